@@ -1,0 +1,38 @@
+"""What the integrator gives back."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Peak:
+    """Times and widths are in minutes, height in the signal's unit, area in that unit × seconds.
+
+    What cannot be measured is None. A negative peak has a positive height and area, and `negative` set.
+    """
+
+    rt_min: float
+    start_min: float
+    end_min: float
+    height: float
+    area: float
+    baseline: tuple[tuple[float, float], ...]  # (time, signal) from start to end: what the area stands on
+    code: str  # how it starts and ends: B baseline, V valley, S shoulder, T tangent, E exponential, M manual
+    negative: bool = False
+    width_half: float | None = None
+    width_tangent: float | None = None  # between the inflection tangents, at the baseline
+    width_5: float | None = None  # at 5 % of the height
+    front_5: float | None = None  # from the leading edge to the apex, at 5 %
+    tailing: float | None = None
+    asymmetry: float | None = None  # back / front at 10 %
+    plates: float | None = None  # by half height
+    valley_before: float | None = None  # height above the baseline of a valley shared with a neighbour
+    valley_after: float | None = None
+    flags: tuple[str, ...] = ()  # "saturated", "undersampled", "truncated", "manual"
+
+
+@dataclass(frozen=True)
+class Integrated:
+    peaks: tuple[Peak, ...]  # in order of retention time
+    noise: float  # standard deviation of the baseline, in the signal's unit
+    inhibited: tuple[Peak, ...] = ()  # found inside inhibit windows: never counted, shown to the reviewer
+    automatic: tuple[Peak, ...] | None = None  # before the manual edits, where there were any

@@ -1,0 +1,65 @@
+"""How a method, or an analyst on one injection, steers the integrator."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from analysis.schema import Schema
+
+BaselineMode = Literal["drop", "valley"]
+Skim = Literal["auto", "none", "tangent", "exponential"]
+EventKind = Literal[
+    "inhibit",
+    "threshold",
+    "width",
+    "min_area",
+    "min_height",
+    "baseline_drop",
+    "baseline_valley",
+    "skim_none",
+    "skim_tangent",
+    "skim_exponential",
+    "shoulders",
+    "negative_peaks",
+]
+
+
+class TimedEvent(Schema):
+    """A setting that holds over a window of time."""
+
+    event: EventKind = Field(title="Event")
+    start_min: float = Field(title="From (min)")
+    end_min: float | None = Field(None, title="To (min)", description="Empty: to the end.")
+    value: float | None = Field(None, ge=0, title="Value")
+
+
+class Integration(Schema):
+    threshold: float | None = Field(
+        None, gt=0, title="Threshold (× noise)", description="Empty: chosen from the trace."
+    )
+    width_min: float | None = Field(
+        None, gt=0, title="Peak width (min)", description="At half height. Empty: measured from the trace."
+    )
+    min_area: float = Field(0, ge=0, title="Minimum area", description="Signal unit × s.")
+    min_height: float = Field(0, ge=0, title="Minimum height", description="Signal unit.")
+    baseline: BaselineMode = Field("drop", title="Fused peaks")
+    skim: Skim = Field("auto", title="Skim riders")
+    shoulders: bool = Field(False, title="Split shoulders")
+    negative_peaks: bool = Field(False, title="Negative peaks")
+    subtract_blank: bool = Field(False, title="Subtract the blank")
+    events: tuple[TimedEvent, ...] = ()
+
+
+class ManualEdit(Schema):
+    """One step of a manual integration. Steps apply in order, after the automatic integration.
+
+    move: the peak that covers `at_min` gets the limits `start_min` and `end_min`.
+    split: the peak that covers `at_min` is cut there by a drop line.
+    add: a new peak from `start_min` to `end_min`.
+    drop: the peak that covers `at_min` is removed.
+    """
+
+    action: Literal["move", "split", "add", "drop"]
+    at_min: float | None = None
+    start_min: float | None = None
+    end_min: float | None = None

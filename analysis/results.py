@@ -1,0 +1,133 @@
+"""What processing a sequence gives. A stored run is this as JSON: add fields only with defaults.
+
+Injections are named by `position`, their place in the sequence table counted from 1.
+"""
+
+from typing import Literal
+
+from analysis.peaks.peak import Peak
+from analysis.schema import Schema
+
+Verdict = Literal["conforms", "out_of_specification", "not_evaluated"]
+
+
+class Term(Schema):
+    name: str
+    value: float
+    unit: str = ""
+
+
+class Calculation(Schema):
+    """One step, with enough to check it on a calculator. The formula uses the inputs' names."""
+
+    name: str
+    formula: str
+    inputs: tuple[Term, ...]
+    value: float
+    unit: str = ""
+
+
+class NamedPeak(Schema):
+    peak: Peak
+    component: str | None = None
+    rrt: float | None = None
+    plates: float | None = None  # by the method's convention
+    resolution: float | None = None  # from the preceding peak, by the method's convention
+
+
+class InjectionResult(Schema):
+    position: int
+    file: str
+    type: str
+    sample: str | None = None
+    preparation: str | None = None
+    excluded: str | None = None
+    channel: str = ""
+    unit: str = ""
+    reader: str = ""
+    noise: float | None = None
+    peaks: tuple[NamedPeak, ...] = ()
+    inhibited: tuple[Peak, ...] = ()
+    automatic: tuple[Peak, ...] | None = None
+    flags: tuple[str, ...] = ()  # warnings, in words
+    error: str | None = None  # why it could not be integrated
+
+
+class CalibrationPoint(Schema):
+    position: int
+    amount: float
+    response: float
+    residual: float | None = None  # response − curve
+    back_calculated: float | None = None
+    excluded: str | None = None
+
+
+class Calibration(Schema):
+    component: str
+    curve: str
+    weighting: str
+    amount_unit: str
+    response_unit: str
+    points: tuple[CalibrationPoint, ...]
+    coefficients: tuple[float, ...] = ()  # response as a polynomial in amount, ascending from the constant
+    r_squared: float | None = None
+    why: str | None = None  # why there is no curve
+
+
+class Observation(Schema):
+    position: int
+    value: float | None
+
+
+class CriterionResult(Schema):
+    measure: str
+    label: str  # the measure in words
+    component: str | None
+    value: float | None  # the worst over the injections, unrounded
+    reported: str | None
+    unit: str = ""
+    min: str | None = None
+    max: str | None = None
+    passed: bool
+    why: str | None = None  # why it could not be computed
+    observations: tuple[Observation, ...] = ()
+    calculations: tuple[Calculation, ...] = ()
+
+
+class Preparation(Schema):
+    name: str
+    value: float | None
+    reported: str | None
+    verdict: Verdict | None
+    injections: tuple[Observation, ...]
+
+
+class Result(Schema):
+    """One reportable result."""
+
+    sample: str
+    component: str | None
+    quantity: str
+    label: str  # the quantity in words
+    value: float | None
+    reported: str | None  # rounded to the limit's decimals, or words such as "not detected"
+    unit: str = ""
+    min: str | None = None
+    max: str | None = None
+    verdict: Verdict | None  # None where there is no limit
+    why: str | None = None  # why it is not evaluated, or out of specification despite its mean
+    flags: tuple[str, ...] = ()
+    preparations: tuple[Preparation, ...] = ()
+    calculations: tuple[Calculation, ...] = ()
+
+
+class SequenceResult(Schema):
+    format: Literal[1] = 1
+    engine: str
+    reportable: bool
+    problems: tuple[str, ...] = ()  # why it is not reportable
+    flags: tuple[str, ...] = ()  # warnings for the reviewer, about the sequence as a whole
+    injections: tuple[InjectionResult, ...] = ()
+    calibrations: tuple[Calibration, ...] = ()
+    suitability: tuple[CriterionResult, ...] = ()
+    results: tuple[Result, ...] = ()

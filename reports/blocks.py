@@ -1,0 +1,73 @@
+"""What a page or a PDF can show. Build it once, and both show the same. All text is plain, never markup."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Tone = Literal["plain", "good", "bad", "warn", "muted"]
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph, or a cell. The tone only underlines what the words already say."""
+
+    text: str
+    tone: Tone = "plain"
+    link: str = ""  # followed on pages, ignored on paper
+
+
+Cell = str | Text
+
+
+@dataclass(frozen=True)
+class Facts:
+    rows: Sequence[tuple[str, Cell]]
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    numeric: Sequence[int] = ()  # columns to align right
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Series:
+    """A None in `y` lifts the pen. An area is a closed outline, filled."""
+
+    name: str
+    x: Sequence[float]
+    y: Sequence[float | None]
+    style: Literal["line", "dashed", "points", "crosses", "area"] = "line"
+    colour: Literal["ink", "blue", "red", "green", "amber", "grey"] = "blue"
+    legend: bool = True
+
+
+@dataclass(frozen=True)
+class Label:
+    x: float
+    y: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_title: str
+    y_title: str
+    series: Sequence[Series]
+    labels: Sequence[Label] = ()
+    log_x: bool = False
+    log_y: bool = False
+    half: bool = False  # two half charts in a row stand side by side
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence["Block"]
+    folded: bool = False  # a page shows it closed; paper always shows it
+
+
+Block = Text | Facts | Table | Chart | Section
