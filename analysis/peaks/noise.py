@@ -1,0 +1,38 @@
+"""Baseline noise and drift."""
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.trace import Array, Trace
+
+FEWEST_POINTS = 10  # in a window: fewer would understate the noise badly
+
+
+def peak_to_peak_noise(trace: Trace, start_min: float, end_min: float) -> float:
+    """Highest less lowest signal in the window once its least-squares line is removed, in the signal's unit."""
+    return float(np.ptp(_line(trace, start_min, end_min)[1]))
+
+
+def drift(trace: Trace, start_min: float, end_min: float) -> float:
+    """Slope of the least-squares line through the window, in the signal's unit per hour."""
+    return 60 * _line(trace, start_min, end_min)[0]
+
+
+def _line(trace: Trace, start_min: float, end_min: float) -> tuple[float, Array]:
+    """The window's slope per minute, and its residuals."""
+    time = trace.time_min
+    window = f"The window from {start_min:g} to {end_min:g} min"
+    if not start_min < end_min:
+        raise InputError(f"{window} must end after it starts.")
+    if len(time) > 1:
+        # Many instruments record their first point one interval after zero.
+        slack = 1.5 * (time[-1] - time[0]) / (len(time) - 1)
+        if start_min < time[0] - slack or end_min > time[-1] + slack:
+            raise InputError(f"{window} is outside the trace, {time[0]:.3f} to {time[-1]:.3f} min.")
+    inside = slice(np.searchsorted(time, start_min), np.searchsorted(time, end_min, side="right"))
+    x, y = time[inside], trace.signal[inside]
+    if len(x) < FEWEST_POINTS:
+        raise InputError(f"{window} holds {len(x)} points; noise and drift need at least {FEWEST_POINTS}.")
+    x, y = x - x.mean(), y - y.mean()
+    slope = float((x * y).sum() / (x * x).sum())
+    return slope, y - slope * x
