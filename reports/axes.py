@@ -1,0 +1,87 @@
+"""Chart axes: their range and their ticks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LARGEST = 1e300  # beyond this a range can overflow
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Its ends, like the positions it takes and gives, are decimal logarithms on a log axis."""
+
+    low: float
+    high: float
+    log: bool
+
+    def fraction(self, position: float) -> float:
+        return (position - self.low) / (self.high - self.low)
+
+    def ticks(self, most: int) -> list[tuple[float, str]]:
+        """Positions and their labels. A minor tick has an empty label."""
+        if not self.log:
+            return _linear_ticks(self.low, self.high, most)
+        if self.high - self.low >= 1:
+            return _decade_ticks(self.low, self.high, most)
+        ticks = _linear_ticks(10**self.low, 10**self.high, max(most * 2 // 3, 4))
+        return [(math.log10(value), label) for value, label in ticks if value > 0]
+
+
+def position(value: float | None, log: bool) -> float | None:
+    """None for a value that has no place on the axis."""
+    if value is None or not abs(value) < _LARGEST or (log and value <= 0):
+        return None
+    return math.log10(value) if log else float(value)
+
+
+def spanning(positions: Sequence[float], log: bool, margin: float) -> Axis:
+    low, high = (min(positions), max(positions)) if positions else (0.0, 1.0)
+    if high - low <= max(abs(high) * 1e-10, 1e-10 if log else 1e-200):
+        room = 0.5 if log else abs(high) * 0.1 if abs(high) > 1e-200 else 1.0
+    else:
+        room = (high - low) * margin
+    low, high = low - room, high + room
+    return Axis(max(low, -305), min(high, 305), log) if log and -305 < high else Axis(low, high, log)
+
+
+def _linear_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
+    rough = (high - low) / most
+    power = math.floor(math.log10(rough))
+    digit = next(digit for digit in (1, 2, 5, 10) if digit * 10.0**power >= rough * (1 - 1e-9))
+    if digit == 10:
+        digit, power = 1, power + 1
+    step = digit * 10.0**power
+    values = [n * step for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+    magnitude = math.floor(math.log10(max([step, *map(abs, values)])) + 1e-12)
+    if -5 < magnitude < 7:
+        labels = [f"{value:.{max(-power, 0)}f}" for value in values]
+    else:
+        decimals = max(magnitude - power, 0)
+        labels = [f"{v / 10.0**magnitude:.{decimals}f}×{_power(magnitude)}" if v else "0" for v in values]
+    return [(value, label.replace("-", "−")) for value, label in zip(values, labels, strict=True)]
+
+
+def _decade_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
+    every = math.ceil((high - low) / most)
+    plain = low >= -4 and high <= 5
+    named = (1, 2, 5) if (high - low) * 3 <= most or high - low < 2 else (1,)
+    ticks = []
+    for power in range(math.floor(low), math.floor(high) + 1):
+        for digit in range(1, 10) if every == 1 else (1,):
+            at = power + math.log10(digit)
+            if not low - 1e-9 <= at <= high + 1e-9 or power % every:
+                continue
+            if digit not in named:
+                label = ""
+            elif plain:
+                label = f"{digit * 10.0**power:.{max(-power, 0)}f}"
+            else:
+                label = _power(power) if digit == 1 else f"{digit}×{_power(power)}"
+            ticks.append((at, label))
+    return ticks
+
+
+def _power(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPT)

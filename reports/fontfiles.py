@@ -1,0 +1,101 @@
+"""Finds and loads TrueType fonts, each once per process."""
+
+import os
+import struct
+import threading
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+import fontpkg_fira_sans
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFError, TTFont
+
+# ReportLab's font registry is global, and a font keeps one read position for all documents.
+REPORTLAB_LOCK = threading.RLock()
+
+# In order of preference. Noto Sans CJK and PingFang are absent: ReportLab cannot embed CFF outlines.
+_SYSTEM_FONTS = (
+    "dejavusans.ttf",
+    "wqy-microhei.ttc",
+    "wqy-zenhei.ttc",
+    "droidsansfallbackfull.ttf",
+    "droidsansfallback.ttf",
+    "uming.ttc",
+    "nanumgothic.ttf",
+    # Windows
+    "msyh.ttc",
+    "msyh.ttf",
+    "simsun.ttc",
+    "simhei.ttf",
+    "msjh.ttc",
+    "msgothic.ttc",
+    "malgun.ttf",
+    "seguisym.ttf",
+    # macOS
+    "arial unicode.ttf",
+    "stheiti light.ttc",
+    "songti.ttc",
+    "apple symbols.ttf",
+)
+
+
+class FontFileError(ValueError):
+    """A file that cannot be embedded as a font."""
+
+
+def house_font(bold: bool) -> TTFont:
+    name = "FiraSans-SemiBold.ttf" if bold else "FiraSans-Regular.ttf"
+    return load(fontpkg_fira_sans.ROOT / "files" / name)
+
+
+def system_fonts() -> Iterator[TTFont]:
+    """Loads lazily, since a Chinese font takes a while to read."""
+    for path in _system_paths():
+        try:
+            yield load(path)
+        except FontFileError:
+            continue
+
+
+def load(path: Path) -> TTFont:
+    with REPORTLAB_LOCK:
+        return _load(path)
+
+
+def has_glyph(font: TTFont, char: str) -> bool:
+    """Some fonts map characters they lack to an empty outline, which does not count."""
+    glyph = font.face.charToGlyph.get(ord(char))
+    return bool(glyph) and (char.isspace() or font.face.glyphPos[glyph + 1] > font.face.glyphPos[glyph])
+
+
+@cache
+def _load(path: Path) -> TTFont:
+    name = f"reports:{path}"
+    try:
+        with path.open("rb") as file:
+            font = TTFont(name, file)
+    except (OSError, TTFError, struct.error, LookupError, ValueError) as error:
+        raise FontFileError(f"{path} cannot be used as a TrueType font: {error}") from error
+    pdfmetrics.registerFont(font)
+    return pdfmetrics.getFont(name)  # the registry keeps only the first copy of a typeface
+
+
+@cache
+def _system_paths() -> tuple[Path, ...]:
+    folders = ["/usr/share/fonts", "/usr/local/share/fonts", "/System/Library/Fonts", "/Library/Fonts"]
+    for variable, below in (
+        ("WINDIR", "Fonts"),
+        ("LOCALAPPDATA", "Microsoft/Windows/Fonts"),
+        ("HOME", ".local/share/fonts"),
+        ("HOME", ".fonts"),
+        ("HOME", "Library/Fonts"),
+    ):
+        if root := os.environ.get(variable):
+            folders.append(f"{root}/{below}")
+    found: dict[str, Path] = {}
+    for folder in folders:
+        for parent, _, names in sorted(os.walk(folder)):
+            for name in names:
+                found.setdefault(name.lower(), Path(parent, name))
+    return tuple(found[name] for name in _SYSTEM_FONTS if name in found)

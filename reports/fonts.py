@@ -1,0 +1,98 @@
+"""Gives every character a font that can print it, or refuses."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from itertools import chain, groupby
+from pathlib import Path
+
+from reportlab.pdfbase.ttfonts import TTFont
+
+from reports import fontfiles
+from reports.style import Style
+
+_NEWLINE = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_EQUIVALENTS = str.maketrans(
+    {
+        **dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufe0e\ufe0f\ufeff", ""),
+        **dict.fromkeys("\t\u2002\u2003\u2004\u2005\u2006\u2008\u200a\u205f\u3000", " "),
+        **dict.fromkeys("\u2007\u2009\u202f", "\u00a0"),  # these group digits, so they must not break
+        # Fira Sans has the same signs under other code points.
+        "\u2011": "-",
+        "\u2032": "\u02b9",
+        "\u2033": "\u02ba",
+        "\u2217": "*",
+        "\u2103": "°C",
+    }
+)
+# Indic scripts, Tibetan, Myanmar and Khmer reorder and join their letters.
+_SHAPED = re.compile("[\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")
+
+
+class UnprintableError(ValueError):
+    """Text that would print blank or wrongly."""
+
+
+def check_printable(texts: Iterable[str], fallback_fonts: Sequence[Path] = ()) -> None:
+    """Raises the UnprintableError that rendering these texts would."""
+    fonts = Fonts(fallback_fonts)
+    for text in texts:
+        fonts.clean(text)
+
+
+class Fonts:
+    """One document's fonts: Fira Sans, then the configured fallbacks, then the system's."""
+
+    def __init__(self, fallbacks: Sequence[Path] = ()) -> None:
+        self._fallbacks = [Path(path) for path in fallbacks]
+        self._known = {"\n"}
+        self._font: dict[bool, dict[str, TTFont]] = {False: {}, True: {}}
+        self._advance: dict[bool, dict[str, float]] = {False: {}, True: {}}
+        self.clean(" …")
+
+    def clean(self, text: str) -> str:
+        """The text as it will print. Control characters are spelled out, so that nothing hides."""
+        if self._known.issuperset(text) and text.isascii():
+            return text
+        text = _CONTROL.sub(lambda match: f"[U+{ord(match[0]):04X}]", _NEWLINE.sub("\n", text))
+        text = unicodedata.normalize("NFC", text.translate(_EQUIVALENTS))
+        for char in text:
+            if char not in self._known:
+                self._learn(char, text)
+        return text
+
+    def width(self, line: str, style: Style) -> float:
+        """Of one line of cleaned text."""
+        return sum(map(self._advance[style.bold].__getitem__, line)) * style.size / 1000
+
+    def runs(self, line: str, style: Style) -> list[tuple[TTFont, str]]:
+        return [(font, "".join(chars)) for font, chars in groupby(line, self._font[style.bold].__getitem__)]
+
+    def _learn(self, char: str, text: str) -> None:
+        if unicodedata.bidirectional(char) in ("R", "AL") or _SHAPED.match(char):
+            raise _refusal(char, text, "right-to-left and joined scripts are not supported")
+        for bold in (False, True):
+            candidates = chain(
+                map(fontfiles.house_font, (bold, False)),
+                map(fontfiles.load, self._fallbacks),
+                fontfiles.system_fonts(),
+            )
+            try:
+                font = next((font for font in candidates if fontfiles.has_glyph(font, char)), None)
+            except fontfiles.FontFileError as error:
+                raise _refusal(char, text, str(error)) from error
+            if font is None:
+                raise _refusal(char, text, "no font has it. Change the text, or add a TrueType fallback font")
+            self._font[bold][char] = font
+            self._advance[bold][char] = font.face.getCharWidth(ord(char))
+        self._known.add(char)
+
+
+def _refusal(char: str, text: str, reason: str) -> UnprintableError:
+    at = text.index(char)
+    excerpt = (
+        ("…" if at > 40 else "") + text[max(at - 40, 0) : at + 40] + ("…" if len(text) > at + 40 else "")
+    )
+    name = f"U+{ord(char):04X} {unicodedata.name(char, '')}".strip()
+    return UnprintableError(f"Cannot print {char!r} ({name}) in {excerpt!r}: {reason}.")
