@@ -55,3 +55,6 @@ class Hints(Schema):
     decimal: Literal["point", "comma"] | None = Field(None, title="Decimal mark")
     time_unit: Literal["min", "s", "ms"] | None = Field(None, title="Time unit")
     signal_unit: str | None = Field(None, title="Signal unit", description="Such as mAU or pA.")
+    date_order: Literal["dmy", "mdy"] | None = Field(
+        None, title="Date order", description="Whether 02/08/2024 starts with the day or the month."
+    )

@@ -1,0 +1,157 @@
+"""The block of numbers in a text export, read at NumPy's speed wherever it is clean."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.formats import limits
+from analysis.formats.ambiguous import Ambiguous
+from analysis.formats.numbers import Mark, is_number, parse_number, proven_mark, quoted
+from analysis.formats.table import split
+from analysis.formats.text import line_number, lines
+from analysis.trace import Array
+
+_CHUNK_CHARS = 1 << 17
+_TAIL_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows of `width` cells in `text[start:end]`, of which `columns` are numbers to be read."""
+
+    text: str
+    start: int
+    end: int
+    delimiter: str
+    width: int
+    columns: Sequence[int]
+
+    def mark(self, stated: Mark | None) -> Mark:
+        """The decimal mark. One that the numbers prove outranks one stated for a whole batch of files."""
+        doubtful = ""
+        first_column_has_points = True
+        for cells in self._rows_with_marks():
+            for cell in (cells[column] for column in self.columns if column < len(cells)):
+                if proven := proven_mark(cell):
+                    return proven
+                if is_number(cell) and ("," in cell or ("." in cell and not doubtful)):
+                    doubtful = cell
+            first_column_has_points &= "." in "".join(cells[self.columns[0] :][:1])
+        if stated or not doubtful:
+            return stated or "point"
+        # 1.234 beside whole-number times may be a count, written as half of Europe does.
+        if "," in doubtful or (self.delimiter != "," and not first_column_has_points):
+            raise Ambiguous(
+                f"Numbers such as {quoted(doubtful)} may have decimals or a thousands separator. "
+                "State the decimal mark.",
+                hint="decimal",
+            )
+        return "point"
+
+    def read(self, decimal: Mark, notes: list[str], *, blanks: bool = False) -> Array:
+        """One array row per column. An empty cell is NaN if `blanks` are allowed."""
+        limits.check_channels(len(self.columns) - 1)
+        signals = max(1, len(self.columns) - 1)
+        if (self.end - self.start) > limits.MAX_POINTS:
+            limits.check_points((self.text.count("\n", self.start, self.end) - 1) * signals)
+        parts = [np.empty((0, len(self.columns)))]
+        for start, end in self._chunks():
+            part = self._quickly(self.text[start:end], decimal)
+            parts.append(self._carefully(start, end, decimal, blanks) if part is None else part)
+        self._check_last_line(notes)
+        return np.concatenate(parts).T
+
+    def _chunks(self) -> Iterator[tuple[int, int]]:
+        start = self.start
+        while start < self.end:
+            end = self.text.find("\n", start + _CHUNK_CHARS, self.end) + 1 or self.end
+            yield start, end
+            start = end
+
+    def _rows_with_marks(self) -> Iterator[list[str]]:
+        for start, end in self._chunks():
+            chunk = self.text[start:end]
+            if "." in chunk or ("," in chunk and (self.delimiter != "," or '"' in chunk)):
+                yield from (cells for line in chunk.split("\n") if (cells := split(line, self.delimiter)))
+
+    def _quickly(self, chunk: str, decimal: Mark) -> Array | None:
+        """None wherever NumPy's reading could differ from `_carefully`'s."""
+        if not chunk.strip():
+            return np.empty((0, len(self.columns)))
+        if len(chunk) > _CHUNK_CHARS + limits.MAX_LINE_CHARS or not chunk.isascii():
+            return None
+        if decimal == "comma":
+            if "." in chunk or self.delimiter == ",":
+                return None
+            chunk = chunk.replace(",", ".")
+        if chunk.endswith(self.delimiter + "\n"):
+            chunk = chunk.replace(self.delimiter + "\n", "\n")
+        delimiter = None if self.delimiter == " " else self.delimiter
+        every_column = len(self.columns) == self.width
+        if not every_column and (delimiter is None or self.width - 1 not in self.columns):
+            return None
+        try:
+            values = np.loadtxt(
+                [*chunk.split("\n"), self.delimiter.join("0" * self.width)],  # holds the rest to the width
+                delimiter=delimiter,
+                comments=None,
+                usecols=None if every_column else self.columns,
+                ndmin=2,
+            )[:-1]
+        except ValueError:
+            return None
+        if not every_column and (
+            '"' in chunk or chunk.count(self.delimiter) != (self.width - 1) * len(values)
+        ):
+            return None
+        if not np.isfinite(values).all():
+            return None
+        return values[:, self.columns] if every_column else values
+
+    def _carefully(self, start: int, end: int, decimal: Mark, blanks: bool) -> Array:
+        values = []
+        for offset, line in lines(self.text, start, end):
+            try:
+                cells = split(line, self.delimiter)
+                if not cells:
+                    continue
+                if len(cells) > self.width:
+                    raise InputError(f"There are {len(cells)} values where {self.width} are expected.")
+                cells += [""] * (self.width - len(cells))
+                for cell in (cells[column] for column in self.columns):
+                    if not cell and not blanks:
+                        raise InputError("A value is missing. The file may be truncated.")
+                    values.append(parse_number(cell, decimal) if cell else np.nan)
+            except InputError as error:
+                raise InputError(f"Line {line_number(self.text, offset)}: {error}") from None
+        return np.array(values, dtype=np.float64).reshape(-1, len(self.columns))
+
+    def _check_last_line(self, notes: list[str]) -> None:
+        """A file cut inside its last number still has the right count of points."""
+        if self.end < len(self.text) or self.start >= self.end or not re.search(r"[\d.,]", self.text[-1]):
+            return
+        tail = self.text[max(self.start, self.end - limits.MAX_LINE_CHARS) :].rsplit("\n", _TAIL_ROWS + 1)[1:]
+        cells = [row[-1] for line in tail if (row := split(line, self.delimiter))]
+        if len(cells) > _TAIL_ROWS // 2 and _cut_short(cells[-1], cells[:-1]):
+            raise InputError(f"The file is truncated: it stops inside the number {quoted(cells[-1])}.")
+        notes.append("The last line has no line end, so the file may have been cut short.")
+
+
+def _cut_short(last: str, earlier: list[str]) -> bool:
+    """Whether a number lacks the decimals or exponent that all before it have, or most of their size."""
+    endings = {_ending(cell) for cell in earlier}
+    if len(endings) > 1:
+        return False
+    if endings != {0}:
+        return _ending(last) < endings.pop() and len(set(earlier)) > 1 and any(c[-1] == "0" for c in earlier)
+    sizes = [abs(int(cell)) for cell in (*earlier, last) if re.fullmatch(r"-?[0-9]{1,18}", cell)]
+    return len(sizes) > len(earlier) and 5 * sizes[-1] < min(sizes[:-1]) and min(sizes[:-1]) >= 100
+
+
+def _ending(number: str) -> int:
+    """The characters from the decimal mark on."""
+    match = re.search(r"[.,][^.,]*$", number)
+    return len(match[0]) if match else 0

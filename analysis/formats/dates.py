@@ -1,0 +1,111 @@
+"""Acquisition times, which instruments write in the PC's own locale."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta, timezone
+
+from analysis.formats.numbers import quoted
+from analysis.trace import Hints
+
+_MONTH_NAMES = (
+    "jan ene gen янв", "feb fév fev фев", "mar mär mrz мар", "apr avr abr апр", "may mai mag mei мая май",
+    "jun juin giu июн", "jul juil lug июл", "aug aoû ago авг", "sep set сен", "oct okt ott out окт",
+    "nov ноя", "dec dez déc dic дек",
+)  # fmt: skip
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+# Only abbreviations that name one zone: CST and IST each name three.
+_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "JST": 9, "KST": 9, "EDT": -4, "PDT": -7}
+
+_CLOCK = re.compile(r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?")
+_OFFSET = re.compile(r"([-+])(\d{1,2}):?(\d\d)\)?\s*$")
+_YEAR_FIRST = re.compile(r"(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})")
+_YEAR_LAST = re.compile(r"(?<!\d)(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)(?!\d)")
+_DAY_NAME = re.compile(r"(?<!\d)(\d{1,2})[-/. ]+([^\W\d]{3,10})[-/., ]+(\d{4}|\d\d)(?!\d)")
+_NAME_DAY = re.compile(r"([^\W\d]{3,10})\.? (\d{1,2}),? (\d{4})")
+_ANDI = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)\s*([-+]\d{4})?")
+_AFTERNOON = re.compile(r"(?<![a-z])p\.? ?m\b|下午|午後|오후", re.IGNORECASE)
+_MORNING = re.compile(r"(?<![a-z])a\.? ?m\b|上午|午前|오전", re.IGNORECASE)
+
+
+class _DayOrMonth(ValueError):
+    pass
+
+
+def acquisition_time(
+    text: str, hints: Hints, notes: list[str], others: Iterable[str] = ()
+) -> datetime | None:
+    """None, with a note, where it would be a guess. `others` are more dates from the same PC."""
+    text = text.strip()[:100]
+    if not text:
+        return None
+    try:
+        moment = _parse(text, hints, others)
+    except _DayOrMonth:
+        notes.append(
+            f"The acquisition time {quoted(text)} is left out, as its day and month cannot be told apart. "
+            "State the date order to keep it."
+        )
+        return None
+    except ValueError:
+        notes.append(f"The acquisition time {quoted(text)} is not understood, and is left out.")
+        return None
+    return moment if moment.year > 1900 else None  # 1900 stands for "unknown"
+
+
+def _parse(text: str, hints: Hints, others: Iterable[str]) -> datetime:
+    if andi := _ANDI.fullmatch(text):
+        year, month, day, hour, minute, second = map(int, andi.groups()[:6])
+        return datetime(year, month, day, hour, minute, second, tzinfo=_zone(andi[7] or ""))
+    clock = _CLOCK.search(text)
+    if clock is None:
+        raise ValueError(text)
+    hour, minute, second = (int(part or 0) for part in clock.groups())
+    if _AFTERNOON.search(text):
+        hour = hour % 12 + 12
+    elif _MORNING.search(text):
+        hour %= 12
+    elif re.search(r"[^\x00-\x7f日\s]\s*$", text[: clock.start()]):
+        raise ValueError(text)  # an unknown word where "afternoon" would stand
+    year, month, day = _date(f"{text[: clock.start()]} | {text[clock.end() :]}", hints, others)
+    if year < 100:
+        year += 1900 if year >= 70 else 2000
+    return datetime(year, month, day, hour, minute, second, tzinfo=_zone(text[clock.end() :]))
+
+
+def _date(text: str, hints: Hints, others: Iterable[str]) -> tuple[int, int, int]:
+    if match := _YEAR_FIRST.search(text):
+        return int(match[1]), int(match[2]), int(match[3])
+    if match := _DAY_NAME.search(text):
+        return int(match[3]), _month(match[2]), int(match[1])
+    if match := _NAME_DAY.search(text):
+        return int(match[3]), _month(match[1]), int(match[2])
+    if not (match := _YEAR_LAST.search(text)):
+        raise ValueError(text)
+    first, second = int(match[1]), int(match[3])
+    proven = {_order(other) for other in others} - {None}
+    order = _order(text) or (proven.pop() if len(proven) == 1 else hints.date_order)
+    if order is None and first != second:
+        raise _DayOrMonth(text)
+    return (int(match[4]), second, first) if order == "dmy" else (int(match[4]), first, second)
+
+
+def _order(text: str) -> str | None:
+    match = _YEAR_LAST.search(text[:100])
+    if match is None:
+        return None
+    if int(match[3]) > 12:
+        return "mdy"
+    return "dmy" if int(match[1]) > 12 or match[2] == "." else None  # no locale writes month.day.year
+
+
+def _month(name: str) -> int:
+    name = name.casefold()
+    return _MONTHS.get(name[:4]) or _MONTHS.get(name[:3], 0)
+
+
+def _zone(text: str) -> timezone | None:
+    if offset := _OFFSET.search(text):
+        sign = -1 if offset[1] == "-" else 1
+        return timezone(sign * timedelta(hours=int(offset[2]), minutes=int(offset[3])))
+    hours = _ZONES.get((text.split() or [""])[-1].upper())
+    return None if hours is None else timezone(timedelta(hours=hours))

@@ -1,0 +1,32 @@
+"""Bounds far above real use, so that a damaged or hostile file is refused before it fills memory."""
+
+from analysis.errors import InputError
+
+MIB = 1 << 20
+
+MAX_FILE_BYTES = 256 * MIB  # one injection: a file, or a .D folder
+MAX_POINTS = 10_000_000  # over all channels of an injection
+MAX_CHANNELS = 1_000
+MAX_LINE_CHARS = 100_000
+MAX_TABLE_ROWS = 100_000
+
+MAX_BATCH_BYTES = 1024 * MIB  # a folder, or all that an upload's zips expand to
+MAX_BATCH_FILES = 50_000
+MAX_ZIP_DEPTH = 3
+MAX_ZIP_RATIO = 200
+SMALL_ZIP_BYTES = 16 * MIB  # up to here any ratio is harmless, and a flat blank can reach it
+
+
+def check_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"It is larger than the limit of {MAX_FILE_BYTES // MIB} MiB for one injection.")
+
+
+def check_points(count: int) -> None:
+    if count > MAX_POINTS:
+        raise InputError(f"It has more than the limit of {MAX_POINTS:,} points.")
+
+
+def check_channels(count: int) -> None:
+    if count > MAX_CHANNELS:
+        raise InputError(f"It has more than the limit of {MAX_CHANNELS:,} channels.")

@@ -1,0 +1,41 @@
+"""XML inside .xlsx and .dx files."""
+
+import io
+from collections.abc import Iterator
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from analysis.errors import InputError
+from analysis.formats import limits
+
+_DAMAGED = "The file is damaged: the XML in it cannot be read."
+_MAX_TREE_BYTES = 16 * limits.MIB
+
+
+def parse(data: bytes) -> Element:
+    _refuse_entities(data)
+    if len(data) > _MAX_TREE_BYTES:
+        raise InputError(_DAMAGED)
+    try:
+        return ElementTree.fromstring(data)
+    except (ElementTree.ParseError, LookupError, ValueError):
+        raise InputError(_DAMAGED) from None
+
+
+def each(data: bytes, name: str) -> Iterator[Element]:
+    """Elements of one name in any namespace. Each is emptied after use, so a long sheet fits in memory."""
+    _refuse_entities(data)
+    suffix = "}" + name
+    try:
+        for _, element in ElementTree.iterparse(io.BytesIO(data)):
+            if element.tag.endswith(suffix):
+                yield element
+                element.clear()
+    except (ElementTree.ParseError, LookupError, ValueError):
+        raise InputError(_DAMAGED) from None
+
+
+def _refuse_entities(data: bytes) -> None:
+    # Neither format has a document type, and its entities can expand without bound.
+    if b"<!DOCTYPE" in data or "<!DOCTYPE".encode("utf-16-le")[:-1] in data:
+        raise InputError(_DAMAGED)

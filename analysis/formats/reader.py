@@ -1,0 +1,83 @@
+"""Chooses the reader from a file's content."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.formats import aia, checks, delimited, limits, shimadzu, unsupported, xlsx
+from analysis.formats.archive import Archive, is_zip
+from analysis.formats.sources import gather, is_document
+from analysis.formats.text import NotText, decode_with_notes
+from analysis.trace import Hints, Recording
+
+_BINARY_FORMATS = (aia,)
+_TEXT_FORMATS = (shimadzu,)
+_HEAD_CHARS = 1 << 15
+
+
+def read(data: bytes, name: str, hints: Hints = Hints()) -> Recording:  # noqa: B008
+    """One injection, or an `InputError` that says why not. `name` only chooses the advice in a refusal."""
+    try:
+        with np.errstate(all="ignore"):  # overflow from damaged numbers is refused by the checks
+            return checks.finished(_read(data, name, hints), hints)
+    except InputError:
+        raise
+    except Exception as error:  # one unforeseen file must not stop a batch
+        raise InputError(f"It is damaged, or laid out in an unknown way ({type(error).__name__}).") from error
+
+
+def _read(data: bytes, name: str, hints: Hints) -> Recording:
+    if not data:
+        raise InputError("The file is empty.")
+    limits.check_size(len(data))
+    if is_zip(data):
+        return _read_zip(data, name, hints)
+    for binary in _BINARY_FORMATS:
+        if binary.recognises(data):
+            return binary.read(data, hints)
+    unsupported.refuse_by_content(data)
+    try:
+        text, notes = decode_with_notes(data, hints.encoding)
+    except NotText:
+        if data[:200].isascii() and b"\0" not in data[:200]:
+            raise  # began as text
+        raise unsupported.refusal(name) from None
+    recording = _read_text(text, hints)
+    return replace(recording, notes=(*notes, *recording.notes))
+
+
+def _read_text(text: str, hints: Hints) -> Recording:
+    head = text[:_HEAD_CHARS]
+    return next((own for own in _TEXT_FORMATS if own.recognises(head)), delimited).read(text, hints)
+
+
+def _read_zip(data: bytes, name: str, hints: Hints) -> Recording:
+    archive = Archive(data)
+    if xlsx.recognises(archive):
+        return _read_workbook(archive, hints)
+    if is_document(archive):
+        raise unsupported.refusal(name)
+    sources = gather([("zip", data)])
+    if len(sources) > 1:
+        raise InputError(f"The zip holds {len(sources)} files or injections, where one is expected.")
+    if sources[0].error:
+        raise InputError(sources[0].error)
+    return _read(sources[0].data, sources[0].name, hints)
+
+
+def _read_workbook(archive: Archive, hints: Hints) -> Recording:
+    """A sheet is read as the text export that was pasted into it."""
+    found: dict[str, Recording] = {}
+    for sheet, rows in xlsx.sheets(archive, hints):
+        text = "".join("\t".join(" ".join(cell.split()) for cell in row) + "\n" for row in rows)
+        try:
+            found[sheet] = _read_text(text, hints)
+        except delimited.NoColumns:
+            continue
+    if len(found) > 1:
+        raise InputError(f"The workbook has traces on {len(found)} sheets. Save each injection on its own.")
+    if not found:
+        raise InputError("The workbook holds no chromatogram: no sheet has columns of time and signal.")
+    (recording,) = found.values()
+    return replace(recording, reader=f"{recording.reader} in Excel")

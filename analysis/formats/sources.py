@@ -1,0 +1,179 @@
+"""From whatever was dropped in, files, folders and zips, to one blob per injection."""
+
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.formats import limits
+from analysis.formats.archive import Allowance, Archive, is_zip, pack, tidy_path
+
+# Every packed folder has this name, so that its digest depends on its contents alone.
+PACKED_FOLDER = "injection.D"
+
+_LITTER = re.compile(
+    r"(^|/)(__MACOSX/|(\.DS_Store|Thumbs\.db|desktop\.ini|\._[^/]*|~\$[^/]*|\.~lock\.[^/]*)$)", re.IGNORECASE
+)
+_IN_D_FOLDER = re.compile(r"(.*[^/]\.D)/(.+)", re.IGNORECASE | re.DOTALL)
+# What ChemStation and OpenLab keep beside the injections of a sequence.
+_AGILENT_COMPANION = re.compile(
+    r"\.M/|\.(s|b|log|ini|reg|xml|bak|acaml|acam_|amx|pmx|sqx|smx|rx|mfx|scml)$", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """One injection's bytes, or why they could not be had."""
+
+    name: str
+    data: bytes
+    error: str | None = None
+
+
+def gather(files: Iterable[tuple[str, bytes]]) -> list[Source]:
+    """Uploaded (relative path, bytes) pairs as injections, in natural name order."""
+    return _ordered(_injections([Source(tidy_path(path), data) for path, data in files], Allowance(), 0))
+
+
+def gather_path(path: Path) -> list[Source]:
+    """As `gather`, for a file or folder on disk. Names begin with the path as given."""
+    name = str(path)
+    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on some unreadable paths)
+        return _ordered(_opened(_load(path, name), Allowance(), 0))
+    allowance = Allowance()
+    try:
+        files = _load_folder(path, allowance)
+    except InputError as error:
+        return [Source(name, b"", str(error))]
+    if _is_d_folder(path.resolve().name) and not any(_IN_D_FOLDER.match(file.name) for file in files):
+        return [_packed(name, files)]
+    found = [replace(source, name=str(path / source.name)) for source in _injections(files, allowance, 0)]
+    return _ordered(found) or [Source(name, b"", "The folder holds no files.")]
+
+
+def is_document(archive: Archive) -> bool:
+    """Whether a zip is one file's container, as .xlsx, .dx and .ods are, and not a batch."""
+    return any(archive.find(path) for path in ("[Content_Types].xml", "injection.acmd", "mimetype"))
+
+
+def _load(path: Path, name: str) -> Source:
+    try:
+        limits.check_size(0 if _starts_as_zip(path) else path.stat().st_size)
+        Allowance().spend(path.stat().st_size, 1)
+        with path.open("rb") as file:
+            # A pipe has no size.
+            return Source(name, file.read(path.stat().st_size or limits.MAX_FILE_BYTES + 1))
+    except FileNotFoundError:
+        return Source(name, b"", "There is no such file or folder.")
+    except OSError as error:
+        return Source(name, b"", f"It cannot be opened: {error.strerror}.")
+    except ValueError as error:
+        return Source(name, b"", str(error))
+
+
+def _starts_as_zip(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return is_zip(file.read(4))
+
+
+def _load_folder(root: Path, allowance: Allowance) -> list[Source]:
+    failures: list[OSError] = []
+    paths = []
+    for folder, _, names in os.walk(root, onerror=failures.append):
+        for path in (Path(folder, name) for name in names):
+            try:
+                size = path.stat().st_size
+            except OSError as error:
+                failures.append(error)
+                continue
+            if path.is_file() and not _LITTER.search(path.relative_to(root).as_posix()):
+                allowance.spend(size if size <= limits.MAX_FILE_BYTES else 0, 1)
+                paths.append(path)
+    return [_load(path, path.relative_to(root).as_posix()) for path in paths] + [
+        Source(
+            Path(error.filename).relative_to(root).as_posix(), b"", f"It cannot be opened: {error.strerror}."
+        )
+        for error in failures
+    ]
+
+
+def _injections(files: list[Source], allowance: Allowance, depth: int) -> Iterator[Source]:
+    folders: dict[str, list[Source]] = defaultdict(list)
+    loose = []
+    for file in files:
+        if _LITTER.search(file.name):
+            continue
+        if match := _IN_D_FOLDER.fullmatch(file.name):
+            folders[match[1]].append(replace(file, name=match[2]))
+        else:
+            loose.append(file)
+    from_agilent = bool(folders) or any(file.name.lower().endswith(".dx") for file in loose)
+    for name, members in folders.items():
+        yield _packed(name, members)
+    for file in loose:
+        if not (from_agilent and _AGILENT_COMPANION.search(file.name)):
+            yield from _opened(file, allowance, depth)
+
+
+def _opened(file: Source, allowance: Allowance, depth: int) -> list[Source]:
+    """The file itself, or the injections in it if it is a zip."""
+    try:
+        if not is_zip(file.data) or is_document(archive := Archive(file.data)):
+            limits.check_size(len(file.data))
+            return [file]
+        if depth >= limits.MAX_ZIP_DEPTH:
+            raise InputError(f"Zips are nested deeper than the limit of {limits.MAX_ZIP_DEPTH}.")
+        allowance.spend(archive.size, len(archive.paths))
+    except InputError as error:
+        return [Source(file.name, b"", str(error))]
+    members = [_member(archive, path) for path in archive.paths if not _LITTER.search(path)]
+    in_folders = any(_IN_D_FOLDER.match(member.name) for member in members)
+    if _is_d_folder(re.sub(r"(?i)\.zip$", "", file.name)) and not in_folders:
+        return [_packed(file.name, members)]  # zipped from inside the folder
+    found = [
+        replace(source, name=file.name if source.name == PACKED_FOLDER else f"{file.name}/{source.name}")
+        for source in _injections(members, allowance, depth + 1)
+    ]
+    return found or [Source(file.name, b"", "The zip holds no files.")]
+
+
+def _member(archive: Archive, path: str) -> Source:
+    try:
+        return Source(path, archive.read(path))
+    except InputError as error:
+        return Source(path, b"", str(error))
+
+
+def _is_d_folder(name: str) -> bool:
+    return name.lower().endswith(".d")
+
+
+def _packed(name: str, members: list[Source]) -> Source:
+    # macOS spells accented names differently from Windows and Linux.
+    files = {f"{PACKED_FOLDER}/{unicodedata.normalize('NFC', m.name)}": m.data for m in members}
+    try:
+        for member in members:
+            if member.error:
+                raise InputError(f"{member.name}: {member.error}")
+        if len(files) < len(members):
+            raise InputError("Two folders of this name were given. Rename one, or add them separately.")
+        if not files:
+            raise InputError("The folder holds no files.")
+        limits.check_size(sum(map(len, files.values())))
+    except InputError as error:
+        return Source(name, b"", str(error))
+    return Source(name, pack(files.items()))
+
+
+def _ordered(sources: Iterable[Source]) -> list[Source]:
+    def key(source: Source) -> tuple[list[str], str]:
+        parts = re.split(r"([0-9]+)", source.name.casefold())
+        return [part.zfill(40) if i % 2 else part for i, part in enumerate(parts)], source.name
+
+    return sorted(sources, key=key)

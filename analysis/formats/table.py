@@ -1,0 +1,81 @@
+"""A small table, such as a sequence, from delimited text or a workbook."""
+
+import csv
+import re
+from collections import Counter
+from itertools import groupby, islice
+
+from analysis.errors import InputError
+from analysis.formats import limits, unsupported, xlsx
+from analysis.formats.archive import Archive, is_zip
+from analysis.formats.text import decode, lines
+from analysis.trace import Hints
+
+DELIMITERS = "\t;,|"  # in order of trust: a comma may be a decimal mark
+_DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=\n|\Z)', re.IGNORECASE)  # Excel's first line
+_END = "\0"  # never in decoded text
+
+
+def read_table(data: bytes, hints: Hints = Hints()) -> list[list[str]]:  # noqa: B008
+    """Cells as stripped text. Row i is line i + 1, and a blank row is an empty list."""
+    limits.check_size(len(data))
+    if is_zip(data):
+        sheets = xlsx.sheets(Archive(data), hints)
+        rows = next((rows for _, rows in sheets), [])
+        _check_rows(len(rows))
+        return rows
+    unsupported.refuse_by_content(data)
+    text = decode(data, hints.encoding)
+    _check_rows(text.count("\n"))
+    if declared := _DECLARED.match(text):
+        return _rows(text[declared.end() :], declared[1])
+    sample = [line for _, line in islice(lines(text), 200) if line.strip()]
+    return _rows(text, max(DELIMITERS, key=lambda delimiter: _fit(sample, delimiter)))
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """One line's cells, without the empty ones that spreadsheets pad it with. " " is any white space."""
+    if len(line) > limits.MAX_LINE_CHARS:
+        raise InputError(f"A line is longer than the limit of {limits.MAX_LINE_CHARS:,} characters.")
+    if '"' in line:
+        line = " ".join(line.split()) if delimiter == " " else line
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    else:
+        cells = line.split(None if delimiter == " " else delimiter)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _check_rows(count: int) -> None:
+    if count > limits.MAX_TABLE_ROWS:
+        raise InputError(f"The table has more than the limit of {limits.MAX_TABLE_ROWS:,} rows.")
+
+
+def _fit(sample: list[str], delimiter: str) -> int:
+    """The true delimiter splits an unbroken run of lines, heading included, into equal numbers of cells."""
+    widths = [len(split(line + delimiter + "end", delimiter)) - 1 for line in sample]
+    equal = max(Counter(width for width in widths if width > 1).values(), default=0)
+    unbroken = max((len(list(run)) for splits, run in groupby(w > 1 for w in widths) if splits), default=0)
+    return equal + unbroken
+
+
+def _rows(text: str, delimiter: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    source = [line + "\n" for _, line in lines(text)]
+    try:
+        reader = csv.reader([*source, _END], delimiter=delimiter, skipinitialspace=True)
+        for row in reader:
+            if row == [_END]:
+                break
+            if row and row[-1].endswith(_END):
+                raise InputError(f"Line {len(rows) + 1} opens a quotation mark that is never closed.")
+            cells = [cell.strip() for cell in row]
+            rows.append(cells if any(cells) else [])
+            rows.extend([] for _ in range(reader.line_num - len(rows)))  # a cell that spans lines
+    except InputError:
+        raise
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"Line {len(rows) + 1} cannot be split into cells: {error}.") from None
+    return rows

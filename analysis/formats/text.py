@@ -1,0 +1,128 @@
+"""Bytes to text, whichever way Windows or a spreadsheet saved them."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from analysis.errors import InputError
+from analysis.formats.ambiguous import Ambiguous
+from analysis.formats.codepages import likely_code_pages
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # begins like UTF-16's, so it goes first
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What a short Chinese name turns into when its bytes happen to be valid UTF-8.
+_ACCIDENTAL_UTF8 = re.compile("[\u0180-\u036f\u0460-\u07ff]")
+_BINARY = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+class NotText(InputError):
+    """The bytes are not text in any encoding."""
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text with "\\n" line ends. `encoding` applies where the bytes are not evidently Unicode."""
+    text, code_pages = _decode(data, encoding)
+    if len(code_pages) > 1:
+        other = _tidy(data.decode(code_pages[1]))
+        number, (one, two) = next(
+            (number, pair)
+            for number, pair in enumerate(zip(text.split("\n"), other.split("\n"), strict=True), 1)
+            if pair[0] != pair[1]
+        )
+        raise Ambiguous(
+            f'Line {number} reads "{one[:60]}" in {code_pages[0]} and "{two[:60]}" in {code_pages[1]}. '
+            "State the text encoding, or save the file as UTF-8.",
+            hint="encoding",
+        )
+    return text
+
+
+def decode_with_notes(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
+    """As `decode`, but takes the likeliest code page and says so: a trace's digits are the same in all."""
+    text, code_pages = _decode(data, encoding)
+    return text, [f"The text encoding is not stated; {page} is assumed." for page in code_pages[:1]]
+
+
+def decode_label(data: bytes, encoding: str | None = None) -> str:
+    """A name in a binary file. It ends at the first control character, and is never a reason to refuse."""
+    data = re.split(rb"[\x00-\x08\x0a-\x1f]", data[:1000], maxsplit=1)[0]
+    try:
+        return _decode(data, encoding)[0].strip()
+    except InputError:
+        return data.decode("cp1252", "replace").strip()
+
+
+def lines(text: str, start: int = 0, end: int | None = None) -> Iterator[tuple[int, str]]:
+    """Each line with its offset, without splitting the megabytes that follow a header."""
+    end = len(text) if end is None else end
+    while start < end:
+        stop = text.find("\n", start, end)
+        stop = end if stop < 0 else stop
+        yield start, text[start:stop]
+        start = stop + 1
+
+
+def line_number(text: str, offset: int) -> int:
+    return text.count("\n", 0, offset) + 1
+
+
+def _decode(data: bytes, stated: str | None) -> tuple[str, list[str]]:
+    """The text, and the code pages that it might be in if one had to be inferred."""
+    if marked := _unicode_encoding(data):
+        return _tidy(_strictly(data, marked)), []
+    if _BINARY.search(data[:4096].decode("latin-1")):
+        raise NotText("It is not a text file.")
+    try:
+        text = data.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    else:
+        if not stated or text.isascii() or not _ACCIDENTAL_UTF8.search(text):
+            return _tidy(text), []
+    if stated:
+        return _tidy(_strictly(data, stated)), []
+    code_pages = likely_code_pages(data)
+    if not code_pages:
+        raise Ambiguous(
+            "The text encoding is not recognised. State it, or save the file as UTF-8.", hint="encoding"
+        )
+    return _tidy(_strictly(data, code_pages[0])), code_pages
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: digits and delimiters have a zero in every other byte.
+    even, odd = data[0:4096:2], data[1:4096:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 3 and low.count(0) <= len(low) / 20:
+            return encoding
+    return None
+
+
+def _strictly(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"Byte {error.start + 1} is not valid {encoding}: the file is damaged or in another encoding."
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(f'"{encoding}" is not a text encoding. Try cp1252, cp1251, gbk or big5.') from None
+
+
+def _tidy(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ended its files with Ctrl-Z
+    if (zero := text.find("\0")) >= 0:
+        raise NotText(
+            f"Line {line_number(text, zero)} holds zero bytes: the file is damaged, or is not text."
+        )
+    return text
