@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from reports import render_certificate
-from reports.blocks import Chart, Facts, Label, Section, Series, Table, Text
+from reports.blocks import Block, Chart, Facts, Label, Section, Series, Table, Text
 from reports.content import CertificateContent, SignatureLine, TestLine
 
 PEAKS = [
@@ -48,7 +48,7 @@ def annexes() -> list[Section]:
     fit = Series("Fit", [10, 100], [402, 4020], colour="grey")
     standards = Series("Standards", amounts, [40.2 * amount for amount in amounts], "points")
     residuals = Series("Residuals", amounts, [0.3, -0.2, 0.1, -0.25, 0.12], "points", legend=False)
-    calculation = [
+    calculation: list[Block] = [
         Facts(
             [
                 ("Formula", "w = (A − b) / m × V × D / W × 100 %"),

@@ -43,7 +43,7 @@ def spanning(positions: Sequence[float], log: bool, margin: float) -> Axis:
     else:
         room = (high - low) * margin
     low, high = low - room, high + room
-    return Axis(max(low, -305), min(high, 305), log) if log and -305 < high else Axis(low, high, log)
+    return Axis(max(low, -305), min(high, 305), log) if log and high > -305 else Axis(low, high, log)
 
 
 def _linear_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:

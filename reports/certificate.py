@@ -40,15 +40,15 @@ def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[
         *_part(sheet, "Signatures", _signatures(sheet, content)),
         *spaced(9, _small_print(sheet, content, [annex.title for annex in annexes])),
     ]
+    front = len(strips)
     for n, annex in enumerate(annexes):
         part = layout.section(sheet, annex)
         part[0].new_page = n == 0
         strips += part
     strips.append(layout.ending(sheet, strips, "End of certificate"))
     alert = "" if content.conforms else _FAILED
-    return sheet.render(
-        strips, Running(content.laboratory, f"{_TITLE} {content.number}", content.marks, alert)
-    )
+    running = Running(content.laboratory, f"{_TITLE} {content.number}", content.marks, alert)
+    return sheet.render(strips, running, front=front if annexes else len(strips))
 
 
 def _title(sheet: Sheet, content: CertificateContent) -> list[Strip]:

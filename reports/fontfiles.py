@@ -14,6 +14,8 @@ from reportlab.pdfbase.ttfonts import TTFError, TTFont
 # ReportLab's font registry is global, and a font keeps one read position for all documents.
 REPORTLAB_LOCK = threading.RLock()
 
+_DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
 # In order of preference. Noto Sans CJK and PingFang are absent: ReportLab cannot embed CFF outlines.
 _SYSTEM_FONTS = (
     "dejavusans.ttf",
@@ -45,8 +47,8 @@ class FontFileError(ValueError):
 
 
 def house_font(bold: bool) -> TTFont:
-    name = "FiraSans-SemiBold.ttf" if bold else "FiraSans-Regular.ttf"
-    return load(fontpkg_fira_sans.ROOT / "files" / name)
+    with REPORTLAB_LOCK:
+        return _house_font("FiraSans-SemiBold.ttf" if bold else "FiraSans-Regular.ttf")
 
 
 def system_fonts() -> Iterator[TTFont]:
@@ -67,6 +69,32 @@ def has_glyph(font: TTFont, char: str) -> bool:
     """Some fonts map characters they lack to an empty outline, which does not count."""
     glyph = font.face.charToGlyph.get(ord(char))
     return bool(glyph) and (char.isspace() or font.face.glyphPos[glyph + 1] > font.face.glyphPos[glyph])
+
+
+@cache
+def _house_font(name: str) -> TTFont:
+    """With digits of equal width, so that decimal points line up. ReportLab has no OpenType features."""
+    font = _load(fontpkg_fira_sans.ROOT / "files" / name)
+    glyphs = _glyphs_by_name(font)
+    for code, digit in enumerate(_DIGITS, ord("0")):
+        if glyph := glyphs.get(f"{digit}.tf"):
+            font.face.charToGlyph[code] = glyph
+            font.face.charWidths[code] = font.face.hmetrics[glyph][0] * 1000 / font.face.unitsPerEm
+    return font
+
+
+def _glyphs_by_name(font: TTFont) -> dict[str, int]:
+    """From version 2 of the `post` table, which spells out all but 258 standard names."""
+    table = font.face.get_table("post")
+    if table[:2] != b"\0\2":
+        return {}
+    (count,) = struct.unpack_from(">H", table, 32)
+    names, at = [], 34 + 2 * count
+    while at < len(table):
+        names.append(table[at + 1 : at + 1 + table[at]].decode("latin-1"))
+        at += 1 + table[at]
+    indices = struct.unpack_from(f">{count}H", table, 34)
+    return {names[index - 258]: glyph for glyph, index in enumerate(indices) if index >= 258}
 
 
 @cache

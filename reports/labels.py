@@ -1,13 +1,14 @@
 """Places peak labels clear of each other and of the trace.
 
-Labels lie level above their peaks while there is room. Otherwise all stand upright, moved sideways as
-little as possible, each with a leader to its peak. Heights are fractions of the data's range, since
-the axis is stretched afterwards to make room.
+Labels lie level above their peaks while there is room. Otherwise those of the smaller peaks, or
+failing that all, stand upright, moved sideways as little as possible, each with a leader to its peak.
+Heights are fractions of the data's range, since the axis is stretched afterwards to make room.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from statistics import fmean
 
 from reports.fonts import Fonts
 from reports.lines import shorten
@@ -57,14 +58,10 @@ def place(
     level = [
         settled(t, min(max(t.x, t.length / 2 + 2), width - t.length / 2 - 2), t.length / 2) for t in level
     ]
-    if all((t.foot - t.peak[1]) * height < 10 for t in level) and not any(
-        abs(a.x - b.x) < (a.length + b.length) / 2 + 3 and abs(a.foot - b.foot) * height < _PITCH * 1.4
-        for a, b in combinations(level, 2)
-    ):
-        return level
     upright = [replace(tag(*label, height * 0.55), upright=True) for label in tallest]
-    places = _spread([t.x for t in upright], width)
-    return [settled(t, x, _PITCH / 2) for t, x in zip(upright, places, strict=True)]
+    upright = [settled(t, x, _PITCH / 2) for t, x in zip(upright, _spread(upright, width), strict=True)]
+    mixed = [flat if flat.peak[1] > 0.6 else tall for flat, tall in zip(level, upright, strict=True)]
+    return next((tags for tags in (level, mixed) if _clear(tags, height)), upright)
 
 
 def headroom(tags: Iterable[Tag], height: float) -> float:
@@ -85,16 +82,31 @@ def draw(tags: Iterable[Tag], left: float, bottom: float, scale: float) -> list[
     return shapes
 
 
-def _spread(wanted: Sequence[float], width: float) -> list[float]:
-    """Ascending places a pitch apart: neighbours that touch merge into a row centred on their mean."""
+def _clear(tags: Sequence[Tag], height: float) -> bool:
+    """Whether no labels touch, and each level one is near enough to its peak to need no leader."""
+    scale = height / headroom(tags, height)
+    if any(not tag.upright and (tag.foot - tag.peak[1]) * scale > 10 for tag in tags):
+        return False
 
-    def start(cluster: list[float]) -> float:
-        centred = sum(cluster) / len(cluster) - (len(cluster) - 1) * _PITCH / 2
-        return min(max(centred, _PITCH * 0.7), width - (len(cluster) - 0.3) * _PITCH)
+    def touch(a: Tag, b: Tag) -> bool:
+        reach = sum(_PITCH / 2 - 0.1 if tag.upright else tag.length / 2 + 1.5 for tag in (a, b))
+        lower, upper = sorted((a, b), key=lambda tag: tag.foot)
+        return abs(a.x - b.x) < reach and (upper.foot - lower.foot) * scale < lower.rise - 4
 
-    clusters: list[list[float]] = []
-    for x in wanted:
-        cluster = [x]
+    return not any(touch(a, b) for a, b in combinations(tags, 2))
+
+
+def _spread(tags: Sequence[Tag], width: float) -> list[float]:
+    """Ascending places a pitch apart. Neighbours that touch merge into a row; tall peaks yield least."""
+
+    def start(cluster: list[Tag]) -> float:
+        weights = [(tag.foot + 0.05) ** 3 for tag in cluster]
+        best = fmean([tag.x - n * _PITCH for n, tag in enumerate(cluster)], weights)
+        return min(max(best, _PITCH * 0.7), width - (len(cluster) - 0.3) * _PITCH)
+
+    clusters: list[list[Tag]] = []
+    for tag in tags:
+        cluster = [tag]
         while clusters and start(clusters[-1]) + len(clusters[-1]) * _PITCH > start(cluster):
             cluster = clusters.pop() + cluster
         clusters.append(cluster)

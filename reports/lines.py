@@ -12,7 +12,8 @@ _CLOSING = "，。、；：！？）》〉」』】〕％"
 # What stays together, with the spaces before it. Chinese breaks between any two characters, but not
 # inside its punctuation; a comparison sign stays with its number, and a number with its per cent sign.
 _WORD = re.compile(
-    rf" *(?:[{_OPENING}]*[{_CJK}][{_CLOSING},.;:)]*|(?:[≤≥<>±] (?=[\d−-]))?[^ {_CJK}]+(?: %(?!\w)[,.;)]?)?[{_CLOSING}]*)"
+    rf" *(?:[{_OPENING}]*[{_CJK}][{_CLOSING},.;:)]*"
+    rf"|(?:[≤≥<>±] (?=[\d−-]))?[^ {_CJK}]+(?: %(?!\w)[,.;)]?)?[{_CLOSING}]*)"
 )
 _SLACK = 0.01  # a column cut to its text's width must hold it despite rounding
 

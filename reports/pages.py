@@ -15,6 +15,7 @@ from reports.style import BAD, INK, SMALL, WARN, WARN_WASH, WHITE, Style
 _PAPERS = {"a4": A4, "letter": LETTER}
 _SIDE = 48.0
 _EDGE = 24.0  # office printers cannot reach the last few millimetres
+_HEAD = 29.0
 _PAGE_NUMBER = 80.0  # room for it in the footer
 
 
@@ -38,22 +39,26 @@ class Sheet:
         self.width = self.size[0] - 2 * _SIDE
         self.fonts = Fonts(fallback_fonts)
 
-    def render(self, strips: Sequence[Strip], running: Running) -> bytes:
+    def render(self, strips: Sequence[Strip], running: Running, *, front: int = 0) -> bytes:
+        """The first `front` strips are spaced to fill the first page, if they can fit on it."""
         marks = " · ".join(" ".join(mark.split()) for mark in running.marks if mark.strip())
         band = self._band(marks)
-        head = self._head(running)
         identity = wrap(self.fonts, running.identity, SMALL, self.width - _PAGE_NUMBER)
         if len(identity) > 3:
             identity[2:] = [shorten(self.fonts, " ".join(identity[2:]), SMALL, self.width - _PAGE_NUMBER)]
         top = _EDGE + band.height + (10 if marks else 18)
         foot = self.size[1] - _EDGE - 8 - len(identity) * SMALL.leading
-        pages = _paginate(strips, top, top + head.height, foot - 8)
+        _fit(strips[:front], foot - 9 - top)
+        pages = _paginate(strips, top, top + _HEAD, foot - 8)
+        part = ""
         for number, page in enumerate(pages, 1):
             footer = [
                 rule(0, self.width, 0),
                 *stack(0, 4, identity, SMALL),
                 *stack(self.width, 4, [f"Page {number} of {len(pages)}"], Style(SMALL.size), "right"),
             ]
+            head = self._head(running, "" if page[0][1].bookmark else part)
+            part = next((strip.bookmark for _, strip in reversed(page) if strip.bookmark), part)
             page[:0] = [(_EDGE, band), (top, head)] if number > 1 else [(_EDGE, band)]
             page.append((foot, Strip(0, footer)))
             if marks:
@@ -61,7 +66,7 @@ class Sheet:
         title, author = self.fonts.clean(running.identity), self.fonts.clean(running.laboratory)
         return paint(pages, self.fonts, self.size, _SIDE, title=title, author=author)
 
-    def _head(self, running: Running) -> Strip:
+    def _head(self, running: Running, continued: str) -> Strip:
         shapes: list[Shape] = [rule(0, self.width, 15)]
         room = self.width
         if running.alert:
@@ -70,9 +75,14 @@ class Sheet:
             room -= width + 10
             shapes.append(box(self.width - width, 0, width, 15, fill=BAD))
             shapes.append(Words(self.width - 7, 10.3, running.alert, style, "right"))
+        if continued:
+            style = Style(8, SMALL.colour)
+            text = shorten(self.fonts, continued, style, room * 0.45) + " (continued)"
+            shapes.insert(0, Words(room, 10.3, text, style, "right"))
+            room -= self.fonts.width(self.fonts.clean(text), style) + 14
         style = Style(8, SMALL.colour, bold=True)
-        shapes.append(Words(0, 10.3, shorten(self.fonts, running.laboratory, style, room), style))
-        return Strip(29, shapes)
+        shapes.insert(0, Words(0, 10.3, shorten(self.fonts, running.laboratory, style, room), style))
+        return Strip(_HEAD, shapes)
 
     def _band(self, marks: str) -> Strip:
         """Says in solid ink what the watermark says faintly, so that it survives a photocopy."""
@@ -92,6 +102,15 @@ class Sheet:
         return Strip(
             0, [Words(self.width / 2 + shift, shift, marks, style, "centre", angle=50, opacity=0.06)]
         )
+
+
+def _fit(strips: Sequence[Strip], room: float) -> None:
+    """Opens or closes the larger gaps, within what still looks deliberate."""
+    gaps = [strip for strip in strips if strip.above >= 9]
+    change = (room - sum(strip.above + strip.height for strip in strips)) / max(len(gaps), 1)
+    if change >= -6:
+        for strip in gaps:
+            strip.above += min(change, 11)
 
 
 def _paginate(strips: Sequence[Strip], first_top: float, top: float, bottom: float) -> list[Page]:

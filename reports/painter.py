@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 
 from reportlab import rl_config
+from reportlab.pdfbase.pdfdoc import PDFDictionary, PDFDocument, PDFInfo, PDFString
 from reportlab.pdfgen.canvas import Canvas
 
 from reports.fontfiles import REPORTLAB_LOCK, house_font
@@ -17,6 +18,14 @@ rl_config.useA85 = 0
 Page = list[tuple[float, Strip]]  # each strip with its distance from the paper's top edge
 
 _ANCHOR = {"left": 0.0, "centre": 0.5, "right": 1.0}
+
+
+class _UndatedInfo(PDFInfo):
+    """Without a clock, ReportLab would claim that the document was made on 1 January 2000."""
+
+    def format(self, document: PDFDocument) -> bytes:
+        fields = {"Title": self.title, "Author": self.author, "Creator": "ChromLIMS", "Producer": "ReportLab"}
+        return PDFDictionary({name: PDFString(value) for name, value in fields.items()}).format(document)
 
 
 def paint(
@@ -33,10 +42,9 @@ def paint(
             initialFontName=house_font(False).fontName,  # or Helvetica is listed, and not embedded
             lang="en",
         )
+        canvas._doc.info = _UndatedInfo()
         canvas.setTitle(title)
         canvas.setAuthor(author)
-        canvas.setSubject("")
-        canvas.setCreator("ChromLIMS")
         for number, page in enumerate(pages):
             canvas.setLineJoin(1)
             for index, (top, strip) in enumerate(page):

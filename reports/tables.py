@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 
 from reports.blocks import Cell, Facts, Table
 from reports.fonts import Fonts
@@ -15,6 +15,7 @@ from reports.style import GRID, MUTED, NAVY, RULE, WASH, Style
 
 INSET = 5.0
 _SIZES = (8.0, 7.5, 7.0, 6.5, 6.0)
+_MANY = 9  # more columns than this are set smaller and closer
 _LONG_WORD = 10.0  # in ems; anything longer is a hash or a file name, and may be broken
 _SHORT_CELL = 14.5  # in ems; up to a time with its zone, which reads best on one line
 _TALLEST_HEADER = 150.0
@@ -36,7 +37,7 @@ def table(sheet: Sheet, block: Table) -> list[Strip]:
         strips = together(paragraph(sheet, block.caption, Style(8.5, bold=True)), with_next=True)
     if not count:
         return strips
-    for size in _SIZES:
+    for size in _SIZES[2:] if count > _MANY else _SIZES:
         header = _padded(block.header, count, Style(size - 0.5, NAVY, bold=True))
         body = [_padded(cells, count, Style(size)) for cells in block.rows]
         columns, roomy = plan(sheet, header, body, block.numeric)
@@ -76,13 +77,13 @@ def plan(
     Width is handed out in rounds, so that a column of prose cannot squeeze a column of numbers.
     """
     count = len(header)
-    gap = min(9.0 if count <= 8 else 6.5, sheet.width / count / 3)
+    gap = min(7.5 if count > _MANY else 9.0, sheet.width / count / 3)
     spare = sheet.width - 2 * INSET - gap * (count - 1)
     needs = [_needs(sheet.fonts, header[n], [cells[n] for cells in body], n in numeric) for n in range(count)]
     roomy = sum(wishes[0] for wishes, _ in needs) <= spare
     widths = [0.0] * count
-    for turn in range(4):
-        weights = [weight if turn == 2 else 1.0 for _, weight in needs]
+    for turn in range(5):
+        weights = [weight if turn in (2, 3) else 1.0 for _, weight in needs]
         spare = _share(widths, [wishes[turn] for wishes, _ in needs], weights, spare)
     extra = spare / max(count - (count - 1 in numeric), 1)
     columns, left = [], INSET
@@ -93,15 +94,16 @@ def plan(
 
 
 def _needs(fonts: Fonts, head: Styled, cells: Sequence[Styled], numeric: bool) -> tuple[list[float], float]:
-    """Four widths, from the least that is readable to all on one line, and a weight for the amount of text."""
+    """Five widths, from the least readable to all on one line, and a weight for the amount of text."""
     em = head[1].size + 0.5
     head_word, head_line = _extent(fonts, *head)
     extents = [_extent(fonts, *cell) for cell in cells] or [(0.0, 0.0)]
     word, line = max(word for word, _ in extents), max(line for _, line in extents)
     least = max(min(max(word, head_word), em * (_SHORT_CELL if numeric else _LONG_WORD)), em)
     fair = max(least, line if line <= em * _SHORT_CELL else min(word, em * _SHORT_CELL))
+    usual = sorted(line for _, line in extents)[len(extents) * 3 // 4]
     mean = sum(line for _, line in extents) / len(extents)
-    return [least, fair, max(fair, line), max(fair, line, head_line)], math.sqrt(mean + 1)
+    return [least, fair, max(fair, usual), max(fair, line), max(fair, line, head_line)], math.sqrt(mean + 1)
 
 
 def _extent(fonts: Fonts, text: str, style: Style) -> tuple[float, float]:
@@ -128,7 +130,7 @@ def _padded(cells: Sequence[Cell], count: int, style: Style) -> list[Styled]:
 
 
 def facts(sheet: Sheet, block: Facts) -> list[Strip]:
-    """Two columns, read downwards. Facts too long for half the width follow across the whole of it."""
+    """Two columns, read downwards. A fact too long for half the width takes all of it, in its turn."""
     label_style = Style(8, MUTED)
     pairs = [((label, label_style), styled(value, Style(8.5))) for label, value in block.rows]
     if not pairs:
@@ -138,18 +140,17 @@ def facts(sheet: Sheet, block: Facts) -> list[Strip]:
     indent = min(max(longest, 60), half * 0.45) + 10
     lengths = [_extent(sheet.fonts, *value) for _, value in pairs]
     short = [word <= half - indent and line <= 1.7 * (half - indent) for word, line in lengths]
-    if sum(short) < max(4, len(pairs) * 0.7) or longest > 1.7 * indent:
+    if sum(short) < max(6, len(pairs) * 0.7) or longest > 1.7 * indent:
         short = [False] * len(pairs)
         indent = min(max(longest, 60), sheet.width * 0.38) + 14
     label_column = Column(INSET, indent - 10, "left")
     left = [label_column, Column(INSET + indent, half - indent, "left")]
     right = [replace(column, left=column.left + half + 14) for column in left]
     across = [label_column, Column(INSET + indent, sheet.width - 2 * INSET - indent, "left")]
-    paired = [pair for pair, fits in zip(pairs, short, strict=True) if fits]
-    middle = (len(paired) + 1) // 2
-    rows = [
-        slots(first, left) + (slots(second, right) if second else [])
-        for first, second in zip_longest(paired[:middle], paired[middle:])
-    ]
-    rows += [slots(pair, across) for pair, fits in zip(pairs, short, strict=True) if not fits]
+    rows: list[list[Slot]] = []
+    for fits, group in groupby(zip(pairs, short, strict=True), key=lambda item: item[1]):
+        run = [pair for pair, _ in group]
+        middle = (len(run) + 1) // 2 if fits else len(run)
+        for first, second in zip_longest(run[:middle], run[middle:]):
+            rows.append(slots(first, left) + slots(second, right) if second else slots(first, across))
     return [strip for cells in rows for strip in row(sheet, cells, pad=(2.2, 2.4), line=GRID)]
