@@ -1,2 +1,6 @@
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause in words an analyst can act on."""
+
+
+class Incomputable(Exception):
+    """A value that cannot be had from the data. It never passes, and the message says why."""

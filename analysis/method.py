@@ -1,14 +1,50 @@
 """The method: the one schema behind the TOML file, the method form and every stored run."""
 
-from typing import Literal
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
+from analysis.labels import LABELS as LABELS
+from analysis.limits import limit_text
 from analysis.peaks.settings import Integration
-from analysis.schema import Schema
+from analysis.schema import Fault, Schema
 
-Measure = Literal["resolution", "plates", "tailing", "area_rsd"]
+Measure = Literal[
+    "resolution",
+    "plates",
+    "tailing",
+    "area_rsd",
+    "height_rsd",
+    "retention_rsd",
+    "permitted_rsd",
+    "effective_plates",
+    "plate_height",
+    "asymmetry",
+    "peak_to_valley",
+    "signal_to_noise",
+    "retention_time",
+    "retention_factor",
+    "selectivity",
+    "rrt",
+    "standard_agreement",
+    "bracket_drift",
+    "control_recovery",
+    "carry_over",
+    "r_squared",
+    "baseline_noise",
+    "baseline_drift",
+    "flagged_peaks",
+]
 Quantity = Literal["amount", "content_percent"]
+Flag = Literal["undersampled", "saturated", "truncated", "manual", "ambiguous", "outside_range"]
+
+DEFAULT_LIMITS = {
+    "resolution": {"min": "1.5"},
+    "tailing": {"min": "0.8", "max": "1.8"},
+    "flagged_peaks": {"max": "0"},
+}
 
 
 class Component(Schema):
@@ -19,6 +55,15 @@ class Component(Schema):
     reference: str | None = Field(None, title="Reference peak")
     pick: Literal["nearest", "largest"] = Field("nearest", title="Pick")
     main: bool = Field(False, title="Main peak")
+    negative: bool = Field(False, title="Negative peak")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.rt_min is None and self.rrt is None:
+            self._refuse([(("rt_min",), "Give a retention time or a relative retention.")])
+        if self.rt_min is not None and self.rrt is not None:
+            self._refuse([(("rrt",), "Give a retention time or a relative retention, not both.")])
+        return self
 
 
 class Quantitation(Schema):
@@ -27,6 +72,18 @@ class Quantitation(Schema):
     curve: Literal["average", "linear", "origin", "quadratic"] = Field("average", title="Curve")
     weighting: Literal["none", "1/x", "1/x2"] = Field("none", title="Weighting")
     unit: str = Field("mg/mL", max_length=20, title="Unit of amounts")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.curve == "average" and self.weighting != "none":
+            self._refuse([(("weighting",), "A mean response factor takes no weighting.")])
+        return self
+
+
+class Retention(Schema):
+    dead_time_min: float | None = Field(
+        None, gt=0, title="Dead time (min)", description="For k, α and effective plates."
+    )
 
 
 class Criterion(Schema):
@@ -37,10 +94,36 @@ class Criterion(Schema):
     min: str | None = Field(None, title="At least")
     max: str | None = Field(None, title="At most")
     other: str | None = Field(None, title="Against", description="Empty: the preceding peak.")
-    injections: int | None = Field(None, ge=1, title="Injections")
+    injections: int | None = Field(
+        None, ge=1, title="Injections", description="The fewest needed. All that were made are used."
+    )
     start_min: float | None = Field(None, title="Noise from (min)")
     end_min: float | None = Field(None, title="Noise to (min)")
     unrounded: bool = Field(False, title="Unrounded")
+    on: Literal["suitability", "standard", "control", "blank"] | None = Field(
+        None, title="Judged on", description="Empty: the suitability injections, or else the standards."
+    )
+    solution: str | None = Field(
+        None, title="Solution", description="Only injections with this sample name. Empty: all."
+    )
+    upper_limit: float | None = Field(
+        None, gt=100, title="Upper content limit (%)", description="For the Ph. Eur. maximum RSD."
+    )
+    flag: Flag | None = Field(None, title="Flag", description="For flagged peaks.")
+
+    _plain = field_validator("min", "max", mode="before")(limit_text)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_limits(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("min") in (None, "") and data.get("max") in (None, ""):
+            return data | DEFAULT_LIMITS.get(str(data.get("measure")), {})
+        return data
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._refuse(_order_faults(self.min, self.max))
+        return self
 
 
 class Limit(Schema):
@@ -49,6 +132,13 @@ class Limit(Schema):
     min: str | None = Field(None, title="At least")
     max: str | None = Field(None, title="At most")
 
+    _plain = field_validator("min", "max", mode="before")(limit_text)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._refuse(_order_faults(self.min, self.max))
+        return self
+
 
 class Method(Schema):
     format: Literal[1] = 1
@@ -56,10 +146,45 @@ class Method(Schema):
     channel: str | None = Field(None, title="Channel", description="Empty: the file's only channel.")
     signal_unit: str | None = Field(None, title="Signal unit", description="Files in another are refused.")
     convention: Literal["usp", "ph_eur", "chp"] = Field("usp", title="Pharmacopoeia")
+    widths: Literal["half_height", "tangents"] | None = Field(
+        None,
+        title="Peak widths",
+        description="For plates and resolution. Empty: tangents for ChP, otherwise half height.",
+    )
+    noise_widths: float = Field(
+        5, ge=5, title="Noise window (peak widths)", description="The least, for signal-to-noise."
+    )
+    column_length_mm: float | None = Field(
+        None, gt=0, title="Column length (mm)", description="For the plate height."
+    )
     rounding: Literal["half_up", "half_even"] = Field("half_up", title="Rounding")
     manual_integration: bool = Field(False, title="Allow manual integration")
     integration: Integration = Integration()
     quantitation: Quantitation = Quantitation()
+    retention: Retention = Retention()
     components: tuple[Component, ...] = ()
     suitability: tuple[Criterion, ...] = ()
     limits: tuple[Limit, ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        # Imported here: each measure declares its own needs, and the measures are written on this schema.
+        from analysis.method_checks import method_faults
+
+        self._refuse(method_faults(self))
+        return self
+
+    def component(self, name: str | None) -> Component | None:
+        return next((c for c in self.components if c.name == name), None)
+
+    def reference_for(self, name: str | None) -> str | None:
+        """The peak that a relative retention is taken against: the component's own, or the main peak."""
+        component = self.component(name)
+        if component and component.reference:
+            return component.reference
+        return next((c.name for c in self.components if c.main), None)
+
+
+def _order_faults(low: str | None, high: str | None) -> Iterator[Fault]:
+    if low is not None and high is not None and Decimal(low) > Decimal(high):
+        yield ("max",), f"The upper limit, {high}, is below the lower limit, {low}."

@@ -33,6 +33,7 @@ class NamedPeak(Schema):
     rrt: float | None = None
     plates: float | None = None  # by the method's convention
     resolution: float | None = None  # from the preceding peak, by the method's convention
+    ambiguous: bool = False  # its window held other peaks, or it lay in another component's window
 
 
 class InjectionResult(Schema):
@@ -51,6 +52,7 @@ class InjectionResult(Schema):
     automatic: tuple[Peak, ...] | None = None
     flags: tuple[str, ...] = ()  # warnings, in words
     error: str | None = None  # why it could not be integrated
+    blank: int | None = None  # the position of the blank that was subtracted
 
 
 class CalibrationPoint(Schema):
@@ -72,6 +74,7 @@ class Calibration(Schema):
     coefficients: tuple[float, ...] = ()  # response as a polynomial in amount, ascending from the constant
     r_squared: float | None = None
     why: str | None = None  # why there is no curve
+    calculations: tuple[Calculation, ...] = ()
 
 
 class Observation(Schema):
@@ -92,6 +95,7 @@ class CriterionResult(Schema):
     why: str | None = None  # why it could not be computed
     observations: tuple[Observation, ...] = ()
     calculations: tuple[Calculation, ...] = ()
+    with_excluded: float | None = None  # the value had the excluded injections counted, where it differs
 
 
 class Preparation(Schema):

@@ -5,9 +5,10 @@ import io
 import json
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -73,19 +74,101 @@ def analyze(
     signal_unit: Unit = None,
 ) -> None:
     """Integrate each channel and print its peaks."""
+    from analysis.channels import choose_channel
+    from analysis.identification import identify
+    from analysis.injection import name_peaks
+    from analysis.method import Method
+    from analysis.method_file import load_method
     from analysis.peaks import integrate
-    from analysis.peaks.settings import Integration
+
+    hints = _hints(encoding, decimal, time_unit, signal_unit)
+    rules = _load(method, lambda data: load_method(data, encoding)) if method else Method(name="Default")
+    if method and rules.integration.subtract_blank:
+        _tell(method, "Files are analyzed one by one, so no blank is subtracted.")
 
     def write(name: str, recording: "Recording") -> None:
-        for trace in recording.traces:
-            peaks = [vars(peak) for peak in integrate(trace, Integration()).peaks]
-            print(json.dumps({"file": name, "channel": trace.channel, "unit": trace.unit, "peaks": peaks}))
+        for trace in [choose_channel(rules, recording)] if method else recording.traces:
+            integrated = integrate(trace, rules.integration)
+            identified = identify(rules, integrated, (trace.time_min[0], trace.time_min[-1]))
+            peaks = name_peaks(rules, integrated, identified)
+            if as_json:
+                rows = [named.model_dump(exclude={"peak", "plates"}) | vars(named.peak) for named in peaks]
+                print(json.dumps({"file": name, "channel": trace.channel, "unit": trace.unit, "peaks": rows}))
+            else:
+                from chromlims.cli.tables import print_peaks
 
-    _each_recording(files, _hints(encoding, decimal, time_unit, signal_unit), write)
+                print_peaks(name, trace, peaks)
+
+    _each_recording(files, hints, write)
 
 
-def process() -> None:
-    """Process a sequence by a method."""
+def process(
+    sequence: Annotated[
+        Path, typer.Argument(help="The sequence table; its files are found from its folder.")
+    ],
+    method: Annotated[Path, typer.Option(help="The method, as TOML.")],
+    as_json: AsJson = False,
+    encoding: Encoding = None,
+    decimal: Mark = None,
+    time_unit: Time = None,
+    signal_unit: Unit = None,
+) -> None:
+    """Process a sequence. Exits 0 if it is reportable, 1 if not, 2 on bad input."""
+    from analysis import process as engine
+    from analysis.formats import gather_path, read
+    from analysis.method_file import load_method
+    from analysis.sequence_checks import check_sequence
+    from analysis.sequence_file import read_sequence
+
+    hints = _hints(encoding, decimal, time_unit, signal_unit)
+    rules = _load(method, lambda data: load_method(data, encoding))
+    injections = _load(sequence, lambda data: read_sequence(data, hints))
+
+    def recording(position: int) -> "Recording":
+        row = injections[position - 1]
+        sources = gather_path(_locate(sequence.parent, row.file))
+        if len(sources) != 1:
+            raise InputError(f"It holds {len(sources)} injections, and a row of the sequence takes one.")
+        if sources[0].error:
+            raise InputError(sources[0].error)
+        return read(sources[0].data, sources[0].name, row.hints)
+
+    result = engine.process(rules, injections, recording)
+    faults = [(i.file, i.error) for i in result.injections if i.error and not i.excluded]
+    faults += [
+        (str(sequence), f"Injection {fault.position}, {fault.column}: {fault.words}")
+        for fault in check_sequence(rules, injections)
+    ]
+    for name, words in faults:
+        _tell(name, words)
+    if as_json:
+        print(result.model_dump_json())
+    else:
+        from chromlims.cli.tables import print_sequence
+
+        print_sequence(result)
+    raise typer.Exit(BAD_INPUT if faults else 0 if result.reportable else NOT_REPORTABLE)
+
+
+def _load(path: Path, parse: Callable[[bytes], T]) -> T:
+    try:
+        return parse(path.read_bytes())
+    except (InputError, OSError) as error:
+        _tell(path, error)
+        raise typer.Exit(BAD_INPUT) from None
+
+
+def _locate(folder: Path, file: str) -> Path:
+    """A table written on Windows works anywhere: either slash, and any letter case if only one file fits."""
+    path = folder / file.replace("\\", "/")
+    with suppress(OSError):
+        if not path.exists():
+            alike = [
+                other for other in path.parent.iterdir() if other.name.casefold() == path.name.casefold()
+            ]
+            if len(alike) == 1:
+                return alike[0]
+    return path
 
 
 def _hints(
@@ -103,22 +186,19 @@ def _each_recording(files: list[str], hints: "Hints", use: Callable[[str, "Recor
 
     failed = False
     for given in files:
-        try:
-            sources = gather_path(given)
-        except (InputError, OSError) as error:
-            _tell(given, error)
-            failed = True
-            continue
-        for source in sources:
+        path = Path(given)
+        for source in gather_path(path):
+            # Path drops "./" and a final slash.
+            name = given if source.name == str(path) else source.name
             try:
                 if source.error:
                     raise InputError(source.error)
                 recording = read(source.data, source.name, hints)
                 for note in recording.notes:
-                    _tell(source.name, note)
-                use(source.name, recording)
+                    _tell(name, note)
+                use(name, recording)
             except InputError as error:
-                _tell(source.name, error)
+                _tell(name, error)
                 failed = True
     if failed:
         raise typer.Exit(BAD_INPUT)
@@ -126,5 +206,7 @@ def _each_recording(files: list[str], hints: "Hints", use: Callable[[str, "Recor
 
 def _tell(name: str | Path, what: str | Exception) -> None:
     words = what.strerror if isinstance(what, OSError) and what.strerror else str(what)
+    if hint := getattr(what, "hint", None):
+        words += f" (--{hint.replace('_', '-')})"
     for line in words.splitlines():
         print(f"{name}: {line}", file=sys.stderr)

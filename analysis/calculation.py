@@ -1,0 +1,29 @@
+"""Writing down a step of a calculation as it is made."""
+
+import math
+from collections.abc import Mapping
+from statistics import fmean
+
+from analysis.errors import Incomputable
+from analysis.results import Calculation, Term
+
+
+def step(
+    name: str, formula: str, value: float, unit: str = "", /, **inputs: float | tuple[float, str]
+) -> Calculation:
+    """Each input is a number, or a number and its unit, under the name that the formula uses."""
+    terms = {key: given if isinstance(given, tuple) else (given, "") for key, given in inputs.items()}
+    if not all(map(math.isfinite, [value, *(number for number, _ in terms.values())])):
+        raise Incomputable(f"{name} is not a finite number.")
+    return Calculation(
+        name=name,
+        formula=formula,
+        inputs=tuple(Term(name=key, value=number, unit=of) for key, (number, of) in terms.items()),
+        value=value,
+        unit=unit,
+    )
+
+
+def mean_step(name: str, values: Mapping[str, float], unit: str) -> Calculation:
+    formula = f"({' + '.join(values)}) / {len(values)}"
+    return step(name, formula, fmean(values.values()), unit, **{k: (v, unit) for k, v in values.items()})

@@ -1,0 +1,63 @@
+"""From an injection's recording to the trace that is integrated."""
+
+from collections.abc import Callable, Sequence
+
+from analysis.errors import InputError
+from analysis.method import Method
+from analysis.peaks import subtract
+from analysis.sequence import Injection
+from analysis.trace import Recording, Trace
+from analysis.units import same_unit
+
+Read = Callable[[int], Recording]  # by position, from 1
+
+
+def choose_channel(method: Method, recording: Recording) -> Trace:
+    """The channel that the method names, in the unit that it names."""
+    traces = list(recording.traces)
+    names = ", ".join(trace.channel for trace in traces) or "none"
+    if wanted := (method.channel or "").strip():
+        traces = [t for t in traces if t.channel == wanted] or [
+            t for t in traces if t.channel.casefold() == wanted.casefold()
+        ]
+        if not traces:
+            raise InputError(f"The method's channel, {wanted}, is not in the file. It has: {names}.")
+    if len(traces) != 1:
+        raise InputError(f"The file has {len(recording.traces)} channels ({names}): name one in the method.")
+    trace = traces[0]
+    if method.signal_unit and not same_unit(trace.unit, method.signal_unit):
+        stated = f"is in {trace.unit}" if trace.unit else "has no unit (state it for this file)"
+        raise InputError(f"The signal {stated}, but the method asks for {method.signal_unit}.")
+    return trace
+
+
+class Blanks:
+    """Each injection's blank: the last one before it, or else the first after. Keeps one trace at a time."""
+
+    def __init__(self, method: Method, injections: Sequence[Injection], read: Read) -> None:
+        self._method, self._injections, self._read = method, injections, read
+        self._kept: tuple[int, Trace] | None = None
+
+    def of(self, position: int) -> tuple[int, Trace]:
+        blanks = [i for i, row in enumerate(self._injections, 1) if row.type == "blank" and not row.excluded]
+        if not blanks:
+            raise InputError("The method needs a blank injection, and the sequence has none.")
+        blank = max((i for i in blanks if i <= position), default=blanks[0])
+        if self._kept is None or self._kept[0] != blank:
+            try:
+                self._kept = blank, choose_channel(self._method, self._read(blank))
+            except InputError as error:
+                raise InputError(f"Its blank, injection {blank}, cannot be used. {error}") from error
+        return self._kept
+
+    def subtracted(self, position: int, trace: Trace) -> tuple[int | None, Trace]:
+        """The blank taken off, if any, and what is left. A blank stays whole, to show any carry-over."""
+        if not self._method.integration.subtract_blank or self._injections[position - 1].type == "blank":
+            return None, trace
+        blank, blank_trace = self.of(position)
+        return blank, subtract(trace, blank_trace)
+
+
+def working_trace(method: Method, injections: Sequence[Injection], position: int, read: Read) -> Trace:
+    """What was integrated: the channel chosen, its unit checked, the blank subtracted."""
+    return Blanks(method, injections, read).subtracted(position, choose_channel(method, read(position)))[1]

@@ -1,0 +1,101 @@
+"""Which peak is which component."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from analysis.method import Component, Method
+from analysis.peaks.peak import Integrated, Peak
+
+Span = tuple[float, float]  # minutes
+
+
+@dataclass(frozen=True)
+class Identified:
+    """A component in neither `found` nor `unknown` was looked for and is not detected."""
+
+    found: dict[str, Peak] = field(default_factory=dict)
+    unknown: dict[str, str] = field(default_factory=dict)  # why it cannot be called absent
+    ambiguous: dict[str, str] = field(default_factory=dict)  # why the peak found may be the wrong one
+
+
+def identify(method: Method, integrated: Integrated, recorded: Span) -> Identified:
+    """`recorded` is the time that the trace covers."""
+    peaks = integrated.peaks
+    expected = {c.name: c.rt_min for c in method.components if c.rt_min and not c.reference}
+    anchors = _assign(method, peaks, expected, {})
+    references: dict[str, Peak] = {}
+    unknown: dict[str, str] = {}
+    for component in method.components:
+        if component.name in expected:
+            continue
+        reference = method.component(method.reference_for(component.name))
+        assert reference and reference.rt_min  # the method's own checks see to this
+        if peak := anchors.get(reference.name):
+            references[reference.name] = peak
+            ratio = component.rrt or (component.rt_min or 0) / reference.rt_min
+            expected[component.name] = ratio * peak.rt_min
+        else:
+            unknown[component.name] = f"its reference peak, {reference.name}, was not found"
+
+    found = _assign(method, peaks, expected, references)
+    ambiguous: dict[str, str] = {}
+    for component in method.components:
+        if (at := expected.get(component.name)) is None:
+            continue
+        near = candidates(component, peaks, at)
+        if component.name in found:
+            if len(near) > 1:
+                taken = found[component.name].rt_min
+                ambiguous[component.name] = (
+                    f"{len(near)} peaks lie in its window; the one at {taken:.3f} min was taken"
+                )
+        elif near:
+            rival = next(name for name, peak in found.items() if peak is near[0])
+            unknown[component.name] = f"the peak in its window was taken as {rival}"
+            ambiguous.setdefault(rival, f"its peak also lies in the window of {component.name}")
+        elif why := why_unseen(method, component, integrated, at, recorded):
+            unknown[component.name] = why
+    return Identified(found, unknown, ambiguous)
+
+
+def candidates(component: Component, peaks: Sequence[Peak], at_min: float) -> list[Peak]:
+    return [
+        peak
+        for peak in peaks
+        if abs(peak.rt_min - at_min) <= component.window_min and peak.negative == component.negative
+    ]
+
+
+def why_unseen(
+    method: Method, component: Component, integrated: Integrated, at_min: float, recorded: Span
+) -> str | None:
+    """Why an empty window does not show that the component is absent."""
+    start, end = max(at_min - component.window_min, 0), at_min + component.window_min
+    if at_min < recorded[0] or end > recorded[1]:
+        return f"the trace, {recorded[0]:.2f} to {recorded[1]:.2f} min, does not cover its window"
+    inhibits = [event for event in method.integration.events if event.event == "inhibit"]
+    if candidates(component, integrated.inhibited, at_min) or any(
+        e.start_min <= start and (e.end_min is None or e.end_min >= end) for e in inhibits
+    ):
+        return "integration is inhibited in its window"
+    # A clipped peak has no true apex, so its time can fall outside the window that it fills.
+    if any("saturated" in p.flags and p.start_min <= at_min <= p.end_min for p in integrated.peaks):
+        return "a saturated peak covers its window"
+    return None
+
+
+def _assign(
+    method: Method, peaks: Sequence[Peak], expected: Mapping[str, float], settled: Mapping[str, Peak]
+) -> dict[str, Peak]:
+    """Components that pick the largest peak choose first, then the closest pairs; no peak serves twice."""
+    claims = []
+    for component in method.components:
+        if (at := expected.get(component.name)) is not None:
+            for peak in candidates(component, peaks, at):
+                size = -peak.area if component.pick == "largest" else 0
+                claims.append(((size, abs(peak.rt_min - at)), component.name, peak))
+    found = dict(settled)
+    for _, name, peak in sorted(claims, key=lambda claim: claim[0]):
+        if name not in found and all(peak is not taken for taken in found.values()):
+            found[name] = peak
+    return found

@@ -1,0 +1,207 @@
+"""The work on one injection: all that needs its trace, which is not kept."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from analysis import conventions
+from analysis.channels import Blanks, Read, choose_channel
+from analysis.errors import Incomputable, InputError
+from analysis.identification import Identified, Span, identify
+from analysis.labels import LABELS
+from analysis.method import Criterion, Method
+from analysis.peaks import drift, integrate, peak_to_peak_noise
+from analysis.peaks.peak import Integrated, Peak
+from analysis.results import Calculation, InjectionResult, NamedPeak
+from analysis.sequence import Injection
+from analysis.trace import Trace
+from analysis.units import same_unit
+
+UNUSABLE = ("saturated", "truncated")  # the area and shape of such a peak are wrong by an unknown amount
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A stretch of baseline that a criterion asks about."""
+
+    position: int  # of the injection that it was measured in
+    start_min: float
+    end_min: float
+    noise: float  # peak to peak, drift removed
+    drift: float  # per hour
+
+
+@dataclass(frozen=True)
+class Measured:
+    """An injection, integrated and identified."""
+
+    position: int
+    row: Injection
+    error: str | None = None
+    integrated: Integrated = field(default_factory=lambda: Integrated((), 0))
+    identified: Identified = field(default_factory=Identified)
+    baselines: dict[Criterion, Baseline | str] = field(default_factory=dict)  # or why there is none
+    recorded: Span = (0, 0)
+    channel: str = ""
+    unit: str = ""
+    wavelength_nm: float | None = None
+    reader: str = ""
+    notes: tuple[str, ...] = ()
+    blank: int | None = None
+    digest: str = ""  # of the signal as read
+
+    def detected(self, component: str) -> Peak | None:
+        """The component's peak; None only if it is truly not detected."""
+        if self.error:
+            raise Incomputable("It could not be integrated.")
+        if why := self.identified.unknown.get(component):
+            raise Incomputable(f"{component} cannot be identified: {why}.")
+        peak = self.identified.found.get(component)
+        return peak and usable(peak)
+
+    def peak(self, component: str | None) -> Peak:
+        if peak := self.detected(component or ""):
+            return peak
+        raise Incomputable(f"{component} was not found.")
+
+    def flags_of(self, component: str) -> tuple[str, ...]:
+        """The flags on a component's peak, as keys of LABELS."""
+        if peak := self.identified.found.get(component):
+            return peak.flags + ("ambiguous",) * (component in self.identified.ambiguous)
+        # A manual edit may be what removed the peak.
+        return ("manual",) if self.integrated.automatic is not None else ()
+
+    def unit_of(self, response: str) -> str:
+        return {"area": f"{self.unit or 'signal'}·s", "height": self.unit, "rt_min": "min"}[response]
+
+    def blame(self, why: Exception | str) -> Incomputable:
+        return Incomputable(f"Injection {self.position}: {why}")
+
+
+def usable(peak: Peak) -> Peak:
+    for flag in UNUSABLE:
+        if flag in peak.flags:
+            raise Incomputable(f"The peak at {peak.rt_min:.3f} min is {flag}.")
+    return peak
+
+
+def measure(method: Method, position: int, row: Injection, read: Read, blanks: Blanks) -> Measured:
+    try:
+        recording = read(position)
+        raw = choose_channel(method, recording)
+        blank, trace = blanks.subtracted(position, raw)
+        integrated = integrate(trace, method.integration, row.manual if method.manual_integration else ())
+    except InputError as error:
+        return Measured(position, row, error=str(error) or "The file cannot be read.")
+    recorded = float(trace.time_min[0]), float(trace.time_min[-1])
+    identified = identify(method, integrated, recorded)
+    baselines: dict[Criterion, Baseline | str] = {}
+    for criterion in method.suitability if row.type != "sample" else ():
+        try:
+            peak = identified.found.get(criterion.component or "")
+            if baseline := _baseline(method, criterion, position, trace, peak, blanks):
+                baselines[criterion] = baseline
+        except InputError as error:
+            baselines[criterion] = str(error)
+    return Measured(
+        position,
+        row,
+        integrated=integrated,
+        identified=identified,
+        baselines=baselines,
+        recorded=recorded,
+        channel=trace.channel,
+        unit=trace.unit,
+        wavelength_nm=trace.wavelength_nm,
+        reader=recording.reader,
+        notes=recording.notes,
+        blank=blank,
+        digest=hashlib.sha256(raw.signal.tobytes()).hexdigest(),
+    )
+
+
+def _baseline(
+    method: Method, criterion: Criterion, position: int, trace: Trace, peak: Peak | None, blanks: Blanks
+) -> Baseline | None:
+    """The criterion's stated window in this trace, or else the stretch of the blank under the peak."""
+    start, end = criterion.start_min, criterion.end_min
+    if start is None or end is None:
+        if criterion.measure != "signal_to_noise" or peak is None or not peak.width_half:
+            return None
+        unit = trace.unit
+        position, trace = blanks.of(position)
+        if not same_unit(unit, trace.unit):
+            raise InputError("Its blank is in another unit.")
+        half = method.noise_widths * peak.width_half / 2
+        start, end = peak.rt_min - half, peak.rt_min + half
+    return Baseline(position, start, end, peak_to_peak_noise(trace, start, end), drift(trace, start, end))
+
+
+def name_peaks(method: Method, integrated: Integrated, identified: Identified) -> tuple[NamedPeak, ...]:
+    """The peak table: names, relative retention, and plates and resolution by the method's convention."""
+    names = {id(peak): name for name, peak in identified.found.items()}
+    table = []
+    for before, peak in zip((None, *integrated.peaks), integrated.peaks, strict=False):
+        name = names.get(id(peak))
+        reference = identified.found.get(method.reference_for(name) or "")
+        table.append(
+            NamedPeak(
+                peak=peak,
+                component=name,
+                rrt=peak.rt_min / reference.rt_min if reference and reference.rt_min > 0 else None,
+                plates=_value(conventions.plates, method, peak),
+                resolution=_value(conventions.resolution, method, before, peak) if before else None,
+                ambiguous=name in identified.ambiguous,
+            )
+        )
+    return tuple(table)
+
+
+def describe(method: Method, injection: Measured) -> InjectionResult:
+    row, integrated = injection.row, injection.integrated
+    return InjectionResult(
+        position=injection.position,
+        file=row.file,
+        type=row.type,
+        sample=row.sample,
+        preparation=row.preparation,
+        excluded=row.excluded,
+        channel=injection.channel,
+        unit=injection.unit,
+        reader=injection.reader,
+        noise=None if injection.error else integrated.noise,
+        peaks=name_peaks(method, integrated, injection.identified),
+        inhibited=integrated.inhibited,
+        automatic=integrated.automatic,
+        flags=tuple(_flags(injection)),
+        error=injection.error,
+        blank=injection.blank,
+    )
+
+
+def _flags(injection: Measured) -> Iterator[str]:
+    identified, integrated = injection.identified, injection.integrated
+    blank = injection.row.type == "blank"
+    yield from injection.notes
+    if integrated.automatic is not None:
+        yield "Integrated manually."
+    if integrated.inhibited:
+        largest = max(integrated.inhibited, key=lambda peak: peak.area)
+        yield (
+            f"Peaks left out by inhibited integration: {len(integrated.inhibited)}; the largest is "
+            f"{largest.area:.5g} {injection.unit_of('area')} at {largest.rt_min:.3f} min."
+        )
+    for name, peak in identified.found.items():
+        if blank:
+            yield f"The blank holds a peak of {name}: {peak.area:.5g} {injection.unit_of('area')}."
+        yield from (f"{name}: {LABELS.get(flag, flag).lower()}." for flag in peak.flags if flag != "manual")
+    yield from (f"{name}: {why}." for name, why in identified.ambiguous.items())
+    if not blank:
+        yield from (f"{name} cannot be identified: {why}." for name, why in identified.unknown.items())
+
+
+def _value(calculate: Callable[..., Calculation], *arguments: object) -> float | None:
+    try:
+        return calculate(*arguments).value
+    except Incomputable:
+        return None

@@ -1,0 +1,85 @@
+"""A method from its TOML file."""
+
+import re
+import tomllib
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+
+from analysis.errors import InputError
+from analysis.formats.text import decode
+from analysis.method import Method
+from analysis.schema import Loc, explain
+
+MAX_BYTES = 1_000_000
+_COMPONENT_KEYS = ("component", "other", "reference")
+
+
+def load_method(data: bytes, encoding: str | None = None) -> Method:
+    """Keys and choices may be in any letter case. Raises InputError, with a line for each fault."""
+    if len(data) > MAX_BYTES:
+        raise InputError(f"The file is larger than the limit for a method, {MAX_BYTES:,} bytes.")
+    text = decode(data, encoding)
+    try:
+        table = _canonical(tomllib.loads(text), Method)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_error(str(error), text)) from None
+    except RecursionError:
+        raise InputError("It is not a method: its brackets are nested too deeply.") from None
+    _match_component_names(table)
+    try:
+        return Method.model_validate(table)
+    except ValidationError as error:
+        raise InputError("\n".join(f"{_place(loc)}: {words}" for loc, words in explain(error))) from None
+
+
+def _canonical(value: Any, annotation: Any) -> Any:
+    """Lower-case the keys, and the values of fields that are a choice."""
+    kinds = (annotation, *get_args(annotation))
+    if isinstance(value, list):
+        return [_canonical(item, annotation) for item in value]
+    if isinstance(value, str) and any(get_origin(kind) is Literal for kind in kinds):
+        return value.strip().lower()
+    if isinstance(value, bool) and float in kinds:
+        return str(value).lower()  # pydantic would take true for 1.0
+    models = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
+    if not isinstance(value, dict) or not models:
+        return value.strip() if isinstance(value, str) else value
+    table: dict[str, Any] = {}
+    for given, item in value.items():
+        key = given.lower()
+        # TOML would regroup the entries of [[Limits]] and [[limits]], so those are refused as well.
+        if key in table:
+            raise InputError(f"{given} is given twice, in different letter case.")
+        field = models[0].model_fields.get(key)
+        table[key] = _canonical(item, field.annotation) if field else item
+    return table
+
+
+def _match_component_names(table: dict[str, Any]) -> None:
+    entries = [e for value in table.values() if isinstance(value, list) for e in value if isinstance(e, dict)]
+    names = {e["name"].casefold(): e["name"] for e in entries if isinstance(e.get("name"), str)}
+    for entry in entries:
+        for key in _COMPONENT_KEYS:
+            if isinstance(entry.get(key), str):
+                entry[key] = names.get(entry[key].casefold(), entry[key])
+
+
+def _syntax_error(cause: str, text: str) -> str:
+    place = re.search(r" \(at line (\d+), column \d+\)", cause)
+    if place is None:
+        return f"It is not valid TOML: {cause}."
+    line = text.split("\n")[int(place[1]) - 1].strip()
+    advice = ""
+    if re.search("[“”„‘’]", line):
+        advice = ' Use straight quotes (").'
+    elif re.search(r"=\s*-?\d+,\d", line):
+        advice = " Numbers take a decimal point."
+    elif "=" not in line and not line.startswith("["):
+        advice = " Begin a title or a comment with #."
+    return f"Line {place[1]}, {line[:60]!r}, is not valid TOML: {cause[: place.start()]}.{advice}"
+
+
+def _place(loc: Loc) -> str:
+    """Such as "suitability 3, component": people count entries from one."""
+    return "".join(f" {part + 1}" if isinstance(part, int) else f", {part}" for part in loc).lstrip(", ")

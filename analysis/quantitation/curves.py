@@ -1,0 +1,102 @@
+"""Calibration curves: response as a polynomial in amount.
+
+Least squares is solved in exact fractions. So the normal equations lose nothing to their conditioning,
+and a run that is replayed on another machine gets the same coefficients to the last bit.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from statistics import fmean
+
+from analysis.errors import Incomputable
+
+_POWERS = {"average": (1,), "origin": (1,), "linear": (0, 1), "quadratic": (0, 1, 2)}
+_WEIGHT_POWER = {"none": 0, "1/x": 1, "1/x2": 2}
+_SINGLE_POINT_SPAN = 0.2  # one level is taken to cover 80 to 120 % of itself, the usual range of an assay
+
+
+@dataclass(frozen=True)
+class Curve:
+    coefficients: tuple[float, ...]  # ascending from the constant
+    low: float  # the calibrated range of amounts
+    high: float
+    # Weighted: of the residuals, and of the responses about their mean (about zero if the curve has no
+    # intercept, as NIST has it). Both zero for a mean response factor, which is not a least-squares fit.
+    sums_of_squares: tuple[float, float]
+    spare_levels: int  # beyond those that fix the curve; with none, it cannot show a lack of fit
+
+    @property
+    def r_squared(self) -> float | None:
+        residual, total = self.sums_of_squares
+        return 1 - residual / total if total else None
+
+    def response(self, amount: float) -> float:
+        return math.fsum(c * amount**power for power, c in enumerate(self.coefficients))
+
+    def amount(self, response: float) -> float:
+        """The inverse, on the rising branch."""
+        b0, b1, b2 = (*self.coefficients, 0.0)[:3]
+        if not b2:
+            return (response - b0) / b1
+        discriminant = b1 * b1 + 4 * b2 * (response - b0)
+        if discriminant < 0:
+            raise Incomputable("The response lies beyond the turning point of the curve.")
+        root = math.sqrt(discriminant)
+        # The same root in two forms; each avoids the other's cancellation.
+        return 2 * (response - b0) / (b1 + root) if b1 > 0 else (root - b1) / (2 * b2)
+
+
+def fit(amounts: Sequence[float], responses: Sequence[float], kind: str, weighting: str = "none") -> Curve:
+    powers = _POWERS[kind]
+    # Amounts that differ only by binary rounding, such as 0.3 and 3 × 0.1, are one level.
+    levels = {f"{amount:.9g}" for amount in amounts if amount or 0 in powers}
+    if len(levels) < len(powers):
+        needed = f"{len(powers)} different amounts" if len(powers) > 1 else "an amount above zero"
+        raise Incomputable(f"The curve needs standards at {needed}; the sequence has {len(levels)}.")
+    if min(amounts) <= 0 and (kind == "average" or weighting != "none"):
+        what = "a response factor" if kind == "average" else f"a weight of {weighting}"
+        raise Incomputable(f"A standard of amount zero cannot have {what}; make it a blank.")
+    coefficients: tuple[float, ...]
+    try:
+        if kind == "average":
+            factor = fmean(y / x for x, y in zip(amounts, responses, strict=True))
+            coefficients, squares = (0.0, factor), (0.0, 0.0)
+        else:
+            weights = [1 / x ** _WEIGHT_POWER[weighting] for x in amounts]
+            coefficients, squares = _least_squares(amounts, responses, weights, powers)
+    except ArithmeticError as error:
+        raise Incomputable("The amounts are too large or too small to fit.") from error
+    low, high = min(amounts), max(amounts)
+    _, b1, b2 = (*coefficients, 0.0)[:3]
+    rising = [0 < b1 + 2 * b2 * amount < math.inf for amount in (low, high)]
+    if not any(rising):
+        raise Incomputable("The response does not rise with the amount; check the standards' amounts.")
+    if not all(rising):
+        raise Incomputable("The curve turns inside its range, so one response would have two amounts.")
+    if 0 not in powers:
+        middle = fmean(amounts)
+        low, high = min(low, middle * (1 - _SINGLE_POINT_SPAN)), max(high, middle * (1 + _SINGLE_POINT_SPAN))
+    return Curve(coefficients, low, high, squares, len(levels) - len(powers))
+
+
+def _least_squares(
+    amounts: Sequence[float], responses: Sequence[float], weights: Sequence[float], powers: tuple[int, ...]
+) -> tuple[tuple[float, ...], tuple[float, float]]:
+    points = [tuple(map(Fraction, point)) for point in zip(amounts, responses, weights, strict=True)]
+    rows = [
+        [sum((w * x ** (p + q) for x, _, w in points), Fraction()) for q in powers]
+        + [sum((w * y * x**p for x, y, w in points), Fraction())]
+        for p in powers
+    ]
+    for i in range(len(rows)):  # Gauss-Jordan; the matrix is positive definite, so no pivot is zero
+        pivot = [cell / rows[i][i] for cell in rows[i]]
+        rows = [[a - row[i] * b for a, b in zip(row, pivot, strict=True)] for row in rows]
+        rows[i] = pivot
+    solved = {power: row[-1] for power, row in zip(powers, rows, strict=True)}
+    centre = sum(w * y for _, y, w in points) / sum(w for _, _, w in points) if 0 in powers else 0
+    residual = sum(w * (y - sum(b * x**p for p, b in solved.items())) ** 2 for x, y, w in points)
+    total = sum(w * (y - centre) ** 2 for _, y, w in points)
+    coefficients = tuple(float(solved.get(power, 0)) for power in range(max(powers) + 1))
+    return coefficients, (float(residual), float(total))

@@ -1,0 +1,155 @@
+"""A sequence table from a CSV file or a workbook."""
+
+import re
+import unicodedata
+from typing import Any
+
+from pydantic import ValidationError
+
+from analysis.errors import InputError
+from analysis.formats import Ambiguous
+from analysis.formats.numbers import decimal_mark, normalise_number, proven_mark
+from analysis.formats.table import read_table
+from analysis.schema import Loc, explain
+from analysis.sequence import Injection
+from analysis.trace import Hints
+
+_TEXT = ("file", "type", "sample", "preparation", "standard_lot", "excluded")
+_NUMBERS = ("weight_mg", "volume_ml", "dilution")
+_HINTS = tuple(Hints.model_fields)
+_BY_COMPONENT = {"amount": "amounts", "potency": "potencies"}
+_CHOICES = ("type", "decimal", "time_unit")
+_ALIASES = {
+    "file_name": "file",
+    "filename": "file",
+    "sample_name": "sample",
+    "sample_type": "type",
+    "prep": "preparation",
+    "dilution_factor": "dilution",
+}
+
+Row = dict[str, str]
+
+
+def read_rows(data: bytes, hints: Hints = Hints()) -> list[Row]:  # noqa: B008
+    """The rows under the header, by canonical column name, with numbers as plain decimal text."""
+    return list(_rows(data, hints).values())
+
+
+def read_sequence(data: bytes, hints: Hints = Hints()) -> list[Injection]:  # noqa: B008
+    """`hints` hold for the table, and for each row's file unless the row states its own."""
+    injections, faults = [], []
+    for line, row in _rows(data, hints).items():
+        fields = _fields(row, hints)
+        lacking = [name for name in fields["amounts"] if name not in fields["potencies"]]
+        if fields.pop("standard_lot", None) and lacking:
+            # The lot's potency is in the lab's records; going on without it would bias every result.
+            faults.append(
+                f"Line {line}, standard_lot: Give the lot's potency in a column potency:{lacking[0]}."
+            )
+        try:
+            injections.append(Injection.model_validate(fields))
+        except ValidationError as error:
+            faults += [f"Line {line}, {_column_of(loc)}: {words}" for loc, words in explain(error)]
+    if faults:
+        raise InputError("\n".join(faults))
+    return injections
+
+
+def _rows(data: bytes, hints: Hints) -> dict[int, Row]:
+    """By line number."""
+    table = read_table(data, hints)
+    start = next((i for i, cells in enumerate(table) if _is_header(cells)), None)
+    if start is None:
+        raise InputError("No row names the columns. The header must have at least file and type.")
+    columns = _columns(table[start], start + 1)
+    rows = {}
+    for line, cells in enumerate(table[start + 1 :], start + 2):
+        for index, cell in enumerate(cells):
+            if cell and index not in columns:
+                raise InputError(
+                    f"Line {line}: {cell!r} is in a column with no name. "
+                    "If it belongs to a number with a decimal comma, put that number in quotes."
+                )
+        if any(cells):
+            row = {name: cells[index] if index < len(cells) else "" for index, name in columns.items()}
+            rows[line] = {name: cell.lower() if name in _CHOICES else cell for name, cell in row.items()}
+    if not rows:
+        raise InputError("The table has a header but no injections.")
+    _normalise_numbers(rows, hints)
+    return rows
+
+
+def _canonical(heading: str) -> str | None:
+    """Such as "weight_mg" for "Weight (mg)"; None if there is no such column."""
+    kind, *component = re.split("[:：]", heading, maxsplit=1)
+    key = re.sub(r"[\s_()\[\]/,-]+", "_", unicodedata.normalize("NFKC", kind).lower()).strip("_")
+    if component and component[0].strip():
+        return f"{key}:{component[0].strip()}" if key in _BY_COMPONENT else None
+    key = _ALIASES.get(key, key)
+    return key if key in (*_TEXT, *_NUMBERS, *_HINTS) else None
+
+
+def _is_header(cells: list[str]) -> bool:
+    # A title such as "File:, sequence 12" names only one column.
+    known = {name for cell in cells if (name := _canonical(cell))}
+    return "file" in known and len(known) > 1
+
+
+def _columns(headings: list[str], line: int) -> dict[int, str]:
+    columns: dict[int, str] = {}
+    spellings: dict[str, str] = {}
+    for index, heading in enumerate(headings):
+        if not heading:
+            continue
+        name = _canonical(heading)
+        if name is None:
+            known = ", ".join([*_TEXT, *_NUMBERS, *(f"{kind}:NAME" for kind in _BY_COMPONENT), *_HINTS])
+            raise InputError(f"Line {line}: there is no such column as {heading!r}. The columns are {known}.")
+        kind, colon, component = name.partition(":")
+        name = kind + colon + spellings.setdefault(component.casefold(), component)
+        if name in columns.values():
+            raise InputError(f"Line {line}: the column {name} is there twice.")
+        columns[index] = name
+    return columns
+
+
+def _normalise_numbers(rows: dict[int, Row], hints: Hints) -> None:
+    cells = [
+        (line, name, cell)
+        for line, row in rows.items()
+        for name, cell in row.items()
+        if cell and (name in _NUMBERS or ":" in name)
+    ]
+    mark = hints.decimal or decimal_mark(cell for _, _, cell in cells)
+    mixed = mark is None and any(proven_mark(cell) for _, _, cell in cells)
+    for line, name, cell in cells:
+        try:
+            if mixed and "." in cell and not proven_mark(cell):
+                normalise_number(cell)  # says so, if it is no number at all
+                raise Ambiguous(f"The table uses both decimal marks, so {cell} is ambiguous.", hint="decimal")
+            rows[line][name] = normalise_number(cell, mark)
+        except Ambiguous as error:
+            raise Ambiguous(f"Line {line}, {name}: {error}", hint=error.hint) from None
+        except InputError as error:
+            raise InputError(f"Line {line}, {name}: {error}") from None
+
+
+def _fields(row: Row, hints: Hints) -> dict[str, Any]:
+    fields: dict[str, Any] = {"amounts": {}, "potencies": {}, "hints": hints.model_dump()}
+    for name, cell in row.items():
+        kind, _, component = name.partition(":")
+        if not cell:
+            continue
+        if component:
+            fields[_BY_COMPONENT[kind]][component] = cell
+        elif name in _HINTS:
+            fields["hints"][name] = cell
+        else:
+            fields[name] = cell
+    return fields
+
+
+def _column_of(loc: Loc) -> str:
+    kind = next((kind for kind, field in _BY_COMPONENT.items() if field == loc[0]), None)
+    return f"{kind}:{loc[-1]}" if kind else str(loc[-1])

@@ -1,0 +1,7 @@
+"""System suitability. A measure is one function, registered with `@measure` in a module imported here."""
+
+from analysis.suitability import baseline, repeatability, retention, shape, standards  # noqa: F401
+from analysis.suitability.judging import judge
+from analysis.suitability.registry import MEASURES
+
+__all__ = ["MEASURES", "judge"]

@@ -1,0 +1,111 @@
+"""Noise, drift, and what a blank holds."""
+
+from statistics import fmean
+
+from analysis.calculation import mean_step, step
+from analysis.errors import Incomputable
+from analysis.identification import candidates, why_unseen
+from analysis.injection import Baseline, Measured, usable
+from analysis.quantitation.calibration import injected
+from analysis.results import Calculation
+from analysis.suitability.registry import SELECTION, Evidence, Finding, each, measure, peak_measure
+
+WINDOW = ("start_min", "end_min")
+
+
+@peak_measure("signal_to_noise", takes=WINDOW)
+def signal_to_noise(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    peak = injection.peak(evidence.component)
+    if not peak.width_half:
+        raise Incomputable(f"The width of {evidence.component} at half height cannot be measured.")
+    baseline, widths = _baseline(evidence, injection), evidence.method.noise_widths
+    if (
+        evidence.criterion.start_min is not None
+        and baseline.end_min - baseline.start_min < widths * peak.width_half
+    ):
+        raise Incomputable(
+            f"The noise window must span {widths:g} peak widths, {widths * peak.width_half:.2f} min."
+        )
+    # A constant or a perfect ramp leaves only the rounding of the fitted line.
+    if baseline.noise <= 1e-12 * peak.height:
+        raise Incomputable("The baseline shows no noise at all, so the ratio has no value.")
+    return [
+        step(
+            f"Signal-to-noise ratio (noise of injection {baseline.position}, {_window(baseline)})",
+            "2 × H / h",
+            2 * peak.height / baseline.noise,
+            H=(peak.height, injection.unit),
+            h=(baseline.noise, injection.unit),
+        )
+    ]
+
+
+@measure("baseline_noise", needs=("max", *WINDOW), takes=SELECTION)
+def baseline_noise(evidence: Evidence) -> Finding:
+    def noise(injection: Measured) -> list[Calculation]:
+        baseline, unit = _baseline(evidence, injection), injection.unit
+        name = f"Peak-to-peak noise, drift removed, {_window(baseline)}"
+        return [step(name, "h", baseline.noise, unit, h=(baseline.noise, unit))]
+
+    return each(evidence.designated("blank", "suitability", "standard"), noise)
+
+
+@measure("baseline_drift", needs=("max", *WINDOW), takes=SELECTION)
+def baseline_drift(evidence: Evidence) -> Finding:
+    def drift(injection: Measured) -> list[Calculation]:
+        baseline, unit = _baseline(evidence, injection), f"{injection.unit}/h"
+        name = f"Drift, {_window(baseline)}"
+        return [step(name, "|slope|", abs(baseline.drift), unit, slope=(baseline.drift, unit))]
+
+    return each(evidence.designated("blank", "suitability", "standard"), drift)
+
+
+@measure("carry_over", needs=("component", "max"), takes=("solution", "injections"))
+def carry_over(evidence: Evidence) -> Finding:
+    """Each blank against the lowest standard, at the time where the standards show the component."""
+    method, name, of = evidence.method, evidence.component, evidence.method.quantitation.response
+    component = method.component(name)
+    assert component
+    references = _lowest_standards(evidence)
+    peaks = {injection.position: evidence.peak(injection) for injection in references}
+    unit = references[0].unit_of(of)
+    reference = mean_step(
+        f"Mean {of} of the reference", {f"R{p}": getattr(k, of) for p, k in peaks.items()}, unit
+    )
+    # Not the blank's own identification: a blank has no reference peak to find a relative retention by.
+    at_min = fmean(peak.rt_min for peak in peaks.values())
+
+    def share(blank: Measured) -> list[Calculation]:
+        found = candidates(component, blank.integrated.peaks, at_min)
+        found += filter(None, [blank.identified.found.get(name)])
+        if not found and (why := why_unseen(method, component, blank.integrated, at_min, blank.recorded)):
+            raise Incomputable(f"{name} cannot be looked for: {why}.")
+        response = max((getattr(usable(peak), of) for peak in found), default=0.0)
+        value = 100 * response / reference.value
+        return [
+            step("Carry-over", "100 × Rb / R", value, "%", Rb=(response, unit), R=(reference.value, unit))
+        ]
+
+    return each(evidence.designated("blank"), share, [reference])
+
+
+def _lowest_standards(evidence: Evidence) -> list[Measured]:
+    name = evidence.component
+    standards = [i for i in evidence.injections if i.row.type == "standard" and i.row.amounts.get(name)]
+    levels = [injected(evidence.method, standard, name).value for standard in standards]
+    lowest = [standard for standard, level in zip(standards, levels, strict=True) if level == min(levels)]
+    references = lowest or [i for i in evidence.injections if i.row.type == "suitability"]
+    if not references:
+        raise Incomputable(f"The sequence has no standard of {name} to compare the blank with.")
+    return references
+
+
+def _baseline(evidence: Evidence, injection: Measured) -> Baseline:
+    baseline = injection.baselines[evidence.criterion]
+    if isinstance(baseline, str):
+        raise Incomputable(baseline)
+    return baseline
+
+
+def _window(baseline: Baseline) -> str:
+    return f"{baseline.start_min:.2f} to {baseline.end_min:.2f} min"

@@ -1,0 +1,129 @@
+"""What a measure is given, what it gives back, and how it is registered."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from analysis.errors import Incomputable
+from analysis.injection import Measured
+from analysis.method import Criterion, Method
+from analysis.peaks.peak import Peak
+from analysis.quantitation.technique import Technique
+from analysis.results import Calculation, Observation
+
+LIMITS = ("min", "max")
+SELECTION = ("on", "solution", "injections")
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What one criterion is judged on."""
+
+    method: Method
+    criterion: Criterion
+    injections: Sequence[Measured]  # those in use, in order
+    technique: Technique
+
+    @property
+    def component(self) -> str:
+        return self.criterion.component or ""
+
+    def designated(self, *types: str, least: int = 1) -> list[Measured]:
+        """All injections of the criterion's own type, or of the first of `types` that the sequence has."""
+        criterion, pool = self.criterion, self.injections
+        types = (criterion.on,) if criterion.on else types or ("suitability", "standard")
+        if criterion.solution:
+            pool = [i for i in pool if (i.row.sample or "").casefold() == criterion.solution.casefold()]
+        chosen = next(filter(None, ([i for i in pool if i.row.type == kind] for kind in types)), [])
+        if not chosen:
+            named = f" named {criterion.solution}" if criterion.solution else ""
+            raise Incomputable(f"The sequence has no {' or '.join(types)} injection{named}.")
+        if len(chosen) < (needed := max(least, criterion.injections or 0)):
+            raise Incomputable(f"It needs {needed} injections, and there are {len(chosen)}.")
+        return chosen
+
+    def peak(self, injection: Measured) -> Peak:
+        """The component's peak, for measures that an injection without it stops altogether."""
+        try:
+            return injection.peak(self.component)
+        except Incomputable as why:
+            raise injection.blame(why) from None
+
+
+@dataclass(frozen=True)
+class Finding:
+    values: Sequence[float] = ()  # each is held to the limits, and the worst is reported
+    unit: str = ""
+    observations: Sequence[Observation] = ()
+    calculations: Sequence[Calculation] = ()
+    why: str | None = None  # why it could not be computed for every injection
+    max: str | None = None  # where the measure works out its own limit
+
+
+Compute = Callable[[Evidence], Finding]
+
+
+@dataclass(frozen=True)
+class Registered:
+    compute: Compute
+    needs: tuple[str, ...]  # the fields of a criterion that must be filled
+    takes: tuple[str, ...]  # those that may be
+    setting: str | None  # a setting of the method that must be filled
+
+
+MEASURES: dict[str, Registered] = {}
+
+
+def measure(
+    name: str, *, needs: tuple[str, ...], takes: tuple[str, ...] = (), setting: str | None = None
+) -> Callable[[Compute], Compute]:
+    def register(compute: Compute) -> Compute:
+        MEASURES[name] = Registered(compute, needs, takes, setting)
+        return compute
+
+    return register
+
+
+PerInjection = Callable[[Evidence, Measured], Sequence[Calculation]]  # the last step gives the value
+
+
+def peak_measure(
+    name: str, *, takes: tuple[str, ...] = (), setting: str | None = None
+) -> Callable[[PerInjection], PerInjection]:
+    """Register a measure of a component's peak, which every designated injection must meet."""
+
+    def register(compute: PerInjection) -> PerInjection:
+        def on_designated(evidence: Evidence) -> Finding:
+            return each(evidence.designated(), lambda injection: compute(evidence, injection))
+
+        measure(name, needs=("component",), takes=(*LIMITS, *SELECTION, *takes), setting=setting)(
+            on_designated
+        )
+        return compute
+
+    return register
+
+
+def each(
+    injections: Iterable[Measured],
+    compute: Callable[[Measured], Sequence[Calculation]],
+    before: Sequence[Calculation] = (),
+) -> Finding:
+    """A value for each injection. `before` holds the steps that they share."""
+    steps, observations, unit = list(before), [], ""
+    failed: dict[str, list[str]] = {}
+    for injection in injections:
+        value = None
+        try:
+            if injection.error:
+                raise Incomputable("It could not be integrated.")
+            own = compute(injection)
+            value, unit = own[-1].value, own[-1].unit
+            suffix = f", injection {injection.position}"
+            steps += [s if suffix in s.name else s.model_copy(update={"name": s.name + suffix}) for s in own]
+        except Incomputable as why:
+            failed.setdefault(str(why), []).append(str(injection.position))
+        observations.append(Observation(position=injection.position, value=value))
+    whys = " ".join(f"Injection {', '.join(positions)}: {why}" for why, positions in failed.items())
+    return Finding(
+        [o.value for o in observations if o.value is not None], unit, observations, steps, whys or None
+    )

@@ -1,0 +1,59 @@
+"""Retention, absolute and relative."""
+
+from analysis import conventions
+from analysis.calculation import step
+from analysis.errors import Incomputable
+from analysis.injection import Measured
+from analysis.peaks.peak import Peak
+from analysis.results import Calculation
+from analysis.suitability.registry import Evidence, peak_measure
+from analysis.suitability.shape import partner
+
+
+@peak_measure("retention_time")
+def retention_time(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    time = injection.peak(evidence.component).rt_min
+    return [step("Retention time", "tR", time, "min", tR=(time, "min"))]
+
+
+@peak_measure("rrt", takes=("other",))
+def relative_retention(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    time = injection.peak(evidence.component).rt_min
+    reference = injection.peak(evidence.criterion.other or evidence.method.reference_for(evidence.component))
+    value = time / reference.rt_min
+    return [step("Relative retention", "tR / tRef", value, tR=(time, "min"), tRef=(reference.rt_min, "min"))]
+
+
+@peak_measure("retention_factor", setting="dead_time_min")
+def retention_factor(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    return [_factor("k", evidence, injection.peak(evidence.component))]
+
+
+@peak_measure("selectivity", takes=("other",), setting="dead_time_min")
+def selectivity(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    pair = injection.peak(evidence.component), partner(evidence, injection)
+    first, second = sorted(pair, key=lambda peak: peak.rt_min)
+    k1, k2 = _factor("k1", evidence, first), _factor("k2", evidence, second)
+    return [k1, k2, step("Selectivity α", "k2 / k1", k2.value / k1.value, k1=k1.value, k2=k2.value)]
+
+
+@peak_measure("effective_plates", setting="dead_time_min")
+def effective_plates(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    peak = injection.peak(evidence.component)
+    return [conventions.plates(evidence.method, peak, _dead_time(evidence, peak))]
+
+
+def _factor(symbol: str, evidence: Evidence, peak: Peak) -> Calculation:
+    dead = _dead_time(evidence, peak)
+    value = (peak.rt_min - dead) / dead
+    return step(
+        f"Retention factor {symbol}", "(tR − tM) / tM", value, tR=(peak.rt_min, "min"), tM=(dead, "min")
+    )
+
+
+def _dead_time(evidence: Evidence, peak: Peak) -> float:
+    dead = evidence.method.retention.dead_time_min
+    assert dead
+    if peak.rt_min <= dead:
+        raise Incomputable(f"The peak at {peak.rt_min:.3f} min is not after the dead time, {dead:g} min.")
+    return dead

@@ -1,0 +1,88 @@
+"""Efficiency, symmetry and separation of a peak."""
+
+from analysis import conventions
+from analysis.calculation import step
+from analysis.errors import Incomputable
+from analysis.injection import Measured, usable
+from analysis.peaks.peak import Peak
+from analysis.results import Calculation
+from analysis.suitability.registry import Evidence, peak_measure
+
+
+def partner(evidence: Evidence, injection: Measured) -> Peak:
+    """The peak that the criterion names as `other`, or else the one before the component's."""
+    if evidence.criterion.other:
+        return injection.peak(evidence.criterion.other)
+    peaks = injection.integrated.peaks
+    index = peaks.index(injection.peak(evidence.component))
+    if index == 0:
+        raise Incomputable(f"No peak precedes {evidence.component}.")
+    return usable(peaks[index - 1])
+
+
+@peak_measure("plates")
+def plates(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    return [conventions.plates(evidence.method, injection.peak(evidence.component))]
+
+
+@peak_measure("plate_height", setting="column_length_mm")
+def plate_height(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    count = conventions.plates(evidence.method, injection.peak(evidence.component))
+    length = evidence.method.column_length_mm
+    assert length
+    height = 1000 * length / count.value
+    return [count, step("Plate height", "1000 × L / N", height, "µm", L=(length, "mm"), N=count.value)]
+
+
+@peak_measure("resolution", takes=("other",))
+def resolution(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    peak = injection.peak(evidence.component)
+    return [conventions.resolution(evidence.method, partner(evidence, injection), peak)]
+
+
+@peak_measure("tailing")
+def tailing(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    peak = injection.peak(evidence.component)
+    if not peak.width_5 or not peak.front_5:
+        raise Incomputable(f"The width of {evidence.component} at 5 % of its height cannot be measured.")
+    value = peak.width_5 / (2 * peak.front_5)
+    return [
+        step("Tailing factor", "w5 / (2 × f5)", value, w5=(peak.width_5, "min"), f5=(peak.front_5, "min"))
+    ]
+
+
+@peak_measure("asymmetry")
+def asymmetry(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    value = injection.peak(evidence.component).asymmetry
+    if value is None:
+        raise Incomputable(f"The width of {evidence.component} at 10 % of its height cannot be measured.")
+    return [step("Back over front half-width at 10 % of the height", "As", value, As=value)]
+
+
+@peak_measure("peak_to_valley", takes=("other",))
+def peak_to_valley(evidence: Evidence, injection: Measured) -> list[Calculation]:
+    """Against the preceding peak; against the following one where only that shares a valley."""
+    peaks, peak = injection.integrated.peaks, injection.peak(evidence.component)
+    index = peaks.index(peak)
+    if not evidence.criterion.other and not peak.valley_before and peak.valley_after and peaks[index + 1 :]:
+        other = peaks[index + 1]
+    else:
+        other = partner(evidence, injection)
+    if abs(peaks.index(other) - index) != 1:
+        raise Incomputable(f"Another peak lies between {evidence.component} and {evidence.criterion.other}.")
+    smaller = min(peak, other, key=lambda p: p.height)
+    valley = (
+        smaller.valley_after if smaller.rt_min < max(peak.rt_min, other.rt_min) else smaller.valley_before
+    )
+    if valley is None or valley <= 0:
+        raise Incomputable("The peaks share no valley above their baseline; judge them by resolution.")
+    unit = injection.unit
+    return [
+        step(
+            "Peak-to-valley ratio",
+            "Hp / Hv",
+            smaller.height / valley,
+            Hp=(smaller.height, unit),
+            Hv=(valley, unit),
+        )
+    ]

@@ -1,0 +1,163 @@
+"""Checks on the calibration and on the sequence as a whole."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from analysis.calculation import mean_step, step
+from analysis.errors import Incomputable
+from analysis.injection import Measured
+from analysis.quantitation.calibration import injected
+from analysis.results import Calculation, Observation
+from analysis.suitability.registry import LIMITS, Evidence, Finding, each, measure
+
+
+@measure("standard_agreement", needs=("component", "max"))
+def standard_agreement(evidence: Evidence) -> Finding:
+    """Each standard solution's response factor against the first solution's."""
+    solutions: dict[object, list[Measured]] = {}
+    for standard in _standards(evidence):
+        row = standard.row
+        solutions.setdefault((row.sample, row.preparation, row.amounts[evidence.component]), []).append(
+            standard
+        )
+    if len(solutions) < 2:
+        raise Incomputable("It needs two standard solutions, told apart by name, preparation or amount.")
+    first, *others = solutions.values()
+    steps = _mean_factor(evidence, first)
+    reference, values, observations = steps[-1], [], []
+    for solution in others:
+        steps += _mean_factor(evidence, solution)
+        steps.append(
+            _difference(
+                f"Difference of the solution in injection {solution[0].position}", steps[-1], reference
+            )
+        )
+        values.append(steps[-1].value)
+        observations.append(Observation(position=solution[0].position, value=values[-1]))
+    return Finding(values, "%", observations, steps)
+
+
+@measure("bracket_drift", needs=("component", "max"))
+def bracket_drift(evidence: Evidence) -> Finding:
+    """Each standard after the first sample against the opening ones, of its own level if there are any."""
+    samples = [i.position for i in evidence.injections if i.row.type == "sample"]
+    standards = _standards(evidence)
+    if not samples:
+        raise Incomputable("The sequence has no sample to bracket.")
+    if not standards or standards[0].position > samples[0]:
+        raise Incomputable("No standard precedes the first sample.")
+    if standards[-1].position < samples[-1]:
+        raise Incomputable("No standard follows the last sample.")
+    opening = [standard for standard in standards if standard.position < samples[0]]
+
+    def level(standard: Measured) -> float:
+        return injected(evidence.method, standard, evidence.component).value
+
+    def drift(standard: Measured) -> list[Calculation]:
+        alike = [other for other in opening if math.isclose(level(other), level(standard))]
+        *steps, reference = _mean_factor(evidence, alike or opening)
+        factor = _factor(evidence, standard)
+        return [*steps, reference, factor, _difference("Drift", factor, reference)]
+
+    finding = each(standards[len(opening) :], drift)
+    return replace(finding, calculations=list(dict.fromkeys(finding.calculations)))
+
+
+@measure("control_recovery", needs=("component",), takes=(*LIMITS, "solution", "injections"))
+def control_recovery(evidence: Evidence) -> Finding:
+    name, unit = evidence.component, evidence.method.quantitation.unit
+
+    def recovery(control: Measured) -> list[Calculation]:
+        found = evidence.technique.determine("amount", name, control)
+        if found.value is None:
+            raise Incomputable(f"{name} was not found.")
+        amount, potency = control.row.amounts[name], control.row.potencies.get(name, 100.0)
+        value = 100 * found.value / (amount * potency / 100)
+        inputs = {"found": (found.value, unit), "amount": (amount, unit), "potency": (potency, "%")}
+        return [
+            *found.calculations,
+            step("Recovery", "100 × found / (amount × potency / 100)", value, "%", **inputs),
+        ]
+
+    known = [i for i in evidence.injections if i.row.amounts.get(name)]
+    return each(replace(evidence, injections=known).designated("control"), recovery)
+
+
+@measure("r_squared", needs=("component", "min"))
+def r_squared(evidence: Evidence) -> Finding:
+    curve = evidence.technique.curves.get(evidence.component)
+    if curve is None or curve.r_squared is None:
+        raise Incomputable(f"{evidence.component} has no calibration.")
+    if curve.spare_levels == 0:
+        raise Incomputable("The curve has no more levels than it needs, so r² says nothing about its fit.")
+    residual, total = curve.sums_of_squares
+    formula = step(
+        "r², from the weighted sums of squares",
+        "1 − SSres / SStot",
+        curve.r_squared,
+        SSres=residual,
+        SStot=total,
+    )
+    return Finding([curve.r_squared], calculations=[formula])
+
+
+@measure("flagged_peaks", needs=("flag", "max"), takes=("component",))
+def flagged_peaks(evidence: Evidence) -> Finding:
+    """Makes a flag fatal: counts it on the components' peaks in every injection but the blanks."""
+    names = [evidence.component] if evidence.component else [c.name for c in evidence.method.components]
+    counts = {}
+    for injection in evidence.injections:
+        if injection.error:
+            raise injection.blame("It could not be integrated.")
+        if injection.row.type != "blank":
+            counts[injection.position] = sum(
+                evidence.criterion.flag in _flags(evidence, injection, n) for n in names
+            )
+    flagged = {f"n{position}": count for position, count in counts.items() if count}
+    total = step("Flagged peaks, by injection", " + ".join(flagged) or "0", sum(flagged.values()), **flagged)
+    observations = [Observation(position=position, value=count) for position, count in counts.items()]
+    return Finding([total.value], observations=observations, calculations=[total])
+
+
+def _flags(evidence: Evidence, injection: Measured, component: str) -> tuple[str, ...]:
+    if injection.row.type in ("sample", "control"):
+        with suppress(Incomputable):
+            return evidence.technique.determine("amount", component, injection).flags
+    return injection.flags_of(component)
+
+
+def _standards(evidence: Evidence) -> list[Measured]:
+    return [
+        i for i in evidence.injections if i.row.type == "standard" and i.row.amounts.get(evidence.component)
+    ]
+
+
+def _factor(evidence: Evidence, standard: Measured) -> Calculation:
+    settings = evidence.method.quantitation
+    response, unit = getattr(evidence.peak(standard), settings.response), standard.unit_of(settings.response)
+    concentration = injected(evidence.method, standard, evidence.component).value
+    return step(
+        f"Response factor, injection {standard.position}",
+        "R / c",
+        response / concentration,
+        f"{unit} per {settings.unit}",
+        R=(response, unit),
+        c=(concentration, settings.unit),
+    )
+
+
+def _mean_factor(evidence: Evidence, standards: Sequence[Measured]) -> list[Calculation]:
+    factors = {f"F{standard.position}": _factor(evidence, standard) for standard in standards}
+    steps = list(factors.values())
+    if len(steps) > 1:
+        values = {symbol: factor.value for symbol, factor in factors.items()}
+        steps.append(mean_step("Mean response factor", values, steps[0].unit))
+    return steps
+
+
+def _difference(name: str, factor: Calculation, reference: Calculation) -> Calculation:
+    value = 100 * abs(factor.value / reference.value - 1)
+    inputs = {"F": (factor.value, factor.unit), "Fref": (reference.value, reference.unit)}
+    return step(name, "100 × |F / Fref − 1|", value, "%", **inputs)
