@@ -5,14 +5,27 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.formats import aia, checks, delimited, limits, shimadzu, unsupported, xlsx
+from analysis.formats import (
+    agilent,
+    agilent_ch,
+    aia,
+    checks,
+    chromeleon,
+    delimited,
+    ezchrom,
+    limits,
+    shimadzu,
+    unsupported,
+    waters,
+    xlsx,
+)
 from analysis.formats.archive import Archive, is_zip
 from analysis.formats.sources import gather, is_document
 from analysis.formats.text import NotText, decode_with_notes
 from analysis.trace import Hints, Recording
 
-_BINARY_FORMATS = (aia,)
-_TEXT_FORMATS = (shimadzu,)
+_BINARY_FORMATS = (aia, agilent_ch)
+_TEXT_FORMATS = (shimadzu, chromeleon, ezchrom, waters)
 _HEAD_CHARS = 1 << 15
 
 
@@ -56,9 +69,13 @@ def _read_zip(data: bytes, name: str, hints: Hints) -> Recording:
     archive = Archive(data)
     if xlsx.recognises(archive):
         return _read_workbook(archive, hints)
+    if agilent.is_dx(archive):
+        return agilent.read_dx(archive, hints)
     if is_document(archive):
         raise unsupported.refusal(name)
-    sources = gather([("zip", data)])
+    if agilent.is_folder(archive):
+        return agilent.read_folder(archive, hints)
+    sources = gather([(name, data)])
     if len(sources) > 1:
         raise InputError(f"The zip holds {len(sources)} files or injections, where one is expected.")
     if sources[0].error:

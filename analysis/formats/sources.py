@@ -13,7 +13,7 @@ from analysis.formats import limits
 from analysis.formats.archive import Allowance, Archive, is_zip, pack, tidy_path
 
 # Every packed folder has this name, so that its digest depends on its contents alone.
-PACKED_FOLDER = "injection.D"
+_PACKED_FOLDER = "injection.D"
 
 _LITTER = re.compile(
     r"(^|/)(__MACOSX/|(\.DS_Store|Thumbs\.db|desktop\.ini|\._[^/]*|~\$[^/]*|\.~lock\.[^/]*)$)", re.IGNORECASE
@@ -49,7 +49,7 @@ def gather_path(path: Path) -> list[Source]:
         files = _load_folder(path, allowance)
     except InputError as error:
         return [Source(name, b"", str(error))]
-    if _is_d_folder(path.resolve().name) and not any(_IN_D_FOLDER.match(file.name) for file in files):
+    if _is_d_folder(path.resolve().name) and not any(d_folder(file.name) for file in files):
         return [_packed(name, files)]
     found = [replace(source, name=str(path / source.name)) for source in _injections(files, allowance, 0)]
     return _ordered(found) or [Source(name, b"", "The folder holds no files.")]
@@ -58,6 +58,16 @@ def gather_path(path: Path) -> list[Source]:
 def is_document(archive: Archive) -> bool:
     """Whether a zip is one file's container, as .xlsx, .dx and .ods are, and not a batch."""
     return any(archive.find(path) for path in ("[Content_Types].xml", "injection.acmd", "mimetype"))
+
+
+def is_litter(path: str) -> bool:
+    return bool(_LITTER.search(path))
+
+
+def d_folder(path: str) -> str | None:
+    """The innermost .D folder that a path lies in."""
+    match = _IN_D_FOLDER.fullmatch(path)
+    return match[1] if match else None
 
 
 def _load(path: Path, name: str) -> Source:
@@ -92,7 +102,7 @@ def _load_folder(root: Path, allowance: Allowance) -> list[Source]:
             except OSError as error:
                 failures.append(error)
                 continue
-            if path.is_file() and not _LITTER.search(path.relative_to(root).as_posix()):
+            if path.is_file() and not is_litter(path.relative_to(root).as_posix()):
                 allowance.spend(size if size <= limits.MAX_FILE_BYTES else 0, 1)
                 paths.append(path)
     return [_load(path, path.relative_to(root).as_posix()) for path in paths] + [
@@ -107,7 +117,7 @@ def _injections(files: list[Source], allowance: Allowance, depth: int) -> Iterat
     folders: dict[str, list[Source]] = defaultdict(list)
     loose = []
     for file in files:
-        if _LITTER.search(file.name):
+        if is_litter(file.name):
             continue
         if match := _IN_D_FOLDER.fullmatch(file.name):
             folders[match[1]].append(replace(file, name=match[2]))
@@ -132,12 +142,12 @@ def _opened(file: Source, allowance: Allowance, depth: int) -> list[Source]:
         allowance.spend(archive.size, len(archive.paths))
     except InputError as error:
         return [Source(file.name, b"", str(error))]
-    members = [_member(archive, path) for path in archive.paths if not _LITTER.search(path)]
-    in_folders = any(_IN_D_FOLDER.match(member.name) for member in members)
+    members = [_member(archive, path) for path in archive.paths if not is_litter(path)]
+    in_folders = any(d_folder(member.name) for member in members)
     if _is_d_folder(re.sub(r"(?i)\.zip$", "", file.name)) and not in_folders:
         return [_packed(file.name, members)]  # zipped from inside the folder
     found = [
-        replace(source, name=file.name if source.name == PACKED_FOLDER else f"{file.name}/{source.name}")
+        replace(source, name=file.name if source.name == _PACKED_FOLDER else f"{file.name}/{source.name}")
         for source in _injections(members, allowance, depth + 1)
     ]
     return found or [Source(file.name, b"", "The zip holds no files.")]
@@ -156,7 +166,7 @@ def _is_d_folder(name: str) -> bool:
 
 def _packed(name: str, members: list[Source]) -> Source:
     # macOS spells accented names differently from Windows and Linux.
-    files = {f"{PACKED_FOLDER}/{unicodedata.normalize('NFC', m.name)}": m.data for m in members}
+    files = {f"{_PACKED_FOLDER}/{unicodedata.normalize('NFC', m.name)}": m.data for m in members}
     try:
         for member in members:
             if member.error:

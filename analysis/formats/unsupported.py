@@ -5,7 +5,7 @@ import re
 from analysis.errors import InputError
 
 CHEMSTATION = "In ChemStation choose File > Export File > AIA File; in OpenLab CDS, export raw data as AIA."
-_MASSHUNTER = "In MassHunter, export the chromatogram as CSV."
+MASSHUNTER = "In MassHunter, export the chromatogram as CSV."
 _LABSOLUTIONS = (
     "In LabSolutions Postrun choose File > Export Data, as ASCII with the chromatogram, or as AIA."
 )
@@ -19,7 +19,7 @@ _BY_EXTENSION = (
     ("cmb cmbx acd", "a Chromeleon backup or raw file", _CHROMELEON),
     ("uv ms sp reg it", "an Agilent spectrum or register file", f"Add its .ch files instead. {CHEMSTATION}"),
     ("rx acaml acam_", "an Agilent result file, without the trace", "Add the .dx file or .D folder instead."),
-    ("bin cg cd", "a binary file, perhaps from MassHunter", _MASSHUNTER),
+    ("bin cg cd", "a binary file, perhaps from MassHunter", MASSHUNTER),
     ("dat", "a native EZChrom or Waters data file", f"In EZChrom, export as ASCII or AIA. {_EMPOWER}"),
     ("exp dmp ars", "an Empower project or report", _EMPOWER),
     ("raw rst", "a native Thermo, Waters or TotalChrom file", _ANY),

@@ -1,0 +1,140 @@
+"""An Agilent injection with all its channels: a zipped .D folder, or OpenLab's .dx."""
+
+import re
+from dataclasses import replace
+
+from analysis.errors import InputError
+from analysis.formats import agilent_ch, checks, limits, markup
+from analysis.formats.agilent_report import peak_tables
+from analysis.formats.archive import Archive
+from analysis.formats.dates import acquisition_time
+from analysis.formats.fields import field_count, key
+from analysis.formats.sources import d_folder, is_litter
+from analysis.formats.text import decode_with_notes
+from analysis.formats.unsupported import CHEMSTATION, MASSHUNTER
+from analysis.trace import Hints, Recording, Trace
+
+_MANIFEST = "injection.acmd"
+_MAX_REPORT_BYTES = 4 * limits.MIB
+
+
+def is_dx(archive: Archive) -> bool:
+    return archive.find(_MANIFEST) is not None
+
+
+def is_folder(archive: Archive) -> bool:
+    """Whether the zip is one .D folder, or what was in one."""
+    paths = _paths(archive)
+    folders = {d_folder(path) for path in paths}
+    if folders == {None}:
+        return len({path.rpartition("/")[0] for path in paths if _is_channel(path)}) == 1
+    return len(folders) == 1
+
+
+def read_folder(archive: Archive, hints: Hints) -> Recording:
+    paths = sorted(_paths(archive), key=str.upper)
+    # Subfolders hold copies, such as a snapshot taken during the run.
+    top = d_folder(paths[0])
+    channels = [p for p in paths if _is_channel(p) and (top is None or p.rpartition("/")[0] == top)]
+    if not channels:
+        advice = MASSHUNTER if any("/acqdata/" in path.lower() for path in paths) else CHEMSTATION
+        raise InputError(f"The .D folder has no .ch file, and its other data cannot be read. {advice}")
+    parts = _read_channels(archive, channels, hints)
+    if len({part.sample_name for part in parts}) > 1 or (
+        top is None and len({p.acquired_at for p in parts}) > 1
+    ):
+        raise InputError(
+            "Its .ch files come from different injections. Keep each injection in its own .D folder."
+        )
+    notes = [note for part in parts for note in part.notes]
+    if any(path.lower().endswith((".uv", ".ms")) for path in paths):
+        notes.append("The spectra in the folder are not read.")
+    traces = [part.traces[0] for part in parts]
+    report = archive.find(re.sub(r"[^/]*$", "Report.TXT", channels[0], count=1))
+    if report:
+        traces = _with_report(traces, archive, report, hints, notes)
+    return replace(parts[0], traces=tuple(traces), reader="Agilent .D 1", notes=tuple(notes))
+
+
+def read_dx(archive: Archive, hints: Hints) -> Recording:
+    manifest = markup.parse(archive.read(archive.find(_MANIFEST) or ""))
+    listed = {
+        f"{signal.findtext('{*}TraceId', '').lower()}.ch": signal
+        for signal in manifest.iterfind(".//{*}Signal")
+        if "/Signal" in signal.findtext("{*}Encoding", "")  # not spectra, nor pressure and temperature
+    }
+    channels = [path for path in _paths(archive) if _is_channel(path)]
+    if not channels:
+        raise InputError(f"The .dx file has no detector channel, and spectra cannot be read. {CHEMSTATION}")
+    notes: list[str] = []
+    parts = _read_channels(archive, channels, hints)
+    for path, part in zip(channels, parts, strict=True):
+        notes += part.notes
+        signal = listed.pop(path.lower(), None)
+        if signal is not None and (count := signal.findtext("{*}NumberOfValues", "0")) != "0":
+            (trace,) = part.traces
+            checks.check_count(len(trace.signal), field_count("NumberOfValues", count), trace.channel)
+    if listed:
+        names = sorted(signal.findtext("{*}ChannelName") or "unnamed" for signal in listed.values())
+        notes.append(f"The file lists channels that it does not hold: {', '.join(names[:20])}.")
+
+    def text(name: str) -> str:
+        return manifest.findtext(f".//{{*}}{name}", "").strip()
+
+    acquired_at = acquisition_time(text("RunDateTime"), hints, notes) or parts[0].acquired_at
+    return Recording(
+        tuple(sorted((part.traces[0] for part in parts), key=lambda trace: trace.channel)),
+        "Agilent .dx 1",
+        sample_name=text("SampleName") or parts[0].sample_name,
+        operator=text("RunOperator") or parts[0].operator,
+        instrument=parts[0].instrument,
+        acquired_at=acquired_at,
+        notes=tuple(notes),
+    )
+
+
+def _paths(archive: Archive) -> list[str]:
+    return [path for path in archive.paths if not is_litter(path)]
+
+
+def _is_channel(path: str) -> bool:
+    return path.lower().endswith(".ch")
+
+
+def _read_channels(archive: Archive, paths: list[str], hints: Hints) -> list[Recording]:
+    limits.check_channels(len(paths))
+    parts = []
+    points = 0
+    for path in paths:
+        name = path.rpartition("/")[2]
+        try:
+            data = archive.read(path)
+            if not agilent_ch.recognises(data):
+                raise InputError("It is damaged, or not an Agilent channel.")
+            part = agilent_ch.read(data, hints)
+        except InputError as error:
+            raise InputError(f"Its channel {name}: {error}") from None
+        (trace,) = part.traces
+        points += len(trace.signal)
+        limits.check_points(points)
+        # Older GC files have no description, and ChemStation shows the file's name.
+        parts.append(replace(part, traces=(replace(trace, channel=trace.channel or name[:-3].upper()),)))
+    return parts
+
+
+def _with_report(
+    traces: list[Trace], archive: Archive, path: str, hints: Hints, notes: list[str]
+) -> list[Trace]:
+    try:
+        text, _ = decode_with_notes(archive.read(path)[:_MAX_REPORT_BYTES], hints.encoding)
+        tables = peak_tables(text)
+    except InputError:
+        notes.append("The vendor's report cannot be read, and is left out.")
+        return traces
+    peaks = {_signal_id(signal): own for signal, own in reversed(tables) if own}
+    return [replace(trace, vendor_peaks=peaks.get(_signal_id(trace.channel), ())) for trace in traces]
+
+
+def _signal_id(description: str) -> str:
+    """The same for "DAD1 A, Sig=254,4" in a report and "DAD A, Sig=254,4" or "DAD1A" in a channel."""
+    return re.sub(r"(?<=[a-z])1(?=[a-z]$)", "", key(description.partition(",")[0]))

@@ -1,0 +1,76 @@
+"""The text export of Chromeleon 6 and 7: name and value lines, then time, step and value."""
+
+import re
+from itertools import islice
+
+from analysis.errors import InputError
+from analysis.formats import checks, units
+from analysis.formats.columns import Block
+from analysis.formats.dates import acquisition_time
+from analysis.formats.fields import Fields
+from analysis.formats.headings import Heading, heading
+from analysis.formats.numbers import is_number, parse_number, quoted
+from analysis.formats.table import split
+from analysis.formats.text import lines
+from analysis.trace import Array, Hints, Recording, Trace
+
+READER = "Chromeleon text 1"
+
+_SIGNATURE = re.compile(
+    r'^[ "]*((Raw Data( Header)?|Chromatogram Data|Signal Parameter|Injection) Information|Chromatogram Data):'
+    r'|^[ "]*Time ?\(min\)[ "]*[\t;,][ "]*(Step|Integr\.Units)',
+    re.MULTILINE | re.IGNORECASE,
+)
+_HEADINGS = re.compile(r'^[ "]*Time ?\(\w+\)[ "]*([\t;,]).*', re.MULTILINE | re.IGNORECASE)
+_MAX_HEADER_LINES = 1000
+
+
+def recognises(head: str) -> bool:
+    return bool(_SIGNATURE.search(head))
+
+
+def read(text: str, hints: Hints) -> Recording:
+    top = _HEADINGS.search(text)
+    if top is None:
+        raise InputError(
+            "The Chromeleon export has no data points. It is truncated, or was made without them."
+        )
+    delimiter = top[1]
+    header = islice(lines(text, 0, top.start()), _MAX_HEADER_LINES)
+    fields = Fields((split(line, delimiter) for _, line in header), delimiter)
+    headings = [heading(cell) for cell in split(top[0], delimiter)]
+    columns = [i for i, own in enumerate(headings) if i and not re.match("step|integr", own.words)]
+    if not columns:
+        raise InputError("The Chromeleon export has no column of values. It is truncated or was edited.")
+
+    notes: list[str] = []
+    block = Block(text, min(top.end() + 1, len(text)), len(text), delimiter, len(headings), (0, *columns))
+    decimal = block.mark(hints.decimal)
+    times, *signals = block.read(decimal, notes)
+    checks.check_count(len(times), fields.count("Data Points", "Spectra"))
+    stated = units.time_unit(headings[0].unit)
+    minutes = units.to_minutes(checks.printed_times(times, notes), stated, hints, notes)
+
+    def trace(own: Heading, signal: Array) -> Trace:
+        unit = own.unit or fields.text("Signal Dimension", "Signal Unit")  # version 6, then 7
+        if is_number(own.name):  # a 3D field, headed by wavelengths
+            nm = parse_number(own.name, decimal)
+            return Trace(minutes, signal, f"{nm:g} nm", unit, nm)
+        channel = fields.text("Channel", "Channel Name") if len(columns) == 1 else own.name
+        return Trace(
+            minutes, signal, channel, unit, units.wavelength(fields.text("Wavelength", "Signal Info"))
+        )
+
+    if any(own.is_time for own in headings[1:]):
+        raise InputError(f"The headings {quoted(top[0])} are not those of a Chromeleon export.")
+    stamp = f"{fields.text('Injection Date', 'Date')} {fields.text('Injection Time', 'Time')}"
+    acquired_at = acquisition_time(stamp, hints, notes)
+    return Recording(
+        tuple(trace(headings[column], signal) for column, signal in zip(columns, signals, strict=True)),
+        READER,
+        sample_name=fields.text("Injection", "Sample"),
+        operator=fields.text("Operator"),
+        instrument=fields.text("Instrument", "Instrument Name", "Timebase"),
+        acquired_at=acquired_at,
+        notes=tuple(notes),
+    )
