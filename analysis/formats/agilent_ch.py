@@ -68,6 +68,11 @@ def read(data: bytes, hints: Hints) -> Recording:
     expected = 1 + (last_ms - first_ms) / 1000 * points / seconds if seconds and points else None
     counts = _counts(data, start, version, expected, notes)
     _check_length(len(counts), expected, version, notes)
+    if expected is not None and version not in (30, 130) and abs(expected - len(counts) - 1) < 0.05:
+        # The range takes in the interval after the last point, as version 81's always does.
+        last_ms = first_ms + (len(counts) - 1) * 1000 * seconds / points
+        if version != 81:
+            notes.append("The trace ends one point before the time that the header states.")
 
     def text(offset: int) -> str:
         raw = data[offset + 1 : offset + 1 + data[offset] * (2 if layout.wide else 1)]
@@ -79,7 +84,7 @@ def read(data: bytes, hints: Hints) -> Recording:
     trace = Trace(
         np.linspace(first_ms, last_ms, len(counts)) / 60_000,
         counts * slope + intercept,
-        channel_name(description),
+        description.rstrip(", "),  # whole, so that DAD1A at another wavelength is another channel
         text(layout.unit),
         units.wavelength(description),
     )
@@ -94,11 +99,6 @@ def read(data: bytes, hints: Hints) -> Recording:
         acquired_at=acquired_at,
         notes=tuple(notes),
     )
-
-
-def channel_name(description: str) -> str:
-    """The description whole: DAD1A at another wavelength must not pass for the method's channel."""
-    return " ".join(description.split()).rstrip(", ")
 
 
 def _counts(data: bytes, start: int, version: int, expected: float | None, notes: list[str]) -> Array:
@@ -167,7 +167,7 @@ def _second_differences(words: "memoryview[int]") -> tuple[Array, bool]:
 
 
 def _check_length(found: int, expected: float | None, version: int, notes: list[str]) -> None:
-    """The header has no count. Unchecked, what is left of a cut file would be stretched over the whole run."""
+    """The header has no count. Unchecked, the rest of a cut file would be stretched over the whole run."""
     has_end_mark = version in (30, 130)
     if expected is None:
         if not has_end_mark:

@@ -17,7 +17,7 @@ from analysis.trace import Array, Hints, Recording, Trace
 READER = "Chromeleon text 1"
 
 _SIGNATURE = re.compile(
-    r'^[ "]*((Raw Data( Header)?|Chromatogram Data|Signal Parameter|Injection) Information|Chromatogram Data):'
+    r'^[ "]*(Raw Data( Header)?|Chromatogram Data|Signal Parameter) Information:'
     r'|^[ "]*Time ?\(min\)[ "]*[\t;,][ "]*(Step|Integr\.Units)',
     re.MULTILINE | re.IGNORECASE,
 )

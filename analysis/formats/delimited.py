@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise, zip_longest
+from statistics import mode
 
 import numpy as np
 
@@ -43,12 +44,11 @@ def read(text: str, hints: Hints) -> Recording:
     layout = _find_layout(text)
     notes: list[str] = []
     fields = _title_fields(layout)
-    headings = layout.headings or [Heading("")] * len(layout.sample[0])
+    headings = layout.headings or [Heading("")] * mode(map(len, layout.sample))
     time_columns, signal_columns = _roles(layout, headings, notes)
     columns = time_columns + signal_columns
     end = _end_of_numbers(text, layout, time_columns, notes)
-    width = max(len(headings), max(columns) + 1)
-    block = Block(text, layout.start, end, layout.delimiter, width, columns)
+    block = Block(text, layout.start, end, layout.delimiter, len(headings), columns)
     paired = len(time_columns) > 1
     values = dict(zip(columns, block.read(block.mark(hints.decimal), notes, blanks=paired), strict=True))
     if not layout.headings and len(columns) > 2 and (np.diff(values[0]) == 1).all():
@@ -121,36 +121,32 @@ def _names_time(row: list[str]) -> bool:
 
 def _layout(text: str, above: list[tuple[int, str]], start: int, delimiter: str) -> _Layout:
     rows = [_heading_cells(line, delimiter) for _, line in above]
-    # A row of numbers above these, or under the headings, is a damaged part of the trace and not a title.
     named = next((i for i in reversed(range(len(rows))) if _names_time(rows[i])), None)
+    # A damaged first row must be refused as part of the trace, and not skipped as a title.
     for i in range(0 if named is None else named + 1, len(rows)):
-        numbers = [is_number(cell) for cell in rows[i]]
-        next_to_numbers = named is not None or i == len(rows) - 1
-        if (
-            (len(numbers) > 1 and all(numbers))
-            or (next_to_numbers and re.match(r'["\s-]*\d', above[i][1]) and _mostly_digits(above[i][1]))
-            or (named is not None and any(numbers))
-        ):
+        if _belongs_to_trace(rows[i], under_headings=named is not None, is_last=i == len(rows) - 1):
             start, rows = above[i][0], rows[:i]
             break
     sample = list(islice(_rows(text, start, delimiter), _SAMPLE_ROWS))
-    width = len(sample[-1]) if len(sample) == _SAMPLE_ROWS else max(map(len, sample))
-    if named is None and rows and len(rows[-1]) == width:
+    if named is None and rows and len(rows[-1]) == mode(map(len, sample)):
         named = len(rows) - 1
     if named is None:
         return _Layout(delimiter, rows, [], start, sample)
     names, title = rows[named], rows[:named]
-    if title and len(title[-1]) == len(names) and _is_unit_row(names) and _names_time(title[-1]):
+    if title and len(title[-1]) == len(names) and _is_unit_row(names):
         headings = _with_units(title.pop(), names)
-    elif named + 1 < len(rows) and len(rows[named + 1]) <= len(names):
+    elif named + 1 < len(rows) and 1 < len(rows[named + 1]) <= len(names):
         headings = _with_units(names, rows[named + 1])
     else:
         headings = [heading(name) for name in names]
     return _Layout(delimiter, title, headings, start, sample)
 
 
-def _mostly_digits(line: str) -> bool:
-    return not re.search(r"[^\W\d]{2}|\d[-/:]\d", line) or bool(re.match(r'["\s-]*[\d.,]+"?[\t;,]', line))
+def _belongs_to_trace(row: list[str], *, under_headings: bool, is_last: bool) -> bool:
+    numbers = [is_number(cell) for cell in row]
+    if under_headings:
+        return any(numbers) or any(re.match(r"-?\d[.,]\d", cell) for cell in row)
+    return (len(row) > 1 and all(numbers)) or (is_last and len(row) > 1 and numbers[0])
 
 
 def _heading_cells(line: str, delimiter: str) -> list[str]:

@@ -69,7 +69,7 @@ def read(text: str, hints: Hints) -> Recording:
 
 def _header(text: str, delimiter: str, counts_at: int) -> tuple[Fields, int]:
     """The fields, and where the values begin."""
-    rows = []
+    rows: list[list[str]] = []
     for offset, line in islice(lines(text), _MAX_HEADER_LINES):
         cells = split(line, delimiter)
         if cells and offset > counts_at and is_number(cells[0]):

@@ -20,7 +20,7 @@ READER = "Shimadzu ASCII 1"
 
 _SECTION = re.compile(r'^[ "]*\[([^\n]{1,200})\][ "\t,;]*$', re.MULTILINE)
 _SIGNATURE = re.compile(
-    r'^[ "]*\[(Header\][ "\t,;]*\n[\s",;]*(Application|Data File) Name|((LC|GC|PDA Multi) )?Chromatogram ?\()',
+    r'^[ "]*\[(Header\][\s",;]*(Application|Data File) Name|((LC|GC|PDA Multi) )?Chromatogram ?\()',
     re.MULTILINE | re.IGNORECASE,
 )
 _MAX_SECTIONS = 10_000
@@ -141,6 +141,10 @@ def _trace(section: _Section, hints: Hints, notes: list[str]) -> tuple[Trace, fl
     if not unit and section.kind == "chromatogram" and not hints.signal_unit:
         unit = "µV"
         notes.append("The signal unit is not stated; µV, which Shimadzu's GC software exports, is assumed.")
+    if section.kind.startswith("pda") and (unit, multiplier) == ("mAU", 1) and not (signal % 1).any():
+        notes.append(
+            "The PDA signal is read in mAU as stated, but LabSolutions' whole numbers are likely µAU."
+        )
     stated = units.time_unit(heading(columns[0]).unit) or "min"
     trace = Trace(
         units.to_minutes(checks.printed_times(times, notes), stated, hints, notes),

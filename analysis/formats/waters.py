@@ -36,8 +36,17 @@ def recognises(head: str) -> bool:
 
 
 def _has_headings(head: str) -> bool:
-    cells = (cell.strip('" ') for line in _header(head) for cell in re.split(r"[\t;,]", line))
-    return any(own.is_time and (own.unit or len(own.words) > 1) for own in map(heading, cells))
+    rows = [cells for line in _header(head) if (cells := _cells(line))]
+    for above, row in pairwise([[], *rows]):
+        if _is_row_of_names(above) or _NAME.fullmatch(row[0]) or _own_names(row):
+            continue  # fields, among which a sample may be called "RT"
+        if any(own.is_time or units.time_unit(own.unit) for own in map(heading, row)):
+            return True
+    return False
+
+
+def _cells(line: str) -> list[str]:
+    return split(line, next((own for own in "\t;" if own in line), ","))
 
 
 def read(text: str, hints: Hints) -> Recording:
@@ -90,13 +99,17 @@ def _header(text: str) -> list[str]:
     header: list[str] = []
     values_follow = False
     for _, line in islice(lines(text), _MAX_HEADER_LINES):
-        cells = split(line, next((own for own in "\t;" if own in line), ","))
+        cells = _cells(line)
         if cells and not values_follow and is_number(cells[0]):
             break
         header.append(line)
         if cells:
             values_follow = not values_follow and _is_row_of_names(cells)
     return header
+
+
+def _own_names(cells: list[str]) -> bool:
+    return any(re.fullmatch(_OWN_NAMES, cell, re.IGNORECASE) for cell in cells)
 
 
 def _is_row_of_names(cells: list[str]) -> bool:

@@ -94,9 +94,8 @@ class _Cells:
         value = (parts["v"].text or "").strip() if "v" in parts else ""
         if not value:
             if "f" in parts and kind != "str":
-                raise InputError(
-                    f"The formula in cell {cell.get('r', '')} was never calculated. Open and save the workbook."
-                )
+                place = cell.get("r", "")
+                raise InputError(f"The formula in cell {place} was never calculated. Open and save the file.")
             return ""
         if kind == "s":
             return self._strings[int(value)]
