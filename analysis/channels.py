@@ -50,14 +50,15 @@ class Blanks:
                 raise InputError(f"Its blank, injection {blank}, cannot be used. {error}") from error
         return self._kept
 
-    def subtracted(self, position: int, trace: Trace) -> tuple[int | None, Trace]:
-        """The blank taken off, if any, and what is left. A blank stays whole, to show any carry-over."""
-        if not self._method.integration.subtract_blank or self._injections[position - 1].type == "blank":
-            return None, trace
-        blank, blank_trace = self.of(position)
-        return blank, subtract(trace, blank_trace)
+    def to_subtract(self, position: int) -> tuple[int, Trace] | tuple[None, None]:
+        """A blank itself stays whole, to show any carry-over."""
+        if self._method.integration.subtract_blank and self._injections[position - 1].type != "blank":
+            return self.of(position)
+        return None, None
 
 
 def working_trace(method: Method, injections: Sequence[Injection], position: int, read: Read) -> Trace:
     """What was integrated: the channel chosen, its unit checked, the blank subtracted."""
-    return Blanks(method, injections, read).subtracted(position, choose_channel(method, read(position)))[1]
+    trace = choose_channel(method, read(position))
+    _, blank = Blanks(method, injections, read).to_subtract(position)
+    return subtract(trace, blank) if blank else trace

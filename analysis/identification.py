@@ -15,7 +15,7 @@ class Identified:
 
     found: dict[str, Peak] = field(default_factory=dict)
     unknown: dict[str, str] = field(default_factory=dict)  # why it cannot be called absent
-    ambiguous: dict[str, str] = field(default_factory=dict)  # why the peak found may be the wrong one
+    ambiguous: dict[str, str] = field(default_factory=dict)  # why the identification may be wrong
 
 
 def identify(method: Method, integrated: Integrated, recorded: Span) -> Identified:
@@ -55,14 +55,18 @@ def identify(method: Method, integrated: Integrated, recorded: Span) -> Identifi
             ambiguous.setdefault(rival, f"its peak also lies in the window of {component.name}")
         elif why := why_unseen(method, component, integrated, at, recorded):
             unknown[component.name] = why
+        elif strays := [p for p in candidates(component, peaks, at, windows=2) if p not in found.values()]:
+            ambiguous[component.name] = (
+                f"its window is empty, but a peak lies just outside, at {strays[0].rt_min:.3f} min"
+            )
     return Identified(found, unknown, ambiguous)
 
 
-def candidates(component: Component, peaks: Sequence[Peak], at_min: float) -> list[Peak]:
+def candidates(component: Component, peaks: Sequence[Peak], at_min: float, windows: float = 1) -> list[Peak]:
     return [
         peak
         for peak in peaks
-        if abs(peak.rt_min - at_min) <= component.window_min and peak.negative == component.negative
+        if abs(peak.rt_min - at_min) <= windows * component.window_min and peak.negative == component.negative
     ]
 
 

@@ -10,7 +10,7 @@ from analysis.errors import Incomputable, InputError
 from analysis.identification import Identified, Span, identify
 from analysis.labels import LABELS
 from analysis.method import Criterion, Method
-from analysis.peaks import drift, integrate, peak_to_peak_noise
+from analysis.peaks import drift, integrate, peak_to_peak_noise, subtract
 from analysis.peaks.peak import Integrated, Peak
 from analysis.results import Calculation, InjectionResult, NamedPeak
 from analysis.sequence import Injection
@@ -66,10 +66,11 @@ class Measured:
 
     def flags_of(self, component: str) -> tuple[str, ...]:
         """The flags on a component's peak, as keys of LABELS."""
+        doubt = ("ambiguous",) if component in self.identified.ambiguous else ()
         if peak := self.identified.found.get(component):
-            return peak.flags + ("ambiguous",) * (component in self.identified.ambiguous)
+            return peak.flags + doubt
         # A manual edit may be what removed the peak.
-        return ("manual",) if self.integrated.automatic is not None else ()
+        return doubt + (("manual",) if self.integrated.automatic is not None else ())
 
     def unit_of(self, response: str) -> str:
         return {"area": f"{self.unit or 'signal'}·s", "height": self.unit, "rt_min": "min"}[response]
@@ -82,6 +83,8 @@ def usable(peak: Peak) -> Peak:
     for flag in UNUSABLE:
         if flag in peak.flags:
             raise Incomputable(f"The peak at {peak.rt_min:.3f} min is {flag}.")
+    if not (peak.area > 0 and peak.height > 0):
+        raise Incomputable(f"The peak at {peak.rt_min:.3f} min has no area above its baseline.")
     return peak
 
 
@@ -89,8 +92,11 @@ def measure(method: Method, position: int, row: Injection, read: Read, blanks: B
     try:
         recording = read(position)
         raw = choose_channel(method, recording)
-        blank, trace = blanks.subtracted(position, raw)
-        integrated = integrate(trace, method.integration, row.manual if method.manual_integration else ())
+        blank, blank_trace = blanks.to_subtract(position)
+        trace = subtract(raw, blank_trace) if blank_trace else raw
+        # The integrator gets the raw trace, since a clipped apex is no longer flat after subtraction.
+        manual = row.manual if method.manual_integration else ()
+        integrated = integrate(raw, method.integration, manual, blank_trace)
     except InputError as error:
         return Measured(position, row, error=str(error) or "The file cannot be read.")
     recorded = float(trace.time_min[0]), float(trace.time_min[-1])

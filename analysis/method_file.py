@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -19,7 +20,8 @@ def load_method(data: bytes, encoding: str | None = None) -> Method:
     """Keys and choices may be in any letter case. Raises InputError, with a line for each fault."""
     if len(data) > MAX_BYTES:
         raise InputError(f"The file is larger than the limit for a method, {MAX_BYTES:,} bytes.")
-    text = decode(data, encoding)
+    # Text pasted from a document brings no-break spaces, which TOML does not take for spaces.
+    text = decode(data, encoding).replace("\u00a0", " ")
     try:
         table = _canonical(tomllib.loads(text), Method)
     except tomllib.TOMLDecodeError as error:
@@ -39,7 +41,7 @@ def _canonical(value: Any, annotation: Any) -> Any:
     if isinstance(value, list):
         return [_canonical(item, annotation) for item in value]
     if isinstance(value, str) and any(get_origin(kind) is Literal for kind in kinds):
-        return value.strip().lower()
+        return unicodedata.normalize("NFKC", value).strip().lower()  # also makes 1/x² into 1/x2
     if isinstance(value, bool) and float in kinds:
         return str(value).lower()  # pydantic would take true for 1.0
     models = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]

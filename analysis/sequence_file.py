@@ -73,19 +73,24 @@ def _rows(data: bytes, hints: Hints) -> dict[int, Row]:
                 )
         if any(cells):
             row = {name: cells[index] if index < len(cells) else "" for index, name in columns.items()}
-            rows[line] = {name: cell.lower() if name in _CHOICES else cell for name, cell in row.items()}
+            rows[line] = {name: _folded(cell) if name in _CHOICES else cell for name, cell in row.items()}
     if not rows:
         raise InputError("The table has a header but no injections.")
     _normalise_numbers(rows, hints)
     return rows
 
 
+def _folded(text: str) -> str:
+    """Lower case, and full-width letters made plain."""
+    return unicodedata.normalize("NFKC", text).lower()
+
+
 def _canonical(heading: str) -> str | None:
     """Such as "weight_mg" for "Weight (mg)"; None if there is no such column."""
     kind, *component = re.split("[:：]", heading, maxsplit=1)
-    key = re.sub(r"[\s_()\[\]/,-]+", "_", unicodedata.normalize("NFKC", kind).lower()).strip("_")
+    key = re.sub(r"[\s_()\[\]/,-]+", "_", _folded(kind)).strip("_")
     if component and component[0].strip():
-        return f"{key}:{component[0].strip()}" if key in _BY_COMPONENT else None
+        return f"{key}:{' '.join(component[0].split())}" if key in _BY_COMPONENT else None
     key = _ALIASES.get(key, key)
     return key if key in (*_TEXT, *_NUMBERS, *_HINTS) else None
 

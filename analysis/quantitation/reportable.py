@@ -53,17 +53,16 @@ def sample_results(
     samples: dict[str, list[Measured]] = {}
     for injection in injections:
         if injection.row.type == "sample" and injection.row.sample:
-            used = samples.setdefault(injection.row.sample, [])
-            if not injection.row.excluded:
-                used.append(injection)
+            samples.setdefault(injection.row.sample, []).append(injection)
     for sample in dict.fromkeys([*samples, *limits]):
-        used = samples.get(sample, [])
+        own = samples.get(sample, [])
+        used = [injection for injection in own if not injection.row.excluded]
         wanted: dict[Key, list[Limit]] = {key: [] for key in technique.quantities(used)}
         wanted |= _by_key(method.limits) | _by_key(limits.get(sample, ()))
         for key, its_limits in wanted.items():
             for low, high in [(limit.min, limit.max) for limit in its_limits] or [(None, None)]:
                 yield _result(
-                    method, technique, sample, key, used, _Judge(low, high, method.rounding, reportable)
+                    method, technique, sample, key, own, _Judge(low, high, method.rounding, reportable)
                 )
 
 
@@ -80,9 +79,10 @@ def _result(
     quantity, component = key
     unit = technique.unit(quantity)
     steps = [s for c in technique.calibrations if c.component == component for s in c.calculations]
-    flags: list[str] = []
+    flags = [f"Injection {i.position} is excluded: {i.row.excluded}" for i in injections if i.row.excluded]
+    used = [injection for injection in injections if not injection.row.excluded]
     groups: dict[str, list[Measured]] = {}
-    for injection in injections if method.component(component) else ():
+    for injection in used if method.component(component) else ():
         groups.setdefault(injection.row.preparation or "1", []).append(injection)
 
     preparations, means = [], {}
@@ -100,7 +100,7 @@ def _result(
 
     if means:
         outcome = _mean("Mean of the preparations", means, unit, steps)
-    elif not injections:
+    elif not used:
         outcome = _Outcome(why="The sample has no injection in use.")
     elif component is None:
         outcome = _Outcome(why="The limit names no component.")
