@@ -66,7 +66,7 @@ def read(data: bytes, hints: Hints) -> Recording:
     first_ms, last_ms = struct.unpack_from(">ii" if version in (30, 130) else ">ff", data, _TIME_RANGE)
     seconds, points = struct.unpack_from(">HH", data, layout.step)
     expected = 1 + (last_ms - first_ms) / 1000 * points / seconds if seconds and points else None
-    counts = _counts(data, start, version, expected, notes)
+    counts = _counts(data, start, version, notes)
     _check_length(len(counts), expected, version, notes)
     if expected is not None and version not in (30, 130) and abs(expected - len(counts) - 1) < 0.05:
         # The range takes in the interval after the last point, as version 81's always does.
@@ -101,7 +101,7 @@ def read(data: bytes, hints: Hints) -> Recording:
     )
 
 
-def _counts(data: bytes, start: int, version: int, expected: float | None, notes: list[str]) -> Array:
+def _counts(data: bytes, start: int, version: int, notes: list[str]) -> Array:
     size = 8 if version == 179 else 2
     if (len(data) - start) % size:
         raise InputError("The Agilent file is truncated: it stops inside a point.")
@@ -113,8 +113,7 @@ def _counts(data: bytes, start: int, version: int, expected: float | None, notes
         if version in (81, 181):
             counts, ends_in_zero = _second_differences(words)
             # Version 181 closes with a zero word, which reads as one more point.
-            closed = version == 181 and ends_in_zero and (expected is None or len(counts) > expected + 0.5)
-            return counts[:-1] if closed else counts
+            return counts[:-1] if version == 181 and ends_in_zero else counts
         counts = _differences(words)
     except IndexError:
         raise InputError(_TRUNCATED) from None

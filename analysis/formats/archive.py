@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ def is_zip(data: bytes) -> bool:
 
 def tidy_path(path: str) -> str:
     """A relative path with forward slashes, which cannot climb out of its folder."""
+    path = unicodedata.normalize("NFC", path)  # macOS spells accents differently from Windows and Linux
     return "/".join(part for part in re.split(r"[/\\]", path) if part not in ("", ".", ".."))
 
 

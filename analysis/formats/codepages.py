@@ -64,7 +64,7 @@ def _symbols(text: str) -> float:
         if _is_letter(symbol):
             continue
         inside_word = before.isalpha() and after.isalpha() and symbol not in "’·–—×\u00a0µ"
-        if symbol not in _SYMBOLS or inside_word:
+        if symbol not in _SYMBOLS or inside_word or (symbol == "£" and after.isalpha()):
             bits += _IMPLAUSIBLE
         else:
             bits += (3 if symbol in "µ°" else 6) + (0 if after.isascii() else 4)
@@ -110,7 +110,9 @@ def _east_asian(page: str, *ranges: tuple[int, int, float]) -> Callable[[str], f
     """`ranges` price double-byte codes: each national standard puts its common characters together."""
 
     def price(text: str) -> float:
-        bits = 0.0
+        bits = 4.0 * len(
+            re.findall(r"(?<=[a-z])[^\x00-\x7f]|[^\x00-\x7f](?=[a-z])", text)
+        )  # inside a Latin word
         for character in re.findall(r"[^\x00-\x7f]", text):
             code = int.from_bytes(character.encode(page, "replace"))
             extension = page in ("gbk", "cp949") and code & 0xFF < 0xA1

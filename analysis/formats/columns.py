@@ -75,7 +75,7 @@ class Block:
         for start, end in self._chunks():
             chunk = self.text[start:end]
             if "." in chunk or ("," in chunk and (self.delimiter != "," or '"' in chunk)):
-                yield from (cells for line in chunk.split("\n") if (cells := split(line, self.delimiter)))
+                yield from (cells for _, line in lines(chunk) if (cells := split(line, self.delimiter)))
 
     def _quickly(self, chunk: str, decimal: Mark) -> Array | None:
         """None wherever NumPy's reading could differ from `_carefully`'s."""
@@ -83,29 +83,32 @@ class Block:
             return np.empty((0, len(self.columns)))
         if len(chunk) > _CHUNK_CHARS + limits.MAX_LINE_CHARS or not chunk.isascii():
             return None
+        delimiter = self.delimiter
+        if chunk.startswith('"'):  # every cell in quotes; decoded text has no zero byte of its own
+            chunk = f"\n{chunk}\n".replace(f'"{delimiter}"', "\0").replace('\n"', "\n").replace('"\n', "\n")
+            delimiter = "\0"
+        if '"' in chunk:
+            return None
         if decimal == "comma":
-            if "." in chunk or self.delimiter == ",":
+            if "." in chunk or delimiter == ",":
                 return None
             chunk = chunk.replace(",", ".")
-        if chunk.endswith(self.delimiter + "\n"):
-            chunk = chunk.replace(self.delimiter + "\n", "\n")
-        delimiter = None if self.delimiter == " " else self.delimiter
+        if chunk.endswith(delimiter + "\n"):
+            chunk = chunk.replace(delimiter + "\n", "\n")
         every_column = len(self.columns) == self.width
-        if not every_column and (delimiter is None or self.width - 1 not in self.columns):
+        if not every_column and (delimiter == " " or self.width - 1 not in self.columns):
             return None
         try:
             values = np.loadtxt(
-                [*chunk.split("\n"), self.delimiter.join("0" * self.width)],  # holds the rest to the width
-                delimiter=delimiter,
+                [*chunk.split("\n"), delimiter.join("0" * self.width)],  # holds the rest to the width
+                delimiter=None if delimiter == " " else delimiter,
                 comments=None,
                 usecols=None if every_column else self.columns,
                 ndmin=2,
             )[:-1]
         except ValueError:
             return None
-        if not every_column and (
-            '"' in chunk or chunk.count(self.delimiter) != (self.width - 1) * len(values)
-        ):
+        if not every_column and chunk.count(delimiter) != (self.width - 1) * len(values):
             return None
         if not np.isfinite(values).all():
             return None
@@ -146,7 +149,7 @@ def _cut_short(last: str, earlier: list[str]) -> bool:
     if len(endings) > 1:
         return False
     if endings != {0}:
-        return _ending(last) < endings.pop() and len(set(earlier)) > 1 and any(c[-1] == "0" for c in earlier)
+        return _ending(last) < endings.pop() and any(re.search(r"[.,]\d*0$", cell) for cell in earlier)
     sizes = [abs(int(cell)) for cell in (*earlier, last) if re.fullmatch(r"-?[0-9]{1,18}", cell)]
     return len(sizes) > len(earlier) and 5 * sizes[-1] < min(sizes[:-1]) and min(sizes[:-1]) >= 100
 

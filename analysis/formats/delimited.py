@@ -133,7 +133,8 @@ def _layout(text: str, above: list[tuple[int, str]], start: int, delimiter: str)
     if named is None:
         return _Layout(delimiter, rows, [], start, sample)
     names, title = rows[named], rows[:named]
-    if title and len(title[-1]) == len(names) and _is_unit_row(names):
+    names_above = bool(title) and len(title[-1]) == len(names) and (len(names) > 2 or _names_time(title[-1]))
+    if names_above and _is_unit_row(names):
         headings = _with_units(title.pop(), names)
     elif named + 1 < len(rows) and 1 < len(rows[named + 1]) <= len(names):
         headings = _with_units(names, rows[named + 1])

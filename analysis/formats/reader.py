@@ -1,5 +1,6 @@
 """Chooses the reader from a file's content."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,7 @@ from analysis.trace import Hints, Recording
 _BINARY_FORMATS = (aia, agilent_ch)
 _TEXT_FORMATS = (shimadzu, chromeleon, ezchrom, waters)
 _HEAD_CHARS = 1 << 15
+_NUMBERS_BEGIN = re.compile(r'(?:\n[-\d"][-\d.,;\t eE+"]*){4}\n')  # no format shows itself after this
 
 
 def read(data: bytes, name: str, hints: Hints = Hints()) -> Recording:  # noqa: B008
@@ -53,15 +55,16 @@ def _read(data: bytes, name: str, hints: Hints) -> Recording:
     try:
         text, notes = decode_with_notes(data, hints.encoding)
     except NotText:
-        if data[:200].isascii() and b"\0" not in data[:200]:
-            raise  # began as text
+        if len(body := data.rstrip(b"\0")) > 20 and body[-200:].isascii() and b"\0" not in body:
+            raise InputError("The file is truncated: its end is filled with zero bytes.") from None
         raise unsupported.refusal(name) from None
     recording = _read_text(text, hints)
     return replace(recording, notes=(*notes, *recording.notes))
 
 
 def _read_text(text: str, hints: Hints) -> Recording:
-    head = text[:_HEAD_CHARS]
+    numbers = _NUMBERS_BEGIN.search(text, 0, _HEAD_CHARS)
+    head = text[: numbers.end() if numbers else _HEAD_CHARS]
     return next((own for own in _TEXT_FORMATS if own.recognises(head)), delimited).read(text, hints)
 
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -165,8 +164,7 @@ def _is_d_folder(name: str) -> bool:
 
 
 def _packed(name: str, members: list[Source]) -> Source:
-    # macOS spells accented names differently from Windows and Linux.
-    files = {f"{_PACKED_FOLDER}/{unicodedata.normalize('NFC', m.name)}": m.data for m in members}
+    files = {f"{_PACKED_FOLDER}/{tidy_path(member.name)}": member.data for member in members}
     try:
         for member in members:
             if member.error:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from itertools import groupby, islice
 
@@ -25,7 +26,8 @@ def read_table(data: bytes, hints: Hints = Hints()) -> list[list[str]]:  # noqa:
         _check_rows(len(rows))
         return rows
     unsupported.refuse_by_content(data)
-    text = decode(data, hints.encoding)
+    # Two spellings of é must not make two samples.
+    text = unicodedata.normalize("NFC", decode(data, hints.encoding))
     _check_rows(text.count("\n"))
     if declared := _DECLARED.match(text):
         return _rows(text[declared.end() :], declared[1])

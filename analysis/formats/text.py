@@ -16,8 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # What a short Chinese name turns into when its bytes happen to be valid UTF-8.
-_ACCIDENTAL_UTF8 = re.compile("[\u0180-\u036f\u0460-\u07ff]")
-_BINARY = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_ACCIDENTAL_UTF8 = re.compile("[\u0180-\u036f\u0460-\u058f\u0700-\u07ff]")
+_SAMPLE_CHARS = 1 << 16
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 class NotText(InputError):
@@ -28,10 +29,10 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     """Text with "\\n" line ends. `encoding` applies where the bytes are not evidently Unicode."""
     text, code_pages = _decode(data, encoding)
     if len(code_pages) > 1:
-        other = _tidy(data.decode(code_pages[1]))
+        other = _tidy(data.decode(code_pages[1], "replace"))
         number, (one, two) = next(
             (number, pair)
-            for number, pair in enumerate(zip(text.split("\n"), other.split("\n"), strict=True), 1)
+            for number, pair in enumerate(zip(text.split("\n"), other.split("\n"), strict=False), 1)
             if pair[0] != pair[1]
         )
         raise Ambiguous(
@@ -73,17 +74,27 @@ def line_number(text: str, offset: int) -> int:
 
 def _decode(data: bytes, stated: str | None) -> tuple[str, list[str]]:
     """The text, and the code pages that it might be in if one had to be inferred."""
-    if marked := _unicode_encoding(data):
-        return _tidy(_strictly(data, marked)), []
-    if _BINARY.search(data[:4096].decode("latin-1")):
+    marked = _unicode_encoding(data)
+    head = data[:4096].decode(marked or "latin-1", "replace")
+    if len(_CONTROL.findall(head)) > 1 + len(head) / 50:
         raise NotText("It is not a text file.")
+    if marked:
+        return _tidy(_strictly(data, marked)), []
     try:
         text = data.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
+    except UnicodeDecodeError as error:
+        if not stated and _mostly_utf8(data):
+            line = len(data[: error.start + 1].splitlines())
+            raise Ambiguous(
+                f"The file is UTF-8, but line {line} is not. Retype that line, or state the text encoding.",
+                hint="encoding",
+            ) from None
     else:
-        if not stated or text.isascii() or not _ACCIDENTAL_UTF8.search(text):
+        if text.isascii() or not _ACCIDENTAL_UTF8.search(text, 0, _SAMPLE_CHARS):
             return _tidy(text), []
+        if not stated:
+            all_odd = _ACCIDENTAL_UTF8.sub("", text[:_SAMPLE_CHARS]).isascii()
+            return _tidy(text), ["utf-8", "gbk"] if all_odd and likely_code_pages(data)[:1] == ["gbk"] else []
     if stated:
         return _tidy(_strictly(data, stated)), []
     code_pages = likely_code_pages(data)
@@ -92,6 +103,14 @@ def _decode(data: bytes, stated: str | None) -> tuple[str, list[str]]:
             "The text encoding is not recognised. State it, or save the file as UTF-8.", hint="encoding"
         )
     return _tidy(_strictly(data, code_pages[0])), code_pages
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether this is UTF-8 with a stray byte pasted in, all of which a code page would garble."""
+    text = data[: 1 << 20].decode("utf-8", "replace")
+    broken = text.count("\ufffd") + len(_ACCIDENTAL_UTF8.findall(text))
+    whole = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return whole >= 3 * broken > 0 or (whole >= broken == 1 and bool(re.search("[µ°äöüéè]", text)))
 
 
 def _unicode_encoding(data: bytes) -> str | None:
@@ -122,7 +141,7 @@ def _tidy(text: str) -> str:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ended its files with Ctrl-Z
     if (zero := text.find("\0")) >= 0:
-        raise NotText(
+        raise InputError(
             f"Line {line_number(text, zero)} holds zero bytes: the file is damaged, or is not text."
         )
     return text

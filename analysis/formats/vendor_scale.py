@@ -13,7 +13,7 @@ from analysis.trace import Trace, VendorPeak
 
 _PREFIXES = (1.0, 1e-3, 1e-6, 1e3)
 _AREA_FACTORS = (*_PREFIXES, *(60 * prefix for prefix in _PREFIXES))
-_AGREEMENT = 2.0
+_AGREEMENT = 1.4
 _GAUSSIAN_AREA = 1.0645  # over height × width at half height
 
 
@@ -36,16 +36,21 @@ def in_trace_units(peaks: Sequence[VendorPeak], trace: Trace, notes: list[str]) 
 
 
 def _roughly(trace: Trace, rt_min: float) -> tuple[float, float]:
-    """Area and height of the peak at a time, above the low signal around it."""
+    """Area and height of the peak at a time, above the lowest signal on either side."""
     times, signal = trace.time_min, trace.signal
     near = int(np.clip(np.searchsorted(times, rt_min), 0, len(times) - 1))
     first = max(0, near - 2)
     apex = first + int(np.argmax(signal[first : near + 3]))
-    reach = max(10, len(signal) // 8)
-    height = float(signal[apex] - np.percentile(signal[max(0, apex - reach) : apex + reach], 10))
-    low = np.flatnonzero(signal < signal[apex] - height / 2)
-    left, right = low[low < apex].max(initial=0), low[low > apex].min(initial=len(signal) - 1)
-    width_min = (times[right] - times[left]) * (1 - 1 / max(2, right - left))
+    reach = max(10, len(signal) // 4)
+    for _ in range(4):  # closes in from the whole run's baseline to the peak's own
+        before, after = signal[max(0, apex - reach) : apex + 1], signal[apex : apex + reach]
+        height = float(signal[apex] - max(before.min(), after.min()))
+        half = signal[apex] - height / 2
+        low = np.flatnonzero(signal <= half)
+        left, right = low[low < apex].max(initial=0), low[low > apex].min(initial=len(signal) - 1)
+        reach = max(10, 3 * int(right - left))
+    rise, fall = [left, min(left + 1, apex)], [right, max(right - 1, apex)]
+    width_min = np.interp(half, signal[fall], times[fall]) - np.interp(half, signal[rise], times[rise])
     return float(_GAUSSIAN_AREA * height * width_min * 60), height
 
 
