@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 Tone = Literal["plain", "good", "bad", "warn", "muted"]
+Colour = Literal["ink", "blue", "red", "green", "amber", "grey"]
+Style = Literal["line", "dashed", "points", "crosses", "area"]
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,8 @@ class Series:
     name: str
     x: Sequence[float]
     y: Sequence[float | None]
-    style: Literal["line", "dashed", "points", "crosses", "area"] = "line"
-    colour: Literal["ink", "blue", "red", "green", "amber", "grey"] = "blue"
+    style: Style = "line"
+    colour: Colour = "blue"
     legend: bool = True
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from chromlims.cli import offline
+from chromlims.cli import lab, offline
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -14,6 +14,7 @@ app = typer.Typer(
 app.command()(offline.convert)
 app.command()(offline.analyze)
 app.command()(offline.process)
+lab.register(app)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,33 @@
+"""All that a run's numbers depend on. A stored run keeps this as JSON: add fields only with defaults."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from analysis.channels import Read
+from analysis.formats import read
+from analysis.method import Limit, Method
+from analysis.process import process
+from analysis.results import SequenceResult
+from analysis.schema import Schema
+from analysis.sequence import Injection
+from analysis.trace import Recording
+
+Load = Callable[[str], bytes]  # a raw file's bytes, by its SHA-256
+
+
+class RunInputs(Schema):
+    format: Literal[1] = 1
+    method: Method
+    injections: tuple[Injection, ...]
+    sha256: tuple[str, ...]  # of each injection's file
+    limits: dict[str, tuple[Limit, ...]] = {}  # each sample's specification
+
+    def reader(self, load: Load) -> Read:
+        def recording(position: int) -> Recording:
+            row = self.injections[position - 1]
+            return read(load(self.sha256[position - 1]), row.file, row.hints)
+
+        return recording
+
+    def compute(self, load: Load, progress: Callable[[int], None] | None = None) -> SequenceResult:
+        return process(self.method, self.injections, self.reader(load), limits=self.limits, progress=progress)

@@ -1,0 +1,3 @@
+from chromlims.cli import main
+
+main()

@@ -1,0 +1,87 @@
+from typing import Any
+
+from django import forms
+
+from chromlims.accounts.models import User
+from chromlims.accounts.signing import Credentials
+from chromlims.roles import Role
+from chromlims.web.forms import RecordForm, reason_field
+
+_RULES = "At least 10 characters; not a common password, and not like the name."
+
+
+def _password(label: str, autocomplete: str, help_text: str = "") -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": autocomplete})
+    return forms.CharField(label=label, strip=False, max_length=200, widget=widget, help_text=help_text)
+
+
+def _roles() -> forms.TypedMultipleChoiceField:
+    return forms.TypedMultipleChoiceField(
+        choices=[(role.value, role.capitalize()) for role in Role],
+        coerce=Role,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Only analyst and supervisor can be held together.",
+    )
+
+
+class SignInForm(forms.Form):
+    username = forms.CharField(label="User ID", max_length=200, widget=forms.TextInput({"autofocus": True}))
+    password = _password("Password", "current-password")
+
+
+class SignatureForm(forms.Form):
+    """Subclasses add their own fields, which come first."""
+
+    username = forms.CharField(
+        label="User ID", max_length=200, widget=forms.TextInput({"autocomplete": "off"})
+    )
+    password = _password("Password", "new-password")  # keeps browsers from filling it in
+    seen = forms.CharField(widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, content: str) -> None:
+        super().__init__(data, initial={"seen": content})
+        self.order_fields([name for name in self.fields if name not in SignatureForm.base_fields])
+
+    @property
+    def credentials(self) -> Credentials:
+        return Credentials(**{name: self.cleaned_data[name] for name in SignatureForm.base_fields})
+
+
+class NewPasswordForm(forms.Form):
+    password = _password("New password", "new-password", _RULES)
+    again = _password("New password again", "new-password")
+
+    def clean_again(self) -> str:
+        if self.cleaned_data["again"] != self.data.get("password"):
+            raise forms.ValidationError("The two passwords differ.")
+        return self.cleaned_data["again"]
+
+
+class PasswordChangeForm(NewPasswordForm):
+    current = _password("Current password", "current-password")
+    field_order = ["current"]
+
+
+class PasswordResetForm(forms.Form):
+    password = _password("Temporary password", "new-password", _RULES)
+    reason = reason_field()
+
+
+class NewPersonForm(RecordForm):
+    roles = _roles()
+    password = _password(
+        "Temporary password", "new-password", f"To be replaced at the first sign-in. {_RULES}"
+    )
+
+    class Meta(RecordForm.Meta):
+        model = User
+        fields = ["username", "name"]
+
+
+class PersonForm(RecordForm):
+    roles = _roles()
+    reason = reason_field()
+
+    class Meta(RecordForm.Meta):
+        model = User
+        fields = ["name", "roles", "is_active"]

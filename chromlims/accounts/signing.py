@@ -1,0 +1,97 @@
+"""Electronic signatures: who, when, with what meaning, over exactly what."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from chromlims.accounts import services
+from chromlims.accounts.models import Meaning, Signature, User, VoidedSignature
+from chromlims.audit import canonical, trail
+from chromlims.audit.records import Record
+from chromlims.errors import Damaged, Forbidden, Refused
+from chromlims.roles import Role
+
+
+@dataclass(frozen=True)
+class Credentials:
+    """What the signer typed, and the digest of the content that they were shown."""
+
+    username: str
+    password: str = field(repr=False)
+    seen: str
+
+
+@dataclass(frozen=True)
+class Signer:
+    """Someone who has just proved who they are. Only `identify` makes one."""
+
+    user: User
+    seen: str
+
+
+def identify(actor: User, role: Role, credentials: Credentials) -> Signer:
+    """Call it before the service's transaction opens."""
+    services.require(actor, role)
+    user = actor.fresh()
+    own_id = credentials.username.strip().lower() == user.username
+    services.check_password(actor, user, credentials.password if own_id else None, "signing.failed")
+    if user.must_change_password:
+        raise Forbidden(actor, "A temporary password cannot sign. Set your own first.")
+    return Signer(user, credentials.seen)
+
+
+def prepare(
+    signer: Signer, record: Record, content: str, meaning: Meaning, statement: str, at: datetime | None = None
+) -> Signature:
+    """The signature, not yet stored, over the digest `content`."""
+    if content != signer.seen:
+        raise Refused(
+            "This has changed since you opened the page. Open it again and read it before you sign."
+        )
+    return Signature(
+        signer=signer.user,
+        printed_name=signer.user.name,
+        meaning=meaning,
+        statement=statement,
+        signed_at=at or timezone.now(),
+        time_zone=timezone.get_current_timezone_name(),
+        record_key=record.key,
+        record_label=str(record),
+        history_key=record.subject,
+        content_digest=content,
+    )
+
+
+def store(signature: Signature) -> Signature:
+    return trail.create(signature.signer, "signature.applied", signature)
+
+
+def sign(signer: Signer, record: Record, content: str, meaning: Meaning, statement: str) -> Signature:
+    return store(prepare(signer, record, content, meaning, statement))
+
+
+def content_digest(records: Iterable[Record]) -> str:
+    """Of the records less their states, which signing itself moves on."""
+    return canonical.digest("signed", {"records": [record.digest(without="state") for record in records]})
+
+
+def signatures(*records: Record) -> QuerySet[Signature]:
+    """Voided ones too."""
+    return Signature.objects.filter(record_key__in=[r.key for r in records]).select_related("voiding")
+
+
+def require_signed(record: Record, content: str, meaning: Meaning) -> Signature:
+    """The standing signature of that meaning, which must cover the content as it is now."""
+    signature = signatures(record).filter(meaning=meaning, voiding=None).last()
+    if signature is None or signature.content_digest != content:
+        raise Damaged(f"{record} has no “{meaning}” signature that covers it as it is now.")
+    trail.require_intact([signature])
+    return signature
+
+
+def void(actor: User, record: Record, reason: str) -> None:
+    for signature in signatures(record).filter(voiding=None).exclude(meaning=Meaning.RETURNED):
+        trail.create(actor, "signature.voided", VoidedSignature(signature=signature, reason=reason), reason)

@@ -1,0 +1,15 @@
+import django_filters as filters
+import django_tables2 as tables
+
+from chromlims.web.lists import ListTable, SearchFilter, StateColumn
+
+
+class PersonFilter(filters.FilterSet):
+    q = SearchFilter("username", "name")
+
+
+class PersonTable(ListTable):
+    username = tables.Column("User ID", linkify=True)
+    name = tables.Column("Printed name")
+    role_names = tables.Column("Roles", orderable=False)
+    state = StateColumn(order_by="is_active")

@@ -1,0 +1,1 @@
+"""The trail, stored files, keys and verification."""

@@ -1,0 +1,96 @@
+"""What is kept outside the database, so that SQL access alone cannot forge the trail."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from django.conf import settings
+from filelock import FileLock
+
+from chromlims import home
+from chromlims.errors import Damaged
+
+PRIVATE = "trail.key"
+HEAD = "head.json"
+_PURPOSE = b"chromlims trail 1:"  # a seal cannot be passed off as any other signature
+
+
+def _fingerprint(key: Ed25519PublicKey) -> str:
+    return hashlib.sha256(key.public_bytes_raw()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Sealer:
+    private: Ed25519PrivateKey
+    fingerprint: str
+
+    def seal(self, digest: str) -> str:
+        return self.private.sign(_PURPOSE + digest.encode()).hex()
+
+
+@lru_cache(maxsize=4)
+def _load(folder: Path) -> Sealer:
+    private = Ed25519PrivateKey.from_private_bytes(bytes.fromhex(home.secret(folder / PRIVATE)))
+    fingerprint = _fingerprint(private.public_key())
+    if not (public := folder / f"{fingerprint}.pub").exists():
+        home.write(public, private.public_key().public_bytes_raw().hex().encode())
+    return Sealer(private, fingerprint)
+
+
+def sealer(*, new_trail: bool) -> Sealer:
+    """The lab's key. Only a new trail may make one: a second key would split the chain."""
+    if not (settings.KEYS_DIR / PRIVATE).exists():
+        if not new_trail:
+            raise Damaged(
+                f"The lab's trail key is missing from {settings.KEYS_DIR}. Nothing can be recorded until "
+                "CHROMLIMS_HOME names the lab's folder, or the key is put back."
+            )
+        write_head(Head(0, ""))
+    return _load(settings.KEYS_DIR)
+
+
+def public_keys() -> dict[str, Ed25519PublicKey]:
+    texts = (path.read_text(encoding="ascii") for path in settings.KEYS_DIR.glob("*.pub"))
+    keys = (Ed25519PublicKey.from_public_bytes(bytes.fromhex(text)) for text in texts)
+    return {_fingerprint(key): key for key in keys}
+
+
+def is_sealed(key: Ed25519PublicKey | None, digest: str, seal: str) -> bool:
+    if key is None:
+        return False
+    try:
+        key.verify(bytes.fromhex(seal), _PURPOSE + digest.encode())
+    except (InvalidSignature, ValueError):
+        return False
+    return True
+
+
+@dataclass(frozen=True)
+class Head:
+    """The latest entry known to have been committed."""
+
+    number: int
+    hash: str
+
+
+def head_lock() -> FileLock:
+    # Readers take it too: Windows cannot replace a file that is open.
+    return FileLock(settings.KEYS_DIR / ".head-lock", timeout=30, is_singleton=True)
+
+
+def read_head() -> Head | None:
+    try:
+        with head_lock():
+            stored = json.loads((settings.KEYS_DIR / HEAD).read_bytes())
+        return Head(int(stored["number"]), str(stored["hash"]))
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return None
+
+
+def write_head(head: Head) -> None:
+    stored = {"format": 1, "number": head.number, "hash": head.hash}
+    home.write(settings.KEYS_DIR / HEAD, json.dumps(stored).encode())

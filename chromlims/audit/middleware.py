@@ -1,0 +1,29 @@
+import secrets
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse
+
+from chromlims.audit import trail
+from chromlims.errors import Forbidden, Refused
+from chromlims.web.pages import refusal_page
+
+
+class TrailMiddleware:
+    """Names the request in its entries, and turns a refusal that no form caught into a page."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        address = request.META.get("REMOTE_ADDR", "")
+        origin = f"{request.method} {request.path[:200]} from {address}, request {secrets.token_hex(4)}"
+        with trail.originating(origin):
+            return self.get_response(request)
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, Forbidden):
+            trail.log_refusal(error)
+            return refusal_page(request, str(error), status=403)
+        if isinstance(error, Refused):
+            return refusal_page(request, str(error), status=409)
+        return None

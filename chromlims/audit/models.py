@@ -1,0 +1,70 @@
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+
+from chromlims.audit import canonical
+from chromlims.audit.records import ALWAYS, Guarded, JSONText, Record
+
+
+class Entry(Guarded):
+    """One link of the trail. Names and labels are copied in, so it reads the same after a renaming."""
+
+    frozen_when = ALWAYS
+
+    number = models.BigIntegerField(primary_key=True)
+    at = models.DateTimeField(db_index=True)
+    actor_id = models.BigIntegerField(null=True, db_index=True)
+    actor_name = models.TextField()
+    origin = models.TextField()  # the request, job or command
+    event = models.CharField(max_length=60, db_index=True)
+    subject = models.CharField(max_length=80, db_index=True)
+    record_type = models.CharField(max_length=60)
+    record_id = models.BigIntegerField(null=True)
+    record_label = models.TextField()
+    record_digest = models.CharField(max_length=64)  # empty where no record changed
+    changes = JSONText(default=list)  # [what, old, new] in words
+    reason = models.TextField()
+    previous = models.CharField(max_length=64)
+    key = models.CharField(max_length=64)  # the fingerprint of the sealing key
+    hash = models.CharField(max_length=64)
+    seal = models.CharField(max_length=128)
+
+    class Meta:
+        ordering = ["number"]
+        indexes = [models.Index(fields=["record_type", "record_id", "number"])]
+        verbose_name_plural = "entries"
+
+    def __str__(self) -> str:
+        return f"Trail entry {self.number}"
+
+    def content(self) -> dict[str, Any]:
+        names = (field.attname for field in self._meta.concrete_fields)
+        return {name: getattr(self, name) for name in names if name not in ("hash", "seal")}
+
+    def computed_hash(self) -> str:
+        return canonical.digest("entry", self.content())
+
+    @property
+    def words(self) -> str:
+        return self.event.replace(".", " ").replace("_", " ").capitalize()
+
+    @property
+    def subject_url(self) -> str:
+        return reverse("audit:record", args=[self.subject]) if self.subject else ""
+
+
+class StoredFile(Record):
+    """Bytes kept once, under their SHA-256."""
+
+    frozen_when = ALWAYS
+
+    sha256 = models.CharField("SHA-256", max_length=64, unique=True)
+    size = models.BigIntegerField("bytes")
+
+    def __str__(self) -> str:
+        return f"File {self.sha256[:12]}"
+
+    @property
+    def path(self) -> str:
+        return f"{self.sha256[:2]}/{self.sha256}"

@@ -1,0 +1,164 @@
+"""What a sample's certificate would say, and what still stands in its way."""
+
+from dataclasses import asdict
+from typing import Any
+
+from chromlims.accounts import signing
+from chromlims.audit import canonical
+from chromlims.lab.models import Laboratory
+from chromlims.review import services as review
+from chromlims.review.models import Investigation, Outcome
+from chromlims.samples.models import RequestedTest, Sample
+from chromlims.sequences.models import (
+    ENDED,
+    NOT_EVALUATED,
+    OUT_OF_SPECIFICATION,
+    Result,
+    Run,
+    Sequence,
+    State,
+)
+from chromlims.sequences.result_blocks import verdict
+from chromlims.web.words import day, with_unit
+from reports.content import TestLine
+
+FORMAT = 1
+
+
+class Assessment:
+    """Every approved result is reported, never a choice among them.
+
+    An out-of-specification result is reported too, approved or not, unless an investigation has
+    invalidated it.
+    """
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+        self.obstacles: list[str] = []
+        self.results: dict[RequestedTest, list[Result]] = {}
+        self.investigations = list(Investigation.objects.filter(test__sample=sample).order_by("pk"))
+        if not sample.is_open:
+            self.obstacles.append(f"{sample} is closed: {sample.get_state_display().lower()}.")
+        for test in sample.tests.select_related("test__method"):
+            self.results[test] = self._reportable(test)
+            if not self.results[test]:
+                self.obstacles.append(f"{test.test} has no approved result.")
+        unfinished = Sequence.objects.filter(injections__sample=sample).exclude(state__in=ENDED).distinct()
+        self.obstacles += [
+            f"{sequence} holds this sample and is not approved yet." for sequence in unfinished
+        ]
+        of_the_lot = Investigation.objects.filter(
+            test__sample__specification__product=sample.product,
+            test__sample__lot__iexact=sample.lot,
+            outcome="",
+        )
+        self.obstacles += [f"Investigation {number} of this lot is open." for number in of_the_lot]
+
+    def _reportable(self, test: RequestedTest) -> list[Result]:
+        results = test.results.exclude(verdict=NOT_EVALUATED).select_related(
+            "run__sequence", "finding__investigation"
+        )
+        reported, answered = [], set()
+        for result in results:
+            investigation = result.finding.investigation if hasattr(result, "finding") else None
+            if investigation and investigation.outcome == Outcome.INVALIDATED:
+                continue
+            # Of one investigation's results, the original is enough beside the approved one.
+            original = result.verdict == OUT_OF_SPECIFICATION and (
+                not investigation or investigation not in answered
+            )
+            if original or is_approved(result.run):
+                reported.append(result)
+                answered.add(investigation)
+        return [result for result in reported if not _repeated(result, reported)]
+
+    @property
+    def reported(self) -> list[Result]:
+        return [result for results in self.results.values() for result in results]
+
+    @property
+    def runs(self) -> list[Run]:
+        return sorted({result.run for result in self.reported}, key=lambda run: run.pk)
+
+    @property
+    def conforms(self) -> bool:
+        return not any(result.verdict == OUT_OF_SPECIFICATION for result in self.reported)
+
+    def lines(self) -> list[TestLine]:
+        return [
+            self._line(result, len(results) > 1) for results in self.results.values() for result in results
+        ]
+
+    def _line(self, result: Result, several: bool) -> TestLine:
+        test = result.test.test
+        notes = [f"From {result.run}." if several else "", result.why]
+        notes += [
+            f"Investigation {i}: {i.outcome or 'open'}." for i in self.investigations if i.test == result.test
+        ]
+        return TestLine(
+            name=test.name,
+            method=str(result.run.method_version),
+            limits=test.limits,
+            result=with_unit(result.reported, result.unit),
+            verdict=verdict(result.verdict).text if result.verdict else "Reported",
+            conforms=result.verdict == "conforms" if result.verdict else None,
+            note=" ".join(filter(None, notes)),
+        )
+
+    def facts(self) -> list[tuple[str, str]]:
+        sample, product = self.sample, self.sample.product
+        used = sample.injections.filter(sequence__in=[run.sequence_id for run in self.runs], excluded="")
+        tested = sorted({injection.tested_on for injection in used})
+        stated = {
+            "Material": product.name,
+            "Grade": product.grade,
+            "Product code": product.code,
+            "Lot": sample.lot,
+            "Sample": sample.number,
+            "Source": sample.source,
+            "Manufacturer": product.manufacturer,
+            "Customer": sample.customer,
+            "Specification": f"{product}, version {sample.specification.number}",
+            "Manufactured": sample.manufactured_on and day(sample.manufactured_on),
+            "Expiry or retest": sample.expires_on and day(sample.expires_on),
+            "Received": day(sample.received_on),
+            "Tested": " to ".join(dict.fromkeys(day(when) for when in tested[:1] + tested[-1:])),
+        }
+        return [(name, text) for name, text in stated.items() if text]
+
+    def statement(self) -> dict[str, Any]:
+        """All that the issuer vouches for."""
+        lab = Laboratory.objects.get()
+        return {
+            "format": FORMAT,
+            "laboratory": [lab.name, lab.address],
+            "facts": [list(fact) for fact in self.facts()],
+            "tests": [asdict(line) for line in self.lines()],
+            "conforms": self.conforms,
+            "results": [result.pk for result in self.reported],
+            "runs": [[run.pk, review.content(run)] for run in self.runs],
+            "signatures": [[s.pk, s.digest()] for s in self.signatures()],
+        }
+
+    def signatures(self) -> list[Any]:
+        signed = [*(run for run in self.runs if is_approved(run)), *self.investigations]
+        return list(signing.signatures(*signed).filter(voiding=None).exclude(meaning="returned"))
+
+
+def statement_digest(statement: dict[str, Any]) -> str:
+    return canonical.digest("certificate", statement)
+
+
+def is_approved(run: Run) -> bool:
+    sequence = run.sequence
+    return sequence.state == State.APPROVED and not sequence.runs.filter(number__gt=run.number).exists()
+
+
+def _repeated(result: Result, reported: list[Result]) -> bool:
+    """The same injections processed again to the same figure are one result."""
+    return any(
+        other.pk > result.pk
+        and (other.run.sequence_id, other.reported, other.verdict)
+        == (result.run.sequence_id, result.reported, result.verdict)
+        for other in reported
+    )

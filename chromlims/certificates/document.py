@@ -1,0 +1,106 @@
+"""The certificate's PDF."""
+
+from collections.abc import Iterator
+
+from django.conf import settings
+
+from analysis.method import LABELS
+from chromlims.accounts.models import Signature
+from chromlims.audit import trail
+from chromlims.audit.blocks import trail_table
+from chromlims.audit.models import Entry
+from chromlims.certificates.assessment import Assessment
+from chromlims.errors import Refused
+from chromlims.lab.models import Laboratory
+from chromlims.review.report import chromatograms
+from chromlims.sequences import result_blocks
+from chromlims.sequences.blocks import run_facts
+from chromlims.sequences.injection_blocks import run_table
+from chromlims.sequences.models import Injection, Result, Run
+from reports import UnprintableError, render_certificate
+from reports.blocks import Block, Section, Text
+from reports.content import CertificateContent, SignatureLine
+
+
+def render(assessment: Assessment, number: str, issue: Signature) -> bytes:
+    lab, head = Laboratory.objects.get(), Entry.objects.latest("number")
+    does = "conforms" if assessment.conforms else "does not conform"
+    specification = assessment.sample.specification
+    roundings = dict.fromkeys(
+        LABELS[run.inputs.method.rounding].lower().split(" (")[0] for run in assessment.runs
+    )
+    content = CertificateContent(
+        number=number,
+        laboratory=lab.name,
+        address=lab.address,
+        issued_at=issue.when,
+        facts=assessment.facts(),
+        tests=assessment.lines(),
+        conforms=assessment.conforms,
+        conclusion=f"The sample {does} to version {specification.number} of the specification of "
+        f"{specification.product}.",
+        decision_rule=f"Each result is rounded {' or '.join(roundings)} to its limit's decimals, then "
+        "compared. Limits are inclusive, every preparation must meet them, and no allowance is made for "
+        "uncertainty.",
+        signatures=[
+            SignatureLine(s.get_meaning_display(), s.printed_name, s.when, s.record_label)
+            for s in (*assessment.signatures(), issue)
+        ],
+        chain_head=f"{head.number}:{head.hash}",
+        annexes=list(_annexes(assessment, head.number)),
+        paper=lab.paper,
+        marks=lab.marks,
+    )
+    try:
+        return render_certificate(content, fallback_fonts=settings.FALLBACK_FONTS)
+    except UnprintableError as error:
+        raise Refused(f"The certificate was not issued. {error}") from error
+
+
+def _annexes(assessment: Assessment, head: int) -> Iterator[Section]:
+    for run in assessment.runs:
+        yield Section(f"Analysis: {run}", _analysis(assessment, run))
+    about = Text(
+        "Of this sample and its sequences, up to the issue. Entries on other samples are left out.", "muted"
+    )
+    yield Section("Audit trail", [about, trail_table(_entries(assessment, head))])
+
+
+def _analysis(assessment: Assessment, run: Run) -> list[Block]:
+    output, sample = run.output, assessment.sample.number
+    tests = [result.test.test for result in assessment.reported if result.run == run]
+    wanted = {(test.quantity, test.component or None) for test in tests}
+    own = [r for r in output.results if r.sample == sample and (r.quantity, r.component) in wanted]
+    components = {component for _, component in wanted}
+    curves = [c for c in output.calibrations if c.component in components or None in components]
+    shared = [i.position for i in output.injections if i.type != "sample"]
+    injected = [i.position for i in output.injections if i.type == "sample" and i.sample == sample]
+    standard = [i.position for i in output.injections if i.type == "standard" and not i.excluded][:1]
+    return [
+        run_facts(run),
+        Section("System suitability", [result_blocks.suitability_table(output.suitability)]),
+        Section("Injections", [run_table(run, [*shared, *injected])]),
+        *([Section("Calibration", [result_blocks.calibration_section(c) for c in curves])] if curves else []),
+        Section("Calculations", result_blocks.result_calculations(own)),
+        Section("Chromatograms", chromatograms(run, [*standard, *injected])),
+    ]
+
+
+def _entries(assessment: Assessment, head: int) -> Iterator[Entry]:
+    """A certificate leaves the lab, so it must not tell of other customers' samples."""
+    sample = assessment.sample
+    sequences = {injection.sequence for injection in sample.injections.select_related("sequence")}
+    sequences |= {run.sequence for run in assessment.runs}
+    injections = Injection.objects.filter(sequence__in=sequences, type="sample").exclude(sample=sample)
+    results = Result.objects.filter(run__sequence__in=sequences).exclude(test__sample=sample)
+    foreign = {
+        (rows.model._meta.label_lower, pk)
+        for rows in (injections, results)
+        for pk in rows.values_list("pk", flat=True)
+    }
+    for entry in trail.history(sample, *sequences, *assessment.investigations).filter(number__lte=head):
+        # An injection moved to another sample is still part of this one's story.
+        if (entry.record_type, entry.record_id) not in foreign or any(
+            sample.number in c for c in entry.changes
+        ):
+            yield entry

@@ -1,0 +1,39 @@
+from django.db import models
+from django.urls import reverse
+
+from chromlims.accounts.models import Signature
+from chromlims.audit.models import StoredFile
+from chromlims.audit.records import ALWAYS, JSONText, Record
+from chromlims.samples.models import Sample
+from reports.blocks import Text
+
+
+class Certificate(Record):
+    frozen_when = ALWAYS
+
+    number = models.CharField(max_length=20, unique=True)
+    sample = models.ForeignKey(Sample, models.PROTECT, related_name="certificates")
+    issued_at = models.DateTimeField()
+    conforms = models.BooleanField()
+    statement = JSONText(default=dict)  # what the issuer signed: see Assessment.statement
+    signature = models.OneToOneField(Signature, models.PROTECT, related_name="+")
+    pdf = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name="PDF")
+
+    unlisted = ("issued_at", "statement", "signature")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("certificates:certificate", args=[self.pk])
+
+    @property
+    def subject(self) -> str:
+        return f"samples.sample:{self.sample_id}"
+
+    @property
+    def status(self) -> Text:
+        return Text("Conforms", "good") if self.conforms else Text("Does not conform", "bad")

@@ -1,0 +1,156 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from chromlims.accounts.blocks import signature_section
+from chromlims.accounts.forms import SignatureForm
+from chromlims.accounts.models import Signature
+from chromlims.accounts.views import signing_page
+from chromlims.audit import files
+from chromlims.certificates import services
+from chromlims.certificates.assessment import Assessment, statement_digest
+from chromlims.certificates.models import Certificate
+from chromlims.certificates.tables import CertificateFilter, CertificateTable
+from chromlims.errors import Refused
+from chromlims.roles import READERS, Role
+from chromlims.samples.blocks import sample_facts
+from chromlims.samples.models import Sample
+from chromlims.sequences.injection_blocks import raw_file
+from chromlims.sequences.models import Run
+from chromlims.sequences.result_blocks import verdict
+from chromlims.web.access import Request, allow
+from chromlims.web.lists import list_page
+from chromlims.web.pages import Action, download, link, posted, record_page
+from chromlims.web.words import NONE, moment, with_unit
+from reports.blocks import Block, Cell, Facts, Section, Table, Text
+
+
+def _statement_blocks(statement: dict[str, Any]) -> list[Block]:
+    tones: dict[bool | None, Any] = {True: "good", False: "bad", None: "muted"}
+    rows: list[list[Cell]] = [
+        [
+            t["name"],
+            t["method"],
+            t["limits"],
+            t["result"],
+            Text(t["verdict"], tones[t["conforms"]]),
+            t["note"],
+        ]
+        for t in statement["tests"]
+    ]
+    table = Table(["Test", "Method", "Limits", "Result", "Verdict", "Notes"], rows, numeric=[3])
+    return [Facts([(name, text) for name, text in statement["facts"]]), Section("Results", [table])]
+
+
+def _tests_table(assessment: Assessment) -> Table:
+    """Each test's latest result in every sequence, whatever has become of it."""
+    rows: list[list[Cell]] = []
+    for requested in assessment.results:
+        test = requested.test
+        start: list[Cell] = [test.name, link(test.method), test.limits]
+        latest = {result.run.sequence: result for result in requested.results.select_related("run__sequence")}
+        for sequence, result in latest.items():
+            found = with_unit(result.reported or NONE, result.unit)
+            rows.append([*start, found, verdict(result.verdict), link(sequence), sequence.status])
+        if not latest:
+            rows.append([*start, NONE, Text("Not tested yet", "muted"), "", ""])
+    return Table(["Test", "Method", "Limits", "Result", "Verdict", "Sequence", "State"], rows, numeric=[3])
+
+
+@allow(*READERS)
+def sample(request: Request, pk: int) -> HttpResponse:
+    found, user = get_object_or_404(Sample, pk=pk), request.user
+    assessment = Assessment(found)
+    blocks: list[Block] = [sample_facts(found), Section("Tests", [_tests_table(assessment)])]
+    if opened := assessment.investigations:
+        rows: list[list[Cell]] = [[link(i), i.test.test.name, i.status] for i in opened]
+        blocks.append(Section("Investigations", [Table(["Investigation", "Test", "State"], rows)]))
+    actions = [
+        Action(f"Certificate {c}", c.get_absolute_url(), primary=True) for c in found.certificates.all()
+    ]
+    next_step = ""
+    if found.is_open:
+        next_step = " ".join(assessment.obstacles) or "A supervisor issues the certificate."
+        if user.is_supervisor and not assessment.obstacles:
+            actions.append(
+                Action("Issue the certificate", reverse("certificates:issue", args=[pk]), primary=True)
+            )
+        if user.is_analyst:
+            untested = not all(assessment.results.values())
+            actions += [Action("New sequence", reverse("sequences:add"), primary=True)] * untested
+            actions.append(Action("Edit", reverse("samples:edit", args=[pk])))
+        actions += [Action("Void", reverse("samples:void", args=[pk]))] * user.is_supervisor
+    return record_page(request, found, blocks, state=found.status, next_step=next_step, actions=actions)
+
+
+@allow(Role.SUPERVISOR)
+def issue(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Sample, pk=pk)
+    assessment = Assessment(found)
+    if assessment.obstacles and request.method != "POST":
+        raise Refused(" ".join(assessment.obstacles))
+    statement = assessment.statement()
+    form = SignatureForm(posted(request), statement_digest(statement))
+    says = Text("The certificate will say: conforms.", "good")
+    if not assessment.conforms:
+        says = Text("The certificate will say: DOES NOT CONFORM.", "bad")
+    return signing_page(
+        request,
+        f"Issue the certificate of {found}",
+        form,
+        lambda data: services.issue(request.user, found, form.credentials),
+        statement=services.STATEMENT,
+        submit="Sign and issue",
+        done="The certificate is issued.",
+        back=found,
+        blocks=[*_statement_blocks(statement), says],
+    )
+
+
+@allow(*READERS)
+def certificates(request: Request) -> HttpResponse:
+    listed = Certificate.objects.select_related("sample__specification__product").defer("statement")
+    empty = "None yet. A supervisor issues one from a sample's page, once all its tests are approved."
+    return list_page(
+        request, "Certificates", CertificateTable, CertificateFilter(request.GET, listed), empty=empty
+    )
+
+
+def _evidence(run: Run, sample: Sample) -> Section:
+    """The way back from the certificate to the raw bytes."""
+    records = run.sequence.injections.select_related("file").in_bulk()
+    rows: list[list[Cell]] = [
+        [str(i.position), i.type.capitalize(), raw_file(records[pk]), records[pk].file.sha256]
+        for i, pk in zip(run.output.injections, run.context["injections"], strict=True)
+        if i.type != "sample" or i.sample == sample.number
+    ]
+    facts = Facts([("Run", link(run)), ("Method", link(run.method_version)), ("Sample", link(sample))])
+    return Section(
+        f"Raw data of {run}", [facts, Table(["No.", "Type", "Raw file", "SHA-256"], rows, numeric=[0])]
+    )
+
+
+@allow(*READERS)
+def certificate(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Certificate, pk=pk)
+    statement = found.statement
+    signatures = Signature.objects.filter(
+        pk__in=[found.signature_id, *(pk for pk, _ in statement["signatures"])]
+    )
+    runs = Run.objects.filter(pk__in=[pk for pk, _ in statement["runs"]])
+    blocks = [
+        *_statement_blocks(statement),
+        *signature_section(signatures),
+        *(_evidence(run, found.sample) for run in runs),
+        Text(f"Issued {moment(found.issued_at)}. SHA-256 of the PDF: {found.pdf.sha256}", "muted"),
+    ]
+    actions = [Action("Download the PDF", reverse("certificates:pdf", args=[pk]), primary=True)]
+    return record_page(request, found, blocks, state=found.status, actions=actions)
+
+
+@allow(*READERS)
+def pdf(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Certificate, pk=pk)
+    return download(files.read(found.pdf), f"{found}.pdf", "application/pdf")

@@ -1,0 +1,153 @@
+"""What waits for each role."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.urls import reverse
+
+from chromlims.accounts.models import User
+from chromlims.audit.models import Entry
+from chromlims.certificates.models import Certificate
+from chromlims.lab.models import Instrument, StandardLot
+from chromlims.methods.models import MethodVersion
+from chromlims.methods.versioning import VersionState
+from chromlims.review.models import Investigation, Outcome
+from chromlims.samples.models import OPEN, RequestedTest, Sample, Specification
+from chromlims.sequences import models as sequences
+from chromlims.sequences.models import State
+from chromlims.web.pages import link
+from chromlims.web.words import day, moment
+from reports.blocks import Block, Cell, Section, Table, Text
+
+SHOWN = 12
+
+
+def _queue(title: str, header: Sequence[str], items: QuerySet, row: Callable[[Any], list[Cell]]) -> Section:
+    total = items.count()
+    body: list[Block] = [
+        Table(header, [row(item) for item in items[:SHOWN]]) if total else Text("None.", "muted")
+    ]
+    body += [Text(f"And {total - SHOWN} more.", "muted")] if total > SHOWN else []
+    return Section(f"{title} ({total})", body)
+
+
+def _sequences(title: str, *states: State) -> Section:
+    found = sequences.Sequence.objects.filter(state__in=states).select_related(
+        "method_version__method", "analyst"
+    )
+    return _queue(
+        title,
+        ["Sequence", "Method", "Analyst", "State"],
+        found.order_by("pk"),
+        lambda s: [link(s), str(s.method_version), s.analyst.name, s.status],
+    )
+
+
+def _samples(title: str, samples: QuerySet[Sample]) -> Section:
+    return _queue(
+        title,
+        ["Sample", "Product", "Lot", "Due"],
+        samples.select_related("specification__product").order_by("pk"),
+        lambda s: [link(s), str(s.product), s.lot, day(s.due_on)],
+    )
+
+
+def _tests_without_result(*states: str) -> Exists:
+    """Of the outer sample: a test that no sequence in those states has answered."""
+    later = sequences.Run.objects.filter(
+        sequence=OuterRef("run__sequence"), number__gt=OuterRef("run__number")
+    )
+    results = (
+        sequences.Result.objects.filter(~Exists(later), test=OuterRef("pk"), run__sequence__state__in=states)
+        .exclude(verdict=sequences.NOT_EVALUATED)
+        .exclude(finding__investigation__outcome=Outcome.INVALIDATED)
+    )
+    return Exists(RequestedTest.objects.filter(~Exists(results), sample=OuterRef("pk")))
+
+
+def _investigations() -> Section:
+    return _queue(
+        "Open investigations",
+        ["Investigation", "Test", "Lot"],
+        Investigation.objects.filter(outcome="").select_related("test__sample", "test__test").order_by("pk"),
+        lambda i: [link(i), str(i.test), i.test.sample.lot],
+    )
+
+
+def _drafts() -> Section:
+    drafts = [
+        v for model in (MethodVersion, Specification) for v in model.objects.filter(state=VersionState.DRAFT)
+    ]
+    table = Table(["Draft", "Of a"], [[link(draft), draft.noun] for draft in drafts])
+    return Section(f"Drafts awaiting approval ({len(drafts)})", [table if drafts else Text("None.", "muted")])
+
+
+def _certificates() -> Section:
+    latest = Certificate.objects.select_related("sample__specification__product").defer("statement")[:SHOWN]
+    rows: list[list[Cell]] = [[link(c), str(c.sample.product), c.sample.lot, c.status] for c in latest]
+    table = Table(["Certificate", "Product", "Lot", "Conclusion"], rows)
+    return Section("Latest certificates", [table if rows else Text("None.", "muted")])
+
+
+def _activity() -> Section:
+    rows: list[list[Cell]] = [
+        [moment(e.at), e.actor_name, e.words, Text(e.record_label, link=e.subject_url)]
+        for e in Entry.objects.reverse()[:SHOWN]
+    ]
+    return Section("Latest in the trail", [Table(["When", "Who", "What", "Record"], rows)])
+
+
+def _people() -> Section:
+    rows: list[list[Cell]] = [
+        [link(user), user.role_names, user.status] for user in User.objects.filter(is_active=True)
+    ]
+    return Section("People", [Table(["Person", "Roles", "State"], rows)])
+
+
+def queues(user: User) -> Iterator[Section]:
+    open_samples = Sample.objects.filter(state__in=OPEN)
+    if user.is_supervisor:
+        yield _sequences("Sequences to approve", State.SUBMITTED)
+        investigated = Investigation.objects.filter(test__sample=OuterRef("pk"), outcome="")
+        ready = open_samples.filter(~_tests_without_result(State.APPROVED), ~Exists(investigated))
+        yield _samples("Certificates to issue", ready)
+    if user.is_analyst:
+        yield _sequences("Sequences in work", *sequences.EDITABLE, State.PROCESSING)
+        under_way = [state for state in State if state != State.VOID]
+        yield _samples("Samples to test", open_samples.filter(_tests_without_result(*under_way)))
+    if user.is_lab_staff:
+        yield _investigations()
+        yield _drafts()
+    if user.is_auditor:
+        yield _certificates()
+        yield _activity()
+    if user.is_administrator:
+        yield _people()
+
+
+def first_step(user: User) -> Text | None:
+    """What a new lab lacks, one thing at a time."""
+    steps: list[tuple[QuerySet, str, str]] = []
+    if user.is_administrator:
+        steps = [
+            (User.objects.filter(is_analyst=True), "Add an analyst.", "accounts:add"),
+            (User.objects.filter(is_supervisor=True), "Add a supervisor.", "accounts:add"),
+        ]
+    elif user.is_analyst:
+        steps = [
+            (Instrument.objects.all(), "Register an instrument.", "lab:instrument_add"),
+            (StandardLot.objects.all(), "Register a reference standard's lot.", "lab:standardlot_add"),
+            (MethodVersion.objects.all(), "Write a method.", "methods:add"),
+            (
+                Specification.objects.all(),
+                "Register a product and write its specification.",
+                "samples:products",
+            ),
+        ]
+    lacking = (
+        Text(f"To set the lab up: {words}", "warn", reverse(url))
+        for held, words, url in steps
+        if not held.exists()
+    )
+    return next(lacking, None)

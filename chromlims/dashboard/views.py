@@ -1,0 +1,26 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from chromlims.dashboard import queues
+from chromlims.roles import EVERYONE
+from chromlims.web.access import Request, allow
+from chromlims.web.pages import Action
+
+
+@allow(*EVERYONE)
+def work(request: Request) -> HttpResponse:
+    user = request.user
+    offered = [
+        (user.is_analyst, Action("New sequence", reverse("sequences:add"), primary=True)),
+        (user.is_analyst, Action("Register a sample", reverse("samples:add"))),
+        (user.is_auditor, Action("Check integrity", reverse("audit:verify"))),
+        (user.is_administrator, Action("Add a person", reverse("accounts:add"), primary=True)),
+    ]
+    context = {
+        "title": "Your work",
+        "actions": [action for shown, action in offered if shown],
+        "first": list(filter(None, [queues.first_step(user)])),
+        "blocks": list(queues.queues(user)),
+    }
+    return render(request, "dashboard/work.html", context)

@@ -1,0 +1,14 @@
+"""The demo lab: simulated chromatograms, put through the real services and engine."""
+
+from django.utils import timezone
+
+from chromlims.demo import assay
+from chromlims.demo.bench import Bench
+
+
+def seed() -> dict[str, str]:
+    """Fill an empty database. Gives each account's password."""
+    bench = Bench.open_lab("ChromLIMS Demonstration Laboratory", demo=True)
+    with timezone.override(bench.lab.zone):
+        assay.seed(bench)
+    return bench.passwords

@@ -1,0 +1,45 @@
+"""The folder that holds a lab: its keys, its files and, by default, its database."""
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+
+import platformdirs
+
+DATABASE = "lab.sqlite3"
+KEYS = "keys"
+FILES = "files"
+
+
+def folder(default: str = "lab") -> Path:
+    chosen = os.environ.get("CHROMLIMS_HOME")
+    if chosen:
+        return Path(chosen).expanduser().resolve()
+    return platformdirs.user_data_path("ChromLIMS", appauthor=False) / default
+
+
+def write(path: Path, data: bytes) -> None:
+    """Write a file whole or not at all, readable by its owner alone."""
+    path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    handle, draft = tempfile.mkstemp(dir=path.parent, prefix=".draft-")
+    try:
+        with os.fdopen(handle, "wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        Path(draft).replace(path)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+
+
+def secret(path: Path) -> str:
+    """32 random bytes in hexadecimal, made on first use. Processes that start together get the same."""
+    if not path.exists():
+        from filelock import FileLock
+
+        path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        with FileLock(path.parent / ".lock"):
+            if not path.exists():
+                write(path, secrets.token_hex(32).encode())
+    return path.read_text(encoding="ascii").strip()

@@ -1,0 +1,1 @@
+"""The laboratory and its registers: instruments, columns and reference standard lots."""

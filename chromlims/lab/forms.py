@@ -1,0 +1,53 @@
+from zoneinfo import available_timezones
+
+from django import forms
+
+from chromlims.accounts.forms import NewPasswordForm
+from chromlims.lab.models import Column, Instrument, Laboratory, StandardLot
+from chromlims.web.forms import NumberText, RecordForm, reason_field
+
+
+def _zone_field() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        choices=lambda: [(zone, zone) for zone in sorted(available_timezones())],
+        help_text=Laboratory._meta.get_field("time_zone").help_text,
+    )
+
+
+class SetupForm(NewPasswordForm):
+    code = forms.CharField(label="Set-up code", help_text="The server printed it when it started.")
+    laboratory = forms.CharField(max_length=200, help_text="Its name, as certificates are to show it.")
+    address = forms.CharField(required=False, max_length=2000, widget=forms.Textarea({"rows": 3}))
+    time_zone = _zone_field()
+    username = forms.CharField(label="Administrator's user ID", max_length=40)
+    name = forms.CharField(label="Printed name", max_length=100)
+    field_order = ["code", "laboratory", "address", "time_zone", "username", "name"]
+
+
+class LaboratoryForm(RecordForm):
+    time_zone = _zone_field()
+    reason = reason_field()
+
+    class Meta(RecordForm.Meta):
+        model = Laboratory
+        fields = ["name", "address", "time_zone", "paper"]
+
+
+class InstrumentForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Instrument
+        fields = ["name", "model", "serial_number", "calibration_due"]
+
+
+class ColumnForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Column
+        fields = ["name", "phase", "serial_number", "length_mm", "diameter_mm"]
+        field_classes = {"length_mm": NumberText, "diameter_mm": NumberText}
+
+
+class StandardLotForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = StandardLot
+        fields = ["substance", "lot", "source", "potency_percent", "expires_on"]
+        field_classes = {"potency_percent": NumberText}

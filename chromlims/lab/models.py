@@ -1,0 +1,117 @@
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from chromlims.audit.records import Record
+from reports.blocks import Text
+
+
+class Laboratory(Record):
+    """The one lab that this database serves."""
+
+    name = models.CharField("laboratory", max_length=200)
+    address = models.TextField(blank=True)
+    time_zone = models.CharField(max_length=64, help_text="For signatures, and files that state no zone.")
+    paper = models.CharField(max_length=10, choices=[("A4", "A4"), ("Letter", "Letter")], default="A4")
+    is_demo = models.BooleanField("demonstration", default=False)
+
+    class Meta:
+        verbose_name_plural = "laboratories"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("lab:laboratory")
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    @property
+    def marks(self) -> list[str]:
+        return ["DEMO"] if self.is_demo else []
+
+
+class Registered(Record):
+    """An entry in one of the lab's registers."""
+
+    # Fields that, together, no two entries in use may share.
+    identity: tuple[str, ...] = ("name",)
+
+    withdrawn = models.BooleanField(default=False, editable=False)
+
+    class Meta:
+        abstract = True
+
+    def get_absolute_url(self) -> str:
+        return reverse(f"{self._meta.app_label}:{self._meta.model_name}", args=[self.pk])
+
+    def overdue(self, on: date) -> str:
+        """Why it should not have been used on that day, if so."""
+        return ""
+
+    @property
+    def status(self) -> Text:
+        if self.withdrawn:
+            return Text("Withdrawn", "muted")
+        return Text("Out of date", "bad") if self.overdue(timezone.localdate()) else Text("In use", "good")
+
+
+class Instrument(Registered):
+    name = models.CharField(max_length=100, help_text="As the lab calls it, such as HPLC-03.")
+    model = models.CharField("make and model", max_length=100, blank=True)
+    serial_number = models.CharField(max_length=100, blank=True)
+    calibration_due = models.DateField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def overdue(self, on: date) -> str:
+        due = self.calibration_due
+        return f"{self} was due for calibration on {due}" if due and due < on else ""
+
+
+class Column(Registered):
+    name = models.CharField(max_length=100, help_text="As the lab calls it, such as C18-017.")
+    phase = models.CharField("make and phase", max_length=100, blank=True)
+    serial_number = models.CharField(max_length=100, blank=True)
+    length_mm = models.CharField("length (mm)", max_length=30, blank=True)
+    diameter_mm = models.CharField("inner diameter (mm)", max_length=30, blank=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class StandardLot(Registered):
+    identity = ("substance", "lot")
+
+    substance = models.CharField(max_length=100, help_text="Name it as methods name the component.")
+    lot = models.CharField(max_length=60)
+    source = models.CharField(max_length=100, blank=True, help_text="The pharmacopoeia or supplier.")
+    potency_percent = models.CharField(
+        "potency (%)",
+        max_length=30,
+        blank=True,
+        help_text="As is. It multiplies this standard's amounts. Leave it empty for a certified solution.",
+    )
+    expires_on = models.DateField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["substance", "lot"]
+
+    def __str__(self) -> str:
+        return f"{self.substance} {self.lot}"
+
+    def overdue(self, on: date) -> str:
+        expiry = self.expires_on
+        return f"Standard {self} expired on {expiry}" if expiry and expiry < on else ""

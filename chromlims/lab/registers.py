@@ -1,0 +1,118 @@
+"""The pages of a register: its list, and each entry's page, correction and withdrawal."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import django_filters as filters
+import django_tables2 as tables
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import URLPattern, path, reverse
+from django.utils.text import capfirst
+
+from chromlims.lab import services
+from chromlims.lab.models import Registered
+from chromlims.roles import READERS, STAFF, Role
+from chromlims.web.access import Request, allow
+from chromlims.web.forms import ReasonForm, RecordForm, reason_field
+from chromlims.web.lists import ListTable, SearchFilter, StateColumn, list_page
+from chromlims.web.pages import Action, form_page, posted, record_page
+from chromlims.web.words import NONE
+from reports.blocks import Block, Facts
+
+Extra = Callable[[Request, Any], tuple[Sequence[Block], Sequence[Action], str]]
+
+
+@dataclass(frozen=True)
+class Register:
+    form: type[RecordForm]
+    empty: str
+    extra: Extra | None = None  # more blocks, actions and the next step for an entry's page
+
+    @property
+    def model(self) -> type[Registered]:
+        return self.form._meta.model
+
+    @property
+    def noun(self) -> str:
+        return str(self.model._meta.verbose_name)
+
+    def urls(self, folder: str) -> list[URLPattern]:
+        name = self.model._meta.model_name
+        return [
+            path(f"{folder}/", allow(*READERS)(self.entries), name=f"{name}s"),
+            path(f"{folder}/new/", allow(*STAFF)(self.add), name=f"{name}_add"),
+            path(f"{folder}/<int:pk>/", allow(*READERS)(self.entry), name=name),
+            path(f"{folder}/<int:pk>/edit/", allow(*STAFF)(self.edit), name=f"{name}_edit"),
+            path(
+                f"{folder}/<int:pk>/withdraw/", allow(Role.SUPERVISOR)(self.withdraw), name=f"{name}_withdraw"
+            ),
+        ]
+
+    def _url(self, suffix: str, *args: int) -> str:
+        return reverse(f"{self.model._meta.app_label}:{self.model._meta.model_name}{suffix}", args=args)
+
+    def entries(self, request: Request) -> HttpResponse:
+        names = list(self.form.base_fields)
+        columns = {name: tables.Column(linkify=name in self.model.identity) for name in names}
+        table = type("Table", (ListTable,), columns | {"state": StateColumn(order_by="withdrawn")})
+        search = type("Filter", (filters.FilterSet,), {"q": SearchFilter(*names)})
+        add = Action(f"New {self.noun}", self._url("_add"), primary=True)
+        return list_page(
+            request,
+            capfirst(f"{self.noun}s"),
+            table,
+            search(request.GET, self.model.objects.all()),
+            actions=[add] if request.user.is_lab_staff else [],
+            empty=self.empty,
+        )
+
+    def entry(self, request: Request, pk: int) -> HttpResponse:
+        entry = get_object_or_404(self.model, pk=pk)
+        fields = self.form.base_fields
+        facts = Facts(
+            [(str(field.label), str(getattr(entry, name) or NONE)) for name, field in fields.items()]
+        )
+        blocks, first, next_step = self.extra(request, entry) if self.extra else ([], [], "")
+        actions = list(first)
+        if not entry.withdrawn and request.user.is_lab_staff:
+            actions.append(Action("Edit", self._url("_edit", pk)))
+        if not entry.withdrawn and request.user.is_supervisor:
+            actions.append(Action("Withdraw", self._url("_withdraw", pk)))
+        return record_page(
+            request, entry, [facts, *blocks], state=entry.status, actions=actions, next_step=next_step
+        )
+
+    def add(self, request: Request) -> HttpResponse:
+        return form_page(
+            request,
+            f"New {self.noun}",
+            self.form(posted(request)),
+            lambda data: services.register(request.user, self.model(**data)),
+            submit="Register",
+            back=self._url("s"),
+        )
+
+    def edit(self, request: Request, pk: int) -> HttpResponse:
+        entry = get_object_or_404(self.model, pk=pk)
+        form = self.form(posted(request), instance=entry)
+        form.fields["reason"] = reason_field()
+        return form_page(
+            request,
+            f"Edit {entry}",
+            form,
+            lambda data: services.correct(request.user, entry, **data),
+            back=entry,
+        )
+
+    def withdraw(self, request: Request, pk: int) -> HttpResponse:
+        entry = get_object_or_404(self.model, pk=pk)
+        return form_page(
+            request,
+            f"Withdraw {entry}",
+            ReasonForm(posted(request)),
+            lambda data: services.withdraw(request.user, entry, **data),
+            submit="Withdraw",
+            back=entry,
+        )

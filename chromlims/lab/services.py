@@ -1,0 +1,117 @@
+import hmac
+from decimal import Decimal, InvalidOperation
+from typing import Any, TypeVar
+from zoneinfo import available_timezones
+
+from django.conf import settings
+
+from chromlims import home
+from chromlims.accounts import services as accounts
+from chromlims.accounts.models import User
+from chromlims.accounts.services import acting, need_reason
+from chromlims.audit import trail
+from chromlims.errors import Refused
+from chromlims.lab.models import Column, Laboratory, Registered, StandardLot
+from chromlims.roles import STAFF, Role
+
+E = TypeVar("E", bound=Registered)
+MAX_POTENCY = 110  # assigned values a little over 100 % exist; 995 is µg/mg typed as per cent
+
+
+def setup_code() -> str:
+    """Only someone who can read the server's console or folder can become its first administrator."""
+    return home.secret(settings.KEYS_DIR / "setup.key")[:32]
+
+
+def set_up(code: str, lab: Laboratory, username: str, name: str, password: str) -> User:
+    if not hmac.compare_digest(code.encode(), setup_code().encode()):
+        raise Refused("This is not the set-up code that the server printed when it started.", "code")
+    _check_zone(lab.time_zone)
+    with trail.writing():  # hashing a password under the lock holds nobody up: there is nobody yet
+        administrator = accounts.create_first_administrator(username, name, password)
+        trail.create(administrator, "laboratory.created", lab)
+    return administrator
+
+
+def change_laboratory(
+    actor: User, reason: str, *, name: str, address: str, time_zone: str, paper: str
+) -> None:
+    _check_zone(time_zone)
+    values = {"name": name, "address": address, "time_zone": time_zone, "paper": paper}
+    with acting(actor, Role.ADMINISTRATOR):
+        trail.change(actor, "laboratory.changed", Laboratory.objects.get(), need_reason(reason), **values)
+
+
+def register(actor: User, entry: E) -> E:
+    with acting(actor, *STAFF):
+        _check(entry)
+        return trail.create(actor, _event(entry, "registered"), entry)
+
+
+def correct(actor: User, entry: Registered, reason: str, **values: Any) -> None:
+    with acting(actor, *STAFF):
+        entry = _in_use(entry)
+        for name, value in values.items():
+            if (
+                name in (*entry.identity, "potency_percent")
+                and value != getattr(entry, name)
+                and _cited(entry)
+            ):
+                why = f"Records already cite {entry} with this value. Withdraw it and register it anew."
+                raise Refused(why, name)
+        for name, value in values.items():
+            setattr(entry, name, value)
+        _check(entry)
+        trail.change(actor, _event(entry, "changed"), entry, need_reason(reason), **values)
+
+
+def withdraw(actor: User, entry: Registered, reason: str) -> None:
+    with acting(actor, Role.SUPERVISOR):
+        trail.change(actor, _event(entry, "withdrawn"), _in_use(entry), need_reason(reason), withdrawn=True)
+
+
+def _event(entry: Registered, verb: str) -> str:
+    return f"{str(entry._meta.verbose_name).replace(' ', '_')}.{verb}"
+
+
+def _in_use(entry: E) -> E:
+    entry = entry.fresh()
+    if entry.withdrawn:
+        raise Refused(f"{entry} is withdrawn.")
+    return entry
+
+
+def _cited(entry: Registered) -> bool:
+    relations = (r for r in entry._meta.get_fields(include_hidden=True) if r.one_to_many)
+    return any(r.related_model._default_manager.filter(**{r.field.name: entry}).exists() for r in relations)  # type: ignore[union-attr]
+
+
+def _check(entry: Registered) -> None:
+    others = type(entry).objects.filter(withdrawn=False).exclude(pk=entry.pk).values_list(*entry.identity)
+    own = [getattr(entry, name).casefold() for name in entry.identity]
+    if any([value.casefold() for value in other] == own for other in others):
+        raise Refused(f"{entry} is already registered.", entry.identity[-1])
+    if isinstance(entry, StandardLot):
+        _check_positive(entry, "potency_percent", MAX_POTENCY)
+        for name in entry.identity:
+            if ";" in getattr(entry, name):
+                raise Refused("Leave out the semicolon: it separates lots in a sequence table.", name)
+    if isinstance(entry, Column):
+        _check_positive(entry, "length_mm")
+        _check_positive(entry, "diameter_mm")
+
+
+def _check_positive(entry: Registered, name: str, most: int | None = None) -> None:
+    if not (text := getattr(entry, name)):
+        return
+    try:
+        value = Decimal(text)
+    except InvalidOperation:
+        raise Refused(f"“{text}” is not a number.", name) from None
+    if not value.is_finite() or value <= 0 or (most and value > most):
+        raise Refused("This must be above 0" + (f" and at most {most}." if most else "."), name)
+
+
+def _check_zone(name: str) -> None:
+    if name not in available_timezones():
+        raise Refused("Choose a time zone from the list.", "time_zone")

@@ -1,0 +1,14 @@
+from django.urls import path
+
+from chromlims.lab import forms, views
+from chromlims.lab.registers import Register
+
+app_name = "lab"
+urlpatterns = [
+    path("setup/", views.setup, name="setup"),
+    path("laboratory/", views.laboratory, name="laboratory"),
+    path("laboratory/edit/", views.edit_laboratory, name="laboratory_edit"),
+    *Register(forms.InstrumentForm, "Register each instrument whose files you import.").urls("instruments"),
+    *Register(forms.ColumnForm, "Register a column to record it with each sequence.").urls("columns"),
+    *Register(forms.StandardLotForm, "Register the lots of your reference standards.").urls("standards"),
+]

@@ -1,0 +1,61 @@
+from typing import Any
+
+from django.contrib import auth
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from tzlocal import get_localzone_name
+
+from chromlims.lab import forms, services
+from chromlims.lab.models import Laboratory
+from chromlims.roles import EVERYONE, Role
+from chromlims.web.access import Request, allow
+from chromlims.web.pages import Action, form_page, posted, record_page
+from reports.blocks import Facts, Text
+
+
+def _machine_zone() -> str:
+    try:
+        return get_localzone_name() or "UTC"
+    except (LookupError, ValueError):
+        return "UTC"
+
+
+@never_cache
+def setup(request: HttpRequest) -> HttpResponse:
+    if Laboratory.objects.exists():
+        return redirect("/")
+
+    def act(data: dict[str, Any]) -> str:
+        lab = Laboratory(name=data["laboratory"], address=data["address"], time_zone=data["time_zone"])
+        auth.login(
+            request, services.set_up(data["code"], lab, data["username"], data["name"], data["password"])
+        )
+        return "/"
+
+    form = forms.SetupForm(
+        posted(request), initial={"code": request.GET.get("code"), "time_zone": _machine_zone()}
+    )
+    about = Text("The administrator manages people and settings, and does no lab work.")
+    return form_page(request, "Set up the lab", form, act, submit="Create the lab", blocks=[about])
+
+
+@allow(*EVERYONE)
+def laboratory(request: Request) -> HttpResponse:
+    lab = Laboratory.objects.get()
+    facts = Facts([("Address", lab.address), ("Time zone", lab.time_zone), ("Paper", lab.paper)])
+    actions = [Action("Edit", reverse("lab:laboratory_edit"))] if request.user.is_administrator else []
+    return record_page(request, lab, [facts], actions=actions)
+
+
+@allow(Role.ADMINISTRATOR)
+def edit_laboratory(request: Request) -> HttpResponse:
+    lab = Laboratory.objects.get()
+    return form_page(
+        request,
+        "Edit the laboratory",
+        forms.LaboratoryForm(posted(request), instance=lab),
+        lambda data: services.change_laboratory(request.user, **data),
+        back=lab,
+    )

@@ -1,0 +1,34 @@
+from typing import Any
+
+from analysis import method as engine
+from chromlims.methods.layout import PARTS, Part, stated
+from chromlims.web.schema_forms import is_choice, typed
+from reports.blocks import Block, Facts, Section, Table
+
+
+def _words(part: Part, name: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if is_choice(part.schema.model_fields[name]):
+        return engine.LABELS.get(value, str(value))
+    return "" if value is None else str(typed(value))
+
+
+def method_blocks(definition: engine.Method) -> list[Block]:
+    whole = definition.model_dump(mode="json")
+    blocks: list[Block] = []
+    for part in PARTS:
+        held = part.within(whole)
+        body: Block
+        if part.rows:
+            used = {name for row in held for name, _, _ in stated(part.schema, row, every=False)}
+            fields = part.schema.model_fields
+            names = [name for name in fields if name in used or name == "window_min"]
+            rows = [[_words(part, name, row[name]) for name in names] for row in held]
+            body = Table([fields[name].title or name for name in names], rows)
+        else:
+            settings = stated(part.schema, held or {}, every=True)
+            body = Facts([(title, _words(part, name, value)) for name, title, value in settings])
+        if body.rows:
+            blocks.append(Section(part.title, [body]))
+    return blocks

@@ -1,0 +1,83 @@
+from typing import Any
+
+from django import forms
+from pydantic import ValidationError
+
+from analysis import method as engine
+from analysis.schema import Loc, explain
+from analysis.suitability import MEASURES
+from chromlims.methods.layout import PARTS, Part, stated
+from chromlims.methods.models import MethodVersion, with_rows
+from chromlims.web.forms import ChangeReasonForm
+from chromlims.web.grids import Grid
+from chromlims.web.schema_forms import schema_form
+
+USUAL_CRITERIA = [
+    {"measure": "resolution", "min": "1.5"},
+    {"measure": "plates", "min": "2000"},
+    {"measure": "tailing", "min": "0.8", "max": "1.8"},
+    {"measure": "area_rsd", "max": "2.0", "injections": 5},
+]
+
+
+class MethodEditor:
+    """The whole method on one page: a form for each section of settings, and a grid for each table."""
+
+    def __init__(self, data: Any, start: MethodVersion | None) -> None:
+        whole = start.definition().model_dump(mode="json") if start else {"suitability": USUAL_CRITERIA}
+        self.editors: dict[Part, Any] = {}
+        for part in PARTS:
+            form, held = schema_form(part.schema, engine.LABELS), part.within(whole)
+            if part.rows:
+                self.editors[part] = Grid(part.name, part.title, form, data, held or (), part.about)
+            else:
+                self.editors[part] = form(data, prefix=part.name, initial=held)
+        self.general: forms.Form = self.editors[PARTS[0]]
+        self.general.fields["name"].disabled = start is not None
+        self.reason = ChangeReasonForm(data, required=bool(start and not start.is_draft))
+        self._whole = whole
+
+    def definition(self) -> engine.Method | None:
+        """None while anything is wrong; each fault then stands at its field."""
+        valid = [editor.is_valid() for editor in (*self.editors.values(), self.reason)]
+        if not all(valid):
+            return None
+        settings: dict[str, Any] = {}
+        rows = {}
+        for part, editor in self.editors.items():
+            if part.rows:
+                rows[part.rows] = [row.values for row in editor.rows]
+            else:
+                settings |= {part.path[0]: editor.values} if part.path else editor.values
+        try:
+            return engine.Method.model_validate(with_rows(settings, rows))
+        except ValidationError as error:
+            for where, words in explain(error):
+                self._show(where, words)
+            return None
+
+    def _show(self, where: Loc, words: str) -> None:
+        part = max((p for p in PARTS if where[: len(p.path)] == p.path), key=lambda p: len(p.path))
+        editor, rest = self.editors[part], where[len(part.path) :]
+        if part.rows:
+            editor.add_error(rest, words)
+        else:
+            editor.add_error(rest[0] if rest and rest[0] in editor.fields else None, words)
+
+    @property
+    def sections(self) -> list[tuple[Part, Any, bool]]:
+        """(part, its form or grid, whether it is shown open)"""
+        sections = []
+        for part, editor in self.editors.items():
+            if part.rows:
+                in_use = bool(editor.rows or editor.errors)
+            else:
+                changed = any(stated(part.schema, part.within(self._whole) or {}, every=False))
+                in_use = changed or (editor.is_bound and bool(editor.errors or editor.has_changed()))
+            sections.append((part, editor, in_use or not part.folded))
+        return sections
+
+    @property
+    def cells_by_measure(self) -> dict[str, list[str]]:
+        """So that the page shows a criterion only the cells that it uses."""
+        return {name: ["measure", "unrounded", *m.needs, *m.takes] for name, m in MEASURES.items()}

@@ -1,0 +1,181 @@
+"""The engine's method as rows. Their columns have the names of its schema's fields."""
+
+from typing import Any, ClassVar, Self
+
+from django.db import models
+from django.urls import reverse
+
+from analysis import method as engine
+from analysis.peaks.settings import TimedEvent as EngineEvent
+from analysis.schema import Schema
+from chromlims.audit.records import ALWAYS, JSONText, Record
+from chromlims.methods.versioning import Version, VersionRow, VersionState, in_force, when_approved
+from reports.blocks import Text
+
+
+class Method(Record):
+    frozen_when = ALWAYS
+
+    name = models.CharField(max_length=100, unique=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("methods:method", args=[self.pk])
+
+    @property
+    def current(self) -> "MethodVersion | None":
+        return in_force(self.versions)
+
+    @property
+    def latest(self) -> "MethodVersion | None":
+        """A draft too."""
+        return self.versions.exclude(state=VersionState.DISCARDED).last()
+
+    @property
+    def status(self) -> Text:
+        states = {version.state: version.number for version in self.versions.all()}
+        words = [f"v{states[state]} {state}" for state in ("approved", "draft") if state in states]
+        return Text(", ".join(words) or "Discarded", "good" if "approved" in states else "warn")
+
+
+class MethodVersion(Version):
+    noun = "method"
+
+    method = models.ForeignKey(Method, models.PROTECT, related_name="versions")
+    # Every single-valued setting, defaults too: a later release's defaults must not change a method.
+    settings = JSONText(default=dict)
+
+    class Meta(Version.Meta):
+        constraints = [models.UniqueConstraint("method", "number", name="one_method_version_per_number")]
+
+    def __str__(self) -> str:
+        return f"{self.method} v{self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("methods:version", args=[self.pk])
+
+    def siblings(self) -> models.QuerySet[Self]:
+        return type(self).objects.filter(method=self.method)
+
+    def parts(self) -> list[Record]:
+        return [self.method, self, *(row for model in ROW_MODELS for row in model.of(self))]
+
+    def definition(self) -> engine.Method:
+        rows = {model: [row.values() for row in model.of(self)] for model in ROW_MODELS}
+        return engine.Method.model_validate(with_rows(self.settings | {"name": self.method.name}, rows))
+
+
+def _optional_number() -> Any:
+    return models.FloatField(null=True, blank=True)
+
+
+def _optional_text(max_length: int = 100) -> Any:
+    return models.CharField(max_length=max_length, blank=True)
+
+
+class MethodRow(VersionRow):
+    frozen_when = closed_when = when_approved("methods_methodversion")
+    schema: ClassVar[type[Schema]]
+    path: ClassVar[tuple[str, ...]]  # where the engine's method holds these rows
+
+    version = models.ForeignKey(MethodVersion, models.PROTECT, related_name="+")
+
+    class Meta(VersionRow.Meta):
+        abstract = True
+
+    def __str__(self) -> str:
+        words = (getattr(self, name) for name in self.identity)
+        first, *rest = (str(word) for word in words if word not in ("", None))
+        return ", ".join([first if self.identity == ("name",) else engine.LABELS.get(first, first), *rest])
+
+    def values(self) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in self.schema.model_fields}
+        return {name: value for name, value in values.items() if value not in ("", None)}
+
+    @classmethod
+    def columns(cls, values: dict[str, Any]) -> dict[str, Any]:
+        texts = {field.name for field in cls._meta.fields if isinstance(field, models.CharField)}
+        return {name: "" if value is None and name in texts else value for name, value in values.items()}
+
+
+class Component(MethodRow):
+    schema, path, identity = engine.Component, ("components",), ("name",)
+
+    name = models.CharField(max_length=100)
+    rt_min = _optional_number()
+    window_min = models.FloatField()
+    rrt = _optional_number()
+    reference = _optional_text()
+    pick = models.CharField(max_length=20)
+    main = models.BooleanField(default=False)
+    negative = models.BooleanField(default=False)
+
+
+class Criterion(MethodRow):
+    schema, path, identity = engine.Criterion, ("suitability",), ("measure", "component")
+
+    measure = models.CharField(max_length=40)
+    component = _optional_text()
+    min = _optional_text(30)
+    max = _optional_text(30)
+    other = _optional_text()
+    injections = models.PositiveIntegerField(null=True, blank=True)
+    start_min = _optional_number()
+    end_min = _optional_number()
+    unrounded = models.BooleanField(default=False)
+    on = _optional_text(20)
+    solution = _optional_text()
+    upper_limit = _optional_number()
+    flag = _optional_text(20)
+
+    class Meta(MethodRow.Meta):
+        verbose_name_plural = "criteria"
+
+
+class Limit(MethodRow):
+    schema, path, identity = engine.Limit, ("limits",), ("quantity", "component")
+
+    quantity = models.CharField(max_length=40)
+    component = _optional_text()
+    min = _optional_text(30)
+    max = _optional_text(30)
+
+
+class TimedEvent(MethodRow):
+    schema, path, identity = EngineEvent, ("integration", "events"), ("event",)
+
+    event = models.CharField(max_length=40)
+    start_min = models.FloatField()
+    end_min = _optional_number()
+    value = _optional_number()
+
+
+ROW_MODELS: tuple[type[MethodRow], ...] = (Component, Criterion, Limit, TimedEvent)
+Rows = dict[type[MethodRow], list[dict[str, Any]]]
+
+
+def with_rows(settings: dict[str, Any], rows: Rows) -> dict[str, Any]:
+    """The engine's method, as plain data."""
+    whole = dict(settings)
+    for model, values in rows.items():
+        holder = whole
+        for section in model.path[:-1]:
+            holder[section] = holder = dict(holder.get(section, {}))
+        holder[model.path[-1]] = values
+    return whole
+
+
+def split_rows(definition: engine.Method) -> tuple[dict[str, Any], Rows]:
+    """The inverse of `with_rows`."""
+    settings, rows = definition.model_dump(mode="json"), {}
+    for model in ROW_MODELS:
+        holder = settings
+        for section in model.path[:-1]:
+            holder = holder[section]
+        rows[model] = holder.pop(model.path[-1])
+    return settings, rows

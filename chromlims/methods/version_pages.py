@@ -1,0 +1,78 @@
+"""The pages that methods and specifications share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.http import HttpResponse
+from django.urls import reverse
+
+from chromlims.accounts import signing
+from chromlims.accounts.blocks import signature_section
+from chromlims.accounts.forms import SignatureForm
+from chromlims.accounts.views import signing_page
+from chromlims.methods import versioning
+from chromlims.methods.versioning import Version
+from chromlims.web.access import Request
+from chromlims.web.forms import ReasonForm
+from chromlims.web.pages import Action, form_page, link, posted, record_page
+from reports.blocks import Block, Section, Table
+
+
+def versions_table(versions: Any) -> Table:
+    return Table(["Version", "State"], [[link(v), v.status] for v in versions])
+
+
+def version_page(
+    request: Request, version: Version, blocks: Sequence[Block], more: Sequence[Action] = ()
+) -> HttpResponse:
+    def action(label: str, verb: str, primary: bool = False) -> Action:
+        url = reverse(f"{version._meta.app_label}:{version.noun}_{verb}", args=[version.pk])
+        return Action(label, url, primary)
+
+    user, siblings = request.user, version.siblings()
+    actions = list(more)
+    if version.is_draft:
+        if user.is_supervisor and not versioning.wrote(user, version):
+            actions.append(action("Approve", "approve", primary=True))
+        if user.is_analyst:
+            actions.append(action("Edit", "edit"))
+        if user.is_lab_staff:
+            actions.append(action("Discard", "discard"))
+    elif user.is_analyst and not any(other.is_draft for other in siblings):
+        actions.append(action("Make a new version", "edit"))
+    others = [Section("Versions", [versions_table(siblings.reverse())])] if len(siblings) > 1 else []
+    return record_page(
+        request,
+        version,
+        [*blocks, *signature_section(signing.signatures(version)), *others],
+        state=version.status,
+        next_step="A supervisor who did not write it approves it." if version.is_draft else "",
+        actions=actions,
+    )
+
+
+def approval_page(request: Request, version: Version, content: str, blocks: Sequence[Block]) -> HttpResponse:
+    """Take `content` before building `blocks`: an edit in between then fails the signing, unseen or not."""
+    form = SignatureForm(posted(request), content)
+    return signing_page(
+        request,
+        f"Approve {version}",
+        form,
+        lambda data: versioning.approve(request.user, version, form.credentials),
+        statement=versioning.APPROVAL,
+        submit="Sign and approve",
+        done=f"{version} is approved.",
+        back=version,
+        blocks=blocks,
+    )
+
+
+def discard_page(request: Request, version: Version) -> HttpResponse:
+    return form_page(
+        request,
+        f"Discard {version}",
+        ReasonForm(posted(request)),
+        lambda data: versioning.discard(request.user, version, **data),
+        submit="Discard",
+        back=version,
+    )

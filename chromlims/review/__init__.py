@@ -1,0 +1,1 @@
+"""Sign-off and out-of-specification investigations."""

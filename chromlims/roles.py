@@ -1,0 +1,17 @@
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    ANALYST = "analyst"
+    SUPERVISOR = "supervisor"
+    AUDITOR = "auditor"
+    ADMINISTRATOR = "administrator"
+
+
+STAFF = (Role.ANALYST, Role.SUPERVISOR)
+READERS = (*STAFF, Role.AUDITOR)  # may see lab data; an administrator may not
+EVERYONE = tuple(Role)
+
+
+def only(roles: tuple[Role, ...]) -> str:
+    return f"This needs the role of {' or '.join(roles)}."

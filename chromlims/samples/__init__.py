@@ -1,0 +1,1 @@
+"""Products, specifications, samples and their requested tests."""

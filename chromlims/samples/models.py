@@ -1,0 +1,160 @@
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+
+from analysis.limits import describe_limits
+from analysis.method import LABELS, Limit
+from chromlims.audit.records import ALWAYS, Record
+from chromlims.lab.models import Registered
+from chromlims.methods.models import Method
+from chromlims.methods.versioning import Version, VersionRow, in_force, when_approved
+from reports.blocks import Text, Tone
+
+
+class Product(Registered):
+    identity = ("name", "grade")
+
+    name = models.CharField(max_length=200)
+    grade = models.CharField(max_length=100, blank=True)
+    code = models.CharField(max_length=60, blank=True)
+    manufacturer = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        ordering = ["name", "grade"]
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.grade}" if self.grade else self.name
+
+    @property
+    def specification(self) -> "Specification | None":
+        return in_force(self.specifications)
+
+
+class Specification(Version):
+    noun = "specification"
+
+    product = models.ForeignKey(Product, models.PROTECT, related_name="specifications")
+
+    class Meta(Version.Meta):
+        constraints = [models.UniqueConstraint("product", "number", name="one_specification_per_number")]
+
+    def __str__(self) -> str:
+        return f"{self.product} specification v{self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("samples:specification", args=[self.pk])
+
+    def siblings(self) -> models.QuerySet[Self]:
+        return type(self).objects.filter(product=self.product)
+
+    def parts(self) -> list[Record]:
+        return [self, *SpecifiedTest.of(self)]
+
+
+class SpecifiedTest(VersionRow):
+    """One result of one method, and its limits. Without limits it is only reported."""
+
+    identity = ("method", "quantity", "component")
+    frozen_when = closed_when = when_approved("samples_specification")
+
+    version = models.ForeignKey(Specification, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=100)
+    method = models.ForeignKey(Method, models.PROTECT, related_name="+")
+    quantity = models.CharField(max_length=40)
+    component = models.CharField(max_length=100, blank=True)
+    unit = models.CharField(max_length=40, blank=True)  # what the limits mean, should the method's change
+    min = models.CharField("at least", max_length=30, blank=True)
+    max = models.CharField("at most", max_length=30, blank=True)
+
+    class Meta(VersionRow.Meta):
+        verbose_name = "test"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def quantity_label(self) -> str:
+        return LABELS.get(self.quantity, self.quantity)
+
+    @property
+    def limit(self) -> Limit | None:
+        values = {name: getattr(self, name) or None for name in ("quantity", "component", "min", "max")}
+        return Limit.model_validate(values) if self.min or self.max else None
+
+    @property
+    def limits(self) -> str:
+        return (
+            describe_limits(self.min or None, self.max or None, self.unit)
+            if self.min or self.max
+            else "Report"
+        )
+
+
+class SampleState(models.TextChoices):
+    REGISTERED = "registered"
+    TESTING = "testing", "In testing"
+    CERTIFIED = "certified", "Certificate issued"
+    VOID = "void"
+
+
+OPEN = (SampleState.REGISTERED, SampleState.TESTING)
+
+
+class Sample(Record):
+    frozen_when = "{row}.state = 'void'"
+
+    number = models.CharField(max_length=20, unique=True)
+    specification = models.ForeignKey(Specification, models.PROTECT, related_name="+")
+    lot = models.CharField(max_length=100, db_index=True)
+    customer = models.CharField(max_length=200, blank=True)
+    source = models.CharField(
+        max_length=200, blank=True, help_text="Where and how it was taken, and how much."
+    )
+    received_on = models.DateField()
+    manufactured_on = models.DateField(null=True, blank=True)
+    expires_on = models.DateField("expiry or retest date", null=True, blank=True)
+    due_on = models.DateField("results due on", null=True, blank=True)
+    state = models.CharField(
+        max_length=12, choices=SampleState, default=SampleState.REGISTERED, db_index=True
+    )
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("certificates:sample", args=[self.pk])
+
+    @property
+    def product(self) -> Product:
+        return self.specification.product
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in OPEN
+
+    @property
+    def status(self) -> Text:
+        tones: dict[str, Tone] = {SampleState.VOID: "muted"}
+        return Text(self.get_state_display(), tones.get(self.state, "plain"))
+
+
+class RequestedTest(Record):
+    frozen_when = ALWAYS
+
+    sample = models.ForeignKey(Sample, models.PROTECT, related_name="tests")
+    test = models.ForeignKey(SpecifiedTest, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint("sample", "test", name="one_request_per_test")]
+
+    def __str__(self) -> str:
+        return f"{self.test} of {self.sample}"
+
+    @property
+    def subject(self) -> str:
+        return self.sample.key

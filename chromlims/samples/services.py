@@ -1,0 +1,118 @@
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils import timezone
+from pydantic import ValidationError
+
+from analysis.offers import offered_results
+from analysis.schema import explain
+from chromlims.accounts.models import User
+from chromlims.accounts.services import acting, need_reason
+from chromlims.audit import trail
+from chromlims.audit.numbering import next_number
+from chromlims.errors import Refused, RowsRefused
+from chromlims.methods import versioning
+from chromlims.methods.models import Method
+from chromlims.roles import Role
+from chromlims.samples.models import Product, RequestedTest, Sample, SampleState, Specification, SpecifiedTest
+
+DETAILS = ("lot", "customer", "source", "received_on", "manufactured_on", "expires_on", "due_on")
+
+
+@dataclass(frozen=True)
+class TestRow:
+    __test__ = False  # not for pytest
+
+    name: str
+    method: Method
+    quantity: str
+    component: str = ""
+    min: str = ""
+    max: str = ""
+
+
+def save_specification(
+    actor: User, product: Product, tests: Sequence[TestRow], reason: str = ""
+) -> Specification:
+    with acting(actor, Role.ANALYST):
+        rows = _checked(tests)
+        specification = versioning.draft(actor, Specification, {"product": product}, reason)
+        versioning.set_rows(actor, specification, SpecifiedTest, rows, reason)
+    return specification
+
+
+def _checked(tests: Sequence[TestRow]) -> list[dict[str, Any]]:
+    if not tests:
+        raise Refused("A specification needs at least one test.")
+    rows, faults, seen = [], [], set()
+    for index, test in enumerate(tests):
+        version = test.method.latest
+        wanted = (test.quantity, test.component or None)
+        offers = offered_results(version.definition()) if version else []
+        offer = next((o for o in offers if (o.quantity, o.component) == wanted), None)
+        if offer is None:
+            faults.append((index, "result", f"{test.method} does not give this result."))
+            continue
+        if (test.method, wanted) in seen:
+            faults.append((index, "result", "An earlier test already judges this result."))
+        seen.add((test.method, wanted))
+        rows.append(vars(test) | {"unit": offer.unit})
+        try:
+            SpecifiedTest(**rows[-1]).limit  # noqa: B018 - the engine's own rules for a limit
+        except ValidationError as error:
+            faults += [(index, str(where[0]) if where else "min", words) for where, words in explain(error)]
+    if faults:
+        raise RowsRefused(faults)
+    return rows
+
+
+def register_sample(actor: User, product: Product, **details: Any) -> Sample:
+    """With every test that the product's approved specification asks for."""
+    with acting(actor, Role.ANALYST):
+        product = product.fresh()
+        if product.withdrawn or not (specification := product.specification):
+            raise Refused(f"{product} has no approved specification in use.", "product")
+        specification.require_approved()
+        sample = Sample(number=next_number(Sample, "S"), specification=specification)
+        trail.create(actor, "sample.registered", _with_details(sample, details))
+        for test in SpecifiedTest.of(specification):
+            trail.create(actor, "test.requested", RequestedTest(sample=sample, test=test))
+    return sample
+
+
+def correct_sample(actor: User, sample: Sample, reason: str, **details: Any) -> None:
+    with acting(actor, Role.ANALYST):
+        sample = _open(sample)
+        if sample.state == SampleState.TESTING and details.get("lot", sample.lot) != sample.lot:
+            why = "It has results, so its lot is fixed. Have a supervisor void it, and register it anew."
+            raise Refused(why, "lot")
+        _with_details(sample, details)
+        trail.change(actor, "sample.changed", sample, need_reason(reason), **details)
+
+
+def void_sample(actor: User, sample: Sample, reason: str) -> None:
+    with acting(actor, Role.SUPERVISOR):
+        trail.change(actor, "sample.voided", _open(sample), need_reason(reason), state=SampleState.VOID)
+
+
+def _open(sample: Sample) -> Sample:
+    sample = sample.fresh()
+    if not sample.is_open:
+        raise Refused(f"{sample} can no longer be changed: {sample.get_state_display().lower()}.")
+    return sample
+
+
+def _with_details(sample: Sample, details: dict[str, Any]) -> Sample:
+    for name, value in details.items():
+        if name not in DETAILS:
+            raise TypeError(f"A sample has no detail {name!r}.")
+        setattr(sample, name, value)
+    made = sample.manufactured_on
+    if sample.received_on and sample.received_on > timezone.localdate():
+        raise Refused("This date is in the future.", "received_on")
+    if made and sample.received_on and made > sample.received_on:
+        raise Refused("It cannot have been made after it was received.", "manufactured_on")
+    if made and sample.expires_on and sample.expires_on < made:
+        raise Refused("It cannot expire before it was made.", "expires_on")
+    return sample

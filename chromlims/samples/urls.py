@@ -1,0 +1,21 @@
+from django.urls import path
+
+from chromlims.lab.registers import Register
+from chromlims.samples import forms, views
+
+app_name = "samples"
+_products = Register(
+    forms.ProductForm, "Register a product, then write its specification.", views.product_extra
+)
+urlpatterns = [
+    *_products.urls("products"),
+    path("products/<int:pk>/specify/", views.specify, name="specify"),
+    path("specifications/<int:pk>/", views.specification, name="specification"),
+    path("specifications/<int:pk>/edit/", views.edit_specification, name="specification_edit"),
+    path("specifications/<int:pk>/approve/", views.approve_specification, name="specification_approve"),
+    path("specifications/<int:pk>/discard/", views.discard_specification, name="specification_discard"),
+    path("samples/", views.samples, name="samples"),
+    path("samples/new/", views.add, name="add"),
+    path("samples/<int:pk>/edit/", views.edit, name="edit"),
+    path("samples/<int:pk>/void/", views.void, name="void"),
+]

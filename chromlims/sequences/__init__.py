@@ -1,0 +1,1 @@
+"""Injections, processing jobs, runs and results."""

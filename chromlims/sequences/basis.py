@@ -1,0 +1,195 @@
+"""From a sequence's records to the engine's inputs."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from pydantic import ValidationError
+
+from analysis import method as engine
+from analysis.inputs import RunInputs
+from analysis.offers import number_columns, offered_results
+from analysis.schema import explain
+from analysis.sequence import Injection as EngineInjection
+from analysis.sequence_checks import check_sequence
+from chromlims.audit import canonical, trail
+from chromlims.audit.records import Record
+from chromlims.errors import Refused, RowsRefused
+from chromlims.lab.models import StandardLot
+from chromlims.samples.models import RequestedTest, Sample
+from chromlims.sequences.models import Injection, Sequence
+
+Fault = tuple[str, str]  # column, message
+
+
+class Basis:
+    """All the records that a sequence's next run would rest on, read once."""
+
+    def __init__(self, sequence: Sequence) -> None:
+        self.sequence = sequence
+        self.version = sequence.method_version
+        self.rows = sequence.table()
+        self.samples = list(dict.fromkeys(r.sample for r in self.rows if r.sample and not r.excluded))
+        self.lots = list(dict.fromkeys(lot for r in self.rows if not r.excluded for lot in r.lots))
+
+    @cached_property
+    def method(self) -> engine.Method:
+        return self.version.definition()
+
+    @cached_property
+    def tests(self) -> list[RequestedTest]:
+        wanted = RequestedTest.objects.filter(sample__in=self.samples, test__method=self.version.method_id)
+        return list(wanted.select_related("test", "sample"))
+
+    def digest(self) -> str:
+        """Changes when anything does that the results, or their meaning, depend on."""
+        return canonical.digest(
+            "basis",
+            {
+                "method": self.version.content(),
+                "instrument": self.sequence.instrument_id,
+                "column": self.sequence.column_id,
+                "rows": [[r.digest(), [[lot.pk, lot.potency_percent] for lot in r.lots]] for r in self.rows],
+                "tests": [[t.digest(), t.test.digest(), t.sample.lot] for t in self.tests],
+            },
+        )
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "instrument": str(self.sequence.instrument),
+            "column": str(self.sequence.column or ""),
+            "injections": [row.pk for row in self.rows],
+            "lots": [[str(lot) for lot in row.lots] for row in self.rows],
+        }
+
+    def require_intact(self) -> None:
+        self.version.require_approved()
+        for specification in {sample.specification for sample in self.samples}:
+            specification.require_approved()
+        records: list[Record] = [self.sequence, *self.samples, *self.lots, *self.tests]
+        for row in self.rows:
+            records += [row, row.file, *row.lot_links.all()]
+        trail.require_intact(records)
+
+    def require_usable(self) -> None:
+        """Nothing that it rests on has been withdrawn."""
+        for entry in (self.sequence.instrument, self.sequence.column, *self.lots):
+            if entry and entry.withdrawn:
+                raise Refused(f"{entry} has been withdrawn.")
+        for sample in self.samples:
+            if not sample.is_open:
+                raise Refused(_closed(sample))
+
+    def inputs(self) -> RunInputs:
+        """Raises RowsRefused, with every fault of the table at its cell."""
+        if not self.rows:
+            raise Refused("Add the instrument's files first.")
+        faults, injections = [], []
+        for index, row in enumerate(self.rows):
+            found = [] if row.excluded else list(self._faults(row))
+            try:
+                injections.append(self._injection(row))
+            except ValidationError as error:
+                found += [(_column(where), words) for where, words in explain(error)]
+                injections.append(EngineInjection(file=row.file_name, type="blank", excluded="at fault"))
+            faults += [(index, column, words) for column, words in found]
+        limits = {
+            sample.number: tuple(t.test.limit for t in self.tests if t.sample == sample and t.test.limit)
+            for sample in self.samples
+        }
+        named = {(index, column) for index, column, _ in faults}
+        for position, column, words in check_sequence(self.method, injections, limits):
+            if (position - 1, column) not in named:
+                faults.append((position - 1, column, words))
+        if faults:
+            raise RowsRefused(sorted(faults))
+        digests = tuple(row.file.sha256 for row in self.rows)
+        return RunInputs(method=self.method, injections=tuple(injections), sha256=digests, limits=limits)
+
+    def _injection(self, row: Injection) -> EngineInjection:
+        fields: dict[str, Any] = {}
+        for column, text in row.numbers.items():
+            name, _, component = column.partition(":")
+            if component:
+                fields.setdefault(_BY_COMPONENT[name], {})[component] = text
+            else:
+                fields[name] = text
+        potencies = {
+            self._component_of(lot, row): lot.potency_percent for lot in row.lots if lot.potency_percent
+        }
+        return EngineInjection.model_validate(
+            fields
+            | {
+                "file": row.file_name,
+                "type": row.type,
+                "sample": row.sample.number if row.sample else row.solution,
+                "preparation": row.preparation,
+                "potencies": {name: potency for name, potency in potencies.items() if name},
+                "excluded": row.excluded,
+                "manual": row.manual,
+                "hints": row.hints,
+            }
+        )
+
+    def _component_of(self, lot: StandardLot, row: Injection) -> str | None:
+        """The amount that a lot's potency applies to: the one of its name, or the only one there can be."""
+        amounts = [column.partition(":")[2] for column in row.numbers if column.startswith("amount:")]
+        for component in self.method.components:
+            if component.name.casefold() == lot.substance.casefold():
+                return component.name if component.name in amounts else None
+        return amounts[0] if len(amounts) == len(row.lots) == 1 else None
+
+    def _faults(self, row: Injection) -> Iterator[Fault]:
+        if row.read_error:
+            yield "excluded", "This file cannot be read. Say how to read it, or exclude it with a reason."
+        known = {column.name for column in number_columns(self.method)}
+        yield from (
+            (name, "This version of the method does not use this.") for name in row.numbers.keys() - known
+        )
+        if row.type == "sample":
+            yield from (("sample", words) for words in self._sample_faults(row.sample))
+        if row.type == "standard" and not row.lots:
+            yield "standard_lot", "Name the standard's lot."
+        taken = set()
+        for lot in row.lots:
+            if lot.withdrawn:
+                yield "standard_lot", f"{lot} has been withdrawn."
+            if not lot.potency_percent or not any(name.startswith("amount:") for name in row.numbers):
+                continue
+            component = self._component_of(lot, row)
+            if component is None:
+                yield "standard_lot", f"{lot} has a potency, but this row has no amount of {lot.substance}."
+            elif component in taken:
+                yield "standard_lot", f"Two lots give a potency for {component}."
+            taken.add(component)
+
+    def _sample_faults(self, sample: Sample | None) -> Iterator[str]:
+        if sample is None:
+            yield "Choose the registered sample."
+            return
+        if not sample.is_open:
+            yield _closed(sample)
+        tests = [requested.test for requested in self.tests if requested.sample == sample]
+        if not tests:
+            yield f"The specification of {sample} has no test by {self.version.method}."
+        units = {(o.quantity, o.component or ""): o.unit for o in offered_results(self.method)}
+        for test in tests:
+            unit = units.get((test.quantity, test.component))
+            if unit is None:
+                yield f"{self.version} does not give the result that “{test}” judges."
+            elif unit != test.unit:
+                yield f"The limits of “{test}” are in {test.unit}, but {self.version} reports in {unit}."
+
+
+_BY_COMPONENT = {"amount": "amounts"}  # a column's prefix, and the engine's field for it
+
+
+def _column(where: tuple[Any, ...]) -> str:
+    prefixes = {field: prefix for prefix, field in _BY_COMPONENT.items()}
+    if len(where) > 1 and where[0] in prefixes:
+        return f"{prefixes[where[0]]}:{where[1]}"
+    return str(where[0]) if where else "type"
+
+
+def _closed(sample: Sample) -> str:
+    return f"{sample} takes no more results: {sample.get_state_display().lower()}."

@@ -1,0 +1,107 @@
+"""A run as its page and its report show it."""
+
+from chromlims.samples.models import Sample
+from chromlims.sequences import result_blocks as results
+from chromlims.sequences.injection_blocks import run_table
+from chromlims.sequences.models import OUT_OF_SPECIFICATION, Run, Sequence
+from chromlims.web.pages import link
+from chromlims.web.words import NONE, count, moment
+from reports.blocks import Block, Cell, Facts, Section, Table, Text
+
+
+def sequence_facts(sequence: Sequence) -> Facts:
+    return Facts(
+        [
+            ("Method", link(sequence.method_version)),
+            ("Instrument", link(sequence.instrument)),
+            ("Column", link(sequence.column) if sequence.column else NONE),
+            ("Started by", sequence.analyst.name),
+        ]
+    )
+
+
+def run_facts(run: Run) -> Facts:
+    return Facts(
+        [
+            ("Method", link(run.method_version)),
+            (
+                "Instrument and column",
+                ", ".join(filter(None, [run.context["instrument"], run.context["column"]])),
+            ),
+            ("Run", f"{run.number}, by engine {run.engine}"),
+            ("Processed", moment(run.created_at)),
+            ("Requested by", run.requested_by.name),
+        ]
+    )
+
+
+def outcome(run: Run) -> list[Block]:
+    output = run.output
+    if not output.reportable:
+        return [Text("\n".join(["This run is not reportable.", *output.problems]), "bad")]
+    failing = sum(result.verdict == OUT_OF_SPECIFICATION for result in output.results)
+    unjudged = sum(result.verdict == "not_evaluated" for result in output.results)
+    words = ["The run is valid."]
+    words += [f"{count(failing, 'result')} out of specification."] if failing else []
+    words += [f"{count(unjudged, 'result')} not evaluated."] if unjudged else []
+    return [Text(" ".join(words), "bad" if failing else "warn" if unjudged else "good")]
+
+
+def flags(run: Run, more: list[str]) -> list[Block]:
+    positions: dict[str, list[str]] = {}
+    for injection in run.output.injections:
+        for flag in injection.flags:
+            positions.setdefault(flag, []).append(str(injection.position))
+    lines = [*more, *run.output.flags]
+    lines += [f"Injection{'s' * (len(at) > 1)} {', '.join(at)}: {flag}" for flag, at in positions.items()]
+    return (
+        [Section(f"Warnings ({len(lines)})", [Text("\n".join(lines), "warn")], len(lines) > 3)]
+        if lines
+        else []
+    )
+
+
+def results_section(run: Run) -> list[Block]:
+    found = run.output.results
+    samples = Sample.objects.filter(number__in={result.sample for result in found})
+    names: dict[str, Cell] = {s.number: link(s, f"{s.number} ({s.lot})") for s in samples}
+    return [Section("Results", [results.results_table(found, names)])] if found else []
+
+
+def suitability_section(run: Run) -> Section:
+    return Section("System suitability", [results.suitability_table(run.output.suitability)])
+
+
+def run_sections(run: Run) -> list[Block]:
+    """All of a run but its chromatograms."""
+    output = run.output
+    steps = [
+        *results.result_calculations(output.results),
+        *results.suitability_calculations(output.suitability),
+    ]
+    curves = [results.calibration_section(calibration) for calibration in output.calibrations]
+    return [
+        *results_section(run),
+        suitability_section(run),
+        *([Section("Calculations", steps, folded=len(steps) > 8)] if steps else []),
+        *([Section("Calibration", curves)] if curves else []),
+        Section("Sequence table", [run_table(run)]),
+    ]
+
+
+def runs_section(sequence: Sequence) -> Section:
+    runs = sequence.runs.defer("inputs_json", "output_json").select_related(
+        "method_version__method", "requested_by"
+    )
+    rows: list[list[Cell]] = [
+        [
+            link(run, f"Run {run.number}"),
+            moment(run.created_at),
+            run.requested_by.name,
+            str(run.method_version),
+            run.status,
+            run.reason,
+        ]
+        for run in runs
+    ]
+    return Section("Runs", [Table(["Run", "Processed", "Requested by", "Method", "Outcome", "Reason"], rows)])

@@ -1,0 +1,135 @@
+"""A run's plots, for pages and PDFs alike."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from analysis.errors import InputError
+from analysis.peaks import decimate
+from analysis.peaks.peak import Peak
+from analysis.process import working_trace
+from analysis.results import Calibration, CalibrationPoint, InjectionResult
+from analysis.trace import Trace
+from chromlims.errors import Refused
+from chromlims.sequences import runs
+from chromlims.sequences.models import Run
+from reports.blocks import Chart, Colour, Label, Series, Style
+
+POINTS = 3000  # a screen's width, twice over
+LABELLED = 40  # unnamed peaks beyond the tallest of these get no label
+Window = tuple[float, float]
+_OVERLAY_COLOURS: Sequence[Colour] = ("blue", "green", "amber", "red", "grey")
+
+
+@lru_cache(maxsize=8)  # zooming asks for the same trace again and again
+def _trace(inputs_json: str, position: int) -> Trace:
+    inputs = Run(inputs_json=inputs_json).inputs
+    return working_trace(inputs.method, inputs.injections, position, inputs.reader(runs.load))
+
+
+def trace_of(run: Run, position: int) -> Trace:
+    try:
+        return _trace(run.inputs_json, position)
+    except InputError as error:
+        raise Refused(str(error)) from error
+
+
+def _line(name: str, trace: Trace, window: Window | None, points: int, colour: Colour) -> Series:
+    """Thinned, with most of the points inside the window: zooming out then needs no wait."""
+    time, signal = trace.time_min, trace.signal
+    first, last = np.searchsorted(time, window) if window else (0, len(time))
+    first, last = max(first - 1, 0), min(last + 1, len(time))
+    spans = ((0, first, points // 4), (first, last, points), (last, len(time), points // 4))
+    pieces = [decimate(time[a:b], signal[a:b], n) for a, b, n in spans if b > a]
+    x, y = (np.concatenate(axis).tolist() for axis in zip(*pieces, strict=True))
+    return Series(name, x, y, colour=colour)
+
+
+def _baselines(name: str, peaks: Iterable[Peak], trace: Trace, style: Style, colour: Colour) -> list[Series]:
+    """Each peak's baseline, with a drop line up to the signal at either end."""
+    x: list[float] = []
+    y: list[float | None] = []
+    for peak in peaks:
+        ends = np.interp([peak.start_min, peak.end_min], trace.time_min, trace.signal).tolist()
+        x += [peak.start_min, *(t for t, _ in peak.baseline), peak.end_min, peak.end_min]
+        y += [ends[0], *(level for _, level in peak.baseline), ends[1], None]
+    return [Series(name, x, y, style, colour)] if x else []
+
+
+def injection_name(injection: InjectionResult) -> str:
+    return f"{injection.position}. {injection.sample or injection.file}"
+
+
+def chromatogram(
+    run: Run, position: int, window: Window | None = None, overlay: Sequence[int] = (), points: int = POINTS
+) -> Chart:
+    injections = run.output.injections
+    injection, trace = injections[position - 1], trace_of(run, position)
+    peaks = [named.peak for named in injection.peaks]
+    others = [injections[p - 1] for p in overlay if p != position and not injections[p - 1].error]
+    series = [
+        _line(injection_name(other), trace_of(run, other.position), window, points, _OVERLAY_COLOURS[i % 5])
+        for i, other in enumerate(others)
+    ]
+    series += [
+        _line(injection_name(injection), trace, window, points, "ink"),
+        *_baselines(
+            "Baseline" if injection.automatic is None else "Manual baseline", peaks, trace, "line", "red"
+        ),
+        *_baselines("Automatic baseline", injection.automatic or (), trace, "dashed", "green"),
+        *_baselines("Inhibited", injection.inhibited, trace, "dashed", "amber"),
+    ]
+    start, end = window or (-np.inf, np.inf)
+    shown = sorted(
+        (n for n in injection.peaks if start <= n.peak.rt_min <= end), key=lambda n: -n.peak.height
+    )
+    labels = [
+        Label(
+            named.peak.rt_min,
+            float(np.interp(named.peak.rt_min, trace.time_min, trace.signal)),
+            f"{named.component or ''} {named.peak.rt_min:.3f}".strip(),
+        )
+        for rank, named in enumerate(shown)
+        if named.component or rank < LABELLED
+    ]
+    less = f", less blank {injection.blank}" if injection.blank else ""
+    y_title = f"{trace.channel} ({trace.unit})" if trace.unit else trace.channel
+    return Chart(f"Injection {position}: {injection.file}{less}", "Time (min)", y_title, series, labels)
+
+
+def calibration_charts(calibration: Calibration) -> list[Chart]:
+    if not calibration.coefficients:
+        return []
+    used = [point for point in calibration.points if not point.excluded]
+    left_out = [point for point in calibration.points if point.excluded]
+    amounts = np.linspace(0, max(point.amount for point in calibration.points) * 1.05, 60).tolist()
+
+    def points(value: str) -> list[Series]:
+        kinds: Iterable[tuple[str, list[CalibrationPoint], Style, Colour]] = (
+            ("Standards", used, "points", "blue"),
+            ("Excluded", left_out, "crosses", "red"),
+        )
+        return [
+            Series(name, [p.amount for p in group], [getattr(p, value) for p in group], style, colour)
+            for name, group, style, colour in kinds
+            if group
+        ]
+
+    curve = Series(
+        "Curve", amounts, polyval(amounts, calibration.coefficients).tolist(), "line", "ink", False
+    )
+    zero = Series("Zero", [amounts[0], amounts[-1]], [0, 0], "dashed", "grey", False)
+    x_title, unit = f"Amount ({calibration.amount_unit})", calibration.response_unit
+    name = calibration.component
+    return [
+        Chart(
+            f"{name}: calibration curve",
+            x_title,
+            f"Response ({unit})",
+            [curve, *points("response")],
+            half=True,
+        ),
+        Chart(f"{name}: residuals", x_title, f"Residual ({unit})", [zero, *points("residual")], half=True),
+    ]

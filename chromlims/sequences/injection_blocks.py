@@ -1,0 +1,123 @@
+"""Injections in words and tables, for pages and PDFs alike."""
+
+from collections.abc import Sequence
+
+from django.urls import reverse
+
+from analysis.method import LABELS
+from analysis.results import InjectionResult, NamedPeak
+from analysis.trace import VendorPeak
+from chromlims.sequences.models import Injection, Run
+from chromlims.web.words import NONE, fixed, moment, number, short
+from reports.blocks import Cell, Facts, Table, Text
+
+
+def peak_table(injection: InjectionResult) -> Table:
+    total = sum(named.peak.area for named in injection.peaks)
+    rows = [
+        [
+            named.component or "",
+            fixed(named.peak.rt_min, 3),
+            fixed(named.rrt, 2),
+            number(named.peak.area),
+            fixed(100 * named.peak.area / total, 2) if total else NONE,
+            number(named.peak.height, 5),
+            fixed(named.plates, 0),
+            fixed(named.peak.tailing, 2),
+            fixed(named.resolution, 2),
+            " ".join([named.peak.code, *(["negative"] * named.peak.negative), *named.peak.flags]),
+        ]
+        for named in injection.peaks
+    ]
+    unit = injection.unit or "signal"
+    header = ["Component", "Time (min)", "RRT", f"Area ({unit}·s)", "Area %", f"Height ({unit})"]
+    return Table([*header, "Plates", "Tailing", "Rs", "Type"], rows, numeric=range(1, 9))
+
+
+def vendor_table(vendor: Sequence[VendorPeak], ours: Sequence[NamedPeak]) -> Table:
+    rows = []
+    for theirs in vendor:
+        covering = [n.peak for n in ours if n.peak.start_min <= theirs.rt_min <= n.peak.end_min]
+        peak = min(covering, key=lambda p: abs(p.rt_min - theirs.rt_min), default=None)
+        difference = f"{100 * (peak.area / abs(theirs.area) - 1):+.2f}" if peak and theirs.area else NONE
+        found = [fixed(peak.rt_min, 3), number(peak.area)] if peak else ["not found", NONE]
+        rows.append(
+            [theirs.name, fixed(theirs.rt_min, 3), found[0], number(theirs.area), found[1], difference]
+        )
+    header = ["Vendor's name", "Vendor's time (min)", "Our time (min)", "Vendor's area", "Our area"]
+    return Table([*header, "Area difference (%)"], rows, numeric=range(1, 6))
+
+
+def raw_file(injection: Injection) -> Text:
+    return Text(injection.file_name, link=reverse("sequences:raw_file", args=[injection.pk]))
+
+
+def file_facts(injection: Injection) -> Facts:
+    stated = {
+        "Format": injection.reader,
+        "Channels": injection.channels,
+        "Name in the file": injection.stated_name,
+        "Operator in the file": injection.operator,
+        "Instrument in the file": injection.stated_instrument,
+        "Acquired": moment(injection.acquired_at) if injection.acquired_at else "",
+        "Uploaded": moment(injection.uploaded_at),
+        "SHA-256": injection.file.sha256,
+    }
+    return Facts(
+        [("Raw file", raw_file(injection)), *((name, text) for name, text in stated.items() if text)]
+    )
+
+
+def _stated_numbers(values: dict[str, object]) -> str:
+    """Every number of a row, whichever the technique asks for."""
+    said = []
+    for name, value in values.items():
+        words = (
+            name.replace("_mg", " (mg)").replace("_ml", " (mL)").replace("_percent", " (%)").replace("_", " ")
+        )
+        if isinstance(value, float):
+            said.append(f"{words} {short(value)}")
+        elif isinstance(value, dict) and name != "hints":
+            said += [f"{_EACH.get(name, words)} {component} {short(v)}" for component, v in value.items()]
+    return "; ".join(said)
+
+
+_EACH = {"amounts": "amount of", "potencies": "potency (%) of"}
+
+
+def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:
+    """The sequence table as that run had it."""
+    rows: list[list[Cell]] = []
+    for position, row in enumerate(run.inputs.injections, 1):
+        if positions is None or position in positions:
+            url = reverse("sequences:raw_file", args=[run.context["injections"][position - 1]])
+            rows.append(
+                [
+                    str(position),
+                    Text(row.file, link=url),
+                    LABELS[row.type],
+                    row.sample or "",
+                    row.preparation or "",
+                    "; ".join(run.context["lots"][position - 1]),
+                    _stated_numbers(row.model_dump(exclude_defaults=True)),
+                    Text(f"Excluded: {row.excluded}", "warn") if row.excluded else "",
+                ]
+            )
+    return Table(
+        ["No.", "File", "Type", "Sample", "Prep.", "Standard lot", "Stated", "Notes"], rows, numeric=[0]
+    )
+
+
+def files_table(injections: Sequence[Injection]) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            str(i.position),
+            raw_file(i),
+            i.type_label,
+            str(i.sample or i.solution),
+            moment(i.acquired_at),
+            Text(i.read_error, "bad") if i.read_error else i.reader,
+        ]
+        for i in injections
+    ]
+    return Table(["No.", "File", "Type", "Sample", "Acquired", "Format"], rows, numeric=[0])

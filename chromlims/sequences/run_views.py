@@ -1,0 +1,120 @@
+"""Looking at a run, and integrating by hand."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from analysis.results import InjectionResult
+from chromlims.errors import Refused
+from chromlims.roles import READERS, Role
+from chromlims.sequences import blocks, charts, forms, injection_blocks, services
+from chromlims.sequences.models import Injection, Run
+from chromlims.web.access import Request, allow
+from chromlims.web.forms import ReasonForm
+from chromlims.web.grids import Grid
+from chromlims.web.pages import Action, posted, record_page, show_refusal
+from reports.blocks import Block, Section, Text
+
+MAX_OVERLAY = 7
+
+
+def viewer(run: Run) -> dict[str, Any]:
+    """The context that sequences/run.html needs. It opens on the first injection with a named peak."""
+    injections = run.output.injections
+    named = (i.position for i in injections if any(peak.component for peak in i.peaks))
+    return {"run": run, "injections": injections, "first": next(named, 1), "max_overlay": MAX_OVERLAY}
+
+
+@allow(*READERS)
+def run(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Run, pk=pk)
+    sequence = found.sequence
+    later = [] if found == sequence.latest_run else [Text("A later run has replaced this one.", "warn")]
+    return record_page(
+        request,
+        found,
+        [*blocks.run_sections(found), blocks.runs_section(sequence)],
+        state=found.status,
+        actions=[Action(f"Go to {sequence}", sequence.get_absolute_url())],
+        template="sequences/run.html",
+        above=[*later, blocks.run_facts(found), *blocks.outcome(found), *blocks.flags(found, [])],
+        **viewer(found),
+    )
+
+
+def _injection(pk: int, position: int) -> tuple[Run, InjectionResult, Injection]:
+    found = get_object_or_404(Run, pk=pk)
+    if not 1 <= position <= len(found.output.injections):
+        raise Http404
+    record = Injection.objects.get(pk=found.context["injections"][position - 1])
+    return found, found.output.injections[position - 1], record
+
+
+def _peaks_context(found: Run, result: InjectionResult) -> dict[str, Any]:
+    return {
+        "chart_url": reverse("sequences:chart", args=[found.pk, result.position]),
+        "result": result,
+        "peak_table": injection_blocks.peak_table(result),
+        "spans": [[named.peak.start_min, named.peak.rt_min, named.peak.end_min] for named in result.peaks],
+    }
+
+
+@allow(*READERS)
+def injection(request: Request, pk: int, position: int) -> HttpResponse:
+    """The viewer's panel for one injection."""
+    found, result, record = _injection(pk, position)
+    below: list[Block] = [Text(flag, "warn") for flag in result.flags]
+    if not result.error and (vendor := charts.trace_of(found, position).vendor_peaks):
+        about = Text("From the peak table in the file, for comparison only: no result uses it.", "muted")
+        table = injection_blocks.vendor_table(vendor, result.peaks)
+        below.append(Section("Compare with the vendor's peaks", [about, table], folded=True))
+    below.append(Section("Raw file", [injection_blocks.file_facts(record)], folded=True))
+    editable = (
+        request.user.is_analyst
+        and found.inputs.method.manual_integration
+        and found.sequence.is_editable
+        and found == found.sequence.latest_run
+    )
+    manual_url = reverse("sequences:manual", args=[pk, position]) if editable else ""
+    context = {"blocks": below, "manual_url": manual_url}
+    return render(request, "sequences/injection.html", context | _peaks_context(found, result))
+
+
+@allow(*READERS)
+def chart(request: Request, pk: int, position: int) -> HttpResponse:
+    found, _, _ = _injection(pk, position)
+    try:
+        start, end = (float(request.GET.get(name, "nan")) for name in ("from", "to"))
+        overlay = [int(other) for other in request.GET.getlist("overlay")[:MAX_OVERLAY]]
+    except ValueError:
+        raise Http404 from None
+    window = (start, end) if math.isfinite(start + end) and start < end else None
+    known = [other for other in overlay if 1 <= other <= len(found.output.injections)]
+    return JsonResponse(asdict(charts.chromatogram(found, position, window, known)))
+
+
+@allow(Role.ANALYST)
+def manual(request: Request, pk: int, position: int) -> HttpResponse:
+    found, result, record = _injection(pk, position)
+    about = "They apply in order, after the automatic integration. Remove them all to go back to it."
+    steps = Grid("steps", "Steps", forms.StepForm, posted(request), record.manual, about)
+    form = ReasonForm(posted(request))
+    if form.is_valid() & steps.is_valid():
+        try:
+            edits = [row.edit for row in steps.rows]  # type: ignore[attr-defined]
+            services.integrate_manually(request.user, record, edits, **form.cleaned_data)
+            return redirect(f"{found.sequence.get_absolute_url()}#injection-{position}")
+        except Refused as refusal:
+            show_refusal(form, refusal)
+    context = {
+        "title": f"Integrate {record} by hand",
+        "grid": steps,
+        "form": form,
+        "submit": "Apply and process",
+    }
+    context |= {"back": found.sequence.get_absolute_url()} | _peaks_context(found, result)
+    return render(request, "sequences/manual.html", context)

@@ -1,0 +1,85 @@
+"""Computing a run, outside any lock, and storing it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from analysis.inputs import RunInputs
+from analysis.results import SequenceResult
+from chromlims.audit import files, trail
+from chromlims.audit.models import StoredFile
+from chromlims.errors import Refused
+from chromlims.samples.models import RequestedTest, SampleState
+from chromlims.sequences.basis import Basis
+from chromlims.sequences.models import NOT_EVALUATED, Job, Result, Run, State, run_stored
+
+WORKER = trail.System("Worker")
+REQUESTED = "processing.requested"
+
+
+@dataclass(frozen=True)
+class Computed:
+    run: Run
+    basis: Basis
+    output: SequenceResult
+
+
+def load(sha256: str) -> bytes:
+    return files.read(StoredFile(sha256=sha256))
+
+
+def compute(job: Job, progress: Callable[[int], None]) -> Computed:
+    # Who asked, and why, come from the trail: nothing vouches for the job table.
+    request = trail.history(job.sequence).filter(event=REQUESTED).last()
+    if request is None or job.sequence.state != State.PROCESSING:
+        raise Refused(f"Nobody is waiting for {job.sequence} to be processed.")
+    basis = Basis(job.sequence)
+    basis.require_intact()
+    inputs: RunInputs = basis.inputs()
+    output = inputs.compute(load, progress)
+    run = Run(
+        sequence=job.sequence,
+        job=job.pk,
+        requested_by_id=request.actor_id,
+        reason=request.reason,
+        method_version=basis.version,
+        engine=output.engine,
+        reportable=output.reportable,
+        basis=basis.digest(),
+        context=basis.context(),
+        inputs_json=inputs.model_dump_json(),
+        output_json=output.model_dump_json(),
+    )
+    return Computed(run, basis, output)
+
+
+def store(computed: Computed) -> Run:
+    run = computed.run
+    with trail.writing():
+        run.number = run.sequence.runs.count() + 1
+        trail.create(WORKER, "run.stored", run, run.reason)
+        for test in computed.basis.tests:
+            trail.create(WORKER, "result.stored", _result(run, test, computed.output))
+        for sample in computed.basis.samples:
+            if sample.fresh().state == SampleState.REGISTERED:
+                trail.change(WORKER, "testing.started", sample, state=SampleState.TESTING)
+        trail.change(WORKER, "sequence.processed", run.sequence, state=State.PROCESSED)
+        run_stored.send(Run, actor=WORKER, run=run)
+    return run
+
+
+def _result(run: Run, requested: RequestedTest, output: SequenceResult) -> Result:
+    wanted = (requested.sample.number, requested.test.quantity, requested.test.component or None)
+    found = next((r for r in output.results if (r.sample, r.quantity, r.component) == wanted), None)
+    if found is None:
+        why = "The run gave no such result: see that the table has the standards and weights that it needs."
+        return Result(run=run, test=requested, unit=requested.test.unit, verdict=NOT_EVALUATED, why=why)
+    unjudged = "" if found.reported and output.reportable else NOT_EVALUATED
+    return Result(
+        run=run,
+        test=requested,
+        value=found.value,
+        reported=found.reported or "",
+        unit=found.unit,
+        verdict=found.verdict or unjudged,
+        why=trail.storable(found.why or ""),
+    )

@@ -1,0 +1,240 @@
+"""Preparing a sequence and asking for its processing."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, get_args
+
+from django.db.models import QuerySet
+
+from analysis.peaks.settings import ManualEdit
+from analysis.sequence import InjectionType
+from analysis.trace import Hints
+from chromlims.accounts import signing
+from chromlims.accounts.models import User
+from chromlims.accounts.services import acting, need_reason, require
+from chromlims.audit import files, trail
+from chromlims.audit.numbering import next_number
+from chromlims.errors import Refused, RowsRefused
+from chromlims.lab.models import Column, Instrument, StandardLot
+from chromlims.methods.models import MethodVersion
+from chromlims.roles import STAFF, Role
+from chromlims.samples.models import OPEN, Sample
+from chromlims.sequences import jobs, uploads
+from chromlims.sequences.basis import Basis
+from chromlims.sequences.models import ENDED, Injection, InjectionLot, Job, Sequence, State
+
+MAX_INJECTIONS = 2000
+
+
+@dataclass(frozen=True)
+class Row:
+    """What an analyst states about one injection."""
+
+    type: str
+    sample: Sample | None = None
+    solution: str = ""
+    preparation: str = ""
+    lots: tuple[StandardLot, ...] = ()
+    numbers: dict[str, str] = field(default_factory=dict)
+    excluded: str = ""
+    position: float | None = None  # None: where it is
+
+
+def waiting_samples(version: MethodVersion) -> QuerySet[Sample]:
+    wanted = Sample.objects.filter(state__in=OPEN, tests__test__method=version.method_id)
+    return wanted.select_related("specification__product").distinct()
+
+
+def create_sequence(
+    actor: User,
+    method_version: MethodVersion,
+    instrument: Instrument,
+    column: Column | None = None,
+    name: str = "",
+) -> Sequence:
+    with acting(actor, Role.ANALYST):
+        setup = {"method_version": method_version, "instrument": instrument, "column": column}
+        _check_setup(setup)
+        sequence = Sequence(number=next_number(Sequence, "SEQ"), name=name, analyst=actor, **setup)
+        return trail.create(actor, "sequence.created", sequence)
+
+
+def change_setup(actor: User, sequence: Sequence, reason: str, name: str, **setup: Any) -> None:
+    """`setup` holds method_version, instrument and column."""
+    with acting(actor, Role.ANALYST):
+        sequence = _editable(sequence)
+        changed = {key: value for key, value in setup.items() if value != getattr(sequence, key)}
+        _check_setup(changed)
+        state = State.OPEN if changed else sequence.state
+        trail.change(
+            actor, "sequence.changed", sequence, need_reason(reason), name=name, state=state, **changed
+        )
+
+
+def _check_setup(setup: Mapping[str, Any]) -> None:
+    for name, chosen in setup.items():
+        if name == "method_version" and not chosen.is_current:
+            raise Refused(f"{chosen} is not the approved version in force.", name)
+        if name != "method_version" and chosen and chosen.fresh().withdrawn:
+            raise Refused(f"{chosen} has been withdrawn.", name)
+
+
+def add_files(actor: User, sequence: Sequence, uploaded: Iterable[tuple[str, bytes]]) -> list[str]:
+    """Add a row for each injection among the files. Gives, in words, why any was not added."""
+    require(actor, Role.ANALYST)
+    _editable(sequence)
+    arrivals = uploads.receive(uploaded)
+    with acting(actor, Role.ANALYST):
+        sequence = _editable(sequence)
+        samples = list(waiting_samples(sequence.method_version))
+        held = dict(sequence.injections.values_list("file__sha256", "file_name"))
+        for injection in arrivals.injections:
+            fault = None
+            if twin := held.get(injection.file.sha256):
+                fault = f"{injection} was not added: it is the very same file as {twin}."
+            elif len(held) >= MAX_INJECTIONS:
+                fault = f"{injection} was not added: a sequence holds at most {MAX_INJECTIONS} injections."
+            if fault:
+                arrivals.faults.append(fault)
+                continue
+            held[injection.file.sha256] = injection.file_name
+            injection.sequence, injection.position = sequence, len(held)
+            injection.file = files.register(actor, injection.file)
+            uploads.prefill(injection, samples)
+            trail.create(actor, "injection.added", injection)
+            _outdate(actor, sequence)
+        for fault in arrivals.faults:
+            trail.note(actor, "file.refused", sequence, fault)
+    return arrivals.faults
+
+
+def table_digest(rows: Iterable[Injection]) -> str:
+    return signing.content_digest(record for row in rows for record in (row, *row.lot_links.all()))
+
+
+def save_table(
+    actor: User, sequence: Sequence, rows: Mapping[int, Row], reason: str = "", seen: str | None = None
+) -> None:
+    """`rows` is by injection id. A table may be saved unfinished; it is checked when it is processed.
+
+    `seen` is the `table_digest` of the table that the analyst started from.
+    """
+    with acting(actor, Role.ANALYST):
+        sequence = _editable(sequence)
+        table = sequence.table()
+        if seen is not None and seen != table_digest(table):
+            raise Refused("Someone has changed this table since you opened it. Save again to overwrite that.")
+        if unknown := rows.keys() - {injection.pk for injection in table}:
+            raise Refused(f"{sequence} has no injection {min(unknown)}.")
+        if faults := [
+            (i, *f) for i, row in enumerate(table) if row.pk in rows for f in _faults(rows[row.pk])
+        ]:
+            raise RowsRefused(faults)
+        changed = False
+        for position, injection in enumerate(sorted(table, key=lambda i: _place(i, rows.get(i.pk))), 1):
+            changed |= _save_row(actor, injection, position, rows.get(injection.pk), reason)
+        if changed:
+            _explain(sequence, reason)
+            _outdate(actor, sequence)
+
+
+def _faults(row: Row) -> Iterable[tuple[str, str]]:
+    if row.type not in get_args(InjectionType):
+        yield "type", "Choose the type of injection."
+    if row.sample and row.type != "sample":
+        yield "sample", f"{row.sample} is a registered sample, so the type must be Sample."
+
+
+def _place(injection: Injection, row: Row | None) -> tuple[float, float]:
+    """A row given another's number goes before it when moved up, and after it when moved down."""
+    wanted = injection.position if row is None or row.position is None else row.position
+    return wanted, wanted - injection.position
+
+
+def _save_row(actor: User, injection: Injection, position: int, row: Row | None, reason: str) -> bool:
+    if row is None:
+        return trail.change(actor, "injection.changed", injection, reason, position=position)
+    values = vars(row) | {"position": position}
+    del values["lots"]
+    event = "injection.excluded" if row.excluded and not injection.excluded else "injection.changed"
+    changed = trail.change(actor, event, injection, reason, **values)
+    for link in injection.lot_links.all():
+        if not link.removed and link.lot not in row.lots:
+            changed |= trail.change(actor, "standard_lot.removed", link, reason, removed=True)
+    for lot in dict.fromkeys(row.lots):
+        if lot not in injection.lots:
+            trail.create(actor, "standard_lot.used", InjectionLot(injection=injection, lot=lot), reason)
+            changed = True
+    return changed
+
+
+def state_hints(
+    actor: User, injection: Injection, hints: Hints, reason: str = "", *, for_all: bool = False
+) -> None:
+    """Say how to read a file, or every file of its sequence, and read again."""
+    require(actor, Role.ANALYST)
+    chosen = injection.sequence.table() if for_all else [injection]
+    said = [uploads.what_it_says(files.read(row.file), row.file_name, hints) for row in chosen]
+    with acting(actor, Role.ANALYST):
+        sequence = _editable(injection.sequence)
+        stated = hints.model_dump(exclude_none=True)
+        for row, values in zip(chosen, said, strict=True):
+            if trail.change(
+                actor, "injection.reread", row, _explain(sequence, reason), hints=stated, **values
+            ):
+                _outdate(actor, sequence)
+
+
+def integrate_manually(actor: User, injection: Injection, edits: Iterable[ManualEdit], reason: str) -> Job:
+    """Replace an injection's manual steps and process again. There is no preview: every try is a run."""
+    steps = [edit.model_dump(exclude_none=True) for edit in edits]
+    with acting(actor, Role.ANALYST):
+        sequence = _editable(injection.sequence)
+        if steps and not sequence.method_version.definition().manual_integration:
+            raise Refused(f"{sequence.method_version} does not allow manual integration.")
+        if not sequence.runs.exists():
+            raise Refused("Process the sequence first: manual integration starts from the automatic one.")
+        if not trail.change(
+            actor, "injection.integrated_manually", injection, need_reason(reason), manual=steps
+        ):
+            raise Refused("These are the steps that it already has.")
+        return request_processing(actor, sequence, reason)
+
+
+def request_processing(actor: User, sequence: Sequence, reason: str = "") -> Job:
+    with acting(actor, Role.ANALYST):
+        sequence = _editable(sequence)
+        basis = Basis(sequence)
+        basis.inputs()
+        basis.require_usable()
+        trail.change(actor, jobs.REQUESTED, sequence, _explain(sequence, reason), state=State.PROCESSING)
+        return jobs.enqueue(sequence, len(basis.rows))
+
+
+def void_sequence(actor: User, sequence: Sequence, reason: str) -> None:
+    """Its files and runs stay on record. Once it has a run, only a supervisor can void it."""
+    with acting(actor, *STAFF):
+        sequence = sequence.fresh()
+        if sequence.runs.exists():
+            require(actor, Role.SUPERVISOR)
+        if sequence.state in (*ENDED, State.PROCESSING):
+            raise Refused(f"{sequence} cannot be voided: it is {sequence.get_state_display().lower()}.")
+        trail.change(actor, "sequence.voided", sequence, need_reason(reason), state=State.VOID)
+
+
+def _editable(sequence: Sequence) -> Sequence:
+    sequence = sequence.fresh()
+    if not sequence.is_editable:
+        raise Refused(f"{sequence} cannot be changed: it is {sequence.get_state_display().lower()}.")
+    return sequence
+
+
+def _explain(sequence: Sequence, reason: str) -> str:
+    if not reason.strip() and sequence.runs.exists():
+        raise Refused("This sequence already has results, so give a reason.", "reason")
+    return reason.strip()
+
+
+def _outdate(actor: User, sequence: Sequence) -> None:
+    if sequence.state != State.OPEN:
+        trail.change(actor, "sequence.changed", sequence, state=State.OPEN)

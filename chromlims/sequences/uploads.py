@@ -1,0 +1,96 @@
+"""From uploaded bytes to rows of the table, prefilled with what the files say."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import Any
+
+from django.utils import timezone
+
+from analysis.errors import InputError
+from analysis.formats import gather, read
+from analysis.trace import Hints
+from chromlims.audit import files
+from chromlims.audit.trail import storable
+from chromlims.errors import Refused
+from chromlims.samples.models import Sample
+from chromlims.sequences.models import Injection
+
+_TYPE_WORDS = {
+    "blank": r"blank|blk|diluent|solvent",
+    "suitability": r"sst|suit(ability)?|resolution",
+    "control": r"control|ctrl|qc|check",
+    "standard": r"std|standard|cal(ib(ration)?)?|ref(erence)?",
+}
+
+
+@dataclass
+class Arrivals:
+    injections: list[Injection]
+    faults: list[str]  # of files that could not even be kept
+
+
+def receive(uploads: Iterable[tuple[str, bytes]]) -> Arrivals:
+    """Store and read each file. One that cannot be read still becomes a row, which says why."""
+    arrivals = Arrivals([], [])
+    for source in gather(uploads):
+        name = storable(source.name)[-500:]
+        if source.error:
+            arrivals.faults.append(f"{name}: {source.error}")
+            continue
+        try:
+            stored = files.put(source.data)
+        except Refused as refusal:
+            arrivals.faults.append(f"{name}: {refusal}")
+            continue
+        said = what_it_says(source.data, name, Hints())
+        arrivals.injections.append(Injection(file=stored, file_name=name, **said))
+    if all(injection.acquired_at for injection in arrivals.injections):
+        arrivals.injections.sort(key=lambda injection: injection.acquired_at or injection.uploaded_at)
+    return arrivals
+
+
+def what_it_says(data: bytes, name: str, hints: Hints) -> dict[str, Any]:
+    """The values of an injection's fields that come from its file."""
+    texts = dict.fromkeys(
+        ("reader", "stated_name", "operator", "stated_instrument", "channels", "read_notes"), ""
+    )
+    try:
+        recording = read(data, name, hints)
+    except InputError as error:
+        return texts | {"read_error": storable(str(error)), "acquired_at": None}
+    when = recording.acquired_at
+    if when and not 1970 < when.year < 9000:
+        when = None
+    texts = {
+        "reader": recording.reader,
+        "read_error": "",
+        "stated_name": recording.sample_name,
+        "operator": recording.operator,
+        "stated_instrument": recording.instrument,
+        "channels": "; ".join(f"{t.channel} ({t.unit})" if t.unit else t.channel for t in recording.traces),
+        "read_notes": " ".join(recording.notes),
+    }
+    aware = timezone.make_aware(when) if when and timezone.is_naive(when) else when
+    return {field: storable(text) for field, text in texts.items()} | {"acquired_at": aware}
+
+
+def prefill(injection: Injection, samples: Iterable[Sample]) -> None:
+    """A first guess for the analyst to check. A name that fits two samples picks neither."""
+    text = f"{injection.stated_name} {PurePosixPath(injection.file_name).stem}".casefold()
+
+    def names(word: str) -> bool:
+        # "L12" is not named by "L123"; and a lot such as "1" would be named by every first injection.
+        pattern = rf"(?<![^\W_]){re.escape(word.casefold())}(?![^\W_])"
+        return len(word) > 2 and bool(re.search(pattern, text))
+
+    named = [sample for sample in samples if names(sample.number) or names(sample.lot)]
+    kinds = (kind for kind, words in _TYPE_WORDS.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text))
+    injection.type = "sample" if named else next(kinds, "sample")
+    if len(named) == 1:
+        injection.sample = named[0]
+    if injection.type == "sample" and (
+        found := re.search(r"(?<![a-z])prep(?:aration)?[ _-]?(\d{1,3})", text)
+    ):
+        injection.preparation = found[1]

@@ -1,0 +1,177 @@
+"""Preparing a sequence. Its own page offers the sign-off, so the review app has it."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from analysis.errors import InputError
+from analysis.formats import MAX_FILE_BYTES
+from chromlims.audit import files
+from chromlims.errors import Refused, RowsRefused
+from chromlims.roles import READERS, STAFF, Role
+from chromlims.sequences import forms, services
+from chromlims.sequences.injection_blocks import file_facts
+from chromlims.sequences.models import Injection, Sequence, State
+from chromlims.sequences.table_form import TableForm
+from chromlims.sequences.tables import SequenceFilter, SequenceTable
+from chromlims.web.access import Request, allow
+from chromlims.web.forms import ChangeReasonForm, ReasonForm
+from chromlims.web.lists import list_page
+from chromlims.web.pages import Action, download, form_page, posted, show_refusal
+from reports.blocks import Block, Text
+
+
+@allow(*READERS)
+def sequences(request: Request) -> HttpResponse:
+    listed = Sequence.objects.select_related("method_version__method", "instrument", "analyst")
+    return list_page(
+        request,
+        "Sequences",
+        SequenceTable,
+        SequenceFilter(request.GET, listed),
+        actions=[Action("New sequence", reverse("sequences:add"), primary=True)] * request.user.is_analyst,
+        empty="No sequences yet. An analyst starts one with an approved method and the instrument's files.",
+    )
+
+
+def _add_files(request: Request, sequence: Sequence) -> None:
+    sent = request.FILES.getlist("files")
+    paths = request.POST.get("paths", "").splitlines()
+    names = paths if len(paths) == len(sent) else [file.name or "" for file in sent]
+    if sent:
+        uploads = [(name, file.read()) for name, file in zip(names, sent, strict=True)]
+        for fault in services.add_files(request.user, sequence, uploads):
+            messages.error(request, fault)
+
+
+@allow(Role.ANALYST)
+def add(request: Request) -> HttpResponse:
+    def act(data: dict[str, Any]) -> str:
+        sequence = services.create_sequence(request.user, **data)
+        _add_files(request, sequence)
+        return reverse("sequences:table", args=[sequence.pk])
+
+    form = forms.SetupForm(posted(request))
+    needs = {
+        "method_version": Text("No method is approved yet. Start there.", "warn", reverse("methods:methods")),
+        "instrument": Text(
+            "No instrument is registered yet. Register one.", "warn", reverse("lab:instrument_add")
+        ),
+    }
+    lacking = [text for name, text in needs.items() if not form.fields[name].queryset]  # type: ignore[attr-defined]
+    back = reverse("sequences:sequences")
+    return form_page(
+        request,
+        "New sequence",
+        form,
+        act,
+        submit="Create",
+        back=back,
+        blocks=lacking,
+        template="sequences/new.html",
+    )
+
+
+@allow(Role.ANALYST)
+def setup(request: Request, pk: int) -> HttpResponse:
+    sequence = get_object_or_404(Sequence, pk=pk)
+    return form_page(
+        request,
+        f"Set-up of {sequence}",
+        forms.SetupForm(posted(request), sequence),
+        lambda data: services.change_setup(request.user, sequence, **data),
+        back=sequence,
+    )
+
+
+@allow(Role.ANALYST)
+def table(request: Request, pk: int) -> HttpResponse:
+    """One form takes more files, an uploaded table and the typed cells, so that none loses another."""
+    sequence = get_object_or_404(Sequence, pk=pk)
+    data = posted(request)
+    if data is None and not sequence.is_editable:
+        return redirect(sequence)
+    reason = ChangeReasonForm(data, required=sequence.runs.exists())
+    form = TableForm(sequence, data)
+    if data is not None and reason.is_valid():
+        unchanged = data.get("seen") == form.digest
+        try:
+            _add_files(request, sequence)
+            form = TableForm(sequence, data)
+            if upload := request.FILES.get("table"):
+                try:
+                    data = form.filled_from(data, upload.read(MAX_FILE_BYTES + 1))
+                except InputError as error:
+                    raise Refused(f"{upload.name} was not used. {error}") from None
+                form = TableForm(sequence, data)
+            if form.is_valid():
+                why = reason.cleaned_data.get("reason", "")
+                services.save_table(
+                    request.user, sequence, form.cleaned, why, form.digest if unchanged else ""
+                )
+                if data.get("action") != "process":
+                    messages.success(request, "The table is saved.")
+                    return redirect(request.path)
+                form = TableForm(sequence)
+                services.request_processing(request.user, sequence, why)
+                return redirect(sequence)
+        except RowsRefused as refusal:
+            form.show(refusal)
+        except Refused as refusal:
+            show_refusal(reason, refusal)
+    context = {"title": f"{sequence}: sequence table", "sequence": sequence, "table": form, "reason": reason}
+    return render(request, "sequences/table.html", context | {"faulty": not form.is_valid()})
+
+
+@allow(Role.ANALYST)
+def hints(request: Request, pk: int) -> HttpResponse:
+    injection = get_object_or_404(Injection, pk=pk)
+    form = forms.HintsForm(posted(request), initial=injection.hints)
+    said = injection.read_error or injection.read_notes
+    blocks: list[Block] = [Text(said, "bad" if injection.read_error else "warn")] if said else []
+    return form_page(
+        request,
+        f"How to read {injection}",
+        form,
+        lambda data: services.state_hints(
+            request.user, injection, form.hints, data["reason"], for_all=data["for_all"]
+        ),
+        submit="Read it again",
+        back=reverse("sequences:table", args=[injection.sequence_id]),
+        blocks=[*blocks, file_facts(injection), Text("State only what the file leaves open.", "muted")],
+    )
+
+
+@allow(*READERS)
+def raw_file(request: Request, pk: int) -> HttpResponse:
+    injection = get_object_or_404(Injection, pk=pk)
+    packed = ".zip" if injection.file_name.lower().endswith(".d") else ""
+    return download(files.read(injection.file), injection.file_name + packed)
+
+
+@allow(*READERS)
+def progress(request: Request, pk: int) -> HttpResponse:
+    sequence = get_object_or_404(Sequence, pk=pk)
+    job = sequence.jobs.last()
+    if job is None or sequence.state != State.PROCESSING:
+        return JsonResponse({"finished": True})
+    words = "Waiting for a worker" if job.state == "queued" else f"{job.done} of {job.total} injections done"
+    words += f". The last attempt failed: {job.error}" if job.error else ""
+    return JsonResponse({"finished": False, "done": job.done, "total": job.total, "words": words})
+
+
+@allow(*STAFF)
+def void(request: Request, pk: int) -> HttpResponse:
+    sequence = get_object_or_404(Sequence, pk=pk)
+    return form_page(
+        request,
+        f"Void {sequence}",
+        ReasonForm(posted(request)),
+        lambda data: services.void_sequence(request.user, sequence, **data),
+        submit="Void",
+        back=sequence,
+        blocks=[Text("Its files and runs stay on record, and it gives no results. This cannot be undone.")],
+    )

@@ -1,0 +1,34 @@
+"""Every view says who may reach it."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.cache import never_cache
+
+from chromlims.errors import Forbidden
+from chromlims.roles import Role, only
+
+View = Callable[..., HttpResponse]
+
+
+class Request(HttpRequest):
+    user: Any  # an accounts.User, which this package cannot import
+
+
+def allow(*roles: Role) -> Callable[[View], View]:
+    def guard(view: View) -> View:
+        @never_cache
+        @wraps(view)
+        def guarded(request: Request, **kwargs: Any) -> HttpResponse:
+            if not request.user.is_authenticated:
+                return redirect_to_login(request.get_full_path())
+            if not request.user.has_role(*roles):
+                raise Forbidden(request.user, only(roles))
+            return view(request, **kwargs)
+
+        return guarded
+
+    return guard

@@ -1,0 +1,95 @@
+"""Fields and forms that every app uses."""
+
+from typing import Any
+
+from django import forms
+from django.db import models
+from django.forms.renderers import TemplatesSetting
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+
+from analysis.errors import InputError
+from analysis.formats import Ambiguous
+from analysis.formats.numbers import normalise_number
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "web/fields.html"
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__(attrs, format="%Y-%m-%d")
+
+
+class Suggesting(forms.TextInput):
+    """A text box that offers values and still takes any, pasted ones too."""
+
+    def __init__(self, offers: Any = ()) -> None:
+        super().__init__({"autocomplete": "off"})
+        self.offers = offers
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        box = super().render(name, value, {**(attrs or {}), "list": f"{name}-offers"}, renderer)
+        return box + datalist(f"{name}-offers", self.offers)
+
+
+def datalist(name: str, offers: Any) -> SafeString:
+    options = format_html_join("", '<option value="{}">', ((offer,) for offer in offers))
+    return format_html('<datalist id="{}">{}</datalist>', name, options)
+
+
+class NumberText(forms.CharField):
+    """A number kept as text, with its trailing zeros. It takes a decimal comma."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        kwargs.setdefault("max_length", 30)
+        kwargs["widget"] = forms.TextInput({"inputmode": "decimal", "class": "number", "autocomplete": "off"})
+        super().__init__(**kwargs)
+
+    def clean(self, value: Any) -> Any:
+        text = super().clean(value)
+        try:
+            return normalise_number(text) if text else ""
+        except Ambiguous:
+            both = f"{text.replace(',', '')} or {text.replace(',', '.')}"
+            raise forms.ValidationError(f"{text} could mean two things: write {both}.") from None
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+class RecordForm(forms.ModelForm):
+    """Takes its fields from a model, and leaves the rules and the saving to a service."""
+
+    def _post_clean(self) -> None:
+        """The instance must stay as it is stored."""
+
+    class Meta:
+        @staticmethod
+        def formfield_callback(field: models.Field, **kwargs: Any) -> forms.Field | None:
+            if isinstance(field, models.DateField):
+                return field.formfield(widget=DateInput, input_formats=["%Y-%m-%d"], **kwargs)
+            if isinstance(field, models.TextField):
+                return field.formfield(widget=forms.Textarea({"rows": 3}), max_length=2000, **kwargs)
+            return field.formfield(**kwargs)
+
+
+def reason_field(label: str = "Reason", *, required: bool = True) -> forms.CharField:
+    return forms.CharField(
+        label=label, required=required, max_length=2000, widget=forms.Textarea({"rows": 2})
+    )
+
+
+class ReasonForm(forms.Form):
+    reason = reason_field()
+
+
+class ChangeReasonForm(forms.Form):
+    """Asks why only once a change needs a reason."""
+
+    def __init__(self, data: Any, *, required: bool) -> None:
+        super().__init__(data, use_required_attribute=False)
+        if required:
+            self.fields["reason"] = reason_field("Reason for the change", required=False)

@@ -1,0 +1,49 @@
+"""Rows of forms, edited like a spreadsheet."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django import forms
+
+
+class Grid:
+    """Any number of rows of one form. Rows left blank are ignored."""
+
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        row_form: Callable[..., forms.Form],
+        data: Any,
+        initial: Iterable[dict[str, Any]] = (),
+        about: str = "",
+    ) -> None:
+        self.name, self.title, self.about = name, title, about
+        self.errors: list[str] = []
+        self.blank = row_form(None, prefix=f"{name}-ROW")
+        if data is None:
+            self.rows = [row_form(None, prefix=f"{name}-{i}", initial=row) for i, row in enumerate(initial)]
+        else:
+            found = (re.match(rf"{name}-\d{{1,6}}(?=-)", key) for key in data)
+            prefixes = dict.fromkeys(match[0] for match in found if match)
+            self.rows = [row for row in (row_form(data, prefix=p) for p in prefixes) if row.has_changed()]
+
+    def is_valid(self) -> bool:
+        return not [row for row in self.rows if not row.is_valid()]
+
+    @property
+    def cleaned(self) -> list[dict[str, Any]]:
+        return [row.cleaned_data for row in self.rows]
+
+    @property
+    def has_errors(self) -> bool:
+        return bool(self.errors or any(row.errors for row in self.rows))
+
+    def add_error(self, where: tuple[Any, ...], message: str) -> None:
+        """`where` is (), (row index,) or (row index, field name)."""
+        if not where:
+            self.errors.append(message)
+            return
+        row = self.rows[where[0]]
+        row.add_error(where[1] if len(where) > 1 and where[1] in row.fields else None, message)

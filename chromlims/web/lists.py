@@ -1,0 +1,90 @@
+"""Lists that sort, filter, page and export."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import django_filters as filters
+import django_tables2 as tables
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.html import format_html
+from django.utils.text import slugify
+
+from chromlims.web.pages import Action, download
+from chromlims.web.words import NONE, moment
+from reports.blocks import Text
+
+PAGE_SIZE = 50
+_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+
+
+class ListTable(tables.Table):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, default=NONE, **kwargs)
+
+
+class MomentColumn(tables.Column):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, attrs={"td": {"class": "nowrap"}}, **kwargs)
+
+    def render(self, value: datetime) -> str:
+        return moment(value)
+
+
+class StateColumn(tables.Column):
+    """Shows a record's `status`, a Text."""
+
+    def __init__(self, verbose_name: str = "State", **kwargs: Any) -> None:
+        super().__init__(verbose_name, accessor="status", orderable="order_by" in kwargs, **kwargs)
+
+    def render(self, value: Text) -> str:
+        return format_html('<span class="badge {}">{}</span>', value.tone, value.text)
+
+    def value(self, value: Text) -> str:
+        return value.text
+
+
+class SearchFilter(filters.CharFilter):
+    """Every word must be in one of the fields."""
+
+    def __init__(self, *fields: str, label: str = "Search") -> None:
+        super().__init__(label=label)
+        self.searched = fields
+
+    def filter(self, qs: QuerySet, value: str | None) -> QuerySet:
+        for word in (value or "").split()[:10]:
+            qs = qs.filter(Q(*((f"{name}__icontains", word) for name in self.searched), _connector=Q.OR))
+        return qs
+
+
+def as_text(cell: object) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    text = "" if cell is None else str(cell)
+    runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return f"'{text}" if runs else text
+
+
+def list_page(
+    request: HttpRequest,
+    title: str,
+    table_class: type[tables.Table],
+    filterset: filters.FilterSet,
+    *,
+    actions: Sequence[Action] = (),
+    empty: str = "Nothing is here yet.",
+) -> HttpResponse:
+    table = table_class(filterset.qs)
+    exporting = "export" in request.GET
+    tables.RequestConfig(request, paginate=not exporting and {"per_page": PAGE_SIZE}).configure(table)
+    if exporting:
+        out = io.StringIO()
+        csv.writer(out).writerows([as_text(cell) for cell in row] for row in table.as_values())
+        return download(out.getvalue().encode("utf-8-sig"), f"{slugify(title)}.csv", "text/csv")
+    filtered = any(request.GET.get(name) for name in filterset.filters)
+    context = {"title": title, "table": table, "filters": filterset.form, "actions": actions}
+    return render(request, "web/list.html", context | {"empty": "Nothing matches." if filtered else empty})

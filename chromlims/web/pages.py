@@ -1,0 +1,98 @@
+"""The shapes that pages take: a record, a form, a download, a refusal."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
+
+from chromlims.errors import Refused
+from reports.blocks import Block, Text
+
+
+@dataclass(frozen=True)
+class Action:
+    label: str
+    url: str
+    primary: bool = False
+    post: bool = False  # acts at once, without a form of its own
+
+
+def record_page(
+    request: HttpRequest,
+    record: Any,
+    blocks: Sequence[Block],
+    *,
+    title: str = "",
+    state: Text | None = None,
+    next_step: str = "",
+    actions: Sequence[Action] = (),
+    template: str = "web/record.html",
+    **context: Any,
+) -> HttpResponse:
+    """A record's state, the one next step, its content and its history."""
+    context |= {"record": record, "blocks": blocks, "state": state, "next_step": next_step}
+    return render(request, template, context | {"title": title or str(record), "actions": actions})
+
+
+def posted(request: HttpRequest) -> Any:
+    """The data to bind a form to: None until it is submitted."""
+    return request.POST if request.method == "POST" else None
+
+
+def show_refusal(form: forms.BaseForm, refusal: Refused) -> None:
+    field = form.fields.get(refusal.field or "")
+    form.add_error(refusal.field if field and not field.widget.is_hidden else None, str(refusal))
+
+
+def form_page(
+    request: HttpRequest,
+    title: str,
+    form: forms.BaseForm,
+    act: Callable[[dict[str, Any]], Any],
+    *,
+    submit: str = "Save",
+    done: str = "",
+    back: Any = None,
+    blocks: Sequence[Block] = (),
+    template: str = "web/form.html",
+) -> HttpResponse:
+    """`act` takes the cleaned data and gives the record or address to go to, by default `back`."""
+    if form.is_valid():
+        try:
+            target = act(dict(form.cleaned_data))
+        except Refused as refusal:
+            show_refusal(form, refusal)
+        else:
+            if done:
+                messages.success(request, done)
+            return redirect(target or back)
+    context = {"title": title, "form": form, "submit": submit, "blocks": blocks, "back": address(back)}
+    return render(request, template, context)
+
+
+def address(target: Any) -> str:
+    return target.get_absolute_url() if hasattr(target, "get_absolute_url") else target or ""
+
+
+def link(record: Any, text: str = "") -> Text:
+    return Text(text or str(record), link=record.get_absolute_url())
+
+
+def download(data: bytes, name: str, content_type: str = "application/octet-stream") -> HttpResponse:
+    printable = "".join(c if c.isprintable() else "_" for c in name.replace("\\", "/").rsplit("/", 1)[-1])
+    disposition = content_disposition_header(True, printable or "download")
+    return HttpResponse(data, content_type=content_type, headers={"Content-Disposition": disposition})
+
+
+def refusal_page(request: HttpRequest, why: str, status: int) -> HttpResponse:
+    return render(request, "web/refused.html", {"title": "That cannot be done", "why": why}, status=status)
+
+
+def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    why = "This form is from an earlier sign-in. Go back, copy what you typed, and reload the page."
+    return refusal_page(request, why, status=403)

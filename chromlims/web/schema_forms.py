@@ -1,0 +1,71 @@
+"""Forms made from the engine's schemas, so that a new setting reaches the page with no second definition."""
+
+from collections.abc import Mapping
+from types import NoneType, UnionType
+from typing import Any, ClassVar, Literal, Union, get_args, get_origin
+
+from django import forms
+from pydantic.fields import FieldInfo
+
+from analysis.schema import Schema
+from chromlims.web.forms import NumberText
+
+
+def plain_type(info: FieldInfo) -> Any:
+    """The field's type, less `| None`."""
+    kind = info.annotation
+    if get_origin(kind) in (Union, UnionType):
+        return next(option for option in get_args(kind) if option is not NoneType)
+    return kind
+
+
+def is_choice(info: FieldInfo) -> bool:
+    return get_origin(plain_type(info)) is Literal
+
+
+def _field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field | None:
+    kind = plain_type(info)
+    default = None if info.is_required() else info.default
+    common: dict[str, Any] = {
+        "label": info.title,
+        "help_text": info.description or "",
+        "required": info.is_required(),
+        "initial": typed(default),
+    }
+    if info.title is None:
+        return None
+    if is_choice(info):
+        choices = [(value, labels.get(value, value)) for value in get_args(kind)]
+        return forms.ChoiceField(choices=[("", "")] * (default is None) + choices, **common)
+    if kind is bool:
+        return forms.BooleanField(**common)
+    if kind in (int, float) or name in ("min", "max") or name.endswith("_percent"):
+        return NumberText(**common)
+    return forms.CharField(max_length=100, **common) if kind is str else None
+
+
+def typed(value: Any) -> Any:
+    """A number as someone would type it, with every digit it has."""
+    return repr(value).removesuffix(".0") if isinstance(value, float) else value
+
+
+class SchemaForm(forms.Form):
+    """A schema's titled, single-valued fields. The schema itself then judges `values`."""
+
+    use_required_attribute = False  # a grid's blank row must not hold the form back
+    schema: ClassVar[type[Schema]]
+
+    def __init__(self, data: Any = None, *, initial: Mapping[str, Any] | None = None, **kwargs: Any) -> None:
+        super().__init__(
+            data, initial={name: typed(value) for name, value in (initial or {}).items()}, **kwargs
+        )
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if value != ""}
+
+
+def schema_form(schema: type[Schema], labels: Mapping[str, str]) -> type[SchemaForm]:
+    fields = {name: _field(name, info, labels) for name, info in schema.model_fields.items()}
+    members = {name: field for name, field in fields.items() if field}
+    return type(f"{schema.__name__}Form", (SchemaForm,), {"schema": schema, **members})

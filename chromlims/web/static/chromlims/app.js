@@ -1,0 +1,15 @@
+// Loads what the page at hand needs.
+const here = location.pathname;
+for (const link of document.querySelectorAll(".top nav a")) {
+  if (link.pathname === "/" ? here === "/" : here.startsWith(link.pathname)) link.setAttribute("aria-current", "page");
+}
+
+if (document.querySelector("[data-chart]")) (await import("./charts.js")).drawAll(document);
+if (document.querySelector("table.grid")) await import("./grid.js");
+if (document.querySelector("[data-drop]")) await import("./upload.js");
+if (document.querySelector("[data-viewer]")) await import("./viewer.js");
+if (document.querySelector("[data-manual]")) await import("./manual.js");
+if (document.querySelector("[data-progress]")) await import("./progress.js");
+if (document.querySelector("[data-method]")) await import("./method.js");
+document.querySelector('[aria-invalid="true"]')?.focus();
+document.documentElement.dataset.ready = "";

@@ -1,0 +1,15 @@
+// Follows a processing job, and reloads the page when it ends.
+const element = document.querySelector("[data-progress]");
+
+async function follow() {
+  try {
+    const job = await (await fetch(element.dataset.progress)).json();
+    if (job.finished) return location.reload();
+    Object.assign(element.querySelector("progress"), { max: job.total, value: job.done });
+    element.querySelector("span").textContent = job.words;
+  } catch {
+    element.querySelector("span").textContent = "The server does not answer. The job is kept, and goes on when it is back.";
+  }
+  setTimeout(follow, 400);
+}
+follow();

@@ -1,0 +1,123 @@
+import hashlib
+from datetime import UTC, datetime
+
+import pytest
+from django.db import DatabaseError, connection, transaction
+
+from chromlims.audit import canonical, files, keys, trail
+from chromlims.audit.models import Entry
+from chromlims.audit.verification import verify
+from chromlims.errors import Damaged, Refused
+from chromlims.lab import services as lab
+from chromlims.lab.models import Instrument
+from tests.chromlims.helpers import at_once, sql, tamper
+
+
+def test_the_canonical_form_is_the_documented_one():
+    fields = {"name": "µ", "at": datetime(2026, 1, 2, 3, 4, 5, tzinfo=UTC), "n": 0, "blank": "", "no": False}
+    written = rb'[1,"kind",{"at":"2026-01-02T03:04:05.000000+00:00","n":0,"name":"\u00b5"}]'
+    assert canonical.digest("kind", fields) == hashlib.sha256(written).hexdigest()
+
+
+def test_a_change_records_who_old_new_and_why(bench):
+    instrument = lab.register(bench.analyst, Instrument(name="GC-1", model="A"))
+    lab.correct(bench.supervisor, instrument, "Misread the plate.", model="B")
+    entry = trail.history(instrument).last()
+    assert (entry.actor_name, entry.words) == ("Demo Supervisor (supervisor)", "Instrument changed")
+    assert (entry.changes, entry.reason) == ([["make and model", "A", "B"]], "Misread the plate.")
+
+
+def test_a_change_that_changes_nothing_leaves_no_entry(bench):
+    instrument = lab.register(bench.analyst, Instrument(name="GC-1"))
+    lab.correct(bench.analyst, instrument, "No change.", name="GC-1")
+    assert trail.history(instrument).count() == 1
+
+
+def test_a_change_whose_entry_fails_is_undone(bench, monkeypatch):
+    monkeypatch.setattr(keys.Sealer, "seal", lambda *a: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        lab.register(bench.analyst, Instrument(name="GC-1"))
+    assert not Instrument.objects.exists()
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda i: i.save(),
+        lambda i: i.delete(),
+        lambda i: Instrument.objects.create(name="x"),
+        lambda i: Instrument.objects.update(name="x"),
+        lambda i: Instrument.objects.all().delete(),
+        lambda i: Instrument.objects.bulk_create([Instrument(name="x")]),
+        lambda i: Instrument.objects.bulk_update([i], ["name"]),
+        lambda i: Entry.objects.update(reason="x"),
+    ],
+)
+def test_the_orm_cannot_write_past_the_trail(bench, write):
+    instrument = lab.register(bench.analyst, Instrument(name="GC-1"))
+    with pytest.raises(RuntimeError, match="only by the trail"):
+        write(instrument)
+
+
+def test_triggers_refuse_changing_what_is_frozen(bench, sample, sequence):
+    bench.release(sequence)
+    bench.issue(sample)
+    replace = "REPLACE INTO audit_entry SELECT * FROM audit_entry"
+    for statement in (
+        "UPDATE audit_entry SET reason = 'x'",
+        "DELETE FROM audit_entry",
+        replace if connection.vendor == "sqlite" else "SET CONSTRAINTS ALL IMMEDIATE; TRUNCATE audit_entry",
+        "DELETE FROM lab_column",
+        "UPDATE audit_storedfile SET size = 1",
+        "UPDATE accounts_signature SET printed_name = 'x'",
+        "UPDATE methods_methodversion SET state = 'draft'",
+        "UPDATE methods_criterion SET min = '0'",
+        "INSERT INTO methods_timedevent (position, removed, event, start_min, version_id) "
+        "SELECT 1, FALSE, 'inhibit', 0, id FROM methods_methodversion",
+        "UPDATE samples_specifiedtest SET min = '0'",
+        "UPDATE sequences_injection SET preparation = '9'",
+        "UPDATE sequences_run SET reportable = FALSE",
+        "UPDATE sequences_result SET value = 1",
+        "UPDATE certificates_certificate SET conforms = FALSE",
+    ):
+        with pytest.raises(DatabaseError, match="ChromLIMS records cannot"), transaction.atomic():
+            sql(statement)
+
+
+def test_an_honest_edit_does_not_launder_a_direct_one(bench):
+    instrument = lab.register(bench.analyst, Instrument(name="GC-1"))
+    tamper("UPDATE lab_instrument SET serial_number = 'forged'")
+    with pytest.raises(Damaged, match="GC-1 does not match"):
+        lab.correct(bench.analyst, instrument, "Tidying.", model="B")
+
+
+def test_text_too_long_is_refused_on_any_database(bench):
+    with pytest.raises(Refused, match="at most 100") as refusal:
+        lab.register(bench.analyst, Instrument(name="x" * 101))
+    assert refusal.value.field == "name"
+
+
+def test_nothing_is_written_without_the_labs_key(bench, settings):
+    (settings.KEYS_DIR / keys.PRIVATE).unlink()
+    with pytest.raises(Damaged, match="key is missing"):
+        lab.register(bench.analyst, Instrument(name="GC-1"))
+
+
+def test_bytes_are_stored_once_and_checked_at_each_read(bench, lab_folder):
+    first, second = (files.register(bench.analyst, files.put(b"abc")) for _ in range(2))
+    assert first.pk == second.pk
+    assert first.sha256 == "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"  # FIPS 180
+    assert files.read(first) == b"abc"
+    (lab_folder / "files" / first.path).write_bytes(b"abd")
+    with pytest.raises(Damaged, match="altered"):
+        files.read(first)
+
+
+def test_writers_at_once_leave_one_unbroken_chain(committing, bench):
+    def register(prefix):
+        return lambda: [lab.register(bench.analyst, Instrument(name=f"{prefix}{n}")) for n in range(10)]
+
+    outcomes = at_once(*map(register, "ABCD"), verify)
+    assert [len(outcome) for outcome in outcomes[:4]] == [10] * 4
+    assert outcomes[4].findings == verify().findings == []
+    assert keys.read_head().number == Entry.objects.count()

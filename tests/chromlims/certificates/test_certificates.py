@@ -1,0 +1,141 @@
+import pytest
+
+from chromlims.audit import files
+from chromlims.certificates import document
+from chromlims.certificates.assessment import Assessment
+from chromlims.certificates.models import Certificate
+from chromlims.errors import Damaged, Refused
+from chromlims.lab import services as lab
+from chromlims.review import investigations
+from chromlims.review.models import Investigation
+from chromlims.samples.services import correct_sample, void_sample
+from chromlims.sequences.services import void_sequence
+from tests.chromlims.helpers import at_once, edit_row, pdf_text, tamper
+
+
+def conclude(bench, outcome):
+    found = Investigation.objects.get(outcome="")
+    signature = bench.credentials(bench.supervisor, investigations.content(found))
+    investigations.conclude(bench.supervisor, found, outcome, "The balance printout shows it.", signature)
+
+
+def results(certificate):
+    return [(test["result"], test["verdict"]) for test in certificate.statement["tests"]]
+
+
+def test_a_certificate_has_results_signatures_and_trail_of_its_own_sample_alone(bench, assay, sample):
+    other = assay.sample("OTHER-LOT")
+    bench.release(assay.sequence({sample: 99.6, other: 101.2}))
+    certificate = bench.issue(sample)
+    text = pdf_text(files.read(certificate.pdf))
+    for expected in (certificate.number, "L-100", "99.6 %", "98.0 to 102.0 %", "CONFORMS", "Sequence approved"):
+        assert expected in text
+    for signature in ("Performed Demo Analyst", "Approved Demo Supervisor", "Issued Demo Supervisor"):
+        assert signature in text
+    for foreign in ("OTHER-LOT", other.number, "DEMO"):
+        assert foreign not in text
+
+
+def test_it_is_issued_once_and_its_bytes_never_change(bench, sample, sequence, as_user):
+    bench.release(sequence)
+    certificate = bench.issue(sample)
+    issued = files.read(certificate.pdf)
+    lab.change_laboratory(bench.administrator, "Moved.", name="Other", address="", time_zone="UTC", paper="Letter")
+    assert bench.issue(sample) == certificate
+    assert as_user(bench.auditor).get(f"/certificates/{certificate.pk}/pdf/").content == issued
+
+
+def test_no_certificate_before_approval(bench, sample, run):
+    bench.submit(run)
+    with pytest.raises(Refused, match="Assay has no approved result"):
+        bench.issue(sample)
+
+
+def test_a_confirmed_failure_gives_a_certificate_that_does_not_conform(bench, assay, sample):
+    bench.release(assay.sequence({sample: 96.8}))
+    with pytest.raises(Refused, match="of this lot is open"):
+        bench.issue(sample)
+    conclude(bench, "confirmed")
+    certificate = bench.issue(sample)
+    assert (certificate.conforms, results(certificate)) == (False, [("96.8 %", "Out of specification")])
+    assert "DOES NOT CONFORM" in pdf_text(files.read(certificate.pdf))
+
+
+@pytest.mark.parametrize(
+    ("outcome", "reported"),
+    [
+        ("inconclusive", [("96.8 %", "Out of specification"), ("100.0 %", "Conforms")]),
+        ("invalidated", [("100.0 %", "Conforms")]),
+    ],
+)
+@pytest.mark.parametrize("escape", ["retype the weights", "void it and test again"])
+def test_no_later_pass_hides_a_failure(bench, assay, sample, escape, outcome, reported):
+    sequence = assay.sequence({sample: 96.8})
+    bench.process(sequence)
+    if escape == "retype the weights":
+        for position, weight in ((7, "24.316"), (8, "24.074")):
+            edit_row(bench, sequence, position, "Typo.", numbers={"weight_mg": weight, "volume_ml": "100"})
+        run = bench.process(sequence, "Typo.")
+        bench.submit(run)
+        bench.approve(run)
+    else:
+        void_sequence(bench.supervisor, sequence, "Odd.")
+        bench.release(assay.sequence({sample: 100}))
+    with pytest.raises(Refused, match="is open"):
+        bench.issue(sample)
+    conclude(bench, outcome)
+    certificate = bench.issue(sample)
+    assert (certificate.conforms, results(certificate)) == (outcome == "invalidated", reported)
+
+
+def test_registering_the_lot_again_does_not_get_round_its_investigation(bench, assay, sample):
+    bench.release(assay.sequence({sample: 96.8}))
+    void_sample(bench.supervisor, sample, "Start again.")
+    again = assay.sample(sample.lot.lower())
+    bench.release(assay.sequence({again: 100}))
+    with pytest.raises(Refused, match="of this lot is open"):
+        bench.issue(again)
+
+
+def test_an_invalidated_result_needs_a_retest(bench, assay, sample):
+    bench.release(assay.sequence({sample: 96.8}))
+    conclude(bench, "invalidated")
+    assert Assessment(sample).obstacles == ["Assay has no approved result."]
+
+
+def test_a_result_changed_by_sql_stops_the_issue(bench, sample, sequence):
+    bench.release(sequence)
+    tamper("UPDATE sequences_result SET reported = '100.0'")
+    with pytest.raises(Damaged):
+        bench.issue(sample)
+
+
+def test_a_failed_rendering_issues_nothing_and_uses_no_number(bench, sample, sequence):
+    bench.release(sequence)
+    correct_sample(bench.analyst, sample, "Named.", customer="\U000f0000")  # private use: in no font
+    with pytest.raises(Refused, match="was not issued"):
+        bench.issue(sample)
+    assert (Certificate.objects.count(), sample.fresh().state) == (0, "testing")
+
+
+def test_a_change_during_the_rendering_is_not_issued_unseen(bench, sample, sequence, monkeypatch):
+    bench.release(sequence)
+    render = document.render
+
+    def overtaken(*arguments):
+        correct_sample(bench.analyst, sample, "Named.", customer="Late")
+        return render(*arguments)
+
+    monkeypatch.setattr(document, "render", overtaken)
+    with pytest.raises(Refused, match="changed since"):
+        bench.issue(sample)
+
+
+def test_issues_at_once_give_one_certificate_each_and_no_gap(committing, bench, assay, sample):
+    other = assay.sample("L-200")
+    bench.release(assay.sequence({sample: 99.6, other: 100}))
+    first, twin, second = at_once(*[lambda s=s: bench.issue(s) for s in (sample, sample, other)])
+    assert first == twin
+    assert sorted(c.number[-4:] for c in Certificate.objects.all()) == ["0001", "0002"]
+    for certificate in (first, second):
+        assert certificate.number in pdf_text(files.read(certificate.pdf))

@@ -1,0 +1,74 @@
+import pytest
+
+from chromlims.audit import triggers
+from analysis.method import Method
+from chromlims.demo.assay import DRUG, METHOD, Assay
+from chromlims.methods.services import save_method
+from chromlims.review import services as review
+from chromlims.demo.bench import Bench
+
+
+@pytest.fixture
+def lab_folder(settings, tmp_path):
+    settings.KEYS_DIR = tmp_path / "keys"
+    files = settings.STORAGES["default"] | {"OPTIONS": {"location": tmp_path / "files"}}
+    settings.STORAGES = settings.STORAGES | {"default": files}
+    return tmp_path
+
+
+@pytest.fixture
+def committing(transactional_db):
+    """Real commits, for threads and the trail's head. The triggers would refuse the clean-up."""
+    yield
+    triggers.remove()
+
+
+@pytest.fixture
+def bench(db, lab_folder):
+    return Bench.open_lab("Test Laboratory", demo=False)
+
+
+@pytest.fixture
+def assay(bench):
+    return Assay(bench)
+
+
+@pytest.fixture
+def sample(assay):
+    return assay.sample("L-100")
+
+
+@pytest.fixture
+def sequence(assay, sample):
+    """Ready to process; the sample's true content is 99.6 %."""
+    return assay.sequence({sample: 99.6})
+
+
+@pytest.fixture
+def run(bench, sequence):
+    return bench.process(sequence)
+
+
+@pytest.fixture
+def as_user(client):
+    def sign_in(user):
+        client.force_login(user.fresh())
+        return client
+
+    return sign_in
+
+
+@pytest.fixture
+def full_lab(bench, assay, sample, run):
+    """A row in every record table."""
+    bench.submit(run)
+    signature = bench.credentials(bench.supervisor, review.content(run))
+    review.return_to_analyst(bench.supervisor, run.sequence, "Look again.", signature)
+    bench.submit(run)
+    bench.approve(run)
+    bench.issue(sample)
+    bench.process(assay.sequence({assay.sample("L-200"): 90}))
+    limit = {"quantity": "amount", "component": DRUG, "max": "1"}
+    more = {"limits": [limit], "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]}}
+    save_method(bench.analyst, Method.model_validate(METHOD | more), assay.version.method, "More rows.")
+    return bench

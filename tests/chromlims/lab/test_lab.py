@@ -1,0 +1,44 @@
+import pytest
+
+from chromlims.accounts.models import User
+from chromlims.errors import Forbidden, Refused
+from chromlims.lab import services
+from chromlims.lab.models import Laboratory, StandardLot
+from tests.chromlims.helpers import submit
+
+FIRST = {"laboratory": "QC", "time_zone": "Asia/Kolkata", "username": "admin", "name": "Administrator"}
+FIRST |= {"password": "a long pass phrase", "again": "a long pass phrase"}
+
+
+def test_the_first_administrator_needs_the_servers_code_and_comes_once(db, lab_folder, client):
+    assert client.get("/samples/").url == "/setup/"
+    assert "not the set-up code" in submit(client, "/setup/", code="guess", **FIRST).text
+    assert not User.objects.exists()
+    assert submit(client, f"/setup/?code={services.setup_code()}", **FIRST).url == "/"
+    assert "UTC+05:30" in client.get("/laboratory/").text
+    with pytest.raises(Refused, match="already"):
+        services.set_up(services.setup_code(), Laboratory(name="x", time_zone="UTC"), "b", "B", FIRST["password"])
+
+
+def test_a_potency_takes_a_decimal_comma_and_keeps_its_zeros(bench, as_user):
+    submit(as_user(bench.analyst), "/standards/new/", substance="Caffeine", lot="R1", potency_percent="99,80")
+    assert StandardLot.objects.get().potency_percent == "99.80"
+
+
+@pytest.mark.parametrize("potency", ["0", "-1", "998", "NaN", "high"])
+def test_an_impossible_potency_is_refused(bench, potency):
+    with pytest.raises(Refused) as refusal:
+        services.register(bench.analyst, StandardLot(substance="Caffeine", lot="R1", potency_percent=potency))
+    assert refusal.value.field == "potency_percent"
+
+
+def test_a_lot_in_use_keeps_its_potency_until_it_is_withdrawn(bench, assay, sequence):
+    with pytest.raises(Refused, match="already cite"):
+        services.correct(bench.analyst, assay.lot, "Typo.", potency_percent="99.1")
+    again = StandardLot(substance=assay.lot.substance.upper(), lot=assay.lot.lot, potency_percent="99.1")
+    with pytest.raises(Refused, match="already registered"):
+        services.register(bench.analyst, again)
+    with pytest.raises(Forbidden):
+        services.withdraw(bench.analyst, assay.lot, "Typo.")
+    services.withdraw(bench.supervisor, assay.lot, "Typo.")
+    assert services.register(bench.analyst, again).pk

@@ -1,0 +1,48 @@
+import pytest
+
+from chromlims.demo.assay import DRUG
+from chromlims.demo.bench import in_days
+from chromlims.errors import Refused, RowsRefused
+from chromlims.lab.services import register
+from chromlims.samples import services
+from chromlims.samples.models import Product
+from chromlims.samples.services import TestRow
+
+
+def test_a_sample_keeps_the_specification_it_was_registered_under(bench, assay, sample):
+    tighter = TestRow("Assay", assay.version.method, "content_percent", DRUG, "99.0", "101.0")
+    bench.approve_version(services.save_specification(bench.analyst, assay.product, [tighter], "Tighter."))
+    later = assay.sample("L-101")
+    assert [s.tests.get().test.limits for s in (sample, later)] == ["98.0 to 102.0 %", "99.0 to 101.0 %"]
+    assert [s.number[-5:] for s in (sample, later)] == ["-0001", "-0002"]
+
+
+def test_a_sample_needs_an_approved_specification(bench, assay):
+    product = register(bench.analyst, Product(name="New"))
+    services.save_specification(bench.analyst, product, [TestRow("Assay", assay.version.method, "amount", DRUG)])
+    with pytest.raises(Refused, match="no approved specification"):
+        bench.sample(product, "L-1")
+
+
+def test_each_fault_of_a_specification_names_its_cell(bench, assay):
+    method = assay.version.method
+    tests = [
+        TestRow("Upside down", method, "content_percent", DRUG, "102", "98"),
+        TestRow("Unknown", method, "amount", "Other"),
+        TestRow("Twice", method, "content_percent", DRUG, "1"),
+    ]
+    with pytest.raises(RowsRefused) as refusal:
+        services.save_specification(bench.analyst, assay.product, tests, "Trying.")
+    assert [fault[:2] for fault in refusal.value.faults] == [(0, "max"), (1, "result"), (2, "result")]
+
+
+@pytest.mark.parametrize(("field", "days"), [("received_on", 1), ("manufactured_on", 0), ("expires_on", -30)])
+def test_dates_out_of_order_are_refused(bench, sample, field, days):
+    with pytest.raises(Refused) as refusal:
+        services.correct_sample(bench.analyst, sample, "Typo.", **{field: in_days(days)})
+    assert refusal.value.field == field
+
+
+def test_a_result_cannot_be_moved_to_another_lot(bench, sample, run):
+    with pytest.raises(Refused, match="lot is fixed"):
+        services.correct_sample(bench.analyst, sample, "Typo.", lot="L-999")

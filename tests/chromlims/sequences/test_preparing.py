@@ -1,0 +1,143 @@
+from io import BytesIO
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from openpyxl import Workbook
+
+from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from analysis.trace import Hints
+from chromlims.audit import files
+from chromlims.demo.assay import DRUG
+from chromlims.errors import Refused
+from chromlims.sequences import services
+from tests.chromlims.helpers import edit_row, form_values, submit
+
+
+def trace(seed):
+    return to_csv(chromatogram([SimulatedPeak(4, 100, 0.04)], minutes=5, rate_hz=1, noise=0.01, seed=seed))
+
+
+@pytest.fixture
+def empty(bench, assay):
+    return services.create_sequence(bench.analyst, assay.version, assay.instrument)
+
+
+def url(sequence):
+    return f"/sequences/{sequence.pk}/table/"
+
+
+def cell(sequence, position, column):
+    return f"row{sequence.table()[position - 1].pk}-{column}"
+
+
+def test_the_table_is_prefilled_from_the_files_names(bench, assay, sample, empty):
+    assay.sample("L-10")
+    names = ["1 blank", "2_Std1", "3-SST", "4 QC", "5 l-100 prep 2", "6 L-1000", "7 local"]
+    services.add_files(bench.analyst, empty, [(f"{name}.csv", trace(i)) for i, name in enumerate(names)])
+    assert [(row.type, row.sample, row.preparation) for row in empty.table()] == [
+        ("blank", None, ""),
+        ("standard", None, ""),
+        ("suitability", None, ""),
+        ("control", None, ""),
+        ("sample", sample, "2"),
+        ("sample", None, ""),
+        ("sample", None, ""),
+    ]
+
+
+def test_a_bad_file_is_kept_and_named_and_hides_no_other(bench, empty):
+    uploads = [("a.csv", trace(1)), ("b.csv", b"no numbers here"), ("c.csv", trace(1)), ("d.csv", trace(2))]
+    faults = services.add_files(bench.analyst, empty, uploads)
+    assert faults == ["c.csv was not added: it is the very same file as a.csv."]
+    table = empty.table()
+    assert [(row.file_name, bool(row.read_error)) for row in table] == [("a.csv", False), ("b.csv", True), ("d.csv", False)]
+    assert files.read(table[1].file) == b"no numbers here"
+
+
+def test_stating_the_time_unit_reads_the_file_again(bench, empty):
+    services.add_files(bench.analyst, empty, [("bare.csv", b"".join(b"%d,%d\n" % (t, t % 7) for t in range(50)))])
+    (row,) = empty.table()
+    assert row.read_notes or row.read_error
+    services.state_hints(bench.analyst, row, Hints(time_unit="s"))
+    (row,) = empty.table()
+    assert (row.hints, row.read_error, "minutes" in row.read_notes) == ({"time_unit": "s"}, "", False)
+
+
+def test_a_bad_cell_loses_neither_the_other_cells_nor_the_files_sent_with_it(bench, sequence, as_user):
+    typed = {cell(sequence, 7, "weight_mg"): "25,5", cell(sequence, 8, "weight_mg"): "heavy"}
+    response = submit(as_user(bench.analyst), url(sequence), files=SimpleUploadedFile("late.csv", trace(9)), **typed)
+    assert [list(row.errors) for row in response.context["table"].rows[6:]] == [[], ["weight_mg"], []]
+    kept = form_values(response)
+    assert typed.items() <= kept.items()
+    assert sequence.table()[-1].file_name == "late.csv"
+    as_user(bench.analyst).post(url(sequence), kept | {cell(sequence, 8, "weight_mg"): "24.90"})
+    assert [row.numbers["weight_mg"] for row in sequence.table()[6:8]] == ["25.5", "24.90"]
+
+
+def test_processing_shows_every_fault_of_the_table_at_its_cell(bench, sequence, as_user):
+    typed = {cell(sequence, 2, "standard_lot"): "", cell(sequence, 7, "weight_mg"): "0", cell(sequence, 8, "sample"): ""}
+    response = submit(as_user(bench.analyst), url(sequence), action="process", **typed)
+    faults = {i: list(row.errors) for i, row in enumerate(response.context["table"].rows, 1) if row.errors}
+    assert faults == {2: ["standard_lot"], 7: ["weight_mg"], 8: ["sample"]}
+    assert not sequence.jobs.exists()
+
+
+def workbook(rows):
+    book, out = Workbook(), BytesIO()
+    for row in rows:
+        book.active.append(row)
+    book.save(out)
+    return out.getvalue()
+
+
+ROWS = [["File", "Type", "Sample", "Weight (mg)", "standard_lot", f"amount:{DRUG.lower()}"]]
+ROWS += [["data\\B.csv", "Standard", "", "", "rs-2041", "0,25"], ["a", "sample", "L-100", "25,1", "", ""]]
+
+
+@pytest.mark.parametrize("table", [workbook(ROWS), "\r\n".join(map(";".join, ROWS)).encode("utf-16")], ids=["xlsx", "csv"])
+def test_an_uploaded_table_fills_and_orders_the_rows(bench, assay, sample, empty, as_user, table):
+    services.add_files(bench.analyst, empty, [("a.csv", trace(1)), ("b.csv", trace(2))])
+    assert submit(as_user(bench.analyst), url(empty), table=SimpleUploadedFile("t", table)).status_code == 302
+    assert [(r.file_name, r.type, r.sample, r.lots, r.numbers) for r in empty.table()] == [
+        ("b.csv", "standard", None, [assay.lot], {f"amount:{DRUG}": "0.25"}),
+        ("a.csv", "sample", sample, [], {"weight_mg": "25.1"}),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("table", "why"),
+    [
+        ("file,type\nz.csv,blank", "z.csv is not among the files"),
+        ("file,type\na.csv,blank\na.csv,blank", "names a.csv twice"),
+        (f"file,type,potency:{DRUG}\na.csv,standard,99", "Potency comes from"),
+    ],
+)
+def test_an_uploaded_table_that_does_not_fit_is_refused_whole(bench, empty, as_user, table, why):
+    services.add_files(bench.analyst, empty, [("a.csv", trace(1))])
+    response = submit(as_user(bench.analyst), url(empty), table=SimpleUploadedFile("t.csv", table.encode()))
+    assert why in response.text
+    assert empty.table()[0].type == "sample"
+
+
+def test_a_row_moves_to_the_number_typed(bench, sequence):
+    order = [row.pk for row in sequence.table()]
+    edit_row(bench, sequence, 1, position=3)
+    edit_row(bench, sequence, 8, position=1)
+    assert [row.pk for row in sequence.table()] == [order[i] for i in (7, 1, 2, 0, 3, 4, 5, 6)]
+
+
+def test_a_table_changed_by_someone_else_is_not_overwritten_unseen(bench, sequence, as_user):
+    client = as_user(bench.analyst)
+    opened = form_values(client.get(url(sequence)))
+    edit_row(bench, sequence, 7, preparation="3")
+    assert "Someone has changed this table" in client.post(url(sequence), opened).text
+    assert sequence.table()[6].preparation == "3"
+
+
+def test_a_change_after_results_needs_a_reason_and_a_new_run(bench, sequence, run):
+    with pytest.raises(Refused, match="give a reason"):
+        edit_row(bench, sequence, 7, preparation="3")
+    assert sequence.table()[6].preparation == "1"
+    edit_row(bench, sequence, 7, "Mislabelled.", preparation="3")
+    with pytest.raises(Refused, match="being prepared"):
+        bench.submit(run)

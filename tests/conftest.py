@@ -1,0 +1,35 @@
+import os
+import shutil
+
+import pytest
+from filelock import FileLock
+
+from tests.lab_process import LabProcess
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """CI installs everything, so there a skip is a test that silently did not run."""
+    report = yield
+    if report.skipped and os.environ.get("TEST_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped, which TEST_NO_SKIPS forbids: {report.longrepr}"
+    return report
+
+
+@pytest.fixture
+def empty_lab(tmp_path):
+    with LabProcess(tmp_path / "home") as lab:
+        yield lab
+
+
+@pytest.fixture
+def demo_lab(empty_lab, tmp_path_factory):
+    """A copy of the demo lab, which is made once however many processes run the tests."""
+    base = tmp_path_factory.getbasetemp()
+    original = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "demo"
+    with FileLock(f"{original}.lock"):
+        done = original.exists() or LabProcess(original).run("demo", "--no-serve")
+        assert done is True or done.returncode == 0, done.stderr
+    shutil.copytree(original, empty_lab.home)
+    return empty_lab
