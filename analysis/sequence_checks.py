@@ -31,6 +31,7 @@ def check_sequence(
     """Cells of the rows in use that are missing, at odds with each other, or filled but of no effect."""
     faults = []
     earlier: dict[str, list[tuple[int, Injection]]] = {}
+    spellings: dict[str, str] = {}
     for position, given in enumerate(injections, 1):
         if given.excluded:
             continue
@@ -41,6 +42,9 @@ def check_sequence(
             content = any(limit.quantity == "content_percent" for limit in its_limits)
             found += _sample_faults(row, earlier.setdefault(row.sample, []), content)
             earlier[row.sample].append((position, row))
+            spelling = spellings.setdefault("".join(row.sample.casefold().split()), row.sample)
+            if spelling != row.sample:
+                found.append(("sample", f"{row.sample!r} and {spelling!r} differ only in case or spaces."))
         faults += [RowFault(position, column, words) for column, words in found]
     return faults
 
