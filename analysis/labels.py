@@ -30,6 +30,7 @@ LABELS: dict[str, str] = {
     "saturated": "Saturated apex",
     "truncated": "Cut off by the end of the trace",
     "undersampled": "Too few points across the peak",
+    "shoulder": "Includes a shoulder",
     "manual": "Integrated manually",
     "ambiguous": "Ambiguous identification",
     "outside_range": "Outside the calibrated range",

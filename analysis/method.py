@@ -38,7 +38,7 @@ Measure = Literal[
     "flagged_peaks",
 ]
 Quantity = Literal["amount", "content_percent"]
-Flag = Literal["undersampled", "saturated", "truncated", "manual", "ambiguous", "outside_range"]
+Flag = Literal["undersampled", "saturated", "truncated", "shoulder", "manual", "ambiguous", "outside_range"]
 
 DEFAULT_LIMITS = {
     "resolution": {"min": "1.5"},

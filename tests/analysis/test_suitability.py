@@ -88,13 +88,12 @@ def test_measures_of_gaussian_peaks(criterion, expected):
 
 def test_tailing_and_asymmetry_of_a_known_shape():
     flat = trace(0, rate_hz=20)
-    offset = flat.time_min - 4
-    # Half Gaussians, the back twice as wide as the front, keep that ratio at every height.
-    skewed = replace(
-        flat, signal=flat.signal + 100 * np.exp(-0.5 * (offset / np.where(offset < 0, 0.04, 0.08)) ** 2)
-    )
-    assert judged({"measure": "tailing"}, standard(skewed)).value == pytest.approx(1.5, rel=0.03)
-    assert judged({"measure": "asymmetry", "max": "3"}, standard(skewed)).value == pytest.approx(2, rel=0.05)
+    # A log-normal peak is at a fraction f of its height where ln x = ±0.3 √(−2 ln f); its apex is at x = 1.
+    x = np.maximum(1 + (flat.time_min - 4) / 0.2, 1e-9)
+    skewed = standard(replace(flat, signal=flat.signal + 100 * np.exp(-0.5 * (np.log(x) / 0.3) ** 2)))
+    at_5, at_10 = (math.exp(0.3 * math.sqrt(-2 * math.log(f))) for f in (0.05, 0.1))  # back / front
+    assert judged({"measure": "tailing"}, skewed).value == pytest.approx((1 + at_5) / 2, rel=0.02)
+    assert judged({"measure": "asymmetry", "max": "3"}, skewed).value == pytest.approx(at_10, rel=0.03)
 
 
 def test_peak_to_valley():
