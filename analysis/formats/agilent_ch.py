@@ -108,7 +108,10 @@ def _counts(data: bytes, start: int, version: int, notes: list[str]) -> Array:
     limits.check_points((len(data) - start) // 8)
     if version == 179:
         return np.frombuffer(data, "<f8", offset=start).astype(np.float64)
-    words = memoryview(np.frombuffer(data, ">i2", offset=start).astype(np.int16).tobytes()).cast("h")
+    packed = np.frombuffer(data, ">i2", offset=start).astype(np.int16)
+    whole_values = int(np.count_nonzero(packed == (0x7FFF if version in (81, 181) else -0x8000)))
+    limits.check_points(len(packed) - 3 * min(whole_values, len(packed) // 4))
+    words = memoryview(packed.tobytes()).cast("h")
     try:
         if version in (81, 181):
             counts, ends_in_zero = _second_differences(words)
@@ -132,7 +135,6 @@ def _differences(words: "memoryview[int]") -> Array:
     while record := words[i]:
         if record >> 8 != 0x10:
             raise InputError(f"The Agilent file is damaged after point {len(counts):,}.")
-        limits.check_points(len(counts))
         i += 1
         for _ in range(record & 0xFF):
             if words[i] == -0x8000:  # too far to step: the whole value follows
@@ -150,7 +152,7 @@ def _second_differences(words: "memoryview[int]") -> tuple[Array, bool]:
     counts = array("d")
     value = slope = i = 0
     word = -1
-    while i < len(words) and len(counts) <= limits.MAX_POINTS:
+    while i < len(words):
         word = words[i]
         if word == 0x7FFF:
             value = words[i + 1] << 32 | (words[i + 2] & 0xFFFF) << 16 | words[i + 3] & 0xFFFF
@@ -161,7 +163,6 @@ def _second_differences(words: "memoryview[int]") -> tuple[Array, bool]:
             value += slope
             i += 1
         counts.append(value)
-    limits.check_points(len(counts))
     return np.array(counts), word == 0
 
 

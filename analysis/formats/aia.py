@@ -1,8 +1,8 @@
 """AIA/ANDI (ASTM E1947): one channel and its peak table in a classic netCDF file."""
 
 import io
-import warnings
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from analysis.errors import InputError
 from analysis.formats import limits, units
 from analysis.formats.dates import acquisition_time
 from analysis.formats.text import decode_label
-from analysis.formats.vendor_scale import in_trace_units
+from analysis.formats.vendor_scale import StoredPeak, in_trace_units
 from analysis.trace import Array, Hints, Recording, Trace, VendorPeak
 
 READER = "AIA/ANDI 1"
@@ -19,6 +19,7 @@ READER = "AIA/ANDI 1"
 _NULL = -9999.0  # the standard's mark for a number that is not known
 _UNWRITTEN = {"f": 9.9e36, "d": 9.9e36, "i": -2147483647, "h": -32767}  # netCDF's fill values
 _MAX_PEAKS = 10_000
+_MAX_HEADER_READS = 100_000
 
 
 @dataclass(frozen=True)
@@ -89,19 +90,21 @@ def _open(data: bytes, hints: Hints) -> _Dataset:
     from scipy.io import netcdf_file  # a fifth of a second that other formats need not pay
 
     try:
-        with warnings.catch_warnings(), netcdf_file(_Strict(data), mmap=False) as file:
-            warnings.simplefilter("ignore")
+        with netcdf_file(_Strict(data), mmap=False) as file:
             return _Dataset(dict(file._attributes), dict(file.variables), hints.encoding)
     except Exception:  # SciPy trusts the header, and fails in many ways when it lies
         raise InputError("The AIA file is truncated or damaged: it does not match its own header.") from None
 
 
 class _Strict(io.BytesIO):
-    """Fails at a read beyond the end, where SciPy would take what there is."""
+    """Fails at a read beyond the end, where SciPy would take what there is, and at an endless header."""
+
+    _reads = 0
 
     def read(self, size: int | None = -1) -> bytes:
         data = super().read(size)
-        if len(data) != size:
+        self._reads += 1
+        if len(data) != size or self._reads > _MAX_HEADER_READS:
             raise EOFError
         return data
 
@@ -143,23 +146,25 @@ def _times(dataset: _Dataset, count: int, notes: list[str]) -> Array:
     return (delay or 0.0) + interval * np.arange(count, dtype=np.float64)
 
 
-def _peaks(dataset: _Dataset, per_minute: float) -> list[VendorPeak]:
+def _peaks(dataset: _Dataset, per_minute: float) -> list[StoredPeak]:
     """The table as stored: the standard gives its areas and heights no unit."""
-    times = dataset.numbers("peak_retention_time")[:_MAX_PEAKS]
-    areas, heights = dataset.numbers("peak_area"), dataset.numbers("peak_height")
-    names = dataset.variables["peak_name"].data if "peak_name" in dataset.variables else np.empty(0)
-
-    def known(values: Array, i: int) -> float | None:
-        usable = i < len(values) and np.isfinite(values[i]) and values[i] not in (_NULL, -1)
-        return float(values[i]) if usable else None
-
-    return [
-        VendorPeak(
-            float(time) / per_minute,
-            known(areas, i),
-            known(heights, i),
-            decode_label(names[i].tobytes(), dataset.encoding) if names.ndim == 2 and i < len(names) else "",
-        )
-        for i, time in enumerate(times)
-        if np.isfinite(time) and time > 0
+    columns = [
+        dataset.numbers(f"peak_{name}")[:_MAX_PEAKS].tolist()
+        for name in ("retention_time", "start_time", "end_time", "area", "height")
     ]
+    names = dataset.variables["peak_name"].data if "peak_name" in dataset.variables else np.empty(0)
+    table = []
+    for i, (time, start, end, area, height) in enumerate(zip_longest(*columns, fillvalue=np.nan)):
+        if 0 < time < np.inf:
+            name = (
+                decode_label(names[i].tobytes(), dataset.encoding)
+                if names.ndim == 2 and i < len(names)
+                else ""
+            )
+            peak = VendorPeak(time / per_minute, _known(area), _known(height), name)
+            table.append(StoredPeak(peak, start / per_minute, end / per_minute))
+    return table
+
+
+def _known(value: float) -> float | None:
+    return value if np.isfinite(value) and value not in (_NULL, -1) else None  # Varian's null is −1

@@ -1,7 +1,6 @@
 """The text export of Chromeleon 6 and 7: name and value lines, then time, step and value."""
 
 import re
-from itertools import islice
 
 from analysis.errors import InputError
 from analysis.formats import checks, units
@@ -11,7 +10,7 @@ from analysis.formats.fields import Fields
 from analysis.formats.headings import Heading, heading
 from analysis.formats.numbers import is_number, parse_number, quoted
 from analysis.formats.table import split
-from analysis.formats.text import lines
+from analysis.formats.text import header_lines
 from analysis.trace import Array, Hints, Recording, Trace
 
 READER = "Chromeleon text 1"
@@ -22,7 +21,6 @@ _SIGNATURE = re.compile(
     re.MULTILINE | re.IGNORECASE,
 )
 _HEADINGS = re.compile(r'^[ "]*Time ?\(\w+\)[ "]*([\t;,]).*', re.MULTILINE | re.IGNORECASE)
-_MAX_HEADER_LINES = 1000
 
 
 def recognises(head: str) -> bool:
@@ -36,7 +34,7 @@ def read(text: str, hints: Hints) -> Recording:
             "The Chromeleon export has no data points. It is truncated, or was made without them."
         )
     delimiter = top[1]
-    header = islice(lines(text, 0, top.start()), _MAX_HEADER_LINES)
+    header = header_lines(text, 0, top.start())
     fields = Fields((split(line, delimiter) for _, line in header), delimiter)
     headings = [heading(cell) for cell in split(top[0], delimiter)]
     columns = [i for i, own in enumerate(headings) if i and not re.match("step|integr", own.words)]

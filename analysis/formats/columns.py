@@ -124,6 +124,7 @@ class Block:
                 if len(cells) > self.width:
                     raise InputError(f"There are {len(cells)} values where {self.width} are expected.")
                 cells += [""] * (self.width - len(cells))
+                self._check_spill(cells)
                 for cell in (cells[column] for column in self.columns):
                     if not cell and not blanks:
                         raise InputError("A value is missing. The file may be truncated.")
@@ -131,6 +132,12 @@ class Block:
             except InputError as error:
                 raise InputError(f"Line {line_number(self.text, offset)}: {error}") from None
         return np.array(values, dtype=np.float64).reshape(-1, len(self.columns))
+
+    def _check_spill(self, cells: list[str]) -> None:
+        """An unquoted 1,234 reads as 1 if an empty column of remarks is there to take the rest."""
+        last = max(self.columns)
+        if self.delimiter == "," and last + 1 < len(cells) and re.fullmatch(r"\d+(\.\d*)?", cells[last + 1]):
+            raise InputError(f"A comma seems to split the number {quoted(','.join(cells[last : last + 2]))}.")
 
     def _check_last_line(self, notes: list[str]) -> None:
         """A file cut inside its last number still has the right count of points."""

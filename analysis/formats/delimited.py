@@ -17,12 +17,11 @@ from analysis.formats.fields import Fields
 from analysis.formats.headings import Heading, heading
 from analysis.formats.numbers import is_number, quoted
 from analysis.formats.table import DELIMITERS, split
-from analysis.formats.text import line_number, lines
+from analysis.formats.text import header_lines, line_number
 from analysis.trace import Array, Hints, Recording, Trace
 
 READER = "Delimited text 1"
 
-_MAX_TITLE_LINES = 1000
 _MAX_FOOTER_LINES = 20
 _SAMPLE_ROWS = 10
 
@@ -87,8 +86,8 @@ def read(text: str, hints: Hints) -> Recording:
 def _find_layout(text: str) -> _Layout:
     """Numbers begin at the first two rows in succession that one delimiter splits into numbers."""
     above: list[tuple[int, str]] = []
-    filled = (line for line in islice(lines(text), 10 * _MAX_TITLE_LINES) if line[1].strip(DELIMITERS + ' "'))
-    for first, second in islice(pairwise(filled), _MAX_TITLE_LINES):
+    filled = (line for line in header_lines(text) if line[1].strip(DELIMITERS + ' "'))
+    for first, second in pairwise(filled):
         for delimiter in DELIMITERS + " ":
             if delimiter in first[1] and _begins_numbers(first[1], second[1], above, delimiter):
                 return _layout(text, above, first[0], delimiter)
@@ -100,12 +99,11 @@ def _begins_numbers(first: str, second: str, above: list[tuple[int, str]], delim
     rows = split(first, delimiter), split(second, delimiter)
     if not all(sum(map(is_number, row)) >= 2 for row in rows):
         return False
-    if delimiter == "," and any(re.search(r"\d[;\t]\s*[-\d]", line) for line in (first, second)):
-        return False  # decimal commas
+    spaced = re.match(r" *-?\d+,\d+ +-?\d", first) and not (above and "," in above[-1][1])
+    if delimiter == "," and (spaced or re.search(r"\d[;\t]\s*[-\d]", first)):
+        return False  # its commas are decimal marks
     if all(is_number(next(filter(None, row))) for row in rows):
-        return delimiter != "," or all(
-            is_number(cell) or not re.fullmatch(r"[-\d. ]+", cell) for cell in rows[0]
-        )
+        return True
     # Rows that begin with a name are numbers only under a heading for time.
     return bool(above) and _names_time(split(above[-1][1], delimiter))
 
@@ -171,7 +169,7 @@ def _with_units(names: list[str], unit_row: list[str]) -> list[Heading]:
 
 
 def _rows(text: str, start: int, delimiter: str) -> Iterator[list[str]]:
-    return (cells for _, line in islice(lines(text, start), 1000) if (cells := split(line, delimiter)))
+    return (cells for _, line in header_lines(text, start) if (cells := split(line, delimiter)))
 
 
 def _title_fields(layout: _Layout) -> Fields:
@@ -179,9 +177,7 @@ def _title_fields(layout: _Layout) -> Fields:
     for row in layout.title:
         name, *value = re.split(r"[:=]", row[0], maxsplit=1) if row else [""]
         rows.append([name, *filter(None, map(str.strip, value + row[1:]))])
-        if re.search(r"(?i)multiplier|scal(e|ing) factor", name) and re.search(
-            r"(?i)intens|axis|signal|scal", name
-        ):
+        if re.search(r"(?i)(intensity|axis|signal) multiplier|scal(e|ing) factor", name):
             raise InputError(
                 f"Its title has {quoted(name)}, but it is not an export whose scaling is known. "
                 "Use the instrument's own export, unedited."

@@ -1,7 +1,6 @@
 """The ASCII export of EZChrom and its kin (.asc): a header with a column per channel, then a value a line."""
 
 import re
-from itertools import islice
 
 import numpy as np
 
@@ -12,14 +11,13 @@ from analysis.formats.dates import acquisition_time
 from analysis.formats.fields import Fields, field_count, field_number, key
 from analysis.formats.numbers import Mark, decimal_mark, is_number, quoted
 from analysis.formats.table import split
-from analysis.formats.text import lines
+from analysis.formats.text import header_lines
 from analysis.trace import Hints, Recording, Trace
 
 READER = "EZChrom ASCII 1"
 
 _COUNTS = re.compile(r'^[ "]*Total Data Points:?[ "]*?([\t;,]| (?=\d))', re.MULTILINE | re.IGNORECASE)
 _SIGNATURE = re.compile(r'^[ "]*(Maxchannels|[XY] Axis (Title|Multiplier))', re.MULTILINE | re.IGNORECASE)
-_MAX_HEADER_LINES = 500
 
 
 def recognises(head: str) -> bool:
@@ -70,7 +68,7 @@ def read(text: str, hints: Hints) -> Recording:
 def _header(text: str, delimiter: str, counts_at: int) -> tuple[Fields, int]:
     """The fields, and where the values begin."""
     rows: list[list[str]] = []
-    for offset, line in islice(lines(text), _MAX_HEADER_LINES):
+    for offset, line in header_lines(text):
         cells = split(line, delimiter)
         if cells and offset > counts_at and is_number(cells[0]):
             return Fields(rows, delimiter), offset

@@ -8,6 +8,9 @@ MAX_FILE_BYTES = 256 * MIB  # one injection: a file, or a .D folder
 MAX_POINTS = 10_000_000  # over all channels of an injection
 MAX_CHANNELS = 1_000
 MAX_LINE_CHARS = 100_000
+MAX_HEADER_CHARS = MIB // 2  # the text above the numbers
+MAX_HEADER_LINES = 5_000
+MAX_TABLE_BYTES = 16 * MIB
 MAX_TABLE_ROWS = 100_000
 
 MAX_BATCH_BYTES = 1024 * MIB  # a folder, or all that an upload's zips expand to

@@ -10,6 +10,8 @@ from analysis.formats import limits
 
 _DAMAGED = "The file is damaged: the XML in it cannot be read."
 _MAX_TREE_BYTES = 16 * limits.MIB
+_MAX_TAGS = 12_000_000  # a full sheet of two columns
+_MAX_HELD = 100_000  # elements in one row
 
 
 def parse(data: bytes) -> Element:
@@ -25,10 +27,18 @@ def parse(data: bytes) -> Element:
 def each(data: bytes, name: str) -> Iterator[Element]:
     """Elements of one name in any namespace. Each is emptied after use, so a long sheet fits in memory."""
     _refuse_entities(data)
+    if data.count(b"<") > _MAX_TAGS:
+        raise InputError(f"The workbook has more than the limit of {_MAX_TAGS:,} XML tags. Save it as CSV.")
     suffix = "}" + name
+    held = 0
     try:
-        for _, element in ElementTree.iterparse(io.BytesIO(data)):
-            if element.tag.endswith(suffix):
+        for event, element in ElementTree.iterparse(io.BytesIO(data), ("start", "end")):
+            if event == "start":
+                held += 1
+                if held > _MAX_HELD:
+                    raise ValueError(name)
+            elif element.tag.endswith(suffix):
+                held = 0
                 yield element
                 element.clear()
     except (ElementTree.ParseError, LookupError, ValueError):

@@ -78,7 +78,7 @@ def _read_zip(data: bytes, name: str, hints: Hints) -> Recording:
         raise unsupported.refusal(name)
     if agilent.is_folder(archive):
         return agilent.read_folder(archive, hints)
-    sources = gather([(name, data)])
+    sources = gather([("zip", data)])
     if len(sources) > 1:
         raise InputError(f"The zip holds {len(sources)} files or injections, where one is expected.")
     if sources[0].error:

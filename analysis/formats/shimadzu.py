@@ -13,7 +13,7 @@ from analysis.formats.fields import Fields, key
 from analysis.formats.headings import heading
 from analysis.formats.numbers import Mark, is_number, parse_number
 from analysis.formats.table import split
-from analysis.formats.text import lines
+from analysis.formats.text import header_lines
 from analysis.trace import Hints, Recording, Trace, VendorPeak
 
 READER = "Shimadzu ASCII 1"
@@ -24,7 +24,6 @@ _SIGNATURE = re.compile(
     re.MULTILINE | re.IGNORECASE,
 )
 _MAX_SECTIONS = 10_000
-_MAX_FIELD_LINES = 5_000
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class _Section:
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """The first rows that hold anything, each with the offset at which it ends."""
         delimiter = self.delimiter
-        for offset, line in islice(lines(self.text, self.start, self.end), _MAX_FIELD_LINES):
+        for offset, line in header_lines(self.text, self.start, self.end):
             if cells := split(line, delimiter):
                 yield offset + len(line) + 1, cells
 

@@ -9,7 +9,7 @@ from itertools import groupby, islice
 from analysis.errors import InputError
 from analysis.formats import limits, unsupported, xlsx
 from analysis.formats.archive import Archive, is_zip
-from analysis.formats.text import decode, lines
+from analysis.formats.text import decode, header_lines, lines
 from analysis.trace import Hints
 
 DELIMITERS = "\t;,|"  # in order of trust: a comma may be a decimal mark
@@ -19,7 +19,8 @@ _END = "\0"  # never in decoded text
 
 def read_table(data: bytes, hints: Hints = Hints()) -> list[list[str]]:  # noqa: B008
     """Cells as stripped text. Row i is line i + 1, and a blank row is an empty list."""
-    limits.check_size(len(data))
+    if len(data) > limits.MAX_TABLE_BYTES:
+        raise InputError(f"The table is larger than the limit of {limits.MAX_TABLE_BYTES // limits.MIB} MiB.")
     if is_zip(data):
         sheets = xlsx.sheets(Archive(data), hints)
         rows = next((rows for _, rows in sheets), [])
@@ -31,7 +32,7 @@ def read_table(data: bytes, hints: Hints = Hints()) -> list[list[str]]:  # noqa:
     _check_rows(text.count("\n"))
     if declared := _DECLARED.match(text):
         return _rows(text[declared.end() :], declared[1])
-    sample = [line for _, line in islice(lines(text), 200) if line.strip()]
+    sample = [line for _, line in islice(header_lines(text), 200) if line.strip()]
     return _rows(text, max(DELIMITERS, key=lambda delimiter: _fit(sample, delimiter)))
 
 

@@ -3,8 +3,10 @@
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from analysis.errors import InputError
+from analysis.formats import limits
 from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.codepages import likely_code_pages
 
@@ -16,7 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # What a short Chinese name turns into when its bytes happen to be valid UTF-8.
-_ACCIDENTAL_UTF8 = re.compile("[\u0180-\u036f\u0460-\u058f\u0700-\u07ff]")
+_ACCIDENTAL_UTF8 = re.compile("[\u0180-\u02ff\u0460-\u058f\u0700-\u07ff]|[\u0300-\u036f](?<![A-Za-z].)")
 _SAMPLE_CHARS = 1 << 16
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -66,6 +68,14 @@ def lines(text: str, start: int = 0, end: int | None = None) -> Iterator[tuple[i
         stop = end if stop < 0 else stop
         yield start, text[start:stop]
         start = stop + 1
+
+
+def header_lines(text: str, start: int = 0, end: int | None = None) -> Iterator[tuple[int, str]]:
+    """As `lines`, but only as far as a header may reach."""
+    for offset, line in islice(lines(text, start, end), limits.MAX_HEADER_LINES):
+        if offset - start > limits.MAX_HEADER_CHARS:
+            return
+        yield offset, line
 
 
 def line_number(text: str, offset: int) -> int:

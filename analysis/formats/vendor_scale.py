@@ -6,10 +6,11 @@ least sixteen times apart, so a rough measure of the largest peaks tells which i
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from analysis.trace import Trace, VendorPeak
+from analysis.trace import Array, Trace, VendorPeak
 
 _PREFIXES = (1.0, 1e-3, 1e-6, 1e3)
 _AREA_FACTORS = (*_PREFIXES, *(60 * prefix for prefix in _PREFIXES))
@@ -17,51 +18,61 @@ _AGREEMENT = 1.4
 _GAUSSIAN_AREA = 1.0645  # over height × width at half height
 
 
-def in_trace_units(peaks: Sequence[VendorPeak], trace: Trace, notes: list[str]) -> tuple[VendorPeak, ...]:
+class StoredPeak(NamedTuple):
+    peak: VendorPeak  # its area and height as stored
+    start_min: float  # NaN where unknown
+    end_min: float
+
+
+def in_trace_units(table: Sequence[StoredPeak], trace: Trace, notes: list[str]) -> tuple[VendorPeak, ...]:
     """The peaks with areas in the trace's unit × s, and without figures whose unit cannot be told."""
-    if not peaks or len(trace.signal) < 2 or len(trace.signal) != len(trace.time_min):
+    if not table or len(trace.signal) < 2 or len(trace.signal) != len(trace.time_min):
         return ()
-    largest = sorted(peaks, key=lambda peak: -(peak.area or peak.height or 0))[:5]
-    measured = [(peak, *_roughly(trace, peak.rt_min)) for peak in largest]
-    area = _factor("areas", [(own, peak.area) for peak, own, _ in measured], _AREA_FACTORS, notes)
-    height = _factor("heights", [(own, peak.height) for peak, _, own in measured], _PREFIXES, notes)
+    largest = sorted(table, key=lambda row: -(row.peak.area or row.peak.height or 0))[:5]
+    measured = np.array([_roughly(trace, peak.rt_min, start, end) for peak, start, end in largest])
+    area = _factor("areas", measured[:, 1:], [row.peak.area for row in largest], _AREA_FACTORS, notes)
+    height = _factor("heights", measured[:, :1], [row.peak.height for row in largest], _PREFIXES, notes)
     return tuple(
         replace(
             peak,
             area=None if area is None or peak.area is None else peak.area * area,
             height=None if height is None or peak.height is None else peak.height * height,
         )
-        for peak in peaks
+        for peak, _, _ in table
     )
 
 
-def _roughly(trace: Trace, rt_min: float) -> tuple[float, float]:
-    """Area and height of the peak at a time, above the lowest signal on either side."""
+def _roughly(trace: Trace, rt_min: float, start_min: float, end_min: float) -> tuple[float, float, float]:
+    """A peak's height, its area as a Gaussian, and its area between the vendor's limits, or NaN."""
     times, signal = trace.time_min, trace.signal
     near = int(np.clip(np.searchsorted(times, rt_min), 0, len(times) - 1))
     first = max(0, near - 2)
     apex = first + int(np.argmax(signal[first : near + 3]))
     reach = max(10, len(signal) // 4)
-    for _ in range(4):  # closes in from the whole run's baseline to the peak's own
-        before, after = signal[max(0, apex - reach) : apex + 1], signal[apex : apex + reach]
-        height = float(signal[apex] - max(before.min(), after.min()))
-        half = signal[apex] - height / 2
-        low = np.flatnonzero(signal <= half)
-        left, right = low[low < apex].max(initial=0), low[low > apex].min(initial=len(signal) - 1)
-        reach = max(10, 3 * int(right - left))
+    height = float(signal[apex] - np.percentile(signal[max(0, apex - reach) : apex + reach], 10))
+    half = signal[apex] - height / 2
+    low = np.flatnonzero(signal < half)
+    left, right = low[low < apex].max(initial=0), low[low > apex].min(initial=len(signal) - 1)
     rise, fall = [left, min(left + 1, apex)], [right, max(right - 1, apex)]
     width_min = np.interp(half, signal[fall], times[fall]) - np.interp(half, signal[rise], times[rise])
-    return float(_GAUSSIAN_AREA * height * width_min * 60), height
+    inside = (start_min <= times) & (times <= end_min)
+    between = np.nan
+    if start_min < rt_min < end_min and inside.sum() > 2:
+        between = float(np.trapezoid(signal[inside] - signal[inside][[0, -1]].mean(), 60 * times[inside]))
+    return height, float(_GAUSSIAN_AREA * height * width_min * 60), between
 
 
 def _factor(
-    what: str, pairs: list[tuple[float, float | None]], factors: Sequence[float], notes: list[str]
+    what: str, measured: Array, stored: list[float | None], factors: Sequence[float], notes: list[str]
 ) -> float | None:
-    if not any(stored for _, stored in pairs):
+    """The factor that most peaks agree on. `measured` has a row per peak, a column per estimate."""
+    known = [i for i, value in enumerate(stored) if value]
+    if not known:
         return None
-    ratios = [own / stored for own, stored in pairs if stored and stored > 0]
+    ratios = measured[known] / np.array([[stored[i]] for i in known])
     for factor in factors:
-        if 2 * sum(1 / _AGREEMENT < ratio / factor < _AGREEMENT for ratio in ratios) > len(ratios):
+        agree = (ratios > factor / _AGREEMENT) & (ratios < factor * _AGREEMENT)
+        if 2 * agree.any(axis=1).sum() > len(known):
             if factor != 1:
                 notes.append(f"The vendor's peak {what} have no unit; × {factor:g} fits them to the trace.")
             return factor

@@ -1,7 +1,7 @@
 """Empower's ASCII export (.arw): the fields that the export method chose, then minutes and signal."""
 
 import re
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from analysis.errors import InputError
 from analysis.formats import checks, units
@@ -11,7 +11,7 @@ from analysis.formats.fields import Fields, key
 from analysis.formats.headings import heading
 from analysis.formats.numbers import Mark, is_number, parse_number
 from analysis.formats.table import split
-from analysis.formats.text import lines
+from analysis.formats.text import header_lines
 from analysis.trace import Array, Hints, Recording, Trace
 
 READER = "Waters ARW 1"
@@ -27,7 +27,6 @@ _SIGNATURE = re.compile(
     re.MULTILINE | re.IGNORECASE,
 )
 _FIELD_3D = re.compile(r'^"?Wavelength"?[\t;,].*\n+"?Time"?[ \t;,]*$', re.MULTILINE | re.IGNORECASE)
-_MAX_HEADER_LINES = 500
 
 
 def recognises(head: str) -> bool:
@@ -98,7 +97,7 @@ def _header(text: str) -> list[str]:
     """The lines above the first that is all numbers. The row under a row of names is its values."""
     header: list[str] = []
     values_follow = False
-    for _, line in islice(lines(text), _MAX_HEADER_LINES):
+    for _, line in header_lines(text):
         cells = _cells(line)
         if cells and not values_follow and is_number(cells[0]):
             break

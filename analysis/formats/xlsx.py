@@ -131,6 +131,8 @@ def _rows(sheet: bytes, cells: _Cells) -> Rows:
     number = size = 0
     for row in markup.each(sheet, "row"):
         number = int(row.get("r", number + 1))
+        if not len(rows) < number <= _MAX_ROWS:
+            raise ValueError(number)
         texts: list[str] = []
         column = -1
         for cell in row:
@@ -141,8 +143,6 @@ def _rows(sheet: bytes, cells: _Cells) -> Rows:
                 texts += [""] * (column - len(texts)) + [text]
                 size += len(text)
         if texts:
-            if not len(rows) < number <= _MAX_ROWS:
-                raise ValueError(number)
             size += 8 * len(texts)
             limits.check_size(size)
             rows.extend([] for _ in range(number - 1 - len(rows)))

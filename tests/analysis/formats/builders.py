@@ -32,7 +32,7 @@ def shimadzu(sample="Lot 7", acquired="21/08/2024 16:11:10", channels=("Detector
         f"[Configuration]\nInstrument Name\tLC-3\n# of Channels\t{len(channels)}\n\n"
         "[Peak Table(Detector A)]\n# of Peaks\t1\nPeak#\tR.Time\tArea\tHeight\tName\n"
         f"1\t0.500\t{AREA:.0f}\t{HEIGHT}\tCaffeine\n\n"
-        "[LC Status Trace(Pump A Pressure)]\n# of Points\t2\nR.Time (min)\tIntensity\n0.00000\t9\n1.00000\t9\n"
+        "[LC Status Trace(Pump A Pressure)]\n# of Points\t2\nR.Time (min)\tIntensity\n0.0\t9\n1.0\t9\n"
     ) + "".join(
         f"\n[LC Chromatogram({channel})]\nInterval(msec)\t500\n# of Points\t121\nIntensity Units\tmV\n"
         f"Intensity Multiplier\t0.001\nWavelength(nm)\t272\nR.Time (min)\tIntensity\n{points}"

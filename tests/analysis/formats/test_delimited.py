@@ -61,6 +61,7 @@ def test_times_that_may_be_seconds_need_their_unit_stated(headings):
         "Time (min)\tS\n0.5\t1,234.5\n1.0\t987.25\n1.5\t1,000,000\n",
         'Time (min),S\n0.5,"1,234.5"\n1.0,987.25\n1.5,"1,000,000"\n',
         'Time (min),S\n"0,5","1 234,5"\n"1,0","987,25"\n"1,5",1\u00a0000\u00a0000\n',
+        "Time (min) S\n0,5 1.234,5\n1,0 987,25\n1,5 1000000\n",
         "Time (min);S\n0.5;1'234.5\n1.0;987.25\n1.5;1E6\n",
     ],
 )
@@ -78,6 +79,10 @@ def test_a_mark_that_no_number_proves_must_be_stated(mark, as_decimals, as_thous
         recorded(text)
     assert recorded(text, decimal=as_decimals).traces[0].signal[1] == 1.234
     assert recorded(text, decimal=as_thousands).traces[0].signal[1] == 1234
+
+
+def test_a_space_in_a_number_does_not_make_the_delimiter_a_decimal_comma():
+    assert recorded("Time (s),Counts\n0,1 234\n1,1 235\n").traces[0].signal.tolist() == [1234, 1235]
 
 
 def test_the_time_column_is_found_by_name_and_other_columns_are_channels():
@@ -119,6 +124,7 @@ def test_a_long_file_is_read_whole_and_its_faults_placed():
         ("Time,Signal\n" + rows(",", comma=True), "4 values where 2"),
         (rows(",", comma=True), "Time repeats"),
         (make.csv() + make.csv(), "Line 123"),
+        ("Time,S,Remark\n" + rows().replace("\n", ",\n").replace("91.2", "1,091.2"), "Line 62: A comma"),
         ("RT,Area,Height\n1.2,300,20\n2.5,900,50\n", "peak table"),
         ("Volume (mL),RI\n" + rows(), "no column of times"),
         ("Wavelength (nm),Abs\n" + rows(), "no column of times"),
@@ -129,7 +135,7 @@ def test_a_long_file_is_read_whole_and_its_faults_placed():
         ("Time,S\n" + "".join(f"{i / 10},5432\n" for i in range(30))[:-3], "stops inside the number"),
         (make.csv().replace("0.500000,91.234\n", "0.500000,91.234\n" * 2), "Time repeats at point 62"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_what_would_give_wrong_numbers_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
