@@ -18,7 +18,7 @@ _TEXT = ("file", "type", "sample", "preparation", "standard_lot", "excluded")
 _NUMBERS = ("weight_mg", "volume_ml", "dilution")
 _HINTS = tuple(Hints.model_fields)
 _BY_COMPONENT = {"amount": "amounts", "potency": "potencies"}
-_CHOICES = ("type", "decimal", "time_unit")
+_CHOICES = ("type", "decimal", "time_unit", "date_order")
 _ALIASES = {
     "file_name": "file",
     "filename": "file",

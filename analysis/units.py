@@ -1,11 +1,13 @@
 """Units as people write them."""
 
+from analysis.formats.units import spell_unit
+
 _MASS_POWER = {"g": 3, "mg": 0, "ug": -3, "mcg": -3, "ng": -6, "pg": -9}  # of ten, in mg
 _VOLUME_POWER = {"l": 3, "dl": 2, "100ml": 2, "ml": 0, "ul": -3}  # in mL
 
 
 def same_unit(one: str, other: str) -> bool:
-    return _plain(one) == _plain(other)
+    return _plain(spell_unit(one)) == _plain(spell_unit(other))
 
 
 def mg_per_ml(unit: str) -> float | None:

@@ -2,9 +2,11 @@
 
 import os
 import re
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing
 
 
 def wait_for(condition, what, seconds=90):
@@ -18,7 +20,9 @@ def wait_for(condition, what, seconds=90):
 class LabProcess:
     def __init__(self, home):
         self.home = home
-        inherited = {k: v for k, v in os.environ.items() if k not in ("DATABASE_URL", "DJANGO_SETTINGS_MODULE")}
+        inherited = {
+            k: v for k, v in os.environ.items() if k not in ("DATABASE_URL", "DJANGO_SETTINGS_MODULE")
+        }
         self.env = inherited | {"CHROMLIMS_HOME": str(home)}
         self.log = home.with_suffix(".log")
         self.started = []
@@ -40,6 +44,10 @@ class LabProcess:
     def passwords(self):
         lines = (self.home / "demo-accounts.txt").read_text().splitlines()[1:]
         return dict(line.split() for line in lines)
+
+    def query(self, statement):
+        with closing(sqlite3.connect(self.home / "lab.sqlite3", timeout=30)) as database, database:
+            return database.execute(statement).fetchall()
 
     def run(self, *arguments):
         command = [sys.executable, "-m", "chromlims", *arguments]

@@ -84,7 +84,9 @@ def _table(model: type[Record], report: Report) -> Iterator[str]:
         if ids:
             span = span.filter(record_id__lte=ids[-1])
         latest = span.order_by().values("record_id").annotate(last=Max("number")).values("last")
-        vouched: dict[Any, str] = dict(Entry.objects.filter(number__in=latest).values_list("record_id", "record_digest"))
+        vouched: dict[Any, str] = dict(
+            Entry.objects.filter(number__in=latest).values_list("record_id", "record_digest")
+        )
         try:
             stored = {row.pk: row.digest() for row in model.objects.filter(pk__in=ids).iterator(20)}
         except _UNREADABLE:

@@ -1,11 +1,11 @@
 import pytest
 
-from chromlims.audit import triggers
 from analysis.method import Method
+from chromlims.audit import triggers
 from chromlims.demo.assay import DRUG, METHOD, Assay
+from chromlims.demo.bench import Bench
 from chromlims.methods.services import save_method
 from chromlims.review import services as review
-from chromlims.demo.bench import Bench
 
 
 @pytest.fixture
@@ -69,6 +69,9 @@ def full_lab(bench, assay, sample, run):
     bench.issue(sample)
     bench.process(assay.sequence({assay.sample("L-200"): 90}))
     limit = {"quantity": "amount", "component": DRUG, "max": "1"}
-    more = {"limits": [limit], "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]}}
+    more = {
+        "limits": [limit],
+        "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]},
+    }
     save_method(bench.analyst, Method.model_validate(METHOD | more), assay.version.method, "More rows.")
     return bench

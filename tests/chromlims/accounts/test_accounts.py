@@ -11,7 +11,9 @@ TEMPORARY = "hand-over-in-person"
 
 
 def test_signing_in_takes_the_id_in_any_case_and_is_recorded(bench, client):
-    response = submit(client, "/sign-in/?next=/samples/", username="Analyst", password=bench.passwords["analyst"])
+    response = submit(
+        client, "/sign-in/?next=/samples/", username="Analyst", password=bench.passwords["analyst"]
+    )
     assert response.url == "/samples/"
     entry = Entry.objects.last()
     assert (entry.event, entry.actor_id) == ("user.signed_in", bench.analyst.pk)
@@ -20,7 +22,9 @@ def test_signing_in_takes_the_id_in_any_case_and_is_recorded(bench, client):
 
 @pytest.mark.parametrize("target", ["//elsewhere.example/", "https://elsewhere.example/", "accounts:people"])
 def test_signing_in_leads_only_to_this_site(bench, client, target):
-    response = submit(client, f"/sign-in/?next={target}", username="analyst", password=bench.passwords["analyst"])
+    response = submit(
+        client, f"/sign-in/?next={target}", username="analyst", password=bench.passwords["analyst"]
+    )
     assert response.url == "/"
 
 
@@ -47,9 +51,15 @@ def test_wrong_passwords_at_sign_in_and_signing_add_up_to_a_lockout(bench):
 
 
 def test_a_signature_takes_ones_own_id_and_password(bench):
-    for username, holder in (("supervisor", "supervisor"), ("supervisor", "analyst"), ("analyst", "supervisor")):
+    for username, holder in (
+        ("supervisor", "supervisor"),
+        ("supervisor", "analyst"),
+        ("analyst", "supervisor"),
+    ):
         with pytest.raises(Refused, match="wrong"):
-            signing.identify(bench.analyst, Role.ANALYST, signing.Credentials(username, bench.passwords[holder], ""))
+            signing.identify(
+                bench.analyst, Role.ANALYST, signing.Credentials(username, bench.passwords[holder], "")
+            )
 
 
 def test_a_temporary_password_cannot_sign_or_reach_any_page(bench, as_user):
@@ -97,5 +107,7 @@ def test_deactivating_ends_a_session(bench, as_user):
 
 
 def test_renaming_changes_no_old_signature(bench, assay):
-    services.change_person(bench.administrator, bench.supervisor, "Renamed", [Role.SUPERVISOR], True, "Married.")
+    services.change_person(
+        bench.administrator, bench.supervisor, "Renamed", [Role.SUPERVISOR], True, "Married."
+    )
     assert {signature.printed_name for signature in Signature.objects.all()} == {"Demo Supervisor"}

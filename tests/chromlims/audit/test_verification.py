@@ -13,7 +13,7 @@ def alteration(model):
     """SQL that changes one column of a row."""
     for field in model._meta.concrete_fields:
         if isinstance(field, models.CharField) and not field.choices:
-            return f'"{field.column}" = \'tampered\''
+            return f"\"{field.column}\" = 'tampered'"
     for field in model._meta.concrete_fields:
         if isinstance(field, models.TextField | models.BooleanField):
             text = isinstance(field, models.TextField)
@@ -95,5 +95,8 @@ def test_an_altered_or_missing_file_is_named(sequence, lab_folder):
     (lab_folder / "files" / altered.path).write_bytes(b"other")
     (lab_folder / "files" / missing.path).unlink()
     assert sorted(verify().findings) == sorted(
-        [f"The stored file {altered.sha256} has been altered.", f"The stored file {missing.sha256} is missing."]
+        [
+            f"The stored file {altered.sha256} has been altered.",
+            f"The stored file {missing.sha256} is missing.",
+        ]
     )

@@ -28,7 +28,14 @@ def test_a_certificate_has_results_signatures_and_trail_of_its_own_sample_alone(
     bench.release(assay.sequence({sample: 99.6, other: 101.2}))
     certificate = bench.issue(sample)
     text = pdf_text(files.read(certificate.pdf))
-    for expected in (certificate.number, "L-100", "99.6 %", "98.0 to 102.0 %", "CONFORMS", "Sequence approved"):
+    for expected in (
+        certificate.number,
+        "L-100",
+        "99.6 %",
+        "98.0 to 102.0 %",
+        "CONFORMS",
+        "Sequence approved",
+    ):
         assert expected in text
     for signature in ("Performed Demo Analyst", "Approved Demo Supervisor", "Issued Demo Supervisor"):
         assert signature in text
@@ -40,7 +47,9 @@ def test_it_is_issued_once_and_its_bytes_never_change(bench, sample, sequence, a
     bench.release(sequence)
     certificate = bench.issue(sample)
     issued = files.read(certificate.pdf)
-    lab.change_laboratory(bench.administrator, "Moved.", name="Other", address="", time_zone="UTC", paper="Letter")
+    lab.change_laboratory(
+        bench.administrator, "Moved.", name="Other", address="", time_zone="UTC", paper="Letter"
+    )
     assert bench.issue(sample) == certificate
     assert as_user(bench.auditor).get(f"/certificates/{certificate.pk}/pdf/").content == issued
 

@@ -17,7 +17,9 @@ def test_the_first_administrator_needs_the_servers_code_and_comes_once(db, lab_f
     assert submit(client, f"/setup/?code={services.setup_code()}", **FIRST).url == "/"
     assert "UTC+05:30" in client.get("/laboratory/").text
     with pytest.raises(Refused, match="already"):
-        services.set_up(services.setup_code(), Laboratory(name="x", time_zone="UTC"), "b", "B", FIRST["password"])
+        services.set_up(
+            services.setup_code(), Laboratory(name="x", time_zone="UTC"), "b", "B", FIRST["password"]
+        )
 
 
 def test_a_potency_takes_a_decimal_comma_and_keeps_its_zeros(bench, as_user):

@@ -34,7 +34,9 @@ def test_the_rows_have_the_engines_fields(model):
 def test_the_form_reaches_every_setting():
     for part in PARTS:
         nested = {p.path[-1] for p in PARTS if p.path and p.path[:-1] == part.path}
-        assert set(schema_form(part.schema, {}).base_fields) | nested == set(part.schema.model_fields) - {"format"}
+        assert set(schema_form(part.schema, {}).base_fields) | nested == set(part.schema.model_fields) - {
+            "format"
+        }
 
 
 def test_a_method_comes_through_its_rows_and_its_form_unchanged(bench, as_user):
@@ -62,7 +64,9 @@ def test_a_new_method_starts_with_the_usual_criteria_and_takes_decimal_commas(be
 
 def test_a_fault_stands_at_its_cell_and_what_was_typed_stays(bench, as_user):
     typed = {"method-name": "Assay", "components-0-name": "Drug", "components-0-rt_min": "4"}
-    typed |= {f"suitability-{row}-component": "Drug" for row in range(4)} | {"suitability-2-component": "Drgu"}
+    typed |= {f"suitability-{row}-component": "Drug" for row in range(4)} | {
+        "suitability-2-component": "Drgu"
+    }
     response = submit(as_user(bench.analyst), "/methods/new/", **typed)
     criteria = next(grid for part, grid, _ in response.context["editor"].sections if part.rows is Criterion)
     assert [list(row.errors) for row in criteria.rows] == [[], [], ["component"], []]

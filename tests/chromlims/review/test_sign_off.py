@@ -60,7 +60,9 @@ def test_a_bystander_cannot_sign_as_having_performed_it(bench, run):
 
 def test_returning_voids_the_signature_and_the_same_supervisor_can_approve_later(bench, run, as_user):
     bench.submit(run)
-    services.return_to_analyst(bench.supervisor, run.sequence, "Check vial 7.", signed_by(bench, bench.supervisor, run))
+    services.return_to_analyst(
+        bench.supervisor, run.sequence, "Check vial 7.", signed_by(bench, bench.supervisor, run)
+    )
     page = as_user(bench.analyst).get(run.sequence.get_absolute_url()).text
     assert "VOID: Performed" in page
     assert "Check vial 7." in page
@@ -110,7 +112,9 @@ def test_two_approvals_at_once_leave_one(committing, bench, run):
 
 
 def test_an_edit_and_a_signature_at_once_leave_one(committing, bench, run):
-    outcomes = at_once(lambda: bench.submit(run), lambda: edit_row(bench, run.sequence, 7, "Late.", preparation="3"))
+    outcomes = at_once(
+        lambda: bench.submit(run), lambda: edit_row(bench, run.sequence, 7, "Late.", preparation="3")
+    )
     assert sorted(type(outcome).__name__ for outcome in outcomes) == ["NoneType", "Refused"]
     found = (run.sequence.fresh().state, run.sequence.table()[6].preparation)
     assert found in (("submitted", "1"), ("open", "3"))

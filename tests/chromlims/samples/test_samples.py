@@ -19,7 +19,9 @@ def test_a_sample_keeps_the_specification_it_was_registered_under(bench, assay, 
 
 def test_a_sample_needs_an_approved_specification(bench, assay):
     product = register(bench.analyst, Product(name="New"))
-    services.save_specification(bench.analyst, product, [TestRow("Assay", assay.version.method, "amount", DRUG)])
+    services.save_specification(
+        bench.analyst, product, [TestRow("Assay", assay.version.method, "amount", DRUG)]
+    )
     with pytest.raises(Refused, match="no approved specification"):
         bench.sample(product, "L-1")
 

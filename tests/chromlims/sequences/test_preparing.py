@@ -50,12 +50,18 @@ def test_a_bad_file_is_kept_and_named_and_hides_no_other(bench, empty):
     faults = services.add_files(bench.analyst, empty, uploads)
     assert faults == ["c.csv was not added: it is the very same file as a.csv."]
     table = empty.table()
-    assert [(row.file_name, bool(row.read_error)) for row in table] == [("a.csv", False), ("b.csv", True), ("d.csv", False)]
+    assert [(row.file_name, bool(row.read_error)) for row in table] == [
+        ("a.csv", False),
+        ("b.csv", True),
+        ("d.csv", False),
+    ]
     assert files.read(table[1].file) == b"no numbers here"
 
 
 def test_stating_the_time_unit_reads_the_file_again(bench, empty):
-    services.add_files(bench.analyst, empty, [("bare.csv", b"".join(b"%d,%d\n" % (t, t % 7) for t in range(50)))])
+    services.add_files(
+        bench.analyst, empty, [("bare.csv", b"".join(b"%d,%d\n" % (t, t % 7) for t in range(50)))]
+    )
     (row,) = empty.table()
     assert row.read_notes or row.read_error
     services.state_hints(bench.analyst, row, Hints(time_unit="s"))
@@ -65,7 +71,9 @@ def test_stating_the_time_unit_reads_the_file_again(bench, empty):
 
 def test_a_bad_cell_loses_neither_the_other_cells_nor_the_files_sent_with_it(bench, sequence, as_user):
     typed = {cell(sequence, 7, "weight_mg"): "25,5", cell(sequence, 8, "weight_mg"): "heavy"}
-    response = submit(as_user(bench.analyst), url(sequence), files=SimpleUploadedFile("late.csv", trace(9)), **typed)
+    response = submit(
+        as_user(bench.analyst), url(sequence), files=SimpleUploadedFile("late.csv", trace(9)), **typed
+    )
     assert [list(row.errors) for row in response.context["table"].rows[6:]] == [[], ["weight_mg"], []]
     kept = form_values(response)
     assert typed.items() <= kept.items()
@@ -75,7 +83,11 @@ def test_a_bad_cell_loses_neither_the_other_cells_nor_the_files_sent_with_it(ben
 
 
 def test_processing_shows_every_fault_of_the_table_at_its_cell(bench, sequence, as_user):
-    typed = {cell(sequence, 2, "standard_lot"): "", cell(sequence, 7, "weight_mg"): "0", cell(sequence, 8, "sample"): ""}
+    typed = {
+        cell(sequence, 2, "standard_lot"): "",
+        cell(sequence, 7, "weight_mg"): "0",
+        cell(sequence, 8, "sample"): "",
+    }
     response = submit(as_user(bench.analyst), url(sequence), action="process", **typed)
     faults = {i: list(row.errors) for i, row in enumerate(response.context["table"].rows, 1) if row.errors}
     assert faults == {2: ["standard_lot"], 7: ["weight_mg"], 8: ["sample"]}
@@ -94,7 +106,9 @@ ROWS = [["File", "Type", "Sample", "Weight (mg)", "standard_lot", f"amount:{DRUG
 ROWS += [["data\\B.csv", "Standard", "", "", "rs-2041", "0,25"], ["a", "sample", "L-100", "25,1", "", ""]]
 
 
-@pytest.mark.parametrize("table", [workbook(ROWS), "\r\n".join(map(";".join, ROWS)).encode("utf-16")], ids=["xlsx", "csv"])
+@pytest.mark.parametrize(
+    "table", [workbook(ROWS), "\r\n".join(map(";".join, ROWS)).encode("utf-16")], ids=["xlsx", "csv"]
+)
 def test_an_uploaded_table_fills_and_orders_the_rows(bench, assay, sample, empty, as_user, table):
     services.add_files(bench.analyst, empty, [("a.csv", trace(1)), ("b.csv", trace(2))])
     assert submit(as_user(bench.analyst), url(empty), table=SimpleUploadedFile("t", table)).status_code == 302

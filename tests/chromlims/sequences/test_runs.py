@@ -39,7 +39,9 @@ def test_every_run_is_kept(bench, sequence, run):
 
 
 def new_version(bench, assay, sequence, **changes):
-    version = save_method(bench.analyst, Method.model_validate(METHOD | changes), assay.version.method, "Changed.")
+    version = save_method(
+        bench.analyst, Method.model_validate(METHOD | changes), assay.version.method, "Changed."
+    )
     bench.approve_version(version)
     services.change_setup(bench.analyst, sequence, "Changed.", "", method_version=version)
 
@@ -54,7 +56,9 @@ def test_limits_in_one_unit_never_judge_a_result_in_another(bench, assay):
 
 
 def test_each_lots_potency_goes_to_its_own_component(bench, assay, sequence):
-    new_version(bench, assay, sequence, components=[*METHOD["components"], {"name": "Related", "rt_min": 3.5}])
+    new_version(
+        bench, assay, sequence, components=[*METHOD["components"], {"name": "Related", "rt_min": 3.5}]
+    )
     related = register(bench.analyst, StandardLot(substance="related", lot="X", potency_percent="90"))
     numbers = {f"amount:{DRUG}": "0.25", "amount:Related": "0.01"}
     edit_row(bench, sequence, 2, lots=(related, assay.lot), numbers=numbers)
@@ -69,7 +73,9 @@ def test_manual_integration_makes_a_run_that_keeps_the_automatic_baseline(bench,
     apex = run.output.injections[6].peaks[-1].peak.rt_min
     with pytest.raises(Refused, match="reason"):
         services.integrate_manually(bench.analyst, injection, [ManualEdit(action="drop", at_min=apex)], "")
-    job = services.integrate_manually(bench.analyst, injection, [ManualEdit(action="drop", at_min=apex)], "Why.")
+    job = services.integrate_manually(
+        bench.analyst, injection, [ManualEdit(action="drop", at_min=apex)], "Why."
+    )
     second = bench.finish(job)
     assert second.results.get().verdict != "conforms"
     chart = json.loads(as_user(bench.auditor).get(f"/sequences/runs/{second.pk}/injections/7/chart/").text)
@@ -81,7 +87,9 @@ def test_manual_integration_needs_the_methods_leave(bench, assay, sequence):
     new_version(bench, assay, sequence, manual_integration=False)
     bench.process(sequence)
     with pytest.raises(Refused, match="does not allow"):
-        services.integrate_manually(bench.analyst, sequence.table()[6], [ManualEdit(action="drop", at_min=4)], "Why.")
+        services.integrate_manually(
+            bench.analyst, sequence.table()[6], [ManualEdit(action="drop", at_min=4)], "Why."
+        )
 
 
 def test_the_table_is_locked_while_it_is_processed(bench, sequence):
@@ -129,7 +137,9 @@ def test_a_job_that_keeps_failing_stops_with_its_reason(bench, sequence, monkeyp
         bench.process(sequence)
     assert (Job.objects.get().attempts, sequence.fresh().state) == (3, "open")
     assert Entry.objects.filter(event="processing.failed").count() == 1
-    assert "Processing failed. ZeroDivisionError" in as_user(bench.analyst).get(sequence.get_absolute_url()).text
+    assert (
+        "Processing failed. ZeroDivisionError" in as_user(bench.analyst).get(sequence.get_absolute_url()).text
+    )
 
 
 def test_an_altered_raw_file_gives_no_run(bench, sequence, lab_folder):

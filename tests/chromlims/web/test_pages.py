@@ -19,8 +19,18 @@ def test_users_text_stays_text_on_pages(bench, assay, as_user):
     sequence = assay.sequence({sample: 96}, name=MARKUP)
     run = bench.process(sequence)
     client = as_user(bench.analyst)
-    pages = ["/", "/samples/", "/sequences/", "/trail/", "/investigations/", f"/sequences/{sequence.pk}/table/"]
-    pages += [f"/sequences/runs/{run.pk}/injections/7/", *(r.get_absolute_url() for r in (sample, sequence, run))]
+    pages = [
+        "/",
+        "/samples/",
+        "/sequences/",
+        "/trail/",
+        "/investigations/",
+        f"/sequences/{sequence.pk}/table/",
+    ]
+    pages += [
+        f"/sequences/runs/{run.pk}/injections/7/",
+        *(r.get_absolute_url() for r in (sample, sequence, run)),
+    ]
     for url in pages:
         response = client.get(url)
         assert "&lt;img src=x" in response.text, url
@@ -60,7 +70,8 @@ def test_every_list_exports(full_lab, as_user):
 
 
 @pytest.mark.parametrize(
-    ("value", "text"), [(1234567.8, "1234568"), (0.001234567, "0.00123457"), (-2.5, "-2.50000"), (1e-9, "1.00000e-09")]
+    ("value", "text"),
+    [(1234567.8, "1234568"), (0.001234567, "0.00123457"), (-2.5, "-2.50000"), (1e-9, "1.00000e-09")],
 )
 def test_numbers_have_six_figures(value, text):
     assert words.number(value) == text

@@ -1,0 +1,86 @@
+import numpy as np
+from playwright.sync_api import expect
+
+from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+
+PLOT = "[data-chromatogram] .plot"
+
+
+def open_sequence(person, name):
+    person.click("Sequences").fill({"Search": name}).click("Filter")
+    return person.click(person.row(name).get_by_role("link").inner_text())
+
+
+def plotted(person):
+    return person.page.locator(PLOT).evaluate("e => e.data.map(({name, x, y}) => ({name, x, y}))")
+
+
+def point_at(person, minutes):
+    area = person.page.locator(f"{PLOT} .nsewdrag")
+    area.scroll_into_view_if_needed()
+    box = area.bounding_box()
+    left, right = person.page.locator(PLOT).evaluate("e => e.layout.xaxis.range")
+    return box["x"] + box["width"] * (minutes - left) / (right - left), box["y"] + box["height"] / 2
+
+
+def click_at(person, minutes):
+    person.page.mouse.click(*point_at(person, minutes))
+    person.page.wait_for_timeout(400)  # or the next click would make a double click
+
+
+def test_the_plot_and_its_table_are_linked_and_injections_overlay(demo_user):
+    auditor = open_sequence(demo_user("auditor"), "Released").sees_chromatogram()
+    page = auditor.page
+    click_at(auditor, 4.0)
+    expect(page.locator(".peaks tr.chosen")).to_contain_text("Paracetamol")
+    with page.expect_response("**/chart/?from=3.*"):
+        page.locator(".peaks tr.chosen").press("Enter")
+    page.get_by_label("Overlay injection 7", exact=True).check()
+    expect(page.locator(f"{PLOT} .legend")).to_contain_text("7. S-")
+    auditor.look()
+    page.get_by_role("link", name="1. Blank").click()
+    expect(page.locator("[data-chromatogram] figcaption")).to_contain_text("Injection 1:")
+
+
+def test_clicks_on_the_plot_make_a_manual_integration(demo_user):
+    analyst = open_sequence(demo_user("analyst"), "Ready to sign").sees_chromatogram()
+    page = analyst.page
+    page.get_by_role("link", name="7. Sample").click()
+    analyst.sees("Injection 7:").click("Integrate by hand").sees_chromatogram()
+    for tool, times in (
+        ("Drop", [1.11]),
+        ("Split", [3.51]),
+        ("Move limits", [4.0, 3.8, 4.4]),
+        ("Add a peak", [5.5, 5]),
+    ):
+        page.get_by_role("button", name=tool, exact=True).click()
+        for minutes in times:
+            click_at(analyst, minutes)
+    page.get_by_role("button", name="Remove").last.click()  # there is nothing at 5 min after all
+    analyst.fill({"Reason": "Trying each tool."}).look().click("Apply and process")
+    analyst.sees("Run 2", "Injection 7:").sees_chromatogram().look()
+    expect(page.locator(".peaks tbody tr")).to_have_count(3)
+    series = {line["name"]: line for line in plotted(analyst)}
+    assert min(series["Automatic baseline"]["x"]) < 1.1 < 3 < min(series["Manual baseline"]["x"])
+    assert abs(max(series["Manual baseline"]["x"]) - 4.4) < 0.02
+
+
+def test_a_million_points_are_thinned_and_zooming_brings_them_back(demo_user, tmp_path):
+    trace = chromatogram(
+        [SimulatedPeak(4, 2400, 0.04), SimulatedPeak(50, 60, 0.002)], minutes=100, rate_hz=167, noise=0.01
+    )
+    (tmp_path / "long blank.csv").write_bytes(to_csv(trace))
+    analyst = (
+        demo_user("analyst")
+        .click("New sequence")
+        .fill({"Method": "Paracetamol assay v1", "Instrument": "HPLC-01"})
+    )
+    analyst.page.get_by_label("Choose files").set_input_files(tmp_path / "long blank.csv")
+    analyst.click("Create").click("Save and process").sees_chromatogram()
+    whole = plotted(analyst)[0]
+    assert len(whole["x"]) < 10_000
+    narrow = np.abs(trace.time_min - 50) < 1
+    assert {trace.signal.max(), trace.signal[narrow].max()} <= set(whole["y"])
+    analyst.page.locator(".peaks tbody tr", has_text="50.000").click()
+    in_view = "e => e.data[0].x.filter(t => Math.abs(t - 50) < 0.005).length >= 100"  # all 167 a second
+    analyst.page.wait_for_function(in_view, arg=analyst.page.locator(PLOT).element_handle())

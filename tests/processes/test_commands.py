@@ -1,0 +1,51 @@
+import socket
+from urllib.request import urlopen
+
+from tests.chromlims.helpers import pdf_text
+
+
+def test_the_demo_has_work_at_every_stage_and_marked_certificates(demo_lab):
+    states = {state for (state,) in demo_lab.query("SELECT state FROM sequences_sequence")}
+    assert states >= {"open", "processed", "returned", "submitted", "approved"}
+    pdfs = demo_lab.query(
+        "SELECT sha256 FROM audit_storedfile WHERE id IN (SELECT pdf_id FROM certificates_certificate)"
+    )
+    assert len(pdfs) >= 2
+    for (sha256,) in pdfs:
+        assert "DEMO" in pdf_text((demo_lab.home / "files" / sha256[:2] / sha256).read_bytes())
+
+
+def test_the_demo_run_again_changes_nothing_and_repeats_its_passwords(demo_lab):
+    before = demo_lab.query("SELECT count(*) FROM audit_entry")
+    again = demo_lab.run("demo", "--no-serve")
+    assert (again.returncode, demo_lab.query("SELECT count(*) FROM audit_entry")) == (0, before)
+    assert len(set(demo_lab.passwords.values())) == 4
+    assert demo_lab.passwords["auditor"] in again.stdout
+
+
+def test_verify_exits_1_and_names_the_record(demo_lab):
+    assert demo_lab.run("verify").returncode == 0
+    demo_lab.query("UPDATE lab_standardlot SET potency_percent = '90' WHERE id = 1")
+    done = demo_lab.run("verify")
+    assert done.returncode == 1
+    assert "Standard lot 1 (Paracetamol RS-2041) was changed outside ChromLIMS." in done.stdout
+
+
+def test_verify_makes_no_lab_where_there_is_none(empty_lab):
+    done = empty_lab.run("verify")
+    assert (done.returncode, "There is no lab" in done.stderr, empty_lab.home.exists()) == (2, True, False)
+
+
+def test_a_new_lab_has_no_account_and_the_demo_refuses_its_folder(empty_lab):
+    with urlopen(empty_lab.serve()) as page:
+        assert page.url.endswith("/setup/")
+        assert empty_lab.output.split("code=")[1].split()[0] not in page.read().decode()
+    refused = empty_lab.run("demo", "--no-serve")
+    assert (refused.returncode, "holds a real lab" in refused.stderr) == (2, True)
+    assert empty_lab.query("SELECT count(*) FROM accounts_user") == [(0,)]
+
+
+def test_a_port_in_use_is_said_in_words(demo_lab):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        done = demo_lab.run("serve", "--port", str(taken.getsockname()[1]))
+    assert (done.returncode, "Choose another with --port" in done.stderr) == (2, True)
