@@ -1,56 +1,110 @@
-"""From a trace to its peaks."""
+"""From a trace to its peaks. docs/integration.md walks through the steps."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 
 import numpy as np
 
+from analysis.errors import InputError
+from analysis.peaks.baseline import draw
 from analysis.peaks.blank import subtract
+from analysis.peaks.clusters import find_clusters
+from analysis.peaks.detection import find_apexes
+from analysis.peaks.dips import with_dips
+from analysis.peaks.division import divide
+from analysis.peaks.feet import settle
+from analysis.peaks.grid import Grid
+from analysis.peaks.manual import Editor
+from analysis.peaks.measures import measure
 from analysis.peaks.peak import Integrated, Peak
+from analysis.peaks.quiet import Noise, estimate_noise
 from analysis.peaks.settings import Integration, ManualEdit
+from analysis.peaks.span import Span
+from analysis.peaks.spikes import remove_spikes
+from analysis.peaks.timetable import Timetable
 from analysis.trace import Trace
+
+FEWEST_POINTS = 8
+DEFAULTS = Integration()
 
 
 def integrate(
     trace: Trace,
-    settings: Integration = Integration(),  # noqa: B008
+    settings: Integration = DEFAULTS,
     manual: Sequence[ManualEdit] = (),
     blank: Trace | None = None,
 ) -> Integrated:
-    from scipy.signal import find_peaks, peak_widths
-
+    """The trace's peaks. With a `blank`, that is subtracted first and baselines are in the difference."""
+    _check(trace, "trace")
     if blank is not None:
+        _check(blank, "blank")
         trace = subtract(trace, blank)
-    t, y = trace.time_min, trace.signal
-    noise = max(float(np.median(np.abs(np.diff(y, 2)))) / 1.65, 1e-6 * float(np.ptp(y)))
-    tops, _ = find_peaks(y, prominence=15 * noise, width=2)
-    _, _, left, right = peak_widths(y, tops)
-    a = np.maximum(tops - 5 * (tops - left), 0).astype(int)
-    b = np.minimum(tops + 5 * (right - tops), len(y) - 1).astype(int)
-    peaks, first = [], 0
-    for last in range(len(tops)):
-        if last + 1 < len(tops) and a[last + 1] < b[last]:
+    time, timetable = np.asarray(trace.time_min, dtype=float), Timetable(settings)
+    signal = np.asarray(trace.signal, dtype=float)
+    noise = estimate_noise(signal)
+    signal, spikes = remove_spikes(time, signal, noise.short_term)
+    grid = Grid(time, signal)
+
+    @cache
+    def measured(span: Span) -> Peak | None:
+        return measure(time, signal, span, noise.short_term)
+
+    counted, inhibited = {}, []
+    for span in _spans(grid, noise, timetable):
+        if (peak := measured(span)) is None:
             continue
-        group = tops[first : last + 1]
-        ends = [a[first], b[last]]
-        valleys = [int(p + y[p:q].argmin()) for p, q in zip(group, group[1:], strict=False)]
-        cuts = [ends[0], *valleys, ends[1]]
-        for top, i, j in zip(group, cuts, cuts[1:], strict=False):
-            x = t[i : j + 1]
-            base = np.interp(x, t[ends], y[ends])
-            net, k = y[i : j + 1] - base, top - i
-            half, low = (
-                (np.interp(f * net[k], net[: k + 1], x[: k + 1]), np.interp(-f * net[k], -net[k:], x[k:]))
-                for f in (0.5, 0.05)
-            )
-            wh, w5, rt = float(half[1] - half[0]), float(low[1] - low[0]), float(x[k])
-            if wh > 0 and rt > low[0]:
-                peaks.append(
-                    Peak(
-                        rt, float(x[0]), float(x[-1]), float(net[k]), 60 * float(np.trapezoid(net, x)),
-                        ((float(x[0]), float(base[0])), (float(x[-1]), float(base[-1]))), "BB",
-                        width_half=wh, width_tangent=1.699 * wh, width_5=w5, front_5=rt - float(low[0]),
-                        tailing=w5 / 2 / (rt - float(low[0])), plates=5.54 * (rt / wh) ** 2,
+        rules = timetable.at(peak.rt_min)
+        least = max(rules.min_height, rules.threshold * noise.for_width(span.width_points))
+        if peak.height >= least and peak.area >= rules.min_area:
+            if rules.inhibit:
+                inhibited.append(peak)
+            else:
+                counted[span] = peak
+    peaks, automatic = _in_order(counted.values()), None
+    if manual:
+        editor = Editor(grid, list(counted), noise.short_term, timetable)
+        peaks, automatic = _edit(editor, manual, measured), peaks
+        drawn = [peak for peak in peaks if "M" in peak.code]
+        inhibited = [p for p in inhibited if not any(d.start_min <= p.rt_min <= d.end_min for d in drawn)]
+    return Integrated(peaks, noise.short_term, _in_order(inhibited), automatic, tuple(time[spikes].tolist()))
+
+
+def _check(trace: Trace, name: str) -> None:
+    time, signal = trace.time_min, trace.signal
+    if len(time) != len(signal):
+        raise InputError(f"The {name} has {len(time)} times but {len(signal)} values.")
+    if len(time) < FEWEST_POINTS:
+        raise InputError(f"The {name} has {len(time)} points; integration needs at least {FEWEST_POINTS}.")
+    if not (np.isfinite(time).all() and np.isfinite(signal).all()):
+        raise InputError(f"The {name} has missing or infinite values.")
+    if (time[1:] <= time[:-1]).any():
+        raise InputError(f"The {name}'s times do not rise from each point to the next.")
+
+
+def _spans(grid: Grid, noise: Noise, timetable: Timetable) -> list[Span]:
+    apexes = find_apexes(grid, noise, timetable)
+    if timetable.any_negative_peaks:
+        apexes = with_dips(grid, apexes, noise, timetable)
+    spread = noise.short_term
+    stretches = [s for cluster in find_clusters(grid, apexes) for s in draw(grid, cluster, spread, timetable)]
+    return [span for stretch in settle(stretches, spread) for span in divide(stretch, noise, timetable)]
+
+
+def _edit(
+    editor: Editor, edits: Sequence[ManualEdit], measured: Callable[[Span], Peak | None]
+) -> tuple[Peak, ...]:
+    for number, edit in enumerate(edits, 1):
+        try:
+            editor.apply(edit)
+            for span in editor.spans:
+                if measured(span) is None:
+                    raise InputError(
+                        f"it leaves no area above the baseline from {span.start:.3f} to {span.end:.3f} min"
                     )
-                )  # fmt: skip
-        first = last + 1
-    return Integrated(tuple(peaks), noise)
+        except InputError as error:
+            raise InputError(f"Manual edit {number} ({edit.action}) cannot be made: {error}.") from None
+    return _in_order(peak for span in editor.spans if (peak := measured(span)))
+
+
+def _in_order(peaks: Iterable[Peak]) -> tuple[Peak, ...]:
+    return tuple(sorted(peaks, key=lambda peak: peak.rt_min))

@@ -9,7 +9,7 @@ FEWEST_POINTS = 10  # in a window: fewer would understate the noise badly
 
 
 def peak_to_peak_noise(trace: Trace, start_min: float, end_min: float) -> float:
-    """Highest less lowest signal in the window once its least-squares line is removed, in the signal's unit."""
+    """The range of the signal about the window's least-squares line, in the signal's unit."""
     return float(np.ptp(_line(trace, start_min, end_min)[1]))
 
 

@@ -27,7 +27,7 @@ class Peak:
     plates: float | None = None  # by half height
     valley_before: float | None = None  # height above the baseline of a valley shared with a neighbour
     valley_after: float | None = None
-    flags: tuple[str, ...] = ()  # "saturated", "undersampled", "truncated", "manual"
+    flags: tuple[str, ...] = ()  # "saturated", "undersampled", "truncated", "shoulder" (unsplit), "manual"
 
 
 @dataclass(frozen=True)
@@ -36,3 +36,4 @@ class Integrated:
     noise: float  # standard deviation of the baseline, in the signal's unit
     inhibited: tuple[Peak, ...] = ()  # found inside inhibit windows: never counted, shown to the reviewer
     automatic: tuple[Peak, ...] | None = None  # before the manual edits, where there were any
+    spikes_min: tuple[float, ...] = ()  # times of the points that were bridged as spikes

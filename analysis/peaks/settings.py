@@ -1,8 +1,8 @@
 """How a method, or an analyst on one injection, steers the integrator."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from analysis.schema import Schema
 
@@ -22,6 +22,7 @@ EventKind = Literal[
     "shoulders",
     "negative_peaks",
 ]
+VALUED_EVENTS = ("threshold", "width", "min_area", "min_height")
 
 
 class TimedEvent(Schema):
@@ -31,6 +32,18 @@ class TimedEvent(Schema):
     start_min: float = Field(title="From (min)")
     end_min: float | None = Field(None, title="To (min)", description="Empty: to the end.")
     value: float | None = Field(None, ge=0, title="Value")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.end_min is not None and self.end_min <= self.start_min:
+            raise ValueError(f"The {self.event} event must end after it starts.")
+        if self.event in VALUED_EVENTS and self.value is None:
+            raise ValueError(f"The {self.event} event needs a value.")
+        if self.event not in VALUED_EVENTS and self.value is not None:
+            raise ValueError(f"The {self.event} event takes no value.")
+        if self.event in ("threshold", "width") and self.value == 0:
+            raise ValueError(f"The {self.event} event needs a value above zero.")
+        return self
 
 
 class Integration(Schema):
@@ -63,3 +76,14 @@ class ManualEdit(Schema):
     at_min: float | None = None
     start_min: float | None = None
     end_min: float | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.action != "add" and self.at_min is None:
+            raise ValueError(f"To {self.action} a peak, give a time inside it.")
+        if self.action in ("move", "add"):
+            if self.start_min is None or self.end_min is None:
+                raise ValueError(f"To {self.action} a peak, give its start and its end.")
+            if self.end_min <= self.start_min:
+                raise ValueError("A peak must end after it starts.")
+        return self

@@ -1,0 +1,132 @@
+"""Dividing the area above a straight baseline among its peaks: drop lines, shoulders and skims."""
+
+import math
+from dataclasses import dataclass, field
+
+from analysis.peaks.detection import Apex
+from analysis.peaks.quiet import Noise
+from analysis.peaks.skim import Skim, skim
+from analysis.peaks.span import Span
+from analysis.peaks.stretch import Stretch, Valley
+from analysis.peaks.timetable import Rules, Timetable
+
+# Shares of the larger peak's height:
+SLIGHT = 0.001  # a shoulder below this is never split
+MARKED = 0.01  # an unsplit shoulder above this is flagged
+RIDER = 0.03  # the tallest peak that is skimmed unasked
+ASKED_RIDER = 0.5  # the same where the method asks for skims
+LASTING = 0.25  # of the tail's height at a rider's start: unasked, this much must be left at its end
+
+
+@dataclass
+class _Share:
+    """A peak's part of a stretch, with the lesser peaks that it has taken in. Keyed by side: −1 and 1."""
+
+    apex: Apex
+    height: float
+    limits: dict[int, float]
+    codes: dict[int, str]
+    riders: list[Skim] = field(default_factory=list)
+    shoulder: bool = False
+
+
+def divide(stretch: Stretch, noise: Noise, timetable: Timetable) -> list[Span]:
+    """A span for each of the stretch's peaks."""
+    shares = _shares(stretch, noise.short_term)
+    # Shoulders first, so that a rider is judged whole; each time tails, then fronts.
+    for code, way in (("S", 1), ("S", -1), ("V", 1), ("V", -1)):
+        kept: list[_Share] = []
+        for share in shares[::way]:
+            joined = kept and share.codes[-way] == code and share.height <= kept[-1].height
+            if not (joined and _take_in(stretch, kept[-1], share, way, noise, timetable)):
+                kept.append(share)
+        shares = kept[::way]
+    return [span for share in shares for span in _spans(stretch, share)]
+
+
+def _shares(stretch: Stretch, noise: float) -> list[_Share]:
+    """A cut between every two apexes: at their valley, or else between their facing inflection points."""
+    apexes = stretch.apexes
+    heights = [stretch.height(apex) for apex in apexes]
+    cuts: list[tuple[float, str]] = [(stretch.start.point, stretch.start.code)]
+    summit = 0  # the highest apex since the last valley
+    for index in range(1, len(apexes)):
+        earlier, later = apexes[index - 1 : index + 1]
+        valley = stretch.valley(apexes[summit], later)
+        if _parts(valley, max(heights[summit], heights[index]), noise):
+            position, code, summit = valley.position, "V" if earlier.sign == later.sign else "B", index
+        else:
+            position, code = (earlier.right + later.left) / 2, "S"
+            summit = max(summit, index, key=heights.__getitem__)
+        cuts.append((min(max(position, earlier.point + 0.25), later.point - 0.25), code))
+    cuts.append((stretch.end.point, stretch.end.code))
+    return [
+        _Share(apex, height, {-1: start[0], 1: end[0]}, {-1: start[1], 1: end[1]})
+        for apex, height, start, end in zip(apexes, heights, cuts, cuts[1:], strict=False)
+    ]
+
+
+def _parts(valley: Valley, taller: float, noise: float) -> bool:
+    """Whether a valley is deep enough to part two peaks. A drop line under a mere ripple would give it a
+    slab of its neighbour's area."""
+    ripple = valley.depth < 0.1 * valley.height and valley.depth < 0.002 * taller
+    return valley.depth > max(4 * noise, 0.005 * valley.height) and not ripple
+
+
+def _take_in(
+    stretch: Stretch, parent: _Share, child: _Share, way: int, noise: Noise, timetable: Timetable
+) -> bool:
+    """Give the child's part to the parent if it is a rider or an unsplit shoulder. `way` is 1 on a tail."""
+    rules = timetable.at(stretch.grid.time_at(child.apex.point))
+    if rider := _rider(stretch, parent, child, way, noise.short_term, rules):
+        if rider.height > rules.threshold * noise.for_width(child.apex.width):
+            parent.riders.append(rider)
+    elif child.codes[-way] == "S" and not (
+        rules.shoulders and child.apex.height > SLIGHT * parent.apex.height
+    ):
+        parent.riders += child.riders
+        parent.shoulder |= child.apex.height > MARKED * parent.apex.height
+    else:
+        return False
+    parent.limits[way], parent.codes[way] = child.limits[way], child.codes[way]
+    return True
+
+
+def _rider(
+    stretch: Stretch, parent: _Share, child: _Share, way: int, noise: float, rules: Rules
+) -> Skim | None:
+    """The child skimmed off the parent's flank, if the rules call for that."""
+    tallest = RIDER if rules.skim == "auto" else ASKED_RIDER
+    if rules.skim == "none" or (rules.skim == "auto" and way < 0):
+        return None
+    if child.riders or child.height > tallest * parent.height:
+        return None
+    earlier = [
+        rider.limits[way] for rider in parent.riders[-4:] if way * (child.apex.point - rider.limits[way]) > 0
+    ]
+    inner = way * max(way * point for point in (parent.apex.point, *earlier))
+    first, last = sorted((inner, way * math.floor(way * child.limits[way])))
+    rider = skim(stretch, child.apex, first, last, noise, rules.skim == "exponential")
+    if rider is None or rules.skim != "auto":
+        return rider
+    # A drop line is nearer the truth unless the parent's tail carries on under the whole of the child.
+    near, far = (stretch.height(child.apex, rider.limits[side]) for side in (-way, way))
+    lasting = far > LASTING * near and near > 0.5 * child.height
+    return rider if lasting and child.apex.width < 1.5 * parent.apex.width else None
+
+
+def _spans(stretch: Stretch, share: _Share) -> list[Span]:
+    ends = {-1: stretch.start, 1: stretch.end}
+    outer = {way: share.limits[way] == anchor.point for way, anchor in ends.items()}
+    drops = {way: not outer[way] and share.codes[way] != "B" for way in ends}
+    truncated = any(outer[way] and anchor.truncated for way, anchor in ends.items())
+    span = Span(
+        tuple((stretch.grid.time_at(share.limits[way]), stretch.line(share.limits[way])) for way in ends),
+        share.codes[-1] + share.codes[1],
+        share.apex.sign,
+        drops=(drops[-1], drops[1]),
+        skims=tuple(rider.span.baseline for rider in share.riders),
+        flags=("truncated",) * truncated + ("shoulder",) * share.shoulder,
+        width_points=share.apex.width,
+    )
+    return [span, *(rider.span for rider in share.riders)]

@@ -1,0 +1,129 @@
+"""An analyst's edits to the automatic integration."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.peaks.grid import Grid
+from analysis.peaks.settings import ManualEdit
+from analysis.peaks.span import Baseline, Span, along
+from analysis.peaks.timetable import Timetable
+
+ROUNDING_MIN = 0.0005  # a limit typed to three decimals may overshoot its neighbour's by this much
+
+
+class Editor:
+    """The spans of one trace, as edits change them. No edit lets any area count twice."""
+
+    def __init__(self, grid: Grid, spans: Sequence[Span], noise: float, timetable: Timetable) -> None:
+        self.spans = list(spans)
+        self._grid, self._noise, self._timetable = grid, noise, timetable
+
+    def apply(self, edit: ManualEdit) -> None:
+        limits = edit.start_min or 0.0, edit.end_min or 0.0
+        if edit.action == "add":
+            self._add(*limits)
+            return
+        at = edit.at_min or 0.0
+        span = self._covering(at)
+        self.spans.remove(span)
+        if edit.action == "move":
+            self._move(span, *limits)
+        elif edit.action == "split":
+            self._split(span, at)
+
+    def _covering(self, at: float) -> Span:
+        """The narrowest, so that a rider is picked before the peak it rides on."""
+        covering = [span for span in self.spans if span.start <= at <= span.end]
+        if not covering:
+            raise InputError(f"there is no peak at {at:.3f} min")
+        return min(covering, key=lambda span: span.end - span.start)
+
+    def _add(self, start: float, end: float) -> None:
+        start, end = self._free(start, end, self.spans)
+        baseline = (start, self._level(start, end - start)), (end, self._level(end, end - start))
+        inside = slice(*self._grid.time.searchsorted((start, end)))
+        sunk = (self._grid.signal[inside] - along(baseline, self._grid.time[inside])).sum() < 0
+        negative = sunk and self._timetable.at((start + end) / 2).negative_peaks
+        self.spans.append(Span(baseline, "MM", -1 if negative else 1, flags=("manual",)))
+
+    def _move(self, span: Span, start: float, end: float) -> None:
+        """A drop line stays one, on the common baseline. Any other end that moves is drawn to the signal."""
+        others = [o for o in self.spans if span.baseline not in o.skims and o.baseline not in span.skims]
+        limits = self._free(start, end, others)
+        (t0, y0), (t1, y1) = span.baseline[0], span.baseline[-1]
+        points, code, stayed = [], "", []
+        for side, (time, old) in enumerate(zip(limits, (t0, t1), strict=True)):
+            stayed.append(abs(time - old) <= self._slack)
+            if stayed[side] or span.drops[side]:
+                points.append((time, y0 + (y1 - y0) * (time - t0) / (t1 - t0)))
+            else:
+                points.append((time, self._level(time, limits[1] - limits[0])))
+            code += span.code[side] if stayed[side] else "M"
+        moved = _edited(span, tuple(points), code=code)
+        self._reskim(span, [moved], changed=True)
+
+    def _split(self, span: Span, at: float) -> None:
+        if not span.start + self._grid.step_min <= at <= span.end - self._grid.step_min:
+            raise InputError(f"{at:.3f} min is at the very edge of its peak")
+        cut = at, float(along(span.baseline, np.array([at]))[0])
+        before = (*(point for point in span.baseline if point[0] < at), cut)
+        after = (cut, *(point for point in span.baseline if point[0] > at))
+        whole = replace(span, flags=tuple(flag for flag in span.flags if flag != "shoulder"))
+        halves = [
+            _edited(whole, before, code=span.code[0] + "M", drops=(span.drops[0], True)),
+            _edited(whole, after, code="M" + span.code[1], drops=(True, span.drops[1])),
+        ]
+        self._reskim(span, halves, changed=False)
+
+    def _reskim(self, old: Span, new: list[Span], changed: bool) -> None:
+        """Put the new spans in place of the old, also under the peak that it rides on."""
+        for index, parent in enumerate(self.spans):
+            if old.baseline in parent.skims:
+                skims = (*(s for s in parent.skims if s != old.baseline), *(span.baseline for span in new))
+                parent = replace(parent, skims=skims)
+                self.spans[index] = _edited(parent, parent.baseline) if changed else parent
+        self.spans += new
+
+    @property
+    def _slack(self) -> float:
+        return min(ROUNDING_MIN, 5 * self._grid.step_min) * (1 + 1e-6)
+
+    def _free(self, start: float, end: float, others: list[Span]) -> tuple[float, float]:
+        """The limits, less any rounding past the trace's ends or a neighbour's limit."""
+        first, last = float(self._grid.time[0]), float(self._grid.time[-1])
+        if start < first - self._slack or end > last + self._slack:
+            raise InputError(
+                f"{start:.3f} to {end:.3f} min is outside the trace, {first:.3f} to {last:.3f} min"
+            )
+        start, end = max(start, first), min(end, last)
+        for other in others:
+            if start < other.end <= start + self._slack:
+                start = other.end
+            elif end - self._slack <= other.start < end:
+                end = other.start
+            elif start < other.end and other.start < end:
+                raise InputError(
+                    f"it overlaps the peak from {other.start:.3f} to {other.end:.3f} min, so area would "
+                    "count twice; move or drop that peak first"
+                )
+        if np.diff(self._grid.time.searchsorted((start, end)))[0] < 3:
+            raise InputError(f"{start:.3f} to {end:.3f} min holds fewer than three points")
+        return start, end
+
+    def _level(self, time: float, length_min: float) -> float:
+        """The signal at a limit, averaged a little so that one noisy point does not set the baseline."""
+        grid = self._grid
+        after = min(max(int(grid.time.searchsorted(time)), 1), grid.last)
+        levels = [
+            grid.level(point, int(length_min / grid.step_min / 20), self._noise)
+            for point in (after - 1, after)
+        ]
+        return float(np.interp(time, grid.time[after - 1 : after + 1], levels))
+
+
+def _edited(span: Span, baseline: Baseline, code: str = "", drops: tuple[bool, bool] | None = None) -> Span:
+    flags = span.flags if "manual" in span.flags else (*span.flags, "manual")
+    return replace(span, baseline=baseline, code=code or span.code, drops=drops or span.drops, flags=flags)

@@ -1,0 +1,58 @@
+"""The settings in force at a given time."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from analysis.peaks.settings import BaselineMode, Integration, Skim, TimedEvent
+
+# With noise of 6 standard deviations peak to peak, this is just under a signal-to-noise ratio of 3.
+DEFAULT_THRESHOLD = 8.0
+
+
+@dataclass(frozen=True)
+class Rules:
+    threshold: float
+    width: float | None  # minutes, at half height
+    min_area: float
+    min_height: float
+    baseline: BaselineMode
+    skim: Skim
+    shoulders: bool
+    negative_peaks: bool
+    inhibit: bool = False
+
+
+class Timetable:
+    """The method's settings, overridden by its events. Of two that overlap, the later in the list holds."""
+
+    def __init__(self, settings: Integration) -> None:
+        self._events = settings.events
+        self._usual = Rules(
+            settings.threshold or DEFAULT_THRESHOLD,
+            settings.width_min,
+            settings.min_area,
+            settings.min_height,
+            settings.baseline,
+            settings.skim,
+            settings.shoulders,
+            settings.negative_peaks,
+        )
+        thresholds = [event.value for event in self._events if event.event == "threshold" and event.value]
+        self.lowest_threshold = min([self._usual.threshold, *thresholds])
+        self.any_negative_peaks = settings.negative_peaks or any(
+            e.event == "negative_peaks" for e in self._events
+        )
+
+    def at(self, time_min: float) -> Rules:
+        rules = self._usual
+        for event in self._events:
+            if event.start_min <= time_min and (event.end_min is None or time_min <= event.end_min):
+                rules = replace(rules, **_change(event))
+        return rules
+
+
+def _change(event: TimedEvent) -> dict[str, Any]:
+    setting, _, mode = event.event.partition("_")
+    if setting in ("baseline", "skim"):
+        return {setting: mode}
+    return {event.event: True if event.value is None else event.value}
