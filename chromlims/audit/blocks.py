@@ -7,14 +7,18 @@ from chromlims.web.words import moment
 from reports.blocks import Table
 
 
+def _change(what: str, old: str, new: str) -> str:
+    return f"{what}: {old} → {new or '(empty)'}" if old else f"{what}: {new}"
+
+
 def details(entry: Entry) -> str:
-    lines = [
-        f"{what}: {old} → {new or '(empty)'}" if old else f"{what}: {new}" for what, old, new in entry.changes
-    ]
-    text = "; ".join(lines)
-    return "\n".join(filter(None, [text, entry.reason and f"Reason: {entry.reason}"]))
+    changes = "; ".join(_change(*change) for change in entry.changes)
+    return "\n".join(filter(None, [changes, entry.reason and f"Reason: {entry.reason}"]))
 
 
 def trail_table(entries: Iterable[Entry]) -> Table:
-    rows = [[str(e.number), moment(e.at), e.actor_name, e.words, e.record_label, details(e)] for e in entries]
-    return Table(["No.", "When", "Who", "What", "Record", "Details"], rows, numeric=[0])
+    rows = [
+        [str(e.number), f"{moment(e.at)}\n{e.actor_name}", f"{e.words}: {e.record_label}\n{details(e)}".strip()]
+        for e in entries
+    ]
+    return Table(["No.", "When and who", "What"], rows, numeric=[0])

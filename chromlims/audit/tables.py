@@ -25,13 +25,13 @@ class EntryFilter(filters.FilterSet):
 
 
 class EntryTable(ListTable):
-    number = tables.Column("No.")
+    number = tables.Column("No.", attrs={"td": {"title": lambda record: record.origin}})
     at = MomentColumn("When")
-    actor_name = tables.Column("Who")
+    actor_name = tables.Column("Who", attrs={"td": {"class": "nowrap"}})
     words = tables.Column("What", order_by="event")
     record_label = tables.Column("Record", linkify=lambda record: record.subject_url or None)
     details = tables.Column(empty_values=(), orderable=False, attrs={"td": {"class": "lines"}})
-    origin = tables.Column("From", orderable=False, attrs={"td": {"class": "muted"}})
+    origin = tables.Column("From", visible=False)  # exported; the page shows it over the number
 
     def render_details(self, record: Any) -> str:
         return details(record)

@@ -92,10 +92,10 @@ def _certificates() -> Section:
 
 def _activity() -> Section:
     rows: list[list[Cell]] = [
-        [moment(e.at), e.actor_name, e.words, Text(e.record_label, link=e.subject_url)]
+        [f"{moment(e.at)}\n{e.actor_name}", e.words, Text(e.record_label, link=e.subject_url)]
         for e in Entry.objects.reverse()[:SHOWN]
     ]
-    return Section("Latest in the trail", [Table(["When", "Who", "What", "Record"], rows)])
+    return Section("Latest in the trail", [Table(["When and who", "What", "Record"], rows)])
 
 
 def _people() -> Section:

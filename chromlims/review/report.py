@@ -11,7 +11,7 @@ from chromlims.lab.models import Laboratory
 from chromlims.methods.blocks import method_blocks
 from chromlims.review.blocks import run_summary, sequence_signatures
 from chromlims.sequences import blocks, charts
-from chromlims.sequences.injection_blocks import peak_table
+from chromlims.sequences.injection_blocks import peak_table, vendor_comparison
 from chromlims.sequences.models import Run, State
 from reports import UnprintableError, render_report
 from reports.blocks import Block, Section, Text
@@ -19,13 +19,15 @@ from reports.blocks import Block, Section, Text
 PRINTED_POINTS = 1500
 
 
-def chromatograms(run: Run, positions: Iterable[int]) -> list[Block]:
+def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False) -> list[Block]:
     shown: list[Block] = []
     for position in positions:
         injection = run.output.injections[position - 1]
         body: list[Block] = [Text(injection.error, "bad")] if injection.error else []
         if not injection.error:
             body += [charts.chromatogram(run, position, points=PRINTED_POINTS), peak_table(injection)]
+            if compared:
+                body += vendor_comparison(charts.trace_of(run, position).vendor_peaks, injection.peaks)
         body.append(Text(f"Raw file SHA-256: {run.inputs.sha256[position - 1]}", "muted"))
         title = f"{position}. {injection.type.capitalize()} {injection.sample or ''}".strip()
         shown.append(
@@ -40,7 +42,7 @@ def sequence_report(run: Run) -> bytes:
         Section("Summary", run_summary(run)),
         *sequence_signatures(sequence),
         *blocks.run_sections(run),
-        Section("Chromatograms", chromatograms(run, (i.position for i in run.output.injections))),
+        Section("Chromatograms", chromatograms(run, (i.position for i in run.output.injections), compared=True)),
         Section(f"Method: {run.method_version}", method_blocks(run.inputs.method)),
         blocks.runs_section(sequence),
         Section("Audit trail", [trail_table(trail.history(sequence))]),

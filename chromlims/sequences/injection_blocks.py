@@ -9,7 +9,7 @@ from analysis.results import InjectionResult, NamedPeak
 from analysis.trace import VendorPeak
 from chromlims.sequences.models import Injection, Run
 from chromlims.web.words import NONE, fixed, moment, number, short
-from reports.blocks import Cell, Facts, Table, Text
+from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 
 def peak_table(injection: InjectionResult) -> Table:
@@ -34,7 +34,7 @@ def peak_table(injection: InjectionResult) -> Table:
     return Table([*header, "Plates", "Tailing", "Rs", "Type"], rows, numeric=range(1, 9))
 
 
-def vendor_table(vendor: Sequence[VendorPeak], ours: Sequence[NamedPeak]) -> Table:
+def vendor_comparison(vendor: Sequence[VendorPeak], ours: Sequence[NamedPeak]) -> list[Block]:
     rows = []
     for theirs in vendor:
         covering = [n.peak for n in ours if n.peak.start_min <= theirs.rt_min <= n.peak.end_min]
@@ -45,7 +45,9 @@ def vendor_table(vendor: Sequence[VendorPeak], ours: Sequence[NamedPeak]) -> Tab
             [theirs.name, fixed(theirs.rt_min, 3), found[0], number(theirs.area), found[1], difference]
         )
     header = ["Vendor's name", "Vendor's time (min)", "Our time (min)", "Vendor's area", "Our area"]
-    return Table([*header, "Area difference (%)"], rows, numeric=range(1, 6))
+    about = Text("From the peak table in the file, for comparison only: no result uses it.", "muted")
+    table = Table([*header, "Area difference (%)"], rows, numeric=range(1, 6))
+    return [Section("Compare with the vendor's peaks", [about, table], folded=True)] if rows else []
 
 
 def raw_file(injection: Injection) -> Text:

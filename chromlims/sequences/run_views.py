@@ -68,10 +68,8 @@ def injection(request: Request, pk: int, position: int) -> HttpResponse:
     """The viewer's panel for one injection."""
     found, result, record = _injection(pk, position)
     below: list[Block] = [Text(flag, "warn") for flag in result.flags]
-    if not result.error and (vendor := charts.trace_of(found, position).vendor_peaks):
-        about = Text("From the peak table in the file, for comparison only: no result uses it.", "muted")
-        table = injection_blocks.vendor_table(vendor, result.peaks)
-        below.append(Section("Compare with the vendor's peaks", [about, table], folded=True))
+    if not result.error:
+        below += injection_blocks.vendor_comparison(charts.trace_of(found, position).vendor_peaks, result.peaks)
     below.append(Section("Raw file", [injection_blocks.file_facts(record)], folded=True))
     editable = (
         request.user.is_analyst

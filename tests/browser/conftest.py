@@ -38,7 +38,7 @@ def visitor(chromium):
 
 
 @pytest.fixture
-def demo_user(visitor, demo_lab):
+def demo_user(demo_lab, visitor):
     """Signs one of the demo lab's accounts in."""
     address = demo_lab.serve()
     return lambda username: visitor(address).sign_in(username, demo_lab.passwords[username])

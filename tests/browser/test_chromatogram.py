@@ -2,6 +2,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from tests.analysis.formats.builders import ch
 
 PLOT = "[data-chromatogram] .plot"
 
@@ -19,7 +20,7 @@ def point_at(person, minutes):
     area = person.page.locator(f"{PLOT} .nsewdrag")
     area.scroll_into_view_if_needed()
     box = area.bounding_box()
-    left, right = person.page.locator(PLOT).evaluate("e => e.layout.xaxis.range")
+    left, right = person.page.locator(PLOT).evaluate("e => e._fullLayout.xaxis.range")
     return box["x"] + box["width"] * (minutes - left) / (right - left), box["y"] + box["height"] / 2
 
 
@@ -84,3 +85,17 @@ def test_a_million_points_are_thinned_and_zooming_brings_them_back(demo_user, tm
     analyst.page.locator(".peaks tbody tr", has_text="50.000").click()
     in_view = "e => e.data[0].x.filter(t => Math.abs(t - 50) < 0.005).length >= 100"  # all 167 a second
     analyst.page.wait_for_function(in_view, arg=analyst.page.locator(PLOT).element_handle())
+
+
+def test_a_folder_of_agilent_runs_gives_a_row_for_each_with_all_its_channels(demo_user, tmp_path):
+    for run in ("001 blank.D", "002 std.D"):
+        (folder := tmp_path / "runs" / run).mkdir(parents=True)
+        for channel, nm in (("A", 254), ("B", 272)):
+            (folder / f"DAD1{channel}.ch").write_bytes(ch(130, signal=f"DAD1{channel}, Sig={nm},4", sample=run[4:-2]))
+    analyst = demo_user("analyst").click("New sequence")
+    analyst.fill({"Method": "Paracetamol assay v1", "Instrument": "HPLC-01"}).click("Create")
+    with analyst.page.expect_navigation():
+        analyst.page.get_by_label("Choose a folder").set_input_files(tmp_path / "runs")
+    expect(analyst.page.locator("table.grid tbody tr")).to_have_count(2)
+    expect(analyst.page.get_by_label("Type runs/002 std.D")).to_have_value("standard")
+    analyst.go(analyst.page.get_by_role("link", name="runs/002 std.D").get_attribute("href")).sees("DAD1A", "DAD1B").look()

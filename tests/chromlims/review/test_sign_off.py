@@ -32,7 +32,7 @@ def test_failed_suitability_blocks_approval(bench, assay, sample):
     run = bench.process(assay.sequence({sample: 100}, neighbour_min=3.79))
     assert run.results.get().verdict == "not_evaluated"
     bench.submit(run)
-    with pytest.raises(Refused, match="cannot be approved. Resolution"):
+    with pytest.raises(Refused, match=r"cannot be approved\. Resolution"):
         bench.approve(run)
 
 

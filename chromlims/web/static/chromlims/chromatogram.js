@@ -62,7 +62,7 @@ export class Chromatogram {
     document.addEventListener("pointerup", (event) => {
       if (down && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < 4) {
         const box = down.target.getBoundingClientRect();
-        const [left, right] = this.plot.layout.xaxis.range;
+        const [left, right] = this.plot._fullLayout.xaxis.range; // `layout` lacks an automatic range
         const time = left + ((event.clientX - box.left) / box.width) * (right - left);
         setTimeout(() => this.onClick(time)); // after plotly has ended its own drag
       }
