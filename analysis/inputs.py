@@ -7,7 +7,7 @@ from analysis.channels import Read
 from analysis.formats import read
 from analysis.method import Limit, Method
 from analysis.process import process
-from analysis.results import SequenceResult
+from analysis.results import Calibration, SequenceResult
 from analysis.schema import Schema
 from analysis.sequence import Injection
 from analysis.trace import Recording
@@ -21,6 +21,7 @@ class RunInputs(Schema):
     injections: tuple[Injection, ...]
     sha256: tuple[str, ...]  # of each injection's file
     limits: dict[str, tuple[Limit, ...]] = {}  # each sample's specification
+    stored: tuple[Calibration, ...] = ()  # from an earlier run, for components without standards here
 
     def reader(self, load: Load) -> Read:
         def recording(position: int) -> Recording:
@@ -30,4 +31,7 @@ class RunInputs(Schema):
         return recording
 
     def compute(self, load: Load, progress: Callable[[int], None] | None = None) -> SequenceResult:
-        return process(self.method, self.injections, self.reader(load), limits=self.limits, progress=progress)
+        recording = self.reader(load)
+        return process(
+            self.method, self.injections, recording, limits=self.limits, stored=self.stored, progress=progress
+        )

@@ -37,7 +37,16 @@ Measure = Literal[
     "baseline_drift",
     "flagged_peaks",
 ]
-Quantity = Literal["amount", "content_percent"]
+Quantity = Literal[
+    "amount",
+    "content_percent",
+    "label_claim_percent",
+    "recovery_percent",
+    "percent",
+    "unspecified_percent",
+    "total_impurities_percent",
+    "retention_index",
+]
 Flag = Literal["undersampled", "saturated", "truncated", "shoulder", "manual", "ambiguous", "outside_range"]
 
 DEFAULT_LIMITS = {
@@ -56,34 +65,114 @@ class Component(Schema):
     pick: Literal["nearest", "largest"] = Field("nearest", title="Pick")
     main: bool = Field(False, title="Main peak")
     negative: bool = Field(False, title="Negative peak")
+    correction_factor: float | None = Field(
+        None,
+        gt=0,
+        title="Correction factor",
+        description="1 / relative response; f′ with an internal standard.",
+    )
+    internal_standard: str | None = Field(None, title="Internal standard")
+    neighbour: str | None = Field(
+        None, title="Neighbour peak", description="Corrects an addition for the volume injected."
+    )
+    solvent: bool = Field(False, title="Solvent peak", description="Never reported or counted.")
+    salt_factor: float | None = Field(
+        None, gt=0, title="Salt factor", description="Molar mass as reported / as in the standard."
+    )
+    label_claim_mg: float | None = Field(None, gt=0, title="Label claim (mg per unit)")
+    carbon_number: int | None = Field(None, ge=1, title="Carbon number", description="Of a ladder's alkane.")
+    retention_index: float | None = Field(
+        None, gt=0, title="Retention index", description="Identifies the peak, in place of a time."
+    )
+    index_window: float | None = Field(None, gt=0, title="Index window (±)", description="Empty: 5.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.rt_min is None and self.rrt is None:
-            self._refuse([(("rt_min",), "Give a retention time or a relative retention.")])
-        if self.rt_min is not None and self.rrt is not None:
-            self._refuse([(("rrt",), "Give a retention time or a relative retention, not both.")])
+        given = [f for f in ("rt_min", "rrt", "retention_index") if getattr(self, f) is not None]
+        if not given:
+            self._refuse([(("rt_min",), "Give a retention time, a relative retention or a retention index.")])
+        if len(given) > 1:
+            words = "Give a retention time or a relative retention or an index, not both."
+            self._refuse([((given[-1],), words)])
         return self
 
 
 class Quantitation(Schema):
-    technique: Literal["external"] = Field("external", title="Technique")
+    technique: Literal["external", "internal", "normalisation", "addition", "impurities"] = Field(
+        "external", title="Technique"
+    )
     response: Literal["area", "height"] = Field("area", title="Response")
     curve: Literal["average", "linear", "origin", "quadratic"] = Field("average", title="Curve")
     weighting: Literal["none", "1/x", "1/x2"] = Field("none", title="Weighting")
     unit: str = Field("mg/mL", max_length=20, title="Unit of amounts")
+    bracketing: Literal["none", "enclosing"] = Field("none", title="Bracketing")
+    calibration_days: int | None = Field(
+        None,
+        ge=1,
+        title="Calibration valid for (days)",
+        description="Lets a stored calibration serve while a control passes. Empty: standards in each sequence.",
+    )
+    linearity_percent: float = Field(
+        5, gt=0, le=50, title="Linear range tolerance (%)", description="On the response per amount."
+    )
+    confidence_percent: float = Field(95, ge=80, le=99.9, title="Confidence level (%)")
+    impurity_basis: Literal["diluted_reference", "area_percent"] = Field(
+        "diluted_reference", title="Impurities against"
+    )
+    correction_factors: Literal["typed", "measured"] = Field(
+        "typed", title="Correction factors", description="Measured: against the main peak, in the standards."
+    )
+    reporting_threshold_percent: str | None = Field(
+        None, title="Reporting threshold (%)", description="Peaks at or under it are not reported."
+    )
+    dried_basis: bool = Field(False, title="Content on the dried basis")
+    spike_recovery: bool = Field(False, title="Spiked samples", description="Reports their recovery.")
+    variability: Literal["range", "rsd"] = Field("range", title="Variability as")
+    injection_variability_percent: str | None = Field(
+        None, title="Variability of injections (%)", description="At most, within a preparation."
+    )
+    preparation_variability_percent: str | None = Field(
+        None, title="Variability of preparations (%)", description="At most, within a sample."
+    )
+
+    @field_validator(
+        "reporting_threshold_percent",
+        "injection_variability_percent",
+        "preparation_variability_percent",
+        mode="before",
+    )
+    @classmethod
+    def _percentage(cls, given: object) -> str | None:
+        text = limit_text(given)
+        if text is not None and not 0 <= Decimal(text) < 100:
+            raise ValueError("This must be at least 0 and under 100.")
+        return text
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.curve == "average" and self.weighting != "none":
             self._refuse([(("weighting",), "A mean response factor takes no weighting.")])
+        if self.bracketing != "none" and self.calibration_days:
+            self._refuse([(("calibration_days",), "Bracketed samples cannot use a stored calibration.")])
         return self
 
 
 class Retention(Schema):
     dead_time_min: float | None = Field(
-        None, gt=0, title="Dead time (min)", description="For k, α and effective plates."
+        None, gt=0, title="Dead time (min)", description="For k, α, effective plates and Kovats indices."
     )
+    unretained: str | None = Field(
+        None, title="Unretained component", description="Its retention time is taken as the dead time."
+    )
+    index: Literal["kovats", "linear"] | None = Field(
+        None, title="Retention index", description="Kovats if isothermal, linear for a temperature programme."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.dead_time_min and self.unretained:
+            self._refuse([(("unretained",), "Give the dead time or an unretained component, not both.")])
+        return self
 
 
 class Criterion(Schema):

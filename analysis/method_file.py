@@ -13,7 +13,7 @@ from analysis.method import Method
 from analysis.schema import Loc, explain
 
 MAX_BYTES = 1_000_000
-_COMPONENT_KEYS = ("component", "other", "reference")
+_COMPONENT_KEYS = ("component", "other", "reference", "internal_standard", "neighbour", "unretained")
 
 
 def load_method(data: bytes, encoding: str | None = None) -> Method:
@@ -61,7 +61,7 @@ def _canonical(value: Any, annotation: Any) -> Any:
 def _match_component_names(table: dict[str, Any]) -> None:
     entries = [e for value in table.values() if isinstance(value, list) for e in value if isinstance(e, dict)]
     names = {e["name"].casefold(): e["name"] for e in entries if isinstance(e.get("name"), str)}
-    for entry in entries:
+    for entry in (*entries, *(section for section in table.values() if isinstance(section, dict))):
         for key in _COMPONENT_KEYS:
             if isinstance(entry.get(key), str):
                 entry[key] = names.get(entry[key].casefold(), entry[key])

@@ -1,10 +1,38 @@
 """What a method asks of a sequence table, and which results it can give: for forms and specifications."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from analysis.labels import LABELS
-from analysis.method import Method
+from analysis.method import Component, Method
+from analysis.schema import Loc
 from analysis.units import mg_per_ml
+
+# A column's prefix, as in "amount:Drug", and the field of an Injection that it fills.
+BY_COMPONENT = {"amount": "amounts", "potency": "potencies", "added": "added", "excluded": "excluded_points"}
+SHARES = ("normalisation", "impurities")  # the techniques that give per cent of the sample's own peaks
+
+_ALWAYS = {
+    *("technique", "response", "unit", "variability", "preparation_variability_percent"),
+    *("name", "rt_min", "window_min", "rrt", "reference", "pick", "main", "negative", "solvent"),
+    *("carbon_number", "retention_index", "index_window"),
+}
+_AMOUNTS = {"confidence_percent", "dried_basis", "salt_factor", "label_claim_mg"}
+_CURVES = _AMOUNTS | {
+    *("curve", "weighting", "bracketing", "calibration_days", "linearity_percent", "spike_recovery"),
+    "injection_variability_percent",
+}
+_SHARES = {
+    *("correction_factor", "correction_factors", "reporting_threshold_percent"),
+    "injection_variability_percent",
+}
+_SETTINGS = {
+    "external": _CURVES,
+    "internal": _CURVES | {"internal_standard", "correction_factor"},
+    "addition": _AMOUNTS | {"neighbour", "internal_standard", "correction_factor"},
+    "normalisation": _SHARES,
+    "impurities": _SHARES | {"impurity_basis"},
+}
 
 
 class Offer(NamedTuple):
@@ -23,18 +51,146 @@ class NumberColumn(NamedTuple):
     title: str
 
 
+def settings_in_use(technique: str) -> set[str]:
+    """The fields of Quantitation and Component that a technique uses. The others must keep their defaults."""
+    return _ALWAYS | _SETTINGS[technique]
+
+
+def injection_types(method: Method) -> list[str]:
+    settings = method.quantitation
+    curves = settings.technique in ("external", "internal")
+    standards = curves or against_reference(method) or settings.correction_factors == "measured"
+    return [
+        *["standard"] * standards,
+        *("sample", "blank", "suitability"),
+        *["control"] * curves,
+        *["ladder"] * bool(method.retention.index),
+    ]
+
+
+def against_reference(method: Method) -> bool:
+    settings = method.quantitation
+    return settings.technique == "impurities" and settings.impurity_basis == "diluted_reference"
+
+
+def internal_standards(method: Method) -> set[str]:
+    """The components that are put into every solution in a known amount."""
+    named = {c.internal_standard for c in method.components if c.internal_standard}
+    return named if method.quantitation.technique == "internal" else set()
+
+
+def analytes(method: Method) -> list[Component]:
+    """The components that the technique quantifies."""
+    technique = method.quantitation.technique
+    peaks = [c for c in method.components if not c.solvent and c.name != method.retention.unretained]
+    if technique == "internal":
+        return [c for c in peaks if c.internal_standard]
+    return [c for c in peaks if not (c.main and technique == "impurities")]
+
+
+def indexed(method: Method) -> list[Component]:
+    """The components whose retention index is reported."""
+    return [
+        c
+        for c in method.components
+        if method.retention.index
+        and not (c.carbon_number or c.solvent or c.name == method.retention.unretained)
+    ]
+
+
+def weighed_component(method: Method) -> str | None:
+    """What the weight on a standard or control is of: the only analyte, or else the main peak."""
+    if method.quantitation.technique not in ("external", "internal"):
+        return None
+    candidates = analytes(method)
+    return next((c.name for c in candidates if c.main or len(candidates) == 1), None)
+
+
+def potency_components(method: Method, type: str, numbers: Mapping[str, str]) -> list[str]:
+    """The components that a row's lots give potencies for: a weighed standard has one but no amount."""
+    names = [
+        c.partition(":")[2] for c, cell in numbers.items() if cell and c.startswith(("amount:", "added:"))
+    ]
+    if type in ("standard", "control") and numbers.get("weight_mg") and (name := weighed_component(method)):
+        names.append(name)
+    return list(dict.fromkeys(names))
+
+
+def unit_of(method: Method, quantity: str) -> str:
+    return {"amount": method.quantitation.unit, "retention_index": ""}.get(quantity, "%")
+
+
 def offered_results(method: Method) -> list[Offer]:
-    unit = method.quantitation.unit
-    quantities = {"content_percent": "%"} if mg_per_ml(unit) else {}
-    quantities["amount"] = unit
-    return [Offer(quantity, c.name, unit) for c in method.components for quantity, unit in quantities.items()]
+    """Everything that a specification can limit. `process` gives a row for each that has a limit."""
+    settings = method.quantitation
+    keys: list[tuple[str, str | None]] = []
+    for c in analytes(method):
+        if settings.technique in SHARES:
+            keys.append(("percent", c.name))
+            continue
+        by_mass = mg_per_ml(settings.unit) is not None
+        given = {
+            "content_percent": by_mass,
+            "amount": True,
+            "label_claim_percent": by_mass and c.label_claim_mg,
+            "recovery_percent": settings.spike_recovery,
+        }
+        keys += [(quantity, c.name) for quantity, offered in given.items() if offered]
+    if settings.technique == "impurities":
+        keys += [("unspecified_percent", None), ("total_impurities_percent", None)]
+    keys += [("retention_index", c.name) for c in indexed(method)]
+    return [Offer(quantity, component, unit_of(method, quantity)) for quantity, component in keys]
 
 
 def number_columns(method: Method) -> list[NumberColumn]:
-    unit = method.quantitation.unit
-    return [
-        NumberColumn("weight_mg", "Weight (mg)"),
-        NumberColumn("volume_ml", "Volume (mL)"),
-        NumberColumn("dilution", "Dilution"),
-        *(NumberColumn(f"amount:{c.name}", f"{c.name} ({unit})") for c in method.components),
-    ]
+    """Only those that this method uses."""
+    settings = method.quantitation
+    unit = settings.unit
+    titles = {}
+    if against_reference(method):
+        titles["percent_of_test"] = "Reference (% of test solution)"
+    if settings.technique not in SHARES:
+        titles |= {"weight_mg": "Weight (mg)", "volume_ml": "Volume (mL)", "dilution": "Dilution"}
+    if settings.dried_basis:
+        titles["water_percent"] = "Water (%)"
+    if any(c.label_claim_mg for c in method.components):
+        titles["unit_weight_mg"] = "Mean unit weight (mg)"
+    for c in method.components:
+        if c.name in internal_standards(method):
+            titles[f"amount:{c.name}"] = f"{c.name} ({unit} as injected)"
+        elif c.name in point_components(method) or (
+            settings.correction_factors == "measured" and not c.solvent
+        ):
+            titles[f"amount:{c.name}"] = f"{c.name} ({unit})"
+    for c in analytes(method):
+        if settings.spike_recovery or (settings.technique == "addition" and not c.internal_standard):
+            titles[f"added:{c.name}"] = f"{c.name} added ({unit} as injected)"
+    return [NumberColumn(*column) for column in titles.items()]
+
+
+def point_components(method: Method) -> list[str]:
+    """The components with a curve from standards, whose points a column "excluded:NAME" can leave out."""
+    curves = method.quantitation.technique in ("external", "internal")
+    return [c.name for c in analytes(method) if curves and not c.correction_factor]
+
+
+def fields_from_columns(numbers: Mapping[str, str]) -> dict[str, Any]:
+    """An Injection's fields from cells under canonical columns. Empty cells are left out."""
+    fields: dict[str, Any] = {}
+    for column, cell in numbers.items():
+        prefix, _, component = column.partition(":")
+        if cell == "":
+            continue
+        if component and prefix in BY_COMPONENT:
+            fields.setdefault(BY_COMPONENT[prefix], {})[component] = cell
+        else:
+            fields[column] = cell
+    return fields
+
+
+def column_of(loc: Loc) -> str:
+    """The column that an Injection's validation error lies in."""
+    prefixes = {field: prefix for prefix, field in BY_COMPONENT.items()}
+    if len(loc) > 1 and loc[0] in prefixes:
+        return f"{prefixes[str(loc[0])]}:{loc[1]}"
+    return str(loc[-1] if loc[0] == "hints" else loc[0]) if loc else "type"

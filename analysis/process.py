@@ -11,7 +11,7 @@ from analysis.limits import describe_limits
 from analysis.method import Limit, Method
 from analysis.quantitation import TECHNIQUES
 from analysis.quantitation.reportable import sample_results
-from analysis.results import CriterionResult, SequenceResult
+from analysis.results import Calibration, CriterionResult, SequenceResult
 from analysis.sequence import Injection
 from analysis.sequence_checks import check_sequence, with_method_names
 from analysis.suitability import judge
@@ -29,6 +29,7 @@ def process(
     read: Read,
     *,
     limits: Mapping[str, Sequence[Limit]] | None = None,
+    stored: Sequence[Calibration] = (),
     progress: Callable[[int], None] | None = None,
 ) -> SequenceResult:
     """`read(position)` gives an injection's recording, counted from 1, or raises InputError.

@@ -9,6 +9,7 @@ from analysis.peaks.peak import Peak
 from analysis.schema import Schema
 
 Verdict = Literal["conforms", "out_of_specification", "not_evaluated"]
+Interval = tuple[float, float]  # low, high
 
 
 class Term(Schema):
@@ -34,6 +35,7 @@ class NamedPeak(Schema):
     plates: float | None = None  # by the method's convention
     resolution: float | None = None  # from the preceding peak, by the method's convention
     ambiguous: bool = False  # its window held other peaks, or it lay in another component's window
+    retention_index: float | None = None  # None without a ladder, or outside it
 
 
 class InjectionResult(Schema):
@@ -53,6 +55,7 @@ class InjectionResult(Schema):
     flags: tuple[str, ...] = ()  # warnings, in words
     error: str | None = None  # why it could not be integrated
     blank: int | None = None  # the position of the blank that was subtracted
+    dead_time_min: float | None = None  # typed, or measured here or in the nearest injection that shows it
 
 
 class CalibrationPoint(Schema):
@@ -75,6 +78,20 @@ class Calibration(Schema):
     r_squared: float | None = None
     why: str | None = None  # why there is no curve
     calculations: tuple[Calculation, ...] = ()
+    scope: str | None = None  # in words, the bracket or preparation that it serves; None: the whole sequence
+    stored: bool = False  # made in an earlier sequence, to which the points' positions refer
+    internal_standard: str | None = None  # responses are ratios to this peak
+    # Of a least-squares fit with more points than coefficients; the tuples follow `coefficients`.
+    residual_sd: float | None = None  # weighted like the fit
+    standard_errors: tuple[float, ...] = ()
+    confidence_percent: float | None = None
+    intervals: tuple[Interval, ...] = ()
+    intercept_p: float | None = None  # two-sided, for an intercept of zero
+    intercept_is_zero: bool | None = None  # its interval holds zero
+    lod: float | None = None  # in the unit of amounts
+    loq: float | None = None
+    linear_range: Interval | None = None
+    statistics: tuple[Calculation, ...] = ()  # the steps behind these, and the limits of DIN 32645
 
 
 class Observation(Schema):
@@ -96,6 +113,7 @@ class CriterionResult(Schema):
     observations: tuple[Observation, ...] = ()
     calculations: tuple[Calculation, ...] = ()
     with_excluded: float | None = None  # the value had the excluded injections counted, where it differs
+    blocks: tuple[str, ...] = ()  # the samples that a failed bracket or control encloses
 
 
 class Preparation(Schema):
@@ -118,11 +136,13 @@ class Result(Schema):
     unit: str = ""
     min: str | None = None
     max: str | None = None
-    verdict: Verdict | None  # None where there is no limit
+    verdict: Verdict | None  # None where there is no limit, unless the result is blocked or in doubt
     why: str | None = None  # why it is not evaluated, or out of specification despite its mean
     flags: tuple[str, ...] = ()
     preparations: tuple[Preparation, ...] = ()
     calculations: tuple[Calculation, ...] = ()
+    interval: Interval | None = None  # confidence interval from the curve's scatter; it decides no verdict
+    blocked: bool = False  # by a failed or missing bracket or control
 
 
 class SequenceResult(Schema):

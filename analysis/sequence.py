@@ -2,13 +2,24 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from analysis.peaks.settings import ManualEdit
 from analysis.schema import Schema
 from analysis.trace import Hints
 
-InjectionType = Literal["standard", "sample", "blank", "suitability", "control"]
+InjectionType = Literal["standard", "sample", "blank", "suitability", "control", "ladder"]
+# "no" in a column of exclusions must not drop anything.
+_NOT_REASONS = {"no", "n", "false", "0", "-", "n/a", "none", "yes", "y", "true", "1", "x"}
+
+
+def _reason(text: str) -> str:
+    if not text.strip() or text.strip().casefold() in _NOT_REASONS:
+        raise ValueError("Give the reason for excluding it, or leave this empty to use it.")
+    return text.strip()
+
+
+Reason = Annotated[str, AfterValidator(_reason)]
 
 
 class Injection(Schema):
@@ -22,6 +33,11 @@ class Injection(Schema):
     # By component: in the method's unit before potency and dilution; per cent, from the standard's lot.
     amounts: dict[str, Annotated[float, Field(ge=0)]] = {}
     potencies: dict[str, Annotated[float, Field(gt=0)]] = {}
+    added: dict[str, Annotated[float, Field(ge=0)]] = {}  # to a sample: as injected, before potency
+    water_percent: float | None = Field(None, ge=0, lt=100)
+    unit_weight_mg: float | None = Field(None, gt=0)  # the mean weight of a dosage unit
+    percent_of_test: float | None = Field(None, gt=0, le=100)  # a reference's strength, for impurities
+    excluded_points: dict[str, Reason] = {}  # by component, the reason for leaving it off that curve
     excluded: str | None = None  # the reason; such an injection is integrated and shown, but not used
     manual: tuple[ManualEdit, ...] = ()
     hints: Hints = Hints()
@@ -34,20 +50,8 @@ class Injection(Schema):
     @field_validator("excluded")
     @classmethod
     def _is_a_reason(cls, text: str | None) -> str | None:
-        # "no" in this column must not drop the injection.
-        if text and text.casefold() in {
-            "no",
-            "n",
-            "false",
-            "0",
-            "-",
-            "n/a",
-            "none",
-            "yes",
-            "y",
-            "true",
-            "1",
-            "x",
-        }:
-            raise ValueError("Give the reason for excluding the injection, or leave this empty to use it.")
-        return text
+        return text and _reason(text)
+
+    @property
+    def spiked(self) -> bool:
+        return any(self.added.values())

@@ -10,14 +10,14 @@ from analysis.errors import InputError
 from analysis.formats import Ambiguous
 from analysis.formats.numbers import decimal_mark, normalise_number, proven_mark
 from analysis.formats.table import read_table
-from analysis.schema import Loc, explain
+from analysis.offers import BY_COMPONENT, column_of, fields_from_columns
+from analysis.schema import explain
 from analysis.sequence import Injection
 from analysis.trace import Hints
 
 _TEXT = ("file", "type", "sample", "preparation", "standard_lot", "excluded")
-_NUMBERS = ("weight_mg", "volume_ml", "dilution")
+_NUMBERS = ("weight_mg", "volume_ml", "dilution", "water_percent", "unit_weight_mg", "percent_of_test")
 _HINTS = tuple(Hints.model_fields)
-_BY_COMPONENT = {"amount": "amounts", "potency": "potencies"}
 _CHOICES = ("type", "decimal", "time_unit", "date_order")
 _ALIASES = {
     "file_name": "file",
@@ -26,6 +26,8 @@ _ALIASES = {
     "sample_type": "type",
     "prep": "preparation",
     "dilution_factor": "dilution",
+    "water": "water_percent",
+    "water_%": "water_percent",
 }
 
 Row = dict[str, str]
@@ -41,7 +43,12 @@ def read_sequence(data: bytes, hints: Hints = Hints()) -> list[Injection]:  # no
     injections, faults = [], []
     for line, row in _rows(data, hints).items():
         fields = _fields(row, hints)
-        lacking = [name for name in fields["amounts"] if name not in fields["potencies"]]
+        lacking = [
+            name
+            for field in ("amounts", "added")
+            for name in fields.get(field, ())
+            if name not in fields.get("potencies", ())
+        ]
         if fields.pop("standard_lot", None) and lacking:
             # The lot's potency is in the lab's records; going on without it would bias every result.
             faults.append(
@@ -50,7 +57,7 @@ def read_sequence(data: bytes, hints: Hints = Hints()) -> list[Injection]:  # no
         try:
             injections.append(Injection.model_validate(fields))
         except ValidationError as error:
-            faults += [f"Line {line}, {_column_of(loc)}: {words}" for loc, words in explain(error)]
+            faults += [f"Line {line}, {column_of(loc)}: {words}" for loc, words in explain(error)]
     if faults:
         raise InputError("\n".join(faults))
     return injections
@@ -90,7 +97,7 @@ def _canonical(heading: str) -> str | None:
     kind, *component = re.split("[:：]", heading, maxsplit=1)
     key = re.sub(r"[\s_()\[\]/,-]+", "_", _folded(kind)).strip("_")
     if component and component[0].strip():
-        return f"{key}:{' '.join(component[0].split())}" if key in _BY_COMPONENT else None
+        return f"{key}:{' '.join(component[0].split())}" if key in BY_COMPONENT else None
     key = _ALIASES.get(key, key)
     return key if key in (*_TEXT, *_NUMBERS, *_HINTS) else None
 
@@ -109,7 +116,7 @@ def _columns(headings: list[str], line: int) -> dict[int, str]:
             continue
         name = _canonical(heading)
         if name is None:
-            known = ", ".join([*_TEXT, *_NUMBERS, *(f"{kind}:NAME" for kind in _BY_COMPONENT), *_HINTS])
+            known = ", ".join([*_TEXT, *_NUMBERS, *(f"{kind}:NAME" for kind in BY_COMPONENT), *_HINTS])
             raise InputError(f"Line {line}: there is no such column as {heading!r}. The columns are {known}.")
         kind, colon, component = name.partition(":")
         name = kind + colon + spellings.setdefault(component.casefold(), component)
@@ -124,7 +131,7 @@ def _normalise_numbers(rows: dict[int, Row], hints: Hints) -> None:
         (line, name, cell)
         for line, row in rows.items()
         for name, cell in row.items()
-        if cell and (name in _NUMBERS or ":" in name)
+        if cell and (name in _NUMBERS or (":" in name and not name.startswith("excluded:")))
     ]
     mark = hints.decimal or decimal_mark(cell for _, _, cell in cells)
     mixed = mark is None and any(proven_mark(cell) for _, _, cell in cells)
@@ -141,20 +148,6 @@ def _normalise_numbers(rows: dict[int, Row], hints: Hints) -> None:
 
 
 def _fields(row: Row, hints: Hints) -> dict[str, Any]:
-    fields: dict[str, Any] = {"amounts": {}, "potencies": {}, "hints": hints.model_dump()}
-    for name, cell in row.items():
-        kind, _, component = name.partition(":")
-        if not cell:
-            continue
-        if component:
-            fields[_BY_COMPONENT[kind]][component] = cell
-        elif name in _HINTS:
-            fields["hints"][name] = cell
-        else:
-            fields[name] = cell
-    return fields
-
-
-def _column_of(loc: Loc) -> str:
-    kind = next((kind for kind, field in _BY_COMPONENT.items() if field == loc[0]), None)
-    return f"{kind}:{loc[-1]}" if kind else str(loc[-1])
+    fields = fields_from_columns(row)
+    stated = {name: fields.pop(name) for name in _HINTS if name in fields}
+    return fields | {"hints": hints.model_dump() | stated}
