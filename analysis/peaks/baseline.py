@@ -6,16 +6,12 @@ from itertools import pairwise
 from analysis.peaks.clusters import Cluster
 from analysis.peaks.detection import Apex, between
 from analysis.peaks.grid import Grid
+from analysis.peaks.humps import NEIGHBOURS, is_step, landed, rim, unexplained
 from analysis.peaks.stretch import Anchor, Stretch, Valley
 from analysis.peaks.timetable import Timetable
 
 RESOLVED = 0.0005  # of the taller neighbour's height: a valley this low is on the baseline
 RIPPLE = 0.03  # a cap lower than this share of the signal under it is noise on a larger peak
-NEIGHBOURS = 32  # peaks looked at around a valley, which keeps the work linear in a long cluster
-# A valley is a floor of the baseline when it is low, open and flat:
-LOW = 0.1  # of the height of the tall peaks around it
-OPEN = 2  # widths from them
-FLAT = 3  # times higher above the line than it rises toward them in half a width
 
 
 def outline(grid: Grid, cluster: Cluster, noise: float) -> Stretch:
@@ -56,7 +52,9 @@ def draw(grid: Grid, cluster: Cluster, noise: float, timetable: Timetable) -> li
         stretch = _cleared(pending.pop(), noise)
         if bends := _bends(stretch, noise, timetable):
             pending += reversed(_parts(stretch, bends, noise))
-        else:
+        elif parts := landed(stretch, noise):
+            pending += reversed(parts)
+        elif not is_step(stretch):
             done.append(replace(stretch, apexes=between(apexes, stretch.start.point, stretch.end.point)))
     return done
 
@@ -103,29 +101,10 @@ def _bends(stretch: Stretch, noise: float, timetable: Timetable) -> list[Bend]:
             bends.append((index, valley, "V"))
     if bends:
         return bends
-    floors = _rim(stretch, valleys) or _foremost(
-        {i: _unexplained(stretch, i, v, noise) for i, v in valleys.items()}
+    floors = rim(stretch, valleys) or _foremost(
+        {i: unexplained(stretch, i, v, noise) for i, v in valleys.items()}
     )
     return [(index, valleys[index], "B") for index in floors]
-
-
-def _rim(stretch: Stretch, valleys: dict[int, Valley]) -> list[int]:
-    """The valley inside the rim of a dip, such as an injection's, in which an end of the stretch lies.
-
-    The rim passes for a small peak. It is known by the signal beyond the end, which comes back up and stays.
-    """
-    last = len(stretch.apexes) - 1
-    for index, outer, anchor, way in ((0, 0, stretch.start, -1), (last - 1, last, stretch.end, 1)):
-        if (
-            index in valleys
-            and stretch.apexes[outer].height < 0.2 * (peak := stretch.apexes[outer - way]).height
-        ):
-            beyond = [
-                stretch.height(peak, anchor.point + way * half * peak.width // 2) for half in range(2, 9)
-            ]
-            if valleys[index].height < 3 * min(beyond):
-                return [index]
-    return []
 
 
 def _foremost(scores: dict[int, float]) -> list[int]:
@@ -136,25 +115,6 @@ def _foremost(scores: dict[int, float]) -> list[int]:
         if score > (scores[best[run]] if run in best else 0):
             best[run] = index
     return list(best.values())
-
-
-def _unexplained(stretch: Stretch, index: int, valley: Valley, noise: float) -> float:
-    """How much of a valley's height the tall peaks around it cannot account for: a hump in the baseline.
-
-    A tail that lifts a valley also makes it rise toward the peak, so a flat floor is not made of tails.
-    """
-    point, tall = round(valley.position), valley.height / LOW
-    before = [a for a in stretch.apexes[max(index - NEIGHBOURS, 0) : index + 1] if a.height > tall][-1:]
-    after = [a for a in stretch.apexes[index + 1 : index + NEIGHBOURS] if a.height > tall][:1]
-    # With no tall peak to follow, it may be the long, slow tail of the one before.
-    if not after or any(abs(point - apex.point) < OPEN * apex.width for apex in before + after):
-        return 0.0
-    rises = [
-        stretch.height(apex, point + way * max(apex.width // 2, 1)) - valley.height
-        for way, apexes in ((-1, before), (1, after))
-        for apex in apexes
-    ]
-    return valley.height - FLAT * max(noise, *rises)
 
 
 def _parts(stretch: Stretch, bends: list[Bend], noise: float) -> list[Stretch]:

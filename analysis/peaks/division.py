@@ -13,8 +13,8 @@ from analysis.peaks.timetable import Rules, Timetable
 # Shares of the larger peak's height:
 SLIGHT = 0.001  # a shoulder below this is never split
 MARKED = 0.01  # an unsplit shoulder above this is flagged
-RIDER = 0.03  # the tallest peak that is skimmed unasked
-ASKED_RIDER = 0.5  # the same where the method asks for skims
+RIDER = 0.02  # the tallest peak that is skimmed unasked
+HIGHEST_RIDER = 0.5  # no peak whose top is higher up than this is ever skimmed
 LASTING = 0.25  # of the tail's height at a rider's start: unasked, this much must be left at its end
 
 
@@ -96,23 +96,24 @@ def _rider(
     stretch: Stretch, parent: _Share, child: _Share, way: int, noise: float, rules: Rules
 ) -> Skim | None:
     """The child skimmed off the parent's flank, if the rules call for that."""
-    tallest = RIDER if rules.skim == "auto" else ASKED_RIDER
-    if rules.skim == "none" or (rules.skim == "auto" and way < 0):
+    auto = rules.skim == "auto"
+    if rules.skim == "none" or child.riders or child.height > HIGHEST_RIDER * parent.height:
         return None
-    if child.riders or child.height > tallest * parent.height:
+    small = child.apex.height < RIDER * parent.height and child.apex.width < 1.5 * parent.apex.width
+    if auto and not (small and way > 0 and child.apex.firm):
         return None
     earlier = [
         rider.limits[way] for rider in parent.riders[-4:] if way * (child.apex.point - rider.limits[way]) > 0
     ]
     inner = way * max(way * point for point in (parent.apex.point, *earlier))
     first, last = sorted((inner, way * math.floor(way * child.limits[way])))
-    rider = skim(stretch, child.apex, first, last, noise, rules.skim == "exponential")
-    if rider is None or rules.skim != "auto":
+    rider = skim(stretch, child.apex, first, last, noise, rules.skim != "tangent")
+    if rider is None or not auto:
         return rider
     # A drop line is nearer the truth unless the parent's tail carries on under the whole of the child.
     near, far = (stretch.height(child.apex, rider.limits[side]) for side in (-way, way))
     lasting = far > LASTING * near and near > 0.5 * child.height
-    return rider if lasting and child.apex.width < 1.5 * parent.apex.width else None
+    return rider if lasting else None
 
 
 def _spans(stretch: Stretch, share: _Share) -> list[Span]:

@@ -5,6 +5,7 @@ is the same from one injection to the next, so ends that are set by it give repe
 """
 
 import math
+from dataclasses import replace
 
 from analysis.peaks.detection import Apex, between
 from analysis.peaks.stretch import Anchor, Stretch
@@ -15,6 +16,9 @@ END = 0.0002  # of the height: and taken to decay to here as it did from 50 % to
 
 def settle(stretches: list[Stretch], noise: float) -> list[Stretch]:
     """The stretches, in order of time, with their free ends moved. No two come to overlap."""
+    stretches = list(stretches)
+    for index in range(1, len(stretches)):
+        stretches[index - 1], stretches[index] = _met(stretches[index - 1], stretches[index], noise)
     settled: list[Stretch] = []
     for index, stretch in enumerate(stretches):
         floor = settled[-1].end.point if settled else 0
@@ -24,6 +28,19 @@ def settle(stretches: list[Stretch], noise: float) -> list[Stretch]:
         end = _foot(stretch, stretch.end, firm[-1], ceiling, noise)
         settled.append(Stretch(stretch.grid, between(stretch.apexes, start.point, end.point), start, end))
     return settled
+
+
+def _met(earlier: Stretch, later: Stretch, noise: float) -> tuple[Stretch, Stretch]:
+    """Close neighbours each stop short of their valley, as they see the other coming. Bring both to it."""
+    first, last = earlier.end.point, later.start.point
+    before, after = earlier.apexes[-1], later.apexes[0]
+    width = min(before.width, after.width)
+    if not 0 < last - first <= 1.5 * width or before.sign != after.sign:
+        return earlier, later
+    grid = earlier.grid
+    point = first + int((before.sign * grid.means(first, last, width // 8)).argmin())
+    anchor = Anchor(point, grid.level(point, width // 4, noise))
+    return replace(earlier, end=anchor), replace(later, start=anchor)
 
 
 def _foot(stretch: Stretch, anchor: Anchor, apex: Apex, bound: int, noise: float) -> Anchor:

@@ -9,8 +9,8 @@ from analysis.errors import InputError
 from analysis.peaks.baseline import draw
 from analysis.peaks.blank import subtract
 from analysis.peaks.clusters import find_clusters
-from analysis.peaks.detection import find_apexes
-from analysis.peaks.dips import with_dips
+from analysis.peaks.detection import Apex, find_apexes
+from analysis.peaks.dips import sunken_ends, with_dips
 from analysis.peaks.division import divide
 from analysis.peaks.feet import settle
 from analysis.peaks.grid import Grid
@@ -21,6 +21,7 @@ from analysis.peaks.quiet import Noise, estimate_noise
 from analysis.peaks.settings import Integration, ManualEdit
 from analysis.peaks.span import Span
 from analysis.peaks.spikes import remove_spikes
+from analysis.peaks.stretch import Stretch
 from analysis.peaks.timetable import Timetable
 from analysis.trace import Trace
 
@@ -55,7 +56,11 @@ def integrate(
             continue
         rules = timetable.at(peak.rt_min)
         least = max(rules.min_height, rules.threshold * noise.for_width(span.width_points))
-        if peak.height >= least and peak.area >= rules.min_area:
+        if (
+            peak.height >= least
+            and peak.area >= rules.min_area
+            and (rules.negative_peaks or not peak.negative)
+        ):
             if rules.inhibit:
                 inhibited.append(peak)
             else:
@@ -82,11 +87,18 @@ def _check(trace: Trace, name: str) -> None:
 
 
 def _spans(grid: Grid, noise: Noise, timetable: Timetable) -> list[Span]:
-    apexes = find_apexes(grid, noise, timetable)
-    if timetable.any_negative_peaks:
-        apexes = with_dips(grid, apexes, noise, timetable)
     spread = noise.short_term
-    stretches = [s for cluster in find_clusters(grid, apexes) for s in draw(grid, cluster, spread, timetable)]
+
+    def baselines(apexes: list[Apex]) -> list[Stretch]:
+        return [
+            part for cluster in find_clusters(grid, apexes) for part in draw(grid, cluster, spread, timetable)
+        ]
+
+    apexes = find_apexes(grid, noise, timetable)
+    stretches = baselines(apexes)
+    # A dip beside a peak shapes its baseline whether or not negative peaks are to be reported.
+    if (sunken := sunken_ends(stretches, spread)) or timetable.any_negative_peaks:
+        stretches = baselines(with_dips(grid, apexes, noise, timetable, sunken))
     return [span for stretch in settle(stretches, spread) for span in divide(stretch, noise, timetable)]
 
 

@@ -88,7 +88,7 @@ def _skewness(rows: Array) -> float:
     """The middle one of the rows' skewnesses."""
     squares = rows * rows
     sums = squares.sum(axis=1)
-    skewness = (squares * rows).sum(axis=1) * rows.shape[1] ** 0.5 / np.where(sums > 0, sums, 1.0) ** 1.5
+    skewness = (squares * rows).sum(axis=1) * rows.shape[1] ** 0.5 / np.maximum(sums**1.5, 1e-300)
     return float(np.sort(skewness)[(len(rows) - 1) // 2])
 
 
