@@ -95,7 +95,7 @@ def _bends(stretch: Stretch, noise: float, timetable: Timetable) -> list[Bend]:
     for index, valley in valleys.items():
         taller = max(apex.height for apex in stretch.apexes[index : index + 2])
         mode = timetable.at(stretch.grid.time_at(valley.position)).baseline
-        if valley.height <= max(2 * noise, RESOLVED * taller):
+        if valley.height <= max(noise, RESOLVED * taller):
             bends.append((index, valley, "B"))
         elif mode == "valley" and valley.depth > 4 * noise:
             bends.append((index, valley, "V"))

@@ -12,11 +12,11 @@ from analysis.peaks.detection import Apex, between, position
 from analysis.peaks.grid import Grid
 from analysis.peaks.tails import step_out
 
-MAJOR = 0.03  # of the tallest peak's height: major peaks that touch are always fused
-FUSED = 0.003  # of the same: lesser ones are, if their valley is this far above the common baseline
-GAP = 0.75  # widths; each of two peaks stops short of their valley, as it sees the other coming
-WIDE_GAP = 2  # the same where a high valley shows that they are fused all the same
-FLAT = 3  # a valley that is this many times higher than its sides rise is a hump in the baseline
+# Each of two peaks stops short of their valley, as it sees the other coming. The higher their facing limits
+# lie above the common baseline, the wider the gap between them may be. Heights are shares of the tallest.
+MAJOR, GAP = 0.03, 0.75  # a peak of this height, within this many widths, is always fused
+FUSED, WIDE_GAP = 0.003, 2  # any peak is, where the valley is this high
+HIGH, WIDEST_GAP = 0.1, 5
 LONGEST_TAIL = 15  # widths
 BEFORE, AFTER = -1, 1
 
@@ -90,26 +90,24 @@ def _fused(grid: Grid, group: _Group, other: _Group, way: int) -> bool:
     if not other.grown and way * (side.limit - facing.outer.edge(-way)) >= 0:
         return True
     gap = 2 * way * (facing.limit - side.limit) / (side.outer.width + facing.outer.width)
-    if gap > WIDE_GAP:
+    if gap > WIDEST_GAP:
         return False
     reach = min(facing.outer.width, side.outer.width) // 4
     near, far = group.sides[-way].limit, other.sides[way].limit
     level = grid.mean(near, reach)
     slope = (grid.mean(far, reach) - level) / ((far - near) or 1)
 
-    def height(point: int) -> float:
-        point = grid.within(point)
-        return side.outer.sign * (grid.mean(point, reach) - level - slope * (point - near))
-
-    valley = facing.limit if other.grown else side.limit
-    floor = height(valley)
-    rise = max(height(valley + way * (half * side.major.width // 2)) for half in (-1, 1, 2, 3)) - floor
-    if floor > FLAT * rise and side.outer.sign == facing.outer.sign:
-        return False
+    # How far the facing limits lie above the line that the two would share.
+    heights = [
+        side.outer.sign * (grid.mean(point, reach) - level - slope * (point - near))
+        for point in (side.limit, facing.limit)
+    ]
     tallest = max(group.tallest.height, other.tallest.height)
-    if gap <= GAP and not other.grown and other.tallest.height > MAJOR * tallest:
-        return True
-    return floor > FUSED * tallest
+    return (
+        max(heights) > HIGH * tallest
+        or (gap <= WIDE_GAP and heights[other.grown] > FUSED * tallest)
+        or (gap <= GAP and not other.grown and other.tallest.height > MAJOR * tallest)
+    )
 
 
 def _take(group: _Group, other: _Group, way: int) -> None:

@@ -68,7 +68,7 @@ def find_apexes(grid: Grid, noise: Noise, timetable: Timetable, sign: int = 1) -
                 new.append(apex)
                 replaced.update(finer)
         found = sorted([apex for apex in found if apex not in replaced] + new, key=position)
-    return found
+    return [apex for apex in found if _of_expected_width(apex, grid, timetable)]
 
 
 def _stages(signal: Array) -> Iterator[tuple[int, Array]]:
@@ -125,8 +125,11 @@ def _replaces(apex: Apex, finer: list[Apex]) -> list[Apex] | None:
 
 
 def _stands_out(apex: Apex, grid: Grid, noise: Noise, timetable: Timetable) -> bool:
-    rules = timetable.at(grid.time_at(apex.point))
+    threshold = timetable.at(grid.time_at(apex.point)).threshold
+    return apex.height > LENIENCE * threshold * noise.for_width(apex.width)
+
+
+def _of_expected_width(apex: Apex, grid: Grid, timetable: Timetable) -> bool:
+    expected = timetable.at(grid.time_at(apex.point)).width
     # 1.177 turns a Gaussian's width between inflection points into that at half height.
-    if rules.width and not 1 / 3 <= 1.177 * apex.width * grid.step_min / rules.width <= 10:
-        return False
-    return apex.height > LENIENCE * rules.threshold * noise.for_width(apex.width)
+    return expected is None or 1 / 3 <= 1.177 * apex.width * grid.step_min / expected <= 10

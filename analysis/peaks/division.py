@@ -13,9 +13,10 @@ from analysis.peaks.timetable import Rules, Timetable
 # Shares of the larger peak's height:
 SLIGHT = 0.001  # a shoulder below this is never split
 MARKED = 0.01  # an unsplit shoulder above this is flagged
-RIDER = 0.02  # the tallest peak that is skimmed unasked
+RIDER = 0.1  # the tallest peak that is skimmed unasked
 HIGHEST_RIDER = 0.5  # no peak whose top is higher up than this is ever skimmed
-LASTING = 0.25  # of the tail's height at a rider's start: unasked, this much must be left at its end
+RATE = 1.5
+LASTING = 0.15  # of the tail's height at a rider's start: unasked, this much must be left at its end
 
 
 @dataclass
@@ -108,12 +109,19 @@ def _rider(
     inner = way * max(way * point for point in (parent.apex.point, *earlier))
     first, last = sorted((inner, way * math.floor(way * child.limits[way])))
     rider = skim(stretch, child.apex, first, last, noise, rules.skim != "tangent")
-    if rider is None or not auto:
-        return rider
-    # A drop line is nearer the truth unless the parent's tail carries on under the whole of the child.
-    near, far = (stretch.height(child.apex, rider.limits[side]) for side in (-way, way))
-    lasting = far > LASTING * near and near > 0.5 * child.height
-    return rider if lasting else None
+    return rider if rider and (not auto or _on_a_tail(stretch, child, rider)) else None
+
+
+def _on_a_tail(stretch: Stretch, child: _Share, rider: Skim) -> bool:
+    """Whether the parent's tail carries on under the rider at much the rate it had before.
+
+    If it dies away, or other peaks hold the signal up, a drop line is nearer the truth than a skim.
+    """
+    start, end, width = rider.limits[-1], rider.limits[1], child.apex.width
+    before, near, far = (stretch.height(child.apex, point) for point in (start - width, start, end))
+    if not (before > near > far > LASTING * near and near > 0.3 * child.height):
+        return False
+    return math.log(before / near) / width < RATE * math.log(near / far) / (end - start)
 
 
 def _spans(stretch: Stretch, share: _Share) -> list[Span]:
@@ -129,5 +137,6 @@ def _spans(stretch: Stretch, share: _Share) -> list[Span]:
         skims=tuple(rider.span.baseline for rider in share.riders),
         flags=("truncated",) * truncated + ("shoulder",) * share.shoulder,
         width_points=share.apex.width,
+        apex_min=stretch.grid.time_at(share.apex.point),
     )
     return [span, *(rider.span for rider in share.riders)]

@@ -52,6 +52,8 @@ class Grid:
     def level(self, point: int, reach: int, noise: float) -> float:
         """Where a baseline meets the signal: the local mean, narrowed until a bend no longer lifts it."""
         level = narrow = self.mean(point, reach // 4)
+        if abs(narrow - self.signal.item(point)) > 5 * noise:
+            return float(self.signal.item(point))
         for part in (reach // 2, reach):
             mean = self.mean(point, part)
             if abs(mean - narrow) > (1 if reach >= 4 else 2) * noise:

@@ -5,9 +5,10 @@ from analysis.peaks.stretch import Anchor, Stretch, Valley
 
 NEIGHBOURS = 32  # peaks looked at around a valley, which keeps the work linear in a long cluster
 # A valley is a floor of the baseline when it is low, open and flat:
-LOW = 0.1  # of the height of the tall peaks around it
+LOW = 0.1  # of the height of the tall peak that follows
 OPEN = 2  # widths from them
 FLAT = 3  # times higher above the line than it rises toward them in half a width
+BROAD = 6  # widths from either end of the line
 LANDING = 3  # widths from its apex by which a peak's flank has levelled out, if it is going to
 
 
@@ -16,16 +17,19 @@ def unexplained(stretch: Stretch, index: int, valley: Valley, noise: float) -> f
 
     A tail that lifts a valley also makes it rise toward the peak, so a flat floor is not made of tails.
     """
-    point, tall = round(valley.position), valley.height / LOW
-    before = [a for a in stretch.apexes[max(index - NEIGHBOURS, 0) : index + 1] if a.height > tall][-1:]
-    after = [a for a in stretch.apexes[index + 1 : index + NEIGHBOURS] if a.height > tall][:1]
+    point, apexes = round(valley.position), stretch.apexes
+    before = [a for a in apexes[max(index - NEIGHBOURS, 0) : index + 1] if a.height > 2 * valley.height][-1:]
+    after = [a for a in apexes[index + 1 : index + NEIGHBOURS] if LOW * a.height > valley.height][:1]
     # With no tall peak to follow, it may be the long, slow tail of the one before.
     if not after or any(abs(point - apex.point) < OPEN * apex.width for apex in before + after):
         return 0.0
+    # Near an end, a floor is more likely the small peaks that fill a valley: a hump would be wider.
+    if min(point - stretch.start.point, stretch.end.point - point) < BROAD * after[0].width:
+        return 0.0
     rises = [
         stretch.height(apex, point + way * max(apex.width // 2, 1)) - valley.height
-        for way, apexes in ((-1, before), (1, after))
-        for apex in apexes
+        for way, tall in ((-1, before), (1, after))
+        for apex in tall
     ]
     return valley.height - FLAT * max(noise, *rises)
 
@@ -44,7 +48,7 @@ def rim(stretch: Stretch, valleys: dict[int, Valley]) -> list[int]:
             beyond = [
                 stretch.height(peak, anchor.point + way * half * peak.width // 2) for half in range(2, 9)
             ]
-            if valleys[index].height < 3 * min(beyond):
+            if valleys[index].height < 3 * min(beyond) and max(beyond) < 0.2 * peak.height:
                 return [index]
     return []
 
@@ -70,18 +74,16 @@ def _landing(stretch: Stretch, index: int, way: int, noise: float) -> float:
     """How far above the line this side of the peak levels out; zero if not, or if other peaks explain it."""
     apexes, apex = stretch.apexes, stretch.apexes[index]
     point = apex.point + way * LANDING * apex.width
+    room = way * ((stretch.end if way > 0 else stretch.start).point - point)
+    if not apex.firm or room < BROAD * apex.width:
+        return 0.0
     if 0 <= index + way < len(apexes):
         other = apexes[index + way]
-        bound = (
-            other.edge(-way) - way * min(other.width, 2 * apex.width) if other.sign == apex.sign else point
-        )
-    else:
-        bound = (stretch.end if way > 0 else stretch.start).point
-    if not apex.firm or way * (bound - point) <= 0:
-        return 0.0
+        if other.sign != apex.sign or way * (other.edge(-way) - point) <= min(other.width, 2 * apex.width):
+            return 0.0
     height = stretch.height(apex, point)
     change = max(abs(stretch.height(apex, point + side * apex.width) - height) for side in (-1, 1))
-    if height <= max(FLAT * change, FLAT * noise, 0.005 * apex.height):
+    if not max(FLAT * change, FLAT * noise, 0.005 * apex.height) < height < 0.3 * apex.height:
         return 0.0
     on_a_tail = any(
         peak.height > 2 * apex.height and abs(peak.point - apex.point) < LONGEST_TAIL * peak.width

@@ -27,8 +27,13 @@ def measure(time: Array, signal: Array, span: Span, noise: float) -> Peak | None
     if clipped is not None:
         rt, height = clipped, float(y[top])
         top = int(x.searchsorted(rt))
+    elif top in (0, len(x) - 1) and span.apex_min is not None and x[0] < span.apex_min < x[-1]:
+        rt, height = span.apex_min, float(np.interp(span.apex_min, x, y))
+        top = int(x.searchsorted(rt))
     else:
         rt, height = _apex(x, y, top)
+    if height <= 0:
+        return None
     front = Flank(rt - x[top::-1], y[top::-1], height, noise)
     back = Flank(x[top:] - rt, y[top:], height, noise)
     front_5, front_10, front_half = front.at(0.05), front.at(0.1), front.at(0.5)

@@ -18,6 +18,7 @@ class Span:
     skims: tuple[Baseline, ...] = ()  # of its riders: what lies above these is theirs
     flags: tuple[str, ...] = ()
     width_points: int = 0  # of its apex
+    apex_min: float | None = None  # by curvature: a shoulder has no maximum to take its time from
 
     @property
     def start(self) -> float:

@@ -22,6 +22,8 @@ def step_out(grid: Grid, apex: Apex, limit: int, other: int) -> int:
     stride = _stride(apex, limit)
     reach, ahead = stride // 2, stride if limit > other else -stride
     chord = (grid.mean(limit, reach) - grid.mean(other, apex.width // 4)) / (limit - other)
+    if other in (0, grid.last) and apex.sign * chord * (other - limit) > 0.05 * apex.height:
+        chord = 0  # the trace ends part of the way up the peak, so that end is no guide to the drift
     flank = apex.sign * 1.213 * apex.height / apex.width
 
     def fall(start: int, points: int) -> float:
