@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from statistics import fmean
+from statistics import fmean, stdev
 
 from analysis.errors import Incomputable
 from analysis.results import Calculation, Term
@@ -27,3 +27,23 @@ def step(
 def mean_step(name: str, values: Mapping[str, float], unit: str) -> Calculation:
     formula = f"({' + '.join(values)}) / {len(values)}"
     return step(name, formula, fmean(values.values()), unit, **{k: (v, unit) for k, v in values.items()})
+
+
+def rsd_steps(values: Mapping[str, float], unit: str) -> tuple[Calculation, Calculation, Calculation]:
+    """The mean, the sample standard deviation and the RSD."""
+    mean = mean_step("Mean", values, unit)
+    squares = " + ".join(f"({symbol} − mean)²" for symbol in values)
+    spread = step(
+        "Standard deviation s",
+        f"√(({squares}) / {len(values) - 1})",
+        stdev(values.values()),
+        unit,
+        mean=(mean.value, unit),
+        **{symbol: (value, unit) for symbol, value in values.items()},
+    )
+    value = 100 * spread.value / mean.value
+    return (
+        mean,
+        spread,
+        step("RSD", "100 × s / mean", value, "%", s=(spread.value, unit), mean=(mean.value, unit)),
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from analysis.brackets import serving
 from analysis.errors import InputError
 from analysis.method import Method
 from analysis.peaks import subtract
@@ -40,9 +41,8 @@ class Blanks:
 
     def of(self, position: int) -> tuple[int, Trace]:
         blanks = [i for i, row in enumerate(self._injections, 1) if row.type == "blank" and not row.excluded]
-        if not blanks:
+        if (blank := serving(blanks, position)) is None:
             raise InputError("The method needs a blank injection, and the sequence has none.")
-        blank = max((i for i in blanks if i <= position), default=blanks[0])
         if self._kept is None or self._kept[0] != blank:
             try:
                 self._kept = blank, choose_channel(self._method, self._read(blank))

@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from analysis.errors import Incomputable
 from analysis.method import Component, Method
 from analysis.peaks.peak import Integrated, Peak
+from analysis.retention import INDEX_WINDOW, NO_LADDER, Ladder
 
 Span = tuple[float, float]  # minutes
 
@@ -18,15 +20,17 @@ class Identified:
     ambiguous: dict[str, str] = field(default_factory=dict)  # why the identification may be wrong
 
 
-def identify(method: Method, integrated: Integrated, recorded: Span) -> Identified:
+def identify(
+    method: Method, integrated: Integrated, recorded: Span, ladder: Ladder = NO_LADDER
+) -> Identified:
     """`recorded` is the time that the trace covers."""
     peaks = integrated.peaks
+    method, unknown = _placed_by_index(method, ladder)
     expected = {c.name: c.rt_min for c in method.components if c.rt_min and not c.reference}
     anchors = _assign(method, peaks, expected, {})
     references: dict[str, Peak] = {}
-    unknown: dict[str, str] = {}
     for component in method.components:
-        if component.name in expected:
+        if component.name in expected or component.name in unknown:
             continue
         reference = method.component(method.reference_for(component.name))
         assert reference and reference.rt_min  # the method's own checks see to this
@@ -60,6 +64,25 @@ def identify(method: Method, integrated: Integrated, recorded: Span) -> Identifi
                 f"its window is empty, but a peak lies just outside, at {strays[0].rt_min:.3f} min"
             )
     return Identified(found, unknown, ambiguous)
+
+
+def _placed_by_index(method: Method, ladder: Ladder) -> tuple[Method, dict[str, str]]:
+    """The method with each window of indices made a window of time; and why any could not be."""
+    if not method.retention.index:
+        return method, {}
+    components, unknown = [], {}
+    for component in method.components:
+        if index := component.retention_index:
+            window = component.index_window or INDEX_WINDOW
+            try:
+                start, end = ladder.time(index - window), ladder.time(index + window)
+                component = component.model_copy(
+                    update={"rt_min": (start + end) / 2, "window_min": (end - start) / 2}
+                )
+            except Incomputable as why:
+                unknown[component.name] = str(why)[0].lower() + str(why)[1:].rstrip(".")
+        components.append(component)
+    return method.model_copy(update={"components": tuple(components)}), unknown
 
 
 def candidates(component: Component, peaks: Sequence[Peak], at_min: float, windows: float = 1) -> list[Peak]:

@@ -13,11 +13,13 @@ from analysis.method import Criterion, Method
 from analysis.peaks import drift, integrate, peak_to_peak_noise, subtract
 from analysis.peaks.peak import Integrated, Peak
 from analysis.results import Calculation, InjectionResult, NamedPeak
+from analysis.retention import NO_LADDER, Ladder, dead_time, ladder_of
 from analysis.sequence import Injection
 from analysis.trace import Trace
 from analysis.units import same_unit
 
 UNUSABLE = ("saturated", "truncated")  # the area and shape of such a peak are wrong by an unknown amount
+SHORT_TRACE = 0.9  # of the sequence's median length: perhaps an aborted run
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class Measured:
     notes: tuple[str, ...] = ()
     blank: int | None = None
     digest: str = ""  # of the signal as read
+    ladder: Ladder = NO_LADDER  # the one that serves it; a ladder injection's own
+    dead_time_min: float | None = None
 
     def detected(self, component: str) -> Peak | None:
         """The component's peak; None only if it is truly not detected."""
@@ -88,7 +92,9 @@ def usable(peak: Peak) -> Peak:
     return peak
 
 
-def measure(method: Method, position: int, row: Injection, read: Read, blanks: Blanks) -> Measured:
+def measure(
+    method: Method, position: int, row: Injection, read: Read, blanks: Blanks, ladder: Ladder = NO_LADDER
+) -> Measured:
     try:
         recording = read(position)
         raw = choose_channel(method, recording)
@@ -100,7 +106,10 @@ def measure(method: Method, position: int, row: Injection, read: Read, blanks: B
     except InputError as error:
         return Measured(position, row, error=str(error) or "The file cannot be read.")
     recorded = float(trace.time_min[0]), float(trace.time_min[-1])
-    identified = identify(method, integrated, recorded)
+    identified = identify(method, integrated, recorded, ladder)
+    if row.type == "ladder":
+        ladder = ladder_of(method, position, identified.found)
+        identified = identify(method, integrated, recorded, ladder)
     baselines: dict[Criterion, Baseline | str] = {}
     for criterion in method.suitability if row.type != "sample" else ():
         try:
@@ -123,6 +132,8 @@ def measure(method: Method, position: int, row: Injection, read: Read, blanks: B
         notes=recording.notes,
         blank=blank,
         digest=hashlib.sha256(raw.signal.tobytes()).hexdigest(),
+        ladder=ladder,
+        dead_time_min=dead_time(method, identified.found),
     )
 
 
@@ -143,7 +154,9 @@ def _baseline(
     return Baseline(position, start, end, peak_to_peak_noise(trace, start, end), drift(trace, start, end))
 
 
-def name_peaks(method: Method, integrated: Integrated, identified: Identified) -> tuple[NamedPeak, ...]:
+def name_peaks(
+    method: Method, integrated: Integrated, identified: Identified, ladder: Ladder = NO_LADDER
+) -> tuple[NamedPeak, ...]:
     """The peak table: names, relative retention, and plates and resolution by the method's convention."""
     names = {id(peak): name for name, peak in identified.found.items()}
     table = []
@@ -158,6 +171,7 @@ def name_peaks(method: Method, integrated: Integrated, identified: Identified) -
                 plates=_value(conventions.plates, method, peak),
                 resolution=_value(conventions.resolution, method, before, peak) if before else None,
                 ambiguous=name in identified.ambiguous,
+                retention_index=_value(ladder.index, peak.rt_min),
             )
         )
     return tuple(table)
@@ -176,12 +190,13 @@ def describe(method: Method, injection: Measured) -> InjectionResult:
         unit=injection.unit,
         reader=injection.reader,
         noise=None if injection.error else integrated.noise,
-        peaks=name_peaks(method, integrated, injection.identified),
+        peaks=name_peaks(method, integrated, injection.identified, injection.ladder),
         inhibited=integrated.inhibited,
         automatic=integrated.automatic,
         flags=tuple(_flags(injection)),
         error=injection.error,
         blank=injection.blank,
+        dead_time_min=injection.dead_time_min,
     )
 
 
@@ -202,7 +217,7 @@ def _flags(injection: Measured) -> Iterator[str]:
             yield f"The blank holds a peak of {name}: {peak.area:.5g} {injection.unit_of('area')}."
         yield from (f"{name}: {LABELS.get(flag, flag).lower()}." for flag in peak.flags if flag != "manual")
     yield from (f"{name}: {why}." for name, why in identified.ambiguous.items())
-    if not blank:
+    if not blank and injection.row.type != "ladder":
         yield from (f"{name} cannot be identified: {why}." for name, why in identified.unknown.items())
 
 

@@ -7,6 +7,7 @@ LABELS: dict[str, str] = {
     "tailing": "Tailing factor",
     "area_rsd": "RSD of area",
     "height_rsd": "RSD of height",
+    "ratio_rsd": "RSD of the ratio to the internal standard",
     "retention_rsd": "RSD of retention time",
     "permitted_rsd": "RSD against the Ph. Eur. maximum",
     "effective_plates": "Effective plates",

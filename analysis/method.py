@@ -17,6 +17,7 @@ Measure = Literal[
     "tailing",
     "area_rsd",
     "height_rsd",
+    "ratio_rsd",
     "retention_rsd",
     "permitted_rsd",
     "effective_plates",
@@ -110,7 +111,7 @@ class Quantitation(Schema):
         None,
         ge=1,
         title="Calibration valid for (days)",
-        description="Lets a stored calibration serve while a control passes. Empty: standards in each sequence.",
+        description="A stored calibration may serve while a control passes. Empty: never.",
     )
     linearity_percent: float = Field(
         5, gt=0, le=50, title="Linear range tolerance (%)", description="On the response per amount."
@@ -266,12 +267,16 @@ class Method(Schema):
     def component(self, name: str | None) -> Component | None:
         return next((c for c in self.components if c.name == name), None)
 
+    @property
+    def main(self) -> str | None:
+        return next((c.name for c in self.components if c.main), None)
+
     def reference_for(self, name: str | None) -> str | None:
         """The peak that a relative retention is taken against: the component's own, or the main peak."""
         component = self.component(name)
         if component and component.reference:
             return component.reference
-        return next((c.name for c in self.components if c.main), None)
+        return self.main
 
 
 def _order_faults(low: str | None, high: str | None) -> Iterator[Fault]:

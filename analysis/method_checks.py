@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from analysis.labels import LABELS
-from analysis.method import Component, Criterion, Limit, Method
+from analysis.method import Component, Criterion, Limit, Method, Quantitation
+from analysis.offers import injection_types, offered_results, settings_in_use
 from analysis.schema import Fault
 from analysis.suitability import MEASURES
 from analysis.units import mg_per_ml
@@ -12,6 +13,8 @@ from analysis.units import mg_per_ml
 def method_faults(method: Method) -> Iterator[Fault]:
     for i, component in enumerate(method.components):
         for field, words in _component_faults(method, component, method.components[:i]):
+            yield ("components", i, field), words
+        for field, words in (*_technique_faults(method, component), *_index_faults(method, component)):
             yield ("components", i, field), words
     for i, criterion in enumerate(method.suitability):
         for field, words in _criterion_faults(method, criterion):
@@ -50,6 +53,56 @@ def _component_faults(
         yield "reference", f"{name} cannot be a reference peak: it is itself found relative to another."
 
 
+def _unused(method: Method, section: Component | Quantitation) -> Iterator[tuple[str, str]]:
+    technique = method.quantitation.technique
+    for field, info in type(section).model_fields.items():
+        if field not in settings_in_use(technique) and getattr(section, field) != info.default:
+            yield field, f"The technique, {LABELS[technique].lower()}, does not use this."
+
+
+def _technique_faults(method: Method, component: Component) -> Iterator[tuple[str, str]]:
+    settings = method.quantitation
+    if unused := list(_unused(method, component)):
+        yield from unused
+        return
+    for field in ("internal_standard", "neighbour"):
+        if (name := getattr(component, field)) is None:
+            continue
+        if (other := method.component(name)) is None:
+            yield field, _unknown(method, name)
+        elif other is component:
+            yield field, "Name another component."
+        elif field == "internal_standard" and other.internal_standard:
+            yield field, f"{name} is itself measured against an internal standard."
+    factor, marker = component.correction_factor, component.internal_standard
+    if settings.technique in ("internal", "addition") and factor and not marker:
+        yield "correction_factor", "Name the internal standard that this factor is against."
+    if settings.technique == "addition" and marker and not factor:
+        yield "correction_factor", f"Give the correction factor against {marker}."
+    if marker and component.neighbour:
+        yield "neighbour", "A neighbour peak is for the component that is added."
+    relative = settings.technique == "impurities" or settings.correction_factors == "measured"
+    if component.main and relative and factor not in (None, 1):
+        yield "correction_factor", "The other factors are relative to the main peak, whose own is 1."
+    if component.main and component.solvent:
+        yield "solvent", "The main peak cannot be a solvent peak."
+
+
+def _index_faults(method: Method, component: Component) -> Iterator[tuple[str, str]]:
+    for field in ("carbon_number", "retention_index"):
+        if getattr(component, field) and not method.retention.index:
+            yield field, "Choose the kind of retention index first."
+    if component.index_window and not component.retention_index:
+        yield "index_window", "This needs a retention index."
+    if component.retention_index and component.carbon_number:
+        yield "retention_index", "An alkane of the ladder is found by its time."
+    if component.retention_index and component.reference:
+        yield "reference", "A component that is found by its index needs no reference peak."
+    numbers = [c.carbon_number for c in method.components]
+    if component.carbon_number and numbers.count(component.carbon_number) > 1:
+        yield "carbon_number", "Two alkanes have this carbon number."
+
+
 def _criterion_faults(method: Method, criterion: Criterion) -> Iterator[tuple[str, str]]:
     measure, label = MEASURES[criterion.measure], LABELS[criterion.measure]
     for field, info in Criterion.model_fields.items():
@@ -72,24 +125,63 @@ def _criterion_faults(method: Method, criterion: Criterion) -> Iterator[tuple[st
         yield "end_min", "The window must end after it starts."
     if criterion.measure == "rrt" and not (criterion.other or method.reference_for(criterion.component)):
         yield "other", "Name the reference peak, or mark a component as main."
-    if criterion.measure == "r_squared" and method.quantitation.curve == "average":
+    technique, named = method.quantitation.technique, method.component(criterion.component)
+    if (
+        criterion.measure == "ratio_rsd"
+        and named
+        and not (technique == "internal" and named.internal_standard)
+    ):
+        yield "component", f"{named.name} has no internal standard."
+    if criterion.measure == "control_recovery" and "control" not in injection_types(method):
+        yield "measure", f"The technique, {LABELS[technique].lower()}, has no controls."
+    if (
+        criterion.measure == "r_squared"
+        and method.quantitation.curve == "average"
+        and technique != "addition"
+    ):
         yield "measure", "A mean response factor has no r²; choose a curve, or the agreement of standards."
 
 
 def _limit_faults(method: Method, limit: Limit, earlier: tuple[Limit, ...]) -> Iterator[tuple[str, str]]:
-    if limit.component is None:
+    offers = [offer for offer in offered_results(method) if offer.quantity == limit.quantity]
+    whole = limit.quantity in ("unspecified_percent", "total_impurities_percent")
+    unit_at_fault = limit.quantity == "content_percent" and mg_per_ml(method.quantitation.unit) is None
+    if limit.component is None and not whole:
         yield "component", "Name the component."
-    elif method.component(limit.component) is None:
+    elif limit.component is not None and whole:
+        yield "component", "This limit is for the whole sample; leave the component empty."
+    elif limit.component is not None and method.component(limit.component) is None:
         yield "component", _unknown(method, limit.component)
     elif any((e.quantity, e.component) == (limit.quantity, limit.component) for e in earlier):
-        yield "quantity", f"{limit.component} already has limits for this quantity."
+        yield "quantity", f"{limit.component or 'The sample'} already has limits for this quantity."
+    elif not unit_at_fault and all(offer.component != limit.component for offer in offers):
+        yield "component" if offers else "quantity", "The method does not give this result."
     if limit.min is None and limit.max is None:
         yield "min", "Give a lower or an upper limit."
 
 
 def _settings_faults(method: Method) -> Iterator[Fault]:
     needed = {MEASURES[c.measure].setting: LABELS[c.measure] for c in method.suitability}
-    if "dead_time_min" in needed and method.retention.dead_time_min is None:
+    settings, retention = method.quantitation, method.retention
+    yield from ((("quantitation", field), words) for field, words in _unused(method, settings))
+    if settings.technique == "internal" and not any(c.internal_standard for c in method.components):
+        yield ("quantitation", "technique"), "Name the internal standard of at least one component."
+    if not method.main and settings.technique == "impurities":
+        yield ("quantitation", "technique"), "Mark one component as the main peak."
+    elif not method.main and settings.correction_factors == "measured":
+        yield ("quantitation", "correction_factors"), "Mark the main peak, which they are measured against."
+    if settings.calibration_days and all(c.measure != "control_recovery" for c in method.suitability):
+        yield (
+            ("quantitation", "calibration_days"),
+            "A stored calibration needs a criterion for control recovery.",
+        )
+    if retention.unretained and method.component(retention.unretained) is None:
+        yield ("retention", "unretained"), _unknown(method, retention.unretained)
+    if retention.index and sum(bool(c.carbon_number) for c in method.components) < 2:
+        yield ("retention", "index"), "Give the carbon numbers of at least two alkanes."
+    if retention.index == "kovats":
+        needed["dead_time_min"] = "A Kovats index"
+    if "dead_time_min" in needed and not (retention.dead_time_min or retention.unretained):
         yield ("retention", "dead_time_min"), f"{needed['dead_time_min']} needs the dead time."
     if "column_length_mm" in needed and method.column_length_mm is None:
         yield ("column_length_mm",), f"{needed['column_length_mm']} needs the column's length."

@@ -158,7 +158,7 @@ def number_columns(method: Method) -> list[NumberColumn]:
     for c in method.components:
         if c.name in internal_standards(method):
             titles[f"amount:{c.name}"] = f"{c.name} ({unit} as injected)"
-        elif c.name in point_components(method) or (
+        elif (c in analytes(method) and "control" in injection_types(method)) or (
             settings.correction_factors == "measured" and not c.solvent
         ):
             titles[f"amount:{c.name}"] = f"{c.name} ({unit})"

@@ -2,24 +2,26 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from statistics import median
 
 from analysis import ENGINE_VERSION
+from analysis.brackets import serving
 from analysis.channels import Blanks, Read, working_trace
-from analysis.injection import Measured, describe, measure
+from analysis.injection import SHORT_TRACE, Measured, describe, measure
 from analysis.limits import describe_limits
 from analysis.method import Limit, Method
 from analysis.quantitation import TECHNIQUES
 from analysis.quantitation.reportable import sample_results
 from analysis.results import Calibration, CriterionResult, SequenceResult
+from analysis.retention import NO_LADDER, Ladder
 from analysis.sequence import Injection
-from analysis.sequence_checks import check_sequence, with_method_names
+from analysis.sequence_checks import check_sequence, with_amounts, with_method_names
 from analysis.suitability import judge
 from analysis.units import same_unit
 
 __all__ = ["process", "working_trace"]
 
-SHORT_TRACE = 0.9  # of the sequence's median length: perhaps an aborted run
 USUAL_POTENCY = (50, 105)  # per cent; 0.998 for 99.8 is the slip to catch
 
 
@@ -35,41 +37,71 @@ def process(
     """`read(position)` gives an injection's recording, counted from 1, or raises InputError.
 
     `limits` holds each sample's own, which replace the method's for the same quantity and component.
+    `stored` calibrations serve the components that have no standards here, if the method allows it.
     `progress(n)` is called when n injections are done.
     """
-    blanks = Blanks(method, injections, read)
-    measured = []
-    for position, row in enumerate(injections, 1):
-        measured.append(measure(method, position, with_method_names(method, row), read, blanks))
-        if progress:
-            progress(position)
-    return _evaluate(method, _comparable(measured), limits or {})
-
-
-def _evaluate(
-    method: Method, injections: Sequence[Measured], limits: Mapping[str, Sequence[Limit]]
-) -> SequenceResult:
-    used = [injection for injection in injections if not injection.row.excluded]
-    technique = TECHNIQUES[method.quantitation.technique](method, injections)
-    suitability = judge(method, injections, technique)
-    faults = check_sequence(method, [injection.row for injection in injections], limits)
+    measured = _comparable(_measure_all(method, injections, read, progress))
+    limits = limits or {}
+    used = [injection for injection in measured if not injection.row.excluded]
+    technique = TECHNIQUES[method.quantitation.technique](method, measured, limits, stored)
+    suitability, enclosed = judge(method, measured, technique)
+    blocked = technique.blocked | enclosed
     problems = [
         *(() if used else ["The sequence has no injection in use."]),
         *(f"Injection {i.position} ({i.row.file}): {i.error}" for i in used if i.error),
-        *(f"Injection {fault.position}: {fault.words}" for fault in faults),
+        *(f"Injection {f.position}: {f.words}" for f in check_sequence(method, injections, limits)),
+        *_ladder_problems(method, used),
         *technique.problems,
-        *(_failure(criterion) for criterion in suitability if not criterion.passed),
+        *(_failure(criterion) for criterion in suitability if not (criterion.passed or criterion.blocks)),
     ]
+    blocking = [f"{_failure(c)} It blocks {', '.join(c.blocks)}." for c in suitability if c.blocks]
+    blocking += dict.fromkeys(
+        f"{i.row.sample} is blocked. {technique.blocked[i.position]}"
+        for i in used
+        if i.position in technique.blocked
+    )
+    if blocked and {i.row.sample for i in technique.samples} == {measured[p - 1].row.sample for p in blocked}:
+        problems, blocking = [*problems, *blocking], []
     return SequenceResult(
         engine=ENGINE_VERSION,
         reportable=not problems,
         problems=tuple(problems),
-        flags=(*_flags(method, injections), *technique.flags),
-        injections=tuple(describe(method, injection) for injection in injections),
+        flags=(*blocking, *_flags(method, measured), *technique.flags),
+        injections=tuple(describe(method, injection) for injection in measured),
         calibrations=tuple(technique.calibrations),
         suitability=suitability,
-        results=tuple(sample_results(method, injections, technique, limits, not problems)),
+        results=tuple(sample_results(technique, blocked, not problems)),
     )
+
+
+def _measure_all(
+    method: Method, injections: Sequence[Injection], read: Read, progress: Callable[[int], None] | None
+) -> list[Measured]:
+    """Ladders go first, since the others may be identified by them."""
+    blanks, rows = Blanks(method, injections, read), dict(enumerate(injections, 1))
+    done: dict[int, Measured] = {}
+    ladders: dict[int | None, Ladder] = {}
+    for position in sorted(rows, key=lambda p: rows[p].type != "ladder"):
+        row = with_amounts(method, with_method_names(method, rows[position]))
+        ladder = ladders.get(serving([p for p in ladders if p], position), NO_LADDER)
+        done[position] = measure(method, position, row, read, blanks, ladder)
+        if row.type == "ladder" and not row.excluded:
+            ladders[position] = done[position].ladder
+        if progress:
+            progress(len(done))
+    marked = [p for p, i in done.items() if i.dead_time_min and not i.row.excluded]
+    for position, injection in done.items():
+        if not injection.dead_time_min and (nearest := serving(marked, position)):
+            done[position] = replace(injection, dead_time_min=done[nearest].dead_time_min)
+    return [done[position] for position in rows]
+
+
+def _ladder_problems(method: Method, used: Sequence[Measured]) -> Iterator[str]:
+    ladders = [i for i in used if i.row.type == "ladder"]
+    if method.retention.index and not ladders and any(i.row.type == "sample" for i in used):
+        yield "The method gives retention indices, but the sequence has no ladder injection."
+    if method.retention.index:
+        yield from (i.ladder.why for i in ladders if i.ladder.why and not i.error)
 
 
 def _comparable(injections: Sequence[Measured]) -> list[Measured]:
@@ -108,6 +140,8 @@ def _flags(method: Method, injections: Sequence[Measured]) -> Iterator[str]:
         row, name = injection.row, f"Injection {injection.position}"
         if row.excluded:
             yield f"{name} is excluded: {row.excluded}"
+        for component, reason in row.excluded_points.items():
+            yield f"{name} is excluded from the calibration of {component}: {reason}"
         if injection.error:
             continue
         if (end := injection.recorded[1]) < SHORT_TRACE * usual:

@@ -3,8 +3,31 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from analysis.labels import LABELS
 from analysis.method import Limit, Method
+from analysis.offers import (
+    BY_COMPONENT,
+    against_reference,
+    injection_types,
+    internal_standards,
+    number_columns,
+    point_components,
+    weighed_component,
+)
 from analysis.sequence import Injection
+from analysis.units import mg_per_ml
+
+Cell = tuple[str, str]  # column, words
+Rows = Sequence[tuple[int, Injection]]  # with their positions
+
+_NAMES = {
+    "weight_mg": "weight",
+    "volume_ml": "volume",
+    "dilution": "dilution",
+    "water_percent": "water content",
+    "unit_weight_mg": "unit weight",
+    "percent_of_test": "per cent of the test solution",
+}
 
 
 class RowFault(NamedTuple):
@@ -17,7 +40,7 @@ def with_method_names(method: Method, row: Injection) -> Injection:
     """The row with its components spelt as the method spells them, whatever their letter case."""
     names = {component.name.casefold(): component.name for component in method.components}
     update = {}
-    for field in ("amounts", "potencies"):
+    for field in BY_COMPONENT.values():
         given = getattr(row, field)
         renamed = {names.get(name.casefold(), name): value for name, value in given.items()}
         # Two spellings of one name stay apart, and the odd one is then refused as unknown.
@@ -25,68 +48,170 @@ def with_method_names(method: Method, row: Injection) -> Injection:
     return row.model_copy(update=update)
 
 
+def with_amounts(method: Method, row: Injection) -> Injection:
+    """The row with the amount that a standard's weighing, or a reference's strength, stands for."""
+    name, factor = weighed_component(method), mg_per_ml(method.quantitation.unit)
+    if row.type == "standard" and row.percent_of_test and method.main:
+        amount = {method.main: row.percent_of_test}
+    elif row.type in ("standard", "control") and row.weight_mg and row.volume_ml and name and factor:
+        amount = {name: row.weight_mg / row.volume_ml / factor}
+    else:
+        return row
+    return row.model_copy(update={"amounts": row.amounts | amount})
+
+
 def check_sequence(
     method: Method, injections: Sequence[Injection], limits: Mapping[str, Sequence[Limit]] | None = None
 ) -> list[RowFault]:
     """Cells of the rows in use that are missing, at odds with each other, or filled but of no effect."""
+    rows = [(p, with_method_names(method, row)) for p, row in enumerate(injections, 1) if not row.excluded]
+    columns = {column.name for column in number_columns(method)}
     faults = []
-    earlier: dict[str, list[tuple[int, Injection]]] = {}
     spellings: dict[str, str] = {}
-    for position, given in enumerate(injections, 1):
-        if given.excluded:
-            continue
-        row = with_method_names(method, given)
-        found = list(_row_faults(method, row))
+    for index, (position, row) in enumerate(rows):
+        found = [*_unused_cells(method, row, columns), *_row_faults(method, row)]
+        found += _marker_faults(method, row, rows[:index])
         if row.type == "sample" and row.sample:
             its_limits = (*method.limits, *(limits or {}).get(row.sample, ()))
-            content = any(limit.quantity == "content_percent" for limit in its_limits)
-            found += _sample_faults(row, earlier.setdefault(row.sample, []), content)
-            earlier[row.sample].append((position, row))
+            own = [(p, r) for p, r in rows if r.type == "sample" and r.sample == row.sample]
+            found += _lacking_cells(method, row, {limit.quantity for limit in its_limits})
+            found += _sample_faults(method, row, [(p, r) for p, r in own if p < position])
+            if method.quantitation.technique == "addition":
+                found += _addition_faults(
+                    row, [r for _, r in own if r.preparation == row.preparation], columns
+                )
             spelling = spellings.setdefault("".join(row.sample.casefold().split()), row.sample)
             if spelling != row.sample:
                 found.append(("sample", f"{row.sample!r} and {spelling!r} differ only in case or spaces."))
-        faults += [RowFault(position, column, words) for column, words in found]
+        first = dict(reversed(found))  # one fault a cell
+        faults += [RowFault(position, column, first[column]) for column in dict(found)]
     return faults
 
 
-def _row_faults(method: Method, row: Injection) -> Iterator[tuple[str, str]]:
+def _unused_cells(method: Method, row: Injection, columns: set[str]) -> Iterator[Cell]:
+    filled = [name for name in _NAMES if getattr(row, name) != Injection.model_fields[name].default]
+    for prefix, field in BY_COMPONENT.items():
+        for name, value in getattr(row, field).items():
+            if method.component(name) is None:
+                yield f"{prefix}:{name}", f"The method has no component {name!r}."
+            elif prefix in ("amount", "added") and value:
+                filled.append(f"{prefix}:{name}")
+    yield from (
+        (column, "The method does not use this column.") for column in filled if column not in columns
+    )
+    weighed = ("weight_mg", "volume_ml", "dilution")
+    allowed = {
+        "sample": (*weighed, "water_percent", "unit_weight_mg"),
+        "standard": (*weighed, "percent_of_test"),
+        "control": weighed,
+    }.get(row.type, ("dilution",) if row.amounts.keys() - internal_standards(method) else ())
+    for column in filled:
+        if column in _NAMES and column not in allowed:
+            yield column, f"The {_NAMES[column]} of a {row.type} injection is not used."
+        elif column.startswith("added:") and row.type != "sample":
+            yield column, "Only a sample takes an addition."
+
+
+def _row_faults(method: Method, row: Injection) -> Iterator[Cell]:
     if row.manual and not method.manual_integration:
         yield "manual", "The method does not allow manual integration."
+    if row.type not in injection_types(method):
+        yield "type", f"The method does not use injections of the type {LABELS[row.type].lower()}."
     for name, amount in row.amounts.items():
-        if method.component(name) is None:
-            yield f"amount:{name}", f"The method has no component {name!r}."
-        elif row.type in ("sample", "blank") and amount:
+        if row.type in ("sample", "blank", "ladder") and amount and name not in internal_standards(method):
             yield f"amount:{name}", f"A {row.type} has no known amount: clear it, or change the type."
+    amounts = with_amounts(method, row).amounts
     for name in row.potencies:
-        if name not in row.amounts:
+        if row.percent_of_test:
+            yield f"potency:{name}", "A reference's strength is taken as given: allow for the potency in it."
+        elif name not in amounts and name not in row.added:
             yield f"potency:{name}", f"There is a potency for {name} but no amount."
-    if row.type in ("standard", "control") and not row.amounts:
-        yield "type", f"A {row.type} needs an amount of at least one component."
-    if row.type == "sample":
-        if not row.sample:
-            yield "sample", "A sample needs a name."
+    for name in row.excluded_points:
+        if row.type != "standard" or name not in amounts or name not in point_components(method):
+            yield f"excluded:{name}", f"This injection is no point of a curve of {name}."
+    if row.type == "sample" and not row.sample:
+        yield "sample", "A sample needs a name."
+    if row.type in ("standard", "control"):
+        yield from _standard_faults(method, row)
+
+
+def _standard_faults(method: Method, row: Injection) -> Iterator[Cell]:
+    if row.weight_mg or row.volume_ml:
+        name, column = weighed_component(method), "weight_mg" if row.weight_mg else "volume_ml"
+        if name is None or name in row.amounts or mg_per_ml(method.quantitation.unit) is None:
+            advice = "give its concentration as the amount, and clear this"
+            yield column, f"The {_NAMES[column]} of a {row.type} injection is not used: {advice}."
+        elif not (row.weight_mg and row.volume_ml):
+            yield "volume_ml" if row.weight_mg else "weight_mg", "A weighing needs the weight and the volume."
+        elif name not in row.potencies:
+            yield "standard_lot", f"A weighed {row.type} needs the potency of {name}, even if it is 100 %."
+    elif row.percent_of_test:
+        for name in row.amounts:
+            yield f"amount:{name}", "Give a reference's strength or a standard's amounts, not both."
+    elif not row.amounts.keys() - internal_standards(method):
+        if against_reference(method):
+            yield "percent_of_test", "Give the reference's strength, in per cent of the test solution."
+        else:
+            yield "type", f"A {row.type} needs an amount of at least one component."
+    elif method.quantitation.correction_factors == "measured" and not row.amounts.get(method.main or ""):
+        yield f"amount:{method.main}", "Correction factors are measured against this; give its amount."
+
+
+def _marker_faults(method: Method, row: Injection, earlier: Rows) -> Iterator[Cell]:
+    if method.quantitation.technique != "internal" or row.type not in ("standard", "control", "sample"):
         return
-    for column, name in (("weight_mg", "weight"), ("volume_ml", "volume")):
-        if getattr(row, column) is not None:
-            advice = "; give its concentration as the amount" if row.type != "blank" else ""
-            yield column, f"The {name} of a {row.type} injection is not used{advice}."
-    if row.dilution != 1 and not row.amounts:
-        yield "dilution", f"The dilution of a {row.type} injection without an amount is not used."
+    amounts = with_amounts(method, row).amounts
+    for component in method.components:
+        marker = component.internal_standard
+        if marker is None or (row.type != "sample" and component.name not in amounts):
+            continue
+        if not row.amounts.get(marker):
+            yield f"amount:{marker}", f"Give the amount of the internal standard, {marker}."
+        # Its potency cancels between standards and samples only if all hold the same lot.
+        others = {r.potencies[marker] for _, r in earlier if marker in r.potencies}
+        if (
+            not component.correction_factor
+            and others - {row.potencies.get(marker)}
+            and marker in row.potencies
+        ):
+            yield "standard_lot", f"The potency of {marker} differs from an earlier row's: use one lot of it."
 
 
-def _sample_faults(
-    row: Injection, earlier: Sequence[tuple[int, Injection]], content: bool
-) -> Iterator[tuple[str, str]]:
-    if content and (row.weight_mg is None) != (row.volume_ml is None):
+def _lacking_cells(method: Method, row: Injection, limited: set[str]) -> Iterator[Cell]:
+    if row.spiked:
+        return
+    content, claim = "content_percent" in limited, "label_claim_percent" in limited
+    if (content or claim) and (row.weight_mg is None) != (row.volume_ml is None):
         column = "weight_mg" if row.weight_mg is None else "volume_ml"
         yield column, "A content needs both the weight and the volume."
+    if content and method.quantitation.dried_basis and row.water_percent is None:
+        yield "water_percent", "A content on the dried basis needs the water content."
+    if claim and row.unit_weight_mg is None:
+        yield "unit_weight_mg", "Per cent of label claim needs the mean weight of a unit."
+
+
+def _sample_faults(method: Method, row: Injection, earlier: Rows) -> Iterator[Cell]:
     if earlier and (row.preparation is None) != (earlier[0][1].preparation is None):
         yield "preparation", f"Name the preparation in every injection of {row.sample}, or in none."
+    shared = ["weight_mg", "volume_ml", *["dilution"] * (method.quantitation.technique == "addition")]
     for position, first in [(p, r) for p, r in earlier if r.preparation == row.preparation][:1]:
-        for column, name in (("weight_mg", "weight"), ("volume_ml", "volume")):
+        for column in shared:
             if getattr(row, column) != getattr(first, column):
                 advice = "correct it, or give each preparation its own name"
                 yield (
                     column,
-                    f"The {name} differs from injection {position} of the same preparation: {advice}.",
+                    f"The {_NAMES[column]} differs from injection {position} of the same preparation: "
+                    f"{advice}.",
                 )
+    for position, first in [(p, r) for p, r in earlier if not (r.spiked or row.spiked)][:1]:
+        for column in ("water_percent", "unit_weight_mg"):
+            if getattr(row, column) != getattr(first, column):
+                yield column, f"The {_NAMES[column]} differs from injection {position} of the same sample."
+
+
+def _addition_faults(row: Injection, preparation: Sequence[Injection], columns: set[str]) -> Iterator[Cell]:
+    column = min((column for column in columns if column.startswith("added:")), default="type")
+    if not any(other.spiked for other in preparation):
+        yield column, "The preparation needs an injection with an addition."
+    elif row is preparation[0] and all(other.spiked for other in preparation):
+        yield column, "The preparation needs an injection without an addition."

@@ -16,6 +16,8 @@ _POWERS = {"average": (1,), "origin": (1,), "linear": (0, 1), "quadratic": (0, 1
 _WEIGHT_POWER = {"none": 0, "1/x": 1, "1/x2": 2}
 _SINGLE_POINT_SPAN = 0.2  # one level is taken to cover 80 to 120 % of itself, the usual range of an assay
 
+Matrix = tuple[tuple[Fraction, ...], ...]
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -26,6 +28,35 @@ class Curve:
     # intercept, as NIST has it). Both zero for a mean response factor, which is not a least-squares fit.
     sums_of_squares: tuple[float, float]
     spare_levels: int  # beyond those that fix the curve; with none, it cannot show a lack of fit
+    powers: tuple[int, ...]
+    weighting: str
+    freedom: int = 0  # points less coefficients
+    inverse: Matrix = ()  # of the normal equations, by `powers`
+
+    @property
+    def residual_sd(self) -> float | None:
+        return math.sqrt(self.sums_of_squares[0] / self.freedom) if self.freedom else None
+
+    @property
+    def standard_errors(self) -> tuple[float, ...]:
+        """Of the coefficients; zero for an intercept that is not fitted."""
+        errors = {
+            p: (self.residual_sd or 0) * math.sqrt(self.inverse[i][i]) for i, p in enumerate(self.powers)
+        }
+        return tuple(errors.get(power, 0.0) for power in range(len(self.coefficients)))
+
+    def variance(self, amount: float) -> float:
+        """Of the fitted response at this amount."""
+        terms = list(enumerate(Fraction(amount) ** power for power in self.powers))
+        leverage = sum(a * b * self.inverse[i][j] for i, a in terms for j, b in terms)
+        return (self.residual_sd or 0) ** 2 * float(leverage)
+
+    def weight(self, amount: float) -> float:
+        return 1 / amount ** _WEIGHT_POWER[self.weighting]
+
+    def slope(self, amount: float) -> float:
+        _, b1, b2 = (*self.coefficients, 0.0)[:3]
+        return b1 + 2 * b2 * amount
 
     @property
     def r_squared(self) -> float | None:
@@ -48,24 +79,38 @@ class Curve:
         return 2 * (response - b0) / (b1 + root) if b1 > 0 else (root - b1) / (2 * b2)
 
 
-def fit(amounts: Sequence[float], responses: Sequence[float], kind: str, weighting: str = "none") -> Curve:
+def same_level(amount: float) -> float:
+    """Amounts that differ only by binary rounding, such as 0.3 and 3 × 0.1, are one level."""
+    return float(f"{amount:.9g}")
+
+
+def fit(
+    amounts: Sequence[float],
+    responses: Sequence[float],
+    kind: str,
+    weighting: str = "none",
+    weights: Sequence[float] | None = None,
+) -> Curve:
+    """`weights` replace the rule of `weighting`."""
     powers = _POWERS[kind]
-    # Amounts that differ only by binary rounding, such as 0.3 and 3 × 0.1, are one level.
-    levels = {f"{amount:.9g}" for amount in amounts if amount or 0 in powers}
+    levels = {same_level(amount) for amount in amounts if amount or 0 in powers}
     if len(levels) < len(powers):
         needed = f"{len(powers)} different amounts" if len(powers) > 1 else "an amount above zero"
         raise Incomputable(f"The curve needs standards at {needed}; the sequence has {len(levels)}.")
     if min(amounts) <= 0 and (kind == "average" or weighting != "none"):
         what = "a response factor" if kind == "average" else f"a weight of {weighting}"
         raise Incomputable(f"A standard of amount zero cannot have {what}; make it a blank.")
+    if weights is not None and min(weights) <= 0:
+        raise Incomputable("A weight must be above zero.")
     coefficients: tuple[float, ...]
+    inverse: Matrix = ()
     try:
         if kind == "average":
             factor = fmean(y / x for x, y in zip(amounts, responses, strict=True))
             coefficients, squares = (0.0, factor), (0.0, 0.0)
         else:
-            weights = [1 / x ** _WEIGHT_POWER[weighting] for x in amounts]
-            coefficients, squares = _least_squares(amounts, responses, weights, powers)
+            weights = weights or [1 / x ** _WEIGHT_POWER[weighting] for x in amounts]
+            coefficients, squares, inverse = _least_squares(amounts, responses, weights, powers)
     except ArithmeticError as error:
         raise Incomputable("The amounts are too large or too small to fit.") from error
     low, high = min(amounts), max(amounts)
@@ -78,15 +123,19 @@ def fit(amounts: Sequence[float], responses: Sequence[float], kind: str, weighti
     if 0 not in powers:
         middle = fmean(amounts)
         low, high = min(low, middle * (1 - _SINGLE_POINT_SPAN)), max(high, middle * (1 + _SINGLE_POINT_SPAN))
-    return Curve(coefficients, low, high, squares, len(levels) - len(powers))
+    freedom = len(amounts) - len(powers) if inverse else 0
+    return Curve(
+        coefficients, low, high, squares, len(levels) - len(powers), powers, weighting, freedom, inverse
+    )
 
 
 def _least_squares(
     amounts: Sequence[float], responses: Sequence[float], weights: Sequence[float], powers: tuple[int, ...]
-) -> tuple[tuple[float, ...], tuple[float, float]]:
+) -> tuple[tuple[float, ...], tuple[float, float], Matrix]:
     points = [tuple(map(Fraction, point)) for point in zip(amounts, responses, weights, strict=True)]
     rows = [
         [sum((w * x ** (p + q) for x, _, w in points), Fraction()) for q in powers]
+        + [Fraction(p == q) for q in powers]
         + [sum((w * y * x**p for x, y, w in points), Fraction())]
         for p in powers
     ]
@@ -99,4 +148,4 @@ def _least_squares(
     residual = sum(w * (y - sum(b * x**p for p, b in solved.items())) ** 2 for x, y, w in points)
     total = sum(w * (y - centre) ** 2 for _, y, w in points)
     coefficients = tuple(float(solved.get(power, 0)) for power in range(max(powers) + 1))
-    return coefficients, (float(residual), float(total))
+    return coefficients, (float(residual), float(total)), tuple(tuple(row[len(powers) : -1]) for row in rows)

@@ -1,69 +1,44 @@
 """Injections average to a preparation, and preparations to the reportable result."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
+from contextlib import suppress
+from dataclasses import replace
+from statistics import fmean
 
-from analysis.calculation import mean_step
+from analysis.calculation import step
 from analysis.errors import Incomputable
 from analysis.injection import Measured
 from analysis.labels import LABELS
-from analysis.limits import compare
-from analysis.method import Limit, Method
-from analysis.quantitation.technique import Key, Technique
-from analysis.results import Calculation, Observation, Preparation, Result, Verdict
+from analysis.method import Limit
+from analysis.offers import indexed, offered_results, unit_of
+from analysis.quantitation.outcomes import Judge, Outcome, mean_of, too_variable
+from analysis.quantitation.statistics import inverse_error, two_sided
+from analysis.quantitation.technique import Determination, Key, Reading, Technique
+from analysis.results import Calculation, Interval, Observation, Preparation, Result
 
-NOT_DETECTED = "not detected"
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    """A number; or no number and why; or neither, which is "not detected"."""
-
-    value: float | None = None
-    why: str | None = None
+_ONE_STRENGTH = 1.25  # readings further apart than this are of different solutions, with no common interval
 
 
-@dataclass(frozen=True)
-class _Judge:
-    min: str | None
-    max: str | None
-    rounding: str
-    valid: bool  # the run is reportable
-
-    def __call__(self, outcome: _Outcome) -> tuple[str | None, Verdict | None]:
-        reported, passed = compare(outcome.value, self.min, self.max, self.rounding)
-        if outcome.value is None and not outcome.why:
-            reported, passed = NOT_DETECTED, self.min is None or Decimal(self.min) <= 0
-        if self.min is None and self.max is None:
-            return reported, None
-        if outcome.why or not self.valid:
-            return reported, "not_evaluated"
-        return reported, "conforms" if passed else "out_of_specification"
-
-
-def sample_results(
-    method: Method,
-    injections: Sequence[Measured],
-    technique: Technique,
-    limits: Mapping[str, Sequence[Limit]],
-    reportable: bool,
-) -> Iterator[Result]:
+def sample_results(technique: Technique, blocked: Mapping[int, str], reportable: bool) -> Iterator[Result]:
     """A row for every quantity that the technique gives, and for every limit, judged or not."""
+    method, limits = technique.method, technique.limits
+    offered = {(offer.quantity, offer.component) for offer in offered_results(method)}
     samples: dict[str, list[Measured]] = {}
-    for injection in injections:
+    for injection in technique.injections:
         if injection.row.type == "sample" and injection.row.sample:
             samples.setdefault(injection.row.sample, []).append(injection)
     for sample in dict.fromkeys([*samples, *limits]):
         own = samples.get(sample, [])
-        used = [injection for injection in own if not injection.row.excluded]
-        wanted: dict[Key, list[Limit]] = {key: [] for key in technique.quantities(used)}
+        given = technique.quantities([injection for injection in own if not injection.row.excluded])
+        given += [("retention_index", component.name) for component in indexed(method)]
+        wanted: dict[Key, list[Limit]] = {key: [] for key in given}
         wanted |= _by_key(method.limits) | _by_key(limits.get(sample, ()))
         for key, its_limits in wanted.items():
+            if key[0] == "percent" and key in given and key not in offered:  # an unknown
+                its_limits = its_limits or wanted.get(("unspecified_percent", None), [])
             for low, high in [(limit.min, limit.max) for limit in its_limits] or [(None, None)]:
-                yield _result(
-                    method, technique, sample, key, own, _Judge(low, high, method.rounding, reportable)
-                )
+                work = _Work(technique, key, blocked, Judge(method, low, high, reportable))
+                yield work.result(sample, own, key in offered or key in given)
 
 
 def _by_key(limits: Sequence[Limit]) -> dict[Key, list[Limit]]:
@@ -73,86 +48,169 @@ def _by_key(limits: Sequence[Limit]) -> dict[Key, list[Limit]]:
     return grouped
 
 
-def _result(
-    method: Method, technique: Technique, sample: str, key: Key, injections: Sequence[Measured], judge: _Judge
-) -> Result:
-    quantity, component = key
-    unit = technique.unit(quantity)
-    steps = [s for c in technique.calibrations if c.component == component for s in c.calculations]
-    flags = [f"Injection {i.position} is excluded: {i.row.excluded}" for i in injections if i.row.excluded]
-    used = [injection for injection in injections if not injection.row.excluded]
-    groups: dict[str, list[Measured]] = {}
-    for injection in used if method.component(component) else ():
-        groups.setdefault(injection.row.preparation or "1", []).append(injection)
+class _Work:
+    """One result in the making, gathering its steps and flags."""
 
-    preparations, means = [], {}
-    for number, (name, group) in enumerate(groups.items(), 1):
-        outcomes = {i.position: _determine(technique, key, i, steps, flags) for i in group}
-        mean = _mean(f"Mean of preparation {name}", {f"x{p}": o for p, o in outcomes.items()}, unit, steps)
-        means[f"p{number}"] = mean
-        reported, verdict = judge(mean)
-        observations = tuple(Observation(position=p, value=o.value) for p, o in outcomes.items())
-        preparations.append(
+    def __init__(self, technique: Technique, key: Key, blocked: Mapping[int, str], judge: Judge) -> None:
+        self._technique, self._method, self._blocked, self._judge = (
+            technique,
+            technique.method,
+            blocked,
+            judge,
+        )
+        self._quantity, self._component = key
+        self._unit = unit_of(self._method, self._quantity)
+        self._steps: list[Calculation] = []
+        self._flags: list[str] = []
+        self._readings: list[Reading | None] = []
+        self._preparations: list[Preparation] = []
+
+    def result(self, sample: str, injections: Sequence[Measured], offered: bool) -> Result:
+        judge = self._judge
+        self._flags += [
+            f"Injection {i.position} is excluded: {i.row.excluded}" for i in injections if i.row.excluded
+        ]
+        used = [injection for injection in injections if not injection.row.excluded]
+        if not used:
+            outcome = Outcome(why="The sample has no injection in use.")
+        else:
+            outcome = self._sample(used) if offered else Outcome(why=self._not_offered())
+        reported, verdict = judge(outcome)
+        whys = [outcome.why, *outcome.doubts, judge.undecided(outcome)]
+        why = " ".join(filter(None, whys)) or (None if judge.valid else "The run is not reportable.")
+        outside = [
+            f"{p.name} ({p.reported})" for p in self._preparations if p.verdict == "out_of_specification"
+        ]
+        if outside and verdict != "out_of_specification":
+            verdict = "out_of_specification"
+            why = f"Outside the limits: preparation {', '.join(outside)}. {why or ''}".strip()
+        interval = self._interval(outcome.value) if outcome.value else None
+        return Result(
+            sample=sample,
+            component=self._component,
+            quantity=self._quantity,
+            label=LABELS[self._quantity],
+            value=outcome.value,
+            reported=reported,
+            unit=self._unit,
+            min=judge.min,
+            max=judge.max,
+            verdict=verdict,
+            why=why,
+            flags=tuple(dict.fromkeys(self._flags)),
+            preparations=tuple(self._preparations),
+            calculations=tuple(dict.fromkeys(self._steps)),
+            interval=interval,
+            blocked=outcome.blocked,
+        )
+
+    def _not_offered(self) -> str:
+        if self._component is None and self._quantity not in (
+            "unspecified_percent",
+            "total_impurities_percent",
+        ):
+            return "The limit names no component."
+        if self._component and self._method.component(self._component) is None:
+            return f"The method has no component {self._component!r}."
+        return "The method does not give this result."
+
+    def _sample(self, used: Sequence[Measured]) -> Outcome:
+        recovery = self._quantity == "recovery_percent"
+        groups: dict[str, list[Measured]] = {}
+        for i in used:
+            if i.row.added.get(self._component or "") if recovery else not i.row.spiked:
+                groups.setdefault(i.row.preparation or "1", []).append(i)
+        if not groups:
+            return Outcome(why=f"The sample has no {'spiked' if recovery else 'unspiked'} injection in use.")
+        means = {f"p{n}": self._preparation(name, group) for n, (name, group) in enumerate(groups.items(), 1)}
+        outcome = mean_of("Mean of the preparations", means, self._unit, self._steps)
+        values, of = _values(means), "the preparations"
+        rows = [group[0].row for group in groups.values()]
+        strengths = [row.weight_mg / row.volume_ml for row in rows if row.weight_mg and row.volume_ml]
+        if self._quantity == "amount" and len(strengths) == len(values) == len(rows):
+            # Amounts differ by right where the weights do.
+            values = {symbol: value / s for (symbol, value), s in zip(values.items(), strengths, strict=True)}
+            of += " (amount × volume / weight)"
+        return self._held(outcome, of, values, self._method.quantitation.preparation_variability_percent)
+
+    def _preparation(self, name: str, group: Sequence[Measured]) -> Outcome:
+        outcomes = {f"x{i.position}": self._injection(i) for i in group}
+        mean = mean_of(f"Mean of preparation {name}", outcomes, self._unit, self._steps)
+        limit = self._method.quantitation.injection_variability_percent
+        mean = self._held(mean, f"the injections of preparation {name}", _values(outcomes), limit)
+        reported, verdict = self._judge(mean)
+        observations = tuple(
+            Observation(position=i.position, value=o.value)
+            for i, o in zip(group, outcomes.values(), strict=True)
+        )
+        self._preparations.append(
             Preparation(
                 name=name, value=mean.value, reported=reported, verdict=verdict, injections=observations
             )
         )
+        return mean
 
-    if means:
-        outcome = _mean("Mean of the preparations", means, unit, steps)
-    elif not used:
-        outcome = _Outcome(why="The sample has no injection in use.")
-    elif component is None:
-        outcome = _Outcome(why="The limit names no component.")
-    else:
-        outcome = _Outcome(why=f"The method has no component {component!r}.")
-    reported, verdict = judge(outcome)
-    why = outcome.why or (None if judge.valid else "The run is not reportable.")
-    outside = [f"{p.name} ({p.reported})" for p in preparations if p.verdict == "out_of_specification"]
-    if outside and verdict != "out_of_specification":
-        verdict = "out_of_specification"
-        why = f"Outside the limits: preparation {', '.join(outside)}. {why or ''}".strip()
-    return Result(
-        sample=sample,
-        component=component,
-        quantity=quantity,
-        label=LABELS[quantity],
-        value=outcome.value,
-        reported=reported,
-        unit=unit,
-        min=judge.min,
-        max=judge.max,
-        verdict=verdict,
-        why=why,
-        flags=tuple(flags),
-        preparations=tuple(preparations),
-        calculations=tuple(steps),
-    )
+    def _held(self, mean: Outcome, of: str, values: Mapping[str, float], limit: str | None) -> Outcome:
+        if mean.value is None or self._quantity == "retention_index":
+            return mean
+        return replace(mean, doubts=mean.doubts + too_variable(self._method, of, values, limit, self._steps))
+
+    def _injection(self, injection: Measured) -> Outcome:
+        """A blocked injection gives no value, but its steps stay for the reviewer to see."""
+        found, why = Determination(None), None
+        try:
+            found = self._determine(injection)
+        except Incomputable as error:
+            why = str(injection.blame(error))
+        self._steps += found.calculations
+        self._readings.append(found.reading)
+        words = [*(LABELS.get(flag, flag).lower() for flag in found.flags), *found.notes]
+        self._flags += [f"Injection {injection.position}: {flag}." for flag in words]
+        for position in (injection.position, *found.rests_on):
+            if position in self._blocked:
+                return Outcome(
+                    why=f"Injection {position} is blocked. {self._blocked[position]}", blocked=True
+                )
+        return Outcome(found.value, why, found.below, tuple(str(injection.blame(d)) for d in found.doubts))
+
+    def _determine(self, injection: Measured) -> Determination:
+        if self._quantity != "retention_index":
+            return self._technique.determine(self._quantity, self._component, injection)
+        name = self._component or ""
+        if (peak := injection.detected(name)) is None:
+            return Determination(None, flags=injection.flags_of(name))
+        index = injection.ladder.index(peak.rt_min)
+        return Determination(index.value, (index,), injection.flags_of(name))
+
+    def _interval(self, value: float) -> Interval | None:
+        readings = [reading for reading in self._readings if reading]
+        if not readings or len(readings) < len(self._readings):
+            return None
+        curve, sizes = readings[0].curve, [abs(reading.amount) for reading in readings]
+        if not curve.residual_sd or any(r.curve is not curve for r in readings):
+            return None
+        if max(sizes) > _ONE_STRENGTH * min(sizes):
+            return None
+        amount, confidence = fmean(r.amount for r in readings), self._method.quantitation.confidence_percent
+        with suppress(Incomputable, ArithmeticError):
+            error, t = (
+                inverse_error(curve, amount, len(readings) if amount > 0 else None),
+                two_sided(curve, confidence),
+            )
+            half = step(
+                f"Half-width of the {confidence:g} % confidence interval",
+                "t × se × result / x",
+                t * error.value * value / abs(amount),
+                self._unit,
+                t=t,
+                se=error.value,
+                result=(value, self._unit),
+                x=abs(amount),
+            )
+            self._steps += [error, half]
+            return value - half.value, value + half.value
+        return None
 
 
-def _determine(
-    technique: Technique, key: Key, injection: Measured, steps: list[Calculation], flags: list[str]
-) -> _Outcome:
-    """Adds the injection's steps and flags to the result's."""
-    try:
-        found = technique.determine(*key, injection)
-    except Incomputable as why:
-        return _Outcome(why=str(injection.blame(why)))
-    steps += found.calculations
-    flags += [f"Injection {injection.position}: {LABELS.get(flag, flag).lower()}." for flag in found.flags]
-    return _Outcome(found.value)
-
-
-def _mean(name: str, parts: Mapping[str, _Outcome], unit: str, steps: list[Calculation]) -> _Outcome:
-    """Nothing is left out of a mean, and "not detected" is never averaged as zero."""
-    if whys := [part.why for part in parts.values() if part.why]:
-        return _Outcome(why=" ".join(dict.fromkeys(whys)))
-    values = {symbol: part.value for symbol, part in parts.items() if part.value is not None}
-    if not values:
-        return _Outcome()
-    if len(values) < len(parts):
-        return _Outcome(why="It is detected in some injections and not in others, so there is no mean.")
-    mean = mean_step(name, values, unit)
-    if len(values) > 1:
-        steps.append(mean)
-    return _Outcome(mean.value)
+def _values(outcomes: Mapping[str, Outcome]) -> dict[str, float]:
+    return {symbol: outcome.value for symbol, outcome in outcomes.items() if outcome.value is not None}

@@ -1,10 +1,11 @@
 """What a quantitation technique gives to the rest of the engine."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from analysis.injection import Measured
+from analysis.method import Limit, Method
 from analysis.quantitation.curves import Curve
 from analysis.results import Calculation, Calibration
 
@@ -12,26 +13,54 @@ Key = tuple[str, str | None]  # quantity, component
 
 
 @dataclass(frozen=True)
+class Reading:
+    """Where on a curve a value was read, for its confidence interval."""
+
+    curve: Curve
+    amount: float  # negative where the curve was extended to zero response
+
+
+@dataclass(frozen=True)
 class Determination:
     """One quantity in one injection."""
 
-    value: float | None  # None: not detected
+    value: float | None  # None: not detected, unless `below`
     calculations: tuple[Calculation, ...] = ()
     flags: tuple[str, ...] = ()  # keys of LABELS
+    notes: tuple[str, ...] = ()  # other warnings, in words
+    doubts: tuple[str, ...] = ()  # why the value may be too low: it can fail, but cannot pass
+    below: bool = False  # the reporting threshold
+    reading: Reading | None = None
+    rests_on: tuple[int, ...] = ()  # other sample injections: if one is blocked, so is this
 
 
-class Technique(Protocol):
+class Technique(ABC):
     """Made from the method and the measured injections; it calibrates as it is made."""
 
-    calibrations: list[Calibration]
-    curves: dict[str, Curve]  # by component, where the calibration gave one
-    problems: list[str]
-    flags: list[str]
+    def __init__(
+        self,
+        method: Method,
+        injections: Sequence[Measured],
+        limits: Mapping[str, Sequence[Limit]],
+        stored: Sequence[Calibration],
+    ) -> None:
+        self.method, self.settings = method, method.quantitation
+        self.injections, self.limits, self.stored = injections, limits, stored
+        self.samples = [i for i in injections if i.row.type == "sample" and not i.row.excluded]
+        self.calibrations: list[Calibration] = []
+        self.curves: dict[str, list[Curve]] = {}  # by component: all that the standards gave
+        self.problems: list[str] = []
+        self.flags: list[str] = []
+        self.blocked: dict[int, str] = {}  # by a sample injection's position, why it gives no result
+        self.prepare()
 
+    @abstractmethod
+    def prepare(self) -> None: ...
+
+    @abstractmethod
     def quantities(self, injections: Sequence[Measured]) -> list[Key]:
         """What a sample with these injections is reported for, with limits or without."""
 
-    def unit(self, quantity: str) -> str: ...
-
+    @abstractmethod
     def determine(self, quantity: str, component: str | None, injection: Measured) -> Determination:
         """Raises Incomputable rather than give a number that cannot be trusted."""

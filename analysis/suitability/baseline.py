@@ -6,7 +6,7 @@ from analysis.calculation import mean_step, step
 from analysis.errors import Incomputable
 from analysis.identification import candidates, why_unseen
 from analysis.injection import Baseline, Measured, usable
-from analysis.quantitation.calibration import injected
+from analysis.quantitation.responses import injected
 from analysis.results import Calculation
 from analysis.suitability.registry import SELECTION, Evidence, Finding, each, measure, peak_measure
 

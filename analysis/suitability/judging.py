@@ -1,7 +1,9 @@
 """Holding each criterion's measure to its limits."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from analysis.brackets import around, injections_in_words
 from analysis.errors import Incomputable
 from analysis.injection import Measured
 from analysis.labels import LABELS
@@ -14,22 +16,27 @@ from analysis.suitability.registry import MEASURES, Evidence, Finding
 
 def judge(
     method: Method, injections: Sequence[Measured], technique: Technique
-) -> tuple[CriterionResult, ...]:
-    return tuple(_judge(method, criterion, injections, technique) for criterion in method.suitability)
+) -> tuple[tuple[CriterionResult, ...], dict[int, str]]:
+    """The criteria, and by position why a sample injection is blocked."""
+    judged = [_judge(method, criterion, injections, technique) for criterion in method.suitability]
+    return tuple(row for row, _ in judged), {p: why for _, blocked in judged for p, why in blocked.items()}
 
 
 def _judge(
     method: Method, criterion: Criterion, injections: Sequence[Measured], technique: Technique
-) -> CriterionResult:
+) -> tuple[CriterionResult, dict[int, str]]:
     used = [injection for injection in injections if not injection.row.excluded]
-    finding, value = _find(Evidence(method, criterion, used, technique))
+    evidence = Evidence(method, criterion, used, technique)
+    finding, value = _find(evidence)
     # The reviewer sees what dropping an injection did to the criterion.
-    with_excluded = (
-        _find(Evidence(method, criterion, injections, technique))[1] if len(used) < len(injections) else None
-    )
+    with_excluded = None
+    if any(i.row.excluded or i.row.excluded_points for i in injections):
+        whole = [replace(i, row=i.row.model_copy(update={"excluded_points": {}})) for i in injections]
+        with_excluded = _find(replace(evidence, injections=whole))[1]
+    blocked = _blocked(evidence, finding) if finding.encloses else {}
     high = finding.max or criterion.max
     reported, passed = compare(value, criterion.min, high, method.rounding, unrounded=criterion.unrounded)
-    return CriterionResult(
+    row = CriterionResult(
         measure=criterion.measure,
         label=_label(criterion),
         component=criterion.component,
@@ -43,7 +50,31 @@ def _judge(
         observations=tuple(finding.observations),
         calculations=tuple(finding.calculations),
         with_excluded=None if with_excluded == value else with_excluded,
+        blocks=tuple(dict.fromkeys(i.row.sample or "" for i in used if i.position in blocked)),
     )
+    return row, blocked
+
+
+def _blocked(evidence: Evidence, finding: Finding) -> dict[int, str]:
+    criterion, rounding = evidence.criterion, evidence.method.rounding
+    what = f"{_label(criterion)} ({criterion.component})"
+    checks = [o.position for o in finding.observations]
+    failed = [
+        o.position
+        for o in finding.observations
+        if not compare(o.value, criterion.min, criterion.max, rounding, unrounded=criterion.unrounded).passed
+    ]
+    samples = [i.position for i in evidence.technique.samples]
+    blocked = dict.fromkeys(finding.unenclosed, f"{what}: no standard follows it.")
+    for position in samples:
+        before, after = around(checks, samples, position)
+        if own := [p for p in failed if p in before + after]:
+            blocked[position] = f"{what} fails in {injections_in_words(own)}."
+        elif failed and finding.calibrates:
+            blocked[position] = (
+                f"{what} fails in {injections_in_words(failed)}, which its calibration includes."
+            )
+    return blocked
 
 
 def _find(evidence: Evidence) -> tuple[Finding, float | None]:

@@ -7,6 +7,7 @@ from analysis.errors import Incomputable
 from analysis.injection import Measured
 from analysis.method import Criterion, Method
 from analysis.peaks.peak import Peak
+from analysis.quantitation.responses import Worked, found_response
 from analysis.quantitation.technique import Technique
 from analysis.results import Calculation, Observation
 
@@ -48,6 +49,13 @@ class Evidence:
         except Incomputable as why:
             raise injection.blame(why) from None
 
+    def response(self, injection: Measured) -> Worked:
+        """As the technique takes it: a ratio, if the component has an internal standard."""
+        try:
+            return found_response(self.method, injection, self.component)
+        except Incomputable as why:
+            raise injection.blame(why) from None
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -57,6 +65,10 @@ class Finding:
     calculations: Sequence[Calculation] = ()
     why: str | None = None  # why it could not be computed for every injection
     max: str | None = None  # where the measure works out its own limit
+    # Set by checks that are spread through the sequence: a failure then blocks samples, not the run.
+    encloses: bool = False
+    unenclosed: Sequence[int] = ()  # sample injections that lack a check
+    calibrates: bool = False  # the checks are in every sample's calibration
 
 
 Compute = Callable[[Evidence], Finding]

@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 from decimal import Decimal
-from statistics import stdev
 
-from analysis.calculation import mean_step, step
+from analysis.calculation import rsd_steps, step
 from analysis.errors import Incomputable
 from analysis.limits import compare
-from analysis.results import Observation
+from analysis.quantitation.responses import internal_standard
+from analysis.results import Calculation, Observation
 from analysis.suitability.registry import SELECTION, Evidence, Finding, measure
 
 # Student's t, two-sided 90 %, by the number of injections: the range that Ph. Eur. 2.2.46 tabulates.
@@ -25,6 +25,11 @@ def height_rsd(evidence: Evidence) -> Finding:
     return _rsd(evidence, "height", _injections_needed(evidence))
 
 
+@measure("ratio_rsd", needs=("component", "max"), takes=SELECTION)
+def ratio_rsd(evidence: Evidence) -> Finding:
+    return _rsd(evidence, "ratio", _injections_needed(evidence))
+
+
 @measure("retention_rsd", needs=("component", "max"), takes=SELECTION)
 def retention_rsd(evidence: Evidence) -> Finding:
     return _rsd(evidence, "rt_min", _injections_needed(evidence))
@@ -33,7 +38,9 @@ def retention_rsd(evidence: Evidence) -> Finding:
 @measure("permitted_rsd", needs=("component", "upper_limit"), takes=SELECTION)
 def permitted_rsd(evidence: Evidence) -> Finding:
     """More than six injections are held to the limit for six."""
-    finding = _rsd(evidence, evidence.method.quantitation.response, min(_T_90))
+    method = evidence.method
+    of = "ratio" if internal_standard(method, evidence.component) else method.quantitation.response
+    finding = _rsd(evidence, of, min(_T_90))
     n = min(len(finding.observations), max(_T_90))
     assert evidence.criterion.upper_limit
     b = evidence.criterion.upper_limit - 100
@@ -63,20 +70,14 @@ def _rsd(evidence: Evidence, of: str, least: int) -> Finding:
             "The injections hold different amounts, so they are not replicates. "
             "Enter the replicates as suitability injections, or name their solution in the criterion."
         )
-    observed = {injection.position: getattr(evidence.peak(injection), of) for injection in injections}
-    values = {f"x{position}": value for position, value in observed.items()}
-    unit = injections[0].unit_of(of)
-    mean = mean_step("Mean", values, unit)
-    squares = " + ".join(f"({symbol} − mean)²" for symbol in values)
-    spread = step(
-        "Standard deviation s",
-        f"√(({squares}) / {len(values) - 1})",
-        stdev(values.values()),
-        unit,
-        mean=(mean.value, unit),
-        **{symbol: (value, unit) for symbol, value in values.items()},
-    )
-    value = 100 * spread.value / mean.value
-    rsd = step("RSD", "100 × s / mean", value, "%", s=(spread.value, unit), mean=(mean.value, unit))
+    steps: list[Calculation] = []
+    if of == "ratio":
+        ratios = {i.position: evidence.response(i) for i in injections}
+        steps = [s for ratio in ratios.values() for s in ratio.steps]
+        observed, unit = {position: ratio.value for position, ratio in ratios.items()}, ""
+    else:
+        observed = {injection.position: getattr(evidence.peak(injection), of) for injection in injections}
+        unit = injections[0].unit_of(of)
+    steps += rsd_steps({f"x{position}": value for position, value in observed.items()}, unit)
     observations = [Observation(position=position, value=x) for position, x in observed.items()]
-    return Finding([value], "%", observations, (mean, spread, rsd))
+    return Finding([steps[-1].value], "%", observations, steps)

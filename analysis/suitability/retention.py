@@ -26,34 +26,35 @@ def relative_retention(evidence: Evidence, injection: Measured) -> list[Calculat
 
 @peak_measure("retention_factor", setting="dead_time_min")
 def retention_factor(evidence: Evidence, injection: Measured) -> list[Calculation]:
-    return [_factor("k", evidence, injection.peak(evidence.component))]
+    return [_factor("k", injection, injection.peak(evidence.component))]
 
 
 @peak_measure("selectivity", takes=("other",), setting="dead_time_min")
 def selectivity(evidence: Evidence, injection: Measured) -> list[Calculation]:
     pair = injection.peak(evidence.component), partner(evidence, injection)
     first, second = sorted(pair, key=lambda peak: peak.rt_min)
-    k1, k2 = _factor("k1", evidence, first), _factor("k2", evidence, second)
+    k1, k2 = _factor("k1", injection, first), _factor("k2", injection, second)
     return [k1, k2, step("Selectivity α", "k2 / k1", k2.value / k1.value, k1=k1.value, k2=k2.value)]
 
 
 @peak_measure("effective_plates", setting="dead_time_min")
 def effective_plates(evidence: Evidence, injection: Measured) -> list[Calculation]:
     peak = injection.peak(evidence.component)
-    return [conventions.plates(evidence.method, peak, _dead_time(evidence, peak))]
+    return [conventions.plates(evidence.method, peak, _dead_time(injection, peak))]
 
 
-def _factor(symbol: str, evidence: Evidence, peak: Peak) -> Calculation:
-    dead = _dead_time(evidence, peak)
+def _factor(symbol: str, injection: Measured, peak: Peak) -> Calculation:
+    dead = _dead_time(injection, peak)
     value = (peak.rt_min - dead) / dead
     return step(
         f"Retention factor {symbol}", "(tR − tM) / tM", value, tR=(peak.rt_min, "min"), tM=(dead, "min")
     )
 
 
-def _dead_time(evidence: Evidence, peak: Peak) -> float:
-    dead = evidence.method.retention.dead_time_min
-    assert dead
+def _dead_time(injection: Measured, peak: Peak) -> float:
+    dead = injection.dead_time_min
+    if dead is None:
+        raise Incomputable("No injection shows the unretained component, so there is no dead time.")
     if peak.rt_min <= dead:
         raise Incomputable(f"The peak at {peak.rt_min:.3f} min is not after the dead time, {dead:g} min.")
     return dead

@@ -8,7 +8,8 @@ from dataclasses import replace
 from analysis.calculation import mean_step, step
 from analysis.errors import Incomputable
 from analysis.injection import Measured
-from analysis.quantitation.calibration import injected
+from analysis.offers import against_reference
+from analysis.quantitation.responses import injected, level, per
 from analysis.results import Calculation, Observation
 from analysis.suitability.registry import LIMITS, Evidence, Finding, each, measure
 
@@ -48,21 +49,28 @@ def bracket_drift(evidence: Evidence) -> Finding:
         raise Incomputable("The sequence has no sample to bracket.")
     if not standards or standards[0].position > samples[0]:
         raise Incomputable("No standard precedes the first sample.")
-    if standards[-1].position < samples[-1]:
-        raise Incomputable("No standard follows the last sample.")
+    unenclosed = [position for position in samples if position > standards[-1].position]
     opening = [standard for standard in standards if standard.position < samples[0]]
 
-    def level(standard: Measured) -> float:
+    def amount(standard: Measured) -> float:
         return injected(evidence.method, standard, evidence.component).value
 
     def drift(standard: Measured) -> list[Calculation]:
-        alike = [other for other in opening if math.isclose(level(other), level(standard))]
+        alike = [other for other in opening if math.isclose(amount(other), amount(standard))]
         *steps, reference = _mean_factor(evidence, alike or opening)
         factor = _factor(evidence, standard)
         return [*steps, reference, factor, _difference("Drift", factor, reference)]
 
     finding = each(standards[len(opening) :], drift)
-    return replace(finding, calculations=list(dict.fromkeys(finding.calculations)))
+    whys = [finding.why, "No standard follows the last sample." if unenclosed else None]
+    return replace(
+        finding,
+        calculations=list(dict.fromkeys(finding.calculations)),
+        why=" ".join(filter(None, whys)) or None,
+        encloses=True,
+        unenclosed=unenclosed,
+        calibrates=evidence.method.quantitation.bracketing == "none",
+    )
 
 
 @measure("control_recovery", needs=("component",), takes=(*LIMITS, "solution", "injections"))
@@ -76,31 +84,31 @@ def control_recovery(evidence: Evidence) -> Finding:
         amount, potency = control.row.amounts[name], control.row.potencies.get(name, 100.0)
         value = 100 * found.value / (amount * potency / 100)
         inputs = {"found": (found.value, unit), "amount": (amount, unit), "potency": (potency, "%")}
+        weighing = injected(evidence.method, control, name).steps if control.row.weight_mg else ()
         return [
+            *weighing,
             *found.calculations,
             step("Recovery", "100 × found / (amount × potency / 100)", value, "%", **inputs),
         ]
 
     known = [i for i in evidence.injections if i.row.amounts.get(name)]
-    return each(replace(evidence, injections=known).designated("control"), recovery)
+    return replace(each(replace(evidence, injections=known).designated("control"), recovery), encloses=True)
 
 
 @measure("r_squared", needs=("component", "min"))
 def r_squared(evidence: Evidence) -> Finding:
-    curve = evidence.technique.curves.get(evidence.component)
-    if curve is None or curve.r_squared is None:
+    steps = []
+    for curve in evidence.technique.curves.get(evidence.component, ()):
+        if curve.spare_levels == 0 or curve.r_squared is None:
+            raise Incomputable(
+                "The curve has no more levels than it needs, so r² says nothing about its fit."
+            )
+        residual, total = curve.sums_of_squares
+        name = "r², from the weighted sums of squares"
+        steps.append(step(name, "1 − SSres / SStot", curve.r_squared, SSres=residual, SStot=total))
+    if not steps:
         raise Incomputable(f"{evidence.component} has no calibration.")
-    if curve.spare_levels == 0:
-        raise Incomputable("The curve has no more levels than it needs, so r² says nothing about its fit.")
-    residual, total = curve.sums_of_squares
-    formula = step(
-        "r², from the weighted sums of squares",
-        "1 − SSres / SStot",
-        curve.r_squared,
-        SSres=residual,
-        SStot=total,
-    )
-    return Finding([curve.r_squared], calculations=[formula])
+    return Finding([s.value for s in steps], calculations=steps)
 
 
 @measure("flagged_peaks", needs=("flag", "max"), takes=("component",))
@@ -129,23 +137,19 @@ def _flags(evidence: Evidence, injection: Measured, component: str) -> tuple[str
 
 
 def _standards(evidence: Evidence) -> list[Measured]:
+    name, diluted = evidence.component, against_reference(evidence.method)
     return [
-        i for i in evidence.injections if i.row.type == "standard" and i.row.amounts.get(evidence.component)
+        i
+        for i in evidence.injections
+        if i.row.type == "standard" and i.row.amounts.get(name) and name not in i.row.excluded_points
+        if bool(i.row.percent_of_test) == diluted
     ]
 
 
 def _factor(evidence: Evidence, standard: Measured) -> Calculation:
-    settings = evidence.method.quantitation
-    response, unit = getattr(evidence.peak(standard), settings.response), standard.unit_of(settings.response)
-    concentration = injected(evidence.method, standard, evidence.component).value
-    return step(
-        f"Response factor, injection {standard.position}",
-        "R / c",
-        response / concentration,
-        f"{unit} per {settings.unit}",
-        R=(response, unit),
-        c=(concentration, settings.unit),
-    )
+    response, amount = evidence.response(standard), level(evidence.method, standard, evidence.component)
+    name, unit = f"Response factor, injection {standard.position}", per(response.unit, amount.unit)
+    return step(name, "R / c", response.value / amount.value, unit, R=response.term, c=amount.term)
 
 
 def _mean_factor(evidence: Evidence, standards: Sequence[Measured]) -> list[Calculation]:

@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from analysis.limits import describe_limits
-from analysis.results import Calibration, NamedPeak, SequenceResult
+from analysis.results import Calibration, Interval, NamedPeak, SequenceResult
 from analysis.trace import Trace
 
 _UNBOUNDED = 10_000  # columns: a terminal may fold a long line, but no digit is ever cut off
@@ -39,7 +39,7 @@ def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
 
 def print_sequence(result: SequenceResult) -> None:
     _table(
-        ["Suitability", "Component", "Value", "Limits", "Verdict"],
+        ["Suitability", "Component", "Value", "Limits", "Verdict", "Blocks"],
         [
             [
                 c.label,
@@ -47,32 +47,51 @@ def print_sequence(result: SequenceResult) -> None:
                 f"{c.reported} {c.unit}" if c.reported else "not computed",
                 describe_limits(c.min, c.max, c.unit),
                 "passes" if c.passed else "FAILS",
+                ", ".join(c.blocks),
             ]
             for c in result.suitability
         ],
     )
     _table(
-        ["Calibration", "Response", "Points", "r²"],
+        ["Calibration", "Response", "Points", "r²", "Intercept is zero", "LOD", "LOQ", "Linear range"],
         [
             [
-                c.component,
+                ", ".join(filter(None, [c.component, c.scope, "stored" * c.stored])),
                 _equation(c),
                 str(sum(not p.excluded for p in c.points)),
                 _number(c.r_squared, ".6f"),
+                ""
+                if c.intercept_p is None
+                else f"{'yes' if c.intercept_is_zero else 'NO'} (p = {c.intercept_p:.2g})",
+                *(f"{limit:.3g} {c.amount_unit}" if limit else "" for limit in (c.lod, c.loq)),
+                _span(c.linear_range, c.amount_unit),
             ]
             for c in result.calibrations
         ],
     )
     _table(
-        ["Sample", "Component", "Quantity", "Result", "Limits", "Verdict"],
+        [
+            "Sample",
+            "Component",
+            "Quantity",
+            "Result",
+            "Confidence interval",
+            "Limits",
+            "Verdict",
+            "Preparations",
+        ],
         [
             [
                 r.sample,
                 r.component,
                 r.label,
                 r.reported if r.value is None else f"{r.reported} {r.unit}",
+                _span(r.interval, r.unit),
                 describe_limits(r.min, r.max, r.unit),
                 (r.verdict or "").replace("_", " "),
+                "; ".join(
+                    f"{p.name}: {p.reported or '-'}" for p in r.preparations if len(r.preparations) > 1
+                ),
             ]
             for r in result.results
         ],
@@ -80,7 +99,7 @@ def print_sequence(result: SequenceResult) -> None:
     _list(
         "Notes",
         (
-            f"{r.sample}, {r.component}, {r.label.lower()}: {words}"
+            f"{', '.join(filter(None, [r.sample, r.component, r.label.lower()]))}: {words}"
             for r in result.results
             for words in ((r.why,) if r.why and (result.reportable or r.value is None) else ()) + r.flags
         ),
@@ -94,6 +113,10 @@ def print_sequence(result: SequenceResult) -> None:
 def _equation(calibration: Calibration) -> str:
     terms = [f"{b:.6g}{x}" for b, x in zip(calibration.coefficients, ("", " c", " c²"), strict=False) if b]
     return " + ".join(terms).replace("+ -", "− ") or "no curve"
+
+
+def _span(interval: Interval | None, unit: str) -> str:
+    return f"{interval[0]:.5g} to {interval[1]:.5g} {unit}" if interval else ""
 
 
 def _number(value: float | None, form: str) -> str:

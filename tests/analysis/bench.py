@@ -70,15 +70,22 @@ def reader(shots):
     return read
 
 
-def run(*shots, own_limits=None, **settings):
+def run(*shots, own_limits=None, stored=(), **settings):
     """Process the shots, and hold every run to what is promised of all."""
-    result = process(method(**settings), [row for row, _ in shots], reader(shots), limits=own_limits)
+    result = process(
+        method(**settings), [row for row, _ in shots], reader(shots), limits=own_limits, stored=stored
+    )
     assert SequenceResult.model_validate_json(result.model_dump_json()) == result
+    for calibration in result.calibrations:
+        for step in calibration.statistics:
+            assert on_calculator(step) == pytest.approx(step.value, rel=1e-7), step
     for explained in (*result.results, *result.suitability):
         for step in explained.calculations:
             assert on_calculator(step) == pytest.approx(step.value, rel=1e-7, abs=1e-12), step
         if explained.value is not None:
             assert explained.value in [step.value for step in explained.calculations]
+    for row in (r for r in result.results if r.blocked):
+        assert (row.value, row.verdict == "conforms") == (None, False)
     if not result.reportable:
         verdicts = {row.verdict for r in result.results for row in (r, *r.preparations)}
         assert result.problems
@@ -89,9 +96,16 @@ def run(*shots, own_limits=None, **settings):
 def on_calculator(step):
     formula = re.sub(r"\|(.+)\|", r"abs(\1)", step.formula)
     formula = formula.translate(str.maketrans({"×": "*", "−": "-", "²": "**2", "√": "sqrt"}))
-    return eval(formula, {"sqrt": math.sqrt}, {term.name: term.value for term in step.inputs})
+    return eval(
+        formula, {"sqrt": math.sqrt, "log": math.log10}, {term.name: term.value for term in step.inputs}
+    )
 
 
-def row_for(result, quantity="amount", name="A"):
-    (row,) = [r for r in result.results if (r.quantity, r.sample) == (quantity, name)]
+def near(value, rel=1e-3):
+    return pytest.approx(value, rel=rel)
+
+
+def row_for(result, quantity="amount", name="A", component=None):
+    rows = [r for r in result.results if (r.quantity, r.sample) == (quantity, name)]
+    (row,) = [r for r in rows if component in (None, r.component)]
     return row

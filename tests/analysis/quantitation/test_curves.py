@@ -6,22 +6,74 @@ import pytest
 
 from analysis.errors import Incomputable
 from analysis.quantitation.curves import fit
+from analysis.quantitation.statistics import din_limits, inverse_error, linear_range, two_sided
 
 REGRESSION = Path(__file__).parents[4] / "shared" / "acceptance" / "regression"
 
 
-@pytest.mark.skipif(not REGRESSION.is_dir(), reason="the NIST reference data is not beside the checkout")
+needs_references = pytest.mark.skipif(
+    not REGRESSION.is_dir(), reason="the reference data is not beside the checkout"
+)
+
+
+def reference(name):
+    x, y = np.loadtxt(REGRESSION / f"{name}.csv", delimiter=",", skiprows=1).T.tolist()
+    return x, y, json.loads((REGRESSION / f"{name}.expected.json").read_bytes())
+
+
+@needs_references
 @pytest.mark.parametrize(
     ("name", "kind"),
     [("norris", "linear"), ("pontius", "quadratic"), ("noint1", "origin"), ("noint2", "origin")],
 )
 def test_nist_certified_values(name, kind):
-    x, y = np.loadtxt(REGRESSION / f"nist_{name}.csv", delimiter=",", skiprows=1).T.tolist()
-    certified = json.loads((REGRESSION / f"nist_{name}.expected.json").read_bytes())["certified"]
-    curve = fit(x, y, kind)
-    for symbol, value in certified["coefficients"].items():
-        assert curve.coefficients[int(symbol[1])] == pytest.approx(value, rel=1e-9, abs=0)
+    x, y, expected = reference(f"nist_{name}")
+    curve, certified = fit(x, y, kind), expected["certified"]
+    for field in ("coefficients", "standard_errors"):
+        for symbol, value in certified[field].items():
+            assert getattr(curve, field)[int(symbol[1])] == pytest.approx(value, rel=1e-9, abs=0)
+    assert curve.residual_sd == pytest.approx(certified["residual_sd"], rel=1e-9)
     assert curve.r_squared == pytest.approx(certified["r_squared"], rel=1e-12)
+
+
+@needs_references
+def test_din_32645():
+    x, y, expected = reference("din32645")
+    curve, published = fit(x, y, "linear"), expected["published"]
+    decision, detection, quantification = (limit.value for limit in din_limits(curve, 0.01))
+    assert round(decision, 4) == published["dintest_decision_limit"]
+    assert round(detection, 2) == published["din_detection_limit"]
+    assert round(quantification, 4) == published["procontrol_quantification_limit"]
+    half = two_sided(curve, 99) * inverse_error(curve, curve.amount(3500), 1).value
+    assert round(half, 5) == published["procontrol_half_width_99pct_at_y_3500"]
+
+
+@needs_references
+@pytest.mark.parametrize("name", ["massart97ex1", "massart97ex3"])
+def test_massart_inverse_predictions(name):
+    x, y, expected = reference(name)
+    weights = None
+    if "method" in expected:  # the book fits the levels' means, weighted by their rounded variances
+        levels = {level: np.array(y)[np.array(x) == level] for level in sorted(set(x))}
+        x, y = list(levels), [float(v.mean()) for v in levels.values()]
+        weights = [round(1 / round(float(v.std(ddof=1)), 2) ** 2, 3) for v in levels.values()]
+    curve = fit(x, y, "linear", weights=weights)
+    for book, precise in zip(expected["published"], expected["chemcal"], strict=True):
+        amount = curve.amount(book["y"])
+        error = inverse_error(curve, amount, book.get("m", 1), book.get("ws")).value
+        found = {"x": amount, "se": error, "half_width": two_sided(curve, 95) * error}
+        assert found == pytest.approx(precise, rel=1e-6)
+
+
+def test_the_linear_range_ends_where_the_response_per_amount_falls_off():
+    x, y = [1, 2, 4, 8, 16], [10, 20.2, 39.8, 77.6, 140]  # 10, 10.1, 9.95, 9.7, 8.75
+    assert [linear_range(x, y, percent) for percent in (15, 5, 2, 0.1)] == [(1, 16), (1, 8), (1, 4), None]
+
+
+@pytest.mark.parametrize("weight", [0, -1])
+def test_weights_must_be_above_zero(weight):
+    with pytest.raises(Incomputable, match="above zero"):
+        fit([1, 2, 3], [1, 2, 3], "linear", weights=[1, weight, 1])
 
 
 @pytest.mark.parametrize(

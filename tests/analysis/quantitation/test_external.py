@@ -2,14 +2,10 @@ import pytest
 
 from analysis.method import Limit
 from analysis.simulate import SimulatedPeak, chromatogram
-from tests.analysis.bench import ASSAY, SIGMA, clipped, row_for, run, sample, standard, trace, weighed
+from tests.analysis.bench import ASSAY, SIGMA, clipped, near, row_for, run, sample, standard, trace, weighed
 
 LINEAR = {"curve": "linear"}
 AT_MOST = {"quantity": "amount", "component": "Drug", "max": "1.0"}
-
-
-def near(value):
-    return pytest.approx(value, rel=1e-3)
 
 
 def content(*shots, **settings):

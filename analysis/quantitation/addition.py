@@ -1,0 +1,152 @@
+"""Standard addition: each preparation is its own calibration, read where the line meets zero response."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from statistics import fmean
+
+from analysis.calculation import mean_step, step
+from analysis.errors import Incomputable
+from analysis.injection import Measured
+from analysis.labels import LABELS
+from analysis.method import Component
+from analysis.offers import analytes
+from analysis.quantitation.amounts import Amounts
+from analysis.quantitation.calibration import fitted
+from analysis.quantitation.curves import Curve, same_level
+from analysis.quantitation.responses import (
+    Worked,
+    as_injected,
+    by_given_factor,
+    found_response,
+    per,
+    response,
+)
+from analysis.quantitation.technique import Determination, Reading
+from analysis.results import Calculation, Calibration, CalibrationPoint
+
+_SMALL_ADDITION = 0.5  # of what was found: below it, the extrapolation magnifies every error
+
+
+class StandardAddition(Amounts):
+    def prepare(self) -> None:
+        self._found: dict[tuple[str, int], Determination] = {}  # by component and unspiked injection
+        preparations: dict[tuple[str | None, str | None], list[Measured]] = {}
+        for i in self.injections:
+            if i.row.type == "sample":
+                preparations.setdefault((i.row.sample, i.row.preparation), []).append(i)
+        for group in preparations.values():
+            used = [i for i in group if not i.row.excluded]
+            for component in self._added(used):
+                try:
+                    found = self._line(component, group)
+                except Incomputable as why:
+                    words = f"The additions of {component.name} give no result. {why}"
+                    self.blocked |= {i.position: words for i in used}
+                else:
+                    self._found |= {(component.name, i.position): found for i in used if not i.row.spiked}
+
+    def quantified(self, injections: Sequence[Measured]) -> list[Component]:
+        added = {component.name for component in self._added(injections)}
+        return [c for c in analytes(self.method) if c.name in added or c.internal_standard in added]
+
+    def concentration(self, component: Component, injection: Measured) -> Determination:
+        marker = component.internal_standard
+        found = self._found.get((marker or component.name, injection.position))
+        if found is None:
+            raise Incomputable(f"The preparation has no usable addition of {marker or component.name}.")
+        if marker is None:
+            return found
+        ratio, flags = (
+            response(self.method, injection, component.name, marker),
+            injection.flags_of(component.name),
+        )
+        if ratio is None:
+            return Determination(None, flags=flags)
+        assert component.correction_factor and found.value  # its peak is there, so it has an amount
+        amount = Worked(found.value, self.settings.unit, found.calculations)
+        own = by_given_factor(component.correction_factor, ratio, amount, injection)
+        return replace(found, value=own.value, calculations=own.steps, flags=flags, reading=None)
+
+    def _added(self, injections: Sequence[Measured]) -> list[Component]:
+        return [c for c in analytes(self.method) if any(i.row.added.get(c.name) for i in injections)]
+
+    def _line(self, component: Component, group: Sequence[Measured]) -> Determination:
+        name, unit, row = component.name, self.settings.unit, group[0].row
+        points, notes, response_unit = [], [], ""
+        steps: list[Calculation] = []
+        for i in (i for i in group if i.row.added.get(name) or not i.row.spiked):
+            try:
+                x = as_injected(self.method, i, name, i.row.added[name]) if i.row.spiked else Worked(0.0)
+                y = (found_response if x.value else response)(self.method, i, name, component.neighbour)
+            except Incomputable as why:
+                if i.row.excluded:
+                    continue
+                raise i.blame(why) from None
+            y = y or Worked(0.0)
+            points.append(
+                CalibrationPoint(
+                    position=i.position, amount=x.value, response=y.value, excluded=i.row.excluded
+                )
+            )
+            if not i.row.excluded:
+                steps += (*x.steps, *y.steps)
+                response_unit = y.unit or response_unit
+                flags = dict.fromkeys(i.flags_of(name) + i.flags_of(component.neighbour or name))
+                notes += [f"{LABELS.get(flag, flag).lower()} in injection {i.position}" for flag in flags]
+        used = [point for point in points if not point.excluded]
+        record = Calibration(
+            component=name,
+            curve="linear",
+            weighting="none",
+            amount_unit=f"{unit} added",
+            response_unit=response_unit or f"{self.settings.response} ratio to {component.neighbour}",
+            points=tuple(points),
+            why=_fault(used),
+            calculations=tuple(steps),
+            scope=f"additions to {row.sample}"
+            + (f", preparation {row.preparation}" if row.preparation else ""),
+        )
+        line = None if record.why else fitted(self.method, record)
+        self.calibrations.append(line.record if line else record)
+        if line is None or line.curve is None:
+            raise Incomputable(self.calibrations[-1].why)
+        self.curves.setdefault(name, []).append(line.curve)
+        if not any(point.response for point in used if not point.amount):
+            return Determination(None, notes=tuple(notes))
+        steps += self._extrapolated(used, line.curve, response_unit)
+        value = steps[-1].value
+        if value <= 0:
+            raise Incomputable("The line's intercept is not above zero, though the sample shows a peak.")
+        if max(point.amount for point in used) < _SMALL_ADDITION * value:
+            notes.append("the additions are under half of what was found, so the result is imprecise")
+        return Determination(value, tuple(steps), notes=tuple(notes), reading=Reading(line.curve, -value))
+
+    def _extrapolated(self, points: Sequence[CalibrationPoint], line: Curve, of: str) -> list[Calculation]:
+        unit, (b0, b1) = self.settings.unit, line.coefficients
+        if line.spare_levels:
+            name = "Concentration c from the line of response against addition"
+            return [step(name, "b0 / b1", b0 / b1, unit, b0=(b0, of), b1=(b1, per(of, unit)))]
+        plain = mean_step(
+            "Mean response A0", {f"R{p.position}": p.response for p in points if not p.amount}, of
+        )
+        spiked = mean_step("Mean response A1", {f"R{p.position}": p.response for p in points if p.amount}, of)
+        added = max(point.amount for point in points)
+        inputs = {"added": (added, unit), "A1": (spiked.value, of), "A0": (plain.value, of)}
+        value = added / (spiked.value / plain.value - 1)
+        found = step("Concentration c from one addition", "added / (A1 / A0 − 1)", value, unit, **inputs)
+        return [*(mean for mean in (plain, spiked) if len(mean.inputs) > 1), found]
+
+
+def _fault(points: Sequence[CalibrationPoint]) -> str | None:
+    levels: dict[float, list[float]] = {}
+    for point in points:
+        levels.setdefault(same_level(point.amount), []).append(point.response)
+    if 0 not in levels:
+        return "There is no injection without an addition."
+    if any(levels[0]) and not all(levels[0]):
+        return "It is detected in only some of the injections without an addition."
+    for lower, higher in pairwise(sorted(levels)):
+        if fmean(levels[higher]) <= fmean(levels[lower]):
+            return f"The addition of {higher:g} lowers the response, or does not raise it."
+    return None

@@ -1,0 +1,137 @@
+"""From a concentration in the vial to an amount, a content, a share of the label claim or a recovery."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+
+from analysis.calculation import mean_step, step
+from analysis.errors import Incomputable
+from analysis.injection import Measured
+from analysis.method import Component
+from analysis.quantitation.responses import as_injected, conversion
+from analysis.quantitation.technique import Determination, Key, Technique
+from analysis.results import Calculation
+
+Inputs = dict[str, tuple[float, str]]
+
+
+class Amounts(Technique):
+    """A technique that finds concentrations."""
+
+    @abstractmethod
+    def quantified(self, injections: Sequence[Measured]) -> list[Component]: ...
+
+    @abstractmethod
+    def concentration(self, component: Component, injection: Measured) -> Determination:
+        """In the injected solution, in the method's unit."""
+
+    def quantities(self, injections: Sequence[Measured]) -> list[Key]:
+        plain = [i.row for i in injections if not i.row.spiked]
+        keys: list[Key] = []
+        for c in self.quantified(injections):
+            given = {
+                "amount": plain or not injections,
+                "content_percent": any(row.weight_mg or row.volume_ml for row in plain),
+                "label_claim_percent": c.label_claim_mg and any(row.unit_weight_mg for row in plain),
+                "recovery_percent": self.settings.spike_recovery
+                and any(i.row.added.get(c.name) for i in injections),
+            }
+            keys += [(quantity, c.name) for quantity, wanted in given.items() if wanted]
+        return keys
+
+    def determine(self, quantity: str, component: str | None, injection: Measured) -> Determination:
+        named = self.method.component(component)
+        assert named
+        # Before the peak is looked at: "not detected" means nothing in an unknown weight of sample.
+        by_weight = quantity in ("content_percent", "label_claim_percent")
+        basis = self._basis(quantity, named, injection) if by_weight else None
+        found, unit = self.concentration(named, injection), self.settings.unit
+        if found.value is None:
+            return found
+        if quantity == "recovery_percent":
+            return self._recovery(named, injection, found)
+        where, dilution = f"injection {injection.position}", injection.row.dilution
+        amount = found.value * dilution
+        steps = [
+            step(f"Amount, {where}", "c × dilution", amount, unit, c=(found.value, unit), dilution=dilution)
+        ]
+        if basis:
+            name, formula, factor, inputs = basis
+            steps.append(
+                step(f"{name}, {where}", formula, amount * factor, "%", amount=(amount, unit), **inputs)
+            )
+        return replace(found, value=steps[-1].value, calculations=(*found.calculations, *steps))
+
+    def _basis(
+        self, quantity: str, component: Component, injection: Measured
+    ) -> tuple[str, str, float, Inputs]:
+        """The step from an amount: its name, formula, factor and inputs."""
+        row = injection.row
+        k, inputs = conversion(self.settings.unit)
+        if row.weight_mg is None or row.volume_ml is None:
+            raise Incomputable("A content needs both the weight and the volume.")
+        name, formula = "Content", f"100 × amount{' × k' * bool(inputs)} × volume / weight"
+        factor = 100 * k * row.volume_ml / row.weight_mg
+        inputs |= {"volume": (row.volume_ml, "mL"), "weight": (row.weight_mg, "mg")}
+        if component.salt_factor:
+            formula, factor = f"{formula} × salt", factor * component.salt_factor
+            inputs["salt"] = (component.salt_factor, "")
+        if quantity == "label_claim_percent":  # of the unit as it is: never dried
+            if not (row.unit_weight_mg and component.label_claim_mg):
+                raise Incomputable("Per cent of label claim needs the mean weight of a unit.")
+            name, formula = "Per cent of label claim", f"{formula} × unit_weight / claim"
+            factor *= row.unit_weight_mg / component.label_claim_mg
+            inputs |= {"unit_weight": (row.unit_weight_mg, "mg"), "claim": (component.label_claim_mg, "mg")}
+        elif self.settings.dried_basis:
+            if row.water_percent is None:
+                raise Incomputable("A content on the dried basis needs the water content.")
+            name, formula = "Content on the dried basis", f"{formula} × 100 / (100 − water)"
+            factor *= 100 / (100 - row.water_percent)
+            inputs["water"] = (row.water_percent, "%")
+        return name, formula, factor, inputs
+
+    def _recovery(self, component: Component, spiked: Measured, found: Determination) -> Determination:
+        """What the sample held already comes from its unspiked injections, and is taken off."""
+        assert found.value is not None
+        unit, steps = self.settings.unit, list(found.calculations)
+        plain = [i for i in self.samples if i.row.sample == spiked.row.sample and not i.row.spiked]
+        natives, notes = {}, found.notes
+        for other in plain:
+            try:
+                own = self.concentration(component, other)
+            except Incomputable as why:
+                raise other.blame(why) from None
+            if own.value is not None:
+                steps += [*own.calculations, _carried(own.value, unit, other, spiked)]
+                natives[f"n{other.position}"] = steps[-1].value
+        if natives and len(natives) < len(plain):
+            raise Incomputable(f"{component.name} is detected in only some of the unspiked injections.")
+        if not plain:
+            notes += ("the sample has no unspiked injection, so it is taken to hold none of its own",)
+        added = as_injected(self.method, spiked, component.name, spiked.row.added[component.name])
+        formula, native, inputs = "100 × c / added", 0.0, {"c": (found.value, unit), "added": added.term}
+        if natives:
+            steps.append(mean_step(f"The sample's own share of injection {spiked.position}", natives, unit))
+            formula, native = "100 × (c − native) / added", steps[-1].value
+            inputs["native"] = (native, unit)
+        value = 100 * (found.value - native) / added.value
+        steps += [*added.steps, step(f"Recovery, injection {spiked.position}", formula, value, "%", **inputs)]
+        return Determination(
+            value, tuple(steps), found.flags, notes, rests_on=tuple(i.position for i in plain)
+        )
+
+
+def _carried(concentration: float, unit: str, plain: Measured, spiked: Measured) -> Calculation:
+    """An unspiked concentration, as it would be at the spiked solution's weight, volume and dilution."""
+    one, two = plain.row, spiked.row
+    formula, value = "c × d1 / d2", concentration * one.dilution / two.dilution
+    inputs: Inputs = {"c": (concentration, unit), "d1": (one.dilution, ""), "d2": (two.dilution, "")}
+    if one.weight_mg and one.volume_ml and two.weight_mg and two.volume_ml:
+        formula += " × (V1 / V2) × (w2 / w1)"
+        value *= (one.volume_ml / two.volume_ml) * (two.weight_mg / one.weight_mg)
+        inputs |= {"V1": (one.volume_ml, "mL"), "V2": (two.volume_ml, "mL")}
+        inputs |= {"w1": (one.weight_mg, "mg"), "w2": (two.weight_mg, "mg")}
+    elif (one.weight_mg, one.volume_ml) != (two.weight_mg, two.volume_ml):
+        raise Incomputable("Give the weight and volume of both the spiked and the unspiked solution.")
+    name = f"Injection {plain.position} (1) at the strength of injection {spiked.position} (2)"
+    return step(name, formula, value, unit, **inputs)

@@ -1,0 +1,63 @@
+"""What standards tell a peak profile: correction factors, and the response of a diluted reference."""
+
+from collections.abc import Sequence
+
+from analysis.calculation import mean_step, step
+from analysis.errors import Incomputable
+from analysis.injection import Measured
+from analysis.method import Component, Method
+from analysis.quantitation.responses import Worked, found_response, injected, worked
+
+
+def correction_factor(method: Method, component: Component, standards: Sequence[Measured]) -> Worked | None:
+    """f = 1 / relative response. None where factors are measured, and this has no standard or value."""
+    name, main = component.name, method.main
+    typed = Worked(component.correction_factor) if component.correction_factor else None
+    if method.quantitation.correction_factors == "typed" or component.main:
+        return typed or Worked(1.0)
+    assert main
+    steps, factors = [], {}
+    for standard in (s for s in standards if s.row.amounts.get(name) and not s.row.percent_of_test):
+        try:
+            if not standard.row.amounts.get(main):
+                raise Incomputable(f"It states no amount of {main}.")
+            ci, cs = (injected(method, standard, n) for n in (name, main))
+            ai, am = (found_response(method, standard, n) for n in (name, main))
+        except Incomputable as why:
+            raise standard.blame(why) from None
+        factor = step(
+            f"Correction factor of {name} against {main}, injection {standard.position}",
+            "(As / cs) / (Ai / ci)",
+            (am.value / cs.value) / (ai.value / ci.value),
+            As=am.term,
+            cs=cs.term,
+            Ai=ai.term,
+            ci=ci.term,
+        )
+        steps += [*ci.steps, *cs.steps, factor]
+        factors[f"f{standard.position}"] = factor.value
+    if len(factors) > 1:
+        steps.append(mean_step(f"Mean correction factor of {name}", factors, ""))
+    return worked(*steps) if steps else typed
+
+
+def whole_response(method: Method, references: Sequence[Measured]) -> Worked:
+    """What the main peak would give at the strength of the test solution."""
+    if not references:
+        raise Incomputable("No standard gives its strength as a per cent of the test solution.")
+    steps, wholes = [], {}
+    for reference in references:
+        try:
+            found = found_response(method, reference, method.main or "")
+        except Incomputable as why:
+            raise reference.blame(why) from None
+        strength = reference.row.percent_of_test
+        assert strength
+        name, value = f"Response for 100 %, injection {reference.position}", 100 * found.value / strength
+        steps.append(
+            step(name, "100 × R / strength", value, found.unit, R=found.term, strength=(strength, "%"))
+        )
+        wholes[f"T{reference.position}"] = value
+    if len(wholes) > 1:
+        steps.append(mean_step("Mean response for 100 %", wholes, steps[0].unit))
+    return worked(*steps)

@@ -1,0 +1,239 @@
+"""Normalisation and impurities: each peak as a per cent of their sum, or of a diluted reference."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from analysis.calculation import step
+from analysis.errors import Incomputable
+from analysis.injection import Measured, usable
+from analysis.labels import LABELS
+from analysis.limits import compare
+from analysis.offers import against_reference, analytes
+from analysis.peaks.peak import Peak
+from analysis.quantitation.factors import correction_factor, whole_response
+from analysis.quantitation.responses import Worked, worked
+from analysis.quantitation.screening import Screen, tolerance_min
+from analysis.quantitation.technique import Determination, Key, Technique
+from analysis.results import Calculation
+
+_USUAL_STRENGTH = (80, 120)  # per cent: the main peak, against what the reference says it should be
+
+
+@dataclass
+class _Table:
+    """One injection's peaks. Where one has no per cent, text says why."""
+
+    peaks: dict[str, Peak] = field(default_factory=dict)
+    shares: dict[str, Worked | str] = field(default_factory=dict)
+    why: str | None = None  # for all of them
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # about peaks that may be missing
+    screen: Screen | None = None
+
+
+class Profile(Technique):
+    def prepare(self) -> None:
+        method = self.method
+        self._threshold = float(self.settings.reporting_threshold_percent or 0)
+        self._named = [component.name for component in analytes(method)]
+        self._standards = [i for i in self.injections if i.row.type == "standard" and not i.row.excluded]
+        self._factors: dict[str, Worked | None] = {}
+        for component in method.components:
+            try:
+                self._factors[component.name] = correction_factor(method, component, self._standards)
+            except Incomputable as why:
+                self._factors[component.name] = None
+                self.problems.append(f"{component.name} has no correction factor. {why}")
+        self._tables: dict[int, _Table] = {}
+        self._reported: dict[str | None, list[str]] = {}  # by sample, the peaks above the threshold
+        for sample in dict.fromkeys(i.row.sample for i in self.samples):
+            own = [i for i in self.samples if i.row.sample == sample]
+            seen: dict[str, float] = {}  # the unknowns' names and places, shared by the sample's injections
+            for injection in own:
+                table = self._tables[injection.position] = _Table()
+                try:
+                    self._fill(table, injection, seen)
+                except Incomputable as why:
+                    table.why = str(why)
+            names = [*self._named, *sorted(seen, key=seen.__getitem__)]
+            self._reported[sample] = [name for name in names if self._above(name, own)]
+
+    def quantities(self, injections: Sequence[Measured]) -> list[Key]:
+        reported = self._reported[injections[0].row.sample] if injections else []
+        keys: list[Key] = [("percent", name) for name in dict.fromkeys([*self._named, *reported])]
+        if self.settings.technique == "impurities":
+            keys += [("unspecified_percent", None), ("total_impurities_percent", None)]
+        return keys
+
+    def determine(self, quantity: str, component: str | None, injection: Measured) -> Determination:
+        table = self._tables.get(injection.position)
+        if table is None or quantity == "amount":
+            raise Incomputable("The method gives percentages of samples only.")
+        if table.why:
+            raise Incomputable(table.why)
+        if component is None:
+            return self._together(quantity, injection, table)
+        # Impurities carry the injection's notes on their total, which normalisation lacks.
+        notes, share = list(table.notes if self.settings.technique == "normalisation" else ()), None
+        flags = injection.flags_of(component)
+        if component in table.shares:
+            share, peak = _known(table.shares[component]), table.peaks[component]
+            assert table.screen
+            notes += table.screen.in_blank(peak)
+            flags = tuple(dict.fromkeys(peak.flags + flags))
+        # Against a reference, a peak that was found does not depend on the others.
+        doubts = () if share and against_reference(self.method) else tuple(table.doubts)
+        if share is None:
+            return Determination(None, flags=flags, notes=tuple(notes), doubts=doubts)
+        below = component not in self._reported[injection.row.sample]
+        return Determination(None if below else share.value, share.steps, flags, tuple(notes), doubts, below)
+
+    def _together(self, quantity: str, injection: Measured, table: _Table) -> Determination:
+        """The total, or the largest impurity that has no limit of its own."""
+        sample, total = injection.row.sample, quantity == "total_impurities_percent"
+        limits = (*self.method.limits, *self.limits.get(sample or "", ()))
+        specified = set() if total else {limit.component for limit in limits if limit.quantity == "percent"}
+        steps: list[Calculation] = []
+        notes, doubts = list(table.notes), list(table.doubts)
+        inputs: dict[str, tuple[float, str]] = {}
+        for name in (name for name in self._reported[sample] if name not in specified):
+            if name not in table.shares:
+                doubts.append(f"{name} is in other injections of the sample, but not in this one.")
+            elif isinstance(share := table.shares[name], str):
+                raise Incomputable(share)
+            else:
+                steps += share.steps
+                inputs[f"x{len(inputs) + 1}"] = (share.value, "%")
+                notes += [f"{name}: {LABELS.get(flag, flag).lower()}" for flag in table.peaks[name].flags]
+        flags = injection.flags_of(self.method.main or "")
+        if not inputs:
+            below = bool(self._threshold)
+            return Determination(None, (), flags, tuple(notes), tuple(doubts), below)
+        values = [value for value, _ in inputs.values()]
+        formula = " + ".join(inputs) if total or len(inputs) == 1 else f"max({', '.join(inputs)})"
+        name = f"{LABELS[quantity]}, injection {injection.position}"
+        last = step(name, formula, sum(values) if total else max(values), "%", **inputs)
+        return Determination(last.value, (*steps, last), flags, tuple(notes), tuple(doubts))
+
+    def _above(self, name: str, injections: Sequence[Measured]) -> bool:
+        """Decided once for the sample, so that a total is the sum of what is listed; and never rounded."""
+        preparations: dict[str | None, list[float]] = {}
+        for injection in injections:
+            share = self._tables[injection.position].shares.get(name)
+            if isinstance(share, str):
+                return True  # of unknown size
+            if share:
+                preparations.setdefault(injection.row.preparation, []).append(share.value)
+        threshold = self.settings.reporting_threshold_percent or "0"
+        return any(
+            not compare(fmean(v), None, threshold, unrounded=True).passed for v in preparations.values()
+        )
+
+    def _fill(self, table: _Table, injection: Measured, seen: dict[str, float]) -> None:
+        found, main = injection.identified.found, self.method.main or ""
+        if injection.error:
+            raise Incomputable("It could not be integrated.")
+        if self.settings.technique == "impurities":
+            if main not in found:  # an empty vial would meet every limit
+                raise Incomputable(f"The main peak, {main}, was not found.")
+            table.peaks[main] = found[main]
+        screen = table.screen = Screen(self.method, injection, self.injections)
+        table.peaks |= {name: found[name] for name in self._named if name in found}
+        table.peaks |= _name_unknowns(screen.unknowns, found.get(main), seen)
+        whole, model = self._against_reference(table, injection) or self._against_sum(table, injection)
+        of, unit = self.settings.response, whole.unit
+        for name, peak in table.peaks.items():
+            try:
+                factor, own = self._factor(name), getattr(usable(peak), of)
+            except Incomputable as why:
+                table.shares[name] = str(why)
+                continue
+            title, value = f"{name}, injection {injection.position}", 100 * factor.value * own / whole.value
+            share = step(title, "100 × f × R / T", value, "%", f=factor.value, R=(own, unit), T=whole.term)
+            table.shares[name] = worked(*factor.steps, *whole.steps, share)
+        for name in self._named:
+            if why_not := injection.identified.unknown.get(name):
+                table.shares[name] = f"{name} cannot be identified: {why_not}."
+                table.peaks.pop(name, None)
+                table.doubts += [str(table.shares[name])] * (not against_reference(self.method))
+
+        def percent(peak: Peak) -> float:
+            return float(100 * getattr(peak, of) / whole.value)
+
+        table.doubts += screen.doubts(model, percent(model), self._threshold)
+        table.notes += [*screen.notes, *screen.left_out(percent, self._threshold)]
+
+    def _factor(self, name: str) -> Worked:
+        if factor := self._factors.get(name, Worked(1.0)):
+            return factor
+        raise Incomputable(f"{name} has no correction factor: give it one, or its amount in a standard.")
+
+    def _against_sum(self, table: _Table, injection: Measured) -> tuple[Worked, Peak]:
+        """The response that stands for 100 %, and a peak to take the shape of small ones from."""
+        if not table.peaks:
+            raise Incomputable("It has no peak.")
+        of, unit = self.settings.response, injection.unit_of(self.settings.response)
+        steps: list[Calculation] = []
+        inputs: dict[str, tuple[float, str]] = {}
+        terms, total = [], 0.0
+        for n, (name, peak) in enumerate(table.peaks.items(), 1):
+            factor, own = self._factor(name), getattr(usable(peak), of)
+            steps += factor.steps
+            inputs |= {f"f{n}": factor.term, f"R{n}": (own, unit)}
+            terms.append(f"f{n} × R{n}")
+            total += factor.value * own
+        name = f"Sum T of the peaks, injection {injection.position}"
+        largest = max(table.peaks.values(), key=lambda peak: peak.area)
+        return worked(*steps, step(name, " + ".join(terms), total, unit, **inputs)), largest
+
+    def _against_reference(self, table: _Table, injection: Measured) -> tuple[Worked, Peak] | None:
+        """A reference that bears a sample's name was diluted from it, and serves no other."""
+        if not against_reference(self.method):
+            return None
+        main, names = (
+            self.method.main or "",
+            {i.row.sample for i in self.injections if i.row.type == "sample"},
+        )
+        given = [i for i in self._standards if i.row.percent_of_test]
+        references = [i for i in given if i.row.sample == injection.row.sample] or [
+            i for i in given if i.row.sample not in names
+        ]
+        try:
+            whole = whole_response(self.method, references)
+        except Incomputable as why:
+            self.blocked[injection.position] = f"It has no usable reference. {why}"
+            raise
+        peak = table.peaks.pop(main)
+        strength = 100 * getattr(peak, self.settings.response) / whole.value
+        if "saturated" not in peak.flags and not _USUAL_STRENGTH[0] <= strength <= _USUAL_STRENGTH[1]:
+            table.notes.append(
+                f"the main peak is {strength:.3g} % of what the reference implies; check its strength"
+            )
+        return whole, references[0].peak(main)
+
+
+def _known(share: Worked | str) -> Worked:
+    if isinstance(share, str):
+        raise Incomputable(share)
+    return share
+
+
+def _name_unknowns(peaks: Sequence[Peak], main: Peak | None, seen: dict[str, float]) -> dict[str, Peak]:
+    """By relative retention, or by time without a main peak. `seen` gains the new ones."""
+    scale, form = (main.rt_min, "Unknown at RRT {}") if main else (1.0, "Unknown at {} min")
+    pairs = [
+        (abs(peak.rt_min - place * scale), name, peak)
+        for name, place in seen.items()
+        for peak in peaks
+        if ("RRT" in name) == bool(main)
+    ]
+    named: dict[str, Peak] = {}
+    for distance, name, peak in sorted(pairs, key=lambda pair: pair[0]):
+        if distance <= tolerance_min(peak) and name not in named and peak not in named.values():
+            named[name] = peak
+    for peak in (peak for peak in peaks if peak not in named.values()):
+        place = peak.rt_min / scale
+        name = next(n for digits in range(2, 40) if (n := form.format(f"{place:.{digits}f}")) not in seen)
+        named[name], seen[name] = peak, place
+    return named

@@ -1,0 +1,176 @@
+"""External and internal standard: a sample's response, or its ratio, is read off the standards' curve."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from statistics import median
+
+from analysis.brackets import around, injections_in_words
+from analysis.calculation import step
+from analysis.errors import Incomputable
+from analysis.injection import Measured
+from analysis.method import Component
+from analysis.offers import analytes, internal_standards
+from analysis.quantitation.amounts import Amounts
+from analysis.quantitation.calibration import Calibrated, calibrate, exclusion, restore
+from analysis.quantitation.responses import by_given_factor, marker_amount, response, worked
+from analysis.quantitation.technique import Determination, Reading
+
+_MARKER_SWING = 1.5  # an internal standard this many times off its usual response was perhaps added twice
+
+
+class AgainstStandards(Amounts):
+    def prepare(self) -> None:
+        self._components: list[Component] = []
+        self._serving: dict[tuple[str, int], Calibrated] = {}  # by component and position
+        for component in analytes(self.method):
+            name = component.name
+            standards = [i for i in self.injections if i.row.type == "standard"]
+            own = [standard for standard in standards if name in standard.row.amounts]
+            if component.correction_factor:
+                if own:
+                    self.flags.append(
+                        f"{name} has a given correction factor; the standards do not change it."
+                    )
+            elif own:
+                self._calibrate(name, own)
+                self.flags += [
+                    f"Injection {s.position} holds {name} but states no amount, so it is not on that curve."
+                    for s in standards
+                    if name in s.identified.found and name not in s.row.amounts and not s.row.excluded
+                ]
+            elif not self._restore(name):
+                continue
+            self._components.append(component)
+        self.flags += self._marker_flags()
+        limited = {
+            limit.component or "" for limit in self.method.limits if limit.quantity != "retention_index"
+        }
+        lacking = sorted(limited - {component.name for component in self._components})
+        if self.samples and (lacking or not (self._components or self.method.retention.index)):
+            self.problems.append(f"No standard has an amount of {', '.join(lacking) or 'any component'}.")
+
+    def quantified(self, injections: Sequence[Measured]) -> list[Component]:
+        return self._components
+
+    def concentration(self, component: Component, injection: Measured) -> Determination:
+        name, marker, unit = component.name, component.internal_standard, self.settings.unit
+        serving = self._serving.get((name, injection.position))
+        if not component.correction_factor and not (serving and serving.curve):
+            raise Incomputable(f"{name} has no calibration.")
+        given = response(self.method, injection, name)
+        flags = tuple(
+            dict.fromkeys(injection.flags_of(name) + (injection.flags_of(marker) if marker else ()))
+        )
+        if given is None:
+            return Determination(None, flags=flags)
+        if component.correction_factor:
+            amount = marker_amount(self.method, injection, name)
+            found = by_given_factor(component.correction_factor, given, amount, injection)
+            return Determination(found.value, found.steps, flags)
+        assert serving and serving.curve
+        found = read = serving.read(given, "" if marker else unit, injection.position)
+        if marker:
+            cs = marker_amount(self.method, injection, name)
+            title = f"Concentration c, injection {injection.position}"
+            found = worked(
+                *read.steps, step(title, "x × cs", read.value * cs.value, unit, x=read.value, cs=cs.term)
+            )
+        if not serving.curve.low <= read.value <= serving.curve.high:
+            flags += ("outside_range",)
+        notes = ("under the limit of quantitation",) * (read.value < (serving.record.loq or 0))
+        return Determination(
+            found.value, found.steps, flags, notes, reading=Reading(serving.curve, read.value)
+        )
+
+    def _calibrate(self, name: str, standards: Sequence[Measured]) -> None:
+        if self.settings.bracketing == "enclosing" and self.samples:
+            self._bracket(name, standards)
+            return
+        whole = self._keep(calibrate(self.method, name, standards))
+        self._serving |= {(name, i.position): whole for i in self.injections}
+        if whole.curve is None:
+            self.problems.append(f"{name} has no calibration. {whole.record.why}")
+
+    def _bracket(self, name: str, standards: Sequence[Measured]) -> None:
+        samples = [sample.position for sample in self.samples]
+        in_use = [standard.position for standard in standards if not exclusion(standard, name)]
+        made: dict[tuple[int, ...], Calibrated] = {}
+        for injection in self.injections:
+            position, is_sample = injection.position, injection.position in samples
+            if not is_sample and injection.row.type != "control":
+                continue
+            before, after = around(in_use, samples, position)
+            if is_sample and not (before and after):
+                self.blocked[position] = f"No standard of {name} {'follows' if before else 'precedes'} it."
+                continue
+            if not (bracket := (*before, *after)):
+                continue
+            if bracket not in made:
+                # Excluded standards of the same stretch stay visible on the curve.
+                start = max((p for p in samples if p < bracket[0]), default=0)
+                end = min((p for p in samples if p > bracket[-1]), default=len(self.injections) + 1)
+                shown = [
+                    s
+                    for s in standards
+                    if s.position in bracket or (start < s.position < end and s.position not in in_use)
+                ]
+                scope = f"bracket of {injections_in_words(bracket)}"
+                made[bracket] = self._keep(calibrate(self.method, name, shown, scope))
+            self._serving[name, position] = made[bracket]
+            if is_sample and (why := made[bracket].record.why):
+                self.blocked[position] = f"Its bracket gives no calibration of {name}. {why}"
+
+    def _restore(self, name: str) -> bool:
+        """Whether a stored calibration was offered. The control's own criterion does the blocking."""
+        records = [record for record in self.stored if record.component == name]
+        if not records or not self.injections:
+            return False
+        try:
+            if not self.settings.calibration_days:
+                raise Incomputable("The method does not allow one.")
+            if len(records) > 1:
+                raise Incomputable("There is more than one.")
+            if not any(
+                (c.measure, c.component) == ("control_recovery", name) for c in self.method.suitability
+            ):
+                raise Incomputable("The method has no criterion for the recovery of its control.")
+            restored = self._keep(restore(self.method, records[0], self.injections))
+        except Incomputable as why:
+            self.problems.append(f"The stored calibration of {name} cannot be used. {why}")
+        else:
+            self._serving |= {(name, i.position): restored for i in self.injections}
+            self.flags.append(f"{name} is read from a stored calibration.")
+        return True
+
+    def _keep(self, calibrated: Calibrated) -> Calibrated:
+        record, curve = calibrated.record, calibrated.curve
+        self.calibrations.append(record)
+        name = record.component + (f", {record.scope}" if record.scope else "")
+        if curve:
+            self.curves.setdefault(record.component, []).append(curve)
+            if curve.spare_levels == 0 and 0 in curve.powers:
+                self.flags.append(
+                    f"{name}: the curve has no more levels than it needs, so its fit is untested."
+                )
+        if record.intercept_is_zero is False:
+            self.flags.append(
+                f"{name}: the intercept differs from zero (p = {record.intercept_p:.2g}), "
+                "so a single point or a line through the origin is biased."
+            )
+        return calibrated
+
+    def _marker_flags(self) -> Iterator[str]:
+        for marker in sorted(internal_standards(self.method)):
+            factors = {}
+            for injection in self.injections:
+                if (amount := injection.row.amounts.get(marker)) and not injection.row.excluded:
+                    with suppress(Incomputable):
+                        factors[injection.position] = (
+                            getattr(injection.peak(marker), self.settings.response) / amount
+                        )
+            for position, factor in factors.items():
+                if not 1 / _MARKER_SWING <= (share := factor / median(factors.values())) <= _MARKER_SWING:
+                    yield (
+                        f"Injection {position}: {marker} gives {100 * share:.0f} % of its usual response "
+                        "per amount; check how much was added."
+                    )

@@ -1,0 +1,59 @@
+import math
+
+import pytest
+
+from tests.analysis.bench import DRUG, near, row_for, run, sample, shot
+
+ALKANES = [{"name": f"C{n}", "rt_min": t, "carbon_number": n} for n, t in ((8, 2), (9, 3), (11, 5))]
+LADDER = shot("ladder", {1: 50, 2: 100, 3: 100, 5: 100})
+KOVATS = {"index": "kovats", "dead_time_min": 1}
+INDEX = 900 + 200 * math.log(3 / 2) / math.log(4 / 2)
+
+
+def indices(*shots, analyte=DRUG, retention=KOVATS, more=(), **settings):
+    return run(*shots, components=[analyte, *ALKANES, *more], retention=retention, **settings)
+
+
+@pytest.mark.parametrize(("retention", "index"), [(KOVATS, INDEX), ({"index": "linear"}, 1000)])
+def test_indices_across_a_gap_in_the_ladder(retention, index):
+    result = indices(sample(), LADDER, retention=retention)
+    assert result.reportable
+    assert row_for(result, "retention_index").value == near(index, 1e-4)
+    assert result.injections[0].peaks[0].retention_index == near(index, 1e-4)
+
+
+def test_a_measured_dead_time_serves_injections_without_the_marker():
+    criterion = {"measure": "retention_factor", "component": "Drug", "min": "2"}
+    result = indices(
+        LADDER,
+        shot("suitability", 100),
+        sample(),
+        retention={"index": "kovats", "unretained": "Methane"},
+        more=[{"name": "Methane", "rt_min": 1.05}],
+        suitability=[criterion],
+    )
+    assert [i.dead_time_min for i in result.injections] == near([1, 1, 1])
+    assert result.suitability[0].value == near(3)
+    assert row_for(result, "retention_index").value == near(INDEX, 1e-4)
+
+
+@pytest.mark.parametrize(("index", "found"), [(INDEX + 4, True), (INDEX + 6, False)])
+def test_identification_by_index(index, found):
+    result = indices(LADDER, sample(), analyte={"name": "Drug", "retention_index": index})
+    assert (result.injections[1].peaks[0].component == "Drug") == found
+
+
+@pytest.mark.parametrize(
+    ("shots", "analyte", "words"),
+    [
+        ([LADDER, sample({5.5: 100})], DRUG | {"rt_min": 5.5}, "outside the ladder"),
+        ([LADDER, sample()], {"name": "Drug", "retention_index": 1200}, "outside the ladder"),
+        ([shot("ladder", {2: 100, 5: 100}), sample()], DRUG, "lacks C9"),
+        ([sample()], DRUG, "no ladder"),
+    ],
+)
+def test_no_index_without_alkanes_on_both_sides(shots, analyte, words):
+    limits = [{"quantity": "retention_index", "component": "Drug", "max": "2000"}]
+    row = row_for(indices(*shots, analyte=analyte, limits=limits), "retention_index")
+    assert (row.reported, row.verdict) == (None, "not_evaluated")
+    assert words in row.why
