@@ -61,7 +61,7 @@ class Screen:
     def in_blank(self, peak: Peak) -> Iterator[str]:
         if twin := self._twin(peak):
             share = 100 * getattr(twin, self._of) / getattr(peak, self._of)
-            yield f"the blank has {share:.0f} % of the peak at {peak.rt_min:.3f} min, which is counted in full"
+            yield f"the blank has {share:.0f} % of the peak at {peak.rt_min:.3f} min; it counts in full"
 
     def doubts(self, model: Peak, percent: float, threshold: float) -> Iterator[str]:
         """Why a peak could be missing. `model` is a peak of `percent`, shaped like small ones."""
@@ -70,7 +70,7 @@ class Screen:
             i.recorded[1] for i in self._others.values() if i.row.type in ("sample", "blank", "standard")
         )
         if end < SHORT_TRACE * usual:
-            yield f"It ends at {end:.2f} min, but most end at {usual:.2f} min: late peaks may be missing."
+            yield f"It ends at {end:.2f} min, and most at {usual:.2f} min: late peaks may be missing."
         if not threshold:
             return
         integration = self._method.integration
