@@ -61,7 +61,7 @@ def find_apexes(grid: Grid, noise: Noise, timetable: Timetable, sign: int = 1) -
         for top, left, right, height, firm in _caps(smooth, least):
             first, last = max(round(left * stride), 0), min(round(right * stride), grid.last)
             apex = Apex(round(top * stride), first, last, height, sign, firm)
-            if not first < apex.point < last:
+            if not first < apex.point < last or (stride > 1 and _is_a_bend(apex, grid)):
                 continue
             finer = _replaces(apex, between(found, first - 1, last + 1))
             if finer is not None and _stands_out(apex, grid, noise, timetable):
@@ -72,12 +72,9 @@ def find_apexes(grid: Grid, noise: Noise, timetable: Timetable, sign: int = 1) -
 
 
 def _stages(signal: Array) -> Iterator[tuple[int, Array]]:
-    """The smoothed signal at every 1st, 2nd, 4th... point, padded at both ends.
-
-    They stop where a cap would span a quarter of the trace: a bend that wide is the baseline's.
-    """
+    """The smoothed signal at every 1st, 2nd, 4th... point, padded at both ends."""
     stride, reach = 1, PADDING + len(SMOOTHING) // 2
-    while stride == 1 or len(signal) >= 4 * WIDEST_CAP:
+    while stride == 1 or len(signal) >= 2 * WIDEST_CAP:
         padded = np.concatenate([np.full(reach, signal[0]), signal, np.full(reach, signal[-1])])
         smooth = np.convolve(padded, SMOOTHING, "valid")
         yield stride, smooth
@@ -109,6 +106,12 @@ def _caps(smooth: Array, least_height: float) -> list[tuple[int, float, float, f
     keep = np.flatnonzero(np.minimum(rise - before, after - fall) > margin)
     columns = top - PADDING, left + 0.5 - PADDING, right + 0.5 - PADDING, height, firm
     return list(zip(*(column[keep].tolist() for column in columns), strict=True))
+
+
+def _is_a_bend(apex: Apex, grid: Grid) -> bool:
+    """Whether a cap is the baseline's: a quarter of the trace wide, or a tenth with no room for its feet."""
+    room = min(apex.point, grid.last - apex.point)
+    return apex.width > grid.last / 4 or (apex.width > grid.last / 10 and room < 1.5 * apex.width)
 
 
 def _replaces(apex: Apex, finer: list[Apex]) -> list[Apex] | None:

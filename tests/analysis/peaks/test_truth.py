@@ -86,6 +86,12 @@ def test_widths_thirty_times_apart():
         assert areas(integrate(noisy(signal, seed=seed)).peaks) == approx([750, 750], rel=0.002), seed
 
 
+@pytest.mark.parametrize("hertz", [1, 1.5, 2, 5, 7, 20])
+def test_peak_that_fills_the_trace_is_found_at_any_rate(hertz):
+    time = axis(hertz)
+    assert areas(integrate(noisy(gaussian(5, 3000, 1, time), time=time)).peaks) == approx([3000], rel=0.005)
+
+
 @pytest.mark.parametrize("resolution", [1.0, 1.5, 2.0, 3.5])
 def test_crowded_trace(resolution):
     centres = np.arange(0.4, 9.6, 4 * 0.04 * resolution)
