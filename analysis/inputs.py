@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from analysis.channels import Read
+from analysis.conditions import ColumnSize, Conditions
 from analysis.formats import read
 from analysis.method import Limit, Method
 from analysis.process import process
@@ -22,6 +23,8 @@ class RunInputs(Schema):
     sha256: tuple[str, ...]  # of each injection's file
     limits: dict[str, tuple[Limit, ...]] = {}  # each sample's specification
     stored: tuple[Calibration, ...] = ()  # from an earlier run, for components without standards here
+    conditions: Conditions = Conditions()
+    column: ColumnSize = ColumnSize()
 
     def reader(self, load: Load) -> Read:
         def recording(position: int) -> Recording:

@@ -19,8 +19,8 @@ _FAILED = "DOES NOT CONFORM"
 def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[Path] = ()) -> bytes:
     """The certificate as a PDF; the same content and fonts give the same bytes.
 
-    Raises UnprintableError for a character that no font covers, and ValueError for a certificate that
-    claims to conform although one of its tests does not.
+    Raises UnprintableError for a character of the certificate itself that no font covers; annexes print its
+    code point. Raises ValueError for a certificate that claims to conform although a test does not.
     """
     failed = [test.name for test in content.tests if test.conforms is False]
     if content.conforms and failed:
@@ -41,6 +41,7 @@ def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[
         *spaced(9, _small_print(sheet, content, [annex.title for annex in annexes])),
     ]
     front = len(strips)
+    sheet.fonts.spell_out = True
     for n, annex in enumerate(annexes):
         part = layout.section(sheet, annex)
         part[0].new_page = n == 0

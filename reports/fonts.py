@@ -47,6 +47,8 @@ class Fonts:
     def __init__(self, fallbacks: Sequence[Path] = ()) -> None:
         self._fallbacks = [Path(path) for path in fallbacks]
         self._known = {"\n"}
+        # For quoting records that can no longer be changed: refusing them would stop the document for good.
+        self.spell_out = False
         self._font: dict[bool, dict[str, TTFont]] = {False: {}, True: {}}
         self._advance: dict[bool, dict[str, float]] = {False: {}, True: {}}
         self.clean(" …")
@@ -55,11 +57,16 @@ class Fonts:
         """The text as it will print. Control characters are spelled out, so that nothing hides."""
         if self._known.issuperset(text) and text.isascii():
             return text
-        text = _CONTROL.sub(lambda match: f"[U+{ord(match[0]):04X}]", _NEWLINE.sub("\n", text))
+        text = _CONTROL.sub(lambda match: _code_point(match[0]), _NEWLINE.sub("\n", text))
         text = unicodedata.normalize("NFC", text.translate(_EQUIVALENTS))
-        for char in text:
-            if char not in self._known:
-                self._learn(char, text)
+        for char in dict.fromkeys(text):
+            try:
+                if char not in self._known:
+                    self._learn(char, text)
+            except UnprintableError:
+                if not self.spell_out:
+                    raise
+                text = text.replace(char, self.clean(_code_point(char)))
         return text
 
     def width(self, line: str, style: Style) -> float:
@@ -87,6 +94,10 @@ class Fonts:
             self._font[bold][char] = font
             self._advance[bold][char] = font.face.getCharWidth(ord(char))
         self._known.add(char)
+
+
+def _code_point(char: str) -> str:
+    return f"[U+{ord(char):04X}]"
 
 
 def _refusal(char: str, text: str, reason: str) -> UnprintableError:

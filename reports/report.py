@@ -21,8 +21,9 @@ def render_report(
     marks: Sequence[str] = (),
     fallback_fonts: Sequence[Path] = (),
 ) -> bytes:
-    """The report as a PDF. Raises UnprintableError for a character that no font covers."""
+    """The report as a PDF. A character that no font covers prints as its code point."""
     sheet = Sheet(paper, fallback_fonts)
+    sheet.fonts.spell_out = True
     strips = layout.letterhead(sheet, laboratory)
     strips += spaced(10, paragraph(sheet, title, Style(20, NAVY, bold=True)))
     if subtitle:

@@ -16,6 +16,6 @@ class PasswordChangeMiddleware:
     def __call__(self, request: Request) -> HttpResponse:
         if getattr(request.user, "must_change_password", False):
             change = reverse("accounts:password")
-            if request.path not in (change, reverse("accounts:sign_out")):
+            if request.path not in (change, reverse("accounts:sign_out"), reverse("accounts:session")):
                 return redirect(change)
         return self.get_response(request)

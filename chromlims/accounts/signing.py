@@ -14,6 +14,18 @@ from chromlims.audit.records import Record
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.roles import Role
 
+# What a reviewer does to a record. Any other entry of theirs makes them a participant.
+_REVIEWING = (
+    "signature.applied",
+    "signature.voided",
+    "sequence.returned",
+    "sequence.approved",
+    "sequence.voided",
+    "sample.voided",
+    "sample.certified",
+    "certificate.issued",
+)
+
 
 @dataclass(frozen=True)
 class Credentials:
@@ -90,6 +102,10 @@ def require_signed(record: Record, content: str, meaning: Meaning) -> Signature:
         raise Damaged(f"{record} has no “{meaning}” signature that covers it as it is now.")
     trail.require_intact([signature])
     return signature
+
+
+def took_part(user: User, *records: Record) -> bool:
+    return trail.history(*records).filter(actor_id=user.pk).exclude(event__in=_REVIEWING).exists()
 
 
 def void(actor: User, record: Record, reason: str) -> None:

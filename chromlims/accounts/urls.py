@@ -6,6 +6,7 @@ app_name = "accounts"
 urlpatterns = [
     path("sign-in/", views.sign_in, name="sign_in"),
     path("sign-out/", views.sign_out, name="sign_out"),
+    path("session/", views.session, name="session"),
     path("password/", views.password, name="password"),
     path("people/", views.people, name="people"),
     path("people/new/", views.add, name="add"),

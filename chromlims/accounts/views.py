@@ -2,7 +2,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.contrib import auth
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -49,6 +50,12 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 
     form = forms.SignInForm(posted(request))
     return form_page(request, "Sign in", form, act, submit="Sign in", template="accounts/sign_in.html")
+
+
+@never_cache
+def session(request: Request) -> HttpResponse:
+    """Lets a page find out, before it sends a form, that what was typed will not be turned away."""
+    return JsonResponse({"user": getattr(request.user, "username", ""), "token": get_token(request)})
 
 
 @allow(*EVERYONE)

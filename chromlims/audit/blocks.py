@@ -18,7 +18,11 @@ def details(entry: Entry) -> str:
 
 def trail_table(entries: Iterable[Entry]) -> Table:
     rows = [
-        [str(e.number), f"{moment(e.at)}\n{e.actor_name}", f"{e.words}: {e.record_label}\n{details(e)}".strip()]
+        [
+            str(e.number),
+            f"{moment(e.at)}\n{e.actor_name}",
+            f"{e.words}: {e.record_label}\n{details(e)}".strip(),
+        ]
         for e in entries
     ]
     return Table(["No.", "When and who", "What"], rows, numeric=[0])

@@ -1,14 +1,17 @@
 """What a sample's certificate would say, and what still stands in its way."""
 
+from collections import defaultdict
 from dataclasses import asdict
 from typing import Any
+
+from django.db.models import Q
 
 from chromlims.accounts import signing
 from chromlims.audit import canonical
 from chromlims.lab.models import Laboratory
-from chromlims.review import services as review
 from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.models import RequestedTest, Sample
+from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import (
     ENDED,
     NOT_EVALUATED,
@@ -19,7 +22,7 @@ from chromlims.sequences.models import (
     State,
 )
 from chromlims.sequences.result_blocks import verdict
-from chromlims.web.words import day, with_unit
+from chromlims.web.words import NONE, day, with_unit
 from reports.content import TestLine
 
 FORMAT = 1
@@ -28,46 +31,48 @@ FORMAT = 1
 class Assessment:
     """Every approved result is reported, never a choice among them.
 
-    An out-of-specification result is reported too, approved or not, unless an investigation has
-    invalidated it.
+    An out-of-specification result is reported too, approved or not and from whichever sample of the lot,
+    unless an investigation has invalidated it.
     """
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
         self.obstacles: list[str] = []
         self.results: dict[RequestedTest, list[Result]] = {}
-        self.investigations = list(Investigation.objects.filter(test__sample=sample).order_by("pk"))
+        self._set_aside: dict[RequestedTest, list[str]] = defaultdict(
+            list
+        )  # why approved results are not here
+        of_the_lot = Q(
+            test__sample__specification__product=sample.product, test__sample__lot__iexact=sample.lot
+        )
+        relevant = Q(test__sample=sample) | (of_the_lot & ~Q(outcome=Outcome.INVALIDATED))
+        self.investigations = list(Investigation.objects.filter(relevant).order_by("pk"))
+        self.upheld_elsewhere = [i for i in self.investigations if i.outcome and i.test.sample != sample]
         if not sample.is_open:
             self.obstacles.append(f"{sample} is closed: {sample.get_state_display().lower()}.")
         for test in sample.tests.select_related("test__method"):
             self.results[test] = self._reportable(test)
             if not self.results[test]:
-                self.obstacles.append(f"{test.test} has no approved result.")
+                self.obstacles += [f"{test.test} has no approved result.", *self._set_aside[test]]
         unfinished = Sequence.objects.filter(injections__sample=sample).exclude(state__in=ENDED).distinct()
         self.obstacles += [
             f"{sequence} holds this sample and is not approved yet." for sequence in unfinished
         ]
-        of_the_lot = Investigation.objects.filter(
-            test__sample__specification__product=sample.product,
-            test__sample__lot__iexact=sample.lot,
-            outcome="",
-        )
-        self.obstacles += [f"Investigation {number} of this lot is open." for number in of_the_lot]
+        self.obstacles += [
+            f"Investigation {i} of this lot is open." for i in self.investigations if not i.outcome
+        ]
 
     def _reportable(self, test: RequestedTest) -> list[Result]:
-        results = test.results.exclude(verdict=NOT_EVALUATED).select_related(
-            "run__sequence", "finding__investigation"
-        )
         reported, answered = [], set()
-        for result in results:
+        for result in test.results.select_related("run__sequence", "finding__investigation"):
             investigation = result.finding.investigation if hasattr(result, "finding") else None
             if investigation and investigation.outcome == Outcome.INVALIDATED:
                 continue
+            failed, approved = result.verdict == OUT_OF_SPECIFICATION, is_approved(result.run)
+            if approved and not failed and (why := _unusable(result)):
+                self._set_aside[test].append(f"{result.run} gave no usable result. {why}")
             # Of one investigation's results, the original is enough beside the approved one.
-            original = result.verdict == OUT_OF_SPECIFICATION and (
-                not investigation or investigation not in answered
-            )
-            if original or is_approved(result.run):
+            elif approved or (failed and (not investigation or investigation not in answered)):
                 reported.append(result)
                 answered.add(investigation)
         return [result for result in reported if not _repeated(result, reported)]
@@ -82,24 +87,25 @@ class Assessment:
 
     @property
     def conforms(self) -> bool:
-        return not any(result.verdict == OUT_OF_SPECIFICATION for result in self.reported)
+        return all(line.conforms is not False for line in self.lines())
 
     def lines(self) -> list[TestLine]:
-        return [
-            self._line(result, len(results) > 1) for results in self.results.values() for result in results
-        ]
+        own = [(result, len(results) > 1) for results in self.results.values() for result in results]
+        others = [(investigation.results[0], True) for investigation in self.upheld_elsewhere]
+        return [self._line(result, cited) for result, cited in (*own, *others)]
 
-    def _line(self, result: Result, several: bool) -> TestLine:
-        test = result.test.test
-        notes = [f"From {result.run}." if several else "", result.why]
+    def _line(self, result: Result, cited: bool) -> TestLine:
+        requested, test = result.test, result.test.test
+        other = "" if requested.sample == self.sample else f", on sample {requested.sample} of this lot"
+        notes = [f"From {result.run}{other}." if cited else "", result.why, *self._set_aside[requested]]
         notes += [
-            f"Investigation {i}: {i.outcome or 'open'}." for i in self.investigations if i.test == result.test
+            f"Investigation {i}: {i.outcome or 'open'}." for i in self.investigations if i.test == requested
         ]
         return TestLine(
             name=test.name,
             method=str(result.run.method_version),
             limits=test.limits,
-            result=with_unit(result.reported, result.unit),
+            result=with_unit(result.reported or NONE, result.unit),
             verdict=verdict(result.verdict).text if result.verdict else "Reported",
             conforms=result.verdict == "conforms" if result.verdict else None,
             note=" ".join(filter(None, notes)),
@@ -136,7 +142,7 @@ class Assessment:
             "tests": [asdict(line) for line in self.lines()],
             "conforms": self.conforms,
             "results": [result.pk for result in self.reported],
-            "runs": [[run.pk, review.content(run)] for run in self.runs],
+            "runs": [[run.pk, run.content()] for run in self.runs],
             "signatures": [[s.pk, s.digest()] for s in self.signatures()],
         }
 
@@ -152,6 +158,12 @@ def statement_digest(statement: dict[str, Any]) -> str:
 def is_approved(run: Run) -> bool:
     sequence = run.sequence
     return sequence.state == State.APPROVED and not sequence.runs.filter(number__gt=run.number).exists()
+
+
+def _unusable(result: Result) -> str:
+    if result.verdict == NOT_EVALUATED:
+        return result.why or "It was not evaluated."
+    return " ".join(f"{lot} has been withdrawn." for lot in Basis(result.run.sequence).withdrawn_lots)
 
 
 def _repeated(result: Result, reported: list[Result]) -> bool:

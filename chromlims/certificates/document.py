@@ -98,7 +98,11 @@ def _entries(assessment: Assessment, head: int) -> Iterator[Entry]:
         for rows in (injections, results)
         for pk in rows.values_list("pk", flat=True)
     }
-    for entry in trail.history(sample, *sequences, *assessment.investigations).filter(number__lte=head):
+    for entry in (
+        trail.history(sample, *sequences, *assessment.investigations)
+        .filter(number__lte=head)
+        .exclude(event="file.refused")
+    ):
         # An injection moved to another sample is still part of this one's story.
         if (entry.record_type, entry.record_id) not in foreign or any(
             sample.number in c for c in entry.changes

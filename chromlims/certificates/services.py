@@ -14,7 +14,6 @@ from chromlims.review import investigations
 from chromlims.review import services as review
 from chromlims.roles import Role
 from chromlims.samples.models import Sample, SampleState
-from chromlims.sequences.basis import Basis
 
 STATEMENT = "I have reviewed these results, and issue this certificate of analysis."
 _TRIES = 10
@@ -72,8 +71,5 @@ def _ready(sample: Sample) -> Assessment:
         trail.require_intact([investigation, *investigation.findings.all()])
         signing.require_signed(investigation, investigations.content(investigation), Meaning.CONCLUDED)
     for run in filter(is_approved, assessment.runs):
-        review.require_approved(run)
-        for lot in Basis(run.sequence).lots:
-            if lot.withdrawn:
-                raise Refused(f"{run} rests on {lot}, which has been withdrawn.")
+        run.require_approved()
     return assessment

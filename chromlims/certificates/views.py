@@ -139,7 +139,8 @@ def certificate(request: Request, pk: int) -> HttpResponse:
     signatures = Signature.objects.filter(
         pk__in=[found.signature_id, *(pk for pk, _ in statement["signatures"])]
     )
-    runs = Run.objects.filter(pk__in=[pk for pk, _ in statement["runs"]])
+    runs = list(Run.objects.filter(pk__in=[pk for pk, _ in statement["runs"]]))
+    runs += dict.fromkeys(filter(None, [run.calibration for run in runs]))
     blocks = [
         *_statement_blocks(statement),
         *signature_section(signatures),

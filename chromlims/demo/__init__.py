@@ -2,7 +2,7 @@
 
 from django.utils import timezone
 
-from chromlims.demo import assay
+from chromlims.demo import assay, flow_study, impurities, solvents
 from chromlims.demo.bench import Bench
 
 
@@ -10,5 +10,8 @@ def seed() -> dict[str, str]:
     """Fill an empty database. Gives each account's password."""
     bench = Bench.open_lab("ChromLIMS Demonstration Laboratory", demo=True)
     with timezone.override(bench.lab.zone):
-        assay.seed(bench)
+        hplc = assay.seed(bench)
+        impurities.seed(bench, hplc)
+        flow_study.seed(bench, hplc)
+        solvents.seed(bench)
     return bench.passwords

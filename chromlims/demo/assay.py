@@ -71,7 +71,7 @@ class Assay:
                 peaks.append(SimulatedPeak(3.98, AREA_PER_MG_ML * mg_ml, 0.04, 0.025))
             return Vial.simulated(file, peaks, row, minutes=6, noise=0.01, drift=3)
 
-        standard = Row("standard", lots=(self.lot,), numbers={f"amount:{DRUG}": str(STANDARD_MG_ML)})
+        standard = Row("standard", lots=(self.lot,), cells={f"amount:{DRUG}": str(STANDARD_MG_ML)})
         vials = [vial("blank", 0, Row("blank"))]
         vials += [vial("std", STANDARD_MG_ML * POTENCY / 100 * scale, standard) for scale in _REPEATABILITY]
         for sample, content in contents.items():
@@ -80,18 +80,18 @@ class Assay:
                     "sample",
                     sample,
                     preparation=preparation,
-                    numbers={"weight_mg": weight, "volume_ml": "100"},
+                    cells={"weight_mg": weight, "volume_ml": "100"},
                 )
                 vials.append(
                     vial(f"{sample.lot}-prep{preparation}", float(weight) / 100 * content / 100, row)
                 )
-        return self.bench.prepare(self.version, self.instrument, vials, self.column, name)
+        return self.bench.prepare(self.version, self.instrument, vials, column=self.column, name=name)
 
 
-def seed(bench: Bench) -> None:
+def seed(bench: Bench) -> Assay:
     assay = Assay(bench)
     first, second, third = (assay.sample(lot) for lot in ("PA-0101", "PA-0102", "PA-0103"))
-    bench.release(assay.sequence({first: 99.6, second: 100.3, third: 99.1}, "Released"))
+    bench.release(assay.sequence({first: 99.6, second: 100.3, third: 99.1}, "Assay, released"))
     bench.issue(first)
     bench.issue(second)
 
@@ -106,7 +106,7 @@ def seed(bench: Bench) -> None:
         integrate_manually(bench.analyst, by_hand.table()[-1], [edit], "The tail looked too long.")
     )
     bench.submit(run)
-    signature = bench.credentials(bench.supervisor, review.content(run))
+    signature = bench.credentials(bench.supervisor, run.content())
     review.return_to_analyst(bench.supervisor, by_hand, "The automatic baseline was right.", signature)
 
     bench.process(assay.sequence({assay.sample("PA-0108"): 100.6}, "Ready to sign"))
@@ -118,3 +118,4 @@ def seed(bench: Bench) -> None:
     save_method(
         bench.analyst, Method.model_validate(stricter), assay.version.method, "A stricter plate count."
     )
+    return assay

@@ -19,7 +19,7 @@ from chromlims.certificates import services as certificates
 from chromlims.certificates.assessment import Assessment, statement_digest
 from chromlims.certificates.models import Certificate
 from chromlims.lab import services as registers
-from chromlims.lab.models import Column, Instrument, Laboratory
+from chromlims.lab.models import Instrument, Laboratory
 from chromlims.methods import services as methods
 from chromlims.methods import versioning
 from chromlims.methods.models import MethodVersion
@@ -106,10 +106,9 @@ class Bench:
         version: MethodVersion,
         instrument: Instrument,
         vials: Sequence[Vial],
-        column: Column | None = None,
-        name: str = "",
+        **setup: Any,
     ) -> LabSequence:
-        sequence = sequences.create_sequence(self.analyst, version, instrument, column, name)
+        sequence = sequences.create_sequence(self.analyst, version, instrument, **setup)
         sequences.add_files(
             self.analyst, sequence, [(f"{i:02}-{v.name}", v.data) for i, v in enumerate(vials, 1)]
         )
@@ -132,10 +131,10 @@ class Bench:
             time.sleep(0.05)
 
     def submit(self, run: Run) -> None:
-        review.submit(self.analyst, run.sequence, self.credentials(self.analyst, review.content(run)))
+        review.submit(self.analyst, run.sequence, self.credentials(self.analyst, run.content()))
 
     def approve(self, run: Run) -> None:
-        review.approve(self.supervisor, run.sequence, self.credentials(self.supervisor, review.content(run)))
+        review.approve(self.supervisor, run.sequence, self.credentials(self.supervisor, run.content()))
 
     def issue(self, sample: Sample) -> Certificate:
         content = statement_digest(Assessment(sample.fresh()).statement())

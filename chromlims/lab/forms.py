@@ -2,6 +2,7 @@ from zoneinfo import available_timezones
 
 from django import forms
 
+from analysis.conditions import ColumnSize
 from chromlims.accounts.forms import NewPasswordForm
 from chromlims.lab.models import Column, Instrument, Laboratory, StandardLot
 from chromlims.web.forms import NumberText, RecordForm, reason_field
@@ -42,8 +43,8 @@ class InstrumentForm(RecordForm):
 class ColumnForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Column
-        fields = ["name", "phase", "serial_number", "length_mm", "diameter_mm"]
-        field_classes = {"length_mm": NumberText, "diameter_mm": NumberText}
+        fields = ["name", "phase", "serial_number", *ColumnSize.model_fields]
+        field_classes = dict.fromkeys(ColumnSize.model_fields, NumberText)
 
 
 class StandardLotForm(RecordForm):

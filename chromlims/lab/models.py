@@ -5,6 +5,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.conditions import ColumnSize
 from chromlims.audit.records import Record
 from reports.blocks import Text
 
@@ -42,7 +43,7 @@ class Registered(Record):
     # Fields that, together, no two entries in use may share.
     identity: tuple[str, ...] = ("name",)
 
-    withdrawn = models.BooleanField(default=False, editable=False)
+    retired = models.BooleanField(default=False, editable=False)  # for new work; what used it still stands
 
     class Meta:
         abstract = True
@@ -56,8 +57,8 @@ class Registered(Record):
 
     @property
     def status(self) -> Text:
-        if self.withdrawn:
-            return Text("Withdrawn", "muted")
+        if self.retired:
+            return Text("Retired", "muted")
         return Text("Out of date", "bad") if self.overdue(timezone.localdate()) else Text("In use", "good")
 
 
@@ -84,12 +85,25 @@ class Column(Registered):
     serial_number = models.CharField(max_length=100, blank=True)
     length_mm = models.CharField("length (mm)", max_length=30, blank=True)
     diameter_mm = models.CharField("inner diameter (mm)", max_length=30, blank=True)
+    film_um = models.CharField("film (µm)", max_length=30, blank=True, help_text="Of a GC capillary.")
+    liquid_phase_g = models.CharField(
+        "liquid phase (g)", max_length=30, blank=True, help_text="For specific retention volumes in GC."
+    )
+    liquid_phase_ml = models.CharField(
+        "liquid phase (mL)", max_length=30, blank=True, help_text="For the phase ratio of a packed GC column."
+    )
 
     class Meta:
         ordering = ["name"]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def size(self) -> ColumnSize:
+        return ColumnSize.model_validate(
+            {name: getattr(self, name) or None for name in ColumnSize.model_fields}
+        )
 
 
 class StandardLot(Registered):
@@ -105,12 +119,17 @@ class StandardLot(Registered):
         help_text="As is. It multiplies this standard's amounts. Leave it empty for a certified solution.",
     )
     expires_on = models.DateField(null=True, blank=True)
+    withdrawn = models.BooleanField(default=False, editable=False)  # it proved wrong: nothing may rest on it
 
     class Meta:
         ordering = ["substance", "lot"]
 
     def __str__(self) -> str:
         return f"{self.substance} {self.lot}"
+
+    @property
+    def status(self) -> Text:
+        return Text("Withdrawn", "bad") if self.withdrawn else super().status
 
     def overdue(self, on: date) -> str:
         expiry = self.expires_on

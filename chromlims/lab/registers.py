@@ -1,4 +1,4 @@
-"""The pages of a register: its list, and each entry's page, correction and withdrawal."""
+"""The pages of a register: its list, and each entry's page, correction and retirement."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,13 +13,13 @@ from django.utils.text import capfirst
 
 from chromlims.lab import services
 from chromlims.lab.models import Registered
-from chromlims.roles import READERS, STAFF, Role
+from chromlims.roles import READERS, STAFF
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import ReasonForm, RecordForm, reason_field
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn, list_page
 from chromlims.web.pages import Action, form_page, posted, record_page
 from chromlims.web.words import NONE
-from reports.blocks import Block, Facts
+from reports.blocks import Block, Facts, Text
 
 Extra = Callable[[Request, Any], tuple[Sequence[Block], Sequence[Action], str]]
 
@@ -45,9 +45,7 @@ class Register:
             path(f"{folder}/new/", allow(*STAFF)(self.add), name=f"{name}_add"),
             path(f"{folder}/<int:pk>/", allow(*READERS)(self.entry), name=name),
             path(f"{folder}/<int:pk>/edit/", allow(*STAFF)(self.edit), name=f"{name}_edit"),
-            path(
-                f"{folder}/<int:pk>/withdraw/", allow(Role.SUPERVISOR)(self.withdraw), name=f"{name}_withdraw"
-            ),
+            path(f"{folder}/<int:pk>/retire/", allow(*STAFF)(self.retire), name=f"{name}_retire"),
         ]
 
     def _url(self, suffix: str, *args: int) -> str:
@@ -56,7 +54,7 @@ class Register:
     def entries(self, request: Request) -> HttpResponse:
         names = list(self.form.base_fields)
         columns = {name: tables.Column(linkify=name in self.model.identity) for name in names}
-        table = type("Table", (ListTable,), columns | {"state": StateColumn(order_by="withdrawn")})
+        table = type("Table", (ListTable,), columns | {"state": StateColumn(order_by="retired")})
         search = type("Filter", (filters.FilterSet,), {"q": SearchFilter(*names)})
         add = Action(f"New {self.noun}", self._url("_add"), primary=True)
         return list_page(
@@ -76,10 +74,9 @@ class Register:
         )
         blocks, first, next_step = self.extra(request, entry) if self.extra else ([], [], "")
         actions = list(first)
-        if not entry.withdrawn and request.user.is_lab_staff:
+        if not entry.retired and request.user.is_lab_staff:
             actions.append(Action("Edit", self._url("_edit", pk)))
-        if not entry.withdrawn and request.user.is_supervisor:
-            actions.append(Action("Withdraw", self._url("_withdraw", pk)))
+            actions.append(Action("Retire", self._url("_retire", pk)))
         return record_page(
             request, entry, [facts, *blocks], state=entry.status, actions=actions, next_step=next_step
         )
@@ -106,13 +103,14 @@ class Register:
             back=entry,
         )
 
-    def withdraw(self, request: Request, pk: int) -> HttpResponse:
+    def retire(self, request: Request, pk: int) -> HttpResponse:
         entry = get_object_or_404(self.model, pk=pk)
         return form_page(
             request,
-            f"Withdraw {entry}",
+            f"Retire {entry}",
             ReasonForm(posted(request)),
-            lambda data: services.withdraw(request.user, entry, **data),
-            submit="Withdraw",
+            lambda data: services.retire(request.user, entry, **data),
+            submit="Retire",
+            blocks=[Text("It is no longer offered for new work. What has used it still stands.")],
             back=entry,
         )

@@ -5,6 +5,7 @@ from zoneinfo import available_timezones
 
 from django.conf import settings
 
+from analysis.conditions import ColumnSize
 from chromlims import home
 from chromlims.accounts import services as accounts
 from chromlims.accounts.models import User
@@ -15,7 +16,8 @@ from chromlims.lab.models import Column, Laboratory, Registered, StandardLot
 from chromlims.roles import STAFF, Role
 
 E = TypeVar("E", bound=Registered)
-MAX_POTENCY = 110  # assigned values a little over 100 % exist; 995 is µg/mg typed as per cent
+# Assigned values a little over 100 % exist. 0.998 is mg/mg, and 998 µg/mg, typed as per cent.
+POTENCY_RANGE = (Decimal("1.1"), Decimal(110))
 
 
 def setup_code() -> str:
@@ -57,7 +59,7 @@ def correct(actor: User, entry: Registered, reason: str, **values: Any) -> None:
                 and value != getattr(entry, name)
                 and _cited(entry)
             ):
-                why = f"Records already cite {entry} with this value. Withdraw it and register it anew."
+                why = f"Records already cite {entry} with this value. Retire it and register it anew."
                 raise Refused(why, name)
         for name, value in values.items():
             setattr(entry, name, value)
@@ -65,9 +67,17 @@ def correct(actor: User, entry: Registered, reason: str, **values: Any) -> None:
         trail.change(actor, _event(entry, "changed"), entry, need_reason(reason), **values)
 
 
-def withdraw(actor: User, entry: Registered, reason: str) -> None:
+def retire(actor: User, entry: Registered, reason: str) -> None:
+    with acting(actor, *STAFF):
+        trail.change(actor, _event(entry, "retired"), _in_use(entry), need_reason(reason), retired=True)
+
+
+def withdraw(actor: User, lot: StandardLot, reason: str) -> None:
     with acting(actor, Role.SUPERVISOR):
-        trail.change(actor, _event(entry, "withdrawn"), _in_use(entry), need_reason(reason), withdrawn=True)
+        if not trail.change(
+            actor, _event(lot, "withdrawn"), lot, need_reason(reason), retired=True, withdrawn=True
+        ):
+            raise Refused(f"{lot} is already withdrawn.")
 
 
 def _event(entry: Registered, verb: str) -> str:
@@ -76,8 +86,8 @@ def _event(entry: Registered, verb: str) -> str:
 
 def _in_use(entry: E) -> E:
     entry = entry.fresh()
-    if entry.withdrawn:
-        raise Refused(f"{entry} is withdrawn.")
+    if entry.retired:
+        raise Refused(f"{entry} is retired.")
     return entry
 
 
@@ -87,29 +97,31 @@ def _cited(entry: Registered) -> bool:
 
 
 def _check(entry: Registered) -> None:
-    others = type(entry).objects.filter(withdrawn=False).exclude(pk=entry.pk).values_list(*entry.identity)
+    others = type(entry).objects.filter(retired=False).exclude(pk=entry.pk).values_list(*entry.identity)
     own = [getattr(entry, name).casefold() for name in entry.identity]
     if any([value.casefold() for value in other] == own for other in others):
         raise Refused(f"{entry} is already registered.", entry.identity[-1])
     if isinstance(entry, StandardLot):
-        _check_positive(entry, "potency_percent", MAX_POTENCY)
+        _check_positive(entry, "potency_percent", POTENCY_RANGE)
         for name in entry.identity:
             if ";" in getattr(entry, name):
                 raise Refused("Leave out the semicolon: it separates lots in a sequence table.", name)
     if isinstance(entry, Column):
-        _check_positive(entry, "length_mm")
-        _check_positive(entry, "diameter_mm")
+        for name in ColumnSize.model_fields:
+            _check_positive(entry, name)
 
 
-def _check_positive(entry: Registered, name: str, most: int | None = None) -> None:
+def _check_positive(entry: Registered, name: str, per_cent: tuple[Decimal, Decimal] | None = None) -> None:
     if not (text := getattr(entry, name)):
         return
     try:
         value = Decimal(text)
     except InvalidOperation:
         raise Refused(f"“{text}” is not a number.", name) from None
-    if not value.is_finite() or value <= 0 or (most and value > most):
-        raise Refused("This must be above 0" + (f" and at most {most}." if most else "."), name)
+    if not value.is_finite() or value <= 0:
+        raise Refused("This must be above 0.", name)
+    if per_cent and not per_cent[0] < value <= per_cent[1]:
+        raise Refused("Give it in per cent: 0.998 mg/mg and 998 µg/mg are 99.8.", name)
 
 
 def _check_zone(name: str) -> None:

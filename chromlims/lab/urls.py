@@ -9,6 +9,11 @@ urlpatterns = [
     path("laboratory/", views.laboratory, name="laboratory"),
     path("laboratory/edit/", views.edit_laboratory, name="laboratory_edit"),
     *Register(forms.InstrumentForm, "Register each instrument whose files you import.").urls("instruments"),
-    *Register(forms.ColumnForm, "Register a column to record it with each sequence.").urls("columns"),
-    *Register(forms.StandardLotForm, "Register the lots of your reference standards.").urls("standards"),
+    *Register(
+        forms.ColumnForm, "Register a column to record it with each sequence.", views.column_extra
+    ).urls("columns"),
+    *Register(forms.StandardLotForm, "Register the lots of your reference standards.", views.lot_extra).urls(
+        "standards"
+    ),
+    path("standards/<int:pk>/withdraw/", views.withdraw, name="withdraw"),
 ]

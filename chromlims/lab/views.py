@@ -2,17 +2,18 @@ from typing import Any
 
 from django.contrib import auth
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from tzlocal import get_localzone_name
 
 from chromlims.lab import forms, services
-from chromlims.lab.models import Laboratory
+from chromlims.lab.models import Column, Laboratory, StandardLot
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
+from chromlims.web.forms import ReasonForm
 from chromlims.web.pages import Action, form_page, posted, record_page
-from reports.blocks import Facts, Text
+from reports.blocks import Block, Facts, Text
 
 
 def _machine_zone() -> str:
@@ -58,4 +59,28 @@ def edit_laboratory(request: Request) -> HttpResponse:
         forms.LaboratoryForm(posted(request), instance=lab),
         lambda data: services.change_laboratory(request.user, **data),
         back=lab,
+    )
+
+
+def column_extra(request: Request, column: Column) -> tuple[list[Block], list[Action], str]:
+    return [], [Action("Van Deemter plot", reverse("sequences:van_deemter", args=[column.pk]))], ""
+
+
+def lot_extra(request: Request, lot: StandardLot) -> tuple[list[Block], list[Action], str]:
+    withdrawal = Action("Withdraw", reverse("lab:withdraw", args=[lot.pk]))
+    return [], [withdrawal] * (request.user.is_supervisor and not lot.withdrawn), ""
+
+
+@allow(Role.SUPERVISOR)
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    lot = get_object_or_404(StandardLot, pk=pk)
+    about = "For a lot that has proved wrong: results that rest on it can no longer be signed or certified."
+    return form_page(
+        request,
+        f"Withdraw {lot}",
+        ReasonForm(posted(request)),
+        lambda data: services.withdraw(request.user, lot, **data),
+        submit="Withdraw",
+        back=lot,
+        blocks=[Text(f"{about} If it is only used up, retire it instead.", "warn")],
     )

@@ -1,17 +1,13 @@
 from typing import Any
 
 from analysis import method as engine
-from chromlims.methods.layout import PARTS, Part, stated
-from chromlims.web.schema_forms import is_choice, typed
+from chromlims.methods.layout import PARTS, Part, stated, unused
+from chromlims.web.schema_forms import in_words
 from reports.blocks import Block, Facts, Section, Table
 
 
 def _words(part: Part, name: str, value: Any) -> str:
-    if isinstance(value, bool):
-        return "Yes" if value else "No"
-    if is_choice(part.schema.model_fields[name]):
-        return engine.LABELS.get(value, str(value))
-    return "" if value is None else str(typed(value))
+    return in_words(part.schema.model_fields[name], value, engine.LABELS)
 
 
 def method_blocks(definition: engine.Method) -> list[Block]:
@@ -27,7 +23,8 @@ def method_blocks(definition: engine.Method) -> list[Block]:
             rows = [[_words(part, name, row[name]) for name in names] for row in held]
             body = Table([fields[name].title or name for name in names], rows)
         else:
-            settings = stated(part.schema, held or {}, every=True)
+            idle = unused(part, definition.quantitation.technique)
+            settings = [said for said in stated(part.schema, held or {}, every=True) if said[0] not in idle]
             body = Facts([(title, _words(part, name, value)) for name, title, value in settings])
         if body.rows:
             blocks.append(Section(part.title, [body]))

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, get_args
 
 from django import forms
 from pydantic import ValidationError
@@ -6,7 +6,7 @@ from pydantic import ValidationError
 from analysis import method as engine
 from analysis.schema import Loc, explain
 from analysis.suitability import MEASURES
-from chromlims.methods.layout import PARTS, Part, stated
+from chromlims.methods.layout import PARTS, Part, stated, unused
 from chromlims.methods.models import MethodVersion, with_rows
 from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.grids import Grid
@@ -34,7 +34,9 @@ class MethodEditor:
                 self.editors[part] = form(data, prefix=part.name, initial=held)
         self.general: forms.Form = self.editors[PARTS[0]]
         self.general.fields["name"].disabled = start is not None
-        self.reason = ChangeReasonForm(data, required=bool(start and not start.is_draft))
+        self.reason = ChangeReasonForm(
+            data, start.latest_content() if start else "", required=bool(start and not start.is_draft)
+        )
         self._whole = whole
 
     def definition(self) -> engine.Method | None:
@@ -78,6 +80,14 @@ class MethodEditor:
         return sections
 
     @property
-    def cells_by_measure(self) -> dict[str, list[str]]:
-        """So that the page shows a criterion only the cells that it uses."""
-        return {name: ["measure", "unrounded", *m.needs, *m.takes] for name, m in MEASURES.items()}
+    def uses(self) -> dict[str, Any]:
+        """So that the page shows only what each measure and technique uses."""
+        techniques = get_args(engine.Quantitation.model_fields["technique"].annotation)
+        return {
+            "cellsByMeasure": {
+                name: ["measure", "unrounded", *m.needs, *m.takes] for name, m in MEASURES.items()
+            },
+            "unusedByTechnique": {
+                t: sorted(set().union(*(unused(part, t) for part in PARTS))) for t in techniques
+            },
+        }

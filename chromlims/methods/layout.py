@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis import method as engine
+from analysis.offers import settings_in_use
 from analysis.schema import Schema
-from chromlims.methods.models import Component, Criterion, Limit, MethodRow, TimedEvent
+from chromlims.methods.models import Component, Criterion, MethodRow, TimedEvent
 from chromlims.web.schema_forms import plain_type
 
 
@@ -46,10 +47,10 @@ def _table(title: str, rows: type[MethodRow], about: str, folded: bool = False) 
 
 PARTS = (
     Part("General", ()),
+    Part("Quantitation", ("quantitation",)),
     _table(
         "Components", Component, "Give each a retention time, or a retention relative to a reference peak."
     ),
-    Part("Calibration", ("quantitation",)),
     _table(
         "System suitability",
         Criterion,
@@ -62,9 +63,14 @@ PARTS = (
         folded=True,
     ),
     _table("Timed events", TimedEvent, "Settings that hold over a window of time.", folded=True),
-    Part("Retention", ("retention",), folded=True),
-    _table("Limits", Limit, "For results that the sample's specification does not limit.", folded=True),
+    Part("Dead time and retention indices", ("retention",), folded=True),
 )
+
+
+def unused(part: Part, technique: str) -> set[str]:
+    """The part's fields that this technique has no use for."""
+    by_technique = part.schema in (engine.Quantitation, engine.Component)
+    return set(part.schema.model_fields) - settings_in_use(technique) if by_technique else set()
 
 
 def stated(schema: type[Schema], values: dict[str, Any], every: bool) -> Iterator[tuple[str, str, Any]]:

@@ -114,6 +114,15 @@ class Component(MethodRow):
     pick = models.CharField(max_length=20)
     main = models.BooleanField(default=False)
     negative = models.BooleanField(default=False)
+    correction_factor = _optional_number()
+    internal_standard = _optional_text()
+    neighbour = _optional_text()
+    solvent = models.BooleanField(default=False)
+    salt_factor = _optional_number()
+    label_claim_mg = _optional_number()
+    carbon_number = models.PositiveIntegerField(null=True, blank=True)
+    retention_index = _optional_number()
+    index_window = _optional_number()
 
 
 class Criterion(MethodRow):
@@ -137,15 +146,6 @@ class Criterion(MethodRow):
         verbose_name_plural = "criteria"
 
 
-class Limit(MethodRow):
-    schema, path, identity = engine.Limit, ("limits",), ("quantity", "component")
-
-    quantity = models.CharField(max_length=40)
-    component = _optional_text()
-    min = _optional_text(30)
-    max = _optional_text(30)
-
-
 class TimedEvent(MethodRow):
     schema, path, identity = EngineEvent, ("integration", "events"), ("event",)
 
@@ -155,7 +155,7 @@ class TimedEvent(MethodRow):
     value = _optional_number()
 
 
-ROW_MODELS: tuple[type[MethodRow], ...] = (Component, Criterion, Limit, TimedEvent)
+ROW_MODELS: tuple[type[MethodRow], ...] = (Component, Criterion, TimedEvent)
 Rows = dict[type[MethodRow], list[dict[str, Any]]]
 
 
@@ -172,7 +172,7 @@ def with_rows(settings: dict[str, Any], rows: Rows) -> dict[str, Any]:
 
 def split_rows(definition: engine.Method) -> tuple[dict[str, Any], Rows]:
     """The inverse of `with_rows`."""
-    settings, rows = definition.model_dump(mode="json"), {}
+    settings, rows = definition.model_dump(mode="json", exclude={"limits"}), {}
     for model in ROW_MODELS:
         holder = settings
         for section in model.path[:-1]:

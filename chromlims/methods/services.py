@@ -12,6 +12,8 @@ def save_method(
     actor: User, definition: engine.Method, method: Method | None = None, reason: str = ""
 ) -> MethodVersion:
     """A new method's first draft; or, of `method`, the open draft or else the next version."""
+    if definition.limits:  # two sources of limits would let a result pass the one and fail the other
+        raise Refused("In a lab, limits on results belong in each product's specification.")
     settings, rows = split_rows(definition)
     name = settings.pop("name")
     with acting(actor, Role.ANALYST):

@@ -32,7 +32,7 @@ def version_page(
     user, siblings = request.user, version.siblings()
     actions = list(more)
     if version.is_draft:
-        if user.is_supervisor and not versioning.wrote(user, version):
+        if user.is_supervisor and not signing.took_part(user, version):
             actions.append(action("Approve", "approve", primary=True))
         if user.is_analyst:
             actions.append(action("Edit", "edit"))

@@ -45,6 +45,10 @@ class Version(Record):
     def content(self) -> str:
         return signing.content_digest(self.parts())
 
+    def latest_content(self) -> str:
+        """Of the version that an edit would overwrite or follow."""
+        return self.siblings().latest("number").content()
+
     @property
     def is_draft(self) -> bool:
         return self.state == VersionState.DRAFT
@@ -123,15 +127,11 @@ def set_rows(
         trail.change(actor, f"{noun}.removed", row, reason, removed=True)
 
 
-def wrote(user: User, version: Version) -> bool:
-    return trail.history(version).filter(actor_id=user.pk).exclude(record_digest="").exists()
-
-
 def approve(actor: User, version: Version, credentials: signing.Credentials) -> None:
     signer = signing.identify(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
         version = _still_draft(version)
-        if wrote(actor, version):
+        if signing.took_part(actor, version):
             raise Forbidden(actor, f"You wrote part of {version}, so another supervisor must approve it.")
         trail.require_intact(version.parts())
         signing.sign(signer, version, version.content(), Meaning.APPROVED, APPROVAL)

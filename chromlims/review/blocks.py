@@ -4,7 +4,6 @@ from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.review.models import Investigation
 from chromlims.sequences import blocks
-from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import Result, Run, Sequence
 from chromlims.sequences.result_blocks import verdict
 from chromlims.web.pages import link
@@ -15,12 +14,11 @@ from reports.blocks import Block, Cell, Facts, Section, Table, Text
 def warnings(sequence: Sequence) -> list[str]:
     """What the lab's records, not the engine, have to say about a sequence."""
     found = []
-    for row in Basis(sequence).rows:
+    for row in sequence.table():
         for entry in () if row.excluded else (sequence.instrument, *row.lots):
             if overdue := entry.overdue(row.tested_on):
                 found.append(f"{overdue}, before it was used on {row.tested_on}.")
-            if entry.withdrawn:
-                found.append(f"{entry} has been withdrawn.")
+        found += [f"{lot} has been withdrawn." for lot in row.lots if lot.withdrawn and not row.excluded]
     if not sequence.method_version.is_current:
         found.append(f"A later version has replaced {sequence.method_version}.")
     if (runs := sequence.runs.count()) > 1:

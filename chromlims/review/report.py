@@ -2,18 +2,14 @@
 
 from collections.abc import Iterable
 
-from django.conf import settings
-
 from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
-from chromlims.errors import Refused
-from chromlims.lab.models import Laboratory
+from chromlims.lab.documents import report_pdf
 from chromlims.methods.blocks import method_blocks
 from chromlims.review.blocks import run_summary, sequence_signatures
 from chromlims.sequences import blocks, charts
 from chromlims.sequences.injection_blocks import peak_table, vendor_comparison
 from chromlims.sequences.models import Run, State
-from reports import UnprintableError, render_report
 from reports.blocks import Block, Section, Text
 
 PRINTED_POINTS = 1500
@@ -37,26 +33,17 @@ def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False)
 
 
 def sequence_report(run: Run) -> bytes:
-    lab, sequence = Laboratory.objects.get(), run.sequence
+    sequence = run.sequence
     body = [
         Section("Summary", run_summary(run)),
         *sequence_signatures(sequence),
         *blocks.run_sections(run),
-        Section("Chromatograms", chromatograms(run, (i.position for i in run.output.injections), compared=True)),
+        Section(
+            "Chromatograms", chromatograms(run, (i.position for i in run.output.injections), compared=True)
+        ),
         Section(f"Method: {run.method_version}", method_blocks(run.inputs.method)),
         blocks.runs_section(sequence),
         Section("Audit trail", [trail_table(trail.history(sequence))]),
     ]
     standing = {State.APPROVED: [], State.VOID: ["VOID"]}.get(State(sequence.state), ["DRAFT"])
-    try:
-        return render_report(
-            "Sequence report",
-            f"{run} {sequence.name}".strip(),
-            [block for block in body if isinstance(block, Section)],
-            laboratory=lab.name,
-            paper=lab.paper,
-            marks=[*lab.marks, *standing],
-            fallback_fonts=settings.FALLBACK_FONTS,
-        )
-    except UnprintableError as error:
-        raise Refused(str(error)) from error
+    return report_pdf("Sequence report", f"{run} {sequence.name}".strip(), body, standing)

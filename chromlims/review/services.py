@@ -5,46 +5,15 @@ from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting, need_reason
 from chromlims.accounts.signing import Credentials
 from chromlims.audit import files, trail
-from chromlims.audit.records import Record
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import Role
-from chromlims.samples.models import Sample
 from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import Run, Sequence, State
+from chromlims.sequences.services import require_independent, took_part
 
 PERFORMED = "I performed this analysis, and its data are complete and correct."
 APPROVAL = "I have reviewed the data, calculations and audit trail, and approve these results."
 RETURN = "I return this sequence to the analyst."
-# What a reviewer does to a sequence or sample. Any other entry of theirs makes them a participant.
-_REVIEWING = (
-    "signature.applied",
-    "signature.voided",
-    "sequence.returned",
-    "sequence.approved",
-    "sequence.voided",
-    "sample.voided",
-    "sample.certified",
-    "certificate.issued",
-)
-
-
-def signed_records(run: Run) -> list[Record]:
-    """The run holds its inputs whole, and its files by their digests."""
-    return [run, *run.results.all()]
-
-
-def content(run: Run) -> str:
-    return signing.content_digest(signed_records(run))
-
-
-def took_part(user: User, sequence: Sequence) -> bool:
-    samples = Sample.objects.filter(injections__sequence=sequence).distinct()
-    return trail.history(sequence, *samples).filter(actor_id=user.pk).exclude(event__in=_REVIEWING).exists()
-
-
-def require_independent(actor: User, sequence: Sequence) -> None:
-    if took_part(actor, sequence):
-        raise Forbidden(actor, f"You took part in {sequence}, so another supervisor must do this.")
 
 
 def require_raw_data(sequence: Sequence) -> None:
@@ -64,7 +33,7 @@ def submit(actor: User, sequence: Sequence, credentials: Credentials) -> None:
                 actor, f"You did no work on {sequence}, so you cannot sign that you performed it."
             )
         _require_sound(run)
-        signing.sign(signer, run, content(run), Meaning.PERFORMED, PERFORMED)
+        signing.sign(signer, run, run.content(), Meaning.PERFORMED, PERFORMED)
         trail.change(actor, "sequence.submitted", sequence, state=State.SUBMITTED)
 
 
@@ -77,8 +46,8 @@ def approve(actor: User, sequence: Sequence, credentials: Credentials) -> None:
         if not run.reportable:
             raise Refused(f"A run that is not reportable cannot be approved. {' '.join(run.output.problems)}")
         _require_sound(run)
-        signing.require_signed(run, content(run), Meaning.PERFORMED)
-        signing.sign(signer, run, content(run), Meaning.APPROVED, APPROVAL)
+        signing.require_signed(run, run.content(), Meaning.PERFORMED)
+        signing.sign(signer, run, run.content(), Meaning.APPROVED, APPROVAL)
         trail.change(actor, "sequence.approved", sequence, state=State.APPROVED)
 
 
@@ -88,16 +57,9 @@ def return_to_analyst(actor: User, sequence: Sequence, reason: str, credentials:
     with acting(actor, Role.SUPERVISOR):
         run = _run_to_sign(sequence, State.SUBMITTED)
         require_independent(actor, sequence)
-        signing.sign(signer, run, content(run), Meaning.RETURNED, f"{RETURN} Reason: {reason}")
+        signing.sign(signer, run, run.content(), Meaning.RETURNED, f"{RETURN} Reason: {reason}")
         signing.void(actor, run, f"Returned: {reason}")
         trail.change(actor, "sequence.returned", sequence, reason, state=State.RETURNED)
-
-
-def require_approved(run: Run) -> None:
-    """For whatever goes on to use the run's results."""
-    trail.require_intact([run.sequence, *signed_records(run)])
-    for meaning in (Meaning.PERFORMED, Meaning.APPROVED):
-        signing.require_signed(run, content(run), meaning)
 
 
 def _run_to_sign(sequence: Sequence, *states: State) -> Run:
@@ -112,7 +74,7 @@ def _run_to_sign(sequence: Sequence, *states: State) -> Run:
 def _require_sound(run: Run) -> None:
     basis = Basis(run.sequence)
     basis.require_intact()
-    trail.require_intact(signed_records(run))
+    trail.require_intact([run, *run.results.all()])
     basis.require_usable()
     if basis.digest() != run.basis:
         raise Refused(f"What {run} was made from has changed since. It must be processed again.")

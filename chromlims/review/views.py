@@ -123,7 +123,7 @@ def _to_be_signed(run: Run) -> list[Block]:
 @allow(Role.ANALYST)
 def submit(request: Request, pk: int) -> HttpResponse:
     run = _latest_run(pk)
-    form = SignatureForm(posted(request), services.content(run))
+    form = SignatureForm(posted(request), run.content())
     return signing_page(
         request,
         f"Sign {run}",
@@ -140,7 +140,7 @@ def submit(request: Request, pk: int) -> HttpResponse:
 @allow(Role.SUPERVISOR)
 def approve(request: Request, pk: int) -> HttpResponse:
     run = _latest_run(pk)
-    form = SignatureForm(posted(request), services.content(run))
+    form = SignatureForm(posted(request), run.content())
     return signing_page(
         request,
         f"Approve {run}",
@@ -157,7 +157,7 @@ def approve(request: Request, pk: int) -> HttpResponse:
 @allow(Role.SUPERVISOR)
 def return_to_analyst(request: Request, pk: int) -> HttpResponse:
     run = _latest_run(pk)
-    form = forms.ReturnForm(posted(request), services.content(run))
+    form = forms.ReturnForm(posted(request), run.content())
     return signing_page(
         request,
         f"Return {run}",

@@ -20,7 +20,7 @@ class ProductForm(RecordForm):
 
 class NewSampleForm(RecordForm):
     product = forms.ModelChoiceField(
-        Product.objects.filter(withdrawn=False, specifications__state=VersionState.APPROVED).distinct(),
+        Product.objects.filter(retired=False, specifications__state=VersionState.APPROVED).distinct(),
         help_text="Its approved specification sets the tests.",
     )
 

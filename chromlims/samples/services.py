@@ -9,9 +9,10 @@ from analysis.offers import offered_results
 from analysis.schema import explain
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.signing import took_part
 from chromlims.audit import trail
 from chromlims.audit.numbering import next_number
-from chromlims.errors import Refused, RowsRefused
+from chromlims.errors import Forbidden, Refused, RowsRefused
 from chromlims.methods import versioning
 from chromlims.methods.models import Method
 from chromlims.roles import Role
@@ -71,7 +72,7 @@ def register_sample(actor: User, product: Product, **details: Any) -> Sample:
     """With every test that the product's approved specification asks for."""
     with acting(actor, Role.ANALYST):
         product = product.fresh()
-        if product.withdrawn or not (specification := product.specification):
+        if product.retired or not (specification := product.specification):
             raise Refused(f"{product} has no approved specification in use.", "product")
         specification.require_approved()
         sample = Sample(number=next_number(Sample, "S"), specification=specification)
@@ -93,6 +94,8 @@ def correct_sample(actor: User, sample: Sample, reason: str, **details: Any) -> 
 
 def void_sample(actor: User, sample: Sample, reason: str) -> None:
     with acting(actor, Role.SUPERVISOR):
+        if sample.fresh().state == SampleState.TESTING and took_part(actor, sample):
+            raise Forbidden(actor, f"You entered {sample}, so another supervisor must void it.")
         trail.change(actor, "sample.voided", _open(sample), need_reason(reason), state=SampleState.VOID)
 
 

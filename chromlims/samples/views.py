@@ -24,7 +24,7 @@ def _register_action(product: Product) -> Action:
 
 def product_extra(request: Request, product: Product) -> tuple[list[Block], list[Action], str]:
     versions = product.specifications.reverse()
-    may_write = request.user.is_analyst and not product.withdrawn
+    may_write = request.user.is_analyst and not product.retired
     if not versions:
         write = Action("Write the specification", reverse("samples:specify", args=[product.pk]), primary=True)
         return [], [write] * may_write, "An analyst writes its specification."
@@ -52,7 +52,10 @@ def edit_specification(request: Request, pk: int) -> HttpResponse:
 
 def _specification_form(request: Request, product: Product, start: Specification | None) -> HttpResponse:
     grid = forms.test_grid(posted(request), start)
-    form = ChangeReasonForm(posted(request), required=bool(start and not start.is_draft))
+    latest = product.specifications.last()
+    form = ChangeReasonForm(
+        posted(request), latest.content() if latest else "none", required=bool(start and not start.is_draft)
+    )
     if form.is_valid() & grid.is_valid():
         try:
             tests = [row.row for row in grid.rows]  # type: ignore[attr-defined]

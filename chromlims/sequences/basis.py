@@ -7,8 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from analysis import method as engine
+from analysis.conditions import ColumnSize, Conditions
 from analysis.inputs import RunInputs
-from analysis.offers import number_columns, offered_results
+from analysis.offers import column_of, fields_from_columns, number_columns, offered_results, point_components
 from analysis.schema import explain
 from analysis.sequence import Injection as EngineInjection
 from analysis.sequence_checks import check_sequence
@@ -17,6 +18,7 @@ from chromlims.audit.records import Record
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
 from chromlims.samples.models import RequestedTest, Sample
+from chromlims.sequences import lots, stored
 from chromlims.sequences.models import Injection, Sequence
 
 Fault = tuple[str, str]  # column, message
@@ -41,6 +43,14 @@ class Basis:
         wanted = RequestedTest.objects.filter(sample__in=self.samples, test__method=self.version.method_id)
         return list(wanted.select_related("test", "sample"))
 
+    @property
+    def withdrawn_lots(self) -> list[StandardLot]:
+        """Those behind a stored calibration too."""
+        source = self.sequence.calibration
+        return [
+            lot for lot in (*self.lots, *(Basis(source.sequence).lots if source else ())) if lot.withdrawn
+        ]
+
     def digest(self) -> str:
         """Changes when anything does that the results, or their meaning, depend on."""
         return canonical.digest(
@@ -49,6 +59,8 @@ class Basis:
                 "method": self.version.content(),
                 "instrument": self.sequence.instrument_id,
                 "column": self.sequence.column_id,
+                "conditions": self.sequence.conditions,
+                "calibration": self.sequence.calibration_id,
                 "rows": [[r.digest(), [[lot.pk, lot.potency_percent] for lot in r.lots]] for r in self.rows],
                 "tests": [[t.digest(), t.test.digest(), t.sample.lot] for t in self.tests],
             },
@@ -58,6 +70,7 @@ class Basis:
         return {
             "instrument": str(self.sequence.instrument),
             "column": str(self.sequence.column or ""),
+            "calibration": self.sequence.calibration_id,
             "injections": [row.pk for row in self.rows],
             "lots": [[str(lot) for lot in row.lots] for row in self.rows],
         }
@@ -73,9 +86,8 @@ class Basis:
 
     def require_usable(self) -> None:
         """Nothing that it rests on has been withdrawn."""
-        for entry in (self.sequence.instrument, self.sequence.column, *self.lots):
-            if entry and entry.withdrawn:
-                raise Refused(f"{entry} has been withdrawn.")
+        for lot in self.withdrawn_lots:
+            raise Refused(f"{lot} has been withdrawn.")
         for sample in self.samples:
             if not sample.is_open:
                 raise Refused(_closed(sample))
@@ -90,7 +102,7 @@ class Basis:
             try:
                 injections.append(self._injection(row))
             except ValidationError as error:
-                found += [(_column(where), words) for where, words in explain(error)]
+                found += [(column_of(where), words) for where, words in explain(error)]
                 injections.append(EngineInjection(file=row.file_name, type="blank", excluded="at fault"))
             faults += [(index, column, words) for column, words in found]
         limits = {
@@ -103,65 +115,39 @@ class Basis:
                 faults.append((position - 1, column, words))
         if faults:
             raise RowsRefused(sorted(faults))
-        digests = tuple(row.file.sha256 for row in self.rows)
-        return RunInputs(method=self.method, injections=tuple(injections), sha256=digests, limits=limits)
-
-    def _injection(self, row: Injection) -> EngineInjection:
-        fields: dict[str, Any] = {}
-        for column, text in row.numbers.items():
-            name, _, component = column.partition(":")
-            if component:
-                fields.setdefault(_BY_COMPONENT[name], {})[component] = text
-            else:
-                fields[name] = text
-        potencies = {
-            self._component_of(lot, row): lot.potency_percent for lot in row.lots if lot.potency_percent
-        }
-        return EngineInjection.model_validate(
-            fields
-            | {
-                "file": row.file_name,
-                "type": row.type,
-                "sample": row.sample.number if row.sample else row.solution,
-                "preparation": row.preparation,
-                "potencies": {name: potency for name, potency in potencies.items() if name},
-                "excluded": row.excluded,
-                "manual": row.manual,
-                "hints": row.hints,
-            }
+        return RunInputs(
+            method=self.method,
+            injections=tuple(injections),
+            sha256=tuple(row.file.sha256 for row in self.rows),
+            limits=limits,
+            stored=stored.calibrations(self.sequence, self.rows),
+            conditions=Conditions.model_validate(self.sequence.conditions),
+            column=self.sequence.column.size if self.sequence.column else ColumnSize(),
         )
 
-    def _component_of(self, lot: StandardLot, row: Injection) -> str | None:
-        """The amount that a lot's potency applies to: the one of its name, or the only one there can be."""
-        amounts = [column.partition(":")[2] for column in row.numbers if column.startswith("amount:")]
-        for component in self.method.components:
-            if component.name.casefold() == lot.substance.casefold():
-                return component.name if component.name in amounts else None
-        return amounts[0] if len(amounts) == len(row.lots) == 1 else None
+    def _injection(self, row: Injection) -> EngineInjection:
+        stated = {
+            "file": row.file_name,
+            "type": row.type,
+            "sample": row.sample.number if row.sample else row.solution,
+            "preparation": row.preparation,
+            "potencies": lots.potencies(self.method, row),
+            "excluded": row.excluded,
+            "manual": row.manual,
+            "hints": row.hints,
+        }
+        return EngineInjection.model_validate(fields_from_columns(row.cells) | stated)
 
     def _faults(self, row: Injection) -> Iterator[Fault]:
         if row.read_error:
             yield "excluded", "This file cannot be read. Say how to read it, or exclude it with a reason."
-        known = {column.name for column in number_columns(self.method)}
+        known = {column.name for column in number_columns(self.method)} | point_columns(self.method).keys()
         yield from (
-            (name, "This version of the method does not use this.") for name in row.numbers.keys() - known
+            (name, "This version of the method does not use this.") for name in row.cells.keys() - known
         )
         if row.type == "sample":
             yield from (("sample", words) for words in self._sample_faults(row.sample))
-        if row.type == "standard" and not row.lots:
-            yield "standard_lot", "Name the standard's lot."
-        taken = set()
-        for lot in row.lots:
-            if lot.withdrawn:
-                yield "standard_lot", f"{lot} has been withdrawn."
-            if not lot.potency_percent or not any(name.startswith("amount:") for name in row.numbers):
-                continue
-            component = self._component_of(lot, row)
-            if component is None:
-                yield "standard_lot", f"{lot} has a potency, but this row has no amount of {lot.substance}."
-            elif component in taken:
-                yield "standard_lot", f"Two lots give a potency for {component}."
-            taken.add(component)
+        yield from (("standard_lot", words) for words in dict.fromkeys(lots.faults(self.method, row)))
 
     def _sample_faults(self, sample: Sample | None) -> Iterator[str]:
         if sample is None:
@@ -181,14 +167,9 @@ class Basis:
                 yield f"The limits of “{test}” are in {test.unit}, but {self.version} reports in {unit}."
 
 
-_BY_COMPONENT = {"amount": "amounts"}  # a column's prefix, and the engine's field for it
-
-
-def _column(where: tuple[Any, ...]) -> str:
-    prefixes = {field: prefix for prefix, field in _BY_COMPONENT.items()}
-    if len(where) > 1 and where[0] in prefixes:
-        return f"{prefixes[where[0]]}:{where[1]}"
-    return str(where[0]) if where else "type"
+def point_columns(method: engine.Method) -> dict[str, str]:
+    """For the reason why one component's point is left off its curve."""
+    return {f"excluded:{name}": f"{name} point excluded because" for name in point_components(method)}
 
 
 def _closed(sample: Sample) -> str:

@@ -1,10 +1,14 @@
 """A run as its page and its report show it."""
 
+from analysis.conditions import WORDS, Conditions
 from chromlims.samples.models import Sample
 from chromlims.sequences import result_blocks as results
+from chromlims.sequences.advice_blocks import advice_sections
+from chromlims.sequences.gas_blocks import gas_section
 from chromlims.sequences.injection_blocks import run_table
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, Run, Sequence
 from chromlims.web.pages import link
+from chromlims.web.schema_forms import in_words
 from chromlims.web.words import NONE, count, moment
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
@@ -31,6 +35,7 @@ def run_facts(run: Run) -> Facts:
             ("Run", f"{run.number}, by engine {run.engine}"),
             ("Processed", moment(run.created_at)),
             ("Requested by", run.requested_by.name),
+            *([("Stored calibration", link(source))] if (source := run.calibration) else []),
         ]
     )
 
@@ -83,10 +88,21 @@ def run_sections(run: Run) -> list[Block]:
     return [
         *results_section(run),
         suitability_section(run),
+        *advice_sections(run),
         *([Section("Calculations", steps, folded=len(steps) > 8)] if steps else []),
         *([Section("Calibration", curves)] if curves else []),
-        Section("Sequence table", [run_table(run)]),
+        *gas_section(run),
+        Section("Sequence table", [run_table(run), *_conditions(run)]),
     ]
+
+
+def _conditions(run: Run) -> list[Block]:
+    stated = run.inputs.conditions.model_dump(exclude_defaults=True)
+    fields = Conditions.model_fields
+    rows = [
+        (fields[name].title or name, in_words(fields[name], value, WORDS)) for name, value in stated.items()
+    ]
+    return [Section("Conditions", [Facts(rows)])] if rows else []
 
 
 def runs_section(sequence: Sequence) -> Section:

@@ -2,17 +2,17 @@ from typing import Any
 
 from django import forms
 from django.db.models import Exists, OuterRef, Q
-from pydantic import ValidationError
 
+from analysis.conditions import WORDS, Conditions
 from analysis.peaks.settings import ManualEdit
-from analysis.schema import explain
 from analysis.trace import Hints
 from chromlims.lab.models import Column, Instrument
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import VersionState
-from chromlims.sequences.models import Sequence
+from chromlims.sequences import stored
+from chromlims.sequences.models import Run, Sequence
 from chromlims.web.forms import NumberText, RecordForm, reason_field
-from chromlims.web.schema_forms import schema_form, typed
+from chromlims.web.schema_forms import CheckedForm, schema_form
 
 _HINT_WORDS = {
     "point": "Point (1.5)",
@@ -25,13 +25,23 @@ _HINT_WORDS = {
 }
 
 
+_CALIBRATIONS_OFFERED = 30
+
+
+class ConditionsForm(CheckedForm, schema_form(Conditions, WORDS)):  # type: ignore[misc]
+    pass
+
+
 class SetupForm(RecordForm):
     """Offers what is in force, and whatever the sequence already has."""
 
     class Meta(RecordForm.Meta):
         model = Sequence
-        fields = ["method_version", "instrument", "column", "name"]
-        help_texts = {"name": "Optional: something to find it by."}
+        fields = ["method_version", "instrument", "column", "calibration", "name"]
+        help_texts = {
+            "name": "Optional: something to find it by.",
+            "calibration": "In place of standards. It serves only if a control passes.",
+        }
 
     def __init__(self, data: Any, sequence: Sequence | None = None) -> None:
         super().__init__(data, instance=sequence)
@@ -39,31 +49,71 @@ class SetupForm(RecordForm):
         later = approved.filter(method=OuterRef("method"), number__gt=OuterRef("number"))
         choices = {
             "method_version": (approved.select_related("method").order_by("method__name"), Q(~Exists(later))),
-            "instrument": (Instrument.objects.all(), Q(withdrawn=False)),
-            "column": (Column.objects.all(), Q(withdrawn=False)),
+            "instrument": (Instrument.objects.all(), Q(retired=False)),
+            "column": (Column.objects.all(), Q(retired=False)),
         }
         for name, (entries, in_force) in choices.items():
             offered = entries.filter(in_force | Q(pk=self.initial.get(name)))
             self.fields[name].queryset = offered  # type: ignore[attr-defined]
             if self.fields[name].required and len(offered) == 1:
                 self.initial[name] = offered[0].pk
+        self._offer_calibrations()
         if sequence:
             self.fields["reason"] = reason_field()
+        self.conditions = ConditionsForm(
+            data, prefix="conditions", initial=sequence.conditions if sequence else None
+        )
+
+    def _offer_calibrations(self) -> None:
+        versions = self.fields["method_version"].queryset  # type: ignore[attr-defined]
+        allowing = [
+            version for version in versions if version.settings["quantitation"].get("calibration_days")
+        ]
+        latest = (
+            stored.candidates()
+            .filter(method_version__in=allowing)
+            .order_by("-pk")
+            .values_list("pk", flat=True)
+        )
+        offered = [*latest[:_CALIBRATIONS_OFFERED], *filter(None, [self.initial.get("calibration")])]
+        field: Any = self.fields["calibration"]
+        field.queryset = (
+            Run.objects.filter(pk__in=offered).order_by("-pk").defer("inputs_json", "output_json")
+        )
+        field.label_from_instance = lambda run: f"{run}: {run.method_version} on {run.sequence.instrument}"
+        if not offered:
+            del self.fields["calibration"]
+
+    def is_valid(self) -> bool:
+        valid = super().is_valid() & self.conditions.is_valid()
+        if valid:
+            self.cleaned_data["conditions"] = self.conditions.checked
+        return valid
 
 
-class HintsForm(schema_form(Hints, _HINT_WORDS)):  # type: ignore[misc]
-    for_all = forms.BooleanField(label="This holds for every file of the sequence", required=False)
-    reason = reason_field(required=False)
-
+class _ReadingForm(schema_form(Hints, _HINT_WORDS)):  # type: ignore[misc]
     @property
     def hints(self) -> Hints:
         return Hints.model_validate({n: v for n, v in self.values.items() if n in Hints.model_fields})
 
 
-class StepForm(forms.Form):
+class HintsForm(_ReadingForm):
+    for_all = forms.BooleanField(label="This holds for every file of the sequence", required=False)
+    reason = reason_field(required=False)
+
+
+class TableReadingForm(_ReadingForm):
+    """For an uploaded table that leaves its encoding or decimal mark open."""
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        self.fields: dict[str, forms.Field] = {name: self.fields[name] for name in ("encoding", "decimal")}
+
+
+class StepForm(CheckedForm):
     """One step of a manual integration."""
 
-    use_required_attribute = False
+    schema = ManualEdit
 
     action = forms.ChoiceField(
         label="Step",
@@ -78,15 +128,3 @@ class StepForm(forms.Form):
     at_min = NumberText(label="Peak at (min)", required=False)
     start_min = NumberText(label="Start (min)", required=False)
     end_min = NumberText(label="End (min)", required=False)
-
-    def __init__(self, data: Any, *, prefix: str, initial: dict[str, Any] | None = None) -> None:
-        super().__init__(data, prefix=prefix, initial={k: typed(v) for k, v in (initial or {}).items()})
-
-    def clean(self) -> None:
-        if self.errors:
-            return
-        try:
-            self.edit = ManualEdit.model_validate({k: v for k, v in self.cleaned_data.items() if v})
-        except ValidationError as error:
-            for where, words in explain(error):
-                self.add_error(str(where[0]) if where else None, words)

@@ -14,11 +14,12 @@ from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 def peak_table(injection: InjectionResult) -> Table:
     total = sum(named.peak.area for named in injection.peaks)
+    indexed = any(named.retention_index for named in injection.peaks)
     rows = [
         [
             named.component or "",
             fixed(named.peak.rt_min, 3),
-            fixed(named.rrt, 2),
+            fixed(named.retention_index, 1) if indexed else fixed(named.rrt, 2),
             number(named.peak.area),
             fixed(100 * named.peak.area / total, 2) if total else NONE,
             number(named.peak.height, 5),
@@ -30,7 +31,14 @@ def peak_table(injection: InjectionResult) -> Table:
         for named in injection.peaks
     ]
     unit = injection.unit or "signal"
-    header = ["Component", "Time (min)", "RRT", f"Area ({unit}·s)", "Area %", f"Height ({unit})"]
+    header = [
+        "Component",
+        "Time (min)",
+        "Index" if indexed else "RRT",
+        f"Area ({unit}·s)",
+        "Area %",
+        f"Height ({unit})",
+    ]
     return Table([*header, "Plates", "Tailing", "Rs", "Type"], rows, numeric=range(1, 9))
 
 
@@ -80,11 +88,14 @@ def _stated_numbers(values: dict[str, object]) -> str:
         if isinstance(value, float):
             said.append(f"{words} {short(value)}")
         elif isinstance(value, dict) and name != "hints":
-            said += [f"{_EACH.get(name, words)} {component} {short(v)}" for component, v in value.items()]
+            for component, cell in value.items():
+                said.append(
+                    f"{_EACH.get(name, words)} {component} {cell if isinstance(cell, str) else short(cell)}"
+                )
     return "; ".join(said)
 
 
-_EACH = {"amounts": "amount of", "potencies": "potency (%) of"}
+_EACH = {"amounts": "amount of", "potencies": "potency (%) of", "excluded_points": "point excluded of"}
 
 
 def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:

@@ -10,7 +10,9 @@ from django.utils import timezone
 from analysis.inputs import RunInputs
 from analysis.method import LABELS
 from analysis.results import SequenceResult
-from chromlims.accounts.models import User
+from chromlims.accounts import signing
+from chromlims.accounts.models import Meaning, User
+from chromlims.audit import trail
 from chromlims.audit.models import StoredFile
 from chromlims.audit.records import ALWAYS, JSONText, Record
 from chromlims.lab.models import Column, Instrument, StandardLot
@@ -46,6 +48,10 @@ class Sequence(Record):
     method_version = models.ForeignKey(MethodVersion, models.PROTECT, related_name="+", verbose_name="method")
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+")
     column = models.ForeignKey(Column, models.PROTECT, null=True, blank=True, related_name="+")
+    conditions = JSONText(default=dict, blank=True)
+    calibration = models.ForeignKey(
+        "Run", models.PROTECT, null=True, blank=True, related_name="+", verbose_name="stored calibration"
+    )
     analyst = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
     state = models.CharField(max_length=12, choices=State, default=State.OPEN, db_index=True)
@@ -103,7 +109,7 @@ class Injection(Record):
     sample = models.ForeignKey(Sample, models.PROTECT, null=True, blank=True, related_name="injections")
     solution = models.CharField(max_length=100, blank=True)  # the name of what is no sample
     preparation = models.CharField(max_length=40, blank=True)
-    numbers = JSONText(default=dict, blank=True)  # as typed, by the column names of a sequence file
+    cells = JSONText(default=dict, blank=True)  # as typed, by the column names of a sequence file
     excluded = models.TextField("excluded because", blank=True)
     manual = JSONText("manual integration", default=list, blank=True)
 
@@ -221,6 +227,22 @@ class Run(Record):
     @property
     def subject(self) -> str:
         return f"sequences.sequence:{self.sequence_id}"
+
+    @property
+    def calibration(self) -> "Run | None":
+        """The run whose stored calibration it used."""
+        source = self.context.get("calibration")
+        return Run.objects.get(pk=source) if source else None
+
+    def content(self) -> str:
+        """What its signatures cover. The run holds its inputs whole, and its files by their digests."""
+        return signing.content_digest([self, *self.results.all()])
+
+    def require_approved(self) -> None:
+        """For whatever goes on to use its results."""
+        trail.require_intact([self.sequence, self, *self.results.all()])
+        for meaning in (Meaning.PERFORMED, Meaning.APPROVED):
+            signing.require_signed(self, self.content(), meaning)
 
     @cached_property
     def inputs(self) -> RunInputs:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from analysis.limits import describe_limits
 from analysis.method import LABELS
-from analysis.results import Calculation, Calibration, CriterionResult, Result
+from analysis.results import Calculation, Calibration, CriterionResult, Interval, Result
 from chromlims.sequences.charts import calibration_charts
 from chromlims.web.words import NONE, fixed, number, short, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
@@ -37,6 +37,14 @@ def calculation_table(calculations: Iterable[Calculation]) -> Table:
     return Table(["Step", "Formula", "With", "Gives"], rows)
 
 
+def _interval(result: Result) -> str:
+    return f"Confidence interval: {_span(result.interval, result.unit)}." if result.interval else ""
+
+
+def _span(interval: Interval, unit: str = "") -> str:
+    return f"{number(interval[0], 4)} to {number(interval[1], 4)} {unit}".rstrip()
+
+
 def results_table(results: Sequence[Result], samples: Mapping[str, Cell]) -> Table:
     def preparations(result: Result) -> str:
         several = len(result.preparations) > 1
@@ -50,7 +58,7 @@ def results_table(results: Sequence[Result], samples: Mapping[str, Cell]) -> Tab
             describe_limits(r.min, r.max, r.unit) or NONE,
             verdict(r.verdict),
             preparations(r),
-            " ".join([r.why or "", *r.flags]).strip(),
+            " ".join(filter(None, [r.why, *r.flags, _interval(r)])),
         ]
         for r in results
     ]
@@ -73,7 +81,8 @@ def suitability_table(criteria: Sequence[CriterionResult]) -> Block:
 
     def notes(c: CriterionResult) -> str:
         whole = f" With the excluded injections: {number(c.with_excluded, 4)}."
-        return ((c.why or "") + whole * (c.with_excluded is not None)).strip()
+        blocked = f" It blocks {', '.join(c.blocks)}." if c.blocks else ""
+        return ((c.why or "") + whole * (c.with_excluded is not None) + blocked).strip()
 
     rows: list[list[Cell]] = [
         [
@@ -104,13 +113,31 @@ def _equation(coefficients: Sequence[float]) -> str:
     return "R = " + " + ".join(terms).replace("+ -", "− ")
 
 
+def _statistics(c: Calibration) -> list[tuple[str, Cell]]:
+    confidence = f"{short(c.confidence_percent)} % interval"
+    intercept: Cell = ""
+    if c.intercept_is_zero is not None:
+        p = f"p = {number(c.intercept_p, 2)}"
+        biased = Text(f"Not zero ({p}): single-point calibration is unsafe", "warn")
+        intercept = f"Not told from zero ({p})" if c.intercept_is_zero else biased
+    stated: dict[str, Cell | float | None] = {
+        "Responses are ratios to": c.internal_standard,
+        "r²": c.r_squared and fixed(c.r_squared, 6),
+        **{f"b{i}, {confidence}": _span(span) for i, span in enumerate(c.intervals) if any(span)},
+        "Intercept": intercept,
+        "LOD, 3.3 σ / slope": c.lod and f"{number(c.lod, 3)} {c.amount_unit}",
+        "LOQ, 10 σ / slope": c.loq and f"{number(c.loq, 3)} {c.amount_unit}",
+        "Linear range": c.linear_range and _span(c.linear_range, c.amount_unit),
+    }
+    return [(name, said) for name, said in stated.items() if said and isinstance(said, str | Text)]
+
+
 def calibration_section(calibration: Calibration) -> Section:
     c = calibration
     facts: list[tuple[str, Cell]] = [("Curve", LABELS[c.curve]), ("Weighting", LABELS[c.weighting])]
     if c.coefficients:
         facts.append(("Equation", _equation(c.coefficients)))
-    if c.r_squared is not None:
-        facts.append(("r²", fixed(c.r_squared, 6)))
+    facts += _statistics(c)
     header = ["Injection", f"Amount c ({c.amount_unit})", f"Response R ({c.response_unit})", "Residual"]
     rows = [
         [
@@ -126,4 +153,12 @@ def calibration_section(calibration: Calibration) -> Section:
     ]
     table = Table([*header, "Back-calculated", "Recovery (%)", "Notes"], rows, numeric=range(6))
     why = [Text(c.why, "bad")] if c.why else []
-    return Section(c.component, [*why, Facts(facts), *calibration_charts(c), table])
+    if c.stored:
+        why.append(
+            Text("A stored calibration: its injections are those of the sequence that made it.", "muted")
+        )
+    steps = (
+        [Section("Its statistics", [calculation_table(c.statistics)], folded=True)] if c.statistics else []
+    )
+    title = f"{c.component}, {c.scope}" if c.scope else c.component
+    return Section(title, [*why, Facts(facts), *calibration_charts(c), table, *steps])

@@ -12,6 +12,7 @@ from analysis.results import InjectionResult
 from chromlims.errors import Refused
 from chromlims.roles import READERS, Role
 from chromlims.sequences import blocks, charts, forms, injection_blocks, services
+from chromlims.sequences.gas_blocks import retention_section
 from chromlims.sequences.models import Injection, Run
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import ReasonForm
@@ -69,7 +70,10 @@ def injection(request: Request, pk: int, position: int) -> HttpResponse:
     found, result, record = _injection(pk, position)
     below: list[Block] = [Text(flag, "warn") for flag in result.flags]
     if not result.error:
-        below += injection_blocks.vendor_comparison(charts.trace_of(found, position).vendor_peaks, result.peaks)
+        below += injection_blocks.vendor_comparison(
+            charts.trace_of(found, position).vendor_peaks, result.peaks
+        )
+    below += retention_section(found, result, folded=True)
     below.append(Section("Raw file", [injection_blocks.file_facts(record)], folded=True))
     editable = (
         request.user.is_analyst
@@ -103,7 +107,7 @@ def manual(request: Request, pk: int, position: int) -> HttpResponse:
     form = ReasonForm(posted(request))
     if form.is_valid() & steps.is_valid():
         try:
-            edits = [row.edit for row in steps.rows]  # type: ignore[attr-defined]
+            edits = [row.checked for row in steps.rows]  # type: ignore[attr-defined]
             services.integrate_manually(request.user, record, edits, **form.cleaned_data)
             return redirect(f"{found.sequence.get_absolute_url()}#injection-{position}")
         except Refused as refusal:

@@ -14,12 +14,12 @@ from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, need_reason, require
 from chromlims.audit import files, trail
 from chromlims.audit.numbering import next_number
-from chromlims.errors import Refused, RowsRefused
-from chromlims.lab.models import Column, Instrument, StandardLot
+from chromlims.errors import Forbidden, Refused, RowsRefused
+from chromlims.lab.models import Instrument, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.roles import STAFF, Role
 from chromlims.samples.models import OPEN, Sample
-from chromlims.sequences import jobs, uploads
+from chromlims.sequences import jobs, stored, uploads
 from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import ENDED, Injection, InjectionLot, Job, Sequence, State
 
@@ -35,7 +35,7 @@ class Row:
     solution: str = ""
     preparation: str = ""
     lots: tuple[StandardLot, ...] = ()
-    numbers: dict[str, str] = field(default_factory=dict)
+    cells: dict[str, str] = field(default_factory=dict)
     excluded: str = ""
     position: float | None = None  # None: where it is
 
@@ -46,40 +46,47 @@ def waiting_samples(version: MethodVersion) -> QuerySet[Sample]:
 
 
 def create_sequence(
-    actor: User,
-    method_version: MethodVersion,
-    instrument: Instrument,
-    column: Column | None = None,
-    name: str = "",
+    actor: User, method_version: MethodVersion, instrument: Instrument, name: str = "", **setup: Any
 ) -> Sequence:
+    """`setup` may hold column, calibration (a Run) and conditions (Conditions)."""
+    sequence = Sequence(name=name, analyst=actor)
     with acting(actor, Role.ANALYST):
-        setup = {"method_version": method_version, "instrument": instrument, "column": column}
-        _check_setup(setup)
-        sequence = Sequence(number=next_number(Sequence, "SEQ"), name=name, analyst=actor, **setup)
+        _set_up(sequence, {"method_version": method_version, "instrument": instrument, **setup})
+        sequence.number = next_number(Sequence, "SEQ")
         return trail.create(actor, "sequence.created", sequence)
 
 
 def change_setup(actor: User, sequence: Sequence, reason: str, name: str, **setup: Any) -> None:
-    """`setup` holds method_version, instrument and column."""
+    """`setup` may hold method_version, instrument, column, calibration and conditions."""
     with acting(actor, Role.ANALYST):
         sequence = _editable(sequence)
-        changed = {key: value for key, value in setup.items() if value != getattr(sequence, key)}
-        _check_setup(changed)
+        changed = _set_up(sequence, setup)
         state = State.OPEN if changed else sequence.state
         trail.change(
             actor, "sequence.changed", sequence, need_reason(reason), name=name, state=state, **changed
         )
 
 
-def _check_setup(setup: Mapping[str, Any]) -> None:
-    for name, chosen in setup.items():
+def _set_up(sequence: Sequence, setup: dict[str, Any]) -> dict[str, Any]:
+    """Check and apply what differs, and give it."""
+    if unknown := setup.keys() - {"method_version", "instrument", "column", "calibration", "conditions"}:
+        raise TypeError(f"A sequence's set-up has no {min(unknown)}.")
+    if "conditions" in setup:
+        setup = setup | {"conditions": setup["conditions"].model_dump(exclude_defaults=True)}
+    changed = {name: value for name, value in setup.items() if value != getattr(sequence, name, None)}
+    for name, chosen in changed.items():
         if name == "method_version" and not chosen.is_current:
             raise Refused(f"{chosen} is not the approved version in force.", name)
-        if name != "method_version" and chosen and chosen.fresh().withdrawn:
-            raise Refused(f"{chosen} has been withdrawn.", name)
+        if name in ("instrument", "column") and chosen and chosen.fresh().retired:
+            raise Refused(f"{chosen} is retired.", name)
+        setattr(sequence, name, chosen)
+    stored.calibrations(sequence, [])
+    return changed
 
 
-def add_files(actor: User, sequence: Sequence, uploaded: Iterable[tuple[str, bytes]]) -> list[str]:
+def add_files(
+    actor: User, sequence: Sequence, uploaded: Iterable[tuple[str, bytes]], reason: str = ""
+) -> list[str]:
     """Add a row for each injection among the files. Gives, in words, why any was not added."""
     require(actor, Role.ANALYST)
     _editable(sequence)
@@ -101,7 +108,7 @@ def add_files(actor: User, sequence: Sequence, uploaded: Iterable[tuple[str, byt
             injection.sequence, injection.position = sequence, len(held)
             injection.file = files.register(actor, injection.file)
             uploads.prefill(injection, samples)
-            trail.create(actor, "injection.added", injection)
+            trail.create(actor, "injection.added", injection, reason)
             _outdate(actor, sequence)
         for fault in arrivals.faults:
             trail.note(actor, "file.refused", sequence, fault)
@@ -163,6 +170,8 @@ def _save_row(actor: User, injection: Injection, position: int, row: Row | None,
             changed |= trail.change(actor, "standard_lot.removed", link, reason, removed=True)
     for lot in dict.fromkeys(row.lots):
         if lot not in injection.lots:
+            if lot.fresh().retired:
+                raise Refused(f"{lot} is no longer in use.")
             trail.create(actor, "standard_lot.used", InjectionLot(injection=injection, lot=lot), reason)
             changed = True
     return changed
@@ -212,14 +221,24 @@ def request_processing(actor: User, sequence: Sequence, reason: str = "") -> Job
 
 
 def void_sequence(actor: User, sequence: Sequence, reason: str) -> None:
-    """Its files and runs stay on record. Once it has a run, only a supervisor can void it."""
+    """Its files and runs stay on record. Once it has a run, only a supervisor who took no part can."""
     with acting(actor, *STAFF):
         sequence = sequence.fresh()
         if sequence.runs.exists():
             require(actor, Role.SUPERVISOR)
+            require_independent(actor, sequence)
         if sequence.state in (*ENDED, State.PROCESSING):
             raise Refused(f"{sequence} cannot be voided: it is {sequence.get_state_display().lower()}.")
         trail.change(actor, "sequence.voided", sequence, need_reason(reason), state=State.VOID)
+
+
+def took_part(user: User, sequence: Sequence) -> bool:
+    return signing.took_part(user, sequence, *Sample.objects.filter(injections__sequence=sequence).distinct())
+
+
+def require_independent(actor: User, sequence: Sequence) -> None:
+    if took_part(actor, sequence):
+        raise Forbidden(actor, f"You took part in {sequence}, so another supervisor must do this.")
 
 
 def _editable(sequence: Sequence) -> Sequence:

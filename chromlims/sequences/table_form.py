@@ -3,20 +3,23 @@
 import re
 from collections.abc import Iterable
 from pathlib import PureWindowsPath
-from typing import Any, get_args
+from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 from django.http import QueryDict
 
 from analysis.errors import InputError
+from analysis.formats import MAX_FILE_BYTES
 from analysis.method import LABELS
-from analysis.offers import number_columns
-from analysis.sequence import InjectionType
+from analysis.offers import injection_types, number_columns
 from analysis.sequence_file import read_rows
-from chromlims.errors import RowsRefused
+from analysis.trace import Hints
+from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
 from chromlims.samples.models import Sample
 from chromlims.sequences import services
+from chromlims.sequences.basis import point_columns
 from chromlims.sequences.models import Injection, Sequence
 from chromlims.web.forms import NumberText, datalist
 
@@ -33,9 +36,7 @@ class RowForm(forms.Form):
     use_required_attribute = False
 
     position = NumberText(label="No.", required=False)
-    type = forms.ChoiceField(
-        label="Type", choices=[("", ""), *((t, LABELS[t]) for t in get_args(InjectionType))]
-    )
+    type = forms.ChoiceField(label="Type")
     sample = forms.CharField(label="Sample", required=False, max_length=130, widget=_offering("samples"))
     preparation = forms.CharField(label="Prep.", required=False, max_length=40)
     standard_lot = forms.CharField(
@@ -45,7 +46,7 @@ class RowForm(forms.Form):
 
     def __init__(self, table: "TableForm", injection: Injection, data: Any) -> None:
         self.table, self.injection = table, injection
-        initial = injection.numbers | {
+        initial = injection.cells | {
             "position": injection.position,
             "type": injection.type,
             "sample": _sample_text(injection.sample) if injection.sample else injection.solution,
@@ -56,8 +57,11 @@ class RowForm(forms.Form):
         prefix = f"row{injection.pk}"
         sent = data is not None and f"{prefix}-type" in data  # not so for a file that has just arrived
         super().__init__(data if sent else None, prefix=prefix, initial=initial, auto_id=False)
+        types = dict.fromkeys([*table.types, injection.type])
+        self.fields["type"].choices = [("", ""), *((t, LABELS[t]) for t in types)]  # type: ignore[attr-defined]
         for name, title in table.columns.items():
-            self.fields[name] = NumberText(label=title, required=False)
+            kind = forms.CharField if name.startswith("excluded:") else NumberText
+            self.fields[name] = kind(label=title, required=False)
         amounts = [name for name in table.columns if ":" in name]
         plain = [name for name in table.columns if name not in amounts]
         self.order_fields(["position", "type", "sample", "preparation", *plain, "standard_lot", *amounts])
@@ -65,8 +69,10 @@ class RowForm(forms.Form):
     def clean_sample(self) -> Sample | str:
         """A sample by its number or its lot. For other types, the solution's name."""
         text: str = self.cleaned_data["sample"]
-        number = re.split(r"\s+\(", text)[0].casefold()
+        number, *lot = re.split(r"\s+(?=\()", text.casefold(), maxsplit=1)
         found = [s for s in self.table.samples if s.number.casefold() == number]
+        if found and lot and lot[0] != f"({found[0].lot.casefold()})":
+            raise forms.ValidationError(f"{found[0]} is of lot {found[0].lot}.")
         if not text or (self.cleaned_data.get("type") != "sample" and not found):
             return text
         found = found or [s for s in self.table.samples if s.lot.casefold() == text.casefold()]
@@ -81,7 +87,7 @@ class RowForm(forms.Form):
         offered = list(dict.fromkeys([*self.table.lots, *self.injection.lots]))
         for text in filter(None, map(str.strip, self.cleaned_data["standard_lot"].split(";"))):
             found = [lot for lot in offered if text.casefold() in (str(lot).casefold(), lot.lot.casefold())]
-            found = [lot for lot in found if not lot.withdrawn] or found
+            found = [lot for lot in found if not lot.retired] or found
             if len(found) != 1:
                 many = f"{text} fits several standards: {', '.join(map(str, found))}."
                 raise forms.ValidationError(
@@ -100,7 +106,7 @@ class RowForm(forms.Form):
             solution="" if isinstance(named, Sample) else named,
             preparation=cells["preparation"],
             lots=cells["standard_lot"],
-            numbers={name: cells[name] for name in self.table.columns if cells[name]},
+            cells={name: cells[name] for name in self.table.columns if cells[name]},
             excluded=cells["excluded"],
             position=float(cells["position"]) if cells["position"] else None,
         )
@@ -110,12 +116,17 @@ class TableForm:
     def __init__(self, sequence: Sequence, data: Any = None) -> None:
         injections = sequence.table()
         self.digest = services.table_digest(injections)
-        self.columns = dict(number_columns(sequence.method_version.definition()))
+        method = sequence.method_version.definition()
+        self.types = injection_types(method)
+        self.columns = dict(number_columns(method))
+        points = point_columns(method)
+        if len(points) > 1 and sequence.runs.exists():  # with one curve, exclude the injection
+            self.columns |= points
         # What was typed for an earlier version of the method stays in view until it is cleared.
-        self.columns |= {n: n for injection in injections for n in injection.numbers if n not in self.columns}
+        self.columns |= {n: points.get(n, n) for i in injections for n in i.cells if n not in self.columns}
         waiting = services.waiting_samples(sequence.method_version)
         self.samples = list(dict.fromkeys([*waiting, *(i.sample for i in injections if i.sample)]))
-        self.lots = list(StandardLot.objects.filter(withdrawn=False))
+        self.lots = list(StandardLot.objects.filter(retired=False))
         self.rows = [RowForm(self, injection, data) for injection in injections]
 
     def is_valid(self) -> bool:
@@ -136,24 +147,33 @@ class TableForm:
                 self.rows[index] = form = RowForm(self, form.injection, _as_sent(form))
             form.add_error(column if column in form.fields else None, message)
 
-    def filled_from(self, data: QueryDict, upload: bytes) -> QueryDict:
+    def filled_from(self, data: QueryDict, upload: UploadedFile, hints: Hints) -> QueryDict:
         """`data` with the cells of an uploaded table put into the rows of the files that it names."""
-        filled, done = data.copy(), set()
-        for position, cells in enumerate(read_rows(upload), 1):
+        try:
+            return self._filled(data.copy(), read_rows(upload.read(MAX_FILE_BYTES + 1), hints))
+        except InputError as error:
+            raise Refused(f"{upload.name} was not used. {error}") from None
+
+    def _filled(self, data: QueryDict, rows: list[dict[str, str]]) -> QueryDict:
+        done = set()
+        for position, cells in enumerate(rows, 1):
             form = self._row_of(cells.pop("file"))
             if form in done:
                 raise InputError(f"It names {form.injection} twice.")
             done.add(form)
-            names = {name.casefold(): name for name in form.fields}
-            if unused := [name for name, cell in cells.items() if cell and name.casefold() not in names]:
-                hint = " Potency comes from the standard's lot." if unused[0].startswith("potency") else ""
-                raise InputError(f"This sequence has no column {unused[0]}.{hint}")
+            if len(rows) == len(
+                self.rows
+            ):  # a table of some rows says nothing of their place among the others
+                cells["position"] = str(position)
             for key, value in ({} if form.is_bound else _as_sent(form)).items():
-                filled[key] = value
-            for name, cell in (cells | {"position": str(position)}).items():
+                data[key] = value
+            names = {name.casefold(): name for name in form.fields}
+            for name, cell in cells.items():
                 if name.casefold() in names:
-                    filled[form.add_prefix(names[name.casefold()])] = cell
-        return filled
+                    data[form.add_prefix(names[name.casefold()])] = cell
+                elif cell:
+                    raise InputError(f"This sequence has no column {name}. {_instead(name)}".strip())
+        return data
 
     def _row_of(self, file: str) -> RowForm:
         wanted = PureWindowsPath(file.casefold())  # takes either kind of slash
@@ -167,6 +187,12 @@ class TableForm:
                 f"{file} fits several files." if found else f"{file} is not among the files added."
             )
         return found[0]
+
+
+def _instead(column: str) -> str:
+    if column in Hints.model_fields:
+        return "Click a file's name to state how to read it."
+    return "Potency comes from the standard's lot." if column.startswith("potency") else ""
 
 
 def _first_of(*choices: list[RowForm]) -> list[RowForm]:

@@ -1,5 +1,6 @@
 """From uploaded bytes to rows of the table, prefilled with what the files say."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ from chromlims.sequences.models import Injection
 _TYPE_WORDS = {
     "blank": r"blank|blk|diluent|solvent",
     "suitability": r"sst|suit(ability)?|resolution",
+    "ladder": r"ladder|alkanes?",
     "control": r"control|ctrl|qc|check",
     "standard": r"std|standard|cal(ib(ration)?)?|ref(erence)?",
 }
@@ -46,8 +48,7 @@ def receive(uploads: Iterable[tuple[str, bytes]]) -> Arrivals:
             continue
         said = what_it_says(source.data, name, Hints())
         arrivals.injections.append(Injection(file=stored, file_name=name, **said))
-    if all(injection.acquired_at for injection in arrivals.injections):
-        arrivals.injections.sort(key=lambda injection: injection.acquired_at or injection.uploaded_at)
+    arrivals.injections.sort(key=lambda i: i.acquired_at.timestamp() if i.acquired_at else math.inf)
     return arrivals
 
 
@@ -77,7 +78,7 @@ def what_it_says(data: bytes, name: str, hints: Hints) -> dict[str, Any]:
 
 
 def prefill(injection: Injection, samples: Iterable[Sample]) -> None:
-    """A first guess for the analyst to check. A name that fits two samples picks neither."""
+    """A first guess for the analyst to check. A name that fits two things picks neither."""
     text = f"{injection.stated_name} {PurePosixPath(injection.file_name).stem}".casefold()
 
     def names(word: str) -> bool:
@@ -87,8 +88,9 @@ def prefill(injection: Injection, samples: Iterable[Sample]) -> None:
 
     named = [sample for sample in samples if names(sample.number) or names(sample.lot)]
     kinds = (kind for kind, words in _TYPE_WORDS.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text))
-    injection.type = "sample" if named else next(kinds, "sample")
-    if len(named) == 1:
+    kind = next(kinds, None)
+    injection.type = kind if kind and not named else "sample"
+    if len(named) == 1 and not kind:
         injection.sample = named[0]
     if injection.type == "sample" and (
         found := re.search(r"(?<![a-z])prep(?:aration)?[ _-]?(\d{1,3})", text)

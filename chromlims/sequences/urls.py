@@ -1,6 +1,6 @@
 from django.urls import path
 
-from chromlims.sequences import run_views, views
+from chromlims.sequences import run_views, van_deemter, views
 
 app_name = "sequences"
 _injection = "sequences/runs/<int:pk>/injections/<int:position>/"
@@ -14,6 +14,7 @@ urlpatterns = [
     path("sequences/injections/<int:pk>/raw/", views.raw_file, name="raw_file"),
     path("sequences/injections/<int:pk>/reading/", views.hints, name="hints"),
     path("sequences/runs/<int:pk>/", run_views.run, name="run"),
+    path("columns/<int:pk>/van-deemter/", van_deemter.page, name="van_deemter"),
     path(_injection, run_views.injection, name="injection"),
     path(f"{_injection}chart/", run_views.chart, name="chart"),
     path(f"{_injection}manual/", run_views.manual, name="manual"),

@@ -7,8 +7,6 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from analysis.errors import InputError
-from analysis.formats import MAX_FILE_BYTES
 from chromlims.audit import files
 from chromlims.errors import Refused, RowsRefused
 from chromlims.roles import READERS, STAFF, Role
@@ -37,13 +35,13 @@ def sequences(request: Request) -> HttpResponse:
     )
 
 
-def _add_files(request: Request, sequence: Sequence) -> None:
+def _add_files(request: Request, sequence: Sequence, reason: str = "") -> None:
     sent = request.FILES.getlist("files")
     paths = request.POST.get("paths", "").splitlines()
     names = paths if len(paths) == len(sent) else [file.name or "" for file in sent]
     if sent:
         uploads = [(name, file.read()) for name, file in zip(names, sent, strict=True)]
-        for fault in services.add_files(request.user, sequence, uploads):
+        for fault in services.add_files(request.user, sequence, uploads, reason):
             messages.error(request, fault)
 
 
@@ -71,7 +69,7 @@ def add(request: Request) -> HttpResponse:
         submit="Create",
         back=back,
         blocks=lacking,
-        template="sequences/new.html",
+        template="sequences/setup.html",
     )
 
 
@@ -84,6 +82,7 @@ def setup(request: Request, pk: int) -> HttpResponse:
         forms.SetupForm(posted(request), sequence),
         lambda data: services.change_setup(request.user, sequence, **data),
         back=sequence,
+        template="sequences/setup.html",
     )
 
 
@@ -94,24 +93,19 @@ def table(request: Request, pk: int) -> HttpResponse:
     data = posted(request)
     if data is None and not sequence.is_editable:
         return redirect(sequence)
-    reason = ChangeReasonForm(data, required=sequence.runs.exists())
     form = TableForm(sequence, data)
-    if data is not None and reason.is_valid():
-        unchanged = data.get("seen") == form.digest
+    reason = ChangeReasonForm(data, form.digest, required=sequence.runs.exists())
+    reading = forms.TableReadingForm(data)
+    if data is not None:
+        why = data.get("reason", "")
+        agreed = reason.is_valid()
         try:
-            _add_files(request, sequence)
+            _add_files(request, sequence, why)
             form = TableForm(sequence, data)
-            if upload := request.FILES.get("table"):
-                try:
-                    data = form.filled_from(data, upload.read(MAX_FILE_BYTES + 1))
-                except InputError as error:
-                    raise Refused(f"{upload.name} was not used. {error}") from None
-                form = TableForm(sequence, data)
-            if form.is_valid():
-                why = reason.cleaned_data.get("reason", "")
-                services.save_table(
-                    request.user, sequence, form.cleaned, why, form.digest if unchanged else ""
-                )
+            if (upload := request.FILES.get("table")) and reading.is_valid():
+                form = TableForm(sequence, form.filled_from(data, upload, reading.hints))
+            if agreed and form.is_valid():
+                services.save_table(request.user, sequence, form.cleaned, why, form.digest)
                 if data.get("action") != "process":
                     messages.success(request, "The table is saved.")
                     return redirect(request.path)
@@ -122,8 +116,10 @@ def table(request: Request, pk: int) -> HttpResponse:
             form.show(refusal)
         except Refused as refusal:
             show_refusal(reason, refusal)
+        reason.now_seen(form.digest)
     context = {"title": f"{sequence}: sequence table", "sequence": sequence, "table": form, "reason": reason}
-    return render(request, "sequences/table.html", context | {"faulty": not form.is_valid()})
+    context |= {"faulty": not form.is_valid(), "reading": reading, "ask_reading": "table" in request.FILES}
+    return render(request, "sequences/table.html", context)
 
 
 @allow(Role.ANALYST)

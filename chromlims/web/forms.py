@@ -52,16 +52,46 @@ class NumberText(forms.CharField):
     def clean(self, value: Any) -> Any:
         text = super().clean(value)
         try:
-            return normalise_number(text) if text else ""
+            number = normalise_number(text) if text else ""
         except Ambiguous:
             both = f"{text.replace(',', '')} or {text.replace(',', '.')}"
             raise forms.ValidationError(f"{text} could mean two things: write {both}.") from None
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
+        self.run_validators(number)  # an exponent can hide hundreds of digits
+        return number
 
 
-class RecordForm(forms.ModelForm):
+class EditForm(forms.BaseForm):
+    """Stops once, with what was typed, if what it edits has changed since the page was opened."""
+
+    _digest = ""
+
+    def watch(self, digest: str) -> None:
+        self._digest = digest
+        self.fields["seen"] = forms.CharField(widget=forms.HiddenInput, initial=digest, required=False)
+
+    def now_seen(self, digest: str) -> None:
+        self.data: Any = self.data.copy()
+        self.data["seen"] = digest
+
+    def clean(self) -> None:
+        self.cleaned_data.pop("seen", None)
+        if self._digest and self.data.get("seen") != self._digest:
+            self.now_seen(self._digest)
+            why = (
+                "Someone has changed this since you opened it: see its history. Save again to overwrite that."
+            )
+            raise forms.ValidationError(why)
+
+
+class RecordForm(EditForm, forms.ModelForm):
     """Takes its fields from a model, and leaves the rules and the saving to a service."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk:
+            self.watch(self.instance.digest(without="state"))
 
     def _post_clean(self) -> None:
         """The instance must stay as it is stored."""
@@ -86,10 +116,11 @@ class ReasonForm(forms.Form):
     reason = reason_field()
 
 
-class ChangeReasonForm(forms.Form):
+class ChangeReasonForm(EditForm, forms.Form):
     """Asks why only once a change needs a reason."""
 
-    def __init__(self, data: Any, *, required: bool) -> None:
+    def __init__(self, data: Any, digest: str, *, required: bool) -> None:
         super().__init__(data, use_required_attribute=False)
+        self.watch(digest)
         if required:
             self.fields["reason"] = reason_field("Reason for the change", required=False)

@@ -5,9 +5,10 @@ from types import NoneType, UnionType
 from typing import Any, ClassVar, Literal, Union, get_args, get_origin
 
 from django import forms
+from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from analysis.schema import Schema
+from analysis.schema import Schema, explain
 from chromlims.web.forms import NumberText
 
 
@@ -19,7 +20,7 @@ def plain_type(info: FieldInfo) -> Any:
     return kind
 
 
-def is_choice(info: FieldInfo) -> bool:
+def _is_choice(info: FieldInfo) -> bool:
     return get_origin(plain_type(info)) is Literal
 
 
@@ -34,7 +35,7 @@ def _field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field
     }
     if info.title is None:
         return None
-    if is_choice(info):
+    if _is_choice(info):
         choices = [(value, labels.get(value, value)) for value in get_args(kind)]
         return forms.ChoiceField(choices=[("", "")] * (default is None) + choices, **common)
     if kind is bool:
@@ -47,6 +48,15 @@ def _field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field
 def typed(value: Any) -> Any:
     """A number as someone would type it, with every digit it has."""
     return repr(value).removesuffix(".0") if isinstance(value, float) else value
+
+
+def in_words(info: FieldInfo, value: Any, labels: Mapping[str, str]) -> str:
+    """A value as its form shows it."""
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if value is None:
+        return ""
+    return labels.get(value, value) if _is_choice(info) else str(typed(value))
 
 
 class SchemaForm(forms.Form):
@@ -65,7 +75,22 @@ class SchemaForm(forms.Form):
         return {name: value for name, value in self.cleaned_data.items() if value != ""}
 
 
+class CheckedForm(SchemaForm):
+    """One that its schema can judge by itself. Once valid, `checked` is the schema's object."""
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        try:
+            self.checked = self.schema.model_validate(self.values)
+        except ValidationError as error:
+            for where, words in explain(error):
+                self.add_error(str(where[0]) if where else None, words)
+
+
 def schema_form(schema: type[Schema], labels: Mapping[str, str]) -> type[SchemaForm]:
     fields = {name: _field(name, info, labels) for name, info in schema.model_fields.items()}
     members = {name: field for name, field in fields.items() if field}
+    for field in members.values():  # so that a page can tell what may be hidden
+        field.widget.attrs["data-default"] = "" if field.initial in (None, False) else str(field.initial)
     return type(f"{schema.__name__}Form", (SchemaForm,), {"schema": schema, **members})

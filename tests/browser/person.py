@@ -58,6 +58,10 @@ class Person:
     def sign(self, button):
         return self.fill({"User ID": self.username, "Password": self.password}).click(button)
 
+    def open_sequence(self, name):
+        self.go(f"/sequences/?q={name}")
+        return self.click(self.row(name).get_by_role("link").inner_text())
+
     def sees(self, *texts):
         for text in texts:
             expect(self.page.locator("main")).to_contain_text(text)

@@ -7,11 +7,6 @@ from tests.analysis.formats.builders import ch
 PLOT = "[data-chromatogram] .plot"
 
 
-def open_sequence(person, name):
-    person.click("Sequences").fill({"Search": name}).click("Filter")
-    return person.click(person.row(name).get_by_role("link").inner_text())
-
-
 def plotted(person):
     return person.page.locator(PLOT).evaluate("e => e.data.map(({name, x, y}) => ({name, x, y}))")
 
@@ -30,7 +25,7 @@ def click_at(person, minutes):
 
 
 def test_the_plot_and_its_table_are_linked_and_injections_overlay(demo_user):
-    auditor = open_sequence(demo_user("auditor"), "Released").sees_chromatogram()
+    auditor = demo_user("auditor").open_sequence("Assay, released").sees_chromatogram()
     page = auditor.page
     click_at(auditor, 4.0)
     expect(page.locator(".peaks tr.chosen")).to_contain_text("Paracetamol")
@@ -44,7 +39,7 @@ def test_the_plot_and_its_table_are_linked_and_injections_overlay(demo_user):
 
 
 def test_clicks_on_the_plot_make_a_manual_integration(demo_user):
-    analyst = open_sequence(demo_user("analyst"), "Ready to sign").sees_chromatogram()
+    analyst = demo_user("analyst").open_sequence("Ready to sign").sees_chromatogram()
     page = analyst.page
     page.get_by_role("link", name="7. Sample").click()
     analyst.sees("Injection 7:").click("Integrate by hand").sees_chromatogram()
@@ -91,11 +86,15 @@ def test_a_folder_of_agilent_runs_gives_a_row_for_each_with_all_its_channels(dem
     for run in ("001 blank.D", "002 std.D"):
         (folder := tmp_path / "runs" / run).mkdir(parents=True)
         for channel, nm in (("A", 254), ("B", 272)):
-            (folder / f"DAD1{channel}.ch").write_bytes(ch(130, signal=f"DAD1{channel}, Sig={nm},4", sample=run[4:-2]))
+            (folder / f"DAD1{channel}.ch").write_bytes(
+                ch(130, signal=f"DAD1{channel}, Sig={nm},4", sample=run[4:-2])
+            )
     analyst = demo_user("analyst").click("New sequence")
     analyst.fill({"Method": "Paracetamol assay v1", "Instrument": "HPLC-01"}).click("Create")
     with analyst.page.expect_navigation():
         analyst.page.get_by_label("Choose a folder").set_input_files(tmp_path / "runs")
     expect(analyst.page.locator("table.grid tbody tr")).to_have_count(2)
     expect(analyst.page.get_by_label("Type runs/002 std.D")).to_have_value("standard")
-    analyst.go(analyst.page.get_by_role("link", name="runs/002 std.D").get_attribute("href")).sees("DAD1A", "DAD1B").look()
+    analyst.go(analyst.page.get_by_role("link", name="runs/002 std.D").get_attribute("href")).sees(
+        "DAD1A", "DAD1B"
+    ).look()

@@ -2,7 +2,7 @@ import pytest
 
 from analysis.method import Method
 from chromlims.audit import triggers
-from chromlims.demo.assay import DRUG, METHOD, Assay
+from chromlims.demo.assay import METHOD, Assay
 from chromlims.demo.bench import Bench
 from chromlims.methods.services import save_method
 from chromlims.review import services as review
@@ -62,15 +62,13 @@ def as_user(client):
 def full_lab(bench, assay, sample, run):
     """A row in every record table."""
     bench.submit(run)
-    signature = bench.credentials(bench.supervisor, review.content(run))
+    signature = bench.credentials(bench.supervisor, run.content())
     review.return_to_analyst(bench.supervisor, run.sequence, "Look again.", signature)
     bench.submit(run)
     bench.approve(run)
     bench.issue(sample)
     bench.process(assay.sequence({assay.sample("L-200"): 90}))
-    limit = {"quantity": "amount", "component": DRUG, "max": "1"}
     more = {
-        "limits": [limit],
         "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]},
     }
     save_method(bench.analyst, Method.model_validate(METHOD | more), assay.version.method, "More rows.")

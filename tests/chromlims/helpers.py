@@ -24,7 +24,7 @@ def tamper(statement, *values):
 
 def edit_row(bench, sequence, position, reason="", /, **changes):
     injection = sequence.table()[position - 1]
-    names = ("type", "sample", "solution", "preparation", "numbers", "excluded")
+    names = ("type", "sample", "solution", "preparation", "cells", "excluded")
     row = Row(lots=tuple(injection.lots), **{name: getattr(injection, name) for name in names})
     services.save_table(bench.analyst, sequence, {injection.pk: replace(row, **changes)}, reason)
 

@@ -41,7 +41,7 @@ def test_a_changed_removed_or_added_row_is_named_in_every_record_table(full_lab)
 
 
 def test_a_value_of_the_wrong_kind_is_a_finding_and_no_crash(sequence):
-    tamper("UPDATE sequences_injection SET numbers = '{broken' WHERE position = 2")
+    tamper("UPDATE sequences_injection SET cells = '{broken' WHERE position = 2")
     if connection.vendor == "sqlite":
         sql("UPDATE sequences_injection SET uploaded_at = '2026-13-45 00:00:00' WHERE position = 2")
     (finding,) = verify().findings

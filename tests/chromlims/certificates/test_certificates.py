@@ -4,12 +4,14 @@ from chromlims.audit import files
 from chromlims.certificates import document
 from chromlims.certificates.assessment import Assessment
 from chromlims.certificates.models import Certificate
+from chromlims.demo.assay import DRUG
 from chromlims.errors import Damaged, Refused
 from chromlims.lab import services as lab
+from chromlims.lab.models import StandardLot
 from chromlims.review import investigations
 from chromlims.review.models import Investigation
 from chromlims.samples.services import correct_sample, void_sample
-from chromlims.sequences.services import void_sequence
+from chromlims.sequences.services import add_files, void_sequence
 from tests.chromlims.helpers import at_once, edit_row, pdf_text, tamper
 
 
@@ -83,7 +85,7 @@ def test_no_later_pass_hides_a_failure(bench, assay, sample, escape, outcome, re
     bench.process(sequence)
     if escape == "retype the weights":
         for position, weight in ((7, "24.316"), (8, "24.074")):
-            edit_row(bench, sequence, position, "Typo.", numbers={"weight_mg": weight, "volume_ml": "100"})
+            edit_row(bench, sequence, position, "Typo.", cells={"weight_mg": weight, "volume_ml": "100"})
         run = bench.process(sequence, "Typo.")
         bench.submit(run)
         bench.approve(run)
@@ -148,3 +150,35 @@ def test_issues_at_once_give_one_certificate_each_and_no_gap(committing, bench, 
     assert sorted(c.number[-4:] for c in Certificate.objects.all()) == ["0001", "0002"]
     for certificate in (first, second):
         assert certificate.number in pdf_text(files.read(certificate.pdf))
+
+
+def test_a_confirmed_failure_follows_its_lot_to_a_new_sample(bench, assay, sample):
+    bench.release(assay.sequence({sample: 90}))
+    conclude(bench, "confirmed")
+    void_sample(bench.supervisor, sample, "Start again.")
+    again = assay.sample(sample.lot)
+    bench.release(assay.sequence({again: 100}))
+    certificate = bench.issue(again)
+    assert results(certificate) == [("100.0 %", "Conforms"), ("90.0 %", "Out of specification")]
+    assert not certificate.conforms
+
+
+def test_a_withdrawn_standard_needs_a_retest_and_a_retired_one_does_not(bench, assay, sample, sequence):
+    bench.release(sequence)
+    lab.retire(bench.analyst, assay.lot, "Used up.")
+    assert Assessment(sample).obstacles == []
+    lab.withdraw(bench.supervisor, assay.lot, "Recalled.")
+    with pytest.raises(Refused, match="RS-2041 has been withdrawn"):
+        bench.issue(sample)
+    assay.lot = lab.register(bench.analyst, StandardLot(substance=DRUG, lot="New", potency_percent="99.8"))
+    bench.release(assay.sequence({sample: 100}))
+    (line,) = bench.issue(sample).statement["tests"]
+    assert (line["result"], "run 1 gave no usable result" in line["note"]) == ("100.0 %", True)
+
+
+def test_the_trails_text_cannot_stop_a_certificate_and_names_no_other_file(bench, sample, sequence):
+    edit_row(bench, sequence, 7, "Typo \U000f0000", preparation="3")
+    add_files(bench.analyst, sequence, [("SECRET-9.csv", files.read(sequence.table()[0].file))])
+    bench.release(sequence)
+    text = pdf_text(files.read(bench.issue(sample).pdf))
+    assert ("Typo [U+F0000]" in text, "SECRET" in text) == (True, False)

@@ -27,7 +27,7 @@ def test_a_potency_takes_a_decimal_comma_and_keeps_its_zeros(bench, as_user):
     assert StandardLot.objects.get().potency_percent == "99.80"
 
 
-@pytest.mark.parametrize("potency", ["0", "-1", "998", "NaN", "high"])
+@pytest.mark.parametrize("potency", ["0", "-1", "998", "0.998", "NaN", "high"])
 def test_an_impossible_potency_is_refused(bench, potency):
     with pytest.raises(Refused) as refusal:
         services.register(bench.analyst, StandardLot(substance="Caffeine", lot="R1", potency_percent=potency))

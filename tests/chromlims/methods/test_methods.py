@@ -17,7 +17,6 @@ RICH = METHOD | {
     "convention": "chp",
     "components": [*METHOD["components"], {"name": "Impurity <K>", "rrt": 0.123456789012, "pick": "largest"}],
     "integration": {"min_area": 1e-7, "shoulders": True, "events": [{"event": "inhibit", "start_min": 0}]},
-    "limits": [{"quantity": "amount", "component": DRUG, "max": "0.50"}],
 }
 
 
@@ -35,7 +34,8 @@ def test_the_form_reaches_every_setting():
     for part in PARTS:
         nested = {p.path[-1] for p in PARTS if p.path and p.path[:-1] == part.path}
         assert set(schema_form(part.schema, {}).base_fields) | nested == set(part.schema.model_fields) - {
-            "format"
+            "format",
+            "limits",
         }
 
 
@@ -88,6 +88,23 @@ def test_a_change_to_an_approved_method_is_a_new_version_with_a_reason(bench):
     assert (second.number, first.fresh().definition().convention, first.method.current) == (2, "usp", first)
     bench.approve_version(second)
     assert (first.status.text, second.fresh().status.text) == ("Superseded", "Approved")
+
+
+def test_limits_on_results_are_left_to_specifications(bench):
+    with pytest.raises(Refused, match="specification"):
+        save_method(bench.analyst, definition(limits=[{"quantity": "amount", "component": DRUG, "max": "1"}]))
+
+
+def test_an_older_tab_does_not_undo_an_edit_unseen(bench, as_user):
+    version, client = save_method(bench.analyst, definition()), as_user(bench.analyst)
+    url = f"/methods/versions/{version.pk}/edit/"
+    older = form_values(client.get(url))
+    save_method(bench.analyst, definition(convention="chp"), version.method)
+    warned = client.post(url, older)
+    assert "Someone has changed this" in warned.text
+    assert version.fresh().definition().convention == "chp"
+    client.post(url, form_values(warned))
+    assert version.fresh().definition().convention == "usp"
 
 
 def test_an_author_cannot_approve(bench):

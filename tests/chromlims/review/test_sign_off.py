@@ -7,12 +7,13 @@ from chromlims.lab import services as lab
 from chromlims.review import services
 from chromlims.review.report import sequence_report
 from chromlims.roles import Role
-from chromlims.samples.services import correct_sample
+from chromlims.samples.services import correct_sample, void_sample
+from chromlims.sequences.services import void_sequence
 from tests.chromlims.helpers import at_once, edit_row, pdf_text, tamper
 
 
 def signed_by(bench, user, run):
-    return bench.credentials(user, services.content(run))
+    return bench.credentials(user, run.content())
 
 
 def test_the_analyst_signs_and_then_a_supervisor(bench, run):
@@ -50,6 +51,15 @@ def test_whoever_took_part_cannot_approve(bench, sample, sequence, part):
     with pytest.raises(Forbidden, match="took part"):
         services.approve(both, sequence, signed_by(bench, both, run))
     assert (Entry.objects.last().event, Entry.objects.last().actor_id) == ("access.refused", both.pk)
+
+
+def test_nobody_voids_their_own_results(bench, sample, sequence):
+    bench.analyst = both = bench.hire("both", Role.ANALYST, Role.SUPERVISOR)
+    correct_sample(both, sample, "Named the customer.", customer="C")
+    bench.process(sequence)
+    for void, record in ((void_sequence, sequence), (void_sample, sample)):
+        with pytest.raises(Forbidden, match="another supervisor"):
+            void(both, record, "Unwelcome.")
 
 
 def test_a_bystander_cannot_sign_as_having_performed_it(bench, run):

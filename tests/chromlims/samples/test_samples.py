@@ -7,6 +7,7 @@ from chromlims.lab.services import register
 from chromlims.samples import services
 from chromlims.samples.models import Product
 from chromlims.samples.services import TestRow
+from tests.chromlims.helpers import form_values
 
 
 def test_a_sample_keeps_the_specification_it_was_registered_under(bench, assay, sample):
@@ -43,6 +44,14 @@ def test_dates_out_of_order_are_refused(bench, sample, field, days):
     with pytest.raises(Refused) as refusal:
         services.correct_sample(bench.analyst, sample, "Typo.", **{field: in_days(days)})
     assert refusal.value.field == field
+
+
+def test_an_older_tab_does_not_undo_a_correction_unseen(bench, sample, as_user):
+    client, url = as_user(bench.analyst), f"/samples/{sample.pk}/edit/"
+    older = form_values(client.get(url)) | {"customer": "C", "reason": "Named."}
+    services.correct_sample(bench.analyst, sample, "Typo.", lot="L-101")
+    assert "Someone has changed this" in client.post(url, older).text
+    assert sample.fresh().lot == "L-101"
 
 
 def test_a_result_cannot_be_moved_to_another_lot(bench, sample, run):

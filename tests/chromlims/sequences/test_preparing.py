@@ -32,7 +32,16 @@ def cell(sequence, position, column):
 
 def test_the_table_is_prefilled_from_the_files_names(bench, assay, sample, empty):
     assay.sample("L-10")
-    names = ["1 blank", "2_Std1", "3-SST", "4 QC", "5 l-100 prep 2", "6 L-1000", "7 local"]
+    names = [
+        "1 blank",
+        "2_Std1",
+        "3-SST",
+        "4 QC",
+        "5 l-100 prep 2",
+        "6 L-1000",
+        "7 local",
+        "8 blank after L-100",
+    ]
     services.add_files(bench.analyst, empty, [(f"{name}.csv", trace(i)) for i, name in enumerate(names)])
     assert [(row.type, row.sample, row.preparation) for row in empty.table()] == [
         ("blank", None, ""),
@@ -40,6 +49,7 @@ def test_the_table_is_prefilled_from_the_files_names(bench, assay, sample, empty
         ("suitability", None, ""),
         ("control", None, ""),
         ("sample", sample, "2"),
+        ("sample", None, ""),
         ("sample", None, ""),
         ("sample", None, ""),
     ]
@@ -79,7 +89,7 @@ def test_a_bad_cell_loses_neither_the_other_cells_nor_the_files_sent_with_it(ben
     assert typed.items() <= kept.items()
     assert sequence.table()[-1].file_name == "late.csv"
     as_user(bench.analyst).post(url(sequence), kept | {cell(sequence, 8, "weight_mg"): "24.90"})
-    assert [row.numbers["weight_mg"] for row in sequence.table()[6:8]] == ["25.5", "24.90"]
+    assert [row.cells["weight_mg"] for row in sequence.table()[6:8]] == ["25.5", "24.90"]
 
 
 def test_processing_shows_every_fault_of_the_table_at_its_cell(bench, sequence, as_user):
@@ -112,7 +122,7 @@ ROWS += [["data\\B.csv", "Standard", "", "", "rs-2041", "0,25"], ["a", "sample",
 def test_an_uploaded_table_fills_and_orders_the_rows(bench, assay, sample, empty, as_user, table):
     services.add_files(bench.analyst, empty, [("a.csv", trace(1)), ("b.csv", trace(2))])
     assert submit(as_user(bench.analyst), url(empty), table=SimpleUploadedFile("t", table)).status_code == 302
-    assert [(r.file_name, r.type, r.sample, r.lots, r.numbers) for r in empty.table()] == [
+    assert [(r.file_name, r.type, r.sample, r.lots, r.cells) for r in empty.table()] == [
         ("b.csv", "standard", None, [assay.lot], {f"amount:{DRUG}": "0.25"}),
         ("a.csv", "sample", sample, [], {"weight_mg": "25.1"}),
     ]
@@ -133,6 +143,24 @@ def test_an_uploaded_table_that_does_not_fit_is_refused_whole(bench, empty, as_u
     assert empty.table()[0].type == "sample"
 
 
+def test_an_ambiguous_table_of_some_rows_is_settled_by_its_decimal_mark_and_moves_none(
+    bench, sequence, as_user
+):
+    client, before = as_user(bench.analyst), sequence.table()
+    table = f"file;weight_mg\n{before[6].file_name};25,130".encode()
+    asked = submit(client, url(sequence), table=SimpleUploadedFile("t.csv", table))
+    assert "decimal" in form_values(asked)
+    client.post(
+        url(sequence), form_values(asked) | {"decimal": "comma", "table": SimpleUploadedFile("t.csv", table)}
+    )
+    assert (sequence.table(), sequence.table()[6].cells["weight_mg"]) == (before, "25.130")
+
+
+def test_a_lot_in_brackets_must_be_the_samples_own(bench, sample, sequence, as_user):
+    typed = {cell(sequence, 8, "sample"): f"{sample} (L-200)"}
+    assert f"{sample} is of lot L-100." in submit(as_user(bench.analyst), url(sequence), **typed).text
+
+
 def test_a_row_moves_to_the_number_typed(bench, sequence):
     order = [row.pk for row in sequence.table()]
     edit_row(bench, sequence, 1, position=3)
@@ -144,7 +172,9 @@ def test_a_table_changed_by_someone_else_is_not_overwritten_unseen(bench, sequen
     client = as_user(bench.analyst)
     opened = form_values(client.get(url(sequence)))
     edit_row(bench, sequence, 7, preparation="3")
-    assert "Someone has changed this table" in client.post(url(sequence), opened).text
+    with_a_typo = opened | {cell(sequence, 8, "weight_mg"): "heavy"}
+    for sent in (opened, with_a_typo):
+        assert "Someone has changed this" in client.post(url(sequence), sent).text
     assert sequence.table()[6].preparation == "3"
 
 

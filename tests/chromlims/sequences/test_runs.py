@@ -31,7 +31,7 @@ def test_a_stored_run_replays_from_its_own_inputs(run):
 
 
 def test_every_run_is_kept(bench, sequence, run):
-    edit_row(bench, sequence, 7, "Misread.", numbers={"weight_mg": "25.37", "volume_ml": "100"})
+    edit_row(bench, sequence, 7, "Misread.", cells={"weight_mg": "25.37", "volume_ml": "100"})
     second = bench.process(sequence, "Weight corrected.")
     assert [r.inputs.injections[6].weight_mg for r in sequence.runs.all()] == [25.12, 25.37]
     assert second.results.get().value == pytest.approx(99.6 * (1 + 25.12 / 25.37) / 2, abs=0.03)
@@ -60,11 +60,12 @@ def test_each_lots_potency_goes_to_its_own_component(bench, assay, sequence):
         bench, assay, sequence, components=[*METHOD["components"], {"name": "Related", "rt_min": 3.5}]
     )
     related = register(bench.analyst, StandardLot(substance="related", lot="X", potency_percent="90"))
-    numbers = {f"amount:{DRUG}": "0.25", "amount:Related": "0.01"}
-    edit_row(bench, sequence, 2, lots=(related, assay.lot), numbers=numbers)
+    cells = {f"amount:{DRUG}": "0.25", "amount:Related": "0.01"}
+    edit_row(bench, sequence, 2, lots=(related, assay.lot), cells=cells)
     assert bench.process(sequence).inputs.injections[1].potencies == {DRUG: 99.8, "Related": 90}
+    edit_row(bench, sequence, 2, "Trying.", lots=(assay.lot,))
     edit_row(bench, sequence, 3, "Trying.", lots=(related,))
-    with pytest.raises(RowsRefused, match="no amount of related"):
+    with pytest.raises(RowsRefused, match=r"Row 2: Name the lot of Related\. Row 3: .*no amount of related"):
         bench.process(sequence, "Trying.")
 
 

@@ -9,7 +9,9 @@ from tests.chromlims.helpers import pdf_text
 
 
 def blank_run(bench, assay, data, **settings):
-    version = bench.method({"name": "Vendor", "components": [{"name": "Caffeine", "rt_min": 0.5}], **settings})
+    version = bench.method(
+        {"name": "Vendor", "components": [{"name": "Caffeine", "rt_min": 0.5}], **settings}
+    )
     sequence = services.create_sequence(bench.analyst, version, assay.instrument)
     services.add_files(bench.analyst, sequence, [("blank.txt", data.encode())])
     return bench.process(sequence)

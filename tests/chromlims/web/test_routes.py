@@ -17,23 +17,24 @@ OVERSEERS = "supervisor auditor administrator"
 REGISTERS = ("lab:instrument", "lab:column", "lab:standardlot", "samples:product")
 
 MATRIX = {
-    ANYONE: "accounts:sign_in lab:setup",
+    ANYONE: "accounts:sign_in accounts:session lab:setup",
     SIGNED_IN: "dashboard:work accounts:sign_out accounts:password lab:laboratory",
     OVERSEERS: "audit:verify accounts:people accounts:person",
     "administrator": "accounts:add accounts:edit accounts:reset accounts:unlock lab:laboratory_edit",
     READERS: " ".join(f"{name} {name}s" for name in REGISTERS)
     + """ audit:entries audit:record methods:methods methods:method methods:version samples:specification
         samples:samples sequences:sequences sequences:progress sequences:raw_file sequences:run
+        sequences:van_deemter
         sequences:injection sequences:chart review:sequence review:report review:investigations
         review:investigation certificates:sample certificates:certificates certificates:certificate
         certificates:pdf""",
-    STAFF: " ".join(f"{name}_add {name}_edit" for name in REGISTERS)
+    STAFF: " ".join(f"{name}_add {name}_edit {name}_retire" for name in REGISTERS)
     + " methods:method_discard samples:specification_discard sequences:void",
     "analyst": """methods:add methods:method_edit samples:specify samples:specification_edit samples:add
         samples:edit sequences:add sequences:setup sequences:table sequences:hints sequences:manual
         review:submit""",
-    "supervisor": " ".join(f"{name}_withdraw" for name in REGISTERS)
-    + """ methods:method_approve samples:specification_approve samples:void review:approve review:return
+    "supervisor": """lab:withdraw methods:method_approve
+        samples:specification_approve samples:void review:approve review:return
         review:conclude certificates:issue""",
 }
 ALLOWED = {name: roles.split() for roles, names in MATRIX.items() for name in names.split()}

@@ -1,4 +1,6 @@
 // Loads what the page at hand needs.
+import "./sending.js";
+
 const here = location.pathname;
 for (const link of document.querySelectorAll(".top nav a")) {
   if (link.pathname === "/" ? here === "/" : here.startsWith(link.pathname)) link.setAttribute("aria-current", "page");

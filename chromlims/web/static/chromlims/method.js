@@ -1,17 +1,23 @@
-// The method form: offers the components' names, and shows each criterion only the cells that it uses.
+// The method form: offers the components' names, and shows only what each criterion and the technique use.
 const page = document.querySelector("[data-method]");
-const cellsByMeasure = JSON.parse(document.getElementById("cells-by-measure").textContent);
+const { cellsByMeasure, unusedByTechnique } = JSON.parse(document.getElementById("uses").textContent);
 const criteria = page.querySelector("[data-grid=suitability] table");
 const inputs = (grid, column) => [...page.querySelectorAll(`${grid} td[data-column=${column}] input`)];
-const holdsSomething = (cell) => cell.querySelector(".errorlist") || cell.querySelector("input:not([type=checkbox]), select")?.value;
 let leading = "";
+
+// What is filled or at fault is never hidden.
+function holdsSomething(cell) {
+  const control = cell.querySelector("input, select");
+  return cell.querySelector(".errorlist") || (control.type === "checkbox" ? control.checked : control.value !== control.dataset.default);
+}
 
 function offerNames() {
   const names = inputs("[data-grid=components]", "name").map((input) => input.value.trim());
   document.getElementById("component-names").replaceChildren(...names.filter(Boolean).map((name) => new Option(name)));
-  for (const column of ["component", "other", "reference", "internal_standard"]) {
+  for (const column of ["component", "other", "reference", "internal_standard", "neighbour"]) {
     for (const input of inputs("", column)) input.setAttribute("list", "component-names");
   }
+  page.querySelector("[name=retention-unretained]").setAttribute("list", "component-names");
   // Criteria that name no component yet follow the main one, or else the first, as it is typed.
   const main = names[Math.max(0, inputs("[data-grid=components]", "main").findIndex((box) => box.checked))] ?? "";
   for (const input of inputs("[data-grid=suitability]", "component")) {
@@ -35,10 +41,22 @@ function showUsedCells() {
   for (const cell of criteria.querySelectorAll("[data-column]")) cell.hidden = !shown.has(cell.dataset.column);
 }
 
+function showUsedSettings() {
+  const unused = new Set(unusedByTechnique[page.querySelector("[name=quantitation-technique]").value]);
+  if (!page.querySelector("[name=retention-index]").value) ["carbon_number", "retention_index", "index_window"].forEach((name) => unused.add(name));
+  for (const field of page.querySelectorAll("[data-part=quantitation] .field")) {
+    field.hidden = unused.has(field.querySelector("[name]").name.split("-")[1]) && !holdsSomething(field);
+  }
+  const components = page.querySelector("[data-grid=components] table");
+  for (const cell of components.querySelectorAll("td[data-column]")) if (holdsSomething(cell)) unused.delete(cell.dataset.column);
+  for (const cell of components.querySelectorAll("[data-column]")) cell.hidden = unused.has(cell.dataset.column);
+}
+
 function update(event) {
   if (event?.target.closest("td[data-column=component]")) delete event.target.dataset.follows;
   offerNames();
   showUsedCells();
+  showUsedSettings();
 }
 
 leading = inputs("[data-grid=components]", "name")[0]?.value.trim() ?? "";

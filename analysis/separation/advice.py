@@ -1,0 +1,118 @@
+"""What would bring a failing or marginal resolution up to its limit."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from statistics import fmean, stdev
+
+from analysis.conditions import Conditions
+from analysis.method import Method
+from analysis.results import SequenceResult
+from analysis.separation import purnell
+from analysis.separation.pair import Pair, worst_pair
+
+MARGIN = 1.2  # a resolution under this many times its limit is marginal, and is the aim of the advice
+STRONG_TAILING = 1.8
+UNSTEADY_FLOW = 1.0  # RSD of retention time, per cent
+BEST_K = (1, 10)
+_UNCHANGED = 0.02
+
+
+@dataclass(frozen=True)
+class Remedy:
+    what: str
+    now: float
+    needed: float | None  # None: it cannot reach the aim alone
+    remark: str
+
+
+@dataclass(frozen=True)
+class Advice:
+    index: int  # of the criterion in the method
+    pair: Pair
+    limit: float
+    passed: bool
+    aim: float
+    remedies: tuple[Remedy, ...]
+    overlap_percent: float
+    drop_line_error_percent: float | None
+    response: str  # "area" or "height"
+    reasons: tuple[str, ...]  # for that response
+
+
+def advise(method: Method, result: SequenceResult, conditions: Conditions) -> Iterator[Advice]:
+    for index, criterion in enumerate(method.suitability):
+        if criterion.measure != "resolution" or not criterion.min or float(criterion.min) <= 0:
+            continue
+        pair, limit, passed = (
+            worst_pair(method, result, index),
+            float(criterion.min),
+            result.suitability[index].passed,
+        )
+        if pair is None or pair.resolution >= MARGIN * limit:
+            continue
+        aim = limit if pair.resolution < limit else MARGIN * limit
+        loss = purnell.drop_line_error_percent(pair.valley_over_height)
+        response, reasons = _response(pair, loss, _retention_rsd(result, criterion.component), conditions)
+        overlap = purnell.overlap_percent(pair.resolution)
+        yield Advice(
+            index, pair, limit, passed, aim, tuple(_remedies(pair, aim)), overlap, loss, response, reasons
+        )
+
+
+def _remedies(pair: Pair, aim: float) -> Iterator[Remedy]:
+    times, time = purnell.lengthening(pair.resolution, aim), pair.second.peak.rt_min
+    yield Remedy("Plates N", pair.plates, pair.plates * times, "A longer or newer column, or the best flow.")
+    yield Remedy("Retention time (min)", time, time * times, "If those plates come from a longer column.")
+    if not pair.alpha_and_k:
+        return
+    alpha, k = pair.alpha_and_k
+    remark = "Another phase, solvent, pH or temperature."
+    yield Remedy("Selectivity α", alpha, purnell.alpha_needed(aim, pair.plates, k), remark)
+    needed = purnell.k_needed(aim, pair.plates, alpha)
+    remark = "A weaker mobile phase, or a cooler column."
+    if needed and needed > BEST_K[1]:
+        remark = f"Beyond the useful range of {BEST_K[0]} to {BEST_K[1]}: change something else."
+    yield Remedy("Retention factor k", k, needed, remark)
+
+
+def _retention_rsd(result: SequenceResult, component: str | None) -> float:
+    used = (injection for injection in result.injections if not injection.excluded)
+    times = [
+        named.peak.rt_min for injection in used for named in injection.peaks if named.component == component
+    ]
+    return 100 * stdev(times) / fmean(times) if len(times) > 2 else 0
+
+
+def _response(
+    pair: Pair, loss: float | None, retention_rsd: float, conditions: Conditions
+) -> tuple[str, tuple[str, ...]]:
+    tailing = max(named.peak.tailing or 0 for named in (pair.first, pair.second))
+    for_height = {
+        "the drop line takes 1 % or more of the smaller peak's area": loss is None or loss <= -1,
+        f"a peak tails strongly ({tailing:.1f})": tailing > STRONG_TAILING,
+        f"the flow seems unsteady (retention RSD {retention_rsd:.1f} %)": retention_rsd > UNSTEADY_FLOW,
+    }
+    reasons = tuple(reason for reason, holds in for_height.items() if holds)
+    if conditions.programmed:
+        despite = tuple(f"improve the separation, since {reason}" for reason in reasons)
+        return "area", ("heights depend on a gradient or temperature programme", *despite)
+    return (
+        ("height", reasons) if reasons else ("area", ("the drop line takes under 1 % of the smaller peak",))
+    )
+
+
+def what_changed(before: Pair, now: Pair) -> str:
+    """Rs is √N / 4 times the spacing, so its change is the product of their changes."""
+    efficiency, spacing = math.sqrt(now.plates / before.plates), now.spacing / before.spacing
+    if max(abs(efficiency - 1), abs(spacing - 1)) < _UNCHANGED:
+        return "Neither the peaks' widths nor their spacing has changed by more than 2 %."
+    if abs(math.log(efficiency)) > abs(math.log(spacing)):
+        return (
+            f"The peaks have {'broadened' if efficiency < 1 else 'narrowed'}: mainly a change of efficiency."
+        )
+    cause = "selectivity"
+    if before.alpha_and_k and now.alpha_and_k:
+        retention = purnell.terms(1, *now.alpha_and_k)[2] / purnell.terms(1, *before.alpha_and_k)[2]
+        cause = "retention" if abs(math.log(retention)) > abs(math.log(spacing / retention)) else cause
+    return f"The peaks have moved {'together' if spacing < 1 else 'apart'}: mainly a change of {cause}."

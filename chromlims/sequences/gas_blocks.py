@@ -1,0 +1,70 @@
+"""The GC quantities, for pages and PDFs alike."""
+
+from collections.abc import Mapping
+
+from analysis import gas
+from analysis.results import InjectionResult
+from chromlims.sequences.models import Run
+from chromlims.sequences.result_blocks import calculation_table
+from chromlims.web.words import NONE, number
+from reports.blocks import Block, Section, Table, Text
+
+_HINT = (
+    "Each quantity is shown where its inputs are known: the method's dead time, the conditions in the "
+    "sequence's set-up, and the size and liquid phase in the column's record."
+)
+
+
+def _side_by_side(table: Mapping[str, gas.Steps]) -> list[Block]:
+    """A row for each quantity and a column for each component, then the steps."""
+    known = {symbol: step for steps in table.values() for symbol, step in steps.items()}
+    blocks: list[Block] = []
+    names = list(table)
+    for group in (names[at : at + 7] for at in range(0, len(names), 7)):
+        rows = [
+            [
+                f"{step.name} ({step.unit})" if step.unit else step.name,
+                *(number(table[name][symbol].value, 5) if symbol in table[name] else NONE for name in group),
+            ]
+            for symbol, step in known.items()
+        ]
+        blocks.append(Table(["Quantity", *group], rows, numeric=range(1, len(group) + 1)))
+    steps = [
+        Section(f"Calculations for {n}", [calculation_table(s.values())], True) for n, s in table.items()
+    ]
+    return [*blocks, *steps]
+
+
+def retention_section(run: Run, injection: InjectionResult, *, folded: bool = False) -> list[Block]:
+    inputs = run.inputs
+    if inputs.conditions.mobile_phase != "gas" or not (table := gas.retention(inputs, injection)):
+        return []
+    body = _side_by_side(table)
+    if inputs.conditions.programmed:
+        body.append(Text("Volumes and K assume one temperature, so a programme has none.", "muted"))
+    if numbers := list(gas.separation_numbers(inputs.method, injection)):
+        body.append(calculation_table(numbers))
+    return [Section(f"GC retention in injection {injection.position}", body, folded)]
+
+
+def gas_section(run: Run) -> list[Block]:
+    """The flow, the detector, and the retention in the ladder and the first other injection with peaks."""
+    inputs, output = run.inputs, run.output
+    if inputs.conditions.mobile_phase != "gas":
+        return []
+    used = [
+        i
+        for i in output.injections
+        if not i.excluded and i.type != "blank" and any(n.component for n in i.peaks)
+    ]
+    dead_time = next((i.dead_time_min for i in used if i.dead_time_min), None)
+    body: list[Block] = [Text(_HINT, "muted")]
+    if flows := gas.flow(inputs.conditions, inputs.column, dead_time):
+        body.append(Section("Flow and column", [calculation_table(flows.values())]))
+    for injection in [i for i in used if i.type == "ladder"][:1] + [i for i in used if i.type != "ladder"][
+        :1
+    ]:
+        body += retention_section(run, injection)
+    if detector := gas.detector(inputs, output):
+        body.append(Section("Detector", _side_by_side(detector)))
+    return [Section("Gas chromatography", body)]

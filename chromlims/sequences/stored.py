@@ -1,0 +1,44 @@
+"""When an earlier sequence's calibration may serve a later one. The engine asks for a passing control."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from analysis.results import Calibration
+from chromlims.errors import Refused
+from chromlims.sequences.models import Injection, Run, Sequence, State
+
+
+def candidates() -> QuerySet[Run]:
+    """Approved runs with standards of their own."""
+    later = Run.objects.filter(sequence=OuterRef("sequence"), number__gt=OuterRef("number"))
+    standards = Injection.objects.filter(sequence=OuterRef("sequence"), type="standard", excluded="")
+    return Run.objects.filter(~Exists(later), Exists(standards), sequence__state=State.APPROVED)
+
+
+def calibrations(sequence: Sequence, rows: Iterable[Injection]) -> tuple[Calibration, ...]:
+    """Those of the run that the sequence names, if they are valid for each of its injections."""
+    if (source := sequence.calibration) is None:
+        return ()
+
+    def refuse(why: str) -> Refused:
+        return Refused(f"The calibration of {source} cannot be used: {why}.", "calibration")
+
+    days = sequence.method_version.definition().quantitation.calibration_days
+    if not days:
+        raise refuse(f"{sequence.method_version} asks for standards in each sequence")
+    if not candidates().filter(pk=source.pk).exists():
+        raise refuse("it is not an approved run with standards")
+    for name in ("method_version", "instrument", "column"):
+        if (used := getattr(source.sequence, name)) != getattr(sequence, name):
+            raise refuse(f"it was made with {used or 'no recorded column'}")
+    source.require_approved()
+    made = min(
+        row.tested_on for row in source.sequence.table() if row.type == "standard" and not row.excluded
+    )
+    until = made + timedelta(days=min(days, 36500))
+    for row in rows:
+        if not row.excluded and not made <= row.tested_on <= until:
+            raise refuse(f"it holds from {made} to {until}, and {row} is of {row.tested_on}")
+    return tuple(c for c in source.output.calibrations if c.coefficients and not c.stored)

@@ -1,0 +1,35 @@
+// A form is sent once, and only when the server will take it: otherwise the page stays, with all that was typed.
+let sending = false;
+let cleared = false;
+
+function hold(form, words, link) {
+  form.querySelector("[data-held]")?.remove();
+  const notice = Object.assign(document.createElement("p"), { className: "notice error", role: "alert", textContent: `${words} ` });
+  notice.dataset.held = "";
+  if (link) notice.append(Object.assign(document.createElement("a"), { href: "/", target: "_blank", textContent: link }));
+  form.append(notice);
+  notice.scrollIntoView({ block: "nearest" });
+  sending = false;
+}
+
+document.querySelector("main").addEventListener("submit", async (event) => {
+  const { target: form, submitter } = event;
+  const { user, session } = document.body.dataset;
+  if (form.method !== "post" || !user || cleared) return;
+  event.preventDefault();
+  if (sending) return;
+  sending = true;
+  const now = await fetch(session).then((response) => response.json()).catch(() => null);
+  if (!now) return hold(form, "The server does not answer, so nothing was sent. Keep this page open and try again.");
+  if (now.user !== user) return hold(form, `You are no longer signed in as ${user}, so nothing was sent.`, "Sign in again in a new tab, then try again here.");
+  form.elements.csrfmiddlewaretoken.value = now.token;
+  document.documentElement.style.cursor = "progress";
+  cleared = true;
+  form.requestSubmit(submitter);
+  cleared = false;
+});
+
+addEventListener("pageshow", () => {
+  sending = false;
+  document.documentElement.style.cursor = "";
+});

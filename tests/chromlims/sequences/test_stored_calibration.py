@@ -1,0 +1,98 @@
+from datetime import timedelta
+
+import pytest
+
+from chromlims.audit import trail
+from chromlims.demo.assay import DRUG
+from chromlims.errors import Refused
+from chromlims.lab import services as lab
+from chromlims.lab.models import Instrument, StandardLot
+from chromlims.samples.models import Product
+from chromlims.samples.services import TestRow
+from chromlims.sequences.models import Sequence
+from chromlims.sequences.services import Row, create_sequence
+from tests.chromlims.helpers import submit
+from tests.chromlims.sequences.test_techniques import vial
+
+METHOD = {
+    "name": "Stored",
+    "components": [{"name": DRUG, "rt_min": 4}],
+    "quantitation": {"curve": "linear", "calibration_days": 7},
+    "suitability": [{"measure": "control_recovery", "component": DRUG, "min": "98.0", "max": "102.0"}],
+}
+
+
+class Lab:
+    """A curve of 1000 per mg/mL, and later sequences of a control and a sample of 1.5 mg/mL."""
+
+    def __init__(self, bench, assay):
+        self.bench, self.instrument = bench, assay.instrument
+        self.version = bench.method(METHOD)
+        self.lot, self.other = (lab.register(bench.analyst, StandardLot(substance=DRUG, lot=n)) for n in "AB")
+        test = TestRow("Amount", self.version.method, "amount", DRUG, "1.00", "2.00")
+        self.sample = bench.sample(bench.product(Product(name="Stored"), [test]), "S-1")
+        standards = [vial("std", {4: 1000 * c}, self.row("standard", self.lot, c)) for c in (1, 2, 3)]
+        self.first = bench.prepare(self.version, self.instrument, [*standards, self.control(100)])
+
+    def row(self, type, lot, amount):
+        return Row(type, lots=(lot,), cells={f"amount:{DRUG}": str(amount)})
+
+    def control(self, recovery):
+        return vial("qc", {4: 20 * recovery}, self.row("control", self.other, 2))
+
+    def later(self, source, recovery=100):
+        vials = [self.control(recovery)] * bool(recovery) + [vial("s", {4: 1500}, Row("sample", self.sample))]
+        return self.bench.prepare(self.version, self.instrument, vials, calibration=source)
+
+
+@pytest.fixture
+def stored(bench, assay):
+    return Lab(bench, assay)
+
+
+def test_it_serves_a_later_sequence_and_the_certificate_leads_back_to_it(bench, stored, as_user):
+    source = bench.release(stored.first)
+    chosen = {"method_version": stored.version.pk, "calibration": source.pk}
+    submit(as_user(bench.analyst), "/sequences/new/", **chosen)
+    assert Sequence.objects.first().calibration == source
+    assert bench.release(stored.later(source)).results.get().reported == "1.50"
+    assert (
+        f"Raw data of {source}"
+        in as_user(bench.auditor).get(bench.issue(stored.sample).get_absolute_url()).text
+    )
+
+
+@pytest.mark.parametrize("recovery", [95, 0])
+def test_it_gives_nothing_without_a_passing_control(bench, stored, recovery):
+    run = bench.process(stored.later(bench.release(stored.first), recovery))
+    assert (run.reportable, run.results.get().verdict) == (False, "not_evaluated")
+
+
+def test_it_must_be_approved_and_from_the_same_instrument(bench, stored):
+    source = bench.process(stored.first)
+    with pytest.raises(Refused, match="not an approved run"):
+        stored.later(source)
+    bench.submit(source)
+    bench.approve(source)
+    other = lab.register(bench.analyst, Instrument(name="HPLC-02"))
+    with pytest.raises(Refused, match="made with HPLC-01"):
+        create_sequence(bench.analyst, stored.version, other, calibration=source.fresh())
+
+
+@pytest.mark.parametrize(("days", "valid"), [(7, True), (8, False), (-1, False)])
+def test_it_holds_for_the_methods_days(bench, stored, days, valid):
+    sequence = stored.later(bench.release(stored.first))
+    row = sequence.table()[1]
+    trail.change(bench.analyst, "injection.reread", row, acquired_at=row.uploaded_at + timedelta(days=days))
+    if valid:
+        assert bench.process(sequence).reportable
+    else:
+        with pytest.raises(Refused, match="it holds from"):
+            bench.process(sequence)
+
+
+def test_withdrawing_its_standard_reaches_the_later_results(bench, stored):
+    bench.release(stored.later(bench.release(stored.first)))
+    lab.withdraw(bench.supervisor, stored.lot, "Recalled.")
+    with pytest.raises(Refused, match="has been withdrawn"):
+        bench.issue(stored.sample)

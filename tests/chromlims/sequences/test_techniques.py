@@ -1,0 +1,129 @@
+"""Each technique, from the lab's records through to the page and the PDF."""
+
+import pytest
+
+from analysis.simulate import SimulatedPeak
+from chromlims.audit import files
+from chromlims.demo import flow_study
+from chromlims.demo.assay import DRUG
+from chromlims.demo.bench import Vial
+from chromlims.demo.impurities import K_RRT, Impurities
+from chromlims.demo.solvents import Solvents
+from chromlims.review.report import sequence_report
+from chromlims.samples.models import Product
+from chromlims.samples.services import TestRow
+from chromlims.sequences.services import Row
+from tests.chromlims.helpers import form_values, pdf_text, submit
+
+
+def lines(certificate):
+    return {test["name"]: test["result"] for test in certificate.statement["tests"]}
+
+
+def on_page_and_paper(client, run, *texts):
+    for shown in (client.get(run.get_absolute_url()).text, pdf_text(sequence_report(run))):
+        assert [text for text in texts if text not in shown] == []
+
+
+def vial(name, areas, row):
+    peaks = [SimulatedPeak(time, area, 0.04) for time, area in areas.items()]
+    return Vial.simulated(name, peaks, row, minutes=6, rate_hz=2, noise=0.002)
+
+
+def specified(bench, quantity, components=None, **quantitation):
+    version = bench.method(
+        {
+            "name": "Other",
+            "components": components or [{"name": DRUG, "rt_min": 4}],
+            "quantitation": quantitation,
+        }
+    )
+    test = TestRow("Test", version.method, quantity, DRUG, "0.00", "200.00")
+    return version, bench.sample(bench.product(Product(name="Other"), [test]), "O-1")
+
+
+def test_impurities_reach_the_certificate_with_words_for_what_has_no_number(bench, assay):
+    impurities = Impurities(bench, assay)
+    sample = bench.sample(impurities.product, "I-1")
+    bench.release(impurities.sequence(sample, {K_RRT: 0.12, 0.8: 0.08, 1.25: 0.03}))
+    certificate = bench.issue(sample)
+    expected = {"Impurity K": "0.12 %", "Impurity J": "not detected", "Any other impurity": "0.08 %"}
+    assert lines(certificate) == expected | {"Total impurities": "0.2 %"}
+    assert "RRT 0.80" in pdf_text(files.read(certificate.pdf))
+
+
+def test_an_internal_standard_run_shows_its_curve_statistics_and_gc_quantities(bench, as_user):
+    solvents = Solvents(bench)
+    sample = bench.sample(solvents.product, "G-1")
+    run = bench.release(solvents.sequence(sample, {"Ethanol": 0.31, "Ethyl acetate": 0.12}))
+    assert lines(bench.issue(sample)) == {"Ethanol": "0.31 %", "Ethyl acetate": "0.12 %"}
+    texts = ("LOQ", "Linear range", "Confidence interval", "Retention index", "Pressure correction j")
+    on_page_and_paper(as_user(bench.auditor), run, *texts, "Separation number", "Detectability D")
+
+
+def test_standard_addition(bench, assay):
+    version, sample = specified(bench, "amount", technique="addition")
+    rows = {
+        added: Row("sample", sample, lots=(assay.lot,), cells={f"added:{DRUG}": str(added)})
+        for added in (0, 2, 4)
+    }
+    vials = [vial("a", {4: 100 * (3.3 + 0.998 * added)}, row) for added, row in rows.items()]
+    bench.release(bench.prepare(version, assay.instrument, vials))
+    assert lines(bench.issue(sample)) == {"Test": "3.30 mg/mL"}
+
+
+def test_normalisation(bench, assay):
+    components = [{"name": DRUG, "rt_min": 4}, {"name": "Other", "rt_min": 3, "correction_factor": 2}]
+    version, sample = specified(bench, "percent", components, technique="normalisation")
+    bench.release(
+        bench.prepare(version, assay.instrument, [vial("a", {4: 600, 3: 100}, Row("sample", sample))])
+    )
+    assert lines(bench.issue(sample)) == {"Test": "75.00 %"}
+
+
+def test_a_weighed_standard_and_the_dried_basis(bench, assay):
+    version, sample = specified(bench, "content_percent", dried_basis=True)
+    weighed = {"weight_mg": "50", "volume_ml": "100"}
+    vials = [vial("std", {4: 998}, Row("standard", lots=(assay.lot,), cells=weighed))]
+    vials += [vial("a", {4: 950}, Row("sample", sample, cells=weighed | {"water_percent": "5"}))]
+    result = bench.process(bench.prepare(version, assay.instrument, vials)).results.get()
+    assert result.value == pytest.approx(100, abs=0.03)
+
+
+def test_one_point_of_one_curve_is_excluded_in_the_table_and_stays_in_view(bench, as_user):
+    solvents = Solvents(bench)
+    sequence = solvents.sequence(bench.sample(solvents.product, "G-1"), {"Ethanol": 0.31})
+    bench.process(sequence)
+    client, url = as_user(bench.analyst), f"/sequences/{sequence.pk}/table/"
+    submit(client, url, reason="Outlier.", **{f"row{sequence.table()[2].pk}-excluded:Ethanol": "Ghost peak."})
+    run = bench.process(sequence, "Outlier.")
+    excluded = {c.component: [p.position for p in c.points if p.excluded] for c in run.output.calibrations}
+    assert excluded == {"Ethanol": [3], "Ethyl acetate": []}
+    on_page_and_paper(client, run, "Excluded: Ghost peak.")
+
+
+def test_a_failed_resolution_is_compared_with_the_last_passing_run(bench, assay, run, as_user):
+    failed = bench.process(assay.sequence({assay.sample("L-2"): 100}, neighbour_min=3.79))
+    texts = ("Failed resolution of", "Plates N", f"{run} (", "moved together", "Better response here")
+    on_page_and_paper(as_user(bench.analyst), failed, *texts)
+    assert "resolution of" not in as_user(bench.analyst).get(run.get_absolute_url()).text
+
+
+def test_a_columns_sequences_give_its_best_flow(bench, assay, as_user):
+    flow_study.seed(bench, assay)
+    client, url = as_user(bench.auditor), f"/columns/{assay.column.pk}/van-deemter/"
+    page = client.get(url)
+    facts = dict(page.context["blocks"][0].rows)
+    assert float(facts["Best flow, √(B / C)"].split()[0]) == pytest.approx(0.8, abs=0.01)
+    runs = [pk for pk, _ in page.context["form"].fields["runs"].choices]
+    assert "these are at 2" in client.get(url, {"runs": runs[:2]}).text
+    assert facts["Best flow, √(B / C)"] in pdf_text(client.get(url, {"runs": runs, "pdf": 1}).content)
+
+
+def test_conditions_are_typed_in_the_set_up_and_need_a_new_run(bench, run, as_user):
+    client, url = as_user(bench.analyst), f"/sequences/{run.sequence_id}/setup/"
+    refused = submit(client, url, reason="Forgot.", **{"conditions-flow_ml_min": "-1"})
+    assert "must be more than 0" in refused.text
+    client.post(url, form_values(refused) | {"conditions-flow_ml_min": "1,5"})
+    sequence = run.sequence.fresh()
+    assert (sequence.conditions, sequence.state) == ({"flow_ml_min": 1.5}, "open")
