@@ -206,6 +206,8 @@ def _flags(injection: Measured) -> Iterator[str]:
     yield from injection.notes
     if integrated.automatic is not None:
         yield "Integrated manually."
+    if spikes := integrated.spikes_min:
+        yield f"Points bridged as spikes: {len(spikes)}, the first at {spikes[0]:.3f} min."
     if integrated.inhibited:
         largest = max(integrated.inhibited, key=lambda peak: peak.area)
         yield (

@@ -104,7 +104,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
 
 AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "accounts:sign_in"
-PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
+PASSWORD_HASHERS = ["chromlims.accounts.hashers.Argon2"]
 _rules = "django.contrib.auth.password_validation"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"{_rules}.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},

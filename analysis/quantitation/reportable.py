@@ -139,6 +139,11 @@ class _Work:
         limit = self._method.quantitation.injection_variability_percent
         mean = self._held(mean, f"the injections of preparation {name}", _values(outcomes), limit)
         reported, verdict = self._judge(mean)
+        if mean.why and not mean.blocked:  # the lack of a mean must not hide an injection that fails
+            failing = (
+                judged for o in outcomes.values() if (judged := self._judge(o))[1] == "out_of_specification"
+            )
+            reported, verdict = next(failing, (reported, verdict))
         observations = tuple(
             Observation(position=i.position, value=o.value)
             for i, o in zip(group, outcomes.values(), strict=True)

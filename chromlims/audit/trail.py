@@ -1,6 +1,7 @@
 """The one way to write: every change and its sealed entry go into the same transaction."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -113,21 +114,29 @@ def log_refusal(refusal: Forbidden) -> None:
 def require_intact(records: Iterable[Record]) -> None:
     """Refuse records that differ from what their latest sealed entry says."""
     public = keys.public_keys()
+    by_type: dict[str, set[Record]] = defaultdict(set)
     for record in records:
-        entry = latest_entry(record._meta.label_lower, record.pk)
-        if not (
-            entry
-            and entry.record_digest == record.digest()
-            and keys.is_sealed(public.get(entry.key), entry.computed_hash(), entry.seal)
-        ):
-            raise Damaged(
-                f"{record} does not match the audit trail: it was changed outside ChromLIMS. "
-                "Run the integrity check and report its findings."
-            )
+        by_type[record._meta.label_lower].add(record)
+    for record_type, group in by_type.items():
+        latest = {e.record_id: e for e in latest_entries(record_type, record_id__in=[r.pk for r in group])}
+        for record in group:
+            entry = latest.get(record.pk)
+            if not (
+                entry
+                and entry.record_digest == record.digest()
+                and keys.is_sealed(public.get(entry.key), entry.computed_hash(), entry.seal)
+            ):
+                raise Damaged(
+                    f"{record} does not match the audit trail: it was changed outside ChromLIMS. "
+                    "Run the integrity check and report its findings."
+                )
 
 
-def latest_entry(record_type: str, record_id: int) -> Entry | None:
-    return Entry.objects.filter(record_type=record_type, record_id=record_id).exclude(record_digest="").last()
+def latest_entries(record_type: str, **which: Any) -> models.QuerySet[Entry]:
+    """For each record that `which` picks by its record_id, the entry that vouches for it."""
+    made = Entry.objects.filter(record_type=record_type, record_digest__gt="", **which).order_by()
+    last = made.values("record_id").annotate(last=models.Max("number")).values("last")
+    return Entry.objects.filter(number__in=last)
 
 
 def history(*records: Record) -> models.QuerySet[Entry]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.apps import apps
-from django.db.models import Max
 
 from chromlims.audit import files, keys, trail
 from chromlims.audit.models import Entry, StoredFile
@@ -76,18 +75,12 @@ def _chain(report: Report) -> Iterator[str]:
 
 
 def _table(model: type[Record], report: Report) -> Iterator[str]:
-    kind = model._meta.label_lower
-    entries = Entry.objects.filter(record_type=kind).exclude(record_digest="")
     after = -(2**63)
     while True:
         ids = list(model.objects.filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)[:_BATCH])
-        span = entries.filter(record_id__gt=after)
-        if ids:
-            span = span.filter(record_id__lte=ids[-1])
-        latest = span.order_by().values("record_id").annotate(last=Max("number")).values("last")
-        vouched: dict[Any, str] = dict(
-            Entry.objects.filter(number__in=latest).values_list("record_id", "record_digest")
-        )
+        span = {"record_id__gt": after} | ({"record_id__lte": ids[-1]} if ids else {})
+        latest = trail.latest_entries(model._meta.label_lower, **span)
+        vouched: dict[Any, str] = dict(latest.values_list("record_id", "record_digest"))
         try:
             stored = {row.pk: row.digest() for row in model.objects.filter(pk__in=ids).iterator(20)}
         except _UNREADABLE:
@@ -104,7 +97,7 @@ def _table(model: type[Record], report: Report) -> Iterator[str]:
 def _look_again(model: type[Record], pk: int) -> str | None:
     """Under the write lock, a change that was only in progress no longer looks like tampering."""
     with trail.writing():
-        entry = trail.latest_entry(model._meta.label_lower, pk)
+        entry = trail.latest_entries(model._meta.label_lower, record_id=pk).first()
         try:
             row = model.objects.filter(pk=pk).first()
             digest = row.digest() if row else None

@@ -78,6 +78,9 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
     standard = [i.position for i in output.injections if i.type == "standard" and not i.excluded][:1]
     return [
         run_facts(run),
+        Section(
+            "Results", [result_blocks.results_table([r for r in output.results if r.sample == sample], {})]
+        ),
         Section("System suitability", [result_blocks.suitability_table(output.suitability)]),
         Section("Injections", [run_table(run, [*shared, *injected])]),
         *([Section("Calibration", [result_blocks.calibration_section(c) for c in curves])] if curves else []),

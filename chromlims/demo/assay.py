@@ -24,6 +24,7 @@ METHOD: dict[str, Any] = {
     "name": "Paracetamol assay",
     "signal_unit": "mAU",
     "manual_integration": True,
+    "retention": {"dead_time_min": 1.1},
     "components": [{"name": DRUG, "rt_min": 4.0, "window_min": 0.15, "main": True}],
     "suitability": [
         {"measure": "resolution", "component": DRUG, "min": "1.5"},

@@ -119,7 +119,7 @@ def _statistics(c: Calibration) -> list[tuple[str, Cell]]:
     if c.intercept_is_zero is not None:
         p = f"p = {number(c.intercept_p, 2)}"
         biased = Text(f"Not zero ({p}): single-point calibration is unsafe", "warn")
-        intercept = f"Not told from zero ({p})" if c.intercept_is_zero else biased
+        intercept = f"No different from zero ({p})" if c.intercept_is_zero else biased
     stated: dict[str, Cell | float | None] = {
         "Responses are ratios to": c.internal_standard,
         "r²": c.r_squared and fixed(c.r_squared, 6),

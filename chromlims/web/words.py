@@ -26,7 +26,7 @@ def number(value: float | None, digits: int = 6) -> str:
         return NONE
     if value == 0:
         return "0"
-    if not 1e-5 <= abs(value) < 1e12:
+    if not 1e-5 <= abs(value) < 1e9:
         return f"{value:.{digits - 1}e}"
     return f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 

@@ -145,3 +145,15 @@ def test_every_limit_yields_a_row(name, limit, words):
 def test_failed_suitability_leaves_results_unjudged():
     row = content(weighed(), suitability=[{"measure": "plates", "component": "Drug", "min": "20000"}])
     assert (row.verdict, row.why) == ("not_evaluated", "The run is not reportable.")
+
+
+def test_an_injection_without_a_peak_does_not_hide_those_that_fail():
+    row = row_for(run(standard(), weighed(900), weighed(0), limits=[ASSAY]), quantity="content_percent")
+    assert (row.value, row.verdict) == (None, "out_of_specification")
+    assert "preparation 1 (90.0)" in row.why
+
+
+def test_a_bridged_spike_is_told_to_the_reviewer():
+    spiked = trace(1000)
+    spiked.signal[600] += 50  # at 2 min
+    assert "spikes: 1, the first at 2.000 min" in " ".join(run(standard(spiked)).injections[0].flags)
