@@ -16,8 +16,9 @@ from analysis.errors import Incomputable
 from analysis.injection import Measured
 from analysis.inputs import RunInputs
 from analysis.method import Method
+from analysis.offers import internal_standards
 from analysis.peaks.peak import Peak
-from analysis.quantitation.responses import injected
+from analysis.quantitation.responses import as_injected, injected
 from analysis.results import Calculation, InjectionResult, SequenceResult
 from analysis.sequence_checks import with_amounts
 from analysis.units import mg_per_ml
@@ -172,9 +173,11 @@ def _standards(inputs: RunInputs, output: SequenceResult, name: str) -> Iterator
         if row.type != "standard" or row.excluded or name in row.excluded_points or not peak:
             continue
         with suppress(Incomputable, KeyError):  # it holds no stated amount of this component
-            amount = injected(
-                inputs.method, Measured(injection.position, with_amounts(inputs.method, row)), name
-            ).value
+            method, measured = inputs.method, Measured(injection.position, with_amounts(inputs.method, row))
+            if name in internal_standards(method):
+                amount = as_injected(method, measured, name, row.amounts[name]).value
+            else:
+                amount = injected(method, measured, name).value
             if amount > 0 and peak.area > 0 and not {"saturated", "truncated"} & set(peak.flags):
                 yield _Standard(injection.position, amount, peak)
 

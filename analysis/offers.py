@@ -29,7 +29,8 @@ _SHARES = {
 _SETTINGS = {
     "external": _CURVES,
     "internal": _CURVES | {"internal_standard", "correction_factor"},
-    "addition": _AMOUNTS | {"neighbour", "internal_standard", "correction_factor"},
+    "addition": _AMOUNTS
+    | {"neighbour", "internal_standard", "correction_factor", "injection_variability_percent"},
     "normalisation": _SHARES,
     "impurities": _SHARES | {"impurity_basis"},
 }

@@ -19,7 +19,14 @@ def _reason(text: str) -> str:
     return text.strip()
 
 
+def _size(number: float) -> float:
+    if number > 0 and not 1e-30 <= number <= 1e30:  # products of several must not overflow
+        raise ValueError("This is too large or too small to be meant.")
+    return number
+
+
 Reason = Annotated[str, AfterValidator(_reason)]
+Size = Annotated[float, AfterValidator(_size)]
 
 
 class Injection(Schema):
@@ -27,16 +34,16 @@ class Injection(Schema):
     type: InjectionType
     sample: str | None = None
     preparation: str | None = None
-    weight_mg: float | None = Field(None, gt=0)
-    volume_ml: float | None = Field(None, gt=0)
-    dilution: float = Field(1, gt=0)
+    weight_mg: Size | None = Field(None, gt=0)
+    volume_ml: Size | None = Field(None, gt=0)
+    dilution: Size = Field(1, gt=0)
     # By component: in the method's unit before potency and dilution; per cent, from the standard's lot.
-    amounts: dict[str, Annotated[float, Field(ge=0)]] = {}
-    potencies: dict[str, Annotated[float, Field(gt=0)]] = {}
-    added: dict[str, Annotated[float, Field(ge=0)]] = {}  # to a sample: as injected, before potency
+    amounts: dict[str, Annotated[Size, Field(ge=0)]] = {}
+    potencies: dict[str, Annotated[Size, Field(gt=0)]] = {}
+    added: dict[str, Annotated[Size, Field(ge=0)]] = {}  # to a sample: as injected, before potency
     water_percent: float | None = Field(None, ge=0, lt=100)
-    unit_weight_mg: float | None = Field(None, gt=0)  # the mean weight of a dosage unit
-    percent_of_test: float | None = Field(None, gt=0, le=100)  # a reference's strength, for impurities
+    unit_weight_mg: Size | None = Field(None, gt=0)  # the mean weight of a dosage unit
+    percent_of_test: Size | None = Field(None, gt=0, le=100)  # a reference's strength, for impurities
     excluded_points: dict[str, Reason] = {}  # by component, the reason for leaving it off that curve
     excluded: str | None = None  # the reason; such an injection is integrated and shown, but not used
     manual: tuple[ManualEdit, ...] = ()

@@ -129,6 +129,12 @@ def _row_faults(method: Method, row: Injection) -> Iterator[Cell]:
     for name in row.excluded_points:
         if row.type != "standard" or name not in amounts or name not in point_components(method):
             yield f"excluded:{name}", f"This injection is no point of a curve of {name}."
+    for component in method.components:
+        if row.added.get(component.name) and row.added.get(component.neighbour or ""):
+            yield (
+                f"added:{component.neighbour}",
+                f"It is the neighbour peak of {component.name}: add it apart.",
+            )
     if row.type == "sample" and not row.sample:
         yield "sample", "A sample needs a name."
     if row.type in ("standard", "control"):

@@ -14,6 +14,7 @@ from analysis.offers import analytes
 from analysis.quantitation.amounts import Amounts
 from analysis.quantitation.calibration import fitted
 from analysis.quantitation.curves import Curve, same_level
+from analysis.quantitation.outcomes import too_variable
 from analysis.quantitation.responses import (
     Worked,
     as_injected,
@@ -120,7 +121,21 @@ class StandardAddition(Amounts):
             raise Incomputable("The line's intercept is not above zero, though the sample shows a peak.")
         if max(point.amount for point in used) < _SMALL_ADDITION * value:
             notes.append("the additions are under half of what was found, so the result is imprecise")
-        return Determination(value, tuple(steps), notes=tuple(notes), reading=Reading(line.curve, -value))
+        spreads: list[Calculation] = []
+        doubts = self._scatter(used, spreads)
+        reading = Reading(line.curve, -value)
+        return Determination(value, (*spreads, *steps), notes=tuple(notes), doubts=doubts, reading=reading)
+
+    def _scatter(self, points: Sequence[CalibrationPoint], steps: list[Calculation]) -> tuple[str, ...]:
+        """All of a preparation's injections give one value, so their variability is that of each level."""
+        doubts: tuple[str, ...] = ()
+        for level in sorted({same_level(point.amount) for point in points}):
+            responses = {f"R{p.position}": p.response for p in points if same_level(p.amount) == level}
+            limit = self.settings.injection_variability_percent
+            doubts += too_variable(
+                self.method, f"the responses at an addition of {level:g}", responses, limit, steps
+            )
+        return doubts
 
     def _extrapolated(self, points: Sequence[CalibrationPoint], line: Curve, of: str) -> list[Calculation]:
         unit, (b0, b1) = self.settings.unit, line.coefficients
@@ -147,6 +162,6 @@ def _fault(points: Sequence[CalibrationPoint]) -> str | None:
     if any(levels[0]) and not all(levels[0]):
         return "It is detected in only some of the injections without an addition."
     for lower, higher in pairwise(sorted(levels)):
-        if fmean(levels[higher]) <= fmean(levels[lower]):
+        if fmean(levels[higher]) <= fmean(levels[lower]) or min(levels[higher]) <= fmean(levels[0]):
             return f"The addition of {higher:g} lowers the response, or does not raise it."
     return None

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from statistics import fmean
 
 from analysis.errors import Incomputable
@@ -15,6 +16,8 @@ from analysis.errors import Incomputable
 _POWERS = {"average": (1,), "origin": (1,), "linear": (0, 1), "quadratic": (0, 1, 2)}
 _WEIGHT_POWER = {"none": 0, "1/x": 1, "1/x2": 2}
 _SINGLE_POINT_SPAN = 0.2  # one level is taken to cover 80 to 120 % of itself, the usual range of an assay
+SPREAD_LEVELS = 1.2  # highest over lowest: nearer than this, standards are weighings of one level
+_NEXT_LEVEL = 1.03
 
 Matrix = tuple[tuple[Fraction, ...], ...]
 
@@ -84,6 +87,13 @@ def same_level(amount: float) -> float:
     return float(f"{amount:.9g}")
 
 
+def _spread_levels(levels: set[float]) -> int:
+    """A slope between two weighings of one level is only their noise."""
+    if max(levels) < SPREAD_LEVELS * min(levels):
+        return 1
+    return 1 + sum(higher > _NEXT_LEVEL * lower for lower, higher in pairwise(sorted(levels)))
+
+
 def fit(
     amounts: Sequence[float],
     responses: Sequence[float],
@@ -97,6 +107,11 @@ def fit(
     if len(levels) < len(powers):
         needed = f"{len(powers)} different amounts" if len(powers) > 1 else "an amount above zero"
         raise Incomputable(f"The curve needs standards at {needed}; the sequence has {len(levels)}.")
+    if 0 in powers and _spread_levels(levels) < len(powers):
+        raise Incomputable(
+            f"The curve needs {len(powers)} levels, but these amounts are so close that they are weighings "
+            "of fewer. Add a level, or use the mean response factor."
+        )
     if min(amounts) <= 0 and (kind == "average" or weighting != "none"):
         what = "a response factor" if kind == "average" else f"a weight of {weighting}"
         raise Incomputable(f"A standard of amount zero cannot have {what}; make it a blank.")

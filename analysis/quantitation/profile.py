@@ -18,6 +18,7 @@ from analysis.quantitation.technique import Determination, Key, Technique
 from analysis.results import Calculation
 
 _USUAL_STRENGTH = (80, 120)  # per cent: the main peak, against what the reference says it should be
+_POSSIBLE_STRENGTH = (50, 150)  # beyond this, a vial or the strength typed is wrong
 
 
 @dataclass
@@ -29,6 +30,7 @@ class _Table:
     why: str | None = None  # for all of them
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # about peaks that may be missing
+    mismatch: list[str] = field(default_factory=list)  # a doubt about every per cent
     screen: Screen | None = None
 
 
@@ -83,7 +85,7 @@ class Profile(Technique):
             notes += table.screen.in_blank(peak)
             flags = tuple(dict.fromkeys(peak.flags + flags))
         # Against a reference, a peak that was found does not depend on the others.
-        doubts = () if share and against_reference(self.method) else tuple(table.doubts)
+        doubts = (*table.mismatch, *(() if share and against_reference(self.method) else table.doubts))
         if share is None:
             return Determination(None, flags=flags, notes=tuple(notes), doubts=doubts)
         below = component not in self._reported[injection.row.sample]
@@ -95,18 +97,22 @@ class Profile(Technique):
         limits = (*self.method.limits, *self.limits.get(sample or "", ()))
         specified = set() if total else {limit.component for limit in limits if limit.quantity == "percent"}
         steps: list[Calculation] = []
-        notes, doubts = list(table.notes), list(table.doubts)
+        notes, doubts = list(table.notes), [*table.mismatch, *table.doubts]
+        unmeasured: list[str] = []
         inputs: dict[str, tuple[float, str]] = {}
         for name in (name for name in self._reported[sample] if name not in specified):
             if name not in table.shares:
                 doubts.append(f"{name} is in other injections of the sample, but not in this one.")
             elif isinstance(share := table.shares[name], str):
-                raise Incomputable(share)
+                unmeasured.append(share)  # the others can still fail without it
             else:
                 steps += share.steps
                 inputs[f"x{len(inputs) + 1}"] = (share.value, "%")
                 notes += [f"{name}: {LABELS.get(flag, flag).lower()}" for flag in table.peaks[name].flags]
         flags = injection.flags_of(self.method.main or "")
+        doubts += unmeasured
+        if unmeasured and not inputs:
+            raise Incomputable(unmeasured[0])
         if not inputs:
             below = bool(self._threshold)
             return Determination(None, (), flags, tuple(notes), tuple(doubts), below)
@@ -188,7 +194,7 @@ class Profile(Technique):
         return worked(*steps, step(name, " + ".join(terms), total, unit, **inputs)), largest
 
     def _against_reference(self, table: _Table, injection: Measured) -> tuple[Worked, Peak] | None:
-        """A reference that bears a sample's name was diluted from it, and serves no other."""
+        """A reference that bears a sample's name and preparation was diluted from it, and serves no other."""
         if not against_reference(self.method):
             return None
         main, names = (
@@ -196,9 +202,12 @@ class Profile(Technique):
             {i.row.sample for i in self.injections if i.row.type == "sample"},
         )
         given = [i for i in self._standards if i.row.percent_of_test]
-        references = [i for i in given if i.row.sample == injection.row.sample] or [
-            i for i in given if i.row.sample not in names
-        ]
+        own = [i for i in given if i.row.sample == injection.row.sample]
+        references = (
+            [i for i in own if i.row.preparation == injection.row.preparation]
+            or [i for i in own if i.row.preparation is None or injection.row.preparation is None]
+            or [i for i in given if i.row.sample not in names]
+        )
         try:
             whole = whole_response(self.method, references)
         except Incomputable as why:
@@ -207,7 +216,8 @@ class Profile(Technique):
         peak = table.peaks.pop(main)
         strength = 100 * getattr(peak, self.settings.response) / whole.value
         if "saturated" not in peak.flags and not _USUAL_STRENGTH[0] <= strength <= _USUAL_STRENGTH[1]:
-            table.notes.append(
+            possible = _POSSIBLE_STRENGTH[0] <= strength <= _POSSIBLE_STRENGTH[1]
+            (table.notes if possible else table.mismatch).append(
                 f"the main peak is {strength:.3g} % of what the reference implies; check its strength"
             )
         return whole, references[0].peak(main)

@@ -158,6 +158,8 @@ class _Work:
     def _held(self, mean: Outcome, of: str, values: Mapping[str, float], limit: str | None) -> Outcome:
         if mean.value is None or self._quantity == "retention_index":
             return mean
+        if limit and len(values) < 2:
+            self._flags.append(f"The variability of {of} is not checked: there is only one.")
         return replace(mean, doubts=mean.doubts + too_variable(self._method, of, values, limit, self._steps))
 
     def _injection(self, injection: Measured) -> Outcome:

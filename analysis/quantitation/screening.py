@@ -50,6 +50,10 @@ class Screen:
             ),
             ("was removed by hand", removed),
             (
+                "is left out as unretained",
+                [p for name, p in found.items() if name == self._method.retention.unretained],
+            ),
+            (
                 "is left out as solvent",
                 [found[c.name] for c in self._method.components if c.solvent and c.name in found],
             ),

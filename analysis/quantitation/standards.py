@@ -62,7 +62,8 @@ class AgainstStandards(Amounts):
             dict.fromkeys(injection.flags_of(name) + (injection.flags_of(marker) if marker else ()))
         )
         if given is None:
-            return Determination(None, flags=flags)
+            stray = injection.identified.ambiguous.get(name)  # it may only have drifted out of its window
+            return Determination(None, flags=flags, doubts=(f"{name}: {stray}.",) if stray else ())
         if component.correction_factor:
             amount = marker_amount(self.method, injection, name)
             found = by_given_factor(component.correction_factor, given, amount, injection)

@@ -9,10 +9,9 @@ from typing import Any
 from analysis.calculation import step
 from analysis.errors import Incomputable
 from analysis.method import Quantitation
-from analysis.quantitation.curves import Curve, fit, same_level
+from analysis.quantitation.curves import SPREAD_LEVELS, Curve, fit, same_level
 from analysis.results import Calculation, Calibration, Interval
 
-_SPREAD_LEVELS = 1.2  # highest over lowest: nearer than this, standards are weighings of one level
 _DIN_K = 3  # the quantification limit is known to a third of itself
 
 
@@ -112,7 +111,7 @@ def with_statistics(record: Calibration, curve: Curve, settings: Quantitation) -
                 steps += din_limits(curve, 1 - confidence / 100, record.amount_unit)
             # A curve without an intercept is tested on the line that the same points would give.
             line = curve if 0 in curve.powers else None
-            if line is None and max(x) >= _SPREAD_LEVELS * min(x):
+            if line is None and max(x) >= SPREAD_LEVELS * min(x):
                 line = fit(x, y, "linear", record.weighting)
             if line and line.residual_sd:
                 test, p = _intercept_test(line)

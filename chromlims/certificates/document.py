@@ -72,16 +72,25 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
     wanted = {(test.quantity, test.component or None) for test in tests}
     own = [r for r in output.results if r.sample == sample and (r.quantity, r.component) in wanted]
     components = {component for _, component in wanted}
-    curves = [c for c in output.calibrations if c.component in components or None in components]
     shared = [i.position for i in output.injections if i.type != "sample"]
     injected = [i.position for i in output.injections if i.type == "sample" and i.sample == sample]
     standard = [i.position for i in output.injections if i.type == "standard" and not i.excluded][:1]
+    others = {i.position for i in output.injections} - {*shared, *injected}
+    curves = [
+        c
+        for c in output.calibrations
+        if (c.component in components or None in components)
+        and (
+            c.stored or others.isdisjoint(point.position for point in c.points)
+        )  # additions to other samples
+    ]
+    criteria = [c.model_copy(update={"blocks": (sample,) * (sample in c.blocks)}) for c in output.suitability]
     return [
         run_facts(run),
         Section(
             "Results", [result_blocks.results_table([r for r in output.results if r.sample == sample], {})]
         ),
-        Section("System suitability", [result_blocks.suitability_table(output.suitability)]),
+        Section("System suitability", [result_blocks.suitability_table(criteria)]),
         Section("Injections", [run_table(run, [*shared, *injected])]),
         *([Section("Calibration", [result_blocks.calibration_section(c) for c in curves])] if curves else []),
         Section("Calculations", result_blocks.result_calculations(own)),

@@ -147,6 +147,9 @@ class Basis:
         )
         if row.type == "sample":
             yield from (("sample", words) for words in self._sample_faults(row.sample))
+        absent = row.solution and row.solution not in {sample.number for sample in self.samples}
+        if absent and Sample.objects.filter(number__iexact=row.solution).exists():
+            yield "sample", f"This names {row.solution}, which has no injection in use here."
         yield from (("standard_lot", words) for words in dict.fromkeys(lots.faults(self.method, row)))
 
     def _sample_faults(self, sample: Sample | None) -> Iterator[str]:

@@ -75,6 +75,8 @@ class RowForm(forms.Form):
             raise forms.ValidationError(f"{found[0]} is of lot {found[0].lot}.")
         if not text or (self.cleaned_data.get("type") != "sample" and not found):
             return text
+        if self.cleaned_data.get("type") == "standard" and "percent_of_test" in self.table.columns:
+            return found[0].number  # a reference diluted from that sample
         found = found or [s for s in self.table.samples if s.lot.casefold() == text.casefold()]
         if len(found) > 1:
             raise forms.ValidationError(f"Lot {text} has several samples: {', '.join(map(str, found))}.")

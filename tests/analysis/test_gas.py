@@ -14,7 +14,7 @@ PACKED = {"length_mm": 3000, "liquid_phase_g": 2, "liquid_phase_ml": 1.5}
 J, SIGMA, NOISE = 9 / 14, 0.04, 0.01
 
 
-def run(**conditions):
+def run(marker=False, **conditions):
     """Two levels: A at 5 min gives 600 pA·s per mg/mL, and B at 3 min gives 400."""
     files = {
         str(level): to_csv(
@@ -31,10 +31,18 @@ def run(**conditions):
     components = [{"name": "A", "rt_min": 5, "carbon_number": 9}]
     components += [{"name": "B", "rt_min": 3, "main": True, "carbon_number": 8}]
     rows = [{"file": name, "type": "standard", "amounts": {"A": int(name), "B": int(name)}} for name in files]
+    technique = {"technique": "internal" if marker else "external"}
+    if marker:  # B as it is injected; A ten times as strong, and then diluted
+        components[0]["internal_standard"] = "B"
+        rows = [
+            row | {"amounts": row["amounts"] | {"A": 10 * row["amounts"]["A"]}, "dilution": 10}
+            for row in rows
+        ]
     inputs = RunInputs.model_validate(
         {
             "method": {
                 "name": "GC",
+                "quantitation": technique,
                 "components": components,
                 "retention": {"dead_time_min": 1, "index": "kovats"},
             },
@@ -88,3 +96,7 @@ def test_detector(detector, sensitivity, unit):
     found = gas.detector(*run(detector=detector))["A"]
     assert [found[symbol].value for symbol in "sfS"] == pytest.approx([1.5, 1 / 1.5, sensitivity], rel=0.002)
     assert (found["D"].value, found["D"].unit) == (pytest.approx(12 * NOISE / sensitivity, rel=0.15), unit)
+
+
+def test_a_standards_dilution_does_not_apply_to_the_internal_standard():
+    assert gas.detector(*run(marker=True))["A"]["s"].value == pytest.approx(1.5, rel=0.002)

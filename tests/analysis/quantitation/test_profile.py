@@ -155,4 +155,4 @@ def test_a_reference_with_a_samples_name_serves_that_sample_alone():
     own = shot("standard", 50, percent_of_test=1, sample="B")
     result = impurities(REFERENCE, own, solution({3: 10}), solution({3: 10}, name="B"))
     assert [total(result, name).value for name in "AB"] == near([0.1, 0.2], 0.005)
-    assert "200 % of what the reference implies" in " ".join(total(result, "B").flags)
+    assert "200 % of what the reference implies" in total(result, "B").why

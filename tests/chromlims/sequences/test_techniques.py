@@ -127,3 +127,36 @@ def test_conditions_are_typed_in_the_set_up_and_need_a_new_run(bench, run, as_us
     client.post(url, form_values(refused) | {"conditions-flow_ml_min": "1,5"})
     sequence = run.sequence.fresh()
     assert (sequence.conditions, sequence.state) == ({"flow_ml_min": 1.5}, "open")
+
+
+def test_a_certificate_leaves_out_the_additions_to_other_samples(bench, assay):
+    version, sample = specified(bench, "amount", technique="addition")
+    other = bench.sample(sample.product, "O-2")
+    vials = [
+        vial(
+            each.lot,
+            {4: 100 * (3 + added)},
+            Row("sample", each, lots=(assay.lot,), cells={f"added:{DRUG}": str(added)}),
+        )
+        for each in (sample, other)
+        for added in (0, 2)
+    ]
+    bench.release(bench.prepare(version, assay.instrument, vials))
+    text = pdf_text(files.read(bench.issue(sample).pdf))
+    assert (f"additions to {sample}" in text, other.number in text) == (True, False)
+
+
+def test_a_reference_can_be_a_samples_own_but_not_an_absent_ones(bench, assay, as_user):
+    impurities = Impurities(bench, assay)
+    sample, absent = (bench.sample(impurities.product, lot) for lot in ("I-1", "I-2"))
+    sequence = impurities.sequence(sample, {K_RRT: 0.12})
+    client, url, cell = (
+        as_user(bench.analyst),
+        f"/sequences/{sequence.pk}/table/",
+        f"row{sequence.table()[1].pk}-sample",
+    )
+    assert (
+        "has no injection in use here" in submit(client, url, action="process", **{cell: absent.number}).text
+    )
+    submit(client, url, **{cell: f"{sample} (I-1)"})
+    assert bench.process(sequence).results.first().value == pytest.approx(0.12 / 0.999, rel=0.005)

@@ -1,0 +1,96 @@
+"""Inputs under which a failing sample could look as if it passed, or as if it had not been judged."""
+
+import pytest
+from pydantic import ValidationError
+
+from tests.analysis.bench import ASSAY, DRUG, near, row_for, run, sample, shot, standard, weighed
+
+IMPURITIES = {
+    "components": [DRUG | {"main": True}, {"name": "K", "rt_min": 2}],
+    "quantitation": {"technique": "impurities", "reporting_threshold_percent": "0.05"},
+    "limits": [
+        {"quantity": "percent", "component": "K", "max": "0.15"},
+        {"quantity": "unspecified_percent", "max": "0.10"},
+    ],
+}
+ADDITION = {"technique": "addition"}
+ABOUT_ONE = [{"quantity": "amount", "component": "Drug", "min": "0.98", "max": "1.02"}]
+
+
+def reference(area=200, strength=1, **row):
+    return shot("standard", area, percent_of_test=strength, **row)
+
+
+def test_a_truncated_peak_does_not_hide_an_unknown_that_fails():
+    row = row_for(
+        run(reference(), sample({4: 20_000, 3: 400, 5.96: 30}), **IMPURITIES), "unspecified_percent"
+    )
+    assert (row.value, row.verdict, "truncated" in row.why) == (near(2), "out_of_specification", True)
+
+
+def test_each_preparation_is_read_against_its_own_reference():
+    shots = [reference(area, sample="A", preparation=name) for name, area in (("1", 180), ("2", 220))]
+    shots += [
+        sample({4: 18_000, 2: 18 * 1.6}, preparation="1"),
+        sample({4: 22_000, 2: 22 * 1.4}, preparation="2"),
+    ]
+    row = row_for(run(*shots, **IMPURITIES), "percent", component="K")
+    assert ([p.reported for p in row.preparations], row.verdict) == (["0.16", "0.14"], "out_of_specification")
+
+
+@pytest.mark.parametrize(("strength", "peaks"), [(0.1, {4: 20_000, 2: 200}), (1, {4: 200})])
+def test_a_main_peak_far_from_its_reference_lets_nothing_pass(strength, peaks):
+    result = run(reference(strength=strength), sample(peaks), **IMPURITIES)
+    assert {row.verdict for row in result.results} == {"not_evaluated"}
+
+
+def test_a_peak_taken_as_unretained_is_told_of():
+    settings = IMPURITIES | {"retention": {"unretained": "U"}}
+    settings["components"] = [*IMPURITIES["components"], {"name": "U", "rt_min": 1}]
+    row = row_for(run(reference(), sample({4: 20_000, 1: 400}), **settings), "unspecified_percent")
+    assert "a peak of 2 % at 1.000 min is left out as unretained" in " ".join(row.flags)
+
+
+@pytest.mark.parametrize(("curve", "amounts"), [("linear", [0.5, 0.502]), ("quadratic", [0.5, 0.502, 1])])
+def test_two_weighings_are_not_two_levels(curve, amounts):
+    shots = [standard(2000 * amount, amount) for amount in amounts]
+    result = run(*shots, weighed(950), quantitation={"curve": curve}, limits=[ASSAY])
+    assert "weighings" in result.problems[0]
+
+
+def test_a_peak_that_drifted_out_of_its_window_is_no_pass():
+    result = run(
+        standard(), sample({4.13: 5000}), limits=[{"quantity": "amount", "component": "Drug", "max": "0.5"}]
+    )
+    assert row_for(result).verdict == "not_evaluated"
+
+
+def test_a_neighbour_peak_cannot_be_spiked_with_its_component():
+    components = [DRUG | {"neighbour": "J"}, {"name": "J", "rt_min": 3}]
+    shots = sample({4: 1000, 3: 1000}), sample({4: 2000, 3: 1500}, added={"Drug": 1, "J": 0.5})
+    assert "neighbour peak of Drug" in run(*shots, components=components, quantitation=ADDITION).problems[0]
+
+
+@pytest.mark.parametrize(
+    ("plain", "spiked", "why"),
+    [([600, 1400], [2000], "is 80.0 %"), ([1000], [900, 3100], "lowers the response")],
+)
+def test_scattered_additions_do_not_average_to_a_pass(plain, spiked, why):
+    shots = [*map(sample, plain), *(sample(area, added={"Drug": 1}) for area in spiked)]
+    row = row_for(
+        run(*shots, quantitation=ADDITION | {"injection_variability_percent": "2.0"}, limits=ABOUT_ONE)
+    )
+    assert (row.verdict, why in row.why) == ("not_evaluated", True)
+
+
+def test_a_variability_limit_with_nothing_to_compare_says_so():
+    result = run(standard(), sample(), quantitation={"preparation_variability_percent": "1.0"})
+    assert row_for(result).flags == (
+        "The variability of the preparations is not checked: there is only one.",
+    )
+
+
+@pytest.mark.parametrize("row", [{"dilution": 1.7e308}, {"amounts": {"Drug": 5e-324}}])
+def test_numbers_that_would_overflow_are_refused(row):
+    with pytest.raises(ValidationError, match="too large or too small"):
+        shot("standard", 1000, **row)
