@@ -6,6 +6,7 @@ from typing import Literal
 from analysis.channels import Read
 from analysis.conditions import ColumnSize, Conditions
 from analysis.formats import read
+from analysis.gpc.records import DextranFit
 from analysis.method import Limit, Method
 from analysis.process import process
 from analysis.results import Calibration, SequenceResult
@@ -23,6 +24,7 @@ class RunInputs(Schema):
     sha256: tuple[str, ...]  # of each injection's file
     limits: dict[str, tuple[Limit, ...]] = {}  # each sample's specification
     stored: tuple[Calibration, ...] = ()  # from an earlier run, for components without standards here
+    stored_fit: DextranFit | None = None  # from an earlier run, for a dextran sequence without standards
     conditions: Conditions = Conditions()
     column: ColumnSize = ColumnSize()
 

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from analysis.gpc.settings import Gpc
 from analysis.labels import LABELS as LABELS
 from analysis.limits import limit_text
 from analysis.peaks.settings import Integration
@@ -47,6 +48,21 @@ Quantity = Literal[
     "unspecified_percent",
     "total_impurities_percent",
     "retention_index",
+    "mn",
+    "mw",
+    "mz",
+    "mv",
+    "mp",
+    "dispersity",
+    "mw_high_10",
+    "mw_low_10",
+    "mn_corrected",
+    "mw_corrected",
+    "dispersity_corrected",
+    "intrinsic_viscosity",
+    "share_percent",
+    "outside_percent",
+    "kd",
 ]
 Flag = Literal["undersampled", "saturated", "truncated", "shoulder", "manual", "ambiguous", "outside_range"]
 
@@ -252,6 +268,7 @@ class Method(Schema):
     integration: Integration = Integration()
     quantitation: Quantitation = Quantitation()
     retention: Retention = Retention()
+    gpc: Gpc | None = Field(None, title="GPC")
     components: tuple[Component, ...] = ()
     suitability: tuple[Criterion, ...] = ()
     limits: tuple[Limit, ...] = ()

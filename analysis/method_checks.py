@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from analysis.labels import LABELS
 from analysis.method import Component, Criterion, Limit, Method, Quantitation
-from analysis.offers import injection_types, offered_results, settings_in_use
+from analysis.offers import GPC_QUANTITATION, OF_GPC, injection_types, offered_results, settings_in_use
 from analysis.schema import Fault
 from analysis.suitability import MEASURES
 from analysis.units import mg_per_ml
@@ -55,9 +55,14 @@ def _component_faults(
 
 def _unused(method: Method, section: Component | Quantitation) -> Iterator[tuple[str, str]]:
     technique = method.quantitation.technique
+    in_use = GPC_QUANTITATION if method.gpc else settings_in_use(technique)
     for field, info in type(section).model_fields.items():
-        if field not in settings_in_use(technique) and getattr(section, field) != info.default:
-            yield field, f"The technique, {LABELS[technique].lower()}, does not use this."
+        if field not in in_use and getattr(section, field) != info.default:
+            yield field, f"{_technique(method)} does not use this."
+
+
+def _technique(method: Method) -> str:
+    return "GPC" if method.gpc else f"The technique, {LABELS[method.quantitation.technique].lower()},"
 
 
 def _technique_faults(method: Method, component: Component) -> Iterator[tuple[str, str]]:
@@ -132,9 +137,13 @@ def _criterion_faults(method: Method, criterion: Criterion) -> Iterator[tuple[st
         and not (technique == "internal" and named.internal_standard)
     ):
         yield "component", f"{named.name} has no internal standard."
+    if method.gpc and criterion.on and criterion.on not in injection_types(method):
+        yield "on", f"The method has no {criterion.on} injections."
     if criterion.measure == "control_recovery" and "control" not in injection_types(method):
-        yield "measure", f"The technique, {LABELS[technique].lower()}, has no controls."
-    if (
+        yield "measure", f"{_technique(method)} has no controls."
+    elif method.gpc and criterion.measure in ("r_squared", "standard_agreement", "bracket_drift"):
+        yield "measure", "GPC has no calibration of amounts for this to judge."
+    elif (
         criterion.measure == "r_squared"
         and method.quantitation.curve == "average"
         and technique != "addition"
@@ -146,7 +155,9 @@ def _limit_faults(method: Method, limit: Limit, earlier: tuple[Limit, ...]) -> I
     offers = [offer for offer in offered_results(method) if offer.quantity == limit.quantity]
     whole = limit.quantity in ("unspecified_percent", "total_impurities_percent")
     unit_at_fault = limit.quantity == "content_percent" and mg_per_ml(method.quantitation.unit) is None
-    if limit.component is None and not whole:
+    if method.gpc:
+        yield from _gpc_limit_faults(limit, earlier, [offer.component for offer in offers])
+    elif limit.component is None and not whole and (offers or limit.quantity not in OF_GPC):
         yield "component", "Name the component."
     elif limit.component is not None and whole:
         yield "component", "This limit is for the whole sample; leave the component empty."
@@ -158,6 +169,19 @@ def _limit_faults(method: Method, limit: Limit, earlier: tuple[Limit, ...]) -> I
         yield "component" if offers else "quantity", "The method does not give this result."
     if limit.min is None and limit.max is None:
         yield "min", "Give a lower or an upper limit."
+
+
+def _gpc_limit_faults(
+    limit: Limit, earlier: tuple[Limit, ...], spans: list[str | None]
+) -> Iterator[tuple[str, str]]:
+    if not spans:
+        yield "quantity", "The method does not give this result."
+    elif spans == [None] and limit.component is not None:
+        yield "component", "This limit is for the whole sample; leave the component empty."
+    elif limit.component not in spans:
+        yield "component", f"Name one of the spans: {'; '.join(map(str, spans))}."
+    elif any((e.quantity, e.component) == (limit.quantity, limit.component) for e in earlier):
+        yield "quantity", "The sample already has limits for this quantity."
 
 
 def _settings_faults(method: Method) -> Iterator[Fault]:
@@ -175,6 +199,10 @@ def _settings_faults(method: Method) -> Iterator[Fault]:
             ("quantitation", "calibration_days"),
             "A stored calibration needs a criterion for control recovery.",
         )
+    if method.gpc and method.manual_integration:
+        yield ("manual_integration",), "GPC does not use this: state its baseline and limits instead."
+    if method.gpc and method.gpc.viscometer and not method.channel:
+        yield ("channel",), "With a viscometer, name the concentration detector's channel."
     if retention.unretained and method.component(retention.unretained) is None:
         yield ("retention", "unretained"), _unknown(method, retention.unretained)
     if retention.index and sum(bool(c.carbon_number) for c in method.components) < 2:

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from analysis.gpc.settings import Gpc
 from analysis.labels import LABELS
 from analysis.method import Component, Method
 from analysis.schema import Loc
+from analysis.sequence import CERTIFIED
 from analysis.units import mg_per_ml
 
 # A column's prefix, as in "amount:Drug", and the field of an Injection that it fills.
@@ -34,6 +36,29 @@ _SETTINGS = {
     "normalisation": _SHARES,
     "impurities": _SHARES | {"impurity_basis"},
 }
+# What a GPC method uses of Quantitation and Component: its components serve suitability criteria only.
+GPC_QUANTITATION = {
+    *("variability", "preparation_variability_percent", "injection_variability_percent"),
+    *("name", "rt_min", "window_min", "rrt", "reference", "pick", "main", "negative"),
+}
+_GPC_ALWAYS = {
+    *("calibration", "flow_ml_min", "baseline_ml", "limits_ml", "negative_slices", "max_outside_percent"),
+    *("shares", "mv_exponent", "void_volume"),
+}
+_GPC_CURVES = {"void_ml", "total_ml", "mark_houwink", "flow_marker", "viscometer"}
+_GPC_SETTINGS = {
+    "narrow": _GPC_CURVES | {"order"},
+    "polynomial": _GPC_CURVES | {"coefficients", "range_ml"},
+    "dextran": {"fractions", "sections", "form", "performance_required", "fit_days"},
+}
+MASSES = ("mn", "mw", "mz", "mv", "mp", "mw_high_10", "mw_low_10", "mn_corrected", "mw_corrected")
+CORRECTED = ("mn_corrected", "mw_corrected", "dispersity_corrected")
+OF_GPC = {*MASSES, *CORRECTED, "dispersity", "intrinsic_viscosity", "share_percent", "outside_percent", "kd"}
+_UNITS = {
+    **dict.fromkeys(MASSES, "g/mol"),
+    **dict.fromkeys(("retention_index", "dispersity", "dispersity_corrected", "kd"), ""),
+    "intrinsic_viscosity": "mL/g",
+}
 
 
 class Offer(NamedTuple):
@@ -57,7 +82,30 @@ def settings_in_use(technique: str) -> set[str]:
     return _ALWAYS | _SETTINGS[technique]
 
 
+def gpc_settings_in_use(calibration: str) -> set[str]:
+    """The fields of Gpc that a kind of calibration uses. The others must keep their defaults."""
+    return _GPC_ALWAYS | _GPC_SETTINGS[calibration]
+
+
+def lot_fields(method: Method, type: str) -> list[str]:
+    """The fields of an Injection that a row of this type takes from its standard's certificate: it needs all."""
+    calibration = method.gpc.calibration if method.gpc else ""
+    return {
+        ("narrow", "standard"): ["mp"],
+        ("dextran", "standard"): ["mw"],
+        ("dextran", "performance"): [field for ends in CERTIFIED.values() for field in ends],
+    }.get((calibration, type), [])
+
+
 def injection_types(method: Method) -> list[str]:
+    if gpc := method.gpc:
+        if gpc.calibration == "dextran":
+            return ["marker", "glucose", "standard", "performance", "sample", "blank", "suitability"]
+        return [
+            *["standard"] * (gpc.calibration == "narrow"),
+            *("sample", "blank", "suitability", "marker"),
+            *["broadening"] * (gpc.viscometer is None),
+        ]
     settings = method.quantitation
     curves = settings.technique in ("external", "internal")
     standards = curves or against_reference(method) or settings.correction_factors == "measured"
@@ -82,6 +130,8 @@ def internal_standards(method: Method) -> set[str]:
 
 def analytes(method: Method) -> list[Component]:
     """The components that the technique quantifies."""
+    if method.gpc:
+        return []
     technique = method.quantitation.technique
     peaks = [c for c in method.components if not c.solvent and c.name != method.retention.unretained]
     if technique == "internal":
@@ -118,13 +168,28 @@ def potency_components(method: Method, type: str, numbers: Mapping[str, str]) ->
 
 
 def unit_of(method: Method, quantity: str) -> str:
-    return {"amount": method.quantitation.unit, "retention_index": ""}.get(quantity, "%")
+    return method.quantitation.unit if quantity == "amount" else _UNITS.get(quantity, "%")
+
+
+def _gpc_results(gpc: Gpc) -> list[tuple[str, str | None]]:
+    dextran = gpc.calibration == "dextran"
+    quantities = [
+        "mw",
+        *("mw_high_10", "mw_low_10") * dextran,
+        *("mn", "mz"),
+        *["mv"] * bool(gpc.exponent),
+        *("mp", "dispersity"),
+        *["intrinsic_viscosity"] * bool(gpc.viscometer),
+        *CORRECTED * (not dextran and not gpc.viscometer),
+        *("kd", "outside_percent"),
+    ]
+    return [*((quantity, None) for quantity in quantities), *(("share_percent", s) for s in gpc.spans)]
 
 
 def offered_results(method: Method) -> list[Offer]:
     """Everything that a specification can limit. `process` gives a row for each that has a limit."""
     settings = method.quantitation
-    keys: list[tuple[str, str | None]] = []
+    keys = _gpc_results(method.gpc) if method.gpc else []
     for c in analytes(method):
         if settings.technique in SHARES:
             keys.append(("percent", c.name))
@@ -150,7 +215,7 @@ def number_columns(method: Method) -> list[NumberColumn]:
     titles = {}
     if against_reference(method):
         titles["percent_of_test"] = "Reference (% of test solution)"
-    if settings.technique not in SHARES:
+    if method.gpc.viscometer if method.gpc else settings.technique not in SHARES:
         titles |= {"weight_mg": "Weight (mg)", "volume_ml": "Volume (mL)", "dilution": "Dilution"}
     if settings.dried_basis:
         titles["water_percent"] = "Water (%)"

@@ -5,6 +5,7 @@ Injections are named by `position`, their place in the sequence table counted fr
 
 from typing import Literal
 
+from analysis.gpc.records import GpcCalibration, GpcInjection
 from analysis.peaks.peak import Peak
 from analysis.schema import Schema
 
@@ -56,6 +57,7 @@ class InjectionResult(Schema):
     error: str | None = None  # why it could not be integrated
     blank: int | None = None  # the position of the blank that was subtracted
     dead_time_min: float | None = None  # typed, or measured here or in the nearest injection that shows it
+    gpc: GpcInjection | None = None
 
 
 class CalibrationPoint(Schema):
@@ -155,3 +157,4 @@ class SequenceResult(Schema):
     calibrations: tuple[Calibration, ...] = ()
     suitability: tuple[CriterionResult, ...] = ()
     results: tuple[Result, ...] = ()
+    gpc: GpcCalibration | None = None

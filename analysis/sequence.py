@@ -4,11 +4,39 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, field_validator
 
+from analysis.limits import limit_text
 from analysis.peaks.settings import ManualEdit
 from analysis.schema import Schema
 from analysis.trace import Hints
 
-InjectionType = Literal["standard", "sample", "blank", "suitability", "control", "ladder"]
+InjectionType = Literal[
+    "standard",
+    "sample",
+    "blank",
+    "suitability",
+    "control",
+    "ladder",
+    "marker",
+    "glucose",
+    "performance",
+    "broadening",
+]
+# What a GPC standard's certificate states, by the field of an Injection.
+LOT_FIELDS = {
+    "mw": "declared Mw",
+    "mp": "declared Mp",
+    "mw_min": "least Mw",
+    "mw_max": "greatest Mw",
+    "high_min": "least Mw of the high fraction",
+    "high_max": "greatest Mw of the high fraction",
+    "low_min": "least Mw of the low fraction",
+    "low_max": "greatest Mw of the low fraction",
+}
+CERTIFIED = {
+    "mw": ("mw_min", "mw_max"),
+    "mw_high_10": ("high_min", "high_max"),
+    "mw_low_10": ("low_min", "low_max"),
+}
 # "no" in a column of exclusions must not drop anything.
 _NOT_REASONS = {"no", "n", "false", "0", "-", "n/a", "none", "yes", "y", "true", "1", "x"}
 
@@ -44,10 +72,21 @@ class Injection(Schema):
     water_percent: float | None = Field(None, ge=0, lt=100)
     unit_weight_mg: Size | None = Field(None, gt=0)  # the mean weight of a dosage unit
     percent_of_test: Size | None = Field(None, gt=0, le=100)  # a reference's strength, for impurities
+    mw: float | None = Field(None, ge=10, le=1e10)  # declared, of a broad standard
+    mp: float | None = Field(None, ge=10, le=1e10)  # declared, of a narrow standard
+    # A performance standard's certificate ranges: text, like all limits.
+    mw_min: str | None = None
+    mw_max: str | None = None
+    high_min: str | None = None
+    high_max: str | None = None
+    low_min: str | None = None
+    low_max: str | None = None
     excluded_points: dict[str, Reason] = {}  # by component, the reason for leaving it off that curve
     excluded: str | None = None  # the reason; such an injection is integrated and shown, but not used
     manual: tuple[ManualEdit, ...] = ()
     hints: Hints = Hints()
+
+    _plain = field_validator(*(f for ends in CERTIFIED.values() for f in ends), mode="before")(limit_text)
 
     @field_validator("sample", "preparation", "excluded")
     @classmethod

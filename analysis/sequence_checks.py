@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from analysis.gpc.checks import row_faults as gpc_row_faults
 from analysis.labels import LABELS
 from analysis.method import Limit, Method
 from analysis.offers import (
@@ -70,6 +71,7 @@ def check_sequence(
     spellings: dict[str, str] = {}
     for index, (position, row) in enumerate(rows):
         found = [*_unused_cells(method, row, columns), *_row_faults(method, row)]
+        found += gpc_row_faults(method, row)
         found += _marker_faults(method, row, rows[:index])
         if row.type == "sample" and row.sample:
             its_limits = (*method.limits, *(limits or {}).get(row.sample, ()))
@@ -137,7 +139,7 @@ def _row_faults(method: Method, row: Injection) -> Iterator[Cell]:
             )
     if row.type == "sample" and not row.sample:
         yield "sample", "A sample needs a name."
-    if row.type in ("standard", "control"):
+    if row.type in ("standard", "control") and not method.gpc:
         yield from _standard_faults(method, row)
 
 

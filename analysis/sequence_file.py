@@ -12,11 +12,19 @@ from analysis.formats.numbers import decimal_mark, normalise_number, proven_mark
 from analysis.formats.table import read_table
 from analysis.offers import BY_COMPONENT, column_of, fields_from_columns
 from analysis.schema import explain
-from analysis.sequence import Injection
+from analysis.sequence import LOT_FIELDS, Injection
 from analysis.trace import Hints
 
 _TEXT = ("file", "type", "sample", "preparation", "standard_lot", "excluded")
-_NUMBERS = ("weight_mg", "volume_ml", "dilution", "water_percent", "unit_weight_mg", "percent_of_test")
+_NUMBERS = (
+    "weight_mg",
+    "volume_ml",
+    "dilution",
+    "water_percent",
+    "unit_weight_mg",
+    "percent_of_test",
+    *LOT_FIELDS,
+)
 _HINTS = tuple(Hints.model_fields)
 _CHOICES = ("type", "decimal", "time_unit", "date_order")
 _ALIASES = {

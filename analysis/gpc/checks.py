@@ -1,0 +1,83 @@
+"""Faults of a GPC method, and of a sequence table's rows under it."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from analysis.gpc.settings import Gpc
+from analysis.labels import LABELS
+from analysis.method import Method
+from analysis.offers import gpc_settings_in_use, lot_fields
+from analysis.schema import Fault
+from analysis.sequence import CERTIFIED, LOT_FIELDS, Injection
+
+
+def settings_faults(gpc: Gpc) -> Iterator[Fault]:
+    in_use = gpc_settings_in_use(gpc.calibration)
+    unused = [
+        f for f, info in Gpc.model_fields.items() if f not in in_use and getattr(gpc, f) != info.default
+    ]
+    for field in unused:
+        yield (field,), f"The calibration, {LABELS[gpc.calibration].lower()}, does not use this."
+    if unused:
+        return
+    if gpc.calibration == "polynomial":
+        yield from _polynomial_faults(gpc)
+    if (gpc.void_ml is None) != (gpc.total_ml is None):
+        yield ("void_ml" if gpc.void_ml is None else "total_ml",), "Kd needs both V0 and Vt."
+    elif gpc.void_ml and gpc.total_ml and gpc.total_ml <= gpc.void_ml:
+        yield ("total_ml",), "Vt must be larger than V0."
+    marker, limits = gpc.flow_marker, gpc.limits_ml
+    if marker and limits and limits[0] < marker.volume_ml < limits[1]:
+        yield ("limits_ml",), "The flow marker lies within the limits, and would be counted as sample."
+    yield from _universal_faults(gpc)
+
+
+def _polynomial_faults(gpc: Gpc) -> Iterator[Fault]:
+    from analysis.gpc.curves import PolynomialCurve
+
+    if not 2 <= len(gpc.coefficients) <= 8:
+        yield ("coefficients",), "Give 2 to 8 coefficients, for a curve of order 1 to 7."
+    elif not gpc.range_ml:
+        yield ("range_ml",), "Give the volumes between which the coefficients hold."
+    elif why := PolynomialCurve(gpc.coefficients, gpc.range_ml[0], gpc.range_ml[1]).fault():
+        yield ("coefficients",), why
+
+
+def _universal_faults(gpc: Gpc) -> Iterator[Fault]:
+    constants = gpc.mark_houwink
+    if constants is None:
+        if gpc.viscometer:
+            yield ("mark_houwink", "standard_k_ml_g"), "A viscometer needs the standards' K and a."
+        return
+    for field in ("sample_k_ml_g", "sample_a"):
+        if gpc.viscometer and getattr(constants, field):
+            yield ("mark_houwink", field), "The viscometer takes the place of this; leave it empty."
+        elif not gpc.viscometer and not getattr(constants, field):
+            yield ("mark_houwink", field), "This is required without a viscometer."
+
+
+def row_faults(method: Method, row: Injection) -> Iterator[tuple[str, str]]:
+    """By column. For any method: only a GPC method takes a declared mass."""
+    taken = lot_fields(method, row.type)
+    for field, title in LOT_FIELDS.items():
+        if field in taken and getattr(row, field) is None:
+            yield field, f"A {LABELS[row.type].lower()} needs this: {title}."
+        elif field not in taken and getattr(row, field) is not None:
+            yield field, f"The method does not use this for a {row.type} injection: {title}."
+    for low, high in CERTIFIED.values():
+        if (
+            getattr(row, low)
+            and getattr(row, high)
+            and Decimal(getattr(row, low)) > Decimal(getattr(row, high))
+        ):
+            yield high, "The range ends below its start."
+    if method.gpc is None:
+        return
+    if row.manual:
+        yield "manual", "Manual integration does not change a distribution: state the baseline and limits."
+    for column in ("weight_mg", "volume_ml", "dilution"):
+        given = getattr(row, column) != Injection.model_fields[column].default
+        if method.gpc.viscometer and row.type == "sample" and column != "dilution" and not given:
+            yield column, "A viscometer needs the sample's concentration: give the weight and the volume."
+        elif method.gpc.viscometer and row.type != "sample" and given:
+            yield column, "Only a sample's concentration is used."
