@@ -13,11 +13,11 @@ from analysis.units import same_unit
 Read = Callable[[int], Recording]  # by position, from 1
 
 
-def choose_channel(method: Method, recording: Recording) -> Trace:
-    """The channel that the method names, in the unit that it names."""
+def named_channel(name: str | None, recording: Recording) -> Trace:
+    """Without a name, the only one."""
     traces = list(recording.traces)
     names = ", ".join(trace.channel for trace in traces) or "none"
-    if wanted := (method.channel or "").strip():
+    if wanted := (name or "").strip():
         traces = [t for t in traces if t.channel == wanted] or [
             t for t in traces if t.channel.casefold() == wanted.casefold()
         ]
@@ -25,7 +25,12 @@ def choose_channel(method: Method, recording: Recording) -> Trace:
             raise InputError(f"The method's channel, {wanted}, is not in the file. It has: {names}.")
     if len(traces) != 1:
         raise InputError(f"The file has {len(recording.traces)} channels ({names}): name one in the method.")
-    trace = traces[0]
+    return traces[0]
+
+
+def choose_channel(method: Method, recording: Recording) -> Trace:
+    """The channel that the method names, in the unit that it names."""
+    trace = named_channel(method.channel, recording)
     if method.signal_unit and not same_unit(trace.unit, method.signal_unit):
         stated = f"is in {trace.unit}" if trace.unit else "has no unit (state it for this file)"
         raise InputError(f"The signal {stated}, but the method asks for {method.signal_unit}.")

@@ -1,4 +1,4 @@
-"""Plates and resolution, by the peak width that the method's pharmacopoeia uses."""
+"""Tailing, and plates and resolution by the peak width that the method's pharmacopoeia uses."""
 
 from analysis.calculation import step
 from analysis.errors import Incomputable
@@ -31,6 +31,13 @@ def resolution(method: Method, one: Peak, other: Peak) -> Calculation:
         tR2=(second.rt_min, "min"),
         **{f"{symbol}1": (w1, "min"), f"{symbol}2": (w2, "min")},
     )
+
+
+def tailing(name: str, peak: Peak) -> Calculation:
+    if not peak.width_5 or not peak.front_5:
+        raise Incomputable(f"The width of {name} at 5 % of its height cannot be measured.")
+    value = peak.width_5 / (2 * peak.front_5)
+    return step("Tailing factor", "w5 / (2 × f5)", value, w5=(peak.width_5, "min"), f5=(peak.front_5, "min"))
 
 
 def _by_tangents(method: Method) -> bool:

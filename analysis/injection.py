@@ -1,12 +1,13 @@
-"""The work on one injection: all that needs its trace, which is not kept."""
+"""The work on one injection: all that needs its trace, which only GPC keeps."""
 
 import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from analysis import conventions
-from analysis.channels import Blanks, Read, choose_channel
+from analysis.channels import Blanks, Read, choose_channel, named_channel
 from analysis.errors import Incomputable, InputError
+from analysis.gpc.slices import bridged
 from analysis.identification import Identified, Span, identify
 from analysis.labels import LABELS
 from analysis.method import Criterion, Method
@@ -53,6 +54,8 @@ class Measured:
     digest: str = ""  # of the signal as read
     ladder: Ladder = NO_LADDER  # the one that serves it; a ladder injection's own
     dead_time_min: float | None = None
+    trace: Trace | None = None  # for GPC, whose limits wait for the calibration
+    viscosity: Trace | None = None
 
     def detected(self, component: str) -> Peak | None:
         """The component's peak; None only if it is truly not detected."""
@@ -103,6 +106,8 @@ def measure(
         # The integrator gets the raw trace, since a clipped apex is no longer flat after subtraction.
         manual = row.manual if method.manual_integration else ()
         integrated = integrate(raw, method.integration, manual, blank_trace)
+        viscometer = method.gpc.viscometer if method.gpc and row.type == "sample" else None
+        viscosity = named_channel(viscometer.channel, recording) if viscometer else None
     except InputError as error:
         return Measured(position, row, error=str(error) or "The file cannot be read.")
     recorded = float(trace.time_min[0]), float(trace.time_min[-1])
@@ -134,6 +139,8 @@ def measure(
         digest=hashlib.sha256(raw.signal.tobytes()).hexdigest(),
         ladder=ladder,
         dead_time_min=dead_time(method, identified.found),
+        trace=bridged(trace, integrated.spikes_min) if method.gpc else None,
+        viscosity=viscosity,
     )
 
 

@@ -38,5 +38,11 @@ class RunInputs(Schema):
     def compute(self, load: Load, progress: Callable[[int], None] | None = None) -> SequenceResult:
         recording = self.reader(load)
         return process(
-            self.method, self.injections, recording, limits=self.limits, stored=self.stored, progress=progress
+            self.method,
+            self.injections,
+            recording,
+            limits=self.limits,
+            stored=self.stored,
+            stored_fit=self.stored_fit,
+            progress=progress,
         )

@@ -95,6 +95,7 @@ LABELS: dict[str, str] = {
     "cubic_k": "Cubic in K (non-compendial)",
     "cubic_time": "Cubic in time (non-compendial)",
     "least_squares": "Least squares",
+    "diagnostic": "Through the other targets, to show which is off",
     "minimax": "Smallest worst residual",
     # GPC: checks that are always made
     "dextran_recovery": "Recovery of the declared Mw",

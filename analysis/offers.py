@@ -88,7 +88,7 @@ def gpc_settings_in_use(calibration: str) -> set[str]:
 
 
 def lot_fields(method: Method, type: str) -> list[str]:
-    """The fields of an Injection that a row of this type takes from its standard's certificate: it needs all."""
+    """The fields of an Injection that a row of this type needs from its standard's certificate."""
     calibration = method.gpc.calibration if method.gpc else ""
     return {
         ("narrow", "standard"): ["mp"],

@@ -8,6 +8,8 @@ from statistics import median
 from analysis import ENGINE_VERSION
 from analysis.brackets import serving
 from analysis.channels import Blanks, Read, working_trace
+from analysis.gpc.records import DextranFit
+from analysis.gpc.technique import SizeExclusion
 from analysis.injection import SHORT_TRACE, Measured, describe, measure
 from analysis.limits import describe_limits
 from analysis.method import Limit, Method
@@ -32,19 +34,26 @@ def process(
     *,
     limits: Mapping[str, Sequence[Limit]] | None = None,
     stored: Sequence[Calibration] = (),
+    stored_fit: DextranFit | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> SequenceResult:
     """`read(position)` gives an injection's recording, counted from 1, or raises InputError.
 
     `limits` holds each sample's own, which replace the method's for the same quantity and component.
     `stored` calibrations serve the components that have no standards here, if the method allows it.
+    `stored_fit` does the same for a dextran sequence.
     `progress(n)` is called when n injections are done.
     """
     measured = _comparable(_measure_all(method, injections, read, progress))
     limits = limits or {}
     used = [injection for injection in measured if not injection.row.excluded]
-    technique = TECHNIQUES[method.quantitation.technique](method, measured, limits, stored)
+    technique = (
+        SizeExclusion(method, measured, limits, stored_fit)
+        if method.gpc
+        else TECHNIQUES[method.quantitation.technique](method, measured, limits, stored)
+    )
     suitability, enclosed = judge(method, measured, technique)
+    suitability += tuple(technique.checks)
     blocked = technique.blocked | enclosed
     problems = [
         *(() if used else ["The sequence has no injection in use."]),
@@ -67,10 +76,11 @@ def process(
         reportable=not problems,
         problems=tuple(problems),
         flags=(*blocking, *_flags(method, measured), *technique.flags),
-        injections=tuple(describe(method, injection) for injection in measured),
+        injections=tuple(technique.described(i, describe(method, i)) for i in measured),
         calibrations=tuple(technique.calibrations),
         suitability=suitability,
         results=tuple(sample_results(technique, blocked, not problems)),
+        gpc=technique.gpc,
     )
 
 

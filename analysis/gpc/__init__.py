@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 def slice_table(
     inputs: "RunInputs", result: "SequenceResult", position: int, load: "Load"
 ) -> tuple[list[str], list[list[float]]]:
-    """An injection's slices, from its raw bytes and the run's calibration. Raises InputError if it has none."""
+    """An injection's slices, from its raw bytes and the run's calibration, or else InputError."""
     # Imported here: the method's schema imports this package.
     from analysis.gpc.export import slices_of
 

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyder, polyval
 
+from analysis.gpc.records import DextranFit, Numbers, Span
+from analysis.gpc.settings import MarkHouwink
 from analysis.trace import Array
 
 LN10 = math.log(10)
@@ -62,8 +64,12 @@ class PolynomialCurve(Curve):
     def within(self, volume: Array) -> tuple[Array, Array]:
         return polyval(volume, self.coefficients), polyval(volume, polyder(self.coefficients))
 
-    def converted(self, k1: float, a1: float, k2: float, a2: float) -> "PolynomialCurve":
-        """For a polymer of other Mark–Houwink constants: [η]M is the same at each volume."""
+    def converted(self, constants: MarkHouwink | None) -> "PolynomialCurve":
+        """For the sample's polymer, if its constants are given: [η]M is the same at each volume."""
+        if not (constants and constants.sample_k_ml_g and constants.sample_a):
+            return self
+        k1, a1 = constants.standard_k_ml_g, constants.standard_a
+        k2, a2 = constants.sample_k_ml_g, constants.sample_a
         line = (Polynomial(self.coefficients) * (1 + a1) + math.log10(k1 / k2)) / (1 + a2)
         return PolynomialCurve(tuple(line.coef.tolist()), self.start_ml, self.end_ml)
 
@@ -78,6 +84,11 @@ class DextranCurve(Curve):
     start_ml: float
     end_ml: float
 
+    @classmethod
+    def over(cls, b: Numbers, volumes: Span, range_k: Span) -> "DextranCurve":
+        void, total = volumes
+        return cls(b, void, total, void + range_k[0] * (total - void), void + range_k[1] * (total - void))
+
     def within(self, volume: Array) -> tuple[Array, Array]:
         b1, b2, b3, b4, b5 = self.b
         width = self.total_ml - self.void_ml
@@ -85,6 +96,12 @@ class DextranCurve(Curve):
         power = np.exp(b4 + k * (b1 + k * (b2 + k * b3)))
         mass = np.where(b5 + power > 0, b5 + power, np.nan)
         return np.log10(mass), power * (b1 + k * (2 * b2 + 3 * b3 * k)) / (mass * LN10 * width)
+
+
+def fitted_curve(fit: DextranFit, form: str, volumes: Span) -> DextranCurve:
+    """Under this sequence's V0 and Vt, which a curve in time takes no notice of."""
+    b = fit.compendial_b if form == "five_parameter" else fit.cubic_b
+    return DextranCurve.over(b, (fit.void_ml, fit.total_ml) if form == "cubic_time" else volumes, fit.range_k)
 
 
 def distribution_coefficient(volume_ml: float, void_ml: float, total_ml: float) -> float:

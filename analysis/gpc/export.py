@@ -2,8 +2,18 @@
 
 from collections.abc import Sequence
 
-from analysis.channels import Read
-from analysis.errors import InputError
+import numpy as np
+
+from analysis.channels import Blanks, Read
+from analysis.errors import Incomputable, InputError
+from analysis.gpc.averages import masses
+from analysis.gpc.curves import Curve, PolynomialCurve, fitted_curve
+from analysis.gpc.elution import Elution
+from analysis.gpc.records import GpcCalibration
+from analysis.gpc.settings import Gpc
+from analysis.gpc.slices import cut
+from analysis.gpc.viscometry import by_viscometer
+from analysis.injection import measure
 from analysis.method import Method
 from analysis.results import SequenceResult
 from analysis.sequence import Injection
@@ -12,4 +22,41 @@ from analysis.sequence import Injection
 def slices_of(
     method: Method, injections: Sequence[Injection], read: Read, result: SequenceResult, position: int
 ) -> tuple[list[str], list[list[float]]]:
-    raise InputError(f"Injection {position} has no distribution.")
+    """With the baseline, limits and calibration that the result holds, so that the sums give its numbers."""
+    gpc, calibration = method.gpc, result.gpc
+    own = next((i.gpc for i in result.injections if i.position == position), None)
+    if not (gpc and calibration and own and own.distribution and own.limits_min):
+        why = own.why if own else None
+        raise InputError(f"Injection {position} has no distribution. {why or ''}".strip())
+    injection = measure(method, position, injections[position - 1], read, Blanks(method, injections, read))
+    if injection.trace is None:
+        raise InputError(injection.error)
+    curve = _curve(gpc, calibration)
+    try:
+        slices = cut(gpc, injection.trace, own.baseline, own.limits_min, own.flow_factor)
+        if gpc.viscometer:
+            elution = Elution(slices, own.baseline, own.limits_min, own.flow_factor, 0)
+            curve, _ = by_viscometer(gpc, injection, elution, curve)
+    except Incomputable as error:
+        raise InputError(str(error)) from None
+    volume, void, total = slices.volume, calibration.void_ml, calibration.total_ml
+    start, end = calibration.range_ml or (0, 0)
+    columns = {
+        "Time (min)": volume / (gpc.flow_ml_min * (own.flow_factor or 1)),
+        "Volume (mL)": volume,
+        **({"Kd": (volume - void) / (total - void)} if void and total else {}),
+        f"Net height ({injection.unit or 'signal'})": slices.height,
+        "M (g/mol)": masses(slices, curve),
+        "Area (%)": 100 * slices.weight,
+        "dw/dlogM": slices.weight / slices.width / np.abs(curve.slope(volume)),
+        "Cumulative (%)": 100 * (1 - slices.eluted[:-1] - slices.weight / 2),
+        "Within the calibration": (volume >= start) & (volume <= end),
+    }
+    return list(columns), np.column_stack(list(columns.values())).tolist()
+
+
+def _curve(gpc: Gpc, calibration: GpcCalibration) -> Curve:
+    if calibration.fit and calibration.void_ml and calibration.total_ml:
+        return fitted_curve(calibration.fit, gpc.form, (calibration.void_ml, calibration.total_ml))
+    assert calibration.range_ml
+    return PolynomialCurve(calibration.coefficients, *calibration.range_ml).converted(gpc.mark_houwink)

@@ -29,7 +29,7 @@ class Distribution(Schema):
 
 
 class GpcInjection(Schema):
-    """One injection's elution. What could not be had is None or empty, and `why` says why."""
+    """One injection's elution. `why` says why its masses are lacking, or in doubt."""
 
     why: str | None = None
     baseline: tuple[tuple[float, float], ...] = ()  # (min, signal) at its two ends
@@ -104,12 +104,16 @@ class DextranFit(Schema):
     range_k: Span  # where the standards and glucose have area
     targets: tuple[Target, ...]
     markers: tuple[int, ...]  # positions
-    criterion: str  # "least_squares" or "minimax", keys of LABELS
+    criterion: str  # a key of LABELS: "least_squares", "minimax" or, on a failed fit, "diagnostic"
     worst: float  # the largest residual, in tolerances
     monotonic: bool
     passed: bool
     degrees_of_freedom: int
-    curve_uncertainty_percent: float | None = None  # of M, at its worst between the standards' apexes
+    curve_uncertainty_percent: float | None = None  # of M, at its worst among the standards
+    # b1 to b5 of both fits, whichever the method uses; the cubic's b5 is 0.
+    compendial_b: Numbers = ()
+    cubic_b: Numbers = ()
+    cubic_targets: tuple[Target, ...] = ()
 
     @property
     def b(self) -> Numbers:

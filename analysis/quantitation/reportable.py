@@ -10,13 +10,16 @@ from analysis.errors import Incomputable
 from analysis.injection import Measured
 from analysis.labels import LABELS
 from analysis.method import Limit
-from analysis.offers import indexed, offered_results, unit_of
+from analysis.offers import OF_GPC, indexed, offered_results, unit_of
 from analysis.quantitation.outcomes import Judge, Outcome, mean_of, too_variable
 from analysis.quantitation.statistics import inverse_error, two_sided
 from analysis.quantitation.technique import Determination, Key, Reading, Technique
 from analysis.results import Calculation, Interval, Observation, Preparation, Result
 
 _ONE_STRENGTH = 1.25  # readings further apart than this are of different solutions, with no common interval
+
+# Positions on an axis, and shares that may be all but zero: a relative spread of these means nothing.
+_NO_VARIABILITY = ("retention_index", "kd", "outside_percent", "share_percent")
 
 
 def sample_results(technique: Technique, blocked: Mapping[int, str], reportable: bool) -> Iterator[Result]:
@@ -105,6 +108,8 @@ class _Work:
         )
 
     def _not_offered(self) -> str:
+        if self._method.gpc or self._quantity in OF_GPC:
+            return "The method does not give this result."
         if self._component is None and self._quantity not in (
             "unspecified_percent",
             "total_impurities_percent",
@@ -156,7 +161,7 @@ class _Work:
         return mean
 
     def _held(self, mean: Outcome, of: str, values: Mapping[str, float], limit: str | None) -> Outcome:
-        if mean.value is None or self._quantity == "retention_index":
+        if mean.value is None or self._quantity in _NO_VARIABILITY:
             return mean
         if limit and len(values) < 2:
             self._flags.append(f"The variability of {of} is not checked: there is only one.")

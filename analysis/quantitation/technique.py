@@ -4,10 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from analysis.gpc.records import GpcCalibration
 from analysis.injection import Measured
 from analysis.method import Limit, Method
 from analysis.quantitation.curves import Curve
-from analysis.results import Calculation, Calibration
+from analysis.results import Calculation, Calibration, CriterionResult, InjectionResult
 
 Key = tuple[str, str | None]  # quantity, component
 
@@ -52,7 +53,13 @@ class Technique(ABC):
         self.problems: list[str] = []
         self.flags: list[str] = []
         self.blocked: dict[int, str] = {}  # by a sample injection's position, why it gives no result
+        self.checks: list[CriterionResult] = []  # its own, beside the method's criteria
+        self.gpc: GpcCalibration | None = None
         self.prepare()
+
+    def described(self, injection: Measured, result: InjectionResult) -> InjectionResult:
+        """The injection's record, with what the technique has to add."""
+        return result
 
     @abstractmethod
     def prepare(self) -> None: ...

@@ -42,13 +42,7 @@ def resolution(evidence: Evidence, injection: Measured) -> list[Calculation]:
 
 @peak_measure("tailing")
 def tailing(evidence: Evidence, injection: Measured) -> list[Calculation]:
-    peak = injection.peak(evidence.component)
-    if not peak.width_5 or not peak.front_5:
-        raise Incomputable(f"The width of {evidence.component} at 5 % of its height cannot be measured.")
-    value = peak.width_5 / (2 * peak.front_5)
-    return [
-        step("Tailing factor", "w5 / (2 × f5)", value, w5=(peak.width_5, "min"), f5=(peak.front_5, "min"))
-    ]
+    return [conventions.tailing(evidence.component, injection.peak(evidence.component))]
 
 
 @peak_measure("asymmetry")

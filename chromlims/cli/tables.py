@@ -1,22 +1,17 @@
 """Results as tables for people."""
 
-from collections.abc import Iterable, Sequence
-
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from collections.abc import Iterator, Sequence
 
 from analysis.limits import describe_limits
-from analysis.results import Calibration, Interval, NamedPeak, SequenceResult
+from analysis.results import Calibration, Interval, NamedPeak, Result, SequenceResult
 from analysis.trace import Trace
-
-_UNBOUNDED = 10_000  # columns: a terminal may fold a long line, but no digit is ever cut off
+from chromlims.cli.gpc_tables import print_gpc
+from chromlims.cli.printing import bullets, number, say, table
 
 
 def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
     unit = trace.unit or "signal"
-    _say(f"{name}: {trace.channel}" + ("" if peaks else ": no peaks"))
+    say(f"{name}: {trace.channel}" + ("" if peaks else ": no peaks"))
     numbers = ["RT (min)", f"Area ({unit}·s)", f"Height ({unit})", "Plates", "Tailing", "Resolution"]
     rows = [
         [
@@ -24,9 +19,9 @@ def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
             f"{named.peak.rt_min:.3f}",
             f"{named.peak.area:.7g}",
             f"{named.peak.height:.7g}",
-            _number(named.plates, ".0f"),
-            _number(named.peak.tailing, ".2f"),
-            _number(named.resolution, ".2f"),
+            number(named.plates, ".0f"),
+            number(named.peak.tailing, ".2f"),
+            number(named.resolution, ".2f"),
             named.peak.code,
             ", ".join(
                 named.peak.flags + ("negative",) * named.peak.negative + ("ambiguous",) * named.ambiguous
@@ -34,11 +29,13 @@ def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
         ]
         for named in peaks
     ]
-    _table(["Component", *numbers, "Code", "Flags"], rows, numbers)
+    table(["Component", *numbers, "Code", "Flags"], rows, numbers)
 
 
 def print_sequence(result: SequenceResult) -> None:
-    _table(
+    if result.gpc:
+        print_gpc(result, result.gpc)
+    table(
         ["Suitability", "Component", "Value", "Limits", "Verdict", "Blocks"],
         [
             [
@@ -52,14 +49,14 @@ def print_sequence(result: SequenceResult) -> None:
             for c in result.suitability
         ],
     )
-    _table(
+    table(
         ["Calibration", "Response", "Points", "r²", "Intercept is zero", "LOD", "LOQ", "Linear range"],
         [
             [
                 ", ".join(filter(None, [c.component, c.scope, "stored" * c.stored])),
                 _equation(c),
                 str(sum(not p.excluded for p in c.points)),
-                _number(c.r_squared, ".6f"),
+                number(c.r_squared, ".6f"),
                 ""
                 if c.intercept_p is None
                 else f"{'yes' if c.intercept_is_zero else 'NO'} (p = {c.intercept_p:.2g})",
@@ -69,7 +66,7 @@ def print_sequence(result: SequenceResult) -> None:
             for c in result.calibrations
         ],
     )
-    _table(
+    table(
         [
             "Sample",
             "Component",
@@ -96,18 +93,26 @@ def print_sequence(result: SequenceResult) -> None:
             for r in result.results
         ],
     )
-    _list(
-        "Notes",
-        (
-            f"{', '.join(filter(None, [r.sample, r.component, r.label.lower()]))}: {words}"
-            for r in result.results
-            for words in ((r.why,) if r.why and (result.reportable or r.value is None) else ()) + r.flags
-        ),
-    )
+    bullets("Notes", _notes(result))
     own = (f"Injection {i.position}: {flag}" for i in result.injections for flag in i.flags)
-    _list("Flags", [*result.flags, *own])
-    _list("Problems", result.problems)
-    _say("The sequence is reportable." if result.reportable else "The sequence is NOT reportable.")
+    bullets("Flags", [*result.flags, *own])
+    bullets("Problems", result.problems)
+    say("The sequence is reportable." if result.reportable else "The sequence is NOT reportable.")
+
+
+def _notes(result: SequenceResult) -> Iterator[str]:
+    """What holds for all of a GPC sample's many results is said once."""
+    notes: dict[tuple[str, str], list[Result]] = {}
+    for r in result.results:
+        for words in ((r.why,) if r.why and (result.reportable or r.value is None) else ()) + r.flags:
+            notes.setdefault((r.sample, words), []).append(r)
+    for (sample, words), rows in notes.items():
+        if result.gpc and len(rows) == sum(r.sample == sample for r in result.results):
+            yield f"{sample}: {words}"
+            continue
+        for r in rows:
+            label = r.label if result.gpc else r.label.lower()
+            yield f"{', '.join(filter(None, [sample, r.component, label]))}: {words}"
 
 
 def _equation(calibration: Calibration) -> str:
@@ -117,37 +122,3 @@ def _equation(calibration: Calibration) -> str:
 
 def _span(interval: Interval | None, unit: str) -> str:
     return f"{interval[0]:.5g} to {interval[1]:.5g} {unit}" if interval else ""
-
-
-def _number(value: float | None, form: str) -> str:
-    return "" if value is None else format(value, form)
-
-
-def _printable(text: str) -> str:
-    """Names come from files, and must not steer the terminal."""
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
-def _say(line: str) -> None:
-    print(_printable(line))
-
-
-def _list(title: str, lines: Iterable[str]) -> None:
-    if lines := list(lines):
-        _say(title)
-        for line in lines:
-            _say(f"- {line}")
-        print()
-
-
-def _table(headings: Sequence[str], rows: Sequence[Sequence[str | None]], right: Sequence[str] = ()) -> None:
-    """Empty columns are left out. Cells are Text, so that a name like "[b]" is never taken for markup."""
-    shown = [i for i in range(len(headings)) if any(row[i] for row in rows)]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for i in shown:
-        table.add_column(Text(_printable(headings[i])), justify="right" if headings[i] in right else "left")
-    for row in rows:
-        table.add_row(*(Text(_printable(row[i] or "")) for i in shown))
-    if rows:
-        Console(width=_UNBOUNDED).print(table)
-        print()

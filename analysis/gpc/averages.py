@@ -1,0 +1,111 @@
+"""Averages, fractions and distributions of slices under a curve. The sums take no Jacobian."""
+
+import numpy as np
+
+from analysis.calculation import step
+from analysis.errors import Incomputable
+from analysis.gpc.curves import Curve
+from analysis.gpc.records import Distribution, Fractions
+from analysis.gpc.slices import Slices
+from analysis.labels import LABELS
+from analysis.results import Calculation
+from analysis.trace import Array
+
+UNIT = "g/mol"
+DRAWN_POINTS = 300
+TENTH = 0.1
+POWERS = {"mn": (0, -1), "mw": (1, 0), "mz": (2, 1)}  # of M, in the upper and the lower sum
+_SUMS = {-1: "sum_h_by_M", 0: "sum_h", 1: "sum_hM", 2: "sum_hM2"}
+_SWAMPED = "Negative slices outweigh the polymer at one end: narrow the limits, or correct the baseline."
+
+
+def masses(slices: Slices, curve: Curve) -> Array:
+    return np.asarray(10 ** np.clip(curve.log_mass(slices.volume), -30, 30))
+
+
+def average(quantity: str, height: Array, mass: Array, name: str = "") -> Calculation:
+    """Mn, Mw or Mz."""
+    sums = {_SUMS[power]: float(height @ mass**power) for power in POWERS[quantity]}
+    upper, lower = sums.values()
+    if not (upper > 0 and lower > 0):
+        raise Incomputable(_SWAMPED)
+    name = f"{name or LABELS[quantity]}, over {len(height)} sections"
+    return step(name, " / ".join(sums), upper / lower, UNIT, **sums)
+
+
+def viscosity_average(height: Array, mass: Array, a: float) -> Calculation:
+    upper, lower = float(height @ mass**a), float(height.sum())
+    if upper <= 0:
+        raise Incomputable(_SWAMPED)
+    value = (upper / lower) ** (1 / a)
+    return step("Mv", "(sum_hMa / sum_h) ** (1 / a)", value, UNIT, sum_hMa=upper, sum_h=lower, a=a)
+
+
+def dispersity(name: str, mw: float, mn: float) -> Calculation:
+    if mw < mn:
+        raise Incomputable(_SWAMPED)
+    return step(name, "Mw / Mn", mw / mn, Mw=(mw, UNIT), Mn=(mn, UNIT))
+
+
+def noise_percent(quantity: str, height: Array, mass: Array, noise: float) -> float:
+    """The standard deviation that white noise gives Mn, Mw or Mz."""
+    upper, lower = (mass**power / (height @ mass**power) for power in POWERS[quantity])
+    return float(100 * noise * np.linalg.norm(upper - lower))
+
+
+def tenth(slices: Slices, curve: Curve, rule: str, high: bool) -> tuple[Calculation, float]:
+    """The Mw of the first or last tenth of the area, and the mass at which it is cut."""
+    order = slice(None, None, 1 if high else -1)
+    height, edges = slices.height[order], slices.edges[order]
+    mass, wanted = masses(slices, curve)[order], TENTH * height.sum()
+    # A sum of exactly a tenth is still taken whole, whatever binary rounding makes of it.
+    whole = int(np.argmax(np.cumsum(height) > wanted * (1 + 1e-12)))
+    taken, cut_ml = height[:whole], edges[whole]
+    if rule == "exact":
+        rest = wanted - taken.sum()
+        taken = np.append(taken, rest)
+        cut_ml += (edges[whole + 1] - edges[whole]) * rest / height[whole]
+    if not taken.sum() > 0:
+        raise Incomputable("One section holds more than a tenth of the area: use more sections.")
+    name = f"{LABELS['mw_high_10' if high else 'mw_low_10']} ({LABELS[rule].lower()}, of {len(height)})"
+    return average("mw", taken, mass[: len(taken)], name), curve.mass_at(cut_ml)
+
+
+def fractions(slices: Slices, curve: Curve, rule: str, used: bool) -> Fractions:
+    found: dict[str, float | None] = {}
+    for end in ("high", "low"):
+        try:
+            worked, cut = tenth(slices, curve, rule, end == "high")
+            found |= {end: worked.value, f"{end}_cut": cut}
+        except Incomputable:
+            found |= {end: None, f"{end}_cut": None}
+    return Fractions(rule=rule, used=used, **found)
+
+
+def share(slices: Slices, curve: Curve, name: str, low: float | None, high: float | None) -> Calculation:
+    log_mass, below = curve.log_mass(slices.edges)[::-1], 100 * (1 - slices.eluted[::-1])
+
+    def percent_below(mass: float) -> float:
+        return float(np.clip(np.interp(np.log10(mass), log_mass, below), 0, 100))
+
+    lower = percent_below(low) if low else 0.0
+    upper = max(percent_below(high), lower) if high else 100.0
+    inputs = {"below_upper": (upper, "%"), "below_lower": (lower, "%")}
+    return step(f"Share {name}", "below_upper − below_lower", upper - lower, "%", **inputs)
+
+
+def distribution(slices: Slices, curve: Curve) -> Distribution:
+    """Neighbouring slices are pooled, so that thinning keeps the area."""
+    edges = np.linspace(slices.edges[-1], slices.edges[0], min(len(slices.height), DRAWN_POINTS) + 1)
+    middles = (edges[1:] + edges[:-1]) / 2
+    at_edges, at_middles = (1 - np.interp(v, slices.edges, slices.eluted) for v in (edges, middles))
+    return Distribution(
+        mass=drawn(10 ** np.clip(curve.log_mass(middles), -30, 30)),
+        differential=drawn(np.diff(at_edges) / np.diff(curve.log_mass(edges))),
+        cumulative=drawn(100 * at_middles),
+    )
+
+
+def drawn(values: Array) -> tuple[float, ...]:
+    """To six digits: more would only swell the stored run."""
+    return tuple(float(f"{value:.6g}") for value in values)

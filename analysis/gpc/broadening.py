@@ -1,0 +1,49 @@
+"""Band broadening: the trace is the true one convolved with the instrument's response."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+
+import numpy as np
+
+from analysis.calculation import step
+from analysis.errors import Incomputable
+from analysis.gpc.averages import UNIT, average, masses
+from analysis.gpc.curves import LN10, Curve
+from analysis.gpc.slices import Slices
+from analysis.labels import LABELS
+from analysis.results import Calculation
+
+
+class Response:
+    """The mean of the broadening injections, each centred on its apex."""
+
+    def __init__(self, injections: Sequence[Slices]) -> None:
+        self._shapes = [(slices.volume - slices.apex(), slices.weight) for slices in injections]
+        self.sigma_ml = math.sqrt(max(fmean(slices.variance for slices in injections), 0))
+
+    def factor(self, per_ml: float) -> float:
+        """The mean of exp(s V), whose logarithm is the sum of all cumulants κn sⁿ / n!."""
+        return fmean(float(weight @ np.exp(per_ml * offset)) for offset, weight in self._shapes)
+
+    def corrected(self, slices: Slices, curve: Curve) -> dict[str, tuple[Calculation, ...]]:
+        """Mw and Mn without the response's cumulants. Exact on a straight curve; otherwise each takes the
+        slope where its own sum has its weight."""
+        mass, slope = masses(slices, curve), LN10 * curve.slope(slices.volume)
+        steps: dict[str, tuple[Calculation, ...]] = {}
+        for quantity, power, sign in (("mw", 1, "/"), ("mn", -1, "×")):
+            plain, symbol = average(quantity, slices.height, mass), LABELS[quantity]
+            per_ml = float(np.average(slope, weights=slices.height * mass**power))
+            if not (factor := self.factor(power * per_ml)) > 0:
+                raise Incomputable("The broadening injection is too noisy for a correction.")
+            name = f"{symbol} corrected for a response of σ {self.sigma_ml:.4g} mL, at D {-per_ml:.4g} per mL"
+            inputs: dict[str, float | tuple[float, str]] = {symbol: (plain.value, UNIT), "broadening": factor}
+            worked = step(name, f"{symbol} {sign} broadening", plain.value / factor**power, UNIT, **inputs)
+            steps[f"{quantity}_corrected"] = plain, worked
+        narrower = steps["mw_corrected"][-1].value < steps["mn_corrected"][-1].value
+        if narrower or self.sigma_ml**2 >= slices.variance:
+            raise Incomputable(
+                f"The response (σ {self.sigma_ml:.3g} mL) is as wide as the sample "
+                f"(σ {math.sqrt(max(slices.variance, 0)):.3g} mL) or wider, so it cannot be taken out."
+            )
+        return steps

@@ -1,0 +1,130 @@
+"""What every kind of GPC calibration shares: the injections on the axis of volume, and the markers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from statistics import fmean
+from typing import Any, TypeVar
+
+import numpy as np
+
+from analysis.errors import Incomputable
+from analysis.gpc.averages import drawn
+from analysis.gpc.curves import Curve
+from analysis.gpc.elution import Chromatogram, Elution
+from analysis.gpc.markers import read_marker, void_convention
+from analysis.gpc.records import GpcCalibration, SampledCurve, Span
+from analysis.injection import Measured
+from analysis.labels import LABELS
+from analysis.method import Method
+from analysis.results import CriterionResult
+from analysis.trace import Array
+
+T = TypeVar("T")
+CURVE_POINTS = 120
+
+
+class Calibrator(ABC):
+    """`calibrate` leaves a curve, or the reason for none in `why`."""
+
+    def __init__(self, method: Method, injections: Sequence[Measured]) -> None:
+        assert method.gpc
+        self.method, self.gpc = method, method.gpc
+        self.used = [injection for injection in injections if not injection.row.excluded]
+        self.curve: Curve | None = None  # the one that the samples are read on
+        self.why: str | None = None
+        self.faults: dict[int, str] = {}  # by position, why a calibrating injection is of no use
+        self.checks: list[CriterionResult] = []
+        self.flags: list[str] = []
+        self.found: dict[str, Any] = {}  # fields of the record
+        convention = void_convention(method)
+        self.markers = self.each(
+            "marker", lambda i: read_marker(i.position, self.chromatogram(i), convention)
+        )
+        self.volumes: Span | None = None  # V0, Vt
+        if markers := self.markers.values():
+            self.volumes = fmean(m.void_ml for m in markers), fmean(m.total_ml for m in markers)
+        elif self.gpc.void_ml and self.gpc.total_ml:
+            self.volumes = self.gpc.void_ml, self.gpc.total_ml
+
+    def calibrate(self) -> None:
+        try:
+            self.curve = self._curve()
+        except Incomputable as why:
+            self.why = str(why)
+
+    @abstractmethod
+    def _curve(self) -> Curve: ...
+
+    @abstractmethod
+    def window(self) -> Span:
+        """The volumes between which a peak is taken for polymer, where no limits are stated."""
+
+    def chromatogram(self, injection: Measured) -> Chromatogram:
+        return Chromatogram(self.gpc, injection)
+
+    def polymer(self, injection: Measured) -> Elution:
+        return self.chromatogram(injection).polymer(self.window(), self.small_ml())
+
+    def small_ml(self) -> float:
+        """Where salts and solvents begin: a little before Vt."""
+        return self.volumes[1] - 0.03 * (self.volumes[1] - self.volumes[0]) if self.volumes else math.inf
+
+    def of_type(self, type: str) -> list[Measured]:
+        return [injection for injection in self.used if injection.row.type == type]
+
+    def each(self, type: str, read: Callable[[Measured], T]) -> dict[int, T]:
+        """By position. An injection that cannot be read is entered in `faults`: none is quietly dropped."""
+        found = {}
+        for injection in self.of_type(type):
+            try:
+                found[injection.position] = read(injection)
+            except Incomputable as why:
+                self.faults[injection.position] = str(why)
+        return found
+
+    def require_sound(self) -> None:
+        types = {injection.position: LABELS[injection.row.type].lower() for injection in self.used}
+        if self.faults:
+            raise Incomputable(" ".join(f"Injection {p} ({types[p]}): {w}" for p, w in self.faults.items()))
+
+    def sampled(self, curve: Curve, volume: Array | None = None) -> SampledCurve:
+        if volume is None:
+            volume = np.linspace(curve.start_ml, curve.end_ml, CURVE_POINTS)
+        slope, ends = curve.slope(volume), self.volumes
+        return SampledCurve(
+            volume_ml=drawn(volume),
+            mass=drawn(10 ** np.clip(curve.log_mass(volume), -30, 30)),
+            slope=drawn(slope),
+            resolving_power=drawn(1 / np.maximum(np.abs(slope), 1e-6)),
+            kd=drawn((volume - ends[0]) / (ends[1] - ends[0])) if ends else (),
+        )
+
+    def show(self, curve: Curve) -> None:
+        sampled = self.sampled(curve)
+        self.found |= {
+            "curve": sampled,
+            "range_ml": (curve.start_ml, curve.end_ml),
+            "range_mass": (min(sampled.mass), max(sampled.mass)),
+        }
+
+    def record(self) -> GpcCalibration:
+        void_ml, total_ml = self.volumes or (None, None)
+        return GpcCalibration(
+            kind=self.gpc.calibration, why=self.why, void_ml=void_ml, total_ml=total_ml, **self.found
+        )
+
+
+def out_of_order(standards: Sequence[tuple[int, float, float]]) -> str:
+    """In words, the first two standards that elute against the order of their masses.
+
+    Each is its position, declared mass and volume.
+    """
+    for position, mass, volume in standards:
+        for other, its_mass, its_volume in standards:
+            if mass > 1.1 * its_mass and volume > its_volume:
+                return (
+                    f"Injection {position} is declared as {mass:.10g} but elutes after injection {other}, "
+                    f"declared as {its_mass:.10g}: check whether they are swapped."
+                )
+    return ""

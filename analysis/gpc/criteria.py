@@ -1,0 +1,118 @@
+"""The dextran test's own checks, as suitability rows."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from analysis import conventions
+from analysis.calculation import rsd_steps, step
+from analysis.errors import Incomputable
+from analysis.gpc.averages import UNIT
+from analysis.gpc.curves import Curve
+from analysis.gpc.markers import Marker
+from analysis.gpc.records import Target
+from analysis.labels import LABELS
+from analysis.limits import compare
+from analysis.method import Method
+from analysis.peaks.peak import Peak
+from analysis.results import Calculation, CriterionResult, Observation
+
+GLUCOSE, GLUCOSE_TOLERANCE = 180, 2  # g/mol
+TOLERANCE_PERCENT = 5
+Limits = tuple[str | None, str | None]
+
+
+def check(
+    method: Method,
+    measure: str,
+    limits: Limits,
+    work: Callable[[], Sequence[Calculation]],
+    *,
+    position: int | None = None,
+    component: str | None = None,
+    unrounded: bool = False,
+) -> CriterionResult:
+    """The last step of the work gives the value."""
+    steps: Sequence[Calculation] = ()
+    why = None
+    try:
+        steps = work()
+    except Incomputable as error:
+        why = str(error)
+    value = steps[-1].value if steps else None
+    reported, passed = compare(value, *limits, method.rounding, unrounded=unrounded)
+    return CriterionResult(
+        measure=measure,
+        label=LABELS[measure] + (f", injection {position}" if position else ""),
+        component=component,
+        value=value,
+        reported=reported,
+        unit=steps[-1].unit if steps else "",
+        min=limits[0],
+        max=limits[1],
+        passed=passed,
+        why=why,
+        observations=(Observation(position=position, value=value),) if position else (),
+        calculations=tuple(steps),
+    )
+
+
+def target_check(method: Method, target: Target, mw: Calculation) -> CriterionResult:
+    """Unrounded: the fit is held to the tolerance itself, not to what would round to it."""
+    if target.glucose:
+        measure, centre, half, steps = "glucose_mass", GLUCOSE, GLUCOSE_TOLERANCE, [mw]
+    else:
+        inputs = {"Mw": (target.found, UNIT), "declared": (target.declared, UNIT)}
+        recovery = step("Recovery", "100 × Mw / declared", target.recovery_percent, "%", **inputs)
+        measure, centre, half, steps = "dextran_recovery", 100, TOLERANCE_PERCENT, [mw, recovery]
+    limits = str(centre - half), str(centre + half)
+    name = None if target.glucose else target.name
+    return check(
+        method, measure, limits, lambda: steps, position=target.position, component=name, unrounded=True
+    )
+
+
+def monotonic_check(method: Method, curve: Curve) -> CriterionResult:
+    volume, slope = curve.steepest_rise()
+
+    def fall() -> list[Calculation]:
+        unit = "log10 M per mL"
+        return [step(f"Fall of the curve at {volume:.2f} mL", "−slope", -slope, unit, slope=(slope, unit))]
+
+    return check(method, "monotonic", ("0.000", None), fall, unrounded=True)
+
+
+def usp_checks(
+    method: Method, markers: Sequence[Marker], glucose: Mapping[int, Peak]
+) -> Iterator[CriterionResult]:
+    for position, peak in glucose.items():
+        yield _tailing_check(method, position, peak)
+
+    def rsd() -> Sequence[Calculation]:
+        if len(markers) < 2:
+            raise Incomputable(f"It needs 2 marker injections, and there are {len(markers)}.")
+        ratios = {
+            f"x{m.position}": step(
+                f"V0/Vt, injection {m.position}",
+                "V0 / Vt",
+                m.void_ml / m.total_ml,
+                V0=(m.void_ml, "mL"),
+                Vt=(m.total_ml, "mL"),
+            )
+            for m in markers
+        }
+        return [*ratios.values(), *rsd_steps({name: ratio.value for name, ratio in ratios.items()}, "")]
+
+    if markers:
+        observed = tuple(Observation(position=m.position, value=m.void_ml / m.total_ml) for m in markers)
+        yield check(method, "marker_rsd", (None, "1"), rsd, unrounded=True).model_copy(
+            update={"observations": observed}
+        )
+
+
+def _tailing_check(method: Method, position: int, peak: Peak) -> CriterionResult:
+    return check(
+        method,
+        "glucose_tailing",
+        (None, "1.3"),
+        lambda: [conventions.tailing("glucose", peak)],
+        position=position,
+    )

@@ -1,0 +1,197 @@
+"""Which part of a trace is the polymer: its baseline and limits, stated or found, and what they leave out."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.errors import Incomputable
+from analysis.gpc.records import Span
+from analysis.gpc.settings import Gpc
+from analysis.gpc.slices import Line, Slices, cut, on_line
+from analysis.injection import Measured, usable
+from analysis.peaks.peak import Peak
+from analysis.trace import Trace
+
+ANYWHERE = (-math.inf, math.inf)
+_MARGIN = 0.04  # of the peaks' width, added at each end: a faint front weighs much in Mw
+_ANCHOR = 0.12  # of their width: the stretch beyond the margin that the baseline stands on
+_SPECK = 0.001  # of the largest peak's area: too small to move the limits
+_RIVAL = 0.2  # of the largest peak's area: either could be the standard
+_NOTED, _DOUBTED = 2, 10  # per cent of the height at a limit, or of the area below the baseline
+
+
+@dataclass(frozen=True)
+class Elution:
+    slices: Slices
+    baseline: Line
+    limits_min: Span
+    flow_factor: float | None
+    noise: float  # of one slice's height
+    notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+
+
+class Chromatogram:
+    """An injection on the axis of volume. Raises Incomputable if it lacks its trace or flow marker."""
+
+    def __init__(self, gpc: Gpc, injection: Measured) -> None:
+        if injection.trace is None:
+            raise Incomputable("It could not be integrated.")
+        self._gpc, self._integrated = gpc, injection.integrated
+        self.trace: Trace = injection.trace
+        marker = self._flow_marker()
+        self.flow_factor = None
+        if marker and gpc.flow_marker:
+            self.flow_factor = gpc.flow_marker.volume_ml / (marker.rt_min * gpc.flow_ml_min)
+        self.ml_per_min = gpc.flow_ml_min * (self.flow_factor or 1)
+        self.peaks = [p for p in self._integrated.peaks if not p.negative and p is not marker]
+
+    def volume(self, peak: Peak) -> float:
+        return peak.rt_min * self.ml_per_min
+
+    def between(self, window: Sequence[float]) -> list[Peak]:
+        return [peak for peak in self.peaks if window[0] <= self.volume(peak) <= window[1]]
+
+    def only_peak(self, window: Sequence[float] = ANYWHERE) -> Peak:
+        """A single species' peak, which nothing else may be mistaken for."""
+        peaks = sorted(self.between(window), key=lambda peak: -peak.area)
+        if not peaks:
+            raise Incomputable("Its peak was not found.")
+        if len(peaks) > 1 and peaks[1].area > _RIVAL * peaks[0].area:
+            raise Incomputable(
+                f"Its peak could be at {self.volume(peaks[0]):.2f} or at {self.volume(peaks[1]):.2f} mL: "
+                "inhibit integration where the other elutes."
+            )
+        return usable(peaks[0])
+
+    def single(self, peak: Peak) -> Elution:
+        """One peak between its own limits, whatever the method states for polymers."""
+        baseline, limits = self._around([peak])
+        slices = cut(self._gpc, self.trace, baseline, limits, self.flow_factor)
+        return Elution(slices, baseline, limits, self.flow_factor, self._integrated.noise)
+
+    def polymer(self, window: Span, small_ml: float = math.inf) -> Elution:
+        """Automatic limits take in every peak in the window. From `small_ml` on, salts and solvents elute."""
+        gpc = self._gpc
+        peaks = self.between(gpc.limits_ml or window)
+        largest = max((peak.area for peak in peaks), default=0)
+        peaks = [peak for peak in peaks if peak.area >= _SPECK * largest]
+        if not peaks:
+            where = "between the limits" if gpc.limits_ml else "in the calibrated range"
+            other = max(self.peaks, key=lambda peak: peak.area, default=None)
+            elsewhere = f"; the largest is outside, at {self.volume(other):.2f} mL" if other else ""
+            raise Incomputable(f"No peak elutes {where}{elsewhere}.")
+        for peak in peaks:
+            usable(peak)
+        baseline, limits = self._around(peaks)
+        if gpc.baseline_ml:
+            times = np.array(self._minutes(gpc.baseline_ml, gpc.flow_ml_min, "baseline"))
+            levels = np.interp(times, self.trace.time_min, self.trace.signal)
+            baseline = tuple(zip(times.tolist(), levels.tolist(), strict=True))
+        if gpc.limits_ml:
+            limits = self._minutes(gpc.limits_ml, self.ml_per_min, "limits")
+        slices = cut(gpc, self.trace, baseline, limits, self.flow_factor)
+        remarks = [
+            *self._misfits(peaks, baseline, limits),
+            *self._left_out(slices, limits, (window[0] / 2, small_ml)),
+        ]
+        points = np.diff(np.searchsorted(self.trace.time_min, limits))[0]
+        return Elution(
+            slices,
+            baseline,
+            limits,
+            self.flow_factor,
+            self._integrated.noise * math.sqrt(len(slices.height) / points),
+            tuple(words for words, grave in remarks if not grave),
+            tuple(words for words, grave in remarks if grave),
+        )
+
+    def _flow_marker(self) -> Peak | None:
+        if (marker := self._gpc.flow_marker) is None:
+            return None
+        near = [
+            peak
+            for peak in (*self._integrated.peaks, *self._integrated.inhibited)
+            if abs(peak.rt_min * self._gpc.flow_ml_min - marker.volume_ml) <= marker.window_ml
+            and "truncated" not in peak.flags
+        ]
+        if not near:
+            raise Incomputable(f"The flow marker is not at {marker.volume_ml:g} ± {marker.window_ml:g} mL.")
+        return max(near, key=lambda peak: peak.height)
+
+    def _minutes(self, volumes: Sequence[float], ml_per_min: float, what: str) -> Span:
+        time = self.trace.time_min
+        start, end = volumes[0] / ml_per_min, volumes[1] / ml_per_min
+        slack = 1.5 * (time[-1] - time[0]) / (len(time) - 1)
+        if start < time[0] - slack or end > time[-1] + slack:
+            first, last = time[[0, -1]] * ml_per_min
+            raise Incomputable(
+                f"The trace is truncated: it covers {first:.2f} to {last:.2f} mL, "
+                f"and the {what} {volumes[0]:g} to {volumes[1]:g} mL."
+            )
+        return max(start, float(time[0])), min(end, float(time[-1]))
+
+    def _around(self, peaks: Sequence[Peak]) -> tuple[Line, Span]:
+        """The integrator's extent, widened where the baseline beside it is free."""
+        time = self.trace.time_min
+        first, last = min(peaks, key=lambda p: p.start_min), max(peaks, key=lambda p: p.end_min)
+        start, end = first.start_min, last.end_min
+        specks = _SPECK * max(peak.area for peak in peaks)
+        others = [p for p in (*self._integrated.peaks, *self._integrated.inhibited) if p.area >= specks]
+        before = max((p.end_min for p in others if p.rt_min < start), default=time[0])
+        after = min((p.start_min for p in others if p.rt_min > end), default=time[-1])
+        front, start = self._foot(first.baseline[0], start - before, -(last.end_min - first.start_min))
+        back, end = self._foot(last.baseline[-1], after - end, last.end_min - first.start_min)
+        return (front, back), (start, end)
+
+    def _foot(self, own: tuple[float, float], room: float, width: float) -> tuple[tuple[float, float], float]:
+        """The baseline's point and the limit at one end. `width` is negative at the front."""
+        width *= min(1, max(room, 0) / ((_MARGIN + _ANCHOR) * abs(width)))
+        limit = own[0] + _MARGIN * width
+        low, high = sorted((limit, limit + _ANCHOR * width))
+        stretch = (self.trace.time_min >= low) & (self.trace.time_min <= high)
+        if stretch.sum() < 3:
+            return own, own[0]
+        return (float(self.trace.time_min[stretch].mean()), float(self.trace.signal[stretch].mean())), limit
+
+    def _misfits(self, peaks: Sequence[Peak], baseline: Line, limits: Span) -> Iterator[tuple[str, bool]]:
+        """Signs that the baseline or the limits do not suit this trace, and whether each is grave."""
+        time, signal = self.trace.time_min, self.trace.signal
+        net = signal - on_line(baseline, time)
+        inside = net[(time >= limits[0]) & (time <= limits[1])]
+        top = inside.max()
+        for at in limits:
+            level = np.interp(at, time, net)
+            if (percent := 100 * level / top) > _NOTED and level > 4 * self._integrated.noise:
+                where = f"{at * self.ml_per_min:.2f} mL"
+                yield (
+                    f"The limit at {where} cuts the trace at {percent:.0f} % of its height.",
+                    percent > _DOUBTED,
+                )
+        for at, level in baseline if self._gpc.baseline_ml else ():
+            for peak in (peak for peak in peaks if peak.start_min < at < peak.end_min):
+                rise = level - np.interp(at, *np.transpose(peak.baseline))
+                if (percent := 100 * rise / (top + rise)) > _DOUBTED:
+                    where = f"{at * self._gpc.flow_ml_min:.2f} mL"
+                    yield f"The baseline at {where} stands on a peak, at {percent:.0f} % of the height.", True
+        if (percent := -100 * inside[inside < 0].sum() / inside[inside > 0].sum()) > _NOTED:
+            yield f"The area below the baseline is {percent:.0f} % of that above it.", percent > _DOUBTED
+
+    def _left_out(self, slices: Slices, limits: Span, plausible: Span) -> Iterator[tuple[str, bool]]:
+        """What follows stated limits is left out on purpose; other peaks at plausible volumes may be sample."""
+        area = 60 * slices.height.sum() * slices.width / self.ml_per_min
+        stated = bool(self._gpc.limits_ml)
+        for peak in self.peaks:
+            percent, volume = 100 * peak.area / area, self.volume(peak)
+            meant = stated and (peak.rt_min > limits[1] or volume < plausible[0])
+            if meant or percent < 1 or limits[0] <= peak.rt_min <= limits[1]:
+                continue
+            words = f"A peak at {volume:.2f} mL, {percent:.1f} % of the area counted, is outside the limits"
+            large = percent > self._gpc.max_outside_percent
+            grave = large and not stated and plausible[0] < volume < plausible[1]
+            yield (
+                words + (" and the calibration: if it is not sample, state the limits." if grave else "."),
+                grave,
+            )

@@ -1,0 +1,96 @@
+"""log10 M as a polynomial in volume: fitted to narrow standards' apexes, or given."""
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from analysis.errors import Incomputable
+from analysis.gpc.calibration import Calibrator, out_of_order
+from analysis.gpc.curves import Curve, PolynomialCurve
+from analysis.gpc.elution import ANYWHERE
+from analysis.gpc.records import NarrowPoint, Span
+from analysis.injection import Measured
+from analysis.peaks.peak import Peak
+
+_NOTED, _REFUSED = 10, 25  # per cent: a standard's distance from the curve
+
+
+class PolynomialCalibrator(Calibrator):
+    def _curve(self) -> Curve:
+        gpc = self.gpc
+        if gpc.calibration == "narrow":
+            curve = self._fitted()
+        else:
+            curve = PolynomialCurve(gpc.coefficients, gpc.range_ml[0], gpc.range_ml[1])
+            self.show(curve)
+            self.found["coefficients"] = curve.coefficients
+            self.require_sound()
+        converted = curve.converted(gpc.mark_houwink)
+        if converted is not curve:
+            self.found["sample_curve"] = self.sampled(converted)
+        return converted
+
+    def window(self) -> Span:
+        """Earlier than the range too: what is too large for the curve is still sample."""
+        start, end = self.found["range_ml"]
+        return start - 0.25 * (end - start), min(end, self.small_ml())
+
+    def species(self, injection: Measured) -> Peak:
+        return self.chromatogram(injection).only_peak(self.gpc.limits_ml or (ANYWHERE[0], self._last_ml()))
+
+    def _last_ml(self) -> float:
+        return 2 * self.volumes[1] - self.small_ml() if self.volumes else ANYWHERE[1]
+
+    def _point(self, injection: Measured) -> NarrowPoint:
+        if injection.row.mp is None:
+            raise Incomputable("It has no declared Mp.")
+        volume = self.chromatogram(injection).volume(self.species(injection))
+        return NarrowPoint(position=injection.position, volume_ml=volume, declared=injection.row.mp)
+
+    def _fitted(self) -> PolynomialCurve:
+        points = self.found["points"] = tuple(self.each("standard", self._point).values())
+        self.require_sound()
+        order, levels = self.gpc.order, len({point.declared for point in points})
+        # One more than the coefficients: a curve through every point would hide a wrong one.
+        if levels < order + 2:
+            raise Incomputable(
+                f"Too few standards: a curve of order {order} needs {order + 2} of different Mp, "
+                f"and there are {levels}."
+            )
+        volume = np.array([point.volume_ml for point in points])
+        if len(np.unique(volume.round(2))) < order + 2:
+            raise Incomputable("Standards of different Mp elute at the same volume: check their files.")
+        declared = np.log10([point.declared for point in points])
+        coefficients = tuple(Polynomial.fit(volume, declared, order).convert().coef.tolist())
+        curve = PolynomialCurve(coefficients, float(volume.min()), float(volume.max()))
+        residuals = curve.log_mass(volume) - declared
+        self.show(curve)
+        self.found |= {
+            "coefficients": coefficients,
+            "points": tuple(_on_curve(point, curve) for point in points),
+            "r_squared": float(1 - np.sum(residuals**2) / np.sum((declared - declared.mean()) ** 2)),
+        }
+        swapped = out_of_order([(point.position, point.declared, point.volume_ml) for point in points])
+        if why := " ".join(filter(None, [curve.fault(), swapped])):
+            raise Incomputable(why)
+        worst = max(self.found["points"], key=lambda point: abs(point.residual_percent))
+        words = (
+            f"The curve is {worst.residual_percent:+.1f} % off the standard of Mp {worst.declared:.10g} "
+            f"(injection {worst.position})"
+        )
+        if abs(worst.residual_percent) > _REFUSED:
+            raise Incomputable(f"{words}, more than {_REFUSED} %: check the standard, or the curve's order.")
+        if abs(worst.residual_percent) > _NOTED:
+            self.flags.append(f"{words}.")
+        return curve
+
+
+def _on_curve(point: NarrowPoint, curve: Curve) -> NarrowPoint:
+    found, slope = curve.mass_at(point.volume_ml), float(curve.slope(np.array([point.volume_ml]))[0])
+    return point.model_copy(
+        update={
+            "found": found,
+            "residual_percent": 100 * (found / point.declared - 1),
+            "slope": slope,
+            "resolving_power": 1 / abs(slope) if slope else None,
+        }
+    )

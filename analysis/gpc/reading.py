@@ -1,0 +1,169 @@
+"""One injection of polymer, read on the calibration."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+
+from analysis.calculation import step
+from analysis.errors import Incomputable
+from analysis.gpc import averages
+from analysis.gpc.averages import POWERS, UNIT
+from analysis.gpc.broadening import Response
+from analysis.gpc.calibration import Calibrator
+from analysis.gpc.curves import Curve, distribution_coefficient
+from analysis.gpc.elution import Elution
+from analysis.gpc.records import GpcInjection
+from analysis.gpc.viscometry import by_viscometer
+from analysis.injection import Measured
+from analysis.labels import LABELS
+from analysis.offers import CORRECTED, offered_results
+from analysis.quantitation.technique import Determination
+from analysis.results import Calculation
+
+Steps = tuple[Calculation, ...]
+_NOTED = 0.5  # per cent of the area
+# Per cent of the area outside the calibration beyond which no mass is given: stated limits ask for more.
+_HOPELESS = {False: 50, True: 90}
+_NOISY = 2.5  # per cent, as a standard deviation
+_RESTS_ON = {
+    "dispersity": ("mw", "mn"),
+    "mv": ("mw",),
+    "mw_high_10": ("mw",),
+    "mw_corrected": ("mw",),
+    "mn_corrected": ("mn",),
+    "dispersity_corrected": ("mw", "mn"),
+}
+
+
+def outline(elution: Elution, calibrator: Calibrator) -> GpcInjection:
+    """What needs no curve."""
+    slices, apex, ends = elution.slices, elution.slices.apex(), calibrator.volumes
+    return GpcInjection(
+        baseline=elution.baseline,
+        limits_min=elution.limits_min,
+        flow_factor=elution.flow_factor,
+        apex_ml=apex,
+        sections=len(slices.height),
+        kd=distribution_coefficient(apex, *ends) if ends else None,
+        excluded_percent=slices.percent_between(-math.inf, ends[0]) if ends else None,
+        adsorbed_percent=slices.percent_between(ends[1], math.inf) if ends else None,
+    )
+
+
+class Reading:
+    def __init__(
+        self, calibrator: Calibrator, curve: Curve, injection: Measured, response: Response | None = None
+    ) -> None:
+        self._method, self._gpc, self._volumes = calibrator.method, calibrator.gpc, calibrator.volumes
+        self._response = response
+        self.elution = calibrator.polymer(injection)
+        self._slices, self._outline = self.elution.slices, outline(self.elution, calibrator)
+        # To a hundredth of a per cent: less is the baseline's noise.
+        self._early = round(self._slices.percent_between(-math.inf, curve.start_ml), 2)
+        self._late = round(self._slices.percent_between(curve.end_ml, math.inf), 2)
+        self._outside = self._early + self._late
+        self._where = (
+            f"{self._outside:.1f} % of the area is outside the calibration, "
+            f"{curve.start_ml:.2f} to {curve.end_ml:.2f} mL"
+        )
+        self._viscosity: Steps = ()
+        if self._gpc.viscometer:
+            curve, viscosity = by_viscometer(self._gpc, injection, self.elution, curve)
+            self._viscosity = (viscosity,)
+        self._curve, self._mass = curve, averages.masses(self._slices, curve)
+
+    @property
+    def why(self) -> str | None:
+        """Why it has no masses at all."""
+        return f"{self._where}." if self._outside > _HOPELESS[bool(self._gpc.limits_ml)] else None
+
+    def determine(self, quantity: str, component: str | None = None) -> Determination:
+        of_masses = quantity not in ("kd", "outside_percent")
+        if self.why and of_masses:
+            raise Incomputable(self.why)
+        steps = self._steps(quantity, component)
+        doubts = (*self.elution.doubts, *(self._doubts(quantity) if of_masses else ()))
+        notes = [note.removesuffix(".") for note in self.notes()]
+        if self._gpc.form != "five_parameter":
+            notes.append("read on a non-compendial curve")
+        notes = [note[0].lower() + note[1:] for note in notes]
+        return Determination(steps[-1].value, steps, notes=tuple(notes), doubts=doubts)
+
+    def notes(self) -> Iterator[str]:
+        yield from self.elution.notes
+        if self._outside >= _NOTED:
+            yield f"{self._where}."
+        if (percent := self._outline.excluded_percent or 0) >= _NOTED:
+            yield f"{percent:.1f} % of the area elutes before V0 (Kd < 0), which points to ion exclusion."
+        if (percent := self._outline.adsorbed_percent or 0) >= _NOTED:
+            yield f"{percent:.1f} % of the area elutes after Vt (Kd > 1), which points to adsorption."
+
+    def record(self) -> GpcInjection:
+        update: dict[str, object] = {"outside_percent": self._outside, "why": self.why}
+        if self.why:
+            return self._outline.model_copy(update=update)
+        found: dict[str, float] = {}
+        shares: dict[str, float] = {}
+        for quantity, span, _ in offered_results(self._method):
+            if quantity not in ("kd", "outside_percent"):
+                with suppress(Incomputable):
+                    (shares if span else found)[span or quantity] = self._steps(quantity, span)[-1].value
+        rules = ("sections", "exact") if self._gpc.calibration == "dextran" else ()
+        update |= {
+            "why": " ".join((*self.elution.doubts, *self._doubts("mw"))) or None,
+            "averages": found,
+            "shares": shares,
+            "fractions": tuple(
+                averages.fractions(self._slices, self._curve, rule, rule == self._gpc.fractions)
+                for rule in rules
+            ),
+            "distribution": averages.distribution(self._slices, self._curve),
+        }
+        return self._outline.model_copy(update=update)
+
+    def _doubts(self, quantity: str) -> Iterator[str]:
+        most = self._gpc.max_outside_percent
+        allowed = f"the method allows {most:g} %"
+        of_fraction = {"mw_high_10": self._early, "mw_low_10": self._late}.get(quantity, 0) / averages.TENTH
+        if self._outside > most:
+            yield f"{self._where}; {allowed}."
+        elif of_fraction > most:
+            yield f"{of_fraction:.1f} % of this fraction is outside the calibration; {allowed}."
+        for name in (quantity,) if quantity in POWERS else _RESTS_ON.get(quantity, ()):
+            percent = averages.noise_percent(name, self._slices.height, self._mass, self.elution.noise)
+            if percent > _NOISY:
+                yield f"Noise makes {LABELS[name]} uncertain by {percent:.0f} %: narrow the limits."
+
+    def _steps(self, quantity: str, span: str | None) -> Steps:
+        slices, curve, gpc = self._slices, self._curve, self._gpc
+        if quantity in POWERS:
+            return (averages.average(quantity, slices.height, self._mass),)
+        if quantity.startswith("dispersity"):
+            mw, mn = (self._steps(quantity.replace("dispersity", name), None) for name in ("mw", "mn"))
+            return (*mw, *mn, averages.dispersity(LABELS[quantity], mw[-1].value, mn[-1].value))
+        if quantity in CORRECTED:
+            if self._response is None:
+                raise Incomputable("The sequence has no usable broadening injection.")
+            return self._response.corrected(slices, curve)[quantity]
+        if quantity in ("mw_high_10", "mw_low_10"):
+            return (averages.tenth(slices, curve, gpc.fractions, quantity == "mw_high_10")[0],)
+        if quantity == "mv" and gpc.exponent:
+            return (averages.viscosity_average(slices.height, self._mass, gpc.exponent),)
+        if quantity == "share_percent" and span:
+            return (averages.share(slices, curve, span, *gpc.spans[span]),)
+        if quantity == "intrinsic_viscosity":
+            return self._viscosity
+        if quantity == "outside_percent":
+            ends = {"before": (self._early, "%"), "after": (self._late, "%")}
+            return (step(LABELS[quantity], "before + after", self._outside, "%", **ends),)
+        return (self._at_apex(quantity),)
+
+    def _at_apex(self, quantity: str) -> Calculation:
+        apex = self._outline.apex_ml or 0
+        if quantity == "mp":
+            mass = self._curve.mass_at(apex)
+            return step(f"Mp, at {apex:.4f} mL", "10 ** log_M", mass, UNIT, log_M=math.log10(mass))
+        if self._volumes is None or self._outline.kd is None:
+            raise Incomputable("Kd needs V0 and Vt: inject a marker solution, or state them in the method.")
+        volumes = {"V": (apex, "mL"), "V0": (self._volumes[0], "mL"), "Vt": (self._volumes[1], "mL")}
+        return step("Kd", "(V − V0) / (Vt − V0)", self._outline.kd, **volumes)

@@ -1,0 +1,175 @@
+"""GPC as a technique: from a sequence's injections to its calibration, checks and values."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from analysis.errors import Incomputable
+from analysis.gpc import criteria
+from analysis.gpc.broadening import Response
+from analysis.gpc.calibration import Calibrator
+from analysis.gpc.curves import distribution_coefficient
+from analysis.gpc.dextran import DextranCalibrator
+from analysis.gpc.forms import alternatives
+from analysis.gpc.narrow import PolynomialCalibrator
+from analysis.gpc.reading import Reading, outline
+from analysis.gpc.records import DextranFit, GpcInjection
+from analysis.injection import Measured
+from analysis.method import Limit, Method
+from analysis.offers import CORRECTED, offered_results
+from analysis.quantitation.technique import Determination, Key, Technique
+from analysis.results import Calculation, InjectionResult
+from analysis.sequence import CERTIFIED
+
+
+class SizeExclusion(Technique):
+    def __init__(
+        self,
+        method: Method,
+        injections: Sequence[Measured],
+        limits: Mapping[str, Sequence[Limit]],
+        stored_fit: DextranFit | None,
+    ) -> None:
+        assert method.gpc
+        self._calibrator: Calibrator = (
+            DextranCalibrator(method, injections, stored_fit)
+            if method.gpc.calibration == "dextran"
+            else PolynomialCalibrator(method, injections)
+        )
+        self._response: Response | None = None
+        self._readings: dict[int, Reading | str] = {}  # or why there is none
+        self._outlines: dict[int, GpcInjection] = {}
+        super().__init__(method, injections, limits, ())
+
+    def prepare(self) -> None:
+        calibrator = self._calibrator
+        calibrator.calibrate()
+        self.checks += calibrator.checks
+        if isinstance(calibrator, DextranCalibrator):
+            self._prepare_dextran(calibrator)
+        elif isinstance(calibrator, PolynomialCalibrator) and calibrator.curve:
+            self._measure_response(calibrator)
+        if calibrator.why:
+            self.problems.append(f"There is no calibration. {calibrator.why}")
+        self.flags += calibrator.flags
+        self.gpc = calibrator.record()
+
+    def quantities(self, injections: Sequence[Measured]) -> list[Key]:
+        lacking = {
+            *(() if self._calibrator.of_type("broadening") else CORRECTED),
+            *(() if self._calibrator.volumes else ("kd",)),
+        }
+        return [(o.quantity, o.component) for o in offered_results(self.method) if o.quantity not in lacking]
+
+    def determine(self, quantity: str, component: str | None, injection: Measured) -> Determination:
+        return self._reading(injection).determine(quantity, component)
+
+    def described(self, injection: Measured, result: InjectionResult) -> InjectionResult:
+        if injection.error or injection.row.type in ("blank", "suitability"):
+            return result
+        notes: tuple[str, ...] = ()
+        try:
+            if self._is_polymer(injection):
+                reading = self._reading(injection)
+                record, notes = reading.record(), (*reading.elution.doubts, *reading.notes())
+            else:
+                record = self._calibrant(injection)
+        except Incomputable as why:
+            record = self._outlines.get(injection.position, GpcInjection()).model_copy(
+                update={"why": str(why)}
+            )
+        return result.model_copy(update={"gpc": record, "flags": (*result.flags, *notes)})
+
+    def _is_polymer(self, injection: Measured) -> bool:
+        broad = isinstance(self._calibrator, DextranCalibrator) and injection.row.type == "standard"
+        return broad or injection.row.type in ("sample", "performance")
+
+    def _calibrant(self, injection: Measured) -> GpcInjection:
+        calibrator, position = self._calibrator, injection.position
+        if why := "It is excluded." if injection.row.excluded else calibrator.faults.get(position):
+            raise Incomputable(why)
+        record = self._outlines.get(position, GpcInjection())
+        update: dict[str, object] = {"flow_factor": calibrator.chromatogram(injection).flow_factor}
+        if marker := calibrator.markers.get(position):
+            update |= {"void_ml": marker.void_ml, "total_ml": marker.total_ml}
+        for point in calibrator.found.get("points", ()):
+            if point.position == position:
+                update["apex_ml"] = point.volume_ml
+                if calibrator.volumes:
+                    update["kd"] = distribution_coefficient(point.volume_ml, *calibrator.volumes)
+        return record.model_copy(update=update)
+
+    def _reading(self, injection: Measured) -> Reading:
+        calibrator, position = self._calibrator, injection.position
+        if calibrator.curve is None:
+            raise Incomputable("There is no calibration.")
+        if position not in self._readings:
+            try:
+                self._readings[position] = Reading(calibrator, calibrator.curve, injection, self._response)
+            except Incomputable as why:
+                self._readings[position] = str(why)
+        if isinstance(reading := self._readings[position], str):
+            raise Incomputable(reading)
+        return reading
+
+    def _measure_response(self, calibrator: PolynomialCalibrator) -> None:
+        elutions = calibrator.each(
+            "broadening", lambda i: calibrator.chromatogram(i).single(calibrator.species(i))
+        )
+        self._outlines |= {position: outline(elution, calibrator) for position, elution in elutions.items()}
+        try:
+            calibrator.require_sound()
+        except Incomputable as why:
+            self.problems.append(str(why))
+            return
+        if elutions:
+            self._response = Response([elution.slices for elution in elutions.values()])
+            calibrator.found["broadening_sigma_ml"] = self._response.sigma_ml
+
+    def _prepare_dextran(self, calibrator: DextranCalibrator) -> None:
+        elutions = calibrator.standards | calibrator.glucose
+        self._outlines |= {position: outline(elution, calibrator) for position, elution in elutions.items()}
+        if calibrator.curve is None:
+            return
+        performance = [
+            criteria.check(
+                self.method,
+                f"performance_{quantity}",
+                (getattr(injection.row, low), getattr(injection.row, high)),
+                partial(self._performance, injection, quantity),
+                position=injection.position,
+            )
+            for injection in calibrator.of_type("performance")
+            for quantity, (low, high) in CERTIFIED.items()
+        ]
+        self.checks += performance
+        if not performance and calibrator.gpc.performance_required:
+            self.problems.append("The method requires a performance standard, and the sequence has none.")
+        elif not performance:
+            self.flags.append("No performance standard was injected, so nothing independent checks the fit.")
+        if calibrator.found.get("stored") and not all(check.passed for check in performance):
+            self._outlines |= {
+                position: outline(reading.elution, calibrator)
+                for position, reading in self._readings.items()
+                if isinstance(reading, Reading)
+            }
+            calibrator.curve = None
+            calibrator.why = (
+                "The stored fit cannot be used: the performance standard fails. Inject standards."
+            )
+            return
+        samples = {}
+        for injection in self.samples:
+            try:
+                if not (reading := self._reading(injection)).why:
+                    samples[injection.position] = reading.elution.slices
+            except Incomputable:
+                continue
+        calibrator.found["alternatives"] = tuple(alternatives(calibrator, samples))
+
+    def _performance(self, injection: Measured, quantity: str) -> Sequence[Calculation]:
+        if not all(getattr(injection.row, field) for field in CERTIFIED[quantity]):
+            raise Incomputable("Its certificate's range is not given.")
+        found = self.determine(quantity, None, injection)
+        if found.doubts:
+            raise Incomputable(" ".join(found.doubts))
+        return found.calculations

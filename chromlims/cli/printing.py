@@ -1,0 +1,44 @@
+"""Lines and tables on a terminal."""
+
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+_UNBOUNDED = 10_000  # columns: a terminal may fold a long line, but no digit is ever cut off
+
+
+def number(value: float | None, form: str) -> str:
+    return "" if value is None else format(value, form)
+
+
+def _printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def say(line: str) -> None:
+    print(_printable(line))
+
+
+def bullets(title: str, lines: Iterable[str]) -> None:
+    if lines := list(lines):
+        say(title)
+        for line in lines:
+            say(f"- {line}")
+        print()
+
+
+def table(headings: Sequence[str], rows: Sequence[Sequence[str | None]], right: Sequence[str] = ()) -> None:
+    """Empty columns are left out. Cells are Text, so that a name like "[b]" is never taken for markup."""
+    shown = [i for i in range(len(headings)) if any(row[i] for row in rows)]
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for i in shown:
+        grid.add_column(Text(_printable(headings[i])), justify="right" if headings[i] in right else "left")
+    for row in rows:
+        grid.add_row(*(Text(_printable(row[i] or "")) for i in shown))
+    if rows:
+        Console(width=_UNBOUNDED).print(grid)
+        print()
