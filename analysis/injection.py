@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from analysis import conventions
 from analysis.channels import Blanks, Read, choose_channel, named_channel
 from analysis.errors import Incomputable, InputError
-from analysis.gpc.slices import bridged
+from analysis.gpc.slices import bridged, has_dip
 from analysis.identification import Identified, Span, identify
 from analysis.labels import LABELS
 from analysis.method import Criterion, Method
 from analysis.peaks import drift, integrate, peak_to_peak_noise, subtract
 from analysis.peaks.peak import Integrated, Peak
+from analysis.peaks.settings import Integration
 from analysis.results import Calculation, InjectionResult, NamedPeak
 from analysis.retention import NO_LADDER, Ladder, dead_time, ladder_of
 from analysis.sequence import Injection
@@ -95,6 +96,13 @@ def usable(peak: Peak) -> Peak:
     return peak
 
 
+def integration_of(method: Method, trace: Trace) -> Integration:
+    """A refractometer's solvent dips would drag a GPC baseline down, unless taken as negative peaks."""
+    if method.gpc and has_dip(trace):
+        return method.integration.model_copy(update={"negative_peaks": True})
+    return method.integration
+
+
 def measure(
     method: Method, position: int, row: Injection, read: Read, blanks: Blanks, ladder: Ladder = NO_LADDER
 ) -> Measured:
@@ -105,7 +113,7 @@ def measure(
         trace = subtract(raw, blank_trace) if blank_trace else raw
         # The integrator gets the raw trace, since a clipped apex is no longer flat after subtraction.
         manual = row.manual if method.manual_integration else ()
-        integrated = integrate(raw, method.integration, manual, blank_trace)
+        integrated = integrate(raw, integration_of(method, trace), manual, blank_trace)
         viscometer = method.gpc.viscometer if method.gpc and row.type == "sample" else None
         viscosity = named_channel(viscometer.channel, recording) if viscometer else None
     except InputError as error:

@@ -1,5 +1,8 @@
 """Averages, fractions and distributions of slices under a curve. The sums take no Jacobian."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from analysis.calculation import step
@@ -47,10 +50,11 @@ def dispersity(name: str, mw: float, mn: float) -> Calculation:
     return step(name, "Mw / Mn", mw / mn, Mw=(mw, UNIT), Mn=(mn, UNIT))
 
 
-def noise_percent(quantity: str, height: Array, mass: Array, noise: float) -> float:
-    """The standard deviation that white noise gives Mn, Mw or Mz."""
+def noise_percent(quantity: str, height: Array, mass: Array, noise: float, shifts: Sequence[Array]) -> float:
+    """The standard deviation that white noise gives Mn, Mw or Mz: in the slices, and by shifting them."""
     upper, lower = (mass**power / (height @ mass**power) for power in POWERS[quantity])
-    return float(100 * noise * np.linalg.norm(upper - lower))
+    effect = upper - lower
+    return 100 * math.hypot(noise * np.linalg.norm(effect), *(effect @ shift for shift in shifts))
 
 
 def tenth(slices: Slices, curve: Curve, rule: str, high: bool) -> tuple[Calculation, float]:

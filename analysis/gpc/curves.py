@@ -62,7 +62,8 @@ class PolynomialCurve(Curve):
     end_ml: float
 
     def within(self, volume: Array) -> tuple[Array, Array]:
-        return polyval(volume, self.coefficients), polyval(volume, polyder(self.coefficients))
+        value, slope = polyval(volume, self.coefficients), polyval(volume, polyder(self.coefficients))
+        return np.asarray(value, dtype=float), np.asarray(slope, dtype=float)
 
     def converted(self, constants: MarkHouwink | None) -> "PolynomialCurve":
         """For the sample's polymer, if its constants are given: [η]M is the same at each volume."""
@@ -71,7 +72,7 @@ class PolynomialCurve(Curve):
         k1, a1 = constants.standard_k_ml_g, constants.standard_a
         k2, a2 = constants.sample_k_ml_g, constants.sample_a
         line = (Polynomial(self.coefficients) * (1 + a1) + math.log10(k1 / k2)) / (1 + a2)
-        return PolynomialCurve(tuple(line.coef.tolist()), self.start_ml, self.end_ml)
+        return PolynomialCurve(tuple(map(float, line.coef)), self.start_ml, self.end_ml)
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,14 @@ from analysis.gpc.settings import Gpc
 from analysis.gpc.slices import Line, Slices, cut, on_line
 from analysis.injection import Measured, usable
 from analysis.peaks.peak import Peak
-from analysis.trace import Trace
+from analysis.trace import Array, Trace
 
 ANYWHERE = (-math.inf, math.inf)
 _MARGIN = 0.04  # of the peaks' width, added at each end: a faint front weighs much in Mw
 _ANCHOR = 0.12  # of their width: the stretch beyond the margin that the baseline stands on
 _SPECK = 0.001  # of the largest peak's area: too small to move the limits
+_UPSET = 0.05  # of the run: nothing elutes so early, and the injection disturbs the signal
+_LIFTED = 0.5  # per cent of the height: a baseline so far above the signal ahead of it moves Mw by about 1 %
 _RIVAL = 0.2  # of the largest peak's area: either could be the standard
 _NOTED, _DOUBTED = 2, 10  # per cent of the height at a limit, or of the area below the baseline
 
@@ -31,6 +33,7 @@ class Elution:
     noise: float  # of one slice's height
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    shifts: tuple[Array, ...] = ()  # of the slices, by one standard deviation of each baseline point
 
 
 class Chromatogram:
@@ -46,7 +49,12 @@ class Chromatogram:
         if marker and gpc.flow_marker:
             self.flow_factor = gpc.flow_marker.volume_ml / (marker.rt_min * gpc.flow_ml_min)
         self.ml_per_min = gpc.flow_ml_min * (self.flow_factor or 1)
-        self.peaks = [p for p in self._integrated.peaks if not p.negative and p is not marker]
+        self._settled = _UPSET * float(self.trace.time_min[-1])
+        self.peaks = [
+            p
+            for p in self._integrated.peaks
+            if not p.negative and p is not marker and p.rt_min > self._settled
+        ]
 
     def volume(self, peak: Peak) -> float:
         return peak.rt_min * self.ml_per_min
@@ -75,17 +83,9 @@ class Chromatogram:
     def polymer(self, window: Span, small_ml: float = math.inf) -> Elution:
         """Automatic limits take in every peak in the window. From `small_ml` on, salts and solvents elute."""
         gpc = self._gpc
-        peaks = self.between(gpc.limits_ml or window)
-        largest = max((peak.area for peak in peaks), default=0)
-        peaks = [peak for peak in peaks if peak.area >= _SPECK * largest]
-        if not peaks:
-            where = "between the limits" if gpc.limits_ml else "in the calibrated range"
-            other = max(self.peaks, key=lambda peak: peak.area, default=None)
-            elsewhere = f"; the largest is outside, at {self.volume(other):.2f} mL" if other else ""
-            raise Incomputable(f"No peak elutes {where}{elsewhere}.")
-        for peak in peaks:
-            usable(peak)
+        peaks = self._counted(window)
         baseline, limits = self._around(peaks)
+        own_limits = limits
         if gpc.baseline_ml:
             times = np.array(self._minutes(gpc.baseline_ml, gpc.flow_ml_min, "baseline"))
             levels = np.interp(times, self.trace.time_min, self.trace.signal)
@@ -106,7 +106,41 @@ class Chromatogram:
             self._integrated.noise * math.sqrt(len(slices.height) / points),
             tuple(words for words, grave in remarks if not grave),
             tuple(words for words, grave in remarks if grave),
+            tuple(self._shifts(slices, baseline, own_limits)),
         )
+
+    def _shifts(self, slices: Slices, baseline: Line, limits: Span) -> Iterator[Array]:
+        """An automatic point is the mean of a stretch from the limit on; a stated one is one reading."""
+        step = float(np.median(np.diff(self.trace.time_min)))
+        for (at, _), (other, _), limit in zip(baseline, baseline[::-1], limits, strict=True):
+            points = 1 if self._gpc.baseline_ml else max(2 * abs(at - limit) / step, 1)
+            line = (at, self._integrated.noise / math.sqrt(points)), (other, 0)
+            yield on_line(line, slices.volume / self.ml_per_min)
+
+    def _counted(self, window: Span) -> list[Peak]:
+        gpc = self._gpc
+        peaks = self.between(gpc.limits_ml or window)
+        if gpc.limits_ml and not peaks:  # they may hold a shoulder, without its apex
+            start, end = (volume / self.ml_per_min for volume in gpc.limits_ml)
+            peaks = [peak for peak in self.peaks if peak.start_min < end and peak.end_min > start]
+        if not peaks:
+            where = "between the limits" if gpc.limits_ml else "in the calibrated range"
+            other = max(self.peaks, key=lambda peak: peak.area, default=None)
+            elsewhere = f"; the largest is outside, at {self.volume(other):.2f} mL" if other else ""
+            raise Incomputable(f"No peak elutes {where}{elsewhere}.")
+        main = max(peaks, key=lambda peak: peak.area)
+        # A low swell that begins long before anything can elute is the baseline's wander.
+        peaks = [
+            peak
+            for peak in peaks
+            if peak.area >= _SPECK * main.area
+            and not (peak.height < 0.01 * main.height and peak.start_min * self.ml_per_min < window[0] / 2)
+        ]
+        for peak in peaks:
+            # Under a stated baseline and limits, where the integrator's own peak ends is of no account.
+            if "saturated" in peak.flags or not (gpc.baseline_ml and gpc.limits_ml):
+                usable(peak)
+        return peaks
 
     def _flow_marker(self) -> Peak | None:
         if (marker := self._gpc.flow_marker) is None:
@@ -115,7 +149,6 @@ class Chromatogram:
             peak
             for peak in (*self._integrated.peaks, *self._integrated.inhibited)
             if abs(peak.rt_min * self._gpc.flow_ml_min - marker.volume_ml) <= marker.window_ml
-            and "truncated" not in peak.flags
         ]
         if not near:
             raise Incomputable(f"The flow marker is not at {marker.volume_ml:g} ± {marker.window_ml:g} mL.")
@@ -163,13 +196,20 @@ class Chromatogram:
         inside = net[(time >= limits[0]) & (time <= limits[1])]
         top = inside.max()
         for at in limits:
-            level = np.interp(at, time, net)
+            level = float(np.interp(at, time, net))
             if (percent := 100 * level / top) > _NOTED and level > 4 * self._integrated.noise:
                 where = f"{at * self.ml_per_min:.2f} mL"
                 yield (
                     f"The limit at {where} cuts the trace at {percent:.0f} % of its height.",
                     percent > _DOUBTED,
                 )
+        start = baseline[0][0]
+        ahead = net[(time < start) & (time > max(start - (limits[1] - limits[0]) / 4, self._settled))]
+        if not self._gpc.baseline_ml and len(ahead) >= 5:
+            lift = -float(np.median(ahead))
+            if 100 * lift / top > _LIFTED and lift > 3 * self._integrated.noise:
+                words = f"The automatic baseline is {100 * lift / top:.1f} % of the height above the signal"
+                yield f"{words} ahead of the peak: state the baseline.", True
         for at, level in baseline if self._gpc.baseline_ml else ():
             for peak in (peak for peak in peaks if peak.start_min < at < peak.end_min):
                 rise = level - np.interp(at, *np.transpose(peak.baseline))
@@ -180,7 +220,7 @@ class Chromatogram:
             yield f"The area below the baseline is {percent:.0f} % of that above it.", percent > _DOUBTED
 
     def _left_out(self, slices: Slices, limits: Span, plausible: Span) -> Iterator[tuple[str, bool]]:
-        """What follows stated limits is left out on purpose; other peaks at plausible volumes may be sample."""
+        """What follows stated limits is left out on purpose; other peaks may be sample."""
         area = 60 * slices.height.sum() * slices.width / self.ml_per_min
         stated = bool(self._gpc.limits_ml)
         for peak in self.peaks:

@@ -168,9 +168,9 @@ class _Problem:
         spread = 0.5 * axes.T / sizes  # each goal is taken as uncertain by half its tolerance
         standards = self._centres[self._declared > self._declared.min()]
         powers = self._powers(np.linspace(standards.min(), standards.max(), 50))
-        power = np.exp(powers @ x[:4])[:, None]
-        gradient = np.hstack([powers * power, np.full((len(powers), len(x) - 4), _B5_UNIT)])
-        relative = np.linalg.norm(gradient @ spread / (power + self._b5(x)), axis=1)
+        term = np.exp(powers @ x[:4])[:, None]
+        gradient = np.hstack([powers * term, np.full((len(powers), len(x) - 4), _B5_UNIT)])
+        relative = np.linalg.norm(gradient @ spread / (term + self._b5(x)), axis=1)
         uncertainties = tuple(np.linalg.norm(to_b @ spread, axis=1).tolist())
         return Solution(b, self.range_k, criterion, self.worst(x), uncertainties, float(100 * relative.max()))
 

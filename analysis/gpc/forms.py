@@ -53,7 +53,7 @@ def _coefficients(fit: DextranFit, form: str) -> Numbers:
     in_k = np.array([b4, b1, b2, b3]) / math.log(10)
     if form == "cubic_time":
         minutes = [fit.void_ml / fit.flow_ml_min, fit.total_ml / fit.flow_ml_min]
-        return tuple(Polynomial(in_k, domain=minutes, window=[0, 1]).convert().coef.tolist())
+        return tuple(map(float, Polynomial(in_k, domain=minutes, window=[0, 1]).convert().coef))
     return tuple(in_k.tolist())
 
 

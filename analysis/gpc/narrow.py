@@ -60,7 +60,7 @@ class PolynomialCalibrator(Calibrator):
         if len(np.unique(volume.round(2))) < order + 2:
             raise Incomputable("Standards of different Mp elute at the same volume: check their files.")
         declared = np.log10([point.declared for point in points])
-        coefficients = tuple(Polynomial.fit(volume, declared, order).convert().coef.tolist())
+        coefficients = tuple(map(float, Polynomial.fit(volume, declared, order).convert().coef))
         curve = PolynomialCurve(coefficients, float(volume.min()), float(volume.max()))
         residuals = curve.log_mass(volume) - declared
         self.show(curve)

@@ -25,6 +25,7 @@ _NOTED = 0.5  # per cent of the area
 # Per cent of the area outside the calibration beyond which no mass is given: stated limits ask for more.
 _HOPELESS = {False: 50, True: 90}
 _NOISY = 2.5  # per cent, as a standard deviation
+_LEVERAGE = 5  # times the allowed share of the area: the share of an average's sum that may be outside
 _RESTS_ON = {
     "dispersity": ("mw", "mn"),
     "mv": ("mw",),
@@ -62,6 +63,7 @@ class Reading:
         self._early = round(self._slices.percent_between(-math.inf, curve.start_ml), 2)
         self._late = round(self._slices.percent_between(curve.end_ml, math.inf), 2)
         self._outside = self._early + self._late
+        self._beyond = (self._slices.volume < curve.start_ml) | (self._slices.volume > curve.end_ml)
         self._where = (
             f"{self._outside:.1f} % of the area is outside the calibration, "
             f"{curve.start_ml:.2f} to {curve.end_ml:.2f} mL"
@@ -130,7 +132,14 @@ class Reading:
         elif of_fraction > most:
             yield f"{of_fraction:.1f} % of this fraction is outside the calibration; {allowed}."
         for name in (quantity,) if quantity in POWERS else _RESTS_ON.get(quantity, ()):
-            percent = averages.noise_percent(name, self._slices.height, self._mass, self.elution.noise)
+            # A trace of area at an enormous extrapolated mass can make most of an average.
+            terms = self._slices.height * self._mass ** max(POWERS[name], key=abs)
+            percent = 100 * abs(terms[self._beyond].sum() / terms.sum())
+            if self._outside <= most and percent > max(_LEVERAGE * most, 1):
+                yield f"{percent:.0f} % of {LABELS[name]}'s sum comes from outside the calibration."
+            percent = averages.noise_percent(
+                name, self._slices.height, self._mass, self.elution.noise, self.elution.shifts
+            )
             if percent > _NOISY:
                 yield f"Noise makes {LABELS[name]} uncertain by {percent:.0f} %: narrow the limits."
 

@@ -79,7 +79,7 @@ def _specific_viscosity(gpc: Gpc, injection: Measured, elution: Elution) -> Arra
     slack = 1.5 * (time[1] - time[0])
     if start < time[0] - slack or end > time[-1] + slack:
         raise Incomputable("The viscometer's trace is truncated: it does not cover the limits.")
-    for peak in integrate(trace, Integration()).peaks:
+    for peak in integrate(trace, Integration(negative_peaks=True)).peaks:
         if start < np.interp(peak.rt_min, trace.time_min, time) < end:
             try:
                 usable(peak)

@@ -76,7 +76,7 @@ def analyze(
     """Integrate each channel and print its peaks."""
     from analysis.channels import choose_channel
     from analysis.identification import identify
-    from analysis.injection import name_peaks
+    from analysis.injection import integration_of, name_peaks
     from analysis.method import Method
     from analysis.method_file import load_method
     from analysis.peaks import integrate
@@ -88,7 +88,7 @@ def analyze(
 
     def write(name: str, recording: "Recording") -> None:
         for trace in [choose_channel(rules, recording)] if method else recording.traces:
-            integrated = integrate(trace, rules.integration)
+            integrated = integrate(trace, integration_of(rules, trace))
             identified = identify(rules, integrated, (trace.time_min[0], trace.time_min[-1]))
             peaks = name_peaks(rules, integrated, identified)
             if as_json:

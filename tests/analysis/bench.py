@@ -70,10 +70,15 @@ def reader(shots):
     return read
 
 
-def run(*shots, own_limits=None, stored=(), **settings):
+def run(*shots, own_limits=None, stored=(), stored_fit=None, **settings):
     """Process the shots, and hold every run to what is promised of all."""
     result = process(
-        method(**settings), [row for row, _ in shots], reader(shots), limits=own_limits, stored=stored
+        method(**settings),
+        [row for row, _ in shots],
+        reader(shots),
+        limits=own_limits,
+        stored=stored,
+        stored_fit=stored_fit,
     )
     assert SequenceResult.model_validate_json(result.model_dump_json()) == result
     for calibration in result.calibrations:

@@ -1,0 +1,226 @@
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from analysis.gpc.fit import Goal, fit
+from analysis.gpc.simulate import DEXTRANS, Polymer
+from benchmarks.dextran import trial
+from chromlims.cli.tables import print_sequence
+from tests.analysis.bench import near, row_for, shot
+from tests.analysis.gpc.runs import (
+    COLUMN,
+    DEXTRAN_40,
+    dextran,
+    markers,
+    performance,
+    sample,
+    standards,
+    values,
+)
+
+LOT = sample(COLUMN.broad(DEXTRAN_40, 9))
+PH_EUR_40 = [
+    {"quantity": "mw", "min": "35000", "max": "45000"},
+    {"quantity": "mw_high_10", "max": "110000"},
+    {"quantity": "mw_low_10", "min": "7000"},
+]
+AGED = replace(COLUMN, void_ml=8.6, total_ml=18.3)
+
+
+@cache
+def sound():
+    return dextran(*markers(), *standards(), performance(), LOT, limits=PH_EUR_40)
+
+
+def failing(result):
+    return [(row.measure, row.component) for row in result.suitability if not row.passed]
+
+
+def test_a_lot_of_dextran_40():
+    result = sound()
+    truth = {"mw": 40500, "mn": 26129.03, "mw_high_10": 108450.6, "mw_low_10": 10519.58}
+    assert {key: values(result)[key] for key in truth} == near(truth, 2e-3)
+    assert [row.verdict for row in result.results[:3]] == ["conforms"] * 3
+    assert result.gpc.fit.b == near(COLUMN.b, 0.01)
+    assert (result.gpc.fit.void_ml, result.gpc.fit.total_ml) == near((8.75, 18.75), 1e-4)
+    assert [row.measure for row in result.suitability] == [
+        *["dextran_recovery"] * 5,
+        *["glucose_mass"] * 2,
+        *("monotonic", "performance_mw", "performance_mw_high_10", "performance_mw_low_10"),
+    ]
+    exact = result.injections[-1].gpc.fractions[1]
+    assert [DEXTRAN_40.percent_below(m) for m in (exact.low_cut, exact.high_cut)] == near([10, 90], 3e-3)
+
+
+def test_it_is_printed_for_people(capsys):
+    print_sequence(sound())
+    printed = capsys.readouterr().out
+    assert all(words in printed for words in ("V0 8.750 mL", "b5", "non-compendial", "10 % high fraction"))
+
+
+def test_a_heavy_front_is_out_of_specification():
+    result = dextran(
+        *markers(), *standards(), sample(COLUMN.broad(Polymer(40500, 1.9))), limits=PH_EUR_40[:2]
+    )
+    assert [row.verdict for row in result.results[:2]] == ["conforms", "out_of_specification"]
+
+
+@pytest.mark.parametrize(("sections", "most"), [(60, 0.12), (1000, 0.008)])
+def test_whole_sections_take_less_than_a_tenth(sections, most):
+    result = dextran(*markers(), *standards(), LOT, sections=sections, fractions="sections")
+    record = result.injections[-1].gpc
+    whole, exact = record.fractions
+    assert (record.sections, whole.used, values(result)["mw_high_10"]) == (sections, True, whole.high)
+    assert exact.high == near(DEXTRAN_40.mw_high_10, 5e-3)
+    assert 0 < whole.high / exact.high - 1 < most
+    assert 0 < 1 - whole.low / exact.low < most
+
+
+def test_usp_takes_the_inflection_and_checks_the_markers():
+    result = dextran(*markers(), *standards(), LOT, convention="usp")
+    assert result.gpc.void_ml == pytest.approx(8.75 - COLUMN.narrow_ml, abs=0.002)
+    assert [row.measure for row in result.suitability][-3:] == [*["glucose_tailing"] * 2, "marker_rsd"]
+    assert result.reportable
+    assert values(result)["mw"] == near(40500, 2e-3)
+
+
+def test_usp_refuses_wandering_markers():
+    moved = shot("marker", replace(COLUMN, void_ml=8.95).marker())
+    result = dextran(markers()[0], moved, *standards(), LOT, convention="usp", void_volume="apex")
+    assert failing(result) == [("marker_rsd", None)]
+    assert result.suitability[-1].value == near(100 * 0.2 / math.sqrt(2) / 8.85, 0.01)
+
+
+def test_usp_refuses_tailing_glucose():
+    offset = COLUMN.volumes - 18.75
+    glucose = COLUMN.trace(np.exp(-0.5 * (offset / np.where(offset < 0, 0.06, 0.12)) ** 2))
+    result = dextran(*markers(), shot("glucose", glucose), *standards(), LOT, convention="usp")
+    assert failing(result) == [("glucose_tailing", None)]
+    assert [target.position for target in result.gpc.fit.targets if target.glucose] == [3]
+
+
+@pytest.mark.parametrize(
+    ("labels", "off", "words"),
+    [
+        ((3850, 10450, 70300, 40900, 238000), {70300: 40900, 40900: 70300}, "swapped"),
+        ((3850, 10450, 24000, 70300, 238000), {24000: 40900}, "Dextran 24000 (injection 5) is found as"),
+    ],
+)
+def test_wrong_labels_are_named_and_block_the_results(labels, off, words):
+    result = dextran(*markers(), *standards(labels=labels), LOT)
+    assert {t.declared: t.found for t in result.gpc.fit.targets if not t.passed} == near(off, 0.03)
+    assert words in result.problems[0]
+    assert not result.gpc.fit.passed
+    assert set(values(result).values()) == {None}
+
+
+@pytest.mark.parametrize(
+    ("shots", "words"),
+    [
+        ([*markers(), *standards()[:4], standards()[0]], "needs 5 dextrans of different Mw"),
+        (standards(), "no marker injection"),
+        ([markers()[0], shot("marker", COLUMN.glucose()), *standards()], "A marker peak is missing"),
+        ([*markers(), *standards(), shot("standard", COLUMN.trace(0 * COLUMN.volumes), mw=5e5)], "No peak"),
+    ],
+)
+def test_an_incomplete_calibration_gives_no_mass(shots, words):
+    result = dextran(*shots, LOT)
+    assert words in result.problems[0]
+    assert set(values(result).values()) == {None}
+
+
+def test_salt_is_not_counted_and_a_sample_beyond_the_standards_has_no_mass():
+    salted = COLUMN.trace(COLUMN.elution(DEXTRAN_40) + 5 * COLUMN.peak(18.75))
+    shots = sample(salted), sample(COLUMN.broad(Polymer(4e6, 1.2)), "B")
+    result = dextran(*markers(), *standards(), *shots, limits=PH_EUR_40)
+    assert (row_for(result, "mw").verdict, values(result)["mn"]) == ("conforms", near(DEXTRAN_40.mn, 3e-3))
+    assert values(result, "B")["mw"] is None
+    assert "outside the calibration" in row_for(result, "mw", "B").why
+
+
+def test_the_performance_standard_is_held_to_its_certificate():
+    result = dextran(*markers(), *standards(), performance(high_max="108000"), LOT)
+    assert (result.reportable, failing(result)) == (False, [("performance_mw_high_10", None)])
+    lacking = dextran(*markers(), *standards(), LOT, performance_required=True)
+    assert lacking.problems == ("The method requires a performance standard, and the sequence has none.",)
+
+
+def test_a_stored_fit_follows_fresh_markers_and_a_curve_in_time_does_not():
+    lot = sample(AGED.broad(DEXTRAN_40))
+    result = dextran(*markers(AGED), performance(AGED), lot, stored_fit=sound().gpc.fit, fit_days=30)
+    assert (result.reportable, result.gpc.stored, result.gpc.void_ml) == (True, True, near(8.6))
+    assert values(result)["mw"] == near(40500, 2e-3)
+    in_k, in_time = (alternative.samples[0] for alternative in result.gpc.alternatives)
+    shape = AGED.elution(DEXTRAN_40)
+    assert (in_k.position, in_k.other) == (4, near(40500, 0.02))
+    assert in_time.other == near(shape @ COLUMN.mass(AGED.volumes) / shape.sum(), 0.02)
+
+
+@pytest.mark.parametrize(
+    ("shots", "settings", "words"),
+    [
+        ([performance(AGED)], {"fit_days": 30}, "the performance standard fails"),
+        ([], {"fit_days": 30}, "has no performance standard"),
+        ([performance()], {}, "asks for standards in each sequence"),
+        ([performance()], {"fit_days": 30, "void_volume": "inflection"}, "another convention"),
+    ],
+)
+def test_a_stored_fit_is_refused(shots, settings, words):
+    result = dextran(*shots, LOT, stored_fit=sound().gpc.fit, **settings)
+    assert words in result.problems[0]
+    assert set(values(result).values()) == {None}
+
+
+def test_the_four_parameter_forms():
+    """Without b5 the column is a cubic itself; with it, the cubic strays most below the smallest dextran."""
+    column = replace(COLUMN, b5=0)
+    result = dextran(
+        *markers(column), *standards(column), sample(column.broad(DEXTRAN_40)), form="cubic_time"
+    )
+    in_k, in_time = result.gpc.alternatives
+    b1, b2, b3, b4, _ = column.b
+    assert np.array(in_k.coefficients) * math.log(10) == near([b4, b1, b2, b3], 0.01)
+    assert 10 ** np.polyval(in_time.coefficients[::-1], 37.5) == near(180, 0.01)
+    assert "non-compendial" in row_for(result, "mw").flags[0]
+    gaps = [abs(row.percent) for row in sound().gpc.alternatives[0].between_standards]
+    assert gaps[-1] > 3 * max(gaps[:-1])
+
+
+def goals(labels):
+    k = (COLUMN.volumes - 8.75) / 10
+    shapes = [*(COLUMN.elution(Polymer(*known)) for known in DEXTRANS), COLUMN.peak(18.75)]
+    aims = [*((label, 0.05 * label) for label in labels), (180, 2)]
+    return [Goal(k[h > 1e-6], h[h > 1e-6] / h.sum(), *aim) for h, aim in zip(shapes, aims, strict=True)]
+
+
+def test_where_least_squares_misses_the_worst_residual_is_minimised():
+    """Labels off by turns, so that the true curve just meets them all and no curve does much better."""
+    zigzag = goals([mw / (1 + 0.049 * (-1) ** n) for n, (mw, _) in enumerate(DEXTRANS)])
+    solution = fit(zigzag)
+    assert solution == fit(zigzag)
+    assert solution.criterion == "minimax"
+    b1, b2, b3, b4, b5 = solution.b
+    for goal in zigzag:
+        found = goal.weight @ (b5 + np.exp(b4 + b1 * goal.k + b2 * goal.k**2 + b3 * goal.k**3))
+        assert abs(found - goal.declared) <= goal.tolerance
+
+
+def test_a_parameters_uncertainty_is_its_response_to_half_a_tolerance():
+    labels = np.array([mw for mw, _ in DEXTRANS], dtype=float)
+    exact = goals(labels)
+    nudged = [
+        fit([replace(g, declared=g.declared + 0.005 * g.tolerance) if g is goal else g for g in exact]).b
+        for goal in exact
+    ]
+    solution = fit(exact)
+    assert solution.uncertainties == near(100 * np.linalg.norm(np.array(nudged) - solution.b, axis=0), 0.03)
+
+
+def test_the_fit_meets_its_targets_on_other_columns():
+    trials = [trial(seed) for seed in range(16)]
+    assert sum(t.attainable for t in trials) >= 8
+    assert [t.why for t in trials if t.attainable and t.why] == []
+    assert max(abs(t.error_percent or 0) for t in trials) < 1.5
