@@ -5,11 +5,12 @@ from functools import cache
 import numpy as np
 import pytest
 
+from analysis.gpc.export import slices_of
 from analysis.gpc.fit import Goal, fit
 from analysis.gpc.simulate import DEXTRANS, Polymer
 from benchmarks.dextran import trial
 from chromlims.cli.tables import print_sequence
-from tests.analysis.bench import near, row_for, shot
+from tests.analysis.bench import method, near, reader, row_for, shot
 from tests.analysis.gpc.runs import (
     COLUMN,
     DEXTRAN_40,
@@ -53,6 +54,17 @@ def test_a_lot_of_dextran_40():
     ]
     exact = result.injections[-1].gpc.fractions[1]
     assert [DEXTRAN_40.percent_below(m) for m in (exact.low_cut, exact.high_cut)] == near([10, 90], 3e-3)
+
+
+def test_the_slice_table_follows_the_monographs_formula():
+    shots = [*markers(), *standards(), performance(), LOT]
+    rules = method(components=[], gpc={"calibration": "dextran", "flow_ml_min": 0.5})
+    header, table = slices_of(rules, [row for row, _ in shots], reader(shots), sound(), len(shots))
+    column, (b1, b2, b3, b4, b5) = dict(zip(header, np.transpose(table), strict=True)), sound().gpc.fit.b
+    k, height = column["Kd"], column["Net height (mV)"]
+    mass = b5 + np.exp(b4 + b1 * k + b2 * k**2 + b3 * k**3)
+    assert height @ mass / height.sum() == near(values(sound())["mw"], 1e-6)
+    assert height @ column["M (g/mol)"] / height.sum() == near(values(sound())["mw"], 1e-12)
 
 
 def test_it_is_printed_for_people(capsys):
