@@ -38,6 +38,7 @@ INSTALLED_APPS = [
     "chromlims.sequences",
     "chromlims.review",
     "chromlims.certificates",
+    "chromlims.oversight",
     "chromlims.dashboard",
 ]
 MIDDLEWARE = [

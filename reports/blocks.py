@@ -6,6 +6,7 @@ from typing import Literal
 
 Tone = Literal["plain", "good", "bad", "warn", "muted"]
 Colour = Literal["ink", "blue", "red", "green", "amber", "grey"]
+COLOURS: Sequence[Colour] = ("blue", "green", "amber", "red", "grey")  # for series beside the ink
 Style = Literal["line", "dashed", "points", "crosses", "area"]
 
 
@@ -16,6 +17,7 @@ class Text:
     text: str
     tone: Tone = "plain"
     link: str = ""  # followed on pages, ignored on paper
+    printed: bool = True  # false for a paragraph that is nothing but its link
 
 
 Cell = str | Text

@@ -68,6 +68,6 @@ def _blocks(sheet: Sheet, blocks: Sequence[Block], depth: int) -> list[Strip]:
             strips += spaced(10, table(sheet, block))
         elif isinstance(block, Facts):
             strips += spaced(8, facts(sheet, block))
-        else:
+        elif block.printed:
             strips += spaced(7, paragraph(sheet, *styled(block, BODY)))
     return strips

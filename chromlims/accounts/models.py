@@ -83,10 +83,14 @@ class User(Record, AbstractBaseUser):
 
 class Meaning(models.TextChoices):
     PERFORMED = "performed"
+    REVIEWED = "reviewed"
     APPROVED = "approved"
     RETURNED = "returned"
+    REOPENED = "reopened"
+    PLANNED = "planned"
     CONCLUDED = "concluded"
     ISSUED = "issued"
+    WITHDRAWN = "withdrawn"
 
 
 class Signature(Record):

@@ -19,11 +19,16 @@ _REVIEWING = (
     "signature.applied",
     "signature.voided",
     "sequence.returned",
+    "sequence.reviewed",
     "sequence.approved",
+    "sequence.reopened",
+    "exception.answered",
     "sequence.voided",
     "sample.voided",
     "sample.certified",
+    "sample.reopened",
     "certificate.issued",
+    "certificate.withdrawn",
 )
 
 
@@ -44,9 +49,9 @@ class Signer:
     seen: str
 
 
-def identify(actor: User, role: Role, credentials: Credentials) -> Signer:
+def identify(actor: User, role: Role | tuple[Role, ...], credentials: Credentials) -> Signer:
     """Call it before the service's transaction opens."""
-    services.require(actor, role)
+    services.require(actor, *(role if isinstance(role, tuple) else (role,)))
     user = actor.fresh()
     own_id = credentials.username.strip().lower() == user.username
     services.check_password(actor, user, credentials.password if own_id else None, "signing.failed")
@@ -109,5 +114,7 @@ def took_part(user: User, *records: Record) -> bool:
 
 
 def void(actor: User, record: Record, reason: str) -> None:
-    for signature in signatures(record).filter(voiding=None).exclude(meaning=Meaning.RETURNED):
+    for signature in (
+        signatures(record).filter(voiding=None).exclude(meaning__in=(Meaning.RETURNED, Meaning.REOPENED))
+    ):
         trail.create(actor, "signature.voided", VoidedSignature(signature=signature, reason=reason), reason)

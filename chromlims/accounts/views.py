@@ -15,9 +15,8 @@ from chromlims.accounts.models import User
 from chromlims.accounts.tables import PersonFilter, PersonTable
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
-from chromlims.web.forms import ReasonForm
 from chromlims.web.lists import list_page
-from chromlims.web.pages import Action, form_page, posted, record_page
+from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
 from reports.blocks import Block, Facts, Text
 
 
@@ -142,11 +141,4 @@ def reset(request: Request, pk: int) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 def unlock(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
-    return form_page(
-        request,
-        f"Unlock {user}",
-        ReasonForm(posted(request)),
-        lambda data: services.unlock(request.user, user, **data),
-        submit="Unlock",
-        back=user,
-    )
+    return reason_page(request, "Unlock", user, services.unlock)

@@ -12,6 +12,7 @@ from chromlims.lab.models import Laboratory
 from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.models import RequestedTest, Sample
 from chromlims.sequences.basis import Basis
+from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import (
     ENDED,
     NOT_EVALUATED,
@@ -19,9 +20,7 @@ from chromlims.sequences.models import (
     Result,
     Run,
     Sequence,
-    State,
 )
-from chromlims.sequences.result_blocks import verdict
 from chromlims.web.words import NONE, day, with_unit
 from reports.content import TestLine
 
@@ -68,7 +67,7 @@ class Assessment:
             investigation = result.finding.investigation if hasattr(result, "finding") else None
             if investigation and investigation.outcome == Outcome.INVALIDATED:
                 continue
-            failed, approved = result.verdict == OUT_OF_SPECIFICATION, is_approved(result.run)
+            failed, approved = result.verdict == OUT_OF_SPECIFICATION, result.run.is_approved
             if approved and not failed and (why := _unusable(result)):
                 self._set_aside[test].append(f"{result.run} gave no usable result. {why}")
             # Of one investigation's results, the original is enough beside the approved one.
@@ -147,17 +146,12 @@ class Assessment:
         }
 
     def signatures(self) -> list[Any]:
-        signed = [*(run for run in self.runs if is_approved(run)), *self.investigations]
+        signed = [*(run for run in self.runs if run.is_approved), *self.investigations]
         return list(signing.signatures(*signed).filter(voiding=None).exclude(meaning="returned"))
 
 
 def statement_digest(statement: dict[str, Any]) -> str:
     return canonical.digest("certificate", statement)
-
-
-def is_approved(run: Run) -> bool:
-    sequence = run.sequence
-    return sequence.state == State.APPROVED and not sequence.runs.filter(number__gt=run.number).exists()
 
 
 def _unusable(result: Result) -> str:

@@ -13,9 +13,10 @@ from chromlims.certificates.assessment import Assessment
 from chromlims.errors import Refused
 from chromlims.lab.models import Laboratory
 from chromlims.review.report import chromatograms
-from chromlims.sequences import result_blocks
-from chromlims.sequences.blocks import run_facts
-from chromlims.sequences.injection_blocks import run_table
+from chromlims.sequences.blocks import results as result_blocks
+from chromlims.sequences.blocks.gpc import gpc_sections
+from chromlims.sequences.blocks.injections import run_table
+from chromlims.sequences.blocks.run import run_facts
 from chromlims.sequences.models import Injection, Result, Run
 from reports import UnprintableError, render_certificate
 from reports.blocks import Block, Section, Text
@@ -93,6 +94,7 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
         Section("System suitability", [result_blocks.suitability_table(criteria)]),
         Section("Injections", [run_table(run, [*shared, *injected])]),
         *([Section("Calibration", [result_blocks.calibration_section(c) for c in curves])] if curves else []),
+        *gpc_sections(run, sample),
         Section("Calculations", result_blocks.result_calculations(own)),
         Section("Chromatograms", chromatograms(run, [*standard, *injected])),
     ]

@@ -6,7 +6,7 @@ from chromlims.accounts.services import acting
 from chromlims.audit import files, trail
 from chromlims.audit.numbering import next_number
 from chromlims.certificates import document
-from chromlims.certificates.assessment import Assessment, is_approved, statement_digest
+from chromlims.certificates.assessment import Assessment, statement_digest
 from chromlims.certificates.models import Certificate
 from chromlims.errors import Refused
 from chromlims.lab.models import Laboratory
@@ -70,6 +70,6 @@ def _ready(sample: Sample) -> Assessment:
     for investigation in assessment.investigations:
         trail.require_intact([investigation, *investigation.findings.all()])
         signing.require_signed(investigation, investigations.content(investigation), Meaning.CONCLUDED)
-    for run in filter(is_approved, assessment.runs):
+    for run in (run for run in assessment.runs if run.is_approved):
         run.require_approved()
     return assessment

@@ -17,9 +17,9 @@ from chromlims.errors import Refused
 from chromlims.roles import READERS, Role
 from chromlims.samples.blocks import sample_facts
 from chromlims.samples.models import Sample
-from chromlims.sequences.injection_blocks import raw_file
+from chromlims.sequences.blocks.injections import raw_file
+from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import Run
-from chromlims.sequences.result_blocks import verdict
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, download, link, posted, record_page

@@ -2,7 +2,7 @@
 
 from django.utils import timezone
 
-from chromlims.demo import assay, flow_study, impurities, solvents
+from chromlims.demo import assay, dextran, flow_study, impurities, solvents
 from chromlims.demo.bench import Bench
 
 
@@ -14,4 +14,5 @@ def seed() -> dict[str, str]:
         impurities.seed(bench, hplc)
         flow_study.seed(bench, hplc)
         solvents.seed(bench)
+        dextran.seed(bench)
     return bench.passwords

@@ -3,6 +3,7 @@ from zoneinfo import available_timezones
 from django import forms
 
 from analysis.conditions import ColumnSize
+from analysis.sequence import LOT_FIELDS
 from chromlims.accounts.forms import NewPasswordForm
 from chromlims.lab.models import Column, Instrument, Laboratory, StandardLot
 from chromlims.web.forms import NumberText, RecordForm, reason_field
@@ -48,7 +49,9 @@ class ColumnForm(RecordForm):
 
 
 class StandardLotForm(RecordForm):
+    folded = ("For GPC and dextran standards (g/mol)", tuple(LOT_FIELDS))
+
     class Meta(RecordForm.Meta):
         model = StandardLot
-        fields = ["substance", "lot", "source", "potency_percent", "expires_on"]
-        field_classes = {"potency_percent": NumberText}
+        fields = ["substance", "lot", "source", "potency_percent", "expires_on", *LOT_FIELDS]
+        field_classes = dict.fromkeys(StandardLot.certified, NumberText)

@@ -1,4 +1,5 @@
 from datetime import date
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -6,6 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.conditions import ColumnSize
+from analysis.sequence import LOT_FIELDS
 from chromlims.audit.records import Record
 from reports.blocks import Text
 
@@ -42,6 +44,8 @@ class Registered(Record):
 
     # Fields that, together, no two entries in use may share.
     identity: tuple[str, ...] = ("name",)
+    # Values that results rest on. Like the identity, they are fixed once a record cites the entry.
+    certified: tuple[str, ...] = ()
 
     retired = models.BooleanField(default=False, editable=False)  # for new work; what used it still stands
 
@@ -106,8 +110,14 @@ class Column(Registered):
         )
 
 
+def _certified(name: str) -> Any:
+    """A mass, in g/mol, from a GPC standard's certificate."""
+    return models.CharField(LOT_FIELDS[name], max_length=30, blank=True)
+
+
 class StandardLot(Registered):
     identity = ("substance", "lot")
+    certified = ("potency_percent", *LOT_FIELDS)
 
     substance = models.CharField(max_length=100, help_text="Name it as methods name the component.")
     lot = models.CharField(max_length=60)
@@ -119,6 +129,10 @@ class StandardLot(Registered):
         help_text="As is. It multiplies this standard's amounts. Leave it empty for a certified solution.",
     )
     expires_on = models.DateField(null=True, blank=True)
+    mw, mp = _certified("mw"), _certified("mp")
+    mw_min, mw_max = _certified("mw_min"), _certified("mw_max")
+    high_min, high_max = _certified("high_min"), _certified("high_max")
+    low_min, low_max = _certified("low_min"), _certified("low_max")
     withdrawn = models.BooleanField(default=False, editable=False)  # it proved wrong: nothing may rest on it
 
     class Meta:

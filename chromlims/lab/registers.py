@@ -15,11 +15,11 @@ from chromlims.lab import services
 from chromlims.lab.models import Registered
 from chromlims.roles import READERS, STAFF
 from chromlims.web.access import Request, allow
-from chromlims.web.forms import ReasonForm, RecordForm, reason_field
+from chromlims.web.forms import RecordForm, reason_field
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn, list_page
-from chromlims.web.pages import Action, form_page, posted, record_page
+from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
 from chromlims.web.words import NONE
-from reports.blocks import Block, Facts, Text
+from reports.blocks import Block, Facts
 
 Extra = Callable[[Request, Any], tuple[Sequence[Block], Sequence[Action], str]]
 
@@ -52,7 +52,7 @@ class Register:
         return reverse(f"{self.model._meta.app_label}:{self.model._meta.model_name}{suffix}", args=args)
 
     def entries(self, request: Request) -> HttpResponse:
-        names = list(self.form.base_fields)
+        names = [name for name in self.form.base_fields if name not in self.form.folded[1]]
         columns = {name: tables.Column(linkify=name in self.model.identity) for name in names}
         table = type("Table", (ListTable,), columns | {"state": StateColumn(order_by="retired")})
         search = type("Filter", (filters.FilterSet,), {"q": SearchFilter(*names)})
@@ -68,7 +68,11 @@ class Register:
 
     def entry(self, request: Request, pk: int) -> HttpResponse:
         entry = get_object_or_404(self.model, pk=pk)
-        fields = self.form.base_fields
+        fields = {
+            n: f
+            for n, f in self.form.base_fields.items()
+            if n not in self.form.folded[1] or getattr(entry, n)
+        }
         facts = Facts(
             [(str(field.label), str(getattr(entry, name) or NONE)) for name, field in fields.items()]
         )
@@ -105,12 +109,5 @@ class Register:
 
     def retire(self, request: Request, pk: int) -> HttpResponse:
         entry = get_object_or_404(self.model, pk=pk)
-        return form_page(
-            request,
-            f"Retire {entry}",
-            ReasonForm(posted(request)),
-            lambda data: services.retire(request.user, entry, **data),
-            submit="Retire",
-            blocks=[Text("It is no longer offered for new work. What has used it still stands.")],
-            back=entry,
-        )
+        about = "It is no longer offered for new work. What has used it still stands."
+        return reason_page(request, "Retire", entry, services.retire, about)

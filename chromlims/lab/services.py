@@ -6,6 +6,7 @@ from zoneinfo import available_timezones
 from django.conf import settings
 
 from analysis.conditions import ColumnSize
+from analysis.sequence import CERTIFIED, LOT_FIELDS
 from chromlims import home
 from chromlims.accounts import services as accounts
 from chromlims.accounts.models import User
@@ -55,7 +56,7 @@ def correct(actor: User, entry: Registered, reason: str, **values: Any) -> None:
         entry = _in_use(entry)
         for name, value in values.items():
             if (
-                name in (*entry.identity, "potency_percent")
+                name in (*entry.identity, *entry.certified)
                 and value != getattr(entry, name)
                 and _cited(entry)
             ):
@@ -103,6 +104,12 @@ def _check(entry: Registered) -> None:
         raise Refused(f"{entry} is already registered.", entry.identity[-1])
     if isinstance(entry, StandardLot):
         _check_positive(entry, "potency_percent", POTENCY_RANGE)
+        for name in LOT_FIELDS:
+            _check_positive(entry, name)
+        for low, high in CERTIFIED.values():
+            ends = getattr(entry, low), getattr(entry, high)
+            if all(ends) and Decimal(ends[0]) > Decimal(ends[1]):
+                raise Refused("This is below the start of its range.", high)
         for name in entry.identity:
             if ";" in getattr(entry, name):
                 raise Refused("Leave out the semicolon: it separates lots in a sequence table.", name)

@@ -11,8 +11,7 @@ from chromlims.lab import forms, services
 from chromlims.lab.models import Column, Laboratory, StandardLot
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
-from chromlims.web.forms import ReasonForm
-from chromlims.web.pages import Action, form_page, posted, record_page
+from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
 from reports.blocks import Block, Facts, Text
 
 
@@ -63,7 +62,8 @@ def edit_laboratory(request: Request) -> HttpResponse:
 
 
 def column_extra(request: Request, column: Column) -> tuple[list[Block], list[Action], str]:
-    return [], [Action("Van Deemter plot", reverse("sequences:van_deemter", args=[column.pk]))], ""
+    fits = Action("Dextran fits", reverse("sequences:fits", query={"column": column.pk}))
+    return [], [Action("Van Deemter plot", reverse("sequences:van_deemter", args=[column.pk])), fits], ""
 
 
 def lot_extra(request: Request, lot: StandardLot) -> tuple[list[Block], list[Action], str]:
@@ -75,12 +75,6 @@ def lot_extra(request: Request, lot: StandardLot) -> tuple[list[Block], list[Act
 def withdraw(request: Request, pk: int) -> HttpResponse:
     lot = get_object_or_404(StandardLot, pk=pk)
     about = "For a lot that has proved wrong: results that rest on it can no longer be signed or certified."
-    return form_page(
-        request,
-        f"Withdraw {lot}",
-        ReasonForm(posted(request)),
-        lambda data: services.withdraw(request.user, lot, **data),
-        submit="Withdraw",
-        back=lot,
-        blocks=[Text(f"{about} If it is only used up, retire it instead.", "warn")],
+    return reason_page(
+        request, "Withdraw", lot, services.withdraw, f"{about} If it is only used up, retire it."
     )

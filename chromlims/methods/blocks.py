@@ -23,7 +23,9 @@ def method_blocks(definition: engine.Method) -> list[Block]:
             rows = [[_words(part, name, row[name]) for name in names] for row in held]
             body = Table([fields[name].title or name for name in names], rows)
         else:
-            idle = unused(part, definition.quantitation.technique)
+            idle = unused(
+                part, definition.gpc.calibration if definition.gpc else definition.quantitation.technique
+            )
             settings = [said for said in stated(part.schema, held or {}, every=True) if said[0] not in idle]
             body = Facts([(title, _words(part, name, value)) for name, title, value in settings])
         if body.rows:

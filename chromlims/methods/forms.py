@@ -1,4 +1,4 @@
-from typing import Any, get_args
+from typing import Any
 
 from django import forms
 from pydantic import ValidationError
@@ -6,7 +6,7 @@ from pydantic import ValidationError
 from analysis import method as engine
 from analysis.schema import Loc, explain
 from analysis.suitability import MEASURES
-from chromlims.methods.layout import PARTS, Part, stated, unused
+from chromlims.methods.layout import GPC_KINDS, PARTS, TECHNIQUES, Part, stated, unused
 from chromlims.methods.models import MethodVersion, with_rows
 from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.grids import Grid
@@ -30,6 +30,8 @@ class MethodEditor:
             form, held = schema_form(part.schema, engine.LABELS), part.within(whole)
             if part.rows:
                 self.editors[part] = Grid(part.name, part.title, form, data, held or (), part.about)
+            elif part.optional and data is not None:  # against its defaults, to tell whether it is in use
+                self.editors[part] = form(data, prefix=part.name, empty_permitted=True)
             else:
                 self.editors[part] = form(data, prefix=part.name, initial=held)
         self.general: forms.Form = self.editors[PARTS[0]]
@@ -49,8 +51,11 @@ class MethodEditor:
         for part, editor in self.editors.items():
             if part.rows:
                 rows[part.rows] = [row.values for row in editor.rows]
-            else:
-                settings |= {part.path[0]: editor.values} if part.path else editor.values
+            elif not part.optional or editor.has_changed():
+                holder = settings
+                for section in part.path:
+                    holder = holder.setdefault(section, {})
+                holder |= editor.values
         try:
             return engine.Method.model_validate(with_rows(settings, rows))
         except ValidationError as error:
@@ -82,12 +87,12 @@ class MethodEditor:
     @property
     def uses(self) -> dict[str, Any]:
         """So that the page shows only what each measure and technique uses."""
-        techniques = get_args(engine.Quantitation.model_fields["technique"].annotation)
         return {
             "cellsByMeasure": {
                 name: ["measure", "unrounded", *m.needs, *m.takes] for name, m in MEASURES.items()
             },
-            "unusedByTechnique": {
-                t: sorted(set().union(*(unused(part, t) for part in PARTS))) for t in techniques
+            "unusedByMode": {
+                mode: {part.name: sorted(unused(part, mode)) for part in PARTS}
+                for mode in (*TECHNIQUES, *GPC_KINDS)
             },
         }

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 from analysis import method as engine
-from analysis.offers import settings_in_use
+from analysis.gpc.settings import Gpc
+from analysis.offers import GPC_QUANTITATION, gpc_settings_in_use, settings_in_use
 from analysis.schema import Schema
 from chromlims.methods.models import Component, Criterion, MethodRow, TimedEvent
 from chromlims.web.schema_forms import plain_type
+
+TECHNIQUES = get_args(engine.Quantitation.model_fields["technique"].annotation)
+GPC_KINDS = get_args(Gpc.model_fields["calibration"].annotation)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,11 @@ class Part:
             schema = plain_type(schema.model_fields[section])
         return schema
 
+    @property
+    def optional(self) -> bool:
+        """Left untouched, it is no part of the method."""
+        return self.path[:1] == ("gpc",)
+
     def within(self, method: dict[str, Any]) -> Any:
         found: Any = method
         for section in self.path:
@@ -48,6 +57,10 @@ def _table(title: str, rows: type[MethodRow], about: str, folded: bool = False) 
 PARTS = (
     Part("General", ()),
     Part("Quantitation", ("quantitation",)),
+    Part("GPC and dextran", ("gpc",), about="Choosing a calibration makes this a GPC method.", folded=True),
+    Part("Mark–Houwink constants", ("gpc", "mark_houwink"), about="For universal calibration.", folded=True),
+    Part("Flow marker", ("gpc", "flow_marker"), folded=True),
+    Part("Viscometer", ("gpc", "viscometer"), folded=True),
     _table(
         "Components", Component, "Give each a retention time, or a retention relative to a reference peak."
     ),
@@ -67,10 +80,17 @@ PARTS = (
 )
 
 
-def unused(part: Part, technique: str) -> set[str]:
-    """The part's fields that this technique has no use for."""
-    by_technique = part.schema in (engine.Quantitation, engine.Component)
-    return set(part.schema.model_fields) - settings_in_use(technique) if by_technique else set()
+def unused(part: Part, mode: str) -> set[str]:
+    """The part's fields that have no use under a technique, or under a kind of GPC calibration."""
+    fields, gpc = set(part.schema.model_fields), mode in GPC_KINDS
+    if part.schema in (engine.Quantitation, engine.Component):
+        return fields - (GPC_QUANTITATION if gpc else settings_in_use(mode))
+    if part.path[:1] != ("gpc",):
+        return set()
+    in_use = gpc_settings_in_use(mode) if gpc else {"calibration"}
+    if len(part.path) == 1:
+        return fields - in_use
+    return set() if part.path[1] in in_use else fields
 
 
 def stated(schema: type[Schema], values: dict[str, Any], every: bool) -> Iterator[tuple[str, str, Any]]:
@@ -79,7 +99,7 @@ def stated(schema: type[Schema], values: dict[str, Any], every: bool) -> Iterato
         value = values.get(name)
         if (
             info.title
-            and value is not None
+            and value not in (None, [])
             and not isinstance(value, dict)
             and (every or value != info.default)
         ):

@@ -13,8 +13,7 @@ from chromlims.accounts.views import signing_page
 from chromlims.methods import versioning
 from chromlims.methods.versioning import Version
 from chromlims.web.access import Request
-from chromlims.web.forms import ReasonForm
-from chromlims.web.pages import Action, form_page, link, posted, record_page
+from chromlims.web.pages import Action, link, posted, reason_page, record_page
 from reports.blocks import Block, Section, Table
 
 
@@ -68,11 +67,4 @@ def approval_page(request: Request, version: Version, content: str, blocks: Sequ
 
 
 def discard_page(request: Request, version: Version) -> HttpResponse:
-    return form_page(
-        request,
-        f"Discard {version}",
-        ReasonForm(posted(request)),
-        lambda data: versioning.discard(request.user, version, **data),
-        submit="Discard",
-        back=version,
-    )
+    return reason_page(request, "Discard", version, versioning.discard)

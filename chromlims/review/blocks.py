@@ -3,9 +3,9 @@ from collections.abc import Iterable
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.review.models import Investigation
-from chromlims.sequences import blocks
+from chromlims.sequences.blocks import run as blocks
+from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import Result, Run, Sequence
-from chromlims.sequences.result_blocks import verdict
 from chromlims.web.pages import link
 from chromlims.web.words import NONE, moment, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text

@@ -7,8 +7,9 @@ from chromlims.audit.blocks import trail_table
 from chromlims.lab.documents import report_pdf
 from chromlims.methods.blocks import method_blocks
 from chromlims.review.blocks import run_summary, sequence_signatures
-from chromlims.sequences import blocks, charts
-from chromlims.sequences.injection_blocks import peak_table, vendor_comparison
+from chromlims.sequences.blocks import charts
+from chromlims.sequences.blocks import run as blocks
+from chromlims.sequences.blocks.injections import peak_table, vendor_comparison
 from chromlims.sequences.models import Run, State
 from reports.blocks import Block, Section, Text
 

@@ -13,10 +13,10 @@ from chromlims.review.models import Investigation
 from chromlims.review.report import sequence_report
 from chromlims.review.tables import InvestigationFilter, InvestigationTable
 from chromlims.roles import READERS, Role
-from chromlims.sequences import blocks as run_blocks
-from chromlims.sequences.injection_blocks import files_table
+from chromlims.sequences.blocks import run as run_blocks
+from chromlims.sequences.blocks.injections import files_table
 from chromlims.sequences.models import ENDED, JobState, Run, Sequence, State
-from chromlims.sequences.run_views import viewer
+from chromlims.sequences.views.runs import viewer
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, download, posted, record_page

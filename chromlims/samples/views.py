@@ -12,9 +12,9 @@ from chromlims.samples.blocks import specification_blocks
 from chromlims.samples.models import Product, Sample, Specification
 from chromlims.samples.tables import SampleFilter, SampleTable
 from chromlims.web.access import Request, allow
-from chromlims.web.forms import ChangeReasonForm, ReasonForm
+from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.lists import list_page
-from chromlims.web.pages import Action, form_page, posted, show_refusal
+from chromlims.web.pages import Action, form_page, posted, reason_page, show_refusal
 from reports.blocks import Block, Section, Text
 
 
@@ -127,11 +127,4 @@ def edit(request: Request, pk: int) -> HttpResponse:
 @allow(Role.SUPERVISOR)
 def void(request: Request, pk: int) -> HttpResponse:
     sample = get_object_or_404(Sample, pk=pk)
-    return form_page(
-        request,
-        f"Void {sample}",
-        ReasonForm(posted(request)),
-        lambda data: services.void_sample(request.user, sample, **data),
-        submit="Void",
-        back=sample,
-    )
+    return reason_page(request, "Void", sample, services.void_sample)

@@ -11,6 +11,7 @@ from analysis.conditions import ColumnSize, Conditions
 from analysis.inputs import RunInputs
 from analysis.offers import column_of, fields_from_columns, number_columns, offered_results, point_components
 from analysis.schema import explain
+from analysis.sequence import LOT_FIELDS
 from analysis.sequence import Injection as EngineInjection
 from analysis.sequence_checks import check_sequence
 from chromlims.audit import canonical, trail
@@ -104,15 +105,15 @@ class Basis:
             except ValidationError as error:
                 found += [(column_of(where), words) for where, words in explain(error)]
                 injections.append(EngineInjection(file=row.file_name, type="blank", excluded="at fault"))
-            faults += [(index, column, words) for column, words in found]
+            faults += [(index, _cell(column), words) for column, words in found]
         limits = {
             sample.number: tuple(t.test.limit for t in self.tests if t.sample == sample and t.test.limit)
             for sample in self.samples
         }
         named = {(index, column) for index, column, _ in faults}
         for position, column, words in check_sequence(self.method, injections, limits):
-            if (position - 1, column) not in named:
-                faults.append((position - 1, column, words))
+            if (position - 1, _cell(column)) not in named:
+                faults.append((position - 1, _cell(column), words))
         if faults:
             raise RowsRefused(sorted(faults))
         return RunInputs(
@@ -120,9 +121,9 @@ class Basis:
             injections=tuple(injections),
             sha256=tuple(row.file.sha256 for row in self.rows),
             limits=limits,
-            stored=stored.calibrations(self.sequence, self.rows),
             conditions=Conditions.model_validate(self.sequence.conditions),
             column=self.sequence.column.size if self.sequence.column else ColumnSize(),
+            **stored.calibrations(self.sequence, self.rows),
         )
 
     def _injection(self, row: Injection) -> EngineInjection:
@@ -136,7 +137,9 @@ class Basis:
             "manual": row.manual,
             "hints": row.hints,
         }
-        return EngineInjection.model_validate(fields_from_columns(row.cells) | stated)
+        return EngineInjection.model_validate(
+            fields_from_columns(row.cells) | lots.certified(self.method, row) | stated
+        )
 
     def _faults(self, row: Injection) -> Iterator[Fault]:
         if row.read_error:
@@ -173,6 +176,11 @@ class Basis:
 def point_columns(method: engine.Method) -> dict[str, str]:
     """For the reason why one component's point is left off its curve."""
     return {f"excluded:{name}": f"{name} point excluded because" for name in point_components(method)}
+
+
+def _cell(column: str) -> str:
+    """What a sequence file gives in columns of its own, the table takes from the lot."""
+    return "standard_lot" if column in LOT_FIELDS or column.startswith("potency:") else column
 
 
 def _closed(sample: Sample) -> str:

@@ -40,7 +40,7 @@ class SetupForm(RecordForm):
         fields = ["method_version", "instrument", "column", "calibration", "name"]
         help_texts = {
             "name": "Optional: something to find it by.",
-            "calibration": "In place of standards. It serves only if a control passes.",
+            "calibration": "In place of standards. A control or performance standard must pass.",
         }
 
     def __init__(self, data: Any, sequence: Sequence | None = None) -> None:
@@ -66,9 +66,7 @@ class SetupForm(RecordForm):
 
     def _offer_calibrations(self) -> None:
         versions = self.fields["method_version"].queryset  # type: ignore[attr-defined]
-        allowing = [
-            version for version in versions if version.settings["quantitation"].get("calibration_days")
-        ]
+        allowing = [version for version in versions if stored.days_valid(version.definition())]
         latest = (
             stored.candidates()
             .filter(method_version__in=allowing)

@@ -1,9 +1,10 @@
-"""Which standard lot gives which component its potency."""
+"""What a row takes from its standard lots: potencies, declared masses and certified ranges."""
 
 from collections.abc import Iterator
 
 from analysis.method import Method
-from analysis.offers import internal_standards, potency_components
+from analysis.offers import internal_standards, lot_fields, potency_components
+from analysis.sequence import LOT_FIELDS
 from chromlims.lab.models import StandardLot
 from chromlims.sequences.models import Injection
 
@@ -19,6 +20,12 @@ def potencies(method: Method, row: Injection) -> dict[str, str]:
     return {name: named[name] for name in stated if name in named}
 
 
+def certified(method: Method, row: Injection) -> dict[str, str]:
+    """A GPC standard's declared mass, or a performance standard's ranges."""
+    held = {name: getattr(lot, name) for lot in row.lots for name in lot_fields(method, row.type)}
+    return {name: value for name, value in held.items() if value}
+
+
 def faults(method: Method, row: Injection) -> Iterator[str]:
     stated = potency_components(method, row.type, row.cells)
     components = [_component(method, lot) for lot in row.lots]
@@ -29,6 +36,12 @@ def faults(method: Method, row: Injection) -> Iterator[str]:
             yield f"Name one lot of {name}."
         elif lot.potency_percent and stated and name not in stated:
             yield f"{lot} has a potency, but this row has no amount of {lot.substance}."
+    if needed := lot_fields(method, row.type):
+        if len(row.lots) != 1:
+            yield "Name the one lot of this standard."
+        elif absent := [LOT_FIELDS[name] for name in needed if not getattr(row.lots[0], name)]:
+            yield f"The record of {row.lots[0]} lacks its {', '.join(absent)}."
+        return
     # A certified solution or mixture has no potency, and stands for whatever it holds.
     mixture = any(not (name or lot.potency_percent) for lot, name in zip(row.lots, components, strict=True))
     above_zero = {column: cell for column, cell in row.cells.items() if cell.strip("0.")}

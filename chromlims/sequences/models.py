@@ -234,6 +234,11 @@ class Run(Record):
         source = self.context.get("calibration")
         return Run.objects.get(pk=source) if source else None
 
+    @property
+    def is_approved(self) -> bool:
+        sequence = self.sequence
+        return sequence.state == State.APPROVED and not sequence.runs.filter(number__gt=self.number).exists()
+
     def content(self) -> str:
         """What its signatures cover. The run holds its inputs whole, and its files by their digests."""
         return signing.content_digest([self, *self.results.all()])
@@ -286,3 +291,44 @@ class Result(Record):
     @property
     def subject(self) -> str:
         return self.run.subject
+
+
+class DextranFit(Record):
+    """A run's fit, as a row of its column's history. Approving the run approves it."""
+
+    frozen_when = ALWAYS
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="+")
+    column = models.ForeignKey(Column, models.PROTECT, null=True, blank=True, related_name="+")
+    form = models.CharField(max_length=20)
+    b1 = models.FloatField()
+    b2 = models.FloatField()
+    b3 = models.FloatField()
+    b4 = models.FloatField()
+    b5 = models.FloatField(null=True, blank=True)  # a four-parameter form has none
+    void_ml = models.FloatField("V0 (mL)")
+    total_ml = models.FloatField("Vt (mL)")
+    passed = models.BooleanField()
+    recoveries = JSONText(default=list)  # each target's injection, declared and found Mw, and per cent
+    positions = JSONText("injections", default=list)  # the markers too
+
+    unlisted = ("recoveries", "positions")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Dextran fit of {self.run}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("sequences:fit", args=[self.pk])
+
+    @property
+    def subject(self) -> str:
+        return self.run.subject
+
+    @property
+    def status(self) -> Text:
+        if not self.passed:
+            return Text("Failed", "bad")
+        return Text("Approved", "good") if self.run.is_approved else Text("Not approved", "warn")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from analysis.gpc import records
 from analysis.inputs import RunInputs
 from analysis.results import SequenceResult
 from chromlims.audit import files, trail
@@ -10,7 +11,7 @@ from chromlims.audit.models import StoredFile
 from chromlims.errors import Refused
 from chromlims.samples.models import RequestedTest, SampleState
 from chromlims.sequences.basis import Basis
-from chromlims.sequences.models import NOT_EVALUATED, Job, Result, Run, State, run_stored
+from chromlims.sequences.models import NOT_EVALUATED, DextranFit, Job, Result, Run, State, run_stored
 
 WORKER = trail.System("Worker")
 REQUESTED = "processing.requested"
@@ -59,12 +60,30 @@ def store(computed: Computed) -> Run:
         trail.create(WORKER, "run.stored", run, run.reason)
         for test in computed.basis.tests:
             trail.create(WORKER, "result.stored", _result(run, test, computed.output))
+        if (gpc := computed.output.gpc) and gpc.fit and not gpc.stored:
+            trail.create(WORKER, "dextran_fit.stored", _fit(run, gpc.fit))
         for sample in computed.basis.samples:
             if sample.fresh().state == SampleState.REGISTERED:
                 trail.change(WORKER, "testing.started", sample, state=SampleState.TESTING)
         trail.change(WORKER, "sequence.processed", run.sequence, state=State.PROCESSED)
         run_stored.send(Run, actor=WORKER, run=run)
     return run
+
+
+def _fit(run: Run, fit: records.DextranFit) -> DextranFit:
+    return DextranFit(
+        run=run,
+        column=run.sequence.column,
+        form=fit.form,
+        void_ml=fit.void_ml,
+        total_ml=fit.total_ml,
+        passed=fit.passed,
+        recoveries=[
+            t.model_dump(include={"position", "declared", "found", "recovery_percent"}) for t in fit.targets
+        ],
+        positions=sorted({*fit.markers, *(target.position for target in fit.targets)}),
+        **{f"b{n}": value for n, value in enumerate(fit.b, 1)},
+    )
 
 
 def _result(run: Run, requested: RequestedTest, output: SequenceResult) -> Result:

@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from django.db.models import QuerySet
 
+from analysis.offers import injection_types
 from analysis.peaks.settings import ManualEdit
 from analysis.sequence import InjectionType
 from analysis.trace import Hints
@@ -94,6 +95,7 @@ def add_files(
     with acting(actor, Role.ANALYST):
         sequence = _editable(sequence)
         samples = list(waiting_samples(sequence.method_version))
+        types = injection_types(sequence.method_version.definition())
         held = dict(sequence.injections.values_list("file__sha256", "file_name"))
         for injection in arrivals.injections:
             fault = None
@@ -107,7 +109,7 @@ def add_files(
             held[injection.file.sha256] = injection.file_name
             injection.sequence, injection.position = sequence, len(held)
             injection.file = files.register(actor, injection.file)
-            uploads.prefill(injection, samples)
+            uploads.prefill(injection, samples, types)
             trail.create(actor, "injection.added", injection, reason)
             _outdate(actor, sequence)
         for fault in arrivals.faults:

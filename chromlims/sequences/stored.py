@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from datetime import timedelta
+from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from analysis.results import Calibration
+from analysis.method import Method
 from chromlims.errors import Refused
 from chromlims.sequences.models import Injection, Run, Sequence, State
 
@@ -17,15 +18,20 @@ def candidates() -> QuerySet[Run]:
     return Run.objects.filter(~Exists(later), Exists(standards), sequence__state=State.APPROVED)
 
 
-def calibrations(sequence: Sequence, rows: Iterable[Injection]) -> tuple[Calibration, ...]:
-    """Those of the run that the sequence names, if they are valid for each of its injections."""
+def days_valid(method: Method) -> int | None:
+    return method.gpc.fit_days if method.gpc else method.quantitation.calibration_days
+
+
+def calibrations(sequence: Sequence, rows: Iterable[Injection]) -> dict[str, Any]:
+    """RunInputs' fields from the run that the sequence names, if that is valid for each of its injections."""
     if (source := sequence.calibration) is None:
-        return ()
+        return {}
 
     def refuse(why: str) -> Refused:
         return Refused(f"The calibration of {source} cannot be used: {why}.", "calibration")
 
-    days = sequence.method_version.definition().quantitation.calibration_days
+    method = sequence.method_version.definition()
+    days = days_valid(method)
     if not days:
         raise refuse(f"{sequence.method_version} asks for standards in each sequence")
     if not candidates().filter(pk=source.pk).exists():
@@ -33,6 +39,8 @@ def calibrations(sequence: Sequence, rows: Iterable[Injection]) -> tuple[Calibra
     for name in ("method_version", "instrument", "column"):
         if (used := getattr(source.sequence, name)) != getattr(sequence, name):
             raise refuse(f"it was made with {used or 'no recorded column'}")
+    if method.gpc and sequence.column is None:
+        raise refuse("a fit belongs to its column, and none is recorded")
     source.require_approved()
     made = min(
         row.tested_on for row in source.sequence.table() if row.type == "standard" and not row.excluded
@@ -41,4 +49,6 @@ def calibrations(sequence: Sequence, rows: Iterable[Injection]) -> tuple[Calibra
     for row in rows:
         if not row.excluded and not made <= row.tested_on <= until:
             raise refuse(f"it holds from {made} to {until}, and {row} is of {row.tested_on}")
-    return tuple(c for c in source.output.calibrations if c.coefficients and not c.stored)
+    if gpc := source.output.gpc:
+        return {"stored_fit": gpc.fit}
+    return {"stored": tuple(c for c in source.output.calibrations if c.coefficients and not c.stored)}

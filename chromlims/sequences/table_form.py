@@ -13,6 +13,7 @@ from analysis.errors import InputError
 from analysis.formats import MAX_FILE_BYTES
 from analysis.method import LABELS
 from analysis.offers import injection_types, number_columns
+from analysis.sequence import LOT_FIELDS
 from analysis.sequence_file import read_rows
 from analysis.trace import Hints
 from chromlims.errors import Refused, RowsRefused
@@ -194,6 +195,8 @@ class TableForm:
 def _instead(column: str) -> str:
     if column in Hints.model_fields:
         return "Click a file's name to state how to read it."
+    if column in LOT_FIELDS:
+        return "Name the standard's lot, whose record holds that."
     return "Potency comes from the standard's lot." if column.startswith("potency") else ""
 
 

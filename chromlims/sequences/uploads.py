@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any
@@ -21,6 +21,10 @@ from chromlims.sequences.models import Injection
 _TYPE_WORDS = {
     "blank": r"blank|blk|diluent|solvent",
     "suitability": r"sst|suit(ability)?|resolution",
+    "marker": r"marker",
+    "glucose": r"glucose",
+    "performance": r"performance|perf",
+    "broadening": r"broadening",
     "ladder": r"ladder|alkanes?",
     "control": r"control|ctrl|qc|check",
     "standard": r"std|standard|cal(ib(ration)?)?|ref(erence)?",
@@ -77,7 +81,7 @@ def what_it_says(data: bytes, name: str, hints: Hints) -> dict[str, Any]:
     return {field: storable(text) for field, text in texts.items()} | {"acquired_at": aware}
 
 
-def prefill(injection: Injection, samples: Iterable[Sample]) -> None:
+def prefill(injection: Injection, samples: Iterable[Sample], types: Collection[str]) -> None:
     """A first guess for the analyst to check. A name that fits two things picks neither."""
     text = f"{injection.stated_name} {PurePosixPath(injection.file_name).stem}".casefold()
 
@@ -88,7 +92,7 @@ def prefill(injection: Injection, samples: Iterable[Sample]) -> None:
 
     named = [sample for sample in samples if names(sample.number) or names(sample.lot)]
     kinds = (kind for kind, words in _TYPE_WORDS.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text))
-    kind = next(kinds, None)
+    kind = next((kind for kind in kinds if kind in types), None)
     injection.type = kind if kind and not named else "sample"
     if len(named) == 1 and not kind:
         injection.sample = named[0]

@@ -1,5 +1,6 @@
 """Fields and forms that every app uses."""
 
+import re
 from typing import Any
 
 from django import forms
@@ -85,13 +86,34 @@ class EditForm(forms.BaseForm):
             raise forms.ValidationError(why)
 
 
+class NumberList(forms.CharField):
+    """Numbers with semicolons or spaces between them."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(max_length=1000, widget=forms.TextInput({"placeholder": "…; …"}), **kwargs)
+
+    def clean(self, value: Any) -> Any:
+        parts = re.split(r"[;\s]+|,\s+", super().clean(value))
+        return [NumberText(max_length=60).clean(part) for part in parts if part] or ""
+
+
 class RecordForm(EditForm, forms.ModelForm):
     """Takes its fields from a model, and leaves the rules and the saving to a service."""
+
+    folded: tuple[str, tuple[str, ...]] = ("", ())  # a heading, and the fields under it that few records need
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance.pk:
             self.watch(self.instance.digest(without="state"))
+
+    def get_context(self) -> dict[str, Any]:
+        context = super().get_context()
+        heading, names = self.folded
+        rare = [(field, errors) for field, errors in context["fields"] if field.name in names]
+        usual = [(field, errors) for field, errors in context["fields"] if field.name not in names]
+        in_use = any(field.value() for field, _ in rare)
+        return context | {"fields": usual, "rare": rare, "rare_heading": heading, "rare_in_use": in_use}
 
     def _post_clean(self) -> None:
         """The instance must stay as it is stored."""

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -20,7 +20,7 @@ from chromlims.web.words import NONE, moment
 from reports.blocks import Text
 
 PAGE_SIZE = 50
-_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?")
 
 
 class ListTable(tables.Table):
@@ -69,6 +69,12 @@ def as_text(cell: object) -> str:
     return f"'{text}" if runs else text
 
 
+def csv_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
+    out = io.StringIO()
+    csv.writer(out).writerows([as_text(cell) for cell in row] for row in rows)
+    return download(out.getvalue().encode("utf-8-sig"), f"{slugify(title)}.csv", "text/csv")
+
+
 def list_page(
     request: HttpRequest,
     title: str,
@@ -82,9 +88,7 @@ def list_page(
     exporting = "export" in request.GET
     tables.RequestConfig(request, paginate=not exporting and {"per_page": PAGE_SIZE}).configure(table)
     if exporting:
-        out = io.StringIO()
-        csv.writer(out).writerows([as_text(cell) for cell in row] for row in table.as_values())
-        return download(out.getvalue().encode("utf-8-sig"), f"{slugify(title)}.csv", "text/csv")
+        return csv_download(table.as_values(), title)
     filtered = any(request.GET.get(name) for name in filterset.filters)
     context = {"title": title, "table": table, "filters": filterset.form, "actions": actions}
     return render(request, "web/list.html", context | {"empty": "Nothing matches." if filtered else empty})

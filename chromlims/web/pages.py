@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
 
 from chromlims.errors import Refused
+from chromlims.web.forms import ReasonForm
 from reports.blocks import Block, Text
 
 
@@ -73,6 +74,21 @@ def form_page(
             return redirect(target or back)
     context = {"title": title, "form": form, "submit": submit, "blocks": blocks, "back": address(back)}
     return render(request, template, context)
+
+
+def reason_page(
+    request: Any, verb: str, record: Any, service: Callable[[Any, Any, str], object], about: str = ""
+) -> HttpResponse:
+    """Asks why, then calls `service(actor, record, reason)`."""
+    return form_page(
+        request,
+        f"{verb} {record}",
+        ReasonForm(posted(request)),
+        lambda data: service(request.user, record, data["reason"]),
+        submit=verb,
+        back=record,
+        blocks=[Text(about)] if about else [],
+    )
 
 
 def address(target: Any) -> str:

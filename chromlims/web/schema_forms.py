@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from analysis.schema import Schema, explain
-from chromlims.web.forms import NumberText
+from chromlims.web.forms import NumberList, NumberText
 
 
 def plain_type(info: FieldInfo) -> Any:
@@ -38,6 +38,8 @@ def _field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field
     if _is_choice(info):
         choices = [(value, labels.get(value, value)) for value in get_args(kind)]
         return forms.ChoiceField(choices=[("", "")] * (default is None) + choices, **common)
+    if kind == tuple[float, ...]:
+        return NumberList(**common)
     if kind is bool:
         return forms.BooleanField(**common)
     if kind in (int, float) or name in ("min", "max") or name.endswith("_percent"):
@@ -47,7 +49,9 @@ def _field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field
 
 def typed(value: Any) -> Any:
     """A number as someone would type it, with every digit it has."""
-    return repr(value).removesuffix(".0") if isinstance(value, float) else value
+    if isinstance(value, list | tuple):
+        return "; ".join(str(typed(item)) for item in value)
+    return repr(value).removesuffix(".0") if type(value) in (int, float) else value
 
 
 def in_words(info: FieldInfo, value: Any, labels: Mapping[str, str]) -> str:

@@ -2,6 +2,10 @@ import re
 
 from playwright.sync_api import expect
 
+from analysis.gpc.simulate import DEXTRANS, Polymer
+from analysis.method import LABELS
+from analysis.simulate import to_csv
+from chromlims.demo.dextran import COLUMN, PERFORMANCE
 from tests.chromlims.helpers import pdf_text
 
 
@@ -41,3 +45,50 @@ def test_the_method_form_shows_what_its_technique_uses(demo_user):
     analyst.click("Edit").fill({"Technique": "Normalisation"})
     expect(page.get_by_label("Curve", exact=True)).to_be_hidden()
     expect(components.get_by_label("Internal standard").first).to_be_visible()  # it is filled
+
+
+def test_a_dextran_lot_goes_from_its_files_to_its_certificate(demo_user, tmp_path):
+    traces = {f"marker {n}": COLUMN.marker(900 + n) for n in (1, 2)}
+    traces |= {f"std {mw}": COLUMN.broad(Polymer(mw, dispersity), mw) for mw, dispersity in DEXTRANS}
+    traces |= {
+        "performance": COLUMN.broad(PERFORMANCE, 903),
+        "DX-0999": COLUMN.broad(Polymer(39_000, 1.5), 904),
+    }
+    files = [tmp_path / f"{n} {name}.csv" for n, name in enumerate(traces, 1)]
+    for file, trace in zip(files, traces.values(), strict=True):
+        file.write_bytes(to_csv(trace))
+
+    analyst = demo_user("analyst").click("Register a sample")
+    analyst.fill({"Product": "Dextran 40, For injection", "Lot": "DX-0999"}).click("Register").click(
+        "New sequence"
+    )
+    analyst.fill(
+        {"Method": "Dextran molecular mass v1", "Instrument": "SEC-01", "Column": "SEC-001", "Name": "Mine"}
+    )
+    analyst.page.get_by_label("Choose files").set_input_files(files)
+    analyst.click("Create")
+    lots = [[f"D-{name}"] for name in (4, 10, 40, 70, 250, "P")]
+    analyst.paste(analyst.page.get_by_label(f"Standard lot {files[2].name}"), lots).look().click(
+        "Save and process"
+    )
+    analyst.sees(
+        "The run is valid.", "Standards against ± 5 %", "Glucose against 180 ± 2"
+    ).sees_chromatogram()
+    shaded = analyst.page.locator("section > figure", has_text="Differential distribution")
+    shaded.scroll_into_view_if_needed()
+    expect(shaded.locator(".js-fill")).to_have_count(2)
+    analyst.look().click("Sign").sign("Sign as performed")
+
+    supervisor = demo_user("supervisor").open_sequence("Mine").click("Approve").sign("Sign and approve")
+    supervisor.click(supervisor.row("DX-0999").get_by_role("link").inner_text())
+    supervisor.click("Issue the certificate").sign("Sign and issue")
+    printed = pdf_text(supervisor.download("Download the PDF"))
+    assert abs(int(re.search(r"35000 to 45000 g/mol (\d+) g/mol Conforms", printed)[1]) - 39_000) < 200
+
+
+def test_choosing_a_gpc_calibration_makes_a_method_with_no_component(demo_user):
+    analyst = demo_user("analyst").click("Methods").click("New method").fill({"Name": "Dextran 70"})
+    analyst.page.locator("summary", has_text="GPC and dextran").click()
+    analyst.fill({"GPC calibration": LABELS["dextran"], "Flow (mL/min)": "0,5"}).look()
+    expect(analyst.page.get_by_label("Curve", exact=True)).to_be_hidden()
+    analyst.click("Save the draft").sees("Draft", "10 % fractions")

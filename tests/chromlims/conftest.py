@@ -4,6 +4,7 @@ from analysis.method import Method
 from chromlims.audit import triggers
 from chromlims.demo.assay import METHOD, Assay
 from chromlims.demo.bench import Bench
+from chromlims.demo.dextran import Dextran
 from chromlims.methods.services import save_method
 from chromlims.review import services as review
 
@@ -68,6 +69,7 @@ def full_lab(bench, assay, sample, run):
     bench.approve(run)
     bench.issue(sample)
     bench.process(assay.sequence({assay.sample("L-200"): 90}))
+    bench.process(Dextran(bench).sequence({}))
     more = {
         "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]},
     }

@@ -7,6 +7,7 @@ from django.db import connection
 from pypdf import PdfReader
 
 from chromlims.audit import triggers
+from chromlims.review.report import sequence_report
 from chromlims.sequences import services
 from chromlims.sequences.services import Row
 
@@ -31,6 +32,11 @@ def edit_row(bench, sequence, position, reason="", /, **changes):
 
 def pdf_text(data):
     return " ".join(" ".join(page.extract_text() for page in PdfReader(BytesIO(data)).pages).split())
+
+
+def on_page_and_paper(client, run, *texts):
+    for shown in (client.get(run.get_absolute_url()).text, pdf_text(sequence_report(run))):
+        assert [text for text in texts if text not in shown] == []
 
 
 def at_once(*actions):

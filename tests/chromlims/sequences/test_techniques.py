@@ -9,20 +9,14 @@ from chromlims.demo.assay import DRUG
 from chromlims.demo.bench import Vial
 from chromlims.demo.impurities import K_RRT, Impurities
 from chromlims.demo.solvents import Solvents
-from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
 from chromlims.samples.services import TestRow
 from chromlims.sequences.services import Row
-from tests.chromlims.helpers import form_values, pdf_text, submit
+from tests.chromlims.helpers import form_values, on_page_and_paper, pdf_text, submit
 
 
 def lines(certificate):
     return {test["name"]: test["result"] for test in certificate.statement["tests"]}
-
-
-def on_page_and_paper(client, run, *texts):
-    for shown in (client.get(run.get_absolute_url()).text, pdf_text(sequence_report(run))):
-        assert [text for text in texts if text not in shown] == []
 
 
 def vial(name, areas, row):

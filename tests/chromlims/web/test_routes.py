@@ -7,7 +7,7 @@ from django.urls import get_resolver, reverse
 from chromlims.audit.models import Entry
 from chromlims.review.models import Investigation
 from chromlims.samples.models import Sample
-from chromlims.sequences.models import Sequence
+from chromlims.sequences.models import DextranFit, Sequence
 
 ANYONE = "nobody analyst supervisor auditor administrator"
 SIGNED_IN = "analyst supervisor auditor administrator"
@@ -25,6 +25,7 @@ MATRIX = {
     + """ audit:entries audit:record methods:methods methods:method methods:version samples:specification
         samples:samples sequences:sequences sequences:progress sequences:raw_file sequences:run
         sequences:van_deemter
+        sequences:fits sequences:fit sequences:overlay sequences:slices
         sequences:injection sequences:chart review:sequence review:report review:investigations
         review:investigation certificates:sample certificates:certificates certificates:certificate
         certificates:pdf""",
@@ -62,6 +63,7 @@ RECORDS = {
     "people": lambda: _sequence().analyst,
     "instruments": lambda: _sequence().instrument,
     "columns": lambda: _sequence().column,
+    "columns/fits": DextranFit.objects.last,
     "standards": lambda: _sequence().table()[1].lots[0],
     "products": lambda: Sample.objects.last().product,
     "specifications": lambda: Sample.objects.last().specification,
@@ -89,7 +91,11 @@ def test_each_route_admits_its_roles_and_logs_refusing_the_others(full_lab, clie
         for name, url in addresses.items():
             if role in ALLOWED[name]:
                 response = client.get(url)
-                expected = {"accounts:sign_out": [405], "certificates:issue": [409]}.get(name, [200, 302])
+                expected = {
+                    "accounts:sign_out": [405],
+                    "certificates:issue": [409],
+                    "sequences:slices": [409],
+                }.get(name, [200, 302])
                 assert response.status_code in expected, (role, name)
                 assert not response.get("Location", "").startswith("/sign-in/"), (role, name)
                 continue

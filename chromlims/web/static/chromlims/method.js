@@ -1,6 +1,6 @@
 // The method form: offers the components' names, and shows only what each criterion and the technique use.
 const page = document.querySelector("[data-method]");
-const { cellsByMeasure, unusedByTechnique } = JSON.parse(document.getElementById("uses").textContent);
+const { cellsByMeasure, unusedByMode } = JSON.parse(document.getElementById("uses").textContent);
 const criteria = page.querySelector("[data-grid=suitability] table");
 const inputs = (grid, column) => [...page.querySelectorAll(`${grid} td[data-column=${column}] input`)];
 let leading = "";
@@ -42,11 +42,16 @@ function showUsedCells() {
 }
 
 function showUsedSettings() {
-  const unused = new Set(unusedByTechnique[page.querySelector("[name=quantitation-technique]").value]);
-  if (!page.querySelector("[name=retention-index]").value) ["carbon_number", "retention_index", "index_window"].forEach((name) => unused.add(name));
-  for (const field of page.querySelectorAll("[data-part=quantitation] .field")) {
-    field.hidden = unused.has(field.querySelector("[name]").name.split("-")[1]) && !holdsSomething(field);
+  const mode = page.querySelector("[name=gpc-calibration]").value || page.querySelector("[name=quantitation-technique]").value;
+  for (const part of page.querySelectorAll("[data-part]:has(.field)")) {
+    const fields = [...part.querySelectorAll(".field")];
+    for (const field of fields) {
+      field.hidden = unusedByMode[mode][part.dataset.part].includes(field.querySelector("[name]").name.split("-")[1]) && !holdsSomething(field);
+    }
+    part.hidden = fields.every((field) => field.hidden);
   }
+  const unused = new Set(unusedByMode[mode].components);
+  if (!page.querySelector("[name=retention-index]").value) ["carbon_number", "retention_index", "index_window"].forEach((name) => unused.add(name));
   const components = page.querySelector("[data-grid=components] table");
   for (const cell of components.querySelectorAll("td[data-column]")) if (holdsSomething(cell)) unused.delete(cell.dataset.column);
   for (const cell of components.querySelectorAll("[data-column]")) cell.hidden = unused.has(cell.dataset.column);
@@ -54,6 +59,10 @@ function showUsedSettings() {
 
 function update(event) {
   if (event?.target.closest("td[data-column=component]")) delete event.target.dataset.follows;
+  if (event?.target.name === "gpc-calibration" && event.target.value && !leading) {
+    // The usual criteria are about a component's peak, and GPC brings its own checks.
+    for (const input of inputs("[data-grid=suitability]", "component")) if (!input.value) input.closest("tr").remove();
+  }
   offerNames();
   showUsedCells();
   showUsedSettings();

@@ -1,4 +1,5 @@
 // A run's injections: pick one to show, tick others to lay over it.
+import { drawAll } from "./charts.js";
 import { Chromatogram } from "./chromatogram.js";
 
 const viewer = document.querySelector("[data-viewer]");
@@ -19,6 +20,7 @@ async function show() {
   if (shown?.chart) window.Plotly.purge(shown.plot);
   if (response.ok && !response.redirected) {
     panel.innerHTML = page;
+    drawAll(panel);
   } else {
     const why = new DOMParser().parseFromString(page, "text/html").querySelector("[role=alert]")?.textContent;
     panel.replaceChildren(Object.assign(document.createElement("p"), { className: "notice bad", textContent: why ?? "Reload the page." }));

@@ -107,4 +107,4 @@ def page(request: Request, pk: int) -> HttpResponse:
             pdf = report_pdf(title, f"From {peak}", [Section("Plate height against flow", blocks)], ["DRAFT"])
             return download(pdf, f"{title}.pdf", "application/pdf")
     context = {"title": title, "blocks": blocks, "form": form if runs and column.length_mm else None}
-    return render(request, "sequences/van_deemter.html", context)
+    return render(request, "sequences/comparison.html", context | {"submit": "Fit again"})

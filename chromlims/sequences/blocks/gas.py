@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from analysis import gas
 from analysis.results import InjectionResult
+from chromlims.sequences.blocks.results import calculation_table
 from chromlims.sequences.models import Run
-from chromlims.sequences.result_blocks import calculation_table
 from chromlims.web.words import NONE, number
 from reports.blocks import Block, Section, Table, Text
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from analysis.limits import describe_limits
 from analysis.method import LABELS
 from analysis.results import Calculation, Calibration, CriterionResult, Interval, Result
-from chromlims.sequences.charts import calibration_charts
+from chromlims.sequences.blocks.charts import calibration_charts
 from chromlims.web.words import NONE, fixed, number, short, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
@@ -18,6 +18,10 @@ _VERDICTS = {
 
 def verdict(key: str | None) -> Text:
     return _VERDICTS.get(key or "", Text("No limit", "muted"))
+
+
+def passed(did: bool) -> Text:
+    return Text("Pass", "good") if did else Text("Fail", "bad")
 
 
 def _of(label: str, component: str | None) -> str:
@@ -89,7 +93,7 @@ def suitability_table(criteria: Sequence[CriterionResult]) -> Block:
             _of(c.label, c.component),
             with_unit(c.reported or NONE, c.unit),
             describe_limits(c.min, c.max, c.unit) or NONE,
-            Text("Pass", "good") if c.passed else Text("Fail", "bad"),
+            passed(c.passed),
             ", ".join(str(observation.position) for observation in c.observations),
             notes(c),
         ]

@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from analysis.method import LABELS
 from analysis.results import InjectionResult, NamedPeak
+from analysis.sequence import LOT_FIELDS
 from analysis.trace import VendorPeak
 from chromlims.sequences.models import Injection, Run
 from chromlims.web.words import NONE, fixed, moment, number, short
@@ -85,7 +86,9 @@ def _stated_numbers(values: dict[str, object]) -> str:
         words = (
             name.replace("_mg", " (mg)").replace("_ml", " (mL)").replace("_percent", " (%)").replace("_", " ")
         )
-        if isinstance(value, float):
+        if name in LOT_FIELDS:
+            said.append(f"{LOT_FIELDS[name]} {value if isinstance(value, str) else short(float(str(value)))}")
+        elif isinstance(value, float):
             said.append(f"{words} {short(value)}")
         elif isinstance(value, dict) and name != "hints":
             for component, cell in value.items():

@@ -11,8 +11,11 @@ from django.urls import reverse
 from analysis.results import InjectionResult
 from chromlims.errors import Refused
 from chromlims.roles import READERS, Role
-from chromlims.sequences import blocks, charts, forms, injection_blocks, services
-from chromlims.sequences.gas_blocks import retention_section
+from chromlims.sequences import forms, services
+from chromlims.sequences.blocks import charts, injections
+from chromlims.sequences.blocks import run as blocks
+from chromlims.sequences.blocks.gas import retention_section
+from chromlims.sequences.blocks.gpc import distribution_section
 from chromlims.sequences.models import Injection, Run
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import ReasonForm
@@ -25,9 +28,9 @@ MAX_OVERLAY = 7
 
 def viewer(run: Run) -> dict[str, Any]:
     """The context that sequences/run.html needs. It opens on the first injection with a named peak."""
-    injections = run.output.injections
-    named = (i.position for i in injections if any(peak.component for peak in i.peaks))
-    return {"run": run, "injections": injections, "first": next(named, 1), "max_overlay": MAX_OVERLAY}
+    listed = run.output.injections
+    named = (i.position for i in listed if any(peak.component for peak in i.peaks))
+    return {"run": run, "injections": listed, "first": next(named, 1), "max_overlay": MAX_OVERLAY}
 
 
 @allow(*READERS)
@@ -59,7 +62,7 @@ def _peaks_context(found: Run, result: InjectionResult) -> dict[str, Any]:
     return {
         "chart_url": reverse("sequences:chart", args=[found.pk, result.position]),
         "result": result,
-        "peak_table": injection_blocks.peak_table(result),
+        "peak_table": injections.peak_table(result),
         "spans": [[named.peak.start_min, named.peak.rt_min, named.peak.end_min] for named in result.peaks],
     }
 
@@ -70,11 +73,10 @@ def injection(request: Request, pk: int, position: int) -> HttpResponse:
     found, result, record = _injection(pk, position)
     below: list[Block] = [Text(flag, "warn") for flag in result.flags]
     if not result.error:
-        below += injection_blocks.vendor_comparison(
-            charts.trace_of(found, position).vendor_peaks, result.peaks
-        )
+        below += injections.vendor_comparison(charts.trace_of(found, position).vendor_peaks, result.peaks)
+    below += distribution_section(found, result, folded=True)
     below += retention_section(found, result, folded=True)
-    below.append(Section("Raw file", [injection_blocks.file_facts(record)], folded=True))
+    below.append(Section("Raw file", [injections.file_facts(record)], folded=True))
     editable = (
         request.user.is_analyst
         and found.inputs.method.manual_integration

@@ -2,10 +2,11 @@
 
 from analysis.conditions import WORDS, Conditions
 from chromlims.samples.models import Sample
-from chromlims.sequences import result_blocks as results
-from chromlims.sequences.advice_blocks import advice_sections
-from chromlims.sequences.gas_blocks import gas_section
-from chromlims.sequences.injection_blocks import run_table
+from chromlims.sequences.blocks import results
+from chromlims.sequences.blocks.advice import advice_sections
+from chromlims.sequences.blocks.gas import gas_section
+from chromlims.sequences.blocks.gpc import gpc_sections
+from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, Run, Sequence
 from chromlims.web.pages import link
 from chromlims.web.schema_forms import in_words
@@ -89,6 +90,7 @@ def run_sections(run: Run) -> list[Block]:
         *results_section(run),
         suitability_section(run),
         *advice_sections(run),
+        *gpc_sections(run),
         *([Section("Calculations", steps, folded=len(steps) > 8)] if steps else []),
         *([Section("Calibration", curves)] if curves else []),
         *gas_section(run),

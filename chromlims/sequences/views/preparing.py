@@ -11,14 +11,14 @@ from chromlims.audit import files
 from chromlims.errors import Refused, RowsRefused
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.sequences import forms, services
-from chromlims.sequences.injection_blocks import file_facts
+from chromlims.sequences.blocks.injections import file_facts
 from chromlims.sequences.models import Injection, Sequence, State
 from chromlims.sequences.table_form import TableForm
 from chromlims.sequences.tables import SequenceFilter, SequenceTable
 from chromlims.web.access import Request, allow
-from chromlims.web.forms import ChangeReasonForm, ReasonForm
+from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.lists import list_page
-from chromlims.web.pages import Action, download, form_page, posted, show_refusal
+from chromlims.web.pages import Action, download, form_page, posted, reason_page, show_refusal
 from reports.blocks import Block, Text
 
 
@@ -162,12 +162,5 @@ def progress(request: Request, pk: int) -> HttpResponse:
 @allow(*STAFF)
 def void(request: Request, pk: int) -> HttpResponse:
     sequence = get_object_or_404(Sequence, pk=pk)
-    return form_page(
-        request,
-        f"Void {sequence}",
-        ReasonForm(posted(request)),
-        lambda data: services.void_sequence(request.user, sequence, **data),
-        submit="Void",
-        back=sequence,
-        blocks=[Text("Its files and runs stay on record, and it gives no results. This cannot be undone.")],
-    )
+    about = "Its files and runs stay on record, and it gives no results. This cannot be undone."
+    return reason_page(request, "Void", sequence, services.void_sequence, about)

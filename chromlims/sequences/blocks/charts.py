@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from analysis.errors import InputError
+from analysis.gpc.records import GpcInjection
 from analysis.peaks import decimate
 from analysis.peaks.peak import Peak
 from analysis.process import working_trace
@@ -15,12 +16,11 @@ from analysis.trace import Trace
 from chromlims.errors import Refused
 from chromlims.sequences import runs
 from chromlims.sequences.models import Run
-from reports.blocks import Chart, Colour, Label, Series, Style
+from reports.blocks import COLOURS, Chart, Colour, Label, Series, Style
 
 POINTS = 3000  # a screen's width, twice over
 LABELLED = 40  # unnamed peaks beyond the tallest of these get no label
 Window = tuple[float, float]
-_OVERLAY_COLOURS: Sequence[Colour] = ("blue", "green", "amber", "red", "grey")
 
 
 @lru_cache(maxsize=8)  # zooming asks for the same trace again and again
@@ -58,6 +58,19 @@ def _baselines(name: str, peaks: Iterable[Peak], trace: Trace, style: Style, col
     return [Series(name, x, y, style, colour)] if x else []
 
 
+def _slices(gpc: GpcInjection, trace: Trace) -> list[Series]:
+    times, levels = zip(*gpc.baseline, strict=True)
+    series = [Series("Baseline", times, levels, "line", "red")]
+    if gpc.limits_min:
+        start, end = gpc.limits_min
+        inside = trace.signal[(start <= trace.time_min) & (trace.time_min <= end)]
+        low, high = min(levels), float(inside.max(initial=max(levels)))
+        series.append(
+            Series("Limits", [start, start, end, end, end], [low, high, None, low, high], "dashed", "green")
+        )
+    return series
+
+
 def injection_name(injection: InjectionResult) -> str:
     return f"{injection.position}. {injection.sample or injection.file}"
 
@@ -70,7 +83,7 @@ def chromatogram(
     peaks = [named.peak for named in injection.peaks]
     others = [injections[p - 1] for p in overlay if p != position and not injections[p - 1].error]
     series = [
-        _line(injection_name(other), trace_of(run, other.position), window, points, _OVERLAY_COLOURS[i % 5])
+        _line(injection_name(other), trace_of(run, other.position), window, points, COLOURS[i % len(COLOURS)])
         for i, other in enumerate(others)
     ]
     series += [
@@ -81,6 +94,8 @@ def chromatogram(
         *_baselines("Automatic baseline", injection.automatic or (), trace, "dashed", "green"),
         *_baselines("Inhibited", injection.inhibited, trace, "dashed", "amber"),
     ]
+    if injection.gpc and injection.gpc.baseline:  # its slices, not its peaks, make the result
+        series[len(others) + 1 :] = _slices(injection.gpc, trace)
     start, end = window or (-np.inf, np.inf)
     shown = sorted(
         (n for n in injection.peaks if start <= n.peak.rt_min <= end), key=lambda n: -n.peak.height

@@ -1,0 +1,1 @@
+"""The lab-wide trail, its periodic review, and the integrity check."""

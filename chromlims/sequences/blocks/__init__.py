@@ -1,0 +1,1 @@
+"""A run as tables and charts, which pages and PDFs both render."""

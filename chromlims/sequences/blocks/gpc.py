@@ -1,0 +1,217 @@
+"""GPC's calibration and distributions, for pages and PDFs alike."""
+
+from collections.abc import Collection, Sequence
+
+from django.urls import reverse
+
+from analysis.gpc.records import Alternative, DextranFit, GpcCalibration, Target
+from analysis.method import LABELS
+from analysis.offers import unit_of
+from analysis.results import InjectionResult
+from chromlims.sequences.blocks import gpc_charts
+from chromlims.sequences.blocks.charts import injection_name
+from chromlims.sequences.blocks.results import passed
+from chromlims.sequences.models import Run
+from chromlims.web.words import NONE, fixed, number, short, with_unit
+from reports.blocks import Block, Cell, Facts, Section, Table, Text
+
+
+def _facts(stated: dict[str, str | None]) -> Facts:
+    return Facts([(name, text) for name, text in stated.items() if text and text != NONE])
+
+
+def _ml(volume: float | None) -> str:
+    return with_unit(fixed(volume, 3), "mL")
+
+
+def _targets(targets: Sequence[Target], caption: str = "") -> Table:
+    rows: list[list[Cell]] = [
+        [
+            str(t.position),
+            t.name,
+            fixed(t.kd, 3),
+            short(t.declared),
+            number(t.found, 5),
+            fixed(t.recovery_percent, 2),
+            f"{t.declared:g} ± {t.tolerance:g}" if t.glucose else f"± {t.tolerance_percent:g} %",
+            passed(t.passed),
+        ]
+        for t in targets
+    ]
+    header = [
+        "Injection",
+        "Standard",
+        "K at apex",
+        "Declared Mw",
+        "Found Mw",
+        "Recovery (%)",
+        "Limit",
+        "Verdict",
+    ]
+    return Table(header, rows, [0, 2, 3, 4, 5], caption)
+
+
+def fit_blocks(fit: DextranFit) -> list[Block]:
+    facts = {
+        "Curve": LABELS[fit.form],
+        "Fitted by": LABELS[fit.criterion],
+        "V0 and Vt of the fit": f"{_ml(fit.void_ml)} and {_ml(fit.total_ml)}",
+        "V0 taken at": LABELS[fit.void_volume],
+        "Worst residual": f"{fixed(fit.worst, 2)} of its tolerance",
+        "Degrees of freedom": str(fit.degrees_of_freedom),
+        "M is determined to": (
+            fit.curve_uncertainty_percent and f"± {number(fit.curve_uncertainty_percent, 2)} %"
+        )
+        or None,
+    }
+    parameters = [
+        [p.name, number(p.value, 8), number(p.uncertainty, 2) if p.uncertainty else "undetermined"]
+        for p in fit.parameters
+    ]
+    five = "M = b5 + exp(b4 + b1 K + b2 K² + b3 K³)" if fit.form == "five_parameter" else ""
+    return [
+        _facts(facts),
+        *gpc_charts.recoveries(fit.targets),
+        _targets(fit.targets),
+        Table(["Parameter", "Value", "Uncertainty"], parameters, [1, 2], five),
+        Text(
+            "An uncertainty is the standard deviation if each target is off by half its tolerance.", "muted"
+        ),
+    ]
+
+
+def _alternative(other: Alternative, positions: Collection[int]) -> Section:
+    places = sorted((*other.at_standards, *other.between_standards), key=lambda d: d.volume_ml)
+    along = [
+        [
+            f"At injection {d.position}" if d.position else "Between",
+            fixed(d.kd, 3),
+            number(d.compendial, 5),
+            number(d.other, 5),
+            f"{d.percent:+.2f}",
+        ]
+        for d in places
+    ]
+    on_samples = [
+        [
+            str(d.position),
+            LABELS[d.quantity],
+            number(d.compendial, 5),
+            number(d.other, 5),
+            f"{d.percent:+.2f}",
+        ]
+        for d in other.samples
+        if d.position in positions
+    ]
+    compared = ["Five parameters", "This form", "Difference (%)"]
+    body: list[Block] = [
+        Facts([("Coefficients of log10 M, ascending", "; ".join(number(c, 8) for c in other.coefficients))]),
+        _targets(other.targets, "Its own recoveries"),
+        Table(["Where", "K", *compared], along, [1, 2, 3, 4], "M at and between the standards"),
+    ]
+    body += [Table(["Injection", "Quantity", *compared], on_samples, [2, 3, 4], "On the samples")] * bool(
+        on_samples
+    )
+    return Section(other.label, body, folded=True)
+
+
+def _calibration(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
+    masses, volumes = c.range_mass, c.range_ml
+    facts = {
+        "Calibration": LABELS[c.kind],
+        "Calibrated volumes": volumes and f"{fixed(volumes[0], 3)} to {_ml(volumes[1])}",
+        "Calibrated masses": masses and f"{number(masses[0], 3)} to {number(masses[1], 3)} g/mol",
+        "V0": _ml(c.void_ml),
+        "Vt": _ml(c.total_ml),
+        "r²": fixed(c.r_squared, 6),
+        "Band broadening σ": _ml(c.broadening_sigma_ml),
+        "Coefficients of log10 M against mL, ascending": "; ".join(short(value) for value in c.coefficients),
+    }
+    body: list[Block] = [Text(c.why, "bad")] if c.why else []
+    body += [_facts(facts), *gpc_charts.curve(c)]
+    if c.points:
+        header = [
+            "Injection",
+            "Apex (mL)",
+            "Declared Mp",
+            "On the curve",
+            "Residual (%)",
+            "dlog M / dV",
+            "mL per decade",
+        ]
+        rows = [
+            [
+                str(p.position),
+                fixed(p.volume_ml, 3),
+                short(p.declared),
+                number(p.found, 5),
+                fixed(p.residual_percent, 2),
+                number(p.slope, 4),
+                number(p.resolving_power, 4),
+            ]
+            for p in c.points
+        ]
+        body.append(Table(header, rows, range(7)))
+    if c.fit:
+        stored = [
+            Text("A stored fit: its injections are those of the sequence that made it.", "muted")
+        ] * c.stored
+        body.append(Section("Dextran fit", [*stored, *fit_blocks(c.fit)]))
+    if c.alternatives:
+        others = [_alternative(other, positions) for other in c.alternatives]
+        body.append(Section("Four-parameter forms, not compendial", [gpc_charts.differences(c), *others]))
+    return body
+
+
+def distribution_section(run: Run, injection: InjectionResult, *, folded: bool = False) -> list[Block]:
+    gpc, method = injection.gpc, run.inputs.method
+    if gpc is None or not (gpc.distribution or gpc.why):
+        return []
+    facts: dict[str, str | None] = {
+        LABELS[q]: with_unit(number(value, 5), unit_of(method, q)) for q, value in gpc.averages.items()
+    }
+    facts |= {f"Share {span} g/mol": f"{fixed(share, 2)} %" for span, share in gpc.shares.items()}
+    shares = {
+        "Outside the calibration": gpc.outside_percent,
+        "At Kd < 0": gpc.excluded_percent,
+        "At Kd > 1": gpc.adsorbed_percent,
+    }
+    facts |= {LABELS["kd"]: fixed(gpc.kd, 3), "Flow-marker factor": fixed(gpc.flow_factor, 5)}
+    facts |= {
+        name: f"{fixed(share, 2)} % of the area" for name, share in shares.items() if share and share >= 0.005
+    }
+    body: list[Block] = [Text(gpc.why, "bad")] if gpc.why else []
+    body += [*gpc_charts.distribution(gpc), _facts(facts)]
+    if gpc.fractions:
+        rows = [
+            [LABELS[f.rule], number(f.high, 5), number(f.low, 5), "Yes" if f.used else "No"]
+            for f in gpc.fractions
+        ]
+        header = ["Rule", "Mw of the 10 % high fraction", "Mw of the 10 % low fraction", "The method's"]
+        body.append(Table(header, rows, [1, 2], f"Both rules, on {gpc.sections} sections"))
+    if gpc.distribution:
+        url = reverse("sequences:slices", args=[run.pk, injection.position])
+        body.append(Text("Export the slice table as CSV", link=url, printed=False))
+    return [Section(f"Distribution of injection {injection_name(injection)}", body, folded)]
+
+
+def gpc_sections(run: Run, sample: str | None = None) -> list[Block]:
+    """With `sample`, nothing of any other."""
+    output = run.output
+    if output.gpc is None:
+        return []
+    shown = [i for i in output.injections if i.type == "sample" and sample in (None, i.sample)]
+    body = [block for i in shown for block in distribution_section(run, i, folded=len(shown) > 3)]
+    found = {
+        injection_name(i): i.gpc.distribution
+        for i in shown
+        if i.gpc and i.gpc.distribution and not i.excluded
+    }
+    if len(found) > 1:
+        body[:0] = gpc_charts.overlay(found)[:1]
+    lots = reverse("sequences:overlay", args=[run.method_version.method_id])
+    body.append(Text("Overlay lots from other sequences", link=lots, printed=False))
+    return [
+        *[Section("Molar mass distributions", body)] * bool(shown),
+        Section("GPC calibration", _calibration(output.gpc, [i.position for i in shown])),
+    ]

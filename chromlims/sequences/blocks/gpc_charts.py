@@ -1,0 +1,148 @@
+"""GPC's plots, for pages and PDFs alike."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+
+import numpy as np
+
+from analysis.gpc.records import Distribution, GpcCalibration, GpcInjection, Target
+from reports.blocks import COLOURS, Chart, Label, Series
+
+_MASS, _VOLUME = "Molar mass (g/mol)", "Elution volume (mL)"
+
+
+def curve(calibration: GpcCalibration) -> list[Chart]:
+    if (sampled := calibration.curve) is None:
+        return []
+    series = [Series("Curve", sampled.volume_ml, sampled.mass, "line", "ink")]
+    if converted := calibration.sample_curve:
+        series.append(
+            Series("For the sample's polymer", converted.volume_ml, converted.mass, "dashed", "green")
+        )
+    if points := calibration.points:
+        series.append(
+            Series("Standards' Mp", [p.volume_ml for p in points], [p.declared for p in points], "points")
+        )
+    if fit := calibration.fit:
+        # Placed by K: a stored fit's volumes are those of the day on which it was made.
+        volumes = np.interp([t.kd for t in fit.targets], sampled.kd, sampled.volume_ml).tolist()
+        series.append(
+            Series("Declared Mw, at each apex", volumes, [t.declared for t in fit.targets], "points")
+        )
+    power = Series("Resolving power", sampled.volume_ml, sampled.resolving_power)
+    return [
+        Chart("Calibration curve", _VOLUME, _MASS, series, log_y=True, half=True),
+        Chart("Resolving power along the curve", _VOLUME, "mL per decade of mass", [power], half=True),
+    ]
+
+
+def _against_limits(
+    title: str,
+    x_title: str,
+    y_title: str,
+    found: Sequence[tuple[float, float, bool]],
+    across: Sequence[float],
+    band: tuple[float, float],
+) -> Chart:
+    series = [
+        Series(
+            "Limits",
+            [*across, across[1], *across],
+            [band[0], band[0], None, band[1], band[1]],
+            "dashed",
+            "red",
+        )
+    ]
+    for name, passed in (("Within", True), ("Outside", False)):
+        if points := [point for point in found if point[2] is passed]:
+            x, y, _ = zip(*points, strict=True)
+            series.append(Series(name, x, y, "points" if passed else "crosses", "blue" if passed else "red"))
+    return Chart(title, x_title, y_title, series, log_x=across[0] > 0, half=True)
+
+
+def recoveries(targets: Sequence[Target]) -> list[Chart]:
+    charts = []
+    if standards := [t for t in targets if not t.glucose]:
+        tolerance = standards[0].tolerance_percent
+        found = [(t.declared, t.recovery_percent, t.passed) for t in standards]
+        across = (min(t.declared for t in standards) / 1.5, max(t.declared for t in standards) * 1.5)
+        title, band = f"Standards against ± {tolerance:g} %", (100 - tolerance, 100 + tolerance)
+        charts.append(_against_limits(title, "Declared Mw (g/mol)", "Recovery (%)", found, across, band))
+    if glucose := [t for t in targets if t.glucose]:
+        mass, tolerance = glucose[0].declared, glucose[0].tolerance
+        found = [(t.position, t.found, t.passed) for t in glucose]
+        across, band = (0, max(t.position for t in glucose) + 1), (mass - tolerance, mass + tolerance)
+        title = f"Glucose against {mass:g} ± {tolerance:g}"
+        charts.append(_against_limits(title, "Injection", "Mw (g/mol)", found, across, band))
+    return charts
+
+
+def differences(calibration: GpcCalibration) -> Chart:
+    series, labels = [], []
+    for other, colour in zip(calibration.alternatives, cycle(COLOURS), strict=False):
+        at = other.at_standards
+        series.append(Series(other.label, other.curve.volume_ml, other.difference_percent, "line", colour))
+        series.append(
+            Series(
+                "At the standards",
+                [d.volume_ml for d in at],
+                [d.percent for d in at],
+                "points",
+                colour,
+                False,
+            )
+        )
+        labels += [Label(d.volume_ml, d.percent, f"{d.percent:+.1f}") for d in other.between_standards]
+    return Chart(
+        "Difference from the five-parameter curve (dots: at the standards)",
+        _VOLUME,
+        "Difference in M (%)",
+        series,
+        labels,
+    )
+
+
+def _under(distribution: Distribution, low: float, high: float) -> tuple[list[float], list[float | None]]:
+    """The outline of the area between two masses."""
+    low, high = max(low, distribution.mass[0]), min(high, distribution.mass[-1])
+    masses = [low, *(mass for mass in distribution.mass if low < mass < high), high]
+    heights = np.interp(np.log(masses), np.log(distribution.mass), distribution.differential).tolist()
+    return [low, *masses, high], [0, *heights, 0]
+
+
+def distribution(gpc: GpcInjection) -> list[Chart]:
+    if (found := gpc.distribution) is None:
+        return []
+    series = [Series("Distribution", found.mass, found.differential, "line", "ink")]
+    for fractions in (each for each in gpc.fractions if each.used):
+        if fractions.low_cut:
+            series.append(Series("10 % low fraction", *_under(found, 0, fractions.low_cut), "area", "blue"))
+        if fractions.high_cut:
+            series.append(
+                Series("10 % high fraction", *_under(found, fractions.high_cut, np.inf), "area", "amber")
+            )
+    cumulative = [Series("Cumulative", found.mass, found.cumulative, "line", "ink")]
+    return [
+        Chart("Differential distribution", _MASS, "dw / dlog M", series, log_x=True, half=True),
+        Chart("Cumulative distribution", _MASS, "At or below (%)", cumulative, log_x=True, half=True),
+    ]
+
+
+def overlay(distributions: Mapping[str, Distribution]) -> list[Chart]:
+    def chart(title: str, y_title: str, values: str) -> Chart:
+        series = [
+            Series(
+                name,
+                each.mass,
+                getattr(each, values),
+                "dashed" if n // len(COLOURS) % 2 else "line",
+                COLOURS[n % len(COLOURS)],
+            )
+            for n, (name, each) in enumerate(distributions.items())
+        ]
+        return Chart(title, _MASS, y_title, series, log_x=True)
+
+    return [
+        chart("Differential distributions", "dw / dlog M", "differential"),
+        chart("Cumulative distributions", "At or below (%)", "cumulative"),
+    ]

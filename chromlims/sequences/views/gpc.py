@@ -1,0 +1,148 @@
+"""Slice tables, overlays of lots, and dextran fits."""
+
+from typing import Any
+
+import django_filters as filters
+import django_tables2 as tables
+from django import forms
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from analysis.errors import InputError
+from analysis.gpc import slice_table
+from analysis.gpc.records import GpcInjection
+from analysis.method import LABELS
+from chromlims.accounts import signing
+from chromlims.accounts.blocks import signature_section
+from chromlims.errors import Refused
+from chromlims.lab.documents import report_pdf
+from chromlims.methods.models import Method
+from chromlims.roles import READERS
+from chromlims.samples.models import Sample
+from chromlims.sequences import runs
+from chromlims.sequences.blocks import gpc_charts
+from chromlims.sequences.blocks.gpc import fit_blocks
+from chromlims.sequences.blocks.injections import run_table
+from chromlims.sequences.models import DextranFit, Run, Sequence, State
+from chromlims.web.access import Request, allow
+from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, csv_download, list_page
+from chromlims.web.pages import download, link, record_page
+from chromlims.web.words import NONE, number
+from reports.blocks import Block, Cell, Facts, Section, Table, Text
+
+_SEQUENCES_OFFERED = 20
+_FIRST_SHOWN = 5
+_COMPARED = ("mw", "mn", "dispersity", "mw_high_10", "mw_low_10")
+
+
+@allow(*READERS)
+def slices(request: Request, pk: int, position: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    if not 1 <= position <= len(run.output.injections):
+        raise Http404
+    try:
+        header, rows = slice_table(run.inputs, run.output, position, runs.load)
+    except InputError as error:
+        raise Refused(str(error)) from error
+    return csv_download([header, *rows], f"{run} injection {position} slices")
+
+
+class OverlayForm(forms.Form):
+    shown = forms.MultipleChoiceField(label="Injections", widget=forms.CheckboxSelectMultiple)
+
+
+def _distributions(method: Method) -> dict[str, tuple[str, Run, GpcInjection]]:
+    """The samples' injections in the method's latest valid runs, newest first."""
+    recent = Sequence.objects.filter(method_version__method=method).exclude(
+        state__in=(State.VOID, State.OPEN)
+    )
+    latest = [
+        run for sequence in recent[:_SEQUENCES_OFFERED] if (run := sequence.latest_run) and run.reportable
+    ]
+    found = {}
+    for run in latest:
+        used = [i for i in run.output.injections if i.type == "sample" and not i.excluded]
+        lots = dict(Sample.objects.filter(number__in=[i.sample for i in used]).values_list("number", "lot"))
+        for i in used:
+            if i.gpc and i.gpc.distribution:
+                name = f"{lots[i.sample or '']} ({run.sequence}, injection {i.position})"
+                found[f"{run.pk}-{i.position}"] = (name, run, i.gpc)
+    return found
+
+
+@allow(*READERS)
+def overlay(request: Request, pk: int) -> HttpResponse:
+    method = get_object_or_404(Method, pk=pk)
+    found, title = _distributions(method), f"Overlay of lots by {method}"
+    form = OverlayForm(request.GET or {"shown": list(found)[:_FIRST_SHOWN]})
+    form.fields["shown"].choices = [(key, name) for key, (name, _, _) in found.items()]  # type: ignore[attr-defined]
+    blocks: list[Block] = [] if found else [Text("No valid run of this method has a distribution yet.")]
+    if form.is_valid():
+        chosen = [found[key] for key in form.cleaned_data["shown"]]
+        quantities = [q for q in _COMPARED if any(q in gpc.averages for _, _, gpc in chosen)]
+        rows: list[list[Cell]] = [
+            [link(run, name), run.sequence.status, *(number(gpc.averages.get(q), 5) for q in quantities)]
+            for name, run, gpc in chosen
+        ]
+        blocks += gpc_charts.overlay({name: gpc.distribution for name, _, gpc in chosen if gpc.distribution})
+        blocks.append(
+            Table(["Lot", "State", *(LABELS[q] for q in quantities)], rows, range(2, 2 + len(quantities)))
+        )
+        if "pdf" in request.GET:
+            pdf = report_pdf(title, "", [Section("Distributions", blocks)], ["DRAFT"])
+            return download(pdf, f"{title}.pdf", "application/pdf")
+    context = {"title": title, "blocks": blocks, "form": form if found else None, "submit": "Show these"}
+    return render(request, "sequences/comparison.html", context)
+
+
+class FitFilter(filters.FilterSet):
+    q = SearchFilter("run__sequence__number", "column__name")
+    column = filters.NumberFilter(widget=forms.HiddenInput)
+
+
+class FitTable(ListTable):
+    run = tables.Column("Fit of", linkify=lambda record: record.get_absolute_url(), order_by="pk")
+    column = tables.Column(linkify=True)
+    created_at = MomentColumn("Made", accessor="run__created_at")
+    void_ml = tables.Column("V0 (mL)")
+    total_ml = tables.Column("Vt (mL)")
+    state = StateColumn()
+
+    def render_void_ml(self, value: Any) -> str:
+        return number(value, 5)
+
+    render_total_ml = render_void_ml
+
+
+@allow(*READERS)
+def fits(request: Request) -> HttpResponse:
+    listed = DextranFit.objects.select_related("run__sequence", "column").defer(
+        "run__inputs_json", "run__output_json"
+    )
+    empty = "None yet. Each run of a dextran method with standards makes one."
+    return list_page(request, "Dextran fits", FitTable, FitFilter(request.GET, listed), empty=empty)
+
+
+@allow(*READERS)
+def fit(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(DextranFit, pk=pk)
+    run = found.run
+    assert run.output.gpc and run.output.gpc.fit
+    users: list[list[Cell]] = [[link(s), s.status] for s in Sequence.objects.filter(calibration=run)]
+    blocks: list[Block] = [
+        Facts(
+            [
+                ("Run", link(run)),
+                ("Method", link(run.method_version)),
+                ("Column", link(found.column) if found.column else NONE),
+            ]
+        ),
+        *gpc_charts.curve(run.output.gpc),
+        *fit_blocks(run.output.gpc.fit),
+        Section("The injections it came from", [run_table(run, found.positions)]),
+        *signature_section(signing.signatures(run)),
+        *[Section("Sequences that reuse it", [Table(["Sequence", "State"], users)])] * bool(users),
+    ]
+    waiting = found.status.text == "Not approved"
+    next_step = "Approving its sequence approves the fit, which later sequences on this column can then use."
+    return record_page(request, found, blocks, state=found.status, next_step=next_step * waiting)
