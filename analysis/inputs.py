@@ -13,6 +13,7 @@ from analysis.results import Calibration, SequenceResult
 from analysis.schema import Schema
 from analysis.sequence import Injection
 from analysis.trace import Recording
+from analysis.typed import TypedEntry, evaluate
 
 Load = Callable[[str], bytes]  # a raw file's bytes, by its SHA-256
 
@@ -25,6 +26,7 @@ class RunInputs(Schema):
     limits: dict[str, tuple[Limit, ...]] = {}  # each sample's specification
     stored: tuple[Calibration, ...] = ()  # from an earlier run, for components without standards here
     stored_fit: DextranFit | None = None  # from an earlier run, for a dextran sequence without standards
+    typed: tuple[TypedEntry, ...] = ()  # a worksheet has these, and no injections
     conditions: Conditions = Conditions()
     column: ColumnSize = ColumnSize()
 
@@ -36,6 +38,8 @@ class RunInputs(Schema):
         return recording
 
     def compute(self, load: Load, progress: Callable[[int], None] | None = None) -> SequenceResult:
+        if self.typed:
+            return evaluate(self.typed)
         recording = self.reader(load)
         return process(
             self.method,

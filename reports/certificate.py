@@ -59,6 +59,8 @@ def _title(sheet: Sheet, content: CertificateContent) -> list[Strip]:
     strips = spaced(9, row(sheet, [title, number]))
     strips[0].bookmark = _TITLE
     strips += spaced(-3, paragraph(sheet, f"Issued {content.issued_at}", Style(8, MUTED), "right"))
+    if content.amendment:
+        strips += spaced(6, paragraph(sheet, f"Amendment. {content.amendment}", Style(9, bold=True)))
     if not content.conforms:
         banner = Slot(_FAILED, Style(15, WHITE, bold=True), 0, sheet.width, "centre")
         strips += spaced(6, row(sheet, [banner], pad=(3.5, 3.5), fill=BAD))

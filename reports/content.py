@@ -40,6 +40,7 @@ class CertificateContent:
     decision_rule: str
     signatures: Sequence[SignatureLine]
     chain_head: str  # the audit trail's latest entry at issue
+    amendment: str = ""  # which certificate it replaces, what changed and why
     annexes: Sequence[Section] = ()
     paper: str = "A4"  # or "Letter"
     marks: Sequence[str] = ()  # printed across every page, such as DEMO or DRAFT

@@ -31,12 +31,22 @@ def signing_page(
     done: str,
     back: Any,
     blocks: Sequence[Block] = (),
+    template: str = "accounts/sign.html",
+    **more: Any,
 ) -> HttpResponse:
     """What is being signed, the statement, then ID and password."""
     form.statement = statement  # type: ignore[attr-defined]
-    template = "accounts/sign.html"
     return form_page(
-        request, title, form, act, submit=submit, done=done, back=back, blocks=blocks, template=template
+        request,
+        title,
+        form,
+        act,
+        submit=submit,
+        done=done,
+        back=back,
+        blocks=blocks,
+        template=template,
+        **more,
     )
 
 

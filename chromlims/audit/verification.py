@@ -82,7 +82,9 @@ def _table(model: type[Record], report: Report) -> Iterator[str]:
         latest = trail.latest_entries(model._meta.label_lower, **span)
         vouched: dict[Any, str] = dict(latest.values_list("record_id", "record_digest"))
         try:
-            stored = {row.pk: row.digest() for row in model.objects.filter(pk__in=ids).iterator(20)}
+            stored = {
+                row.pk: row.digest() for row in model.objects.filter(pk__in=ids).order_by().iterator(20)
+            }
         except _UNREADABLE:
             stored = dict.fromkeys(ids, "")
         report.records += len(ids)

@@ -1,17 +1,18 @@
 """What a sample's certificate would say, and what still stands in its way."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
 from django.db.models import Q
 
 from chromlims.accounts import signing
+from chromlims.accounts.models import Meaning
 from chromlims.audit import canonical
 from chromlims.lab.models import Laboratory
 from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.models import RequestedTest, Sample
-from chromlims.sequences.basis import Basis
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import (
     ENDED,
@@ -20,6 +21,7 @@ from chromlims.sequences.models import (
     Result,
     Run,
     Sequence,
+    TypedValue,
 )
 from chromlims.web.words import NONE, day, with_unit
 from reports.content import TestLine
@@ -38,9 +40,9 @@ class Assessment:
         self.sample = sample
         self.obstacles: list[str] = []
         self.results: dict[RequestedTest, list[Result]] = {}
-        self._set_aside: dict[RequestedTest, list[str]] = defaultdict(
-            list
-        )  # why approved results are not here
+        self.previous = sample.certificates.first()  # withdrawn, if the sample is open
+        # Why approved results are not among them.
+        self._set_aside: dict[RequestedTest, list[str]] = defaultdict(list)
         of_the_lot = Q(
             test__sample__specification__product=sample.product, test__sample__lot__iexact=sample.lot
         )
@@ -53,7 +55,7 @@ class Assessment:
             self.results[test] = self._reportable(test)
             if not self.results[test]:
                 self.obstacles += [f"{test.test} has no approved result.", *self._set_aside[test]]
-        unfinished = Sequence.objects.filter(injections__sample=sample).exclude(state__in=ENDED).distinct()
+        unfinished = Sequence.holding(sample).exclude(state__in=ENDED)
         self.obstacles += [
             f"{sequence} holds this sample and is not approved yet." for sequence in unfinished
         ]
@@ -68,8 +70,8 @@ class Assessment:
             if investigation and investigation.outcome == Outcome.INVALIDATED:
                 continue
             failed, approved = result.verdict == OUT_OF_SPECIFICATION, result.run.is_approved
-            if approved and not failed and (why := _unusable(result)):
-                self._set_aside[test].append(f"{result.run} gave no usable result. {why}")
+            if approved and result.verdict == NOT_EVALUATED:
+                self._set_aside[test].append(f"{result.run} gave no usable result. {result.why}")
             # Of one investigation's results, the original is enough beside the approved one.
             elif approved or (failed and (not investigation or investigation not in answered)):
                 reported.append(result)
@@ -102,7 +104,7 @@ class Assessment:
         ]
         return TestLine(
             name=test.name,
-            method=str(result.run.method_version),
+            method=str(result.run.method_version or test.procedure),
             limits=test.limits,
             result=with_unit(result.reported or NONE, result.unit),
             verdict=verdict(result.verdict).text if result.verdict else "Reported",
@@ -112,8 +114,15 @@ class Assessment:
 
     def facts(self) -> list[tuple[str, str]]:
         sample, product = self.sample, self.sample.product
-        used = sample.injections.filter(sequence__in=[run.sequence_id for run in self.runs], excluded="")
-        tested = sorted({injection.tested_on for injection in used})
+        sequences = [run.sequence_id for run in self.runs]
+        used = sample.injections.filter(sequence__in=sequences, excluded="")
+        tested = sorted(
+            {
+                row.tested_on
+                for rows in (used, TypedValue.objects.filter(sequence__in=sequences))
+                for row in rows
+            }
+        )
         stated = {
             "Material": product.name,
             "Grade": product.grade,
@@ -131,6 +140,20 @@ class Assessment:
         }
         return [(name, text) for name, text in stated.items() if text]
 
+    def amendment(self) -> str:
+        """Which certificate this one replaces, what has changed, and why."""
+        if self.previous is None or self.previous.standing == "valid":
+            return ""
+        old = _stated(self.previous.statement["facts"], self.previous.statement["tests"])
+        new = _stated(self.facts(), [asdict(line) for line in self.lines()])
+        changes = [
+            f"{name}: {old.get(name, NONE)} → {new.get(name, NONE)}"
+            for name in {**old, **new}
+            if old.get(name) != new.get(name)
+        ]
+        what = f"Changed: {'; '.join(changes)}." if changes else "No result or particular has changed."
+        return f"This replaces {self.previous}. {what} Why: {self.previous.withdrawal.reason}"
+
     def statement(self) -> dict[str, Any]:
         """All that the issuer vouches for."""
         lab = Laboratory.objects.get()
@@ -140,6 +163,7 @@ class Assessment:
             "facts": [list(fact) for fact in self.facts()],
             "tests": [asdict(line) for line in self.lines()],
             "conforms": self.conforms,
+            "amendment": self.amendment(),
             "results": [result.pk for result in self.reported],
             "runs": [[run.pk, run.content()] for run in self.runs],
             "signatures": [[s.pk, s.digest()] for s in self.signatures()],
@@ -147,17 +171,22 @@ class Assessment:
 
     def signatures(self) -> list[Any]:
         signed = [*(run for run in self.runs if run.is_approved), *self.investigations]
-        return list(signing.signatures(*signed).filter(voiding=None).exclude(meaning="returned"))
+        return list(
+            signing.signatures(*signed)
+            .filter(voiding=None)
+            .exclude(meaning__in=(Meaning.RETURNED, Meaning.REOPENED))
+        )
 
 
 def statement_digest(statement: dict[str, Any]) -> str:
     return canonical.digest("certificate", statement)
 
 
-def _unusable(result: Result) -> str:
-    if result.verdict == NOT_EVALUATED:
-        return result.why or "It was not evaluated."
-    return " ".join(f"{lot} has been withdrawn." for lot in Basis(result.run.sequence).withdrawn_lots)
+def _stated(facts: Iterable[Any], tests: Iterable[dict[str, Any]]) -> dict[str, str]:
+    results: dict[str, list[str]] = defaultdict(list)
+    for test in tests:
+        results[test["name"]].append(f"{test['result']} ({test['verdict'].lower()})")
+    return dict(facts) | {name: ", ".join(found) for name, found in results.items()}
 
 
 def _repeated(result: Result, reported: list[Result]) -> bool:

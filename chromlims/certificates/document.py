@@ -16,8 +16,8 @@ from chromlims.review.report import chromatograms
 from chromlims.sequences.blocks import results as result_blocks
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
-from chromlims.sequences.blocks.run import run_facts
-from chromlims.sequences.models import Injection, Result, Run
+from chromlims.sequences.blocks.run import run_facts, suitability_section
+from chromlims.sequences.models import Injection, Result, Run, Sequence
 from reports import UnprintableError, render_certificate
 from reports.blocks import Block, Section, Text
 from reports.content import CertificateContent, SignatureLine
@@ -40,6 +40,7 @@ def render(assessment: Assessment, number: str, issue: Signature) -> bytes:
         conforms=assessment.conforms,
         conclusion=f"The sample {does} to version {specification.number} of the specification of "
         f"{specification.product}.",
+        amendment=assessment.amendment(),
         decision_rule=f"Each result is rounded {' or '.join(roundings)} to its limit's decimals, then "
         "compared. Limits are inclusive, every preparation must meet them, and no allowance is made for "
         "uncertainty.",
@@ -72,18 +73,19 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
     tests = [result.test.test for result in assessment.reported if result.run == run]
     wanted = {(test.quantity, test.component or None) for test in tests}
     own = [r for r in output.results if r.sample == sample and (r.quantity, r.component) in wanted]
+    if run.inputs.typed:
+        return [run_facts(run), *suitability_section(run), *result_blocks.result_calculations(own)]
     components = {component for _, component in wanted}
     shared = [i.position for i in output.injections if i.type != "sample"]
     injected = [i.position for i in output.injections if i.type == "sample" and i.sample == sample]
     standard = [i.position for i in output.injections if i.type == "standard" and not i.excluded][:1]
+    # A line of standard additions would give another sample's result away.
     others = {i.position for i in output.injections} - {*shared, *injected}
     curves = [
         c
         for c in output.calibrations
         if (c.component in components or None in components)
-        and (
-            c.stored or others.isdisjoint(point.position for point in c.points)
-        )  # additions to other samples
+        and (c.stored or others.isdisjoint(point.position for point in c.points))
     ]
     criteria = [c.model_copy(update={"blocks": (sample,) * (sample in c.blocks)}) for c in output.suitability]
     return [
@@ -103,8 +105,7 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
 def _entries(assessment: Assessment, head: int) -> Iterator[Entry]:
     """A certificate leaves the lab, so it must not tell of other customers' samples."""
     sample = assessment.sample
-    sequences = {injection.sequence for injection in sample.injections.select_related("sequence")}
-    sequences |= {run.sequence for run in assessment.runs}
+    sequences = {*Sequence.holding(sample), *(run.sequence for run in assessment.runs)}
     injections = Injection.objects.filter(sequence__in=sequences, type="sample").exclude(sample=sample)
     results = Result.objects.filter(run__sequence__in=sequences).exclude(test__sample=sample)
     foreign = {
@@ -115,7 +116,7 @@ def _entries(assessment: Assessment, head: int) -> Iterator[Entry]:
     for entry in (
         trail.history(sample, *sequences, *assessment.investigations)
         .filter(number__lte=head)
-        .exclude(event="file.refused")
+        .exclude(event__in=("file.refused", "exception.answered"))  # their words may name any sample
     ):
         # An injection moved to another sample is still part of this one's story.
         if (entry.record_type, entry.record_id) not in foreign or any(

@@ -1,5 +1,6 @@
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from chromlims.accounts.models import Signature
 from chromlims.audit.models import StoredFile
@@ -18,6 +19,7 @@ class Certificate(Record):
     statement = JSONText(default=dict)  # what the issuer signed: see Assessment.statement
     signature = models.OneToOneField(Signature, models.PROTECT, related_name="+")
     pdf = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name="PDF")
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="replacement")
 
     unlisted = ("issued_at", "statement", "signature")
 
@@ -35,5 +37,30 @@ class Certificate(Record):
         return f"samples.sample:{self.sample_id}"
 
     @property
+    def standing(self) -> str:
+        if hasattr(self, "replacement"):
+            return "superseded"
+        return "withdrawn" if hasattr(self, "withdrawal") else "valid"
+
+    @property
     def status(self) -> Text:
+        if self.standing != "valid":
+            return Text(self.standing.capitalize(), "bad" if self.standing == "withdrawn" else "muted")
         return Text("Conforms", "good") if self.conforms else Text("Does not conform", "bad")
+
+
+class Withdrawal(Record):
+    frozen_when = ALWAYS
+
+    certificate = models.OneToOneField(Certificate, models.PROTECT, related_name="withdrawal")
+    reason = models.TextField()
+    at = models.DateTimeField(default=timezone.now)
+
+    unlisted = ("certificate", "reason", "at")
+
+    def __str__(self) -> str:
+        return str(self.certificate)
+
+    @property
+    def subject(self) -> str:
+        return self.certificate.subject

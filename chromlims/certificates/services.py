@@ -1,21 +1,25 @@
+from typing import Any
+
 from django.utils import timezone
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
-from chromlims.accounts.services import acting
+from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import files, trail
 from chromlims.audit.numbering import next_number
 from chromlims.certificates import document
 from chromlims.certificates.assessment import Assessment, statement_digest
-from chromlims.certificates.models import Certificate
+from chromlims.certificates.models import Certificate, Withdrawal
 from chromlims.errors import Refused
 from chromlims.lab.models import Laboratory
 from chromlims.review import investigations
 from chromlims.review import services as review
 from chromlims.roles import Role
 from chromlims.samples.models import Sample, SampleState
+from chromlims.sequences.models import Run
 
 STATEMENT = "I have reviewed these results, and issue this certificate of analysis."
+WITHDRAWAL = "I withdraw this certificate of analysis."
 _TRIES = 10
 
 
@@ -28,7 +32,7 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
     signer = signing.identify(actor, Role.SUPERVISOR, credentials)
     for _ in range(_TRIES):
         with acting(actor, Role.SUPERVISOR):
-            if issued := sample.certificates.first():
+            if issued := sample.certificates.filter(withdrawal=None).first():
                 return issued
             assessment = _ready(sample)
             statement, number = assessment.statement(), next_number(Certificate, "COA")
@@ -48,6 +52,7 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
                 issued_at=signature.signed_at,
                 conforms=assessment.conforms,
                 statement=statement,
+                replaces=assessment.previous,
                 signature=signing.store(signature),
                 pdf=files.register(actor, pdf),
             )
@@ -55,6 +60,31 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
             trail.change(actor, "sample.certified", sample, state=SampleState.CERTIFIED)
             return certificate
     raise Refused("Other certificates kept taking the next number. Try again.")
+
+
+def withdraw(actor: User, certificate: Certificate, reason: str, credentials: signing.Credentials) -> None:
+    """Its sample is open again, and can be given an amended certificate."""
+    reason = need_reason(reason)
+    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    with acting(actor, Role.SUPERVISOR):
+        certificate = certificate.fresh()
+        if certificate.standing != "valid":
+            raise Refused(f"{certificate} is already {certificate.standing}.")
+        signing.sign(
+            signer, certificate, certificate.digest(), Meaning.WITHDRAWN, f"{WITHDRAWAL} Reason: {reason}"
+        )
+        _withdraw(actor, certificate, reason)
+
+
+def withdraw_those_of(actor: User, run: Run, reason: str, **kwargs: Any) -> None:
+    for certificate in Certificate.objects.filter(sample__in=run.sequence.samples(), withdrawal=None):
+        if run.pk in dict(certificate.statement["runs"]):
+            _withdraw(actor, certificate, reason)
+
+
+def _withdraw(actor: User, certificate: Certificate, reason: str) -> None:
+    trail.create(actor, "certificate.withdrawn", Withdrawal(certificate=certificate, reason=reason), reason)
+    trail.change(actor, "sample.reopened", certificate.sample, reason, state=SampleState.TESTING)
 
 
 def _ready(sample: Sample) -> Assessment:

@@ -8,5 +8,6 @@ urlpatterns = [
     path("samples/<int:pk>/issue/", views.issue, name="issue"),
     path("certificates/", views.certificates, name="certificates"),
     path("certificates/<int:pk>/", views.certificate, name="certificate"),
+    path("certificates/<int:pk>/withdraw/", views.withdraw, name="withdraw"),
     path("certificates/<int:pk>/pdf/", views.pdf, name="pdf"),
 ]

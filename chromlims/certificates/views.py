@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
+from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.accounts.forms import SignatureForm
 from chromlims.accounts.models import Signature
@@ -14,11 +15,13 @@ from chromlims.certificates.assessment import Assessment, statement_digest
 from chromlims.certificates.models import Certificate
 from chromlims.certificates.tables import CertificateFilter, CertificateTable
 from chromlims.errors import Refused
+from chromlims.review.forms import SignedReasonForm
 from chromlims.roles import READERS, Role
-from chromlims.samples.blocks import sample_facts
+from chromlims.samples.blocks import method_of, sample_facts
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks.injections import raw_file
 from chromlims.sequences.blocks.results import verdict
+from chromlims.sequences.blocks.run import suitability_section
 from chromlims.sequences.models import Run
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
@@ -41,7 +44,12 @@ def _statement_blocks(statement: dict[str, Any]) -> list[Block]:
         for t in statement["tests"]
     ]
     table = Table(["Test", "Method", "Limits", "Result", "Verdict", "Notes"], rows, numeric=[3])
-    return [Facts([(name, text) for name, text in statement["facts"]]), Section("Results", [table])]
+    amendment = [Text(statement["amendment"], "warn")] if statement["amendment"] else []
+    return [
+        *amendment,
+        Facts([(name, text) for name, text in statement["facts"]]),
+        Section("Results", [table]),
+    ]
 
 
 def _tests_table(assessment: Assessment) -> Table:
@@ -49,7 +57,7 @@ def _tests_table(assessment: Assessment) -> Table:
     rows: list[list[Cell]] = []
     for requested in assessment.results:
         test = requested.test
-        start: list[Cell] = [test.name, link(test.method), test.limits]
+        start: list[Cell] = [test.name, method_of(test), test.limits]
         latest = {result.run.sequence: result for result in requested.results.select_related("run__sequence")}
         for sequence, result in latest.items():
             found = with_unit(result.reported or NONE, result.unit)
@@ -68,7 +76,8 @@ def sample(request: Request, pk: int) -> HttpResponse:
         rows: list[list[Cell]] = [[link(i), i.test.test.name, i.status] for i in opened]
         blocks.append(Section("Investigations", [Table(["Investigation", "Test", "State"], rows)]))
     actions = [
-        Action(f"Certificate {c}", c.get_absolute_url(), primary=True) for c in found.certificates.all()
+        Action(f"Certificate {c}", c.get_absolute_url(), c.standing == "valid")
+        for c in found.certificates.all()
     ]
     next_step = ""
     if found.is_open:
@@ -78,8 +87,14 @@ def sample(request: Request, pk: int) -> HttpResponse:
                 Action("Issue the certificate", reverse("certificates:issue", args=[pk]), primary=True)
             )
         if user.is_analyst:
-            untested = not all(assessment.results.values())
-            actions += [Action("New sequence", reverse("sequences:add"), primary=True)] * untested
+            untested = {
+                bool(test.test.method_id) for test, results in assessment.results.items() if not results
+            }
+            actions += [Action("New sequence", reverse("sequences:add"), primary=True)] * (True in untested)
+            typed = Action(
+                "Type in results", reverse("sequences:enter", args=[pk]), primary=False in untested
+            )
+            actions += [typed] * any(not test.test.method_id for test in assessment.results)
             actions.append(Action("Edit", reverse("samples:edit", args=[pk])))
         actions += [Action("Void", reverse("samples:void", args=[pk]))] * user.is_supervisor
     return record_page(request, found, blocks, state=found.status, next_step=next_step, actions=actions)
@@ -111,7 +126,9 @@ def issue(request: Request, pk: int) -> HttpResponse:
 
 @allow(*READERS)
 def certificates(request: Request) -> HttpResponse:
-    listed = Certificate.objects.select_related("sample__specification__product").defer("statement")
+    listed = Certificate.objects.select_related(
+        "sample__specification__product", "withdrawal", "replacement"
+    ).defer("statement")
     empty = "None yet. A supervisor issues one from a sample's page, once all its tests are approved."
     return list_page(
         request, "Certificates", CertificateTable, CertificateFilter(request.GET, listed), empty=empty
@@ -120,6 +137,8 @@ def certificates(request: Request) -> HttpResponse:
 
 def _evidence(run: Run, sample: Sample) -> Section:
     """The way back from the certificate to the raw bytes."""
+    if run.inputs.typed:
+        return Section(f"Typed results of {run}", [link(run), *suitability_section(run)])
     records = run.sequence.injections.select_related("file").in_bulk()
     rows: list[list[Cell]] = [
         [str(i.position), i.type.capitalize(), raw_file(records[pk]), records[pk].file.sha256]
@@ -142,13 +161,45 @@ def certificate(request: Request, pk: int) -> HttpResponse:
     runs = list(Run.objects.filter(pk__in=[pk for pk, _ in statement["runs"]]))
     runs += dict.fromkeys(filter(None, [run.calibration for run in runs]))
     blocks = [
+        *_standing(found),
         *_statement_blocks(statement),
-        *signature_section(signatures),
+        *signature_section([*signatures, *signing.signatures(found)]),
         *(_evidence(run, found.sample) for run in runs),
         Text(f"Issued {moment(found.issued_at)}. SHA-256 of the PDF: {found.pdf.sha256}", "muted"),
     ]
     actions = [Action("Download the PDF", reverse("certificates:pdf", args=[pk]), primary=True)]
+    if request.user.is_supervisor and found.standing == "valid":
+        actions.append(Action("Withdraw or amend", reverse("certificates:withdraw", args=[pk])))
     return record_page(request, found, blocks, state=found.status, actions=actions)
+
+
+def _standing(found: Certificate) -> list[Block]:
+    if found.standing == "valid":
+        return []
+    withdrawn = Text(f"Withdrawn {moment(found.withdrawal.at)}. {found.withdrawal.reason}", "bad")
+    return (
+        [withdrawn, link(found.replacement, f"{found.replacement} replaces it.")]
+        if found.standing == "superseded"
+        else [withdrawn]
+    )
+
+
+@allow(Role.SUPERVISOR)
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Certificate, pk=pk)
+    form = SignedReasonForm(posted(request), found.digest())
+    about = "Its sample can then be corrected and certified again, citing this certificate and your reason."
+    return signing_page(
+        request,
+        f"Withdraw {found}",
+        form,
+        lambda data: services.withdraw(request.user, found, data["reason"], form.credentials),
+        statement=services.WITHDRAWAL,
+        submit="Sign and withdraw",
+        done="Withdrawn.",
+        back=found,
+        blocks=[Text(about)],
+    )
 
 
 @allow(*READERS)

@@ -9,7 +9,7 @@ from django.urls import reverse
 from chromlims.accounts.models import User
 from chromlims.audit.models import Entry
 from chromlims.certificates.models import Certificate
-from chromlims.lab.models import Instrument, StandardLot
+from chromlims.lab.models import Instrument, Laboratory, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import VersionState
 from chromlims.review.models import Investigation, Outcome
@@ -38,9 +38,9 @@ def _sequences(title: str, *states: State) -> Section:
     )
     return _queue(
         title,
-        ["Sequence", "Method", "Analyst", "State"],
+        ["Sequence", "Name or method", "Analyst", "State"],
         found.order_by("pk"),
-        lambda s: [link(s), str(s.method_version), s.analyst.name, s.status],
+        lambda s: [link(s), s.name or s.about, s.analyst.name, s.status],
     )
 
 
@@ -107,8 +107,11 @@ def _people() -> Section:
 
 def queues(user: User) -> Iterator[Section]:
     open_samples = Sample.objects.filter(state__in=OPEN)
+    reviewing = Laboratory.objects.get().needs_reviewer
+    if reviewing and user.is_lab_staff:
+        yield _sequences("Sequences to review", State.SUBMITTED)
     if user.is_supervisor:
-        yield _sequences("Sequences to approve", State.SUBMITTED)
+        yield _sequences("Sequences to approve", State.REVIEWED, *[State.SUBMITTED] * (not reviewing))
         investigated = Investigation.objects.filter(test__sample=OuterRef("pk"), outcome="")
         ready = open_samples.filter(~_tests_without_result(State.APPROVED), ~Exists(investigated))
         yield _samples("Certificates to issue", ready)

@@ -2,7 +2,7 @@
 
 from django.utils import timezone
 
-from chromlims.demo import assay, dextran, flow_study, impurities, solvents
+from chromlims.demo import assay, dextran, flow_study, impurities, solvents, troubles
 from chromlims.demo.bench import Bench
 
 
@@ -15,4 +15,6 @@ def seed() -> dict[str, str]:
         flow_study.seed(bench, hplc)
         solvents.seed(bench)
         dextran.seed(bench)
+        troubles.seed(bench, hplc)
+        assay.propose_change(bench, hplc)
     return bench.passwords

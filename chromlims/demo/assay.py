@@ -1,6 +1,6 @@
 """An external-standard assay, with work at every stage."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from analysis.method import Method
@@ -61,9 +61,13 @@ class Assay:
         return self.bench.sample(self.product, lot)
 
     def sequence(
-        self, contents: Mapping[Sample, float], name: str = "", neighbour_min: float = 3.5
+        self,
+        contents: Mapping[Sample, float],
+        name: str = "",
+        neighbour_min: float = 3.5,
+        standards: Iterable[float] = _REPEATABILITY,
     ) -> Sequence:
-        """A blank, five standards, and two preparations of each sample at its content in per cent."""
+        """A blank, the standards, and two preparations of each sample at its content in per cent."""
 
         def vial(file: str, mg_ml: float, row: Row) -> Vial:
             peaks = [SimulatedPeak(1.1, 40, 0.02, 0.02)]
@@ -74,7 +78,7 @@ class Assay:
 
         standard = Row("standard", lots=(self.lot,), cells={f"amount:{DRUG}": str(STANDARD_MG_ML)})
         vials = [vial("blank", 0, Row("blank"))]
-        vials += [vial("std", STANDARD_MG_ML * POTENCY / 100 * scale, standard) for scale in _REPEATABILITY]
+        vials += [vial("std", STANDARD_MG_ML * POTENCY / 100 * scale, standard) for scale in standards]
         for sample, content in contents.items():
             for preparation, weight in (("1", "25.12"), ("2", "24.87")):
                 row = Row(
@@ -113,10 +117,13 @@ def seed(bench: Bench) -> Assay:
     bench.process(assay.sequence({assay.sample("PA-0108"): 100.6}, "Ready to sign"))
     assay.sequence({assay.sample("PA-0109"): 99.8}, "Ready to process")
     assay.sample("PA-0110")
+    return assay
+
+
+def propose_change(bench: Bench, assay: Assay) -> None:
     stricter = METHOD | {
         "suitability": [c | {"min": "3000"} if c["measure"] == "plates" else c for c in METHOD["suitability"]]
     }
     save_method(
         bench.analyst, Method.model_validate(stricter), assay.version.method, "A stricter plate count."
     )
-    return assay

@@ -23,6 +23,7 @@ from chromlims.lab.models import Instrument, Laboratory
 from chromlims.methods import services as methods
 from chromlims.methods import versioning
 from chromlims.methods.models import MethodVersion
+from chromlims.review import exceptions
 from chromlims.review import services as review
 from chromlims.roles import Role
 from chromlims.samples import services as samples
@@ -47,7 +48,7 @@ class Vial:
 
     @classmethod
     def simulated(cls, name: str, peaks: Sequence[SimulatedPeak], row: sequences.Row, **trace: Any) -> Self:
-        seed = zlib.crc32(repr((name, peaks)).encode())
+        seed = zlib.crc32(repr((name, peaks, LabSequence.objects.count())).encode())
         return cls(f"simulated-{name}.csv", to_csv(chromatogram(peaks, seed=seed, **trace)), row)
 
 
@@ -91,7 +92,7 @@ class Bench:
         self.approve_version(version)
         return version.fresh()
 
-    def product(self, product: Product, tests: Sequence[samples.TestRow]) -> Product:
+    def product(self, product: Product, tests: Sequence[samples.TestRow | samples.TypedRow]) -> Product:
         registers.register(self.analyst, product)
         self.approve_version(samples.save_specification(self.analyst, product, tests))
         return product
@@ -134,6 +135,8 @@ class Bench:
         review.submit(self.analyst, run.sequence, self.credentials(self.analyst, run.content()))
 
     def approve(self, run: Run) -> None:
+        answers = {item.key: "Looked into, and accepted." for item in exceptions.find(run.fresh())}
+        review.answer(self.supervisor, run.sequence, answers)
         review.approve(self.supervisor, run.sequence, self.credentials(self.supervisor, run.content()))
 
     def issue(self, sample: Sample) -> Certificate:

@@ -6,6 +6,7 @@ from analysis.conditions import ColumnSize
 from analysis.sequence import LOT_FIELDS
 from chromlims.accounts.forms import NewPasswordForm
 from chromlims.lab.models import Column, Instrument, Laboratory, StandardLot
+from chromlims.lab.services import SETTINGS
 from chromlims.web.forms import NumberText, RecordForm, reason_field
 
 
@@ -32,7 +33,7 @@ class LaboratoryForm(RecordForm):
 
     class Meta(RecordForm.Meta):
         model = Laboratory
-        fields = ["name", "address", "time_zone", "paper"]
+        fields = SETTINGS
 
 
 class InstrumentForm(RecordForm):

@@ -3,6 +3,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.db import models
+from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 
@@ -10,6 +11,9 @@ from analysis.conditions import ColumnSize
 from analysis.sequence import LOT_FIELDS
 from chromlims.audit.records import Record
 from reports.blocks import Text
+
+# Sent with `actor`, `lot` and `reason`, inside the transaction that withdraws a standard lot.
+lot_withdrawn = Signal()
 
 
 class Laboratory(Record):
@@ -19,6 +23,7 @@ class Laboratory(Record):
     address = models.TextField(blank=True)
     time_zone = models.CharField(max_length=64, help_text="For signatures, and files that state no zone.")
     paper = models.CharField(max_length=10, choices=[("A4", "A4"), ("Letter", "Letter")], default="A4")
+    needs_reviewer = models.BooleanField("a reviewer signs between analyst and approver", default=False)
     is_demo = models.BooleanField("demonstration", default=False)
 
     class Meta:

@@ -13,10 +13,11 @@ from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import trail
 from chromlims.errors import Refused
-from chromlims.lab.models import Column, Laboratory, Registered, StandardLot
+from chromlims.lab.models import Column, Laboratory, Registered, StandardLot, lot_withdrawn
 from chromlims.roles import STAFF, Role
 
 E = TypeVar("E", bound=Registered)
+SETTINGS = ("name", "address", "time_zone", "paper", "needs_reviewer")
 # Assigned values a little over 100 % exist. 0.998 is mg/mg, and 998 µg/mg, typed as per cent.
 POTENCY_RANGE = (Decimal("1.1"), Decimal(110))
 
@@ -36,11 +37,11 @@ def set_up(code: str, lab: Laboratory, username: str, name: str, password: str) 
     return administrator
 
 
-def change_laboratory(
-    actor: User, reason: str, *, name: str, address: str, time_zone: str, paper: str
-) -> None:
-    _check_zone(time_zone)
-    values = {"name": name, "address": address, "time_zone": time_zone, "paper": paper}
+def change_laboratory(actor: User, reason: str, **values: Any) -> None:
+    if unknown := values.keys() - set(SETTINGS):
+        raise TypeError(f"A laboratory has no setting {min(unknown)}.")
+    if "time_zone" in values:
+        _check_zone(values["time_zone"])
     with acting(actor, Role.ADMINISTRATOR):
         trail.change(actor, "laboratory.changed", Laboratory.objects.get(), need_reason(reason), **values)
 
@@ -79,6 +80,7 @@ def withdraw(actor: User, lot: StandardLot, reason: str) -> None:
             actor, _event(lot, "withdrawn"), lot, need_reason(reason), retired=True, withdrawn=True
         ):
             raise Refused(f"{lot} is already withdrawn.")
+        lot_withdrawn.send(StandardLot, actor=actor, lot=lot, reason=reason.strip())
 
 
 def _event(entry: Registered, verb: str) -> str:

@@ -8,7 +8,9 @@ urlpatterns = [
     path("setup/", views.setup, name="setup"),
     path("laboratory/", views.laboratory, name="laboratory"),
     path("laboratory/edit/", views.edit_laboratory, name="laboratory_edit"),
-    *Register(forms.InstrumentForm, "Register each instrument whose files you import.").urls("instruments"),
+    *Register(
+        forms.InstrumentForm, "Register each instrument whose files you import.", views.instrument_extra
+    ).urls("instruments"),
     *Register(
         forms.ColumnForm, "Register a column to record it with each sequence.", views.column_extra
     ).urls("columns"),

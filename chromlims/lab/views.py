@@ -8,7 +8,7 @@ from django.views.decorators.cache import never_cache
 from tzlocal import get_localzone_name
 
 from chromlims.lab import forms, services
-from chromlims.lab.models import Column, Laboratory, StandardLot
+from chromlims.lab.models import Column, Laboratory, Registered, StandardLot
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
@@ -44,7 +44,10 @@ def setup(request: HttpRequest) -> HttpResponse:
 @allow(*EVERYONE)
 def laboratory(request: Request) -> HttpResponse:
     lab = Laboratory.objects.get()
-    facts = Facts([("Address", lab.address), ("Time zone", lab.time_zone), ("Paper", lab.paper)])
+    levels = "Performed, reviewed, approved" if lab.needs_reviewer else "Performed, approved"
+    facts = Facts(
+        [("Address", lab.address), ("Time zone", lab.time_zone), ("Paper", lab.paper), ("Signatures", levels)]
+    )
     actions = [Action("Edit", reverse("lab:laboratory_edit"))] if request.user.is_administrator else []
     return record_page(request, lab, [facts], actions=actions)
 
@@ -61,20 +64,36 @@ def edit_laboratory(request: Request) -> HttpResponse:
     )
 
 
+def _use(kind: str, entry: Registered) -> Action:
+    return Action("History of use", reverse("sequences:sequences", query={kind: entry.pk}))
+
+
+def instrument_extra(request: Request, instrument: Registered) -> tuple[list[Block], list[Action], str]:
+    return [], [_use("instrument", instrument)], ""
+
+
 def column_extra(request: Request, column: Column) -> tuple[list[Block], list[Action], str]:
     fits = Action("Dextran fits", reverse("sequences:fits", query={"column": column.pk}))
-    return [], [Action("Van Deemter plot", reverse("sequences:van_deemter", args=[column.pk])), fits], ""
+    return (
+        [],
+        [
+            _use("column", column),
+            Action("Van Deemter plot", reverse("sequences:van_deemter", args=[column.pk])),
+            fits,
+        ],
+        "",
+    )
 
 
 def lot_extra(request: Request, lot: StandardLot) -> tuple[list[Block], list[Action], str]:
     withdrawal = Action("Withdraw", reverse("lab:withdraw", args=[lot.pk]))
-    return [], [withdrawal] * (request.user.is_supervisor and not lot.withdrawn), ""
+    return [], [_use("lot", lot)] + [withdrawal] * (request.user.is_supervisor and not lot.withdrawn), ""
 
 
 @allow(Role.SUPERVISOR)
 def withdraw(request: Request, pk: int) -> HttpResponse:
     lot = get_object_or_404(StandardLot, pk=pk)
-    about = "For a lot that has proved wrong: results that rest on it can no longer be signed or certified."
+    about = "For a lot that proved wrong: sequences that used it are reopened, and certificates withdrawn."
     return reason_page(
         request, "Withdraw", lot, services.withdraw, f"{about} If it is only used up, retire it."
     )

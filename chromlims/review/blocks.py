@@ -2,28 +2,15 @@ from collections.abc import Iterable
 
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
-from chromlims.review.models import Investigation
+from chromlims.review import retests
+from chromlims.review.models import Answer, Investigation
+from chromlims.sequences.basis import Basis
 from chromlims.sequences.blocks import run as blocks
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import Result, Run, Sequence
 from chromlims.web.pages import link
 from chromlims.web.words import NONE, moment, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
-
-
-def warnings(sequence: Sequence) -> list[str]:
-    """What the lab's records, not the engine, have to say about a sequence."""
-    found = []
-    for row in sequence.table():
-        for entry in () if row.excluded else (sequence.instrument, *row.lots):
-            if overdue := entry.overdue(row.tested_on):
-                found.append(f"{overdue}, before it was used on {row.tested_on}.")
-        found += [f"{lot} has been withdrawn." for lot in row.lots if lot.withdrawn and not row.excluded]
-    if not sequence.method_version.is_current:
-        found.append(f"A later version has replaced {sequence.method_version}.")
-    if (runs := sequence.runs.count()) > 1:
-        found.append(f"This sequence was processed {runs} times. Each run is listed with its reason.")
-    return list(dict.fromkeys(found))
 
 
 def run_summary(run: Run) -> list[Block]:
@@ -40,12 +27,22 @@ def run_summary(run: Run) -> list[Block]:
             )
             for i in opened
         ),
-        *blocks.flags(run, warnings(sequence)),
+        *(Text(f"{lot} has been withdrawn.", "bad") for lot in Basis(sequence).withdrawn_lots),
+        *blocks.flags(run),
     ]
 
 
-def sequence_signatures(sequence: Sequence) -> list[Block]:
-    return signature_section(signing.signatures(*sequence.runs.only("pk", "sequence")))
+def sign_off(sequence: Sequence) -> list[Block]:
+    """The exceptions as they were answered, and the signatures."""
+    answers = Answer.objects.filter(run__sequence=sequence).select_related("by")
+    rows = [[str(a.run.number), f"{a.kind}. {a.words}", a.text, a.by.name] for a in answers]
+    answered = Section(
+        "Exceptions and their answers", [Table(["Run", "Exception", "Answer", "By"], rows, [0])]
+    )
+    return [
+        *[answered] * bool(rows),
+        *signature_section(signing.signatures(*sequence.runs.only("pk", "sequence"))),
+    ]
 
 
 def found_table(results: Iterable[Result]) -> Table:
@@ -55,11 +52,12 @@ def found_table(results: Iterable[Result]) -> Table:
             moment(result.run.created_at),
             with_unit(result.reported or NONE, result.unit),
             verdict(result.verdict),
+            "; ".join(p.reported or NONE for p in result.detail.preparations) if result.reported else NONE,
             result.why or result.run.reason,
         ]
         for result in results
     ]
-    return Table(["Run", "Processed", "Result", "Verdict", "Notes"], rows, numeric=[2])
+    return Table(["Run", "Processed", "Result", "Verdict", "Preparations", "Notes"], rows, numeric=[2])
 
 
 def investigation_blocks(investigation: Investigation) -> list[Block]:
@@ -73,9 +71,26 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
             ("Opened", moment(investigation.opened_at)),
         ]
     )
+    body: list[Block] = [facts, Section("Results under investigation", [found_table(found)])]
+    if check := investigation.lab_check:
+        answers: list[list[Cell]] = [
+            [q, Text(a.capitalize(), "bad" if a == "no" else "plain")] for q, a in check.answers
+        ]
+        said = Text(f"Recorded by {check.by.name}. {check.notes}")
+        body.append(Section("Phase I: the lab's check", [Table(["Question", "Answer"], answers), said]))
+    retested = retests.made(investigation)
     others = [result for result in test.results.select_related("run__sequence") if result not in found]
-    return [
-        facts,
-        Section("Results under investigation", [found_table(found)]),
-        *([Section("Other results of this test", [found_table(others)])] if others else []),
-    ]
+    if plan := investigation.plan:
+        said = Text(f"Retests planned: {plan.retests}; made: {sum(retested.values())}. {plan.rationale}")
+        again = [result for result in others if result.run.sequence in retested]
+        others = [result for result in others if result not in again]
+        body.append(Section("Phase II: retests", [said, *[found_table(again)] * bool(again)]))
+    body += [Section("Other results of this test", [found_table(others)])] * bool(others)
+    if investigation.outcome:
+        stated = {
+            "Outcome": investigation.get_outcome_display(),
+            "Cause": investigation.cause,
+            "Evidence": investigation.evidence,
+        }
+        body.append(Section("Conclusion", [Facts([(name, text) for name, text in stated.items() if text])]))
+    return [*body, *signature_section(signing.signatures(investigation))]

@@ -1,14 +1,50 @@
+from collections.abc import Iterator
+from typing import Any
+
 from django import forms
 
 from chromlims.accounts.forms import SignatureForm
-from chromlims.review.models import Outcome
+from chromlims.review.exceptions import Item
+from chromlims.review.investigations import ANSWERS, MAX_RETESTS
+from chromlims.review.models import CHECKLIST, Answer, Outcome
 from chromlims.web.forms import reason_field
 
 
-class ReturnForm(SignatureForm):
-    reason = reason_field("Reason for returning it")
+class SignedReasonForm(SignatureForm):
+    reason = reason_field()
+
+
+class AnswersForm(forms.Form):
+    def __init__(self, data: Any, items: list[Item], given: dict[str, Answer]) -> None:
+        super().__init__(data, prefix="answer", initial={key: answer.text for key, answer in given.items()})
+        self.items, self.given = items, given
+        for number, item in enumerate(items, 1):
+            self.fields[item.key] = reason_field(f"Answer to exception {number}", required=False)
+
+    def rows(self) -> Iterator[tuple[Item, forms.BoundField, Answer | None]]:
+        return ((item, self[item.key], self.given.get(item.key)) for item in self.items)
+
+
+class LabCheckForm(forms.Form):
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        for key, question in CHECKLIST.items():
+            choices = [(answer, answer.capitalize()) for answer in ANSWERS]
+            self.fields[key] = forms.ChoiceField(label=question, choices=choices, widget=forms.RadioSelect)
+        self.fields["notes"] = reason_field("What was found", required=False)
+
+
+class PlanForm(SignatureForm):
+    number = forms.IntegerField(
+        label="Number of retests",
+        min_value=1,
+        max_value=MAX_RETESTS,
+        help_text="Each new preparation is one.",
+    )
+    rationale = reason_field("Rationale")
 
 
 class ConclusionForm(SignatureForm):
     outcome = forms.ChoiceField(choices=Outcome.choices, widget=forms.RadioSelect)
-    evidence = reason_field("Cause and evidence")
+    cause = reason_field("Cause, if one was found", required=False)
+    evidence = reason_field("Evidence")

@@ -1,5 +1,6 @@
 """Out-of-specification results: no later run, however good, makes one go away."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from chromlims.accounts import signing
@@ -8,12 +9,17 @@ from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import trail
 from chromlims.audit.numbering import next_number
 from chromlims.errors import Refused
-from chromlims.review import services
-from chromlims.review.models import Finding, Investigation, Outcome
-from chromlims.roles import Role
+from chromlims.review import retests
+from chromlims.review.models import CHECKLIST, Finding, Investigation, LabCheck, Outcome, RetestPlan
+from chromlims.roles import STAFF, Role
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, Run
+from chromlims.sequences.services import require_independent
+from chromlims.web.words import count
 
-STATEMENT = "I have investigated this result, and this is my conclusion."
+PLAN = "I fix this number of retests, before any is made."
+CONCLUSION = "I have investigated this result, and this is my conclusion."
+ANSWERS = ("yes", "no", "n/a")
+MAX_RETESTS = 30
 
 
 def open_for(actor: trail.Actor, run: Run, **kwargs: Any) -> None:
@@ -29,7 +35,45 @@ def open_for(actor: trail.Actor, run: Run, **kwargs: Any) -> None:
 
 
 def content(investigation: Investigation) -> str:
-    return signing.content_digest([*investigation.findings.all(), *investigation.results])
+    """What a signature on it covers: its results, the lab's check, and the plan once there is one."""
+    return signing.content_digest(investigation.parts())
+
+
+def check_lab(actor: User, investigation: Investigation, answers: Mapping[str, str], notes: str) -> None:
+    """Phase I: was it the lab?"""
+    with acting(actor, *STAFF):
+        investigation = _open(investigation)
+        if investigation.lab_check:
+            raise Refused(f"Phase I of {investigation} is already recorded.")
+        for key in CHECKLIST:
+            if answers.get(key) not in ANSWERS:
+                raise Refused("Answer this.", key)
+        listed = [[question, answers[key]] for key, question in CHECKLIST.items()]
+        check = LabCheck(investigation=investigation, answers=listed, notes=notes.strip(), by=actor)
+        if check.faults and not check.notes:
+            raise Refused("Describe what was wrong.", "notes")
+        trail.create(actor, "lab_check.recorded", check)
+
+
+def plan_retests(
+    actor: User, investigation: Investigation, number: int, rationale: str, credentials: signing.Credentials
+) -> None:
+    """Phase II."""
+    rationale = need_reason(rationale, "rationale")
+    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    with acting(actor, Role.SUPERVISOR):
+        investigation = _after_phase_one(actor, investigation)
+        if investigation.plan:
+            raise Refused(f"The number of retests of {investigation} is already fixed.")
+        if not 1 <= number <= MAX_RETESTS:
+            raise Refused(f"Plan 1 to {MAX_RETESTS} retests.", "number")
+        statement = f"{PLAN} {count(number, 'retest')}. {rationale}"
+        signing.sign(signer, investigation, content(investigation), Meaning.PLANNED, statement)
+        trail.create(
+            actor,
+            "retests.planned",
+            RetestPlan(investigation=investigation, retests=number, rationale=rationale),
+        )
 
 
 def conclude(
@@ -38,16 +82,43 @@ def conclude(
     outcome: Outcome,
     evidence: str,
     credentials: signing.Credentials,
+    cause: str = "",
 ) -> None:
-    evidence = need_reason(evidence, "evidence")
-    outcome = Outcome(outcome)
+    evidence, outcome, cause = need_reason(evidence, "evidence"), Outcome(outcome), cause.strip()
     signer = signing.identify(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
-        investigation = investigation.fresh()
-        if investigation.outcome:
-            raise Refused(f"{investigation} is already concluded.")
-        services.require_independent(actor, investigation.results[0].run.sequence)
-        trail.require_intact([*investigation.findings.all(), *investigation.results])
-        statement = f"{STATEMENT} {outcome.label}. {evidence}"
+        investigation = _after_phase_one(actor, investigation)
+        check, plan = investigation.lab_check, investigation.plan
+        if outcome == Outcome.INVALIDATED and not cause:
+            raise Refused(
+                "A result is invalidated only for a documented cause. Passing retests are none.", "cause"
+            )
+        if outcome == Outcome.INVALIDATED and not (plan or (check and check.faults)):
+            raise Refused("Phase I found no fault in the lab, so it cannot invalidate the result.", "outcome")
+        done = sum(retests.made(investigation).values())
+        if plan and outcome != Outcome.CONFIRMED and done < plan.retests:
+            raise Refused(f"Only {done} of the {count(plan.retests, 'retest')} planned are made.", "outcome")
+        statement = " ".join(
+            filter(None, [CONCLUSION, f"{outcome.label}.", cause and f"Cause: {cause}", evidence])
+        )
         signing.sign(signer, investigation, content(investigation), Meaning.CONCLUDED, statement)
-        trail.change(actor, "investigation.concluded", investigation, outcome=outcome, evidence=evidence)
+        trail.change(
+            actor, "investigation.concluded", investigation, outcome=outcome, cause=cause, evidence=evidence
+        )
+
+
+def _open(investigation: Investigation) -> Investigation:
+    investigation = investigation.fresh()
+    if investigation.outcome:
+        raise Refused(f"{investigation} is already concluded.")
+    return investigation
+
+
+def _after_phase_one(actor: User, investigation: Investigation) -> Investigation:
+    investigation = _open(investigation)
+    for sequence in (investigation.origin, *retests.made(investigation)):
+        require_independent(actor, sequence)
+    if investigation.lab_check is None:
+        raise Refused("Record the lab's check of Phase I first.")
+    trail.require_intact([investigation, *investigation.parts()])
+    return investigation

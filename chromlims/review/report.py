@@ -1,4 +1,4 @@
-"""The sequence report: everything about a sequence's latest run, on paper."""
+"""The reports of a sequence and of an investigation."""
 
 from collections.abc import Iterable
 
@@ -6,11 +6,13 @@ from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.lab.documents import report_pdf
 from chromlims.methods.blocks import method_blocks
-from chromlims.review.blocks import run_summary, sequence_signatures
+from chromlims.review import exceptions
+from chromlims.review.blocks import investigation_blocks, run_summary, sign_off
+from chromlims.review.models import Investigation
 from chromlims.sequences.blocks import charts
 from chromlims.sequences.blocks import run as blocks
 from chromlims.sequences.blocks.injections import peak_table, vendor_comparison
-from chromlims.sequences.models import Run, State
+from chromlims.sequences.models import SIGNED, Run, State
 from reports.blocks import Block, Section, Text
 
 PRINTED_POINTS = 1500
@@ -33,16 +35,36 @@ def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False)
     return shown
 
 
+def _open_exceptions(run: Run) -> list[Block]:
+    """Once it is approved, the answers stand in their place."""
+    items = exceptions.find(run) if run.sequence.state in (*SIGNED, State.PROCESSED, State.RETURNED) else []
+    return [Section("Exceptions", [Section(i.kind, [Text(i.words), *i.evidence]) for i in items])] * bool(
+        items
+    )
+
+
+def investigation_report(investigation: Investigation) -> bytes:
+    body = [
+        *investigation_blocks(investigation),
+        Section("Audit trail", [trail_table(trail.history(investigation))]),
+    ]
+    title = "Out-of-specification report"
+    return report_pdf(title, str(investigation), body, [] if investigation.outcome else ["DRAFT"])
+
+
 def sequence_report(run: Run) -> bytes:
     sequence = run.sequence
+    traces = chromatograms(run, (i.position for i in run.output.injections), compared=True)
     body = [
         Section("Summary", run_summary(run)),
-        *sequence_signatures(sequence),
+        *_open_exceptions(run),
+        *sign_off(sequence),
         *blocks.run_sections(run),
-        Section(
-            "Chromatograms", chromatograms(run, (i.position for i in run.output.injections), compared=True)
-        ),
-        Section(f"Method: {run.method_version}", method_blocks(run.inputs.method)),
+        *[
+            Section("Chromatograms", traces),
+            Section(f"Method: {run.method_version}", method_blocks(run.inputs.method)),
+        ]
+        * bool(traces),
         blocks.runs_section(sequence),
         Section("Audit trail", [trail_table(trail.history(sequence))]),
     ]

@@ -1,18 +1,25 @@
-"""Signing a sequence off: the analyst signs its latest run, and a second person approves or returns it."""
+"""Signing a sequence off: performed, then reviewed where the lab asks for it, then approved."""
+
+from collections.abc import Mapping
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, need_reason, require
 from chromlims.accounts.signing import Credentials
 from chromlims.audit import files, trail
 from chromlims.errors import Forbidden, Refused
-from chromlims.roles import Role
-from chromlims.sequences.basis import Basis
-from chromlims.sequences.models import Run, Sequence, State
+from chromlims.lab.models import Laboratory
+from chromlims.review import exceptions
+from chromlims.review.models import Answer
+from chromlims.roles import STAFF, Role
+from chromlims.sequences.models import SIGNED, Run, Sequence, State
 from chromlims.sequences.services import require_independent, took_part
+from chromlims.sequences.worksheets import basis_of
+from chromlims.web.words import count
 
 PERFORMED = "I performed this analysis, and its data are complete and correct."
-APPROVAL = "I have reviewed the data, calculations and audit trail, and approve these results."
+REVIEW = "I have reviewed the data, calculations, exceptions and audit trail."
+APPROVAL = "I have reviewed the data, calculations, exceptions and audit trail, and approve these results."
 RETURN = "I return this sequence to the analyst."
 
 
@@ -22,12 +29,16 @@ def require_raw_data(sequence: Sequence) -> None:
         files.read(injection.file)
 
 
+def awaits_reviewer(sequence: Sequence) -> bool:
+    return sequence.state == State.SUBMITTED and Laboratory.objects.get().needs_reviewer
+
+
 def submit(actor: User, sequence: Sequence, credentials: Credentials) -> None:
     """A run that failed is signed too: a supervisor then sees it, and returns or voids it."""
     signer = signing.identify(actor, Role.ANALYST, credentials)
     require_raw_data(sequence)
     with acting(actor, Role.ANALYST):
-        run = _run_to_sign(sequence, State.PROCESSED, State.RETURNED)
+        run = run_to_sign(sequence, State.PROCESSED, State.RETURNED)
         if not took_part(actor, sequence):
             raise Forbidden(
                 actor, f"You did no work on {sequence}, so you cannot sign that you performed it."
@@ -37,32 +48,86 @@ def submit(actor: User, sequence: Sequence, credentials: Credentials) -> None:
         trail.change(actor, "sequence.submitted", sequence, state=State.SUBMITTED)
 
 
+def answer(actor: User, sequence: Sequence, answers: Mapping[str, str]) -> None:
+    """`answers` is by the exceptions' keys. Each is kept, and a later one stands beside the earlier."""
+    require(actor, *STAFF)
+    items = exceptions.find(run_to_sign(sequence, *SIGNED))
+    with acting(actor, *STAFF):
+        run = _run_to_judge(actor, sequence)
+        given = Answer.latest(run)
+        for item in items:
+            text = answers.get(item.key, "").strip()
+            if text and (item.key not in given or given[item.key].text != text):
+                entry = Answer(
+                    run=run, exception=item.key, kind=item.kind, words=item.words, text=text, by=actor
+                )
+                trail.create(actor, "exception.answered", entry)
+
+
+def review(actor: User, sequence: Sequence, credentials: Credentials) -> None:
+    signer = signing.identify(actor, STAFF, credentials)
+    _sign_off(signer, sequence, Meaning.REVIEWED, REVIEW, State.REVIEWED)
+
+
 def approve(actor: User, sequence: Sequence, credentials: Credentials) -> None:
     signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    _sign_off(signer, sequence, Meaning.APPROVED, APPROVAL, State.APPROVED)
+
+
+def _sign_off(
+    signer: signing.Signer, sequence: Sequence, meaning: Meaning, statement: str, state: State
+) -> None:
+    actor, approving = signer.user, state == State.APPROVED
+    items = exceptions.find(run_to_sign(sequence, *SIGNED))  # it may plot traces: not under the lock
     require_raw_data(sequence)
-    with acting(actor, Role.SUPERVISOR):
-        run = _run_to_sign(sequence, State.SUBMITTED)
-        require_independent(actor, sequence)
+    with acting(actor, *((Role.SUPERVISOR,) if approving else STAFF)):
+        run = _run_to_judge(actor, sequence)
+        if awaits_reviewer(run.sequence) == approving:
+            raise Refused(
+                f"{sequence} {'needs its reviewer first' if approving else 'is not waiting for a reviewer'}."
+            )
         if not run.reportable:
             raise Refused(f"A run that is not reportable cannot be approved. {' '.join(run.output.problems)}")
         _require_sound(run)
         signing.require_signed(run, run.content(), Meaning.PERFORMED)
-        signing.sign(signer, run, run.content(), Meaning.APPROVED, APPROVAL)
-        trail.change(actor, "sequence.approved", sequence, state=State.APPROVED)
+        if (
+            run.sequence.state == State.REVIEWED
+            and signing.require_signed(run, run.content(), Meaning.REVIEWED).signer == actor
+        ):
+            raise Forbidden(actor, f"You reviewed {sequence}, so another supervisor must approve it.")
+        given = Answer.latest(run)
+        if unanswered := [item.kind.lower() for item in items if item.key not in given]:
+            raise Refused(f"Answer each exception first: {', '.join(unanswered)}.")
+        tally = f"Answered: {count(len(items), 'exception')}." if items else "There was no exception."
+        signing.sign(signer, run, run.content(), meaning, f"{statement} {tally}")
+        trail.change(actor, f"sequence.{state}", sequence, state=state)
 
 
 def return_to_analyst(actor: User, sequence: Sequence, reason: str, credentials: Credentials) -> None:
     reason = need_reason(reason)
-    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
-    with acting(actor, Role.SUPERVISOR):
-        run = _run_to_sign(sequence, State.SUBMITTED)
-        require_independent(actor, sequence)
+    signer = signing.identify(actor, STAFF, credentials)
+    with acting(actor, *STAFF):
+        run = _run_to_judge(actor, sequence)
         signing.sign(signer, run, run.content(), Meaning.RETURNED, f"{RETURN} Reason: {reason}")
         signing.void(actor, run, f"Returned: {reason}")
         trail.change(actor, "sequence.returned", sequence, reason, state=State.RETURNED)
 
 
-def _run_to_sign(sequence: Sequence, *states: State) -> Run:
+def may_judge(user: User, sequence: Sequence) -> bool:
+    roles = STAFF if awaits_reviewer(sequence) else (Role.SUPERVISOR,)
+    return sequence.state in SIGNED and user.has_role(*roles) and not took_part(user, sequence)
+
+
+def _run_to_judge(actor: User, sequence: Sequence) -> Run:
+    """An analyst may judge only as its reviewer, and nobody their own work."""
+    run = run_to_sign(sequence, *SIGNED)
+    if not awaits_reviewer(run.sequence):
+        require(actor, Role.SUPERVISOR)
+    require_independent(actor, sequence)
+    return run
+
+
+def run_to_sign(sequence: Sequence, *states: State) -> Run:
     sequence = sequence.fresh()
     run = sequence.latest_run
     if sequence.state not in states or run is None:
@@ -72,9 +137,11 @@ def _run_to_sign(sequence: Sequence, *states: State) -> Run:
 
 
 def _require_sound(run: Run) -> None:
-    basis = Basis(run.sequence)
+    basis = basis_of(run.sequence)
     basis.require_intact()
     trail.require_intact([run, *run.results.all()])
     basis.require_usable()
+    if source := run.calibration:
+        source.require_approved()
     if basis.digest() != run.basis:
         raise Refused(f"What {run} was made from has changed since. It must be processed again.")

@@ -4,11 +4,15 @@ from chromlims.web.words import NONE, day
 from reports.blocks import Block, Cell, Facts, Section, Table
 
 
+def method_of(test: SpecifiedTest) -> Cell:
+    return link(test.method) if test.method else test.procedure
+
+
 def specification_blocks(specification: Specification) -> list[Block]:
     rows: list[list[Cell]] = [
         [
             test.name,
-            link(test.method),
+            method_of(test),
             " of ".join(filter(None, [test.quantity_label, test.component])),
             test.limits,
         ]

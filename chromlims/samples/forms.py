@@ -7,7 +7,7 @@ from analysis.offers import offered_results
 from chromlims.methods.models import Method
 from chromlims.methods.versioning import VersionState
 from chromlims.samples.models import Product, Sample, Specification, SpecifiedTest
-from chromlims.samples.services import DETAILS, TestRow
+from chromlims.samples.services import DETAILS, TestRow, TypedRow
 from chromlims.web.forms import NumberText, RecordForm, reason_field
 from chromlims.web.grids import Grid
 
@@ -69,6 +69,30 @@ class TestForm(forms.Form):
         return TestRow(method=Method.objects.get(pk=method), quantity=quantity, component=component, **values)
 
 
+class TypedForm(forms.Form):
+    use_required_attribute = False
+
+    name = forms.CharField(label="Test", max_length=100)
+    procedure = forms.CharField(
+        max_length=100, help_text="With its version, as the certificate is to cite it."
+    )
+    unit = forms.CharField(max_length=40, required=False)
+    min = NumberText(label="At least", required=False)
+    max = NumberText(label="At most", required=False)
+    requirement = forms.CharField(label="Or a requirement", max_length=200, required=False)
+
+    @property
+    def row(self) -> TypedRow:
+        return TypedRow(**self.cleaned_data)
+
+
+def typed_grid(data: Any, specification: Specification | None) -> Grid:
+    tests = SpecifiedTest.of(specification) if specification else []
+    initial = [{name: getattr(t, name) for name in TypedForm.base_fields} for t in tests if not t.method_id]
+    about = "Such as water, against limits; or appearance, against a requirement in words."
+    return Grid("typed", "Tests without a chromatogram", TypedForm, data, initial, about)
+
+
 def test_grid(data: Any, specification: Specification | None) -> Grid:
     choices = _result_choices()
 
@@ -85,6 +109,7 @@ def test_grid(data: Any, specification: Specification | None) -> Grid:
             "max": t.max,
         }
         for t in (SpecifiedTest.of(specification) if specification else [])
+        if t.method_id
     ]
     about = "Results are rounded to a limit's decimals: 0.50 is not 0.5. With no limit, it is only reported."
     if len(choices) == 1:

@@ -53,19 +53,21 @@ class Specification(Version):
 
 
 class SpecifiedTest(VersionRow):
-    """One result of one method, and its limits. Without limits it is only reported."""
+    """One result of one method, or one that is typed in, and its limits. Without any it is only reported."""
 
     identity = ("method", "quantity", "component")
     frozen_when = closed_when = when_approved("samples_specification")
 
     version = models.ForeignKey(Specification, models.PROTECT, related_name="+")
     name = models.CharField(max_length=100)
-    method = models.ForeignKey(Method, models.PROTECT, related_name="+")
+    method = models.ForeignKey(Method, models.PROTECT, null=True, blank=True, related_name="+")
     quantity = models.CharField(max_length=40)
     component = models.CharField(max_length=100, blank=True)
     unit = models.CharField(max_length=40, blank=True)  # what the limits mean, should the method's change
     min = models.CharField("at least", max_length=30, blank=True)
     max = models.CharField("at most", max_length=30, blank=True)
+    procedure = models.CharField(max_length=100, blank=True)  # of a typed test
+    requirement = models.CharField(max_length=200, blank=True)  # in place of limits, for an observation
 
     class Meta(VersionRow.Meta):
         verbose_name = "test"
@@ -75,15 +77,20 @@ class SpecifiedTest(VersionRow):
 
     @property
     def quantity_label(self) -> str:
-        return LABELS.get(self.quantity, self.quantity)
+        return LABELS[self.quantity] if self.method_id else "Typed in"
 
     @property
     def limit(self) -> Limit | None:
         values = {name: getattr(self, name) or None for name in ("quantity", "component", "min", "max")}
+        values |= (
+            {} if self.method_id else {"quantity": "amount"}
+        )  # a typed test's limits follow the same rules
         return Limit.model_validate(values) if self.min or self.max else None
 
     @property
     def limits(self) -> str:
+        if self.requirement:
+            return self.requirement
         return (
             describe_limits(self.min or None, self.max or None, self.unit)
             if self.min or self.max
@@ -158,3 +165,8 @@ class RequestedTest(Record):
     @property
     def subject(self) -> str:
         return self.sample.key
+
+    @property
+    def result_key(self) -> tuple[str, str, str | None]:
+        """Its sample, quantity and component, as the engine names a result."""
+        return self.sample.number, self.test.quantity, self.test.component or None

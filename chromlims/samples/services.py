@@ -5,6 +5,7 @@ from typing import Any
 from django.utils import timezone
 from pydantic import ValidationError
 
+from analysis import typed
 from analysis.offers import offered_results
 from analysis.schema import explain
 from chromlims.accounts.models import User
@@ -33,8 +34,20 @@ class TestRow:
     max: str = ""
 
 
+@dataclass(frozen=True)
+class TypedRow:
+    """A test without a chromatogram: a number against limits, or an observation against a requirement."""
+
+    name: str
+    procedure: str
+    unit: str = ""
+    min: str = ""
+    max: str = ""
+    requirement: str = ""
+
+
 def save_specification(
-    actor: User, product: Product, tests: Sequence[TestRow], reason: str = ""
+    actor: User, product: Product, tests: Sequence[TestRow | TypedRow], reason: str = ""
 ) -> Specification:
     with acting(actor, Role.ANALYST):
         rows = _checked(tests)
@@ -43,29 +56,43 @@ def save_specification(
     return specification
 
 
-def _checked(tests: Sequence[TestRow]) -> list[dict[str, Any]]:
+def _checked(tests: Sequence[TestRow | TypedRow]) -> list[dict[str, Any]]:
     if not tests:
         raise Refused("A specification needs at least one test.")
     rows, faults, seen = [], [], set()
     for index, test in enumerate(tests):
-        version = test.method.latest
-        wanted = (test.quantity, test.component or None)
-        offers = offered_results(version.definition()) if version else []
-        offer = next((o for o in offers if (o.quantity, o.component) == wanted), None)
-        if offer is None:
-            faults.append((index, "result", f"{test.method} does not give this result."))
-            continue
-        if (test.method, wanted) in seen:
-            faults.append((index, "result", "An earlier test already judges this result."))
-        seen.add((test.method, wanted))
-        rows.append(vars(test) | {"unit": offer.unit})
         try:
-            SpecifiedTest(**rows[-1]).limit  # noqa: B018 - the engine's own rules for a limit
+            row = _typed(test) if isinstance(test, TypedRow) else _measured(test)
+            if (identity := tuple(row[name] for name in SpecifiedTest.identity)) in seen:
+                raise Refused(
+                    "An earlier test already judges this result.", "result" if row["method"] else "name"
+                )
+            seen.add(identity)
+            SpecifiedTest(**row).limit  # noqa: B018 - the engine's own rules for a limit
+            rows.append(row)
+        except Refused as refusal:
+            faults.append((index, refusal.field or "name", str(refusal)))
         except ValidationError as error:
             faults += [(index, str(where[0]) if where else "min", words) for where, words in explain(error)]
     if faults:
         raise RowsRefused(faults)
     return rows
+
+
+def _measured(test: TestRow) -> dict[str, Any]:
+    version = test.method.latest
+    for offer in offered_results(version.definition()) if version else []:
+        if (offer.quantity, offer.component or "") == (test.quantity, test.component):
+            return vars(test) | {"unit": offer.unit}
+    raise Refused(f"{test.method} does not give this result.", "result")
+
+
+def _typed(test: TypedRow) -> dict[str, Any]:
+    if test.requirement and (test.min or test.max or test.unit):
+        raise Refused(
+            "Give limits for a number, or a requirement for an observation, not both.", "requirement"
+        )
+    return vars(test) | {"method": None, "quantity": typed.QUANTITY, "component": test.name}
 
 
 def register_sample(actor: User, product: Product, **details: Any) -> Sample:

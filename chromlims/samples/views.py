@@ -51,21 +51,27 @@ def edit_specification(request: Request, pk: int) -> HttpResponse:
 
 
 def _specification_form(request: Request, product: Product, start: Specification | None) -> HttpResponse:
-    grid = forms.test_grid(posted(request), start)
+    grids = [forms.test_grid(posted(request), start), forms.typed_grid(posted(request), start)]
     latest = product.specifications.last()
     form = ChangeReasonForm(
         posted(request), latest.content() if latest else "none", required=bool(start and not start.is_draft)
     )
-    if form.is_valid() & grid.is_valid():
+    if form.is_valid() & grids[0].is_valid() & grids[1].is_valid():
+        rows = [row for grid in grids for row in grid.rows]
         try:
-            tests = [row.row for row in grid.rows]  # type: ignore[attr-defined]
+            tests = [row.row for row in rows]  # type: ignore[attr-defined]
             return redirect(services.save_specification(request.user, product, tests, **form.cleaned_data))
         except RowsRefused as refusal:
             for row, column, message in refusal.faults:
-                grid.add_error((row, column), message)
+                rows[row].add_error(column if column in rows[row].fields else None, message)
         except Refused as refusal:
             show_refusal(form, refusal)
-    context = {"title": f"Specification of {product}", "form": form, "grid": grid, "submit": "Save the draft"}
+    context = {
+        "title": f"Specification of {product}",
+        "form": form,
+        "grids": grids,
+        "submit": "Save the draft",
+    }
     return render(
         request, "samples/specification.html", context | {"back": (start or product).get_absolute_url()}
     )

@@ -18,6 +18,7 @@ from chromlims.audit import canonical, trail
 from chromlims.audit.records import Record
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
+from chromlims.methods.models import MethodVersion
 from chromlims.samples.models import RequestedTest, Sample
 from chromlims.sequences import lots, stored
 from chromlims.sequences.models import Injection, Sequence
@@ -30,10 +31,13 @@ class Basis:
 
     def __init__(self, sequence: Sequence) -> None:
         self.sequence = sequence
-        self.version = sequence.method_version
         self.rows = sequence.table()
         self.samples = list(dict.fromkeys(r.sample for r in self.rows if r.sample and not r.excluded))
         self.lots = list(dict.fromkeys(lot for r in self.rows if not r.excluded for lot in r.lots))
+
+    @property
+    def version(self) -> MethodVersion:
+        return self.sequence.version
 
     @cached_property
     def method(self) -> engine.Method:
@@ -52,20 +56,23 @@ class Basis:
             lot for lot in (*self.lots, *(Basis(source.sequence).lots if source else ())) if lot.withdrawn
         ]
 
+    def preparations(self, test: RequestedTest) -> set[Any]:
+        return {row.preparation for row in self.rows if row.sample == test.sample and not row.excluded}
+
     def digest(self) -> str:
         """Changes when anything does that the results, or their meaning, depend on."""
-        return canonical.digest(
-            "basis",
-            {
-                "method": self.version.content(),
-                "instrument": self.sequence.instrument_id,
-                "column": self.sequence.column_id,
-                "conditions": self.sequence.conditions,
-                "calibration": self.sequence.calibration_id,
-                "rows": [[r.digest(), [[lot.pk, lot.potency_percent] for lot in r.lots]] for r in self.rows],
-                "tests": [[t.digest(), t.test.digest(), t.sample.lot] for t in self.tests],
-            },
-        )
+        tests = [[t.digest(), t.test.digest(), t.sample.lot] for t in self.tests]
+        return canonical.digest("basis", self._particulars() | {"tests": tests})
+
+    def _particulars(self) -> dict[str, Any]:
+        return {
+            "method": self.version.content(),
+            "instrument": self.sequence.instrument_id,
+            "column": self.sequence.column_id,
+            "conditions": self.sequence.conditions,
+            "calibration": self.sequence.calibration_id,
+            "rows": [[r.digest(), [[lot.pk, lot.potency_percent] for lot in r.lots]] for r in self.rows],
+        }
 
     def context(self) -> dict[str, Any]:
         return {
@@ -77,13 +84,15 @@ class Basis:
         }
 
     def require_intact(self) -> None:
-        self.version.require_approved()
-        for specification in {sample.specification for sample in self.samples}:
-            specification.require_approved()
-        records: list[Record] = [self.sequence, *self.samples, *self.lots, *self.tests]
-        for row in self.rows:
-            records += [row, row.file, *row.lot_links.all()]
-        trail.require_intact(records)
+        for version in filter(None, {self.sequence.method_version, *(s.specification for s in self.samples)}):
+            version.require_approved()
+        trail.require_intact([self.sequence, *self.samples, *self.tests, *self._records()])
+
+    def _records(self) -> list[Record]:
+        return [
+            *self.lots,
+            *(record for row in self.rows for record in (row, row.file, *row.lot_links.all())),
+        ]
 
     def require_usable(self) -> None:
         """Nothing that it rests on has been withdrawn."""

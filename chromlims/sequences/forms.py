@@ -37,8 +37,9 @@ class SetupForm(RecordForm):
 
     class Meta(RecordForm.Meta):
         model = Sequence
-        fields = ["method_version", "instrument", "column", "calibration", "name"]
+        fields = ["method_version", "instrument", "column", "calibration", "planned", "name"]
         help_texts = {
+            "planned": "Optional: the reviewer is told if another number arrives.",
             "name": "Optional: something to find it by.",
             "calibration": "In place of standards. A control or performance standard must pass.",
         }

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from uuid import UUID
 
 from analysis.gpc import records
-from analysis.inputs import RunInputs
 from analysis.results import SequenceResult
 from chromlims.audit import files, trail
 from chromlims.audit.models import StoredFile
@@ -35,14 +35,20 @@ def compute(job: Job, progress: Callable[[int], None]) -> Computed:
         raise Refused(f"Nobody is waiting for {job.sequence} to be processed.")
     basis = Basis(job.sequence)
     basis.require_intact()
-    inputs: RunInputs = basis.inputs()
+    return made(basis, job.pk, request.actor_id, request.reason, progress)
+
+
+def made(
+    basis: Basis, job: UUID, by: int | None, reason: str, progress: Callable[[int], None] | None = None
+) -> Computed:
+    inputs = basis.inputs()
     output = inputs.compute(load, progress)
     run = Run(
-        sequence=job.sequence,
-        job=job.pk,
-        requested_by_id=request.actor_id,
-        reason=request.reason,
-        method_version=basis.version,
+        sequence=basis.sequence,
+        job=job,
+        requested_by_id=by,
+        reason=reason,
+        method_version=basis.sequence.method_version,
         engine=output.engine,
         reportable=output.reportable,
         basis=basis.digest(),
@@ -53,20 +59,20 @@ def compute(job: Job, progress: Callable[[int], None]) -> Computed:
     return Computed(run, basis, output)
 
 
-def store(computed: Computed) -> Run:
+def store(computed: Computed, actor: trail.Actor = WORKER) -> Run:
     run = computed.run
     with trail.writing():
         run.number = run.sequence.runs.count() + 1
-        trail.create(WORKER, "run.stored", run, run.reason)
+        trail.create(actor, "run.stored", run, run.reason)
         for test in computed.basis.tests:
-            trail.create(WORKER, "result.stored", _result(run, test, computed.output))
+            trail.create(actor, "result.stored", _result(run, test, computed.output))
         if (gpc := computed.output.gpc) and gpc.fit and not gpc.stored:
-            trail.create(WORKER, "dextran_fit.stored", _fit(run, gpc.fit))
+            trail.create(actor, "dextran_fit.stored", _fit(run, gpc.fit))
         for sample in computed.basis.samples:
             if sample.fresh().state == SampleState.REGISTERED:
-                trail.change(WORKER, "testing.started", sample, state=SampleState.TESTING)
-        trail.change(WORKER, "sequence.processed", run.sequence, state=State.PROCESSED)
-        run_stored.send(Run, actor=WORKER, run=run)
+                trail.change(actor, "testing.started", sample, state=SampleState.TESTING)
+        trail.change(actor, "sequence.processed", run.sequence, state=State.PROCESSED)
+        run_stored.send(Run, actor=actor, run=run)
     return run
 
 
@@ -74,7 +80,9 @@ def _fit(run: Run, fit: records.DextranFit) -> DextranFit:
     return DextranFit(
         run=run,
         column=run.sequence.column,
-        form=fit.form,
+        form=fit.criterion
+        if fit.criterion == "diagnostic"
+        else fit.form,  # such a curve only shows what is off
         void_ml=fit.void_ml,
         total_ml=fit.total_ml,
         passed=fit.passed,
@@ -87,7 +95,7 @@ def _fit(run: Run, fit: records.DextranFit) -> DextranFit:
 
 
 def _result(run: Run, requested: RequestedTest, output: SequenceResult) -> Result:
-    wanted = (requested.sample.number, requested.test.quantity, requested.test.component or None)
+    wanted = requested.result_key
     found = next((r for r in output.results if (r.sample, r.quantity, r.component) == wanted), None)
     if found is None:
         why = "The run gave no such result: see that the table has the standards and weights that it needs."

@@ -22,7 +22,7 @@ from chromlims.roles import STAFF, Role
 from chromlims.samples.models import OPEN, Sample
 from chromlims.sequences import jobs, stored, uploads
 from chromlims.sequences.basis import Basis
-from chromlims.sequences.models import ENDED, Injection, InjectionLot, Job, Sequence, State
+from chromlims.sequences.models import ENDED, Injection, InjectionLot, Job, Sequence, State, run_requested
 
 MAX_INJECTIONS = 2000
 
@@ -40,6 +40,11 @@ class Row:
     excluded: str = ""
     position: float | None = None  # None: where it is
 
+    @classmethod
+    def of(cls, injection: Injection) -> "Row":
+        names = ("type", "sample", "solution", "preparation", "cells", "excluded")
+        return cls(lots=tuple(injection.lots), **{name: getattr(injection, name) for name in names})
+
 
 def waiting_samples(version: MethodVersion) -> QuerySet[Sample]:
     wanted = Sample.objects.filter(state__in=OPEN, tests__test__method=version.method_id)
@@ -49,7 +54,7 @@ def waiting_samples(version: MethodVersion) -> QuerySet[Sample]:
 def create_sequence(
     actor: User, method_version: MethodVersion, instrument: Instrument, name: str = "", **setup: Any
 ) -> Sequence:
-    """`setup` may hold column, calibration (a Run) and conditions (Conditions)."""
+    """`setup` may hold column, planned, calibration (a Run) and conditions (Conditions)."""
     sequence = Sequence(name=name, analyst=actor)
     with acting(actor, Role.ANALYST):
         _set_up(sequence, {"method_version": method_version, "instrument": instrument, **setup})
@@ -58,11 +63,11 @@ def create_sequence(
 
 
 def change_setup(actor: User, sequence: Sequence, reason: str, name: str, **setup: Any) -> None:
-    """`setup` may hold method_version, instrument, column, calibration and conditions."""
+    """`setup` may hold method_version, instrument, column, planned, calibration and conditions."""
     with acting(actor, Role.ANALYST):
-        sequence = _editable(sequence)
-        changed = _set_up(sequence, setup)
-        state = State.OPEN if changed else sequence.state
+        sequence = editable(sequence)
+        changed = _set_up(sequence, {"method_version": sequence.version} | setup)
+        state = State.OPEN if changed.keys() - {"planned"} else sequence.state
         trail.change(
             actor, "sequence.changed", sequence, need_reason(reason), name=name, state=state, **changed
         )
@@ -70,7 +75,14 @@ def change_setup(actor: User, sequence: Sequence, reason: str, name: str, **setu
 
 def _set_up(sequence: Sequence, setup: dict[str, Any]) -> dict[str, Any]:
     """Check and apply what differs, and give it."""
-    if unknown := setup.keys() - {"method_version", "instrument", "column", "calibration", "conditions"}:
+    if unknown := setup.keys() - {
+        "method_version",
+        "instrument",
+        "column",
+        "calibration",
+        "conditions",
+        "planned",
+    }:
         raise TypeError(f"A sequence's set-up has no {min(unknown)}.")
     if "conditions" in setup:
         setup = setup | {"conditions": setup["conditions"].model_dump(exclude_defaults=True)}
@@ -90,12 +102,12 @@ def add_files(
 ) -> list[str]:
     """Add a row for each injection among the files. Gives, in words, why any was not added."""
     require(actor, Role.ANALYST)
-    _editable(sequence)
-    arrivals = uploads.receive(uploaded)
+    editable(sequence)
+    arrivals = uploads.receive(uploaded, sequence.version.definition())
     with acting(actor, Role.ANALYST):
-        sequence = _editable(sequence)
-        samples = list(waiting_samples(sequence.method_version))
-        types = injection_types(sequence.method_version.definition())
+        sequence = editable(sequence)
+        samples = list(waiting_samples(sequence.version))
+        types = injection_types(sequence.version.definition())
         held = dict(sequence.injections.values_list("file__sha256", "file_name"))
         for injection in arrivals.injections:
             fault = None
@@ -129,7 +141,7 @@ def save_table(
     `seen` is the `table_digest` of the table that the analyst started from.
     """
     with acting(actor, Role.ANALYST):
-        sequence = _editable(sequence)
+        sequence = editable(sequence)
         table = sequence.table()
         if seen is not None and seen != table_digest(table):
             raise Refused("Someone has changed this table since you opened it. Save again to overwrite that.")
@@ -143,7 +155,7 @@ def save_table(
         for position, injection in enumerate(sorted(table, key=lambda i: _place(i, rows.get(i.pk))), 1):
             changed |= _save_row(actor, injection, position, rows.get(injection.pk), reason)
         if changed:
-            _explain(sequence, reason)
+            explained(sequence, reason)
             _outdate(actor, sequence)
 
 
@@ -185,13 +197,14 @@ def state_hints(
     """Say how to read a file, or every file of its sequence, and read again."""
     require(actor, Role.ANALYST)
     chosen = injection.sequence.table() if for_all else [injection]
-    said = [uploads.what_it_says(files.read(row.file), row.file_name, hints) for row in chosen]
+    method = injection.sequence.version.definition()
+    said = [uploads.what_it_says(files.read(row.file), row.file_name, hints, method) for row in chosen]
     with acting(actor, Role.ANALYST):
-        sequence = _editable(injection.sequence)
+        sequence = editable(injection.sequence)
         stated = hints.model_dump(exclude_none=True)
         for row, values in zip(chosen, said, strict=True):
             if trail.change(
-                actor, "injection.reread", row, _explain(sequence, reason), hints=stated, **values
+                actor, "injection.reread", row, explained(sequence, reason), hints=stated, **values
             ):
                 _outdate(actor, sequence)
 
@@ -200,8 +213,8 @@ def integrate_manually(actor: User, injection: Injection, edits: Iterable[Manual
     """Replace an injection's manual steps and process again. There is no preview: every try is a run."""
     steps = [edit.model_dump(exclude_none=True) for edit in edits]
     with acting(actor, Role.ANALYST):
-        sequence = _editable(injection.sequence)
-        if steps and not sequence.method_version.definition().manual_integration:
+        sequence = editable(injection.sequence)
+        if steps and not sequence.version.definition().manual_integration:
             raise Refused(f"{sequence.method_version} does not allow manual integration.")
         if not sequence.runs.exists():
             raise Refused("Process the sequence first: manual integration starts from the automatic one.")
@@ -214,11 +227,12 @@ def integrate_manually(actor: User, injection: Injection, edits: Iterable[Manual
 
 def request_processing(actor: User, sequence: Sequence, reason: str = "") -> Job:
     with acting(actor, Role.ANALYST):
-        sequence = _editable(sequence)
+        sequence = editable(sequence)
         basis = Basis(sequence)
         basis.inputs()
         basis.require_usable()
-        trail.change(actor, jobs.REQUESTED, sequence, _explain(sequence, reason), state=State.PROCESSING)
+        run_requested.send(Sequence, basis=basis)
+        trail.change(actor, jobs.REQUESTED, sequence, explained(sequence, reason), state=State.PROCESSING)
         return jobs.enqueue(sequence, len(basis.rows))
 
 
@@ -235,22 +249,22 @@ def void_sequence(actor: User, sequence: Sequence, reason: str) -> None:
 
 
 def took_part(user: User, sequence: Sequence) -> bool:
-    return signing.took_part(user, sequence, *Sample.objects.filter(injections__sequence=sequence).distinct())
+    return signing.took_part(user, sequence, *sequence.samples())
 
 
 def require_independent(actor: User, sequence: Sequence) -> None:
     if took_part(actor, sequence):
-        raise Forbidden(actor, f"You took part in {sequence}, so another supervisor must do this.")
+        raise Forbidden(actor, f"You took part in {sequence}, so someone else must do this.")
 
 
-def _editable(sequence: Sequence) -> Sequence:
+def editable(sequence: Sequence) -> Sequence:
     sequence = sequence.fresh()
     if not sequence.is_editable:
         raise Refused(f"{sequence} cannot be changed: it is {sequence.get_state_display().lower()}.")
     return sequence
 
 
-def _explain(sequence: Sequence, reason: str) -> str:
+def explained(sequence: Sequence, reason: str) -> str:
     if not reason.strip() and sequence.runs.exists():
         raise Refused("This sequence already has results, so give a reason.", "reason")
     return reason.strip()

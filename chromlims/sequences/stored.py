@@ -30,7 +30,7 @@ def calibrations(sequence: Sequence, rows: Iterable[Injection]) -> dict[str, Any
     def refuse(why: str) -> Refused:
         return Refused(f"The calibration of {source} cannot be used: {why}.", "calibration")
 
-    method = sequence.method_version.definition()
+    method = sequence.version.definition()
     days = days_valid(method)
     if not days:
         raise refuse(f"{sequence.method_version} asks for standards in each sequence")

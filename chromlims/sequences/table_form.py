@@ -119,7 +119,7 @@ class TableForm:
     def __init__(self, sequence: Sequence, data: Any = None) -> None:
         injections = sequence.table()
         self.digest = services.table_digest(injections)
-        method = sequence.method_version.definition()
+        method = sequence.version.definition()
         self.types = injection_types(method)
         self.columns = dict(number_columns(method))
         points = point_columns(method)
@@ -127,7 +127,7 @@ class TableForm:
             self.columns |= points
         # What was typed for an earlier version of the method stays in view until it is cleared.
         self.columns |= {n: points.get(n, n) for i in injections for n in i.cells if n not in self.columns}
-        waiting = services.waiting_samples(sequence.method_version)
+        waiting = services.waiting_samples(sequence.version)
         self.samples = list(dict.fromkeys([*waiting, *(i.sample for i in injections if i.sample)]))
         self.lots = list(StandardLot.objects.filter(retired=False))
         self.rows = [RowForm(self, injection, data) for injection in injections]

@@ -1,20 +1,32 @@
 import django_filters as filters
 import django_tables2 as tables
+from django import forms
+from django.db.models import QuerySet
 
-from chromlims.sequences.models import State
+from chromlims.sequences.models import InjectionLot, State
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
 
 
 class SequenceFilter(filters.FilterSet):
     q = SearchFilter("number", "name", "method_version__method__name", "instrument__name", "analyst__name")
     state = filters.ChoiceFilter(choices=State.choices, label="State")
+    instrument = filters.NumberFilter(widget=forms.HiddenInput)
+    column = filters.NumberFilter(widget=forms.HiddenInput)
+    lot = filters.NumberFilter(widget=forms.HiddenInput, method="using_lot")
+
+    def using_lot(self, sequences: QuerySet, name: str, lot: int) -> QuerySet:
+        return sequences.filter(
+            pk__in=InjectionLot.objects.filter(lot=lot, removed=False).values("injection__sequence")
+        )
 
 
 class SequenceTable(ListTable):
     number = tables.Column("Sequence", linkify=True)
     name = tables.Column()
-    method_version = tables.Column("Method", order_by="method_version__method__name")
+    about = tables.Column("Method", order_by="method_version__method__name")
     instrument = tables.Column()
+    column = tables.Column()
+    injected = tables.Column("Injections")
     analyst = tables.Column(accessor="analyst__name", verbose_name="Analyst")
     created_at = MomentColumn("Created")
     state = StateColumn(order_by="state")

@@ -1,5 +1,6 @@
 """From uploaded bytes to rows of the table, prefilled with what the files say."""
 
+import hashlib
 import math
 import re
 from collections.abc import Collection, Iterable
@@ -7,10 +8,13 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any
 
+import numpy as np
 from django.utils import timezone
 
+from analysis.channels import choose_channel
 from analysis.errors import InputError
 from analysis.formats import gather, read
+from analysis.method import Method
 from analysis.trace import Hints
 from chromlims.audit import files
 from chromlims.audit.trail import storable
@@ -37,7 +41,7 @@ class Arrivals:
     faults: list[str]  # of files that could not even be kept
 
 
-def receive(uploads: Iterable[tuple[str, bytes]]) -> Arrivals:
+def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> Arrivals:
     """Store and read each file. One that cannot be read still becomes a row, which says why."""
     arrivals = Arrivals([], [])
     for source in gather(uploads):
@@ -50,21 +54,22 @@ def receive(uploads: Iterable[tuple[str, bytes]]) -> Arrivals:
         except Refused as refusal:
             arrivals.faults.append(f"{name}: {refusal}")
             continue
-        said = what_it_says(source.data, name, Hints())
+        said = what_it_says(source.data, name, Hints(), method)
         arrivals.injections.append(Injection(file=stored, file_name=name, **said))
     arrivals.injections.sort(key=lambda i: i.acquired_at.timestamp() if i.acquired_at else math.inf)
     return arrivals
 
 
-def what_it_says(data: bytes, name: str, hints: Hints) -> dict[str, Any]:
+def what_it_says(data: bytes, name: str, hints: Hints, method: Method) -> dict[str, Any]:
     """The values of an injection's fields that come from its file."""
     texts = dict.fromkeys(
-        ("reader", "stated_name", "operator", "stated_instrument", "channels", "read_notes"), ""
+        ("reader", "stated_name", "operator", "stated_instrument", "channels", "read_notes", "trace_digest"),
+        "",
     )
     try:
         recording = read(data, name, hints)
     except InputError as error:
-        return texts | {"read_error": storable(str(error)), "acquired_at": None}
+        return texts | {"read_error": storable(str(error)), "acquired_at": None, "run_min": None}
     when = recording.acquired_at
     if when and not 1970 < when.year < 9000:
         when = None
@@ -77,20 +82,34 @@ def what_it_says(data: bytes, name: str, hints: Hints) -> dict[str, Any]:
         "channels": "; ".join(f"{t.channel} ({t.unit})" if t.unit else t.channel for t in recording.traces),
         "read_notes": " ".join(recording.notes),
     }
+    try:
+        trace = choose_channel(method, recording)
+    except InputError:
+        trace = recording.traces[0]
+    # Scaled and rounded, so that the same run exported in another unit or format is still the same.
+    shape = np.round(trace.signal / (np.abs(trace.signal).max() or 1) * 1e6).astype("<i4")
+    texts["trace_digest"] = hashlib.sha256(shape.tobytes()).hexdigest()
     aware = timezone.make_aware(when) if when and timezone.is_naive(when) else when
-    return {field: storable(text) for field, text in texts.items()} | {"acquired_at": aware}
+    return {field: storable(text) for field, text in texts.items()} | {
+        "acquired_at": aware,
+        "run_min": float(trace.time_min[-1]),
+    }
+
+
+def _names(injection: Injection) -> str:
+    return f"{injection.stated_name} {PurePosixPath(injection.file_name).stem}".casefold()
+
+
+def is_named(injection: Injection, sample: Sample) -> bool:
+    """L12 is not named by L123; and a lot such as 1 would be named by every first injection."""
+    words = (re.escape(word.casefold()) for word in (sample.number, sample.lot) if len(word) > 2)
+    return bool(re.search(rf"(?<![^\W_])({'|'.join(words)})(?![^\W_])", _names(injection)))
 
 
 def prefill(injection: Injection, samples: Iterable[Sample], types: Collection[str]) -> None:
     """A first guess for the analyst to check. A name that fits two things picks neither."""
-    text = f"{injection.stated_name} {PurePosixPath(injection.file_name).stem}".casefold()
-
-    def names(word: str) -> bool:
-        # "L12" is not named by "L123"; and a lot such as "1" would be named by every first injection.
-        pattern = rf"(?<![^\W_]){re.escape(word.casefold())}(?![^\W_])"
-        return len(word) > 2 and bool(re.search(pattern, text))
-
-    named = [sample for sample in samples if names(sample.number) or names(sample.lot)]
+    text = _names(injection)
+    named = [sample for sample in samples if is_named(injection, sample)]
     kinds = (kind for kind, words in _TYPE_WORDS.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text))
     kind = next((kind for kind in kinds if kind in types), None)
     injection.type = kind if kind and not named else "sample"

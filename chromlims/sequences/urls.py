@@ -1,6 +1,6 @@
 from django.urls import path
 
-from chromlims.sequences.views import gpc, preparing, runs, van_deemter
+from chromlims.sequences.views import gpc, preparing, runs, van_deemter, worksheets
 
 app_name = "sequences"
 _injection = "sequences/runs/<int:pk>/injections/<int:position>/"
@@ -13,6 +13,8 @@ urlpatterns = [
     path("sequences/<int:pk>/void/", preparing.void, name="void"),
     path("sequences/injections/<int:pk>/raw/", preparing.raw_file, name="raw_file"),
     path("sequences/injections/<int:pk>/reading/", preparing.hints, name="hints"),
+    path("sequences/<int:pk>/typed/", worksheets.correct, name="correct"),
+    path("samples/<int:pk>/typed/", worksheets.enter, name="enter"),
     path("sequences/runs/<int:pk>/", runs.run, name="run"),
     path("columns/<int:pk>/van-deemter/", van_deemter.page, name="van_deemter"),
     path("columns/fits/", gpc.fits, name="fits"),

@@ -61,6 +61,7 @@ def form_page(
     back: Any = None,
     blocks: Sequence[Block] = (),
     template: str = "web/form.html",
+    **more: Any,
 ) -> HttpResponse:
     """`act` takes the cleaned data and gives the record or address to go to, by default `back`."""
     if form.is_valid():
@@ -73,7 +74,7 @@ def form_page(
                 messages.success(request, done)
             return redirect(target or back)
     context = {"title": title, "form": form, "submit": submit, "blocks": blocks, "back": address(back)}
-    return render(request, template, context)
+    return render(request, template, context | more)
 
 
 def reason_page(

@@ -92,11 +92,11 @@ def test_three_roles_take_a_sample_to_its_certificate(empty_lab, visitor, tmp_pa
     analyst.sees("password is wrong").look().sign("Sign as performed").sees("Awaiting approval")
 
     supervisor.click("Work").look().click(sequence).click("Return")
-    supervisor.fill({"Reason for returning it": "Confirm the weights."}).sign("Sign and return")
+    supervisor.fill({"Reason": "Confirm the weights."}).sign("Sign and return")
     analyst.click("Work").look().click(sequence).sees("Confirm the weights.").click("Sign").sign(
         "Sign as performed"
     )
-    supervisor.click("Work").click(sequence).click("Approve").sign("Sign and approve").sees("Approved")
+    supervisor.click("Work").click(sequence).click("Review").sign("Sign and approve").sees("Approved")
     supervisor.click("Work").click(sample).click("Issue the certificate").look().sign("Sign and issue")
     certificate = supervisor.page.locator("h1").inner_text()
 

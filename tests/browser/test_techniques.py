@@ -22,7 +22,7 @@ def test_an_impurity_sequence_goes_to_its_certificate(demo_user):
     supervisor = (
         demo_user("supervisor")
         .open_sequence("Impurities, to process")
-        .click("Approve")
+        .click("Review")
         .sign("Sign and approve")
     )
     supervisor.click(supervisor.row("PM-0202").get_by_role("link").inner_text())
@@ -79,7 +79,7 @@ def test_a_dextran_lot_goes_from_its_files_to_its_certificate(demo_user, tmp_pat
     expect(shaded.locator(".js-fill")).to_have_count(2)
     analyst.look().click("Sign").sign("Sign as performed")
 
-    supervisor = demo_user("supervisor").open_sequence("Mine").click("Approve").sign("Sign and approve")
+    supervisor = demo_user("supervisor").open_sequence("Mine").click("Review").sign("Sign and approve")
     supervisor.click(supervisor.row("DX-0999").get_by_role("link").inner_text())
     supervisor.click("Issue the certificate").sign("Sign and issue")
     printed = pdf_text(supervisor.download("Download the PDF"))

@@ -2,11 +2,15 @@ import pytest
 
 from analysis.method import Method
 from chromlims.audit import triggers
+from chromlims.certificates.services import withdraw
 from chromlims.demo.assay import METHOD, Assay
 from chromlims.demo.bench import Bench
 from chromlims.demo.dextran import Dextran
+from chromlims.demo.troubles import TYPED_TESTS, type_in
 from chromlims.methods.services import save_method
 from chromlims.review import services as review
+from chromlims.samples.models import Product
+from tests.chromlims.helpers import check_lab, plan_retests
 
 
 @pytest.fixture
@@ -68,7 +72,15 @@ def full_lab(bench, assay, sample, run):
     bench.submit(run)
     bench.approve(run)
     bench.issue(sample)
-    bench.process(assay.sequence({assay.sample("L-200"): 90}))
+    bench.release(assay.sequence({assay.sample("L-200"): 90}))
+    check_lab(bench)
+    plan_retests(bench, 2)
+    powder = bench.sample(bench.product(Product(name="Mannitol"), TYPED_TESTS), "M-1")
+    typed = type_in(bench, powder, "0.2")
+    bench.submit(typed)
+    bench.approve(typed)
+    withdrawn = bench.issue(powder)
+    withdraw(bench.supervisor, withdrawn, "A typo.", bench.credentials(bench.supervisor, withdrawn.digest()))
     bench.process(Dextran(bench).sequence({}))
     more = {
         "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]},

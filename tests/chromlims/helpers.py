@@ -7,6 +7,8 @@ from django.db import connection
 from pypdf import PdfReader
 
 from chromlims.audit import triggers
+from chromlims.review import investigations
+from chromlims.review.models import CHECKLIST, Investigation
 from chromlims.review.report import sequence_report
 from chromlims.sequences import services
 from chromlims.sequences.services import Row
@@ -25,9 +27,28 @@ def tamper(statement, *values):
 
 def edit_row(bench, sequence, position, reason="", /, **changes):
     injection = sequence.table()[position - 1]
-    names = ("type", "sample", "solution", "preparation", "cells", "excluded")
-    row = Row(lots=tuple(injection.lots), **{name: getattr(injection, name) for name in names})
-    services.save_table(bench.analyst, sequence, {injection.pk: replace(row, **changes)}, reason)
+    services.save_table(
+        bench.analyst, sequence, {injection.pk: replace(Row.of(injection), **changes)}, reason
+    )
+
+
+def check_lab(bench, **answers):
+    found = Investigation.objects.get(outcome="")
+    investigations.check_lab(
+        bench.analyst, found, dict.fromkeys(CHECKLIST, "yes") | answers, "Looked at all."
+    )
+
+
+def plan_retests(bench, number):
+    found = Investigation.objects.get(outcome="")
+    signature = bench.credentials(bench.supervisor, investigations.content(found))
+    investigations.plan_retests(bench.supervisor, found, number, "Our procedure.", signature)
+
+
+def conclude(bench, outcome, cause="A misread balance."):
+    found = Investigation.objects.get(outcome="")
+    signature = bench.credentials(bench.supervisor, investigations.content(found))
+    investigations.conclude(bench.supervisor, found, outcome, "The printout shows it.", signature, cause)
 
 
 def pdf_text(data):

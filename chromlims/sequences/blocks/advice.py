@@ -91,7 +91,7 @@ def _terms(run: Run, advice: Advice) -> list[Block]:
 
 def _last_passing(run: Run, criterion: Criterion) -> tuple[Run, Pair] | None:
     earlier = Run.objects.filter(
-        method_version__method=run.method_version.method_id, pk__lt=run.pk, reportable=True
+        method_version__method=run.sequence.version.method_id, pk__lt=run.pk, reportable=True
     )
     others = earlier.exclude(sequence=run.sequence_id).exclude(sequence__state=State.VOID)
     for candidate in others.order_by("-pk")[:_LOOKED_BACK].iterator(1):

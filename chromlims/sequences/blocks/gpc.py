@@ -209,7 +209,7 @@ def gpc_sections(run: Run, sample: str | None = None) -> list[Block]:
     }
     if len(found) > 1:
         body[:0] = gpc_charts.overlay(found)[:1]
-    lots = reverse("sequences:overlay", args=[run.method_version.method_id])
+    lots = reverse("sequences:overlay", args=[run.sequence.version.method_id])
     body.append(Text("Overlay lots from other sequences", link=lots, printed=False))
     return [
         *[Section("Molar mass distributions", body)] * bool(shown),

@@ -17,7 +17,7 @@ from reports.blocks import Block, Cell, Facts, Section, Table, Text
 def sequence_facts(sequence: Sequence) -> Facts:
     return Facts(
         [
-            ("Method", link(sequence.method_version)),
+            ("Method", link(sequence.version)),
             ("Instrument", link(sequence.instrument)),
             ("Column", link(sequence.column) if sequence.column else NONE),
             ("Started by", sequence.analyst.name),
@@ -26,6 +26,14 @@ def sequence_facts(sequence: Sequence) -> Facts:
 
 
 def run_facts(run: Run) -> Facts:
+    if run.method_version is None:
+        return Facts(
+            [
+                ("Run", str(run.number)),
+                ("Entered", moment(run.created_at)),
+                ("Entered by", run.requested_by.name),
+            ]
+        )
     return Facts(
         [
             ("Method", link(run.method_version)),
@@ -53,12 +61,12 @@ def outcome(run: Run) -> list[Block]:
     return [Text(" ".join(words), "bad" if failing else "warn" if unjudged else "good")]
 
 
-def flags(run: Run, more: list[str]) -> list[Block]:
+def flags(run: Run) -> list[Block]:
     positions: dict[str, list[str]] = {}
     for injection in run.output.injections:
         for flag in injection.flags:
             positions.setdefault(flag, []).append(str(injection.position))
-    lines = [*more, *run.output.flags]
+    lines = list(run.output.flags)
     lines += [f"Injection{'s' * (len(at) > 1)} {', '.join(at)}: {flag}" for flag, at in positions.items()]
     return (
         [Section(f"Warnings ({len(lines)})", [Text("\n".join(lines), "warn")], len(lines) > 3)]
@@ -74,8 +82,11 @@ def results_section(run: Run) -> list[Block]:
     return [Section("Results", [results.results_table(found, names)])] if found else []
 
 
-def suitability_section(run: Run) -> Section:
-    return Section("System suitability", [results.suitability_table(run.output.suitability)])
+def suitability_section(run: Run) -> list[Block]:
+    """A worksheet has where its results came from instead."""
+    if run.inputs.typed:
+        return [Section("Original records", [Table(["Test", "Tested on", "Record"], run.context["sources"])])]
+    return [Section("System suitability", [results.suitability_table(run.output.suitability)])]
 
 
 def run_sections(run: Run) -> list[Block]:
@@ -88,13 +99,13 @@ def run_sections(run: Run) -> list[Block]:
     curves = [results.calibration_section(calibration) for calibration in output.calibrations]
     return [
         *results_section(run),
-        suitability_section(run),
+        *suitability_section(run),
         *advice_sections(run),
         *gpc_sections(run),
         *([Section("Calculations", steps, folded=len(steps) > 8)] if steps else []),
         *([Section("Calibration", curves)] if curves else []),
         *gas_section(run),
-        Section("Sequence table", [run_table(run), *_conditions(run)]),
+        *[Section("Sequence table", [run_table(run), *_conditions(run)])] * bool(output.injections),
     ]
 
 
@@ -116,7 +127,7 @@ def runs_section(sequence: Sequence) -> Section:
             link(run, f"Run {run.number}"),
             moment(run.created_at),
             run.requested_by.name,
-            str(run.method_version),
+            str(run.method_version or NONE),
             run.status,
             run.reason,
         ]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Count
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -24,7 +25,10 @@ from reports.blocks import Block, Text
 
 @allow(*READERS)
 def sequences(request: Request) -> HttpResponse:
-    listed = Sequence.objects.select_related("method_version__method", "instrument", "analyst")
+    listed = Sequence.objects.select_related(
+        "method_version__method", "instrument", "column", "sample", "analyst"
+    )
+    listed = listed.annotate(injected=Count("injections")).order_by("-pk")
     return list_page(
         request,
         "Sequences",
@@ -75,7 +79,7 @@ def add(request: Request) -> HttpResponse:
 
 @allow(Role.ANALYST)
 def setup(request: Request, pk: int) -> HttpResponse:
-    sequence = get_object_or_404(Sequence, pk=pk)
+    sequence = get_object_or_404(Sequence, pk=pk, sample=None)
     return form_page(
         request,
         f"Set-up of {sequence}",

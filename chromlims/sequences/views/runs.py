@@ -45,7 +45,7 @@ def run(request: Request, pk: int) -> HttpResponse:
         state=found.status,
         actions=[Action(f"Go to {sequence}", sequence.get_absolute_url())],
         template="sequences/run.html",
-        above=[*later, blocks.run_facts(found), *blocks.outcome(found), *blocks.flags(found, [])],
+        above=[*later, blocks.run_facts(found), *blocks.outcome(found), *blocks.flags(found)],
         **viewer(found),
     )
 

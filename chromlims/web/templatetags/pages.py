@@ -36,3 +36,11 @@ def aligned(cells: Any, table: Table) -> list[tuple[Text, bool]]:
 def labelled(field: BoundField, row: object = "") -> str:
     """A grid's cell has no label beside it."""
     return field.as_widget(attrs={"aria-label": f"{field.label} {row}".strip()})
+
+
+@register.filter
+def outside_form(field: BoundField, form_id: str) -> str:
+    """A field that stands elsewhere on the page than its form."""
+    return field.as_widget(
+        attrs={"form": form_id, "aria-label": str(field.label), "placeholder": "Your answer"}
+    )

@@ -4,21 +4,11 @@ from chromlims.audit import files
 from chromlims.certificates import document
 from chromlims.certificates.assessment import Assessment
 from chromlims.certificates.models import Certificate
-from chromlims.demo.assay import DRUG
 from chromlims.errors import Damaged, Refused
 from chromlims.lab import services as lab
-from chromlims.lab.models import StandardLot
-from chromlims.review import investigations
-from chromlims.review.models import Investigation
 from chromlims.samples.services import correct_sample, void_sample
 from chromlims.sequences.services import add_files, void_sequence
-from tests.chromlims.helpers import at_once, edit_row, pdf_text, tamper
-
-
-def conclude(bench, outcome):
-    found = Investigation.objects.get(outcome="")
-    signature = bench.credentials(bench.supervisor, investigations.content(found))
-    investigations.conclude(bench.supervisor, found, outcome, "The balance printout shows it.", signature)
+from tests.chromlims.helpers import at_once, check_lab, conclude, edit_row, pdf_text, plan_retests, tamper
 
 
 def results(certificate):
@@ -66,6 +56,7 @@ def test_a_confirmed_failure_gives_a_certificate_that_does_not_conform(bench, as
     bench.release(assay.sequence({sample: 96.8}))
     with pytest.raises(Refused, match="of this lot is open"):
         bench.issue(sample)
+    check_lab(bench)
     conclude(bench, "confirmed")
     certificate = bench.issue(sample)
     assert (certificate.conforms, results(certificate)) == (False, [("96.8 %", "Out of specification")])
@@ -83,6 +74,7 @@ def test_a_confirmed_failure_gives_a_certificate_that_does_not_conform(bench, as
 def test_no_later_pass_hides_a_failure(bench, assay, sample, escape, outcome, reported):
     sequence = assay.sequence({sample: 96.8})
     bench.process(sequence)
+    check_lab(bench, weights="no")
     if escape == "retype the weights":
         for position, weight in ((7, "24.316"), (8, "24.074")):
             edit_row(bench, sequence, position, "Typo.", cells={"weight_mg": weight, "volume_ml": "100"})
@@ -91,6 +83,7 @@ def test_no_later_pass_hides_a_failure(bench, assay, sample, escape, outcome, re
         bench.approve(run)
     else:
         void_sequence(bench.supervisor, sequence, "Odd.")
+        plan_retests(bench, 2)
         bench.release(assay.sequence({sample: 100}))
     with pytest.raises(Refused, match="is open"):
         bench.issue(sample)
@@ -110,6 +103,7 @@ def test_registering_the_lot_again_does_not_get_round_its_investigation(bench, a
 
 def test_an_invalidated_result_needs_a_retest(bench, assay, sample):
     bench.release(assay.sequence({sample: 96.8}))
+    check_lab(bench, weights="no")
     conclude(bench, "invalidated")
     assert Assessment(sample).obstacles == ["Assay has no approved result."]
 
@@ -154,6 +148,7 @@ def test_issues_at_once_give_one_certificate_each_and_no_gap(committing, bench, 
 
 def test_a_confirmed_failure_follows_its_lot_to_a_new_sample(bench, assay, sample):
     bench.release(assay.sequence({sample: 90}))
+    check_lab(bench)
     conclude(bench, "confirmed")
     void_sample(bench.supervisor, sample, "Start again.")
     again = assay.sample(sample.lot)
@@ -161,19 +156,6 @@ def test_a_confirmed_failure_follows_its_lot_to_a_new_sample(bench, assay, sampl
     certificate = bench.issue(again)
     assert results(certificate) == [("100.0 %", "Conforms"), ("90.0 %", "Out of specification")]
     assert not certificate.conforms
-
-
-def test_a_withdrawn_standard_needs_a_retest_and_a_retired_one_does_not(bench, assay, sample, sequence):
-    bench.release(sequence)
-    lab.retire(bench.analyst, assay.lot, "Used up.")
-    assert Assessment(sample).obstacles == []
-    lab.withdraw(bench.supervisor, assay.lot, "Recalled.")
-    with pytest.raises(Refused, match="RS-2041 has been withdrawn"):
-        bench.issue(sample)
-    assay.lot = lab.register(bench.analyst, StandardLot(substance=DRUG, lot="New", potency_percent="99.8"))
-    bench.release(assay.sequence({sample: 100}))
-    (line,) = bench.issue(sample).statement["tests"]
-    assert (line["result"], "run 1 gave no usable result" in line["note"]) == ("100.0 %", True)
 
 
 def test_the_trails_text_cannot_stop_a_certificate_and_names_no_other_file(bench, sample, sequence):

@@ -58,7 +58,7 @@ def test_nobody_voids_their_own_results(bench, sample, sequence):
     correct_sample(both, sample, "Named the customer.", customer="C")
     bench.process(sequence)
     for void, record in ((void_sequence, sequence), (void_sample, sample)):
-        with pytest.raises(Forbidden, match="another supervisor"):
+        with pytest.raises(Forbidden, match=r"someone else|another supervisor"):
             void(both, record, "Unwelcome.")
 
 
@@ -87,11 +87,12 @@ def test_a_run_other_than_the_one_seen_is_not_signed(bench, run):
         bench.submit(run)
 
 
-def test_a_withdrawn_standard_blocks_approval(bench, assay, run):
+def test_a_withdrawn_standard_takes_the_signature_back(bench, assay, run):
     bench.submit(run)
     lab.withdraw(bench.supervisor, assay.lot, "Recalled.")
+    assert signing.signatures(run).get().is_void
     with pytest.raises(Refused, match="withdrawn"):
-        bench.approve(run)
+        bench.submit(run)
 
 
 @pytest.mark.parametrize(

@@ -89,10 +89,3 @@ def test_it_holds_for_the_methods_days(bench, stored, days, valid):
     else:
         with pytest.raises(Refused, match="it holds from"):
             bench.process(sequence)
-
-
-def test_withdrawing_its_standard_reaches_the_later_results(bench, stored):
-    bench.release(stored.later(bench.release(stored.first)))
-    lab.withdraw(bench.supervisor, stored.lot, "Recalled.")
-    with pytest.raises(Refused, match="has been withdrawn"):
-        bench.issue(stored.sample)

@@ -25,17 +25,18 @@ MATRIX = {
     + """ audit:entries audit:record methods:methods methods:method methods:version samples:specification
         samples:samples sequences:sequences sequences:progress sequences:raw_file sequences:run
         sequences:van_deemter
-        sequences:fits sequences:fit sequences:overlay sequences:slices
+        review:investigation_report sequences:fits sequences:fit sequences:overlay sequences:slices
         sequences:injection sequences:chart review:sequence review:report review:investigations
         review:investigation certificates:sample certificates:certificates certificates:certificate
         certificates:pdf""",
     STAFF: " ".join(f"{name}_add {name}_edit {name}_retire" for name in REGISTERS)
-    + " methods:method_discard samples:specification_discard sequences:void",
+    + " methods:method_discard samples:specification_discard sequences:void"
+    + " review:review review:return review:check",
     "analyst": """methods:add methods:method_edit samples:specify samples:specification_edit samples:add
         samples:edit sequences:add sequences:setup sequences:table sequences:hints sequences:manual
-        review:submit""",
+        review:submit sequences:enter sequences:correct""",
     "supervisor": """lab:withdraw methods:method_approve
-        samples:specification_approve samples:void review:approve review:return
+        samples:specification_approve samples:void review:reopen review:plan certificates:withdraw
         review:conclude certificates:issue""",
 }
 ALLOWED = {name: roles.split() for roles, names in MATRIX.items() for name in names.split()}
@@ -95,6 +96,7 @@ def test_each_route_admits_its_roles_and_logs_refusing_the_others(full_lab, clie
                     "accounts:sign_out": [405],
                     "certificates:issue": [409],
                     "sequences:slices": [409],
+                    "sequences:correct": [409],
                 }.get(name, [200, 302])
                 assert response.status_code in expected, (role, name)
                 assert not response.get("Location", "").startswith("/sign-in/"), (role, name)

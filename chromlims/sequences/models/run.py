@@ -1,5 +1,6 @@
+"""Processing a sequence, and what that leaves."""
+
 import uuid
-from datetime import date
 from functools import cached_property
 
 from django.db import models
@@ -8,159 +9,23 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.inputs import RunInputs
-from analysis.method import LABELS
+from analysis.results import Result as EngineResult
 from analysis.results import SequenceResult
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
 from chromlims.audit import trail
-from chromlims.audit.models import StoredFile
 from chromlims.audit.records import ALWAYS, JSONText, Record
-from chromlims.lab.models import Column, Instrument, StandardLot
+from chromlims.errors import Refused
+from chromlims.lab.models import Column
 from chromlims.methods.models import MethodVersion
-from chromlims.samples.models import RequestedTest, Sample
-from reports.blocks import Text, Tone
+from chromlims.samples.models import RequestedTest
+from chromlims.sequences.models.sequence import LOCKED, Sequence, State
+from reports.blocks import Text
 
 # Sent with `actor` and `run`, inside the transaction that stores the run.
 run_stored = Signal()
-
-
-class State(models.TextChoices):
-    OPEN = "open", "Being prepared"
-    PROCESSING = "processing"
-    PROCESSED = "processed"
-    RETURNED = "returned"
-    SUBMITTED = "submitted", "Awaiting approval"
-    APPROVED = "approved"
-    VOID = "void"
-
-
-EDITABLE = (State.OPEN, State.PROCESSED, State.RETURNED)
-ENDED = (State.APPROVED, State.VOID)
-_TONES: dict[str, Tone] = {State.RETURNED: "warn", State.APPROVED: "good", State.VOID: "muted"}
-_SIGNED = "(SELECT state FROM sequences_sequence WHERE id = {}) IN ('submitted', 'approved', 'void')"
-
-
-class Sequence(Record):
-    frozen_when = "{row}.state = 'void'"
-
-    number = models.CharField(max_length=20, unique=True)
-    name = models.CharField(max_length=200, blank=True)
-    method_version = models.ForeignKey(MethodVersion, models.PROTECT, related_name="+", verbose_name="method")
-    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+")
-    column = models.ForeignKey(Column, models.PROTECT, null=True, blank=True, related_name="+")
-    conditions = JSONText(default=dict, blank=True)
-    calibration = models.ForeignKey(
-        "Run", models.PROTECT, null=True, blank=True, related_name="+", verbose_name="stored calibration"
-    )
-    analyst = models.ForeignKey(User, models.PROTECT, related_name="+")
-    created_at = models.DateTimeField(default=timezone.now)
-    state = models.CharField(max_length=12, choices=State, default=State.OPEN, db_index=True)
-
-    unlisted = ("analyst", "created_at")
-
-    class Meta:
-        ordering = ["-pk"]
-
-    def __str__(self) -> str:
-        return self.number
-
-    def get_absolute_url(self) -> str:
-        return reverse("review:sequence", args=[self.pk])
-
-    @property
-    def status(self) -> Text:
-        return Text(self.get_state_display(), _TONES.get(self.state, "plain"))
-
-    @property
-    def is_editable(self) -> bool:
-        return self.state in EDITABLE
-
-    @property
-    def latest_run(self) -> "Run | None":
-        return self.runs.last()
-
-    def table(self) -> list["Injection"]:
-        rows = self.injections.select_related("file", "sample__specification__product")
-        return list(rows.prefetch_related("lot_links__lot"))
-
-
-class Injection(Record):
-    """A row of the sequence table, never taken out: one that must not count is excluded, with a reason."""
-
-    frozen_when = closed_when = _SIGNED.format("{row}.sequence_id")
-
-    sequence = models.ForeignKey(Sequence, models.PROTECT, related_name="injections")
-    position = models.PositiveIntegerField()
-    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
-    file_name = models.CharField(max_length=500)
-    uploaded_at = models.DateTimeField(default=timezone.now)
-
-    hints = JSONText(default=dict, blank=True)
-    reader = models.CharField(max_length=100, blank=True)
-    read_error = models.TextField(blank=True)
-    stated_name = models.TextField("sample name in the file", blank=True)
-    operator = models.TextField("operator in the file", blank=True)
-    stated_instrument = models.TextField("instrument in the file", blank=True)
-    acquired_at = models.DateTimeField(null=True, blank=True)
-    channels = models.TextField(blank=True)
-    read_notes = models.TextField("assumed", blank=True)
-
-    type = models.CharField(max_length=20)
-    sample = models.ForeignKey(Sample, models.PROTECT, null=True, blank=True, related_name="injections")
-    solution = models.CharField(max_length=100, blank=True)  # the name of what is no sample
-    preparation = models.CharField(max_length=40, blank=True)
-    cells = JSONText(default=dict, blank=True)  # as typed, by the column names of a sequence file
-    excluded = models.TextField("excluded because", blank=True)
-    manual = JSONText("manual integration", default=list, blank=True)
-
-    unlisted = ("uploaded_at",)
-
-    class Meta:
-        ordering = ["position", "pk"]
-        constraints = [models.UniqueConstraint("sequence", "file", name="a_file_once_per_sequence")]
-
-    def __str__(self) -> str:
-        return self.file_name
-
-    @property
-    def subject(self) -> str:
-        return f"sequences.sequence:{self.sequence_id}"
-
-    @property
-    def lots(self) -> list[StandardLot]:
-        return [link.lot for link in self.lot_links.all() if not link.removed]
-
-    @property
-    def type_label(self) -> str:
-        return LABELS.get(self.type, self.type)
-
-    @property
-    def tested_on(self) -> date:
-        return timezone.localdate(self.acquired_at or self.uploaded_at)
-
-
-class InjectionLot(Record):
-    """A standard lot that went into an injected solution."""
-
-    frozen_when = closed_when = _SIGNED.format(
-        "(SELECT sequence_id FROM sequences_injection WHERE id = {row}.injection_id)"
-    )
-
-    injection = models.ForeignKey(Injection, models.PROTECT, related_name="lot_links")
-    lot = models.ForeignKey(StandardLot, models.PROTECT, related_name="+")
-    removed = models.BooleanField(default=False)
-
-    unlisted = ("injection", "lot")
-
-    class Meta:
-        ordering = ["pk"]
-
-    def __str__(self) -> str:
-        return f"{self.lot} in {self.injection}"
-
-    @property
-    def subject(self) -> str:
-        return self.injection.subject
+# Sent with `basis` before a run is made. A receiver may refuse it.
+run_requested = Signal()
 
 
 class JobState(models.TextChoices):
@@ -196,7 +61,7 @@ class Run(Record):
     """One processing of a sequence, kept for good with all that went into it."""
 
     frozen_when = ALWAYS
-    closed_when = _SIGNED.format("{row}.sequence_id")
+    closed_when = LOCKED.format("{row}.sequence_id")
 
     sequence = models.ForeignKey(Sequence, models.PROTECT, related_name="runs")
     number = models.PositiveIntegerField("run")
@@ -204,7 +69,9 @@ class Run(Record):
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     reason = models.TextField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
-    method_version = models.ForeignKey(MethodVersion, models.PROTECT, related_name="+", verbose_name="method")
+    method_version = models.ForeignKey(
+        MethodVersion, models.PROTECT, null=True, related_name="+", verbose_name="method"
+    )
     engine = models.CharField(max_length=40)
     reportable = models.BooleanField()
     basis = models.CharField(max_length=64)  # the digest of the records that it was made from
@@ -245,6 +112,8 @@ class Run(Record):
 
     def require_approved(self) -> None:
         """For whatever goes on to use its results."""
+        if not self.is_approved:
+            raise Refused(f"{self} is not approved.")
         trail.require_intact([self.sequence, self, *self.results.all()])
         for meaning in (Meaning.PERFORMED, Meaning.APPROVED):
             signing.require_signed(self, self.content(), meaning)
@@ -291,6 +160,13 @@ class Result(Record):
     @property
     def subject(self) -> str:
         return self.run.subject
+
+    @property
+    def detail(self) -> EngineResult:
+        """With its preparations and calculations. One that is not evaluated may have none."""
+        return next(
+            r for r in self.run.output.results if (r.sample, r.quantity, r.component) == self.test.result_key
+        )
 
 
 class DextranFit(Record):

@@ -1,0 +1,42 @@
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis.results import InjectionResult
+from chromlims.sequences.models import Injection, Run
+from reports.blocks import Block, Text
+
+
+@dataclass(frozen=True)
+class Item:
+    """One exception. Its words hold its particulars, so that when those change it must be answered anew."""
+
+    kind: str
+    words: str
+    evidence: Sequence[Block] = ()
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(f"{self.kind}: {self.words}".encode()).hexdigest()[:16]
+
+
+class Case:
+    """A run and its records, read once for all the checks."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.sequence = run, run.sequence
+        self.runs = [
+            other if other != run else run for other in self.sequence.runs.filter(number__lte=run.number)
+        ]
+        records = {row.pk: row for row in self.sequence.table()}
+        self.rows: list[tuple[Injection, InjectionResult]] = [
+            (records[pk], result)
+            for pk, result in zip(run.context.get("injections", ()), run.output.injections, strict=True)
+        ]
+
+    def chromatogram(self, position: int) -> Text:
+        return Text(
+            f"See injection {position}",
+            link=f"{self.run.get_absolute_url()}#injection-{position}",
+            printed=False,
+        )

@@ -1,0 +1,49 @@
+"""Taking signatures back, from a sequence and from everything that rests on it."""
+
+from typing import Any
+
+from django.dispatch import Signal
+
+from chromlims.accounts import signing
+from chromlims.accounts.models import Meaning, User
+from chromlims.accounts.services import acting, need_reason
+from chromlims.audit import trail
+from chromlims.lab.models import StandardLot
+from chromlims.review.services import run_to_sign
+from chromlims.roles import Role
+from chromlims.sequences.models import SIGNED, Sequence, State
+
+STATEMENT = "I reopen this sequence, and void its signatures and whatever rests on them."
+# Sent with `actor`, `run` and `reason`, inside the transaction, for each run that loses its signatures.
+run_reopened = Signal()
+
+
+def reopen(actor: User, sequence: Sequence, reason: str, credentials: signing.Credentials) -> None:
+    reason = need_reason(reason)
+    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    with acting(actor, Role.SUPERVISOR):
+        run = run_to_sign(sequence, State.APPROVED)
+        signing.sign(signer, run, run.content(), Meaning.REOPENED, f"{STATEMENT} Reason: {reason}")
+        _reopen(actor, run.sequence, reason)
+
+
+def reopen_users_of(actor: User, lot: StandardLot, reason: str, **kwargs: Any) -> None:
+    links = {"injections__lot_links__lot": lot, "injections__lot_links__removed": False}
+    for sequence in Sequence.objects.filter(**links, injections__excluded="").distinct():
+        _reopen(actor, sequence, f"{lot} was withdrawn: {reason}")
+
+
+def dependants(sequence: Sequence) -> list[Sequence]:
+    """Signed sequences that use its calibration."""
+    return list(Sequence.objects.filter(calibration__sequence=sequence, state__in=(*SIGNED, State.APPROVED)))
+
+
+def _reopen(actor: User, sequence: Sequence, reason: str) -> None:
+    sequence = sequence.fresh()
+    if sequence.state not in (*SIGNED, State.APPROVED) or not (run := sequence.latest_run):
+        return
+    signing.void(actor, run, f"Reopened: {reason}")
+    trail.change(actor, "sequence.reopened", sequence, reason, state=State.RETURNED)
+    run_reopened.send(Sequence, actor=actor, run=run, reason=f"{sequence} was reopened: {reason}")
+    for dependant in dependants(sequence):
+        _reopen(actor, dependant, f"The calibration of {sequence} was reopened: {reason}")

@@ -1,0 +1,122 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from chromlims.accounts.views import signing_page
+from chromlims.review import forms, investigations, retests
+from chromlims.review.blocks import investigation_blocks
+from chromlims.review.models import Investigation
+from chromlims.review.report import investigation_report
+from chromlims.review.tables import InvestigationFilter, InvestigationTable
+from chromlims.roles import READERS, STAFF, Role
+from chromlims.web.access import Request, allow
+from chromlims.web.lists import list_page
+from chromlims.web.pages import Action, download, form_page, posted, record_page
+
+
+@allow(*READERS)
+def listing(request: Request) -> HttpResponse:
+    listed = Investigation.objects.select_related("test__sample", "test__test")
+    empty = "None. An out-of-specification result in a valid run opens one by itself."
+    return list_page(
+        request, "Investigations", InvestigationTable, InvestigationFilter(request.GET, listed), empty=empty
+    )
+
+
+def _next(investigation: Investigation, user: Any) -> tuple[str, list[Action]]:
+    def action(label: str, route: str, primary: bool = False) -> Action:
+        return Action(label, reverse(f"review:{route}", args=[investigation.pk]), primary)
+
+    check, plan = investigation.lab_check, investigation.plan
+    if investigation.outcome:
+        return "", []
+    if check is None:
+        return "Phase I: check the lab's own work.", [
+            action("Record Phase I", "check", True)
+        ] * user.is_lab_staff
+    if plan is None:
+        actions = [
+            action("Plan retests", "plan", not check.faults),
+            action("Conclude", "conclude", bool(check.faults)),
+        ]
+        return (
+            "A supervisor concludes it, or fixes the number of retests for Phase II.",
+            actions * user.is_supervisor,
+        )
+    left = plan.retests - sum(retests.made(investigation).values())
+    words = (
+        f"Phase II: {left} of {plan.retests} retests are still to be made."
+        if left > 0
+        else "A supervisor concludes it."
+    )
+    return words, [action("Conclude", "conclude", left <= 0)] * user.is_supervisor
+
+
+@allow(*READERS)
+def page(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Investigation, pk=pk)
+    step, actions = _next(found, request.user)
+    actions.append(Action("Report (PDF)", reverse("review:investigation_report", args=[pk])))
+    return record_page(
+        request, found, investigation_blocks(found), state=found.status, next_step=step, actions=actions
+    )
+
+
+@allow(*READERS)
+def report(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Investigation, pk=pk)
+    return download(investigation_report(found), f"{found}.pdf", "application/pdf")
+
+
+@allow(*STAFF)
+def check(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Investigation, pk=pk)
+    return form_page(
+        request,
+        f"Phase I of {found}",
+        forms.LabCheckForm(posted(request)),
+        lambda data: investigations.check_lab(request.user, found, data, data["notes"]),
+        submit="Record",
+        back=found,
+        blocks=investigation_blocks(found),
+    )
+
+
+@allow(Role.SUPERVISOR)
+def plan(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Investigation, pk=pk)
+    form = forms.PlanForm(posted(request), investigations.content(found))
+    return signing_page(
+        request,
+        f"Plan the retests of {found}",
+        form,
+        lambda data: investigations.plan_retests(
+            request.user, found, data["number"], data["rationale"], form.credentials
+        ),
+        statement=investigations.PLAN,
+        submit="Sign the plan",
+        done="The retests can now be made.",
+        back=found,
+        blocks=investigation_blocks(found),
+    )
+
+
+@allow(Role.SUPERVISOR)
+def conclude(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Investigation, pk=pk)
+    form = forms.ConclusionForm(posted(request), investigations.content(found))
+    return signing_page(
+        request,
+        f"Conclude {found}",
+        form,
+        lambda data: investigations.conclude(
+            request.user, found, data["outcome"], data["evidence"], form.credentials, data["cause"]
+        ),
+        statement=investigations.CONCLUSION,
+        submit="Sign and conclude",
+        done="Concluded.",
+        back=found,
+        blocks=investigation_blocks(found),
+    )

@@ -1,0 +1,115 @@
+"""The pages on which a sequence is signed."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from chromlims.accounts.forms import SignatureForm
+from chromlims.accounts.views import signing_page
+from chromlims.audit import trail
+from chromlims.audit.blocks import trail_table
+from chromlims.review import blocks, exceptions, forms, reopening, services
+from chromlims.review.models import Answer
+from chromlims.review.views.sequences import latest_run
+from chromlims.roles import STAFF, Role
+from chromlims.sequences.blocks import run as run_blocks
+from chromlims.sequences.models import Run
+from chromlims.web.access import Request, allow
+from chromlims.web.pages import link, posted
+from reports.blocks import Block, Section, Text
+
+
+def _to_be_signed(run: Run) -> list[Block]:
+    return [*blocks.run_summary(run), *run_blocks.results_section(run), *run_blocks.suitability_section(run)]
+
+
+@allow(Role.ANALYST)
+def submit(request: Request, pk: int) -> HttpResponse:
+    run = latest_run(pk)
+    form = SignatureForm(posted(request), run.content())
+    return signing_page(
+        request,
+        f"Sign {run}",
+        form,
+        lambda data: services.submit(request.user, run.sequence, form.credentials),
+        statement=services.PERFORMED,
+        submit="Sign as performed",
+        done="Signed. It now waits for a second person.",
+        back=run.sequence,
+        blocks=_to_be_signed(run),
+    )
+
+
+@allow(*STAFF)
+def review(request: Request, pk: int) -> HttpResponse:
+    """The exceptions first, each with its answer; then the results, the trail and the signature."""
+    run = latest_run(pk)
+    sequence, user = run.sequence, request.user
+    answers = forms.AnswersForm(posted(request), exceptions.find(run), Answer.latest(run))
+    if answers.is_valid() and request.POST.get("seen") == run.content():
+        if answers.has_changed():  # kept at once, whatever becomes of the signature
+            services.answer(user, sequence, answers.cleaned_data)
+        if "save" in request.POST:
+            messages.success(request, "The answers are saved.")
+            return redirect(request.path)
+    reviewing = services.awaits_reviewer(sequence)
+    form = SignatureForm(posted(request), run.content())
+
+    def sign(data: dict[str, Any]) -> None:
+        (services.review if reviewing else services.approve)(user, sequence, form.credentials)
+
+    history = Section("Audit trail", [trail_table(trail.history(sequence, *sequence.samples()))], folded=True)
+    return signing_page(
+        request,
+        f"Review {run}",
+        form,
+        sign,
+        statement=services.REVIEW if reviewing else services.APPROVAL,
+        submit="Sign as reviewed" if reviewing else "Sign and approve",
+        done="Reviewed." if reviewing else "Approved.",
+        back=sequence,
+        blocks=[*_to_be_signed(run), link(sequence, "See the chromatograms and calculations"), history],
+        template="review/review.html",
+        answers=answers,
+        sequence=sequence,
+    )
+
+
+@allow(*STAFF)
+def return_to_analyst(request: Request, pk: int) -> HttpResponse:
+    run = latest_run(pk)
+    form = forms.SignedReasonForm(posted(request), run.content())
+    return signing_page(
+        request,
+        f"Return {run}",
+        form,
+        lambda data: services.return_to_analyst(request.user, run.sequence, data["reason"], form.credentials),
+        statement=services.RETURN,
+        submit="Sign and return",
+        done="Returned to the analyst.",
+        back=run.sequence,
+        blocks=blocks.run_summary(run),
+    )
+
+
+@allow(Role.SUPERVISOR)
+def reopen(request: Request, pk: int) -> HttpResponse:
+    run = latest_run(pk)
+    form = forms.SignedReasonForm(posted(request), run.content())
+    reached = [run.sequence, *reopening.dependants(run.sequence)]
+    samples = ", ".join(str(sample) for sequence in reached for sample in sequence.samples()) or "no sample"
+    names = ", ".join(map(str, reached))
+    warning = f"This voids the signatures on {names}, and withdraws any certificate of {samples}."
+    return signing_page(
+        request,
+        f"Reopen {run.sequence}",
+        form,
+        lambda data: reopening.reopen(request.user, run.sequence, data["reason"], form.credentials),
+        statement=reopening.STATEMENT,
+        submit="Sign and reopen",
+        done="Reopened.",
+        back=run.sequence,
+        blocks=[Text(warning, "warn")],
+    )

@@ -1,0 +1,41 @@
+from chromlims.sequences.models.run import (
+    NOT_EVALUATED,
+    OUT_OF_SPECIFICATION,
+    DextranFit,
+    Job,
+    JobState,
+    Result,
+    Run,
+    run_requested,
+    run_stored,
+)
+from chromlims.sequences.models.sequence import (
+    EDITABLE,
+    ENDED,
+    SIGNED,
+    Injection,
+    InjectionLot,
+    Sequence,
+    State,
+    TypedValue,
+)
+
+__all__ = [
+    "EDITABLE",
+    "ENDED",
+    "NOT_EVALUATED",
+    "OUT_OF_SPECIFICATION",
+    "SIGNED",
+    "DextranFit",
+    "Injection",
+    "InjectionLot",
+    "Job",
+    "JobState",
+    "Result",
+    "Run",
+    "Sequence",
+    "State",
+    "TypedValue",
+    "run_requested",
+    "run_stored",
+]

@@ -1,0 +1,218 @@
+"""A sequence, and what an analyst enters in it."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from analysis.method import LABELS
+from chromlims.accounts.models import User
+from chromlims.audit.models import StoredFile
+from chromlims.audit.records import JSONText, Record
+from chromlims.errors import Refused
+from chromlims.lab.models import Column, Instrument, StandardLot
+from chromlims.methods.models import MethodVersion
+from chromlims.samples.models import RequestedTest, Sample
+from reports.blocks import Text, Tone
+
+if TYPE_CHECKING:
+    from chromlims.sequences.models.run import Run
+
+
+class State(models.TextChoices):
+    OPEN = "open", "Being prepared"
+    PROCESSING = "processing"
+    PROCESSED = "processed"
+    RETURNED = "returned"
+    SUBMITTED = "submitted", "Awaiting approval"
+    REVIEWED = "reviewed"
+    APPROVED = "approved"
+    VOID = "void"
+
+
+EDITABLE = (State.OPEN, State.PROCESSED, State.RETURNED)
+SIGNED = (State.SUBMITTED, State.REVIEWED)  # and waiting for the next signature
+ENDED = (State.APPROVED, State.VOID)
+_TONES: dict[str, Tone] = {State.RETURNED: "warn", State.APPROVED: "good", State.VOID: "muted"}
+LOCKED = (
+    "(SELECT state FROM sequences_sequence WHERE id = {}) IN ('submitted', 'reviewed', 'approved', 'void')"
+)
+
+
+class Sequence(Record):
+    """With a sample in place of a method and an instrument, it is a worksheet of typed results."""
+
+    frozen_when = "{row}.state = 'void'"
+
+    number = models.CharField(max_length=20, unique=True)
+    name = models.CharField(max_length=200, blank=True)
+    method_version = models.ForeignKey(
+        MethodVersion, models.PROTECT, null=True, related_name="+", verbose_name="method"
+    )
+    instrument = models.ForeignKey(Instrument, models.PROTECT, null=True, related_name="+")
+    sample = models.ForeignKey(Sample, models.PROTECT, null=True, blank=True, related_name="worksheets")
+    planned = models.PositiveIntegerField("injections planned", null=True, blank=True)
+    column = models.ForeignKey(Column, models.PROTECT, null=True, blank=True, related_name="+")
+    conditions = JSONText(default=dict, blank=True)
+    calibration = models.ForeignKey(
+        "Run", models.PROTECT, null=True, blank=True, related_name="+", verbose_name="stored calibration"
+    )
+    analyst = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    state = models.CharField(max_length=12, choices=State, default=State.OPEN, db_index=True)
+
+    unlisted = ("analyst", "created_at")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("review:sequence", args=[self.pk])
+
+    @property
+    def status(self) -> Text:
+        return Text(self.get_state_display(), _TONES.get(self.state, "plain"))
+
+    @property
+    def is_editable(self) -> bool:
+        return self.state in EDITABLE
+
+    @property
+    def latest_run(self) -> "Run | None":
+        return self.runs.last()
+
+    @property
+    def version(self) -> MethodVersion:
+        if self.method_version is None:
+            raise Refused(f"{self} is a worksheet: it has no method or injections.")
+        return self.method_version
+
+    @property
+    def about(self) -> str:
+        return str(self.method_version or f"Typed results of {self.sample}")
+
+    @classmethod
+    def holding(cls, sample: Sample) -> models.QuerySet["Sequence"]:
+        injected = Injection.objects.filter(sample=sample).values("sequence")
+        return cls.objects.filter(models.Q(pk__in=injected) | models.Q(sample=sample))
+
+    def samples(self) -> models.QuerySet[Sample]:
+        return Sample.objects.filter(
+            models.Q(pk__in=self.injections.values("sample")) | models.Q(pk=self.sample_id)
+        )
+
+    def table(self) -> list["Injection"]:
+        rows = self.injections.select_related("file", "sample__specification__product")
+        return list(rows.prefetch_related("lot_links__lot"))
+
+
+class Injection(Record):
+    """A row of the sequence table, never taken out: one that must not count is excluded, with a reason."""
+
+    frozen_when = closed_when = LOCKED.format("{row}.sequence_id")
+
+    sequence = models.ForeignKey(Sequence, models.PROTECT, related_name="injections")
+    position = models.PositiveIntegerField()
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    file_name = models.CharField(max_length=500)
+    uploaded_at = models.DateTimeField(default=timezone.now)
+
+    hints = JSONText(default=dict, blank=True)
+    reader = models.CharField(max_length=100, blank=True)
+    read_error = models.TextField(blank=True)
+    stated_name = models.TextField("sample name in the file", blank=True)
+    operator = models.TextField("operator in the file", blank=True)
+    stated_instrument = models.TextField("instrument in the file", blank=True)
+    acquired_at = models.DateTimeField(null=True, blank=True, db_index=True)
+    channels = models.TextField(blank=True)
+    run_min = models.FloatField("run time (min)", null=True, blank=True)
+    trace_digest = models.CharField(max_length=64, blank=True, db_index=True)  # of the decoded signal
+    read_notes = models.TextField("assumed", blank=True)
+
+    type = models.CharField(max_length=20)
+    sample = models.ForeignKey(Sample, models.PROTECT, null=True, blank=True, related_name="injections")
+    solution = models.CharField(max_length=100, blank=True)  # the name of what is no sample
+    preparation = models.CharField(max_length=40, blank=True)
+    cells = JSONText(default=dict, blank=True)  # as typed, by the column names of a sequence file
+    excluded = models.TextField("excluded because", blank=True)
+    manual = JSONText("manual integration", default=list, blank=True)
+
+    unlisted = ("uploaded_at", "trace_digest", "run_min")
+
+    class Meta:
+        ordering = ["position", "pk"]
+        constraints = [models.UniqueConstraint("sequence", "file", name="a_file_once_per_sequence")]
+
+    def __str__(self) -> str:
+        return self.file_name
+
+    @property
+    def subject(self) -> str:
+        return f"sequences.sequence:{self.sequence_id}"
+
+    @property
+    def lots(self) -> list[StandardLot]:
+        return [link.lot for link in self.lot_links.all() if not link.removed]
+
+    @property
+    def type_label(self) -> str:
+        return LABELS.get(self.type, self.type)
+
+    @property
+    def tested_on(self) -> date:
+        return timezone.localdate(self.acquired_at or self.uploaded_at)
+
+
+class InjectionLot(Record):
+    """A standard lot that went into an injected solution."""
+
+    frozen_when = closed_when = LOCKED.format(
+        "(SELECT sequence_id FROM sequences_injection WHERE id = {row}.injection_id)"
+    )
+
+    injection = models.ForeignKey(Injection, models.PROTECT, related_name="lot_links")
+    lot = models.ForeignKey(StandardLot, models.PROTECT, related_name="+")
+    removed = models.BooleanField(default=False)
+
+    unlisted = ("injection", "lot")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.lot} in {self.injection}"
+
+    @property
+    def subject(self) -> str:
+        return self.injection.subject
+
+
+class TypedValue(Record):
+    """What an analyst found in a test that has no chromatogram."""
+
+    frozen_when = closed_when = LOCKED.format("{row}.sequence_id")
+
+    sequence = models.ForeignKey(Sequence, models.PROTECT, related_name="typed")
+    test = models.ForeignKey(RequestedTest, models.PROTECT, related_name="+")
+    values = JSONText("determinations", default=list, blank=True)
+    observation = models.CharField(max_length=200, blank=True)
+    complies = models.BooleanField(default=False)
+    tested_on = models.DateField()
+    source = models.CharField("original record", max_length=200)
+
+    class Meta:
+        ordering = ["test_id"]
+        verbose_name = "typed result"
+        constraints = [models.UniqueConstraint("sequence", "test", name="a_test_once_per_worksheet")]
+
+    def __str__(self) -> str:
+        return str(self.test)
+
+    @property
+    def subject(self) -> str:
+        return f"sequences.sequence:{self.sequence_id}"

@@ -1,0 +1,81 @@
+import pytest
+
+from chromlims.audit import files
+from chromlims.demo.troubles import TYPED_TESTS, type_in
+from chromlims.errors import Refused
+from chromlims.review import exceptions
+from chromlims.review.models import Investigation
+from chromlims.review.report import sequence_report
+from chromlims.samples.models import Product
+from chromlims.sequences.models import Sequence
+from tests.chromlims.helpers import pdf_text, submit
+
+
+@pytest.fixture
+def powder(bench):
+    return bench.sample(bench.product(Product(name="Mannitol"), TYPED_TESTS), "M-1")
+
+
+def test_typed_results_go_through_the_same_signatures_to_the_certificate(bench, powder, as_user):
+    run = type_in(bench, powder, "0.24", "0.26")  # the mean, 0.25, rounds half up
+    with pytest.raises(Refused, match="no approved result"):
+        bench.issue(powder)
+    bench.submit(run)
+    assert (
+        "There are no exceptions"
+        in as_user(bench.supervisor).get(f"/sequences/{run.sequence_id}/review/").text
+    )
+    bench.approve(run)
+    certificate = bench.issue(powder)
+    printed = pdf_text(files.read(certificate.pdf))
+    for expected in (
+        "Karl Fischer, SOP-31 v2 ≤ 0.5 % 0.3 % Conforms",
+        "White powder Conforms",
+        "Simulated notebook",
+    ):
+        assert expected in printed
+    assert "Simulated notebook" in pdf_text(sequence_report(run))
+    for url in (
+        "/",
+        "/sequences/",
+        *(r.get_absolute_url() for r in (powder, powder.specification, run, run.sequence, certificate)),
+    ):
+        assert as_user(bench.analyst).get(url).status_code == 200
+
+
+def test_one_determination_outside_opens_an_investigation_and_cannot_be_averaged_away(bench, powder, as_user):
+    run = type_in(bench, powder, "0.40", "0.56")
+    assert (run.results.last().reported, Investigation.objects.get().test.test.name) == ("0.5", "Water")
+    client, url, cell = (
+        as_user(bench.analyst),
+        f"/sequences/{run.sequence_id}/typed/",
+        f"test{powder.tests.last().pk}-values",
+    )
+    assert "never averaged" in submit(client, url, reason="More.", **{cell: "0.40; 0.56; 0.1"}).text
+    assert submit(client, url, reason="Misread.", **{cell: "0,40; 0,36"}).status_code == 302
+    kinds = [item.kind for item in exceptions.find(run.sequence.latest_run)]
+    assert kinds == ["Out of specification", "Reprocessing", "Retyped values"]
+
+
+def test_the_form_takes_some_tests_and_puts_faults_at_their_fields(bench, powder, as_user):
+    client, url, prefix = (
+        as_user(bench.analyst),
+        f"/samples/{powder.pk}/typed/",
+        f"test{powder.tests.first().pk}",
+    )
+    assert "Enter at least one" in submit(client, url).text
+    typed = {f"{prefix}-observation": "Grey lumps", f"{prefix}-complies": "no", f"{prefix}-source": "Book 4"}
+    refused = submit(client, url, **typed, **{f"{prefix}-tested_on": "2001-01-01"})
+    assert (list(refused.context["tests"][0].errors), Sequence.objects.count()) == (["tested_on"], 0)
+    submit(client, url, **typed)
+    result = Sequence.objects.get().latest_run.results.get()
+    assert (result.reported, result.verdict) == ("Grey lumps", "out_of_specification")
+
+
+def test_a_specifications_typed_tests_come_through_its_form(bench, powder, as_user):
+    url = f"/specifications/{powder.specification_id}/edit/"
+    client = as_user(bench.analyst)
+    assert "not both" in submit(client, url, reason="Odd.", **{"typed-0-max": "1"}).text
+    submit(client, url, reason="Tighter.", **{"typed-1-max": "0,30"})
+    page = client.get(powder.product.specifications.last().get_absolute_url()).text
+    assert ("≤ 0.30 %" in page, "White crystalline powder" in page) == (True, True)
