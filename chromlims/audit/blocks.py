@@ -11,8 +11,16 @@ def _change(what: str, old: str, new: str) -> str:
     return f"{what}: {old} → {new or '(empty)'}" if old else f"{what}: {new}"
 
 
+def changes_of(entry: Entry) -> list[list[str]]:
+    """[what, old, new]. A damaged entry must not keep the trail from being read."""
+    listed = entry.changes
+    if isinstance(listed, list) and all(isinstance(change, list) and len(change) == 3 for change in listed):
+        return listed
+    return [["damaged entry", "", str(listed)]]
+
+
 def details(entry: Entry) -> str:
-    changes = "; ".join(_change(*change) for change in entry.changes)
+    changes = "; ".join(_change(*change) for change in changes_of(entry))
     return "\n".join(filter(None, [changes, entry.reason and f"Reason: {entry.reason}"]))
 
 

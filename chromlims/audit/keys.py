@@ -2,9 +2,9 @@
 
 import hashlib
 import json
+import secrets
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
@@ -28,21 +28,25 @@ class Sealer:
     private: Ed25519PrivateKey
     fingerprint: str
 
+    @property
+    def public(self) -> str:
+        return self.private.public_key().public_bytes_raw().hex()
+
     def seal(self, digest: str) -> str:
         return self.private.sign(_PURPOSE + digest.encode()).hex()
 
 
 @lru_cache(maxsize=4)
-def _load(folder: Path) -> Sealer:
-    private = Ed25519PrivateKey.from_private_bytes(bytes.fromhex(home.secret(folder / PRIVATE)))
-    fingerprint = _fingerprint(private.public_key())
-    if not (public := folder / f"{fingerprint}.pub").exists():
-        home.write(public, private.public_key().public_bytes_raw().hex().encode())
-    return Sealer(private, fingerprint)
+def _load(secret: str) -> Sealer:
+    private = Ed25519PrivateKey.from_private_bytes(bytes.fromhex(secret))
+    return Sealer(private, _fingerprint(private.public_key()))
 
 
 def sealer(*, new_trail: bool) -> Sealer:
-    """The lab's key. Only a new trail may make one: a second key would split the chain."""
+    """The lab's key. Only a new trail may make one: a second key would split the chain.
+
+    It is read each time, so that running processes take up a rotated key at once.
+    """
     if not (settings.KEYS_DIR / PRIVATE).exists():
         if not new_trail:
             raise Damaged(
@@ -50,7 +54,38 @@ def sealer(*, new_trail: bool) -> Sealer:
                 "CHROMLIMS_HOME names the lab's folder, or the key is put back."
             )
         write_head(Head(0, ""))
-    return _load(settings.KEYS_DIR)
+    current = _load(home.secret(settings.KEYS_DIR / PRIVATE))
+    if not (public := settings.KEYS_DIR / f"{current.fingerprint}.pub").exists():
+        home.write(public, current.public.encode())
+    return current
+
+
+def draft() -> Sealer:
+    """A new key, which seals nothing until `hand_over` puts it in force."""
+    secret = secrets.token_hex(32)
+    home.write(settings.KEYS_DIR / f"{_load(secret).fingerprint}.next", secret.encode())
+    return _load(secret)
+
+
+def hand_over(old: Sealer, new: str, last: int) -> None:
+    """Retire `old` at entry `last`, and overwrite it with the draft `new`. A crash in it does no harm."""
+    folder = settings.KEYS_DIR
+    if not (drafted := folder / f"{new}.next").exists():
+        raise Damaged(f"The trail has handed over to the key {new}, which is missing from {folder}.")
+    home.write(folder / f"{old.fingerprint}.retired", str(last).encode())
+    home.write(folder / f"{new}.pub", _load(home.secret(drafted)).public.encode())
+    drafted.replace(folder / PRIVATE)
+    for unused in folder.glob("*.next"):
+        unused.unlink()
+
+
+def retired() -> dict[str, int]:
+    """By fingerprint, the last entry that each retired key may have sealed."""
+    return {path.stem: int(path.read_bytes()) for path in settings.KEYS_DIR.glob("*.retired")}
+
+
+def is_retired(key: Sealer) -> bool:
+    return (settings.KEYS_DIR / f"{key.fingerprint}.retired").exists()
 
 
 def public_keys() -> dict[str, Ed25519PublicKey]:

@@ -6,6 +6,13 @@ from django.urls import reverse
 from chromlims.audit import canonical
 from chromlims.audit.records import ALWAYS, Guarded, JSONText, Record
 
+HANDOVER = "key.rotated"  # the last entry that a key seals. Its first change names the next key
+
+
+def successor(event: str, changes: Any) -> str:
+    """The fingerprint of the key that an entry hands over to, if it does."""
+    return changes[0][2] if event == HANDOVER else ""
+
 
 class Entry(Guarded):
     """One link of the trail. Names and labels are copied in, so it reads the same after a renaming."""
@@ -13,12 +20,12 @@ class Entry(Guarded):
     frozen_when = ALWAYS
 
     number = models.BigIntegerField(primary_key=True)
-    at = models.DateTimeField(db_index=True)
-    actor_id = models.BigIntegerField(null=True, db_index=True)
+    at = models.DateTimeField()
+    actor_id = models.BigIntegerField(null=True)
     actor_name = models.TextField()
     origin = models.TextField()  # the request, job or command
-    event = models.CharField(max_length=60, db_index=True)
-    subject = models.CharField(max_length=80, db_index=True)
+    event = models.CharField(max_length=60)
+    subject = models.CharField(max_length=80)
     record_type = models.CharField(max_length=60)
     record_id = models.BigIntegerField(null=True)
     record_label = models.TextField()
@@ -32,7 +39,14 @@ class Entry(Guarded):
 
     class Meta:
         ordering = ["number"]
-        indexes = [models.Index(fields=["record_type", "record_id", "number"])]
+        indexes = [  # each ends in the number, so that a page is read off it in order
+            models.Index(fields=["record_type", "record_id", "number"]),
+            models.Index(fields=["subject", "number"]),
+            models.Index(fields=["event", "number"]),
+            models.Index(fields=["actor_id", "number"]),
+            models.Index(fields=["actor_id", "event", "number"]),
+            models.Index(fields=["at", "number"]),
+        ]
         verbose_name_plural = "entries"
 
     def __str__(self) -> str:

@@ -69,6 +69,9 @@ class Record(Guarded):
 
     def digest(self, without: str = "") -> str:
         """`without` leaves a field out, such as the state that a signature is about to change."""
+        return canonical.digest(self._meta.label_lower, self.fields(without))
+
+    def fields(self, without: str = "") -> dict[str, Any]:
         fields = {}
         for field in self._meta.concrete_fields:
             if field.name == without:
@@ -77,7 +80,7 @@ class Record(Guarded):
             if isinstance(field, models.FloatField) and isinstance(value, int | float):
                 value = value + 0.0  # as it comes back from the database: no int, no −0.0
             fields[field.attname] = value
-        return canonical.digest(self._meta.label_lower, fields)
+        return fields
 
     def fresh(self) -> Self:
         return type(self).objects.get(pk=self.pk)

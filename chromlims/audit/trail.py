@@ -2,18 +2,19 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import connection, models, transaction
 from django.utils import timezone
 
-from chromlims.audit import changes, keys
-from chromlims.audit.models import Entry
+from chromlims.audit import canonical, changes, keys, rows
+from chromlims.audit.models import HANDOVER, Entry, successor
 from chromlims.audit.records import Record
 from chromlims.errors import Damaged, Forbidden, Refused
 
@@ -21,6 +22,7 @@ log = logging.getLogger(__name__)
 R = TypeVar("R", bound=Record)
 
 _POSTGRES_LOCK = 0x4348524F4D  # any number that no other user of the database takes
+_WHAT_TO_DO = "Run the integrity check and report its findings."
 _origin: ContextVar[str] = ContextVar("origin", default="command")
 _writing: ContextVar[bool] = ContextVar("writing", default=False)
 
@@ -111,25 +113,94 @@ def log_refusal(refusal: Forbidden) -> None:
         note(refusal.actor, "access.refused", reason=str(refusal))
 
 
+def rotate_key(actor: Actor, reason: str) -> tuple[str, str]:
+    """The old key's last entry names the new key. Gives both fingerprints. Call it outside any transaction.
+
+    The key files change only once that entry is committed, with the next entry, whoever writes it.
+    """
+    with writing():
+        if not Entry.objects.exists():
+            raise Refused("The trail is empty: it has no key to rotate.")
+        old, new = _link()[2], keys.draft()
+        named = [["trail key", old.fingerprint, new.fingerprint], ["public key", old.public, new.public]]
+        _append(actor, HANDOVER, None, reason, "", named)
+    note(actor, "key.adopted", reason=f"The key {new.fingerprint} seals the trail from here.")
+    return old.fingerprint, new.fingerprint
+
+
 def require_intact(records: Iterable[Record]) -> None:
     """Refuse records that differ from what their latest sealed entry says."""
-    public = keys.public_keys()
+    vouches = _voucher()
     by_type: dict[str, set[Record]] = defaultdict(set)
     for record in records:
         by_type[record._meta.label_lower].add(record)
     for record_type, group in by_type.items():
         latest = {e.record_id: e for e in latest_entries(record_type, record_id__in=[r.pk for r in group])}
         for record in group:
-            entry = latest.get(record.pk)
-            if not (
-                entry
-                and entry.record_digest == record.digest()
-                and keys.is_sealed(public.get(entry.key), entry.computed_hash(), entry.seal)
-            ):
-                raise Damaged(
-                    f"{record} does not match the audit trail: it was changed outside ChromLIMS. "
-                    "Run the integrity check and report its findings."
-                )
+            if not vouches(latest.get(record.pk), record.digest()):
+                raise _mismatch(str(record), "changed")
+
+
+def require_complete(*records: Record | str) -> None:
+    """Refuse if any row in these records' histories was removed or changed. Hold the write lock.
+
+    A record that may itself be gone is given by its key.
+    """
+    entries = Entry.objects.filter(subject__in=[r if isinstance(r, str) else r.subject for r in records])
+    written = list(entries.order_by().values_list("number", "record_type", "record_id", "record_digest"))
+    by_type: dict[str, set[int | None]] = defaultdict(set)
+    for _, record_type, pk, digest in written:
+        if digest:
+            by_type[record_type].add(pk)
+    vouches = _voucher()
+    for record_type, ids in by_type.items():
+        try:
+            model = apps.get_model(record_type)
+        except (LookupError, ValueError):
+            raise _mismatch(f"A record of the kind {record_type}", "added") from None
+        stored: dict[Any, str] = rows.digests(model, pk__in=ids)
+        for entry in latest_entries(record_type, record_id__in=ids):
+            if not vouches(entry, stored.get(entry.record_id)):
+                name = f"{str(model._meta.verbose_name).capitalize()} {entry.record_label}"
+                raise _mismatch(name, "changed" if entry.record_id in stored else "removed")
+    if written:  # a row may have been removed together with its entries
+        first, last = min(written)[0], Entry.objects.values_list("number", flat=True).latest("number")
+        if Entry.objects.filter(number__range=(first, last)).count() != last - first + 1:
+            raise Damaged(f"The audit trail has lost entries since its entry {first}. {_WHAT_TO_DO}")
+
+
+def mentioning(value: str, *kinds: type[Record], since: int = 0) -> set[str]:
+    """The keys of the histories in which a row of those kinds was given a value that ends so."""
+    found = Entry.objects.filter(
+        record_type__in=[kind._meta.label_lower for kind in kinds],
+        number__gt=since,
+        changes__icontains=f"{canonical.dumps(value)[1:]}]",
+    )
+    return set(found.order_by().values_list("subject", flat=True))
+
+
+def pointing_at(key: str, *kinds: type[Record]) -> set[str]:
+    """The keys of the histories in which a row of those kinds ever named that numbered record.
+
+    It asks the trail, which still knows a sequence or an investigation that the tables have lost.
+    """
+    first = Entry.objects.filter(subject=key).values_list("number", "record_label").first()
+    return mentioning(first[1], *kinds, since=first[0]) if first else set()
+
+
+def _voucher() -> Callable[[Entry | None, str | None], bool]:
+    """Tells whether an entry holds that digest, under the seal of a key that was in force."""
+    public, retired = keys.public_keys(), keys.retired()
+    return lambda entry, digest: bool(
+        entry
+        and entry.record_digest == digest
+        and entry.number <= retired.get(entry.key, entry.number)
+        and keys.is_sealed(public.get(entry.key), entry.computed_hash(), entry.seal)
+    )
+
+
+def _mismatch(name: str, how: str) -> Damaged:
+    return Damaged(f"{name} does not match the audit trail: it was {how} outside ChromLIMS. {_WHAT_TO_DO}")
 
 
 def latest_entries(record_type: str, **which: Any) -> models.QuerySet[Entry]:
@@ -158,11 +229,35 @@ def _validate(record: Record) -> None:
         raise Refused(f"{name.replace('_', ' ').capitalize()}: {messages[0]}", name) from None
 
 
+def _link() -> tuple[int, str, keys.Sealer]:
+    """The last entry's number, the hash to follow on from, and the key to seal with.
+
+    An entry that the lab did not seal is not followed on from, or the next seal would vouch for it. The
+    break stays in the chain as evidence, and the lab can go on.
+    """
+    last = Entry.objects.values_list("number", "hash", "seal", "event").last()
+    sealer = keys.sealer(new_trail=last is None)
+    if last is None:
+        return 0, "", sealer
+    number, previous, seal, event = last
+    ours = keys.is_sealed(sealer.private.public_key(), previous, seal)
+    if event == HANDOVER and (entry := Entry.objects.get(number=number)).computed_hash() == previous:
+        if ours:
+            keys.hand_over(sealer, successor(event, entry.changes), number)
+            sealer = keys.sealer(new_trail=False)
+        elif keys.retired().get(entry.key) == number:  # handed over already
+            ours = keys.is_sealed(keys.public_keys().get(entry.key), previous, seal)
+    if keys.is_retired(sealer):
+        raise Damaged(f"The trail key {sealer.fingerprint} is retired. Put the lab's current key back.")
+    if not ours:
+        log.error("Trail entry %s lacks the lab's seal: run `chromlims verify`.", number)
+    return number, previous if ours else "", sealer
+
+
 def _append(
     actor: Actor, event: str, record: Record | None, reason: str, digest: str, changed: list[list[str]]
 ) -> None:
-    number, previous = Entry.objects.values_list("number", "hash").last() or (0, "")
-    sealer = keys.sealer(new_trail=not number)
+    number, previous, sealer = _link()
     entry = Entry(
         number=number + 1,
         at=timezone.now(),

@@ -15,6 +15,12 @@ from chromlims.audit.records import ALWAYS, Guarded
 
 _MESSAGE = "ChromLIMS records cannot be deleted, and this one cannot be changed"
 _PREFIX = "chromlims_guard"
+_POSTGRES_TYPES = {"INSERT": 7, "DELETE": 11, "UPDATE": 19, "TRUNCATE": 34}  # pg_trigger.tgtype, for BEFORE
+_POSTGRES_LISTING = """
+    SELECT relname, tgtype, prosrc FROM pg_trigger
+    JOIN pg_class ON pg_class.oid = tgrelid JOIN pg_proc ON pg_proc.oid = tgfoid
+    WHERE pg_table_is_visible(tgrelid) AND tgenabled IN ('O', 'A') AND tgqual IS NULL AND tgattr::text = ''
+"""
 
 
 def _rules(connection: BaseDatabaseWrapper) -> Iterator[tuple[str, str, str]]:
@@ -37,8 +43,12 @@ def _rules(connection: BaseDatabaseWrapper) -> Iterator[tuple[str, str, str]]:
             yield table, "INSERT", " OR ".join(closed)
 
 
+def _name(table: str, operation: str) -> str:
+    return f"{_PREFIX}_{table}_{operation.lower()}"
+
+
 def _statements(vendor: str, table: str, operation: str, condition: str) -> list[str]:
-    name = f"{_PREFIX}_{table}_{operation.lower()}"
+    name = _name(table, operation)
     trigger = f"CREATE TRIGGER {name} BEFORE {operation} ON {table}"
     if vendor == "sqlite":
         return [f"{trigger} WHEN {condition} BEGIN SELECT RAISE(ABORT, '{_MESSAGE}'); END"]
@@ -48,6 +58,23 @@ def _statements(vendor: str, table: str, operation: str, condition: str) -> list
         f"RAISE integrity_constraint_violation USING MESSAGE = '{_MESSAGE}'; END IF; RETURN NEW; END $$",
         f"{trigger} FOR EACH {each} EXECUTE FUNCTION {name}()",
     ]
+
+
+def unguarded(using: str = "default") -> list[str]:
+    """The tables of which a trigger is missing, switched off, or not as `install` makes it."""
+    connection = connections[using]
+    sqlite = connection.vendor == "sqlite"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT sql FROM sqlite_master WHERE type = 'trigger'" if sqlite else _POSTGRES_LISTING
+        )
+        found = set(cursor.fetchall())
+
+    def listed(table: str, operation: str, condition: str) -> tuple[Any, ...]:
+        first = _statements(connection.vendor, table, operation, condition)[0]
+        return (first,) if sqlite else (table, _POSTGRES_TYPES[operation], first.split("$$")[1])
+
+    return sorted({rule[0] for rule in _rules(connection) if listed(*rule) not in found})
 
 
 def remove(using: str = "default", **kwargs: Any) -> None:

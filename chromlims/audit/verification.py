@@ -1,18 +1,20 @@
-"""Check the chain, every record and every stored file. It can run while the lab works."""
+"""Check the chain, the triggers, every record and every stored file. It can run while the lab works."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from django.apps import apps
+from django.db import connection
 
-from chromlims.audit import files, keys, trail
+from chromlims.audit import files, rows, trail, triggers
+from chromlims.audit.chain import Chain
 from chromlims.audit.models import Entry, StoredFile
-from chromlims.audit.records import Record
+from chromlims.audit.records import Guarded, Record
 from chromlims.errors import Damaged
 
-_BATCH = 200
-_UNREADABLE = (ValueError, TypeError, AttributeError)  # SQLite lets any value into any column
+LISTED = 10_000  # findings; any more are only counted
+_BATCH = 2000
 
 
 @dataclass
@@ -22,94 +24,127 @@ class Report:
     files: int = 0
     head: str = ""
     findings: list[str] = field(default_factory=list)
+    unlisted: int = 0
+
+    def add(self, findings: Iterable[str]) -> None:
+        for finding in findings:
+            if len(self.findings) < LISTED:
+                self.findings.append(finding)
+            else:
+                self.unlisted += 1
 
     @property
     def summary(self) -> str:
         checked = f"{self.entries} trail entries, {self.records} records and {self.files} files checked"
-        count = len(self.findings)
-        return f"{checked}: " + (f"{count} finding{'s' * (count > 1)}." if count else "all intact.")
+        count = len(self.findings) + self.unlisted
+        listed = f", of which the first {LISTED} are listed" if self.unlisted else ""
+        return f"{checked}: " + (f"{count} finding{'s' * (count > 1)}{listed}." if count else "all intact.")
 
 
 def record_models() -> list[type[Record]]:
     return [model for model in apps.get_models() if issubclass(model, Record)]
 
 
-def verify() -> Report:
+def verify(*, every_seal: bool = False) -> Report:
     report = Report()
-    report.findings += _chain(report)
+    broken = dict(_broken_tables())
+    report.add(broken.values())
+    if Entry in broken:
+        return report
+    chain = Chain(every_seal=every_seal)
+    report.add(chain.findings())
+    report.entries, report.head = chain.count, f"{chain.number}:{chain.hash}"
     for model in record_models():
-        report.findings += _table(model, report)
-    for file in StoredFile.objects.iterator():
-        report.files += 1
-        try:
-            files.read(file)
-        except Damaged as error:
-            report.findings.append(str(error))
+        if model not in broken:
+            report.add(_table(model, report))
+    if StoredFile not in broken:
+        report.add(_files(report, name_users=not broken))
+    if tables := triggers.unguarded():
+        report.add([f"The triggers that guard these tables were removed or altered: {', '.join(tables)}."])
     return report
 
 
-def _chain(report: Report) -> Iterator[str]:
-    head = keys.read_head()  # before the entries, so that it cannot be ahead of them
-    public = keys.public_keys()
-    number, previous, head_seen, forging = 0, "", False, False
-    for entry in Entry.objects.iterator():
-        report.entries += 1
-        name = f"{entry} ({entry.words}: {entry.record_label})"
-        if entry.number != number + 1:
-            yield f"Trail entries {number + 1} to {entry.number - 1} are missing."
-        elif entry.previous != previous:
-            yield f"{name} does not follow from the entry before it."
-        if entry.computed_hash() != entry.hash:
-            yield f"{name} was changed."
-        sealed = keys.is_sealed(public.get(entry.key), entry.hash, entry.seal)
-        if not sealed and not forging:
-            yield f"{name} lacks the lab's seal: the chain was forged or rebuilt from there."
-        forging = not sealed
-        number, previous = entry.number, entry.hash
-        head_seen = head_seen or head == keys.Head(number, previous)
-    report.head = f"{number}:{previous}"
-    if head is None:
-        yield "The trail's head is missing from the keys folder, so a cut chain could not be told."
-    elif head.number and not head_seen:
-        yield f"The trail has lost its entry {head.number}: its end was cut off or rebuilt."
+def _broken_tables() -> Iterator[tuple[type[Guarded], str]]:
+    tables = connection.introspection.table_names()
+    models: list[type[Guarded]] = [Entry, *record_models()]
+    for model in models:
+        table = model._meta.db_table
+        if table not in tables:
+            yield model, f"The table {table} is missing."
+            continue
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT * FROM {table} LIMIT 0")
+            columns = {column[0] for column in cursor.description}
+        if lost := [str(f.column) for f in model._meta.concrete_fields if f.column not in columns]:
+            yield model, f"The table {table} lacks these columns: {', '.join(lost)}."
+
+
+def _vouching(model: type[Record], **which: Any) -> Any:
+    return Entry.objects.filter(record_type=model._meta.label_lower, record_digest__gt="", **which)
 
 
 def _table(model: type[Record], report: Report) -> Iterator[str]:
-    after = -(2**63)
+    span: dict[str, int] = {}
     while True:
-        ids = list(model.objects.filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)[:_BATCH])
-        span = {"record_id__gt": after} | ({"record_id__lte": ids[-1]} if ids else {})
-        latest = trail.latest_entries(model._meta.label_lower, **span)
-        vouched: dict[Any, str] = dict(latest.values_list("record_id", "record_digest"))
-        try:
-            stored = {
-                row.pk: row.digest() for row in model.objects.filter(pk__in=ids).order_by().iterator(20)
-            }
-        except _UNREADABLE:
-            stored = dict.fromkeys(ids, "")
-        report.records += len(ids)
-        for pk in sorted({*stored, *vouched}):
-            if stored.get(pk) != vouched.get(pk) and (finding := _look_again(model, pk)):
-                yield finding
-        if not ids:
+        ahead = model.objects.filter(**{f"pk__{how}": pk for how, pk in span.items()}).order_by("pk")
+        if end := list(ahead.values_list("pk", flat=True)[_BATCH - 1 : _BATCH]):
+            span["lte"] = end[0]
+        stored = rows.digests(model, **{f"pk__{how}": pk for how, pk in span.items()})
+        entries = _vouching(model, **{f"record_id__{how}": pk for how, pk in span.items()})
+        in_order = entries.order_by("record_id", "number").values_list("record_id", "record_digest")
+        vouched = dict(in_order.iterator())  # each record's last stays
+        report.records += len(stored)
+        if stored != vouched:
+            for pk in sorted(pk for pk in {*stored, *vouched} if isinstance(pk, int)):
+                if stored.get(pk) != vouched.get(pk) and (finding := _look_again(model, pk)):
+                    yield finding
+        if not end:
             return
-        after = ids[-1]
+        span = {"gt": end[0]}
 
 
 def _look_again(model: type[Record], pk: int) -> str | None:
     """Under the write lock, a change that was only in progress no longer looks like tampering."""
+    entries = _vouching(model, record_id=pk)
     with trail.writing():
-        entry = trail.latest_entries(model._meta.label_lower, record_id=pk).first()
-        try:
-            row = model.objects.filter(pk=pk).first()
-            digest = row.digest() if row else None
-        except _UNREADABLE:
-            digest = ""
-    name = f"{str(model._meta.verbose_name).capitalize()} {pk}"
-    if entry is None:
-        return None if digest is None else f"{name} was added outside ChromLIMS."
-    if digest == entry.record_digest:
+        vouched, label = entries.values_list("record_digest", "record_label").last() or (None, "")
+        digest = rows.digests(model, pk=pk).get(pk)
+    if digest == vouched:
         return None
-    return (
-        f"{name} ({entry.record_label}) was {'removed' if digest is None else 'changed'} outside ChromLIMS."
-    )
+    name = f"{str(model._meta.verbose_name).capitalize()} {pk}"
+    if vouched is None:
+        return f"{name}{_label(model, pk)} was added outside ChromLIMS."
+    if digest is None:
+        return f"{name} ({label}) was removed outside ChromLIMS."
+    if earlier := entries.filter(record_digest=digest).values_list("number", flat=True).last():
+        return f"{name} ({label}) was put back outside ChromLIMS to its state at trail entry {earlier}."
+    return f"{name} ({label}) was changed outside ChromLIMS."
+
+
+def _label(model: type[Record], pk: int) -> str:
+    try:
+        return f" ({model.objects.get(pk=pk)})"
+    except Exception:  # a forged row can hold anything, and point anywhere
+        return ""
+
+
+def _files(report: Report, *, name_users: bool) -> Iterator[str]:
+    for pk, sha256 in StoredFile.objects.order_by("pk").values_list("pk", "sha256").iterator():
+        report.files += 1
+        try:
+            files.read(StoredFile(sha256=sha256))
+            continue
+        except Damaged as error:
+            finding = str(error)
+        except Exception as error:  # each kind of storage has its own
+            finding = f"The stored file {sha256} cannot be read: {type(error).__name__}."
+        users = ", ".join(_users(pk)) if name_users else ""
+        yield f"{finding} It belongs to {users}." if users else finding
+
+
+def _users(file: int) -> Iterator[str]:
+    for model in record_models():
+        for link in model._meta.concrete_fields:
+            if link.related_model is StoredFile:
+                for pk in model.objects.filter(**{link.name: file}).values_list("pk", flat=True)[:5]:
+                    yield f"{model._meta.verbose_name} {pk}{_label(model, pk)}"

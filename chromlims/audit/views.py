@@ -1,26 +1,71 @@
-from django.apps import apps
-from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
+from typing import Any
 
-from chromlims.audit import trail, verification
+from django.apps import apps
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse, StreamingHttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from chromlims.audit import exports, trail, verification
+from chromlims.audit.blocks import changes_of
 from chromlims.audit.models import Entry
 from chromlims.audit.records import Record
-from chromlims.audit.tables import EntryFilter, EntryTable
+from chromlims.audit.search import Search, position
+from chromlims.errors import Refused
 from chromlims.roles import READERS, Role
 from chromlims.web.access import Request, allow
-from chromlims.web.lists import list_page
-from chromlims.web.pages import Action
+from chromlims.web.lists import PAGE_SIZE
+from chromlims.web.pages import Action, download
+from chromlims.web.words import moment
+
+SENT_WHOLE = 2000  # entries. A longer export is streamed, and so has no known size
+_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}
 
 
 @allow(*READERS)
 def entries(request: Request) -> HttpResponse:
-    return list_page(
-        request,
-        "Audit trail",
-        EntryTable,
-        EntryFilter(request.GET, Entry.objects.reverse()),
-        actions=[Action("Check integrity", reverse("audit:verify"))],
+    search = Search(request.GET)
+    if (kind := request.GET.get("export", "")) in _TYPES:
+        return _export(search, kind)
+    context = _page(search.entries(), position(request.GET.get("before")), position(request.GET.get("after")))
+    if request.user.has_role(Role.SUPERVISOR, Role.AUDITOR):
+        context["actions"] = [
+            Action("Trail reviews", reverse("oversight:reviews")),
+            Action("Check integrity", reverse("audit:verify")),
+        ]
+    return render(request, "audit/entries.html", context | {"title": "Audit trail", "search": search})
+
+
+def _page(found: QuerySet[Entry], before: int | None, after: int | None) -> dict[str, Any]:
+    """Newest first. A page starts from a number, so the last costs no more than the first."""
+    if after is None:
+        shown = list((found.filter(number__lt=before) if before else found).reverse()[: PAGE_SIZE + 1])
+        newer, older, shown = bool(before), len(shown) > PAGE_SIZE, shown[:PAGE_SIZE]
+    else:
+        shown = list(found.filter(number__gt=after)[: PAGE_SIZE + 1])
+        newer, older, shown = len(shown) > PAGE_SIZE, True, shown[:PAGE_SIZE][::-1]
+    return {
+        "rows": [(entry, moment(entry.at), changes_of(entry)) for entry in shown],
+        "newer": shown[0].number if shown and newer else None,
+        "older": shown[-1].number if shown and older else None,
+    }
+
+
+def _export(search: Search, kind: str) -> Any:
+    if not search.is_valid():
+        raise Refused("The filters are not valid. Correct them, then export.")
+    head = Entry.objects.latest("number")
+    found = search.entries().filter(number__lte=head.number)
+    if kind == "csv":
+        parts = exports.as_csv(found, timezone.get_current_timezone())
+    else:
+        parts = exports.as_json(found, search.scope(), head)
+    name = f"audit-trail.{kind}"
+    if found.order_by()[: SENT_WHOLE + 1].count() <= SENT_WHOLE:
+        return download(b"".join(parts), name, _TYPES[kind])
+    return StreamingHttpResponse(
+        parts, content_type=_TYPES[kind], headers={"Content-Disposition": f'attachment; filename="{name}"'}
     )
 
 
@@ -32,10 +77,12 @@ def record(request: Request, key: str) -> HttpResponse:
         model = apps.get_model(label)
         if not issubclass(model, Record):
             raise Http404
-        found = get_object_or_404(model, pk=int(pk))
+        found = model.objects.filter(pk=int(pk)).first()
     except (LookupError, ValueError):
         raise Http404 from None
-    if hasattr(found, "get_absolute_url"):
+    if found is None and not Entry.objects.filter(subject=key).exists():
+        raise Http404
+    if found and hasattr(found, "get_absolute_url"):
         return redirect(found.get_absolute_url())
     return redirect(reverse("audit:entries", query={"subject": key}))
 
@@ -44,6 +91,6 @@ def record(request: Request, key: str) -> HttpResponse:
 def verify(request: Request) -> HttpResponse:
     report = None
     if request.method == "POST":
-        report = verification.verify()
+        report = verification.verify(every_seal="every_seal" in request.POST)
         trail.note(request.user, "integrity.checked", reason=report.summary)
     return render(request, "audit/verify.html", {"title": "Integrity check", "report": report})

@@ -1,5 +1,7 @@
+import secrets
 from typing import Any
 
+from django.urls import reverse
 from django.utils import timezone
 
 from chromlims.accounts import signing
@@ -7,16 +9,20 @@ from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import files, trail
 from chromlims.audit.numbering import next_number
-from chromlims.certificates import document
+from chromlims.certificates import bundles, document
+from chromlims.audit.models import Entry
+from chromlims.lab import signing_key
+from chromlims.proof import archive, contents, pades
 from chromlims.certificates.assessment import Assessment, statement_digest
 from chromlims.certificates.models import Certificate, Withdrawal
 from chromlims.errors import Refused
 from chromlims.lab.models import Laboratory
 from chromlims.review import investigations
 from chromlims.review import services as review
+from chromlims.review.models import Investigation
 from chromlims.roles import Role
 from chromlims.samples.models import Sample, SampleState
-from chromlims.sequences.models import Run
+from chromlims.sequences.models import Injection, Run, Sequence
 
 STATEMENT = "I have reviewed these results, and issue this certificate of analysis."
 WITHDRAWAL = "I withdraw this certificate of analysis."
@@ -34,16 +40,22 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
         with acting(actor, Role.SUPERVISOR):
             if issued := sample.certificates.filter(withdrawal=None).first():
                 return issued
-            assessment = _ready(sample)
+            assessment, key = _ready(sample), signing_key.current(actor)
             statement, number = assessment.statement(), next_number(Certificate, "COA")
+            evidence = bundles.Evidence(assessment, Entry.objects.latest("number"))
         content = statement_digest(statement)
         signature = signing.prepare(signer, sample, content, Meaning.ISSUED, STATEMENT, timezone.now())
-        for run in assessment.runs:
-            review.require_raw_data(run.sequence)
-        pdf = files.put(document.render(assessment, number, signature))
+        for sequence in evidence.sequences:
+            review.require_raw_data(sequence)
+        members, token = evidence.members(number, statement), secrets.token_urlsafe(16)
+        claim = pades.Claim(number, contents.sha256(members[contents.MANIFEST]), _status_address(token))
+        pdf = files.put(document.render(assessment, claim, signature, evidence.head, key))
+        packed = files.put(archive.pack(members))
         with acting(actor, Role.SUPERVISOR):
-            if number != next_number(Certificate, "COA") or content != statement_digest(
-                _ready(sample).statement()
+            if (
+                number != next_number(Certificate, "COA")
+                or evidence.is_overtaken()
+                or content != statement_digest(_ready(sample).statement())
             ):
                 continue
             certificate = Certificate(
@@ -55,11 +67,18 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
                 replaces=assessment.previous,
                 signature=signing.store(signature),
                 pdf=files.register(actor, pdf),
+                evidence=files.register(actor, packed),
+                token=token,
             )
             trail.create(actor, "certificate.issued", certificate)
             trail.change(actor, "sample.certified", sample, state=SampleState.CERTIFIED)
             return certificate
     raise Refused("Other certificates kept taking the next number. Try again.")
+
+
+def _status_address(token: str) -> str:
+    server = Laboratory.objects.get().web_address or "http://127.0.0.1:8000"
+    return server + reverse("certificates:standing", args=[token])
 
 
 def withdraw(actor: User, certificate: Certificate, reason: str, credentials: signing.Credentials) -> None:
@@ -87,8 +106,17 @@ def _withdraw(actor: User, certificate: Certificate, reason: str) -> None:
     trail.change(actor, "sample.reopened", certificate.sample, reason, state=SampleState.TESTING)
 
 
+def _require_complete(sample: Sample) -> None:
+    """Its sequences and its lot's investigations are found by the trail, as the tables may have lost them."""
+    lot = {sample.key, *trail.mentioning(sample.lot, Sample)}
+    lot |= {other.key for other in Sample.objects.filter(lot__iexact=sample.lot)}
+    investigated = [found for key in lot for found in trail.pointing_at(key, Investigation)]
+    trail.require_complete(*lot, *investigated, *trail.pointing_at(sample.key, Sequence, Injection))
+
+
 def _ready(sample: Sample) -> Assessment:
     """The assessment, once nothing stands in the way and all that it rests on matches the trail."""
+    _require_complete(sample.fresh())
     assessment = Assessment(sample.fresh())
     if assessment.obstacles:
         raise Refused(" ".join(assessment.obstacles))

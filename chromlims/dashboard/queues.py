@@ -6,12 +6,14 @@ from typing import Any
 from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 
+from chromlims.accounts import blocks as accounts
 from chromlims.accounts.models import User
 from chromlims.audit.models import Entry
 from chromlims.certificates.models import Certificate
 from chromlims.lab.models import Instrument, Laboratory, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import VersionState
+from chromlims.oversight import blocks as oversight
 from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.models import OPEN, RequestedTest, Sample, Specification
 from chromlims.sequences import models as sequences
@@ -108,6 +110,8 @@ def _people() -> Section:
 def queues(user: User) -> Iterator[Section]:
     open_samples = Sample.objects.filter(state__in=OPEN)
     reviewing = Laboratory.objects.get().needs_reviewer
+    yield from accounts.queues(user)
+    yield from oversight.queues(user)
     if reviewing and user.is_lab_staff:
         yield _sequences("Sequences to review", State.SUBMITTED)
     if user.is_supervisor:

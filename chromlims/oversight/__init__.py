@@ -1,1 +1,1 @@
-"""The lab-wide trail, its periodic review, and the integrity check."""
+"""The periodic review of the trail, its PDF extract, and finding its entries by record or lot."""

@@ -96,6 +96,7 @@ def _sign_off(
         ):
             raise Forbidden(actor, f"You reviewed {sequence}, so another supervisor must approve it.")
         given = Answer.latest(run)
+        trail.require_intact(given.values())
         if unanswered := [item.kind.lower() for item in items if item.key not in given]:
             raise Refused(f"Answer each exception first: {', '.join(unanswered)}.")
         tally = f"Answered: {count(len(items), 'exception')}." if items else "There was no exception."
@@ -137,6 +138,7 @@ def run_to_sign(sequence: Sequence, *states: State) -> Run:
 
 
 def _require_sound(run: Run) -> None:
+    trail.require_complete(run.sequence, *run.sequence.samples(), *filter(None, [run.calibration]))
     basis = basis_of(run.sequence)
     basis.require_intact()
     trail.require_intact([run, *run.results.all()])

@@ -1,6 +1,7 @@
 import pytest
 
 from analysis.method import Method
+from chromlims.accounts.services import change_policy
 from chromlims.audit import triggers
 from chromlims.certificates.services import withdraw
 from chromlims.demo.assay import METHOD, Assay
@@ -8,6 +9,7 @@ from chromlims.demo.bench import Bench
 from chromlims.demo.dextran import Dextran
 from chromlims.demo.troubles import TYPED_TESTS, type_in
 from chromlims.methods.services import save_method
+from chromlims.oversight import services as oversight
 from chromlims.review import services as review
 from chromlims.samples.models import Product
 from tests.chromlims.helpers import check_lab, plan_retests
@@ -66,6 +68,7 @@ def as_user(client):
 @pytest.fixture
 def full_lab(bench, assay, sample, run):
     """A row in every record table."""
+    change_policy(bench.administrator, "Long sequences.", idle_minutes=30)
     bench.submit(run)
     signature = bench.credentials(bench.supervisor, run.content())
     review.return_to_analyst(bench.supervisor, run.sequence, "Look again.", signature)
@@ -86,4 +89,6 @@ def full_lab(bench, assay, sample, run):
         "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]},
     }
     save_method(bench.analyst, Method.model_validate(METHOD | more), assay.version.method, "More rows.")
+    span = oversight.unreviewed()
+    oversight.sign_off(bench.auditor, span.last, "None.", bench.credentials(bench.auditor, span.content()))
     return bench

@@ -5,6 +5,7 @@ import re
 from django.urls import get_resolver, reverse
 
 from chromlims.audit.models import Entry
+from chromlims.oversight.models import TrailReview
 from chromlims.review.models import Investigation
 from chromlims.samples.models import Sample
 from chromlims.sequences.models import DextranFit, Sequence
@@ -18,11 +19,14 @@ REGISTERS = ("lab:instrument", "lab:column", "lab:standardlot", "samples:product
 
 MATRIX = {
     ANYONE: "accounts:sign_in accounts:session lab:setup",
-    SIGNED_IN: "dashboard:work accounts:sign_out accounts:password lab:laboratory",
-    OVERSEERS: "audit:verify accounts:people accounts:person",
-    "administrator": "accounts:add accounts:edit accounts:reset accounts:unlock lab:laboratory_edit",
+    SIGNED_IN: "dashboard:work accounts:sign_out accounts:password accounts:factor lab:laboratory",
+    OVERSEERS: "audit:verify accounts:people accounts:person accounts:policy",
+    "supervisor auditor": "oversight:sign_off",
+    "administrator": "accounts:add accounts:edit accounts:reset accounts:unlock lab:laboratory_edit"
+    + " accounts:reset_factor accounts:policy_edit",
     READERS: " ".join(f"{name} {name}s" for name in REGISTERS)
-    + """ audit:entries audit:record methods:methods methods:method methods:version samples:specification
+    + """ accounts:confirm oversight:extract oversight:reviews oversight:review
+        audit:entries audit:record methods:methods methods:method methods:version samples:specification
         samples:samples sequences:sequences sequences:progress sequences:raw_file sequences:run
         sequences:van_deemter
         review:investigation_report sequences:fits sequences:fit sequences:overlay sequences:slices
@@ -74,6 +78,7 @@ RECORDS = {
     "sequences": _sequence,
     "sequences/injections": lambda: _sequence().table()[0],
     "sequences/runs": lambda: _sequence().latest_run,
+    "trail/reviews": TrailReview.objects.last,
     "investigations": Investigation.objects.last,
     "certificates": lambda: Sample.objects.last().certificates.get(),
 }

@@ -1,0 +1,56 @@
+"""The trail as CSV and JSON, written a batch at a time."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from datetime import tzinfo
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from chromlims.audit import canonical, keys
+from chromlims.audit.blocks import changes_of
+from chromlims.audit.models import Entry
+from chromlims.audit.search import batches
+from chromlims.web.lists import as_text
+from chromlims.web.words import moment
+
+FORMAT = 1
+HEADER = ("No.", "When", "Who", "What", "Record", "Field", "Old", "New", "Reason", "From")
+
+
+def _lines(rows: Iterable[Iterable[object]]) -> bytes:
+    out = io.StringIO()
+    csv.writer(out).writerows([as_text(cell) for cell in row] for row in rows)
+    return out.getvalue().encode(errors="replace")
+
+
+def as_csv(entries: QuerySet[Entry], zone: tzinfo) -> Iterator[bytes]:
+    """A row for each changed value, or one for an entry that changed none."""
+    yield "\ufeff".encode() + _lines([HEADER])
+    for batch in batches(entries):
+        yield _lines(
+            [e.number, moment(e.at, zone), e.actor_name, e.words, e.record_label, *change, e.reason, e.origin]
+            for e in batch
+            for change in changes_of(e) or [["", "", ""]]
+        )
+
+
+def as_json(entries: QuerySet[Entry], scope: str, head: Entry) -> Iterator[bytes]:
+    """Each entry as it was hashed, on a line of its own. docs/auditor.md says how to check them."""
+    about = {
+        "format": FORMAT,
+        "canonical_form": canonical.VERSION,
+        "exported_at": timezone.now(),
+        "scope": scope,
+        "head": {"number": head.number, "hash": head.hash},
+        "keys": {name: key.public_bytes_raw().hex() for name, key in keys.public_keys().items()},
+        "retired_keys": keys.retired(),
+    }
+    yield f'{canonical.dumps(about)[:-1]},"entries":['.encode()
+    comma = ""
+    for batch in batches(entries):
+        lines = (canonical.dumps(e.content() | {"hash": e.hash, "seal": e.seal}) for e in batch)
+        yield (comma + "\n" + ",\n".join(lines)).encode()
+        comma = ","
+    yield b"\n]}\n"

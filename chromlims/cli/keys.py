@@ -1,0 +1,17 @@
+"""The command that replaces the trail's key."""
+
+from typing import Annotated
+
+import typer
+
+from chromlims.cli.lab import _django, _require_lab
+
+
+def rotate_key(reason: Annotated[str, typer.Option(help="Why. It goes into the trail.")] = "") -> None:
+    """Seal the trail with a new key from now on. Servers and workers can keep running."""
+    _require_lab()
+    with _django("rotate-key"):
+        from chromlims.audit import trail
+
+        old, new = trail.rotate_key(trail.System("Server operator"), reason.strip())
+    print(f"The key {old} is retired, and {new} seals the trail. Back up the keys folder now.")

@@ -1,0 +1,30 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from chromlims.accounts.models import User
+from chromlims.audit.records import ALWAYS, Record
+
+
+class TrailReview(Record):
+    """A span of the trail that someone has read and signed off. Each starts where the one before ended."""
+
+    frozen_when = ALWAYS
+
+    first = models.BigIntegerField("first entry", unique=True)
+    last = models.BigIntegerField("last entry")
+    last_hash = models.CharField(max_length=64)
+    findings = models.TextField()
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    unlisted = ("last_hash", "by", "at")
+
+    class Meta:
+        ordering = ["-first"]
+
+    def __str__(self) -> str:
+        return f"Trail review of entries {self.first} to {self.last}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("oversight:review", args=[self.pk])

@@ -1,0 +1,58 @@
+"""Which histories a record's name or a lot stands for, when the trail is filtered by it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from chromlims.accounts.models import User
+from chromlims.certificates.models import Certificate
+from chromlims.lab.models import Column, Instrument, Laboratory, StandardLot
+from chromlims.methods.models import Method, MethodVersion
+from chromlims.review.models import Investigation
+from chromlims.samples.models import Product, Sample, Specification
+from chromlims.sequences.models import Injection, Sequence
+
+_NUMBERED: tuple[Any, ...] = (Sample, Sequence, Investigation, Certificate)
+_NAMED: dict[Any, tuple[str, ...]] = {
+    User: ("name", "username"),
+    Laboratory: ("name",),
+    Method: ("name",),
+    MethodVersion: ("method__name",),
+    Specification: ("product__name", "product__grade"),
+    **{register: register.identity for register in (Instrument, Column, StandardLot, Product)},
+}
+
+
+def _keys(records: QuerySet) -> list[str]:
+    return [
+        f"{records.model._meta.label_lower}:{pk}" for pk in records.order_by().values_list("pk", flat=True)
+    ]
+
+
+def of_record(text: str, **kwargs: Any) -> Iterator[str]:
+    """By a whole number, or by words that are all in the name."""
+    for model in _NUMBERED:
+        yield from (record.subject for record in model.objects.filter(number=text.upper()))
+    words = text.replace(",", " ").replace("(", " ").replace(")", " ").split()[:10] or [text]
+    for model, names in _NAMED.items():
+        each = (Q(*((f"{name}__icontains", word) for name in names), _connector=Q.OR) for word in words)
+        yield from _keys(model.objects.filter(*each))
+
+
+def of_lot(text: str, **kwargs: Any) -> Iterator[str]:
+    """Its samples with their certificates, sequences and investigations; or a standard's lot and its uses."""
+    samples = Sample.objects.filter(lot__iexact=text)
+    standards = StandardLot.objects.filter(lot__iexact=text)
+    ids = list(samples.order_by().values_list("pk", flat=True))
+    for records in (
+        Sample.objects.filter(pk__in=ids),
+        Investigation.objects.filter(test__sample__in=ids),
+        Sequence.objects.filter(sample__in=ids),
+        Sequence.objects.filter(pk__in=Injection.objects.filter(sample__in=ids).values("sequence")),
+        standards,
+        Sequence.objects.filter(
+            pk__in=Injection.objects.filter(lot_links__lot__in=standards).values("sequence")
+        ),
+    ):
+        yield from _keys(records)
