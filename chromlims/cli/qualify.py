@@ -1,0 +1,59 @@
+"""`chromlims qualify`: the installation and the engine, against known answers."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from chromlims.qualification.protocol import Qualification
+
+Output = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", dir_okay=False, help="The report. Default: a dated PDF in this folder."),
+]
+
+
+def qualify(output: Output = None) -> None:
+    """Check the installation and the engine, and write an IQ/OQ report. Exits 1 if a check fails."""
+    from chromlims.cli import printing
+    from chromlims.qualification import protocol
+
+    done = protocol.qualify()
+    rows = [
+        [c.verdict, g.title, c.name, _short(c.expected), _short(c.found), c.tolerance] for g, c in done.checks
+    ]
+    printing.table(["Verdict", "Subject", "Check", "Expected", "Found", "Tolerance"], rows)
+    for label, fact in done.facts:
+        printing.say(f"{label}: {fact}")
+    print()
+    failed = [
+        f"{g.title}: {c.name}. Expected {c.expected}; found {c.found}" for g, c in done.checks if not c.passed
+    ]
+    printing.bullets("Failed", failed)
+    print(done.summary)
+    unwritten = _write(done, output or Path(f"chromlims-qualification-{done.started:%Y-%m-%d-%H%M%S}.pdf"))
+    raise typer.Exit(1 if failed else unwritten)
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= 30 else f"{text[:29]}…"
+
+
+def _write(done: "Qualification", path: Path) -> int:
+    """The exit status that writing the report earns."""
+    try:
+        from chromlims.qualification import report
+
+        pdf = report.render(done)
+    except Exception as error:
+        print(f"FAILED: the report cannot be made. {type(error).__name__}: {error}", file=sys.stderr)
+        return 1
+    try:
+        path.write_bytes(pdf)
+    except OSError as error:
+        print(f"The report cannot be written to {path}: {error.strerror}.", file=sys.stderr)
+        return 2
+    print(f"The report is in {path.resolve()}")
+    return 0

@@ -1,0 +1,1 @@
+"""Installation and operational qualification. docs/qualification.md says what is checked."""

@@ -1,0 +1,110 @@
+"""A check, and the two ways to pass one. What is missing, not finite or raises never passes."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from reports.blocks import Chart
+
+Find = Callable[[], object]
+_LONGEST = 600  # characters of what was found
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    expected: str
+    source: str
+    found: str
+    tolerance: str
+    passed: bool
+
+    @property
+    def verdict(self) -> str:
+        return "passed" if self.passed else "FAILED"
+
+
+Item = Check | Chart | str  # text is a note on the group
+Case = Callable[[], Iterable[Item]]
+
+
+@dataclass(frozen=True)
+class Group:
+    title: str
+    checks: list[Check] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+
+def gather(title: str, case: Case) -> Group:
+    """A case that stops, or checks nothing, gets a failed check."""
+    group = Group(title)
+    try:
+        for item in case():
+            if isinstance(item, Check):
+                group.checks.append(item)
+            elif isinstance(item, Chart):
+                group.charts.append(item)
+            else:
+                group.notes.append(item)
+        stopped = "" if group.checks else "no check ran"
+    except Exception as error:
+        stopped = _error(error)
+    if stopped:
+        group.checks.append(Check("All checks run", "to the end", "", stopped, "exact", False))
+    return group
+
+
+def near(
+    name: str,
+    expected: float,
+    unit: str,
+    source: str,
+    find: Find,
+    *,
+    percent: float = 0,
+    within: float = 0,
+) -> Check:
+    """A number, to `percent` of the expected one or `within` so many of its unit."""
+    allowed = within or abs(expected) * percent / 100
+    decimals = max(0, 1 - math.floor(math.log10(allowed)))  # a digit finer than the tolerance
+    tolerance = f"± {within:g} {unit}".rstrip() if within else f"± {percent:g} % rel."
+
+    def shown(value: float) -> str:
+        return f"{value:.{decimals}f} {unit}".rstrip()
+
+    try:
+        value = find()
+        if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+            found, passed = shown(value), bool(abs(value - expected) <= allowed)
+        else:
+            found, passed = _words(value), False
+    except Exception as error:
+        found, passed = _error(error), False
+    return Check(name, shown(expected), source, found, tolerance, passed)
+
+
+def same(name: str, expected: str, source: str, find: Find) -> Check:
+    """Text, to the letter."""
+    return holds(name, expected, source, find, expected.__eq__, "exact")
+
+
+def holds(
+    name: str, expected: str, source: str, find: Find, accepts: Callable[[str], bool], tolerance: str = "none"
+) -> Check:
+    """Text that `accepts` takes."""
+    try:
+        value = find()
+        found, passed = _words(value), isinstance(value, str) and accepts(value) is True
+    except Exception as error:
+        found, passed = _error(error), False
+    return Check(name, expected, source, found, tolerance, passed)
+
+
+def _words(value: object) -> str:
+    text = "no value" if value is None else str(value)
+    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
+
+
+def _error(error: Exception) -> str:
+    return _words(f"{type(error).__name__}: {' '.join(str(error).split())}")
