@@ -53,7 +53,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "chromlims.audit.middleware.TrailMiddleware",
     "chromlims.lab.middleware.LaboratoryMiddleware",
-    "chromlims.accounts.middleware.PasswordChangeMiddleware",
+    "chromlims.accounts.middleware.SessionRulesMiddleware",
 ]
 ROOT_URLCONF = "chromlims.urls"
 FORM_RENDERER = "chromlims.web.forms.Renderer"
@@ -107,8 +107,7 @@ AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "accounts:sign_in"
 PASSWORD_HASHERS = ["chromlims.accounts.hashers.Argon2"]
 _rules = "django.contrib.auth.password_validation"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"{_rules}.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+AUTH_PASSWORD_VALIDATORS = [  # the length is the security policy's
     {"NAME": f"{_rules}.CommonPasswordValidator"},
     {"NAME": f"{_rules}.NumericPasswordValidator"},
     {
@@ -126,6 +125,7 @@ if BEHIND_TLS_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],

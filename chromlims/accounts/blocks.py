@@ -1,7 +1,30 @@
-from collections.abc import Iterable
+"""What pages show of signatures, people and the security policy."""
 
-from chromlims.accounts.models import Signature
-from reports.blocks import Block, Section, Table, Text
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+
+from django.db.models import Count, Max, QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from chromlims.accounts import confirmation
+from chromlims.accounts.models import Policy, Signature, User
+from chromlims.audit import trail
+from chromlims.audit.models import Entry
+from chromlims.web.pages import link
+from chromlims.web.words import count, moment
+from reports.blocks import Block, Cell, Facts, Section, Table, Text
+
+WARNING_DAYS = 14  # before a password expires
+MISUSE_DAYS = 7
+_MISUSE = {
+    "sign_in.failed": "Failed sign-in",
+    "signing.failed": "Failed signing",
+    "password_change.failed": "Wrong password, changing it",
+    "factor_setup.failed": "Wrong password, setting up a second factor",
+    "access.refused": "Refused access",
+}
+_CUSTODY = ("user.created", "password.reset", "password.changed", "factor.reset", "factor.set_up")
 
 
 def signature_section(signatures: Iterable[Signature]) -> list[Block]:
@@ -18,3 +41,110 @@ def signature_section(signatures: Iterable[Signature]) -> list[Block]:
     ]
     table = Table(["Meaning", "Name", "Signed", "Record", "Statement"], rows)
     return [Section("Signatures", [table])] if rows else []
+
+
+def facts(user: User) -> Facts:
+    expiry = user.password_expiry(Policy.current())
+    return Facts(
+        [
+            ("User ID", user.username),
+            ("Printed name", user.name),
+            ("Roles", user.role_names),
+            ("Password expires", moment(expiry) if expiry else "Never"),
+            ("Second factor", "Set up" if user.factor else "None"),
+        ]
+    )
+
+
+def next_step(user: User) -> str:
+    """Toward the confirmation that the account awaits."""
+    if step := confirmation.holder_lacks(user):
+        return f"The holder must {step}."
+    if names := [u.name for u in User.objects.exclude(pk=user.pk) if confirmation.can_confirm(u)]:
+        return f"{' or '.join(names) if len(names) < 4 else 'A colleague'} confirms the holder."
+    if not Signature.objects.exists() or User.objects.filter(pk=user.pk, may_confirm_once=True).exists():
+        return "The holder and a colleague with a lab role confirm each other."
+    return "Nobody is left to confirm. Ask whoever runs the server to allow one confirmation."
+
+
+def to_confirm(user: User) -> list[Block]:
+    latest = trail.history(user).filter(event__in=_CUSTODY).reverse()[:4]
+    return [facts(user), _entries(latest)]
+
+
+def security(policy: Policy) -> list[Block]:
+    settings = Facts(
+        [
+            ("Shortest password", count(policy.min_length, "character")),
+            ("Password expiry", count(policy.expiry_days, "day") if policy.expiry_days else "Never"),
+            ("Passwords remembered", str(policy.history_depth)),
+            ("Lockout", f"After {policy.lockout_after} failures in a row"),
+            ("Idle sign-out", f"After {count(policy.idle_minutes, 'minute')}"),
+            ("Second factor", "Required" if policy.needs_factor else "Optional"),
+        ]
+    )
+    unproved = Entry.objects.filter(event__in=(confirmation.BY_UNCONFIRMED, "user.allowed_to_confirm"))
+    about = Text("Nobody confirmed vouched for these. Check that each account is a separate, real person.")
+    founding = [Section("Confirmations that began a chain", [about, _entries(unproved)])] if unproved else []
+    return [settings, *founding, _misuse()]
+
+
+def queues(user: User) -> Iterator[Section]:
+    """Sections of the work page. Most days, all but an administrator have none."""
+    user = user.fresh()
+    if notes := list(_own_account(user)):
+        yield Section("Your account", notes)
+    if user.is_administrator or confirmation.can_confirm(user):
+        rows = [_waiting(user, person) for person in confirmation.waiting().exclude(pk=user.pk)]
+        if rows:
+            yield _listing("People waiting for confirmation", ["Person", "Roles", "Next"], rows)
+    if user.is_administrator:
+        locked = User.objects.filter(is_active=True, is_locked=True)
+        yield _listing("Locked accounts", ["Person", "Roles"], [[link(u), u.role_names] for u in locked])
+        yield _misuse()
+
+
+def _own_account(user: User) -> Iterator[Block]:
+    if user.awaits_confirmation and not user.is_administrator:
+        yield Text(
+            f"You cannot sign until you are confirmed as this account's holder. {next_step(user)}", "warn"
+        )
+    policy = Policy.current()
+    expiry, ahead = user.password_expiry(policy), min(WARNING_DAYS, policy.expiry_days / 2)
+    if expiry and expiry - timezone.now() < timedelta(days=ahead):
+        yield Text(
+            f"Change your password: it expires {moment(expiry)}.", "warn", reverse("accounts:password")
+        )
+
+
+def _waiting(viewer: User, person: User) -> list[Cell]:
+    if viewer.is_administrator:
+        return [link(person), person.role_names, next_step(person)]
+    if confirmation.holder_lacks(person):
+        return [str(person), person.role_names, next_step(person)]
+    page = reverse("accounts:confirm", args=[person.pk])
+    return [Text(str(person), link=page), person.role_names, "Meet the holder, and confirm."]
+
+
+def _misuse() -> Section:
+    """Counts alone: a refusal's words can name lab data, which an administrator may not see."""
+    recent = Entry.objects.filter(event__in=_MISUSE, at__gte=timezone.now() - timedelta(days=MISUSE_DAYS))
+    groups = recent.values("event", "record_label", "actor_name").annotate(times=Count("pk"), last=Max("at"))
+    rows: list[list[Cell]] = [
+        [g["record_label"] or g["actor_name"], _MISUSE[g["event"]], str(g["times"]), moment(g["last"])]
+        for g in groups.order_by("-last")
+    ]
+    return _listing(
+        f"Possible misuse in the last {MISUSE_DAYS} days", ["Account", "What", "Times", "Latest"], rows
+    )
+
+
+def _entries(entries: QuerySet[Entry]) -> Table:
+    rows: list[list[Cell]] = [
+        [moment(e.at), e.actor_name, e.words, e.record_label, e.reason] for e in entries
+    ]
+    return Table(["When", "Who", "What", "Account", "Reason"], rows)
+
+
+def _listing(title: str, header: list[str], rows: list[list[Cell]]) -> Section:
+    return Section(f"{title} ({len(rows)})", [Table(header, rows) if rows else Text("None.", "muted")])

@@ -2,12 +2,26 @@ from typing import Any
 
 from django import forms
 
-from chromlims.accounts.models import User
+from chromlims.accounts.models import Policy, User
+from chromlims.accounts.services.policy import SETTINGS
 from chromlims.accounts.signing import Credentials
 from chromlims.roles import Role
 from chromlims.web.forms import RecordForm, reason_field
 
-_RULES = "At least 10 characters; not a common password, and not like the name."
+
+class _StatesRules(forms.BaseForm):
+    """Gives the lab's rules under the field `password`."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        length = Policy.current().min_length
+        rules = f"At least {length} characters; not a common password, and not like the name."
+        self.fields["password"].help_text = f"{self.fields['password'].help_text} {rules}".strip()
+
+
+def _code(help_text: str, *, required: bool) -> forms.CharField:
+    widget = forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric"})
+    return forms.CharField(label="Code", max_length=20, required=required, widget=widget, help_text=help_text)
 
 
 def _password(label: str, autocomplete: str, help_text: str = "") -> forms.CharField:
@@ -27,6 +41,7 @@ def _roles() -> forms.TypedMultipleChoiceField:
 class SignInForm(forms.Form):
     username = forms.CharField(label="User ID", max_length=200, widget=forms.TextInput({"autofocus": True}))
     password = _password("Password", "current-password")
+    code = _code("From your authenticator app, if you have set up a second factor.", required=False)
 
 
 class SignatureForm(forms.Form):
@@ -47,8 +62,8 @@ class SignatureForm(forms.Form):
         return Credentials(**{name: self.cleaned_data[name] for name in SignatureForm.base_fields})
 
 
-class NewPasswordForm(forms.Form):
-    password = _password("New password", "new-password", _RULES)
+class NewPasswordForm(_StatesRules, forms.Form):
+    password = _password("New password", "new-password")
     again = _password("New password again", "new-password")
 
     def clean_again(self) -> str:
@@ -62,16 +77,27 @@ class PasswordChangeForm(NewPasswordForm):
     field_order = ["current"]
 
 
-class PasswordResetForm(forms.Form):
-    password = _password("Temporary password", "new-password", _RULES)
+class FactorForm(forms.Form):
+    code = _code("The six digits that the app now shows.", required=True)
+    current = _password("Your password", "current-password")
+
+
+class PolicyForm(RecordForm):
+    reason = reason_field()
+
+    class Meta(RecordForm.Meta):
+        model = Policy
+        fields = SETTINGS
+
+
+class PasswordResetForm(_StatesRules, forms.Form):
+    password = _password("Temporary password", "new-password")
     reason = reason_field()
 
 
-class NewPersonForm(RecordForm):
+class NewPersonForm(_StatesRules, RecordForm):
     roles = _roles()
-    password = _password(
-        "Temporary password", "new-password", f"To be replaced at the first sign-in. {_RULES}"
-    )
+    password = _password("Temporary password", "new-password", "To be replaced at the first sign-in.")
 
     class Meta(RecordForm.Meta):
         model = User

@@ -1,21 +1,54 @@
 from collections.abc import Callable
 
+from django.contrib import auth, messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils import timezone
 
+from chromlims.accounts import services
+from chromlims.accounts.models import Policy
 from chromlims.web.access import Request
+from chromlims.web.words import count
+
+ACTIVE_AT = "active_at"
+_GRAIN = 5  # seconds: not every request need write its session
 
 
-class PasswordChangeMiddleware:
-    """A temporary password leads nowhere but to the page that replaces it."""
+def idle_seconds(request: Request) -> float:
+    now = timezone.now().timestamp()
+    return now - request.session.get(ACTIVE_AT, now)
+
+
+class SessionRulesMiddleware:
+    """Ends an idle session, and leads an account that lacks something only to the page that mends it."""
 
     def __init__(self, get_response: Callable[[Request], HttpResponse]) -> None:
         self.get_response = get_response
 
     def __call__(self, request: Request) -> HttpResponse:
-        if getattr(request.user, "must_change_password", False):
-            change = reverse("accounts:password")
-            if request.path not in (change, reverse("accounts:sign_out"), reverse("accounts:session")):
-                return redirect(change)
-        return self.get_response(request)
+        detour = self.admit(request) if request.user.is_authenticated else ""
+        response = redirect(detour) if detour else self.get_response(request)
+        if request.user.is_authenticated:  # it may have just signed in
+            request.session.setdefault(ACTIVE_AT, timezone.now().timestamp())
+        return response
+
+    def admit(self, request: Request) -> str:
+        """The address to go to instead, if any."""
+        user, policy, idle = request.user, Policy.current(), idle_seconds(request)
+        if idle >= policy.idle_minutes * 60:
+            services.time_out(user, policy.idle_minutes)
+            auth.logout(request)
+            messages.info(request, f"You were signed out after {count(policy.idle_minutes, 'idle minute')}.")
+            return ""
+        if idle >= _GRAIN and "X-Background" not in request.headers:  # which a page's own polling sends
+            request.session[ACTIVE_AT] = timezone.now().timestamp()
+        if user.password_fault(policy):
+            page = reverse("accounts:password")
+        elif user.lacks_factor(policy):
+            page = reverse("accounts:factor")
+        else:
+            return ""
+        return (
+            "" if request.path in (page, reverse("accounts:sign_out"), reverse("accounts:session")) else page
+        )

@@ -1,23 +1,67 @@
-from typing import Any, ClassVar
+from datetime import datetime, timedelta
+from typing import Any, ClassVar, Self
 from zoneinfo import ZoneInfo
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.hashers import check_password
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
-from chromlims.audit.records import ALWAYS, GuardedQuerySet, Record
+from chromlims.audit import trail
+from chromlims.audit.records import ALWAYS, GuardedQuerySet, JSONText, Record
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.web.words import moment
 from reports.blocks import Text
 
-LOCKOUT_AFTER = 5  # wrong passwords in a row, at sign-in and at signing together
+LONGEST_HISTORY = 24
+
+
+def _setting(name: str, default: int, low: int, high: int, about: str = "") -> models.PositiveIntegerField:
+    limits = [MinValueValidator(low), MaxValueValidator(high)]
+    words = f"{low} to {high}. {about}".strip()
+    return models.PositiveIntegerField(name, default=default, validators=limits, help_text=words)
+
+
+class Policy(Record):
+    """The lab's security settings. The defaults hold until the one row is first changed."""
+
+    min_length = _setting("shortest password (characters)", 10, 8, 64)
+    expiry_days = _setting("password expiry (days)", 90, 0, 730, "With 0, passwords do not expire.")
+    history_depth = _setting(
+        "passwords remembered", 5, 1, LONGEST_HISTORY, "A new one must differ from this many of the latest."
+    )
+    lockout_after = _setting(
+        "failures before lockout", 5, 3, 10, "In a row, at sign-in and at signing together."
+    )
+    idle_minutes = _setting("idle sign-out (minutes)", 15, 1, 480)
+    needs_factor = models.BooleanField(
+        "second factor required",
+        default=False,
+        help_text="Everyone, you included, must set up an authenticator app before going on.",
+    )
+
+    class Meta:
+        verbose_name = "security policy"
+        verbose_name_plural = "security policies"
+
+    def __str__(self) -> str:
+        return "Security policy"
+
+    def get_absolute_url(self) -> str:
+        return reverse("accounts:policy")
+
+    @classmethod
+    def current(cls) -> Self:
+        return cls.objects.first() or cls(pk=1)
 
 
 class User(Record, AbstractBaseUser):
     """One person, for good: an account is deactivated, never deleted, and its ID is never changed."""
 
-    unlisted = ("password",)
+    unlisted = ("password", "old_passwords", "factor", "factor_step")
     USERNAME_FIELD = "username"
     last_login = None  # the trail has every sign-in
 
@@ -30,6 +74,13 @@ class User(Record, AbstractBaseUser):
     is_active = models.BooleanField("active", default=True)
     must_change_password = models.BooleanField(default=False)
     failed_attempts = models.PositiveIntegerField(default=0)
+    is_locked = models.BooleanField("locked", default=False)
+    password_set_at = models.DateTimeField("password set", null=True, blank=True)
+    old_passwords = JSONText("earlier passwords", default=list, blank=True)  # hashes, the latest first
+    factor = models.TextField("second factor", blank=True, default="")  # its secret, encrypted
+    factor_step = models.BigIntegerField("last code used", null=True, blank=True)
+    awaits_confirmation = models.BooleanField(default=False)
+    may_confirm_once = models.BooleanField("may confirm once while unconfirmed", default=False)
 
     objects: ClassVar[Any] = BaseUserManager.from_queryset(GuardedQuerySet)()
 
@@ -65,9 +116,22 @@ class User(Record, AbstractBaseUser):
     def is_lab_staff(self) -> bool:
         return self.has_role(*STAFF)
 
-    @property
-    def is_locked(self) -> bool:
-        return self.failed_attempts >= LOCKOUT_AFTER
+    def password_expiry(self, policy: Policy) -> datetime | None:
+        if not policy.expiry_days:
+            return None
+        settings = trail.history(self).filter(event__in=("user.created", "password.changed"))
+        since = self.password_set_at or settings.values_list("at", flat=True).last()
+        return since + timedelta(days=policy.expiry_days) if since else None
+
+    def password_fault(self, policy: Policy) -> str:
+        """Why the password must be replaced before anything else, if it must."""
+        if self.must_change_password:
+            return "Your password is a temporary one."
+        expiry = self.password_expiry(policy)
+        return "Your password has expired." if expiry and expiry <= timezone.now() else ""
+
+    def lacks_factor(self, policy: Policy) -> bool:
+        return policy.needs_factor and not self.factor
 
     @property
     def status(self) -> Text:
@@ -75,7 +139,13 @@ class User(Record, AbstractBaseUser):
             return Text("Deactivated", "muted")
         if self.is_locked:
             return Text("Locked", "bad")
-        return Text("Must set a password", "warn") if self.must_change_password else Text("Active", "good")
+        if self.must_change_password:
+            return Text("Must set a password", "warn")
+        return Text("Awaits confirmation", "warn") if self.awaits_confirmation else Text("Active", "good")
+
+    def get_session_auth_hash(self) -> str:
+        """A new password or second factor ends the account's other sessions."""
+        return salted_hmac("chromlims session", self.password + self.factor, algorithm="sha256").hexdigest()
 
     def check_password(self, raw_password: str | None) -> bool:
         return check_password(raw_password, self.password)  # without Django's silent re-hash and save
@@ -91,6 +161,7 @@ class Meaning(models.TextChoices):
     CONCLUDED = "concluded"
     ISSUED = "issued"
     WITHDRAWN = "withdrawn"
+    CONFIRMED = "confirmed"
 
 
 class Signature(Record):

@@ -14,6 +14,10 @@ from chromlims.audit.records import Record
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.roles import Role
 
+UNCONFIRMED = (
+    "You cannot sign until a colleague has confirmed, from their work page, that this account is yours."
+)
+
 # What a reviewer does to a record. Any other entry of theirs makes them a participant.
 _REVIEWING = (
     "signature.applied",
@@ -29,6 +33,7 @@ _REVIEWING = (
     "sample.reopened",
     "certificate.issued",
     "certificate.withdrawn",
+    "bundle.exported",
 )
 
 
@@ -49,14 +54,21 @@ class Signer:
     seen: str
 
 
-def identify(actor: User, role: Role | tuple[Role, ...], credentials: Credentials) -> Signer:
-    """Call it before the service's transaction opens."""
+def identify(
+    actor: User, role: Role | tuple[Role, ...], credentials: Credentials, *, confirming: bool = False
+) -> Signer:
+    """Call it before the service's transaction opens. `confirming` leaves one rule to `confirmation`."""
     services.require(actor, *(role if isinstance(role, tuple) else (role,)))
     user = actor.fresh()
     own_id = credentials.username.strip().lower() == user.username
     services.check_password(actor, user, credentials.password if own_id else None, "signing.failed")
-    if user.must_change_password:
-        raise Forbidden(actor, "A temporary password cannot sign. Set your own first.")
+    policy = services.intact_policy()
+    if fault := user.password_fault(policy):
+        raise Forbidden(actor, f"{fault} Set a new one before you sign.")
+    if user.lacks_factor(policy):
+        raise Forbidden(actor, "Set up your second factor before you sign.")
+    if user.awaits_confirmation and not confirming:
+        raise Forbidden(actor, UNCONFIRMED)
     return Signer(user, credentials.seen)
 
 

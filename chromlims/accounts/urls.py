@@ -1,17 +1,22 @@
 from django.urls import path
 
-from chromlims.accounts import views
+from chromlims.accounts.views import own, people, policy
 
 app_name = "accounts"
 urlpatterns = [
-    path("sign-in/", views.sign_in, name="sign_in"),
-    path("sign-out/", views.sign_out, name="sign_out"),
-    path("session/", views.session, name="session"),
-    path("password/", views.password, name="password"),
-    path("people/", views.people, name="people"),
-    path("people/new/", views.add, name="add"),
-    path("people/<int:pk>/", views.person, name="person"),
-    path("people/<int:pk>/edit/", views.edit, name="edit"),
-    path("people/<int:pk>/reset/", views.reset, name="reset"),
-    path("people/<int:pk>/unlock/", views.unlock, name="unlock"),
+    path("sign-in/", own.sign_in, name="sign_in"),
+    path("sign-out/", own.sign_out, name="sign_out"),
+    path("session/", own.session, name="session"),
+    path("password/", own.password, name="password"),
+    path("second-factor/", own.factor, name="factor"),
+    path("security/", policy.show, name="policy"),
+    path("security/edit/", policy.edit, name="policy_edit"),
+    path("people/", people.people, name="people"),
+    path("people/new/", people.add, name="add"),
+    path("people/<int:pk>/", people.person, name="person"),
+    path("people/<int:pk>/edit/", people.edit, name="edit"),
+    path("people/<int:pk>/reset/", people.reset, name="reset"),
+    path("people/<int:pk>/unlock/", people.unlock, name="unlock"),
+    path("people/<int:pk>/reset-factor/", people.reset_factor, name="reset_factor"),
+    path("people/<int:pk>/confirm/", people.confirm, name="confirm"),
 ]

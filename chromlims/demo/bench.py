@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from analysis import method as engine
 from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from chromlims.accounts import confirmation
 from chromlims.accounts import services as accounts
 from chromlims.accounts.models import User
 from chromlims.accounts.signing import Credentials
@@ -67,13 +68,24 @@ class Bench:
         password = secrets.token_urlsafe(12)
         first = registers.set_up(registers.setup_code(), lab, "administrator", "Demo Administrator", password)
         bench = cls(lab, first, {})
-        bench.analyst = bench.hire("analyst", Role.ANALYST)
-        bench.supervisor = bench.hire("supervisor", Role.SUPERVISOR)
+        bench.analyst = bench.enrol("analyst", Role.ANALYST)
+        bench.supervisor = bench.enrol("supervisor", Role.SUPERVISOR)
+        bench.confirm(bench.supervisor, by=bench.analyst)
+        bench.confirm(bench.analyst, by=bench.supervisor)
         bench.auditor = bench.hire("auditor", Role.AUDITOR)
         bench.passwords["administrator"] = password
         return bench
 
     def hire(self, username: str, *roles: Role) -> User:
+        user = self.enrol(username, *roles)
+        self.confirm(user, by=self.supervisor)
+        return user
+
+    def confirm(self, user: User, *, by: User) -> None:
+        confirmation.confirm(by, user, self.credentials(by, confirmation.content(user.fresh())))
+
+    def enrol(self, username: str, *roles: Role) -> User:
+        """With a password of their own, and not yet confirmed."""
         temporary, own = secrets.token_urlsafe(12), secrets.token_urlsafe(12)
         name = f"Demo {username.capitalize()}"
         user = accounts.create_person(self.administrator, username, name, roles, temporary)

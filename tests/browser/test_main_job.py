@@ -30,6 +30,7 @@ def set_up_the_lab(lab, visitor):
     admin.fill({"Laboratory": "Release QC", "Time zone": "Asia/Kolkata", "Administrator's user ID": "admin"})
     admin.fill({"Printed name": "Administrator", "New password": OWN, "New password again": OWN})
     admin.click("Create the lab").look()
+    people = []
     for role in ("Analyst", "Supervisor", "Auditor"):
         admin.click("Add a person").fill({"User ID": role, "Printed name": f"QC {role}", role: True})
         admin.fill({"Temporary password": TEMPORARY}).click("Save")
@@ -38,7 +39,13 @@ def set_up_the_lab(lab, visitor):
             "Save"
         )
         person.password = OWN
-        yield person
+        people.append(person)
+    analyst, supervisor, _ = people
+    for witness, role in ((analyst, "Supervisor"), (supervisor, "Analyst"), (supervisor, "Auditor")):
+        witness.click("Work").look().click(f"QC {role} ({role.lower()})").look()
+        witness.sign("Sign and confirm").sees("is confirmed")
+    analyst.click("Work")
+    return people
 
 
 def write_method_and_specification(analyst, supervisor):

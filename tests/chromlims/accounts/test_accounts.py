@@ -110,4 +110,4 @@ def test_renaming_changes_no_old_signature(bench, assay):
     services.change_person(
         bench.administrator, bench.supervisor, "Renamed", [Role.SUPERVISOR], True, "Married."
     )
-    assert {signature.printed_name for signature in Signature.objects.all()} == {"Demo Supervisor"}
+    assert {s.printed_name for s in Signature.objects.filter(signer=bench.supervisor)} == {"Demo Supervisor"}

@@ -18,11 +18,11 @@ OVERSEERS = "supervisor auditor administrator"
 REGISTERS = ("lab:instrument", "lab:column", "lab:standardlot", "samples:product")
 
 MATRIX = {
-    ANYONE: "accounts:sign_in accounts:session lab:setup",
-    SIGNED_IN: "dashboard:work accounts:sign_out accounts:password accounts:factor lab:laboratory",
+    ANYONE: "accounts:sign_in accounts:session lab:setup certificates:standing",
+    SIGNED_IN: "dashboard:work certificates:check accounts:sign_out accounts:password accounts:factor lab:laboratory",
     OVERSEERS: "audit:verify accounts:people accounts:person accounts:policy",
     "supervisor auditor": "oversight:sign_off",
-    "administrator": "accounts:add accounts:edit accounts:reset accounts:unlock lab:laboratory_edit"
+    "administrator": "accounts:add accounts:edit accounts:reset accounts:unlock lab:laboratory_edit lab:logo lab:signing_key"
     + " accounts:reset_factor accounts:policy_edit",
     READERS: " ".join(f"{name} {name}s" for name in REGISTERS)
     + """ accounts:confirm oversight:extract oversight:reviews oversight:review
@@ -32,7 +32,7 @@ MATRIX = {
         review:investigation_report sequences:fits sequences:fit sequences:overlay sequences:slices
         sequences:injection sequences:chart review:sequence review:report review:investigations
         review:investigation certificates:sample certificates:certificates certificates:certificate
-        certificates:pdf""",
+        certificates:pdf certificates:bundle""",
     STAFF: " ".join(f"{name}_add {name}_edit {name}_retire" for name in REGISTERS)
     + " methods:method_discard samples:specification_discard sequences:void"
     + " review:review review:return review:check",
@@ -54,6 +54,7 @@ def address(name):
     """Of the first record of the kind that the route is about."""
     pattern = routes()[name].pattern
     arguments = {"position": 2, "key": f"samples.sample:{Sample.objects.last().pk}"}
+    arguments["token"] = RECORDS["certificates"]().token
     if "pk" in pattern.converters:
         folder = re.match(r"(.*?)/<", str(pattern))[1]
         arguments["pk"] = RECORDS[folder]().pk

@@ -6,6 +6,7 @@ for (const link of document.querySelectorAll(".top nav a")) {
   if (link.pathname === "/" ? here === "/" : here.startsWith(link.pathname)) link.setAttribute("aria-current", "page");
 }
 
+if (document.body.dataset.user) await import("./idle.js");
 if (document.querySelector("[data-chart]")) (await import("./charts.js")).drawAll(document);
 if (document.querySelector("table.grid")) await import("./grid.js");
 if (document.querySelector("[data-drop]")) await import("./upload.js");

@@ -3,7 +3,10 @@ const element = document.querySelector("[data-progress]");
 
 async function follow() {
   try {
-    const job = await (await fetch(element.dataset.progress)).json();
+    // Polling is not activity: it must not keep the session alive.
+    const response = await fetch(element.dataset.progress, { headers: { "X-Background": "1" } });
+    if (response.redirected) return location.reload();
+    const job = await response.json();
     if (job.finished) return location.reload();
     Object.assign(element.querySelector("progress"), { max: job.total, value: job.done });
     element.querySelector("span").textContent = job.words;

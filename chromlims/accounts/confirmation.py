@@ -1,0 +1,78 @@
+"""The two-person rule: an account that an administrator made or reset signs once a colleague vouches."""
+
+from django.db.models import QuerySet
+
+from chromlims.accounts import signing
+from chromlims.accounts.models import Meaning, Policy, Signature, User
+from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services.credentials import OPERATOR
+from chromlims.audit import canonical, trail
+from chromlims.errors import Forbidden, Refused
+from chromlims.roles import READERS
+
+STATEMENT = (
+    "I know this person, who is neither I nor an administrator acting under another name. They have shown "
+    "me that they can sign in to this account, with a password that they set themselves."
+)
+BY_UNCONFIRMED = "user.confirmed_by_unconfirmed"
+
+
+def waiting() -> QuerySet[User]:
+    return User.objects.filter(is_active=True, awaits_confirmation=True)
+
+
+def witnesses() -> QuerySet[User]:
+    """No administrator is one, and no account changes sides: so whoever made or reset it never confirms."""
+    return User.objects.filter(is_active=True, is_administrator=False, awaits_confirmation=False)
+
+
+def can_confirm(user: User) -> bool:
+    """Someone must be first: the lab's very first signature may be an unconfirmed person's."""
+    if not user.has_role(*READERS):
+        return False
+    return not user.awaits_confirmation or user.may_confirm_once or not Signature.objects.exists()
+
+
+def holder_lacks(user: User) -> str:
+    """What comes first, so that the confirmation covers credentials that are the holder's own."""
+    if user.must_change_password:
+        return "set a password"
+    return "set up a second factor" if user.lacks_factor(Policy.current()) else ""
+
+
+def obstacle(actor: User, user: User) -> str:
+    if not (user.is_active and user.awaits_confirmation):
+        return f"{user} awaits no confirmation."
+    if actor == user:
+        return "You cannot confirm yourself."
+    if not can_confirm(actor):
+        return signing.UNCONFIRMED
+    return f"{user} must first {step}." if (step := holder_lacks(user)) else ""
+
+
+def content(user: User) -> str:
+    held = {name: getattr(user, name) for name in ("username", "name", "role_names", "password", "factor")}
+    return canonical.digest("holder", held)
+
+
+def confirm(actor: User, user: User, credentials: signing.Credentials) -> None:
+    signer = signing.identify(actor, READERS, credentials, confirming=True)
+    with acting(actor, *READERS):
+        witness, holder = actor.fresh(), user.fresh()
+        if why := obstacle(witness, holder):
+            raise Forbidden(actor, why)
+        signing.sign(signer, holder, content(holder), Meaning.CONFIRMED, STATEMENT)
+        event = BY_UNCONFIRMED if witness.awaits_confirmation else "user.confirmed"
+        trail.change(actor, event, user, awaits_confirmation=False, may_confirm_once=False)
+        trail.change(actor, "user.changed", actor, "The one confirmation is used.", may_confirm_once=False)
+
+
+def allow_once(username: str, reason: str) -> None:
+    """For whoever runs the server. Administrators cannot: they could reset everyone to bring it about."""
+    with trail.writing():
+        if witness := witnesses().first():
+            raise Refused(f"{witness} is confirmed, and can confirm the others.")
+        user = waiting().filter(username=username.lower(), is_administrator=False).first()
+        if user is None:
+            raise Refused(f"Nobody with a lab role and the user ID {username} awaits confirmation.")
+        trail.change(OPERATOR, "user.allowed_to_confirm", user, need_reason(reason), may_confirm_once=True)

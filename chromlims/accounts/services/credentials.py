@@ -1,0 +1,128 @@
+"""Passwords and second factors: set by their holder, reset by an administrator."""
+
+import secrets
+from typing import Any
+
+from django.contrib.auth import hashers
+from django.contrib.auth import password_validation as rules
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from chromlims.accounts import totp
+from chromlims.accounts.models import LONGEST_HISTORY, Policy, User
+from chromlims.accounts.services.guards import acting, need_reason
+from chromlims.accounts.services.policy import intact_policy
+from chromlims.accounts.services.sessions import check_own_password
+from chromlims.audit import trail
+from chromlims.errors import Forbidden, Refused
+from chromlims.roles import EVERYONE, Role
+
+OPERATOR = trail.System("Server operator")
+_UNLOCKED = {"failed_attempts": 0, "is_locked": False}
+_UNCONFIRMED = {"awaits_confirmation": True, "may_confirm_once": False}
+_NO_FACTOR = {"factor": "", "factor_step": None}
+
+
+def hashed(password: str, user: User) -> str:
+    length = rules.MinimumLengthValidator(Policy.current().min_length)
+    try:
+        rules.validate_password(password, user, [length, *rules.get_default_password_validators()])
+    except ValidationError as error:
+        raise Refused(" ".join(error.messages), "password") from None
+    return hashers.make_password(password)
+
+
+def change_password(actor: User, current: str, password: str) -> None:
+    user = check_own_password(actor, current, "password_change.failed")
+    if password == current:
+        raise Refused("Choose a password that differs from the current one.", "password")
+    new, depth = hashed(password, user), intact_policy().history_depth
+    if any(hashers.check_password(password, old) for old in _own_passwords(user)[:depth]):
+        raise Refused(f"Choose a password that differs from your last {depth}.", "password")
+    with acting(actor, *EVERYONE):
+        _require_unchanged(user)
+        trail.change(actor, "password.changed", actor, **_replacing(user, new, temporary=False))
+
+
+def set_up_factor(actor: User, current: str, factor: str, code: str) -> None:
+    """`factor` is from `totp.new_factor`; the code shows that the holder's app has it."""
+    user = check_own_password(actor, current, "factor_setup.failed")
+    with acting(actor, *EVERYONE):
+        _require_unchanged(user)
+        if user.factor:
+            raise Refused("You have a second factor. An administrator can reset it.")
+        step = totp.step_of(totp.secret_of(factor, user.username), code)
+        if step is None:
+            raise Refused("This is not the code for this key now. Check the device's clock.", "code")
+        trail.change(actor, "factor.set_up", actor, factor=factor, factor_step=step)
+
+
+def reset_password(actor: User, user: User, password: str, reason: str) -> None:
+    new = hashed(password, user)
+    with acting(actor, Role.ADMINISTRATOR):
+        _require_other(actor, user)
+        values = _replacing(user.fresh(), new, temporary=True) | _UNLOCKED | _UNCONFIRMED
+        trail.change(actor, "password.reset", user, need_reason(reason), **values)
+
+
+def reset_factor(actor: User, user: User, reason: str) -> None:
+    with acting(actor, Role.ADMINISTRATOR):
+        _require_other(actor, user)
+        if not user.fresh().factor:
+            raise Refused(f"{user} has no second factor.")
+        trail.change(actor, "factor.reset", user, need_reason(reason), **_NO_FACTOR, **_UNCONFIRMED)
+
+
+def unlock(actor: User, user: User, reason: str) -> None:
+    with acting(actor, Role.ADMINISTRATOR):
+        _require_other(actor, user)
+        trail.change(actor, "user.unlocked", user, need_reason(reason), **_UNLOCKED)
+
+
+def unlock_administrator(username: str) -> None:
+    """For whoever runs the server, when no administrator is left to unlock another."""
+    with trail.writing():
+        trail.change(OPERATOR, "user.unlocked", _administrator(username), **_UNLOCKED)
+
+
+def reset_administrator(username: str, reason: str) -> str:
+    """Likewise for a lost password or second factor. Gives the temporary password."""
+    password = secrets.token_urlsafe(max(12, Policy.current().min_length))
+    new = hashers.make_password(password)
+    with trail.writing():
+        user = _administrator(username)
+        values = _replacing(user, new, temporary=True) | _UNLOCKED | _UNCONFIRMED | _NO_FACTOR
+        trail.change(OPERATOR, "password.reset", user, need_reason(reason), **values)
+    return password
+
+
+def _administrator(username: str) -> User:
+    user = User.objects.filter(username=username.lower(), is_administrator=True).first()
+    if user is None:
+        raise Refused(f"No administrator has the user ID {username}.")
+    return user
+
+
+def _own_passwords(user: User) -> list[str]:
+    """Hashes, the latest first. Temporary ones are left out, so resets push nothing out of the history."""
+    return [user.password] * (not user.must_change_password) + (user.old_passwords or [])
+
+
+def _replacing(user: User, new: str, *, temporary: bool) -> dict[str, Any]:
+    return {
+        "password": new,
+        "must_change_password": temporary,
+        "password_set_at": timezone.now(),
+        "old_passwords": _own_passwords(user)[:LONGEST_HISTORY],
+    }
+
+
+def _require_unchanged(user: User) -> None:
+    now = user.fresh()
+    if (now.password, now.factor) != (user.password, user.factor):
+        raise Refused("Your password or second factor has just been changed. Sign in again.")
+
+
+def _require_other(actor: User, user: User) -> None:
+    if actor == user:
+        raise Forbidden(actor, "Your own account needs another administrator, or whoever runs the server.")

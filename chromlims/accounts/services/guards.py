@@ -1,0 +1,32 @@
+"""What the services of every app open with."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from chromlims.accounts.models import User
+from chromlims.audit import trail
+from chromlims.errors import Forbidden, Refused
+from chromlims.roles import Role, only
+
+
+@contextmanager
+def acting(actor: User, *roles: Role) -> Iterator[None]:
+    """What every service opens with: the write lock, then the actor's roles as they are now."""
+    with trail.writing():
+        current = actor.fresh()
+        if not current.has_role(*roles):
+            raise Forbidden(actor, only(roles))
+        trail.require_intact([current])
+        yield
+
+
+def require(actor: User, *roles: Role) -> None:
+    """Refuse early, ahead of slow work that must be done outside the lock."""
+    with acting(actor, *roles):
+        pass
+
+
+def need_reason(reason: str, field: str = "reason") -> str:
+    if not reason.strip():
+        raise Refused("Give a reason.", field)
+    return reason.strip()

@@ -1,0 +1,25 @@
+"""The lab's security settings."""
+
+from typing import Any
+
+from chromlims.accounts.models import Policy, User
+from chromlims.accounts.services.guards import acting, need_reason
+from chromlims.audit import trail
+from chromlims.roles import Role
+
+SETTINGS = ("min_length", "expiry_days", "history_depth", "lockout_after", "idle_minutes", "needs_factor")
+
+
+def change_policy(actor: User, reason: str, **values: Any) -> None:
+    if unknown := values.keys() - set(SETTINGS):
+        raise TypeError(f"The security policy has no setting {min(unknown)}.")
+    with acting(actor, Role.ADMINISTRATOR):
+        if not Policy.objects.exists():
+            trail.create(actor, "policy.created", Policy.current(), "The defaults, as they stood.")
+        trail.change(actor, "policy.changed", Policy.current(), need_reason(reason), **values)
+
+
+def intact_policy() -> Policy:
+    with trail.writing():
+        trail.require_intact(Policy.objects.all())
+        return Policy.current()

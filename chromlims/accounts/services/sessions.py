@@ -1,0 +1,83 @@
+"""Proving who one is, and the lockout."""
+
+from typing import Any
+
+from django.contrib.auth.hashers import make_password
+
+from chromlims.accounts import totp
+from chromlims.accounts.models import User
+from chromlims.accounts.services.policy import intact_policy
+from chromlims.audit import trail
+from chromlims.errors import Refused
+from chromlims.web.words import count
+
+_NOBODY = trail.System("Not signed in")
+_WRONG = "The user ID or password is wrong."
+_WRONG_AT_SIGN_IN = "The user ID, password or code is wrong. A code works only once."
+_LOCKED = "This account is locked after too many failed attempts. An administrator can unlock it."
+
+
+def sign_in(username: str, password: str, code: str = "") -> User:
+    user = User.objects.filter(username=username.strip().lower(), is_active=True).first()
+    if user is None:
+        make_password(password)  # take as long as a wrong password does
+        # What was typed stays out of the trail: it is often a password in the wrong box.
+        trail.note(_NOBODY, "sign_in.failed", reason="No active account has that user ID.")
+        raise Refused(_WRONG_AT_SIGN_IN)
+    check_password(_NOBODY, user, password, "sign_in.failed", code=code, wrong=_WRONG_AT_SIGN_IN)
+    trail.note(user, "user.signed_in", user)
+    return user
+
+
+def sign_out(actor: User) -> None:
+    trail.note(actor, "user.signed_out", actor)
+
+
+def time_out(user: User, minutes: int) -> None:
+    trail.note(user, "user.timed_out", user, f"Idle for {count(minutes, 'minute')} or more.")
+
+
+def check_own_password(actor: User, password: str, failure: str) -> User:
+    """For a form whose field `current` holds it. Gives the account as it was checked."""
+    user = actor.fresh()
+    try:
+        check_password(actor, user, password, failure, wrong="The password is wrong.")
+    except Refused as refusal:
+        raise Refused(str(refusal), "current") from None
+    return user
+
+
+def check_password(
+    actor: trail.Actor,
+    user: User,
+    password: str | None,
+    failure: str,
+    *,
+    code: str | None = None,
+    wrong: str = _WRONG,
+) -> None:
+    """Count a failure toward the lockout. Call it outside any transaction, so the count stays.
+
+    Unless `code` is None, an account with a second factor needs its code too.
+    """
+    right, checked = user.check_password(password), user.password
+    with trail.writing():
+        user, limit = user.fresh(), intact_policy().lockout_after
+        trail.require_intact([user])
+        right = right and user.password == checked
+        used: dict[str, Any] = {}
+        if right and code is not None and user.factor:
+            secret = totp.secret_of(user.factor, user.username)
+            used["factor_step"] = totp.step_of(secret, code, after=user.factor_step)
+            right = used["factor_step"] is not None
+        if user.is_locked or user.failed_attempts >= limit:
+            trail.note(actor, failure, user, "The account is locked.")
+        elif right:
+            trail.change(user, "password.accepted", user, failed_attempts=0, **used)
+        else:
+            why = "The password was right, and the code was not." if used else ""
+            trail.change(actor, failure, user, why, failed_attempts=user.failed_attempts + 1)
+        if user.failed_attempts >= limit:
+            trail.change(actor, "user.locked", user, is_locked=True)
+    if user.is_locked or not right:
+        raise Refused(_LOCKED if user.is_locked else wrong)

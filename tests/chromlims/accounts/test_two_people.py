@@ -1,0 +1,141 @@
+import pytest
+from django.core.management import CommandError, call_command
+from django.db import DatabaseError, transaction
+
+from chromlims.accounts import confirmation, services, signing
+from chromlims.accounts.models import User
+from chromlims.demo.bench import Bench
+from chromlims.errors import Forbidden, Refused
+from chromlims.lab import services as registers
+from chromlims.lab.models import Laboratory
+from chromlims.roles import Role
+from tests.chromlims.helpers import at_once, sql, submit
+
+TEMPORARY = "hand-over-in-person"
+
+
+def reset(bench, user):
+    """And the holder sets a password of their own."""
+    services.reset_password(bench.administrator, user, TEMPORARY, "Forgotten.")
+    bench.passwords[user.username] += " anew"
+    services.change_password(user, TEMPORARY, bench.passwords[user.username])
+
+
+def test_three_people_start_a_lab_and_the_first_confirmation_stays_in_view(db, lab_folder, as_user):
+    lab = Laboratory(name="QC", time_zone="UTC")
+    bench = Bench(lab, registers.set_up(registers.setup_code(), lab, "admin", "Admin", TEMPORARY), {})
+    first, second, third = (bench.enrol(name, Role.ANALYST) for name in ("first", "second", "third"))
+    with pytest.raises(Forbidden, match="yourself"):
+        bench.confirm(first, by=first)
+    bench.confirm(second, by=first)
+    with pytest.raises(Forbidden, match="cannot sign"):
+        bench.confirm(third, by=first)
+    bench.confirm(first, by=second)
+    assert list(confirmation.waiting()) == [third]
+    assert as_user(bench.administrator).get("/security/").text.count("confirmed by unconfirmed") == 1
+
+
+def test_a_new_account_signs_once_a_colleague_has_signed_for_it(bench, as_user, signs):
+    new = bench.enrol("new", Role.SUPERVISOR)
+    with pytest.raises(Forbidden, match="confirmed"):
+        signs(new)
+    assert "You cannot sign until" in as_user(new).get("/").text
+    client, page = as_user(bench.analyst), f"/people/{new.pk}/confirm/"
+    assert page in client.get("/").text
+    assert submit(client, page, username="analyst", password=bench.passwords["analyst"]).url == "/"
+    signature = signing.signatures(new).get()
+    assert (signature.signer, signature.meaning) == (bench.analyst, "confirmed")
+    assert signs(new)
+
+
+def test_an_administrator_who_resets_a_password_cannot_sign_with_it(bench, signs):
+    other = bench.hire("other", Role.ADMINISTRATOR)
+    reset(bench, bench.supervisor)
+    for witness in (bench.administrator, other, bench.supervisor):
+        with pytest.raises(Forbidden):
+            bench.confirm(bench.supervisor, by=witness)
+    with pytest.raises(Forbidden, match="confirmed"):
+        signs(bench.supervisor)
+    bench.confirm(bench.supervisor, by=bench.analyst)
+    assert signs(bench.supervisor)
+
+
+def test_a_confirmation_covers_the_holders_own_password_as_it_was_seen(bench):
+    services.reset_password(bench.administrator, bench.analyst, TEMPORARY, "Forgotten.")
+    with pytest.raises(Forbidden, match="must first set a password"):
+        bench.confirm(bench.analyst, by=bench.supervisor)
+    reset(bench, bench.analyst)
+    seen = bench.credentials(bench.supervisor, confirmation.content(bench.analyst.fresh()))
+    reset(bench, bench.analyst)
+    with pytest.raises(Refused, match="changed since"):
+        confirmation.confirm(bench.supervisor, bench.analyst, seen)
+
+
+def test_two_made_up_accounts_cannot_confirm_each_other_even_with_everyone_else_gone(bench):
+    one, two = bench.enrol("one", Role.ANALYST), bench.enrol("two", Role.SUPERVISOR)
+    for user in confirmation.witnesses():
+        services.change_person(bench.administrator, user, user.name, user.roles, False, "Left.")
+    with pytest.raises(Forbidden, match="cannot sign"):
+        bench.confirm(two, by=one)
+
+
+def test_the_operator_restarts_a_lab_in_which_everyone_was_reset(bench, as_user, signs):
+    reset(bench, bench.analyst)
+    with pytest.raises(CommandError, match="can confirm the others"):
+        call_command("allow_confirmation", "analyst", "Too early.")
+    reset(bench, bench.supervisor)
+    reset(bench, bench.auditor)
+    assert "whoever runs the server" in as_user(bench.administrator).get("/").text
+    call_command("allow_confirmation", "analyst", "All were reset.")
+    bench.confirm(bench.supervisor, by=bench.analyst)
+    with pytest.raises(Forbidden):
+        bench.confirm(bench.auditor, by=bench.analyst)
+    bench.confirm(bench.analyst, by=bench.supervisor)
+    assert signs(bench.analyst)
+    assert "All were reset." in as_user(bench.auditor).get("/security/").text
+
+
+def test_the_operator_resets_only_administrators(bench):
+    with pytest.raises(CommandError, match="No administrator"):
+        call_command("reset_administrator", "analyst", "Forgotten.")
+    password = call_command("reset_administrator", "administrator", "Forgotten.").split()[-1]
+    assert services.sign_in("administrator", password).must_change_password
+
+
+def test_an_administrator_does_not_reset_or_unlock_their_own_account(bench):
+    admin = bench.administrator
+    for service, more in (
+        (services.reset_password, [TEMPORARY]),
+        (services.reset_factor, []),
+        (services.unlock, []),
+    ):
+        with pytest.raises(Forbidden, match="own account"):
+            service(admin, admin, *more, "Trying.")
+
+
+def test_a_second_administrator_is_no_way_to_a_lab_role(bench):
+    other = bench.hire("other", Role.ADMINISTRATOR)
+    for user, role in ((bench.administrator, Role.SUPERVISOR), (bench.analyst, Role.ADMINISTRATOR)):
+        with pytest.raises(Forbidden, match="never changes"):
+            services.change_person(other, user, user.name, [role], True, "Short of staff.")
+
+
+def test_the_last_administrator_stays_even_if_two_remove_each_other(committing, bench):
+    one, two = bench.administrator, bench.hire("other", Role.ADMINISTRATOR)
+
+    def remove(actor, user):
+        return lambda: services.change_person(actor, user, user.name, user.roles, False, "Left.")
+
+    at_once(remove(one, two), remove(two, one))
+    last = User.objects.get(is_administrator=True, is_active=True)
+    with pytest.raises(Forbidden):
+        remove(last, last)()
+
+
+def test_an_account_is_never_deleted_and_its_id_never_reused(bench):
+    user = bench.enrol("gone", Role.AUDITOR)
+    services.change_person(bench.administrator, user, user.name, user.roles, False, "Left.")
+    with pytest.raises(Refused, match="taken"):
+        services.create_person(bench.administrator, "gone", "Another", [Role.AUDITOR], TEMPORARY)
+    with pytest.raises(DatabaseError), transaction.atomic():
+        sql("DELETE FROM accounts_user WHERE username = 'gone'")
