@@ -5,6 +5,7 @@ import tomllib
 import unicodedata
 from typing import Any, Literal, get_args, get_origin
 
+import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from analysis.errors import InputError
@@ -33,6 +34,11 @@ def load_method(data: bytes, encoding: str | None = None) -> Method:
         return Method.model_validate(table)
     except ValidationError as error:
         raise InputError("\n".join(f"{_place(loc)}: {words}" for loc, words in explain(error))) from None
+
+
+def dump_method(method: Method) -> bytes:
+    """Defaults too, so that it reads the same in a release that has others."""
+    return tomli_w.dumps(method.model_dump(mode="json", exclude_none=True)).encode()
 
 
 def _canonical(value: Any, annotation: Any) -> Any:

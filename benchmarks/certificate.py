@@ -5,8 +5,11 @@ import math
 import statistics
 import sys
 import time
+from datetime import UTC, datetime
 from pathlib import Path
 
+from chromlims.proof import pades
+from chromlims.proof.signer import Signer
 from reports import render_certificate
 from reports.blocks import Block, Chart, Facts, Label, Section, Series, Table, Text
 from reports.content import CertificateContent, SignatureLine, TestLine
@@ -126,6 +129,8 @@ def usual_certificate() -> CertificateContent:
             SignatureLine("Issued", "Demo Supervisor", "2026-03-03 14:05 UTC", "COA-2026-00042"),
         ],
         chain_head=f"entry 1260, {digest(60)}",
+        status_address="https://lims.example.org/c/Simulated-address-0000/",
+        signer=digest(61),
         annexes=annexes(),
         marks=["DEMO"],
     )
@@ -133,10 +138,13 @@ def usual_certificate() -> CertificateContent:
 
 def main() -> None:
     content = usual_certificate()
+    key = Signer.generate(content.laboratory, datetime.now(UTC))
+    claim = pades.Claim(content.number, digest(0), content.status_address)
     seconds = []
     for _ in range(11):
         start = time.perf_counter()
-        pdf = render_certificate(content)
+        pdf = pades.sign(render_certificate(content), claim, key)
+        pades.check(pdf)
         seconds.append(time.perf_counter() - start)
     first, median = seconds[0] * 1000, statistics.median(seconds[1:]) * 1000
     print(

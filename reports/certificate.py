@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import segno
+
 from reports import layout, tables
 from reports.blocks import Facts, Table
 from reports.content import CertificateContent, TestLine
 from reports.pages import Running, Sheet
 from reports.rows import Slot, paragraph, row
-from reports.shapes import Strip, box, spaced, together
+from reports.shapes import Outline, Strip, box, spaced, together
 from reports.style import BAD, BAD_WASH, GOOD, GOOD_WASH, INK, MUTED, NAVY, RULE, SMALL, WHITE, Style
 
 _TITLE = "Certificate of Analysis"
+_CODE = 56  # the QR code: 2 cm
 _FAILED = "DOES NOT CONFORM"
 
 
@@ -32,7 +35,7 @@ def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[
         replace(annex, title=f"Annex {_letter(n)} · {annex.title}") for n, annex in enumerate(content.annexes)
     ]
     strips = [
-        *layout.letterhead(sheet, content.laboratory, content.address),
+        *layout.letterhead(sheet, content.laboratory, content.address, content.logo),
         *_title(sheet, content),
         *spaced(9, tables.facts(sheet, Facts(content.facts))),
         *_part(sheet, "Results", _results(sheet, content.tests)),
@@ -127,11 +130,34 @@ def _signatures(sheet: Sheet, content: CertificateContent) -> list[Strip]:
 
 
 def _small_print(sheet: Sheet, content: CertificateContent, annexes: Sequence[str]) -> list[Strip]:
-    strips = paragraph(sheet, "Results relate only to the items tested.", Style(8, bold=True))
-    if annexes:
-        contents = "; ".join(title.replace(" · ", ", ", 1) for title in annexes)
-        strips += spaced(1, paragraph(sheet, f"Part of this certificate: {contents}.", SMALL))
-    return together(strips + spaced(1, paragraph(sheet, f"Audit trail head: {content.chain_head}", SMALL)))
+    room = sheet.width - (_CODE + 14 if content.status_address else 0)
+    strips = row(sheet, [Slot("Results relate only to the items tested.", Style(8, bold=True), 0, room)])
+    stated = {
+        "Part of this certificate": "; ".join(title.replace(" · ", ", ", 1) for title in annexes),
+        "Whether it is still valid": content.status_address,
+        "The PDF is signed by the key": content.signer,
+        "Audit trail head": content.chain_head,
+    }
+    for name, text in stated.items():
+        strips += spaced(1, row(sheet, [Slot(f"{name}: {text}", SMALL, 0, room)])) if text else []
+    if content.status_address:
+        strips[0].shapes.append(_qr_code(content.status_address, sheet.width - _CODE))
+        strips.append(Strip(max(0, _CODE - sum(strip.above + strip.height for strip in strips))))
+    return together(strips)
+
+
+def _qr_code(text: str, left: float) -> Outline:
+    """As one filled path, so that no seam shows between its squares."""
+    matrix = segno.make_qr(text, error="m").matrix
+    side = _CODE / len(matrix)
+    corners = ((0, 0), (1, 0), (1, 1), (0, 1))
+    squares = [
+        [(left + (x + dx) * side, (y + dy) * side) for dx, dy in corners]
+        for y, line in enumerate(matrix)
+        for x, dark in enumerate(line)
+        if dark
+    ]
+    return Outline(squares, fill="#000000", closed=True)
 
 
 def _letter(index: int) -> str:

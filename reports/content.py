@@ -40,6 +40,9 @@ class CertificateContent:
     decision_rule: str
     signatures: Sequence[SignatureLine]
     chain_head: str  # the audit trail's latest entry at issue
+    status_address: str = ""  # the page that says whether it is still valid
+    signer: str = ""  # the fingerprint of the key that signs the PDF
+    logo: bytes = b""  # a PNG
     amendment: str = ""  # which certificate it replaces, what changed and why
     annexes: Sequence[Section] = ()
     paper: str = "A4"  # or "Letter"

@@ -1,15 +1,19 @@
 """Turns blocks into strips, and supplies the headings and the ending that documents share."""
 
+import io
 from collections.abc import Sequence
+
+from reportlab.lib.utils import ImageReader
 
 from reports.blocks import Block, Chart, Facts, Section, Table
 from reports.charts import charts
 from reports.pages import Sheet
-from reports.rows import paragraph, styled
-from reports.shapes import Strip, Words, rule, spaced, together
+from reports.rows import Slot, paragraph, row, styled
+from reports.shapes import Picture, Strip, Words, rule, spaced, together
 from reports.style import BODY, MUTED, NAVY, SMALL, Style
 from reports.tables import facts, table
 
+_LOGO = (144, 38)  # at most
 _HEADINGS = (
     (Style(13, NAVY, bold=True), 22),
     (Style(10.5, NAVY, bold=True), 15),
@@ -17,10 +21,18 @@ _HEADINGS = (
 )
 
 
-def letterhead(sheet: Sheet, laboratory: str, address: str = "") -> list[Strip]:
-    strips = paragraph(sheet, laboratory, Style(12, NAVY, bold=True))
+def letterhead(sheet: Sheet, laboratory: str, address: str = "", logo: bytes = b"") -> list[Strip]:
+    room = sheet.width - (_LOGO[0] + 12 if logo else 0)
+    strips = row(sheet, [Slot(laboratory, Style(12, NAVY, bold=True), 0, room)])
     if lines := [line.strip() for line in address.splitlines() if line.strip()]:
-        strips += paragraph(sheet, " · ".join(lines), Style(8, MUTED))
+        strips += row(sheet, [Slot(" · ".join(lines), Style(8, MUTED), 0, room)])
+    if logo:
+        pixels = ImageReader(io.BytesIO(logo)).getSize()
+        scale = min(most / size for most, size in zip(_LOGO, pixels, strict=True))
+        width, height = (size * scale for size in pixels)
+        spare = Strip(max(0, height - sum(strip.height for strip in strips)))
+        spare.shapes.append(Picture(sheet.width - width, 0, width, height, logo))
+        strips.insert(0, spare)
     return [*strips, Strip(6, [rule(0, sheet.width, 5.4, NAVY, 1.2)])]
 
 

@@ -5,12 +5,13 @@ import math
 from collections.abc import Sequence
 
 from reportlab import rl_config
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase.pdfdoc import PDFDictionary, PDFDocument, PDFInfo, PDFString
 from reportlab.pdfgen.canvas import Canvas
 
 from reports.fontfiles import REPORTLAB_LOCK, house_font
 from reports.fonts import Fonts
-from reports.shapes import Outline, Strip, Words
+from reports.shapes import Outline, Picture, Strip, Words
 
 # ASCII85 only makes streams larger, and its encoder is slow. ReportLab has no switch per document.
 rl_config.useA85 = 0
@@ -55,6 +56,11 @@ def paint(
                 for shape in strip.shapes:
                     if isinstance(shape, Words):
                         _write(canvas, fonts, shape, left, y)
+                    elif isinstance(shape, Picture):
+                        corner = (left + shape.x, y - shape.y - shape.height)
+                        canvas.drawImage(
+                            ImageReader(io.BytesIO(shape.png)), *corner, shape.width, shape.height
+                        )
                     else:
                         _draw(canvas, shape, left, y)
             canvas.showPage()

@@ -17,6 +17,7 @@ def render_report(
     sections: Sequence[Section],
     *,
     laboratory: str,
+    logo: bytes = b"",
     paper: str = "A4",
     marks: Sequence[str] = (),
     fallback_fonts: Sequence[Path] = (),
@@ -24,7 +25,7 @@ def render_report(
     """The report as a PDF. A character that no font covers prints as its code point."""
     sheet = Sheet(paper, fallback_fonts)
     sheet.fonts.spell_out = True
-    strips = layout.letterhead(sheet, laboratory)
+    strips = layout.letterhead(sheet, laboratory, logo=logo)
     strips += spaced(10, paragraph(sheet, title, Style(20, NAVY, bold=True)))
     if subtitle:
         strips += paragraph(sheet, subtitle, Style(10, MUTED))

@@ -36,7 +36,16 @@ class Outline:
     opacity: float = 1  # of the fill
 
 
-Shape = Words | Outline
+@dataclass(frozen=True)
+class Picture:
+    x: float
+    y: float
+    width: float
+    height: float
+    png: bytes
+
+
+Shape = Words | Outline | Picture
 
 
 @dataclass

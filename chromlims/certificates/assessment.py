@@ -90,10 +90,15 @@ class Assessment:
     def conforms(self) -> bool:
         return all(line.conforms is not False for line in self.lines())
 
-    def lines(self) -> list[TestLine]:
+    @property
+    def stated(self) -> list[tuple[Result, bool]]:
+        """The result behind each line, and whether the line must say where it is from."""
         own = [(result, len(results) > 1) for results in self.results.values() for result in results]
         others = [(investigation.results[0], True) for investigation in self.upheld_elsewhere]
-        return [self._line(result, cited) for result, cited in (*own, *others)]
+        return own + others
+
+    def lines(self) -> list[TestLine]:
+        return [self._line(result, cited) for result, cited in self.stated]
 
     def _line(self, result: Result, cited: bool) -> TestLine:
         requested, test = result.test, result.test.test
@@ -164,7 +169,7 @@ class Assessment:
             "tests": [asdict(line) for line in self.lines()],
             "conforms": self.conforms,
             "amendment": self.amendment(),
-            "results": [result.pk for result in self.reported],
+            "results": [result.pk for result, _ in self.stated],
             "runs": [[run.pk, run.content()] for run in self.runs],
             "signatures": [[s.pk, s.digest()] for s in self.signatures()],
         }

@@ -12,6 +12,9 @@ from chromlims.audit.models import Entry
 from chromlims.certificates.assessment import Assessment
 from chromlims.errors import Refused
 from chromlims.lab.models import Laboratory
+from chromlims.proof import Unproven, pades
+from chromlims.proof.signer import Signer
+from chromlims.review.changed_data import changed_data, changes_table
 from chromlims.review.report import chromatograms
 from chromlims.sequences.blocks import results as result_blocks
 from chromlims.sequences.blocks.gpc import gpc_sections
@@ -23,15 +26,15 @@ from reports.blocks import Block, Section, Text
 from reports.content import CertificateContent, SignatureLine
 
 
-def render(assessment: Assessment, number: str, issue: Signature) -> bytes:
-    lab, head = Laboratory.objects.get(), Entry.objects.latest("number")
+def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: Entry, key: Signer) -> bytes:
+    lab = Laboratory.objects.get()
     does = "conforms" if assessment.conforms else "does not conform"
     specification = assessment.sample.specification
     roundings = dict.fromkeys(
         LABELS[run.inputs.method.rounding].lower().split(" (")[0] for run in assessment.runs
     )
     content = CertificateContent(
-        number=number,
+        number=claim.certificate,
         laboratory=lab.name,
         address=lab.address,
         issued_at=issue.when,
@@ -50,13 +53,18 @@ def render(assessment: Assessment, number: str, issue: Signature) -> bytes:
         ],
         chain_head=f"{head.number}:{head.hash}",
         annexes=list(_annexes(assessment, head.number)),
+        status_address=claim.status_address,
+        signer=key.fingerprint,
+        logo=lab.logo_png,
         paper=lab.paper,
         marks=lab.marks,
     )
     try:
-        return render_certificate(content, fallback_fonts=settings.FALLBACK_FONTS)
-    except UnprintableError as error:
+        pdf = pades.sign(render_certificate(content, fallback_fonts=settings.FALLBACK_FONTS), claim, key)
+        pades.check(pdf)  # what nobody could verify must not leave the lab
+    except (UnprintableError, Unproven) as error:
         raise Refused(f"The certificate was not issued. {error}") from error
+    return pdf
 
 
 def _annexes(assessment: Assessment, head: int) -> Iterator[Section]:
@@ -65,7 +73,11 @@ def _annexes(assessment: Assessment, head: int) -> Iterator[Section]:
     about = Text(
         "Of this sample and its sequences, up to the issue. Entries on other samples are left out.", "muted"
     )
-    yield Section("Audit trail", [about, trail_table(_entries(assessment, head))])
+    entries = list(_entries(assessment, head))
+    changed = list(changed_data(entries))
+    unchanged = Text("Nothing was retyped, excluded, integrated by hand or processed again.")
+    yield Section("Changed data", [changes_table(changed) if changed else unchanged])
+    yield Section("Audit trail", [about, trail_table(entries)])
 
 
 def _analysis(assessment: Assessment, run: Run) -> list[Block]:

@@ -19,9 +19,11 @@ class Certificate(Record):
     statement = JSONText(default=dict)  # what the issuer signed: see Assessment.statement
     signature = models.OneToOneField(Signature, models.PROTECT, related_name="+")
     pdf = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name="PDF")
+    evidence = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")  # its bundle's own files
+    token = models.CharField(max_length=32, unique=True)  # in the address of its public page
     replaces = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="replacement")
 
-    unlisted = ("issued_at", "statement", "signature")
+    unlisted = ("issued_at", "statement", "signature", "evidence", "token")
 
     class Meta:
         ordering = ["-pk"]

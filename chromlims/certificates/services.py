@@ -8,15 +8,15 @@ from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import files, trail
+from chromlims.audit.models import Entry
 from chromlims.audit.numbering import next_number
 from chromlims.certificates import bundles, document
-from chromlims.audit.models import Entry
-from chromlims.lab import signing_key
-from chromlims.proof import archive, contents, pades
 from chromlims.certificates.assessment import Assessment, statement_digest
 from chromlims.certificates.models import Certificate, Withdrawal
 from chromlims.errors import Refused
+from chromlims.lab import signing_key
 from chromlims.lab.models import Laboratory
+from chromlims.proof import archive, contents, pades
 from chromlims.review import investigations
 from chromlims.review import services as review
 from chromlims.review.models import Investigation
@@ -39,6 +39,7 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
     for _ in range(_TRIES):
         with acting(actor, Role.SUPERVISOR):
             if issued := sample.certificates.filter(withdrawal=None).first():
+                trail.require_complete(sample)  # its withdrawal may have been removed
                 return issued
             assessment, key = _ready(sample), signing_key.current(actor)
             statement, number = assessment.statement(), next_number(Certificate, "COA")

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from chromlims.certificates import views
+from chromlims.certificates import proof_views, views
 
 app_name = "certificates"
 urlpatterns = [
@@ -10,4 +10,7 @@ urlpatterns = [
     path("certificates/<int:pk>/", views.certificate, name="certificate"),
     path("certificates/<int:pk>/withdraw/", views.withdraw, name="withdraw"),
     path("certificates/<int:pk>/pdf/", views.pdf, name="pdf"),
+    path("certificates/<int:pk>/bundle/", proof_views.bundle, name="bundle"),
+    path("certificates/check/", proof_views.check, name="check"),
+    path("c/<slug:token>/", proof_views.standing, name="standing"),
 ]

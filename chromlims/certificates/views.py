@@ -131,7 +131,12 @@ def certificates(request: Request) -> HttpResponse:
     ).defer("statement")
     empty = "None yet. A supervisor issues one from a sample's page, once all its tests are approved."
     return list_page(
-        request, "Certificates", CertificateTable, CertificateFilter(request.GET, listed), empty=empty
+        request,
+        "Certificates",
+        CertificateTable,
+        CertificateFilter(request.GET, listed),
+        empty=empty,
+        actions=[Action("Check a PDF", reverse("certificates:check"))],
     )
 
 
@@ -168,6 +173,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         Text(f"Issued {moment(found.issued_at)}. SHA-256 of the PDF: {found.pdf.sha256}", "muted"),
     ]
     actions = [Action("Download the PDF", reverse("certificates:pdf", args=[pk]), primary=True)]
+    actions.append(Action("Inspection bundle", reverse("certificates:bundle", args=[pk])))
     if request.user.is_supervisor and found.standing == "valid":
         actions.append(Action("Withdraw or amend", reverse("certificates:withdraw", args=[pk])))
     return record_page(request, found, blocks, state=found.status, actions=actions)

@@ -18,7 +18,7 @@ DEMO_ACCOUNTS = "demo-accounts.txt"
 
 
 def register(app: typer.Typer) -> None:
-    for command in (demo, serve, worker, verify, unlock):
+    for command in (demo, serve, worker, unlock):
         app.command()(command)
     passing = {"allow_extra_args": True, "ignore_unknown_options": True}
     app.command(context_settings=passing, add_help_option=False)(manage)
@@ -148,17 +148,6 @@ def worker(threads: Annotated[int, typer.Option(min=1, help="Sequences processed
 
         print("The worker is starting (Ctrl+C stops it).", flush=True)
         server.work(threads)
-
-
-def verify() -> None:
-    """Check the trail's chain, every record and every file. Exits 1 if anything was altered."""
-    _require_lab()
-    with _django("verify"):
-        from chromlims.audit import verification
-
-        report = verification.verify()
-    print(*report.findings, report.summary, f"Head of the chain: {report.head}", sep="\n")
-    raise typer.Exit(bool(report.findings))
 
 
 def unlock(user_id: str) -> None:

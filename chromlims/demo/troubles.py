@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from analysis.peaks.settings import ManualEdit
+from chromlims.certificates.services import withdraw
 from chromlims.demo.assay import Assay
 from chromlims.demo.bench import Bench, in_days
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.services import TypedRow
+from chromlims.samples.services import TypedRow, correct_sample
 from chromlims.sequences import services, worksheets
 from chromlims.sequences.models import Run
 
@@ -47,3 +48,14 @@ def seed(bench: Bench, assay: Assay) -> None:
 
     product = bench.product(Product(name="Mannitol", grade="Powder", code="M-300"), TYPED_TESTS)
     bench.submit(type_in(bench, bench.sample(product, "MA-0501"), "0.21", "0.24"))
+    _amended(bench, bench.sample(product, "MA-0502"))
+
+
+def _amended(bench: Bench, sample: Sample) -> None:
+    run = type_in(bench, sample, "0.18")
+    bench.submit(run)
+    bench.approve(run)
+    first, why = bench.issue(sample), "The customer was left out."
+    withdraw(bench.supervisor, first, why, bench.credentials(bench.supervisor, first.digest()))
+    correct_sample(bench.analyst, sample, why, customer="Simulated customer")
+    bench.issue(sample)

@@ -15,6 +15,7 @@ def report_pdf(title: str, subtitle: str, blocks: Iterable[Block], marks: Sequen
         subtitle,
         [block if isinstance(block, Section) else Section("", [block]) for block in blocks],
         laboratory=lab.name,
+        logo=lab.logo_png,
         paper=lab.paper,
         marks=[*lab.marks, *marks],
         fallback_fonts=settings.FALLBACK_FONTS,

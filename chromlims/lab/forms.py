@@ -36,6 +36,20 @@ class LaboratoryForm(RecordForm):
         fields = SETTINGS
 
 
+class LogoForm(forms.Form):
+    logo = forms.FileField(required=False, help_text="PNG or JPEG. Choose none to take the logo away.")
+
+
+class SigningKeyForm(forms.Form):
+    file = forms.FileField(
+        label="The lab's own key",
+        required=False,
+        help_text="A .p12 or .pfx file. Choose none to have one made.",
+    )
+    password = forms.CharField(label="Its password", required=False, strip=False, widget=forms.PasswordInput)
+    reason = reason_field()
+
+
 class InstrumentForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Instrument

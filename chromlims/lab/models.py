@@ -9,7 +9,9 @@ from django.utils import timezone
 
 from analysis.conditions import ColumnSize
 from analysis.sequence import LOT_FIELDS
-from chromlims.audit.records import Record
+from chromlims.audit import files
+from chromlims.audit.models import StoredFile
+from chromlims.audit.records import ALWAYS, Record
 from reports.blocks import Text
 
 # Sent with `actor`, `lot` and `reason`, inside the transaction that withdraws a standard lot.
@@ -24,6 +26,12 @@ class Laboratory(Record):
     time_zone = models.CharField(max_length=64, help_text="For signatures, and files that state no zone.")
     paper = models.CharField(max_length=10, choices=[("A4", "A4"), ("Letter", "Letter")], default="A4")
     needs_reviewer = models.BooleanField("a reviewer signs between analyst and approver", default=False)
+    web_address = models.CharField(
+        max_length=120,
+        blank=True,
+        help_text="Where a certificate's reader reaches this server, for its QR code: https://lims.example.org",
+    )
+    logo = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
     is_demo = models.BooleanField("demonstration", default=False)
 
     class Meta:
@@ -42,6 +50,34 @@ class Laboratory(Record):
     @property
     def marks(self) -> list[str]:
         return ["DEMO"] if self.is_demo else []
+
+    @property
+    def logo_png(self) -> bytes:
+        return files.read(self.logo) if self.logo else b""
+
+
+class SigningKey(Record):
+    """The latest signs the certificates."""
+
+    frozen_when = ALWAYS
+
+    laboratory = models.ForeignKey(Laboratory, models.PROTECT, related_name="+")
+    fingerprint = models.CharField(max_length=64, unique=True)
+    holder = models.TextField(blank=True)
+    since = models.DateTimeField(default=timezone.now)
+    expires = models.DateTimeField()
+
+    unlisted = ("since",)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Signing key {self.fingerprint[:16]}"
+
+    @property
+    def subject(self) -> str:
+        return f"lab.laboratory:{self.laboratory_id}"
 
 
 class Registered(Record):

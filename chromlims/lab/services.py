@@ -1,4 +1,5 @@
 import hmac
+import re
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 from zoneinfo import available_timezones
@@ -11,13 +12,14 @@ from chromlims import home
 from chromlims.accounts import services as accounts
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, need_reason
-from chromlims.audit import trail
+from chromlims.audit import files, trail
 from chromlims.errors import Refused
+from chromlims.lab import logo
 from chromlims.lab.models import Column, Laboratory, Registered, StandardLot, lot_withdrawn
 from chromlims.roles import STAFF, Role
 
 E = TypeVar("E", bound=Registered)
-SETTINGS = ("name", "address", "time_zone", "paper", "needs_reviewer")
+SETTINGS = ("name", "address", "time_zone", "paper", "web_address", "needs_reviewer")
 # Assigned values a little over 100 % exist. 0.998 is mg/mg, and 998 µg/mg, typed as per cent.
 POTENCY_RANGE = (Decimal("1.1"), Decimal(110))
 
@@ -42,8 +44,20 @@ def change_laboratory(actor: User, reason: str, **values: Any) -> None:
         raise TypeError(f"A laboratory has no setting {min(unknown)}.")
     if "time_zone" in values:
         _check_zone(values["time_zone"])
+    if "web_address" in values:
+        values["web_address"] = _web_address(values["web_address"])
     with acting(actor, Role.ADMINISTRATOR):
         trail.change(actor, "laboratory.changed", Laboratory.objects.get(), need_reason(reason), **values)
+
+
+def set_logo(actor: User, picture: bytes) -> None:
+    """No bytes take the logo away."""
+    accounts.require(actor, Role.ADMINISTRATOR)
+    file = files.put(logo.printable(picture)) if picture else None
+    with acting(actor, Role.ADMINISTRATOR):
+        trail.change(
+            actor, "laboratory.changed", Laboratory.objects.get(), logo=file and files.register(actor, file)
+        )
 
 
 def register(actor: User, entry: E) -> E:
@@ -131,6 +145,12 @@ def _check_positive(entry: Registered, name: str, per_cent: tuple[Decimal, Decim
         raise Refused("This must be above 0.", name)
     if per_cent and not per_cent[0] < value <= per_cent[1]:
         raise Refused("Give it in per cent: 0.998 mg/mg and 998 µg/mg are 99.8.", name)
+
+
+def _web_address(text: str) -> str:
+    if text and not re.fullmatch(r"https?://[A-Za-z0-9.:\[\]-]+(/[\w./-]*)?", text, re.ASCII):
+        raise Refused("Write it as https://lims.example.org", "web_address")
+    return text.rstrip("/")
 
 
 def _check_zone(name: str) -> None:

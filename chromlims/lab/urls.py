@@ -8,6 +8,8 @@ urlpatterns = [
     path("setup/", views.setup, name="setup"),
     path("laboratory/", views.laboratory, name="laboratory"),
     path("laboratory/edit/", views.edit_laboratory, name="laboratory_edit"),
+    path("laboratory/logo/", views.logo, name="logo"),
+    path("laboratory/signing-key/", views.replace_signing_key, name="signing_key"),
     *Register(
         forms.InstrumentForm, "Register each instrument whose files you import.", views.instrument_extra
     ).urls("instruments"),

@@ -1,3 +1,4 @@
+from base64 import b64encode
 from typing import Any
 
 from django.contrib import auth
@@ -7,12 +8,14 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from tzlocal import get_localzone_name
 
-from chromlims.lab import forms, services
-from chromlims.lab.models import Column, Laboratory, Registered, StandardLot
+from chromlims.lab import forms, services, signing_key
+from chromlims.lab.logo import MAX_BYTES
+from chromlims.lab.models import Column, Laboratory, Registered, SigningKey, StandardLot
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
-from reports.blocks import Block, Facts, Text
+from chromlims.web.words import moment
+from reports.blocks import Block, Facts, Section, Table, Text
 
 
 def _machine_zone() -> str:
@@ -29,6 +32,7 @@ def setup(request: HttpRequest) -> HttpResponse:
 
     def act(data: dict[str, Any]) -> str:
         lab = Laboratory(name=data["laboratory"], address=data["address"], time_zone=data["time_zone"])
+        lab.web_address = request.build_absolute_uri("/").rstrip("/")
         auth.login(
             request, services.set_up(data["code"], lab, data["username"], data["name"], data["password"])
         )
@@ -45,11 +49,56 @@ def setup(request: HttpRequest) -> HttpResponse:
 def laboratory(request: Request) -> HttpResponse:
     lab = Laboratory.objects.get()
     levels = "Performed, reviewed, approved" if lab.needs_reviewer else "Performed, approved"
-    facts = Facts(
-        [("Address", lab.address), ("Time zone", lab.time_zone), ("Paper", lab.paper), ("Signatures", levels)]
+    stated = {"Address": lab.address, "Web address": lab.web_address, "Time zone": lab.time_zone}
+    facts = Facts(list((stated | {"Paper": lab.paper, "Signatures": levels}).items()))
+    rows = [
+        [k.fingerprint, k.holder, moment(k.since), moment(k.expires)] for k in SigningKey.objects.reverse()
+    ]
+    keys: list[Block] = [
+        Text("The first signs now. Give its fingerprint to whoever checks your certificates.", "muted"),
+        Table(["Fingerprint", "Holder", "Since", "Expires"], rows),
+    ]
+    none_yet = Text("One is made with the first certificate, unless the lab supplies its own.", "muted")
+    changes = {"Edit": "laboratory_edit", "Change the logo": "logo", "Replace the signing key": "signing_key"}
+    actions = [Action(label, reverse(f"lab:{name}")) for label, name in changes.items()]
+    return record_page(
+        request,
+        lab,
+        [facts, Section("Keys that sign the certificates", keys if rows else [none_yet])],
+        actions=actions * request.user.is_administrator,
+        template="lab/laboratory.html",
+        logo=b64encode(lab.logo_png).decode(),
     )
-    actions = [Action("Edit", reverse("lab:laboratory_edit"))] if request.user.is_administrator else []
-    return record_page(request, lab, [facts], actions=actions)
+
+
+@allow(Role.ADMINISTRATOR)
+def logo(request: Request) -> HttpResponse:
+    return form_page(
+        request,
+        "Change the logo",
+        forms.LogoForm(posted(request), request.FILES or None),
+        lambda data: services.set_logo(
+            request.user, data["logo"].read(MAX_BYTES + 1) if data["logo"] else b""
+        ),
+        back=reverse("lab:laboratory"),
+    )
+
+
+@allow(Role.ADMINISTRATOR)
+def replace_signing_key(request: Request) -> HttpResponse:
+    def act(data: dict[str, Any]) -> None:
+        supplied = data["file"].read(2**20) if data["file"] else b""
+        signing_key.replace(request.user, data["reason"], supplied, data["password"])
+
+    return form_page(
+        request,
+        "Replace the signing key",
+        forms.SigningKeyForm(posted(request), request.FILES or None),
+        act,
+        submit="Replace",
+        back=reverse("lab:laboratory"),
+        blocks=[Text("Certificates already issued stay valid. Tell their readers the new fingerprint.")],
+    )
 
 
 @allow(Role.ADMINISTRATOR)

@@ -69,10 +69,14 @@ def as_text(cell: object) -> str:
     return f"'{text}" if runs else text
 
 
-def csv_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
     out = io.StringIO()
     csv.writer(out).writerows([as_text(cell) for cell in row] for row in rows)
-    return download(out.getvalue().encode("utf-8-sig"), f"{slugify(title)}.csv", "text/csv")
+    return out.getvalue().encode("utf-8-sig")
+
+
+def csv_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
+    return download(csv_bytes(rows), f"{slugify(title)}.csv", "text/csv")
 
 
 def list_page(

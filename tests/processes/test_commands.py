@@ -1,7 +1,9 @@
 import socket
 from urllib.request import urlopen
 
+from chromlims.proof.verification import verify
 from tests.chromlims.helpers import pdf_text
+from tests.lab_process import LabProcess
 
 
 def test_the_demo_has_work_at_every_stage_and_marked_certificates(demo_lab):
@@ -49,3 +51,18 @@ def test_a_port_in_use_is_said_in_words(demo_lab):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         done = demo_lab.run("serve", "--port", str(taken.getsockname()[1]))
     assert (done.returncode, "Choose another with --port" in done.stderr) == (2, True)
+
+
+def test_every_demo_bundle_and_pdf_verifies_where_there_is_no_lab(demo_lab, tmp_path):
+    assert demo_lab.run("export", str(tmp_path / "out")).returncode == 0
+    issued = demo_lab.query("SELECT number FROM certificates_certificate")
+    for (number,) in issued:
+        for kind in ("pdf", "zip"):
+            report = verify((tmp_path / "out" / f"{number}.{kind}").read_bytes())
+            assert (report.faults, report.unreproduced) == ([], []), number
+    elsewhere, file = LabProcess(tmp_path / "elsewhere"), tmp_path / "out" / f"{issued[0][0]}.zip"
+    ((fingerprint,),) = demo_lab.query("SELECT fingerprint FROM lab_signingkey")
+    done = elsewhere.run("verify", str(file), "--signer", fingerprint.upper())
+    assert (done.returncode, fingerprint in done.stdout, elsewhere.home.exists()) == (0, True, False)
+    file.write_bytes(file.read_bytes() + b"\n")
+    assert elsewhere.run("verify", str(file)).returncode == 1

@@ -3,22 +3,12 @@
 from collections.abc import Iterator
 
 from chromlims.audit import trail
-from chromlims.audit.models import Entry
 from chromlims.lab.models import Registered
+from chromlims.review.changed_data import RETYPING, RUN, changed_data, changes_table
 from chromlims.review.exceptions.item import Case, Item
 from chromlims.review.models import Investigation
 from chromlims.web.pages import link
-from chromlims.web.words import count, moment
-from reports.blocks import Table
-
-_ENTRIES = ("injection.changed", "injection.excluded", "injection.reread", "typed_result.changed")
-_GUESSED = (
-    "position",
-    "type",
-    "sample",
-    "solution",
-    "preparation",
-)  # prefilled, so correcting them is routine
+from chromlims.web.words import count
 
 
 def out_of_specification(case: Case) -> Iterator[Item]:
@@ -28,23 +18,13 @@ def out_of_specification(case: Case) -> Iterator[Item]:
 
 
 def retyped(case: Case) -> Iterator[Item]:
-    first_run = case.runs[0].created_at
-
-    def counts(entry: Entry, what: str, old: str) -> bool:
-        routine = what.lower() in _GUESSED or entry.event == "injection.reread"
-        return bool(old) and (entry.at > first_run or not routine) and what.lower() != "position"
-
-    rows = []
-    for entry in trail.history(case.sequence).filter(event__in=(*_ENTRIES, "standard_lot.removed")):
-        changes = entry.changes if entry.event in _ENTRIES else [["standard lot", entry.record_label, ""]]
-        rows += [
-            [f"{moment(entry.at)}\n{entry.actor_name}", entry.record_label, what, old, new, entry.reason]
-            for what, old, new in changes
-            if counts(entry, what, old)
-        ]
-    if rows:
-        table = Table(["When and who", "Row", "What", "Old", "New", "Reason"], rows)
-        yield Item("Retyped values", f"Once entered, {count(len(rows), 'value')} changed.", [table])
+    entries = trail.history(case.sequence).filter(event__in=(*RETYPING, RUN))
+    if changes := [change for change in changed_data(entries) if change.old]:
+        yield Item(
+            "Retyped values",
+            f"Once entered, {count(len(changes), 'value')} changed.",
+            [changes_table(changes)],
+        )
 
 
 def out_of_date(case: Case) -> Iterator[Item]:

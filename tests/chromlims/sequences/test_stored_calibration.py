@@ -3,10 +3,12 @@ from datetime import timedelta
 import pytest
 
 from chromlims.audit import trail
+from chromlims.certificates.bundles import bundle
 from chromlims.demo.assay import DRUG
 from chromlims.errors import Refused
 from chromlims.lab import services as lab
 from chromlims.lab.models import Instrument, StandardLot
+from chromlims.proof.verification import verify
 from chromlims.samples.models import Product
 from chromlims.samples.services import TestRow
 from chromlims.sequences.models import Sequence
@@ -89,3 +91,17 @@ def test_it_holds_for_the_methods_days(bench, stored, days, valid):
     else:
         with pytest.raises(Refused, match="it holds from"):
             bench.process(sequence)
+
+
+def test_a_bundle_replays_the_stored_curve_from_its_standards_and_holds_no_sample_run_with_them(
+    bench, stored
+):
+    stranger = bench.sample(stored.sample.product, "SECRET-1")
+    vials = [vial("std", {4: 1000 * c}, stored.row("standard", stored.lot, c)) for c in (1, 2, 3)]
+    vials += [vial("SECRET", {4: 1200}, Row("sample", stranger)), stored.control(100)]
+    source = bench.release(bench.prepare(stored.version, stored.instrument, vials))
+    bench.release(stored.later(source))
+    zipped = bundle(bench.issue(stored.sample))
+    assert verify(zipped).faults == []
+    assert [vial.data in zipped for vial in vials] == [True, True, True, False, True]
+    assert (b"SECRET" in zipped, stranger.number.encode() in zipped) == (False, False)

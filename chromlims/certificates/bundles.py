@@ -1,0 +1,175 @@
+"""A certificate's inspection bundle. Its evidence is fixed at issue, and the PDF's signature covers it."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django.apps import apps
+
+from analysis.inputs import RunInputs
+from analysis.method_file import dump_method
+from chromlims.accounts import signing
+from chromlims.accounts.models import Meaning
+from chromlims.audit import files, keys, trail
+from chromlims.audit.models import Entry, StoredFile
+from chromlims.audit.records import Record
+from chromlims.certificates.assessment import Assessment
+from chromlims.certificates.models import Certificate
+from chromlims.errors import Damaged, Refused
+from chromlims.methods.versioning import Version
+from chromlims.proof import archive, contents
+from chromlims.samples.models import SpecifiedTest
+from chromlims.sequences.models import Run, Sequence
+
+
+class Evidence:
+    """All that a certificate rests on, as of the trail's entry `head`."""
+
+    def __init__(self, assessment: Assessment, head: Entry) -> None:
+        self.assessment, self.head, self.trail_keys = assessment, head, keys.public_keys()
+        stated = [result for result, _ in assessment.stated]
+        self.sequences = {*Sequence.holding(assessment.sample), *(result.run.sequence for result in stated)}
+        self.runs = list(Run.objects.filter(sequence__in=self.sequences).order_by("pk"))
+        self.injections = [row for sequence in self.sequences for row in sequence.table()]
+        samples = {assessment.sample, *(result.test.sample for result in stated)}
+        self.methods = {run.method_version for run in self.runs if run.method_version}
+        self.versions: set[Version] = {*self.methods, *(sample.specification for sample in samples)}
+        used = [
+            *(
+                entry
+                for sequence in self.sequences
+                for entry in (sequence.instrument, sequence.column)
+                if entry
+            ),
+            *(lot for row in self.injections for lot in row.lots),
+            *(version.method for version in self.methods),
+        ]
+        worked_on = (*samples, *self.sequences, *assessment.investigations, *self.versions)
+        self.subjects: set[Record] = {*worked_on, assessment.sample.product, *used}
+
+    def is_overtaken(self) -> bool:
+        """Also by a new trail key, which would seal the issue and is not in the manifest."""
+        later = trail.history(*self.subjects).filter(number__gt=self.head.number)
+        return later.exists() or keys.public_keys().keys() != self.trail_keys.keys()
+
+    def members(self, number: str, statement: dict[str, Any]) -> dict[str, bytes]:
+        """The manifest, and those files in it that are not stored for good already."""
+        entries = list(trail.history(*self.subjects).filter(number__lte=self.head.number))
+        written = {
+            contents.RECORDS: contents.spelt(_fields(self._records(entries))),
+            contents.TRAIL: contents.spelt([_sealed(entry) for entry in entries]),
+            "specification.json": contents.spelt(self._specification()),
+        }
+        for version in self.methods:
+            written[f"methods/{version.pk}-{_plain(str(version))}.toml"] = dump_method(version.definition())
+        raw = {row.file.sha256: row.file_name for row in sorted(self.injections, key=lambda row: row.pk)}
+        for source in {source for run in self.runs if (source := run.calibration)}:
+            standards = _standards_of(source.inputs)
+            written[contents.calibration_member(source.pk)] = standards.model_dump_json().encode()
+            raw |= {
+                sha256: row.file for sha256, row in zip(standards.sha256, standards.injections, strict=True)
+            }
+        hashed = written | dict(_run_members(self.runs))
+        manifest = {
+            "format": contents.FORMAT,
+            "certificate": number,
+            "statement": statement,
+            "chain_head": f"{self.head.number}:{self.head.hash}",
+            "trail_keys": {name: key.public_bytes_raw().hex() for name, key in self.trail_keys.items()},
+            "covers": {str(pk): [record.key for record in parts] for pk, parts in self._covers()},
+            "files": {name: contents.sha256(data) for name, data in hashed.items()}
+            | {f"raw/{sha256[:16]}-{_plain(name)}": sha256 for sha256, name in raw.items()},
+        }
+        return written | {contents.MANIFEST: contents.spelt(manifest)}
+
+    def _records(self, entries: Iterable[Entry]) -> Iterator[Record]:
+        vouched: dict[str, dict[Any, str]] = defaultdict(dict)
+        for entry in entries:
+            if entry.record_digest:
+                vouched[entry.record_type][entry.record_id] = entry.record_digest
+        for kind, digests in vouched.items():
+            stored = apps.get_model(kind).objects.order_by().in_bulk(digests)
+            for pk, digest in digests.items():
+                if pk in stored and stored[pk].digest() == digest:
+                    yield stored[pk]
+                elif not self.is_overtaken():
+                    raise Damaged(f"The record {kind}:{pk} does not match the audit trail.")
+
+    def _covers(self) -> Iterator[tuple[int, list[Record]]]:
+        """For each standing signature, the records that it signed."""
+        signed: dict[Record, list[Record]] = {run: [run, *run.results.all()] for run in self.runs}
+        signed |= {version: version.parts() for version in self.versions}
+        signed |= {investigation: investigation.parts() for investigation in self.assessment.investigations}
+        by_key = {record.key: parts for record, parts in signed.items()}
+        held = {subject.key for subject in self.subjects}
+        # A plan is signed before the investigation is whole. The conclusion then covers the plan.
+        for signature in signing.signatures(*signed).filter(voiding=None).exclude(meaning=Meaning.PLANNED):
+            parts = by_key[signature.record_key]
+            if all(part.subject in held for part in parts):
+                yield signature.pk, parts
+
+    def _specification(self) -> dict[str, Any]:
+        specification = self.assessment.sample.specification
+        tests = [
+            {"test": test.name, "method": str(test.method or test.procedure), "limits": test.limits}
+            for test in SpecifiedTest.of(specification)
+        ]
+        return {"product": str(specification.product), "version": specification.number, "tests": tests}
+
+
+def bundle(certificate: Certificate) -> bytes:
+    """The same bytes every time."""
+    issue: list[Record] = [certificate, certificate.signature, certificate.pdf]
+    trail.require_intact([*issue, certificate.evidence])
+    members = archive.unpack(files.read(certificate.evidence))
+    listed = json.loads(members[contents.MANIFEST])["files"]
+    raw = {name: sha256 for name, sha256 in listed.items() if name.startswith("raw/")}
+    sizes = StoredFile.objects.filter(sha256__in=raw.values()).values_list("size", flat=True)
+    runs = Run.objects.filter(pk__in={name.split("/")[1] for name in listed if name.startswith("runs/")})
+    members |= dict(_run_members(runs)) | {contents.PDF: files.read(certificate.pdf)}
+    if (
+        sum(sizes) + sum(map(len, members.values())) > 0.99 * archive.MAX_BYTES
+        or len(listed) >= archive.MAX_MEMBERS
+    ):
+        raise Refused(f"The bundle of {certificate} would pass the limit of 2 GiB or 60,000 files.")
+    members |= {name: files.read(StoredFile(sha256=sha256)) for name, sha256 in raw.items()}
+    for name, sha256 in listed.items():
+        if contents.sha256(members.get(name, b"")) != sha256:
+            raise Damaged(f"{name} is no longer what {certificate} was issued on. Run the integrity check.")
+    entries = [trail.latest_entries(r._meta.label_lower, record_id=r.pk).get() for r in issue]
+    sealed = [_sealed(entry) for entry in sorted(entries, key=lambda entry: entry.number)]
+    members[contents.ISSUE] = contents.spelt({"records": _fields(issue), "trail": sealed})
+    return archive.pack(members)
+
+
+def _fields(records: Iterable[Record]) -> dict[str, Any]:
+    """A run's two long texts are files of their own."""
+    return {r.key: contents.filled(r.fields() | dict.fromkeys(contents.RUN_TEXTS)) for r in records}
+
+
+def _sealed(entry: Entry) -> dict[str, Any]:
+    return contents.filled(entry.content() | {"seal": entry.seal})
+
+
+def _run_members(runs: Iterable[Run]) -> Iterator[tuple[str, bytes]]:
+    for run in runs:
+        for column in contents.RUN_TEXTS:
+            yield contents.run_member(run.pk, column), getattr(run, column).encode()
+
+
+def _standards_of(inputs: RunInputs) -> RunInputs:
+    """What made a stored calibration, less the samples that were run with it: those are not this one's."""
+    kept = [
+        n
+        for n, row in enumerate(inputs.injections)
+        if row.type != "sample" and row.sample not in inputs.limits
+    ]
+    rows = {name: tuple(getattr(inputs, name)[n] for n in kept) for name in ("injections", "sha256")}
+    return inputs.model_copy(update=rows | {"limits": {}})
+
+
+def _plain(name: str) -> str:
+    """Fit for any file system."""
+    return re.sub(r"[^\w.-]+", "_", name)[-60:].strip(".")

@@ -1,0 +1,80 @@
+"""The pages by which a certificate is proved: its standing, the check of a PDF, and its bundle."""
+
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.cache import never_cache
+
+from chromlims.audit import trail
+from chromlims.certificates import bundles
+from chromlims.certificates.models import Certificate
+from chromlims.lab.models import SigningKey
+from chromlims.proof import Unproven, contents, pades
+from chromlims.roles import EVERYONE, READERS
+from chromlims.web.access import Request, allow
+from chromlims.web.pages import download, link, posted
+from reports.blocks import Block, Facts, Text
+
+_STANDINGS = {
+    "valid": Text(
+        "Valid: the lab has not withdrawn or replaced it. Its results are on the certificate.", "good"
+    ),
+    "superseded": Text("Superseded: the lab has replaced it. Ask the lab for the one in force.", "bad"),
+    "withdrawn": Text("Withdrawn: the lab no longer stands by it.", "bad"),
+}
+
+
+def _standing(found: Certificate, user: Any) -> list[Block]:
+    reader = user.is_authenticated and user.reads_lab_data
+    return [_STANDINGS[found.standing], *[link(found, f"Open {found}")] * reader]
+
+
+@never_cache
+def standing(request: HttpRequest, token: str) -> HttpResponse:
+    """Open to anyone who holds the address. The number is there so that a copied QR code can be told."""
+    found = get_object_or_404(Certificate, token=token)
+    context = {"title": f"Certificate {found}", "blocks": _standing(found, request.user)}
+    page = render(request, "certificates/standing.html", context)
+    page["X-Robots-Tag"] = "noindex"
+    return page
+
+
+class CheckForm(forms.Form):
+    pdf = forms.FileField(label="The certificate's PDF")
+
+
+def _findings(data: bytes, user: Any) -> list[Block]:
+    try:
+        signed = pades.check(data)
+    except Unproven as fault:
+        return [Text(f"Do not rely on this file. {fault}", "bad")]
+    facts = Facts([("Certificate", signed.claim.certificate), ("Signer", signed.signer)])
+    if found := Certificate.objects.filter(pdf__sha256=contents.sha256(data)).first():
+        return [
+            Text("This is, byte for byte, the PDF that this lab issued.", "good"),
+            facts,
+            *_standing(found, user),
+        ]
+    whose = "this lab's key" if SigningKey.objects.filter(fingerprint=signed.fingerprint) else "another key"
+    words = f"This lab did not issue this PDF. It is signed by {whose}, {signed.fingerprint}."
+    return [Text(words, "bad"), facts]
+
+
+@allow(*EVERYONE)
+def check(request: Request) -> HttpResponse:
+    form = CheckForm(posted(request), request.FILES or None)
+    blocks = (
+        _findings(form.cleaned_data["pdf"].read(pades.MAX_BYTES + 1), request.user) if form.is_valid() else []
+    )
+    context = {"title": "Check a certificate", "form": form, "submit": "Check", "blocks": blocks}
+    return render(request, "web/form.html", context)
+
+
+@allow(*READERS)
+def bundle(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Certificate, pk=pk)
+    data = bundles.bundle(found)
+    trail.note(request.user, "bundle.exported", found)
+    return download(data, f"{found}.zip", "application/zip")

@@ -1,0 +1,61 @@
+"""The key that signs the lab's PDFs. Its record vouches for its file in the keys folder."""
+
+from pathlib import Path
+
+from django.conf import settings
+from django.utils import timezone
+
+from chromlims import home
+from chromlims.accounts.models import User
+from chromlims.accounts.services import acting, need_reason
+from chromlims.audit import trail
+from chromlims.errors import Damaged, Refused
+from chromlims.lab.models import Laboratory, SigningKey
+from chromlims.proof.signer import Signer
+from chromlims.roles import Role
+
+
+def _path(fingerprint: str) -> Path:
+    return settings.KEYS_DIR / f"signing-{fingerprint[:16]}.pem"
+
+
+def current(actor: trail.Actor) -> Signer:
+    """Made at its first use, unless one was supplied."""
+    with trail.writing():
+        record = SigningKey.objects.last() or _adopt(actor, _generated())
+        trail.require_intact([record])
+        trail.require_complete(record)
+    try:
+        signer = Signer.from_pem(_path(record.fingerprint).read_bytes())
+    except (OSError, ValueError):
+        signer = None
+    if signer is None or signer.fingerprint != record.fingerprint:
+        raise Damaged(f"The lab's signing key, {_path(record.fingerprint)}, is missing or damaged.")
+    signer.require_current(timezone.now())
+    return signer
+
+
+def replace(actor: User, reason: str, pkcs12: bytes = b"", password: str = "") -> SigningKey:
+    """With the lab's own key from a PKCS #12 file, or else a new one. What was signed stays valid."""
+    signer = Signer.from_pkcs12(pkcs12, password) if pkcs12 else _generated()
+    signer.require_current(timezone.now())
+    with acting(actor, Role.ADMINISTRATOR):
+        if SigningKey.objects.filter(fingerprint=signer.fingerprint).exists():
+            raise Refused("The lab has, or has had, this key already.")
+        return _adopt(actor, signer, need_reason(reason))
+
+
+def _generated() -> Signer:
+    return Signer.generate(Laboratory.objects.get().name, timezone.now())
+
+
+def _adopt(actor: trail.Actor, signer: Signer, reason: str = "") -> SigningKey:
+    home.write(_path(signer.fingerprint), signer.pem())
+    holder = trail.storable(signer.chain[0].subject.rfc4514_string())
+    record = SigningKey(
+        laboratory=Laboratory.objects.get(),
+        fingerprint=signer.fingerprint,
+        holder=holder,
+        expires=signer.expires,
+    )
+    return trail.create(actor, "signing_key.adopted", record, reason)

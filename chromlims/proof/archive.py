@@ -1,0 +1,41 @@
+"""A bundle's container: a zip with only one possible spelling, so that any changed byte can be told."""
+
+import io
+import struct
+import zipfile
+import zlib
+from collections.abc import Mapping
+
+from chromlims.proof import Unproven
+
+MAX_BYTES = 2**31
+MAX_MEMBERS = 60_000  # a zip without extensions holds 65,535
+_UTF8, _JANUARY_1980 = 0x800, 0x21
+
+
+def pack(members: Mapping[str, bytes]) -> bytes:
+    """Sorted, undated and uncompressed. Written here, as zipfile's and zlib's bytes may change with them."""
+    body: list[bytes] = []
+    directory, offset = b"", 0
+    for name in sorted(members):
+        data, spelt = members[name], name.encode()
+        sizes = (zlib.crc32(data), len(data), len(data), len(spelt), 0)
+        header = struct.pack("<5H3I2H", 20, _UTF8, 0, 0, _JANUARY_1980, *sizes)
+        directory += b"PK\1\2\x14\0" + header + struct.pack("<3H2I", 0, 0, 0, 0, offset) + spelt
+        body += [b"PK\3\4" + header + spelt, data]
+        offset += len(body[-2]) + len(data)
+    end = b"PK\5\6" + struct.pack("<4H2IH", 0, 0, len(members), len(members), len(directory), offset, 0)
+    return b"".join([*body, directory, end])
+
+
+def unpack(data: bytes) -> dict[str, bytes]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            listed = archive.infolist()
+            # Nothing is inflated, so a hostile zip cannot outgrow itself.
+            if any(member.compress_type for member in listed) or sum(m.file_size for m in listed) > len(data):
+                raise Unproven("This zip was packed again, or is no bundle. Check the file as it was issued.")
+            members = {member.filename: archive.read(member) for member in listed[:MAX_MEMBERS]}
+    except (zipfile.BadZipFile, ValueError, EOFError, OSError, RuntimeError, struct.error) as error:
+        raise Unproven(f"The zip is damaged: {error}.") from None
+    return members

@@ -1,0 +1,93 @@
+"""A bundle's records, signatures and trail entries, held against each other."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+from chromlims.audit import canonical, keys
+from chromlims.proof import contents
+
+Fields = dict[str, Any]
+
+
+def digest(key: str, fields: Fields, without: str = "") -> str:
+    return canonical.digest(key.partition(":")[0], {n: value for n, value in fields.items() if n != without})
+
+
+def _of(entry: Fields) -> str:
+    return f"{entry.get('record_type')}:{entry.get('record_id')}"
+
+
+class Records:
+    def __init__(self, members: dict[str, bytes], manifest: Fields) -> None:
+        self.members, self.manifest = members, manifest
+        self.statement: Fields = manifest["statement"]
+        self.entries: list[Fields] = json.loads(members[contents.TRAIL])
+        self.fields: dict[str, Fields] = json.loads(members[contents.RECORDS])
+        for run in self.all("sequences.run"):
+            run |= {
+                name: members[contents.run_member(run["id"], name)].decode() for name in contents.RUN_TEXTS
+            }
+
+    def all(self, kind: str) -> list[Fields]:
+        found = (fields for key, fields in self.fields.items() if key.startswith(f"{kind}:"))
+        return sorted(found, key=lambda fields: fields["id"])
+
+    def get(self, kind: str, pk: int) -> Fields:
+        return self.fields[f"{kind}:{pk}"]
+
+    def name(self, run: Fields) -> str:
+        return f"{self.get('sequences.sequence', run['sequence_id'])['number']} run {run['number']}"
+
+    def faults(self) -> Iterator[str]:
+        yield from self._unvouched(self.fields, self.entries)
+        yield from self._signatures()
+        yield from self._issue()
+
+    def _unvouched(self, records: dict[str, Fields], entries: Iterable[Fields]) -> Iterator[str]:
+        public = {
+            fingerprint: Ed25519PublicKey.from_public_bytes(bytes.fromhex(key))
+            for fingerprint, key in self.manifest["trail_keys"].items()
+        }
+        vouched = {}
+        for entry in entries:
+            content, seal = {n: value for n, value in entry.items() if n != "seal"}, entry["seal"]
+            sealed = keys.is_sealed(public.get(entry["key"]), canonical.digest("entry", content), seal)
+            if not sealed or seal != bytes.fromhex(seal).hex():
+                yield f"Trail entry {entry['number']} lacks the lab's seal."
+            if "record_digest" in entry:
+                vouched[_of(entry)] = entry["record_digest"]
+        for key in sorted({*vouched, *records}):
+            if key not in records or vouched.get(key) != digest(key, records[key]):
+                yield f"The record {key} is not what the trail says it is."
+
+    def _signatures(self) -> Iterator[str]:
+        for pk, cited in self.statement["signatures"]:
+            if digest("accounts.signature", self.get("accounts.signature", pk)) != cited:
+                yield f"Signature {pk} is not the one that the certificate cites."
+        for pk, covered in self.manifest["covers"].items():
+            signature = self.get("accounts.signature", pk)
+            parts = [digest(key, self.fields[key], without="state") for key in covered]
+            if canonical.digest("signed", {"records": parts}) != signature["content_digest"]:
+                yield f"{signature['printed_name']}'s signature does not cover {signature['record_label']}."
+
+    def _issue(self) -> Iterator[str]:
+        issue = json.loads(self.members[contents.ISSUE])
+        records, entries = issue["records"], issue["trail"]
+        yield from self._unvouched(records, entries)
+        plain = {
+            "records": {key: contents.filled(fields) for key, fields in records.items()},
+            "trail": [contents.filled(entry) for entry in sorted(entries, key=lambda entry: entry["number"])],
+        }
+        signature, pdf, certificate = (records[key] for key in sorted(records))
+        if not (
+            contents.spelt(plain) == self.members[contents.ISSUE]
+            and len(entries) == len(records)
+            and (certificate["signature_id"], certificate["pdf_id"]) == (signature["id"], pdf["id"])
+            and certificate["statement"] == self.statement
+            and signature["content_digest"] == canonical.digest("certificate", self.statement)
+            and pdf["sha256"] == contents.sha256(self.members[contents.PDF])
+        ):
+            yield "The record of the issue does not belong to this PDF and its results."

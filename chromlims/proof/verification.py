@@ -1,0 +1,82 @@
+"""Checking a certificate's PDF, or its bundle."""
+
+import json
+from datetime import UTC
+
+from chromlims.proof import Unproven, archive, contents, pades
+from chromlims.proof.contents import Report
+from chromlims.proof.records import Records
+from chromlims.proof.replay import replay
+from chromlims.web.words import count, moment
+
+
+def verify(data: bytes, expected_signer: str = "") -> Report:
+    """`expected_signer` is a SHA-256 fingerprint, in lower case and without colons."""
+    report = Report()
+    try:
+        if data.startswith(b"%PDF"):
+            _pdf(data, expected_signer, report)
+        elif data.startswith(b"PK"):
+            _bundle(data, expected_signer, report)
+        else:
+            raise Unproven("This is neither a certificate's PDF nor its bundle.")
+    except Unproven as fault:
+        report.faults.append(str(fault))
+    return report
+
+
+def _pdf(data: bytes, expected_signer: str, report: Report) -> pades.Claim:
+    signed = pades.check(data)
+    report.facts += [
+        ("Certificate", signed.claim.certificate),
+        ("Signer", signed.signer),
+        ("Fingerprint", signed.fingerprint),
+        ("Signed", moment(signed.at, UTC)),
+        ("Still valid?", signed.claim.status_address),
+    ]
+    if expected_signer and expected_signer != signed.fingerprint:
+        raise Unproven(f"It was signed by another key than {expected_signer}.")
+    return signed.claim
+
+
+def _bundle(data: bytes, expected_signer: str, report: Report) -> None:
+    members = archive.unpack(data)
+    for name in (contents.PDF, contents.MANIFEST, contents.ISSUE):
+        if name not in members:
+            raise Unproven(f"This zip is no bundle: it lacks {name}.")
+    claim = _pdf(members[contents.PDF], expected_signer, report)
+    if contents.sha256(members[contents.MANIFEST]) != claim.manifest:
+        raise Unproven("The bundle's list of hashes is not the one that the certificate was signed with.")
+    try:
+        _contents(members, report)
+    except (KeyError, ValueError, TypeError, AttributeError, RecursionError) as error:
+        raise Unproven(f"The bundle's records are incomplete or malformed: {error!r:.200}.") from None
+    if not report.faults and archive.pack(members) != data:
+        raise Unproven("The files in it are intact, but the zip around them was changed.")
+
+
+def _contents(members: dict[str, bytes], report: Report) -> None:
+    manifest = json.loads(members[contents.MANIFEST])
+    if manifest["format"] != contents.FORMAT:
+        raise Unproven(f"This bundle is of format {manifest['format']}, which needs a later ChromLIMS.")
+    listed = manifest["files"]
+    for name in sorted({*listed, *members} - {contents.PDF, contents.MANIFEST, contents.ISSUE}):
+        if name not in members or name not in listed:
+            report.faults.append(f"{name} was {'added' if name in members else 'removed'}.")
+        elif contents.sha256(members[name]) != listed[name]:
+            report.faults.append(f"{name} was changed.")
+    if report.faults:
+        return
+    records = Records(members, manifest)
+    report.faults += records.faults()
+    if report.faults:
+        return
+    statement = records.statement
+    report.facts += [(name, text) for name, text in statement["facts"] if name in ("Material", "Lot")]
+    report.facts += [
+        ("Result", "{name}: {result} ({limits}): {verdict}".format(**t)) for t in statement["tests"]
+    ]
+    checked = [count(len(members), "file"), count(len(records.fields), "record")]
+    checked += [count(len(manifest["covers"]) + 1, "signature"), f"{len(records.entries)} trail entries"]
+    report.facts.append(("Checked", ", ".join(checked)))
+    replay(records, report)

@@ -1,0 +1,58 @@
+"""What was changed once it had been entered, for the reviewer and the certificate's annex."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from chromlims.audit.models import Entry
+from chromlims.web.words import moment
+from reports.blocks import Table
+
+RUN = "run.stored"
+RETYPING = (
+    "injection.changed",
+    "injection.excluded",
+    "injection.reread",
+    "typed_result.changed",
+    "standard_lot.removed",
+)
+_CHANGING = (*RETYPING, "injection.integrated_manually", "sample.changed", "sequence.changed")
+_GUESSED = ("type", "sample", "solution", "preparation")  # prefilled, so correcting them is routine
+
+
+class Change(NamedTuple):
+    who: str
+    record: str
+    what: str
+    old: str
+    new: str
+    reason: str
+
+
+def changed_data(entries: Iterable[Entry]) -> Iterator[Change]:
+    """Once a sequence has a run, every change to it counts."""
+    processed: set[str] = set()
+    for entry in entries:
+        judged, changes = entry.subject in processed, []
+        if entry.event == RUN:
+            processed.add(entry.subject)
+            changes = [["processed again", "", ""]] * judged
+        elif entry.event == "standard_lot.removed":
+            changes = [["standard lot", entry.record_label, ""]]
+        elif entry.event in _CHANGING:
+            changes = entry.changes
+        for what, old, new in changes:
+            routine = what.lower() in _GUESSED or entry.event == "injection.reread"
+            counts = judged or (old and not routine) or entry.event == "injection.excluded"
+            if counts and what.lower() not in ("position", "state"):
+                yield Change(
+                    f"{moment(entry.at)}\n{entry.actor_name}",
+                    entry.record_label,
+                    what,
+                    old,
+                    new,
+                    entry.reason,
+                )
+
+
+def changes_table(changes: Iterable[Change]) -> Table:
+    return Table(["When and who", "Record", "What", "Old", "New", "Reason"], list(changes))

@@ -1,0 +1,150 @@
+import io
+import json
+import random
+import zipfile
+
+import pytest
+
+from analysis import inputs
+from analysis.method_file import load_method
+from chromlims.audit import files
+from chromlims.certificates.assessment import Assessment
+from chromlims.certificates.bundles import bundle
+from chromlims.errors import Damaged
+from chromlims.proof import archive, contents, replay
+from chromlims.proof.verification import verify
+from chromlims.review.reopening import reopen
+from chromlims.sequences.services import void_sequence
+from tests.chromlims.helpers import check_lab, conclude, plan_retests, tamper
+
+
+def member(members, part):
+    return [name for name in sorted(members) if part in name][-1]
+
+
+def test_a_bundle_replays_and_is_a_plain_zip_of_all_that_it_rests_on(assay, run, certificate, zipped):
+    report = verify(zipped)
+    assert (report.faults, report.unreproduced) == ([], [])
+    assert dict(report.facts)["Recomputed"].startswith("2 runs")
+    assert "5 signatures" in dict(report.facts)["Checked"]  # method, specification, two on the run, issue
+    with zipfile.ZipFile(io.BytesIO(zipped)) as opened:
+        members = {name: opened.read(name) for name in opened.namelist()}
+    assert members["certificate.pdf"] == files.read(certificate.pdf)
+    assert load_method(members[member(members, "methods/")]) == assay.version.definition()
+    assert {files.read(row.file) for row in run.sequence.table()} <= set(members.values())
+    assert json.loads(members["specification.json"])["tests"][0]["limits"] == "98.0 to 102.0 %"
+
+
+def test_it_is_the_same_bytes_after_the_lab_has_moved_on(bench, run, certificate, zipped):
+    latest = run.sequence.latest_run
+    reopen(bench.supervisor, run.sequence, "A doubt.", bench.credentials(bench.supervisor, latest.content()))
+    assert (certificate.fresh().standing, bundle(certificate.fresh())) == ("withdrawn", zipped)
+
+
+def test_a_change_to_any_file_fails_also_with_the_hashes_rewritten(zipped):
+    original = archive.unpack(zipped)
+    for name, data in original.items():
+        at = data.rindex(b"1")
+        changed = original | {name: data[:at] + b"2" + data[at + 1 :]}
+        assert verify(archive.pack(changed)).faults, name
+        manifest = json.loads(original["manifest.json"])
+        if name in manifest["files"]:
+            manifest["files"][name] = contents.sha256(changed[name])
+            (fault,) = verify(archive.pack(changed | {"manifest.json": contents.spelt(manifest)})).faults
+            assert "list of hashes" in fault
+
+
+def test_so_does_any_change_to_the_zip_or_the_record_of_the_issue(zipped):
+    members, chance = archive.unpack(zipped), random.Random(3)
+    directory = zipped.rindex(b"PK\1\2") - 200
+    for at in [*range(0, 40, 3), *chance.sample(range(directory, len(zipped)), 25)]:
+        assert verify(zipped[:at] + bytes([zipped[at] ^ 1]) + zipped[at + 1 :]).faults, at
+    issue = members["issue.json"]
+    for at in chance.sample(range(len(issue)), 15):
+        changed = issue[:at] + bytes([issue[at] ^ 32]) + issue[at + 1 :]
+        assert verify(archive.pack(members | {"issue.json": changed})).faults, at
+    less = {name: data for name, data in members.items() if name != member(members, "raw/")}
+    for changed in (zipped + b"\0", zipped[:-1], archive.pack(members | {"x": b""}), archive.pack(less)):
+        assert verify(changed).faults
+
+
+def test_a_zip_that_would_inflate_is_refused_unread():
+    with zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as bomb:
+        bomb.writestr("manifest.json", bytes(10**7))
+    assert "packed again" in verify(out.getvalue()).faults[0]
+
+
+def shifted(factor):
+    """An engine whose results are off by that factor."""
+    process = inputs.process
+
+    def wrong(*arguments, **options):
+        output = process(*arguments, **options)
+        results = [r.model_copy(update={"value": r.value * factor}) for r in output.results]
+        return output.model_copy(update={"results": tuple(results)})
+
+    return wrong
+
+
+def test_a_result_that_the_raw_data_do_not_give_fails_though_the_lab_sealed_it(
+    bench, sample, sequence, monkeypatch
+):
+    with monkeypatch.context() as patch:
+        patch.setattr(inputs, "process", shifted(1.0001))
+        bench.release(sequence)
+    assert "but the raw data give" in verify(bundle(bench.issue(sample))).faults[0]
+
+
+def test_so_does_a_certificate_that_states_another_result_than_its_run(bench, sample, sequence, monkeypatch):
+    bench.release(sequence)
+    monkeypatch.setattr("chromlims.certificates.assessment.with_unit", lambda *result: "100.0 %")
+    assert "100.0 %, is not what" in verify(bundle(bench.issue(sample))).faults[0]
+
+
+def test_another_processor_or_engine_is_no_tampering(zipped, monkeypatch):
+    monkeypatch.setattr(inputs, "process", shifted(1 + 1e-9))
+    assert verify(zipped).faults == []
+    monkeypatch.setattr(replay, "ENGINE_VERSION", "next")
+    report = verify(zipped)
+    assert (report.faults, report.unreproduced, "engine next" in dict(report.facts)["Engine"]) == (
+        [],
+        [],
+        True,
+    )
+    monkeypatch.setattr(inputs, "process", shifted(1.01))
+    report = verify(zipped)
+    assert (report.faults, bool(report.unreproduced)) == ([], True)
+
+
+def test_it_holds_the_voided_original_and_its_investigation_but_no_other_sequence(bench, assay, sample):
+    bench.release(assay.sequence({(stranger := assay.sample("SECRET-7")): 100}))
+    bench.process(first := assay.sequence({sample: 96.8}))
+    void_sequence(bench.supervisor, first, "Odd.")
+    check_lab(bench)
+    plan_retests(bench, 2)
+    bench.release(assay.sequence({sample: 100}))
+    conclude(bench, "inconclusive")
+    zipped = bundle(bench.issue(sample))
+    report = verify(zipped)
+    assert (report.faults, [name for name, _ in report.facts].count("Result")) == ([], 2)
+    assert (b"OOS-" in zipped, b"SECRET" in zipped, stranger.number.encode() in zipped) == (
+        True,
+        False,
+        False,
+    )
+
+
+def test_a_failure_on_an_earlier_sample_of_the_lot_is_replayed_too(bench, assay, sample):
+    bench.release(assay.sequence({sample: 90}))
+    check_lab(bench)
+    conclude(bench, "confirmed")
+    bench.release(assay.sequence({(again := assay.sample(sample.lot)): 100}))
+    assert len(Assessment(again).stated) == 2
+    report = verify(bundle(bench.issue(again)))
+    assert (report.faults, dict(report.facts)["Recomputed"][:6]) == ([], "2 runs")
+
+
+def test_no_bundle_leaves_a_lab_whose_run_was_altered(certificate):
+    tamper("UPDATE sequences_run SET output_json = output_json || ' '")
+    with pytest.raises(Damaged, match="no longer what"):
+        bundle(certificate)
