@@ -42,7 +42,9 @@ def changed_data(entries: Iterable[Entry]) -> Iterator[Change]:
             changes = entry.changes
         for what, old, new in changes:
             routine = what.lower() in _GUESSED or entry.event == "injection.reread"
-            counts = judged or (old and not routine) or entry.event == "injection.excluded"
+            counts = (
+                judged or (old and not routine) or entry.event in ("injection.excluded", "sample.changed")
+            )
             if counts and what.lower() not in ("position", "state"):
                 yield Change(
                     f"{moment(entry.at)}\n{entry.actor_name}",
