@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
-from chromlims.cli.lab import _django, _require_lab
+from chromlims.cli.starting import require_lab, started
 
 
 def rotate_key(reason: Annotated[str, typer.Option(help="Why. It goes into the trail.")] = "") -> None:
     """Seal the trail with a new key from now on. Servers and workers can keep running."""
-    _require_lab()
-    with _django("rotate-key"):
+    require_lab()
+    with started("rotate-key"):
         from chromlims.audit import trail
 
         old, new = trail.rotate_key(trail.System("Server operator"), reason.strip())

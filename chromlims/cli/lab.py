@@ -2,15 +2,13 @@
 
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
 
 from chromlims import home
-from chromlims.errors import Refused
+from chromlims.cli.starting import migrate, require_lab, started, stop
 
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
 DEMO_MARK = "DEMO"
@@ -22,43 +20,6 @@ def register(app: typer.Typer) -> None:
         app.command()(command)
     passing = {"allow_extra_args": True, "ignore_unknown_options": True}
     app.command(context_settings=passing, add_help_option=False)(manage)
-
-
-def _stop(why: str) -> NoReturn:
-    print(why, file=sys.stderr)
-    raise typer.Exit(2)
-
-
-@contextmanager
-def _django(command: str) -> Iterator[None]:
-    import django
-    from django.db import Error
-
-    os.environ["DJANGO_SETTINGS_MODULE"] = "chromlims.settings"
-    try:
-        django.setup()
-    except OSError as error:
-        _stop(f"The lab's folder {home.folder()} cannot be used: {error.strerror}.")
-    from chromlims.audit import trail
-
-    try:
-        with trail.originating(f"chromlims {command}"):
-            yield
-    except Refused as refusal:
-        _stop(str(refusal))
-    except Error as error:
-        _stop(f"The database cannot be used: {error}")
-
-
-def _migrate() -> None:
-    from django.core.management import call_command
-
-    call_command("migrate", verbosity=0)
-
-
-def _require_lab() -> None:
-    if not (home.folder() / home.KEYS).is_dir():
-        _stop(f"There is no lab in {home.folder()}. Set CHROMLIMS_HOME to the lab's folder.")
 
 
 def _serve(host: str, port: int) -> None:
@@ -75,7 +36,7 @@ def _serve(host: str, port: int) -> None:
     try:
         server.serve(host, port, announce)
     except (OSError, ValueError) as error:
-        _stop(f"Port {port} of {host} cannot be used: {error}. Choose another with --port.")
+        stop(f"Port {port} of {host} cannot be used: {error}. Choose another with --port.")
 
 
 def serve(
@@ -83,8 +44,8 @@ def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
 ) -> None:
     """Serve the lab in CHROMLIMS_HOME. An empty folder becomes a new lab."""
-    with _django("serve"):
-        _migrate()
+    with started("serve"):
+        migrate()
         _serve(host, port)
 
 
@@ -101,12 +62,12 @@ def demo(
     if not (folder / DEMO_MARK).exists() and any(
         (folder / n).exists() for n in (home.KEYS, home.DATABASE, home.FILES)
     ):
-        _stop(f"{folder} holds a real lab. Give the demo an empty folder in CHROMLIMS_HOME.")
+        stop(f"{folder} holds a real lab. Give the demo an empty folder in CHROMLIMS_HOME.")
     try:
         home.write(folder / DEMO_MARK, b"This folder holds a demonstration lab. All its data is simulated.\n")
     except OSError as error:
-        _stop(f"The folder {folder} cannot be used: {error.strerror}.")
-    with _django("demo"):
+        stop(f"The folder {folder} cannot be used: {error.strerror}.")
+    with started("demo"):
         print(_seeded(folder))
         if not no_serve:
             _serve("127.0.0.1", port)
@@ -124,12 +85,10 @@ def _seeded(folder: Path) -> str:
     ):
         if not lab["is_demo"]:
             (folder / DEMO_MARK).unlink()
-            _stop("This database holds a real lab. Give the demo an empty one.")
+            stop("This database holds a real lab. Give the demo an empty one.")
         if not (folder / DEMO_ACCOUNTS).exists():
-            _stop(
-                f"The demo lab was left unfinished. Delete {folder}, and its database if that is elsewhere."
-            )
-    _migrate()
+            stop(f"The demo lab was left unfinished. Delete {folder}, and its database if that is elsewhere.")
+    migrate()
     if not Laboratory.objects.exists():
         print("Making the demo lab...", flush=True)
         lines = [f"  {username:<14}{password}" for username, password in seed().items()]
@@ -141,9 +100,9 @@ def _seeded(folder: Path) -> str:
 def worker(threads: Annotated[int, typer.Option(min=1, help="Sequences processed at once.")] = 2) -> None:
     """Process sequences from the Redis in REDIS_URL."""
     if not os.environ.get("REDIS_URL"):
-        _stop("Set REDIS_URL. Without Redis, `chromlims serve` does the processing itself.")
-    _require_lab()
-    with _django("worker"):
+        stop("Set REDIS_URL. Without Redis, `chromlims serve` does the processing itself.")
+    require_lab()
+    with started("worker"):
         from chromlims import server
 
         print("The worker is starting (Ctrl+C stops it).", flush=True)
@@ -152,8 +111,8 @@ def worker(threads: Annotated[int, typer.Option(min=1, help="Sequences processed
 
 def unlock(user_id: str) -> None:
     """Unlock an administrator whom wrong passwords have locked out."""
-    _require_lab()
-    with _django("unlock"):
+    require_lab()
+    with started("unlock"):
         from chromlims.accounts import services
 
         services.unlock_administrator(user_id)
@@ -162,7 +121,7 @@ def unlock(user_id: str) -> None:
 
 def manage(context: typer.Context) -> None:
     """Run one of Django's own commands."""
-    with _django("manage"):
+    with started("manage"):
         from django.core.management import execute_from_command_line
 
         execute_from_command_line(["chromlims manage", *context.args])

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from chromlims import home
-from chromlims.cli.lab import _django, _require_lab, _stop
+from chromlims.cli.starting import require_lab, started, stop
 from chromlims.errors import Refused
 
 NOT_REPRODUCED = 3
@@ -23,13 +23,13 @@ def verify(
     if file:
         raise typer.Exit(_verify_file(file, signer))
     if signer:
-        _stop("--signer goes with a certificate's file.")
+        stop("--signer goes with a certificate's file.")
     raise typer.Exit(_verify_lab())
 
 
 def _verify_lab() -> int:
-    _require_lab()
-    with _django("verify"):
+    require_lab()
+    with started("verify"):
         from chromlims.audit import verification
 
         report = verification.verify()
@@ -42,13 +42,13 @@ def _verify_file(file: Path, signer: str) -> int:
 
     expected = re.sub(r"[\s:]", "", signer).lower()
     if signer and not re.fullmatch(r"[0-9a-f]{64}", expected):
-        _stop("A fingerprint has 64 hexadecimal digits.")
+        stop("A fingerprint has 64 hexadecimal digits.")
     try:
         if file.stat().st_size > archive.MAX_BYTES:
-            _stop(f"{file} is larger than a bundle can be, 2 GiB.")
+            stop(f"{file} is larger than a bundle can be, 2 GiB.")
         data = file.read_bytes()
     except OSError as error:
-        _stop(f"{file} cannot be read: {error.strerror}.")
+        stop(f"{file} cannot be read: {error.strerror}.")
     report = verification.verify(data, expected)
     lines = [f"{name:<14}{text}" for name, text in report.facts] + report.faults + report.unreproduced
     for line in lines:  # a forged file's text must not move the cursor, or add a line of its own
@@ -66,8 +66,8 @@ def _verify_file(file: Path, signer: str) -> int:
 
 def export(folder: Path) -> None:
     """Write every issued certificate's PDF and bundle into FOLDER, with a list of their standing."""
-    _require_lab()
-    with _django("export"):
+    require_lab()
+    with started("export"):
         from chromlims.audit import files, trail
         from chromlims.certificates.bundles import bundle
         from chromlims.certificates.models import Certificate
@@ -86,7 +86,7 @@ def export(folder: Path) -> None:
                 rows.append([found.number, found.sample.number, found.sample.lot, conforms, found.standing])
             home.write(folder / "certificates.csv", csv_bytes(rows))
         except OSError as error:
-            _stop(f"{folder} cannot be written: {error.strerror}.")
+            stop(f"{folder} cannot be written: {error.strerror}.")
         trail.note(
             trail.System("Server operator"), "certificates.exported", reason=f"{len(rows) - 1} to {folder}"
         )
