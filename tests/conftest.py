@@ -1,6 +1,9 @@
 import os
 import shutil
+import uuid
+from urllib.parse import urlsplit
 
+import psycopg
 import pytest
 from filelock import FileLock
 
@@ -33,3 +36,16 @@ def demo_lab(empty_lab, tmp_path_factory):
         assert done is True or done.returncode == 0, done.stderr
     shutil.copytree(original, empty_lab.home)
     return empty_lab
+
+
+@pytest.fixture
+def postgres_url():
+    """The address of an empty PostgreSQL database of the test's own."""
+    if not (server := os.environ.get("TEST_POSTGRES_URL")):
+        pytest.skip("TEST_POSTGRES_URL names no PostgreSQL server on which to make a database")
+    name = f"chromlims_test_{uuid.uuid4().hex}"
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+    yield urlsplit(server)._replace(path=f"/{name}").geturl()
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
