@@ -4,16 +4,25 @@ A seal costs far more to check than a hash. The lab seals an entry only onto one
 `trail._link`), so one good seal vouches for the unbroken stretch before it.
 """
 
+import hashlib
+import json
 from collections import namedtuple
 from collections.abc import Iterator
+from datetime import UTC
+from json.encoder import encode_basestring_ascii
 from typing import Any
 
-from chromlims.audit import keys, rows
+from django.db import connection
+
+from chromlims.audit import canonical, keys, rows
 from chromlims.audit.models import HANDOVER, Entry, successor
 
 BATCH = 1000  # entries to one seal check
-_HASHED = list(Entry().content())
+_HASHED = sorted(Entry().content())
 _NAMES = [*_HASHED, "hash", "seal"]
+_LABELS = [f'"{name}":' for name in _HASHED]
+_AT, _CHANGES, _EVENT, _KEY, _PREVIOUS = map(_NAMES.index, ("at", "changes", "event", "key", "previous"))
+_SKIM = f"SELECT {', '.join(_NAMES)} FROM audit_entry WHERE number > %s AND number <= %s ORDER BY number"
 Link = namedtuple("Link", _NAMES)  # type: ignore[misc]
 
 
@@ -27,37 +36,49 @@ class Chain:
 
     def findings(self) -> Iterator[str]:
         recent = self.head.number - BATCH if self.head else 0
-        for batch in _batches():
-            dense = self.every_seal or self.number + BATCH > recent
-            if dense or not self._is_whole(batch):
-                for link in batch:
-                    yield from self._examine(link)
-            else:
-                self.number, self.hash, self.forging = batch[-1].number, batch[-1].hash, False
+        after, more = None, True
+        while more:
+            sparse = after == self.number and not self.every_seal and self.number + BATCH <= recent
+            if sparse and self._skim():
+                after = self.number
+                continue
+            batch = _batch(after)
+            for link in batch:
+                yield from self._examine(link)
             self.count += len(batch)
+            if more := len(batch) == BATCH and isinstance(batch[-1].number, int):
+                after = batch[-1].number
         if self.head is None:
             yield "The trail's head is missing from the keys folder, so a cut chain could not be told."
         elif self.head.number and not self.head_seen:
             yield f"The trail has lost its entry {self.head.number}: its end was cut off or rebuilt."
 
-    def _is_whole(self, batch: list[Any]) -> bool:
-        """Unbroken, under one key in force, and sealed at its end."""
-        number, previous, last = self.number, self.hash, batch[-1]
-        for link in batch:
-            number += 1
-            if not (
-                (link.number, link.previous, link.key) == (number, previous, last.key)
-                and link.event != HANDOVER
-                and _hash(link) == link.hash
-            ):
-                return False
-            previous = link.hash
-        return number <= self.retired.get(last.key, number) and self._is_sealed(last)
+    def _skim(self) -> bool:
+        """Pass the next batch if it is unbroken, under one key in force, and sealed at its end."""
+        end, previous, seal, used = self.number + BATCH, self.hash, "", set()
+        try:
+            with connection.cursor() as cursor:
+                cursor.execute(_SKIM, [self.number, end])
+                stored = cursor.fetchall()
+            for *content, digest, seal in stored:  # noqa: B007
+                if content[_PREVIOUS] != previous or content[_EVENT] == HANDOVER or _quick(content) != digest:
+                    return False
+                used.add(content[_KEY])
+                previous = digest
+        except rows.UNREADABLE:
+            return False
+        if len(stored) != BATCH or len(used) != 1:
+            return False
+        key = used.pop()
+        if end > self.retired.get(key, end) or not self._is_sealed(key, previous, seal):
+            return False
+        self.count, self.number, self.hash, self.forging = self.count + BATCH, end, previous, False
+        return True
 
-    def _is_sealed(self, link: Any) -> bool:
-        if link.key not in self.public:  # the key may have been rotated since the check began
+    def _is_sealed(self, key: str, digest: str, seal: str) -> bool:
+        if key not in self.public:  # it may have been rotated since the check began
             self.public = keys.public_keys()
-        return keys.is_sealed(self.public.get(link.key), str(link.hash), str(link.seal))
+        return keys.is_sealed(self.public.get(key), str(digest), str(seal))
 
     def _examine(self, link: Any) -> Iterator[str]:
         name = f"Trail entry {link.number} ({Entry(event=str(link.event)).words}: {link.record_label})"
@@ -70,7 +91,7 @@ class Chain:
             yield f"{name} does not follow from the entry before it."
         if not (unchanged := _hash(link) == link.hash):
             yield f"{name} was changed."
-        sealed = self._is_sealed(link)
+        sealed = self._is_sealed(link.key, link.hash, link.seal)
         if not sealed and not self.forging:
             yield f"{name} lacks the lab's seal: the chain was forged or rebuilt from there."
         if sealed and link.number > (last := self.retired.get(link.key, link.number)):
@@ -88,18 +109,30 @@ def _hash(link: Any) -> str:
         return rows.DAMAGED
 
 
-def _batches() -> Iterator[list[Any]]:
-    rest = Entry.objects.all()
-    while True:
-        try:
-            batch = list(map(Link._make, rest.values_list(*_NAMES)[:BATCH]))
-        except rows.UNREADABLE:
-            batch = [_one(number) for number in list(rest.values_list("number", flat=True)[:BATCH])]
-        if batch:
-            yield batch
-        if len(batch) < BATCH or not isinstance(batch[-1].number, int):
-            return
-        rest = Entry.objects.filter(number__gt=batch[-1].number)
+class _Written(str):
+    """Text that is JSON already."""
+
+
+def _quick(content: list[Any]) -> str:
+    """An entry's hash, straight from its columns. Where it differs, `_hash` has the last word."""
+    at, changes = content[_AT], content[_CHANGES]
+    json.loads(changes)  # one whole value, or it could pass for the columns after it too
+    content[_AT] = (at if at.tzinfo else at.replace(tzinfo=UTC)).isoformat(timespec="microseconds")
+    content[_CHANGES] = None if changes == "[]" else _Written(changes)
+    fields = [
+        label + (encode_basestring_ascii(value) if type(value) is str else str(value))
+        for label, value in zip(_LABELS, content, strict=True)
+        if value is not None and value != ""
+    ]
+    return hashlib.sha256(f'[{canonical.VERSION},"entry",{{{",".join(fields)}}}]'.encode()).hexdigest()
+
+
+def _batch(after: int | None) -> list[Any]:
+    rest = Entry.objects.all() if after is None else Entry.objects.filter(number__gt=after)
+    try:
+        return list(map(Link._make, rest.values_list(*_NAMES)[:BATCH]))
+    except rows.UNREADABLE:
+        return [_one(number) for number in list(rest.values_list("number", flat=True)[:BATCH])]
 
 
 def _one(number: int) -> Any:

@@ -170,11 +170,12 @@ def require_complete(*records: Record | str) -> None:
 
 
 def mentioning(value: str, *kinds: type[Record], since: int = 0) -> set[str]:
-    """The keys of the histories in which a row of those kinds was given a value that ends so."""
+    """The keys of the histories in which a row of those kinds got that value, or one ending in that word."""
+    end = f"{canonical.dumps(value)[1:]}]"
     found = Entry.objects.filter(
+        models.Q(changes__icontains=f'"{end}') | models.Q(changes__icontains=f" {end}"),
         record_type__in=[kind._meta.label_lower for kind in kinds],
         number__gt=since,
-        changes__icontains=f"{canonical.dumps(value)[1:]}]",
     )
     return set(found.order_by().values_list("subject", flat=True))
 

@@ -20,8 +20,8 @@ COUNTED = 1000
 NOTABLE = {
     "Failed sign-ins and signings": r"(?!processing\.).*\.(failed|locked)",
     "Refusals": r".*\.refused",
-    "Accounts and roles": r"(user|second_factor|token)\.(?!signed_|timed_out|accepted).*|password\.reset",
-    "Settings and keys": r"(laboratory|policy|key)\..*",
+    "Accounts and roles": r"(user|factor|token)\.(?!signed_|timed_out).*|password\.reset",
+    "Settings and keys": r"(laboratory|policy|key|signing_key)\..*",
     "Voided signatures and withdrawals": r".*\.(voided|withdrawn)|sequence\.reopened",
     "Integrity checks": r"integrity\..*",
 }

@@ -1,0 +1,161 @@
+"""Sparse checking of seals, and the rotation of keys."""
+
+import pytest
+from django.db import connection, models
+
+from chromlims.audit import chain, keys, rows, trail
+from chromlims.audit.models import Entry
+from chromlims.errors import Damaged
+from chromlims.lab import services as lab
+from chromlims.lab.models import Instrument
+from tests.chromlims.helpers import at_once, sql, tamper
+
+OPERATOR = trail.System("Server operator")
+
+
+def found(**options):
+    return list(chain.Chain(**options).findings())
+
+
+def go_on(entries):
+    for _ in range(entries):
+        trail.note(OPERATOR, "time.passed", reason='5 µg, "dry"')
+    keys.write_head(keys.Head(*Entry.objects.values_list("number", "hash").last()))
+
+
+def forge(sealer=None, **values):
+    """Add an entry that follows on rightly, as SQL could."""
+    entry = Entry.objects.last()
+    vars(entry).update(number=entry.number + 1, previous=entry.hash, **values)
+    entry.key = sealer.fingerprint if sealer else entry.key
+    entry.hash = entry.computed_hash()
+    entry.seal = sealer.seal(entry.hash) if sealer else entry.seal
+    models.Model.save(entry, force_insert=True)
+    return entry
+
+
+@pytest.fixture
+def long_trail(db, lab_folder, monkeypatch):
+    monkeypatch.setattr(chain, "BATCH", 10)
+    go_on(100)
+
+
+def test_the_quick_digest_is_the_canonical_one():
+    fields = {
+        "a": 0,
+        "b": 0.0,
+        "c": False,
+        "d": None,
+        "e": "",
+        "f": [],
+        "g": {},
+        "h": True,
+        "i": [""],
+        "j": "µ",
+    }
+    assert rows.digest("kind", fields, fields.values()) == rows.canonical.digest("kind", fields)
+
+
+def test_a_whole_trail_needs_few_seal_checks(long_trail, monkeypatch):
+    checked, is_sealed = [], keys.is_sealed
+    monkeypatch.setattr(keys, "is_sealed", lambda *a: checked.append(a) or is_sealed(*a))
+    assert found() == []
+    assert len(checked) == 10 + 8 + 10  # the first and last batches whole, and one of each between
+
+
+def test_a_forged_entry_is_not_vouched_for_by_the_labs_later_ones(long_trail):
+    go_on(3)
+    forged = forge(reason="Forged.")
+    go_on(100)
+    assert found()[0].startswith(f"Trail entry {forged.number} (Time passed: ) lacks the lab's seal")
+
+
+def test_a_chain_rebuilt_from_the_middle_is_named_where_it_starts(long_trail):
+    tamper("UPDATE audit_entry SET reason = 'Other.' WHERE number = 34")
+    previous = Entry.objects.get(number=33).hash
+    for entry in Entry.objects.filter(number__gte=34):
+        entry.previous, previous = previous, None
+        previous = entry.computed_hash()
+        update = "UPDATE audit_entry SET previous = %s, hash = %s WHERE number = %s"
+        sql(update, entry.previous, previous, entry.number)
+    start, end = found()
+    assert start.startswith("Trail entry 34 ")
+    assert "lost its entry 100" in end
+
+
+def test_an_old_entry_changed_removed_or_unreadable_is_named(long_trail):
+    tamper("UPDATE audit_entry SET changes = '[NaN]' WHERE number = 14")
+    sql("DELETE FROM audit_entry WHERE number = 25")
+    unreadable = "2026-13-45" if connection.vendor == "sqlite" else "2020-01-01"
+    sql("UPDATE audit_entry SET at = %s WHERE number = 47", f"{unreadable} 00:00:00")
+    assert found() == [
+        "Trail entry 14 (Time passed: ) was changed.",
+        "Trail entries 25 to 25 are missing.",
+        "Trail entry 47 (Time passed: ) was changed.",
+    ]
+
+
+def test_an_old_seal_spoiled_on_its_own_needs_the_check_of_every_seal(long_trail):
+    tamper("UPDATE audit_entry SET seal = '00' WHERE number = 14")
+    assert found() == []
+    assert found(every_seal=True)[0].startswith("Trail entry 14 ")
+
+
+def test_rotation_is_sealed_by_the_old_key_and_leaves_old_records_usable(bench, settings):
+    instrument = lab.register(bench.analyst, Instrument(name="GC-1"))
+    secret = (settings.KEYS_DIR / keys.PRIVATE).read_bytes()
+    old, new = trail.rotate_key(OPERATOR, "Yearly.")
+    adopted, handover = Entry.objects.reverse()[:2]
+    assert (handover.key, handover.changes[0], adopted.key) == (old, ["trail key", old, new], new)
+    assert set(keys.public_keys()) == {old, new}
+    assert keys.retired() == {old: handover.number}
+    assert secret not in [path.read_bytes() for path in settings.KEYS_DIR.iterdir()]
+    lab.correct(bench.analyst, instrument, "Misread.", model="B")
+    trail.rotate_key(OPERATOR, "")
+    assert found() == []
+
+
+def test_a_retired_key_vouches_for_nothing_new(long_trail, settings):
+    stolen = keys.sealer(new_trail=False)
+    trail.rotate_key(OPERATOR, "")
+    forged = forge(stolen)
+    go_on(100)
+    finding = f"is sealed by the key {stolen.fingerprint}, which was retired at entry 101."
+    assert found()[0] == f"Trail entry {forged.number} (Key adopted: ) {finding}"
+    (settings.KEYS_DIR / f"{stolen.fingerprint}.retired").unlink()
+    assert found()[0].endswith(finding)  # the trail itself says so too
+
+
+def test_a_retired_key_can_neither_cover_an_edit_nor_be_put_back(bench, settings):
+    stolen, secret = keys.sealer(new_trail=False), (settings.KEYS_DIR / keys.PRIVATE).read_bytes()
+    trail.rotate_key(OPERATOR, "")
+    instrument = lab.register(bench.analyst, Instrument(name="GC-1"))
+    sql("UPDATE lab_instrument SET name = 'GC-2'")
+    forge(stolen, record_digest=instrument.fresh().digest())
+    with pytest.raises(Damaged, match="GC-2 does not match"):
+        trail.require_intact([instrument.fresh()])
+    (settings.KEYS_DIR / keys.PRIVATE).write_bytes(secret)
+    with pytest.raises(Damaged, match="is retired"):
+        go_on(1)
+
+
+@pytest.mark.parametrize("step", ["draft", "hand_over"])
+def test_a_rotation_that_crashed_is_dropped_or_finished_by_the_next_entry(long_trail, monkeypatch, step):
+    real = getattr(keys, step)
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(keys, step, lambda *a: (real(*a), 1 / 0))
+        trail.rotate_key(OPERATOR, "")
+    go_on(2)
+    assert found() == []
+    assert len(keys.retired()) == (step == "hand_over")
+
+
+def test_keys_are_rotated_while_the_lab_writes(committing, bench):
+    outcomes = at_once(
+        lambda: [trail.rotate_key(OPERATOR, "") for _ in range(3)],
+        lambda: [trail.rotate_key(OPERATOR, "") for _ in range(3)],
+        lambda: [lab.register(bench.analyst, Instrument(name=f"GC-{n}")) for n in range(20)],
+        found,
+    )
+    assert [len(outcome) for outcome in outcomes] == [3, 3, 20, 0]
+    assert (found(), len(keys.retired())) == ([], 6)
