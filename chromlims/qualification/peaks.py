@@ -98,8 +98,8 @@ def manual() -> Iterator[Item]:
 def suitability() -> Iterator[Item]:
     yield (
         "Formulas of USP <621> and Ph. Eur. 2.2.46, on Gaussians of σ 0.05 min at 2.5 and 3 min: "
-        "wh = σ √(8 ln 2) and W = 4σ. The noise is a ripple of 0.1 mAU from peak to peak in a blank, beside a "
-        "peak of 5 mAU. The replicates' areas are 1000, 1002, 998, 1001, 999 and 1060."
+        "wh = σ √(8 ln 2) and W = 4σ. The noise is a ripple of 0.1 mAU from peak to peak in a blank, beside "
+        "a peak of 5 mAU. The replicates' areas are 1000, 1002, 998, 1001, 999 and 1060."
     )
     pair = row("suitability", {2.5: 500, 3: 750})
     criteria = [{"measure": m, "component": "Drug", "min": "1"} for m in ("plates", "resolution")]

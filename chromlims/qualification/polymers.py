@@ -10,7 +10,7 @@ import numpy as np
 from chromlims.qualification.checks import Check, Item, near, same
 from chromlims.qualification.runs import Row, Run, row
 from chromlims.qualification.traces import Array, baseline, bell, csv, line
-from reports.blocks import Chart, Series
+from reports.blocks import COLOURS, Chart, Series
 
 FLOW = 0.5  # mL/min
 VOLUME = np.arange(2301) / 100
@@ -104,7 +104,7 @@ def dextran() -> Iterator[Item]:
 
     traces = [
         line(f"Dextran {mw // 1000}", 100 * shape[700:2000:4], VOLUME[700:2000:4], colour)
-        for (mw, shape), colour in zip(shapes.items(), ("blue", "green", "amber", "red", "grey"), strict=True)
+        for (mw, shape), colour in zip(shapes.items(), COLOURS, strict=True)
     ]
     yield Chart("Simulated standards", "Volume (mL)", "Net signal", traces, half=True)
     if curve := calibration().curve:

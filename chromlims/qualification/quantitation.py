@@ -26,7 +26,7 @@ def _result(
 
 
 def techniques() -> Iterator[Item]:
-    yield "Each source is the calculation by hand, from the simulated areas and the sequence table."
+    yield "Each source is the calculation written out, from the simulated areas and the sequence table."
     rows = standard({3: 990}, 0.5), standard({3: 1010}, 0.5), row("sample", {3: 900}, dilution=10)
     source = "10 × 0.5 × 900 / 1000"
     yield _result("External standard, by area", Run(*rows), 4.5, source)
@@ -124,8 +124,8 @@ def _coefficient(name: str, run: Run, power: int, expected: float, source: str, 
 
 def curves() -> Iterator[Item]:
     yield (
-        "The lines go through areas of 100, 220 and 380 at amounts of 1, 2 and 4; their normal equations are "
-        "solved by hand. NoInt1 is from NIST's Statistical Reference Datasets, with its responses as areas."
+        "The lines are fitted to areas of 100, 220 and 380 at amounts of 1, 2 and 4; the fractions solve their "
+        "normal equations. NoInt1 is from NIST's Statistical Reference Datasets; its y are areas."
     )
     points = (1, 100), (2, 220), (4, 380)
     lines: tuple[tuple[str, str, int, int, int, Colour], ...] = (

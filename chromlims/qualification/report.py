@@ -6,8 +6,8 @@ from reports import render_report
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 _SCOPE = (
-    "The installation checks (IQ) look at this computer's copy of ChromLIMS. The operational checks (OQ) give "
-    "its engine simulated files, and compare the results with answers that are known beforehand. They do not "
+    "The installation checks (IQ) look at this computer's copy of ChromLIMS. The operational checks (OQ) "
+    "give its engine simulated files, and compare the results with answers known beforehand. They do not "
     "cover the lab's instruments, methods, procedures or people, nor the pages and signatures of the web "
     "application. This report is evidence for the lab's own validation, and does not replace it."
 )
