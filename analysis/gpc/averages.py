@@ -1,8 +1,5 @@
 """Averages, fractions and distributions of slices under a curve. The sums take no Jacobian."""
 
-import math
-from collections.abc import Sequence
-
 import numpy as np
 
 from analysis.calculation import step
@@ -50,11 +47,16 @@ def dispersity(name: str, mw: float, mn: float) -> Calculation:
     return step(name, "Mw / Mn", mw / mn, Mw=(mw, UNIT), Mn=(mn, UNIT))
 
 
-def noise_percent(quantity: str, height: Array, mass: Array, noise: float, shifts: Sequence[Array]) -> float:
-    """The standard deviation that white noise gives Mn, Mw or Mz: in the slices, and by shifting them."""
+def sensitivity(quantity: str, height: Array, mass: Array) -> Array:
+    """The relative change in Mn, Mw or Mz for a unit of height in each slice."""
     upper, lower = (mass**power / (height @ mass**power) for power in POWERS[quantity])
-    effect = upper - lower
-    return 100 * math.hypot(noise * np.linalg.norm(effect), *(effect @ shift for shift in shifts))
+    return np.asarray(upper - lower)
+
+
+def tenth_sensitivity(height: Array, mass: Array, mw: float, cut: float, high: bool) -> Array:
+    """The same for a 10 % fraction of that Mw, whose cut moves with the area."""
+    beyond = np.maximum(mass - cut, 0) if high else np.minimum(mass - cut, 0)
+    return np.asarray((beyond / TENTH + cut - mw) / (height.sum() * mw))
 
 
 def tenth(slices: Slices, curve: Curve, rule: str, high: bool) -> tuple[Calculation, float]:

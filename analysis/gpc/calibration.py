@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean
 from typing import Any, TypeVar
 
@@ -22,6 +22,7 @@ from analysis.trace import Array
 
 T = TypeVar("T")
 CURVE_POINTS = 120
+_DISTINCT = 1.1  # as a ratio: closer masses are two lots of one standard
 
 
 class Calibrator(ABC):
@@ -115,6 +116,15 @@ class Calibrator(ABC):
         )
 
 
+def count_levels(masses: Iterable[float]) -> int:
+    """How many of them differ enough to fix a point of the curve each."""
+    count, last = 0, 0.0
+    for mass in sorted(masses):
+        if mass > _DISTINCT * last:
+            count, last = count + 1, mass
+    return count
+
+
 def out_of_order(standards: Sequence[tuple[int, float, float]]) -> str:
     """In words, the first two standards that elute against the order of their masses.
 
@@ -122,7 +132,7 @@ def out_of_order(standards: Sequence[tuple[int, float, float]]) -> str:
     """
     for position, mass, volume in standards:
         for other, its_mass, its_volume in standards:
-            if mass > 1.1 * its_mass and volume > its_volume:
+            if mass > _DISTINCT * its_mass and volume > its_volume:
                 return (
                     f"Injection {position} is declared as {mass:.10g} but elutes after injection {other}, "
                     f"declared as {its_mass:.10g}: check whether they are swapped."

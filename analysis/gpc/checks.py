@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from analysis.gpc.settings import Gpc
+from analysis.gpc.settings import VISCOSITIES, Gpc
 from analysis.labels import LABELS
 from analysis.method import Method
 from analysis.offers import gpc_settings_in_use, lot_fields
@@ -54,6 +54,14 @@ def _universal_faults(gpc: Gpc) -> Iterator[Fault]:
             yield ("mark_houwink", field), "The viscometer takes the place of this; leave it empty."
         elif not gpc.viscometer and not getattr(constants, field):
             yield ("mark_houwink", field), "This is required without a viscometer."
+    for whose in ("standard", "sample"):
+        k, a = getattr(constants, f"{whose}_k_ml_g"), getattr(constants, f"{whose}_a")
+        if k and a and not VISCOSITIES[0] <= (viscosity := k * 1e5**a) <= VISCOSITIES[1]:
+            yield (
+                ("mark_houwink", f"{whose}_k_ml_g"),
+                f"K and a give [η] = {viscosity:.3g} mL/g at 100,000 g/mol, which no polymer has. "
+                "K must be in mL/g: 100 × K in dL/g.",
+            )
 
 
 def row_faults(method: Method, row: Injection) -> Iterator[tuple[str, str]]:

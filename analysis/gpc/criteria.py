@@ -101,11 +101,10 @@ def usp_checks(
         }
         return [*ratios.values(), *rsd_steps({name: ratio.value for name, ratio in ratios.items()}, "")]
 
-    if markers:
-        observed = tuple(Observation(position=m.position, value=m.void_ml / m.total_ml) for m in markers)
-        yield check(method, "marker_rsd", (None, "1"), rsd, unrounded=True).model_copy(
-            update={"observations": observed}
-        )
+    observed = tuple(Observation(position=m.position, value=m.void_ml / m.total_ml) for m in markers)
+    yield check(method, "marker_rsd", (None, "1"), rsd, unrounded=True).model_copy(
+        update={"observations": observed}
+    )
 
 
 def _tailing_check(method: Method, position: int, peak: Peak) -> CriterionResult:

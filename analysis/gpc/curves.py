@@ -13,6 +13,7 @@ from analysis.gpc.settings import MarkHouwink
 from analysis.trace import Array
 
 LN10 = math.log(10)
+_PLATEAU = 0.1
 _CONCEIVABLE = (-2, 12)  # log10 of g/mol
 
 
@@ -42,6 +43,12 @@ class Curve(ABC):
         volume = np.linspace(self.start_ml, self.end_ml, 2001)
         slope = self.slope(volume)
         return float(volume[np.argmax(slope)]), float(slope.max())
+
+    def plateau_ml(self) -> float | None:
+        """Where it falls by less than a tenth of its median slope, if anywhere."""
+        volume, slope = self.steepest_rise()
+        usual = np.median(self.slope(np.linspace(self.start_ml, self.end_ml, 101)))
+        return volume if slope > _PLATEAU * usual else None
 
     def fault(self) -> str | None:
         """Why it cannot be used."""

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from analysis.errors import Incomputable
 from analysis.gpc import criteria
-from analysis.gpc.averages import average, masses
-from analysis.gpc.calibration import Calibrator, out_of_order
+from analysis.gpc.averages import average, masses, sensitivity
+from analysis.gpc.calibration import Calibrator, count_levels, out_of_order
 from analysis.gpc.criteria import GLUCOSE, GLUCOSE_TOLERANCE, TOLERANCE_PERCENT
 from analysis.gpc.curves import Curve, DextranCurve, distribution_coefficient, fitted_curve
 from analysis.gpc.elution import Elution
@@ -19,6 +19,7 @@ from analysis.peaks.peak import Peak
 from analysis.results import Calculation
 
 FEWEST_STANDARDS = 5  # with glucose, one target more than there are parameters
+_ASTRAY = 0.03  # in K: a peak so far from Vt is not the same glucose, or the flow has changed
 
 
 class DextranCalibrator(Calibrator):
@@ -40,6 +41,7 @@ class DextranCalibrator(Calibrator):
         self.require_sound()
         self.fit = self._reused(self._stored) if self._stored and not self._declared else self._fitted()
         assert self.volumes
+        self._require_glucose_at_total(self.volumes)
         curve = fitted_curve(self.fit, self.gpc.form, self.volumes)
         self.found["fit"] = self.fit
         self.show(curve)
@@ -54,7 +56,25 @@ class DextranCalibrator(Calibrator):
             raise Incomputable(self._miss(missed))
         if why := curve.fault():
             raise Incomputable(why)
+        for position, elution in self.standards.items():
+            effect = sensitivity("mw", elution.slices.height, masses(elution.slices, curve))
+            for doubt in elution.unsteady("mw", effect):
+                if 100 * elution.deviation(effect) > TOLERANCE_PERCENT:
+                    self.faults[position] = doubt
+                else:
+                    self.flags.append(f"Injection {position} (standard): {doubt}")
+        self.require_sound()
         return curve
+
+    def _require_glucose_at_total(self, volumes: Span) -> None:
+        """The fit would meet 180 at both places, by flattening the curve with b5."""
+        for position, elution in self.glucose.items():
+            apex = elution.slices.apex()
+            if abs(distribution_coefficient(apex, *volumes) - 1) > _ASTRAY:
+                raise Incomputable(
+                    f"Glucose elutes at {apex:.2f} mL in injection {position}, "
+                    f"but Vt is {volumes[1]:.2f} mL: check the marker's peaks and the flow."
+                )
 
     def _read_glucose(self) -> None:
         """From its own injections, or else from the marker solution."""
@@ -89,10 +109,10 @@ class DextranCalibrator(Calibrator):
         return stored
 
     def _fitted(self) -> DextranFit:
-        if (levels := len(set(self._declared.values()) - {0})) < FEWEST_STANDARDS:
+        if (levels := count_levels(self._declared.values())) < FEWEST_STANDARDS:
             raise Incomputable(
                 f"Too few standards: the fit needs {FEWEST_STANDARDS} dextrans of different Mw beside "
-                f"glucose, and there are {levels}."
+                f"glucose, and there are {levels}. Those within 10 % count as one."
             )
         if not self.volumes:
             raise Incomputable("The sequence has no marker injection, so V0 and Vt are not known.")

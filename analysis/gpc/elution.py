@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.errors import Incomputable
+from analysis.gpc.noise import replayed
 from analysis.gpc.records import Span
 from analysis.gpc.settings import Gpc
 from analysis.gpc.slices import Line, Slices, cut, on_line
 from analysis.injection import Measured, usable
+from analysis.labels import LABELS
 from analysis.peaks.peak import Peak
 from analysis.trace import Array, Trace
 
@@ -21,6 +23,8 @@ _SPECK = 0.001  # of the largest peak's area: too small to move the limits
 _UPSET = 0.05  # of the run: nothing elutes so early, and the injection disturbs the signal
 _LIFTED = 0.5  # per cent of the height: a baseline so far above the signal ahead of it moves Mw by about 1 %
 _RIVAL = 0.2  # of the largest peak's area: either could be the standard
+_SWELL = 0.05  # of the polymer's height: a lower peak, if broad, may be the baseline's wander
+_NOISY = 2  # per cent of an average, as a standard deviation
 _NOTED, _DOUBTED = 2, 10  # per cent of the height at a limit, or of the area below the baseline
 
 
@@ -34,6 +38,21 @@ class Elution:
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     shifts: tuple[Array, ...] = ()  # of the slices, by one standard deviation of each baseline point
+    replays: Array | None = None  # rows of slices, of the bare baseline ahead of the polymer
+
+    def deviation(self, effect: Array) -> float:
+        """The standard deviation of Σ effect × height: by white noise, or by the replays if that is more."""
+        white = math.hypot(self.noise * np.linalg.norm(effect), *(effect @ shift for shift in self.shifts))
+        replays = 0 if self.replays is None else math.sqrt(np.mean((self.replays @ effect) ** 2))
+        return max(white, replays)
+
+    def unsteady(self, quantity: str, effect: Array) -> Iterator[str]:
+        """A doubt, if the baseline moves too much for a quantity of that sensitivity to each slice."""
+        if (percent := 100 * self.deviation(effect)) > _NOISY:
+            yield (
+                f"Noise makes {LABELS[quantity]} uncertain by {percent:.1f} %: "
+                "narrow the limits, or steady the baseline."
+            )
 
 
 class Chromatogram:
@@ -107,7 +126,32 @@ class Chromatogram:
             tuple(words for words, grave in remarks if not grave),
             tuple(words for words, grave in remarks if grave),
             tuple(self._shifts(slices, baseline, own_limits)),
+            self._replays(peaks, slices, baseline, own_limits),
         )
+
+    def _replays(self, peaks: Sequence[Peak], slices: Slices, baseline: Line, limits: Span) -> Array | None:
+        time, signal = self.trace.time_min, self.trace.signal
+        edges, top = slices.edges / self.ml_per_min, slices.height.max()
+        width = limits[1] - limits[0]
+        end = min(peak.start_min for peak in peaks if peak.height >= _SWELL * max(p.height for p in peaks))
+        ahead = (time > max(end - 1.5 * max(width, edges[-1] - edges[0]), self._settled)) & (time < end)
+        bare = ahead.copy()
+        solutes = [
+            peak
+            for peak in self._integrated.peaks
+            if abs(peak.height) > _SWELL * top or peak.end_min - peak.start_min < width / 4
+        ]
+        for peak in (*solutes, *self._integrated.inhibited):
+            bare &= (time < peak.start_min) | (time > peak.end_min)
+        if not bare.any():
+            return None
+        time_ahead = time[(time >= time[bare][0]) & (time <= time[bare][-1])]
+        reaches = [
+            (at, 0 if self._gpc.baseline_ml else abs(at - limit))
+            for (at, _), limit in zip(baseline, limits, strict=True)
+        ]
+        anchors = [(at - reach, at + reach) for at, reach in reaches]
+        return replayed(time_ahead, np.interp(time_ahead, time[bare], signal[bare]), edges, anchors)
 
     def _shifts(self, slices: Slices, baseline: Line, limits: Span) -> Iterator[Array]:
         """An automatic point is the mean of a stretch from the limit on; a stated one is one reading."""
@@ -152,7 +196,18 @@ class Chromatogram:
         ]
         if not near:
             raise Incomputable(f"The flow marker is not at {marker.volume_ml:g} ± {marker.window_ml:g} mL.")
-        return max(near, key=lambda peak: peak.height)
+        tallest = max(near, key=lambda peak: peak.height)
+        for peak in near:
+            if (
+                peak is not tallest
+                and peak.negative == tallest.negative
+                and peak.height / tallest.height > 0.5
+            ):
+                at, other = (each.rt_min * self._gpc.flow_ml_min for each in (tallest, peak))
+                raise Incomputable(
+                    f"The flow marker could be at {at:.2f} or at {other:.2f} mL: narrow its window."
+                )
+        return tallest
 
     def _minutes(self, volumes: Sequence[float], ml_per_min: float, what: str) -> Span:
         time = self.trace.time_min

@@ -1,10 +1,12 @@
 """log10 M as a polynomial in volume: fitted to narrow standards' apexes, or given."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from analysis.errors import Incomputable
-from analysis.gpc.calibration import Calibrator, out_of_order
+from analysis.gpc.calibration import Calibrator, count_levels, out_of_order
 from analysis.gpc.curves import Curve, PolynomialCurve
 from analysis.gpc.elution import ANYWHERE
 from analysis.gpc.records import NarrowPoint, Span
@@ -49,12 +51,12 @@ class PolynomialCalibrator(Calibrator):
     def _fitted(self) -> PolynomialCurve:
         points = self.found["points"] = tuple(self.each("standard", self._point).values())
         self.require_sound()
-        order, levels = self.gpc.order, len({point.declared for point in points})
+        order, levels = self.gpc.order, count_levels(point.declared for point in points)
         # One more than the coefficients: a curve through every point would hide a wrong one.
         if levels < order + 2:
             raise Incomputable(
                 f"Too few standards: a curve of order {order} needs {order + 2} of different Mp, "
-                f"and there are {levels}."
+                f"and there are {levels}. Those within 10 % count as one."
             )
         volume = np.array([point.volume_ml for point in points])
         if len(np.unique(volume.round(2))) < order + 2:
@@ -81,7 +83,24 @@ class PolynomialCalibrator(Calibrator):
             raise Incomputable(f"{words}, more than {_REFUSED} %: check the standard, or the curve's order.")
         if abs(worst.residual_percent) > _NOTED:
             self.flags.append(f"{words}.")
+        self.flags += _unchecked(points, order)
         return curve
+
+
+def _unchecked(points: Sequence[NarrowPoint], order: int) -> Iterator[str]:
+    """A flag for the standards that the curve would follow to twice their Mp, with no residual flagged."""
+    volume, declared = np.array([(point.volume_ml, point.declared) for point in points]).T
+    hidden = []
+    for mass in np.unique(declared):
+        error = np.log(2) * (declared == mass)
+        residuals = Polynomial.fit(volume, error, order)(volume) - error
+        if 100 * np.abs(np.expm1(residuals)).max() < _NOTED:
+            hidden.append(f"{mass:.10g}")
+    if hidden:
+        yield (
+            f"The residuals would not show a label wrong by a factor of 2 at Mp {' or '.join(hidden)}: "
+            "check it, and use more standards or a lower order."
+        )
 
 
 def _on_curve(point: NarrowPoint, curve: Curve) -> NarrowPoint:

@@ -24,7 +24,7 @@ Steps = tuple[Calculation, ...]
 _NOTED = 0.5  # per cent of the area
 # Per cent of the area outside the calibration beyond which no mass is given: stated limits ask for more.
 _HOPELESS = {False: 50, True: 90}
-_NOISY = 2.5  # per cent, as a standard deviation
+_TENTHS = ("mw_high_10", "mw_low_10")
 _LEVERAGE = 5  # times the allowed share of the area: the share of an average's sum that may be outside
 _RESTS_ON = {
     "dispersity": ("mw", "mn"),
@@ -111,8 +111,11 @@ class Reading:
                 with suppress(Incomputable):
                     (shares if span else found)[span or quantity] = self._steps(quantity, span)[-1].value
         rules = ("sections", "exact") if self._gpc.calibration == "dextran" else ()
+        doubts = {quantity: (*self.elution.doubts, *self._doubts(quantity)) for quantity in found}
+        reasons = (*self.elution.doubts, *self._doubts("mw"))
         update |= {
-            "why": " ".join((*self.elution.doubts, *self._doubts("mw"))) or None,
+            "why": " ".join(reasons) or None,
+            "doubts": {quantity: " ".join(words) for quantity, words in doubts.items() if words},
             "averages": found,
             "shares": shares,
             "fractions": tuple(
@@ -137,11 +140,14 @@ class Reading:
             percent = 100 * abs(terms[self._beyond].sum() / terms.sum())
             if self._outside <= most and percent > max(_LEVERAGE * most, 1):
                 yield f"{percent:.0f} % of {LABELS[name]}'s sum comes from outside the calibration."
-            percent = averages.noise_percent(
-                name, self._slices.height, self._mass, self.elution.noise, self.elution.shifts
+            yield from self.elution.unsteady(
+                name, averages.sensitivity(name, self._slices.height, self._mass)
             )
-            if percent > _NOISY:
-                yield f"Noise makes {LABELS[name]} uncertain by {percent:.0f} %: narrow the limits."
+        if quantity in _TENTHS:
+            high = quantity == "mw_high_10"
+            mw, cut = averages.tenth(self._slices, self._curve, self._gpc.fractions, high)
+            effect = averages.tenth_sensitivity(self._slices.height, self._mass, mw.value, cut, high)
+            yield from self.elution.unsteady(quantity, effect)
 
     def _steps(self, quantity: str, span: str | None) -> Steps:
         slices, curve, gpc = self._slices, self._curve, self._gpc
@@ -154,7 +160,7 @@ class Reading:
             if self._response is None:
                 raise Incomputable("The sequence has no usable broadening injection.")
             return self._response.corrected(slices, curve)[quantity]
-        if quantity in ("mw_high_10", "mw_low_10"):
+        if quantity in _TENTHS:
             return (averages.tenth(slices, curve, gpc.fractions, quantity == "mw_high_10")[0],)
         if quantity == "mv" and gpc.exponent:
             return (averages.viscosity_average(slices.height, self._mass, gpc.exponent),)

@@ -44,6 +44,7 @@ class GpcInjection(Schema):
     adsorbed_percent: float | None = None  # of the area, at Kd > 1
     sections: int | None = None
     averages: dict[str, float] = {}  # by quantity, such as "mw" or "mw_corrected"
+    doubts: dict[str, str] = {}  # by quantity, why that average cannot conform
     shares: dict[str, float] = {}  # per cent, by span
     fractions: tuple[Fractions, ...] = ()  # by both rules, for dextran
     distribution: Distribution | None = None

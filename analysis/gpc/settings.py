@@ -8,6 +8,8 @@ from pydantic import Field, field_validator, model_validator
 from analysis.schema import Schema
 
 FEWEST_SECTIONS = 60
+# [η] in mL/g. Solid spheres have 2.5 / density, and the stiffest rods some thousands at 100,000 g/mol.
+VISCOSITIES = (2, 10_000)
 Form = Literal["five_parameter", "cubic_k", "cubic_time"]
 
 

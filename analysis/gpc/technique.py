@@ -146,6 +146,15 @@ class SizeExclusion(Technique):
             self.problems.append("The method requires a performance standard, and the sequence has none.")
         elif not performance:
             self.flags.append("No performance standard was injected, so nothing independent checks the fit.")
+        if (volume := calibrator.curve.plateau_ml()) is not None:
+            words = (
+                f"The curve is almost flat at {volume:.2f} mL, as it becomes to meet a wrongly declared "
+                "standard or a marker without glucose: check them"
+            )
+            if performance:
+                self.flags.append(f"{words}.")
+            else:
+                self.problems.append(f"{words}, and inject a performance standard.")
         if calibrator.found.get("stored") and not all(check.passed for check in performance):
             self._outlines |= {
                 position: outline(reading.elution, calibrator)

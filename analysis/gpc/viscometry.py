@@ -10,7 +10,7 @@ from analysis.calculation import step
 from analysis.errors import Incomputable
 from analysis.gpc.curves import Curve
 from analysis.gpc.elution import Elution
-from analysis.gpc.settings import Gpc
+from analysis.gpc.settings import VISCOSITIES, Gpc
 from analysis.gpc.slices import on_line
 from analysis.injection import Measured, usable
 from analysis.peaks import integrate
@@ -66,6 +66,11 @@ def by_viscometer(
     if why := curve.fault():
         raise Incomputable(f"{why} Check the viscometer's delay.")
     area = float(specific.sum() * slices.width)
+    if not VISCOSITIES[0] / 2 <= area / grams <= VISCOSITIES[1]:  # oligomers have less than polymers
+        raise Incomputable(
+            f"The intrinsic viscosity would be {area / grams:.3g} mL/g, which no polymer has: "
+            "check the viscometer's factor, the weight and the volumes."
+        )
     inputs = {"viscosity_area": (area, "mL"), "injected": (grams, "g")}
     return curve, step("Intrinsic viscosity", "viscosity_area / injected", area / grams, "mL/g", **inputs)
 

@@ -50,7 +50,7 @@ def print_gpc(result: SequenceResult, gpc: GpcCalibration) -> None:
                 number(i.gpc.flow_factor, ".5f"),
                 number(i.gpc.kd, ".3f"),
                 number(i.gpc.outside_percent, ".1f"),
-                number(i.gpc.averages.get("mw"), ".0f"),
+                number(i.gpc.averages.get("mw"), ".0f") + " (in doubt)" * ("mw" in i.gpc.doubts),
                 *([f"{number(f.high, '.0f')} / {number(f.low, '.0f')}" for f in i.gpc.fractions] or ["", ""]),
             ]
             for i in result.injections

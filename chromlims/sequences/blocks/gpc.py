@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from django.urls import reverse
 
-from analysis.gpc.records import Alternative, DextranFit, GpcCalibration, Target
+from analysis.gpc.records import Alternative, DextranFit, GpcCalibration, GpcInjection, Target
 from analysis.method import LABELS
 from analysis.offers import unit_of
 from analysis.results import InjectionResult
@@ -24,6 +24,22 @@ def _ml(volume: float | None) -> str:
     return with_unit(fixed(volume, 3), "mL")
 
 
+def _mass_range(masses: Sequence[float]) -> str | None:
+    return f"{number(min(masses), 3)} to {number(max(masses), 3)} g/mol" if masses else None
+
+
+def _beside_limit(value: float, centre: float, tolerance: float, decimals: int) -> str:
+    """With more decimals where fewer would round a failing value onto its limit."""
+    while abs(round(value, decimals) - centre) <= tolerance < abs(value - centre) and decimals < 9:
+        decimals += 1
+    return fixed(value, decimals)
+
+
+def average_text(gpc: GpcInjection, quantity: str, unit: str = "") -> str:
+    text = with_unit(number(gpc.averages.get(quantity), 5), unit)
+    return f"{text} (in doubt)" if quantity in gpc.doubts else text
+
+
 def _targets(targets: Sequence[Target], caption: str = "") -> Table:
     rows: list[list[Cell]] = [
         [
@@ -31,8 +47,8 @@ def _targets(targets: Sequence[Target], caption: str = "") -> Table:
             t.name,
             fixed(t.kd, 3),
             short(t.declared),
-            number(t.found, 5),
-            fixed(t.recovery_percent, 2),
+            _beside_limit(t.found, t.declared, t.tolerance, 2 if t.glucose else 0),
+            _beside_limit(t.recovery_percent, 100, t.tolerance_percent, 2),
             f"{t.declared:g} ± {t.tolerance:g}" if t.glucose else f"± {t.tolerance_percent:g} %",
             passed(t.passed),
         ]
@@ -116,11 +132,12 @@ def _alternative(other: Alternative, positions: Collection[int]) -> Section:
 
 
 def _calibration(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
-    masses, volumes = c.range_mass, c.range_ml
+    volumes = c.range_ml
     facts = {
         "Calibration": LABELS[c.kind],
         "Calibrated volumes": volumes and f"{fixed(volumes[0], 3)} to {_ml(volumes[1])}",
-        "Calibrated masses": masses and f"{number(masses[0], 3)} to {number(masses[1], 3)} g/mol",
+        "Calibrated masses": _mass_range(c.range_mass or ()),
+        "For the sample's polymer": _mass_range(c.sample_curve.mass if c.sample_curve else ()),
         "V0": _ml(c.void_ml),
         "Vt": _ml(c.total_ml),
         "r²": fixed(c.r_squared, 6),
@@ -167,9 +184,7 @@ def distribution_section(run: Run, injection: InjectionResult, *, folded: bool =
     gpc, method = injection.gpc, run.inputs.method
     if gpc is None or not (gpc.distribution or gpc.why):
         return []
-    facts: dict[str, str | None] = {
-        LABELS[q]: with_unit(number(value, 5), unit_of(method, q)) for q, value in gpc.averages.items()
-    }
+    facts: dict[str, str | None] = {LABELS[q]: average_text(gpc, q, unit_of(method, q)) for q in gpc.averages}
     facts |= {f"Share {span} g/mol": f"{fixed(share, 2)} %" for span, share in gpc.shares.items()}
     shares = {
         "Outside the calibration": gpc.outside_percent,
@@ -182,6 +197,9 @@ def distribution_section(run: Run, injection: InjectionResult, *, folded: bool =
     }
     body: list[Block] = [Text(gpc.why, "bad")] if gpc.why else []
     body += [*gpc_charts.distribution(gpc), _facts(facts)]
+    body += [Text(f"{LABELS[q]}: {why}", "muted") for q, why in gpc.doubts.items() if why != gpc.why]
+    if gpc.distribution and method.gpc and method.gpc.form != "five_parameter":
+        body.append(Text(f"Read on this curve: {LABELS[method.gpc.form]}.", "muted"))
     if gpc.fractions:
         rows = [
             [LABELS[f.rule], number(f.high, 5), number(f.low, 5), "Yes" if f.used else "No"]

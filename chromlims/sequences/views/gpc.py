@@ -21,7 +21,7 @@ from chromlims.roles import READERS
 from chromlims.samples.models import Sample
 from chromlims.sequences import runs
 from chromlims.sequences.blocks import gpc_charts
-from chromlims.sequences.blocks.gpc import fit_blocks
+from chromlims.sequences.blocks.gpc import average_text, fit_blocks
 from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.models import DextranFit, Run, Sequence, State
 from chromlims.web.access import Request, allow
@@ -81,7 +81,7 @@ def overlay(request: Request, pk: int) -> HttpResponse:
         chosen = [found[key] for key in form.cleaned_data["shown"]]
         quantities = [q for q in _COMPARED if any(q in gpc.averages for _, _, gpc in chosen)]
         rows: list[list[Cell]] = [
-            [link(run, name), run.sequence.status, *(number(gpc.averages.get(q), 5) for q in quantities)]
+            [link(run, name), run.sequence.status, *(average_text(gpc, q) for q in quantities)]
             for name, run, gpc in chosen
         ]
         blocks += gpc_charts.overlay({name: gpc.distribution for name, _, gpc in chosen if gpc.distribution})

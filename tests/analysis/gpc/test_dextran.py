@@ -133,6 +133,8 @@ def test_wrong_labels_are_named_and_block_the_results(labels, off, words):
     ("shots", "words"),
     [
         ([*markers(), *standards()[:4], standards()[0]], "needs 5 dextrans of different Mw"),
+        ([*markers(), *standards(labels=(3850, 10450, 40900, 41000, 238000))], "and there are 4"),
+        ([*markers(), shot("glucose", COLUMN.trace(COLUMN.peak(21))), *standards()], "but Vt is 18.75 mL"),
         (standards(), "no marker injection"),
         ([markers()[0], shot("marker", COLUMN.glucose()), *standards()], "A marker peak is missing"),
         ([*markers(), *standards(), shot("standard", COLUMN.trace(0 * COLUMN.volumes), mw=5e5)], "No peak"),
@@ -142,6 +144,25 @@ def test_an_incomplete_calibration_gives_no_mass(shots, words):
     result = dextran(*shots, LOT)
     assert words in result.problems[0]
     assert set(values(result).values()) == {None}
+
+
+@pytest.mark.parametrize(("standard", "factor"), [(0, 0.6), (1, 1.2), (4, 0.6), (4, 2)])
+def test_a_wrong_label_that_the_fit_meets_is_not_reportable(standard, factor):
+    labels = [mw * (factor if n == standard else 1) for n, (mw, _) in enumerate(DEXTRANS)]
+    result = dextran(*markers(), *standards(labels=labels), LOT)
+    assert (result.gpc.fit.passed, result.reportable) == (True, False)
+    assert "almost flat" in result.problems[0]
+
+
+def test_a_solvent_peak_does_not_pass_for_the_markers_glucose():
+    marker = shot("marker", COLUMN.trace(COLUMN.peak(8.75) + 0.05 * COLUMN.peak(21)))
+    assert "a marker without glucose" in dextran(marker, *standards(), LOT).problems[0]
+
+
+def test_usp_needs_markers_on_a_stored_fit_too():
+    settings = {"convention": "usp", "void_volume": "apex", "fit_days": 30, "stored_fit": sound().gpc.fit}
+    assert failing(dextran(performance(), LOT, **settings)) == [("marker_rsd", None)]
+    assert dextran(*markers(), performance(), LOT, **settings).reportable
 
 
 def test_salt_is_not_counted_and_a_sample_beyond_the_standards_has_no_mass():

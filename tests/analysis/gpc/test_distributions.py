@@ -88,6 +88,12 @@ def test_the_flow_marker_undoes_a_slow_pump():
     assert "The flow marker is not at 22 ± 0.3 mL" in row_for(result, "mw", "B").why
 
 
+def test_a_flow_marker_with_a_rival_gives_no_mass():
+    trace = LINE.trace(LINE.elution(POLYMER) + LINE.peak(22) + 1.2 * LINE.peak(21.6))
+    row = row_for(given(sample(trace), flow_marker={"volume_ml": 22, "window_ml": 0.5}), "mw")
+    assert (row.value, "could be at 21.60 or at 22.00 mL" in row.why) == (None, True)
+
+
 def test_negative_slices_are_kept_or_zeroed():
     trace = LINE.trace(LINE.elution(POLYMER) - 0.01 * LINE.peak(11.5))
     stated = {"baseline_ml": [5, 22], "limits_ml": [11, 19]}
@@ -187,7 +193,7 @@ def test_narrow_standards_give_the_columns_line():
         ({"order": 4}, "order 4 needs 6 of different Mp, and there are 5"),
         ({"labels": (1e6, 4e4, 2e5, 8e3, 2e3)}, "swapped"),
         ({"labels": (1e6, 2e5, 8e4, 8e3, 2e3)}, "off the standard of Mp 80000"),
-        ({"labels": (1e6, 9e5, 4e4, 2.1e3, 2e3), "order": 3}, "not monotonic"),
+        ({"labels": (1e6, 9e5, 4e4, 2.3e3, 2e3), "order": 3}, "not monotonic"),
         ({"others": [shot("standard", LINE.trace(LINE.peak(12) + LINE.peak(16)), mp=5e5)]}, "could be at"),
     ],
 )
@@ -195,6 +201,16 @@ def test_unsound_narrow_standards_give_no_mass(settings, words):
     result = narrow(**settings)
     assert words in result.problems[0]
     assert set(values(result).values()) == {None}
+
+
+def test_labels_that_the_residuals_cannot_check_are_flagged():
+    """On five even points a cubic's residuals go as 1, −4, 6, −4, 1: the largest is 6/70 of an end's error,
+    and 24/70 of its neighbour's."""
+    masses = (1e6, 2e5, 4e4, 8e3, 1600)
+    result = narrow(masses, (2e6, *masses[1:]), order=3)
+    assert result.gpc.points[2].residual_percent == near(100 * (2 ** (-6 / 70) - 1), 0.01)
+    assert "factor of 2 at Mp 1600 or 2000000:" in result.flags[0]
+    assert narrow(masses).flags == ()
 
 
 def test_gaussian_broadening_is_taken_out():
@@ -236,19 +252,28 @@ def test_mark_houwink_constants():
     )
 
 
-def test_a_viscometer_needs_no_constants_of_the_sample():
+def with_viscometer(factor):
     shape = LINE.elution(POLYMER)
     concentration = 2e-4 * shape / np.trapezoid(shape, LINE.volumes)  # 100 µL of 2 mg/mL
     viscosity = 0.05 * (0.28 * LINE.mass(LINE.volumes) ** 1.7) ** (0.6 / 1.6)
     noise = np.random.default_rng(1).normal(0, 0.002, shape.size)
     second = Trace(LINE.volumes + 0.2, 1000 * viscosity * concentration + 3 + noise, "DP")
-    result = given(
+    return given(
         sample(Recording((TRACE, second)), weight_mg=20, volume_ml=10),
         settings={"channel": "RI"},
         mark_houwink=STANDARDS,
-        viscometer={"channel": "DP", "injection_ul": 100, "factor": 0.001, "delay_ml": 0.2},
+        viscometer={"channel": "DP", "injection_ul": 100, "factor": factor, "delay_ml": 0.2},
     )
-    found = values(result)
+
+
+@pytest.mark.parametrize("factor", [1, 1e-5])
+def test_a_viscometers_factor_in_another_unit_gives_no_mass(factor):
+    row = row_for(with_viscometer(factor), "mw")
+    assert (row.value, "which no polymer has" in row.why) == (None, True)
+
+
+def test_a_viscometer_needs_no_constants_of_the_sample():
+    found = values(with_viscometer(0.001))
     assert [found["mw"], found["mn"]] == near([CONVERTED.mw, CONVERTED.mn], 5e-3)
     assert found["intrinsic_viscosity"] == near(0.05 * CONVERTED.mv(0.6) ** 0.6, 5e-3)
 

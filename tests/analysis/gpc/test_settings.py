@@ -34,6 +34,14 @@ CONSTANTS = {"standard_k_ml_g": 0.014, "standard_a": 0.7}
             ("limits", 0, "quantity"),
             "not give",
         ),
+        *(
+            (
+                {"gpc": GIVEN | {"mark_houwink": CONSTANTS | {"sample_k_ml_g": k, "sample_a": 0.7}}},
+                ("gpc", "mark_houwink", "sample_k_ml_g"),
+                words,
+            )
+            for k, words in ((1.4e-4, "0.443 mL/g"), (14, "must be in mL/g"))  # dL/g, and 10⁻³ mL/g
+        ),
         ({"limits": [{"quantity": "mw", "max": "1"}]}, ("limits", 0, "quantity"), "not give"),
         (
             {"gpc": GIVEN | {"shares": [1000]}, "limits": [{"quantity": "share_percent", "max": "1"}]},

@@ -18,8 +18,10 @@ from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
 from chromlims.samples.models import Product
 from chromlims.samples.services import TestRow
+from chromlims.sequences.blocks.gpc import fit_blocks
 from chromlims.sequences.models import DextranFit
 from chromlims.sequences.services import Row, create_sequence
+from tests.analysis.gpc.runs import LINE
 from tests.chromlims.helpers import edit_row, on_page_and_paper, pdf_text, submit
 
 LOT = Polymer(40_200, 1.5)
@@ -122,6 +124,25 @@ def test_narrow_standards_give_averages_a_slice_table_and_an_overlay_of_lots(ben
     assert [series.name[:4] for series in overlay.context["blocks"][0].series] == ["PS-2", "PS-1"]
     chosen = {"shown": f"{run.pk}-4", "pdf": 1}
     assert "PS-2" in pdf_text(client.get(f"/methods/{version.method_id}/overlay/", chosen).content)
+
+
+def test_an_average_in_doubt_says_so_wherever_it_is_shown(bench, dextran, as_user):
+    gpc = {"calibration": "polynomial", "flow_ml_min": 1, "coefficients": [11, -0.42], "range_ml": [10, 20]}
+    version = bench.method({"name": "Given", "gpc": gpc})
+    product = bench.product(Product(name="Polystyrene"), [TestRow("Mw", version.method, "mw")])
+    trace = replace(LINE, noise=0.6).broad(Polymer(60_000, 2))
+    vials = [Vial("p.csv", to_csv(trace), Row("sample", bench.sample(product, "PS-1")))]
+    run = bench.process(bench.prepare(version, dextran.instrument, vials))
+    client = as_user(bench.auditor)
+    on_page_and_paper(client, run, "(in doubt)", "Mz: Noise makes Mz")
+    assert "(in doubt)" in client.get(f"/methods/{version.method_id}/overlay/").text
+
+
+def test_a_failing_target_is_not_rounded_onto_its_limit(bench, dextran):
+    fit = bench.process(dextran.sequence({})).output.gpc.fit
+    missed = fit.targets[-1].model_copy(update={"found": 182.0004, "passed": False})
+    table = fit_blocks(fit.model_copy(update={"targets": (missed,)}))[2]
+    assert table.rows[0][4] == "182.0004"
 
 
 def test_a_gpc_method_comes_through_its_form_and_can_shed_a_section(bench, as_user):
