@@ -124,8 +124,8 @@ def _coefficient(name: str, run: Run, power: int, expected: float, source: str, 
 
 def curves() -> Iterator[Item]:
     yield (
-        "The lines are fitted to areas of 100, 220 and 380 at amounts of 1, 2 and 4; the fractions solve their "
-        "normal equations. NoInt1 is from NIST's Statistical Reference Datasets; its y are areas."
+        "The lines are fitted to areas of 100, 220 and 380 at amounts of 1, 2 and 4; the fractions solve "
+        "their normal equations. NoInt1 is from NIST's Statistical Reference Datasets; its y are areas."
     )
     points = (1, 100), (2, 220), (4, 380)
     lines: tuple[tuple[str, str, int, int, int, Colour], ...] = (
