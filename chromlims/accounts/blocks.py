@@ -60,8 +60,8 @@ def next_step(user: User) -> str:
     """Toward the confirmation that the account awaits."""
     if step := confirmation.holder_lacks(user):
         return f"The holder must {step}."
-    if names := [u.name for u in User.objects.exclude(pk=user.pk) if confirmation.can_confirm(u)]:
-        return f"{' or '.join(names) if len(names) < 4 else 'A colleague'} confirms the holder."
+    if any(confirmation.can_confirm(colleague) for colleague in User.objects.exclude(pk=user.pk)):
+        return "A colleague confirms the holder, from their own work page."
     if not Signature.objects.exists() or User.objects.filter(pk=user.pk, may_confirm_once=True).exists():
         return "The holder and a colleague with a lab role confirm each other."
     return "Nobody is left to confirm. Ask whoever runs the server to allow one confirmation."
@@ -84,8 +84,10 @@ def security(policy: Policy) -> list[Block]:
         ]
     )
     unproved = Entry.objects.filter(event__in=(confirmation.BY_UNCONFIRMED, "user.allowed_to_confirm"))
-    about = Text("Nobody confirmed vouched for these. Check that each account is a separate, real person.")
-    founding = [Section("Confirmations that began a chain", [about, _entries(unproved)])] if unproved else []
+    about = Text("Someone has to be first. Check that these accounts belong to different, real people.")
+    founding = (
+        [Section("Confirmations by someone unconfirmed", [about, _entries(unproved)])] if unproved else []
+    )
     return [settings, *founding, _misuse()]
 
 

@@ -11,8 +11,8 @@ from chromlims.errors import Forbidden, Refused
 from chromlims.roles import READERS
 
 STATEMENT = (
-    "I know this person, who is neither I nor an administrator acting under another name. They have shown "
-    "me that they can sign in to this account, with a password that they set themselves."
+    "I know the holder of this account, who is the person that it names and is not me. They "
+    "have shown me that they can sign in to it, with a password that they set themselves."
 )
 BY_UNCONFIRMED = "user.confirmed_by_unconfirmed"
 

@@ -21,5 +21,7 @@ def change_policy(actor: User, reason: str, **values: Any) -> None:
 
 def intact_policy() -> Policy:
     with trail.writing():
-        trail.require_intact(Policy.objects.all())
-        return Policy.current()
+        policy = Policy.current()
+        if Policy.objects.exists() or trail.history(policy).exists():  # a removed row is not the defaults
+            trail.require_intact([policy])
+        return policy

@@ -38,9 +38,12 @@ def test_only_an_administrator_changes_the_policy(bench):
         services.change_policy(bench.supervisor, "Trying.", idle_minutes=60)
 
 
-def test_a_policy_loosened_by_sql_lets_nobody_in(bench, policy):
+@pytest.mark.parametrize(
+    "sql", ["UPDATE accounts_policy SET needs_factor = FALSE", "DELETE FROM accounts_policy"]
+)
+def test_a_policy_loosened_by_sql_lets_nobody_in(bench, policy, sql):
     policy(needs_factor=True)
-    tamper("UPDATE accounts_policy SET needs_factor = FALSE")
+    tamper(sql)
     with pytest.raises(Damaged):
         services.sign_in("analyst", bench.passwords["analyst"])
 
