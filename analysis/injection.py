@@ -1,19 +1,18 @@
 """The work on one injection: all that needs its trace, which only GPC keeps."""
 
-import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from analysis import conventions
-from analysis.channels import Blanks, Read, choose_channel, named_channel
+from analysis.channels import Blanks, Read
 from analysis.errors import Incomputable, InputError
-from analysis.gpc.slices import bridged, has_dip
+from analysis.examined import Examined, examine
+from analysis.gpc.slices import bridged
 from analysis.identification import Identified, Span, identify
 from analysis.labels import LABELS
 from analysis.method import Criterion, Method
-from analysis.peaks import drift, integrate, peak_to_peak_noise, subtract
+from analysis.peaks import drift, peak_to_peak_noise
 from analysis.peaks.peak import Integrated, Peak
-from analysis.peaks.settings import Integration
 from analysis.results import Calculation, InjectionResult, NamedPeak
 from analysis.retention import NO_LADDER, Ladder, dead_time, ladder_of
 from analysis.sequence import Injection
@@ -96,76 +95,60 @@ def usable(peak: Peak) -> Peak:
     return peak
 
 
-def integration_of(method: Method, trace: Trace) -> Integration:
-    """A refractometer's solvent dips would drag a GPC baseline down, unless taken as negative peaks."""
-    if method.gpc and has_dip(trace):
-        return method.integration.model_copy(update={"negative_peaks": True})
-    return method.integration
-
-
 def measure(
-    method: Method, position: int, row: Injection, read: Read, blanks: Blanks, ladder: Ladder = NO_LADDER
+    method: Method,
+    position: int,
+    row: Injection,
+    read: Read,
+    blanks: Blanks,
+    ladder: Ladder = NO_LADDER,
+    examined: Examined | None = None,
 ) -> Measured:
-    try:
-        recording = read(position)
-        raw = choose_channel(method, recording)
-        blank, blank_trace = blanks.to_subtract(position)
-        trace = subtract(raw, blank_trace) if blank_trace else raw
-        # The integrator gets the raw trace, since a clipped apex is no longer flat after subtraction.
-        manual = row.manual if method.manual_integration else ()
-        integrated = integrate(raw, integration_of(method, trace), manual, blank_trace)
-        viscometer = method.gpc.viscometer if method.gpc and row.type == "sample" else None
-        viscosity = named_channel(viscometer.channel, recording) if viscometer else None
-    except InputError as error:
-        return Measured(position, row, error=str(error) or "The file cannot be read.")
-    recorded = float(trace.time_min[0]), float(trace.time_min[-1])
-    identified = identify(method, integrated, recorded, ladder)
+    """`examined` spares the reading and the integration, unless the trace itself is needed."""
+    trace = viscosity = None
+    criteria = method.suitability if row.type != "sample" else ()
+    if examined is None or method.gpc or any(c.start_min is not None for c in criteria):
+        try:
+            examined, trace, viscosity = examine(method, position, row, read, blanks)
+        except InputError as error:
+            return Measured(position, row, error=str(error) or "The file cannot be read.")
+    identified = identify(method, examined.integrated, examined.recorded, ladder)
     if row.type == "ladder":
         ladder = ladder_of(method, position, identified.found)
-        identified = identify(method, integrated, recorded, ladder)
+        identified = identify(method, examined.integrated, examined.recorded, ladder)
     baselines: dict[Criterion, Baseline | str] = {}
-    for criterion in method.suitability if row.type != "sample" else ():
+    for criterion in criteria:
+        peak = identified.found.get(criterion.component or "")
         try:
-            peak = identified.found.get(criterion.component or "")
-            if baseline := _baseline(method, criterion, position, trace, peak, blanks):
-                baselines[criterion] = baseline
+            if trace and criterion.start_min is not None and criterion.end_min is not None:
+                baselines[criterion] = _baseline(position, trace, criterion.start_min, criterion.end_min)
+            elif criterion.measure == "signal_to_noise" and peak and peak.width_half:
+                half = method.noise_widths * peak.width_half / 2
+                blank = _blank(blanks, position, examined.unit)
+                baselines[criterion] = _baseline(*blank, peak.rt_min - half, peak.rt_min + half)
         except InputError as error:
             baselines[criterion] = str(error)
     return Measured(
         position,
         row,
-        integrated=integrated,
         identified=identified,
         baselines=baselines,
-        recorded=recorded,
-        channel=trace.channel,
-        unit=trace.unit,
-        wavelength_nm=trace.wavelength_nm,
-        reader=recording.reader,
-        notes=recording.notes,
-        blank=blank,
-        digest=hashlib.sha256(raw.signal.tobytes()).hexdigest(),
         ladder=ladder,
         dead_time_min=dead_time(method, identified.found),
-        trace=bridged(trace, integrated.spikes_min) if method.gpc else None,
+        trace=bridged(trace, examined.integrated.spikes_min) if trace and method.gpc else None,
         viscosity=viscosity,
+        **vars(examined),
     )
 
 
-def _baseline(
-    method: Method, criterion: Criterion, position: int, trace: Trace, peak: Peak | None, blanks: Blanks
-) -> Baseline | None:
-    """The criterion's stated window in this trace, or else the stretch of the blank under the peak."""
-    start, end = criterion.start_min, criterion.end_min
-    if start is None or end is None:
-        if criterion.measure != "signal_to_noise" or peak is None or not peak.width_half:
-            return None
-        unit = trace.unit
-        position, trace = blanks.of(position)
-        if not same_unit(unit, trace.unit):
-            raise InputError("Its blank is in another unit.")
-        half = method.noise_widths * peak.width_half / 2
-        start, end = peak.rt_min - half, peak.rt_min + half
+def _blank(blanks: Blanks, position: int, unit: str) -> tuple[int, Trace]:
+    position, trace = blanks.of(position)
+    if not same_unit(unit, trace.unit):
+        raise InputError("Its blank is in another unit.")
+    return position, trace
+
+
+def _baseline(position: int, trace: Trace, start: float, end: float) -> Baseline:
     return Baseline(position, start, end, peak_to_peak_noise(trace, start, end), drift(trace, start, end))
 
 

@@ -1,10 +1,13 @@
 """All that a run's numbers depend on. A stored run keeps this as JSON: add fields only with defaults."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Literal
 
-from analysis.channels import Read
+from analysis.channels import Blanks, Read
 from analysis.conditions import ColumnSize, Conditions
+from analysis.errors import InputError
+from analysis.examined import Examined, examine
 from analysis.formats import read
 from analysis.gpc.records import DextranFit
 from analysis.method import Limit, Method
@@ -37,7 +40,26 @@ class RunInputs(Schema):
 
         return recording
 
-    def compute(self, load: Load, progress: Callable[[int], None] | None = None) -> SequenceResult:
+    @property
+    def divisible(self) -> bool:
+        """Whether `examine` saves `compute` any work. GPC needs every trace to the end."""
+        return not (self.typed or self.method.gpc)
+
+    def examine(self, load: Load, positions: Iterable[int]) -> dict[int, Examined]:
+        """A share of the work, for `compute`. An injection that fails is left for it to explain."""
+        recording = self.reader(load)
+        blanks, done = Blanks(self.method, self.injections, recording), {}
+        for at in positions:
+            with suppress(InputError):
+                done[at] = examine(self.method, at, self.injections[at - 1], recording, blanks)[0]
+        return done
+
+    def compute(
+        self,
+        load: Load,
+        progress: Callable[[int], None] | None = None,
+        examined: Mapping[int, Examined] | None = None,
+    ) -> SequenceResult:
         if self.typed:
             return evaluate(self.typed)
         recording = self.reader(load)
@@ -49,4 +71,5 @@ class RunInputs(Schema):
             stored=self.stored,
             stored_fit=self.stored_fit,
             progress=progress,
+            examined=examined,
         )

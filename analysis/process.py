@@ -8,6 +8,7 @@ from statistics import median
 from analysis import ENGINE_VERSION
 from analysis.brackets import serving
 from analysis.channels import Blanks, Read, working_trace
+from analysis.examined import Examined
 from analysis.gpc.records import DextranFit
 from analysis.gpc.technique import SizeExclusion
 from analysis.injection import SHORT_TRACE, Measured, describe, measure
@@ -36,6 +37,7 @@ def process(
     stored: Sequence[Calibration] = (),
     stored_fit: DextranFit | None = None,
     progress: Callable[[int], None] | None = None,
+    examined: Mapping[int, Examined] | None = None,
 ) -> SequenceResult:
     """`read(position)` gives an injection's recording, counted from 1, or raises InputError.
 
@@ -43,8 +45,9 @@ def process(
     `stored` calibrations serve the components that have no standards here, if the method allows it.
     `stored_fit` does the same for a dextran sequence.
     `progress(n)` is called when n injections are done.
+    `examined` holds, by position, any that were read and integrated beforehand. It changes no result.
     """
-    measured = _comparable(_measure_all(method, injections, read, progress))
+    measured = _comparable(_measure_all(method, injections, read, progress, examined or {}))
     limits = limits or {}
     used = [injection for injection in measured if not injection.row.excluded]
     technique = (
@@ -85,7 +88,11 @@ def process(
 
 
 def _measure_all(
-    method: Method, injections: Sequence[Injection], read: Read, progress: Callable[[int], None] | None
+    method: Method,
+    injections: Sequence[Injection],
+    read: Read,
+    progress: Callable[[int], None] | None,
+    examined: Mapping[int, Examined],
 ) -> list[Measured]:
     """Ladders go first, since the others may be identified by them."""
     blanks, rows = Blanks(method, injections, read), dict(enumerate(injections, 1))
@@ -94,7 +101,7 @@ def _measure_all(
     for position in sorted(rows, key=lambda p: rows[p].type != "ladder"):
         row = with_amounts(method, with_method_names(method, rows[position]))
         ladder = ladders.get(serving([p for p in ladders if p], position), NO_LADDER)
-        done[position] = measure(method, position, row, read, blanks, ladder)
+        done[position] = measure(method, position, row, read, blanks, ladder, examined.get(position))
         if row.type == "ladder" and not row.excluded:
             ladders[position] = done[position].ladder
         if progress:

@@ -75,8 +75,9 @@ def analyze(
 ) -> None:
     """Integrate each channel and print its peaks."""
     from analysis.channels import choose_channel
+    from analysis.examined import integration_of
     from analysis.identification import identify
-    from analysis.injection import integration_of, name_peaks
+    from analysis.injection import name_peaks
     from analysis.method import Method
     from analysis.method_file import load_method
     from analysis.peaks import integrate

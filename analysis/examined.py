@@ -1,0 +1,83 @@
+"""Reading and integrating an injection. It needs no other's result, so it can be done anywhere."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from analysis.channels import Blanks, Read, choose_channel, named_channel
+from analysis.gpc.slices import has_dip
+from analysis.identification import Span
+from analysis.method import Method
+from analysis.peaks import integrate, subtract
+from analysis.peaks.peak import Integrated, Peak
+from analysis.peaks.settings import Integration
+from analysis.sequence import Injection
+from analysis.trace import Trace
+
+
+@dataclass(frozen=True)
+class Examined:
+    integrated: Integrated
+    recorded: Span
+    channel: str
+    unit: str
+    wavelength_nm: float | None
+    reader: str
+    notes: tuple[str, ...]
+    blank: int | None
+    digest: str
+
+
+def integration_of(method: Method, trace: Trace) -> Integration:
+    """A refractometer's solvent dips would drag a GPC baseline down, unless taken as negative peaks."""
+    if method.gpc and has_dip(trace):
+        return method.integration.model_copy(update={"negative_peaks": True})
+    return method.integration
+
+
+def examine(
+    method: Method, position: int, row: Injection, read: Read, blanks: Blanks
+) -> tuple[Examined, Trace, Trace | None]:
+    """With the working trace, and the viscometer's. Raises InputError."""
+    recording = read(position)
+    raw = choose_channel(method, recording)
+    blank, blank_trace = blanks.to_subtract(position)
+    trace = subtract(raw, blank_trace) if blank_trace else raw
+    # The integrator gets the raw trace, since a clipped apex is no longer flat after subtraction.
+    manual = row.manual if method.manual_integration else ()
+    examined = Examined(
+        integrated=integrate(raw, integration_of(method, trace), manual, blank_trace),
+        recorded=(float(trace.time_min[0]), float(trace.time_min[-1])),
+        channel=trace.channel,
+        unit=trace.unit,
+        wavelength_nm=trace.wavelength_nm,
+        reader=recording.reader,
+        notes=recording.notes,
+        blank=blank,
+        digest=hashlib.sha256(raw.signal.tobytes()).hexdigest(),
+    )
+    viscometer = method.gpc.viscometer if method.gpc and row.type == "sample" else None
+    return examined, trace, named_channel(viscometer.channel, recording) if viscometer else None
+
+
+_KINDS = {kind.__name__: kind for kind in (Examined, Integrated, Peak)}
+
+
+def dumps(examined: Mapping[int, Examined]) -> str:
+    """By position, as JSON that gives every number back exactly."""
+    return json.dumps(list(examined.items()), default=lambda o: {"kind": type(o).__name__, **vars(o)})
+
+
+def loads(text: str) -> dict[int, Examined]:
+    return dict(json.loads(text, object_hook=_built))
+
+
+def _built(fields: dict[str, Any]) -> Any:
+    kind = _KINDS[fields.pop("kind")]
+    return kind(**{name: _tuples(value) for name, value in fields.items()})
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
