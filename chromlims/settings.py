@@ -1,6 +1,7 @@
 """Django's settings, from the environment. docs/operations.md lists the variables."""
 
 import os
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ PACKAGE = Path(__file__).parent
 
 LAB_HOME = home.folder()
 KEYS_DIR = LAB_HOME / home.KEYS
+WATCH_ROOT = Path(env.str("CHROMLIMS_WATCH", "") or LAB_HOME / "watched")
+WATCH_SETTLE_SECONDS = max(env.float("CHROMLIMS_WATCH_SECONDS", 30), 0.1)
 FALLBACK_FONTS = [Path(p) for p in env.str("CHROMLIMS_FONTS", "").split(os.pathsep) if p]
 
 SECRET_KEY = home.secret(KEYS_DIR / "session.key")
@@ -36,12 +39,15 @@ INSTALLED_APPS = [
     "chromlims.methods",
     "chromlims.samples",
     "chromlims.sequences",
+    "chromlims.inbox",
     "chromlims.review",
     "chromlims.certificates",
     "chromlims.oversight",
+    "chromlims.running",
     "chromlims.dashboard",
 ]
 MIDDLEWARE = [
+    "chromlims.running.middleware.RunningMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -77,6 +83,7 @@ TEMPLATES = [
 DATABASES: dict[str, Any]
 if env.str("DATABASE_URL", ""):
     DATABASES = {"default": env.db() | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": LAB_HOME / home.DATABASE}}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
@@ -94,6 +101,15 @@ STORAGES: dict[str, Any] = {
     },
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+if _bucket := env.str("CHROMLIMS_S3_BUCKET", ""):  # boto3 finds the credentials
+    STORAGES["default"] = {
+        "BACKEND": "chromlims.audit.bucket.BucketStorage",
+        "OPTIONS": {
+            "bucket_name": _bucket,
+            "endpoint_url": env.str("CHROMLIMS_S3_ENDPOINT", "") or None,
+            "location": env.str("CHROMLIMS_S3_PREFIX", "").strip("/"),
+        },
+    }
 STATIC_URL = "/static/"
 _plotly = find_spec("plotly")
 assert _plotly and _plotly.origin
@@ -146,7 +162,9 @@ FILTERS_EMPTY_CHOICE_LABEL = "Any"
 REDIS_URL = env.str("REDIS_URL", "")
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
-    {"socket_connect_timeout": 2, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}
+    {"socket_connect_timeout": 2, "socket_timeout": 2, "max_retries": 0}
+    if REDIS_URL
+    else {"polling_interval": 0.05}
 )
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -154,8 +172,10 @@ CELERY_TASK_IGNORE_RESULT = True  # the job table holds the outcome
 CELERY_TASK_PUBLISH_RETRY = False  # the sweep sends again
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+JOB_LEASE = timedelta(seconds=env.float("CHROMLIMS_LEASE_SECONDS", 60))
+JOB_SWEEP = timedelta(seconds=env.float("CHROMLIMS_SWEEP_SECONDS", 5))
 
-LOGGING = {
+LOGGING: dict[str, Any] = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"line": {"format": "{asctime} {levelname} {name} {message}", "style": "{"}},
@@ -163,3 +183,6 @@ LOGGING = {
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
 }
+if env.str("CHROMLIMS_LOG", "").lower() == "json":
+    LOGGING["formatters"]["line"] = {"()": "chromlims.logs.JSONFormatter"}
+    LOGGING["loggers"]["chromlims"] = {"level": "INFO"}  # each request and job too

@@ -1,6 +1,8 @@
 """Raw data and PDFs: written once, and checked against their digest at every read."""
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -10,17 +12,33 @@ from chromlims.audit.models import StoredFile
 from chromlims.errors import Damaged, Refused
 
 
+class StorageError(Refused):
+    """The folder or bucket failed. It says nothing of the file, and another try may work."""
+
+
+@contextmanager
+def _refusing(what: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StorageError(f"{what}: {error.strerror or error}.") from error
+
+
 def put(data: bytes) -> StoredFile:
     """Write the bytes, outside any transaction. `register` then makes them a record."""
     file = StoredFile(sha256=hashlib.sha256(data).hexdigest(), size=len(data))
-    try:
-        if default_storage.exists(file.path):
-            read(file)
-        else:
-            default_storage.save(file.path, ContentFile(data))
-    except OSError as error:
-        raise Refused(f"The file could not be stored: {error.strerror or error}.") from error
+    if not put_back(file, data):
+        read(file)
     return file
+
+
+def put_back(file: StoredFile, data: bytes) -> bool:
+    """Write the bytes unchecked, as a backup has them. False, and nothing written, if the name is taken."""
+    with _refusing("The file could not be stored"):
+        if default_storage.exists(file.path):
+            return False
+        default_storage.save(file.path, ContentFile(data))
+    return True
 
 
 def register(actor: trail.Actor, file: StoredFile) -> StoredFile:
@@ -30,11 +48,16 @@ def register(actor: trail.Actor, file: StoredFile) -> StoredFile:
 
 
 def read(file: StoredFile) -> bytes:
-    try:
-        with default_storage.open(file.path) as stored:
-            data = stored.read()
-    except FileNotFoundError:
-        raise Damaged(f"The stored file {file.sha256} is missing.") from None
+    data = as_found(file)
     if hashlib.sha256(data).hexdigest() != file.sha256:
         raise Damaged(f"The stored file {file.sha256} has been altered.")
     return data
+
+
+def as_found(file: StoredFile) -> bytes:
+    with _refusing(f"The stored file {file.sha256} cannot be read"):
+        try:
+            with default_storage.open(file.path) as stored:
+                return stored.read()
+        except FileNotFoundError:
+            raise Damaged(f"The stored file {file.sha256} is missing.") from None

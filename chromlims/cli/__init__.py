@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from chromlims.cli import keys, lab, offline, proof, qualify
+from chromlims.cli import backup, keys, lab, offline, proof, qualify
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -15,6 +15,7 @@ app.command()(offline.convert)
 app.command()(offline.analyze)
 app.command()(offline.process)
 lab.register(app)
+backup.register(app)
 app.command()(proof.verify)
 app.command()(proof.export)
 app.command()(qualify.qualify)

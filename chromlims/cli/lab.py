@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 from chromlims import home
+from chromlims.backup.folder import DEMO_ACCOUNTS, DEMO_MARK
 from chromlims.cli.starting import migrate, require_lab, started, stop
 
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
-DEMO_MARK = "DEMO"
-DEMO_ACCOUNTS = "demo-accounts.txt"
+_LOOKING = {"help", "check", "showmigrations", "sqlmigrate", "makemigrations", "dbshell"}  # at any migration
 
 
 def register(app: typer.Typer) -> None:
@@ -43,8 +43,8 @@ def serve(
     port: Port = 8000,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
 ) -> None:
-    """Serve the lab in CHROMLIMS_HOME. An empty folder becomes a new lab."""
-    with started("serve"):
+    """Serve the lab in CHROMLIMS_HOME. An empty folder becomes a new lab, and an older lab is upgraded."""
+    with started("serve", behind=True):
         migrate()
         _serve(host, port)
 
@@ -57,7 +57,7 @@ def demo(
     folder = home.folder(default="demo")
     if not os.environ.get("CHROMLIMS_HOME"):
         os.environ["CHROMLIMS_HOME"] = str(folder)
-        for name in ("DATABASE_URL", "REDIS_URL"):  # those are the real lab's
+        for name in ("DATABASE_URL", "REDIS_URL", "CHROMLIMS_S3_BUCKET"):  # those are the real lab's
             os.environ.pop(name, None)
     if not (folder / DEMO_MARK).exists() and any(
         (folder / n).exists() for n in (home.KEYS, home.DATABASE, home.FILES)
@@ -67,7 +67,7 @@ def demo(
         home.write(folder / DEMO_MARK, b"This folder holds a demonstration lab. All its data is simulated.\n")
     except OSError as error:
         stop(f"The folder {folder} cannot be used: {error.strerror}.")
-    with started("demo"):
+    with started("demo", behind=True):
         print(_seeded(folder))
         if not no_serve:
             _serve("127.0.0.1", port)
@@ -121,7 +121,11 @@ def unlock(user_id: str) -> None:
 
 def manage(context: typer.Context) -> None:
     """Run one of Django's own commands."""
-    with started("manage"):
+    with started("manage", behind=True):
         from django.core.management import execute_from_command_line
 
+        from chromlims.backup import schema, upgrading
+
+        if context.args and context.args[0] not in _LOOKING and schema.holds_lab():
+            upgrading.require_current()
         execute_from_command_line(["chromlims manage", *context.args])

@@ -4,24 +4,31 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
 from typing import NoReturn
 
 import typer
 
 from chromlims import home
+from chromlims.backup import folder
+from chromlims.backup.findings import Findings
 from chromlims.errors import Refused
 
 
-def stop(why: str) -> NoReturn:
+def stop(why: str, status: int = 2) -> NoReturn:
     print(why, file=sys.stderr)
-    raise typer.Exit(2)
+    raise typer.Exit(status)
 
 
 @contextmanager
-def started(command: str) -> Iterator[None]:
+def configured(command: str) -> Iterator[None]:
+    """Django, with refusals put into words. It asks nothing of the database."""
     import django
     from django.db import Error
 
+    if os.environ.get("CHROMLIMS_S3_BUCKET") and not (find_spec("storages") and find_spec("boto3")):
+        stop("CHROMLIMS_S3_BUCKET needs the extra s3: install 'chromlims[s3]'.")
     os.environ["DJANGO_SETTINGS_MODULE"] = "chromlims.settings"
     try:
         django.setup()
@@ -33,15 +40,29 @@ def started(command: str) -> Iterator[None]:
         with trail.originating(f"chromlims {command}"):
             yield
     except Refused as refusal:
-        stop(str(refusal))
+        stop(str(refusal), 1 if isinstance(refusal, Findings) else 2)
     except Error as error:
         stop(f"The database cannot be used: {error}")
 
 
-def migrate() -> None:
-    from django.core.management import call_command
+@contextmanager
+def started(command: str, *, behind: bool = False) -> Iterator[None]:
+    """The same, on a database of this release; or, with `behind`, of this one or an earlier."""
+    with configured(command):
+        from chromlims.backup import schema, upgrading
 
-    call_command("migrate", verbosity=0)
+        folder.require_restored(home.folder())
+        schema.require_known(schema.applied())
+        if not behind:
+            upgrading.require_current()
+        yield
+
+
+def migrate(backup: Path | None = None, *, accept: bool = False) -> bool:
+    """Make a new lab's tables, or upgrade a lab. False if neither was needed."""
+    from chromlims.backup import upgrading
+
+    return upgrading.upgrade(lambda line: print(line, flush=True), backup, accept=accept)
 
 
 def require_lab() -> None:

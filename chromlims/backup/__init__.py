@@ -1,0 +1,3 @@
+"""Backing up, restoring and upgrading a lab. docs/backup.md gives the format."""
+
+OPERATOR = "Server operator"

@@ -1,0 +1,149 @@
+"""The container: a gzipped tar of plain files, of which the last holds the digest of all before it.
+
+Only tar's plain headers are read, so that nothing is held in memory before its name and size have passed.
+"""
+
+import gzip
+import hashlib
+import io
+import json
+import os
+import re
+import tarfile
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from chromlims.errors import Damaged, Refused
+
+FORMAT = 1
+FIRST, LAST = "backup.json", "end.json"
+_DEVICES = r"(?i:con|prn|aux|nul|com\d|lpt\d)(\.|$)"  # on Windows
+_LIMITS = {  # each name that a member may have, and its most bytes
+    r"(backup|end)\.json": 2**22,
+    rf"keys/(?!{_DEVICES})\w[\w.-]{{0,80}}\w": 2**20,
+    r"DEMO|demo-accounts\.txt": 2**20,
+    r"tables/\w+/\d+\.jsonl": 2**28,
+    r"files/[0-9a-f]{64}": 2**31,
+}
+_BLOCK = tarfile.BLOCKSIZE
+_PIECE = 2**20
+
+
+def fits(name: str, size: int) -> bool:
+    return any(re.fullmatch(form, name, re.ASCII) and 0 <= size <= most for form, most in _LIMITS.items())
+
+
+class Writer:
+    def __init__(self, stream: io.BufferedIOBase) -> None:
+        self._stream, self._digest = stream, hashlib.sha256()
+
+    def add(self, name: str, data: bytes) -> None:
+        if not fits(name, len(data)):
+            raise Refused(f"A backup cannot hold {name!r}, of {len(data)} bytes.")
+        member = tarfile.TarInfo(name)
+        member.size, member.mode = len(data), 0o600
+        for part in (member.tobuf(tarfile.USTAR_FORMAT), data, bytes(-len(data) % _BLOCK)):
+            self._stream.write(part)
+            self._digest.update(part)
+
+    def begin(self, facts: dict[str, Any]) -> None:
+        self.add(FIRST, json.dumps({"format": FORMAT} | facts, indent=1).encode())
+
+    def end(self) -> None:
+        self.add(LAST, json.dumps({"sha256": self._digest.hexdigest()}).encode())
+        self._stream.write(bytes(2 * _BLOCK))
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Writer]:
+    """The file is for its owner alone, and gets its name only once it is whole and has been read back."""
+    _require_free(path)
+    handle, name = tempfile.mkstemp(dir=path.parent, prefix=".draft-")
+    draft = Path(name)
+    try:
+        with os.fdopen(handle, "wb") as file:
+            with gzip.GzipFile("", "wb", 3, file) as stream:
+                yield (writer := Writer(stream))
+                writer.end()
+            file.flush()
+            os.fsync(file.fileno())
+        for _ in members(draft, keep=False):
+            pass
+        _publish(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _require_free(path: Path) -> None:
+    if os.path.lexists(path):
+        raise Refused(f"{path} exists already, and is not overwritten. Choose another name.")
+
+
+def _publish(draft: Path, path: Path) -> None:
+    try:
+        os.link(draft, path)  # unlike a renaming, it fails if the name was taken meanwhile
+    except OSError:  # or the file system has no links
+        _require_free(path)
+        draft.rename(path)
+    with suppress(OSError):  # Windows cannot open a folder
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def members(path: Path, *, keep: bool = True) -> Iterator[tuple[str, int, bytes]]:
+    """Each one's name, size and, if `keep`, bytes. Only the end of the loop proves them unaltered."""
+    try:
+        with gzip.open(path) as stream:
+            yield from _members(path, stream, keep)
+    except EOFError:
+        raise Damaged(f"{path} is cut short.") from None
+    except (gzip.BadGzipFile, zlib.error, tarfile.TarError, ValueError, RecursionError):
+        raise Damaged(f"{path} has been altered, or is not a ChromLIMS backup.") from None
+    except OSError as error:
+        raise Refused(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def _members(path: Path, stream: gzip.GzipFile, keep: bool) -> Iterator[tuple[str, int, bytes]]:
+    digest, first = hashlib.sha256(), True
+
+    def take(size: int, wanted: bool = True) -> bytes:
+        kept = io.BytesIO()
+        while size:
+            if not (piece := stream.read(min(size, _PIECE))):
+                raise EOFError
+            digest.update(piece)
+            size -= len(piece)
+            if wanted:
+                kept.write(piece)
+        return kept.getvalue()
+
+    while True:
+        before = digest.hexdigest()
+        member = tarfile.TarInfo.frombuf(take(_BLOCK), "ascii", "replace")
+        name, size = member.name, member.size
+        if first and name != FIRST:
+            raise ValueError
+        if member.type != tarfile.REGTYPE or not fits(name, 0) or (name == FIRST and not first):
+            raise Damaged(f"{path} holds {name!r}, which has no place in a backup.")
+        if not fits(name, size):
+            raise Damaged(f"{path} holds {name!r} at {size} bytes, which is more than it can be.")
+        data = take(size, keep or name in (FIRST, LAST))
+        take(-size % _BLOCK)
+        if name == LAST:
+            if json.loads(data) != {"sha256": before} or stream.read(_PIECE) != bytes(2 * _BLOCK):
+                raise Damaged(f"{path} has been altered: it does not match its digest.")
+            return
+        if first:
+            if not isinstance(facts := json.loads(data), dict):
+                raise ValueError
+            if (found := facts.get("format")) != FORMAT:
+                raise Refused(f"{path} is in the format {found!r}. It needs a later release of ChromLIMS.")
+        first = False
+        yield name, size, data

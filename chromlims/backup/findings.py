@@ -1,0 +1,18 @@
+"""A restored or upgraded lab that does not verify."""
+
+from typing import TYPE_CHECKING
+
+from chromlims.errors import Damaged
+
+if TYPE_CHECKING:  # commands catch Findings before Django has started
+    from chromlims.audit.verification import Report
+
+
+class Findings(Damaged):
+    def __init__(self, report: "Report", advice: str) -> None:
+        super().__init__("\n".join([*report.findings, report.summary, advice]))
+
+
+def accepted(report: "Report") -> str:
+    """For the trail."""
+    return f" {report.summary}" + " The operator accepted them." * bool(report.findings)

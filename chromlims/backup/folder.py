@@ -1,0 +1,59 @@
+"""The lab's folder, as a backup, a restore and an upgrade use it. Django need not have started."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from chromlims import home
+from chromlims.errors import Refused
+
+DEMO_MARK = "DEMO"
+DEMO_ACCOUNTS = "demo-accounts.txt"
+BACKUPS = "backups"
+_RESTORING = "RESTORING"
+_OF_THE_DISK = "lost+found"
+
+
+def require_restored(folder: Path) -> None:
+    if (folder / _RESTORING).exists():
+        raise Refused(
+            f"A restore into {folder} is under way, or was cut off. If it was, empty that folder and the "
+            "database, and restore again."
+        )
+
+
+def _contents(folder: Path) -> list[Path]:
+    """Empty folders for the keys and files do not count: they may be where shares are mounted."""
+    found: list[Path] = []
+    for path in folder.iterdir():
+        found += path.iterdir() if path.name in (home.KEYS, home.FILES) and path.is_dir() else [path]
+    return [path for path in found if path.name not in (_OF_THE_DISK, _RESTORING)]
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Take an empty folder for a restore, and leave it as it was if that fails."""
+    made = [path for path in (folder / home.KEYS, folder / home.FILES, folder) if not path.exists()]
+    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+    require_restored(folder)
+    if found := _contents(folder):
+        raise Refused(
+            f"{folder} is not empty: it holds {found[0].relative_to(folder)}. "
+            "Set CHROMLIMS_HOME to an empty folder."
+        )
+    (folder / _RESTORING).touch(exist_ok=False)
+    try:
+        yield
+    except BaseException:
+        for path in _contents(folder):
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
+        (folder / _RESTORING).unlink()
+        for path in made:
+            with suppress(OSError):
+                path.rmdir()
+        raise
+    (folder / _RESTORING).unlink()

@@ -1,0 +1,52 @@
+"""How the database's migrations stand to this release's."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
+
+from chromlims.errors import Refused
+
+Key = tuple[str, str]  # an app, and a migration's name
+
+
+def applied() -> list[Key]:
+    return sorted(MigrationRecorder(connection).applied_migrations())
+
+
+def pending() -> list[str]:
+    executor = MigrationExecutor(connection)
+    return [str(step) for step, _ in executor.migration_plan(executor.loader.graph.leaf_nodes())]
+
+
+def require_known(migrations: Iterable[Key], what: str = "The database") -> None:
+    if unknown := sorted(set(migrations) - set(MigrationLoader(None).graph.nodes)):
+        raise Refused(
+            f"{what} is from a later release of ChromLIMS: it has the migration "
+            f"{'.'.join(unknown[0])!r}. Install that release."
+        )
+
+
+def holds_lab() -> bool:
+    if "audit_entry" not in connection.introspection.table_names():
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1 FROM audit_entry LIMIT 1")
+        return bool(cursor.fetchone())
+
+
+def models_at(migrations: list[Key]) -> dict[str, Any]:
+    """By table, the models as those migrations leave them. Sessions are left out."""
+    found = MigrationLoader(None).project_state(migrations).apps.get_models(include_auto_created=True)
+    kept = (m for m in found if m._meta.managed and not m._meta.proxy and m._meta.app_label != "sessions")
+    return {model._meta.db_table: model for model in sorted(kept, key=lambda model: model._meta.db_table)}
+
+
+def build(migrations: list[Key]) -> None:
+    """Make the tables of that state in an empty database, without triggers."""
+    executor, wanted = MigrationExecutor(connection), set(migrations)
+    plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    executor.migrate(migrations, [step for step in plan if (step[0].app_label, step[0].name) in wanted])

@@ -1,0 +1,72 @@
+"""Any table's rows as lines of JSON, which mean the same to SQLite and PostgreSQL."""
+
+import base64
+import json
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from django.db import connections, models
+from django.db.models.functions import Cast
+from django.utils.duration import duration_iso_string
+
+PART = 2**20  # bytes, after which a table goes on in another member
+
+
+def _fields(model: Any) -> list[Any]:
+    return [field for field in model._meta.local_concrete_fields if not field.generated]
+
+
+def columns(model: Any) -> list[str]:
+    return [field.column for field in _fields(model)]
+
+
+def _is_text(field: Any) -> bool:
+    """Text goes as it is stored, whatever its field makes of it: digests depend on its spelling."""
+    return field.get_internal_type() in ("CharField", "TextField")
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).isoformat(timespec="microseconds")
+    if isinstance(value, date | time | UUID | Decimal):
+        return str(value)
+    if isinstance(value, timedelta):
+        return duration_iso_string(value)
+    if isinstance(value, bytes | memoryview):
+        return base64.b64encode(value).decode()
+    raise TypeError(f"{type(value).__name__} has no form in a backup")
+
+
+_dumps = json.JSONEncoder(separators=(",", ":"), default=_spelled).encode
+
+
+def parts(model: Any) -> Iterator[bytes]:
+    asked = [Cast(f.attname, models.TextField()) if _is_text(f) else f.attname for f in _fields(model)]
+    part = bytearray()
+    for row in model._base_manager.order_by("pk").values_list(*asked).iterator(100):  # a run's row is large
+        part += f"{_dumps(row)}\n".encode()
+        if len(part) >= PART:
+            yield bytes(part)
+            part.clear()
+    if part:
+        yield bytes(part)
+
+
+def load(model: Any, names: list[str], part: bytes) -> None:
+    connection = connections["default"]
+    by_column = {field.column: field for field in _fields(model)}
+    fields = [(by_column[name], _is_text(by_column[name])) for name in names]
+    rows = [
+        [
+            value if text or value is None else field.get_db_prep_save(field.to_python(value), connection)
+            for (field, text), value in zip(fields, json.loads(line), strict=True)
+        ]
+        for line in part.splitlines()
+    ]
+    quote = connection.ops.quote_name
+    into = f"{quote(model._meta.db_table)} ({', '.join(map(quote, names))})"
+    with connection.cursor() as cursor:
+        cursor.executemany(f"INSERT INTO {into} VALUES ({', '.join(['%s'] * len(names))})", rows)
