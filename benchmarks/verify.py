@@ -44,7 +44,7 @@ def simulate(bench: Any, total: int) -> None:
     from chromlims.samples.models import Sample
 
     first = Assay(bench).sample("L-0")
-    pattern = Sample.objects.values().get(pk=first.pk)
+    pattern: Any = Sample.objects.values().get(pk=first.pk)
     sealer, entry = keys.sealer(new_trail=False), Entry.objects.values().latest("number")
     start, people = timezone.now() - timedelta(days=1000), [bench.analyst, bench.supervisor]
     hashed, listed = list(Entry().content()), Entry.objects.filter(subject=first.key)[0].changes

@@ -90,8 +90,8 @@ class Search(forms.Form):
         """Oldest first."""
         if not self.is_valid():
             return Entry.objects.none()
-        asked, found = self.cleaned_data, Entry.objects.all()
-        subjects = self._subjects()
+        found: QuerySet[Entry] = Entry.objects.all()
+        asked, subjects = self.cleaned_data, self._subjects()
         if subjects is not None:
             found = found.filter(subject__in=subjects)
         for name, value in (("actor_id", asked["person"]), ("event", asked["event"])):
@@ -107,7 +107,7 @@ class Search(forms.Form):
     def _subjects(self) -> set[str] | None:
         asked = self.cleaned_data
         named = [
-            {key for _, keys in signal.send(Entry, text=asked[name]) for key in keys}
+            {key for _, keys in signal.send(Entry, text=asked[name]) for key in keys or ()}
             for name, signal in (("record", record_sought), ("lot", lot_sought))
             if asked[name]
         ]

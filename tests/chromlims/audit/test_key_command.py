@@ -2,9 +2,17 @@ import re
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
+OPEN_LAB = """
+from django.core.management import call_command
+from chromlims.demo.bench import Bench
+call_command("migrate")
+Bench.open_lab("Test Laboratory", demo=False)
+"""
 
-def test_a_running_server_takes_up_a_rotated_key(demo_lab):
-    address, browser = demo_lab.serve(), build_opener(ProxyHandler({}), HTTPCookieProcessor())
+
+def test_a_running_server_takes_up_a_rotated_key(empty_lab):
+    empty_lab.run("manage", "shell", "-c", OPEN_LAB).check_returncode()
+    address, browser = empty_lab.serve(), build_opener(ProxyHandler({}), HTTPCookieProcessor())
 
     def key_of_a_failed_sign_in():
         page = browser.open(f"{address}/sign-in/").read().decode()
@@ -12,9 +20,9 @@ def test_a_running_server_takes_up_a_rotated_key(demo_lab):
         form = {"csrfmiddlewaretoken": token, "username": "nobody", "password": "wrong"}
         browser.open(f"{address}/sign-in/", urlencode(form).encode()).close()
         failed = "SELECT key FROM audit_entry WHERE event = 'sign_in.failed' ORDER BY number"
-        return demo_lab.query(failed)[-1][0]
+        return empty_lab.query(failed)[-1][0]
 
     old = key_of_a_failed_sign_in()
-    done = demo_lab.run("rotate-key", "--reason", "Yearly.")
+    done = empty_lab.run("rotate-key", "--reason", "Yearly.")
     assert f"The key {old} is retired, and {key_of_a_failed_sign_in()} seals the trail." in done.stdout
-    assert demo_lab.run("verify").returncode == 0
+    assert empty_lab.run("verify").returncode == 0
