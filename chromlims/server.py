@@ -1,8 +1,12 @@
 """The web server and the worker, as processes."""
 
 import logging
+import signal
+import sys
 import threading
 from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -11,46 +15,79 @@ from django.db import connection
 from waitress import create_server
 
 from chromlims.celery import app
-from chromlims.sequences import jobs, tasks
+from chromlims.sequences import jobs, tasks, workers
+from chromlims.sequences.models import Worker
 
 log = logging.getLogger(__name__)
-SWEEP_EVERY = 5  # seconds
 MAX_UPLOAD = 2**30
+EMBEDDED_THREADS = 2
 
 
-def _in_background(target: Callable[[], object]) -> None:
-    threading.Thread(target=target, daemon=True).start()
-
-
-def _sweep(stopped: threading.Event) -> None:
-    while True:
-        try:
-            jobs.sweep()
-        except Exception:  # the database may be away for a moment; the sweep must outlive that
-            log.exception("The sweep for lost jobs failed.")
-        finally:
-            connection.close()
-        if stopped.wait(SWEEP_EVERY):
-            return
-
-
-class Background:
-    """The sweep, and without Redis the worker too: the same Celery task, on threads of this process."""
+class Chores:
+    """What a process does over and over, each on a thread of its own."""
 
     def __init__(self) -> None:
         self._stopped = threading.Event()
-        self._worker: Any = None
+        self._threads: list[threading.Thread] = []
+        self._reported: Worker | None = None
 
-    def start(self) -> None:
-        if not settings.REDIS_URL:
-            self._worker = app.WorkController(**_worker_options(threads=2), prefetch_multiplier=0)
-            _in_background(self._worker.start)
-        _in_background(lambda: _sweep(self._stopped))
+    def every(self, interval: timedelta, what: str, chore: Callable[[], object]) -> None:
+        def repeat() -> None:
+            while True:
+                _tried(what, chore)
+                if self._stopped.wait(interval.total_seconds()):
+                    return
+
+        self._threads.append(threading.Thread(target=repeat, daemon=True))
+        self._threads[-1].start()
+
+    def sweep(self) -> None:
+        self.every(settings.JOB_SWEEP, "The sweep for lost jobs", jobs.sweep)
+
+    def report(self, threads: int) -> None:
+        self._reported = workers.this_one(threads)
+        interval = min(settings.JOB_SWEEP, settings.JOB_LEASE / 4)
+        self.every(interval, "The worker's report", partial(workers.report, self._reported))
 
     def stop(self) -> None:
         self._stopped.set()
+        for thread in self._threads:
+            thread.join(10)
+        if self._reported:
+            _tried("The worker's leaving", partial(workers.leave, self._reported))
+
+
+def _tried(what: str, chore: Callable[[], object]) -> None:
+    try:
+        chore()
+    except Exception:  # the database may be away for a moment; the process must outlive that
+        log.exception("%s failed.", what)
+    finally:
+        connection.close()
+
+
+class Background(Chores):
+    """The server's chores, and without Redis the worker too: the same Celery task, on threads."""
+
+    _worker: Any = None
+
+    def start(self) -> None:
+        if not settings.REDIS_URL:
+            self._worker = app.WorkController(**_worker_options(EMBEDDED_THREADS), prefetch_multiplier=0)
+            threading.Thread(target=self._worker.start, daemon=True).start()
+            self.report(EMBEDDED_THREADS)
+        self.sweep()
+
+    def stop(self) -> None:
+        """Once the jobs in hand are done."""
         if self._worker:
             self._worker.stop()
+        super().stop()
+
+
+def _stop_on_sigterm() -> None:
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit())
 
 
 def _worker_options(threads: int) -> dict[str, Any]:
@@ -80,15 +117,25 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
         **proxy,
     )
     background = Background()
-    background.start()
     shown = "127.0.0.1" if host == "0.0.0.0" else host
-    announce(f"http://{shown}:{getattr(server, 'effective_port', port)}")
+    _stop_on_sigterm()
     try:
-        server.run()
+        background.start()
+        announce(f"http://{shown}:{getattr(server, 'effective_port', port)}")
+        server.run()  # on Ctrl+C or SIGTERM, it gives the requests in hand five seconds
     finally:
+        server.close()
         background.stop()
 
 
 def work(threads: int) -> None:
-    Background().start()
-    app.Worker(**_worker_options(threads), quiet=True, loglevel="WARNING", redirect_stdouts=False).start()
+    """Until Ctrl+C or SIGTERM, and then until the jobs in hand are done."""
+    chores = Chores()
+    worker = app.Worker(**_worker_options(threads), quiet=True, loglevel="WARNING", redirect_stdouts=False)
+    _stop_on_sigterm()  # until Celery sets its own handler
+    try:
+        chores.report(threads)
+        chores.sweep()
+        worker.start()
+    finally:
+        chores.stop()

@@ -7,9 +7,11 @@ _APPS = (
     "methods",
     "samples",
     "sequences",
+    "inbox",
     "review",
     "certificates",
     "oversight",
+    "running",
     "dashboard",
 )
 

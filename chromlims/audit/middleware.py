@@ -1,8 +1,8 @@
-import secrets
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 
+from chromlims import logs
 from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.web.pages import refusal_page
@@ -16,7 +16,7 @@ class TrailMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         address = request.META.get("REMOTE_ADDR", "")
-        origin = f"{request.method} {request.path[:200]} from {address}, request {secrets.token_hex(4)}"
+        origin = f"{request.method} {request.path[:200]} from {address}, request {logs.ids()['request']}"
         with trail.originating(origin):
             return self.get_response(request)
 

@@ -1,107 +1,185 @@
-"""The queue. A job is inserted, sent on commit, claimed under a lease, and swept up if it is lost."""
+"""The queue. A job is inserted, sent on commit, claimed under a lease, and swept up if it is lost.
+
+A message only invites a worker to look at a job, so any may be lost or repeated.
+"""
 
 import logging
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime
+from functools import partial
 from uuid import UUID
 
-from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.conf import settings
+from django.db import connection, transaction
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models.functions import Greatest
 from django.utils import timezone
 
+from analysis import ENGINE_VERSION
+from analysis.inputs import RunInputs
+from chromlims import logs
 from chromlims.audit import trail
 from chromlims.celery import app
 from chromlims.errors import Damaged, Refused
-from chromlims.sequences import runs
-from chromlims.sequences.models import Job, JobState, Sequence, State
+from chromlims.sequences import leases, parts, runs, workers
+from chromlims.sequences.models import UNFINISHED, WAITING, Job, JobState, Part, Sequence, State
 
 log = logging.getLogger(__name__)
 
 TASK = "chromlims.process_sequence"
 REQUESTED = runs.REQUESTED
-LEASE = timedelta(seconds=60)  # renewed as injections are done
-RESEND_AFTER = timedelta(seconds=20)
 MAX_ATTEMPTS = 3
 _PROGRESS_EVERY = 0.25  # seconds
-_UNFINISHED = (JobState.QUEUED, JobState.RUNNING)
+_sharing: dict[UUID, int] = {}  # the thread of this process that does each job's parts
 
 
-class _LeaseLost(Exception):
-    pass
+def _resend_at() -> datetime:
+    return timezone.now() + settings.JOB_LEASE / 3
 
 
-def enqueue(sequence: Sequence, total: int) -> Job:
-    job = Job.objects.create(sequence=sequence, total=total, due_at=timezone.now() + RESEND_AFTER)
-    transaction.on_commit(lambda: _send(job.pk))
+def enqueue(sequence: Sequence, inputs: RunInputs) -> Job:
+    job = Job.objects.create(sequence=sequence, total=len(inputs.injections), due_at=_resend_at())
+    hands = workers.seen().filter(engine=ENGINE_VERSION).count() if settings.REDIS_URL else 1
+    invited = min(hands, parts.divide(job, inputs, hands)) or 1
+    transaction.on_commit(lambda: all(_send(job.pk) for _ in range(invited)))
     return job
 
 
-def _send(job_id: UUID) -> None:
+def _send(job_id: UUID) -> bool:
     try:
         app.send_task(TASK, [str(job_id)], ignore_result=True, retry=False)
     except Exception as error:  # whatever is wrong with the broker, the job is safe in its table
         log.warning("Job %s could not be sent, and will be sent again: %s", job_id, error)
+        return False
+    return True
 
 
 def work(job_id: UUID | str) -> None:
-    """Do the job, unless it is done or another worker holds it. Safe to call any number of times."""
-    job = Job.objects.filter(pk=job_id).first()
-    free = Q(state=JobState.QUEUED) | Q(state=JobState.RUNNING, due_at__lt=timezone.now())
-    if job is None or not Job.objects.filter(free, pk=job.pk, attempts=job.attempts).update(
-        state=JobState.RUNNING, attempts=F("attempts") + 1, due_at=timezone.now() + LEASE, done=0
-    ):
+    """Do what is free of the job, and wait for nobody. Safe to call any number of times."""
+    job = Job.objects.filter(pk=job_id, state__in=UNFINISHED).first()
+    if job is None:
         return
-    attempt = job.attempts + 1
-    held = Job.objects.filter(pk=job.pk, state=JobState.RUNNING, attempts=attempt)
-    with trail.originating(str(job)):
-        try:
-            if attempt > MAX_ATTEMPTS:
-                raise Refused(f"Its worker stopped each of {MAX_ATTEMPTS} times.")
-            computed = runs.compute(job, _progress(held))
-            with trail.writing():
-                if held.update(state=JobState.DONE, done=job.total, error=""):
-                    runs.store(computed)
-        except _LeaseLost:
-            log.warning("Another worker has taken over %s.", job)
-        except Refused as refusal:
-            _fail(job, held, str(refusal))
-        except Exception as error:
-            log.exception("Attempt %s at %s failed.", attempt, job)
-            why = f"{type(error).__name__}: {error}"
-            if attempt >= MAX_ATTEMPTS:
-                _fail(job, held, why)
-            else:
-                held.update(state=JobState.QUEUED, error=trail.storable(why), due_at=timezone.now())
+    with trail.originating(str(job)), logs.naming("job", job.pk):
+        if job.parts.exists() and not _share(job):
+            return
+        lapsed = Q(state=JobState.RUNNING, due_at__lt=timezone.now())
+        free = Job.objects.filter(Q(state__in=WAITING) | lapsed)
+        held = leases.claim(job, free, worker=workers.own_name())
+        if held is not None:
+            _attempt(job, job, held, partial(_finish, job, held))
 
 
-def _progress(held: QuerySet[Job]) -> Callable[[int], None]:
+def _share(job: Job) -> bool:
+    """Do parts while any is free. True once all are done: whoever does the last goes on to finish."""
+    if _sharing.setdefault(job.pk, threading.get_ident()) != threading.get_ident():
+        return False  # a second thread would only compete for the same core
+    try:
+        inviting = True
+        while part := parts.free(job).first():
+            held = leases.claim(part, parts.free(job))
+            if held is None:
+                continue
+            Job.objects.filter(pk=job.pk, state=JobState.QUEUED).update(state=JobState.SHARED)
+            if inviting and parts.free(job).exists():  # a worker may have come free since
+                inviting = _send(job.pk)
+            if not _attempt(job, part, held, partial(_do_part, job, part, held)):
+                return False
+    finally:
+        del _sharing[job.pk]
+    return not parts.undone(job).exists()
+
+
+def _do_part(job: Job, part: Part, held: QuerySet) -> None:
+    if not held.update(state=JobState.DONE, examined=parts.examine(job, part, runs.load)):
+        raise leases.Lost
+    Job.objects.filter(pk=job.pk, state__in=WAITING).update(done=F("done") + part.last - part.first + 1)
+
+
+def _finish(job: Job, held: QuerySet) -> None:
+    computed = runs.compute(job, _progress(held))
+    with trail.writing():
+        if not held.update(state=JobState.DONE, done=job.total, error=""):
+            raise leases.Lost
+        runs.store(computed)
+        parts.drop(job)
+
+
+def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) -> bool:
+    """One try at the job, or at a part of it. True if it succeeded."""
+    began = time.monotonic()
+    try:
+        if row.attempts > MAX_ATTEMPTS:
+            raise Refused(f"Its worker stopped each of {MAX_ATTEMPTS} times.")
+        with leases.renewing(held):
+            do()
+    except leases.Lost:
+        log.warning("This worker no longer holds %s.", row)
+    except Refused as refusal:
+        _fail(job, held, str(refusal))
+    except Exception as error:
+        log.exception("Attempt %s at %s failed.", row.attempts, row)
+        if not connection.in_atomic_block:
+            connection.close()  # it may be what failed
+        why = trail.storable(logs.scrubbed(f"{type(error).__name__}: {error}"))
+        if row.attempts >= MAX_ATTEMPTS:
+            _fail(job, held, why)
+        elif held.update(state=JobState.QUEUED, due_at=(again := timezone.now() + settings.JOB_SWEEP)):
+            Job.objects.filter(pk=job.pk, state__in=WAITING).update(error=why, due_at=again)
+    else:
+        log.info("Finished %s.", row, extra={"facts": {"ms": round(1000 * (time.monotonic() - began))}})
+        return True
+    return False
+
+
+def _progress(held: QuerySet) -> Callable[[int], None]:
     last = time.monotonic()
 
     def report(done: int) -> None:
         nonlocal last
         if time.monotonic() - last >= _PROGRESS_EVERY:
             last = time.monotonic()
-            if not held.update(done=done, due_at=timezone.now() + LEASE):
-                raise _LeaseLost
+            if not held.update(done=Greatest("done", done)):
+                raise leases.Lost
 
     return report
 
 
-def _fail(job: Job, held: QuerySet[Job], why: str) -> None:
+def _fail(job: Job, held: QuerySet, why: str) -> None:
     with trail.writing():
-        if held.update(state=JobState.FAILED, error=trail.storable(why)):
-            trail.note(runs.WORKER, "processing.failed", job.sequence, why)
-            # The failure is kept even when its cause is that the sequence's own row was tampered with.
-            with suppress(Damaged):
-                if job.sequence.fresh().state == State.PROCESSING:
-                    trail.change(runs.WORKER, "sequence.changed", job.sequence, state=State.OPEN)
+        if not held.update(state=JobState.FAILED):
+            return
+        Job.objects.filter(pk=job.pk).update(state=JobState.FAILED, error=trail.storable(why))
+        parts.drop(job)
+        trail.note(runs.WORKER, "processing.failed", job.sequence, why)
+        # The failure is kept even when its cause is that the sequence's own row was tampered with.
+        with suppress(Damaged):
+            if job.sequence.fresh().state == State.PROCESSING:
+                trail.change(runs.WORKER, "sequence.changed", job.sequence, state=State.OPEN)
+    log.warning("Gave up %s: %s", job, why)
 
 
 def sweep() -> None:
-    """Send again each job whose message was lost or whose worker died."""
-    overdue = Job.objects.filter(state__in=_UNFINISHED, due_at__lt=timezone.now())
+    """Send again each job whose message was lost or whose worker died, and replace any that is gone."""
+    _recover()
+    overdue = Job.objects.filter(state__in=UNFINISHED, due_at__lt=timezone.now())
     for job_id in list(overdue.values_list("pk", flat=True)):
-        overdue.filter(pk=job_id, state=JobState.QUEUED).update(due_at=timezone.now() + RESEND_AFTER)
-        _send(job_id)
+        if not _send(job_id):
+            return
+        overdue.filter(pk=job_id, state__in=WAITING).update(due_at=_resend_at())
+
+
+def _recover() -> None:
+    under_way = Job.objects.filter(sequence=OuterRef("pk"), state__in=UNFINISHED)
+    stranded = Sequence.objects.filter(~Exists(under_way), state=State.PROCESSING)
+    for pk in list(stranded.values_list("pk", flat=True)):
+        # One that was set to "processing" behind the trail's back is left for the integrity check.
+        with suppress(Damaged), trail.originating("the sweep"), trail.writing():
+            if sequence := stranded.filter(pk=pk).first():
+                trail.require_intact([sequence])
+                trail.note(runs.WORKER, "processing.recovered", sequence, "Its job was lost.")
+                Job.objects.create(
+                    sequence=sequence, total=sequence.injections.count(), due_at=timezone.now()
+                )

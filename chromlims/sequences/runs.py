@@ -10,6 +10,7 @@ from chromlims.audit import files, trail
 from chromlims.audit.models import StoredFile
 from chromlims.errors import Refused
 from chromlims.samples.models import RequestedTest, SampleState
+from chromlims.sequences import parts
 from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import NOT_EVALUATED, DextranFit, Job, Result, Run, State, run_stored
 
@@ -42,7 +43,8 @@ def made(
     basis: Basis, job: UUID, by: int | None, reason: str, progress: Callable[[int], None] | None = None
 ) -> Computed:
     inputs = basis.inputs()
-    output = inputs.compute(load, progress)
+    inputs_json = inputs.model_dump_json()
+    output = inputs.compute(load, progress, parts.gather(job, inputs_json))
     run = Run(
         sequence=basis.sequence,
         job=job,
@@ -53,7 +55,7 @@ def made(
         reportable=output.reportable,
         basis=basis.digest(),
         context=basis.context(),
-        inputs_json=inputs.model_dump_json(),
+        inputs_json=inputs_json,
         output_json=output.model_dump_json(),
     )
     return Computed(run, basis, output)

@@ -1,6 +1,5 @@
 """Processing a sequence, and what that leaves."""
 
-import uuid
 from functools import cached_property
 
 from django.db import models
@@ -26,35 +25,6 @@ from reports.blocks import Text
 run_stored = Signal()
 # Sent with `basis` before a run is made. A receiver may refuse it.
 run_requested = Signal()
-
-
-class JobState(models.TextChoices):
-    QUEUED = "queued"
-    RUNNING = "running"
-    DONE = "done"
-    FAILED = "failed"
-
-
-class Job(models.Model):
-    """The queue's truth; the broker carries only its id. No record: the trail has its request and end."""
-
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
-    sequence = models.ForeignKey(Sequence, models.PROTECT, related_name="jobs")
-    state = models.CharField(max_length=10, choices=JobState, default=JobState.QUEUED, db_index=True)
-    created_at = models.DateTimeField(default=timezone.now)
-    attempts = models.PositiveIntegerField(
-        default=0
-    )  # also tells the holder of the lease from an earlier one
-    due_at = models.DateTimeField()  # when the lease, or the wait for a worker, runs out
-    done = models.PositiveIntegerField(default=0)
-    total = models.PositiveIntegerField()
-    error = models.TextField(blank=True)
-
-    class Meta:
-        ordering = ["created_at"]
-
-    def __str__(self) -> str:
-        return f"job {self.pk}"
 
 
 class Run(Record):

@@ -5,6 +5,7 @@ import re
 from django.urls import get_resolver, reverse
 
 from chromlims.audit.models import Entry
+from chromlims.inbox.models import Arrival
 from chromlims.oversight.models import TrailReview
 from chromlims.review.models import Investigation
 from chromlims.samples.models import Sample
@@ -19,7 +20,7 @@ REGISTERS = ("lab:instrument", "lab:column", "lab:standardlot", "samples:product
 
 MATRIX = {
     ANYONE: "accounts:sign_in accounts:session lab:setup certificates:standing",
-    SIGNED_IN: "dashboard:work certificates:check accounts:sign_out accounts:password accounts:factor lab:laboratory",
+    SIGNED_IN: "running:jobs dashboard:work certificates:check accounts:sign_out accounts:password accounts:factor lab:laboratory",
     OVERSEERS: "audit:verify accounts:people accounts:person accounts:policy",
     "supervisor auditor": "oversight:sign_off",
     "administrator": "accounts:add accounts:edit accounts:reset accounts:unlock lab:laboratory_edit lab:logo lab:signing_key"
@@ -32,13 +33,14 @@ MATRIX = {
         review:investigation_report sequences:fits sequences:fit sequences:overlay sequences:slices
         sequences:injection sequences:chart review:sequence review:report review:investigations
         review:investigation certificates:sample certificates:certificates certificates:certificate
+        inbox:arrivals inbox:arrival inbox:raw_file dashboard:results
         certificates:pdf certificates:bundle""",
     STAFF: " ".join(f"{name}_add {name}_edit {name}_retire" for name in REGISTERS)
     + " methods:method_discard samples:specification_discard sequences:void"
     + " review:review review:return review:check",
     "analyst": """methods:add methods:method_edit samples:specify samples:specification_edit samples:add
         samples:edit sequences:add sequences:setup sequences:table sequences:hints sequences:manual
-        review:submit sequences:enter sequences:correct""",
+        inbox:sort inbox:take_back samples:add_many review:submit running:retry sequences:enter sequences:correct""",
     "supervisor": """lab:withdraw methods:method_approve
         samples:specification_approve samples:void review:reopen review:plan certificates:withdraw
         review:conclude certificates:issue""",
@@ -77,9 +79,12 @@ RECORDS = {
     "methods": lambda: _sequence().method_version.method,
     "methods/versions": lambda: _sequence().method_version,
     "sequences": _sequence,
+    "jobs": lambda: _sequence().jobs.last(),
     "sequences/injections": lambda: _sequence().table()[0],
     "sequences/runs": lambda: _sequence().latest_run,
     "trail/reviews": TrailReview.objects.last,
+    "inbox": Arrival.objects.last,
+    "inbox/instruments": lambda: Arrival.objects.last().instrument,
     "investigations": Investigation.objects.last,
     "certificates": lambda: Sample.objects.last().certificates.get(),
 }

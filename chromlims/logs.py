@@ -1,0 +1,65 @@
+"""Log lines as JSON, each naming its request or job."""
+
+import json
+import logging
+import re
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from typing import Any
+
+_ids: ContextVar[tuple[tuple[str, str], ...]] = ContextVar("ids", default=())
+_SECRETS = re.compile(
+    r"""(://[^\s:/@]*:)\S+(?=@)
+    | (\b(?:Bearer|Basic)\ )[\w.~+/=-]{8,}
+    | ((?:password|token|secret|code|sessionid|signature|credential)["']?(?:=|(?<=["']):\ ?))
+      (?:"[^"]*"|'[^']*'|\[[^]]*]|[^\s&;,]+)""",
+    re.IGNORECASE | re.VERBOSE,
+)
+
+
+@contextmanager
+def naming(kind: str, name: object) -> Iterator[None]:
+    """Name the request or job behind the lines logged inside."""
+    token = _ids.set((*_ids.get(), (kind, str(name))))
+    try:
+        yield
+    finally:
+        _ids.reset(token)
+
+
+def ids() -> dict[str, str]:
+    return dict(_ids.get())
+
+
+def scrubbed(text: str) -> str:
+    """Less the passwords and tokens that another library's error may quote."""
+    return _SECRETS.sub(lambda found: f"{found[1] or found[2] or found[3]}***", text)
+
+
+def route(request: Any) -> str:
+    """The address's pattern: the address itself may hold a token."""
+    match = getattr(request, "resolver_match", None)
+    return f"/{match.route}" if match else "(no page)"
+
+
+class JSONFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        message = record.getMessage()
+        if len(path := getattr(request := getattr(record, "request", None), "path", "")) > 1:
+            message = message.replace(path, route(request))
+        line = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname,
+            "logger": record.name,
+            "host": socket.gethostname(),
+            "pid": record.process,
+            "message": scrubbed(message),
+            **ids(),
+            **getattr(record, "facts", {}),
+        }
+        if record.exc_info:
+            line["error"] = scrubbed(self.formatException(record.exc_info))
+        return json.dumps(line)

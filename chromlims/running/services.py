@@ -1,0 +1,26 @@
+"""Trying a failed job again."""
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from chromlims.accounts.models import User
+from chromlims.accounts.services import acting, need_reason
+from chromlims.audit import trail
+from chromlims.errors import Refused
+from chromlims.roles import Role
+from chromlims.sequences.models import Job, JobState, State
+from chromlims.sequences.services import request_processing
+
+
+def failed() -> QuerySet[Job]:
+    """The failures that nothing has followed."""
+    later = Job.objects.filter(sequence=OuterRef("sequence"), created_at__gt=OuterRef("created_at"))
+    return Job.objects.filter(~Exists(later), state=JobState.FAILED, sequence__state=State.OPEN)
+
+
+def retry(actor: User, job: Job, reason: str) -> Job:
+    """A new job, on the sequence as it now stands. The failed one stays in the list."""
+    with acting(actor, Role.ANALYST):
+        if not failed().filter(pk=job.pk).exists():
+            raise Refused("Only a sequence's latest job can be retried, and only if it failed.")
+        trail.note(actor, "processing.retried", job.sequence, need_reason(reason))
+        return request_processing(actor, job.sequence, reason)

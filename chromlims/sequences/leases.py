@@ -1,0 +1,55 @@
+"""Holding a job or a part: claimed by a conditional update, and renewed for as long as its holder lives."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+
+from django.conf import settings
+from django.db import Error, connection
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from chromlims.sequences.models import Job, JobState, Part
+
+log = logging.getLogger(__name__)
+
+
+class Lost(Exception):
+    """Another worker has taken over."""
+
+
+def _end() -> datetime:
+    return timezone.now() + settings.JOB_LEASE
+
+
+def claim(row: Job | Part, free: QuerySet, **values: Any) -> QuerySet | None:
+    """Gives a query that finds the row only while this attempt holds it."""
+    mine = {"state": JobState.RUNNING, "attempts": row.attempts + 1}
+    if not free.filter(pk=row.pk, attempts=row.attempts).update(due_at=_end(), **mine, **values):
+        return None
+    row.attempts += 1
+    return free.model.objects.filter(pk=row.pk, **mine)
+
+
+@contextmanager
+def renewing(held: QuerySet) -> Iterator[None]:
+    """On a thread of its own, since one injection may take longer than a lease."""
+    ended = threading.Event()
+
+    def renew() -> None:
+        while not ended.wait(settings.JOB_LEASE.total_seconds() / 4):
+            try:
+                held.update(due_at=_end())
+            except Error as error:
+                log.warning("A lease could not be renewed: %s", error)
+            finally:
+                connection.close()
+
+    threading.Thread(target=renew, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()

@@ -1,0 +1,87 @@
+"""The queue's tables. They are no records: the trail has a job's request and its end."""
+
+import uuid
+
+from django.db import models
+from django.utils import timezone
+
+from chromlims.sequences.models.sequence import Sequence
+from reports.blocks import Text, Tone
+
+
+class JobState(models.TextChoices):
+    QUEUED = "queued"
+    SHARED = "shared", "Running in parts"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+
+
+WAITING = (JobState.QUEUED, JobState.SHARED)  # nobody holds the job itself
+UNFINISHED = (*WAITING, JobState.RUNNING)
+_TONES: dict[str, Tone] = {JobState.DONE: "good", JobState.FAILED: "bad"}
+
+
+class Leased(models.Model):
+    state = models.CharField(max_length=10, choices=JobState, default=JobState.QUEUED, db_index=True)
+    attempts = models.PositiveIntegerField(default=0)  # also tells the lease's holder from an earlier one
+    due_at = models.DateTimeField()  # when the lease, or the wait for a worker, runs out
+
+    class Meta:
+        abstract = True
+
+
+class Job(Leased):
+    """The queue's truth; the broker carries only its id."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    sequence = models.ForeignKey(Sequence, models.PROTECT, related_name="jobs")
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)
+    done = models.PositiveIntegerField(default=0)
+    total = models.PositiveIntegerField()
+    error = models.TextField(blank=True)
+    worker = models.CharField(max_length=300, blank=True)  # the last to hold it
+    inputs = models.TextField(blank=True)  # sealed, while it has parts
+
+    class Meta:
+        ordering = ["created_at"]
+
+    def __str__(self) -> str:
+        return f"job {self.pk}"
+
+    @property
+    def status(self) -> Text:
+        return Text(self.get_state_display(), _TONES.get(self.state, "plain"))
+
+
+class Part(Leased):
+    """A range of a large job's injections, for any worker to read and integrate."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="parts")
+    first = models.PositiveIntegerField()
+    last = models.PositiveIntegerField()
+    examined = models.TextField(blank=True)  # sealed
+
+    class Meta:
+        ordering = ["first"]
+
+    def __str__(self) -> str:
+        return f"injections {self.first} to {self.last} of job {self.job_id}"
+
+
+class Worker(models.Model):
+    """A process that takes jobs, as it last reported."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    name = models.CharField(max_length=300)  # its host and process id
+    engine = models.CharField(max_length=40)
+    threads = models.PositiveIntegerField()
+    embedded = models.BooleanField()
+    started_at = models.DateTimeField(default=timezone.now)
+    seen_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["started_at"]
+
+    def __str__(self) -> str:
+        return self.name

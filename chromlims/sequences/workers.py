@@ -1,0 +1,38 @@
+"""Which workers there are."""
+
+import os
+import socket
+from datetime import timedelta
+
+from django.conf import settings
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from analysis import ENGINE_VERSION
+from chromlims.sequences.models import Worker
+
+FORGOTTEN_AFTER = timedelta(days=1)
+
+
+def own_name() -> str:
+    return f"{socket.gethostname()}, process {os.getpid()}"
+
+
+def this_one(threads: int) -> Worker:
+    return Worker(name=own_name(), engine=ENGINE_VERSION, threads=threads, embedded=not settings.REDIS_URL)
+
+
+def report(worker: Worker) -> None:
+    worker.seen_at = timezone.now()
+    if not Worker.objects.filter(pk=worker.pk).update(seen_at=worker.seen_at):
+        worker.save()
+        Worker.objects.filter(seen_at__lt=worker.seen_at - FORGOTTEN_AFTER).delete()
+
+
+def leave(worker: Worker) -> None:
+    Worker.objects.filter(pk=worker.pk).delete()
+
+
+def seen() -> QuerySet[Worker]:
+    """Those that have reported within the length of a lease."""
+    return Worker.objects.filter(seen_at__gte=timezone.now() - settings.JOB_LEASE)
