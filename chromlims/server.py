@@ -15,6 +15,7 @@ from django.db import connection
 from waitress import create_server
 
 from chromlims.celery import app
+from chromlims.inbox.watcher import Watcher
 from chromlims.sequences import jobs, tasks, workers
 from chromlims.sequences.models import Worker
 
@@ -77,6 +78,7 @@ class Background(Chores):
             threading.Thread(target=self._worker.start, daemon=True).start()
             self.report(EMBEDDED_THREADS)
         self.sweep()
+        self.every(timedelta(seconds=min(settings.WATCH_SETTLE_SECONDS, 10)), "The import", Watcher().poll)
 
     def stop(self) -> None:
         """Once the jobs in hand are done."""

@@ -1,9 +1,12 @@
 """Acquisition times, which instruments write in the PC's own locale."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
-from datetime import datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 
+from analysis.errors import InputError
+from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.numbers import quoted
 from analysis.trace import Hints
 
@@ -50,6 +53,17 @@ def acquisition_time(
         notes.append(f"The acquisition time {quoted(text)} is not understood, and is left out.")
         return None
     return moment if moment.year > 1900 else None  # 1900 stands for "unknown"
+
+
+def calendar_date(text: str, hints: Hints, others: Iterable[str] = ()) -> date:
+    """`others` are more dates from the same table. Raises InputError rather than guess."""
+    try:
+        year, month, day = _date(unicodedata.normalize("NFKC", text[:100]), hints, others)
+        return date(year + 2000 * (year < 100), month, day)
+    except _DayOrMonth:
+        raise Ambiguous(f"Day and month cannot be told apart in {quoted(text)}.", hint="date_order") from None
+    except ValueError:
+        raise InputError(f"{quoted(text)} is no date. Write it as 2026-03-31.") from None
 
 
 def _parse(text: str, hints: Hints, others: Iterable[str]) -> datetime:

@@ -63,6 +63,10 @@ def is_litter(path: str) -> bool:
     return bool(_LITTER.search(path))
 
 
+def is_agilent_companion(path: str) -> bool:
+    return bool(_AGILENT_COMPANION.search(path))
+
+
 def d_folder(path: str) -> str | None:
     """The innermost .D folder that a path lies in."""
     match = _IN_D_FOLDER.fullmatch(path)
@@ -126,7 +130,7 @@ def _injections(files: list[Source], allowance: Allowance, depth: int) -> Iterat
     for name, members in folders.items():
         yield _packed(name, members)
     for file in loose:
-        if not (from_agilent and _AGILENT_COMPANION.search(file.name)):
+        if not (from_agilent and is_agilent_companion(file.name)):
             yield from _opened(file, allowance, depth)
 
 

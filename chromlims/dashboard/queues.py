@@ -10,6 +10,7 @@ from chromlims.accounts import blocks as accounts
 from chromlims.accounts.models import User
 from chromlims.audit.models import Entry
 from chromlims.certificates.models import Certificate
+from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument, Laboratory, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import VersionState
@@ -121,6 +122,17 @@ def queues(user: User) -> Iterator[Section]:
         yield _samples("Certificates to issue", ready)
     if user.is_analyst:
         yield _sequences("Sequences in work", *sequences.EDITABLE, State.PROCESSING)
+        if (arrived := inbox.waiting()).exists():
+            yield _queue(
+                "Injections to assign",
+                ["File", "Instrument", "Acquired"],
+                arrived.select_related("instrument").order_by("pk"),
+                lambda a: [
+                    Text(str(a), link=reverse("inbox:sort", args=[a.instrument_id])),
+                    str(a.instrument),
+                    moment(a.ran_at),
+                ],
+            )
         under_way = [state for state in State if state != State.VOID]
         yield _samples("Samples to test", open_samples.filter(_tests_without_result(*under_way)))
     if user.is_lab_staff:

@@ -60,13 +60,16 @@ class Assay:
     def sample(self, lot: str) -> Sample:
         return self.bench.sample(self.product, lot)
 
-    def sequence(
+    def sequence(self, contents: Mapping[Sample, float], name: str = "", **trouble: Any) -> Sequence:
+        vials = self.vials(contents, **trouble)
+        return self.bench.prepare(self.version, self.instrument, vials, column=self.column, name=name)
+
+    def vials(
         self,
         contents: Mapping[Sample, float],
-        name: str = "",
         neighbour_min: float = 3.5,
         standards: Iterable[float] = _REPEATABILITY,
-    ) -> Sequence:
+    ) -> list[Vial]:
         """A blank, the standards, and two preparations of each sample at its content in per cent."""
 
         def vial(file: str, mg_ml: float, row: Row) -> Vial:
@@ -90,7 +93,7 @@ class Assay:
                 vials.append(
                     vial(f"{sample.lot}-prep{preparation}", float(weight) / 100 * content / 100, row)
                 )
-        return self.bench.prepare(self.version, self.instrument, vials, column=self.column, name=name)
+        return vials
 
 
 def seed(bench: Bench) -> Assay:

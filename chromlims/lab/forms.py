@@ -53,7 +53,7 @@ class SigningKeyForm(forms.Form):
 class InstrumentForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Instrument
-        fields = ["name", "model", "serial_number", "calibration_due"]
+        fields = ["name", "model", "serial_number", "calibration_due", "watched_folder"]
 
 
 class ColumnForm(RecordForm):

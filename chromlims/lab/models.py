@@ -112,6 +112,11 @@ class Instrument(Registered):
     model = models.CharField("make and model", max_length=100, blank=True)
     serial_number = models.CharField(max_length=100, blank=True)
     calibration_due = models.DateField(null=True, blank=True)
+    watched_folder = models.CharField(
+        max_length=60,
+        blank=True,
+        help_text="A folder's name, under the server's watched folder. Its files arrive in the inbox.",
+    )
 
     class Meta:
         ordering = ["name"]

@@ -15,7 +15,7 @@ from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import files, trail
 from chromlims.errors import Refused
 from chromlims.lab import logo
-from chromlims.lab.models import Column, Laboratory, Registered, StandardLot, lot_withdrawn
+from chromlims.lab.models import Column, Instrument, Laboratory, Registered, StandardLot, lot_withdrawn
 from chromlims.roles import STAFF, Role
 
 E = TypeVar("E", bound=Registered)
@@ -129,6 +129,14 @@ def _check(entry: Registered) -> None:
         for name in entry.identity:
             if ";" in getattr(entry, name):
                 raise Refused("Leave out the semicolon: it separates lots in a sequence table.", name)
+    if isinstance(entry, Instrument) and (folder := entry.watched_folder):
+        if not re.fullmatch(r"\w([\w .-]*\w)?", folder):
+            raise Refused(
+                "Give a folder's name alone, of letters, digits, spaces and hyphens.", "watched_folder"
+            )
+        others = Instrument.objects.filter(retired=False, watched_folder__iexact=folder).exclude(pk=entry.pk)
+        if other := others.first():
+            raise Refused(f"This is the folder of {other}.", "watched_folder")
     if isinstance(entry, Column):
         for name in ColumnSize.model_fields:
             _check_positive(entry, name)

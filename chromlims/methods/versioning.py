@@ -74,6 +74,13 @@ def in_force(versions: Any) -> Any:
     return versions.filter(state=VersionState.APPROVED).order_by("number").last()
 
 
+def all_in_force(model: Any, family: str) -> Any:
+    """Of each method or product, by its name."""
+    approved = model.objects.filter(state=VersionState.APPROVED)
+    later = approved.filter(**{family: models.OuterRef(family)}, number__gt=models.OuterRef("number"))
+    return approved.filter(~models.Exists(later)).select_related(family).order_by(f"{family}__name")
+
+
 def when_approved(version_table: str) -> str:
     return f"(SELECT state FROM {version_table} WHERE id = {{row}}.version_id) <> 'draft'"
 

@@ -98,15 +98,50 @@ def _typed(test: TypedRow) -> dict[str, Any]:
 def register_sample(actor: User, product: Product, **details: Any) -> Sample:
     """With every test that the product's approved specification asks for."""
     with acting(actor, Role.ANALYST):
-        product = product.fresh()
-        if product.retired or not (specification := product.specification):
-            raise Refused(f"{product} has no approved specification in use.", "product")
+        specification = _specification(product)
         specification.require_approved()
         sample = Sample(number=next_number(Sample, "S"), specification=specification)
         trail.create(actor, "sample.registered", _with_details(sample, details))
         for test in SpecifiedTest.of(specification):
             trail.create(actor, "test.requested", RequestedTest(sample=sample, test=test))
     return sample
+
+
+def _specification(product: Product) -> Specification:
+    if product.fresh().retired or not (specification := product.specification):
+        raise Refused(f"{product} has no approved specification in use.", "product")
+    return specification
+
+
+def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
+    """Each row has a product and the details. `again` allows a lot that is registered, or in two rows."""
+    faults, seen = [], set()
+    for index, row in enumerate(rows):
+        details = dict(row)
+        product, lot = details.pop("product"), details["lot"]
+        try:
+            _with_details(Sample(specification=_specification(product)), details)
+            twins = Sample.objects.filter(
+                specification__product=product, lot__in={lot, lot.upper(), lot.lower()}
+            )
+            if not again and (twin := twins.exclude(state=SampleState.VOID).first()):
+                raise Refused(f"{twin} is of this lot already.", "lot")
+            if not again and (product, lot.casefold()) in seen:
+                raise Refused("An earlier row has this lot.", "lot")
+        except Refused as refusal:
+            faults.append((index, refusal.field or "product", str(refusal)))
+        seen.add((product, lot.casefold()))
+    if faults:
+        raise RowsRefused(faults)
+
+
+def register_samples(actor: User, rows: Sequence[dict[str, Any]], *, again: bool = False) -> list[Sample]:
+    """All of them, or none."""
+    if not rows:
+        raise Refused("Choose a file, or fill in a row.")
+    with acting(actor, Role.ANALYST):
+        check_samples(rows, again=again)
+        return [register_sample(actor, **row) for row in rows]
 
 
 def correct_sample(actor: User, sample: Sample, reason: str, **details: Any) -> None:

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from chromlims.lab.registers import Register
-from chromlims.samples import forms, views
+from chromlims.samples import bulk, forms, views
 
 app_name = "samples"
 _products = Register(
@@ -16,6 +16,7 @@ urlpatterns = [
     path("specifications/<int:pk>/discard/", views.discard_specification, name="specification_discard"),
     path("samples/", views.samples, name="samples"),
     path("samples/new/", views.add, name="add"),
+    path("samples/many/", bulk.register, name="add_many"),
     path("samples/<int:pk>/edit/", views.edit, name="edit"),
     path("samples/<int:pk>/void/", views.void, name="void"),
 ]

@@ -95,7 +95,11 @@ def samples(request: Request) -> HttpResponse:
         "Samples",
         SampleTable,
         SampleFilter(request.GET, Sample.objects.select_related("specification__product")),
-        actions=[Action("Register a sample", reverse("samples:add"), primary=True)] * request.user.is_analyst,
+        actions=[
+            Action("Register a sample", reverse("samples:add"), primary=True),
+            Action("Register many", reverse("samples:add_many")),
+        ]
+        * request.user.is_analyst,
         empty="No samples yet. An analyst registers one once its product has an approved specification.",
     )
 

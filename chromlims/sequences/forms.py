@@ -5,25 +5,13 @@ from django.db.models import Exists, OuterRef, Q
 
 from analysis.conditions import WORDS, Conditions
 from analysis.peaks.settings import ManualEdit
-from analysis.trace import Hints
 from chromlims.lab.models import Column, Instrument
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import VersionState
 from chromlims.sequences import stored
 from chromlims.sequences.models import Run, Sequence
 from chromlims.web.forms import NumberText, RecordForm, reason_field
-from chromlims.web.schema_forms import CheckedForm, schema_form
-
-_HINT_WORDS = {
-    "point": "Point (1.5)",
-    "comma": "Comma (1,5)",
-    "min": "Minutes",
-    "s": "Seconds",
-    "ms": "Milliseconds",
-    "dmy": "Day first",
-    "mdy": "Month first",
-}
-
+from chromlims.web.schema_forms import CheckedForm, HintsForm, schema_form
 
 _CALIBRATIONS_OFFERED = 30
 
@@ -90,23 +78,15 @@ class SetupForm(RecordForm):
         return valid
 
 
-class _ReadingForm(schema_form(Hints, _HINT_WORDS)):  # type: ignore[misc]
-    @property
-    def hints(self) -> Hints:
-        return Hints.model_validate({n: v for n, v in self.values.items() if n in Hints.model_fields})
-
-
-class HintsForm(_ReadingForm):
+class FileHintsForm(HintsForm):
     for_all = forms.BooleanField(label="This holds for every file of the sequence", required=False)
     reason = reason_field(required=False)
 
 
-class TableReadingForm(_ReadingForm):
+class TableReadingForm(HintsForm):
     """For an uploaded table that leaves its encoding or decimal mark open."""
 
-    def __init__(self, data: Any) -> None:
-        super().__init__(data)
-        self.fields: dict[str, forms.Field] = {name: self.fields[name] for name in ("encoding", "decimal")}
+    asked = ("encoding", "decimal")
 
 
 class StepForm(CheckedForm):

@@ -103,20 +103,23 @@ def add_files(
     """Add a row for each injection among the files. Gives, in words, why any was not added."""
     require(actor, Role.ANALYST)
     editable(sequence)
-    arrivals = uploads.receive(uploaded, sequence.version.definition())
+    return add_received(actor, sequence, uploads.receive(uploaded, sequence.version.definition()), reason)
+
+
+def add_received(actor: User, sequence: Sequence, received: uploads.Received, reason: str = "") -> list[str]:
     with acting(actor, Role.ANALYST):
         sequence = editable(sequence)
         samples = list(waiting_samples(sequence.version))
         types = injection_types(sequence.version.definition())
         held = dict(sequence.injections.values_list("file__sha256", "file_name"))
-        for injection in arrivals.injections:
+        for injection in received.injections:
             fault = None
             if twin := held.get(injection.file.sha256):
                 fault = f"{injection} was not added: it is the very same file as {twin}."
             elif len(held) >= MAX_INJECTIONS:
                 fault = f"{injection} was not added: a sequence holds at most {MAX_INJECTIONS} injections."
             if fault:
-                arrivals.faults.append(fault)
+                received.faults.append(fault)
                 continue
             held[injection.file.sha256] = injection.file_name
             injection.sequence, injection.position = sequence, len(held)
@@ -124,9 +127,9 @@ def add_files(
             uploads.prefill(injection, samples, types)
             trail.create(actor, "injection.added", injection, reason)
             _outdate(actor, sequence)
-        for fault in arrivals.faults:
+        for fault in received.faults:
             trail.note(actor, "file.refused", sequence, fault)
-    return arrivals.faults
+    return received.faults
 
 
 def table_digest(rows: Iterable[Injection]) -> str:
@@ -229,11 +232,11 @@ def request_processing(actor: User, sequence: Sequence, reason: str = "") -> Job
     with acting(actor, Role.ANALYST):
         sequence = editable(sequence)
         basis = Basis(sequence)
-        basis.inputs()
+        inputs = basis.inputs()
         basis.require_usable()
         run_requested.send(Sequence, basis=basis)
         trail.change(actor, jobs.REQUESTED, sequence, explained(sequence, reason), state=State.PROCESSING)
-        return jobs.enqueue(sequence, len(basis.rows))
+        return jobs.enqueue(sequence, inputs)
 
 
 def void_sequence(actor: User, sequence: Sequence, reason: str) -> None:

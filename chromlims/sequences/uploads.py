@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from django.utils import timezone
@@ -36,28 +36,28 @@ _TYPE_WORDS = {
 
 
 @dataclass
-class Arrivals:
+class Received:
     injections: list[Injection]
     faults: list[str]  # of files that could not even be kept
 
 
-def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> Arrivals:
+def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> Received:
     """Store and read each file. One that cannot be read still becomes a row, which says why."""
-    arrivals = Arrivals([], [])
+    received = Received([], [])
     for source in gather(uploads):
         name = storable(source.name)[-500:]
         if source.error:
-            arrivals.faults.append(f"{name}: {source.error}")
+            received.faults.append(f"{name}: {source.error}")
             continue
         try:
             stored = files.put(source.data)
         except Refused as refusal:
-            arrivals.faults.append(f"{name}: {refusal}")
+            received.faults.append(f"{name}: {refusal}")
             continue
         said = what_it_says(source.data, name, Hints(), method)
-        arrivals.injections.append(Injection(file=stored, file_name=name, **said))
-    arrivals.injections.sort(key=lambda i: i.acquired_at.timestamp() if i.acquired_at else math.inf)
-    return arrivals
+        received.injections.append(Injection(file=stored, file_name=name, **said))
+    received.injections.sort(key=lambda i: i.acquired_at.timestamp() if i.acquired_at else math.inf)
+    return received
 
 
 def what_it_says(data: bytes, name: str, hints: Hints, method: Method) -> dict[str, Any]:
@@ -96,11 +96,18 @@ def what_it_says(data: bytes, name: str, hints: Hints, method: Method) -> dict[s
     }
 
 
-def _names(injection: Injection) -> str:
+class Named(Protocol):
+    @property
+    def stated_name(self) -> str: ...
+    @property
+    def file_name(self) -> str: ...
+
+
+def _names(injection: Named) -> str:
     return f"{injection.stated_name} {PurePosixPath(injection.file_name).stem}".casefold()
 
 
-def is_named(injection: Injection, sample: Sample) -> bool:
+def is_named(injection: Named, sample: Sample) -> bool:
     """L12 is not named by L123; and a lot such as 1 would be named by every first injection."""
     words = (re.escape(word.casefold()) for word in (sample.number, sample.lot) if len(word) > 2)
     return bool(re.search(rf"(?<![^\W_])({'|'.join(words)})(?![^\W_])", _names(injection)))

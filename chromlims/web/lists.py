@@ -9,17 +9,21 @@ from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
+import xlsxwriter
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.html import format_html
 from django.utils.text import slugify
 
+from chromlims.errors import Refused
 from chromlims.web.pages import Action, download
 from chromlims.web.words import NONE, moment
-from reports.blocks import Text
+from reports.blocks import Block, Text
 
 PAGE_SIZE = 50
+MAX_EXPORT = 50_000
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?")
 
 
@@ -79,6 +83,22 @@ def csv_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
     return download(csv_bytes(rows), f"{slugify(title)}.csv", "text/csv")
 
 
+def xlsx_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
+    """Text stays text, so 0.50 keeps its zero, a lot 007 its zeros, and nothing runs as a formula."""
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        for y, row in enumerate(rows):
+            for x, cell in enumerate(row):
+                if isinstance(cell, int | float):
+                    sheet.write_number(y, x, cell)
+                elif cell is not None:
+                    sheet.write_string(y, x, str(cell), None if y else bold)
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+    return download(out.getvalue(), f"{slugify(title)}.xlsx", _XLSX)
+
+
 def list_page(
     request: HttpRequest,
     title: str,
@@ -86,13 +106,22 @@ def list_page(
     filterset: filters.FilterSet,
     *,
     actions: Sequence[Action] = (),
+    blocks: Sequence[Block] = (),
     empty: str = "Nothing is here yet.",
 ) -> HttpResponse:
     table = table_class(filterset.qs)
     exporting = "export" in request.GET
     tables.RequestConfig(request, paginate=not exporting and {"per_page": PAGE_SIZE}).configure(table)
     if exporting:
-        return csv_download(table.as_values(), title)
+        if filterset.qs[MAX_EXPORT:].exists():
+            raise Refused(f"An export holds up to {MAX_EXPORT:,} rows. Filter the list first.")
+        return (xlsx_download if request.GET["export"] == "xlsx" else csv_download)(table.as_values(), title)
     filtered = any(request.GET.get(name) for name in filterset.filters)
-    context = {"title": title, "table": table, "filters": filterset.form, "actions": actions}
+    context = {
+        "title": title,
+        "table": table,
+        "filters": filterset.form,
+        "actions": actions,
+        "blocks": blocks,
+    }
     return render(request, "web/list.html", context | {"empty": "Nothing matches." if filtered else empty})

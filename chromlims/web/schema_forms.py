@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from analysis.schema import Schema, explain
+from analysis.trace import Hints
 from chromlims.web.forms import NumberList, NumberText
 
 
@@ -98,3 +99,29 @@ def schema_form(schema: type[Schema], labels: Mapping[str, str]) -> type[SchemaF
     for field in members.values():  # so that a page can tell what may be hidden
         field.widget.attrs["data-default"] = "" if field.initial in (None, False) else str(field.initial)
     return type(f"{schema.__name__}Form", (SchemaForm,), {"schema": schema, **members})
+
+
+_HINT_WORDS = {
+    "point": "Point (1.5)",
+    "comma": "Comma (1,5)",
+    "min": "Minutes",
+    "s": "Seconds",
+    "ms": "Milliseconds",
+    "dmy": "Day first",
+    "mdy": "Month first",
+}
+
+
+class HintsForm(schema_form(Hints, _HINT_WORDS)):  # type: ignore[misc]
+    """Asks how to read a file."""
+
+    asked: tuple[str, ...] = tuple(Hints.model_fields)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in Hints.model_fields.keys() - set(self.asked):
+            del self.fields[name]
+
+    @property
+    def hints(self) -> Hints:
+        return Hints.model_validate({n: v for n, v in self.values.items() if n in self.asked})

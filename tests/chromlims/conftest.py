@@ -2,8 +2,11 @@ import pytest
 
 from analysis.method import Method
 from chromlims.accounts.services import change_policy
-from chromlims.audit import triggers
+from chromlims.api import tokens
+from chromlims.api.models import Receipt
+from chromlims.audit import trail, triggers
 from chromlims.certificates.services import withdraw
+from chromlims.demo import arrivals
 from chromlims.demo.assay import METHOD, Assay
 from chromlims.demo.bench import Bench
 from chromlims.demo.dextran import Dextran
@@ -84,11 +87,15 @@ def full_lab(bench, assay, sample, run):
     bench.approve(typed)
     withdrawn = bench.issue(powder)
     withdraw(bench.supervisor, withdrawn, "A typo.", bench.credentials(bench.supervisor, withdrawn.digest()))
+    arrivals.seed(bench, assay)
     bench.process(Dextran(bench).sequence({}))
     more = {
         "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]},
     }
     save_method(bench.analyst, Method.model_validate(METHOD | more), assay.version.method, "More rows.")
+    tokens.make(bench.analyst, "LIMS link", 30, bench.passwords["analyst"])
+    receipt = Receipt(request_key="first", sender=bench.analyst, request_digest="0" * 64, made=sample.pk)
+    trail.create(bench.analyst, "request.accepted", receipt)
     span = oversight.unreviewed()
     oversight.sign_off(bench.auditor, span.last, "None.", bench.credentials(bench.auditor, span.content()))
     return bench

@@ -3,7 +3,7 @@ from urllib.request import urlopen
 
 from chromlims.proof.verification import verify
 from tests.chromlims.helpers import pdf_text
-from tests.lab_process import LabProcess
+from tests.lab_process import LabProcess, wait_for
 
 
 def test_the_demo_has_work_at_every_stage_and_marked_certificates(demo_lab):
@@ -66,3 +66,13 @@ def test_every_demo_bundle_and_pdf_verifies_where_there_is_no_lab(demo_lab, tmp_
     assert (done.returncode, fingerprint in done.stdout, elsewhere.home.exists()) == (0, True, False)
     file.write_bytes(file.read_bytes() + b"\n")
     assert elsewhere.run("verify", str(file)).returncode == 1
+
+
+def test_the_server_imports_a_watched_folder_by_itself(demo_lab):
+    demo_lab.env["CHROMLIMS_WATCH_SECONDS"] = "0.2"
+    demo_lab.serve()
+    folder = demo_lab.home / "watched" / "HPLC-03"
+    wait_for(folder.is_dir, "the folder")
+    (folder / "new.csv").write_text("time_min,mAU\n" + "".join(f"{n / 100},{n % 7}\n" for n in range(200)))
+    arrived = "SELECT state, note FROM inbox_arrival WHERE file_name = 'new.csv'"
+    assert wait_for(lambda: demo_lab.query(arrived), "the import") == [("waiting", "")]

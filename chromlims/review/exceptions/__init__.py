@@ -13,12 +13,14 @@ _CHECKS = (
     processing.inhibited_peaks,
     processing.unusable_results,
     injections.trial_injections,
+    injections.orphans,
     injections.mislabelled,
     injections.incomplete,
     injections.exclusions,
     injections.twins,
     injections.clock,
     records.retyped,
+    records.calibration_checks,
     records.out_of_date,
 )
 

@@ -9,6 +9,7 @@ from django.db.models import Q
 
 from analysis.offers import internal_standards
 from chromlims.audit import trail
+from chromlims.inbox.models import Arrival, ArrivalState
 from chromlims.review.exceptions.item import Case, Item
 from chromlims.sequences.blocks.injections import raw_file
 from chromlims.sequences.blocks.results import suitability_table
@@ -22,6 +23,7 @@ BLANK_SHARE = 0.05  # of a component's largest peak in the sequence: more is no 
 SHORT = 0.9  # of the median run time
 CLOCK_SLACK = timedelta(minutes=5)  # between an instrument's clock and the server's
 OVERLAP_SLACK = timedelta(minutes=1)  # files state times to the minute, and run times with a margin
+ORPHANS_BEFORE = timedelta(hours=24)  # trial injections come before the sequence that counts
 _LISTED = 50
 
 
@@ -62,6 +64,35 @@ def trial_injections(case: Case) -> Iterator[Item]:
         ):
             words = f"Lot {sample.lot} was also injected by this method in {_where(others)}."
             yield Item("Other injections of the lot", words, [_table(others)])
+
+
+def orphans(case: Case) -> Iterator[Item]:
+    """What the instrument ran, but no sequence holds."""
+    records = [record for record, _ in case.rows]
+    if not records:
+        return
+    arrived = dict(Arrival.objects.filter(injection__in=records).values_list("injection", "ran_at"))
+    times = [r.acquired_at or arrived.get(r.pk) or r.uploaded_at for r in records]
+    samples, names = {r.sample for r in records if r.sample}, {r.file_name for r in records}
+    received = min([min(times).date(), *(sample.received_on for sample in samples)]) - timedelta(days=1)
+    loose = Arrival.objects.filter(
+        state__in=(ArrivalState.WAITING, ArrivalState.EXCLUDED), ran_at__date__gte=received
+    )
+    found = [
+        a
+        for a in loose.select_related("instrument").order_by("ran_at", "pk")
+        if any(is_named(a, sample) for sample in samples)
+        or (
+            a.instrument == case.sequence.instrument
+            and (min(times) - ORPHANS_BEFORE <= a.ran_at <= max(times) or a.file_name in names)
+        )
+    ]
+    if found:
+        rows: list[list[Cell]] = [
+            [link(a), str(a.instrument), moment(a.ran_at), a.status, a.excluded or a.note] for a in found
+        ]
+        words = f"In no sequence: {', '.join(map(str, found[:_LISTED]))} ({count(len(found), 'injection')})."
+        yield Item("Orphan data", words, [Table(["File", "Instrument", "Acquired", "State", "Note"], rows)])
 
 
 def mislabelled(case: Case) -> Iterator[Item]:

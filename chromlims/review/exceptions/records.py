@@ -7,6 +7,7 @@ from chromlims.lab.models import Registered
 from chromlims.review.changed_data import RETYPING, RUN, changed_data, changes_table
 from chromlims.review.exceptions.item import Case, Item
 from chromlims.review.models import Investigation
+from chromlims.sequences.models import Run
 from chromlims.web.pages import link
 from chromlims.web.words import count
 
@@ -25,6 +26,18 @@ def retyped(case: Case) -> Iterator[Item]:
             f"Once entered, {count(len(changes), 'value')} changed.",
             [changes_table(changes)],
         )
+
+
+def calibration_checks(case: Case) -> Iterator[Item]:
+    """A stored calibration could otherwise be tried until its control passes."""
+    if not (source := case.sequence.calibration):
+        return
+    others = Run.objects.filter(sequence__calibration=source, pk__lt=case.run.pk).exclude(
+        sequence=case.sequence
+    )
+    if failed := [run for run in others if not all(c.passed for c in run.output.suitability)]:
+        words = f"With the calibration of {source}, a criterion failed in {', '.join(map(str, failed))}."
+        yield Item("Stored calibration", words, [link(run, f"See {run}") for run in failed])
 
 
 def out_of_date(case: Case) -> Iterator[Item]:

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from chromlims.audit import files
+from chromlims.audit.models import StoredFile
 from chromlims.errors import Refused, RowsRefused
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.sequences import forms, services
@@ -129,7 +130,7 @@ def table(request: Request, pk: int) -> HttpResponse:
 @allow(Role.ANALYST)
 def hints(request: Request, pk: int) -> HttpResponse:
     injection = get_object_or_404(Injection, pk=pk)
-    form = forms.HintsForm(posted(request), initial=injection.hints)
+    form = forms.FileHintsForm(posted(request), initial=injection.hints)
     said = injection.read_error or injection.read_notes
     blocks: list[Block] = [Text(said, "bad" if injection.read_error else "warn")] if said else []
     return form_page(
@@ -148,8 +149,12 @@ def hints(request: Request, pk: int) -> HttpResponse:
 @allow(*READERS)
 def raw_file(request: Request, pk: int) -> HttpResponse:
     injection = get_object_or_404(Injection, pk=pk)
-    packed = ".zip" if injection.file_name.lower().endswith(".d") else ""
-    return download(files.read(injection.file), injection.file_name + packed)
+    return raw_download(injection.file, injection.file_name)
+
+
+def raw_download(file: StoredFile, name: str) -> HttpResponse:
+    """A .D folder is kept as a zip."""
+    return download(files.read(file), name + ".zip" * name.lower().endswith(".d"))
 
 
 @allow(*READERS)

@@ -7,9 +7,11 @@ from typing import Any
 from django import template
 from django.forms import BoundField
 
+from chromlims.web.words import moment
 from reports.blocks import Chart, Table, Text
 
 register = template.Library()
+register.filter(moment)
 
 
 @register.filter

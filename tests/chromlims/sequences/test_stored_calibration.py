@@ -9,6 +9,7 @@ from chromlims.errors import Refused
 from chromlims.lab import services as lab
 from chromlims.lab.models import Instrument, StandardLot
 from chromlims.proof.verification import verify
+from chromlims.review import exceptions
 from chromlims.samples.models import Product
 from chromlims.samples.services import TestRow
 from chromlims.sequences.models import Sequence
@@ -105,3 +106,10 @@ def test_a_bundle_replays_the_stored_curve_from_its_standards_and_holds_no_sampl
     assert verify(zipped).faults == []
     assert [vial.data in zipped for vial in vials] == [True, True, True, False, True]
     assert (b"SECRET" in zipped, stranger.number.encode() in zipped) == (False, False)
+
+
+def test_the_reviewer_is_told_that_the_curve_failed_its_control_before(bench, stored):
+    source = bench.release(stored.first)
+    failed = bench.process(stored.later(source, recovery=90))
+    found = {item.kind: item.words for item in exceptions.find(bench.process(stored.later(source)))}
+    assert found["Stored calibration"].endswith(f"failed in {failed}.")

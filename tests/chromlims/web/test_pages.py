@@ -58,7 +58,7 @@ def test_a_list_sorts_filters_pages_and_exports_with_no_live_formula(bench, as_u
     exported = client.get("/instruments/?export=csv").content.decode("utf-8-sig")
     rows = list(csv.reader(io.StringIO(exported)))
     assert len(rows) == 57
-    assert ["'=1+1", "", "", "", "In use"] in rows
+    assert ["'=1+1", "", "", "", "", "In use"] in rows
 
 
 def test_every_list_exports(full_lab, as_user):

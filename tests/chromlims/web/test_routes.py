@@ -4,6 +4,7 @@ import re
 
 from django.urls import get_resolver, reverse
 
+from chromlims.api.models import Token
 from chromlims.audit.models import Entry
 from chromlims.inbox.models import Arrival
 from chromlims.oversight.models import TrailReview
@@ -16,40 +17,53 @@ SIGNED_IN = "analyst supervisor auditor administrator"
 READERS = "analyst supervisor auditor"
 STAFF = "analyst supervisor"
 OVERSEERS = "supervisor auditor administrator"
-REGISTERS = ("lab:instrument", "lab:column", "lab:standardlot", "samples:product")
 
 MATRIX = {
-    ANYONE: "accounts:sign_in accounts:session lab:setup certificates:standing",
-    SIGNED_IN: "running:jobs dashboard:work certificates:check accounts:sign_out accounts:password accounts:factor lab:laboratory",
-    OVERSEERS: "audit:verify accounts:people accounts:person accounts:policy",
-    "supervisor auditor": "oversight:sign_off",
-    "administrator": "accounts:add accounts:edit accounts:reset accounts:unlock lab:laboratory_edit lab:logo lab:signing_key"
-    + " accounts:reset_factor accounts:policy_edit",
-    READERS: " ".join(f"{name} {name}s" for name in REGISTERS)
-    + """ accounts:confirm oversight:extract oversight:reviews oversight:review
-        audit:entries audit:record methods:methods methods:method methods:version samples:specification
-        samples:samples sequences:sequences sequences:progress sequences:raw_file sequences:run
-        sequences:van_deemter
-        review:investigation_report sequences:fits sequences:fit sequences:overlay sequences:slices
-        sequences:injection sequences:chart review:sequence review:report review:investigations
-        review:investigation certificates:sample certificates:certificates certificates:certificate
-        inbox:arrivals inbox:arrival inbox:raw_file dashboard:results
-        certificates:pdf certificates:bundle""",
-    STAFF: " ".join(f"{name}_add {name}_edit {name}_retire" for name in REGISTERS)
-    + " methods:method_discard samples:specification_discard sequences:void"
-    + " review:review review:return review:check",
-    "analyst": """methods:add methods:method_edit samples:specify samples:specification_edit samples:add
-        samples:edit sequences:add sequences:setup sequences:table sequences:hints sequences:manual
-        inbox:sort inbox:take_back samples:add_many review:submit running:retry sequences:enter sequences:correct""",
-    "supervisor": """lab:withdraw methods:method_approve
-        samples:specification_approve samples:void review:reopen review:plan certificates:withdraw
-        review:conclude certificates:issue""",
+    ANYONE: """
+        accounts:session accounts:sign_in certificates:standing lab:setup""",
+    SIGNED_IN: """
+        accounts:factor accounts:password accounts:sign_out api:reference api:token api:tokens
+        certificates:check dashboard:work lab:laboratory running:jobs""",
+    OVERSEERS: """
+        accounts:people accounts:person accounts:policy audit:verify""",
+    "supervisor auditor": """
+        oversight:sign_off""",
+    "analyst administrator": """
+        api:revoke""",
+    "administrator": """
+        accounts:add accounts:edit accounts:policy_edit accounts:reset accounts:reset_factor
+        accounts:unlock lab:laboratory_edit lab:logo lab:signing_key""",
+    READERS: """
+        accounts:confirm api:token_add audit:entries audit:record certificates:bundle
+        certificates:certificate certificates:certificates certificates:pdf certificates:sample
+        dashboard:results inbox:arrival inbox:arrivals inbox:raw_file lab:column lab:columns
+        lab:instrument lab:instruments lab:standardlot lab:standardlots methods:method methods:methods
+        methods:version oversight:extract oversight:review oversight:reviews review:investigation
+        review:investigation_report review:investigations review:report review:sequence samples:product
+        samples:products samples:samples samples:specification sequences:chart sequences:fit
+        sequences:fits sequences:injection sequences:overlay sequences:progress sequences:raw_file
+        sequences:run sequences:sequences sequences:slices sequences:van_deemter""",
+    STAFF: """
+        lab:column_add lab:column_edit lab:column_retire lab:instrument_add lab:instrument_edit
+        lab:instrument_retire lab:standardlot_add lab:standardlot_edit lab:standardlot_retire
+        methods:method_discard review:check review:return review:review samples:product_add
+        samples:product_edit samples:product_retire samples:specification_discard sequences:void""",
+    "analyst": """
+        inbox:sort inbox:take_back methods:add methods:method_edit review:submit running:retry
+        samples:add samples:add_many samples:edit samples:specification_edit samples:specify
+        sequences:add sequences:correct sequences:enter sequences:hints sequences:manual sequences:setup
+        sequences:table""",
+    "supervisor": """
+        certificates:issue certificates:withdraw lab:withdraw methods:method_approve review:conclude
+        review:plan review:reopen samples:specification_approve samples:void""",
 }
 ALLOWED = {name: roles.split() for roles, names in MATRIX.items() for name in names.split()}
 
 
 def routes():
-    return {f"{app.namespace}:{p.name}": p for app in get_resolver().url_patterns for p in app.url_patterns}
+    """The API has a matrix of its own."""
+    apps = [app for app in get_resolver().url_patterns if app.namespace != "api-v1"]
+    return {f"{app.namespace}:{p.name}": p for app in apps for p in app.url_patterns}
 
 
 def address(name):
@@ -85,6 +99,7 @@ RECORDS = {
     "trail/reviews": TrailReview.objects.last,
     "inbox": Arrival.objects.last,
     "inbox/instruments": lambda: Arrival.objects.last().instrument,
+    "tokens": Token.objects.last,
     "investigations": Investigation.objects.last,
     "certificates": lambda: Sample.objects.last().certificates.get(),
 }

@@ -14,5 +14,10 @@ if (document.querySelector("[data-viewer]")) await import("./viewer.js");
 if (document.querySelector("[data-manual]")) await import("./manual.js");
 if (document.querySelector("[data-progress]")) await import("./progress.js");
 if (document.querySelector("[data-method]")) await import("./method.js");
+document.querySelector("[data-tick-all]")?.addEventListener("change", ({ target }) => {
+  for (const box of target.closest("table").querySelectorAll("tbody [type=checkbox]")) box.checked = target.checked;
+});
+const onFile = document.querySelector("[data-on-file]");
+onFile?.form.querySelector("[type=file]").addEventListener("change", () => onFile.form.requestSubmit(onFile));
 document.querySelector('[aria-invalid="true"]')?.focus();
 document.documentElement.dataset.ready = "";

@@ -1,0 +1,97 @@
+"""Every result of the lab in one list, each with whether it counts."""
+
+from collections.abc import Callable
+from typing import Any
+
+import django_filters as filters
+import django_tables2 as tables
+from django.db.models import Case, Exists, OuterRef, QuerySet, Value, When
+from django.http import HttpResponse
+
+from chromlims.methods.models import Method
+from chromlims.review.models import Finding, Outcome
+from chromlims.roles import READERS
+from chromlims.samples.models import SampleState
+from chromlims.sequences.blocks.results import verdict
+from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Result, Run, State
+from chromlims.web.access import Request, allow
+from chromlims.web.forms import DateInput
+from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
+from reports.blocks import Text
+
+STANDINGS = {
+    "approved": Text("Approved", "good"),
+    "unapproved": Text("Not approved", "warn"),
+    "superseded": Text("Processed again", "muted"),
+    "invalidated": Text("Invalidated", "muted"),
+    "void": Text("Void", "muted"),
+}
+
+
+def with_standing() -> QuerySet[Result]:
+    later = Run.objects.filter(sequence=OuterRef("run__sequence"), number__gt=OuterRef("run__number"))
+    invalidated = Finding.objects.filter(result=OuterRef("pk"), investigation__outcome=Outcome.INVALIDATED)
+    standing = Case(
+        When(Exists(invalidated), then=Value("invalidated")),
+        When(run__sequence__state=State.VOID, then=Value("void")),
+        When(test__sample__state=SampleState.VOID, then=Value("void")),
+        When(Exists(later), then=Value("superseded")),
+        When(run__sequence__state=State.APPROVED, then=Value("approved")),
+        default=Value("unapproved"),
+    )
+    return Result.objects.annotate(standing=standing)
+
+
+class ResultFilter(filters.FilterSet):
+    q = SearchFilter(
+        "test__sample__number", "test__sample__lot", "test__sample__specification__product__name"
+    )
+    method = filters.ModelChoiceFilter("test__test__method", queryset=Method.objects.all(), label="Method")
+    verdict = filters.ChoiceFilter(
+        choices=[(key, verdict(key).text) for key in ("conforms", OUT_OF_SPECIFICATION, NOT_EVALUATED)]
+    )
+    standing = filters.ChoiceFilter(
+        choices=[(key, said.text) for key, said in STANDINGS.items()], label="Standing"
+    )
+    since = filters.DateFilter("run__created_at__date", lookup_expr="gte", label="From", widget=DateInput)
+    until = filters.DateFilter("run__created_at__date", lookup_expr="lte", label="To", widget=DateInput)
+
+
+class _Said(StateColumn):
+    def __init__(self, name: str, field: str, words: Callable[[str], Text]) -> None:
+        tables.Column.__init__(self, name, accessor=field, empty_values=())
+        self.words = words
+
+    def render(self, value: Any) -> str:
+        return super().render(self.words(value))
+
+    def value(self, value: Any) -> str:
+        return self.words(value).text
+
+
+class ResultTable(ListTable):
+    sample = tables.Column(accessor="test__sample", linkify=True)
+    product = tables.Column("Product", accessor="test__sample__specification__product")
+    lot = tables.Column("Lot", accessor="test__sample__lot")
+    name = tables.Column("Test", accessor="test__test__name")
+    reported = tables.Column("Result", order_by="value")
+    unit = tables.Column()
+    value = tables.Column("Unrounded", visible=False)  # in exports alone
+    limits = tables.Column(accessor="test__test__limits", orderable=False)
+    verdict = _Said("Verdict", "verdict", verdict)
+    standing = _Said("Standing", "standing", STANDINGS.__getitem__)
+    run = tables.Column(linkify=True, order_by="run_id")
+    processed = MomentColumn("Processed", accessor="run__created_at")
+
+
+@allow(*READERS)
+def results(request: Request) -> HttpResponse:
+    listed = (
+        with_standing()
+        .select_related("test__sample__specification__product", "test__test", "run__sequence")
+        .defer("run__inputs_json", "run__output_json", "run__context")
+    )
+    found = ResultFilter(request.GET, listed.order_by("-pk"))
+    return list_page(
+        request, "Results", ResultTable, found, empty="No results yet. Processing a sequence gives them."
+    )

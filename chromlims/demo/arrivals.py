@@ -1,0 +1,20 @@
+"""Files that wait in the inbox, as a watched folder leaves them."""
+
+from django.utils import timezone
+
+from analysis.formats import Source
+from chromlims.demo.assay import Assay
+from chromlims.demo.bench import Bench, in_days
+from chromlims.inbox import services as inbox
+from chromlims.lab.models import Instrument
+from chromlims.lab.services import register
+
+
+def seed(bench: Bench, assay: Assay) -> None:
+    instrument = Instrument(
+        name="HPLC-03", model="Simulated HPLC", calibration_due=in_days(12), watched_folder="HPLC-03"
+    )
+    register(bench.analyst, instrument)
+    for n, vial in enumerate(assay.vials({assay.sample("PA-0112"): 100.2}), 1):
+        source = Source(f"{n:02}-{vial.name}", vial.data)
+        inbox.take_in(instrument, source, inbox.what_it_says(source), timezone.now())

@@ -1,0 +1,45 @@
+from typing import Any
+
+from django import forms
+
+from chromlims.inbox import services
+from chromlims.lab.models import Instrument
+from chromlims.methods.models import MethodVersion
+from chromlims.methods.versioning import all_in_force
+from chromlims.sequences.models import EDITABLE, Sequence
+from chromlims.web.forms import reason_field
+
+SHOWN = 500
+
+
+class SortingForm(forms.Form):
+    use_required_attribute = False
+
+    arrivals = forms.ModelMultipleChoiceField(
+        None,
+        error_messages={
+            "required": "Tick at least one injection.",
+            "invalid_choice": "Someone has dealt with one of these meanwhile. Check the list again.",
+        },
+    )
+    target = forms.ChoiceField(label="Add the ticked to", required=False)
+    reason = reason_field("Reason, if they are excluded", required=False)
+
+    def __init__(self, data: Any, instrument: Instrument) -> None:
+        super().__init__(data)
+        waiting = services.waiting().filter(instrument=instrument).order_by("ran_at", "pk")
+        self.fields["arrivals"].queryset = waiting  # type: ignore[attr-defined]
+        ticked = data.getlist("arrivals") if data else ()
+        self.rows = [(arrival, str(arrival.pk) in ticked) for arrival in waiting[:SHOWN]]
+        unfinished = Sequence.objects.filter(instrument=instrument, state__in=EDITABLE)
+        self.targets: dict[str, Sequence | MethodVersion] = {
+            target.key: target
+            for target in (
+                *all_in_force(MethodVersion, "method"),
+                *unfinished.select_related("method_version__method"),
+            )
+        }
+        self.fields["target"].choices = [("", "")] + [  # type: ignore[attr-defined]
+            (key, f"{t}: {t.name or t.about}" if isinstance(t, Sequence) else f"A new sequence of {t}")
+            for key, t in self.targets.items()
+        ]

@@ -1,0 +1,51 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from chromlims.audit.models import StoredFile
+from chromlims.audit.records import Record
+from chromlims.lab.models import Instrument
+from chromlims.sequences.models import Injection
+from reports.blocks import Text
+
+
+class ArrivalState(models.TextChoices):
+    WAITING = "waiting"
+    ASSIGNED = "assigned"
+    EXCLUDED = "excluded"
+
+
+class Arrival(Record):
+    """One injection from a watched folder. It waits until it is in a sequence, or excluded with a reason."""
+
+    frozen_when = "{row}.state = 'assigned'"
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+")
+    file = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
+    file_name = models.CharField(max_length=500)
+    arrived_at = models.DateTimeField(default=timezone.now)
+    stated_name = models.TextField("sample name in the file", blank=True)
+    ran_at = models.DateTimeField("acquired or written", db_index=True)
+    note = models.TextField(blank=True)  # why it cannot be read, or what it follows
+    state = models.CharField(max_length=10, choices=ArrivalState, default=ArrivalState.WAITING, db_index=True)
+    injection = models.ForeignKey(Injection, models.PROTECT, null=True, blank=True, related_name="+")
+    excluded = models.TextField("excluded because", blank=True)
+
+    unlisted = ("arrived_at",)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [models.UniqueConstraint("instrument", "file", name="a_file_arrives_once")]
+        indexes = [models.Index(fields=["instrument", "file_name"])]
+
+    def __str__(self) -> str:
+        return self.file_name
+
+    def get_absolute_url(self) -> str:
+        return reverse("inbox:arrival", args=[self.pk])
+
+    @property
+    def status(self) -> Text:
+        if self.injection:
+            return Text(f"In {self.injection.sequence}", "good")
+        return Text("Excluded", "muted") if self.excluded else Text("Waiting", "warn")

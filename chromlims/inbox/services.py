@@ -1,0 +1,127 @@
+import hashlib
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from analysis.formats import Source
+from analysis.method import Method
+from analysis.trace import Hints
+from chromlims.accounts.models import User
+from chromlims.accounts.services import acting, need_reason, require
+from chromlims.audit import files, trail
+from chromlims.errors import Refused
+from chromlims.inbox.models import Arrival, ArrivalState
+from chromlims.lab.models import Instrument
+from chromlims.roles import Role
+from chromlims.sequences import services as sequences
+from chromlims.sequences import uploads
+from chromlims.sequences.models import Injection, Sequence
+
+WATCHER = trail.System("Watched folder")
+
+
+def waiting() -> QuerySet[Arrival]:
+    return Arrival.objects.filter(state=ArrivalState.WAITING)
+
+
+def what_it_says(source: Source) -> dict[str, Any]:
+    if source.error:
+        return {"read_error": source.error, "stated_name": "", "acquired_at": None}
+    return uploads.what_it_says(source.data, source.name, Hints(), Method(name="Any"))
+
+
+def has_arrived(instrument: Instrument, source: Source) -> bool:
+    """Under any name. What could not even be opened is known by its name and fault."""
+    earlier = Arrival.objects.filter(instrument=instrument)
+    if source.error:
+        return earlier.filter(file=None, file_name=_name(source), note=trail.storable(source.error)).exists()
+    return earlier.filter(file__sha256=hashlib.sha256(source.data).hexdigest()).exists()
+
+
+def _name(source: Source) -> str:
+    return trail.storable(source.name)[-500:]
+
+
+def take_in(instrument: Instrument, source: Source, said: dict[str, Any], written: datetime) -> None:
+    file = None if source.error else files.put(source.data)
+    with trail.writing():
+        if has_arrived(instrument, source):
+            return
+        namesake = Arrival.objects.filter(instrument=instrument, file_name=_name(source)).exclude(file=None)
+        other = "An earlier file of this name had other contents." if file and namesake.exists() else ""
+        arrival = Arrival(
+            instrument=instrument,
+            file=file and files.register(WATCHER, file),
+            file_name=_name(source),
+            stated_name=said["stated_name"],
+            ran_at=said["acquired_at"] or written,
+            note=trail.storable(f"{said['read_error']} {other}".strip()),
+        )
+        trail.create(WATCHER, "file.arrived", arrival)
+
+
+def settle_uploaded() -> None:
+    """What an analyst has put into a sequence by hand waits no longer."""
+    for arrival in waiting().filter(Exists(Injection.objects.filter(file=OuterRef("file")))):
+        with trail.writing():
+            if arrival.fresh().state == ArrivalState.WAITING:
+                _assigned(WATCHER, arrival, Injection.objects.filter(file=arrival.file_id).earliest("pk"))
+
+
+def require_assignable(arrivals: Iterable[Arrival], instrument: Instrument | None) -> None:
+    for arrival in arrivals:
+        if arrival.instrument != instrument:
+            raise Refused(f"{arrival} is from {arrival.instrument}, not from {instrument}.")
+        if arrival.file is None:
+            raise Refused(f"{arrival} could not be opened, so it can only be excluded.")
+
+
+def assign(actor: User, arrivals: Iterable[Arrival], sequence: Sequence, reason: str = "") -> None:
+    """All of them, or none."""
+    require(actor, Role.ANALYST)
+    method, rows = sequence.version.definition(), []
+    arrivals = sorted(arrivals, key=lambda arrival: (arrival.ran_at, arrival.pk))
+    require_assignable(arrivals, sequence.instrument)
+    for arrival in arrivals:
+        assert arrival.file
+        said = uploads.what_it_says(files.read(arrival.file), arrival.file_name, Hints(), method)
+        rows.append(Injection(file=arrival.file, file_name=arrival.file_name, **said))
+    with acting(actor, Role.ANALYST):
+        _require(arrivals, ArrivalState.WAITING)
+        held = set(sequence.injections.values_list("file", flat=True))
+        new = uploads.Received([row for row in rows if row.file_id not in held], [])
+        if faults := sequences.add_received(actor, sequence, new, reason):
+            raise Refused(faults[0])
+        for arrival in arrivals:
+            _assigned(actor, arrival, sequence.injections.get(file=arrival.file_id))
+
+
+def exclude(actor: User, arrivals: Iterable[Arrival], reason: str) -> None:
+    """The reviewer of each sequence run around then is shown it."""
+    arrivals, reason = list(arrivals), need_reason(reason)
+    with acting(actor, Role.ANALYST):
+        _require(arrivals, ArrivalState.WAITING)
+        for arrival in arrivals:
+            trail.change(
+                actor, "arrival.excluded", arrival, reason, state=ArrivalState.EXCLUDED, excluded=reason
+            )
+
+
+def take_back(actor: User, arrival: Arrival, reason: str) -> None:
+    with acting(actor, Role.ANALYST):
+        _require([arrival], ArrivalState.EXCLUDED)
+        values = {"state": ArrivalState.WAITING, "excluded": ""}
+        trail.change(actor, "arrival.taken_back", arrival, need_reason(reason), **values)
+
+
+def _require(arrivals: Iterable[Arrival], state: ArrivalState) -> None:
+    for arrival in arrivals:
+        if (now := arrival.fresh().state) != state:
+            raise Refused(f"{arrival} is {now}.")
+
+
+def _assigned(actor: trail.Actor, arrival: Arrival, injection: Injection) -> None:
+    assigned = {"state": ArrivalState.ASSIGNED, "injection": injection}
+    trail.change(actor, "arrival.assigned", arrival, f"To {injection.sequence}.", **assigned)

@@ -1,0 +1,56 @@
+"""A table of samples to register, from a CSV file or a workbook."""
+
+import re
+import unicodedata
+from contextlib import suppress
+
+from analysis.errors import InputError
+from analysis.formats.dates import calendar_date
+from analysis.formats.table import read_table
+from analysis.trace import Hints
+
+MAX_SAMPLES = 500
+_HEADINGS = {
+    "product": "product|material|product code|product name",
+    "lot": "lot|batch|(lot|batch) (no|number)",
+    "customer": "customer",
+    "source": "source",
+    "received_on": "received( on)?|date received",
+    "manufactured_on": "manufactured( on)?|date of manufacture",
+    "expires_on": "expires( on)?|expiry( date)?|retest( date)?|expiry or retest( date)?",
+    "due_on": "(results )?due( on| date)?",
+}
+
+
+def _column(heading: str) -> str | None:
+    words = re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", heading).lower()).strip()
+    return next((name for name, pattern in _HEADINGS.items() if re.fullmatch(pattern, words)), None)
+
+
+def read_samples(data: bytes, hints: Hints) -> tuple[list[dict[str, str]], list[str]]:
+    """The rows, and the headings that mean nothing here. A date that is unclear stays as written."""
+    table = read_table(data, hints)
+    start = next((n for n, cells in enumerate(table) if {"product", "lot"} <= set(map(_column, cells))), None)
+    if start is None:
+        raise InputError("No row names the columns. The header must have at least product and lot.")
+    headings = {index: heading for index, heading in enumerate(table[start]) if heading}
+    columns = {index: name for index, heading in headings.items() if (name := _column(heading))}
+    if twice := [
+        headings[index] for index, name in columns.items() if list(columns.values()).count(name) > 1
+    ]:
+        raise InputError(f"The columns {' and '.join(twice)} say the same thing. Remove one.")
+    rows = []
+    for line, cells in enumerate(table[start + 1 :], start + 2):
+        if stray := [cell for index, cell in enumerate(cells) if cell and index not in headings]:
+            raise InputError(f"Line {line}: {stray[0]!r} is in a column with no name.")
+        rows += [
+            {columns[n]: " ".join(cell.split()) for n, cell in enumerate(cells) if cell and n in columns}
+        ] * any(cells)
+    if not 0 < len(rows) <= MAX_SAMPLES:
+        raise InputError(f"The table has {len(rows)} samples. It must have 1 to {MAX_SAMPLES}.")
+    dated = [(row, name) for row in rows for name in row if name.endswith("_on")]
+    written = {row[name] for row, name in dated}
+    for row, name in dated:
+        with suppress(InputError):
+            row[name] = calendar_date(row[name], hints, written).isoformat()
+    return rows, [heading for index, heading in headings.items() if index not in columns]

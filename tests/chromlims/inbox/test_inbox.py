@@ -1,0 +1,163 @@
+import io
+import sys
+import zipfile
+
+import pytest
+from django.db.models import F
+
+from chromlims.audit import files
+from chromlims.errors import Forbidden, Refused
+from chromlims.inbox import services
+from chromlims.inbox.models import Arrival
+from chromlims.inbox.watcher import Watcher
+from chromlims.lab import services as lab
+from chromlims.lab.models import Instrument
+from chromlims.review import exceptions
+from chromlims.sequences.models import Sequence
+from chromlims.sequences.services import add_files, create_sequence
+from tests.chromlims.helpers import at_once
+
+
+class Folder:
+    """HPLC-01's folder, and a clock that the test winds."""
+
+    def __init__(self, path):
+        self.path, self.now = path, 0
+        self.restart()
+
+    def restart(self):
+        self.watcher = Watcher(lambda: self.now)
+
+    def put(self, name, data):
+        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.path / name).write_bytes(data)
+
+    def after(self, seconds):
+        """The names that have arrived."""
+        self.watcher.poll()
+        self.now += seconds
+        self.watcher.poll()
+        return sorted(Arrival.objects.values_list("file_name", flat=True))
+
+
+@pytest.fixture
+def folder(bench, assay, settings, tmp_path):
+    settings.WATCH_ROOT = tmp_path / "watched"
+    lab.correct(bench.analyst, assay.instrument, "Connected.", watched_folder="hplc 1")
+    return Folder(settings.WATCH_ROOT / "hplc 1")
+
+
+@pytest.fixture
+def traces(assay, sample):
+    return [vial.data for vial in assay.vials({sample: 99.6})]
+
+
+def test_a_finished_file_arrives_once_also_after_a_restart_or_under_another_name(folder, traces):
+    folder.put("day 1/a.csv", traces[1])
+    assert (folder.after(29), folder.after(1)) == ([], ["day 1/a.csv"])
+    folder.put("copy.csv", traces[1])
+    folder.restart()
+    assert folder.after(30) == ["day 1/a.csv"]
+    assert files.read(Arrival.objects.get().file) == traces[1] == (folder.path / "day 1/a.csv").read_bytes()
+
+
+def test_a_growing_cut_or_temporary_file_waits(folder, traces):
+    lines = traces[1].splitlines(keepends=True)
+    folder.put("b.csv.part", traces[2])
+    for count in (500, 1000):
+        folder.put("a.csv", b"".join(lines[:count]))
+        assert folder.after(20) == []
+    folder.put("a.csv", b"".join(lines[:1500])[:-3])
+    assert folder.after(300) == []
+    folder.put("a.csv", traces[1])
+    assert (folder.after(30), files.read(Arrival.objects.get().file)) == (["a.csv"], traces[1])
+
+
+@pytest.mark.skipif(sys.platform not in ("linux", "win32"), reason="the system does not tell of open files")
+def test_a_file_that_its_writer_holds_open_waits(folder, traces):
+    folder.put("a.csv", b"".join(traces[1].splitlines(keepends=True)[:900]))
+    with (folder.path / "a.csv").open("ab"):
+        assert folder.after(300) == []
+
+
+def test_what_stays_unreadable_is_shown_in_the_end_and_a_link_is_not_followed(folder, traces, lab_folder):
+    folder.put("broken.cdf", b"CDF\x01\0\0")
+    folder.put("run.D/DAD1A.ch", b"\x03130")
+    folder.put("run.D/acq.txt", b"text")
+    folder.put("sequence.log", b"kept beside the injections")
+    (folder.path / "key.csv").symlink_to(lab_folder / "keys" / "trail.key")
+    assert (folder.after(599), folder.after(1)) == ([], ["broken.cdf", "key.csv", "run.D"])
+    folder.restart()
+    assert len(folder.after(600)) == 3
+    assert all(arrival.note for arrival in Arrival.objects.all())
+    assert Arrival.objects.get(file_name="key.csv").file is None
+
+
+def test_a_zip_gives_each_of_its_injections(folder, traces):
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as packed:
+        packed.writestr("1.csv", traces[1])
+        packed.writestr("2.csv", traces[2])
+    folder.put("set.zip", out.getvalue())
+    assert folder.after(30) == ["set.zip/1.csv", "set.zip/2.csv"]
+
+
+def test_two_servers_watching_one_folder_import_once(committing, folder, traces):
+    folder.put("a.csv", traces[1])
+    other = Watcher(lambda: folder.now)
+    other.poll()
+    folder.after(0)
+    folder.now += 30
+    assert (at_once(other.poll, folder.watcher.poll), Arrival.objects.count()) == ([None, None], 1)
+
+
+def test_each_is_assigned_or_excluded_with_a_reason(bench, assay, folder, traces, as_user):
+    for name, data in zip(("1 blank.csv", "2 L-100 prep1.csv", "3 wash.csv"), traces, strict=False):
+        folder.put(name, data)
+    folder.after(30)
+    blank, injected, wash = Arrival.objects.order_by("file_name")
+    client, page = as_user(bench.analyst), f"/inbox/instruments/{assay.instrument.pk}/"
+    assert "Assign 3 from HPLC-01" in client.get("/inbox/").text
+    chosen = {"arrivals": [blank.pk, injected.pk], "target": assay.version.key}
+    assert client.post(page, chosen).url.endswith("/table/")
+    assert "meanwhile" in client.post(page, chosen).text
+    assert [(r.type, r.sample and r.sample.lot) for r in Sequence.objects.get().table()] == [
+        ("blank", None),
+        ("sample", "L-100"),
+    ]
+    assert client.post(page, {"arrivals": wash.pk, "exclude": ""}).context["form"].errors.keys() == {"reason"}
+    client.post(page, {"arrivals": wash.pk, "exclude": "", "reason": "A wash."})
+    assert (services.waiting().count(), wash.fresh().excluded) == (0, "A wash.")
+    assert Arrival.objects.filter(injection__file=F("file")).count() == 2
+    services.take_back(bench.analyst, wash, "It was none.")
+    with pytest.raises(Forbidden):
+        services.exclude(bench.supervisor, [wash], "Mine.")
+    elsewhere = create_sequence(
+        bench.analyst, assay.version, lab.register(bench.analyst, Instrument(name="Other"))
+    )
+    with pytest.raises(Refused, match="is from HPLC-01"):
+        services.assign(bench.analyst, [wash], elsewhere)
+    add_files(bench.analyst, Sequence.objects.last(), [("by hand.csv", traces[2])])
+    folder.after(0)
+    assert wash.fresh().state == "assigned"
+
+
+def test_the_reviewer_sees_what_was_left_out_and_what_changed_after_it_arrived(
+    bench, assay, sample, folder, traces
+):
+    folder.put("test.csv", traces[-1] + b"\n")
+    folder.after(30)
+    services.exclude(bench.analyst, services.waiting(), "Only a try.")
+    run = bench.process(assay.sequence({sample: 99.6}))
+    folder.put(run.sequence.table()[0].file_name, traces[2] + b"\n")
+    folder.after(30)
+    (item,) = exceptions.find(run)
+    assert (item.kind, "test.csv, 01-simulated-blank.csv" in item.words) == ("Orphan data", True)
+    assert item.evidence[0].rows[0][-1] == "Only a try."
+
+
+def test_a_lost_folder_is_said_and_no_name_leads_out_of_the_root(bench, assay, folder, as_user):
+    assert folder.after(30) == []
+    assert "Nothing arrives from HPLC-01" in as_user(bench.analyst).get("/inbox/").text
+    for name in ("..", "../keys", "/etc", "C:\\keys", "HPLC 1"):
+        with pytest.raises(Refused):
+            lab.register(bench.analyst, Instrument(name="Other", watched_folder=name))
