@@ -32,6 +32,7 @@ INSTALLED_APPS = [
     "django.forms",
     "django_filters",
     "django_tables2",
+    "ninja",
     "chromlims.web",
     "chromlims.audit",
     "chromlims.accounts",
@@ -45,6 +46,7 @@ INSTALLED_APPS = [
     "chromlims.oversight",
     "chromlims.running",
     "chromlims.dashboard",
+    "chromlims.api",
 ]
 MIDDLEWARE = [
     "chromlims.running.middleware.RunningMiddleware",
@@ -58,6 +60,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "chromlims.audit.middleware.TrailMiddleware",
+    "chromlims.api.middleware.TokenMiddleware",
     "chromlims.lab.middleware.LaboratoryMiddleware",
     "chromlims.accounts.middleware.SessionRulesMiddleware",
 ]

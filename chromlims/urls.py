@@ -13,6 +13,8 @@ _APPS = (
     "oversight",
     "running",
     "dashboard",
+    "api",
 )
 
 urlpatterns = [path("", include(f"chromlims.{app}.urls")) for app in _APPS]
+urlpatterns.append(path("api/v1/", include("chromlims.api.v1.urls", namespace="api-v1")))

@@ -17,6 +17,7 @@ class TrailMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         address = request.META.get("REMOTE_ADDR", "")
         origin = f"{request.method} {request.path[:200]} from {address}, request {logs.ids()['request']}"
+        request.origin = origin  # type: ignore[attr-defined]
         with trail.originating(origin):
             return self.get_response(request)
 

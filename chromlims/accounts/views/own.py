@@ -56,6 +56,7 @@ def password(request: Request) -> HttpResponse:
         return "/"
 
     fault = request.user.password_fault(Policy.current())
+    own = [Action("Second factor", reverse("accounts:factor")), Action("API tokens", reverse("api:tokens"))]
     return form_page(
         request,
         "Change your password",
@@ -63,7 +64,7 @@ def password(request: Request) -> HttpResponse:
         act,
         done="Password changed.",
         blocks=[Text(f"{fault} Set a new one to go on.", "warn")] if fault else [],
-        actions=[] if fault else [Action("Second factor", reverse("accounts:factor"))],
+        actions=[] if fault else own,
     )
 
 

@@ -46,6 +46,7 @@ def person(request: Request, pk: int) -> HttpResponse:
         for shown, label, name in offered
         if shown
     ]
+    actions += [Action("API tokens", reverse("api:tokens", query={"q": user.username}))] * administering
     body = [blocks.facts(user), *blocks.signature_section(signing.signatures(user))]
     step = blocks.next_step(user) if user.is_active and user.awaits_confirmation else ""
     return record_page(request, user, body, state=user.status, next_step=step, actions=actions)

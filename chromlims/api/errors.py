@@ -1,0 +1,113 @@
+"""The one shape in which the API says no."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from django.http import Http404, HttpResponse, JsonResponse
+from ninja.errors import HttpError, ValidationError
+from pydantic import BaseModel, Field
+
+from chromlims.api import tokens
+from chromlims.audit import trail
+from chromlims.errors import Damaged, Forbidden, Refused
+
+Code = Literal[
+    "unreadable",
+    "no_token",
+    "forbidden",
+    "not_found",
+    "wrong_method",
+    "refused",
+    "key_reused",
+    "damaged",
+    "invalid",
+    "failed",
+]
+
+
+class Fault(BaseModel):
+    field: str = Field(description="Such as `lot` or `rows.0.type`. Empty for the body as a whole.")
+    message: str
+    injection: int | None = Field(description="For a fault in the sequence table: the row's injection.")
+
+
+class Error(BaseModel):
+    code: Code
+    message: str = Field(description="For people. Its words may change.")
+    faults: list[Fault]
+
+
+class KeyReused(Refused):
+    pass
+
+
+class TableRefused(Refused):
+    def __init__(self, faults: list[Fault]) -> None:
+        super().__init__(" ".join(f"Injection {fault.injection}: {fault.message}" for fault in faults))
+        self.faults = faults
+
+
+HANDLED = (tokens.NotAdmitted, Refused, Http404, HttpError, ValidationError)
+_OF_DJANGO: dict[int, tuple[int, Code, str]] = {
+    302: (409, "refused", "This lab is not set up yet."),
+    400: (400, "unreadable", "The request is malformed, or too large."),
+    404: (404, "not_found", "The API has no such address."),
+    405: (405, "wrong_method", "This address does not take that method."),
+    500: (500, "failed", "The server failed. Send the request again, a write with the same key."),
+}
+_WORDS = {
+    "missing": "This is required.",
+    "extra_forbidden": "There is no such field; check the spelling.",
+    "string_type": "This must be text, in quotes.",
+    "string_unicode": "This is not valid Unicode.",
+    "model_type": "This must be an object.",
+    "model_attributes_type": "This must be an object.",
+}
+
+
+def answer(request: Any, error: Any) -> HttpResponse:
+    """For any of HANDLED."""
+    words = str(error)
+    if isinstance(error, tokens.NotAdmitted):
+        tokens.log_refusal(request.token, words)
+        response = _error(401, "no_token", words)
+        response["WWW-Authenticate"] = "Bearer"
+        return response
+    if isinstance(error, Forbidden):
+        trail.log_refusal(error)
+        return _error(403, "forbidden", words)
+    if isinstance(error, Http404):
+        return _error(404, "not_found", words)
+    if isinstance(error, HttpError):
+        return _error(400, "unreadable", "The body is not JSON.")
+    if isinstance(error, ValidationError):
+        faults = [_fault(detail) for detail in error.errors[:100]]
+        return _error(422, "invalid", " ".join(f"{f.field or 'body'}: {f.message}" for f in faults), faults)
+    if isinstance(error, TableRefused):
+        return _error(409, "refused", words, error.faults)
+    codes: dict[type, Code] = {KeyReused: "key_reused", Damaged: "damaged"}
+    faults = [Fault(field=error.field, message=words, injection=None)] if error.field else []
+    return _error(409, codes.get(type(error), "refused"), words, faults)
+
+
+def reshaped(response: HttpResponse) -> HttpResponse:
+    """What Django itself answers is a page."""
+    if response.status_code not in _OF_DJANGO or isinstance(response, JsonResponse):
+        return response
+    shaped = _error(*_OF_DJANGO[response.status_code])
+    shaped._has_been_logged = True  # type: ignore[attr-defined]
+    if "Allow" in response:
+        shaped["Allow"] = response["Allow"]
+    return shaped
+
+
+def _fault(detail: dict[str, Any]) -> Fault:
+    source, *path = detail["loc"]
+    # Beyond the source comes the view's name for the whole body.
+    field = ".".join(map(str, path[1:] if source == "body" else path))
+    words = _WORDS.get(detail["type"]) or detail["msg"].removeprefix("Value error, ").rstrip(".") + "."
+    return Fault(field=trail.storable(field)[:200], message=words, injection=None)
+
+
+def _error(status: int, code: Code, message: str, faults: Iterable[Fault] = ()) -> HttpResponse:
+    return JsonResponse(Error(code=code, message=message, faults=list(faults)).model_dump(), status=status)

@@ -1,0 +1,29 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.auth.models import AnonymousUser
+from django.http import HttpResponse
+from django.utils.cache import add_never_cache_headers
+
+from chromlims.api import errors, tokens
+from chromlims.audit import trail
+
+ROOT = "/api/v1/"
+
+
+class TokenMiddleware:
+    """Under the API, a session counts for nothing, entries name the token, and every error has one shape."""
+
+    def __init__(self, get_response: Callable[[Any], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: Any) -> HttpResponse:
+        if not request.path_info.startswith(ROOT):
+            return self.get_response(request)
+        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+        request.user = AnonymousUser()
+        request.token = tokens.find(secret.strip()) if scheme.lower() == "bearer" else None
+        with trail.originating(f"{request.origin}, by {request.token}" if request.token else request.origin):
+            response = errors.reshaped(self.get_response(request))
+        add_never_cache_headers(response)
+        return response

@@ -1,0 +1,49 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from chromlims.accounts.models import User
+from chromlims.audit.records import ALWAYS, JSONText, Record
+
+
+class Token(Record):
+    """Lets a program work as its holder. The secret is random, so a plain SHA-256 keeps it."""
+
+    frozen_when = "{row}.revoked_at IS NOT NULL"
+
+    holder = models.ForeignKey(User, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=60)
+    secret_hash = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField("expires")
+    revoked_at = models.DateTimeField("revoked", null=True, blank=True)
+
+    unlisted = ("secret_hash", "created_at")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Token {self.pk} ({self.name})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("api:token", args=[self.pk])
+
+
+class Receipt(Record):
+    """A write that was carried out, under the key that its sender gave it."""
+
+    frozen_when = ALWAYS
+
+    request_key = models.CharField("idempotency key", max_length=100)
+    sender = models.ForeignKey(User, models.PROTECT, related_name="+")
+    request_digest = models.CharField(max_length=64)
+    made = JSONText()  # the ids from which the answer is read
+
+    unlisted = ("request_key", "sender", "request_digest", "made")
+
+    class Meta:
+        constraints = [models.UniqueConstraint("request_key", "sender", name="one_receipt_per_key")]
+
+    def __str__(self) -> str:
+        return f"Request {self.request_key}"

@@ -1,0 +1,1 @@
+"""Version 1. Things may be added to it; nothing in it may change."""

@@ -1,0 +1,131 @@
+"""What every route is made of: who may call it, the kinds of value, and paging."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import Annotated, Any, TypeVar
+
+from django.db.models import Model, QuerySet
+from django.http import Http404, HttpRequest
+from ninja import Header, Path, Router
+from ninja.errors import ValidationError
+from ninja.security import HttpBearer
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from chromlims.accounts.models import User
+from chromlims.api import tokens
+from chromlims.api.errors import Error
+from chromlims.api.models import Token
+from chromlims.errors import Forbidden, Refused
+from chromlims.roles import READERS, Role, only
+
+M = TypeVar("M", bound=Model)
+
+LARGEST_ID = 2**53 - 1  # that every JSON reader holds exactly
+_ONE_LINE = r"^[^\x00-\x1f\x7f]*$"
+
+
+class Call(HttpRequest):
+    auth: User
+    token: Token | None
+
+
+class Bearer(HttpBearer):
+    def __init__(self, *roles: Role) -> None:
+        super().__init__()
+        self.roles = roles
+
+    def __call__(self, request: Any) -> User:
+        return self.authenticate(request, "")
+
+    def authenticate(self, request: Any, token: str) -> User:
+        holder = tokens.holder_of(request.token)  # the middleware has looked it up
+        if not holder.has_role(*self.roles):
+            raise Forbidden(holder, only(self.roles))
+        return holder
+
+
+ANALYST = Bearer(Role.ANALYST)
+
+
+def reading(tag: str) -> Router:
+    """Its routes are for whoever may see lab data, unless they say otherwise."""
+    return Router(auth=Bearer(*READERS), tags=[tag])
+
+
+def answers(shape: Any, status: int = 200) -> dict[Any, Any]:
+    return {status: shape, **dict.fromkeys((400, 401, 403, 404, 409, 422), Error)}
+
+
+def _written_as_a_day(value: Any) -> Any:
+    if not (isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)):
+        raise ValueError("Write a date as YYYY-MM-DD")
+    return value
+
+
+def line(longest: int, shortest: int = 0) -> Any:
+    return Field(min_length=shortest, max_length=longest, pattern=_ONE_LINE)
+
+
+Trimmed = AfterValidator(str.strip)
+Day = Annotated[date, BeforeValidator(_written_as_a_day)]
+Prose = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00]*$"), Trimmed]
+Id = Annotated[int, Field(ge=1, le=LARGEST_ID, strict=True)]
+Sought = Annotated[str, line(200, 1)]
+SoughtId = Annotated[int, Field(ge=1, le=LARGEST_ID)]
+ID: Any = Path(..., ge=1, le=LARGEST_ID)
+KEY: Any = Header(
+    ...,
+    alias="Idempotency-Key",
+    pattern=r"^[!-~]{1,100}$",
+    description="New for each write, such as a UUID; the same when that write is sent again.",
+)
+
+
+class Sent(BaseModel):
+    """A misspelt field must not be ignored."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Shown(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+
+class Paged(BaseModel):
+    next: str | None = Field(description="The next page's `cursor`. Null on the last page.")
+
+
+class Listing(BaseModel):
+    cursor: str = Field("0", pattern=r"^[0-9]{1,18}$", description="The `next` of the page before.")
+    limit: int = Field(50, ge=1, le=200)
+
+
+def page(
+    request: Call, asked: Listing, rows: QuerySet, show: Callable[[Any], Any], **lookups: str
+) -> dict[str, Any]:
+    """`lookups` gives the ORM's lookup for each filter whose name is not that."""
+    known = type(asked).model_fields
+    for name, values in request.GET.lists():
+        if name not in known or len(values) > 1:  # ignoring it would give rows that were not asked for
+            why = "Give this once" if name in known else "There is no such filter"
+            raise ValidationError([{"loc": ("query", name), "type": "filter", "msg": why}])
+    filters = asked.model_dump(exclude={"cursor", "limit"}, exclude_none=True)
+    rows = rows.filter(pk__gt=int(asked.cursor), **{lookups.get(n, n): v for n, v in filters.items()})
+    found = list(rows.order_by("pk")[: asked.limit + 1])
+    shown = found[: asked.limit]
+    return {"items": [show(row) for row in shown], "next": str(shown[-1].pk) if found != shown else None}
+
+
+def addressed(rows: QuerySet[M], pk: Any) -> M:
+    if found := rows.filter(pk=pk).first():
+        return found
+    raise Http404(f"There is no {rows.model._meta.verbose_name} {pk}.")
+
+
+def named(rows: QuerySet[M], pk: int, field: str) -> M:
+    """The record that a field of the body names."""
+    try:
+        return addressed(rows, pk)
+    except Http404 as absence:
+        raise Refused(str(absence), field) from None

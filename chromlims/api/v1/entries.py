@@ -1,0 +1,55 @@
+from datetime import datetime
+from typing import Any
+
+from ninja import Query
+from pydantic import Field
+
+from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, SoughtId, answers, page, reading
+from chromlims.audit import models
+from chromlims.audit.blocks import changes_of
+
+router = reading("Trail")
+
+
+class Entry(Shown):
+    """As it was hashed, and as the trail's JSON export has it."""
+
+    number: int
+    at: datetime
+    actor_id: int | None
+    actor_name: str
+    origin: str
+    event: str
+    subject: str = Field(description="The record in whose history it belongs, such as `samples.sample:7`.")
+    record_type: str
+    record_id: int | None
+    record_label: str
+    record_digest: str
+    changes: list[list[str]] = Field(description="Each as what, old and new.")
+    reason: str
+    previous: str
+    key: str
+    hash: str
+    seal: str
+
+    @classmethod
+    def of(cls, entry: models.Entry) -> "Entry":
+        changes = [[str(word) for word in change] for change in changes_of(entry)]
+        return cls(**entry.content() | {"changes": changes}, hash=entry.hash, seal=entry.seal)
+
+
+class Entries(Paged):
+    items: list[Entry]
+
+
+class OfEntries(Listing):
+    after: SoughtId | None = Field(None, description="An entry's number: only later ones.")
+    subject: Sought | None = None
+    event: Sought | None = None
+    actor_id: SoughtId | None = None
+
+
+@router.get("/trail", response=answers(Entries))
+def list_trail(request: Call, asked: Query[OfEntries]) -> Any:
+    """To follow the lab, ask for what came `after` the last entry that you saw."""
+    return page(request, asked, models.Entry.objects.all(), Entry.of, after="number__gt")

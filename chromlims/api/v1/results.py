@@ -1,0 +1,136 @@
+"""Results. A number stands under `final` only once a supervisor has signed for it."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
+from ninja import Query
+from pydantic import Field
+
+from analysis.results import Verdict
+from chromlims.api.tokens import settled
+from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, SoughtId, answers, page, reading
+from chromlims.api.v1.samples import Test
+from chromlims.audit import trail
+from chromlims.audit.records import Record
+from chromlims.review.models import Finding, Investigation, Outcome
+from chromlims.samples.models import SampleState
+from chromlims.sequences import models
+
+router = reading("Results")
+Standing = Literal[
+    "approved",
+    "upheld",
+    "unapproved",
+    "under_investigation",
+    "not_evaluated",
+    "superseded",
+    "invalidated",
+    "void",
+]
+_FINAL = ("approved", "upheld")
+
+
+class Figure(Shown):
+    reported: str = Field(description="As rounded for the report. It may be words, or empty.")
+    unit: str
+    verdict: Verdict | None = Field(description="Null where nothing limits it.")
+    why: str
+
+
+class Result(Shown):
+    id: int
+    sample: int
+    test: Test
+    sequence: int
+    run: int
+    computed_at: datetime
+    standing: Standing
+    investigation: str | None = Field(description="The number of the one that this result is in.")
+    final: Figure | None = Field(description="If it is approved or upheld.")
+    not_final: Figure | None = Field(description="Otherwise. Nothing may be released on it.")
+
+    @classmethod
+    def of(cls, result: Any) -> "Result":
+        figure = Figure(
+            reported=result.reported, unit=result.unit, verdict=result.verdict or None, why=result.why
+        )
+        final = result.standing in _FINAL
+        return cls(
+            id=result.pk,
+            sample=result.test.sample_id,
+            test=Test.of(result.test),
+            sequence=result.run.sequence_id,
+            run=result.run_id,
+            computed_at=result.run.created_at,
+            standing=result.standing,
+            investigation=result.finding.investigation.number if hasattr(result, "finding") else None,
+            final=figure if final else None,
+            not_final=None if final else figure,
+        )
+
+
+class Results(Paged):
+    items: list[Result]
+
+
+class OfResults(Listing):
+    sample: SoughtId | None = None
+    lot: Sought | None = None
+    sequence: SoughtId | None = None
+    run: SoughtId | None = None
+    standing: Standing | None = None
+
+
+def _results() -> QuerySet[models.Result]:
+    """As on a certificate: an upheld failure stands, and an open investigation holds its whole lot."""
+    replaced = Exists(
+        models.Run.objects.filter(sequence=OuterRef("run__sequence"), number__gt=OuterRef("run__number"))
+    )
+
+    voided = Q(test__sample__state=SampleState.VOID) | Q(run__sequence__state=models.State.VOID)
+    earlier = Finding.objects.filter(
+        investigation=OuterRef("finding__investigation"), result__lt=OuterRef("pk")
+    )
+    upheld = Q(
+        ~Exists(earlier), finding__investigation__outcome__in=(Outcome.CONFIRMED, Outcome.INCONCLUSIVE)
+    )
+    still_open = Investigation.objects.filter(
+        outcome="",
+        test__sample__specification__product=OuterRef("test__sample__specification__product"),
+        test__sample__lot__iexact=OuterRef("test__sample__lot"),
+    )
+    first_that_holds = {
+        "invalidated": Q(finding__investigation__outcome=Outcome.INVALIDATED),
+        "upheld": upheld,
+        "void": voided,
+        "superseded": Q(replaced),
+        "unapproved": ~Q(run__sequence__state=models.State.APPROVED),
+        "not_evaluated": Q(verdict=models.NOT_EVALUATED),
+        "under_investigation": Q(Exists(still_open)),
+    }
+    standing = Case(
+        *(When(q, then=Value(name)) for name, q in first_that_holds.items()), default=Value("approved")
+    )
+    rows = models.Result.objects.select_related(
+        "run__sequence", "test__test__method", "finding__investigation"
+    )
+    return rows.defer("run__inputs_json", "run__output_json", "run__context").annotate(standing=standing)
+
+
+@router.get("/results", response=answers(Results))
+def list_results(request: Call, asked: Query[OfResults]) -> Any:
+    """Those of every run. A test may have several final ones: all count, and none may be picked."""
+    lookups = {"sample": "test__sample", "lot": "test__sample__lot", "sequence": "run__sequence"}
+
+    def read() -> dict[str, Any]:
+        found = page(request, asked, _results(), lambda result: result, **lookups)
+        trail.require_intact(part for r in found["items"] if r.standing in _FINAL for part in _grounds(r))
+        return found | {"items": [Result.of(result) for result in found["items"]]}
+
+    return settled(read)
+
+
+def _grounds(result: models.Result) -> list[Record]:
+    concluded = [result.finding.investigation] if hasattr(result, "finding") else []
+    return [result, result.run.sequence, *concluded]

@@ -1,0 +1,95 @@
+"""From the rows that a program sends to those that the service takes, by the page's rules."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+from django.core.exceptions import ValidationError
+from pydantic import Field
+
+from analysis.sequence import InjectionType
+from chromlims.api.errors import Fault, TableRefused
+from chromlims.api.v1.common import Id, Prose, Sent, Trimmed, line
+from chromlims.errors import RowsRefused
+from chromlims.sequences import services
+from chromlims.sequences.models import Injection, Sequence
+from chromlims.sequences.table_form import TableForm
+from chromlims.web.forms import NumberText
+
+
+class NewRow(Sent):
+    """It replaces the row: what is left out is cleared. Only `position` stays."""
+
+    injection: Id
+    type: InjectionType
+    position: Annotated[int, Field(ge=1, le=services.MAX_INJECTIONS, strict=True)] | None = None
+    sample: Id | None = None
+    solution: Annotated[str, line(100), Trimmed] = Field(
+        "", description="The name of what is no sample. For a diluted reference, its sample's number."
+    )
+    preparation: Annotated[str, line(40), Trimmed] = ""
+    standard_lots: list[Id] = Field([], max_length=100)
+    cells: dict[str, Prose] = Field({}, max_length=500, description="By the table's `columns`, as text.")
+    excluded: Prose = Field("", description="Why the injection must not count.")
+
+
+def checked(sequence: Sequence, sent: list[NewRow]) -> dict[int, services.Row]:
+    table = TableForm(sequence)
+    injections = {form.injection.pk: form.injection for form in table.rows}
+    rows: dict[int, services.Row] = {}
+    faults = []
+    for row in sent:
+        found: list[tuple[str, str]] = []
+        if row.injection not in injections:
+            found.append(("injection", f"{sequence} has no such injection."))
+        elif row.injection in rows:
+            found.append(("injection", "It is named twice."))
+        else:
+            rows[row.injection] = _row(table, injections[row.injection], row, found)
+        faults += [Fault(field=field, message=words, injection=row.injection) for field, words in found]
+    if faults:
+        raise TableRefused(faults)
+    return rows
+
+
+def _row(table: TableForm, injection: Injection, row: NewRow, faults: list[tuple[str, str]]) -> services.Row:
+    if row.type not in (*table.types, injection.type):
+        faults.append(("type", f"This method takes {', '.join(table.types)}."))
+    sample = next((sample for sample in table.samples if sample.pk == row.sample), None)
+    if row.sample and not sample:
+        faults.append(("sample", "No sample that waits for this method has this id."))
+    if row.solution and row.type == "sample":
+        faults.append(("solution", "A sample's row names the registered sample instead."))
+    offered = {lot.pk: lot for lot in (*table.lots, *injection.lots)}
+    faults += [
+        ("standard_lots", f"No lot in use has the id {pk}.") for pk in row.standard_lots if pk not in offered
+    ]
+    cells = {}
+    for name, cell in row.cells.items():
+        if name not in table.columns:
+            faults.append(("cells", f"This sequence has no column {name[:120]!r}."))
+        elif cell:
+            try:
+                cells[name] = cell if name.startswith("excluded:") else NumberText().clean(cell)
+            except ValidationError as error:
+                faults.append((f"cells.{name}", error.messages[0]))
+    lots = tuple(offered[pk] for pk in row.standard_lots if pk in offered)
+    plain = row.model_dump(include={"type", "solution", "preparation", "excluded", "position"})
+    return services.Row(sample=sample, lots=lots, cells=cells, **plain)
+
+
+@contextmanager
+def faults_by_injection(sequence: Sequence) -> Iterator[None]:
+    """A service counts rows; a program knows them by id. Hold the write lock."""
+    try:
+        yield
+    except RowsRefused as refusal:
+        ids = list(sequence.injections.values_list("pk", flat=True))
+        faults = [Fault(field=_field(c), message=words, injection=ids[i]) for i, c, words in refusal.faults]
+        raise TableRefused(faults) from None
+
+
+def _field(column: str) -> str:
+    if column == "standard_lot":
+        return "standard_lots"
+    return column if column in NewRow.model_fields or not column else f"cells.{column}"

@@ -1,0 +1,159 @@
+"""Making a sequence, and having it processed."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+from uuid import UUID
+
+from django.db.models import OuterRef, QuerySet, Subquery
+from ninja import Query, Status
+from pydantic import Field
+
+from chromlims.api.retries import Write
+from chromlims.api.v1.common import (
+    ANALYST,
+    ID,
+    KEY,
+    Call,
+    Id,
+    Listing,
+    Paged,
+    Prose,
+    Sent,
+    Shown,
+    Sought,
+    SoughtId,
+    Trimmed,
+    addressed,
+    answers,
+    line,
+    named,
+    page,
+    reading,
+)
+from chromlims.api.v1.rows import faults_by_injection
+from chromlims.lab.models import Column, Instrument
+from chromlims.methods.models import MethodVersion
+from chromlims.sequences import models, services
+
+router = reading("Sequences")
+_NAMED: dict[str, Any] = {
+    "method_version": MethodVersion,
+    "instrument": Instrument,
+    "column": Column,
+    "calibration": models.Run,
+}
+
+
+class Sequence(Shown):
+    """Without a method and an instrument, it is a worksheet of typed results."""
+
+    id: int
+    number: str
+    name: str
+    state: models.State
+    method_version: int | None
+    instrument: int | None
+    column: int | None
+    calibration: int | None
+    planned: int | None
+    created_at: datetime
+    run: int | None = Field(description="The latest.")
+    job: UUID | None = Field(description="The latest.")
+
+    @classmethod
+    def of(cls, sequence: Any) -> "Sequence":
+        plain = ("id", "number", "name", "state", "planned", "created_at")
+        values = {name: getattr(sequence, name) for name in plain}
+        values |= {name: getattr(sequence, f"{name}_id") for name in _NAMED}
+        return cls(run=sequence.last_run, job=sequence.last_job, **values)
+
+
+class Sequences(Paged):
+    items: list[Sequence]
+
+
+class NewSequence(Sent):
+    method_version: Id
+    instrument: Id
+    column: Id | None = None
+    calibration: Id | None = Field(None, description="An approved run, in place of standards.")
+    planned: Annotated[int, Field(ge=1, le=services.MAX_INJECTIONS, strict=True)] | None = Field(
+        None, description="Injections. The reviewer is told if another number arrives."
+    )
+    name: Annotated[str, line(200), Trimmed] = ""
+
+
+class OfSequences(Listing):
+    number: Sought | None = None
+    name: Sought | None = None
+    state: models.State | None = None
+    instrument: SoughtId | None = None
+    method_version: SoughtId | None = None
+
+
+class Processing(Sent):
+    reason: Prose = Field("", description="Needed once the sequence has results.")
+
+
+class Job(Shown):
+    id: UUID
+    sequence: int
+    state: Literal["queued", "running", "done", "failed"]
+    done: int = Field(description="Injections, of `total`.")
+    total: int
+    error: str = Field(description="Why it failed, or why its last attempt did.")
+    run: int | None = Field(description="Once it is done.")
+
+    @classmethod
+    def of(cls, job: models.Job) -> "Job":
+        run = models.Run.objects.filter(job=job.pk).values_list("pk", flat=True).first()
+        values = {name: getattr(job, name) for name in ("id", "done", "total", "error")}
+        values["state"] = "running" if job.state == models.JobState.SHARED else job.state
+        return cls(sequence=job.sequence_id, run=run, **values)
+
+
+def _sequences() -> QuerySet[models.Sequence]:
+    runs = models.Run.objects.filter(sequence=OuterRef("pk")).order_by("-number")
+    jobs = models.Job.objects.filter(sequence=OuterRef("pk")).order_by("-created_at")
+    return models.Sequence.objects.annotate(
+        last_run=Subquery(runs.values("pk")[:1]), last_job=Subquery(jobs.values("pk")[:1])
+    )
+
+
+@router.get("/sequences", response=answers(Sequences))
+def list_sequences(request: Call, asked: Query[OfSequences]) -> Any:
+    return page(request, asked, _sequences(), Sequence.of)
+
+
+@router.post("/sequences", response=answers(Sequence, 201), auth=ANALYST)
+def create_sequence(request: Call, body: NewSequence, key: str = KEY) -> Any:
+    stated = body.model_dump(exclude_defaults=True)
+
+    def act() -> int:
+        records = {n: named(model.objects.all(), stated[n], n) for n, model in _NAMED.items() if n in stated}
+        return services.create_sequence(request.auth, **stated | records).pk
+
+    return Status(201, Sequence.of(addressed(_sequences(), Write(request, key, stated).once(act))))
+
+
+@router.get("/sequences/{id}", response=answers(Sequence))
+def get_sequence(request: Call, id: int = ID) -> Any:
+    return Sequence.of(addressed(_sequences(), id))
+
+
+@router.post("/sequences/{id}/process", response=answers(Job, 202), auth=ANALYST)
+def process_sequence(request: Call, body: Processing, id: int = ID, key: str = KEY) -> Any:
+    """Checks the whole table, and queues a job. Every run is kept, and the reviewer sees it."""
+    sequence = addressed(models.Sequence.objects.all(), id)
+
+    def act() -> str:
+        with faults_by_injection(sequence):
+            return str(services.request_processing(request.auth, sequence, body.reason).pk)
+
+    made = Write(request, key, body.model_dump(exclude_defaults=True)).once(act)
+    return Status(202, Job.of(addressed(models.Job.objects.all(), made)))
+
+
+@router.get("/jobs/{id}", response=answers(Job))
+def get_job(request: Call, id: UUID) -> Any:
+    return Job.of(addressed(models.Job.objects.all(), id))

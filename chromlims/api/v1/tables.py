@@ -1,0 +1,117 @@
+"""A sequence's files and its table."""
+
+import hashlib
+from datetime import datetime
+from typing import Any
+
+from ninja import File, Form, UploadedFile
+from pydantic import Field
+
+from analysis.sequence import InjectionType
+from chromlims.api.retries import Write
+from chromlims.api.v1.common import ANALYST, ID, KEY, Call, Prose, Sent, Shown, addressed, answers, reading
+from chromlims.api.v1.rows import NewRow, checked, faults_by_injection
+from chromlims.audit import trail
+from chromlims.sequences import services, uploads
+from chromlims.sequences.models import Injection, Sequence
+from chromlims.sequences.table_form import TableForm
+
+router = reading("Sequences")
+_REASON: Any = Form("", max_length=2000, pattern=r"^[^\x00]*$")
+
+
+class Row(Shown):
+    injection: int
+    position: int
+    file_name: str
+    sha256: str
+    acquired_at: datetime | None
+    read_error: str = Field(description="Why the file cannot be read, if so.")
+    type: InjectionType
+    sample: int | None
+    solution: str
+    preparation: str
+    standard_lots: list[int]
+    cells: dict[str, str]
+    excluded: str
+
+    @classmethod
+    def of(cls, row: Injection) -> "Row":
+        linked: dict[str, Any] = {
+            "injection": row.pk,
+            "sha256": row.file.sha256,
+            "sample": row.sample_id,
+            "standard_lots": [lot.pk for lot in row.lots],
+        }
+        return cls(**linked, **{name: getattr(row, name) for name in cls.model_fields.keys() - linked.keys()})
+
+
+class Table(Shown):
+    types: list[InjectionType] = Field(description="Those that the method takes.")
+    columns: dict[str, str] = Field(description="The names that `cells` takes, with their titles.")
+    digest: str
+    rows: list[Row]
+
+    @classmethod
+    def of(cls, sequence: Sequence) -> "Table":
+        table = TableForm(sequence)
+        listed = [Row.of(form.injection) for form in table.rows]
+        return cls.model_validate(
+            {"types": table.types, "columns": table.columns, "digest": table.digest, "rows": listed}
+        )
+
+
+class TableChange(Sent):
+    rows: list[NewRow] = Field(max_length=services.MAX_INJECTIONS)
+    reason: Prose = Field("", description="Needed once the sequence has results.")
+    seen: str | None = Field(
+        None, pattern=r"^[0-9a-f]{64}$", description="The table's `digest`: refuse if it has changed since."
+    )
+
+
+class Upload(Shown):
+    added: list[Row] = Field(description="Type and sample are guessed from the file: check them.")
+    refused: list[str] = Field(description="Each file that was not added, and why.")
+
+
+@router.post("/sequences/{id}/files", response=answers(Upload), auth=ANALYST)
+def upload_files(
+    request: Call, files: File[list[UploadedFile]], reason: str = _REASON, id: int = ID, key: str = KEY
+) -> Any:
+    """Adds a row for each injection. Send a `.D` folder, or many files, as a zip."""
+    sequence = addressed(Sequence.objects.all(), id)
+    sent = [(file.name or "", file.read()) for file in files]
+    content = [reason, [[name, hashlib.sha256(data).hexdigest()] for name, data in sent]]
+    write = Write(request, key, content)
+    with trail.writing():  # or the first sending could land, and be processed, between the two
+        receipt = write.receipt()
+        method = None if receipt else services.editable(sequence).version.definition()
+    received = uploads.receive(sent, method) if method else uploads.Received([], [])
+
+    def act() -> dict[str, Any]:
+        refused = services.add_received(request.auth, sequence, received, reason.strip())
+        return {"added": [row.pk for row in received.injections if row.pk], "refused": refused}
+
+    made = write.once(act)
+    added = set(made["added"])
+    return Upload(added=[Row.of(row) for row in sequence.table() if row.pk in added], refused=made["refused"])
+
+
+@router.get("/sequences/{id}/table", response=answers(Table))
+def get_table(request: Call, id: int = ID) -> Any:
+    return Table.of(addressed(Sequence.objects.all(), id))
+
+
+@router.patch("/sequences/{id}/table", response=answers(Table), auth=ANALYST)
+def set_table(request: Call, body: TableChange, id: int = ID, key: str = KEY) -> Any:
+    """Rows that are not named stay as they are. A table may be left unfinished until it is processed."""
+    sequence = addressed(Sequence.objects.all(), id)
+
+    def act() -> int:
+        rows = checked(services.editable(sequence), body.rows)
+        with faults_by_injection(sequence):
+            services.save_table(request.auth, sequence, rows, body.reason, body.seen)
+        return sequence.pk
+
+    Write(request, key, body.model_dump(exclude_defaults=True)).once(act)
+    return Table.of(sequence)

@@ -1,0 +1,68 @@
+"""Only what a supervisor has signed for looks final."""
+
+import pytest
+
+from chromlims.demo.troubles import TYPED_TESTS, type_in
+from chromlims.review import reopening
+from chromlims.samples.models import Product
+from chromlims.sequences.services import void_sequence
+from tests.chromlims.api.program import refusal
+from tests.chromlims.helpers import check_lab, conclude, plan_retests, tamper
+
+
+def standings(api):
+    results = api.items("/results")
+    for result in results:
+        final = result["standing"] in ("approved", "upheld")
+        assert (bool(result["final"]), bool(result["not_final"])) == (final, not final)
+        assert result in api.items("/results", standing=result["standing"])
+    return [result["standing"] for result in results]
+
+
+def test_through_reprocessing_approval_reopening_and_voiding(bench, api, sequence, run):
+    again = bench.process(sequence, "Once more.")
+    bench.submit(again)
+    assert standings(api) == ["superseded", "unapproved"]
+    bench.approve(again)
+    assert standings(api) == ["superseded", "approved"]
+    reopening.reopen(
+        bench.supervisor, sequence, "A doubt.", bench.credentials(bench.supervisor, again.content())
+    )
+    assert standings(api) == ["superseded", "unapproved"]
+    void_sequence(bench.supervisor, sequence, "The wrong method.")
+    assert standings(api) == ["void", "void"]
+
+
+def test_an_approved_failure_that_is_invalidated(bench, api, assay, sample):
+    bench.release(assay.sequence({sample: 90}))
+    assert standings(api) == ["under_investigation"]
+    check_lab(bench, weights="no")
+    conclude(bench, "invalidated")
+    assert standings(api) == ["invalidated"]
+    assert api.items("/results")[0]["investigation"].startswith("OOS-")
+
+
+@pytest.mark.parametrize("outcome", ["confirmed", "inconclusive"])
+def test_a_passing_retest_does_not_hide_the_failure(bench, api, assay, sample, outcome):
+    bench.release(assay.sequence({sample: 90}))
+    check_lab(bench)
+    plan_retests(bench, 2)
+    bench.release(assay.sequence({sample: 99.6}))
+    assert standings(api) == ["under_investigation"] * 2
+    conclude(bench, outcome)
+    assert standings(api) == ["upheld", "approved"]
+    assert [r["final"]["verdict"] for r in api.items("/results")] == ["out_of_specification", "conforms"]
+
+
+def test_typed_results_and_their_worksheet(bench, api):
+    run = type_in(bench, bench.sample(bench.product(Product(name="Mannitol"), TYPED_TESTS), "M-1"), "0.2")
+    bench.submit(run)
+    bench.approve(run)
+    assert set(standings(api)) == {"approved"}
+    assert api.items("/sequences")[0]["method_version"] is None
+    assert refusal(api.get(f"/sequences/{run.sequence_id}/table")) == (409, "refused")
+
+
+def test_an_approval_made_in_the_database_gives_no_number(api, run):
+    tamper("UPDATE sequences_sequence SET state = 'approved'")
+    assert refusal(api.get("/results")) == (409, "damaged")
