@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "chromlims.certificates",
     "chromlims.oversight",
     "chromlims.running",
+    "chromlims.trends",
     "chromlims.dashboard",
     "chromlims.api",
 ]

@@ -12,6 +12,7 @@ _APPS = (
     "certificates",
     "oversight",
     "running",
+    "trends",
     "dashboard",
     "api",
 )

@@ -1,10 +1,13 @@
 """What waits for each role."""
 
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.urls import reverse
+from django.utils import timezone
+from django.utils.text import capfirst
 
 from chromlims.accounts import blocks as accounts
 from chromlims.accounts.models import User
@@ -19,11 +22,13 @@ from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.models import OPEN, RequestedTest, Sample, Specification
 from chromlims.sequences import models as sequences
 from chromlims.sequences.models import State
+from chromlims.trends import notices
 from chromlims.web.pages import link
 from chromlims.web.words import day, moment
 from reports.blocks import Block, Cell, Section, Table, Text
 
 SHOWN = 12
+NOTICE = timedelta(days=30)  # of an expiry, or of a calibration that falls due
 
 
 def _queue(title: str, header: Sequence[str], items: QuerySet, row: Callable[[Any], list[Cell]]) -> Section:
@@ -51,9 +56,30 @@ def _samples(title: str, samples: QuerySet[Sample]) -> Section:
     return _queue(
         title,
         ["Sample", "Product", "Lot", "Due"],
-        samples.select_related("specification__product").order_by("pk"),
-        lambda s: [link(s), str(s.product), s.lot, day(s.due_on)],
+        samples.select_related("specification__product").order_by(F("due_on").asc(nulls_last=True), "pk"),
+        lambda s: [link(s), str(s.product), s.lot, _due(s.due_on)],
     )
+
+
+def _due(when: date | None) -> Cell:
+    return Text(f"{when}, overdue", "bad") if when and when < timezone.localdate() else day(when)
+
+
+def _warnings(open_samples: QuerySet[Sample]) -> Iterator[Section]:
+    """Only those that have something to say."""
+    today, chart = timezone.localdate(), reverse("trends:chart")
+    if (early := notices.standing()).exists():
+        yield _queue("Early warnings", ["Trend"], early, lambda n: [Text(n.words, link=f"{chart}?{n.chart}")])
+    if (overdue := open_samples.filter(due_on__lt=today)).exists():
+        yield _samples("Overdue samples", overdue)
+    for title, model, name in (
+        ("Standards expiring", StandardLot, "expires_on"),
+        ("Calibrations due", Instrument, "calibration_due"),
+    ):
+        soon = model.objects.filter(retired=False, **{f"{name}__lte": today + NOTICE}).annotate(due=F(name))
+        if soon.exists():
+            noun = capfirst(str(model._meta.verbose_name))
+            yield _queue(title, [noun, "Date"], soon.order_by("due"), lambda e: [link(e), _due(e.due)])
 
 
 def _tests_without_result(*states: str) -> Exists:
@@ -138,35 +164,9 @@ def queues(user: User) -> Iterator[Section]:
     if user.is_lab_staff:
         yield _investigations()
         yield _drafts()
+        yield from _warnings(open_samples)
     if user.is_auditor:
         yield _certificates()
         yield _activity()
     if user.is_administrator:
         yield _people()
-
-
-def first_step(user: User) -> Text | None:
-    """What a new lab lacks, one thing at a time."""
-    steps: list[tuple[QuerySet, str, str]] = []
-    if user.is_administrator:
-        steps = [
-            (User.objects.filter(is_analyst=True), "Add an analyst.", "accounts:add"),
-            (User.objects.filter(is_supervisor=True), "Add a supervisor.", "accounts:add"),
-        ]
-    elif user.is_analyst:
-        steps = [
-            (Instrument.objects.all(), "Register an instrument.", "lab:instrument_add"),
-            (StandardLot.objects.all(), "Register a reference standard's lot.", "lab:standardlot_add"),
-            (MethodVersion.objects.all(), "Write a method.", "methods:add"),
-            (
-                Specification.objects.all(),
-                "Register a product and write its specification.",
-                "samples:products",
-            ),
-        ]
-    lacking = (
-        Text(f"To set the lab up: {words}", "warn", reverse(url))
-        for held, words, url in steps
-        if not held.exists()
-    )
-    return next(lacking, None)

@@ -5,41 +5,17 @@ from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
-from django.db.models import Case, Exists, OuterRef, QuerySet, Value, When
 from django.http import HttpResponse
 
 from chromlims.methods.models import Method
-from chromlims.review.models import Finding, Outcome
+from chromlims.review.standing import STANDINGS, with_standing
 from chromlims.roles import READERS
-from chromlims.samples.models import SampleState
 from chromlims.sequences.blocks.results import verdict
-from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Result, Run, State
+from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import DateInput
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
 from reports.blocks import Text
-
-STANDINGS = {
-    "approved": Text("Approved", "good"),
-    "unapproved": Text("Not approved", "warn"),
-    "superseded": Text("Processed again", "muted"),
-    "invalidated": Text("Invalidated", "muted"),
-    "void": Text("Void", "muted"),
-}
-
-
-def with_standing() -> QuerySet[Result]:
-    later = Run.objects.filter(sequence=OuterRef("run__sequence"), number__gt=OuterRef("run__number"))
-    invalidated = Finding.objects.filter(result=OuterRef("pk"), investigation__outcome=Outcome.INVALIDATED)
-    standing = Case(
-        When(Exists(invalidated), then=Value("invalidated")),
-        When(run__sequence__state=State.VOID, then=Value("void")),
-        When(test__sample__state=SampleState.VOID, then=Value("void")),
-        When(Exists(later), then=Value("superseded")),
-        When(run__sequence__state=State.APPROVED, then=Value("approved")),
-        default=Value("unapproved"),
-    )
-    return Result.objects.annotate(standing=standing)
 
 
 class ResultFilter(filters.FilterSet):

@@ -3,6 +3,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from chromlims.dashboard import queues
+from chromlims.dashboard.checklist import checklist
 from chromlims.roles import EVERYONE
 from chromlims.running import blocks as running
 from chromlims.web.access import Request, allow
@@ -17,12 +18,11 @@ def work(request: Request) -> HttpResponse:
         (user.is_analyst, Action("Register a sample", reverse("samples:add"))),
         (user.is_auditor, Action("Check integrity", reverse("audit:verify"))),
         (user.is_administrator, Action("Add a person", reverse("accounts:add"), primary=True)),
-        (True, Action("Jobs and workers", reverse("running:jobs"))),
     ]
     context = {
         "title": "Your work",
         "actions": [action for shown, action in offered if shown],
-        "first": [*running.warnings(user), *filter(None, [queues.first_step(user)])],
-        "blocks": list(queues.queues(user)),
+        "first": list(running.warnings(user)),
+        "blocks": [*checklist(user), *queues.queues(user)],
     }
     return render(request, "dashboard/work.html", context)

@@ -2,7 +2,7 @@
 
 from django.utils import timezone
 
-from chromlims.demo import arrivals, assay, dextran, flow_study, impurities, solvents, troubles
+from chromlims.demo import arrivals, assay, dextran, flow_study, history, impurities, solvents, troubles
 from chromlims.demo.bench import Bench
 
 
@@ -16,6 +16,7 @@ def seed() -> dict[str, str]:
         solvents.seed(bench)
         dextran.seed(bench)
         troubles.seed(bench, hplc)
+        history.seed(bench, hplc)
         arrivals.seed(bench, hplc)
         assay.propose_change(bench, hplc)
     return bench.passwords

@@ -69,14 +69,15 @@ class Assay:
         contents: Mapping[Sample, float],
         neighbour_min: float = 3.5,
         standards: Iterable[float] = _REPEATABILITY,
+        broadening: float = 1,
     ) -> list[Vial]:
         """A blank, the standards, and two preparations of each sample at its content in per cent."""
 
         def vial(file: str, mg_ml: float, row: Row) -> Vial:
             peaks = [SimulatedPeak(1.1, 40, 0.02, 0.02)]
             if mg_ml:
-                peaks.append(SimulatedPeak(neighbour_min, 120, 0.036, 0.015))
-                peaks.append(SimulatedPeak(3.98, AREA_PER_MG_ML * mg_ml, 0.04, 0.025))
+                peaks.append(SimulatedPeak(neighbour_min, 120, 0.036 * broadening, 0.015))
+                peaks.append(SimulatedPeak(3.98, AREA_PER_MG_ML * mg_ml, 0.04 * broadening, 0.025))
             return Vial.simulated(file, peaks, row, minutes=6, noise=0.01, drift=3)
 
         standard = Row("standard", lots=(self.lot,), cells={f"amount:{DRUG}": str(STANDARD_MG_ML)})

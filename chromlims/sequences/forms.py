@@ -8,7 +8,7 @@ from analysis.peaks.settings import ManualEdit
 from chromlims.lab.models import Column, Instrument
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import VersionState
-from chromlims.sequences import stored
+from chromlims.sequences import layout, stored
 from chromlims.sequences.models import Run, Sequence
 from chromlims.web.forms import NumberText, RecordForm, reason_field
 from chromlims.web.schema_forms import CheckedForm, HintsForm, schema_form
@@ -32,8 +32,8 @@ class SetupForm(RecordForm):
             "calibration": "In place of standards. A control or performance standard must pass.",
         }
 
-    def __init__(self, data: Any, sequence: Sequence | None = None) -> None:
-        super().__init__(data, instance=sequence)
+    def __init__(self, data: Any, sequence: Sequence | None = None, like: Sequence | None = None) -> None:
+        super().__init__(data, instance=sequence, initial=layout.setup_like(like) if like else None)
         approved = MethodVersion.objects.filter(state=VersionState.APPROVED)
         later = approved.filter(method=OuterRef("method"), number__gt=OuterRef("number"))
         choices = {
@@ -50,7 +50,7 @@ class SetupForm(RecordForm):
         if sequence:
             self.fields["reason"] = reason_field()
         self.conditions = ConditionsForm(
-            data, prefix="conditions", initial=sequence.conditions if sequence else None
+            data, prefix="conditions", initial=self.initial.get("conditions", self.instance.conditions)
         )
 
     def _offer_calibrations(self) -> None:

@@ -16,6 +16,7 @@ from chromlims.sequences.models import NOT_EVALUATED, DextranFit, Job, Result, R
 
 WORKER = trail.System("Worker")
 REQUESTED = "processing.requested"
+_CHARTED = {"measure", "label", "component", "value", "unit", "min", "max"}
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ def made(
         reportable=output.reportable,
         basis=basis.digest(),
         context=basis.context(),
+        criteria=[c.model_dump(include=_CHARTED) for c in output.suitability if c.value is not None],
         inputs_json=inputs_json,
         output_json=output.model_dump_json(),
     )

@@ -19,7 +19,7 @@ from analysis.trace import Hints
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
 from chromlims.samples.models import Sample
-from chromlims.sequences import services
+from chromlims.sequences import layout, services
 from chromlims.sequences.basis import point_columns
 from chromlims.sequences.models import Injection, Sequence
 from chromlims.web.forms import NumberText, datalist
@@ -149,6 +149,17 @@ class TableForm:
             if not form.is_bound:
                 self.rows[index] = form = RowForm(self, form.injection, _as_sent(form))
             form.add_error(column if column in form.fields else None, message)
+
+    def like(self, last: Sequence, data: QueryDict) -> QueryDict:
+        """`data` with its empty cells filled from an earlier sequence's layout."""
+        data, stated = data.copy(), [(form["type"].value(), form["sample"].value()) for form in self.rows]
+        for form, cells in zip(self.rows, layout.cells_like(last, stated), strict=True):
+            for key, value in ({} if form.is_bound else _as_sent(form)).items():
+                data[key] = value
+            for name in cells.keys() & form.fields.keys():
+                if name == "type" or not data.get(form.add_prefix(name)):
+                    data[form.add_prefix(name)] = cells[name]
+        return data
 
     def filled_from(self, data: QueryDict, upload: UploadedFile, hints: Hints) -> QueryDict:
         """`data` with the cells of an uploaded table put into the rows of the files that it names."""

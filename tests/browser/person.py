@@ -27,6 +27,8 @@ class Person:
         target = page.get_by_role("link", name=name, exact=True).or_(
             page.get_by_role("button", name=name, exact=True)
         )
+        if not target.count() and page.locator(".menu a").get_by_text(name, exact=True).count():
+            page.locator(".menu summary").click()
         with page.expect_navigation():
             target.first.click()
         return self.ready()

@@ -49,7 +49,7 @@ def set_up_the_lab(lab, visitor):
 
 
 def write_method_and_specification(analyst, supervisor):
-    analyst.click("To set the lab up: Register an instrument.").fill({"Name": "HPLC-01"}).click("Register")
+    analyst.click("Register an instrument").fill({"Name": "HPLC-01"}).click("Register")
     analyst.click("Standards").click("New standard lot")
     analyst.fill({"Substance": "Drug", "Lot": "RS-9", "Potency (%)": "99,5"}).click("Register").look()
     analyst.click("Methods").click("New method").fill({"Name": "Assay"})

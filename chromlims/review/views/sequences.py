@@ -53,6 +53,8 @@ def _actions(user: User, sequence: Sequence, run: Run | None) -> list[Action]:
     if run and services.may_judge(user, sequence):
         actions += [action("Review", "review:review", primary=True)] * run.reportable
         actions.append(action("Return", "review:return"))
+    if user.is_analyst and sequence.method_version and not sequence.is_editable:
+        actions.append(Action("Repeat", reverse("sequences:add", query={"like": sequence.number})))
     actions += [action("Report (PDF)", "review:report")] * bool(run)
     actions += [action("Reopen", "review:reopen")] * (user.is_supervisor and sequence.state == State.APPROVED)
     if sequence.state not in (*ENDED, State.PROCESSING) and (

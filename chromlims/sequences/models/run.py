@@ -46,10 +46,11 @@ class Run(Record):
     reportable = models.BooleanField()
     basis = models.CharField(max_length=64)  # the digest of the records that it was made from
     context = JSONText(default=dict)  # instrument, column, injections and lots, as they were
+    criteria = JSONText(default=list, blank=True)  # the output's suitability in brief, for control charts
     inputs_json = models.TextField()
     output_json = models.TextField()
 
-    unlisted = ("job", "reason", "created_at", "basis", "context", "inputs_json", "output_json")
+    unlisted = ("job", "reason", "created_at", "basis", "context", "criteria", "inputs_json", "output_json")
 
     class Meta:
         ordering = ["number"]

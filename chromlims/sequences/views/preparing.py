@@ -10,9 +10,10 @@ from django.urls import reverse
 
 from chromlims.audit import files
 from chromlims.audit.models import StoredFile
+from chromlims.audit.trail import storable
 from chromlims.errors import Refused, RowsRefused
 from chromlims.roles import READERS, STAFF, Role
-from chromlims.sequences import forms, services
+from chromlims.sequences import forms, layout, services
 from chromlims.sequences.blocks.injections import file_facts
 from chromlims.sequences.models import Injection, Sequence, State
 from chromlims.sequences.table_form import TableForm
@@ -57,7 +58,8 @@ def add(request: Request) -> HttpResponse:
         _add_files(request, sequence)
         return reverse("sequences:table", args=[sequence.pk])
 
-    form = forms.SetupForm(posted(request))
+    like = Sequence.objects.filter(number=storable(request.GET.get("like", "")), sample=None).first()
+    form = forms.SetupForm(posted(request), like=like)
     needs = {
         "method_version": Text("No method is approved yet. Start there.", "warn", reverse("methods:methods")),
         "instrument": Text(
@@ -100,7 +102,7 @@ def table(request: Request, pk: int) -> HttpResponse:
         return redirect(sequence)
     form = TableForm(sequence, data)
     reason = ChangeReasonForm(data, form.digest, required=sequence.runs.exists())
-    reading = forms.TableReadingForm(data)
+    reading, last = forms.TableReadingForm(data), layout.last_before(sequence)
     if data is not None:
         why = data.get("reason", "")
         agreed = reason.is_valid()
@@ -109,7 +111,10 @@ def table(request: Request, pk: int) -> HttpResponse:
             form = TableForm(sequence, data)
             if (upload := request.FILES.get("table")) and reading.is_valid():
                 form = TableForm(sequence, form.filled_from(data, upload, reading.hints))
-            if agreed and form.is_valid():
+            if last and data.get("action") == "copy":
+                form = TableForm(sequence, form.like(last, data))
+                messages.success(request, f"Empty cells follow {last}. Check them, and add today's weights.")
+            elif agreed and form.is_valid():
                 services.save_table(request.user, sequence, form.cleaned, why, form.digest)
                 if data.get("action") != "process":
                     messages.success(request, "The table is saved.")
@@ -124,7 +129,7 @@ def table(request: Request, pk: int) -> HttpResponse:
         reason.now_seen(form.digest)
     context = {"title": f"{sequence}: sequence table", "sequence": sequence, "table": form, "reason": reason}
     context |= {"faulty": not form.is_valid(), "reading": reading, "ask_reading": "table" in request.FILES}
-    return render(request, "sequences/table.html", context)
+    return render(request, "sequences/table.html", context | {"last": last})
 
 
 @allow(Role.ANALYST)

@@ -36,7 +36,8 @@ MATRIX = {
     READERS: """
         accounts:confirm api:token_add audit:entries audit:record certificates:bundle
         certificates:certificate certificates:certificates certificates:pdf certificates:sample
-        dashboard:results inbox:arrival inbox:arrivals inbox:raw_file lab:column lab:columns
+        dashboard:results
+        dashboard:search trends:chart inbox:arrival inbox:arrivals inbox:raw_file lab:column lab:columns
         lab:instrument lab:instruments lab:standardlot lab:standardlots methods:method methods:methods
         methods:version oversight:extract oversight:review oversight:reviews review:investigation
         review:investigation_report review:investigations review:report review:sequence samples:product

@@ -6,6 +6,10 @@ for (const link of document.querySelectorAll(".top nav a")) {
   if (link.pathname === "/" ? here === "/" : here.startsWith(link.pathname)) link.setAttribute("aria-current", "page");
 }
 
+const menu = document.querySelector(".menu");
+document.addEventListener("click", ({ target }) => menu?.contains(target) || menu?.removeAttribute("open"));
+menu?.addEventListener("keydown", ({ key }) => key === "Escape" && menu.removeAttribute("open"));
+
 if (document.body.dataset.user) await import("./idle.js");
 if (document.querySelector("[data-chart]")) (await import("./charts.js")).drawAll(document);
 if (document.querySelector("table.grid")) await import("./grid.js");

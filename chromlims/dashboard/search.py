@@ -1,0 +1,94 @@
+"""One box that finds a sample, lot, sequence, certificate or investigation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from chromlims.audit.trail import storable
+from chromlims.certificates.models import Certificate
+from chromlims.lab.models import StandardLot
+from chromlims.review.models import Investigation
+from chromlims.roles import READERS
+from chromlims.samples.models import Sample
+from chromlims.sequences.models import Injection, Sequence
+from chromlims.web.access import Request, allow
+from chromlims.web.lists import SearchFilter
+from chromlims.web.pages import link
+from reports.blocks import Block, Section, Table, Text
+
+SHOWN = 10
+
+
+@dataclass(frozen=True)
+class _Kind:
+    title: str
+    route: str  # of its own list
+    found: QuerySet
+    about: Callable[[Any], str]
+
+
+def _kinds(text: str) -> list[_Kind]:
+    def matching(model: Any, *fields: str) -> QuerySet:
+        return SearchFilter(*fields).filter(model.objects.all(), text)
+
+    samples = matching(Sample, "number", "lot", "customer", "specification__product__name")
+    shown = list(samples.values_list("pk", flat=True)[:SHOWN])
+    holding = Injection.objects.filter(sample__in=shown).values("sequence")
+    sequences = matching(Sequence, "number", "name") | Sequence.objects.filter(pk__in=holding)
+    sequences |= Sequence.objects.filter(sample__in=shown)
+    certificates = matching(Certificate, "number") | Certificate.objects.filter(sample__in=shown)
+    investigations = matching(Investigation, "number") | Investigation.objects.filter(test__sample__in=shown)
+    return [
+        _Kind(
+            "Samples",
+            "samples:samples",
+            samples.select_related("specification__product"),
+            lambda s: f"{s.product}, lot {s.lot}",
+        ),
+        _Kind(
+            "Sequences",
+            "sequences:sequences",
+            sequences.select_related("method_version__method", "sample"),
+            lambda s: s.name or s.about,
+        ),
+        _Kind(
+            "Certificates",
+            "certificates:certificates",
+            certificates.select_related("sample", "withdrawal", "replacement").defer("statement"),
+            lambda c: f"{c.sample}, lot {c.sample.lot}",
+        ),
+        _Kind(
+            "Investigations",
+            "review:investigations",
+            investigations.select_related("test__sample", "test__test"),
+            lambda i: str(i.test),
+        ),
+        _Kind(
+            "Standard lots", "lab:standardlots", matching(StandardLot, "substance", "lot"), lambda s: s.source
+        ),
+    ]
+
+
+@allow(*READERS)
+def search(request: Request) -> HttpResponse:
+    text = storable(request.GET.get("q", "")).strip()[:200]
+    for model in (Sample, Sequence, Certificate, Investigation):
+        if named := model.objects.filter(number=text.upper()).first():
+            return redirect(named)
+    blocks: list[Block] = []
+    for kind in _kinds(text) if text else ():
+        if found := list(kind.found[: SHOWN + 1]):
+            table = Table(
+                ["Record", "About", "State"], [[link(r), kind.about(r), r.status] for r in found[:SHOWN]]
+            )
+            more = Text(f"Search all {kind.title.lower()}", link=reverse(kind.route, query={"q": text}))
+            blocks.append(Section(kind.title, [table, *[more] * (len(found) > SHOWN)]))
+    nothing = Text(
+        "Nothing matches. Give part of a number, lot, product, customer or sequence's name.", "muted"
+    )
+    return render(request, "web/page.html", {"title": f"Search: {text}", "blocks": blocks or [nothing]})

@@ -1,0 +1,1 @@
+"""Control charts, and early warnings for the work queue."""

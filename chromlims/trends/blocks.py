@@ -1,0 +1,64 @@
+from django.urls import reverse
+
+from analysis import trends
+from analysis.limits import describe_limits
+from chromlims.trends.series import Series
+from chromlims.web.words import NONE, moment, number, with_unit
+from reports import blocks
+from reports.blocks import Block, Cell, Chart, Facts, Section, Table, Text
+
+
+def control_chart(series: Series) -> list[Block]:
+    values, limits = series.values, trends.control_limits(series.values)
+    if not values:
+        return [Text("Nothing has been measured that fits these filters.", "muted")]
+    broken = trends.broken_rules(values, limits) if limits else [[] for _ in values]
+    facts = [
+        ("Values", str(len(values))),
+        ("Limits", describe_limits(series.min, series.max, series.unit) or NONE),
+    ]
+    if limits:
+        control = with_unit(f"{number(limits.at(-3), 4)} to {number(limits.at(3), 4)}", series.unit)
+        facts += [
+            ("Mean", number(limits.centre, 4)),
+            (f"Control limits, from the first {limits.count}", control),
+        ]
+        signals = sum(map(bool, broken))
+        said = Text(f"Values that break a run rule: {signals}.", "warn" if signals else "good")
+    else:
+        said = Text(f"Control limits need {trends.FEWEST} values that are not all the same.", "muted")
+    rows: list[list[Cell]] = [
+        [
+            str(n),
+            Text(point.name, link=reverse("sequences:run", args=[point.run])),
+            moment(point.at),
+            *[point.lot] * bool(point.lot),
+            number(point.value, 5),
+            Text("; ".join(rules), "warn"),
+        ]
+        for n, (point, rules) in enumerate(zip(series.points, broken, strict=True), 1)
+    ]
+    header = ["No.", "Run", "Processed", *["Lot"] * bool(series.points[0].lot), "Value", "Run rules"]
+    table = Table(header, rows[::-1], numeric=[0, len(header) - 2])
+    return [Section(series.title, [Facts(facts), said, _chart(series, limits, broken), table])]
+
+
+def _chart(series: Series, limits: trends.ControlLimits | None, broken: list[list[str]]) -> Chart:
+    def level(name: str, heights: list[float], colour: blocks.Colour) -> list[blocks.Series]:
+        ends = [0.5, len(values) + 0.5]
+        return [blocks.Series(name, ends, [y, y], "dashed", colour, not n) for n, y in enumerate(heights)]
+
+    values = series.values
+    order, marked = list(range(1, len(values) + 1)), [n for n, rules in enumerate(broken, 1) if rules]
+    drawn = [
+        blocks.Series("Values", order, values, legend=False),
+        blocks.Series("Values", order, values, "points"),
+        *[blocks.Series("Breaks a rule", marked, [values[n - 1] for n in marked], "crosses", "red")]
+        * bool(marked),
+        *level("Limit", [float(limit) for limit in (series.min, series.max) if limit], "red"),
+    ]
+    if limits:
+        drawn += level("Mean", [limits.centre], "grey") + level(
+            "±3 σ", [limits.at(-3), limits.at(3)], "amber"
+        )
+    return Chart("Control chart", "In the order of processing", series.unit or "Value", drawn)

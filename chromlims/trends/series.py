@@ -1,0 +1,119 @@
+"""Suitability values and results, as series over the runs that gave them."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from django.db.models import Exists, OuterRef
+
+from chromlims.review.standing import CURRENT, with_standing
+from chromlims.samples.models import SpecifiedTest
+from chromlims.sequences.models import NOT_EVALUATED, Injection, Run
+
+SPAN = 300  # the latest so many runs
+_TEST = ("version__product", "method", "quantity", "component", "unit")  # the same in every specification
+_OF_RUN = ("pk", "sequence__number", "number", "created_at")
+
+Filters = Mapping[str, Any]  # any of method, instrument, column and product, by their ids
+
+
+@dataclass(frozen=True)
+class Point:
+    run: int
+    name: str  # of the run
+    at: datetime
+    value: float
+    lot: str = ""
+    result: int | None = None
+
+
+@dataclass
+class Series:
+    """With the limits that its latest point had."""
+
+    title: str
+    unit: str
+    measure: str = ""
+    min: str | None = None
+    max: str | None = None
+    points: list[Point] = field(default_factory=list)
+
+    @property
+    def values(self) -> list[float]:
+        return [point.value for point in self.points]
+
+
+def _key(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+
+def _narrowed(filters: Filters, prefix: str = "") -> dict[str, Any]:
+    paths = {
+        "method": "method_version__method",
+        "instrument": "sequence__instrument",
+        "column": "sequence__column",
+    }
+    return {prefix + path: filters[name] for name, path in paths.items() if filters.get(name)}
+
+
+def criteria(filters: Filters, span: int = SPAN) -> dict[str, Series]:
+    """Of each sequence's last run. Failed and voided ones count: they tell most about a column."""
+    later = Run.objects.filter(sequence=OuterRef("sequence"), number__gt=OuterRef("number"))
+    runs = Run.objects.filter(~Exists(later), method_version__isnull=False, **_narrowed(filters))
+    if product := filters.get("product"):
+        runs = runs.filter(
+            sequence__in=Injection.objects.filter(sample__specification__product=product).values("sequence")
+        )
+    found: dict[str, Series] = {}
+    rows = runs.order_by("-pk").values_list(*_OF_RUN, "method_version__method__name", "criteria")
+    for pk, sequence, number, at, method, judged in rows[:span]:
+        seen: Counter[str] = Counter()
+        for c in judged:
+            name = ", ".join(filter(None, [c["label"], c["component"]]))
+            seen[name] += 1
+            title = f"{method}: {name}" + f" ({seen[name]})" * (seen[name] > 1)
+            series = Series(title, c["unit"], c["measure"], c["min"], c["max"])
+            point = Point(pk, f"{sequence} run {number}", at, c["value"])
+            found.setdefault(_key(title, c["unit"]), series).points.insert(0, point)
+    return found
+
+
+def test_key(test: SpecifiedTest) -> str:
+    return _key(test.version.product_id, test.method_id, test.quantity, test.component, test.unit)
+
+
+def tests(filters: Filters) -> Iterator[SpecifiedTest]:
+    """Those that give numbers, the latest specification's last."""
+    found = SpecifiedTest.objects.filter(version__state="approved", removed=False, requirement="")
+    paths = {"method": "method", "product": "version__product"}
+    found = found.filter(**{path: filters[name] for name, path in paths.items() if filters.get(name)})
+    yield from found.select_related("version__product").order_by(
+        "version__product__name", "version", "position"
+    )
+
+
+def results(test: SpecifiedTest, filters: Filters, span: int = SPAN) -> Series:
+    """Those that count, or may come to. One reported in words, such as "not detected", has no point."""
+    same = dict(
+        zip(
+            _TEST,
+            (test.version.product_id, test.method_id, test.quantity, test.component, test.unit),
+            strict=True,
+        )
+    )
+    rows = (
+        with_standing()
+        .filter(
+            test__test__in=SpecifiedTest.objects.filter(**same), standing__in=CURRENT, value__isnull=False
+        )
+        .filter(**_narrowed(filters, "run__"))
+        .exclude(verdict=NOT_EVALUATED)
+        .order_by("-pk")
+        .values_list(*(f"run__{name}" for name in _OF_RUN), "value", "test__sample__lot", "pk")
+    )
+    points = [Point(run, f"{sequence} run {n}", *rest) for run, sequence, n, *rest in rows[:span]]
+    title = f"{test.version.product}: {test.name}"
+    return Series(title, test.unit, "", test.min or None, test.max or None, points[::-1])

@@ -1,0 +1,6 @@
+from django.urls import path
+
+from chromlims.trends import views
+
+app_name = "trends"
+urlpatterns = [path("trends/", views.chart, name="chart")]

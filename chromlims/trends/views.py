@@ -1,0 +1,51 @@
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from chromlims.lab.documents import report_pdf
+from chromlims.lab.models import Column, Instrument
+from chromlims.methods.models import Method
+from chromlims.roles import READERS
+from chromlims.samples.models import Product
+from chromlims.trends import series
+from chromlims.trends.blocks import control_chart
+from chromlims.web.access import Request, allow
+from chromlims.web.pages import download
+from reports.blocks import Block, Text
+
+
+class ChartForm(forms.Form):
+    method = forms.ModelChoiceField(Method.objects.all(), required=False, empty_label="Any")
+    instrument = forms.ModelChoiceField(Instrument.objects.all(), required=False, empty_label="Any")
+    column = forms.ModelChoiceField(Column.objects.all(), required=False, empty_label="Any")
+    product = forms.ModelChoiceField(Product.objects.all(), required=False, empty_label="Any")
+    what = forms.CharField(label="Chart of", required=False, widget=forms.Select)
+
+
+@allow(*READERS)
+def chart(request: Request) -> HttpResponse:
+    form = ChartForm(request.GET)
+    form.is_valid()
+    chosen = {name: entry for name, entry in form.cleaned_data.items() if entry and name != "what"}
+    filters = {name: entry.pk for name, entry in chosen.items()}
+    criteria = series.criteria(filters)
+    tests = {series.test_key(test): test for test in series.tests(filters)}
+    groups = {
+        "Suitability": sorted(
+            ((key, found.title) for key, found in criteria.items()), key=lambda pair: pair[1]
+        ),
+        "Results": [(key, f"{test.version.product}: {test}") for key, test in tests.items()],
+    }
+    form.fields["what"].widget.choices = [(name, offered) for name, offered in groups.items() if offered]
+    keys = [key for offered in groups.values() for key, _ in offered]
+    what = form.cleaned_data.get("what", "")
+    shown: list[Block] = [Text("Nothing to chart yet. Process a sequence, or widen the filters.", "muted")]
+    if keys:
+        what = what if what in keys else keys[0]
+        shown = control_chart(criteria.get(what) or series.results(tests[what], filters))
+    if "pdf" in request.GET:
+        scope = ", ".join(map(str, chosen.values())) or "The whole laboratory"
+        return download(
+            report_pdf("Control chart", scope, shown, ["DRAFT"]), "control-chart.pdf", "application/pdf"
+        )
+    return render(request, "trends/chart.html", {"title": "Trends", "form": form, "blocks": shown})

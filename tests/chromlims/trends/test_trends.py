@@ -1,0 +1,44 @@
+import re
+
+import pytest
+
+from chromlims.demo import history
+from chromlims.lab.models import Column
+from chromlims.lab.services import retire
+from chromlims.samples.models import Sample
+from chromlims.sequences.models import Run
+from chromlims.sequences.services import void_sequence
+from chromlims.trends import notices
+from tests.chromlims.helpers import pdf_text
+
+
+def test_a_wearing_column_and_an_odd_lot_reach_the_queue_and_the_charts(
+    committing, bench, assay, as_user, monkeypatch
+):
+    monkeypatch.setattr(bench, "issue", lambda sample: None)
+    history.seed(bench, assay)
+    client = as_user(bench.supervisor)
+    work = client.get("/").text
+    assert "Lot PG-0609 is out of trend: Assay is 98.6 %. From the last 8 lots" in work
+    assert len(re.findall(r"Column C18-002, Paracetamol assay: (Resolution|Theoretical plates)", work)) == 2
+    assert ("Overdue samples (1)" in work, "Standards expiring (1)" in work) == (True, True)
+
+    lot = notices.standing().get(result__isnull=False)
+    (section,) = client.get(f"/trends/?{lot.chart}").context["blocks"]
+    *_, chart, table = section.blocks
+    assert chart.series[0].y == pytest.approx(history.CONTENTS, abs=0.03)
+    assert (table.rows[0][3], table.rows[0][-1].text) == ("PG-0609", "Beyond 3 σ")
+    assert "Beyond 3 σ" in pdf_text(client.get(f"/trends/?{lot.chart}&pdf=1").content)
+    assert "Nothing has been measured" in client.get(f"/trends/?{lot.chart}&column={assay.column.pk}").text
+
+    void_sequence(bench.supervisor, Run.objects.latest("pk").sequence, "A leak.")
+    assert notices.standing().count() == 2
+    retire(bench.analyst, Column.objects.get(name="C18-002"), "Worn out.")
+    assert (notices.standing().count(), Sample.objects.count()) == (0, 9)
+
+
+def test_a_sequence_is_one_point_and_odd_filters_are_no_error(bench, run, as_user):
+    bench.process(run.sequence, "Again.")
+    for query in ("", "what=none&method=x&column=99999999999999999999", "what=%00"):
+        (section,) = as_user(bench.auditor).get(f"/trends/?{query}").context["blocks"]
+        assert [row[1].text for row in section.blocks[-1].rows] == [f"{run.sequence} run 2"]
