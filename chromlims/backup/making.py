@@ -81,6 +81,7 @@ def _write(made: Made, data: archive.Writer, private: archive.Writer) -> None:
                         data.add(f"tables/{name}/{number:06}.jsonl", part)
                 except rows.UNREADABLE as error:
                     raise Damaged(f"The table {name} cannot be read: {error}. No backup was made.") from error
+            made.findings += filter(None, [tables.loose_link()])
             stored = models[StoredFile._meta.db_table]._base_manager.order_by("pk")
             digests.writelines(f"{digest}\n" for digest in stored.values_list("sha256", flat=True).iterator())
         digests.seek(0)  # files never change, so the snapshot need not last through them

@@ -39,8 +39,10 @@ def restore(file: Path, keys_file: Path | None, *, accept: bool) -> tuple[Manife
         if listed != expected or StoredFile._meta.db_table not in models:
             raise Damaged(f"{file} has been altered: its tables are not those of its migrations.")
         schema.build(manifest.migrations)
-        with transaction.atomic():
+        with connection.constraint_checks_disabled(), transaction.atomic():
             _fill([file, *filter(None, [keys_file])], manifest, models)
+            if (loose := tables.loose_link()) and not (accept and connection.vendor == "sqlite"):
+                raise Damaged(f"{file} cannot be restored. {loose}")
         call_command("migrate", verbosity=0)  # it installs the triggers, even with nothing to migrate
         report = verification.verify()
         if report.findings and not accept:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from django.db import connections, models
+from django.db import IntegrityError, connections, models
 from django.db.models.functions import Cast
 from django.utils.duration import duration_iso_string
 
@@ -53,6 +53,15 @@ def parts(model: Any) -> Iterator[bytes]:
             part.clear()
     if part:
         yield bytes(part)
+
+
+def loose_link() -> str:
+    """Words for a row that names one which is gone. SQLite's own shell can leave such a row."""
+    try:
+        connections["default"].check_constraints()
+    except IntegrityError as error:
+        return f"{error} Such a lab restores only into SQLite, with --accept-findings."
+    return ""
 
 
 def load(model: Any, names: list[str], part: bytes) -> None:
