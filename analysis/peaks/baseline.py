@@ -32,9 +32,10 @@ def _at_edge(stretch: Stretch, apex: Apex, edge: Anchor, other: Anchor, noise: f
     stride = max(min(apex.width // 4, abs(apex.point - edge.point) // 2), 1)
     inside = edge.point + (stride if edge.point == 0 else -stride)
     rise = stretch.height(apex, inside) - stretch.height(apex, edge.point)
-    if rise <= max(0.02 * apex.height * stride / apex.width, 3 * noise):
+    cut = apex.cut and edge.point > 0
+    if not cut and rise <= max(0.02 * apex.height * stride / apex.width, 3 * noise):
         return edge
-    large = apex.height > 0.3 * max(peak.height for peak in stretch.apexes)
+    large = cut or apex.height > 0.3 * max(peak.height for peak in stretch.apexes)
     level = apex.sign * min(apex.sign * edge.level, apex.sign * other.level) if large else edge.level
     return replace(edge, level=level, truncated=True)
 

@@ -19,6 +19,7 @@ SMOOTHING = np.array([1, 6, 15, 20, 15, 6, 1]) / 64
 PADDING = 8  # points, so that a peak cut by an end of the trace still curves back
 WIDEST_CAP = 14  # points; a wider one is left to the next stage
 RECOVERY = 0.1  # of the turn in slope across a cap; a Gaussian recovers half of it on each side
+LEVELLING = 0.9  # of its steepest slope: a front that ends less steeply is near its top
 LENIENCE = 0.7  # on the threshold, as a cap gives only a rough height; the measured height decides
 
 
@@ -32,6 +33,7 @@ class Apex:
     height: float  # of a Gaussian with this cap
     sign: int  # −1 for a dip
     firm: bool  # falls away on both sides; if not, it is a shoulder or a step in the baseline
+    cut: bool = False  # the trace ends at its top
 
     @property
     def width(self) -> int:
@@ -55,7 +57,10 @@ def position(apex: Apex) -> int:
 def find_apexes(grid: Grid, noise: Noise, timetable: Timetable, sign: int = 1) -> list[Apex]:
     """Apexes that stand clear of the noise, in order of time. With a sign of −1, the bottoms of dips."""
     found: list[Apex] = []
+    cut = None
     for stride, smooth in _stages(sign * grid.signal):
+        if sign > 0 and cut is None:
+            cut = _cut_cap(smooth, stride, grid, noise, timetable)
         new, replaced = [], set()
         least = LENIENCE * timetable.lowest_threshold * noise.for_width(stride)
         for top, left, right, height, firm in _caps(smooth, least):
@@ -68,6 +73,10 @@ def find_apexes(grid: Grid, noise: Noise, timetable: Timetable, sign: int = 1) -
                 new.append(apex)
                 replaced.update(finer)
         found = sorted([apex for apex in found if apex not in replaced] + new, key=position)
+    if cut:
+        seen = between(found, cut.left, cut.right)
+        if not any(apex.firm and apex.height > 0.25 * cut.height for apex in seen):
+            found = [*between(found, -1, cut.left), cut]
     return [apex for apex in found if _of_expected_width(apex, grid, timetable)]
 
 
@@ -106,6 +115,33 @@ def _caps(smooth: Array, least_height: float) -> list[tuple[int, float, float, f
     keep = np.flatnonzero(np.minimum(rise - before, after - fall) > margin)
     columns = top - PADDING, left + 0.5 - PADDING, right + 0.5 - PADDING, height, firm
     return list(zip(*(column[keep].tolist() for column in columns), strict=True))
+
+
+def _cut_cap(smooth: Array, stride: int, grid: Grid, noise: Noise, timetable: Timetable) -> Apex | None:
+    """A peak whose top is at the end of the trace: its front rises, passes its steepest and levels off.
+
+    A gradient does not level off, and a baseline that bends has no foot so close to its steepest point.
+    """
+    end = len(smooth) - PADDING - len(SMOOTHING) // 2  # the padding reaches the points from here on
+    if end - 5 * WIDEST_CAP < PADDING:
+        return None
+    slope = np.diff(smooth[end - 5 * WIDEST_CAP : end])[::-1]
+    steepest = int(slope[:WIDEST_CAP].argmax())
+    reach = steepest + len(SMOOTHING) // 2 + 1  # from there to the end: σ for a Gaussian
+    drift = float(slope[3 * reach : 4 * reach].mean())
+    rise = float(slope[steepest]) - drift
+    if not (1 < steepest < WIDEST_CAP - 1 and abs(drift) < rise and slope[0] - drift < LEVELLING * rise):
+        return None
+    left = grid.last - reach * stride
+    height = grid.mean(grid.last - stride, stride) - grid.mean(left - 2 * reach * stride, stride)
+    height -= 3 * reach * drift
+    # A Gaussian is 1.65 times as high as its steepest slope climbs in σ; a long ramp is higher.
+    if not 0.5 < height / (1.65 * rise * reach) < 1.5:
+        return None
+    apex = Apex(grid.last - 1, left, grid.last, height, 1, firm=True, cut=True)
+    threshold = timetable.at(grid.time_at(apex.point)).threshold
+    clear = apex.height > 2 * threshold * noise.for_width(2 * apex.width)
+    return apex if clear and apex.width < grid.last / 20 else None
 
 
 def _is_a_bend(apex: Apex, grid: Grid) -> bool:

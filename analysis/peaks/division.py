@@ -70,7 +70,7 @@ def _shares(stretch: Stretch, noise: float) -> list[_Share]:
 def _parts(valley: Valley, taller: float, noise: float) -> bool:
     """Whether a valley is deep enough to part two peaks. A drop line under a mere ripple would give it a
     slab of its neighbour's area."""
-    ripple = valley.depth < 0.1 * valley.height and valley.depth < 0.002 * taller
+    ripple = valley.depth < 0.1 * valley.height and valley.depth < 0.001 * taller
     return valley.depth > max(4 * noise, 0.005 * valley.height) and not ripple
 
 
@@ -86,11 +86,25 @@ def _take_in(
         rules.shoulders and child.apex.height > SLIGHT * parent.apex.height
     ):
         parent.riders += child.riders
-        parent.shoulder |= child.apex.height > MARKED * parent.apex.height
+        parent.shoulder |= _marked(parent.apex, child.apex, child.height, noise, rules)
     else:
         return False
     parent.limits[way], parent.codes[way] = child.limits[way], child.codes[way]
     return True
+
+
+def _marked(parent: Apex, child: Apex, level: float, noise: Noise, rules: Rules) -> bool:
+    """Whether an unsplit shoulder is worth a flag. On a rounded top, noise alone makes caps."""
+    lesser, greater = sorted((parent, child), key=lambda apex: apex.height)
+    on_top = greater.left < lesser.point < greater.right
+    # A cap understates a small peak on a steep flank, so the signal under it counts too.
+    large = lesser.height > MARKED * greater.height or (
+        lesser.height > SLIGHT * greater.height
+        and lesser.width > greater.width / 4
+        and level > MARKED * greater.height
+    )
+    least = (2 if on_top else 1) * rules.threshold * noise.for_width(lesser.width)
+    return large and lesser.height > least
 
 
 def _rider(

@@ -8,7 +8,7 @@ NEIGHBOURS = 32  # peaks looked at around a valley, which keeps the work linear 
 LOW = 0.1  # of the height of the tall peak that follows
 OPEN = 2  # widths from them
 FLAT = 3  # times higher above the line than it rises toward them in half a width
-BROAD = 6  # widths from either end of the line
+BROAD = 4  # widths from either end of the line
 LANDING = 3  # widths from its apex by which a peak's flank has levelled out, if it is going to
 
 

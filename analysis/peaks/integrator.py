@@ -22,7 +22,9 @@ from analysis.peaks.settings import Integration, ManualEdit
 from analysis.peaks.span import Span
 from analysis.peaks.spikes import remove_spikes
 from analysis.peaks.stretch import Stretch
+from analysis.peaks.tents import without_tents
 from analysis.peaks.timetable import Timetable
+from analysis.peaks.wander import without_wander
 from analysis.trace import Trace
 
 FEWEST_POINTS = 8
@@ -94,12 +96,13 @@ def _spans(grid: Grid, noise: Noise, timetable: Timetable) -> list[Span]:
             part for cluster in find_clusters(grid, apexes) for part in draw(grid, cluster, spread, timetable)
         ]
 
-    apexes = find_apexes(grid, noise, timetable)
+    apexes = without_wander(grid, find_apexes(grid, noise, timetable), spread, timetable)
     stretches = baselines(apexes)
     # A dip beside a peak shapes its baseline whether or not negative peaks are to be reported.
     if (sunken := sunken_ends(stretches, spread)) or timetable.any_negative_peaks:
         stretches = baselines(with_dips(grid, apexes, noise, timetable, sunken))
-    return [span for stretch in settle(stretches, spread) for span in divide(stretch, noise, timetable)]
+    stretches = settle(without_tents(stretches, spread, timetable), spread)
+    return [span for stretch in stretches for span in divide(stretch, noise, timetable)]
 
 
 def _edit(

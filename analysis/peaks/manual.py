@@ -51,19 +51,45 @@ class Editor:
 
     def _move(self, span: Span, start: float, end: float) -> None:
         """A drop line stays one, on the common baseline. Any other end that moves is drawn to the signal."""
+        span = self._carry(self._carry(span, 0, start), 1, end)
         others = [o for o in self.spans if span.baseline not in o.skims and o.baseline not in span.skims]
         limits = self._free(start, end, others)
-        (t0, y0), (t1, y1) = span.baseline[0], span.baseline[-1]
         points, code, stayed = [], "", []
-        for side, (time, old) in enumerate(zip(limits, (t0, t1), strict=True)):
+        for side, (time, old) in enumerate(zip(limits, (span.start, span.end), strict=True)):
             stayed.append(abs(time - old) <= self._slack)
             if stayed[side] or span.drops[side]:
-                points.append((time, y0 + (y1 - y0) * (time - t0) / (t1 - t0)))
+                points.append((time, _extended(span.baseline, time)))
             else:
                 points.append((time, self._level(time, limits[1] - limits[0])))
             code += span.code[side] if stayed[side] else "M"
         moved = _edited(span, tuple(points), code=code)
         self._reskim(span, [moved], changed=True)
+
+    def _carry(self, span: Span, side: int, time: float) -> Span:
+        """Move the limit of the neighbour that shares this drop line, and return the span.
+
+        Either may come to lie under the other's riders, so each takes those of both.
+        """
+        old = (span.start, span.end)[side]
+        if not span.drops[side] or abs(time - old) <= self._slack:
+            return span
+        for other in self.spans:
+            if other.drops[1 - side] and (other.end, other.start)[side] == old:
+                start, end = (time, other.end) if side else (other.start, time)
+                if np.diff(self._grid.time.searchsorted((start, end)))[0] < 3:
+                    raise InputError(
+                        f"it leaves nothing of the peak from {other.start:.3f} to {other.end:.3f} min; "
+                        "drop that peak first"
+                    )
+                cut = time, _extended(other.baseline, time)
+                kept = tuple(point for point in other.baseline if (point[0] - time) * (side - 0.5) > 0)
+                code = "M" + other.code[1] if side else other.code[0] + "M"
+                skims = tuple(dict.fromkeys(span.skims + other.skims))
+                moved = _edited(replace(other, skims=skims), (cut, *kept) if side else (*kept, cut), code)
+                self.spans.remove(other)
+                self._reskim(other, [moved], changed=True)
+                return replace(span, skims=skims)
+        return span
 
     def _split(self, span: Span, at: float) -> None:
         if not span.start + self._grid.step_min <= at <= span.end - self._grid.step_min:
@@ -122,6 +148,12 @@ class Editor:
             for point in (after - 1, after)
         ]
         return float(np.interp(time, grid.time[after - 1 : after + 1], levels))
+
+
+def _extended(baseline: Baseline, time: float) -> float:
+    """The level of the line through a baseline's ends."""
+    (t0, y0), (t1, y1) = baseline[0], baseline[-1]
+    return y0 + (y1 - y0) * (time - t0) / (t1 - t0)
 
 
 def _edited(span: Span, baseline: Baseline, code: str = "", drops: tuple[bool, bool] | None = None) -> Span:

@@ -22,7 +22,8 @@ def step_out(grid: Grid, apex: Apex, limit: int, other: int) -> int:
     stride = _stride(apex, limit)
     reach, ahead = stride // 2, stride if limit > other else -stride
     chord = (grid.mean(limit, reach) - grid.mean(other, apex.width // 4)) / (limit - other)
-    if other in (0, grid.last) and apex.sign * chord * (other - limit) > 0.05 * apex.height:
+    cut = other in (0, grid.last) and apex.sign * chord * (other - limit) > 0.05 * apex.height
+    if cut:
         chord = 0  # the trace ends part of the way up the peak, so that end is no guide to the drift
     flank = apex.sign * 1.213 * apex.height / apex.width
 
@@ -33,8 +34,10 @@ def step_out(grid: Grid, apex: Apex, limit: int, other: int) -> int:
         return drop / (abs(end - start) or 1) / flank
 
     near = fall(limit, ahead)
+    # With no chord, steep drift would pass for a tail all along the trace.
+    steep = near > STEEP and not (cut and abs(limit - apex.point) > 3 * apex.width)
     # A baseline that bends away from the chord falls too, but ever faster, and on both sides of the peak.
-    on_tail = near > STEEP or (
+    on_tail = steep or (
         near > LEVEL
         and (
             fall(limit + 2 * ahead, 2 * ahead) < (1 - EASING) * fall(limit, 2 * ahead)

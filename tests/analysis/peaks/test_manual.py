@@ -53,6 +53,22 @@ def test_moved_drop_line_stays_on_the_common_baseline():
     assert areas([first, second]) == approx([before, 1000 - before], rel=0.002)
 
 
+@pytest.mark.parametrize("line", [5.08, 5.13])
+@pytest.mark.parametrize("side", ["end", "start"])
+def test_shared_drop_line_moves_in_one_edit(side, line):
+    _, first, second = edited(move(5, 4.7, line) if side == "end" else move(5.2, line, 5.5))
+    before = 500 * (share_below((line - 5) / 0.05) + share_below((line - 5.2) / 0.05))
+    assert areas([first, second]) == approx([before, 1000 - before], rel=0.002)
+    assert (first.end_min, second.start_min, first.code[1], second.code[0]) == (line, line, "M", "M")
+    assert first.flags == second.flags == ("manual",)
+
+
+@pytest.mark.parametrize(("first", "second"), [(3, 5), (5, 3), (3, 4)])
+def test_drop_line_moved_past_a_rider_counts_it_once(first, second):
+    peaks = integrate(RIDER, manual=[split(first), move(2.1, 1.5, second)]).peaks
+    assert sum(areas(peaks)) == approx(30100, rel=0.001)
+
+
 def test_split_shares_the_area_between_points():
     first, second, *_ = edited(split(2.051))
     assert areas([first, second]) == approx([800 * share_below(1.02), 800 * share_below(-1.02)], rel=0.002)
@@ -114,7 +130,8 @@ def test_dropping_a_rider_does_not_swell_the_parent():
         ([add(1.9, 3)], "count twice"),
         ([add(1.95, 2.05)], "count twice"),
         ([add(1, 3)], "count twice"),
-        ([move(5, 4.7, 5.15)], "count twice"),
+        ([move(2, 1.7, 5.15)], "count twice"),
+        ([move(5, 4.7, 5.9)], "leaves nothing of the peak"),
         ([add(9, 11)], "outside the trace"),
         ([move(2, -1, 2.3)], "outside the trace"),
         ([add(7, 7.004)], "fewer than three points"),
