@@ -63,14 +63,20 @@ def _written_as_a_day(value: Any) -> Any:
     return value
 
 
+def _whole(value: Any) -> Any:
+    """JSON does not tell 7.0 from 7."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def line(longest: int, shortest: int = 0) -> Any:
     return Field(min_length=shortest, max_length=longest, pattern=_ONE_LINE)
 
 
 Trimmed = AfterValidator(str.strip)
+Whole = BeforeValidator(_whole)
 Day = Annotated[date, BeforeValidator(_written_as_a_day)]
 Prose = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00]*$"), Trimmed]
-Id = Annotated[int, Field(ge=1, le=LARGEST_ID, strict=True)]
+Id = Annotated[int, Field(ge=1, le=LARGEST_ID, strict=True), Whole]
 Sought = Annotated[str, line(200, 1)]
 SoughtId = Annotated[int, Field(ge=1, le=LARGEST_ID)]
 ID: Any = Path(..., ge=1, le=LARGEST_ID)

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from analysis.sequence import InjectionType
 from chromlims.api.errors import Fault, TableRefused
-from chromlims.api.v1.common import Id, Prose, Sent, Trimmed, line
+from chromlims.api.v1.common import Id, Prose, Sent, Trimmed, Whole, line
 from chromlims.errors import RowsRefused
 from chromlims.sequences import services
 from chromlims.sequences.models import Injection, Sequence
@@ -22,7 +22,7 @@ class NewRow(Sent):
 
     injection: Id
     type: InjectionType
-    position: Annotated[int, Field(ge=1, le=services.MAX_INJECTIONS, strict=True)] | None = None
+    position: Annotated[int, Field(ge=1, le=services.MAX_INJECTIONS, strict=True), Whole] | None = None
     sample: Id | None = None
     solution: Annotated[str, line(100), Trimmed] = Field(
         "", description="The name of what is no sample. For a diluted reference, its sample's number."

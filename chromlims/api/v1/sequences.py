@@ -23,6 +23,7 @@ from chromlims.api.v1.common import (
     Sought,
     SoughtId,
     Trimmed,
+    Whole,
     addressed,
     answers,
     line,
@@ -77,7 +78,7 @@ class NewSequence(Sent):
     instrument: Id
     column: Id | None = None
     calibration: Id | None = Field(None, description="An approved run, in place of standards.")
-    planned: Annotated[int, Field(ge=1, le=services.MAX_INJECTIONS, strict=True)] | None = Field(
+    planned: Annotated[int, Field(ge=1, le=services.MAX_INJECTIONS, strict=True), Whole] | None = Field(
         None, description="Injections. The reviewer is told if another number arrives."
     )
     name: Annotated[str, line(200), Trimmed] = ""

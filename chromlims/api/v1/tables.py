@@ -17,6 +17,7 @@ from chromlims.sequences.models import Injection, Sequence
 from chromlims.sequences.table_form import TableForm
 
 router = reading("Sequences")
+_FILES: Any = File(..., min_length=1)
 _REASON: Any = Form("", max_length=2000, pattern=r"^[^\x00]*$")
 
 
@@ -76,7 +77,7 @@ class Upload(Shown):
 
 @router.post("/sequences/{id}/files", response=answers(Upload), auth=ANALYST)
 def upload_files(
-    request: Call, files: File[list[UploadedFile]], reason: str = _REASON, id: int = ID, key: str = KEY
+    request: Call, files: list[UploadedFile] = _FILES, reason: str = _REASON, id: int = ID, key: str = KEY
 ) -> Any:
     """Adds a row for each injection. Send a `.D` folder, or many files, as a zip."""
     sequence = addressed(Sequence.objects.all(), id)

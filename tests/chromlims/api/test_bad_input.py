@@ -34,6 +34,7 @@ def test_each_field_of_each_body(api, assay, sequence, new_sample):
         assert refusal(senders["NewSequence"]({name: 2**53 - 1})) == (409, "refused", name)
     for day in ("2024-02-30", "0000-01-01", "1709251200", "2024-03-01T00:00:00"):
         assert refusal(senders["NewSample"]({"due_on": day})) == (422, "invalid", "due_on")
+    ok(senders["NewSample"]({"product": float(assay.product.pk)}))
     assert refusal(senders["NewSample"]({"lot": " "})) == (409, "refused", "lot")
 
 
