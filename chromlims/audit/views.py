@@ -14,7 +14,7 @@ from chromlims.audit.records import Record
 from chromlims.audit.search import Search, position
 from chromlims.errors import Refused
 from chromlims.roles import READERS, Role
-from chromlims.web.access import Request, allow
+from chromlims.web.access import Request, admits, allow
 from chromlims.web.lists import PAGE_SIZE
 from chromlims.web.pages import Action, download
 from chromlims.web.words import moment
@@ -82,7 +82,7 @@ def record(request: Request, key: str) -> HttpResponse:
         raise Http404 from None
     if found is None and not Entry.objects.filter(subject=key).exists():
         raise Http404
-    if found and hasattr(found, "get_absolute_url"):
+    if found and hasattr(found, "get_absolute_url") and admits(found.get_absolute_url(), request.user):
         return redirect(found.get_absolute_url())
     return redirect(reverse("audit:entries", query={"subject": key}))
 

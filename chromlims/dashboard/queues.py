@@ -72,6 +72,10 @@ def _warnings(open_samples: QuerySet[Sample]) -> Iterator[Section]:
         yield _queue("Early warnings", ["Trend"], early, lambda n: [Text(n.words, link=f"{chart}?{n.chart}")])
     if (overdue := open_samples.filter(due_on__lt=today)).exists():
         yield _samples("Overdue samples", overdue)
+
+
+def _expiring() -> Iterator[Section]:
+    today = timezone.localdate()
     for title, model, name in (
         ("Standards expiring", StandardLot, "expires_on"),
         ("Calibrations due", Instrument, "calibration_due"),
@@ -139,6 +143,8 @@ def queues(user: User) -> Iterator[Section]:
     reviewing = Laboratory.objects.get().needs_reviewer
     yield from accounts.queues(user)
     yield from oversight.queues(user)
+    if user.is_lab_staff:
+        yield from _warnings(open_samples)
     if reviewing and user.is_lab_staff:
         yield _sequences("Sequences to review", State.SUBMITTED)
     if user.is_supervisor:
@@ -148,23 +154,19 @@ def queues(user: User) -> Iterator[Section]:
         yield _samples("Certificates to issue", ready)
     if user.is_analyst:
         yield _sequences("Sequences in work", *sequences.EDITABLE, State.PROCESSING)
-        if (arrived := inbox.waiting()).exists():
+        if (arrived := inbox.waiting_by_instrument()).exists():
             yield _queue(
-                "Injections to assign",
-                ["File", "Instrument", "Acquired"],
-                arrived.select_related("instrument").order_by("pk"),
-                lambda a: [
-                    Text(str(a), link=reverse("inbox:sort", args=[a.instrument_id])),
-                    str(a.instrument),
-                    moment(a.ran_at),
-                ],
+                "Inboxes to sort",
+                ["Instrument", "Injections"],
+                arrived,
+                lambda a: [Text(a[1], link=reverse("inbox:sort", args=[a[0]])), str(a[2])],
             )
         under_way = [state for state in State if state != State.VOID]
         yield _samples("Samples to test", open_samples.filter(_tests_without_result(*under_way)))
     if user.is_lab_staff:
         yield _investigations()
         yield _drafts()
-        yield from _warnings(open_samples)
+        yield from _expiring()
     if user.is_auditor:
         yield _certificates()
         yield _activity()

@@ -53,11 +53,11 @@ class ResultTable(ListTable):
     reported = tables.Column("Result", order_by="value")
     unit = tables.Column()
     value = tables.Column("Unrounded", visible=False)  # in exports alone
-    limits = tables.Column(accessor="test__test__limits", orderable=False)
+    limits = tables.Column("Limits", accessor="test__test__limits", orderable=False)
     verdict = _Said("Verdict", "verdict", verdict)
     standing = _Said("Standing", "standing", STANDINGS.__getitem__)
     run = tables.Column(linkify=True, order_by="run_id")
-    processed = MomentColumn("Processed", accessor="run__created_at")
+    processed = MomentColumn("Processed", accessor="run__created_at", visible=False)
 
 
 @allow(*READERS)

@@ -3,7 +3,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Count, Exists, OuterRef, QuerySet
 
 from analysis.formats import Source
 from analysis.method import Method
@@ -26,6 +26,16 @@ def waiting() -> QuerySet[Arrival]:
     return Arrival.objects.filter(state=ArrivalState.WAITING)
 
 
+def waiting_by_instrument() -> QuerySet[Any]:
+    """Each instrument's id, name and count."""
+    return (
+        waiting()
+        .order_by("instrument__name")
+        .values_list("instrument", "instrument__name")
+        .annotate(Count("pk"))
+    )
+
+
 def what_it_says(source: Source) -> dict[str, Any]:
     if source.error:
         return {"read_error": source.error, "stated_name": "", "acquired_at": None}
@@ -44,7 +54,9 @@ def _name(source: Source) -> str:
     return trail.storable(source.name)[-500:]
 
 
-def take_in(instrument: Instrument, source: Source, said: dict[str, Any], written: datetime) -> None:
+def take_in(
+    instrument: Instrument, source: Source, said: dict[str, Any], written: datetime, doubt: str = ""
+) -> None:
     file = None if source.error else files.put(source.data)
     with trail.writing():
         if has_arrived(instrument, source):
@@ -57,7 +69,9 @@ def take_in(instrument: Instrument, source: Source, said: dict[str, Any], writte
             file_name=_name(source),
             stated_name=said["stated_name"],
             ran_at=said["acquired_at"] or written,
-            note=trail.storable(f"{said['read_error']} {other}".strip()),
+            note=trail.storable(
+                " ".join(filter(None, [said["read_error"], "" if source.error else doubt, other]))
+            ),
         )
         trail.create(WATCHER, "file.arrived", arrival)
 

@@ -4,7 +4,6 @@ from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
-from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -49,10 +48,9 @@ def _folder_faults() -> Iterator[Block]:
 
 @allow(*READERS)
 def arrivals(request: Request) -> HttpResponse:
-    counts = services.waiting().order_by("instrument__name").values_list("instrument", "instrument__name")
     actions = [
         Action(f"Assign {n} from {name}", reverse("inbox:sort", args=[pk]), primary=True)
-        for pk, name, n in counts.annotate(Count("pk"))
+        for pk, name, n in services.waiting_by_instrument()
     ]
     listed = Arrival.objects.select_related("instrument", "injection__sequence")
     return list_page(

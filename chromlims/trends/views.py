@@ -41,7 +41,11 @@ def chart(request: Request) -> HttpResponse:
     what = form.cleaned_data.get("what", "")
     shown: list[Block] = [Text("Nothing to chart yet. Process a sequence, or widen the filters.", "muted")]
     if keys:
-        what = what if what in keys else keys[0]
+        what = (
+            what
+            if what in keys
+            else max(criteria, key=lambda key: len(criteria[key].points), default=keys[0])
+        )
         shown = control_chart(criteria.get(what) or series.results(tests[what], filters))
     if "pdf" in request.GET:
         scope = ", ".join(map(str, chosen.values())) or "The whole laboratory"

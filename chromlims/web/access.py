@@ -6,6 +6,7 @@ from typing import Any
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
+from django.urls import resolve
 from django.views.decorators.cache import never_cache
 
 from chromlims.errors import Forbidden
@@ -29,6 +30,11 @@ def allow(*roles: Role) -> Callable[[View], View]:
                 raise Forbidden(request.user, only(roles))
             return view(request, **kwargs)
 
+        guarded.roles = roles  # type: ignore[attr-defined]
         return guarded
 
     return guard
+
+
+def admits(address: str, user: Any) -> bool:
+    return user.has_role(*getattr(resolve(address).func, "roles", Role))

@@ -23,7 +23,9 @@ def test_no_page_has_a_script_error_a_serious_axe_finding_or_a_sideways_scroll(d
     page, faults = person.page, []
     waiting, seen = [page.url, f"{page.url}search/?q=PA-0101"], {"/"}
     while waiting:
-        assert page.goto(address := waiting.pop(0)).ok, address
+        address = waiting.pop(0)
+        if not page.goto(address).ok:
+            faults.append((address, "a link that leads nowhere"))
         person.ready().look()
         for found in axe.run(page).response["violations"]:
             if found["impact"] in ("serious", "critical"):

@@ -36,6 +36,8 @@ def test_from_dropping_the_files_to_the_signature_takes_at_most_ten_clicks(demo_
     page.keyboard.type("25.00\n26.00")
     analyst.click("Save and process").sees("The run is valid.", "99.0 %").ready()
     analyst.click("Sign").page.get_by_label("User ID").click()
-    page.keyboard.type(f"{analyst.username}\t{analyst.password}")
+    page.keyboard.type(analyst.username)
+    page.keyboard.press("Tab")
+    page.keyboard.type(analyst.password)
     analyst.click("Sign as performed").sees("Awaiting approval", "C18-001")
     assert 0 < len(clicks) <= 10
