@@ -68,8 +68,8 @@ def _checked(tests: Sequence[TestRow | TypedRow]) -> list[dict[str, Any]]:
                     "An earlier test already judges this result.", "result" if row["method"] else "name"
                 )
             seen.add(identity)
-            SpecifiedTest(**row).limit  # noqa: B018 - the engine's own rules for a limit
-            rows.append(row)
+            limit = SpecifiedTest(**row).limit  # by the engine's own rules, and in its spelling
+            rows.append(row | {end: getattr(limit, end, None) or "" for end in ("min", "max")})
         except Refused as refusal:
             faults.append((index, refusal.field or "name", str(refusal)))
         except ValidationError as error:
