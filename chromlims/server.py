@@ -132,6 +132,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
 
 def work(threads: int) -> None:
     """Until Ctrl+C or SIGTERM, and then until the jobs in hand are done."""
+    logging.captureWarnings(True)
     chores = Chores()
     worker = app.Worker(**_worker_options(threads), quiet=True, loglevel="WARNING", redirect_stdouts=False)
     _stop_on_sigterm()  # until Celery sets its own handler

@@ -8,6 +8,8 @@ import sys
 import time
 from contextlib import closing
 
+import psycopg
+
 
 def wait_for(condition, what, seconds=90):
     deadline = time.monotonic() + seconds
@@ -46,6 +48,10 @@ class LabProcess:
         return dict(line.split() for line in lines)
 
     def query(self, statement):
+        if url := self.env.get("DATABASE_URL"):
+            with psycopg.connect(url) as database:
+                cursor = database.execute(statement)
+                return cursor.fetchall() if cursor.description else []
         with closing(sqlite3.connect(self.home / "lab.sqlite3", timeout=30)) as database, database:
             return database.execute(statement).fetchall()
 

@@ -117,13 +117,15 @@ def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) 
             do()
     except leases.Lost:
         log.warning("This worker no longer holds %s.", row)
-    except Refused as refusal:
-        _fail(job, held, str(refusal))
     except Exception as error:
+        if isinstance(error, Refused) and not isinstance(error.__cause__, OSError):  # which may pass
+            _fail(job, held, str(error))
+            return False
         log.exception("Attempt %s at %s failed.", row.attempts, row)
         if not connection.in_atomic_block:
             connection.close()  # it may be what failed
-        why = trail.storable(logs.scrubbed(f"{type(error).__name__}: {error}"))
+        kind = "" if isinstance(error, Refused) else f"{type(error).__name__}: "
+        why = trail.storable(logs.scrubbed(f"{kind}{error}"))
         if row.attempts >= MAX_ATTEMPTS:
             _fail(job, held, why)
         elif held.update(state=JobState.QUEUED, due_at=(again := timezone.now() + settings.JOB_SWEEP)):
