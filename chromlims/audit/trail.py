@@ -25,6 +25,7 @@ _POSTGRES_LOCK = 0x4348524F4D  # any number that no other user of the database t
 _WHAT_TO_DO = "Run the integrity check and report its findings."
 _origin: ContextVar[str] = ContextVar("origin", default="command")
 _writing: ContextVar[bool] = ContextVar("writing", default=False)
+_appended: ContextVar[list[int]] = ContextVar("appended")  # the numbers of this transaction's entries
 
 
 class Actor(Protocol):
@@ -66,6 +67,9 @@ def writing() -> Iterator[None]:
             if connection.vendor == "postgresql":
                 with connection.cursor() as cursor:
                     cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_POSTGRES_LOCK])
+            appended: list[int] = []
+            _appended.set(appended)
+            transaction.on_commit(lambda: _advance_head(appended[-1]) if appended else None, robust=True)
             token = _writing.set(True)
             try:
                 yield
@@ -279,7 +283,7 @@ def _append(
     entry.hash = entry.computed_hash()
     entry.seal = sealer.seal(entry.hash)
     models.Model.save(entry, force_insert=True)
-    transaction.on_commit(lambda: _advance_head(entry.number), robust=True)
+    _appended.get().append(entry.number)
 
 
 def _advance_head(committed: int) -> None:

@@ -109,14 +109,18 @@ def _names(injection: Named) -> str:
 
 def is_named(injection: Named, sample: Sample) -> bool:
     """L12 is not named by L123; and a lot such as 1 would be named by every first injection."""
-    words = (re.escape(word.casefold()) for word in (sample.number, sample.lot) if len(word) > 2)
-    return bool(re.search(rf"(?<![^\W_])({'|'.join(words)})(?![^\W_])", _names(injection)))
+    return _holds(_names(injection), sample)
+
+
+def _holds(names: str, sample: Sample) -> bool:
+    words = (word.casefold() for word in (sample.number, sample.lot) if len(word) > 2)
+    return any(w in names and re.search(rf"(?<![^\W_]){re.escape(w)}(?![^\W_])", names) for w in words)
 
 
 def prefill(injection: Injection, samples: Iterable[Sample], types: Collection[str]) -> None:
     """A first guess for the analyst to check. A name that fits two things picks neither."""
     text = _names(injection)
-    named = [sample for sample in samples if is_named(injection, sample)]
+    named = [sample for sample in samples if _holds(text, sample)]
     kinds = (kind for kind, words in _TYPE_WORDS.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text))
     kind = next((kind for kind in kinds if kind in types), None)
     injection.type = kind if kind and not named else "sample"

@@ -5,6 +5,29 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from django import forms
+from django.forms.utils import flatatt
+from django.utils.html import format_html, format_html_join
+
+
+def cell(field: forms.BoundField, attrs: dict[str, Any]) -> str:
+    """As `field.as_widget` gives it. A table has a thousand, so the usual two do without templates."""
+    widget = field.field.widget
+    if type(widget) not in (forms.TextInput, forms.Select):
+        return field.as_widget(attrs=attrs)
+    attrs = field.build_widget_attrs(attrs, widget) | ({"id": field.auto_id} if field.auto_id else {})
+    shown = widget.get_context(field.html_name, field.value(), attrs)["widget"]
+    name, rest = shown["name"], flatatt(shown["attrs"])
+    if type(widget) is forms.TextInput:
+        value = flatatt({"value": shown["value"]})
+        return format_html('<input type="{}" name="{}"{}{}>', shown["type"], name, value, rest)
+    if any(group for group, _, _ in shown["optgroups"]):
+        return field.as_widget(attrs=attrs)
+    options = (
+        (str(option["value"]), flatatt(option["attrs"]), option["label"])
+        for _, (option,), _ in shown["optgroups"]
+    )
+    listed = format_html_join("", '<option value="{}"{}>{}</option>', options)
+    return format_html('<select name="{}"{}>{}</select>', name, rest, listed)
 
 
 class Grid:

@@ -107,8 +107,9 @@ def table(request: Request, pk: int) -> HttpResponse:
         why = data.get("reason", "")
         agreed = reason.is_valid()
         try:
-            _add_files(request, sequence, why)
-            form = TableForm(sequence, data)
+            if "files" in request.FILES:
+                _add_files(request, sequence, why)
+                form = TableForm(sequence, data)
             if (upload := request.FILES.get("table")) and reading.is_valid():
                 form = TableForm(sequence, form.filled_from(data, upload, reading.hints))
             if last and data.get("action") == "copy":
@@ -119,8 +120,11 @@ def table(request: Request, pk: int) -> HttpResponse:
                 if data.get("action") != "process":
                     messages.success(request, "The table is saved.")
                     return redirect(request.path)
-                form = TableForm(sequence)
-                services.request_processing(request.user, sequence, why)
+                try:
+                    services.request_processing(request.user, sequence, why)
+                except Refused:
+                    form = TableForm(sequence)  # as it was just saved
+                    raise
                 return redirect(sequence)
         except RowsRefused as refusal:
             form.show(refusal)

@@ -7,6 +7,7 @@ from typing import Any
 from django import template
 from django.forms import BoundField
 
+from chromlims.web import grids
 from chromlims.web.words import moment
 from reports.blocks import Chart, Table, Text
 
@@ -37,7 +38,7 @@ def aligned(cells: Any, table: Table) -> list[tuple[Text, bool]]:
 @register.filter
 def labelled(field: BoundField, row: object = "") -> str:
     """A grid's cell has no label beside it."""
-    return field.as_widget(attrs={"aria-label": f"{field.label} {row}".strip()})
+    return grids.cell(field, {"aria-label": f"{field.label} {row}".strip()})
 
 
 @register.filter

@@ -1,0 +1,135 @@
+"""Times one worker against two, on a Redis of its own: `python benchmarks/two_workers.py`.
+
+The lab is on SQLite, or with TEST_POSTGRES_URL in a database of its own on that server.
+"""
+
+import json
+import os
+import socket
+import statistics
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import psycopg
+import redis
+import simulated_site as site
+
+from analysis.inputs import RunInputs
+
+ROUNDS, BACKLOG = 3, 4
+
+
+@contextmanager
+def database() -> Iterator[str]:
+    if not (server := os.environ.get("TEST_POSTGRES_URL")):
+        yield ""
+        return
+    name = f"chromlims_benchmark_{uuid.uuid4().hex}"
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        try:
+            yield urlsplit(server)._replace(path=f"/{name}").geturl()
+        finally:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@contextmanager
+def broker(log: Path) -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = str(free.getsockname()[1])
+    options = ["--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", str(log.parent)]
+    with site.running("redis-server", *options, log=log):
+        site.wait_for(lambda: "Ready to accept" in log.read_text(), "Redis")
+        yield f"redis://127.0.0.1:{port}/0"
+
+
+def prepared(assay: Any, seed: int) -> Any:
+    from chromlims.sequences import services
+
+    analyst = assay.bench.analyst
+    sequence = services.create_sequence(analyst, assay.version, assay.instrument)
+    services.add_files(analyst, sequence, site.raw_files(seed))
+    rows = {
+        i.pk: replace(
+            services.Row.of(i), cells=site.cells(i.type), lots=(assay.lot,) * (i.type == "standard")
+        )
+        for i in sequence.table()
+    }
+    services.save_table(analyst, sequence, rows)
+    return sequence
+
+
+def timed(sequences: list[Any]) -> float:
+    """Seconds from the commit of their requests to the last run."""
+    from chromlims.audit import trail
+    from chromlims.sequences import services
+    from chromlims.sequences.models import UNFINISHED, Job
+
+    with trail.writing():
+        for sequence in sequences:
+            services.request_processing(sequence.analyst, sequence, "To time it.")
+        began = time.perf_counter()
+    site.wait_for(lambda: not Job.objects.filter(state__in=UNFINISHED).exists(), "the runs")
+    assert not Job.objects.exclude(state="done").exists()
+    return time.perf_counter() - began
+
+
+def finishing(log: Path) -> float:
+    """Seconds that the latest jobs took once their parts were done."""
+    lines = [json.loads(line) for line in log.read_text().splitlines() if '"Finished job' in line]
+    return float(statistics.median(line["ms"] for line in lines[-ROUNDS:]) / 1000)
+
+
+def engine_alone(inputs_json: str, folder: Path) -> float:
+    inputs, began = RunInputs.model_validate_json(inputs_json), time.perf_counter()
+    inputs.compute(lambda sha256: (folder / sha256[:2] / sha256).read_bytes())
+    return time.perf_counter() - began
+
+
+def ceiling(inputs_json: str) -> float:
+    """What this machine gives two processes that share nothing."""
+    folder = Path(os.environ["CHROMLIMS_HOME"], "files")
+    with ProcessPoolExecutor(2) as pool:
+        together = min(max(pool.map(engine_alone, [inputs_json] * 2, [folder] * 2)) for _ in range(2))
+        return 2 * min(pool.submit(engine_alone, inputs_json, folder).result() for _ in range(2)) / together
+
+
+def main() -> None:
+    with ExitStack() as stack:
+        log = Path(stack.enter_context(tempfile.TemporaryDirectory()), "log")
+        redis_url, database_url = stack.enter_context(broker(log)), stack.enter_context(database())
+        assay = stack.enter_context(site.lab(REDIS_URL=redis_url, DATABASE_URL=database_url))
+        sequences = [prepared(assay, seed) for seed in range(BACKLOG)]
+        client: Any = redis.Redis.from_url(redis_url)
+        single, backlog = [], []
+        for count in (1, 2):
+            stack.enter_context(site.running(*site.chromlims("worker"), log=log))
+            site.wait_for(lambda: client.info("clients")["blocked_clients"] == count, "the worker")  # noqa: B023
+            timed(sequences[:1])  # loads what the first job imports
+            single.append(statistics.median(timed(sequences[:1]) for _ in range(ROUNDS)))
+            serial = finishing(log)
+            backlog.append(timed(sequences))
+        most = ceiling(sequences[0].latest_run.inputs_json)
+    print(f"{site.ABOUT}. {'PostgreSQL' if database_url else 'SQLite'} and Redis, on {os.cpu_count()} cores.")
+    print(f"{'':<28}{'one worker':>12}{'two':>10}{'speed-up':>10}")
+    for name, (one, two) in {
+        f"one sequence, median of {ROUNDS}": single,
+        f"{BACKLOG} at once": backlog,
+    }.items():
+        print(f"{name:<28}{one:>10.2f} s{two:>8.2f} s{one / two:>10.2f}")
+    print(
+        f"With two, finishing a sequence takes {serial:.2f} s on one worker: checking, judging and storing."
+    )
+    print(f"The engine alone, in two processes that share nothing, speeds up by {most:.2f} here.")
+
+
+if __name__ == "__main__":
+    main()
