@@ -1,4 +1,4 @@
-"""A method from its TOML file."""
+"""A method from its TOML file, and back."""
 
 import re
 import tomllib
@@ -38,7 +38,8 @@ def load_method(data: bytes, encoding: str | None = None) -> Method:
 
 def dump_method(method: Method) -> bytes:
     """Defaults too, so that it reads the same in a release that has others."""
-    return tomli_w.dumps(method.model_dump(mode="json", exclude_none=True)).encode()
+    unwritten = set() if method.limits else {"limits"}  # TOML takes no [[limits]] after `limits = []`
+    return tomli_w.dumps(method.model_dump(mode="json", exclude_none=True, exclude=unwritten)).encode()
 
 
 def _canonical(value: Any, annotation: Any) -> Any:

@@ -1,13 +1,21 @@
 from typing import Any
 
 from analysis import method as engine
+from chromlims.methods.differences import Item
 from chromlims.methods.layout import PARTS, Part, stated, unused
+from chromlims.methods.models import MethodVersion
 from chromlims.web.schema_forms import in_words
 from reports.blocks import Block, Facts, Section, Table
 
 
 def _words(part: Part, name: str, value: Any) -> str:
     return in_words(part.schema.model_fields[name], value, engine.LABELS)
+
+
+def _settings(definition: engine.Method, part: Part, held: dict[str, Any] | None) -> dict[str, str]:
+    idle = unused(part, definition.gpc.calibration if definition.gpc else definition.quantitation.technique)
+    said = stated(part.schema, held or {}, every=True)
+    return {title: _words(part, name, value) for name, title, value in said if name not in idle}
 
 
 def method_blocks(definition: engine.Method) -> list[Block]:
@@ -23,11 +31,31 @@ def method_blocks(definition: engine.Method) -> list[Block]:
             rows = [[_words(part, name, row[name]) for name in names] for row in held]
             body = Table([fields[name].title or name for name in names], rows)
         else:
-            idle = unused(
-                part, definition.gpc.calibration if definition.gpc else definition.quantitation.technique
-            )
-            settings = [said for said in stated(part.schema, held or {}, every=True) if said[0] not in idle]
-            body = Facts([(title, _words(part, name, value)) for name, title, value in settings])
+            body = Facts(list(_settings(definition, part, held).items()))
         if body.rows:
             blocks.append(Section(part.title, [body]))
     return blocks
+
+
+def _row_item(part: Part, identity: tuple[str, ...], row: dict[str, Any]) -> Item:
+    values = {title: _words(part, name, value) for name, title, value in stated(part.schema, row, every=True)}
+    notable = [title for name, title, _ in stated(part.schema, row, every=False) if name not in identity]
+    name = ", ".join(_words(part, name, row[name]) for name in identity if row[name])
+    name += f" against {row['other']}" if row.get("other") else ""
+    name += (
+        f" from {_words(part, 'start_min', row['start_min'])} min" if row.get("start_min") is not None else ""
+    )
+    summary = "; ".join(f"{title}: {values[title]}" for title in notable)
+    return Item(part.title, values, name, tuple(row[name] for name in identity), summary)
+
+
+def method_outline(version: MethodVersion) -> list[Item]:
+    definition = version.definition()
+    whole = definition.model_dump(mode="json")
+    items = []
+    for part in PARTS:
+        if part.rows:
+            items += [_row_item(part, part.rows.identity, row) for row in part.within(whole)]
+        else:
+            items.append(Item(part.title, _settings(definition, part, part.within(whole))))
+    return items

@@ -6,30 +6,29 @@ from pydantic import ValidationError
 from analysis import method as engine
 from analysis.schema import Loc, explain
 from analysis.suitability import MEASURES
+from chromlims.methods.filling import USUAL_CRITERIA, Filling
 from chromlims.methods.layout import GPC_KINDS, PARTS, TECHNIQUES, Part, stated, unused
-from chromlims.methods.models import MethodVersion, with_rows
+from chromlims.methods.models import Method, MethodVersion, with_rows
 from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.grids import Grid
-from chromlims.web.schema_forms import schema_form
-
-USUAL_CRITERIA = [
-    {"measure": "resolution", "min": "1.5"},
-    {"measure": "plates", "min": "2000"},
-    {"measure": "tailing", "min": "0.8", "max": "1.8"},
-    {"measure": "area_rsd", "max": "2.0", "injections": 5},
-]
+from chromlims.web.schema_forms import HintsForm, schema_form
 
 
 class MethodEditor:
     """The whole method on one page: a form for each section of settings, and a grid for each table."""
 
-    def __init__(self, data: Any, start: MethodVersion | None) -> None:
+    def __init__(self, data: Any, start: MethodVersion | None, filling: Filling | None = None) -> None:
         whole = start.definition().model_dump(mode="json") if start else {"suitability": USUAL_CRITERIA}
+        if filling and data is None:
+            whole = filling.values | ({"name": start.method.name} if start else {})
         self.editors: dict[Part, Any] = {}
         for part in PARTS:
             form, held = schema_form(part.schema, engine.LABELS), part.within(whole)
             if part.rows:
                 self.editors[part] = Grid(part.name, part.title, form, data, held or (), part.about)
+                for row, values in zip(self.editors[part].rows, held or (), strict=False):
+                    for name, prompt in values.get("prompts", {}).items():
+                        row.fields[name].widget.attrs["placeholder"] = prompt
             elif part.optional and data is not None:  # against its defaults, to tell whether it is in use
                 self.editors[part] = form(data, prefix=part.name, empty_permitted=True)
             else:
@@ -96,3 +95,19 @@ class MethodEditor:
                 for mode in (*TECHNIQUES, *GPC_KINDS)
             },
         }
+
+
+class ImportForm(HintsForm):
+    asked = ("encoding",)
+    field_order = ["file", "method"]
+
+    file = forms.FileField(label="Method file (TOML)")
+    method = forms.ModelChoiceField(
+        Method.objects.all(), label="Import as", required=False, empty_label="A new method"
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["method"]
+        field.label_from_instance = lambda method: f"The next version of {method}"
+        self.fields["encoding"].help_text = "Only if it is asked for, such as cp1251 or gbk."

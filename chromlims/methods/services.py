@@ -1,24 +1,32 @@
 from analysis import method as engine
 from chromlims.accounts.models import User
-from chromlims.accounts.services import acting
-from chromlims.audit import trail
+from chromlims.accounts.services import acting, require
+from chromlims.audit import files, trail
+from chromlims.audit.models import StoredFile
 from chromlims.errors import Refused
 from chromlims.methods import versioning
 from chromlims.methods.models import Method, MethodVersion, split_rows
 from chromlims.roles import Role
 
 
+def name_is_taken(name: str) -> bool:
+    return name.casefold() in (other.name.casefold() for other in Method.objects.all())
+
+
 def save_method(
-    actor: User, definition: engine.Method, method: Method | None = None, reason: str = ""
+    actor: User, definition: engine.Method, method: Method | None = None, reason: str = "", origin: str = ""
 ) -> MethodVersion:
-    """A new method's first draft; or, of `method`, the open draft or else the next version."""
+    """A new method's first draft; or, of `method`, the open draft or else the next version.
+
+    `origin` names the template or file that filled the editor.
+    """
     if definition.limits:  # two sources of limits would let a result pass the one and fail the other
         raise Refused("In a lab, limits on results belong in each product's specification.")
     settings, rows = split_rows(definition)
     name = settings.pop("name")
     with acting(actor, Role.ANALYST):
         if method is None:
-            if name.casefold() in (other.name.casefold() for other in Method.objects.all()):
+            if name_is_taken(name):
                 raise Refused("A method of this name exists. Make a new version of it instead.", "name")
             method = trail.create(actor, "method.created", Method(name=name))
         elif name != method.name:
@@ -26,4 +34,20 @@ def save_method(
         version = versioning.draft(actor, MethodVersion, {"method": method}, reason, settings=settings)
         for model, values in rows.items():
             versioning.set_rows(actor, version, model, [model.columns(row) for row in values], reason)
+        if origin:
+            trail.note(actor, "method.filled", version, origin)
     return version
+
+
+def file_words(name: str, sha256: str) -> str:
+    return f"{name}, SHA-256 {sha256}"
+
+
+def keep_standard(actor: User, name: str, data: bytes) -> StoredFile:
+    """Nothing is integrated off the record: a file is kept, and named in the trail, before it is shown."""
+    require(actor, Role.ANALYST)
+    file = files.put(data)
+    with acting(actor, Role.ANALYST):
+        file = files.register(actor, file)
+        trail.note(actor, "standard.previewed", file, f"To start a method: {file_words(name, file.sha256)}.")
+    return file

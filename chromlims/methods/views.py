@@ -1,17 +1,23 @@
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.text import slugify
 
+from analysis.method_file import dump_method
 from chromlims.errors import Refused
 from chromlims.methods import services, version_pages
-from chromlims.methods.blocks import method_blocks
+from chromlims.methods.blocks import method_blocks, method_outline
+from chromlims.methods.filling import Filling
 from chromlims.methods.forms import MethodEditor
+from chromlims.methods.method_templates import TEMPLATES
 from chromlims.methods.models import Method, MethodVersion
+from chromlims.methods.starts import editor_page, other_starts
 from chromlims.methods.tables import MethodFilter, MethodTable
+from chromlims.methods.versioning import VersionState
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
-from chromlims.web.pages import Action, address, posted, show_refusal
+from chromlims.web.pages import Action, download, posted, show_refusal
 
 
 @allow(*READERS)
@@ -21,7 +27,8 @@ def methods(request: Request) -> HttpResponse:
         "Methods",
         MethodTable,
         MethodFilter(request.GET, Method.objects.prefetch_related("versions")),
-        actions=[Action("New method", reverse("methods:add"), primary=True)] * request.user.is_analyst,
+        actions=[Action("New method", reverse("methods:add"), primary=True), *other_starts()]
+        * request.user.is_analyst,
         empty="No methods yet. An analyst writes one, and a supervisor approves it.",
     )
 
@@ -35,34 +42,45 @@ def method(request: Request, pk: int) -> HttpResponse:
 @allow(*READERS)
 def version(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(MethodVersion, pk=pk)
-    return version_pages.version_page(request, found, method_blocks(found.definition()))
+    more = [Action("Export as TOML", reverse("methods:export", args=[pk]))]
+    return version_pages.version_page(request, found, method_blocks(found.definition()), more)
+
+
+@allow(*READERS)
+def export(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(MethodVersion, pk=pk)
+    state = "" if found.state == VersionState.APPROVED else f"-{found.state}"
+    name = f"{slugify(str(found), allow_unicode=True)}{state}.toml"
+    return download(dump_method(found.definition()), name, "application/toml")
+
+
+@allow(*READERS)
+def compare(request: Request, pk: int) -> HttpResponse:
+    return version_pages.comparison_page(request, get_object_or_404(MethodVersion, pk=pk), method_outline)
 
 
 @allow(Role.ANALYST)
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
     start = None if pk is None else get_object_or_404(MethodVersion, pk=pk)
-    editor = MethodEditor(posted(request), start)
+    template = None if start else TEMPLATES.get(request.GET.get("template", ""))
+    filling = template.filling if template else Filling.unsealed(request.POST.get("filling", ""))
+    editor = MethodEditor(posted(request), start, filling)
     if definition := editor.definition():
         try:
             family = start.method if start else None
-            return redirect(
-                services.save_method(request.user, definition, family, **editor.reason.cleaned_data)
-            )
+            given = editor.reason.cleaned_data | {"origin": filling.origin if filling else ""}
+            return redirect(services.save_method(request.user, definition, family, **given))
         except Refused as refusal:
             show_refusal(editor.reason if refusal.field == "reason" else editor.general, refusal)
-    title = (
-        "New method" if not start else f"Edit {start}" if start.is_draft else f"New version of {start.method}"
-    )
-    context = {"title": title, "editor": editor, "submit": "Save the draft"}
-    return render(
-        request, "methods/edit.html", context | {"back": address(start or reverse("methods:methods"))}
-    )
+    return editor_page(request, editor, start, filling)
 
 
 @allow(Role.SUPERVISOR)
 def approve(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(MethodVersion, pk=pk)
-    return version_pages.approval_page(request, found, found.content(), method_blocks(found.definition()))
+    return version_pages.approval_page(
+        request, found, found.content(), method_blocks(found.definition()), method_outline
+    )
 
 
 @allow(*STAFF)

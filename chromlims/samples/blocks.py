@@ -1,3 +1,4 @@
+from chromlims.methods.differences import Item
 from chromlims.samples.models import Sample, Specification, SpecifiedTest
 from chromlims.web.pages import link
 from chromlims.web.words import NONE, day
@@ -8,12 +9,16 @@ def method_of(test: SpecifiedTest) -> Cell:
     return link(test.method) if test.method else test.procedure
 
 
+def _judged(test: SpecifiedTest) -> str:
+    return " of ".join(filter(None, [test.quantity_label, test.component]))
+
+
 def specification_blocks(specification: Specification) -> list[Block]:
     rows: list[list[Cell]] = [
         [
             test.name,
             method_of(test),
-            " of ".join(filter(None, [test.quantity_label, test.component])),
+            _judged(test),
             test.limits,
         ]
         for test in SpecifiedTest.of(specification)
@@ -21,6 +26,20 @@ def specification_blocks(specification: Specification) -> list[Block]:
     return [
         Facts([("Product", link(specification.product))]),
         Section("Tests", [Table(["Test", "Method", "Result judged", "Limits"], rows)]),
+    ]
+
+
+def specification_outline(specification: Specification) -> list[Item]:
+    return [
+        Item(
+            "Tests",
+            {"Name": test.name, "Procedure": test.procedure, "Limits": test.limits, "Unit": test.unit},
+            test.name,
+            (test.method_id, test.quantity, test.component),
+            f"{_judged(test) if test.method else 'Typed in'}, by {test.method or test.procedure}: "
+            f"{test.limits}",
+        )
+        for test in SpecifiedTest.of(specification)
     ]
 
 

@@ -13,6 +13,7 @@ urlpatterns = [
     path("specifications/<int:pk>/", views.specification, name="specification"),
     path("specifications/<int:pk>/edit/", views.edit_specification, name="specification_edit"),
     path("specifications/<int:pk>/approve/", views.approve_specification, name="specification_approve"),
+    path("specifications/<int:pk>/compare/", views.compare_specifications, name="specification_compare"),
     path("specifications/<int:pk>/discard/", views.discard_specification, name="specification_discard"),
     path("samples/", views.samples, name="samples"),
     path("samples/new/", views.add, name="add"),

@@ -8,7 +8,7 @@ from chromlims.errors import Refused, RowsRefused
 from chromlims.methods import version_pages
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.samples import forms, services
-from chromlims.samples.blocks import specification_blocks
+from chromlims.samples.blocks import specification_blocks, specification_outline
 from chromlims.samples.models import Product, Sample, Specification
 from chromlims.samples.tables import SampleFilter, SampleTable
 from chromlims.web.access import Request, allow
@@ -80,7 +80,15 @@ def _specification_form(request: Request, product: Product, start: Specification
 @allow(Role.SUPERVISOR)
 def approve_specification(request: Request, pk: int) -> HttpResponse:
     version = get_object_or_404(Specification, pk=pk)
-    return version_pages.approval_page(request, version, version.content(), specification_blocks(version))
+    return version_pages.approval_page(
+        request, version, version.content(), specification_blocks(version), specification_outline
+    )
+
+
+@allow(*READERS)
+def compare_specifications(request: Request, pk: int) -> HttpResponse:
+    version = get_object_or_404(Specification, pk=pk)
+    return version_pages.comparison_page(request, version, specification_outline)
 
 
 @allow(*STAFF)

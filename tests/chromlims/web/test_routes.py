@@ -39,6 +39,7 @@ MATRIX = {
         dashboard:results
         dashboard:search trends:chart inbox:arrival inbox:arrivals inbox:raw_file lab:column lab:columns
         lab:instrument lab:instruments lab:standardlot lab:standardlots methods:method methods:methods
+        methods:export methods:method_compare samples:specification_compare
         methods:version oversight:extract oversight:review oversight:reviews review:investigation
         review:investigation_report review:investigations review:report review:sequence samples:product
         samples:products samples:samples samples:specification sequences:chart sequences:fit
@@ -50,6 +51,7 @@ MATRIX = {
         methods:method_discard review:check review:return review:review samples:product_add
         samples:product_edit samples:product_retire samples:specification_discard sequences:void""",
     "analyst": """
+        methods:import methods:peaks methods:standard methods:templates
         inbox:sort inbox:take_back methods:add methods:method_edit review:submit running:retry
         samples:add samples:add_many samples:edit samples:specification_edit samples:specify
         sequences:add sequences:correct sequences:enter sequences:hints sequences:manual sequences:setup

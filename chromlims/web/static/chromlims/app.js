@@ -17,6 +17,7 @@ if (document.querySelector("[data-drop]")) await import("./upload.js");
 if (document.querySelector("[data-viewer]")) await import("./viewer.js");
 if (document.querySelector("[data-manual]")) await import("./manual.js");
 if (document.querySelector("[data-progress]")) await import("./progress.js");
+if (document.querySelector("[data-standard]")) await import("./standard.js");
 if (document.querySelector("[data-method]")) await import("./method.js");
 document.querySelector("[data-tick-all]")?.addEventListener("change", ({ target }) => {
   for (const box of target.closest("table").querySelectorAll("tbody [type=checkbox]")) box.checked = target.checked;

@@ -1,0 +1,83 @@
+"""What differs between two versions of a method or a specification."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from chromlims.audit import trail
+from chromlims.methods.versioning import Version, VersionState
+from reports.blocks import Block, Cell, Table, Text
+
+UNSET = "not set"
+
+
+@dataclass(frozen=True)
+class Item:
+    """A section's settings, or one row of its table, in words."""
+
+    section: str
+    values: Mapping[str, str]
+    name: str = ""  # of a row
+    identity: Hashable = None
+    summary: str = ""  # stands for a row that only one version has
+
+
+Outline = Callable[[Any], Sequence[Item]]  # of a version
+
+
+def _changed(old: Item, new: Item) -> list[str]:
+    return [t for t in {**old.values, **new.values} if old.values.get(t, "") != new.values.get(t, "")]
+
+
+def _matches(old: Sequence[Item], new: Sequence[Item]) -> dict[int, int]:
+    """Each new item's place among the old. Of rows that share an identity, the most alike are paired."""
+    pairs = [
+        (n, o) for n, o in product(range(len(new)), range(len(old))) if new[n].identity == old[o].identity
+    ]
+    matches: dict[int, int] = {}
+    for n, o in sorted(pairs, key=lambda pair: len(_changed(old[pair[1]], new[pair[0]]))):
+        if n not in matches and o not in matches.values():
+            matches[n] = o
+    return dict(sorted(matches.items()))
+
+
+def _section_rows(old: Sequence[Item], new: Sequence[Item]) -> Iterator[list[Cell]]:
+    matches = _matches(old, new)
+    for n, item in enumerate(new):
+        if n not in matches:
+            yield [f"{item.name}: added", "not there", item.summary]
+            continue
+        before = old[matches[n]]
+        for title in _changed(before, item):
+            values = (side.values.get(title) or UNSET for side in (before, item))
+            yield [f"{item.name}: {title}" if item.name else title, *values]
+    for o, item in enumerate(old):
+        if o not in matches.values():
+            yield [f"{item.name}: removed", item.summary, "not there"]
+    if list(matches.values()) != sorted(matches.values()):
+        yield ["Order of the rows", *("\n".join(item.name for item in side) for side in (old, new))]
+
+
+def differences(old: Sequence[Item], new: Sequence[Item]) -> list[list[Cell]]:
+    """[section, what, old, new]"""
+    return [
+        [section, *row]
+        for section in dict.fromkeys(item.section for item in (*new, *old))
+        for row in _section_rows(*([item for item in side if item.section == section] for side in (old, new)))
+    ]
+
+
+def _reasons(old: Version, new: Version) -> Iterator[Text]:
+    first, last = sorted((old.number, new.number))
+    for version in new.siblings().filter(number__gt=first, number__lte=last):
+        if version.number == last or version.state != VersionState.DISCARDED:
+            entries = trail.history(version).filter(event__in=[f"{new.noun}.drafted", f"{new.noun}.changed"])
+            for reason in dict.fromkeys(entry.reason for entry in entries if entry.reason):
+                yield Text(f"Reason for version {version.number}: {reason}")
+
+
+def difference_blocks(old: Version, new: Version, outline: Outline) -> list[Block]:
+    rows = differences(outline(old), outline(new))
+    table = Table(["Section", "What", f"Version {old.number}", f"Version {new.number}"], rows)
+    return [*_reasons(old, new), table if rows else Text("Nothing differs.", "muted")]

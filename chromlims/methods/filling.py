@@ -1,0 +1,37 @@
+"""What a start puts into the editor. Nothing is a method until the analyst saves it there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from django.core import signing
+
+RESOLUTION: dict[str, Any] = {"measure": "resolution", "min": "1.5"}
+PLATES: dict[str, Any] = {"measure": "plates", "min": "2000"}
+TAILING: dict[str, Any] = {"measure": "tailing", "min": "0.8", "max": "1.8"}
+REPEATABILITY: dict[str, Any] = {"measure": "area_rsd", "max": "2.0", "injections": 5}
+USUAL_CRITERIA = [RESOLUTION, PLATES, TAILING, REPEATABILITY]
+EXAMPLES = "The limits are examples: check them against the current monograph."
+_SALT = "methods.filling"
+
+
+@dataclass(frozen=True)
+class Filling:
+    values: dict[
+        str, Any
+    ]  # shaped as the engine's method, with gaps. A row may hold "prompts" for its empty cells
+    origin: str  # for the draft's history
+    notes: Sequence[str]
+    warnings: Sequence[str] = ()
+
+    @property
+    def sealed(self) -> str:
+        """It travels with the form, whose fields hold the values."""
+        return signing.dumps([self.origin, self.notes, self.warnings], salt=_SALT, compress=True)
+
+    @classmethod
+    def unsealed(cls, text: str) -> Self | None:
+        try:
+            return cls({}, *signing.loads(text, salt=_SALT))
+        except signing.BadSignature:
+            return None

@@ -1,0 +1,40 @@
+"""A method file as the editor's filling."""
+
+import hashlib
+
+from analysis.limits import describe_limits
+from analysis.method import LABELS, Limit
+from analysis.method_file import load_method
+from chromlims.methods.filling import Filling
+from chromlims.methods.models import MethodVersion
+from chromlims.methods.services import file_words, name_is_taken
+
+
+def _limit_words(limit: Limit) -> str:
+    judged = " of ".join(filter(None, [LABELS[limit.quantity], limit.component]))
+    return f"{judged} {describe_limits(limit.min, limit.max, '')}"
+
+
+def imported(name: str, data: bytes, encoding: str | None, start: MethodVersion | None) -> Filling:
+    """`start` is the last version of the method that it is to follow. Raises InputError."""
+    definition = load_method(data, encoding)
+    warnings = []
+    if definition.limits:
+        warnings.append(
+            "The file's limits on results were left out, since they belong in the product's specification: "
+            f"{'; '.join(map(_limit_words, definition.limits))}."
+        )
+    if start is None and name_is_taken(definition.name):
+        warnings.append(
+            f"A method named {definition.name} exists. Rename this one, or import it as the next version."
+        )
+    if start and definition.name != start.method.name:
+        warnings.append(f"The file calls it {definition.name}. It keeps the name {start.method}.")
+    if start and start.is_draft:
+        warnings.append(f"Saving replaces what the draft {start} holds now.")
+    return Filling(
+        definition.model_dump(mode="json", exclude={"limits"}),
+        f"From the method file {file_words(name, hashlib.sha256(data).hexdigest())}.",
+        [f"Filled from {name}. Check it, then save the draft."],
+        warnings,
+    )

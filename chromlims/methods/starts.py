@@ -1,0 +1,179 @@
+"""The pages that lead to a filled editor: from a template, a method file or a standard."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from analysis.errors import InputError
+from analysis.formats import Source
+from analysis.identification import Identified
+from analysis.injection import name_peaks
+from analysis.method import LABELS, Method
+from analysis.method_file import MAX_BYTES
+from analysis.peaks import integrate
+from analysis.results import NamedPeak
+from analysis.trace import Trace
+from chromlims.audit.trail import storable
+from chromlims.methods import services
+from chromlims.methods.filling import EXAMPLES, Filling
+from chromlims.methods.forms import ImportForm, MethodEditor
+from chromlims.methods.importing import imported
+from chromlims.methods.method_templates import TEMPLATES
+from chromlims.methods.models import MethodVersion
+from chromlims.methods.standard import PeaksForm, ReadingForm, Standard, StandardForm, chart
+from chromlims.roles import Role
+from chromlims.web.access import Request, allow
+from chromlims.web.pages import Action, address, form_page, posted
+from chromlims.web.words import fixed
+from reports.blocks import Cell, Table, Text
+
+FAULTS_SHOWN = 20
+
+
+def other_starts(start: MethodVersion | None = None) -> list[Action]:
+    if start:
+        return [Action("Import a file", reverse("methods:import", query={"method": start.method_id}))]
+    return [
+        Action("From a template", reverse("methods:templates")),
+        Action("From a standard", reverse("methods:standard")),
+        Action("Import a file", reverse("methods:import")),
+    ]
+
+
+def editor_page(
+    request: Request, editor: MethodEditor, start: MethodVersion | None, filling: Filling | None
+) -> HttpResponse:
+    title = (
+        "New method" if not start else f"Edit {start}" if start.is_draft else f"New version of {start.method}"
+    )
+    context = {
+        "title": title,
+        "editor": editor,
+        "filling": filling,
+        "actions": other_starts(start),
+        "target": reverse("methods:method_edit", args=[start.pk]) if start else reverse("methods:add"),
+        "submit": "Save the draft",
+        "back": address(start or reverse("methods:methods")),
+    }
+    return render(request, "methods/edit.html", context)
+
+
+def _filled(request: Request, filling: Filling, start: MethodVersion | None = None) -> HttpResponse:
+    return editor_page(request, MethodEditor(None, start, filling), start, filling)
+
+
+@allow(Role.ANALYST)
+def templates(request: Request) -> HttpResponse:
+    rows: list[list[Cell]] = [
+        [
+            Text(t.title, link=reverse("methods:add", query={"template": key})),
+            t.about,
+            t.tests[0].upper() + t.tests[1:],
+        ]
+        for key, t in TEMPLATES.items()
+    ]
+    blocks = [
+        Text(f"A template fills the editor, and leaves empty what only your lab can know. {EXAMPLES}"),
+        Table(["Template", "What it measures", "Tests for the specification"], rows),
+    ]
+    return render(request, "web/page.html", {"title": "Start a method from a template", "blocks": blocks})
+
+
+@allow(Role.ANALYST)
+def import_file(request: Request) -> HttpResponse:
+    form = ImportForm(
+        posted(request), files=request.FILES or None, initial={"method": request.GET.get("method")}
+    )
+    if form.is_valid():
+        file, method = form.cleaned_data["file"], form.cleaned_data["method"]
+        start = method.versions.latest("number") if method else None
+        try:
+            filling = imported(file.name, file.read(MAX_BYTES + 1), form.hints.encoding, start)
+        except InputError as error:
+            form.add_error("file", str(error).splitlines()[:FAULTS_SHOWN])
+        else:
+            return _filled(request, filling, start)
+    context = {
+        "title": "Import a method",
+        "form": form,
+        "blocks": [Text("The file fills the editor. Nothing is saved until you save the draft.")],
+        "submit": "Fill the editor",
+        "back": reverse("methods:methods"),
+    }
+    return render(request, "web/form.html", context)
+
+
+@allow(Role.ANALYST)
+def standard(request: Request) -> HttpResponse:
+    def keep(source: Source) -> str:
+        name = storable(source.name)[-200:]
+        return Standard(name, services.keep_standard(request.user, name, source.data).sha256).address(
+            request.user
+        )
+
+    about = (
+        "Use a standard, never a sample. The file is kept, and its name and SHA-256 go into the audit trail."
+    )
+    return form_page(
+        request,
+        "Start a method from a standard",
+        StandardForm(posted(request), request.FILES or None),
+        lambda data: keep(data["file"]),
+        submit="Show its peaks",
+        back=reverse("methods:methods"),
+        blocks=[Text(about)],
+    )
+
+
+@allow(Role.ANALYST)
+def peaks(request: Request, token: str) -> HttpResponse:
+    if not (found := Standard.at(token, request.user)):
+        messages.warning(request, "That page is no longer open. Choose the file again.")
+        return redirect("methods:standard")
+    traces: tuple[Trace, ...] = ()
+    context: dict[str, Any] = {"title": f"Name the peaks of {found.name}", "back": reverse("methods:methods")}
+    rereading = "reread" in request.POST
+    try:
+        recording = found.read()
+        traces = recording.traces
+        trace = next((t for t in traces if t.channel == found.channel), traces[0])
+        integrated = integrate(trace)
+    except InputError as error:
+        context["fault"] = str(error)
+    else:
+        form = PeaksForm(None if rereading else posted(request), len(integrated.peaks))
+        if form.is_valid():
+            return _filled(request, found.filling(trace, integrated.peaks, **form.cleaned_data))
+        named = name_peaks(Method(name="Standard"), integrated, Identified())
+        context |= {
+            "form": form,
+            "notes": recording.notes,
+            "chart": chart(trace, integrated.peaks),
+            "spans": [[peak.start_min, peak.rt_min, peak.end_min] for peak in integrated.peaks],
+            "rows": [_peak_row(form, index, peak) for index, peak in enumerate(named)],
+        }
+    reading = ReadingForm(request.POST if rereading else None, found, traces)
+    if reading.is_valid():
+        hints, channel = reading.hints.model_dump(exclude_none=True), reading.cleaned_data.get("channel", "")
+        return redirect(replace(found, hints=hints, channel=channel).address(request.user))
+    return render(request, "methods/peaks.html", context | {"reading": reading, "channels": len(traces)})
+
+
+def _peak_row(form: PeaksForm, index: int, named: NamedPeak) -> dict[str, Any]:
+    peak = named.peak
+    return {
+        "time": fixed(peak.rt_min, 3),
+        "name": form[f"name-{index}"],
+        "main": form["main"].value() == str(index),
+        "shape": [
+            fixed(peak.width_half, 3),
+            fixed(named.plates, 0),
+            fixed(peak.tailing, 2),
+            fixed(named.resolution, 2),
+        ],
+        "flags": ", ".join(LABELS.get(flag, flag) for flag in peak.flags),
+    }
