@@ -21,7 +21,7 @@ from django.utils import timezone
 from analysis import ENGINE_VERSION
 from analysis.inputs import RunInputs
 from chromlims import logs
-from chromlims.audit import trail
+from chromlims.audit import files, trail
 from chromlims.celery import app
 from chromlims.errors import Damaged, Refused
 from chromlims.sequences import leases, parts, runs, workers
@@ -118,7 +118,7 @@ def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) 
     except leases.Lost:
         log.warning("This worker no longer holds %s.", row)
     except Exception as error:
-        if isinstance(error, Refused) and not isinstance(error.__cause__, OSError):  # which may pass
+        if isinstance(error, Refused) and not isinstance(error, files.StorageError):
             _fail(job, held, str(error))
             return False
         log.exception("Attempt %s at %s failed.", row.attempts, row)
