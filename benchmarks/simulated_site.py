@@ -82,7 +82,7 @@ def chromlims(*arguments: str) -> list[str]:
 
 
 def wait_for(condition: Callable[[], T | None], what: str) -> T:
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + 120
     while not (found := condition()):
         if time.monotonic() > deadline:
             sys.exit(f"Gave up waiting for {what}.")

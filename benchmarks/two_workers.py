@@ -24,7 +24,7 @@ import simulated_site as site
 
 from analysis.inputs import RunInputs
 
-ROUNDS, BACKLOG = 3, 4
+ROUNDS, BACKLOG = 3, 2
 
 
 @contextmanager
