@@ -44,7 +44,7 @@ TEMPLATES = {
         "Impurities",
         "Related substances against a diluted reference, with the noise from a blank.",
         "the name, the main peak's name and retention time, each named impurity's relative retention and "
-        "correction factor, and the reporting threshold.",
+        "correction factor, and the reporting threshold. Add the resolution of the closest pair.",
         "each named impurity, such as ≤ 0.15 %; any unspecified impurity ≤ 0.10 %; total impurities ≤ 0.5 %.",
         {
             "quantitation": {"technique": "impurities", "reporting_threshold_percent": "0.05"},

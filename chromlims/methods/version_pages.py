@@ -16,7 +16,7 @@ from chromlims.methods import versioning
 from chromlims.methods.differences import Outline, difference_blocks
 from chromlims.methods.versioning import Version
 from chromlims.web.access import Request
-from chromlims.web.pages import Action, link, posted, reason_page, record_page
+from chromlims.web.pages import Action, address, link, posted, reason_page, record_page
 from reports.blocks import Block, Section, Table
 
 
@@ -65,7 +65,7 @@ class ComparisonForm(forms.Form):
         super().__init__({"old": data.get("old", old), "new": data.get("new", new)})
         for name, label in (("old", "From"), ("new", "To")):
             field = forms.ModelChoiceField(siblings, label=label, to_field_name="number", empty_label=None)
-            field.label_from_instance = lambda v: f"Version {v.number}, {v.status.text.lower()}"  # type: ignore[method-assign,assignment]
+            field.label_from_instance = lambda v: f"v{v.number}, {v.status.text.lower()}"  # type: ignore[method-assign,assignment]
             self.fields[name] = field
 
 
@@ -75,7 +75,7 @@ def comparison_page(request: Request, version: Version, outline: Outline) -> Htt
         "title": f"Differences: {str(version).removesuffix(f' v{version.number}')}",
         "form": form,
         "blocks": difference_blocks(outline=outline, **form.cleaned_data) if form.is_valid() else [],
-        "actions": [Action(f"Back to version {version.number}", version.get_absolute_url())],
+        "actions": [Action(f"Back to version {version.number}", address(version))],
     }
     return render(request, "methods/compare.html", context)
 

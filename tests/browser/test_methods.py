@@ -26,6 +26,8 @@ def test_peaks_are_named_by_mouse_and_keyboard_and_become_a_method(demo_user, tm
     page.keyboard.press("Enter")
     page.keyboard.type("Caffeine")
     expect(page.locator(PLOT)).to_contain_text("Caffeine (main) 4.000")
+    click_peak(page, 5.2)
+    expect(page.get_by_label("Name of the peak at 5.200 min")).to_be_focused()
     page.get_by_label("Main peak at 3.500 min").click()
     expect(page.locator(PLOT)).to_contain_text("Theobromine (main) 3.500")
     page.keyboard.press("ArrowDown")

@@ -18,7 +18,8 @@ class Standard extends Chromatogram {
       const text = `${name}${name && mains[index].checked ? " (main)" : ""} ${label.text}`.trim();
       return name || tallest.has(label) ? [{ ...label, text }] : [];
     });
-    this.chart = { ...chart, labels };
+    // Unless its data are new arrays, plotly drops a changed label on an automatic axis.
+    this.chart = { ...chart, labels, series: chart.series.map((series) => ({ ...series, y: [...series.y] })) };
     await this.paint();
     if (first) this.listen();
   }
