@@ -4,29 +4,35 @@ import errno
 import os
 import re
 import signal
+import stat
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from analysis.formats.sources import d_folder, is_agilent_companion, is_litter
 
-_DRAFT = re.compile(r"(^|/)[.~][^/]*(/|$)|\.(tmp|temp|part|partial|filepart|crdownload|lock)$", re.IGNORECASE)
+_DRAFT = re.compile(r"(^|/)[.~]|\.(tmp|temp|part|partial|filepart|crdownload|lock)(/|$)", re.IGNORECASE)
+NO_FILE = "It is a link, or no ordinary file."
+
+Stamp = tuple[int, int, int]  # size, time written and time changed in ns: a copy keeps the first two
 
 
 @dataclass
 class Unit:
     """A file, or a .D folder, as it is now. Two that are equal have not changed in between."""
 
-    files: dict[Path, tuple[int, int]] = field(default_factory=dict)  # size, and time written in ns
-    has_link: bool = False
+    files: dict[Path, Stamp] = field(default_factory=dict)
+    fault: str = ""  # why it must not or cannot be read
 
     @property
     def written(self) -> float:
-        return max(written for _, written in self.files.values()) / 1e9
+        return max((written for _, written, _ in self.files.values()), default=0) / 1e9
 
-    def is_current(self) -> bool:
+    def is_current(self, folder: Path, name: str) -> bool:
         """Nothing was written while it was being read."""
         try:
+            if not self.fault and (folder / name).is_dir():
+                return units(folder, name).get(name) == self
             return all(_stamp(path) == stamp for path, stamp in self.files.items())
         except OSError:
             return False
@@ -36,33 +42,39 @@ class Unit:
         return any(map(_is_being_written, self.files))
 
 
-def _stamp(path: Path) -> tuple[int, int]:
+def _stamp(path: Path) -> Stamp:
     status = path.lstat()
-    return status.st_size, status.st_mtime_ns
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def units(folder: Path) -> dict[str, Unit]:
-    """By their paths within the folder. Raises OSError if any part of it cannot be listed."""
+def units(folder: Path, within: str = "") -> dict[str, Unit]:
+    """By their paths within the folder. Raises OSError if the folder itself cannot be listed."""
+    found: dict[str, Unit] = {}
+
+    def unit_of(path: Path) -> Unit:
+        """What is never imported gets one that is not kept."""
+        name = path.relative_to(folder).as_posix()
+        whole = d_folder(name) or name
+        return Unit() if is_litter(name) or _DRAFT.search(whole) else found.setdefault(whole, Unit())
 
     def fail(error: OSError) -> None:
-        if not isinstance(error, FileNotFoundError) or not folder.is_dir():
+        if Path(error.filename) == folder or not folder.is_dir():
             raise error
+        if not isinstance(error, FileNotFoundError):
+            unit_of(Path(error.filename)).fault = f"It cannot be opened: {error.strerror}."
 
-    found: dict[str, Unit] = {}
-    for parent, folders, names in os.walk(folder, onerror=fail):
-        linked = [name for name in folders if Path(parent, name).is_symlink()]
+    for parent, folders, names in os.walk(folder / within, onerror=fail):
+        linked = [name for name in folders if os.path.islink(Path(parent, name))]  # noqa: PTH114 (never raises)
         for path in (Path(parent, name) for name in (*names, *linked)):
-            name = path.relative_to(folder).as_posix()
-            if is_litter(name) or (_DRAFT.search(name) and not d_folder(name)):
-                continue
             try:
-                stamp = _stamp(path)
-            except FileNotFoundError:
+                stamp, ordinary = _stamp(path), stat.S_ISREG(path.lstat().st_mode)
+            except OSError as error:
+                fail(error)
                 continue
-            unit = found.setdefault(d_folder(name) or name, Unit())
+            unit = unit_of(path)
             unit.files[path] = stamp
-            # A link could lead to the lab's keys, and a pipe would never end.
-            unit.has_link |= path.is_symlink() or not path.is_file()
+            if not ordinary:  # a link could lead to the lab's keys, and a pipe would never end
+                unit.fault = NO_FILE
     from_agilent = any(name.lower().endswith((".d", ".dx")) for name in found)
     return {name: unit for name, unit in found.items() if not (from_agilent and is_agilent_companion(name))}
 

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from chromlims.inbox import services
+from chromlims.inbox.models import Arrival
 from chromlims.lab.models import Instrument
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import all_in_force
@@ -15,7 +16,7 @@ SHOWN = 500
 class SortingForm(forms.Form):
     use_required_attribute = False
 
-    arrivals = forms.ModelMultipleChoiceField(
+    arrivals: "forms.ModelMultipleChoiceField[Arrival]" = forms.ModelMultipleChoiceField(
         None,
         error_messages={
             "required": "Tick at least one injection.",

@@ -21,7 +21,7 @@ from chromlims.web.access import Request, allow
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
 from chromlims.web.pages import Action, form_page, link, posted, reason_page, record_page
 from chromlims.web.words import NONE, moment
-from reports.blocks import Block, Facts, Text
+from reports.blocks import Block, Cell, Facts, Text
 
 
 class ArrivalFilter(filters.FilterSet):
@@ -90,13 +90,13 @@ def sort(request: Request, pk: int) -> HttpResponse:
 @allow(*READERS)
 def arrival(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Arrival, pk=pk)
-    stated = {
+    stated: dict[str, Cell | None] = {
         "Instrument": link(found.instrument),
         "Name in the file": found.stated_name,
         "Acquired or written": moment(found.ran_at),
         "Arrived": moment(found.arrived_at),
-        "SHA-256": found.file and found.file.sha256,
-        "Sequence": found.injection and link(found.injection.sequence),
+        "SHA-256": found.file.sha256 if found.file else None,
+        "Sequence": link(found.injection.sequence) if found.injection else None,
         "Excluded because": found.excluded,
     }
     blocks: list[Block] = [Text(found.note, "warn")] if found.note else []

@@ -1,6 +1,7 @@
 """Imports each finished file of the watched folders, once."""
 
 import logging
+import os
 import re
 import time
 from collections.abc import Callable
@@ -13,12 +14,17 @@ from django.utils import timezone
 
 from analysis.formats import Source, gather_path
 from chromlims.audit import trail
+from chromlims.audit.files import StorageError
 from chromlims.errors import Refused
 from chromlims.inbox import folders, services
 from chromlims.lab.models import Instrument, Laboratory
 
 log = logging.getLogger(__name__)
 PATIENCE = 20  # times the usual wait, for a file that looks unfinished
+FAILED = "It could not be imported, and is tried again from time to time. The server's log says why."
+STILL_OPEN = "It was still open for writing, so it may be unfinished."
+CUT = "It ends within a line, so it may be unfinished."
+_YEAR_9000 = 2.2e11  # in seconds: an instrument's clock can say anything
 
 
 @dataclass
@@ -70,30 +76,55 @@ class Watcher:
         }
         for name, state in seen.items():
             still = (now - state.since) / settings.WATCH_SETTLE_SECONDS
-            if not state.done and still >= (PATIENCE if state.doubtful else 1):
-                state.done = _import(instrument, folder, name, state.unit, at_last=still >= PATIENCE)
+            if state.done or still < (PATIENCE if state.doubtful else 1):
+                continue
+            at_last = still >= PATIENCE
+            try:
+                state.done = _import(instrument, folder, name, state.unit, at_last=at_last)
                 state.doubtful = not state.done
+            except StorageError as error:
+                log.warning("%s of %s was not imported, and will be tried again: %s", name, instrument, error)
+                continue
+            except Exception:  # whatever one file does, the others must still arrive
+                log.exception("%s of %s was not imported, and will be tried again.", name, instrument)
+                if at_last:
+                    failed = Source(name, b"", FAILED)
+                    services.take_in(instrument, failed, services.what_it_says(failed), timezone.now())
+                    state.doubtful = True
+            if at_last:
+                state.since = now
 
 
 def _import(instrument: Instrument, folder: Path, name: str, unit: folders.Unit, *, at_last: bool) -> bool:
-    """False if it may be unfinished. `at_last` takes it even so: a broken file must be seen too."""
-    if unit.has_link:
-        sources = [Source(name, b"", "It is a link, or no ordinary file.")]
-    elif unit.is_open and not at_last:
+    """False if it must be looked at again. `at_last` takes what may be unfinished: that must be seen too."""
+    is_open = not unit.fault and unit.is_open
+    if is_open and not at_last:
         return False
-    else:
-        path = folder / name
-        sources = [replace(s, name=name + s.name.removeprefix(str(path))) for s in gather_path(path)]
+    sources = [Source(name, b"", unit.fault)] if unit.fault else _sources(folder, name)
     new = [(s, services.what_it_says(s)) for s in sources if not services.has_arrived(instrument, s)]
     if not at_last and any(said["read_error"] or _ends_abruptly(source) for source, said in new):
         return False
-    if new and not unit.is_current():
+    if new and not unit.is_current(folder, name):
         return False
+    written = datetime.fromtimestamp(unit.written, UTC) if 0 < unit.written < _YEAR_9000 else timezone.now()
     for source, said in new:
-        services.take_in(instrument, source, said, datetime.fromtimestamp(unit.written, UTC))
-    return True
+        doubt = STILL_OPEN if is_open else CUT if _ends_abruptly(source) else ""
+        services.take_in(instrument, source, said, written, doubt)
+    return not any(source.error for source in sources)  # a share or a permission may come back
+
+
+def _sources(folder: Path, name: str) -> list[Source]:
+    path = folder / name
+    named = (replace(s, name=name + s.name.removeprefix(str(path))) for s in gather_path(path))
+    return [
+        # Empty files have no bytes to be told apart by, and each may be an aborted run.
+        source if source.data or source.error else replace(source, error="The file is empty.")
+        for source in named
+        # A .D folder within this one is a unit of its own, and may not be finished.
+        if source.name == name or not os.path.isdir(folder / source.name)  # noqa: PTH112 (never raises)
+    ]
 
 
 def _ends_abruptly(source: Source) -> bool:
     """A text that stops in the middle of a line still reads, as a shorter run."""
-    return bool(re.search(rb"\n[-+\d.,;eE\t \0]*[\d.,;-]\0?\Z", source.data[-200:]))
+    return bool(re.search(rb'[\r\n][-+\d.,;eE\t "\0]*[-\d.,;\t"]\0?\Z', source.data[-200:]))

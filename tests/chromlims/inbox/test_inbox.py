@@ -1,13 +1,15 @@
 import io
+import os
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from django.db.models import F
 
 from chromlims.audit import files
 from chromlims.errors import Forbidden, Refused
-from chromlims.inbox import services
+from chromlims.inbox import services, watcher
 from chromlims.inbox.models import Arrival
 from chromlims.inbox.watcher import Watcher
 from chromlims.lab import services as lab
@@ -91,6 +93,109 @@ def test_what_stays_unreadable_is_shown_in_the_end_and_a_link_is_not_followed(fo
     assert len(folder.after(600)) == 3
     assert all(arrival.note for arrival in Arrival.objects.all())
     assert Arrival.objects.get(file_name="key.csv").file is None
+
+
+@pytest.mark.parametrize(
+    "cut",
+    [
+        lambda text: text[:-3].replace(b"\n", b"\r"),
+        lambda text: text[:-3] + bytes(4096),
+        lambda text: text + bytes(4096),
+        lambda text: text[: text.rindex(b",") + 1].replace(b",", b"\t"),
+    ],
+    ids=["old line ends", "room reserved", "room reserved after a line", "at a tab"],
+)
+def test_what_is_taken_though_it_looks_unfinished_says_so(folder, traces, cut):
+    folder.put("a.csv", cut(b"".join(traces[1].splitlines(keepends=True)[:1500])))
+    assert (folder.after(599), folder.after(1)) == ([], ["a.csv"])
+    assert Arrival.objects.get().note
+
+
+@pytest.mark.skipif(sys.platform not in ("linux", "win32"), reason="the system does not tell of open files")
+def test_so_does_a_file_that_is_still_open(folder, traces):
+    folder.put("a.csv", traces[1])
+    with (folder.path / "a.csv").open("ab"):
+        folder.after(600)
+    assert "still open" in Arrival.objects.get().note
+
+
+def test_nothing_in_a_temporary_folder_is_imported(folder, traces):
+    for name in (".staging/a.D/DAD1A.ch", "b.D.tmp/DAD1A.ch", "day 1.partial/c.csv"):
+        folder.put(name, traces[1] + name.encode())
+    assert folder.after(600) == []
+
+
+def test_every_empty_file_is_shown(folder):
+    folder.put("aborted 1.csv", b"")
+    folder.put("aborted 2.csv", b"")
+    assert folder.after(600) == ["aborted 1.csv", "aborted 2.csv"]
+
+
+@pytest.mark.parametrize("step", ["what_it_says", "take_in"])
+def test_one_file_that_fails_stops_no_other_and_is_not_lost(folder, traces, monkeypatch, step):
+    folder.put("a.csv", traces[1])
+    folder.put("b.csv", traces[2])
+    sound = getattr(services, step)
+
+    def failing(*arguments):
+        if any(getattr(given, "data", None) == traces[1] for given in arguments):
+            raise MemoryError
+        return sound(*arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(services, step, failing)
+        assert folder.after(30) == ["b.csv"]
+        assert folder.after(600) == ["a.csv", "b.csv"]
+        assert Arrival.objects.get(file=None).note == watcher.FAILED
+    folder.after(600)
+    assert Arrival.objects.exclude(file=None).count() == 2
+
+
+@pytest.mark.parametrize(("owner", "call"), [(os, "scandir"), (Path, "open")], ids=["folder", "file"])
+def test_what_cannot_be_opened_is_shown_and_arrives_once_it_can(folder, traces, monkeypatch, owner, call):
+    folder.put("locked/a.csv", traces[1])
+    folder.put("b.csv", traces[2])
+    sound = getattr(owner, call)
+
+    def denied(path, *arguments, **options):
+        if "locked" in Path(path).parts:
+            raise PermissionError(13, "Permission denied", str(path))
+        return sound(path, *arguments, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(owner, call, denied)
+        assert folder.after(30) == ["b.csv"]
+        folder.after(600)
+        assert "Permission denied" in Arrival.objects.get(file=None).note
+    folder.after(600)
+    assert files.read(Arrival.objects.get(file_name="locked/a.csv", note="").file) == traces[1]
+
+
+def test_a_file_written_again_with_its_size_and_time_kept_arrives_again(folder, traces):
+    for data in (traces[1], traces[1].replace(b"7\n", b"8\n")):
+        folder.put("a.csv", data)
+        os.utime(folder.path / "a.csv", (10**9, 10**9))
+        arrived = folder.after(30)
+    assert arrived == ["a.csv", "a.csv"]
+
+
+def test_a_folder_that_gains_a_file_while_it_is_read_waits(folder, monkeypatch):
+    folder.put("run.D/DAD1A.ch", b"\x03130")
+    gather = watcher.gather_path
+
+    def overtaken(path):
+        folder.put("run.D/DAD1B.ch", b"half")
+        return gather(path)
+
+    monkeypatch.setattr(watcher, "gather_path", overtaken)
+    assert folder.after(600) == []
+
+
+def test_an_injection_inside_another_folder_waits_its_own_time(folder):
+    folder.put("set.D/notes.txt", b"text")
+    folder.after(590)
+    folder.put("set.D/run.D/DAD1A.ch", b"\x03130")
+    assert folder.after(10) == ["set.D/notes.txt"]
 
 
 def test_a_zip_gives_each_of_its_injections(folder, traces):
