@@ -37,6 +37,8 @@ class FileForm(HintsForm):
 
 
 class _Date(forms.CharField):
+    hints = Hints()
+
     def __init__(self, label: str, *, required: bool = False) -> None:
         super().__init__(
             label=label, required=required, widget=forms.TextInput({"placeholder": "yyyy-mm-dd"})
@@ -44,7 +46,7 @@ class _Date(forms.CharField):
 
     def clean(self, value: Any) -> date | None:
         try:
-            return calendar_date(text, Hints()) if (text := super().clean(value)) else None
+            return calendar_date(text, self.hints) if (text := super().clean(value)) else None
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
 
@@ -61,9 +63,12 @@ class RowForm(forms.Form):
     expires_on = _Date("Expiry or retest")
     due_on = _Date("Due")
 
-    def __init__(self, products: list[Product], *args: Any, **kwargs: Any) -> None:
+    def __init__(self, products: list[Product], hints: Hints, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.products = products
+        for field in self.fields.values():
+            if isinstance(field, _Date):
+                field.hints = hints
 
     def clean_product(self) -> Product:
         text = self.cleaned_data["product"].casefold()
@@ -99,7 +104,8 @@ def register(request: Request) -> HttpResponse:
         except Refused as refusal:
             show_refusal(form, refusal)
     about = "Nothing is registered until every row is right. A product goes by its name or code."
-    grid = Grid("samples", "Samples", partial(RowForm, products), cells, [{}], about)
+    hints = form.hints if form.is_valid() else Hints()
+    grid = Grid("samples", "Samples", partial(RowForm, products, hints), cells, [{}], about)
     if len(grid.rows) > MAX_SAMPLES:
         grid.add_error((), f"Register up to {MAX_SAMPLES} samples at a time.")
     elif form.is_valid():

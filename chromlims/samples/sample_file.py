@@ -15,9 +15,9 @@ _HEADINGS = {
     "lot": "lot|batch|(lot|batch) (no|number)",
     "customer": "customer",
     "source": "source",
-    "received_on": "received( on)?|date received",
-    "manufactured_on": "manufactured( on)?|date of manufacture",
-    "expires_on": "expires( on)?|expiry( date)?|retest( date)?|expiry or retest( date)?",
+    "received_on": "received( on| date)?|date received|receipt date|date of receipt",
+    "manufactured_on": "manufactured( on)?|date of manufacture|(manufactur(e|ing)|mfg) date",
+    "expires_on": "expires( on)?|(expiry|expiration|retest|expiry or retest)( date)?|exp date",
     "due_on": "(results )?due( on| date)?",
 }
 

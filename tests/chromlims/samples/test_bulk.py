@@ -83,3 +83,15 @@ def test_a_sound_file_is_only_previewed(bench, assay, as_user):
     preview = as_user(bench.analyst).post(PAGE, {"file": upload, "date_order": "mdy"})
     assert (form_values(preview)["samples-0-received_on"], Sample.objects.count()) == ("2024-02-03", 0)
     assert "not used: Remarks" in preview.text
+
+
+def test_the_date_order_also_serves_dates_that_are_in_the_table_already(bench, assay, as_user):
+    cells = {"samples-0-product": "P-100", "samples-0-lot": "A1", "samples-0-received_on": "02/03/2024"}
+    as_user(bench.analyst).post(PAGE, cells | {"date_order": "dmy"})
+    assert [sample.received_on for sample in Sample.objects.all()] == [date(2024, 3, 2)]
+
+
+def test_the_usual_names_of_the_dates_are_known():
+    text = b"Product,Lot #,Received date,Mfg. date,Expiration date\nA,1,2024-03-01,2024-01-01,2027-01-01"
+    (row,), unused = read_samples(text, Hints())
+    assert (len(row), unused) == (5, [])
