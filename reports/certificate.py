@@ -16,6 +16,7 @@ from reports.style import BAD, BAD_WASH, GOOD, GOOD_WASH, INK, MUTED, NAVY, RULE
 
 _TITLE = "Certificate of Analysis"
 _CODE = 56  # the QR code: 2 cm
+_FIRST_PAGE = 0.8  # of the paper's height. A conclusion further down may fall on the next page
 _FAILED = "DOES NOT CONFORM"
 
 
@@ -34,12 +35,22 @@ def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[
     annexes = [
         replace(annex, title=f"Annex {_letter(n)} · {annex.title}") for n, annex in enumerate(content.annexes)
     ]
-    strips = [
+    head = [
         *layout.letterhead(sheet, content.laboratory, content.address, content.logo),
         *_title(sheet, content),
+    ]
+    body = [
         *spaced(9, tables.facts(sheet, Facts(content.facts))),
         *_part(sheet, "Results", _results(sheet, content.tests)),
         *spaced(11, _conclusion(sheet, content)),
+    ]
+    if not content.conforms:
+        head += _banner(sheet, _FAILED, BAD)
+    elif sum(strip.above + strip.height for strip in (*head, *body)) > _FIRST_PAGE * sheet.size[1]:
+        head += _banner(sheet, "CONFORMS", GOOD)
+    strips = [
+        *head,
+        *body,
         *_part(sheet, "Signatures", _signatures(sheet, content)),
         *spaced(9, _small_print(sheet, content, [annex.title for annex in annexes])),
     ]
@@ -64,10 +75,12 @@ def _title(sheet: Sheet, content: CertificateContent) -> list[Strip]:
     strips += spaced(-3, paragraph(sheet, f"Issued {content.issued_at}", Style(8, MUTED), "right"))
     if content.amendment:
         strips += spaced(6, paragraph(sheet, f"Amendment. {content.amendment}", Style(9, bold=True)))
-    if not content.conforms:
-        banner = Slot(_FAILED, Style(15, WHITE, bold=True), 0, sheet.width, "centre")
-        strips += spaced(6, row(sheet, [banner], pad=(3.5, 3.5), fill=BAD))
     return strips
+
+
+def _banner(sheet: Sheet, verdict: str, fill: str) -> list[Strip]:
+    banner = Slot(verdict, Style(15, WHITE, bold=True), 0, sheet.width, "centre")
+    return spaced(6, row(sheet, [banner], pad=(3.5, 3.5), fill=fill))
 
 
 def _part(sheet: Sheet, title: str, body: list[Strip]) -> list[Strip]:

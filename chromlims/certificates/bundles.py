@@ -20,8 +20,13 @@ from chromlims.certificates.models import Certificate
 from chromlims.errors import Damaged, Refused
 from chromlims.methods.versioning import Version
 from chromlims.proof import archive, contents
-from chromlims.samples.models import SpecifiedTest
+from chromlims.samples.models import Sample, SpecifiedTest
 from chromlims.sequences.models import Run, Sequence
+
+
+def sequences_of(sample: Sample) -> set[Sequence]:
+    """Also those that once gave it a result, and whose injections are now another sample's."""
+    return {*Sequence.holding(sample), *Sequence.objects.filter(runs__results__test__sample=sample)}
 
 
 class Evidence:
@@ -30,7 +35,7 @@ class Evidence:
     def __init__(self, assessment: Assessment, head: Entry) -> None:
         self.assessment, self.head, self.trail_keys = assessment, head, keys.public_keys()
         stated = [result for result, _ in assessment.stated]
-        self.sequences = {*Sequence.holding(assessment.sample), *(result.run.sequence for result in stated)}
+        self.sequences = sequences_of(assessment.sample) | {result.run.sequence for result in stated}
         self.runs = list(Run.objects.filter(sequence__in=self.sequences).order_by("pk"))
         self.injections = [row for sequence in self.sequences for row in sequence.table()]
         samples = {assessment.sample, *(result.test.sample for result in stated)}
@@ -56,7 +61,8 @@ class Evidence:
 
     def members(self, number: str, statement: dict[str, Any]) -> dict[str, bytes]:
         """The manifest, and those files in it that are not stored for good already."""
-        entries = list(trail.history(*self.subjects).filter(number__lte=self.head.number))
+        entries = list(self._entries())
+        sources = {source for run in self.runs if (source := run.calibration)}
         written = {
             contents.RECORDS: contents.spelt(_fields(self._records(entries))),
             contents.TRAIL: contents.spelt([_sealed(entry) for entry in entries]),
@@ -65,7 +71,7 @@ class Evidence:
         for version in self.methods:
             written[f"methods/{version.pk}-{_plain(str(version))}.toml"] = dump_method(version.definition())
         raw = {row.file.sha256: row.file_name for row in sorted(self.injections, key=lambda row: row.pk)}
-        for source in {source for run in self.runs if (source := run.calibration)}:
+        for source in sources:
             standards = _standards_of(source.inputs)
             written[contents.calibration_member(source.pk)] = standards.model_dump_json().encode()
             raw |= {
@@ -78,11 +84,21 @@ class Evidence:
             "statement": statement,
             "chain_head": f"{self.head.number}:{self.head.hash}",
             "trail_keys": {name: key.public_bytes_raw().hex() for name, key in self.trail_keys.items()},
+            "calibration_engines": {str(source.pk): source.engine for source in sources},
             "covers": {str(pk): [record.key for record in parts] for pk, parts in self._covers()},
             "files": {name: contents.sha256(data) for name, data in hashed.items()}
             | {f"raw/{sha256[:16]}-{_plain(name)}": sha256 for sha256, name in raw.items()},
         }
         return written | {contents.MANIFEST: contents.spelt(manifest)}
+
+    def _entries(self) -> Iterator[Entry]:
+        """Of another sample of the lot, only the test that failed: the rest may be another customer's."""
+        tests = {result.test for result, _ in self.assessment.stated}
+        others = {test.subject for test in tests} - {self.assessment.sample.key}
+        stated = {test.key for test in tests}
+        for entry in trail.history(*self.subjects).filter(number__lte=self.head.number):
+            if entry.subject not in others or f"{entry.record_type}:{entry.record_id}" in stated:
+                yield entry
 
     def _records(self, entries: Iterable[Entry]) -> Iterator[Record]:
         vouched: dict[str, dict[Any, str]] = defaultdict(dict)

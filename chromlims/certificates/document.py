@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.conf import settings
+from django.db.models import Q
 
 from analysis.method import LABELS
 from chromlims.accounts.models import Signature
@@ -10,17 +11,19 @@ from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.audit.models import Entry
 from chromlims.certificates.assessment import Assessment
+from chromlims.certificates.bundles import sequences_of
 from chromlims.errors import Refused
 from chromlims.lab.models import Laboratory
 from chromlims.proof import Unproven, pades
 from chromlims.proof.signer import Signer
 from chromlims.review.changed_data import changed_data, changes_table
 from chromlims.review.report import chromatograms
+from chromlims.samples.models import Sample
 from chromlims.sequences.blocks import results as result_blocks
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.blocks.run import run_facts, suitability_section
-from chromlims.sequences.models import Injection, Result, Run, Sequence
+from chromlims.sequences.models import Injection, InjectionLot, Result, Run
 from reports import UnprintableError, render_certificate
 from reports.blocks import Block, Section, Text
 from reports.content import CertificateContent, SignatureLine
@@ -69,7 +72,8 @@ def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: E
 
 def _annexes(assessment: Assessment, head: int) -> Iterator[Section]:
     for run in assessment.runs:
-        yield Section(f"Analysis: {run}", _analysis(assessment, run))
+        standing = "" if run.is_approved else " (not approved)"
+        yield Section(f"Analysis: {run}{standing}", _analysis(assessment, run))
     about = Text(
         "Of this sample and its sequences, up to the issue. Entries on other samples are left out.", "muted"
     )
@@ -88,9 +92,12 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
     if run.inputs.typed:
         return [run_facts(run), *suitability_section(run), *result_blocks.result_calculations(own)]
     components = {component for _, component in wanted}
-    shared = [i.position for i in output.injections if i.type != "sample"]
+    strangers = run.inputs.limits.keys() - {sample}
+    # A reference or a spiked solution can be made from another sample.
+    serving = [i for i in output.injections if i.type != "sample" and i.sample not in strangers]
+    shared = [i.position for i in serving]
     injected = [i.position for i in output.injections if i.type == "sample" and i.sample == sample]
-    standard = [i.position for i in output.injections if i.type == "standard" and not i.excluded][:1]
+    standard = [i.position for i in serving if i.type == "standard" and not i.excluded][:1]
     # A line of standard additions would give another sample's result away.
     others = {i.position for i in output.injections} - {*shared, *injected}
     curves = [
@@ -117,13 +124,17 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
 def _entries(assessment: Assessment, head: int) -> Iterator[Entry]:
     """A certificate leaves the lab, so it must not tell of other customers' samples."""
     sample = assessment.sample
-    sequences = {*Sequence.holding(sample), *(run.sequence for run in assessment.runs)}
-    injections = Injection.objects.filter(sequence__in=sequences, type="sample").exclude(sample=sample)
+    sequences = sequences_of(sample)
+    rows = Injection.objects.filter(sequence__in=sequences)
+    others = Sample.objects.filter(pk__in=rows.values("sample")).exclude(pk=sample.pk)
+    injections = rows.filter(Q(type="sample") | Q(solution__in=others.values("number")))
+    injections = injections.exclude(sample=sample)
+    lots = InjectionLot.objects.filter(injection__in=injections)  # their entries name the file
     results = Result.objects.filter(run__sequence__in=sequences).exclude(test__sample=sample)
     foreign = {
-        (rows.model._meta.label_lower, pk)
-        for rows in (injections, results)
-        for pk in rows.values_list("pk", flat=True)
+        (records.model._meta.label_lower, pk)
+        for records in (injections, lots, results)
+        for pk in records.values_list("pk", flat=True)
     }
     for entry in (
         trail.history(sample, *sequences, *assessment.investigations)

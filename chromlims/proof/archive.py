@@ -36,6 +36,14 @@ def unpack(data: bytes) -> dict[str, bytes]:
             if any(member.compress_type for member in listed) or sum(m.file_size for m in listed) > len(data):
                 raise Unproven("This zip was packed again, or is no bundle. Check the file as it was issued.")
             members = {member.filename: archive.read(member) for member in listed[:MAX_MEMBERS]}
-    except (zipfile.BadZipFile, ValueError, EOFError, OSError, RuntimeError, struct.error) as error:
+    except (
+        zipfile.BadZipFile,
+        ValueError,
+        OverflowError,
+        EOFError,
+        OSError,
+        RuntimeError,
+        struct.error,
+    ) as error:
         raise Unproven(f"The zip is damaged: {error}.") from None
     return members

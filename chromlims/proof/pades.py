@@ -9,7 +9,9 @@ from datetime import datetime
 from typing import Any
 
 from asn1crypto import algos, cms, keys, x509
-from cryptography.hazmat.primitives.serialization import Encoding
+from cryptography.hazmat.primitives.asymmetric.ec import EllipticCurvePublicKey
+from cryptography.hazmat.primitives.asymmetric.utils import decode_dss_signature, encode_dss_signature
+from cryptography.hazmat.primitives.serialization import Encoding, load_der_public_key
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
@@ -47,13 +49,27 @@ class Signed:
     at: datetime  # by the lab's clock
 
 
+class _Signer(signers.SimpleSigner):
+    def sign_raw(self, data: bytes, digest_algorithm: str) -> bytes:
+        return _lower(super().sign_raw(data, digest_algorithm), self.signing_cert)
+
+
+def _lower(signature: bytes, own: Any) -> bytes:
+    """ECDSA takes (r, n - s) wherever it takes (r, s). Only the lower is ours, so that no byte is free."""
+    key = load_der_public_key(own.public_key.dump())
+    if not isinstance(key, EllipticCurvePublicKey):
+        return signature
+    r, s = decode_dss_signature(signature)
+    return encode_dss_signature(r, min(s, key.curve.group_order - s))
+
+
 def sign(pdf: bytes, claim: Claim, signer: Signer) -> bytes:
     chain = [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in signer.chain]
     writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
     stated = asdict(claim) | {"format": FORMAT, "chain": _fingerprints(chain)}
     writer.root[_CLAIM] = generic.TextStringObject(json.dumps(stated, sort_keys=True))
     writer.update_root()
-    key = signers.SimpleSigner(
+    key = _Signer(
         chain[0],
         keys.PrivateKeyInfo.load(signer.private_bytes(Encoding.DER)),
         SimpleCertificateStore.from_certs(chain),
@@ -127,7 +143,7 @@ def _container(info: Any, own: x509.Certificate, chain: list[x509.Certificate]) 
         "digest_algorithm": sha256,
         "signed_attrs": cms.CMSAttributes.load(info["signed_attrs"].untag().dump()),
         "signature_algorithm": _algorithm(own),
-        "signature": info["signature"].native,
+        "signature": _lower(info["signature"].native, own),
     }
     content = {
         "version": "v1",

@@ -38,6 +38,9 @@ class Records:
     def get(self, kind: str, pk: int) -> Fields:
         return self.fields[f"{kind}:{pk}"]
 
+    def label(self, kind: str, pk: int) -> str:
+        return {_of(entry): entry.get("record_label", "") for entry in self.entries}[f"{kind}:{pk}"]
+
     def name(self, run: Fields) -> str:
         return f"{self.get('sequences.sequence', run['sequence_id'])['number']} run {run['number']}"
 

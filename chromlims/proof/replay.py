@@ -1,8 +1,11 @@
 """Every run computed again from its raw bytes, and held against what was stored and certified."""
 
+import json
 import math
 from collections.abc import Iterator
 from typing import Any
+
+from pydantic import ValidationError
 
 from analysis import ENGINE_VERSION
 from analysis.errors import InputError
@@ -11,7 +14,7 @@ from analysis.results import SequenceResult
 from chromlims.proof import contents
 from chromlims.proof.contents import Report
 from chromlims.proof.records import Fields, Records
-from chromlims.web.words import count, with_unit
+from chromlims.web.words import NONE, count, with_unit
 
 TOLERANCE = 1e-6  # relative. Processors and libraries differ in the last digits
 _NOTHING = 1e-12  # of a value that is zero but for rounding
@@ -22,18 +25,25 @@ Figures = dict[str, tuple[float | None, Any, Any]]  # by name: value, as reporte
 def replay(records: Records, report: Report) -> None:
     raw = {sha256: records.members[name] for name, sha256 in records.manifest["files"].items()}
     runs = records.all("sequences.run")
+    sources = records.manifest["calibration_engines"]
     for run in runs:
-        try:
-            differences = list(_differences(records, run, raw))
-        except InputError as error:
-            differences = [str(error)]
-        found = report.faults if run["engine"] == ENGINE_VERSION else report.unreproduced
-        found += [f"{records.name(run)}: {difference}" for difference in differences]
+        checks = [(_differences, {run["engine"]})]
+        if source := run["context"].get("calibration"):
+            checks.append((_stored_differences, {run["engine"], sources[str(source)]}))
+        for check, engines in checks:
+            found = report.faults if engines == {ENGINE_VERSION} else report.unreproduced
+            try:
+                differences = list(check(records, run, raw))
+            except InputError as error:
+                differences = [str(error)]
+            except ValidationError:  # its bytes are the lab's: that much is proved already
+                differences, found = ["this ChromLIMS cannot read it. Try a later one."], report.unreproduced
+            found += [f"{records.name(run)}: {difference}" for difference in differences]
     report.faults += _uncertified(records)
     report.facts.append(
         ("Recomputed", f"{count(len(runs), 'run')}, to a relative tolerance of {TOLERANCE:g}")
     )
-    if others := sorted({run["engine"] for run in runs} - {ENGINE_VERSION}):
+    if others := sorted({*sources.values(), *(run["engine"] for run in runs)} - {ENGINE_VERSION}):
         report.facts.append(
             ("Engine", f"made by engine {', '.join(others)}; this is engine {ENGINE_VERSION}")
         )
@@ -43,12 +53,15 @@ def _differences(records: Records, run: Fields, raw: dict[str, bytes]) -> Iterat
     inputs = RunInputs.model_validate_json(run["inputs_json"])
     stored = SequenceResult.model_validate_json(run["output_json"])
     yield from _compare(_figures(stored), _figures(inputs.compute(raw.__getitem__)))
-    if source := run["context"].get("calibration"):
-        standards = RunInputs.model_validate_json(records.members[contents.calibration_member(source)])
-        again = standards.compute(raw.__getitem__)
-        used = _coefficients(inputs.stored, inputs.stored_fit)
-        made = _coefficients(again.calibrations, again.gpc and again.gpc.fit)
-        yield from _compare(used, {name: made[name] for name in used if name in made})
+
+
+def _stored_differences(records: Records, run: Fields, raw: dict[str, bytes]) -> Iterator[str]:
+    inputs = RunInputs.model_validate_json(run["inputs_json"])
+    standards = records.members[contents.calibration_member(run["context"]["calibration"])]
+    again = RunInputs.model_validate_json(standards).compute(raw.__getitem__)
+    used = _coefficients(inputs.stored, inputs.stored_fit)
+    made = _coefficients(again.calibrations, again.gpc and again.gpc.fit)
+    yield from _compare(used, {name: made[name] for name in used if name in made})
 
 
 def _figures(output: SequenceResult) -> Figures:
@@ -94,12 +107,19 @@ def _uncertified(records: Records) -> Iterator[str]:
         result = records.get("sequences.result", pk)
         requested = records.get("samples.requestedtest", result["test_id"])
         test = records.get("samples.specifiedtest", requested["test_id"])
-        sample = records.get("samples.sample", requested["sample_id"])["number"]
+        # Of another sample the bundle has no record. Its test's entry reads "Assay of S-2026-0001".
+        sample = records.label("samples.requestedtest", requested["id"]).rpartition(" of ")[2]
         run = records.get("sequences.run", result["run_id"])
         found = [
-            (with_unit(r.reported or "", r.unit), r.min, r.max, r.verdict and r.verdict == "conforms")
-            for r in SequenceResult.model_validate_json(run["output_json"]).results
-            if (r.sample, r.quantity, r.component) == (sample, test["quantity"], test.get("component"))
+            (
+                with_unit(r["reported"] or NONE, r["unit"]),
+                r["min"],
+                r["max"],
+                r["verdict"] and r["verdict"] == "conforms",
+            )
+            for r in json.loads(run["output_json"])["results"]  # as plain data, whichever release made it
+            if (r["sample"], r["quantity"], r["component"])
+            == (sample, test["quantity"], test.get("component"))
         ]
         if found != [(line["result"], test.get("min"), test.get("max"), line["conforms"])]:
             yield f"The certificate's {line['name']}, {line['result']}, is not what {records.name(run)} gave."

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any, Self
 
 from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
@@ -46,13 +47,15 @@ class Signer:
     def from_pkcs12(cls, data: bytes, password: str) -> Self:
         try:
             key, own, others = pkcs12.load_key_and_certificates(data, password.encode() or None)
-        except ValueError:
+        except (ValueError, UnsupportedAlgorithm):
             raise Refused("This is no PKCS #12 file (.p12 or .pfx), or its password is another.") from None
         if key is None or own is None:
             raise Refused("The file must hold both the private key and its certificate.")
         strong_rsa = isinstance(key, rsa.RSAPrivateKey) and key.key_size >= 2048
-        if not (strong_rsa or isinstance(key, ec.EllipticCurvePrivateKey)):
-            raise Refused("PDF readers need an elliptic-curve key, or an RSA key of at least 2048 bits.")
+        if not (strong_rsa or (isinstance(key, ec.EllipticCurvePrivateKey) and key.key_size >= 256)):
+            raise Refused(
+                "PDF readers need an elliptic-curve key of at least 256 bits, or an RSA key of at least 2048."
+            )
         return cls(key, (own, *others))
 
     @classmethod

@@ -59,6 +59,7 @@ def test_many_tests_flow_on_under_their_header(read):
     pdf = read(render_certificate(replace(SHORT, tests=tests)))
     assert all(test.name in pdf.text for test in tests)
     assert "Test Method Limits Result Verdict" in pdf.pages[1]
+    assert ("CONFORMS" in pdf.pages[0], "Conclusion" in pdf.pages[0]) == (True, False)
 
 
 def test_missing_signatures_are_stated(read):

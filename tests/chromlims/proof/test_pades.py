@@ -7,9 +7,11 @@ from datetime import UTC, datetime, timedelta
 from io import BytesIO
 
 import pytest
+from asn1crypto import cms
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ed25519, rsa
+from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
+from cryptography.hazmat.primitives.asymmetric.utils import decode_dss_signature, encode_dss_signature
 from cryptography.hazmat.primitives.serialization import pkcs12
 from pypdf import PdfWriter
 
@@ -83,6 +85,20 @@ def test_any_changed_byte_fails_also_among_those_that_hold_the_signature(signed)
     assert verify(pdf.replace(holder[1], holder[1].lower())).faults
 
 
+def test_so_does_the_other_spelling_of_an_elliptic_curve_signature():
+    """Whenever (r, s) is valid, so is (r, n - s)."""
+    signer, blank = Signer.generate("Lab", NOW), render_report("Title", "", [], laboratory="Lab")
+    for _ in range(6):
+        pdf = pades.sign(blank, CLAIM, signer)
+        holder = re.search(rb"/Contents <([0-9A-F]+)>", pdf)[1]
+        container = cms.ContentInfo.load(bytes.fromhex(holder.decode()))
+        info = container["content"]["signer_infos"][0]
+        r, s = decode_dss_signature(info["signature"].native)
+        info["signature"] = encode_dss_signature(r, signer.key.curve.group_order - s)
+        respelt = pdf.replace(holder, container.dump().hex().upper().encode().ljust(len(holder), b"0"))
+        assert (verify(pdf).faults, verify(respelt).faults) == ([], ["The PDF's signature was changed."])
+
+
 @pytest.mark.parametrize("tail", [b"\n", b" ", b"\0", b"%a comment\n"])
 def test_an_appended_byte_fails(signed, tail):
     assert verify(signed[0] + tail).faults
@@ -120,6 +136,21 @@ def test_a_supplied_key_signs_from_then_on(bench, assay, sample):
 def test_an_unusable_key_is_refused(bench, made, password, why):
     with pytest.raises(Refused, match=why):
         signing_key.replace(bench.administrator, "Bought one.", issued_by_an_authority(**made), password)
+
+
+@pytest.mark.parametrize("curve", [ec.SECP384R1, ec.SECP521R1, ec.BrainpoolP256R1, ec.SECP192R1])
+def test_a_key_is_either_refused_or_signs(bench, curve):
+    """Also from a file that lists its own certificate twice."""
+    given = issued_by_an_authority(ec.generate_private_key(curve()))
+    key, own, others = pkcs12.load_key_and_certificates(given, b"secret")
+    file = pkcs12.serialize_key_and_certificates(None, key, own, [own, *others], serialization.NoEncryption())
+    if curve is ec.SECP192R1:
+        with pytest.raises(Refused, match="at least 256 bits"):
+            signing_key.replace(bench.administrator, "Bought one.", file)
+        return
+    signing_key.replace(bench.administrator, "Bought one.", file)
+    blank = render_report("Title", "", [], laboratory="Lab")
+    assert verify(pades.sign(blank, CLAIM, signing_key.current(bench.supervisor))).faults == []
 
 
 def test_only_an_administrator_replaces_the_key_and_a_swapped_file_signs_nothing(bench, lab_folder):
