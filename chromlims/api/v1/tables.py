@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from ninja import File, Form, UploadedFile
+from ninja.errors import ValidationError
 from pydantic import Field
 
 from analysis.sequence import InjectionType
@@ -17,6 +18,7 @@ from chromlims.sequences.models import Injection, Sequence
 from chromlims.sequences.table_form import TableForm
 
 router = reading("Sequences")
+_NO_MORE = {"requestBody": {"content": {"multipart/form-data": {"schema": {"additionalProperties": False}}}}}
 _FILES: Any = File(..., min_length=1)
 _REASON: Any = Form("", max_length=2000, pattern=r"^[^\x00]*$")
 
@@ -75,11 +77,16 @@ class Upload(Shown):
     refused: list[str] = Field(description="Each file that was not added, and why.")
 
 
-@router.post("/sequences/{id}/files", response=answers(Upload), auth=ANALYST)
+@router.post("/sequences/{id}/files", response=answers(Upload), auth=ANALYST, openapi_extra=_NO_MORE)
 def upload_files(
     request: Call, files: list[UploadedFile] = _FILES, reason: str = _REASON, id: int = ID, key: str = KEY
 ) -> Any:
     """Adds a row for each injection. Send a `.D` folder, or many files, as a zip."""
+    if stray := (request.FILES.keys() - {"files"}) | (request.POST.keys() - {"reason"}):
+        why = "Send only `reason`, and `files` with their names"  # or a file would be dropped unseen
+        raise ValidationError(
+            [{"loc": ("form", name), "type": "stray", "msg": why} for name in sorted(stray)]
+        )
     sequence = addressed(Sequence.objects.all(), id)
     sent = [(file.name or "", file.read()) for file in files]
     content = [reason, [[name, hashlib.sha256(data).hexdigest()] for name, data in sent]]

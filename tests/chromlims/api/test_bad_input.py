@@ -1,5 +1,6 @@
 """Whatever is sent, the answer has the one shape, and is no 500."""
 
+from io import BytesIO
 from urllib.parse import quote
 
 import pytest
@@ -72,6 +73,7 @@ def test_the_key(api, new_sample):
 def test_uploads(api, sequence):
     assert refusal(api.upload(sequence.pk, [])) == (422, "invalid", "files")
     assert refusal(api.upload(sequence.pk, [("a", b"1")], reason="\0")) == (422, "invalid", "reason")
+    assert refusal(api.upload(sequence.pk, [("a", b"1")], file=BytesIO(b"2"))) == (422, "invalid", "file")
     path = f"/api/v1/sequences/{sequence.pk}/files"
     assert refusal(api.client().generic("POST", path, b"--", "multipart/form-data")) == (400, "unreadable")
     odd = ok(api.upload(sequence.pk, [("a\0b.csv", b"\0\xff"), ("é" * 900, b""), ("a.zip", b"PK\3\4")]))
