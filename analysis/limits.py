@@ -69,6 +69,11 @@ def compare(
     return Comparison(f"{shown:f}", passed)
 
 
+def rounded(value: float, decimals: int) -> str:
+    """Half up, for a figure that no limit gives its decimals."""
+    return f"{_round(Decimal(f'{value:.{_TRUSTED_DIGITS}g}'), decimals, 'half_up'):f}"
+
+
 def describe_limits(min: str | None, max: str | None, unit: str = "") -> str:
     """Such as "98.0 to 102.0 %" or "≥ 1.5"; empty without limits."""
     if min is None and max is None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from analysis import ENGINE_VERSION
 from analysis.calculation import mean_step
-from analysis.limits import compare
+from analysis.limits import compare, rounded
 from analysis.results import Preparation, Result, SequenceResult, Verdict
 from analysis.schema import Schema
 
@@ -20,6 +20,7 @@ class TypedEntry(Schema):
     min: str | None = None
     max: str | None = None
     values: tuple[float, ...] = ()
+    decimals: int | None = None  # of a result without limits
     requirement: str = ""
     observation: str = ""
     complies: bool = False
@@ -44,6 +45,8 @@ def _result(entry: TypedEntry) -> Result:
         return Result.model_validate(named | judged)
 
     def judge(value: float) -> tuple[str | None, Verdict | None]:
+        if entry.decimals is not None and not (entry.min or entry.max):
+            return rounded(value, entry.decimals), None
         reported, passed = compare(value, entry.min, entry.max)
         return reported, _verdict(passed) if entry.min or entry.max else None
 

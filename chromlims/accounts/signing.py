@@ -72,14 +72,18 @@ def identify(
     return Signer(user, credentials.seen)
 
 
-def prepare(
-    signer: Signer, record: Record, content: str, meaning: Meaning, statement: str, at: datetime | None = None
-) -> Signature:
-    """The signature, not yet stored, over the digest `content`."""
+def require_seen(signer: Signer, content: str) -> None:
     if content != signer.seen:
         raise Refused(
             "This has changed since you opened the page. Open it again and read it before you sign."
         )
+
+
+def prepare(
+    signer: Signer, record: Record, content: str, meaning: Meaning, statement: str, at: datetime | None = None
+) -> Signature:
+    """The signature, not yet stored, over the digest `content`."""
+    require_seen(signer, content)
     return Signature(
         signer=signer.user,
         printed_name=signer.user.name,

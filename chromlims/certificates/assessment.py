@@ -10,9 +10,12 @@ from django.db.models import Q
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning
 from chromlims.audit import canonical
+from chromlims.certificates.models import Certificate
 from chromlims.lab.models import Laboratory
+from chromlims.review.lots import samples_of_the_lot
 from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.models import RequestedTest, Sample
+from chromlims.sequences.basis import Basis
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import (
     ENDED,
@@ -21,6 +24,7 @@ from chromlims.sequences.models import (
     Result,
     Run,
     Sequence,
+    State,
     TypedValue,
 )
 from chromlims.web.words import NONE, day, with_unit
@@ -43,9 +47,7 @@ class Assessment:
         self.previous = sample.certificates.first()  # withdrawn, if the sample is open
         # Why approved results are not among them.
         self._set_aside: dict[RequestedTest, list[str]] = defaultdict(list)
-        of_the_lot = Q(
-            test__sample__specification__product=sample.product, test__sample__lot__iexact=sample.lot
-        )
+        of_the_lot = Q(test__sample__in=samples_of_the_lot(sample))
         relevant = Q(test__sample=sample) | (of_the_lot & ~Q(outcome=Outcome.INVALIDATED))
         self.investigations = list(Investigation.objects.filter(relevant).order_by("pk"))
         self.upheld_elsewhere = [i for i in self.investigations if i.outcome and i.test.sample != sample]
@@ -107,6 +109,9 @@ class Assessment:
         notes += [
             f"Investigation {i}: {i.outcome or 'open'}." for i in self.investigations if i.test == requested
         ]
+        if result.verdict == OUT_OF_SPECIFICATION:  # nothing else is stated once its standard is withdrawn
+            withdrawn = Basis(result.run.sequence).withdrawn_lots
+            notes += [f"Its standard {lot} has since been withdrawn." for lot in withdrawn]
         return TestLine(
             name=test.name,
             method=str(result.run.method_version or test.procedure),
@@ -181,6 +186,23 @@ class Assessment:
             .filter(voiding=None)
             .exclude(meaning__in=(Meaning.RETURNED, Meaning.REOPENED))
         )
+
+
+def certificates_of_the_lots(samples: Iterable[Sample]) -> list[Certificate]:
+    """Those in force."""
+    lots = [other for sample in samples for other in samples_of_the_lot(sample)]
+    return list(Certificate.objects.filter(sample__in=lots, withdrawal=None))
+
+
+def resting_on(run: Run) -> list[Certificate]:
+    """Those that state a result of its sequence, and those that were issued because it was finished."""
+    results = Result.objects.filter(run__sequence=run.sequence_id).select_related("test__sample")
+    tested = {r.test.sample for r in results if r.run_id == run.pk and run.sequence.state != State.VOID}
+    return [
+        certificate
+        for certificate in certificates_of_the_lots({result.test.sample for result in results})
+        if certificate.sample in tested or any(r.pk in certificate.statement["results"] for r in results)
+    ]
 
 
 def statement_digest(statement: dict[str, Any]) -> str:

@@ -11,7 +11,12 @@ from chromlims.audit import files, trail
 from chromlims.audit.models import Entry
 from chromlims.audit.numbering import next_number
 from chromlims.certificates import bundles, document
-from chromlims.certificates.assessment import Assessment, statement_digest
+from chromlims.certificates.assessment import (
+    Assessment,
+    certificates_of_the_lots,
+    resting_on,
+    statement_digest,
+)
 from chromlims.certificates.models import Certificate, Withdrawal
 from chromlims.errors import Refused
 from chromlims.lab import signing_key
@@ -97,9 +102,15 @@ def withdraw(actor: User, certificate: Certificate, reason: str, credentials: si
 
 
 def withdraw_those_of(actor: User, run: Run, reason: str, **kwargs: Any) -> None:
-    for certificate in Certificate.objects.filter(sample__in=run.sequence.samples(), withdrawal=None):
-        if run.pk in dict(certificate.statement["runs"]):
-            _withdraw(actor, certificate, reason)
+    for certificate in resting_on(run):
+        _withdraw(actor, certificate, reason)
+
+
+def withdraw_those_of_the_lot(actor: User, investigation: Investigation, **kwargs: Any) -> None:
+    """None of them states the failure: no certificate of a lot is issued while it is investigated."""
+    reason = f"{investigation.test} is out of specification. {investigation}: {investigation.outcome}."
+    for certificate in certificates_of_the_lots([investigation.test.sample]):
+        _withdraw(actor, certificate, reason)
 
 
 def _withdraw(actor: User, certificate: Certificate, reason: str) -> None:

@@ -3,7 +3,9 @@ from collections.abc import Iterable
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.review import retests
+from chromlims.review.lots import samples_of_the_lot
 from chromlims.review.models import Answer, Investigation
+from chromlims.samples.models import SampleState
 from chromlims.sequences.basis import Basis
 from chromlims.sequences.blocks import run as blocks
 from chromlims.sequences.blocks.results import verdict
@@ -71,7 +73,13 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
             ("Opened", moment(investigation.opened_at)),
         ]
     )
-    body: list[Block] = [facts, Section("Results under investigation", [found_table(found)])]
+    warning = "of this lot has a certificate. It is withdrawn if this result is not invalidated."
+    body: list[Block] = [
+        Text(f"{sample} {warning}", "bad", sample.get_absolute_url())
+        for sample in samples_of_the_lot(test.sample)
+        if sample.state == SampleState.CERTIFIED and not investigation.outcome
+    ]
+    body += [facts, Section("Results under investigation", [found_table(found)])]
     if check := investigation.lab_check:
         answers: list[list[Cell]] = [
             [q, Text(a.capitalize(), "bad" if a == "no" else "plain")] for q, a in check.answers

@@ -1,7 +1,10 @@
 """Out-of-specification results: no later run, however good, makes one go away."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
+
+from django.dispatch import Signal
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
@@ -20,6 +23,8 @@ PLAN = "I fix this number of retests, before any is made."
 CONCLUSION = "I have investigated this result, and this is my conclusion."
 ANSWERS = ("yes", "no", "n/a")
 MAX_RETESTS = 30
+# Sent with `actor` and `investigation`, inside the transaction, when it ends and its result stands.
+result_upheld = Signal()
 
 
 def open_for(actor: trail.Actor, run: Run, **kwargs: Any) -> None:
@@ -37,6 +42,12 @@ def open_for(actor: trail.Actor, run: Run, **kwargs: Any) -> None:
 def content(investigation: Investigation) -> str:
     """What a signature on it covers: its results, the lab's check, and the plan once there is one."""
     return signing.content_digest(investigation.parts())
+
+
+def shown(investigation: Investigation) -> str:
+    """What whoever concludes it must have seen: the test's other results too."""
+    others = investigation.test.results.exclude(finding__investigation=investigation)
+    return signing.content_digest([*investigation.parts(), *others])
 
 
 def check_lab(actor: User, investigation: Investigation, answers: Mapping[str, str], notes: str) -> None:
@@ -101,10 +112,14 @@ def conclude(
         statement = " ".join(
             filter(None, [CONCLUSION, f"{outcome.label}.", cause and f"Cause: {cause}", evidence])
         )
-        signing.sign(signer, investigation, content(investigation), Meaning.CONCLUDED, statement)
+        signing.require_seen(signer, shown(investigation))
+        covered = content(investigation)
+        signing.sign(replace(signer, seen=covered), investigation, covered, Meaning.CONCLUDED, statement)
         trail.change(
             actor, "investigation.concluded", investigation, outcome=outcome, cause=cause, evidence=evidence
         )
+        if outcome != Outcome.INVALIDATED:
+            result_upheld.send(Investigation, actor=actor, investigation=investigation)
 
 
 def _open(investigation: Investigation) -> Investigation:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import Q
 from django.dispatch import Signal
 
 from chromlims.accounts import signing
@@ -14,7 +15,7 @@ from chromlims.roles import Role
 from chromlims.sequences.models import SIGNED, Sequence, State
 
 STATEMENT = "I reopen this sequence, and void its signatures and whatever rests on them."
-# Sent with `actor`, `run` and `reason`, inside the transaction, for each run that loses its signatures.
+# Sent with `actor`, `run` and `reason`, inside the transaction, for each run that is put in doubt.
 run_reopened = Signal()
 
 
@@ -29,8 +30,13 @@ def reopen(actor: User, sequence: Sequence, reason: str, credentials: signing.Cr
 
 def reopen_users_of(actor: User, lot: StandardLot, reason: str, **kwargs: Any) -> None:
     links = {"injections__lot_links__lot": lot, "injections__lot_links__removed": False}
-    for sequence in Sequence.objects.filter(**links, injections__excluded="").distinct():
-        _reopen(actor, sequence, f"{lot} was withdrawn: {reason}")
+    users, why = Sequence.objects.filter(**links, injections__excluded=""), f"{lot} was withdrawn: {reason}"
+    for sequence in users.distinct():
+        _reopen(actor, sequence, why)
+    # A certificate states a failure even from a sequence that nobody signed.
+    for sequence in Sequence.objects.filter(Q(pk__in=users) | Q(calibration__sequence__in=users)):
+        if run := sequence.latest_run:
+            run_reopened.send(Sequence, actor=actor, run=run, reason=why)
 
 
 def dependants(sequence: Sequence) -> list[Sequence]:

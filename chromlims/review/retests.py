@@ -2,23 +2,31 @@
 
 from typing import Any
 
+from chromlims.audit import trail
 from chromlims.errors import Refused
 from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.models import RequestedTest
 from chromlims.sequences.basis import Basis
-from chromlims.sequences.models import NOT_EVALUATED, Result, Sequence
+from chromlims.sequences.models import NOT_EVALUATED, Result, Run, Sequence, State
+from chromlims.sequences.runs import REQUESTED
 from chromlims.web.words import count
 
 
-def _earlier(investigation: Investigation) -> set[int]:
-    """The sequences that had a result of the test when the investigation opened."""
-    results = investigation.test.results.filter(run__lte=investigation.results[0].run_id)
-    return set(results.values_list("run__sequence", flat=True))
+def _earlier(investigation: Investigation) -> dict[int, Result]:
+    """By sequence, the test's last result that was made or asked for when the investigation opened."""
+
+    def was_queued(run: Run) -> bool:
+        request = trail.history(run).filter(event=REQUESTED, at__lte=run.created_at).last()
+        return request is not None and request.at < investigation.opened_at
+
+    first = investigation.results[0].run_id
+    results = investigation.test.results.select_related("run")
+    return {r.run.sequence_id: r for r in results if r.run_id <= first or was_queued(r.run)}
 
 
 def made(investigation: Investigation) -> dict[Sequence, int]:
     """The preparations in each later sequence that gave a result. Voiding it takes none back."""
-    results = investigation.test.results.exclude(run__sequence__in=_earlier(investigation))
+    results = investigation.test.results.exclude(run__sequence__in=list(_earlier(investigation)))
     counts: dict[Sequence, int] = {}
     for result in results.exclude(verdict=NOT_EVALUATED).select_related("run__sequence"):
         sequence = result.run.sequence
@@ -33,9 +41,9 @@ def check(basis: Basis, **kwargs: Any) -> None:
     )
     governed: set[RequestedTest] = set()
     for investigation in standing:
-        if investigation.origin == basis.sequence:
-            _check_original(basis, investigation, investigation.results[0])
-        if investigation.test not in governed and basis.sequence.pk not in _earlier(investigation):
+        if earlier := _earlier(investigation).get(basis.sequence.pk):
+            _check_original(basis, investigation, earlier)
+        elif investigation.test not in governed:
             _check_retest(basis, investigation)
         governed.add(investigation.test)  # the first one's plan covers retests that fail too
 
@@ -64,6 +72,12 @@ def _check_retest(basis: Basis, investigation: Investigation) -> None:
         )
     if plan is None:
         raise Refused(f"{investigation.test} is under {investigation}. First fix the number of retests.")
+    queued = Sequence.holding(investigation.test.sample).filter(state=State.PROCESSING)
+    for other in map(Basis, queued.exclude(pk__in=list(_earlier(investigation)))):
+        if investigation.test in other.tests:
+            done[other.sequence] = max(
+                done.get(other.sequence, 0), len(other.preparations(investigation.test))
+            )
     total = len(basis.preparations(investigation.test)) + sum(
         n for s, n in done.items() if s != basis.sequence
     )

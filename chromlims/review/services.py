@@ -1,6 +1,6 @@
 """Signing a sequence off: performed, then reviewed where the lab asks for it, then approved."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
@@ -21,6 +21,7 @@ PERFORMED = "I performed this analysis, and its data are complete and correct."
 REVIEW = "I have reviewed the data, calculations, exceptions and audit trail."
 APPROVAL = "I have reviewed the data, calculations, exceptions and audit trail, and approve these results."
 RETURN = "I return this sequence to the analyst."
+Keys = Collection[str] | None  # of the exceptions that stood answered on the signer's page
 
 
 def require_raw_data(sequence: Sequence) -> None:
@@ -50,12 +51,10 @@ def submit(actor: User, sequence: Sequence, credentials: Credentials) -> None:
 
 def answer(actor: User, sequence: Sequence, answers: Mapping[str, str]) -> None:
     """`answers` is by the exceptions' keys. Each is kept, and a later one stands beside the earlier."""
-    require(actor, *STAFF)
-    items = exceptions.find(run_to_sign(sequence, *SIGNED))
     with acting(actor, *STAFF):
         run = _run_to_judge(actor, sequence)
         given = Answer.latest(run)
-        for item in items:
+        for item in _items_to_judge(actor, run):
             text = answers.get(item.key, "").strip()
             if text and (item.key not in given or given[item.key].text != text):
                 entry = Answer(
@@ -64,21 +63,20 @@ def answer(actor: User, sequence: Sequence, answers: Mapping[str, str]) -> None:
                 trail.create(actor, "exception.answered", entry)
 
 
-def review(actor: User, sequence: Sequence, credentials: Credentials) -> None:
+def review(actor: User, sequence: Sequence, credentials: Credentials, read: Keys = None) -> None:
     signer = signing.identify(actor, STAFF, credentials)
-    _sign_off(signer, sequence, Meaning.REVIEWED, REVIEW, State.REVIEWED)
+    _sign_off(signer, sequence, Meaning.REVIEWED, REVIEW, State.REVIEWED, read)
 
 
-def approve(actor: User, sequence: Sequence, credentials: Credentials) -> None:
+def approve(actor: User, sequence: Sequence, credentials: Credentials, read: Keys = None) -> None:
     signer = signing.identify(actor, Role.SUPERVISOR, credentials)
-    _sign_off(signer, sequence, Meaning.APPROVED, APPROVAL, State.APPROVED)
+    _sign_off(signer, sequence, Meaning.APPROVED, APPROVAL, State.APPROVED, read)
 
 
 def _sign_off(
-    signer: signing.Signer, sequence: Sequence, meaning: Meaning, statement: str, state: State
+    signer: signing.Signer, sequence: Sequence, meaning: Meaning, statement: str, state: State, read: Keys
 ) -> None:
     actor, approving = signer.user, state == State.APPROVED
-    items = exceptions.find(run_to_sign(sequence, *SIGNED))  # it may plot traces: not under the lock
     require_raw_data(sequence)
     with acting(actor, *((Role.SUPERVISOR,) if approving else STAFF)):
         run = _run_to_judge(actor, sequence)
@@ -95,10 +93,14 @@ def _sign_off(
             and signing.require_signed(run, run.content(), Meaning.REVIEWED).signer == actor
         ):
             raise Forbidden(actor, f"You reviewed {sequence}, so another supervisor must approve it.")
-        given = Answer.latest(run)
+        items, given = _items_to_judge(actor, run), Answer.latest(run)
         trail.require_intact(given.values())
         if unanswered := [item.kind.lower() for item in items if item.key not in given]:
             raise Refused(f"Answer each exception first: {', '.join(unanswered)}.")
+        if read is not None and any(item.key not in read for item in items):
+            raise Refused(
+                "An exception has an answer that your page did not hold. Open it again and read it."
+            )
         tally = f"Answered: {count(len(items), 'exception')}." if items else "There was no exception."
         signing.sign(signer, run, run.content(), meaning, f"{statement} {tally}")
         trail.change(actor, f"sequence.{state}", sequence, state=state)
@@ -126,6 +128,13 @@ def _run_to_judge(actor: User, sequence: Sequence) -> Run:
         require(actor, Role.SUPERVISOR)
     require_independent(actor, sequence)
     return run
+
+
+def _items_to_judge(actor: User, run: Run) -> list[exceptions.Item]:
+    items = exceptions.find(run, plots=False)
+    if any(actor.pk in item.excluded_by for item in items):
+        raise Forbidden(actor, f"You excluded orphan data of {run.sequence}, so someone else must judge it.")
+    return items
 
 
 def run_to_sign(sequence: Sequence, *states: State) -> Run:

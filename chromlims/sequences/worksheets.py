@@ -1,9 +1,11 @@
 """Typed results. A worksheet is a sequence without injections, so it is reviewed as any other is."""
 
+import re
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -66,11 +68,18 @@ class WorksheetBasis(Basis):
                 {name: getattr(typed.test.test, name) for name in ("name", "unit", "requirement")}
                 | {name: getattr(typed.test.test, name) or None for name in ("min", "max")}
                 | {name: getattr(typed, name) for name in ("values", "observation", "complies")}
-                | {"sample": typed.test.sample.number}
+                | {"sample": typed.test.sample.number, "decimals": _decimals(typed)}
             )
             for typed in self.typed
         ]
         return RunInputs(method=Method(name="Typed results"), injections=(), sha256=(), typed=tuple(entries))
+
+
+def _decimals(typed: TypedValue) -> int | None:
+    """Where no limit sets them, a result claims no more decimals than were typed."""
+    if typed.test.test.limit:
+        return None
+    return max((len(f"{Decimal(value):f}".partition(".")[2]) for value in typed.values), default=None)
 
 
 def basis_of(sequence: Sequence) -> Basis:
@@ -120,6 +129,9 @@ def _checked(sample: Sample, requested: RequestedTest, entry: Typed) -> Typed:
         raise Refused("Say what you observed.", f"{field}-observation")
     if not test.requirement and not 0 < len(entry.values) <= MAX_DETERMINATIONS:
         raise Refused(f"Give 1 to {MAX_DETERMINATIONS} determinations.", f"{field}-values")
+    for value in entry.values:
+        if not re.fullmatch(r"[+-]?([0-9]{1,60}\.?[0-9]{0,60}|\.[0-9]{1,60})", value):
+            raise Refused(f"“{value}” is not a number such as 0.25.", f"{field}-values")
     if not entry.source.strip():
         raise Refused("Say where the original record is.", f"{field}-source")
     if not sample.received_on <= entry.tested_on <= timezone.localdate():

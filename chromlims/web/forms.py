@@ -93,7 +93,11 @@ class NumberList(forms.CharField):
         super().__init__(max_length=1000, widget=forms.TextInput({"placeholder": "…; …"}), **kwargs)
 
     def clean(self, value: Any) -> Any:
-        parts = re.split(r"[;\s]+|,\s+", super().clean(value))
+        text = super().clean(value)
+        if grouped := re.search(r"(?<![\d.,])[1-9]\d{0,2}\s\d{3}(?!\d)", text):
+            why = "could be one number or two: leave out the space, or put a semicolon."
+            raise forms.ValidationError(f"{grouped[0]} {why}")
+        parts = re.split(r"[;\s]+|,\s+", text)
         return [NumberText(max_length=60).clean(part) for part in parts if part] or ""
 
 

@@ -47,7 +47,7 @@ def plan_retests(bench, number):
 
 def conclude(bench, outcome, cause="A misread balance."):
     found = Investigation.objects.get(outcome="")
-    signature = bench.credentials(bench.supervisor, investigations.content(found))
+    signature = bench.credentials(bench.supervisor, investigations.shown(found))
     investigations.conclude(bench.supervisor, found, outcome, "The printout shows it.", signature, cause)
 
 

@@ -13,7 +13,9 @@ _CHECKS = (
     processing.inhibited_peaks,
     processing.unusable_results,
     injections.trial_injections,
+    records.other_worksheets,
     injections.orphans,
+    injections.parked,
     injections.mislabelled,
     injections.incomplete,
     injections.exclusions,
@@ -25,7 +27,7 @@ _CHECKS = (
 )
 
 
-def find(run: Run) -> list[Item]:
-    """Of a sequence's latest run."""
-    case = Case(run)
+def find(run: Run, *, plots: bool = True) -> list[Item]:
+    """Of a sequence's latest run. Without `plots` it reads no trace, and is quick enough for the lock."""
+    case = Case(run, plots)
     return list({item.key: item for check in _CHECKS for item in check(case)}.values())

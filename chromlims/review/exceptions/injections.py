@@ -1,7 +1,8 @@
 """Exceptions in what was injected, and when."""
 
 from collections.abc import Iterable, Iterator
-from datetime import timedelta
+from datetime import date, datetime, timedelta
+from functools import cached_property
 from itertools import pairwise
 from statistics import median
 
@@ -11,13 +12,14 @@ from analysis.offers import internal_standards
 from chromlims.audit import trail
 from chromlims.inbox.models import Arrival, ArrivalState
 from chromlims.review.exceptions.item import Case, Item
+from chromlims.review.lots import samples_of_the_lot
 from chromlims.sequences.blocks.injections import raw_file
 from chromlims.sequences.blocks.results import suitability_table
-from chromlims.sequences.models import Injection
+from chromlims.sequences.models import Injection, Run, State
 from chromlims.sequences.uploads import is_named
 from chromlims.web.pages import link
 from chromlims.web.words import count, fixed, moment
-from reports.blocks import Cell, Table, Text
+from reports.blocks import Block, Cell, Table, Text
 
 BLANK_SHARE = 0.05  # of a component's largest peak in the sequence: more is no carry-over
 SHORT = 0.9  # of the median run time
@@ -45,7 +47,21 @@ def _table(injections: Iterable[Injection]) -> Table:
 
 def _elsewhere(case: Case, which: Q) -> list[Injection]:
     others = Injection.objects.filter(which).exclude(sequence=case.sequence)
-    return list(others.select_related("sequence", "sample").order_by("pk")[:_LISTED])
+    return list(others.select_related("sequence", "sample").order_by("pk"))
+
+
+def _listed(injections: list[Injection]) -> list[Block]:
+    more = len(injections) - _LISTED
+    return [_table(injections[:_LISTED]), *[Text(f"And {more} more.", "muted")] * (more > 0)]
+
+
+def _facts(others: list[Injection]) -> list[object]:
+    """How injections of other sequences are entered, and what has become of them."""
+    runs = Run.objects.filter(sequence__in={i.sequence_id for i in others}).order_by("pk")
+    return [
+        *([i.pk, i.type, i.sample_id, i.excluded, i.sequence.state == State.VOID] for i in others),
+        *runs.values_list("pk", flat=True),
+    ]
 
 
 def _numbers(injections: Iterable[Injection]) -> str:
@@ -58,41 +74,95 @@ def _where(injections: Iterable[Injection]) -> str:
 
 def trial_injections(case: Case) -> Iterator[Item]:
     for sample in dict.fromkeys(record.sample for record, _ in case.rows if record.sample):
-        of_the_lot = Q(sample__lot__iexact=sample.lot, sample__specification__product=sample.product)
+        of_the_lot = Q(sample__in=samples_of_the_lot(sample))
         if others := _elsewhere(
             case, of_the_lot & Q(sequence__method_version__method=case.sequence.version.method_id)
         ):
             words = f"Lot {sample.lot} was also injected by this method in {_where(others)}."
-            yield Item("Other injections of the lot", words, [_table(others)])
+            yield Item("Other injections of the lot", words, _listed(others), _facts(others))
+
+
+class _Session:
+    """When a sequence was on its instrument, and with what."""
+
+    def __init__(self, case: Case) -> None:
+        self.records = [record for record, _ in case.rows]
+        self.samples = list(dict.fromkeys(r.sample for r in self.records if r.sample))
+
+    @cached_property
+    def times(self) -> list[datetime]:
+        return sorted(_times(self.records).values())
+
+    @property
+    def since(self) -> date:
+        return min([self.times[0].date(), *(s.received_on for s in self.samples)]) - timedelta(days=1)
+
+    def spans(self, when: datetime) -> bool:
+        return self.times[0] - ORPHANS_BEFORE <= when <= self.times[-1]
+
+
+def _times(records: list[Injection]) -> dict[Injection, datetime]:
+    arrived = dict(Arrival.objects.filter(injection__in=records).values_list("injection", "ran_at"))
+    return {r: r.acquired_at or arrived.get(r.pk) or r.uploaded_at for r in records}
 
 
 def orphans(case: Case) -> Iterator[Item]:
     """What the instrument ran, but no sequence holds."""
-    records = [record for record, _ in case.rows]
-    if not records:
+    if not case.rows:
         return
-    arrived = dict(Arrival.objects.filter(injection__in=records).values_list("injection", "ran_at"))
-    times = [r.acquired_at or arrived.get(r.pk) or r.uploaded_at for r in records]
-    samples, names = {r.sample for r in records if r.sample}, {r.file_name for r in records}
-    received = min([min(times).date(), *(sample.received_on for sample in samples)]) - timedelta(days=1)
+    session = _Session(case)
+    names = {r.file_name for r in session.records}
     loose = Arrival.objects.filter(
-        state__in=(ArrivalState.WAITING, ArrivalState.EXCLUDED), ran_at__date__gte=received
+        state__in=(ArrivalState.WAITING, ArrivalState.EXCLUDED), ran_at__date__gte=session.since
     )
     found = [
         a
         for a in loose.select_related("instrument").order_by("ran_at", "pk")
-        if any(is_named(a, sample) for sample in samples)
-        or (
-            a.instrument == case.sequence.instrument
-            and (min(times) - ORPHANS_BEFORE <= a.ran_at <= max(times) or a.file_name in names)
-        )
+        if any(is_named(a, sample) for sample in session.samples)
+        or (a.instrument == case.sequence.instrument and (session.spans(a.ran_at) or a.file_name in names))
     ]
     if found:
         rows: list[list[Cell]] = [
             [link(a), str(a.instrument), moment(a.ran_at), a.status, a.excluded or a.note] for a in found
         ]
         words = f"In no sequence: {', '.join(map(str, found[:_LISTED]))} ({count(len(found), 'injection')})."
-        yield Item("Orphan data", words, [Table(["File", "Instrument", "Acquired", "State", "Note"], rows)])
+        exclusions = (trail.history(a).filter(event="arrival.excluded").last() for a in found if a.excluded)
+        yield Item(
+            "Orphan data",
+            words,
+            [Table(["File", "Instrument", "Acquired", "State", "Note"], rows)],
+            [[a.pk, a.excluded] for a in found],
+            {entry.actor_id for entry in exclusions if entry},
+        )
+
+
+def parked(case: Case) -> Iterator[Item]:
+    """A trial injection would otherwise leave the reviewer's sight by being put into any other sequence."""
+    if not case.rows:
+        return
+    session = _Session(case)
+    lots = [other for sample in session.samples for other in samples_of_the_lot(sample)]
+    # The lots' own injections and this sequence's files have exceptions of their own.
+    recent = Q(uploaded_at__date__gte=session.since) & ~Q(sample__in=lots)
+    recent &= ~Q(file__in=[r.file_id for r in session.records])
+    dropped = Q(
+        sequence__instrument=case.sequence.instrument_id, sequence__state=State.VOID, sequence__runs=None
+    )
+    found = {i for i, when in _times(_elsewhere(case, recent & dropped)).items() if session.spans(when)}
+    found |= {
+        i
+        for i in _elsewhere(
+            case, recent & Q(sequence__method_version__method=case.sequence.version.method_id)
+        )
+        if any(is_named(i, s) and s.number != i.solution for s in session.samples)
+        and not (i.sample and is_named(i, i.sample))
+    }
+    if others := sorted(found, key=lambda i: i.pk):
+        words = (
+            f"Named for one of its samples but entered otherwise, or voided unprocessed: "
+            f"{count(len(others), 'injection')} in {_where(others)}."
+        )
+        yield Item("Orphan data", words, _listed(others), _facts(others))
 
 
 def mislabelled(case: Case) -> Iterator[Item]:
@@ -109,9 +179,10 @@ def mislabelled(case: Case) -> Iterator[Item]:
     ):
         largest[str(named.component)] = max(named.peak.area, largest.get(str(named.component), 0))
     main = method.main or max(largest, key=largest.__getitem__, default=None)
+    most = largest.get(main or "")
     samples = list(dict.fromkeys(record.sample for record, _ in case.rows if record.sample))
     for record, result in case.rows:
-        held = next((n.peak.area / largest[main] for n in result.peaks if main and n.component == main), 0)
+        held = next((n.peak.area / most for n in result.peaks if most and n.component == main), 0)
         if result.type == "blank" and held > BLANK_SHARE:
             words = f"Injection {result.position} holds {main} at {100 * held:.0f} % of its largest peak."
             yield Item("Blank with the main peak", words, [case.chromatogram(result.position)])
@@ -175,7 +246,7 @@ def twins(case: Case) -> Iterator[Item]:
             if record.file_id in same or (record.trace_digest and record.trace_digest in same)
         ]
         words = f"The data of injection {_numbers(ours)} are also in {_where(others)}."
-        yield Item("One run under two names", words, [_table([*ours, *others])])
+        yield Item("One run under two names", words, [_table(ours), *_listed(others)], [i.pk for i in others])
 
 
 def _overlap(one: Injection, other: Injection) -> bool:
@@ -209,4 +280,4 @@ def clock(case: Case) -> Iterator[Item]:
                 *(n for _, n in clashes if fault.startswith("overlapping") and n not in records),
             ]
             words = f"Injection {_numbers(records)}: {fault}."
-            yield Item("Clock", words, [_table(dict.fromkeys(shown))])
+            yield Item("Clock", words, [_table(dict.fromkeys(shown))], sorted({i.pk for i in shown}))

@@ -1,5 +1,5 @@
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from analysis.results import InjectionResult
@@ -9,22 +9,25 @@ from reports.blocks import Block, Text
 
 @dataclass(frozen=True)
 class Item:
-    """One exception. Its words hold its particulars, so that when those change it must be answered anew."""
+    """One exception. When its words or facts change, it must be answered anew."""
 
     kind: str
     words: str
     evidence: Sequence[Block] = ()
+    facts: Sequence[object] = ()  # what an answer rests on, beyond the words
+    excluded_by: Collection[int | None] = ()  # whoever left its data out cannot judge that
 
     @property
     def key(self) -> str:
-        return hashlib.sha256(f"{self.kind}: {self.words}".encode()).hexdigest()[:16]
+        said = "\n".join([f"{self.kind}: {self.words}", *map(str, self.facts)])
+        return hashlib.sha256(said.encode()).hexdigest()[:16]
 
 
 class Case:
     """A run and its records, read once for all the checks."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, self.sequence = run, run.sequence
+    def __init__(self, run: Run, plots: bool) -> None:
+        self.run, self.sequence, self.plots = run, run.sequence, plots
         self.runs = [
             other if other != run else run for other in self.sequence.runs.filter(number__lte=run.number)
         ]

@@ -1,6 +1,7 @@
 """Exceptions in how the data were processed."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -29,21 +30,32 @@ def _flat(value: Any, name: str) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
+def _apart(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """Files and criteria can share a name."""
+    named: dict[str, Any] = {}
+    seen: Counter[str] = Counter()
+    for name, value in pairs:
+        seen[name] += 1
+        named[name if seen[name] == 1 else f"{name} ({seen[name]})"] = value
+    return named
+
+
 def _settings(run: Run) -> dict[str, Any]:
     inputs = run.inputs.model_dump(include={"method", "conditions", "limits"})
     inputs["order"] = ", ".join(row.file for row in run.inputs.injections)
     inputs["stored calibration"] = str(run.calibration or "")
-    inputs |= {f"{row.file}:": row.model_dump(exclude={"file"}) for row in run.inputs.injections}
+    rows = dict(zip(run.context.get("injections", ()), run.inputs.injections, strict=True))
+    inputs |= _apart((f"{rows[pk].file}:", rows[pk].model_dump(exclude={"file"})) for pk in sorted(rows))
     inputs |= {f"{entry.name}:": entry.model_dump() for entry in run.inputs.typed}
     return dict(_flat(inputs, ""))
 
 
 def _outcomes(run: Run) -> dict[str, tuple[str, bool]]:
     """Each criterion's and result's figure, and whether it passed."""
-    criteria = {
-        f"{c.label} {c.component or ''}".strip(): (c.reported or NONE, c.passed)
+    criteria = _apart(
+        (f"{c.label} {c.component or ''}".strip(), (c.reported or NONE, c.passed))
         for c in run.output.suitability
-    }
+    )
     return criteria | {
         f"{r.sample} {r.label} {r.component or ''}".strip(): (
             with_unit(r.reported or NONE, r.unit),
@@ -105,7 +117,9 @@ def manual_integration(case: Case) -> Iterator[Item]:
         }
         edits = [(before, after) for before, after in pairwise(steps) if steps[before] != steps[after]]
         automatic = [run for run, manual in steps.items() if not manual]
-        evidence: list[Block] = [charts.chromatogram(case.run, result.position, points=1500), _areas(result)]
+        evidence: list[Block] = [_areas(result)]
+        if case.plots:
+            evidence.insert(0, charts.chromatogram(case.run, result.position, points=1500))
         evidence += _changes(automatic[-1], case.run)[0] if automatic else []
         reasons = " ".join(after.reason for _, after in edits)
         words = f"Injection {result.position} ({record}) was integrated by hand. Reason: {reasons}"

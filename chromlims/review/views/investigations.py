@@ -106,7 +106,7 @@ def plan(request: Request, pk: int) -> HttpResponse:
 @allow(Role.SUPERVISOR)
 def conclude(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Investigation, pk=pk)
-    form = forms.ConclusionForm(posted(request), investigations.content(found))
+    form = forms.ConclusionForm(posted(request), investigations.shown(found))
     return signing_page(
         request,
         f"Conclude {found}",

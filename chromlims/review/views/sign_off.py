@@ -10,6 +10,7 @@ from chromlims.accounts.forms import SignatureForm
 from chromlims.accounts.views import signing_page
 from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
+from chromlims.errors import Refused
 from chromlims.review import blocks, exceptions, forms, reopening, services
 from chromlims.review.models import Answer
 from chromlims.review.views.sequences import latest_run
@@ -58,7 +59,10 @@ def review(request: Request, pk: int) -> HttpResponse:
     form = SignatureForm(posted(request), run.content())
 
     def sign(data: dict[str, Any]) -> None:
-        (services.review if reviewing else services.approve)(user, sequence, form.credentials)
+        if answers.errors:
+            raise Refused("Correct the answers first.")
+        read = [key for key, text in answers.cleaned_data.items() if text]
+        (services.review if reviewing else services.approve)(user, sequence, form.credentials, read)
 
     history = Section("Audit trail", [trail_table(trail.history(sequence, *sequence.samples()))], folded=True)
     return signing_page(
@@ -102,6 +106,7 @@ def reopen(request: Request, pk: int) -> HttpResponse:
     samples = ", ".join(str(sample) for sequence in reached for sample in sequence.samples()) or "no sample"
     names = ", ".join(map(str, reached))
     warning = f"This voids the signatures on {names}, and withdraws any certificate of {samples}."
+    warning += " So too any other certificate that cites a failure in them."
     return signing_page(
         request,
         f"Reopen {run.sequence}",

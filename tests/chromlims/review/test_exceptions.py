@@ -169,7 +169,7 @@ def test_a_retyped_weight_an_expired_standard_and_an_overdue_instrument(bench, a
     lab.correct(bench.analyst, assay.lot, "Certificate.", expires_on=in_days(-1))
     lab.correct(bench.analyst, assay.instrument, "Label.", calibration_due=in_days(-3))
     said = found(bench.process(sequence))
-    assert "'25.12', '25.21'" in said["Retyped values"]
+    assert "old='25.12', new='25.21'" in said["Retyped values"]
     assert f"expired on {in_days(-1)}" in said["Out of date"]
     assert f"due for calibration on {in_days(-3)}" in said["Out of date"]
 

@@ -6,8 +6,17 @@ from chromlims.review import investigations
 from chromlims.review.models import Investigation
 from chromlims.review.report import investigation_report
 from chromlims.roles import Role
-from chromlims.sequences.services import add_files
-from tests.chromlims.helpers import check_lab, conclude, edit_row, pdf_text, plan_retests
+from chromlims.sequences.services import add_files, request_processing
+from tests.chromlims.helpers import (
+    at_once,
+    check_lab,
+    conclude,
+    edit_row,
+    form_values,
+    pdf_text,
+    plan_retests,
+    submit,
+)
 
 
 @pytest.fixture
@@ -94,3 +103,64 @@ def test_whoever_made_a_retest_cannot_conclude(bench, assay, sample, failed):
     bench.process(assay.sequence({sample: 100}))
     with pytest.raises(Forbidden, match="took part"):
         conclude(bench, "inconclusive")
+
+
+def test_retests_that_wait_in_the_queue_count_against_the_plan(bench, assay, sample, failed):
+    check_lab(bench)
+    plan_retests(bench, 2)
+    request_processing(bench.analyst, assay.sequence({sample: 100}))
+    with pytest.raises(Refused, match="this would make 4"):
+        request_processing(bench.analyst, assay.sequence({sample: 101}))
+
+
+def test_an_earlier_sequence_is_no_way_round_the_plan(bench, assay, sample):
+    earlier, spare = assay.sequence({sample: 99}), assay.sequence({assay.sample("L-2"): 102})
+    bench.process(earlier)
+    bench.process(assay.sequence({sample: 96.8}))
+    bench.process(earlier, "The same injections.")
+    add_files(bench.analyst, earlier, [("more.csv", files.read(spare.table()[6].file))])
+    edit_row(bench, earlier, 9, "More.", sample=sample, preparation="3", cells=spare.table()[6].cells)
+    with pytest.raises(Refused, match="a sequence or worksheet of its own"):
+        bench.process(earlier, "More.")
+
+
+def test_a_sequence_queued_before_the_failure_is_no_retest(bench, assay, sample):
+    jobs = [request_processing(bench.analyst, assay.sequence({sample: content})) for content in (96.8, 100)]
+    for job in jobs:
+        bench.finish(job)
+    check_lab(bench)
+    plan_retests(bench, 2)
+    with pytest.raises(Refused, match="Only 0 of the 2"):
+        conclude(bench, "invalidated")
+
+
+def test_a_retest_that_the_page_did_not_show_stops_the_conclusion(bench, assay, sample, failed, as_user):
+    check_lab(bench)
+    plan_retests(bench, 2)
+    client, url = as_user(bench.supervisor), f"/investigations/{Investigation.objects.get().pk}/conclude/"
+    typed = {"outcome": "invalidated", "cause": "A leak.", "evidence": "The log."}
+    typed |= {"username": "supervisor", "password": bench.passwords["supervisor"]}
+    opened = form_values(client.get(url))
+    bench.process(assay.sequence({sample: 100}))
+    assert "changed since you opened" in client.post(url, opened | typed).text
+    assert submit(client, url, **typed).status_code == 302
+
+
+def test_two_conclusions_at_once_leave_one(committing, bench, failed):
+    check_lab(bench, weights="no")
+    found = Investigation.objects.get()
+
+    def concluding(user, outcome):
+        signature = bench.credentials(user, investigations.content(found))
+        return lambda: investigations.conclude(user, found, outcome, "Seen.", signature, "A leak.")
+
+    second = bench.hire("second", Role.SUPERVISOR)
+    outcomes = at_once(concluding(bench.supervisor, "confirmed"), concluding(second, "invalidated"))
+    assert sorted(type(outcome).__name__ for outcome in outcomes) == ["NoneType", "Refused"]
+    assert found.fresh().outcome == ("confirmed" if outcomes[0] is None else "invalidated")
+
+
+def test_one_preparation_outside_the_limits_opens_an_investigation(bench, assay, sample):
+    vials = [*assay.vials({sample: 97.6})[:-1], assay.vials({sample: 99.0})[-1]]
+    result = bench.process(bench.prepare(assay.version, assay.instrument, vials)).results.get()
+    assert (result.reported, Investigation.objects.get().results) == ("98.3", [result])

@@ -7,7 +7,10 @@ from chromlims.review import exceptions
 from chromlims.review.models import Investigation
 from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
+from chromlims.samples.services import TypedRow
+from chromlims.sequences import worksheets
 from chromlims.sequences.models import Sequence
+from chromlims.sequences.services import void_sequence
 from tests.chromlims.helpers import pdf_text, submit
 
 
@@ -79,3 +82,34 @@ def test_a_specifications_typed_tests_come_through_its_form(bench, powder, as_us
     submit(client, url, reason="Tighter.", **{"typed-1-max": "0,30"})
     page = client.get(powder.product.specifications.last().get_absolute_url()).text
     assert ("≤ 0.30 %" in page, "White crystalline powder" in page) == (True, True)
+
+
+@pytest.mark.parametrize("typed", ["1 200", "0.2; 12\u00a0000,5"])
+def test_a_number_with_a_space_in_it_is_not_taken_for_two(bench, powder, as_user, typed):
+    prefix = f"test{powder.tests.last().pk}"
+    values = {f"{prefix}-values": typed, f"{prefix}-source": "Book 4"}
+    refused = submit(as_user(bench.analyst), f"/samples/{powder.pk}/typed/", **values)
+    assert Sequence.objects.count() == 0
+    assert "one number or two" in refused.text
+
+
+@pytest.mark.parametrize(
+    ("values", "reported"), [(("6.8",), "6.8"), (("6.80", "6.9"), "6.85"), (("12", "13"), "13")]
+)
+def test_a_result_without_limits_has_the_decimals_that_were_typed(bench, values, reported):
+    sample = bench.sample(bench.product(Product(name="Buffer"), [TypedRow("pH", "SOP-7")]), "B-1")
+    typed = {sample.tests.get(): worksheets.Typed("Book 4", sample.received_on, values)}
+    assert worksheets.enter(bench.analyst, sample, typed).results.get().reported == reported
+
+
+@pytest.mark.parametrize("value", ["nan", "inf", "1e999", "0,2", "", "x"])
+def test_what_is_no_number_is_refused(bench, powder, value):
+    with pytest.raises(Refused, match="not a number"):
+        type_in(bench, powder, value)
+
+
+def test_the_reviewer_sees_the_same_test_in_another_worksheet(bench, powder):
+    first = type_in(bench, powder, "0.5")
+    void_sequence(bench.supervisor, first.sequence, "Too near the limit.")
+    (item,) = exceptions.find(type_in(bench, powder, "0.2"))
+    assert (item.kind, first.sequence.number in item.words) == ("Other results of the lot", True)

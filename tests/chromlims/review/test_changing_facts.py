@@ -1,0 +1,153 @@
+"""An exception cannot be made to go away, and an answer holds only for the facts that it was given to."""
+
+import pytest
+from django.utils import timezone
+
+from analysis.formats import Source
+from chromlims.demo.bench import in_days
+from chromlims.errors import Forbidden, Refused
+from chromlims.inbox import services as inbox
+from chromlims.lab import services as lab
+from chromlims.review import exceptions, services
+from chromlims.roles import Role
+from chromlims.samples.services import correct_sample
+from chromlims.sequences import services as sequences
+from chromlims.sequences.services import Row
+from tests.chromlims.helpers import check_lab, conclude, edit_row, form_values
+from tests.chromlims.review.test_exceptions import found, vial
+
+
+def answer_all(bench, run):
+    answers = {item.key: "Accepted." for item in exceptions.find(run.fresh())}
+    services.answer(bench.supervisor, run.sequence, answers)
+
+
+def approve(bench, run):
+    services.approve(bench.supervisor, run.sequence, bench.credentials(bench.supervisor, run.content()))
+
+
+def trace(name, area=1000):
+    return f"{name}.csv", vial(name, {4: area}, None).data
+
+
+def arrive(assay, name):
+    source = Source(*trace(name))
+    inbox.take_in(assay.instrument, source, inbox.what_it_says(source), timezone.now())
+    return inbox.waiting().first()
+
+
+@pytest.mark.parametrize("later", [in_days(365), None], ids=["extended", "cleared"])
+@pytest.mark.parametrize(("name", "field"), [("instrument", "calibration_due"), ("lot", "expires_on")])
+def test_a_date_put_forward_after_use_is_still_shown(bench, assay, sample, name, field, later):
+    entry = getattr(assay, name)
+    lab.correct(bench.analyst, entry, "Label.", **{field: in_days(-3)})
+    before = assay.sequence({sample: 99.6})
+    lab.correct(bench.analyst, entry, "Renewed.", **{field: later})
+    after = assay.sequence({assay.sample("L-200"): 99.6})
+    said = found(bench.process(before))["Out of date"]
+    assert (str(in_days(-3)) in said, "Renewed." in said) == (True, True)
+    assert found(bench.process(after)) == {}
+
+
+def test_a_retyped_date_of_receipt_is_shown_and_a_due_date_is_not(bench, sample, run):
+    correct_sample(bench.analyst, sample, "Urgent.", due_on=in_days(1), customer="Buyer")
+    assert found(run) == {}
+    correct_sample(bench.analyst, sample, "Earlier.", received_on=in_days(-5))
+    assert f"old='{in_days(-2)}', new='{in_days(-5)}'" in found(run)["Retyped values"]
+
+
+@pytest.mark.parametrize("change", ["one more injection", "a result", "voided"])
+def test_an_answer_on_other_injections_lapses_when_they_change(bench, assay, sample, run, change):
+    other = assay.sequence({assay.sample(sample.lot): 99})
+    bench.submit(run)
+    answer_all(bench, run)
+    if change == "a result":
+        bench.process(other)
+    elif change == "voided":
+        sequences.void_sequence(bench.analyst, other, "Only a try.")
+    else:
+        sequences.add_files(bench.analyst, other, [trace("more")])
+        edit_row(bench, other, 9, sample=sample)
+    with pytest.raises(Refused, match="first: other injections"):
+        approve(bench, run)
+
+
+def test_an_answer_lapses_when_its_investigation_is_concluded(bench, assay, sample):
+    run = bench.process(assay.sequence({sample: 90}))
+    bench.submit(run)
+    answer_all(bench, run)
+    check_lab(bench, standards="no")
+    conclude(bench, "invalidated")
+    with pytest.raises(Refused, match="first: out of specification"):
+        approve(bench, run)
+
+
+def test_an_answer_lapses_when_a_waiting_file_is_excluded(bench, assay, sample, run):
+    arrival = arrive(assay, sample.lot)
+    bench.submit(run)
+    answer_all(bench, run)
+    inbox.exclude(bench.analyst, [arrival], "Only a try.")
+    with pytest.raises(Refused, match="first: orphan data"):
+        approve(bench, run)
+
+
+def test_a_long_list_of_other_injections_hides_no_sequence(bench, assay, sample, run, monkeypatch):
+    monkeypatch.setattr(exceptions.injections, "_LISTED", 2)
+    others = [assay.sequence({sample: 99}) for _ in range(2)]
+    assert others[-1].number in found(run)["Other injections of the lot"]
+
+
+@pytest.mark.parametrize("name", ["L-100 try", "try"])
+def test_a_trial_cannot_be_parked_in_another_sequence(bench, assay, sample, name):
+    parked = sequences.create_sequence(bench.analyst, assay.version, assay.instrument)
+    inbox.assign(bench.analyst, [arrive(assay, name)], parked)
+    sequences.save_table(bench.analyst, parked, {parked.table()[0].pk: Row("blank")})
+    run = bench.process(assay.sequence({sample: 99.6}))
+    if name == "try":
+        assert found(run) == {}  # a sequence that is being prepared is nothing unusual
+        sequences.void_sequence(bench.analyst, parked, "Not needed.")
+    assert parked.number in found(run)["Orphan data"]
+
+
+def test_whoever_excluded_an_orphan_does_not_judge_it(bench, assay, sample, run):
+    arrival = arrive(assay, sample.lot)
+    bench.supervisor = bench.hire("both", Role.ANALYST, Role.SUPERVISOR)
+    inbox.exclude(bench.supervisor, [arrival], "Only a try.")
+    bench.submit(run)
+    with pytest.raises(Forbidden, match="You excluded"):
+        bench.approve(run)
+    inbox.take_back(bench.analyst, arrival, "To look at it.")
+    inbox.exclude(bench.analyst, [arrival], "A needle wash.")
+    bench.approve(run)
+
+
+def test_an_exception_that_arises_during_the_signing_stops_it(bench, assay, run, monkeypatch):
+    bench.submit(run)
+    monkeypatch.setattr(services, "require_raw_data", lambda _: arrive(assay, "L-100"))
+    with pytest.raises(Refused, match="first: orphan data"):
+        approve(bench, run)
+
+
+def test_an_exception_that_the_page_did_not_show_is_not_signed_for(bench, assay, run, as_user):
+    bench.submit(run)
+    client, url = as_user(bench.hire("second", Role.SUPERVISOR)), f"/sequences/{run.sequence_id}/review/"
+    signature = {"username": "second", "password": bench.passwords["second"]}
+    opened = form_values(client.get(url))
+    arrive(assay, "L-100")
+    answer_all(bench, run)
+    client.post(url, opened | signature)
+    assert run.sequence.fresh().state == "submitted"
+    client.post(url, form_values(client.get(url)) | signature)
+    assert run.sequence.fresh().state == "approved"
+
+
+def test_reprocessing_tells_files_of_one_name_apart(bench, assay, sample):
+    vials = assay.vials({sample: 99.6})
+    sequence = sequences.create_sequence(bench.analyst, assay.version, assay.instrument)
+    for one in vials:
+        sequences.add_files(bench.analyst, sequence, [("signal.csv", one.data)])
+    rows = {row.pk: one.row for row, one in zip(sequence.table(), vials, strict=True)}
+    sequences.save_table(bench.analyst, sequence, rows)
+    bench.process(sequence)
+    edit_row(bench, sequence, 7, "Typo.", cells=vials[6].row.cells | {"weight_mg": "25.21"})
+    assert "'25.12', '25.21'" in found(bench.process(sequence, "Typo."))["Reprocessing"]
