@@ -8,7 +8,9 @@ import tempfile
 _home = os.environ["CHROMLIMS_HOME"] = tempfile.mkdtemp(prefix="chromlims-test-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
 # A developer's own lab must never be tested on: the tests take other variables.
-os.environ.pop("REDIS_URL", None)
+for _name in [name for name in os.environ if name.startswith(("CHROMLIMS_", "REDIS_URL"))]:
+    if _name not in ("CHROMLIMS_HOME", "CHROMLIMS_FONTS"):
+        del os.environ[_name]
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 
 from chromlims.settings import *  # noqa: E402, F403

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
+from django.db.models import QuerySet
 from ninja import Query
 from pydantic import Field
 
@@ -13,8 +13,7 @@ from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, SoughtI
 from chromlims.api.v1.samples import Test
 from chromlims.audit import trail
 from chromlims.audit.records import Record
-from chromlims.review.models import Finding, Investigation, Outcome
-from chromlims.samples.models import SampleState
+from chromlims.review.standing import FINAL, with_standing
 from chromlims.sequences import models
 
 router = reading("Results")
@@ -28,7 +27,6 @@ Standing = Literal[
     "invalidated",
     "void",
 ]
-_FINAL = ("approved", "upheld")
 
 
 class Figure(Shown):
@@ -55,7 +53,7 @@ class Result(Shown):
         figure = Figure(
             reported=result.reported, unit=result.unit, verdict=result.verdict or None, why=result.why
         )
-        final = result.standing in _FINAL
+        final = result.standing in FINAL
         return cls(
             id=result.pk,
             sample=result.test.sample_id,
@@ -83,39 +81,8 @@ class OfResults(Listing):
 
 
 def _results() -> QuerySet[models.Result]:
-    """As on a certificate: an upheld failure stands, and an open investigation holds its whole lot."""
-    replaced = Exists(
-        models.Run.objects.filter(sequence=OuterRef("run__sequence"), number__gt=OuterRef("run__number"))
-    )
-
-    voided = Q(test__sample__state=SampleState.VOID) | Q(run__sequence__state=models.State.VOID)
-    earlier = Finding.objects.filter(
-        investigation=OuterRef("finding__investigation"), result__lt=OuterRef("pk")
-    )
-    upheld = Q(
-        ~Exists(earlier), finding__investigation__outcome__in=(Outcome.CONFIRMED, Outcome.INCONCLUSIVE)
-    )
-    still_open = Investigation.objects.filter(
-        outcome="",
-        test__sample__specification__product=OuterRef("test__sample__specification__product"),
-        test__sample__lot__iexact=OuterRef("test__sample__lot"),
-    )
-    first_that_holds = {
-        "invalidated": Q(finding__investigation__outcome=Outcome.INVALIDATED),
-        "upheld": upheld,
-        "void": voided,
-        "superseded": Q(replaced),
-        "unapproved": ~Q(run__sequence__state=models.State.APPROVED),
-        "not_evaluated": Q(verdict=models.NOT_EVALUATED),
-        "under_investigation": Q(Exists(still_open)),
-    }
-    standing = Case(
-        *(When(q, then=Value(name)) for name, q in first_that_holds.items()), default=Value("approved")
-    )
-    rows = models.Result.objects.select_related(
-        "run__sequence", "test__test__method", "finding__investigation"
-    )
-    return rows.defer("run__inputs_json", "run__output_json", "run__context").annotate(standing=standing)
+    rows = with_standing().select_related("run__sequence", "test__test__method", "finding__investigation")
+    return rows.defer("run__inputs_json", "run__output_json", "run__context")
 
 
 @router.get("/results", response=answers(Results))
@@ -125,7 +92,7 @@ def list_results(request: Call, asked: Query[OfResults]) -> Any:
 
     def read() -> dict[str, Any]:
         found = page(request, asked, _results(), lambda result: result, **lookups)
-        trail.require_intact(part for r in found["items"] if r.standing in _FINAL for part in _grounds(r))
+        trail.require_intact(part for r in found["items"] if r.standing in FINAL for part in _grounds(r))
         return found | {"items": [Result.of(result) for result in found["items"]]}
 
     return settled(read)

@@ -68,7 +68,13 @@ def test_a_changed_removed_or_added_row_is_named_in_every_record_table(full_lab,
 
 def test_every_table_is_a_record_or_known_to_be_none():
     ours = {model for model in apps.get_models() if model.__module__.startswith("chromlims.")}
-    assert {model.__name__ for model in ours - set(record_models())} == {"Entry", "Job", "Part", "Worker"}
+    assert {model.__name__ for model in ours - set(record_models())} == {
+        "Entry",
+        "Job",
+        "Part",
+        "Worker",
+        "Notice",
+    }
 
 
 def test_a_role_given_by_sql_is_named(bench):
