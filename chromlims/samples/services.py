@@ -121,9 +121,7 @@ def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
         product, lot = details.pop("product"), details["lot"]
         try:
             _with_details(Sample(specification=_specification(product)), details)
-            twins = Sample.objects.filter(
-                specification__product=product, lot__in={lot, lot.upper(), lot.lower()}
-            )
+            twins = Sample.objects.filter(specification__product=product, lot__iexact=lot)
             if not again and (twin := twins.exclude(state=SampleState.VOID).first()):
                 raise Refused(f"{twin} is of this lot already.", "lot")
             if not again and (product, lot.casefold()) in seen:
