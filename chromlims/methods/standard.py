@@ -140,5 +140,5 @@ def chart(trace: Trace, peaks: Sequence[Peak]) -> Chart:
         Label(p.rt_min, float(np.interp(p.rt_min, trace.time_min, trace.signal)), f"{p.rt_min:.3f}")
         for p in peaks
     ]
-    y_title = f"{trace.channel} ({trace.unit})" if trace.unit else trace.channel
-    return Chart("", "Time (min)", y_title, series, labels)
+    y_title = f"Signal ({trace.unit})" if trace.unit else "Signal"
+    return Chart(trace.channel, "Time (min)", y_title, series, labels)

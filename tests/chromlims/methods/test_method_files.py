@@ -10,7 +10,7 @@ from analysis.method_file import dump_method, load_method
 from analysis.simulate import to_csv
 from chromlims.audit import trail
 from chromlims.cli import app
-from chromlims.demo import assay, dextran, impurities, solvents
+from chromlims.demo import assay, dextran, flow_study, impurities, solvents
 from chromlims.methods.method_templates import TEMPLATES
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
@@ -68,7 +68,8 @@ def test_a_template_comes_back_exactly(analyst, key):
 
 
 @pytest.mark.parametrize(
-    "method", [assay.METHOD, impurities.METHOD, solvents.METHOD, dextran.METHOD, RICH, VISCOMETRY]
+    "method",
+    [*(demo.METHOD for demo in (assay, impurities, solvents, dextran, flow_study)), RICH, VISCOMETRY],
 )
 def test_a_method_comes_back_exactly(bench, analyst, method):
     assert_round_trip(analyst, save_method(bench.analyst, Method.model_validate(method)))
