@@ -68,6 +68,9 @@ def find_apexes(grid: Grid, noise: Noise, timetable: Timetable, sign: int = 1) -
             apex = Apex(round(top * stride), first, last, height, sign, firm)
             if not first < apex.point < last or (stride > 1 and _is_a_bend(apex, grid)):
                 continue
+            # Smoothing blurs a small peak into a shoulder, which a large neighbour pushes off its place.
+            if not firm and any(o.height > 4 * height for o in between(found, first - stride, last + stride)):
+                continue
             finer = _replaces(apex, between(found, first - 1, last + 1))
             if finer is not None and _stands_out(apex, grid, noise, timetable):
                 new.append(apex)

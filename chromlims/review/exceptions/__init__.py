@@ -14,6 +14,7 @@ _CHECKS = (
     processing.unusable_results,
     injections.trial_injections,
     records.other_worksheets,
+    records.previewed,
     injections.orphans,
     injections.parked,
     injections.mislabelled,

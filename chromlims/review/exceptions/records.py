@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
-from datetime import date
+from datetime import UTC, date
 from functools import cache
 
 from chromlims.audit import trail
@@ -15,7 +15,7 @@ from chromlims.review.models import Investigation
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import Injection, Result, Run, State
 from chromlims.web.pages import link
-from chromlims.web.words import count, with_unit
+from chromlims.web.words import count, moment, with_unit
 from reports.blocks import Cell, Table
 
 _CHECKED_DETAILS = ("lot", "received on")  # of a sample: other exceptions rest on them
@@ -68,6 +68,16 @@ def retyped(case: Case) -> Iterator[Item]:
             f"Once entered, {count(len(changes), 'value')} changed.",
             [changes_table(changes)],
         )
+
+
+def previewed(case: Case) -> Iterator[Item]:
+    """A method can be started from a standard's chromatogram. A sample's must not be seen that way."""
+    samples = {record.file.key: record for record, _ in case.rows if record.sample}
+    for entry in Entry.objects.filter(subject__in=samples, event="standard.previewed"):
+        words = (
+            f"{entry.actor_name} opened {samples[entry.subject]} as a standard, at {moment(entry.at, UTC)}."
+        )
+        yield Item("Sample seen as a standard", words)
 
 
 def calibration_checks(case: Case) -> Iterator[Item]:

@@ -92,3 +92,14 @@ def test_small_peak_with_a_shallow_valley_is_not_swallowed():
 def test_small_peak_left_inside_its_neighbour_is_flagged(centre):
     (peak,) = integrate(noisy(gaussian(5, 7520) + gaussian(centre, 188), 0.003)).peaks
     assert (peak.area, peak.flags) == (approx(7708, rel=0.001), ("shoulder",))
+
+
+def test_a_small_peak_resolved_from_a_large_one_has_no_shoulder():
+    for seed in range(100):
+        random = np.random.default_rng(seed)
+        sigma, gap = random.uniform(0.02, 0.08), random.choice([-1, 1]) * random.uniform(9, 16)
+        signal = tailing(4, 2400, sigma, 0.6 * sigma) + tailing(
+            4 + gap * sigma, random.uniform(30, 400), sigma, 0.4 * sigma
+        )
+        peaks = integrate(Trace(TIME, signal + white(0.01, seed))).peaks
+        assert [peak.flags for peak in peaks] == [(), ()], seed

@@ -14,6 +14,7 @@ from chromlims.demo.assay import DRUG, METHOD
 from chromlims.demo.bench import Vial, in_days
 from chromlims.errors import Forbidden, Refused
 from chromlims.lab import services as lab
+from chromlims.methods.services import keep_standard
 from chromlims.review import exceptions, services
 from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
@@ -198,3 +199,10 @@ def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, a
     printed = pdf_text(sequence_report(run.fresh()))
     for expected in ("Nothing differs.", "Extended.", "audit trail, and approve", "Answered: 2 exceptions"):
         assert expected in printed
+
+
+def test_a_sample_opened_to_start_a_method_is_shown_and_a_standard_is_not(bench, run):
+    for row in (run.sequence.table()[1], run.sequence.table()[-1]):
+        keep_standard(bench.analyst, "any.csv", files.read(row.file))
+    (item,) = exceptions.find(run)
+    assert (item.kind, "prep2.csv as a standard" in item.words) == ("Sample seen as a standard", True)
