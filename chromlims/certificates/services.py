@@ -18,12 +18,13 @@ from chromlims.certificates.assessment import (
     statement_digest,
 )
 from chromlims.certificates.models import Certificate, Withdrawal
-from chromlims.errors import Refused
+from chromlims.errors import Forbidden, Refused
 from chromlims.lab import signing_key
 from chromlims.lab.models import Laboratory
 from chromlims.proof import archive, contents, pades
 from chromlims.review import investigations
 from chromlims.review import services as review
+from chromlims.review.lots import samples_of_the_lot
 from chromlims.review.models import Investigation
 from chromlims.roles import Role
 from chromlims.samples.models import Sample, SampleState
@@ -46,6 +47,10 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
             if issued := sample.certificates.filter(withdrawal=None).first():
                 trail.require_complete(sample)  # its withdrawal may have been removed
                 return issued
+            if signing.took_part(actor, sample):
+                raise Forbidden(
+                    actor, f"You entered or changed {sample}, so another supervisor must certify it."
+                )
             assessment, key = _ready(sample), signing_key.current(actor)
             statement, number = assessment.statement(), next_number(Certificate, "COA")
             evidence = bundles.Evidence(assessment, Entry.objects.latest("number"))
@@ -121,7 +126,7 @@ def _withdraw(actor: User, certificate: Certificate, reason: str) -> None:
 def _require_complete(sample: Sample) -> None:
     """Its sequences and its lot's investigations are found by the trail, as the tables may have lost them."""
     lot = {sample.key, *trail.mentioning(sample.lot, Sample)}
-    lot |= {other.key for other in Sample.objects.filter(lot__iexact=sample.lot)}
+    lot |= {other.key for other in samples_of_the_lot(sample)}
     investigated = [found for key in lot for found in trail.pointing_at(key, Investigation)]
     trail.require_complete(*lot, *investigated, *trail.pointing_at(sample.key, Sequence, Injection))
 

@@ -4,8 +4,9 @@ from chromlims.audit import files
 from chromlims.certificates import document
 from chromlims.certificates.assessment import Assessment
 from chromlims.certificates.models import Certificate
-from chromlims.errors import Damaged, Refused
+from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.lab import services as lab
+from chromlims.roles import Role
 from chromlims.samples.services import correct_sample, void_sample
 from chromlims.sequences.services import add_files, void_sequence
 from tests.chromlims.helpers import at_once, check_lab, conclude, edit_row, pdf_text, plan_retests, tamper
@@ -164,3 +165,11 @@ def test_the_trails_text_cannot_stop_a_certificate_and_names_no_other_file(bench
     bench.release(sequence)
     text = pdf_text(files.read(bench.issue(sample).pdf))
     assert ("Typo [U+F0000]" in text, "SECRET" in text) == (True, False)
+
+
+def test_whoever_changed_the_sample_after_its_approval_does_not_certify_it(bench, sample, sequence):
+    bench.release(sequence)
+    bench.supervisor = bench.hire("both", Role.ANALYST, Role.SUPERVISOR)
+    correct_sample(bench.supervisor, sample, "Named.", customer="Other")
+    with pytest.raises(Forbidden, match="another supervisor must certify"):
+        bench.issue(sample)
