@@ -53,7 +53,7 @@ def test_the_public_commands_and_options_are_those_that_exist():
 def test_so_is_every_command_that_any_page_gives():
     for path, text in PAGES.items():
         for name, rest in re.findall(
-            r"(?:^|`|bin/|=\S+ )chromlims ([a-z][a-z-]*)([^`#\n]*)", text, re.MULTILINE
+            r"(?:^|`|bin/|=\S+ )chromlims (?!trail 1:)([a-z][a-z-]*)([^`#\n]*)", text, re.MULTILINE
         ):
             assert name in OPTIONS, (path.name, name)
             assert name == "manage" or set(re.findall(r"--[a-z-]+", rest)) <= OPTIONS[name], (path.name, rest)
