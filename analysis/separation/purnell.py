@@ -15,12 +15,6 @@ def terms(plates: float, alpha: float, k: float) -> tuple[float, float, float]:
     return math.sqrt(plates) / 4, (alpha - 1) / alpha, k / (1 + k)
 
 
-def plates_needed(resolution: float, alpha: float, k: float) -> float | None:
-    """None where α is 1, which no number of plates can cure."""
-    _, selectivity, retention = terms(1, alpha, k)
-    return (4 * resolution / (selectivity * retention)) ** 2 if selectivity > 0 else None
-
-
 def lengthening(resolution: float, wanted: float) -> float:
     """How many times the plates, and with them the column and the run time, must grow."""
     return (wanted / resolution) ** 2

@@ -25,18 +25,6 @@ class DateInput(forms.DateInput):
         super().__init__(attrs, format="%Y-%m-%d")
 
 
-class Suggesting(forms.TextInput):
-    """A text box that offers values and still takes any, pasted ones too."""
-
-    def __init__(self, offers: Any = ()) -> None:
-        super().__init__({"autocomplete": "off"})
-        self.offers = offers
-
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        box = super().render(name, value, {**(attrs or {}), "list": f"{name}-offers"}, renderer)
-        return box + datalist(f"{name}-offers", self.offers)
-
-
 def datalist(name: str, offers: Any) -> SafeString:
     options = format_html_join("", '<option value="{}">', ((offer,) for offer in offers))
     return format_html('<datalist id="{}">{}</datalist>', name, options)

@@ -7,7 +7,9 @@ from analysis.separation import purnell, van_deemter
 
 
 def test_the_plates_for_a_hard_pair():
-    assert purnell.plates_needed(1.5, 1.04, 0.5) == pytest.approx(219_024)
+    assert 5000 * purnell.lengthening(math.prod(purnell.terms(5000, 1.04, 0.5)), 1.5) == pytest.approx(
+        219_024
+    )
     assert math.prod(purnell.terms(219_024, 1.04, 0.5)) == pytest.approx(1.5)
 
 
@@ -22,7 +24,6 @@ def test_the_needed_selectivity_and_retention_invert_the_equation():
 
 
 def test_what_cannot_be_reached_is_none():
-    assert purnell.plates_needed(1.5, 1, 2) is None
     assert purnell.k_needed(1.5, 1600, 1.1) is None  # at most 10 × 0.091
     assert purnell.alpha_needed(1.5, 100, 1) is None  # at most 2.5 × 0.5
 
