@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from django.urls import reverse
 
+from chromlims.accounts import confirmation
 from chromlims.accounts.models import User
 from chromlims.certificates.models import Certificate
 from chromlims.lab.models import Instrument, StandardLot
@@ -19,28 +20,34 @@ from reports.blocks import Cell, Section, Table, Text
 
 class Step(NamedTuple):
     words: str
-    role: Role
+    role: Role | None  # none where either colleague may be the one
     done: object
     where: Any  # an address or a record; none while an earlier step is needed first
 
 
-def _steps() -> Iterator[Step]:
+def _people(user: User) -> Iterator[Step]:
     people = User.objects.filter(is_active=True)
-    for role, words in ((Role.ANALYST, "Add an analyst"), (Role.SUPERVISOR, "Add a supervisor")):
-        yield Step(
-            words, Role.ADMINISTRATOR, people.filter(**{f"is_{role}": True}).exists(), reverse("accounts:add")
-        )
-    yield Step(
-        "Register an instrument", Role.ANALYST, Instrument.objects.exists(), reverse("lab:instrument_add")
-    )
-    yield Step(
-        "Register a standard lot", Role.ANALYST, StandardLot.objects.exists(), reverse("lab:standardlot_add")
-    )
+    analysts, supervisors = people.filter(is_analyst=True), people.filter(is_supervisor=True)
+    yield Step("Add an analyst", Role.ADMINISTRATOR, analysts.exists(), reverse("accounts:add"))
+    yield Step("Add a supervisor", Role.ADMINISTRATOR, supervisors.exists(), reverse("accounts:add"))
+    done = all(group.filter(awaits_confirmation=False).exists() for group in (analysts, supervisors))
+    colleague = next((p for p in confirmation.waiting() if not confirmation.obstacle(user, p)), None)
+    page = colleague and reverse("accounts:confirm", args=[colleague.pk])
+    yield Step("Sign in, and confirm each other's account", None, done, page)
+
+
+def _preparation() -> Iterator[Step]:
     methods, specifications = (
         m.objects.exclude(state=VersionState.DISCARDED) for m in (MethodVersion, Specification)
     )
     product = Product.objects.filter(retired=False).last()
+    yield Step(
+        "Register an instrument", Role.ANALYST, Instrument.objects.exists(), reverse("lab:instrument_add")
+    )
     yield Step("Write a method", Role.ANALYST, methods.exists(), reverse("methods:add"))
+    yield Step(
+        "Register a standard lot", Role.ANALYST, StandardLot.objects.exists(), reverse("lab:standardlot_add")
+    )
     yield Step("Register a product", Role.ANALYST, product, reverse("samples:product_add"))
     specify = product and reverse("samples:specify", args=[product.pk])
     yield Step("Write its specification", Role.ANALYST, specifications.exists(), specify)
@@ -48,27 +55,36 @@ def _steps() -> Iterator[Step]:
         yield Step(
             words, Role.SUPERVISOR, versions.filter(state=VersionState.APPROVED).exists(), versions.last()
         )
-    sample = Sample.objects.exclude(state=SampleState.VOID).first()
-    yield Step("Register a sample", Role.ANALYST, sample, reverse("samples:add"))
+
+
+def _testing() -> Iterator[Step]:
+    specified = Specification.objects.filter(state=VersionState.APPROVED).exists()
+    registered = Sample.objects.exclude(state=SampleState.VOID).exists()
+    yield Step("Register a sample", Role.ANALYST, registered, specified and reverse("samples:add"))
     sequences = Sequence.objects.exclude(state=State.VOID)
     signed = sequences.filter(state__in=(*SIGNED, State.APPROVED)).first()
-    yield Step(
-        "Process a sequence, and sign it", Role.ANALYST, signed, sequences.first() or reverse("sequences:add")
-    )
-    approved = sequences.filter(state=State.APPROVED).exists()
+    start = sequences.first() or (registered and reverse("sequences:add"))
+    yield Step("Process a sequence, and sign it", Role.ANALYST, signed, start)
+    approved = sequences.filter(state=State.APPROVED).first()
     yield Step("Approve the sequence", Role.SUPERVISOR, approved, signed)
-    yield Step("Issue the certificate", Role.SUPERVISOR, False, approved and sample)
+    tested = approved and next(iter(approved.samples()), None)
+    yield Step("Issue the certificate", Role.SUPERVISOR, False, tested)
+
+
+def _row(user: User, step: Step, is_next: bool) -> list[Cell]:
+    offered = not step.done and (step.role is None or user.has_role(step.role))
+    waiting = Text("Next", "warn") if is_next else "To do"
+    return [
+        Text(step.words, link=address(step.where) if offered else ""),
+        step.role.capitalize() if step.role else "Both",
+        Text("Done", "good") if step.done else waiting,
+    ]
 
 
 def checklist(user: User) -> Iterator[Section]:
     if Certificate.objects.exists() or user.roles == [Role.AUDITOR]:
         return
-    rows: list[list[Cell]] = [
-        [
-            Text(step.words, link=address(step.where) if user.has_role(step.role) and not step.done else ""),
-            step.role.capitalize(),
-            Text("Done", "good") if step.done else "To do",
-        ]
-        for step in _steps()
-    ]
+    steps = [*_people(user), *_preparation(), *_testing()]
+    first = next(step for step in steps if not step.done)
+    rows = [_row(user, step, step is first) for step in steps]
     yield Section("To your first certificate", [Table(["Step", "Who", "State"], rows)])

@@ -139,3 +139,10 @@ def test_an_account_is_never_deleted_and_its_id_never_reused(bench):
         services.create_person(bench.administrator, "gone", "Another", [Role.AUDITOR], TEMPORARY)
     with pytest.raises(DatabaseError), transaction.atomic():
         sql("DELETE FROM accounts_user WHERE username = 'gone'")
+
+
+def test_a_signing_page_tells_the_unconfirmed_before_they_type_a_password(bench, run, as_user):
+    page, warning = f"/sequences/{run.sequence.pk}/sign/", "You cannot sign this yet"
+    assert warning not in as_user(bench.analyst).get(page).text
+    reset(bench, bench.analyst)
+    assert warning in as_user(bench.analyst).get(page).text
