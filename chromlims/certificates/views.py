@@ -22,7 +22,7 @@ from chromlims.samples.models import Sample
 from chromlims.sequences.blocks.injections import raw_file
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.blocks.run import suitability_section
-from chromlims.sequences.models import Run
+from chromlims.sequences.models import ENDED, Run, Sequence
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, download, link, posted, record_page
@@ -82,6 +82,8 @@ def sample(request: Request, pk: int) -> HttpResponse:
     next_step = ""
     if found.is_open:
         next_step = " ".join(assessment.obstacles) or "A supervisor issues the certificate."
+        if assessment.obstacles and not opened and not Sequence.holding(found).exists():
+            next_step = "An analyst tests it."
         if user.is_supervisor and not assessment.obstacles:
             actions.append(
                 Action("Issue the certificate", reverse("certificates:issue", args=[pk]), primary=True)
@@ -90,7 +92,10 @@ def sample(request: Request, pk: int) -> HttpResponse:
             untested = {
                 bool(test.test.method_id) for test, results in assessment.results.items() if not results
             }
-            actions += [Action("New sequence", reverse("sequences:add"), primary=True)] * (True in untested)
+            # While a sequence holds the sample, injecting it again is not the next step.
+            pending = Sequence.holding(found).exclude(state__in=ENDED).exclude(method_version=None).exists()
+            inject = Action("New sequence", reverse("sequences:add"), primary=not pending)
+            actions += [inject] * (True in untested)
             typed = Action(
                 "Type in results", reverse("sequences:enter", args=[pk]), primary=False in untested
             )
@@ -170,6 +175,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         *_statement_blocks(statement),
         *signature_section([*signatures, *signing.signatures(found)]),
         *(_evidence(run, found.sample) for run in runs),
+        Text("The page that its QR code opens", link=reverse("certificates:standing", args=[found.token])),
         Text(f"Issued {moment(found.issued_at)}. SHA-256 of the PDF: {found.pdf.sha256}", "muted"),
     ]
     actions = [Action("Download the PDF", reverse("certificates:pdf", args=[pk]), primary=True)]

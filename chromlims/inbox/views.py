@@ -108,7 +108,8 @@ def arrival(request: Request, pk: int) -> HttpResponse:
         )
     if request.user.is_analyst and found.state == ArrivalState.EXCLUDED:
         actions.append(Action("Take back", reverse("inbox:take_back", args=[pk])))
-    return record_page(request, found, blocks, state=found.status, actions=actions)
+    step = "An analyst adds it to a sequence, or excludes it." * (found.state == ArrivalState.WAITING)
+    return record_page(request, found, blocks, state=found.status, next_step=step, actions=actions)
 
 
 @allow(Role.ANALYST)

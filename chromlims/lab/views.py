@@ -1,6 +1,7 @@
 from base64 import b64encode
 from typing import Any
 
+from django.conf import settings
 from django.contrib import auth
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -10,7 +11,7 @@ from tzlocal import get_localzone_name
 
 from chromlims.lab import forms, services, signing_key
 from chromlims.lab.logo import MAX_BYTES
-from chromlims.lab.models import Column, Laboratory, Registered, SigningKey, StandardLot
+from chromlims.lab.models import Column, Instrument, Laboratory, Registered, SigningKey, StandardLot
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
@@ -117,8 +118,12 @@ def _use(kind: str, entry: Registered) -> Action:
     return Action("History of use", reverse("sequences:sequences", query={kind: entry.pk}))
 
 
-def instrument_extra(request: Request, instrument: Registered) -> tuple[list[Block], list[Action], str]:
-    return [], [_use("instrument", instrument)], ""
+def instrument_extra(request: Request, instrument: Instrument) -> tuple[list[Block], list[Action], str]:
+    blocks: list[Block] = []
+    if instrument.watched_folder and not instrument.retired:
+        folder = settings.WATCH_ROOT / instrument.watched_folder
+        blocks.append(Text(f"Files exported to {folder} on the server arrive in the inbox."))
+    return blocks, [_use("instrument", instrument)], ""
 
 
 def column_extra(request: Request, column: Column) -> tuple[list[Block], list[Action], str]:

@@ -7,7 +7,7 @@ from analysis.offers import offered_results
 from chromlims.methods.models import Method
 from chromlims.methods.versioning import VersionState
 from chromlims.samples.models import Product, Sample, Specification, SpecifiedTest
-from chromlims.samples.services import DETAILS, TestRow, TypedRow
+from chromlims.samples.services import DETAILS, TestRow, TypedRow, sample_of
 from chromlims.web.forms import NumberText, RecordForm, reason_field
 from chromlims.web.grids import Grid
 
@@ -23,6 +23,8 @@ class NewSampleForm(RecordForm):
         Product.objects.filter(retired=False, specifications__state=VersionState.APPROVED).distinct(),
         help_text="Its approved specification sets the tests.",
     )
+    again = forms.BooleanField(label="It is another sample of the same lot", required=False)
+    field_order = ["product", "lot", "again"]
 
     class Meta(RecordForm.Meta):
         model = Sample
@@ -30,6 +32,20 @@ class NewSampleForm(RecordForm):
 
     def __init__(self, data: Any, product: str | None = None) -> None:
         super().__init__(data, initial={"product": product, "received_on": timezone.localdate()})
+        if not (data and data.get("again")):
+            self.fields["again"].widget = forms.HiddenInput()
+
+    def clean(self) -> None:
+        """Asks before a lot is registered twice, as going back and sending the form again would do."""
+        product, lot = self.cleaned_data.get("product"), self.cleaned_data.get("lot")
+        if (
+            not self.cleaned_data.pop("again", False)
+            and product
+            and lot
+            and (twin := sample_of(product, lot))
+        ):
+            self.fields["again"].widget = forms.CheckboxInput()
+            self.add_error("lot", f"{twin} is of this lot already. Tick below if you mean to add another.")
 
 
 class SampleForm(RecordForm):

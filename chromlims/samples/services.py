@@ -113,6 +113,11 @@ def _specification(product: Product) -> Specification:
     return specification
 
 
+def sample_of(product: Product, lot: str) -> Sample | None:
+    registered = Sample.objects.filter(specification__product=product, lot__iexact=lot)
+    return registered.exclude(state=SampleState.VOID).first()
+
+
 def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
     """Each row has a product and the details. `again` allows a lot that is registered, or in two rows."""
     faults, seen = [], set()
@@ -121,8 +126,7 @@ def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
         product, lot = details.pop("product"), details["lot"]
         try:
             _with_details(Sample(specification=_specification(product)), details)
-            twins = Sample.objects.filter(specification__product=product, lot__iexact=lot)
-            if not again and (twin := twins.exclude(state=SampleState.VOID).first()):
+            if not again and (twin := sample_of(product, lot)):
                 raise Refused(f"{twin} is of this lot already.", "lot")
             if not again and (product, lot.casefold()) in seen:
                 raise Refused("An earlier row has this lot.", "lot")

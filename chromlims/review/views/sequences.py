@@ -23,7 +23,10 @@ def _next_step(sequence: Sequence, run: Run | None) -> str:
     if run and not run.reportable and sequence.state in SIGNED:
         return "It cannot be approved. A supervisor returns or voids it."
     if run and not run.reportable and sequence.state == State.PROCESSED:
-        return "The analyst corrects the cause and processes again, or signs to hand the failure over."
+        return (
+            "The analyst corrects the cause and processes again, or signs to hand the failure over. "
+            "A fault of the method needs a new version, chosen under Change the set-up."
+        )
     if services.awaits_reviewer(sequence):
         return "A reviewer who took no part reviews or returns it."
     steps = {

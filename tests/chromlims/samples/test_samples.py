@@ -57,3 +57,13 @@ def test_an_older_tab_does_not_undo_a_correction_unseen(bench, sample, as_user):
 def test_a_result_cannot_be_moved_to_another_lot(bench, sample, run):
     with pytest.raises(Refused, match="lot is fixed"):
         services.correct_sample(bench.analyst, sample, "Typo.", lot="L-999")
+
+
+def test_the_form_asks_before_it_registers_a_lot_again(bench, assay, sample, as_user):
+    client = as_user(bench.analyst)
+    assert "An analyst tests it." in client.get(sample.get_absolute_url()).text
+    sent = {"product": assay.product.pk, "lot": sample.lot.lower(), "received_on": in_days(0)}
+    page = client.post("/samples/new/", sent).text
+    assert f"{sample} is of this lot already." in page
+    assert 'type="checkbox" name="again"' in page
+    assert client.post("/samples/new/", sent | {"again": "on"}).status_code == 302
