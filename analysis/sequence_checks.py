@@ -160,7 +160,10 @@ def _standard_faults(method: Method, row: Injection) -> Iterator[Cell]:
         if against_reference(method):
             yield "percent_of_test", "Give the reference's strength, in per cent of the test solution."
         else:
-            yield "type", f"A {row.type} needs an amount of at least one component."
+            columns = (
+                f"amount:{c.name}" for c in method.components if c.name not in internal_standards(method)
+            )
+            yield next(columns, "type"), f"A {row.type} needs an amount of at least one component."
     elif method.quantitation.correction_factors == "measured" and not row.amounts.get(method.main or ""):
         yield f"amount:{method.main}", "Correction factors are measured against this; give its amount."
 

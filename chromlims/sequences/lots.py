@@ -34,6 +34,11 @@ def faults(method: Method, row: Injection) -> Iterator[str]:
             yield f"{lot} has been withdrawn."
         elif name and components.count(name) > 1:
             yield f"Name one lot of {name}."
+        elif lot.potency_percent and stated and not name:
+            yield (
+                f"{lot} has a potency, but no component is named “{lot.substance}”. "
+                "Register the lot under the component's exact name."
+            )
         elif lot.potency_percent and stated and name not in stated:
             yield f"{lot} has a potency, but this row has no amount of {lot.substance}."
     if needed := lot_fields(method, row.type):

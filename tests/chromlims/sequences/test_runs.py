@@ -69,6 +69,17 @@ def test_each_lots_potency_goes_to_its_own_component(bench, assay, sequence):
         bench.process(sequence, "Trying.")
 
 
+def test_a_lot_under_another_name_and_a_missing_amount_are_told_at_their_cells(bench, sequence):
+    misnamed = register(bench.analyst, StandardLot(substance=f"{DRUG} RS", lot="X", potency_percent="90"))
+    edit_row(bench, sequence, 2, lots=(misnamed,))
+    with pytest.raises(RowsRefused, match=f"no component is named “{DRUG} RS”"):
+        bench.process(sequence)
+    edit_row(bench, sequence, 2, cells={})
+    with pytest.raises(RowsRefused) as refusal:
+        bench.process(sequence)
+    assert (1, f"amount:{DRUG}") in [fault[:2] for fault in refusal.value.faults]
+
+
 def test_manual_integration_makes_a_run_that_keeps_the_automatic_baseline(bench, sequence, run, as_user):
     injection = sequence.table()[6]
     apex = run.output.injections[6].peaks[-1].peak.rt_min
