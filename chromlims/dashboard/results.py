@@ -1,17 +1,20 @@
 """Every result of the lab in one list, each with whether it counts."""
 
 from collections.abc import Callable
+from datetime import date, datetime, time
 from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
+from django.db.models import OuterRef, QuerySet
 from django.http import HttpResponse
+from django.utils import timezone
 
 from chromlims.methods.models import Method
-from chromlims.review.standing import STANDINGS, with_standing
+from chromlims.review.standing import STANDINGS, may_have, with_standing
 from chromlims.roles import READERS
 from chromlims.sequences.blocks.results import verdict
-from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION
+from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Result
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import DateInput
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
@@ -27,10 +30,18 @@ class ResultFilter(filters.FilterSet):
         choices=[(key, verdict(key).text) for key in ("conforms", OUT_OF_SPECIFICATION, NOT_EVALUATED)]
     )
     standing = filters.ChoiceFilter(
-        choices=[(key, said.text) for key, said in STANDINGS.items()], label="Standing"
+        choices=[(key, said.text) for key, said in STANDINGS.items()], label="Standing", method="standing_is"
     )
-    since = filters.DateFilter("run__created_at__date", lookup_expr="gte", label="From", widget=DateInput)
-    until = filters.DateFilter("run__created_at__date", lookup_expr="lte", label="To", widget=DateInput)
+    since = filters.DateFilter("gte", method="processed", label="From", widget=DateInput)
+    until = filters.DateFilter("lte", method="processed", label="To", widget=DateInput)
+
+    def standing_is(self, results: QuerySet, name: str, standing: str) -> QuerySet:
+        return results.filter(may_have(standing)).filter(standing=standing)
+
+    def processed(self, results: QuerySet, lookup: str, day: date) -> QuerySet:
+        day = min(max(day, date(2, 1, 1)), date(9998, 1, 1))  # so that it is a date in UTC too
+        edge = timezone.make_aware(datetime.combine(day, time.min if lookup == "gte" else time.max))
+        return results.filter(**{f"run__created_at__{lookup}": edge})
 
 
 class _Said(StateColumn):
@@ -46,7 +57,7 @@ class _Said(StateColumn):
 
 
 class ResultTable(ListTable):
-    sample = tables.Column(accessor="test__sample", linkify=True)
+    sample = tables.Column(accessor="test__sample", linkify=True, attrs={"td": {"class": "nowrap"}})
     product = tables.Column("Product", accessor="test__sample__specification__product")
     lot = tables.Column("Lot", accessor="test__sample__lot")
     name = tables.Column("Test", accessor="test__test__name")
@@ -56,14 +67,15 @@ class ResultTable(ListTable):
     limits = tables.Column("Limits", accessor="test__test__limits", orderable=False)
     verdict = _Said("Verdict", "verdict", verdict)
     standing = _Said("Standing", "standing", STANDINGS.__getitem__)
-    run = tables.Column(linkify=True, order_by="run_id")
+    run = tables.Column(linkify=True, order_by="run_id", attrs={"td": {"class": "nowrap"}})
     processed = MomentColumn("Processed", accessor="run__created_at", visible=False)
 
 
 @allow(*READERS)
 def results(request: Request) -> HttpResponse:
+    its_own = with_standing().filter(pk=OuterRef("pk")).values("standing")  # so that a search joins less
     listed = (
-        with_standing()
+        Result.objects.annotate(standing=its_own)
         .select_related("test__sample__specification__product", "test__test", "run__sequence")
         .defer("run__inputs_json", "run__output_json", "run__context")
     )

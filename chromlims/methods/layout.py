@@ -56,14 +56,14 @@ def _table(title: str, rows: type[MethodRow], about: str, folded: bool = False) 
 
 PARTS = (
     Part("General", ()),
+    _table(
+        "Components", Component, "Give each a retention time, or a retention relative to a reference peak."
+    ),
     Part("Quantitation", ("quantitation",)),
     Part("GPC and dextran", ("gpc",), about="Choosing a calibration makes this a GPC method.", folded=True),
     Part("Mark–Houwink constants", ("gpc", "mark_houwink"), about="For universal calibration.", folded=True),
     Part("Flow marker", ("gpc", "flow_marker"), folded=True),
     Part("Viscometer", ("gpc", "viscometer"), folded=True),
-    _table(
-        "Components", Component, "Give each a retention time, or a retention relative to a reference peak."
-    ),
     _table(
         "System suitability",
         Criterion,

@@ -24,5 +24,8 @@ document.querySelector("[data-tick-all]")?.addEventListener("change", ({ target 
 });
 const onFile = document.querySelector("[data-on-file]");
 onFile?.form.querySelector("[type=file]").addEventListener("change", () => onFile.form.requestSubmit(onFile));
-document.querySelector('[aria-invalid="true"]')?.focus();
+// A refused form comes back at its top, which may be screens above the reason.
+const invalid = document.querySelector('[aria-invalid="true"]');
+invalid?.focus();
+if (!invalid) document.querySelector("main .errorlist, form .notice.error")?.scrollIntoView({ block: "center" });
 document.documentElement.dataset.ready = "";
