@@ -88,6 +88,8 @@ DATABASES: dict[str, Any]
 if env.str("DATABASE_URL", ""):
     DATABASES = {"default": env.db() | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
     DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+    if "postgres" in DATABASES["default"]["ENGINE"]:  # compiling a list's query takes longer than running it
+        DATABASES["default"]["OPTIONS"].setdefault("options", "-c jit=off")
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": LAB_HOME / home.DATABASE}}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):

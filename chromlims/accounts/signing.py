@@ -126,7 +126,8 @@ def require_signed(record: Record, content: str, meaning: Meaning) -> Signature:
 
 
 def took_part(user: User, *records: Record) -> bool:
-    return trail.history(*records).filter(actor_id=user.pk).exclude(event__in=_REVIEWING).exists()
+    worked = trail.history(*records).exclude(event__in=_REVIEWING).order_by()
+    return user.pk in worked.values_list("actor_id", flat=True)  # filtered by actor, SQLite reads all theirs
 
 
 def void(actor: User, record: Record, reason: str) -> None:

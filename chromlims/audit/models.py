@@ -46,6 +46,11 @@ class Entry(Guarded):
             models.Index(fields=["actor_id", "number"]),
             models.Index(fields=["actor_id", "event", "number"]),
             models.Index(fields=["at", "number"]),
+            models.Index(  # past a person's sign-ins, to the entry that vouches for them
+                fields=["record_type", "record_id", "number"],
+                condition=models.Q(record_digest__gt=""),
+                name="entries_that_vouch",
+            ),
         ]
         verbose_name_plural = "entries"
 

@@ -176,7 +176,7 @@ def require_complete(*records: Record | str) -> None:
 def mentioning(value: str, *kinds: type[Record], since: int = 0) -> set[str]:
     """The keys of the histories in which a row of those kinds got that value, or one ending in that word."""
     end = f"{canonical.dumps(value)[1:]}]"
-    found = Entry.objects.filter(
+    found = Entry.objects.filter(changes__icontains=end).filter(  # most fail this one test
         models.Q(changes__icontains=f'"{end}') | models.Q(changes__icontains=f" {end}"),
         record_type__in=[kind._meta.label_lower for kind in kinds],
         number__gt=since,

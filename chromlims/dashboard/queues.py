@@ -117,7 +117,8 @@ def _drafts() -> Section:
 
 
 def _certificates() -> Section:
-    latest = Certificate.objects.select_related("sample__specification__product").defer("statement")[:SHOWN]
+    related = ("sample__specification__product", "withdrawal", "replacement")
+    latest = Certificate.objects.select_related(*related).defer("statement")[:SHOWN]
     rows: list[list[Cell]] = [[link(c), str(c.sample.product), c.sample.lot, c.status] for c in latest]
     table = Table(["Certificate", "Product", "Lot", "Conclusion"], rows)
     return Section("Latest certificates", [table if rows else Text("None.", "muted")])

@@ -1,5 +1,9 @@
 """Which samples are of one lot."""
 
+from django.db.models import Value
+from django.db.models.functions import Upper
+from django.db.models.lookups import Exact
+
 from chromlims.samples.models import Product, Sample
 
 
@@ -13,7 +17,8 @@ def samples_of_the_lot(sample: Sample) -> list[Sample]:
     products = [
         pk for pk, *names in Product.objects.values_list("pk", "name", "grade") if _folded(*names) == own
     ]
-    samples = Sample.objects.filter(specification__product__in=products).order_by("pk")
     if sample.lot.isascii():  # SQLite folds no other letters
-        return list(samples.filter(lot__iexact=sample.lot))
+        named = Sample.objects.filter(Exact(Upper("lot"), Upper(Value(sample.lot)))).order_by("pk")
+        return [s for s in named.select_related("specification") if s.specification.product_id in products]
+    samples = Sample.objects.filter(specification__product__in=products).order_by("pk")
     return [other for other in samples if other.lot.casefold() == sample.lot.casefold()]

@@ -1,9 +1,11 @@
 """Whether a result counts."""
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
+from django.db.models.functions import Coalesce, Upper
+from django.db.models.lookups import Exact
 
 from chromlims.review.models import Finding, Investigation, Outcome
-from chromlims.samples.models import SampleState
+from chromlims.samples.models import RequestedTest, Sample, SampleState
 from chromlims.sequences.models import NOT_EVALUATED, Result, Run, State
 from reports.blocks import Text
 
@@ -21,6 +23,22 @@ FINAL = ("approved", "upheld")
 CURRENT = (*FINAL, "unapproved", "under_investigation")  # it counts, or may come to
 
 
+def may_have(standing: str | None) -> Q:
+    """Quick to test, and true of every result with that standing: it spares working out the others'."""
+    lots = Investigation.objects.filter(outcome="").values(lot=Upper("test__sample__lot"))
+    held = Sample.objects.alias(folded=Upper("lot")).filter(folded__in=lots)
+    return {
+        "invalidated": Q(pk__in=Finding.objects.values("result")),
+        "upheld": Q(pk__in=Finding.objects.values("result")),
+        "void": Q(test__in=RequestedTest.objects.filter(sample__state=SampleState.VOID))
+        | Q(run__in=Run.objects.filter(sequence__state=State.VOID)),
+        "superseded": Q(run__sequence__in=Run.objects.filter(number__gt=1).values("sequence")),
+        "unapproved": Q(run__sequence__state__in=[state for state in State if state != State.APPROVED]),
+        "not_evaluated": Q(verdict=NOT_EVALUATED),
+        "under_investigation": Q(test__sample__in=held),
+    }.get(standing or "", Q())
+
+
 def with_standing() -> QuerySet[Result]:
     """As on a certificate: an upheld failure stands, and an open investigation holds its whole lot."""
     replaced = Exists(
@@ -33,10 +51,11 @@ def with_standing() -> QuerySet[Result]:
     upheld = Q(
         ~Exists(earlier), finding__investigation__outcome__in=(Outcome.CONFIRMED, Outcome.INCONCLUSIVE)
     )
+    product = "test__sample__specification__product"
     still_open = Investigation.objects.filter(
+        Exact(Upper("test__sample__lot"), Upper(OuterRef("test__sample__lot"))),
+        Exact(Coalesce(product, product), OuterRef(product)),  # or SQLite walks all the product's samples
         outcome="",
-        test__sample__specification__product=OuterRef("test__sample__specification__product"),
-        test__sample__lot__iexact=OuterRef("test__sample__lot"),
     )
     first_that_holds = {
         "invalidated": Q(finding__investigation__outcome=Outcome.INVALIDATED),

@@ -1,6 +1,7 @@
 from typing import Self
 
 from django.db import models
+from django.db.models.functions import Upper
 from django.urls import reverse
 
 from analysis.limits import describe_limits
@@ -128,6 +129,7 @@ class Sample(Record):
 
     class Meta:
         ordering = ["-pk"]
+        indexes = [models.Index(Upper("lot"), name="sample_lot_in_any_case")]
 
     def __str__(self) -> str:
         return self.number

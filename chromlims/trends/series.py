@@ -11,7 +11,7 @@ from django.db.models import Exists, OuterRef
 
 from chromlims.review.standing import CURRENT, with_standing
 from chromlims.samples.models import SpecifiedTest
-from chromlims.sequences.models import NOT_EVALUATED, Injection, Run
+from chromlims.sequences.models import NOT_EVALUATED, Injection, Result, Run
 
 SPAN = 300  # the latest so many runs
 _TEST = ("version__product", "method", "quantity", "component", "unit")  # the same in every specification
@@ -68,8 +68,9 @@ def criteria(filters: Filters, span: int = SPAN) -> dict[str, Series]:
             sequence__in=Injection.objects.filter(sample__specification__product=product).values("sequence")
         )
     found: dict[str, Series] = {}
-    rows = runs.order_by("-pk").values_list(*_OF_RUN, "method_version__method__name", "criteria")
-    for pk, sequence, number, at, method, judged in rows[:span]:
+    latest = Run.objects.filter(pk__in=runs.order_by("-pk").values("pk")[:span])  # sorts keys, not rows
+    rows = latest.order_by("-pk").values_list(*_OF_RUN, "method_version__method__name", "criteria")
+    for pk, sequence, number, at, method, judged in rows:
         seen: Counter[str] = Counter()
         for c in judged:
             name = ", ".join(filter(None, [c["label"], c["component"]]))
@@ -104,16 +105,19 @@ def results(test: SpecifiedTest, filters: Filters, span: int = SPAN) -> Series:
             strict=True,
         )
     )
-    rows = (
-        with_standing()
-        .filter(
-            test__test__in=SpecifiedTest.objects.filter(**same), standing__in=CURRENT, value__isnull=False
-        )
+    measured = (
+        Result.objects.filter(test__test__in=SpecifiedTest.objects.filter(**same), value__isnull=False)
         .filter(**_narrowed(filters, "run__"))
         .exclude(verdict=NOT_EVALUATED)
-        .order_by("-pk")
-        .values_list(*(f"run__{name}" for name in _OF_RUN), "value", "test__sample__lot", "pk")
     )
+    counting = with_standing().filter(standing__in=CURRENT).order_by("-pk")
+    names = (*(f"run__{name}" for name in _OF_RUN), "value", "test__sample__lot", "pk")
+    keys = list(measured.order_by("-pk").values_list("pk", flat=True))
+    rows: list[Any] = []
+    for start in range(0, len(keys), 2 * span):  # a standing is slow to work out, so no more than needed
+        rows += counting.filter(pk__in=keys[start : start + 2 * span]).values_list(*names)
+        if len(rows) >= span:
+            break
     points = [Point(run, f"{sequence} run {n}", *rest) for run, sequence, n, *rest in rows[:span]]
     title = f"{test.version.product}: {test.name}"
     return Series(title, test.unit, "", test.min or None, test.max or None, points[::-1])

@@ -10,11 +10,13 @@ from typing import Any
 import django_filters as filters
 import django_tables2 as tables
 import xlsxwriter
+from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.html import format_html
 from django.utils.text import slugify
+from django_tables2.rows import BoundRows
 
 from chromlims.errors import Refused
 from chromlims.web.pages import Action, download
@@ -22,6 +24,7 @@ from chromlims.web.words import NONE, moment
 from reports.blocks import Block, Text
 
 PAGE_SIZE = 50
+COUNTED = 250  # rows, from the start of a page. A longer list is not counted to its end
 MAX_EXPORT = 50_000
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?")
@@ -99,6 +102,21 @@ def xlsx_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
     return download(out.getvalue(), f"{slugify(title)}.xlsx", _XLSX)
 
 
+def _turn_to(table: tables.Table, asked: str) -> None:
+    """Find the page by keys alone, and then read its rows: sorting whole rows, or counting all, is slow."""
+    listed = table.data.data
+    number = max(int(asked), 1) if re.fullmatch(r"[0-9]{1,9}", asked) else 1
+    start = (number - 1) * PAGE_SIZE
+    keys = list(listed.values_list("pk", flat=True)[start : start + COUNTED + 1])
+    if start and not keys:
+        _turn_to(table, str(Paginator(listed, PAGE_SIZE).num_pages))
+        return
+    found = {row.pk: row for row in listed.filter(pk__in=keys[:PAGE_SIZE]).order_by()}
+    table.page = Paginator(range(start + len(keys)), PAGE_SIZE).page(number)
+    table.page.object_list = BoundRows([found[pk] for pk in keys[:PAGE_SIZE] if pk in found], table)
+    table.total = f"more than {start + COUNTED}" if len(keys) > COUNTED else str(start + len(keys))
+
+
 def list_page(
     request: HttpRequest,
     title: str,
@@ -111,11 +129,12 @@ def list_page(
 ) -> HttpResponse:
     table = table_class(filterset.qs)
     exporting = "export" in request.GET
-    tables.RequestConfig(request, paginate=not exporting and {"per_page": PAGE_SIZE}).configure(table)
+    tables.RequestConfig(request, paginate=False).configure(table)
     if exporting:
         if filterset.qs[MAX_EXPORT:].exists():
             raise Refused(f"An export holds up to {MAX_EXPORT:,} rows. Filter the list first.")
         return (xlsx_download if request.GET["export"] == "xlsx" else csv_download)(table.as_values(), title)
+    _turn_to(table, request.GET.get("page", ""))
     filtered = any(request.GET.get(name) for name in filterset.filters)
     context = {
         "title": title,

@@ -13,7 +13,7 @@ from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, SoughtI
 from chromlims.api.v1.samples import Test
 from chromlims.audit import trail
 from chromlims.audit.records import Record
-from chromlims.review.standing import FINAL, with_standing
+from chromlims.review.standing import FINAL, may_have, with_standing
 from chromlims.sequences import models
 
 router = reading("Results")
@@ -91,7 +91,8 @@ def list_results(request: Call, asked: Query[OfResults]) -> Any:
     lookups = {"sample": "test__sample", "lot": "test__sample__lot", "sequence": "run__sequence"}
 
     def read() -> dict[str, Any]:
-        found = page(request, asked, _results(), lambda result: result, **lookups)
+        rows = _results().filter(may_have(asked.standing))
+        found = page(request, asked, rows, lambda result: result, **lookups)
         trail.require_intact(part for r in found["items"] if r.standing in FINAL for part in _grounds(r))
         return found | {"items": [Result.of(result) for result in found["items"]]}
 

@@ -1,12 +1,13 @@
 """Exceptions in what was injected, and when."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime, timedelta
+from datetime import datetime, time, timedelta
 from functools import cached_property
 from itertools import pairwise
 from statistics import median
 
 from django.db.models import Q
+from django.utils import timezone
 
 from analysis.offers import internal_standards
 from chromlims.audit import trail
@@ -94,8 +95,9 @@ class _Session:
         return sorted(_times(self.records).values())
 
     @property
-    def since(self) -> date:
-        return min([self.times[0].date(), *(s.received_on for s in self.samples)]) - timedelta(days=1)
+    def since(self) -> datetime:
+        day = min([self.times[0].date(), *(s.received_on for s in self.samples)]) - timedelta(days=1)
+        return timezone.make_aware(datetime.combine(day, time.min))
 
     def spans(self, when: datetime) -> bool:
         return self.times[0] - ORPHANS_BEFORE <= when <= self.times[-1]
@@ -113,7 +115,7 @@ def orphans(case: Case) -> Iterator[Item]:
     session = _Session(case)
     names = {r.file_name for r in session.records}
     loose = Arrival.objects.filter(
-        state__in=(ArrivalState.WAITING, ArrivalState.EXCLUDED), ran_at__date__gte=session.since
+        state__in=(ArrivalState.WAITING, ArrivalState.EXCLUDED), ran_at__gte=session.since
     )
     found = [
         a
@@ -143,7 +145,8 @@ def parked(case: Case) -> Iterator[Item]:
     session = _Session(case)
     lots = [other for sample in session.samples for other in samples_of_the_lot(sample)]
     # The lots' own injections and this sequence's files have exceptions of their own.
-    recent = Q(uploaded_at__date__gte=session.since) & ~Q(sample__in=lots)
+    uploaded = Injection.objects.filter(uploaded_at__gte=session.since).values("pk")  # by its index
+    recent = Q(pk__in=uploaded) & ~Q(sample__in=lots)
     recent &= ~Q(file__in=[r.file_id for r in session.records])
     dropped = Q(
         sequence__instrument=case.sequence.instrument_id, sequence__state=State.VOID, sequence__runs=None

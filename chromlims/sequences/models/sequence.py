@@ -102,9 +102,8 @@ class Sequence(Record):
         return cls.objects.filter(models.Q(pk__in=injected) | models.Q(sample=sample))
 
     def samples(self) -> models.QuerySet[Sample]:
-        return Sample.objects.filter(
-            models.Q(pk__in=self.injections.values("sample")) | models.Q(pk=self.sample_id)
-        )
+        injected = models.Q(pk__in=self.injections.values("sample"))
+        return Sample.objects.filter(injected | models.Q(pk=self.sample_id) if self.sample_id else injected)
 
     def table(self) -> list["Injection"]:
         rows = self.injections.select_related("file", "sample__specification__product")
@@ -147,6 +146,7 @@ class Injection(Record):
     class Meta:
         ordering = ["position", "pk"]
         constraints = [models.UniqueConstraint("sequence", "file", name="a_file_once_per_sequence")]
+        indexes = [models.Index(fields=["uploaded_at"])]
 
     def __str__(self) -> str:
         return self.file_name

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Count
+from django.db.models import Func, OuterRef
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -30,7 +30,8 @@ def sequences(request: Request) -> HttpResponse:
     listed = Sequence.objects.select_related(
         "method_version__method", "instrument", "column", "sample", "analyst"
     )
-    listed = listed.annotate(injected=Count("injections")).order_by("-pk")
+    its_own = Injection.objects.filter(sequence=OuterRef("pk")).order_by()
+    listed = listed.annotate(injected=its_own.values(n=Func("pk", function="COUNT"))).order_by("-pk")
     return list_page(
         request,
         "Sequences",
