@@ -22,6 +22,8 @@ from chromlims.sequences.models import Worker
 log = logging.getLogger(__name__)
 MAX_UPLOAD = 2**30
 EMBEDDED_THREADS = 2
+# Seconds. After each query, the write lock's holder waits this long for a thread that is computing.
+THREAD_TURN = 0.0005
 
 
 class Chores:
@@ -118,6 +120,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
         ident=None,
         **proxy,
     )
+    sys.setswitchinterval(THREAD_TURN)
     background = Background()
     shown = "127.0.0.1" if host == "0.0.0.0" else host
     _stop_on_sigterm()

@@ -1,4 +1,5 @@
 import secrets
+import threading
 from typing import Any
 
 from django.urls import reverse
@@ -33,6 +34,7 @@ from chromlims.sequences.models import Injection, Run, Sequence
 STATEMENT = "I have reviewed these results, and issue this certificate of analysis."
 WITHDRAWAL = "I withdraw this certificate of analysis."
 _TRIES = 10
+_in_turn = threading.RLock()  # of two certificates rendered at once, one would lose its number
 
 
 def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Certificate:
@@ -42,6 +44,11 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
     number meanwhile, it is rendered again: so a crash or a double click leaves no gap and no half-issue.
     """
     signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    with _in_turn:
+        return _issue(actor, signer, sample)
+
+
+def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
     for _ in range(_TRIES):
         with acting(actor, Role.SUPERVISOR):
             if issued := sample.certificates.filter(withdrawal=None).first():
