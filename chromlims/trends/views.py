@@ -24,7 +24,8 @@ class ChartForm(forms.Form):
 
 @allow(*READERS)
 def chart(request: Request) -> HttpResponse:
-    form = ChartForm(request.GET)
+    asked = request.GET.copy()
+    form = ChartForm(asked)
     form.is_valid()
     chosen = {name: entry for name, entry in form.cleaned_data.items() if entry and name != "what"}
     filters = {name: entry.pk for name, entry in chosen.items()}
@@ -46,6 +47,7 @@ def chart(request: Request) -> HttpResponse:
             if what in keys
             else max(criteria, key=lambda key: len(criteria[key].points), default=keys[0])
         )
+        asked["what"] = what  # so that the list names the chart that is shown
         shown = control_chart(criteria.get(what) or series.results(tests[what], filters))
     if "pdf" in request.GET:
         scope = ", ".join(map(str, chosen.values())) or "The whole laboratory"

@@ -42,3 +42,8 @@ def test_a_sequence_is_one_point_and_odd_filters_are_no_error(bench, run, as_use
     for query in ("", "what=none&method=x&column=99999999999999999999", "what=%00"):
         (section,) = as_user(bench.auditor).get(f"/trends/?{query}").context["blocks"]
         assert [row[1].text for row in section.blocks[-1].rows] == [f"{run.sequence} run 2"]
+
+
+def test_the_list_names_the_chart_that_is_shown(bench, run, as_user):
+    page = as_user(bench.auditor).get("/trends/")
+    assert f" selected>{page.context['blocks'][0].title}</option>" in page.text
