@@ -31,7 +31,8 @@ def _people(user: User) -> Iterator[Step]:
     yield Step("Add an analyst", Role.ADMINISTRATOR, analysts.exists(), reverse("accounts:add"))
     yield Step("Add a supervisor", Role.ADMINISTRATOR, supervisors.exists(), reverse("accounts:add"))
     done = all(group.filter(awaits_confirmation=False).exists() for group in (analysts, supervisors))
-    colleague = next((p for p in confirmation.waiting() if not confirmation.obstacle(user, p)), None)
+    waiting = (analysts | supervisors).filter(awaits_confirmation=True)
+    colleague = next((p for p in waiting if not confirmation.obstacle(user, p)), None)
     page = colleague and reverse("accounts:confirm", args=[colleague.pk])
     yield Step("Sign in, and confirm each other's account", None, done, page)
 

@@ -17,6 +17,7 @@ def test_colleagues_are_led_to_confirm_each_other(db, lab_folder):
     lab = Laboratory(name="QC", time_zone="UTC")
     bench = Bench(lab, set_up(setup_code(), lab, "admin", "Admin", "a phrase of my own"), {})
     analyst, supervisor = bench.enrol("analyst", Role.ANALYST), bench.enrol("supervisor", Role.SUPERVISOR)
+    bench.enrol("a-reader", Role.AUDITOR)
     assert steps(bench.administrator)[confirming] == ("", "Next")
     for witness, holder in ((analyst, supervisor), (supervisor, analyst)):
         assert steps(witness)[confirming] == (f"/people/{holder.pk}/confirm/", "Next")
