@@ -1,5 +1,7 @@
 """Whether a result counts."""
 
+from typing import Any
+
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
 from django.db.models.functions import Coalesce, Upper
 from django.db.models.lookups import Exact
@@ -39,7 +41,7 @@ def may_have(standing: str | None) -> Q:
     }.get(standing or "", Q())
 
 
-def with_standing() -> QuerySet[Result]:
+def with_standing() -> QuerySet[Any]:
     """As on a certificate: an upheld failure stands, and an open investigation holds its whole lot."""
     replaced = Exists(
         Run.objects.filter(sequence=OuterRef("run__sequence"), number__gt=OuterRef("run__number"))
