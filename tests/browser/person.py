@@ -89,6 +89,6 @@ class Person:
         if folder := os.environ.get("TEST_SCREENSHOTS"):
             number = len(list(Path(folder).glob("*.png")))
             name = re.sub(r"\W+", "-", self.page.title().split(" · ")[0]).lower()
-            self.page.wait_for_timeout(600)
-            self.page.screenshot(path=f"{folder}/{number:02}-{name}.png", full_page=True)
+            self.page.wait_for_timeout(600 * bool(self.page.locator(".plot, [data-viewer]").count()))
+            self.page.screenshot(path=f"{folder}/{number:03}-{name}.png", full_page=True)
         return self

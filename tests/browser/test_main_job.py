@@ -41,6 +41,8 @@ def set_up_the_lab(lab, visitor):
         person.password = OWN
         people.append(person)
     analyst, supervisor, _ = people
+    analyst.click("Work").click("Sign in, and confirm each other's account")
+    analyst.sees("Confirm QC")
     for witness, role in ((analyst, "Supervisor"), (supervisor, "Analyst"), (supervisor, "Auditor")):
         witness.click("Work").look().click(f"QC {role} ({role.lower()})").look()
         witness.sign("Sign and confirm").sees("is confirmed")
@@ -54,6 +56,7 @@ def write_method_and_specification(analyst, supervisor):
     analyst.fill({"Substance": "Drug", "Lot": "RS-9", "Potency (%)": "99,5"}).click("Register").look()
     analyst.click("Methods").click("New method").fill({"Name": "Assay"})
     components = analyst.page.locator("[data-grid=components]")
+    expect(components).to_be_in_viewport(ratio=1)
     analyst.fill({"Name": "Drug", "Retention time (min)": "4,0"}, components).look()
     analyst.click("Save the draft").sees("Draft", "Resolution", "Tailing factor", "RSD of area").look()
     analyst.click("Products").click("New product").fill({"Name": "Drug API"}).click("Register")
@@ -61,6 +64,9 @@ def write_method_and_specification(analyst, supervisor):
         {"Test": "Assay", "Result judged": "Assay: Content of Drug (%)"}
     )
     analyst.fill({"At least": "98,0", "At most": "102,0"}).look().click("Save the draft")
+    supervisor.click("Work").click("Assay v1").click("Approve")
+    supervisor.fill({"User ID": "supervisor", "Password": "not my password"}).click("Sign and approve")
+    expect(supervisor.page.get_by_text("password is wrong")).to_be_in_viewport()
     for draft in ("Assay v1", "Drug API specification v1"):
         supervisor.click("Work").click(draft).click("Approve").look().sign("Sign and approve").sees(
             "is approved"
@@ -121,7 +127,7 @@ def test_three_roles_take_a_sample_to_its_certificate(empty_lab, visitor, tmp_pa
     assert auditor.download(files[-1].name) == raw
     auditor.sees(hashlib.sha256(raw).hexdigest()).click(f"{sequence} run 1").sees_chromatogram()
     auditor.click("Trail").look().fill({"Event": "Signing failed"}).click("Filter").sees(
-        "QC Analyst", "1 to 1 of 1"
+        "QC Analyst", "1 to 2 of 2"
     )
     auditor.click("Check integrity").click("Check now").sees("all intact").look()
     assert empty_lab.run("verify").returncode == 0
