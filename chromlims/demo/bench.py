@@ -35,6 +35,11 @@ from chromlims.sequences.models import Job, JobState, Run
 from chromlims.sequences.models import Sequence as LabSequence
 
 
+def _password() -> str:
+    """Random letters would now and then be refused as too like the holder's name."""
+    return "-".join(secrets.token_hex(3) for _ in range(3))
+
+
 def in_days(days: int) -> date:
     return timezone.localdate() + timedelta(days=days)
 
@@ -65,7 +70,7 @@ class Bench:
     @classmethod
     def open_lab(cls, name: str, *, demo: bool) -> Self:
         lab = Laboratory(name=name, address="Simulated data only", time_zone="UTC", is_demo=demo)
-        password = secrets.token_urlsafe(12)
+        password = _password()
         first = registers.set_up(registers.setup_code(), lab, "administrator", "Demo Administrator", password)
         bench = cls(lab, first, {})
         bench.analyst = bench.enrol("analyst", Role.ANALYST)
@@ -86,7 +91,7 @@ class Bench:
 
     def enrol(self, username: str, *roles: Role) -> User:
         """With a password of their own, and not yet confirmed."""
-        temporary, own = secrets.token_urlsafe(12), secrets.token_urlsafe(12)
+        temporary, own = _password(), _password()
         name = f"Demo {username.capitalize()}"
         user = accounts.create_person(self.administrator, username, name, roles, temporary)
         accounts.change_password(user, temporary, own)

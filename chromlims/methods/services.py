@@ -49,5 +49,5 @@ def keep_standard(actor: User, name: str, data: bytes) -> StoredFile:
     file = files.put(data)
     with acting(actor, Role.ANALYST):
         file = files.register(actor, file)
-        trail.note(actor, "standard.previewed", file, f"To start a method: {file_words(name, file.sha256)}.")
+        trail.note(actor, "standard.previewed", file, f"For a method: {file_words(name, file.sha256)}.")
     return file

@@ -43,7 +43,10 @@ def method(request: Request, pk: int) -> HttpResponse:
 def version(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(MethodVersion, pk=pk)
     more = [Action("Export as TOML", reverse("methods:export", args=[pk]))]
-    return version_pages.version_page(request, found, method_blocks(found.definition()), more)
+    definition = found.definition()
+    if request.user.is_analyst and not definition.gpc:
+        more.append(Action("Try on standards", reverse("sequences:trial", args=[pk])))
+    return version_pages.version_page(request, found, method_blocks(definition), more)
 
 
 @allow(*READERS)

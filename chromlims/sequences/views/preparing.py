@@ -42,12 +42,16 @@ def sequences(request: Request) -> HttpResponse:
     )
 
 
-def _add_files(request: Request, sequence: Sequence, reason: str = "") -> None:
+def uploaded(request: Request) -> list[tuple[str, bytes]]:
+    """By the paths that the page sends beside them."""
     sent = request.FILES.getlist("files")
     paths = request.POST.get("paths", "").splitlines()
     names = paths if len(paths) == len(sent) else [file.name or "" for file in sent]
-    if sent:
-        uploads = [(name, file.read()) for name, file in zip(names, sent, strict=True)]
+    return [(name, file.read()) for name, file in zip(names, sent, strict=True)]
+
+
+def _add_files(request: Request, sequence: Sequence, reason: str = "") -> None:
+    if uploads := uploaded(request):
         for fault in services.add_files(request.user, sequence, uploads, reason):
             messages.error(request, fault)
 

@@ -55,7 +55,8 @@ MATRIX = {
         inbox:sort inbox:take_back methods:add methods:method_edit review:submit running:retry
         samples:add samples:add_many samples:edit samples:specification_edit samples:specify
         sequences:add sequences:correct sequences:enter sequences:hints sequences:manual sequences:setup
-        sequences:table""",
+        sequences:table
+        sequences:trial""",
     "supervisor": """
         certificates:issue certificates:withdraw lab:withdraw methods:method_approve review:conclude
         review:plan review:reopen samples:specification_approve samples:void""",

@@ -1,0 +1,68 @@
+"""Trying a method, a draft too, on standards. It gives no result, and the trail names each file."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from analysis.formats import gather
+from analysis.inputs import RunInputs
+from analysis.method import Method
+from analysis.sequence import Injection
+from chromlims.audit.trail import storable
+from chromlims.errors import Refused
+from chromlims.methods.models import MethodVersion
+from chromlims.methods.services import keep_standard
+from chromlims.roles import Role
+from chromlims.sequences import runs
+from chromlims.sequences.blocks import charts
+from chromlims.sequences.blocks.injections import peak_table
+from chromlims.sequences.blocks.results import suitability_table
+from chromlims.sequences.models import Run
+from chromlims.sequences.views.preparing import uploaded
+from chromlims.web.access import Request, allow
+from reports.blocks import Block, Section, Text
+
+MAX_FILES = 12
+ABOUT = (
+    "Standards only: each file is kept and named in the trail, and a reviewer is told if one proves to be a "
+    "sample. Criteria that need amounts, blanks or controls cannot be tried here."
+)
+
+
+def _tried(request: Request, method: Method) -> list[Block]:
+    sources = gather(uploaded(request))
+    if not 0 < len(sources) <= MAX_FILES:
+        raise Refused(f"Choose 1 to {MAX_FILES} standards.")
+    if faults := [f"{source.name}: {source.error}" for source in sources if source.error]:
+        raise Refused(" ".join(faults))
+    names = [storable(source.name)[-500:] for source in sources]
+    kept = [keep_standard(request.user, name, s.data) for name, s in zip(names, sources, strict=True)]
+    rows = tuple(Injection(file=name, type="suitability") for name in names)
+    inputs = RunInputs(method=method, injections=rows, sha256=tuple(file.sha256 for file in kept))
+    output = inputs.compute(runs.load)
+    run = Run(inputs_json=inputs.model_dump_json(), output_json=output.model_dump_json())  # never stored
+    shown: list[Block] = [Section("System suitability", [suitability_table(output.suitability)])]
+    for injection in output.injections:
+        body: list[Block] = [Text(injection.error or "", "bad")]
+        if not injection.error:
+            found = {named.component for named in injection.peaks}
+            missing = ", ".join(c.name for c in method.components if c.name not in found)
+            body = [Text(f"Not found: {missing}.", "warn")] if missing else []
+            body += [charts.chromatogram(run, injection.position), peak_table(injection)]
+        shown.append(Section(charts.injection_name(injection), body))
+    return shown
+
+
+@allow(Role.ANALYST)
+def trial(request: Request, pk: int) -> HttpResponse:
+    version = get_object_or_404(MethodVersion, pk=pk)
+    method = version.definition()
+    blocks: list[Block] = [Text(ABOUT, "muted")]
+    if method.gpc:
+        blocks = [Text("A GPC method needs its standards' masses, so it is tried in a sequence.", "warn")]
+    elif request.method == "POST":
+        try:
+            blocks += _tried(request, method)
+        except Refused as refusal:
+            blocks.append(Text(str(refusal), "bad"))
+    context = {"title": f"Try {version} on standards", "blocks": blocks, "back": version.get_absolute_url()}
+    return render(request, "sequences/trial.html", context)
