@@ -16,6 +16,7 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_ope
 import simulated_site as site
 
 ROUNDS = 5
+POLL = 0.2  # seconds, as in progress.js
 STEPS = ("upload, and the table's page", "saving the table", "processing", "the results' page")
 
 
@@ -59,7 +60,8 @@ def one_round(browser: Browser, assay: Any, seed: int) -> list[float]:
     marks.append(time.perf_counter())
     sequence = browser.url
     assert not sequence.endswith("/table/"), "The table was refused."
-    site.wait_for(lambda: '"finished": true' in browser.open(f"{sequence}progress/"), "the run")
+    while '"finished": true' not in browser.open(f"{sequence}progress/"):
+        time.sleep(POLL)
     marks.append(time.perf_counter())
     assert browser.open(sequence).count("Conforms") >= len(site.LOTS)
     return [end - start for start, end in pairwise([*marks, time.perf_counter()])]

@@ -95,10 +95,13 @@ def public_keys() -> dict[str, Ed25519PublicKey]:
 
 
 def is_sealed(key: Ed25519PublicKey | None, digest: str, seal: str) -> bool:
-    if key is None:
-        return False
+    return key is not None and _is_sealed(key.public_bytes_raw(), digest, seal)
+
+
+@lru_cache(maxsize=2048)  # one step checks the same entries several times
+def _is_sealed(key: bytes, digest: str, seal: str) -> bool:
     try:
-        key.verify(bytes.fromhex(seal), _PURPOSE + digest.encode())
+        Ed25519PublicKey.from_public_bytes(key).verify(bytes.fromhex(seal), _PURPOSE + digest.encode())
     except (InvalidSignature, ValueError):
         return False
     return True

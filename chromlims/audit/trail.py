@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -25,7 +26,16 @@ _POSTGRES_LOCK = 0x4348524F4D  # any number that no other user of the database t
 _WHAT_TO_DO = "Run the integrity check and report its findings."
 _origin: ContextVar[str] = ContextVar("origin", default="command")
 _writing: ContextVar[bool] = ContextVar("writing", default=False)
-_appended: ContextVar[list[int]] = ContextVar("appended")  # the numbers of this transaction's entries
+_appended: ContextVar["_Appended"] = ContextVar("appended")
+
+
+@dataclass
+class _Appended:
+    """What one transaction has added to the chain."""
+
+    depth: int  # of savepoints. What is written deeper could be rolled back on its own
+    last: int = 0
+    link: tuple[int, str, keys.Sealer] | None = None  # to follow on from without asking again
 
 
 class Actor(Protocol):
@@ -67,9 +77,11 @@ def writing() -> Iterator[None]:
             if connection.vendor == "postgresql":
                 with connection.cursor() as cursor:
                     cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_POSTGRES_LOCK])
-            appended: list[int] = []
+            appended = _Appended(len(connection.savepoint_ids))
             _appended.set(appended)
-            transaction.on_commit(lambda: _advance_head(appended[-1]) if appended else None, robust=True)
+            transaction.on_commit(
+                lambda: _advance_head(appended.last) if appended.last else None, robust=True
+            )
             token = _writing.set(True)
             try:
                 yield
@@ -91,8 +103,9 @@ def create(actor: Actor, event: str, record: R, reason: str = "") -> R:
 def change(actor: Actor, event: str, record: Record, reason: str = "", /, **values: Any) -> bool:
     """Set `values` on the stored record, and on `record`. False if that changes nothing."""
     with writing():
-        before, after = record.fresh(), record.fresh()
+        before = record.fresh()
         require_intact([before])  # or this entry would vouch for someone's direct edit
+        after = copy(before)
         for name, value in values.items():
             setattr(after, name, value)
         _validate(after)
@@ -139,7 +152,12 @@ def require_intact(records: Iterable[Record]) -> None:
     for record in records:
         by_type[record._meta.label_lower].add(record)
     for record_type, group in by_type.items():
-        latest = {e.record_id: e for e in latest_entries(record_type, record_id__in=[r.pk for r in group])}
+        ids = [record.pk for record in group]
+        if len(ids) == 1:  # the usual case, by a query that costs less
+            entries = Entry.objects.filter(record_type=record_type, record_digest__gt="", record_id=ids[0])
+            latest = {e.record_id: e for e in entries.order_by("-number")[:1]}
+        else:
+            latest = {e.record_id: e for e in latest_entries(record_type, record_id__in=ids)}
         for record in group:
             if not vouches(latest.get(record.pk), record.digest()):
                 raise _mismatch(str(record), "changed")
@@ -262,7 +280,8 @@ def _link() -> tuple[int, str, keys.Sealer]:
 def _append(
     actor: Actor, event: str, record: Record | None, reason: str, digest: str, changed: list[list[str]]
 ) -> None:
-    number, previous, sealer = _link()
+    appended = _appended.get()
+    number, previous, sealer = appended.link or _link()
     entry = Entry(
         number=number + 1,
         at=timezone.now(),
@@ -283,7 +302,8 @@ def _append(
     entry.hash = entry.computed_hash()
     entry.seal = sealer.seal(entry.hash)
     models.Model.save(entry, force_insert=True)
-    _appended.get().append(entry.number)
+    lasting = event != HANDOVER and len(connection.savepoint_ids) == appended.depth
+    appended.last, appended.link = entry.number, (entry.number, entry.hash, sealer) if lasting else None
 
 
 def _advance_head(committed: int) -> None:

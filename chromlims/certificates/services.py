@@ -49,6 +49,8 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
 
 
 def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
+    search = _LotSearch()
+    search.of(sample.fresh().lot)
     for _ in range(_TRIES):
         with acting(actor, Role.SUPERVISOR):
             if issued := sample.certificates.filter(withdrawal=None).first():
@@ -58,7 +60,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
                 raise Forbidden(
                     actor, f"You entered or changed {sample}, so another supervisor must certify it."
                 )
-            assessment, key = _ready(sample), signing_key.current(actor)
+            assessment, key = _ready(sample, search), signing_key.current(actor)
             statement, number = assessment.statement(), next_number(Certificate, "COA")
             evidence = bundles.Evidence(assessment, Entry.objects.latest("number"))
         content = statement_digest(statement)
@@ -73,7 +75,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
             if (
                 number != next_number(Certificate, "COA")
                 or evidence.is_overtaken()
-                or content != statement_digest(_ready(sample).statement())
+                or content != statement_digest(_ready(sample, search).statement())
             ):
                 continue
             certificate = Certificate(
@@ -130,17 +132,30 @@ def _withdraw(actor: User, certificate: Certificate, reason: str) -> None:
     trail.change(actor, "sample.reopened", certificate.sample, reason, state=SampleState.TESTING)
 
 
-def _require_complete(sample: Sample) -> None:
+class _LotSearch:
+    """The samples that the trail ever gave a lot. The long search is made once, ahead of the write lock."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, tuple[int, set[str]]] = {}
+
+    def of(self, lot: str) -> set[str]:
+        since, keys = self._found.get(lot, (0, set()))
+        head = Entry.objects.values_list("number", flat=True).latest("number")
+        self._found[lot] = head, keys | trail.mentioning(lot, Sample, since=since)
+        return self._found[lot][1]
+
+
+def _require_complete(sample: Sample, search: _LotSearch) -> None:
     """Its sequences and its lot's investigations are found by the trail, as the tables may have lost them."""
-    lot = {sample.key, *trail.mentioning(sample.lot, Sample)}
+    lot = {sample.key, *search.of(sample.lot)}
     lot |= {other.key for other in samples_of_the_lot(sample)}
     investigated = [found for key in lot for found in trail.pointing_at(key, Investigation)]
     trail.require_complete(*lot, *investigated, *trail.pointing_at(sample.key, Sequence, Injection))
 
 
-def _ready(sample: Sample) -> Assessment:
+def _ready(sample: Sample, search: _LotSearch) -> Assessment:
     """The assessment, once nothing stands in the way and all that it rests on matches the trail."""
-    _require_complete(sample.fresh())
+    _require_complete(sample.fresh(), search)
     assessment = Assessment(sample.fresh())
     if assessment.obstacles:
         raise Refused(" ".join(assessment.obstacles))

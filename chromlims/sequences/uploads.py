@@ -4,6 +4,7 @@ import hashlib
 import math
 import re
 from collections.abc import Collection, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any, Protocol
@@ -44,18 +45,18 @@ class Received:
 def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> Received:
     """Store and read each file. One that cannot be read still becomes a row, which says why."""
     received = Received([], [])
-    for source in gather(uploads):
-        name = storable(source.name)[-500:]
-        if source.error:
-            received.faults.append(f"{name}: {source.error}")
-            continue
-        try:
-            stored = files.put(source.data)
-        except Refused as refusal:
-            received.faults.append(f"{name}: {refusal}")
-            continue
-        said = what_it_says(source.data, name, Hints(), method)
-        received.injections.append(Injection(file=stored, file_name=name, **said))
+    with ThreadPoolExecutor(4) as pool:  # the disk's or the bucket's waits overlap the reading
+        storing = [(s, None if s.error else pool.submit(files.put, s.data)) for s in gather(uploads)]
+        for source, stored in storing:
+            name = storable(source.name)[-500:]
+            if stored is None:
+                received.faults.append(f"{name}: {source.error}")
+                continue
+            said = what_it_says(source.data, name, Hints(), method)
+            try:
+                received.injections.append(Injection(file=stored.result(), file_name=name, **said))
+            except Refused as refusal:
+                received.faults.append(f"{name}: {refusal}")
     received.injections.sort(key=lambda i: i.acquired_at.timestamp() if i.acquired_at else math.inf)
     return received
 

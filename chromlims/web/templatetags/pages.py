@@ -1,15 +1,16 @@
 """Tags that every template has."""
 
 import json
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Iterable
+from html import escape
 
 from django import template
 from django.forms import BoundField
+from django.utils.safestring import SafeString
 
 from chromlims.web import grids
 from chromlims.web.words import moment
-from reports.blocks import Chart, Table, Text
+from reports.blocks import Cell, Chart, Table, Text
 
 register = template.Library()
 register.filter(moment)
@@ -22,17 +23,32 @@ def kind(block: object) -> str:
 
 @register.filter
 def chart_json(chart: Chart) -> str:
-    return json.dumps(asdict(chart))
+    return json.dumps(chart, default=vars)
+
+
+def _cell(cell: Cell) -> str:
+    if not isinstance(cell, Text):
+        return escape(str(cell))
+    text, tone = escape(str(cell.text)), escape(cell.tone)
+    if cell.link:
+        return f'<a class="{tone}" href="{escape(cell.link)}">{text}</a>'
+    return text if tone == "plain" else f'<span class="{tone}">{text}</span>'
 
 
 @register.filter
-def as_cell(cell: str | Text) -> Text:
-    return cell if isinstance(cell, Text) else Text(cell)
+def as_cell(cell: Cell) -> SafeString:
+    return SafeString(_cell(cell))
 
 
 @register.filter
-def aligned(cells: Any, table: Table) -> list[tuple[Text, bool]]:
-    return [(as_cell(cell), column in table.numeric) for column, cell in enumerate(cells)]
+def body_rows(table: Table) -> SafeString:
+    """In Python: a template for each cell would take most of a long page's time."""
+
+    def row(cells: Iterable[Cell]) -> str:
+        kinds = (("number" if n in table.numeric else "lines", cell) for n, cell in enumerate(cells))
+        return "".join(f'<td class="{kind}">{_cell(cell)}</td>' for kind, cell in kinds)
+
+    return SafeString("\n".join(f"<tr>{row(cells)}</tr>" for cells in table.rows))
 
 
 @register.filter

@@ -13,6 +13,6 @@ async function follow() {
   } catch {
     element.querySelector("span").textContent = "The server does not answer. The job is kept, and goes on when it is back.";
   }
-  setTimeout(follow, 400);
+  setTimeout(follow, 200);
 }
 follow();
