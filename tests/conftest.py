@@ -20,6 +20,11 @@ def pytest_runtest_makereport(item, call):
     return report
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not os.environ.get("TEST_SLOW"):
+        pytest.skip("slow: TEST_SLOW=1 runs it, as CI does")
+
+
 @pytest.fixture
 def empty_lab(tmp_path):
     with LabProcess(tmp_path / "home") as lab:

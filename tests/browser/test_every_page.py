@@ -3,7 +3,10 @@
 import re
 from urllib.parse import urlsplit
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
+
+pytestmark = pytest.mark.slow
 
 DOWNLOADS = re.compile(r"/(pdf|raw|bundle|report|slices|extract|toml)/$|^/(api|static)/")
 # A record offers other steps in another state, so a link counts once for each state or work queue it is in.

@@ -76,7 +76,7 @@ def test_a_dextran_lot_goes_from_its_files_to_its_certificate(demo_user, tmp_pat
     ).sees_chromatogram()
     shaded = analyst.page.locator("section > figure", has_text="Differential distribution")
     shaded.scroll_into_view_if_needed()
-    expect(shaded.locator(".js-fill")).to_have_count(2)
+    expect(shaded.locator(".scatterlayer .js-fill")).to_have_count(2)
     analyst.look().click("Sign").sign("Sign as performed")
 
     supervisor = demo_user("supervisor").open_sequence("Mine").click("Review").sign("Sign and approve")

@@ -1,9 +1,12 @@
 import os
 
 import psycopg
+import pytest
 
 from chromlims.backup import archive
 from tests.lab_process import LabProcess, wait_for
+
+pytestmark = pytest.mark.slow
 
 BUSY = """
 import os, time

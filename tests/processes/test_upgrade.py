@@ -5,6 +5,8 @@ import pytest
 
 from tests.lab_process import LabProcess, wait_for
 
+pytestmark = pytest.mark.slow
+
 LATER = {"PYTHONPATH": str(Path(__file__).parent / "later_release")}
 UPGRADES = "SELECT reason FROM audit_entry WHERE event = 'lab.upgraded'"
 

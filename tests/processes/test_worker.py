@@ -16,7 +16,10 @@ from analysis.inputs import RunInputs
 from tests.lab_process import LabProcess, wait_for
 from tests.small_site import LEASE, Analyst, Gate, Redis, raw_files, seed
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the faults are made with Linux's own means")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="the faults are made with Linux's own means"),
+]
 QUICK = {"CHROMLIMS_LEASE_SECONDS": str(LEASE), "CHROMLIMS_SWEEP_SECONDS": "0.3", "CHROMLIMS_LOG": "json"}
 
 

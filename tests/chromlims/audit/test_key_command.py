@@ -2,6 +2,10 @@ import re
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 OPEN_LAB = """
 from django.core.management import call_command
 from chromlims.demo.bench import Bench
