@@ -165,6 +165,8 @@ def explain(queries: Queries) -> None:
 def time_pages(bench: Any, options: argparse.Namespace) -> None:
     from django.test import Client
 
+    from chromlims import server
+
     from chromlims.api import tokens
 
     secret = tokens.make(bench.analyst, uuid.uuid4().hex, 1, bench.passwords["analyst"])[1]
@@ -172,6 +174,7 @@ def time_pages(bench: Any, options: argparse.Namespace) -> None:
     for role, client in clients.items():
         client.force_login(getattr(bench, role))
     clients["api"] = Client(HTTP_HOST="localhost", HTTP_AUTHORIZATION=f"Bearer {secret}")
+    server.settle()
     print(f"{'p95 ms':>7}{'CPU ms':>7}{'queries':>8}  of {options.rounds} requests, after one to warm up")
     for group, addresses in pages().items():
         slowest = 0.0

@@ -1,5 +1,6 @@
 """The web server and the worker, as processes."""
 
+import gc
 import logging
 import signal
 import sys
@@ -12,6 +13,7 @@ from typing import Any
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
+from django.urls import reverse
 from waitress import create_server
 
 from chromlims.celery import app
@@ -106,6 +108,13 @@ def _worker_options(threads: int) -> dict[str, Any]:
     }
 
 
+def settle() -> None:
+    """Load every view, then spare the collector all that is loaded: its passes would stall requests."""
+    reverse("dashboard:work")
+    gc.collect()
+    gc.freeze()
+
+
 def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     """`announce` gets the address once the port is ours. Raises OSError if it cannot be had."""
     proxy: dict[str, Any] = {}
@@ -121,6 +130,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
         **proxy,
     )
     sys.setswitchinterval(THREAD_TURN)
+    settle()
     background = Background()
     shown = "127.0.0.1" if host == "0.0.0.0" else host
     _stop_on_sigterm()
