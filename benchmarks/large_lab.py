@@ -166,7 +166,6 @@ def time_pages(bench: Any, options: argparse.Namespace) -> None:
     from django.test import Client
 
     from chromlims import server
-
     from chromlims.api import tokens
 
     secret = tokens.make(bench.analyst, uuid.uuid4().hex, 1, bench.passwords["analyst"])[1]
