@@ -36,7 +36,7 @@ def standing(request: HttpRequest, token: str) -> HttpResponse:
     """Open to anyone who holds the address. The number is there so that a copied QR code can be told."""
     found = get_object_or_404(Certificate, token=token)
     context = {"title": f"Certificate {found}", "blocks": _standing(found, request.user)}
-    page = render(request, "certificates/standing.html", context)
+    page = render(request, "web/page.html", context)
     page["X-Robots-Tag"] = "noindex"
     return page
 
