@@ -1,4 +1,4 @@
-"""Tailing, and plates and resolution by the peak width that the method's pharmacopoeia uses."""
+"""Tailing and k, and plates and resolution by the peak width that the method's pharmacopoeia uses."""
 
 from analysis.calculation import step
 from analysis.errors import Incomputable
@@ -38,6 +38,12 @@ def tailing(name: str, peak: Peak) -> Calculation:
         raise Incomputable(f"The width of {name} at 5 % of its height cannot be measured.")
     value = peak.width_5 / (2 * peak.front_5)
     return step("Tailing factor", "w5 / (2 × f5)", value, w5=(peak.width_5, "min"), f5=(peak.front_5, "min"))
+
+
+def retention_factor(peak: Peak, dead_time_min: float, symbol: str = "k") -> Calculation:
+    value = (peak.rt_min - dead_time_min) / dead_time_min
+    times = {"tR": (peak.rt_min, "min"), "tM": (dead_time_min, "min")}
+    return step(f"Retention factor {symbol}", "(tR − tM) / tM", value, **times)
 
 
 def _by_tangents(method: Method) -> bool:

@@ -12,6 +12,7 @@ from statistics import fmean, linear_regression
 
 from analysis.calculation import step
 from analysis.conditions import ABSOLUTE_ZERO, ColumnSize, Conditions
+from analysis.conventions import retention_factor
 from analysis.errors import Incomputable
 from analysis.injection import Measured
 from analysis.inputs import RunInputs
@@ -21,6 +22,7 @@ from analysis.peaks.peak import Peak
 from analysis.quantitation.responses import as_injected, injected
 from analysis.results import Calculation, InjectionResult, SequenceResult
 from analysis.sequence_checks import with_amounts
+from analysis.soundness import damage
 from analysis.units import mg_per_ml
 
 Steps = dict[str, Calculation]  # by symbol
@@ -97,7 +99,7 @@ def retention(inputs: RunInputs, injection: InjectionResult) -> dict[str, Steps]
         if dead and peak.rt_min > dead and name != inputs.method.retention.unretained:
             adjusted, times = peak.rt_min - dead, {"tR": (peak.rt_min, "min"), "tM": (dead, "min")}
             found["t′R"] = step("Adjusted retention time t′R", "tR − tM", adjusted, "min", **times)
-            found["k"] = step("Retention factor k", "(tR − tM) / tM", adjusted / dead, **times)
+            found["k"] = retention_factor(peak, dead)
             if (standard := peaks.get(_standard_for(inputs.method, name) or "")) and standard.rt_min > dead:
                 relative, formula = adjusted / (standard.rt_min - dead), "(tR − tM) / (tS − tM)"
                 found["r"] = step(
@@ -178,7 +180,7 @@ def _standards(inputs: RunInputs, output: SequenceResult, name: str) -> Iterator
                 amount = as_injected(method, measured, name, row.amounts[name]).value
             else:
                 amount = injected(method, measured, name).value
-            if amount > 0 and peak.area > 0 and not {"saturated", "truncated"} & set(peak.flags):
+            if amount > 0 and peak.area > 0 and not damage(peak):
                 yield _Standard(injection.position, amount, peak)
 
 
@@ -218,10 +220,8 @@ def _sensitivity(inputs: RunInputs, output: SequenceResult, standards: list[_Sta
         formula = "b, the slope of area against the mass on the column"
         sensitivity, unit = step("Sensitivity S", formula, slope, f"{signal}·s/g", **fitted), "g/s"
     else:
-        value, formula = (
-            slope * flows["Fc"].value / 60_000,
-            "b × Fc / (60 × 1000), b the slope of area against mass",
-        )
+        value = slope * flows["Fc"].value / 60_000
+        formula = "b × Fc / (60 × 1000), b the slope of area against mass"
         sensitivity = step("Sensitivity S", formula, value, f"{signal}·mL/mg", **fitted, **_of(flows, "Fc"))
         unit = "mg/mL"
     noise, how = _noise(output, standards)

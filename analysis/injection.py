@@ -1,6 +1,7 @@
 """The work on one injection: all that needs its trace, which only GPC keeps."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from analysis import conventions
@@ -9,17 +10,17 @@ from analysis.errors import Incomputable, InputError
 from analysis.examined import Examined, examine
 from analysis.gpc.slices import bridged
 from analysis.identification import Identified, Span, identify
-from analysis.labels import LABELS
+from analysis.labels import in_sentence
 from analysis.method import Criterion, Method
 from analysis.peaks import drift, peak_to_peak_noise
 from analysis.peaks.peak import Integrated, Peak
 from analysis.results import Calculation, InjectionResult, NamedPeak
 from analysis.retention import NO_LADDER, Ladder, dead_time, ladder_of
 from analysis.sequence import Injection
+from analysis.soundness import usable
 from analysis.trace import Trace
 from analysis.units import same_unit
 
-UNUSABLE = ("saturated", "truncated")  # the area and shape of such a peak are wrong by an unknown amount
 SHORT_TRACE = 0.9  # of the sequence's median length: perhaps an aborted run
 
 
@@ -57,10 +58,13 @@ class Measured:
     trace: Trace | None = None  # for GPC, whose limits wait for the calibration
     viscosity: Trace | None = None
 
-    def detected(self, component: str) -> Peak | None:
-        """The component's peak; None only if it is truly not detected."""
+    def require_integrated(self) -> None:
         if self.error:
             raise Incomputable("It could not be integrated.")
+
+    def detected(self, component: str) -> Peak | None:
+        """The component's peak; None only if it is truly not detected."""
+        self.require_integrated()
         if why := self.identified.unknown.get(component):
             raise Incomputable(f"{component} cannot be identified: {why}.")
         peak = self.identified.found.get(component)
@@ -82,17 +86,16 @@ class Measured:
     def unit_of(self, response: str) -> str:
         return {"area": f"{self.unit or 'signal'}·s", "height": self.unit, "rt_min": "min"}[response]
 
-    def blame(self, why: Exception | str) -> Incomputable:
-        return Incomputable(f"Injection {self.position}: {why}")
+    def blame(self, why: Exception | str) -> str:
+        return f"Injection {self.position}: {why}"
 
-
-def usable(peak: Peak) -> Peak:
-    for flag in UNUSABLE:
-        if flag in peak.flags:
-            raise Incomputable(f"The peak at {peak.rt_min:.3f} min is {flag}.")
-    if not (peak.area > 0 and peak.height > 0):
-        raise Incomputable(f"The peak at {peak.rt_min:.3f} min has no area above its baseline.")
-    return peak
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """What cannot be computed inside is laid to this injection."""
+        try:
+            yield
+        except Incomputable as why:
+            raise Incomputable(self.blame(why)) from None
 
 
 def measure(
@@ -215,7 +218,7 @@ def _flags(injection: Measured) -> Iterator[str]:
     for name, peak in identified.found.items():
         if blank:
             yield f"The blank holds a peak of {name}: {peak.area:.5g} {injection.unit_of('area')}."
-        yield from (f"{name}: {LABELS.get(flag, flag).lower()}." for flag in peak.flags if flag != "manual")
+        yield from (f"{name}: {in_sentence(flag)}." for flag in peak.flags if flag != "manual")
     yield from (f"{name}: {why}." for name, why in identified.ambiguous.items())
     if not blank and injection.row.type != "ladder":
         yield from (f"{name} cannot be identified: {why}." for name, why in identified.unknown.items())

@@ -148,3 +148,7 @@ LABELS: dict[str, str] = {
     "shoulders": "Split shoulders",
     "negative_peaks": "Negative peaks",
 }
+
+
+def in_sentence(key: str) -> str:
+    return LABELS[key].lower()

@@ -48,7 +48,7 @@ def compare(
     """Round to each limit's own decimals and compare. What is missing or not finite never passes."""
     if value is None or not math.isfinite(value):
         return Comparison(None, False)
-    exact = Decimal(f"{value:.{_TRUSTED_DIGITS}g}")
+    exact = _decimal(value)
     low, high = (None if text is None else Decimal(text) for text in (min, max))
     places = sorted((_places(limit) for limit in (low, high) if limit is not None), reverse=True)
     if not places:
@@ -71,7 +71,7 @@ def compare(
 
 def rounded(value: float, decimals: int) -> str:
     """Half up, for a figure that no limit gives its decimals."""
-    return f"{_round(Decimal(f'{value:.{_TRUSTED_DIGITS}g}'), decimals, 'half_up'):f}"
+    return f"{_round(_decimal(value), decimals, 'half_up'):f}"
 
 
 def describe_limits(min: str | None, max: str | None, unit: str = "") -> str:
@@ -82,10 +82,14 @@ def describe_limits(min: str | None, max: str | None, unit: str = "") -> str:
     return f"{words} {unit}".rstrip()
 
 
+def _decimal(value: float) -> Decimal:
+    return Decimal(f"{value:.{_TRUSTED_DIGITS}g}")
+
+
 def _places(number: Decimal) -> int:
     return len(f"{number:f}".partition(".")[2])
 
 
 def _round(number: Decimal, places: int, rounding: str) -> Decimal:
-    rounded = number.quantize(Decimal(1).scaleb(-places), _MODES[rounding], _ANY_FLOAT)
-    return rounded if rounded else rounded.copy_abs()  # never "-0.0"
+    result = number.quantize(Decimal(1).scaleb(-places), _MODES[rounding], _ANY_FLOAT)
+    return result or result.copy_abs()  # never "-0.0"

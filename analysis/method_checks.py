@@ -2,9 +2,16 @@
 
 from collections.abc import Iterator
 
-from analysis.labels import LABELS
+from analysis.labels import LABELS, in_sentence
 from analysis.method import Component, Criterion, Limit, Method, Quantitation
-from analysis.offers import GPC_QUANTITATION, OF_GPC, injection_types, offered_results, settings_in_use
+from analysis.offers import (
+    GPC_QUANTITATION,
+    OF_ALL_IMPURITIES,
+    OF_GPC,
+    injection_types,
+    offered_results,
+    settings_in_use,
+)
 from analysis.schema import Fault
 from analysis.suitability import MEASURES
 from analysis.units import mg_per_ml
@@ -12,9 +19,11 @@ from analysis.units import mg_per_ml
 
 def method_faults(method: Method) -> Iterator[Fault]:
     for i, component in enumerate(method.components):
-        for field, words in _component_faults(method, component, method.components[:i]):
-            yield ("components", i, field), words
-        for field, words in (*_technique_faults(method, component), *_index_faults(method, component)):
+        for field, words in (
+            *_component_faults(method, component, method.components[:i]),
+            *_technique_faults(method, component),
+            *_index_faults(method, component),
+        ):
             yield ("components", i, field), words
     for i, criterion in enumerate(method.suitability):
         for field, words in _criterion_faults(method, criterion):
@@ -41,7 +50,7 @@ def _component_faults(
         yield "negative", "Switch on negative peaks in the integration settings."
     if component.reference is None and component.rrt is None:
         return
-    name = component.reference if component.reference is not None else method.reference_for(component.name)
+    name = component.reference if component.reference is not None else method.main
     reference = method.component(name)
     if name is None:
         yield "reference", "A relative retention needs a reference peak, or a component marked as main."
@@ -56,13 +65,13 @@ def _component_faults(
 def _unused(method: Method, section: Component | Quantitation) -> Iterator[tuple[str, str]]:
     technique = method.quantitation.technique
     in_use = GPC_QUANTITATION if method.gpc else settings_in_use(technique)
-    for field, info in type(section).model_fields.items():
-        if field not in in_use and getattr(section, field) != info.default:
+    for field in section.filled_fields():
+        if field not in in_use:
             yield field, f"{_technique(method)} does not use this."
 
 
 def _technique(method: Method) -> str:
-    return "GPC" if method.gpc else f"The technique, {LABELS[method.quantitation.technique].lower()},"
+    return "GPC" if method.gpc else f"The technique, {in_sentence(method.quantitation.technique)},"
 
 
 def _technique_faults(method: Method, component: Component) -> Iterator[tuple[str, str]]:
@@ -110,11 +119,11 @@ def _index_faults(method: Method, component: Component) -> Iterator[tuple[str, s
 
 def _criterion_faults(method: Method, criterion: Criterion) -> Iterator[tuple[str, str]]:
     measure, label = MEASURES[criterion.measure], LABELS[criterion.measure]
-    for field, info in Criterion.model_fields.items():
-        given = getattr(criterion, field) != info.default
-        if field in measure.needs and not given:
+    filled = criterion.filled_fields()
+    for field in Criterion.model_fields:
+        if field in measure.needs and field not in filled:
             yield field, f"{label} needs this."
-        elif given and field not in {"measure", "unrounded", *measure.needs, *measure.takes}:
+        elif field in filled and field not in {"measure", "unrounded", *measure.needs, *measure.takes}:
             yield field, f"{label} does not use this; leave it empty."
     if "min" in measure.takes and criterion.min is None and criterion.max is None:
         yield "min", f"{label} needs a lower or an upper limit."
@@ -153,7 +162,7 @@ def _criterion_faults(method: Method, criterion: Criterion) -> Iterator[tuple[st
 
 def _limit_faults(method: Method, limit: Limit, earlier: tuple[Limit, ...]) -> Iterator[tuple[str, str]]:
     offers = [offer for offer in offered_results(method) if offer.quantity == limit.quantity]
-    whole = limit.quantity in ("unspecified_percent", "total_impurities_percent")
+    whole = limit.quantity in OF_ALL_IMPURITIES
     unit_at_fault = limit.quantity == "content_percent" and mg_per_ml(method.quantitation.unit) is None
     if method.gpc:
         yield from _gpc_limit_faults(limit, earlier, [offer.component for offer in offers])

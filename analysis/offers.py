@@ -13,28 +13,30 @@ from analysis.units import mg_per_ml
 # A column's prefix, as in "amount:Drug", and the field of an Injection that it fills.
 BY_COMPONENT = {"amount": "amounts", "potency": "potencies", "added": "added", "excluded": "excluded_points"}
 SHARES = ("normalisation", "impurities")  # the techniques that give per cent of the sample's own peaks
+_ON_CURVES = ("external", "internal")  # those that read a sample off its standards' curve
+OF_ALL_IMPURITIES = ("unspecified_percent", "total_impurities_percent")  # results without a component
 
 _ALWAYS = {
     *("technique", "response", "unit", "variability", "preparation_variability_percent"),
     *("name", "rt_min", "window_min", "rrt", "reference", "pick", "main", "negative", "solvent"),
     *("carbon_number", "retention_index", "index_window"),
 }
-_AMOUNTS = {"confidence_percent", "dried_basis", "salt_factor", "label_claim_mg"}
-_CURVES = _AMOUNTS | {
+_AMOUNT_SETTINGS = {"confidence_percent", "dried_basis", "salt_factor", "label_claim_mg"}
+_CURVE_SETTINGS = _AMOUNT_SETTINGS | {
     *("curve", "weighting", "bracketing", "calibration_days", "linearity_percent", "spike_recovery"),
     "injection_variability_percent",
 }
-_SHARES = {
+_SHARE_SETTINGS = {
     *("correction_factor", "correction_factors", "reporting_threshold_percent"),
     "injection_variability_percent",
 }
 _SETTINGS = {
-    "external": _CURVES,
-    "internal": _CURVES | {"internal_standard", "correction_factor"},
-    "addition": _AMOUNTS
+    "external": _CURVE_SETTINGS,
+    "internal": _CURVE_SETTINGS | {"internal_standard", "correction_factor"},
+    "addition": _AMOUNT_SETTINGS
     | {"neighbour", "internal_standard", "correction_factor", "injection_variability_percent"},
-    "normalisation": _SHARES,
-    "impurities": _SHARES | {"impurity_basis"},
+    "normalisation": _SHARE_SETTINGS,
+    "impurities": _SHARE_SETTINGS | {"impurity_basis"},
 }
 # What a GPC method uses of Quantitation and Component: its components serve suitability criteria only.
 GPC_QUANTITATION = {
@@ -107,7 +109,7 @@ def injection_types(method: Method) -> list[str]:
             *["broadening"] * (gpc.viscometer is None),
         ]
     settings = method.quantitation
-    curves = settings.technique in ("external", "internal")
+    curves = settings.technique in _ON_CURVES
     standards = curves or against_reference(method) or settings.correction_factors == "measured"
     return [
         *["standard"] * standards,
@@ -151,7 +153,7 @@ def indexed(method: Method) -> list[Component]:
 
 def weighed_component(method: Method) -> str | None:
     """What the weight on a standard or control is of: the only analyte, or else the main peak."""
-    if method.quantitation.technique not in ("external", "internal"):
+    if method.quantitation.technique not in _ON_CURVES:
         return None
     candidates = analytes(method)
     return next((c.name for c in candidates if c.main or len(candidates) == 1), None)
@@ -203,7 +205,7 @@ def offered_results(method: Method) -> list[Offer]:
         }
         keys += [(quantity, c.name) for quantity, offered in given.items() if offered]
     if settings.technique == "impurities":
-        keys += [("unspecified_percent", None), ("total_impurities_percent", None)]
+        keys += [(quantity, None) for quantity in OF_ALL_IMPURITIES]
     keys += [("retention_index", c.name) for c in indexed(method)]
     return [Offer(quantity, component, unit_of(method, quantity)) for quantity, component in keys]
 
@@ -236,7 +238,7 @@ def number_columns(method: Method) -> list[NumberColumn]:
 
 def point_components(method: Method) -> list[str]:
     """The components with a curve from standards, whose points a column "excluded:NAME" can leave out."""
-    curves = method.quantitation.technique in ("external", "internal")
+    curves = method.quantitation.technique in _ON_CURVES
     return [c.name for c in analytes(method) if curves and not c.correction_factor]
 
 

@@ -97,10 +97,10 @@ def _measure_all(
     """Ladders go first, since the others may be identified by them."""
     blanks, rows = Blanks(method, injections, read), dict(enumerate(injections, 1))
     done: dict[int, Measured] = {}
-    ladders: dict[int | None, Ladder] = {}
+    ladders: dict[int, Ladder] = {}
     for position in sorted(rows, key=lambda p: rows[p].type != "ladder"):
         row = with_amounts(method, with_method_names(method, rows[position]))
-        ladder = ladders.get(serving([p for p in ladders if p], position), NO_LADDER)
+        ladder = ladders[own] if (own := serving(ladders, position)) else NO_LADDER
         done[position] = measure(method, position, row, read, blanks, ladder, examined.get(position))
         if row.type == "ladder" and not row.excluded:
             ladders[position] = done[position].ladder
@@ -114,11 +114,12 @@ def _measure_all(
 
 
 def _ladder_problems(method: Method, used: Sequence[Measured]) -> Iterator[str]:
+    if not method.retention.index:
+        return
     ladders = [i for i in used if i.row.type == "ladder"]
-    if method.retention.index and not ladders and any(i.row.type == "sample" for i in used):
+    if not ladders and any(i.row.type == "sample" for i in used):
         yield "The method gives retention indices, but the sequence has no ladder injection."
-    if method.retention.index:
-        yield from (i.ladder.why for i in ladders if i.ladder.why and not i.error)
+    yield from (i.ladder.why for i in ladders if i.ladder.why and not i.error)
 
 
 def _comparable(injections: Sequence[Measured]) -> list[Measured]:

@@ -10,6 +10,7 @@ from analysis.errors import Incomputable
 from analysis.method import Method
 from analysis.peaks.peak import Peak
 from analysis.results import Calculation
+from analysis.soundness import damage
 
 INDEX_WINDOW = 5.0
 
@@ -74,7 +75,7 @@ def ladder_of(method: Method, position: int, found: Mapping[str, Peak]) -> Ladde
     alkanes = {c.name: c.carbon_number for c in method.components if c.carbon_number}
     if missing := [name for name in alkanes if name not in found]:
         return faulty(f"lacks {', '.join(missing)}")
-    if bad := [name for name in alkanes if {"saturated", "truncated"} & set(found[name].flags)]:
+    if bad := [name for name in alkanes if damage(found[name])]:
         return faulty(f"has no true apex for {', '.join(bad)}")
     rungs = sorted((carbons, found[name].rt_min) for name, carbons in alkanes.items())
     if len(rungs) < 2 or any(early >= late for (_, early), (_, late) in pairwise(rungs)):

@@ -38,6 +38,12 @@ class Schema(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+    def filled_fields(self) -> list[str]:
+        """Those that differ from their defaults, in order."""
+        return [
+            name for name, field in type(self).model_fields.items() if getattr(self, name) != field.default
+        ]
+
     def _refuse(self, faults: Iterable[Fault]) -> None:
         """Raise a validator's findings, each at its own field rather than at the model."""
         details = [

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from analysis.gpc.checks import row_faults as gpc_row_faults
-from analysis.labels import LABELS
+from analysis.labels import in_sentence
 from analysis.method import Limit, Method
 from analysis.offers import (
     BY_COMPONENT,
@@ -72,7 +72,7 @@ def check_sequence(
     for index, (position, row) in enumerate(rows):
         found = [*_unused_cells(method, row, columns), *_row_faults(method, row)]
         found += gpc_row_faults(method, row)
-        found += _marker_faults(method, row, rows[:index])
+        found += _internal_standard_faults(method, row, rows[:index])
         if row.type == "sample" and row.sample:
             its_limits = (*method.limits, *(limits or {}).get(row.sample, ()))
             own = [(p, r) for p, r in rows if r.type == "sample" and r.sample == row.sample]
@@ -91,7 +91,7 @@ def check_sequence(
 
 
 def _unused_cells(method: Method, row: Injection, columns: set[str]) -> Iterator[Cell]:
-    filled = [name for name in _NAMES if getattr(row, name) != Injection.model_fields[name].default]
+    filled = [name for name in row.filled_fields() if name in _NAMES]
     for prefix, field in BY_COMPONENT.items():
         for name, value in getattr(row, field).items():
             if method.component(name) is None:
@@ -118,7 +118,7 @@ def _row_faults(method: Method, row: Injection) -> Iterator[Cell]:
     if row.manual and not method.manual_integration:
         yield "manual", "The method does not allow manual integration."
     if row.type not in injection_types(method):
-        yield "type", f"The method does not use injections of the type {LABELS[row.type].lower()}."
+        yield "type", f"The method does not use injections of the type {in_sentence(row.type)}."
     for name, amount in row.amounts.items():
         if row.type in ("sample", "blank", "ladder") and amount and name not in internal_standards(method):
             yield f"amount:{name}", f"A {row.type} has no known amount: clear it, or change the type."
@@ -168,7 +168,7 @@ def _standard_faults(method: Method, row: Injection) -> Iterator[Cell]:
         yield f"amount:{method.main}", "Correction factors are measured against this; give its amount."
 
 
-def _marker_faults(method: Method, row: Injection, earlier: Rows) -> Iterator[Cell]:
+def _internal_standard_faults(method: Method, row: Injection, earlier: Rows) -> Iterator[Cell]:
     if method.quantitation.technique != "internal" or row.type not in ("standard", "control", "sample"):
         return
     amounts = with_amounts(method, row).amounts

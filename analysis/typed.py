@@ -50,12 +50,12 @@ def _result(entry: TypedEntry) -> Result:
         reported, passed = compare(value, entry.min, entry.max)
         return reported, _verdict(passed) if entry.min or entry.max else None
 
-    determinations = [
-        Preparation(
-            name=str(n), value=value, reported=judge(value)[0], verdict=judge(value)[1], injections=()
+    determinations = []
+    for n, value in enumerate(entry.values, 1):
+        reported, verdict = judge(value)
+        determinations.append(
+            Preparation(name=str(n), value=value, reported=reported, verdict=verdict, injections=())
         )
-        for n, value in enumerate(entry.values, 1)
-    ]
     mean = mean_step(
         "Mean of the determinations", {f"x{n}": x for n, x in enumerate(entry.values, 1)}, entry.unit
     )

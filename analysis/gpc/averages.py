@@ -7,7 +7,7 @@ from analysis.errors import Incomputable
 from analysis.gpc.curves import Curve
 from analysis.gpc.records import Distribution, Fractions
 from analysis.gpc.slices import Slices
-from analysis.labels import LABELS
+from analysis.labels import LABELS, in_sentence
 from analysis.results import Calculation
 from analysis.trace import Array
 
@@ -17,10 +17,6 @@ TENTH = 0.1
 POWERS = {"mn": (0, -1), "mw": (1, 0), "mz": (2, 1)}  # of M, in the upper and the lower sum
 _SUMS = {-1: "sum_h_by_M", 0: "sum_h", 1: "sum_hM", 2: "sum_hM2"}
 _SWAMPED = "Negative slices outweigh the polymer at one end: narrow the limits, or correct the baseline."
-
-
-def masses(slices: Slices, curve: Curve) -> Array:
-    return np.asarray(10 ** np.clip(curve.log_mass(slices.volume), -30, 30))
 
 
 def average(quantity: str, height: Array, mass: Array, name: str = "") -> Calculation:
@@ -63,7 +59,7 @@ def tenth(slices: Slices, curve: Curve, rule: str, high: bool) -> tuple[Calculat
     """The Mw of the first or last tenth of the area, and the mass at which it is cut."""
     order = slice(None, None, 1 if high else -1)
     height, edges = slices.height[order], slices.edges[order]
-    mass, wanted = masses(slices, curve)[order], TENTH * height.sum()
+    mass, wanted = curve.mass(slices.volume)[order], TENTH * height.sum()
     # A sum of exactly a tenth is still taken whole, whatever binary rounding makes of it.
     whole = int(np.argmax(np.cumsum(height) > wanted * (1 + 1e-12)))
     taken, cut_ml = height[:whole], edges[whole]
@@ -73,7 +69,7 @@ def tenth(slices: Slices, curve: Curve, rule: str, high: bool) -> tuple[Calculat
         cut_ml += (edges[whole + 1] - edges[whole]) * rest / height[whole]
     if not taken.sum() > 0:
         raise Incomputable("One section holds more than a tenth of the area: use more sections.")
-    name = f"{LABELS['mw_high_10' if high else 'mw_low_10']} ({LABELS[rule].lower()}, of {len(height)})"
+    name = f"{LABELS['mw_high_10' if high else 'mw_low_10']} ({in_sentence(rule)}, of {len(height)})"
     return average("mw", taken, mass[: len(taken)], name), curve.mass_at(cut_ml)
 
 
@@ -106,7 +102,7 @@ def distribution(slices: Slices, curve: Curve) -> Distribution:
     middles = (edges[1:] + edges[:-1]) / 2
     at_edges, at_middles = (1 - np.interp(v, slices.edges, slices.eluted) for v in (edges, middles))
     return Distribution(
-        mass=drawn(10 ** np.clip(curve.log_mass(middles), -30, 30)),
+        mass=drawn(curve.mass(middles)),
         differential=drawn(np.diff(at_edges) / np.diff(curve.log_mass(edges))),
         cumulative=drawn(100 * at_middles),
     )

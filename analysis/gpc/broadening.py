@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.calculation import step
 from analysis.errors import Incomputable
-from analysis.gpc.averages import UNIT, average, masses
+from analysis.gpc.averages import UNIT, average
 from analysis.gpc.curves import LN10, Curve
 from analysis.gpc.slices import Slices
 from analysis.labels import LABELS
@@ -29,7 +29,7 @@ class Response:
     def corrected(self, slices: Slices, curve: Curve) -> dict[str, tuple[Calculation, ...]]:
         """Mw and Mn without the response's cumulants. Exact on a straight curve; otherwise each takes the
         slope where its own sum has its weight."""
-        mass, slope = masses(slices, curve), LN10 * curve.slope(slices.volume)
+        mass, slope = curve.mass(slices.volume), LN10 * curve.slope(slices.volume)
         steps: dict[str, tuple[Calculation, ...]] = {}
         for quantity, power, sign in (("mw", 1, "/"), ("mn", -1, "×")):
             plain, symbol = average(quantity, slices.height, mass), LABELS[quantity]

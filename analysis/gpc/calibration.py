@@ -10,12 +10,12 @@ import numpy as np
 
 from analysis.errors import Incomputable
 from analysis.gpc.averages import drawn
-from analysis.gpc.curves import Curve
+from analysis.gpc.curves import Curve, distribution_coefficient
 from analysis.gpc.elution import Chromatogram, Elution
 from analysis.gpc.markers import read_marker, void_convention
 from analysis.gpc.records import GpcCalibration, SampledCurve, Span
 from analysis.injection import Measured
-from analysis.labels import LABELS
+from analysis.labels import in_sentence
 from analysis.method import Method
 from analysis.results import CriterionResult
 from analysis.trace import Array
@@ -85,7 +85,7 @@ class Calibrator(ABC):
         return found
 
     def require_sound(self) -> None:
-        types = {injection.position: LABELS[injection.row.type].lower() for injection in self.used}
+        types = {injection.position: in_sentence(injection.row.type) for injection in self.used}
         if self.faults:
             raise Incomputable(" ".join(f"Injection {p} ({types[p]}): {w}" for p, w in self.faults.items()))
 
@@ -95,10 +95,10 @@ class Calibrator(ABC):
         slope, ends = curve.slope(volume), self.volumes
         return SampledCurve(
             volume_ml=drawn(volume),
-            mass=drawn(10 ** np.clip(curve.log_mass(volume), -30, 30)),
+            mass=drawn(curve.mass(volume)),
             slope=drawn(slope),
             resolving_power=drawn(1 / np.maximum(np.abs(slope), 1e-6)),
-            kd=drawn((volume - ends[0]) / (ends[1] - ends[0])) if ends else (),
+            kd=drawn(distribution_coefficient(volume, *ends)) if ends else (),
         )
 
     def show(self, curve: Curve) -> None:

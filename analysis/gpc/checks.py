@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from analysis.gpc.curves import PolynomialCurve
 from analysis.gpc.settings import VISCOSITIES, Gpc
-from analysis.labels import LABELS
+from analysis.labels import in_sentence
 from analysis.method import Method
 from analysis.offers import gpc_settings_in_use, lot_fields
 from analysis.schema import Fault
@@ -13,11 +14,9 @@ from analysis.sequence import CERTIFIED, LOT_FIELDS, Injection
 
 def settings_faults(gpc: Gpc) -> Iterator[Fault]:
     in_use = gpc_settings_in_use(gpc.calibration)
-    unused = [
-        f for f, info in Gpc.model_fields.items() if f not in in_use and getattr(gpc, f) != info.default
-    ]
+    unused = [field for field in gpc.filled_fields() if field not in in_use]
     for field in unused:
-        yield (field,), f"The calibration, {LABELS[gpc.calibration].lower()}, does not use this."
+        yield (field,), f"The calibration, {in_sentence(gpc.calibration)}, does not use this."
     if unused:
         return
     if gpc.calibration == "polynomial":
@@ -33,8 +32,6 @@ def settings_faults(gpc: Gpc) -> Iterator[Fault]:
 
 
 def _polynomial_faults(gpc: Gpc) -> Iterator[Fault]:
-    from analysis.gpc.curves import PolynomialCurve
-
     if not 2 <= len(gpc.coefficients) <= 8:
         yield ("coefficients",), "Give 2 to 8 coefficients, for a curve of order 1 to 7."
     elif not gpc.range_ml:
@@ -69,22 +66,19 @@ def row_faults(method: Method, row: Injection) -> Iterator[tuple[str, str]]:
     taken = lot_fields(method, row.type)
     for field, title in LOT_FIELDS.items():
         if field in taken and getattr(row, field) is None:
-            yield field, f"A {LABELS[row.type].lower()} needs this: {title}."
+            yield field, f"A {in_sentence(row.type)} needs this: {title}."
         elif field not in taken and getattr(row, field) is not None:
             yield field, f"The method does not use this for a {row.type} injection: {title}."
     for low, high in CERTIFIED.values():
-        if (
-            getattr(row, low)
-            and getattr(row, high)
-            and Decimal(getattr(row, low)) > Decimal(getattr(row, high))
-        ):
+        start, end = getattr(row, low), getattr(row, high)
+        if start and end and Decimal(start) > Decimal(end):
             yield high, "The range ends below its start."
     if method.gpc is None:
         return
     if row.manual:
         yield "manual", "Manual integration does not change a distribution: state the baseline and limits."
     for column in ("weight_mg", "volume_ml", "dilution"):
-        given = getattr(row, column) != Injection.model_fields[column].default
+        given = column in row.filled_fields()
         if method.gpc.viscometer and row.type == "sample" and column != "dilution" and not given:
             yield column, "A viscometer needs the sample's concentration: give the weight and the volume."
         elif method.gpc.viscometer and row.type != "sample" and given:

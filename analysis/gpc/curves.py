@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -13,8 +14,9 @@ from analysis.gpc.settings import MarkHouwink
 from analysis.trace import Array
 
 LN10 = math.log(10)
-_PLATEAU = 0.1
+_PLATEAU = 0.1  # of the median slope
 _CONCEIVABLE = (-2, 12)  # log10 of g/mol
+_Volume = TypeVar("_Volume", float, Array)
 
 
 class Curve(ABC):
@@ -31,6 +33,10 @@ class Curve(ABC):
         nearest = np.clip(volume, self.start_ml, self.end_ml)
         value, slope = self.within(nearest)
         return value + slope * (volume - nearest)
+
+    def mass(self, volume: Array) -> Array:
+        """Bounded, so that powers of it stay finite far along the tangent."""
+        return np.asarray(10 ** np.clip(self.log_mass(volume), -30, 30))
 
     def slope(self, volume: Array) -> Array:
         return self.within(np.clip(volume, self.start_ml, self.end_ml))[1]
@@ -112,5 +118,5 @@ def fitted_curve(fit: DextranFit, form: str, volumes: Span) -> DextranCurve:
     return DextranCurve.over(b, (fit.void_ml, fit.total_ml) if form == "cubic_time" else volumes, fit.range_k)
 
 
-def distribution_coefficient(volume_ml: float, void_ml: float, total_ml: float) -> float:
+def distribution_coefficient(volume_ml: _Volume, void_ml: float, total_ml: float) -> _Volume:
     return (volume_ml - void_ml) / (total_ml - void_ml)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from analysis.errors import Incomputable
 from analysis.gpc import criteria
-from analysis.gpc.averages import average, masses, sensitivity
+from analysis.gpc.averages import average, sensitivity
 from analysis.gpc.calibration import Calibrator, count_levels, out_of_order
 from analysis.gpc.criteria import GLUCOSE, GLUCOSE_TOLERANCE, TOLERANCE_PERCENT
 from analysis.gpc.curves import Curve, DextranCurve, distribution_coefficient, fitted_curve
@@ -57,7 +57,7 @@ class DextranCalibrator(Calibrator):
         if why := curve.fault():
             raise Incomputable(why)
         for position, elution in self.standards.items():
-            effect = sensitivity("mw", elution.slices.height, masses(elution.slices, curve))
+            effect = sensitivity("mw", elution.slices.height, curve.mass(elution.slices.volume))
             for doubt in elution.unsteady("mw", effect):
                 if 100 * elution.deviation(effect) > TOLERANCE_PERCENT:
                     self.faults[position] = doubt
@@ -162,9 +162,12 @@ class DextranCalibrator(Calibrator):
 
     def goals(self) -> list[Goal]:
         assert self.volumes
-        void, total = self.volumes
         return [
-            Goal((e.slices.volume - void) / (total - void), e.slices.weight, *self._aim(position))
+            Goal(
+                distribution_coefficient(e.slices.volume, *self.volumes),
+                e.slices.weight,
+                *self._aim(position),
+            )
             for position, e in self._calibrating().items()
         ]
 
@@ -187,7 +190,7 @@ class DextranCalibrator(Calibrator):
         for position, elution in self._calibrating().items():
             slices, (declared, tolerance) = elution.slices, self._aim(position)
             try:
-                mw, apex = average("mw", slices.height, masses(slices, curve)), slices.apex()
+                mw, apex = average("mw", slices.height, curve.mass(slices.volume)), slices.apex()
             except Incomputable as why:
                 raise Incomputable(f"Injection {position}: {why}") from None
             target = Target(

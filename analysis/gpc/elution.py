@@ -11,9 +11,10 @@ from analysis.gpc.noise import replayed
 from analysis.gpc.records import Span
 from analysis.gpc.settings import Gpc
 from analysis.gpc.slices import Line, Slices, cut, on_line
-from analysis.injection import Measured, usable
+from analysis.injection import Measured
 from analysis.labels import LABELS
 from analysis.peaks.peak import Peak
+from analysis.soundness import usable
 from analysis.trace import Array, Trace
 
 ANYWHERE = (-math.inf, math.inf)

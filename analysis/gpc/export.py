@@ -6,8 +6,7 @@ import numpy as np
 
 from analysis.channels import Blanks, Read
 from analysis.errors import Incomputable, InputError
-from analysis.gpc.averages import masses
-from analysis.gpc.curves import Curve, PolynomialCurve, fitted_curve
+from analysis.gpc.curves import Curve, PolynomialCurve, distribution_coefficient, fitted_curve
 from analysis.gpc.elution import Elution
 from analysis.gpc.records import GpcCalibration
 from analysis.gpc.settings import Gpc
@@ -44,9 +43,9 @@ def slices_of(
     columns = {
         "Time (min)": volume / (gpc.flow_ml_min * (own.flow_factor or 1)),
         "Volume (mL)": volume,
-        **({"Kd": (volume - void) / (total - void)} if void and total else {}),
+        **({"Kd": distribution_coefficient(volume, void, total)} if void and total else {}),
         f"Net height ({injection.unit or 'signal'})": slices.height,
-        "M (g/mol)": masses(slices, curve),
+        "M (g/mol)": curve.mass(volume),
         "Area (%)": 100 * slices.weight,
         "dw/dlogM": slices.weight / slices.width / np.abs(curve.slope(volume)),
         "Cumulative (%)": 100 * (1 - slices.eluted[:-1] - slices.weight / 2),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from analysis.errors import Incomputable
-from analysis.gpc.averages import average, drawn, masses, tenth
+from analysis.gpc.averages import average, drawn, tenth
 from analysis.gpc.calibration import CURVE_POINTS
 from analysis.gpc.curves import Curve, distribution_coefficient, fitted_curve
 from analysis.gpc.dextran import DextranCalibrator
@@ -85,7 +85,7 @@ class _Pair:
         for quantity in ("mw", "mn", "mw_high_10", "mw_low_10"):
             with suppress(Incomputable):
                 compendial, other = (
-                    average(quantity, slices.height, masses(slices, curve)).value
+                    average(quantity, slices.height, curve.mass(slices.volume)).value
                     if quantity in ("mw", "mn")
                     else tenth(slices, curve, rule, quantity == "mw_high_10")[0].value
                     for curve in (self._compendial, self._other)

@@ -1,5 +1,6 @@
 """log10 M as a polynomial in volume: fitted to narrow standards' apexes, or given."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,7 +9,6 @@ from numpy.polynomial import Polynomial
 from analysis.errors import Incomputable
 from analysis.gpc.calibration import Calibrator, count_levels, out_of_order
 from analysis.gpc.curves import Curve, PolynomialCurve
-from analysis.gpc.elution import ANYWHERE
 from analysis.gpc.records import NarrowPoint, Span
 from analysis.injection import Measured
 from analysis.peaks.peak import Peak
@@ -37,10 +37,11 @@ class PolynomialCalibrator(Calibrator):
         return start - 0.25 * (end - start), min(end, self.small_ml())
 
     def species(self, injection: Measured) -> Peak:
-        return self.chromatogram(injection).only_peak(self.gpc.limits_ml or (ANYWHERE[0], self._last_ml()))
+        return self.chromatogram(injection).only_peak(self.gpc.limits_ml or (-math.inf, self._last_ml()))
 
     def _last_ml(self) -> float:
-        return 2 * self.volumes[1] - self.small_ml() if self.volumes else ANYWHERE[1]
+        """As far after Vt as salts begin before it."""
+        return 2 * self.volumes[1] - self.small_ml() if self.volumes else math.inf
 
     def _point(self, injection: Measured) -> NarrowPoint:
         if injection.row.mp is None:

@@ -24,6 +24,7 @@ Steps = tuple[Calculation, ...]
 _NOTED = 0.5  # per cent of the area
 # Per cent of the area outside the calibration beyond which no mass is given: stated limits ask for more.
 _HOPELESS = {False: 50, True: 90}
+_WITHOUT_MASSES = ("kd", "outside_percent")
 _TENTHS = ("mw_high_10", "mw_low_10")
 _LEVERAGE = 5  # times the allowed share of the area: the share of an average's sum that may be outside
 _RESTS_ON = {
@@ -72,7 +73,7 @@ class Reading:
         if self._gpc.viscometer:
             curve, viscosity = by_viscometer(self._gpc, injection, self.elution, curve)
             self._viscosity = (viscosity,)
-        self._curve, self._mass = curve, averages.masses(self._slices, curve)
+        self._curve, self._mass = curve, curve.mass(self._slices.volume)
 
     @property
     def why(self) -> str | None:
@@ -80,7 +81,7 @@ class Reading:
         return f"{self._where}." if self._outside > _HOPELESS[bool(self._gpc.limits_ml)] else None
 
     def determine(self, quantity: str, component: str | None = None) -> Determination:
-        of_masses = quantity not in ("kd", "outside_percent")
+        of_masses = quantity not in _WITHOUT_MASSES
         if self.why and of_masses:
             raise Incomputable(self.why)
         steps = self._steps(quantity, component)
@@ -107,7 +108,7 @@ class Reading:
         found: dict[str, float] = {}
         shares: dict[str, float] = {}
         for quantity, span, _ in offered_results(self._method):
-            if quantity not in ("kd", "outside_percent"):
+            if quantity not in _WITHOUT_MASSES:
                 with suppress(Incomputable):
                     (shares if span else found)[span or quantity] = self._steps(quantity, span)[-1].value
         rules = ("sections", "exact") if self._gpc.calibration == "dextran" else ()

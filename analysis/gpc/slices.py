@@ -61,7 +61,7 @@ class Slices:
 
 
 def on_line(line: Line, time: Array) -> Array:
-    (t1, y1), (t2, y2) = line[0], line[-1]
+    (t1, y1), (t2, y2) = line
     return y1 + (y2 - y1) * (time - t1) / (t2 - t1)
 
 

@@ -1,6 +1,7 @@
 """GPC as a technique: from a sequence's injections to its calibration, checks and values."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 
 from analysis.errors import Incomputable
@@ -168,11 +169,9 @@ class SizeExclusion(Technique):
             return
         samples = {}
         for injection in self.samples:
-            try:
+            with suppress(Incomputable):
                 if not (reading := self._reading(injection)).why:
                     samples[injection.position] = reading.elution.slices
-            except Incomputable:
-                continue
         calibrator.found["alternatives"] = tuple(alternatives(calibrator, samples))
 
     def _performance(self, injection: Measured, quantity: str) -> Sequence[Calculation]:

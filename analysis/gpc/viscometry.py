@@ -12,10 +12,11 @@ from analysis.gpc.curves import Curve
 from analysis.gpc.elution import Elution
 from analysis.gpc.settings import VISCOSITIES, Gpc
 from analysis.gpc.slices import on_line
-from analysis.injection import Measured, usable
+from analysis.injection import Measured
 from analysis.peaks import integrate
 from analysis.peaks.settings import Integration
 from analysis.results import Calculation
+from analysis.soundness import usable
 from analysis.trace import Array
 
 _STRONG = 0.05  # of each detector's maximum: below it their ratio is mostly noise

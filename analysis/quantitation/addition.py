@@ -8,7 +8,7 @@ from statistics import fmean
 from analysis.calculation import mean_step, step
 from analysis.errors import Incomputable
 from analysis.injection import Measured
-from analysis.labels import LABELS
+from analysis.labels import in_sentence
 from analysis.method import Component
 from analysis.offers import analytes
 from analysis.quantitation.amounts import Amounts
@@ -58,10 +58,8 @@ class StandardAddition(Amounts):
             raise Incomputable(f"The preparation has no usable addition of {marker or component.name}.")
         if marker is None:
             return found
-        ratio, flags = (
-            response(self.method, injection, component.name, marker),
-            injection.flags_of(component.name),
-        )
+        ratio = response(self.method, injection, component.name, marker)
+        flags = injection.flags_of(component.name)
         if ratio is None:
             return Determination(None, flags=flags)
         assert component.correction_factor and found.value  # its peak is there, so it has an amount
@@ -83,7 +81,7 @@ class StandardAddition(Amounts):
             except Incomputable as why:
                 if i.row.excluded:
                     continue
-                raise i.blame(why) from None
+                raise Incomputable(i.blame(why)) from None
             y = y or Worked(0.0)
             points.append(
                 CalibrationPoint(
@@ -94,7 +92,7 @@ class StandardAddition(Amounts):
                 steps += (*x.steps, *y.steps)
                 response_unit = y.unit or response_unit
                 flags = dict.fromkeys(i.flags_of(name) + i.flags_of(component.neighbour or name))
-                notes += [f"{LABELS.get(flag, flag).lower()} in injection {i.position}" for flag in flags]
+                notes += [f"{in_sentence(flag)} in injection {i.position}" for flag in flags]
         used = [point for point in points if not point.excluded]
         record = Calibration(
             component=name,

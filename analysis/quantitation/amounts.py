@@ -97,10 +97,8 @@ class Amounts(Technique):
         plain = [i for i in self.samples if i.row.sample == spiked.row.sample and not i.row.spiked]
         natives, notes = {}, found.notes
         for other in plain:
-            try:
+            with other.blamed():
                 own = self.concentration(component, other)
-            except Incomputable as why:
-                raise other.blame(why) from None
             if own.value is not None:
                 steps += [*own.calculations, _carried(own.value, unit, other, spiked)]
                 natives[f"n{other.position}"] = steps[-1].value

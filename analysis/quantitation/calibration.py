@@ -31,7 +31,7 @@ class Calibrated:
     def read(self, given: Worked, unit: str, position: int) -> Worked:
         """The amount, in `unit`, that gives this response."""
         assert self.curve
-        b0, b1, b2 = (*self.curve.coefficients, 0.0)[:3]
+        b0, b1, b2 = self.curve.b
         inputs, slope = {"R": given.term}, (b1, per(given.unit, unit))
         if self.record.curve in ("average", "origin"):
             formula = "R / F"
@@ -67,7 +67,7 @@ def calibrate(
             y = (found_response if x.value else response)(method, standard, component) or Worked(0.0)
         except Incomputable as why:
             if not excluded:
-                faults.append(str(standard.blame(why)))
+                faults.append(standard.blame(why))
             continue
         points.append(
             CalibrationPoint(position=standard.position, amount=x.value, response=y.value, excluded=excluded)
@@ -132,9 +132,8 @@ def _units(method: Method, component: str, injections: Sequence[Measured]) -> tu
     settings = method.quantitation
     if marker := internal_standard(method, component):
         return f"ratio to {marker}", f"{settings.response} ratio to {marker}"
-    return settings.unit, next((i for i in injections if not i.error), injections[0]).unit_of(
-        settings.response
-    )
+    first = next((i for i in injections if not i.error), injections[0])
+    return settings.unit, first.unit_of(settings.response)
 
 
 def _fit(record: Calibration) -> Curve:

@@ -17,7 +17,7 @@ _POWERS = {"average": (1,), "origin": (1,), "linear": (0, 1), "quadratic": (0, 1
 _WEIGHT_POWER = {"none": 0, "1/x": 1, "1/x2": 2}
 _SINGLE_POINT_SPAN = 0.2  # one level is taken to cover 80 to 120 % of itself, the usual range of an assay
 SPREAD_LEVELS = 1.2  # highest over lowest: nearer than this, standards are weighings of one level
-_NEXT_LEVEL = 1.03
+_NEXT_LEVEL = 1.03  # likewise for two neighbouring amounts
 
 Matrix = tuple[tuple[Fraction, ...], ...]
 
@@ -35,6 +35,11 @@ class Curve:
     weighting: str
     freedom: int = 0  # points less coefficients
     inverse: Matrix = ()  # of the normal equations, by `powers`
+
+    @property
+    def b(self) -> tuple[float, ...]:
+        """b0, b1 and b2, which is zero for a line."""
+        return _three(self.coefficients)
 
     @property
     def residual_sd(self) -> float | None:
@@ -55,10 +60,10 @@ class Curve:
         return (self.residual_sd or 0) ** 2 * float(leverage)
 
     def weight(self, amount: float) -> float:
-        return 1 / amount ** _WEIGHT_POWER[self.weighting]
+        return _weight(amount, self.weighting)
 
     def slope(self, amount: float) -> float:
-        _, b1, b2 = (*self.coefficients, 0.0)[:3]
+        _, b1, b2 = self.b
         return b1 + 2 * b2 * amount
 
     @property
@@ -71,7 +76,7 @@ class Curve:
 
     def amount(self, response: float) -> float:
         """The inverse, on the rising branch."""
-        b0, b1, b2 = (*self.coefficients, 0.0)[:3]
+        b0, b1, b2 = self.b
         if not b2:
             return (response - b0) / b1
         discriminant = b1 * b1 + 4 * b2 * (response - b0)
@@ -94,14 +99,15 @@ def _spread_levels(levels: set[float]) -> int:
     return 1 + sum(higher > _NEXT_LEVEL * lower for lower, higher in pairwise(sorted(levels)))
 
 
-def fit(
-    amounts: Sequence[float],
-    responses: Sequence[float],
-    kind: str,
-    weighting: str = "none",
-    weights: Sequence[float] | None = None,
-) -> Curve:
-    """`weights` replace the rule of `weighting`."""
+def _weight(amount: float, weighting: str) -> float:
+    return 1 / amount ** _WEIGHT_POWER[weighting]
+
+
+def _three(coefficients: tuple[float, ...]) -> tuple[float, ...]:
+    return (*coefficients, 0.0)[:3]
+
+
+def fit(amounts: Sequence[float], responses: Sequence[float], kind: str, weighting: str = "none") -> Curve:
     powers = _POWERS[kind]
     levels = {same_level(amount) for amount in amounts if amount or 0 in powers}
     if len(levels) < len(powers):
@@ -115,8 +121,6 @@ def fit(
     if min(amounts) <= 0 and (kind == "average" or weighting != "none"):
         what = "a response factor" if kind == "average" else f"a weight of {weighting}"
         raise Incomputable(f"A standard of amount zero cannot have {what}; make it a blank.")
-    if weights is not None and min(weights) <= 0:
-        raise Incomputable("A weight must be above zero.")
     coefficients: tuple[float, ...]
     inverse: Matrix = ()
     try:
@@ -124,12 +128,12 @@ def fit(
             factor = fmean(y / x for x, y in zip(amounts, responses, strict=True))
             coefficients, squares = (0.0, factor), (0.0, 0.0)
         else:
-            weights = weights or [1 / x ** _WEIGHT_POWER[weighting] for x in amounts]
+            weights = [_weight(x, weighting) for x in amounts]
             coefficients, squares, inverse = _least_squares(amounts, responses, weights, powers)
     except ArithmeticError as error:
         raise Incomputable("The amounts are too large or too small to fit.") from error
     low, high = min(amounts), max(amounts)
-    _, b1, b2 = (*coefficients, 0.0)[:3]
+    _, b1, b2 = _three(coefficients)
     rising = [0 < b1 + 2 * b2 * amount < math.inf for amount in (low, high)]
     if not any(rising):
         raise Incomputable("The response does not rise with the amount; check the standards' amounts.")

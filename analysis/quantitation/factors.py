@@ -18,13 +18,11 @@ def correction_factor(method: Method, component: Component, standards: Sequence[
     assert main
     steps, factors = [], {}
     for standard in (s for s in standards if s.row.amounts.get(name) and not s.row.percent_of_test):
-        try:
+        with standard.blamed():
             if not standard.row.amounts.get(main):
                 raise Incomputable(f"It states no amount of {main}.")
             ci, cs = (injected(method, standard, n) for n in (name, main))
             ai, am = (found_response(method, standard, n) for n in (name, main))
-        except Incomputable as why:
-            raise standard.blame(why) from None
         factor = step(
             f"Correction factor of {name} against {main}, injection {standard.position}",
             "(As / cs) / (Ai / ci)",
@@ -47,10 +45,8 @@ def whole_response(method: Method, references: Sequence[Measured]) -> Worked:
         raise Incomputable("No standard gives its strength as a per cent of the test solution.")
     steps, wholes = [], {}
     for reference in references:
-        try:
+        with reference.blamed():
             found = found_response(method, reference, method.main or "")
-        except Incomputable as why:
-            raise reference.blame(why) from None
         strength = reference.row.percent_of_test
         assert strength
         name, value = f"Response for 100 %, injection {reference.position}", 100 * found.value / strength

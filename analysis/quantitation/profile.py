@@ -6,16 +6,17 @@ from statistics import fmean
 
 from analysis.calculation import step
 from analysis.errors import Incomputable
-from analysis.injection import Measured, usable
-from analysis.labels import LABELS
+from analysis.injection import Measured
+from analysis.labels import LABELS, in_sentence
 from analysis.limits import compare
-from analysis.offers import against_reference, analytes
+from analysis.offers import OF_ALL_IMPURITIES, against_reference, analytes
 from analysis.peaks.peak import Peak
 from analysis.quantitation.factors import correction_factor, whole_response
 from analysis.quantitation.responses import Worked, worked
 from analysis.quantitation.screening import Screen, tolerance_min
 from analysis.quantitation.technique import Determination, Key, Technique
 from analysis.results import Calculation
+from analysis.soundness import usable
 
 _USUAL_STRENGTH = (80, 120)  # per cent: the main peak, against what the reference says it should be
 _POSSIBLE_STRENGTH = (50, 150)  # beyond this, a vial or the strength typed is wrong
@@ -65,7 +66,7 @@ class Profile(Technique):
         reported = self._reported[injections[0].row.sample] if injections else []
         keys: list[Key] = [("percent", name) for name in dict.fromkeys([*self._named, *reported])]
         if self.settings.technique == "impurities":
-            keys += [("unspecified_percent", None), ("total_impurities_percent", None)]
+            keys += [(quantity, None) for quantity in OF_ALL_IMPURITIES]
         return keys
 
     def determine(self, quantity: str, component: str | None, injection: Measured) -> Determination:
@@ -108,7 +109,7 @@ class Profile(Technique):
             else:
                 steps += share.steps
                 inputs[f"x{len(inputs) + 1}"] = (share.value, "%")
-                notes += [f"{name}: {LABELS.get(flag, flag).lower()}" for flag in table.peaks[name].flags]
+                notes += [f"{name}: {in_sentence(flag)}" for flag in table.peaks[name].flags]
         flags = injection.flags_of(self.method.main or "")
         doubts += unmeasured
         if unmeasured and not inputs:
@@ -138,8 +139,7 @@ class Profile(Technique):
 
     def _fill(self, table: _Table, injection: Measured, seen: dict[str, float]) -> None:
         found, main = injection.identified.found, self.method.main or ""
-        if injection.error:
-            raise Incomputable("It could not be integrated.")
+        injection.require_integrated()
         if self.settings.technique == "impurities":
             if main not in found:  # an empty vial would meet every limit
                 raise Incomputable(f"The main peak, {main}, was not found.")
@@ -197,10 +197,8 @@ class Profile(Technique):
         """A reference that bears a sample's name and preparation was diluted from it, and serves no other."""
         if not against_reference(self.method):
             return None
-        main, names = (
-            self.method.main or "",
-            {i.row.sample for i in self.injections if i.row.type == "sample"},
-        )
+        main = self.method.main or ""
+        names = {i.row.sample for i in self.injections if i.row.type == "sample"}
         given = [i for i in self._standards if i.row.percent_of_test]
         own = [i for i in given if i.row.sample == injection.row.sample]
         references = (

@@ -8,9 +8,9 @@ from statistics import fmean
 from analysis.calculation import step
 from analysis.errors import Incomputable
 from analysis.injection import Measured
-from analysis.labels import LABELS
+from analysis.labels import LABELS, in_sentence
 from analysis.method import Limit
-from analysis.offers import OF_GPC, indexed, offered_results, unit_of
+from analysis.offers import OF_ALL_IMPURITIES, OF_GPC, indexed, offered_results, unit_of
 from analysis.quantitation.outcomes import Judge, Outcome, mean_of, too_variable
 from analysis.quantitation.statistics import inverse_error, two_sided
 from analysis.quantitation.technique import Determination, Key, Reading, Technique
@@ -55,12 +55,8 @@ class _Work:
     """One result in the making, gathering its steps and flags."""
 
     def __init__(self, technique: Technique, key: Key, blocked: Mapping[int, str], judge: Judge) -> None:
-        self._technique, self._method, self._blocked, self._judge = (
-            technique,
-            technique.method,
-            blocked,
-            judge,
-        )
+        self._technique, self._method = technique, technique.method
+        self._blocked, self._judge = blocked, judge
         self._quantity, self._component = key
         self._unit = unit_of(self._method, self._quantity)
         self._steps: list[Calculation] = []
@@ -108,15 +104,11 @@ class _Work:
         )
 
     def _not_offered(self) -> str:
-        if self._method.gpc or self._quantity in OF_GPC:
-            return "The method does not give this result."
-        if self._component is None and self._quantity not in (
-            "unspecified_percent",
-            "total_impurities_percent",
-        ):
-            return "The limit names no component."
-        if self._component and self._method.component(self._component) is None:
-            return f"The method has no component {self._component!r}."
+        if not (self._method.gpc or self._quantity in OF_GPC):
+            if self._component is None and self._quantity not in OF_ALL_IMPURITIES:
+                return "The limit names no component."
+            if self._component and self._method.component(self._component) is None:
+                return f"The method has no component {self._component!r}."
         return "The method does not give this result."
 
     def _sample(self, used: Sequence[Measured]) -> Outcome:
@@ -173,17 +165,17 @@ class _Work:
         try:
             found = self._determine(injection)
         except Incomputable as error:
-            why = str(injection.blame(error))
+            why = injection.blame(error)
         self._steps += found.calculations
         self._readings.append(found.reading)
-        words = [*(LABELS.get(flag, flag).lower() for flag in found.flags), *found.notes]
+        words = [*(in_sentence(flag) for flag in found.flags), *found.notes]
         self._flags += [f"Injection {injection.position}: {flag}." for flag in words]
         for position in (injection.position, *found.rests_on):
             if position in self._blocked:
                 return Outcome(
                     why=f"Injection {position} is blocked. {self._blocked[position]}", blocked=True
                 )
-        return Outcome(found.value, why, found.below, tuple(str(injection.blame(d)) for d in found.doubts))
+        return Outcome(found.value, why, found.below, tuple(map(injection.blame, found.doubts)))
 
     def _determine(self, injection: Measured) -> Determination:
         if self._quantity != "retention_index":
@@ -205,10 +197,8 @@ class _Work:
             return None
         amount, confidence = fmean(r.amount for r in readings), self._method.quantitation.confidence_percent
         with suppress(Incomputable, ArithmeticError):
-            error, t = (
-                inverse_error(curve, amount, len(readings) if amount > 0 else None),
-                two_sided(curve, confidence),
-            )
+            error = inverse_error(curve, amount, len(readings) if amount > 0 else None)
+            t = two_sided(curve, confidence)
             half = step(
                 f"Half-width of the {confidence:g} % confidence interval",
                 "t × se × result / x",

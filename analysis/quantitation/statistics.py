@@ -25,25 +25,22 @@ def two_sided(curve: Curve, confidence_percent: float) -> float:
     return student(curve.freedom, 0.5 + confidence_percent / 200)
 
 
-def inverse_error(
-    curve: Curve, amount: float, replicates: int | None, weight: float | None = None
-) -> Calculation:
+def inverse_error(curve: Curve, amount: float, replicates: int | None) -> Calculation:
     """The standard error of an amount read from the mean of `replicates` responses.
 
-    None is for a line extended to zero response, which is no measurement and adds no scatter. `weight`
-    is that of such a response, where the fit's own rule does not give it.
+    None is for a line extended to zero response, which is no measurement and adds no scatter.
     """
     assert curve.residual_sd is not None
     variance, slope = curve.variance(amount), abs(curve.slope(amount))
     name = "Standard error se of the amount; v is the variance of the curve there"
     if replicates is None:
         return step(name, "√(v) / slope", math.sqrt(variance) / slope, v=variance, slope=slope)
-    s, w = curve.residual_sd, weight or curve.weight(amount)
+    s, w = curve.residual_sd, curve.weight(amount)
     value = math.sqrt(s * s / (w * replicates) + variance) / slope
     return step(name, "√(s² / (w × m) + v) / slope", value, s=s, w=w, m=replicates, v=variance, slope=slope)
 
 
-def din_limits(curve: Curve, alpha: float, unit: str = "") -> list[Calculation]:
+def din_limits(curve: Curve, alpha: float, unit: str) -> list[Calculation]:
     """DIN 32645 for an unweighted line and one measurement, with β = α."""
     one, two = student(curve.freedom, 1 - alpha), student(curve.freedom, 1 - alpha / 2)
     at_zero = inverse_error(curve, 0, 1).value

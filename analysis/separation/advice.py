@@ -44,11 +44,8 @@ def advise(method: Method, result: SequenceResult, conditions: Conditions) -> It
     for index, criterion in enumerate(method.suitability):
         if criterion.measure != "resolution" or not criterion.min or float(criterion.min) <= 0:
             continue
-        pair, limit, passed = (
-            worst_pair(method, result, index),
-            float(criterion.min),
-            result.suitability[index].passed,
-        )
+        pair, limit = worst_pair(method, result, index), float(criterion.min)
+        passed = result.suitability[index].passed
         if pair is None or pair.resolution >= MARGIN * limit:
             continue
         aim = limit if pair.resolution < limit else MARGIN * limit

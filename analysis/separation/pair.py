@@ -33,7 +33,7 @@ class Pair:
         dead = self.dead_time_min
         if not dead or self.first.peak.rt_min <= dead:
             return None
-        k1, k2 = ((named.peak.rt_min - dead) / dead for named in (self.first, self.second))
+        k1, k2 = (conventions.retention_factor(named.peak, dead).value for named in (self.first, self.second))
         return k2 / k1, k2
 
     @property

@@ -5,9 +5,10 @@ from statistics import fmean
 from analysis.calculation import mean_step, step
 from analysis.errors import Incomputable
 from analysis.identification import candidates, why_unseen
-from analysis.injection import Baseline, Measured, usable
+from analysis.injection import Baseline, Measured
 from analysis.quantitation.responses import injected
 from analysis.results import Calculation
+from analysis.soundness import usable
 from analysis.suitability.registry import SELECTION, Evidence, Finding, each, measure, peak_measure
 
 WINDOW = ("start_min", "end_min")

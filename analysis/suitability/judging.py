@@ -6,8 +6,8 @@ from dataclasses import replace
 from analysis.brackets import around, injections_in_words
 from analysis.errors import Incomputable
 from analysis.injection import Measured
-from analysis.labels import LABELS
-from analysis.limits import compare
+from analysis.labels import LABELS, in_sentence
+from analysis.limits import Comparison, compare
 from analysis.method import Criterion, Method
 from analysis.quantitation.technique import Technique
 from analysis.results import CriterionResult
@@ -34,8 +34,7 @@ def _judge(
         whole = [replace(i, row=i.row.model_copy(update={"excluded_points": {}})) for i in injections]
         with_excluded = _find(replace(evidence, injections=whole))[1]
     blocked = _blocked(evidence, finding) if finding.encloses else {}
-    high = finding.max or criterion.max
-    reported, passed = compare(value, criterion.min, high, method.rounding, unrounded=criterion.unrounded)
+    reported, passed = _compare(evidence, finding, value)
     row = CriterionResult(
         measure=criterion.measure,
         label=_label(criterion),
@@ -44,7 +43,7 @@ def _judge(
         reported=reported,
         unit=finding.unit,
         min=criterion.min,
-        max=high,
+        max=finding.max or criterion.max,
         passed=passed,
         why=finding.why,
         observations=tuple(finding.observations),
@@ -56,14 +55,10 @@ def _judge(
 
 
 def _blocked(evidence: Evidence, finding: Finding) -> dict[int, str]:
-    criterion, rounding = evidence.criterion, evidence.method.rounding
+    criterion = evidence.criterion
     what = f"{_label(criterion)} ({criterion.component})"
     checks = [o.position for o in finding.observations]
-    failed = [
-        o.position
-        for o in finding.observations
-        if not compare(o.value, criterion.min, criterion.max, rounding, unrounded=criterion.unrounded).passed
-    ]
+    failed = [o.position for o in finding.observations if not _compare(evidence, finding, o.value).passed]
     samples = [i.position for i in evidence.technique.samples]
     blocked = dict.fromkeys(finding.unenclosed, f"{what}: no standard follows it.")
     for position in samples:
@@ -90,16 +85,20 @@ def _find(evidence: Evidence) -> tuple[Finding, float | None]:
 
     def standing(value: float) -> tuple[bool, float]:
         margins = ([value - float(low)] if low else []) + ([float(high) - value] if high else [])
-        passed = compare(value, low, high, evidence.method.rounding, unrounded=criterion.unrounded).passed
-        return passed, min(margins)
+        return _compare(evidence, finding, value).passed, min(margins)
 
     return finding, min(finding.values, key=standing)
+
+
+def _compare(evidence: Evidence, finding: Finding, value: float | None) -> Comparison:
+    criterion, high = evidence.criterion, finding.max or evidence.criterion.max
+    return compare(value, criterion.min, high, evidence.method.rounding, unrounded=criterion.unrounded)
 
 
 def _label(criterion: Criterion) -> str:
     label = LABELS[criterion.measure]
     if criterion.flag:
-        label += f": {LABELS[criterion.flag].lower()}"
+        label += f": {in_sentence(criterion.flag)}"
     if criterion.other:
         label += f" against {criterion.other}"
     if criterion.solution:

@@ -44,17 +44,13 @@ class Evidence:
 
     def peak(self, injection: Measured) -> Peak:
         """The component's peak, for measures that an injection without it stops altogether."""
-        try:
+        with injection.blamed():
             return injection.peak(self.component)
-        except Incomputable as why:
-            raise injection.blame(why) from None
 
     def response(self, injection: Measured) -> Worked:
         """As the technique takes it: a ratio, if the component has an internal standard."""
-        try:
+        with injection.blamed():
             return found_response(self.method, injection, self.component)
-        except Incomputable as why:
-            raise injection.blame(why) from None
 
 
 @dataclass(frozen=True)
@@ -126,8 +122,7 @@ def each(
     for injection in injections:
         value = None
         try:
-            if injection.error:
-                raise Incomputable("It could not be integrated.")
+            injection.require_integrated()
             own = compute(injection)
             value, unit = own[-1].value, own[-1].unit
             suffix = f", injection {injection.position}"

@@ -6,33 +6,22 @@ from decimal import Decimal
 
 from analysis.calculation import rsd_steps, step
 from analysis.errors import Incomputable
-from analysis.limits import compare
+from analysis.limits import rounded
 from analysis.quantitation.responses import internal_standard
 from analysis.results import Calculation, Observation
 from analysis.suitability.registry import SELECTION, Evidence, Finding, measure
 
 # Student's t, two-sided 90 %, by the number of injections: the range that Ph. Eur. 2.2.46 tabulates.
 _T_90 = {3: 2.919986, 4: 2.353363, 5: 2.131847, 6: 2.015048}
+_RSD_OF = {"area_rsd": "area", "height_rsd": "height", "ratio_rsd": "ratio", "retention_rsd": "rt_min"}
 
 
 @measure("area_rsd", needs=("component", "max"), takes=SELECTION)
-def area_rsd(evidence: Evidence) -> Finding:
-    return _rsd(evidence, "area", _injections_needed(evidence))
-
-
 @measure("height_rsd", needs=("component", "max"), takes=SELECTION)
-def height_rsd(evidence: Evidence) -> Finding:
-    return _rsd(evidence, "height", _injections_needed(evidence))
-
-
 @measure("ratio_rsd", needs=("component", "max"), takes=SELECTION)
-def ratio_rsd(evidence: Evidence) -> Finding:
-    return _rsd(evidence, "ratio", _injections_needed(evidence))
-
-
 @measure("retention_rsd", needs=("component", "max"), takes=SELECTION)
-def retention_rsd(evidence: Evidence) -> Finding:
-    return _rsd(evidence, "rt_min", _injections_needed(evidence))
+def _plain_rsd(evidence: Evidence) -> Finding:
+    return _rsd(evidence, _RSD_OF[evidence.criterion.measure], _injections_needed(evidence))
 
 
 @measure("permitted_rsd", needs=("component", "upper_limit"), takes=SELECTION)
@@ -46,8 +35,7 @@ def permitted_rsd(evidence: Evidence) -> Finding:
     b = evidence.criterion.upper_limit - 100
     value = 0.349 * b * math.sqrt(n) / _T_90[n]
     limit = step("Maximum permitted RSD", "0.349 × B × √(n) / t", value, "%", B=(b, "%"), n=n, t=_T_90[n])
-    tabulated = compare(value, "0.00", None).reported
-    return replace(finding, max=tabulated, calculations=(*finding.calculations, limit))
+    return replace(finding, max=rounded(value, 2), calculations=(*finding.calculations, limit))
 
 
 def _injections_needed(evidence: Evidence) -> int:

@@ -44,11 +44,7 @@ def effective_plates(evidence: Evidence, injection: Measured) -> list[Calculatio
 
 
 def _factor(symbol: str, injection: Measured, peak: Peak) -> Calculation:
-    dead = _dead_time(injection, peak)
-    value = (peak.rt_min - dead) / dead
-    return step(
-        f"Retention factor {symbol}", "(tR − tM) / tM", value, tR=(peak.rt_min, "min"), tM=(dead, "min")
-    )
+    return conventions.retention_factor(peak, _dead_time(injection, peak), symbol)
 
 
 def _dead_time(injection: Measured, peak: Peak) -> float:

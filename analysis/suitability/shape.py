@@ -3,9 +3,10 @@
 from analysis import conventions
 from analysis.calculation import step
 from analysis.errors import Incomputable
-from analysis.injection import Measured, usable
+from analysis.injection import Measured
 from analysis.peaks.peak import Peak
 from analysis.results import Calculation
+from analysis.soundness import usable
 from analysis.suitability.registry import Evidence, peak_measure
 
 

@@ -117,8 +117,8 @@ def flagged_peaks(evidence: Evidence) -> Finding:
     names = [evidence.component] if evidence.component else [c.name for c in evidence.method.components]
     counts = {}
     for injection in evidence.injections:
-        if injection.error:
-            raise injection.blame("It could not be integrated.")
+        with injection.blamed():
+            injection.require_integrated()
         if injection.row.type != "blank":
             counts[injection.position] = sum(
                 evidence.criterion.flag in _flags(evidence, injection, n) for n in names

@@ -15,7 +15,7 @@ TIME = np.arange(1801) / 300  # 6 min at 5 Hz
 SIGMA = 0.05  # min
 
 
-def bell(x: Array, centre: float, sigma: float | Array = SIGMA) -> Array:
+def bell(x: Array, centre: float, sigma: float = SIGMA) -> Array:
     """A Gaussian of height 1."""
     return np.exp(-0.5 * ((x - centre) / sigma) ** 2)
 

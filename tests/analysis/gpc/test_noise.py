@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
 
-from analysis.gpc.averages import masses, tenth, tenth_sensitivity
+from analysis.gpc.averages import tenth, tenth_sensitivity
 from analysis.gpc.curves import PolynomialCurve
 from analysis.gpc.noise import replayed
 from analysis.gpc.simulate import Polymer
@@ -72,7 +72,7 @@ def test_a_fractions_sensitivity_is_its_derivative(high):
     nudge = 1e-5 * (abs(LINE.volumes - 15) < 3)
     mw, cut = tenth(slices, curve, "exact", high)
     moved, _ = tenth(replace(slices, height=slices.height + nudge), curve, "exact", high)
-    effect = tenth_sensitivity(slices.height, masses(slices, curve), mw.value, cut, high)
+    effect = tenth_sensitivity(slices.height, curve.mass(slices.volume), mw.value, cut, high)
     assert effect @ nudge == near(moved.value / mw.value - 1, 0.01)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from analysis.errors import Incomputable
+from analysis.quantitation import curves
 from analysis.quantitation.curves import fit
 from analysis.quantitation.statistics import din_limits, inverse_error, linear_range, two_sided
 
@@ -40,7 +41,7 @@ def test_nist_certified_values(name, kind):
 def test_din_32645():
     x, y, expected = reference("din32645")
     curve, published = fit(x, y, "linear"), expected["published"]
-    decision, detection, quantification = (limit.value for limit in din_limits(curve, 0.01))
+    decision, detection, quantification = (limit.value for limit in din_limits(curve, 0.01, ""))
     assert round(decision, 4) == published["dintest_decision_limit"]
     assert round(detection, 2) == published["din_detection_limit"]
     assert round(quantification, 4) == published["procontrol_quantification_limit"]
@@ -50,17 +51,19 @@ def test_din_32645():
 
 @needs_references
 @pytest.mark.parametrize("name", ["massart97ex1", "massart97ex3"])
-def test_massart_inverse_predictions(name):
+def test_massart_inverse_predictions(name, monkeypatch):
     x, y, expected = reference(name)
-    weights = None
     if "method" in expected:  # the book fits the levels' means, weighted by their rounded variances
         levels = {level: np.array(y)[np.array(x) == level] for level in sorted(set(x))}
         x, y = list(levels), [float(v.mean()) for v in levels.values()]
-        weights = [round(1 / round(float(v.std(ddof=1)), 2) ** 2, 3) for v in levels.values()]
-    curve = fit(x, y, "linear", weights=weights)
+        weights = {level: round(1 / round(float(v.std(ddof=1)), 2) ** 2, 3) for level, v in levels.items()}
+        monkeypatch.setattr(curves, "_weight", lambda amount, _: weights[amount])
+    curve = fit(x, y, "linear")
     for book, precise in zip(expected["published"], expected["chemcal"], strict=True):
         amount = curve.amount(book["y"])
-        error = inverse_error(curve, amount, book.get("m", 1), book.get("ws")).value
+        if "ws" in book:
+            weights[amount] = book["ws"]
+        error = inverse_error(curve, amount, book.get("m", 1)).value
         found = {"x": amount, "se": error, "half_width": two_sided(curve, 95) * error}
         assert found == pytest.approx(precise, rel=1e-6)
 
@@ -68,12 +71,6 @@ def test_massart_inverse_predictions(name):
 def test_the_linear_range_ends_where_the_response_per_amount_falls_off():
     x, y = [1, 2, 4, 8, 16], [10, 20.2, 39.8, 77.6, 140]  # 10, 10.1, 9.95, 9.7, 8.75
     assert [linear_range(x, y, percent) for percent in (15, 5, 2, 0.1)] == [(1, 16), (1, 8), (1, 4), None]
-
-
-@pytest.mark.parametrize("weight", [0, -1])
-def test_weights_must_be_above_zero(weight):
-    with pytest.raises(Incomputable, match="above zero"):
-        fit([1, 2, 3], [1, 2, 3], "linear", weights=[1, weight, 1])
 
 
 @pytest.mark.parametrize(
