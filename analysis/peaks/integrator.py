@@ -39,18 +39,19 @@ def integrate(
 ) -> Integrated:
     """The trace's peaks. With a `blank`, that is subtracted first and baselines are in the difference."""
     _check(trace, "trace")
+    time, timetable = np.asarray(trace.time_min, dtype=float), Timetable(settings)
+    signal = recorded = np.asarray(trace.signal, dtype=float)
     if blank is not None:
         _check(blank, "blank")
-        trace = subtract(trace, blank)
-    time, timetable = np.asarray(trace.time_min, dtype=float), Timetable(settings)
-    signal = np.asarray(trace.signal, dtype=float)
+        signal = subtract(trace, blank).signal
     noise = estimate_noise(signal)
     signal, spikes = remove_spikes(time, signal, noise.short_term)
+    subtracted = None if blank is None else remove_spikes(time, recorded, noise.short_term)[0] - signal
     grid = Grid(time, signal)
 
     @cache
     def measured(span: Span) -> Peak | None:
-        return measure(time, signal, span, noise.short_term)
+        return measure(time, signal, span, noise.short_term, subtracted)
 
     counted, inhibited = {}, []
     for span in _spans(grid, noise, timetable):

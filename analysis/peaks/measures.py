@@ -14,8 +14,11 @@ FINE = np.linspace(-1, 1, 201)
 FINE_POWERS = np.vander(FINE, 5, increasing=True)
 
 
-def measure(time: Array, signal: Array, span: Span, noise: float) -> Peak | None:
-    """The peak within the span, without its riders; None if nothing stands above the baseline there."""
+def measure(time: Array, signal: Array, span: Span, noise: float, subtracted: Array | None) -> Peak | None:
+    """The peak within the span, without its riders; None if nothing stands above the baseline there.
+
+    `subtracted` is what a blank took from each point. A clipped top is flat only with that put back.
+    """
     x, raw = _points(time, signal, span)
     y = span.sign * (raw - along(span.baseline, x))
     steps = x[1:] - x[:-1]
@@ -23,7 +26,8 @@ def measure(time: Array, signal: Array, span: Span, noise: float) -> Peak | None
     top = int(y.argmax())
     if area <= 0 or len(x) < 3:
         return None
-    clipped = _clipped(x, span.sign * raw, y[top], noise)
+    recorded = raw if subtracted is None else raw + np.interp(x, time, subtracted)
+    clipped = _clipped(x, span.sign * recorded, y[top], noise)
     if clipped is not None:
         rt, height = clipped, float(y[top])
         top = int(x.searchsorted(rt))

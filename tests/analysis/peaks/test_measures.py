@@ -71,6 +71,21 @@ def test_clipped_apex_is_flagged(share, noise_on_top):
     assert (peak.flags, peak.rt_min) == (("saturated",), approx(5, abs=0.003))
 
 
+@pytest.mark.parametrize(
+    ("system", "deviation"),
+    [(5 * TIME, 0.01), (gaussian(5.02, 30), 0.01), (0 * TIME, 1), (-2000 + 0 * TIME, 0.01)],
+    ids=["gradient", "system peak", "noise", "offset"],
+)
+def test_clipping_is_judged_before_the_blank_is_subtracted(system, deviation):
+    whole, blank = noisy(gaussian(5, 7520) + system, deviation), noisy(system, deviation, seed=1)
+    clipped = Trace(TIME, np.minimum(whole.signal, system[1500] + 500))
+    assert [(peak.flags, peak.area) for peak in integrate(whole, blank=blank).peaks] == [
+        ((), approx(7520, rel=0.005))
+    ]
+    (peak,) = integrate(clipped, blank=blank).peaks
+    assert (peak.flags, peak.rt_min) == (("saturated",), approx(5, abs=0.003))
+
+
 @pytest.mark.parametrize(("hertz", "step"), [(2, 0.001), (20, 0.05), (100, 1), (5, 2)])
 def test_rounded_top_is_not_taken_for_clipping(hertz, step):
     time = axis(hertz)
