@@ -213,7 +213,7 @@ def _roles(layout: _Layout, headings: list[Heading], notes: list[str]) -> tuple[
             numeric = numeric[1:]
         times, signals = numeric[:1], numeric[1:]
         first = headings[times[0]] if times else Heading("")
-        if first.is_other_axis or (first.words and first.is_row_number) or any(h.is_time for h in headings):
+        if first.is_other_axis or any(h.is_time for h in headings):
             raise InputError(f"It has no column of times as numbers: the first is {quoted(first.name)}.")
         if first.name:
             notes.append(f"The column {quoted(first.name)} is taken as the time.")
@@ -253,9 +253,10 @@ def _without_blank_tail(times: Array, signal: Array) -> tuple[Array, Array]:
 
 def _time_unit(own: Heading, fields: Fields, hints: Hints) -> str | None:
     spelled = own.unit or fields.text("Time Unit", "Time Units", "X Unit", "X Units", "X Axis Unit")
-    if not spelled:
-        return units.time_unit(own.name)
-    unit = None if re.search(r"\d", spelled) else units.time_unit(spelled)
+    if not spelled and units.time_unit(own.name) is None:
+        return None
+    spelled = spelled or own.name
+    unit = None if re.search(r"\d", spelled) else units.time_unit(spelled)  # "0.1 s" is not seconds
     if unit is None and hints.time_unit is None:
         raise Ambiguous(
             f"{quoted(spelled)} is not a known unit of time. State the time unit.", hint="time_unit"

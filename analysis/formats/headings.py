@@ -38,7 +38,8 @@ class Heading:
 
     @property
     def is_other_axis(self) -> bool:
-        return bool(_NOT_TIME.search(f"{self.words} {self.unit.casefold()}"))
+        counts_rows = self.words and self.is_row_number
+        return bool(counts_rows or _NOT_TIME.search(f"{self.words} {self.unit.casefold()}"))
 
     @property
     def is_peak_area(self) -> bool:

@@ -41,7 +41,16 @@ def _has_headings(head: str) -> bool:
             continue  # fields, among which a sample may be called "RT"
         if any(own.is_time or units.time_unit(own.unit) for own in map(heading, row)):
             return True
+        if row is rows[-1] and _heads_other_axis(row):
+            return True
     return False
+
+
+def _heads_other_axis(row: list[str]) -> bool:
+    """Such as "Volume (mL), RI", and not a field such as "Amount Units, mg" or "Wavelength, 254 nm"."""
+    first = heading(row[0])
+    is_bare = bool(first.unit) or " " not in first.words
+    return len(row) > 1 and first.is_other_axis and is_bare and not row[1][:1].isdigit()
 
 
 def _cells(line: str) -> list[str]:

@@ -45,7 +45,10 @@ def test_an_assumed_time_unit_is_noted(delimiter, headed):
     assert recording.notes == ("The time unit is not stated; minutes are assumed.",)
 
 
-@pytest.mark.parametrize("headings", ["time,signal", "Time (ticks),signal", "Time (0.1 s),signal"])
+@pytest.mark.parametrize(
+    "headings",
+    ["time,signal", "Time (ticks),signal", "Time (0.1 s),signal", "Time in 0.1 s,signal", "time_10ms,signal"],
+)
 def test_times_that_may_be_seconds_need_their_unit_stated(headings):
     text = f"{headings}\n{rows(times=SECONDS + 600)}"
     with pytest.raises(Ambiguous, match="State the time unit") as doubt:

@@ -105,6 +105,18 @@ def test_headings_under_empower_fields_state_the_time_unit():
     assert_is_the_run(recorded(text).traces[0])
 
 
+@pytest.mark.parametrize("headings", ["Volume (mL),RI", "Wavelength (nm),Abs", "Volume,RI", "Scan,Counts"])
+def test_another_axis_under_empower_fields_is_not_read_as_minutes(headings):
+    with pytest.raises(InputError, match="no column of times"):
+        recorded(f"SampleName,Lot 7\n{headings}\n{make.rows()}")
+
+
+@pytest.mark.parametrize("field", ['"Wavelength"\t"254 nm"', '"Amount Units"\t"mg"', '"Volume (uL)"\t10'])
+def test_a_last_empower_field_is_not_taken_for_headings(field):
+    recording = recorded(f'"SampleName"\t"Lot 7"\n{field}\n' + make.rows("\t"))
+    assert (recording.reader, recording.notes) == ("Waters ARW 1", ())
+
+
 def test_an_empower_3d_field_has_a_channel_per_wavelength():
     text = '"SampleName"\t"Vial"\r"Lot 7"\t"3"\rWavelength\t  254\t280.5\rTime\r0\t  1\t2\r0.5\t  3\t4\r'
     found = [(t.channel, t.wavelength_nm, t.signal.tolist()) for t in recorded(text).traces]
