@@ -20,11 +20,11 @@ _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "JST": 9, "KST": 9, "EDT": -4, "PDT": -7}
 
 _CLOCK = re.compile(r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?")
-_OFFSET = re.compile(r"([-+])(\d{1,2}):?(\d\d)\)?\s*$")
-_YEAR_FIRST = re.compile(r"(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})")
+_OFFSET = re.compile(r"([-+])(0?\d|1[0-4]):?(\d\d)\)?\s*$")  # not the year that ends 21-Aug-2024
+_YEAR_FIRST = re.compile(r"(?<!\d)(?<!\d[-/.])(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})(?!\d)")
 _YEAR_LAST = re.compile(r"(?<!\d)(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)(?!\d)")
 _DAY_NAME = re.compile(r"(?<!\d)(\d{1,2})[-/. ]+([^\W\d]{3,10})[-/., ]+(\d{4}|\d\d)(?!\d)")
-_NAME_DAY = re.compile(r"([^\W\d]{3,10})\.? (\d{1,2}),? (\d{4})")
+_NAME_DAY = re.compile(r"([^\W\d]{3,10})\.? (\d{1,2}),? (\d{4})(?!\d)")
 _ANDI = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)\s*([-+]\d{4})?")
 _AFTERNOON = re.compile(r"(?<![a-z])p\.? ?m\b|下午|午後|오후", re.IGNORECASE)
 _MORNING = re.compile(r"(?<![a-z])a\.? ?m\b|上午|午前|오전", re.IGNORECASE)

@@ -17,18 +17,25 @@ _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=\n|\Z)', re.IGNORECASE)  # Excel'
 _END = "\0"  # never in decoded text
 
 
-def read_table(data: bytes, hints: Hints = Hints()) -> list[list[str]]:  # noqa: B008
+def read_table(data: bytes, hints: Hints) -> list[list[str]]:
     """Cells as stripped text. Row i is line i + 1, and a blank row is an empty list."""
     if len(data) > limits.MAX_TABLE_BYTES:
         raise InputError(f"The table is larger than the limit of {limits.MAX_TABLE_BYTES // limits.MIB} MiB.")
-    if is_zip(data):
-        sheets = xlsx.sheets(Archive(data), hints)
-        rows = next((rows for _, rows in sheets), [])
-        _check_rows(len(rows))
-        return rows
-    unsupported.refuse_by_content(data)
+    rows = _workbook_rows(data, hints) if is_zip(data) else _text_rows(data, hints)
     # Two spellings of é must not make two samples.
-    text = unicodedata.normalize("NFC", decode(data, hints.encoding))
+    return [[unicodedata.normalize("NFC", cell) for cell in row] for row in rows]
+
+
+def _workbook_rows(data: bytes, hints: Hints) -> list[list[str]]:
+    sheets = xlsx.sheets(Archive(data), hints)
+    rows = next((rows for _, rows in sheets), [])
+    _check_rows(len(rows))
+    return rows
+
+
+def _text_rows(data: bytes, hints: Hints) -> list[list[str]]:
+    unsupported.refuse_by_content(data)
+    text = decode(data, hints.encoding)
     _check_rows(text.count("\n"))
     if declared := _DECLARED.match(text):
         return _rows(text[declared.end() :], declared[1])

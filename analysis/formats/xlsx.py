@@ -20,7 +20,8 @@ from analysis.trace import Hints
 _WORKBOOK = "xl/workbook.xml"
 _MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384  # Excel's own
 _BUILT_IN_FORMATS = {
-    **{2: "0.00", 4: "#,##0.00", 9: "0%", 10: "0.00%"},
+    **{9: "0%", 10: "0.00%"},
+    **dict.fromkeys((2, 4, 7, 8, 39, 40, 43, 44), "0.00"),
     **dict.fromkeys((*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)), "yyyy"),
 }
 

@@ -7,10 +7,11 @@ from decimal import Decimal
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from analysis.errors import InputError
 from analysis.formats import Ambiguous
-from analysis.formats.dates import acquisition_time
+from analysis.formats.dates import acquisition_time, calendar_date
 from analysis.formats.numbers import decimal_mark, normalise_number, parse_number
 from analysis.formats.table import read_table
 from analysis.formats.text import decode
@@ -147,6 +148,7 @@ def test_the_decimal_mark_is_what_the_cells_prove(cells, mark):
         ("10 Jan 19   3:26 pm +0545", "2019-01-10T15:26:00+05:45"),
         ("Wednesday, August 21, 2024 4:11:10 PM", "2024-08-21T16:11:10"),
         ("09-Okt-98, 12:37:47", "1998-10-09T12:37:47"),
+        ("16:11:10 21-Aug-2024", "2024-08-21T16:11:10"),
         ("02/08/2024 10:00:00", None),
         ("31/02/2024 10:00:00", None),
         ("2016/10/17 ¤U¤È 01:02:06", None),
@@ -156,6 +158,13 @@ def test_a_time_is_read_or_left_out_with_a_note(text, moment):
     notes = []
     found = acquisition_time(text, Hints(), notes)
     assert (found and found.isoformat(), len(notes)) == (moment, moment is None)
+
+
+def test_a_date_is_not_picked_out_of_other_digits():
+    assert calendar_date("31.03.2026. 12.10", Hints()).isoformat() == "2026-03-31"
+    for text in ("2026-03-311", "12026-03-01", "March 1, 20266"):
+        with pytest.raises(InputError, match="is no date"):
+            calendar_date(text, Hints())
 
 
 @pytest.mark.parametrize(("order", "month"), [("dmy", 8), ("mdy", 2)])
@@ -196,6 +205,15 @@ def test_workbook_cells_read_as_they_are_shown_but_never_rounded():
         ["50.126", "#DIV/0!", ""],
         ["0.3", "", "7"],
     ]
+
+
+@pytest.mark.parametrize("built_in", [2, 4, 39, 40, 43])
+def test_excels_own_formats_keep_their_zeros(built_in):
+    assert read_table(workbook([[0.5]], formats={"A1": BUILTIN_FORMATS[built_in]}), Hints()) == [["0.50"]]
+
+
+def test_a_workbook_has_one_spelling_of_an_accent():
+    assert read_table(workbook([["e\u0301"]]), Hints()) == [["é"]]
 
 
 @pytest.mark.parametrize(("typed", "stated"), [("0,5", None), ("x", "comma")])
