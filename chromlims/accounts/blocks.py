@@ -11,6 +11,7 @@ from chromlims.accounts import confirmation
 from chromlims.accounts.models import Policy, Signature, User
 from chromlims.audit import trail
 from chromlims.audit.models import Entry
+from chromlims.web.blocks import listing
 from chromlims.web.pages import link
 from chromlims.web.words import count, moment
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
@@ -99,10 +100,10 @@ def queues(user: User) -> Iterator[Section]:
     if user.is_administrator or confirmation.can_confirm(user):
         rows = [_waiting(user, person) for person in confirmation.waiting().exclude(pk=user.pk)]
         if rows:
-            yield _listing("People waiting for confirmation", ["Person", "Roles", "Next"], rows)
+            yield listing("People waiting for confirmation", ["Person", "Roles", "Next"], rows)
     if user.is_administrator:
         locked = User.objects.filter(is_active=True, is_locked=True)
-        yield _listing("Locked accounts", ["Person", "Roles"], [[link(u), u.role_names] for u in locked])
+        yield listing("Locked accounts", ["Person", "Roles"], [[link(u), u.role_names] for u in locked])
         yield _misuse()
 
 
@@ -136,7 +137,7 @@ def _misuse() -> Section:
         [g["record_label"] or g["actor_name"], _MISUSE[g["event"]], str(g["times"]), moment(g["last"])]
         for g in groups.order_by("-last")
     ]
-    return _listing(
+    return listing(
         f"Possible misuse in the last {MISUSE_DAYS} days", ["Account", "What", "Times", "Latest"], rows
     )
 
@@ -146,7 +147,3 @@ def _entries(entries: QuerySet[Entry]) -> Table:
         [moment(e.at), e.actor_name, e.words, e.record_label, e.reason] for e in entries
     ]
     return Table(["When", "Who", "What", "Account", "Reason"], rows)
-
-
-def _listing(title: str, header: list[str], rows: list[list[Cell]]) -> Section:
-    return Section(f"{title} ({len(rows)})", [Table(header, rows) if rows else Text("None.", "muted")])

@@ -116,6 +116,11 @@ def signatures(*records: Record) -> QuerySet[Signature]:
     return Signature.objects.filter(record_key__in=[r.key for r in records]).select_related("voiding")
 
 
+def vouching(*records: Record) -> QuerySet[Signature]:
+    """Those that stand for the records: neither void, nor signed to send them back."""
+    return signatures(*records).filter(voiding=None).exclude(meaning__in=(Meaning.RETURNED, Meaning.REOPENED))
+
+
 def require_signed(record: Record, content: str, meaning: Meaning) -> Signature:
     """The standing signature of that meaning, which must cover the content as it is now."""
     signature = signatures(record).filter(meaning=meaning, voiding=None).last()
@@ -131,7 +136,5 @@ def took_part(user: User, *records: Record) -> bool:
 
 
 def void(actor: User, record: Record, reason: str) -> None:
-    for signature in (
-        signatures(record).filter(voiding=None).exclude(meaning__in=(Meaning.RETURNED, Meaning.REOPENED))
-    ):
+    for signature in vouching(record):
         trail.create(actor, "signature.voided", VoidedSignature(signature=signature, reason=reason), reason)

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, Self
 
 from django.db import models
 from django.urls import reverse
@@ -56,6 +56,11 @@ class Entry(Guarded):
 
     def __str__(self) -> str:
         return f"Trail entry {self.number}"
+
+    @classmethod
+    def vouching(cls, record_type: str, **which: Any) -> models.QuerySet[Self]:
+        """Those that hold the digest of a record of that type."""
+        return cls.objects.filter(record_type=record_type, record_digest__gt="", **which)
 
     def content(self) -> dict[str, Any]:
         names = (field.attname for field in self._meta.concrete_fields)

@@ -13,6 +13,7 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from chromlims.audit.models import Entry
+from chromlims.errors import Refused
 from chromlims.web.forms import DateInput
 
 # Each is sent with `text`. Receivers answer with the keys of the histories that it names.
@@ -103,6 +104,13 @@ class Search(forms.Form):
             if number is not None:
                 found = found.filter(**{f"number__{lookup}": number})
         return self._dated(found, narrow=subjects is None)
+
+    def for_export(self) -> tuple[QuerySet[Entry], Entry]:
+        """Up to the chain's present head, and that head."""
+        if not self.is_valid():
+            raise Refused("The filters are not valid. Correct them, then export.")
+        head = Entry.objects.latest("number")
+        return self.entries().filter(number__lte=head.number), head
 
     def _subjects(self) -> set[str] | None:
         asked = self.cleaned_data

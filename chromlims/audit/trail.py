@@ -154,7 +154,7 @@ def require_intact(records: Iterable[Record]) -> None:
     for record_type, group in by_type.items():
         ids = [record.pk for record in group]
         if len(ids) == 1:  # the usual case, by a query that costs less
-            entries = Entry.objects.filter(record_type=record_type, record_digest__gt="", record_id=ids[0])
+            entries = Entry.vouching(record_type, record_id=ids[0])
             latest = {e.record_id: e for e in entries.order_by("-number")[:1]}
         else:
             latest = {e.record_id: e for e in latest_entries(record_type, record_id__in=ids)}
@@ -228,7 +228,7 @@ def _mismatch(name: str, how: str) -> Damaged:
 
 def latest_entries(record_type: str, **which: Any) -> models.QuerySet[Entry]:
     """For each record that `which` picks by its record_id, the entry that vouches for it."""
-    made = Entry.objects.filter(record_type=record_type, record_digest__gt="", **which).order_by()
+    made = Entry.vouching(record_type, **which).order_by()
     last = made.values("record_id").annotate(last=models.Max("number")).values("last")
     return Entry.objects.filter(number__in=last)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from django.apps import apps
 from django.db import connection
@@ -79,18 +78,17 @@ def _broken_tables() -> Iterator[tuple[type[Guarded], str]]:
             yield model, f"The table {table} lacks these columns: {', '.join(lost)}."
 
 
-def _vouching(model: type[Record], **which: Any) -> Any:
-    return Entry.objects.filter(record_type=model._meta.label_lower, record_digest__gt="", **which)
-
-
 def _table(model: type[Record], report: Report) -> Iterator[str]:
+    kind = model._meta.label_lower
     span: dict[str, int] = {}
     while True:
         ahead = model.objects.filter(**{f"pk__{how}": pk for how, pk in span.items()}).order_by("pk")
         if end := list(ahead.values_list("pk", flat=True)[_BATCH - 1 : _BATCH]):
             span["lte"] = end[0]
         stored = rows.digests(model, **{f"pk__{how}": pk for how, pk in span.items()})
-        entries = _vouching(model, **{f"record_id__{how}": pk for how, pk in span.items()})
+        entries = Entry.vouching(
+            model._meta.label_lower, **{f"record_id__{how}": pk for how, pk in span.items()}
+        )
         in_order = entries.order_by("record_id", "number").values_list("record_id", "record_digest")
         vouched = dict(in_order.iterator())  # each record's last stays
         report.records += len(stored)
@@ -105,7 +103,7 @@ def _table(model: type[Record], report: Report) -> Iterator[str]:
 
 def _look_again(model: type[Record], pk: int) -> str | None:
     """Under the write lock, a change that was only in progress no longer looks like tampering."""
-    entries = _vouching(model, record_id=pk)
+    entries = Entry.vouching(model._meta.label_lower, record_id=pk)
     with trail.writing():
         vouched, label = entries.values_list("record_digest", "record_label").last() or (None, "")
         digest = rows.digests(model, pk=pk).get(pk)

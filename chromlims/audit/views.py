@@ -12,7 +12,6 @@ from chromlims.audit.blocks import changes_of
 from chromlims.audit.models import Entry
 from chromlims.audit.records import Record
 from chromlims.audit.search import Search, position
-from chromlims.errors import Refused
 from chromlims.roles import READERS, Role
 from chromlims.web.access import Request, admits, allow
 from chromlims.web.lists import PAGE_SIZE
@@ -53,10 +52,7 @@ def _page(found: QuerySet[Entry], before: int | None, after: int | None) -> dict
 
 
 def _export(search: Search, kind: str) -> Any:
-    if not search.is_valid():
-        raise Refused("The filters are not valid. Correct them, then export.")
-    head = Entry.objects.latest("number")
-    found = search.entries().filter(number__lte=head.number)
+    found, head = search.for_export()
     if kind == "csv":
         parts = exports.as_csv(found, timezone.get_current_timezone())
     else:

@@ -8,12 +8,12 @@ from typing import Any
 from django.db.models import Q
 
 from chromlims.accounts import signing
-from chromlims.accounts.models import Meaning
+from chromlims.accounts.models import Signature
 from chromlims.audit import canonical
 from chromlims.certificates.models import Certificate
 from chromlims.lab.models import Laboratory
-from chromlims.review.lots import samples_of_the_lot
 from chromlims.review.models import Investigation, Outcome
+from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import RequestedTest, Sample
 from chromlims.sequences.basis import Basis
 from chromlims.sequences.blocks.results import verdict
@@ -179,19 +179,14 @@ class Assessment:
             "signatures": [[s.pk, s.digest()] for s in self.signatures()],
         }
 
-    def signatures(self) -> list[Any]:
+    def signatures(self) -> list[Signature]:
         signed = [*(run for run in self.runs if run.is_approved), *self.investigations]
-        return list(
-            signing.signatures(*signed)
-            .filter(voiding=None)
-            .exclude(meaning__in=(Meaning.RETURNED, Meaning.REOPENED))
-        )
+        return list(signing.vouching(*signed))
 
 
 def certificates_of_the_lots(samples: Iterable[Sample]) -> list[Certificate]:
     """Those in force."""
-    lots = [other for sample in samples for other in samples_of_the_lot(sample)]
-    return list(Certificate.objects.filter(sample__in=lots, withdrawal=None))
+    return list(Certificate.objects.filter(sample__in=samples_of_the_lot(*samples), withdrawal=None))
 
 
 def resting_on(run: Run) -> list[Certificate]:

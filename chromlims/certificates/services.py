@@ -25,9 +25,9 @@ from chromlims.lab.models import Laboratory
 from chromlims.proof import archive, contents, pades
 from chromlims.review import investigations
 from chromlims.review import services as review
-from chromlims.review.lots import samples_of_the_lot
 from chromlims.review.models import Investigation
 from chromlims.roles import Role
+from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import Sample, SampleState
 from chromlims.sequences.models import Injection, Run, Sequence
 

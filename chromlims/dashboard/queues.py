@@ -19,13 +19,15 @@ from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import VersionState
 from chromlims.oversight import blocks as oversight
 from chromlims.review.models import Investigation, Outcome
+from chromlims.review.standing import under_investigation
 from chromlims.samples.models import OPEN, RequestedTest, Sample, Specification
 from chromlims.sequences import models as sequences
 from chromlims.sequences.models import State
 from chromlims.trends import notices
+from chromlims.web.blocks import listing
 from chromlims.web.pages import link
 from chromlims.web.words import day, moment
-from reports.blocks import Block, Cell, Section, Table, Text
+from reports.blocks import Cell, Section, Table, Text
 
 SHOWN = 12
 NOTICE = timedelta(days=30)  # of an expiry, or of a calibration that falls due
@@ -33,11 +35,7 @@ NOTICE = timedelta(days=30)  # of an expiry, or of a calibration that falls due
 
 def _queue(title: str, header: Sequence[str], items: QuerySet, row: Callable[[Any], list[Cell]]) -> Section:
     total = items.count()
-    body: list[Block] = [
-        Table(header, [row(item) for item in items[:SHOWN]]) if total else Text("None.", "muted")
-    ]
-    body += [Text(f"And {total - SHOWN} more.", "muted")] if total > SHOWN else []
-    return Section(f"{title} ({total})", body)
+    return listing(title, header, [row(item) for item in items[:SHOWN]] if total else [], total)
 
 
 def _sequences(title: str, *states: State) -> Section:
@@ -88,11 +86,9 @@ def _expiring() -> Iterator[Section]:
 
 def _tests_without_result(*states: str) -> Exists:
     """Of the outer sample: a test that no sequence in those states has answered."""
-    later = sequences.Run.objects.filter(
-        sequence=OuterRef("run__sequence"), number__gt=OuterRef("run__number")
-    )
+    latest = ~sequences.Run.replaced("run__")
     results = (
-        sequences.Result.objects.filter(~Exists(later), test=OuterRef("pk"), run__sequence__state__in=states)
+        sequences.Result.objects.filter(latest, test=OuterRef("pk"), run__sequence__state__in=states)
         .exclude(verdict=sequences.NOT_EVALUATED)
         .exclude(finding__investigation__outcome=Outcome.INVALIDATED)
     )
@@ -112,8 +108,7 @@ def _drafts() -> Section:
     drafts = [
         v for model in (MethodVersion, Specification) for v in model.objects.filter(state=VersionState.DRAFT)
     ]
-    table = Table(["Draft", "Of a"], [[link(draft), draft.noun] for draft in drafts])
-    return Section(f"Drafts awaiting approval ({len(drafts)})", [table if drafts else Text("None.", "muted")])
+    return listing("Drafts awaiting approval", ["Draft", "Of a"], [[link(d), d.noun] for d in drafts])
 
 
 def _certificates() -> Section:
@@ -150,8 +145,8 @@ def queues(user: User) -> Iterator[Section]:
         yield _sequences("Sequences to review", State.SUBMITTED)
     if user.is_supervisor:
         yield _sequences("Sequences to approve", State.REVIEWED, *[State.SUBMITTED] * (not reviewing))
-        investigated = Investigation.objects.filter(test__sample=OuterRef("pk"), outcome="")
-        ready = open_samples.filter(~_tests_without_result(State.APPROVED), ~Exists(investigated))
+        held = [sample.pk for sample in under_investigation()]
+        ready = open_samples.filter(~_tests_without_result(State.APPROVED)).exclude(pk__in=held)
         yield _samples("Certificates to issue", ready)
     if user.is_analyst:
         yield _sequences("Sequences in work", *sequences.EDITABLE, State.PROCESSING)

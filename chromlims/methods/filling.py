@@ -17,9 +17,8 @@ _SALT = "methods.filling"
 
 @dataclass(frozen=True)
 class Filling:
-    values: dict[
-        str, Any
-    ]  # shaped as the engine's method, with gaps. A row may hold "prompts" for its empty cells
+    # Shaped as the engine's method, with gaps. A row may hold "prompts" for its empty cells.
+    values: dict[str, Any]
     origin: str  # for the draft's history
     notes: Sequence[str]
     warnings: Sequence[str] = ()

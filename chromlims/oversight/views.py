@@ -8,7 +8,6 @@ from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.accounts.views import signing_page
 from chromlims.audit.blocks import trail_table
-from chromlims.audit.models import Entry
 from chromlims.audit.search import Search, position
 from chromlims.errors import Refused
 from chromlims.lab.documents import report_pdf
@@ -29,10 +28,8 @@ EXTRACT_LIMIT = 2000  # entries in a PDF
 def extract(request: Request) -> HttpResponse:
     """All that the filters pick, or a refusal: an extract is never silently cut short."""
     search = Search(request.GET)
-    if not search.is_valid():
-        raise Refused("The filters are not valid. Correct them, then export.")
-    head = Entry.objects.latest("number")
-    entries = list(search.entries().filter(number__lte=head.number)[: EXTRACT_LIMIT + 1])
+    found, head = search.for_export()
+    entries = list(found[: EXTRACT_LIMIT + 1])
     if len(entries) > EXTRACT_LIMIT:
         raise Refused(
             f"A PDF extract holds at most {EXTRACT_LIMIT} entries. Narrow the filters, or export CSV or JSON."

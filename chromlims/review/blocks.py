@@ -3,13 +3,14 @@ from collections.abc import Iterable
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.review import retests
-from chromlims.review.lots import samples_of_the_lot
 from chromlims.review.models import Answer, Investigation
+from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import SampleState
 from chromlims.sequences.basis import Basis
 from chromlims.sequences.blocks import run as blocks
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import Result, Run, Sequence
+from chromlims.web.blocks import known_facts
 from chromlims.web.pages import link
 from chromlims.web.words import NONE, moment, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
@@ -100,5 +101,5 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
             "Cause": investigation.cause,
             "Evidence": investigation.evidence,
         }
-        body.append(Section("Conclusion", [Facts([(name, text) for name, text in stated.items() if text])]))
+        body.append(Section("Conclusion", [known_facts(stated)]))
     return [*body, *signature_section(signing.signatures(investigation))]

@@ -38,9 +38,8 @@ def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False)
 def _open_exceptions(run: Run) -> list[Block]:
     """Once it is approved, the answers stand in their place."""
     items = exceptions.find(run) if run.sequence.state in (*SIGNED, State.PROCESSED, State.RETURNED) else []
-    return [Section("Exceptions", [Section(i.kind, [Text(i.words), *i.evidence]) for i in items])] * bool(
-        items
-    )
+    shown = [Section(item.kind, [Text(item.words), *item.evidence]) for item in items]
+    return [Section("Exceptions", shown)] if shown else []
 
 
 def investigation_report(investigation: Investigation) -> bytes:

@@ -3,10 +3,9 @@
 from typing import Any
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
-from django.db.models.functions import Coalesce, Upper
-from django.db.models.lookups import Exact
 
 from chromlims.review.models import Finding, Investigation, Outcome
+from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import RequestedTest, Sample, SampleState
 from chromlims.sequences.models import NOT_EVALUATED, Result, Run, State
 from reports.blocks import Text
@@ -25,10 +24,18 @@ FINAL = ("approved", "upheld")
 CURRENT = (*FINAL, "unapproved", "under_investigation")  # it counts, or may come to
 
 
+def under_investigation() -> list[Sample]:
+    """An open investigation holds every sample of its lot."""
+    investigated = Sample.objects.filter(
+        pk__in=Investigation.objects.filter(outcome="").values("test__sample")
+    )
+    return samples_of_the_lot(*investigated.select_related("specification__product"))
+
+
 def may_have(standing: str | None) -> Q:
     """Quick to test, and true of every result with that standing: it spares working out the others'."""
-    lots = Investigation.objects.filter(outcome="").values(lot=Upper("test__sample__lot"))
-    held = Sample.objects.alias(folded=Upper("lot")).filter(folded__in=lots)
+    if standing == "under_investigation":
+        return Q(test__sample__in=under_investigation())
     return {
         "invalidated": Q(pk__in=Finding.objects.values("result")),
         "upheld": Q(pk__in=Finding.objects.values("result")),
@@ -37,15 +44,11 @@ def may_have(standing: str | None) -> Q:
         "superseded": Q(run__sequence__in=Run.objects.filter(number__gt=1).values("sequence")),
         "unapproved": Q(run__sequence__state__in=[state for state in State if state != State.APPROVED]),
         "not_evaluated": Q(verdict=NOT_EVALUATED),
-        "under_investigation": Q(test__sample__in=held),
     }.get(standing or "", Q())
 
 
 def with_standing() -> QuerySet[Any]:
     """As on a certificate: an upheld failure stands, and an open investigation holds its whole lot."""
-    replaced = Exists(
-        Run.objects.filter(sequence=OuterRef("run__sequence"), number__gt=OuterRef("run__number"))
-    )
     voided = Q(test__sample__state=SampleState.VOID) | Q(run__sequence__state=State.VOID)
     earlier = Finding.objects.filter(
         investigation=OuterRef("finding__investigation"), result__lt=OuterRef("pk")
@@ -53,20 +56,14 @@ def with_standing() -> QuerySet[Any]:
     upheld = Q(
         ~Exists(earlier), finding__investigation__outcome__in=(Outcome.CONFIRMED, Outcome.INCONCLUSIVE)
     )
-    product = "test__sample__specification__product"
-    still_open = Investigation.objects.filter(
-        Exact(Upper("test__sample__lot"), Upper(OuterRef("test__sample__lot"))),
-        Exact(Coalesce(product, product), OuterRef(product)),  # or SQLite walks all the product's samples
-        outcome="",
-    )
     first_that_holds = {
         "invalidated": Q(finding__investigation__outcome=Outcome.INVALIDATED),
         "upheld": upheld,
         "void": voided,
-        "superseded": Q(replaced),
+        "superseded": Q(Run.replaced("run__")),
         "unapproved": ~Q(run__sequence__state=State.APPROVED),
         "not_evaluated": Q(verdict=NOT_EVALUATED),
-        "under_investigation": Q(Exists(still_open)),
+        "under_investigation": Q(test__sample__in=under_investigation()),
     }
     standing = Case(
         *(When(q, then=Value(name)) for name, q in first_that_holds.items()), default=Value("approved")

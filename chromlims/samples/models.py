@@ -83,9 +83,8 @@ class SpecifiedTest(VersionRow):
     @property
     def limit(self) -> Limit | None:
         values = {name: getattr(self, name) or None for name in ("quantity", "component", "min", "max")}
-        values |= (
-            {} if self.method_id else {"quantity": "amount"}
-        )  # a typed test's limits follow the same rules
+        if not self.method_id:  # a typed test's limits follow the same rules
+            values["quantity"] = "amount"
         return Limit.model_validate(values) if self.min or self.max else None
 
     @property

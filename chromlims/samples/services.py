@@ -17,6 +17,7 @@ from chromlims.errors import Forbidden, Refused, RowsRefused
 from chromlims.methods import versioning
 from chromlims.methods.models import Method
 from chromlims.roles import Role
+from chromlims.samples import lots
 from chromlims.samples.models import Product, RequestedTest, Sample, SampleState, Specification, SpecifiedTest
 
 DETAILS = ("lot", "customer", "source", "received_on", "manufactured_on", "expires_on", "due_on")
@@ -114,8 +115,8 @@ def _specification(product: Product) -> Specification:
 
 
 def sample_of(product: Product, lot: str) -> Sample | None:
-    registered = Sample.objects.filter(specification__product=product, lot__iexact=lot)
-    return registered.exclude(state=SampleState.VOID).first()
+    """The latest that is not void."""
+    return next((s for s in reversed(lots.samples_of((product, lot))) if s.state != SampleState.VOID), None)
 
 
 def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
@@ -128,11 +129,11 @@ def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
             _with_details(Sample(specification=_specification(product)), details)
             if not again and (twin := sample_of(product, lot)):
                 raise Refused(f"{twin} is of this lot already.", "lot")
-            if not again and (product, lot.casefold()) in seen:
+            if not again and lots.identity(product, lot) in seen:
                 raise Refused("An earlier row has this lot.", "lot")
         except Refused as refusal:
             faults.append((index, refusal.field or "product", str(refusal)))
-        seen.add((product, lot.casefold()))
+        seen.add(lots.identity(product, lot))
     if faults:
         raise RowsRefused(faults)
 

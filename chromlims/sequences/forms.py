@@ -1,13 +1,13 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Q
 
 from analysis.conditions import WORDS, Conditions
 from analysis.peaks.settings import ManualEdit
 from chromlims.lab.models import Column, Instrument
 from chromlims.methods.models import MethodVersion
-from chromlims.methods.versioning import VersionState
+from chromlims.methods.versioning import all_in_force
 from chromlims.sequences import layout, stored
 from chromlims.sequences.models import Run, Sequence
 from chromlims.web.forms import NumberText, RecordForm, reason_field
@@ -34,10 +34,9 @@ class SetupForm(RecordForm):
 
     def __init__(self, data: Any, sequence: Sequence | None = None, like: Sequence | None = None) -> None:
         super().__init__(data, instance=sequence, initial=layout.setup_like(like) if like else None)
-        approved = MethodVersion.objects.filter(state=VersionState.APPROVED)
-        later = approved.filter(method=OuterRef("method"), number__gt=OuterRef("number"))
+        versions = MethodVersion.objects.select_related("method").order_by("method__name")
         choices = {
-            "method_version": (approved.select_related("method").order_by("method__name"), Q(~Exists(later))),
+            "method_version": (versions, Q(pk__in=all_in_force(MethodVersion, "method").values("pk"))),
             "instrument": (Instrument.objects.all(), Q(retired=False)),
             "column": (Column.objects.all(), Q(retired=False)),
         }

@@ -84,9 +84,7 @@ def _fit(run: Run, fit: records.DextranFit) -> DextranFit:
     return DextranFit(
         run=run,
         column=run.sequence.column,
-        form=fit.criterion
-        if fit.criterion == "diagnostic"
-        else fit.form,  # such a curve only shows what is off
+        form="diagnostic" if fit.criterion == "diagnostic" else fit.form,  # which only shows what is off
         void_ml=fit.void_ml,
         total_ml=fit.total_ml,
         passed=fit.passed,

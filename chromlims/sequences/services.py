@@ -25,6 +25,7 @@ from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import ENDED, Injection, InjectionLot, Job, Sequence, State, run_requested
 
 MAX_INJECTIONS = 2000
+_SETUP = {"method_version", "instrument", "column", "calibration", "conditions", "planned"}
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,6 @@ def create_sequence(
 
 
 def change_setup(actor: User, sequence: Sequence, reason: str, name: str, **setup: Any) -> None:
-    """`setup` may hold method_version, instrument, column, planned, calibration and conditions."""
     with acting(actor, Role.ANALYST):
         sequence = editable(sequence)
         changed = _set_up(sequence, {"method_version": sequence.version} | setup)
@@ -75,14 +75,7 @@ def change_setup(actor: User, sequence: Sequence, reason: str, name: str, **setu
 
 def _set_up(sequence: Sequence, setup: dict[str, Any]) -> dict[str, Any]:
     """Check and apply what differs, and give it."""
-    if unknown := setup.keys() - {
-        "method_version",
-        "instrument",
-        "column",
-        "calibration",
-        "conditions",
-        "planned",
-    }:
+    if unknown := setup.keys() - _SETUP:
         raise TypeError(f"A sequence's set-up has no {min(unknown)}.")
     if "conditions" in setup:
         setup = setup | {"conditions": setup["conditions"].model_dump(exclude_defaults=True)}

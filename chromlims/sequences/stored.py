@@ -13,9 +13,8 @@ from chromlims.sequences.models import Injection, Run, Sequence, State
 
 def candidates() -> QuerySet[Run]:
     """Approved runs with standards of their own."""
-    later = Run.objects.filter(sequence=OuterRef("sequence"), number__gt=OuterRef("number"))
     standards = Injection.objects.filter(sequence=OuterRef("sequence"), type="standard", excluded="")
-    return Run.objects.filter(~Exists(later), Exists(standards), sequence__state=State.APPROVED)
+    return Run.objects.filter(~Run.replaced(), Exists(standards), sequence__state=State.APPROVED)
 
 
 def days_valid(method: Method) -> int | None:

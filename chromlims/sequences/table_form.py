@@ -150,12 +150,21 @@ class TableForm:
                 self.rows[index] = form = RowForm(self, form.injection, _as_sent(form))
             form.add_error(column if column in form.fields else None, message)
 
+    def _whole(self, data: QueryDict) -> QueryDict:
+        """A copy, with the rows of files that have only just arrived."""
+        whole = data.copy()
+        for form in self.rows:
+            if not form.is_bound:
+                whole.update(_as_sent(form))
+        return whole
+
     def like(self, last: Sequence, data: QueryDict) -> QueryDict:
         """`data` with its empty cells filled from an earlier sequence's layout."""
-        data, stated = data.copy(), [(form["type"].value(), form["sample"].value()) for form in self.rows]
+        data, stated = (
+            self._whole(data),
+            [(form["type"].value(), form["sample"].value()) for form in self.rows],
+        )
         for form, cells in zip(self.rows, layout.cells_like(last, stated), strict=True):
-            for key, value in ({} if form.is_bound else _as_sent(form)).items():
-                data[key] = value
             for name in cells.keys() & form.fields.keys():
                 if name == "type" or not data.get(form.add_prefix(name)):
                     data[form.add_prefix(name)] = cells[name]
@@ -164,7 +173,7 @@ class TableForm:
     def filled_from(self, data: QueryDict, upload: UploadedFile, hints: Hints) -> QueryDict:
         """`data` with the cells of an uploaded table put into the rows of the files that it names."""
         try:
-            return self._filled(data.copy(), read_rows(upload.read(MAX_FILE_BYTES + 1), hints))
+            return self._filled(self._whole(data), read_rows(upload.read(MAX_FILE_BYTES + 1), hints))
         except InputError as error:
             raise Refused(f"{upload.name} was not used. {error}") from None
 
@@ -175,12 +184,8 @@ class TableForm:
             if form in done:
                 raise InputError(f"It names {form.injection} twice.")
             done.add(form)
-            if len(rows) == len(
-                self.rows
-            ):  # a table of some rows says nothing of their place among the others
+            if len(rows) == len(self.rows):  # some rows alone say nothing of their place among the others
                 cells["position"] = str(position)
-            for key, value in ({} if form.is_bound else _as_sent(form)).items():
-                data[key] = value
             names = {name.casefold(): name for name in form.fields}
             for name, cell in cells.items():
                 if name.casefold() in names:
@@ -192,10 +197,8 @@ class TableForm:
     def _row_of(self, file: str) -> RowForm:
         wanted = PureWindowsPath(file.casefold())  # takes either kind of slash
         paths = {form: PureWindowsPath(form.injection.file_name.casefold()) for form in self.rows}
-        found = _first_of(
-            [form for form, path in paths.items() if path.parts[-len(wanted.parts) :] == wanted.parts],
-            [form for form, path in paths.items() if wanted.name in (path.name, path.stem)],
-        )
+        found = [form for form, path in paths.items() if path.parts[-len(wanted.parts) :] == wanted.parts]
+        found = found or [form for form, path in paths.items() if wanted.name in (path.name, path.stem)]
         if len(found) != 1:
             raise InputError(
                 f"{file} fits several files." if found else f"{file} is not among the files added."
@@ -209,10 +212,6 @@ def _instead(column: str) -> str:
     if column in LOT_FIELDS:
         return "Name the standard's lot, whose record holds that."
     return "Potency comes from the standard's lot." if column.startswith("potency") else ""
-
-
-def _first_of(*choices: list[RowForm]) -> list[RowForm]:
-    return next(filter(None, choices), [])
 
 
 def _as_sent(form: RowForm) -> dict[str, str]:

@@ -7,14 +7,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Exists, OuterRef
-
 from chromlims.review.standing import CURRENT, with_standing
 from chromlims.samples.models import SpecifiedTest
 from chromlims.sequences.models import NOT_EVALUATED, Injection, Result, Run
 
 SPAN = 300  # the latest so many runs
-_TEST = ("version__product", "method", "quantity", "component", "unit")  # the same in every specification
 _OF_RUN = ("pk", "sequence__number", "number", "created_at")
 
 Filters = Mapping[str, Any]  # any of method, instrument, column and product, by their ids
@@ -27,7 +24,6 @@ class Point:
     at: datetime
     value: float
     lot: str = ""
-    result: int | None = None
 
 
 @dataclass
@@ -61,8 +57,7 @@ def _narrowed(filters: Filters, prefix: str = "") -> dict[str, Any]:
 
 def criteria(filters: Filters, span: int = SPAN) -> dict[str, Series]:
     """Of each sequence's last run. Failed and voided ones count: they tell most about a column."""
-    later = Run.objects.filter(sequence=OuterRef("sequence"), number__gt=OuterRef("number"))
-    runs = Run.objects.filter(~Exists(later), method_version__isnull=False, **_narrowed(filters))
+    runs = Run.objects.filter(~Run.replaced(), method_version__isnull=False, **_narrowed(filters))
     if product := filters.get("product"):
         runs = runs.filter(
             sequence__in=Injection.objects.filter(sample__specification__product=product).values("sequence")
@@ -82,8 +77,14 @@ def criteria(filters: Filters, span: int = SPAN) -> dict[str, Series]:
     return found
 
 
+def _identity(test: SpecifiedTest) -> dict[str, Any]:
+    """What makes it the same test in every version of the specification."""
+    judged = {name: getattr(test, name) for name in ("method_id", "quantity", "component", "unit")}
+    return {"version__product": test.version.product_id, **judged}
+
+
 def test_key(test: SpecifiedTest) -> str:
-    return _key(test.version.product_id, test.method_id, test.quantity, test.component, test.unit)
+    return _key(*_identity(test).values())
 
 
 def tests(filters: Filters) -> Iterator[SpecifiedTest]:
@@ -98,20 +99,14 @@ def tests(filters: Filters) -> Iterator[SpecifiedTest]:
 
 def results(test: SpecifiedTest, filters: Filters, span: int = SPAN) -> Series:
     """Those that count, or may come to. One reported in words, such as "not detected", has no point."""
-    same = dict(
-        zip(
-            _TEST,
-            (test.version.product_id, test.method_id, test.quantity, test.component, test.unit),
-            strict=True,
-        )
-    )
+    same = SpecifiedTest.objects.filter(**_identity(test))
     measured = (
-        Result.objects.filter(test__test__in=SpecifiedTest.objects.filter(**same), value__isnull=False)
+        Result.objects.filter(test__test__in=same, value__isnull=False)
         .filter(**_narrowed(filters, "run__"))
         .exclude(verdict=NOT_EVALUATED)
     )
     counting = with_standing().filter(standing__in=CURRENT).order_by("-pk")
-    names = (*(f"run__{name}" for name in _OF_RUN), "value", "test__sample__lot", "pk")
+    names = (*(f"run__{name}" for name in _OF_RUN), "value", "test__sample__lot")
     keys = list(measured.order_by("-pk").values_list("pk", flat=True))
     rows: list[Any] = []
     for start in range(0, len(keys), 2 * span):  # a standing is slow to work out, so no more than needed

@@ -56,10 +56,6 @@ class Grid:
         return not [row for row in self.rows if not row.is_valid()]
 
     @property
-    def cleaned(self) -> list[dict[str, Any]]:
-        return [row.cleaned_data for row in self.rows]
-
-    @property
     def has_errors(self) -> bool:
         return bool(self.errors or any(row.errors for row in self.rows))
 

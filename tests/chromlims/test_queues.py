@@ -1,4 +1,11 @@
+from chromlims.certificates.assessment import Assessment
 from chromlims.dashboard.queues import queues
+from chromlims.demo.assay import DRUG
+from chromlims.lab.services import retire
+from chromlims.oversight.subjects import of_lot
+from chromlims.review.standing import with_standing
+from chromlims.samples.models import Product
+from chromlims.samples.services import TestRow, sample_of
 
 
 def waiting(user):
@@ -20,3 +27,20 @@ def test_work_moves_from_queue_to_queue(bench, assay, sample):
 def test_a_failing_sample_waits_for_its_investigation_and_not_for_a_certificate(bench, assay, sample):
     bench.release(assay.sequence({sample: 90}))
     assert waiting(bench.supervisor) == {"Open investigations (1)"}
+
+
+def test_an_open_investigation_holds_every_sample_of_the_lot_in_every_view(bench, assay):
+    """Its letters differ in a case that SQLite does not fold, and its product was registered anew."""
+    bench.release(assay.sequence({(first := assay.sample("Ж-100")): 99.6}))
+    old = first.product
+    retire(bench.analyst, old, "Registered with the wrong code.")
+    test = TestRow("Assay", assay.version.method, "content_percent", DRUG, "98.0", "102.0")
+    anew = bench.product(Product(name=old.name.upper(), grade=old.grade), [test])
+    assert sample_of(anew, "ж-100") == first and sample_of(anew, "ж-1000") is None
+    assert waiting(bench.supervisor) == {"Certificates to issue (1)"}
+
+    bench.release(assay.sequence({(second := bench.sample(anew, "ж-100")): 90}))
+    assert Assessment(first.fresh()).obstacles
+    assert waiting(bench.supervisor) == {"Open investigations (1)"}
+    assert with_standing().get(test__sample=first).standing == "under_investigation"
+    assert {first.key, second.key} <= set(of_lot("Ж-100"))

@@ -13,7 +13,7 @@ from analysis.offers import internal_standards
 from chromlims.audit import trail
 from chromlims.inbox.models import Arrival, ArrivalState
 from chromlims.review.exceptions.item import Case, Item
-from chromlims.review.lots import samples_of_the_lot
+from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.blocks.injections import raw_file
 from chromlims.sequences.blocks.results import suitability_table
 from chromlims.sequences.models import Injection, Run, State
@@ -143,7 +143,7 @@ def parked(case: Case) -> Iterator[Item]:
     if not case.rows:
         return
     session = _Session(case)
-    lots = [other for sample in session.samples for other in samples_of_the_lot(sample)]
+    lots = samples_of_the_lot(*session.samples)
     # The lots' own injections and this sequence's files have exceptions of their own.
     uploaded = Injection.objects.filter(uploaded_at__gte=session.since).values("pk")  # by its index
     recent = Q(pk__in=uploaded) & ~Q(sample__in=lots)

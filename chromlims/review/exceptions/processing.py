@@ -10,9 +10,9 @@ from analysis.results import InjectionResult
 from chromlims.review.exceptions.item import Case, Item
 from chromlims.sequences.blocks import charts
 from chromlims.sequences.blocks.results import results_table, suitability_table
+from chromlims.sequences.blocks.run import runs_table
 from chromlims.sequences.models import NOT_EVALUATED, Run
-from chromlims.web.pages import link
-from chromlims.web.words import NONE, count, fixed, moment, number, with_unit
+from chromlims.web.words import NONE, count, fixed, number, with_unit
 from reports.blocks import Block, Cell, Table, Text
 
 USUAL_THRESHOLD = 0.05  # per cent, where the method has no reporting threshold
@@ -87,22 +87,9 @@ def _changes(before: Run, after: Run) -> tuple[list[Block], bool]:
 def reprocessing(case: Case) -> Iterator[Item]:
     if len(case.runs) < 2:
         return
-    rows: list[list[Cell]] = [
-        [
-            link(run, f"Run {run.number}"),
-            moment(run.created_at),
-            run.requested_by.name,
-            run.status,
-            run.reason,
-        ]
-        for run in case.runs
-    ]
     steps = [_changes(before, after) for before, after in pairwise(case.runs)]
     rescued = " Something that had failed then passed." * any(rescued for _, rescued in steps)
-    evidence = [
-        Table(["Run", "Processed", "By", "Outcome", "Reason"], rows),
-        *(b for blocks, _ in steps for b in blocks),
-    ]
+    evidence = [runs_table(case.runs), *(block for blocks, _ in steps for block in blocks)]
     yield Item("Reprocessing", f"It was processed {len(case.runs)} times.{rescued}", evidence)
 
 

@@ -10,8 +10,8 @@ from chromlims.audit.models import Entry
 from chromlims.lab.models import Registered
 from chromlims.review.changed_data import RETYPING, RUN, changed_data, changes_table
 from chromlims.review.exceptions.item import Case, Item
-from chromlims.review.lots import samples_of_the_lot
 from chromlims.review.models import Investigation
+from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import Injection, Result, Run, State
 from chromlims.web.pages import link

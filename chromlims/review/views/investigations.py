@@ -33,9 +33,8 @@ def _next(investigation: Investigation, user: Any) -> tuple[str, list[Action]]:
     if investigation.outcome:
         return "", []
     if check is None:
-        return "Phase I: check the lab's own work.", [
-            action("Record Phase I", "check", True)
-        ] * user.is_lab_staff
+        record = action("Record Phase I", "check", True)
+        return "Phase I: check the lab's own work.", [record] * user.is_lab_staff
     if plan is None:
         actions = [
             action("Plan retests", "plan", not check.faults),

@@ -61,9 +61,8 @@ def gas_section(run: Run) -> list[Block]:
     body: list[Block] = [Text(_HINT, "muted")]
     if flows := gas.flow(inputs.conditions, inputs.column, dead_time):
         body.append(Section("Flow and column", [calculation_table(flows.values())]))
-    for injection in [i for i in used if i.type == "ladder"][:1] + [i for i in used if i.type != "ladder"][
-        :1
-    ]:
+    ladders, others = [i for i in used if i.type == "ladder"], [i for i in used if i.type != "ladder"]
+    for injection in ladders[:1] + others[:1]:
         body += retention_section(run, injection)
     if detector := gas.detector(inputs, output):
         body.append(Section("Detector", _side_by_side(detector)))

@@ -12,12 +12,9 @@ from chromlims.sequences.blocks import gpc_charts
 from chromlims.sequences.blocks.charts import injection_name
 from chromlims.sequences.blocks.results import passed
 from chromlims.sequences.models import Run
-from chromlims.web.words import NONE, fixed, number, short, with_unit
+from chromlims.web.blocks import known_facts
+from chromlims.web.words import fixed, number, short, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
-
-
-def _facts(stated: dict[str, str | None]) -> Facts:
-    return Facts([(name, text) for name, text in stated.items() if text and text != NONE])
 
 
 def _ml(volume: float | None) -> str:
@@ -68,6 +65,7 @@ def _targets(targets: Sequence[Target], caption: str = "") -> Table:
 
 
 def fit_blocks(fit: DextranFit) -> list[Block]:
+    spread = fit.curve_uncertainty_percent
     facts = {
         "Curve": LABELS[fit.form],
         "Fitted by": LABELS[fit.criterion],
@@ -75,10 +73,7 @@ def fit_blocks(fit: DextranFit) -> list[Block]:
         "V0 taken at": LABELS[fit.void_volume],
         "Worst residual": f"{fixed(fit.worst, 2)} of its tolerance",
         "Degrees of freedom": str(fit.degrees_of_freedom),
-        "M is determined to": (
-            fit.curve_uncertainty_percent and f"± {number(fit.curve_uncertainty_percent, 2)} %"
-        )
-        or None,
+        "M is determined to": f"± {number(spread, 2)} %" if spread else None,
     }
     parameters = [
         [p.name, number(p.value, 8), number(p.uncertainty, 2) if p.uncertainty else "undetermined"]
@@ -86,7 +81,7 @@ def fit_blocks(fit: DextranFit) -> list[Block]:
     ]
     five = "M = b5 + exp(b4 + b1 K + b2 K² + b3 K³)" if fit.form == "five_parameter" else ""
     return [
-        _facts(facts),
+        known_facts(facts),
         *gpc_charts.recoveries(fit.targets),
         _targets(fit.targets),
         Table(["Parameter", "Value", "Uncertainty"], parameters, [1, 2], five),
@@ -125,9 +120,8 @@ def _alternative(other: Alternative, positions: Collection[int]) -> Section:
         _targets(other.targets, "Its own recoveries"),
         Table(["Where", "K", *compared], along, [1, 2, 3, 4], "M at and between the standards"),
     ]
-    body += [Table(["Injection", "Quantity", *compared], on_samples, [2, 3, 4], "On the samples")] * bool(
-        on_samples
-    )
+    if on_samples:
+        body.append(Table(["Injection", "Quantity", *compared], on_samples, [2, 3, 4], "On the samples"))
     return Section(other.label, body, folded=True)
 
 
@@ -145,7 +139,7 @@ def _calibration(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
         "Coefficients of log10 M against mL, ascending": "; ".join(short(value) for value in c.coefficients),
     }
     body: list[Block] = [Text(c.why, "bad")] if c.why else []
-    body += [_facts(facts), *gpc_charts.curve(c)]
+    body += [known_facts(facts), *gpc_charts.curve(c)]
     if c.points:
         header = [
             "Injection",
@@ -170,10 +164,8 @@ def _calibration(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
         ]
         body.append(Table(header, rows, range(7)))
     if c.fit:
-        stored = [
-            Text("A stored fit: its injections are those of the sequence that made it.", "muted")
-        ] * c.stored
-        body.append(Section("Dextran fit", [*stored, *fit_blocks(c.fit)]))
+        stored = Text("A stored fit: its injections are those of the sequence that made it.", "muted")
+        body.append(Section("Dextran fit", [*[stored] * c.stored, *fit_blocks(c.fit)]))
     if c.alternatives:
         others = [_alternative(other, positions) for other in c.alternatives]
         body.append(Section("Four-parameter forms, not compendial", [gpc_charts.differences(c), *others]))
@@ -196,7 +188,7 @@ def distribution_section(run: Run, injection: InjectionResult, *, folded: bool =
         name: f"{fixed(share, 2)} % of the area" for name, share in shares.items() if share and share >= 0.005
     }
     body: list[Block] = [Text(gpc.why, "bad")] if gpc.why else []
-    body += [*gpc_charts.distribution(gpc), _facts(facts)]
+    body += [*gpc_charts.distribution(gpc), known_facts(facts)]
     body += [Text(f"{LABELS[q]}: {why}", "muted") for q, why in gpc.doubts.items() if why != gpc.why]
     if gpc.distribution and method.gpc and method.gpc.form != "five_parameter":
         body.append(Text(f"Read on this curve: {LABELS[method.gpc.form]}.", "muted"))

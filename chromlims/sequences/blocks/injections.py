@@ -9,6 +9,7 @@ from analysis.results import InjectionResult, NamedPeak
 from analysis.sequence import LOT_FIELDS
 from analysis.trace import VendorPeak
 from chromlims.sequences.models import Injection, Run
+from chromlims.web.blocks import known_facts
 from chromlims.web.words import NONE, fixed, moment, number, short
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
@@ -70,13 +71,11 @@ def file_facts(injection: Injection) -> Facts:
         "Name in the file": injection.stated_name,
         "Operator in the file": injection.operator,
         "Instrument in the file": injection.stated_instrument,
-        "Acquired": moment(injection.acquired_at) if injection.acquired_at else "",
+        "Acquired": moment(injection.acquired_at),
         "Uploaded": moment(injection.uploaded_at),
         "SHA-256": injection.file.sha256,
     }
-    return Facts(
-        [("Raw file", raw_file(injection)), *((name, text) for name, text in stated.items() if text)]
-    )
+    return known_facts({"Raw file": raw_file(injection), **stated})
 
 
 def _stated_numbers(values: dict[str, object]) -> str:

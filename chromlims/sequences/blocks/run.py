@@ -1,5 +1,7 @@
 """A run as its page and its report show it."""
 
+from collections.abc import Iterable
+
 from analysis.conditions import WORDS, Conditions
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks import results
@@ -7,7 +9,7 @@ from chromlims.sequences.blocks.advice import advice_sections
 from chromlims.sequences.blocks.gas import gas_section
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
-from chromlims.sequences.models import OUT_OF_SPECIFICATION, Run, Sequence
+from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Run, Sequence
 from chromlims.web.pages import link
 from chromlims.web.schema_forms import in_words
 from chromlims.web.words import NONE, count, moment
@@ -54,7 +56,7 @@ def outcome(run: Run) -> list[Block]:
     if not output.reportable:
         return [Text("\n".join(["This run is not reportable.", *output.problems]), "bad")]
     failing = sum(result.verdict == OUT_OF_SPECIFICATION for result in output.results)
-    unjudged = sum(result.verdict == "not_evaluated" for result in output.results)
+    unjudged = sum(result.verdict == NOT_EVALUATED for result in output.results)
     words = ["The run is valid."]
     words += [f"{count(failing, 'result')} out of specification."] if failing else []
     words += [f"{count(unjudged, 'result')} not evaluated."] if unjudged else []
@@ -119,9 +121,11 @@ def _conditions(run: Run) -> list[Block]:
 
 
 def runs_section(sequence: Sequence) -> Section:
-    runs = sequence.runs.defer("inputs_json", "output_json").select_related(
-        "method_version__method", "requested_by"
-    )
+    runs = sequence.runs.defer("inputs_json", "output_json")
+    return Section("Runs", [runs_table(runs.select_related("method_version__method", "requested_by"))])
+
+
+def runs_table(runs: Iterable[Run]) -> Table:
     rows: list[list[Cell]] = [
         [
             link(run, f"Run {run.number}"),
@@ -133,4 +137,4 @@ def runs_section(sequence: Sequence) -> Section:
         ]
         for run in runs
     ]
-    return Section("Runs", [Table(["Run", "Processed", "Requested by", "Method", "Outcome", "Reason"], rows)])
+    return Table(["Run", "Processed", "Requested by", "Method", "Outcome", "Reason"], rows)

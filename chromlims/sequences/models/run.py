@@ -72,6 +72,12 @@ class Run(Record):
         source = self.context.get("calibration")
         return Run.objects.get(pk=source) if source else None
 
+    @classmethod
+    def replaced(cls, path: str = "") -> models.Exists:
+        """Whether its sequence has a later run. `path` leads from the query's rows to the run: "run__"."""
+        sequence, number = (models.OuterRef(path + name) for name in ("sequence", "number"))
+        return models.Exists(cls.objects.filter(sequence=sequence, number__gt=number))
+
     @property
     def is_approved(self) -> bool:
         sequence = self.sequence

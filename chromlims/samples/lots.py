@@ -1,0 +1,42 @@
+"""Which samples are of one lot.
+
+Letter case makes no other lot, nor does retiring its product and registering it anew.
+"""
+
+import re
+from collections.abc import Collection, Iterable
+
+from django.db.models import Q, QuerySet
+from django.db.models.functions import Upper
+
+from chromlims.samples.models import Product, Sample
+
+
+def numbered(lots: Collection[str]) -> QuerySet[Sample]:
+    """The samples with these lot numbers, of any product."""
+    plain = [lot.upper() for lot in lots if lot.isascii()]
+    others = [spelling for lot in set(lots) if not lot.isascii() for spelling in _spellings(lot)]
+    return Sample.objects.alias(folded=Upper("lot")).filter(Q(folded__in=plain) | Q(lot__in=others))
+
+
+def _spellings(lot: str) -> Iterable[str]:
+    """SQLite folds only a to z, so it narrows the search by the digits, and the rest is compared here."""
+    alike = Sample.objects.filter(lot__contains=max(re.findall(r"\d+", lot), key=len, default=""))
+    known = alike.order_by().values_list("lot", flat=True).distinct()
+    return (other for other in known if other.casefold() == lot.casefold())
+
+
+def identity(product: Product, lot: str) -> tuple[str, str, str]:
+    return product.name.casefold(), product.grade.casefold(), lot.casefold()
+
+
+def samples_of(*lots: tuple[Product, str]) -> list[Sample]:
+    """Oldest first."""
+    wanted = {identity(*lot) for lot in lots}
+    found = numbered([lot for _, lot in lots]).select_related("specification__product").order_by("pk")
+    return [sample for sample in found if identity(sample.product, sample.lot) in wanted]
+
+
+def samples_of_the_lot(*samples: Sample) -> list[Sample]:
+    """Themselves too."""
+    return samples_of(*((sample.product, sample.lot) for sample in samples))
