@@ -64,9 +64,9 @@ Quantity = Literal[
     "outside_percent",
     "kd",
 ]
-Flag = Literal["undersampled", "saturated", "truncated", "shoulder", "manual", "ambiguous", "outside_range"]
+_Flag = Literal["undersampled", "saturated", "truncated", "shoulder", "manual", "ambiguous", "outside_range"]
 
-DEFAULT_LIMITS = {
+_DEFAULT_LIMITS = {
     "resolution": {"min": "1.5"},
     "tailing": {"min": "0.8", "max": "1.8"},
     "flagged_peaks": {"max": "0"},
@@ -215,7 +215,7 @@ class Criterion(Schema):
     upper_limit: float | None = Field(
         None, gt=100, title="Upper content limit (%)", description="For the Ph. Eur. maximum RSD."
     )
-    flag: Flag | None = Field(None, title="Flag", description="For flagged peaks.")
+    flag: _Flag | None = Field(None, title="Flag", description="For flagged peaks.")
 
     _plain = field_validator("min", "max", mode="before")(limit_text)
 
@@ -223,7 +223,7 @@ class Criterion(Schema):
     @classmethod
     def _default_limits(cls, data: Any) -> Any:
         if isinstance(data, dict) and data.get("min") in (None, "") and data.get("max") in (None, ""):
-            return data | DEFAULT_LIMITS.get(str(data.get("measure")), {})
+            return data | _DEFAULT_LIMITS.get(str(data.get("measure")), {})
         return data
 
     @model_validator(mode="after")

@@ -12,7 +12,7 @@ from analysis.units import mg_per_ml
 
 # A column's prefix, as in "amount:Drug", and the field of an Injection that it fills.
 BY_COMPONENT = {"amount": "amounts", "potency": "potencies", "added": "added", "excluded": "excluded_points"}
-SHARES = ("normalisation", "impurities")  # the techniques that give per cent of the sample's own peaks
+_SHARES = ("normalisation", "impurities")  # the techniques that give per cent of the sample's own peaks
 _ON_CURVES = ("external", "internal")  # those that read a sample off its standards' curve
 OF_ALL_IMPURITIES = ("unspecified_percent", "total_impurities_percent")  # results without a component
 
@@ -53,11 +53,11 @@ _GPC_SETTINGS = {
     "polynomial": _GPC_CURVES | {"coefficients", "range_ml"},
     "dextran": {"fractions", "sections", "form", "performance_required", "fit_days"},
 }
-MASSES = ("mn", "mw", "mz", "mv", "mp", "mw_high_10", "mw_low_10", "mn_corrected", "mw_corrected")
+_MASSES = ("mn", "mw", "mz", "mv", "mp", "mw_high_10", "mw_low_10", "mn_corrected", "mw_corrected")
 CORRECTED = ("mn_corrected", "mw_corrected", "dispersity_corrected")
-OF_GPC = {*MASSES, *CORRECTED, "dispersity", "intrinsic_viscosity", "share_percent", "outside_percent", "kd"}
+OF_GPC = {*_MASSES, *CORRECTED, "dispersity", "intrinsic_viscosity", "share_percent", "outside_percent", "kd"}
 _UNITS = {
-    **dict.fromkeys(MASSES, "g/mol"),
+    **dict.fromkeys(_MASSES, "g/mol"),
     **dict.fromkeys(("retention_index", "dispersity", "dispersity_corrected", "kd"), ""),
     "intrinsic_viscosity": "mL/g",
 }
@@ -193,7 +193,7 @@ def offered_results(method: Method) -> list[Offer]:
     settings = method.quantitation
     keys = _gpc_results(method.gpc) if method.gpc else []
     for c in analytes(method):
-        if settings.technique in SHARES:
+        if settings.technique in _SHARES:
             keys.append(("percent", c.name))
             continue
         by_mass = mg_per_ml(settings.unit) is not None
@@ -217,7 +217,7 @@ def number_columns(method: Method) -> list[NumberColumn]:
     titles = {}
     if against_reference(method):
         titles["percent_of_test"] = "Reference (% of test solution)"
-    if method.gpc.viscometer if method.gpc else settings.technique not in SHARES:
+    if method.gpc.viscometer if method.gpc else settings.technique not in _SHARES:
         titles |= {"weight_mg": "Weight (mg)", "volume_ml": "Volume (mL)", "dilution": "Dilution"}
     if settings.dried_basis:
         titles["water_percent"] = "Water (%)"

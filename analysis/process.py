@@ -25,7 +25,7 @@ from analysis.units import same_unit
 
 __all__ = ["process", "working_trace"]
 
-USUAL_POTENCY = (50, 105)  # per cent; 0.998 for 99.8 is the slip to catch
+_USUAL_POTENCY = (50, 105)  # per cent; 0.998 for 99.8 is the slip to catch
 
 
 def process(
@@ -167,7 +167,7 @@ def _flags(method: Method, injections: Sequence[Measured]) -> Iterator[str]:
         if (first := first_with.setdefault(injection.digest, injection.position)) != injection.position:
             yield f"{name} has the very same signal as injection {first}."
         for component, potency in row.potencies.items():
-            if not USUAL_POTENCY[0] <= potency <= USUAL_POTENCY[1]:
+            if not _USUAL_POTENCY[0] <= potency <= _USUAL_POTENCY[1]:
                 yield f"{name}: the potency of {component} is {potency:g} %; check that it is in per cent."
     controls = any(i.row.type == "control" and not i.row.excluded for i in injections)
     if controls and not any(c.measure == "control_recovery" for c in method.suitability):

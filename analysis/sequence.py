@@ -53,8 +53,8 @@ def _size(number: float) -> float:
     return number
 
 
-Reason = Annotated[str, AfterValidator(_reason)]
-Size = Annotated[float, AfterValidator(_size)]
+_Reason = Annotated[str, AfterValidator(_reason)]
+_Size = Annotated[float, AfterValidator(_size)]
 
 
 class Injection(Schema):
@@ -62,16 +62,16 @@ class Injection(Schema):
     type: InjectionType
     sample: str | None = None
     preparation: str | None = None
-    weight_mg: Size | None = Field(None, gt=0)
-    volume_ml: Size | None = Field(None, gt=0)
-    dilution: Size = Field(1, gt=0)
+    weight_mg: _Size | None = Field(None, gt=0)
+    volume_ml: _Size | None = Field(None, gt=0)
+    dilution: _Size = Field(1, gt=0)
     # By component: in the method's unit before potency and dilution; per cent, from the standard's lot.
-    amounts: dict[str, Annotated[Size, Field(ge=0)]] = {}
-    potencies: dict[str, Annotated[Size, Field(gt=0)]] = {}
-    added: dict[str, Annotated[Size, Field(ge=0)]] = {}  # to a sample: as injected, before potency
+    amounts: dict[str, Annotated[_Size, Field(ge=0)]] = {}
+    potencies: dict[str, Annotated[_Size, Field(gt=0)]] = {}
+    added: dict[str, Annotated[_Size, Field(ge=0)]] = {}  # to a sample: as injected, before potency
     water_percent: float | None = Field(None, ge=0, lt=100)
-    unit_weight_mg: Size | None = Field(None, gt=0)  # the mean weight of a dosage unit
-    percent_of_test: Size | None = Field(None, gt=0, le=100)  # a reference's strength, for impurities
+    unit_weight_mg: _Size | None = Field(None, gt=0)  # the mean weight of a dosage unit
+    percent_of_test: _Size | None = Field(None, gt=0, le=100)  # a reference's strength, for impurities
     mw: float | None = Field(None, ge=10, le=1e10)  # declared, of a broad standard
     mp: float | None = Field(None, ge=10, le=1e10)  # declared, of a narrow standard
     # A performance standard's certificate ranges: text, like all limits.
@@ -81,7 +81,7 @@ class Injection(Schema):
     high_max: str | None = None
     low_min: str | None = None
     low_max: str | None = None
-    excluded_points: dict[str, Reason] = {}  # by component, the reason for leaving it off that curve
+    excluded_points: dict[str, _Reason] = {}  # by component, the reason for leaving it off that curve
     excluded: str | None = None  # the reason; such an injection is integrated and shown, but not used
     manual: tuple[ManualEdit, ...] = ()
     hints: Hints = Hints()

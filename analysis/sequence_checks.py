@@ -18,8 +18,8 @@ from analysis.offers import (
 from analysis.sequence import Injection
 from analysis.units import mg_per_ml
 
-Cell = tuple[str, str]  # column, words
-Rows = Sequence[tuple[int, Injection]]  # with their positions
+_Cell = tuple[str, str]  # column, words
+_Rows = Sequence[tuple[int, Injection]]  # with their positions
 
 _NAMES = {
     "weight_mg": "weight",
@@ -90,7 +90,7 @@ def check_sequence(
     return faults
 
 
-def _unused_cells(method: Method, row: Injection, columns: set[str]) -> Iterator[Cell]:
+def _unused_cells(method: Method, row: Injection, columns: set[str]) -> Iterator[_Cell]:
     filled = [name for name in row.filled_fields() if name in _NAMES]
     for prefix, field in BY_COMPONENT.items():
         for name, value in getattr(row, field).items():
@@ -114,7 +114,7 @@ def _unused_cells(method: Method, row: Injection, columns: set[str]) -> Iterator
             yield column, "Only a sample takes an addition."
 
 
-def _row_faults(method: Method, row: Injection) -> Iterator[Cell]:
+def _row_faults(method: Method, row: Injection) -> Iterator[_Cell]:
     if row.manual and not method.manual_integration:
         yield "manual", "The method does not allow manual integration."
     if row.type not in injection_types(method):
@@ -143,7 +143,7 @@ def _row_faults(method: Method, row: Injection) -> Iterator[Cell]:
         yield from _standard_faults(method, row)
 
 
-def _standard_faults(method: Method, row: Injection) -> Iterator[Cell]:
+def _standard_faults(method: Method, row: Injection) -> Iterator[_Cell]:
     if row.weight_mg or row.volume_ml:
         name, column = weighed_component(method), "weight_mg" if row.weight_mg else "volume_ml"
         if name is None or name in row.amounts or mg_per_ml(method.quantitation.unit) is None:
@@ -168,7 +168,7 @@ def _standard_faults(method: Method, row: Injection) -> Iterator[Cell]:
         yield f"amount:{method.main}", "Correction factors are measured against this; give its amount."
 
 
-def _internal_standard_faults(method: Method, row: Injection, earlier: Rows) -> Iterator[Cell]:
+def _internal_standard_faults(method: Method, row: Injection, earlier: _Rows) -> Iterator[_Cell]:
     if method.quantitation.technique != "internal" or row.type not in ("standard", "control", "sample"):
         return
     amounts = with_amounts(method, row).amounts
@@ -188,7 +188,7 @@ def _internal_standard_faults(method: Method, row: Injection, earlier: Rows) -> 
             yield "standard_lot", f"The potency of {marker} differs from an earlier row's: use one lot of it."
 
 
-def _lacking_cells(method: Method, row: Injection, limited: set[str]) -> Iterator[Cell]:
+def _lacking_cells(method: Method, row: Injection, limited: set[str]) -> Iterator[_Cell]:
     if row.spiked:
         return
     content, claim = "content_percent" in limited, "label_claim_percent" in limited
@@ -201,7 +201,7 @@ def _lacking_cells(method: Method, row: Injection, limited: set[str]) -> Iterato
         yield "unit_weight_mg", "Per cent of label claim needs the mean weight of a unit."
 
 
-def _sample_faults(method: Method, row: Injection, earlier: Rows) -> Iterator[Cell]:
+def _sample_faults(method: Method, row: Injection, earlier: _Rows) -> Iterator[_Cell]:
     if earlier and (row.preparation is None) != (earlier[0][1].preparation is None):
         yield "preparation", f"Name the preparation in every injection of {row.sample}, or in none."
     shared = ["weight_mg", "volume_ml", *["dilution"] * (method.quantitation.technique == "addition")]
@@ -220,7 +220,7 @@ def _sample_faults(method: Method, row: Injection, earlier: Rows) -> Iterator[Ce
                 yield column, f"The {_NAMES[column]} differs from injection {position} of the same sample."
 
 
-def _addition_faults(row: Injection, preparation: Sequence[Injection], columns: set[str]) -> Iterator[Cell]:
+def _addition_faults(row: Injection, preparation: Sequence[Injection], columns: set[str]) -> Iterator[_Cell]:
     column = min((column for column in columns if column.startswith("added:")), default="type")
     if not any(other.spiked for other in preparation):
         yield column, "The preparation needs an injection with an addition."

@@ -38,10 +38,10 @@ _ALIASES = {
     "water_%": "water_percent",
 }
 
-Row = dict[str, str]
+_Row = dict[str, str]
 
 
-def read_rows(data: bytes, hints: Hints = Hints()) -> list[Row]:  # noqa: B008
+def read_rows(data: bytes, hints: Hints = Hints()) -> list[_Row]:  # noqa: B008
     """The rows under the header, by canonical column name, with numbers as plain decimal text."""
     return list(_rows(data, hints).values())
 
@@ -71,7 +71,7 @@ def read_sequence(data: bytes, hints: Hints = Hints()) -> list[Injection]:  # no
     return injections
 
 
-def _rows(data: bytes, hints: Hints) -> dict[int, Row]:
+def _rows(data: bytes, hints: Hints) -> dict[int, _Row]:
     """By line number."""
     table = read_table(data, hints)
     start = next((i for i, cells in enumerate(table) if _is_header(cells)), None)
@@ -134,7 +134,7 @@ def _columns(headings: list[str], line: int) -> dict[int, str]:
     return columns
 
 
-def _normalise_numbers(rows: dict[int, Row], hints: Hints) -> None:
+def _normalise_numbers(rows: dict[int, _Row], hints: Hints) -> None:
     cells = [
         (line, name, cell)
         for line, row in rows.items()
@@ -155,7 +155,7 @@ def _normalise_numbers(rows: dict[int, Row], hints: Hints) -> None:
             raise InputError(f"Line {line}, {name}: {error}") from None
 
 
-def _fields(row: Row, hints: Hints) -> dict[str, Any]:
+def _fields(row: _Row, hints: Hints) -> dict[str, Any]:
     fields = fields_from_columns(row)
     stated = {name: fields.pop(name) for name in _HINTS if name in fields}
     return fields | {"hints": hints.model_dump() | stated}

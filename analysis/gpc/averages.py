@@ -12,7 +12,7 @@ from analysis.results import Calculation
 from analysis.trace import Array
 
 UNIT = "g/mol"
-DRAWN_POINTS = 300
+_DRAWN_POINTS = 300
 TENTH = 0.1
 POWERS = {"mn": (0, -1), "mw": (1, 0), "mz": (2, 1)}  # of M, in the upper and the lower sum
 _SUMS = {-1: "sum_h_by_M", 0: "sum_h", 1: "sum_hM", 2: "sum_hM2"}
@@ -98,7 +98,7 @@ def share(slices: Slices, curve: Curve, name: str, low: float | None, high: floa
 
 def distribution(slices: Slices, curve: Curve) -> Distribution:
     """Neighbouring slices are pooled, so that thinning keeps the area."""
-    edges = np.linspace(slices.edges[-1], slices.edges[0], min(len(slices.height), DRAWN_POINTS) + 1)
+    edges = np.linspace(slices.edges[-1], slices.edges[0], min(len(slices.height), _DRAWN_POINTS) + 1)
     middles = (edges[1:] + edges[:-1]) / 2
     at_edges, at_middles = (1 - np.interp(v, slices.edges, slices.eluted) for v in (edges, middles))
     return Distribution(

@@ -20,7 +20,7 @@ from analysis.method import Method
 from analysis.results import CriterionResult
 from analysis.trace import Array
 
-T = TypeVar("T")
+_T = TypeVar("_T")
 CURVE_POINTS = 120
 _DISTINCT = 1.1  # as a ratio: closer masses are two lots of one standard
 
@@ -74,7 +74,7 @@ class Calibrator(ABC):
     def of_type(self, type: str) -> list[Measured]:
         return [injection for injection in self.used if injection.row.type == type]
 
-    def each(self, type: str, read: Callable[[Measured], T]) -> dict[int, T]:
+    def each(self, type: str, read: Callable[[Measured], _T]) -> dict[int, _T]:
         """By position. An injection that cannot be read is entered in `faults`: none is quietly dropped."""
         found = {}
         for injection in self.of_type(type):

@@ -17,13 +17,13 @@ from analysis.results import Calculation, CriterionResult, Observation
 
 GLUCOSE, GLUCOSE_TOLERANCE = 180, 2  # g/mol
 TOLERANCE_PERCENT = 5
-Limits = tuple[str | None, str | None]
+_Limits = tuple[str | None, str | None]
 
 
 def check(
     method: Method,
     measure: str,
-    limits: Limits,
+    limits: _Limits,
     work: Callable[[], Sequence[Calculation]],
     *,
     position: int | None = None,

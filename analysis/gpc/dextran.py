@@ -18,7 +18,7 @@ from analysis.method import Method
 from analysis.peaks.peak import Peak
 from analysis.results import Calculation
 
-FEWEST_STANDARDS = 5  # with glucose, one target more than there are parameters
+_FEWEST_STANDARDS = 5  # with glucose, one target more than there are parameters
 _ASTRAY = 0.03  # in K: a peak so far from Vt is not the same glucose, or the flow has changed
 
 
@@ -109,9 +109,9 @@ class DextranCalibrator(Calibrator):
         return stored
 
     def _fitted(self) -> DextranFit:
-        if (levels := count_levels(self._declared.values())) < FEWEST_STANDARDS:
+        if (levels := count_levels(self._declared.values())) < _FEWEST_STANDARDS:
             raise Incomputable(
-                f"Too few standards: the fit needs {FEWEST_STANDARDS} dextrans of different Mw beside "
+                f"Too few standards: the fit needs {_FEWEST_STANDARDS} dextrans of different Mw beside "
                 f"glucose, and there are {levels}. Those within 10 % count as one."
             )
         if not self.volumes:

@@ -17,7 +17,7 @@ from analysis.peaks.peak import Peak
 from analysis.soundness import usable
 from analysis.trace import Array, Trace
 
-ANYWHERE = (-math.inf, math.inf)
+_ANYWHERE = (-math.inf, math.inf)
 _MARGIN = 0.04  # of the peaks' width, added at each end: a faint front weighs much in Mw
 _ANCHOR = 0.12  # of their width: the stretch beyond the margin that the baseline stands on
 _SPECK = 0.001  # of the largest peak's area: too small to move the limits
@@ -82,7 +82,7 @@ class Chromatogram:
     def between(self, window: Sequence[float]) -> list[Peak]:
         return [peak for peak in self.peaks if window[0] <= self.volume(peak) <= window[1]]
 
-    def only_peak(self, window: Sequence[float] = ANYWHERE) -> Peak:
+    def only_peak(self, window: Sequence[float] = _ANYWHERE) -> Peak:
         """A single species' peak, which nothing else may be mistaken for."""
         peaks = sorted(self.between(window), key=lambda peak: -peak.area)
         if not peaks:

@@ -20,7 +20,7 @@ from analysis.offers import CORRECTED, offered_results
 from analysis.quantitation.technique import Determination
 from analysis.results import Calculation
 
-Steps = tuple[Calculation, ...]
+_Steps = tuple[Calculation, ...]
 _NOTED = 0.5  # per cent of the area
 # Per cent of the area outside the calibration beyond which no mass is given: stated limits ask for more.
 _HOPELESS = {False: 50, True: 90}
@@ -69,7 +69,7 @@ class Reading:
             f"{self._outside:.1f} % of the area is outside the calibration, "
             f"{curve.start_ml:.2f} to {curve.end_ml:.2f} mL"
         )
-        self._viscosity: Steps = ()
+        self._viscosity: _Steps = ()
         if self._gpc.viscometer:
             curve, viscosity = by_viscometer(self._gpc, injection, self.elution, curve)
             self._viscosity = (viscosity,)
@@ -150,7 +150,7 @@ class Reading:
             effect = averages.tenth_sensitivity(self._slices.height, self._mass, mw.value, cut, high)
             yield from self.elution.unsteady(quantity, effect)
 
-    def _steps(self, quantity: str, span: str | None) -> Steps:
+    def _steps(self, quantity: str, span: str | None) -> _Steps:
         slices, curve, gpc = self._slices, self._curve, self._gpc
         if quantity in POWERS:
             return (averages.average(quantity, slices.height, self._mass),)

@@ -10,7 +10,7 @@ from analysis.schema import Schema
 FEWEST_SECTIONS = 60
 # [η] in mL/g. Solid spheres have 2.5 / density, and the stiffest rods some thousands at 100,000 g/mol.
 VISCOSITIES = (2, 10_000)
-Form = Literal["five_parameter", "cubic_k", "cubic_time"]
+_Form = Literal["five_parameter", "cubic_k", "cubic_time"]
 
 
 class MarkHouwink(Schema):
@@ -75,7 +75,7 @@ class Gpc(Schema):
     sections: int | None = Field(
         None, ge=FEWEST_SECTIONS, le=100_000, title="Sections", description="Empty: one for each data point."
     )
-    form: Form = Field("five_parameter", title="Dextran curve")
+    form: _Form = Field("five_parameter", title="Dextran curve")
     performance_required: bool = Field(
         False, title="Performance standard required", description="It is judged whenever it is injected."
     )

@@ -11,7 +11,7 @@ from analysis.gpc.settings import FEWEST_SECTIONS, Gpc
 from analysis.trace import Array, Trace
 
 Line = tuple[tuple[float, float], ...]  # (min, signal) at two times
-FEWEST_POINTS = 8
+_FEWEST_POINTS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ def cut(gpc: Gpc, trace: Trace, baseline: Line, limits: Span, flow_factor: float
     """One section for each data point, unless the method states their number."""
     time, net = trace.time_min, trace.signal - on_line(baseline, trace.time_min)
     inside = time[(time >= limits[0]) & (time <= limits[1])]
-    if len(inside) < FEWEST_POINTS:
+    if len(inside) < _FEWEST_POINTS:
         raise Incomputable(f"There are only {len(inside)} data points between the limits.")
     if gpc.sections or len(inside) < FEWEST_SECTIONS:
         edges = np.linspace(*limits, (gpc.sections or FEWEST_SECTIONS) + 1)

@@ -24,7 +24,7 @@ _SCATTER = 0.05  # in log10 [η], about its fit
 
 
 @dataclass(frozen=True)
-class ViscosityCurve(Curve):
+class _ViscosityCurve(Curve):
     """One injection's own. log [η] is a quadratic in log([η]M) where both signals are strong."""
 
     standards: Curve
@@ -63,7 +63,7 @@ def by_viscometer(
     fitted = Polynomial.fit(size, measured, 2, w=weight)
     if math.sqrt(np.average((fitted(size) - measured) ** 2, weights=weight**2)) > _SCATTER:
         raise Incomputable("The intrinsic viscosity follows no smooth curve: check the viscometer's signal.")
-    curve = ViscosityCurve(standards, k, a, fitted, float(slices.edges[0]), float(slices.edges[-1]))
+    curve = _ViscosityCurve(standards, k, a, fitted, float(slices.edges[0]), float(slices.edges[-1]))
     if why := curve.fault():
         raise Incomputable(f"{why} Check the viscometer's delay.")
     area = float(specific.sum() * slices.width)

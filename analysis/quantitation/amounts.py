@@ -12,7 +12,7 @@ from analysis.quantitation.responses import as_injected, conversion
 from analysis.quantitation.technique import Determination, Key, Technique
 from analysis.results import Calculation
 
-Inputs = dict[str, tuple[float, str]]
+_Inputs = dict[str, tuple[float, str]]
 
 
 class Amounts(Technique):
@@ -64,7 +64,7 @@ class Amounts(Technique):
 
     def _basis(
         self, quantity: str, component: Component, injection: Measured
-    ) -> tuple[str, str, float, Inputs]:
+    ) -> tuple[str, str, float, _Inputs]:
         """The step from an amount: its name, formula, factor and inputs."""
         row = injection.row
         k, inputs = conversion(self.settings.unit)
@@ -123,7 +123,7 @@ def _carried(concentration: float, unit: str, plain: Measured, spiked: Measured)
     """An unspiked concentration, as it would be at the spiked solution's weight, volume and dilution."""
     one, two = plain.row, spiked.row
     formula, value = "c × d1 / d2", concentration * one.dilution / two.dilution
-    inputs: Inputs = {"c": (concentration, unit), "d1": (one.dilution, ""), "d2": (two.dilution, "")}
+    inputs: _Inputs = {"c": (concentration, unit), "d1": (one.dilution, ""), "d2": (two.dilution, "")}
     if one.weight_mg and one.volume_ml and two.weight_mg and two.volume_ml:
         formula += " × (V1 / V2) × (w2 / w1)"
         value *= (one.volume_ml / two.volume_ml) * (two.weight_mg / one.weight_mg)

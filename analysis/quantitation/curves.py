@@ -19,7 +19,7 @@ _SINGLE_POINT_SPAN = 0.2  # one level is taken to cover 80 to 120 % of itself, t
 SPREAD_LEVELS = 1.2  # highest over lowest: nearer than this, standards are weighings of one level
 _NEXT_LEVEL = 1.03  # likewise for two neighbouring amounts
 
-Matrix = tuple[tuple[Fraction, ...], ...]
+_Matrix = tuple[tuple[Fraction, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Curve:
     powers: tuple[int, ...]
     weighting: str
     freedom: int = 0  # points less coefficients
-    inverse: Matrix = ()  # of the normal equations, by `powers`
+    inverse: _Matrix = ()  # of the normal equations, by `powers`
 
     @property
     def b(self) -> tuple[float, ...]:
@@ -122,7 +122,7 @@ def fit(amounts: Sequence[float], responses: Sequence[float], kind: str, weighti
         what = "a response factor" if kind == "average" else f"a weight of {weighting}"
         raise Incomputable(f"A standard of amount zero cannot have {what}; make it a blank.")
     coefficients: tuple[float, ...]
-    inverse: Matrix = ()
+    inverse: _Matrix = ()
     try:
         if kind == "average":
             factor = fmean(y / x for x, y in zip(amounts, responses, strict=True))
@@ -150,7 +150,7 @@ def fit(amounts: Sequence[float], responses: Sequence[float], kind: str, weighti
 
 def _least_squares(
     amounts: Sequence[float], responses: Sequence[float], weights: Sequence[float], powers: tuple[int, ...]
-) -> tuple[tuple[float, ...], tuple[float, float], Matrix]:
+) -> tuple[tuple[float, ...], tuple[float, float], _Matrix]:
     points = [tuple(map(Fraction, point)) for point in zip(amounts, responses, weights, strict=True)]
     rows = [
         [sum((w * x ** (p + q) for x, _, w in points), Fraction()) for q in powers]

@@ -9,8 +9,8 @@ from analysis.limits import compare
 from analysis.method import Method
 from analysis.results import Calculation, Verdict
 
-NOT_DETECTED = "not detected"
-BELOW_THRESHOLD = "below the reporting threshold"
+_NOT_DETECTED = "not detected"
+_BELOW_THRESHOLD = "below the reporting threshold"
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Judge:
     def __call__(self, outcome: Outcome) -> tuple[str | None, Verdict | None]:
         reported, passed = compare(outcome.value, self.min, self.max, self.method.rounding)
         if outcome.value is None and not outcome.why:
-            reported = BELOW_THRESHOLD if outcome.below else NOT_DETECTED
+            reported = _BELOW_THRESHOLD if outcome.below else _NOT_DETECTED
             passed = self.min is None or Decimal(self.min) <= 0
         if self.min is None and self.max is None:
             return reported, "not_evaluated" if outcome.doubts or outcome.blocked else None

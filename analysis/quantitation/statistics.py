@@ -15,14 +15,14 @@ from analysis.results import Calculation, Calibration, Interval
 _DIN_K = 3  # the quantification limit is known to a third of itself
 
 
-def student(freedom: int, probability: float) -> float:
+def _student(freedom: int, probability: float) -> float:
     from scipy.special import stdtrit  # slow to import, and most runs fit no line
 
     return float(stdtrit(freedom, probability))
 
 
 def two_sided(curve: Curve, confidence_percent: float) -> float:
-    return student(curve.freedom, 0.5 + confidence_percent / 200)
+    return _student(curve.freedom, 0.5 + confidence_percent / 200)
 
 
 def inverse_error(curve: Curve, amount: float, replicates: int | None) -> Calculation:
@@ -42,7 +42,7 @@ def inverse_error(curve: Curve, amount: float, replicates: int | None) -> Calcul
 
 def din_limits(curve: Curve, alpha: float, unit: str) -> list[Calculation]:
     """DIN 32645 for an unweighted line and one measurement, with β = α."""
-    one, two = student(curve.freedom, 1 - alpha), student(curve.freedom, 1 - alpha / 2)
+    one, two = _student(curve.freedom, 1 - alpha), _student(curve.freedom, 1 - alpha / 2)
     at_zero = inverse_error(curve, 0, 1).value
     decision = one * at_zero
     near_limit = inverse_error(curve, _DIN_K * decision, 1).value

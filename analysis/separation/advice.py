@@ -11,10 +11,10 @@ from analysis.results import SequenceResult
 from analysis.separation import purnell
 from analysis.separation.pair import Pair, worst_pair
 
-MARGIN = 1.2  # a resolution under this many times its limit is marginal, and is the aim of the advice
-STRONG_TAILING = 1.8
-UNSTEADY_FLOW = 1.0  # RSD of retention time, per cent
-BEST_K = (1, 10)
+_MARGIN = 1.2  # a resolution under this many times its limit is marginal, and is the aim of the advice
+_STRONG_TAILING = 1.8
+_UNSTEADY_FLOW = 1.0  # RSD of retention time, per cent
+_BEST_K = (1, 10)
 _UNCHANGED = 0.02
 
 
@@ -46,9 +46,9 @@ def advise(method: Method, result: SequenceResult, conditions: Conditions) -> It
             continue
         pair, limit = worst_pair(method, result, index), float(criterion.min)
         passed = result.suitability[index].passed
-        if pair is None or pair.resolution >= MARGIN * limit:
+        if pair is None or pair.resolution >= _MARGIN * limit:
             continue
-        aim = limit if pair.resolution < limit else MARGIN * limit
+        aim = limit if pair.resolution < limit else _MARGIN * limit
         loss = purnell.drop_line_error_percent(pair.valley_over_height)
         response, reasons = _response(pair, loss, _retention_rsd(result, criterion.component), conditions)
         overlap = purnell.overlap_percent(pair.resolution)
@@ -68,8 +68,8 @@ def _remedies(pair: Pair, aim: float) -> Iterator[Remedy]:
     yield Remedy("Selectivity α", alpha, purnell.alpha_needed(aim, pair.plates, k), remark)
     needed = purnell.k_needed(aim, pair.plates, alpha)
     remark = "A weaker mobile phase, or a cooler column."
-    if needed and needed > BEST_K[1]:
-        remark = f"Beyond the useful range of {BEST_K[0]} to {BEST_K[1]}: change something else."
+    if needed and needed > _BEST_K[1]:
+        remark = f"Beyond the useful range of {_BEST_K[0]} to {_BEST_K[1]}: change something else."
     yield Remedy("Retention factor k", k, needed, remark)
 
 
@@ -87,8 +87,8 @@ def _response(
     tailing = max(named.peak.tailing or 0 for named in (pair.first, pair.second))
     for_height = {
         "the drop line takes 1 % or more of the smaller peak's area": loss is None or loss <= -1,
-        f"a peak tails strongly ({tailing:.1f})": tailing > STRONG_TAILING,
-        f"the flow seems unsteady (retention RSD {retention_rsd:.1f} %)": retention_rsd > UNSTEADY_FLOW,
+        f"a peak tails strongly ({tailing:.1f})": tailing > _STRONG_TAILING,
+        f"the flow seems unsteady (retention RSD {retention_rsd:.1f} %)": retention_rsd > _UNSTEADY_FLOW,
     }
     reasons = tuple(reason for reason, holds in for_height.items() if holds)
     if conditions.programmed:

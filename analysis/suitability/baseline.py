@@ -11,11 +11,11 @@ from analysis.results import Calculation
 from analysis.soundness import usable
 from analysis.suitability.registry import SELECTION, Evidence, Finding, each, measure, peak_measure
 
-WINDOW = ("start_min", "end_min")
+_WINDOW = ("start_min", "end_min")
 
 
-@peak_measure("signal_to_noise", takes=WINDOW)
-def signal_to_noise(evidence: Evidence, injection: Measured) -> list[Calculation]:
+@peak_measure("signal_to_noise", takes=_WINDOW)
+def _signal_to_noise(evidence: Evidence, injection: Measured) -> list[Calculation]:
     peak = injection.peak(evidence.component)
     if not peak.width_half:
         raise Incomputable(f"The width of {evidence.component} at half height cannot be measured.")
@@ -41,8 +41,8 @@ def signal_to_noise(evidence: Evidence, injection: Measured) -> list[Calculation
     ]
 
 
-@measure("baseline_noise", needs=("max", *WINDOW), takes=SELECTION)
-def baseline_noise(evidence: Evidence) -> Finding:
+@measure("baseline_noise", needs=("max", *_WINDOW), takes=SELECTION)
+def _baseline_noise(evidence: Evidence) -> Finding:
     def noise(injection: Measured) -> list[Calculation]:
         baseline, unit = _baseline(evidence, injection), injection.unit
         name = f"Peak-to-peak noise, drift removed, {_window(baseline)}"
@@ -51,8 +51,8 @@ def baseline_noise(evidence: Evidence) -> Finding:
     return each(evidence.designated("blank", "suitability", "standard"), noise)
 
 
-@measure("baseline_drift", needs=("max", *WINDOW), takes=SELECTION)
-def baseline_drift(evidence: Evidence) -> Finding:
+@measure("baseline_drift", needs=("max", *_WINDOW), takes=SELECTION)
+def _baseline_drift(evidence: Evidence) -> Finding:
     def drift(injection: Measured) -> list[Calculation]:
         baseline, unit = _baseline(evidence, injection), f"{injection.unit}/h"
         name = f"Drift, {_window(baseline)}"
@@ -62,7 +62,7 @@ def baseline_drift(evidence: Evidence) -> Finding:
 
 
 @measure("carry_over", needs=("component", "max"), takes=("solution", "injections"))
-def carry_over(evidence: Evidence) -> Finding:
+def _carry_over(evidence: Evidence) -> Finding:
     """Each blank against the lowest standard, at the time where the standards show the component."""
     method, name, of = evidence.method, evidence.component, evidence.method.quantitation.response
     component = method.component(name)

@@ -67,39 +67,39 @@ class Finding:
     calibrates: bool = False  # the checks are in every sample's calibration
 
 
-Compute = Callable[[Evidence], Finding]
+_Compute = Callable[[Evidence], Finding]
 
 
 @dataclass(frozen=True)
-class Registered:
-    compute: Compute
+class _Registered:
+    compute: _Compute
     needs: tuple[str, ...]  # the fields of a criterion that must be filled
     takes: tuple[str, ...]  # those that may be
     setting: str | None  # a setting of the method that must be filled
 
 
-MEASURES: dict[str, Registered] = {}
+MEASURES: dict[str, _Registered] = {}
 
 
 def measure(
     name: str, *, needs: tuple[str, ...], takes: tuple[str, ...] = (), setting: str | None = None
-) -> Callable[[Compute], Compute]:
-    def register(compute: Compute) -> Compute:
-        MEASURES[name] = Registered(compute, needs, takes, setting)
+) -> Callable[[_Compute], _Compute]:
+    def register(compute: _Compute) -> _Compute:
+        MEASURES[name] = _Registered(compute, needs, takes, setting)
         return compute
 
     return register
 
 
-PerInjection = Callable[[Evidence, Measured], Sequence[Calculation]]  # the last step gives the value
+_PerInjection = Callable[[Evidence, Measured], Sequence[Calculation]]  # the last step gives the value
 
 
 def peak_measure(
     name: str, *, takes: tuple[str, ...] = (), setting: str | None = None
-) -> Callable[[PerInjection], PerInjection]:
+) -> Callable[[_PerInjection], _PerInjection]:
     """Register a measure of a component's peak, which every designated injection must meet."""
 
-    def register(compute: PerInjection) -> PerInjection:
+    def register(compute: _PerInjection) -> _PerInjection:
         def on_designated(evidence: Evidence) -> Finding:
             return each(evidence.designated(), lambda injection: compute(evidence, injection))
 

@@ -25,7 +25,7 @@ def _plain_rsd(evidence: Evidence) -> Finding:
 
 
 @measure("permitted_rsd", needs=("component", "upper_limit"), takes=SELECTION)
-def permitted_rsd(evidence: Evidence) -> Finding:
+def _permitted_rsd(evidence: Evidence) -> Finding:
     """More than six injections are held to the limit for six."""
     method = evidence.method
     of = "ratio" if internal_standard(method, evidence.component) else method.quantitation.response

@@ -11,13 +11,13 @@ from analysis.suitability.shape import partner
 
 
 @peak_measure("retention_time")
-def retention_time(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _retention_time(evidence: Evidence, injection: Measured) -> list[Calculation]:
     time = injection.peak(evidence.component).rt_min
     return [step("Retention time", "tR", time, "min", tR=(time, "min"))]
 
 
 @peak_measure("rrt", takes=("other",))
-def relative_retention(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _relative_retention(evidence: Evidence, injection: Measured) -> list[Calculation]:
     time = injection.peak(evidence.component).rt_min
     reference = injection.peak(evidence.criterion.other or evidence.method.reference_for(evidence.component))
     value = time / reference.rt_min
@@ -25,12 +25,12 @@ def relative_retention(evidence: Evidence, injection: Measured) -> list[Calculat
 
 
 @peak_measure("retention_factor", setting="dead_time_min")
-def retention_factor(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _retention_factor(evidence: Evidence, injection: Measured) -> list[Calculation]:
     return [_factor("k", injection, injection.peak(evidence.component))]
 
 
 @peak_measure("selectivity", takes=("other",), setting="dead_time_min")
-def selectivity(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _selectivity(evidence: Evidence, injection: Measured) -> list[Calculation]:
     pair = injection.peak(evidence.component), partner(evidence, injection)
     first, second = sorted(pair, key=lambda peak: peak.rt_min)
     k1, k2 = _factor("k1", injection, first), _factor("k2", injection, second)
@@ -38,7 +38,7 @@ def selectivity(evidence: Evidence, injection: Measured) -> list[Calculation]:
 
 
 @peak_measure("effective_plates", setting="dead_time_min")
-def effective_plates(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _effective_plates(evidence: Evidence, injection: Measured) -> list[Calculation]:
     peak = injection.peak(evidence.component)
     return [conventions.plates(evidence.method, peak, _dead_time(injection, peak))]
 

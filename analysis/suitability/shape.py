@@ -22,12 +22,12 @@ def partner(evidence: Evidence, injection: Measured) -> Peak:
 
 
 @peak_measure("plates")
-def plates(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _plates(evidence: Evidence, injection: Measured) -> list[Calculation]:
     return [conventions.plates(evidence.method, injection.peak(evidence.component))]
 
 
 @peak_measure("plate_height", setting="column_length_mm")
-def plate_height(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _plate_height(evidence: Evidence, injection: Measured) -> list[Calculation]:
     count = conventions.plates(evidence.method, injection.peak(evidence.component))
     length = evidence.method.column_length_mm
     assert length
@@ -36,18 +36,18 @@ def plate_height(evidence: Evidence, injection: Measured) -> list[Calculation]:
 
 
 @peak_measure("resolution", takes=("other",))
-def resolution(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _resolution(evidence: Evidence, injection: Measured) -> list[Calculation]:
     peak = injection.peak(evidence.component)
     return [conventions.resolution(evidence.method, partner(evidence, injection), peak)]
 
 
 @peak_measure("tailing")
-def tailing(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _tailing(evidence: Evidence, injection: Measured) -> list[Calculation]:
     return [conventions.tailing(evidence.component, injection.peak(evidence.component))]
 
 
 @peak_measure("asymmetry")
-def asymmetry(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _asymmetry(evidence: Evidence, injection: Measured) -> list[Calculation]:
     value = injection.peak(evidence.component).asymmetry
     if value is None:
         raise Incomputable(f"The width of {evidence.component} at 10 % of its height cannot be measured.")
@@ -55,7 +55,7 @@ def asymmetry(evidence: Evidence, injection: Measured) -> list[Calculation]:
 
 
 @peak_measure("peak_to_valley", takes=("other",))
-def peak_to_valley(evidence: Evidence, injection: Measured) -> list[Calculation]:
+def _peak_to_valley(evidence: Evidence, injection: Measured) -> list[Calculation]:
     """Against the preceding peak; against the following one where only that shares a valley."""
     peaks, peak = injection.integrated.peaks, injection.peak(evidence.component)
     index = peaks.index(peak)

@@ -15,7 +15,7 @@ from analysis.suitability.registry import LIMITS, Evidence, Finding, each, measu
 
 
 @measure("standard_agreement", needs=("component", "max"))
-def standard_agreement(evidence: Evidence) -> Finding:
+def _standard_agreement(evidence: Evidence) -> Finding:
     """Each standard solution's response factor against the first solution's."""
     solutions: dict[object, list[Measured]] = {}
     for standard in _standards(evidence):
@@ -41,7 +41,7 @@ def standard_agreement(evidence: Evidence) -> Finding:
 
 
 @measure("bracket_drift", needs=("component", "max"))
-def bracket_drift(evidence: Evidence) -> Finding:
+def _bracket_drift(evidence: Evidence) -> Finding:
     """Each standard after the first sample against the opening ones, of its own level if there are any."""
     samples = [i.position for i in evidence.injections if i.row.type == "sample"]
     standards = _standards(evidence)
@@ -74,7 +74,7 @@ def bracket_drift(evidence: Evidence) -> Finding:
 
 
 @measure("control_recovery", needs=("component",), takes=(*LIMITS, "solution", "injections"))
-def control_recovery(evidence: Evidence) -> Finding:
+def _control_recovery(evidence: Evidence) -> Finding:
     name, unit = evidence.component, evidence.method.quantitation.unit
 
     def recovery(control: Measured) -> list[Calculation]:
@@ -96,7 +96,7 @@ def control_recovery(evidence: Evidence) -> Finding:
 
 
 @measure("r_squared", needs=("component", "min"))
-def r_squared(evidence: Evidence) -> Finding:
+def _r_squared(evidence: Evidence) -> Finding:
     steps = []
     for curve in evidence.technique.curves.get(evidence.component, ()):
         if curve.spare_levels == 0 or curve.r_squared is None:
@@ -112,7 +112,7 @@ def r_squared(evidence: Evidence) -> Finding:
 
 
 @measure("flagged_peaks", needs=("flag", "max"), takes=("component",))
-def flagged_peaks(evidence: Evidence) -> Finding:
+def _flagged_peaks(evidence: Evidence) -> Finding:
     """Makes a flag fatal: counts it on the components' peaks in every injection but the blanks."""
     names = [evidence.component] if evidence.component else [c.name for c in evidence.method.components]
     counts = {}

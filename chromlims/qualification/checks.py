@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from reports.blocks import Chart
 
-Find = Callable[[], object]
+_Find = Callable[[], object]
 _LONGEST = 600  # characters of what was found
 
 
@@ -60,7 +60,7 @@ def near(
     expected: float,
     unit: str,
     source: str,
-    find: Find,
+    find: _Find,
     *,
     percent: float = 0,
     within: float = 0,
@@ -84,13 +84,18 @@ def near(
     return Check(name, shown(expected), source, found, tolerance, passed)
 
 
-def same(name: str, expected: str, source: str, find: Find) -> Check:
+def same(name: str, expected: str, source: str, find: _Find) -> Check:
     """Text, to the letter."""
     return holds(name, expected, source, find, expected.__eq__, "exact")
 
 
 def holds(
-    name: str, expected: str, source: str, find: Find, accepts: Callable[[str], bool], tolerance: str = "none"
+    name: str,
+    expected: str,
+    source: str,
+    find: _Find,
+    accepts: Callable[[str], bool],
+    tolerance: str = "none",
 ) -> Check:
     """Text that `accepts` takes."""
     try:

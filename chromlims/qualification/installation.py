@@ -40,7 +40,7 @@ def is_editable() -> bool:
     return bool(origin.get("dir_info", {}).get("editable"))
 
 
-def code() -> dict[str, Path]:
+def _code() -> dict[str, Path]:
     """The files that run, by their names in a wheel. A checkout keeps its templates beside the package."""
     folders = {name: PACKAGE.parent / name for name in ("analysis", "reports", "chromlims")}
     if not (PACKAGE / "templates").is_dir():
@@ -56,7 +56,7 @@ def code() -> dict[str, Path]:
 def code_digest() -> str:
     """The SHA-256 of what `sha256sum` prints for those files, in order of name."""
     lines = (
-        f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {name}\n" for name, path in sorted(code().items())
+        f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {name}\n" for name, path in sorted(_code().items())
     )
     return hashlib.sha256("".join(lines).encode()).hexdigest()
 
@@ -98,7 +98,7 @@ def _listed(names: Iterable[str]) -> str:
 
 def files() -> Iterator[Item]:
     yield from _record()
-    running = code()
+    running = _code()
     texts = [
         path.read_text(encoding="utf-8", errors="replace")
         for name, path in running.items()
@@ -139,7 +139,7 @@ def _record() -> Iterator[Item]:
 
     def unlisted() -> str:
         known = set(paths.values())
-        return _listed(name for name, path in code().items() if path.resolve() not in known)
+        return _listed(name for name, path in _code().items() if path.resolve() not in known)
 
     if is_editable():
         yield (

@@ -10,9 +10,9 @@ from chromlims.qualification.runs import Run, row, standard
 from chromlims.qualification.traces import TIME, aia, baseline, bell, csv, european_csv, line
 from reports.blocks import Chart, Series
 
-AREA = 100 * 3 * math.sqrt(2 * math.pi)  # mAU·s, of a height of 100 mAU and σ = 3 s
-HALF_WIDTH = math.sqrt(8 * math.log(2))  # in σ
-WITHIN_2_SIGMA, BEFORE_1_SIGMA = 0.954500, 0.841345  # of a normal distribution
+_AREA = 100 * 3 * math.sqrt(2 * math.pi)  # mAU·s, of a height of 100 mAU and σ = 3 s
+_HALF_WIDTH = math.sqrt(8 * math.log(2))  # in σ
+_WITHIN_2_SIGMA, _BEFORE_1_SIGMA = 0.954500, 0.841345  # of a normal distribution
 
 
 def reading() -> Iterator[Item]:
@@ -40,7 +40,7 @@ def _file(kind: str, name: str, data: bytes, signal: np.ndarray) -> Iterator[Ite
     yield near(
         f"{kind}: worst signal", 0, "mAU", source, lambda: off(run.trace().signal, signal), within=1e-4
     )
-    yield near(f"{kind}: area", AREA, "mAU·s", "H σ √(2π)", lambda: run.peaks()[0].area, percent=0.2)
+    yield near(f"{kind}: area", _AREA, "mAU·s", "H σ √(2π)", lambda: run.peaks()[0].area, percent=0.2)
 
 
 def integration() -> Iterator[Item]:
@@ -57,8 +57,8 @@ def integration() -> Iterator[Item]:
     yield same("Peaks found", "4", "as simulated", lambda: str(len(found())))
     yield near("Retention time", 1.501, "min", "as simulated", lambda: found()[0].rt_min, within=0.002)
     yield near("Height", 100, "mAU", "as simulated", lambda: found()[0].height, percent=0.2)
-    yield near("Area", AREA, "mAU·s", "H σ √(2π)", lambda: found()[0].area, percent=0.2)
-    width = 0.05 * HALF_WIDTH
+    yield near("Area", _AREA, "mAU·s", "H σ √(2π)", lambda: found()[0].area, percent=0.2)
+    width = 0.05 * _HALF_WIDTH
     yield near(
         "Width at half height", width, "min", "σ √(8 ln 2)", lambda: found()[0].width_half, percent=0.5
     )
@@ -69,7 +69,7 @@ def integration() -> Iterator[Item]:
     area, source = 50 * math.e * 3, "H e × 3 s"
     yield near("Area of a tailing peak", area, "mAU·s", source, lambda: found()[1].area, percent=0.2)
     source = "H σ √(2π), by symmetry"
-    yield near("Area at a drop line", 0.4 * AREA, "mAU·s", source, lambda: found()[2].area, percent=0.5)
+    yield near("Area at a drop line", 0.4 * _AREA, "mAU·s", source, lambda: found()[2].area, percent=0.5)
     ends = [point for peak in found() for point in (*peak.baseline, (peak.end_min, None))]
     drawn = Series("Baselines found", [t for t, _ in ends], [y for _, y in ends], colour="red")
     yield Chart("Simulated peaks", "Time (min)", "Signal (mAU)", [line("Signal", signal), drawn])
@@ -83,15 +83,15 @@ def manual() -> Iterator[Item]:
         return Run(row("suitability", data, manual=edits), manual_integration=True)
 
     split = edited({"action": "split", "at_min": 3.05})
-    area = BEFORE_1_SIGMA * AREA
+    area = _BEFORE_1_SIGMA * _AREA
     yield near("Split at +σ: first part", area, "mAU·s", "A Φ(1)", lambda: split.peaks()[0].area, percent=0.5)
-    rest, source = AREA - area, "A (1 − Φ(1))"
+    rest, source = _AREA - area, "A (1 − Φ(1))"
     yield near("Split at +σ: second part", rest, "mAU·s", source, lambda: split.peaks()[1].area, percent=0.5)
     moved = edited({"action": "move", "at_min": 3, "start_min": 2.9, "end_min": 3.1})
-    area, source = WITHIN_2_SIGMA * AREA - 4 * 3 * 100 * math.exp(-2), "A (2Φ(2) − 1) − 4σH/e²"
+    area, source = _WITHIN_2_SIGMA * _AREA - 4 * 3 * 100 * math.exp(-2), "A (2Φ(2) − 1) − 4σH/e²"
     yield near("Limits moved to ± 2σ", area, "mAU·s", source, lambda: moved.peaks()[0].area, percent=0.5)
     redrawn = edited({"action": "drop", "at_min": 3}, {"action": "add", "start_min": 2.7, "end_min": 3.3})
-    yield near("Dropped, and drawn again", AREA, "mAU·s", "A", lambda: redrawn.peaks()[0].area, percent=0.2)
+    yield near("Dropped, and drawn again", _AREA, "mAU·s", "A", lambda: redrawn.peaks()[0].area, percent=0.2)
     yield same("An edited peak is marked", "manual", "rule", lambda: ", ".join(moved.peaks()[0].flags))
 
 
@@ -115,7 +115,7 @@ def suitability() -> Iterator[Item]:
         *(standard({3: area}, 1) for area in (1000, 1002, 998, 1001, 999, 1060)),
         suitability=[{"measure": "area_rsd", "component": "Drug", "max": "2.0"}],
     )
-    wh = 0.05 * HALF_WIDTH
+    wh = 0.05 * _HALF_WIDTH
 
     def check(name: str, run: Run, measure: str, value: float, source: str, percent: float) -> Item:
         unit = "%" if measure == "area_rsd" else ""

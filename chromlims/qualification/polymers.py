@@ -12,19 +12,19 @@ from chromlims.qualification.runs import Row, Run, row
 from chromlims.qualification.traces import Array, baseline, bell, csv, line
 from reports.blocks import COLOURS, Chart, Series
 
-FLOW = 0.5  # mL/min
-VOLUME = np.arange(2301) / 100
-TIME = VOLUME / FLOW
-VOID, TOTAL = 8.0, 19.0
-DEXTRANS = ((4000, 1.4), (10000, 1.5), (40000, 1.5), (70000, 1.6), (250000, 1.6))  # Mw, dispersity
+_FLOW = 0.5  # mL/min
+_VOLUME = np.arange(2301) / 100
+_TIME = _VOLUME / _FLOW
+_VOID, _TOTAL = 8.0, 19.0
+_DEXTRANS = ((4000, 1.4), (10000, 1.5), (40000, 1.5), (70000, 1.6), (250000, 1.6))  # Mw, dispersity
 
 
 def _injected(type: str, shape: Array, **cells: Any) -> Row:
-    return row(type, csv(baseline(time=TIME) + 100 * shape, TIME), **cells)
+    return row(type, csv(baseline(time=_TIME) + 100 * shape, _TIME), **cells)
 
 
 def _narrow(volume: float) -> Array:
-    return bell(VOLUME, volume, 0.06)
+    return bell(_VOLUME, volume, 0.06)
 
 
 def _broad(ln_mass: Array, mw: float, dispersity: float) -> Array:
@@ -41,9 +41,9 @@ def _mass(name: str, run: Run, quantity: str, expected: float, source: str, perc
 
 def averages() -> Iterator[Item]:
     yield "A log-normal polymer of Mw 100000 and dispersity Đ = 2, on a column with log M = 11 − 0.45 V."
-    sample = _injected("sample", _broad(math.log(10) * (11 - 0.45 * VOLUME), 1e5, 2))
+    sample = _injected("sample", _broad(math.log(10) * (11 - 0.45 * _VOLUME), 1e5, 2))
     standards = (_injected("standard", _narrow(v), mp=10 ** (11 - 0.45 * v)) for v in (9, 11, 14, 16, 19))
-    settings = {"calibration": "narrow", "order": 1, "flow_ml_min": FLOW, "mv_exponent": 0.7}
+    settings = {"calibration": "narrow", "order": 1, "flow_ml_min": _FLOW, "mv_exponent": 0.7}
     run = Run(*standards, sample, components=[], gpc=settings)
     yield _mass("Mw", run, "mw", 1e5, "as simulated", 1)
     yield _mass("Mn", run, "mn", 5e4, "Mw / Đ", 1)
@@ -54,7 +54,7 @@ def averages() -> Iterator[Item]:
 
 
 def _dextran_curve(volume: Array) -> Array:
-    k = (volume - VOID) / (TOTAL - VOID)
+    k = (volume - _VOID) / (_TOTAL - _VOID)
     return 60 + 120 * np.exp(10.5 - 13 * k + 9 * k**2 - 6.5 * k**3)
 
 
@@ -64,18 +64,18 @@ def dextran() -> Iterator[Item]:
         "M = 60 + 120 exp(10.5 − 13 K + 9 K² − 6.5 K³). The sample is log-normal, with Mw 38000 and "
         "s² = ln Đ = ln 1.5. Φ is the normal distribution, and Φ(z) = 0.1."
     )
-    ln_mass = np.log(_dextran_curve(VOLUME))
-    shapes = {mw: _broad(ln_mass, mw, dispersity) for mw, dispersity in DEXTRANS}
+    ln_mass = np.log(_dextran_curve(_VOLUME))
+    shapes = {mw: _broad(ln_mass, mw, dispersity) for mw, dispersity in _DEXTRANS}
 
     def declared(labels: dict[int, int]) -> Run:
         return Run(
-            _injected("marker", 0.6 * _narrow(VOID) + _narrow(TOTAL)),
-            _injected("glucose", _narrow(TOTAL)),
+            _injected("marker", 0.6 * _narrow(_VOID) + _narrow(_TOTAL)),
+            _injected("glucose", _narrow(_TOTAL)),
             *(_injected("standard", shape, mw=labels.get(mw, mw)) for mw, shape in shapes.items()),
             _injected("sample", _broad(ln_mass, 38000, 1.5)),
             components=[],
             convention="ph_eur",
-            gpc={"calibration": "dextran", "flow_ml_min": FLOW, "fractions": "exact"},
+            gpc={"calibration": "dextran", "flow_ml_min": _FLOW, "fractions": "exact"},
         )
 
     run = declared({})
@@ -89,8 +89,8 @@ def dextran() -> Iterator[Item]:
 
         return near(name, mw, "g/mol", "Ph. Eur. 2.2.39", found, **tolerance)
 
-    yield near("Void volume", VOID, "mL", "as simulated", lambda: calibration().void_ml, within=0.01)
-    yield near("Total volume", TOTAL, "mL", "as simulated", lambda: calibration().total_ml, within=0.01)
+    yield near("Void volume", _VOID, "mL", "as simulated", lambda: calibration().void_ml, within=0.01)
+    yield near("Total volume", _TOTAL, "mL", "as simulated", lambda: calibration().total_ml, within=0.01)
     yield target("Glucose", 180, within=2)
     for mw in shapes:
         yield target(f"Dextran {mw // 1000}", mw, percent=5)
@@ -103,7 +103,7 @@ def dextran() -> Iterator[Item]:
     yield same("Two labels swapped", "not reportable", "no falling curve meets them", swapped.state)
 
     traces = [
-        line(f"Dextran {mw // 1000}", 100 * shape[700:2000:4], VOLUME[700:2000:4], colour)
+        line(f"Dextran {mw // 1000}", 100 * shape[700:2000:4], _VOLUME[700:2000:4], colour)
         for (mw, shape), colour in zip(shapes.items(), COLOURS, strict=True)
     ]
     yield Chart("Simulated standards", "Volume (mL)", "Net signal", traces, half=True)

@@ -8,7 +8,7 @@ from chromlims.qualification.checks import Check, Item, near
 from chromlims.qualification.runs import DRUG, Run, row, standard
 from reports.blocks import Chart, Colour, Series
 
-OTHER = {"name": "Other", "rt_min": 4.5}
+_OTHER = {"name": "Other", "rt_min": 4.5}
 
 
 def _result(
@@ -47,11 +47,11 @@ def techniques() -> Iterator[Item]:
 
     internal = {"technique": "internal"}
     sample = row("sample", {3: 600, 4.5: 400}, amounts={"Other": 0.2})
-    components = [DRUG | {"internal_standard": "Other"}, OTHER]
+    components = [DRUG | {"internal_standard": "Other"}, _OTHER]
     mixture = row("standard", {3: 1000, 4.5: 500}, amounts={"Drug": 0.5, "Other": 0.2})
     run = Run(mixture, sample, components=components, quantitation=internal)
     yield _result("Internal standard, measured", run, 0.375, "0.5 × (600/400) / (1000/500)")
-    run = Run(sample, components=[components[0] | {"correction_factor": 1.1}, OTHER], quantitation=internal)
+    run = Run(sample, components=[components[0] | {"correction_factor": 1.1}, _OTHER], quantitation=internal)
     yield _result("Internal standard, given f", run, 0.33, "1.1 × (600/400) × 0.2")
 
     addition = {"technique": "addition"}
@@ -59,7 +59,7 @@ def techniques() -> Iterator[Item]:
     run = Run(native, row("sample", {3: 900, 4.5: 500}, added={"Drug": 0.25}), quantitation=addition)
     yield _result("Standard addition", run, 0.2, "0.25 / (900/400 − 1)")
     spiked = row("sample", {3: 900, 4.5: 450}, added={"Drug": 0.3})
-    run = Run(native, spiked, components=[DRUG | {"neighbour": "Other"}, OTHER], quantitation=addition)
+    run = Run(native, spiked, components=[DRUG | {"neighbour": "Other"}, _OTHER], quantitation=addition)
     yield _result("Addition with a neighbour", run, 0.2, "0.3 / ((900/450) / (400/500) − 1)")
 
     factors = {1: 0.97, 2: 1, 3: 0.96, 4: 0.98}
@@ -76,7 +76,7 @@ def techniques() -> Iterator[Item]:
 def _impurities() -> Iterator[Item]:
     """The peak at 1 min is under the reporting threshold."""
     sample = row("sample", {1: 3, 2: 12, 3: 10000, 4.5: 20})
-    components = [DRUG, OTHER | {"correction_factor": 1.5}]
+    components = [DRUG, _OTHER | {"correction_factor": 1.5}]
     settings = {"technique": "impurities", "reporting_threshold_percent": "0.05"}
     run = Run(
         row("standard", {3: 98}, percent_of_test=1), sample, components=components, quantitation=settings

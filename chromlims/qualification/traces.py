@@ -12,10 +12,10 @@ from reports.blocks import Colour, Series
 Array = NDArray[np.float64]
 
 TIME = np.arange(1801) / 300  # 6 min at 5 Hz
-SIGMA = 0.05  # min
+_SIGMA = 0.05  # min
 
 
-def bell(x: Array, centre: float, sigma: float = SIGMA) -> Array:
+def bell(x: Array, centre: float, sigma: float = _SIGMA) -> Array:
     """A Gaussian of height 1."""
     return np.exp(-0.5 * ((x - centre) / sigma) ** 2)
 
@@ -27,7 +27,7 @@ def baseline(seed: int = 0, time: Array = TIME) -> Array:
 
 def peaks(areas: dict[float, float], seed: int = 0) -> Array:
     """Gaussians of these areas (mAU·s), by retention time, on the baseline."""
-    per_height = 60 * SIGMA * math.sqrt(2 * math.pi)
+    per_height = 60 * _SIGMA * math.sqrt(2 * math.pi)
     return baseline(seed) + sum(area / per_height * bell(TIME, rt) for rt, area in areas.items())
 
 

@@ -7,8 +7,8 @@ from chromlims.qualification.checks import Check, Item, same
 from chromlims.qualification.runs import Row, Run, row, standard
 from chromlims.qualification.traces import csv, peaks
 
-CONTENT = "content_percent"
-LIMITS = [{"quantity": CONTENT, "component": "Drug", "min": "98.0", "max": "102.0"}]
+_CONTENT = "content_percent"
+_LIMITS = [{"quantity": _CONTENT, "component": "Drug", "min": "98.0", "max": "102.0"}]
 
 
 def _sample(data: bytes | dict[float, float], **cells: Any) -> Row:
@@ -16,11 +16,11 @@ def _sample(data: bytes | dict[float, float], **cells: Any) -> Row:
 
 
 def _verdict(run: Run) -> str:
-    return str(run.result(CONTENT).verdict).replace("_", " ")
+    return str(run.result(_CONTENT).verdict).replace("_", " ")
 
 
 def _judged(run: Run) -> str:
-    return f"{run.result(CONTENT).reported}, {_verdict(run)}"
+    return f"{run.result(_CONTENT).reported}, {_verdict(run)}"
 
 
 def rounding() -> Iterator[Item]:
@@ -28,7 +28,7 @@ def rounding() -> Iterator[Item]:
     data = csv(peaks({3: 1000}))
 
     def check(content: float, rule: str, expected: str) -> Check:
-        run = Run(standard(data, content / 100), _sample(data), limits=LIMITS, rounding=rule)
+        run = Run(standard(data, content / 100), _sample(data), limits=_LIMITS, rounding=rule)
         source = "USP General Notices 7.20" if rule == "half_up" else "GB/T 8170"
         return same(f"{content} %, {rule.replace('_', ' ')}", expected, source, lambda: _judged(run))
 
@@ -46,7 +46,7 @@ def verdicts() -> Iterator[Item]:
 
     def run(*samples: Row, spread: int = 2) -> Run:
         standards = (standard({3: 1000 + spread * step}, 1) for step in (-1, -1, 0, 1, 1))
-        return Run(*standards, *samples, limits=LIMITS, suitability=rsd)
+        return Run(*standards, *samples, limits=_LIMITS, suitability=rsd)
 
     def whole(name: str, of: Run, expected: str, source: str) -> Check:
         return same(name, expected, source, lambda: f"{of.state()}, {_verdict(of)}")
