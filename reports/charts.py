@@ -8,7 +8,7 @@ from reports import labels
 from reports.axes import Axis, position, spanning
 from reports.blocks import Chart, Series
 from reports.fonts import Fonts
-from reports.lines import shorten, wrap
+from reports.lines import at_most, shorten
 from reports.pages import Sheet
 from reports.shapes import Outline, Point, Shape, Strip, Words, box, stack
 from reports.style import GRID, MUTED, RULE, SERIES, Style
@@ -44,7 +44,7 @@ class _Frame:
 def charts(sheet: Sheet, blocks: Sequence[Chart]) -> Strip:
     """One chart, or two half charts side by side."""
     width = (sheet.width - _GUTTER) / 2 if blocks[0].half else sheet.width
-    titles = [_title(sheet.fonts, chart.title, width) for chart in blocks]
+    titles = [at_most(4, sheet.fonts, chart.title, _TITLE, width) if chart.title else [] for chart in blocks]
     top = max(map(len, titles)) * _TITLE.leading + 4
     strip = Strip(0)
     for n, (chart, title) in enumerate(zip(blocks, titles, strict=True)):
@@ -53,11 +53,6 @@ def charts(sheet: Sheet, blocks: Sequence[Chart]) -> Strip:
         strip.shapes += stack(left, 0, title, _TITLE) + shapes
         strip.height = max(strip.height, bottom)
     return strip
-
-
-def _title(fonts: Fonts, title: str, width: float) -> list[str]:
-    lines = wrap(fonts, title, _TITLE, width) if title else []
-    return lines if len(lines) <= 4 else [*lines[:3], shorten(fonts, " ".join(lines[3:]), _TITLE, width)]
 
 
 def _chart(fonts: Fonts, chart: Chart, left: float, top: float, width: float) -> tuple[list[Shape], float]:
@@ -93,25 +88,10 @@ def _chart(fonts: Fonts, chart: Chart, left: float, top: float, width: float) ->
     middle = frame.left + frame.width / 2
     if not everything:
         shapes.append(Words(middle, top + height / 2, "No data", _CAPTION, "centre"))
-    shapes.append(
-        Words(
-            middle,
-            frame.bottom + 21,
-            shorten(fonts, chart.x_title, _CAPTION, frame.width),
-            _CAPTION,
-            "centre",
-        )
-    )
-    shapes.append(
-        Words(
-            left + 6,
-            top + height / 2,
-            shorten(fonts, chart.y_title, _CAPTION, height + 10),
-            _CAPTION,
-            "centre",
-            angle=90,
-        )
-    )
+    x_title = shorten(fonts, chart.x_title, _CAPTION, frame.width)
+    y_title = shorten(fonts, chart.y_title, _CAPTION, height + 10)
+    shapes.append(Words(middle, frame.bottom + 21, x_title, _CAPTION, "centre"))
+    shapes.append(Words(left + 6, top + height / 2, y_title, _CAPTION, "centre", angle=90))
     for series, paths in sorted(
         zip(chart.series, strokes, strict=True), key=lambda pair: pair[0].style != "area"
     ):

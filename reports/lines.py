@@ -33,6 +33,14 @@ def wrap(fonts: Fonts, text: str, style: Style, width: float) -> list[str]:
     return lines
 
 
+def at_most(count: int, fonts: Fonts, text: str, style: Style, width: float) -> list[str]:
+    """As `wrap`, with the last of `count` lines shortened if there would be more."""
+    lines = wrap(fonts, text, style, width)
+    if len(lines) > count:
+        lines[count - 1 :] = [shorten(fonts, " ".join(lines[count - 1 :]), style, width)]
+    return lines
+
+
 def shorten(fonts: Fonts, text: str, style: Style, width: float) -> str:
     """One line, ending in an ellipsis if it was cut."""
     line = fonts.clean(text).replace("\n", " ")

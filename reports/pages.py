@@ -7,7 +7,7 @@ from pathlib import Path
 from reportlab.lib.pagesizes import A4, LETTER
 
 from reports.fonts import Fonts
-from reports.lines import shorten, wrap
+from reports.lines import at_most, shorten, wrap
 from reports.painter import Page, paint
 from reports.shapes import Shape, Strip, Words, box, rule, stack
 from reports.style import BAD, INK, SMALL, WARN, WARN_WASH, WHITE, Style
@@ -43,9 +43,7 @@ class Sheet:
         """The first `front` strips are spaced to fill the first page, if they can fit on it."""
         marks = " · ".join(" ".join(mark.split()) for mark in running.marks if mark.strip())
         band = self._band(marks)
-        identity = wrap(self.fonts, running.identity, SMALL, self.width - _PAGE_NUMBER)
-        if len(identity) > 3:
-            identity[2:] = [shorten(self.fonts, " ".join(identity[2:]), SMALL, self.width - _PAGE_NUMBER)]
+        identity = at_most(3, self.fonts, running.identity, SMALL, self.width - _PAGE_NUMBER)
         top = _EDGE + band.height + (10 if marks else 18)
         foot = self.size[1] - _EDGE - 8 - len(identity) * SMALL.leading
         _fit(strips[:front], foot - 9 - top)

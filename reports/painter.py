@@ -2,7 +2,8 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from reportlab import rl_config
 from reportlab.lib.utils import ImageReader
@@ -81,13 +82,9 @@ def _write(canvas: Canvas, fonts: Fonts, words: Words, left: float, top: float) 
     for font, run in fonts.runs(line, style):
         text.setFont(font.fontName, style.size)
         text.textOut(run)
-    if words.opacity < 1:
-        canvas.saveState()
-        canvas.setFillAlpha(words.opacity)
-    canvas.addLiteral(f"{_rgb(style.colour)} rg")
-    canvas.drawText(text)
-    if words.opacity < 1:
-        canvas.restoreState()
+    with _opacity(canvas, words.opacity):
+        canvas.addLiteral(f"{_rgb(style.colour)} rg")
+        canvas.drawText(text)
 
 
 def _draw(canvas: Canvas, outline: Outline, left: float, top: float) -> None:
@@ -103,12 +100,18 @@ def _draw(canvas: Canvas, outline: Outline, left: float, top: float) -> None:
         first, *rest = (f"{left + x:.2f} {top - y:.2f}" for x, y in path)
         code.append(f"{first} m " + "".join(f"{point} l\n" for point in rest) + "h" * outline.closed)
     code.append(("B" if outline.stroke and outline.fill else "f" if outline.fill else "S") + " Q")
-    if outline.opacity < 1:
+    with _opacity(canvas, outline.opacity):
+        if outline.paths:
+            canvas.addLiteral("\n".join(code))
+
+
+@contextmanager
+def _opacity(canvas: Canvas, opacity: float) -> Iterator[None]:
+    if opacity < 1:
         canvas.saveState()
-        canvas.setFillAlpha(outline.opacity)
-    if outline.paths:
-        canvas.addLiteral("\n".join(code))
-    if outline.opacity < 1:
+        canvas.setFillAlpha(opacity)
+    yield
+    if opacity < 1:
         canvas.restoreState()
 
 

@@ -16,7 +16,7 @@ BAD_WASH = "#fdeded"
 WARN = "#8f5400"
 WARN_WASH = "#fff3d6"
 
-TONES = {"plain": INK, "good": GOOD, "bad": BAD, "warn": WARN, "muted": MUTED}
+TONES = {"good": GOOD, "bad": BAD, "warn": WARN, "muted": MUTED}
 SERIES = {
     "ink": INK,
     "blue": "#1f5fa8",
