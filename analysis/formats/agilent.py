@@ -9,17 +9,16 @@ from analysis.formats.agilent_report import peak_tables
 from analysis.formats.archive import Archive
 from analysis.formats.dates import acquisition_time
 from analysis.formats.fields import field_count, key
-from analysis.formats.sources import d_folder, is_litter
+from analysis.formats.sources import DX_MANIFEST, d_folder, is_litter
 from analysis.formats.text import decode_with_notes
 from analysis.formats.unsupported import CHEMSTATION, MASSHUNTER
 from analysis.trace import Hints, Recording, Trace
 
-_MANIFEST = "injection.acmd"
 _MAX_REPORT_BYTES = 4 * limits.MIB
 
 
 def is_dx(archive: Archive) -> bool:
-    return archive.find(_MANIFEST) is not None
+    return archive.find(DX_MANIFEST) is not None
 
 
 def is_folder(archive: Archive) -> bool:
@@ -57,7 +56,7 @@ def read_folder(archive: Archive, hints: Hints) -> Recording:
 
 
 def read_dx(archive: Archive, hints: Hints) -> Recording:
-    manifest = markup.parse(archive.read(archive.find(_MANIFEST) or ""))
+    manifest = markup.parse(archive.read(archive.find(DX_MANIFEST) or ""))
     listed = {
         f"{signal.findtext('{*}TraceId', '').lower()}.ch": signal
         for signal in manifest.iterfind(".//{*}Signal")

@@ -14,7 +14,7 @@ from analysis.formats.text import decode_label
 from analysis.formats.unsupported import CHEMSTATION
 from analysis.trace import Array, Hints, Recording, Trace
 
-READER = "Agilent .ch 1"
+_READER = "Agilent .ch 1"
 
 _SIGNATURE = re.compile(rb"(?:\x01(\d)\0\0|\x02(\d\d)\0|\x03(\d\d\d))")
 _FIRST_BLOCK, _TIME_RANGE, _EXTREMES = 264, 282, 290
@@ -92,7 +92,7 @@ def read(data: bytes, hints: Hints) -> Recording:
     module = text(layout.module)
     return Recording(
         (trace,),
-        READER,
+        _READER,
         sample_name=text(layout.sample),
         operator=text(layout.operator),
         instrument="" if module == "GCI" else module,  # a driver's name, whatever the instrument

@@ -14,7 +14,7 @@ from analysis.formats.text import decode_label
 from analysis.formats.vendor_scale import StoredPeak, in_trace_units
 from analysis.trace import Array, Hints, Recording, Trace, VendorPeak
 
-READER = "AIA/ANDI 1"
+_READER = "AIA/ANDI 1"
 
 _NULL = -9999.0  # the standard's mark for a number that is not known
 _UNWRITTEN = {"f": 9.9e36, "d": 9.9e36, "i": -2147483647, "h": -32767}  # netCDF's fill values
@@ -77,7 +77,7 @@ def read(data: bytes, hints: Hints) -> Recording:
     acquired_at = acquisition_time(stamp, hints, notes)
     return Recording(
         (trace,),
-        READER,
+        _READER,
         sample_name=dataset.text("sample_name") or dataset.text("sample_id"),
         operator=dataset.text("operator_name"),
         instrument=dataset.text("instrument_name") or dataset.text("system_name"),
@@ -116,7 +116,7 @@ def _detector_trace(dataset: _Dataset, hints: Hints, notes: list[str]) -> Trace:
     times = _times(dataset, len(signal), notes)
     stated = units.time_unit(dataset.text("retention_unit"))
     usual = "s"
-    if stated == "min" and len(times) and times[-1] > 300 and units.too_long_for_minutes(times):
+    if stated == "min" and len(times) and times[-1] > units.LONGEST_RUN_MIN:
         stated, usual = None, "min"  # seconds under the wrong label, or a very long run: the analyst knows
     minutes = units.to_minutes(times, stated, hints, notes, usual)
     per_minute = units.PER_MINUTE[stated or hints.time_unit or usual]

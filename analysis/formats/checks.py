@@ -1,4 +1,4 @@
-"""What every trace must satisfy, whatever file it came from."""
+"""What every trace must satisfy, and the tidying that readers share."""
 
 from collections import Counter
 from dataclasses import replace

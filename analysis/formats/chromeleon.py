@@ -8,12 +8,11 @@ from analysis.formats.columns import Block
 from analysis.formats.dates import acquisition_time
 from analysis.formats.fields import Fields
 from analysis.formats.headings import Heading, heading
+from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import is_number, parse_number, quoted
-from analysis.formats.table import split
-from analysis.formats.text import header_lines
 from analysis.trace import Array, Hints, Recording, Trace
 
-READER = "Chromeleon text 1"
+_READER = "Chromeleon text 1"
 
 _SIGNATURE = re.compile(
     r'^[ "]*(Raw Data( Header)?|Chromatogram Data|Signal Parameter) Information:'
@@ -65,7 +64,7 @@ def read(text: str, hints: Hints) -> Recording:
     acquired_at = acquisition_time(stamp, hints, notes)
     return Recording(
         tuple(trace(headings[column], signal) for column, signal in zip(columns, signals, strict=True)),
-        READER,
+        _READER,
         sample_name=fields.text("Injection", "Sample"),
         operator=fields.text("Operator"),
         instrument=fields.text("Instrument", "Instrument Name", "Timebase"),

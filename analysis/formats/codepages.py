@@ -110,9 +110,8 @@ def _east_asian(page: str, *ranges: tuple[int, int, float]) -> Callable[[str], f
     """`ranges` price double-byte codes: each national standard puts its common characters together."""
 
     def price(text: str) -> float:
-        bits = 4.0 * len(
-            re.findall(r"(?<=[a-z])[^\x00-\x7f]|[^\x00-\x7f](?=[a-z])", text)
-        )  # inside a Latin word
+        in_latin_words = re.findall(r"(?<=[a-z])[^\x00-\x7f]|[^\x00-\x7f](?=[a-z])", text)
+        bits = 4.0 * len(in_latin_words)
         for character in re.findall(r"[^\x00-\x7f]", text):
             code = int.from_bytes(character.encode(page, "replace"))
             extension = page in ("gbk", "cp949") and code & 0xFF < 0xA1

@@ -9,9 +9,8 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.formats import limits
 from analysis.formats.ambiguous import Ambiguous
+from analysis.formats.lines import line_number, lines, split
 from analysis.formats.numbers import Mark, is_number, parse_number, proven_mark, quoted
-from analysis.formats.table import split
-from analysis.formats.text import line_number, lines
 from analysis.trace import Array
 
 _CHUNK_CHARS = 1 << 17

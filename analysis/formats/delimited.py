@@ -15,12 +15,11 @@ from analysis.formats.columns import Block
 from analysis.formats.dates import acquisition_time
 from analysis.formats.fields import Fields
 from analysis.formats.headings import Heading, heading
+from analysis.formats.lines import DELIMITERS, header_lines, line_number, split
 from analysis.formats.numbers import is_number, quoted
-from analysis.formats.table import DELIMITERS, split
-from analysis.formats.text import header_lines, line_number
 from analysis.trace import Array, Hints, Recording, Trace
 
-READER = "Delimited text 1"
+_READER = "Delimited text 1"
 
 _MAX_FOOTER_LINES = 20
 _SAMPLE_ROWS = 10
@@ -74,7 +73,7 @@ def read(text: str, hints: Hints) -> Recording:
     acquired_at = acquisition_time(fields.text("Acquired", "Date Acquired", "Injection Date"), hints, notes)
     return Recording(
         tuple(traces),
-        READER,
+        _READER,
         sample_name=fields.text("Sample Name", "Sample", "Sample ID"),
         operator=fields.text("Operator", "Analyst"),
         instrument=fields.text("Instrument", "Instrument Name"),

@@ -9,12 +9,11 @@ from analysis.formats import checks, limits
 from analysis.formats.columns import Block
 from analysis.formats.dates import acquisition_time
 from analysis.formats.fields import Fields, field_count, field_number, key
+from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import Mark, decimal_mark, is_number, quoted
-from analysis.formats.table import split
-from analysis.formats.text import header_lines
 from analysis.trace import Hints, Recording, Trace
 
-READER = "EZChrom ASCII 1"
+_READER = "EZChrom ASCII 1"
 
 _COUNTS = re.compile(r'^[ "]*Total Data Points:?[ "]*?([\t;,]| (?=\d))', re.MULTILINE | re.IGNORECASE)
 _SIGNATURE = re.compile(r'^[ "]*(Maxchannels|[XY] Axis (Title|Multiplier))', re.MULTILINE | re.IGNORECASE)
@@ -57,7 +56,7 @@ def read(text: str, hints: Hints) -> Recording:
     acquired_at = acquisition_time(fields.text("Acquisition Date and Time"), hints, notes)
     return Recording(
         tuple(traces),
-        READER,
+        _READER,
         sample_name=fields.text("Sample ID"),
         operator=fields.text("User Name"),
         acquired_at=acquired_at,

@@ -6,7 +6,7 @@ MIB = 1 << 20
 
 MAX_FILE_BYTES = 256 * MIB  # one injection: a file, or a .D folder
 MAX_POINTS = 10_000_000  # over all channels of an injection
-MAX_CHANNELS = 1_000
+_MAX_CHANNELS = 1_000
 MAX_LINE_CHARS = 100_000
 MAX_HEADER_CHARS = MIB // 2  # the text above the numbers
 MAX_HEADER_LINES = 5_000
@@ -31,5 +31,5 @@ def check_points(count: int) -> None:
 
 
 def check_channels(count: int) -> None:
-    if count > MAX_CHANNELS:
-        raise InputError(f"It has more than the limit of {MAX_CHANNELS:,} channels.")
+    if count > _MAX_CHANNELS:
+        raise InputError(f"It has more than the limit of {_MAX_CHANNELS:,} channels.")

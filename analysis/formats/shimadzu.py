@@ -11,12 +11,11 @@ from analysis.formats.columns import Block
 from analysis.formats.dates import acquisition_time
 from analysis.formats.fields import Fields, key
 from analysis.formats.headings import heading
+from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import Mark, is_number, parse_number
-from analysis.formats.table import split
-from analysis.formats.text import header_lines
 from analysis.trace import Hints, Recording, Trace, VendorPeak
 
-READER = "Shimadzu ASCII 1"
+_READER = "Shimadzu ASCII 1"
 
 _SECTION = re.compile(r'^[ "]*\[([^\n]{1,200})\][ "\t,;]*$', re.MULTILINE)
 _SIGNATURE = re.compile(
@@ -89,7 +88,7 @@ def read(text: str, hints: Hints) -> Recording:
     acquired_at = acquisition_time(sample.text("Acquired", "Acquisition Date"), hints, notes, other_dates)
     return Recording(
         tuple(traces),
-        READER,
+        _READER,
         sample_name=sample.text("Sample Name", "Sample ID"),
         operator=sample.text("Operator Name"),
         instrument=system.text("Instrument Name"),

@@ -11,6 +11,7 @@ from analysis.errors import InputError
 from analysis.formats import limits
 from analysis.formats.archive import Allowance, Archive, is_zip, pack, tidy_path
 
+DX_MANIFEST = "injection.acmd"
 # Every packed folder has this name, so that its digest depends on its contents alone.
 _PACKED_FOLDER = "injection.D"
 
@@ -56,7 +57,7 @@ def gather_path(path: Path) -> list[Source]:
 
 def is_document(archive: Archive) -> bool:
     """Whether a zip is one file's container, as .xlsx, .dx and .ods are, and not a batch."""
-    return any(archive.find(path) for path in ("[Content_Types].xml", "injection.acmd", "mimetype"))
+    return any(archive.find(path) for path in ("[Content_Types].xml", DX_MANIFEST, "mimetype"))
 
 
 def is_litter(path: str) -> bool:
@@ -83,9 +84,13 @@ def _load(path: Path, name: str) -> Source:
     except FileNotFoundError:
         return Source(name, b"", "There is no such file or folder.")
     except OSError as error:
-        return Source(name, b"", f"It cannot be opened: {error.strerror}.")
+        return _unopened(name, error)
     except ValueError as error:
         return Source(name, b"", str(error))
+
+
+def _unopened(name: str, error: OSError) -> Source:
+    return Source(name, b"", f"It cannot be opened: {error.strerror}.")
 
 
 def _starts_as_zip(path: Path) -> bool:
@@ -109,10 +114,7 @@ def _load_folder(root: Path, allowance: Allowance) -> list[Source]:
                 allowance.spend(size if size <= limits.MAX_FILE_BYTES else 0, 1)
                 paths.append(path)
     return [_load(path, path.relative_to(root).as_posix()) for path in paths] + [
-        Source(
-            Path(error.filename).relative_to(root).as_posix(), b"", f"It cannot be opened: {error.strerror}."
-        )
-        for error in failures
+        _unopened(Path(error.filename).relative_to(root).as_posix(), error) for error in failures
     ]
 
 

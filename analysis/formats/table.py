@@ -9,10 +9,10 @@ from itertools import groupby, islice
 from analysis.errors import InputError
 from analysis.formats import limits, unsupported, xlsx
 from analysis.formats.archive import Archive, is_zip
-from analysis.formats.text import decode, header_lines, lines
+from analysis.formats.lines import DELIMITERS, header_lines, lines, split
+from analysis.formats.text import decode
 from analysis.trace import Hints
 
-DELIMITERS = "\t;,|"  # in order of trust: a comma may be a decimal mark
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=\n|\Z)', re.IGNORECASE)  # Excel's first line
 _END = "\0"  # never in decoded text
 
@@ -41,21 +41,6 @@ def _text_rows(data: bytes, hints: Hints) -> list[list[str]]:
         return _rows(text[declared.end() :], declared[1])
     sample = [line for _, line in islice(header_lines(text), 200) if line.strip()]
     return _rows(text, max(DELIMITERS, key=lambda delimiter: _fit(sample, delimiter)))
-
-
-def split(line: str, delimiter: str) -> list[str]:
-    """One line's cells, without the empty ones that spreadsheets pad it with. " " is any white space."""
-    if len(line) > limits.MAX_LINE_CHARS:
-        raise InputError(f"A line is longer than the limit of {limits.MAX_LINE_CHARS:,} characters.")
-    if '"' in line:
-        line = " ".join(line.split()) if delimiter == " " else line
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    else:
-        cells = line.split(None if delimiter == " " else delimiter)
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
 
 
 def _check_rows(count: int) -> None:

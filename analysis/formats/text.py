@@ -2,13 +2,11 @@
 
 import codecs
 import re
-from collections.abc import Iterator
-from itertools import islice
 
 from analysis.errors import InputError
-from analysis.formats import limits
 from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.codepages import likely_code_pages
+from analysis.formats.lines import line_number
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins like UTF-16's, so it goes first
@@ -58,28 +56,6 @@ def decode_label(data: bytes, encoding: str | None = None) -> str:
         return _decode(data, encoding)[0].strip()
     except InputError:
         return data.decode("cp1252", "replace").strip()
-
-
-def lines(text: str, start: int = 0, end: int | None = None) -> Iterator[tuple[int, str]]:
-    """Each line with its offset, without splitting the megabytes that follow a header."""
-    end = len(text) if end is None else end
-    while start < end:
-        stop = text.find("\n", start, end)
-        stop = end if stop < 0 else stop
-        yield start, text[start:stop]
-        start = stop + 1
-
-
-def header_lines(text: str, start: int = 0, end: int | None = None) -> Iterator[tuple[int, str]]:
-    """As `lines`, but only as far as a header may reach."""
-    for offset, line in islice(lines(text, start, end), limits.MAX_HEADER_LINES):
-        if offset - start > limits.MAX_HEADER_CHARS:
-            return
-        yield offset, line
-
-
-def line_number(text: str, offset: int) -> int:
-    return text.count("\n", 0, offset) + 1
 
 
 def _decode(data: bytes, stated: str | None) -> tuple[str, list[str]]:

@@ -6,6 +6,7 @@ from analysis.formats.ambiguous import Ambiguous
 from analysis.trace import Array, Hints
 
 PER_MINUTE = {"min": 1.0, "s": 60.0, "ms": 60_000.0, "h": 1 / 60}
+LONGEST_RUN_MIN = 300  # times beyond this are more likely seconds
 _NAMES = {"min": "minutes", "s": "seconds", "ms": "milliseconds", "h": "hours"}
 
 _TIME_WORDS = {
@@ -86,4 +87,4 @@ def too_long_for_minutes(times: Array) -> bool:
     if len(times) < 2:
         return False
     step = (times[-1] - times[0]) / (len(times) - 1)
-    return bool(times[-1] > 300 or (times[-1] > 60 and step > 0.0499))
+    return bool(times[-1] > LONGEST_RUN_MIN or (times[-1] > 60 and step > 0.0499))

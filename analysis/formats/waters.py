@@ -7,14 +7,13 @@ from analysis.errors import InputError
 from analysis.formats import checks, units
 from analysis.formats.columns import Block
 from analysis.formats.dates import acquisition_time
-from analysis.formats.fields import Fields, key
+from analysis.formats.fields import Fields, field_number, key
 from analysis.formats.headings import heading
+from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import Mark, is_number, parse_number
-from analysis.formats.table import split
-from analysis.formats.text import header_lines
 from analysis.trace import Array, Hints, Recording, Trace
 
-READER = "Waters ARW 1"
+_READER = "Waters ARW 1"
 
 _OWN_NAMES = (
     "SampleName|Sample Set (Name|Id|Start Date)|Channel (Description|Id|Name|Type)|System Name|Date Acquired"
@@ -37,7 +36,7 @@ def recognises(head: str) -> bool:
 def _has_headings(head: str) -> bool:
     rows = [cells for line in _header(head) if (cells := _cells(line))]
     for above, row in pairwise([[], *rows]):
-        if _is_row_of_names(above) or _NAME.fullmatch(row[0]) or _own_names(row):
+        if _is_row_of_names(above) or _NAME.fullmatch(row[0]) or _has_own_names(row):
             continue  # fields, among which a sample may be called "RT"
         if any(own.is_time or units.time_unit(own.unit) for own in map(heading, row)):
             return True
@@ -93,7 +92,7 @@ def read(text: str, hints: Hints) -> Recording:
     )
     return Recording(
         tuple(traces),
-        READER,
+        _READER,
         sample_name=fields.text("SampleName"),
         operator=fields.text("Acquired By"),
         instrument=fields.text("System Name"),
@@ -116,7 +115,7 @@ def _header(text: str) -> list[str]:
     return header
 
 
-def _own_names(cells: list[str]) -> bool:
+def _has_own_names(cells: list[str]) -> bool:
     return any(re.fullmatch(_OWN_NAMES, cell, re.IGNORECASE) for cell in cells)
 
 
@@ -138,6 +137,6 @@ def _check_end(minutes: Array, fields: Fields, decimal: Mark) -> None:
     if len(minutes) < 2 or not is_number(end):
         return
     places = len(re.split(r"[.,]", end + ".")[1])
-    stated = fields.number("Data End", decimal) or 0.0
+    stated = field_number("Data End", end, decimal)
     if minutes[-1] < stated - 0.5 * 10.0**-places - 1.5 * (minutes[-1] - minutes[-2]):
         raise InputError(f"The file is truncated: it ends at {minutes[-1]:g} min, and its header says {end}.")

@@ -25,7 +25,7 @@ _BUILT_IN_FORMATS = {
     **dict.fromkeys((*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)), "yyyy"),
 }
 
-Rows = list[list[str]]
+_Rows = list[list[str]]
 
 
 class _Stored(str):
@@ -38,7 +38,7 @@ def recognises(archive: Archive) -> bool:
     return archive.find(_WORKBOOK) is not None
 
 
-def sheets(archive: Archive, hints: Hints) -> Iterator[tuple[str, Rows]]:
+def sheets(archive: Archive, hints: Hints) -> Iterator[tuple[str, _Rows]]:
     """Each visible sheet that holds anything, by name. Row i is the sheet's row i + 1."""
     if not recognises(archive):
         raise InputError("It is not an Excel workbook. Save the table as .xlsx or CSV.")
@@ -127,8 +127,8 @@ def _string(item: Element) -> str:
     return "".join(run.text or "" for run in runs).replace("_x000D_", "").strip()
 
 
-def _rows(sheet: bytes, cells: _Cells) -> Rows:
-    rows: Rows = []
+def _rows(sheet: bytes, cells: _Cells) -> _Rows:
+    rows: _Rows = []
     number = size = 0
     for row in markup.each(sheet, "row"):
         number = int(row.get("r", number + 1))
@@ -160,7 +160,7 @@ def _column(reference: str, following: int) -> int:
     return number - 1 if number else following
 
 
-def _in_one_mark(rows: Rows, hints: Hints) -> Rows:
+def _in_one_mark(rows: _Rows, hints: Hints) -> _Rows:
     """Beside numbers typed as text with a decimal comma, a stored 1.234 must not be taken for 1234."""
     typed = (cell for row in rows for cell in row if not isinstance(cell, _Stored))
     if (hints.decimal or decimal_mark(typed)) == "comma":
