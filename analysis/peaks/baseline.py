@@ -10,8 +10,8 @@ from analysis.peaks.humps import NEIGHBOURS, is_step, landed, rim, unexplained
 from analysis.peaks.stretch import Anchor, Stretch, Valley
 from analysis.peaks.timetable import Timetable
 
-RESOLVED = 0.0005  # of the taller neighbour's height: a valley this low is on the baseline
-RIPPLE = 0.03  # a cap lower than this share of the signal under it is noise on a larger peak
+_RESOLVED = 0.0005  # of the taller neighbour's height: a valley this low is on the baseline
+_RIPPLE = 0.03  # a cap lower than this share of the signal under it is noise on a larger peak
 
 
 def outline(grid: Grid, cluster: Cluster, noise: float) -> Stretch:
@@ -43,7 +43,7 @@ def _at_edge(stretch: Stretch, apex: Apex, edge: Anchor, other: Anchor, noise: f
 def draw(grid: Grid, cluster: Cluster, noise: float, timetable: Timetable) -> list[Stretch]:
     """The straight stretches of a cluster's baseline, in order of time."""
     whole = outline(grid, cluster, noise)
-    apexes = [apex for apex in cluster.apexes if apex.height > RIPPLE * whole.height(apex)]
+    apexes = [apex for apex in cluster.apexes if apex.height > _RIPPLE * whole.height(apex)]
     if not any(apex.firm for apex in apexes):
         return []
     # Shoulders have no valley to bend the baseline at, but its ends must stay outside them.
@@ -80,10 +80,10 @@ def _inward(stretch: Stretch, anchor: Anchor, apex: Apex, noise: float) -> Ancho
     return Anchor(low, stretch.grid.level(low, apex.width // 8, noise), anchor.code)
 
 
-Bend = tuple[int, Valley, str]  # the peak before the valley, the valley, and the code it gives
+_Bend = tuple[int, Valley, str]  # the peak before the valley, the valley, and the code it gives
 
 
-def _bends(stretch: Stretch, noise: float, timetable: Timetable) -> list[Bend]:
+def _bends(stretch: Stretch, noise: float, timetable: Timetable) -> list[_Bend]:
     """The next valleys that the baseline must pass through. Each changes the heights of the others."""
     valleys = {}
     for index, (earlier, later) in enumerate(pairwise(stretch.apexes)):
@@ -96,7 +96,7 @@ def _bends(stretch: Stretch, noise: float, timetable: Timetable) -> list[Bend]:
     for index, valley in valleys.items():
         taller = max(apex.height for apex in stretch.apexes[index : index + 2])
         mode = timetable.at(stretch.grid.time_at(valley.position)).baseline
-        if valley.height <= max(noise, RESOLVED * taller):
+        if valley.height <= max(noise, _RESOLVED * taller):
             bends.append((index, valley, "B"))
         elif mode == "valley" and valley.depth > 4 * noise:
             bends.append((index, valley, "V"))
@@ -118,7 +118,7 @@ def _foremost(scores: dict[int, float]) -> list[int]:
     return list(best.values())
 
 
-def _parts(stretch: Stretch, bends: list[Bend], noise: float) -> list[Stretch]:
+def _parts(stretch: Stretch, bends: list[_Bend], noise: float) -> list[Stretch]:
     grid, apexes = stretch.grid, stretch.apexes
     parts, start, first = [], stretch.start, 0
     for index, valley, code in bends:

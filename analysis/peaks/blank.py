@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.peaks.grid import covers
 from analysis.trace import Trace
 
 
@@ -15,9 +16,7 @@ def subtract(trace: Trace, blank: Trace) -> Trace:
     time, other = trace.time_min, blank.time_min
     if len(time) < 2 or len(other) < 2:
         raise InputError("A blank cannot be subtracted: the blank or the trace has fewer than two points.")
-    # Runs of one method often differ by a point at either end.
-    slack = 1.5 * (other[-1] - other[0]) / (len(other) - 1)
-    if other[0] > time[0] + slack or other[-1] < time[-1] - slack:
+    if not covers(other, time[0], time[-1]):
         raise InputError(
             f"The blank runs from {other[0]:.3f} to {other[-1]:.3f} min and does not cover "
             f"the trace, {time[0]:.3f} to {time[-1]:.3f} min."

@@ -14,11 +14,11 @@ from analysis.peaks.tails import step_out
 
 # Each of two peaks stops short of their valley, as it sees the other coming. The higher their facing limits
 # lie above the common baseline, the wider the gap between them may be. Heights are shares of the tallest.
-MAJOR, GAP = 0.03, 0.75  # a peak of this height, within this many widths, is always fused
-FUSED, WIDE_GAP = 0.003, 2  # any peak is, where the valley is this high
-HIGH, WIDEST_GAP = 0.1, 5
+_MAJOR, _GAP = 0.03, 0.75  # a peak of this height, within this many widths, is always fused
+_FUSED, _WIDE_GAP = 0.003, 2  # any peak is, where the valley is this high
+_HIGH, _WIDEST_GAP = 0.1, 5
 LONGEST_TAIL = 15  # widths
-BEFORE, AFTER = -1, 1
+_BEFORE, _AFTER = -1, 1
 
 
 @dataclass(frozen=True)
@@ -49,19 +49,19 @@ def find_clusters(grid: Grid, apexes: list[Apex]) -> list[Cluster]:
     """Clusters in order of time. Each has a firm apex, and no two overlap."""
     shoulders = [apex for apex in apexes if not apex.firm]
     groups = [
-        _Group(apex, {way: _Side(apex.edge(way), apex, apex) for way in (BEFORE, AFTER)})
+        _Group(apex, {way: _Side(apex.edge(way), apex, apex) for way in (_BEFORE, _AFTER)})
         for apex in apexes
         if apex.firm
     ]
     for earlier, later in pairwise(groups):
-        earlier.sides[AFTER].neighbour, later.sides[BEFORE].neighbour = later, earlier
+        earlier.sides[_AFTER].neighbour, later.sides[_BEFORE].neighbour = later, earlier
     for group in groups:
         _widen(grid, group, shoulders)
     taken: set[_Group] = set()
     for group in sorted(groups, key=lambda group: -group.tallest.height):
         if group not in taken:
             taken.update(_grow(grid, group, shoulders))
-    limits = [(g.sides[BEFORE].limit, g.sides[AFTER].limit) for g in groups if g not in taken]
+    limits = [(g.sides[_BEFORE].limit, g.sides[_AFTER].limit) for g in groups if g not in taken]
     clusters = [Cluster(between(apexes, start, end), start, end) for start, end in limits]
     return [cluster for cluster in clusters if any(apex.firm for apex in cluster.apexes)]
 
@@ -90,7 +90,7 @@ def _fused(grid: Grid, group: _Group, other: _Group, way: int) -> bool:
     if not other.grown and way * (side.limit - facing.outer.edge(-way)) >= 0:
         return True
     gap = 2 * way * (facing.limit - side.limit) / (side.outer.width + facing.outer.width)
-    if gap > WIDEST_GAP:
+    if gap > _WIDEST_GAP:
         return False
     reach = min(facing.outer.width, side.outer.width) // 4
     near, far = group.sides[-way].limit, other.sides[way].limit
@@ -104,9 +104,9 @@ def _fused(grid: Grid, group: _Group, other: _Group, way: int) -> bool:
     ]
     tallest = max(group.tallest.height, other.tallest.height)
     return (
-        max(heights) > HIGH * tallest
-        or (gap <= WIDE_GAP and heights[other.grown] > FUSED * tallest)
-        or (gap <= GAP and not other.grown and other.tallest.height > MAJOR * tallest)
+        max(heights) > _HIGH * tallest
+        or (gap <= _WIDE_GAP and heights[other.grown] > _FUSED * tallest)
+        or (gap <= _GAP and not other.grown and other.tallest.height > _MAJOR * tallest)
     )
 
 
@@ -115,7 +115,7 @@ def _take(group: _Group, other: _Group, way: int) -> None:
     group.tallest = max(group.tallest, other.tallest, key=lambda apex: apex.height)
     side.limit = way * max(way * side.limit, way * (far.limit if other.grown else far.outer.edge(way)))
     side.outer, side.neighbour = far.outer, far.neighbour
-    if far.major.height > MAJOR * group.tallest.height:
+    if far.major.height > _MAJOR * group.tallest.height:
         side.major = far.major
     if far.neighbour:
         far.neighbour.sides[-way].neighbour = group
@@ -137,7 +137,7 @@ def _bound(grid: Grid, side: _Side, way: int) -> int:
     """A limit stops at the next apex, until that is taken in, or at a finished cluster."""
     if other := side.neighbour:
         return other.sides[-way].limit if other.grown else other.tallest.point
-    return grid.last if way == AFTER else 0
+    return grid.last if way == _AFTER else 0
 
 
 def _step(grid: Grid, group: _Group, way: int) -> int:
@@ -153,7 +153,7 @@ def _step(grid: Grid, group: _Group, way: int) -> int:
 def _past_shoulder(side: _Side, way: int, shoulders: list[Apex]) -> int:
     """A limit that has stopped on the flat of a shoulder goes on to its far inflection point."""
     peak = side.major
-    if way == AFTER:
+    if way == _AFTER:
         index = bisect_left(shoulders, side.limit, key=position)
     else:
         index = bisect_right(shoulders, side.limit, key=position) - 1
@@ -165,6 +165,6 @@ def _past_shoulder(side: _Side, way: int, shoulders: list[Apex]) -> int:
         and way * (shoulder.edge(-way) - side.limit) <= peak.width / 2
         and abs(shoulder.point - peak.point) < 3 * peak.width
         and shoulder.width <= 2 * peak.width
-        and shoulder.height > FUSED * peak.height
+        and shoulder.height > _FUSED * peak.height
     )
     return way * (shoulder.edge(way) - side.limit) if belongs else 0

@@ -15,12 +15,12 @@ from analysis.peaks.quiet import Noise
 from analysis.peaks.timetable import Timetable
 from analysis.trace import Array
 
-SMOOTHING = np.array([1, 6, 15, 20, 15, 6, 1]) / 64
-PADDING = 8  # points, so that a peak cut by an end of the trace still curves back
-WIDEST_CAP = 14  # points; a wider one is left to the next stage
-RECOVERY = 0.1  # of the turn in slope across a cap; a Gaussian recovers half of it on each side
-LEVELLING = 0.9  # of its steepest slope: a front that ends less steeply is near its top
-LENIENCE = 0.7  # on the threshold, as a cap gives only a rough height; the measured height decides
+_SMOOTHING = np.array([1, 6, 15, 20, 15, 6, 1]) / 64
+_PADDING = 8  # points, so that a peak cut by an end of the trace still curves back
+_WIDEST_CAP = 14  # points; a wider one is left to the next stage
+_RECOVERY = 0.1  # of the turn in slope across a cap; a Gaussian recovers half of it on each side
+_LEVELLING = 0.9  # of its steepest slope: a front that ends less steeply is near its top
+_LENIENCE = 0.7  # on the threshold, as a cap gives only a rough height; the measured height decides
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def find_apexes(grid: Grid, noise: Noise, timetable: Timetable, sign: int = 1) -
         if sign > 0 and cut is None:
             cut = _cut_cap(smooth, stride, grid, noise, timetable)
         new, replaced = [], set()
-        least = LENIENCE * timetable.lowest_threshold * noise.for_width(stride)
+        least = _LENIENCE * timetable.lowest_threshold * noise.for_width(stride)
         for top, left, right, height, firm in _caps(smooth, least):
             first, last = max(round(left * stride), 0), min(round(right * stride), grid.last)
             apex = Apex(round(top * stride), first, last, height, sign, firm)
@@ -85,12 +85,12 @@ def find_apexes(grid: Grid, noise: Noise, timetable: Timetable, sign: int = 1) -
 
 def _stages(signal: Array) -> Iterator[tuple[int, Array]]:
     """The smoothed signal at every 1st, 2nd, 4th... point, padded at both ends."""
-    stride, reach = 1, PADDING + len(SMOOTHING) // 2
-    while stride == 1 or len(signal) >= 2 * WIDEST_CAP:
+    stride, reach = 1, _PADDING + len(_SMOOTHING) // 2
+    while stride == 1 or len(signal) >= 2 * _WIDEST_CAP:
         padded = np.concatenate([np.full(reach, signal[0]), signal, np.full(reach, signal[-1])])
-        smooth = np.convolve(padded, SMOOTHING, "valid")
+        smooth = np.convolve(padded, _SMOOTHING, "valid")
         yield stride, smooth
-        signal, stride = smooth[PADDING:-PADDING:2], 2 * stride
+        signal, stride = smooth[_PADDING:-_PADDING:2], 2 * stride
 
 
 def _caps(smooth: Array, least_height: float) -> list[tuple[int, float, float, float, bool]]:
@@ -104,19 +104,19 @@ def _caps(smooth: Array, least_height: float) -> list[tuple[int, float, float, f
     left, right = edges[::2], edges[1::2]  # steepest rise and steepest fall
     width, turn = right - left, slope[left] - slope[right]
     height = turn * width / 2.43  # a Gaussian's slope turns by 1.213 H/σ over 2σ
-    keep = np.flatnonzero((height > least_height) & (width <= WIDEST_CAP))
+    keep = np.flatnonzero((height > least_height) & (width <= _WIDEST_CAP))
     if not len(keep):
         return []
     left, right, width, turn, height = left[keep], right[keep], width[keep], turn[keep], height[keep]
-    rise, fall, margin = slope[left], slope[right], RECOVERY * turn
-    reach = np.minimum(np.arange(1, WIDEST_CAP + 1), width[:, None])
+    rise, fall, margin = slope[left], slope[right], _RECOVERY * turn
+    reach = np.minimum(np.arange(1, _WIDEST_CAP + 1), width[:, None])
     before = slope.take(left[:, None] - reach, mode="clip").min(axis=1)
     after = slope.take(right[:, None] + reach, mode="clip").max(axis=1)
     # It has a true maximum, or would have one without the drift that both its feet share.
     firm = (np.minimum(rise, -fall) > margin) | (np.minimum(rise - after, before - fall) > 2 * margin)
     top = left + 1 + (slope[left[:, None] + reach] > (rise - turn / 2)[:, None]).sum(axis=1)
     keep = np.flatnonzero(np.minimum(rise - before, after - fall) > margin)
-    columns = top - PADDING, left + 0.5 - PADDING, right + 0.5 - PADDING, height, firm
+    columns = top - _PADDING, left + 0.5 - _PADDING, right + 0.5 - _PADDING, height, firm
     return list(zip(*(column[keep].tolist() for column in columns), strict=True))
 
 
@@ -125,15 +125,15 @@ def _cut_cap(smooth: Array, stride: int, grid: Grid, noise: Noise, timetable: Ti
 
     A gradient does not level off, and a baseline that bends has no foot so close to its steepest point.
     """
-    end = len(smooth) - PADDING - len(SMOOTHING) // 2  # the padding reaches the points from here on
-    if end - 5 * WIDEST_CAP < PADDING:
+    end = len(smooth) - _PADDING - len(_SMOOTHING) // 2  # the padding reaches the points from here on
+    if end - 5 * _WIDEST_CAP < _PADDING:
         return None
-    slope = np.diff(smooth[end - 5 * WIDEST_CAP : end])[::-1]
-    steepest = int(slope[:WIDEST_CAP].argmax())
-    reach = steepest + len(SMOOTHING) // 2 + 1  # from there to the end: σ for a Gaussian
+    slope = np.diff(smooth[end - 5 * _WIDEST_CAP : end])[::-1]
+    steepest = int(slope[:_WIDEST_CAP].argmax())
+    reach = steepest + len(_SMOOTHING) // 2 + 1  # from there to the end: σ for a Gaussian
     drift = float(slope[3 * reach : 4 * reach].mean())
     rise = float(slope[steepest]) - drift
-    if not (1 < steepest < WIDEST_CAP - 1 and abs(drift) < rise and slope[0] - drift < LEVELLING * rise):
+    if not (1 < steepest < _WIDEST_CAP - 1 and abs(drift) < rise and slope[0] - drift < _LEVELLING * rise):
         return None
     left = grid.last - reach * stride
     height = grid.mean(grid.last - stride, stride) - grid.mean(left - 2 * reach * stride, stride)
@@ -168,7 +168,7 @@ def _replaces(apex: Apex, finer: list[Apex]) -> list[Apex] | None:
 
 def _stands_out(apex: Apex, grid: Grid, noise: Noise, timetable: Timetable) -> bool:
     threshold = timetable.at(grid.time_at(apex.point)).threshold
-    return apex.height > LENIENCE * threshold * noise.for_width(apex.width)
+    return apex.height > _LENIENCE * threshold * noise.for_width(apex.width)
 
 
 def _of_expected_width(apex: Apex, grid: Grid, timetable: Timetable) -> bool:

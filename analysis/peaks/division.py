@@ -11,12 +11,13 @@ from analysis.peaks.stretch import Stretch, Valley
 from analysis.peaks.timetable import Rules, Timetable
 
 # Shares of the larger peak's height:
-SLIGHT = 0.001  # a shoulder below this is never split
-MARKED = 0.01  # an unsplit shoulder above this is flagged
-RIDER = 0.1  # the tallest peak that is skimmed unasked
-HIGHEST_RIDER = 0.5  # no peak whose top is higher up than this is ever skimmed
-RATE = 1.5
-LASTING = 0.15  # of the tail's height at a rider's start: unasked, this much must be left at its end
+_SLIGHT = 0.001  # a shoulder below this is never split
+_MARKED = 0.01  # an unsplit shoulder above this is flagged
+_RIDER = 0.1  # the tallest peak that is skimmed unasked
+_HIGHEST_RIDER = 0.5  # no peak whose top is higher up than this is ever skimmed
+
+_RATE = 1.5  # unasked, the tail may decay at most this many times faster before a rider than under it
+_LASTING = 0.15  # of the tail's height at a rider's start: unasked, this much must be left at its end
 
 
 @dataclass
@@ -54,7 +55,7 @@ def _shares(stretch: Stretch, noise: float) -> list[_Share]:
     for index in range(1, len(apexes)):
         earlier, later = apexes[index - 1 : index + 1]
         valley = stretch.valley(apexes[summit], later)
-        if _parts(valley, max(heights[summit], heights[index]), noise):
+        if _separates(valley, max(heights[summit], heights[index]), noise):
             position, code, summit = valley.position, "V" if earlier.sign == later.sign else "B", index
         else:
             position, code = (earlier.right + later.left) / 2, "S"
@@ -67,7 +68,7 @@ def _shares(stretch: Stretch, noise: float) -> list[_Share]:
     ]
 
 
-def _parts(valley: Valley, taller: float, noise: float) -> bool:
+def _separates(valley: Valley, taller: float, noise: float) -> bool:
     """Whether a valley is deep enough to part two peaks. A drop line under a mere ripple would give it a
     slab of its neighbour's area."""
     ripple = valley.depth < 0.1 * valley.height and valley.depth < 0.001 * taller
@@ -83,7 +84,7 @@ def _take_in(
         if rider.height > rules.threshold * noise.for_width(child.apex.width):
             parent.riders.append(rider)
     elif child.codes[-way] == "S" and not (
-        rules.shoulders and child.apex.height > SLIGHT * parent.apex.height
+        rules.shoulders and child.apex.height > _SLIGHT * parent.apex.height
     ):
         parent.riders += child.riders
         parent.shoulder |= _marked(parent.apex, child.apex, child.height, noise, rules)
@@ -98,10 +99,10 @@ def _marked(parent: Apex, child: Apex, level: float, noise: Noise, rules: Rules)
     lesser, greater = sorted((parent, child), key=lambda apex: apex.height)
     on_top = greater.left < lesser.point < greater.right
     # A cap understates a small peak on a steep flank, so the signal under it counts too.
-    large = lesser.height > MARKED * greater.height or (
-        lesser.height > SLIGHT * greater.height
+    large = lesser.height > _MARKED * greater.height or (
+        lesser.height > _SLIGHT * greater.height
         and lesser.width > greater.width / 4
-        and level > MARKED * greater.height
+        and level > _MARKED * greater.height
     )
     least = (2 if on_top else 1) * rules.threshold * noise.for_width(lesser.width)
     return large and lesser.height > least
@@ -112,9 +113,9 @@ def _rider(
 ) -> Skim | None:
     """The child skimmed off the parent's flank, if the rules call for that."""
     auto = rules.skim == "auto"
-    if rules.skim == "none" or child.riders or child.height > HIGHEST_RIDER * parent.height:
+    if rules.skim == "none" or child.riders or child.height > _HIGHEST_RIDER * parent.height:
         return None
-    small = child.apex.height < RIDER * parent.height and child.apex.width < 1.5 * parent.apex.width
+    small = child.apex.height < _RIDER * parent.height and child.apex.width < 1.5 * parent.apex.width
     if auto and not (small and way > 0 and child.apex.firm):
         return None
     earlier = [
@@ -133,9 +134,9 @@ def _on_a_tail(stretch: Stretch, child: _Share, rider: Skim) -> bool:
     """
     start, end, width = rider.limits[-1], rider.limits[1], child.apex.width
     before, near, far = (stretch.height(child.apex, point) for point in (start - width, start, end))
-    if not (before > near > far > LASTING * near and near > 0.3 * child.height):
+    if not (before > near > far > _LASTING * near and near > 0.3 * child.height):
         return False
-    return math.log(before / near) / width < RATE * math.log(near / far) / (end - start)
+    return math.log(before / near) / width < _RATE * math.log(near / far) / (end - start)
 
 
 def _spans(stretch: Stretch, share: _Share) -> list[Span]:

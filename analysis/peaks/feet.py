@@ -10,8 +10,8 @@ from dataclasses import replace
 from analysis.peaks.detection import Apex, between
 from analysis.peaks.stretch import Anchor, Stretch
 
-FOOT = 0.005  # of the height: the flank is followed down to here, or to the noise
-END = 0.0002  # of the height: and taken to decay to here as it did from 50 % to 5 %
+_FOOT = 0.005  # of the height: the flank is followed down to here, or to the noise
+_END = 0.0002  # of the height: and taken to decay to here as it did from 50 % to 5 %
 
 
 def settle(stretches: list[Stretch], noise: float) -> list[Stretch]:
@@ -52,11 +52,11 @@ def _foot(stretch: Stretch, anchor: Anchor, apex: Apex, bound: int, noise: float
     height = float(net[0])
     if height <= 2 * noise:
         return anchor
-    foot = max(FOOT, 2 * noise / height)
+    foot = max(_FOOT, 2 * noise / height)
     half, twentieth, low = (int((net < share * height).argmax()) for share in (0.5, 0.05, foot))
     if not (half and twentieth and low):
         return anchor
-    distance = low + max(round((twentieth - half) * math.log10(foot / END)), 1)
+    distance = low + max(round((twentieth - half) * math.log10(foot / _END)), 1)
     distance = min(distance, last - first + abs(bound - anchor.point) // 2)
     point = apex.point + way * distance
     level = grid.level(point, apex.width // 2, noise)

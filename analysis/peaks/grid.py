@@ -5,6 +5,12 @@ import numpy as np
 from analysis.trace import Array
 
 
+def covers(time: Array, start_min: float, end_min: float) -> bool:
+    """To a point and a half: runs of one method differ by a point, and many start one interval after zero."""
+    slack = 1.5 * (time[-1] - time[0]) / (len(time) - 1)
+    return bool(time[0] - slack <= start_min and end_min <= time[-1] + slack)
+
+
 class Grid:
     """Positions are point numbers. Means over any span cost the same, so work does not grow with the rate."""
 

@@ -5,11 +5,11 @@ from analysis.peaks.stretch import Anchor, Stretch, Valley
 
 NEIGHBOURS = 32  # peaks looked at around a valley, which keeps the work linear in a long cluster
 # A valley is a floor of the baseline when it is low, open and flat:
-LOW = 0.1  # of the height of the tall peak that follows
-OPEN = 2  # widths from them
+_LOW = 0.1  # of the height of the tall peak that follows
+_OPEN = 2  # widths from them
 FLAT = 3  # times higher above the line than it rises toward them in half a width
-BROAD = 4  # widths from either end of the line
-LANDING = 3  # widths from its apex by which a peak's flank has levelled out, if it is going to
+_BROAD = 4  # widths from either end of the line
+_LANDING = 3  # widths from its apex by which a peak's flank has levelled out, if it is going to
 
 
 def unexplained(stretch: Stretch, index: int, valley: Valley, noise: float) -> float:
@@ -19,12 +19,12 @@ def unexplained(stretch: Stretch, index: int, valley: Valley, noise: float) -> f
     """
     point, apexes = round(valley.position), stretch.apexes
     before = [a for a in apexes[max(index - NEIGHBOURS, 0) : index + 1] if a.height > 2 * valley.height][-1:]
-    after = [a for a in apexes[index + 1 : index + NEIGHBOURS] if LOW * a.height > valley.height][:1]
+    after = [a for a in apexes[index + 1 : index + NEIGHBOURS] if _LOW * a.height > valley.height][:1]
     # With no tall peak to follow, it may be the long, slow tail of the one before.
-    if not after or any(abs(point - apex.point) < OPEN * apex.width for apex in before + after):
+    if not after or any(abs(point - apex.point) < _OPEN * apex.width for apex in before + after):
         return 0.0
     # Near an end, a floor is more likely the small peaks that fill a valley: a hump would be wider.
-    if min(point - stretch.start.point, stretch.end.point - point) < BROAD * after[0].width:
+    if min(point - stretch.start.point, stretch.end.point - point) < _BROAD * after[0].width:
         return 0.0
     rises = [
         stretch.height(apex, point + way * max(apex.width // 2, 1)) - valley.height
@@ -61,7 +61,7 @@ def landed(stretch: Stretch, noise: float) -> list[Stretch]:
     )
     if not height:
         return []
-    point = apexes[index].point + way * LANDING * apexes[index].width
+    point = apexes[index].point + way * _LANDING * apexes[index].width
     anchor, cut = Anchor(point, stretch.grid.level(point, apexes[index].width // 2, noise)), index + (way > 0)
     parts = [
         Stretch(stretch.grid, apexes[:cut], stretch.start, anchor),
@@ -73,9 +73,9 @@ def landed(stretch: Stretch, noise: float) -> list[Stretch]:
 def _landing(stretch: Stretch, index: int, way: int, noise: float) -> float:
     """How far above the line this side of the peak levels out; zero if not, or if other peaks explain it."""
     apexes, apex = stretch.apexes, stretch.apexes[index]
-    point = apex.point + way * LANDING * apex.width
+    point = apex.point + way * _LANDING * apex.width
     room = way * ((stretch.end if way > 0 else stretch.start).point - point)
-    if not apex.firm or room < BROAD * apex.width:
+    if not apex.firm or room < _BROAD * apex.width:
         return 0.0
     if 0 <= index + way < len(apexes):
         other = apexes[index + way]

@@ -27,13 +27,13 @@ from analysis.peaks.timetable import Timetable
 from analysis.peaks.wander import without_wander
 from analysis.trace import Trace
 
-FEWEST_POINTS = 8
-DEFAULTS = Integration()
+_FEWEST_POINTS = 8
+_DEFAULTS = Integration()
 
 
 def integrate(
     trace: Trace,
-    settings: Integration = DEFAULTS,
+    settings: Integration = _DEFAULTS,
     manual: Sequence[ManualEdit] = (),
     blank: Trace | None = None,
 ) -> Integrated:
@@ -81,8 +81,8 @@ def _check(trace: Trace, name: str) -> None:
     time, signal = trace.time_min, trace.signal
     if len(time) != len(signal):
         raise InputError(f"The {name} has {len(time)} times but {len(signal)} values.")
-    if len(time) < FEWEST_POINTS:
-        raise InputError(f"The {name} has {len(time)} points; integration needs at least {FEWEST_POINTS}.")
+    if len(time) < _FEWEST_POINTS:
+        raise InputError(f"The {name} has {len(time)} points; integration needs at least {_FEWEST_POINTS}.")
     if not (np.isfinite(time).all() and np.isfinite(signal).all()):
         raise InputError(f"The {name} has missing or infinite values.")
     if (time[1:] <= time[:-1]).any():

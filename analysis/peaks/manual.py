@@ -11,7 +11,7 @@ from analysis.peaks.settings import ManualEdit
 from analysis.peaks.span import Baseline, Span, along
 from analysis.peaks.timetable import Timetable
 
-ROUNDING_MIN = 0.0005  # a limit typed to three decimals may overshoot its neighbour's by this much
+_ROUNDING_MIN = 0.0005  # a limit typed to three decimals may overshoot its neighbour's by this much
 
 
 class Editor:
@@ -76,7 +76,7 @@ class Editor:
         for other in self.spans:
             if other.drops[1 - side] and (other.end, other.start)[side] == old:
                 start, end = (time, other.end) if side else (other.start, time)
-                if np.diff(self._grid.time.searchsorted((start, end)))[0] < 3:
+                if self._too_short(start, end):
                     raise InputError(
                         f"it leaves nothing of the peak from {other.start:.3f} to {other.end:.3f} min; "
                         "drop that peak first"
@@ -115,7 +115,11 @@ class Editor:
 
     @property
     def _slack(self) -> float:
-        return min(ROUNDING_MIN, 5 * self._grid.step_min) * (1 + 1e-6)
+        return min(_ROUNDING_MIN, 5 * self._grid.step_min) * (1 + 1e-6)
+
+    def _too_short(self, start: float, end: float) -> bool:
+        first, last = self._grid.time.searchsorted((start, end))
+        return bool(last - first < 3)
 
     def _free(self, start: float, end: float, others: list[Span]) -> tuple[float, float]:
         """The limits, less any rounding past the trace's ends or a neighbour's limit."""
@@ -135,7 +139,7 @@ class Editor:
                     f"it overlaps the peak from {other.start:.3f} to {other.end:.3f} min, so area would "
                     "count twice; move or drop that peak first"
                 )
-        if np.diff(self._grid.time.searchsorted((start, end)))[0] < 3:
+        if self._too_short(start, end):
             raise InputError(f"{start:.3f} to {end:.3f} min holds fewer than three points")
         return start, end
 

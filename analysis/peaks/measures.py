@@ -8,10 +8,10 @@ from analysis.peaks.peak import Peak
 from analysis.peaks.span import Span, along
 from analysis.trace import Array
 
-FEWEST_POINTS = 10  # across a peak's base, taken as twice its width at half height
-RIDGE = 1e-12 * np.eye(5)
-FINE = np.linspace(-1, 1, 201)
-FINE_POWERS = np.vander(FINE, 5, increasing=True)
+_FEWEST_POINTS = 10  # across a peak's base, taken as twice its width at half height
+_RIDGE = 1e-12 * np.eye(5)
+_FINE = np.linspace(-1, 1, 201)
+_FINE_POWERS = np.vander(_FINE, 5, increasing=True)
 
 
 def measure(time: Array, signal: Array, span: Span, noise: float, subtracted: Array | None) -> Peak | None:
@@ -38,14 +38,16 @@ def measure(time: Array, signal: Array, span: Span, noise: float, subtracted: Ar
         rt, height = _apex(x, y, top)
     if height <= 0:
         return None
-    front = Flank(rt - x[top::-1], y[top::-1], height, noise)
-    back = Flank(x[top:] - rt, y[top:], height, noise)
+    front = _Flank(rt - x[top::-1], y[top::-1], height, noise)
+    back = _Flank(x[top:] - rt, y[top:], height, noise)
     front_5, front_10, front_half = front.at(0.05), front.at(0.1), front.at(0.5)
     back_5, back_10, back_half = back.at(0.05), back.at(0.1), back.at(0.5)
     width_half, width_5 = _sum(front_half, back_half), _sum(front_5, back_5)
     base = 2 * width_half if width_half else 1.9 * area / 60 / height
     longest_step = float(steps[y[1:] + y[:-1] > 0.1 * height].max(initial=0))
-    flags = ("saturated",) * (clipped is not None) + ("undersampled",) * (base < FEWEST_POINTS * longest_step)
+    flags = ("saturated",) * (clipped is not None) + ("undersampled",) * (
+        base < _FEWEST_POINTS * longest_step
+    )
     return Peak(
         rt_min=rt,
         start_min=span.start,
@@ -100,7 +102,7 @@ def _fit(u: Array, y: Array, degree: int) -> Array:
     powers = np.vander(u, degree + 1, increasing=True)
     # The slight ridge keeps it solvable when points all but coincide, as a cut limit and its neighbour can.
     return np.asarray(
-        np.linalg.solve(powers.T @ powers + RIDGE[: degree + 1, : degree + 1], powers.T @ y), dtype=float
+        np.linalg.solve(powers.T @ powers + _RIDGE[: degree + 1, : degree + 1], powers.T @ y), dtype=float
     )
 
 
@@ -114,17 +116,17 @@ def _apex(x: Array, y: Array, top: int) -> tuple[float, float]:
     if last - first < 4 or top in (0, len(y) - 1):
         return float(x[top]), float(y[top])
     middle, half = (x[first] + x[last]) / 2, (x[last] - x[first]) / 2
-    curve = FINE_POWERS @ _fit((x[first : last + 1] - middle) / half, y[first : last + 1], 4)
+    curve = _FINE_POWERS @ _fit((x[first : last + 1] - middle) / half, y[first : last + 1], 4)
     best = int(curve.argmax())
-    if best in (0, len(FINE) - 1) or not 0.5 * y[top] < curve[best] < 1.5 * y[top]:
+    if best in (0, len(_FINE) - 1) or not 0.5 * y[top] < curve[best] < 1.5 * y[top]:
         return float(x[top]), float(y[top])
     before, at, after = curve[best - 1 : best + 2].tolist()
     shift = (before - after) / (2 * (before - 2 * at + after)) if before + after < 2 * at else 0.0
-    return float(middle + half * (FINE[best] + shift * (FINE[1] - FINE[0]))), at
+    return float(middle + half * (_FINE[best] + shift * (_FINE[1] - _FINE[0]))), at
 
 
 @dataclass
-class Flank:
+class _Flank:
     """One side of a peak from its top outward: minutes from the apex, and height above the baseline."""
 
     x: Array

@@ -1,11 +1,12 @@
-"""Baseline noise and drift."""
+"""Noise and drift in a stated window, for criteria. The integrator's own noise is in quiet.py."""
 
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.peaks.grid import covers
 from analysis.trace import Array, Trace
 
-FEWEST_POINTS = 10  # in a window: fewer would understate the noise badly
+_FEWEST_POINTS = 10  # in a window: fewer would understate the noise badly
 
 
 def peak_to_peak_noise(trace: Trace, start_min: float, end_min: float) -> float:
@@ -24,15 +25,12 @@ def _line(trace: Trace, start_min: float, end_min: float) -> tuple[float, Array]
     window = f"The window from {start_min:g} to {end_min:g} min"
     if not start_min < end_min:
         raise InputError(f"{window} must end after it starts.")
-    if len(time) > 1:
-        # Many instruments record their first point one interval after zero.
-        slack = 1.5 * (time[-1] - time[0]) / (len(time) - 1)
-        if start_min < time[0] - slack or end_min > time[-1] + slack:
-            raise InputError(f"{window} is outside the trace, {time[0]:.3f} to {time[-1]:.3f} min.")
+    if len(time) > 1 and not covers(time, start_min, end_min):
+        raise InputError(f"{window} is outside the trace, {time[0]:.3f} to {time[-1]:.3f} min.")
     inside = slice(np.searchsorted(time, start_min), np.searchsorted(time, end_min, side="right"))
     x, y = time[inside], trace.signal[inside]
-    if len(x) < FEWEST_POINTS:
-        raise InputError(f"{window} holds {len(x)} points; noise and drift need at least {FEWEST_POINTS}.")
+    if len(x) < _FEWEST_POINTS:
+        raise InputError(f"{window} holds {len(x)} points; noise and drift need at least {_FEWEST_POINTS}.")
     x, y = x - x.mean(), y - y.mean()
     slope = float((x * y).sum() / (x * x).sum())
     return slope, y - slope * x

@@ -7,13 +7,13 @@ import numpy as np
 
 from analysis.trace import Array
 
-SHORTEST = 16  # points in a window
-MOST_WINDOWS = 1024  # of one length; more add time but no precision
-QUIET_SHARE = 0.15  # of the windows: these are taken to hold no peak
-ALIKE = 2.5  # times their spread: so are windows up to here
-SKEWED = 0.5  # noise is symmetrical and peaks are not
-FASTEST_GROWTH = 5  # about a line, smooth noise grows at most fourfold when the window doubles
-CONTRAST = 30  # a window this much louder than the noise holds a peak beyond doubt
+_SHORTEST = 16  # points in a window
+_MOST_WINDOWS = 1024  # of one length; more add time but no precision
+_QUIET_SHARE = 0.15  # of the windows: these are taken to hold no peak
+_ALIKE = 2.5  # times their spread: so are windows up to here
+_SKEWED = 0.5  # noise is symmetrical and peaks are not
+_FASTEST_GROWTH = 5  # about a line, smooth noise grows at most fourfold when the window doubles
+_CONTRAST = 30  # a window this much louder than the noise holds a peak beyond doubt
 
 
 @dataclass(frozen=True)
@@ -42,17 +42,26 @@ def estimate_noise(signal: Array) -> Noise:
     floor = _resolution(signal)
     signal = _without_padding(signal)
     rungs: list[float] = []
-    length = min(SHORTEST, len(signal))
+    length = min(_SHORTEST, len(signal))
     while not rungs or length <= len(signal) // 8:
         windows, spreads = _windows(signal, length)
         rungs.append(max(_quiet_spread(spreads), floor, *rungs[-1:]))
-        sudden = len(rungs) > 1 and rungs[-1] > FASTEST_GROWTH * rungs[-2]
-        if sudden or _skewness(windows[: max(len(windows) // 4, 1)]) > SKEWED:
+        sudden = len(rungs) > 1 and rungs[-1] > _FASTEST_GROWTH * rungs[-2]
+        if sudden or _skewness(windows[: max(len(windows) // 4, 1)]) > _SKEWED:
             before = _before_peaks(rungs, signal, floor)
-            if spreads[-1] > CONTRAST * before[-1]:
+            if spreads[-1] > _CONTRAST * before[-1]:
                 return Noise(before)
         length *= 2
     return Noise(tuple(rungs))
+
+
+def about_lines(rows: Array) -> Array:
+    """Each row of evenly spaced points, less its least-squares line."""
+    length = rows.shape[1]
+    x = np.arange(length) - (length - 1) / 2
+    rows = rows - rows.sum(axis=1, keepdims=True) / length
+    rows -= (rows * x).sum(axis=1, keepdims=True) / (x * x).sum() * x
+    return rows
 
 
 def _before_peaks(rungs: list[float], signal: Array, floor: float) -> tuple[float, ...]:
@@ -62,17 +71,14 @@ def _before_peaks(rungs: list[float], signal: Array, floor: float) -> tuple[floa
         count -= 1
     if count > 1:
         return tuple(rungs[:count])
-    quietest = float(_windows(signal, min(2 * SHORTEST, len(signal)))[1][0])
+    quietest = float(_windows(signal, min(2 * _SHORTEST, len(signal)))[1][0])
     return (max(min(rungs[0], 3 * quietest), floor),)
 
 
 def _windows(signal: Array, length: int) -> tuple[Array, Array]:
     """Windows as rows, each less its least-squares line, and their standard deviations; quietest first."""
     count = len(signal) // length
-    rows = signal[: count * length].reshape(count, length)[:: -(-count // MOST_WINDOWS)]
-    x = np.arange(length) - (length - 1) / 2
-    rows = rows - rows.sum(axis=1, keepdims=True) / length
-    rows -= (rows * x).sum(axis=1, keepdims=True) / (x * x).sum() * x
+    rows = about_lines(signal[: count * length].reshape(count, length)[:: -(-count // _MOST_WINDOWS)])
     spreads = np.sqrt((rows * rows).sum(axis=1) / (length - 2))
     order = spreads.argsort(kind="stable")
     return rows[order], spreads[order]
@@ -80,7 +86,7 @@ def _windows(signal: Array, length: int) -> tuple[Array, Array]:
 
 def _quiet_spread(spreads: Array) -> float:
     """Pooled over the quiet windows and all that resemble them, as the quietest are so partly by chance."""
-    quiet = spreads[: spreads.searchsorted(ALIKE * spreads[int(QUIET_SHARE * len(spreads))], side="right")]
+    quiet = spreads[: spreads.searchsorted(_ALIKE * spreads[int(_QUIET_SHARE * len(spreads))], side="right")]
     return float((quiet * quiet).sum() / len(quiet)) ** 0.5
 
 
@@ -109,8 +115,8 @@ def _without_padding(signal: Array) -> Array:
     steps = np.diff(signal)
     moving = np.flatnonzero(steps)
     runs = np.diff(moving, prepend=-1, append=len(steps))
-    if runs.max() < SHORTEST:
+    if runs.max() < _SHORTEST:
         return signal
     turns = np.count_nonzero(np.diff(steps[moving] > 0))
-    rest = signal[np.repeat(runs < SHORTEST, runs)]
-    return rest if turns > max(50, len(moving) / 20) and len(rest) > 4 * SHORTEST else signal
+    rest = signal[np.repeat(runs < _SHORTEST, runs)]
+    return rest if turns > max(50, len(moving) / 20) and len(rest) > 4 * _SHORTEST else signal

@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 from analysis.schema import Schema
 
 BaselineMode = Literal["drop", "valley"]
-Skim = Literal["auto", "none", "tangent", "exponential"]
-EventKind = Literal[
+SkimMode = Literal["auto", "none", "tangent", "exponential"]
+_EventKind = Literal[
     "inhibit",
     "threshold",
     "width",
@@ -22,13 +22,13 @@ EventKind = Literal[
     "shoulders",
     "negative_peaks",
 ]
-VALUED_EVENTS = ("threshold", "width", "min_area", "min_height")
+_VALUED_EVENTS = ("threshold", "width", "min_area", "min_height")
 
 
 class TimedEvent(Schema):
     """A setting that holds over a window of time."""
 
-    event: EventKind = Field(title="Event")
+    event: _EventKind = Field(title="Event")
     start_min: float = Field(title="From (min)")
     end_min: float | None = Field(None, title="To (min)", description="Empty: to the end.")
     value: float | None = Field(None, ge=0, title="Value")
@@ -37,9 +37,9 @@ class TimedEvent(Schema):
     def _complete(self) -> Self:
         if self.end_min is not None and self.end_min <= self.start_min:
             raise ValueError(f"The {self.event} event must end after it starts.")
-        if self.event in VALUED_EVENTS and self.value is None:
+        if self.event in _VALUED_EVENTS and self.value is None:
             raise ValueError(f"The {self.event} event needs a value.")
-        if self.event not in VALUED_EVENTS and self.value is not None:
+        if self.event not in _VALUED_EVENTS and self.value is not None:
             raise ValueError(f"The {self.event} event takes no value.")
         if self.event in ("threshold", "width") and self.value == 0:
             raise ValueError(f"The {self.event} event needs a value above zero.")
@@ -56,7 +56,7 @@ class Integration(Schema):
     min_area: float = Field(0, ge=0, title="Minimum area", description="Signal unit × s.")
     min_height: float = Field(0, ge=0, title="Minimum height", description="Signal unit.")
     baseline: BaselineMode = Field("drop", title="Fused peaks")
-    skim: Skim = Field("auto", title="Skim riders")
+    skim: SkimMode = Field("auto", title="Skim riders")
     shoulders: bool = Field(False, title="Split shoulders")
     negative_peaks: bool = Field(False, title="Negative peaks")
     subtract_blank: bool = Field(False, title="Subtract the blank")

@@ -9,8 +9,8 @@ from analysis.peaks.span import Span
 from analysis.peaks.stretch import Stretch
 from analysis.trace import Array
 
-FRONT, TAIL = 2.5, 3.5  # widths before and after its apex within which a rider ends
-CURVE_POINTS = 65
+_FRONT, _TAIL = 2.5, 3.5  # widths before and after its apex within which a rider ends
+_CURVE_POINTS = 65
 
 
 @dataclass(frozen=True)
@@ -26,14 +26,14 @@ def skim(stretch: Stretch, apex: Apex, first: int, last: int, noise: float, expo
     A tangent skim is the line that touches the signal on both sides of the rider. An exponential skim is
     that same line on a logarithmic scale of the height above the baseline.
     """
-    first = max(first, round(apex.point - FRONT * apex.width))
-    last = min(last, round(apex.point + TAIL * apex.width))
+    first = max(first, round(apex.point - _FRONT * apex.width))
+    last = min(last, round(apex.point + _TAIL * apex.width))
     if not first < apex.point < last:
         return None
     net, top = stretch.net(apex, first, last, apex.width // 8), apex.point - first
     scaled = np.log(np.maximum(net, 3 * noise)) if exponential else net
     a, b = _tangent_points(scaled, top)
-    points = np.linspace(a, b, CURVE_POINTS if exponential else 2)
+    points = np.linspace(a, b, _CURVE_POINTS if exponential else 2)
     under = np.linspace(scaled[a], scaled[b], len(points))
     if exponential:
         under = np.exp(under)

@@ -5,17 +5,17 @@ from numpy.typing import NDArray
 
 from analysis.trace import Array
 
-SMALLEST = 6.0  # × noise
+_SMALLEST = 6.0  # × noise
 # How many times a spike must exceed the bend of the points around it, by its length. A real peak lifts its
 # neighbours: a Gaussian passes only when it is under about 1.2 sampling intervals wide at half height.
-ABRUPTNESS = {1: 8.0, 2: 30.0}
+_ABRUPTNESS = {1: 8.0, 2: 30.0}
 
 
 def remove_spikes(time: Array, signal: Array, noise: float) -> tuple[Array, NDArray[np.intp]]:
     """The signal with its spikes bridged, and the points that were changed."""
     changed = np.empty(0, dtype=np.intp)
-    for length, abruptness in ABRUPTNESS.items():
-        first = np.flatnonzero(np.abs(np.diff(signal, 2)) > SMALLEST * noise) + 1
+    for length, abruptness in _ABRUPTNESS.items():
+        first = np.flatnonzero(np.abs(np.diff(signal, 2)) > _SMALLEST * noise) + 1
         first = first[(first >= 2) & (first < len(signal) - length - 1)]
         points = first + np.arange(length)[:, None]
         before, after = first - 1, first + length
@@ -26,7 +26,7 @@ def remove_spikes(time: Array, signal: Array, noise: float) -> tuple[Array, NDAr
         sag = (bend_before + bend_after) * length / (2 * length + 4)  # as of a parabola
         bridge = signal[before] + slope * (time[points] - time[before]) - sag
         bend, excess = np.maximum(np.abs(bend_before), np.abs(bend_after)), np.abs(signal[points] - bridge)
-        spike = excess.min(axis=0) > np.maximum(SMALLEST * noise, 3 * bend)
+        spike = excess.min(axis=0) > np.maximum(_SMALLEST * noise, 3 * bend)
         spike &= excess.max(axis=0) > abruptness * (bend - 3 * noise)
         if spike.any():
             signal = signal.copy()

@@ -61,9 +61,8 @@ class Stretch:
             return Valley(earlier.point + crossing, 0.0, np.inf)
         # An apex found by curvature can lie low on the flank of its neighbour, so take the deepest hollow.
         hollow = np.minimum(np.maximum.accumulate(net), np.maximum.accumulate(net[::-1])[::-1]) - net
-        hollow[: earlier.width // 4] = hollow[max(len(net) - later.width // 4, 0) :] = (
-            0  # ripples on the tops
-        )
+        # Ripples on the two tops are no valleys.
+        hollow[: earlier.width // 4] = hollow[max(len(net) - later.width // 4, 0) :] = 0
         low = int(hollow.argmax())
         if hollow[low] <= 0:
             return Valley(earlier.point + int(net.argmin()), float(net.min()), 0.0)

@@ -4,9 +4,9 @@ from analysis.peaks.detection import Apex
 from analysis.peaks.grid import Grid
 
 # Slopes are shares of the peak's slope at its inflection points.
-LEVEL = 0.0005  # a tail that falls more slowly than this has ended
-STEEP = 0.1  # one that falls faster has not
-EASING = 0.2  # between the two, the share by which a tail has slowed two strides further on
+_LEVEL = 0.0005  # a tail that falls more slowly than this has ended
+_STEEP = 0.1  # one that falls faster has not
+_EASING = 0.2  # between the two, the share by which a tail has slowed two strides further on
 
 
 def _stride(apex: Apex, limit: int) -> int:
@@ -35,12 +35,12 @@ def step_out(grid: Grid, apex: Apex, limit: int, other: int) -> int:
 
     near = fall(limit, ahead)
     # With no chord, steep drift would pass for a tail all along the trace.
-    steep = near > STEEP and not (cut and abs(limit - apex.point) > 3 * apex.width)
+    steep = near > _STEEP and not (cut and abs(limit - apex.point) > 3 * apex.width)
     # A baseline that bends away from the chord falls too, but ever faster, and on both sides of the peak.
     on_tail = steep or (
-        near > LEVEL
+        near > _LEVEL
         and (
-            fall(limit + 2 * ahead, 2 * ahead) < (1 - EASING) * fall(limit, 2 * ahead)
+            fall(limit + 2 * ahead, 2 * ahead) < (1 - _EASING) * fall(limit, 2 * ahead)
             or fall(other - ahead, -2 * ahead) < 0
         )
     )

@@ -8,11 +8,11 @@ from analysis.peaks.humps import FLAT, NEIGHBOURS
 from analysis.peaks.stretch import Stretch
 from analysis.peaks.timetable import Timetable
 
-RAISED = 0.003  # of the tallest peak nearby: a lower valley may stay on the baseline
+_RAISED = 0.003  # of the tallest peak nearby: a lower valley may stay on the baseline
 # Two peaks this many widths apart, with a valley under this share of the lower, are resolved: what lifts
 # their valley is a hump.
-APART, DEEP = 3.75, 0.05
-FLOOR = 2  # widths: a valley that is level for longer is the baseline's own
+_APART, _DEEP = 3.75, 0.05
+_FLOOR = 2  # widths: a valley that is level for longer is the baseline's own
 
 
 def without_tents(stretches: list[Stretch], noise: float, timetable: Timetable) -> list[Stretch]:
@@ -41,8 +41,8 @@ def _joined(earlier: Stretch, later: Stretch, noise: float, timetable: Timetable
     whole = Stretch(grid, earlier.apexes + later.apexes, earlier.start, later.end)
     net = whole.net(before, before.point, after.point, width // 8)
     height = float(net.min())
-    apart = after.point - before.point > APART * (before.width + after.width) / 2
-    if apart and height < DEEP * min(before.height, after.height):
+    apart = after.point - before.point > _APART * (before.width + after.width) / 2
+    if apart and height < _DEEP * min(before.height, after.height):
         return None
-    raised = height > max(4 * noise, RAISED * max(apex.height for apex in tall))
-    return whole if raised and (net < height + height / FLAT).sum() <= FLOOR * width else None
+    raised = height > max(4 * noise, _RAISED * max(apex.height for apex in tall))
+    return whole if raised and (net < height + height / FLAT).sum() <= _FLOOR * width else None

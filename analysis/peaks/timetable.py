@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from analysis.peaks.settings import BaselineMode, Integration, Skim, TimedEvent
+from analysis.peaks.settings import BaselineMode, Integration, SkimMode, TimedEvent
 
 # With noise of 6 standard deviations peak to peak, this is just under a signal-to-noise ratio of 3.
-DEFAULT_THRESHOLD = 8.0
+_DEFAULT_THRESHOLD = 8.0
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Rules:
     min_area: float
     min_height: float
     baseline: BaselineMode
-    skim: Skim
+    skim: SkimMode
     shoulders: bool
     negative_peaks: bool
     inhibit: bool = False
@@ -28,7 +28,7 @@ class Timetable:
     def __init__(self, settings: Integration) -> None:
         self._events = settings.events
         self._usual = Rules(
-            settings.threshold or DEFAULT_THRESHOLD,
+            settings.threshold or _DEFAULT_THRESHOLD,
             settings.width_min,
             settings.min_area,
             settings.min_height,

@@ -8,20 +8,20 @@ import numpy as np
 
 from analysis.peaks.detection import Apex
 from analysis.peaks.grid import Grid
+from analysis.peaks.quiet import about_lines
 from analysis.peaks.timetable import Timetable
-from analysis.trace import Array
 
-BROAD = 1 / 80  # of the trace: a narrower peak is judged by the noise alone
-LOW = 100  # × the short-term noise: a taller one is always a peak
+_BROAD = 1 / 80  # of the trace: a narrower peak is judged by the noise alone
+_LOW = 100  # × the short-term noise: a taller one is always a peak
 # Widths of baseline, and how many times the threshold a peak must stand out from it. A short stretch of
 # wander can be straight by chance, so it must be calmer.
-LEVEL = ((3, 1), (1.5, 5))
-POINTS = 48  # that a window is averaged down to, so that fast noise counts for little
+_LEVEL = ((3, 1), (1.5, 5))
+_POINTS = 48  # that a window is averaged down to, so that fast noise counts for little
 
 
 def without_wander(grid: Grid, apexes: list[Apex], noise: float, timetable: Timetable) -> list[Apex]:
     """The apexes, less the low and broad ones that do not stand out from the calmest stretch of baseline."""
-    doubtful = {apex for apex in apexes if apex.width > BROAD * grid.last and apex.height < LOW * noise}
+    doubtful = {apex for apex in apexes if apex.width > _BROAD * grid.last and apex.height < _LOW * noise}
     if not doubtful:
         return apexes
     # Other peaks are bridged, which can only make the baseline look calmer and so keep a peak.
@@ -35,7 +35,7 @@ def without_wander(grid: Grid, apexes: list[Apex], noise: float, timetable: Time
         threshold = timetable.at(grid.time_at(apex.point)).threshold
         return any(
             apex.height > times * threshold * _calmest(rest, round(widths * apex.width))
-            for widths, times in LEVEL
+            for widths, times in _LEVEL
         )
 
     humps = [apex for apex in doubtful if not stands_out(apex)]
@@ -49,10 +49,7 @@ def without_wander(grid: Grid, apexes: list[Apex], noise: float, timetable: Time
 def _calmest(grid: Grid, length: int) -> float:
     """The least standard deviation about a line in any window this long, or a third of the trace."""
     length = min(length, grid.last // 3)
-    step = max(length // POINTS, 1)
+    step = max(length // _POINTS, 1)
     smooth = grid.means(0, grid.last, step // 2)[::step]
-    rows: Array = np.lib.stride_tricks.sliding_window_view(smooth, max(length // step, 3))[::4]
-    x = np.arange(rows.shape[1]) - (rows.shape[1] - 1) / 2
-    rows = rows - rows.mean(axis=1, keepdims=True)
-    rows = rows - (rows @ x)[:, None] / (x @ x) * x
+    rows = about_lines(np.lib.stride_tricks.sliding_window_view(smooth, max(length // step, 3))[::4])
     return float((rows * rows).mean(axis=1).min() ** 0.5)
