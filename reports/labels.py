@@ -21,7 +21,7 @@ _LEADER = 8.0
 
 
 @dataclass(frozen=True)
-class Tag:
+class _Tag:
     text: str
     peak: Point
     x: float
@@ -37,7 +37,7 @@ class Tag:
 
 def place(
     fonts: Fonts, labels: Sequence[tuple[Point, str]], trace: Iterable[Point], width: float, height: float
-) -> list[Tag]:
+) -> list[_Tag]:
     """Where even upright labels do not fit, those of the lowest peaks are left out."""
     if not labels:
         return []
@@ -45,11 +45,11 @@ def place(
     for x, y in trace:
         skyline[int(x)] = max(skyline[int(x)], y)
 
-    def tag(peak: Point, text: str, room: float) -> Tag:
+    def tag(peak: Point, text: str, room: float) -> _Tag:
         text = shorten(fonts, text, _STYLE, room)
-        return Tag(text, peak, peak[0], peak[1], fonts.width(text, _STYLE))
+        return _Tag(text, peak, peak[0], peak[1], fonts.width(text, _STYLE))
 
-    def settled(tag: Tag, x: float, reach: float) -> Tag:
+    def settled(tag: _Tag, x: float, reach: float) -> _Tag:
         return replace(tag, x=x, foot=max(tag.foot, *skyline[max(int(x - reach), 0) : int(x + reach) + 1]))
 
     tallest = sorted(labels, key=lambda label: -label[0][1])[: int(width / _PITCH) - 1]
@@ -64,12 +64,12 @@ def place(
     return next((tags for tags in (level, mixed) if _clear(tags, height)), upright)
 
 
-def headroom(tags: Iterable[Tag], height: float) -> float:
+def headroom(tags: Iterable[_Tag], height: float) -> float:
     """The factor by which the axis must grow for every label to fit under the top of the plot."""
     return max([1.0, *(tag.foot * height / (height - tag.rise) for tag in tags)])
 
 
-def draw(tags: Iterable[Tag], left: float, bottom: float, scale: float) -> list[Shape]:
+def draw(tags: Iterable[_Tag], left: float, bottom: float, scale: float) -> list[Shape]:
     shapes: list[Shape] = []
     for tag in tags:
         x, y = left + tag.x, bottom - tag.foot * scale
@@ -82,13 +82,13 @@ def draw(tags: Iterable[Tag], left: float, bottom: float, scale: float) -> list[
     return shapes
 
 
-def _clear(tags: Sequence[Tag], height: float) -> bool:
+def _clear(tags: Sequence[_Tag], height: float) -> bool:
     """Whether no labels touch, and each level one is near enough to its peak to need no leader."""
     scale = height / headroom(tags, height)
     if any(not tag.upright and (tag.foot - tag.peak[1]) * scale > 10 for tag in tags):
         return False
 
-    def touch(a: Tag, b: Tag) -> bool:
+    def touch(a: _Tag, b: _Tag) -> bool:
         reach = sum(_PITCH / 2 - 0.1 if tag.upright else tag.length / 2 + 1.5 for tag in (a, b))
         lower, upper = sorted((a, b), key=lambda tag: tag.foot)
         return abs(a.x - b.x) < reach and (upper.foot - lower.foot) * scale < lower.rise - 4
@@ -96,15 +96,15 @@ def _clear(tags: Sequence[Tag], height: float) -> bool:
     return not any(touch(a, b) for a, b in combinations(tags, 2))
 
 
-def _spread(tags: Sequence[Tag], width: float) -> list[float]:
+def _spread(tags: Sequence[_Tag], width: float) -> list[float]:
     """Ascending places a pitch apart. Neighbours that touch merge into a row; tall peaks yield least."""
 
-    def start(cluster: list[Tag]) -> float:
+    def start(cluster: list[_Tag]) -> float:
         weights = [(tag.foot + 0.05) ** 3 for tag in cluster]
         best = fmean([tag.x - n * _PITCH for n, tag in enumerate(cluster)], weights)
         return min(max(best, _PITCH * 0.7), width - (len(cluster) - 0.3) * _PITCH)
 
-    clusters: list[list[Tag]] = []
+    clusters: list[list[_Tag]] = []
     for tag in tags:
         cluster = [tag]
         while clusters and start(clusters[-1]) + len(clusters[-1]) * _PITCH > start(cluster):

@@ -20,11 +20,11 @@ _LONG_WORD = 10.0  # in ems; anything longer is a hash or a file name, and may b
 _SHORT_CELL = 14.5  # in ems; up to a time with its zone, which reads best on one line
 _TALLEST_HEADER = 150.0
 
-Styled = tuple[str, Style]
+_Styled = tuple[str, Style]
 
 
 @dataclass(frozen=True)
-class Column:
+class _Column:
     left: float
     width: float
     align: Align
@@ -52,7 +52,7 @@ def table(sheet: Sheet, block: Table) -> list[Strip]:
 
 
 def headed(
-    sheet: Sheet, header: Sequence[Styled], columns: Sequence[Column], rows: Sequence[list[Strip]]
+    sheet: Sheet, header: Sequence[_Styled], columns: Sequence[_Column], rows: Sequence[list[Strip]]
 ) -> list[Strip]:
     """Puts the header above the rows, and again on each page that they reach."""
     head = row(sheet, slots(header, columns), pad=(3.5, 3.5), fill=WASH, line=RULE) if header else []
@@ -65,13 +65,13 @@ def headed(
     return together(head, with_next=bool(body)) + body
 
 
-def slots(cells: Sequence[Styled], columns: Sequence[Column]) -> list[Slot]:
+def slots(cells: Sequence[_Styled], columns: Sequence[_Column]) -> list[Slot]:
     return [Slot(*cell, at.left, at.width, at.align) for cell, at in zip(cells, columns, strict=True)]
 
 
 def plan(
-    sheet: Sheet, header: Sequence[Styled], body: Sequence[Sequence[Styled]], numeric: Sequence[int] = ()
-) -> tuple[list[Column], bool]:
+    sheet: Sheet, header: Sequence[_Styled], body: Sequence[Sequence[_Styled]], numeric: Sequence[int] = ()
+) -> tuple[list[_Column], bool]:
     """The columns, and whether they hold every number and ordinary word unbroken.
 
     Width is handed out in rounds, so that a column of prose cannot squeeze a column of numbers.
@@ -88,12 +88,12 @@ def plan(
     extra = spare / max(count - (count - 1 in numeric), 1)
     columns, left = [], INSET
     for n, width in enumerate(widths):
-        columns.append(Column(left, width, "right" if n in numeric else "left"))
+        columns.append(_Column(left, width, "right" if n in numeric else "left"))
         left += width + gap + extra
     return columns, roomy
 
 
-def _needs(fonts: Fonts, head: Styled, cells: Sequence[Styled], numeric: bool) -> tuple[list[float], float]:
+def _needs(fonts: Fonts, head: _Styled, cells: Sequence[_Styled], numeric: bool) -> tuple[list[float], float]:
     """Five widths, from the least readable to all on one line, and a weight for the amount of text."""
     em = head[1].size + 0.5
     head_word, head_line = _extent(fonts, *head)
@@ -125,7 +125,7 @@ def _share(widths: list[float], wishes: Sequence[float], weights: Sequence[float
     return spare
 
 
-def _padded(cells: Sequence[Cell], count: int, style: Style) -> list[Styled]:
+def _padded(cells: Sequence[Cell], count: int, style: Style) -> list[_Styled]:
     return [styled(cell, style) for cell in [*cells, *[""] * (count - len(cells))]]
 
 
@@ -143,10 +143,10 @@ def facts(sheet: Sheet, block: Facts) -> list[Strip]:
     if sum(short) < max(6, len(pairs) * 0.7) or longest > 1.7 * indent:
         short = [False] * len(pairs)
         indent = min(max(longest, 60), sheet.width * 0.38) + 14
-    label_column = Column(INSET, indent - 10, "left")
-    left = [label_column, Column(INSET + indent, half - indent, "left")]
+    label_column = _Column(INSET, indent - 10, "left")
+    left = [label_column, _Column(INSET + indent, half - indent, "left")]
     right = [replace(column, left=column.left + half + 14) for column in left]
-    across = [label_column, Column(INSET + indent, sheet.width - 2 * INSET - indent, "left")]
+    across = [label_column, _Column(INSET + indent, sheet.width - 2 * INSET - indent, "left")]
     rows: list[list[Slot]] = []
     for fits, group in groupby(zip(pairs, short, strict=True), key=lambda item: item[1]):
         run = [pair for pair, _ in group]

@@ -5,7 +5,7 @@ import reportlab
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reports import UnprintableError, check_printable, fontfiles
+from reports import UnprintableError, fontfiles
 from reports.blocks import Text
 from reports.fonts import Fonts
 from reports.lines import wrap
@@ -32,7 +32,8 @@ def chinese_font():
 def test_lab_symbols_need_no_other_font(printed, no_system_fonts, tone):
     text = "Żółć Кофеин αβγ ≥ ≤ ± µ × − √ ² σ Σ → · ≈ ≠ ∞ Δ ° ‰ ₂ ⁻"
     assert text in printed(Text(text, tone)).text
-    check_printable(["5′-AMP, 2″, 25 ℃, 10\u202f000, N\u2011oxide, x̄"])
+    signs = Fonts().clean("5′-AMP, 2″, 25 ℃, 10\u202f000, N\u2011oxide, x̄")
+    assert signs == "5\u02b9-AMP, 2\u02ba, 25 °C, 10\u00a0000, N-oxide, x̄"
 
 
 def test_markup_stays_text(printed):
@@ -48,13 +49,13 @@ def test_line_breaks_are_kept_and_control_characters_shown(printed):
 
 def test_an_uncovered_character_is_named_with_its_text(no_system_fonts):
     with pytest.raises(UnprintableError, match=r"'药' \(U\+836F CJK.*in 'Lot 7 药 B'.*fallback font"):
-        check_printable(["fine", "Lot 7 药 B"])
+        Fonts().clean("Lot 7 药 B")
 
 
 @pytest.mark.parametrize("text", ["קפאין", "كافيين", "कैफीन"])
 def test_scripts_that_would_print_wrongly_are_refused(text):
     with pytest.raises(UnprintableError, match="not supported"):
-        check_printable([text])
+        Fonts().clean(text)
 
 
 def test_a_bad_font_file_is_named(tmp_path):
@@ -63,7 +64,7 @@ def test_a_bad_font_file_is_named(tmp_path):
     (tmp_path / "cut.ttf").write_bytes(good[:2000])
     for name in ("text.ttf", "cut.ttf", "absent.ttf"):
         with pytest.raises(UnprintableError, match=f"{name} cannot be used as a TrueType font"):
-            check_printable(["药"], [tmp_path / name])
+            Fonts([tmp_path / name]).clean("药")
 
 
 def test_chinese_prints_through_a_system_font(printed, chinese_font):
