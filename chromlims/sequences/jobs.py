@@ -24,6 +24,7 @@ from chromlims import logs
 from chromlims.audit import files, trail
 from chromlims.celery import app
 from chromlims.errors import Damaged, Refused
+from chromlims.lab.models import Laboratory
 from chromlims.sequences import leases, parts, runs, workers
 from chromlims.sequences.models import UNFINISHED, WAITING, Job, JobState, Part, Sequence, State
 
@@ -62,7 +63,8 @@ def work(job_id: UUID | str) -> None:
     job = Job.objects.filter(pk=job_id, state__in=UNFINISHED).first()
     if job is None:
         return
-    with trail.originating(str(job)), logs.naming("job", job.pk):
+    zone = Laboratory.objects.get().zone  # a stored calibration's days, and a number's year, are the lab's
+    with trail.originating(str(job)), logs.naming("job", job.pk), timezone.override(zone):
         if job.parts.exists() and not _share(job):
             return
         lapsed = Q(state=JobState.RUNNING, due_at__lt=timezone.now())
