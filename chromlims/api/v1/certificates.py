@@ -5,6 +5,7 @@ from django.db.models import Case, QuerySet, Value, When
 from ninja import Query
 from pydantic import Field
 
+from chromlims.api.tokens import settled
 from chromlims.api.v1.common import (
     ID,
     Call,
@@ -19,7 +20,9 @@ from chromlims.api.v1.common import (
     reading,
 )
 from chromlims.audit import files, trail
+from chromlims.audit.models import Entry
 from chromlims.certificates import bundles, models
+from chromlims.errors import Damaged
 from chromlims.web.pages import download
 
 router = reading("Certificates")
@@ -58,6 +61,28 @@ def _certificates() -> QuerySet[models.Certificate]:
     return rows.defer("statement", "replacement__statement")
 
 
+def _check(shown: list[models.Certificate]) -> None:
+    """With their samples' others: one whose withdrawal or replacement was removed would look valid."""
+    samples = {found.sample_id for found in shown}
+    issued = list(models.Certificate.objects.filter(sample__in=samples).select_related("pdf", "withdrawal"))
+    records = [*issued, *(found.withdrawal for found in issued if hasattr(found, "withdrawal"))]
+    trail.require_intact([*records, *(found.pdf for found in issued)])
+    kinds = [kind._meta.label_lower for kind in (models.Certificate, models.Withdrawal)]
+    written = Entry.objects.filter(subject__in={found.subject for found in shown}, record_type__in=kinds)
+    stored = {record.key for record in records}
+    for kind, pk, label in written.values_list("record_type", "record_id", "record_label"):
+        if f"{kind}:{pk}" not in stored:
+            raise Damaged(f"A record of {label} was removed outside ChromLIMS. Run the integrity check.")
+
+
+def _addressed(pk: int) -> models.Certificate:
+    def read() -> models.Certificate:
+        _check([found := addressed(_certificates(), pk)])
+        return found
+
+    return settled(read)
+
+
 def _file_of(content_type: str) -> dict[str, Any]:
     return {
         "responses": {200: {"content": {content_type: {"schema": {"type": "string", "format": "binary"}}}}}
@@ -72,18 +97,18 @@ def list_certificates(request: Call, asked: Query[OfCertificates]) -> Any:
         default=Value("valid"),
     )
     rows = _certificates().alias(stands=standing)
-    return page(request, asked, rows, Certificate.of, lot="sample__lot", standing="stands")
+    return page(request, asked, rows, Certificate.of, _check, lot="sample__lot", standing="stands")
 
 
 @router.get("/certificates/{id}", response=answers(Certificate))
 def get_certificate(request: Call, id: int = ID) -> Any:
-    return Certificate.of(addressed(_certificates(), id))
+    return Certificate.of(_addressed(id))
 
 
 @router.get("/certificates/{id}/pdf", response=answers(None), openapi_extra=_file_of("application/pdf"))
 def get_certificate_pdf(request: Call, id: int = ID) -> Any:
     """The bytes that were issued, whatever its standing is now."""
-    found = addressed(_certificates(), id)
+    found = _addressed(id)
     return download(files.read(found.pdf), f"{found}.pdf", "application/pdf")
 
 

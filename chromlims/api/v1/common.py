@@ -108,9 +108,14 @@ class Listing(BaseModel):
 
 
 def page(
-    request: Call, asked: Listing, rows: QuerySet, show: Callable[[Any], Any], **lookups: str
+    request: Call,
+    asked: Listing,
+    rows: QuerySet,
+    show: Callable[[Any], Any],
+    check: Callable[[list[Any]], None] = lambda shown: None,
+    **lookups: str,
 ) -> dict[str, Any]:
-    """`lookups` gives the ORM's lookup for each filter whose name is not that."""
+    """`check` holds the page's rows against the trail. `lookups` maps filters to the ORM's lookups."""
     known = type(asked).model_fields
     for name, values in request.GET.lists():
         if name not in known or len(values) > 1:  # ignoring it would give rows that were not asked for
@@ -118,9 +123,13 @@ def page(
             raise ValidationError([{"loc": ("query", name), "type": "filter", "msg": why}])
     filters = asked.model_dump(exclude={"cursor", "limit"}, exclude_none=True)
     rows = rows.filter(pk__gt=int(asked.cursor), **{lookups.get(n, n): v for n, v in filters.items()})
-    found = list(rows.order_by("pk")[: asked.limit + 1])
-    shown = found[: asked.limit]
-    return {"items": [show(row) for row in shown], "next": str(shown[-1].pk) if found != shown else None}
+
+    def read() -> dict[str, Any]:
+        found = list(rows.order_by("pk")[: asked.limit + 1])
+        check(shown := found[: asked.limit])
+        return {"items": [show(row) for row in shown], "next": str(shown[-1].pk) if found != shown else None}
+
+    return tokens.settled(read)
 
 
 def addressed(rows: QuerySet[M], pk: Any) -> M:

@@ -4,7 +4,18 @@ from typing import Any
 from ninja import Query
 from pydantic import Field
 
-from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, SoughtId, answers, page, reading
+from chromlims.api.v1.common import (
+    LARGEST_ID,
+    Call,
+    Listing,
+    Paged,
+    Shown,
+    Sought,
+    SoughtId,
+    answers,
+    page,
+    reading,
+)
 from chromlims.audit import models
 from chromlims.audit.blocks import changes_of
 
@@ -43,7 +54,7 @@ class Entries(Paged):
 
 
 class OfEntries(Listing):
-    after: SoughtId | None = Field(None, description="An entry's number: only later ones.")
+    after: int | None = Field(None, ge=0, le=LARGEST_ID, description="An entry's number: only later ones.")
     subject: Sought | None = None
     event: Sought | None = None
     actor_id: SoughtId | None = None

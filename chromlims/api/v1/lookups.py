@@ -3,14 +3,14 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Exists, Max, OuterRef, Q
+from django.db.models import OuterRef, Subquery
 from ninja import Query
 from pydantic import Field
 
 from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, answers, page, reading
 from chromlims.lab import models as lab
 from chromlims.methods import models as methods
-from chromlims.methods.versioning import VersionState
+from chromlims.methods.versioning import all_in_force
 from chromlims.samples import models as samples
 
 router = reading("Look-ups")
@@ -96,8 +96,8 @@ class OfLots(Listing):
 
 @router.get("/products", response=answers(Products))
 def list_products(request: Call, asked: Query[OfProducts]) -> Any:
-    in_force = Max("specifications__number", filter=Q(specifications__state=VersionState.APPROVED))
-    rows = samples.Product.objects.annotate(specification_version=in_force)
+    in_force = all_in_force(samples.Specification, "product").filter(product=OuterRef("pk"))
+    rows = samples.Product.objects.annotate(specification_version=Subquery(in_force.values("number")))
     return page(request, asked, rows, Product.model_validate)
 
 
@@ -108,11 +108,7 @@ def list_methods(request: Call, asked: Query[ByName]) -> Any:
     def show(row: methods.MethodVersion) -> Method:
         return Method(method_version=row.pk, name=row.method.name, version=row.number)
 
-    approved = methods.MethodVersion.objects.filter(state=VersionState.APPROVED)
-    later = approved.filter(method=OuterRef("method"), number__gt=OuterRef("number"))
-    return page(
-        request, asked, approved.filter(~Exists(later)).select_related("method"), show, name="method__name"
-    )
+    return page(request, asked, all_in_force(methods.MethodVersion, "method"), show, name="method__name")
 
 
 @router.get("/instruments", response=answers(Instruments))

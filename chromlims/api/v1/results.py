@@ -8,7 +8,6 @@ from ninja import Query
 from pydantic import Field
 
 from analysis.results import Verdict
-from chromlims.api.tokens import settled
 from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, SoughtId, answers, page, reading
 from chromlims.api.v1.samples import Test
 from chromlims.audit import trail
@@ -81,24 +80,23 @@ class OfResults(Listing):
 
 
 def _results() -> QuerySet[models.Result]:
-    rows = with_standing().select_related("run__sequence", "test__test__method", "finding__investigation")
+    related = ("run__sequence", "test__sample", "test__test__method", "finding__investigation")
+    rows = with_standing().select_related(*related)
     return rows.defer("run__inputs_json", "run__output_json", "run__context")
+
+
+def _grounds(result: models.Result) -> list[Record]:
+    """Whose result it is, against which limits, and why it counts."""
+    found = [result.finding, result.finding.investigation] if hasattr(result, "finding") else []
+    return [result, result.test, result.test.test, result.test.sample, result.run.sequence, *found]
+
+
+def _check(results: list[Any]) -> None:
+    trail.require_intact(part for result in results if result.standing in FINAL for part in _grounds(result))
 
 
 @router.get("/results", response=answers(Results))
 def list_results(request: Call, asked: Query[OfResults]) -> Any:
     """Those of every run. A test may have several final ones: all count, and none may be picked."""
     lookups = {"sample": "test__sample", "lot": "test__sample__lot", "sequence": "run__sequence"}
-
-    def read() -> dict[str, Any]:
-        rows = _results().filter(may_have(asked.standing))
-        found = page(request, asked, rows, lambda result: result, **lookups)
-        trail.require_intact(part for r in found["items"] if r.standing in FINAL for part in _grounds(r))
-        return found | {"items": [Result.of(result) for result in found["items"]]}
-
-    return settled(read)
-
-
-def _grounds(result: models.Result) -> list[Record]:
-    concluded = [result.finding.investigation] if hasattr(result, "finding") else []
-    return [result, result.run.sequence, *concluded]
+    return page(request, asked, _results().filter(may_have(asked.standing)), Result.of, _check, **lookups)

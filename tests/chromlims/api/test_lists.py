@@ -22,7 +22,8 @@ def test_every_list_pages_by_cursor_in_as_many_queries_for_all_rows_as_for_one(f
             walked, cursor = walked + page["items"], page["next"]
         assert walked[: len(whole)] == whole, path
         assert cursor is None or path == "/trail"
-        assert queries(api, path, limit=200) == queries(api, path, limit=1), path
+        withdrawals = path == "/certificates"  # one query checks them all
+        assert queries(api, path, limit=200) == queries(api, path, limit=1) + withdrawals, path
 
 
 def test_a_longer_table_takes_no_more_queries(api, assay, sequence):
@@ -52,3 +53,7 @@ def test_a_filter_is_never_ignored(api):
     assert refusal(api.get("/results", smaple=1)) == (422, "invalid", "smaple")
     assert refusal(api.get("/results", sample=[1, 2])) == (422, "invalid", "sample")
     assert refusal(api.get("/results", lot="")) == (422, "invalid", "lot")
+
+
+def test_the_trail_can_be_followed_from_its_start(api):
+    assert api.items("/trail", after=0)[0]["number"] == 1

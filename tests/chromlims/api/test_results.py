@@ -2,6 +2,7 @@
 
 import pytest
 
+from chromlims.certificates.services import withdraw
 from chromlims.demo.troubles import TYPED_TESTS, type_in
 from chromlims.review import reopening
 from chromlims.samples.models import Product
@@ -66,3 +67,37 @@ def test_typed_results_and_their_worksheet(bench, api):
 def test_an_approval_made_in_the_database_gives_no_number(api, run):
     tamper("UPDATE sequences_sequence SET state = 'approved'")
     assert refusal(api.get("/results")) == (409, "damaged")
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        "UPDATE samples_requestedtest SET sample_id = {other} WHERE sample_id = {own}",
+        "UPDATE samples_specifiedtest SET min = '50.0'",
+        "UPDATE samples_sample SET lot = 'L-7' WHERE id = {own}",
+    ],
+    ids=["another sample's", "other limits", "another lot's"],
+)
+def test_nor_does_a_result_that_was_made_to_mean_something_else(bench, api, sample, sequence, edit):
+    other = bench.sample(bench.product(Product(name="Mannitol"), TYPED_TESTS), "M-1")
+    bench.release(sequence)
+    tamper(edit.format(own=sample.pk, other=other.pk))
+    assert refusal(api.get("/results")) == (409, "damaged")
+
+
+@pytest.mark.parametrize("edit", ["conforms = NOT conforms", "pdf_id = evidence_id"])
+def test_a_certificate_changed_in_the_database_is_not_given(bench, api, sample, sequence, edit):
+    bench.release(sequence)
+    path = f"/certificates/{bench.issue(sample).pk}"
+    tamper(f"UPDATE certificates_certificate SET {edit}")
+    for address in ("/certificates", path, f"{path}/pdf", f"{path}/bundle"):
+        assert refusal(api.get(address)) == (409, "damaged"), address
+
+
+def test_a_withdrawal_removed_from_the_database_does_not_make_it_valid(bench, api, sample, sequence):
+    bench.release(sequence)
+    issued = bench.issue(sample)
+    withdraw(bench.supervisor, issued, "A typo.", bench.credentials(bench.supervisor, issued.digest()))
+    tamper("DELETE FROM certificates_withdrawal")
+    for address in ("/certificates", f"/certificates/{issued.pk}"):
+        assert refusal(api.get(address)) == (409, "damaged"), address
