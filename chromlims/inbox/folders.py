@@ -76,7 +76,9 @@ def units(folder: Path, within: str = "") -> dict[str, Unit]:
             if not ordinary:  # a link could lead to the lab's keys, and a pipe would never end
                 unit.fault = NO_FILE
     from_agilent = any(name.lower().endswith((".d", ".dx")) for name in found)
-    return {name: unit for name, unit in found.items() if not (from_agilent and is_agilent_companion(name))}
+    loose = (name for name in found if not name.lower().endswith(".d"))
+    companions = set(filter(is_agilent_companion, loose)) if from_agilent else set()
+    return {name: unit for name, unit in found.items() if name not in companions}
 
 
 def _is_being_written(path: Path) -> bool:

@@ -16,8 +16,7 @@ SHOWN = 500
 class SortingForm(forms.Form):
     use_required_attribute = False
 
-    arrivals: "forms.ModelMultipleChoiceField[Arrival]" = forms.ModelMultipleChoiceField(
-        None,
+    arrivals = forms.MultipleChoiceField(
         error_messages={
             "required": "Tick at least one injection.",
             "invalid_choice": "Someone has dealt with one of these meanwhile. Check the list again.",
@@ -29,7 +28,7 @@ class SortingForm(forms.Form):
     def __init__(self, data: Any, instrument: Instrument) -> None:
         super().__init__(data)
         waiting = services.waiting().filter(instrument=instrument).order_by("ran_at", "pk")
-        self.fields["arrivals"].queryset = waiting  # type: ignore[attr-defined]
+        self.fields["arrivals"].choices = waiting.values_list("pk", "file_name")  # type: ignore[attr-defined]
         ticked = data.getlist("arrivals") if data else ()
         self.rows = [(arrival, str(arrival.pk) in ticked) for arrival in waiting[:SHOWN]]
         unfinished = Sequence.objects.filter(instrument=instrument, state__in=EDITABLE)
@@ -44,3 +43,6 @@ class SortingForm(forms.Form):
             (key, f"{t}: {t.name or t.about}" if isinstance(t, Sequence) else f"A new sequence of {t}")
             for key, t in self.targets.items()
         ]
+
+    def clean_arrivals(self) -> list[Arrival]:
+        return list(Arrival.objects.filter(pk__in=self.cleaned_data["arrivals"]))

@@ -14,6 +14,7 @@ from chromlims.audit import files, trail
 from chromlims.errors import Refused
 from chromlims.inbox.models import Arrival, ArrivalState
 from chromlims.lab.models import Instrument
+from chromlims.methods.models import MethodVersion
 from chromlims.roles import Role
 from chromlims.sequences import services as sequences
 from chromlims.sequences import uploads
@@ -84,32 +85,37 @@ def settle_uploaded() -> None:
                 _assigned(WATCHER, arrival, Injection.objects.filter(file=arrival.file_id).earliest("pk"))
 
 
-def require_assignable(arrivals: Iterable[Arrival], instrument: Instrument | None) -> None:
-    for arrival in arrivals:
-        if arrival.instrument != instrument:
-            raise Refused(f"{arrival} is from {arrival.instrument}, not from {instrument}.")
-        if arrival.file is None:
-            raise Refused(f"{arrival} could not be opened, so it can only be excluded.")
-
-
-def assign(actor: User, arrivals: Iterable[Arrival], sequence: Sequence, reason: str = "") -> None:
-    """All of them, or none."""
+def assign(
+    actor: User, arrivals: Iterable[Arrival], target: Sequence | MethodVersion, reason: str = ""
+) -> Sequence:
+    """All of them, or none. Given a method, they make a new sequence."""
     require(actor, Role.ANALYST)
-    method, rows = sequence.version.definition(), []
     arrivals = sorted(arrivals, key=lambda arrival: (arrival.ran_at, arrival.pk))
-    require_assignable(arrivals, sequence.instrument)
-    for arrival in arrivals:
-        assert arrival.file
-        said = uploads.what_it_says(files.read(arrival.file), arrival.file_name, Hints(), method)
-        rows.append(Injection(file=arrival.file, file_name=arrival.file_name, **said))
+    method = (target.version if isinstance(target, Sequence) else target).definition()
+    rows = [_row(arrival, method) for arrival in arrivals]
     with acting(actor, Role.ANALYST):
         _require(arrivals, ArrivalState.WAITING)
+        if isinstance(target, Sequence):
+            sequence = target.fresh()
+        else:
+            sequence = sequences.create_sequence(actor, target, arrivals[0].instrument)
+        for arrival in arrivals:
+            if arrival.instrument_id != sequence.instrument_id:
+                raise Refused(f"{arrival} is from {arrival.instrument}, not from {sequence.instrument}.")
         held = set(sequence.injections.values_list("file", flat=True))
         new = uploads.Received([row for row in rows if row.file_id not in held], [])
         if faults := sequences.add_received(actor, sequence, new, reason):
             raise Refused(faults[0])
         for arrival in arrivals:
             _assigned(actor, arrival, sequence.injections.get(file=arrival.file_id))
+    return sequence
+
+
+def _row(arrival: Arrival, method: Method) -> Injection:
+    if arrival.file is None:
+        raise Refused(f"{arrival} could not be opened, so it can only be excluded.")
+    said = uploads.what_it_says(files.read(arrival.file), arrival.file_name, Hints(), method)
+    return Injection(file=arrival.file, file_name=arrival.file_name, **said)
 
 
 def exclude(actor: User, arrivals: Iterable[Arrival], reason: str) -> None:

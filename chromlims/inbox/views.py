@@ -14,8 +14,6 @@ from chromlims.inbox.forms import SortingForm
 from chromlims.inbox.models import Arrival, ArrivalState
 from chromlims.lab.models import Instrument
 from chromlims.roles import READERS, Role
-from chromlims.sequences import services as sequences
-from chromlims.sequences.models import Sequence
 from chromlims.sequences.views.preparing import raw_download
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
@@ -75,11 +73,8 @@ def sort(request: Request, pk: int) -> HttpResponse:
             return request.path
         if (target := form.targets.get(data["target"])) is None:
             raise Refused("Choose a sequence.", "target")
-        if not isinstance(target, Sequence):
-            services.require_assignable(data["arrivals"], instrument)
-            target = sequences.create_sequence(request.user, target, instrument)
-        services.assign(request.user, data["arrivals"], target, data["reason"])
-        return reverse("sequences:table", args=[target.pk])
+        sequence = services.assign(request.user, data["arrivals"], target, data["reason"])
+        return reverse("sequences:table", args=[sequence.pk])
 
     back = reverse("inbox:arrivals")
     return form_page(

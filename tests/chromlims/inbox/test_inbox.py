@@ -266,3 +266,20 @@ def test_a_lost_folder_is_said_and_no_name_leads_out_of_the_root(bench, assay, f
     for name in ("..", "../keys", "/etc", "C:\\keys", "HPLC 1"):
         with pytest.raises(Refused):
             lab.register(bench.analyst, Instrument(name="Other", watched_folder=name))
+
+
+def test_an_injection_is_never_taken_for_a_part_of_an_agilent_method(folder):
+    folder.put("J.M/run.D/DAD1A.ch", b"\x03130")
+    folder.put("J.M/assay.M/acq.txt", b"text")
+    assert folder.after(600) == ["J.M/run.D"]
+
+
+def test_a_refused_assignment_leaves_no_new_sequence(bench, assay, folder, traces, as_user, lab_folder):
+    folder.put("a.csv", traces[1])
+    folder.after(30)
+    arrival = Arrival.objects.get()
+    (lab_folder / "files" / arrival.file.path).unlink()
+    client, page = as_user(bench.analyst), f"/inbox/instruments/{assay.instrument.pk}/"
+    assert "is missing" in client.post(page, {"arrivals": arrival.pk, "target": assay.version.key}).text
+    assert not Sequence.objects.exists()
+    assert client.post(page, {"arrivals": 10**30, "target": assay.version.key}).status_code == 200
