@@ -18,6 +18,7 @@ class Identified:
     found: dict[str, Peak] = field(default_factory=dict)
     unknown: dict[str, str] = field(default_factory=dict)  # why it cannot be called absent
     ambiguous: dict[str, str] = field(default_factory=dict)  # why the identification may be wrong
+    strays: dict[str, list[Peak]] = field(default_factory=dict)  # unnamed peaks just outside an empty window
 
 
 def identify(
@@ -43,6 +44,7 @@ def identify(
 
     found = _assign(method, peaks, expected, references)
     ambiguous: dict[str, str] = {}
+    strays: dict[str, list[Peak]] = {}
     for component in method.components:
         if (at := expected.get(component.name)) is None:
             continue
@@ -59,11 +61,12 @@ def identify(
             ambiguous.setdefault(rival, f"its peak also lies in the window of {component.name}")
         elif why := why_unseen(method, component, integrated, at, recorded):
             unknown[component.name] = why
-        elif strays := [p for p in candidates(component, peaks, at, windows=2) if p not in found.values()]:
+        elif close := [p for p in candidates(component, peaks, at, windows=2) if p not in found.values()]:
+            strays[component.name] = close
             ambiguous[component.name] = (
-                f"its window is empty, but a peak lies just outside, at {strays[0].rt_min:.3f} min"
+                f"its window is empty, but a peak lies just outside, at {close[0].rt_min:.3f} min"
             )
-    return Identified(found, unknown, ambiguous)
+    return Identified(found, unknown, ambiguous, strays)
 
 
 def _placed_by_index(method: Method, ladder: Ladder) -> tuple[Method, dict[str, str]]:

@@ -83,6 +83,12 @@ class Measured:
         # A manual edit may be what removed the peak.
         return doubt + (("manual",) if self.integrated.automatic is not None else ())
 
+    def doubts_of_absence(self, component: str) -> tuple[str, ...]:
+        """A component that is not detected may only have drifted out of its window."""
+        if component not in self.identified.strays:
+            return ()
+        return (f"{component}: {self.identified.ambiguous[component]}.",)
+
     def unit_of(self, response: str) -> str:
         return {"area": f"{self.unit or 'signal'}·s", "height": self.unit, "rt_min": "min"}[response]
 

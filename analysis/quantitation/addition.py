@@ -56,12 +56,13 @@ class StandardAddition(Amounts):
         found = self._found.get((marker or component.name, injection.position))
         if found is None:
             raise Incomputable(f"The preparation has no usable addition of {marker or component.name}.")
+        doubts = injection.doubts_of_absence(component.name)
         if marker is None:
-            return found
+            return replace(found, doubts=found.doubts + doubts)
         ratio = response(self.method, injection, component.name, marker)
         flags = injection.flags_of(component.name)
         if ratio is None:
-            return Determination(None, flags=flags)
+            return Determination(None, flags=flags, doubts=doubts)
         assert component.correction_factor and found.value  # its peak is there, so it has an amount
         amount = Worked(found.value, self.settings.unit, found.calculations)
         own = by_given_factor(component.correction_factor, ratio, amount, injection)

@@ -95,10 +95,11 @@ class Amounts(Technique):
         assert found.value is not None
         unit, steps = self.settings.unit, list(found.calculations)
         plain = [i for i in self.samples if i.row.sample == spiked.row.sample and not i.row.spiked]
-        natives, notes = {}, found.notes
+        natives, notes, doubts = {}, found.notes, found.doubts
         for other in plain:
             with other.blamed():
                 own = self.concentration(component, other)
+            doubts += tuple(f"In the unspiked injection {other.position}, {doubt}" for doubt in own.doubts)
             if own.value is not None:
                 steps += [*own.calculations, _carried(own.value, unit, other, spiked)]
                 natives[f"n{other.position}"] = steps[-1].value
@@ -115,7 +116,7 @@ class Amounts(Technique):
         value = 100 * (found.value - native) / added.value
         steps += [*added.steps, step(f"Recovery, injection {spiked.position}", formula, value, "%", **inputs)]
         return Determination(
-            value, tuple(steps), found.flags, notes, rests_on=tuple(i.position for i in plain)
+            value, tuple(steps), found.flags, notes, doubts, rests_on=tuple(i.position for i in plain)
         )
 
 

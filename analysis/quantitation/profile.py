@@ -32,6 +32,7 @@ class _Table:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # about peaks that may be missing
     mismatch: list[str] = field(default_factory=list)  # a doubt about every per cent
+    drifted: dict[str, tuple[str, ...]] = field(default_factory=dict)  # doubts about one that is not detected
     screen: Screen | None = None
 
 
@@ -88,6 +89,7 @@ class Profile(Technique):
         # Against a reference, a peak that was found does not depend on the others.
         doubts = (*table.mismatch, *(() if share and against_reference(self.method) else table.doubts))
         if share is None:
+            doubts = tuple(dict.fromkeys(doubts + table.drifted.get(component, ())))
             return Determination(None, flags=flags, notes=tuple(notes), doubts=doubts)
         below = component not in self._reported[injection.row.sample]
         return Determination(None if below else share.value, share.steps, flags, tuple(notes), doubts, below)
@@ -167,6 +169,12 @@ class Profile(Technique):
         def percent(peak: Peak) -> float:
             return float(100 * getattr(peak, of) / whole.value)
 
+        for name in self._named:
+            f = known.value if (known := self._factors[name]) else 1
+            strays = [peak for peak in injection.identified.strays.get(name, ()) if peak in screen.unknowns]
+            if any(f * percent(peak) > self._threshold for peak in strays):
+                table.drifted[name] = injection.doubts_of_absence(name)
+                table.doubts += table.drifted[name] * (f != 1)  # as an unknown, it is summed without f
         table.doubts += screen.doubts(model, percent(model), self._threshold)
         table.notes += [*screen.notes, *screen.left_out(percent, self._threshold)]
 

@@ -182,7 +182,9 @@ class _Work:
             return self._technique.determine(self._quantity, self._component, injection)
         name = self._component or ""
         if (peak := injection.detected(name)) is None:
-            return Determination(None, flags=injection.flags_of(name))
+            return Determination(
+                None, flags=injection.flags_of(name), doubts=injection.doubts_of_absence(name)
+            )
         index = injection.ladder.index(peak.rt_min)
         return Determination(index.value, (index,), injection.flags_of(name))
 

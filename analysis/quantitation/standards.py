@@ -62,8 +62,7 @@ class AgainstStandards(Amounts):
             dict.fromkeys(injection.flags_of(name) + (injection.flags_of(marker) if marker else ()))
         )
         if given is None:
-            stray = injection.identified.ambiguous.get(name)  # it may only have drifted out of its window
-            return Determination(None, flags=flags, doubts=(f"{name}: {stray}.",) if stray else ())
+            return Determination(None, flags=flags, doubts=injection.doubts_of_absence(name))
         if component.correction_factor:
             amount = marker_amount(self.method, injection, name)
             found = by_given_factor(component.correction_factor, given, amount, injection)

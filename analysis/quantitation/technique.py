@@ -29,7 +29,7 @@ class Determination:
     calculations: tuple[Calculation, ...] = ()
     flags: tuple[str, ...] = ()  # keys of LABELS
     notes: tuple[str, ...] = ()  # other warnings, in words
-    doubts: tuple[str, ...] = ()  # why the value may be too low: it can fail, but cannot pass
+    doubts: tuple[str, ...] = ()  # why the value may be wrong: it can fail, but cannot pass
     below: bool = False  # the reporting threshold
     reading: Reading | None = None
     rests_on: tuple[int, ...] = ()  # other sample injections: if one is blocked, so is this

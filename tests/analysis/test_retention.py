@@ -43,6 +43,12 @@ def test_identification_by_index(index, found):
     assert (result.injections[1].peaks[0].component == "Drug") == found
 
 
+def test_a_peak_that_drifted_out_of_its_window_meets_no_limit_on_its_index():
+    limits = [{"quantity": "retention_index", "component": "Drug", "max": "1020"}]  # 4.13 min is 1029
+    row = row_for(indices(LADDER, sample({4.13: 100}), limits=limits), "retention_index")
+    assert (row.verdict, "just outside" in row.why) == ("not_evaluated", True)
+
+
 @pytest.mark.parametrize(
     ("shots", "analyte", "words"),
     [

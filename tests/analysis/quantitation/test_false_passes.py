@@ -65,6 +65,56 @@ def test_a_peak_that_drifted_out_of_its_window_is_no_pass():
     assert row_for(result).verdict == "not_evaluated"
 
 
+@pytest.mark.parametrize(
+    ("shots", "settings", "limit"),
+    [
+        (
+            [sample({4.13: 5000}), sample({4: 7000}, added={"Drug": 1})],
+            {"quantitation": ADDITION},
+            {"quantity": "amount", "max": "0.5"},
+        ),
+        (
+            [sample({2: 1000, 4.13: 5000}), sample({2: 2000, 4.13: 5000}, added={"J": 1})],
+            {
+                "quantitation": ADDITION,
+                "components": [
+                    DRUG | {"internal_standard": "J", "correction_factor": 1},
+                    {"name": "J", "rt_min": 2},
+                ],
+            },
+            {"quantity": "amount", "max": "0.5"},
+        ),
+        (
+            [standard(), sample({4.13: 400}), sample(1000, added={"Drug": 0.5})],  # truly 60 %
+            {"quantitation": {"spike_recovery": True}},
+            {"quantity": "recovery_percent", "min": "90"},
+        ),
+        (
+            [sample({2: 500, 4.13: 500})],
+            {"quantitation": {"technique": "normalisation"}},
+            {"quantity": "percent", "max": "1"},
+        ),
+    ],
+)
+def test_no_technique_takes_a_drifted_peak_for_absent(shots, settings, limit):
+    result = run(*shots, limits=[limit | {"component": "Drug"}], **settings)
+    row = row_for(result, limit["quantity"], component="Drug")
+    assert (result.reportable, row.verdict) == (True, "not_evaluated")
+    assert "just outside" in row.why
+
+
+@pytest.mark.parametrize(("area", "verdict"), [(16, "not_evaluated"), (8, "not_evaluated"), (4, "conforms")])
+def test_a_drifted_impurity_is_not_passed_as_an_unknown_without_its_factor(area, verdict):
+    """As an unknown it is 0.08, 0.04 or 0.02 %; as K, twice that. Under the threshold it is of no account."""
+    settings = IMPURITIES | {
+        "components": [DRUG | {"main": True}, {"name": "K", "rt_min": 2, "correction_factor": 2}],
+        "limits": [*IMPURITIES["limits"], {"quantity": "total_impurities_percent", "max": "0.15"}],
+    }
+    result = run(reference(), sample({4: 20_000, 2.13: area}), **settings)
+    assert row_for(result, "percent", component="K").verdict == verdict
+    assert row_for(result, "total_impurities_percent").verdict == verdict
+
+
 def test_a_neighbour_peak_cannot_be_spiked_with_its_component():
     components = [DRUG | {"neighbour": "J"}, {"name": "J", "rt_min": 3}]
     shots = sample({4: 1000, 3: 1000}), sample({4: 2000, 3: 1500}, added={"Drug": 1, "J": 0.5})
