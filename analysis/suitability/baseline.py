@@ -91,11 +91,17 @@ def _carry_over(evidence: Evidence) -> Finding:
 
 
 def _lowest_standards(evidence: Evidence) -> list[Measured]:
-    name = evidence.component
-    standards = [i for i in evidence.injections if i.row.type == "standard" and i.row.amounts.get(name)]
-    levels = [injected(evidence.method, standard, name).value for standard in standards]
-    lowest = [standard for standard, level in zip(standards, levels, strict=True) if level == min(levels)]
-    references = lowest or [i for i in evidence.injections if i.row.type == "suitability"]
+    """A strength in per cent and a concentration do not compare: of the lowest of each, the weaker peak's."""
+    name, of = evidence.component, evidence.method.quantitation.response
+    kinds: dict[bool, dict[float, list[Measured]]] = {}
+    for standard in (i for i in evidence.injections if i.row.type == "standard" and i.row.amounts.get(name)):
+        level = injected(evidence.method, standard, name).value
+        kinds.setdefault(bool(standard.row.percent_of_test), {}).setdefault(level, []).append(standard)
+    references = min(
+        (levels[min(levels)] for levels in kinds.values()),
+        key=lambda standards: fmean(getattr(evidence.peak(standard), of) for standard in standards),
+        default=[i for i in evidence.injections if i.row.type == "suitability"],
+    )
     if not references:
         raise Incomputable(f"The sequence has no standard of {name} to compare the blank with.")
     return references

@@ -130,10 +130,12 @@ def _flagged_peaks(evidence: Evidence) -> Finding:
 
 
 def _flags(evidence: Evidence, injection: Measured, component: str) -> tuple[str, ...]:
-    if injection.row.type in ("sample", "control"):
+    """The peak's own, and those that reading its amount adds."""
+    flags = injection.flags_of(component)
+    if injection.row.type in ("sample", "control") and not evidence.method.gpc:
         with suppress(Incomputable):
-            return evidence.technique.determine("amount", component, injection).flags
-    return injection.flags_of(component)
+            flags += evidence.technique.determine("amount", component, injection).flags
+    return flags
 
 
 def _standards(evidence: Evidence) -> list[Measured]:

@@ -21,6 +21,7 @@ from tests.analysis.bench import (
     standard,
     trace,
 )
+from tests.analysis.gpc.runs import GIVEN, LINE
 
 PAIR = {3.7: 300, 4: 1000}
 TWO = [DRUG, {"name": "Early", "rt_min": 3.7}]
@@ -219,6 +220,16 @@ def test_carry_over_is_seen_in_a_blank_without_the_reference_peak():
     assert judged(criterion, *shots, components=components).reported == "10"
 
 
+@pytest.mark.parametrize(("amount", "area", "reported"), [(0.5, 10_000, "5.0"), (0.001, 20, "25.0")])
+def test_carry_over_does_not_compare_a_strength_with_a_concentration(amount, area, reported):
+    settings = {
+        "components": [DRUG | {"main": True}],
+        "quantitation": {"technique": "impurities", "correction_factors": "measured"},
+    }
+    shots = standard(area, amount), shot("standard", 100, percent_of_test=1), shot("blank", 5)
+    assert judged({"measure": "carry_over", "max": "0.1"}, *shots, **settings).reported == reported
+
+
 def test_r_squared():
     shots = standard(100, 1), standard(300, 2), standard(400, 3)
     criterion, linear = {"measure": "r_squared", "min": "0.999"}, {"quantitation": {"curve": "linear"}}
@@ -233,6 +244,16 @@ def test_a_flag_can_be_made_fatal():
     assert judged(fatal, standard(), sample()).passed
     assert judged(fatal, standard(), sparse).value == 1
     assert judged(fatal | {"flag": "outside_range"}, standard(), sample(2000), sample(2000)).value == 2
+
+
+def test_a_flag_on_a_sample_is_fatal_in_an_addition_and_in_gpc():
+    fatal = {"measure": "flagged_peaks", "flag": "ambiguous"}
+    wide = [DRUG | {"window_min": 0.5}]
+    shots = sample({4: 300, 4.4: 100}), sample(500, added={"Drug": 2})
+    assert judged(fatal, *shots, components=wide, quantitation={"technique": "addition"}).value == 1
+    two = sample(LINE.trace(LINE.peak(14) + LINE.peak(14.6)))
+    gpc = GIVEN | {"void_ml": 9, "total_ml": 20}
+    assert judged(fatal, two, components=[DRUG | {"rt_min": 14, "window_min": 1}], gpc=gpc).value == 1
 
 
 @pytest.mark.parametrize(
