@@ -174,6 +174,8 @@ def _standards(inputs: RunInputs, output: SequenceResult, name: str) -> Iterator
         peak = _named(injection).get(name)
         if row.type != "standard" or row.excluded or name in row.excluded_points or not peak:
             continue
+        if row.percent_of_test:  # a strength, which tells no amount
+            continue
         with suppress(Incomputable, KeyError):  # it holds no stated amount of this component
             method, measured = inputs.method, Measured(injection.position, with_amounts(inputs.method, row))
             if name in internal_standards(method):
@@ -210,8 +212,11 @@ def _sensitivity(inputs: RunInputs, output: SequenceResult, standards: list[_Sta
         return {}
     grams = per_ml * c.injection_ul * 1e-6 / (1 + (c.split_ratio or 0))  # on the column, per unit of amount
     masses, areas = [s.amount * grams for s in standards], [s.peak.area for s in standards]
-    # Replicates and two weighings of one level have no slope of their own.
-    slope = linear_regression(masses, areas, proportional=max(masses) < 1.5 * min(masses)).slope
+    # Replicates and two weighings of one level have no slope of their own: theirs is through the origin.
+    if max(masses) < 1.5 * min(masses):
+        slope = sum(m * area for m, area in zip(masses, areas, strict=True)) / sum(m * m for m in masses)
+    else:
+        slope = linear_regression(masses, areas).slope
     if not (slope > 0 and math.isfinite(slope)):
         return {}
     signal = output.injections[standards[0].position - 1].unit or "signal"

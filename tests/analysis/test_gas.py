@@ -14,8 +14,8 @@ PACKED = {"length_mm": 3000, "liquid_phase_g": 2, "liquid_phase_ml": 1.5}
 J, SIGMA, NOISE = 9 / 14, 0.04, 0.01
 
 
-def run(marker=False, **conditions):
-    """Two levels: A at 5 min gives 600 pA·s per mg/mL, and B at 3 min gives 400."""
+def run(marker=False, levels=(1, 2), **conditions):
+    """A at 5 min gives 600 pA·s per mg/mL, and B at 3 min gives 400."""
     files = {
         str(level): to_csv(
             chromatogram(
@@ -26,7 +26,7 @@ def run(marker=False, **conditions):
                 unit="pA",
             )
         )
-        for level in (1, 2)
+        for level in levels
     }
     components = [{"name": "A", "rt_min": 5, "carbon_number": 9}]
     components += [{"name": "B", "rt_min": 3, "main": True, "carbon_number": 8}]
@@ -96,6 +96,25 @@ def test_detector(detector, sensitivity, unit):
     found = gas.detector(*run(detector=detector))["A"]
     assert [found[symbol].value for symbol in "sfS"] == pytest.approx([1.5, 1 / 1.5, sensitivity], rel=0.002)
     assert (found["D"].value, found["D"].unit) == (pytest.approx(12 * NOISE / sensitivity, rel=0.15), unit)
+
+
+def test_one_standard_gives_a_sensitivity():
+    assert gas.detector(*run(levels=(2,), detector="mass"))["A"]["S"].value == pytest.approx(6e8, rel=0.002)
+
+
+def test_a_references_strength_is_no_concentration():
+    data = to_csv(chromatogram([SimulatedPeak(3, 400, SIGMA)], minutes=7, noise=NOISE))
+    inputs = RunInputs(
+        method={
+            "name": "GC",
+            "quantitation": {"technique": "impurities"},
+            "components": [{"name": "B", "rt_min": 3, "main": True}],
+        },
+        injections=[{"file": "1", "type": "standard", "percent_of_test": 1}] * 2,
+        sha256=["1"] * 2,
+        conditions=CONDITIONS | {"detector": "mass"},
+    )
+    assert gas.detector(inputs, inputs.compute(lambda _: data)) == {}
 
 
 def test_a_standards_dilution_does_not_apply_to_the_internal_standard():
