@@ -27,6 +27,10 @@ def load_method(data: bytes, encoding: str | None = None) -> Method:
         table = _canonical(tomllib.loads(text), Method)
     except tomllib.TOMLDecodeError as error:
         raise InputError(_syntax_error(str(error), text)) from None
+    except InputError:
+        raise
+    except ValueError:  # Python's own limit, which tomllib lets through
+        raise InputError("It is not a method: a number in it has too many digits.") from None
     except RecursionError:
         raise InputError("It is not a method: its brackets are nested too deeply.") from None
     _match_component_names(table)
@@ -49,8 +53,8 @@ def _canonical(value: Any, annotation: Any) -> Any:
         return [_canonical(item, annotation) for item in value]
     if isinstance(value, str) and any(get_origin(kind) is Literal for kind in kinds):
         return unicodedata.normalize("NFKC", value).strip().lower()  # also makes 1/x² into 1/x2
-    if isinstance(value, bool) and float in kinds:
-        return str(value).lower()  # pydantic would take true for 1.0
+    if isinstance(value, bool) and (float in kinds or int in kinds):
+        return str(value).lower()  # pydantic would take true for 1
     models = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
     if not isinstance(value, dict) or not models:
         return value.strip() if isinstance(value, str) else value
