@@ -2,7 +2,7 @@ import django_filters as filters
 import django_tables2 as tables
 from django.urls import reverse
 
-from chromlims.sequences.models import Job, JobState
+from chromlims.sequences.models import Job, JobState, Sequence
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
 
 
@@ -11,8 +11,12 @@ class JobFilter(filters.FilterSet):
     state = filters.ChoiceFilter(choices=JobState.choices, label="State")
 
 
+class ReadersJobFilter(JobFilter):
+    q = SearchFilter("sequence__number", "sequence__name", "worker", "id")
+
+
 class JobTable(ListTable):
-    """For an administrator, who may not see lab data: a failure's reason can quote some."""
+    """For an administrator, who has the logs, and so the id; a sequence's name or a failure is lab data."""
 
     sequence = tables.Column(order_by="sequence_id")
     created_at = MomentColumn("Requested")
@@ -28,7 +32,15 @@ class JobTable(ListTable):
 
 class ReadersJobTable(JobTable):
     sequence = tables.Column(order_by="sequence_id", linkify=True)
+    name = tables.Column("Name", accessor="sequence", orderable=False)
     error = tables.Column("Why it failed", orderable=False)
+
+    class Meta:
+        exclude = ("id",)
+        sequence = ("sequence", "name", "...")
+
+    def render_name(self, value: Sequence) -> str:
+        return value.name or value.about
 
 
 class AnalystsJobTable(ReadersJobTable):
@@ -38,6 +50,9 @@ class AnalystsJobTable(ReadersJobTable):
         exclude_from_export=True,
         linkify=lambda record: reverse("running:retry", args=[record.pk]) if record.retry else None,
     )
+
+    class Meta(ReadersJobTable.Meta):
+        pass
 
     def render_retry(self, value: bool) -> str:
         return "Retry" if value else ""

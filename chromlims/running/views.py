@@ -18,14 +18,16 @@ from reports.blocks import Text
 @allow(*EVERYONE)
 def jobs(request: Request) -> HttpResponse:
     user = request.user
-    listed = Job.objects.select_related("sequence").defer("inputs").order_by("-created_at")
+    listed = Job.objects.select_related("sequence__method_version__method").defer("inputs")
     listed = listed.annotate(retry=Exists(services.failed().filter(pk=OuterRef("pk"))))
-    table = tables.ReadersJobTable if user.has_role(*READERS) else tables.JobTable
+    reader = user.has_role(*READERS)
+    table = tables.ReadersJobTable if reader else tables.JobTable
+    search = tables.ReadersJobFilter if reader else tables.JobFilter
     return list_page(
         request,
         "Jobs and workers",
         tables.AnalystsJobTable if user.is_analyst else table,
-        tables.JobFilter(request.GET, listed),
+        search(request.GET, listed.order_by("-created_at")),
         empty="No jobs yet. Processing a sequence makes one.",
         blocks=[*blocks.warnings(user), blocks.workers_section()],
     )

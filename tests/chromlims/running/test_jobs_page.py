@@ -48,6 +48,17 @@ def test_an_administrator_sees_the_job_but_not_its_reason(bench, sequence, faile
     assert (sequence.number in page, "ZeroDivisionError" in page) == (True, False)
 
 
+def test_readers_know_a_job_by_its_sequences_name_and_an_administrator_by_its_id(bench, sequence, as_user):
+    services.change_setup(bench.analyst, sequence, "Named.", "Stability")
+    job = services.request_processing(bench.analyst, sequence)
+    for user in (bench.analyst, bench.auditor, bench.administrator):
+        reader, client = user != bench.administrator, as_user(user)
+        page = client.get("/jobs/").text
+        assert ("Stability" in page, str(job.pk) in page) == (reader, not reader)
+        assert (sequence.number in client.get("/jobs/?q=stability").text) == reader
+        assert sequence.number in client.get(f"/jobs/?q={job.pk}").text
+
+
 def test_jobs_that_wait_without_a_worker_are_warned_of(bench, sequence, as_user):
     client, warning = as_user(bench.analyst), "No worker is running, with 1 job waiting."
     assert "No worker" not in client.get("/").text
