@@ -16,7 +16,7 @@ _UTF8, _JANUARY_1980 = 0x800, 0x21
 def pack(members: Mapping[str, bytes]) -> bytes:
     """Sorted, undated and uncompressed. Written here, as zipfile's and zlib's bytes may change with them."""
     body: list[bytes] = []
-    directory, offset = b"", 0
+    directory, offset = bytearray(), 0
     for name in sorted(members):
         data, spelt = members[name], name.encode()
         sizes = (zlib.crc32(data), len(data), len(data), len(spelt), 0)
