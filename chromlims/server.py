@@ -132,7 +132,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     sys.setswitchinterval(THREAD_TURN)
     settle()
     background = Background()
-    shown = "127.0.0.1" if host == "0.0.0.0" else host
+    shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host.strip('[]')}]" if ":" in host else host
     _stop_on_sigterm()
     try:
         background.start()

@@ -1,3 +1,1 @@
 """Backing up, restoring and upgrading a lab. docs/backup.md gives the format."""
-
-OPERATOR = "Server operator"

@@ -58,6 +58,8 @@ def _target(path: Path, stem: str) -> Path:
     path = path / f"{stem}.tar.gz" if path.is_dir() else path
     if path.is_relative_to(settings.KEYS_DIR.resolve()):
         raise Refused("A backup cannot go into the keys folder.")
+    if path.is_relative_to(settings.WATCH_ROOT.resolve()):  # it would be imported, for any reader to download
+        raise Refused("A backup cannot go into a watched folder.")
     if not path.parent.is_dir():
         raise Refused(f"There is no folder {path.parent}.")
     return path

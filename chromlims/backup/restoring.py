@@ -16,9 +16,10 @@ from django.core.management.color import no_style
 from django.db import Error, connection, transaction
 
 from chromlims import home
+from chromlims.accounts.services.credentials import OPERATOR
 from chromlims.audit import files, trail, triggers, verification
 from chromlims.audit.models import StoredFile
-from chromlims.backup import OPERATOR, archive, schema, tables
+from chromlims.backup import archive, schema, tables
 from chromlims.backup.findings import Findings, accepted
 from chromlims.backup.manifest import Manifest
 from chromlims.errors import Damaged, Refused
@@ -53,7 +54,7 @@ def restore(file: Path, keys_file: Path | None, *, accept: bool) -> tuple[Manife
             )
         when = f"{manifest.made.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
         reason = f"From {file.name}, the backup {manifest.id} of {when}, at entry {manifest.head}."
-        trail.note(trail.System(OPERATOR), "lab.restored", reason=reason + accepted(report))
+        trail.note(OPERATOR, "lab.restored", reason=reason + accepted(report))
     return manifest, report
 
 

@@ -11,8 +11,9 @@ from django.db import Error
 from filelock import FileLock
 
 from chromlims import home
-from chromlims.audit import trail, triggers
-from chromlims.backup import OPERATOR, folder, schema
+from chromlims.accounts.services.credentials import OPERATOR
+from chromlims.audit import keys, trail, triggers, verification
+from chromlims.backup import folder, making, schema
 from chromlims.backup.findings import Findings, accepted
 from chromlims.errors import Refused
 
@@ -40,6 +41,11 @@ def require_current() -> None:
 
 def upgrade(say: Say, backup: Path | None = None, *, accept: bool = False) -> bool:
     """False if there was nothing to do. A new lab only gets its tables."""
+    if (head := keys.read_head()) and head.number and not schema.holds_lab():
+        raise Refused(
+            f"The keys in {settings.KEYS_DIR} are those of a lab with {head.number} trail entries, but the "
+            "database holds no lab. Check DATABASE_URL. A new lab, or a restored one, needs an empty folder."
+        )
     if not schema.pending() and not _mark().exists():  # so a start does not wait for a backup's lock
         return False
     with lock():
@@ -59,8 +65,6 @@ def upgrade(say: Say, backup: Path | None = None, *, accept: bool = False) -> bo
 
 
 def _back_up(say: Say, target: Path | None) -> Path:
-    from chromlims.backup import making
-
     try:
         if target is None:
             (target := settings.LAB_HOME / folder.BACKUPS).mkdir(exist_ok=True, mode=0o700)
@@ -72,8 +76,6 @@ def _back_up(say: Say, target: Path | None) -> Path:
 
 
 def _migrate_and_verify(say: Say, backup: str, accept: bool) -> None:
-    from chromlims.audit import verification
-
     back = f"To go back, restore {backup} into an empty folder and database with the release before."
     try:
         call_command("migrate", verbosity=0)
@@ -92,5 +94,5 @@ def _migrate_and_verify(say: Say, backup: str, accept: bool) -> None:
             f"`chromlims upgrade --accept-findings`. {back}",
         )
     reason = f"To release {version('chromlims')}, after the backup {backup}.{accepted(report)}"
-    trail.note(trail.System(OPERATOR), "lab.upgraded", reason=reason)
+    trail.note(OPERATOR, "lab.upgraded", reason=reason)
     say("\n".join([*report.findings, f"The lab is upgraded. {report.summary}"]))

@@ -46,4 +46,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    app(prog_name="chromlims")
+    try:
+        app(prog_name="chromlims")
+    except Exception:  # Python would exit 1, which says that a backup was made, or that a check found a fault
+        sys.excepthook(*sys.exc_info())
+        sys.exit(2)

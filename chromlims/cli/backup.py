@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from chromlims import home
-from chromlims.backup import OPERATOR, folder
+from chromlims.backup import folder
+from chromlims.cli.printing import print_verified
 from chromlims.cli.starting import configured, migrate, require_lab, started, stop
 from chromlims.errors import Refused
 
@@ -32,6 +33,7 @@ def backup(
     with started("backup", behind=True):
         from django.db import Error
 
+        from chromlims.accounts.services.credentials import OPERATOR
         from chromlims.audit import trail
         from chromlims.backup import making, schema, upgrading
 
@@ -41,7 +43,7 @@ def backup(
             reason = f"{made.file}, at entry {made.head}, with the keys {where}."
             try:
                 if not schema.pending():  # this release writes entries only into its own tables
-                    trail.note(trail.System(OPERATOR), "lab.backed_up", reason=reason)
+                    trail.note(OPERATOR, "lab.backed_up", reason=reason)
             except (Refused, Error) as error:
                 made.findings.append(f"The backup could not be entered in the trail: {error}")
     print(f"The backup is {made.file}: {made.rows} rows and {made.files} files.")
@@ -73,7 +75,7 @@ def restore(
         stop(str(refusal))
     except OSError as error:
         stop(f"The lab's folder {home.folder()} cannot be used: {error.strerror}.")
-    print(*report.findings, report.summary, f"Head of the chain: {report.head}", sep="\n")
+    print_verified(report)
     print(f"The lab is restored in {home.folder()}, as it was at {manifest.made:%Y-%m-%d %H:%M:%S} UTC.")
     print(f"Its keys are in {home.folder() / home.KEYS}. Do not run the lab that was backed up beside it.")
 

@@ -11,7 +11,8 @@ def rotate_key(reason: Annotated[str, typer.Option(help="Why. It goes into the t
     """Seal the trail with a new key from now on. Servers and workers can keep running."""
     require_lab()
     with started("rotate-key"):
+        from chromlims.accounts.services.credentials import OPERATOR
         from chromlims.audit import trail
 
-        old, new = trail.rotate_key(trail.System("Server operator"), reason.strip())
+        old, new = trail.rotate_key(OPERATOR, reason.strip())
     print(f"The key {old} is retired, and {new} seals the trail. Back up the keys folder now.")

@@ -12,6 +12,7 @@ from chromlims.backup.folder import DEMO_ACCOUNTS, DEMO_MARK
 from chromlims.cli.starting import migrate, require_lab, started, stop
 
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
+_OF_THE_REAL_LAB = ("DATABASE_URL", "REDIS_URL", "CHROMLIMS_S3_BUCKET", "CHROMLIMS_WATCH")
 _LOOKING = {"help", "check", "showmigrations", "sqlmigrate", "makemigrations", "dbshell"}  # at any migration
 
 
@@ -57,7 +58,7 @@ def demo(
     folder = home.folder(default="demo")
     if not os.environ.get("CHROMLIMS_HOME"):
         os.environ["CHROMLIMS_HOME"] = str(folder)
-        for name in ("DATABASE_URL", "REDIS_URL", "CHROMLIMS_S3_BUCKET"):  # those are the real lab's
+        for name in _OF_THE_REAL_LAB:
             os.environ.pop(name, None)
     if not (folder / DEMO_MARK).exists() and any(
         (folder / n).exists() for n in (home.KEYS, home.DATABASE, home.FILES)

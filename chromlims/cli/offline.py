@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from analysis.errors import InputError
+from chromlims.cli.printing import say
 
 if TYPE_CHECKING:
     from analysis.trace import Hints, Recording
@@ -210,4 +211,4 @@ def _tell(name: str | Path, what: str | Exception) -> None:
     if hint := getattr(what, "hint", None):
         words += f" (--{hint.replace('_', '-')})"
     for line in words.splitlines():
-        print(f"{name}: {line}", file=sys.stderr)
+        say(f"{name}: {line}", sys.stderr)

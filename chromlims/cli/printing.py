@@ -1,11 +1,10 @@
 """Lines and tables on a terminal."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TextIO
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+if TYPE_CHECKING:
+    from chromlims.audit.verification import Report
 
 _UNBOUNDED = 10_000  # columns: a terminal may fold a long line, but no digit is ever cut off
 
@@ -19,8 +18,13 @@ def _printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
-def say(line: str) -> None:
-    print(_printable(line))
+def say(line: str, file: TextIO | None = None) -> None:
+    print(_printable(line), file=file)
+
+
+def print_verified(report: "Report") -> None:
+    for line in (*report.findings, report.summary, f"Head of the chain: {report.head}"):
+        say(line)
 
 
 def bullets(title: str, lines: Iterable[str]) -> None:
@@ -33,6 +37,11 @@ def bullets(title: str, lines: Iterable[str]) -> None:
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[str | None]], right: Sequence[str] = ()) -> None:
     """Empty columns are left out. Cells are Text, so that a name like "[b]" is never taken for markup."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     shown = [i for i in range(len(headings)) if any(row[i] for row in rows)]
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for i in shown:

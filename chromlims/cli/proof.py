@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from chromlims import home
+from chromlims.cli.printing import print_verified, say
 from chromlims.cli.starting import require_lab, started, stop
 from chromlims.errors import Refused
 
@@ -17,12 +18,12 @@ def verify(
     file: Annotated[
         Path | None, typer.Argument(help="A certificate's PDF or bundle. It needs no lab.")
     ] = None,
-    signer: Annotated[str, typer.Option(help="The fingerprint that must have signed FILE.")] = "",
+    signer: Annotated[str | None, typer.Option(help="The fingerprint that must have signed FILE.")] = None,
 ) -> None:
     """Check the lab's trail, records and files; or one certificate. Exits 1 if anything was altered."""
     if file:
         raise typer.Exit(_verify_file(file, signer))
-    if signer:
+    if signer is not None:
         stop("--signer goes with a certificate's file.")
     raise typer.Exit(_verify_lab())
 
@@ -33,15 +34,15 @@ def _verify_lab() -> int:
         from chromlims.audit import verification
 
         report = verification.verify()
-    print(*report.findings, report.summary, f"Head of the chain: {report.head}", sep="\n")
+    print_verified(report)
     return bool(report.findings)
 
 
-def _verify_file(file: Path, signer: str) -> int:
+def _verify_file(file: Path, signer: str | None) -> int:
     from chromlims.proof import archive, verification
 
-    expected = re.sub(r"[\s:]", "", signer).lower()
-    if signer and not re.fullmatch(r"[0-9a-f]{64}", expected):
+    expected = re.sub(r"[\s:]", "", signer or "").lower()
+    if signer is not None and not re.fullmatch(r"[0-9a-f]{64}", expected):  # a script's variable may be empty
         stop("A fingerprint has 64 hexadecimal digits.")
     try:
         if file.stat().st_size > archive.MAX_BYTES:
@@ -51,8 +52,8 @@ def _verify_file(file: Path, signer: str) -> int:
         stop(f"{file} cannot be read: {error.strerror}.")
     report = verification.verify(data, expected)
     lines = [f"{name:<14}{text}" for name, text in report.facts] + report.faults + report.unreproduced
-    for line in lines:  # a forged file's text must not move the cursor, or add a line of its own
-        print("".join(c if c.isprintable() else " " for c in line))
+    for line in lines:
+        say(line)
     if report.faults:
         print("FAILED: do not rely on this file.")
         return 1
@@ -64,31 +65,33 @@ def _verify_file(file: Path, signer: str) -> int:
     return 0
 
 
-def export(folder: Path) -> None:
-    """Write every issued certificate's PDF and bundle into FOLDER, with a list of their standing."""
+def export(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write every issued certificate's PDF and bundle into DIR, with a list of their standing."""
     require_lab()
     with started("export"):
+        from chromlims.accounts.services.credentials import OPERATOR
         from chromlims.audit import files, trail
         from chromlims.certificates.bundles import bundle
         from chromlims.certificates.models import Certificate
         from chromlims.web.lists import csv_bytes
 
-        rows, failed = [["certificate", "sample", "lot", "conforms", "standing"]], []
+        rows, failed = [], []
         try:
             for found in Certificate.objects.select_related("sample").order_by("pk").iterator(50):
                 try:
                     home.write(folder / f"{found}.pdf", files.read(found.pdf))
+                    conforms = "yes" if found.conforms else "no"
+                    rows.append(
+                        [found.number, found.sample.number, found.sample.lot, conforms, found.standing]
+                    )
                     home.write(folder / f"{found}.zip", bundle(found))
                 except Refused as refusal:
                     failed.append(f"{found}: {refusal}")
-                    continue
-                conforms = "yes" if found.conforms else "no"
-                rows.append([found.number, found.sample.number, found.sample.lot, conforms, found.standing])
-            home.write(folder / "certificates.csv", csv_bytes(rows))
+            headings = ["certificate", "sample", "lot", "conforms", "standing"]
+            home.write(folder / "certificates.csv", csv_bytes([headings, *rows]))
         except OSError as error:
             stop(f"{folder} cannot be written: {error.strerror}.")
-        trail.note(
-            trail.System("Server operator"), "certificates.exported", reason=f"{len(rows) - 1} to {folder}"
-        )
-    print(*failed, f"Certificates written to {folder}: {len(rows) - 1}.", sep="\n")
+        finally:  # what was written before a failure has left the lab too
+            trail.note(OPERATOR, "certificates.exported", reason=f"{len(rows)} to {folder.resolve()}")
+    print(*failed, f"Certificates written to {folder}: {len(rows)}.", sep="\n")
     raise typer.Exit(bool(failed))

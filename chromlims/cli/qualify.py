@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from chromlims.cli import printing
+
 if TYPE_CHECKING:
     from chromlims.qualification.protocol import Qualification
 
@@ -17,7 +19,6 @@ Output = Annotated[
 
 def qualify(output: Output = None) -> None:
     """Check the installation and the engine, and write an IQ/OQ report. Exits 1 if a check fails."""
-    from chromlims.cli import printing
     from chromlims.qualification import protocol
 
     done = protocol.qualify()

@@ -25,6 +25,7 @@ def stop(why: str, status: int = 2) -> NoReturn:
 def configured(command: str) -> Iterator[None]:
     """Django, with refusals put into words. It asks nothing of the database."""
     import django
+    from django.core.exceptions import ImproperlyConfigured
     from django.db import Error
 
     if os.environ.get("CHROMLIMS_S3_BUCKET") and not (find_spec("storages") and find_spec("boto3")):
@@ -34,6 +35,8 @@ def configured(command: str) -> Iterator[None]:
         django.setup()
     except OSError as error:
         stop(f"The lab's folder {home.folder()} cannot be used: {error.strerror}.")
+    except (ImproperlyConfigured, KeyError, ValueError) as error:
+        stop(f"A setting in the environment, such as DATABASE_URL, cannot be used: {error!r}.")
     from chromlims.audit import trail
 
     try:
@@ -43,6 +46,10 @@ def configured(command: str) -> Iterator[None]:
         stop(str(refusal), 1 if isinstance(refusal, Findings) else 2)
     except Error as error:
         stop(f"The database cannot be used: {error}")
+    except OSError as error:
+        if not error.filename:
+            raise
+        stop(f"{error.filename} cannot be used: {error.strerror}.")
 
 
 @contextmanager

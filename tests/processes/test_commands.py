@@ -1,6 +1,9 @@
 import socket
 from urllib.request import urlopen
 
+import pytest
+
+from chromlims import cli
 from chromlims.proof.verification import verify
 from tests.chromlims.helpers import pdf_text
 from tests.lab_process import LabProcess, wait_for
@@ -66,6 +69,57 @@ def test_every_demo_bundle_and_pdf_verifies_where_there_is_no_lab(demo_lab, tmp_
     assert (done.returncode, fingerprint in done.stdout, elsewhere.home.exists()) == (0, True, False)
     file.write_bytes(file.read_bytes() + b"\n")
     assert elsewhere.run("verify", str(file)).returncode == 1
+
+
+def test_an_empty_signer_is_not_taken_for_any_signer(empty_lab):
+    done = empty_lab.run("verify", "any.pdf", "--signer", "")
+    assert (done.returncode, "64 hexadecimal digits" in done.stderr) == (2, True)
+
+
+def test_an_export_that_fails_lists_and_records_what_it_wrote(demo_lab, tmp_path):
+    issued = demo_lab.query(
+        "SELECT number, sha256 FROM certificates_certificate c JOIN audit_storedfile f ON f.id = evidence_id "
+        "ORDER BY c.id"
+    )
+    (first, evidence), (second, _) = issued[:2]
+    (demo_lab.home / "files" / evidence[:2] / evidence).unlink()
+    assert demo_lab.run("export", str(tmp_path / "out")).returncode == 1
+    assert first in (tmp_path / "out" / "certificates.csv").read_text(encoding="utf-8")
+    (tmp_path / "cut" / f"{second}.pdf").mkdir(parents=True)
+    assert demo_lab.run("export", str(tmp_path / "cut")).returncode == 2
+    noted = demo_lab.query(
+        "SELECT reason FROM audit_entry WHERE event = 'certificates.exported' ORDER BY number"
+    )
+    assert noted == [(f"{len(issued)} to {tmp_path / 'out'}",), (f"1 to {tmp_path / 'cut'}",)]
+
+
+def test_a_backup_that_was_not_made_never_exits_1(demo_lab, tmp_path):
+    (lock := demo_lab.home / "keys" / ".upgrade-lock").unlink(missing_ok=True)
+    lock.mkdir()
+    done = demo_lab.run("backup", str(tmp_path))
+    assert (done.returncode, f"{lock} cannot be used" in done.stderr) == (2, True)
+    demo_lab.env["DATABASE_URL"] = "nonsense"
+    done = demo_lab.run("backup", str(tmp_path))
+    assert (done.returncode, "such as DATABASE_URL" in done.stderr) == (2, True)
+
+
+def test_nor_does_a_crash(monkeypatch, capsys):
+    monkeypatch.setattr(cli, "app", lambda **options: 1 / 0)
+    with pytest.raises(SystemExit, match="2"):
+        cli.main()
+    assert "ZeroDivisionError" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", [["upgrade"], ["serve", "--port", "0"]])
+def test_a_labs_folder_on_the_wrong_database_starts_no_second_lab(demo_lab, tmp_path, command):
+    demo_lab.env["DATABASE_URL"] = f"sqlite:///{tmp_path / 'other'}"
+    done = demo_lab.run(*command)
+    assert (done.returncode, "the database holds no lab" in done.stderr) == (2, True)
+
+
+def test_starting_does_not_load_the_pdf_signing_library(demo_lab):
+    script = "import sys, chromlims.urls; print('pyhanko' in sys.modules)"
+    assert demo_lab.run("manage", "shell", "-v", "0", "-c", script).stdout.strip() == "False"
 
 
 def test_the_server_imports_a_watched_folder_by_itself(demo_lab):

@@ -86,6 +86,12 @@ def test_a_full_disk_leaves_neither_file(actor, out, monkeypatch):
     assert list(out.iterdir()) == []
 
 
+def test_it_does_not_go_where_it_would_be_imported(actor, out, settings):
+    settings.WATCH_ROOT = out
+    with pytest.raises(Refused, match="watched folder"):
+        making.back_up(out)
+
+
 def test_keys_kept_apart_fit_only_their_own_backup(actor, out):
     first, second = (making.back_up(out / name, out / f"{name}-keys") for name in "ab")
     assert not any(name.startswith("keys/") for name in contents(first.file))
