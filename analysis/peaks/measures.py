@@ -26,8 +26,11 @@ def measure(time: Array, signal: Array, span: Span, noise: float, subtracted: Ar
     top = int(y.argmax())
     if area <= 0 or len(x) < 3:
         return None
-    recorded = raw if subtracted is None else raw + np.interp(x, time, subtracted)
-    clipped = _clipped(x, span.sign * recorded, y[top], noise)
+    recorded, tallest = raw, y[top]
+    if subtracted is not None:
+        recorded = raw + np.interp(x, time, subtracted)
+        tallest = max(tallest, np.ptp(recorded))  # it may stand on a taller peak of the blank
+    clipped = _clipped(x, span.sign * recorded, tallest, noise)
     if clipped is not None:
         rt, height = clipped, float(y[top])
         top = int(x.searchsorted(rt))
