@@ -22,13 +22,13 @@ from chromlims.sequences import jobs, tasks, workers
 from chromlims.sequences.models import Worker
 
 log = logging.getLogger(__name__)
-MAX_UPLOAD = 2**30
-EMBEDDED_THREADS = 2
+_MAX_UPLOAD = 2**30
+_EMBEDDED_THREADS = 2
 # Seconds. After each query, the write lock's holder waits this long for a thread that is computing.
-THREAD_TURN = 0.0005
+_THREAD_TURN = 0.0005
 
 
-class Chores:
+class _Chores:
     """What a process does over and over, each on a thread of its own."""
 
     def __init__(self) -> None:
@@ -71,16 +71,16 @@ def _tried(what: str, chore: Callable[[], object]) -> None:
         connection.close()
 
 
-class Background(Chores):
+class _Background(_Chores):
     """The server's chores, and without Redis the worker too: the same Celery task, on threads."""
 
     _worker: Any = None
 
     def start(self) -> None:
         if not settings.REDIS_URL:
-            self._worker = app.WorkController(**_worker_options(EMBEDDED_THREADS), prefetch_multiplier=0)
+            self._worker = app.WorkController(**_worker_options(_EMBEDDED_THREADS), prefetch_multiplier=0)
             threading.Thread(target=self._worker.start, daemon=True).start()
-            self.report(EMBEDDED_THREADS)
+            self.report(_EMBEDDED_THREADS)
         self.sweep()
         self.every(timedelta(seconds=min(settings.WATCH_SETTLE_SECONDS, 10)), "The import", Watcher().poll)
 
@@ -125,13 +125,13 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
         host=host,
         port=port,
         threads=8,
-        max_request_body_size=MAX_UPLOAD,
+        max_request_body_size=_MAX_UPLOAD,
         ident=None,
         **proxy,
     )
-    sys.setswitchinterval(THREAD_TURN)
+    sys.setswitchinterval(_THREAD_TURN)
     settle()
-    background = Background()
+    background = _Background()
     shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host.strip('[]')}]" if ":" in host else host
     _stop_on_sigterm()
     try:
@@ -146,7 +146,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
 def work(threads: int) -> None:
     """Until Ctrl+C or SIGTERM, and then until the jobs in hand are done."""
     logging.captureWarnings(True)
-    chores = Chores()
+    chores = _Chores()
     worker = app.Worker(**_worker_options(threads), quiet=True, loglevel="WARNING", redirect_stdouts=False)
     _stop_on_sigterm()  # until Celery sets its own handler
     try:

@@ -11,7 +11,7 @@ from chromlims.api import tokens
 from chromlims.audit import trail
 from chromlims.errors import Damaged, Forbidden, Refused
 
-Code = Literal[
+_Code = Literal[
     "unreadable",
     "no_token",
     "forbidden",
@@ -32,7 +32,7 @@ class Fault(BaseModel):
 
 
 class Error(BaseModel):
-    code: Code
+    code: _Code
     message: str = Field(description="For people. Its words may change.")
     faults: list[Fault]
 
@@ -48,7 +48,7 @@ class TableRefused(Refused):
 
 
 HANDLED = (tokens.NotAdmitted, Refused, Http404, HttpError, ValidationError)
-_OF_DJANGO: dict[int, tuple[int, Code, str]] = {
+_OF_DJANGO: dict[int, tuple[int, _Code, str]] = {
     302: (409, "refused", "This lab is not set up yet."),
     400: (400, "unreadable", "The request is malformed, or too large."),
     404: (404, "not_found", "The API has no such address."),
@@ -85,7 +85,7 @@ def answer(request: Any, error: Any) -> HttpResponse:
         return _error(422, "invalid", " ".join(f"{f.field or 'body'}: {f.message}" for f in faults), faults)
     if isinstance(error, TableRefused):
         return _error(409, "refused", words, error.faults)
-    codes: dict[type, Code] = {KeyReused: "key_reused", Damaged: "damaged"}
+    codes: dict[type, _Code] = {KeyReused: "key_reused", Damaged: "damaged"}
     faults = [Fault(field=error.field, message=words, injection=None)] if error.field else []
     return _error(409, codes.get(type(error), "refused"), words, faults)
 
@@ -109,5 +109,5 @@ def _fault(detail: dict[str, Any]) -> Fault:
     return Fault(field=trail.storable(field)[:200], message=words, injection=None)
 
 
-def _error(status: int, code: Code, message: str, faults: Iterable[Fault] = ()) -> HttpResponse:
+def _error(status: int, code: _Code, message: str, faults: Iterable[Fault] = ()) -> HttpResponse:
     return JsonResponse(Error(code=code, message=message, faults=list(faults)).model_dump(), status=status)

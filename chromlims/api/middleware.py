@@ -8,7 +8,7 @@ from django.utils.cache import add_never_cache_headers
 from chromlims.api import errors, tokens
 from chromlims.audit import trail
 
-ROOT = "/api/v1/"
+_ROOT = "/api/v1/"
 
 
 class TokenMiddleware:
@@ -18,7 +18,7 @@ class TokenMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: Any) -> HttpResponse:
-        if not request.path_info.startswith(ROOT):
+        if not request.path_info.startswith(_ROOT):
             return self.get_response(request)
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
         request.user = AnonymousUser()

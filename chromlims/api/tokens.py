@@ -18,9 +18,9 @@ from chromlims.audit.models import Entry
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.roles import EVERYONE, READERS
 
-T = TypeVar("T")
+_T = TypeVar("_T")
 
-PREFIX = "chromlims_"  # so that a scanner can tell a leaked one
+_PREFIX = "chromlims_"  # so that a scanner can tell a leaked one
 LONGEST_DAYS = 365
 QUIET_MINUTES = 10
 _REFUSED = "access.refused"
@@ -39,7 +39,7 @@ def make(actor: User, name: str, days: int, current: str) -> tuple[Token, str]:
     checked = check_own_password(actor, current, _REFUSED)
     if not 1 <= days <= LONGEST_DAYS:
         raise Refused(f"A token lasts 1 to {LONGEST_DAYS} days.", "days")
-    secret = PREFIX + secrets.token_urlsafe(32)
+    secret = _PREFIX + secrets.token_urlsafe(32)
     with acting(actor, *READERS):
         holder = actor.fresh()
         # Or an administrator could keep a token to an account, and then hand the account over.
@@ -119,7 +119,7 @@ def holder_of(token: Token | None) -> User:
     return current.holder
 
 
-def settled(read: Callable[[], T]) -> T:
+def settled(read: Callable[[], _T]) -> _T:
     """Read without the lock. A record that changes meanwhile looks damaged, so then read under it."""
     try:
         return read()

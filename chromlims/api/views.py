@@ -20,7 +20,7 @@ from reports.blocks import Facts, Text
 _ABOUT = "A program that has the token works as you, under your name in the trail. It cannot sign."
 
 
-class TokenForm(forms.Form):
+class _TokenForm(forms.Form):
     name = forms.CharField(max_length=60, help_text="The program that will use it.")
     days = forms.IntegerField(label="Days valid", initial=90, min_value=1, max_value=tokens.LONGEST_DAYS)
     current = forms.CharField(
@@ -35,7 +35,7 @@ def _state(token: Token) -> str:
     return tokens.ended(token) or tokens.paused(token.holder)
 
 
-class TokenTable(ListTable):
+class _TokenTable(ListTable):
     name = tables.Column(linkify=True)
     holder = tables.Column(order_by="holder__name")
     created_at = MomentColumn("Made")
@@ -46,7 +46,7 @@ class TokenTable(ListTable):
         return _state(record) or "Works"
 
 
-class TokenFilter(filters.FilterSet):
+class _TokenFilter(filters.FilterSet):
     q = SearchFilter("name", "holder__name", "holder__username")
 
 
@@ -58,8 +58,8 @@ def listing(request: Request) -> HttpResponse:
     return list_page(
         request,
         "Your API tokens" if own else "API tokens",
-        TokenTable,
-        TokenFilter(request.GET, listed.filter(holder=request.user) if own else listed),
+        _TokenTable,
+        _TokenFilter(request.GET, listed.filter(holder=request.user) if own else listed),
         actions=[Action("API reference", reverse("api:reference")), *[make] * own],
         empty=f"You have no token. {_ABOUT}" if own else "Nobody has made a token.",
     )
@@ -68,7 +68,7 @@ def listing(request: Request) -> HttpResponse:
 @allow(*READERS)
 def add(request: Request) -> HttpResponse:
     """The secret is in this one answer, and never in the session."""
-    form = TokenForm(posted(request))
+    form = _TokenForm(posted(request))
     if form.is_valid():
         try:
             made, secret = tokens.make(request.user, **form.cleaned_data)

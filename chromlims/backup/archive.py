@@ -19,8 +19,8 @@ from typing import Any
 
 from chromlims.errors import Damaged, Refused
 
-FORMAT = 1
-FIRST, LAST = "backup.json", "end.json"
+_FORMAT = 1
+FIRST, _LAST = "backup.json", "end.json"
 _DEVICES = r"(?i:con|prn|aux|nul|com\d|lpt\d)(\.|$)"  # on Windows
 _LIMITS = {  # each name that a member may have, and its most bytes
     r"(backup|end)\.json": 2**22,
@@ -51,10 +51,10 @@ class Writer:
             self._digest.update(part)
 
     def begin(self, facts: dict[str, Any]) -> None:
-        self.add(FIRST, json.dumps({"format": FORMAT} | facts, indent=1).encode())
+        self.add(FIRST, json.dumps({"format": _FORMAT} | facts, indent=1).encode())
 
     def end(self) -> None:
-        self.add(LAST, json.dumps({"sha256": self._digest.hexdigest()}).encode())
+        self.add(_LAST, json.dumps({"sha256": self._digest.hexdigest()}).encode())
         self._stream.write(bytes(2 * _BLOCK))
 
 
@@ -134,16 +134,16 @@ def _members(path: Path, stream: gzip.GzipFile, keep: bool) -> Iterator[tuple[st
             raise Damaged(f"{path} holds {name!r}, which has no place in a backup.")
         if not fits(name, size):
             raise Damaged(f"{path} holds {name!r} at {size} bytes, which is more than it can be.")
-        data = take(size, keep or name in (FIRST, LAST))
+        data = take(size, keep or name in (FIRST, _LAST))
         take(-size % _BLOCK)
-        if name == LAST:
+        if name == _LAST:
             if json.loads(data) != {"sha256": before} or stream.read(_PIECE) != bytes(2 * _BLOCK):
                 raise Damaged(f"{path} has been altered: it does not match its digest.")
             return
         if first:
             if not isinstance(facts := json.loads(data), dict):
                 raise ValueError
-            if (found := facts.get("format")) != FORMAT:
+            if (found := facts.get("format")) != _FORMAT:
                 raise Refused(f"{path} is in the format {found!r}. It needs a later release of ChromLIMS.")
         first = False
         yield name, size, data

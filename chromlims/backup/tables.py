@@ -12,7 +12,7 @@ from django.db import IntegrityError, connections, models
 from django.db.models.functions import Cast
 from django.utils.duration import duration_iso_string
 
-PART = 2**20  # bytes, after which a table goes on in another member
+_PART = 2**20  # bytes, after which a table goes on in another member
 
 
 def _fields(model: Any) -> list[Any]:
@@ -48,7 +48,7 @@ def parts(model: Any) -> Iterator[bytes]:
     part = bytearray()
     for row in model._base_manager.order_by("pk").values_list(*asked).iterator(100):  # a run's row is large
         part += f"{_dumps(row)}\n".encode()
-        if len(part) >= PART:
+        if len(part) >= _PART:
             yield bytes(part)
             part.clear()
     if part:

@@ -17,7 +17,7 @@ from chromlims.backup import folder, making, schema
 from chromlims.backup.findings import Findings, accepted
 from chromlims.errors import Refused
 
-Say = Callable[[str], None]
+_Say = Callable[[str], None]
 
 
 def lock() -> FileLock:
@@ -39,7 +39,7 @@ def require_current() -> None:
         raise Refused("An upgrade is under way, or has failed. `chromlims upgrade` waits for it, or goes on.")
 
 
-def upgrade(say: Say, backup: Path | None = None, *, accept: bool = False) -> bool:
+def upgrade(say: _Say, backup: Path | None = None, *, accept: bool = False) -> bool:
     """False if there was nothing to do. A new lab only gets its tables."""
     if (head := keys.read_head()) and head.number and not schema.holds_lab():
         raise Refused(
@@ -64,7 +64,7 @@ def upgrade(say: Say, backup: Path | None = None, *, accept: bool = False) -> bo
     return True
 
 
-def _back_up(say: Say, target: Path | None) -> Path:
+def _back_up(say: _Say, target: Path | None) -> Path:
     try:
         if target is None:
             (target := settings.LAB_HOME / folder.BACKUPS).mkdir(exist_ok=True, mode=0o700)
@@ -75,7 +75,7 @@ def _back_up(say: Say, target: Path | None) -> Path:
     return made.file
 
 
-def _migrate_and_verify(say: Say, backup: str, accept: bool) -> None:
+def _migrate_and_verify(say: _Say, backup: str, accept: bool) -> None:
     back = f"To go back, restore {backup} into an empty folder and database with the release before."
     try:
         call_command("migrate", verbosity=0)

@@ -12,7 +12,7 @@ from chromlims.cli.printing import print_verified
 from chromlims.cli.starting import configured, migrate, require_lab, started, stop
 from chromlims.errors import Refused
 
-Accept = Annotated[
+_Accept = Annotated[
     bool, typer.Option("--accept-findings", help="Go on with a lab that does not verify. The trail says so.")
 ]
 
@@ -63,7 +63,7 @@ def restore(
     keys: Annotated[
         Path | None, typer.Option(metavar="OTHERFILE", help="The keys, if they were kept apart.")
     ] = None,
-    accept: Accept = False,
+    accept: _Accept = False,
 ) -> None:
     """Restore a backup into an empty CHROMLIMS_HOME and an empty database, and verify it."""
     try:
@@ -84,7 +84,7 @@ def upgrade(
     backup: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Default: a dated file in the lab's backups folder.")
     ] = None,
-    accept: Accept = False,
+    accept: _Accept = False,
 ) -> None:
     """Bring the lab's database up to this release: back up, migrate and verify."""
     require_lab()

@@ -11,7 +11,7 @@ from chromlims import home
 from chromlims.backup.folder import DEMO_ACCOUNTS, DEMO_MARK
 from chromlims.cli.starting import migrate, require_lab, started, stop
 
-Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
+_Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
 _OF_THE_REAL_LAB = ("DATABASE_URL", "REDIS_URL", "CHROMLIMS_S3_BUCKET", "CHROMLIMS_WATCH")
 _LOOKING = {"help", "check", "showmigrations", "sqlmigrate", "makemigrations", "dbshell"}  # at any migration
 
@@ -41,7 +41,7 @@ def _serve(host: str, port: int) -> None:
 
 
 def serve(
-    port: Port = 8000,
+    port: _Port = 8000,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
 ) -> None:
     """Serve the lab in CHROMLIMS_HOME. An empty folder becomes a new lab, and an older lab is upgraded."""
@@ -51,7 +51,7 @@ def serve(
 
 
 def demo(
-    port: Port = 8000,
+    port: _Port = 8000,
     no_serve: Annotated[bool, typer.Option("--no-serve", help="Make the demo lab, and exit.")] = False,
 ) -> None:
     """Make a lab of simulated data, apart from any real one, and serve it."""

@@ -18,36 +18,36 @@ from chromlims.cli.printing import say
 if TYPE_CHECKING:
     from analysis.trace import Hints, Recording
 
-NOT_REPORTABLE, BAD_INPUT = 1, 2
-T = TypeVar("T")
+_NOT_REPORTABLE, _BAD_INPUT = 1, 2
+_T = TypeVar("_T")
 
 
-class DecimalMark(StrEnum):
+class _DecimalMark(StrEnum):
     point = "point"
     comma = "comma"
 
 
-class TimeUnit(StrEnum):
+class _TimeUnit(StrEnum):
     min = "min"
     s = "s"
     ms = "ms"
 
 
 # Text and not Path, because the output names each file exactly as it was given.
-Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Instrument files, zips or folders.")]
-Encoding = Annotated[str | None, typer.Option(help="Text encoding, such as cp1251, gbk or big5.")]
-Mark = Annotated[DecimalMark | None, typer.Option("--decimal", help="Decimal mark.")]
-Time = Annotated[TimeUnit | None, typer.Option(help="Time unit, where a file does not state it.")]
-Unit = Annotated[str | None, typer.Option(help="Signal unit, where a file does not state it.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+_Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Instrument files, zips or folders.")]
+_Encoding = Annotated[str | None, typer.Option(help="Text encoding, such as cp1251, gbk or big5.")]
+_Mark = Annotated[_DecimalMark | None, typer.Option("--decimal", help="Decimal mark.")]
+_Time = Annotated[_TimeUnit | None, typer.Option(help="Time unit, where a file does not state it.")]
+_Unit = Annotated[str | None, typer.Option(help="Signal unit, where a file does not state it.")]
+_AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 
 
 def convert(
-    files: Files,
-    encoding: Encoding = None,
-    decimal: Mark = None,
-    time_unit: Time = None,
-    signal_unit: Unit = None,
+    files: _Files,
+    encoding: _Encoding = None,
+    decimal: _Mark = None,
+    time_unit: _Time = None,
+    signal_unit: _Unit = None,
 ) -> None:
     """Print every point of every channel as CSV."""
 
@@ -64,21 +64,21 @@ def convert(
 
 
 def analyze(
-    files: Files,
+    files: _Files,
     method: Annotated[
         Path | None, typer.Option(help="Take the channel, integration settings and names from this method.")
     ] = None,
-    as_json: AsJson = False,
-    encoding: Encoding = None,
-    decimal: Mark = None,
-    time_unit: Time = None,
-    signal_unit: Unit = None,
+    as_json: _AsJson = False,
+    encoding: _Encoding = None,
+    decimal: _Mark = None,
+    time_unit: _Time = None,
+    signal_unit: _Unit = None,
 ) -> None:
     """Integrate each channel and print its peaks."""
     from analysis.channels import choose_channel
+    from analysis.description import name_peaks
     from analysis.examined import integration_of
     from analysis.identification import identify
-    from analysis.injection import name_peaks
     from analysis.method import Method
     from analysis.method_file import load_method
     from analysis.peaks import integrate
@@ -109,11 +109,11 @@ def process(
         Path, typer.Argument(help="The sequence table; its files are found from its folder.")
     ],
     method: Annotated[Path, typer.Option(help="The method, as TOML.")],
-    as_json: AsJson = False,
-    encoding: Encoding = None,
-    decimal: Mark = None,
-    time_unit: Time = None,
-    signal_unit: Unit = None,
+    as_json: _AsJson = False,
+    encoding: _Encoding = None,
+    decimal: _Mark = None,
+    time_unit: _Time = None,
+    signal_unit: _Unit = None,
 ) -> None:
     """Process a sequence. Exits 0 if it is reportable, 1 if not, 2 on bad input."""
     from analysis import process as engine
@@ -149,15 +149,15 @@ def process(
         from chromlims.cli.tables import print_sequence
 
         print_sequence(result)
-    raise typer.Exit(BAD_INPUT if faults else 0 if result.reportable else NOT_REPORTABLE)
+    raise typer.Exit(_BAD_INPUT if faults else 0 if result.reportable else _NOT_REPORTABLE)
 
 
-def _load(path: Path, parse: Callable[[bytes], T]) -> T:
+def _load(path: Path, parse: Callable[[bytes], _T]) -> _T:
     try:
         return parse(path.read_bytes())
     except (InputError, OSError) as error:
         _tell(path, error)
-        raise typer.Exit(BAD_INPUT) from None
+        raise typer.Exit(_BAD_INPUT) from None
 
 
 def _locate(folder: Path, file: str) -> Path:
@@ -174,7 +174,7 @@ def _locate(folder: Path, file: str) -> Path:
 
 
 def _hints(
-    encoding: str | None, decimal: DecimalMark | None, time_unit: TimeUnit | None, signal_unit: str | None
+    encoding: str | None, decimal: _DecimalMark | None, time_unit: _TimeUnit | None, signal_unit: str | None
 ) -> "Hints":
     from analysis.trace import Hints
 
@@ -203,7 +203,7 @@ def _each_recording(files: list[str], hints: "Hints", use: Callable[[str, "Recor
                 _tell(name, error)
                 failed = True
     if failed:
-        raise typer.Exit(BAD_INPUT)
+        raise typer.Exit(_BAD_INPUT)
 
 
 def _tell(name: str | Path, what: str | Exception) -> None:

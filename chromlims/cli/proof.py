@@ -11,7 +11,7 @@ from chromlims.cli.printing import print_verified, say
 from chromlims.cli.starting import require_lab, started, stop
 from chromlims.errors import Refused
 
-NOT_REPRODUCED = 3
+_NOT_REPRODUCED = 3
 
 
 def verify(
@@ -59,7 +59,7 @@ def _verify_file(file: Path, signer: str | None) -> int:
         return 1
     if report.unreproduced:
         print("Intact, but this engine gives other results. Replay it with the engine that made it.")
-        return NOT_REPRODUCED
+        return _NOT_REPRODUCED
     whose = "by the expected signer." if signer else "by this signer. Check the fingerprint with the lab."
     print(f"Verified: it is as it was signed {whose}")
     return 0
@@ -73,7 +73,7 @@ def export(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
         from chromlims.audit import files, trail
         from chromlims.certificates.bundles import bundle
         from chromlims.certificates.models import Certificate
-        from chromlims.web.lists import csv_bytes
+        from chromlims.web.spreadsheets import csv_bytes
 
         rows, failed = [], []
         try:

@@ -11,13 +11,13 @@ from chromlims.cli import printing
 if TYPE_CHECKING:
     from chromlims.qualification.protocol import Qualification
 
-Output = Annotated[
+_Output = Annotated[
     Path | None,
     typer.Option(metavar="FILE", dir_okay=False, help="The report. Default: a dated PDF in this folder."),
 ]
 
 
-def qualify(output: Output = None) -> None:
+def qualify(output: _Output = None) -> None:
     """Check the installation and the engine, and write an IQ/OQ report. Exits 1 if a check fails."""
     from chromlims.qualification import protocol
 

@@ -12,16 +12,16 @@ from pathlib import Path
 from analysis.formats.sources import d_folder, is_agilent_companion, is_litter
 
 _DRAFT = re.compile(r"(^|/)[.~]|\.(tmp|temp|part|partial|filepart|crdownload|lock)(/|$)", re.IGNORECASE)
-NO_FILE = "It is a link, or no ordinary file."
+_NO_FILE = "It is a link, or no ordinary file."
 
-Stamp = tuple[int, int, int]  # size, time written and time changed in ns: a copy keeps the first two
+_Stamp = tuple[int, int, int]  # size, time written and time changed in ns: a copy keeps the first two
 
 
 @dataclass
 class Unit:
     """A file, or a .D folder, as it is now. Two that are equal have not changed in between."""
 
-    files: dict[Path, Stamp] = field(default_factory=dict)
+    files: dict[Path, _Stamp] = field(default_factory=dict)
     fault: str = ""  # why it must not or cannot be read
 
     @property
@@ -42,7 +42,7 @@ class Unit:
         return any(map(_is_being_written, self.files))
 
 
-def _stamp(path: Path) -> Stamp:
+def _stamp(path: Path) -> _Stamp:
     status = path.lstat()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
@@ -74,7 +74,7 @@ def units(folder: Path, within: str = "") -> dict[str, Unit]:
             unit = unit_of(path)
             unit.files[path] = stamp
             if not ordinary:  # a link could lead to the lab's keys, and a pipe would never end
-                unit.fault = NO_FILE
+                unit.fault = _NO_FILE
     from_agilent = any(name.lower().endswith((".d", ".dx")) for name in found)
     loose = (name for name in found if not name.lower().endswith(".d"))
     companions = set(filter(is_agilent_companion, loose)) if from_agilent else set()

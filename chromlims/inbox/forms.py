@@ -10,7 +10,7 @@ from chromlims.methods.versioning import all_in_force
 from chromlims.sequences.models import EDITABLE, Sequence
 from chromlims.web.forms import reason_field
 
-SHOWN = 500
+_SHOWN = 500
 
 
 class SortingForm(forms.Form):
@@ -30,7 +30,7 @@ class SortingForm(forms.Form):
         waiting = services.waiting().filter(instrument=instrument).order_by("ran_at", "pk")
         self.fields["arrivals"].choices = waiting.values_list("pk", "file_name")  # type: ignore[attr-defined]
         ticked = data.getlist("arrivals") if data else ()
-        self.rows = [(arrival, str(arrival.pk) in ticked) for arrival in waiting[:SHOWN]]
+        self.rows = [(arrival, str(arrival.pk) in ticked) for arrival in waiting[:_SHOWN]]
         unfinished = Sequence.objects.filter(instrument=instrument, state__in=EDITABLE)
         self.targets: dict[str, Sequence | MethodVersion] = {
             target.key: target

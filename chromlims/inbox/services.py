@@ -20,7 +20,7 @@ from chromlims.sequences import services as sequences
 from chromlims.sequences import uploads
 from chromlims.sequences.models import Injection, Sequence
 
-WATCHER = trail.System("Watched folder")
+_WATCHER = trail.System("Watched folder")
 
 
 def waiting() -> QuerySet[Arrival]:
@@ -66,7 +66,7 @@ def take_in(
         other = "An earlier file of this name had other contents." if file and namesake.exists() else ""
         arrival = Arrival(
             instrument=instrument,
-            file=file and files.register(WATCHER, file),
+            file=file and files.register(_WATCHER, file),
             file_name=_name(source),
             stated_name=said["stated_name"],
             ran_at=said["acquired_at"] or written,
@@ -74,7 +74,7 @@ def take_in(
                 " ".join(filter(None, [said["read_error"], "" if source.error else doubt, other]))
             ),
         )
-        trail.create(WATCHER, "file.arrived", arrival)
+        trail.create(_WATCHER, "file.arrived", arrival)
 
 
 def settle_uploaded() -> None:
@@ -82,7 +82,7 @@ def settle_uploaded() -> None:
     for arrival in waiting().filter(Exists(Injection.objects.filter(file=OuterRef("file")))):
         with trail.writing():
             if arrival.fresh().state == ArrivalState.WAITING:
-                _assigned(WATCHER, arrival, Injection.objects.filter(file=arrival.file_id).earliest("pk"))
+                _assigned(_WATCHER, arrival, Injection.objects.filter(file=arrival.file_id).earliest("pk"))
 
 
 def assign(

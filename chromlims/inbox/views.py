@@ -22,12 +22,12 @@ from chromlims.web.words import NONE, moment
 from reports.blocks import Block, Cell, Facts, Text
 
 
-class ArrivalFilter(filters.FilterSet):
+class _ArrivalFilter(filters.FilterSet):
     q = SearchFilter("file_name", "stated_name", "instrument__name")
     state = filters.ChoiceFilter(choices=ArrivalState.choices, label="State")
 
 
-class ArrivalTable(ListTable):
+class _ArrivalTable(ListTable):
     file_name = tables.Column("File", linkify=True)
     instrument = tables.Column()
     stated_name = tables.Column("Name in the file")
@@ -54,8 +54,8 @@ def arrivals(request: Request) -> HttpResponse:
     return list_page(
         request,
         "Inbox",
-        ArrivalTable,
-        ArrivalFilter(request.GET, listed),
+        _ArrivalTable,
+        _ArrivalFilter(request.GET, listed),
         actions=actions * request.user.is_analyst,
         blocks=list(_folder_faults()),
         empty="Nothing has arrived. An instrument's files come here once it has a watched folder.",

@@ -20,10 +20,10 @@ from chromlims.inbox import folders, services
 from chromlims.lab.models import Instrument, Laboratory
 
 log = logging.getLogger(__name__)
-PATIENCE = 20  # times the usual wait, for a file that looks unfinished
+_PATIENCE = 20  # times the usual wait, for a file that looks unfinished
 FAILED = "It could not be imported, and is tried again from time to time. The server's log says why."
-STILL_OPEN = "It was still open for writing, so it may be unfinished."
-CUT = "It ends within a line, so it may be unfinished."
+_STILL_OPEN = "It was still open for writing, so it may be unfinished."
+_CUT = "It ends within a line, so it may be unfinished."
 _YEAR_9000 = 2.2e11  # in seconds: an instrument's clock can say anything
 
 
@@ -76,9 +76,9 @@ class Watcher:
         }
         for name, state in seen.items():
             still = (now - state.since) / settings.WATCH_SETTLE_SECONDS
-            if state.done or still < (PATIENCE if state.doubtful else 1):
+            if state.done or still < (_PATIENCE if state.doubtful else 1):
                 continue
-            at_last = still >= PATIENCE
+            at_last = still >= _PATIENCE
             try:
                 state.done = _import(instrument, folder, name, state.unit, at_last=at_last)
                 state.doubtful = not state.done
@@ -108,7 +108,7 @@ def _import(instrument: Instrument, folder: Path, name: str, unit: folders.Unit,
         return False
     written = datetime.fromtimestamp(unit.written, UTC) if 0 < unit.written < _YEAR_9000 else timezone.now()
     for source, said in new:
-        doubt = STILL_OPEN if is_open else CUT if _ends_abruptly(source) else ""
+        doubt = _STILL_OPEN if is_open else _CUT if _ends_abruptly(source) else ""
         services.take_in(instrument, source, said, written, doubt)
     return not any(source.error for source in sources)  # a share or a permission may come back
 

@@ -12,7 +12,7 @@ from chromlims.proof import contents
 Fields = dict[str, Any]
 
 
-def digest(key: str, fields: Fields, without: str = "") -> str:
+def _digest(key: str, fields: Fields, without: str = "") -> str:
     return canonical.digest(key.partition(":")[0], {n: value for n, value in fields.items() if n != without})
 
 
@@ -63,16 +63,16 @@ class Records:
             if "record_digest" in entry:
                 vouched[_of(entry)] = entry["record_digest"]
         for key in sorted({*vouched, *records}):
-            if key not in records or vouched.get(key) != digest(key, records[key]):
+            if key not in records or vouched.get(key) != _digest(key, records[key]):
                 yield f"The record {key} is not what the trail says it is."
 
     def _signatures(self) -> Iterator[str]:
         for pk, cited in self.statement["signatures"]:
-            if digest("accounts.signature", self.get("accounts.signature", pk)) != cited:
+            if _digest("accounts.signature", self.get("accounts.signature", pk)) != cited:
                 yield f"Signature {pk} is not the one that the certificate cites."
         for pk, covered in self.manifest["covers"].items():
             signature = self.get("accounts.signature", pk)
-            parts = [digest(key, self.fields[key], without="state") for key in covered]
+            parts = [_digest(key, self.fields[key], without="state") for key in covered]
             if canonical.digest("signed", {"records": parts}) != signature["content_digest"]:
                 yield f"{signature['printed_name']}'s signature does not cover {signature['record_label']}."
 

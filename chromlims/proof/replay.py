@@ -16,10 +16,10 @@ from chromlims.proof.contents import Report
 from chromlims.proof.records import Fields, Records
 from chromlims.web.words import NONE, count, with_unit
 
-TOLERANCE = 1e-6  # relative. Processors and libraries differ in the last digits
+_TOLERANCE = 1e-6  # relative. Processors and libraries differ in the last digits
 _NOTHING = 1e-12  # of a value that is zero but for rounding
 
-Figures = dict[str, tuple[float | None, Any, Any]]  # by name: value, as reported, verdict
+_Figures = dict[str, tuple[float | None, Any, Any]]  # by name: value, as reported, verdict
 
 
 def replay(records: Records, report: Report) -> None:
@@ -41,7 +41,7 @@ def replay(records: Records, report: Report) -> None:
             found += [f"{records.name(run)}: {difference}" for difference in differences]
     report.faults += _uncertified(records)
     report.facts.append(
-        ("Recomputed", f"{count(len(runs), 'run')}, to a relative tolerance of {TOLERANCE:g}")
+        ("Recomputed", f"{count(len(runs), 'run')}, to a relative tolerance of {_TOLERANCE:g}")
     )
     if others := sorted({*sources.values(), *(run["engine"] for run in runs)} - {ENGINE_VERSION}):
         report.facts.append(
@@ -64,8 +64,8 @@ def _stored_differences(records: Records, run: Fields, raw: dict[str, bytes]) ->
     yield from _compare(used, {name: made[name] for name in used if name in made})
 
 
-def _figures(output: SequenceResult) -> Figures:
-    figures: Figures = {"the run": (None, None, "reportable" if output.reportable else "not reportable")}
+def _figures(output: SequenceResult) -> _Figures:
+    figures: _Figures = {"the run": (None, None, "reportable" if output.reportable else "not reportable")}
     for n, c in enumerate(output.suitability, 1):
         figures[f"criterion {n} ({c.measure})"] = (c.value, c.reported, "pass" if c.passed else "fail")
     for r in output.results:
@@ -73,7 +73,7 @@ def _figures(output: SequenceResult) -> Figures:
     return figures
 
 
-def _coefficients(calibrations: Any, fit: Any) -> Figures:
+def _coefficients(calibrations: Any, fit: Any) -> _Figures:
     curves = {f"{c.component} {c.scope or ''}".strip(): c.coefficients for c in calibrations}
     curves |= {"the dextran fit": (*fit.b, fit.void_ml, fit.total_ml)} if fit else {}
     return {
@@ -83,7 +83,7 @@ def _coefficients(calibrations: Any, fit: Any) -> Figures:
     }
 
 
-def _compare(stored: Figures, again: Figures) -> Iterator[str]:
+def _compare(stored: _Figures, again: _Figures) -> Iterator[str]:
     for name in {**stored, **again}:
         then, now = stored.get(name, ()), again.get(name, ())
         if not (then and now and _close(then[0], now[0]) and then[1:] == now[1:]):
@@ -93,7 +93,7 @@ def _compare(stored: Figures, again: Figures) -> Iterator[str]:
 def _close(one: float | None, other: float | None) -> bool:
     if one is None or other is None:
         return one is other
-    return math.isclose(one, other, rel_tol=TOLERANCE, abs_tol=_NOTHING)
+    return math.isclose(one, other, rel_tol=_TOLERANCE, abs_tol=_NOTHING)
 
 
 def _said(figure: tuple[Any, ...]) -> str:

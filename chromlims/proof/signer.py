@@ -12,7 +12,7 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 
 from chromlims.errors import Refused
 
-YEARS = 30
+_YEARS = 30
 _USES = (
     "key_encipherment",
     "data_encipherment",
@@ -39,7 +39,7 @@ class Signer:
             key_cert_sign=False,
             **dict.fromkeys(_USES, False),
         )
-        valid = (now - timedelta(days=1), now + timedelta(days=365 * YEARS))
+        valid = (now - timedelta(days=1), now + timedelta(days=365 * _YEARS))
         builder = x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number(), *valid)
         return cls(key, (builder.add_extension(uses, critical=True).sign(key, hashes.SHA256()),))
 

@@ -13,16 +13,16 @@ from chromlims.celery import app
 from chromlims.sequences import workers
 
 log = logging.getLogger(__name__)
-OK, FAILED, UNKNOWN = "ok", "failed", "unknown"
+OK, FAILED, _UNKNOWN = "ok", "failed", "unknown"
 
 
 def checks() -> dict[str, str]:
     database = _tried("database", _database)
     return {
         "database": database,
-        "storage": _tried("storage", _storage) if database == OK else UNKNOWN,
+        "storage": _tried("storage", _storage) if database == OK else _UNKNOWN,
         "broker": _tried("broker", _broker),
-        "workers": _tried("workers", _workers) if database == OK else UNKNOWN,
+        "workers": _tried("workers", _workers) if database == OK else _UNKNOWN,
     }
 
 

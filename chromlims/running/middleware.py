@@ -9,7 +9,7 @@ from chromlims import logs
 from chromlims.running import health
 
 log = logging.getLogger(__name__)
-HEALTH = "/health/"
+_HEALTH = "/health/"
 
 
 class RunningMiddleware:
@@ -22,7 +22,7 @@ class RunningMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        if request.path == HEALTH:
+        if request.path == _HEALTH:
             return _health(request)
         began, name = time.monotonic(), secrets.token_hex(4)
         with logs.naming("request", name):

@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 
 TASK = "chromlims.process_sequence"
 REQUESTED = runs.REQUESTED
-MAX_ATTEMPTS = 3
+_MAX_ATTEMPTS = 3
 _PROGRESS_EVERY = 0.25  # seconds
 _sharing: dict[UUID, int] = {}  # the thread of this process that does each job's parts
 
@@ -113,8 +113,8 @@ def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) 
     """One try at the job, or at a part of it. True if it succeeded."""
     began = time.monotonic()
     try:
-        if row.attempts > MAX_ATTEMPTS:
-            raise Refused(f"Its worker stopped each of {MAX_ATTEMPTS} times.")
+        if row.attempts > _MAX_ATTEMPTS:
+            raise Refused(f"Its worker stopped each of {_MAX_ATTEMPTS} times.")
         with leases.renewing(held):
             do()
     except leases.Lost:
@@ -128,7 +128,7 @@ def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) 
             connection.close()  # it may be what failed
         kind = "" if isinstance(error, Refused) else f"{type(error).__name__}: "
         why = trail.storable(logs.scrubbed(f"{kind}{error}"))
-        if row.attempts >= MAX_ATTEMPTS:
+        if row.attempts >= _MAX_ATTEMPTS:
             _fail(job, held, why)
         elif held.update(state=JobState.QUEUED, due_at=(again := timezone.now() + settings.JOB_SWEEP)):
             Job.objects.filter(pk=job.pk, state__in=WAITING).update(error=why, due_at=again)

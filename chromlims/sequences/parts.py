@@ -20,10 +20,10 @@ from chromlims.sequences.models import Job, JobState, Part
 
 log = logging.getLogger(__name__)
 
-KEY = "jobs.key"
+_KEY = "jobs.key"
 SMALLEST_JOB = 40  # injections
 SMALLEST_PART = 10
-PARTS_PER_WORKER = 5  # so that all end at about the same time, and a worker that dies loses little
+_PARTS_PER_WORKER = 5  # so that all end at about the same time, and a worker that dies loses little
 
 
 def divide(job: Job, inputs: RunInputs, workers: int) -> int:
@@ -31,7 +31,7 @@ def divide(job: Job, inputs: RunInputs, workers: int) -> int:
     total = len(inputs.injections)
     if workers < 2 or total < SMALLEST_JOB or not inputs.divisible:
         return 0
-    count = min(total // SMALLEST_PART, workers * PARTS_PER_WORKER)
+    count = min(total // SMALLEST_PART, workers * _PARTS_PER_WORKER)
     Job.objects.filter(pk=job.pk).update(inputs=_sealed(inputs.model_dump_json(), job.pk, "inputs"))
     Part.objects.bulk_create(
         Part(job=job, first=n * total // count + 1, last=(n + 1) * total // count, due_at=timezone.now())
@@ -79,7 +79,7 @@ def _digest(text: str) -> str:
 
 
 def _sealed(text: str, job: UUID, about: str) -> str:
-    key = home.secret(settings.KEYS_DIR / KEY).encode()
+    key = home.secret(settings.KEYS_DIR / _KEY).encode()
     covered = f"chromlims job 1\n{ENGINE_VERSION}\n{job}\n{about}\n{text}"
     return f"{hmac.new(key, covered.encode(), 'sha256').hexdigest()} {text}"
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 from analysis import ENGINE_VERSION
 from chromlims.sequences.models import Worker
 
-FORGOTTEN_AFTER = timedelta(days=1)
+_FORGOTTEN_AFTER = timedelta(days=1)
 
 
 def own_name() -> str:
@@ -26,7 +26,7 @@ def report(worker: Worker) -> None:
     worker.seen_at = timezone.now()
     if not Worker.objects.filter(pk=worker.pk).update(seen_at=worker.seen_at):
         worker.save()
-        Worker.objects.filter(seen_at__lt=worker.seen_at - FORGOTTEN_AFTER).delete()
+        Worker.objects.filter(seen_at__lt=worker.seen_at - _FORGOTTEN_AFTER).delete()
 
 
 def leave(worker: Worker) -> None:

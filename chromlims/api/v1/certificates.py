@@ -26,7 +26,7 @@ from chromlims.errors import Damaged
 from chromlims.web.pages import download
 
 router = reading("Certificates")
-Standing = Literal["valid", "withdrawn", "superseded"]
+_Standing = Literal["valid", "withdrawn", "superseded"]
 
 
 class Certificate(Shown):
@@ -34,7 +34,7 @@ class Certificate(Shown):
     number: str
     sample: int
     issued_at: datetime
-    standing: Standing = Field(description="The lab stands by it only while it is valid.")
+    standing: _Standing = Field(description="The lab stands by it only while it is valid.")
     conforms: bool = Field(description="What it says of the sample.")
     replaces: int | None
     pdf_sha256: str
@@ -53,7 +53,7 @@ class OfCertificates(Listing):
     number: Sought | None = None
     sample: SoughtId | None = None
     lot: Sought | None = None
-    standing: Standing | None = None
+    standing: _Standing | None = None
 
 
 def _certificates() -> QuerySet[models.Certificate]:

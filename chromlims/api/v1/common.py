@@ -19,7 +19,7 @@ from chromlims.api.models import Token
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import READERS, Role, only
 
-M = TypeVar("M", bound=Model)
+_M = TypeVar("_M", bound=Model)
 
 LARGEST_ID = 2**53 - 1  # that every JSON reader holds exactly
 _ONE_LINE = r"^[^\x00-\x1f\x7f]*$"
@@ -132,13 +132,13 @@ def page(
     return tokens.settled(read)
 
 
-def addressed(rows: QuerySet[M], pk: Any) -> M:
+def addressed(rows: QuerySet[_M], pk: Any) -> _M:
     if found := rows.filter(pk=pk).first():
         return found
     raise Http404(f"There is no {rows.model._meta.verbose_name} {pk}.")
 
 
-def named(rows: QuerySet[M], pk: int, field: str) -> M:
+def named(rows: QuerySet[_M], pk: int, field: str) -> _M:
     """The record that a field of the body names."""
     try:
         return addressed(rows, pk)

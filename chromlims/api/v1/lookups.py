@@ -16,12 +16,12 @@ from chromlims.samples import models as samples
 router = reading("Look-ups")
 
 
-class Registered(Shown):
+class _Registered(Shown):
     id: int
     retired: bool = Field(description="If so, new work cannot use it.")
 
 
-class Product(Registered):
+class Product(_Registered):
     name: str
     grade: str
     code: str
@@ -35,20 +35,20 @@ class Method(Shown):
     version: int
 
 
-class Instrument(Registered):
+class Instrument(_Registered):
     name: str
     model: str
     serial_number: str
     calibration_due: date | None
 
 
-class Column(Registered):
+class Column(_Registered):
     name: str
     phase: str
     serial_number: str
 
 
-class StandardLot(Registered):
+class StandardLot(_Registered):
     substance: str
     lot: str
     potency_percent: str

@@ -16,7 +16,7 @@ from chromlims.review.standing import FINAL, may_have, with_standing
 from chromlims.sequences import models
 
 router = reading("Results")
-Standing = Literal[
+_Standing = Literal[
     "approved",
     "upheld",
     "unapproved",
@@ -42,7 +42,7 @@ class Result(Shown):
     sequence: int
     run: int
     computed_at: datetime
-    standing: Standing
+    standing: _Standing
     investigation: str | None = Field(description="The number of the one that this result is in.")
     final: Figure | None = Field(description="If it is approved or upheld.")
     not_final: Figure | None = Field(description="Otherwise. Nothing may be released on it.")
@@ -76,7 +76,7 @@ class OfResults(Listing):
     lot: Sought | None = None
     sequence: SoughtId | None = None
     run: SoughtId | None = None
-    standing: Standing | None = None
+    standing: _Standing | None = None
 
 
 def _results() -> QuerySet[models.Result]:

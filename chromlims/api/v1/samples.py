@@ -106,7 +106,7 @@ def _samples() -> QuerySet[models.Sample]:
 
 @router.get("/samples", response=answers(Samples))
 def list_samples(request: Call, asked: Query[OfSamples]) -> Any:
-    days = {"received_from": "received_on__gte", "received_to": "received_on__lte"}
+    days: dict[str, Any] = {"received_from": "received_on__gte", "received_to": "received_on__lte"}
     return page(request, asked, _samples(), Sample.of, product="specification__product", **days)
 
 
