@@ -21,7 +21,8 @@ def pytest_runtest_makereport(item, call):
 
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("slow") and not os.environ.get("TEST_SLOW"):
+    slow = item.get_closest_marker("slow") or "empty_lab" in item.fixturenames  # a lab in other processes
+    if slow and not os.environ.get("TEST_SLOW"):
         pytest.skip("slow: TEST_SLOW=1 runs it, as CI does")
 
 

@@ -16,6 +16,7 @@ from chromlims.oversight import services as oversight
 from chromlims.review import services as review
 from chromlims.samples.models import Product
 from tests.chromlims.helpers import check_lab, plan_retests
+from tests.chromlims.stages import staged
 
 
 @pytest.fixture
@@ -35,28 +36,28 @@ def committing(transactional_db):
 
 @pytest.fixture
 def bench(db, lab_folder):
-    return Bench.open_lab("Test Laboratory", demo=False)
+    return staged(lambda: Bench.open_lab("Test Laboratory", demo=False))
 
 
 @pytest.fixture
 def assay(bench):
-    return Assay(bench)
+    return staged(lambda: Assay(bench), bench)
 
 
 @pytest.fixture
 def sample(assay):
-    return assay.sample("L-100")
+    return staged(lambda: assay.sample("L-100"))
 
 
 @pytest.fixture
 def sequence(assay, sample):
     """Ready to process; the sample's true content is 99.6 %."""
-    return assay.sequence({sample: 99.6})
+    return staged(lambda: assay.sequence({sample: 99.6}))
 
 
 @pytest.fixture
 def run(bench, sequence):
-    return bench.process(sequence)
+    return staged(lambda: bench.process(sequence))
 
 
 @pytest.fixture
@@ -71,6 +72,11 @@ def as_user(client):
 @pytest.fixture
 def full_lab(bench, assay, sample, run):
     """A row in every record table."""
+    staged(lambda: _fill(bench, assay, sample, run))
+    return bench
+
+
+def _fill(bench, assay, sample, run):
     change_policy(bench.administrator, "Long sequences.", idle_minutes=30)
     bench.submit(run)
     signature = bench.credentials(bench.supervisor, run.content())
@@ -98,4 +104,3 @@ def full_lab(bench, assay, sample, run):
     trail.create(bench.analyst, "request.accepted", receipt)
     span = oversight.unreviewed()
     oversight.sign_off(bench.auditor, span.last, "None.", bench.credentials(bench.auditor, span.content()))
-    return bench
