@@ -1,20 +1,17 @@
 """The work on one injection: all that needs its trace, which only GPC keeps."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from analysis import conventions
 from analysis.channels import Blanks, Read
 from analysis.errors import Incomputable, InputError
 from analysis.examined import Examined, examine
 from analysis.gpc.slices import bridged
 from analysis.identification import Identified, Span, identify
-from analysis.labels import in_sentence
 from analysis.method import Criterion, Method
 from analysis.peaks import drift, peak_to_peak_noise
 from analysis.peaks.peak import Integrated, Peak
-from analysis.results import Calculation, InjectionResult, NamedPeak
 from analysis.retention import NO_LADDER, Ladder, dead_time, ladder_of
 from analysis.sequence import Injection
 from analysis.soundness import usable
@@ -159,79 +156,3 @@ def _blank(blanks: Blanks, position: int, unit: str) -> tuple[int, Trace]:
 
 def _baseline(position: int, trace: Trace, start: float, end: float) -> Baseline:
     return Baseline(position, start, end, peak_to_peak_noise(trace, start, end), drift(trace, start, end))
-
-
-def name_peaks(
-    method: Method, integrated: Integrated, identified: Identified, ladder: Ladder = NO_LADDER
-) -> tuple[NamedPeak, ...]:
-    """The peak table: names, relative retention, and plates and resolution by the method's convention."""
-    names = {id(peak): name for name, peak in identified.found.items()}
-    table = []
-    for before, peak in zip((None, *integrated.peaks), integrated.peaks, strict=False):
-        name = names.get(id(peak))
-        reference = identified.found.get(method.reference_for(name) or "")
-        table.append(
-            NamedPeak(
-                peak=peak,
-                component=name,
-                rrt=peak.rt_min / reference.rt_min if reference and reference.rt_min > 0 else None,
-                plates=_value(conventions.plates, method, peak),
-                resolution=_value(conventions.resolution, method, before, peak) if before else None,
-                ambiguous=name in identified.ambiguous,
-                retention_index=_value(ladder.index, peak.rt_min),
-            )
-        )
-    return tuple(table)
-
-
-def describe(method: Method, injection: Measured) -> InjectionResult:
-    row, integrated = injection.row, injection.integrated
-    return InjectionResult(
-        position=injection.position,
-        file=row.file,
-        type=row.type,
-        sample=row.sample,
-        preparation=row.preparation,
-        excluded=row.excluded,
-        channel=injection.channel,
-        unit=injection.unit,
-        reader=injection.reader,
-        noise=None if injection.error else integrated.noise,
-        peaks=name_peaks(method, integrated, injection.identified, injection.ladder),
-        inhibited=integrated.inhibited,
-        automatic=integrated.automatic,
-        flags=tuple(_flags(injection)),
-        error=injection.error,
-        blank=injection.blank,
-        dead_time_min=injection.dead_time_min,
-    )
-
-
-def _flags(injection: Measured) -> Iterator[str]:
-    identified, integrated = injection.identified, injection.integrated
-    blank = injection.row.type == "blank"
-    yield from injection.notes
-    if integrated.automatic is not None:
-        yield "Integrated manually."
-    if spikes := integrated.spikes_min:
-        yield f"Points bridged as spikes: {len(spikes)}, the first at {spikes[0]:.3f} min."
-    if integrated.inhibited:
-        largest = max(integrated.inhibited, key=lambda peak: peak.area)
-        yield (
-            f"Peaks left out by inhibited integration: {len(integrated.inhibited)}; the largest is "
-            f"{largest.area:.5g} {injection.unit_of('area')} at {largest.rt_min:.3f} min."
-        )
-    for name, peak in identified.found.items():
-        if blank:
-            yield f"The blank holds a peak of {name}: {peak.area:.5g} {injection.unit_of('area')}."
-        yield from (f"{name}: {in_sentence(flag)}." for flag in peak.flags if flag != "manual")
-    yield from (f"{name}: {why}." for name, why in identified.ambiguous.items())
-    if not blank and injection.row.type != "ladder":
-        yield from (f"{name} cannot be identified: {why}." for name, why in identified.unknown.items())
-
-
-def _value(calculate: Callable[..., Calculation], *arguments: object) -> float | None:
-    try:
-        return calculate(*arguments).value
-    except Incomputable:
-        return None

@@ -130,6 +130,8 @@ def _criterion_faults(method: Method, criterion: Criterion) -> Iterator[tuple[st
     for field, name in (("component", criterion.component), ("other", criterion.other)):
         if name is not None and method.component(name) is None:
             yield field, _unknown(method, name)
+    if criterion.measure == "flagged_peaks" and not method.components:
+        yield "measure", f"{label} counts flags on the components' peaks, and the method has no component."
     if criterion.other is not None and criterion.other == criterion.component:
         yield "other", "Name another component, or leave this empty."
     start, end = criterion.start_min, criterion.end_min

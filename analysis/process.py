@@ -8,10 +8,11 @@ from statistics import median
 from analysis import ENGINE_VERSION
 from analysis.brackets import serving
 from analysis.channels import Blanks, Read, working_trace
+from analysis.description import describe
 from analysis.examined import Examined
 from analysis.gpc.records import DextranFit
 from analysis.gpc.technique import SizeExclusion
-from analysis.injection import SHORT_TRACE, Measured, describe, measure
+from analysis.injection import SHORT_TRACE, Measured, measure
 from analysis.limits import describe_limits
 from analysis.method import Limit, Method
 from analysis.quantitation import TECHNIQUES

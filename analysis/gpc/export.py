@@ -18,7 +18,7 @@ from analysis.results import SequenceResult
 from analysis.sequence import Injection
 
 
-def slices_of(
+def slice_table(
     method: Method, injections: Sequence[Injection], read: Read, result: SequenceResult, position: int
 ) -> tuple[list[str], list[list[float]]]:
     """With the baseline, limits and calibration that the result holds, so that the sums give its numbers."""

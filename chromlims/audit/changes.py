@@ -20,7 +20,8 @@ def _words(value: Any) -> str:
     if isinstance(value, list):
         return "; ".join(map(_words, value))
     if isinstance(value, dict):
-        return ", ".join(f"{name} {_words(item)}" for name, item in value.items() if item is not None)
+        stated = {name.replace("_", " "): item for name, item in value.items() if item is not None}
+        return ", ".join(f"{name} {_words(item)}" for name, item in stated.items())
     return str(value)
 
 
@@ -39,12 +40,11 @@ def between(before: Record | None, after: Record) -> list[list[str]]:
     for field in after._meta.concrete_fields:
         if field.primary_key or (before and getattr(before, field.attname) == getattr(after, field.attname)):
             continue
-        what = str(field.verbose_name)
         if field.name in after.unlisted:
-            changes += [[what, "(not shown)", "(changed)"]] if before else []
+            changes += [[str(field.verbose_name), "(not shown)", "(changed)"]] if before else []
             continue
-        old, new = before and getattr(before, field.name), getattr(after, field.name)
+        new = getattr(after, field.name)
         if isinstance(field, models.ForeignKey) and before is None and new and new.key == after.subject:
             continue
-        changes += _differences(what, old, new)
+        changes += _differences("", before and before.in_words(field), after.in_words(field))
     return changes

@@ -1,7 +1,5 @@
 """The trail as CSV and JSON, written a batch at a time."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 
@@ -12,7 +10,7 @@ from chromlims.audit import canonical, keys
 from chromlims.audit.blocks import changes_of
 from chromlims.audit.models import Entry
 from chromlims.audit.search import batches
-from chromlims.web.lists import as_text
+from chromlims.web.spreadsheets import csv_text
 from chromlims.web.words import moment
 
 FORMAT = 1
@@ -20,9 +18,7 @@ HEADER = ("No.", "When", "Who", "What", "Record", "Field", "Old", "New", "Reason
 
 
 def _lines(rows: Iterable[Iterable[object]]) -> bytes:
-    out = io.StringIO()
-    csv.writer(out).writerows([as_text(cell) for cell in row] for row in rows)
-    return out.getvalue().encode(errors="replace")
+    return csv_text(rows).encode(errors="replace")
 
 
 def as_csv(entries: QuerySet[Entry], zone: tzinfo) -> Iterator[bytes]:

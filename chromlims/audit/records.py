@@ -5,6 +5,7 @@ from typing import Any, ClassVar, NoReturn, Self
 
 from django.db import models
 
+from analysis.labels import LABELS
 from chromlims.audit import canonical
 
 
@@ -54,6 +55,8 @@ class JSONText(models.Field):
 class Record(Guarded):
     # Fields whose values stay out of the trail's list of changes; the digest still covers them.
     unlisted: ClassVar[tuple[str, ...]] = ()
+    # Fields that hold one of the engine's keys, for which it has words.
+    keyed: ClassVar[tuple[str, ...]] = ()
 
     class Meta:
         abstract = True
@@ -81,6 +84,15 @@ class Record(Guarded):
                 value = value + 0.0  # as it comes back from the database: no int, no −0.0
             fields[field.attname] = value
         return fields
+
+    def in_words(self, field: models.Field) -> dict[str, Any]:
+        """{what: value}, as its page shows that field, for the trail's list of changes."""
+        value = getattr(self, field.name)
+        if field.name in self.keyed:
+            value = LABELS.get(value, value.replace("_", " "))
+        elif field.choices:
+            value = dict(field.flatchoices).get(value, value)
+        return {str(field.verbose_name): value}
 
     def fresh(self) -> Self:
         return type(self).objects.get(pk=self.pk)

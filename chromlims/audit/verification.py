@@ -79,7 +79,6 @@ def _broken_tables() -> Iterator[tuple[type[Guarded], str]]:
 
 
 def _table(model: type[Record], report: Report) -> Iterator[str]:
-    kind = model._meta.label_lower
     span: dict[str, int] = {}
     while True:
         ahead = model.objects.filter(**{f"pk__{how}": pk for how, pk in span.items()}).order_by("pk")

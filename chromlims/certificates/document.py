@@ -20,6 +20,7 @@ from chromlims.review.changed_data import changed_data, changes_table
 from chromlims.review.report import chromatograms
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks import results as result_blocks
+from chromlims.sequences.blocks.calibration import calibration_section
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.blocks.run import run_facts, suitability_section
@@ -114,7 +115,7 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
         ),
         Section("System suitability", [result_blocks.suitability_table(criteria)]),
         Section("Injections", [run_table(run, [*shared, *injected])]),
-        *([Section("Calibration", [result_blocks.calibration_section(c) for c in curves])] if curves else []),
+        *([Section("Calibration", [calibration_section(c) for c in curves])] if curves else []),
         *gpc_sections(run, sample),
         Section("Calculations", result_blocks.result_calculations(own)),
         Section("Chromatograms", chromatograms(run, [*standard, *injected])),

@@ -97,8 +97,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
 
 
 def _status_address(token: str) -> str:
-    server = Laboratory.objects.get().web_address or "http://127.0.0.1:8000"
-    return server + reverse("certificates:standing", args=[token])
+    return Laboratory.objects.get().server + reverse("certificates:standing", args=[token])
 
 
 def withdraw(actor: User, certificate: Certificate, reason: str, credentials: signing.Credentials) -> None:

@@ -1,10 +1,10 @@
 from django.urls import path
 
-from chromlims.certificates import proof_views, views
+from chromlims.certificates import proof_views, sample_page, views
 
 app_name = "certificates"
 urlpatterns = [
-    path("samples/<int:pk>/", views.sample, name="sample"),
+    path("samples/<int:pk>/", sample_page.page, name="sample"),
     path("samples/<int:pk>/issue/", views.issue, name="issue"),
     path("certificates/", views.certificates, name="certificates"),
     path("certificates/<int:pk>/", views.certificate, name="certificate"),

@@ -15,18 +15,17 @@ from chromlims.certificates.assessment import Assessment, statement_digest
 from chromlims.certificates.models import Certificate
 from chromlims.certificates.tables import CertificateFilter, CertificateTable
 from chromlims.errors import Refused
+from chromlims.lab.models import Laboratory
 from chromlims.review.forms import SignedReasonForm
 from chromlims.roles import READERS, Role
-from chromlims.samples.blocks import method_of, sample_facts
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks.injections import raw_file
-from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.blocks.run import suitability_section
-from chromlims.sequences.models import ENDED, Run, Sequence
+from chromlims.sequences.models import Run
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, download, link, posted, record_page
-from chromlims.web.words import NONE, moment, with_unit
+from chromlims.web.words import moment
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 
@@ -52,59 +51,6 @@ def _statement_blocks(statement: dict[str, Any]) -> list[Block]:
     ]
 
 
-def _tests_table(assessment: Assessment) -> Table:
-    """Each test's latest result in every sequence, whatever has become of it."""
-    rows: list[list[Cell]] = []
-    for requested in assessment.results:
-        test = requested.test
-        start: list[Cell] = [test.name, method_of(test), test.limits]
-        latest = {result.run.sequence: result for result in requested.results.select_related("run__sequence")}
-        for sequence, result in latest.items():
-            found = with_unit(result.reported or NONE, result.unit)
-            rows.append([*start, found, verdict(result.verdict), link(sequence), sequence.status])
-        if not latest:
-            rows.append([*start, NONE, Text("Not tested yet", "muted"), "", ""])
-    return Table(["Test", "Method", "Limits", "Result", "Verdict", "Sequence", "State"], rows, numeric=[3])
-
-
-@allow(*READERS)
-def sample(request: Request, pk: int) -> HttpResponse:
-    found, user = get_object_or_404(Sample, pk=pk), request.user
-    assessment = Assessment(found)
-    blocks: list[Block] = [sample_facts(found), Section("Tests", [_tests_table(assessment)])]
-    if opened := assessment.investigations:
-        rows: list[list[Cell]] = [[link(i), i.test.test.name, i.status] for i in opened]
-        blocks.append(Section("Investigations", [Table(["Investigation", "Test", "State"], rows)]))
-    actions = [
-        Action(f"Certificate {c}", c.get_absolute_url(), c.standing == "valid")
-        for c in found.certificates.all()
-    ]
-    next_step = ""
-    if found.is_open:
-        next_step = " ".join(assessment.obstacles) or "A supervisor issues the certificate."
-        if assessment.obstacles and not opened and not Sequence.holding(found).exists():
-            next_step = "An analyst tests it."
-        if user.is_supervisor and not assessment.obstacles:
-            actions.append(
-                Action("Issue the certificate", reverse("certificates:issue", args=[pk]), primary=True)
-            )
-        if user.is_analyst:
-            untested = {
-                bool(test.test.method_id) for test, results in assessment.results.items() if not results
-            }
-            # While a sequence holds the sample, injecting it again is not the next step.
-            pending = Sequence.holding(found).exclude(state__in=ENDED).exclude(method_version=None).exists()
-            inject = Action("New sequence", reverse("sequences:add"), primary=not pending)
-            actions += [inject] * (True in untested)
-            typed = Action(
-                "Type in results", reverse("sequences:enter", args=[pk]), primary=False in untested
-            )
-            actions += [typed] * any(not test.test.method_id for test in assessment.results)
-            actions.append(Action("Edit", reverse("samples:edit", args=[pk])))
-        actions += [Action("Void", reverse("samples:void", args=[pk]))] * user.is_supervisor
-    return record_page(request, found, blocks, state=found.status, next_step=next_step, actions=actions)
-
-
 @allow(Role.SUPERVISOR)
 def issue(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Sample, pk=pk)
@@ -125,7 +71,7 @@ def issue(request: Request, pk: int) -> HttpResponse:
         submit="Sign and issue",
         done="The certificate is issued.",
         back=found,
-        blocks=[*_statement_blocks(statement), says],
+        blocks=[*_statement_blocks(statement), says, *Laboratory.objects.get().address_warnings],
     )
 
 

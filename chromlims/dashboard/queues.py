@@ -108,7 +108,9 @@ def _drafts() -> Section:
     drafts = [
         v for model in (MethodVersion, Specification) for v in model.objects.filter(state=VersionState.DRAFT)
     ]
-    return listing("Drafts awaiting approval", ["Draft", "Of a"], [[link(d), d.noun] for d in drafts])
+    return listing(
+        "Drafts awaiting approval", ["Draft", "Kind"], [[link(d), capfirst(d.noun)] for d in drafts]
+    )
 
 
 def _certificates() -> Section:

@@ -59,7 +59,7 @@ class _Said(StateColumn):
 class ResultTable(ListTable):
     sample = tables.Column(accessor="test__sample", linkify=True, attrs={"td": {"class": "nowrap"}})
     product = tables.Column("Product", accessor="test__sample__specification__product")
-    lot = tables.Column("Lot", accessor="test__sample__lot")
+    lot = tables.Column("Lot", accessor="test__sample__lot", attrs={"td": {"class": "nowrap"}})
     name = tables.Column("Test", accessor="test__test__name")
     reported = tables.Column("Result", order_by="value")
     unit = tables.Column()

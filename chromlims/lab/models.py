@@ -1,3 +1,4 @@
+import re
 from datetime import date
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -46,6 +47,18 @@ class Laboratory(Record):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def server(self) -> str:
+        return self.web_address or "http://127.0.0.1:8000"
+
+    @property
+    def address_warnings(self) -> list[Text]:
+        """A certificate cannot be changed once it has left the lab."""
+        if self.is_demo or not re.match(r"https?://(localhost|127\.0\.0\.1|\[::1\])([:/]|$)", self.server):
+            return []
+        words = f"A certificate's QR code leads to {self.server}, which opens on the server alone."
+        return [Text(f"{words} An administrator can set the laboratory's web address.", "warn")]
 
     @property
     def marks(self) -> list[str]:

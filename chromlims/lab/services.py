@@ -156,7 +156,8 @@ def _check_positive(entry: Registered, name: str, per_cent: tuple[Decimal, Decim
 
 
 def _web_address(text: str) -> str:
-    if text and not re.fullmatch(r"https?://[A-Za-z0-9.:\[\]-]+(/[\w./-]*)?", text, re.ASCII):
+    host = r"([A-Za-z0-9.-]+|\[[0-9A-Fa-f:]+\])(:[0-9]{1,5})?"
+    if text and not re.fullmatch(rf"https?://{host}(/[\w./-]*)?", text, re.ASCII):
         raise Refused("Write it as https://lims.example.org", "web_address")
     return text.rstrip("/")
 

@@ -14,9 +14,10 @@ from chromlims.lab.logo import MAX_BYTES
 from chromlims.lab.models import Column, Instrument, Laboratory, Registered, SigningKey, StandardLot
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
+from chromlims.web.blocks import known_facts
 from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
 from chromlims.web.words import moment
-from reports.blocks import Block, Facts, Section, Table, Text
+from reports.blocks import Block, Section, Table, Text
 
 
 def _machine_zone() -> str:
@@ -51,7 +52,7 @@ def laboratory(request: Request) -> HttpResponse:
     lab = Laboratory.objects.get()
     levels = "Performed, reviewed, approved" if lab.needs_reviewer else "Performed, approved"
     stated = {"Address": lab.address, "Web address": lab.web_address, "Time zone": lab.time_zone}
-    facts = Facts(list((stated | {"Paper": lab.paper, "Signatures": levels}).items()))
+    facts = known_facts(stated | {"Paper": lab.paper, "Signatures": levels})
     rows = [
         [k.fingerprint, k.holder, moment(k.since), moment(k.expires)] for k in SigningKey.objects.reverse()
     ]
@@ -65,7 +66,11 @@ def laboratory(request: Request) -> HttpResponse:
     return record_page(
         request,
         lab,
-        [facts, Section("Keys that sign the certificates", keys if rows else [none_yet])],
+        [
+            facts,
+            *lab.address_warnings,
+            Section("Keys that sign the certificates", keys if rows else [none_yet]),
+        ],
         actions=actions * request.user.is_administrator,
         template="lab/laboratory.html",
         logo=b64encode(lab.logo_png).decode(),
@@ -118,25 +123,22 @@ def _use(kind: str, entry: Registered) -> Action:
     return Action("History of use", reverse("sequences:sequences", query={kind: entry.pk}))
 
 
+def _trends(kind: str, entry: Registered) -> Action:
+    return Action("Trends", reverse("trends:chart", query={kind: entry.pk}))
+
+
 def instrument_extra(request: Request, instrument: Instrument) -> tuple[list[Block], list[Action], str]:
     blocks: list[Block] = []
     if instrument.watched_folder and not instrument.retired:
         folder = settings.WATCH_ROOT / instrument.watched_folder
         blocks.append(Text(f"Files exported to {folder} on the server arrive in the inbox."))
-    return blocks, [_use("instrument", instrument)], ""
+    return blocks, [_use("instrument", instrument), _trends("instrument", instrument)], ""
 
 
 def column_extra(request: Request, column: Column) -> tuple[list[Block], list[Action], str]:
     fits = Action("Dextran fits", reverse("sequences:fits", query={"column": column.pk}))
-    return (
-        [],
-        [
-            _use("column", column),
-            Action("Van Deemter plot", reverse("sequences:van_deemter", args=[column.pk])),
-            fits,
-        ],
-        "",
-    )
+    flows = Action("Van Deemter plot", reverse("sequences:van_deemter", args=[column.pk]))
+    return [], [_use("column", column), _trends("column", column), flows, fits], ""
 
 
 def lot_extra(request: Request, lot: StandardLot) -> tuple[list[Block], list[Action], str]:

@@ -10,6 +10,7 @@ from analysis.peaks.settings import TimedEvent as EngineEvent
 from analysis.schema import Schema
 from chromlims.audit.records import ALWAYS, JSONText, Record
 from chromlims.methods.versioning import Version, VersionRow, VersionState, in_force, when_approved
+from chromlims.web.schema_forms import titled
 from reports.blocks import Text
 
 
@@ -65,6 +66,11 @@ class MethodVersion(Version):
     def parts(self) -> list[Record]:
         return [self.method, self, *(row for model in ROW_MODELS for row in model.of(self))]
 
+    def in_words(self, field: models.Field) -> dict[str, Any]:
+        if field.name == "settings":
+            return titled(engine.Method, self.settings, engine.LABELS)
+        return super().in_words(field)
+
     def definition(self) -> engine.Method:
         rows = {model: [row.values() for row in model.of(self)] for model in ROW_MODELS}
         return engine.Method.model_validate(with_rows(self.settings | {"name": self.method.name}, rows))
@@ -92,6 +98,11 @@ class MethodRow(VersionRow):
         words = (getattr(self, name) for name in self.identity)
         first, *rest = (str(word) for word in words if word not in ("", None))
         return ", ".join([first if self.identity == ("name",) else engine.LABELS.get(first, first), *rest])
+
+    def in_words(self, field: models.Field) -> dict[str, Any]:
+        if field.name in self.schema.model_fields:
+            return titled(self.schema, {field.name: getattr(self, field.name)}, engine.LABELS)
+        return super().in_words(field)
 
     def values(self) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in self.schema.model_fields}

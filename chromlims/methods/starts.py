@@ -8,10 +8,10 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from analysis.description import name_peaks
 from analysis.errors import InputError
 from analysis.formats import Source
 from analysis.identification import Identified
-from analysis.injection import name_peaks
 from analysis.method import LABELS, Method
 from analysis.method_file import MAX_BYTES
 from analysis.peaks import integrate

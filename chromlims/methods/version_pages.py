@@ -102,4 +102,5 @@ def approval_page(
 
 
 def discard_page(request: Request, version: Version) -> HttpResponse:
-    return reason_page(request, "Discard", version, versioning.discard)
+    about = "The draft stays on record, and can no longer be edited or approved."
+    return reason_page(request, "Discard", version, versioning.discard, about)

@@ -57,6 +57,7 @@ class SpecifiedTest(VersionRow):
     """One result of one method, or one that is typed in, and its limits. Without any it is only reported."""
 
     identity = ("method", "quantity", "component")
+    keyed = ("quantity",)
     frozen_when = closed_when = when_approved("samples_specification")
 
     version = models.ForeignKey(Specification, models.PROTECT, related_name="+")

@@ -145,4 +145,5 @@ def edit(request: Request, pk: int) -> HttpResponse:
 @allow(Role.SUPERVISOR)
 def void(request: Request, pk: int) -> HttpResponse:
     sample = get_object_or_404(Sample, pk=pk)
-    return reason_page(request, "Void", sample, services.void_sample)
+    about = "It stays on record with any results, and gets no certificate. This cannot be undone."
+    return reason_page(request, "Void", sample, services.void_sample, about)

@@ -19,7 +19,7 @@ from analysis.trace import Hints
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
 from chromlims.samples.models import Sample
-from chromlims.sequences import layout, services
+from chromlims.sequences import layout, services, uploads
 from chromlims.sequences.basis import point_columns
 from chromlims.sequences.models import Injection, Sequence
 from chromlims.web.forms import NumberText, datalist
@@ -119,7 +119,7 @@ class TableForm:
     def __init__(self, sequence: Sequence, data: Any = None) -> None:
         injections = sequence.table()
         self.digest = services.table_digest(injections)
-        method = sequence.version.definition()
+        self.method = method = sequence.version.definition()
         self.types = injection_types(method)
         self.columns = dict(number_columns(method))
         points = point_columns(method)
@@ -142,6 +142,10 @@ class TableForm:
     @property
     def offers(self) -> str:
         return datalist("samples", map(_sample_text, self.samples)) + datalist("lots", self.lots)
+
+    @property
+    def channel_faults(self) -> list[str]:
+        return uploads.channel_faults(self.method, (form.injection for form in self.rows))
 
     def show(self, refusal: RowsRefused) -> None:
         for index, column, message in refusal.faults:

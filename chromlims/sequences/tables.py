@@ -1,8 +1,8 @@
 import django_filters as filters
 import django_tables2 as tables
-from django import forms
 from django.db.models import QuerySet
 
+from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.sequences.models import InjectionLot, State
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
 
@@ -10,11 +10,11 @@ from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColu
 class SequenceFilter(filters.FilterSet):
     q = SearchFilter("number", "name", "method_version__method__name", "instrument__name", "analyst__name")
     state = filters.ChoiceFilter(choices=State.choices, label="State")
-    instrument = filters.NumberFilter(widget=forms.HiddenInput)
-    column = filters.NumberFilter(widget=forms.HiddenInput)
-    lot = filters.NumberFilter(widget=forms.HiddenInput, method="using_lot")
+    instrument = filters.ModelChoiceFilter(queryset=Instrument.objects.all(), label="Instrument")
+    column = filters.ModelChoiceFilter(queryset=Column.objects.all(), label="Column")
+    lot = filters.ModelChoiceFilter(queryset=StandardLot.objects.all(), label="Standard", method="using_lot")
 
-    def using_lot(self, sequences: QuerySet, name: str, lot: int) -> QuerySet:
+    def using_lot(self, sequences: QuerySet, name: str, lot: StandardLot) -> QuerySet:
         return sequences.filter(
             pk__in=InjectionLot.objects.filter(lot=lot, removed=False).values("injection__sequence")
         )

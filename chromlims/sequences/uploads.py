@@ -3,6 +3,7 @@
 import hashlib
 import math
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -95,6 +96,21 @@ def what_it_says(data: bytes, name: str, hints: Hints, method: Method) -> dict[s
         "acquired_at": aware,
         "run_min": float(trace.time_min[-1]),
     }
+
+
+def channel_faults(method: Method, rows: Iterable[Injection]) -> list[str]:
+    """Files that lack the method's channel or unit, ahead of a run. It reads one of each kind."""
+    alike = defaultdict(list)
+    for row in rows:
+        if not (row.excluded or row.read_error):
+            alike[row.channels].append(row)
+    faults = []
+    for first, *others in alike.values():
+        try:
+            choose_channel(method, read(files.read(first.file), first.file_name, Hints(**first.hints)))
+        except (InputError, Refused) as error:
+            faults.append(f"{first}{f' and {len(others)} more' * bool(others)}: {error}")
+    return faults
 
 
 class Named(Protocol):

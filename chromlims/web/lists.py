@@ -1,33 +1,28 @@
 """Lists that sort, filter, page and export."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
-import xlsxwriter
 from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.html import format_html
-from django.utils.text import slugify
 from django_tables2.rows import BoundRows
 
 from chromlims.errors import Refused
-from chromlims.web.pages import Action, download
+from chromlims.web.pages import Action
+from chromlims.web.spreadsheets import csv_download, xlsx_download
 from chromlims.web.words import NONE, moment
 from reports.blocks import Block, Text
 
 PAGE_SIZE = 50
 COUNTED = 250  # rows, from the start of a page. A longer list is not counted to its end
 MAX_EXPORT = 50_000
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?")
 
 
 class ListTable(tables.Table):
@@ -69,39 +64,6 @@ class SearchFilter(filters.CharFilter):
         return qs
 
 
-def as_text(cell: object) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    text = "" if cell is None else str(cell)
-    runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
-    return f"'{text}" if runs else text
-
-
-def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
-    out = io.StringIO()
-    csv.writer(out).writerows([as_text(cell) for cell in row] for row in rows)
-    return out.getvalue().encode("utf-8-sig")
-
-
-def csv_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
-    return download(csv_bytes(rows), f"{slugify(title)}.csv", "text/csv")
-
-
-def xlsx_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
-    """Text stays text, so 0.50 keeps its zero, a lot 007 its zeros, and nothing runs as a formula."""
-    out = io.BytesIO()
-    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
-        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
-        for y, row in enumerate(rows):
-            for x, cell in enumerate(row):
-                if isinstance(cell, int | float):
-                    sheet.write_number(y, x, cell)
-                elif cell is not None:
-                    sheet.write_string(y, x, str(cell), None if y else bold)
-        sheet.freeze_panes(1, 0)
-        sheet.autofit()
-    return download(out.getvalue(), f"{slugify(title)}.xlsx", _XLSX)
-
-
 def _turn_to(table: tables.Table, asked: str) -> None:
     """Find the page by keys alone, and then read its rows: sorting whole rows, or counting all, is slow."""
     listed = table.data.data
@@ -127,15 +89,17 @@ def list_page(
     blocks: Sequence[Block] = (),
     empty: str = "Nothing is here yet.",
 ) -> HttpResponse:
-    table = table_class(filterset.qs)
-    exporting = "export" in request.GET
+    sound = not filterset.errors  # a filter at fault is otherwise ignored, and everything listed
+    table = table_class(filterset.qs if sound else filterset.queryset.none())
     tables.RequestConfig(request, paginate=False).configure(table)
-    if exporting:
+    if "export" in request.GET:
+        if not sound:
+            raise Refused("The filters are not valid. Correct them, then export.")
         if filterset.qs[MAX_EXPORT:].exists():
             raise Refused(f"An export holds up to {MAX_EXPORT:,} rows. Filter the list first.")
         return (xlsx_download if request.GET["export"] == "xlsx" else csv_download)(table.as_values(), title)
     _turn_to(table, request.GET.get("page", ""))
-    filtered = any(request.GET.get(name) for name in filterset.filters)
+    filtered = any(request.GET.get(name) for name in filterset.filters) and filterset.queryset.exists()
     context = {
         "title": title,
         "table": table,

@@ -20,7 +20,6 @@ class Action:
     label: str
     url: str
     primary: bool = False
-    post: bool = False  # acts at once, without a form of its own
 
 
 def record_page(

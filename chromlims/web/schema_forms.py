@@ -64,6 +64,19 @@ def in_words(info: FieldInfo, value: Any, labels: Mapping[str, str]) -> str:
     return labels.get(value, value) if _is_choice(info) else str(typed(value))
 
 
+def titled(schema: type[Schema], values: Mapping[str, Any], labels: Mapping[str, str]) -> dict[str, Any]:
+    """A schema's plain data under its form's titles, with the choices in words."""
+    said = {}
+    for name, value in values.items():
+        info = schema.model_fields[name]
+        if isinstance(value, dict):
+            value = titled(plain_type(info), value, labels)
+        elif _is_choice(info):
+            value = labels.get(value, value)
+        said[info.title or name] = value
+    return said
+
+
 class SchemaForm(forms.Form):
     """A schema's titled, single-valued fields. The schema itself then judges `values`."""
 

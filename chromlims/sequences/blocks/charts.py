@@ -1,17 +1,16 @@
-"""A run's plots, for pages and PDFs alike."""
+"""A run's chromatograms, for pages and PDFs alike."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
 from analysis.errors import InputError
 from analysis.gpc.records import GpcInjection
 from analysis.peaks import decimate
 from analysis.peaks.peak import Peak
 from analysis.process import working_trace
-from analysis.results import Calibration, CalibrationPoint, InjectionResult
+from analysis.results import InjectionResult
 from analysis.trace import Trace
 from chromlims.errors import Refused
 from chromlims.sequences import runs
@@ -112,39 +111,3 @@ def chromatogram(
     less = f", less blank {injection.blank}" if injection.blank else ""
     y_title = f"{trace.channel} ({trace.unit})" if trace.unit else trace.channel
     return Chart(f"Injection {position}: {injection.file}{less}", "Time (min)", y_title, series, labels)
-
-
-def calibration_charts(calibration: Calibration) -> list[Chart]:
-    if not calibration.coefficients:
-        return []
-    used = [point for point in calibration.points if not point.excluded]
-    left_out = [point for point in calibration.points if point.excluded]
-    amounts = np.linspace(0, max(point.amount for point in calibration.points) * 1.05, 60).tolist()
-
-    def points(value: str) -> list[Series]:
-        kinds: Iterable[tuple[str, list[CalibrationPoint], Style, Colour]] = (
-            ("Standards", used, "points", "blue"),
-            ("Excluded", left_out, "crosses", "red"),
-        )
-        return [
-            Series(name, [p.amount for p in group], [getattr(p, value) for p in group], style, colour)
-            for name, group, style, colour in kinds
-            if group
-        ]
-
-    curve = Series(
-        "Curve", amounts, polyval(amounts, calibration.coefficients).tolist(), "line", "ink", False
-    )
-    zero = Series("Zero", [amounts[0], amounts[-1]], [0, 0], "dashed", "grey", False)
-    x_title, unit = f"Amount ({calibration.amount_unit})", calibration.response_unit
-    name = calibration.component
-    return [
-        Chart(
-            f"{name}: calibration curve",
-            x_title,
-            f"Response ({unit})",
-            [curve, *points("response")],
-            half=True,
-        ),
-        Chart(f"{name}: residuals", x_title, f"Residual ({unit})", [zero, *points("residual")], half=True),
-    ]

@@ -6,6 +6,7 @@ from analysis.conditions import WORDS, Conditions
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks import results
 from chromlims.sequences.blocks.advice import advice_sections
+from chromlims.sequences.blocks.calibration import calibration_section
 from chromlims.sequences.blocks.gas import gas_section
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
@@ -81,7 +82,7 @@ def results_section(run: Run) -> list[Block]:
     found = run.output.results
     samples = Sample.objects.filter(number__in={result.sample for result in found})
     names: dict[str, Cell] = {s.number: link(s, f"{s.number} ({s.lot})") for s in samples}
-    return [Section("Results", [results.results_table(found, names)])] if found else []
+    return [Section("Results", [results.results_table(found, names, run.inputs.typed)])] if found else []
 
 
 def suitability_section(run: Run) -> list[Block]:
@@ -98,7 +99,7 @@ def run_sections(run: Run) -> list[Block]:
         *results.result_calculations(output.results),
         *results.suitability_calculations(output.suitability),
     ]
-    curves = [results.calibration_section(calibration) for calibration in output.calibrations]
+    curves = [calibration_section(calibration) for calibration in output.calibrations]
     return [
         *results_section(run),
         *suitability_section(run),

@@ -126,6 +126,7 @@ class Result(Record):
     why = models.TextField(blank=True)
 
     unlisted = ("test", "value")
+    keyed = ("verdict",)
 
     class Meta:
         ordering = ["pk"]
@@ -166,6 +167,7 @@ class DextranFit(Record):
     positions = JSONText("injections", default=list)  # the markers too
 
     unlisted = ("recoveries", "positions")
+    keyed = ("form",)
 
     class Meta:
         ordering = ["-pk"]

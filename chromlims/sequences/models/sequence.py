@@ -1,12 +1,13 @@
 """A sequence, and what an analyst enters in it."""
 
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.conditions import WORDS, Conditions
 from analysis.method import LABELS
 from chromlims.accounts.models import User
 from chromlims.audit.models import StoredFile
@@ -15,6 +16,7 @@ from chromlims.errors import Refused
 from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.samples.models import RequestedTest, Sample
+from chromlims.web.schema_forms import titled
 from reports.blocks import Text, Tone
 
 if TYPE_CHECKING:
@@ -96,6 +98,11 @@ class Sequence(Record):
     def about(self) -> str:
         return str(self.method_version or f"Typed results of {self.sample}")
 
+    def in_words(self, field: models.Field) -> dict[str, Any]:
+        if field.name == "conditions":
+            return titled(Conditions, self.conditions, WORDS)
+        return super().in_words(field)
+
     @classmethod
     def holding(cls, sample: Sample) -> models.QuerySet["Sequence"]:
         injected = Injection.objects.filter(sample=sample).values("sequence")
@@ -142,6 +149,7 @@ class Injection(Record):
     manual = JSONText("manual integration", default=list, blank=True)
 
     unlisted = ("uploaded_at", "trace_digest", "run_min")
+    keyed = ("type",)
 
     class Meta:
         ordering = ["position", "pk"]

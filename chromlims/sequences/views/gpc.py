@@ -9,13 +9,14 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from analysis.errors import InputError
-from analysis.gpc import slice_table
+from analysis.gpc.export import slice_table
 from analysis.gpc.records import GpcInjection
 from analysis.method import LABELS
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.errors import Refused
 from chromlims.lab.documents import report_pdf
+from chromlims.lab.models import Column
 from chromlims.methods.models import Method
 from chromlims.roles import READERS
 from chromlims.samples.models import Sample
@@ -25,8 +26,9 @@ from chromlims.sequences.blocks.gpc import average_text, fit_blocks
 from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.models import DextranFit, Run, Sequence, State
 from chromlims.web.access import Request, allow
-from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, csv_download, list_page
+from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
 from chromlims.web.pages import download, link, record_page
+from chromlims.web.spreadsheets import csv_download
 from chromlims.web.words import NONE, number
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
@@ -40,8 +42,9 @@ def slices(request: Request, pk: int, position: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     if not 1 <= position <= len(run.output.injections):
         raise Http404
+    method, injections, read = run.inputs.method, run.inputs.injections, run.inputs.reader(runs.load)
     try:
-        header, rows = slice_table(run.inputs, run.output, position, runs.load)
+        header, rows = slice_table(method, injections, read, run.output, position)
     except InputError as error:
         raise Refused(str(error)) from error
     return csv_download([header, *rows], f"{run} injection {position} slices")
@@ -97,7 +100,7 @@ def overlay(request: Request, pk: int) -> HttpResponse:
 
 class FitFilter(filters.FilterSet):
     q = SearchFilter("run__sequence__number", "column__name")
-    column = filters.NumberFilter(widget=forms.HiddenInput)
+    column = filters.ModelChoiceFilter(queryset=Column.objects.all(), label="Column")
 
 
 class FitTable(ListTable):
@@ -119,8 +122,8 @@ def fits(request: Request) -> HttpResponse:
     listed = DextranFit.objects.select_related("run__sequence", "column").defer(
         "run__inputs_json", "run__output_json"
     )
-    empty = "None yet. Each run of a dextran method with standards makes one."
-    return list_page(request, "Dextran fits", FitTable, FitFilter(request.GET, listed), empty=empty)
+    about = Text("Each run of a dextran method with standards makes one.", "muted")
+    return list_page(request, "Dextran fits", FitTable, FitFilter(request.GET, listed), blocks=[about])
 
 
 @allow(*READERS)

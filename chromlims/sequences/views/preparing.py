@@ -65,6 +65,8 @@ def add(request: Request) -> HttpResponse:
 
     like = Sequence.objects.filter(number=storable(request.GET.get("like", "")), sample=None).first()
     form = forms.SetupForm(posted(request), like=like)
+    if version := request.GET.get("method_version"):
+        form.initial["method_version"] = version
     needs = {
         "method_version": Text("No method is approved yet. Start there.", "warn", reverse("methods:methods")),
         "instrument": Text(

@@ -16,21 +16,40 @@ from chromlims.sequences.blocks import charts, injections
 from chromlims.sequences.blocks import run as blocks
 from chromlims.sequences.blocks.gas import retention_section
 from chromlims.sequences.blocks.gpc import distribution_section
-from chromlims.sequences.models import Injection, Run
+from chromlims.sequences.blocks.results import verdict
+from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Injection, Run
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import ReasonForm
 from chromlims.web.grids import Grid
-from chromlims.web.pages import Action, posted, record_page, show_refusal
+from chromlims.web.pages import Action, link, posted, record_page, show_refusal
+from chromlims.web.words import NONE, with_unit
 from reports.blocks import Block, Section, Text
 
 MAX_OVERLAY = 7
+BRIEF = 3
 
 
 def viewer(run: Run) -> dict[str, Any]:
     """The context that sequences/run.html needs. It opens on the first injection with a named peak."""
     listed = run.output.injections
     named = (i.position for i in listed if any(peak.component for peak in i.peaks))
-    return {"run": run, "injections": listed, "first": next(named, 1), "max_overlay": MAX_OVERLAY}
+    shown = {"run": run, "injections": listed, "first": next(named, 1), "max_overlay": MAX_OVERLAY}
+    return shown | (_in_brief(run) if listed else {})
+
+
+def _in_brief(run: Run) -> dict[str, Any]:
+    """The chromatogram fills the first screen, so a line above it has the first results, failures first."""
+    found = run.results.select_related("test__test", "test__sample")
+    ranked = sorted(found, key=lambda r: (r.verdict != OUT_OF_SPECIFICATION, r.verdict != NOT_EVALUATED))
+    brief = [
+        (
+            link(r.test.sample, r.test.sample.lot),
+            f"{r.test.test} {with_unit(r.reported or NONE, r.unit)}",
+            verdict(r.verdict),
+        )
+        for r in ranked[:BRIEF]
+    ]
+    return {"brief": brief, "unbriefed": len(ranked) - len(brief)}
 
 
 @allow(*READERS)

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, render
 
 from analysis.errors import InputError
 from analysis.separation import van_deemter
+from analysis.soundness import damage
 from chromlims.lab.documents import report_pdf
 from chromlims.lab.models import Column
 from chromlims.roles import READERS
@@ -46,7 +47,7 @@ def _plates(run: Run, component: str) -> list[float]:
         peaks = [named for named in injection.peaks if component in ("", named.component)]
         chosen = max(peaks, key=lambda named: named.peak.area, default=None)
         if chosen and chosen.plates and injection.type != "blank" and not injection.excluded:
-            counts += [] if "saturated" in chosen.peak.flags else [chosen.plates]
+            counts += [] if damage(chosen.peak) else [chosen.plates]
     return counts
 
 

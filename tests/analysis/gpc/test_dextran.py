@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from analysis.gpc.export import slices_of
+from analysis.gpc.export import slice_table
 from analysis.gpc.fit import Goal, fit
 from analysis.gpc.simulate import DEXTRANS, Polymer
 from benchmarks.dextran import trial
@@ -59,7 +59,7 @@ def test_a_lot_of_dextran_40():
 def test_the_slice_table_follows_the_monographs_formula():
     shots = [*markers(), *standards(), performance(), LOT]
     rules = method(components=[], gpc={"calibration": "dextran", "flow_ml_min": 0.5})
-    header, table = slices_of(rules, [row for row, _ in shots], reader(shots), sound(), len(shots))
+    header, table = slice_table(rules, [row for row, _ in shots], reader(shots), sound(), len(shots))
     column, (b1, b2, b3, b4, b5) = dict(zip(header, np.transpose(table), strict=True)), sound().gpc.fit.b
     k, height = column["Kd"], column["Net height (mV)"]
     mass = b5 + np.exp(b4 + b1 * k + b2 * k**2 + b3 * k**3)

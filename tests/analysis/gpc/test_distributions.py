@@ -6,10 +6,10 @@ import pytest
 
 from analysis.channels import Blanks
 from analysis.errors import InputError
-from analysis.gpc import slice_table
 from analysis.gpc.averages import average, tenth
 from analysis.gpc.curves import PolynomialCurve
 from analysis.gpc.elution import Chromatogram
+from analysis.gpc.export import slice_table
 from analysis.gpc.settings import Gpc
 from analysis.gpc.simulate import Polymer
 from analysis.gpc.slices import Slices
@@ -283,9 +283,10 @@ def test_the_slice_table_sums_to_the_result():
     rows = sample(None)[0], shot("blank", None)[0]
     inputs = RunInputs(method=method(components=[], gpc=GIVEN), injections=rows, sha256=("a", "b"))
     result = inputs.compute(files.__getitem__)
-    header, table = slice_table(inputs, result, 1, files.__getitem__)
+    given = inputs.method, rows, inputs.reader(files.__getitem__), result
+    header, table = slice_table(*given, 1)
     column = dict(zip(header, np.transpose(table), strict=True))
     assert column["M (g/mol)"] == near(10 ** (11 - 0.42 * column["Volume (mL)"]), 1e-9)
     assert column["Area (%)"] @ column["M (g/mol)"] / 100 == near(values(result)["mw"], 1e-12)
     with pytest.raises(InputError, match="no distribution"):
-        slice_table(inputs, result, 2, files.__getitem__)
+        slice_table(*given, 2)

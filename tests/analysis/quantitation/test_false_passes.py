@@ -144,3 +144,8 @@ def test_a_variability_limit_with_nothing_to_compare_says_so():
 def test_numbers_that_would_overflow_are_refused(row):
     with pytest.raises(ValidationError, match="too large or too small"):
         shot("standard", 1000, **row)
+
+
+def test_flags_cannot_be_counted_without_a_component():
+    with pytest.raises(ValidationError, match="the method has no component"):
+        run(components=[], suitability=[{"measure": "flagged_peaks", "flag": "saturated", "max": "0"}])

@@ -2,6 +2,7 @@ import csv
 import hashlib
 import io
 import json
+import re
 from datetime import UTC, datetime
 
 import pytest
@@ -125,3 +126,14 @@ def test_a_pdf_extract_is_whole_or_refused(auditor, corrected, monkeypatch):
     text = pdf_text(auditor.get("/trail/extract/", {"subject": corrected.key}).content)
     assert [words for words in ("History of: GC-1", "Old make → =1+1", "@misread") if words not in text] == []
     assert "at most 2 entries" in auditor.get("/trail/extract/").text
+
+
+def test_changes_are_in_the_pages_words_and_not_the_engines_keys(full_lab):
+    said = {(what, new) for entry in Entry.objects.all() for what, _, new in entry.changes}
+    assert said >= {
+        ("Rounding", "Half up (USP, Ph. Eur.)"),
+        ("Measure", "RSD of area"),
+        ("verdict", "out of specification"),
+        ("state", "Awaiting approval"),
+    }
+    assert [change for change in said if re.search(r"[a-z]_[a-z]", " ".join(change))] == []

@@ -44,3 +44,11 @@ def test_a_lot_in_use_keeps_its_potency_until_it_is_withdrawn(bench, assay, sequ
         services.withdraw(bench.analyst, assay.lot, "Typo.")
     services.withdraw(bench.supervisor, assay.lot, "Typo.")
     assert services.register(bench.analyst, again).pk
+
+
+def test_the_issuer_is_told_of_a_qr_code_that_opens_only_on_the_server(bench, sequence, sample, as_user):
+    bench.release(sequence)
+    client, issue = as_user(bench.supervisor), f"/samples/{sample.pk}/issue/"
+    for address, local in (("", True), ("http://localhost:8000", True), ("https://localhost.example", False)):
+        services.change_laboratory(bench.administrator, "Moved.", web_address=address)
+        assert ("opens on the server alone" in client.get(issue).text) is local

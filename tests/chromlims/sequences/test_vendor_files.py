@@ -44,3 +44,17 @@ def test_a_missing_channel_or_wrong_unit_is_said_on_the_page(bench, assay, as_us
     assert not run.reportable
     assert why in as_user(bench.analyst).get(run.sequence.get_absolute_url()).text
     assert why in pdf_text(sequence_report(run))
+
+
+def test_the_table_warns_of_a_missing_channel_once_and_before_any_run(bench, assay, as_user):
+    def table(**asked):
+        components = [{"name": "Caffeine", "rt_min": 0.5}]
+        version = bench.method({"name": f"Vendor {asked}", "components": components, **asked})
+        sequence = services.create_sequence(bench.analyst, version, assay.instrument)
+        files = [(f"{n}.txt", builders.shimadzu().encode() + b"\n" * n) for n in (1, 2, 3)]
+        services.add_files(bench.analyst, sequence, files)
+        return as_user(bench.analyst).get(f"/sequences/{sequence.pk}/table/").text
+
+    shown = table(channel="RID")
+    assert shown.count("RID, is not in the file") == 1 and "1.txt and 2 more" in shown
+    assert "the run will fail" not in table(signal_unit="mV")

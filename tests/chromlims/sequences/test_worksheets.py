@@ -11,7 +11,7 @@ from chromlims.samples.services import TypedRow
 from chromlims.sequences import worksheets
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import void_sequence
-from tests.chromlims.helpers import pdf_text, submit
+from tests.chromlims.helpers import on_page_and_paper, pdf_text, submit
 
 
 @pytest.fixture
@@ -113,3 +113,7 @@ def test_the_reviewer_sees_the_same_test_in_another_worksheet(bench, powder):
     void_sequence(bench.supervisor, first.sequence, "Too near the limit.")
     (item,) = exceptions.find(type_in(bench, powder, "0.2"))
     assert (item.kind, first.sequence.number in item.words) == ("Other results of the lot", True)
+
+
+def test_an_observation_is_shown_beside_its_requirement(bench, powder, as_user):
+    on_page_and_paper(as_user(bench.auditor), type_in(bench, powder, "0.2"), "White crystalline powder")

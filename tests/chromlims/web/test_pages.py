@@ -4,12 +4,15 @@ from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 import pytest
+from django.utils.html import strip_tags
 
 from analysis.simulate import chromatogram, to_csv
+from chromlims.demo.assay import METHOD
 from chromlims.lab.models import Instrument
 from chromlims.lab.services import register
 from chromlims.sequences.services import add_files
 from chromlims.web import words
+from tests.chromlims.helpers import form_values
 
 MARKUP = '<img src=x onerror="alert(1)">'
 
@@ -80,3 +83,29 @@ def test_numbers_have_six_figures(value, text):
 def test_a_time_shows_its_zone():
     noon = datetime(2026, 7, 1, 12, tzinfo=UTC)
     assert words.moment(noon, ZoneInfo("America/St_Johns")) == "2026-07-01 09:30:00 UTC-02:30"
+
+
+@pytest.mark.parametrize(
+    "query", ["/samples/?state=lost", "/results/?since=yesterday", "/results/?method=99"]
+)
+def test_a_filter_at_fault_is_not_ignored(bench, run, sample, as_user, query):
+    client = as_user(bench.auditor)
+    assert sample.number in client.get(query.partition("?")[0]).text
+    shown = client.get(query).text
+    assert sample.number not in shown and "errorlist" in shown
+    assert client.get(f"{query}&export=csv").status_code == 409
+
+
+def test_the_first_results_stand_above_the_chromatogram_failures_first(bench, assay, as_user):
+    contents = {assay.sample(f"L-{n}"): content for n, content in enumerate((99.5, 99.5, 99.5, 99.5, 90))}
+    page = as_user(bench.analyst).get(bench.process(assay.sequence(contents)).get_absolute_url())
+    above = " ".join(strip_tags(page.text.partition('class="brief">')[2].partition("</p>")[0]).split())
+    assert above.startswith("L-4 Assay 90.0 % Out of specification") and "2 more results" in above
+    assert 'id="results"' in page.text and 'id="system-suitability"' in page.text
+
+
+def test_a_samples_page_starts_a_sequence_by_its_method(bench, assay, sample, as_user):
+    bench.method(METHOD | {"name": "Another"})
+    client = as_user(bench.analyst)
+    start = next(a for a in client.get(sample.get_absolute_url()).context["actions"] if a.primary)
+    assert form_values(client.get(start.url))["method_version"] == str(assay.version.pk)

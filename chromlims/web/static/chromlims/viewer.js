@@ -34,5 +34,5 @@ viewer.querySelector(".injections").addEventListener("change", () => {
   for (const box of boxes) box.disabled = !box.checked && ticked().length >= viewer.dataset.maxOverlay;
   if (shown) Object.assign(shown, { overlay: ticked() }).load();
 });
-addEventListener("hashchange", show);
+addEventListener("hashchange", () => /^(#injection-|$)/.test(location.hash) && show());
 show();

@@ -1,0 +1,106 @@
+"""A calibration's curve, points and statistics, for pages and PDFs alike."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from analysis.method import LABELS
+from analysis.results import Calibration, CalibrationPoint
+from chromlims.sequences.blocks.results import calculation_table, interval_words
+from chromlims.web.words import NONE, fixed, number, short
+from reports.blocks import Cell, Chart, Colour, Facts, Section, Series, Style, Table, Text
+
+
+def _equation(coefficients: Sequence[float]) -> str:
+    terms = [
+        f"{number(b)}{power}" for b, power in zip(coefficients, ("", " × c", " × c²"), strict=False) if b
+    ]
+    return "R = " + " + ".join(terms).replace("+ -", "− ")
+
+
+def _statistics(c: Calibration) -> list[tuple[str, Cell]]:
+    confidence = f"{short(c.confidence_percent)} % interval"
+    intercept: Cell = ""
+    if c.intercept_is_zero is not None:
+        p = f"p = {number(c.intercept_p, 2)}"
+        biased = Text(f"Not zero ({p}): single-point calibration is unsafe", "warn")
+        intercept = f"No different from zero ({p})" if c.intercept_is_zero else biased
+    stated: dict[str, Cell | float | None] = {
+        "Responses are ratios to": c.internal_standard,
+        "r²": c.r_squared and fixed(c.r_squared, 6),
+        **{f"b{i}, {confidence}": interval_words(span) for i, span in enumerate(c.intervals) if any(span)},
+        "Intercept": intercept,
+        "LOD, 3.3 σ / slope": c.lod and f"{number(c.lod, 3)} {c.amount_unit}",
+        "LOQ, 10 σ / slope": c.loq and f"{number(c.loq, 3)} {c.amount_unit}",
+        "Linear range": c.linear_range and interval_words(c.linear_range, c.amount_unit),
+    }
+    return [(name, said) for name, said in stated.items() if said and isinstance(said, str | Text)]
+
+
+def _charts(calibration: Calibration) -> list[Chart]:
+    if not calibration.coefficients:
+        return []
+    used = [point for point in calibration.points if not point.excluded]
+    left_out = [point for point in calibration.points if point.excluded]
+    amounts = np.linspace(0, max(point.amount for point in calibration.points) * 1.05, 60).tolist()
+
+    def points(value: str) -> list[Series]:
+        kinds: Iterable[tuple[str, list[CalibrationPoint], Style, Colour]] = (
+            ("Standards", used, "points", "blue"),
+            ("Excluded", left_out, "crosses", "red"),
+        )
+        return [
+            Series(name, [p.amount for p in group], [getattr(p, value) for p in group], style, colour)
+            for name, group, style, colour in kinds
+            if group
+        ]
+
+    curve = Series(
+        "Curve", amounts, polyval(amounts, calibration.coefficients).tolist(), "line", "ink", False
+    )
+    zero = Series("Zero", [amounts[0], amounts[-1]], [0, 0], "dashed", "grey", False)
+    x_title, unit = f"Amount ({calibration.amount_unit})", calibration.response_unit
+    name = calibration.component
+    return [
+        Chart(
+            f"{name}: calibration curve",
+            x_title,
+            f"Response ({unit})",
+            [curve, *points("response")],
+            half=True,
+        ),
+        Chart(f"{name}: residuals", x_title, f"Residual ({unit})", [zero, *points("residual")], half=True),
+    ]
+
+
+def calibration_section(calibration: Calibration) -> Section:
+    c = calibration
+    facts: list[tuple[str, Cell]] = [("Curve", LABELS[c.curve]), ("Weighting", LABELS[c.weighting])]
+    if c.coefficients:
+        facts.append(("Equation", _equation(c.coefficients)))
+    facts += _statistics(c)
+    header = ["Injection", f"Amount c ({c.amount_unit})", f"Response R ({c.response_unit})", "Residual"]
+    rows = [
+        [
+            str(p.position),
+            short(p.amount),
+            number(p.response),
+            number(p.residual, 3),
+            number(p.back_calculated),
+            fixed(100 * p.back_calculated / p.amount, 2) if p.back_calculated and p.amount else NONE,
+            f"Excluded: {p.excluded}" if p.excluded else "",
+        ]
+        for p in c.points
+    ]
+    table = Table([*header, "Back-calculated", "Recovery (%)", "Notes"], rows, numeric=range(6))
+    why = [Text(c.why, "bad")] if c.why else []
+    if c.stored:
+        why.append(
+            Text("A stored calibration: its injections are those of the sequence that made it.", "muted")
+        )
+    steps = (
+        [Section("Its statistics", [calculation_table(c.statistics)], folded=True)] if c.statistics else []
+    )
+    title = f"{c.component}, {c.scope}" if c.scope else c.component
+    return Section(title, [*why, Facts(facts), *_charts(c), table, *steps])

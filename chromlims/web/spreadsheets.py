@@ -1,0 +1,52 @@
+"""Rows as CSV and xlsx, in which people's text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+
+import xlsxwriter
+from django.http import HttpResponse
+from django.utils.text import slugify
+
+from chromlims.web.pages import download
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?")
+
+
+def as_text(cell: object) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    text = "" if cell is None else str(cell)
+    runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return f"'{text}" if runs else text
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    out = io.StringIO()
+    csv.writer(out).writerows([as_text(cell) for cell in row] for row in rows)
+    return out.getvalue()
+
+
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    return csv_text(rows).encode("utf-8-sig")
+
+
+def csv_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
+    return download(csv_bytes(rows), f"{slugify(title)}.csv", "text/csv")
+
+
+def xlsx_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
+    """Text stays text, so 0.50 keeps its zero, a lot 007 its zeros, and nothing runs as a formula."""
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        for y, row in enumerate(rows):
+            for x, cell in enumerate(row):
+                if isinstance(cell, int | float):
+                    sheet.write_number(y, x, cell)
+                elif cell is not None:
+                    sheet.write_string(y, x, str(cell), None if y else bold)
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+    return download(out.getvalue(), f"{slugify(title)}.xlsx", _XLSX)
