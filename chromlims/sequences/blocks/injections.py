@@ -1,6 +1,7 @@
 """Injections in words and tables, for pages and PDFs alike."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 from django.urls import reverse
 
@@ -118,9 +119,9 @@ def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:
                     Text(f"Excluded: {row.excluded}", "warn") if row.excluded else "",
                 ]
             )
-    return Table(
-        ["No.", "File", "Type", "Sample", "Prep.", "Standard lot", "Stated", "Notes"], rows, numeric=[0]
-    )
+    header = ["No.", "File", "Type", "Sample", "Prep.", "Standard lot", "Stated", "Notes"]
+    used = [n < 3 or any(row[n] for row in rows) for n in range(len(header))]  # paper has no room to spare
+    return Table(list(compress(header, used)), [list(compress(row, used)) for row in rows], numeric=[0])
 
 
 def files_table(injections: Sequence[Injection]) -> Table:

@@ -44,7 +44,7 @@ def _in_brief(run: Run) -> dict[str, Any]:
     brief = [
         (
             link(r.test.sample, r.test.sample.lot),
-            f"{r.test.test} {with_unit(r.reported or NONE, r.unit)}",
+            f"{r.test.test}: {with_unit(r.reported or NONE, r.unit)}",
             verdict(r.verdict),
         )
         for r in ranked[:BRIEF]

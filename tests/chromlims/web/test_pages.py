@@ -100,7 +100,7 @@ def test_the_first_results_stand_above_the_chromatogram_failures_first(bench, as
     contents = {assay.sample(f"L-{n}"): content for n, content in enumerate((99.5, 99.5, 99.5, 99.5, 90))}
     page = as_user(bench.analyst).get(bench.process(assay.sequence(contents)).get_absolute_url())
     above = " ".join(strip_tags(page.text.partition('class="brief">')[2].partition("</p>")[0]).split())
-    assert above.startswith("L-4 Assay 90.0 % Out of specification") and "2 more results" in above
+    assert above.startswith("L-4 Assay: 90.0 % Out of specification") and "2 more results" in above
     assert 'id="results"' in page.text and 'id="system-suitability"' in page.text
 
 
