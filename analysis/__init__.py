@@ -1,4 +1,9 @@
-"""The engine: raw bytes, a method and a sequence table in; results out. No Django, clock or global state."""
+"""The engine: raw bytes, a method and a sequence table in; results out. No Django, clock or global state.
+
+Only the names in a module's `__all__` are public. docs/interface.md lists them.
+"""
+
+__all__ = ["ENGINE_VERSION"]
 
 # Raise this whenever the same inputs could give other numbers: every stored run names its engine.
-ENGINE_VERSION = "3"
+ENGINE_VERSION = "4"

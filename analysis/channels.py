@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from analysis.brackets import serving
 from analysis.errors import InputError
 from analysis.method import Method
-from analysis.peaks import subtract
+from analysis.peaks.blank import subtract
 from analysis.sequence import Injection
 from analysis.trace import Recording, Trace
 from analysis.units import same_unit

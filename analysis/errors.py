@@ -1,3 +1,6 @@
+__all__ = ["InputError"]
+
+
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause in words an analyst can act on."""
 

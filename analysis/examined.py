@@ -10,7 +10,8 @@ from analysis.channels import Blanks, Read, choose_channel, named_channel
 from analysis.gpc.slices import has_dip
 from analysis.identification import Span
 from analysis.method import Method
-from analysis.peaks import integrate, subtract
+from analysis.peaks import integrate
+from analysis.peaks.blank import subtract
 from analysis.peaks.peak import Integrated, Peak
 from analysis.peaks.settings import Integration
 from analysis.sequence import Injection

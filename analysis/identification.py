@@ -19,6 +19,7 @@ class Identified:
     unknown: dict[str, str] = field(default_factory=dict)  # why it cannot be called absent
     ambiguous: dict[str, str] = field(default_factory=dict)  # why the identification may be wrong
     strays: dict[str, list[Peak]] = field(default_factory=dict)  # unnamed peaks just outside an empty window
+    too_small: dict[str, Peak] = field(default_factory=dict)  # in an empty window, under the method's minimum
 
 
 def identify(
@@ -66,7 +67,13 @@ def identify(
             ambiguous[component.name] = (
                 f"its window is empty, but a peak lies just outside, at {close[0].rt_min:.3f} min"
             )
-    return Identified(found, unknown, ambiguous, strays)
+    too_small = {
+        c.name: max(small, key=lambda peak: peak.area)
+        for c in method.components
+        if c.name in expected.keys() - found.keys()
+        and (small := candidates(c, integrated.too_small, expected[c.name]))
+    }
+    return Identified(found, unknown, ambiguous, strays, too_small)
 
 
 def _placed_by_index(method: Method, ladder: Ladder) -> tuple[Method, dict[str, str]]:

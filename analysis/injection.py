@@ -10,7 +10,7 @@ from analysis.examined import Examined, examine
 from analysis.gpc.slices import bridged
 from analysis.identification import Identified, Span, identify
 from analysis.method import Criterion, Method
-from analysis.peaks import drift, peak_to_peak_noise
+from analysis.peaks.noise import drift, peak_to_peak_noise
 from analysis.peaks.peak import Integrated, Peak
 from analysis.retention import NO_LADDER, Ladder, dead_time, ladder_of
 from analysis.sequence import Injection

@@ -7,7 +7,6 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from analysis.gpc.settings import Gpc
-from analysis.labels import LABELS as LABELS
 from analysis.limits import limit_text
 from analysis.peaks.settings import Integration
 from analysis.schema import Fault, Schema

@@ -13,6 +13,8 @@ from analysis.formats.text import decode
 from analysis.method import Method
 from analysis.schema import Loc, explain
 
+__all__ = ["load_method"]
+
 MAX_BYTES = 1_000_000
 _COMPONENT_KEYS = ("component", "other", "reference", "internal_standard", "neighbour", "unretained")
 

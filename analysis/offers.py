@@ -1,17 +1,14 @@
 """What a method asks of a sequence table, and which results it can give: for forms and specifications."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from analysis.gpc.settings import Gpc
 from analysis.labels import LABELS
 from analysis.method import Component, Method
-from analysis.schema import Loc
 from analysis.sequence import CERTIFIED
 from analysis.units import mg_per_ml
 
-# A column's prefix, as in "amount:Drug", and the field of an Injection that it fills.
-BY_COMPONENT = {"amount": "amounts", "potency": "potencies", "added": "added", "excluded": "excluded_points"}
 _SHARES = ("normalisation", "impurities")  # the techniques that give per cent of the sample's own peaks
 _ON_CURVES = ("external", "internal")  # those that read a sample off its standards' curve
 OF_ALL_IMPURITIES = ("unspecified_percent", "total_impurities_percent")  # results without a component
@@ -240,25 +237,3 @@ def point_components(method: Method) -> list[str]:
     """The components with a curve from standards, whose points a column "excluded:NAME" can leave out."""
     curves = method.quantitation.technique in _ON_CURVES
     return [c.name for c in analytes(method) if curves and not c.correction_factor]
-
-
-def fields_from_columns(numbers: Mapping[str, str]) -> dict[str, Any]:
-    """An Injection's fields from cells under canonical columns. Empty cells are left out."""
-    fields: dict[str, Any] = {}
-    for column, cell in numbers.items():
-        prefix, _, component = column.partition(":")
-        if cell == "":
-            continue
-        if component and prefix in BY_COMPONENT:
-            fields.setdefault(BY_COMPONENT[prefix], {})[component] = cell
-        else:
-            fields[column] = cell
-    return fields
-
-
-def column_of(loc: Loc) -> str:
-    """The column that an Injection's validation error lies in."""
-    prefixes = {field: prefix for prefix, field in BY_COMPONENT.items()}
-    if len(loc) > 1 and loc[0] in prefixes:
-        return f"{prefixes[str(loc[0])]}:{loc[1]}"
-    return str(loc[-1] if loc[0] == "hints" else loc[0]) if loc else "type"

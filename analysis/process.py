@@ -24,6 +24,8 @@ from analysis.sequence_checks import check_sequence, with_amounts, with_method_n
 from analysis.suitability import judge
 from analysis.units import same_unit
 
+__all__ = ["process"]
+
 __all__ = ["process", "working_trace"]
 
 _USUAL_POTENCY = (50, 105)  # per cent; 0.998 for 99.8 is the slip to catch

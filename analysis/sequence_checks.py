@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from analysis.columns import BY_COMPONENT
 from analysis.gpc.checks import row_faults as gpc_row_faults
 from analysis.labels import in_sentence
 from analysis.method import Limit, Method
 from analysis.offers import (
-    BY_COMPONENT,
     against_reference,
     injection_types,
     internal_standards,

@@ -6,14 +6,16 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from analysis.columns import BY_COMPONENT, column_of, fields_from_columns
 from analysis.errors import InputError
-from analysis.formats import Ambiguous
+from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.numbers import decimal_mark, normalise_number, proven_mark
 from analysis.formats.table import read_table
-from analysis.offers import BY_COMPONENT, column_of, fields_from_columns
 from analysis.schema import explain
 from analysis.sequence import LOT_FIELDS, Injection
 from analysis.trace import Hints
+
+__all__ = ["read_sequence"]
 
 _TEXT = ("file", "type", "sample", "preparation", "standard_lot", "excluded")
 _NUMBERS = (

@@ -9,9 +9,9 @@ from statistics import fmean, linear_regression, stdev
 from scipy.special import stdtrit
 
 FEWEST = 8  # values that control limits, or a lot's comparison, need
-BASELINE = 20  # the first so many set the control limits
+_BASELINE = 20  # the first so many set the control limits
 RECENT = 12  # a forecast, from at least FEWEST_FOR_FORECAST, goes by the last so many
-FEWEST_FOR_FORECAST = 5
+_FEWEST_FOR_FORECAST = 5
 _D2 = 2 / math.sqrt(math.pi)  # the mean range of two normal values, in σ: 1.128
 _THREE_SIGMA = 0.99865  # the normal distribution's share below +3 σ
 _SLOPE_CONFIDENCE = 0.995
@@ -36,7 +36,7 @@ class ControlLimits:
 
 def control_limits(values: Sequence[float]) -> ControlLimits | None:
     """Of an individuals chart. σ comes from the moving range, which a drift hardly inflates."""
-    first = values[:BASELINE]
+    first = values[:_BASELINE]
     if len(first) < FEWEST or min(first) == max(first):
         return None
     return ControlLimits(fmean(first), fmean(abs(b - a) for a, b in pairwise(first)) / _D2, len(first))
@@ -61,7 +61,7 @@ def _completed(scores: Sequence[float]) -> Iterator[str]:
 def runs_left(values: Sequence[float], lowest: float) -> float | None:
     """Until the line through the recent values falls to the limit. None unless its fall is significant."""
     recent = values[-RECENT:]
-    if (n := len(recent)) < FEWEST_FOR_FORECAST:
+    if (n := len(recent)) < _FEWEST_FOR_FORECAST:
         return None
     slope, intercept = linear_regression(range(n), recent)
     squares = sum((value - intercept - slope * x) ** 2 for x, value in enumerate(recent))

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from chromlims.proof import pades
 from chromlims.proof.signer import Signer
-from reports import render_certificate
 from reports.blocks import Block, Chart, Facts, Label, Section, Series, Table, Text
+from reports.certificate import render_certificate
 from reports.content import CertificateContent, SignatureLine, TestLine
 
 PEAKS = [

@@ -16,7 +16,7 @@ from django.db import connection, transaction
 from django.db.models import Max
 from django.utils import timezone
 
-from analysis.formats import Source
+from analysis.formats.sources import Source
 from chromlims.audit import canonical, keys, rows, trail, triggers
 from chromlims.audit.models import Entry
 from chromlims.audit.verification import record_models
@@ -25,9 +25,9 @@ from chromlims.demo.bench import Bench, in_days
 from chromlims.inbox import services as inbox
 from chromlims.lab import signing_key
 from chromlims.lab.models import Column, Instrument
-from chromlims.lab.services import register
+from chromlims.lab.registering import register
 from chromlims.samples.models import Product
-from chromlims.samples.services import TestRow
+from chromlims.samples.specifications import TestRow
 from chromlims.sequences import services as sequences
 from chromlims.sequences.models import Job, Sequence
 

@@ -1,22 +1,34 @@
 """Django's settings, from the environment. docs/operations.md lists the variables."""
 
 import os
+import re
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from chromlims import home
 
 env = environ.Env()
+
+
+def _seconds(name: str, default: int) -> float:
+    """`env.float` would read 5m as 5."""
+    text = env.str(name, "").strip() or str(default)
+    if not re.fullmatch(r"[0-9]{1,7}(\.[0-9]+)?", text) or float(text) < 0.1:
+        raise ImproperlyConfigured(f"{name} must be a number of seconds, 0.1 or more")
+    return float(text)
+
+
 PACKAGE = Path(__file__).parent
 
 LAB_HOME = home.folder()
 KEYS_DIR = LAB_HOME / home.KEYS
 WATCH_ROOT = Path(env.str("CHROMLIMS_WATCH", "") or LAB_HOME / "watched")
-WATCH_SETTLE_SECONDS = max(env.float("CHROMLIMS_WATCH_SECONDS", 30), 0.1)
+WATCH_SETTLE_SECONDS = _seconds("CHROMLIMS_WATCH_SECONDS", 30)
 FALLBACK_FONTS = [Path(p) for p in env.str("CHROMLIMS_FONTS", "").split(os.pathsep) if p]
 
 SECRET_KEY = home.secret(KEYS_DIR / "session.key")
@@ -178,8 +190,8 @@ CELERY_TASK_IGNORE_RESULT = True  # the job table holds the outcome
 CELERY_TASK_PUBLISH_RETRY = False  # the sweep sends again
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-JOB_LEASE = timedelta(seconds=env.float("CHROMLIMS_LEASE_SECONDS", 60))
-JOB_SWEEP = timedelta(seconds=env.float("CHROMLIMS_SWEEP_SECONDS", 5))
+JOB_LEASE = timedelta(seconds=_seconds("CHROMLIMS_LEASE_SECONDS", 60))
+JOB_SWEEP = timedelta(seconds=_seconds("CHROMLIMS_SWEEP_SECONDS", 5))
 
 LOGGING: dict[str, Any] = {
     "version": 1,

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import chain, groupby
 from pathlib import Path
 
@@ -32,13 +32,6 @@ _SHAPED = re.compile("[\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")
 
 class UnprintableError(ValueError):
     """Text that would print blank or wrongly."""
-
-
-def check_printable(texts: Iterable[str], fallback_fonts: Sequence[Path] = ()) -> None:
-    """Raises the UnprintableError that rendering these texts would."""
-    fonts = Fonts(fallback_fonts)
-    for text in texts:
-        fonts.clean(text)
 
 
 class Fonts:

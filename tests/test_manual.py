@@ -1,5 +1,6 @@
 """The manual against the product: its commands run, and what it names exists."""
 
+import ast
 import inspect
 import pkgutil
 import re
@@ -66,10 +67,27 @@ def test_the_public_names_routes_and_settings_exist():
             inspect.signature(found).bind(**dict.fromkeys(arguments.split(", ")))
     for route in re.findall(r"`(/(?!api|health)\S+/)`", INTERFACE):
         resolve(route.replace("ID", "1"))
-    read = set(re.findall(r'env\.\w+\("(\w+)"', (ROOT / "chromlims/settings.py").read_text(encoding="utf-8")))
+    read = set(
+        re.findall(
+            r'(?:env\.\w+|_seconds)\("(\w+)"', (ROOT / "chromlims/settings.py").read_text(encoding="utf-8")
+        )
+    )
     assert read | {"CHROMLIMS_HOME"} == set(
         re.findall(r"`(CHROMLIMS_\w+|\w+_URL)`", PAGES[ROOT / "docs/operations.md"])
     )
+
+
+def test_the_code_marks_as_public_the_listed_names_and_no_others():
+    marked = set()
+    for path in (
+        p for package in ("analysis", "reports", "chromlims") for p in (ROOT / package).rglob("*.py")
+    ):
+        if listed := re.search(
+            r"^__all__[^=]* = (\[.*?\])", path.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+        ):
+            module = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+            marked |= {f"{module}.{name}" for name in ast.literal_eval(listed[1])}
+    assert marked == set(re.findall(r"^\| `(analysis[\w.]+)", INTERFACE, re.MULTILINE))
 
 
 def test_every_link_leads_somewhere_and_the_readme_lists_every_page():

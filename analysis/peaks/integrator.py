@@ -53,28 +53,34 @@ def integrate(
     def measured(span: Span) -> Peak | None:
         return measure(time, signal, span, noise.short_term, subtracted)
 
-    counted, inhibited = {}, []
+    counted, inhibited, too_small = {}, [], []
     for span in _spans(grid, noise, timetable):
         if (peak := measured(span)) is None:
             continue
         rules = timetable.at(peak.rt_min)
-        least = max(rules.min_height, rules.threshold * noise.for_width(span.width_points))
-        if (
-            peak.height >= least
-            and peak.area >= rules.min_area
-            and (rules.negative_peaks or not peak.negative)
-        ):
-            if rules.inhibit:
-                inhibited.append(peak)
-            else:
-                counted[span] = peak
+        clear = peak.height >= rules.threshold * noise.for_width(span.width_points)
+        if not clear or (peak.negative and not rules.negative_peaks):
+            continue
+        if peak.height < rules.min_height or peak.area < rules.min_area:
+            too_small += [peak] * (not rules.inhibit)
+        elif rules.inhibit:
+            inhibited.append(peak)
+        else:
+            counted[span] = peak
     peaks, automatic = _in_order(counted.values()), None
     if manual:
         editor = Editor(grid, list(counted), noise.short_term, timetable)
         peaks, automatic = _edit(editor, manual, measured), peaks
         drawn = [peak for peak in peaks if "M" in peak.code]
-        inhibited = [p for p in inhibited if not any(d.start_min <= p.rt_min <= d.end_min for d in drawn)]
-    return Integrated(peaks, noise.short_term, _in_order(inhibited), automatic, tuple(time[spikes].tolist()))
+        inhibited, too_small = _outside(drawn, inhibited), _outside(drawn, too_small)
+    spikes_min = tuple(time[spikes].tolist())
+    return Integrated(
+        peaks, noise.short_term, _in_order(inhibited), automatic, spikes_min, _in_order(too_small)
+    )
+
+
+def _outside(drawn: Sequence[Peak], peaks: Iterable[Peak]) -> list[Peak]:
+    return [peak for peak in peaks if not any(d.start_min <= peak.rt_min <= d.end_min for d in drawn)]
 
 
 def _check(trace: Trace, name: str) -> None:

@@ -37,3 +37,4 @@ class Integrated:
     inhibited: tuple[Peak, ...] = ()  # found inside inhibit windows: never counted, shown to the reviewer
     automatic: tuple[Peak, ...] | None = None  # before the manual edits, where there were any
     spikes_min: tuple[float, ...] = ()  # times of the points that were bridged as spikes
+    too_small: tuple[Peak, ...] = ()  # clear of the noise, but under the minimum area or height

@@ -1,7 +1,5 @@
 """System suitability. A measure is one function, registered with `@measure` in a module imported here."""
 
-from analysis.suitability import baseline, repeatability, retention, shape, standards  # noqa: F401
+from analysis.suitability import baseline, repeatability, retention, shape, standards
 from analysis.suitability.judging import judge
 from analysis.suitability.registry import MEASURES
-
-__all__ = ["MEASURES", "judge"]

@@ -16,8 +16,8 @@ from chromlims.web.pages import link
 from chromlims.web.words import count, moment
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
-WARNING_DAYS = 14  # before a password expires
-MISUSE_DAYS = 7
+_WARNING_DAYS = 14  # before a password expires
+_MISUSE_DAYS = 7
 _MISUSE = {
     "sign_in.failed": "Failed sign-in",
     "signing.failed": "Failed signing",
@@ -113,7 +113,7 @@ def _own_account(user: User) -> Iterator[Block]:
             f"You cannot sign until you are confirmed as this account's holder. {next_step(user)}", "warn"
         )
     policy = Policy.current()
-    expiry, ahead = user.password_expiry(policy), min(WARNING_DAYS, policy.expiry_days / 2)
+    expiry, ahead = user.password_expiry(policy), min(_WARNING_DAYS, policy.expiry_days / 2)
     if expiry and expiry - timezone.now() < timedelta(days=ahead):
         yield Text(
             f"Change your password: it expires {moment(expiry)}.", "warn", reverse("accounts:password")
@@ -131,14 +131,14 @@ def _waiting(viewer: User, person: User) -> list[Cell]:
 
 def _misuse() -> Section:
     """Counts alone: a refusal's words can name lab data, which an administrator may not see."""
-    recent = Entry.objects.filter(event__in=_MISUSE, at__gte=timezone.now() - timedelta(days=MISUSE_DAYS))
+    recent = Entry.objects.filter(event__in=_MISUSE, at__gte=timezone.now() - timedelta(days=_MISUSE_DAYS))
     groups = recent.values("event", "record_label", "actor_name").annotate(times=Count("pk"), last=Max("at"))
     rows: list[list[Cell]] = [
         [g["record_label"] or g["actor_name"], _MISUSE[g["event"]], str(g["times"]), moment(g["last"])]
         for g in groups.order_by("-last")
     ]
     return listing(
-        f"Possible misuse in the last {MISUSE_DAYS} days", ["Account", "What", "Times", "Latest"], rows
+        f"Possible misuse in the last {_MISUSE_DAYS} days", ["Account", "What", "Times", "Latest"], rows
     )
 
 

@@ -11,13 +11,13 @@ from chromlims.accounts.models import Policy
 from chromlims.web.access import Request
 from chromlims.web.words import count
 
-ACTIVE_AT = "active_at"
+_ACTIVE_AT = "active_at"
 _GRAIN = 5  # seconds: not every request need write its session
 
 
 def idle_seconds(request: Request) -> float:
     now = timezone.now().timestamp()
-    return now - request.session.get(ACTIVE_AT, now)
+    return now - request.session.get(_ACTIVE_AT, now)
 
 
 class SessionRulesMiddleware:
@@ -30,7 +30,7 @@ class SessionRulesMiddleware:
         detour = self.admit(request) if request.user.is_authenticated else ""
         response = redirect(detour) if detour else self.get_response(request)
         if request.user.is_authenticated:  # it may have just signed in
-            request.session.setdefault(ACTIVE_AT, timezone.now().timestamp())
+            request.session.setdefault(_ACTIVE_AT, timezone.now().timestamp())
         return response
 
     def admit(self, request: Request) -> str:
@@ -42,7 +42,7 @@ class SessionRulesMiddleware:
             messages.info(request, f"You were signed out after {count(policy.idle_minutes, 'idle minute')}.")
             return ""
         if idle >= _GRAIN and "X-Background" not in request.headers:  # which a page's own polling sends
-            request.session[ACTIVE_AT] = timezone.now().timestamp()
+            request.session[_ACTIVE_AT] = timezone.now().timestamp()
         if user.password_fault(policy):
             page = reverse("accounts:password")
         elif user.lacks_factor(policy):

@@ -10,6 +10,7 @@ from django.utils import timezone
 from chromlims.accounts import services
 from chromlims.accounts.models import Meaning, Signature, User, VoidedSignature
 from chromlims.audit import canonical, trail
+from chromlims.audit.intact import require_intact
 from chromlims.audit.records import Record
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.roles import Role
@@ -126,7 +127,7 @@ def require_signed(record: Record, content: str, meaning: Meaning) -> Signature:
     signature = signatures(record).filter(meaning=meaning, voiding=None).last()
     if signature is None or signature.content_digest != content:
         raise Damaged(f"{record} has no “{meaning}” signature that covers it as it is now.")
-    trail.require_intact([signature])
+    require_intact([signature])
     return signature
 
 

@@ -7,6 +7,7 @@ from chromlims.api import tokens
 from chromlims.api.errors import KeyReused
 from chromlims.api.models import Receipt
 from chromlims.audit import canonical, trail
+from chromlims.audit.intact import require_intact
 
 
 class Write:
@@ -31,7 +32,7 @@ class Write:
     def receipt(self) -> Receipt | None:
         receipt = Receipt.objects.filter(request_key=self.key, sender=self.sender).first()
         if receipt:
-            trail.require_intact([receipt])
+            require_intact([receipt])
             if receipt.request_digest != self.digest:
                 raise KeyReused("You have used this key for another request.", "Idempotency-Key")
         return receipt

@@ -2,29 +2,26 @@
 
 import hashlib
 import secrets
-from collections.abc import Callable
 from datetime import timedelta
-from typing import TypeVar
 
 from django.utils import timezone
 
 from chromlims.accounts.models import Policy, User
 from chromlims.accounts.services import acting, need_reason, require
-from chromlims.accounts.services.sessions import check_own_password
+from chromlims.accounts.services.sessions import NOBODY, check_own_password
 from chromlims.api.models import Token
 from chromlims.audit import trail
 from chromlims.audit.blocks import changes_of
+from chromlims.audit.intact import require_intact
 from chromlims.audit.models import Entry
+from chromlims.audit.trail import settled
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.roles import EVERYONE, READERS
-
-_T = TypeVar("_T")
 
 _PREFIX = "chromlims_"  # so that a scanner can tell a leaked one
 LONGEST_DAYS = 365
 QUIET_MINUTES = 10
 _REFUSED = "access.refused"
-_NOBODY = trail.System("Not signed in")
 _RESETS = ("password.reset", "factor.reset")
 _DEACTIVATION = ["active", "yes", "no"]
 
@@ -107,7 +104,7 @@ def holder_of(token: Token | None) -> User:
 
     def read() -> Token:
         current = Token.objects.select_related("holder").get(pk=token.pk)
-        trail.require_intact([current, current.holder])
+        require_intact([current, current.holder])
         return current
 
     try:
@@ -117,15 +114,6 @@ def holder_of(token: Token | None) -> User:
     if why := ended(current) or paused(current.holder):
         raise NotAdmitted(f"{current} does not work. {why}")
     return current.holder
-
-
-def settled(read: Callable[[], _T]) -> _T:
-    """Read without the lock. A record that changes meanwhile looks damaged, so then read under it."""
-    try:
-        return read()
-    except Damaged:
-        with trail.writing():
-            return read()
 
 
 def log_refusal(token: Token | None, why: str) -> None:
@@ -141,7 +129,7 @@ def log_refusal(token: Token | None, why: str) -> None:
             if is_due():
                 why = why if token else "An API call had no known token."
                 more = f"More like it are not recorded for {QUIET_MINUTES} minutes."
-                trail.note(_NOBODY, _REFUSED, token, f"{why} {more}")
+                trail.note(NOBODY, _REFUSED, token, f"{why} {more}")
 
 
 def _hashed(secret: str) -> str:

@@ -19,7 +19,7 @@ def changes_of(entry: Entry) -> list[list[str]]:
     return [["damaged entry", "", str(listed)]]
 
 
-def details(entry: Entry) -> str:
+def _details(entry: Entry) -> str:
     changes = "; ".join(_change(*change) for change in changes_of(entry))
     return "\n".join(filter(None, [changes, entry.reason and f"Reason: {entry.reason}"]))
 
@@ -29,7 +29,7 @@ def trail_table(entries: Iterable[Entry]) -> Table:
         [
             str(e.number),
             f"{moment(e.at)}\n{e.actor_name}",
-            f"{e.words}: {e.record_label}\n{details(e)}".strip(),
+            f"{e.words}: {e.record_label}\n{_details(e)}".strip(),
         ]
         for e in entries
     ]

@@ -23,7 +23,7 @@ _NAMES = [*_HASHED, "hash", "seal"]
 _LABELS = [f'"{name}":' for name in _HASHED]
 _AT, _CHANGES, _EVENT, _KEY, _PREVIOUS = map(_NAMES.index, ("at", "changes", "event", "key", "previous"))
 _SKIM = f"SELECT {', '.join(_NAMES)} FROM audit_entry WHERE number > %s AND number <= %s ORDER BY number"
-Link = namedtuple("Link", _NAMES)  # type: ignore[misc]
+_Link = namedtuple("Link", _NAMES)  # type: ignore[misc]
 
 
 class Chain:
@@ -130,7 +130,7 @@ def _quick(content: list[Any]) -> str:
 def _batch(after: int | None) -> list[Any]:
     rest = Entry.objects.all() if after is None else Entry.objects.filter(number__gt=after)
     try:
-        return list(map(Link._make, rest.values_list(*_NAMES)[:BATCH]))
+        return list(map(_Link._make, rest.values_list(*_NAMES)[:BATCH]))
     except rows.UNREADABLE:
         return [_one(number) for number in list(rest.values_list("number", flat=True)[:BATCH])]
 
@@ -143,4 +143,4 @@ def _one(number: int) -> Any:
             values.append(Entry.objects.values_list(name, flat=True).get(number=number))
         except rows.UNREADABLE:
             values.append(rows.DAMAGED)
-    return Link._make(values)
+    return _Link._make(values)

@@ -14,7 +14,7 @@ from chromlims.web.spreadsheets import csv_text
 from chromlims.web.words import moment
 
 FORMAT = 1
-HEADER = ("No.", "When", "Who", "What", "Record", "Field", "Old", "New", "Reason", "From")
+_HEADER = ("No.", "When", "Who", "What", "Record", "Field", "Old", "New", "Reason", "From")
 
 
 def _lines(rows: Iterable[Iterable[object]]) -> bytes:
@@ -23,7 +23,7 @@ def _lines(rows: Iterable[Iterable[object]]) -> bytes:
 
 def as_csv(entries: QuerySet[Entry], zone: tzinfo) -> Iterator[bytes]:
     """A row for each changed value, or one for an entry that changed none."""
-    yield "\ufeff".encode() + _lines([HEADER])
+    yield "\ufeff".encode() + _lines([_HEADER])
     for batch in batches(entries):
         yield _lines(
             [e.number, moment(e.at, zone), e.actor_name, e.words, e.record_label, *change, e.reason, e.origin]

@@ -114,6 +114,9 @@ class Head:
     number: int
     hash: str
 
+    def stored(self) -> bytes:
+        return json.dumps({"format": 1, "number": self.number, "hash": self.hash}).encode()
+
 
 def head_lock() -> FileLock:
     # Readers take it too: Windows cannot replace a file that is open.
@@ -130,5 +133,4 @@ def read_head() -> Head | None:
 
 
 def write_head(head: Head) -> None:
-    stored = {"format": 1, "number": head.number, "hash": head.hash}
-    home.write(settings.KEYS_DIR / HEAD, json.dumps(stored).encode())
+    home.write(settings.KEYS_DIR / HEAD, head.stored())

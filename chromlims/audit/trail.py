@@ -1,29 +1,28 @@
 """The one way to write: every change and its sealed entry go into the same transaction."""
 
 import logging
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import connection, models, transaction
 from django.utils import timezone
 
-from chromlims.audit import canonical, changes, keys, rows
+from chromlims.audit import changes, keys
+from chromlims.audit.intact import require_intact
 from chromlims.audit.models import HANDOVER, Entry, successor
 from chromlims.audit.records import Record
 from chromlims.errors import Damaged, Forbidden, Refused
 
 log = logging.getLogger(__name__)
 R = TypeVar("R", bound=Record)
+_T = TypeVar("_T")
 
 _POSTGRES_LOCK = 0x4348524F4D  # any number that no other user of the database takes
-_WHAT_TO_DO = "Run the integrity check and report its findings."
 _origin: ContextVar[str] = ContextVar("origin", default="command")
 _writing: ContextVar[bool] = ContextVar("writing", default=False)
 _appended: ContextVar["_Appended"] = ContextVar("appended")
@@ -92,6 +91,15 @@ def writing() -> Iterator[None]:
         raise
 
 
+def settled(read: Callable[[], _T]) -> _T:
+    """Read without the lock. A record that changes meanwhile looks damaged, so then read under it."""
+    try:
+        return read()
+    except Damaged:
+        with writing():
+            return read()
+
+
 def create(actor: Actor, event: str, record: R, reason: str = "") -> R:
     with writing():
         _validate(record)
@@ -143,94 +151,6 @@ def rotate_key(actor: Actor, reason: str) -> tuple[str, str]:
         _append(actor, HANDOVER, None, reason, "", named)
     note(actor, "key.adopted", reason=f"The key {new.fingerprint} seals the trail from here.")
     return old.fingerprint, new.fingerprint
-
-
-def require_intact(records: Iterable[Record]) -> None:
-    """Refuse records that differ from what their latest sealed entry says."""
-    vouches = _voucher()
-    by_type: dict[str, set[Record]] = defaultdict(set)
-    for record in records:
-        by_type[record._meta.label_lower].add(record)
-    for record_type, group in by_type.items():
-        ids = [record.pk for record in group]
-        if len(ids) == 1:  # the usual case, by a query that costs less
-            entries = Entry.vouching(record_type, record_id=ids[0])
-            latest = {e.record_id: e for e in entries.order_by("-number")[:1]}
-        else:
-            latest = {e.record_id: e for e in latest_entries(record_type, record_id__in=ids)}
-        for record in group:
-            if not vouches(latest.get(record.pk), record.digest()):
-                raise _mismatch(str(record), "changed")
-
-
-def require_complete(*records: Record | str) -> None:
-    """Refuse if any row in these records' histories was removed or changed. Hold the write lock.
-
-    A record that may itself be gone is given by its key.
-    """
-    entries = Entry.objects.filter(subject__in=[r if isinstance(r, str) else r.subject for r in records])
-    written = list(entries.order_by().values_list("number", "record_type", "record_id", "record_digest"))
-    by_type: dict[str, set[int | None]] = defaultdict(set)
-    for _, record_type, pk, digest in written:
-        if digest:
-            by_type[record_type].add(pk)
-    vouches = _voucher()
-    for record_type, ids in by_type.items():
-        try:
-            model = apps.get_model(record_type)
-        except (LookupError, ValueError):
-            raise _mismatch(f"A record of the kind {record_type}", "added") from None
-        stored: dict[Any, str] = rows.digests(model, pk__in=ids)
-        for entry in latest_entries(record_type, record_id__in=ids):
-            if not vouches(entry, stored.get(entry.record_id)):
-                name = f"{str(model._meta.verbose_name).capitalize()} {entry.record_label}"
-                raise _mismatch(name, "changed" if entry.record_id in stored else "removed")
-    if written:  # a row may have been removed together with its entries
-        first, last = min(written)[0], Entry.objects.values_list("number", flat=True).latest("number")
-        if Entry.objects.filter(number__range=(first, last)).count() != last - first + 1:
-            raise Damaged(f"The audit trail has lost entries since its entry {first}. {_WHAT_TO_DO}")
-
-
-def mentioning(value: str, *kinds: type[Record], since: int = 0) -> set[str]:
-    """The keys of the histories in which a row of those kinds got that value, or one ending in that word."""
-    end = f"{canonical.dumps(value)[1:]}]"
-    found = Entry.objects.filter(changes__icontains=end).filter(  # most fail this one test
-        models.Q(changes__icontains=f'"{end}') | models.Q(changes__icontains=f" {end}"),
-        record_type__in=[kind._meta.label_lower for kind in kinds],
-        number__gt=since,
-    )
-    return set(found.order_by().values_list("subject", flat=True))
-
-
-def pointing_at(key: str, *kinds: type[Record]) -> set[str]:
-    """The keys of the histories in which a row of those kinds ever named that numbered record.
-
-    It asks the trail, which still knows a sequence or an investigation that the tables have lost.
-    """
-    first = Entry.objects.filter(subject=key).values_list("number", "record_label").first()
-    return mentioning(first[1], *kinds, since=first[0]) if first else set()
-
-
-def _voucher() -> Callable[[Entry | None, str | None], bool]:
-    """Tells whether an entry holds that digest, under the seal of a key that was in force."""
-    public, retired = keys.public_keys(), keys.retired()
-    return lambda entry, digest: bool(
-        entry
-        and entry.record_digest == digest
-        and entry.number <= retired.get(entry.key, entry.number)
-        and keys.is_sealed(public.get(entry.key), entry.computed_hash(), entry.seal)
-    )
-
-
-def _mismatch(name: str, how: str) -> Damaged:
-    return Damaged(f"{name} does not match the audit trail: it was {how} outside ChromLIMS. {_WHAT_TO_DO}")
-
-
-def latest_entries(record_type: str, **which: Any) -> models.QuerySet[Entry]:
-    """For each record that `which` picks by its record_id, the entry that vouches for it."""
-    made = Entry.vouching(record_type, **which).order_by()
-    last = made.values("record_id").annotate(last=models.Max("number")).values("last")
-    return Entry.objects.filter(number__in=last)
 
 
 def history(*records: Record) -> models.QuerySet[Entry]:

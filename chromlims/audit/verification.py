@@ -12,7 +12,7 @@ from chromlims.audit.models import Entry, StoredFile
 from chromlims.audit.records import Guarded, Record
 from chromlims.errors import Damaged
 
-LISTED = 10_000  # findings; any more are only counted
+_LISTED = 10_000  # findings; any more are only counted
 _BATCH = 2000
 
 
@@ -27,7 +27,7 @@ class Report:
 
     def add(self, findings: Iterable[str]) -> None:
         for finding in findings:
-            if len(self.findings) < LISTED:
+            if len(self.findings) < _LISTED:
                 self.findings.append(finding)
             else:
                 self.unlisted += 1
@@ -36,7 +36,7 @@ class Report:
     def summary(self) -> str:
         checked = f"{self.entries} trail entries, {self.records} records and {self.files} files checked"
         count = len(self.findings) + self.unlisted
-        listed = f", of which the first {LISTED} are listed" if self.unlisted else ""
+        listed = f", of which the first {_LISTED} are listed" if self.unlisted else ""
         return f"{checked}: " + (f"{count} finding{'s' * (count > 1)}{listed}." if count else "all intact.")
 
 

@@ -13,10 +13,11 @@ import tarfile
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from chromlims import home
 from chromlims.errors import Damaged, Refused
 
 _FORMAT = 1
@@ -89,12 +90,7 @@ def _publish(draft: Path, path: Path) -> None:
     except OSError:  # or the file system has no links
         _require_free(path)
         draft.rename(path)
-    with suppress(OSError):  # Windows cannot open a folder
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+    home.sync_folder(path.parent)
 
 
 def members(path: Path, *, keep: bool = True) -> Iterator[tuple[str, int, bytes]]:

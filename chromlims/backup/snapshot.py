@@ -1,6 +1,5 @@
 """The database and the keys folder as they were at one moment, without the write lock."""
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -29,8 +28,7 @@ def taken() -> Iterator[tuple[dict[str, bytes], str]]:
             if head:
                 if not head.number or head == _entry("WHERE number = %s", head.number):
                     head = last  # or it stays, as the evidence of a cut chain
-                stored = {"format": 1, "number": head.number, "hash": head.hash}
-                before[keys.HEAD] = json.dumps(stored).encode()
+                before[keys.HEAD] = head.stored()
             yield before, f"{last.number}:{last.hash}"
             return
     raise Refused(f"The files in {settings.KEYS_DIR} keep changing. Try again.")

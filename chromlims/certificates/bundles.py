@@ -13,6 +13,7 @@ from analysis.method_file import dump_method
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning
 from chromlims.audit import files, keys, trail
+from chromlims.audit.intact import latest_entries, require_intact
 from chromlims.audit.models import Entry, StoredFile
 from chromlims.audit.records import Record
 from chromlims.certificates.assessment import Assessment
@@ -138,7 +139,7 @@ class Evidence:
 def bundle(certificate: Certificate) -> bytes:
     """The same bytes every time."""
     issue: list[Record] = [certificate, certificate.signature, certificate.pdf]
-    trail.require_intact([*issue, certificate.evidence])
+    require_intact([*issue, certificate.evidence])
     members = archive.unpack(files.read(certificate.evidence))
     listed = json.loads(members[contents.MANIFEST])["files"]
     raw = {name: sha256 for name, sha256 in listed.items() if name.startswith("raw/")}
@@ -154,7 +155,7 @@ def bundle(certificate: Certificate) -> bytes:
     for name, sha256 in listed.items():
         if contents.sha256(members.get(name, b"")) != sha256:
             raise Damaged(f"{name} is no longer what {certificate} was issued on. Run the integrity check.")
-    entries = [trail.latest_entries(r._meta.label_lower, record_id=r.pk).get() for r in issue]
+    entries = [latest_entries(r._meta.label_lower, record_id=r.pk).get() for r in issue]
     sealed = [_sealed(entry) for entry in sorted(entries, key=lambda entry: entry.number)]
     members[contents.ISSUE] = contents.spelt({"records": _fields(issue), "trail": sealed})
     return archive.pack(members)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.conf import settings
 from django.db.models import Q
 
-from analysis.method import LABELS
+from analysis.labels import LABELS
 from chromlims.accounts.models import Signature
 from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
@@ -25,9 +25,10 @@ from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.blocks.run import run_facts, suitability_section
 from chromlims.sequences.models import Injection, InjectionLot, Result, Run
-from reports import UnprintableError, render_certificate
 from reports.blocks import Block, Section, Text
+from reports.certificate import render_certificate
 from reports.content import CertificateContent, SignatureLine
+from reports.fonts import UnprintableError
 
 
 def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: Entry, key: Signer) -> bytes:

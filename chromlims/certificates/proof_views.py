@@ -10,6 +10,8 @@ from django.views.decorators.cache import never_cache
 from chromlims.audit import trail
 from chromlims.certificates import bundles
 from chromlims.certificates.models import Certificate
+from chromlims.certificates.services import require_standings
+from chromlims.errors import Damaged
 from chromlims.lab.models import SigningKey
 from chromlims.proof import Unproven, contents, pades
 from chromlims.roles import EVERYONE, READERS
@@ -27,8 +29,16 @@ _STANDINGS = {
 
 
 def _standing(found: Certificate, user: Any) -> list[Block]:
+    def checked() -> Text:
+        require_standings([found])
+        return _STANDINGS[found.fresh().standing]
+
+    try:
+        said = trail.settled(checked)
+    except Damaged:
+        said = Text("Unconfirmed: the lab's records of it differ from their audit trail. Ask the lab.", "bad")
     reader = user.is_authenticated and user.reads_lab_data
-    return [_STANDINGS[found.standing], *[link(found, f"Open {found}")] * reader]
+    return [said, *[link(found, f"Open {found}")] * reader]
 
 
 @never_cache
@@ -74,7 +84,10 @@ def check(request: Request) -> HttpResponse:
 
 @allow(*READERS)
 def bundle(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Certificate, pk=pk)
+    return bundle_download(request.user, get_object_or_404(Certificate, pk=pk))
+
+
+def bundle_download(actor: trail.Actor, found: Certificate) -> HttpResponse:
     data = bundles.bundle(found)
-    trail.note(request.user, "bundle.exported", found)
+    trail.note(actor, "bundle.exported", found)
     return download(data, f"{found}.zip", "application/zip")

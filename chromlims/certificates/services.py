@@ -1,5 +1,6 @@
 import secrets
 import threading
+from collections.abc import Collection
 from typing import Any
 
 from django.urls import reverse
@@ -9,6 +10,7 @@ from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import files, trail
+from chromlims.audit.intact import mentioning, pointing_at, require_complete, require_intact
 from chromlims.audit.models import Entry
 from chromlims.audit.numbering import next_number
 from chromlims.certificates import bundles, document
@@ -19,7 +21,7 @@ from chromlims.certificates.assessment import (
     statement_digest,
 )
 from chromlims.certificates.models import Certificate, Withdrawal
-from chromlims.errors import Forbidden, Refused
+from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.lab import signing_key
 from chromlims.lab.models import Laboratory
 from chromlims.proof import archive, contents, pades
@@ -54,7 +56,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
     for _ in range(_TRIES):
         with acting(actor, Role.SUPERVISOR):
             if issued := sample.certificates.filter(withdrawal=None).first():
-                trail.require_complete(sample)  # its withdrawal may have been removed
+                require_complete(sample)  # its withdrawal may have been removed
                 return issued
             if signing.took_part(actor, sample):
                 raise Forbidden(
@@ -114,6 +116,20 @@ def withdraw(actor: User, certificate: Certificate, reason: str, credentials: si
         _withdraw(actor, certificate, reason)
 
 
+def require_standings(shown: Collection[Certificate]) -> None:
+    """With their samples' others: one whose withdrawal or replacement was removed would look valid."""
+    samples = {found.sample_id for found in shown}
+    issued = list(Certificate.objects.filter(sample__in=samples).select_related("pdf", "withdrawal"))
+    records = [*issued, *(found.withdrawal for found in issued if hasattr(found, "withdrawal"))]
+    require_intact([*records, *(found.pdf for found in issued)])
+    kinds = [kind._meta.label_lower for kind in (Certificate, Withdrawal)]
+    written = Entry.objects.filter(subject__in={found.subject for found in shown}, record_type__in=kinds)
+    stored = {record.key for record in records}
+    for kind, pk, label in written.values_list("record_type", "record_id", "record_label"):
+        if f"{kind}:{pk}" not in stored:
+            raise Damaged(f"A record of {label} was removed outside ChromLIMS. Run the integrity check.")
+
+
 def withdraw_those_of(actor: User, run: Run, reason: str, **kwargs: Any) -> None:
     for certificate in resting_on(run):
         _withdraw(actor, certificate, reason)
@@ -140,7 +156,7 @@ class _LotSearch:
     def of(self, lot: str) -> set[str]:
         since, keys = self._found.get(lot, (0, set()))
         head = Entry.objects.values_list("number", flat=True).latest("number")
-        self._found[lot] = head, keys | trail.mentioning(lot, Sample, since=since)
+        self._found[lot] = head, keys | mentioning(lot, Sample, since=since)
         return self._found[lot][1]
 
 
@@ -148,8 +164,8 @@ def _require_complete(sample: Sample, search: _LotSearch) -> None:
     """Its sequences and its lot's investigations are found by the trail, as the tables may have lost them."""
     lot = {sample.key, *search.of(sample.lot)}
     lot |= {other.key for other in samples_of_the_lot(sample)}
-    investigated = [found for key in lot for found in trail.pointing_at(key, Investigation)]
-    trail.require_complete(*lot, *investigated, *trail.pointing_at(sample.key, Sequence, Injection))
+    investigated = [found for key in lot for found in pointing_at(key, Investigation)]
+    require_complete(*lot, *investigated, *pointing_at(sample.key, Sequence, Injection))
 
 
 def _ready(sample: Sample, search: _LotSearch) -> Assessment:
@@ -160,11 +176,11 @@ def _ready(sample: Sample, search: _LotSearch) -> Assessment:
         raise Refused(" ".join(assessment.obstacles))
     sample = assessment.sample
     sample.specification.require_approved()
-    trail.require_intact(
+    require_intact(
         [Laboratory.objects.get(), sample, sample.product, *assessment.results, *assessment.reported]
     )
     for investigation in assessment.investigations:
-        trail.require_intact([investigation, *investigation.findings.all()])
+        require_intact([investigation, *investigation.findings.all()])
         signing.require_signed(investigation, investigations.content(investigation), Meaning.CONCLUDED)
     for run in (run for run in assessment.runs if run.is_approved):
         run.require_approved()

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from chromlims.cli import backup, keys, lab, offline, proof, qualify
+from chromlims.cli import backup, lab, offline, operator, proof, qualify
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -19,7 +19,7 @@ backup.register(app)
 app.command()(proof.verify)
 app.command()(proof.export)
 app.command()(qualify.qualify)
-app.command()(keys.rotate_key)
+operator.register(app)
 
 
 def _show_version(wanted: bool) -> None:

@@ -17,7 +17,7 @@ _LOOKING = {"help", "check", "showmigrations", "sqlmigrate", "makemigrations", "
 
 
 def register(app: typer.Typer) -> None:
-    for command in (demo, serve, worker, unlock):
+    for command in (demo, serve, worker):
         app.command()(command)
     passing = {"allow_extra_args": True, "ignore_unknown_options": True}
     app.command(context_settings=passing, add_help_option=False)(manage)
@@ -91,7 +91,7 @@ def _seeded(folder: Path) -> str:
             stop(f"The demo lab was left unfinished. Delete {folder}, and its database if that is elsewhere.")
     migrate()
     if not Laboratory.objects.exists():
-        print("Making the demo lab...", flush=True)
+        print("Making the demo lab, which takes up to a minute...", flush=True)
         lines = [f"  {username:<14}{password}" for username, password in seed().items()]
         home.write(folder / DEMO_ACCOUNTS, "\n".join(["  User ID       Password", *lines]).encode())
     accounts = (folder / DEMO_ACCOUNTS).read_text(encoding="utf-8")
@@ -108,16 +108,6 @@ def worker(threads: Annotated[int, typer.Option(min=1, help="Sequences processed
 
         print("The worker is starting (Ctrl+C stops it).", flush=True)
         server.work(threads)
-
-
-def unlock(user_id: str) -> None:
-    """Unlock an administrator whom wrong passwords have locked out."""
-    require_lab()
-    with started("unlock"):
-        from chromlims.accounts import services
-
-        services.unlock_administrator(user_id)
-    print(f"{user_id} is unlocked.")
 
 
 def manage(context: typer.Context) -> None:

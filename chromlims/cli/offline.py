@@ -117,7 +117,8 @@ def process(
 ) -> None:
     """Process a sequence. Exits 0 if it is reportable, 1 if not, 2 on bad input."""
     from analysis import process as engine
-    from analysis.formats import gather_path, read
+    from analysis.formats import read
+    from analysis.formats.sources import gather_path
     from analysis.method_file import load_method
     from analysis.sequence_checks import check_sequence
     from analysis.sequence_file import read_sequence
@@ -184,7 +185,8 @@ def _hints(
 
 def _each_recording(files: list[str], hints: "Hints", use: Callable[[str, "Recording"], None]) -> None:
     """One bad file does not hide the others: it is named, and the exit status tells of it."""
-    from analysis.formats import gather_path, read
+    from analysis.formats import read
+    from analysis.formats.sources import gather_path
 
     failed = False
     for given in files:

@@ -29,13 +29,13 @@ from chromlims.web.pages import link
 from chromlims.web.words import day, moment
 from reports.blocks import Cell, Section, Table, Text
 
-SHOWN = 12
-NOTICE = timedelta(days=30)  # of an expiry, or of a calibration that falls due
+_SHOWN = 12
+_NOTICE = timedelta(days=30)  # of an expiry, or of a calibration that falls due
 
 
 def _queue(title: str, header: Sequence[str], items: QuerySet, row: Callable[[Any], list[Cell]]) -> Section:
     total = items.count()
-    return listing(title, header, [row(item) for item in items[:SHOWN]] if total else [], total)
+    return listing(title, header, [row(item) for item in items[:_SHOWN]] if total else [], total)
 
 
 def _sequences(title: str, *states: State) -> Section:
@@ -78,7 +78,7 @@ def _expiring() -> Iterator[Section]:
         ("Standards expiring", StandardLot, "expires_on"),
         ("Calibrations due", Instrument, "calibration_due"),
     ):
-        soon = model.objects.filter(retired=False, **{f"{name}__lte": today + NOTICE}).annotate(due=F(name))
+        soon = model.objects.filter(retired=False, **{f"{name}__lte": today + _NOTICE}).annotate(due=F(name))
         if soon.exists():
             noun = capfirst(str(model._meta.verbose_name))
             yield _queue(title, [noun, "Date"], soon.order_by("due"), lambda e: [link(e), _due(e.due)])
@@ -115,7 +115,7 @@ def _drafts() -> Section:
 
 def _certificates() -> Section:
     related = ("sample__specification__product", "withdrawal", "replacement")
-    latest = Certificate.objects.select_related(*related).defer("statement")[:SHOWN]
+    latest = Certificate.objects.select_related(*related).defer("statement")[:_SHOWN]
     rows: list[list[Cell]] = [[link(c), str(c.sample.product), c.sample.lot, c.status] for c in latest]
     table = Table(["Certificate", "Product", "Lot", "Conclusion"], rows)
     return Section("Latest certificates", [table if rows else Text("None.", "muted")])
@@ -124,7 +124,7 @@ def _certificates() -> Section:
 def _activity() -> Section:
     rows: list[list[Cell]] = [
         [f"{moment(e.at)}\n{e.actor_name}", e.words, Text(e.record_label, link=e.subject_url)]
-        for e in Entry.objects.reverse()[:SHOWN]
+        for e in Entry.objects.reverse()[:_SHOWN]
     ]
     return Section("Latest in the trail", [Table(["When and who", "What", "Record"], rows)])
 

@@ -21,7 +21,7 @@ from chromlims.web.lists import SearchFilter
 from chromlims.web.pages import link
 from reports.blocks import Block, Section, Table, Text
 
-SHOWN = 10
+_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def _kinds(text: str) -> list[_Kind]:
         return SearchFilter(*fields).filter(model.objects.all(), text)
 
     samples = matching(Sample, "number", "lot", "customer", "specification__product__name")
-    shown = list(samples.values_list("pk", flat=True)[:SHOWN])
+    shown = list(samples.values_list("pk", flat=True)[:_SHOWN])
     holding = Injection.objects.filter(sample__in=shown).values("sequence")
     sequences = matching(Sequence, "number", "name") | Sequence.objects.filter(pk__in=holding)
     sequences |= Sequence.objects.filter(sample__in=shown)
@@ -82,12 +82,12 @@ def search(request: Request) -> HttpResponse:
             return redirect(named)
     blocks: list[Block] = []
     for kind in _kinds(text) if text else ():
-        if found := list(kind.found[: SHOWN + 1]):
+        if found := list(kind.found[: _SHOWN + 1]):
             table = Table(
-                ["Record", "About", "State"], [[link(r), kind.about(r), r.status] for r in found[:SHOWN]]
+                ["Record", "About", "State"], [[link(r), kind.about(r), r.status] for r in found[:_SHOWN]]
             )
             more = Text(f"Search all {kind.title.lower()}", link=reverse(kind.route, query={"q": text}))
-            blocks.append(Section(kind.title, [table, *[more] * (len(found) > SHOWN)]))
+            blocks.append(Section(kind.title, [table, *[more] * (len(found) > _SHOWN)]))
     nothing = Text(
         "Nothing matches. Give part of a number, lot, product, customer or sequence's name.", "muted"
     )

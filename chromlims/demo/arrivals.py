@@ -2,12 +2,12 @@
 
 from django.utils import timezone
 
-from analysis.formats import Source
+from analysis.formats.sources import Source
 from chromlims.demo.assay import Assay
 from chromlims.demo.bench import Bench, in_days
 from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument
-from chromlims.lab.services import register
+from chromlims.lab.registering import register
 
 
 def seed(bench: Bench, assay: Assay) -> None:

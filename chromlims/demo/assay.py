@@ -8,17 +8,17 @@ from analysis.peaks.settings import ManualEdit
 from analysis.simulate import SimulatedPeak
 from chromlims.demo.bench import Bench, Vial, in_days
 from chromlims.lab.models import Column, Instrument, StandardLot
-from chromlims.lab.services import register
+from chromlims.lab.registering import register
 from chromlims.methods.services import save_method
 from chromlims.review import services as review
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.services import TestRow
+from chromlims.samples.specifications import TestRow
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import Row, integrate_manually
 
 DRUG = "Paracetamol"
 POTENCY = 99.8
-STANDARD_MG_ML = 0.25
+_STANDARD_MG_ML = 0.25
 AREA_PER_MG_ML = 9600
 METHOD: dict[str, Any] = {
     "name": "Paracetamol assay",
@@ -80,9 +80,9 @@ class Assay:
                 peaks.append(SimulatedPeak(3.98, AREA_PER_MG_ML * mg_ml, 0.04 * broadening, 0.025))
             return Vial.simulated(file, peaks, row, minutes=6, noise=0.01, drift=3)
 
-        standard = Row("standard", lots=(self.lot,), cells={f"amount:{DRUG}": str(STANDARD_MG_ML)})
+        standard = Row("standard", lots=(self.lot,), cells={f"amount:{DRUG}": str(_STANDARD_MG_ML)})
         vials = [vial("blank", 0, Row("blank"))]
-        vials += [vial("std", STANDARD_MG_ML * POTENCY / 100 * scale, standard) for scale in standards]
+        vials += [vial("std", _STANDARD_MG_ML * POTENCY / 100 * scale, standard) for scale in standards]
         for sample, content in contents.items():
             for preparation, weight in (("1", "25.12"), ("2", "24.87")):
                 row = Row(

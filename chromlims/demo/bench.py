@@ -19,6 +19,7 @@ from chromlims.accounts.signing import Credentials
 from chromlims.certificates import services as certificates
 from chromlims.certificates.assessment import Assessment, statement_digest
 from chromlims.certificates.models import Certificate
+from chromlims.lab import registering
 from chromlims.lab import services as registers
 from chromlims.lab.models import Instrument, Laboratory
 from chromlims.methods import services as methods
@@ -29,6 +30,7 @@ from chromlims.review import services as review
 from chromlims.roles import Role
 from chromlims.samples import services as samples
 from chromlims.samples.models import Product, Sample
+from chromlims.samples.specifications import TestRow, TypedRow, save_specification
 from chromlims.sequences import jobs
 from chromlims.sequences import services as sequences
 from chromlims.sequences.models import Job, JobState, Run
@@ -109,9 +111,9 @@ class Bench:
         self.approve_version(version)
         return version.fresh()
 
-    def product(self, product: Product, tests: Sequence[samples.TestRow | samples.TypedRow]) -> Product:
-        registers.register(self.analyst, product)
-        self.approve_version(samples.save_specification(self.analyst, product, tests))
+    def product(self, product: Product, tests: Sequence[TestRow | TypedRow]) -> Product:
+        registering.register(self.analyst, product)
+        self.approve_version(save_specification(self.analyst, product, tests))
         return product
 
     def sample(self, product: Product, lot: str) -> Sample:

@@ -9,9 +9,9 @@ from analysis.simulate import to_csv
 from analysis.trace import Trace
 from chromlims.demo.bench import Bench, Vial, in_days
 from chromlims.lab.models import Column, Instrument, StandardLot
-from chromlims.lab.services import register
+from chromlims.lab.registering import register
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.services import TestRow
+from chromlims.samples.specifications import TestRow
 from chromlims.sequences.models import Run, Sequence
 from chromlims.sequences.services import Row
 

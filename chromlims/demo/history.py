@@ -3,12 +3,13 @@
 from chromlims.demo.assay import DRUG, Assay
 from chromlims.demo.bench import Bench, in_days
 from chromlims.lab.models import Column, StandardLot
-from chromlims.lab.services import register
+from chromlims.lab.registering import register
 from chromlims.samples.models import Product
-from chromlims.samples.services import TestRow, correct_sample
+from chromlims.samples.services import correct_sample
+from chromlims.samples.specifications import TestRow
 
 CONTENTS = (100.1, 99.9, 100.2, 100.0, 99.8, 100.1, 100.0, 99.9, 98.6)
-BROADENING = (1.0, 1.05, 1.13, 1.17, 1.27, 1.32, 1.42, 1.47, 1.58)
+_BROADENING = (1.0, 1.05, 1.13, 1.17, 1.27, 1.32, 1.42, 1.47, 1.58)
 
 
 def seed(bench: Bench, assay: Assay) -> None:
@@ -16,7 +17,7 @@ def seed(bench: Bench, assay: Assay) -> None:
     register(bench.analyst, StandardLot(substance="Impurity K", lot="RS-1877", expires_on=in_days(20)))
     test = TestRow("Assay", assay.version.method, "content_percent", DRUG, "98.0", "102.0")
     product = bench.product(Product(name=DRUG, grade="Granular", code="P-120"), [test])
-    for n, (content, broadening) in enumerate(zip(CONTENTS, BROADENING, strict=True), 1):
+    for n, (content, broadening) in enumerate(zip(CONTENTS, _BROADENING, strict=True), 1):
         sample = bench.sample(product, f"PG-06{n:02}")
         vials = assay.vials({sample: content}, broadening=broadening)
         sequence = bench.prepare(assay.version, assay.instrument, vials, column=column, name="Routine assay")

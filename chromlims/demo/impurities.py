@@ -7,18 +7,18 @@ from analysis.simulate import SimulatedPeak
 from chromlims.demo.assay import DRUG, Assay
 from chromlims.demo.bench import Bench, Vial
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.services import TestRow
+from chromlims.samples.specifications import TestRow
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import Row
 
-MAIN_MIN, MAIN_AREA = 6.0, 20_000
-K_RRT, K_FACTOR = 0.6, 1.5
+_MAIN_MIN, _MAIN_AREA = 6.0, 20_000
+K_RRT, _K_FACTOR = 0.6, 1.5
 METHOD: dict[str, Any] = {
     "name": "Paracetamol related substances",
     "convention": "ph_eur",
     "components": [
-        {"name": DRUG, "rt_min": MAIN_MIN, "window_min": 0.2, "main": True},
-        {"name": "Impurity K", "rrt": K_RRT, "correction_factor": K_FACTOR},
+        {"name": DRUG, "rt_min": _MAIN_MIN, "window_min": 0.2, "main": True},
+        {"name": "Impurity K", "rrt": K_RRT, "correction_factor": _K_FACTOR},
         {"name": "Impurity J", "rrt": 1.45},
     ],
     "quantitation": {"technique": "impurities", "reporting_threshold_percent": "0.05"},
@@ -46,19 +46,19 @@ class Impurities:
         """A blank, two injections of a 1 % reference, and the sample with its impurities by RRT."""
 
         def vial(file: str, areas: Mapping[float, float], row: Row) -> Vial:
-            peaks = [SimulatedPeak(MAIN_MIN * rrt, area, 0.03 + 0.02 * rrt) for rrt, area in areas.items()]
+            peaks = [SimulatedPeak(_MAIN_MIN * rrt, area, 0.03 + 0.02 * rrt) for rrt, area in areas.items()]
             front = SimulatedPeak(1.1, 40, 0.02, 0.02)
             return Vial.simulated(file, [front, *peaks], row, minutes=11, rate_hz=2.5, noise=0.003)
 
         reference = Row("standard", lots=(self.hplc.lot,), cells={"percent_of_test": "1.0"})
         areas = {
-            rrt: MAIN_AREA * share / 100 / (K_FACTOR if rrt == K_RRT else 1)
+            rrt: _MAIN_AREA * share / 100 / (_K_FACTOR if rrt == K_RRT else 1)
             for rrt, share in per_cent.items()
         }
         vials = [
             vial("blank", {}, Row("blank")),
-            *(vial("reference", {1: MAIN_AREA / 100 * scale}, reference) for scale in (0.999, 1.001)),
-            vial(sample.lot, areas | {1: MAIN_AREA}, Row("sample", sample)),
+            *(vial("reference", {1: _MAIN_AREA / 100 * scale}, reference) for scale in (0.999, 1.001)),
+            vial(sample.lot, areas | {1: _MAIN_AREA}, Row("sample", sample)),
         ]
         return self.bench.prepare(
             self.version, self.hplc.instrument, vials, column=self.hplc.column, name=name

@@ -7,17 +7,17 @@ from analysis.conditions import Conditions
 from analysis.simulate import SimulatedPeak
 from chromlims.demo.bench import Bench, Vial, in_days
 from chromlims.lab.models import Column, Instrument, StandardLot
-from chromlims.lab.services import register
+from chromlims.lab.registering import register
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.services import TestRow
+from chromlims.samples.specifications import TestRow
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import Row
 
-MARKER, MARKER_UG_ML = "1-Propanol", 100
-TIMES = {"Methane": 1.25, "Ethanol": 2.1, MARKER: 2.95, "Ethyl acetate": 3.9}
-ALKANES = {"Butane": (4, 1.7), "Pentane": (5, 2.35), "Hexane": (6, 3.6), "Heptane": (7, 6.0)}
-AREA_PER_UG_ML = {"Methane": 1, "Ethanol": 0.9, MARKER: 1.2, "Ethyl acetate": 0.8}
-ANALYTES = ("Ethanol", "Ethyl acetate")
+_MARKER, _MARKER_UG_ML = "1-Propanol", 100
+_TIMES = {"Methane": 1.25, "Ethanol": 2.1, _MARKER: 2.95, "Ethyl acetate": 3.9}
+_ALKANES = {"Butane": (4, 1.7), "Pentane": (5, 2.35), "Hexane": (6, 3.6), "Heptane": (7, 6.0)}
+_AREA_PER_UG_ML = {"Methane": 1, "Ethanol": 0.9, _MARKER: 1.2, "Ethyl acetate": 0.8}
+_ANALYTES = ("Ethanol", "Ethyl acetate")
 METHOD: dict[str, Any] = {
     "name": "Residual solvents",
     "signal_unit": "pA",
@@ -25,20 +25,20 @@ METHOD: dict[str, Any] = {
     "retention": {"unretained": "Methane", "index": "kovats"},
     "components": [
         *(
-            {"name": n, "rt_min": t, "internal_standard": MARKER if n in ANALYTES else None}
-            for n, t in TIMES.items()
+            {"name": n, "rt_min": t, "internal_standard": _MARKER if n in _ANALYTES else None}
+            for n, t in _TIMES.items()
         ),
         *(
             {"name": name, "rt_min": time, "carbon_number": carbons}
-            for name, (carbons, time) in ALKANES.items()
+            for name, (carbons, time) in _ALKANES.items()
         ),
     ],
     "suitability": [
-        {"measure": "resolution", "component": MARKER, "min": "1.5"},
-        *({"measure": "r_squared", "component": name, "min": "0.999"} for name in ANALYTES),
+        {"measure": "resolution", "component": _MARKER, "min": "1.5"},
+        *({"measure": "r_squared", "component": name, "min": "0.999"} for name in _ANALYTES),
     ],
 }
-CONDITIONS = Conditions(
+_CONDITIONS = Conditions(
     mobile_phase="gas",
     flow_ml_min=2.5,
     column_c=45,
@@ -66,36 +66,38 @@ class Solvents:
         self.column = register(analyst, Column(name="CAP-001", phase="Simulated capillary", **size))
         self.lots = {
             name: register(analyst, StandardLot(substance=name, lot=f"GC-{n}", potency_percent="100.0"))
-            for n, name in enumerate((*ANALYTES, MARKER), 1)
+            for n, name in enumerate((*_ANALYTES, _MARKER), 1)
         }
         self.version = bench.method(METHOD)
-        tests = [TestRow(name, self.version.method, "content_percent", name, max="0.50") for name in ANALYTES]
+        tests = [
+            TestRow(name, self.version.method, "content_percent", name, max="0.50") for name in _ANALYTES
+        ]
         self.product = bench.product(Product(name="Lactose", grade="Spray-dried", code="L-200"), tests)
 
     def _solution(self, file: str, ug_ml: Mapping[str, float], injected: float, row: Row) -> Vial:
-        held = {"Methane": 10, MARKER: MARKER_UG_ML, **ug_ml}
+        held = {"Methane": 10, _MARKER: _MARKER_UG_ML, **ug_ml}
         return _vial(
-            file, {TIMES[name]: AREA_PER_UG_ML[name] * c * injected for name, c in held.items()}, row
+            file, {_TIMES[name]: _AREA_PER_UG_ML[name] * c * injected for name, c in held.items()}, row
         )
 
     def sequence(self, sample: Sample, per_cent: Mapping[str, float], name: str = "") -> Sequence:
         """A ladder, four levels, and two preparations. The volume injected varies from one to the next."""
-        marker = {f"amount:{MARKER}": str(MARKER_UG_ML)}
+        marker = {f"amount:{_MARKER}": str(_MARKER_UG_ML)}
         vials = [
             _vial(
-                "ladder", {TIMES["Methane"]: 10} | {time: 80 for _, time in ALKANES.values()}, Row("ladder")
+                "ladder", {_TIMES["Methane"]: 10} | {time: 80 for _, time in _ALKANES.values()}, Row("ladder")
             )
         ]
         for level, injected in ((20, 1.0), (50, 0.94), (100, 1.05), (200, 0.98)):
-            cells = marker | {f"amount:{analyte}": str(level) for analyte in ANALYTES}
+            cells = marker | {f"amount:{analyte}": str(level) for analyte in _ANALYTES}
             row = Row("standard", lots=tuple(self.lots.values()), cells=cells)
-            vials.append(self._solution(f"std-{level}", dict.fromkeys(ANALYTES, level), injected, row))
+            vials.append(self._solution(f"std-{level}", dict.fromkeys(_ANALYTES, level), injected, row))
         for preparation, weight, injected in (("1", 251.0, 0.92), ("2", 248.6, 1.07)):
             cells = marker | {"weight_mg": str(weight), "volume_ml": "10"}
             row = Row("sample", sample, preparation=preparation, cells=cells)
             ug_ml = {solvent: share * weight for solvent, share in per_cent.items()}  # in 10 mL
             vials.append(self._solution(f"{sample.lot}-prep{preparation}", ug_ml, injected, row))
-        setup = {"column": self.column, "conditions": CONDITIONS, "name": name}
+        setup = {"column": self.column, "conditions": _CONDITIONS, "name": name}
         return self.bench.prepare(self.version, self.instrument, vials, **setup)
 
 

@@ -7,7 +7,8 @@ from chromlims.certificates.services import withdraw
 from chromlims.demo.assay import Assay
 from chromlims.demo.bench import Bench, in_days
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.services import TypedRow, correct_sample
+from chromlims.samples.services import correct_sample
+from chromlims.samples.specifications import TypedRow
 from chromlims.sequences import services, worksheets
 from chromlims.sequences.models import Run
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, QuerySet
 
-from analysis.formats import Source
+from analysis.formats.sources import Source
 from analysis.method import Method
 from analysis.trace import Hints
 from chromlims.accounts.models import User

@@ -12,7 +12,7 @@ from pathlib import Path
 from django.conf import settings
 from django.utils import timezone
 
-from analysis.formats import Source, gather_path
+from analysis.formats.sources import Source, gather_path
 from chromlims.audit import trail
 from chromlims.audit.files import StorageError
 from chromlims.errors import Refused

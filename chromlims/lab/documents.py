@@ -3,8 +3,8 @@ from collections.abc import Iterable, Sequence
 from django.conf import settings
 
 from chromlims.lab.models import Laboratory
-from reports import render_report
 from reports.blocks import Block, Section
+from reports.report import render_report
 
 
 def report_pdf(title: str, subtitle: str, blocks: Iterable[Block], marks: Sequence[str] = ()) -> bytes:

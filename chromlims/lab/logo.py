@@ -5,8 +5,8 @@ from PIL import Image, ImageOps
 from chromlims.errors import Refused
 
 MAX_BYTES = 10 * 2**20
-MAX_PIXELS = 50_000_000
-PRINTED = (600, 160)  # pixels: 300 to the inch at the letterhead's size
+_MAX_PIXELS = 50_000_000
+_PRINTED = (600, 160)  # pixels: 300 to the inch at the letterhead's size
 
 
 def printable(data: bytes) -> bytes:
@@ -15,17 +15,17 @@ def printable(data: bytes) -> bytes:
         raise Refused(f"A logo can be up to {MAX_BYTES // 2**20} MiB.", "logo")
     try:
         given = Image.open(io.BytesIO(data), formats=("PNG", "JPEG", "GIF", "BMP", "WEBP"))
-        if given.width * given.height > MAX_PIXELS:
+        if given.width * given.height > _MAX_PIXELS:
             raise Image.DecompressionBombError
         picture = ImageOps.exif_transpose(given)
         if picture.mode.startswith("I"):  # 16-bit grey, which converting would clip to white
             picture = picture.point(lambda level: level / 257)
         picture = picture.convert("RGBA")
     except Image.DecompressionBombError:
-        raise Refused(f"A logo can have up to {MAX_PIXELS:,} pixels.", "logo") from None
+        raise Refused(f"A logo can have up to {_MAX_PIXELS:,} pixels.", "logo") from None
     except (OSError, ValueError, SyntaxError):
         raise Refused("This is no picture that can be read. Save it as PNG or JPEG.", "logo") from None
-    picture.thumbnail(PRINTED)
+    picture.thumbnail(_PRINTED)
     page, out = Image.new("RGB", picture.size, "white"), io.BytesIO()
     page.paste(picture, mask=picture)
     page.save(out, "PNG")

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 
-from chromlims.lab import services
+from chromlims.lab import registering
 from chromlims.lab.models import Registered
 from chromlims.roles import READERS, STAFF
 from chromlims.web.access import Request, allow
@@ -21,14 +21,14 @@ from chromlims.web.pages import Action, form_page, posted, reason_page, record_p
 from chromlims.web.words import NONE
 from reports.blocks import Block, Facts
 
-Extra = Callable[[Request, Any], tuple[Sequence[Block], Sequence[Action], str]]
+_Extra = Callable[[Request, Any], tuple[Sequence[Block], Sequence[Action], str]]
 
 
 @dataclass(frozen=True)
 class Register:
     form: type[RecordForm]
     empty: str
-    extra: Extra | None = None  # more blocks, actions and the next step for an entry's page
+    extra: _Extra | None = None  # more blocks, actions and the next step for an entry's page
 
     @property
     def model(self) -> type[Registered]:
@@ -90,7 +90,7 @@ class Register:
             request,
             f"New {self.noun}",
             self.form(posted(request)),
-            lambda data: services.register(request.user, self.model(**data)),
+            lambda data: registering.register(request.user, self.model(**data)),
             submit="Register",
             back=self._url("s"),
         )
@@ -103,11 +103,11 @@ class Register:
             request,
             f"Edit {entry}",
             form,
-            lambda data: services.correct(request.user, entry, **data),
+            lambda data: registering.correct(request.user, entry, **data),
             back=entry,
         )
 
     def retire(self, request: Request, pk: int) -> HttpResponse:
         entry = get_object_or_404(self.model, pk=pk)
         about = "It is no longer offered for new work. What has used it still stands."
-        return reason_page(request, "Retire", entry, services.retire, about)
+        return reason_page(request, "Retire", entry, registering.retire, about)

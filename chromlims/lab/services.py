@@ -1,13 +1,10 @@
 import hmac
 import re
-from decimal import Decimal, InvalidOperation
-from typing import Any, TypeVar
+from typing import Any
 from zoneinfo import available_timezones
 
 from django.conf import settings
 
-from analysis.conditions import ColumnSize
-from analysis.sequence import CERTIFIED, LOT_FIELDS
 from chromlims import home
 from chromlims.accounts import services as accounts
 from chromlims.accounts.models import User
@@ -15,13 +12,10 @@ from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import files, trail
 from chromlims.errors import Refused
 from chromlims.lab import logo
-from chromlims.lab.models import Column, Instrument, Laboratory, Registered, StandardLot, lot_withdrawn
-from chromlims.roles import STAFF, Role
+from chromlims.lab.models import Laboratory
+from chromlims.roles import Role
 
-E = TypeVar("E", bound=Registered)
 SETTINGS = ("name", "address", "time_zone", "paper", "web_address", "needs_reviewer")
-# Assigned values a little over 100 % exist. 0.998 is mg/mg, and 998 µg/mg, typed as per cent.
-POTENCY_RANGE = (Decimal("1.1"), Decimal(110))
 
 
 def setup_code() -> str:
@@ -58,101 +52,6 @@ def set_logo(actor: User, picture: bytes) -> None:
         trail.change(
             actor, "laboratory.changed", Laboratory.objects.get(), logo=file and files.register(actor, file)
         )
-
-
-def register(actor: User, entry: E) -> E:
-    with acting(actor, *STAFF):
-        _check(entry)
-        return trail.create(actor, _event(entry, "registered"), entry)
-
-
-def correct(actor: User, entry: Registered, reason: str, **values: Any) -> None:
-    with acting(actor, *STAFF):
-        entry = _in_use(entry)
-        for name, value in values.items():
-            if (
-                name in (*entry.identity, *entry.certified)
-                and value != getattr(entry, name)
-                and _cited(entry)
-            ):
-                why = f"Records already cite {entry} with this value. Retire it and register it anew."
-                raise Refused(why, name)
-        for name, value in values.items():
-            setattr(entry, name, value)
-        _check(entry)
-        trail.change(actor, _event(entry, "changed"), entry, need_reason(reason), **values)
-
-
-def retire(actor: User, entry: Registered, reason: str) -> None:
-    with acting(actor, *STAFF):
-        trail.change(actor, _event(entry, "retired"), _in_use(entry), need_reason(reason), retired=True)
-
-
-def withdraw(actor: User, lot: StandardLot, reason: str) -> None:
-    with acting(actor, Role.SUPERVISOR):
-        if not trail.change(
-            actor, _event(lot, "withdrawn"), lot, need_reason(reason), retired=True, withdrawn=True
-        ):
-            raise Refused(f"{lot} is already withdrawn.")
-        lot_withdrawn.send(StandardLot, actor=actor, lot=lot, reason=reason.strip())
-
-
-def _event(entry: Registered, verb: str) -> str:
-    return f"{str(entry._meta.verbose_name).replace(' ', '_')}.{verb}"
-
-
-def _in_use(entry: E) -> E:
-    entry = entry.fresh()
-    if entry.retired:
-        raise Refused(f"{entry} is retired.")
-    return entry
-
-
-def _cited(entry: Registered) -> bool:
-    relations = (r for r in entry._meta.get_fields(include_hidden=True) if r.one_to_many)
-    return any(r.related_model._default_manager.filter(**{r.field.name: entry}).exists() for r in relations)  # type: ignore[union-attr]
-
-
-def _check(entry: Registered) -> None:
-    others = type(entry).objects.filter(retired=False).exclude(pk=entry.pk).values_list(*entry.identity)
-    own = [getattr(entry, name).casefold() for name in entry.identity]
-    if any([value.casefold() for value in other] == own for other in others):
-        raise Refused(f"{entry} is already registered.", entry.identity[-1])
-    if isinstance(entry, StandardLot):
-        _check_positive(entry, "potency_percent", POTENCY_RANGE)
-        for name in LOT_FIELDS:
-            _check_positive(entry, name)
-        for low, high in CERTIFIED.values():
-            ends = getattr(entry, low), getattr(entry, high)
-            if all(ends) and Decimal(ends[0]) > Decimal(ends[1]):
-                raise Refused("This is below the start of its range.", high)
-        for name in entry.identity:
-            if ";" in getattr(entry, name):
-                raise Refused("Leave out the semicolon: it separates lots in a sequence table.", name)
-    if isinstance(entry, Instrument) and (folder := entry.watched_folder):
-        if not re.fullmatch(r"\w([\w .-]*\w)?", folder):
-            raise Refused(
-                "Give a folder's name alone, of letters, digits, spaces and hyphens.", "watched_folder"
-            )
-        others = Instrument.objects.filter(retired=False, watched_folder__iexact=folder).exclude(pk=entry.pk)
-        if other := others.first():
-            raise Refused(f"This is the folder of {other}.", "watched_folder")
-    if isinstance(entry, Column):
-        for name in ColumnSize.model_fields:
-            _check_positive(entry, name)
-
-
-def _check_positive(entry: Registered, name: str, per_cent: tuple[Decimal, Decimal] | None = None) -> None:
-    if not (text := getattr(entry, name)):
-        return
-    try:
-        value = Decimal(text)
-    except InvalidOperation:
-        raise Refused(f"“{text}” is not a number.", name) from None
-    if not value.is_finite() or value <= 0:
-        raise Refused("This must be above 0.", name)
-    if per_cent and not per_cent[0] < value <= per_cent[1]:
-        raise Refused("Give it in per cent: 0.998 mg/mg and 998 µg/mg are 99.8.", name)
 
 
 def _web_address(text: str) -> str:

@@ -9,6 +9,7 @@ from chromlims import home
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import trail
+from chromlims.audit.intact import require_complete, require_intact
 from chromlims.errors import Damaged, Refused
 from chromlims.lab.models import Laboratory, SigningKey
 from chromlims.proof.signer import Signer
@@ -23,8 +24,8 @@ def current(actor: trail.Actor) -> Signer:
     """Made at its first use, unless one was supplied."""
     with trail.writing():
         record = SigningKey.objects.last() or _adopt(actor, _generated())
-        trail.require_intact([record])
-        trail.require_complete(record)
+        require_intact([record])
+        require_complete(record)
     try:
         signer = Signer.from_pem(_path(record.fingerprint).read_bytes())
     except (OSError, ValueError):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from chromlims.lab import forms, views
+from chromlims.lab import entry_views, forms, views
 from chromlims.lab.registers import Register
 
 app_name = "lab"
@@ -11,13 +11,13 @@ urlpatterns = [
     path("laboratory/logo/", views.logo, name="logo"),
     path("laboratory/signing-key/", views.replace_signing_key, name="signing_key"),
     *Register(
-        forms.InstrumentForm, "Register each instrument whose files you import.", views.instrument_extra
+        forms.InstrumentForm, "Register each instrument whose files you import.", entry_views.instrument_extra
     ).urls("instruments"),
     *Register(
-        forms.ColumnForm, "Register a column to record it with each sequence.", views.column_extra
+        forms.ColumnForm, "Register a column to record it with each sequence.", entry_views.column_extra
     ).urls("columns"),
-    *Register(forms.StandardLotForm, "Register the lots of your reference standards.", views.lot_extra).urls(
-        "standards"
-    ),
-    path("standards/<int:pk>/withdraw/", views.withdraw, name="withdraw"),
+    *Register(
+        forms.StandardLotForm, "Register the lots of your reference standards.", entry_views.lot_extra
+    ).urls("standards"),
+    path("standards/<int:pk>/withdraw/", entry_views.withdraw, name="withdraw"),
 ]

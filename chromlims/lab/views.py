@@ -1,21 +1,20 @@
 from base64 import b64encode
 from typing import Any
 
-from django.conf import settings
 from django.contrib import auth
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from tzlocal import get_localzone_name
 
 from chromlims.lab import forms, services, signing_key
 from chromlims.lab.logo import MAX_BYTES
-from chromlims.lab.models import Column, Instrument, Laboratory, Registered, SigningKey, StandardLot
+from chromlims.lab.models import Laboratory, SigningKey
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.blocks import known_facts
-from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
+from chromlims.web.pages import Action, form_page, posted, record_page
 from chromlims.web.words import moment
 from reports.blocks import Block, Section, Table, Text
 
@@ -116,40 +115,4 @@ def edit_laboratory(request: Request) -> HttpResponse:
         forms.LaboratoryForm(posted(request), instance=lab),
         lambda data: services.change_laboratory(request.user, **data),
         back=lab,
-    )
-
-
-def _use(kind: str, entry: Registered) -> Action:
-    return Action("History of use", reverse("sequences:sequences", query={kind: entry.pk}))
-
-
-def _trends(kind: str, entry: Registered) -> Action:
-    return Action("Trends", reverse("trends:chart", query={kind: entry.pk}))
-
-
-def instrument_extra(request: Request, instrument: Instrument) -> tuple[list[Block], list[Action], str]:
-    blocks: list[Block] = []
-    if instrument.watched_folder and not instrument.retired:
-        folder = settings.WATCH_ROOT / instrument.watched_folder
-        blocks.append(Text(f"Files exported to {folder} on the server arrive in the inbox."))
-    return blocks, [_use("instrument", instrument), _trends("instrument", instrument)], ""
-
-
-def column_extra(request: Request, column: Column) -> tuple[list[Block], list[Action], str]:
-    fits = Action("Dextran fits", reverse("sequences:fits", query={"column": column.pk}))
-    flows = Action("Van Deemter plot", reverse("sequences:van_deemter", args=[column.pk]))
-    return [], [_use("column", column), _trends("column", column), flows, fits], ""
-
-
-def lot_extra(request: Request, lot: StandardLot) -> tuple[list[Block], list[Action], str]:
-    withdrawal = Action("Withdraw", reverse("lab:withdraw", args=[lot.pk]))
-    return [], [_use("lot", lot)] + [withdrawal] * (request.user.is_supervisor and not lot.withdrawn), ""
-
-
-@allow(Role.SUPERVISOR)
-def withdraw(request: Request, pk: int) -> HttpResponse:
-    lot = get_object_or_404(StandardLot, pk=pk)
-    about = "For a lot that proved wrong: sequences that used it are reopened, and certificates withdrawn."
-    return reason_page(
-        request, "Withdraw", lot, services.withdraw, f"{about} If it is only used up, retire it."
     )

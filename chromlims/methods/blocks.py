@@ -1,6 +1,7 @@
 from typing import Any
 
 from analysis import method as engine
+from analysis.labels import LABELS
 from chromlims.methods.differences import Item
 from chromlims.methods.layout import PARTS, Part, stated, unused
 from chromlims.methods.models import MethodVersion
@@ -9,7 +10,7 @@ from reports.blocks import Block, Facts, Section, Table
 
 
 def _words(part: Part, name: str, value: Any) -> str:
-    return in_words(part.schema.model_fields[name], value, engine.LABELS)
+    return in_words(part.schema.model_fields[name], value, LABELS)
 
 
 def _settings(definition: engine.Method, part: Part, held: dict[str, Any] | None) -> dict[str, str]:

@@ -9,7 +9,7 @@ from chromlims.audit import trail
 from chromlims.methods.versioning import Version, VersionState
 from reports.blocks import Block, Cell, Table, Text
 
-UNSET = "not set"
+_UNSET = "not set"
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def _section_rows(old: Sequence[Item], new: Sequence[Item]) -> Iterator[list[Cel
             continue
         before = old[matches[n]]
         for title in _changed(before, item):
-            values = (side.values.get(title) or UNSET for side in (before, item))
+            values = (side.values.get(title) or _UNSET for side in (before, item))
             yield [f"{item.name}: {title}" if item.name else title, *values]
     for o, item in enumerate(old):
         if o not in matches.values():

@@ -4,6 +4,7 @@ from django import forms
 from pydantic import ValidationError
 
 from analysis import method as engine
+from analysis.labels import LABELS
 from analysis.schema import Loc, explain
 from analysis.suitability import MEASURES
 from chromlims.methods.filling import USUAL_CRITERIA, Filling
@@ -23,7 +24,7 @@ class MethodEditor:
             whole = filling.values | ({"name": start.method.name} if start else {})
         self.editors: dict[Part, Any] = {}
         for part in PARTS:
-            form, held = schema_form(part.schema, engine.LABELS), part.within(whole)
+            form, held = schema_form(part.schema, LABELS), part.within(whole)
             if part.rows:
                 self.editors[part] = Grid(part.name, part.title, form, data, held or (), part.about)
                 for row, values in zip(self.editors[part].rows, held or (), strict=False):

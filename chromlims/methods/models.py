@@ -6,6 +6,7 @@ from django.db import models
 from django.urls import reverse
 
 from analysis import method as engine
+from analysis.labels import LABELS
 from analysis.peaks.settings import TimedEvent as EngineEvent
 from analysis.schema import Schema
 from chromlims.audit.records import ALWAYS, JSONText, Record
@@ -68,7 +69,7 @@ class MethodVersion(Version):
 
     def in_words(self, field: models.Field) -> dict[str, Any]:
         if field.name == "settings":
-            return titled(engine.Method, self.settings, engine.LABELS)
+            return titled(engine.Method, self.settings, LABELS)
         return super().in_words(field)
 
     def definition(self) -> engine.Method:
@@ -97,11 +98,11 @@ class MethodRow(VersionRow):
     def __str__(self) -> str:
         words = (getattr(self, name) for name in self.identity)
         first, *rest = (str(word) for word in words if word not in ("", None))
-        return ", ".join([first if self.identity == ("name",) else engine.LABELS.get(first, first), *rest])
+        return ", ".join([first if self.identity == ("name",) else LABELS.get(first, first), *rest])
 
     def in_words(self, field: models.Field) -> dict[str, Any]:
         if field.name in self.schema.model_fields:
-            return titled(self.schema, {field.name: getattr(self, field.name)}, engine.LABELS)
+            return titled(self.schema, {field.name: getattr(self, field.name)}, LABELS)
         return super().in_words(field)
 
     def values(self) -> dict[str, Any]:
@@ -167,10 +168,10 @@ class TimedEvent(MethodRow):
 
 
 ROW_MODELS: tuple[type[MethodRow], ...] = (Component, Criterion, TimedEvent)
-Rows = dict[type[MethodRow], list[dict[str, Any]]]
+_Rows = dict[type[MethodRow], list[dict[str, Any]]]
 
 
-def with_rows(settings: dict[str, Any], rows: Rows) -> dict[str, Any]:
+def with_rows(settings: dict[str, Any], rows: _Rows) -> dict[str, Any]:
     """The engine's method, as plain data."""
     whole = dict(settings)
     for model, values in rows.items():
@@ -181,7 +182,7 @@ def with_rows(settings: dict[str, Any], rows: Rows) -> dict[str, Any]:
     return whole
 
 
-def split_rows(definition: engine.Method) -> tuple[dict[str, Any], Rows]:
+def split_rows(definition: engine.Method) -> tuple[dict[str, Any], _Rows]:
     """The inverse of `with_rows`."""
     settings, rows = definition.model_dump(mode="json", exclude={"limits"}), {}
     for model in ROW_MODELS:

@@ -7,15 +7,15 @@ from typing import Any
 from analysis.peaks.peak import Peak
 from chromlims.methods.filling import PLATES, REPEATABILITY, RESOLUTION, TAILING
 
-DRIFT = 0.03  # of the retention time: what a window allows for, where there is room
-ROOM = 0.45  # of the way to a neighbour, so that two windows never meet
-SLIGHT = 0.01  # of a peak's height: an unnamed peak below it is no neighbour
+_DRIFT = 0.03  # of the retention time: what a window allows for, where there is room
+_ROOM = 0.45  # of the way to a neighbour, so that two windows never meet
+_SLIGHT = 0.01  # of a peak's height: an unnamed peak below it is no neighbour
 Names = Mapping[int, str]  # by a peak's index
 
 
 def _neighbours(peaks: Sequence[Peak], names: Names, index: int) -> list[int]:
     """The one before and the one after, where there are any."""
-    others = [i for i, peak in enumerate(peaks) if i in names or peak.height >= SLIGHT * peaks[index].height]
+    others = [i for i, peak in enumerate(peaks) if i in names or peak.height >= _SLIGHT * peaks[index].height]
     return [i for i in others if i < index][-1:] + [i for i in others if i > index][:1]
 
 
@@ -23,8 +23,8 @@ def components(peaks: Sequence[Peak], names: Names, main: int) -> list[dict[str,
     rows = []
     for index, name in sorted(names.items()):
         peak = peaks[index]
-        room = [ROOM * abs(peaks[i].rt_min - peak.rt_min) for i in _neighbours(peaks, names, index)]
-        widest = min([max(DRIFT * peak.rt_min, peak.width_half or 0), *room])
+        room = [_ROOM * abs(peaks[i].rt_min - peak.rt_min) for i in _neighbours(peaks, names, index)]
+        widest = min([max(_DRIFT * peak.rt_min, peak.width_half or 0), *room])
         window = float(Context(2, ROUND_DOWN).create_decimal(f"{widest:.4g}"))
         shared = sum(abs(other.rt_min - peak.rt_min) <= window for other in peaks) > 1
         rows.append(

@@ -11,9 +11,12 @@ from django.core.files.uploadedfile import UploadedFile
 from django.urls import reverse
 
 from analysis.errors import InputError
-from analysis.formats import MAX_FILE_BYTES, Ambiguous, Source, gather, read
-from analysis.peaks import decimate
+from analysis.formats import read
+from analysis.formats.ambiguous import Ambiguous
+from analysis.formats.limits import MAX_FILE_BYTES
+from analysis.formats.sources import Source, gather
 from analysis.peaks.peak import Peak
+from analysis.peaks.thinning import decimate
 from analysis.trace import Hints, Recording, Trace
 from chromlims.accounts.models import User
 from chromlims.audit import files
@@ -24,8 +27,8 @@ from chromlims.methods.services import file_words
 from chromlims.web.schema_forms import HintsForm
 from reports.blocks import Chart, Label, Series
 
-POINTS = 20_000  # sent once, so enough to zoom into
-VALID_SECONDS = 24 * 3600
+_POINTS = 20_000  # sent once, so enough to zoom into
+_VALID_SECONDS = 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Standard:
     @classmethod
     def at(cls, token: str, user: User) -> Self | None:
         try:
-            return cls(**signing.loads(token, salt=f"methods.standard.{user.pk}", max_age=VALID_SECONDS))
+            return cls(**signing.loads(token, salt=f"methods.standard.{user.pk}", max_age=_VALID_SECONDS))
         except signing.BadSignature:
             return None
 
@@ -130,7 +133,7 @@ class PeaksForm(forms.Form):
 
 def chart(trace: Trace, peaks: Sequence[Peak]) -> Chart:
     """Its labels are the peaks', in order."""
-    time, signal = decimate(trace.time_min, trace.signal, POINTS)
+    time, signal = decimate(trace.time_min, trace.signal, _POINTS)
     baselines = [point for peak in peaks for point in (*peak.baseline, (peak.end_min, None))]
     series = [
         Series(trace.channel, time.tolist(), signal.tolist(), "line", "ink", False),

@@ -10,9 +10,10 @@ from django.urls import reverse
 
 from analysis.description import name_peaks
 from analysis.errors import InputError
-from analysis.formats import Source
+from analysis.formats.sources import Source
 from analysis.identification import Identified
-from analysis.method import LABELS, Method
+from analysis.labels import LABELS
+from analysis.method import Method
 from analysis.method_file import MAX_BYTES
 from analysis.peaks import integrate
 from analysis.results import NamedPeak
@@ -31,7 +32,7 @@ from chromlims.web.pages import Action, address, form_page, posted
 from chromlims.web.words import fixed
 from reports.blocks import Cell, Table, Text
 
-FAULTS_SHOWN = 20
+_FAULTS_SHOWN = 20
 
 
 def other_starts(start: MethodVersion | None = None) -> list[Action]:
@@ -94,7 +95,7 @@ def import_file(request: Request) -> HttpResponse:
         try:
             filling = imported(file.name, file.read(MAX_BYTES + 1), form.hints.encoding, start)
         except InputError as error:
-            form.add_error("file", str(error).splitlines()[:FAULTS_SHOWN])
+            form.add_error("file", str(error).splitlines()[:_FAULTS_SHOWN])
         else:
             return _filled(request, filling, start)
     context = {

@@ -9,6 +9,7 @@ from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import trail
+from chromlims.audit.intact import require_intact
 from chromlims.audit.records import Record
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import STAFF, Role
@@ -66,7 +67,7 @@ class Version(Record):
     def require_approved(self) -> None:
         if self.state != VersionState.APPROVED:
             raise Refused(f"{self} is not approved.")
-        trail.require_intact(self.parts())
+        require_intact(self.parts())
         signing.require_signed(self, self.content(), Meaning.APPROVED)
 
 
@@ -140,7 +141,7 @@ def approve(actor: User, version: Version, credentials: signing.Credentials) -> 
         version = _still_draft(version)
         if signing.took_part(actor, version):
             raise Forbidden(actor, f"You wrote part of {version}, so another supervisor must approve it.")
-        trail.require_intact(version.parts())
+        require_intact(version.parts())
         signing.sign(signer, version, version.content(), Meaning.APPROVED, APPROVAL)
         trail.change(actor, f"{version.noun}.approved", version, state=VersionState.APPROVED)
 

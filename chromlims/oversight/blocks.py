@@ -14,10 +14,10 @@ from chromlims.oversight import services
 from chromlims.web.words import NONE, day, moment
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
-SHOWN = 10
+_SHOWN = 10
 COUNTED = 1000
 # Patterns of events. The first that fits takes it.
-NOTABLE = {
+_NOTABLE = {
     "Failed sign-ins and signings": r"(?!processing\.).*\.(failed|locked)",
     "Refusals": r".*\.refused",
     "Accounts and roles": r"(user|factor|token)\.(?!signed_|timed_out).*|password\.reset",
@@ -48,7 +48,7 @@ def notable(first: int, last: int) -> Section:
     events = search.events()
     rows: list[list[Cell]] = []
     latest: list[Block] = []
-    for title, pattern in NOTABLE.items():
+    for title, pattern in _NOTABLE.items():
         own = [event for event in events if re.fullmatch(pattern, event)]
         events = [event for event in events if event not in own]
         numbers: list[int] = []
@@ -60,8 +60,8 @@ def notable(first: int, last: int) -> Section:
                 rows.append(["" if numbers else title, words, times])
                 numbers += found
         if numbers:
-            shown = Entry.objects.filter(number__in=sorted(numbers)[-SHOWN:]).reverse()
-            heading = f"{title}: the latest {SHOWN}" if len(numbers) > SHOWN else title
+            shown = Entry.objects.filter(number__in=sorted(numbers)[-_SHOWN:]).reverse()
+            heading = f"{title}: the latest {_SHOWN}" if len(numbers) > _SHOWN else title
             latest.append(Section(heading, [trail_table(shown)], folded=True))
         else:
             rows.append([title, Text("None", "muted"), NONE])

@@ -9,6 +9,7 @@ from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting
 from chromlims.audit import canonical, trail
+from chromlims.audit.intact import require_intact
 from chromlims.audit.models import Entry
 from chromlims.errors import Refused
 from chromlims.oversight.models import TrailReview
@@ -52,7 +53,7 @@ def sign_off(actor: User, last: int, findings: str, credentials: signing.Credent
         raise Refused("Write what you found, or that you found nothing.", "findings")
     signer = signing.identify(actor, REVIEWERS, credentials)
     with acting(actor, *REVIEWERS):
-        trail.require_intact(TrailReview.objects.all()[:1])
+        require_intact(TrailReview.objects.all()[:1])
         span = unreviewed(last)
         review = TrailReview(**vars(span), findings=findings, by=actor)
         trail.create(actor, "trail.reviewed", review)

@@ -2,8 +2,8 @@
 
 from chromlims.qualification.checks import Check, Group
 from chromlims.qualification.protocol import Qualification
-from reports import render_report
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from reports.report import render_report
 
 _SCOPE = (
     "The installation checks (IQ) look at this computer's copy of ChromLIMS. The operational checks (OQ) "

@@ -48,7 +48,7 @@ def sign_off(sequence: Sequence) -> list[Block]:
     ]
 
 
-def found_table(results: Iterable[Result]) -> Table:
+def _found_table(results: Iterable[Result]) -> Table:
     rows: list[list[Cell]] = [
         [
             link(result.run),
@@ -80,7 +80,7 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
         for sample in samples_of_the_lot(test.sample)
         if sample.state == SampleState.CERTIFIED and not investigation.outcome
     ]
-    body += [facts, Section("Results under investigation", [found_table(found)])]
+    body += [facts, Section("Results under investigation", [_found_table(found)])]
     if check := investigation.lab_check:
         answers: list[list[Cell]] = [
             [q, Text(a.capitalize(), "bad" if a == "no" else "plain")] for q, a in check.answers
@@ -93,8 +93,8 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
         said = Text(f"Retests planned: {plan.retests}; made: {sum(retested.values())}. {plan.rationale}")
         again = [result for result in others if result.run.sequence in retested]
         others = [result for result in others if result not in again]
-        body.append(Section("Phase II: retests", [said, *[found_table(again)] * bool(again)]))
-    body += [Section("Other results of this test", [found_table(others)])] * bool(others)
+        body.append(Section("Phase II: retests", [said, *[_found_table(again)] * bool(again)]))
+    body += [Section("Other results of this test", [_found_table(others)])] * bool(others)
     if investigation.outcome:
         stated = {
             "Outcome": investigation.get_outcome_display(),

@@ -10,6 +10,7 @@ from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import trail
+from chromlims.audit.intact import require_intact
 from chromlims.audit.numbering import next_number
 from chromlims.errors import Refused
 from chromlims.review import retests
@@ -135,5 +136,5 @@ def _after_phase_one(actor: User, investigation: Investigation) -> Investigation
         require_independent(actor, sequence)
     if investigation.lab_check is None:
         raise Refused("Record the lab's check of Phase I first.")
-    trail.require_intact([investigation, *investigation.parts()])
+    require_intact([investigation, *investigation.parts()])
     return investigation

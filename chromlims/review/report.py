@@ -15,7 +15,7 @@ from chromlims.sequences.blocks.injections import peak_table, vendor_comparison
 from chromlims.sequences.models import SIGNED, Run, State
 from reports.blocks import Block, Section, Text
 
-PRINTED_POINTS = 1500
+_PRINTED_POINTS = 1500
 
 
 def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False) -> list[Block]:
@@ -24,7 +24,7 @@ def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False)
         injection = run.output.injections[position - 1]
         body: list[Block] = [Text(injection.error, "bad")] if injection.error else []
         if not injection.error:
-            body += [charts.chromatogram(run, position, points=PRINTED_POINTS), peak_table(injection)]
+            body += [charts.chromatogram(run, position, points=_PRINTED_POINTS), peak_table(injection)]
             if compared:
                 body += vendor_comparison(charts.trace_of(run, position).vendor_peaks, injection.peaks)
         body.append(Text(f"Raw file SHA-256: {run.inputs.sha256[position - 1]}", "muted"))

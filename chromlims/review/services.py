@@ -7,6 +7,7 @@ from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting, need_reason, require
 from chromlims.accounts.signing import Credentials
 from chromlims.audit import files, trail
+from chromlims.audit.intact import require_complete, require_intact
 from chromlims.errors import Forbidden, Refused
 from chromlims.lab.models import Laboratory
 from chromlims.review import exceptions
@@ -21,7 +22,7 @@ PERFORMED = "I performed this analysis, and its data are complete and correct."
 REVIEW = "I have reviewed the data, calculations, exceptions and audit trail."
 APPROVAL = "I have reviewed the data, calculations, exceptions and audit trail, and approve these results."
 RETURN = "I return this sequence to the analyst."
-Keys = Collection[str] | None  # of the exceptions that stood answered on the signer's page
+_Keys = Collection[str] | None  # of the exceptions that stood answered on the signer's page
 
 
 def require_raw_data(sequence: Sequence) -> None:
@@ -63,18 +64,18 @@ def answer(actor: User, sequence: Sequence, answers: Mapping[str, str]) -> None:
                 trail.create(actor, "exception.answered", entry)
 
 
-def review(actor: User, sequence: Sequence, credentials: Credentials, read: Keys = None) -> None:
+def review(actor: User, sequence: Sequence, credentials: Credentials, read: _Keys = None) -> None:
     signer = signing.identify(actor, STAFF, credentials)
     _sign_off(signer, sequence, Meaning.REVIEWED, REVIEW, State.REVIEWED, read)
 
 
-def approve(actor: User, sequence: Sequence, credentials: Credentials, read: Keys = None) -> None:
+def approve(actor: User, sequence: Sequence, credentials: Credentials, read: _Keys = None) -> None:
     signer = signing.identify(actor, Role.SUPERVISOR, credentials)
     _sign_off(signer, sequence, Meaning.APPROVED, APPROVAL, State.APPROVED, read)
 
 
 def _sign_off(
-    signer: signing.Signer, sequence: Sequence, meaning: Meaning, statement: str, state: State, read: Keys
+    signer: signing.Signer, sequence: Sequence, meaning: Meaning, statement: str, state: State, read: _Keys
 ) -> None:
     actor, approving = signer.user, state == State.APPROVED
     require_raw_data(sequence)
@@ -94,7 +95,7 @@ def _sign_off(
         ):
             raise Forbidden(actor, f"You reviewed {sequence}, so another supervisor must approve it.")
         items, given = _items_to_judge(actor, run), Answer.latest(run)
-        trail.require_intact(given.values())
+        require_intact(given.values())
         if unanswered := [item.kind.lower() for item in items if item.key not in given]:
             raise Refused(f"Answer each exception first: {', '.join(unanswered)}.")
         if read is not None and any(item.key not in read for item in items):
@@ -147,10 +148,10 @@ def run_to_sign(sequence: Sequence, *states: State) -> Run:
 
 
 def _require_sound(run: Run) -> None:
-    trail.require_complete(run.sequence, *run.sequence.samples(), *filter(None, [run.calibration]))
+    require_complete(run.sequence, *run.sequence.samples(), *filter(None, [run.calibration]))
     basis = basis_of(run.sequence)
     basis.require_intact()
-    trail.require_intact([run, *run.results.all()])
+    require_intact([run, *run.results.all()])
     basis.require_usable()
     if source := run.calibration:
         source.require_approved()

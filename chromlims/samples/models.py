@@ -4,8 +4,9 @@ from django.db import models
 from django.db.models.functions import Upper
 from django.urls import reverse
 
+from analysis.labels import LABELS
 from analysis.limits import describe_limits
-from analysis.method import LABELS, Limit
+from analysis.method import Limit
 from chromlims.audit.records import ALWAYS, Record
 from chromlims.lab.models import Registered
 from chromlims.methods.models import Method

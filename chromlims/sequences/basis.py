@@ -7,14 +7,16 @@ from typing import Any
 from pydantic import ValidationError
 
 from analysis import method as engine
+from analysis.columns import column_of, fields_from_columns
 from analysis.conditions import ColumnSize, Conditions
 from analysis.inputs import RunInputs
-from analysis.offers import column_of, fields_from_columns, number_columns, offered_results, point_components
+from analysis.offers import number_columns, offered_results, point_components
 from analysis.schema import explain
 from analysis.sequence import LOT_FIELDS
 from analysis.sequence import Injection as EngineInjection
 from analysis.sequence_checks import check_sequence
-from chromlims.audit import canonical, trail
+from chromlims.audit import canonical
+from chromlims.audit.intact import require_intact
 from chromlims.audit.records import Record
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
@@ -23,7 +25,7 @@ from chromlims.samples.models import RequestedTest, Sample
 from chromlims.sequences import lots, stored
 from chromlims.sequences.models import Injection, Sequence
 
-Fault = tuple[str, str]  # column, message
+_Fault = tuple[str, str]  # column, message
 
 
 class Basis:
@@ -86,7 +88,7 @@ class Basis:
     def require_intact(self) -> None:
         for version in filter(None, {self.sequence.method_version, *(s.specification for s in self.samples)}):
             version.require_approved()
-        trail.require_intact([self.sequence, *self.samples, *self.tests, *self._records()])
+        require_intact([self.sequence, *self.samples, *self.tests, *self._records()])
 
     def _records(self) -> list[Record]:
         return [
@@ -150,7 +152,7 @@ class Basis:
             fields_from_columns(row.cells) | lots.certified(self.method, row) | stated
         )
 
-    def _faults(self, row: Injection) -> Iterator[Fault]:
+    def _faults(self, row: Injection) -> Iterator[_Fault]:
         if row.read_error:
             yield "excluded", "This file cannot be read. Say how to read it, or exclude it with a reason."
         known = {column.name for column in number_columns(self.method)} | point_columns(self.method).keys()

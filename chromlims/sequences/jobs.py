@@ -22,6 +22,7 @@ from analysis import ENGINE_VERSION
 from analysis.inputs import RunInputs
 from chromlims import logs
 from chromlims.audit import files, trail
+from chromlims.audit.intact import require_intact
 from chromlims.celery import app
 from chromlims.errors import Damaged, Refused
 from chromlims.lab.models import Laboratory
@@ -31,7 +32,6 @@ from chromlims.sequences.models import UNFINISHED, WAITING, Job, JobState, Part,
 log = logging.getLogger(__name__)
 
 TASK = "chromlims.process_sequence"
-REQUESTED = runs.REQUESTED
 _MAX_ATTEMPTS = 3
 _PROGRESS_EVERY = 0.25  # seconds
 _sharing: dict[UUID, int] = {}  # the thread of this process that does each job's parts
@@ -182,7 +182,7 @@ def _recover() -> None:
         # One that was set to "processing" behind the trail's back is left for the integrity check.
         with suppress(Damaged), trail.originating("the sweep"), trail.writing():
             if sequence := stranded.filter(pk=pk).first():
-                trail.require_intact([sequence])
+                require_intact([sequence])
                 trail.note(runs.WORKER, "processing.recovered", sequence, "Its job was lost.")
                 Job.objects.create(
                     sequence=sequence, total=sequence.injections.count(), due_at=timezone.now()

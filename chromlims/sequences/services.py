@@ -20,7 +20,7 @@ from chromlims.lab.models import Instrument, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.roles import STAFF, Role
 from chromlims.samples.models import OPEN, Sample
-from chromlims.sequences import jobs, stored, uploads
+from chromlims.sequences import jobs, runs, stored, uploads
 from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import ENDED, Injection, InjectionLot, Job, Sequence, State, run_requested
 
@@ -228,7 +228,7 @@ def request_processing(actor: User, sequence: Sequence, reason: str = "") -> Job
         inputs = basis.inputs()
         basis.require_usable()
         run_requested.send(Sequence, basis=basis)
-        trail.change(actor, jobs.REQUESTED, sequence, explained(sequence, reason), state=State.PROCESSING)
+        trail.change(actor, runs.REQUESTED, sequence, explained(sequence, reason), state=State.PROCESSING)
         return jobs.enqueue(sequence, inputs)
 
 

@@ -10,8 +10,8 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import QueryDict
 
 from analysis.errors import InputError
-from analysis.formats import MAX_FILE_BYTES
-from analysis.method import LABELS
+from analysis.formats.limits import MAX_FILE_BYTES
+from analysis.labels import LABELS
 from analysis.offers import injection_types, number_columns
 from analysis.sequence import LOT_FIELDS
 from analysis.sequence_file import read_rows

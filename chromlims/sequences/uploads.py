@@ -15,7 +15,8 @@ from django.utils import timezone
 
 from analysis.channels import choose_channel
 from analysis.errors import InputError
-from analysis.formats import gather, read
+from analysis.formats import read
+from analysis.formats.sources import gather
 from analysis.method import Method
 from analysis.trace import Hints
 from chromlims.audit import files

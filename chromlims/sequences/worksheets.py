@@ -26,7 +26,7 @@ from chromlims.sequences import runs, services
 from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import Run, Sequence, State, TypedValue, run_requested
 
-MAX_DETERMINATIONS = 30
+_MAX_DETERMINATIONS = 30
 
 
 @dataclass(frozen=True)
@@ -127,8 +127,8 @@ def _checked(sample: Sample, requested: RequestedTest, entry: Typed) -> Typed:
         raise Refused(f"{requested} is not a typed test of {sample}.")
     if test.requirement and (entry.values or not entry.observation.strip()):
         raise Refused("Say what you observed.", f"{field}-observation")
-    if not test.requirement and not 0 < len(entry.values) <= MAX_DETERMINATIONS:
-        raise Refused(f"Give 1 to {MAX_DETERMINATIONS} determinations.", f"{field}-values")
+    if not test.requirement and not 0 < len(entry.values) <= _MAX_DETERMINATIONS:
+        raise Refused(f"Give 1 to {_MAX_DETERMINATIONS} determinations.", f"{field}-values")
     for value in entry.values:
         if not re.fullmatch(r"[+-]?([0-9]{1,60}\.?[0-9]{0,60}|\.[0-9]{1,60})", value):
             raise Refused(f"“{value}” is not a number such as 0.25.", f"{field}-values")

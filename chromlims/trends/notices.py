@@ -19,10 +19,10 @@ from chromlims.trends import series
 from chromlims.trends.models import Notice
 from chromlims.web.words import count, number, with_unit
 
-WEARING = ("plates", "effective_plates", "resolution")
-HORIZON = 10  # runs
-EARLIER_LOTS = 30
-SHOWN_FOR = timedelta(days=90)
+_WEARING = ("plates", "effective_plates", "resolution")
+_HORIZON = 10  # runs
+_EARLIER_LOTS = 30
+_SHOWN_FOR = timedelta(days=90)
 
 
 def look_at(run: Run, **kwargs: Any) -> None:
@@ -43,7 +43,7 @@ def standing() -> QuerySet[Notice]:
     """Until the column is retired, or the sample has its certificate."""
     counts = with_standing().filter(pk=OuterRef("result"), standing__in=CURRENT, test__sample__state__in=OPEN)
     in_use = Q(
-        result=None, run__sequence__column__retired=False, run__created_at__gt=timezone.now() - SHOWN_FOR
+        result=None, run__sequence__column__retired=False, run__created_at__gt=timezone.now() - _SHOWN_FOR
     )
     return Notice.objects.filter(in_use | Exists(counts)).order_by("-pk")
 
@@ -51,10 +51,10 @@ def standing() -> QuerySet[Notice]:
 def _column(run: Run, about: str) -> Iterator[Notice]:
     filters = {"column": run.sequence.column_id, "method": run.sequence.version.method_id}
     for key, found in series.criteria(filters, trends.RECENT).items():
-        if found.measure not in WEARING or not found.min or found.points[-1].run != run.pk:
+        if found.measure not in _WEARING or not found.min or found.points[-1].run != run.pk:
             continue
         left = trends.runs_left(found.values, float(found.min))
-        if left is not None and left <= HORIZON:
+        if left is not None and left <= _HORIZON:
             when = f"in about {count(math.ceil(left), 'run')}" if left else "now"
             words = f"Column {run.sequence.column}, {found.title}, is at {number(found.values[-1], 3)}"
             words += f" and falling. It reaches its limit of {found.min} {when}."
@@ -71,7 +71,7 @@ def _lots(run: Run) -> Iterator[Notice]:
             known[key] = series.results(test, {})
         lots = {p.lot.casefold(): p.value for p in known[key].points if p.run < run.pk}
         lots.pop(sample.lot.casefold(), None)
-        expected = trends.expected_range(earlier := list(lots.values())[-EARLIER_LOTS:])
+        expected = trends.expected_range(earlier := list(lots.values())[-_EARLIER_LOTS:])
         if expected and result.value is not None and not expected[0] <= result.value <= expected[1]:
             span = with_unit(" to ".join(number(end, 4) for end in expected), test.unit)
             words = f"Lot {sample.lot} is out of trend: {test} is {with_unit(result.reported, test.unit)}."

@@ -11,10 +11,10 @@ from chromlims.review.standing import CURRENT, with_standing
 from chromlims.samples.models import SpecifiedTest
 from chromlims.sequences.models import NOT_EVALUATED, Injection, Result, Run
 
-SPAN = 300  # the latest so many runs
+_SPAN = 300  # the latest so many runs
 _OF_RUN = ("pk", "sequence__number", "number", "created_at")
 
-Filters = Mapping[str, Any]  # any of method, instrument, column and product, by their ids
+_Filters = Mapping[str, Any]  # any of method, instrument, column and product, by their ids
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def _key(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
-def _narrowed(filters: Filters, prefix: str = "") -> dict[str, Any]:
+def _narrowed(filters: _Filters, prefix: str = "") -> dict[str, Any]:
     paths = {
         "method": "method_version__method",
         "instrument": "sequence__instrument",
@@ -55,7 +55,7 @@ def _narrowed(filters: Filters, prefix: str = "") -> dict[str, Any]:
     return {prefix + path: filters[name] for name, path in paths.items() if filters.get(name)}
 
 
-def criteria(filters: Filters, span: int = SPAN) -> dict[str, Series]:
+def criteria(filters: _Filters, span: int = _SPAN) -> dict[str, Series]:
     """Of each sequence's last run. Failed and voided ones count: they tell most about a column."""
     runs = Run.objects.filter(~Run.replaced(), method_version__isnull=False, **_narrowed(filters))
     if product := filters.get("product"):
@@ -87,7 +87,7 @@ def test_key(test: SpecifiedTest) -> str:
     return _key(*_identity(test).values())
 
 
-def tests(filters: Filters) -> Iterator[SpecifiedTest]:
+def tests(filters: _Filters) -> Iterator[SpecifiedTest]:
     """Those that give numbers, the latest specification's last."""
     found = SpecifiedTest.objects.filter(version__state="approved", removed=False, requirement="")
     paths = {"method": "method", "product": "version__product"}
@@ -97,7 +97,7 @@ def tests(filters: Filters) -> Iterator[SpecifiedTest]:
     )
 
 
-def results(test: SpecifiedTest, filters: Filters, span: int = SPAN) -> Series:
+def results(test: SpecifiedTest, filters: _Filters, span: int = _SPAN) -> Series:
     """Those that count, or may come to. One reported in words, such as "not detected", has no point."""
     same = SpecifiedTest.objects.filter(**_identity(test))
     measured = (

@@ -12,15 +12,15 @@ from django.views.decorators.cache import never_cache
 from chromlims.errors import Forbidden
 from chromlims.roles import Role, only
 
-View = Callable[..., HttpResponse]
+_View = Callable[..., HttpResponse]
 
 
 class Request(HttpRequest):
     user: Any  # an accounts.User, which this package cannot import
 
 
-def allow(*roles: Role) -> Callable[[View], View]:
-    def guard(view: View) -> View:
+def allow(*roles: Role) -> Callable[[_View], _View]:
+    def guard(view: _View) -> _View:
         @never_cache
         @wraps(view)
         def guarded(request: Request, **kwargs: Any) -> HttpResponse:

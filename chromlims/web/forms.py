@@ -10,7 +10,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from analysis.errors import InputError
-from analysis.formats import Ambiguous
+from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.numbers import normalise_number
 
 

@@ -22,7 +22,7 @@ from reports.blocks import Block, Text
 
 PAGE_SIZE = 50
 COUNTED = 250  # rows, from the start of a page. A longer list is not counted to its end
-MAX_EXPORT = 50_000
+_MAX_EXPORT = 50_000
 
 
 class ListTable(tables.Table):
@@ -95,8 +95,8 @@ def list_page(
     if "export" in request.GET:
         if not sound:
             raise Refused("The filters are not valid. Correct them, then export.")
-        if filterset.qs[MAX_EXPORT:].exists():
-            raise Refused(f"An export holds up to {MAX_EXPORT:,} rows. Filter the list first.")
+        if filterset.qs[_MAX_EXPORT:].exists():
+            raise Refused(f"An export holds up to {_MAX_EXPORT:,} rows. Filter the list first.")
         return (xlsx_download if request.GET["export"] == "xlsx" else csv_download)(table.as_values(), title)
     _turn_to(table, request.GET.get("page", ""))
     filtered = any(request.GET.get(name) for name in filterset.filters) and filterset.queryset.exists()

@@ -15,7 +15,7 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?")
 
 
-def as_text(cell: object) -> str:
+def _as_text(cell: object) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
     text = "" if cell is None else str(cell)
     runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
@@ -24,7 +24,7 @@ def as_text(cell: object) -> str:
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
     out = io.StringIO()
-    csv.writer(out).writerows([as_text(cell) for cell in row] for row in rows)
+    csv.writer(out).writerows([_as_text(cell) for cell in row] for row in rows)
     return out.getvalue()
 
 

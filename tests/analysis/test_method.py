@@ -4,7 +4,8 @@ import pytest
 from pydantic import BaseModel, ValidationError
 
 from analysis.errors import InputError
-from analysis.method import LABELS, Measure, Method
+from analysis.labels import LABELS
+from analysis.method import Measure, Method
 from analysis.method_file import load_method
 from analysis.schema import explain
 from analysis.suitability import MEASURES

@@ -3,8 +3,9 @@
 import pytest
 from pydantic import ValidationError
 
+from analysis.columns import column_of
 from analysis.method import Limit
-from analysis.offers import column_of, number_columns, offered_results
+from analysis.offers import number_columns, offered_results
 from analysis.schema import explain
 from analysis.sequence import Injection
 from analysis.sequence_checks import check_sequence

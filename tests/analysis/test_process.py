@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analysis.channels import working_trace
 from analysis.errors import InputError
-from analysis.process import process, working_trace
+from analysis.process import process
 from analysis.trace import Recording
 from tests.analysis.bench import (
     ASSAY,

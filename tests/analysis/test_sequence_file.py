@@ -1,7 +1,7 @@
 import pytest
 
 from analysis.errors import InputError
-from analysis.formats import Ambiguous
+from analysis.formats.ambiguous import Ambiguous
 from analysis.sequence import Injection
 from analysis.sequence_file import read_rows, read_sequence
 from analysis.trace import Hints

@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from analysis.gpc.simulate import DEXTRANS, Polymer
-from analysis.method import LABELS
+from analysis.labels import LABELS
 from analysis.simulate import to_csv
 from chromlims.demo.dextran import COLUMN, PERFORMANCE
 from tests.chromlims.helpers import pdf_text

@@ -5,12 +5,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from analysis.formats import Source
+from analysis.formats.sources import Source
 from chromlims.api import tokens
 from chromlims.demo.bench import in_days
 from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument
-from chromlims.lab.services import register
+from chromlims.lab.registering import register
 from chromlims.review.standing import STANDINGS, may_have, with_standing
 from chromlims.web import lists
 

@@ -1,11 +1,12 @@
 from chromlims.certificates.assessment import Assessment
 from chromlims.dashboard.queues import queues
 from chromlims.demo.assay import DRUG
-from chromlims.lab.services import retire
+from chromlims.lab.registering import retire
 from chromlims.oversight.subjects import of_lot
 from chromlims.review.standing import with_standing
 from chromlims.samples.models import Product
-from chromlims.samples.services import TestRow, sample_of
+from chromlims.samples.services import sample_of
+from chromlims.samples.specifications import TestRow
 
 
 def waiting(user):

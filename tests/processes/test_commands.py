@@ -130,3 +130,21 @@ def test_the_server_imports_a_watched_folder_by_itself(demo_lab):
     (folder / "new.csv").write_text("time_min,mAU\n" + "".join(f"{n / 100},{n % 7}\n" for n in range(200)))
     arrived = "SELECT state, note FROM inbox_arrival WHERE file_name = 'new.csv'"
     assert wait_for(lambda: demo_lab.query(arrived), "the import") == [("waiting", "")]
+
+
+def test_the_operator_resets_an_administrator_with_a_reason(demo_lab):
+    refused = demo_lab.run("allow-confirmation", "analyst", "--reason", "Too early.")
+    assert refused.returncode == 2 and "can confirm the others" in refused.stderr
+    assert (
+        "Temporary password"
+        in demo_lab.run("reset-administrator", "administrator", "--reason", "Lost.").stdout
+    )
+    last = demo_lab.query("SELECT actor_name, event, reason FROM audit_entry ORDER BY number DESC LIMIT 1")
+    assert last == [("Server operator", "password.reset", "Lost.")]
+
+
+@pytest.mark.parametrize("seconds", ["5m", "0", "nan"])
+def test_a_time_that_is_no_number_of_seconds_is_refused(empty_lab, seconds):
+    empty_lab.env["CHROMLIMS_LEASE_SECONDS"] = seconds
+    done = empty_lab.run("manage", "check")
+    assert done.returncode == 2 and "CHROMLIMS_LEASE_SECONDS" in done.stderr

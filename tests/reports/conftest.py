@@ -5,8 +5,8 @@ import pytest
 from pypdf import PdfReader
 from pypdf.generic import ContentStream
 
-from reports import render_report
 from reports.blocks import Section
+from reports.report import render_report
 
 
 @dataclass

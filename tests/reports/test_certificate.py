@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 from benchmarks.certificate import usual_certificate
-from reports import UnprintableError, render_certificate
 from reports.blocks import Section, Text
+from reports.certificate import render_certificate
+from reports.fonts import UnprintableError
 
 USUAL = usual_certificate()
 SHORT = replace(USUAL, annexes=[Section("Notes", [Text("A note.")])])

@@ -2,9 +2,9 @@ import hashlib
 
 import pytest
 
-from reports import render_report
 from reports.blocks import Facts, Section, Table, Text
 from reports.fonts import Fonts
+from reports.report import render_report
 from reports.style import Style
 
 HASH = hashlib.sha256(b"").hexdigest()

@@ -5,9 +5,9 @@ import reportlab
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reports import UnprintableError, fontfiles
+from reports import fontfiles
 from reports.blocks import Text
-from reports.fonts import Fonts
+from reports.fonts import Fonts, UnprintableError
 from reports.lines import wrap
 from reports.style import BODY
 

@@ -13,25 +13,3 @@ from chromlims.accounts.services.guards import acting, need_reason, require
 from chromlims.accounts.services.people import change_person, create_first_administrator, create_person
 from chromlims.accounts.services.policy import change_policy, intact_policy
 from chromlims.accounts.services.sessions import check_password, sign_in, sign_out, time_out
-
-__all__ = [
-    "acting",
-    "change_password",
-    "change_person",
-    "change_policy",
-    "check_password",
-    "create_first_administrator",
-    "create_person",
-    "intact_policy",
-    "need_reason",
-    "require",
-    "reset_administrator",
-    "reset_factor",
-    "reset_password",
-    "set_up_factor",
-    "sign_in",
-    "sign_out",
-    "time_out",
-    "unlock",
-    "unlock_administrator",
-]

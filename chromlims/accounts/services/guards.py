@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from chromlims.accounts.models import User
 from chromlims.audit import trail
+from chromlims.audit.intact import require_intact
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import Role, only
 
@@ -16,7 +17,7 @@ def acting(actor: User, *roles: Role) -> Iterator[None]:
         current = actor.fresh()
         if not current.has_role(*roles):
             raise Forbidden(actor, only(roles))
-        trail.require_intact([current])
+        require_intact([current])
         yield
 
 

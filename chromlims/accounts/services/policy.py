@@ -5,6 +5,7 @@ from typing import Any
 from chromlims.accounts.models import Policy, User
 from chromlims.accounts.services.guards import acting, need_reason
 from chromlims.audit import trail
+from chromlims.audit.intact import require_intact
 from chromlims.roles import Role
 
 SETTINGS = ("min_length", "expiry_days", "history_depth", "lockout_after", "idle_minutes", "needs_factor")
@@ -23,5 +24,5 @@ def intact_policy() -> Policy:
     with trail.writing():
         policy = Policy.current()
         if Policy.objects.exists() or trail.history(policy).exists():  # a removed row is not the defaults
-            trail.require_intact([policy])
+            require_intact([policy])
         return policy

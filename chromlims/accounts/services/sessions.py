@@ -8,10 +8,11 @@ from chromlims.accounts import totp
 from chromlims.accounts.models import User
 from chromlims.accounts.services.policy import intact_policy
 from chromlims.audit import trail
+from chromlims.audit.intact import require_intact
 from chromlims.errors import Refused
 from chromlims.web.words import count
 
-_NOBODY = trail.System("Not signed in")
+NOBODY = trail.System("Not signed in")
 _WRONG = "The user ID or password is wrong."
 _WRONG_AT_SIGN_IN = "The user ID, password or code is wrong. A code works only once."
 _LOCKED = "This account is locked after too many failed attempts. An administrator can unlock it."
@@ -22,9 +23,9 @@ def sign_in(username: str, password: str, code: str = "") -> User:
     if user is None:
         make_password(password)  # take as long as a wrong password does
         # What was typed stays out of the trail: it is often a password in the wrong box.
-        trail.note(_NOBODY, "sign_in.failed", reason="No active account has that user ID.")
+        trail.note(NOBODY, "sign_in.failed", reason="No active account has that user ID.")
         raise Refused(_WRONG_AT_SIGN_IN)
-    check_password(_NOBODY, user, password, "sign_in.failed", code=code, wrong=_WRONG_AT_SIGN_IN)
+    check_password(NOBODY, user, password, "sign_in.failed", code=code, wrong=_WRONG_AT_SIGN_IN)
     trail.note(user, "user.signed_in", user)
     return user
 
@@ -63,7 +64,7 @@ def check_password(
     right, checked = user.check_password(password), user.password
     with trail.writing():
         user, limit = user.fresh(), intact_policy().lockout_after
-        trail.require_intact([user])
+        require_intact([user])
         right = right and user.password == checked
         used: dict[str, Any] = {}
         if right and code is not None and user.factor:

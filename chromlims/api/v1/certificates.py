@@ -5,7 +5,6 @@ from django.db.models import Case, QuerySet, Value, When
 from ninja import Query
 from pydantic import Field
 
-from chromlims.api.tokens import settled
 from chromlims.api.v1.common import (
     ID,
     Call,
@@ -19,10 +18,11 @@ from chromlims.api.v1.common import (
     page,
     reading,
 )
-from chromlims.audit import files, trail
-from chromlims.audit.models import Entry
-from chromlims.certificates import bundles, models
-from chromlims.errors import Damaged
+from chromlims.audit import files
+from chromlims.audit.trail import settled
+from chromlims.certificates import models
+from chromlims.certificates.proof_views import bundle_download
+from chromlims.certificates.services import require_standings
 from chromlims.web.pages import download
 
 router = reading("Certificates")
@@ -61,23 +61,9 @@ def _certificates() -> QuerySet[models.Certificate]:
     return rows.defer("statement", "replacement__statement")
 
 
-def _check(shown: list[models.Certificate]) -> None:
-    """With their samples' others: one whose withdrawal or replacement was removed would look valid."""
-    samples = {found.sample_id for found in shown}
-    issued = list(models.Certificate.objects.filter(sample__in=samples).select_related("pdf", "withdrawal"))
-    records = [*issued, *(found.withdrawal for found in issued if hasattr(found, "withdrawal"))]
-    trail.require_intact([*records, *(found.pdf for found in issued)])
-    kinds = [kind._meta.label_lower for kind in (models.Certificate, models.Withdrawal)]
-    written = Entry.objects.filter(subject__in={found.subject for found in shown}, record_type__in=kinds)
-    stored = {record.key for record in records}
-    for kind, pk, label in written.values_list("record_type", "record_id", "record_label"):
-        if f"{kind}:{pk}" not in stored:
-            raise Damaged(f"A record of {label} was removed outside ChromLIMS. Run the integrity check.")
-
-
 def _addressed(pk: int) -> models.Certificate:
     def read() -> models.Certificate:
-        _check([found := addressed(_certificates(), pk)])
+        require_standings([found := addressed(_certificates(), pk)])
         return found
 
     return settled(read)
@@ -97,7 +83,7 @@ def list_certificates(request: Call, asked: Query[OfCertificates]) -> Any:
         default=Value("valid"),
     )
     rows = _certificates().alias(stands=standing)
-    return page(request, asked, rows, Certificate.of, _check, lot="sample__lot", standing="stands")
+    return page(request, asked, rows, Certificate.of, require_standings, lot="sample__lot", standing="stands")
 
 
 @router.get("/certificates/{id}", response=answers(Certificate))
@@ -116,6 +102,4 @@ def get_certificate_pdf(request: Call, id: int = ID) -> Any:
 def get_certificate_bundle(request: Call, id: int = ID) -> Any:
     """All that it rests on, for `chromlims verify`. The trail records each download."""
     found = addressed(models.Certificate.objects.all(), id)
-    data = bundles.bundle(found)
-    trail.note(request.auth, "bundle.exported", found)
-    return download(data, f"{found}.zip", "application/zip")
+    return bundle_download(request.auth, found)

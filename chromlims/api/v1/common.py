@@ -16,6 +16,7 @@ from chromlims.accounts.models import User
 from chromlims.api import tokens
 from chromlims.api.errors import Error
 from chromlims.api.models import Token
+from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import READERS, Role, only
 
@@ -129,7 +130,7 @@ def page(
         check(shown := found[: asked.limit])
         return {"items": [show(row) for row in shown], "next": str(shown[-1].pk) if found != shown else None}
 
-    return tokens.settled(read)
+    return trail.settled(read)
 
 
 def addressed(rows: QuerySet[_M], pk: Any) -> _M:

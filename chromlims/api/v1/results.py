@@ -10,7 +10,7 @@ from pydantic import Field
 from analysis.results import Verdict
 from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, SoughtId, answers, page, reading
 from chromlims.api.v1.samples import Test
-from chromlims.audit import trail
+from chromlims.audit.intact import require_intact
 from chromlims.audit.records import Record
 from chromlims.review.standing import FINAL, may_have, with_standing
 from chromlims.sequences import models
@@ -92,7 +92,7 @@ def _grounds(result: models.Result) -> list[Record]:
 
 
 def _check(results: list[Any]) -> None:
-    trail.require_intact(part for result in results if result.standing in FINAL for part in _grounds(result))
+    require_intact(part for result in results if result.standing in FINAL for part in _grounds(result))
 
 
 @router.get("/results", response=answers(Results))

@@ -1,10 +1,8 @@
 """What an inspector would ask about a sequence. Its approval needs each answered."""
 
-from chromlims.review.exceptions import injections, processing, records
+from chromlims.review.exceptions import elsewhere, injections, processing, records
 from chromlims.review.exceptions.item import Case, Item
 from chromlims.sequences.models import Run
-
-__all__ = ["Item", "find"]
 
 _CHECKS = (
     records.out_of_specification,
@@ -12,15 +10,15 @@ _CHECKS = (
     processing.manual_integration,
     processing.inhibited_peaks,
     processing.unusable_results,
-    injections.trial_injections,
+    elsewhere.trial_injections,
     records.other_worksheets,
     records.previewed,
-    injections.orphans,
-    injections.parked,
+    elsewhere.orphans,
+    elsewhere.parked,
     injections.mislabelled,
     injections.incomplete,
     injections.exclusions,
-    injections.twins,
+    elsewhere.twins,
     injections.clock,
     records.retyped,
     records.calibration_checks,

@@ -15,8 +15,8 @@ from chromlims.sequences.models import NOT_EVALUATED, Run
 from chromlims.web.words import NONE, count, fixed, number, with_unit
 from reports.blocks import Block, Cell, Table, Text
 
-USUAL_THRESHOLD = 0.05  # per cent, where the method has no reporting threshold
-BLANKS_OWN = 1.25  # a peak up to this many times the blank's is the blank's
+_USUAL_THRESHOLD = 0.05  # per cent, where the method has no reporting threshold
+_BLANKS_OWN = 1.25  # a peak up to this many times the blank's is the blank's
 
 
 def _flat(value: Any, name: str) -> Iterator[tuple[str, Any]]:
@@ -127,12 +127,12 @@ def _areas(result: InjectionResult) -> Table:
 
 
 def inhibited_peaks(case: Case) -> Iterator[Item]:
-    threshold = float(case.run.inputs.method.quantitation.reporting_threshold_percent or USUAL_THRESHOLD)
+    threshold = float(case.run.inputs.method.quantitation.reporting_threshold_percent or _USUAL_THRESHOLD)
     blanks = [result for _, result in case.rows if result.type == "blank" and not result.excluded]
 
     def is_blanks(peak: Peak) -> bool:
         twins = (p for blank in blanks for p in blank.inhibited if p.start_min <= peak.rt_min <= p.end_min)
-        return any(peak.area <= BLANKS_OWN * twin.area for twin in twins)
+        return any(peak.area <= _BLANKS_OWN * twin.area for twin in twins)
 
     for record, result in case.rows:
         if result.type != "sample" or result.excluded:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from analysis.method import LABELS
+from analysis.labels import LABELS
 from analysis.results import Calibration, CalibrationPoint
 from chromlims.sequences.blocks.results import calculation_table, interval_words
 from chromlims.web.words import NONE, fixed, number, short

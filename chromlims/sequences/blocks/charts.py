@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from analysis.channels import working_trace
 from analysis.errors import InputError
 from analysis.gpc.records import GpcInjection
-from analysis.peaks import decimate
 from analysis.peaks.peak import Peak
-from analysis.process import working_trace
+from analysis.peaks.thinning import decimate
 from analysis.results import InjectionResult
 from analysis.trace import Trace
 from chromlims.errors import Refused
@@ -17,9 +17,9 @@ from chromlims.sequences import runs
 from chromlims.sequences.models import Run
 from reports.blocks import COLOURS, Chart, Colour, Label, Series, Style
 
-POINTS = 3000  # a screen's width, twice over
-LABELLED = 40  # unnamed peaks beyond the tallest of these get no label
-Window = tuple[float, float]
+_POINTS = 3000  # a screen's width, twice over
+_LABELLED = 40  # unnamed peaks beyond the tallest of these get no label
+_Window = tuple[float, float]
 
 
 @lru_cache(maxsize=8)  # zooming asks for the same trace again and again
@@ -35,7 +35,7 @@ def trace_of(run: Run, position: int) -> Trace:
         raise Refused(str(error)) from error
 
 
-def _line(name: str, trace: Trace, window: Window | None, points: int, colour: Colour) -> Series:
+def _line(name: str, trace: Trace, window: _Window | None, points: int, colour: Colour) -> Series:
     """Thinned, with most of the points inside the window: zooming out then needs no wait."""
     time, signal = trace.time_min, trace.signal
     first, last = np.searchsorted(time, window) if window else (0, len(time))
@@ -75,7 +75,7 @@ def injection_name(injection: InjectionResult) -> str:
 
 
 def chromatogram(
-    run: Run, position: int, window: Window | None = None, overlay: Sequence[int] = (), points: int = POINTS
+    run: Run, position: int, window: _Window | None = None, overlay: Sequence[int] = (), points: int = _POINTS
 ) -> Chart:
     injections = run.output.injections
     injection, trace = injections[position - 1], trace_of(run, position)
@@ -106,7 +106,7 @@ def chromatogram(
             f"{named.component or ''} {named.peak.rt_min:.3f}".strip(),
         )
         for rank, named in enumerate(shown)
-        if named.component or rank < LABELLED
+        if named.component or rank < _LABELLED
     ]
     less = f", less blank {injection.blank}" if injection.blank else ""
     y_title = f"{trace.channel} ({trace.unit})" if trace.unit else trace.channel

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from django.urls import reverse
 
 from analysis.gpc.records import Alternative, DextranFit, GpcCalibration, GpcInjection, Target
-from analysis.method import LABELS
+from analysis.labels import LABELS
 from analysis.offers import unit_of
 from analysis.results import InjectionResult
 from chromlims.sequences.blocks import gpc_charts

@@ -5,7 +5,7 @@ from itertools import compress
 
 from django.urls import reverse
 
-from analysis.method import LABELS
+from analysis.labels import LABELS
 from analysis.results import InjectionResult, NamedPeak
 from analysis.sequence import LOT_FIELDS
 from analysis.trace import VendorPeak

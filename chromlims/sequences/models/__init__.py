@@ -18,27 +18,3 @@ from chromlims.sequences.models.sequence import (
     State,
     TypedValue,
 )
-
-__all__ = [
-    "EDITABLE",
-    "ENDED",
-    "NOT_EVALUATED",
-    "OUT_OF_SPECIFICATION",
-    "SIGNED",
-    "UNFINISHED",
-    "WAITING",
-    "DextranFit",
-    "Injection",
-    "InjectionLot",
-    "Job",
-    "JobState",
-    "Part",
-    "Result",
-    "Run",
-    "Sequence",
-    "State",
-    "TypedValue",
-    "Worker",
-    "run_requested",
-    "run_stored",
-]

@@ -12,7 +12,7 @@ from analysis.results import Result as EngineResult
 from analysis.results import SequenceResult
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
-from chromlims.audit import trail
+from chromlims.audit.intact import require_intact
 from chromlims.audit.records import ALWAYS, JSONText, Record
 from chromlims.errors import Refused
 from chromlims.lab.models import Column
@@ -91,7 +91,7 @@ class Run(Record):
         """For whatever goes on to use its results."""
         if not self.is_approved:
             raise Refused(f"{self} is not approved.")
-        trail.require_intact([self.sequence, self, *self.results.all()])
+        require_intact([self.sequence, self, *self.results.all()])
         for meaning in (Meaning.PERFORMED, Meaning.APPROVED):
             signing.require_signed(self, self.content(), meaning)
 

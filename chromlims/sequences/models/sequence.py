@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.conditions import WORDS, Conditions
-from analysis.method import LABELS
+from analysis.labels import LABELS
 from chromlims.accounts.models import User
 from chromlims.audit.models import StoredFile
 from chromlims.audit.records import JSONText, Record

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, render
 from analysis.errors import InputError
 from analysis.gpc.export import slice_table
 from analysis.gpc.records import GpcInjection
-from analysis.method import LABELS
+from analysis.labels import LABELS
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.errors import Refused

@@ -25,15 +25,15 @@ from chromlims.web.pages import Action, link, posted, record_page, show_refusal
 from chromlims.web.words import NONE, with_unit
 from reports.blocks import Block, Section, Text
 
-MAX_OVERLAY = 7
-BRIEF = 3
+_MAX_OVERLAY = 7
+_BRIEF = 3
 
 
 def viewer(run: Run) -> dict[str, Any]:
     """The context that sequences/run.html needs. It opens on the first injection with a named peak."""
     listed = run.output.injections
     named = (i.position for i in listed if any(peak.component for peak in i.peaks))
-    shown = {"run": run, "injections": listed, "first": next(named, 1), "max_overlay": MAX_OVERLAY}
+    shown = {"run": run, "injections": listed, "first": next(named, 1), "max_overlay": _MAX_OVERLAY}
     return shown | (_in_brief(run) if listed else {})
 
 
@@ -47,7 +47,7 @@ def _in_brief(run: Run) -> dict[str, Any]:
             f"{r.test.test}: {with_unit(r.reported or NONE, r.unit)}",
             verdict(r.verdict),
         )
-        for r in ranked[:BRIEF]
+        for r in ranked[:_BRIEF]
     ]
     return {"brief": brief, "unbriefed": len(ranked) - len(brief)}
 
@@ -112,7 +112,7 @@ def chart(request: Request, pk: int, position: int) -> HttpResponse:
     found, _, _ = _injection(pk, position)
     try:
         start, end = (float(request.GET.get(name, "nan")) for name in ("from", "to"))
-        overlay = [int(other) for other in request.GET.getlist("overlay")[:MAX_OVERLAY]]
+        overlay = [int(other) for other in request.GET.getlist("overlay")[:_MAX_OVERLAY]]
     except ValueError:
         raise Http404 from None
     window = (start, end) if math.isfinite(start + end) and start < end else None

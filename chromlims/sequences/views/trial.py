@@ -3,7 +3,7 @@
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from analysis.formats import gather
+from analysis.formats.sources import gather
 from analysis.inputs import RunInputs
 from analysis.method import Method
 from analysis.sequence import Injection
@@ -21,7 +21,7 @@ from chromlims.sequences.views.preparing import uploaded
 from chromlims.web.access import Request, allow
 from reports.blocks import Block, Section, Text
 
-MAX_FILES = 12
+_MAX_FILES = 12
 ABOUT = (
     "Standards only: each file is kept and named in the trail, and a reviewer is told if one proves to be a "
     "sample. Criteria that need amounts, blanks or controls cannot be tried here."
@@ -30,8 +30,8 @@ ABOUT = (
 
 def _tried(request: Request, method: Method) -> list[Block]:
     sources = gather(uploaded(request))
-    if not 0 < len(sources) <= MAX_FILES:
-        raise Refused(f"Choose 1 to {MAX_FILES} standards.")
+    if not 0 < len(sources) <= _MAX_FILES:
+        raise Refused(f"Choose 1 to {_MAX_FILES} standards.")
     if faults := [f"{source.name}: {source.error}" for source in sources if source.error]:
         raise Refused(" ".join(faults))
     names = [storable(source.name)[-500:] for source in sources]

@@ -5,7 +5,8 @@ import zipfile
 import pytest
 
 from analysis.errors import InputError
-from analysis.formats import gather, gather_path, limits, read
+from analysis.formats import limits, read
+from analysis.formats.sources import gather, gather_path
 from tests.analysis.formats.builders import FILES, assert_is_the_run, ch, zipped
 
 CSV = FILES["csv"]

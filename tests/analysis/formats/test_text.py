@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from analysis.errors import InputError
-from analysis.formats import Ambiguous
+from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.dates import acquisition_time, calendar_date
 from analysis.formats.numbers import decimal_mark, normalise_number, parse_number
 from analysis.formats.table import read_table

@@ -3,7 +3,8 @@ import pytest
 from pytest import approx
 
 from analysis.errors import InputError
-from analysis.peaks import decimate, drift, peak_to_peak_noise
+from analysis.peaks.noise import drift, peak_to_peak_noise
+from analysis.peaks.thinning import decimate
 from analysis.trace import Trace
 from tests.analysis.peaks.shapes import TIME, gaussian
 

@@ -8,7 +8,8 @@ from pydantic import ValidationError
 from pytest import approx
 
 from analysis.errors import InputError
-from analysis.peaks import integrate, subtract
+from analysis.peaks import integrate
+from analysis.peaks.blank import subtract
 from analysis.peaks.settings import Integration, TimedEvent
 from analysis.trace import Trace
 from tests.analysis.peaks.shapes import (

@@ -149,3 +149,22 @@ def test_numbers_that_would_overflow_are_refused(row):
 def test_flags_cannot_be_counted_without_a_component():
     with pytest.raises(ValidationError, match="the method has no component"):
         run(components=[], suitability=[{"measure": "flagged_peaks", "flag": "saturated", "max": "0"}])
+
+
+@pytest.mark.parametrize("minimum", [{"min_area": 500}, {"min_height": 80}])
+@pytest.mark.parametrize(("area", "verdict"), [(400, "not_evaluated"), (100, "conforms")])
+def test_a_minimum_does_not_turn_a_failing_peak_into_not_detected(minimum, area, verdict):
+    """At 2000 per mg/mL, these are 0.2 and 0.05 mg/mL."""
+    limit = {"quantity": "amount", "component": "Drug", "max": "0.10"}
+    row = row_for(run(standard(), sample(area), limits=[limit], integration=minimum))
+    assert (row.reported, row.verdict) == ("not detected", verdict)
+    assert ("would give 0.20 mg/mL" in (row.why or "")) == (verdict == "not_evaluated")
+
+
+@pytest.mark.parametrize(("area", "verdict"), [(60, "not_evaluated"), (10, "conforms")])
+@pytest.mark.parametrize(("at", "key"), [(2, ("percent", "K")), (3, ("unspecified_percent", None))])
+def test_nor_does_it_hide_an_impurity_where_there_is_no_threshold(area, verdict, at, key):
+    """Against 200 for 1 %, these are 0.3 and 0.05 %."""
+    settings = IMPURITIES | {"quantitation": {"technique": "impurities"}, "integration": {"min_area": 100}}
+    results = run(reference(), sample({4: 20_000, at: area}), **settings).results
+    assert [row.verdict for row in results if (row.quantity, row.component) == key] == [verdict]

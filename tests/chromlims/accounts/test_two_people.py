@@ -1,5 +1,4 @@
 import pytest
-from django.core.management import CommandError, call_command
 from django.db import DatabaseError, transaction
 
 from chromlims.accounts import confirmation, services, signing
@@ -81,12 +80,12 @@ def test_two_made_up_accounts_cannot_confirm_each_other_even_with_everyone_else_
 
 def test_the_operator_restarts_a_lab_in_which_everyone_was_reset(bench, as_user, signs):
     reset(bench, bench.analyst)
-    with pytest.raises(CommandError, match="can confirm the others"):
-        call_command("allow_confirmation", "analyst", "Too early.")
+    with pytest.raises(Refused, match="can confirm the others"):
+        confirmation.allow_once("analyst", "Too early.")
     reset(bench, bench.supervisor)
     reset(bench, bench.auditor)
     assert "whoever runs the server" in as_user(bench.administrator).get("/").text
-    call_command("allow_confirmation", "analyst", "All were reset.")
+    confirmation.allow_once("analyst", "All were reset.")
     bench.confirm(bench.supervisor, by=bench.analyst)
     with pytest.raises(Forbidden):
         bench.confirm(bench.auditor, by=bench.analyst)
@@ -96,9 +95,9 @@ def test_the_operator_restarts_a_lab_in_which_everyone_was_reset(bench, as_user,
 
 
 def test_the_operator_resets_only_administrators(bench):
-    with pytest.raises(CommandError, match="No administrator"):
-        call_command("reset_administrator", "analyst", "Forgotten.")
-    password = call_command("reset_administrator", "administrator", "Forgotten.").split()[-1]
+    with pytest.raises(Refused, match="No administrator"):
+        services.reset_administrator("analyst", "Forgotten.")
+    password = services.reset_administrator("administrator", "Forgotten.")
     assert services.sign_in("administrator", password).must_change_password
 
 

@@ -4,9 +4,10 @@ import pytest
 from django.db import connection, models
 
 from chromlims.audit import chain, keys, rows, trail
+from chromlims.audit.intact import require_intact
 from chromlims.audit.models import Entry
 from chromlims.errors import Damaged
-from chromlims.lab import services as lab
+from chromlims.lab import registering
 from chromlims.lab.models import Instrument
 from tests.chromlims.helpers import at_once, sql, tamper
 
@@ -102,7 +103,7 @@ def test_an_old_seal_spoiled_on_its_own_needs_the_check_of_every_seal(long_trail
 
 
 def test_rotation_is_sealed_by_the_old_key_and_leaves_old_records_usable(bench, settings):
-    instrument = lab.register(bench.analyst, Instrument(name="GC-1"))
+    instrument = registering.register(bench.analyst, Instrument(name="GC-1"))
     secret = (settings.KEYS_DIR / keys.PRIVATE).read_bytes()
     old, new = trail.rotate_key(OPERATOR, "Yearly.")
     adopted, handover = Entry.objects.reverse()[:2]
@@ -110,7 +111,7 @@ def test_rotation_is_sealed_by_the_old_key_and_leaves_old_records_usable(bench, 
     assert set(keys.public_keys()) == {old, new}
     assert keys.retired() == {old: handover.number}
     assert secret not in [path.read_bytes() for path in settings.KEYS_DIR.iterdir()]
-    lab.correct(bench.analyst, instrument, "Misread.", model="B")
+    registering.correct(bench.analyst, instrument, "Misread.", model="B")
     trail.rotate_key(OPERATOR, "")
     assert found() == []
 
@@ -129,11 +130,11 @@ def test_a_retired_key_vouches_for_nothing_new(long_trail, settings):
 def test_a_retired_key_can_neither_cover_an_edit_nor_be_put_back(bench, settings):
     stolen, secret = keys.sealer(new_trail=False), (settings.KEYS_DIR / keys.PRIVATE).read_bytes()
     trail.rotate_key(OPERATOR, "")
-    instrument = lab.register(bench.analyst, Instrument(name="GC-1"))
+    instrument = registering.register(bench.analyst, Instrument(name="GC-1"))
     sql("UPDATE lab_instrument SET name = 'GC-2'")
     forge(stolen, record_digest=instrument.fresh().digest())
     with pytest.raises(Damaged, match="GC-2 does not match"):
-        trail.require_intact([instrument.fresh()])
+        require_intact([instrument.fresh()])
     (settings.KEYS_DIR / keys.PRIVATE).write_bytes(secret)
     with pytest.raises(Damaged, match="is retired"):
         go_on(1)
@@ -154,7 +155,7 @@ def test_keys_are_rotated_while_the_lab_writes(committing, bench):
     outcomes = at_once(
         lambda: [trail.rotate_key(OPERATOR, "") for _ in range(3)],
         lambda: [trail.rotate_key(OPERATOR, "") for _ in range(3)],
-        lambda: [lab.register(bench.analyst, Instrument(name=f"GC-{n}")) for n in range(20)],
+        lambda: [registering.register(bench.analyst, Instrument(name=f"GC-{n}")) for n in range(20)],
         found,
     )
     assert [len(outcome) for outcome in outcomes] == [3, 3, 20, 0]

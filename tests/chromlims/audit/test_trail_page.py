@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from chromlims.audit import search, trail, views
 from chromlims.audit.models import Entry
-from chromlims.lab import services as lab
+from chromlims.lab import registering
 from chromlims.lab.models import Instrument, Laboratory
 from chromlims.oversight import views as oversight
 from tests.chromlims.helpers import pdf_text, sql, tamper
@@ -26,8 +26,8 @@ def auditor(bench, as_user):
 
 @pytest.fixture
 def corrected(bench):
-    instrument = lab.register(bench.analyst, Instrument(name="GC-1", model="Old make"))
-    lab.correct(bench.supervisor, instrument, "@misread", model="=1+1")
+    instrument = registering.register(bench.analyst, Instrument(name="GC-1", model="Old make"))
+    registering.correct(bench.supervisor, instrument, "@misread", model="=1+1")
     return instrument
 
 

@@ -6,7 +6,7 @@ from chromlims.accounts.models import Signature
 from chromlims.audit import chain, keys, triggers, verification
 from chromlims.audit.models import Entry, StoredFile
 from chromlims.audit.verification import record_models, verify
-from chromlims.lab import services as lab
+from chromlims.lab import registering
 from chromlims.lab.models import Instrument
 from tests.chromlims.helpers import sql, tamper
 
@@ -89,9 +89,9 @@ def test_a_flag_that_is_neither_true_nor_false_is_named(bench):
 
 
 def test_a_row_put_back_to_an_earlier_state_is_named(bench):
-    instrument = lab.register(bench.analyst, Instrument(name="GC-1", model="A"))
+    instrument = registering.register(bench.analyst, Instrument(name="GC-1", model="A"))
     registered = Entry.objects.last().number
-    lab.correct(bench.analyst, instrument, "Misread.", model="B")
+    registering.correct(bench.analyst, instrument, "Misread.", model="B")
     sql("UPDATE lab_instrument SET model = 'A'")
     (finding,) = found()
     assert finding.endswith(
@@ -168,7 +168,7 @@ def test_a_damaged_entry_is_named(bench, statement, finding):
 
 
 def test_a_chain_rebuilt_without_the_key_is_found(bench):
-    instrument = lab.register(bench.analyst, Instrument(name="GC-1"))
+    instrument = registering.register(bench.analyst, Instrument(name="GC-1"))
     tamper("UPDATE lab_instrument SET name = 'GC-2'")
     entry = Entry.objects.last()
     entry.record_digest = instrument.fresh().digest()
@@ -180,14 +180,14 @@ def test_a_chain_rebuilt_without_the_key_is_found(bench):
 
 
 def test_a_cut_end_stays_found_after_the_lab_has_gone_on(committing, bench):
-    lab.register(bench.analyst, Instrument(name="GC-1"))
+    registering.register(bench.analyst, Instrument(name="GC-1"))
     last = Entry.objects.last().number
     tamper("DELETE FROM audit_entry WHERE number = %s", last)
     sql("DELETE FROM lab_instrument")
     lost = [f"The trail has lost its entry {last}: its end was cut off or rebuilt."]
     assert found() == lost
     for name in ("GC-2", "GC-3"):
-        lab.register(bench.analyst, Instrument(name=name))
+        registering.register(bench.analyst, Instrument(name=name))
     assert found() == lost
 
 

@@ -11,7 +11,7 @@ from chromlims.errors import Refused
 from chromlims.lab import logo
 from chromlims.lab.services import change_laboratory
 from chromlims.proof import pades
-from tests.chromlims.helpers import edit_row, pdf_text
+from tests.chromlims.helpers import edit_row, pdf_text, tamper
 
 
 def picture(mode="RGBA", kind="PNG", colour=(0, 0, 0, 0), size=(900, 300)):
@@ -37,6 +37,15 @@ def test_the_public_page_tells_the_standing_and_nothing_of_the_sample(bench, sam
         s for s in ("L-100", sample.number, "Paracetamol", "99.6", "private", second.number) if s in page
     ] == []
     assert [client.get(f"/c/{guess}/").status_code for guess in (1, first.number)] == [404, 404]
+
+
+def test_a_withdrawal_that_was_removed_does_not_make_a_certificate_valid(bench, sample, sequence, client):
+    bench.release(sequence)
+    issued = bench.issue(sample)
+    withdraw(bench.supervisor, issued, "A cause.", bench.credentials(bench.supervisor, issued.digest()))
+    tamper("DELETE FROM certificates_withdrawal")
+    page = client.get(f"/c/{issued.token}/").text
+    assert "Unconfirmed:" in page and "Valid:" not in page
 
 
 def test_an_uploaded_pdf_is_told_from_a_changed_one(bench, sample, sequence, as_user):

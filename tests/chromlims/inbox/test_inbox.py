@@ -12,7 +12,7 @@ from chromlims.errors import Forbidden, Refused
 from chromlims.inbox import services, watcher
 from chromlims.inbox.models import Arrival
 from chromlims.inbox.watcher import Watcher
-from chromlims.lab import services as lab
+from chromlims.lab import registering
 from chromlims.lab.models import Instrument
 from chromlims.review import exceptions
 from chromlims.sequences.models import Sequence
@@ -45,7 +45,7 @@ class Folder:
 @pytest.fixture
 def folder(bench, assay, settings, tmp_path):
     settings.WATCH_ROOT = tmp_path / "watched"
-    lab.correct(bench.analyst, assay.instrument, "Connected.", watched_folder="hplc 1")
+    registering.correct(bench.analyst, assay.instrument, "Connected.", watched_folder="hplc 1")
     return Folder(settings.WATCH_ROOT / "hplc 1")
 
 
@@ -237,7 +237,7 @@ def test_each_is_assigned_or_excluded_with_a_reason(bench, assay, folder, traces
     with pytest.raises(Forbidden):
         services.exclude(bench.supervisor, [wash], "Mine.")
     elsewhere = create_sequence(
-        bench.analyst, assay.version, lab.register(bench.analyst, Instrument(name="Other"))
+        bench.analyst, assay.version, registering.register(bench.analyst, Instrument(name="Other"))
     )
     with pytest.raises(Refused, match="is from HPLC-01"):
         services.assign(bench.analyst, [wash], elsewhere)
@@ -265,7 +265,7 @@ def test_a_lost_folder_is_said_and_no_name_leads_out_of_the_root(bench, assay, f
     assert "Nothing arrives from HPLC-01" in as_user(bench.analyst).get("/inbox/").text
     for name in ("..", "../keys", "/etc", "C:\\keys", "HPLC 1"):
         with pytest.raises(Refused):
-            lab.register(bench.analyst, Instrument(name="Other", watched_folder=name))
+            registering.register(bench.analyst, Instrument(name="Other", watched_folder=name))
 
 
 def test_an_injection_is_never_taken_for_a_part_of_an_agilent_method(folder):

@@ -2,7 +2,7 @@ import pytest
 
 from chromlims.accounts.models import User
 from chromlims.errors import Forbidden, Refused
-from chromlims.lab import services
+from chromlims.lab import registering, services
 from chromlims.lab.models import Laboratory, StandardLot
 from tests.chromlims.helpers import submit
 
@@ -30,20 +30,22 @@ def test_a_potency_takes_a_decimal_comma_and_keeps_its_zeros(bench, as_user):
 @pytest.mark.parametrize("potency", ["0", "-1", "998", "0.998", "NaN", "high"])
 def test_an_impossible_potency_is_refused(bench, potency):
     with pytest.raises(Refused) as refusal:
-        services.register(bench.analyst, StandardLot(substance="Caffeine", lot="R1", potency_percent=potency))
+        registering.register(
+            bench.analyst, StandardLot(substance="Caffeine", lot="R1", potency_percent=potency)
+        )
     assert refusal.value.field == "potency_percent"
 
 
 def test_a_lot_in_use_keeps_its_potency_until_it_is_withdrawn(bench, assay, sequence):
     with pytest.raises(Refused, match="already cite"):
-        services.correct(bench.analyst, assay.lot, "Typo.", potency_percent="99.1")
+        registering.correct(bench.analyst, assay.lot, "Typo.", potency_percent="99.1")
     again = StandardLot(substance=assay.lot.substance.upper(), lot=assay.lot.lot, potency_percent="99.1")
     with pytest.raises(Refused, match="already registered"):
-        services.register(bench.analyst, again)
+        registering.register(bench.analyst, again)
     with pytest.raises(Forbidden):
-        services.withdraw(bench.analyst, assay.lot, "Typo.")
-    services.withdraw(bench.supervisor, assay.lot, "Typo.")
-    assert services.register(bench.analyst, again).pk
+        registering.withdraw(bench.analyst, assay.lot, "Typo.")
+    registering.withdraw(bench.supervisor, assay.lot, "Typo.")
+    assert registering.register(bench.analyst, again).pk
 
 
 def test_the_issuer_is_told_of_a_qr_code_that_opens_only_on_the_server(bench, sequence, sample, as_user):

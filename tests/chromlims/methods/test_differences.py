@@ -5,7 +5,7 @@ from chromlims.methods import versioning
 from chromlims.methods.blocks import method_outline
 from chromlims.methods.differences import differences
 from chromlims.methods.services import save_method
-from chromlims.samples import services as samples
+from chromlims.samples.specifications import TestRow, TypedRow, save_specification
 from tests.chromlims.methods.test_methods import definition
 
 RESOLUTION, PLATES, TAILING, RSD = METHOD["suitability"]
@@ -84,10 +84,10 @@ def test_a_first_version_has_no_changes_to_show(bench, as_user):
 
 def test_specifications_differ_too(bench, assay, as_user):
     tests = [
-        samples.TypedRow("Water", "Karl Fischer", unit="%", max="0.5"),
-        samples.TestRow("Content", assay.version.method, "content_percent", DRUG, "99.0", "101.0"),
+        TypedRow("Water", "Karl Fischer", unit="%", max="0.5"),
+        TestRow("Content", assay.version.method, "content_percent", DRUG, "99.0", "101.0"),
     ]
-    second = samples.save_specification(bench.analyst, assay.product, tests, "The new edition.")
+    second = save_specification(bench.analyst, assay.product, tests, "The new edition.")
     client = as_user(bench.supervisor)
     reason, table = client.get(f"/specifications/{second.pk}/approve/").context["blocks"][0].blocks
     assert "The new edition." in reason.text

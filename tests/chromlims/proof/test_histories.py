@@ -21,7 +21,8 @@ from chromlims.review import reopening
 from chromlims.review import services as review
 from chromlims.roles import Role
 from chromlims.samples.models import Product
-from chromlims.samples.services import TestRow, TypedRow, correct_sample
+from chromlims.samples.services import correct_sample
+from chromlims.samples.specifications import TestRow, TypedRow
 from chromlims.sequences import services, worksheets
 from chromlims.sequences.services import Row
 from tests.chromlims.helpers import check_lab, conclude, edit_row, pdf_text

@@ -22,7 +22,7 @@ from chromlims.lab.models import SigningKey
 from chromlims.proof import pades
 from chromlims.proof.signer import Signer
 from chromlims.proof.verification import verify
-from reports import render_report
+from reports.report import render_report
 from tests.chromlims.helpers import pdf_text
 
 NOW = datetime.now(UTC)

@@ -3,11 +3,11 @@
 import pytest
 from django.utils import timezone
 
-from analysis.formats import Source
+from analysis.formats.sources import Source
 from chromlims.demo.bench import in_days
 from chromlims.errors import Forbidden, Refused
 from chromlims.inbox import services as inbox
-from chromlims.lab import services as lab
+from chromlims.lab import registering
 from chromlims.review import exceptions, services
 from chromlims.roles import Role
 from chromlims.samples.services import correct_sample
@@ -40,9 +40,9 @@ def arrive(assay, name):
 @pytest.mark.parametrize(("name", "field"), [("instrument", "calibration_due"), ("lot", "expires_on")])
 def test_a_date_put_forward_after_use_is_still_shown(bench, assay, sample, name, field, later):
     entry = getattr(assay, name)
-    lab.correct(bench.analyst, entry, "Label.", **{field: in_days(-3)})
+    registering.correct(bench.analyst, entry, "Label.", **{field: in_days(-3)})
     before = assay.sequence({sample: 99.6})
-    lab.correct(bench.analyst, entry, "Renewed.", **{field: later})
+    registering.correct(bench.analyst, entry, "Renewed.", **{field: later})
     after = assay.sequence({assay.sample("L-200"): 99.6})
     said = found(bench.process(before))["Out of date"]
     assert (str(in_days(-3)) in said, "Renewed." in said) == (True, True)

@@ -13,12 +13,12 @@ from chromlims.audit import files, trail
 from chromlims.demo.assay import DRUG, METHOD
 from chromlims.demo.bench import Vial, in_days
 from chromlims.errors import Forbidden, Refused
-from chromlims.lab import services as lab
+from chromlims.lab import registering
 from chromlims.methods.services import keep_standard
 from chromlims.review import exceptions, services
 from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
-from chromlims.samples.services import TestRow
+from chromlims.samples.specifications import TestRow
 from chromlims.sequences import services as sequences
 from chromlims.sequences.services import Row
 from tests.chromlims.helpers import edit_row, pdf_text, submit
@@ -167,8 +167,8 @@ def test_clocks(bench, sequence, minutes, said):
 
 def test_a_retyped_weight_an_expired_standard_and_an_overdue_instrument(bench, assay, sequence):
     edit_row(bench, sequence, 7, cells={"weight_mg": "25.21", "volume_ml": "100"})
-    lab.correct(bench.analyst, assay.lot, "Certificate.", expires_on=in_days(-1))
-    lab.correct(bench.analyst, assay.instrument, "Label.", calibration_due=in_days(-3))
+    registering.correct(bench.analyst, assay.lot, "Certificate.", expires_on=in_days(-1))
+    registering.correct(bench.analyst, assay.instrument, "Label.", calibration_due=in_days(-3))
     said = found(bench.process(sequence))
     assert "old='25.12', new='25.21'" in said["Retyped values"]
     assert f"expired on {in_days(-1)}" in said["Out of date"]
@@ -187,7 +187,9 @@ def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, a
     assert "Answer each exception first: reprocessing" in submit(client, url, **signature).text
     submit(client, url, save="", **{f"answer-{item.key}": "Nothing differs."})
 
-    lab.correct(bench.analyst, assay.lot, "Certificate.", expires_on=in_days(-1))  # one more arises meanwhile
+    registering.correct(
+        bench.analyst, assay.lot, "Certificate.", expires_on=in_days(-1)
+    )  # one more arises meanwhile
     with pytest.raises(Refused, match="first: out of date"):
         services.approve(bench.supervisor, run.sequence, bench.credentials(bench.supervisor, run.content()))
     assert (

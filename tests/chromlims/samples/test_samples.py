@@ -3,16 +3,16 @@ import pytest
 from chromlims.demo.assay import DRUG
 from chromlims.demo.bench import in_days
 from chromlims.errors import Refused, RowsRefused
-from chromlims.lab.services import register
+from chromlims.lab.registering import register
 from chromlims.samples import services
 from chromlims.samples.models import Product
-from chromlims.samples.services import TestRow
+from chromlims.samples.specifications import TestRow, save_specification
 from tests.chromlims.helpers import form_values
 
 
 def test_a_sample_keeps_the_specification_it_was_registered_under(bench, assay, sample):
     tighter = TestRow("Assay", assay.version.method, "content_percent", DRUG, "99.0", "101.0")
-    bench.approve_version(services.save_specification(bench.analyst, assay.product, [tighter], "Tighter."))
+    bench.approve_version(save_specification(bench.analyst, assay.product, [tighter], "Tighter."))
     later = assay.sample("L-101")
     assert [s.tests.get().test.limits for s in (sample, later)] == ["98.0 to 102.0 %", "99.0 to 101.0 %"]
     assert [s.number[-5:] for s in (sample, later)] == ["-0001", "-0002"]
@@ -20,9 +20,7 @@ def test_a_sample_keeps_the_specification_it_was_registered_under(bench, assay, 
 
 def test_a_sample_needs_an_approved_specification(bench, assay):
     product = register(bench.analyst, Product(name="New"))
-    services.save_specification(
-        bench.analyst, product, [TestRow("Assay", assay.version.method, "amount", DRUG)]
-    )
+    save_specification(bench.analyst, product, [TestRow("Assay", assay.version.method, "amount", DRUG)])
     with pytest.raises(Refused, match="no approved specification"):
         bench.sample(product, "L-1")
 
@@ -35,7 +33,7 @@ def test_each_fault_of_a_specification_names_its_cell(bench, assay):
         TestRow("Twice", method, "content_percent", DRUG, "1"),
     ]
     with pytest.raises(RowsRefused) as refusal:
-        services.save_specification(bench.analyst, assay.product, tests, "Trying.")
+        save_specification(bench.analyst, assay.product, tests, "Trying.")
     assert [fault[:2] for fault in refusal.value.faults] == [(0, "max"), (1, "result"), (2, "result")]
 
 

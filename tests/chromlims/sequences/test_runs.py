@@ -10,9 +10,9 @@ from chromlims.audit.models import Entry
 from chromlims.demo.assay import DRUG, METHOD
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
-from chromlims.lab.services import register
+from chromlims.lab.registering import register
 from chromlims.methods.services import save_method
-from chromlims.samples.services import TestRow, save_specification
+from chromlims.samples.specifications import TestRow, save_specification
 from chromlims.sequences import jobs, runs, services
 from chromlims.sequences.models import Job, Run
 from tests.chromlims.helpers import at_once, edit_row

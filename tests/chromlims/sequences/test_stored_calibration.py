@@ -6,12 +6,12 @@ from chromlims.audit import trail
 from chromlims.certificates.bundles import bundle
 from chromlims.demo.assay import DRUG
 from chromlims.errors import Refused
-from chromlims.lab import services as lab
+from chromlims.lab import registering
 from chromlims.lab.models import Instrument, StandardLot
 from chromlims.proof.verification import verify
 from chromlims.review import exceptions
 from chromlims.samples.models import Product
-from chromlims.samples.services import TestRow
+from chromlims.samples.specifications import TestRow
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import Row, create_sequence
 from tests.chromlims.helpers import submit
@@ -31,7 +31,9 @@ class Lab:
     def __init__(self, bench, assay):
         self.bench, self.instrument = bench, assay.instrument
         self.version = bench.method(METHOD)
-        self.lot, self.other = (lab.register(bench.analyst, StandardLot(substance=DRUG, lot=n)) for n in "AB")
+        self.lot, self.other = (
+            registering.register(bench.analyst, StandardLot(substance=DRUG, lot=n)) for n in "AB"
+        )
         test = TestRow("Amount", self.version.method, "amount", DRUG, "1.00", "2.00")
         self.sample = bench.sample(bench.product(Product(name="Stored"), [test]), "S-1")
         standards = [vial("std", {4: 1000 * c}, self.row("standard", self.lot, c)) for c in (1, 2, 3)]
@@ -77,7 +79,7 @@ def test_it_must_be_approved_and_from_the_same_instrument(bench, stored):
         stored.later(source)
     bench.submit(source)
     bench.approve(source)
-    other = lab.register(bench.analyst, Instrument(name="HPLC-02"))
+    other = registering.register(bench.analyst, Instrument(name="HPLC-02"))
     with pytest.raises(Refused, match="made with HPLC-01"):
         create_sequence(bench.analyst, stored.version, other, calibration=source.fresh())
 

@@ -10,7 +10,7 @@ from chromlims.demo.bench import Vial
 from chromlims.demo.impurities import K_RRT, Impurities
 from chromlims.demo.solvents import Solvents
 from chromlims.samples.models import Product
-from chromlims.samples.services import TestRow
+from chromlims.samples.specifications import TestRow
 from chromlims.sequences.services import Row
 from tests.chromlims.helpers import form_values, on_page_and_paper, pdf_text, submit
 

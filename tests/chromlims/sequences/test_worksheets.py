@@ -7,7 +7,7 @@ from chromlims.review import exceptions
 from chromlims.review.models import Investigation
 from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
-from chromlims.samples.services import TypedRow
+from chromlims.samples.specifications import TypedRow
 from chromlims.sequences import worksheets
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import void_sequence

@@ -4,7 +4,7 @@ import pytest
 
 from chromlims.demo import history
 from chromlims.lab.models import Column
-from chromlims.lab.services import retire
+from chromlims.lab.registering import retire
 from chromlims.samples.models import Sample
 from chromlims.sequences.models import Run
 from chromlims.sequences.services import void_sequence

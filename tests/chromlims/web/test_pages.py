@@ -9,7 +9,7 @@ from django.utils.html import strip_tags
 from analysis.simulate import chromatogram, to_csv
 from chromlims.demo.assay import METHOD
 from chromlims.lab.models import Instrument
-from chromlims.lab.services import register
+from chromlims.lab.registering import register
 from chromlims.sequences.services import add_files
 from chromlims.web import words
 from tests.chromlims.helpers import form_values

@@ -1,0 +1,91 @@
+"""Writing a product's specification."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+from analysis import typed
+from analysis.offers import offered_results
+from analysis.schema import explain
+from chromlims.accounts.models import User
+from chromlims.accounts.services import acting
+from chromlims.errors import Refused, RowsRefused
+from chromlims.methods import versioning
+from chromlims.methods.models import Method
+from chromlims.roles import Role
+from chromlims.samples.models import Product, Specification, SpecifiedTest
+
+
+@dataclass(frozen=True)
+class TestRow:
+    __test__ = False  # not for pytest
+
+    name: str
+    method: Method
+    quantity: str
+    component: str = ""
+    min: str = ""
+    max: str = ""
+
+
+@dataclass(frozen=True)
+class TypedRow:
+    """A test without a chromatogram: a number against limits, or an observation against a requirement."""
+
+    name: str
+    procedure: str
+    unit: str = ""
+    min: str = ""
+    max: str = ""
+    requirement: str = ""
+
+
+def save_specification(
+    actor: User, product: Product, tests: Sequence[TestRow | TypedRow], reason: str = ""
+) -> Specification:
+    with acting(actor, Role.ANALYST):
+        rows = _checked(tests)
+        specification = versioning.draft(actor, Specification, {"product": product}, reason)
+        versioning.set_rows(actor, specification, SpecifiedTest, rows, reason)
+    return specification
+
+
+def _checked(tests: Sequence[TestRow | TypedRow]) -> list[dict[str, Any]]:
+    if not tests:
+        raise Refused("A specification needs at least one test.")
+    rows, faults, seen = [], [], set()
+    for index, test in enumerate(tests):
+        try:
+            row = _typed(test) if isinstance(test, TypedRow) else _measured(test)
+            if (identity := tuple(row[name] for name in SpecifiedTest.identity)) in seen:
+                raise Refused(
+                    "An earlier test already judges this result.", "result" if row["method"] else "name"
+                )
+            seen.add(identity)
+            limit = SpecifiedTest(**row).limit  # by the engine's own rules, and in its spelling
+            rows.append(row | {end: getattr(limit, end, None) or "" for end in ("min", "max")})
+        except Refused as refusal:
+            faults.append((index, refusal.field or "name", str(refusal)))
+        except ValidationError as error:
+            faults += [(index, str(where[0]) if where else "min", words) for where, words in explain(error)]
+    if faults:
+        raise RowsRefused(faults)
+    return rows
+
+
+def _measured(test: TestRow) -> dict[str, Any]:
+    version = test.method.latest
+    for offer in offered_results(version.definition()) if version else []:
+        if (offer.quantity, offer.component or "") == (test.quantity, test.component):
+            return vars(test) | {"unit": offer.unit}
+    raise Refused(f"{test.method} does not give this result.", "result")
+
+
+def _typed(test: TypedRow) -> dict[str, Any]:
+    if test.requirement and (test.min or test.max or test.unit):
+        raise Refused(
+            "Give limits for a number, or a requirement for an observation, not both.", "requirement"
+        )
+    return vars(test) | {"method": None, "quantity": typed.QUANTITY, "component": test.name}
