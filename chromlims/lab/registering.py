@@ -13,7 +13,7 @@ from chromlims.errors import Refused
 from chromlims.lab.models import Column, Instrument, Registered, StandardLot, lot_withdrawn
 from chromlims.roles import STAFF, Role
 
-_E = TypeVar("E", bound=Registered)
+_E = TypeVar("_E", bound=Registered)
 # Assigned values a little over 100 % exist. 0.998 is mg/mg, and 998 µg/mg, typed as per cent.
 _POTENCY_RANGE = (Decimal("1.1"), Decimal(110))
 
