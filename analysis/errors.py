@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class Incomputable(Exception):
     """A value that cannot be had from the data. It never passes, and the message says why."""
+
+
+class Lacking(Incomputable):
+    """The sequence does not have the injections that it needs, whatever their files hold."""

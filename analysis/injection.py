@@ -19,6 +19,7 @@ from analysis.trace import Trace
 from analysis.units import same_unit
 
 SHORT_TRACE = 0.9  # of the sequence's median length: perhaps an aborted run
+NOT_INTEGRATED = "It could not be integrated."
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Measured:
 
     def require_integrated(self) -> None:
         if self.error:
-            raise Incomputable("It could not be integrated.")
+            raise Incomputable(NOT_INTEGRATED)
 
     def detected(self, component: str) -> Peak | None:
         """The component's peak; None only if it is truly not detected."""

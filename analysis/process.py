@@ -7,7 +7,7 @@ from statistics import median
 
 from analysis import ENGINE_VERSION
 from analysis.brackets import serving
-from analysis.channels import Blanks, Read, working_trace
+from analysis.channels import Blanks, Read
 from analysis.description import describe
 from analysis.examined import Examined
 from analysis.gpc.records import DextranFit
@@ -17,6 +17,7 @@ from analysis.limits import describe_limits
 from analysis.method import Limit, Method
 from analysis.quantitation import TECHNIQUES
 from analysis.quantitation.reportable import sample_results
+from analysis.quantitation.technique import Technique
 from analysis.results import Calibration, CriterionResult, SequenceResult
 from analysis.retention import NO_LADDER, Ladder
 from analysis.sequence import Injection
@@ -26,7 +27,6 @@ from analysis.units import same_unit
 
 __all__ = ["process"]
 
-__all__ = ["process", "working_trace"]
 
 _USUAL_POTENCY = (50, 105)  # per cent; 0.998 for 99.8 is the slip to catch
 
@@ -53,11 +53,7 @@ def process(
     measured = _comparable(_measure_all(method, injections, read, progress, examined or {}))
     limits = limits or {}
     used = [injection for injection in measured if not injection.row.excluded]
-    technique = (
-        SizeExclusion(method, measured, limits, stored_fit)
-        if method.gpc
-        else TECHNIQUES[method.quantitation.technique](method, measured, limits, stored)
-    )
+    technique = technique_for(method, measured, limits, stored, stored_fit)
     suitability, enclosed = judge(method, measured, technique)
     suitability += tuple(technique.checks)
     blocked = technique.blocked | enclosed
@@ -88,6 +84,18 @@ def process(
         results=tuple(sample_results(technique, blocked, not problems)),
         gpc=technique.gpc,
     )
+
+
+def technique_for(
+    method: Method,
+    measured: Sequence[Measured],
+    limits: Mapping[str, Sequence[Limit]],
+    stored: Sequence[Calibration] = (),
+    stored_fit: DextranFit | None = None,
+) -> Technique:
+    if method.gpc:
+        return SizeExclusion(method, measured, limits, stored_fit)
+    return TECHNIQUES[method.quantitation.technique](method, measured, limits, stored)
 
 
 def _measure_all(

@@ -31,3 +31,11 @@ class Forbidden(Refused):
 
 class Damaged(Refused):
     """A record or file is not what the trail says it is."""
+
+
+class Foreseen(Refused):
+    """It can be done, but would come out badly. Whoever has read why may ask again."""
+
+    def __init__(self, warnings: Sequence[str]) -> None:
+        super().__init__(" ".join(warnings))
+        self.warnings = warnings

@@ -37,7 +37,7 @@ def _judge(
     reported, passed = _compare(evidence, finding, value)
     row = CriterionResult(
         measure=criterion.measure,
-        label=_label(criterion),
+        label=label_of(criterion),
         component=criterion.component,
         value=value,
         reported=reported,
@@ -56,7 +56,7 @@ def _judge(
 
 def _blocked(evidence: Evidence, finding: Finding) -> dict[int, str]:
     criterion = evidence.criterion
-    what = f"{_label(criterion)} ({criterion.component})"
+    what = f"{label_of(criterion)} ({criterion.component})"
     checks = [o.position for o in finding.observations]
     failed = [o.position for o in finding.observations if not _compare(evidence, finding, o.value).passed]
     samples = [i.position for i in evidence.technique.samples]
@@ -95,7 +95,7 @@ def _compare(evidence: Evidence, finding: Finding, value: float | None) -> Compa
     return compare(value, criterion.min, high, evidence.method.rounding, unrounded=criterion.unrounded)
 
 
-def _label(criterion: Criterion) -> str:
+def label_of(criterion: Criterion) -> str:
     label = LABELS[criterion.measure]
     if criterion.flag:
         label += f": {in_sentence(criterion.flag)}"

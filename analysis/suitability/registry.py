@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from analysis.errors import Incomputable
+from analysis.errors import Incomputable, Lacking
 from analysis.injection import Measured
 from analysis.method import Criterion, Method
 from analysis.peaks.peak import Peak
@@ -37,9 +37,9 @@ class Evidence:
         chosen = next(filter(None, ([i for i in pool if i.row.type == kind] for kind in types)), [])
         if not chosen:
             named = f" named {criterion.solution}" if criterion.solution else ""
-            raise Incomputable(f"The sequence has no {' or '.join(types)} injection{named}.")
+            raise Lacking(f"The sequence has no {' or '.join(types)} injection{named}.")
         if len(chosen) < (needed := max(least, criterion.injections or 0)):
-            raise Incomputable(f"It needs {needed} injections, and there are {len(chosen)}.")
+            raise Lacking(f"It needs {needed} injections, and there are {len(chosen)}.")
         return chosen
 
     def peak(self, injection: Measured) -> Peak:

@@ -23,6 +23,7 @@ from chromlims.sequences.blocks import results as result_blocks
 from chromlims.sequences.blocks.calibration import calibration_section
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
+from chromlims.sequences.blocks.outcome import flags
 from chromlims.sequences.blocks.run import run_facts, suitability_section
 from chromlims.sequences.models import Injection, InjectionLot, Result, Run
 from reports.blocks import Block, Section, Text
@@ -111,6 +112,7 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
     criteria = [c.model_copy(update={"blocks": (sample,) * (sample in c.blocks)}) for c in output.suitability]
     return [
         run_facts(run),
+        *flags(run, sample),
         Section(
             "Results", [result_blocks.results_table([r for r in output.results if r.sample == sample], {})]
         ),

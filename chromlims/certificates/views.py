@@ -20,6 +20,7 @@ from chromlims.review.forms import SignedReasonForm
 from chromlims.roles import READERS, Role
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks.injections import raw_file
+from chromlims.sequences.blocks.outcome import flags
 from chromlims.sequences.blocks.run import suitability_section
 from chromlims.sequences.models import Run
 from chromlims.web.access import Request, allow
@@ -59,6 +60,7 @@ def issue(request: Request, pk: int) -> HttpResponse:
         raise Refused(" ".join(assessment.obstacles))
     statement = assessment.statement()
     form = SignatureForm(posted(request), statement_digest(statement))
+    warnings = [block for run in assessment.runs for block in flags(run, found.number)]
     says = Text("The certificate will say: conforms.", "good")
     if not assessment.conforms:
         says = Text("The certificate will say: DOES NOT CONFORM.", "bad")
@@ -71,7 +73,7 @@ def issue(request: Request, pk: int) -> HttpResponse:
         submit="Sign and issue",
         done="The certificate is issued.",
         back=found,
-        blocks=[*_statement_blocks(statement), says, *Laboratory.objects.get().address_warnings],
+        blocks=[*_statement_blocks(statement), *warnings, says, *Laboratory.objects.get().address_warnings],
     )
 
 

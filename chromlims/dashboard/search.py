@@ -1,4 +1,4 @@
-"""One box that finds a sample, lot, sequence, certificate or investigation."""
+"""One box that finds a sample, lot, sequence or certificate, and the lab's other records by name."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,10 +11,11 @@ from django.urls import reverse
 
 from chromlims.audit.trail import storable
 from chromlims.certificates.models import Certificate
-from chromlims.lab.models import StandardLot
+from chromlims.lab.models import Column, Instrument, StandardLot
+from chromlims.methods.models import Method
 from chromlims.review.models import Investigation
 from chromlims.roles import READERS
-from chromlims.samples.models import Sample
+from chromlims.samples.models import Product, Sample
 from chromlims.sequences.models import Injection, Sequence
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import SearchFilter
@@ -71,6 +72,10 @@ def _kinds(text: str) -> list[_Kind]:
         _Kind(
             "Standard lots", "lab:standardlots", matching(StandardLot, "substance", "lot"), lambda s: s.source
         ),
+        _Kind("Products", "samples:products", matching(Product, "name", "grade", "code"), lambda p: p.code),
+        _Kind("Methods", "methods:methods", matching(Method, "name"), lambda m: ""),
+        _Kind("Instruments", "lab:instruments", matching(Instrument, "name"), lambda i: i.model),
+        _Kind("Columns", "lab:columns", matching(Column, "name"), lambda c: c.phase),
     ]
 
 
@@ -88,7 +93,5 @@ def search(request: Request) -> HttpResponse:
             )
             more = Text(f"Search all {kind.title.lower()}", link=reverse(kind.route, query={"q": text}))
             blocks.append(Section(kind.title, [table, *[more] * (len(found) > _SHOWN)]))
-    nothing = Text(
-        "Nothing matches. Give part of a number, lot, product, customer or sequence's name.", "muted"
-    )
+    nothing = Text("Nothing matches. Give part of a record's number or name, a lot or a customer.", "muted")
     return render(request, "web/page.html", {"title": f"Search: {text}", "blocks": blocks or [nothing]})

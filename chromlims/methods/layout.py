@@ -67,7 +67,8 @@ PARTS = (
     _table(
         "System suitability",
         Criterion,
-        "Each must pass for the run to be valid. Check the limits against the current monograph.",
+        "Each must pass for the run to be valid. An empty component follows the main peak. "
+        "Check the limits against the current monograph.",
     ),
     Part(
         "Integration",

@@ -8,6 +8,7 @@ from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import SampleState
 from chromlims.sequences.basis import Basis
 from chromlims.sequences.blocks import run as blocks
+from chromlims.sequences.blocks.outcome import flags, outcome
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import Result, Run, Sequence
 from chromlims.web.blocks import known_facts
@@ -21,7 +22,7 @@ def run_summary(run: Run) -> list[Block]:
     opened = Investigation.objects.filter(findings__result__run__sequence=sequence).distinct()
     return [
         blocks.run_facts(run),
-        *blocks.outcome(run),
+        *outcome(run),
         *(
             Text(
                 f"{i} ({i.status.text.lower()}): {i.test}.",
@@ -31,7 +32,7 @@ def run_summary(run: Run) -> list[Block]:
             for i in opened
         ),
         *(Text(f"{lot} has been withdrawn.", "bad") for lot in Basis(sequence).withdrawn_lots),
-        *blocks.flags(run),
+        *flags(run),
     ]
 
 

@@ -155,6 +155,7 @@ class Basis:
     def _faults(self, row: Injection) -> Iterator[_Fault]:
         if row.read_error:
             yield "excluded", "This file cannot be read. Say how to read it, or exclude it with a reason."
+            return
         known = {column.name for column in number_columns(self.method)} | point_columns(self.method).keys()
         yield from (
             (name, "This version of the method does not use this.") for name in row.cells.keys() - known

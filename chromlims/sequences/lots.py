@@ -56,6 +56,6 @@ def faults(method: Method, row: Injection) -> Iterator[str]:
         c.internal_standard for c in method.components if c.correction_factor
     }
     if lacking := [name for name in present if name not in (*components, *cancels) and not mixture]:
-        yield f"Name the lot of {', '.join(lacking)}."
+        yield f"Name the lot of {', '.join(lacking)}; or a certified solution, registered with no potency."
     elif row.type == "standard" and not row.lots:
         yield "Name the standard's lot."

@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from django.db.models import QuerySet
 
+from analysis.foresight import shortcomings
 from analysis.offers import injection_types
 from analysis.peaks.settings import ManualEdit
 from analysis.sequence import InjectionType
@@ -15,7 +16,7 @@ from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, need_reason, require
 from chromlims.audit import files, trail
 from chromlims.audit.numbering import next_number
-from chromlims.errors import Forbidden, Refused, RowsRefused
+from chromlims.errors import Forbidden, Foreseen, Refused, RowsRefused
 from chromlims.lab.models import Instrument, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.roles import STAFF, Role
@@ -221,13 +222,19 @@ def integrate_manually(actor: User, injection: Injection, edits: Iterable[Manual
         return request_processing(actor, sequence, reason)
 
 
-def request_processing(actor: User, sequence: Sequence, reason: str = "") -> Job:
+def request_processing(actor: User, sequence: Sequence, reason: str = "", *, warily: bool = False) -> Job:
+    """`warily` spares a run, which is kept for good, that the table or the files' channels would spoil."""
+    warnings = uploads.channel_faults(sequence.version.definition(), sequence.table()) if warily else []
     with acting(actor, Role.ANALYST):
         sequence = editable(sequence)
         basis = Basis(sequence)
         inputs = basis.inputs()
         basis.require_usable()
         run_requested.send(Sequence, basis=basis)
+        if warily:
+            warnings += shortcomings(inputs.method, inputs.injections, inputs.limits)
+        if warnings:
+            raise Foreseen(warnings)
         trail.change(actor, runs.REQUESTED, sequence, explained(sequence, reason), state=State.PROCESSING)
         return jobs.enqueue(sequence, inputs)
 

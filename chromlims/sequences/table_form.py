@@ -195,7 +195,9 @@ class TableForm:
                 if name.casefold() in names:
                     data[form.add_prefix(names[name.casefold()])] = cell
                 elif cell:
-                    raise InputError(f"This sequence has no column {name}. {_instead(name)}".strip())
+                    raise InputError(
+                        f"Remove its column {name}, which this table does not take. {_instead(name)}".strip()
+                    )
         return data
 
     def _row_of(self, file: str) -> RowForm:

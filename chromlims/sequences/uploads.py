@@ -19,6 +19,7 @@ from analysis.formats import read
 from analysis.formats.sources import gather
 from analysis.method import Method
 from analysis.trace import Hints
+from analysis.units import same_unit
 from chromlims.audit import files
 from chromlims.audit.trail import storable
 from chromlims.errors import Refused
@@ -105,13 +106,22 @@ def channel_faults(method: Method, rows: Iterable[Injection]) -> list[str]:
     for row in rows:
         if not (row.excluded or row.read_error):
             alike[row.channels].append(row)
-    faults = []
-    for first, *others in alike.values():
+    faults: dict[str, list[Injection]] = defaultdict(list)
+    units = []
+    for same in alike.values():
         try:
-            choose_channel(method, read(files.read(first.file), first.file_name, Hints(**first.hints)))
+            recording = read(files.read(same[0].file), same[0].file_name, Hints(**same[0].hints))
+            units.append(choose_channel(method, recording).unit)
         except (InputError, Refused) as error:
-            faults.append(f"{first}{f' and {len(others)} more' * bool(others)}: {error}")
-    return faults
+            faults[str(error)] += same
+    said = [
+        f"{first}{f' and {len(others)} more' * bool(others)}: {why}"
+        for why, (first, *others) in faults.items()
+    ]
+    if not all(same_unit(unit, units[0]) for unit in units):
+        listed = ", ".join(unit or "none" for unit in dict.fromkeys(units))
+        said.append(f"The files' signals are in different units ({listed}), so they do not compare.")
+    return said
 
 
 class Named(Protocol):

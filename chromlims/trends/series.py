@@ -1,6 +1,7 @@
 """Suitability values and results, as series over the runs that gave them."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -68,7 +69,8 @@ def criteria(filters: _Filters, span: int = _SPAN) -> dict[str, Series]:
     for pk, sequence, number, at, method, judged in rows:
         seen: Counter[str] = Counter()
         for c in judged:
-            name = ", ".join(filter(None, [c["label"], c["component"]]))
+            label = re.sub(r", injection \d+$", "", c["label"])  # its place in the sequence may change
+            name = ", ".join(filter(None, [label, c["component"]]))
             seen[name] += 1
             title = f"{method}: {name}" + f" ({seen[name]})" * (seen[name] > 1)
             series = Series(title, c["unit"], c["measure"], c["min"], c["max"])

@@ -109,8 +109,8 @@ def test_threads_give_the_same_bytes():
 
 def test_another_process_gives_the_same_bytes():
     script = (
-        "import hashlib, reports, benchmarks.certificate as b;"
-        "print(hashlib.sha256(reports.render_certificate(b.usual_certificate())).hexdigest())"
+        "import hashlib, reports.certificate as c, benchmarks.certificate as b;"
+        "print(hashlib.sha256(c.render_certificate(b.usual_certificate())).hexdigest())"
     )
     environment = {**os.environ, "PYTHONHASHSEED": "7", "TZ": "Asia/Tokyo"}
     output = subprocess.check_output(

@@ -95,7 +95,7 @@ def _alternative(other: Alternative, positions: Collection[int]) -> Section:
     places = sorted((*other.at_standards, *other.between_standards), key=lambda d: d.volume_ml)
     along = [
         [
-            f"At injection {d.position}" if d.position else "Between",
+            f"At injection {d.position}" if d.position else "Largest in the gap",
             fixed(d.kd, 3),
             number(d.compendial, 5),
             number(d.other, 5),

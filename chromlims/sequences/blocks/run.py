@@ -10,11 +10,11 @@ from chromlims.sequences.blocks.calibration import calibration_section
 from chromlims.sequences.blocks.gas import gas_section
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
-from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Run, Sequence
+from chromlims.sequences.models import Run, Sequence
 from chromlims.web.pages import link
 from chromlims.web.schema_forms import in_words
-from chromlims.web.words import NONE, count, moment
-from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from chromlims.web.words import NONE, moment
+from reports.blocks import Block, Cell, Facts, Section, Table
 
 
 def sequence_facts(sequence: Sequence) -> Facts:
@@ -49,32 +49,6 @@ def run_facts(run: Run) -> Facts:
             ("Requested by", run.requested_by.name),
             *([("Stored calibration", link(source))] if (source := run.calibration) else []),
         ]
-    )
-
-
-def outcome(run: Run) -> list[Block]:
-    output = run.output
-    if not output.reportable:
-        return [Text("\n".join(["This run is not reportable.", *output.problems]), "bad")]
-    failing = sum(result.verdict == OUT_OF_SPECIFICATION for result in output.results)
-    unjudged = sum(result.verdict == NOT_EVALUATED for result in output.results)
-    words = ["The run is valid."]
-    words += [f"{count(failing, 'result')} out of specification."] if failing else []
-    words += [f"{count(unjudged, 'result')} not evaluated."] if unjudged else []
-    return [Text(" ".join(words), "bad" if failing else "warn" if unjudged else "good")]
-
-
-def flags(run: Run) -> list[Block]:
-    positions: dict[str, list[str]] = {}
-    for injection in run.output.injections:
-        for flag in injection.flags:
-            positions.setdefault(flag, []).append(str(injection.position))
-    lines = list(run.output.flags)
-    lines += [f"Injection{'s' * (len(at) > 1)} {', '.join(at)}: {flag}" for flag, at in positions.items()]
-    return (
-        [Section(f"Warnings ({len(lines)})", [Text("\n".join(lines), "warn")], len(lines) > 3)]
-        if lines
-        else []
     )
 
 

@@ -1,5 +1,6 @@
 """Preparing a sequence. Its own page offers the sign-off, so the review app has it."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django.contrib import messages
@@ -11,7 +12,7 @@ from django.urls import reverse
 from chromlims.audit import files
 from chromlims.audit.models import StoredFile
 from chromlims.audit.trail import storable
-from chromlims.errors import Refused, RowsRefused
+from chromlims.errors import Foreseen, Refused, RowsRefused
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.sequences import forms, layout, services
 from chromlims.sequences.blocks.injections import file_facts
@@ -90,11 +91,22 @@ def add(request: Request) -> HttpResponse:
 @allow(Role.ANALYST)
 def setup(request: Request, pk: int) -> HttpResponse:
     sequence = get_object_or_404(Sequence, pk=pk, sample=None)
+
+    def act(data: dict[str, Any]) -> str | None:
+        services.change_setup(request.user, sequence, **data)
+        if "process" in request.POST:
+            try:
+                services.request_processing(request.user, sequence.fresh(), data["reason"], warily=True)
+            except Refused as refusal:
+                messages.warning(request, f"The set-up is saved, but nothing was processed. {refusal}")
+                return reverse("sequences:table", args=[pk])
+        return None
+
     return form_page(
         request,
         f"Set-up of {sequence}",
         forms.SetupForm(posted(request), sequence),
-        lambda data: services.change_setup(request.user, sequence, **data),
+        act,
         back=sequence,
         template="sequences/setup.html",
     )
@@ -110,6 +122,7 @@ def table(request: Request, pk: int) -> HttpResponse:
     form = TableForm(sequence, data)
     reason = ChangeReasonForm(data, form.digest, required=sequence.runs.exists())
     reading, last = forms.TableReadingForm(data), layout.last_before(sequence)
+    foreseen: Collection[str] = ()
     if data is not None:
         why = data.get("reason", "")
         agreed = reason.is_valid()
@@ -124,15 +137,19 @@ def table(request: Request, pk: int) -> HttpResponse:
                 messages.success(request, f"Empty cells follow {last}. Check them, and add today's weights.")
             elif agreed and form.is_valid():
                 services.save_table(request.user, sequence, form.cleaned, why, form.digest)
-                if data.get("action") != "process":
+                if data.get("action") not in ("process", "anyway"):
                     messages.success(request, "The table is saved.")
                     return redirect(request.path)
                 try:
-                    services.request_processing(request.user, sequence, why)
+                    services.request_processing(
+                        request.user, sequence, why, warily=data["action"] == "process"
+                    )
                 except Refused:
                     form = TableForm(sequence)  # as it was just saved
                     raise
                 return redirect(sequence)
+        except Foreseen as refusal:
+            foreseen = refusal.warnings
         except RowsRefused as refusal:
             form.show(refusal)
         except Refused as refusal:
@@ -140,7 +157,8 @@ def table(request: Request, pk: int) -> HttpResponse:
         reason.now_seen(form.digest)
     context = {"title": f"{sequence}: sequence table", "sequence": sequence, "table": form, "reason": reason}
     context |= {"faulty": not form.is_valid(), "reading": reading, "ask_reading": "table" in request.FILES}
-    return render(request, "sequences/table.html", context | {"last": last})
+    context |= {"last": last, "warnings": foreseen or form.channel_faults, "warned": bool(foreseen)}
+    return render(request, "sequences/table.html", context)
 
 
 @allow(Role.ANALYST)

@@ -16,6 +16,7 @@ from chromlims.sequences.blocks import charts, injections
 from chromlims.sequences.blocks import run as blocks
 from chromlims.sequences.blocks.gas import retention_section
 from chromlims.sequences.blocks.gpc import distribution_section
+from chromlims.sequences.blocks.outcome import flags, outcome
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Injection, Run
 from chromlims.web.access import Request, allow
@@ -64,7 +65,7 @@ def run(request: Request, pk: int) -> HttpResponse:
         state=found.status,
         actions=[Action(f"Go to {sequence}", sequence.get_absolute_url())],
         template="sequences/run.html",
-        above=[*later, blocks.run_facts(found), *blocks.outcome(found), *blocks.flags(found)],
+        above=[*later, blocks.run_facts(found), *outcome(found), *flags(found)],
         **viewer(found),
     )
 

@@ -5,8 +5,10 @@ from django.shortcuts import get_object_or_404, render
 
 from analysis.formats.sources import gather
 from analysis.inputs import RunInputs
-from analysis.method import Method
+from analysis.method import Criterion, Method
 from analysis.sequence import Injection
+from analysis.suitability import MEASURES
+from analysis.suitability.judging import label_of
 from chromlims.audit.trail import storable
 from chromlims.errors import Refused
 from chromlims.methods.models import MethodVersion
@@ -15,6 +17,7 @@ from chromlims.roles import Role
 from chromlims.sequences import runs
 from chromlims.sequences.blocks import charts
 from chromlims.sequences.blocks.injections import peak_table
+from chromlims.sequences.blocks.outcome import pointers
 from chromlims.sequences.blocks.results import suitability_table
 from chromlims.sequences.models import Run
 from chromlims.sequences.views.preparing import uploaded
@@ -28,7 +31,17 @@ ABOUT = (
 )
 
 
+def _can_be_tried(criterion: Criterion) -> bool:
+    needs_a_blank = criterion.measure == "signal_to_noise" and criterion.start_min is None
+    return "on" in MEASURES[criterion.measure].takes and criterion.on != "blank" and not needs_a_blank
+
+
 def _tried(request: Request, method: Method) -> list[Block]:
+    untried = dict.fromkeys(label_of(c) for c in method.suitability if not _can_be_tried(c))
+    tried = (
+        c.model_copy(update={"on": None, "solution": None}) for c in method.suitability if _can_be_tried(c)
+    )
+    method = method.model_copy(update={"suitability": tuple(tried)})
     sources = gather(uploaded(request))
     if not 0 < len(sources) <= _MAX_FILES:
         raise Refused(f"Choose 1 to {_MAX_FILES} standards.")
@@ -40,7 +53,9 @@ def _tried(request: Request, method: Method) -> list[Block]:
     inputs = RunInputs(method=method, injections=rows, sha256=tuple(file.sha256 for file in kept))
     output = inputs.compute(runs.load)
     run = Run(inputs_json=inputs.model_dump_json(), output_json=output.model_dump_json())  # never stored
-    shown: list[Block] = [Section("System suitability", [suitability_table(output.suitability)])]
+    judged = [suitability_table(output.suitability)] if output.suitability else []
+    judged += [Text(f"Not tried: {'; '.join(untried)}.", "muted")] if untried else []
+    shown = [*pointers(run), *[Section("System suitability", judged)] * bool(judged)]
     for injection in output.injections:
         body: list[Block] = [Text(injection.error or "", "bad")]
         if not injection.error:

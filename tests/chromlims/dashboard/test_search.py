@@ -20,3 +20,10 @@ def test_a_lot_finds_its_sample_sequence_and_certificate_and_a_number_opens_its_
     for text in ("", "%", "\0", "<script>"):
         page = client.get(f"/search/?q={quote(text)}").text
         assert ("Nothing matches" in page, "<script>" in page) == (True, False)
+
+
+def test_a_method_and_an_instrument_are_found_by_name(bench, assay, as_user):
+    for text, record in (("paracetamol assay", assay.version.method), ("hplc-01", assay.instrument)):
+        assert (
+            f'href="{record.get_absolute_url()}"' in as_user(bench.analyst).get("/search/", {"q": text}).text
+        )

@@ -92,7 +92,7 @@ def test_an_answer_lapses_when_a_waiting_file_is_excluded(bench, assay, sample, 
 
 
 def test_a_long_list_of_other_injections_hides_no_sequence(bench, assay, sample, run, monkeypatch):
-    monkeypatch.setattr(exceptions.injections, "_LISTED", 2)
+    monkeypatch.setattr(exceptions.elsewhere, "_LISTED", 2)
     others = [assay.sequence({sample: 99}) for _ in range(2)]
     assert others[-1].number in found(run)["Other injections of the lot"]
 

@@ -65,7 +65,7 @@ def test_each_lots_potency_goes_to_its_own_component(bench, assay, sequence):
     assert bench.process(sequence).inputs.injections[1].potencies == {DRUG: 99.8, "Related": 90}
     edit_row(bench, sequence, 2, "Trying.", lots=(assay.lot,))
     edit_row(bench, sequence, 3, "Trying.", lots=(related,))
-    with pytest.raises(RowsRefused, match=r"Row 2: Name the lot of Related\. Row 3: .*no amount of related"):
+    with pytest.raises(RowsRefused, match=r"Row 2: Name the lot of Related; .*Row 3: .*no amount of related"):
         bench.process(sequence, "Trying.")
 
 

@@ -14,6 +14,13 @@ from chromlims.sequences.models import Run
         ({}, 5, "Theoretical plates", 0),
         ({}, 2, "It needs 5 injections", 1),
         ({"components": [{"name": DRUG, "rt_min": 4.6}]}, 5, "Not found: Paracetamol", 4),
+        ({"components": [{"name": DRUG, "rt_min": 4.6}]}, 5, "nearest unnamed peak is at 4.000 min", 4),
+        (
+            {"suitability": [{"measure": "signal_to_noise", "component": DRUG, "min": "10"}]},
+            1,
+            "Not tried",
+            0,
+        ),
         ({"channel": "DAD1A"}, 5, "DAD1A", 4),
     ],
 )

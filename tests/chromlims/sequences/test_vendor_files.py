@@ -57,4 +57,4 @@ def test_the_table_warns_of_a_missing_channel_once_and_before_any_run(bench, ass
 
     shown = table(channel="RID")
     assert shown.count("RID, is not in the file") == 1 and "1.txt and 2 more" in shown
-    assert "the run will fail" not in table(signal_unit="mV")
+    assert "exclude such files" not in table(signal_unit="mV")

@@ -1,0 +1,116 @@
+"""Whether a run is valid, why not, and its warnings."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+
+from analysis.injection import NOT_INTEGRATED
+from analysis.labels import in_sentence
+from analysis.results import InjectionResult, SequenceResult
+from analysis.separation.pair import worst_pair
+from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Run
+from chromlims.web.words import count, number, short
+from reports.blocks import Block, Section, Text
+
+_SLIGHT = 0.01  # of a peak's area
+
+
+def outcome(run: Run) -> list[Block]:
+    output = run.output
+    if not output.reportable:
+        return [Text("\n".join(["This run is not reportable.", *_causes(output)]), "bad"), *pointers(run)]
+    failing = sum(result.verdict == OUT_OF_SPECIFICATION for result in output.results)
+    unjudged = sum(result.verdict == NOT_EVALUATED for result in output.results)
+    words = ["The run is valid."]
+    words += [f"{count(failing, 'result')} out of specification."] if failing else []
+    words += [f"{count(unjudged, 'result')} not evaluated."] if unjudged else []
+    return [Text(" ".join(words), "bad" if failing else "warn" if unjudged else "good")]
+
+
+def _causes(output: SequenceResult) -> list[str]:
+    """Files that failed alike get one line, and what only follows from that gets none."""
+    failed = [i for i in output.injections if i.error and not i.excluded]
+    alike: dict[str, list[InjectionResult]] = defaultdict(list)
+    for injection in failed:
+        alike[injection.error or ""].append(injection)
+    lines = [
+        f"Injection {same[0].position} ({same[0].file}): {why}" if len(same) == 1 else _at(same, why)
+        for why, same in alike.items()
+    ]
+    follows = [*alike, NOT_INTEGRATED]
+    return lines + [problem for problem in output.problems if not any(why in problem for why in follows)]
+
+
+def _at(injections: Sequence[InjectionResult], words: str) -> str:
+    positions = ", ".join(str(injection.position) for injection in injections)
+    return f"Injection{'s' * (len(injections) > 1)} {positions}: {words}"
+
+
+def pointers(run: Run) -> list[Block]:
+    """Where the method, and not the chromatography, may be why a run fails."""
+    lines = [*_missed(run), *_slight_neighbours(run)]
+    return [Text("\n".join(lines), "warn")] if lines else []
+
+
+def _missed(run: Run) -> Iterator[str]:
+    known = [i for i in run.output.injections if i.type in ("standard", "suitability") and i.peaks]
+    found = {named.component for injection in known for named in injection.peaks}
+    for component in run.inputs.method.components:
+        if not (known and (at := component.rt_min)) or component.name in found:
+            continue
+        least = _SLIGHT * max(named.peak.area for named in known[0].peaks)
+        unnamed = [n.peak.rt_min for n in known[0].peaks if not n.component and n.peak.area >= least]
+        if unnamed:
+            nearest = min((abs(time - at), time) for time in unnamed)[1]
+            yield (
+                f"The method seeks {component.name} at {short(at)} ± {short(component.window_min)} min. "
+                f"In injection {known[0].position}, the nearest unnamed peak is at {nearest:.3f} min."
+            )
+
+
+def _slight_neighbours(run: Run) -> Iterator[str]:
+    method = run.inputs.method
+    for index, (criterion, judged) in enumerate(
+        zip(method.suitability, run.output.suitability, strict=False)
+    ):
+        if criterion.measure != "resolution" or criterion.other or judged.passed:
+            continue
+        pair = worst_pair(method, run.output, index)
+        if (
+            pair
+            and not pair.first.component
+            and (share := pair.first.peak.area / pair.second.peak.area) < _SLIGHT
+        ):
+            yield (
+                f"The resolution of {criterion.component} is from the peak before it: an unnamed one at "
+                f"{pair.first.peak.rt_min:.3f} min, with {number(100 * share, 2)} % of its area. If the "
+                "procedure means another pair, name that under Against in the method, or set a minimum area."
+            )
+
+
+def flags(run: Run, sample: str | None = None) -> list[Block]:
+    """With `sample`, none that tells of another: those are not for its certificate."""
+    output = run.output
+    others = [i for i in output.injections if sample and i.type == "sample" and i.sample != sample]
+    strangers = {i.sample for i in others if i.sample}
+    hidden = {i.position for i in output.injections if i.sample in strangers} | {i.position for i in others}
+    alike = defaultdict(list)
+    for injection in output.injections:
+        for flag in () if injection.position in hidden else injection.flags:
+            alike[flag].append(injection)
+    lines = [*output.flags, *(_at(same, flag) for flag, same in alike.items())]
+    lines += dict.fromkeys(
+        f"{result.component} in {result.sample} is read outside the calibrated range."
+        for result in output.results
+        if any(in_sentence("outside_range") in flag for flag in result.flags)
+    )
+    lines = [line for line in lines if not _tells_of(line, strangers, hidden)]
+    folded = len(lines) > 3
+    return [Section(f"Warnings ({len(lines)})", [Text("\n".join(lines), "warn")], folded)] if lines else []
+
+
+def _tells_of(line: str, samples: Collection[str], positions: Collection[int]) -> bool:
+    cited = " ".join(re.findall(r"[Ii]njections? ((?:\d+(?:, | and | to )?)+)", line))
+    return any(name in line for name in samples) or any(
+        int(n) in positions for n in re.findall(r"\d+", cited)
+    )
