@@ -19,7 +19,7 @@ class Identified:
     unknown: dict[str, str] = field(default_factory=dict)  # why it cannot be called absent
     ambiguous: dict[str, str] = field(default_factory=dict)  # why the identification may be wrong
     strays: dict[str, list[Peak]] = field(default_factory=dict)  # unnamed peaks just outside an empty window
-    too_small: dict[str, Peak] = field(default_factory=dict)  # in an empty window, under the method's minimum
+    too_small: dict[str, Peak] = field(default_factory=dict)  # at an empty window, under the method's minimum
 
 
 def identify(
@@ -71,7 +71,7 @@ def identify(
         c.name: max(small, key=lambda peak: peak.area)
         for c in method.components
         if c.name in expected.keys() - found.keys()
-        and (small := candidates(c, integrated.too_small, expected[c.name]))
+        and (small := candidates(c, integrated.too_small, expected[c.name], windows=2))
     }
     return Identified(found, unknown, ambiguous, strays, too_small)
 

@@ -15,6 +15,7 @@ from analysis.gpc.technique import SizeExclusion
 from analysis.injection import SHORT_TRACE, Measured, measure
 from analysis.limits import describe_limits
 from analysis.method import Limit, Method
+from analysis.minimum import doubted, with_small_peaks
 from analysis.quantitation import TECHNIQUES
 from analysis.quantitation.reportable import sample_results
 from analysis.quantitation.technique import Technique
@@ -73,6 +74,10 @@ def process(
     )
     if blocked and {i.row.sample for i in technique.samples} == {measured[p - 1].row.sample for p in blocked}:
         problems, blocking = [*problems, *blocking], []
+    results = sample_results(technique, blocked, not problems)
+    if not method.gpc and any(injection.integrated.too_small for injection in used):
+        whole = technique_for(method, [with_small_peaks(i) for i in measured], limits, stored)
+        results = doubted(results, sample_results(whole, blocked, not problems))
     return SequenceResult(
         engine=ENGINE_VERSION,
         reportable=not problems,
@@ -81,7 +86,7 @@ def process(
         injections=tuple(technique.described(i, describe(method, i)) for i in measured),
         calibrations=tuple(technique.calibrations),
         suitability=suitability,
-        results=tuple(sample_results(technique, blocked, not problems)),
+        results=tuple(results),
         gpc=technique.gpc,
     )
 

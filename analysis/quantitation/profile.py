@@ -1,6 +1,6 @@
 """Normalisation and impurities: each peak as a per cent of their sum, or of a diluted reference."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
@@ -176,18 +176,7 @@ class Profile(Technique):
                 table.drifted[name] = injection.doubts_of_absence(name)
                 table.doubts += table.drifted[name] * (f != 1)  # as an unknown, it is summed without f
         table.doubts += screen.doubts(model, percent(model), self._threshold)
-        if not self._threshold:  # with one, the minimum is held against that
-            table.doubts += self._hidden_by_the_minimum(injection, percent)
         table.notes += [*screen.notes, *screen.left_out(percent, self._threshold)]
-
-    def _hidden_by_the_minimum(self, injection: Measured, percent: Callable[[Peak], float]) -> Iterator[str]:
-        limits = (*self.method.limits, *self.limits.get(injection.row.sample or "", ()))
-        ends = [float(limit.max) for limit in limits if limit.max and limit.quantity != "retention_index"]
-        named = {peak: self._factors[name] for name, peak in injection.identified.too_small.items()}
-        for peak in injection.integrated.too_small:
-            share = percent(peak) * (factor.value if (factor := named.get(peak)) else 1)
-            if ends and share > min(ends) and not peak.negative:
-                yield f"The minimum area or height drops a peak of {share:.3g} % at {peak.rt_min:.3f} min."
 
     def _factor(self, name: str) -> Worked:
         if factor := self._factors.get(name, Worked(1.0)):

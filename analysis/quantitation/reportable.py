@@ -9,7 +9,6 @@ from analysis.calculation import step
 from analysis.errors import Incomputable
 from analysis.injection import Measured
 from analysis.labels import LABELS, in_sentence
-from analysis.limits import compare
 from analysis.method import Limit
 from analysis.offers import OF_ALL_IMPURITIES, OF_GPC, indexed, offered_results, unit_of
 from analysis.quantitation.outcomes import Judge, Outcome, mean_of, too_variable
@@ -165,8 +164,6 @@ class _Work:
         found, why = Determination(None), None
         try:
             found = self._determine(injection)
-            if found.value is None:
-                found = replace(found, doubts=(*found.doubts, *self._hidden_by_the_minimum(injection)))
         except Incomputable as error:
             why = injection.blame(error)
         self._steps += found.calculations
@@ -179,22 +176,6 @@ class _Work:
                     why=f"Injection {position} is blocked. {self._blocked[position]}", blocked=True
                 )
         return Outcome(found.value, why, found.below, tuple(map(injection.blame, found.doubts)))
-
-    def _hidden_by_the_minimum(self, injection: Measured) -> Iterator[str]:
-        """A minimum area or height must not turn a failing peak into "not detected"."""
-        name, identified = self._component or "", injection.identified
-        if self._judge.max is None or (peak := identified.too_small.get(name)) is None:
-            return
-        counted = replace(injection, identified=replace(identified, found=identified.found | {name: peak}))
-        with suppress(Incomputable):  # as when it lies below the curve's intercept
-            reported, passed = compare(
-                self._determine(counted).value, None, self._judge.max, self._method.rounding
-            )
-            if reported and not passed:
-                yield (
-                    f"A peak at {peak.rt_min:.3f} min is under the method's minimum area or height, "
-                    f"but would give {reported} {self._unit}."
-                )
 
     def _determine(self, injection: Measured) -> Determination:
         if self._quantity != "retention_index":

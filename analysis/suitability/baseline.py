@@ -77,7 +77,7 @@ def _carry_over(evidence: Evidence) -> Finding:
     at_min = fmean(peak.rt_min for peak in peaks.values())
 
     def share(blank: Measured) -> list[Calculation]:
-        found = candidates(component, blank.integrated.peaks, at_min)
+        found = candidates(component, (*blank.integrated.peaks, *blank.integrated.too_small), at_min)
         found += filter(None, [blank.identified.found.get(name)])
         if not found and (why := why_unseen(method, component, blank.integrated, at_min, blank.recorded)):
             raise Incomputable(f"{name} cannot be looked for: {why}.")

@@ -23,7 +23,7 @@ from chromlims.sequences.blocks import results as result_blocks
 from chromlims.sequences.blocks.calibration import calibration_section
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
-from chromlims.sequences.blocks.outcome import flags
+from chromlims.sequences.blocks.outcome import flags, of_others
 from chromlims.sequences.blocks.run import run_facts, suitability_section
 from chromlims.sequences.models import Injection, InjectionLot, Result, Run
 from reports.blocks import Block, Section, Text
@@ -95,14 +95,12 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
     if run.inputs.typed:
         return [run_facts(run), *suitability_section(run), *result_blocks.result_calculations(own)]
     components = {component for _, component in wanted}
-    strangers = run.inputs.limits.keys() - {sample}
-    # A reference or a spiked solution can be made from another sample.
-    serving = [i for i in output.injections if i.type != "sample" and i.sample not in strangers]
+    _, others = of_others(run, sample)
+    serving = [i for i in output.injections if i.type != "sample" and i.position not in others]
     shared = [i.position for i in serving]
     injected = [i.position for i in output.injections if i.type == "sample" and i.sample == sample]
     standard = [i.position for i in serving if i.type == "standard" and not i.excluded][:1]
     # A line of standard additions would give another sample's result away.
-    others = {i.position for i in output.injections} - {*shared, *injected}
     curves = [
         c
         for c in output.calibrations

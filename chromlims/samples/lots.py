@@ -23,11 +23,11 @@ def _spellings(lot: str) -> Iterable[str]:
     """SQLite folds only a to z, so it narrows the search by the digits, and the rest is compared here."""
     alike = Sample.objects.filter(lot__contains=max(re.findall(r"\d+", lot), key=len, default=""))
     known = alike.order_by().values_list("lot", flat=True).distinct()
-    return (other for other in known if other.casefold() == lot.casefold())
+    return (other for other in known if other.lower() == lot.lower())
 
 
 def identity(product: Product, lot: str) -> tuple[str, str, str]:
-    return product.name.casefold(), product.grade.casefold(), lot.casefold()
+    return product.name.casefold(), product.grade.casefold(), lot.lower()
 
 
 def samples_of(*lots: tuple[Product, str]) -> list[Sample]:

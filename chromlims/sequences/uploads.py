@@ -112,8 +112,10 @@ def channel_faults(method: Method, rows: Iterable[Injection]) -> list[str]:
         try:
             recording = read(files.read(same[0].file), same[0].file_name, Hints(**same[0].hints))
             units.append(choose_channel(method, recording).unit)
-        except (InputError, Refused) as error:
+        except InputError as error:
             faults[str(error)] += same
+        except Refused as error:  # of the stored file, so it says nothing of the others
+            faults[str(error)].append(same[0])
     said = [
         f"{first}{f' and {len(others)} more' * bool(others)}: {why}"
         for why, (first, *others) in faults.items()

@@ -1,6 +1,7 @@
 """The usual fixtures go through the real services once in each process. Later tests replay what they wrote.
 
-On PostgreSQL, and where a test really commits, each is made afresh.
+On PostgreSQL, and where a test really commits, each is made afresh. A replay runs no service: to patch
+what one of them does, build on the fixture before it, in the test's own body.
 """
 
 from copy import deepcopy

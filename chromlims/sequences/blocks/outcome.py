@@ -37,8 +37,13 @@ def _causes(output: SequenceResult) -> list[str]:
         f"Injection {same[0].position} ({same[0].file}): {why}" if len(same) == 1 else _at(same, why)
         for why, same in alike.items()
     ]
-    follows = [*alike, NOT_INTEGRATED]
-    return lines + [problem for problem in output.problems if not any(why in problem for why in follows)]
+    return lines + [problem for problem in output.problems if not _only_follows(problem, alike)]
+
+
+def _only_follows(problem: str, errors: Collection[str]) -> bool:
+    """A problem gives each injection's cause after its number."""
+    causes = re.split(r"Injection \d+(?:, \d+)*(?: \(.*?\))?: ", problem)[1:]
+    return bool(causes) and all(cause.strip() in (*errors, NOT_INTEGRATED) for cause in causes)
 
 
 def _at(injections: Sequence[InjectionResult], words: str) -> str:
@@ -54,9 +59,11 @@ def pointers(run: Run) -> list[Block]:
 
 def _missed(run: Run) -> Iterator[str]:
     known = [i for i in run.output.injections if i.type in ("standard", "suitability") and i.peaks]
-    found = {named.component for injection in known for named in injection.peaks}
+    wanted = {c.component for c in run.output.suitability if c.why}
+    wanted |= {c.component for c in run.output.calibrations if c.why}
+    missed = wanted - {named.component for injection in known for named in injection.peaks}
     for component in run.inputs.method.components:
-        if not (known and (at := component.rt_min)) or component.name in found:
+        if not (known and (at := component.rt_min)) or component.name not in missed:
             continue
         least = _SLIGHT * max(named.peak.area for named in known[0].peaks)
         unnamed = [n.peak.rt_min for n in known[0].peaks if not n.component and n.peak.area >= least]
@@ -88,12 +95,18 @@ def _slight_neighbours(run: Run) -> Iterator[str]:
             )
 
 
+def of_others(run: Run, sample: str) -> tuple[set[str], set[int]]:
+    """The other samples' numbers and injections, excluded ones too. A reference can be made from a sample."""
+    injections = run.output.injections
+    numbers = {i.sample for i in injections if i.type == "sample" and i.sample} - {sample}
+    theirs = (i for i in injections if i.sample in numbers or (i.type == "sample" and i.sample != sample))
+    return numbers, {injection.position for injection in theirs}
+
+
 def flags(run: Run, sample: str | None = None) -> list[Block]:
     """With `sample`, none that tells of another: those are not for its certificate."""
     output = run.output
-    others = [i for i in output.injections if sample and i.type == "sample" and i.sample != sample]
-    strangers = {i.sample for i in others if i.sample}
-    hidden = {i.position for i in output.injections if i.sample in strangers} | {i.position for i in others}
+    strangers, hidden = of_others(run, sample) if sample else (set(), set())
     alike = defaultdict(list)
     for injection in output.injections:
         for flag in () if injection.position in hidden else injection.flags:
@@ -104,6 +117,8 @@ def flags(run: Run, sample: str | None = None) -> list[Block]:
         for result in output.results
         if any(in_sentence("outside_range") in flag for flag in result.flags)
     )
+    for position in hidden:  # this sample's own warning stays
+        lines = [line.replace(f" as injection {position}.", " as another injection.") for line in lines]
     lines = [line for line in lines if not _tells_of(line, strangers, hidden)]
     folded = len(lines) > 3
     return [Section(f"Warnings ({len(lines)})", [Text("\n".join(lines), "warn")], folded)] if lines else []

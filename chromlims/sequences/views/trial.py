@@ -27,20 +27,19 @@ from reports.blocks import Block, Section, Text
 _MAX_FILES = 12
 ABOUT = (
     "Standards only: each file is kept and named in the trail, and a reviewer is told if one proves to be a "
-    "sample. Criteria that need amounts, blanks or controls cannot be tried here."
+    "sample. Criteria that need amounts, blanks, controls or a named solution cannot be tried here."
 )
 
 
 def _can_be_tried(criterion: Criterion) -> bool:
     needs_a_blank = criterion.measure == "signal_to_noise" and criterion.start_min is None
-    return "on" in MEASURES[criterion.measure].takes and criterion.on != "blank" and not needs_a_blank
+    elsewhere = criterion.solution or criterion.on not in (None, "standard", "suitability")
+    return "on" in MEASURES[criterion.measure].takes and not (elsewhere or needs_a_blank)
 
 
 def _tried(request: Request, method: Method) -> list[Block]:
     untried = dict.fromkeys(label_of(c) for c in method.suitability if not _can_be_tried(c))
-    tried = (
-        c.model_copy(update={"on": None, "solution": None}) for c in method.suitability if _can_be_tried(c)
-    )
+    tried = (c.model_copy(update={"on": None}) for c in method.suitability if _can_be_tried(c))
     method = method.model_copy(update={"suitability": tuple(tried)})
     sources = gather(uploaded(request))
     if not 0 < len(sources) <= _MAX_FILES:

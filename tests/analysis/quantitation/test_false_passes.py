@@ -158,7 +158,7 @@ def test_a_minimum_does_not_turn_a_failing_peak_into_not_detected(minimum, area,
     limit = {"quantity": "amount", "component": "Drug", "max": "0.10"}
     row = row_for(run(standard(), sample(area), limits=[limit], integration=minimum))
     assert (row.reported, row.verdict) == ("not detected", verdict)
-    assert ("would give 0.20 mg/mL" in (row.why or "")) == (verdict == "not_evaluated")
+    assert ("out of specification (0.20 mg/mL)" in (row.why or "")) == (verdict == "not_evaluated")
 
 
 @pytest.mark.parametrize(("area", "verdict"), [(60, "not_evaluated"), (10, "conforms")])
@@ -168,3 +168,61 @@ def test_nor_does_it_hide_an_impurity_where_there_is_no_threshold(area, verdict,
     settings = IMPURITIES | {"quantitation": {"technique": "impurities"}, "integration": {"min_area": 100}}
     results = run(reference(), sample({4: 20_000, at: area}), **settings).results
     assert [row.verdict for row in results if (row.quantity, row.component) == key] == [verdict]
+
+
+MAIN = DRUG | {"main": True}
+
+
+@pytest.mark.parametrize(
+    ("shots", "least", "settings", "limit", "truly"),
+    [
+        ([standard(), sample({4.15: 400})], 500, {}, ("amount", "Drug", "max", "0.10"), "0.20"),
+        (
+            [sample(400), sample(1400, added={"Drug": 0.5})],
+            500,
+            {"quantitation": ADDITION},
+            ("amount", "Drug", "max", "0.10"),
+            "0.20",
+        ),
+        (
+            [reference(), sample({4: 20_000, 2: 8})],
+            9,
+            IMPURITIES | {"components": [MAIN, {"name": "K", "rt_min": 2, "correction_factor": 5}]},
+            ("percent", "K", "max", "0.15"),
+            "0.20",
+        ),
+        (
+            [reference(), sample({4: 20_000, 1: 80, 2: 80, 3: 80})],
+            90,
+            {"components": [MAIN], "quantitation": {"technique": "impurities"}},
+            ("total_impurities_percent", None, "max", "0.5"),
+            "1.2",
+        ),
+        (
+            [sample({4: 20_000, 2: 400})],
+            500,
+            {"components": [MAIN], "quantitation": {"technique": "normalisation"}},
+            ("percent", "Drug", "min", "99.0"),
+            "98.0",
+        ),
+    ],
+    ids=["drifted", "addition", "correction factor", "total", "purity"],
+)
+def test_under_no_technique_does_a_minimum_make_a_pass(shots, least, settings, limit, truly):
+    quantity, component, end, value = limit
+    limits = [{"quantity": quantity, "component": component, end: value}]
+    results = run(*shots, **settings | {"limits": limits, "integration": {"min_area": least}}).results
+    (row,) = (row for row in results if (row.quantity, row.component) == (quantity, component))
+    assert row.verdict == "not_evaluated" and f"out of specification ({truly} " in row.why
+
+
+def test_a_small_peak_that_is_the_blanks_raises_no_doubt():
+    settings = IMPURITIES | {"quantitation": {"technique": "impurities"}, "integration": {"min_area": 100}}
+    result = run(shot("blank", {1: 60}), reference(), sample({4: 20_000, 1: 60}), **settings)
+    assert row_for(result, "unspecified_percent").verdict == "conforms"
+
+
+def test_carry_over_counts_a_peak_under_the_minimum():
+    criterion = {"measure": "carry_over", "component": "Drug", "max": "0.1"}
+    result = run(standard(), shot("blank", 400), integration={"min_area": 500}, suitability=[criterion])
+    assert (result.suitability[0].reported, result.reportable) == ("40.0", False)

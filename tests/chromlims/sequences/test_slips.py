@@ -1,11 +1,14 @@
 """A newcomer's slips: what is said ahead of a run, and after one."""
 
+from dataclasses import replace
+
 from analysis.simulate import SimulatedPeak
 from chromlims.audit import files
 from chromlims.demo.assay import DRUG, METHOD
 from chromlims.demo.bench import Vial
 from chromlims.demo.dextran import Dextran
 from chromlims.sequences import services
+from chromlims.sequences.blocks.outcome import outcome
 from chromlims.sequences.services import Row
 from tests.chromlims.helpers import edit_row, on_page_and_paper, pdf_text, submit
 
@@ -74,3 +77,27 @@ def test_the_issuer_and_the_annex_have_the_runs_warnings_less_other_samples(benc
         assert f"{DRUG} in {sample} is read outside the calibrated range." in shown
         assert "Injection 2 is excluded: A bubble." in shown
         assert "Their secret" not in shown and other.number not in shown
+
+
+def test_a_sample_whose_rows_are_all_excluded_stays_out_of_anothers_certificate(bench, assay, sample):
+    other = assay.sample("L-200")
+    spiked = replace(
+        assay.vials({other: 101})[-1], name="spiked.csv", row=Row("suitability", solution=other.number)
+    )
+    sequence = bench.prepare(
+        assay.version, assay.instrument, [*assay.vials({sample: 99.6, other: 99.2}), spiked]
+    )
+    for position in (9, 10, 11):
+        edit_row(bench, sequence, position, excluded="Their secret.")
+    bench.release(sequence)
+    printed = pdf_text(files.read(bench.issue(sample).pdf))
+    assert other.number not in printed and "Their secret" not in printed
+
+
+def test_a_cause_is_not_lost_beside_a_file_that_cannot_be_integrated(bench, assay, as_user):
+    vials = [vial for vial in assay.vials({}) if vial.row.type == "standard"]
+    vials[0] = Vial.simulated("empty", [SimulatedPeak(1, 50, 0.04)], vials[0].row, minutes=6, noise=0.002)
+    vials[1] = replace(vials[1], data=vials[1].data.replace(b"mAU", b"mV"))
+    run = bench.process(bench.prepare(assay.version, assay.instrument, vials))
+    said = outcome(run)[0].text
+    assert "is in mV" in said and f"{DRUG} was not found" in said

@@ -21,6 +21,12 @@ from chromlims.sequences.models import Run
             "Not tried",
             0,
         ),
+        (
+            {"suitability": [{"measure": "plates", "component": DRUG, "min": "9", "solution": "B"}]},
+            1,
+            "Not tried",
+            0,
+        ),
         ({"channel": "DAD1A"}, 5, "DAD1A", 4),
     ],
 )

@@ -1,0 +1,35 @@
+"""A minimum area or height tidies the peak table. It must not turn a failure into a pass."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from analysis.injection import Measured
+from analysis.results import Result
+
+
+def with_small_peaks(injection: Measured) -> Measured:
+    """As it would be without the minimum, but that no component loses the peak that it has."""
+    integrated, identified = injection.integrated, injection.identified
+    peaks = sorted((*integrated.peaks, *integrated.too_small), key=lambda peak: peak.rt_min)
+    return replace(
+        injection,
+        integrated=replace(integrated, peaks=tuple(peaks), too_small=()),
+        identified=replace(identified, found=identified.found | identified.too_small),
+    )
+
+
+def doubted(results: Iterable[Result], without_minimum: Iterable[Result]) -> Iterator[Result]:
+    """The results, of which none conforms that would otherwise fail."""
+    failing = {_key(r): r for r in without_minimum if r.verdict == "out_of_specification"}
+    for result in results:
+        if result.verdict != "conforms" or not (other := failing.get(_key(result))):
+            yield result
+            continue
+        figure = f" ({other.reported} {other.unit})" if other.value is not None else ""
+        why = f"With the peaks under the minimum area or height, it is out of specification{figure}."
+        preparations = tuple(p.model_copy(update={"verdict": "not_evaluated"}) for p in result.preparations)
+        yield result.model_copy(update={"verdict": "not_evaluated", "why": why, "preparations": preparations})
+
+
+def _key(result: Result) -> tuple[str | None, ...]:
+    return result.sample, result.quantity, result.component, result.min, result.max
