@@ -72,7 +72,8 @@ def test_a_million_points_are_thinned_and_zooming_brings_them_back(demo_user, tm
         .fill({"Method": "Paracetamol assay v1", "Instrument": "HPLC-01"})
     )
     analyst.page.get_by_label("Choose files").set_input_files(tmp_path / "long blank.csv")
-    analyst.click("Create").click("Save and process").sees_chromatogram()
+    analyst.click("Create").click("Save and process").sees("has no suitability or standard injection")
+    analyst.click("Process anyway").sees_chromatogram()
     whole = plotted(analyst)[0]
     assert len(whole["x"]) < 10_000
     narrow = np.abs(trace.time_min - 50) < 1
