@@ -24,8 +24,7 @@ def require_intact(records: Iterable[Record]) -> None:
     for record_type, group in by_type.items():
         ids = [record.pk for record in group]
         if len(ids) == 1:  # the usual case, by a query that costs less
-            entries = Entry.vouching(record_type, record_id=ids[0])
-            latest = {e.record_id: e for e in entries.order_by("-number")[:1]}
+            latest = {ids[0]: Entry.latest_vouching(record_type, ids[0])}
         else:
             latest = {e.record_id: e for e in latest_entries(record_type, record_id__in=ids)}
         for record in group:

@@ -62,6 +62,12 @@ class Entry(Guarded):
         """Those that hold the digest of a record of that type."""
         return cls.objects.filter(record_type=record_type, record_digest__gt="", **which)
 
+    @classmethod
+    def latest_vouching(cls, record_type: str, pk: int) -> Self | None:
+        # Asked for one id in the order of numbers, PostgreSQL may walk the whole trail back from its end.
+        entries = cls.vouching(record_type, record_id__range=(pk, pk))
+        return entries.order_by("-record_id", "-number").first()
+
     def content(self) -> dict[str, Any]:
         names = (field.attname for field in self._meta.concrete_fields)
         return {name: getattr(self, name) for name in names if name not in ("hash", "seal")}

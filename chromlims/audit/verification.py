@@ -102,10 +102,10 @@ def _table(model: type[Record], report: Report) -> Iterator[str]:
 
 def _look_again(model: type[Record], pk: int) -> str | None:
     """Under the write lock, a change that was only in progress no longer looks like tampering."""
-    entries = Entry.vouching(model._meta.label_lower, record_id=pk)
     with trail.writing():
-        vouched, label = entries.values_list("record_digest", "record_label").last() or (None, "")
+        entry = Entry.latest_vouching(model._meta.label_lower, pk)
         digest = rows.digests(model, pk=pk).get(pk)
+    vouched, label = (entry.record_digest, entry.record_label) if entry else (None, "")
     if digest == vouched:
         return None
     name = f"{str(model._meta.verbose_name).capitalize()} {pk}"
@@ -113,7 +113,8 @@ def _look_again(model: type[Record], pk: int) -> str | None:
         return f"{name}{_label(model, pk)} was added outside ChromLIMS."
     if digest is None:
         return f"{name} ({label}) was removed outside ChromLIMS."
-    if earlier := entries.filter(record_digest=digest).values_list("number", flat=True).last():
+    alike = Entry.vouching(model._meta.label_lower, record_id=pk, record_digest=digest)
+    if earlier := alike.values_list("number", flat=True).last():
         return f"{name} ({label}) was put back outside ChromLIMS to its state at trail entry {earlier}."
     return f"{name} ({label}) was changed outside ChromLIMS."
 
