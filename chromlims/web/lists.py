@@ -64,16 +64,16 @@ class SearchFilter(filters.CharFilter):
         return qs
 
 
-def _turn_to(table: tables.Table, asked: str) -> None:
+def _turn_to(table: tables.Table, unfiltered: QuerySet, asked: str) -> None:
     """Find the page by keys alone, and then read its rows: sorting whole rows, or counting all, is slow."""
     listed = table.data.data
     number = max(int(asked), 1) if re.fullmatch(r"[0-9]{1,9}", asked) else 1
     start = (number - 1) * PAGE_SIZE
     keys = list(listed.values_list("pk", flat=True)[start : start + COUNTED + 1])
     if start and not keys:
-        _turn_to(table, str(Paginator(listed, PAGE_SIZE).num_pages))
+        _turn_to(table, unfiltered, str(Paginator(listed, PAGE_SIZE).num_pages))
         return
-    found = {row.pk: row for row in listed.filter(pk__in=keys[:PAGE_SIZE]).order_by()}
+    found = {row.pk: row for row in unfiltered.filter(pk__in=keys[:PAGE_SIZE]).order_by()}
     table.page = Paginator(range(start + len(keys)), PAGE_SIZE).page(number)
     table.page.object_list = BoundRows([found[pk] for pk in keys[:PAGE_SIZE] if pk in found], table)
     table.total = f"more than {start + COUNTED}" if len(keys) > COUNTED else str(start + len(keys))
@@ -98,7 +98,7 @@ def list_page(
         if filterset.qs[_MAX_EXPORT:].exists():
             raise Refused(f"An export holds up to {_MAX_EXPORT:,} rows. Filter the list first.")
         return (xlsx_download if request.GET["export"] == "xlsx" else csv_download)(table.as_values(), title)
-    _turn_to(table, request.GET.get("page", ""))
+    _turn_to(table, filterset.queryset, request.GET.get("page", ""))
     filtered = any(request.GET.get(name) for name in filterset.filters) and filterset.queryset.exists()
     context = {
         "title": title,
