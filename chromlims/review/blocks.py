@@ -17,7 +17,7 @@ from chromlims.web.words import NONE, moment, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 
-def run_summary(run: Run) -> list[Block]:
+def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
     sequence = run.sequence
     opened = Investigation.objects.filter(findings__result__run__sequence=sequence).distinct()
     return [
@@ -32,7 +32,7 @@ def run_summary(run: Run) -> list[Block]:
             for i in opened
         ),
         *(Text(f"{lot} has been withdrawn.", "bad") for lot in Basis(sequence).withdrawn_lots),
-        *flags(run),
+        *flags(run, brief=brief),
     ]
 
 

@@ -88,7 +88,7 @@ def page(request: Request, pk: int) -> HttpResponse:
     processing = found.state == State.PROCESSING
     run = None if processing else found.latest_run
     if run:
-        above = blocks.run_summary(run)
+        above = blocks.run_summary(run, brief=True)
         below = [*run_blocks.run_sections(run), run_blocks.runs_section(found), *blocks.sign_off(found)]
     else:
         table = found.table()

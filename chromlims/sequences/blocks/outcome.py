@@ -103,8 +103,11 @@ def of_others(run: Run, sample: str) -> tuple[set[str], set[int]]:
     return numbers, {injection.position for injection in theirs}
 
 
-def flags(run: Run, sample: str | None = None) -> list[Block]:
-    """With `sample`, none that tells of another: those are not for its certificate."""
+def flags(run: Run, sample: str | None = None, *, brief: bool = False) -> list[Block]:
+    """With `sample`, none that tells of another: those are not for its certificate.
+
+    `brief` folds a long list, to keep a chromatogram in view. Whoever signs must see them all.
+    """
     output = run.output
     strangers, hidden = of_others(run, sample) if sample else (set(), set())
     alike = defaultdict(list)
@@ -120,7 +123,7 @@ def flags(run: Run, sample: str | None = None) -> list[Block]:
     for position in hidden:  # this sample's own warning stays
         lines = [line.replace(f" as injection {position}.", " as another injection.") for line in lines]
     lines = [line for line in lines if not _tells_of(line, strangers, hidden)]
-    folded = len(lines) > 3
+    folded = brief and len(lines) > 3
     return [Section(f"Warnings ({len(lines)})", [Text("\n".join(lines), "warn")], folded)] if lines else []
 
 

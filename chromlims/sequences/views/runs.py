@@ -65,7 +65,7 @@ def run(request: Request, pk: int) -> HttpResponse:
         state=found.status,
         actions=[Action(f"Go to {sequence}", sequence.get_absolute_url())],
         template="sequences/run.html",
-        above=[*later, blocks.run_facts(found), *outcome(found), *flags(found)],
+        above=[*later, blocks.run_facts(found), *outcome(found), *flags(found, brief=True)],
         **viewer(found),
     )
 

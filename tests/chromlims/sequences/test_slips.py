@@ -1,6 +1,9 @@
 """A newcomer's slips: what is said ahead of a run, and after one."""
 
+import re
 from dataclasses import replace
+
+from django.urls import reverse
 
 from analysis.simulate import SimulatedPeak
 from chromlims.audit import files
@@ -77,6 +80,25 @@ def test_the_issuer_and_the_annex_have_the_runs_warnings_less_other_samples(benc
         assert f"{DRUG} in {sample} is read outside the calibrated range." in shown
         assert "Injection 2 is excluded: A bubble." in shown
         assert "Their secret" not in shown and other.number not in shown
+
+
+def test_many_warnings_are_folded_above_the_chromatogram_but_never_where_one_signs(
+    bench, assay, sample, as_user
+):
+    sequence = assay.sequence({sample: 99.6}, standards=tuple(1 + n / 2000 for n in range(10)))
+    for position in range(2, 6):
+        edit_row(bench, sequence, position, excluded=f"Bubble {position}.")
+    run = bench.process(sequence)
+
+    def heading(user, url):
+        return re.search(r"<(\w+)>Warnings \(4\)", as_user(user).get(url).text)[1]
+
+    assert heading(bench.analyst, sequence.get_absolute_url()) == "summary"
+    assert heading(bench.analyst, reverse("review:submit", args=[sequence.pk])) == "h2"
+    bench.submit(run)
+    assert heading(bench.supervisor, reverse("review:review", args=[sequence.pk])) == "h2"
+    bench.approve(run)
+    assert heading(bench.supervisor, f"/samples/{sample.pk}/issue/") == "h2"
 
 
 def test_a_sample_whose_rows_are_all_excluded_stays_out_of_anothers_certificate(bench, assay, sample):
