@@ -74,7 +74,7 @@ def running(*command: str, log: Path) -> Iterator[None]:
         try:
             yield
         finally:
-            process.kill()
+            process.terminate()  # so that a worker says it has left
 
 
 def chromlims(*arguments: str) -> list[str]:

@@ -6,7 +6,6 @@ The lab is on SQLite, or with TEST_POSTGRES_URL in a database of its own on that
 import json
 import os
 import socket
-import statistics
 import tempfile
 import time
 import uuid
@@ -15,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -24,7 +24,7 @@ import simulated_site as site
 
 from analysis.inputs import RunInputs
 
-ROUNDS, BACKLOG = 3, 2
+ROUNDS, BACKLOG = 7, 2
 
 
 @contextmanager
@@ -67,12 +67,13 @@ def prepared(assay: Any, seed: int) -> Any:
     return sequence
 
 
-def timed(sequences: list[Any]) -> float:
+def timed(sequences: list[Any], hands: int) -> float:
     """Seconds from the commit of their requests to the last run."""
     from chromlims.audit import trail
-    from chromlims.sequences import services
+    from chromlims.sequences import services, workers
     from chromlims.sequences.models import UNFINISHED, Job
 
+    site.wait_for(lambda: workers.seen().count() == hands, f"{hands} at work")  # it decides on parts
     with trail.writing():
         for sequence in sequences:
             services.request_processing(sequence.analyst, sequence, "To time it.")
@@ -82,10 +83,14 @@ def timed(sequences: list[Any]) -> float:
     return time.perf_counter() - began
 
 
-def finishing(log: Path) -> float:
-    """Seconds that the latest jobs took once their parts were done."""
-    lines = [json.loads(line) for line in log.read_text().splitlines() if '"Finished job' in line]
-    return float(statistics.median(line["ms"] for line in lines[-ROUNDS:]) / 1000)
+def finishing(log: Path, sequence: Any) -> float:
+    """Seconds that its latest job took once its parts were done."""
+    job = str(sequence.jobs.last().pk)
+
+    def logged() -> list[str]:
+        return [line for line in log.read_text().splitlines() if '"Finished job' in line and job in line]
+
+    return float(json.loads(site.wait_for(logged, "the job's log")[0])["ms"] / 1000)
 
 
 def engine_alone(inputs_json: str, folder: Path) -> float:
@@ -98,8 +103,11 @@ def ceiling(inputs_json: str) -> float:
     """What this machine gives two processes that share nothing."""
     folder = Path(os.environ["CHROMLIMS_HOME"], "files")
     with ProcessPoolExecutor(2) as pool:
-        together = min(max(pool.map(engine_alone, [inputs_json] * 2, [folder] * 2)) for _ in range(2))
-        return 2 * min(pool.submit(engine_alone, inputs_json, folder).result() for _ in range(2)) / together
+
+        def slowest(copies: int) -> float:
+            return max(pool.map(engine_alone, [inputs_json] * copies, [folder] * copies))
+
+        return median(2 * slowest(1) / slowest(2) for _ in range(ROUNDS))
 
 
 def main() -> None:
@@ -109,25 +117,31 @@ def main() -> None:
         assay = stack.enter_context(site.lab(REDIS_URL=redis_url, DATABASE_URL=database_url))
         sequences = [prepared(assay, seed) for seed in range(BACKLOG)]
         client: Any = redis.Redis.from_url(redis_url)
-        single, backlog = [], []
-        for count in (1, 2):
-            stack.enter_context(site.running(*site.chromlims("worker"), log=log))
-            site.wait_for(lambda: client.info("clients")["blocked_clients"] == count, "the worker")  # noqa: B023
-            timed(sequences[:1])  # loads what the first job imports
-            single.append(statistics.median(timed(sequences[:1]) for _ in range(ROUNDS)))
-            serial = finishing(log)
-            backlog.append(timed(sequences))
+
+        @contextmanager
+        def worker(count: int) -> Iterator[None]:
+            with site.running(*site.chromlims("worker"), log=log):
+                site.wait_for(lambda: client.info("clients")["blocked_clients"] == count, "the worker")
+                timed(sequences, count)  # loads what the first job imports
+                yield
+
+        stack.enter_context(worker(1))
+        single, backlog, serial = [], [], []
+        for _ in range(ROUNDS):  # in pairs, since a machine's speed drifts
+            alone = timed(sequences[:1], 1), timed(sequences, 1)
+            with worker(2):
+                single.append((alone[0], timed(sequences[:1], 2)))
+                serial.append(finishing(log, sequences[0]))
+                backlog.append((alone[1], timed(sequences, 2)))
         most = ceiling(sequences[0].latest_run.inputs_json)
     print(f"{site.ABOUT}. {'PostgreSQL' if database_url else 'SQLite'} and Redis, on {os.cpu_count()} cores.")
-    print(f"{'':<28}{'one worker':>12}{'two':>10}{'speed-up':>10}")
-    for name, (one, two) in {
-        f"one sequence, median of {ROUNDS}": single,
-        f"{BACKLOG} at once": backlog,
-    }.items():
-        print(f"{name:<28}{one:>10.2f} s{two:>8.2f} s{one / two:>10.2f}")
-    print(
-        f"With two, finishing a sequence takes {serial:.2f} s on one worker: checking, judging and storing."
-    )
+    print(f"{f'Medians of {ROUNDS} pairs':<20}{'one worker':>12}{'two':>10}{'speed-up':>10}")
+    for name, pairs in {"one sequence": single, f"{BACKLOG} at once": backlog}.items():
+        one, two = map(median, zip(*pairs, strict=True))
+        gains = [slow / quick for slow, quick in pairs]
+        spread = f"({min(gains):.2f} to {max(gains):.2f})"
+        print(f"{name:<20}{one:>10.2f} s{two:>8.2f} s{median(gains):>10.2f} {spread}")
+    print(f"With two, one worker takes {median(serial):.2f} s to check, judge and store a sequence.")
     print(f"The engine alone, in two processes that share nothing, speeds up by {most:.2f} here.")
 
 
