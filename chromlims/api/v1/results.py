@@ -92,7 +92,9 @@ def _grounds(result: models.Result) -> list[Record]:
 
 
 def _check(results: list[Any]) -> None:
-    require_intact(part for result in results if result.standing in FINAL for part in _grounds(result))
+    final = [result for result in results if result.standing in FINAL]
+    require_intact(part for result in final for part in _grounds(result))
+    require_intact(models.Run.objects.filter(pk__in={result.run_id for result in final}))  # each read once
 
 
 @router.get("/results", response=answers(Results))
