@@ -131,6 +131,14 @@ def require_signed(record: Record, content: str, meaning: Meaning) -> Signature:
     return signature
 
 
+def require_approvals(*records: Record) -> None:
+    """Each has a standing approval. Quick enough for a list, as it leaves their content to the caller."""
+    approvals = {found.record_key: found for found in vouching(*records).filter(meaning=Meaning.APPROVED)}
+    if unsigned := [record for record in records if record.key not in approvals]:
+        raise Damaged(f"{unsigned[0]} stands as approved, but has no “{Meaning.APPROVED}” signature.")
+    require_intact(approvals.values())
+
+
 def took_part(user: User, *records: Record) -> bool:
     worked = trail.history(*records).exclude(event__in=_REVIEWING).order_by()
     return user.pk in worked.values_list("actor_id", flat=True)  # filtered by actor, SQLite reads all theirs

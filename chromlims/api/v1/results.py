@@ -8,6 +8,7 @@ from ninja import Query
 from pydantic import Field
 
 from analysis.results import Verdict
+from chromlims.accounts.signing import require_approvals
 from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, SoughtId, answers, page, reading
 from chromlims.api.v1.samples import Test
 from chromlims.audit.intact import require_intact
@@ -95,6 +96,8 @@ def _check(results: list[Any]) -> None:
     final = [result for result in results if result.standing in FINAL]
     require_intact(part for result in final for part in _grounds(result))
     require_intact(models.Run.objects.filter(pk__in={result.run_id for result in final}))  # each read once
+    # An intact run of an approved sequence may be the latest only because the approved one was moved.
+    require_approvals(*{result.run for result in final if result.standing == "approved"})
 
 
 @router.get("/results", response=answers(Results))

@@ -75,6 +75,25 @@ def test_nor_does_a_run_that_was_moved_into_an_approved_sequence(bench, assay, a
     assert refusal(api.get("/results")) == (409, "damaged")
 
 
+@pytest.mark.parametrize("edit", ["number = 0", "sequence_id = {other}"], ids=["renumbered", "moved away"])
+def test_nor_does_an_unsigned_run_that_was_left_as_the_latest(bench, assay, api, sequence, run, edit):
+    approved = bench.process(sequence, "Once more.")
+    bench.submit(approved)
+    bench.approve(approved)
+    other = assay.sequence({assay.sample("L-200"): 99.2})
+    tamper(f"UPDATE sequences_run SET {edit.format(other=other.pk)} WHERE id = %s", approved.pk)
+    assert refusal(api.get("/results")) == (409, "damaged")
+
+
+def test_nor_does_an_approval_that_was_moved_to_another_run(bench, api, sequence, run):
+    approved = bench.process(sequence, "Once more.")
+    bench.submit(approved)
+    bench.approve(approved)
+    tamper("UPDATE sequences_run SET number = 0 WHERE id = %s", approved.pk)
+    tamper("UPDATE accounts_signature SET record_key = %s WHERE record_key = %s", run.key, approved.key)
+    assert refusal(api.get("/results")) == (409, "damaged")
+
+
 @pytest.mark.parametrize(
     "edit",
     [
