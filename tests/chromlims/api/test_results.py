@@ -69,7 +69,11 @@ def test_an_approval_made_in_the_database_gives_no_number(api, run):
     assert refusal(api.get("/results")) == (409, "damaged")
 
 
-def test_nor_does_a_run_that_was_moved_into_an_approved_sequence(bench, assay, api, run):
+@pytest.mark.parametrize("signed", [False, True], ids=["unsigned", "with its own approval"])
+def test_nor_does_a_run_that_was_moved_into_an_approved_sequence(bench, assay, api, run, signed):
+    if signed:
+        bench.submit(run)
+        bench.approve(run)
     approved = bench.release(assay.sequence({assay.sample("L-200"): 99.2})).sequence
     tamper("UPDATE sequences_run SET sequence_id = %s, number = 2 WHERE id = %s", approved.pk, run.pk)
     assert refusal(api.get("/results")) == (409, "damaged")
