@@ -1,17 +1,19 @@
 """The two heights of a peak-to-valley ratio, read from the trace above one baseline under both peaks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.peaks.peak import Peak
+from analysis.errors import Incomputable
+from analysis.peaks.peak import Peak, Window
 from analysis.trace import Array, Trace
+from analysis.valley_baseline import Surroundings
 
 _NOISE = 3.0  # standard deviations: half of the peak-to-peak noise
 _SMOOTHING = 0.06  # of the narrower peak's width, to either side of a point
-_REACH = 3.0  # widths beyond the integrated limits, in which a tail may still come down
-_RESOLVED = 2.0  # widths of plain baseline between two peaks
+_RESOLVED = 2.0  # widths between the limits of two peaks, from which each has a baseline of its own
+_DOUBT = 1.1  # times the ratio
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,11 @@ class Valley:
     peak_height: float  # of the smaller peak
     valley_height: float
     noise: float  # a valley up to this height cannot be told from the baseline
+    in_doubt: bool = False  # another baseline that the trace allows would give a clearly higher ratio
+
+    @property
+    def ratio(self) -> float:
+        return self.peak_height / max(self.valley_height, self.noise)
 
 
 def touch(one: Peak, other: Peak) -> bool:
@@ -29,62 +36,57 @@ def touch(one: Peak, other: Peak) -> bool:
 def valley_between(trace: Trace, one: Peak, other: Peak, peaks: Sequence[Peak], noise: float) -> Valley:
     """The valley between two of the trace's `peaks`. `noise` is a standard deviation.
 
-    The baseline is the line that touches the trace from below, before and after all the peaks that are
-    fused with these two. Their own baselines play no part, so a drop line and a skim give one ratio.
+    Of the baselines that may run under all the peaks that are fused with these two, the one with the lowest
+    ratio holds. The peaks' own baselines play no part, so a drop line and a skim give one ratio.
     """
     first, second = sorted((one, other), key=lambda peak: peak.rt_min)
     narrow, wide = sorted(peak.area / 60 / peak.height for peak in (first, second))
-    gap = first.end_min, second.start_min
-    if gap[1] - gap[0] > _RESOLVED * wide and _sag(trace, *gap) * (-1 if first.negative else 1) <= noise:
-        height = min(first.height, second.height)
-        return Valley(height, 0, _noise_height(noise, height))
-    start, end = _fused_limits(first, second, peaks)
-    part = slice(*trace.time_min.searchsorted((start - _REACH * wide, end + _REACH * wide)))
-    time, signal = trace.time_min[part], trace.signal[part] * (-1 if first.negative else 1)
-    step = float(np.median(np.diff(time)))
-    left, right = (int(np.abs(time - peak.rt_min).argmin()) for peak in (first, second))
-    # The feet are averaged over a whole width, or the line would rest on the deepest dips of the noise.
-    baseline = _tangent(time, _averaged(signal, round(narrow / 2 / step)), left, right)
-    above = _averaged(signal, int(_SMOOTHING * narrow / step)) - baseline
+    height = min(first.height, second.height)
+    noise = max(noise, 1e-6 * height)  # a computed trace has none, and the ratio must be finite
+    around = Surroundings(trace, peaks, -1 if first.negative else 1, noise, narrow, wide)
+    earlier, later = _fused_limits(first, peaks), _fused_limits(second, peaks)
+    signal = around.averaged(_SMOOTHING * narrow)
+    left, right = around.point_at(first.rt_min), around.point_at(second.rt_min)
+    reach = max(round(narrow / 2 / around.step), 1)
+    readings = [
+        Valley(*_heights(signal - baseline, left, right, reach), _NOISE * noise)
+        for baseline in around.baselines((earlier[0], later[1]), (left, right))
+    ]
+    bounds = [min(readings, key=lambda valley: valley.ratio)] if readings else []
+    if later[0] - earlier[1] > _RESOLVED * wide:
+        # One line under peaks that are far apart would count every hump between them as valley.
+        tail = _left_over(around, earlier, left, earlier[1] + wide)
+        front = _left_over(around, later, right, later[0] - wide)
+        if np.isfinite(tail + front):
+            bounds.append(Valley(height, tail + front, _NOISE * noise))
+    if not bounds:
+        raise Incomputable(
+            "The trace shows too little baseline before or after the peaks. Record it for longer."
+        )
+    valley = max(bounds, key=lambda valley: valley.ratio)
+    return replace(valley, in_doubt=any(other.ratio > _DOUBT * valley.ratio for other in readings))
+
+
+def _heights(above: Array, left: int, right: int, reach: int) -> tuple[float, float]:
+    """The heights of the lower top and of the valley, for apexes within `reach` of `left` and `right`."""
     lowest = left + int(above[left : right + 1].argmin())
-    reach = max(round(narrow / 2 / step), 1)
     tops = above[max(left - reach, 0) : lowest + 1], above[lowest : right + reach + 1]
-    height = float(min(top.max() for top in tops))
-    return Valley(height, float(above[lowest]), _noise_height(noise, height))
+    return float(min(top.max() for top in tops)), float(above[lowest])
 
 
-def _sag(trace: Trace, start: float, end: float) -> float:
-    """How far the middle of this stretch hangs below its ends. A tail sags, and a level baseline does not."""
-    thirds = np.array_split(np.interp(np.linspace(start, end, 90), trace.time_min, trace.signal), 3)
-    return float(thirds[0].mean() + thirds[2].mean()) / 2 - float(thirds[1].mean())
+def _left_over(around: Surroundings, limits: Window, apex: int, time_min: float) -> float:
+    """The most that the peaks within `limits` may still add to the signal at a time just outside them."""
+    if around.curve_through_both_sides(limits) is not None:
+        return 0
+    point = around.point_at(time_min)
+    levels = [baseline[point] for baseline in around.baselines(limits, (apex, apex))]
+    return max(float(around.level[point] - min(levels)), 0) if levels else np.inf
 
 
-def _noise_height(noise: float, height: float) -> float:
-    return max(_NOISE * noise, 1e-6 * abs(height))  # a computed trace has none, and the ratio must be finite
-
-
-def _fused_limits(first: Peak, second: Peak, peaks: Sequence[Peak]) -> tuple[float, float]:
-    start, end = min(first.start_min, second.start_min), max(first.end_min, second.end_min)
-    for peak in (*peaks, *reversed(peaks)):
-        if peak.start_min <= end and start <= peak.end_min and peak.negative == first.negative:
+def _fused_limits(own: Peak, peaks: Sequence[Peak]) -> Window:
+    start, end = own.start_min, own.end_min
+    in_order = sorted(peaks, key=lambda peak: peak.rt_min)
+    for peak in (*in_order, *reversed(in_order)):
+        if peak.start_min <= end and start <= peak.end_min and peak.negative == own.negative:
             start, end = min(start, peak.start_min), max(end, peak.end_min)
     return start, end
-
-
-def _averaged(signal: Array, reach: int) -> Array:
-    padded = np.pad(signal, reach, mode="reflect", reflect_type="odd")
-    return np.convolve(padded, np.full(2 * reach + 1, 1 / (2 * reach + 1)), "valid")
-
-
-def _tangent(time: Array, signal: Array, left: int, right: int) -> Array:
-    """The line that touches the signal from below, once before the point `left` and once after `right`."""
-    feet = 0, len(signal) - 1
-    for _ in signal:
-        (t0, t1), (y0, y1) = time[list(feet)], signal[list(feet)]
-        line = y0 + (time - t0) * (y1 - y0) / (t1 - t0)
-        above = signal - line
-        lowest = int(above[: max(left, 1)].argmin()), right + int(above[right:].argmin())
-        if lowest == feet or lowest[0] >= lowest[1]:
-            break
-        feet = lowest
-    return np.asarray(line)

@@ -25,15 +25,24 @@ def _peak_to_valley(evidence: Evidence) -> Finding:
     def from_trace(injection: Measured) -> list[Calculation]:
         peak, other = _pair(evidence, injection)
         assert injection.trace
-        valley = valley_between(
-            injection.trace, peak, other, injection.integrated.peaks, injection.integrated.noise
-        )
+        found = injection.integrated
+        every_peak = (*found.peaks, *found.inhibited, *found.too_small)
+        valley = valley_between(injection.trace, peak, other, every_peak, found.noise)
         height, unit = valley.peak_height, injection.unit
         if height <= valley.noise:
             raise Incomputable("The smaller peak does not rise above the noise.")
         if valley.valley_height > valley.noise:
             low = valley.valley_height
-            return [step(_NAME, "Hp / Hv", height / low, Hp=(height, unit), Hv=(low, unit))]
+            name = f"{_NAME}, at least: above the lowest baseline that the trace allows"
+            return [
+                step(
+                    name if valley.in_doubt else _NAME,
+                    "Hp / Hv",
+                    height / low,
+                    Hp=(height, unit),
+                    Hv=(low, unit),
+                )
+            ]
         in_noise.add(injection.position)
         name = f"{_NAME}, at least: the valley is within the noise hn"
         return [step(name, "Hp / hn", height / valley.noise, Hp=(height, unit), hn=(valley.noise, unit))]

@@ -9,6 +9,7 @@ from analysis.peaks.peak import Peak
 from analysis.valley import valley_between
 from tests.analysis.bench import DRUG, height_of, run, standard, trace
 from tests.analysis.peaks.shapes import TIME, gaussian, noisy, tailing
+from tests.analysis.valley_shapes import BASELINES, ratios
 
 MAIN, RIDER = tailing(4, 6000, 0.04, 0.07), gaussian(4.55, 15, 0.04)
 BETWEEN = (TIME > 4.2) & (TIME < 4.55)
@@ -65,3 +66,46 @@ def test_one_injection_with_a_valley_decides_among_those_without():
     clear, fused = standard({4: 1000, 4.55: 20}), standard(noisy(MAIN + RIDER, 0.002))
     row = judged(clear, fused, least="20")
     assert (row.value, row.passed) == (pytest.approx(TRUE_RATIO, rel=0.03), False)
+
+
+@pytest.mark.parametrize("slope", [-2, 0, 2])
+@pytest.mark.parametrize("way", [1, -1], ids=["tail", "front"])
+def test_a_long_tail_is_not_taken_for_the_baseline(way, slope):
+    peaks = gaussian(2, 30000, 0.04) + tailing(2, 3000, 0.04, 2) + gaussian(4, 100, 0.04)
+    true = peaks[(TIME > 3.9) & (TIME < 4.1)].max() / peaks[(TIME > 2) & (TIME < 4)].min()
+    main, other = (2, 4) if way > 0 else (8, 6)
+    components = [DRUG | {"rt_min": main}, {"name": "Other", "rt_min": other}]
+    criterion = {"measure": "peak_to_valley", "component": "Other", "other": "Drug", "min": "3.0"}
+    shot = standard(noisy(peaks[::way] + slope * TIME))
+    (row,) = run(shot, components=components, suitability=[criterion]).suitability
+    assert (row.value, row.passed) == (pytest.approx(true, rel=0.02), False)
+    assert "at least" in row.calculations[0].name
+
+
+@pytest.mark.parametrize(
+    ("shape", "baselines"),
+    [
+        *((shape, BASELINES) for shape in ("gaussian", "tailing", "long tail", "long tail, away")),
+        ("both wings", ("level", "drift")),
+    ],
+)
+def test_the_ratio_never_reads_clearly_too_high(shape, baselines):
+    cases = [(baseline, *case) for baseline in baselines for case in ratios(shape, baseline, range(6))]
+    assert len(cases) >= 4 * len(baselines)
+    too_high = [(baseline, seed, ratio) for baseline, seed, true, ratio in cases if true.is_too_high(ratio)]
+    assert too_high == []
+
+
+@pytest.mark.parametrize("shape", ["gaussian", "tailing", "long tail"])
+@pytest.mark.parametrize("baseline", ["level", "drift"])
+def test_on_a_straight_baseline_the_ratio_does_not_read_much_too_low(shape, baseline):
+    for _, true, ratio in ratios(shape, baseline, range(6)):
+        assert not true.is_too_low(ratio)
+
+
+def test_without_baseline_on_one_side_there_is_no_ratio():
+    whole = noisy(MAIN + RIDER, 0.002)
+    cut = replace(whole, time_min=TIME[TIME > 3.83], signal=whole.signal[TIME > 3.83])
+    row = judged(standard(cut))
+    assert (row.value, row.passed) == (None, False)
+    assert "too little baseline" in row.why
