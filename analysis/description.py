@@ -67,6 +67,11 @@ def _flags(injection: Measured) -> Iterator[str]:
         yield "Integrated manually."
     if spikes := integrated.spikes_min:
         yield f"Points bridged as spikes: {len(spikes)}, the first at {spikes[0]:.3f} min."
+    for point in integrated.unapplied_points_min:
+        yield (
+            f"The baseline point at {point:.3f} min was not applied: it would cut off the top of a peak, or "
+            "remove a peak. Check the retention times."
+        )
     if integrated.inhibited:
         largest = max(integrated.inhibited, key=lambda peak: peak.area)
         yield (

@@ -57,7 +57,9 @@ class Surroundings:
     def __init__(
         self, trace: Trace, peaks: Sequence[Peak], sign: int, noise: float, narrow: float, wide: float
     ) -> None:
-        self.time, step = np.linspace(*trace.time_min[[0, -1]], len(trace.time_min), retstep=True)
+        self.time, step = np.linspace(
+            trace.time_min[0], trace.time_min[-1], len(trace.time_min), retstep=True
+        )
         self.step, self._noise, self._wide = float(step), noise, wide
         self._signal = sign * np.interp(self.time, trace.time_min, trace.signal)
         # Averaged over a whole width, or a line from below would rest on the deepest dips of the noise.

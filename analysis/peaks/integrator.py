@@ -1,12 +1,14 @@
 """From a trace to its peaks. docs/integration.md walks through the steps."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from analysis.errors import InputError
 from analysis.peaks import v1, v2
+from analysis.peaks.baseline_points import costly_points
 from analysis.peaks.blank import subtract
 from analysis.peaks.manual import Editor
 from analysis.peaks.measures import measure
@@ -16,7 +18,7 @@ from analysis.peaks.span import Span
 from analysis.peaks.spikes import remove_spikes
 from analysis.peaks.sums import summed
 from analysis.peaks.timetable import Timetable
-from analysis.trace import Trace
+from analysis.trace import Array, Trace
 
 _FEWEST_POINTS = 8
 _DEFAULTS = Integration()
@@ -31,14 +33,31 @@ def integrate(
 ) -> Integrated:
     """The trace's peaks. With a `blank`, that is subtracted first and baselines are in the difference."""
     _check(trace, "trace")
-    time, timetable = np.asarray(trace.time_min, dtype=float), Timetable(settings)
+    time = np.asarray(trace.time_min, dtype=float)
     signal = recorded = np.asarray(trace.signal, dtype=float)
     if blank is not None:
         _check(blank, "blank")
         signal = subtract(trace, blank).signal
+
+    def integrated(points: Sequence[float], edits: Sequence[ManualEdit] = ()) -> Integrated:
+        events = [e for e in settings.events if e.event != "baseline_point" or e.start_min in points]
+        chosen = settings.model_copy(update={"events": tuple(events)})
+        return _single_peaks(time, signal, None if blank is None else recorded, chosen, edits)
+
+    points = Timetable(settings).times_of("baseline_point")
+    left_out = costly_points(points, lambda tried: integrated(tried).peaks, time, signal)
+    single = integrated([point for point in points if point not in left_out], manual)
+    return summed(replace(single, unapplied_points_min=left_out), settings.sum_windows)
+
+
+def _single_peaks(
+    time: Array, signal: Array, recorded: Array | None, settings: Integration, manual: Sequence[ManualEdit]
+) -> Integrated:
+    """The peaks before any are summed. `recorded` is the signal with its blank, if one was subtracted."""
+    timetable = Timetable(settings)
     outlines = _ALGORITHMS[settings.algorithm](time, signal, timetable)
     signal, noise = outlines.signal, outlines.noise
-    subtracted = None if blank is None else remove_spikes(time, recorded, noise)[0] - signal
+    subtracted = None if recorded is None else remove_spikes(time, recorded, noise)[0] - signal
 
     @cache
     def measured(span: Span) -> Peak | None:
@@ -61,15 +80,12 @@ def integrate(
             counted[span] = peak
     peaks, automatic = _in_order(counted.values()), None
     if manual:
-        editor = Editor(
-            outlines.grid, list(counted), noise, timetable, keep_curves=settings.algorithm != "v1"
-        )
+        editor = Editor(outlines.grid, list(counted), noise, timetable, keep_curves=outlines.keep_curves)
         peaks, automatic = _edit(editor, manual, measured), peaks
         drawn = [peak for peak in peaks if "M" in peak.code]
         inhibited, too_small = _outside(drawn, inhibited), _outside(drawn, too_small)
     spikes_min = tuple(time[outlines.spikes].tolist())
-    single = Integrated(peaks, noise, _in_order(inhibited), automatic, spikes_min, _in_order(too_small))
-    return summed(single, settings.sum_windows)
+    return Integrated(peaks, noise, _in_order(inhibited), automatic, spikes_min, _in_order(too_small))
 
 
 def _outside(drawn: Sequence[Peak], peaks: Iterable[Peak]) -> list[Peak]:

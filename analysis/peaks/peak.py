@@ -44,3 +44,4 @@ class Integrated:
     too_small: tuple[Peak, ...] = ()  # clear of the noise, but under the minimum area or height
     sum_windows: tuple[Window, ...] = ()  # the peaks in each of these are reported as one
     unsummed: "Integrated | None" = None  # with each peak by itself, where there are such windows
+    unapplied_points_min: tuple[float, ...] = ()  # forced baseline points that would have cost a peak

@@ -43,6 +43,7 @@ class Outlines:
     spans: list[Span]
     local_noise: list[float]  # for each span, the noise that its peak must stand out from
     lowest_clipped: float = -math.inf  # a lower peak with a flat top is not taken to be saturated
+    keep_curves: bool = True  # a curved skim stays curved when a manual edit moves its limits
 
 
 def along(baseline: Baseline, time: Array) -> Array:

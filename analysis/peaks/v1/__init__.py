@@ -40,4 +40,4 @@ def outline_peaks(time: Array, signal: Array, timetable: Timetable) -> Outlines:
     stretches = settle(without_tents(stretches, spread, timetable), spread)
     spans = [span for stretch in stretches for span in divide(stretch, noise, timetable)]
     local_noise = [noise.for_width(span.width_points) for span in spans]
-    return Outlines(signal, spikes, grid, spread, spans, local_noise)
+    return Outlines(signal, spikes, grid, spread, spans, local_noise, keep_curves=False)

@@ -8,11 +8,11 @@ from pydantic import ValidationError
 from pytest import approx
 from scipy.optimize import brentq
 
-from analysis.errors import InputError
 from analysis.hard_runs import hard_run
 from analysis.peaks import integrate
-from analysis.peaks.settings import Integration, ManualEdit
+from analysis.peaks.settings import Integration
 from analysis.schema import explain
+from tests.analysis.peaks.control_traces import PAIR, PARENT, RIDER, RISING, SIGMA, THREE, above_chord, peaks
 from tests.analysis.peaks.shapes import (
     TIME,
     areas,
@@ -25,17 +25,7 @@ from tests.analysis.peaks.shapes import (
     times,
 )
 
-SIGMA = 0.05
-THREE = noisy(gaussian(2, 800) + gaussian(5, 500) + gaussian(8, 300), 0.002)
-RISING = noisy(gaussian(2, 800) + gaussian(5, 500) + gaussian(8, 300) + TIME, 0.002)
-PAIR = noisy(gaussian(5, 500) + gaussian(5.2, 500), 0.002)
-PARENT = tailing(2, 30000, 0.05, 0.3)
-RIDER = noisy(PARENT + gaussian(3.2, 100, 0.04) + gaussian(8, 300))
 SHARES = ("start_height_percent", "end_height_percent", "start_slope_percent", "end_slope_percent")
-
-
-def peaks(trace, *rows, manual=(), **settings):
-    return integrate(trace, events(*rows, **settings), manual).peaks
 
 
 def codes(found):
@@ -47,17 +37,6 @@ def sigmas_to(name, percent):
     if "height" in name:
         return math.sqrt(-2 * math.log(percent / 100))
     return brentq(lambda z: z * math.exp((1 - z * z) / 2) - percent / 100, 1, 10)
-
-
-def above_chord(area, before, after):
-    """The area of a Gaussian above the line between its points at so many σ before and after its apex."""
-    chord = (
-        (math.exp(-(before**2) / 2) + math.exp(-(after**2) / 2))
-        / 2
-        * (before + after)
-        / math.sqrt(2 * math.pi)
-    )
-    return area * (share_below(after) - share_below(-before) - chord)
 
 
 @pytest.mark.parametrize("as_event", [False, True])
@@ -257,100 +236,6 @@ def test_a_riders_area_does_not_jump_as_it_moves_along_a_flank(side):
     assert np.abs(np.diff(found)).max() < 0.1
 
 
-def move(at, start, end):
-    return ManualEdit(action="move", at_min=at, start_min=start, end_min=end)
-
-
-def split(at):
-    return ManualEdit(action="split", at_min=at)
-
-
-def drop(at):
-    return ManualEdit(action="drop", at_min=at)
-
-
-def test_a_dropped_rider_is_not_handed_to_its_parent():
-    parent, _, last = peaks(RIDER)
-    assert peaks(RIDER, manual=[drop(3.2)]) == (parent, last)
-
-
-def test_a_dropped_parent_leaves_its_rider_as_it_was():
-    assert peaks(RIDER, manual=[drop(2.1)]) == peaks(RIDER)[1:]
-
-
-def test_a_split_rider_keeps_its_area_and_its_parents():
-    parent, rider, _ = peaks(RIDER)
-    edited, front, back, _ = peaks(RIDER, manual=[split(3.2)])
-    assert (front.area + back.area, edited.area) == approx((rider.area, parent.area), rel=1e-4)
-    assert front.area == approx(50, rel=0.05)
-
-
-@pytest.mark.parametrize("at", [2.1, 2.8, 3.6])
-def test_a_split_parent_keeps_its_area_and_its_riders(at):
-    parent, rider, last = peaks(RIDER)
-    halves = [peak for peak in peaks(RIDER, manual=[split(at)]) if peak not in (rider, last)]
-    assert (len(halves), sum(areas(halves))) == (2, approx(parent.area, rel=1e-5))
-    assert halves[0].end_min == halves[1].start_min == at
-
-
-@pytest.mark.parametrize("sigmas", [2, 2.5, 3.4, 6, 10])
-def test_a_moved_rider_keeps_its_curved_skim_and_its_parent_takes_the_rest(sigmas):
-    before = peaks(RIDER)
-    parent, rider, _ = peaks(RIDER, manual=[move(3.2, 3.2 - 0.04 * sigmas, 3.2 + 0.04 * sigmas)])
-    assert rider.area == approx(above_chord(100, sigmas, sigmas), rel=0.03)
-    assert parent.area + rider.area == approx(before[0].area + before[1].area, rel=1e-4)
-    assert "manual" in parent.flags
-
-
-def test_a_rider_that_is_moved_to_its_own_limits_keeps_its_area():
-    rider = peaks(RIDER)[1]
-    same = peaks(RIDER, manual=[move(3.2, round(rider.start_min, 3), round(rider.end_min, 3))])[1]
-    assert (same.area, same.code) == (approx(rider.area, rel=0.002), "EE")
-
-
-@pytest.mark.parametrize("line", [3.17, 3.24])
-def test_a_drop_line_between_two_riders_moves_along_their_skim(line):
-    parent, rider, _ = peaks(RIDER)
-    edited, front, back, _ = peaks(RIDER, manual=[split(3.2), move(3.15, rider.start_min, line)])
-    before = 100 * share_below((line - 3.2) / 0.04)
-    assert areas([front, back]) == approx([before, 100 - before], abs=1)
-    assert edited.area == approx(parent.area, rel=1e-5)
-
-
-@pytest.mark.parametrize("end", [2.9, 3.2, 4])
-def test_a_parent_whose_end_is_moved_takes_none_of_its_rider(end):
-    parent, rider, _ = peaks(RIDER)
-    edited, same, _ = peaks(RIDER, manual=[move(2.1, parent.start_min, end)])
-    assert same == rider
-    time = np.linspace(parent.start_min, end, 4001)
-    signal = tailing(2, 30000, 0.05, 0.3, time)
-    assert edited.area <= 1.001 * 60 * np.trapezoid(signal - np.linspace(*signal[[0, -1]], 4001), time)
-
-
-@pytest.mark.parametrize(
-    ("edit", "area"),
-    [
-        (drop(5), 800),
-        (split(5), 1300),
-        (move(5, 4.9, 5.1), 800 + above_chord(500, 2, 2)),
-    ],
-)
-def test_an_edit_works_on_one_peak_of_a_sum(edit, area):
-    done = integrate(THREE, events(("sum_peaks", 1, 6)), [edit])
-    assert areas(done.peaks) == approx([area, 300], rel=0.003)
-    assert areas(done.automatic) == approx([1300, 300], rel=0.002)
-
-
-def test_an_edit_between_the_peaks_of_a_sum_is_refused():
-    with pytest.raises(InputError, match=r"there is no peak at 3\.500 min"):
-        peaks(THREE, ("sum_peaks", 1, 6), manual=[drop(3.5)])
-
-
-def test_a_moved_end_stays_on_a_horizontal_baseline():
-    first, second, _ = peaks(RISING, baseline="horizontal", manual=[move(5, 4.5, 5.5)])
-    assert second.area == approx(500 + 60 * (5 - first.start_min), rel=0.002)
-
-
 @pytest.mark.parametrize("event", ["baseline_point", "drop_line"])
 @pytest.mark.parametrize("at", [-1, 0, 3.5, 10, 50])
 def test_a_point_outside_the_trace_or_far_from_a_peak_changes_nothing(event, at):
@@ -362,11 +247,34 @@ def test_an_event_that_is_given_twice_acts_once(row):
     assert peaks(RISING, row, row) == peaks(RISING, row)
 
 
-@pytest.mark.parametrize("at", [4.98, 5, 5.001, 5.02])
-def test_a_baseline_point_on_an_apex_makes_no_area_and_leaves_the_other_peaks_alone(at):
-    found = peaks(THREE, ("baseline_point", at))
-    assert [found[0].area, found[-1].area] == approx([800, 300], rel=0.002)
-    assert sum(areas(found[1:-1])) <= 501
+@pytest.mark.parametrize("way", [1, -1], ids=["peak", "dip"])
+@pytest.mark.parametrize("at", [4.95, 4.98, 5, 5.001, 5.02, 5.05])
+def test_a_baseline_point_on_the_upper_half_of_a_peak_is_not_applied(at, way):
+    trace = noisy(gaussian(2, 800) + way * gaussian(5, 500) + gaussian(8, 300), 0.002)
+    done = integrate(trace, events(("baseline_point", at), ("baseline_point", 8.1), negative_peaks=True))
+    assert areas(done.peaks[:2]) == approx([800, 500], rel=0.002)
+    assert (done.unapplied_points_min, done.peaks[2].end_min) == ((at,), approx(8.1, abs=0.001))
+
+
+def test_a_baseline_point_in_a_high_valley_is_applied():
+    # 3σ apart, the valley stands at 64 % of the height.
+    done = integrate(noisy(gaussian(5, 500) + gaussian(5.15, 500)), events(("baseline_point", 5.075)))
+    assert done.unapplied_points_min == ()
+    assert done.peaks[0].baseline[-1][1] == approx(2 * height_of(500) * math.exp(-9 / 8), rel=0.02)
+
+
+def test_a_baseline_point_that_would_take_a_peak_under_the_minimum_area_is_not_applied():
+    assert above_chord(300, 4, 1.5) < 200
+    done = integrate(THREE, events(("baseline_point", 8 + 1.5 * SIGMA), min_area=200))
+    assert (areas(done.peaks), len(done.unapplied_points_min)) == (approx([800, 500, 300], rel=0.002), 1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_baseline_point_removes_a_peak(seed):
+    trace = fused_mixture(seed)
+    usual = peaks(trace)
+    for at in np.arange(usual[0].start_min, usual[-1].end_min, 0.07):
+        assert len(peaks(trace, ("baseline_point", at))) >= len(usual), at
 
 
 @pytest.mark.parametrize("step", [0.03, 0.0004])

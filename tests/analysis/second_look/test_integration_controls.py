@@ -137,6 +137,19 @@ def test_a_baseline_point_on_an_impurity_does_not_make_it_pass(point):
         assert row.verdict in ("not_evaluated", "out_of_specification")
 
 
+def test_a_baseline_point_on_an_apex_is_left_out_with_a_warning():
+    events = [{"event": "baseline_point", "start_min": 2}]
+    result = run(
+        sample(of_100_000({2: 200})),
+        components=[MAIN, ISOMERS],
+        quantitation=AREA_PERCENT,
+        integration={"events": events},
+    )
+    (injection,) = result.injections
+    assert injection.peaks[0].peak.area == near(200, 0.01)
+    assert any("baseline point at 2.000 min was not applied" in flag for flag in injection.flags)
+
+
 def test_a_forced_drop_line_between_two_impurities_holds_nothing_back():
     events = [{"event": "drop_line", "start_min": 2.06}]
     named, total = judged(sample(of_100_000({2: 90, 2.12: 90})), events=events, most="0.10")
