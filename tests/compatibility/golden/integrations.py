@@ -7,6 +7,9 @@ import numpy as np
 from analysis.simulate import SimulatedPeak, chromatogram
 
 RANDOM_TRACES = 110
+# Each of these seeds gives other peaks when one of v1's constants changes that no other case holds.
+MORE_RANDOM_SEEDS = (113, 121, 167, 191)
+FUSED_SEEDS = (134, 135, 141, 143, 196, 209, 293)
 
 SETTINGS = [
     {},
@@ -148,6 +151,19 @@ def _random_case(seed):
     }
 
 
+def _fused_case(seed):
+    """Up to 90 close peaks stand on a hump, and shoulders may be split."""
+    rng = np.random.default_rng(seed)
+    at = 0.1 + np.cumsum(rng.uniform(0.03, rng.choice([0.1, 0.3]), rng.choice([5, 12, 90])))
+    tau = rng.choice([0, 0.01, 0.05])
+    peaks = [(time, 10 ** rng.uniform(0, 3.5), 0.02, tau) for time in at[at < 6]]
+    height, width = 10 ** rng.uniform(-1, 1.5), rng.uniform(0.1, 2)
+    trace = _plus(
+        _trace(peaks, seed, minutes=6, noise=0.002), lambda time: height * _bell(time, at.mean(), width)
+    )
+    return {"trace": trace, "settings": {"shoulders": bool(seed % 2)}}
+
+
 def _words(settings):
     return ", ".join(f"{name} {value}" for name, value in settings.items()) or "defaults"
 
@@ -191,5 +207,7 @@ def integrations(algorithm):
     for name, trace in _hard_traces():
         for settings in ({}, SETTINGS[-1]):
             yield f"{name}, {_words(settings)}", {"trace": trace, "settings": settings}
-    for seed in range(RANDOM_TRACES):
+    for seed in (*range(RANDOM_TRACES), *MORE_RANDOM_SEEDS):
         yield f"random {seed}", _random_case(seed)
+    for seed in FUSED_SEEDS:
+        yield f"fused {seed}", _fused_case(seed)

@@ -6,6 +6,8 @@ The file holds the raw data and the inputs too, so later changes to the cases do
 made by the engine of release 0.1.0, from a checkout of that release:
 
     PYTHONPATH=CHECKOUT:. python -P -m tests.compatibility.golden.store v1
+
+With `--add`, from the same checkout, the integrator's cases that the file lacks join those that it has.
 """
 
 import json
@@ -37,9 +39,11 @@ def integrated(files, case, settings):
     return json.loads(json.dumps(asdict(integrate(trace, settings, edits, blank))))
 
 
-def _integrations(files, algorithm):
+def _integrations(files, algorithm, without=()):
     stored = {}
     for name, given in integrations(algorithm.get("algorithm", "v1")):
+        if name in without:
+            continue
         settings = Integration.model_validate(given.get("settings", {}) | algorithm)
         case = {
             "trace": files.add(given["trace"]),
@@ -81,12 +85,27 @@ def _unused_settings(cases):
     return sorted({*defaults, *(f"event {event}" for event in events)} - used)
 
 
+def _setting(name):
+    return {"algorithm": name} if "algorithm" in Integration.model_fields else {}  # 0.1.0 names none
+
+
+def add(name):
+    path = Path(__file__).with_name(f"{name}.json.xz")
+    golden = json.loads(lzma.decompress(path.read_bytes()))
+    if (engine := golden["made_by"]["engine"]) != ENGINE_VERSION:
+        sys.exit(f"Nothing was added. Run this from a checkout of the release with engine {engine}.")
+    files = RawFiles(golden["files"])
+    added = _integrations(files, _setting(name), without=golden["integrations"])
+    golden |= {"integrations": golden["integrations"] | added, "files": files}
+    path.write_bytes(lzma.compress(json.dumps(golden).encode()))
+    print(f"Added {len(added)} cases to {path}")
+
+
 def store(name):
     path = Path(__file__).with_name(f"{name}.json.xz")
     if path.exists():
         sys.exit(f"{path.name} exists. The outputs of a released algorithm are never stored again.")
-    algorithm = {"algorithm": name} if "algorithm" in Integration.model_fields else {}  # 0.1.0 names none
-    files = RawFiles()
+    algorithm, files = _setting(name), RawFiles()
     golden = {
         "made_by": {"engine": ENGINE_VERSION, "numpy": np.__version__, "scipy": scipy.__version__},
         "integrations": _integrations(files, algorithm),
@@ -100,4 +119,4 @@ def store(name):
 
 
 if __name__ == "__main__":
-    store(sys.argv[1])
+    (add if "--add" in sys.argv else store)(sys.argv[1])
