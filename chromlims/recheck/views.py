@@ -8,7 +8,7 @@ from chromlims.recheck import blocks, services
 from chromlims.recheck.models import Recheck, listed_results
 from chromlims.recheck.tables import ListedFilter, ListedTable
 from chromlims.roles import Role
-from chromlims.sequences.models import JobState
+from chromlims.sequences.models import UNFINISHED, JobState
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, form_page, posted
@@ -39,6 +39,11 @@ def latest(request: Request) -> HttpResponse:
 
 @allow(Role.SUPERVISOR)
 def start(request: Request) -> HttpResponse:
+    notes = [Text(blocks.ABOUT), Text("In a large lab it can take hours. Everyone can go on working.")]
+    if under_way := Recheck.objects.filter(state__in=UNFINISHED).first():
+        notes.append(
+            Text(f"{under_way} is under way. Starting now joins it, and makes no second one.", "warn")
+        )
     return form_page(
         request,
         "Recheck approved results",
@@ -46,7 +51,7 @@ def start(request: Request) -> HttpResponse:
         lambda data: services.start_recheck(request.user),
         submit="Start the recheck",
         back=reverse("recheck:latest"),
-        blocks=[Text(blocks.ABOUT), Text("In a large lab it can take hours. Everyone can go on working.")],
+        blocks=notes,
     )
 
 

@@ -22,9 +22,9 @@ def test_an_analyst_compares_and_moves_and_a_supervisor_approves(empty_lab, visi
     expect(analyst.row("Content (Paracetamol)", "99.6 %", "Conforms").first).to_be_visible()
     found = Axe().run(analyst.page).response["violations"]
     assert [fault["id"] for fault in found if fault["impact"] in ("serious", "critical")] == []
-    analyst.fill({"Reason": "It finds riders."}).click("Use the newest algorithm in a new version").sees(
-        "Second (v2)"
-    ).look()
+    analyst.fill({"Reason for the change": "It finds riders."}).click(
+        "Use the newest algorithm in a new version"
+    ).sees("Second (v2)").look()
     supervisor.go(analyst.page.url).click("Approve").look()
     expect(supervisor.row("Algorithm", "First (v1)", "Second (v2)")).to_be_visible()
     supervisor.sign("Sign and approve").sees("Paracetamol assay v2 is approved.")

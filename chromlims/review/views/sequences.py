@@ -27,6 +27,8 @@ def _next_step(sequence: Sequence, run: Run | None) -> str:
             "The analyst corrects the cause and processes again, or signs to hand the failure over. "
             "A fault of the method needs a new version, chosen under Change the set-up."
         )
+    if run and sequence.state == State.PROCESSED and run.output.unaccounted:
+        return "The analyst deals with each place under Second look, or signs with results not evaluated."
     if services.awaits_reviewer(sequence):
         return "A reviewer who took no part reviews or returns it."
     steps = {

@@ -59,8 +59,8 @@ def _details(preview: Preview) -> Iterator[Block]:
         if injection.error and not injection.stored.error:
             name = injection_name(injection.stored)
             yield Text(f"The new algorithm cannot integrate injection {name}. {injection.error}", "bad")
-    yield from _areas(comparison.injections)
     yield from _results(preview, comparison)
+    yield from _areas(comparison.injections)
 
 
 def _areas(injections: Sequence[InjectionComparison]) -> Iterator[Block]:

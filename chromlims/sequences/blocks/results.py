@@ -52,6 +52,7 @@ def results_table(
     results: Sequence[Result], samples: Mapping[str, Cell], typed: Iterable[TypedEntry] = ()
 ) -> Table:
     requirements: dict[str | None, str] = {entry.name: entry.requirement for entry in typed}
+    any_replicates = any(len(r.preparations) > 1 for r in results)  # or else the notes need the room
 
     def preparations(result: Result) -> str:
         several = len(result.preparations) > 1
@@ -64,14 +65,20 @@ def results_table(
             with_unit(r.reported or NONE, r.unit),
             describe_limits(r.min, r.max, r.unit) or requirements.get(r.component) or NONE,
             verdict(r.verdict),
-            preparations(r),
+            *([preparations(r)] if any_replicates else []),
             " ".join(filter(None, [r.why, *r.flags, _interval(r)])),
         ]
         for r in results
     ]
-    return Table(
-        ["Sample", "Quantity", "Result", "Limits", "Verdict", "Preparations", "Notes"], rows, numeric=[2]
-    )
+    header = [
+        "Sample",
+        "Quantity",
+        "Result",
+        "Limits",
+        "Verdict",
+        *(["Preparations"] if any_replicates else []),
+    ]
+    return Table([*header, "Notes"], rows, numeric=[2])
 
 
 def result_calculations(results: Iterable[Result]) -> list[Block]:

@@ -34,6 +34,7 @@ def algorithm(request: Request, pk: int) -> HttpResponse:
     version = get_object_or_404(MethodVersion, pk=pk)
     moving = "move" in request.POST
     form = ReasonForm(request.POST if moving else None)
+    form.fields["reason"].label = "Reason for the change"
     if form.is_valid():
         try:
             draft = services.move_to_newest_algorithm(request.user, version, form.cleaned_data["reason"])
@@ -54,6 +55,8 @@ def algorithm(request: Request, pk: int) -> HttpResponse:
     else:
         blocks.append(Text(_NO_SEQUENCES))
     obstacle = services.obstacle_to_moving(version)
+    if obstacle and moving:  # the form, which would show the refusal, is no longer offered
+        messages.warning(request, "Nothing was changed.")
     if obstacle:
         blocks.append(Text(obstacle, "muted" if version.algorithm == NEWEST_ALGORITHM else "warn"))
         if (latest := version.method.latest) and latest != version:

@@ -238,3 +238,9 @@ def test_a_new_rule_for_limits_leaves_a_specification_readable_and_stops_process
         assert "98.0 to 102.0" in words(as_user(bench.auditor).get(specification.get_absolute_url()))
         with pytest.raises(Refused, match=r"A new rule\. Revise the specification"):
             bench.process(sequence)
+
+
+def test_a_second_move_says_that_it_changed_nothing(bench, assay, approved, as_user):
+    client = as_user(bench.analyst)
+    assert move(client, assay.version).status_code == 302
+    assert "Nothing was changed." in move(client, assay.version).text

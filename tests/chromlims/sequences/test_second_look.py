@@ -32,6 +32,11 @@ def test_the_page_and_the_report_point_to_the_place(bench, held, as_user):
         assert mark.x == [pytest.approx(5.5, abs=0.005)]
 
 
+def test_the_next_step_is_the_place_and_not_the_signature(bench, held, as_user):
+    page = as_user(bench.analyst).get(held.sequence.get_absolute_url()).text
+    assert "deals with each place under Second look" in page
+
+
 def test_integrating_the_place_by_hand_gives_the_verdict(bench, held):
     edit = ManualEdit(action="add", start_min=5.35, end_min=5.65)
     injection = held.sequence.table()[0]
