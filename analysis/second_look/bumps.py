@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.second_look.features import HALF_WIDTH, Feature, features_near, time_of
+from analysis.second_look.sampling import smoothed
 from analysis.trace import Array
 
 _CLEAR = 5.0  # × the noise of the slope, for each of the two upward bends
@@ -62,14 +63,6 @@ def _not_blurred(bumps: list[Feature], sharper: list[Feature]) -> Iterator[Featu
             for other in features_near(sharper, bump.rt_min, bump.width_min / 5)
         ):
             yield bump
-
-
-def smoothed(signal: Array, sigma: float) -> Array:
-    """The signal after a Gaussian filter of `sigma` points. A slope at either end is carried on."""
-    reach = min(math.ceil(4 * sigma), len(signal) - 1)
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
-    before, after = 2 * signal[0] - signal[reach:0:-1], 2 * signal[-1] - signal[-2 : -reach - 2 : -1]
-    return np.convolve(np.concatenate([before, signal, after]), kernel / kernel.sum(), "valid")
 
 
 def _scales(signal: Array, step_min: float) -> Iterator[_Scale]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.second_look.bumps import find_bumps
 from analysis.second_look.features import Feature, SecondLook, time_of
+from analysis.second_look.overloading import find_covered_peaks
 from analysis.second_look.shoulders import find_shoulders, flanks_of
 from analysis.trace import Array, Trace
 
@@ -21,6 +22,7 @@ def look_at(trace: Trace, *, negative_too: bool = False) -> SecondLook:
     features, large = list(bumps), _large(bumps, step_min)
     for peak in large:
         features += find_shoulders(signal, start_min, step_min, peak, bumps)
+        features += find_covered_peaks(signal, start_min, step_min, peak)
     if negative_too:
         features += [replace(dip, negative=True) for dip in find_bumps(-signal, start_min, step_min)]
     return SecondLook(

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from analysis.second_look.bumps import smoothed
 from analysis.second_look.features import HALF_WIDTH, Feature, Flanks
 from analysis.second_look.flank_fit import STEP, WINDOW, fit_flank, fit_flank_and_peak, fit_to_size
+from analysis.second_look.sampling import sampled
 from analysis.trace import Array
 
 _NEAREST, _FARTHEST = 3.0, 15
@@ -49,7 +49,7 @@ def find_shoulders(
     sigma = large.width_min / HALF_WIDTH
     rows, places = [], []
     for side in (-1, 1):
-        flank = _sampled(signal, (large.rt_min + side * sigma * _DISTANCES - start_min) / step_min)
+        flank = sampled(signal, (large.rt_min + side * sigma * _DISTANCES - start_min) / step_min)
         if len(flank) >= len(WINDOW):
             rows.append(sliding_window_view(flank, len(WINDOW))[::_STRIDE])
             places += [side * (_NEAREST + n * _STRIDE * STEP) for n in range(len(rows[-1]))]
@@ -133,25 +133,10 @@ def flanks_of(signal: Array, start_min: float, step_min: float, large: Feature) 
     hidden = {large.rt_min + distance * sigma: top for distance in (-2, 2)}
     for side in (-1, 1):
         times = large.rt_min + side * sigma * np.arange(2, _FARTHEST, 0.5)
-        flank = _sampled(signal, (times - start_min) / step_min)
+        flank = sampled(signal, (times - start_min) / step_min)
         slopes, bends = flank[2:] - flank[:-2], np.maximum(np.diff(flank, 2) / 0.5**2, 0)
         levels = slopes**2 / np.maximum(bends, 1e-12 * top)  # of an exponential decay, above its baseline
         heights = np.minimum.accumulate(np.minimum(_HIDDEN_SHARE * np.minimum(levels, 2 * bends), top))
         hidden |= {t: h for t, h in zip(times[1:].tolist(), heights.tolist(), strict=False) if h > 0}
     times_min, hidden_heights = zip(*sorted(hidden.items()), strict=True)
     return Flanks(large.rt_min, large.width_min, times_min, hidden_heights)
-
-
-def _sampled(signal: Array, points: Array) -> Array:
-    """The signal at evenly spaced points that lie between its own, as far as it reaches."""
-    sigma = abs(points[1] - points[0]) / 2
-    points = points[np.logical_and.accumulate((points >= 1) & (points < len(signal) - 2))]
-    if not len(points):
-        return points
-    first = max(int(points.min() - 4 * sigma) - 2, 0)
-    part = smoothed(signal[first : int(points.max() + 4 * sigma) + 4], sigma)
-    index = points.astype(int)
-    # A cubic, since a straight line between points would leave ripples on a steep flank.
-    u, (a, b, c, d) = points - index, (part[index - first + offset] for offset in range(-1, 3))
-    cubic, square = (d - a) / 6 + (b - c) / 2, (a + c) / 2 - b
-    return np.asarray(b + u * (c - b - square - cubic + u * (square + u * cubic)))
