@@ -14,7 +14,7 @@ from analysis.peaks import integrate
 from analysis.peaks.blank import subtract
 from analysis.peaks.peak import Integrated, Peak
 from analysis.peaks.settings import Integration
-from analysis.second_look.features import Feature, Flanks, SecondLook
+from analysis.second_look.features import Feature, Flanks, Outline, SecondLook
 from analysis.second_look.search import look_at
 from analysis.sequence import Injection
 from analysis.trace import Trace
@@ -75,7 +75,7 @@ def _second_look(method: Method, trace: Trace) -> SecondLook:
     return look_at(trace, negative_too=negative_too)
 
 
-_KINDS = {kind.__name__: kind for kind in (Examined, Integrated, Peak, SecondLook, Feature, Flanks)}
+_KINDS = {kind.__name__: kind for kind in (Examined, Integrated, Peak, SecondLook, Feature, Flanks, Outline)}
 
 
 def dumps(examined: Mapping[int, Examined]) -> str:

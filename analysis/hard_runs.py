@@ -103,10 +103,11 @@ class HardRun:
         return signal + noise
 
 
-def hard_run(seed: int) -> HardRun:
-    """The run that this seed draws."""
+def hard_run(seed: int, place: str | None = None) -> HardRun:
+    """The run that this seed draws. A `place` for the impurity overrides the one that is drawn."""
     random = np.random.default_rng([seed, 0, 0])
-    shape, noise, place = (str(random.choice(kinds)) for kinds in (SHAPES, NOISES, PLACES))
+    shape, noise, drawn_place = (str(random.choice(kinds)) for kinds in (SHAPES, NOISES, PLACES))
+    place = place or drawn_place
     kinds = tuple(str(kind) for kind in random.choice(BASELINES, random.integers(1, 3), replace=False))
     sigma = _log_uniform(random, 0.015, 0.06)
     minutes = sigma * random.uniform(300, 500)

@@ -10,7 +10,9 @@ from analysis.peaks.peak import Peak
 from analysis.schema import Schema
 
 Verdict = Literal["conforms", "out_of_specification", "not_evaluated"]
-UnaccountedKind = Literal["missed", "undersized", "too_thin", "covered", "oversized"]
+UnaccountedKind = Literal["missed", "undersized", "too_thin", "covered", "disturbed", "oversized"]
+# These kinds tell what could hide at a place. The others tell what was seen there.
+HIDING_PLACES: tuple[UnaccountedKind, ...] = ("covered", "disturbed")
 Interval = tuple[float, float]  # low, high
 
 
@@ -48,7 +50,7 @@ class Unaccounted(Schema):
     rt_min: float
     start_min: float
     end_min: float
-    area: float  # an estimate of what is there; if covered, of what could hide there
+    area: float  # an estimate of what is there; at a hiding place, of what could hide there
     counted_area: float = 0  # of the peaks that were integrated there
     component: str | None = None  # that it is, or could be
 

@@ -4,11 +4,14 @@ import math
 from collections.abc import Collection, Sequence
 from statistics import median
 
+import numpy as np
+
 from analysis.brackets import serving
 from analysis.injection import Measured
 from analysis.method import Method
 from analysis.peaks.peak import Peak
 from analysis.second_look.amended_table import AmendedTable, Reconsidered, is_own
+from analysis.second_look.disturbances import Disturbances, find_disturbances
 from analysis.second_look.features import Feature
 from analysis.sums import with_sums_apart
 
@@ -24,6 +27,8 @@ _ROUGHNESS = 0.1  # of a peak's height. A lower feature on its top is noise, whi
 _BLURRED = 1.35  # × the width of a taller feature at the same place
 _OVERSIZED = 1.4  # × its feature's area: such a peak holds baseline
 _OVERSIZED_FUSED = 2.5  # likewise beside a peak of like height, where a tangent cuts much of the feature off
+_OVERSIZED_IN_VALLEY = 1.25  # likewise, of the feature with what a valley cuts off it
+_UNDER_TANGENT = 0.65  # × a valley's height × the feature's length: what the tangent from there cuts off
 _UNCONFIRMED = 2.0  # a standard's peak that has no feature may be this many times too large
 _FUSED = 2.2  # widths between two apexes
 
@@ -38,6 +43,7 @@ class Accounts:
         }
         self._solvents = {c.name for c in method.components if c.solvent}
         self._widths = self._usual_widths()
+        self._disturbances: dict[int, Disturbances] = {}  # by position
 
     def with_missed_signal(self, injection: Measured) -> Reconsidered:
         """The injection with a peak for every feature that has none, and undersized peaks made up."""
@@ -62,7 +68,8 @@ class Accounts:
                 continue
             own, usual = _own_feature(injection, peak), self._nearest_width(peak.rt_min)[1]
             if own and own.width_min <= self._widest(own.rt_min):
-                if peak.area > (_OVERSIZED_FUSED if _is_fused(injection, own) else _OVERSIZED) * own.area:
+                most = (_OVERSIZED_FUSED if _is_fused(injection, own) else _OVERSIZED) * own.area
+                if peak.area > max(most, _OVERSIZED_IN_VALLEY * _with_valley(own, peak)):
                     table.shrink(peak, own)
             elif not name and (is_blank or peak.area > 60 * peak.height * _BASELINE_WIDTHS * usual):
                 table.shrink(peak, None)
@@ -84,7 +91,21 @@ class Accounts:
             if feature.width_min <= widest and not _is_roughness(injection, feature, widest):
                 narrow = feature.width_min < _NARROW * self._nearest_width(feature.rt_min)[1] < math.inf
                 table.account_for(feature, _twin_area(blank, feature), kept, narrow)
+        disturbances = self._disturbances_of(injection, blank)
+        for feature in disturbances.features:
+            table.account_for(feature, _twin_area(blank, feature), kept, narrow=False)
         table.cover_empty_windows(self._widest)
+        table.cover_disturbed_windows(disturbances, kept)
+
+    def _disturbances_of(self, injection: Measured, blank: Measured | None) -> Disturbances:
+        if injection.position not in self._disturbances:
+            look, usual = injection.second_look, sorted(self._widths) or [(0, math.inf)]
+            # Peaks grow wider as a run goes on. One that seems narrower may stand on a disturbance.
+            growing = np.maximum.accumulate([width for _, width in usual])
+            widths = np.interp(look.outline.times_min, [time for time, _ in usual], growing)
+            theirs = blank.second_look if blank else None
+            self._disturbances[injection.position] = find_disturbances(look, theirs, widths, self._widest)
+        return self._disturbances[injection.position]
 
     def _usual_widths(self) -> list[tuple[float, float]]:
         """The median time and width of each component's feature; without any, of each trace's sharpest."""
@@ -135,6 +156,12 @@ def _own_feature(injection: Measured, peak: Peak) -> Feature | None:
     sharpest = max(own, key=lambda feature: feature.height / feature.width_min, default=None)
     alike = (feature for feature in own if sharpest and feature.width_min <= 3.5 * sharpest.width_min)
     return max(alike, key=lambda feature: feature.area, default=None)
+
+
+def _with_valley(feature: Feature, peak: Peak) -> float:
+    """The feature's area, with the part under its tangent where that rises to the peak's valley."""
+    valley = max(peak.valley_before or 0, peak.valley_after or 0) if "V" in peak.code else 0
+    return feature.area + 60 * _UNDER_TANGENT * valley * (feature.end_min - feature.start_min)
 
 
 def _is_fused(injection: Measured, feature: Feature) -> bool:

@@ -11,6 +11,7 @@ from analysis.method import Method
 from analysis.peaks.peak import Peak
 from analysis.peaks.sums import sum_window_at, sum_window_of
 from analysis.results import Unaccounted, UnaccountedKind
+from analysis.second_look.disturbances import Disturbances
 from analysis.second_look.features import Feature
 from analysis.sums import with_sums_added
 
@@ -113,9 +114,9 @@ class AmendedTable:
         estimated = counted - sum(self._allowances.get(peak.rt_min, 0) for peak in within)
         if estimated >= _ACCOUNTED * feature.area and not feature.thin:
             return
-        own = max(
-            (p for p in within if is_own(feature, p) or feature.thin), key=lambda p: p.area, default=None
-        )
+        # Two readings of one peak may differ in time. They must not part it into two that would each pass.
+        same = (p for p in within if is_own(feature, p) or feature.thin or self._is_added(p, feature))
+        own = max(same, key=lambda p: p.area, default=None)
         name = self.name_of(own) if own else None
         names = [name] if name else list(self._claimants(feature))
         is_blanks = feature.area <= _LIKE_THE_BLANK * in_blank
@@ -149,6 +150,26 @@ class AmendedTable:
                 hidden = self._found[name] = Peak(at, start, end, height, _ALLOWANCE * area, (), "SS")
                 self._note(at, "covered", hidden, area, 0, name)
 
+    def cover_disturbed_windows(self, disturbances: Disturbances, kept: Collection[str | None]) -> None:
+        """Give each component that is sought on a step, a corner or a dip the peak that could hide there."""
+        identified = self._injection.identified
+        for name, window in identified.windows.items():
+            peak, component = self._found.get(name), self._method.component(name)
+            if name in kept or name in identified.unknown or not component or component.solvent:
+                continue
+            hidden = disturbances.hidden_peak(*((peak.rt_min, peak.rt_min) if peak else window))
+            if not hidden or hidden.height <= _DETECTABLE * self._injection.integrated.noise:
+                continue
+            if peak and (peak.area >= hidden.area or "manual" in peak.flags):
+                continue
+            if peak and any(other is peak for other in self._peaks):
+                self._swap(peak, replace(peak, height=max(hidden.height, peak.height), area=hidden.area))
+            else:
+                at, size = peak.rt_min if peak else hidden.rt_min, (hidden.height, hidden.area)
+                self._found[name] = Peak(at, *window, *size, (), "SS", component.negative)
+            key, counted = (peak.rt_min, peak.area) if peak else (hidden.rt_min, 0)
+            self._note(key, "disturbed", hidden, hidden.area, counted, name)
+
     def shrink(self, peak: Peak, own: Feature | None) -> None:
         """Cut the peak down to its feature, or remove it if it has none."""
         self._note(peak.rt_min, "oversized", peak, own.area if own else 0, peak.area, self.name_of(peak))
@@ -169,6 +190,10 @@ class AmendedTable:
         inside = [peak for peak in self._peaks if main and self.name_of_sum(peak) == main]
         least = _MINOR_IN_A_SUM * sum(peak.area for peak in inside)
         return [peak for peak in inside if peak.area < least and not self.name_of(peak)]
+
+    def _is_added(self, peak: Peak, feature: Feature) -> bool:
+        """Whether the peak was added for another reading of this feature."""
+        return not peak.baseline and abs(peak.rt_min - feature.rt_min) <= feature.width_min
 
     def _made_up(self, feature: Feature, own: Peak | None, missing: float) -> Peak:
         """The feature's peak, larger by what is missing."""

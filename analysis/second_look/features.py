@@ -1,5 +1,6 @@
 """What the second look finds in a trace. These records travel between workers as JSON."""
 
+import base64
 import math
 from bisect import bisect
 from collections.abc import Sequence
@@ -7,7 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.trace import Array
+
 HALF_WIDTH = math.sqrt(8 * math.log(2))  # of a Gaussian at half height, in σ
+_FEWEST_OUTLINE_POINTS, _MOST_OUTLINE_POINTS = 24, 8192
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,40 @@ class Flanks:
 
 
 @dataclass(frozen=True)
+class Outline:
+    """A small, evenly sampled copy of a trace, for the search that needs the rest of the sequence."""
+
+    start_min: float = 0
+    step_min: float = 0
+    packed: str = ""  # base64 of the signal, less its first point, as little-endian 32-bit floats
+
+    @classmethod
+    def of(cls, signal: Array, start_min: float, step_min: float) -> "Outline":
+        block = math.ceil(len(signal) / _MOST_OUTLINE_POINTS)
+        means = signal[: len(signal) // block * block].reshape(-1, block).mean(axis=1)
+        packed = base64.b64encode((means - means[0]).astype("<f4").tobytes()).decode()
+        return cls(start_min + step_min * (block - 1) / 2, step_min * block, packed)
+
+    @property
+    def signal(self) -> Array:
+        return np.frombuffer(base64.b64decode(self.packed), "<f4").astype(float)
+
+    @property
+    def times_min(self) -> Array:
+        return self.start_min + self.step_min * np.arange(len(self.packed.rstrip("=")) * 3 // 16, dtype=float)
+
+    @property
+    def is_searchable(self) -> bool:
+        return len(self.times_min) >= _FEWEST_OUTLINE_POINTS
+
+
+@dataclass(frozen=True)
 class SecondLook:
     """One peak may give several features, since the trace is searched at several widths."""
 
     features: tuple[Feature, ...] = ()  # in order of time
     flanks: tuple[Flanks, ...] = ()  # of the largest peaks, the sharpest first
+    outline: Outline = Outline()
 
     def near(self, at_min: float, reach_min: float) -> Sequence[Feature]:
         """The features whose apex lies within the reach."""

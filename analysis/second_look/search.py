@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.second_look.bumps import find_bumps
-from analysis.second_look.features import Feature, SecondLook, time_of
+from analysis.second_look.features import Feature, Outline, SecondLook, time_of
 from analysis.second_look.overloading import find_covered_peaks
 from analysis.second_look.shoulders import find_shoulders, flanks_of
 from analysis.trace import Array, Trace
@@ -28,6 +28,7 @@ def look_at(trace: Trace, *, negative_too: bool = False) -> SecondLook:
     return SecondLook(
         tuple(sorted(features, key=time_of)),
         tuple(flanks_of(signal, start_min, step_min, peak) for peak in large),
+        Outline.of(signal, start_min, step_min),
     )
 
 

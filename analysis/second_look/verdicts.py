@@ -11,7 +11,7 @@ from analysis.injection import Measured
 from analysis.limits import compare
 from analysis.method import Method
 from analysis.minimum import result_key, with_small_peaks
-from analysis.results import Result, Unaccounted
+from analysis.results import HIDING_PLACES, Result, Unaccounted
 from analysis.second_look.accounting import Accounts, Reconsidered
 from analysis.second_look.wording import in_words
 
@@ -94,11 +94,11 @@ def _judged(
         for place in places
     )
     # What the second look found may have no value at all, as without a correction factor.
-    unknown = not values and any(place.kind != "covered" for place in places)
+    unknown = not values and any(place.kind not in HIDING_PLACES for place in places)
     if result.verdict == "conforms" and other.verdict != "conforms" and (failing or unknown or other.blocked):
         reach = f"reach {_figure(failing[0], result)}, outside" if failing else "be outside"
         return _not_evaluated(result, f"{where} The result could {reach} its limit.", places)
-    seen = [place for place in places if place.kind != "covered"]
+    seen = [place for place in places if place.kind not in HIDING_PLACES]
     if result.verdict == "out_of_specification" and _nothing_found(result) and values and seen:
         return _not_evaluated(result, f"{where} So it cannot be called absent.", places)
     understated = max(values, default=0) > _WORTH_A_NOTE * _largest_value(result)

@@ -11,7 +11,7 @@ from analysis.limits import compare
 from analysis.minimum import with_small_peaks
 from analysis.peaks.sums import sum_window_at
 from analysis.quantitation.responses import injected
-from analysis.results import Calculation, Unaccounted
+from analysis.results import HIDING_PLACES, Calculation, Unaccounted
 from analysis.second_look.accounting import Accounts
 from analysis.second_look.wording import in_words
 from analysis.soundness import usable
@@ -117,7 +117,7 @@ def _second_look_at_blank(
     again = Accounts(method, evidence.injections).with_missed_signal(sought)
     sums = method.integration.sum_windows
     spans = window, sum_window_at(at_min, sums) or window
-    places = [p for p in again.places if p.kind != "covered" and any(a <= p.rt_min <= b for a, b in spans)]
+    places = [p for p in again.places if p.kind not in HIDING_PLACES and any(a <= p.rt_min <= b for a, b in spans)]
     found = candidates(component, again.injection.integrated.peaks, at_min, sums=sums)
     return max((getattr(peak, method.quantitation.response) for peak in found), default=0.0), places
 

@@ -1,0 +1,126 @@
+"""How a trace bends at the width of the method's peaks, and the peaks that this shows on a disturbed baseline.
+
+A bend is the second derivative × σ², where σ is that of the method's peaks, so it has the signal's unit.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import maximum_filter1d
+from scipy.signal import find_peaks
+
+from analysis.second_look.blank_fit import SCALING, fit_to_blank
+from analysis.second_look.features import HALF_WIDTH, Feature, Outline
+from analysis.second_look.sampling import smoothed
+from analysis.trace import Array
+
+_SMOOTHING = 0.6  # σ
+_BLURRED = math.hypot(1, _SMOOTHING)  # σ of a usual peak after that smoothing
+_NOISE_ALLOWANCE = 3.0  # × the usual bend
+_NOISE_BLOCK = 50  # σ over which that is taken as constant
+_NOISE_RANGE = 5.0  # a block that is this many times rougher than the quiet ones holds peaks, not noise
+_FLANK_BEND = 0.446  # a Gaussian's upward bend on each flank, over the downward one at its apex
+_UNDISTURBED = 0.25, 0.62  # between these, the greater flank's bend is a peak's own
+_FARTHEST_FLANK = 4.0  # σ from the apex
+_SWALLOWING = 1.8  # an upward bend this many times the other's fills the peak's own downward one
+_WIDEST = 0.92  # × the usual width: a peak is not taken as wider, so that its size errs low
+_NARROWED = 1.15  # a disturbance makes a peak seem up to this many times narrower
+
+_SHIFTS = np.linspace(-0.75, 0.75, 7)  # σ: how far a disturbance may move from the blank to the sample
+_PEAK_SIGMAS = (0.7, 1.0, 1.4)
+
+
+class Bends:
+    """One trace, smoothed for peaks of one σ."""
+
+    def __init__(self, outline: Outline, sigma_min: float) -> None:
+        self.times_min, self._step_min = outline.times_min, outline.step_min
+        self.sigma_points = max(sigma_min / outline.step_min, 1.0)
+        self._signal = smoothed(outline.signal, _SMOOTHING * self.sigma_points)
+        self.bend = self._bend_of(self._signal)
+        edge = math.ceil(4 * _SMOOTHING * self.sigma_points)  # where smoothing has too little to go on
+        self.bend[:edge] = self.bend[-edge:] = 0
+        self.noise = _NOISE_ALLOWANCE * _usual_size(self.bend, round(_NOISE_BLOCK * self.sigma_points))
+
+    def strength(self, explained: Array) -> Array:
+        """The size of each bend beyond what noise and ripple give, where it exceeds the one that is explained."""
+        size = np.abs(self.bend)
+        return np.where(size > np.maximum(explained, self.noise), size - self.noise, 0)
+
+    def disturbed_peaks(self, least_bend: float, on_flanks: Array) -> Iterator[Feature]:
+        """The peaks that stand on a disturbance, sized by their bends, which it changes less than their feet.
+
+        A step, a corner or a dip bends upward only once. So two upward bends close together are a peak.
+        `on_flanks` has the bends of large peaks' flanks, whose riders are sized in another way.
+        """
+        bend, sigma = self.bend, self.sigma_points
+        least = np.maximum(self.noise, least_bend)
+        flanks, found = find_peaks(bend, prominence=least, wlen=8 * sigma + 1, plateau_size=(1, 2))
+        for n in np.flatnonzero(np.diff(flanks) < 2 * _FARTHEST_FLANK * sigma):
+            pair, outer = flanks[n : n + 2], [found["left_bases"][n], found["right_bases"][n + 1]]
+            if (on_flanks[pair] > np.abs(bend[pair])).any():
+                continue
+            apex = pair[0] + int(bend[pair[0] : pair[1]].argmin())
+            fall, (lesser, greater) = -bend[apex], np.sort(bend[pair])
+            swallowed = greater > _SWALLOWING * lesser > 0 and pair[1] - pair[0] < _FARTHEST_FLANK * sigma
+            if _UNDISTURBED[0] * fall < greater < _UNDISTURBED[1] * fall or not (fall > self.noise[apex] or swallowed):
+                continue
+            # Each flank gives the bend that the apex would have on a straight baseline.
+            rises = np.maximum(bend[pair] - np.maximum(bend[outer], 0), found["prominences"][n : n + 2])
+            falls = rises / _FLANK_BEND
+            if not swallowed:
+                falls = np.minimum(falls, (bend[pair] + fall) / (1 + _FLANK_BEND))
+            seen = abs(pair[falls.argmin()] - apex) / math.sqrt(3) / sigma
+            if seen * math.sqrt(3) < _FARTHEST_FLANK:
+                blurred = min(math.inf if swallowed else _NARROWED * seen, _WIDEST * _BLURRED)
+                own = math.sqrt(max(blurred**2 - _SMOOTHING**2, 0.1))
+                height = (falls.min() - self.noise[apex] / 2) * blurred**3 / own
+                yield self._feature(apex, height, own * sigma)
+
+    def beyond_blank(self, window: slice, blank: "Bends") -> tuple[Feature | None, Array]:
+        """The peak, if any, that the blank lacks here, and the bends that may still hide one.
+
+        The blank may be shifted, scaled and tilted, since no two injections are quite alike.
+        """
+        times, signal, sigma = self.times_min[window], self._signal[window], self.sigma_points
+        theirs = blank.signal_at(times + _SHIFTS[:, None] * sigma * self._step_min)
+        points = np.arange(len(times), dtype=float)
+        grid = np.meshgrid(points[:: max(round(sigma / 4), 1)], sigma * np.array(_PEAK_SIGMAS))
+        apexes, sigmas = (values.ravel() for values in grid)
+        blurred = np.hypot(sigmas, _SMOOTHING * sigma)
+        peaks = sigmas / blurred * np.exp(-0.5 * ((points[:, None] - apexes) / blurred) ** 2)
+        fit = fit_to_blank(signal, theirs, peaks)
+        peak = None
+        if fit.height:
+            peak = self._feature(window.start + apexes[fit.peak], fit.height, sigmas[fit.peak])
+        doubt = SCALING * np.abs(self._bend_of(theirs[len(theirs) // 2]))
+        return peak, np.maximum(np.abs(self._bend_of(fit.left)) - self.noise[window], doubt)
+
+    def signal_at(self, times_min: Array) -> Array:
+        """The smoothed signal between its points."""
+        return np.asarray(self._spline(np.clip(times_min, self.times_min[0], self.times_min[-1])))
+
+    @cached_property
+    def _spline(self) -> CubicSpline:
+        return CubicSpline(self.times_min, self._signal)
+
+    def _bend_of(self, signal: Array) -> Array:
+        return np.pad(np.diff(signal, 2), 1) * self.sigma_points**2
+
+    def _feature(self, point: float, height: float, sigma_points: float) -> Feature:
+        at, sigma = float(self.times_min[0] + point * self._step_min), float(sigma_points * self._step_min)
+        width, area = HALF_WIDTH * sigma, 60 * float(height) * sigma * math.sqrt(2 * math.pi)
+        return Feature(at, at - width, at + width, width, float(height), area)
+
+
+def _usual_size(bend: Array, block: int) -> Array:
+    """The size of the usual bend near each point, and never less than that of the whole trace."""
+    size = np.abs(bend)
+    count = max(len(size) // block, 1)
+    local = np.median(size[: len(size) // count * count].reshape(count, -1), axis=1)
+    local = np.minimum(maximum_filter1d(local, 3), _NOISE_RANGE * local.min())
+    along = np.interp(np.arange(len(size)), (np.arange(count) + 0.5) * (len(size) // count), local)
+    return np.asarray(np.maximum(along, np.quantile(size, 0.6)))
