@@ -14,15 +14,18 @@ from analysis.second_look.amended_table import AmendedTable, Reconsidered, is_ow
 from analysis.second_look.disturbances import Disturbances, find_disturbances
 from analysis.second_look.features import Feature
 from analysis.sums import with_sums_apart
+from analysis.trace import Array
 
 # Widths are in multiples of the method's own peaks at that time.
 _WIDEST = 2.5  # a wider feature is a hump or a wave
 _WIDEST_LATE = 1.5  # likewise, where widths are taken to grow in proportion to time
 _NARROW = 0.65  # a narrower feature may be only the top of a peak
 _BASELINE_WIDTHS = 4.0  # an unnamed peak this wide may be nothing but baseline
+_AGREEING = 0.95  # of the width that a neighbouring component implies: a narrower peak may be disturbed
 _NEAR = 0.3  # of a retention time: the method's peaks within this tell the width
 
 _NO_BLANK = 0.05  # a "blank" with this share of the sample's largest peak holds sample, and excuses nothing
+_OVERLOADED = 0.1  # of the tallest feature. A lower triangle is a step, and no overloaded peak
 _ROUGHNESS = 0.1  # of a peak's height. A lower feature on its top is noise, which grows with the signal
 _BLURRED = 1.35  # × the width of a taller feature at the same place
 _OVERSIZED = 1.4  # × its feature's area: such a peak holds baseline
@@ -30,6 +33,7 @@ _OVERSIZED_FUSED = 2.5  # likewise beside a peak of like height, where a tangent
 _OVERSIZED_IN_VALLEY = 1.25  # likewise, of the feature with what a valley cuts off it
 _UNDER_TANGENT = 0.65  # × a valley's height × the feature's length: what the tangent from there cuts off
 _UNCONFIRMED = 2.0  # a standard's peak that has no feature may be this many times too large
+_UNCONFIRMED_WIDE = 100.0  # likewise if it is wider than any peak, when it may be nearly all baseline
 _FUSED = 2.2  # widths between two apexes
 
 
@@ -74,7 +78,11 @@ class Accounts:
             elif not name and (is_blank or peak.area > 60 * peak.height * _BASELINE_WIDTHS * usual):
                 table.shrink(peak, None)
             elif name and not own and injection.row.type == "standard":
-                height, area = peak.height / _UNCONFIRMED, peak.area / _UNCONFIRMED
+                wide = peak.area > 60 * peak.height * _WIDEST * min(
+                    width for _, width in self._widths or [(0, usual)]
+                )
+                excess = _UNCONFIRMED_WIDE if wide else _UNCONFIRMED
+                height, area = peak.height / excess, peak.area / excess
                 table.shrink(peak, Feature(peak.rt_min, peak.start_min, peak.end_min, usual, height, area))
         if injection.row.type == "sample":
             self._add_missed_signal(table, injection, kept=divisors - {None})
@@ -85,27 +93,39 @@ class Accounts:
     ) -> None:
         blank = self._blank_of(injection)
         table.rejoin_cut_peaks(kept)
+        least_overloaded = _OVERLOADED * max((f.height for f in injection.second_look.features), default=0)
         # The narrowest go first, so that a wide reading of two fused peaks only adds what both still lack.
         for feature in sorted(injection.second_look.features, key=lambda feature: feature.width_min):
             widest = self._widest(feature.rt_min)
-            if feature.width_min <= widest and not _is_roughness(injection, feature, widest):
+            is_step = feature.step_like and feature.height < least_overloaded
+            if feature.width_min <= widest and not is_step and not _is_roughness(injection, feature, widest):
                 narrow = feature.width_min < _NARROW * self._nearest_width(feature.rt_min)[1] < math.inf
                 table.account_for(feature, _twin_area(blank, feature), kept, narrow)
         disturbances = self._disturbances_of(injection, blank)
         for feature in disturbances.features:
-            table.account_for(feature, _twin_area(blank, feature), kept, narrow=False)
+            table.account_for(feature, _twin_area(blank, feature), kept, narrow=True)
         table.cover_empty_windows(self._widest)
         table.cover_disturbed_windows(disturbances, kept)
 
     def _disturbances_of(self, injection: Measured, blank: Measured | None) -> Disturbances:
         if injection.position not in self._disturbances:
-            look, usual = injection.second_look, sorted(self._widths) or [(0, math.inf)]
-            # Peaks grow wider as a run goes on. One that seems narrower may stand on a disturbance.
-            growing = np.maximum.accumulate([width for _, width in usual])
-            widths = np.interp(look.outline.times_min, [time for time, _ in usual], growing)
-            theirs = blank.second_look if blank else None
+            look, theirs = injection.second_look, blank.second_look if blank else None
+            widths = self._undisturbed_widths(look.outline.times_min)
             self._disturbances[injection.position] = find_disturbances(look, theirs, widths, self._widest)
         return self._disturbances[injection.position]
+
+    def _undisturbed_widths(self, times_min: Array) -> Array:
+        """The width of the method's peaks at each time, which grows at most in proportion to time.
+
+        A component that seems narrower than its neighbours imply is not believed: it may be disturbed.
+        """
+        if not self._widths:
+            return np.full(len(times_min), math.inf)
+        times, widths = np.array(sorted(self._widths)).T
+        implied = _AGREEING * widths * np.clip(times[:, None] / np.maximum(times, widths), 0, 1)
+        nearest = np.abs(np.arange(len(times))[:, None] - np.arange(len(times))) <= 1
+        believed = np.maximum(widths, np.where(nearest, implied, 0).max(axis=1))
+        return np.asarray(np.interp(times_min, times, believed))
 
     def _usual_widths(self) -> list[tuple[float, float]]:
         """The median time and width of each component's feature; without any, of each trace's sharpest."""

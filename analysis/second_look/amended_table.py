@@ -157,7 +157,7 @@ class AmendedTable:
             peak, component = self._found.get(name), self._method.component(name)
             if name in kept or name in identified.unknown or not component or component.solvent:
                 continue
-            hidden = disturbances.hidden_peak(*((peak.rt_min, peak.rt_min) if peak else window))
+            hidden = disturbances.hidden_peak(*((peak.rt_min, peak.rt_min, peak.height) if peak else window))
             if not hidden or hidden.height <= _DETECTABLE * self._injection.integrated.noise:
                 continue
             if peak and (peak.area >= hidden.area or "manual" in peak.flags):

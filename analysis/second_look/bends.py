@@ -1,4 +1,4 @@
-"""How a trace bends at the width of the method's peaks, and the peaks that this shows on a disturbed baseline.
+"""How a trace bends at the width of the method's peaks, and what that shows on a disturbed baseline.
 
 A bend is the second derivative × σ², where σ is that of the method's peaks, so it has the signal's unit.
 """
@@ -22,6 +22,7 @@ _BLURRED = math.hypot(1, _SMOOTHING)  # σ of a usual peak after that smoothing
 _NOISE_ALLOWANCE = 3.0  # × the usual bend
 _NOISE_BLOCK = 50  # σ over which that is taken as constant
 _NOISE_RANGE = 5.0  # a block that is this many times rougher than the quiet ones holds peaks, not noise
+_CLEAR = 2.0  # × that allowance, for each flank of a peak
 _FLANK_BEND = 0.446  # a Gaussian's upward bend on each flank, over the downward one at its apex
 _UNDISTURBED = 0.25, 0.62  # between these, the greater flank's bend is a peak's own
 _FARTHEST_FLANK = 4.0  # σ from the apex
@@ -29,8 +30,13 @@ _SWALLOWING = 1.8  # an upward bend this many times the other's fills the peak's
 _WIDEST = 0.92  # × the usual width: a peak is not taken as wider, so that its size errs low
 _NARROWED = 1.15  # a disturbance makes a peak seem up to this many times narrower
 
+_SIDES = 4.5, 8.0  # σ from a peak's apex: where the baseline is read on each side
+_OFFSET_NOISE = 3.0  # × the noise of the bends
+
 _SHIFTS = np.linspace(-0.75, 0.75, 7)  # σ: how far a disturbance may move from the blank to the sample
+_SHIFT_DOUBT = 0.5  # of the bends that such a move explains: a peak could give them too
 _PEAK_SIGMAS = (0.7, 1.0, 1.4)
+_MARGIN = 2.0  # σ at each end of a window, where a fitted peak would only be the flank of one outside
 
 
 class Bends:
@@ -46,7 +52,7 @@ class Bends:
         self.noise = _NOISE_ALLOWANCE * _usual_size(self.bend, round(_NOISE_BLOCK * self.sigma_points))
 
     def strength(self, explained: Array) -> Array:
-        """The size of each bend beyond what noise and ripple give, where it exceeds the one that is explained."""
+        """The size of each bend beyond noise and ripple, where it exceeds the one that is explained."""
         size = np.abs(self.bend)
         return np.where(size > np.maximum(explained, self.noise), size - self.noise, 0)
 
@@ -57,7 +63,7 @@ class Bends:
         `on_flanks` has the bends of large peaks' flanks, whose riders are sized in another way.
         """
         bend, sigma = self.bend, self.sigma_points
-        least = np.maximum(self.noise, least_bend)
+        least = np.maximum(_CLEAR * self.noise, least_bend)
         flanks, found = find_peaks(bend, prominence=least, wlen=8 * sigma + 1, plateau_size=(1, 2))
         for n in np.flatnonzero(np.diff(flanks) < 2 * _FARTHEST_FLANK * sigma):
             pair, outer = flanks[n : n + 2], [found["left_bases"][n], found["right_bases"][n + 1]]
@@ -66,7 +72,9 @@ class Bends:
             apex = pair[0] + int(bend[pair[0] : pair[1]].argmin())
             fall, (lesser, greater) = -bend[apex], np.sort(bend[pair])
             swallowed = greater > _SWALLOWING * lesser > 0 and pair[1] - pair[0] < _FARTHEST_FLANK * sigma
-            if _UNDISTURBED[0] * fall < greater < _UNDISTURBED[1] * fall or not (fall > self.noise[apex] or swallowed):
+            if _UNDISTURBED[0] * fall < greater < _UNDISTURBED[1] * fall or not (
+                fall > self.noise[apex] or swallowed
+            ):
                 continue
             # Each flank gives the bend that the apex would have on a straight baseline.
             rises = np.maximum(bend[pair] - np.maximum(bend[outer], 0), found["prominences"][n : n + 2])
@@ -80,6 +88,23 @@ class Bends:
                 height = (falls.min() - self.noise[apex] / 2) * blurred**3 / own
                 yield self._feature(apex, height, own * sigma)
 
+    def offsets(self) -> Array:
+        """At each point, how far apart the lines are that the baseline follows before it and after it.
+
+        On a smooth baseline they meet, even if it curves. Across a step or beside a corner they do not.
+        """
+        near, far = (round(distance * self.sigma_points) for distance in _SIDES)
+        signal, offsets = self._signal, np.zeros(len(self._signal))
+        count = len(signal) - 2 * far
+        if count > 0:
+            far_before, before, after, far_after = (
+                signal[far + n :][:count] for n in (-far, -near, near, far)
+            )
+            offsets[far:-far] = (after - before) * far / (far - near) - (far_after - far_before) * near / (
+                far - near
+            )
+        return np.asarray(np.maximum(np.abs(offsets) - _OFFSET_NOISE * self.noise, 0))
+
     def beyond_blank(self, window: slice, blank: "Bends") -> tuple[Feature | None, Array]:
         """The peak, if any, that the blank lacks here, and the bends that may still hide one.
 
@@ -88,7 +113,10 @@ class Bends:
         times, signal, sigma = self.times_min[window], self._signal[window], self.sigma_points
         theirs = blank.signal_at(times + _SHIFTS[:, None] * sigma * self._step_min)
         points = np.arange(len(times), dtype=float)
-        grid = np.meshgrid(points[:: max(round(sigma / 4), 1)], sigma * np.array(_PEAK_SIGMAS))
+        margin = round(_MARGIN * sigma)
+        grid = np.meshgrid(
+            points[margin : -margin : max(round(sigma / 4), 1)], sigma * np.array(_PEAK_SIGMAS)
+        )
         apexes, sigmas = (values.ravel() for values in grid)
         blurred = np.hypot(sigmas, _SMOOTHING * sigma)
         peaks = sigmas / blurred * np.exp(-0.5 * ((points[:, None] - apexes) / blurred) ** 2)
@@ -96,7 +124,10 @@ class Bends:
         peak = None
         if fit.height:
             peak = self._feature(window.start + apexes[fit.peak], fit.height, sigmas[fit.peak])
-        doubt = SCALING * np.abs(self._bend_of(theirs[len(theirs) // 2]))
+        # A peak on a step looks like a shift of the step, and one in a dip like a smaller dip.
+        unshifted = theirs[len(theirs) // 2]
+        shifting = _SHIFT_DOUBT * (np.abs(self._bend_of(signal - unshifted)) - self.noise[window])
+        doubt = np.maximum(shifting, SCALING * np.abs(self._bend_of(unshifted)))
         return peak, np.maximum(np.abs(self._bend_of(fit.left)) - self.noise[window], doubt)
 
     def signal_at(self, times_min: Array) -> Array:

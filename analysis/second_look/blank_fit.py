@@ -24,7 +24,7 @@ class BlankFit:
 
 
 def fit_to_blank(signal: Array, blanks: Array, peaks: Array) -> BlankFit:
-    """`blanks` has the blank at one shift in each row, and `peaks` a peak that may be there in each column."""
+    """The best fit. Each row of `blanks` is the blank at one shift, and each column of `peaks` is a peak."""
     without: list[BlankFit] = []
     with_peak: list[BlankFit] = []
     points = np.arange(len(signal), dtype=float)

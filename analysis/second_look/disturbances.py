@@ -2,7 +2,7 @@
 
 A peak on one of them is no bump, or much too small a bump. Three things can still be said. A blank with the
 same disturbance shows what the sample has beyond it. Without a blank, a peak's flank may show as a second
-upward bend. And the strength of the bend tells how large a peak could hide there.
+upward bend. And the size of the disturbance tells how large a peak could hide there.
 """
 
 import math
@@ -17,32 +17,49 @@ from analysis.second_look.bends import Bends
 from analysis.second_look.features import HALF_WIDTH, Feature, SecondLook
 from analysis.trace import Array
 
+# Widths are in multiples of the method's own peaks at that time.
+_WIDTH_RATIO = 1.6  # a trace is searched in stretches, within each of which the width varies by this factor
+_LEAST_BEND = 2e-5  # of the tallest feature's height
+
 _HIDING = 4.0  # × a bend: the height of a peak that could pass for under half its size
+_BEND_REACH = 0.85  # widths: a bend this near to a peak's apex spoils it
+_LEAST_OFFSET = 0.5  # of a found peak's height: with a greater offset, its baseline may cut through it
+_CUT_BY_OFFSET = 2.0  # and it may then be this many times as tall
+
 _PEAKS_OWN = 1.5  # × a feature's height: a lesser bend near it is its own
 _FLANKS_OWN = 10  # × the height that could hide on a large peak's flank: likewise
-_LEAST_BEND = 2e-5  # of the tallest feature's height
-_MOST_PLACES = 8  # at which a trace is held against its blank, the sharpest first
-_WINDOW = 9.0  # σ to each side of such a place
-_REACH = 2.0  # σ: a bend this near to a peak's apex spoils it
-_NEIGHBOURS = 0.6, 2.5  # widths between two apexes, within which one's flank bends the other's
-_LEAST_NEIGHBOUR = 0.2  # of a peak's height
+_APART = 0.6  # widths between the apexes of two peaks
+_BEND_NEIGHBOUR = 2.5  # widths: a peak this near adds to another's bends
+_LEAST_NEIGHBOUR = 0.2  # if it has this share of the other's height
+_OFFSET_NEIGHBOUR = 5.5  # widths: a peak this near gives an offset
+_PEAKS_OFFSET = 3.0  # of up to this many times its height
+_SHARP = 1.7  # widths. A wider feature may be the top of a step, and so explains no offset
+
+_MOST_WINDOWS = 8  # in which a trace is held against its blank, at the sharpest disturbances
+_WINDOW = 3.8  # widths to each side
 _TWIN = 1.25  # a peak up to this many times the blank's is the blank's
-_WIDTH_RATIO = 1.6  # a trace is searched in stretches, within each of which σ varies by this factor
+_FIT_DOUBT = 0.6  # of a fitted peak's height, as a bend: the blank's shift may have taken a part of it
+
+Widest = Callable[[float], float]  # the greatest width of any peak at a time
 
 
 @dataclass(frozen=True)
 class Disturbances:
-    """The peaks that were found on a trace's disturbances, and the largest that could hide at each time."""
+    """The peaks that were found on a trace's disturbances, and what could hide at each of its points."""
 
     features: tuple[Feature, ...]
     times_min: Array
     widths_min: Array
-    hidden_heights: Array
+    bends: Array  # the strongest that a peak there would meet, and that nothing explains
+    offsets: Array  # between the baseline before the point and after it
 
-    def hidden_peak(self, start_min: float, end_min: float) -> Feature | None:
-        """The tallest peak that could hide with its apex between these times."""
+    def hidden_peak(self, start_min: float, end_min: float, found_height: float = 0) -> Feature | None:
+        """The tallest peak that could have its apex between these times, though only this height is found."""
         first, last = np.searchsorted(self.times_min, (start_min, end_min))
-        heights = self.hidden_heights[first : last + 1]
+        offsets = self.offsets[first : last + 1]
+        if found_height:
+            offsets = np.where(offsets > _LEAST_OFFSET * found_height, _CUT_BY_OFFSET * found_height, 0)
+        heights = np.maximum(_HIDING * self.bends[first : last + 1], offsets)
         if not heights.any():
             return None
         point, height = first + heights.argmax(), float(heights.max())
@@ -51,81 +68,113 @@ class Disturbances:
 
 
 def find_disturbances(
-    look: SecondLook, blank: SecondLook | None, widths_min: Array, widest: Callable[[float], float]
+    look: SecondLook, blank: SecondLook | None, widths_min: Array, widest: Widest
 ) -> Disturbances:
-    """`widths_min` has the width of the method's peaks at each point of the outline; `widest`, of any peak."""
+    """The disturbances of a trace. `widths_min` has the method's width at each point of its outline."""
     times = look.outline.times_min
-    hidden, features = np.zeros(len(times)), []
-    if not look.outline.is_searchable or not np.isfinite(widths_min).all():
-        return Disturbances((), times, widths_min, hidden)
-    if blank and not blank.outline.is_searchable:
-        blank = None
-    least_bend = _LEAST_BEND * max((feature.height for feature in look.features), default=0)
-    on_flanks = _bends_of_flanks(look, widest)
-    stretches = np.floor(np.log(widths_min / widths_min.min()) / math.log(_WIDTH_RATIO))
-    for stretch in np.unique(stretches):
-        within = stretches == stretch
-        width = float(np.median(widths_min[within]))
-        bends = Bends(look.outline, width / HALF_WIDTH)
-        strength = bends.strength(np.maximum(on_flanks, _bends_of_peaks(look, width, widest)))
-        found = [p for p in bends.disturbed_peaks(least_bend, on_flanks) if _stands_alone(look, p, width)]
-        if blank:
-            theirs = Bends(blank.outline, width / HALF_WIDTH)
-            twins = list(theirs.disturbed_peaks(least_bend, np.zeros(len(theirs.bend))))
-            found = [peak for peak in found if not any(_is_twin(peak, twin) for twin in twins)]
-            explained = _bends_of_peaks(blank, width, widest)
-            for window in _windows(bends, theirs, explained, least_bend):
-                peak, left = bends.beyond_blank(window, theirs)
-                strength[window] = np.minimum(strength[window], left)
-                found += [peak] if peak else []
-        features += [p for p in found if np.interp(p.rt_min, times, within) > 0]
-        reached = maximum_filter1d(strength, 2 * round(_REACH * bends.sigma_points) + 1)
-        hidden[within] = _HIDING * reached[within]
-    return Disturbances(tuple(features), times, widths_min, hidden)
+    bends, offsets = np.zeros(len(times)), np.zeros(len(times))
+    features: list[Feature] = []
+    if look.outline.is_searchable and np.isfinite(widths_min).all():
+        stretches = np.floor(np.log(widths_min / widths_min.min()) / math.log(_WIDTH_RATIO))
+        for stretch in np.unique(stretches):
+            within = stretches == stretch
+            width = float(np.median(widths_min[within]))
+            search = _Search(look, width, widest)
+            if blank and blank.outline.is_searchable:
+                search.hold_against(_Search(blank, width, widest))
+            features += [peak for peak in search.peaks if np.interp(peak.rt_min, times, within) > 0]
+            bends[within] = search.greatest_near(search.unexplained, _BEND_REACH)[within]
+            offsets[within] = search.offsets[within]
+    return Disturbances(tuple(features), times, widths_min, bends, offsets)
 
 
-def _stands_alone(look: SecondLook, peak: Feature, width_min: float) -> bool:
-    """Whether the bends are the peak's own. A neighbour's, or a narrower peak's, would overstate its area."""
-    nearest, farthest = (widths * width_min for widths in _NEIGHBOURS)
-    return not any(
-        bump.height > (_LEAST_NEIGHBOUR if abs(bump.rt_min - peak.rt_min) > nearest else 1) * peak.height
-        for bump in look.near(peak.rt_min, farthest)
-        if bump.width_min < farthest
-    )
+class _Search:
+    """One trace, searched for disturbances at one width."""
+
+    def __init__(self, look: SecondLook, width_min: float, widest: Widest) -> None:
+        self._look, self._width_min, self._widest = look, width_min, widest
+        self._bends = Bends(look.outline, width_min / HALF_WIDTH)
+        self._times = self._bends.times_min
+        self._least_bend = _LEAST_BEND * max((feature.height for feature in look.features), default=0)
+        self._on_flanks = self._bends_of_flanks()
+        self._disturbed = list(self._bends.disturbed_peaks(self._least_bend, self._on_flanks))
+        self.peaks = [peak for peak in self._disturbed if self._stands_alone(peak)]
+        self.unexplained = self._bends.strength(np.maximum(self._on_flanks, self._bends_of_peaks()))
+        self.offsets = self._offsets_of_baseline()
+
+    def hold_against(self, blank: "_Search") -> None:
+        """Take away what the blank has too, and add the peaks that it lacks."""
+        self.peaks = [p for p in self.peaks if not any(_is_twin(p, twin) for twin in blank._disturbed)]
+        left = np.full(len(self._times), -np.inf)
+        for window in self._windows(blank):
+            peak, bends = self._bends.beyond_blank(window, blank._bends)
+            if peak and np.interp(peak.rt_min, self._times, self._on_flanks) < peak.height / 2:
+                self.peaks.append(peak)
+                bends = np.maximum(bends, _FIT_DOUBT * peak.height)
+            left[window] = np.maximum(left[window], bends)
+        compared = np.isfinite(left)
+        self.unexplained[compared] = np.minimum(self.unexplained, left)[compared]
+        self.offsets[compared] = 0
+
+    def greatest_near(self, values: Array, widths: float) -> Array:
+        """At each point, the greatest of the values within so many widths."""
+        return np.asarray(maximum_filter1d(values, 2 * self._points(widths) + 1))
+
+    def _windows(self, blank: "_Search") -> Iterator[slice]:
+        """The points about each of the blank's disturbances."""
+        strength, least = blank.unexplained, np.maximum(self._least_bend, blank._bends.noise)
+        places = find_peaks(strength, height=least, distance=blank._points(_WINDOW / 2))[0]
+        reach = self._points(_WINDOW)
+        for place in places[np.argsort(-strength[places])][:_MOST_WINDOWS]:
+            point = int(np.searchsorted(self._times, blank._times[place]))
+            if reach <= point < len(self._times) - reach:
+                yield slice(point - reach, point + reach + 1)
+
+    def _stands_alone(self, peak: Feature) -> bool:
+        """Whether its bends are its own. A neighbour's, or a narrower peak's, would overstate its area."""
+        apart, near = _APART * self._width_min, _BEND_NEIGHBOUR * self._width_min
+        return not any(
+            bump.height > (_LEAST_NEIGHBOUR if abs(bump.rt_min - peak.rt_min) > apart else 1) * peak.height
+            for bump in self._look.near(peak.rt_min, near)
+            if bump.width_min < near
+        )
+
+    def _bends_of_peaks(self) -> Array:
+        """The greatest bend at each point that the trace's own peaks would explain."""
+        bends, margin = np.zeros(len(self._times)), 1.5 * self._width_min
+        for feature in self._look.features:
+            if feature.width_min <= self._widest(feature.rt_min):
+                near = self._between(feature.start_min - margin, feature.end_min + margin)
+                bends[near] = np.maximum(bends[near], _PEAKS_OWN * feature.height)
+        return bends
+
+    def _bends_of_flanks(self) -> Array:
+        """The greatest bend at each point that the flank of a large peak would explain."""
+        bends = np.zeros(len(self._times))
+        for flanks in self._look.flanks:
+            if flanks.width_min <= self._widest(flanks.rt_min):
+                heights = np.interp(self._times, flanks.times_min, flanks.hidden_heights, left=0, right=0)
+                bends = np.maximum(bends, _FLANKS_OWN * heights)
+        return bends
+
+    def _offsets_of_baseline(self) -> Array:
+        """The offsets, without those that a neighbouring peak could give."""
+        explained = self.greatest_near(self._on_flanks, _OFFSET_NEIGHBOUR)
+        reach = _OFFSET_NEIGHBOUR * self._width_min
+        for bump in self._look.features:
+            if bump.width_min < _SHARP * self._width_min:
+                near = self._between(bump.rt_min - reach, bump.rt_min + reach)
+                apart = np.abs(self._times[near] - bump.rt_min) > _APART * self._width_min
+                explained[near] = np.maximum(explained[near], _PEAKS_OFFSET * bump.height * apart)
+        offsets = self._bends.offsets()
+        return np.where(offsets > explained, offsets, 0)
+
+    def _between(self, start_min: float, end_min: float) -> slice:
+        return slice(*np.searchsorted(self._times, (start_min, end_min)))
+
+    def _points(self, widths: float) -> int:
+        return round(widths * HALF_WIDTH * self._bends.sigma_points)
 
 
 def _is_twin(peak: Feature, in_blank: Feature) -> bool:
     return abs(peak.rt_min - in_blank.rt_min) < peak.width_min / 2 and peak.area < _TWIN * in_blank.area
-
-
-def _windows(sample: Bends, blank: Bends, explained: Array, least_bend: float) -> Iterator[slice]:
-    """The sample's points about each of the blank's disturbances. `explained` has the bends of its peaks."""
-    strength, least = blank.strength(explained), np.maximum(least_bend, blank.noise)
-    places = find_peaks(strength, height=least, distance=_WINDOW * blank.sigma_points / 2)[0]
-    reach = math.ceil(_WINDOW * sample.sigma_points)
-    for place in places[np.argsort(-strength[places])][:_MOST_PLACES]:
-        point = int(np.searchsorted(sample.times_min, blank.times_min[place]))
-        if reach <= point < len(sample.times_min) - reach:
-            yield slice(point - reach, point + reach + 1)
-
-
-def _bends_of_peaks(look: SecondLook, width_min: float, widest: Callable[[float], float]) -> Array:
-    """The greatest bend at each point that the trace's own peaks would explain."""
-    times, margin = look.outline.times_min, 1.5 * width_min
-    bends = np.zeros(len(times))
-    for feature in look.features:
-        if feature.width_min <= widest(feature.rt_min):
-            first, last = np.searchsorted(times, (feature.start_min - margin, feature.end_min + margin))
-            bends[first:last] = np.maximum(bends[first:last], _PEAKS_OWN * feature.height)
-    return bends
-
-
-def _bends_of_flanks(look: SecondLook, widest: Callable[[float], float]) -> Array:
-    """The greatest bend at each point that the flank of a large peak would explain."""
-    times = look.outline.times_min
-    bends = np.zeros(len(times))
-    for flanks in look.flanks:
-        if flanks.width_min <= widest(flanks.rt_min):
-            heights = np.interp(times, flanks.times_min, flanks.hidden_heights, left=0, right=0)
-            bends = np.maximum(bends, _FLANKS_OWN * heights)
-    return bends

@@ -39,6 +39,7 @@ _PROOF_NEAR, _NEAR = (
     ((15, 5), (7, 2.6)),
     5.2,
 )  # within this distance, most of a peak lies under the steep flank
+_FURTHER_OUT, _SURE_GAIN = 4.5, 15
 _SIZING = ((60, 2), (400, 4))
 
 
@@ -100,7 +101,10 @@ def _shoulders(windows: Array, places: Array, least_height: float, bumps: Array)
         np.any([(fits.misfit < most) & (gains > least) for most, least in pairs], axis=0)
         for pairs in (_PROOF, _PROOF_NEAR, _SIZING)
     )
-    real = proof | (proof_near & (np.abs(distances) < _NEAR)) | (sizing & shown)
+    real = proof | (proof_near & (np.abs(distances) < _NEAR))
+    # A bump further out spoils the window's baseline, which a peak in the wrong place can make up for.
+    real &= ~_shown(bumps, places + sides * _FURTHER_OUT, scale, _FURTHER_OUT - _APART) | (gains > _SURE_GAIN)
+    real |= sizing & shown
     real &= (np.abs(fits.apexes) < 1.2) & (fits.sigmas < _WIDEST) & ~fits.steps
     real &= np.abs(distances) > _APART
     real &= fits.heights > np.maximum(_LEAST_SHARE * fits.beneath, 0.15)

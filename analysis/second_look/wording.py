@@ -7,7 +7,7 @@ _FOUND: dict[UnaccountedKind, str] = {
     "undersized": "The trace shows a peak of about {area} at {at}, but only {counted} is integrated.",
     "too_thin": "The signal at {at} (about {area}) is only one or two points wide, so it cannot be measured.",
     "covered": "A larger peak covers the place at {at}, where a peak of about {area} could hide.",
-    "disturbed": "The baseline has a step, a corner or a dip at {at}, where a peak of about {area} could hide.",
+    "disturbed": "The baseline steps, turns or dips at {at}, where a peak of about {area} could hide.",
     "oversized": "The peak at {at} is integrated as {counted}, and much of that looks like baseline.",
 }
 ADVICE: dict[UnaccountedKind, str] = {
@@ -18,7 +18,7 @@ ADVICE: dict[UnaccountedKind, str] = {
     "undersized": "Correct its limits by hand, or process with a method version that integrates all of it.",
     "too_thin": "Inject again. If it comes back, it is a peak: record at a higher rate.",
     "covered": "Improve the separation, or split the peak by hand to measure the most that can be there.",
-    "disturbed": "Add a blank that shows the same baseline, or change the method so that no peak elutes there.",
+    "disturbed": "Add a blank that shows the same baseline, or move the peak away from that place.",
     "oversized": "Correct its limits by hand, or process with a method version that follows the baseline.",
 }
 

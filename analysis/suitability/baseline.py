@@ -117,7 +117,9 @@ def _second_look_at_blank(
     again = Accounts(method, evidence.injections).with_missed_signal(sought)
     sums = method.integration.sum_windows
     spans = window, sum_window_at(at_min, sums) or window
-    places = [p for p in again.places if p.kind not in HIDING_PLACES and any(a <= p.rt_min <= b for a, b in spans)]
+    places = [
+        p for p in again.places if p.kind not in HIDING_PLACES and any(a <= p.rt_min <= b for a, b in spans)
+    ]
     found = candidates(component, again.injection.integrated.peaks, at_min, sums=sums)
     return max((getattr(peak, method.quantitation.response) for peak in found), default=0.0), places
 
