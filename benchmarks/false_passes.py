@@ -1,10 +1,11 @@
 """Count false passes and needless holds on seeded hard runs, under each integration algorithm.
 
-    python benchmarks/false_passes.py [--seeds 2000] [--first 0] [--algorithm v2] [--list]
+    python benchmarks/false_passes.py [--seeds 2000] [--first 0] [--algorithm v2] [--list] [--disturbed]
 
 Each seed is one simulated sequence (analysis/hard_runs.py), with a sample whose impurity is at twice its
 limit and a clean one, which holds none or half the limit. The kind of limit goes round with the seed, and
 every other round has a blank. Every fifth seed also gives six replicates, for the main peak's area RSD.
+With --disturbed, the impurity stands on a step, a corner or a dip (analysis/disturbed_runs.py).
 """
 
 import argparse
@@ -15,6 +16,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from analysis.disturbed_runs import disturbed_run
 from analysis.hard_runs import HardRun, hard_run
 from analysis.method import Method
 from analysis.peaks.settings import Algorithm
@@ -40,6 +42,10 @@ class Judged:
 
 def kind_of(run: HardRun) -> str:
     return KINDS[run.seed % len(KINDS)]
+
+
+def has_blank(run: HardRun) -> bool:
+    return bool(run.seed // len(KINDS) % 2)
 
 
 def method_for(run: HardRun, algorithm: str, kind: str) -> Method:
@@ -85,7 +91,7 @@ def processed(method: Method, injections: Sequence[tuple[dict[str, Any], Trace]]
 def injections_for(run: HardRun) -> list[tuple[dict[str, Any], Trace]]:
     kind, limit, turn = kind_of(run), run.limit_percent, run.seed // len(KINDS)
     injections: list[tuple[dict[str, Any], Trace]] = []
-    if turn % 2:
+    if has_blank(run):
         injections.append(({"type": "blank"}, run.trace(strength=0, injection=2)))
     if kind == "against_reference":
         injections.append(({"type": "standard", "percent_of_test": 1}, run.trace(strength=0.01, injection=3)))
@@ -159,16 +165,38 @@ def report(algorithm: str, seeds: range, listed: bool) -> bool:
     return not impure["conforms"]
 
 
+def report_disturbed(algorithm: str, seeds: range, listed: bool) -> bool:
+    """Print the figures for impurities on a disturbance, and give whether no impure sample conformed."""
+    counts: dict[str, Counter[str]] = {}
+    for run in map(disturbed_run, seeds):
+        found = judged(run, algorithm)
+        named = "named" if found.kind in ("named", "against_reference", "external") else "unnamed"
+        group = f"{named}, {'with a' if has_blank(run) else 'no'} blank"
+        passed = outcome(found.impure) == "conforms"
+        counts.setdefault(group, Counter()).update(
+            runs=1, impure=passed, clean=outcome(found.clean) == "conforms"
+        )
+        if listed and passed:
+            print(f"impure, conforms, {group}: {run.describe()}")
+    print(f"{algorithm}: {len(seeds)} simulated sequences with the impurity on a disturbance")
+    for group, count in sorted(counts.items()):
+        print(f"  {group}: of {count['runs']}, {count['impure']} at twice the limit conform", end="")
+        print(f", and {count['clean']} clean ones")
+    return not any(count["impure"] for count in counts.values())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--seeds", type=int, default=2000)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--algorithm", choices=get_args(Algorithm), help="default: each in turn")
     parser.add_argument("--list", action="store_true", help="name every seed that goes wrong")
+    parser.add_argument("--disturbed", action="store_true", help="put the impurity on a disturbance")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.seeds)
     algorithms = [options.algorithm] if options.algorithm else get_args(Algorithm)
-    sound = [report(algorithm, seeds, options.list) for algorithm in algorithms]
+    measure = report_disturbed if options.disturbed else report
+    sound = [measure(algorithm, seeds, options.list) for algorithm in algorithms]
     raise SystemExit(0 if all(sound) else 1)
 
 

@@ -25,7 +25,6 @@ _AGREEING = 0.95  # of the width that a neighbouring component implies: a narrow
 _NEAR = 0.3  # of a retention time: the method's peaks within this tell the width
 
 _NO_BLANK = 0.05  # a "blank" with this share of the sample's largest peak holds sample, and excuses nothing
-_OVERLOADED = 0.1  # of the tallest feature. A lower triangle is a step, and no overloaded peak
 _ROUGHNESS = 0.1  # of a peak's height. A lower feature on its top is noise, which grows with the signal
 _BLURRED = 1.35  # × the width of a taller feature at the same place
 _OVERSIZED = 1.4  # × its feature's area: such a peak holds baseline
@@ -93,12 +92,10 @@ class Accounts:
     ) -> None:
         blank = self._blank_of(injection)
         table.rejoin_cut_peaks(kept)
-        least_overloaded = _OVERLOADED * max((f.height for f in injection.second_look.features), default=0)
         # The narrowest go first, so that a wide reading of two fused peaks only adds what both still lack.
         for feature in sorted(injection.second_look.features, key=lambda feature: feature.width_min):
             widest = self._widest(feature.rt_min)
-            is_step = feature.step_like and feature.height < least_overloaded
-            if feature.width_min <= widest and not is_step and not _is_roughness(injection, feature, widest):
+            if feature.width_min <= widest and not _is_roughness(injection, feature, widest):
                 narrow = feature.width_min < _NARROW * self._nearest_width(feature.rt_min)[1] < math.inf
                 table.account_for(feature, _twin_area(blank, feature), kept, narrow)
         disturbances = self._disturbances_of(injection, blank)

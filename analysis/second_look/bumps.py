@@ -26,8 +26,6 @@ _FEWEST_POINTS = 24
 _THIN_SHARE = 0.9  # of the area, in two points
 # In a step, one upward bend undoes the downward one, and the trace is straight beyond it.
 _STEP_MATCH = 0.2  # of the downward bend: how nearly
-_LOPSIDED = 1.8  # a step's long side is this many times as wide as its steep one, at half height
-_STRAIGHT = 0.35  # and has this share of its height halfway down. A tailing peak has 0.25 at most
 _SAME_WIDTH = 1.35  # two readings of one peak differ by less than this factor
 
 
@@ -155,12 +153,4 @@ def _feature(scale: _Scale, start_min: float, above: Array) -> Feature:
         height=tallest * seen / sigma,
         area=60 * total * scale.step_min,
         thin=not scale.smoothing and tallest + max(before, after) > _THIN_SHARE * total,
-        step_like=_is_step_like(above, top),
     )
-
-
-def _is_step_like(above: Array, top: int) -> bool:
-    """Whether it is the triangle that a tangent cuts from a step on a baseline that curves up."""
-    steep, long = sorted((above[top::-1], above[top:]), key=len)
-    halves = [int((side > above[top] / 2).sum()) for side in (steep, long)]
-    return bool(halves[1] > _LOPSIDED * halves[0] and long[len(long) // 2] > _STRAIGHT * above[top])

@@ -26,7 +26,6 @@ class Feature:
     area: float
     thin: bool = False  # one or two points hold nearly all of it
     negative: bool = False
-    step_like: bool = False  # one side is steep, and the other is long and nearly straight
 
 
 @dataclass(frozen=True)

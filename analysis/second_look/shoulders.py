@@ -39,7 +39,8 @@ _PROOF_NEAR, _NEAR = (
     ((15, 5), (7, 2.6)),
     5.2,
 )  # within this distance, most of a peak lies under the steep flank
-_FURTHER_OUT, _SURE_GAIN = 4.5, 15
+# A peak further out tilts a window's baseline, and a false shoulder beside the large peak makes up for that.
+_SURE_GAIN, _TILTING_REACH = 5, 4.5
 _SIZING = ((60, 2), (400, 4))
 
 
@@ -101,10 +102,7 @@ def _shoulders(windows: Array, places: Array, least_height: float, bumps: Array)
         np.any([(fits.misfit < most) & (gains > least) for most, least in pairs], axis=0)
         for pairs in (_PROOF, _PROOF_NEAR, _SIZING)
     )
-    real = proof | (proof_near & (np.abs(distances) < _NEAR))
-    # A bump further out spoils the window's baseline, which a peak in the wrong place can make up for.
-    real &= ~_shown(bumps, places + sides * _FURTHER_OUT, scale, _FURTHER_OUT - _APART) | (gains > _SURE_GAIN)
-    real |= sizing & shown
+    real = proof | (proof_near & (np.abs(distances) < _NEAR)) | (sizing & shown)
     real &= (np.abs(fits.apexes) < 1.2) & (fits.sigmas < _WIDEST) & ~fits.steps
     real &= np.abs(distances) > _APART
     real &= fits.heights > np.maximum(_LEAST_SHARE * fits.beneath, 0.15)
@@ -125,7 +123,9 @@ def _merged(rows: Array, misfits: Array, gains: Array) -> list[list[float]]:
     """One row for each shoulder. Each window that shows it divides flank from peak a little differently."""
     merged: list[list[float]] = []
     for best in (-gains).argsort():
-        if all(abs(rows[best, 0] - other[0]) > _APART for other in merged):
+        further = [(other[0] - rows[best, 0]) * np.sign(rows[best, 0]) for other in merged]
+        reach = _APART if gains[best] > _SURE_GAIN else _TILTING_REACH
+        if not any(-_APART <= distance <= reach for distance in further):
             as_good = (np.abs(rows[:, 0] - rows[best, 0]) < 1) & (misfits < 2 * misfits[best] + 3)
             merged.append(np.median(rows[as_good], axis=0).tolist())
     return merged

@@ -2,6 +2,7 @@
 
 import pytest
 
+from analysis.disturbed_runs import disturbed_run
 from analysis.hard_runs import hard_run
 from benchmarks.false_passes import RSD_TARGET, judged, main_area_rsd
 
@@ -23,6 +24,22 @@ def test_long_tails_a_wave_in_the_blank_and_a_faint_standard_give_no_pass(seed):
 @pytest.mark.parametrize("algorithm", ["v1", "v2"])
 def test_an_impurity_that_only_lengthens_a_steep_tail_gives_no_pass(algorithm):
     assert judged(hard_run(8040), algorithm).impure.verdict != "conforms"
+
+
+@pytest.mark.parametrize("algorithm", ["v1", "v2"])
+@pytest.mark.parametrize("seed", [12727, 20616, 21307])
+def test_an_impurity_under_the_foot_of_an_overloaded_peak_gives_no_pass(seed, algorithm):
+    assert judged(hard_run(seed), algorithm).impure.verdict != "conforms"
+
+
+@pytest.mark.parametrize("seed", [252, 600, 636, 820, 915, 942, 1044, 1068, 1282])
+def test_a_named_impurity_that_a_disturbance_cuts_or_hides_gives_no_pass(seed):
+    assert judged(disturbed_run(seed), "v2").impure.verdict != "conforms"
+
+
+@pytest.mark.parametrize("seed", [20152, 20896, 20897])
+def test_a_valley_in_the_standard_or_a_rider_further_out_holds_no_clean_sample(seed):
+    assert not judged(hard_run(seed), "v2").clean.unaccounted
 
 
 @pytest.mark.parametrize("algorithm", ["v1", "v2"])

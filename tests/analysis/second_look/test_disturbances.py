@@ -1,0 +1,151 @@
+"""No impurity passes because it stands on a step, a corner or a dip, or under an overloaded peak."""
+
+import numpy as np
+import pytest
+from scipy.special import expit, ndtr
+
+from analysis.method import Method
+from analysis.process import process
+from analysis.second_look.features import Outline
+from analysis.second_look.search import look_at
+from analysis.sequence import Injection
+from analysis.trace import Recording, Trace
+
+TIME = np.arange(0, 10, 1 / 300)
+SIGMA = 0.04
+WIDTH = 2.355 * SIGMA
+AT_LIMIT = 10  # the area of 0.10 %
+HEIGHT = AT_LIMIT / (60 * SIGMA * np.sqrt(2 * np.pi))
+
+both_algorithms = pytest.mark.parametrize("algorithm", ["v1", "v2"])
+
+
+def peak(at, area, sigma=SIGMA):
+    return area / (60 * sigma * np.sqrt(2 * np.pi)) * np.exp(-0.5 * ((TIME - at) / sigma) ** 2)
+
+
+def step(heights, at=6):
+    return heights * HEIGHT * expit((TIME - at) / (0.2 * WIDTH))
+
+
+def corner(heights_per_width, at=6):
+    return heights_per_width * HEIGHT * 0.2 * np.logaddexp(0, (TIME - at) / (0.2 * WIDTH))
+
+
+def dip(heights, at=6):
+    return -heights * HEIGHT * np.exp(-0.5 * ((TIME - at) / (4 * SIGMA)) ** 2)
+
+
+def recorded(signal, seed):
+    return Trace(TIME, signal + np.random.default_rng(seed).normal(0, HEIGHT / 100, len(TIME)), unit="mAU")
+
+
+def result(algorithm, beside_main, *, named_at=None, blank=None):
+    """The limited result of a sample: a named impurity's, or else the largest other's."""
+    components = [{"name": "Drug", "rt_min": 4, "window_min": 0.1, "main": True}]
+    limit = {"quantity": "unspecified_percent", "max": "0.10"}
+    if named_at:
+        components.append({"name": "Impurity", "rt_min": named_at, "window_min": 0.08})
+        limit = {"quantity": "percent", "component": "Impurity", "max": "0.10"}
+    quantitation = {
+        "technique": "impurities",
+        "impurity_basis": "area_percent",
+        "reporting_threshold_percent": "0.05",
+    }
+    method = Method.model_validate(
+        {
+            "name": "Impurities",
+            "components": components,
+            "integration": {"algorithm": algorithm},
+            "quantitation": quantitation,
+            "limits": [limit],
+        }
+    )
+    shots = [] if blank is None else [(Injection(file="blank.csv", type="blank"), recorded(blank, 1))]
+    shots.append(
+        (Injection(file="a.csv", type="sample", sample="A"), recorded(peak(4, 10_000) + beside_main, 2))
+    )
+    done = process(method, [row for row, _ in shots], lambda n: Recording((shots[n - 1][1],)))
+    wanted = limit["quantity"], limit.get("component")
+    return next(row for row in done.results if (row.quantity, row.component) == wanted)
+
+
+DISTURBANCES = [(step, 2), (step, 10), (step, -10), (corner, 2), (corner, 6), (corner, -6), (dip, 15)]
+every_disturbance = pytest.mark.parametrize(("shape", "size"), DISTURBANCES)
+PLACES = [6 + widths * WIDTH for widths in (-1, -0.5, 0, 0.5, 1)]
+
+
+@both_algorithms
+@every_disturbance
+def test_a_named_impurity_at_twice_its_limit_does_not_pass_on_a_disturbance(algorithm, shape, size):
+    rows = [result(algorithm, shape(size) + peak(at, 2 * AT_LIMIT), named_at=at) for at in PLACES]
+    assert "conforms" not in [row.verdict for row in rows]
+
+
+@every_disturbance
+def test_with_a_blank_an_unnamed_impurity_does_not_pass_on_a_disturbance(shape, size):
+    blank = shape(1.02 * size, 6 + 0.05 * WIDTH)
+    rows = [result("v2", shape(size) + peak(at, 2 * AT_LIMIT), blank=blank) for at in PLACES]
+    assert "conforms" not in [row.verdict for row in rows]
+
+
+@pytest.mark.parametrize(("baseline", "at"), [(step(10), 6 - WIDTH), (corner(2), 6), (dip(15), 6)])
+def test_without_a_blank_a_second_upward_bend_shows_an_unnamed_impurity(baseline, at):
+    assert result("v2", baseline + peak(at, 2 * AT_LIMIT)).verdict != "conforms"
+
+
+def test_an_empty_window_on_a_step_is_not_evaluated_and_says_where():
+    row = result("v2", step(10), named_at=6)
+    assert (row.verdict, row.reported) == ("not_evaluated", "not detected")
+    assert [(place.kind, place.component) for place in row.unaccounted] == [("disturbed", "Impurity")]
+    assert row.unaccounted[0].rt_min == pytest.approx(6, abs=0.09)
+
+
+@every_disturbance
+def test_a_blank_with_the_same_disturbance_lets_a_clean_sample_pass(shape, size):
+    blank = shape(1.01 * size, 6 + 0.02 * WIDTH)
+    assert result("v2", shape(size), named_at=6, blank=blank).verdict == "conforms"
+
+
+@every_disturbance
+def test_a_disturbance_away_from_every_window_holds_nothing_back(shape, size):
+    assert result("v2", shape(size) + peak(7, AT_LIMIT / 2), named_at=7).verdict == "conforms"
+    assert result("v2", shape(size)).verdict == "conforms"
+
+
+def test_a_step_that_the_blank_lacks_still_covers_the_window():
+    assert result("v2", step(10), named_at=6, blank=step(10, at=8)).verdict == "not_evaluated"
+
+
+def test_two_readings_of_one_peak_are_not_weighed_as_two_peaks_that_each_pass():
+    blank = step(51, 6 - 0.08 * WIDTH)
+    assert result("v2", step(50) + peak(6 + WIDTH, 2 * AT_LIMIT), blank=blank).verdict == "not_evaluated"
+
+
+def overloaded(load, area):
+    """Haarhoff and Van der Linde's peak, with its drawn-out side after the apex. It would elute at 4 min."""
+    z = (TIME - 4) / SIGMA
+    shape = np.exp(-0.5 * z**2) / (1 / np.expm1(load) + ndtr(z))
+    return area * shape / (shape.sum() * 60 * TIME[1])
+
+
+def features_on_tail(signal):
+    return [f for f in look_at(recorded(signal, 3)).features if 4.02 < f.rt_min < 4.3 and f.area > 1]
+
+
+@pytest.mark.parametrize("load", [4, 8, 12])
+def test_a_peak_under_an_overloaded_flank_is_found_with_about_its_size(load):
+    main = overloaded(load, 10_000)
+    at = TIME[main > 3.5 * HEIGHT][-1]  # the flank there is well above the peak
+    assert features_on_tail(main) == []
+    found = max(features_on_tail(main + peak(at, 2 * AT_LIMIT)), key=lambda feature: feature.area)
+    assert found.rt_min == pytest.approx(at, abs=WIDTH / 2)
+    assert 1.1 * AT_LIMIT < found.area < 3.5 * AT_LIMIT
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 100, 8192, 8193, 50_000])
+def test_an_outline_keeps_a_straight_line_at_its_times(count):
+    outline = Outline.of(5 + 3 * 0.01 * np.arange(count), 2, 0.01)
+    assert len(outline.times_min) == len(outline.signal) <= 8192
+    assert outline.signal == pytest.approx(3 * (outline.times_min - outline.times_min[0]), abs=1e-3)
+    assert outline.times_min.mean() == pytest.approx(2 + 0.01 * (count - 1) / 2, abs=0.04)
