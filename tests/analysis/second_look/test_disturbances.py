@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from scipy.special import expit, ndtr
 
+from analysis.injection import Measured
 from analysis.method import Method
 from analysis.process import process
-from analysis.second_look.features import Outline
+from analysis.second_look.amended_table import AmendedTable
+from analysis.second_look.features import Feature, Outline
 from analysis.second_look.search import look_at
 from analysis.sequence import Injection
 from analysis.trace import Recording, Trace
@@ -118,8 +120,12 @@ def test_a_step_that_the_blank_lacks_still_covers_the_window():
 
 
 def test_two_readings_of_one_peak_are_not_weighed_as_two_peaks_that_each_pass():
-    blank = step(51, 6 - 0.08 * WIDTH)
-    assert result("v2", step(50) + peak(6 + WIDTH, 2 * AT_LIMIT), blank=blank).verdict == "not_evaluated"
+    method = Method(name="Impurities", components=[{"name": "Drug", "rt_min": 4}])
+    table = AmendedTable(method, Measured(1, Injection(file="a.csv", type="sample", sample="A")))
+    for at, area in ((6.04, 14), (6.1, 20)):
+        table.account_for(Feature(at, at - WIDTH, at + WIDTH, WIDTH, area / 6, area), 0, (), narrow=False)
+    (added,) = table.reconsidered().injection.integrated.peaks
+    assert added.area >= 20
 
 
 def overloaded(load, area):
