@@ -6,27 +6,27 @@ from dataclasses import replace
 from statistics import median
 
 from analysis import ENGINE_VERSION
-from analysis.brackets import serving
-from analysis.channels import Blanks, Read
-from analysis.description import describe
-from analysis.examined import Examined
-from analysis.gpc.records import DextranFit
+from analysis.checks.sequence import check_sequence, with_amounts, with_method_names
+from analysis.core.limits import describe_limits
+from analysis.core.units import same_unit
 from analysis.gpc.technique import SizeExclusion
-from analysis.injection import SHORT_TRACE, Measured, measure
-from analysis.limits import describe_limits
-from analysis.method import Limit, Method
-from analysis.minimum import doubted, with_small_peaks
+from analysis.injection.channels import Blanks, Read
+from analysis.injection.integration import IntegratedInjection
+from analysis.injection.measurement import SHORT_TRACE, Measured, measure
+from analysis.injection.peak_table import describe
+from analysis.injection.retention import NO_LADDER, Ladder
+from analysis.injection.small_peaks import doubted, with_small_peaks
+from analysis.method.schema import Limit, Method
 from analysis.quantitation import TECHNIQUES
 from analysis.quantitation.reportable import sample_results
 from analysis.quantitation.technique import Technique
-from analysis.results import Calibration, CriterionResult, Result, SequenceResult
-from analysis.retention import NO_LADDER, Ladder
+from analysis.results.gpc import DextranFit
+from analysis.results.output import Calibration, CriterionResult, Result, SequenceResult
+from analysis.results.software import running_software
 from analysis.second_look.verdicts import held_back
-from analysis.sequence import Injection
-from analysis.sequence_checks import check_sequence, with_amounts, with_method_names
-from analysis.software import running_software
+from analysis.sequence.brackets import serving
+from analysis.sequence.table import Injection
 from analysis.suitability import judge
-from analysis.units import same_unit
 
 __all__ = ["process"]
 
@@ -43,7 +43,7 @@ def process(
     stored: Sequence[Calibration] = (),
     stored_fit: DextranFit | None = None,
     progress: Callable[[int], None] | None = None,
-    examined: Mapping[int, Examined] | None = None,
+    examined: Mapping[int, IntegratedInjection] | None = None,
     check_table: bool = True,
 ) -> SequenceResult:
     """`read(position)` gives an injection's recording, counted from 1, or raises InputError.
@@ -121,7 +121,7 @@ def _measure_all(
     injections: Sequence[Injection],
     read: Read,
     progress: Callable[[int], None] | None,
-    examined: Mapping[int, Examined],
+    examined: Mapping[int, IntegratedInjection],
 ) -> list[Measured]:
     """Ladders go first, since the others may be identified by them."""
     blanks, rows = Blanks(method, injections, read), dict(enumerate(injections, 1))

@@ -6,14 +6,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from analysis.columns import BY_COMPONENT, column_of, fields_from_columns
+from analysis.core.schema import explain
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.numbers import decimal_mark, normalise_number, proven_mark
 from analysis.formats.table import read_table
-from analysis.schema import explain
-from analysis.sequence import LOT_FIELDS, Injection
-from analysis.trace import Hints
+from analysis.sequence.columns import BY_COMPONENT, column_of, fields_from_columns
+from analysis.sequence.table import LOT_FIELDS, Injection
 
 __all__ = ["read_sequence"]
 

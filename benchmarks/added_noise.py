@@ -16,11 +16,11 @@ from typing import Any, get_args
 
 import numpy as np
 
+from analysis.core.trace import Trace
 from analysis.formats import read
+from analysis.method.integration import NEWEST_ALGORITHM, Algorithm, Integration
 from analysis.peaks import integrate
-from analysis.peaks.peak import Peak
-from analysis.peaks.settings import NEWEST_ALGORITHM, Algorithm, Integration
-from analysis.trace import Trace
+from analysis.results.peak import Peak
 
 SUFFIX = ".expected.json"
 SEEDS = (1, 2, 3)

@@ -18,8 +18,8 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.core.trace import Trace
 from analysis.peaks import integrate
-from analysis.trace import Trace
 
 REPEATS = 3
 ANALYZE = "from chromlims.cli import main; main()"

@@ -20,12 +20,12 @@ from analysis.formats.sources import Source
 from chromlims.audit import canonical, keys, rows, trail, triggers
 from chromlims.audit.models import Entry
 from chromlims.audit.verification import record_models
-from chromlims.demo.assay import DRUG, Assay
-from chromlims.demo.bench import Bench, in_days
 from chromlims.inbox import services as inbox
 from chromlims.lab import signing_key
 from chromlims.lab.models import Column, Instrument
 from chromlims.lab.registering import register
+from chromlims.ops.demo.assay import DRUG, Assay
+from chromlims.ops.demo.bench import Bench, in_days
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow
 from chromlims.sequences import services as sequences

@@ -10,15 +10,15 @@ from statistics import median
 
 import numpy as np
 
-from analysis.channels import Blanks
+from analysis.core.trace import Recording
 from analysis.gpc.dextran import DextranCalibrator
 from analysis.gpc.fit import fit
 from analysis.gpc.reading import Reading
 from analysis.gpc.simulate import DEXTRANS, GLUCOSE, Column, Polymer
-from analysis.injection import measure
-from analysis.method import Method
-from analysis.sequence import Injection
-from analysis.trace import Recording
+from analysis.injection.channels import Blanks
+from analysis.injection.measurement import measure
+from analysis.method.schema import Method
+from analysis.sequence.table import Injection
 
 SAMPLE = Polymer(40500, 1.55)
 

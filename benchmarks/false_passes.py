@@ -2,10 +2,10 @@
 
     python benchmarks/false_passes.py [--seeds 2000] [--first 0] [--algorithm v2] [--list] [--disturbed]
 
-Each seed is one simulated sequence (analysis/hard_runs.py), with a sample whose impurity is at twice its
-limit and a clean one, which holds none or half the limit. The kind of limit goes round with the seed, and
-every other round has a blank. Every fifth seed also gives six replicates, for the main peak's area RSD.
-With --disturbed, the impurity stands on a step, a corner or a dip (analysis/disturbed_runs.py).
+Each seed is one simulated sequence (analysis/simulation/hard_runs.py), with a sample whose impurity is at
+twice its limit and a clean one, which holds none or half the limit. The kind of limit goes round with the
+seed, and every other round has a blank. Every fifth seed also gives six replicates, for the main peak's area
+RSD. With --disturbed, the impurity stands on a step, a corner or a dip (disturbed_runs.py, beside it).
 """
 
 import argparse
@@ -16,14 +16,14 @@ from typing import Any, get_args
 
 import numpy as np
 
-from analysis.disturbed_runs import disturbed_run
-from analysis.hard_runs import HardRun, hard_run
-from analysis.method import Method
-from analysis.peaks.settings import Algorithm
+from analysis.core.trace import Recording, Trace
+from analysis.method.integration import Algorithm
+from analysis.method.schema import Method
 from analysis.process import process
-from analysis.results import Result, SequenceResult
-from analysis.sequence import Injection
-from analysis.trace import Recording, Trace
+from analysis.results.output import Result, SequenceResult
+from analysis.sequence.table import Injection
+from analysis.simulation.disturbed_runs import disturbed_run
+from analysis.simulation.hard_runs import HardRun, hard_run
 
 KINDS = ("named", "unspecified", "total", "against_reference", "external", "purity")
 REPLICATES = 6

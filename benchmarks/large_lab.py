@@ -73,10 +73,10 @@ def copy_to_postgres(source: Path) -> None:
 def reopened(folder: Path) -> Any:
     """The assay that the lab was built with."""
     from chromlims.accounts.models import User
-    from chromlims.demo.assay import Assay
-    from chromlims.demo.bench import Bench
     from chromlims.lab.models import Column, Instrument, Laboratory, StandardLot
     from chromlims.methods.models import MethodVersion
+    from chromlims.ops.demo.assay import Assay
+    from chromlims.ops.demo.bench import Bench
     from chromlims.samples.models import Product
 
     people = {user.username: user for user in User.objects.all()}
@@ -165,8 +165,8 @@ def explain(queries: Queries) -> None:
 def time_pages(bench: Any, options: argparse.Namespace) -> None:
     from django.test import Client
 
-    from chromlims import server
     from chromlims.api import tokens
+    from chromlims.ops import server
 
     secret = tokens.make(bench.analyst, uuid.uuid4().hex, 1, bench.passwords["analyst"])[1]
     clients = {role: Client(HTTP_HOST="localhost") for role in bench.passwords}

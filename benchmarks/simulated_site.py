@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 
 T = TypeVar("T")
 INJECTIONS, STANDARDS = 100, 5
@@ -32,8 +32,8 @@ def lab(**variables: str) -> Iterator[Any]:
         from django.db import connection
 
         django.setup()
-        from chromlims.demo.assay import Assay
-        from chromlims.demo.bench import Bench
+        from chromlims.ops.demo.assay import Assay
+        from chromlims.ops.demo.bench import Bench
 
         call_command("migrate", verbosity=0)
         assay = Assay(Bench.open_lab("Benchmark", demo=True))

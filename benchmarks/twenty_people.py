@@ -26,7 +26,7 @@ import simulated_site as site
 from two_workers import database
 from upload_to_results import Browser
 
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 
 ANALYSTS, SUPERVISORS, AUDITORS = 12, 6, 2
 SEQUENCES_EACH = int(sys.argv[1]) if len(sys.argv) > 1 else 1

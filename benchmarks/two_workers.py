@@ -22,8 +22,8 @@ import psycopg
 import redis
 import simulated_site as site
 
-from analysis.inputs import RunInputs
-from analysis.stored import load_stored
+from analysis.stored.inputs import RunInputs
+from analysis.stored.loading import load_stored
 
 ROUNDS, BACKLOG = 7, 2
 

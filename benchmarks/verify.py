@@ -40,7 +40,7 @@ def simulate(bench: Any, total: int) -> None:
 
     from chromlims.audit import keys, rows
     from chromlims.audit.models import Entry
-    from chromlims.demo.assay import Assay
+    from chromlims.ops.demo.assay import Assay
     from chromlims.samples.models import Sample
 
     first = Assay(bench).sample("L-0")
@@ -147,7 +147,7 @@ def main() -> None:
         django.setup()
         from django.core.management import call_command
 
-        from chromlims.demo.bench import Bench
+        from chromlims.ops.demo.bench import Bench
 
         call_command("migrate", verbosity=0)
         bench = Bench.open_lab("Simulated Laboratory", demo=True)

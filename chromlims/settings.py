@@ -56,14 +56,14 @@ INSTALLED_APPS = [
     "chromlims.review",
     "chromlims.certificates",
     "chromlims.recheck",
-    "chromlims.oversight",
-    "chromlims.running",
+    "chromlims.audit_review",
+    "chromlims.ops.monitoring",
     "chromlims.trends",
-    "chromlims.dashboard",
+    "chromlims.pages",
     "chromlims.api",
 ]
 MIDDLEWARE = [
-    "chromlims.running.middleware.RunningMiddleware",
+    "chromlims.ops.monitoring.middleware.RunningMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",

@@ -11,10 +11,10 @@ _APPS = (
     "review",
     "certificates",
     "recheck",
-    "oversight",
-    "running",
+    "audit_review",
+    "ops.monitoring",
     "trends",
-    "dashboard",
+    "pages",
     "api",
 )
 

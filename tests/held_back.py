@@ -1,6 +1,6 @@
 """A sequence whose impurity the integrator is set to miss. Run as a module, it adds one to a demo lab."""
 
-from analysis.simulate import SimulatedPeak
+from analysis.simulation.chromatograms import SimulatedPeak
 
 NAME = "A lost impurity"
 METHOD = {
@@ -18,7 +18,7 @@ METHOD = {
 
 def held_back_run(bench, instrument):
     """Its sample holds 0.30 % at 5.5 min, against a limit of 0.10 %."""
-    from chromlims.demo.bench import Vial
+    from chromlims.ops.demo.bench import Vial
     from chromlims.samples.models import Product
     from chromlims.samples.specifications import TestRow
     from chromlims.sequences.services import Row
@@ -41,8 +41,8 @@ if __name__ == "__main__":
     os.environ["DJANGO_SETTINGS_MODULE"] = "chromlims.settings"
     django.setup()
     from chromlims.accounts.models import User
-    from chromlims.demo.bench import Bench
     from chromlims.lab.models import Instrument, Laboratory
+    from chromlims.ops.demo.bench import Bench
 
     people = {user.username: user for user in User.objects.all()}
     bench = Bench(Laboratory.objects.get(), people["administrator"], json.load(sys.stdin))

@@ -14,8 +14,8 @@ from urllib.request import HTTPCookieProcessor, Request, build_opener
 
 import redis
 
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
-from chromlims.demo.assay import AREA_PER_MG_ML, DRUG, POTENCY
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
+from chromlims.ops.demo.assay import AREA_PER_MG_ML, DRUG, POTENCY
 from tests.chromlims.helpers import form_values
 from tests.lab_process import wait_for
 
@@ -23,8 +23,8 @@ LEASE = 3  # seconds
 SEED = """
 from django.conf import settings
 from django.core.management import call_command
-from chromlims.demo.assay import Assay
-from chromlims.demo.bench import Bench
+from chromlims.ops.demo.assay import Assay
+from chromlims.ops.demo.bench import Bench
 call_command("migrate", verbosity=0)
 bench = Bench.open_lab("Test Laboratory", demo=False)
 Assay(bench).sample("L-100")

@@ -12,7 +12,7 @@ from pathlib import Path
 import typer
 from django.urls import resolve
 
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 from chromlims.cli import app
 
 ROOT = Path(__file__).parents[1]

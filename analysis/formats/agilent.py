@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from analysis.core.trace import Hints, Recording, Trace
 from analysis.errors import InputError
 from analysis.formats import agilent_ch, checks, limits, markup
 from analysis.formats.agilent_report import peak_tables
@@ -12,7 +13,6 @@ from analysis.formats.fields import field_count, key
 from analysis.formats.sources import DX_MANIFEST, d_folder, is_litter
 from analysis.formats.text import decode_with_notes
 from analysis.formats.unsupported import CHEMSTATION, MASSHUNTER
-from analysis.trace import Hints, Recording, Trace
 
 _MAX_REPORT_BYTES = 4 * limits.MIB
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.trace import Array, Hints, Recording, Trace
 from analysis.errors import InputError
 from analysis.formats import checks, limits, units
 from analysis.formats.dates import acquisition_time
 from analysis.formats.text import decode_label
 from analysis.formats.unsupported import CHEMSTATION
-from analysis.trace import Array, Hints, Recording, Trace
 
 _READER = "Agilent .ch 1"
 

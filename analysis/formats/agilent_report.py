@@ -3,9 +3,9 @@
 import re
 from itertools import pairwise
 
+from analysis.core.trace import VendorPeak
 from analysis.formats.fields import key
 from analysis.formats.numbers import is_number, parse_number, proven_mark
-from analysis.trace import VendorPeak
 
 _SIGNAL = re.compile(r"^ *Signal +\d+ *: *(.*)$", re.MULTILINE)
 _RULER = re.compile(r" *(-+\|)+-* *")

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from analysis.core.trace import Array, Hints, Recording, Trace, VendorPeak
 from analysis.errors import InputError
 from analysis.formats import limits, units
 from analysis.formats.dates import acquisition_time
 from analysis.formats.text import decode_label
 from analysis.formats.vendor_scale import StoredPeak, in_trace_units
-from analysis.trace import Array, Hints, Recording, Trace, VendorPeak
 
 _READER = "AIA/ANDI 1"
 

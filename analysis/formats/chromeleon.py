@@ -2,6 +2,7 @@
 
 import re
 
+from analysis.core.trace import Array, Hints, Recording, Trace
 from analysis.errors import InputError
 from analysis.formats import checks, units
 from analysis.formats.columns import Block
@@ -10,7 +11,6 @@ from analysis.formats.fields import Fields
 from analysis.formats.headings import Heading, heading
 from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import is_number, parse_number, quoted
-from analysis.trace import Array, Hints, Recording, Trace
 
 _READER = "Chromeleon text 1"
 

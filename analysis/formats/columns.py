@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.errors import InputError
 from analysis.formats import limits
 from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.lines import line_number, lines, split
 from analysis.formats.numbers import Mark, is_number, parse_number, proven_mark, quoted
-from analysis.trace import Array
 
 _CHUNK_CHARS = 1 << 17
 _TAIL_ROWS = 20

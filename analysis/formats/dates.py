@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta, timezone
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.numbers import quoted
-from analysis.trace import Hints
 
 _MONTH_NAMES = (
     "jan ene gen янв", "feb fév fev фев", "mar mär mrz мар", "apr avr abr апр", "may mai mag mei мая май",

@@ -8,6 +8,7 @@ from statistics import mode
 
 import numpy as np
 
+from analysis.core.trace import Array, Hints, Recording, Trace
 from analysis.errors import InputError
 from analysis.formats import checks, units
 from analysis.formats.ambiguous import Ambiguous
@@ -17,7 +18,6 @@ from analysis.formats.fields import Fields
 from analysis.formats.headings import Heading, heading
 from analysis.formats.lines import DELIMITERS, header_lines, line_number, split
 from analysis.formats.numbers import is_number, quoted
-from analysis.trace import Array, Hints, Recording, Trace
 
 _READER = "Delimited text 1"
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from analysis.core.trace import Hints, Recording, Trace
 from analysis.errors import InputError
 from analysis.formats import checks, limits
 from analysis.formats.columns import Block
@@ -11,7 +12,6 @@ from analysis.formats.dates import acquisition_time
 from analysis.formats.fields import Fields, field_count, field_number, key
 from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import Mark, decimal_mark, is_number, quoted
-from analysis.trace import Hints, Recording, Trace
 
 _READER = "EZChrom ASCII 1"
 

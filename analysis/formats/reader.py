@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.core.trace import Hints, Recording
 from analysis.errors import InputError
 from analysis.formats import (
     agilent,
@@ -23,7 +24,6 @@ from analysis.formats import (
 from analysis.formats.archive import Archive, is_zip
 from analysis.formats.sources import gather, is_document
 from analysis.formats.text import NotText, decode_with_notes
-from analysis.trace import Hints, Recording
 
 _BINARY_FORMATS = (aia, agilent_ch)
 _TEXT_FORMATS = (shimadzu, chromeleon, ezchrom, waters)

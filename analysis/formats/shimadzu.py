@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from analysis.core.trace import Hints, Recording, Trace, VendorPeak
 from analysis.errors import InputError
 from analysis.formats import checks, limits, units
 from analysis.formats.columns import Block
@@ -13,7 +14,6 @@ from analysis.formats.fields import Fields, key
 from analysis.formats.headings import heading
 from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import Mark, is_number, parse_number
-from analysis.trace import Hints, Recording, Trace, VendorPeak
 
 _READER = "Shimadzu ASCII 1"
 

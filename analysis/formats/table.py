@@ -6,12 +6,12 @@ import unicodedata
 from collections import Counter
 from itertools import groupby, islice
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats import limits, unsupported, xlsx
 from analysis.formats.archive import Archive, is_zip
 from analysis.formats.lines import DELIMITERS, header_lines, lines, split
 from analysis.formats.text import decode
-from analysis.trace import Hints
 
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=\n|\Z)', re.IGNORECASE)  # Excel's first line
 _END = "\0"  # never in decoded text

@@ -2,8 +2,8 @@
 
 import re
 
+from analysis.core.trace import Array, Hints
 from analysis.formats.ambiguous import Ambiguous
-from analysis.trace import Array, Hints
 
 PER_MINUTE = {"min": 1.0, "s": 60.0, "ms": 60_000.0, "h": 1 / 60}
 LONGEST_RUN_MIN = 300  # times beyond this are more likely seconds

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.trace import Array, Trace, VendorPeak
+from analysis.core.trace import Array, Trace, VendorPeak
 
 _PREFIXES = (1.0, 1e-3, 1e-6, 1e3)
 _AREA_FACTORS = (*_PREFIXES, *(60 * prefix for prefix in _PREFIXES))

@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from analysis.core.trace import Array, Hints, Recording, Trace
 from analysis.errors import InputError
 from analysis.formats import checks, units
 from analysis.formats.columns import Block
@@ -11,7 +12,6 @@ from analysis.formats.fields import Fields, field_number, key
 from analysis.formats.headings import heading
 from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import Mark, is_number, parse_number
-from analysis.trace import Array, Hints, Recording, Trace
 
 _READER = "Waters ARW 1"
 

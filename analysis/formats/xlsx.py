@@ -11,11 +11,11 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from xml.etree.ElementTree import Element
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats import limits, markup
 from analysis.formats.archive import Archive
 from analysis.formats.numbers import decimal_mark
-from analysis.trace import Hints
 
 _WORKBOOK = "xl/workbook.xml"
 _MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384  # Excel's own

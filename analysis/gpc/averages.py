@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from analysis.calculation import step
+from analysis.core.labels import LABELS, in_sentence
+from analysis.core.trace import Array
 from analysis.errors import Incomputable
 from analysis.gpc.curves import Curve
-from analysis.gpc.records import Distribution, Fractions
 from analysis.gpc.slices import Slices
-from analysis.labels import LABELS, in_sentence
-from analysis.results import Calculation
-from analysis.trace import Array
+from analysis.results.calculation import step
+from analysis.results.gpc import Distribution, Fractions
+from analysis.results.output import Calculation
 
 UNIT = "g/mol"
 _DRAWN_POINTS = 300

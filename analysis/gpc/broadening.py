@@ -6,13 +6,13 @@ from statistics import fmean
 
 import numpy as np
 
-from analysis.calculation import step
+from analysis.core.labels import LABELS
 from analysis.errors import Incomputable
 from analysis.gpc.averages import UNIT, average
 from analysis.gpc.curves import LN10, Curve
 from analysis.gpc.slices import Slices
-from analysis.labels import LABELS
-from analysis.results import Calculation
+from analysis.results.calculation import step
+from analysis.results.output import Calculation
 
 
 class Response:

@@ -8,17 +8,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from analysis.core.labels import in_sentence
+from analysis.core.trace import Array
 from analysis.errors import Incomputable
 from analysis.gpc.averages import drawn
 from analysis.gpc.curves import Curve, distribution_coefficient
 from analysis.gpc.elution import Chromatogram, Elution
 from analysis.gpc.markers import read_marker, void_convention
-from analysis.gpc.records import GpcCalibration, SampledCurve, Span
-from analysis.injection import Measured
-from analysis.labels import in_sentence
-from analysis.method import Method
-from analysis.results import CriterionResult
-from analysis.trace import Array
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Method
+from analysis.results.gpc import GpcCalibration, SampledCurve, Span
+from analysis.results.output import CriterionResult
 
 _T = TypeVar("_T")
 CURVE_POINTS = 120

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from analysis.checks.capabilities import gpc_settings_in_use, lot_fields
+from analysis.core.labels import in_sentence
+from analysis.core.schema import Fault
 from analysis.gpc.curves import PolynomialCurve
-from analysis.gpc.settings import VISCOSITIES, Gpc
-from analysis.labels import in_sentence
-from analysis.method import Method
-from analysis.offers import gpc_settings_in_use, lot_fields
-from analysis.schema import Fault
-from analysis.sequence import CERTIFIED, LOT_FIELDS, Injection
+from analysis.method.gpc import VISCOSITIES, Gpc
+from analysis.method.schema import Method
+from analysis.sequence.table import CERTIFIED, LOT_FIELDS, Injection
 
 
 def settings_faults(gpc: Gpc) -> Iterator[Fault]:

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from analysis import conventions
-from analysis.calculation import rsd_steps, step
+from analysis.core.labels import LABELS
+from analysis.core.limits import compare
 from analysis.errors import Incomputable
 from analysis.gpc.averages import UNIT
 from analysis.gpc.curves import Curve
 from analysis.gpc.markers import Marker
-from analysis.gpc.records import Target
-from analysis.labels import LABELS
-from analysis.limits import compare
-from analysis.method import Method
-from analysis.peaks.peak import Peak
-from analysis.results import Calculation, CriterionResult, Observation
+from analysis.injection import conventions
+from analysis.method.schema import Method
+from analysis.results.calculation import rsd_steps, step
+from analysis.results.gpc import Target
+from analysis.results.output import Calculation, CriterionResult, Observation
+from analysis.results.peak import Peak
 
 GLUCOSE, GLUCOSE_TOLERANCE = 180, 2  # g/mol
 TOLERANCE_PERCENT = 5

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyder, polyval
 
-from analysis.gpc.records import DextranFit, Numbers, Span
-from analysis.gpc.settings import MarkHouwink
-from analysis.trace import Array
+from analysis.core.trace import Array
+from analysis.method.gpc import MarkHouwink
+from analysis.results.gpc import DextranFit, Numbers, Span
 
 LN10 = math.log(10)
 _PLATEAU = 0.1  # of the median slope

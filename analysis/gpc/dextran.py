@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from analysis.core.labels import LABELS
 from analysis.errors import Incomputable
 from analysis.gpc import criteria
 from analysis.gpc.averages import average, sensitivity
@@ -11,12 +12,11 @@ from analysis.gpc.curves import Curve, DextranCurve, distribution_coefficient, f
 from analysis.gpc.elution import Elution
 from analysis.gpc.fit import Goal, Solution, blaming, fit
 from analysis.gpc.markers import void_convention
-from analysis.gpc.records import DextranFit, Parameter, Span, Target
-from analysis.injection import Measured
-from analysis.labels import LABELS
-from analysis.method import Method
-from analysis.peaks.peak import Peak
-from analysis.results import Calculation
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Method
+from analysis.results.gpc import DextranFit, Parameter, Span, Target
+from analysis.results.output import Calculation
+from analysis.results.peak import Peak
 
 _FEWEST_STANDARDS = 5  # with glucose, one target more than there are parameters
 _ASTRAY = 0.03  # in K: a peak so far from Vt is not the same glucose, or the flow has changed

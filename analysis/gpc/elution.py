@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.labels import LABELS
+from analysis.core.trace import Array, Trace
 from analysis.errors import Incomputable
 from analysis.gpc.noise import replayed
-from analysis.gpc.records import Span
-from analysis.gpc.settings import Gpc
 from analysis.gpc.slices import Line, Slices, cut, on_line
-from analysis.injection import Measured
-from analysis.labels import LABELS
-from analysis.peaks.peak import Peak
-from analysis.soundness import usable
-from analysis.trace import Array, Trace
+from analysis.injection.measurement import Measured
+from analysis.injection.validity import usable
+from analysis.method.gpc import Gpc
+from analysis.results.gpc import Span
+from analysis.results.peak import Peak
 
 _ANYWHERE = (-math.inf, math.inf)
 _MARGIN = 0.04  # of the peaks' width, added at each end: a faint front weighs much in Mw

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.channels import Blanks, Read
 from analysis.errors import Incomputable, InputError
 from analysis.gpc.curves import Curve, PolynomialCurve, distribution_coefficient, fitted_curve
 from analysis.gpc.elution import Elution
-from analysis.gpc.records import GpcCalibration
-from analysis.gpc.settings import Gpc
 from analysis.gpc.slices import cut
 from analysis.gpc.viscometry import by_viscometer
-from analysis.injection import measure
-from analysis.method import Method
-from analysis.results import SequenceResult
-from analysis.sequence import Injection
+from analysis.injection.channels import Blanks, Read
+from analysis.injection.measurement import measure
+from analysis.method.gpc import Gpc
+from analysis.method.schema import Method
+from analysis.results.gpc import GpcCalibration
+from analysis.results.output import SequenceResult
+from analysis.sequence.table import Injection
 
 
 def slice_table(

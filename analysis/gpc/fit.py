@@ -7,9 +7,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyvander
 
-from analysis.gpc.records import Numbers, Span
-from analysis.peaks.settings import NEWEST_ALGORITHM, Algorithm
-from analysis.trace import Array
+from analysis.core.trace import Array
+from analysis.method.integration import NEWEST_ALGORITHM, Algorithm
+from analysis.results.gpc import Numbers, Span
 
 _B5_UNIT = 100.0  # g/mol: makes b5 as large as the other unknowns
 _B5_STARTS = (0.0, 120.0, -200.0)

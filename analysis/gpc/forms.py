@@ -8,15 +8,15 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from analysis.core.labels import LABELS
+from analysis.core.trace import Array
 from analysis.errors import Incomputable
 from analysis.gpc.averages import average, drawn, tenth
 from analysis.gpc.calibration import CURVE_POINTS
 from analysis.gpc.curves import Curve, distribution_coefficient, fitted_curve
 from analysis.gpc.dextran import DextranCalibrator
-from analysis.gpc.records import Alternative, DextranFit, Difference, Numbers, SampleDifference, Span
 from analysis.gpc.slices import Slices
-from analysis.labels import LABELS
-from analysis.trace import Array
+from analysis.results.gpc import Alternative, DextranFit, Difference, Numbers, SampleDifference, Span
 
 
 def alternatives(calibrator: DextranCalibrator, samples: Mapping[int, Slices]) -> Iterator[Alternative]:

@@ -7,9 +7,9 @@ from numpy.polynomial import Polynomial
 
 from analysis.errors import Incomputable
 from analysis.gpc.elution import Chromatogram
-from analysis.method import Method
-from analysis.peaks.peak import Peak
-from analysis.soundness import usable
+from analysis.injection.validity import usable
+from analysis.method.schema import Method
+from analysis.results.peak import Peak
 
 _SMALLEST = 0.02  # of the tallest peak
 _APART = 1.1  # Vt / V0 is about 2 on any column: a peak closer than this belongs to the first

@@ -9,9 +9,9 @@ from numpy.polynomial import Polynomial
 from analysis.errors import Incomputable
 from analysis.gpc.calibration import Calibrator, count_levels, out_of_order
 from analysis.gpc.curves import Curve, PolynomialCurve
-from analysis.gpc.records import NarrowPoint, Span
-from analysis.injection import Measured
-from analysis.peaks.peak import Peak
+from analysis.injection.measurement import Measured
+from analysis.results.gpc import NarrowPoint, Span
+from analysis.results.peak import Peak
 
 _NOTED, _REFUSED = 10, 25  # per cent: a standard's distance from the curve
 

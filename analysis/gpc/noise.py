@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from analysis.gpc.records import Span
-from analysis.trace import Array
+from analysis.core.trace import Array
+from analysis.results.gpc import Span
 
 _PLACINGS = 48
 _FEWEST_POINTS = 16

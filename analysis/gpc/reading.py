@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
-from analysis.calculation import step
+from analysis.checks.capabilities import CORRECTED, offered_results
+from analysis.core.labels import LABELS
 from analysis.errors import Incomputable
 from analysis.gpc import averages
 from analysis.gpc.averages import POWERS, UNIT
@@ -12,13 +13,12 @@ from analysis.gpc.broadening import Response
 from analysis.gpc.calibration import Calibrator
 from analysis.gpc.curves import Curve, distribution_coefficient
 from analysis.gpc.elution import Elution
-from analysis.gpc.records import GpcInjection
 from analysis.gpc.viscometry import by_viscometer
-from analysis.injection import Measured
-from analysis.labels import LABELS
-from analysis.offers import CORRECTED, offered_results
+from analysis.injection.measurement import Measured
 from analysis.quantitation.technique import Determination
-from analysis.results import Calculation
+from analysis.results.calculation import step
+from analysis.results.gpc import GpcInjection
+from analysis.results.output import Calculation
 
 _Steps = tuple[Calculation, ...]
 _NOTED = 0.5  # per cent of the area

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from analysis.trace import Array, Trace
+from analysis.core.trace import Array, Trace
 
 GLUCOSE = 180.0
 DEXTRANS = ((3850, 1.4), (10450, 1.5), (40900, 1.5), (70300, 1.6), (238000, 1.7))  # Mw, dispersity

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from analysis.core.trace import Array, Trace
 from analysis.errors import Incomputable
-from analysis.gpc.records import Span
-from analysis.gpc.settings import FEWEST_SECTIONS, Gpc
-from analysis.trace import Array, Trace
+from analysis.method.gpc import FEWEST_SECTIONS, Gpc
+from analysis.results.gpc import Span
 
 Line = tuple[tuple[float, float], ...]  # (min, signal) at two times
 _FEWEST_POINTS = 8

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
+from analysis.checks.capabilities import CORRECTED, offered_results
 from analysis.errors import Incomputable
 from analysis.gpc import criteria
 from analysis.gpc.broadening import Response
@@ -13,13 +14,12 @@ from analysis.gpc.dextran import DextranCalibrator
 from analysis.gpc.forms import alternatives
 from analysis.gpc.narrow import PolynomialCalibrator
 from analysis.gpc.reading import Reading, outline
-from analysis.gpc.records import DextranFit, GpcInjection
-from analysis.injection import Measured
-from analysis.method import Limit, Method
-from analysis.offers import CORRECTED, offered_results
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Limit, Method
 from analysis.quantitation.technique import Determination, Key, Technique
-from analysis.results import Calculation, InjectionResult
-from analysis.sequence import CERTIFIED
+from analysis.results.gpc import DextranFit, GpcInjection
+from analysis.results.output import Calculation, InjectionResult
+from analysis.sequence.table import CERTIFIED
 
 
 class SizeExclusion(Technique):

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from analysis.calculation import step
+from analysis.core.trace import Array
 from analysis.errors import Incomputable
 from analysis.gpc.curves import Curve
 from analysis.gpc.elution import Elution
-from analysis.gpc.settings import VISCOSITIES, Gpc
 from analysis.gpc.slices import on_line
-from analysis.injection import Measured
+from analysis.injection.measurement import Measured
+from analysis.injection.validity import usable
+from analysis.method.gpc import VISCOSITIES, Gpc
+from analysis.method.integration import Algorithm, Integration
 from analysis.peaks import integrate
-from analysis.peaks.settings import Algorithm, Integration
-from analysis.results import Calculation
-from analysis.soundness import usable
-from analysis.trace import Array
+from analysis.results.calculation import step
+from analysis.results.output import Calculation
 
 _STRONG = 0.05  # of each detector's maximum: below it their ratio is mostly noise
 _SCATTER = 0.05  # in log10 [η], about its fit

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from analysis.peaks.peak import Peak
+from analysis.core.trace import Array
 from analysis.peaks.span import along
-from analysis.trace import Array
+from analysis.results.peak import Peak
 
 _HIGH = 0.5  # of a peak's height
 

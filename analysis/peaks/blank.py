@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.core.trace import Trace
 from analysis.errors import InputError
 from analysis.peaks.grid import covers
-from analysis.trace import Trace
 
 
 def subtract(trace: Trace, blank: Trace) -> Trace:

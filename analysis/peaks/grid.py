@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.trace import Array
+from analysis.core.trace import Array
 
 
 def covers(time: Array, start_min: float, end_min: float) -> bool:

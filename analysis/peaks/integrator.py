@@ -6,19 +6,19 @@ from functools import cache
 
 import numpy as np
 
+from analysis.core.trace import Array, Trace
 from analysis.errors import InputError
+from analysis.method.integration import Integration, ManualEdit
 from analysis.peaks import v1, v2
 from analysis.peaks.baseline_points import costly_points
 from analysis.peaks.blank import subtract
 from analysis.peaks.manual import Editor
 from analysis.peaks.measures import measure
-from analysis.peaks.peak import Integrated, Peak
-from analysis.peaks.settings import Integration, ManualEdit
 from analysis.peaks.span import Span
 from analysis.peaks.spikes import remove_spikes
 from analysis.peaks.sums import summed
 from analysis.peaks.timetable import Timetable
-from analysis.trace import Array, Trace
+from analysis.results.peak import Integrated, Peak
 
 _FEWEST_POINTS = 8
 _DEFAULTS = Integration()

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.method.integration import ManualEdit
 from analysis.peaks.grid import Grid
-from analysis.peaks.settings import ManualEdit
 from analysis.peaks.span import Baseline, Span, along
 from analysis.peaks.timetable import Timetable
 

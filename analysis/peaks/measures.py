@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.peaks.peak import Peak
+from analysis.core.trace import Array
 from analysis.peaks.span import Span, along
-from analysis.trace import Array
+from analysis.results.peak import Peak
 
 _FEWEST_POINTS = 10  # across a peak's base, taken as twice its width at half height
 _RIDGE = 1e-12 * np.eye(5)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from analysis.core.trace import Array, Trace
 from analysis.errors import InputError
 from analysis.peaks.grid import covers
-from analysis.trace import Array, Trace
 
 _FEWEST_POINTS = 10  # in a window: fewer would understate the noise badly
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.trace import Array
+from analysis.core.trace import Array
 
 _SHORTEST = 16  # points in a window
 _MOST_WINDOWS = 1024  # of one length; more add time but no precision

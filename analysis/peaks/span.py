@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.core.trace import Array
 from analysis.peaks.grid import Grid
-from analysis.trace import Array
 
 Baseline = tuple[tuple[float, float], ...]  # (time, signal) from the start to the end
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.trace import Array
+from analysis.core.trace import Array
 
 _SMALLEST = 6.0  # × noise
 # How many times a spike must exceed the bend of the points around it, by its length. A real peak lifts its

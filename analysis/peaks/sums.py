@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from analysis.peaks.peak import Integrated, Peak, Window
+from analysis.results.peak import Integrated, Peak, Window
 
 
 def summed(integrated: Integrated, windows: Sequence[Window], apart: Collection[Peak] = ()) -> Integrated:

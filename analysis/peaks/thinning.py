@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.errors import InputError
-from analysis.trace import Array
 
 
 def decimate(time: Array, signal: Array, points: int) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from analysis.peaks.settings import BaselineMode, Integration, SkimMode, TimedEvent
+from analysis.method.integration import BaselineMode, Integration, SkimMode, TimedEvent
 
 # With noise of 6 standard deviations peak to peak, this is just under a signal-to-noise ratio of 3.
 _DEFAULT_THRESHOLD = 8.0

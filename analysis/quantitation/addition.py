@@ -5,12 +5,11 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
 
-from analysis.calculation import mean_step, step
+from analysis.checks.capabilities import analytes
+from analysis.core.labels import in_sentence
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.labels import in_sentence
-from analysis.method import Component
-from analysis.offers import analytes
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Component
 from analysis.quantitation.amounts import Amounts
 from analysis.quantitation.calibration import fitted
 from analysis.quantitation.curves import Curve, same_level
@@ -24,7 +23,8 @@ from analysis.quantitation.responses import (
     response,
 )
 from analysis.quantitation.technique import Determination, Reading
-from analysis.results import Calculation, Calibration, CalibrationPoint
+from analysis.results.calculation import mean_step, step
+from analysis.results.output import Calculation, Calibration, CalibrationPoint
 
 _SMALL_ADDITION = 0.5  # of what was found: below it, the extrapolation magnifies every error
 

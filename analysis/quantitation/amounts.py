@@ -4,13 +4,13 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.calculation import mean_step, step
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.method import Component
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Component
 from analysis.quantitation.responses import as_injected, conversion
 from analysis.quantitation.technique import Determination, Key, Technique
-from analysis.results import Calculation
+from analysis.results.calculation import mean_step, step
+from analysis.results.output import Calculation
 
 _Inputs = dict[str, tuple[float, str]]
 

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from analysis.calculation import step
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.method import Method
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Method
 from analysis.quantitation.curves import Curve, fit
 from analysis.quantitation.responses import (
     Worked,
@@ -20,7 +19,8 @@ from analysis.quantitation.responses import (
     worked,
 )
 from analysis.quantitation.statistics import with_statistics
-from analysis.results import Calculation, Calibration, CalibrationPoint
+from analysis.results.calculation import step
+from analysis.results.output import Calculation, Calibration, CalibrationPoint
 
 
 @dataclass(frozen=True)

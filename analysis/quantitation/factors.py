@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from analysis.calculation import mean_step, step
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.method import Component, Method
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Component, Method
 from analysis.quantitation.responses import Worked, found_response, injected, worked
+from analysis.results.calculation import mean_step, step
 
 
 def correction_factor(method: Method, component: Component, standards: Sequence[Measured]) -> Worked | None:

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from analysis.calculation import mean_step, rsd_steps, step
-from analysis.limits import compare
-from analysis.method import Method
-from analysis.results import Calculation, Verdict
+from analysis.core.limits import compare
+from analysis.method.schema import Method
+from analysis.results.calculation import mean_step, rsd_steps, step
+from analysis.results.output import Calculation, Verdict
 
 _NOT_DETECTED = "not detected"
 _BELOW_THRESHOLD = "below the reporting threshold"

@@ -4,19 +4,19 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-from analysis.calculation import step
+from analysis.checks.capabilities import OF_ALL_IMPURITIES, against_reference, analytes
+from analysis.core.labels import LABELS, in_sentence
+from analysis.core.limits import compare
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.labels import LABELS, in_sentence
-from analysis.limits import compare
-from analysis.offers import OF_ALL_IMPURITIES, against_reference, analytes
-from analysis.peaks.peak import Peak
+from analysis.injection.measurement import Measured
+from analysis.injection.validity import usable
 from analysis.quantitation.factors import correction_factor, whole_response
 from analysis.quantitation.responses import Worked, worked
 from analysis.quantitation.screening import Screen, tolerance_min
 from analysis.quantitation.technique import Determination, Key, Technique
-from analysis.results import Calculation
-from analysis.soundness import usable
+from analysis.results.calculation import step
+from analysis.results.output import Calculation
+from analysis.results.peak import Peak
 
 _USUAL_STRENGTH = (80, 120)  # per cent: the main peak, against what the reference says it should be
 _POSSIBLE_STRENGTH = (50, 150)  # beyond this, a vial or the strength typed is wrong

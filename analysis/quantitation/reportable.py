@@ -5,16 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 from statistics import fmean
 
-from analysis.calculation import step
+from analysis.checks.capabilities import OF_ALL_IMPURITIES, OF_GPC, indexed, offered_results, unit_of
+from analysis.core.labels import LABELS, in_sentence
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.labels import LABELS, in_sentence
-from analysis.method import Limit
-from analysis.offers import OF_ALL_IMPURITIES, OF_GPC, indexed, offered_results, unit_of
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Limit
 from analysis.quantitation.outcomes import Judge, Outcome, far_apart, mean_of, too_variable
 from analysis.quantitation.statistics import inverse_error, two_sided
 from analysis.quantitation.technique import Determination, Key, Reading, Technique
-from analysis.results import Calculation, Interval, Observation, Preparation, Result
+from analysis.results.calculation import step
+from analysis.results.output import Calculation, Interval, Observation, Preparation, Result
 
 _ONE_STRENGTH = 1.25  # readings further apart than this are of different solutions, with no common interval
 

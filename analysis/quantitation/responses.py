@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from analysis.calculation import step
+from analysis.checks.capabilities import weighed_component
+from analysis.core.units import mg_per_ml
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.method import Method
-from analysis.offers import weighed_component
-from analysis.results import Calculation
-from analysis.units import mg_per_ml
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Method
+from analysis.results.calculation import step
+from analysis.results.output import Calculation
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from statistics import median
 
-from analysis.brackets import serving
-from analysis.injection import SHORT_TRACE, Measured
-from analysis.method import Method
-from analysis.peaks.peak import Peak
+from analysis.injection.measurement import SHORT_TRACE, Measured
+from analysis.method.schema import Method
+from analysis.results.peak import Peak
+from analysis.sequence.brackets import serving
 
 _LIKE_THE_BLANK = 1.25  # a peak up to this many times the blank's is the blank's
 _NO_BLANK = 0.05  # a "blank" with this share of the sample's main peak holds sample, and excuses nothing

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from statistics import median
 
-from analysis.brackets import around, injections_in_words
-from analysis.calculation import step
+from analysis.checks.capabilities import analytes, internal_standards
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.method import Component
-from analysis.offers import analytes, internal_standards
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Component
 from analysis.quantitation.amounts import Amounts
 from analysis.quantitation.calibration import Calibrated, calibrate, exclusion, restore
 from analysis.quantitation.responses import by_given_factor, marker_amount, response, worked
 from analysis.quantitation.technique import Determination, Reading
+from analysis.results.calculation import step
+from analysis.sequence.brackets import around, injections_in_words
 
 _MARKER_SWING = 1.5  # an internal standard this many times off its usual response was perhaps added twice
 

@@ -6,11 +6,11 @@ from contextlib import suppress
 from statistics import fmean, median
 from typing import Any
 
-from analysis.calculation import step
 from analysis.errors import Incomputable
-from analysis.method import Quantitation
+from analysis.method.schema import Quantitation
 from analysis.quantitation.curves import SPREAD_LEVELS, Curve, fit, same_level
-from analysis.results import Calculation, Calibration, Interval
+from analysis.results.calculation import step
+from analysis.results.output import Calculation, Calibration, Interval
 
 _DIN_K = 3  # the quantification limit is known to a third of itself
 

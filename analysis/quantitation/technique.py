@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from analysis.gpc.records import GpcCalibration
-from analysis.injection import Measured
-from analysis.method import Limit, Method
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Limit, Method
 from analysis.quantitation.curves import Curve
-from analysis.results import Calculation, Calibration, CriterionResult, InjectionResult
+from analysis.results.gpc import GpcCalibration
+from analysis.results.output import Calculation, Calibration, CriterionResult, InjectionResult
 
 Key = tuple[str, str | None]  # quantity, component
 

@@ -6,15 +6,15 @@ from statistics import median
 
 import numpy as np
 
-from analysis.brackets import serving
-from analysis.injection import Measured
-from analysis.method import Method
-from analysis.peaks.peak import Peak
+from analysis.core.trace import Array
+from analysis.injection.measurement import Measured
+from analysis.injection.sums import with_sums_apart
+from analysis.method.schema import Method
+from analysis.results.peak import Peak
 from analysis.second_look.amended_table import AmendedTable, Reconsidered, is_own
 from analysis.second_look.disturbances import Disturbances, find_disturbances
 from analysis.second_look.features import Feature
-from analysis.sums import with_sums_apart
-from analysis.trace import Array
+from analysis.sequence.brackets import serving
 
 # Widths are in multiples of the method's own peaks at that time.
 _WIDEST = 2.5  # a wider feature is a hump or a wave

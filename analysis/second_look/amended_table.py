@@ -6,14 +6,14 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from analysis.injection import Measured
-from analysis.method import Method
-from analysis.peaks.peak import Peak
+from analysis.injection.measurement import Measured
+from analysis.injection.sums import with_sums_added
+from analysis.method.schema import Method
 from analysis.peaks.sums import sum_window_at, sum_window_of
-from analysis.results import Unaccounted, UnaccountedKind
+from analysis.results.output import Unaccounted, UnaccountedKind
+from analysis.results.peak import Peak
 from analysis.second_look.disturbances import Disturbances
 from analysis.second_look.features import Feature
-from analysis.sums import with_sums_added
 
 _ACCOUNTED = 0.8  # of a feature's area: peaks that hold this much account for it
 _ALLOWANCE = 1.15  # an estimate may be this many times too small

@@ -12,10 +12,10 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import maximum_filter1d
 from scipy.signal import find_peaks
 
+from analysis.core.trace import Array
 from analysis.second_look.blank_fit import SCALING, fit_to_blank
 from analysis.second_look.features import HALF_WIDTH, Feature, Outline
 from analysis.second_look.sampling import smoothed
-from analysis.trace import Array
 
 _SMOOTHING = 0.6  # σ
 _BLURRED = math.hypot(1, _SMOOTHING)  # σ of a usual peak after that smoothing

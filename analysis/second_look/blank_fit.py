@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.trace import Array
+from analysis.core.trace import Array
 
 SCALING = 0.05  # how much a disturbance may grow or shrink from the blank to the sample
 _GAIN = 3.0  # a peak must make the misfit this many times smaller

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.second_look.features import HALF_WIDTH, Feature, features_near, time_of
 from analysis.second_look.sampling import smoothed
-from analysis.trace import Array
 
 _CLEAR = 5.0  # × the noise of the slope, for each of the two upward bends
 _LEAST_BEND = 0.1  # of the downward bend, for each upward one. A Gaussian has 0.5

@@ -13,9 +13,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.signal import find_peaks
 
+from analysis.core.trace import Array
 from analysis.second_look.bends import Bends
 from analysis.second_look.features import HALF_WIDTH, Feature, SecondLook
-from analysis.trace import Array
 
 # Widths are in multiples of the method's own peaks at that time.
 _WIDTH_RATIO = 1.6  # a trace is searched in stretches, within each of which the width varies by this factor

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.trace import Array
+from analysis.core.trace import Array
 
 HALF_WIDTH = math.sqrt(8 * math.log(2))  # of a Gaussian at half height, in σ
 _FEWEST_OUTLINE_POINTS, _MOST_OUTLINE_POINTS = 24, 8192

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.trace import Array
+from analysis.core.trace import Array
 
 STEP = 0.25
 WINDOW = np.arange(-10, 21) * STEP  # about the place where a small peak is sought

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import least_squares
 
+from analysis.core.trace import Array
 from analysis.second_look.features import HALF_WIDTH, Feature
 from analysis.second_look.sampling import sampled
-from analysis.trace import Array
 
 _STEP = 0.2
 _DISTANCES = np.arange(1.2, 9.01, _STEP)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from analysis.trace import Array
+from analysis.core.trace import Array
 
 
 def smoothed(signal: Array, sigma: float) -> Array:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.core.trace import Array, Trace
 from analysis.second_look.bumps import find_bumps
 from analysis.second_look.features import Feature, Outline, SecondLook, time_of
 from analysis.second_look.overloading import find_covered_peaks
 from analysis.second_look.shoulders import find_shoulders, flanks_of
-from analysis.trace import Array, Trace
 
 _MOST_LARGE_PEAKS = 4  # whose flanks are searched for shoulders
 _LARGE_SHARE = 0.02  # of the tallest

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from analysis.core.trace import Array
 from analysis.second_look.features import HALF_WIDTH, Feature, Flanks
 from analysis.second_look.flank_fit import STEP, WINDOW, fit_flank, fit_flank_and_peak, fit_to_size
 from analysis.second_look.sampling import sampled
-from analysis.trace import Array
 
 _NEAREST, _FARTHEST = 3.0, 15
 _STRIDE = 3  # samples between windows

@@ -7,11 +7,11 @@ it stands there too. Those values are estimates: they explain a verdict, and are
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 
-from analysis.injection import Measured
-from analysis.limits import compare
-from analysis.method import Method
-from analysis.minimum import result_key, with_small_peaks
-from analysis.results import HIDING_PLACES, Result, Unaccounted
+from analysis.core.limits import compare
+from analysis.injection.measurement import Measured
+from analysis.injection.small_peaks import result_key, with_small_peaks
+from analysis.method.schema import Method
+from analysis.results.output import HIDING_PLACES, Result, Unaccounted
 from analysis.second_look.accounting import Accounts, Reconsidered
 from analysis.second_look.wording import in_words
 

@@ -1,6 +1,6 @@
 """Unaccounted signal, in an analyst's words."""
 
-from analysis.results import Unaccounted, UnaccountedKind
+from analysis.results.output import Unaccounted, UnaccountedKind
 
 _FOUND: dict[UnaccountedKind, str] = {
     "missed": "The trace shows a peak of about {area} at {at} that is not integrated as a peak of its own.",

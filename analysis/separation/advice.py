@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
-from analysis.conditions import Conditions
-from analysis.method import Method
-from analysis.results import SequenceResult
+from analysis.method.schema import Method
+from analysis.results.output import SequenceResult
 from analysis.separation import purnell
 from analysis.separation.pair import Pair, worst_pair
+from analysis.sequence.conditions import Conditions
 
 _MARGIN = 1.2  # a resolution under this many times its limit is marginal, and is the aim of the advice
 _STRONG_TAILING = 1.8

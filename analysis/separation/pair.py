@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from analysis import conventions
 from analysis.errors import Incomputable
-from analysis.method import Criterion, Method
-from analysis.results import InjectionResult, NamedPeak, SequenceResult
+from analysis.injection import conventions
+from analysis.method.schema import Criterion, Method
+from analysis.results.output import InjectionResult, NamedPeak, SequenceResult
 
 
 @dataclass(frozen=True)

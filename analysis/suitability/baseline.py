@@ -3,18 +3,18 @@
 from dataclasses import replace
 from statistics import fmean
 
-from analysis.calculation import mean_step, step
+from analysis.core.limits import compare
 from analysis.errors import Incomputable
-from analysis.identification import Identified, candidates, why_unseen
-from analysis.injection import Baseline, Measured
-from analysis.limits import compare
-from analysis.minimum import with_small_peaks
+from analysis.injection.identification import Identified, candidates, why_unseen
+from analysis.injection.measurement import Baseline, Measured
+from analysis.injection.small_peaks import with_small_peaks
+from analysis.injection.validity import usable
 from analysis.peaks.sums import sum_window_at
 from analysis.quantitation.responses import injected
-from analysis.results import HIDING_PLACES, Calculation, Unaccounted
+from analysis.results.calculation import mean_step, step
+from analysis.results.output import HIDING_PLACES, Calculation, Unaccounted
 from analysis.second_look.accounting import Accounts
 from analysis.second_look.wording import in_words
-from analysis.soundness import usable
 from analysis.suitability.registry import SELECTION, Evidence, Finding, each, measure, peak_measure
 
 _WINDOW = ("start_min", "end_min")

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.brackets import around, injections_in_words
+from analysis.core.labels import LABELS, in_sentence
+from analysis.core.limits import Comparison, compare
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.labels import LABELS, in_sentence
-from analysis.limits import Comparison, compare
-from analysis.method import Criterion, Method
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Criterion, Method
 from analysis.quantitation.technique import Technique
-from analysis.results import CriterionResult
+from analysis.results.output import CriterionResult
+from analysis.sequence.brackets import around, injections_in_words
 from analysis.suitability.registry import MEASURES, Evidence, Finding
 
 

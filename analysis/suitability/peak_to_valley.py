@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from analysis.calculation import step
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.peaks.peak import Peak
-from analysis.peaks.settings import FIRST_ALGORITHM
-from analysis.results import Calculation
-from analysis.soundness import usable
+from analysis.injection.measurement import Measured
+from analysis.injection.validity import usable
+from analysis.method.integration import FIRST_ALGORITHM
+from analysis.results.calculation import step
+from analysis.results.output import Calculation
+from analysis.results.peak import Peak
 from analysis.suitability.registry import LIMITS, SELECTION, Evidence, Finding, each, measure
 from analysis.suitability.shape import partner
-from analysis.valley import touch, valley_between
+from analysis.suitability.valley import touch, valley_between
 
 _NAME = "Peak-to-valley ratio"
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from analysis.errors import Incomputable, Lacking
-from analysis.injection import Measured
-from analysis.method import Criterion, Method
-from analysis.peaks.peak import Peak
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Criterion, Method
 from analysis.quantitation.responses import Worked, found_response
 from analysis.quantitation.technique import Technique
-from analysis.results import Calculation, Observation, Unaccounted
+from analysis.results.output import Calculation, Observation, Unaccounted
+from analysis.results.peak import Peak
 
 LIMITS = ("min", "max")
 SELECTION = ("on", "solution", "injections")

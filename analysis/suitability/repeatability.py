@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 
-from analysis.calculation import rsd_steps, step
+from analysis.core.limits import rounded
 from analysis.errors import Incomputable
-from analysis.limits import rounded
 from analysis.quantitation.responses import internal_standard
-from analysis.results import Calculation, Observation
+from analysis.results.calculation import rsd_steps, step
+from analysis.results.output import Calculation, Observation
 from analysis.suitability.registry import SELECTION, Evidence, Finding, measure
 
 # Student's t, two-sided 90 %, by the number of injections: the range that Ph. Eur. 2.2.46 tabulates.

@@ -1,11 +1,11 @@
 """Retention, absolute and relative."""
 
-from analysis import conventions
-from analysis.calculation import step
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.peaks.peak import Peak
-from analysis.results import Calculation
+from analysis.injection import conventions
+from analysis.injection.measurement import Measured
+from analysis.results.calculation import step
+from analysis.results.output import Calculation
+from analysis.results.peak import Peak
 from analysis.suitability.registry import Evidence, peak_measure
 from analysis.suitability.shape import partner
 

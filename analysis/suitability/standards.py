@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from analysis.calculation import mean_step, step
+from analysis.checks.capabilities import against_reference
 from analysis.errors import Incomputable
-from analysis.injection import Measured
-from analysis.offers import against_reference
+from analysis.injection.measurement import Measured
 from analysis.quantitation.responses import injected, level, per
-from analysis.results import Calculation, Observation
+from analysis.results.calculation import mean_step, step
+from analysis.results.output import Calculation, Observation
 from analysis.suitability.registry import LIMITS, Evidence, Finding, each, measure
 
 

@@ -12,8 +12,8 @@ from chromlims.accounts.models import Policy, Signature, User
 from chromlims.audit import trail
 from chromlims.audit.models import Entry
 from chromlims.web.blocks import listing
+from chromlims.web.formatting import count, moment
 from chromlims.web.pages import link
-from chromlims.web.words import count, moment
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 _WARNING_DAYS = 14  # before a password expires

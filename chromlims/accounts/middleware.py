@@ -9,7 +9,7 @@ from django.utils import timezone
 from chromlims.accounts import services
 from chromlims.accounts.models import Policy
 from chromlims.web.access import Request
-from chromlims.web.words import count
+from chromlims.web.formatting import count
 
 _ACTIVE_AT = "active_at"
 _GRAIN = 5  # seconds: not every request need write its session

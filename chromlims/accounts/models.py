@@ -13,7 +13,7 @@ from django.utils.crypto import salted_hmac
 from chromlims.audit import trail
 from chromlims.audit.records import ALWAYS, GuardedQuerySet, JSONText, Record
 from chromlims.roles import READERS, STAFF, Role
-from chromlims.web.words import moment
+from chromlims.web.formatting import moment
 from reports.blocks import Text
 
 LONGEST_HISTORY = 24

@@ -14,7 +14,7 @@ from chromlims.audit import trail
 from chromlims.audit.blocks import changes_of
 from chromlims.audit.intact import require_intact
 from chromlims.audit.models import Entry
-from chromlims.audit.trail import settled
+from chromlims.audit.trail import read_consistent
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.roles import EVERYONE, READERS
 
@@ -108,7 +108,7 @@ def holder_of(token: Token | None) -> User:
         return current
 
     try:
-        current = settled(read)
+        current = read_consistent(read)
     except Damaged as damage:
         raise NotAdmitted(str(damage)) from None
     if why := ended(current) or paused(current.holder):

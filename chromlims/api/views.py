@@ -12,9 +12,9 @@ from chromlims.api.models import Token
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import EVERYONE, READERS, Role
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import moment
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, list_page
 from chromlims.web.pages import Action, posted, reason_page, record_page, show_refusal
-from chromlims.web.words import moment
 from reports.blocks import Facts, Text
 
 _ABOUT = "A program that has the token works as you, under your name in the trail. It cannot sign."

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from chromlims.audit.models import Entry
-from chromlims.web.words import moment
+from chromlims.web.formatting import moment
 from reports.blocks import Table
 
 

@@ -10,8 +10,8 @@ from chromlims.audit import canonical, keys
 from chromlims.audit.blocks import changes_of
 from chromlims.audit.models import Entry
 from chromlims.audit.search import batches
+from chromlims.web.formatting import moment
 from chromlims.web.spreadsheets import csv_text
-from chromlims.web.words import moment
 
 FORMAT = 1
 _HEADER = ("No.", "When", "Who", "What", "Record", "Field", "Old", "New", "Reason", "From")

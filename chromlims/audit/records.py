@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NoReturn, Self
 
 from django.db import models
 
-from analysis.labels import LABELS
+from analysis.core.labels import LABELS
 from chromlims.audit import canonical
 
 

@@ -91,7 +91,7 @@ def writing() -> Iterator[None]:
         raise
 
 
-def settled(read: Callable[[], _T]) -> _T:
+def read_consistent(read: Callable[[], _T]) -> _T:
     """Read without the lock. A record that changes meanwhile looks damaged, so then read under it."""
     try:
         return read()

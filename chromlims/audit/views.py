@@ -14,9 +14,9 @@ from chromlims.audit.records import Record
 from chromlims.audit.search import Search, position
 from chromlims.roles import READERS, Role
 from chromlims.web.access import Request, admits, allow
+from chromlims.web.formatting import moment
 from chromlims.web.lists import PAGE_SIZE
 from chromlims.web.pages import Action, download
-from chromlims.web.words import moment
 
 SENT_WHOLE = 2000  # entries. A longer export is streamed, and so has no known size
 _TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}

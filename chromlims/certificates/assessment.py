@@ -15,7 +15,6 @@ from chromlims.lab.models import Laboratory
 from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import RequestedTest, Sample
-from chromlims.sequences.basis import Basis
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import (
     ENDED,
@@ -27,7 +26,8 @@ from chromlims.sequences.models import (
     State,
     TypedValue,
 )
-from chromlims.web.words import NONE, day, with_unit
+from chromlims.sequences.run_sources import RunSources
+from chromlims.web.formatting import NONE, day, with_unit
 from reports.content import TestLine
 
 FORMAT = 1
@@ -110,7 +110,7 @@ class Assessment:
             f"Investigation {i}: {i.outcome or 'open'}." for i in self.investigations if i.test == requested
         ]
         if result.verdict == OUT_OF_SPECIFICATION:  # nothing else is stated once its standard is withdrawn
-            withdrawn = Basis(result.run.sequence).withdrawn_lots
+            withdrawn = RunSources(result.run.sequence).withdrawn_lots
             notes += [f"Its standard {lot} has since been withdrawn." for lot in withdrawn]
         return TestLine(
             name=test.name,

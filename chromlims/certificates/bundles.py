@@ -8,8 +8,8 @@ from typing import Any
 
 from django.apps import apps
 
-from analysis.inputs import RunInputs
 from analysis.method_file import dump_method
+from analysis.stored.inputs import RunInputs
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning
 from chromlims.audit import files, keys, trail

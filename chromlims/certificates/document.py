@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.conf import settings
 from django.db.models import Q
 
-from analysis.labels import LABELS
+from analysis.core.labels import LABELS
 from chromlims.accounts.models import Signature
 from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table

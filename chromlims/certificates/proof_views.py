@@ -35,7 +35,7 @@ def _standing(found: Certificate, user: Any) -> list[Text]:
         return _STANDINGS[found.fresh().standing]
 
     try:
-        said = trail.settled(checked)
+        said = trail.read_consistent(checked)
     except Damaged:
         said = Text("Unconfirmed: the lab's records of it differ from their audit trail. Ask the lab.", "bad")
     if not (user.is_authenticated and user.reads_lab_data):

@@ -14,8 +14,8 @@ from chromlims.samples.models import Sample
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import ENDED, Sequence
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import NONE, with_unit
 from chromlims.web.pages import Action, link, record_page
-from chromlims.web.words import NONE, with_unit
 from reports.blocks import Block, Cell, Section, Table, Text
 
 

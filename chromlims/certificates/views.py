@@ -25,9 +25,9 @@ from chromlims.sequences.blocks.outcome import flags
 from chromlims.sequences.blocks.run import algorithm_label, suitability_section
 from chromlims.sequences.models import Run
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import moment
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, download, link, posted, record_page
-from chromlims.web.words import moment
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from chromlims import home
-from chromlims.backup import folder
 from chromlims.cli.printing import print_verified
 from chromlims.cli.starting import advise_recheck, configured, migrate, require_lab, started, stop
 from chromlims.errors import Refused
+from chromlims.ops.backup import folder
 
 _Accept = Annotated[
     bool, typer.Option("--accept-findings", help="Go on with a lab that does not verify. The trail says so.")
@@ -35,7 +35,7 @@ def backup(
 
         from chromlims.accounts.services.credentials import OPERATOR
         from chromlims.audit import trail
-        from chromlims.backup import making, schema, upgrading
+        from chromlims.ops.backup import making, schema, upgrading
 
         with upgrading.lock():
             made = making.back_up(file, keys)
@@ -68,7 +68,7 @@ def restore(
     """Restore a backup into an empty CHROMLIMS_HOME and an empty database, and verify it."""
     try:
         with folder.claimed(home.folder()), configured("restore"):
-            from chromlims.backup import restoring
+            from chromlims.ops.backup import restoring
 
             manifest, report = restoring.restore(file, keys, accept=accept)
     except Refused as refusal:

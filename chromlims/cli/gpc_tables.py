@@ -1,8 +1,8 @@
 """A GPC calibration and its injections as tables for people."""
 
-from analysis.gpc.records import Alternative, DextranFit, GpcCalibration
-from analysis.labels import LABELS
-from analysis.results import SequenceResult
+from analysis.core.labels import LABELS
+from analysis.results.gpc import Alternative, DextranFit, GpcCalibration
+from analysis.results.output import SequenceResult
 from chromlims.cli.printing import number, say, table
 
 

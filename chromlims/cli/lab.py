@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from chromlims import home
-from chromlims.backup.folder import DEMO_ACCOUNTS, DEMO_MARK
 from chromlims.cli.starting import advise_recheck, migrate, require_lab, started, stop
+from chromlims.ops.backup.folder import DEMO_ACCOUNTS, DEMO_MARK
 
 _Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
 _OF_THE_REAL_LAB = ("DATABASE_URL", "REDIS_URL", "CHROMLIMS_S3_BUCKET", "CHROMLIMS_WATCH")
@@ -24,9 +24,9 @@ def register(app: typer.Typer) -> None:
 
 
 def _serve(host: str, port: int) -> None:
-    from chromlims import server
     from chromlims.lab.models import Laboratory
     from chromlims.lab.services import setup_code
+    from chromlims.ops import server
 
     def announce(address: str) -> None:
         print(f"ChromLIMS is at {address}/ (Ctrl+C stops it). The lab's folder is {home.folder()}.")
@@ -78,8 +78,8 @@ def demo(
 def _seeded(folder: Path) -> str:
     from django.db import connection
 
-    from chromlims.demo import seed
     from chromlims.lab.models import Laboratory
+    from chromlims.ops.demo import seed
 
     # Before migrating: a real lab's database is not to be touched at all.
     if Laboratory._meta.db_table in connection.introspection.table_names() and (
@@ -105,7 +105,7 @@ def worker(threads: Annotated[int, typer.Option(min=1, help="Sequences processed
         stop("Set REDIS_URL. Without Redis, `chromlims serve` does the processing itself.")
     require_lab()
     with started("worker"):
-        from chromlims import server
+        from chromlims.ops import server
 
         print("The worker is starting (Ctrl+C stops it).", flush=True)
         server.work(threads)
@@ -116,7 +116,7 @@ def manage(context: typer.Context) -> None:
     with started("manage", behind=True):
         from django.core.management import execute_from_command_line
 
-        from chromlims.backup import schema, upgrading
+        from chromlims.ops.backup import schema, upgrading
 
         if context.args and context.args[0] not in _LOOKING and schema.holds_lab():
             upgrading.require_current()

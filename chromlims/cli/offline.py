@@ -16,7 +16,7 @@ from analysis.errors import InputError
 from chromlims.cli.printing import say
 
 if TYPE_CHECKING:
-    from analysis.trace import Hints, Recording
+    from analysis.core.trace import Hints, Recording
 
 _NOT_REPORTABLE, _BAD_INPUT = 1, 2
 _T = TypeVar("_T")
@@ -75,11 +75,11 @@ def analyze(
     signal_unit: _Unit = None,
 ) -> None:
     """Integrate each channel and print its peaks."""
-    from analysis.channels import choose_channel
-    from analysis.description import name_peaks
-    from analysis.examined import integration_of
-    from analysis.identification import identify
-    from analysis.method import Method
+    from analysis.injection.channels import choose_channel
+    from analysis.injection.identification import identify
+    from analysis.injection.integration import integration_of
+    from analysis.injection.peak_table import name_peaks
+    from analysis.method.schema import Method
     from analysis.method_file import load_method
     from analysis.peaks import integrate
 
@@ -118,10 +118,10 @@ def process(
 ) -> None:
     """Process a sequence. Exits 0 if it is reportable, 1 if not, 2 on bad input."""
     from analysis import process as engine
+    from analysis.checks.sequence import check_sequence
     from analysis.formats import read
     from analysis.formats.sources import gather_path
     from analysis.method_file import load_method
-    from analysis.sequence_checks import check_sequence
     from analysis.sequence_file import read_sequence
 
     hints = _hints(encoding, decimal, time_unit, signal_unit)
@@ -178,7 +178,7 @@ def _locate(folder: Path, file: str) -> Path:
 def _hints(
     encoding: str | None, decimal: _DecimalMark | None, time_unit: _TimeUnit | None, signal_unit: str | None
 ) -> "Hints":
-    from analysis.trace import Hints
+    from analysis.core.trace import Hints
 
     stated = {"encoding": encoding, "decimal": decimal, "time_unit": time_unit, "signal_unit": signal_unit}
     return Hints.model_validate({key: str(value) for key, value in stated.items() if value})

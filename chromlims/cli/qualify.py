@@ -9,7 +9,7 @@ import typer
 from chromlims.cli import printing
 
 if TYPE_CHECKING:
-    from chromlims.qualification.protocol import Qualification
+    from chromlims.ops.qualification.protocol import Qualification
 
 _Output = Annotated[
     Path | None,
@@ -19,7 +19,7 @@ _Output = Annotated[
 
 def qualify(output: _Output = None) -> None:
     """Check the installation and the engine, and write an IQ/OQ report. Exits 1 if a check fails."""
-    from chromlims.qualification import protocol
+    from chromlims.ops.qualification import protocol
 
     done = protocol.qualify()
     rows = [
@@ -45,7 +45,7 @@ def _short(text: str) -> str:
 def _write(done: "Qualification", path: Path) -> int:
     """The exit status that writing the report earns."""
     try:
-        from chromlims.qualification import report
+        from chromlims.ops.qualification import report
 
         pdf = report.render(done)
     except Exception as error:

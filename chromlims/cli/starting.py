@@ -11,9 +11,9 @@ from typing import NoReturn
 import typer
 
 from chromlims import home
-from chromlims.backup import folder
-from chromlims.backup.findings import Findings
 from chromlims.errors import Refused
+from chromlims.ops.backup import folder
+from chromlims.ops.backup.findings import Findings
 
 
 def stop(why: str, status: int = 2) -> NoReturn:
@@ -56,7 +56,7 @@ def configured(command: str) -> Iterator[None]:
 def started(command: str, *, behind: bool = False) -> Iterator[None]:
     """The same, on a database of this release; or, with `behind`, of this one or an earlier."""
     with configured(command):
-        from chromlims.backup import schema, upgrading
+        from chromlims.ops.backup import schema, upgrading
 
         folder.require_restored(home.folder())
         schema.require_known(schema.applied())
@@ -67,7 +67,7 @@ def started(command: str, *, behind: bool = False) -> Iterator[None]:
 
 def migrate(backup: Path | None = None, *, accept: bool = False) -> bool:
     """Make a new lab's tables, or upgrade a lab. False if neither was needed."""
-    from chromlims.backup import upgrading
+    from chromlims.ops.backup import upgrading
 
     return upgrading.upgrade(lambda line: print(line, flush=True), backup, accept=accept)
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from analysis.limits import describe_limits
-from analysis.results import Calibration, Interval, NamedPeak, Result, SequenceResult
-from analysis.trace import Trace
+from analysis.core.limits import describe_limits
+from analysis.core.trace import Trace
+from analysis.results.output import Calibration, Interval, NamedPeak, Result, SequenceResult
 from chromlims.cli.gpc_tables import print_gpc
 from chromlims.cli.printing import bullets, number, say, table
 

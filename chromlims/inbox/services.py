@@ -5,9 +5,9 @@ from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, QuerySet
 
+from analysis.core.trace import Hints
 from analysis.formats.sources import Source
-from analysis.method import Method
-from analysis.trace import Hints
+from analysis.method.schema import Method
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, need_reason, require
 from chromlims.audit import files, trail

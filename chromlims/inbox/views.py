@@ -16,9 +16,9 @@ from chromlims.lab.models import Instrument
 from chromlims.roles import READERS, Role
 from chromlims.sequences.views.preparing import raw_download
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import NONE, moment
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
 from chromlims.web.pages import Action, form_page, link, posted, reason_page, record_page
-from chromlims.web.words import NONE, moment
 from reports.blocks import Block, Cell, Facts, Text
 
 

@@ -2,8 +2,8 @@ from zoneinfo import available_timezones
 
 from django import forms
 
-from analysis.conditions import ColumnSize
-from analysis.sequence import LOT_FIELDS
+from analysis.sequence.conditions import ColumnSize
+from analysis.sequence.table import LOT_FIELDS
 from chromlims.accounts.forms import NewPasswordForm
 from chromlims.lab.models import Column, Instrument, Laboratory, StandardLot
 from chromlims.lab.services import SETTINGS

@@ -8,9 +8,9 @@ from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.conditions import ColumnSize
-from analysis.sequence import LOT_FIELDS
-from analysis.stored import load_stored
+from analysis.sequence.conditions import ColumnSize
+from analysis.sequence.table import LOT_FIELDS
+from analysis.stored.loading import load_stored
 from chromlims.audit import files
 from chromlims.audit.models import StoredFile
 from chromlims.audit.records import ALWAYS, Record

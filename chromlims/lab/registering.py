@@ -4,8 +4,8 @@ import re
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 
-from analysis.conditions import ColumnSize
-from analysis.sequence import CERTIFIED, LOT_FIELDS
+from analysis.sequence.conditions import ColumnSize
+from analysis.sequence.table import CERTIFIED, LOT_FIELDS
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, need_reason
 from chromlims.audit import trail

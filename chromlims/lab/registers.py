@@ -15,10 +15,10 @@ from chromlims.lab import registering
 from chromlims.lab.models import Registered
 from chromlims.roles import READERS, STAFF
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import NONE
 from chromlims.web.forms import RecordForm, reason_field
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn, list_page
 from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
-from chromlims.web.words import NONE
 from reports.blocks import Block, Facts
 
 _Extra = Callable[[Request, Any], tuple[Sequence[Block], Sequence[Action], str]]

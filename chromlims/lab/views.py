@@ -14,8 +14,8 @@ from chromlims.lab.models import Laboratory, SigningKey
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.blocks import known_facts
+from chromlims.web.formatting import moment
 from chromlims.web.pages import Action, form_page, posted, record_page
-from chromlims.web.words import moment
 from reports.blocks import Block, Section, Table, Text
 
 

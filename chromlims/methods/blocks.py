@@ -1,7 +1,7 @@
 from typing import Any
 
-from analysis import method as engine
-from analysis.labels import LABELS
+from analysis.core.labels import LABELS
+from analysis.method import schema as engine
 from chromlims.methods.differences import Item
 from chromlims.methods.layout import PARTS, Part, stated, unused
 from chromlims.methods.models import MethodVersion

@@ -3,10 +3,10 @@ from typing import Any
 from django import forms
 from pydantic import ValidationError
 
-from analysis import method as engine
-from analysis.labels import LABELS
-from analysis.peaks.settings import POINT_EVENTS, SINCE_V2, VALUED_EVENTS
-from analysis.schema import Loc, explain
+from analysis.core.labels import LABELS
+from analysis.core.schema import Loc, explain
+from analysis.method import schema as engine
+from analysis.method.integration import POINT_EVENTS, SINCE_V2, VALUED_EVENTS
 from analysis.suitability import MEASURES
 from chromlims.methods.filling import USUAL_CRITERIA, Filling
 from chromlims.methods.layout import GPC_KINDS, PARTS, TECHNIQUES, Part, stated, unused

@@ -2,9 +2,9 @@
 
 import hashlib
 
-from analysis.labels import LABELS
-from analysis.limits import describe_limits
-from analysis.method import Limit
+from analysis.core.labels import LABELS
+from analysis.core.limits import describe_limits
+from analysis.method.schema import Limit
 from analysis.method_file import load_method
 from chromlims.methods.filling import Filling
 from chromlims.methods.models import MethodVersion

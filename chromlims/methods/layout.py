@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, get_args
 
-from analysis import method as engine
-from analysis.gpc.settings import Gpc
-from analysis.offers import GPC_QUANTITATION, gpc_settings_in_use, settings_in_use
-from analysis.peaks.settings import SHARES
-from analysis.schema import Schema
+from analysis.checks.capabilities import GPC_QUANTITATION, gpc_settings_in_use, settings_in_use
+from analysis.core.schema import Schema
+from analysis.method import schema as engine
+from analysis.method.gpc import Gpc
+from analysis.method.integration import SHARES
 from chromlims.methods.models import Component, Criterion, MethodRow, TimedEvent
 from chromlims.web.schema_forms import plain_type
 

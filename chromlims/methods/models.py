@@ -5,12 +5,12 @@ from typing import Any, ClassVar, Self
 from django.db import models
 from django.urls import reverse
 
-from analysis import method as engine
-from analysis.labels import LABELS
-from analysis.peaks.settings import Algorithm, Integration
-from analysis.peaks.settings import TimedEvent as EngineEvent
-from analysis.schema import Schema
-from analysis.stored import load_stored
+from analysis.core.labels import LABELS
+from analysis.core.schema import Schema
+from analysis.method import schema as engine
+from analysis.method.integration import Algorithm, Integration
+from analysis.method.integration import TimedEvent as EngineEvent
+from analysis.stored.loading import load_stored
 from chromlims.audit.records import ALWAYS, JSONText, Record
 from chromlims.methods.versioning import Version, VersionRow, VersionState, in_force, when_approved
 from chromlims.web.schema_forms import titled

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from decimal import ROUND_DOWN, Context
 from typing import Any
 
-from analysis.peaks.peak import Peak
+from analysis.results.peak import Peak
 from chromlims.methods.filling import PLATES, REPEATABILITY, RESOLUTION, TAILING
 
 _DRIFT = 0.03  # of the retention time: what a window allows for, where there is room

@@ -1,7 +1,7 @@
 """A stored record always opens. It must meet today's rules only when it is saved again or processed."""
 
-from analysis.schema import Schema, place
-from analysis.stored import broken_rules
+from analysis.core.schema import Schema, place
+from analysis.stored.loading import broken_rules
 from chromlims.errors import Refused
 
 

@@ -1,6 +1,6 @@
-from analysis import method as engine
-from analysis.algorithm_comparison import with_algorithm
-from analysis.peaks.settings import NEWEST_ALGORITHM
+from analysis.method import schema as engine
+from analysis.method.integration import NEWEST_ALGORITHM
+from analysis.stored.algorithm_comparison import with_algorithm
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, need_reason, require
 from chromlims.audit import files, trail

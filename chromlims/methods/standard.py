@@ -10,14 +10,14 @@ from django.core import signing
 from django.core.files.uploadedfile import UploadedFile
 from django.urls import reverse
 
+from analysis.core.trace import Hints, Recording, Trace
 from analysis.errors import InputError
 from analysis.formats import read
 from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.limits import MAX_FILE_BYTES
 from analysis.formats.sources import Source, gather
-from analysis.peaks.peak import Peak
 from analysis.peaks.thinning import decimate
-from analysis.trace import Hints, Recording, Trace
+from analysis.results.peak import Peak
 from chromlims.accounts.models import User
 from chromlims.audit import files
 from chromlims.audit.models import StoredFile

@@ -8,16 +8,16 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from analysis.description import name_peaks
+from analysis.core.labels import LABELS
+from analysis.core.trace import Trace
 from analysis.errors import InputError
 from analysis.formats.sources import Source
-from analysis.identification import Identified
-from analysis.labels import LABELS
-from analysis.method import Method
+from analysis.injection.identification import Identified
+from analysis.injection.peak_table import name_peaks
+from analysis.method.schema import Method
 from analysis.method_file import MAX_BYTES
 from analysis.peaks import integrate
-from analysis.results import NamedPeak
-from analysis.trace import Trace
+from analysis.results.output import NamedPeak
 from chromlims.audit.trail import storable
 from chromlims.methods import services
 from chromlims.methods.filling import EXAMPLES, Filling
@@ -28,8 +28,8 @@ from chromlims.methods.models import MethodVersion
 from chromlims.methods.standard import PeaksForm, ReadingForm, Standard, StandardForm, chart
 from chromlims.roles import Role
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import fixed
 from chromlims.web.pages import Action, address, form_page, posted
-from chromlims.web.words import fixed
 from reports.blocks import Cell, Table, Text
 
 _FAULTS_SHOWN = 20

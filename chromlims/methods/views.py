@@ -3,10 +3,10 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.text import slugify
 
-from analysis import method as engine
-from analysis.labels import LABELS
+from analysis.core.labels import LABELS
+from analysis.method import schema as engine
+from analysis.method.integration import NEWEST_ALGORITHM
 from analysis.method_file import dump_method
-from analysis.peaks.settings import NEWEST_ALGORITHM
 from chromlims.errors import Refused
 from chromlims.methods import services, version_pages
 from chromlims.methods.blocks import method_blocks, method_outline

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from chromlims.proof.comparison import ResultKey
 from chromlims.proof.records import Fields, Records
-from chromlims.web.words import NONE, with_unit
+from chromlims.web.formatting import NONE, with_unit
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from analysis.gpc.records import DextranFit
-from analysis.inputs import RunInputs
-from analysis.results import Calibration, Result, SequenceResult
-from chromlims.web.words import short, with_unit
+from analysis.results.gpc import DextranFit
+from analysis.results.output import Calibration, Result, SequenceResult
+from analysis.stored.inputs import RunInputs
+from chromlims.web.formatting import short, with_unit
 
 TOLERANCE = 1e-6  # relative. Processors differ in the last digits
 # Relative. Another SciPy may stop a fit elsewhere, and so move digits that nobody reported.

@@ -9,16 +9,16 @@ import json
 from pydantic import ValidationError
 
 from analysis.errors import InputError
-from analysis.inputs import Load, RunInputs
-from analysis.results import SequenceResult
-from analysis.stored import load_stored
+from analysis.results.output import SequenceResult
+from analysis.stored.inputs import Load, RunInputs
+from analysis.stored.loading import load_stored
 from chromlims.proof import comparison, contents
 from chromlims.proof.certified import CertifiedResult, certified_results
 from chromlims.proof.comparison import Change, Difference
 from chromlims.proof.contents import Report
 from chromlims.proof.records import Fields, Records
 from chromlims.proof.versions import Versions, current_versions, describe_versions, recorded_versions
-from chromlims.web.words import count
+from chromlims.web.formatting import count
 
 
 def replay(records: Records, report: Report) -> None:

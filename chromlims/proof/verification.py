@@ -8,7 +8,7 @@ from chromlims.proof.certified import misstatements
 from chromlims.proof.contents import Report
 from chromlims.proof.records import Records
 from chromlims.proof.replay import replay
-from chromlims.web.words import count, moment
+from chromlims.web.formatting import count, moment
 
 NO_RAW_DATA = "A PDF holds no raw data, so its results were not computed again. For that, check its bundle."
 FAILED = "FAILED: do not rely on this file."

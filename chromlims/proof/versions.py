@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from analysis import ENGINE_VERSION
-from analysis.software import running_software
+from analysis.results.software import running_software
 
 Versions = dict[str, str]
 _LABELS = {"release": "release", "engine": "engine", "numpy": "NumPy", "scipy": "SciPy"}

@@ -5,8 +5,8 @@ from chromlims.recheck import scope
 from chromlims.recheck.models import NOT_RECOMPUTED, Recheck
 from chromlims.sequences.models import JobState
 from chromlims.web.blocks import known_facts
+from chromlims.web.formatting import count, moment
 from chromlims.web.pages import link
-from chromlims.web.words import count, moment
 from reports.blocks import Block, Cell, Section, Table, Text
 
 ABOUT = (

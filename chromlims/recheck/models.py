@@ -11,7 +11,7 @@ from chromlims.certificates.models import Certificate
 from chromlims.proof.comparison import Change, Figure
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, JobState, Leased, Result, Run
-from chromlims.web.words import count
+from chromlims.web.formatting import count
 from reports.blocks import Text
 
 NOT_RECOMPUTED = "not_recomputed"

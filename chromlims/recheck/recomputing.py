@@ -6,7 +6,7 @@ from functools import lru_cache
 from django.db import Error
 
 from analysis.errors import InputError
-from analysis.results import SequenceResult
+from analysis.results.output import SequenceResult
 from chromlims import logs
 from chromlims.audit import trail
 from chromlims.audit.intact import require_intact

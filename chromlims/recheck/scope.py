@@ -5,7 +5,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from analysis import ENGINE_VERSION
 from chromlims.recheck.models import CheckedRun, Recheck
 from chromlims.review.models import Finding, Outcome
-from chromlims.review.standing import FINAL, with_standing
+from chromlims.review.result_status import FINAL, with_standing
 from chromlims.sequences.models import Result, Run, State
 
 

@@ -5,8 +5,8 @@ from django.utils.html import format_html_join
 from chromlims.certificates.models import Certificate
 from chromlims.recheck.models import CHANGES, ListedResult
 from chromlims.sequences.models import Run, State
+from chromlims.web.formatting import NONE
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn
-from chromlims.web.words import NONE
 
 _SAMPLE = "result__test__sample"
 _NOWRAP = {"td": {"class": "nowrap"}}

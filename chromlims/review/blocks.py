@@ -6,14 +6,14 @@ from chromlims.review import retests
 from chromlims.review.models import Answer, Investigation
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import SampleState
-from chromlims.sequences.basis import Basis
 from chromlims.sequences.blocks import run as blocks
 from chromlims.sequences.blocks.outcome import flags, outcome
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import Result, Run, Sequence
+from chromlims.sequences.run_sources import RunSources
 from chromlims.web.blocks import known_facts
+from chromlims.web.formatting import NONE, moment, with_unit
 from chromlims.web.pages import link
-from chromlims.web.words import NONE, moment, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 
@@ -31,7 +31,7 @@ def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
             )
             for i in opened
         ),
-        *(Text(f"{lot} has been withdrawn.", "bad") for lot in Basis(sequence).withdrawn_lots),
+        *(Text(f"{lot} has been withdrawn.", "bad") for lot in RunSources(sequence).withdrawn_lots),
         *flags(run, brief=brief),
     ]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from chromlims.audit.models import Entry
-from chromlims.web.words import moment
+from chromlims.web.formatting import moment
 from reports.blocks import Table
 
 RUN = "run.stored"

@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from chromlims.accounts.forms import SignatureForm
-from chromlims.review.exceptions import Item
+from chromlims.review.exception_checks import Item
 from chromlims.review.investigations import ANSWERS, MAX_RETESTS
 from chromlims.review.models import CHECKLIST, Answer, Outcome
 from chromlims.web.forms import reason_field

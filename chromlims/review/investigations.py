@@ -18,7 +18,7 @@ from chromlims.review.models import CHECKLIST, Finding, Investigation, LabCheck,
 from chromlims.roles import STAFF, Role
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, Run
 from chromlims.sequences.services import require_independent
-from chromlims.web.words import count
+from chromlims.web.formatting import count
 
 PLAN = "I fix this number of retests, before any is made."
 CONCLUSION = "I have investigated this result, and this is my conclusion."

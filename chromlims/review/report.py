@@ -6,7 +6,7 @@ from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.lab.documents import report_pdf
 from chromlims.methods.blocks import method_blocks
-from chromlims.review import exceptions
+from chromlims.review import exception_checks
 from chromlims.review.blocks import investigation_blocks, run_summary, sign_off
 from chromlims.review.models import Investigation
 from chromlims.sequences.blocks import charts
@@ -38,7 +38,9 @@ def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False)
 
 def _open_exceptions(run: Run) -> list[Block]:
     """Once it is approved, the answers stand in their place."""
-    items = exceptions.find(run) if run.sequence.state in (*SIGNED, State.PROCESSED, State.RETURNED) else []
+    items = (
+        exception_checks.find(run) if run.sequence.state in (*SIGNED, State.PROCESSED, State.RETURNED) else []
+    )
     shown = [Section(item.kind, [Text(item.words), *item.evidence]) for item in items]
     return [Section("Exceptions", shown)] if shown else []
 

@@ -6,10 +6,10 @@ from chromlims.audit import trail
 from chromlims.errors import Refused
 from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.models import RequestedTest
-from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import NOT_EVALUATED, Result, Run, Sequence, State
+from chromlims.sequences.run_sources import RunSources
 from chromlims.sequences.runs import REQUESTED
-from chromlims.web.words import count
+from chromlims.web.formatting import count
 
 
 def _earlier(investigation: Investigation) -> dict[int, Result]:
@@ -34,7 +34,7 @@ def made(investigation: Investigation) -> dict[Sequence, int]:
     return counts
 
 
-def check(basis: Basis, **kwargs: Any) -> None:
+def check(basis: RunSources, **kwargs: Any) -> None:
     """Before a run is made."""
     standing = (
         Investigation.objects.filter(test__in=basis.tests).exclude(outcome=Outcome.INVALIDATED).order_by("pk")
@@ -48,7 +48,7 @@ def check(basis: Basis, **kwargs: Any) -> None:
         governed.add(investigation.test)  # the first one's plan covers retests that fail too
 
 
-def _check_original(basis: Basis, investigation: Investigation, original: Result) -> None:
+def _check_original(basis: RunSources, investigation: Investigation, original: Result) -> None:
     if basis.sequence.sample_id:
         grown = len(basis.preparations(investigation.test)) > (len(original.detail.preparations) or 1)
     else:
@@ -64,7 +64,7 @@ def _check_original(basis: Basis, investigation: Investigation, original: Result
         )
 
 
-def _check_retest(basis: Basis, investigation: Investigation) -> None:
+def _check_retest(basis: RunSources, investigation: Investigation) -> None:
     done, plan = made(investigation), investigation.plan
     if investigation.outcome and basis.sequence not in done:
         raise Refused(
@@ -73,7 +73,7 @@ def _check_retest(basis: Basis, investigation: Investigation) -> None:
     if plan is None:
         raise Refused(f"{investigation.test} is under {investigation}. First fix the number of retests.")
     queued = Sequence.holding(investigation.test.sample).filter(state=State.PROCESSING)
-    for other in map(Basis, queued.exclude(pk__in=list(_earlier(investigation)))):
+    for other in map(RunSources, queued.exclude(pk__in=list(_earlier(investigation)))):
         if investigation.test in other.tests:
             done[other.sequence] = max(
                 done.get(other.sequence, 0), len(other.preparations(investigation.test))

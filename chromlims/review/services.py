@@ -10,13 +10,13 @@ from chromlims.audit import files, trail
 from chromlims.audit.intact import require_complete, require_intact
 from chromlims.errors import Forbidden, Refused
 from chromlims.lab.models import Laboratory
-from chromlims.review import exceptions
+from chromlims.review import exception_checks
 from chromlims.review.models import Answer
 from chromlims.roles import STAFF, Role
 from chromlims.sequences.models import SIGNED, Run, Sequence, State
 from chromlims.sequences.services import require_independent, took_part
-from chromlims.sequences.worksheets import basis_of
-from chromlims.web.words import count
+from chromlims.sequences.worksheets import sources_of
+from chromlims.web.formatting import count
 
 PERFORMED = "I performed this analysis, and its data are complete and correct."
 REVIEW = "I have reviewed the data, calculations, exceptions and audit trail."
@@ -131,8 +131,8 @@ def _run_to_judge(actor: User, sequence: Sequence) -> Run:
     return run
 
 
-def _items_to_judge(actor: User, run: Run) -> list[exceptions.Item]:
-    items = exceptions.find(run, plots=False)
+def _items_to_judge(actor: User, run: Run) -> list[exception_checks.Item]:
+    items = exception_checks.find(run, plots=False)
     if any(actor.pk in item.excluded_by for item in items):
         raise Forbidden(actor, f"You excluded orphan data of {run.sequence}, so someone else must judge it.")
     return items
@@ -149,7 +149,7 @@ def run_to_sign(sequence: Sequence, *states: State) -> Run:
 
 def _require_sound(run: Run) -> None:
     require_complete(run.sequence, *run.sequence.samples(), *filter(None, [run.calibration]))
-    basis = basis_of(run.sequence)
+    basis = sources_of(run.sequence)
     basis.require_intact()
     require_intact([run, *run.results.all()])
     basis.require_usable()

@@ -1,7 +1,7 @@
 from chromlims.methods.differences import Item
 from chromlims.samples.models import Sample, Specification, SpecifiedTest
+from chromlims.web.formatting import NONE, day
 from chromlims.web.pages import link
-from chromlims.web.words import NONE, day
 from reports.blocks import Block, Cell, Facts, Section, Table
 
 

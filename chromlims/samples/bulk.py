@@ -11,21 +11,21 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.dates import calendar_date
 from analysis.formats.limits import MAX_TABLE_BYTES
-from analysis.trace import Hints
 from chromlims.errors import Refused, RowsRefused
 from chromlims.roles import Role
 from chromlims.samples import services
 from chromlims.samples.models import Product
 from chromlims.samples.sample_file import MAX_SAMPLES, read_samples
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import count
 from chromlims.web.forms import datalist
 from chromlims.web.grids import Grid
 from chromlims.web.pages import posted, show_refusal
 from chromlims.web.schema_forms import HintsForm
-from chromlims.web.words import count
 
 
 class FileForm(HintsForm):

@@ -4,10 +4,10 @@ from django.db import models
 from django.db.models.functions import Upper
 from django.urls import reverse
 
-from analysis.labels import LABELS
-from analysis.limits import describe_limits
-from analysis.method import Limit
-from analysis.stored import load_stored
+from analysis.core.labels import LABELS
+from analysis.core.limits import describe_limits
+from analysis.method.schema import Limit
+from analysis.stored.loading import load_stored
 from chromlims.audit.records import ALWAYS, Record
 from chromlims.lab.models import Registered
 from chromlims.methods.models import Method

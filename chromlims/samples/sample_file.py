@@ -4,10 +4,10 @@ import re
 import unicodedata
 from contextlib import suppress
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.dates import calendar_date
 from analysis.formats.table import read_table
-from analysis.trace import Hints
 
 MAX_SAMPLES = 500
 _HEADINGS = {

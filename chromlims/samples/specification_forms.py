@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from analysis.offers import offered_results
+from analysis.checks.capabilities import offered_results
 from chromlims.methods.models import Method
 from chromlims.samples.models import Specification, SpecifiedTest
 from chromlims.samples.specifications import TestRow, TypedRow

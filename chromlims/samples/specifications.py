@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from analysis import typed
-from analysis.method import Limit
-from analysis.offers import offered_results
-from analysis.schema import explain
+from analysis.checks.capabilities import offered_results
+from analysis.core.schema import explain
+from analysis.evaluation import manual_results
+from analysis.method.schema import Limit
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting
 from chromlims.errors import Refused, RowsRefused
@@ -91,4 +91,4 @@ def _typed(test: TypedRow) -> dict[str, Any]:
         raise Refused(
             "Give limits for a number, or a requirement for an observation, not both.", "requirement"
         )
-    return vars(test) | {"method": None, "quantity": typed.QUANTITY, "component": test.name}
+    return vars(test) | {"method": None, "quantity": manual_results.QUANTITY, "component": test.name}

@@ -7,9 +7,9 @@ the algorithm under which a waiting sample passes. Each preview is noted in its 
 import time
 from dataclasses import dataclass
 
-from analysis.algorithm_comparison import RunComparison, compare_run
-from analysis.labels import LABELS
-from analysis.peaks.settings import NEWEST_ALGORITHM
+from analysis.core.labels import LABELS
+from analysis.method.integration import NEWEST_ALGORITHM
+from analysis.stored.algorithm_comparison import RunComparison, compare_run
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting
 from chromlims.audit import trail

@@ -3,8 +3,8 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 
-from analysis.conditions import WORDS, Conditions
-from analysis.peaks.settings import ManualEdit
+from analysis.method.integration import ManualEdit
+from analysis.sequence.conditions import WORDS, Conditions
 from chromlims.lab.models import Column, Instrument
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import all_in_force

@@ -19,7 +19,7 @@ from django.db.models.functions import Greatest
 from django.utils import timezone
 
 from analysis import ENGINE_VERSION
-from analysis.inputs import RunInputs
+from analysis.stored.inputs import RunInputs
 from chromlims import logs
 from chromlims.audit import files, trail
 from chromlims.audit.intact import require_intact

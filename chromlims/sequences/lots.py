@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from analysis.method import Method
-from analysis.offers import internal_standards, lot_fields, potency_components
-from analysis.sequence import LOT_FIELDS
+from analysis.checks.capabilities import internal_standards, lot_fields, potency_components
+from analysis.method.schema import Method
+from analysis.sequence.table import LOT_FIELDS
 from chromlims.lab.models import StandardLot
 from chromlims.sequences.models import Injection
 

@@ -13,9 +13,10 @@ from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from analysis import ENGINE_VERSION, examined
-from analysis.inputs import Load, RunInputs
-from analysis.stored import load_stored
+from analysis import ENGINE_VERSION
+from analysis.injection import integration as examined
+from analysis.stored.inputs import Load, RunInputs
+from analysis.stored.loading import load_stored
 from chromlims import home
 from chromlims.sequences.models import Job, JobState, Part
 
@@ -58,9 +59,9 @@ def examine(job: Job, part: Part, load: Load) -> str:
     return _sealed(examined.dumps(inputs.examine(load, positions)), job.pk, _digest(text))
 
 
-def gather(job: UUID, inputs_json: str) -> dict[int, examined.Examined]:
+def gather(job: UUID, inputs_json: str) -> dict[int, examined.IntegratedInjection]:
     """What the parts found, if they worked from these very inputs."""
-    found: dict[int, examined.Examined] = {}
+    found: dict[int, examined.IntegratedInjection] = {}
     digest = _digest(inputs_json)
     for part in Part.objects.filter(job=job):
         if text := _opened(part.examined, job, digest):

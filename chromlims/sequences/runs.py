@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from uuid import UUID
 
-from analysis.gpc import records
-from analysis.results import SequenceResult
+from analysis.results import gpc as records
+from analysis.results.output import SequenceResult
 from chromlims.audit import files, trail
 from chromlims.audit.models import StoredFile
 from chromlims.errors import Refused
 from chromlims.samples.models import RequestedTest, SampleState
 from chromlims.sequences import parts
-from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import NOT_EVALUATED, DextranFit, Job, Result, Run, State, run_stored
+from chromlims.sequences.run_sources import RunSources
 
 WORKER = trail.System("Worker")
 REQUESTED = "processing.requested"
@@ -22,7 +22,7 @@ _CHARTED = {"measure", "label", "component", "value", "unit", "min", "max"}
 @dataclass(frozen=True)
 class Computed:
     run: Run
-    basis: Basis
+    basis: RunSources
     output: SequenceResult
 
 
@@ -35,13 +35,13 @@ def compute(job: Job, progress: Callable[[int], None]) -> Computed:
     request = trail.history(job.sequence).filter(event=REQUESTED).last()
     if request is None or job.sequence.state != State.PROCESSING:
         raise Refused(f"Nobody is waiting for {job.sequence} to be processed.")
-    basis = Basis(job.sequence)
+    basis = RunSources(job.sequence)
     basis.require_intact()
     return made(basis, job.pk, request.actor_id, request.reason, progress)
 
 
 def made(
-    basis: Basis, job: UUID, by: int | None, reason: str, progress: Callable[[int], None] | None = None
+    basis: RunSources, job: UUID, by: int | None, reason: str, progress: Callable[[int], None] | None = None
 ) -> Computed:
     inputs = basis.inputs()
     inputs_json = inputs.model_dump_json()

@@ -6,11 +6,11 @@ from typing import Any, get_args
 
 from django.db.models import QuerySet
 
-from analysis.foresight import shortcomings
-from analysis.offers import injection_types
-from analysis.peaks.settings import ManualEdit
-from analysis.sequence import InjectionType
-from analysis.trace import Hints
+from analysis.checks.capabilities import injection_types
+from analysis.checks.preflight import shortcomings
+from analysis.core.trace import Hints
+from analysis.method.integration import ManualEdit
+from analysis.sequence.table import InjectionType
 from chromlims.accounts import signing
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, need_reason, require
@@ -22,8 +22,8 @@ from chromlims.methods.models import MethodVersion
 from chromlims.roles import STAFF, Role
 from chromlims.samples.models import OPEN, Sample
 from chromlims.sequences import jobs, runs, stored, uploads
-from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import ENDED, Injection, InjectionLot, Job, Sequence, State, run_requested
+from chromlims.sequences.run_sources import RunSources
 
 MAX_INJECTIONS = 2000
 _SETUP = {"method_version", "instrument", "column", "calibration", "conditions", "planned"}
@@ -227,7 +227,7 @@ def request_processing(actor: User, sequence: Sequence, reason: str = "", *, war
     warnings = uploads.channel_faults(sequence.version.definition(), sequence.table()) if warily else []
     with acting(actor, Role.ANALYST):
         sequence = editable(sequence)
-        basis = Basis(sequence)
+        basis = RunSources(sequence)
         inputs = basis.inputs()
         basis.require_usable()
         run_requested.send(Sequence, basis=basis)

@@ -9,19 +9,19 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.http import QueryDict
 
+from analysis.checks.capabilities import injection_types, number_columns
+from analysis.core.labels import LABELS
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.limits import MAX_FILE_BYTES
-from analysis.labels import LABELS
-from analysis.offers import injection_types, number_columns
-from analysis.sequence import LOT_FIELDS
+from analysis.sequence.table import LOT_FIELDS
 from analysis.sequence_file import read_rows
-from analysis.trace import Hints
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
 from chromlims.samples.models import Sample
 from chromlims.sequences import layout, services, uploads
-from chromlims.sequences.basis import point_columns
 from chromlims.sequences.models import Injection, Sequence
+from chromlims.sequences.run_sources import point_columns
 from chromlims.web.forms import NumberText, datalist
 
 

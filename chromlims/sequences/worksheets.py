@@ -11,9 +11,9 @@ from typing import Any
 
 from django.utils import timezone
 
-from analysis.inputs import RunInputs
-from analysis.method import Method
-from analysis.typed import TypedEntry
+from analysis.evaluation.manual_results import TypedEntry
+from analysis.method.schema import Method
+from analysis.stored.inputs import RunInputs
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting
 from chromlims.audit import trail
@@ -23,8 +23,8 @@ from chromlims.errors import Refused
 from chromlims.roles import Role
 from chromlims.samples.models import RequestedTest, Sample
 from chromlims.sequences import runs, services
-from chromlims.sequences.basis import Basis
 from chromlims.sequences.models import Run, Sequence, State, TypedValue, run_requested
+from chromlims.sequences.run_sources import RunSources
 
 _MAX_DETERMINATIONS = 30
 
@@ -38,7 +38,7 @@ class Typed:
     complies: bool = False
 
 
-class WorksheetBasis(Basis):
+class WorksheetSources(RunSources):
     def __init__(self, sequence: Sequence) -> None:
         super().__init__(sequence)
         self.typed = list(sequence.typed.select_related("test__test", "test__sample"))
@@ -82,8 +82,8 @@ def _decimals(typed: TypedValue) -> int | None:
     return max((len(f"{Decimal(value):f}".partition(".")[2]) for value in typed.values), default=None)
 
 
-def basis_of(sequence: Sequence) -> Basis:
-    return WorksheetBasis(sequence) if sequence.sample_id else Basis(sequence)
+def sources_of(sequence: Sequence) -> RunSources:
+    return WorksheetSources(sequence) if sequence.sample_id else RunSources(sequence)
 
 
 def enter(
@@ -114,7 +114,7 @@ def enter(
                 changed = True
         if not changed and worksheet.state != State.OPEN:
             raise Refused("These are the results that it already has.")
-        basis = WorksheetBasis(worksheet)
+        basis = WorksheetSources(worksheet)
         basis.require_intact()
         basis.require_usable()
         run_requested.send(Sequence, basis=basis)

@@ -1,9 +1,9 @@
 from django.urls import reverse
 
-from analysis import trends
-from analysis.limits import describe_limits
+from analysis.core.limits import describe_limits
+from analysis.evaluation import trends
 from chromlims.trends.series import Series
-from chromlims.web.words import NONE, moment, number, with_unit
+from chromlims.web.formatting import NONE, moment, number, with_unit
 from reports import blocks
 from reports.blocks import Block, Cell, Chart, Facts, Section, Table, Text
 

@@ -11,13 +11,13 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from analysis import trends
-from chromlims.review.standing import CURRENT, with_standing
+from analysis.evaluation import trends
+from chromlims.review.result_status import CURRENT, with_standing
 from chromlims.samples.models import OPEN
 from chromlims.sequences.models import Run
 from chromlims.trends import series
 from chromlims.trends.models import Notice
-from chromlims.web.words import count, number, with_unit
+from chromlims.web.formatting import count, number, with_unit
 
 _WEARING = ("plates", "effective_plates", "resolution")
 _HORIZON = 10  # runs

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from chromlims.review.standing import CURRENT, with_standing
+from chromlims.review.result_status import CURRENT, with_standing
 from chromlims.samples.models import SpecifiedTest
 from chromlims.sequences.models import NOT_EVALUATED, Injection, Result, Run
 

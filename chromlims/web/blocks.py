@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from chromlims.web.words import NONE
+from chromlims.web.formatting import NONE
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 

@@ -15,9 +15,9 @@ from django.utils.html import format_html
 from django_tables2.rows import BoundRows
 
 from chromlims.errors import Refused
+from chromlims.web.formatting import NONE, moment
 from chromlims.web.pages import Action
 from chromlims.web.spreadsheets import csv_download, xlsx_download
-from chromlims.web.words import NONE, moment
 from reports.blocks import Block, Text
 
 PAGE_SIZE = 50

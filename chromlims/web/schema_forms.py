@@ -8,8 +8,8 @@ from django import forms
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from analysis.schema import Schema, explain
-from analysis.trace import Hints
+from analysis.core.schema import Schema, explain
+from analysis.core.trace import Hints
 from chromlims.web.forms import FoldingForm, NumberList, NumberText
 
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analysis.core.trace import Recording, Trace
 from analysis.errors import InputError
-from analysis.method import Method
+from analysis.method.schema import Method
 from analysis.process import process
-from analysis.results import SequenceResult
-from analysis.sequence import Injection
-from analysis.simulate import SimulatedPeak, chromatogram
-from analysis.trace import Recording, Trace
+from analysis.results.output import SequenceResult
+from analysis.sequence.table import Injection
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram
 
 SIGMA = 0.04
 HALF_WIDTH = SIGMA * math.sqrt(8 * math.log(2))

@@ -1,6 +1,6 @@
-from analysis.algorithm_comparison import pair_peaks
-from analysis.peaks.peak import Peak
-from analysis.results import NamedPeak
+from analysis.results.output import NamedPeak
+from analysis.results.peak import Peak
+from analysis.stored.algorithm_comparison import pair_peaks
 
 
 def peak(rt, start, end, area, **more):

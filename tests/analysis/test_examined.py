@@ -4,10 +4,10 @@ import hashlib
 
 import pytest
 
-from analysis import examined
-from analysis.inputs import RunInputs
-from analysis.simulate import to_csv
-from analysis.trace import Trace
+from analysis.core.trace import Trace
+from analysis.injection import integration as examined
+from analysis.simulation.chromatograms import to_csv
+from analysis.stored.inputs import RunInputs
 from tests.analysis.bench import DRUG, clipped, method, sample, shot, standard, trace
 from tests.analysis.gpc.runs import GIVEN, LINE, POLYMER
 

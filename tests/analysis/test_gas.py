@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from analysis import gas
-from analysis.conditions import ColumnSize, Conditions
-from analysis.inputs import RunInputs
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from analysis.separation import gas
+from analysis.sequence.conditions import ColumnSize, Conditions
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
+from analysis.stored.inputs import RunInputs
 
 # Pi / Po is 2, so j is 9/14; Tc / Ta is 4/3, so Fc is 40 mL/min.
 CONDITIONS = {"mobile_phase": "gas", "flow_ml_min": 30, "column_c": 126.85, "ambient_c": 26.85}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from analysis.hard_runs import BASELINES, NOISES, PLACES, SHAPES, hard_run
+from analysis.simulation.hard_runs import BASELINES, NOISES, PLACES, SHAPES, hard_run
 
 RUNS = [hard_run(seed) for seed in range(120)]
 

@@ -1,7 +1,7 @@
 import pytest
 
-from analysis.identification import identify
-from analysis.peaks.peak import Integrated, Peak
+from analysis.injection.identification import identify
+from analysis.results.peak import Integrated, Peak
 from tests.analysis.bench import DRUG, method
 
 MAIN = DRUG | {"main": True, "window_min": 0.5}

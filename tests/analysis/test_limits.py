@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from analysis.limits import compare, describe_limits, limit_text
+from analysis.core.limits import compare, describe_limits, limit_text
 
 
 @pytest.mark.parametrize(

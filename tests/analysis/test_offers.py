@@ -3,12 +3,12 @@
 import pytest
 from pydantic import ValidationError
 
-from analysis.columns import column_of
-from analysis.method import Limit
-from analysis.offers import number_columns, offered_results
-from analysis.schema import explain
-from analysis.sequence import Injection
-from analysis.sequence_checks import check_sequence
+from analysis.checks.capabilities import number_columns, offered_results
+from analysis.checks.sequence import check_sequence
+from analysis.core.schema import explain
+from analysis.method.schema import Limit
+from analysis.sequence.columns import column_of
+from analysis.sequence.table import Injection
 from analysis.sequence_file import read_sequence
 from tests.analysis.bench import ASSAY, DRUG, method, run, sample
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.peaks.peak import Peak
-from analysis.valley import valley_between
+from analysis.results.peak import Peak
+from analysis.suitability.valley import valley_between
 from tests.analysis.bench import DRUG, height_of, run, standard, trace
 from tests.analysis.peaks.shapes import TIME, gaussian, noisy, tailing
 from tests.analysis.valley_shapes import BASELINES, ratios

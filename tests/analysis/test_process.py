@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.channels import working_trace
+from analysis.core.trace import Recording
 from analysis.errors import InputError
+from analysis.injection.channels import working_trace
 from analysis.process import process
-from analysis.trace import Recording
 from tests.analysis.bench import (
     ASSAY,
     clipped,

@@ -1,10 +1,10 @@
 import pytest
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
-from analysis.sequence import Injection
+from analysis.sequence.table import Injection
 from analysis.sequence_file import read_rows, read_sequence
-from analysis.trace import Hints
 
 CLEAN = """file,type,sample,amount:Drug,potency:Drug,weight_mg,volume_ml
 01.csv,standard,,0.5,99.8,,

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from analysis.core.trace import Hints
 from analysis.formats import read
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
-from analysis.trace import Hints
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 
 
 @pytest.mark.parametrize("tau", [0, 1e-5, 0.05, 0.3])

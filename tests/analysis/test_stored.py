@@ -6,14 +6,14 @@ import pytest
 from pydantic import ValidationError
 
 from analysis import process
-from analysis.inputs import RunInputs
-from analysis.method import Method
+from analysis.checks.sequence import RowFault
+from analysis.method.integration import NEWEST_ALGORITHM
+from analysis.method.schema import Method
 from analysis.method_file import dump_method, load_method
-from analysis.peaks.settings import NEWEST_ALGORITHM
-from analysis.results import SequenceResult
-from analysis.sequence import Injection
-from analysis.sequence_checks import RowFault
-from analysis.stored import broken_rules, load_stored
+from analysis.results.output import SequenceResult
+from analysis.sequence.table import Injection
+from analysis.stored.inputs import RunInputs
+from analysis.stored.loading import broken_rules, load_stored
 from tests.analysis.bench import ASSAY, DRUG, method, run, standard, weighed
 
 

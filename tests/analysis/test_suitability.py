@@ -4,10 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis import conventions
 from analysis.errors import InputError
-from analysis.peaks.peak import Peak
-from analysis.simulate import SimulatedPeak, chromatogram
+from analysis.injection import conventions
+from analysis.results.peak import Peak
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram
 from tests.analysis.bench import (
     DRUG,
     HALF_WIDTH,

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from analysis.trends import ControlLimits, broken_rules, control_limits, expected_range, runs_left
+from analysis.evaluation.trends import ControlLimits, broken_rules, control_limits, expected_range, runs_left
 
 UNIT = ControlLimits(0, 1, 20)
 

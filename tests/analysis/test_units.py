@@ -1,6 +1,6 @@
 import pytest
 
-from analysis.units import same_unit
+from analysis.core.units import same_unit
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.trace import Trace
 from analysis.errors import Incomputable
 from analysis.peaks import integrate
-from analysis.trace import Trace
-from analysis.valley import valley_between
+from analysis.suitability.valley import valley_between
 from tests.analysis.peaks.shapes import TIME, filtered, gaussian, tailing, white
 
 SHAPES = ("gaussian", "tailing", "long tail", "long tail, away", "both wings")

@@ -1,7 +1,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 from tests.analysis.formats.builders import ch
 
 PLOT = "[data-chromatogram] .plot"

@@ -5,7 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 from tests.chromlims.helpers import pdf_text
 
 TEMPORARY, OWN = "handed over in person", "a phrase of my own"

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 
 PLOT = "[data-standard] .plot"
 

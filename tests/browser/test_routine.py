@@ -1,6 +1,6 @@
 """A routine assay, repeated."""
 
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 
 COUNT_CLICKS = "addEventListener('mousedown', () => window.clicked(), true)"
 AREA_PER_MG = 96  # in 100 mL

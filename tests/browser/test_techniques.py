@@ -2,10 +2,10 @@ import re
 
 from playwright.sync_api import expect
 
+from analysis.core.labels import LABELS
 from analysis.gpc.simulate import DEXTRANS, Polymer
-from analysis.labels import LABELS
-from analysis.simulate import to_csv
-from chromlims.demo.dextran import COLUMN, PERFORMANCE
+from analysis.simulation.chromatograms import to_csv
+from chromlims.ops.demo.dextran import COLUMN, PERFORMANCE
 from tests.chromlims.helpers import pdf_text
 
 

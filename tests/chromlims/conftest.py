@@ -1,18 +1,18 @@
 import pytest
 
-from analysis.method import Method
+from analysis.method.schema import Method
 from chromlims.accounts.services import change_policy
 from chromlims.api import tokens
 from chromlims.api.models import Receipt
 from chromlims.audit import trail, triggers
+from chromlims.audit_review import services as oversight
 from chromlims.certificates.services import withdraw
-from chromlims.demo import arrivals
-from chromlims.demo.assay import METHOD, Assay
-from chromlims.demo.bench import Bench
-from chromlims.demo.dextran import Dextran
-from chromlims.demo.troubles import TYPED_TESTS, type_in
 from chromlims.methods.services import save_method
-from chromlims.oversight import services as oversight
+from chromlims.ops.demo import arrivals
+from chromlims.ops.demo.assay import METHOD, Assay
+from chromlims.ops.demo.bench import Bench
+from chromlims.ops.demo.dextran import Dextran
+from chromlims.ops.demo.troubles import TYPED_TESTS, type_in
 from chromlims.review import services as review
 from chromlims.samples.models import Product
 from tests.chromlims.helpers import check_lab, plan_retests

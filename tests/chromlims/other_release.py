@@ -1,6 +1,7 @@
 """These helpers make the engine act as another release's would."""
 
-from analysis import inputs, process
+from analysis import process
+from analysis.stored import inputs
 from chromlims.proof import versions
 
 CAUSE = "A peak at 4.2 min is not accounted for."

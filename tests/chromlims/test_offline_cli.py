@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from analysis.simulate import to_csv
+from analysis.simulation.chromatograms import to_csv
 from chromlims.cli import app
 from tests.analysis.bench import trace
 

@@ -7,11 +7,11 @@ from django.utils import timezone
 
 from analysis.formats.sources import Source
 from chromlims.api import tokens
-from chromlims.demo.bench import in_days
 from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument
 from chromlims.lab.registering import register
-from chromlims.review.standing import STANDINGS, may_have, with_standing
+from chromlims.ops.demo.bench import in_days
+from chromlims.review.result_status import STANDINGS, may_have, with_standing
 from chromlims.web import lists
 
 LISTS = ("samples", "sequences", "results", "certificates", "inbox", "investigations", "jobs", "instruments")

@@ -9,7 +9,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from analysis.peaks.settings import NEWEST_ALGORITHM
+from analysis.method.integration import NEWEST_ALGORITHM
 from tests.lab_process import LabProcess
 
 SEED = """
@@ -18,9 +18,9 @@ from django.conf import settings
 from django.core.management import call_command
 from analysis.method_file import dump_method
 from chromlims.accounts.services import change_policy
-from chromlims.demo import troubles
-from chromlims.demo.assay import Assay
-from chromlims.demo.bench import Bench
+from chromlims.ops.demo import troubles
+from chromlims.ops.demo.assay import Assay
+from chromlims.ops.demo.bench import Bench
 call_command("migrate", verbosity=0)
 bench = Bench.open_lab("Compatibility Test Laboratory", demo=True)
 change_policy(bench.administrator, "This lab is opened years from now.", expiry_days=0)

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from analysis.inputs import RunInputs
-from analysis.peaks.settings import Integration
-from analysis.stored import load_stored
+from analysis.method.integration import Integration
+from analysis.stored.inputs import RunInputs
+from analysis.stored.loading import load_stored
 from tests.compatibility.golden.files import RawFiles
 from tests.compatibility.golden.store import integrated
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from analysis.inputs import RunInputs
 from analysis.method_file import load_method
+from analysis.stored.inputs import RunInputs
 from chromlims.proof.verification import verify
 
 WORK_ON = """
@@ -15,7 +15,7 @@ from django.apps import apps
 from django.test import Client
 from chromlims.accounts.models import User
 from chromlims.audit.records import Record
-from chromlims.demo.bench import Bench
+from chromlims.ops.demo.bench import Bench
 from chromlims.lab.models import Laboratory
 from chromlims.samples.models import Sample
 passwords, client = {passwords}, Client(SERVER_NAME="localhost")
@@ -43,7 +43,7 @@ for schema in (sequence.Injection, inputs.RunInputs):
 
 OPEN_UNDER_NEW_RULES = """
 from django.test import Client
-from analysis.stored import broken_rules
+from analysis.stored.loading import broken_rules
 from chromlims.certificates.bundles import bundle
 from chromlims.certificates.models import Certificate
 from chromlims.methods.models import MethodVersion
@@ -65,7 +65,7 @@ print(len(reports) > 0, [line for report in reports for line in (*report.faults,
 KEEP_THE_ALGORITHM = """
 from chromlims.accounts.models import User
 from chromlims.audit import trail
-from chromlims.demo.bench import Bench
+from chromlims.ops.demo.bench import Bench
 from chromlims.lab.models import Laboratory
 from chromlims.methods.blocks import method_outline
 from chromlims.methods.differences import differences
@@ -73,13 +73,13 @@ from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
 from chromlims.review.services import return_to_analyst
 from chromlims.sequences.models import Sequence
-from chromlims.sequences.worksheets import basis_of
+from chromlims.sequences.worksheets import sources_of
 bench = Bench(Laboratory.objects.get(), None, {passwords})
 bench.analyst = User.objects.get(username="analyst")
 for version in MethodVersion.objects.filter(state="approved"):
     version.require_approved()
 for sequence in Sequence.objects.filter(state__in=("processed", "submitted", "approved")):
-    assert sequence.latest_run.basis == basis_of(sequence).digest(), sequence
+    assert sequence.latest_run.basis == sources_of(sequence).digest(), sequence
 old = Sequence.objects.filter(state="approved").exclude(method_version=None).last()
 stored = Sequence.objects.filter(state="submitted", method_version=old.version).last().latest_run
 supervisor = User.objects.get(username="supervisor")

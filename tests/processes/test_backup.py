@@ -3,7 +3,7 @@ import os
 import psycopg
 import pytest
 
-from chromlims.backup import archive
+from chromlims.ops.backup import archive
 from tests.lab_process import LabProcess, wait_for
 
 pytestmark = pytest.mark.slow
@@ -23,7 +23,7 @@ WORK = """
 from django.test import Client
 from chromlims.accounts.models import User
 from chromlims.audit.verification import verify
-from chromlims.demo.bench import Bench
+from chromlims.ops.demo.bench import Bench
 from chromlims.lab.models import Laboratory
 from chromlims.sequences.models import Sequence
 passwords = {passwords!r}

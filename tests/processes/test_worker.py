@@ -12,7 +12,7 @@ import psycopg
 import pytest
 from filelock import FileLock
 
-from analysis.inputs import RunInputs
+from analysis.stored.inputs import RunInputs
 from tests.lab_process import LabProcess, wait_for
 from tests.small_site import LEASE, Analyst, Gate, Redis, raw_files, seed
 

@@ -3,6 +3,7 @@
 tests/compatibility holds its numbers. Do not mend it here; a better rule belongs in a newer algorithm.
 """
 
+from analysis.core.trace import Array
 from analysis.peaks.grid import Grid
 from analysis.peaks.noise_estimate import estimate_noise
 from analysis.peaks.span import Outlines
@@ -17,7 +18,6 @@ from analysis.peaks.v1.feet import settle
 from analysis.peaks.v1.stretch import Stretch
 from analysis.peaks.v1.tents import without_tents
 from analysis.peaks.v1.wander import without_wander
-from analysis.trace import Array
 
 
 def outline_peaks(time: Array, signal: Array, timetable: Timetable) -> Outlines:

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.grid import Grid
 from analysis.peaks.noise_estimate import Noise
 from analysis.peaks.timetable import Timetable
-from analysis.trace import Array
 
 _SMOOTHING = np.array([1, 6, 15, 20, 15, 6, 1]) / 64
 _PADDING = 8  # points, so that a peak cut by an end of the trace still curves back

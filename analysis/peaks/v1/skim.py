@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.span import Span
 from analysis.peaks.v1.detection import Apex
 from analysis.peaks.v1.stretch import Stretch
-from analysis.trace import Array
 
 _FRONT, _TAIL = 2.5, 3.5  # widths before and after its apex within which a rider ends
 _CURVE_POINTS = 65

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.grid import Grid
 from analysis.peaks.v1.detection import Apex
-from analysis.trace import Array
 
 
 @dataclass(frozen=True)

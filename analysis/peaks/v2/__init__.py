@@ -6,6 +6,7 @@ holds them: once it is released, a better rule belongs in a newer algorithm.
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.grid import Grid
 from analysis.peaks.noise_estimate import Noise, estimate_noise
 from analysis.peaks.span import Outlines
@@ -14,7 +15,6 @@ from analysis.peaks.timetable import Timetable
 from analysis.peaks.v2.carriers import outline_in_layers
 from analysis.peaks.v2.screening import peaks_and_dips
 from analysis.peaks.v2.smoothing import Smoother
-from analysis.trace import Array
 
 _SHORT = 256  # points
 _LOWEST_CLIPPED = 200  # times the noise: the digitiser's steps alone can make a lower top flat

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.trace import Array
+from analysis.core.trace import Array
 
 Mask = NDArray[np.bool_]
 Indexes = NDArray[np.intp]

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.v2.apexes import WAYS, Apexes, Indexes
 from analysis.peaks.v2.flanks import Flanks, Reach
 from analysis.peaks.v2.floors import Floors
 from analysis.peaks.v2.smoothing import Smoother, ramp
-from analysis.trace import Array
 
 _MOST_ROUNDS, _SETTLED = 9, 0.02  # the reach grows until no end moves by this share
 _ACROSS = np.linspace(0, 1, 33)[1:-1]  # of the way from one apex to the next

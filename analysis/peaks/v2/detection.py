@@ -6,10 +6,10 @@ inflection points, and curves back on both sides. A ramp has no curvature, and a
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.noise_estimate import Noise
 from analysis.peaks.v2.apexes import LENIENCE, Apexes, Indexes, Mask
 from analysis.peaks.v2.smoothing import Smoother
-from analysis.trace import Array
 
 _KERNEL = np.array([1, 6, 15, 20, 15, 6, 1]) / 64
 _KERNEL_WIDTH = 7**0.5  # points between the inflections that smoothing alone would give a spike

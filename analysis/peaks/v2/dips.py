@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.v2.apexes import WAYS, Apexes, Mask
 from analysis.peaks.v2.smoothing import Smoother, quantile
-from analysis.trace import Array
 
 _REACH = 14  # widths on each side, within which the baseline is looked for
 _OFFSETS = WAYS[:, None] * np.linspace(1.5, _REACH, 32)

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.timetable import Rules
 from analysis.peaks.v2.apexes import Indexes, Mask
 from analysis.peaks.v2.baseline import BaselineFit
 from analysis.peaks.v2.skims import Skim
 from analysis.peaks.v2.smoothing import Smoother
-from analysis.trace import Array
 
 _SLIGHT = 0.2  # of the signal beneath it: a lesser shoulder would get mostly its neighbour's area
 _MARKED = 0.01  # of its peak's height: a shoulder above this that is not split off is flagged

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.v2.apexes import Apexes
-from analysis.trace import Array
 
 _TERMS = 4  # of the flank's polynomial
 _LINE = slice(-2, None)  # the last two parameters: a line that corrects the baseline

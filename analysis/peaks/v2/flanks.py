@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.v2.apexes import WAYS, Apexes
 from analysis.peaks.v2.smoothing import Smoother, ramp
-from analysis.trace import Array
 
 _OFFSETS = np.concatenate([np.arange(0, 3, 1 / 8), np.geomspace(3, 30, 32)])  # widths from the apex
 _NEAR = 25  # of those offsets lie within three widths

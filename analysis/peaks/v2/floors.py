@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.v2.apexes import WAYS, Apexes
 from analysis.peaks.v2.smoothing import Smoother, ramp
-from analysis.trace import Array
 
 _CLOSE = 8  # widths between two apexes
 _FLOOR = np.array([3.5, 5.5])[:, None, None]  # widths from a cluster's outer apex: where the floor is read

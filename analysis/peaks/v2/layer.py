@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.grid import Grid
 from analysis.peaks.span import Baseline, Span
 from analysis.peaks.timetable import Rules, Timetable
@@ -15,7 +16,6 @@ from analysis.peaks.v2.division import Part, Skimmed, divide
 from analysis.peaks.v2.riders import hidden_riders
 from analysis.peaks.v2.skims import Skim, find_parents, skim_riders
 from analysis.peaks.v2.smoothing import Smoother
-from analysis.trace import Array
 
 RIPPLE = 0.04  # of the signal beneath it: a lower top is noise on that signal
 _SUNK = 0.2  # of the height that its curvature gives: a top with less above the baseline lies between dips

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.grid import Grid
 from analysis.peaks.noise_estimate import Noise
 from analysis.peaks.timetable import Timetable
@@ -12,7 +13,6 @@ from analysis.peaks.v2.detection import distinct, find_apexes
 from analysis.peaks.v2.dips import sunken
 from analysis.peaks.v2.smoothing import Smoother, quantile
 from analysis.peaks.v2.waves import with_local_noise
-from analysis.trace import Array
 
 _HALF_HEIGHT_WIDTH = 1.177  # of a Gaussian, in widths between its inflection points
 _DEEP = 30  # times the noise: a dip whose rim can hide a peak

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.timetable import Rules
 from analysis.peaks.v2.apexes import WAYS, Apexes, Indexes
 from analysis.peaks.v2.baseline import Baseline, BaselineFit
 from analysis.peaks.v2.flank_model import fit_flank
 from analysis.peaks.v2.smoothing import Smoother
-from analysis.trace import Array
 
 _RATIO_UNASKED, _RATIO_ASKED = 20, 2  # a peak is at least this many times as tall as its riders
 _MOST_IN_A_GROUP = 4  # fused riders; more are a cluster of their own

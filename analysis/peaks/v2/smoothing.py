@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.core.trace import Array
 from analysis.peaks.grid import Grid
-from analysis.trace import Array
 
 
 class Smoother:

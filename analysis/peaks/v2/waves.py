@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.core.trace import Array
 from analysis.peaks.v2.apexes import Apexes, Mask
 from analysis.peaks.v2.smoothing import Smoother, quantile
-from analysis.trace import Array
 
 _AROUND = 0.7 * np.arange(-36, 37)  # widths from an apex
 _OWN = slice(31, 38)  # the bends that the apex itself makes

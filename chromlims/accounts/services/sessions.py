@@ -10,7 +10,7 @@ from chromlims.accounts.services.policy import intact_policy
 from chromlims.audit import trail
 from chromlims.audit.intact import require_intact
 from chromlims.errors import Refused
-from chromlims.web.words import count
+from chromlims.web.formatting import count
 
 NOBODY = trail.System("Not signed in")
 _WRONG = "The user ID or password is wrong."

@@ -19,7 +19,7 @@ from chromlims.api.v1.common import (
     reading,
 )
 from chromlims.audit import files
-from chromlims.audit.trail import settled
+from chromlims.audit.trail import read_consistent
 from chromlims.certificates import models
 from chromlims.certificates.proof_views import bundle_download
 from chromlims.certificates.services import require_standings
@@ -66,7 +66,7 @@ def _addressed(pk: int) -> models.Certificate:
         require_standings([found := addressed(_certificates(), pk)])
         return found
 
-    return settled(read)
+    return read_consistent(read)
 
 
 def _file_of(content_type: str) -> dict[str, Any]:

@@ -130,7 +130,7 @@ def page(
         check(shown := found[: asked.limit])
         return {"items": [show(row) for row in shown], "next": str(shown[-1].pk) if found != shown else None}
 
-    return trail.settled(read)
+    return trail.read_consistent(read)
 
 
 def addressed(rows: QuerySet[_M], pk: Any) -> _M:

@@ -7,13 +7,13 @@ from django.db.models import QuerySet
 from ninja import Query
 from pydantic import Field
 
-from analysis.results import Verdict
+from analysis.results.output import Verdict
 from chromlims.accounts.signing import require_approvals
 from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, SoughtId, answers, page, reading
 from chromlims.api.v1.samples import Test
 from chromlims.audit.intact import require_intact
 from chromlims.audit.records import Record
-from chromlims.review.standing import FINAL, may_have, with_standing
+from chromlims.review.result_status import FINAL, may_have, with_standing
 from chromlims.sequences import models
 
 router = reading("Results")

@@ -7,7 +7,7 @@ from typing import Annotated
 from django.core.exceptions import ValidationError
 from pydantic import Field
 
-from analysis.sequence import InjectionType
+from analysis.sequence.table import InjectionType
 from chromlims.api.errors import Fault, TableRefused
 from chromlims.api.v1.common import Id, Prose, Sent, Trimmed, Whole, line
 from chromlims.errors import RowsRefused

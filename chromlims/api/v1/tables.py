@@ -8,7 +8,7 @@ from ninja import File, Form, UploadedFile
 from ninja.errors import ValidationError
 from pydantic import Field
 
-from analysis.sequence import InjectionType
+from analysis.sequence.table import InjectionType
 from chromlims.api.retries import Write
 from chromlims.api.v1.common import ANALYST, ID, KEY, Call, Prose, Sent, Shown, addressed, answers, reading
 from chromlims.api.v1.rows import NewRow, checked, faults_by_injection

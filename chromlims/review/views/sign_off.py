@@ -11,7 +11,7 @@ from chromlims.accounts.views import signing_page
 from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.errors import Refused
-from chromlims.review import blocks, exceptions, forms, reopening, services
+from chromlims.review import blocks, exception_checks, forms, reopening, services
 from chromlims.review.models import Answer
 from chromlims.review.views.sequences import latest_run
 from chromlims.roles import STAFF, Role
@@ -48,7 +48,7 @@ def review(request: Request, pk: int) -> HttpResponse:
     """The exceptions first, each with its answer; then the results, the trail and the signature."""
     run = latest_run(pk)
     sequence, user = run.sequence, request.user
-    answers = forms.AnswersForm(posted(request), exceptions.find(run), Answer.latest(run))
+    answers = forms.AnswersForm(posted(request), exception_checks.find(run), Answer.latest(run))
     if answers.is_valid() and request.POST.get("seen") == run.content():
         if answers.has_changed():  # kept at once, whatever becomes of the signature
             services.answer(user, sequence, answers.cleaned_data)

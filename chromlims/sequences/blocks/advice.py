@@ -1,12 +1,12 @@
 """The panel on a failing or marginal resolution, for pages and PDFs alike."""
 
-from analysis.method import Criterion
+from analysis.method.schema import Criterion
 from analysis.separation import purnell
 from analysis.separation.advice import Advice, advise, what_changed
 from analysis.separation.pair import Pair, worst_pair
 from chromlims.sequences.models import Run, State
+from chromlims.web.formatting import NONE, fixed, moment, number
 from chromlims.web.pages import link
-from chromlims.web.words import NONE, fixed, moment, number
 from reports.blocks import Block, Facts, Section, Table, Text
 
 _LOOKED_BACK = 20  # valid runs of the method

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from analysis.algorithm_comparison import InjectionComparison, PeakPair, RunComparison
-from analysis.results import Result, SequenceResult
+from analysis.results.output import Result, SequenceResult
+from analysis.stored.algorithm_comparison import InjectionComparison, PeakPair, RunComparison
 from chromlims.sequences.algorithm_preview import Preview
 from chromlims.sequences.blocks.charts import injection_name
 from chromlims.sequences.blocks.results import verdict
+from chromlims.web.formatting import NONE, fixed, number, with_unit
 from chromlims.web.pages import link
-from chromlims.web.words import NONE, fixed, number, with_unit
 from reports.blocks import Block, Cell, Section, Table, Text
 
 _NOTABLE_PERCENT = 1

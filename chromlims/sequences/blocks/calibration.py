@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from analysis.labels import LABELS
-from analysis.results import Calibration, CalibrationPoint
+from analysis.core.labels import LABELS
+from analysis.results.output import Calibration, CalibrationPoint
 from chromlims.sequences.blocks.results import calculation_table, interval_words
-from chromlims.web.words import NONE, fixed, number, short
+from chromlims.web.formatting import NONE, fixed, number, short
 from reports.blocks import Cell, Chart, Colour, Facts, Section, Series, Style, Table, Text
 
 

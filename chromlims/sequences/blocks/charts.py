@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from analysis.channels import working_trace
+from analysis.core.trace import Trace
 from analysis.errors import InputError
-from analysis.gpc.records import GpcInjection
-from analysis.peaks.peak import Peak
+from analysis.injection.channels import working_trace
 from analysis.peaks.thinning import decimate
-from analysis.results import InjectionResult, Unaccounted
-from analysis.trace import Trace
+from analysis.results.gpc import GpcInjection
+from analysis.results.output import InjectionResult, Unaccounted
+from analysis.results.peak import Peak
 from chromlims.errors import Refused
 from chromlims.sequences import runs
 from chromlims.sequences.models import Run

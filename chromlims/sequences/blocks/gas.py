@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from analysis import gas
-from analysis.results import InjectionResult
+from analysis.results.output import InjectionResult
+from analysis.separation import gas
 from chromlims.sequences.blocks.results import calculation_table
 from chromlims.sequences.models import Run
-from chromlims.web.words import NONE, number
+from chromlims.web.formatting import NONE, number
 from reports.blocks import Block, Section, Table, Text
 
 _HINT = (

@@ -4,16 +4,16 @@ from collections.abc import Collection, Sequence
 
 from django.urls import reverse
 
-from analysis.gpc.records import Alternative, DextranFit, GpcCalibration, GpcInjection, Target
-from analysis.labels import LABELS
-from analysis.offers import unit_of
-from analysis.results import InjectionResult
+from analysis.checks.capabilities import unit_of
+from analysis.core.labels import LABELS
+from analysis.results.gpc import Alternative, DextranFit, GpcCalibration, GpcInjection, Target
+from analysis.results.output import InjectionResult
 from chromlims.sequences.blocks import gpc_charts
 from chromlims.sequences.blocks.charts import injection_name
 from chromlims.sequences.blocks.results import passed
 from chromlims.sequences.models import Run
 from chromlims.web.blocks import known_facts
-from chromlims.web.words import fixed, number, short, with_unit
+from chromlims.web.formatting import fixed, number, short, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 

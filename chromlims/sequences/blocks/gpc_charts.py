@@ -5,7 +5,7 @@ from itertools import cycle
 
 import numpy as np
 
-from analysis.gpc.records import Distribution, GpcCalibration, GpcInjection, Target
+from analysis.results.gpc import Distribution, GpcCalibration, GpcInjection, Target
 from reports.blocks import COLOURS, Chart, Label, Series
 
 _MASS, _VOLUME = "Molar mass (g/mol)", "Elution volume (mL)"

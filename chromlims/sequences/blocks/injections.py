@@ -5,13 +5,13 @@ from itertools import compress
 
 from django.urls import reverse
 
-from analysis.labels import LABELS, PEAK_CODES
-from analysis.results import InjectionResult, NamedPeak
-from analysis.sequence import LOT_FIELDS
-from analysis.trace import VendorPeak
+from analysis.core.labels import LABELS, PEAK_CODES
+from analysis.core.trace import VendorPeak
+from analysis.results.output import InjectionResult, NamedPeak
+from analysis.sequence.table import LOT_FIELDS
 from chromlims.sequences.models import Injection, Run
 from chromlims.web.blocks import known_facts
-from chromlims.web.words import NONE, fixed, moment, number, short
+from chromlims.web.formatting import NONE, fixed, moment, number, short
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 

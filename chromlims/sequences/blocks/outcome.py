@@ -4,12 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
-from analysis.injection import NOT_INTEGRATED
-from analysis.labels import in_sentence
-from analysis.results import InjectionResult, SequenceResult
+from analysis.core.labels import in_sentence
+from analysis.injection.measurement import NOT_INTEGRATED
+from analysis.results.output import InjectionResult, SequenceResult
 from analysis.separation.pair import worst_pair
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Run
-from chromlims.web.words import count, number, short
+from chromlims.web.formatting import count, number, short
 from reports.blocks import Block, Section, Text
 
 _SLIGHT = 0.01  # of a peak's area

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from analysis.limits import describe_limits
-from analysis.results import Calculation, CriterionResult, Interval, Result
-from analysis.typed import TypedEntry
-from chromlims.web.words import NONE, number, short, with_unit
+from analysis.core.limits import describe_limits
+from analysis.evaluation.manual_results import TypedEntry
+from analysis.results.output import Calculation, CriterionResult, Interval, Result
+from chromlims.web.formatting import NONE, number, short, with_unit
 from reports.blocks import Block, Cell, Section, Table, Text
 
 _VERDICTS = {

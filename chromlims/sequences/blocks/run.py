@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from analysis.conditions import WORDS, Conditions
-from analysis.labels import LABELS
+from analysis.core.labels import LABELS
+from analysis.sequence.conditions import WORDS, Conditions
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks import results
 from chromlims.sequences.blocks.advice import advice_sections
@@ -13,9 +13,9 @@ from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.blocks.second_look import second_look_section
 from chromlims.sequences.models import Run, Sequence
+from chromlims.web.formatting import NONE, moment
 from chromlims.web.pages import link
 from chromlims.web.schema_forms import in_words
-from chromlims.web.words import NONE, moment
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 

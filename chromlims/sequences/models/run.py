@@ -7,10 +7,10 @@ from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.inputs import RunInputs
-from analysis.results import Result as EngineResult
-from analysis.results import SequenceResult
-from analysis.stored import load_stored
+from analysis.results.output import Result as EngineResult
+from analysis.results.output import SequenceResult
+from analysis.stored.inputs import RunInputs
+from analysis.stored.loading import load_stored
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
 from chromlims.audit.intact import require_intact

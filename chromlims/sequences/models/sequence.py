@@ -7,8 +7,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.conditions import WORDS, Conditions
-from analysis.labels import LABELS
+from analysis.core.labels import LABELS
+from analysis.sequence.conditions import WORDS, Conditions
 from chromlims.accounts.models import User
 from chromlims.audit.models import StoredFile
 from chromlims.audit.records import JSONText, Record

@@ -4,8 +4,8 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from analysis.labels import LABELS
-from analysis.peaks.settings import NEWEST_ALGORITHM
+from analysis.core.labels import LABELS
+from analysis.method.integration import NEWEST_ALGORITHM
 from chromlims.errors import Refused
 from chromlims.methods import services
 from chromlims.methods.models import MethodVersion
@@ -14,9 +14,9 @@ from chromlims.sequences import algorithm_preview
 from chromlims.sequences.blocks.algorithms import preview_sections, summary_table
 from chromlims.sequences.models import Run
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import moment
 from chromlims.web.forms import ReasonForm
 from chromlims.web.pages import link, show_refusal
-from chromlims.web.words import moment
 from reports.blocks import Block, Cell, Facts, Table, Text
 
 _ABOUT = (

@@ -8,10 +8,10 @@ from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from analysis.core.labels import LABELS
 from analysis.errors import InputError
 from analysis.gpc.export import slice_table
-from analysis.gpc.records import GpcInjection
-from analysis.labels import LABELS
+from analysis.results.gpc import GpcInjection
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.errors import Refused
@@ -26,10 +26,10 @@ from chromlims.sequences.blocks.gpc import average_text, fit_blocks
 from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.models import DextranFit, Run, Sequence, State
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import NONE, number
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
 from chromlims.web.pages import download, link, record_page
 from chromlims.web.spreadsheets import csv_download
-from chromlims.web.words import NONE, number
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 _SEQUENCES_OFFERED = 20

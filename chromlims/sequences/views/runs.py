@@ -9,7 +9,7 @@ from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from analysis.results import InjectionResult
+from analysis.results.output import InjectionResult
 from analysis.second_look.wording import in_words
 from chromlims.errors import Refused
 from chromlims.roles import READERS, Role
@@ -22,10 +22,10 @@ from chromlims.sequences.blocks.outcome import flags, outcome
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Injection, Run
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import NONE, with_unit
 from chromlims.web.forms import ReasonForm
 from chromlims.web.grids import Grid
 from chromlims.web.pages import Action, link, posted, record_page, show_refusal
-from chromlims.web.words import NONE, with_unit
 from reports.blocks import Block, Section, Text
 
 _MAX_OVERLAY = 7

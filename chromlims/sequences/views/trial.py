@@ -4,9 +4,9 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from analysis.formats.sources import gather
-from analysis.inputs import RunInputs
-from analysis.method import Criterion, Method
-from analysis.sequence import Injection
+from analysis.method.schema import Criterion, Method
+from analysis.sequence.table import Injection
+from analysis.stored.inputs import RunInputs
 from analysis.suitability import MEASURES
 from analysis.suitability.judging import label_of
 from chromlims.audit.trail import storable

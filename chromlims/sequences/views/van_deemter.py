@@ -9,15 +9,15 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from analysis.errors import InputError
+from analysis.injection.validity import damage
 from analysis.separation import van_deemter
-from analysis.soundness import damage
 from chromlims.lab.documents import report_pdf
 from chromlims.lab.models import Column
 from chromlims.roles import READERS
 from chromlims.sequences.models import Run, Sequence, State
 from chromlims.web.access import Request, allow
+from chromlims.web.formatting import fixed, number, short
 from chromlims.web.pages import download, link
-from chromlims.web.words import fixed, number, short
 from reports.blocks import Block, Cell, Chart, Facts, Section, Series, Table, Text
 
 _OFFERED = 40  # of the column's latest sequences

@@ -67,7 +67,7 @@ def _page(request: Request, sample: Sample, worksheet: Sequence | None) -> HttpR
     tests = [
         TypedForm(posted(request), test, held.get(test)) for test in sample.tests.filter(test__method=None)
     ]
-    seen = worksheets.WorksheetBasis(worksheet).digest() if worksheet else ""
+    seen = worksheets.WorksheetSources(worksheet).digest() if worksheet else ""
     reason = ChangeReasonForm(posted(request), seen, required=worksheet is not None)
     if not [form for form in (*tests, reason) if not form.is_valid()]:
         typed = {form.requested: worksheets.Typed(**form.cleaned_data) for form in tests if form.cleaned_data}

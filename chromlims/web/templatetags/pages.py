@@ -9,7 +9,7 @@ from django.forms import BoundField
 from django.utils.safestring import SafeString
 
 from chromlims.web import grids
-from chromlims.web.words import moment
+from chromlims.web.formatting import moment
 from reports.blocks import Cell, Chart, Table, Text
 
 register = template.Library()

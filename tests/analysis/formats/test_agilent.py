@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from analysis.core.trace import VendorPeak
 from analysis.errors import InputError
 from analysis.formats import read
-from analysis.trace import VendorPeak
 from tests.analysis.formats.builders import COUNTS, ch, dx, zipped
 
 VERSIONS = [30, 81, 130, 179, 181]

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats import read
 from analysis.formats.ambiguous import Ambiguous
-from analysis.trace import Hints
 from tests.analysis.formats.builders import AREA, COUNTS, SECONDS, aia, assert_is_the_run
 
 

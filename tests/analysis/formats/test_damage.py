@@ -6,11 +6,11 @@ import random
 import numpy as np
 import pytest
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats import read
 from analysis.formats.sources import gather
 from analysis.formats.table import read_table
-from analysis.trace import Hints
 from tests.analysis.formats.builders import FILES
 
 SPLINTERS = (

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats import limits, read
-from analysis.trace import Hints
 from tests.analysis.formats import builders as make
 from tests.analysis.formats.builders import FILES, TEXTS, assert_is_the_run
 

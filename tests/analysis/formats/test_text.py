@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.dates import acquisition_time, calendar_date
 from analysis.formats.numbers import decimal_mark, normalise_number, parse_number
 from analysis.formats.table import read_table
 from analysis.formats.text import decode
-from analysis.trace import Hints
 from tests.analysis.formats.builders import workbook, zipped
 
 NAMES = {

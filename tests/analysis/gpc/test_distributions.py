@@ -4,21 +4,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.channels import Blanks
+from analysis.core.trace import Recording, Trace
 from analysis.errors import InputError
 from analysis.gpc import viscometry
 from analysis.gpc.averages import average, tenth
 from analysis.gpc.curves import PolynomialCurve
 from analysis.gpc.elution import Chromatogram
 from analysis.gpc.export import slice_table
-from analysis.gpc.settings import Gpc
 from analysis.gpc.simulate import Polymer
 from analysis.gpc.slices import Slices
-from analysis.injection import measure
-from analysis.inputs import RunInputs
+from analysis.injection.channels import Blanks
+from analysis.injection.measurement import measure
+from analysis.method.gpc import Gpc
 from analysis.peaks import integrate
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
-from analysis.trace import Recording, Trace
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
+from analysis.stored.inputs import RunInputs
 from tests.analysis.bench import method, near, reader, row_for, run, shot
 from tests.analysis.gpc.runs import GIVEN, LINE, POLYMER, cut_off, given, sample, values
 

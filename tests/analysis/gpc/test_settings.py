@@ -1,9 +1,9 @@
 import pytest
 from pydantic import ValidationError
 
-from analysis.offers import injection_types, lot_fields, number_columns, offered_results
-from analysis.schema import explain
-from analysis.sequence_checks import check_sequence
+from analysis.checks.capabilities import injection_types, lot_fields, number_columns, offered_results
+from analysis.checks.sequence import check_sequence
+from analysis.core.schema import explain
 from analysis.sequence_file import read_sequence
 from tests.analysis.bench import method
 from tests.analysis.gpc.runs import GIVEN

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.stats import exponnorm
 
-from analysis.peaks.settings import Integration, TimedEvent
-from analysis.trace import Trace
+from analysis.core.trace import Trace
+from analysis.method.integration import Integration, TimedEvent
 
 V1 = Integration(algorithm="v1")
 

@@ -8,10 +8,10 @@ from pydantic import ValidationError
 from pytest import approx
 from scipy.optimize import brentq
 
-from analysis.hard_runs import hard_run
+from analysis.core.schema import explain
+from analysis.method.integration import Integration
 from analysis.peaks import integrate
-from analysis.peaks.settings import Integration
-from analysis.schema import explain
+from analysis.simulation.hard_runs import hard_run
 from tests.analysis.peaks.control_traces import PAIR, PARENT, RIDER, RISING, SIGMA, THREE, above_chord, peaks
 from tests.analysis.peaks.shapes import (
     TIME,

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 from scipy.special import expit
 
+from analysis.core.trace import Trace
 from analysis.peaks import integrate
-from analysis.trace import Trace
 from tests.analysis.peaks.shapes import areas, axis, filtered, gaussian, noisy, tailing, white
 
 TIME = axis(3, 20)

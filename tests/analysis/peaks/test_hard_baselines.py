@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from analysis.core.trace import Trace
+from analysis.method.integration import Integration
 from analysis.peaks import integrate
-from analysis.peaks.settings import Integration
-from analysis.trace import Trace
 from tests.analysis.peaks.shapes import (
     TIME,
     V1,

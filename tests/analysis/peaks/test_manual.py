@@ -3,8 +3,8 @@ from pydantic import ValidationError
 from pytest import approx
 
 from analysis.errors import InputError
+from analysis.method.integration import Integration, ManualEdit
 from analysis.peaks import integrate
-from analysis.peaks.settings import Integration, ManualEdit
 from tests.analysis.peaks.shapes import TIME, areas, events, gaussian, height_of, noisy, share_below, tailing
 
 TRACE = noisy(gaussian(2, 800) + gaussian(5, 500) + gaussian(5.2, 500) + gaussian(8, 5) + TIME, 0.002)

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from analysis.errors import InputError
+from analysis.method.integration import ManualEdit
 from analysis.peaks import integrate
-from analysis.peaks.settings import ManualEdit
 from tests.analysis.peaks.control_traces import RIDER, RISING, THREE, above_chord, peaks
 from tests.analysis.peaks.shapes import (
     areas,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from analysis.core.trace import Trace
 from analysis.peaks import integrate
-from analysis.trace import Trace
 from tests.analysis.peaks.shapes import TIME, areas, axis, gaussian, height_of, noisy, share_below, tailing
 
 

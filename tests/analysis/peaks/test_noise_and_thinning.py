@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from analysis.core.trace import Trace
 from analysis.errors import InputError
 from analysis.peaks.noise import drift, peak_to_peak_noise
 from analysis.peaks.thinning import decimate
-from analysis.trace import Trace
 from tests.analysis.peaks.shapes import TIME, gaussian
 
 # Whole periods of a cosine have no slope of their own.

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from analysis.core.trace import Trace
 from analysis.errors import InputError
+from analysis.method.integration import Integration
 from analysis.peaks import integrate
-from analysis.peaks.settings import Integration
-from analysis.trace import Trace
 from tests.analysis.peaks.shapes import TIME, gaussian, noisy
 
 

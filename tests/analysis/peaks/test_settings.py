@@ -7,11 +7,11 @@ import pytest
 from pydantic import ValidationError
 from pytest import approx
 
+from analysis.core.trace import Trace
 from analysis.errors import InputError
+from analysis.method.integration import Integration, TimedEvent
 from analysis.peaks import integrate
 from analysis.peaks.blank import subtract
-from analysis.peaks.settings import Integration, TimedEvent
-from analysis.trace import Trace
 from tests.analysis.peaks.shapes import (
     TIME,
     V1,

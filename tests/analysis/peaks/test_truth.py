@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from analysis.core.trace import Trace
 from analysis.peaks import integrate
-from analysis.trace import Trace
 from tests.analysis.peaks.shapes import TIME, areas, axis, filtered, gaussian, noisy, tailing, white
 
 SEEDS = range(20)

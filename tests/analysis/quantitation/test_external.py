@@ -1,7 +1,7 @@
 import pytest
 
-from analysis.method import Limit
-from analysis.simulate import SimulatedPeak, chromatogram
+from analysis.method.schema import Limit
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram
 from tests.analysis.bench import ASSAY, SIGMA, clipped, near, row_for, run, sample, standard, trace, weighed
 
 LINEAR = {"curve": "linear"}

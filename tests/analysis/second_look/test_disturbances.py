@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy.special import expit, ndtr
 
-from analysis.injection import Measured
-from analysis.method import Method
+from analysis.core.trace import Recording, Trace
+from analysis.injection.measurement import Measured
+from analysis.method.schema import Method
 from analysis.process import process
 from analysis.second_look.amended_table import AmendedTable
 from analysis.second_look.features import Feature, Outline
 from analysis.second_look.search import look_at
-from analysis.sequence import Injection
-from analysis.trace import Recording, Trace
+from analysis.sequence.table import Injection
 
 TIME = np.arange(0, 10, 1 / 300)
 SIGMA = 0.04

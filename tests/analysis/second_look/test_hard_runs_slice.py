@@ -2,8 +2,8 @@
 
 import pytest
 
-from analysis.disturbed_runs import disturbed_run
-from analysis.hard_runs import hard_run
+from analysis.simulation.disturbed_runs import disturbed_run
+from analysis.simulation.hard_runs import hard_run
 from benchmarks.false_passes import RSD_TARGET, judged, main_area_rsd
 
 SEEDS = range(48)

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from pydantic import ValidationError
 
-from analysis.peaks.settings import ManualEdit
-from analysis.schema import explain
+from analysis.core.schema import explain
+from analysis.method.integration import ManualEdit
 from tests.analysis.bench import DRUG, method, near, row_for, run, sample, shot, trace
 from tests.analysis.peaks.shapes import gaussian, noisy, tailing
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
+from analysis.core.trace import Trace
 from analysis.second_look.search import look_at
-from analysis.trace import Trace
 from tests.analysis.peaks.shapes import TIME, axis, gaussian, noisy, tailing
 
 BASELINES = {

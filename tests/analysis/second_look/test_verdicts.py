@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.peaks.settings import ManualEdit
+from analysis.method.integration import ManualEdit
 from tests.analysis.bench import DRUG, row_for, run, sample, shot, standard, trace
 from tests.analysis.peaks.shapes import TIME, gaussian, noisy, tailing
 

@@ -1,13 +1,13 @@
 import pytest
 
-from analysis.conditions import Conditions
-from analysis.method import Method
+from analysis.core.trace import Recording
+from analysis.method.schema import Method
 from analysis.process import process
 from analysis.separation.advice import advise, what_changed
 from analysis.separation.pair import worst_pair
-from analysis.sequence import Injection
-from analysis.simulate import SimulatedPeak, chromatogram
-from analysis.trace import Recording
+from analysis.sequence.conditions import Conditions
+from analysis.sequence.table import Injection
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram
 
 
 def separated(first=4.8, second=5.0, sigma=0.05, ratio=1, dead_time=1.0):

@@ -3,10 +3,10 @@ from django.db import DatabaseError, transaction
 
 from chromlims.accounts import confirmation, services, signing
 from chromlims.accounts.models import User
-from chromlims.demo.bench import Bench
 from chromlims.errors import Forbidden, Refused
 from chromlims.lab import services as registers
 from chromlims.lab.models import Laboratory
+from chromlims.ops.demo.bench import Bench
 from chromlims.roles import Role
 from tests.chromlims.helpers import at_once, sql, submit
 

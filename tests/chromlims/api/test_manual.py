@@ -8,8 +8,8 @@ import time
 from pathlib import Path
 
 from chromlims.audit import files
-from chromlims.demo.assay import Assay
-from chromlims.demo.bench import Bench
+from chromlims.ops.demo.assay import Assay
+from chromlims.ops.demo.bench import Bench
 from chromlims.sequences import jobs
 from chromlims.sequences.models import Job
 from tests.chromlims.api.program import Program

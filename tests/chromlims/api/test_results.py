@@ -3,7 +3,7 @@
 import pytest
 
 from chromlims.certificates.services import withdraw
-from chromlims.demo.troubles import TYPED_TESTS, type_in
+from chromlims.ops.demo.troubles import TYPED_TESTS, type_in
 from chromlims.review import reopening
 from chromlims.samples.models import Product
 from chromlims.sequences.services import void_sequence

@@ -5,8 +5,8 @@ from chromlims.api.models import Receipt
 from chromlims.audit import files, trail
 from chromlims.audit.models import Entry
 from chromlims.audit.verification import verify
-from chromlims.demo.assay import Assay
-from chromlims.demo.bench import Bench
+from chromlims.ops.demo.assay import Assay
+from chromlims.ops.demo.bench import Bench
 from chromlims.roles import Role
 from chromlims.samples.models import Sample
 from chromlims.sequences import uploads

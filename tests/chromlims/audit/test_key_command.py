@@ -8,7 +8,7 @@ pytestmark = pytest.mark.slow
 
 OPEN_LAB = """
 from django.core.management import call_command
-from chromlims.demo.bench import Bench
+from chromlims.ops.demo.bench import Bench
 call_command("migrate")
 Bench.open_lab("Test Laboratory", demo=False)
 """

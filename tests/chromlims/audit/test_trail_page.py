@@ -13,9 +13,9 @@ from django.utils import timezone
 
 from chromlims.audit import search, trail, views
 from chromlims.audit.models import Entry
+from chromlims.audit_review import views as oversight
 from chromlims.lab import registering
 from chromlims.lab.models import Instrument, Laboratory
-from chromlims.oversight import views as oversight
 from tests.chromlims.helpers import pdf_text, sql, tamper
 
 

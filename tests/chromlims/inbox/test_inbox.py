@@ -14,7 +14,7 @@ from chromlims.inbox.models import Arrival
 from chromlims.inbox.watcher import Watcher
 from chromlims.lab import registering
 from chromlims.lab.models import Instrument
-from chromlims.review import exceptions
+from chromlims.review import exception_checks
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import add_files, create_sequence
 from tests.chromlims.helpers import at_once
@@ -255,7 +255,7 @@ def test_the_reviewer_sees_what_was_left_out_and_what_changed_after_it_arrived(
     run = bench.process(assay.sequence({sample: 99.6}))
     folder.put(run.sequence.table()[0].file_name, traces[2] + b"\n")
     folder.after(30)
-    (item,) = exceptions.find(run)
+    (item,) = exception_checks.find(run)
     assert (item.kind, "test.csv, 01-simulated-blank.csv" in item.words) == ("Orphan data", True)
     assert item.evidence[0].rows[0][-1] == "Only a try."
 

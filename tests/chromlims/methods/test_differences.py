@@ -1,10 +1,10 @@
 import pytest
 
-from chromlims.demo.assay import DRUG, METHOD
 from chromlims.methods import versioning
 from chromlims.methods.blocks import method_outline
 from chromlims.methods.differences import differences
 from chromlims.methods.services import save_method
+from chromlims.ops.demo.assay import DRUG, METHOD
 from chromlims.samples.specifications import TestRow, TypedRow, save_specification
 from tests.chromlims.methods.test_methods import definition
 

@@ -5,15 +5,15 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from typer.testing import CliRunner
 
-from analysis.method import Method
+from analysis.method.schema import Method
 from analysis.method_file import dump_method, load_method
-from analysis.simulate import to_csv
+from analysis.simulation.chromatograms import to_csv
 from chromlims.audit import trail
 from chromlims.cli import app
-from chromlims.demo import assay, dextran, flow_study, impurities, solvents
 from chromlims.methods.method_templates import TEMPLATES
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
+from chromlims.ops.demo import assay, dextran, flow_study, impurities, solvents
 from tests.analysis.bench import near, trace
 from tests.chromlims.helpers import form_values
 from tests.chromlims.methods.completed import complete

@@ -1,13 +1,13 @@
 import pytest
 
-from analysis.method import Method
+from analysis.method.schema import Method
 from chromlims.audit import trail
-from chromlims.demo.assay import DRUG, METHOD
 from chromlims.errors import Forbidden, Refused
 from chromlims.methods import versioning
 from chromlims.methods.layout import PARTS
 from chromlims.methods.models import ROW_MODELS, Criterion, MethodVersion
 from chromlims.methods.services import save_method
+from chromlims.ops.demo.assay import DRUG, METHOD
 from chromlims.roles import Role
 from chromlims.web.schema_forms import schema_form
 from tests.chromlims.helpers import form_values, submit

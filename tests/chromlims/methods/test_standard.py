@@ -5,8 +5,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.formats.archive import pack
-from analysis.peaks.peak import Peak
-from analysis.simulate import to_csv
+from analysis.results.peak import Peak
+from analysis.simulation.chromatograms import to_csv
 from chromlims.audit import trail
 from chromlims.audit.models import Entry, StoredFile
 from chromlims.methods import picking

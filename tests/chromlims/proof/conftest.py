@@ -1,6 +1,6 @@
 import pytest
 
-from analysis.peaks.settings import ManualEdit
+from analysis.method.integration import ManualEdit
 from chromlims.certificates.bundles import bundle
 from chromlims.sequences.services import integrate_manually
 

@@ -7,18 +7,18 @@ from zipfile import ZipFile
 
 import pytest
 
-from analysis import inputs
 from analysis.gpc.simulate import Polymer
-from analysis.method import Method
-from analysis.software import running_software
+from analysis.method.schema import Method
+from analysis.results.software import running_software
+from analysis.stored import inputs
 from chromlims.audit import files, trail
 from chromlims.certificates.bundles import bundle
-from chromlims.demo.assay import DRUG, METHOD
-from chromlims.demo.bench import Vial, in_days
-from chromlims.demo.dextran import Dextran
-from chromlims.demo.impurities import K_RRT, Impurities
 from chromlims.lab import services as lab
 from chromlims.methods.services import save_method
+from chromlims.ops.demo.assay import DRUG, METHOD
+from chromlims.ops.demo.bench import Vial, in_days
+from chromlims.ops.demo.dextran import Dextran
+from chromlims.ops.demo.impurities import K_RRT, Impurities
 from chromlims.proof import archive, replay
 from chromlims.proof.verification import verify
 from chromlims.review import reopening

@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from typer.testing import CliRunner
 
-from analysis.results import Result, SequenceResult
+from analysis.results.output import Result, SequenceResult
 from chromlims.certificates.bundles import bundle
 from chromlims.cli import app
 from chromlims.proof import archive, comparison

@@ -4,11 +4,11 @@ import pytest
 from django.utils import timezone
 
 from analysis.formats.sources import Source
-from chromlims.demo.bench import in_days
 from chromlims.errors import Forbidden, Refused
 from chromlims.inbox import services as inbox
 from chromlims.lab import registering
-from chromlims.review import exceptions, services
+from chromlims.ops.demo.bench import in_days
+from chromlims.review import exception_checks, services
 from chromlims.roles import Role
 from chromlims.samples.services import correct_sample
 from chromlims.sequences import services as sequences
@@ -18,7 +18,7 @@ from tests.chromlims.review.test_exceptions import found, vial
 
 
 def answer_all(bench, run):
-    answers = {item.key: "Accepted." for item in exceptions.find(run.fresh())}
+    answers = {item.key: "Accepted." for item in exception_checks.find(run.fresh())}
     services.answer(bench.supervisor, run.sequence, answers)
 
 
@@ -92,7 +92,7 @@ def test_an_answer_lapses_when_a_waiting_file_is_excluded(bench, assay, sample, 
 
 
 def test_a_long_list_of_other_injections_hides_no_sequence(bench, assay, sample, run, monkeypatch):
-    monkeypatch.setattr(exceptions.elsewhere, "_LISTED", 2)
+    monkeypatch.setattr(exception_checks.elsewhere, "_LISTED", 2)
     others = [assay.sequence({sample: 99}) for _ in range(2)]
     assert others[-1].number in found(run)["Other injections of the lot"]
 

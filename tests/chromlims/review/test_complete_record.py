@@ -9,12 +9,12 @@ import scipy
 from pypdf import PdfReader
 
 from analysis import ENGINE_VERSION
-from analysis.labels import LABELS
-from analysis.peaks.settings import NEWEST_ALGORITHM
+from analysis.core.labels import LABELS
+from analysis.method.integration import NEWEST_ALGORITHM
 from chromlims.accounts import signing
 from chromlims.audit import files
 from chromlims.lab import services as lab
-from chromlims.review import exceptions, investigations, services
+from chromlims.review import exception_checks, investigations, services
 from chromlims.review.models import CHECKLIST, Investigation
 from chromlims.review.report import investigation_report, sequence_report
 from chromlims.samples.services import correct_sample
@@ -76,7 +76,9 @@ def test_peoples_words_stay_text_in_a_review_and_an_investigation(bench, assay, 
     found = Investigation.objects.get()
     investigations.check_lab(bench.analyst, found, dict.fromkeys(CHECKLIST, "no"), f"2{MARKUP}")
     conclude(bench, "invalidated", cause=f"3{MARKUP}")
-    services.answer(bench.supervisor, sequence, {i.key: f"4{MARKUP}" for i in exceptions.find(run.fresh())})
+    services.answer(
+        bench.supervisor, sequence, {i.key: f"4{MARKUP}" for i in exception_checks.find(run.fresh())}
+    )
     for url, printed, numbers in (
         (f"/sequences/{sequence.pk}/review/", sequence_report(run.fresh()), "14"),
         (found.get_absolute_url(), investigation_report(found.fresh()), "23"),

@@ -7,15 +7,15 @@ import pytest
 from django.utils import timezone
 
 from analysis.formats import read
-from analysis.peaks.settings import ManualEdit
-from analysis.simulate import SimulatedPeak, to_csv
+from analysis.method.integration import ManualEdit
+from analysis.simulation.chromatograms import SimulatedPeak, to_csv
 from chromlims.audit import files, trail
-from chromlims.demo.assay import DRUG, METHOD
-from chromlims.demo.bench import Vial, in_days
 from chromlims.errors import Forbidden, Refused
 from chromlims.lab import registering
 from chromlims.methods.services import keep_standard
-from chromlims.review import exceptions, services
+from chromlims.ops.demo.assay import DRUG, METHOD
+from chromlims.ops.demo.bench import Vial, in_days
+from chromlims.review import exception_checks, services
 from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow
@@ -27,7 +27,7 @@ from tests.chromlims.helpers import edit_row, pdf_text, submit
 def found(run):
     """Each kind's words and evidence, as one text."""
     said = {}
-    for item in exceptions.find(run.fresh()):
+    for item in exception_checks.find(run.fresh()):
         said[item.kind] = f"{said.get(item.kind, '')} {item.words} {item.evidence}"
     return said
 
@@ -89,7 +89,7 @@ def test_inhibited_peaks_above_the_threshold_are_listed_but_not_the_blanks(plain
         ("s", "std", {4: 1000}),
         ("a", "LOT-A", {1: 50, 2: 5, 2.5: 0.3, 4: 1000}),
     ]
-    (item,) = exceptions.find(plain(vials, integration=inhibit))
+    (item,) = exception_checks.find(plain(vials, integration=inhibit))
     ((time, _, per_cent),) = item.evidence[0].rows
     assert (item.kind, float(time), per_cent) == ("Hidden peaks", pytest.approx(2, abs=0.01), "0.50")
 
@@ -179,7 +179,7 @@ def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, a
     run = bench.process(run.sequence, "Again.")
     assert "Reprocessing" in pdf_text(sequence_report(run))
     bench.submit(run)
-    (item,) = exceptions.find(run)
+    (item,) = exception_checks.find(run)
     with pytest.raises(Forbidden):
         services.answer(bench.analyst, run.sequence, {item.key: "Fine."})
     client, url = as_user(bench.supervisor), f"/sequences/{run.sequence_id}/review/"
@@ -194,7 +194,7 @@ def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, a
         services.approve(bench.supervisor, run.sequence, bench.credentials(bench.supervisor, run.content()))
     assert (
         submit(
-            client, url, **signature, **{f"answer-{exceptions.find(run.fresh())[1].key}": "Extended."}
+            client, url, **signature, **{f"answer-{exception_checks.find(run.fresh())[1].key}": "Extended."}
         ).status_code
         == 302
     )
@@ -206,5 +206,5 @@ def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, a
 def test_a_sample_opened_to_start_a_method_is_shown_and_a_standard_is_not(bench, run):
     for row in (run.sequence.table()[1], run.sequence.table()[-1]):
         keep_standard(bench.analyst, "any.csv", files.read(row.file))
-    (item,) = exceptions.find(run)
+    (item,) = exception_checks.find(run)
     assert (item.kind, "prep2.csv as a standard" in item.words) == ("Sample seen as a standard", True)

@@ -2,11 +2,11 @@
 
 import pytest
 
-from analysis.method import Method
+from analysis.method.schema import Method
 from analysis.method_file import dump_method, load_method
-from analysis.simulate import SimulatedPeak
-from chromlims.demo import assay as demo_assay
-from chromlims.demo.bench import Vial
+from analysis.simulation.chromatograms import SimulatedPeak
+from chromlims.ops.demo import assay as demo_assay
+from chromlims.ops.demo.bench import Vial
 from chromlims.review.report import sequence_report
 from tests.chromlims.helpers import pdf_text
 

@@ -3,10 +3,10 @@
 import pytest
 
 from chromlims.certificates.bundles import bundle
-from chromlims.demo.assay import DRUG
 from chromlims.errors import Refused
 from chromlims.lab import registering
 from chromlims.lab.models import StandardLot
+from chromlims.ops.demo.assay import DRUG
 from chromlims.proof.verification import verify
 from chromlims.review.models import Investigation
 from chromlims.samples.models import Product

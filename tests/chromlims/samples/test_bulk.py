@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from analysis.core.trace import Hints
 from analysis.errors import InputError
-from analysis.trace import Hints
 from chromlims.samples.models import Sample
 from chromlims.samples.sample_file import read_samples
 from tests.chromlims.helpers import form_values

@@ -1,9 +1,9 @@
 import pytest
 
-from chromlims.demo.assay import DRUG
-from chromlims.demo.bench import in_days
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.registering import register
+from chromlims.ops.demo.assay import DRUG
+from chromlims.ops.demo.bench import in_days
 from chromlims.samples import services
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow, save_specification

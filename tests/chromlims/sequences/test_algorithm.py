@@ -6,23 +6,24 @@ import pytest
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from analysis import examined, method_checks
-from analysis import method as engine
-from analysis.algorithm_comparison import with_algorithm
+from analysis.checks import method as method_checks
 from analysis.errors import InputError
-from analysis.peaks.settings import NEWEST_ALGORITHM
-from analysis.simulate import SimulatedPeak
+from analysis.injection import integration as examined
+from analysis.method import schema as engine
+from analysis.method.integration import NEWEST_ALGORITHM
+from analysis.simulation.chromatograms import SimulatedPeak
+from analysis.stored.algorithm_comparison import with_algorithm
 from chromlims.accounts import signing
 from chromlims.audit import trail
 from chromlims.audit.models import Entry
-from chromlims.demo import assay as demo_assay
-from chromlims.demo import dextran as demo_dextran
-from chromlims.demo.bench import Vial
 from chromlims.errors import Forbidden, Refused
 from chromlims.methods import services, versioning
 from chromlims.methods.blocks import method_outline
 from chromlims.methods.differences import differences
 from chromlims.methods.models import MethodVersion
+from chromlims.ops.demo import assay as demo_assay
+from chromlims.ops.demo import dextran as demo_dextran
+from chromlims.ops.demo.bench import Vial
 from chromlims.sequences import algorithm_preview
 from chromlims.sequences.models import Run
 from tests.analysis.gpc.runs import DEXTRAN_40

@@ -5,17 +5,17 @@ from dataclasses import replace
 import pytest
 
 from analysis.gpc.simulate import Column, Polymer
-from analysis.method import Method
-from analysis.simulate import to_csv
+from analysis.method.schema import Method
+from analysis.simulation.chromatograms import to_csv
 from chromlims.audit import files
-from chromlims.demo.bench import Vial
-from chromlims.demo.dextran import COLUMN, PERFORMANCE, Dextran
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab import registering
 from chromlims.lab.models import Column as LabColumn
 from chromlims.lab.models import StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
+from chromlims.ops.demo.bench import Vial
+from chromlims.ops.demo.dextran import COLUMN, PERFORMANCE, Dextran
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow
 from chromlims.sequences.blocks.gpc import fit_blocks

@@ -6,9 +6,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from analysis import examined
+from analysis.injection import integration as examined
 from chromlims.audit.models import Entry
-from chromlims.demo.dextran import Dextran
+from chromlims.ops.demo.dextran import Dextran
 from chromlims.sequences import jobs, parts, runs, services, workers
 from chromlims.sequences.models import Job, Part, Run, Worker
 from tests.chromlims.helpers import at_once, sql, tamper

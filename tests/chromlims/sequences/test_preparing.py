@@ -4,11 +4,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl import Workbook
 
-from analysis.simulate import SimulatedPeak, chromatogram, to_csv
-from analysis.trace import Hints
+from analysis.core.trace import Hints
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 from chromlims.audit import files
-from chromlims.demo.assay import DRUG
 from chromlims.errors import Refused
+from chromlims.ops.demo.assay import DRUG
 from chromlims.sequences import services
 from tests.chromlims.helpers import edit_row, form_values, submit
 

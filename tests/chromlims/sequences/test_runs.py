@@ -4,14 +4,14 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from analysis.method import Method
-from analysis.peaks.settings import ManualEdit
+from analysis.method.integration import ManualEdit
+from analysis.method.schema import Method
 from chromlims.audit.models import Entry
-from chromlims.demo.assay import DRUG, METHOD
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
 from chromlims.lab.registering import register
 from chromlims.methods.services import save_method
+from chromlims.ops.demo.assay import DRUG, METHOD
 from chromlims.samples.specifications import TestRow, save_specification
 from chromlims.sequences import jobs, runs, services
 from chromlims.sequences.models import Job, Run

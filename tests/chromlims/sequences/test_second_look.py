@@ -2,7 +2,7 @@
 
 import pytest
 
-from analysis.peaks.settings import ManualEdit
+from analysis.method.integration import ManualEdit
 from chromlims.review.models import Investigation
 from chromlims.sequences import runs, services
 from chromlims.sequences.blocks.charts import chromatogram, close_up

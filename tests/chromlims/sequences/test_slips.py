@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from django.urls import reverse
 
-from analysis.simulate import SimulatedPeak
+from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.audit import files
-from chromlims.demo.assay import DRUG, METHOD
-from chromlims.demo.bench import Vial
-from chromlims.demo.dextran import Dextran
+from chromlims.ops.demo.assay import DRUG, METHOD
+from chromlims.ops.demo.bench import Vial
+from chromlims.ops.demo.dextran import Dextran
 from chromlims.sequences import services
 from chromlims.sequences.blocks.outcome import outcome
 from chromlims.sequences.services import Row

@@ -4,12 +4,12 @@ import pytest
 
 from chromlims.audit import trail
 from chromlims.certificates.bundles import bundle
-from chromlims.demo.assay import DRUG
 from chromlims.errors import Refused
 from chromlims.lab import registering
 from chromlims.lab.models import Instrument, StandardLot
+from chromlims.ops.demo.assay import DRUG
 from chromlims.proof.verification import verify
-from chromlims.review import exceptions
+from chromlims.review import exception_checks
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow
 from chromlims.sequences.models import Sequence
@@ -113,5 +113,5 @@ def test_a_bundle_replays_the_stored_curve_from_its_standards_and_holds_no_sampl
 def test_the_reviewer_is_told_that_the_curve_failed_its_control_before(bench, stored):
     source = bench.release(stored.first)
     failed = bench.process(stored.later(source, recovery=90))
-    found = {item.kind: item.words for item in exceptions.find(bench.process(stored.later(source)))}
+    found = {item.kind: item.words for item in exception_checks.find(bench.process(stored.later(source)))}
     assert found["Stored calibration"].endswith(f"failed in {failed}.")

@@ -2,13 +2,13 @@
 
 import pytest
 
-from analysis.simulate import SimulatedPeak
+from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.audit import files
-from chromlims.demo import flow_study
-from chromlims.demo.assay import DRUG
-from chromlims.demo.bench import Vial
-from chromlims.demo.impurities import K_RRT, Impurities
-from chromlims.demo.solvents import Solvents
+from chromlims.ops.demo import flow_study
+from chromlims.ops.demo.assay import DRUG
+from chromlims.ops.demo.bench import Vial
+from chromlims.ops.demo.impurities import K_RRT, Impurities
+from chromlims.ops.demo.solvents import Solvents
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow
 from chromlims.sequences.services import Row

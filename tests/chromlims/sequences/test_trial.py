@@ -1,10 +1,10 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from analysis.method import Method
+from analysis.method.schema import Method
 from chromlims.audit.models import Entry
-from chromlims.demo.assay import DRUG, METHOD
 from chromlims.methods.services import save_method
+from chromlims.ops.demo.assay import DRUG, METHOD
 from chromlims.sequences.models import Run
 
 

@@ -1,9 +1,9 @@
 import pytest
 
 from chromlims.audit import files
-from chromlims.demo.troubles import TYPED_TESTS, type_in
 from chromlims.errors import Refused
-from chromlims.review import exceptions
+from chromlims.ops.demo.troubles import TYPED_TESTS, type_in
+from chromlims.review import exception_checks
 from chromlims.review.models import Investigation
 from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
@@ -56,7 +56,7 @@ def test_one_determination_outside_opens_an_investigation_and_cannot_be_averaged
     )
     assert "never averaged" in submit(client, url, reason="More.", **{cell: "0.40; 0.56; 0.1"}).text
     assert submit(client, url, reason="Misread.", **{cell: "0,40; 0,36"}).status_code == 302
-    kinds = [item.kind for item in exceptions.find(run.sequence.latest_run)]
+    kinds = [item.kind for item in exception_checks.find(run.sequence.latest_run)]
     assert kinds == ["Out of specification", "Reprocessing", "Retyped values"]
 
 
@@ -111,7 +111,7 @@ def test_what_is_no_number_is_refused(bench, powder, value):
 def test_the_reviewer_sees_the_same_test_in_another_worksheet(bench, powder):
     first = type_in(bench, powder, "0.5")
     void_sequence(bench.supervisor, first.sequence, "Too near the limit.")
-    (item,) = exceptions.find(type_in(bench, powder, "0.2"))
+    (item,) = exception_checks.find(type_in(bench, powder, "0.2"))
     assert (item.kind, first.sequence.number in item.words) == ("Other results of the lot", True)
 
 

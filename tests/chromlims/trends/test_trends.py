@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from chromlims.demo import history
 from chromlims.lab.models import Column
 from chromlims.lab.registering import retire
+from chromlims.ops.demo import history
 from chromlims.samples.models import Sample
 from chromlims.sequences.models import Run
 from chromlims.sequences.services import void_sequence

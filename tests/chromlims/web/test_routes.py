@@ -6,8 +6,8 @@ from django.urls import get_resolver, reverse
 
 from chromlims.api.models import Token
 from chromlims.audit.models import Entry
+from chromlims.audit_review.models import TrailReview
 from chromlims.inbox.models import Arrival
-from chromlims.oversight.models import TrailReview
 from chromlims.recheck.services import run_recheck
 from chromlims.review.models import Investigation
 from chromlims.samples.models import Sample

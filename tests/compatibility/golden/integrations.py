@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.simulate import SimulatedPeak, chromatogram
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram
 
 RANDOM_TRACES = 110
 # Each of these seeds gives other peaks when one of v1's constants changes that no other case holds.

@@ -9,9 +9,9 @@ from itertools import count
 
 import numpy as np
 
+from analysis.core.trace import Trace
 from analysis.gpc.simulate import DEXTRANS, Column, Polymer
-from analysis.simulate import SimulatedPeak, chromatogram
-from analysis.trace import Trace
+from analysis.simulation.chromatograms import SimulatedPeak, chromatogram
 
 DRUG = {"name": "Drug", "rt_min": 4, "main": True}
 _seeds = count()

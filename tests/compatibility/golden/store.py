@@ -22,9 +22,9 @@ import scipy
 
 from analysis import ENGINE_VERSION
 from analysis.formats import read
-from analysis.inputs import RunInputs
+from analysis.method.integration import Integration, ManualEdit, TimedEvent
 from analysis.peaks import integrate
-from analysis.peaks.settings import Integration, ManualEdit, TimedEvent
+from analysis.stored.inputs import RunInputs
 from tests.compatibility.golden.files import RawFiles
 from tests.compatibility.golden.integrations import integrations
 from tests.compatibility.golden.sequences import sequences

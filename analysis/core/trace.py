@@ -1,0 +1,60 @@
+"""What an instrument file holds, whatever its format."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from analysis.core.schema import Schema
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class VendorPeak:
+    """A row of the vendor's own peak table. It is shown for comparison and never used for a result."""
+
+    rt_min: float
+    area: float | None = None  # the trace's unit × s
+    height: float | None = None  # the trace's unit
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One detector channel: finite values on a strictly rising time axis."""
+
+    time_min: Array
+    signal: Array
+    channel: str = "Signal"
+    unit: str = ""
+    wavelength_nm: float | None = None
+    vendor_peaks: tuple[VendorPeak, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One injection as its instrument recorded it."""
+
+    traces: tuple[Trace, ...]
+    reader: str = ""  # the format and its reader's version, such as "AIA/ANDI 1"
+    sample_name: str = ""
+    operator: str = ""
+    instrument: str = ""
+    acquired_at: datetime | None = None  # naive where the file states no zone
+    notes: tuple[str, ...] = ()  # what the reader had to assume, in words
+
+
+class Hints(Schema):
+    """What an analyst states about a file that does not say it itself."""
+
+    encoding: str | None = Field(None, title="Text encoding", description="Such as cp1251, gbk or big5.")
+    decimal: Literal["point", "comma"] | None = Field(None, title="Decimal mark")
+    time_unit: Literal["min", "s", "ms"] | None = Field(None, title="Time unit")
+    signal_unit: str | None = Field(None, title="Signal unit", description="Such as mAU or pA.")
+    date_order: Literal["dmy", "mdy"] | None = Field(
+        None, title="Date order", description="Whether 02/08/2024 starts with the day or the month."
+    )

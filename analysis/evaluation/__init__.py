@@ -1,0 +1,1 @@
+"""Judging results that do not come from one run: typed values and trends."""

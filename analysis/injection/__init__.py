@@ -1,0 +1,1 @@
+"""The work on one injection: channel, blank, integration, identification and peak table."""

@@ -1,0 +1,59 @@
+"""Tailing and k, and plates and resolution by the peak width that the method's pharmacopoeia uses."""
+
+from analysis.errors import Incomputable
+from analysis.method.schema import Method
+from analysis.results.calculation import step
+from analysis.results.output import Calculation
+from analysis.results.peak import Peak
+
+
+def plates(method: Method, peak: Peak, dead_time_min: float | None = None) -> Calculation:
+    """Theoretical plates, or effective plates where a dead time is given."""
+    factor, symbol = (16, "W") if _by_tangents(method) else (5.54, "wh")
+    width = _width(method, peak)
+    inputs = {"tR": (peak.rt_min, "min"), symbol: (width, "min")}
+    value = factor * ((peak.rt_min - (dead_time_min or 0)) / width) ** 2
+    if dead_time_min is None:
+        return step("Plates", f"{factor} × (tR / {symbol})²", value, **inputs)
+    inputs["tM"] = (dead_time_min, "min")
+    return step("Effective plates", f"{factor} × ((tR − tM) / {symbol})²", value, **inputs)
+
+
+def resolution(method: Method, one: Peak, other: Peak) -> Calculation:
+    factor, symbol = (2, "W") if _by_tangents(method) else (1.18, "wh")
+    first, second = sorted((one, other), key=lambda peak: peak.rt_min)
+    w1, w2 = _width(method, first), _width(method, second)
+    return step(
+        "Resolution",
+        f"{factor} × (tR2 − tR1) / ({symbol}1 + {symbol}2)",
+        factor * (second.rt_min - first.rt_min) / (w1 + w2),
+        tR1=(first.rt_min, "min"),
+        tR2=(second.rt_min, "min"),
+        **{f"{symbol}1": (w1, "min"), f"{symbol}2": (w2, "min")},
+    )
+
+
+def tailing(name: str, peak: Peak) -> Calculation:
+    if not peak.width_5 or not peak.front_5:
+        raise Incomputable(f"The width of {name} at 5 % of its height cannot be measured.")
+    value = peak.width_5 / (2 * peak.front_5)
+    return step("Tailing factor", "w5 / (2 × f5)", value, w5=(peak.width_5, "min"), f5=(peak.front_5, "min"))
+
+
+def retention_factor(peak: Peak, dead_time_min: float, symbol: str = "k") -> Calculation:
+    value = (peak.rt_min - dead_time_min) / dead_time_min
+    times = {"tR": (peak.rt_min, "min"), "tM": (dead_time_min, "min")}
+    return step(f"Retention factor {symbol}", "(tR − tM) / tM", value, **times)
+
+
+def _by_tangents(method: Method) -> bool:
+    return method.widths == "tangents" if method.widths else method.convention == "chp"
+
+
+def _width(method: Method, peak: Peak) -> float:
+    tangents = _by_tangents(method)
+    width = peak.width_tangent if tangents else peak.width_half
+    if not width or width < 0:
+        kind = "between the tangents" if tangents else "at half height"
+        raise Incomputable(f"The width {kind} of the peak at {peak.rt_min:.3f} min cannot be measured.")
+    return width

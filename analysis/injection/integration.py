@@ -1,0 +1,99 @@
+"""Reading and integrating an injection. It needs no other's result, so it can be done anywhere."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from analysis.core.trace import Trace
+from analysis.gpc.slices import has_dip
+from analysis.injection.channels import Blanks, Read, choose_channel, named_channel
+from analysis.injection.identification import Span
+from analysis.method.integration import Integration
+from analysis.method.schema import Method
+from analysis.peaks import integrate
+from analysis.peaks.blank import subtract
+from analysis.results.peak import Integrated, Peak
+from analysis.second_look.features import Feature, Flanks, Outline, SecondLook
+from analysis.second_look.search import look_at
+from analysis.sequence.table import Injection
+
+
+@dataclass(frozen=True)
+class IntegratedInjection:
+    integrated: Integrated
+    recorded: Span
+    channel: str
+    unit: str
+    wavelength_nm: float | None
+    reader: str
+    notes: tuple[str, ...]
+    blank: int | None
+    digest: str
+    second_look: SecondLook
+
+
+def integration_of(method: Method, trace: Trace) -> Integration:
+    """A refractometer's solvent dips would drag a GPC baseline down, unless taken as negative peaks."""
+    if method.gpc and has_dip(trace):
+        return method.integration.model_copy(update={"negative_peaks": True})
+    return method.integration
+
+
+def examine(
+    method: Method, position: int, row: Injection, read: Read, blanks: Blanks
+) -> tuple[IntegratedInjection, Trace, Trace | None]:
+    """With the working trace, and the viscometer's. Raises InputError."""
+    recording = read(position)
+    raw = choose_channel(method, recording)
+    blank, blank_trace = blanks.to_subtract(position)
+    trace = subtract(raw, blank_trace) if blank_trace else raw
+    # The integrator gets the raw trace, since a clipped apex is no longer flat after subtraction.
+    manual = row.manual if method.manual_integration else ()
+    examined = IntegratedInjection(
+        integrated=integrate(raw, integration_of(method, trace), manual, blank_trace),
+        recorded=(float(trace.time_min[0]), float(trace.time_min[-1])),
+        channel=trace.channel,
+        unit=trace.unit,
+        wavelength_nm=trace.wavelength_nm,
+        reader=recording.reader,
+        notes=recording.notes,
+        blank=blank,
+        digest=hashlib.sha256(raw.signal.tobytes()).hexdigest(),
+        second_look=_second_look(method, trace),
+    )
+    viscometer = method.gpc.viscometer if method.gpc and row.type == "sample" else None
+    return examined, trace, named_channel(viscometer.channel, recording) if viscometer else None
+
+
+def _second_look(method: Method, trace: Trace) -> SecondLook:
+    """GPC results come from slices of the trace, and not from a peak table that could lack something."""
+    if method.gpc:
+        return SecondLook()
+    negative_too = any(component.negative for component in method.components)
+    return look_at(trace, negative_too=negative_too)
+
+
+_KINDS = {
+    kind.__name__: kind
+    for kind in (IntegratedInjection, Integrated, Peak, SecondLook, Feature, Flanks, Outline)
+}
+
+
+def dumps(examined: Mapping[int, IntegratedInjection]) -> str:
+    """By position, as JSON that gives every number back exactly."""
+    return json.dumps(list(examined.items()), default=lambda o: {"kind": type(o).__name__, **vars(o)})
+
+
+def loads(text: str) -> dict[int, IntegratedInjection]:
+    return dict(json.loads(text, object_hook=_built))
+
+
+def _built(fields: dict[str, Any]) -> Any:
+    kind = _KINDS[fields.pop("kind")]
+    return kind(**{name: _tuples(value) for name, value in fields.items()})
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value

@@ -1,0 +1,169 @@
+"""The work on one injection: all that needs its trace, which only GPC and a peak-to-valley criterion keep."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from analysis.core.trace import Trace
+from analysis.core.units import same_unit
+from analysis.errors import Incomputable, InputError
+from analysis.gpc.slices import bridged
+from analysis.injection.channels import Blanks, Read
+from analysis.injection.identification import Identified, Span, identify
+from analysis.injection.integration import IntegratedInjection, examine
+from analysis.injection.retention import NO_LADDER, Ladder, dead_time, ladder_of
+from analysis.injection.validity import usable
+from analysis.method.schema import Criterion, Method
+from analysis.peaks.noise import drift, peak_to_peak_noise
+from analysis.results.peak import Integrated, Peak
+from analysis.second_look.features import SecondLook
+from analysis.sequence.table import Injection
+
+SHORT_TRACE = 0.9  # of the sequence's median length: perhaps an aborted run
+NOT_INTEGRATED = "It could not be integrated."
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A stretch of baseline that a criterion asks about."""
+
+    position: int  # of the injection that it was measured in
+    start_min: float
+    end_min: float
+    noise: float  # peak to peak, drift removed
+    drift: float  # per hour
+
+
+@dataclass(frozen=True)
+class Measured:
+    """An injection, integrated and identified."""
+
+    position: int
+    row: Injection
+    error: str | None = None
+    integrated: Integrated = field(default_factory=lambda: Integrated((), 0))
+    identified: Identified = field(default_factory=Identified)
+    baselines: dict[Criterion, Baseline | str] = field(default_factory=dict)  # or why there is none
+    recorded: Span = (0, 0)
+    channel: str = ""
+    unit: str = ""
+    wavelength_nm: float | None = None
+    reader: str = ""
+    notes: tuple[str, ...] = ()
+    blank: int | None = None
+    digest: str = ""  # of the signal as read
+    second_look: SecondLook = field(default_factory=SecondLook)
+    ladder: Ladder = NO_LADDER  # the one that serves it; a ladder injection's own
+    dead_time_min: float | None = None
+    trace: Trace | None = None  # for GPC, whose limits wait for the calibration, and for valleys
+    viscosity: Trace | None = None
+
+    def require_integrated(self) -> None:
+        if self.error:
+            raise Incomputable(NOT_INTEGRATED)
+
+    def detected(self, component: str) -> Peak | None:
+        """The component's peak; None only if it is truly not detected."""
+        self.require_integrated()
+        if why := self.identified.unknown.get(component):
+            raise Incomputable(f"{component} cannot be identified: {why}.")
+        peak = self.identified.found.get(component)
+        return peak and usable(peak)
+
+    def peak(self, component: str | None) -> Peak:
+        if peak := self.detected(component or ""):
+            return peak
+        raise Incomputable(f"{component} was not found.")
+
+    def flags_of(self, component: str) -> tuple[str, ...]:
+        """The flags on a component's peak, as keys of LABELS."""
+        doubt = ("ambiguous",) if component in self.identified.ambiguous else ()
+        if peak := self.identified.found.get(component):
+            return peak.flags + doubt
+        # A manual edit may be what removed the peak.
+        return doubt + (("manual",) if self.integrated.automatic is not None else ())
+
+    def doubts_of_absence(self, component: str) -> tuple[str, ...]:
+        """A component that is not detected may only have drifted out of its window."""
+        if component not in self.identified.strays:
+            return ()
+        return (f"{component}: {self.identified.ambiguous[component]}.",)
+
+    def doubts_of_identity(self, component: str | None) -> tuple[str, ...]:
+        """A tiny peak may have been taken for a component that has drifted out of its window."""
+        if (larger := self.identified.dwarfed.get(component or "")) is None:
+            return ()
+        where = f"just outside, at {larger.rt_min:.3f} min"
+        return (f"{component}: the peak in its window is tiny beside one that lies {where}.",)
+
+    def unit_of(self, response: str) -> str:
+        return {"area": f"{self.unit or 'signal'}·s", "height": self.unit, "rt_min": "min"}[response]
+
+    def blame(self, why: Exception | str) -> str:
+        return f"Injection {self.position}: {why}"
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """What cannot be computed inside is laid to this injection."""
+        try:
+            yield
+        except Incomputable as why:
+            raise Incomputable(self.blame(why)) from None
+
+
+def measure(
+    method: Method,
+    position: int,
+    row: Injection,
+    read: Read,
+    blanks: Blanks,
+    ladder: Ladder = NO_LADDER,
+    examined: IntegratedInjection | None = None,
+) -> Measured:
+    """`examined` spares the reading and the integration, unless the trace itself is needed."""
+    trace = viscosity = None
+    criteria = method.suitability if row.type != "sample" else ()
+    valleys = any(c.measure == "peak_to_valley" for c in criteria)
+    if examined is None or method.gpc or valleys or any(c.start_min is not None for c in criteria):
+        try:
+            examined, trace, viscosity = examine(method, position, row, read, blanks)
+        except InputError as error:
+            return Measured(position, row, error=str(error) or "The file cannot be read.")
+    identified = identify(method, examined.integrated, examined.recorded, ladder)
+    if row.type == "ladder":
+        ladder = ladder_of(method, position, identified.found)
+        identified = identify(method, examined.integrated, examined.recorded, ladder)
+    baselines: dict[Criterion, Baseline | str] = {}
+    for criterion in criteria:
+        peak = identified.found.get(criterion.component or "")
+        try:
+            if trace and criterion.start_min is not None and criterion.end_min is not None:
+                baselines[criterion] = _baseline(position, trace, criterion.start_min, criterion.end_min)
+            elif criterion.measure == "signal_to_noise" and peak and peak.width_half:
+                half = method.noise_widths * peak.width_half / 2
+                blank = _blank(blanks, position, examined.unit)
+                baselines[criterion] = _baseline(*blank, peak.rt_min - half, peak.rt_min + half)
+        except InputError as error:
+            baselines[criterion] = str(error)
+    return Measured(
+        position,
+        row,
+        identified=identified,
+        baselines=baselines,
+        ladder=ladder,
+        dead_time_min=dead_time(method, identified.found),
+        trace=bridged(trace, examined.integrated.spikes_min) if trace and (method.gpc or valleys) else None,
+        viscosity=viscosity,
+        **vars(examined),
+    )
+
+
+def _blank(blanks: Blanks, position: int, unit: str) -> tuple[int, Trace]:
+    position, trace = blanks.of(position)
+    if not same_unit(unit, trace.unit):
+        raise InputError("Its blank is in another unit.")
+    return position, trace
+
+
+def _baseline(position: int, trace: Trace, start: float, end: float) -> Baseline:
+    return Baseline(position, start, end, peak_to_peak_noise(trace, start, end), drift(trace, start, end))

@@ -1,0 +1,39 @@
+"""A minimum area or height tidies the peak table. It must not turn a failure into a pass."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from analysis.injection.measurement import Measured
+from analysis.injection.sums import with_sums_added, with_sums_apart
+from analysis.results.output import Result
+
+
+def with_small_peaks(injection: Measured) -> Measured:
+    """As it would be without the minimum, but that no component loses the peak that it has."""
+    sum_windows, injection = injection.integrated.sum_windows, with_sums_apart(injection)
+    integrated, identified = injection.integrated, injection.identified
+    peaks = sorted((*integrated.peaks, *integrated.too_small), key=lambda peak: peak.rt_min)
+    whole = replace(
+        injection,
+        integrated=replace(integrated, peaks=tuple(peaks), too_small=()),
+        identified=replace(identified, found=identified.found | identified.too_small),
+    )
+    return with_sums_added(whole, sum_windows)
+
+
+def doubted(results: Iterable[Result], without_minimum: Iterable[Result]) -> Iterator[Result]:
+    """The results, of which none conforms that would otherwise fail."""
+    failing = {result_key(r): r for r in without_minimum if r.verdict == "out_of_specification"}
+    for result in results:
+        if result.verdict != "conforms" or not (other := failing.get(result_key(result))):
+            yield result
+            continue
+        figure = f" ({other.reported} {other.unit})" if other.value is not None else ""
+        why = f"With the peaks under the minimum area or height, it is out of specification{figure}."
+        preparations = tuple(p.model_copy(update={"verdict": "not_evaluated"}) for p in result.preparations)
+        yield result.model_copy(update={"verdict": "not_evaluated", "why": why, "preparations": preparations})
+
+
+def result_key(result: Result) -> tuple[str | None, ...]:
+    """What tells a result from the others of its run."""
+    return result.sample, result.quantity, result.component, result.min, result.max

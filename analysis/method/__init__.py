@@ -1,0 +1,1 @@
+"""The method's schema. Its checks are in `analysis.checks`."""

@@ -1,0 +1,1 @@
+"""What a run stores: peaks, results and the steps of each calculation."""

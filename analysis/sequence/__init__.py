@@ -1,0 +1,1 @@
+"""The sequence table: its rows and columns, brackets, and the conditions of a run."""

@@ -1,0 +1,31 @@
+"""Between a sequence table's columns and an Injection's fields."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from analysis.core.schema import Loc
+
+# A column's prefix, as in "amount:Drug", and the field of an Injection that it fills.
+BY_COMPONENT = {"amount": "amounts", "potency": "potencies", "added": "added", "excluded": "excluded_points"}
+
+
+def fields_from_columns(numbers: Mapping[str, str]) -> dict[str, Any]:
+    """An Injection's fields from cells under canonical columns. Empty cells are left out."""
+    fields: dict[str, Any] = {}
+    for column, cell in numbers.items():
+        prefix, _, component = column.partition(":")
+        if cell == "":
+            continue
+        if component and prefix in BY_COMPONENT:
+            fields.setdefault(BY_COMPONENT[prefix], {})[component] = cell
+        else:
+            fields[column] = cell
+    return fields
+
+
+def column_of(loc: Loc) -> str:
+    """The column that an Injection's validation error lies in."""
+    prefixes = {field: prefix for prefix, field in BY_COMPONENT.items()}
+    if len(loc) > 1 and loc[0] in prefixes:
+        return f"{prefixes[str(loc[0])]}:{loc[1]}"
+    return str(loc[-1] if loc[0] == "hints" else loc[0]) if loc else "type"

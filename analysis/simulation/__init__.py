@@ -1,0 +1,1 @@
+"""Simulated chromatograms whose truth is known, for tests, benchmarks and the demo lab."""

@@ -1,0 +1,1 @@
+"""Reading what was stored, and computing a stored run again."""

@@ -1,0 +1,75 @@
+"""What a reviewer of the trail is shown."""
+
+import re
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils import timezone
+
+from chromlims.accounts.models import User
+from chromlims.audit import search
+from chromlims.audit.blocks import trail_table
+from chromlims.audit.models import Entry
+from chromlims.audit_review import services
+from chromlims.web.formatting import NONE, day, moment
+from reports.blocks import Block, Cell, Facts, Section, Table, Text
+
+_SHOWN = 10
+COUNTED = 1000
+# Patterns of events. The first that fits takes it.
+_NOTABLE = {
+    "Failed sign-ins and signings": r"(?!processing\.).*\.(failed|locked)",
+    "Refusals": r".*\.refused",
+    "Accounts and roles": r"(user|factor|token)\.(?!signed_|timed_out).*|password\.reset",
+    "Settings and keys": r"(laboratory|policy|key|signing_key)\..*",
+    "Voided signatures and withdrawals": r".*\.(voided|withdrawn)|sequence\.reopened",
+    "Integrity checks": r"integrity\..*",
+}
+
+
+def _in_trail(text: str, first: int, last: int, **more: str) -> Text:
+    return Text(text, link=reverse("audit:entries", query={"first": first, "last": last, **more}))
+
+
+def span_facts(first: int, last: int) -> Facts:
+    times = dict(Entry.objects.filter(number__in=(first, last)).values_list("number", "at"))
+    return Facts(
+        [
+            ("Entries", _in_trail(f"{first} to {last}", first, last)),
+            ("From", moment(times.get(first))),
+            ("To", moment(times.get(last))),
+        ]
+    )
+
+
+def notable(first: int, last: int) -> Section:
+    """Each kind of event that merits a look: how often, and the latest of them."""
+    span = Entry.objects.filter(number__range=(first, last))
+    events = search.events()
+    rows: list[list[Cell]] = []
+    latest: list[Block] = []
+    for title, pattern in _NOTABLE.items():
+        own = [event for event in events if re.fullmatch(pattern, event)]
+        events = [event for event in events if event not in own]
+        numbers: list[int] = []
+        for event in own:
+            found = list(span.filter(event=event).reverse().values_list("number", flat=True)[: COUNTED + 1])
+            if found:
+                times = f"over {COUNTED}" if len(found) > COUNTED else str(len(found))
+                words = _in_trail(Entry(event=event).words, first, last, event=event)
+                rows.append(["" if numbers else title, words, times])
+                numbers += found
+        if numbers:
+            shown = Entry.objects.filter(number__in=sorted(numbers)[-_SHOWN:]).reverse()
+            heading = f"{title}: the latest {_SHOWN}" if len(numbers) > _SHOWN else title
+            latest.append(Section(heading, [trail_table(shown)], folded=True))
+        else:
+            rows.append([title, Text("None", "muted"), NONE])
+    return Section("What merits a look", [Table(["Kind", "Event", "Times"], rows, numeric=[2]), *latest])
+
+
+def queues(user: User) -> Iterator[Section]:
+    """Nothing until a review is due."""
+    if user.has_role(*services.REVIEWERS) and (due := services.due_on()) <= timezone.localdate():
+        words = f"Review the audit trail: due since {day(due)}."
+        yield Section("Trail review due", [Text(words, "warn", reverse("oversight:sign_off"))])

@@ -1,0 +1,94 @@
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+
+from chromlims.accounts import signing
+from chromlims.accounts.blocks import signature_section
+from chromlims.accounts.views import signing_page
+from chromlims.audit.blocks import trail_table
+from chromlims.audit.search import Search, position
+from chromlims.audit_review import blocks, services
+from chromlims.audit_review.forms import SignOffForm
+from chromlims.audit_review.models import TrailReview
+from chromlims.errors import Refused
+from chromlims.lab.documents import report_pdf
+from chromlims.roles import READERS
+from chromlims.web.access import Request, allow
+from chromlims.web.formatting import day, moment
+from chromlims.web.lists import PAGE_SIZE
+from chromlims.web.pages import Action, download, link, posted, record_page
+from reports.blocks import Cell, Facts, Section, Table, Text
+
+EXTRACT_LIMIT = 2000  # entries in a PDF
+
+
+@allow(*READERS)
+def extract(request: Request) -> HttpResponse:
+    """All that the filters pick, or a refusal: an extract is never silently cut short."""
+    search = Search(request.GET)
+    found, head = search.for_export()
+    entries = list(found[: EXTRACT_LIMIT + 1])
+    if len(entries) > EXTRACT_LIMIT:
+        raise Refused(
+            f"A PDF extract holds at most {EXTRACT_LIMIT} entries. Narrow the filters, or export CSV or JSON."
+        )
+    facts = Facts(
+        [
+            ("Scope", search.scope()),
+            ("Entries", f"{len(entries)}, which is all in that scope"),
+            ("Extracted", f"{moment(timezone.now())} by {request.user}"),
+            ("Head of the chain", f"{head.number}:{head.hash}"),
+        ]
+    )
+    pdf = report_pdf("Audit trail extract", f"Up to entry {head.number}", [facts, trail_table(entries)])
+    return download(pdf, "audit-trail.pdf", "application/pdf")
+
+
+@allow(*READERS)
+def reviews(request: Request) -> HttpResponse:
+    page = Paginator(TrailReview.objects.select_related("by"), PAGE_SIZE).get_page(request.GET.get("page"))
+    rows: list[list[Cell]] = [
+        [link(r, f"{r.first} to {r.last}"), moment(r.at), r.by.name, r.findings] for r in page
+    ]
+    start = Action("Review the trail", reverse("oversight:sign_off"), primary=True)
+    context = {
+        "title": "Trail reviews",
+        "next_step": f"A review by an auditor or a supervisor is due on {day(services.due_on())}.",
+        "actions": [start] if request.user.has_role(*services.REVIEWERS) else [],
+        "table": Table(["Entries", "Signed", "By", "Findings"], rows),
+        "page": page,
+    }
+    return render(request, "audit_review/reviews.html", context)
+
+
+@allow(*READERS)
+def review(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(TrailReview, pk=pk)
+    shown = [
+        blocks.span_facts(found.first, found.last),
+        Section("Findings", [Text(found.findings)]),
+        *signature_section(signing.signatures(found)),
+        blocks.notable(found.first, found.last),
+    ]
+    actions = [Action("All reviews", reverse("oversight:reviews"))]
+    return record_page(request, found, shown, state=Text("Signed", "good"), actions=actions)
+
+
+@allow(*services.REVIEWERS)
+def sign_off(request: Request) -> HttpResponse:
+    span = services.unreviewed(position(request.POST.get("last")))
+    form = SignOffForm(posted(request), span.content())
+    form.initial["last"] = span.last
+    return signing_page(
+        request,
+        "Review the audit trail",
+        form,
+        lambda data: services.sign_off(request.user, data["last"], data["findings"], form.credentials),
+        statement=services.STATEMENT,
+        submit="Sign as reviewed",
+        done="The review is signed.",
+        back=reverse("oversight:reviews"),
+        blocks=[blocks.span_facts(span.first, span.last), blocks.notable(span.first, span.last)],
+    )

@@ -1,0 +1,145 @@
+"""Restore a backup into an empty folder and database, at its own migrations, and bring it up to date."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC
+from pathlib import Path
+from typing import Any
+
+import pydantic
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.files.storage import FileSystemStorage, default_storage
+from django.core.management import call_command
+from django.core.management.color import no_style
+from django.db import Error, connection, transaction
+
+from chromlims import home
+from chromlims.accounts.services.credentials import OPERATOR
+from chromlims.audit import files, trail, triggers, verification
+from chromlims.audit.models import StoredFile
+from chromlims.errors import Damaged, Refused
+from chromlims.ops.backup import archive, schema, tables
+from chromlims.ops.backup.findings import Findings, accepted
+from chromlims.ops.backup.manifest import Manifest
+
+_TABLES, _FILES = "tables/", f"{home.FILES}/"
+_LEAST = 4096  # bytes that any member takes on a disk
+
+
+def restore(file: Path, keys_file: Path | None, *, accept: bool) -> tuple[Manifest, verification.Report]:
+    """Hold `folder.claimed`. `accept` keeps a lab that has findings."""
+    with _empty_database():
+        manifest = _checked(file)
+        _require_keys(file, manifest, keys_file)
+        schema.require_known(manifest.migrations, str(file))
+        models = schema.models_at(manifest.migrations)
+        expected = {name: sorted(tables.columns(model)) for name, model in models.items()}
+        listed = {name: sorted(table.columns) for name, table in manifest.tables.items()}
+        if listed != expected or StoredFile._meta.db_table not in models:
+            raise Damaged(f"{file} has been altered: its tables are not those of its migrations.")
+        schema.build(manifest.migrations)
+        with connection.constraint_checks_disabled(), transaction.atomic():
+            _fill([file, *filter(None, [keys_file])], manifest, models)
+            if (loose := tables.loose_link()) and not (accept and connection.vendor == "sqlite"):
+                raise Damaged(f"{file} cannot be restored. {loose}")
+        call_command("migrate", verbosity=0)  # it installs the triggers, even with nothing to migrate
+        report = verification.verify()
+        if report.findings and not accept:
+            raise Findings(
+                report,
+                f"{file} does not verify, so nothing was restored. If the lab had these findings when it "
+                "was backed up, restore it with --accept-findings.",
+            )
+        when = f"{manifest.made.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+        reason = f"From {file.name}, the backup {manifest.id} of {when}, at entry {manifest.head}."
+        trail.note(OPERATOR, "lab.restored", reason=reason + accepted(report))
+    return manifest, report
+
+
+@contextmanager
+def _empty_database() -> Iterator[None]:
+    """It is empty again after a failure."""
+    try:
+        if found := connection.introspection.table_names(include_views=True):
+            raise Refused(f"The database is not empty: it has the table {found[0]}. Give the lab a new one.")
+        try:
+            yield
+        except BaseException:
+            _drop_all()
+            raise
+    finally:
+        connection.close()  # Windows cannot delete an open file
+
+
+def _drop_all() -> None:
+    connection.close()  # whatever state the failure left it in
+    triggers.remove()
+    drop = "DROP TABLE {}" if connection.vendor == "sqlite" else "DROP TABLE {} CASCADE"
+    with connection.constraint_checks_disabled(), connection.cursor() as cursor:
+        for table in connection.introspection.table_names():
+            cursor.execute(drop.format(connection.ops.quote_name(table)))
+
+
+def _checked(file: Path) -> Manifest:
+    """Read it to its end, before anything is written."""
+    places = (path for path in (settings.LAB_HOME, settings.LAB_HOME / home.FILES) if path.exists())
+    room = max(shutil.disk_usage(path).free for path in places)
+    elsewhere = (_TABLES,) * (connection.vendor != "sqlite")
+    elsewhere += (_FILES,) * (not isinstance(default_storage, FileSystemStorage))
+    members, needed = archive.members(file, keep=False), 0
+    first = next(members)[2]
+    for name, size, _ in members:
+        needed += 0 if name.startswith(elsewhere) else max(size, _LEAST)
+        if needed > room:
+            raise Refused(f"{file} unpacks to more than the {room // 2**20} MiB free in {settings.LAB_HOME}.")
+    try:
+        return Manifest.model_validate_json(first)
+    except pydantic.ValidationError:
+        raise Damaged(f"{file} has been altered: its {archive.FIRST} cannot be read.") from None
+
+
+def _require_keys(file: Path, manifest: Manifest, keys_file: Path | None) -> None:
+    if manifest.holds == "keys":
+        raise Refused(f"{file} holds only keys. Give it after --keys, with its backup.")
+    if manifest.holds == "all":
+        if keys_file:
+            raise Refused(f"{file} has its keys inside. Leave out --keys.")
+    elif not keys_file:
+        raise Refused(f"{file} was made with its keys apart. Give their file after --keys.")
+    elif _checked(keys_file) != manifest.model_copy(update={"holds": "keys"}):
+        raise Refused(f"{keys_file} does not hold the keys that were backed up with {file}.")
+
+
+def _fill(sources: list[Path], manifest: Manifest, models: dict[str, Any]) -> None:
+    with connection.cursor() as cursor:
+        for table in models:  # a migration may have put rows in, and the backup has them too
+            cursor.execute(f"DELETE FROM {connection.ops.quote_name(table)}")
+    for source in sources:
+        for name, _, content in archive.members(source):
+            try:
+                _place(name, content, manifest, models)
+            except (LookupError, ValueError, TypeError, ArithmeticError, RecursionError) as error:
+                raise Damaged(f"{source} holds {name!r}, which cannot be restored: {error!r}.") from error
+            except (ValidationError, Error) as error:
+                raise Damaged(f"The database does not take {name!r} of {source}: {error}") from error
+    for table, model in models.items():
+        if (count := model._base_manager.count()) != (due := manifest.tables[table].rows):
+            raise Damaged(f"{sources[0]} has been altered: it has {count} rows of {table}, and lists {due}.")
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
+            cursor.execute(statement)
+
+
+def _place(name: str, content: bytes, manifest: Manifest, models: dict[str, Any]) -> None:
+    if name.startswith(_TABLES):
+        table = name.split("/")[1]
+        tables.load(models[table], manifest.tables[table].columns, content)
+    elif name.startswith(_FILES):
+        sha256 = name.removeprefix(_FILES)
+        if not models[StoredFile._meta.db_table]._base_manager.filter(sha256=sha256).exists():
+            raise LookupError("no record names it")
+        files.put_back(StoredFile(sha256=sha256), content)
+    elif name != archive.FIRST:
+        home.write(settings.LAB_HOME / name, content)

@@ -1,0 +1,45 @@
+import logging
+import secrets
+import time
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, JsonResponse
+
+from chromlims import logs
+from chromlims.ops.monitoring import health
+
+log = logging.getLogger(__name__)
+_HEALTH = "/health/"
+
+
+class RunningMiddleware:
+    """Gives each request an id and a line in the log, and answers the health check.
+
+    It comes first, so that a monitor needs no TLS, host name, session or finished set-up.
+    """
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        if request.path == _HEALTH:
+            return _health(request)
+        began, name = time.monotonic(), secrets.token_hex(4)
+        with logs.naming("request", name):
+            response = self.get_response(request)
+            facts = {"status": response.status_code, "ms": round(1000 * (time.monotonic() - began))}
+            log.info("%s %s", request.method, logs.route(request), extra={"facts": facts})
+        response["X-Request-ID"] = name
+        return response
+
+
+def _health(request: HttpRequest) -> HttpResponse:
+    if request.method not in ("GET", "HEAD"):
+        return HttpResponseNotAllowed(["GET", "HEAD"])
+    found = health.checks()
+    well = set(found.values()) == {health.OK}
+    return JsonResponse(
+        {"status": health.OK if well else health.FAILED, **found},
+        status=200 if well else 503,
+        headers={"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"},
+    )

@@ -1,0 +1,71 @@
+"""The IQ/OQ report."""
+
+from chromlims.ops.qualification.checks import Check, Group
+from chromlims.ops.qualification.protocol import Qualification
+from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from reports.report import render_report
+
+_SCOPE = (
+    "The installation checks (IQ) look at this computer's copy of ChromLIMS. The operational checks (OQ) "
+    "give its engine simulated files, and compare the results with answers known beforehand. Each is made "
+    "once with each integration algorithm, which its subject names. They do not "
+    "cover the lab's instruments, methods, procedures or people, nor the pages and signatures of the web "
+    "application. This report is evidence for the lab's own validation, and does not replace it."
+)
+_SIMULATED = (
+    "All data in this part is simulated. None of it comes from an instrument or from the lab's records."
+)
+
+
+def render(done: Qualification) -> bytes:
+    failed = bool(done.failures)
+    outcome: list[Block] = [
+        Facts([("Outcome", Text(done.summary, "bad" if failed else "good")), *done.facts])
+    ]
+    parts = [("IQ", group) for group in done.installation] + [("OQ", group) for group in done.operation]
+    overview = Table(["Part", "Subject", "Checks", "Verdict"], [_overview(*part) for part in parts], [2])
+    sections = [Section("", [*outcome, Text(_SCOPE), overview])]
+    if failed:
+        rows = [[f"{g.title}: {c.name}", c.expected, c.found] for g, c in done.checks if not c.passed]
+        sections.append(Section("Failed checks", [Table(["Check", "Expected", "Found"], rows)]))
+    sections += [
+        Section("Installation qualification (IQ)", [_section(group) for group in done.installation]),
+        Section("Operational qualification (OQ)", [Text(_SIMULATED), *map(_section, done.operation)]),
+        _approval(),
+    ]
+    when = done.started.isoformat(" ", "seconds")
+    marks = ["FAILED"] if failed else []
+    return render_report("IQ/OQ report", when, sections, laboratory="ChromLIMS", marks=marks)
+
+
+def _overview(part: str, group: Group) -> list[Cell]:
+    failed = sum(not check.passed for check in group.checks)
+    verdict = Text(f"{failed} FAILED", "bad") if failed else Text("passed", "good")
+    return [part, group.title, str(len(group.checks)), verdict]
+
+
+def _section(group: Group) -> Section:
+    header = ["Check", "Source", "Expected", "Found", "Tolerance", "Verdict"]
+    table = Table(header, [_row(check) for check in group.checks])
+    return Section(group.title, [*map(Text, group.notes), table, *group.charts])
+
+
+def _row(check: Check) -> list[Cell]:
+    verdict = Text(check.verdict, "good" if check.passed else "bad")
+    return [check.name, check.source, check.expected, check.found, check.tolerance, verdict]
+
+
+def _approval() -> Section:
+    def blank(length: int) -> str:
+        return "\n" + "_" * length
+
+    rows = [
+        [f"\n{role}", blank(30), blank(30), blank(16)] for role in ("Run by", "Reviewed by", "Approved by")
+    ]
+    return Section(
+        "The lab's review and approval",
+        [
+            Table(["", "Name", "Signature", "Date"], rows),
+            Facts([("\nLaboratory", blank(80)), ("\nDeviations and remarks", blank(80)), ("", blank(80))]),
+        ],
+    )

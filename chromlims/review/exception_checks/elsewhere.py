@@ -1,0 +1,164 @@
+"""Exceptions in what was injected outside the sequence: trials, orphans and twins."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime, time, timedelta
+from functools import cached_property
+
+from django.db.models import Q
+from django.utils import timezone
+
+from chromlims.audit import trail
+from chromlims.inbox.models import Arrival, ArrivalState
+from chromlims.review.exception_checks.injections import injection_table, positions_of
+from chromlims.review.exception_checks.item import Case, Item
+from chromlims.samples.lots import samples_of_the_lot
+from chromlims.sequences.models import Injection, Run, State
+from chromlims.sequences.uploads import is_named
+from chromlims.web.formatting import count, moment
+from chromlims.web.pages import link
+from reports.blocks import Block, Cell, Table, Text
+
+_ORPHANS_BEFORE = timedelta(hours=24)  # trial injections come before the sequence that counts
+_LISTED = 50
+
+
+def _elsewhere(case: Case, which: Q) -> list[Injection]:
+    others = Injection.objects.filter(which).exclude(sequence=case.sequence)
+    return list(others.select_related("sequence", "sample").order_by("pk"))
+
+
+def _listed(injections: list[Injection]) -> list[Block]:
+    more = len(injections) - _LISTED
+    return [injection_table(injections[:_LISTED]), *[Text(f"And {more} more.", "muted")] * (more > 0)]
+
+
+def _facts(others: list[Injection]) -> list[object]:
+    """How injections of other sequences are entered, and what has become of them."""
+    runs = Run.objects.filter(sequence__in={i.sequence_id for i in others}).order_by("pk")
+    return [
+        *([i.pk, i.type, i.sample_id, i.excluded, i.sequence.state == State.VOID] for i in others),
+        *runs.values_list("pk", flat=True),
+    ]
+
+
+def _where(injections: Iterable[Injection]) -> str:
+    return ", ".join(dict.fromkeys(str(injection.sequence) for injection in injections))
+
+
+def trial_injections(case: Case) -> Iterator[Item]:
+    for sample in dict.fromkeys(record.sample for record, _ in case.rows if record.sample):
+        of_the_lot = Q(sample__in=samples_of_the_lot(sample))
+        if others := _elsewhere(
+            case, of_the_lot & Q(sequence__method_version__method=case.sequence.version.method_id)
+        ):
+            words = f"Lot {sample.lot} was also injected by this method in {_where(others)}."
+            yield Item("Other injections of the lot", words, _listed(others), _facts(others))
+
+
+class _Session:
+    """When a sequence was on its instrument, and with what."""
+
+    def __init__(self, case: Case) -> None:
+        self.records = [record for record, _ in case.rows]
+        self.samples = list(dict.fromkeys(r.sample for r in self.records if r.sample))
+
+    @cached_property
+    def times(self) -> list[datetime]:
+        return sorted(_times(self.records).values())
+
+    @property
+    def since(self) -> datetime:
+        day = min([self.times[0].date(), *(s.received_on for s in self.samples)]) - timedelta(days=1)
+        return timezone.make_aware(datetime.combine(day, time.min))
+
+    def spans(self, when: datetime) -> bool:
+        return self.times[0] - _ORPHANS_BEFORE <= when <= self.times[-1]
+
+
+def _times(records: list[Injection]) -> dict[Injection, datetime]:
+    arrived = dict(Arrival.objects.filter(injection__in=records).values_list("injection", "ran_at"))
+    return {r: r.acquired_at or arrived.get(r.pk) or r.uploaded_at for r in records}
+
+
+def orphans(case: Case) -> Iterator[Item]:
+    """What the instrument ran, but no sequence holds."""
+    if not case.rows:
+        return
+    session = _Session(case)
+    names = {r.file_name for r in session.records}
+    loose = Arrival.objects.filter(
+        state__in=(ArrivalState.WAITING, ArrivalState.EXCLUDED), ran_at__gte=session.since
+    )
+    found = [
+        a
+        for a in loose.select_related("instrument").order_by("ran_at", "pk")
+        if any(is_named(a, sample) for sample in session.samples)
+        or (a.instrument == case.sequence.instrument and (session.spans(a.ran_at) or a.file_name in names))
+    ]
+    if found:
+        rows: list[list[Cell]] = [
+            [link(a), str(a.instrument), moment(a.ran_at), a.status, a.excluded or a.note] for a in found
+        ]
+        words = f"In no sequence: {', '.join(map(str, found[:_LISTED]))} ({count(len(found), 'injection')})."
+        exclusions = (trail.history(a).filter(event="arrival.excluded").last() for a in found if a.excluded)
+        yield Item(
+            "Orphan data",
+            words,
+            [Table(["File", "Instrument", "Acquired", "State", "Note"], rows)],
+            [[a.pk, a.excluded] for a in found],
+            {entry.actor_id for entry in exclusions if entry},
+        )
+
+
+def parked(case: Case) -> Iterator[Item]:
+    """A trial injection would otherwise leave the reviewer's sight by being put into any other sequence."""
+    if not case.rows:
+        return
+    session = _Session(case)
+    lots = samples_of_the_lot(*session.samples)
+    # The lots' own injections and this sequence's files have exceptions of their own.
+    uploaded = Injection.objects.filter(uploaded_at__gte=session.since).values("pk")  # by its index
+    recent = Q(pk__in=uploaded) & ~Q(sample__in=lots)
+    recent &= ~Q(file__in=[r.file_id for r in session.records])
+    dropped = Q(
+        sequence__instrument=case.sequence.instrument_id, sequence__state=State.VOID, sequence__runs=None
+    )
+    found = {i for i, when in _times(_elsewhere(case, recent & dropped)).items() if session.spans(when)}
+    found |= {
+        i
+        for i in _elsewhere(
+            case, recent & Q(sequence__method_version__method=case.sequence.version.method_id)
+        )
+        if any(is_named(i, s) and s.number != i.solution for s in session.samples)
+        and not (i.sample and is_named(i, i.sample))
+    }
+    if others := sorted(found, key=lambda i: i.pk):
+        words = (
+            f"Named for one of its samples but entered otherwise, or voided unprocessed: "
+            f"{count(len(others), 'injection')} in {_where(others)}."
+        )
+        yield Item("Orphan data", words, _listed(others), _facts(others))
+
+
+def twins(case: Case) -> Iterator[Item]:
+    own = [record for record, _ in case.rows]
+    traces = [record.trace_digest for record in own if record.trace_digest]
+    if repeated := [record for record in own if traces.count(record.trace_digest) > 1]:
+        words = f"Injections {positions_of(repeated)} repeat one another's signal exactly."
+        yield Item("One run under two names", words, [injection_table(repeated)])
+    if others := _elsewhere(
+        case, Q(file__in=[record.file_id for record in own]) | Q(trace_digest__in=traces)
+    ):
+        same = {mark for other in others for mark in (other.file_id, other.trace_digest)}
+        ours = [
+            record
+            for record in own
+            if record.file_id in same or (record.trace_digest and record.trace_digest in same)
+        ]
+        words = f"The data of injection {positions_of(ours)} are also in {_where(others)}."
+        yield Item(
+            "One run under two names",
+            words,
+            [injection_table(ours), *_listed(others)],
+            [i.pk for i in others],
+        )

@@ -1,0 +1,147 @@
+"""Exceptions in the sequence's own injections."""
+
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+from itertools import pairwise
+from statistics import median
+
+from analysis.checks.capabilities import internal_standards
+from chromlims.audit import trail
+from chromlims.review.exception_checks.item import Case, Item
+from chromlims.sequences.blocks.injections import raw_file
+from chromlims.sequences.blocks.results import suitability_table
+from chromlims.sequences.models import Injection
+from chromlims.sequences.uploads import is_named
+from chromlims.web.formatting import count, fixed, moment
+from chromlims.web.pages import link
+from reports.blocks import Cell, Table, Text
+
+_BLANK_SHARE = 0.05  # of a component's largest peak in the sequence: more is no carry-over
+_SHORT = 0.9  # of the median run time
+_CLOCK_SLACK = timedelta(minutes=5)  # between an instrument's clock and the server's
+_OVERLAP_SLACK = timedelta(minutes=1)  # files state times to the minute, and run times with a margin
+
+
+def injection_table(injections: Iterable[Injection]) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            link(i.sequence),
+            i.sequence.status,
+            str(i.position),
+            raw_file(i),
+            str(i.sample or i.type_label),
+            moment(i.acquired_at),
+            fixed(i.run_min, 2),
+        ]
+        for i in injections
+    ]
+    return Table(["Sequence", "State", "No.", "File", "Injected", "Acquired", "Minutes"], rows, [2, 6])
+
+
+def positions_of(injections: Iterable[Injection]) -> str:
+    return ", ".join(str(injection.position) for injection in injections)
+
+
+def mislabelled(case: Case) -> Iterator[Item]:
+    """A sample run under another name, to see its result before it counts."""
+    method = case.run.inputs.method
+    added = {
+        *internal_standards(method),
+        method.retention.unretained,
+        *(c.name for c in method.components if c.solvent),
+    }
+    largest: dict[str, float] = {}
+    for named in (
+        n for _, result in case.rows for n in result.peaks if n.component and n.component not in added
+    ):
+        largest[str(named.component)] = max(named.peak.area, largest.get(str(named.component), 0))
+    main = method.main or max(largest, key=largest.__getitem__, default=None)
+    most = largest.get(main or "")
+    samples = list(dict.fromkeys(record.sample for record, _ in case.rows if record.sample))
+    for record, result in case.rows:
+        held = next((n.peak.area / most for n in result.peaks if most and n.component == main), 0)
+        if result.type == "blank" and held > _BLANK_SHARE:
+            words = f"Injection {result.position} holds {main} at {100 * held:.0f} % of its largest peak."
+            yield Item("Blank with the main peak", words, [case.chromatogram(result.position)])
+        named_for = [s for s in samples if is_named(record, s) and s.number != record.solution]
+        if named_for and record.sample not in named_for:
+            entered = record.sample or record.type
+            words = f"Injection {result.position} is named for {named_for[0]}, but entered as {entered}."
+            yield Item(
+                "Name and entry differ",
+                words,
+                [injection_table([record]), case.chromatogram(result.position)],
+            )
+
+
+def incomplete(case: Case) -> Iterator[Item]:
+    lengths = [record.run_min for record, _ in case.rows if record.run_min]
+    if short := [
+        record for record, _ in case.rows if record.run_min and record.run_min < _SHORT * median(lengths)
+    ]:
+        words = f"Most runs last {median(lengths):.2f} min, but not injection {positions_of(short)}."
+        yield Item(
+            "Aborted run", words, [injection_table(short), *(case.chromatogram(r.position) for r in short)]
+        )
+    planned = case.sequence.planned
+    if planned and planned != len(case.rows):
+        words = f"{count(planned, 'injection')} planned, and {len(case.rows)} received."
+        yield Item("Planned against received", words, [injection_table(record for record, _ in case.rows)])
+    if refused := list(
+        trail.history(case.sequence).filter(event="file.refused").values_list("reason", flat=True)
+    ):
+        yield Item(
+            "Files not taken",
+            f"{count(len(refused), 'uploaded file')} gave no injection.",
+            [Text("\n".join(refused))],
+        )
+
+
+def exclusions(case: Case) -> Iterator[Item]:
+    for (record, result), row in zip(case.rows, case.run.inputs.injections, strict=True):
+        if result.excluded:
+            judged = result.type != "sample"
+            moved = [c for c in case.run.output.suitability if judged and c.with_excluded is not None]
+            words = f"Injection {result.position} ({record.type_label.lower()}, {record}): {result.excluded}"
+            yield Item(
+                "Excluded injection",
+                words,
+                [*[suitability_table(moved)] * bool(moved), case.chromatogram(result.position)],
+            )
+        for component, why in row.excluded_points.items():
+            words = f"Injection {result.position} is left off the curve of {component}: {why}"
+            yield Item("Excluded point", words, [case.chromatogram(result.position)])
+
+
+def _overlap(one: Injection, other: Injection) -> bool:
+    first, second = sorted((one, other), key=lambda i: i.acquired_at or i.uploaded_at)
+    assert first.acquired_at and second.acquired_at
+    return second.acquired_at + _OVERLAP_SLACK < first.acquired_at + timedelta(minutes=first.run_min or 0)
+
+
+def clock(case: Case) -> Iterator[Item]:
+    timed = {record: record.acquired_at for record, _ in case.rows if record.acquired_at}
+    if not timed:
+        return
+    span = (min(timed.values()) - timedelta(days=1), max(timed.values()) + timedelta(days=1))
+    near = Injection.objects.filter(sequence__instrument=case.sequence.instrument_id, acquired_at__range=span)
+    neighbours = list(near.select_related("sequence", "sample"))
+    clashes = [(r, n) for r in timed for n in neighbours if n.file_id != r.file_id and _overlap(r, n)]
+    faults = {
+        "acquired before the sample was received": [
+            r for r in timed if r.sample and r.tested_on < r.sample.received_on
+        ],
+        "acquired after being uploaded": [
+            r for r, when in timed.items() if when > r.uploaded_at + _CLOCK_SLACK
+        ],
+        "acquired before the injection above": [b for a, b in pairwise(timed) if timed[b] < timed[a]],
+        "overlapping another run on the instrument": list(dict.fromkeys(r for r, _ in clashes)),
+    }
+    for fault, records in faults.items():
+        if records:
+            shown = [
+                *records,
+                *(n for _, n in clashes if fault.startswith("overlapping") and n not in records),
+            ]
+            words = f"Injection {positions_of(records)}: {fault}."
+            yield Item("Clock", words, [injection_table(dict.fromkeys(shown))], sorted({i.pk for i in shown}))

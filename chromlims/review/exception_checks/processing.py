@@ -1,0 +1,167 @@
+"""Exceptions in how the data were processed."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any
+
+from analysis.results.output import InjectionResult
+from analysis.results.peak import Peak
+from chromlims.review.exception_checks.item import Case, Item
+from chromlims.sequences.blocks import charts
+from chromlims.sequences.blocks.results import results_table, suitability_table
+from chromlims.sequences.blocks.run import runs_table
+from chromlims.sequences.models import NOT_EVALUATED, Run
+from chromlims.web.formatting import NONE, count, fixed, number, with_unit
+from reports.blocks import Block, Cell, Table, Text
+
+_USUAL_THRESHOLD = 0.05  # per cent, where the method has no reporting threshold
+_BLANKS_OWN = 1.25  # a peak up to this many times the blank's is the blank's
+
+
+def _flat(value: Any, name: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _flat(item, f"{name} {key.replace('_', ' ')}".strip())
+    elif isinstance(value, list | tuple):
+        for n, item in enumerate(value, 1):
+            yield from _flat(item, f"{name} {n}")
+    elif value not in (None, ""):
+        yield name, value
+
+
+def _apart(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """Files and criteria can share a name."""
+    named: dict[str, Any] = {}
+    seen: Counter[str] = Counter()
+    for name, value in pairs:
+        seen[name] += 1
+        named[name if seen[name] == 1 else f"{name} ({seen[name]})"] = value
+    return named
+
+
+def _settings(run: Run) -> dict[str, Any]:
+    inputs = run.inputs.model_dump(include={"method", "conditions", "limits"})
+    inputs["order"] = ", ".join(row.file for row in run.inputs.injections)
+    inputs["stored calibration"] = str(run.calibration or "")
+    rows = dict(zip(run.context.get("injections", ()), run.inputs.injections, strict=True))
+    inputs |= _apart((f"{rows[pk].file}:", rows[pk].model_dump(exclude={"file"})) for pk in sorted(rows))
+    inputs |= {f"{entry.name}:": entry.model_dump() for entry in run.inputs.typed}
+    return dict(_flat(inputs, ""))
+
+
+def _outcomes(run: Run) -> dict[str, tuple[str, bool]]:
+    """Each criterion's and result's figure, and whether it passed."""
+    criteria = _apart(
+        (f"{c.label} {c.component or ''}".strip(), (c.reported or NONE, c.passed))
+        for c in run.output.suitability
+    )
+    return criteria | {
+        f"{r.sample} {r.label} {r.component or ''}".strip(): (
+            with_unit(r.reported or NONE, r.unit),
+            r.verdict == "conforms",
+        )
+        for r in run.output.results
+        if r.verdict
+    }
+
+
+def _changes(before: Run, after: Run) -> tuple[list[Block], bool]:
+    """What differs between two runs, and whether anything went from fail to pass."""
+    old, new = _settings(before), _settings(after)
+    rows: list[list[Cell]] = [
+        [name, str(old.get(name, NONE)), str(new.get(name, NONE)), ""]
+        for name in {**old, **new}
+        if old.get(name) != new.get(name)
+    ]
+    then, now, rescued = _outcomes(before), _outcomes(after), after.reportable and not before.reportable
+    for name in (name for name in {**then, **now} if then.get(name) != now.get(name)):
+        (first, passed), (second, passes) = (found.get(name, ("not there", True)) for found in (then, now))
+        rescued |= passes and not passed
+        rows.append([name, first, second, Text("From fail to pass", "bad") if passes and not passed else ""])
+    title = f"From run {before.number} to run {after.number}"
+    table = Table(["What", f"Run {before.number}", f"Run {after.number}", "Note"], rows, caption=title)
+    return [table if rows else Text(f"{title}, nothing differs.", "muted")], rescued
+
+
+def reprocessing(case: Case) -> Iterator[Item]:
+    if len(case.runs) < 2:
+        return
+    steps = [_changes(before, after) for before, after in pairwise(case.runs)]
+    rescued = " Something that had failed then passed." * any(rescued for _, rescued in steps)
+    evidence = [runs_table(case.runs), *(block for blocks, _ in steps for block in blocks)]
+    yield Item("Reprocessing", f"It was processed {len(case.runs)} times.{rescued}", evidence)
+
+
+def manual_integration(case: Case) -> Iterator[Item]:
+    for record, result in case.rows:
+        if result.automatic is None:
+            continue
+        steps = {
+            run: run.inputs.injections[run.context["injections"].index(record.pk)].manual
+            for run in case.runs
+            if record.pk in run.context["injections"]
+        }
+        edits = [(before, after) for before, after in pairwise(steps) if steps[before] != steps[after]]
+        automatic = [run for run, manual in steps.items() if not manual]
+        evidence: list[Block] = [_areas(result)]
+        if case.plots:
+            evidence.insert(0, charts.chromatogram(case.run, result.position, points=1500))
+        evidence += _changes(automatic[-1], case.run)[0] if automatic else []
+        reasons = " ".join(after.reason for _, after in edits)
+        words = f"Injection {result.position} ({record}) was integrated by hand. Reason: {reasons}"
+        yield Item("Manual integration", words, [*evidence, case.chromatogram(result.position)])
+
+
+def _areas(result: InjectionResult) -> Table:
+    automatic, final = list(result.automatic or ()), [named.peak for named in result.peaks]
+    rows = [
+        [kind, fixed(peak.rt_min, 3), f"{peak.start_min:.3f} to {peak.end_min:.3f}", number(peak.area)]
+        for kind, peaks, others in (("Automatic", automatic, final), ("Manual", final, automatic))
+        for peak in peaks
+        if peak not in others
+    ]
+    return Table(
+        ["Integration", "Time (min)", "Limits (min)", "Area"], rows, [1, 2, 3], "The peaks that differ"
+    )
+
+
+def inhibited_peaks(case: Case) -> Iterator[Item]:
+    threshold = float(case.run.inputs.method.quantitation.reporting_threshold_percent or _USUAL_THRESHOLD)
+    blanks = [result for _, result in case.rows if result.type == "blank" and not result.excluded]
+
+    def is_blanks(peak: Peak) -> bool:
+        twins = (p for blank in blanks for p in blank.inhibited if p.start_min <= peak.rt_min <= p.end_min)
+        return any(peak.area <= _BLANKS_OWN * twin.area for twin in twins)
+
+    for record, result in case.rows:
+        if result.type != "sample" or result.excluded:
+            continue
+        total = sum(named.peak.area for named in result.peaks) or sum(peak.area for peak in result.inhibited)
+        hidden = [p for p in result.inhibited if 100 * p.area > threshold * total and not is_blanks(p)]
+        if hidden:
+            rows = [[fixed(p.rt_min, 3), number(p.area), fixed(100 * p.area / total, 2)] for p in hidden]
+            words = (
+                f"Inhibited integration hides {count(len(hidden), 'peak')} above {threshold:g} % in injection"
+            )
+            evidence: list[Block] = [
+                Table(["Time (min)", "Area", "% of the peaks counted"], rows, range(3)),
+                case.chromatogram(result.position),
+            ]
+            yield Item("Hidden peaks", f"{words} {result.position} ({record}).", evidence)
+
+
+def unusable_results(case: Case) -> Iterator[Item]:
+    output = case.run.output
+    if not output.reportable:
+        return
+    if blocked := [result for result in output.results if result.blocked]:
+        samples = ", ".join(dict.fromkeys(result.sample for result in blocked))
+        failed = [criterion for criterion in output.suitability if not criterion.passed]
+        evidence = [*[suitability_table(failed)] * bool(failed), results_table(blocked, {})]
+        yield Item("Failed bracket or control", f"It blocks {samples}.", evidence)
+    if unjudged := [r for r in output.results if r.verdict == NOT_EVALUATED and not r.blocked]:
+        samples = ", ".join(dict.fromkeys(result.sample for result in unjudged))
+        yield Item(
+            "Not evaluated", f"Results of {samples} could not be judged.", [results_table(unjudged, {})]
+        )

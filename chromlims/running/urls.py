@@ -1,9 +1,0 @@
-from django.urls import path
-
-from chromlims.running import views
-
-app_name = "running"
-urlpatterns = [
-    path("jobs/", views.jobs, name="jobs"),
-    path("jobs/<uuid:pk>/retry/", views.retry, name="retry"),
-]

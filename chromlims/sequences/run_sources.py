@@ -1,0 +1,214 @@
+"""From a sequence's records to the engine's inputs."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from pydantic import ValidationError
+
+from analysis.checks.capabilities import number_columns, offered_results, point_components
+from analysis.checks.sequence import check_sequence
+from analysis.core.schema import explain
+from analysis.method import schema as engine
+from analysis.sequence.columns import column_of, fields_from_columns
+from analysis.sequence.conditions import ColumnSize, Conditions
+from analysis.sequence.table import LOT_FIELDS
+from analysis.sequence.table import Injection as EngineInjection
+from analysis.stored.inputs import RunInputs
+from analysis.stored.loading import load_stored
+from chromlims.audit import canonical
+from chromlims.audit.intact import require_intact
+from chromlims.audit.records import Record
+from chromlims.errors import Refused, RowsRefused
+from chromlims.lab.models import StandardLot
+from chromlims.methods.models import MethodVersion
+from chromlims.methods.rules import require_current_rules
+from chromlims.samples.models import RequestedTest, Sample
+from chromlims.sequences import lots, stored
+from chromlims.sequences.models import Injection, Sequence
+
+_Fault = tuple[str, str]  # column, message
+
+
+class RunSources:
+    """All the records that a sequence's next run would rest on, read once."""
+
+    def __init__(self, sequence: Sequence) -> None:
+        self.sequence = sequence
+        self.rows = sequence.table()
+        self.samples = list(dict.fromkeys(r.sample for r in self.rows if r.sample and not r.excluded))
+        self.lots = list(dict.fromkeys(lot for r in self.rows if not r.excluded for lot in r.lots))
+
+    @property
+    def version(self) -> MethodVersion:
+        return self.sequence.version
+
+    @cached_property
+    def method(self) -> engine.Method:
+        return self.version.definition()
+
+    @cached_property
+    def tests(self) -> list[RequestedTest]:
+        wanted = RequestedTest.objects.filter(sample__in=self.samples, test__method=self.version.method_id)
+        return list(wanted.select_related("test", "sample"))
+
+    @property
+    def withdrawn_lots(self) -> list[StandardLot]:
+        """Those behind a stored calibration too."""
+        source = self.sequence.calibration
+        return [
+            lot
+            for lot in (*self.lots, *(RunSources(source.sequence).lots if source else ()))
+            if lot.withdrawn
+        ]
+
+    def preparations(self, test: RequestedTest) -> set[Any]:
+        return {row.preparation for row in self.rows if row.sample == test.sample and not row.excluded}
+
+    def digest(self) -> str:
+        """Changes when anything does that the results, or their meaning, depend on."""
+        tests = [[t.digest(), t.test.digest(), t.sample.lot] for t in self.tests]
+        return canonical.digest("basis", self._particulars() | {"tests": tests})
+
+    def _particulars(self) -> dict[str, Any]:
+        return {
+            "method": self.version.content(),
+            "instrument": self.sequence.instrument_id,
+            "column": self.sequence.column_id,
+            "conditions": self.sequence.conditions,
+            "calibration": self.sequence.calibration_id,
+            "rows": [[r.digest(), [[lot.pk, lot.potency_percent] for lot in r.lots]] for r in self.rows],
+        }
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "instrument": str(self.sequence.instrument),
+            "column": str(self.sequence.column or ""),
+            "calibration": self.sequence.calibration_id,
+            "injections": [row.pk for row in self.rows],
+            "lots": [[str(lot) for lot in row.lots] for row in self.rows],
+        }
+
+    def require_intact(self) -> None:
+        for version in filter(None, {self.sequence.method_version, *(s.specification for s in self.samples)}):
+            version.require_approved()
+        require_intact([self.sequence, *self.samples, *self.tests, *self._records()])
+
+    def _records(self) -> list[Record]:
+        return [
+            *self.lots,
+            *(record for row in self.rows for record in (row, row.file, *row.lot_links.all())),
+        ]
+
+    def require_usable(self) -> None:
+        """Nothing that it rests on has been withdrawn."""
+        for lot in self.withdrawn_lots:
+            raise Refused(f"{lot} has been withdrawn.")
+        for sample in self.samples:
+            if not sample.is_open:
+                raise Refused(_closed(sample))
+
+    def inputs(self) -> RunInputs:
+        """Raises RowsRefused, with every fault of the table at its cell."""
+        if not self.rows:
+            raise Refused("Add the instrument's files first.")
+        conditions = load_stored(Conditions, self.sequence.conditions)
+        self._require_current_rules(conditions)
+        faults, injections = [], []
+        for index, row in enumerate(self.rows):
+            found = [] if row.excluded else list(self._faults(row))
+            try:
+                injections.append(self._injection(row))
+            except ValidationError as error:
+                found += [(column_of(where), words) for where, words in explain(error)]
+                injections.append(EngineInjection(file=row.file_name, type="blank", excluded="at fault"))
+            faults += [(index, _cell(column), words) for column, words in found]
+        limits = {
+            sample.number: tuple(t.test.limit for t in self.tests if t.sample == sample and t.test.limit)
+            for sample in self.samples
+        }
+        named = {(index, column) for index, column, _ in faults}
+        for position, column, words in check_sequence(self.method, injections, limits):
+            if (position - 1, _cell(column)) not in named:
+                faults.append((position - 1, _cell(column), words))
+        if faults:
+            raise RowsRefused(sorted(faults))
+        return RunInputs(
+            method=self.method,
+            injections=tuple(injections),
+            sha256=tuple(row.file.sha256 for row in self.rows),
+            limits=limits,
+            conditions=conditions,
+            column=self.sequence.column.size if self.sequence.column else ColumnSize(),
+            **stored.calibrations(self.sequence, self.rows),
+        )
+
+    def _require_current_rules(self, conditions: Conditions) -> None:
+        require_current_rules(self.method, str(self.version))
+        require_current_rules(conditions, f"The setup of {self.sequence}", "Correct it.")
+        if column := self.sequence.column:
+            require_current_rules(column.size, str(column), "Correct its entry.")
+        for requested in self.tests:
+            if limit := requested.test.limit:
+                require_current_rules(limit, f"The limit of {requested}", "Revise the specification.")
+
+    def _injection(self, row: Injection) -> EngineInjection:
+        stated = {
+            "file": row.file_name,
+            "type": row.type,
+            "sample": row.sample.number if row.sample else row.solution,
+            "preparation": row.preparation,
+            "potencies": lots.potencies(self.method, row),
+            "excluded": row.excluded,
+            "manual": row.manual,
+            "hints": row.hints,
+        }
+        return EngineInjection.model_validate(
+            fields_from_columns(row.cells) | lots.certified(self.method, row) | stated
+        )
+
+    def _faults(self, row: Injection) -> Iterator[_Fault]:
+        if row.read_error:
+            yield "excluded", "This file cannot be read. Say how to read it, or exclude it with a reason."
+            return
+        known = {column.name for column in number_columns(self.method)} | point_columns(self.method).keys()
+        yield from (
+            (name, "This version of the method does not use this.") for name in row.cells.keys() - known
+        )
+        if row.type == "sample":
+            yield from (("sample", words) for words in self._sample_faults(row.sample))
+        absent = row.solution and row.solution not in {sample.number for sample in self.samples}
+        if absent and Sample.objects.filter(number__iexact=row.solution).exists():
+            yield "sample", f"This names {row.solution}, which has no injection in use here."
+        yield from (("standard_lot", words) for words in dict.fromkeys(lots.faults(self.method, row)))
+
+    def _sample_faults(self, sample: Sample | None) -> Iterator[str]:
+        if sample is None:
+            yield "Choose the registered sample."
+            return
+        if not sample.is_open:
+            yield _closed(sample)
+        tests = [requested.test for requested in self.tests if requested.sample == sample]
+        if not tests:
+            yield f"The specification of {sample} has no test by {self.version.method}."
+        units = {(o.quantity, o.component or ""): o.unit for o in offered_results(self.method)}
+        for test in tests:
+            unit = units.get((test.quantity, test.component))
+            if unit is None:
+                yield f"{self.version} does not give the result that “{test}” judges."
+            elif unit != test.unit:
+                yield f"The limits of “{test}” are in {test.unit}, but {self.version} reports in {unit}."
+
+
+def point_columns(method: engine.Method) -> dict[str, str]:
+    """For the reason why one component's point is left off its curve."""
+    return {f"excluded:{name}": f"{name} point excluded because" for name in point_components(method)}
+
+
+def _cell(column: str) -> str:
+    """What a sequence file gives in columns of its own, the table takes from the lot."""
+    return "standard_lot" if column in LOT_FIELDS or column.startswith("potency:") else column
+
+
+def _closed(sample: Sample) -> str:
+    return f"{sample} takes no more results: {sample.get_state_display().lower()}."

@@ -1,0 +1,107 @@
+import shutil
+
+import pytest
+from pypdf import PdfReader
+from typer.testing import CliRunner
+
+from analysis.stored.inputs import RunInputs
+from chromlims.cli import app
+from tests.lab_process import LabProcess
+
+SMALL_LAB = """
+from chromlims.audit import files
+from chromlims.ops.demo.bench import Bench
+files.register(Bench.open_lab("Test Laboratory", demo=False).analyst, files.put(b"raw"))
+"""
+
+
+@pytest.fixture
+def qualify(tmp_path, monkeypatch):
+    monkeypatch.setenv("CHROMLIMS_HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    return lambda *options: CliRunner().invoke(app, ["qualify", *options], catch_exceptions=False)
+
+
+def pages(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def test_it_passes_as_installed_and_makes_only_the_report(qualify, tmp_path):
+    done = qualify()
+    assert done.exit_code == 0, done.output
+    (report,) = tmp_path.iterdir()
+    assert f"The report is in {report}" in done.output
+    text = " ".join(pages(report))
+    for words in (
+        "checks passed",
+        "is simulated",
+        "holds no lab",
+        "752.0 mAU·s",
+        "Approved by",
+        "Code digest",
+    ):
+        assert words in text
+    for word in ("FAILED", "validated", "compliant", "[U+"):
+        assert word not in text
+
+
+def test_a_crash_fails_and_marks_every_page(qualify, tmp_path, monkeypatch):
+    monkeypatch.setattr(RunInputs, "compute", lambda *_: 1 / 0)
+    done = qualify("--output", "report.pdf")
+    assert done.exit_code == 1
+    assert "- Integration (v1): Area. Expected 752.0 mAU·s; found ZeroDivisionError" in done.output
+    assert all("FAILED" in page for page in pages(tmp_path / "report.pdf"))
+
+
+def test_a_report_that_cannot_be_written(qualify):
+    done = qualify("--output", "nowhere/report.pdf")
+    assert done.exit_code == 2
+    assert "cannot be written" in done.output
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    lab = LabProcess(tmp_path_factory.mktemp("qualified") / "home")
+    for arguments in (["migrate"], ["shell", "-c", SMALL_LAB]):
+        done = lab.run("manage", *arguments)
+        assert done.returncode == 0, done.stderr
+    return lab.home
+
+
+@pytest.fixture
+def lab(empty_lab, original):
+    shutil.copytree(original, empty_lab.home)
+    return empty_lab
+
+
+def run(lab):
+    return lab.run("qualify", "--output", str(lab.home.with_suffix(".pdf")))
+
+
+def test_an_intact_lab_passes(lab):
+    done = run(lab)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "Integrity findings" in done.stdout
+
+
+def test_a_tampered_lab_fails(lab):
+    lab.query("UPDATE lab_laboratory SET name = 'Another'")
+    lab.query("DELETE FROM django_migrations WHERE app = 'sessions'")
+    shutil.rmtree(lab.home / "files")
+    done = run(lab)
+    assert done.returncode == 1
+    for words in (
+        "changed outside ChromLIMS",
+        "The lab: Migrations pending",
+        "The lab: Stored files missing",
+    ):
+        assert words in done.stdout
+
+
+@pytest.mark.parametrize(("part", "check"), [("keys", "Keys missing"), ("lab.sqlite3", "Database")])
+def test_a_lost_part_fails_and_is_not_made_again(lab, part, check):
+    (lab.home / part).rename(lab.home.parent / "lost")
+    done = run(lab)
+    assert done.returncode == 1
+    assert f"The lab: {check}." in done.stdout
+    assert not (lab.home / part).exists()
