@@ -12,7 +12,7 @@ from chromlims.proof import pades
 from chromlims.proof.signer import Signer
 from reports.blocks import Block, Chart, Facts, Label, Section, Series, Table, Text
 from reports.certificate import render_certificate
-from reports.content import CertificateContent, SignatureLine, TestLine
+from reports.certificate_content import CertificateContent, SignatureLine, TestLine
 
 PEAKS = [
     ("Impurity A", 2.1, 14.0),

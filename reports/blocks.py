@@ -6,8 +6,8 @@ from typing import Literal
 
 Tone = Literal["plain", "good", "bad", "warn", "muted"]
 Colour = Literal["ink", "blue", "red", "green", "amber", "grey"]
-COLOURS: Sequence[Colour] = ("blue", "green", "amber", "red", "grey")  # for series beside the ink
-Style = Literal["line", "dashed", "points", "crosses", "area"]
+SERIES_COLOURS: Sequence[Colour] = ("blue", "green", "amber", "red", "grey")  # for series beside the ink
+SeriesStyle = Literal["line", "dashed", "points", "crosses", "area"]
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Series:
     name: str
     x: Sequence[float]
     y: Sequence[float | None]
-    style: Style = "line"
+    style: SeriesStyle = "line"
     colour: Colour = "blue"
     legend: bool = True
 

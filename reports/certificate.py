@@ -8,7 +8,7 @@ import segno
 
 from reports import layout, tables
 from reports.blocks import Facts, Table
-from reports.content import CertificateContent, TestLine
+from reports.certificate_content import CertificateContent, TestLine
 from reports.pages import Running, Sheet
 from reports.rows import Slot, paragraph, row
 from reports.shapes import Outline, Strip, box, spaced, together

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reportlab.pdfbase.ttfonts import TTFont
 
-from reports import fontfiles
+from reports import font_files
 from reports.style import Style
 
 _NEWLINE = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
@@ -74,13 +74,13 @@ class Fonts:
             raise _refusal(char, text, "right-to-left and joined scripts are not supported")
         for bold in (False, True):
             candidates = chain(
-                map(fontfiles.house_font, (bold, False)),
-                map(fontfiles.load, self._fallbacks),
-                fontfiles.system_fonts(),
+                map(font_files.bundled_font, (bold, False)),
+                map(font_files.load, self._fallbacks),
+                font_files.system_fonts(),
             )
             try:
-                font = next((font for font in candidates if fontfiles.has_glyph(font, char)), None)
-            except fontfiles.FontFileError as error:
+                font = next((font for font in candidates if font_files.has_glyph(font, char)), None)
+            except font_files.FontFileError as error:
                 raise _refusal(char, text, str(error)) from error
             if font is None:
                 raise _refusal(char, text, "no font has it. Change the text, or add a TrueType fallback font")

@@ -10,7 +10,7 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase.pdfdoc import PDFDictionary, PDFDocument, PDFInfo, PDFString
 from reportlab.pdfgen.canvas import Canvas
 
-from reports.fontfiles import REPORTLAB_LOCK, house_font
+from reports.font_files import REPORTLAB_LOCK, bundled_font
 from reports.fonts import Fonts
 from reports.shapes import Outline, Picture, Strip, Words
 
@@ -41,7 +41,7 @@ def paint(
             invariant=True,  # no clock and no random id
             pageCompression=True,
             pdfVersion=(1, 4),
-            initialFontName=house_font(False).fontName,  # or Helvetica is listed, and not embedded
+            initialFontName=bundled_font(False).fontName,  # or Helvetica is listed, and not embedded
             lang="en",
         )
         canvas._doc.info = _UndatedInfo()

@@ -28,7 +28,7 @@ from chromlims.sequences.models import (
 )
 from chromlims.sequences.run_sources import RunSources
 from chromlims.web.formatting import NONE, day, with_unit
-from reports.content import TestLine
+from reports.certificate_content import TestLine
 
 FORMAT = 1
 

@@ -28,7 +28,7 @@ from chromlims.sequences.blocks.run import run_facts, software_note, suitability
 from chromlims.sequences.models import Injection, InjectionLot, Result, Run
 from reports.blocks import Block, Section, Text
 from reports.certificate import render_certificate
-from reports.content import CertificateContent, SignatureLine
+from reports.certificate_content import CertificateContent, SignatureLine
 from reports.fonts import UnprintableError
 
 

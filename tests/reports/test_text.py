@@ -5,7 +5,7 @@ import reportlab
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reports import fontfiles
+from reports import font_files
 from reports.blocks import Text
 from reports.fonts import Fonts, UnprintableError
 from reports.lines import wrap
@@ -14,16 +14,16 @@ from reports.style import BODY
 
 @pytest.fixture
 def no_system_fonts(monkeypatch):
-    monkeypatch.setattr(fontfiles, "_system_paths", tuple)
+    monkeypatch.setattr(font_files, "_system_paths", tuple)
 
 
 @pytest.fixture
 def chinese_font():
-    for path in fontfiles._system_paths():
+    for path in font_files._system_paths():
         try:
-            if fontfiles.has_glyph(fontfiles.load(path), "药"):
+            if font_files.has_glyph(font_files.load(path), "药"):
                 return path
-        except fontfiles.FontFileError:
+        except font_files.FontFileError:
             continue
     pytest.skip("no Chinese TrueType font is installed")
 

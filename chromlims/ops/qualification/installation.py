@@ -157,9 +157,9 @@ def _record() -> Iterator[Item]:
 
 
 def _unprintable() -> str:
-    from reports.fontfiles import has_glyph, house_font
+    from reports.font_files import bundled_font, has_glyph
 
-    return _listed({c for c in "Aé9σЖ≥≤±µ" for bold in (False, True) if not has_glyph(house_font(bold), c)})
+    return _listed({c for c in "Aé9σЖ≥≤±µ" for bold in (False, True) if not has_glyph(bundled_font(bold), c)})
 
 
 def cryptography() -> Iterator[Item]:

@@ -10,7 +10,7 @@ import numpy as np
 from chromlims.ops.qualification.checks import Check, Item, near, same
 from chromlims.ops.qualification.runs import Row, Run, row
 from chromlims.ops.qualification.traces import Array, baseline, bell, csv, line
-from reports.blocks import COLOURS, Chart, Series
+from reports.blocks import SERIES_COLOURS, Chart, Series
 
 _FLOW = 0.5  # mL/min
 _VOLUME = np.arange(2301) / 100
@@ -104,7 +104,7 @@ def dextran() -> Iterator[Item]:
 
     traces = [
         line(f"Dextran {mw // 1000}", 100 * shape[700:2000:4], _VOLUME[700:2000:4], colour)
-        for (mw, shape), colour in zip(shapes.items(), COLOURS, strict=True)
+        for (mw, shape), colour in zip(shapes.items(), SERIES_COLOURS, strict=True)
     ]
     yield Chart("Simulated standards", "Volume (mL)", "Net signal", traces, half=True)
     if curve := calibration().curve:

@@ -9,7 +9,7 @@ from analysis.core.labels import LABELS
 from analysis.results.output import Calibration, CalibrationPoint
 from chromlims.sequences.blocks.results import calculation_table, interval_words
 from chromlims.web.formatting import NONE, fixed, number, short
-from reports.blocks import Cell, Chart, Colour, Facts, Section, Series, Style, Table, Text
+from reports.blocks import Cell, Chart, Colour, Facts, Section, Series, SeriesStyle, Table, Text
 
 
 def _equation(coefficients: Sequence[float]) -> str:
@@ -46,7 +46,7 @@ def _charts(calibration: Calibration) -> list[Chart]:
     amounts = np.linspace(0, max(point.amount for point in calibration.points) * 1.05, 60).tolist()
 
     def points(value: str) -> list[Series]:
-        kinds: Iterable[tuple[str, list[CalibrationPoint], Style, Colour]] = (
+        kinds: Iterable[tuple[str, list[CalibrationPoint], SeriesStyle, Colour]] = (
             ("Standards", used, "points", "blue"),
             ("Excluded", left_out, "crosses", "red"),
         )

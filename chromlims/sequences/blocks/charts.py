@@ -16,7 +16,7 @@ from analysis.results.peak import Peak
 from chromlims.errors import Refused
 from chromlims.sequences import runs
 from chromlims.sequences.models import Run
-from reports.blocks import COLOURS, Chart, Colour, Label, Series, Style
+from reports.blocks import SERIES_COLOURS, Chart, Colour, Label, Series, SeriesStyle
 
 _POINTS = 3000  # a screen's width, twice over
 _LABELLED = 40  # unnamed peaks beyond the tallest of these get no label
@@ -48,7 +48,9 @@ def _line(name: str, trace: Trace, window: _Window | None, points: int, colour: 
     return Series(name, x, y, colour=colour)
 
 
-def _baselines(name: str, peaks: Iterable[Peak], trace: Trace, style: Style, colour: Colour) -> list[Series]:
+def _baselines(
+    name: str, peaks: Iterable[Peak], trace: Trace, style: SeriesStyle, colour: Colour
+) -> list[Series]:
     """Each peak's baseline, with a drop line up to the signal at either end."""
     x: list[float] = []
     y: list[float | None] = []
@@ -140,7 +142,13 @@ def chromatogram(
     peaks = [named.peak for named in injection.peaks]
     others = [injections[p - 1] for p in overlay if p != position and not injections[p - 1].error]
     series = [
-        _line(injection_name(other), trace_of(run, other.position), window, points, COLOURS[i % len(COLOURS)])
+        _line(
+            injection_name(other),
+            trace_of(run, other.position),
+            window,
+            points,
+            SERIES_COLOURS[i % len(SERIES_COLOURS)],
+        )
         for i, other in enumerate(others)
     ]
     series += [

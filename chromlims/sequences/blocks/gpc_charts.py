@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 
 from analysis.results.gpc import Distribution, GpcCalibration, GpcInjection, Target
-from reports.blocks import COLOURS, Chart, Label, Series
+from reports.blocks import SERIES_COLOURS, Chart, Label, Series
 
 _MASS, _VOLUME = "Molar mass (g/mol)", "Elution volume (mL)"
 
@@ -79,7 +79,7 @@ def recoveries(targets: Sequence[Target]) -> list[Chart]:
 
 def differences(calibration: GpcCalibration) -> Chart:
     series, labels = [], []
-    for other, colour in zip(calibration.alternatives, cycle(COLOURS), strict=False):
+    for other, colour in zip(calibration.alternatives, cycle(SERIES_COLOURS), strict=False):
         at = other.at_standards
         series.append(Series(other.label, other.curve.volume_ml, other.difference_percent, "line", colour))
         series.append(
@@ -135,8 +135,8 @@ def overlay(distributions: Mapping[str, Distribution]) -> list[Chart]:
                 name,
                 each.mass,
                 getattr(each, values),
-                "dashed" if n // len(COLOURS) % 2 else "line",
-                COLOURS[n % len(COLOURS)],
+                "dashed" if n // len(SERIES_COLOURS) % 2 else "line",
+                SERIES_COLOURS[n % len(SERIES_COLOURS)],
             )
             for n, (name, each) in enumerate(distributions.items())
         ]

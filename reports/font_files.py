@@ -46,9 +46,9 @@ class FontFileError(ValueError):
     """A file that cannot be embedded as a font."""
 
 
-def house_font(bold: bool) -> TTFont:
+def bundled_font(bold: bool) -> TTFont:
     with REPORTLAB_LOCK:
-        return _house_font("FiraSans-SemiBold.ttf" if bold else "FiraSans-Regular.ttf")
+        return _bundled_font("FiraSans-SemiBold.ttf" if bold else "FiraSans-Regular.ttf")
 
 
 def system_fonts() -> Iterator[TTFont]:
@@ -72,7 +72,7 @@ def has_glyph(font: TTFont, char: str) -> bool:
 
 
 @cache
-def _house_font(name: str) -> TTFont:
+def _bundled_font(name: str) -> TTFont:
     """With digits of equal width, so that decimal points line up. ReportLab has no OpenType features."""
     font = _load(fontpkg_fira_sans.ROOT / "files" / name)
     glyphs = _glyphs_by_name(font)
