@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import maximum_filter1d
 from scipy.signal import find_peaks
@@ -67,26 +68,30 @@ class Bends:
         flanks, found = find_peaks(bend, prominence=least, wlen=8 * sigma + 1, plateau_size=(1, 2))
         for n in np.flatnonzero(np.diff(flanks) < 2 * _FARTHEST_FLANK * sigma):
             pair, outer = flanks[n : n + 2], [found["left_bases"][n], found["right_bases"][n + 1]]
-            if (on_flanks[pair] > np.abs(bend[pair])).any():
-                continue
-            apex = pair[0] + int(bend[pair[0] : pair[1]].argmin())
-            fall, (lesser, greater) = -bend[apex], np.sort(bend[pair])
-            swallowed = greater > _SWALLOWING * lesser > 0 and pair[1] - pair[0] < _FARTHEST_FLANK * sigma
-            if _UNDISTURBED[0] * fall < greater < _UNDISTURBED[1] * fall or not (
-                fall > self.noise[apex] or swallowed
-            ):
-                continue
-            # Each flank gives the bend that the apex would have on a straight baseline.
             rises = np.maximum(bend[pair] - np.maximum(bend[outer], 0), found["prominences"][n : n + 2])
-            falls = rises / _FLANK_BEND
-            if not swallowed:
-                falls = np.minimum(falls, (bend[pair] + fall) / (1 + _FLANK_BEND))
-            seen = abs(pair[falls.argmin()] - apex) / math.sqrt(3) / sigma
-            if seen * math.sqrt(3) < _FARTHEST_FLANK:
-                blurred = min(math.inf if swallowed else _NARROWED * seen, _WIDEST * _BLURRED)
-                own = math.sqrt(max(blurred**2 - _SMOOTHING**2, 0.1))
-                height = (falls.min() - self.noise[apex] / 2) * blurred**3 / own
-                yield self._feature(apex, height, own * sigma)
+            if (on_flanks[pair] <= np.abs(bend[pair])).all() and (peak := self._peak_between(pair, rises)):
+                yield peak
+
+    def _peak_between(self, flanks: NDArray[np.intp], rises: Array) -> Feature | None:
+        """The disturbed peak between two upward bends, which rise by so much above the bends further out."""
+        bend, sigma = self.bend, self.sigma_points
+        apex = flanks[0] + int(bend[flanks[0] : flanks[1]].argmin())
+        fall, (lesser, greater) = -bend[apex], np.sort(bend[flanks])
+        swallowed = greater > _SWALLOWING * lesser > 0 and flanks[1] - flanks[0] < _FARTHEST_FLANK * sigma
+        undisturbed = _UNDISTURBED[0] * fall < greater < _UNDISTURBED[1] * fall
+        if undisturbed or not (swallowed or fall > self.noise[apex]):
+            return None
+        # Each flank gives the bend that the apex would have on a straight baseline.
+        falls = rises / _FLANK_BEND
+        if not swallowed:
+            falls = np.minimum(falls, (bend[flanks] + fall) / (1 + _FLANK_BEND))
+        distance = abs(flanks[falls.argmin()] - apex) / sigma  # √3 σ, on a Gaussian
+        if distance >= _FARTHEST_FLANK:
+            return None
+        blurred = min(math.inf if swallowed else _NARROWED * distance / math.sqrt(3), _WIDEST * _BLURRED)
+        own = math.sqrt(max(blurred**2 - _SMOOTHING**2, 0.1))
+        height = (falls.min() - self.noise[apex] / 2) * blurred**3 / own
+        return self._feature(apex, height, own * sigma) if height > 0 else None
 
     def offsets(self) -> Array:
         """At each point, how far apart the lines are that the baseline follows before it and after it.
@@ -97,12 +102,10 @@ class Bends:
         signal, offsets = self._signal, np.zeros(len(self._signal))
         count = len(signal) - 2 * far
         if count > 0:
-            far_before, before, after, far_after = (
-                signal[far + n :][:count] for n in (-far, -near, near, far)
+            across_near, across_far = (
+                signal[far + n :][:count] - signal[far - n :][:count] for n in (near, far)
             )
-            offsets[far:-far] = (after - before) * far / (far - near) - (far_after - far_before) * near / (
-                far - near
-            )
+            offsets[far:-far] = (across_near * far - across_far * near) / (far - near)
         return np.asarray(np.maximum(np.abs(offsets) - _OFFSET_NOISE * self.noise, 0))
 
     def beyond_blank(self, window: slice, blank: "Bends") -> tuple[Feature | None, Array]:

@@ -9,6 +9,7 @@ from analysis.injection.measurement import Measured
 from analysis.method.schema import Method
 from analysis.process import process
 from analysis.second_look.amended_table import AmendedTable
+from analysis.second_look.disturbances import find_disturbances
 from analysis.second_look.features import Feature, Outline
 from analysis.second_look.search import look_at
 from analysis.sequence.table import Injection
@@ -155,3 +156,20 @@ def test_an_outline_keeps_a_straight_line_at_its_times(count):
     assert len(outline.times_min) == len(outline.signal) <= 8192
     assert outline.signal == pytest.approx(3 * (outline.times_min - outline.times_min[0]), abs=1e-3)
     assert outline.times_min.mean() == pytest.approx(2 + 0.01 * (count - 1) / 2, abs=0.04)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(40))
+def test_odd_traces_and_blanks_give_finite_sizes(seed):
+    random = np.random.default_rng(seed)
+
+    def odd_trace():
+        count = int(random.choice([3, 30, 400, 20_000]))
+        walk = np.cumsum(random.normal(size=count) * (random.random(count) < random.choice([0, 0.01, 1])))
+        return look_at(Trace(np.linspace(random.uniform(0, 2), 10, count), np.round(walk, seed % 3)))
+
+    look, width = odd_trace(), 10 ** random.uniform(-3, 1)
+    found = find_disturbances(look, odd_trace(), np.full(len(look.outline.times_min), width), lambda _: width)
+    assert all(0 < feature.area < np.inf for feature in found.features)
+    hidden = found.hidden_peak(-1, 11)
+    assert hidden is None or 0 < hidden.area < np.inf
