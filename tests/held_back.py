@@ -18,10 +18,10 @@ METHOD = {
 
 def held_back_run(bench, instrument):
     """Its sample holds 0.30 % at 5.5 min, against a limit of 0.10 %."""
-    from chromlims.ops.demo.bench import Vial
     from chromlims.samples.models import Product
     from chromlims.samples.specifications import TestRow
     from chromlims.sequences.services import Row
+    from tests.builders.bench import Vial
 
     version = bench.method(METHOD)
     test = TestRow("Any other impurity", version.method, "unspecified_percent", max="0.10")
@@ -42,7 +42,7 @@ if __name__ == "__main__":
     django.setup()
     from chromlims.accounts.models import User
     from chromlims.lab.models import Instrument, Laboratory
-    from chromlims.ops.demo.bench import Bench
+    from tests.builders.bench import Bench
 
     people = {user.username: user for user in User.objects.all()}
     bench = Bench(Laboratory.objects.get(), people["administrator"], json.load(sys.stdin))

@@ -15,7 +15,7 @@ from urllib.request import HTTPCookieProcessor, Request, build_opener
 import redis
 
 from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
-from chromlims.ops.demo.assay import AREA_PER_MG_ML, DRUG, POTENCY
+from tests.builders.assay import AREA_PER_MG_ML, DRUG, POTENCY
 from tests.chromlims.helpers import form_values
 from tests.lab_process import wait_for
 
@@ -23,10 +23,10 @@ LEASE = 3  # seconds
 SEED = """
 from django.conf import settings
 from django.core.management import call_command
-from chromlims.ops.demo.assay import Assay
-from chromlims.ops.demo.bench import Bench
+from tests.builders.assay import Assay
+from tests.builders.bench import Bench
 call_command("migrate", verbosity=0)
-bench = Bench.open_lab("Test Laboratory", demo=False)
+bench = Bench.open_lab()
 Assay(bench).sample("L-100")
 (settings.LAB_HOME / "demo-accounts.txt").write_text("\\nanalyst " + bench.passwords["analyst"])
 """

@@ -1,5 +1,7 @@
 import pytest
+from django.utils import timezone
 
+from analysis.formats.sources import Source
 from analysis.method.schema import Method
 from chromlims.accounts.services import change_policy
 from chromlims.api import tokens
@@ -7,14 +9,14 @@ from chromlims.api.models import Receipt
 from chromlims.audit import trail, triggers
 from chromlims.audit_review import services as oversight
 from chromlims.certificates.services import withdraw
+from chromlims.inbox import services as inbox
 from chromlims.methods.services import save_method
-from chromlims.ops.demo import arrivals
-from chromlims.ops.demo.assay import METHOD, Assay
-from chromlims.ops.demo.bench import Bench
-from chromlims.ops.demo.dextran import Dextran
-from chromlims.ops.demo.troubles import TYPED_TESTS, type_in
 from chromlims.review import services as review
 from chromlims.samples.models import Product
+from tests.builders.assay import METHOD, Assay
+from tests.builders.bench import Bench
+from tests.builders.dextran import Dextran
+from tests.builders.manual_results import TYPED_TESTS, type_in
 from tests.chromlims.helpers import check_lab, plan_retests
 from tests.chromlims.stages import staged
 
@@ -36,7 +38,7 @@ def committing(transactional_db):
 
 @pytest.fixture
 def bench(db, lab_folder):
-    return staged(lambda: Bench.open_lab("Test Laboratory", demo=False))
+    return staged(lambda: Bench.open_lab())
 
 
 @pytest.fixture
@@ -93,7 +95,8 @@ def _fill(bench, assay, sample, run):
     bench.approve(typed)
     withdrawn = bench.issue(powder)
     withdraw(bench.supervisor, withdrawn, "A typo.", bench.credentials(bench.supervisor, withdrawn.digest()))
-    arrivals.seed(bench, assay)
+    source = Source("waiting.csv", assay.vials({})[0].data)
+    inbox.take_in(assay.instrument, source, inbox.what_it_says(source), timezone.now())
     bench.process(Dextran(bench).sequence({}))
     more = {
         "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]},

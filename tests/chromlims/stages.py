@@ -5,9 +5,12 @@ what one of them does, build on the fixture before it, in the test's own body.
 """
 
 from copy import deepcopy
+from enum import Enum
+from types import FunctionType, MethodType
 
 from django.conf import settings
 from django.db import connection
+from django.db.models import Model
 
 from chromlims.audit.models import Entry
 
@@ -39,8 +42,34 @@ class _Stage:
         return deepcopy(self.result, {id(old): new for old, new in zip(self.given, given, strict=True)})
 
 
+def _fingerprint(value):
+    """Two values have equal fingerprints if they hold the same. A function holds its code and its values."""
+    match value:
+        case FunctionType():
+            closure = [cell.cell_contents for cell in value.__closure__ or ()]
+            parts = [closure, value.__defaults__, value.__kwdefaults__]
+            return value.__code__, _fingerprint(parts)
+        case MethodType():
+            parts = [value.__func__, value.__self__]
+        case Model():  # its fields, without the related records that it happens to have fetched
+            parts = [vars(value).get(field.attname) for field in value._meta.concrete_fields]
+        case dict():
+            parts = value.items()
+        case list() | tuple() | set():
+            parts = value
+        case _ if hasattr(value, "__dict__") and not isinstance(value, type | Enum):
+            parts = vars(value).items()
+        case _:
+            return repr(value)
+    return type(value), *map(_fingerprint, parts)
+
+
 def staged(make, *given):
-    """What `make()` gives. `given` are the test's own objects, to which that may refer."""
+    """This returns what `make()` does. `given` are the test's own objects, to which the result may refer.
+
+    A call is replayed if the lab, the code of `make` and the values that it closes over are the same.
+    Globals are not compared, so do not patch one that `make` reads.
+    """
     in_a_folder = "location" in (options := settings.STORAGES["default"]["OPTIONS"]) and len(options) == 1
     if connection.vendor != "sqlite" or not connection.in_atomic_block or not in_a_folder:
         return make()
@@ -48,7 +77,7 @@ def staged(make, *given):
     if head is None:
         with connection.cursor() as cursor:
             cursor.execute("DELETE FROM sqlite_sequence")  # so that a replay gives the same ids
-    key, folder = (make.__code__, head), settings.KEYS_DIR.parent
+    key, folder = (_fingerprint(make), head), settings.KEYS_DIR.parent
     if key in _made:
         return _made[key].replay(folder, given)
     _made[key] = _Stage(folder, make, given)

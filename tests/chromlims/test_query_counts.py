@@ -10,9 +10,9 @@ from chromlims.api import tokens
 from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument
 from chromlims.lab.registering import register
-from chromlims.ops.demo.bench import in_days
 from chromlims.review.result_status import STANDINGS, may_have, with_standing
 from chromlims.web import lists
+from tests.builders.bench import in_days
 
 LISTS = ("samples", "sequences", "results", "certificates", "inbox", "investigations", "jobs", "instruments")
 API = ("samples", "sequences", "results", "certificates", "trail", "instruments")

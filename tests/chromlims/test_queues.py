@@ -1,12 +1,12 @@
 from chromlims.audit_review.subjects import of_lot
 from chromlims.certificates.assessment import Assessment
 from chromlims.lab.registering import retire
-from chromlims.ops.demo.assay import DRUG
 from chromlims.pages.queues import queues
 from chromlims.review.result_status import with_standing
 from chromlims.samples.models import Product
 from chromlims.samples.services import sample_of
 from chromlims.samples.specifications import TestRow
+from tests.builders.assay import DRUG
 
 
 def waiting(user):

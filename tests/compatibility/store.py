@@ -18,9 +18,9 @@ from django.conf import settings
 from django.core.management import call_command
 from analysis.method_file import dump_method
 from chromlims.accounts.services import change_policy
-from chromlims.ops.demo import troubles
-from chromlims.ops.demo.assay import Assay
-from chromlims.ops.demo.bench import Bench
+from tests.builders.exceptions import add_exceptions
+from tests.builders.assay import Assay
+from tests.builders.bench import Bench
 call_command("migrate", verbosity=0)
 bench = Bench.open_lab("Compatibility Test Laboratory", demo=True)
 change_policy(bench.administrator, "This lab is opened years from now.", expiry_days=0)
@@ -29,7 +29,7 @@ first, second = assay.sample("C-1"), assay.sample("C-2")
 bench.release(assay.sequence({first: 99.6, second: 100.3}))
 bench.issue(first)
 bench.submit(bench.process(assay.sequence({assay.sample("C-3"): 96.8})))
-troubles.seed(bench, assay)
+add_exceptions(bench, assay)
 (settings.LAB_HOME / "method.toml").write_bytes(dump_method(assay.version.definition()))
 (settings.LAB_HOME / "passwords.json").write_text(json.dumps(bench.passwords))
 """

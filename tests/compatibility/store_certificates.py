@@ -20,9 +20,9 @@ from dataclasses import replace
 import numpy as np
 from django.conf import settings
 from django.core.management import call_command
-from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
+from analysis.simulate import SimulatedPeak, chromatogram, to_csv
 from chromlims.accounts.services import change_policy
-from chromlims.ops.demo.bench import Bench, Vial, in_days
+from chromlims.demo.bench import Bench, Vial, in_days
 from chromlims.lab.models import Instrument, StandardLot
 from chromlims.lab.registering import register
 from chromlims.samples.models import Product

@@ -15,7 +15,7 @@ from django.apps import apps
 from django.test import Client
 from chromlims.accounts.models import User
 from chromlims.audit.records import Record
-from chromlims.ops.demo.bench import Bench
+from tests.builders.bench import Bench
 from chromlims.lab.models import Laboratory
 from chromlims.samples.models import Sample
 passwords, client = {passwords}, Client(SERVER_NAME="localhost")
@@ -65,7 +65,7 @@ print(len(reports) > 0, [line for report in reports for line in (*report.faults,
 KEEP_THE_ALGORITHM = """
 from chromlims.accounts.models import User
 from chromlims.audit import trail
-from chromlims.ops.demo.bench import Bench
+from tests.builders.bench import Bench
 from chromlims.lab.models import Laboratory
 from chromlims.methods.blocks import method_outline
 from chromlims.methods.differences import differences

@@ -23,7 +23,7 @@ WORK = """
 from django.test import Client
 from chromlims.accounts.models import User
 from chromlims.audit.verification import verify
-from chromlims.ops.demo.bench import Bench
+from tests.builders.bench import Bench
 from chromlims.lab.models import Laboratory
 from chromlims.sequences.models import Sequence
 passwords = {passwords!r}

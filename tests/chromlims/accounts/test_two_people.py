@@ -6,8 +6,8 @@ from chromlims.accounts.models import User
 from chromlims.errors import Forbidden, Refused
 from chromlims.lab import services as registers
 from chromlims.lab.models import Laboratory
-from chromlims.ops.demo.bench import Bench
 from chromlims.roles import Role
+from tests.builders.bench import Bench
 from tests.chromlims.helpers import at_once, sql, submit
 
 TEMPORARY = "hand-over-in-person"

@@ -8,10 +8,10 @@ import time
 from pathlib import Path
 
 from chromlims.audit import files
-from chromlims.ops.demo.assay import Assay
-from chromlims.ops.demo.bench import Bench
 from chromlims.sequences import jobs
 from chromlims.sequences.models import Job
+from tests.builders.assay import Assay
+from tests.builders.bench import Bench
 from tests.chromlims.api.program import Program
 
 MANUAL = (Path(__file__).parents[3] / "docs/api.md").read_text(encoding="utf-8")
@@ -22,7 +22,7 @@ def examples(language):
 
 
 def test_the_whole_job(live_server, committing, lab_folder, monkeypatch):
-    bench = Bench.open_lab("Test Laboratory", demo=False)
+    bench = Bench.open_lab()
     assay = Assay(bench)
     (lab_folder / "exports").mkdir()
     for row in assay.sequence({assay.sample("L-100"): 99.6}).table():

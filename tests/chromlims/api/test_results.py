@@ -3,10 +3,10 @@
 import pytest
 
 from chromlims.certificates.services import withdraw
-from chromlims.ops.demo.troubles import TYPED_TESTS, type_in
 from chromlims.review import reopening
 from chromlims.samples.models import Product
 from chromlims.sequences.services import void_sequence
+from tests.builders.manual_results import TYPED_TESTS, type_in
 from tests.chromlims.api.program import refusal
 from tests.chromlims.helpers import check_lab, conclude, plan_retests, tamper
 

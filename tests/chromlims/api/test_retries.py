@@ -5,11 +5,11 @@ from chromlims.api.models import Receipt
 from chromlims.audit import files, trail
 from chromlims.audit.models import Entry
 from chromlims.audit.verification import verify
-from chromlims.ops.demo.assay import Assay
-from chromlims.ops.demo.bench import Bench
 from chromlims.roles import Role
 from chromlims.samples.models import Sample
 from chromlims.sequences import uploads
+from tests.builders.assay import Assay
+from tests.builders.bench import Bench
 from tests.chromlims.api.program import Program, ok, refusal
 from tests.chromlims.helpers import at_once
 
@@ -40,7 +40,7 @@ def test_a_write_sent_again_is_answered_and_not_done(api, assay, sequence):
 
 
 def test_two_at_once_give_one_record(committing, lab_folder):
-    bench = Bench.open_lab("Test Laboratory", demo=False)
+    bench = Bench.open_lab()
     assay = Assay(bench)
     sequence = assay.sequence({assay.sample("L-100"): 99.6})
     for n, write in enumerate(writes(Program.of(bench, bench.analyst), assay, sequence)):

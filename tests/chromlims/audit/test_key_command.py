@@ -8,9 +8,9 @@ pytestmark = pytest.mark.slow
 
 OPEN_LAB = """
 from django.core.management import call_command
-from chromlims.ops.demo.bench import Bench
+from tests.builders.bench import Bench
 call_command("migrate")
-Bench.open_lab("Test Laboratory", demo=False)
+Bench.open_lab()
 """
 
 

@@ -4,8 +4,8 @@ from chromlims.methods import versioning
 from chromlims.methods.blocks import method_outline
 from chromlims.methods.differences import differences
 from chromlims.methods.services import save_method
-from chromlims.ops.demo.assay import DRUG, METHOD
 from chromlims.samples.specifications import TestRow, TypedRow, save_specification
+from tests.builders.assay import DRUG, METHOD
 from tests.chromlims.methods.test_methods import definition
 
 RESOLUTION, PLATES, TAILING, RSD = METHOD["suitability"]

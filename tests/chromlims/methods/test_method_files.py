@@ -13,14 +13,18 @@ from chromlims.cli import app
 from chromlims.methods.method_templates import TEMPLATES
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
-from chromlims.ops.demo import assay, dextran, flow_study, impurities, solvents
 from tests.analysis.bench import near, trace
+from tests.builders import assay, dextran, impurities, solvents
 from tests.chromlims.helpers import form_values
 from tests.chromlims.methods.completed import complete
 from tests.chromlims.methods.test_methods import RICH, definition
 
 SMALL = 'name = "Small"\n[[components]]\nname = "Drug"\nrt_min = 4.0\n'
 LIMITS = '\n[[limits]]\nquantity = "content_percent"\ncomponent = "Drug"\nmin = "98.0"\nmax = "102.0"\n'
+LARGEST_PEAK = {
+    "name": "Any",
+    "components": [{"name": "Drug", "rt_min": 7, "window_min": 6, "pick": "largest"}],
+}
 VISCOMETRY = {
     "name": "Viscometry",
     "channel": "RI",
@@ -69,7 +73,7 @@ def test_a_template_comes_back_exactly(analyst, key):
 
 @pytest.mark.parametrize(
     "method",
-    [*(demo.METHOD for demo in (assay, impurities, solvents, dextran, flow_study)), RICH, VISCOMETRY],
+    [assay.METHOD, impurities.METHOD, solvents.METHOD, dextran.METHOD, LARGEST_PEAK, RICH, VISCOMETRY],
 )
 def test_a_method_comes_back_exactly(bench, analyst, method):
     assert_round_trip(analyst, save_method(bench.analyst, Method.model_validate(method)))

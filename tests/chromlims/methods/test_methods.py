@@ -7,9 +7,9 @@ from chromlims.methods import versioning
 from chromlims.methods.layout import PARTS
 from chromlims.methods.models import ROW_MODELS, Criterion, MethodVersion
 from chromlims.methods.services import save_method
-from chromlims.ops.demo.assay import DRUG, METHOD
 from chromlims.roles import Role
 from chromlims.web.schema_forms import schema_form
+from tests.builders.assay import DRUG, METHOD
 from tests.chromlims.helpers import form_values, submit
 
 RICH = METHOD | {

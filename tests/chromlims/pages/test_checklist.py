@@ -1,8 +1,8 @@
 from chromlims.lab.models import Laboratory
 from chromlims.lab.services import set_up, setup_code
-from chromlims.ops.demo.bench import Bench
 from chromlims.pages.checklist import checklist
 from chromlims.roles import Role
+from tests.builders.bench import Bench
 
 
 def steps(user):

@@ -15,10 +15,6 @@ from chromlims.audit import files, trail
 from chromlims.certificates.bundles import bundle
 from chromlims.lab import services as lab
 from chromlims.methods.services import save_method
-from chromlims.ops.demo.assay import DRUG, METHOD
-from chromlims.ops.demo.bench import Vial, in_days
-from chromlims.ops.demo.dextran import Dextran
-from chromlims.ops.demo.impurities import K_RRT, Impurities
 from chromlims.proof import archive, replay
 from chromlims.proof.verification import verify
 from chromlims.review import reopening
@@ -29,6 +25,10 @@ from chromlims.samples.services import correct_sample
 from chromlims.samples.specifications import TestRow, TypedRow
 from chromlims.sequences import services, worksheets
 from chromlims.sequences.services import Row
+from tests.builders.assay import DRUG, METHOD
+from tests.builders.bench import Vial, in_days
+from tests.builders.dextran import Dextran
+from tests.builders.impurities import K_RRT, Impurities
 from tests.chromlims.helpers import check_lab, conclude, edit_row, pdf_text
 
 

@@ -7,12 +7,12 @@ from analysis.formats.sources import Source
 from chromlims.errors import Forbidden, Refused
 from chromlims.inbox import services as inbox
 from chromlims.lab import registering
-from chromlims.ops.demo.bench import in_days
 from chromlims.review import exception_checks, services
 from chromlims.roles import Role
 from chromlims.samples.services import correct_sample
 from chromlims.sequences import services as sequences
 from chromlims.sequences.services import Row
+from tests.builders.bench import in_days
 from tests.chromlims.helpers import check_lab, conclude, edit_row, form_values
 from tests.chromlims.review.test_exceptions import found, vial
 

@@ -13,14 +13,14 @@ from chromlims.audit import files, trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.lab import registering
 from chromlims.methods.services import keep_standard
-from chromlims.ops.demo.assay import DRUG, METHOD
-from chromlims.ops.demo.bench import Vial, in_days
 from chromlims.review import exception_checks, services
 from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow
 from chromlims.sequences import services as sequences
 from chromlims.sequences.services import Row
+from tests.builders.assay import DRUG, METHOD
+from tests.builders.bench import Vial, in_days
 from tests.chromlims.helpers import edit_row, pdf_text, submit
 
 

@@ -5,9 +5,9 @@ import pytest
 from analysis.method.schema import Method
 from analysis.method_file import dump_method, load_method
 from analysis.simulation.chromatograms import SimulatedPeak
-from chromlims.ops.demo import assay as demo_assay
-from chromlims.ops.demo.bench import Vial
 from chromlims.review.report import sequence_report
+from tests.builders.assay import METHOD, Assay
+from tests.builders.bench import Vial
 from tests.chromlims.helpers import pdf_text
 
 SHARES = ("start_height_percent", "end_height_percent", "start_slope_percent", "end_slope_percent")
@@ -37,13 +37,12 @@ KEY = ["BH sum", "D forced drop line", "H horizontal baseline", "A sum is severa
 
 
 @pytest.fixture
-def assay(bench, monkeypatch):
-    monkeypatch.setitem(demo_assay.METHOD, "integration", CONTROLS)
-    return demo_assay.Assay(bench)
+def assay(bench):
+    return Assay(bench, integration=CONTROLS)
 
 
 def test_every_control_comes_back_from_the_database_and_from_a_file(assay):
-    given = Method.model_validate(demo_assay.METHOD)
+    given = Method.model_validate(METHOD | {"integration": CONTROLS})
     assert assay.version.definition() == given
     assert load_method(dump_method(assay.version.definition())) == given
 

@@ -6,12 +6,12 @@ from chromlims.certificates.bundles import bundle
 from chromlims.errors import Refused
 from chromlims.lab import registering
 from chromlims.lab.models import StandardLot
-from chromlims.ops.demo.assay import DRUG
 from chromlims.proof.verification import verify
 from chromlims.review.models import Investigation
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow
 from chromlims.sequences.services import void_sequence
+from tests.builders.assay import DRUG
 from tests.chromlims.helpers import check_lab, conclude
 from tests.chromlims.review.test_levels_and_reopening import reopen
 

@@ -2,11 +2,11 @@ import pytest
 
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.registering import register
-from chromlims.ops.demo.assay import DRUG
-from chromlims.ops.demo.bench import in_days
 from chromlims.samples import services
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow, save_specification
+from tests.builders.assay import DRUG
+from tests.builders.bench import in_days
 from tests.chromlims.helpers import form_values
 
 

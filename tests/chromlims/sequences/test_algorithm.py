@@ -21,26 +21,30 @@ from chromlims.methods import services, versioning
 from chromlims.methods.blocks import method_outline
 from chromlims.methods.differences import differences
 from chromlims.methods.models import MethodVersion
-from chromlims.ops.demo import assay as demo_assay
-from chromlims.ops.demo import dextran as demo_dextran
-from chromlims.ops.demo.bench import Vial
 from chromlims.sequences import algorithm_preview
 from chromlims.sequences.models import Run
 from tests.analysis.gpc.runs import DEXTRAN_40
+from tests.builders.assay import AREA_PER_MG_ML, Assay
+from tests.builders.bench import Vial
+from tests.builders.dextran import Dextran
 from tests.chromlims.helpers import form_values
 from tests.chromlims.stages import staged
 
 
 @pytest.fixture
-def assay(bench, monkeypatch):
+def assay(bench):
     """The usual assay, with the first algorithm."""
-    monkeypatch.setitem(demo_assay.METHOD, "integration", {"algorithm": "v1"})
-    return staged(lambda: demo_assay.Assay(bench), bench)
+    return staged(lambda: Assay(bench, integration={"algorithm": "v1"}), bench)
 
 
 @pytest.fixture
 def approved(bench, assay):
     return staged(lambda: bench.release(assay.sequence({assay.sample("L-1"): 99.6})))
+
+
+def save_draft(bench, assay):
+    changed = assay.version.definition().model_copy(update={"manual_integration": False})
+    services.save_method(bench.analyst, changed, assay.version.method, "No manual integration.")
 
 
 def with_rider(bench, assay):
@@ -51,7 +55,7 @@ def with_rider(bench, assay):
     vials = assay.vials({assay.sample("L-1"): 96.5})
     for n, vial in enumerate(vials):
         if vial.row.type == "sample":
-            whole = demo_assay.AREA_PER_MG_ML * float(vial.row.cells["weight_mg"]) / 100
+            whole = AREA_PER_MG_ML * float(vial.row.cells["weight_mg"]) / 100
             peaks = [SimulatedPeak(1.1, 40, 0.02, 0.02), SimulatedPeak(3.5, 120, 0.036, 0.015)]
             peaks += [
                 SimulatedPeak(3.98, 0.965 * whole, 0.04, 0.025),
@@ -127,7 +131,7 @@ def test_the_move_is_a_draft_that_differs_in_the_algorithm_alone(bench, assay, a
 
 
 def test_an_open_draft_is_never_overwritten_and_can_itself_be_moved(bench, assay, as_user):
-    demo_assay.propose_change(bench, assay)
+    save_draft(bench, assay)
     client, draft = as_user(bench.analyst), assay.version.method.latest
     edited = draft.definition()
     assert "has an open draft" in words(move(client, assay.version))
@@ -140,10 +144,10 @@ def test_an_open_draft_is_never_overwritten_and_can_itself_be_moved(bench, assay
 def test_only_an_analyst_moves_and_only_the_last_version(bench, assay):
     with pytest.raises(Forbidden):
         services.move_to_newest_algorithm(bench.supervisor, assay.version, "Why not.")
-    demo_assay.propose_change(bench, assay)
+    save_draft(bench, assay)
     discarded = assay.version.method.latest
     versioning.discard(bench.analyst, discarded, "Not wanted.")
-    demo_assay.propose_change(bench, assay)
+    save_draft(bench, assay)
     bench.approve_version(assay.version.method.latest)
     for version, why in ((discarded, "was discarded"), (assay.version, "is superseded")):
         with pytest.raises(Refused, match=why):
@@ -177,9 +181,8 @@ def test_a_long_sequence_is_compared_in_part(
     assert (f"{done} of 8" in page, "Not compared" in page, "New verdict" in page) == (True, True, False)
 
 
-def test_a_gpc_method_is_compared_by_its_masses_too(bench, as_user, monkeypatch):
-    monkeypatch.setitem(demo_dextran.METHOD, "integration", {"algorithm": "v1"})
-    dextran = demo_dextran.Dextran(bench)
+def test_a_gpc_method_is_compared_by_its_masses_too(bench, as_user):
+    dextran = Dextran(bench, integration={"algorithm": "v1"})
     bench.release(dextran.sequence({bench.sample(dextran.product, "D-1"): DEXTRAN_40}))
     page = compare(as_user(bench.analyst), dextran.version)
     assert re.search(r"Mw 40\d{3} g/mol Conforms 40\d{3} g/mol Conforms", page)

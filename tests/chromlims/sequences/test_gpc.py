@@ -14,14 +14,14 @@ from chromlims.lab.models import Column as LabColumn
 from chromlims.lab.models import StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
-from chromlims.ops.demo.bench import Vial
-from chromlims.ops.demo.dextran import COLUMN, PERFORMANCE, Dextran
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow
 from chromlims.sequences.blocks.gpc import fit_blocks
 from chromlims.sequences.models import DextranFit
 from chromlims.sequences.services import Row, create_sequence
 from tests.analysis.gpc.runs import LINE
+from tests.builders.bench import Vial
+from tests.builders.dextran import COLUMN, PERFORMANCE, Dextran
 from tests.chromlims.helpers import edit_row, on_page_and_paper, pdf_text, submit
 
 LOT = Polymer(40_200, 1.5)

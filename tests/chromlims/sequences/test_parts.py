@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from analysis.injection import integration as examined
 from chromlims.audit.models import Entry
-from chromlims.ops.demo.dextran import Dextran
 from chromlims.sequences import jobs, parts, runs, services, workers
 from chromlims.sequences.models import Job, Part, Run, Worker
+from tests.builders.dextran import Dextran
 from tests.chromlims.helpers import at_once, sql, tamper
 
 

@@ -8,8 +8,8 @@ from analysis.core.trace import Hints
 from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 from chromlims.audit import files
 from chromlims.errors import Refused
-from chromlims.ops.demo.assay import DRUG
 from chromlims.sequences import services
+from tests.builders.assay import DRUG
 from tests.chromlims.helpers import edit_row, form_values, submit
 
 

@@ -11,10 +11,10 @@ from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
 from chromlims.lab.registering import register
 from chromlims.methods.services import save_method
-from chromlims.ops.demo.assay import DRUG, METHOD
 from chromlims.samples.specifications import TestRow, save_specification
 from chromlims.sequences import jobs, runs, services
 from chromlims.sequences.models import Job, Run
+from tests.builders.assay import DRUG, METHOD
 from tests.chromlims.helpers import at_once, edit_row
 
 

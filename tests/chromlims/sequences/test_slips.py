@@ -7,12 +7,12 @@ from django.urls import reverse
 
 from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.audit import files
-from chromlims.ops.demo.assay import DRUG, METHOD
-from chromlims.ops.demo.bench import Vial
-from chromlims.ops.demo.dextran import Dextran
 from chromlims.sequences import services
 from chromlims.sequences.blocks.outcome import outcome
 from chromlims.sequences.services import Row
+from tests.builders.assay import DRUG, METHOD
+from tests.builders.bench import Vial
+from tests.builders.dextran import Dextran
 from tests.chromlims.helpers import edit_row, on_page_and_paper, pdf_text, submit
 
 

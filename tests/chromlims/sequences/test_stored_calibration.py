@@ -7,13 +7,13 @@ from chromlims.certificates.bundles import bundle
 from chromlims.errors import Refused
 from chromlims.lab import registering
 from chromlims.lab.models import Instrument, StandardLot
-from chromlims.ops.demo.assay import DRUG
 from chromlims.proof.verification import verify
 from chromlims.review import exception_checks
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import Row, create_sequence
+from tests.builders.assay import DRUG
 from tests.chromlims.helpers import submit
 from tests.chromlims.sequences.test_techniques import vial
 

@@ -2,16 +2,16 @@
 
 import pytest
 
+from analysis.sequence.conditions import Conditions
 from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.audit import files
-from chromlims.ops.demo import flow_study
-from chromlims.ops.demo.assay import DRUG
-from chromlims.ops.demo.bench import Vial
-from chromlims.ops.demo.impurities import K_RRT, Impurities
-from chromlims.ops.demo.solvents import Solvents
 from chromlims.samples.models import Product
 from chromlims.samples.specifications import TestRow
 from chromlims.sequences.services import Row
+from tests.builders.assay import DRUG
+from tests.builders.bench import Vial
+from tests.builders.impurities import K_RRT, Impurities
+from tests.builders.solvents import Solvents
 from tests.chromlims.helpers import form_values, on_page_and_paper, pdf_text, submit
 
 
@@ -104,7 +104,20 @@ def test_a_failed_resolution_is_compared_with_the_last_passing_run(bench, assay,
 
 
 def test_a_columns_sequences_give_its_best_flow(bench, assay, as_user):
-    flow_study.seed(bench, assay)
+    component = {"name": DRUG, "rt_min": 7, "window_min": 6, "pick": "largest"}
+    criterion = {"measure": "plates", "component": DRUG, "min": "2000"}
+    version = bench.method(
+        {"name": "Column efficiency", "components": [component], "suitability": [criterion]}
+    )
+    for flow in (0.4, 0.7, 1.2, 2.0):
+        plate_height_um = 8 + 4 / flow + 6.25 * flow  # least at 0.8 mL/min
+        time, plates = 4 / flow, 1000 * float(assay.column.length_mm) / plate_height_um
+        peak = SimulatedPeak(time, 2400 / flow, time / plates**0.5)
+        vials = [Vial.simulated("suitability", [peak], Row("suitability"), minutes=time * 1.4, noise=0.01)]
+        conditions = Conditions(flow_ml_min=flow)
+        bench.release(
+            bench.prepare(version, assay.instrument, vials, column=assay.column, conditions=conditions)
+        )
     client, url = as_user(bench.auditor), f"/columns/{assay.column.pk}/van-deemter/"
     page = client.get(url)
     facts = dict(page.context["blocks"][0].rows)

@@ -4,8 +4,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from analysis.method.schema import Method
 from chromlims.audit.models import Entry
 from chromlims.methods.services import save_method
-from chromlims.ops.demo.assay import DRUG, METHOD
 from chromlims.sequences.models import Run
+from tests.builders.assay import DRUG, METHOD
 
 
 @pytest.mark.parametrize(

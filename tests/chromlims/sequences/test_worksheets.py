@@ -2,7 +2,6 @@ import pytest
 
 from chromlims.audit import files
 from chromlims.errors import Refused
-from chromlims.ops.demo.troubles import TYPED_TESTS, type_in
 from chromlims.review import exception_checks
 from chromlims.review.models import Investigation
 from chromlims.review.report import sequence_report
@@ -11,6 +10,7 @@ from chromlims.samples.specifications import TypedRow
 from chromlims.sequences import worksheets
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import void_sequence
+from tests.builders.manual_results import TYPED_TESTS, type_in
 from tests.chromlims.helpers import on_page_and_paper, pdf_text, submit
 
 

@@ -2,21 +2,31 @@ import re
 
 import pytest
 
-from chromlims.lab.models import Column
-from chromlims.lab.registering import retire
-from chromlims.ops.demo import history
+from chromlims.lab.models import Column, StandardLot
+from chromlims.lab.registering import register, retire
 from chromlims.samples.models import Sample
+from chromlims.samples.services import correct_sample
 from chromlims.sequences.models import Run
 from chromlims.sequences.services import void_sequence
 from chromlims.trends import notices
+from tests.builders.bench import in_days
 from tests.chromlims.helpers import pdf_text
 
+CONTENTS = (100.1, 99.9, 100.2, 100.0, 99.8, 100.1, 100.0, 99.9, 98.6)
+BROADENING = (1.0, 1.05, 1.13, 1.17, 1.27, 1.32, 1.42, 1.47, 1.58)
 
-def test_a_wearing_column_and_an_odd_lot_reach_the_queue_and_the_charts(
-    committing, bench, assay, as_user, monkeypatch
-):
-    monkeypatch.setattr(bench, "issue", lambda sample: None)
-    history.seed(bench, assay)
+
+def test_a_wearing_column_and_an_odd_lot_reach_the_queue_and_the_charts(committing, bench, assay, as_user):
+    column = register(bench.analyst, Column(name="C18-002", phase="C18", length_mm="150"))
+    register(bench.analyst, StandardLot(substance="Impurity K", lot="RS-1877", expires_on=in_days(20)))
+    for n, (content, broadening) in enumerate(zip(CONTENTS, BROADENING, strict=True), 1):
+        sample = assay.sample(f"PG-06{n:02}")
+        vials = assay.vials({sample: content}, broadening=broadening)
+        sequence = bench.prepare(assay.version, assay.instrument, vials, column=column)
+        if n < len(CONTENTS):
+            bench.release(sequence)
+    correct_sample(bench.analyst, sample, "Brought forward.", due_on=in_days(-1))
+    bench.process(sequence)
     client = as_user(bench.supervisor)
     work = client.get("/").text
     assert "Lot PG-0609 is out of trend: Assay is 98.6 %. From the last 8 lots" in work
@@ -26,7 +36,7 @@ def test_a_wearing_column_and_an_odd_lot_reach_the_queue_and_the_charts(
     lot = notices.standing().get(result__isnull=False)
     (section,) = client.get(f"/trends/?{lot.chart}").context["blocks"]
     *_, chart, table = section.blocks
-    assert chart.series[0].y == pytest.approx(history.CONTENTS, abs=0.03)
+    assert chart.series[0].y == pytest.approx(CONTENTS, abs=0.03)
     assert (table.rows[0][3], table.rows[0][-1].text) == ("PG-0609", "Beyond 3 σ")
     assert "Beyond 3 σ" in pdf_text(client.get(f"/trends/?{lot.chart}&pdf=1").content)
     assert "Nothing has been measured" in client.get(f"/trends/?{lot.chart}&column={assay.column.pk}").text

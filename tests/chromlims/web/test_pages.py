@@ -9,9 +9,9 @@ from django.utils.html import strip_tags
 from analysis.simulation.chromatograms import chromatogram, to_csv
 from chromlims.lab.models import Instrument
 from chromlims.lab.registering import register
-from chromlims.ops.demo.assay import METHOD
 from chromlims.sequences.services import add_files
 from chromlims.web import formatting
+from tests.builders.assay import METHOD
 from tests.chromlims.helpers import form_values
 
 MARKUP = '<img src=x onerror="alert(1)">'

@@ -10,7 +10,7 @@ from django.db import connection
 from chromlims.audit import files, keys, trail
 from chromlims.errors import Refused
 from chromlims.ops.backup import archive, making, restoring, schema, snapshot, tables
-from chromlims.ops.demo.bench import Bench
+from tests.builders.bench import Bench
 
 
 @pytest.fixture

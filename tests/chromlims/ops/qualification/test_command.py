@@ -10,8 +10,8 @@ from tests.lab_process import LabProcess
 
 SMALL_LAB = """
 from chromlims.audit import files
-from chromlims.ops.demo.bench import Bench
-files.register(Bench.open_lab("Test Laboratory", demo=False).analyst, files.put(b"raw"))
+from tests.builders.bench import Bench
+files.register(Bench.open_lab().analyst, files.put(b"raw"))
 """
 
 

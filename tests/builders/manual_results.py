@@ -1,0 +1,24 @@
+"""This builds results that are typed by hand."""
+
+from dataclasses import replace
+
+from chromlims.samples.models import Sample
+from chromlims.samples.specifications import TypedRow
+from chromlims.sequences import worksheets
+from chromlims.sequences.models import Run
+from tests.builders.bench import Bench, in_days
+
+TYPED_TESTS = (
+    TypedRow("Appearance", "Visual, SOP-12 v3", requirement="White crystalline powder"),
+    TypedRow("Water", "Karl Fischer, SOP-31 v2", "%", max="0.5"),
+)
+
+
+def type_in(bench: Bench, sample: Sample, *water: str) -> Run:
+    appearance, moisture = sample.tests.filter(test__method=None)
+    entry = worksheets.Typed("Simulated notebook, page 1", in_days(0))
+    typed = {
+        appearance: replace(entry, observation="White powder", complies=True),
+        moisture: replace(entry, values=water),
+    }
+    return worksheets.enter(bench.analyst, sample, typed)
