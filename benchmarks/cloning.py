@@ -17,17 +17,17 @@ from django.db.models import Max
 from django.utils import timezone
 
 from analysis.formats.sources import Source
-from chromlims.audit import canonical, keys, rows, trail, triggers
+from chromlims.audit import canonical, keys, row_digests, trail, triggers
 from chromlims.audit.models import Entry
 from chromlims.audit.verification import record_models
 from chromlims.inbox import services as inbox
-from chromlims.lab import signing_key
 from chromlims.lab.models import Column, Instrument
-from chromlims.lab.registering import register
+from chromlims.lab.services import signing_key
+from chromlims.lab.services.registers import register
 from chromlims.ops.demo.assay import DRUG, Assay
 from chromlims.ops.demo.bench import Bench, in_days
 from chromlims.samples.models import Product
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences import services as sequences
 from chromlims.sequences.models import Job, Sequence
 
@@ -44,11 +44,11 @@ def arrive(assay: Assay, product: Product, lots: list[str], content: float = 99.
     vials = assay.vials({bench.sample(product, lot): content + n / 10 for n, lot in enumerate(lots)})
     for n, vial in enumerate(vials, 1):
         source = Source(f"{n:02}-{vial.name}", vial.data)
-        inbox.take_in(assay.instrument, source, inbox.what_it_says(source), timezone.now())
+        inbox.record_arrival(assay.instrument, source, inbox.read_file_details(source), timezone.now())
     sequence = sequences.create_sequence(
         bench.analyst, assay.version, assay.instrument, column=assay.column, name="Simulated"
     )
-    inbox.assign(bench.analyst, inbox.waiting().filter(instrument=assay.instrument), sequence)
+    inbox.assign(bench.analyst, inbox.waiting_arrivals().filter(instrument=assay.instrument), sequence)
     table = {injection.pk: vial.row for injection, vial in zip(sequence.table(), vials, strict=True)}
     sequences.save_table(bench.analyst, sequence, table)
     return sequence
@@ -81,7 +81,7 @@ class Copier:
         self.counts = Counter(number.split("-")[0] for number in numbers if isinstance(number, str))
         self.counts["LOT"] = 100
         self.entry: Any = Entry.objects.values().latest("number")
-        self.sealer = keys.sealer(new_trail=False)
+        self.sealer = keys.current_sealer(new_trail=False)
         self.pending: dict[Any, list[Row]] = defaultdict(list)
 
     def copy(self, original: Original, n: int, earlier: timedelta) -> None:
@@ -100,7 +100,7 @@ class Copier:
                 self.pending[model].append(made := self._row(model, row))
                 if model is not Job:
                     kind = model._meta.label_lower
-                    digests[kind, made["id"]] = rows.digest(kind, made, made.values())
+                    digests[kind, made["id"]] = row_digests.digest(kind, made, made.values())
         for entry in original.entries:
             pk = self._id(entry["record_type"], entry["record_id"])
             texts = {name: self._value(entry[name]) for name in ("subject", "record_label", "reason", "at")}
@@ -161,7 +161,7 @@ class Copier:
 
     def _append(self, entry: Row) -> None:
         entry |= {"number": self.entry["number"] + 1, "previous": self.entry["hash"]}
-        entry["hash"] = rows.digest("entry", _HASHED, entry.values())
+        entry["hash"] = row_digests.digest("entry", _HASHED, entry.values())
         entry["seal"] = self.sealer.seal(entry["hash"])
         self.pending[Entry].append(entry)
         self.entry = entry

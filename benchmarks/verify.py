@@ -38,14 +38,14 @@ def simulate(bench: Any, total: int) -> None:
     from django.db import connection, transaction
     from django.utils import timezone
 
-    from chromlims.audit import keys, rows
+    from chromlims.audit import keys, row_digests
     from chromlims.audit.models import Entry
     from chromlims.ops.demo.assay import Assay
     from chromlims.samples.models import Sample
 
     first = Assay(bench).sample("L-0")
     pattern: Any = Sample.objects.values().get(pk=first.pk)
-    sealer, entry = keys.sealer(new_trail=False), Entry.objects.values().latest("number")
+    sealer, entry = keys.current_sealer(new_trail=False), Entry.objects.values().latest("number")
     start, people = timezone.now() - timedelta(days=1000), [bench.analyst, bench.supervisor]
     hashed, listed = list(Entry().content()), Entry.objects.filter(subject=first.key)[0].changes
     while entry["number"] < total:
@@ -55,7 +55,7 @@ def simulate(bench: Any, total: int) -> None:
             person, step = people[number % 2], (number - total) % 3 if entries else 1
             if step == 1:
                 samples.append(pattern | {"id": number, "number": f"S-{number}", "lot": f"L-{number // 9}"})
-                digest = rows.digest("samples.sample", samples[-1], samples[-1].values())
+                digest = row_digests.digest("samples.sample", samples[-1], samples[-1].values())
                 about = ("samples.sample", number, f"S-{number}", digest, listed)
             kind, pk, label, vouched, changes = about if step else ("accounts.user", person.pk, "", "", [])
             event = ("user.signed_in", "sample.registered", "sample.changed")[step]
@@ -74,7 +74,7 @@ def simulate(bench: Any, total: int) -> None:
                 "changes": changes,
                 "previous": entry["hash"],
             }
-            entry["hash"] = rows.digest("entry", hashed, entry.values())
+            entry["hash"] = row_digests.digest("entry", hashed, entry.values())
             entry["seal"] = sealer.seal(entry["hash"])
             entries.append(entry)
         with transaction.atomic():

@@ -33,7 +33,7 @@ class Damaged(Refused):
     """A record or file is not what the trail says it is."""
 
 
-class Foreseen(Refused):
+class NeedsConfirmation(Refused):
     """It can be done, but would come out badly. Whoever has read why may ask again."""
 
     def __init__(self, warnings: Sequence[str]) -> None:

@@ -21,7 +21,7 @@ _SECRETS = re.compile(
 
 
 @contextmanager
-def naming(kind: str, name: object) -> Iterator[None]:
+def log_context(kind: str, name: object) -> Iterator[None]:
     """Name the request or job behind the lines logged inside."""
     token = _ids.set((*_ids.get(), (kind, str(name))))
     try:
@@ -30,16 +30,16 @@ def naming(kind: str, name: object) -> Iterator[None]:
         _ids.reset(token)
 
 
-def ids() -> dict[str, str]:
+def context_ids() -> dict[str, str]:
     return dict(_ids.get())
 
 
-def scrubbed(text: str) -> str:
+def redact_secrets(text: str) -> str:
     """Less the passwords and tokens that another library's error may quote."""
     return _SECRETS.sub(lambda found: f"{found[1] or found[2] or found[3]}***", text)
 
 
-def route(request: Any) -> str:
+def route_pattern(request: Any) -> str:
     """The address's pattern: the address itself may hold a token."""
     match = getattr(request, "resolver_match", None)
     return f"/{match.route}" if match else "(no page)"
@@ -49,17 +49,17 @@ class JSONFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         message = record.getMessage()
         if len(path := getattr(request := getattr(record, "request", None), "path", "")) > 1:
-            message = message.replace(path, route(request))
+            message = message.replace(path, route_pattern(request))
         line = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname,
             "logger": record.name,
             "host": socket.gethostname(),
             "pid": record.process,
-            "message": scrubbed(message),
-            **ids(),
+            "message": redact_secrets(message),
+            **context_ids(),
             **getattr(record, "facts", {}),
         }
         if record.exc_info:
-            line["error"] = scrubbed(self.formatException(record.exc_info))
+            line["error"] = redact_secrets(self.formatException(record.exc_info))
         return json.dumps(line)

@@ -13,5 +13,5 @@ READERS = (*STAFF, Role.AUDITOR)  # may see lab data; an administrator may not
 EVERYONE = tuple(Role)
 
 
-def only(roles: tuple[Role, ...]) -> str:
+def role_needed_message(roles: tuple[Role, ...]) -> str:
     return f"This needs the role of {' or '.join(roles)}."

@@ -19,7 +19,7 @@ METHOD = {
 def held_back_run(bench, instrument):
     """Its sample holds 0.30 % at 5.5 min, against a limit of 0.10 %."""
     from chromlims.samples.models import Product
-    from chromlims.samples.specifications import TestRow
+    from chromlims.samples.services.specifications import TestRow
     from chromlims.sequences.services import Row
     from tests.builders.bench import Vial
 

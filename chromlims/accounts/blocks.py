@@ -11,8 +11,8 @@ from chromlims.accounts import confirmation
 from chromlims.accounts.models import Policy, Signature, User
 from chromlims.audit import trail
 from chromlims.audit.models import Entry
-from chromlims.web.blocks import listing
-from chromlims.web.formatting import count, moment
+from chromlims.web.blocks import counted_table
+from chromlims.web.formatting import format_count, format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
@@ -44,22 +44,22 @@ def signature_section(signatures: Iterable[Signature]) -> list[Block]:
     return [Section("Signatures", [table])] if rows else []
 
 
-def facts(user: User) -> Facts:
+def user_facts(user: User) -> Facts:
     expiry = user.password_expiry(Policy.current())
     return Facts(
         [
             ("User ID", user.username),
             ("Printed name", user.name),
             ("Roles", user.role_names),
-            ("Password expires", moment(expiry) if expiry else "Never"),
+            ("Password expires", format_datetime(expiry) if expiry else "Never"),
             ("Second factor", "Set up" if user.factor else "None"),
         ]
     )
 
 
-def next_step(user: User) -> str:
+def confirmation_step(user: User) -> str:
     """Toward the confirmation that the account awaits."""
-    if step := confirmation.holder_lacks(user):
+    if step := confirmation.missing_holder_step(user):
         return f"The holder must {step}."
     if any(confirmation.can_confirm(colleague) for colleague in User.objects.exclude(pk=user.pk)):
         return "A colleague confirms the holder, from their own work page."
@@ -68,19 +68,19 @@ def next_step(user: User) -> str:
     return "Nobody is left to confirm. Ask whoever runs the server to allow one confirmation."
 
 
-def to_confirm(user: User) -> list[Block]:
+def confirmation_blocks(user: User) -> list[Block]:
     latest = trail.history(user).filter(event__in=_CUSTODY).reverse()[:4]
-    return [facts(user), _entries(latest)]
+    return [user_facts(user), _entries(latest)]
 
 
-def security(policy: Policy) -> list[Block]:
+def policy_blocks(policy: Policy) -> list[Block]:
     settings = Facts(
         [
-            ("Shortest password", count(policy.min_length, "character")),
-            ("Password expiry", count(policy.expiry_days, "day") if policy.expiry_days else "Never"),
+            ("Shortest password", format_count(policy.min_length, "character")),
+            ("Password expiry", format_count(policy.expiry_days, "day") if policy.expiry_days else "Never"),
             ("Passwords remembered", str(policy.history_depth)),
             ("Lockout", f"After {policy.lockout_after} failures in a row"),
-            ("Idle sign-out", f"After {count(policy.idle_minutes, 'minute')}"),
+            ("Idle sign-out", f"After {format_count(policy.idle_minutes, 'minute')}"),
             ("Second factor", "Required" if policy.needs_factor else "Optional"),
         ]
     )
@@ -92,39 +92,42 @@ def security(policy: Policy) -> list[Block]:
     return [settings, *founding, _misuse()]
 
 
-def queues(user: User) -> Iterator[Section]:
+def work_queues(user: User) -> Iterator[Section]:
     """Sections of the work page. Most days, all but an administrator have none."""
     user = user.fresh()
     if notes := list(_own_account(user)):
         yield Section("Your account", notes)
     if user.is_administrator or confirmation.can_confirm(user):
-        rows = [_waiting(user, person) for person in confirmation.waiting().exclude(pk=user.pk)]
+        rows = [_waiting(user, person) for person in confirmation.unconfirmed_users().exclude(pk=user.pk)]
         if rows:
-            yield listing("People waiting for confirmation", ["Person", "Roles", "Next"], rows)
+            yield counted_table("People waiting for confirmation", ["Person", "Roles", "Next"], rows)
     if user.is_administrator:
         locked = User.objects.filter(is_active=True, is_locked=True)
-        yield listing("Locked accounts", ["Person", "Roles"], [[link(u), u.role_names] for u in locked])
+        yield counted_table("Locked accounts", ["Person", "Roles"], [[link(u), u.role_names] for u in locked])
         yield _misuse()
 
 
 def _own_account(user: User) -> Iterator[Block]:
     if user.awaits_confirmation and not user.is_administrator:
         yield Text(
-            f"You cannot sign until you are confirmed as this account's holder. {next_step(user)}", "warn"
+            f"You cannot sign until you are confirmed as this account's holder. {confirmation_step(user)}",
+            "warn",
         )
     policy = Policy.current()
     expiry, ahead = user.password_expiry(policy), min(_WARNING_DAYS, policy.expiry_days / 2)
     if expiry and expiry - timezone.now() < timedelta(days=ahead):
         yield Text(
-            f"Change your password: it expires {moment(expiry)}.", "warn", reverse("accounts:password")
+            f"Change your password: it expires {format_datetime(expiry)}.",
+            "warn",
+            reverse("accounts:password"),
         )
 
 
 def _waiting(viewer: User, person: User) -> list[Cell]:
     if viewer.is_administrator:
-        return [link(person), person.role_names, next_step(person)]
-    if confirmation.holder_lacks(person):
-        return [str(person), person.role_names, next_step(person)]
+        return [link(person), person.role_names, confirmation_step(person)]
+    if confirmation.missing_holder_step(person):
+        return [str(person), person.role_names, confirmation_step(person)]
     page = reverse("accounts:confirm", args=[person.pk])
     return [Text(str(person), link=page), person.role_names, "Meet the holder, and confirm."]
 
@@ -134,16 +137,21 @@ def _misuse() -> Section:
     recent = Entry.objects.filter(event__in=_MISUSE, at__gte=timezone.now() - timedelta(days=_MISUSE_DAYS))
     groups = recent.values("event", "record_label", "actor_name").annotate(times=Count("pk"), last=Max("at"))
     rows: list[list[Cell]] = [
-        [g["record_label"] or g["actor_name"], _MISUSE[g["event"]], str(g["times"]), moment(g["last"])]
+        [
+            g["record_label"] or g["actor_name"],
+            _MISUSE[g["event"]],
+            str(g["times"]),
+            format_datetime(g["last"]),
+        ]
         for g in groups.order_by("-last")
     ]
-    return listing(
+    return counted_table(
         f"Possible misuse in the last {_MISUSE_DAYS} days", ["Account", "What", "Times", "Latest"], rows
     )
 
 
 def _entries(entries: QuerySet[Entry]) -> Table:
     rows: list[list[Cell]] = [
-        [moment(e.at), e.actor_name, e.words, e.record_label, e.reason] for e in entries
+        [format_datetime(e.at), e.actor_name, e.words, e.record_label, e.reason] for e in entries
     ]
     return Table(["When", "Who", "What", "Account", "Reason"], rows)

@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, Policy, Signature, User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, require_reason
 from chromlims.accounts.services.credentials import OPERATOR
 from chromlims.audit import canonical, trail
 from chromlims.errors import Forbidden, Refused
@@ -17,11 +17,11 @@ STATEMENT = (
 BY_UNCONFIRMED = "user.confirmed_by_unconfirmed"
 
 
-def waiting() -> QuerySet[User]:
+def unconfirmed_users() -> QuerySet[User]:
     return User.objects.filter(is_active=True, awaits_confirmation=True)
 
 
-def witnesses() -> QuerySet[User]:
+def confirmed_lab_users() -> QuerySet[User]:
     """No administrator is one, and no account changes sides: so whoever made or reset it never confirms."""
     return User.objects.filter(is_active=True, is_administrator=False, awaits_confirmation=False)
 
@@ -33,35 +33,35 @@ def can_confirm(user: User) -> bool:
     return not user.awaits_confirmation or user.may_confirm_once or not Signature.objects.exists()
 
 
-def holder_lacks(user: User) -> str:
+def missing_holder_step(user: User) -> str:
     """What comes first, so that the confirmation covers credentials that are the holder's own."""
     if user.must_change_password:
         return "set a password"
     return "set up a second factor" if user.lacks_factor(Policy.current()) else ""
 
 
-def obstacle(actor: User, user: User) -> str:
+def refusal_reason(actor: User, user: User) -> str:
     if not (user.is_active and user.awaits_confirmation):
         return f"{user} awaits no confirmation."
     if actor == user:
         return "You cannot confirm yourself."
     if not can_confirm(actor):
         return signing.UNCONFIRMED
-    return f"{user} must first {step}." if (step := holder_lacks(user)) else ""
+    return f"{user} must first {step}." if (step := missing_holder_step(user)) else ""
 
 
-def content(user: User) -> str:
+def holder_digest(user: User) -> str:
     held = {name: getattr(user, name) for name in ("username", "name", "role_names", "password", "factor")}
     return canonical.digest("holder", held)
 
 
 def confirm(actor: User, user: User, credentials: signing.Credentials) -> None:
-    signer = signing.identify(actor, READERS, credentials, confirming=True)
+    signer = signing.authenticate(actor, READERS, credentials, confirming=True)
     with acting(actor, *READERS):
         witness, holder = actor.fresh(), user.fresh()
-        if why := obstacle(witness, holder):
+        if why := refusal_reason(witness, holder):
             raise Forbidden(actor, why)
-        signing.sign(signer, holder, content(holder), Meaning.CONFIRMED, STATEMENT)
+        signing.sign(signer, holder, holder_digest(holder), Meaning.CONFIRMED, STATEMENT)
         event = BY_UNCONFIRMED if witness.awaits_confirmation else "user.confirmed"
         trail.change(actor, event, user, awaits_confirmation=False, may_confirm_once=False)
         trail.change(actor, "user.changed", actor, "The one confirmation is used.", may_confirm_once=False)
@@ -70,9 +70,9 @@ def confirm(actor: User, user: User, credentials: signing.Credentials) -> None:
 def allow_once(username: str, reason: str) -> None:
     """For whoever runs the server. Administrators cannot: they could reset everyone to bring it about."""
     with trail.writing():
-        if witness := witnesses().first():
+        if witness := confirmed_lab_users().first():
             raise Refused(f"{witness} is confirmed, and can confirm the others.")
-        user = waiting().filter(username=username.lower(), is_administrator=False).first()
+        user = unconfirmed_users().filter(username=username.lower(), is_administrator=False).first()
         if user is None:
             raise Refused(f"Nobody with a lab role and the user ID {username} awaits confirmation.")
-        trail.change(OPERATOR, "user.allowed_to_confirm", user, need_reason(reason), may_confirm_once=True)
+        trail.change(OPERATOR, "user.allowed_to_confirm", user, require_reason(reason), may_confirm_once=True)

@@ -9,7 +9,7 @@ from django.utils import timezone
 from chromlims.accounts import services
 from chromlims.accounts.models import Policy
 from chromlims.web.access import Request
-from chromlims.web.formatting import count
+from chromlims.web.formatting import format_count
 
 _ACTIVE_AT = "active_at"
 _GRAIN = 5  # seconds: not every request need write its session
@@ -39,7 +39,9 @@ class SessionRulesMiddleware:
         if idle >= policy.idle_minutes * 60:
             services.time_out(user, policy.idle_minutes)
             auth.logout(request)
-            messages.info(request, f"You were signed out after {count(policy.idle_minutes, 'idle minute')}.")
+            messages.info(
+                request, f"You were signed out after {format_count(policy.idle_minutes, 'idle minute')}."
+            )
             return ""
         if idle >= _GRAIN and "X-Background" not in request.headers:  # which a page's own polling sends
             request.session[_ACTIVE_AT] = timezone.now().timestamp()

@@ -13,7 +13,7 @@ from django.utils.crypto import salted_hmac
 from chromlims.audit import trail
 from chromlims.audit.records import ALWAYS, GuardedQuerySet, JSONText, Record
 from chromlims.roles import READERS, STAFF, Role
-from chromlims.web.formatting import moment
+from chromlims.web.formatting import format_datetime
 from reports.blocks import Text
 
 LONGEST_HISTORY = 24
@@ -194,7 +194,7 @@ class Signature(Record):
 
     @property
     def when(self) -> str:
-        return moment(self.signed_at, ZoneInfo(self.time_zone))
+        return format_datetime(self.signed_at, ZoneInfo(self.time_zone))
 
     @property
     def is_void(self) -> bool:

@@ -10,7 +10,7 @@ from django.utils import timezone
 from chromlims.accounts import services
 from chromlims.accounts.models import Meaning, Signature, User, VoidedSignature
 from chromlims.audit import canonical, trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.audit.records import Record
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.roles import Role
@@ -56,11 +56,11 @@ class Signer:
     seen: str
 
 
-def identify(
+def authenticate(
     actor: User, role: Role | tuple[Role, ...], credentials: Credentials, *, confirming: bool = False
 ) -> Signer:
     """Call it before the service's transaction opens. `confirming` leaves one rule to `confirmation`."""
-    services.require(actor, *(role if isinstance(role, tuple) else (role,)))
+    services.require_role(actor, *(role if isinstance(role, tuple) else (role,)))
     user = actor.fresh()
     own_id = credentials.username.strip().lower() == user.username
     services.check_password(actor, user, credentials.password if own_id else None, "signing.failed")
@@ -74,7 +74,7 @@ def identify(
     return Signer(user, credentials.seen)
 
 
-def require_seen(signer: Signer, content: str) -> None:
+def require_unchanged(signer: Signer, content: str) -> None:
     if content != signer.seen:
         raise Refused(
             "This has changed since you opened the page. Open it again and read it before you sign."
@@ -85,7 +85,7 @@ def prepare(
     signer: Signer, record: Record, content: str, meaning: Meaning, statement: str, at: datetime | None = None
 ) -> Signature:
     """The signature, not yet stored, over the digest `content`."""
-    require_seen(signer, content)
+    require_unchanged(signer, content)
     return Signature(
         signer=signer.user,
         printed_name=signer.user.name,
@@ -118,7 +118,7 @@ def signatures(*records: Record) -> QuerySet[Signature]:
     return Signature.objects.filter(record_key__in=[r.key for r in records]).select_related("voiding")
 
 
-def vouching(*records: Record) -> QuerySet[Signature]:
+def valid_signatures(*records: Record) -> QuerySet[Signature]:
     """Those that stand for the records: neither void, nor signed to send them back."""
     return signatures(*records).filter(voiding=None).exclude(meaning__in=(Meaning.RETURNED, Meaning.REOPENED))
 
@@ -134,7 +134,9 @@ def require_signed(record: Record, content: str, meaning: Meaning) -> Signature:
 
 def require_approvals(*records: Record) -> None:
     """Each has a standing approval. Quick enough for a list, as it leaves their content to the caller."""
-    approvals = {found.record_key: found for found in vouching(*records).filter(meaning=Meaning.APPROVED)}
+    approvals = {
+        found.record_key: found for found in valid_signatures(*records).filter(meaning=Meaning.APPROVED)
+    }
     if unsigned := [record for record in records if record.key not in approvals]:
         raise Damaged(f"{unsigned[0]} stands as approved, but has no “{Meaning.APPROVED}” signature.")
     require_intact(approvals.values())
@@ -146,5 +148,5 @@ def took_part(user: User, *records: Record) -> bool:
 
 
 def void(actor: User, record: Record, reason: str) -> None:
-    for signature in vouching(record):
+    for signature in valid_signatures(record):
         trail.create(actor, "signature.voided", VoidedSignature(signature=signature, reason=reason), reason)

@@ -27,19 +27,19 @@ def code(secret: bytes, unix_time: float) -> str:
     return _generator(secret).generate(int(unix_time)).decode()
 
 
-def step_of(secret: bytes, typed: str, after: int | None = None) -> int | None:
+def matching_step(secret: bytes, typed: str, after: int | None = None) -> int | None:
     """The time step, later than `after`, whose code was typed. A clock may be one step off."""
     now, digits = int(timezone.now().timestamp()) // STEP, "".join(typed.split()).encode()
     steps = (step for step in (now + 1, now, now - 1) if step > (after or 0))
     return next((s for s in steps if hmac.compare_digest(code(secret, s * STEP).encode(), digits)), None)
 
 
-def address(secret: bytes, username: str) -> str:
+def provisioning_uri(secret: bytes, username: str) -> str:
     """What the QR code holds."""
     return _generator(secret).get_provisioning_uri(username, "ChromLIMS")
 
 
-def spelled(secret: bytes) -> str:
+def format_secret(secret: bytes) -> str:
     """For typing into an app."""
     text = base64.b32encode(secret).decode()
     return " ".join(text[i : i + 4] for i in range(0, len(text), 4))
@@ -51,7 +51,7 @@ def new_factor(username: str) -> str:
     return (nonce + _cipher().encrypt(nonce, secrets.token_bytes(20), username.encode())).hex()
 
 
-def secret_of(factor: str, username: str) -> bytes:
+def decrypt_secret(factor: str, username: str) -> bytes:
     try:
         stored = bytes.fromhex(factor)
         return _cipher().decrypt(stored[:_NONCE], stored[_NONCE:], username.encode())

@@ -1,14 +1,14 @@
 from django.urls import path
 
-from chromlims.accounts.views import own, people, policy
+from chromlims.accounts.views import own_account, people, policy
 
 app_name = "accounts"
 urlpatterns = [
-    path("sign-in/", own.sign_in, name="sign_in"),
-    path("sign-out/", own.sign_out, name="sign_out"),
-    path("session/", own.session, name="session"),
-    path("password/", own.password, name="password"),
-    path("second-factor/", own.factor, name="factor"),
+    path("sign-in/", own_account.sign_in, name="sign_in"),
+    path("sign-out/", own_account.sign_out, name="sign_out"),
+    path("session/", own_account.session, name="session"),
+    path("password/", own_account.password, name="password"),
+    path("second-factor/", own_account.factor, name="factor"),
     path("security/", policy.show, name="policy"),
     path("security/edit/", policy.edit, name="policy_edit"),
     path("people/", people.people, name="people"),

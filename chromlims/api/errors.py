@@ -106,7 +106,7 @@ def _fault(detail: dict[str, Any]) -> Fault:
     # Beyond the source comes the view's name for the whole body.
     field = ".".join(map(str, path[1:] if source == "body" else path))
     words = _WORDS.get(detail["type"]) or detail["msg"].removeprefix("Value error, ").rstrip(".") + "."
-    return Fault(field=trail.storable(field)[:200], message=words, injection=None)
+    return Fault(field=trail.storable_text(field)[:200], message=words, injection=None)
 
 
 def _error(status: int, code: _Code, message: str, faults: Iterable[Fault] = ()) -> HttpResponse:

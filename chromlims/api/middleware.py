@@ -23,7 +23,7 @@ class TokenMiddleware:
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
         request.user = AnonymousUser()
         request.token = tokens.find(secret.strip()) if scheme.lower() == "bearer" else None
-        with trail.originating(f"{request.origin}, by {request.token}" if request.token else request.origin):
+        with trail.with_origin(f"{request.origin}, by {request.token}" if request.token else request.origin):
             response = errors.reshaped(self.get_response(request))
         add_never_cache_headers(response)
         return response

@@ -7,7 +7,7 @@ from chromlims.api import tokens
 from chromlims.api.errors import KeyReused
 from chromlims.api.models import Receipt
 from chromlims.audit import canonical, trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 
 
 class Write:

@@ -7,12 +7,12 @@ from datetime import timedelta
 from django.utils import timezone
 
 from chromlims.accounts.models import Policy, User
-from chromlims.accounts.services import acting, need_reason, require
+from chromlims.accounts.services import acting, require_reason, require_role
 from chromlims.accounts.services.sessions import NOBODY, check_own_password
 from chromlims.api.models import Token
 from chromlims.audit import trail
 from chromlims.audit.blocks import changes_of
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.audit.models import Entry
 from chromlims.audit.trail import read_consistent
 from chromlims.errors import Damaged, Forbidden, Refused
@@ -32,7 +32,7 @@ class NotAdmitted(Exception):
 
 def make(actor: User, name: str, days: int, current: str) -> tuple[Token, str]:
     """`current` is the actor's password. Gives the secret too, which is kept nowhere."""
-    require(actor, *READERS)
+    require_role(actor, *READERS)
     checked = check_own_password(actor, current, _REFUSED)
     if not 1 <= days <= LONGEST_DAYS:
         raise Refused(f"A token lasts 1 to {LONGEST_DAYS} days.", "days")
@@ -64,7 +64,7 @@ def revoke(actor: User, token: Token, reason: str) -> None:
         require_revoker(actor.fresh(), token)
         if token.revoked_at:
             raise Refused(f"{token} is already revoked.")
-        trail.change(actor, "token.revoked", token, need_reason(reason), revoked_at=timezone.now())
+        trail.change(actor, "token.revoked", token, require_reason(reason), revoked_at=timezone.now())
 
 
 def find(secret: str) -> Token | None:

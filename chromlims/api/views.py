@@ -12,7 +12,7 @@ from chromlims.api.models import Token
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import EVERYONE, READERS, Role
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import moment
+from chromlims.web.formatting import format_datetime
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, list_page
 from chromlims.web.pages import Action, posted, reason_page, record_page, show_refusal
 from reports.blocks import Facts, Text
@@ -75,7 +75,7 @@ def add(request: Request) -> HttpResponse:
         except Refused as refusal:
             show_refusal(form, refusal)
         else:
-            context = {"title": str(made), "secret": secret, "expires": moment(made.expires_at)}
+            context = {"title": str(made), "secret": secret, "expires": format_datetime(made.expires_at)}
             return render(request, "api/made.html", context)
     context = {"title": "Make a token", "submit": "Make it", "back": reverse("api:tokens")}
     return render(request, "web/form.html", context | {"form": form, "blocks": [Text(_ABOUT)]})
@@ -86,7 +86,7 @@ def token(request: Request, pk: int) -> HttpResponse:
     found, user = get_object_or_404(Token, pk=pk), request.user
     if user != found.holder and not user.has_role(Role.SUPERVISOR, Role.AUDITOR, Role.ADMINISTRATOR):
         raise Forbidden(user, "This token is someone else's.")
-    times = [("Made", moment(found.created_at)), ("Expires", moment(found.expires_at))]
+    times = [("Made", format_datetime(found.created_at)), ("Expires", format_datetime(found.expires_at))]
     why, revocable = _state(found), tokens.may_revoke(user, found) and not found.revoked_at
     return record_page(
         request,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from chromlims.audit.models import Entry
-from chromlims.web.formatting import moment
+from chromlims.web.formatting import format_datetime
 from reports.blocks import Table
 
 
@@ -28,7 +28,7 @@ def trail_table(entries: Iterable[Entry]) -> Table:
     rows = [
         [
             str(e.number),
-            f"{moment(e.at)}\n{e.actor_name}",
+            f"{format_datetime(e.at)}\n{e.actor_name}",
             f"{e.words}: {e.record_label}\n{_details(e)}".strip(),
         ]
         for e in entries

@@ -14,8 +14,8 @@ from typing import Any
 
 from django.db import connection
 
-from chromlims.audit import canonical, keys, rows
-from chromlims.audit.models import HANDOVER, Entry, successor
+from chromlims.audit import canonical, keys, row_digests
+from chromlims.audit.models import HANDOVER, Entry, successor_key
 
 BATCH = 1000  # entries to one seal check
 _HASHED = sorted(Entry().content())
@@ -30,7 +30,7 @@ class Chain:
     def __init__(self, *, every_seal: bool = False) -> None:
         self.every_seal = every_seal
         self.head = keys.read_head()  # before the entries, so that it cannot be ahead of them
-        self.public, self.retired = keys.public_keys(), keys.retired()
+        self.public, self.retired = keys.public_keys(), keys.retired_keys()
         self.count, self.number, self.hash = 0, 0, ""
         self.forging = self.head_seen = False
 
@@ -65,7 +65,7 @@ class Chain:
                     return False
                 used.add(content[_KEY])
                 previous = digest
-        except rows.UNREADABLE:
+        except row_digests.UNREADABLE:
             return False
         if len(stored) != BATCH or len(used) != 1:
             return False
@@ -96,7 +96,7 @@ class Chain:
             yield f"{name} lacks the lab's seal: the chain was forged or rebuilt from there."
         if sealed and link.number > (last := self.retired.get(link.key, link.number)):
             yield f"{name} is sealed by the key {link.key}, which was retired at entry {last}."
-        if sealed and unchanged and successor(link.event, link.changes):
+        if sealed and unchanged and successor_key(link.event, link.changes):
             self.retired.setdefault(link.key, link.number)
         self.number, self.hash, self.forging = link.number, link.hash, not sealed
         self.head_seen = self.head_seen or self.head == keys.Head(link.number, link.hash)
@@ -104,9 +104,9 @@ class Chain:
 
 def _hash(link: Any) -> str:
     try:
-        return rows.digest("entry", _HASHED, link)
-    except rows.UNREADABLE:
-        return rows.DAMAGED
+        return row_digests.digest("entry", _HASHED, link)
+    except row_digests.UNREADABLE:
+        return row_digests.DAMAGED
 
 
 class _Written(str):
@@ -131,7 +131,7 @@ def _batch(after: int | None) -> list[Any]:
     rest = Entry.objects.all() if after is None else Entry.objects.filter(number__gt=after)
     try:
         return list(map(_Link._make, rest.values_list(*_NAMES)[:BATCH]))
-    except rows.UNREADABLE:
+    except row_digests.UNREADABLE:
         return [_one(number) for number in list(rest.values_list("number", flat=True)[:BATCH])]
 
 
@@ -141,6 +141,6 @@ def _one(number: int) -> Any:
     for name in _NAMES:
         try:
             values.append(Entry.objects.values_list(name, flat=True).get(number=number))
-        except rows.UNREADABLE:
-            values.append(rows.DAMAGED)
+        except row_digests.UNREADABLE:
+            values.append(row_digests.DAMAGED)
     return _Link._make(values)

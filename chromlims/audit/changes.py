@@ -34,7 +34,7 @@ def _differences(what: str, old: Any, new: Any) -> Iterator[list[str]]:
         yield [what, _words(old), _words(new)]
 
 
-def between(before: Record | None, after: Record) -> list[list[str]]:
+def list_changes(before: Record | None, after: Record) -> list[list[str]]:
     """[what, old, new] for each field that differs. A related record is given by its name."""
     changes = []
     for field in after._meta.concrete_fields:

@@ -10,7 +10,7 @@ from chromlims.audit import canonical, keys
 from chromlims.audit.blocks import changes_of
 from chromlims.audit.models import Entry
 from chromlims.audit.search import batches
-from chromlims.web.formatting import moment
+from chromlims.web.formatting import format_datetime
 from chromlims.web.spreadsheets import csv_text
 
 FORMAT = 1
@@ -26,7 +26,16 @@ def as_csv(entries: QuerySet[Entry], zone: tzinfo) -> Iterator[bytes]:
     yield "\ufeff".encode() + _lines([_HEADER])
     for batch in batches(entries):
         yield _lines(
-            [e.number, moment(e.at, zone), e.actor_name, e.words, e.record_label, *change, e.reason, e.origin]
+            [
+                e.number,
+                format_datetime(e.at, zone),
+                e.actor_name,
+                e.words,
+                e.record_label,
+                *change,
+                e.reason,
+                e.origin,
+            ]
             for e in batch
             for change in changes_of(e) or [["", "", ""]]
         )
@@ -41,7 +50,7 @@ def as_json(entries: QuerySet[Entry], scope: str, head: Entry) -> Iterator[bytes
         "scope": scope,
         "head": {"number": head.number, "hash": head.hash},
         "keys": {name: key.public_bytes_raw().hex() for name, key in keys.public_keys().items()},
-        "retired_keys": keys.retired(),
+        "retired_keys": keys.retired_keys(),
     }
     yield f'{canonical.dumps(about)[:-1]},"entries":['.encode()
     comma = ""

@@ -27,12 +27,12 @@ def _refusing(what: str) -> Iterator[None]:
 def put(data: bytes) -> StoredFile:
     """Write the bytes, outside any transaction. `register` then makes them a record."""
     file = StoredFile(sha256=hashlib.sha256(data).hexdigest(), size=len(data))
-    if not put_back(file, data):
+    if not write_unchecked(file, data):
         read(file)
     return file
 
 
-def put_back(file: StoredFile, data: bytes) -> bool:
+def write_unchecked(file: StoredFile, data: bytes) -> bool:
     """Write the bytes unchecked, as a backup has them. False, and nothing written, if the name is taken."""
     with _refusing("The file could not be stored"):
         if default_storage.exists(file.path):
@@ -48,13 +48,13 @@ def register(actor: trail.Actor, file: StoredFile) -> StoredFile:
 
 
 def read(file: StoredFile) -> bytes:
-    data = as_found(file)
+    data = read_unchecked(file)
     if hashlib.sha256(data).hexdigest() != file.sha256:
         raise Damaged(f"The stored file {file.sha256} has been altered.")
     return data
 
 
-def as_found(file: StoredFile) -> bytes:
+def read_unchecked(file: StoredFile) -> bytes:
     with _refusing(f"The stored file {file.sha256} cannot be read"):
         try:
             with default_storage.open(file.path) as stored:

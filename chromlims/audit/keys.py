@@ -42,7 +42,7 @@ def _load(secret: str) -> Sealer:
     return Sealer(private, _fingerprint(private.public_key()))
 
 
-def sealer(*, new_trail: bool) -> Sealer:
+def current_sealer(*, new_trail: bool) -> Sealer:
     """The lab's key. Only a new trail may make one: a second key would split the chain.
 
     It is read each time, so that running processes take up a rotated key at once.
@@ -60,7 +60,7 @@ def sealer(*, new_trail: bool) -> Sealer:
     return current
 
 
-def draft() -> Sealer:
+def draft_key() -> Sealer:
     """A new key, which seals nothing until `hand_over` puts it in force."""
     secret = secrets.token_hex(32)
     home.write(settings.KEYS_DIR / f"{_load(secret).fingerprint}.next", secret.encode())
@@ -79,7 +79,7 @@ def hand_over(old: Sealer, new: str, last: int) -> None:
         unused.unlink()
 
 
-def retired() -> dict[str, int]:
+def retired_keys() -> dict[str, int]:
     """By fingerprint, the last entry that each retired key may have sealed."""
     return {path.stem: int(path.read_bytes()) for path in settings.KEYS_DIR.glob("*.retired")}
 

@@ -16,9 +16,11 @@ class TrailMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         address = request.META.get("REMOTE_ADDR", "")
-        origin = f"{request.method} {request.path[:200]} from {address}, request {logs.ids()['request']}"
+        origin = (
+            f"{request.method} {request.path[:200]} from {address}, request {logs.context_ids()['request']}"
+        )
         request.origin = origin  # type: ignore[attr-defined]
-        with trail.originating(origin):
+        with trail.with_origin(origin):
             return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:

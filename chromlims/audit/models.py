@@ -9,7 +9,7 @@ from chromlims.audit.records import ALWAYS, Guarded, JSONText, Record
 HANDOVER = "key.rotated"  # the last entry that a key seals. Its first change names the next key
 
 
-def successor(event: str, changes: Any) -> str:
+def successor_key(event: str, changes: Any) -> str:
     """The fingerprint of the key that an entry hands over to, if it does."""
     return changes[0][2] if event == HANDOVER else ""
 

@@ -17,8 +17,8 @@ from chromlims.errors import Refused
 from chromlims.web.forms import DateInput
 
 # Each is sent with `text`. Receivers answer with the keys of the histories that it names.
-record_sought = Signal()
-lot_sought = Signal()
+record_searched = Signal()
+lot_searched = Signal()
 
 _BATCH = 1000
 _NEXT_EVENT = """
@@ -49,7 +49,7 @@ def _number() -> forms.IntegerField:
     return forms.IntegerField(required=False, min_value=0, max_value=2**62, widget=forms.HiddenInput)
 
 
-def position(text: str | None) -> int | None:
+def parse_entry_number(text: str | None) -> int | None:
     """An entry's number from an address."""
     try:
         return _number().clean(text)
@@ -62,7 +62,7 @@ def _unindexed(entries: QuerySet[Entry], name: str, lookup: str, value: Any) -> 
     return entries.alias(**{f"its_{name}": Coalesce(name, name)}).filter(**{f"its_{name}__{lookup}": value})
 
 
-class Search(forms.Form):
+class TrailSearchForm(forms.Form):
     record = forms.CharField(
         required=False, max_length=200, widget=forms.TextInput({"placeholder": "Its number or name"})
     )
@@ -116,7 +116,7 @@ class Search(forms.Form):
         asked = self.cleaned_data
         named = [
             {key for _, keys in signal.send(Entry, text=asked[name]) for key in keys or ()}
-            for name, signal in (("record", record_sought), ("lot", lot_sought))
+            for name, signal in (("record", record_searched), ("lot", lot_searched))
             if asked[name]
         ]
         named += [{asked["subject"]}] if asked["subject"] else []

@@ -13,8 +13,8 @@ from django.db import connection, models, transaction
 from django.utils import timezone
 
 from chromlims.audit import changes, keys
-from chromlims.audit.intact import require_intact
-from chromlims.audit.models import HANDOVER, Entry, successor
+from chromlims.audit.integrity import require_intact
+from chromlims.audit.models import HANDOVER, Entry, successor_key
 from chromlims.audit.records import Record
 from chromlims.errors import Damaged, Forbidden, Refused
 
@@ -53,7 +53,7 @@ class System:
 
 
 @contextmanager
-def originating(origin: str) -> Iterator[None]:
+def with_origin(origin: str) -> Iterator[None]:
     """Name the request or job behind the entries written inside."""
     token = _origin.set(origin)
     try:
@@ -104,7 +104,7 @@ def create(actor: Actor, event: str, record: R, reason: str = "") -> R:
     with writing():
         _validate(record)
         models.Model.save(record, force_insert=True)
-        _append(actor, event, record, reason, record.digest(), changes.between(None, record))
+        _append(actor, event, record, reason, record.digest(), changes.list_changes(None, record))
     return record
 
 
@@ -120,7 +120,7 @@ def change(actor: Actor, event: str, record: Record, reason: str = "", /, **valu
         differs = after.digest() != before.digest()
         if differs:
             models.Model.save(after, force_update=True)
-            _append(actor, event, after, reason, after.digest(), changes.between(before, after))
+            _append(actor, event, after, reason, after.digest(), changes.list_changes(before, after))
     for name, value in values.items():
         setattr(record, name, value)
     return differs
@@ -146,7 +146,7 @@ def rotate_key(actor: Actor, reason: str) -> tuple[str, str]:
     with writing():
         if not Entry.objects.exists():
             raise Refused("The trail is empty: it has no key to rotate.")
-        old, new = _link()[2], keys.draft()
+        old, new = _link()[2], keys.draft_key()
         named = [["trail key", old.fingerprint, new.fingerprint], ["public key", old.public, new.public]]
         _append(actor, HANDOVER, None, reason, "", named)
     note(actor, "key.adopted", reason=f"The key {new.fingerprint} seals the trail from here.")
@@ -157,7 +157,7 @@ def history(*records: Record) -> models.QuerySet[Entry]:
     return Entry.objects.filter(subject__in=[record.subject for record in records])
 
 
-def storable(text: str) -> str:
+def storable_text(text: str) -> str:
     """Text from files and headers, less what a database cannot hold."""
     return text.replace("\0", "").encode(errors="replace").decode()
 
@@ -179,16 +179,16 @@ def _link() -> tuple[int, str, keys.Sealer]:
     break stays in the chain as evidence, and the lab can go on.
     """
     last = Entry.objects.values_list("number", "hash", "seal", "event").last()
-    sealer = keys.sealer(new_trail=last is None)
+    sealer = keys.current_sealer(new_trail=last is None)
     if last is None:
         return 0, "", sealer
     number, previous, seal, event = last
     ours = keys.is_sealed(sealer.private.public_key(), previous, seal)
     if event == HANDOVER and (entry := Entry.objects.get(number=number)).computed_hash() == previous:
         if ours:
-            keys.hand_over(sealer, successor(event, entry.changes), number)
-            sealer = keys.sealer(new_trail=False)
-        elif keys.retired().get(entry.key) == number:  # handed over already
+            keys.hand_over(sealer, successor_key(event, entry.changes), number)
+            sealer = keys.current_sealer(new_trail=False)
+        elif keys.retired_keys().get(entry.key) == number:  # handed over already
             ours = keys.is_sealed(keys.public_keys().get(entry.key), previous, seal)
     if keys.is_retired(sealer):
         raise Damaged(f"The trail key {sealer.fingerprint} is retired. Put the lab's current key back.")
@@ -207,7 +207,7 @@ def _append(
         at=timezone.now(),
         actor_id=actor.pk,
         actor_name=actor.trail_name,
-        origin=storable(_origin.get()),
+        origin=storable_text(_origin.get()),
         event=event,
         subject=record.subject if record else "",
         record_type=record._meta.label_lower if record else "",
@@ -215,7 +215,7 @@ def _append(
         record_label=str(record or ""),
         record_digest=digest,
         changes=changed,
-        reason=storable(reason),
+        reason=storable_text(reason),
         previous=previous,
         key=sealer.fingerprint,
     )

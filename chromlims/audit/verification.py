@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from django.apps import apps
 from django.db import connection
 
-from chromlims.audit import files, rows, trail, triggers
+from chromlims.audit import files, row_digests, trail, triggers
 from chromlims.audit.chain import Chain
 from chromlims.audit.models import Entry, StoredFile
 from chromlims.audit.records import Guarded, Record
@@ -84,7 +84,7 @@ def _table(model: type[Record], report: Report) -> Iterator[str]:
         ahead = model.objects.filter(**{f"pk__{how}": pk for how, pk in span.items()}).order_by("pk")
         if end := list(ahead.values_list("pk", flat=True)[_BATCH - 1 : _BATCH]):
             span["lte"] = end[0]
-        stored = rows.digests(model, **{f"pk__{how}": pk for how, pk in span.items()})
+        stored = row_digests.digests(model, **{f"pk__{how}": pk for how, pk in span.items()})
         entries = Entry.vouching(
             model._meta.label_lower, **{f"record_id__{how}": pk for how, pk in span.items()}
         )
@@ -104,7 +104,7 @@ def _look_again(model: type[Record], pk: int) -> str | None:
     """Under the write lock, a change that was only in progress no longer looks like tampering."""
     with trail.writing():
         entry = Entry.latest_vouching(model._meta.label_lower, pk)
-        digest = rows.digests(model, pk=pk).get(pk)
+        digest = row_digests.digests(model, pk=pk).get(pk)
     vouched, label = (entry.record_digest, entry.record_label) if entry else (None, "")
     if digest == vouched:
         return None

@@ -11,10 +11,10 @@ from chromlims.audit import exports, trail, verification
 from chromlims.audit.blocks import changes_of
 from chromlims.audit.models import Entry
 from chromlims.audit.records import Record
-from chromlims.audit.search import Search, position
+from chromlims.audit.search import TrailSearchForm, parse_entry_number
 from chromlims.roles import READERS, Role
-from chromlims.web.access import Request, admits, allow
-from chromlims.web.formatting import moment
+from chromlims.web.access import Request, allow, may_open
+from chromlims.web.formatting import format_datetime
 from chromlims.web.lists import PAGE_SIZE
 from chromlims.web.pages import Action, download
 
@@ -24,10 +24,14 @@ _TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}
 
 @allow(*READERS)
 def entries(request: Request) -> HttpResponse:
-    search = Search(request.GET)
+    search = TrailSearchForm(request.GET)
     if (kind := request.GET.get("export", "")) in _TYPES:
         return _export(search, kind)
-    context = _page(search.entries(), position(request.GET.get("before")), position(request.GET.get("after")))
+    context = _page(
+        search.entries(),
+        parse_entry_number(request.GET.get("before")),
+        parse_entry_number(request.GET.get("after")),
+    )
     if request.user.has_role(Role.SUPERVISOR, Role.AUDITOR):
         context["actions"] = [
             Action("Trail reviews", reverse("oversight:reviews")),
@@ -45,13 +49,13 @@ def _page(found: QuerySet[Entry], before: int | None, after: int | None) -> dict
         shown = list(found.filter(number__gt=after)[: PAGE_SIZE + 1])
         newer, older, shown = len(shown) > PAGE_SIZE, True, shown[:PAGE_SIZE][::-1]
     return {
-        "rows": [(entry, moment(entry.at), changes_of(entry)) for entry in shown],
+        "rows": [(entry, format_datetime(entry.at), changes_of(entry)) for entry in shown],
         "newer": shown[0].number if shown and newer else None,
         "older": shown[-1].number if shown and older else None,
     }
 
 
-def _export(search: Search, kind: str) -> Any:
+def _export(search: TrailSearchForm, kind: str) -> Any:
     found, head = search.for_export()
     if kind == "csv":
         parts = exports.as_csv(found, timezone.get_current_timezone())
@@ -78,7 +82,7 @@ def record(request: Request, key: str) -> HttpResponse:
         raise Http404 from None
     if found is None and not Entry.objects.filter(subject=key).exists():
         raise Http404
-    if found and hasattr(found, "get_absolute_url") and admits(found.get_absolute_url(), request.user):
+    if found and hasattr(found, "get_absolute_url") and may_open(found.get_absolute_url(), request.user):
         return redirect(found.get_absolute_url())
     return redirect(reverse("audit:entries", query={"subject": key}))
 

@@ -6,8 +6,8 @@ class AuditReviewConfig(AppConfig):
     label = "oversight"  # stored trails hash this label, so it never changes
 
     def ready(self) -> None:
-        from chromlims.audit.search import lot_sought, record_sought
+        from chromlims.audit.search import lot_searched, record_searched
         from chromlims.audit_review import subjects
 
-        record_sought.connect(subjects.of_record)
-        lot_sought.connect(subjects.of_lot)
+        record_searched.connect(subjects.of_record)
+        lot_searched.connect(subjects.of_lot)

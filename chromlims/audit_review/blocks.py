@@ -11,7 +11,7 @@ from chromlims.audit import search
 from chromlims.audit.blocks import trail_table
 from chromlims.audit.models import Entry
 from chromlims.audit_review import services
-from chromlims.web.formatting import NONE, day, moment
+from chromlims.web.formatting import NO_VALUE, format_date, format_datetime
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 _SHOWN = 10
@@ -36,8 +36,8 @@ def span_facts(first: int, last: int) -> Facts:
     return Facts(
         [
             ("Entries", _in_trail(f"{first} to {last}", first, last)),
-            ("From", moment(times.get(first))),
-            ("To", moment(times.get(last))),
+            ("From", format_datetime(times.get(first))),
+            ("To", format_datetime(times.get(last))),
         ]
     )
 
@@ -64,12 +64,12 @@ def notable(first: int, last: int) -> Section:
             heading = f"{title}: the latest {_SHOWN}" if len(numbers) > _SHOWN else title
             latest.append(Section(heading, [trail_table(shown)], folded=True))
         else:
-            rows.append([title, Text("None", "muted"), NONE])
+            rows.append([title, Text("None", "muted"), NO_VALUE])
     return Section("What merits a look", [Table(["Kind", "Event", "Times"], rows, numeric=[2]), *latest])
 
 
 def queues(user: User) -> Iterator[Section]:
     """Nothing until a review is due."""
     if user.has_role(*services.REVIEWERS) and (due := services.due_on()) <= timezone.localdate():
-        words = f"Review the audit trail: due since {day(due)}."
+        words = f"Review the audit trail: due since {format_date(due)}."
         yield Section("Trail review due", [Text(words, "warn", reverse("oversight:sign_off"))])

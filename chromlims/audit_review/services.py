@@ -9,7 +9,7 @@ from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting
 from chromlims.audit import canonical, trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.audit.models import Entry
 from chromlims.audit_review.models import TrailReview
 from chromlims.errors import Refused
@@ -51,7 +51,7 @@ def sign_off(actor: User, last: int, findings: str, credentials: signing.Credent
     """Entries written since the page was opened are left to the next review."""
     if not (findings := findings.strip()):
         raise Refused("Write what you found, or that you found nothing.", "findings")
-    signer = signing.identify(actor, REVIEWERS, credentials)
+    signer = signing.authenticate(actor, REVIEWERS, credentials)
     with acting(actor, *REVIEWERS):
         require_intact(TrailReview.objects.all()[:1])
         span = unreviewed(last)

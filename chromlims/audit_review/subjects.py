@@ -10,7 +10,7 @@ from chromlims.certificates.models import Certificate
 from chromlims.lab.models import Column, Instrument, Laboratory, StandardLot
 from chromlims.methods.models import Method, MethodVersion
 from chromlims.review.models import Investigation
-from chromlims.samples.lots import numbered
+from chromlims.samples.lots import samples_with_lot_numbers
 from chromlims.samples.models import Product, Sample, Specification
 from chromlims.sequences.models import Injection, Sequence
 
@@ -44,7 +44,7 @@ def of_record(text: str, **kwargs: Any) -> Iterator[str]:
 def of_lot(text: str, **kwargs: Any) -> Iterator[str]:
     """Its samples with their certificates, sequences and investigations; or a standard's lot and its uses."""
     standards = StandardLot.objects.filter(lot__iexact=text)
-    ids = list(numbered([text]).order_by().values_list("pk", flat=True))
+    ids = list(samples_with_lot_numbers([text]).order_by().values_list("pk", flat=True))
     for records in (
         Sample.objects.filter(pk__in=ids),
         Investigation.objects.filter(test__sample__in=ids),

@@ -6,9 +6,9 @@ from django.utils import timezone
 
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
-from chromlims.accounts.views import signing_page
+from chromlims.accounts.views.signing import signing_page
 from chromlims.audit.blocks import trail_table
-from chromlims.audit.search import Search, position
+from chromlims.audit.search import TrailSearchForm, parse_entry_number
 from chromlims.audit_review import blocks, services
 from chromlims.audit_review.forms import SignOffForm
 from chromlims.audit_review.models import TrailReview
@@ -16,7 +16,7 @@ from chromlims.errors import Refused
 from chromlims.lab.documents import report_pdf
 from chromlims.roles import READERS
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import day, moment
+from chromlims.web.formatting import format_date, format_datetime
 from chromlims.web.lists import PAGE_SIZE
 from chromlims.web.pages import Action, download, link, posted, record_page
 from reports.blocks import Cell, Facts, Section, Table, Text
@@ -27,7 +27,7 @@ EXTRACT_LIMIT = 2000  # entries in a PDF
 @allow(*READERS)
 def extract(request: Request) -> HttpResponse:
     """All that the filters pick, or a refusal: an extract is never silently cut short."""
-    search = Search(request.GET)
+    search = TrailSearchForm(request.GET)
     found, head = search.for_export()
     entries = list(found[: EXTRACT_LIMIT + 1])
     if len(entries) > EXTRACT_LIMIT:
@@ -38,7 +38,7 @@ def extract(request: Request) -> HttpResponse:
         [
             ("Scope", search.scope()),
             ("Entries", f"{len(entries)}, which is all in that scope"),
-            ("Extracted", f"{moment(timezone.now())} by {request.user}"),
+            ("Extracted", f"{format_datetime(timezone.now())} by {request.user}"),
             ("Head of the chain", f"{head.number}:{head.hash}"),
         ]
     )
@@ -50,12 +50,12 @@ def extract(request: Request) -> HttpResponse:
 def reviews(request: Request) -> HttpResponse:
     page = Paginator(TrailReview.objects.select_related("by"), PAGE_SIZE).get_page(request.GET.get("page"))
     rows: list[list[Cell]] = [
-        [link(r, f"{r.first} to {r.last}"), moment(r.at), r.by.name, r.findings] for r in page
+        [link(r, f"{r.first} to {r.last}"), format_datetime(r.at), r.by.name, r.findings] for r in page
     ]
     start = Action("Review the trail", reverse("oversight:sign_off"), primary=True)
     context = {
         "title": "Trail reviews",
-        "next_step": f"A review by an auditor or a supervisor is due on {day(services.due_on())}.",
+        "next_step": f"A review by an auditor or a supervisor is due on {format_date(services.due_on())}.",
         "actions": [start] if request.user.has_role(*services.REVIEWERS) else [],
         "table": Table(["Entries", "Signed", "By", "Findings"], rows),
         "page": page,
@@ -78,7 +78,7 @@ def review(request: Request, pk: int) -> HttpResponse:
 
 @allow(*services.REVIEWERS)
 def sign_off(request: Request) -> HttpResponse:
-    span = services.unreviewed(position(request.POST.get("last")))
+    span = services.unreviewed(parse_entry_number(request.POST.get("last")))
     form = SignOffForm(posted(request), span.content())
     form.initial["last"] = span.last
     return signing_page(

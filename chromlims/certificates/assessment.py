@@ -27,7 +27,7 @@ from chromlims.sequences.models import (
     TypedValue,
 )
 from chromlims.sequences.run_sources import RunSources
-from chromlims.web.formatting import NONE, day, with_unit
+from chromlims.web.formatting import NO_VALUE, format_date, with_unit
 from reports.certificate_content import TestLine
 
 FORMAT = 1
@@ -116,7 +116,7 @@ class Assessment:
             name=test.name,
             method=str(result.run.method_version or test.procedure),
             limits=test.limits,
-            result=with_unit(result.reported or NONE, result.unit),
+            result=with_unit(result.reported or NO_VALUE, result.unit),
             verdict=verdict(result.verdict).text if result.verdict else "Reported",
             conforms=result.verdict == "conforms" if result.verdict else None,
             note=" ".join(filter(None, notes)),
@@ -143,10 +143,10 @@ class Assessment:
             "Manufacturer": product.manufacturer,
             "Customer": sample.customer,
             "Specification": f"{product}, version {sample.specification.number}",
-            "Manufactured": sample.manufactured_on and day(sample.manufactured_on),
-            "Expiry or retest": sample.expires_on and day(sample.expires_on),
-            "Received": day(sample.received_on),
-            "Tested": " to ".join(dict.fromkeys(day(when) for when in tested[:1] + tested[-1:])),
+            "Manufactured": sample.manufactured_on and format_date(sample.manufactured_on),
+            "Expiry or retest": sample.expires_on and format_date(sample.expires_on),
+            "Received": format_date(sample.received_on),
+            "Tested": " to ".join(dict.fromkeys(format_date(when) for when in tested[:1] + tested[-1:])),
         }
         return [(name, text) for name, text in stated.items() if text]
 
@@ -157,7 +157,7 @@ class Assessment:
         old = _stated(self.previous.statement["facts"], self.previous.statement["tests"])
         new = _stated(self.facts(), [asdict(line) for line in self.lines()])
         changes = [
-            f"{name}: {old.get(name, NONE)} → {new.get(name, NONE)}"
+            f"{name}: {old.get(name, NO_VALUE)} → {new.get(name, NO_VALUE)}"
             for name in {**old, **new}
             if old.get(name) != new.get(name)
         ]
@@ -181,7 +181,7 @@ class Assessment:
 
     def signatures(self) -> list[Signature]:
         signed = [*(run for run in self.runs if run.is_approved), *self.investigations]
-        return list(signing.vouching(*signed))
+        return list(signing.valid_signatures(*signed))
 
 
 def certificates_of_the_lots(samples: Iterable[Sample]) -> list[Certificate]:

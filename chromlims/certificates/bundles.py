@@ -13,7 +13,7 @@ from analysis.stored.inputs import RunInputs
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning
 from chromlims.audit import files, keys, trail
-from chromlims.audit.intact import latest_entries, require_intact
+from chromlims.audit.integrity import latest_entries, require_intact
 from chromlims.audit.models import Entry, StoredFile
 from chromlims.audit.records import Record
 from chromlims.certificates.assessment import Assessment
@@ -65,9 +65,9 @@ class Evidence:
         entries = list(self._entries())
         sources = {source for run in self.runs if (source := run.calibration)}
         written = {
-            contents.RECORDS: contents.spelt(_fields(self._records(entries))),
-            contents.TRAIL: contents.spelt([_sealed(entry) for entry in entries]),
-            "specification.json": contents.spelt(self._specification()),
+            contents.RECORDS: contents.json_bytes(_fields(self._records(entries))),
+            contents.TRAIL: contents.json_bytes([_sealed(entry) for entry in entries]),
+            "specification.json": contents.json_bytes(self._specification()),
         }
         for version in self.methods:
             written[f"methods/{version.pk}-{_plain(str(version))}.toml"] = dump_method(version.definition())
@@ -93,7 +93,7 @@ class Evidence:
             "files": {name: contents.sha256(data) for name, data in hashed.items()}
             | {f"raw/{sha256[:16]}-{_plain(name)}": sha256 for sha256, name in raw.items()},
         }
-        return written | {contents.MANIFEST: contents.spelt(manifest)}
+        return written | {contents.MANIFEST: contents.json_bytes(manifest)}
 
     def _entries(self) -> Iterator[Entry]:
         """Of another sample of the lot, only the test that failed: the rest may be another customer's."""
@@ -160,17 +160,17 @@ def bundle(certificate: Certificate) -> bytes:
             raise Damaged(f"{name} is no longer what {certificate} was issued on. Run the integrity check.")
     entries = [latest_entries(r._meta.label_lower, record_id=r.pk).get() for r in issue]
     sealed = [_sealed(entry) for entry in sorted(entries, key=lambda entry: entry.number)]
-    members[contents.ISSUE] = contents.spelt({"records": _fields(issue), "trail": sealed})
+    members[contents.ISSUE] = contents.json_bytes({"records": _fields(issue), "trail": sealed})
     return archive.pack(members)
 
 
 def _fields(records: Iterable[Record]) -> dict[str, Any]:
     """A run's two long texts are files of their own."""
-    return {r.key: contents.filled(r.fields() | dict.fromkeys(contents.RUN_TEXTS)) for r in records}
+    return {r.key: contents.without_empty(r.fields() | dict.fromkeys(contents.RUN_TEXTS)) for r in records}
 
 
 def _sealed(entry: Entry) -> dict[str, Any]:
-    return contents.filled(entry.content() | {"seal": entry.seal})
+    return contents.without_empty(entry.content() | {"seal": entry.seal})
 
 
 def _run_members(runs: Iterable[Run]) -> Iterator[tuple[str, bytes]]:

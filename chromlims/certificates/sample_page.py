@@ -14,7 +14,7 @@ from chromlims.samples.models import Sample
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import ENDED, Sequence
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import NONE, with_unit
+from chromlims.web.formatting import NO_VALUE, with_unit
 from chromlims.web.pages import Action, link, record_page
 from reports.blocks import Block, Cell, Section, Table, Text
 
@@ -27,10 +27,10 @@ def _tests_table(assessment: Assessment) -> Table:
         start: list[Cell] = [test.name, method_of(test), test.limits]
         latest = {result.run.sequence: result for result in requested.results.select_related("run__sequence")}
         for sequence, result in latest.items():
-            found = with_unit(result.reported or NONE, result.unit)
+            found = with_unit(result.reported or NO_VALUE, result.unit)
             rows.append([*start, found, verdict(result.verdict), link(sequence), sequence.status])
         if not latest:
-            rows.append([*start, NONE, Text("Not tested yet", "muted"), "", ""])
+            rows.append([*start, NO_VALUE, Text("Not tested yet", "muted"), "", ""])
     return Table(["Test", "Method", "Limits", "Result", "Verdict", "Sequence", "State"], rows, numeric=[3])
 
 

@@ -8,9 +8,14 @@ from django.utils import timezone
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import files, trail
-from chromlims.audit.intact import mentioning, pointing_at, require_complete, require_intact
+from chromlims.audit.integrity import (
+    histories_mentioning,
+    histories_referring_to,
+    require_complete,
+    require_intact,
+)
 from chromlims.audit.models import Entry
 from chromlims.audit.numbering import next_number
 from chromlims.certificates import bundles, document
@@ -23,8 +28,8 @@ from chromlims.certificates.assessment import (
 from chromlims.certificates.models import Certificate, Withdrawal
 from chromlims.certificates.signals import issue_requested
 from chromlims.errors import Damaged, Forbidden, Refused
-from chromlims.lab import signing_key
 from chromlims.lab.models import Laboratory
+from chromlims.lab.services import signing_key
 from chromlims.proof import archive, contents, pades
 from chromlims.review import investigations
 from chromlims.review import services as review
@@ -46,7 +51,7 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
     The PDF is rendered outside the lock, under the number that is next. If another certificate takes that
     number meanwhile, it is rendered again: so a crash or a double click leaves no gap and no half-issue.
     """
-    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with _in_turn:
         return _issue(actor, signer, sample)
 
@@ -111,8 +116,8 @@ def _status_address(token: str) -> str:
 
 def withdraw(actor: User, certificate: Certificate, reason: str, credentials: signing.Credentials) -> None:
     """Its sample is open again, and can be given an amended certificate."""
-    reason = need_reason(reason)
-    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    reason = require_reason(reason)
+    signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
         certificate = certificate.fresh()
         if certificate.standing != "valid":
@@ -163,7 +168,7 @@ class _LotSearch:
     def of(self, lot: str) -> set[str]:
         since, keys = self._found.get(lot, (0, set()))
         head = Entry.objects.values_list("number", flat=True).latest("number")
-        self._found[lot] = head, keys | mentioning(lot, Sample, since=since)
+        self._found[lot] = head, keys | histories_mentioning(lot, Sample, since=since)
         return self._found[lot][1]
 
 
@@ -171,8 +176,8 @@ def _require_complete(sample: Sample, search: _LotSearch) -> None:
     """Its sequences and its lot's investigations are found by the trail, as the tables may have lost them."""
     lot = {sample.key, *search.of(sample.lot)}
     lot |= {other.key for other in samples_of_the_lot(sample)}
-    investigated = [found for key in lot for found in pointing_at(key, Investigation)]
-    require_complete(*lot, *investigated, *pointing_at(sample.key, Sequence, Injection))
+    investigated = [found for key in lot for found in histories_referring_to(key, Investigation)]
+    require_complete(*lot, *investigated, *histories_referring_to(sample.key, Sequence, Injection))
 
 
 def _ready(sample: Sample, search: _LotSearch) -> Assessment:

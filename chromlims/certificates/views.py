@@ -8,7 +8,7 @@ from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.accounts.forms import SignatureForm
 from chromlims.accounts.models import Signature
-from chromlims.accounts.views import signing_page
+from chromlims.accounts.views.signing import signing_page
 from chromlims.audit import files
 from chromlims.certificates import services
 from chromlims.certificates.assessment import Assessment, statement_digest
@@ -25,7 +25,7 @@ from chromlims.sequences.blocks.outcome import flags
 from chromlims.sequences.blocks.run import algorithm_label, suitability_section
 from chromlims.sequences.models import Run
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import moment
+from chromlims.web.formatting import format_datetime
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, download, link, posted, record_page
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
@@ -135,7 +135,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         *signature_section([*signatures, *signing.signatures(found)]),
         *(_evidence(run, found.sample) for run in runs),
         Text("The page that its QR code opens", link=reverse("certificates:standing", args=[found.token])),
-        Text(f"Issued {moment(found.issued_at)}. SHA-256 of the PDF: {found.pdf.sha256}", "muted"),
+        Text(f"Issued {format_datetime(found.issued_at)}. SHA-256 of the PDF: {found.pdf.sha256}", "muted"),
     ]
     actions = [Action("Download the PDF", reverse("certificates:pdf", args=[pk]), primary=True)]
     actions.append(Action("Inspection bundle", reverse("certificates:bundle", args=[pk])))
@@ -147,7 +147,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
 def _standing(found: Certificate) -> list[Block]:
     if found.standing == "valid":
         return []
-    withdrawn = Text(f"Withdrawn {moment(found.withdrawal.at)}. {found.withdrawal.reason}", "bad")
+    withdrawn = Text(f"Withdrawn {format_datetime(found.withdrawal.at)}. {found.withdrawal.reason}", "bad")
     return (
         [withdrawn, link(found.replacement, f"{found.replacement} replaces it.")]
         if found.standing == "superseded"

@@ -40,7 +40,7 @@ def configured(command: str) -> Iterator[None]:
     from chromlims.audit import trail
 
     try:
-        with trail.originating(f"chromlims {command}"):
+        with trail.with_origin(f"chromlims {command}"):
             yield
     except Refused as refusal:
         stop(str(refusal), 1 if isinstance(refusal, Findings) else 2)

@@ -18,7 +18,7 @@ _Stamp = tuple[int, int, int]  # size, time written and time changed in ns: a co
 
 
 @dataclass
-class Unit:
+class FolderItem:
     """A file, or a .D folder, as it is now. Two that are equal have not changed in between."""
 
     files: dict[Path, _Stamp] = field(default_factory=dict)
@@ -32,7 +32,7 @@ class Unit:
         """Nothing was written while it was being read."""
         try:
             if not self.fault and (folder / name).is_dir():
-                return units(folder, name).get(name) == self
+                return list_items(folder, name).get(name) == self
             return all(_stamp(path) == stamp for path, stamp in self.files.items())
         except OSError:
             return False
@@ -47,15 +47,17 @@ def _stamp(path: Path) -> _Stamp:
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def units(folder: Path, within: str = "") -> dict[str, Unit]:
+def list_items(folder: Path, within: str = "") -> dict[str, FolderItem]:
     """By their paths within the folder. Raises OSError if the folder itself cannot be listed."""
-    found: dict[str, Unit] = {}
+    found: dict[str, FolderItem] = {}
 
-    def unit_of(path: Path) -> Unit:
+    def unit_of(path: Path) -> FolderItem:
         """What is never imported gets one that is not kept."""
         name = path.relative_to(folder).as_posix()
         whole = d_folder(name) or name
-        return Unit() if is_litter(name) or _DRAFT.search(whole) else found.setdefault(whole, Unit())
+        return (
+            FolderItem() if is_litter(name) or _DRAFT.search(whole) else found.setdefault(whole, FolderItem())
+        )
 
     def fail(error: OSError) -> None:
         if Path(error.filename) == folder or not folder.is_dir():

@@ -6,7 +6,7 @@ from chromlims.inbox import services
 from chromlims.inbox.models import Arrival
 from chromlims.lab.models import Instrument
 from chromlims.methods.models import MethodVersion
-from chromlims.methods.versioning import all_in_force
+from chromlims.methods.versioning import effective_versions
 from chromlims.sequences.models import EDITABLE, Sequence
 from chromlims.web.forms import reason_field
 
@@ -27,7 +27,7 @@ class SortingForm(forms.Form):
 
     def __init__(self, data: Any, instrument: Instrument) -> None:
         super().__init__(data)
-        waiting = services.waiting().filter(instrument=instrument).order_by("ran_at", "pk")
+        waiting = services.waiting_arrivals().filter(instrument=instrument).order_by("ran_at", "pk")
         self.fields["arrivals"].choices = waiting.values_list("pk", "file_name")  # type: ignore[attr-defined]
         ticked = data.getlist("arrivals") if data else ()
         self.rows = [(arrival, str(arrival.pk) in ticked) for arrival in waiting[:_SHOWN]]
@@ -35,7 +35,7 @@ class SortingForm(forms.Form):
         self.targets: dict[str, Sequence | MethodVersion] = {
             target.key: target
             for target in (
-                *all_in_force(MethodVersion, "method"),
+                *effective_versions(MethodVersion, "method"),
                 *unfinished.select_related("method_version__method"),
             )
         }

@@ -9,7 +9,7 @@ from analysis.core.trace import Hints
 from analysis.formats.sources import Source
 from analysis.method.schema import Method
 from chromlims.accounts.models import User
-from chromlims.accounts.services import acting, need_reason, require
+from chromlims.accounts.services import acting, require_reason, require_role
 from chromlims.audit import files, trail
 from chromlims.errors import Refused
 from chromlims.inbox.models import Arrival, ArrivalState
@@ -23,21 +23,21 @@ from chromlims.sequences.models import Injection, Sequence
 _WATCHER = trail.System("Watched folder")
 
 
-def waiting() -> QuerySet[Arrival]:
+def waiting_arrivals() -> QuerySet[Arrival]:
     return Arrival.objects.filter(state=ArrivalState.WAITING)
 
 
 def waiting_by_instrument() -> QuerySet[Any]:
     """Each instrument's id, name and count."""
     return (
-        waiting()
+        waiting_arrivals()
         .order_by("instrument__name")
         .values_list("instrument", "instrument__name")
         .annotate(Count("pk"))
     )
 
 
-def what_it_says(source: Source) -> dict[str, Any]:
+def read_file_details(source: Source) -> dict[str, Any]:
     if source.error:
         return {"read_error": source.error, "stated_name": "", "acquired_at": None}
     return uploads.what_it_says(source.data, source.name, Hints(), Method(name="Any"))
@@ -47,15 +47,17 @@ def has_arrived(instrument: Instrument, source: Source) -> bool:
     """Under any name. What could not even be opened is known by its name and fault."""
     earlier = Arrival.objects.filter(instrument=instrument)
     if source.error:
-        return earlier.filter(file=None, file_name=_name(source), note=trail.storable(source.error)).exists()
+        return earlier.filter(
+            file=None, file_name=_name(source), note=trail.storable_text(source.error)
+        ).exists()
     return earlier.filter(file__sha256=hashlib.sha256(source.data).hexdigest()).exists()
 
 
 def _name(source: Source) -> str:
-    return trail.storable(source.name)[-500:]
+    return trail.storable_text(source.name)[-500:]
 
 
-def take_in(
+def record_arrival(
     instrument: Instrument, source: Source, said: dict[str, Any], written: datetime, doubt: str = ""
 ) -> None:
     file = None if source.error else files.put(source.data)
@@ -70,16 +72,16 @@ def take_in(
             file_name=_name(source),
             stated_name=said["stated_name"],
             ran_at=said["acquired_at"] or written,
-            note=trail.storable(
+            note=trail.storable_text(
                 " ".join(filter(None, [said["read_error"], "" if source.error else doubt, other]))
             ),
         )
         trail.create(_WATCHER, "file.arrived", arrival)
 
 
-def settle_uploaded() -> None:
+def assign_uploaded() -> None:
     """What an analyst has put into a sequence by hand waits no longer."""
-    for arrival in waiting().filter(Exists(Injection.objects.filter(file=OuterRef("file")))):
+    for arrival in waiting_arrivals().filter(Exists(Injection.objects.filter(file=OuterRef("file")))):
         with trail.writing():
             if arrival.fresh().state == ArrivalState.WAITING:
                 _assigned(_WATCHER, arrival, Injection.objects.filter(file=arrival.file_id).earliest("pk"))
@@ -89,7 +91,7 @@ def assign(
     actor: User, arrivals: Iterable[Arrival], target: Sequence | MethodVersion, reason: str = ""
 ) -> Sequence:
     """All of them, or none. Given a method, they make a new sequence."""
-    require(actor, Role.ANALYST)
+    require_role(actor, Role.ANALYST)
     arrivals = sorted(arrivals, key=lambda arrival: (arrival.ran_at, arrival.pk))
     method = (target.version if isinstance(target, Sequence) else target).definition()
     rows = [_row(arrival, method) for arrival in arrivals]
@@ -120,7 +122,7 @@ def _row(arrival: Arrival, method: Method) -> Injection:
 
 def exclude(actor: User, arrivals: Iterable[Arrival], reason: str) -> None:
     """The reviewer of each sequence run around then is shown it."""
-    arrivals, reason = list(arrivals), need_reason(reason)
+    arrivals, reason = list(arrivals), require_reason(reason)
     with acting(actor, Role.ANALYST):
         _require(arrivals, ArrivalState.WAITING)
         for arrival in arrivals:
@@ -133,7 +135,7 @@ def take_back(actor: User, arrival: Arrival, reason: str) -> None:
     with acting(actor, Role.ANALYST):
         _require([arrival], ArrivalState.EXCLUDED)
         values = {"state": ArrivalState.WAITING, "excluded": ""}
-        trail.change(actor, "arrival.taken_back", arrival, need_reason(reason), **values)
+        trail.change(actor, "arrival.taken_back", arrival, require_reason(reason), **values)
 
 
 def _require(arrivals: Iterable[Arrival], state: ArrivalState) -> None:

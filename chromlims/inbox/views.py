@@ -16,7 +16,7 @@ from chromlims.lab.models import Instrument
 from chromlims.roles import READERS, Role
 from chromlims.sequences.views.preparing import raw_download
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import NONE, moment
+from chromlims.web.formatting import NO_VALUE, format_datetime
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
 from chromlims.web.pages import Action, form_page, link, posted, reason_page, record_page
 from reports.blocks import Block, Cell, Facts, Text
@@ -37,7 +37,7 @@ class _ArrivalTable(ListTable):
 
 
 def _folder_faults() -> Iterator[Block]:
-    for instrument in watcher.watched():
+    for instrument in watcher.watched_instruments():
         try:
             os.scandir(watcher.folder_of(instrument)).close()
         except OSError as error:
@@ -88,14 +88,14 @@ def arrival(request: Request, pk: int) -> HttpResponse:
     stated: dict[str, Cell | None] = {
         "Instrument": link(found.instrument),
         "Name in the file": found.stated_name,
-        "Acquired or written": moment(found.ran_at),
-        "Arrived": moment(found.arrived_at),
+        "Acquired or written": format_datetime(found.ran_at),
+        "Arrived": format_datetime(found.arrived_at),
         "SHA-256": found.file.sha256 if found.file else None,
         "Sequence": link(found.injection.sequence) if found.injection else None,
         "Excluded because": found.excluded,
     }
     blocks: list[Block] = [Text(found.note, "warn")] if found.note else []
-    blocks.append(Facts([(name, value or NONE) for name, value in stated.items()]))
+    blocks.append(Facts([(name, value or NO_VALUE) for name, value in stated.items()]))
     actions = [Action("Download", reverse("inbox:raw_file", args=[pk]))] * bool(found.file)
     if request.user.is_analyst and found.state == ArrivalState.WAITING:
         actions.append(

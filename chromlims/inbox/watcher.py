@@ -29,13 +29,13 @@ _YEAR_9000 = 2.2e11  # in seconds: an instrument's clock can say anything
 
 @dataclass
 class _Seen:
-    unit: folders.Unit
+    unit: folders.FolderItem
     since: float  # by our own clock: the instrument's may be wrong
     doubtful: bool = False
     done: bool = False
 
 
-def watched() -> list[Instrument]:
+def watched_instruments() -> list[Instrument]:
     return list(Instrument.objects.filter(retired=False).exclude(watched_folder=""))
 
 
@@ -51,13 +51,13 @@ class Watcher:
         self._seen: dict[int, dict[str, _Seen]] = {}
 
     def poll(self) -> None:
-        for instrument in watched():
+        for instrument in watched_instruments():
             folder = folder_of(instrument)
             try:
                 if settings.WATCH_ROOT.is_relative_to(settings.LAB_HOME):  # elsewhere it may be a lost mount
                     folder.mkdir(parents=True, exist_ok=True)
                 with (
-                    trail.originating(f"folder {instrument.watched_folder}"),
+                    trail.with_origin(f"folder {instrument.watched_folder}"),
                     timezone.override(Laboratory.objects.get().zone),
                 ):
                     self._poll(instrument, folder)
@@ -65,10 +65,10 @@ class Watcher:
                 log.warning(
                     "The folder of %s was not imported, and will be tried again: %s", instrument, error
                 )
-        services.settle_uploaded()
+        services.assign_uploaded()
 
     def _poll(self, instrument: Instrument, folder: Path) -> None:
-        before, found = self._seen.get(instrument.pk, {}), folders.units(folder)
+        before, found = self._seen.get(instrument.pk, {}), folders.list_items(folder)
         now = self._clock()
         seen = self._seen[instrument.pk] = {
             name: before[name] if name in before and before[name].unit == unit else _Seen(unit, now)
@@ -89,19 +89,23 @@ class Watcher:
                 log.exception("%s of %s was not imported, and will be tried again.", name, instrument)
                 if at_last:
                     failed = Source(name, b"", FAILED)
-                    services.take_in(instrument, failed, services.what_it_says(failed), timezone.now())
+                    services.record_arrival(
+                        instrument, failed, services.read_file_details(failed), timezone.now()
+                    )
                     state.doubtful = True
             if at_last:
                 state.since = now
 
 
-def _import(instrument: Instrument, folder: Path, name: str, unit: folders.Unit, *, at_last: bool) -> bool:
+def _import(
+    instrument: Instrument, folder: Path, name: str, unit: folders.FolderItem, *, at_last: bool
+) -> bool:
     """False if it must be looked at again. `at_last` takes what may be unfinished: that must be seen too."""
     is_open = not unit.fault and unit.is_open
     if is_open and not at_last:
         return False
     sources = [Source(name, b"", unit.fault)] if unit.fault else _sources(folder, name)
-    new = [(s, services.what_it_says(s)) for s in sources if not services.has_arrived(instrument, s)]
+    new = [(s, services.read_file_details(s)) for s in sources if not services.has_arrived(instrument, s)]
     if not at_last and any(said["read_error"] or _ends_abruptly(source) for source, said in new):
         return False
     if new and not unit.is_current(folder, name):
@@ -109,7 +113,7 @@ def _import(instrument: Instrument, folder: Path, name: str, unit: folders.Unit,
     written = datetime.fromtimestamp(unit.written, UTC) if 0 < unit.written < _YEAR_9000 else timezone.now()
     for source, said in new:
         doubt = _STILL_OPEN if is_open else _CUT if _ends_abruptly(source) else ""
-        services.take_in(instrument, source, said, written, doubt)
+        services.record_arrival(instrument, source, said, written, doubt)
     return not any(source.error for source in sources)  # a share or a permission may come back
 
 

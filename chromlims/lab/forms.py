@@ -6,7 +6,7 @@ from analysis.sequence.conditions import ColumnSize
 from analysis.sequence.table import LOT_FIELDS
 from chromlims.accounts.forms import NewPasswordForm
 from chromlims.lab.models import Column, Instrument, Laboratory, StandardLot
-from chromlims.lab.services import SETTINGS
+from chromlims.lab.services.laboratory import SETTINGS
 from chromlims.web.forms import NumberText, RecordForm, reason_field
 
 

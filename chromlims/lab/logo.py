@@ -9,7 +9,7 @@ _MAX_PIXELS = 50_000_000
 _PRINTED = (600, 160)  # pixels: 300 to the inch at the letterhead's size
 
 
-def printable(data: bytes) -> bytes:
+def to_letterhead_png(data: bytes) -> bytes:
     """A picture as a PNG for the letterhead: upright, on white and without its metadata."""
     if len(data) > MAX_BYTES:
         raise Refused(f"A logo can be up to {MAX_BYTES // 2**20} MiB.", "logo")

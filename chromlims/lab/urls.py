@@ -1,23 +1,24 @@
 from django.urls import path
 
-from chromlims.lab import entry_views, forms, views
-from chromlims.lab.registers import Register
+from chromlims.lab import forms
+from chromlims.lab.views import entries, laboratory
+from chromlims.lab.views.registers import Register
 
 app_name = "lab"
 urlpatterns = [
-    path("setup/", views.setup, name="setup"),
-    path("laboratory/", views.laboratory, name="laboratory"),
-    path("laboratory/edit/", views.edit_laboratory, name="laboratory_edit"),
-    path("laboratory/logo/", views.logo, name="logo"),
-    path("laboratory/signing-key/", views.replace_signing_key, name="signing_key"),
+    path("setup/", laboratory.setup, name="setup"),
+    path("laboratory/", laboratory.laboratory, name="laboratory"),
+    path("laboratory/edit/", laboratory.edit_laboratory, name="laboratory_edit"),
+    path("laboratory/logo/", laboratory.logo, name="logo"),
+    path("laboratory/signing-key/", laboratory.replace_signing_key, name="signing_key"),
     *Register(
-        forms.InstrumentForm, "Register each instrument whose files you import.", entry_views.instrument_extra
+        forms.InstrumentForm, "Register each instrument whose files you import.", entries.instrument_extra
     ).urls("instruments"),
     *Register(
-        forms.ColumnForm, "Register a column to record it with each sequence.", entry_views.column_extra
+        forms.ColumnForm, "Register a column to record it with each sequence.", entries.column_extra
     ).urls("columns"),
     *Register(
-        forms.StandardLotForm, "Register the lots of your reference standards.", entry_views.lot_extra
+        forms.StandardLotForm, "Register the lots of your reference standards.", entries.lot_extra
     ).urls("standards"),
-    path("standards/<int:pk>/withdraw/", entry_views.withdraw, name="withdraw"),
+    path("standards/<int:pk>/withdraw/", entries.withdraw, name="withdraw"),
 ]

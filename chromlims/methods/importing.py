@@ -6,9 +6,9 @@ from analysis.core.labels import LABELS
 from analysis.core.limits import describe_limits
 from analysis.method.schema import Limit
 from analysis.method_file import load_method
-from chromlims.methods.filling import Filling
 from chromlims.methods.models import MethodVersion
-from chromlims.methods.services import file_words, name_is_taken
+from chromlims.methods.prefill import Prefill
+from chromlims.methods.services import describe_file, name_is_taken
 
 
 def _limit_words(limit: Limit) -> str:
@@ -16,7 +16,7 @@ def _limit_words(limit: Limit) -> str:
     return f"{judged} {describe_limits(limit.min, limit.max, '')}"
 
 
-def imported(name: str, data: bytes, encoding: str | None, start: MethodVersion | None) -> Filling:
+def prefill_from_file(name: str, data: bytes, encoding: str | None, start: MethodVersion | None) -> Prefill:
     """`start` is the last version of the method that it is to follow. Raises InputError."""
     definition = load_method(data, encoding)
     warnings = []
@@ -39,9 +39,9 @@ def imported(name: str, data: bytes, encoding: str | None, start: MethodVersion 
         )
     if start and start.is_draft:
         warnings.append(f"Saving replaces what the draft {start} holds now.")
-    return Filling(
+    return Prefill(
         definition.model_dump(mode="json", exclude={"limits"}),
-        f"From the method file {file_words(name, hashlib.sha256(data).hexdigest())}.",
+        f"From the method file {describe_file(name, hashlib.sha256(data).hexdigest())}.",
         [f"Filled from {name}. Check it, then save the draft."],
         warnings,
     )

@@ -17,7 +17,7 @@ GPC_KINDS = get_args(Gpc.model_fields["calibration"].annotation)
 
 
 @dataclass(frozen=True)
-class Part:
+class MethodSection:
     """One section of settings, or one table of rows."""
 
     title: str
@@ -52,27 +52,31 @@ class Part:
         return found
 
 
-def _table(title: str, rows: type[MethodRow], about: str, folded: bool = False) -> Part:
-    return Part(title, rows.path, rows, about, folded)
+def _table(title: str, rows: type[MethodRow], about: str, folded: bool = False) -> MethodSection:
+    return MethodSection(title, rows.path, rows, about, folded)
 
 
-PARTS = (
-    Part("General", ()),
+SECTIONS = (
+    MethodSection("General", ()),
     _table(
         "Components", Component, "Give each a retention time, or a retention relative to a reference peak."
     ),
-    Part("Quantitation", ("quantitation",)),
-    Part("GPC and dextran", ("gpc",), about="Choosing a calibration makes this a GPC method.", folded=True),
-    Part("Mark–Houwink constants", ("gpc", "mark_houwink"), about="For universal calibration.", folded=True),
-    Part("Flow marker", ("gpc", "flow_marker"), folded=True),
-    Part("Viscometer", ("gpc", "viscometer"), folded=True),
+    MethodSection("Quantitation", ("quantitation",)),
+    MethodSection(
+        "GPC and dextran", ("gpc",), about="Choosing a calibration makes this a GPC method.", folded=True
+    ),
+    MethodSection(
+        "Mark–Houwink constants", ("gpc", "mark_houwink"), about="For universal calibration.", folded=True
+    ),
+    MethodSection("Flow marker", ("gpc", "flow_marker"), folded=True),
+    MethodSection("Viscometer", ("gpc", "viscometer"), folded=True),
     _table(
         "System suitability",
         Criterion,
         "Each must pass for the run to be valid. An empty component follows the main peak. "
         "Check the limits against the current monograph.",
     ),
-    Part(
+    MethodSection(
         "Integration",
         ("integration",),
         about="With none of these set, the trace itself decides.",
@@ -85,11 +89,11 @@ PARTS = (
         "Settings that hold over a window of time. Baseline points and forced drop lines need only “From”.",
         folded=True,
     ),
-    Part("Dead time and retention indices", ("retention",), folded=True),
+    MethodSection("Dead time and retention indices", ("retention",), folded=True),
 )
 
 
-def unused(part: Part, mode: str) -> set[str]:
+def unused_fields(part: MethodSection, mode: str) -> set[str]:
     """The part's fields that have no use under a technique, or under a kind of GPC calibration."""
     fields, gpc = set(part.schema.model_fields), mode in GPC_KINDS
     if part.schema in (engine.Quantitation, engine.Component):
@@ -102,7 +106,9 @@ def unused(part: Part, mode: str) -> set[str]:
     return set() if part.path[1] in in_use else fields
 
 
-def stated(schema: type[Schema], values: dict[str, Any], every: bool) -> Iterator[tuple[str, str, Any]]:
+def filled_fields(
+    schema: type[Schema], values: dict[str, Any], every: bool
+) -> Iterator[tuple[str, str, Any]]:
     """(name, title, value) of the single-valued fields that are set. `every` takes in defaults too."""
     for name, info in schema.model_fields.items():
         value = values.get(name)

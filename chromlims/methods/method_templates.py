@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from chromlims.methods.filling import EXAMPLES, REPEATABILITY, RESOLUTION, TAILING, USUAL_CRITERIA, Filling
+from chromlims.methods.prefill import EXAMPLES, REPEATABILITY, RESOLUTION, TAILING, USUAL_CRITERIA, Prefill
 
 
 @dataclass(frozen=True)
@@ -15,9 +15,9 @@ class Template:
     values: dict[str, Any]
 
     @property
-    def filling(self) -> Filling:
+    def filling(self) -> Prefill:
         notes = [f"To complete: {self.change}", f"Tests for the specification: {self.tests}", EXAMPLES]
-        return Filling(self.values, f"From the template {self.title}.", notes)
+        return Prefill(self.values, f"From the template {self.title}.", notes)
 
 
 def _dextran(grade: int, mw: str, high: str, low: str) -> Template:

@@ -12,8 +12,14 @@ from analysis.method.integration import Algorithm, Integration
 from analysis.method.integration import TimedEvent as EngineEvent
 from analysis.stored.loading import load_stored
 from chromlims.audit.records import ALWAYS, JSONText, Record
-from chromlims.methods.versioning import Version, VersionRow, VersionState, in_force, when_approved
-from chromlims.web.schema_forms import titled
+from chromlims.methods.versioning import (
+    Version,
+    VersionRow,
+    VersionState,
+    effective_version,
+    version_is_frozen,
+)
+from chromlims.web.schema_forms import with_titles
 from reports.blocks import Text
 
 
@@ -33,7 +39,7 @@ class Method(Record):
 
     @property
     def current(self) -> "MethodVersion | None":
-        return in_force(self.versions)
+        return effective_version(self.versions)
 
     @property
     def latest(self) -> "MethodVersion | None":
@@ -71,7 +77,7 @@ class MethodVersion(Version):
 
     def in_words(self, field: models.Field) -> dict[str, Any]:
         if field.name == "settings":
-            return titled(engine.Method, self.settings, LABELS)
+            return with_titles(engine.Method, self.settings, LABELS)
         return super().in_words(field)
 
     @property
@@ -93,7 +99,7 @@ def _optional_text(max_length: int = 100) -> Any:
 
 
 class MethodRow(VersionRow):
-    frozen_when = closed_when = when_approved("methods_methodversion")
+    frozen_when = closed_when = version_is_frozen("methods_methodversion")
     schema: ClassVar[type[Schema]]
     path: ClassVar[tuple[str, ...]]  # where the engine's method holds these rows
 
@@ -109,7 +115,7 @@ class MethodRow(VersionRow):
 
     def in_words(self, field: models.Field) -> dict[str, Any]:
         if field.name in self.schema.model_fields:
-            return titled(self.schema, {field.name: getattr(self, field.name)}, LABELS)
+            return with_titles(self.schema, {field.name: getattr(self, field.name)}, LABELS)
         return super().in_words(field)
 
     def values(self) -> dict[str, Any]:

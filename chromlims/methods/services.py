@@ -2,9 +2,9 @@ from analysis.method import schema as engine
 from analysis.method.integration import NEWEST_ALGORITHM
 from analysis.stored.algorithm_comparison import with_algorithm
 from chromlims.accounts.models import User
-from chromlims.accounts.services import acting, need_reason, require
+from chromlims.accounts.services import acting, require_reason, require_role
 from chromlims.audit import files, trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.audit.models import StoredFile
 from chromlims.errors import Refused
 from chromlims.methods import versioning
@@ -47,21 +47,21 @@ def save_method(
     return version
 
 
-def file_words(name: str, sha256: str) -> str:
+def describe_file(name: str, sha256: str) -> str:
     return f"{name}, SHA-256 {sha256}"
 
 
-def keep_standard(actor: User, name: str, data: bytes) -> StoredFile:
+def store_standard(actor: User, name: str, data: bytes) -> StoredFile:
     """Nothing is integrated off the record: a file is kept, and named in the trail, before it is shown."""
-    require(actor, Role.ANALYST)
+    require_role(actor, Role.ANALYST)
     file = files.put(data)
     with acting(actor, Role.ANALYST):
         file = files.register(actor, file)
-        trail.note(actor, "standard.previewed", file, f"For a method: {file_words(name, file.sha256)}.")
+        trail.note(actor, "standard.previewed", file, f"For a method: {describe_file(name, file.sha256)}.")
     return file
 
 
-def obstacle_to_moving(version: MethodVersion) -> str:
+def why_not_movable(version: MethodVersion) -> str:
     """The reason why this version cannot move to the newest integration algorithm; empty if it can."""
     if version.algorithm == NEWEST_ALGORITHM:
         return f"{version} already has the newest algorithm."
@@ -81,8 +81,8 @@ def move_to_newest_algorithm(actor: User, version: MethodVersion, reason: str) -
     """The version gets the newest algorithm and no other change: as a new draft, unless it is the draft."""
     with acting(actor, Role.ANALYST):
         version = version.fresh()
-        if obstacle := obstacle_to_moving(version):
+        if obstacle := why_not_movable(version):
             raise Refused(obstacle)
         require_intact(version.parts())
         moved = with_algorithm(version.definition(), NEWEST_ALGORITHM)
-        return save_method(actor, moved, version.method, need_reason(reason))
+        return save_method(actor, moved, version.method, require_reason(reason))

@@ -7,9 +7,9 @@ from django.db import models
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.audit.records import Record
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import STAFF, Role
@@ -56,7 +56,7 @@ class Version(Record):
 
     @property
     def is_current(self) -> bool:
-        return self == in_force(self.siblings())
+        return self == effective_version(self.siblings())
 
     @property
     def status(self) -> Text:
@@ -71,18 +71,18 @@ class Version(Record):
         signing.require_signed(self, self.content(), Meaning.APPROVED)
 
 
-def in_force(versions: Any) -> Any:
+def effective_version(versions: Any) -> Any:
     return versions.filter(state=VersionState.APPROVED).order_by("number").last()
 
 
-def all_in_force(model: Any, family: str) -> Any:
+def effective_versions(model: Any, family: str) -> Any:
     """Of each method or product, by its name."""
     approved = model.objects.filter(state=VersionState.APPROVED)
     later = approved.filter(**{family: models.OuterRef(family)}, number__gt=models.OuterRef("number"))
     return approved.filter(~models.Exists(later)).select_related(family).order_by(f"{family}__name")
 
 
-def when_approved(version_table: str) -> str:
+def version_is_frozen(version_table: str) -> str:
     return f"(SELECT state FROM {version_table} WHERE id = {{row}}.version_id) <> 'draft'"
 
 
@@ -116,7 +116,7 @@ def draft(actor: User, model: type[Version], family: dict[str, Any], reason: str
         trail.change(actor, f"{model.noun}.changed", latest, reason, **values)
         return latest
     version = model(number=latest.number + 1 if latest else 1, **family, **values)
-    return trail.create(actor, f"{model.noun}.drafted", version, need_reason(reason) if latest else reason)
+    return trail.create(actor, f"{model.noun}.drafted", version, require_reason(reason) if latest else reason)
 
 
 def set_rows(
@@ -136,7 +136,7 @@ def set_rows(
 
 
 def approve(actor: User, version: Version, credentials: signing.Credentials) -> None:
-    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
         version = _still_draft(version)
         if signing.took_part(actor, version):
@@ -150,7 +150,7 @@ def discard(actor: User, version: Version, reason: str) -> None:
     with acting(actor, *STAFF):
         state = VersionState.DISCARDED
         trail.change(
-            actor, f"{version.noun}.discarded", _still_draft(version), need_reason(reason), state=state
+            actor, f"{version.noun}.discarded", _still_draft(version), require_reason(reason), state=state
         )
 
 

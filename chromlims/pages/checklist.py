@@ -14,7 +14,7 @@ from chromlims.methods.versioning import VersionState
 from chromlims.roles import Role
 from chromlims.samples.models import Product, Sample, SampleState, Specification
 from chromlims.sequences.models import SIGNED, Sequence, State
-from chromlims.web.pages import address
+from chromlims.web.pages import url_of
 from reports.blocks import Cell, Section, Table, Text
 
 
@@ -32,7 +32,7 @@ def _people(user: User) -> Iterator[Step]:
     yield Step("Add a supervisor", Role.ADMINISTRATOR, supervisors.exists(), reverse("accounts:add"))
     done = all(group.filter(awaits_confirmation=False).exists() for group in (analysts, supervisors))
     waiting = (analysts | supervisors).filter(awaits_confirmation=True)
-    colleague = next((p for p in waiting if not confirmation.obstacle(user, p)), None)
+    colleague = next((p for p in waiting if not confirmation.refusal_reason(user, p)), None)
     page = colleague and reverse("accounts:confirm", args=[colleague.pk])
     yield Step("Sign in, and confirm each other's account", None, done, page)
 
@@ -76,7 +76,7 @@ def _row(user: User, step: Step, is_next: bool) -> list[Cell]:
     offered = not step.done and (step.role is None or user.has_role(step.role))
     waiting = Text("Next", "warn") if is_next else "To do"
     return [
-        Text(step.words, link=address(step.where) if offered else ""),
+        Text(step.words, link=url_of(step.where) if offered else ""),
         step.role.capitalize() if step.role else "Both",
         Text("Done", "good") if step.done else waiting,
     ]

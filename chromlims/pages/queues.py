@@ -21,12 +21,12 @@ from chromlims.methods.versioning import VersionState
 from chromlims.recheck import notices as recheck
 from chromlims.review.models import Investigation, Outcome
 from chromlims.review.result_status import under_investigation
-from chromlims.samples.models import OPEN, RequestedTest, Sample, Specification
+from chromlims.samples.models import OPEN_STATES, RequestedTest, Sample, Specification
 from chromlims.sequences import models as sequences
 from chromlims.sequences.models import State
 from chromlims.trends import notices
-from chromlims.web.blocks import listing
-from chromlims.web.formatting import day, moment
+from chromlims.web.blocks import counted_table
+from chromlims.web.formatting import format_date, format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Cell, Section, Table, Text
 
@@ -36,7 +36,7 @@ _NOTICE = timedelta(days=30)  # of an expiry, or of a calibration that falls due
 
 def _queue(title: str, header: Sequence[str], items: QuerySet, row: Callable[[Any], list[Cell]]) -> Section:
     total = items.count()
-    return listing(title, header, [row(item) for item in items[:_SHOWN]] if total else [], total)
+    return counted_table(title, header, [row(item) for item in items[:_SHOWN]] if total else [], total)
 
 
 def _sequences(title: str, *states: State) -> Section:
@@ -61,7 +61,7 @@ def _samples(title: str, samples: QuerySet[Sample]) -> Section:
 
 
 def _due(when: date | None) -> Cell:
-    return Text(f"{when}, overdue", "bad") if when and when < timezone.localdate() else day(when)
+    return Text(f"{when}, overdue", "bad") if when and when < timezone.localdate() else format_date(when)
 
 
 def _warnings(open_samples: QuerySet[Sample]) -> Iterator[Section]:
@@ -109,7 +109,7 @@ def _drafts() -> Section:
     drafts = [
         v for model in (MethodVersion, Specification) for v in model.objects.filter(state=VersionState.DRAFT)
     ]
-    return listing(
+    return counted_table(
         "Drafts awaiting approval", ["Draft", "Kind"], [[link(d), capfirst(d.noun)] for d in drafts]
     )
 
@@ -124,7 +124,7 @@ def _certificates() -> Section:
 
 def _activity() -> Section:
     rows: list[list[Cell]] = [
-        [f"{moment(e.at)}\n{e.actor_name}", e.words, Text(e.record_label, link=e.subject_url)]
+        [f"{format_datetime(e.at)}\n{e.actor_name}", e.words, Text(e.record_label, link=e.subject_url)]
         for e in Entry.objects.reverse()[:_SHOWN]
     ]
     return Section("Latest in the trail", [Table(["When and who", "What", "Record"], rows)])
@@ -138,9 +138,9 @@ def _people() -> Section:
 
 
 def queues(user: User) -> Iterator[Section]:
-    open_samples = Sample.objects.filter(state__in=OPEN)
+    open_samples = Sample.objects.filter(state__in=OPEN_STATES)
     reviewing = Laboratory.objects.get().needs_reviewer
-    yield from accounts.queues(user)
+    yield from accounts.work_queues(user)
     yield from oversight.queues(user)
     yield from recheck.queues(user)
     if user.is_lab_staff:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from datetime import date, datetime, time
-from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
@@ -47,13 +46,7 @@ class ResultFilter(filters.FilterSet):
 class _Said(StateColumn):
     def __init__(self, name: str, field: str, words: Callable[[str], Text]) -> None:
         tables.Column.__init__(self, name, accessor=field, empty_values=())
-        self.words = words
-
-    def render(self, value: Any) -> str:
-        return super().render(self.words(value))
-
-    def value(self, value: Any) -> str:
-        return self.words(value).text
+        self.status = lambda record: words(tables.A(field).resolve(record, quiet=True))
 
 
 class ResultTable(ListTable):

@@ -9,7 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from chromlims.audit.trail import storable
+from chromlims.audit.trail import storable_text
 from chromlims.certificates.models import Certificate
 from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.methods.models import Method
@@ -81,7 +81,7 @@ def _kinds(text: str) -> list[_Kind]:
 
 @allow(*READERS)
 def search(request: Request) -> HttpResponse:
-    text = storable(request.GET.get("q", "")).strip()[:200]
+    text = storable_text(request.GET.get("q", "")).strip()[:200]
     for model in (Sample, Sequence, Certificate, Investigation):
         if named := model.objects.filter(number=text.upper()).first():
             return redirect(named)

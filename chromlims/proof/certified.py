@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from chromlims.proof.comparison import ResultKey
 from chromlims.proof.records import Fields, Records
-from chromlims.web.formatting import NONE, with_unit
+from chromlims.web.formatting import NO_VALUE, with_unit
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def misstatements(records: Records) -> Iterator[str]:
 def _states(certified: CertifiedResult, result: Fields) -> bool:
     limits = (certified.test.get("min"), certified.test.get("max"))
     return (
-        certified.line["result"] == with_unit(result["reported"] or NONE, result["unit"])
+        certified.line["result"] == with_unit(result["reported"] or NO_VALUE, result["unit"])
         and certified.line["conforms"] == (result["verdict"] and result["verdict"] == "conforms")
         and limits == (result["min"], result["max"])
     )

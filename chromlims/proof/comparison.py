@@ -9,7 +9,7 @@ from enum import StrEnum
 from analysis.results.gpc import DextranFit
 from analysis.results.output import Calibration, Result, SequenceResult
 from analysis.stored.inputs import RunInputs
-from chromlims.web.formatting import short, with_unit
+from chromlims.web.formatting import format_trimmed, with_unit
 
 TOLERANCE = 1e-6  # relative. Processors differ in the last digits
 # Relative. Another SciPy may stop a fit elsewhere, and so move digits that nobody reported.
@@ -50,7 +50,7 @@ class Figure:
         """The figure is worded as in "99.6 %, conforms"."""
         shown = with_unit(self.reported or "", self.unit)
         if self.value is not None and (unrounded or not shown):
-            shown = f"{shown} ({short(self.value)})" if shown else short(self.value)
+            shown = f"{shown} ({format_trimmed(self.value)})" if shown else format_trimmed(self.value)
         return ", ".join(filter(None, [shown, (self.verdict or "").replace("_", " ")])) or "nothing"
 
 

@@ -20,11 +20,11 @@ def sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def filled(fields: dict[str, Any]) -> dict[str, Any]:
+def without_empty(fields: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if not canonical.is_empty(value)}
 
 
-def spelt(value: Any) -> bytes:
+def json_bytes(value: Any) -> bytes:
     return json.dumps(json.loads(canonical.dumps(value)), indent=1, sort_keys=True).encode()
 
 

@@ -81,12 +81,14 @@ class Records:
         records, entries = issue["records"], issue["trail"]
         yield from self._unvouched(records, entries)
         plain = {
-            "records": {key: contents.filled(fields) for key, fields in records.items()},
-            "trail": [contents.filled(entry) for entry in sorted(entries, key=lambda entry: entry["number"])],
+            "records": {key: contents.without_empty(fields) for key, fields in records.items()},
+            "trail": [
+                contents.without_empty(entry) for entry in sorted(entries, key=lambda entry: entry["number"])
+            ],
         }
         signature, pdf, certificate = (records[key] for key in sorted(records))
         if not (
-            contents.spelt(plain) == self.members[contents.ISSUE]
+            contents.json_bytes(plain) == self.members[contents.ISSUE]
             and len(entries) == len(records)
             and (certificate["signature_id"], certificate["pdf_id"]) == (signature["id"], pdf["id"])
             and certificate["statement"] == self.statement

@@ -18,7 +18,7 @@ from chromlims.proof.comparison import Change, Difference
 from chromlims.proof.contents import Report
 from chromlims.proof.records import Fields, Records
 from chromlims.proof.versions import Versions, current_versions, describe_versions, recorded_versions
-from chromlims.web.formatting import count
+from chromlims.web.formatting import format_count
 
 
 def replay(records: Records, report: Report) -> None:
@@ -31,7 +31,7 @@ def replay(records: Records, report: Report) -> None:
     for each in replays:
         each.check()
     tolerance = f"to a relative tolerance of {comparison.TOLERANCE:g}"
-    report.facts.append(("Recomputed", f"{count(len(replays), 'run')}, {tolerance}"))
+    report.facts.append(("Recomputed", f"{format_count(len(replays), 'run')}, {tolerance}"))
     made_by = {describe_versions(versions) for each in replays for versions in each.made_by}
     report.facts += [("Made by", versions) for versions in sorted(made_by)]
     report.facts.append(("Replayed by", describe_versions(current_versions())))
@@ -102,7 +102,7 @@ class _RunReplay:
                 self._note(f"{said} It was: {difference.then.words()}. {_outcome_now(difference)}")
         if slight := {difference.name for difference in found if not difference.change}:
             self._note(
-                f"Digits that were not reported have moved slightly in {count(len(slight), 'figure')}."
+                f"Digits that were not reported have moved slightly in {format_count(len(slight), 'figure')}."
             )
 
     def _not_recomputed(self, why: str) -> None:

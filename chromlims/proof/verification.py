@@ -8,7 +8,7 @@ from chromlims.proof.certified import misstatements
 from chromlims.proof.contents import Report
 from chromlims.proof.records import Records
 from chromlims.proof.replay import replay
-from chromlims.web.formatting import count, moment
+from chromlims.web.formatting import format_count, format_datetime
 
 NO_RAW_DATA = "A PDF holds no raw data, so its results were not computed again. For that, check its bundle."
 FAILED = "FAILED: do not rely on this file."
@@ -41,7 +41,7 @@ def _pdf(data: bytes, expected_signer: str, report: Report) -> pades.Claim:
         ("Certificate", signed.claim.certificate),
         ("Signer", signed.signer),
         ("Fingerprint", signed.fingerprint),
-        ("Signed", moment(signed.at, UTC)),
+        ("Signed", format_datetime(signed.at, UTC)),
         ("Still valid?", signed.claim.status_address),
     ]
     if expected_signer and expected_signer != signed.fingerprint:
@@ -93,8 +93,11 @@ def _contents(members: dict[str, bytes], report: Report) -> None:
     report.facts += [
         ("Result", "{name}: {result} ({limits}): {verdict}".format(**t)) for t in statement["tests"]
     ]
-    checked = [count(len(members), "file"), count(len(records.fields), "record")]
-    checked += [count(len(manifest["covers"]) + 1, "signature"), f"{len(records.entries)} trail entries"]
+    checked = [format_count(len(members), "file"), format_count(len(records.fields), "record")]
+    checked += [
+        format_count(len(manifest["covers"]) + 1, "signature"),
+        f"{len(records.entries)} trail entries",
+    ]
     report.facts.append(("Checked", ", ".join(checked)))
     report.faults += misstatements(records)
     replay(records, report)

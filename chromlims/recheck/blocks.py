@@ -5,7 +5,7 @@ from chromlims.recheck import scope
 from chromlims.recheck.models import NOT_RECOMPUTED, Recheck
 from chromlims.sequences.models import JobState
 from chromlims.web.blocks import known_facts
-from chromlims.web.formatting import count, moment
+from chromlims.web.formatting import format_count, format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Section, Table, Text
 
@@ -33,8 +33,8 @@ def next_step(recheck: Recheck) -> str:
 def overview(recheck: Recheck) -> list[Block]:
     facts = {
         "Started by": recheck.started_by,
-        "Started": moment(recheck.started_at),
-        "Ended": moment(recheck.finished_at),
+        "Started": format_datetime(recheck.started_at),
+        "Ended": format_datetime(recheck.finished_at),
         "Computed by": describe_versions(recheck.versions),
     }
     return [_outcome(recheck), *_warnings(recheck), known_facts(facts), *_others(recheck)]
@@ -56,14 +56,15 @@ def _warnings(recheck: Recheck) -> list[Text]:
     if recheck.versions != current_versions():
         return [Text(f"The lab now runs {describe_versions(current_versions())}. Recheck again.", "warn")]
     if missed := scope.runs_approved_since(recheck).count():
-        words = f"Not checked: {count(missed, 'run')} of an earlier release, approved since. Recheck again."
+        runs = format_count(missed, "run")
+        words = f"Not checked: {runs} of an earlier release, approved since. Recheck again."
         return [Text(words, "warn")]
     return []
 
 
 def _others(recheck: Recheck) -> list[Section]:
     rows: list[list[Cell]] = [
-        [link(other), moment(other.started_at), other.started_by, other.progress]
+        [link(other), format_datetime(other.started_at), other.started_by, other.progress]
         for other in Recheck.objects.exclude(pk=recheck.pk)[:_OTHERS_SHOWN]
     ]
     table = Table(["Recheck", "Started", "By", "Progress"], rows)

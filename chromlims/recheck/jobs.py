@@ -58,7 +58,7 @@ def take_turn(recheck_id: int) -> bool:
     if recheck is None or held is None:
         return False
     try:
-        with trail.originating(str(recheck).lower()), leases.renewing(held):
+        with trail.with_origin(str(recheck).lower()), leases.renewing(held):
             _work(recheck, held)
     except leases.Lost:
         log.warning("This worker no longer holds %s.", recheck)

@@ -11,7 +11,7 @@ from chromlims.certificates.models import Certificate
 from chromlims.proof.comparison import Change, Figure
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, JobState, Leased, Result, Run
-from chromlims.web.formatting import count
+from chromlims.web.formatting import format_count
 from reports.blocks import Text
 
 NOT_RECOMPUTED = "not_recomputed"
@@ -53,7 +53,7 @@ class Recheck(Leased):
 
     @property
     def progress(self) -> str:
-        return f"{self.done} of {count(self.total, 'run')} done"
+        return f"{self.done} of {format_count(self.total, 'run')} done"
 
     def summary(self) -> str:
         """The summary counts the results that stand, that do not, and that could not be computed."""
@@ -61,7 +61,7 @@ class Recheck(Leased):
             return "No approved result was there to check."
         unknown = self.listed.filter(change=NOT_RECOMPUTED).count()
         changed = self.listed.count() - unknown
-        checked = f"{count(self.results, 'approved result')} checked"
+        checked = f"{format_count(self.results, 'approved result')} checked"
         if not (changed or unknown):
             return f"{checked}. This release confirms every one."
         counts = {

@@ -9,7 +9,7 @@ from analysis.errors import InputError
 from analysis.results.output import SequenceResult
 from chromlims import logs
 from chromlims.audit import trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.errors import Refused
 from chromlims.proof import comparison
 from chromlims.proof.comparison import Change, Difference
@@ -55,7 +55,7 @@ class Recomputer:
 
 
 def not_recomputed(results: list[Result], cause: str) -> list[ListedResult]:
-    cause = trail.storable(logs.scrubbed(cause))
+    cause = trail.storable_text(logs.redact_secrets(cause))
     return [ListedResult(result=result, change=NOT_RECOMPUTED, cause=cause) for result in results]
 
 
@@ -82,7 +82,7 @@ def _recomputed_source(run_id: int) -> tuple[str, SequenceResult]:
 
 def _held_back(result: Result, cause: str) -> ListedResult:
     return ListedResult(
-        result=result, change=Change.HELD_BACK, verdict=NOT_EVALUATED, cause=trail.storable(cause)
+        result=result, change=Change.HELD_BACK, verdict=NOT_EVALUATED, cause=trail.storable_text(cause)
     )
 
 
@@ -92,8 +92,8 @@ def _changed(result: Result, difference: Difference) -> ListedResult:
         result=result,
         change=difference.change or "",
         value=now.value,
-        reported=trail.storable(now.reported or ""),
+        reported=trail.storable_text(now.reported or ""),
         unit=now.unit,
         verdict=now.verdict or "",
-        cause=trail.storable(now.why or "The same raw data now give another result."),
+        cause=trail.storable_text(now.why or "The same raw data now give another result."),
     )

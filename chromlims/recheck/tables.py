@@ -5,7 +5,7 @@ from django.utils.html import format_html_join
 from chromlims.certificates.models import Certificate
 from chromlims.recheck.models import CHANGES, ListedResult
 from chromlims.sequences.models import Run, State
-from chromlims.web.formatting import NONE
+from chromlims.web.formatting import NO_VALUE
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn
 
 _SAMPLE = "result__test__sample"
@@ -50,7 +50,7 @@ class ListedTable(ListTable):
     def render_certificates(self, value: list[Certificate]) -> str:
         shown = '<div><a class="nowrap" href="{}">{}</a> <span class="badge {}">{}</span></div>'
         cells = ((c.get_absolute_url(), c, _TONES[c.standing], c.standing.capitalize()) for c in value)
-        return format_html_join("", shown, cells) or NONE
+        return format_html_join("", shown, cells) or NO_VALUE
 
     def value_certificates(self, value: list[Certificate]) -> str:
         return "; ".join(f"{certificate} ({certificate.standing})" for certificate in value)

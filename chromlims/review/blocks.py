@@ -12,7 +12,7 @@ from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import Result, Run, Sequence
 from chromlims.sequences.run_sources import RunSources
 from chromlims.web.blocks import known_facts
-from chromlims.web.formatting import NONE, moment, with_unit
+from chromlims.web.formatting import NO_VALUE, format_datetime, with_unit
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
@@ -53,10 +53,12 @@ def _found_table(results: Iterable[Result]) -> Table:
     rows: list[list[Cell]] = [
         [
             link(result.run),
-            moment(result.run.created_at),
-            with_unit(result.reported or NONE, result.unit),
+            format_datetime(result.run.created_at),
+            with_unit(result.reported or NO_VALUE, result.unit),
             verdict(result.verdict),
-            "; ".join(p.reported or NONE for p in result.detail.preparations) if result.reported else NONE,
+            "; ".join(p.reported or NO_VALUE for p in result.detail.preparations)
+            if result.reported
+            else NO_VALUE,
             result.why or result.run.reason,
         ]
         for result in results
@@ -72,7 +74,7 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
             ("Product and lot", f"{test.sample.product}, {test.sample.lot}"),
             ("Test", test.test.name),
             ("Limits", test.test.limits),
-            ("Opened", moment(investigation.opened_at)),
+            ("Opened", format_datetime(investigation.opened_at)),
         ]
     )
     warning = "of this lot has a certificate. It is withdrawn if this result is not invalidated."

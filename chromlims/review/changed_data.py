@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from chromlims.audit.models import Entry
-from chromlims.web.formatting import moment
+from chromlims.web.formatting import format_datetime
 from reports.blocks import Table
 
 RUN = "run.stored"
@@ -47,7 +47,7 @@ def changed_data(entries: Iterable[Entry]) -> Iterator[Change]:
             )
             if counts and what.lower() not in ("position", "state"):
                 yield Change(
-                    f"{moment(entry.at)}\n{entry.actor_name}",
+                    f"{format_datetime(entry.at)}\n{entry.actor_name}",
                     entry.record_label,
                     what,
                     old,

@@ -8,9 +8,9 @@ from django.dispatch import Signal
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.audit.numbering import next_number
 from chromlims.errors import Refused
 from chromlims.review import retests
@@ -18,7 +18,7 @@ from chromlims.review.models import CHECKLIST, Finding, Investigation, LabCheck,
 from chromlims.roles import STAFF, Role
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, Run
 from chromlims.sequences.services import require_independent
-from chromlims.web.formatting import count
+from chromlims.web.formatting import format_count
 
 PLAN = "I fix this number of retests, before any is made."
 CONCLUSION = "I have investigated this result, and this is my conclusion."
@@ -71,15 +71,15 @@ def plan_retests(
     actor: User, investigation: Investigation, number: int, rationale: str, credentials: signing.Credentials
 ) -> None:
     """Phase II."""
-    rationale = need_reason(rationale, "rationale")
-    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    rationale = require_reason(rationale, "rationale")
+    signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
         investigation = _after_phase_one(actor, investigation)
         if investigation.plan:
             raise Refused(f"The number of retests of {investigation} is already fixed.")
         if not 1 <= number <= MAX_RETESTS:
             raise Refused(f"Plan 1 to {MAX_RETESTS} retests.", "number")
-        statement = f"{PLAN} {count(number, 'retest')}. {rationale}"
+        statement = f"{PLAN} {format_count(number, 'retest')}. {rationale}"
         signing.sign(signer, investigation, content(investigation), Meaning.PLANNED, statement)
         trail.create(
             actor,
@@ -96,8 +96,8 @@ def conclude(
     credentials: signing.Credentials,
     cause: str = "",
 ) -> None:
-    evidence, outcome, cause = need_reason(evidence, "evidence"), Outcome(outcome), cause.strip()
-    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    evidence, outcome, cause = require_reason(evidence, "evidence"), Outcome(outcome), cause.strip()
+    signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
         investigation = _after_phase_one(actor, investigation)
         check, plan = investigation.lab_check, investigation.plan
@@ -109,11 +109,13 @@ def conclude(
             raise Refused("Phase I found no fault in the lab, so it cannot invalidate the result.", "outcome")
         done = sum(retests.made(investigation).values())
         if plan and outcome != Outcome.CONFIRMED and done < plan.retests:
-            raise Refused(f"Only {done} of the {count(plan.retests, 'retest')} planned are made.", "outcome")
+            raise Refused(
+                f"Only {done} of the {format_count(plan.retests, 'retest')} planned are made.", "outcome"
+            )
         statement = " ".join(
             filter(None, [CONCLUSION, f"{outcome.label}.", cause and f"Cause: {cause}", evidence])
         )
-        signing.require_seen(signer, shown(investigation))
+        signing.require_unchanged(signer, shown(investigation))
         covered = content(investigation)
         signing.sign(replace(signer, seen=covered), investigation, covered, Meaning.CONCLUDED, statement)
         trail.change(

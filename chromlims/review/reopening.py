@@ -7,7 +7,7 @@ from django.dispatch import Signal
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import trail
 from chromlims.lab.models import StandardLot
 from chromlims.review.services import run_to_sign
@@ -20,8 +20,8 @@ run_reopened = Signal()
 
 
 def reopen(actor: User, sequence: Sequence, reason: str, credentials: signing.Credentials) -> None:
-    reason = need_reason(reason)
-    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    reason = require_reason(reason)
+    signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
         run = run_to_sign(sequence, State.APPROVED)
         signing.sign(signer, run, run.content(), Meaning.REOPENED, f"{STATEMENT} Reason: {reason}")

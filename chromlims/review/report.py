@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.lab.documents import report_pdf
-from chromlims.methods.blocks import method_blocks
+from chromlims.methods.blocks.methods import method_blocks
 from chromlims.review import exception_checks
 from chromlims.review.blocks import investigation_blocks, run_summary, sign_off
 from chromlims.review.models import Investigation

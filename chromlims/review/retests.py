@@ -9,7 +9,7 @@ from chromlims.samples.models import RequestedTest
 from chromlims.sequences.models import NOT_EVALUATED, Result, Run, Sequence, State
 from chromlims.sequences.run_sources import RunSources
 from chromlims.sequences.runs import REQUESTED
-from chromlims.web.formatting import count
+from chromlims.web.formatting import format_count
 
 
 def _earlier(investigation: Investigation) -> dict[int, Result]:
@@ -82,4 +82,6 @@ def _check_retest(basis: RunSources, investigation: Investigation) -> None:
         n for s, n in done.items() if s != basis.sequence
     )
     if total > plan.retests:
-        raise Refused(f"{investigation} plans {count(plan.retests, 'retest')}; this would make {total}.")
+        raise Refused(
+            f"{investigation} plans {format_count(plan.retests, 'retest')}; this would make {total}."
+        )

@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
-from chromlims.accounts.services import acting, need_reason, require
+from chromlims.accounts.services import acting, require_reason, require_role
 from chromlims.accounts.signing import Credentials
 from chromlims.audit import files, trail
-from chromlims.audit.intact import require_complete, require_intact
+from chromlims.audit.integrity import require_complete, require_intact
 from chromlims.errors import Forbidden, Refused
 from chromlims.lab.models import Laboratory
 from chromlims.review import exception_checks
@@ -16,7 +16,7 @@ from chromlims.roles import STAFF, Role
 from chromlims.sequences.models import SIGNED, Run, Sequence, State
 from chromlims.sequences.services import require_independent, took_part
 from chromlims.sequences.worksheets import sources_of
-from chromlims.web.formatting import count
+from chromlims.web.formatting import format_count
 
 PERFORMED = "I performed this analysis, and its data are complete and correct."
 REVIEW = "I have reviewed the data, calculations, exceptions and audit trail."
@@ -37,7 +37,7 @@ def awaits_reviewer(sequence: Sequence) -> bool:
 
 def submit(actor: User, sequence: Sequence, credentials: Credentials) -> None:
     """A run that failed is signed too: a supervisor then sees it, and returns or voids it."""
-    signer = signing.identify(actor, Role.ANALYST, credentials)
+    signer = signing.authenticate(actor, Role.ANALYST, credentials)
     require_raw_data(sequence)
     with acting(actor, Role.ANALYST):
         run = run_to_sign(sequence, State.PROCESSED, State.RETURNED)
@@ -65,12 +65,12 @@ def answer(actor: User, sequence: Sequence, answers: Mapping[str, str]) -> None:
 
 
 def review(actor: User, sequence: Sequence, credentials: Credentials, read: _Keys = None) -> None:
-    signer = signing.identify(actor, STAFF, credentials)
+    signer = signing.authenticate(actor, STAFF, credentials)
     _sign_off(signer, sequence, Meaning.REVIEWED, REVIEW, State.REVIEWED, read)
 
 
 def approve(actor: User, sequence: Sequence, credentials: Credentials, read: _Keys = None) -> None:
-    signer = signing.identify(actor, Role.SUPERVISOR, credentials)
+    signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     _sign_off(signer, sequence, Meaning.APPROVED, APPROVAL, State.APPROVED, read)
 
 
@@ -102,14 +102,14 @@ def _sign_off(
             raise Refused(
                 "An exception has an answer that your page did not hold. Open it again and read it."
             )
-        tally = f"Answered: {count(len(items), 'exception')}." if items else "There was no exception."
+        tally = f"Answered: {format_count(len(items), 'exception')}." if items else "There was no exception."
         signing.sign(signer, run, run.content(), meaning, f"{statement} {tally}")
         trail.change(actor, f"sequence.{state}", sequence, state=state)
 
 
 def return_to_analyst(actor: User, sequence: Sequence, reason: str, credentials: Credentials) -> None:
-    reason = need_reason(reason)
-    signer = signing.identify(actor, STAFF, credentials)
+    reason = require_reason(reason)
+    signer = signing.authenticate(actor, STAFF, credentials)
     with acting(actor, *STAFF):
         run = _run_to_judge(actor, sequence)
         signing.sign(signer, run, run.content(), Meaning.RETURNED, f"{RETURN} Reason: {reason}")
@@ -126,7 +126,7 @@ def _run_to_judge(actor: User, sequence: Sequence) -> Run:
     """An analyst may judge only as its reviewer, and nobody their own work."""
     run = run_to_sign(sequence, *SIGNED)
     if not awaits_reviewer(run.sequence):
-        require(actor, Role.SUPERVISOR)
+        require_role(actor, Role.SUPERVISOR)
     require_independent(actor, sequence)
     return run
 

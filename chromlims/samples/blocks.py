@@ -1,6 +1,6 @@
-from chromlims.methods.differences import Item
+from chromlims.methods.blocks.differences import OutlineItem
 from chromlims.samples.models import Sample, Specification, SpecifiedTest
-from chromlims.web.formatting import NONE, day
+from chromlims.web.formatting import NO_VALUE, format_date
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Section, Table
 
@@ -29,9 +29,9 @@ def specification_blocks(specification: Specification) -> list[Block]:
     ]
 
 
-def specification_outline(specification: Specification) -> list[Item]:
+def specification_outline(specification: Specification) -> list[OutlineItem]:
     return [
-        Item(
+        OutlineItem(
             "Tests",
             {"Name": test.name, "Procedure": test.procedure, "Limits": test.limits, "Unit": test.unit},
             test.name,
@@ -49,11 +49,11 @@ def sample_facts(sample: Sample) -> Facts:
             ("Product", link(sample.product)),
             ("Lot", sample.lot),
             ("Specification", link(sample.specification, f"Version {sample.specification.number}")),
-            ("Customer", sample.customer or NONE),
-            ("Source", sample.source or NONE),
-            ("Received", day(sample.received_on)),
-            ("Manufactured", day(sample.manufactured_on)),
-            ("Expiry or retest", day(sample.expires_on)),
-            ("Results due", day(sample.due_on)),
+            ("Customer", sample.customer or NO_VALUE),
+            ("Source", sample.source or NO_VALUE),
+            ("Received", format_date(sample.received_on)),
+            ("Manufactured", format_date(sample.manufactured_on)),
+            ("Expiry or retest", format_date(sample.expires_on)),
+            ("Results due", format_date(sample.due_on)),
         ]
     )

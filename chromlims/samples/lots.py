@@ -12,7 +12,7 @@ from django.db.models.functions import Upper
 from chromlims.samples.models import Product, Sample
 
 
-def numbered(lots: Collection[str]) -> QuerySet[Sample]:
+def samples_with_lot_numbers(lots: Collection[str]) -> QuerySet[Sample]:
     """The samples with these lot numbers, of any product."""
     plain = [lot.upper() for lot in lots if lot.isascii()]
     others = [spelling for lot in set(lots) if not lot.isascii() for spelling in _spellings(lot)]
@@ -26,17 +26,21 @@ def _spellings(lot: str) -> Iterable[str]:
     return (other for other in known if other.lower() == lot.lower())
 
 
-def identity(product: Product, lot: str) -> tuple[str, str, str]:
+def lot_key(product: Product, lot: str) -> tuple[str, str, str]:
     return product.name.casefold(), product.grade.casefold(), lot.lower()
 
 
-def samples_of(*lots: tuple[Product, str]) -> list[Sample]:
+def samples_of_lots(*lots: tuple[Product, str]) -> list[Sample]:
     """Oldest first."""
-    wanted = {identity(*lot) for lot in lots}
-    found = numbered([lot for _, lot in lots]).select_related("specification__product").order_by("pk")
-    return [sample for sample in found if identity(sample.product, sample.lot) in wanted]
+    wanted = {lot_key(*lot) for lot in lots}
+    found = (
+        samples_with_lot_numbers([lot for _, lot in lots])
+        .select_related("specification__product")
+        .order_by("pk")
+    )
+    return [sample for sample in found if lot_key(sample.product, sample.lot) in wanted]
 
 
 def samples_of_the_lot(*samples: Sample) -> list[Sample]:
     """Themselves too."""
-    return samples_of(*((sample.product, sample.lot) for sample in samples))
+    return samples_of_lots(*((sample.product, sample.lot) for sample in samples))

@@ -11,7 +11,7 @@ from analysis.stored.loading import load_stored
 from chromlims.audit.records import ALWAYS, Record
 from chromlims.lab.models import Registered
 from chromlims.methods.models import Method
-from chromlims.methods.versioning import Version, VersionRow, in_force, when_approved
+from chromlims.methods.versioning import Version, VersionRow, effective_version, version_is_frozen
 from reports.blocks import Text, Tone
 
 
@@ -31,7 +31,7 @@ class Product(Registered):
 
     @property
     def specification(self) -> "Specification | None":
-        return in_force(self.specifications)
+        return effective_version(self.specifications)
 
 
 class Specification(Version):
@@ -60,7 +60,7 @@ class SpecifiedTest(VersionRow):
 
     identity = ("method", "quantity", "component")
     keyed = ("quantity",)
-    frozen_when = closed_when = when_approved("samples_specification")
+    frozen_when = closed_when = version_is_frozen("samples_specification")
 
     version = models.ForeignKey(Specification, models.PROTECT, related_name="+")
     name = models.CharField(max_length=100)
@@ -108,7 +108,7 @@ class SampleState(models.TextChoices):
     VOID = "void"
 
 
-OPEN = (SampleState.REGISTERED, SampleState.TESTING)
+OPEN_STATES = (SampleState.REGISTERED, SampleState.TESTING)
 
 
 class Sample(Record):
@@ -145,7 +145,7 @@ class Sample(Record):
 
     @property
     def is_open(self) -> bool:
-        return self.state in OPEN
+        return self.state in OPEN_STATES
 
     @property
     def status(self) -> Text:

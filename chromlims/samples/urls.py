@@ -1,35 +1,36 @@
 from django.urls import path
 
-from chromlims.lab.registers import Register
-from chromlims.samples import bulk, forms, specification_views, views
+from chromlims.lab.views.registers import Register
+from chromlims.samples.forms.samples import ProductForm
+from chromlims.samples.views import bulk, samples, specifications
 
 app_name = "samples"
 _products = Register(
-    forms.ProductForm, "Register a product, then write its specification.", specification_views.product_extra
+    ProductForm, "Register a product, then write its specification.", specifications.product_extra
 )
 urlpatterns = [
     *_products.urls("products"),
-    path("products/<int:pk>/specify/", specification_views.specify, name="specify"),
-    path("specifications/<int:pk>/", specification_views.specification, name="specification"),
-    path("specifications/<int:pk>/edit/", specification_views.edit_specification, name="specification_edit"),
+    path("products/<int:pk>/specify/", specifications.specify, name="specify"),
+    path("specifications/<int:pk>/", specifications.specification, name="specification"),
+    path("specifications/<int:pk>/edit/", specifications.edit_specification, name="specification_edit"),
     path(
         "specifications/<int:pk>/approve/",
-        specification_views.approve_specification,
+        specifications.approve_specification,
         name="specification_approve",
     ),
     path(
         "specifications/<int:pk>/compare/",
-        specification_views.compare_specifications,
+        specifications.compare_specifications,
         name="specification_compare",
     ),
     path(
         "specifications/<int:pk>/discard/",
-        specification_views.discard_specification,
+        specifications.discard_specification,
         name="specification_discard",
     ),
-    path("samples/", views.samples, name="samples"),
-    path("samples/new/", views.add, name="add"),
+    path("samples/", samples.samples, name="samples"),
+    path("samples/new/", samples.add, name="add"),
     path("samples/many/", bulk.register, name="add_many"),
-    path("samples/<int:pk>/edit/", views.edit, name="edit"),
-    path("samples/<int:pk>/void/", views.void, name="void"),
+    path("samples/<int:pk>/edit/", samples.edit, name="edit"),
+    path("samples/<int:pk>/void/", samples.void, name="void"),
 ]

@@ -7,16 +7,16 @@ from analysis.method.integration import ManualEdit
 from analysis.sequence.conditions import WORDS, Conditions
 from chromlims.lab.models import Column, Instrument
 from chromlims.methods.models import MethodVersion
-from chromlims.methods.versioning import all_in_force
+from chromlims.methods.versioning import effective_versions
 from chromlims.sequences import layout, stored
 from chromlims.sequences.models import Run, Sequence
 from chromlims.web.forms import NumberText, RecordForm, reason_field
-from chromlims.web.schema_forms import CheckedForm, HintsForm, schema_form
+from chromlims.web.schema_forms import HintsForm, ValidatedSchemaForm, schema_form
 
 _CALIBRATIONS_OFFERED = 30
 
 
-class ConditionsForm(CheckedForm, schema_form(Conditions, WORDS)):  # type: ignore[misc]
+class ConditionsForm(ValidatedSchemaForm, schema_form(Conditions, WORDS)):  # type: ignore[misc]
     pass
 
 
@@ -36,7 +36,7 @@ class SetupForm(RecordForm):
         super().__init__(data, instance=sequence, initial=layout.setup_like(like) if like else None)
         versions = MethodVersion.objects.select_related("method").order_by("method__name")
         choices = {
-            "method_version": (versions, Q(pk__in=all_in_force(MethodVersion, "method").values("pk"))),
+            "method_version": (versions, Q(pk__in=effective_versions(MethodVersion, "method").values("pk"))),
             "instrument": (Instrument.objects.all(), Q(retired=False)),
             "column": (Column.objects.all(), Q(retired=False)),
         }
@@ -88,7 +88,7 @@ class TableReadingForm(HintsForm):
     asked = ("encoding", "decimal")
 
 
-class StepForm(CheckedForm):
+class StepForm(ValidatedSchemaForm):
     """One step of a manual integration."""
 
     schema = ManualEdit

@@ -22,7 +22,7 @@ from analysis import ENGINE_VERSION
 from analysis.stored.inputs import RunInputs
 from chromlims import logs
 from chromlims.audit import files, trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.celery import app
 from chromlims.errors import Damaged, Refused
 from chromlims.lab.models import Laboratory
@@ -64,7 +64,7 @@ def work(job_id: UUID | str) -> None:
     if job is None:
         return
     zone = Laboratory.objects.get().zone  # a stored calibration's days, and a number's year, are the lab's
-    with trail.originating(str(job)), logs.naming("job", job.pk), timezone.override(zone):
+    with trail.with_origin(str(job)), logs.log_context("job", job.pk), timezone.override(zone):
         if job.parts.exists() and not _share(job):
             return
         lapsed = Q(state=JobState.RUNNING, due_at__lt=timezone.now())
@@ -127,7 +127,7 @@ def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) 
         if not connection.in_atomic_block:
             connection.close()  # it may be what failed
         kind = "" if isinstance(error, Refused) else f"{type(error).__name__}: "
-        why = trail.storable(logs.scrubbed(f"{kind}{error}"))
+        why = trail.storable_text(logs.redact_secrets(f"{kind}{error}"))
         if row.attempts >= _MAX_ATTEMPTS:
             _fail(job, held, why)
         elif held.update(state=JobState.QUEUED, due_at=(again := timezone.now() + settings.JOB_SWEEP)):
@@ -155,7 +155,7 @@ def _fail(job: Job, held: QuerySet, why: str) -> None:
     with trail.writing():
         if not held.update(state=JobState.FAILED):
             return
-        Job.objects.filter(pk=job.pk).update(state=JobState.FAILED, error=trail.storable(why))
+        Job.objects.filter(pk=job.pk).update(state=JobState.FAILED, error=trail.storable_text(why))
         parts.drop(job)
         trail.note(runs.WORKER, "processing.failed", job.sequence, why)
         # The failure is kept even when its cause is that the sequence's own row was tampered with.
@@ -180,7 +180,7 @@ def _recover() -> None:
     stranded = Sequence.objects.filter(~Exists(under_way), state=State.PROCESSING)
     for pk in list(stranded.values_list("pk", flat=True)):
         # One that was set to "processing" behind the trail's back is left for the integrity check.
-        with suppress(Damaged), trail.originating("the sweep"), trail.writing():
+        with suppress(Damaged), trail.with_origin("the sweep"), trail.writing():
             if sequence := stranded.filter(pk=pk).first():
                 require_intact([sequence])
                 trail.note(runs.WORKER, "processing.recovered", sequence, "Its job was lost.")

@@ -17,7 +17,7 @@ from analysis.sequence.table import Injection as EngineInjection
 from analysis.stored.inputs import RunInputs
 from analysis.stored.loading import load_stored
 from chromlims.audit import canonical
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.audit.records import Record
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot

@@ -110,5 +110,5 @@ def _result(run: Run, requested: RequestedTest, output: SequenceResult) -> Resul
         reported=found.reported or "",
         unit=found.unit,
         verdict=found.verdict or unjudged,
-        why=trail.storable(found.why or ""),
+        why=trail.storable_text(found.why or ""),
     )

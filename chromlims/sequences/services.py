@@ -13,14 +13,14 @@ from analysis.method.integration import ManualEdit
 from analysis.sequence.table import InjectionType
 from chromlims.accounts import signing
 from chromlims.accounts.models import User
-from chromlims.accounts.services import acting, need_reason, require
+from chromlims.accounts.services import acting, require_reason, require_role
 from chromlims.audit import files, trail
 from chromlims.audit.numbering import next_number
-from chromlims.errors import Forbidden, Foreseen, Refused, RowsRefused
+from chromlims.errors import Forbidden, NeedsConfirmation, Refused, RowsRefused
 from chromlims.lab.models import Instrument, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.roles import STAFF, Role
-from chromlims.samples.models import OPEN, Sample
+from chromlims.samples.models import OPEN_STATES, Sample
 from chromlims.sequences import jobs, runs, stored, uploads
 from chromlims.sequences.models import ENDED, Injection, InjectionLot, Job, Sequence, State, run_requested
 from chromlims.sequences.run_sources import RunSources
@@ -49,7 +49,7 @@ class Row:
 
 
 def waiting_samples(version: MethodVersion) -> QuerySet[Sample]:
-    wanted = Sample.objects.filter(state__in=OPEN, tests__test__method=version.method_id)
+    wanted = Sample.objects.filter(state__in=OPEN_STATES, tests__test__method=version.method_id)
     return wanted.select_related("specification__product").distinct()
 
 
@@ -70,7 +70,7 @@ def change_setup(actor: User, sequence: Sequence, reason: str, name: str, **setu
         changed = _set_up(sequence, {"method_version": sequence.version} | setup)
         state = State.OPEN if changed.keys() - {"planned"} else sequence.state
         trail.change(
-            actor, "sequence.changed", sequence, need_reason(reason), name=name, state=state, **changed
+            actor, "sequence.changed", sequence, require_reason(reason), name=name, state=state, **changed
         )
 
 
@@ -95,7 +95,7 @@ def add_files(
     actor: User, sequence: Sequence, uploaded: Iterable[tuple[str, bytes]], reason: str = ""
 ) -> list[str]:
     """Add a row for each injection among the files. Gives, in words, why any was not added."""
-    require(actor, Role.ANALYST)
+    require_role(actor, Role.ANALYST)
     editable(sequence)
     return add_received(actor, sequence, uploads.receive(uploaded, sequence.version.definition()), reason)
 
@@ -192,7 +192,7 @@ def state_hints(
     actor: User, injection: Injection, hints: Hints, reason: str = "", *, for_all: bool = False
 ) -> None:
     """Say how to read a file, or every file of its sequence, and read again."""
-    require(actor, Role.ANALYST)
+    require_role(actor, Role.ANALYST)
     chosen = injection.sequence.table() if for_all else [injection]
     method = injection.sequence.version.definition()
     said = [uploads.what_it_says(files.read(row.file), row.file_name, hints, method) for row in chosen]
@@ -216,7 +216,7 @@ def integrate_manually(actor: User, injection: Injection, edits: Iterable[Manual
         if not sequence.runs.exists():
             raise Refused("Process the sequence first: manual integration starts from the automatic one.")
         if not trail.change(
-            actor, "injection.integrated_manually", injection, need_reason(reason), manual=steps
+            actor, "injection.integrated_manually", injection, require_reason(reason), manual=steps
         ):
             raise Refused("These are the steps that it already has.")
         return request_processing(actor, sequence, reason)
@@ -234,7 +234,7 @@ def request_processing(actor: User, sequence: Sequence, reason: str = "", *, war
         if warily:
             warnings += shortcomings(inputs.method, inputs.injections, inputs.limits)
         if warnings:
-            raise Foreseen(warnings)
+            raise NeedsConfirmation(warnings)
         trail.change(actor, runs.REQUESTED, sequence, explained(sequence, reason), state=State.PROCESSING)
         return jobs.enqueue(sequence, inputs)
 
@@ -244,11 +244,11 @@ def void_sequence(actor: User, sequence: Sequence, reason: str) -> None:
     with acting(actor, *STAFF):
         sequence = sequence.fresh()
         if sequence.runs.exists():
-            require(actor, Role.SUPERVISOR)
+            require_role(actor, Role.SUPERVISOR)
             require_independent(actor, sequence)
         if sequence.state in (*ENDED, State.PROCESSING):
             raise Refused(f"{sequence} cannot be voided: it is {sequence.get_state_display().lower()}.")
-        trail.change(actor, "sequence.voided", sequence, need_reason(reason), state=State.VOID)
+        trail.change(actor, "sequence.voided", sequence, require_reason(reason), state=State.VOID)
 
 
 def took_part(user: User, sequence: Sequence) -> bool:

@@ -22,7 +22,7 @@ from analysis.injection.channels import choose_channel
 from analysis.method.schema import Method
 from analysis.stored.loading import load_stored
 from chromlims.audit import files
-from chromlims.audit.trail import storable
+from chromlims.audit.trail import storable_text
 from chromlims.errors import Refused
 from chromlims.samples.models import Sample
 from chromlims.sequences.models import Injection
@@ -52,7 +52,7 @@ def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> Received:
     with ThreadPoolExecutor(4) as pool:  # the disk's or the bucket's waits overlap the reading
         storing = [(s, None if s.error else pool.submit(files.put, s.data)) for s in gather(uploads)]
         for source, stored in storing:
-            name = storable(source.name)[-500:]
+            name = storable_text(source.name)[-500:]
             if stored is None:
                 received.faults.append(f"{name}: {source.error}")
                 continue
@@ -74,7 +74,7 @@ def what_it_says(data: bytes, name: str, hints: Hints, method: Method) -> dict[s
     try:
         recording = read(data, name, hints)
     except InputError as error:
-        return texts | {"read_error": storable(str(error)), "acquired_at": None, "run_min": None}
+        return texts | {"read_error": storable_text(str(error)), "acquired_at": None, "run_min": None}
     when = recording.acquired_at
     if when and not 1970 < when.year < 9000:
         when = None
@@ -95,7 +95,7 @@ def what_it_says(data: bytes, name: str, hints: Hints, method: Method) -> dict[s
     shape = np.round(trace.signal / (np.abs(trace.signal).max() or 1) * 1e6).astype("<i4")
     texts["trace_digest"] = hashlib.sha256(shape.tobytes()).hexdigest()
     aware = timezone.make_aware(when) if when and timezone.is_naive(when) else when
-    return {field: storable(text) for field, text in texts.items()} | {
+    return {field: storable_text(text) for field, text in texts.items()} | {
         "acquired_at": aware,
         "run_min": float(trace.time_min[-1]),
     }

@@ -3,7 +3,7 @@ from django.urls import reverse
 from analysis.core.limits import describe_limits
 from analysis.evaluation import trends
 from chromlims.trends.series import Series
-from chromlims.web.formatting import NONE, moment, number, with_unit
+from chromlims.web.formatting import NO_VALUE, format_datetime, format_number, with_unit
 from reports import blocks
 from reports.blocks import Block, Cell, Chart, Facts, Section, Table, Text
 
@@ -15,12 +15,14 @@ def control_chart(series: Series) -> list[Block]:
     broken = trends.broken_rules(values, limits) if limits else [[] for _ in values]
     facts = [
         ("Values", str(len(values))),
-        ("Limits", describe_limits(series.min, series.max, series.unit) or NONE),
+        ("Limits", describe_limits(series.min, series.max, series.unit) or NO_VALUE),
     ]
     if limits:
-        control = with_unit(f"{number(limits.at(-3), 4)} to {number(limits.at(3), 4)}", series.unit)
+        control = with_unit(
+            f"{format_number(limits.at(-3), 4)} to {format_number(limits.at(3), 4)}", series.unit
+        )
         facts += [
-            ("Mean", number(limits.centre, 4)),
+            ("Mean", format_number(limits.centre, 4)),
             (f"Control limits, from the first {limits.count}", control),
         ]
         signals = sum(map(bool, broken))
@@ -31,9 +33,9 @@ def control_chart(series: Series) -> list[Block]:
         [
             str(n),
             Text(point.name, link=reverse("sequences:run", args=[point.run])),
-            moment(point.at),
+            format_datetime(point.at),
             *[point.lot] * bool(point.lot),
-            number(point.value, 5),
+            format_number(point.value, 5),
             Text("; ".join(rules), "warn"),
         ]
         for n, (point, rules) in enumerate(zip(series.points, broken, strict=True), 1)

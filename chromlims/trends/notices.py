@@ -13,11 +13,11 @@ from django.utils import timezone
 
 from analysis.evaluation import trends
 from chromlims.review.result_status import CURRENT, with_standing
-from chromlims.samples.models import OPEN
+from chromlims.samples.models import OPEN_STATES
 from chromlims.sequences.models import Run
 from chromlims.trends import series
 from chromlims.trends.models import Notice
-from chromlims.web.formatting import count, number, with_unit
+from chromlims.web.formatting import format_count, format_number, with_unit
 
 _WEARING = ("plates", "effective_plates", "resolution")
 _HORIZON = 10  # runs
@@ -41,7 +41,9 @@ def update(run: Run) -> None:
 
 def standing() -> QuerySet[Notice]:
     """Until the column is retired, or the sample has its certificate."""
-    counts = with_standing().filter(pk=OuterRef("result"), standing__in=CURRENT, test__sample__state__in=OPEN)
+    counts = with_standing().filter(
+        pk=OuterRef("result"), standing__in=CURRENT, test__sample__state__in=OPEN_STATES
+    )
     in_use = Q(
         result=None, run__sequence__column__retired=False, run__created_at__gt=timezone.now() - _SHOWN_FOR
     )
@@ -55,8 +57,8 @@ def _column(run: Run, about: str) -> Iterator[Notice]:
             continue
         left = trends.runs_left(found.values, float(found.min))
         if left is not None and left <= _HORIZON:
-            when = f"in about {count(math.ceil(left), 'run')}" if left else "now"
-            words = f"Column {run.sequence.column}, {found.title}, is at {number(found.values[-1], 3)}"
+            when = f"in about {format_count(math.ceil(left), 'run')}" if left else "now"
+            words = f"Column {run.sequence.column}, {found.title}, is at {format_number(found.values[-1], 3)}"
             words += f" and falling. It reaches its limit of {found.min} {when}."
             yield Notice(about=about, run=run, words=words, chart=urlencode(filters | {"what": key}))
 
@@ -73,7 +75,7 @@ def _lots(run: Run) -> Iterator[Notice]:
         lots.pop(sample.lot.casefold(), None)
         expected = trends.expected_range(earlier := list(lots.values())[-_EARLIER_LOTS:])
         if expected and result.value is not None and not expected[0] <= result.value <= expected[1]:
-            span = with_unit(" to ".join(number(end, 4) for end in expected), test.unit)
+            span = with_unit(" to ".join(format_number(end, 4) for end in expected), test.unit)
             words = f"Lot {sample.lot} is out of trend: {test} is {with_unit(result.reported, test.unit)}."
             words += f" From the last {len(earlier)} lots, {span} was expected."
             chart = urlencode({"product": test.version.product_id, "what": key})

@@ -10,7 +10,7 @@ from django.urls import resolve
 from django.views.decorators.cache import never_cache
 
 from chromlims.errors import Forbidden
-from chromlims.roles import Role, only
+from chromlims.roles import Role, role_needed_message
 
 _View = Callable[..., HttpResponse]
 
@@ -27,7 +27,7 @@ def allow(*roles: Role) -> Callable[[_View], _View]:
             if not request.user.is_authenticated:
                 return redirect_to_login(request.get_full_path())
             if not request.user.has_role(*roles):
-                raise Forbidden(request.user, only(roles))
+                raise Forbidden(request.user, role_needed_message(roles))
             return view(request, **kwargs)
 
         guarded.roles = roles  # type: ignore[attr-defined]
@@ -36,5 +36,5 @@ def allow(*roles: Role) -> Callable[[_View], _View]:
     return guard
 
 
-def admits(address: str, user: Any) -> bool:
+def may_open(address: str, user: Any) -> bool:
     return user.has_role(*getattr(resolve(address).func, "roles", Role))

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from chromlims.web.formatting import NONE
+from chromlims.web.formatting import NO_VALUE
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 
-def listing(title: str, header: Sequence[str], rows: Sequence[Sequence[Cell]], total: int = 0) -> Section:
+def counted_table(
+    title: str, header: Sequence[str], rows: Sequence[Sequence[Cell]], total: int = 0
+) -> Section:
     """A counted list. `total` is for one of which `rows` are only the first."""
     body: list[Block] = [Table(header, rows) if rows else Text("None.", "muted")]
     if total > len(rows):
@@ -16,4 +18,4 @@ def listing(title: str, header: Sequence[str], rows: Sequence[Sequence[Cell]], t
 
 def known_facts(stated: Mapping[str, Cell | None]) -> Facts:
     """Less those that have no value."""
-    return Facts([(name, value) for name, value in stated.items() if value and value != NONE])
+    return Facts([(name, value) for name, value in stated.items() if value and value != NO_VALUE])

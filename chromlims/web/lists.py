@@ -1,8 +1,9 @@
 """Lists that sort, filter, page and export."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from operator import attrgetter
 from typing import Any
 
 import django_filters as filters
@@ -15,7 +16,7 @@ from django.utils.html import format_html
 from django_tables2.rows import BoundRows
 
 from chromlims.errors import Refused
-from chromlims.web.formatting import NONE, moment
+from chromlims.web.formatting import NO_VALUE, format_datetime
 from chromlims.web.pages import Action
 from chromlims.web.spreadsheets import csv_download, xlsx_download
 from reports.blocks import Block, Text
@@ -27,7 +28,7 @@ _MAX_EXPORT = 50_000
 
 class ListTable(tables.Table):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, default=NONE, **kwargs)
+        super().__init__(*args, default=NO_VALUE, **kwargs)
 
 
 class MomentColumn(tables.Column):
@@ -35,20 +36,24 @@ class MomentColumn(tables.Column):
         super().__init__(*args, attrs={"td": {"class": "nowrap"}}, **kwargs)
 
     def render(self, value: datetime) -> str:
-        return moment(value)
+        return format_datetime(value)
 
 
 class StateColumn(tables.Column):
-    """Shows a record's `status`, a Text."""
+    """This column shows each record's status as a badge. `status` is a function of the app's `blocks`."""
 
-    def __init__(self, verbose_name: str = "State", **kwargs: Any) -> None:
-        super().__init__(verbose_name, accessor="status", orderable="order_by" in kwargs, **kwargs)
+    def __init__(
+        self, verbose_name: str = "State", status: Callable[[Any], Text] = attrgetter("status"), **kwargs: Any
+    ) -> None:
+        super().__init__(verbose_name, accessor="pk", orderable="order_by" in kwargs, **kwargs)
+        self.status = status
 
-    def render(self, value: Text) -> str:
-        return format_html('<span class="badge {}">{}</span>', value.tone, value.text)
+    def render(self, record: Any) -> str:
+        status = self.status(record)
+        return format_html('<span class="badge {}">{}</span>', status.tone, status.text)
 
-    def value(self, value: Text) -> str:
-        return value.text
+    def value(self, record: Any) -> str:
+        return self.status(record).text
 
 
 class SearchFilter(filters.CharFilter):

@@ -72,7 +72,7 @@ def form_page(
             if done:
                 messages.success(request, done)
             return redirect(target or back)
-    context = {"title": title, "form": form, "submit": submit, "blocks": blocks, "back": address(back)}
+    context = {"title": title, "form": form, "submit": submit, "blocks": blocks, "back": url_of(back)}
     return render(request, template, context | more)
 
 
@@ -91,7 +91,7 @@ def reason_page(
     )
 
 
-def address(target: Any) -> str:
+def url_of(target: Any) -> str:
     return target.get_absolute_url() if hasattr(target, "get_absolute_url") else target or ""
 
 

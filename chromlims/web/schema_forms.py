@@ -32,7 +32,7 @@ def _field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field
         "label": info.title,
         "help_text": info.description or "",
         "required": info.is_required(),
-        "initial": typed(default),
+        "initial": as_input_text(default),
     }
     if info.title is None:
         return None
@@ -48,29 +48,29 @@ def _field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field
     return forms.CharField(max_length=100, **common) if kind is str else None
 
 
-def typed(value: Any) -> Any:
+def as_input_text(value: Any) -> Any:
     """A number as someone would type it, with every digit it has."""
     if isinstance(value, list | tuple):
-        return "; ".join(str(typed(item)) for item in value)
+        return "; ".join(str(as_input_text(item)) for item in value)
     return repr(value).removesuffix(".0") if type(value) in (int, float) else value
 
 
-def in_words(info: FieldInfo, value: Any, labels: Mapping[str, str]) -> str:
+def display_value(info: FieldInfo, value: Any, labels: Mapping[str, str]) -> str:
     """A value as its form shows it."""
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if value is None:
         return ""
-    return labels.get(value, value) if _is_choice(info) else str(typed(value))
+    return labels.get(value, value) if _is_choice(info) else str(as_input_text(value))
 
 
-def titled(schema: type[Schema], values: Mapping[str, Any], labels: Mapping[str, str]) -> dict[str, Any]:
+def with_titles(schema: type[Schema], values: Mapping[str, Any], labels: Mapping[str, str]) -> dict[str, Any]:
     """A schema's plain data under its form's titles, with the choices in words."""
     said = {}
     for name, value in values.items():
         info = schema.model_fields[name]
         if isinstance(value, dict):
-            value = titled(plain_type(info), value, labels)
+            value = with_titles(plain_type(info), value, labels)
         elif _is_choice(info):
             value = labels.get(value, value)
         said[info.title or name] = value
@@ -85,7 +85,7 @@ class SchemaForm(FoldingForm):
 
     def __init__(self, data: Any = None, *, initial: Mapping[str, Any] | None = None, **kwargs: Any) -> None:
         super().__init__(
-            data, initial={name: typed(value) for name, value in (initial or {}).items()}, **kwargs
+            data, initial={name: as_input_text(value) for name, value in (initial or {}).items()}, **kwargs
         )
 
     @property
@@ -93,7 +93,7 @@ class SchemaForm(FoldingForm):
         return {name: value for name, value in self.cleaned_data.items() if value != ""}
 
 
-class CheckedForm(SchemaForm):
+class ValidatedSchemaForm(SchemaForm):
     """One that its schema can judge by itself. Once valid, `checked` is the schema's object."""
 
     def clean(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import Row
 from tests.builders.assay import DRUG, Assay

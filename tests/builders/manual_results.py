@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from chromlims.samples.models import Sample
-from chromlims.samples.specifications import TypedRow
+from chromlims.samples.services.specifications import ManualTestRow
 from chromlims.sequences import worksheets
 from chromlims.sequences.models import Run
 from tests.builders.bench import Bench, in_days
 
 TYPED_TESTS = (
-    TypedRow("Appearance", "Visual, SOP-12 v3", requirement="White crystalline powder"),
-    TypedRow("Water", "Karl Fischer, SOP-31 v2", "%", max="0.5"),
+    ManualTestRow("Appearance", "Visual, SOP-12 v3", requirement="White crystalline powder"),
+    ManualTestRow("Water", "Karl Fischer, SOP-31 v2", "%", max="0.5"),
 )
 
 

@@ -6,9 +6,9 @@ from typing import Any
 from analysis.sequence.conditions import Conditions
 from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.lab.models import Column, Instrument, StandardLot
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import Row
 from tests.builders.bench import Bench, Vial, in_days

@@ -96,7 +96,7 @@ def _fill(bench, assay, sample, run):
     withdrawn = bench.issue(powder)
     withdraw(bench.supervisor, withdrawn, "A typo.", bench.credentials(bench.supervisor, withdrawn.digest()))
     source = Source("waiting.csv", assay.vials({})[0].data)
-    inbox.take_in(assay.instrument, source, inbox.what_it_says(source), timezone.now())
+    inbox.record_arrival(assay.instrument, source, inbox.read_file_details(source), timezone.now())
     bench.process(Dextran(bench).sequence({}))
     more = {
         "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]},

@@ -9,7 +9,7 @@ from analysis.formats.sources import Source
 from chromlims.api import tokens
 from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from chromlims.review.result_status import STANDINGS, may_have, with_standing
 from chromlims.web import lists
 from tests.builders.bench import in_days
@@ -26,7 +26,7 @@ def work(bench, assay, n):
     bench.submit(run := bench.process(assay.sequence({failing: 96})))
     unprocessed = assay.sequence({waiting: 99.9})
     source = Source(f"{n}.csv", assay.vials({})[0].data)
-    inbox.take_in(instrument, source, inbox.what_it_says(source), timezone.now())
+    inbox.record_arrival(instrument, source, inbox.read_file_details(source), timezone.now())
     records = (certified, released, bench.issue(certified), assay.version, assay.instrument)
     pages = [(bench.analyst, record.get_absolute_url()) for record in records]
     pages.append((bench.analyst, f"/sequences/{unprocessed.pk}/table/"))

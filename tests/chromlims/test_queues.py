@@ -1,11 +1,11 @@
 from chromlims.audit_review.subjects import of_lot
 from chromlims.certificates.assessment import Assessment
-from chromlims.lab.registering import retire
+from chromlims.lab.services.registers import retire
 from chromlims.pages.queues import queues
 from chromlims.review.result_status import with_standing
 from chromlims.samples.models import Product
-from chromlims.samples.services import sample_of
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services import latest_sample_of_lot
+from chromlims.samples.services.specifications import TestRow
 from tests.builders.assay import DRUG
 
 
@@ -37,7 +37,7 @@ def test_an_open_investigation_holds_every_sample_of_the_lot_in_every_view(bench
     retire(bench.analyst, old, "Registered with the wrong code.")
     test = TestRow("Assay", assay.version.method, "content_percent", DRUG, "98.0", "102.0")
     anew = bench.product(Product(name=old.name.upper(), grade=old.grade), [test])
-    assert sample_of(anew, "ж-100") == first and sample_of(anew, "ж-1000") is None
+    assert latest_sample_of_lot(anew, "ж-100") == first and latest_sample_of_lot(anew, "ж-1000") is None
     assert waiting(bench.supervisor) == {"Certificates to issue (1)"}
 
     bench.release(assay.sequence({(second := bench.sample(anew, "ж-100")): 90}))

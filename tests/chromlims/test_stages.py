@@ -2,7 +2,7 @@ import pytest
 from django.db import connection, transaction
 
 from chromlims.lab.models import Instrument
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from tests.chromlims.stages import staged
 
 

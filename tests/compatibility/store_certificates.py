@@ -24,9 +24,9 @@ from analysis.simulate import SimulatedPeak, chromatogram, to_csv
 from chromlims.accounts.services import change_policy
 from chromlims.demo.bench import Bench, Vial, in_days
 from chromlims.lab.models import Instrument, StandardLot
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from chromlims.samples.models import Product
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.services import Row
 
 def vial(name, amount, row, seed, gradient=False):

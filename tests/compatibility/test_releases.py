@@ -67,8 +67,8 @@ from chromlims.accounts.models import User
 from chromlims.audit import trail
 from tests.builders.bench import Bench
 from chromlims.lab.models import Laboratory
-from chromlims.methods.blocks import method_outline
-from chromlims.methods.differences import differences
+from chromlims.methods.blocks.methods import method_outline
+from chromlims.methods.blocks.differences import differences
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
 from chromlims.review.services import return_to_analyst

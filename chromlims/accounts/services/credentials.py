@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from chromlims.accounts import totp
 from chromlims.accounts.models import LONGEST_HISTORY, Policy, User
-from chromlims.accounts.services.guards import acting, need_reason
+from chromlims.accounts.services.guards import acting, require_reason
 from chromlims.accounts.services.policy import intact_policy
 from chromlims.accounts.services.sessions import check_own_password
 from chromlims.audit import trail
@@ -23,7 +23,7 @@ _UNCONFIRMED = {"awaits_confirmation": True, "may_confirm_once": False}
 _NO_FACTOR = {"factor": "", "factor_step": None}
 
 
-def hashed(password: str, user: User) -> str:
+def validate_and_hash(password: str, user: User) -> str:
     length = rules.MinimumLengthValidator(Policy.current().min_length)
     try:
         rules.validate_password(password, user, [length, *rules.get_default_password_validators()])
@@ -36,7 +36,7 @@ def change_password(actor: User, current: str, password: str) -> None:
     user = check_own_password(actor, current, "password_change.failed")
     if password == current:
         raise Refused("Choose a password that differs from the current one.", "password")
-    new, depth = hashed(password, user), intact_policy().history_depth
+    new, depth = validate_and_hash(password, user), intact_policy().history_depth
     if any(hashers.check_password(password, old) for old in _own_passwords(user)[:depth]):
         raise Refused(f"Choose a password that differs from your last {depth}.", "password")
     with acting(actor, *EVERYONE):
@@ -51,18 +51,18 @@ def set_up_factor(actor: User, current: str, factor: str, code: str) -> None:
         _require_unchanged(user)
         if user.factor:
             raise Refused("You have a second factor. An administrator can reset it.")
-        step = totp.step_of(totp.secret_of(factor, user.username), code)
+        step = totp.matching_step(totp.decrypt_secret(factor, user.username), code)
         if step is None:
             raise Refused("This is not the code for this key now. Check the device's clock.", "code")
         trail.change(actor, "factor.set_up", actor, factor=factor, factor_step=step)
 
 
 def reset_password(actor: User, user: User, password: str, reason: str) -> None:
-    new = hashed(password, user)
+    new = validate_and_hash(password, user)
     with acting(actor, Role.ADMINISTRATOR):
         _require_other(actor, user)
         values = _replacing(user.fresh(), new, temporary=True) | _UNLOCKED | _UNCONFIRMED
-        trail.change(actor, "password.reset", user, need_reason(reason), **values)
+        trail.change(actor, "password.reset", user, require_reason(reason), **values)
 
 
 def reset_factor(actor: User, user: User, reason: str) -> None:
@@ -70,13 +70,13 @@ def reset_factor(actor: User, user: User, reason: str) -> None:
         _require_other(actor, user)
         if not user.fresh().factor:
             raise Refused(f"{user} has no second factor.")
-        trail.change(actor, "factor.reset", user, need_reason(reason), **_NO_FACTOR, **_UNCONFIRMED)
+        trail.change(actor, "factor.reset", user, require_reason(reason), **_NO_FACTOR, **_UNCONFIRMED)
 
 
 def unlock(actor: User, user: User, reason: str) -> None:
     with acting(actor, Role.ADMINISTRATOR):
         _require_other(actor, user)
-        trail.change(actor, "user.unlocked", user, need_reason(reason), **_UNLOCKED)
+        trail.change(actor, "user.unlocked", user, require_reason(reason), **_UNLOCKED)
 
 
 def unlock_administrator(username: str) -> None:
@@ -92,7 +92,7 @@ def reset_administrator(username: str, reason: str) -> str:
     with trail.writing():
         user = _administrator(username)
         values = _replacing(user, new, temporary=True) | _UNLOCKED | _UNCONFIRMED | _NO_FACTOR
-        trail.change(OPERATOR, "password.reset", user, need_reason(reason), **values)
+        trail.change(OPERATOR, "password.reset", user, require_reason(reason), **values)
     return password
 
 

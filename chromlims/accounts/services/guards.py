@@ -5,9 +5,9 @@ from contextlib import contextmanager
 
 from chromlims.accounts.models import User
 from chromlims.audit import trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.errors import Forbidden, Refused
-from chromlims.roles import Role, only
+from chromlims.roles import Role, role_needed_message
 
 
 @contextmanager
@@ -16,18 +16,18 @@ def acting(actor: User, *roles: Role) -> Iterator[None]:
     with trail.writing():
         current = actor.fresh()
         if not current.has_role(*roles):
-            raise Forbidden(actor, only(roles))
+            raise Forbidden(actor, role_needed_message(roles))
         require_intact([current])
         yield
 
 
-def require(actor: User, *roles: Role) -> None:
+def require_role(actor: User, *roles: Role) -> None:
     """Refuse early, ahead of slow work that must be done outside the lock."""
     with acting(actor, *roles):
         pass
 
 
-def need_reason(reason: str, field: str = "reason") -> str:
+def require_reason(reason: str, field: str = "reason") -> str:
     if not reason.strip():
         raise Refused("Give a reason.", field)
     return reason.strip()

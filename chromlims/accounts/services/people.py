@@ -6,8 +6,8 @@ from collections.abc import Collection
 from django.utils import timezone
 
 from chromlims.accounts.models import User
-from chromlims.accounts.services.credentials import hashed
-from chromlims.accounts.services.guards import acting, need_reason
+from chromlims.accounts.services.credentials import validate_and_hash
+from chromlims.accounts.services.guards import acting, require_reason
 from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import STAFF, Role
@@ -43,7 +43,7 @@ def change_person(
         if flags["is_administrator"] != user.fresh().is_administrator:
             raise Forbidden(actor, "An account never changes between administrator and a lab role.")
         trail.change(
-            actor, "user.changed", user, need_reason(reason), name=name, is_active=is_active, **flags
+            actor, "user.changed", user, require_reason(reason), name=name, is_active=is_active, **flags
         )
 
 
@@ -52,7 +52,7 @@ def _new_person(username: str, name: str, roles: Collection[Role], password: str
     if not re.fullmatch(r"[a-z0-9][a-z0-9._@-]*", username):
         raise Refused("A user ID has the letters a to z, digits, and . _ @ or -.", "username")
     user = User(username=username, name=name, password_set_at=timezone.now(), **_role_flags(roles))
-    user.password = hashed(password, user)
+    user.password = validate_and_hash(password, user)
     return user
 
 

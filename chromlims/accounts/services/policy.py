@@ -3,9 +3,9 @@
 from typing import Any
 
 from chromlims.accounts.models import Policy, User
-from chromlims.accounts.services.guards import acting, need_reason
+from chromlims.accounts.services.guards import acting, require_reason
 from chromlims.audit import trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.roles import Role
 
 SETTINGS = ("min_length", "expiry_days", "history_depth", "lockout_after", "idle_minutes", "needs_factor")
@@ -17,7 +17,7 @@ def change_policy(actor: User, reason: str, **values: Any) -> None:
     with acting(actor, Role.ADMINISTRATOR):
         if not Policy.objects.exists():
             trail.create(actor, "policy.created", Policy.current(), "The defaults, as they stood.")
-        trail.change(actor, "policy.changed", Policy.current(), need_reason(reason), **values)
+        trail.change(actor, "policy.changed", Policy.current(), require_reason(reason), **values)
 
 
 def intact_policy() -> Policy:

@@ -8,9 +8,9 @@ from chromlims.accounts import totp
 from chromlims.accounts.models import User
 from chromlims.accounts.services.policy import intact_policy
 from chromlims.audit import trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.errors import Refused
-from chromlims.web.formatting import count
+from chromlims.web.formatting import format_count
 
 NOBODY = trail.System("Not signed in")
 _WRONG = "The user ID or password is wrong."
@@ -35,7 +35,7 @@ def sign_out(actor: User) -> None:
 
 
 def time_out(user: User, minutes: int) -> None:
-    trail.note(user, "user.timed_out", user, f"Idle for {count(minutes, 'minute')} or more.")
+    trail.note(user, "user.timed_out", user, f"Idle for {format_count(minutes, 'minute')} or more.")
 
 
 def check_own_password(actor: User, password: str, failure: str) -> User:
@@ -68,8 +68,8 @@ def check_password(
         right = right and user.password == checked
         used: dict[str, Any] = {}
         if right and code is not None and user.factor:
-            secret = totp.secret_of(user.factor, user.username)
-            used["factor_step"] = totp.step_of(secret, code, after=user.factor_step)
+            secret = totp.decrypt_secret(user.factor, user.username)
+            used["factor_step"] = totp.matching_step(secret, code, after=user.factor_step)
             right = used["factor_step"] is not None
         if user.is_locked or user.failed_attempts >= limit:
             trail.note(actor, failure, user, "The account is locked.")

@@ -8,7 +8,7 @@ from django.urls import reverse
 from chromlims.accounts import blocks, confirmation, forms, services, signing
 from chromlims.accounts.models import User
 from chromlims.accounts.tables import PersonFilter, PersonTable
-from chromlims.accounts.views import signing_page
+from chromlims.accounts.views.signing import signing_page
 from chromlims.roles import READERS, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import ReasonForm
@@ -33,7 +33,7 @@ def person(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     administering = request.user.is_administrator
     other = administering and user != request.user
-    confirming = not administering and not confirmation.obstacle(request.user, user)
+    confirming = not administering and not confirmation.refusal_reason(request.user, user)
     offered = [
         (confirming, "Confirm", "confirm"),
         (other and user.is_locked, "Unlock", "unlock"),
@@ -47,8 +47,8 @@ def person(request: Request, pk: int) -> HttpResponse:
         if shown
     ]
     actions += [Action("API tokens", reverse("api:tokens", query={"q": user.username}))] * administering
-    body = [blocks.facts(user), *blocks.signature_section(signing.signatures(user))]
-    step = blocks.next_step(user) if user.is_active and user.awaits_confirmation else ""
+    body = [blocks.user_facts(user), *blocks.signature_section(signing.signatures(user))]
+    step = blocks.confirmation_step(user) if user.is_active and user.awaits_confirmation else ""
     return record_page(request, user, body, state=user.status, next_step=step, actions=actions)
 
 
@@ -114,10 +114,10 @@ def reset_factor(request: Request, pk: int) -> HttpResponse:
 @allow(*READERS)
 def confirm(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
-    if request.method != "POST" and (why := confirmation.obstacle(request.user, user)):
+    if request.method != "POST" and (why := confirmation.refusal_reason(request.user, user)):
         messages.warning(request, why)
         return redirect("/")
-    form = forms.SignatureForm(posted(request), confirmation.content(user))
+    form = forms.SignatureForm(posted(request), confirmation.holder_digest(user))
     return signing_page(
         request,
         f"Confirm {user}",
@@ -127,5 +127,5 @@ def confirm(request: Request, pk: int) -> HttpResponse:
         submit="Sign and confirm",
         done=f"{user} is confirmed.",
         back="/",
-        blocks=blocks.to_confirm(user),
+        blocks=blocks.confirmation_blocks(user),
     )

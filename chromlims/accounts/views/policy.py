@@ -14,7 +14,7 @@ from chromlims.web.pages import Action, form_page, posted, record_page
 def show(request: Request) -> HttpResponse:
     policy = Policy.current()
     actions = [Action("Edit", reverse("accounts:policy_edit"))] if request.user.is_administrator else []
-    return record_page(request, policy, blocks.security(policy), actions=actions)
+    return record_page(request, policy, blocks.policy_blocks(policy), actions=actions)
 
 
 @allow(Role.ADMINISTRATOR)

@@ -18,7 +18,7 @@ from chromlims.api.errors import Error
 from chromlims.api.models import Token
 from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
-from chromlims.roles import READERS, Role, only
+from chromlims.roles import READERS, Role, role_needed_message
 
 _M = TypeVar("_M", bound=Model)
 
@@ -42,7 +42,7 @@ class Bearer(HttpBearer):
     def authenticate(self, request: Any, token: str) -> User:
         holder = tokens.holder_of(request.token)  # the middleware has looked it up
         if not holder.has_role(*self.roles):
-            raise Forbidden(holder, only(self.roles))
+            raise Forbidden(holder, role_needed_message(self.roles))
         return holder
 
 

@@ -10,7 +10,7 @@ from pydantic import Field
 from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, answers, page, reading
 from chromlims.lab import models as lab
 from chromlims.methods import models as methods
-from chromlims.methods.versioning import all_in_force
+from chromlims.methods.versioning import effective_versions
 from chromlims.samples import models as samples
 
 router = reading("Look-ups")
@@ -96,7 +96,7 @@ class OfLots(Listing):
 
 @router.get("/products", response=answers(Products))
 def list_products(request: Call, asked: Query[OfProducts]) -> Any:
-    in_force = all_in_force(samples.Specification, "product").filter(product=OuterRef("pk"))
+    in_force = effective_versions(samples.Specification, "product").filter(product=OuterRef("pk"))
     rows = samples.Product.objects.annotate(specification_version=Subquery(in_force.values("number")))
     return page(request, asked, rows, Product.model_validate)
 
@@ -108,7 +108,9 @@ def list_methods(request: Call, asked: Query[ByName]) -> Any:
     def show(row: methods.MethodVersion) -> Method:
         return Method(method_version=row.pk, name=row.method.name, version=row.number)
 
-    return page(request, asked, all_in_force(methods.MethodVersion, "method"), show, name="method__name")
+    return page(
+        request, asked, effective_versions(methods.MethodVersion, "method"), show, name="method__name"
+    )
 
 
 @router.get("/instruments", response=answers(Instruments))

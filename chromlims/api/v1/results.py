@@ -11,7 +11,7 @@ from analysis.results.output import Verdict
 from chromlims.accounts.signing import require_approvals
 from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, SoughtId, answers, page, reading
 from chromlims.api.v1.samples import Test
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.audit.records import Record
 from chromlims.review.result_status import FINAL, may_have, with_standing
 from chromlims.sequences import models

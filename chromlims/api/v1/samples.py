@@ -71,7 +71,7 @@ class Sample(Shown):
             product=sample.specification.product_id,
             specification_version=sample.specification.number,
             tests=[Test.of(test) for test in sample.tests.all()],
-            **{name: getattr(sample, name) for name in ("id", "number", "state", *services.DETAILS)},
+            **{name: getattr(sample, name) for name in ("id", "number", "state", *services.DETAIL_FIELDS)},
         )
 
 

@@ -13,7 +13,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from chromlims import home
-from chromlims.audit import files, keys, rows
+from chromlims.audit import files, keys, row_digests
 from chromlims.audit.models import StoredFile
 from chromlims.errors import Damaged, Refused
 from chromlims.ops.backup import archive, folder, schema, snapshot, tables
@@ -81,7 +81,7 @@ def _write(made: Made, data: archive.Writer, private: archive.Writer) -> None:
                 try:
                     for number, part in enumerate(tables.parts(model), 1):
                         data.add(f"tables/{name}/{number:06}.jsonl", part)
-                except rows.UNREADABLE as error:
+                except row_digests.UNREADABLE as error:
                     raise Damaged(f"The table {name} cannot be read: {error}. No backup was made.") from error
             made.findings += filter(None, [tables.loose_link()])
             stored = models[StoredFile._meta.db_table]._base_manager.order_by("pk")
@@ -121,7 +121,7 @@ def _add_file(made: Made, writer: archive.Writer, sha256: str) -> None:
         made.findings.append(f"A stored file's record has {sha256!r} for its digest.")
         return
     try:
-        content = files.as_found(StoredFile(sha256=sha256))
+        content = files.read_unchecked(StoredFile(sha256=sha256))
     except Refused as refusal:
         if isinstance(refusal.__cause__, ConnectionError):  # the storage is away, with all its files
             raise

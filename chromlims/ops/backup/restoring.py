@@ -140,6 +140,6 @@ def _place(name: str, content: bytes, manifest: Manifest, models: dict[str, Any]
         sha256 = name.removeprefix(_FILES)
         if not models[StoredFile._meta.db_table]._base_manager.filter(sha256=sha256).exists():
             raise LookupError("no record names it")
-        files.put_back(StoredFile(sha256=sha256), content)
+        files.write_unchecked(StoredFile(sha256=sha256), content)
     elif name != archive.FIRST:
         home.write(settings.LAB_HOME / name, content)

@@ -5,7 +5,7 @@ from django.utils import timezone
 from analysis.formats.sources import Source
 from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from chromlims.ops.demo.assay import Assay
 from chromlims.ops.demo.bench import Bench, in_days
 
@@ -17,4 +17,4 @@ def seed(bench: Bench, assay: Assay) -> None:
     register(bench.analyst, instrument)
     for n, vial in enumerate(assay.vials({assay.sample("PA-0112"): 100.2}), 1):
         source = Source(f"{n:02}-{vial.name}", vial.data)
-        inbox.take_in(instrument, source, inbox.what_it_says(source), timezone.now())
+        inbox.record_arrival(instrument, source, inbox.read_file_details(source), timezone.now())

@@ -7,12 +7,12 @@ from analysis.method.integration import ManualEdit
 from analysis.method.schema import Method
 from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.lab.models import Column, Instrument, StandardLot
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from chromlims.methods.services import save_method
 from chromlims.ops.demo.bench import Bench, Vial, in_days
 from chromlims.review import services as review
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import Row, integrate_manually
 

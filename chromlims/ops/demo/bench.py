@@ -19,9 +19,9 @@ from chromlims.accounts.signing import Credentials
 from chromlims.certificates import services as certificates
 from chromlims.certificates.assessment import Assessment, statement_digest
 from chromlims.certificates.models import Certificate
-from chromlims.lab import registering
-from chromlims.lab import services as registers
+from chromlims.lab import services as lab_services
 from chromlims.lab.models import Instrument, Laboratory
+from chromlims.lab.services import registers
 from chromlims.methods import services as methods
 from chromlims.methods import versioning
 from chromlims.methods.models import MethodVersion
@@ -30,7 +30,7 @@ from chromlims.review import services as review
 from chromlims.roles import Role
 from chromlims.samples import services as samples
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.specifications import TestRow, TypedRow, save_specification
+from chromlims.samples.services.specifications import ManualTestRow, TestRow, save_specification
 from chromlims.sequences import jobs
 from chromlims.sequences import services as sequences
 from chromlims.sequences.models import Job, JobState, Run
@@ -73,7 +73,9 @@ class Bench:
     def open_lab(cls, name: str, *, demo: bool) -> Self:
         lab = Laboratory(name=name, address="Simulated data only", time_zone="UTC", is_demo=demo)
         password = _password()
-        first = registers.set_up(registers.setup_code(), lab, "administrator", "Demo Administrator", password)
+        first = lab_services.set_up(
+            lab_services.setup_code(), lab, "administrator", "Demo Administrator", password
+        )
         bench = cls(lab, first, {})
         bench.analyst = bench.enrol("analyst", Role.ANALYST)
         bench.supervisor = bench.enrol("supervisor", Role.SUPERVISOR)
@@ -89,7 +91,7 @@ class Bench:
         return user
 
     def confirm(self, user: User, *, by: User) -> None:
-        confirmation.confirm(by, user, self.credentials(by, confirmation.content(user.fresh())))
+        confirmation.confirm(by, user, self.credentials(by, confirmation.holder_digest(user.fresh())))
 
     def enrol(self, username: str, *roles: Role) -> User:
         """With a password of their own, and not yet confirmed."""
@@ -111,8 +113,8 @@ class Bench:
         self.approve_version(version)
         return version.fresh()
 
-    def product(self, product: Product, tests: Sequence[TestRow | TypedRow]) -> Product:
-        registering.register(self.analyst, product)
+    def product(self, product: Product, tests: Sequence[TestRow | ManualTestRow]) -> Product:
+        registers.register(self.analyst, product)
         self.approve_version(save_specification(self.analyst, product, tests))
         return product
 

@@ -8,10 +8,10 @@ from analysis.gpc.simulate import DEXTRANS, Polymer
 from analysis.gpc.simulate import Column as SimulatedColumn
 from analysis.simulation.chromatograms import to_csv
 from chromlims.lab.models import Column, Instrument, StandardLot
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from chromlims.ops.demo.bench import Bench, Vial, in_days
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.models import Run, Sequence
 from chromlims.sequences.services import Row
 

@@ -1,12 +1,12 @@
 """Enough of a past for control charts: a column that wears out, and a last lot unlike the others."""
 
 from chromlims.lab.models import Column, StandardLot
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from chromlims.ops.demo.assay import DRUG, Assay
 from chromlims.ops.demo.bench import Bench, in_days
 from chromlims.samples.models import Product
 from chromlims.samples.services import correct_sample
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 
 CONTENTS = (100.1, 99.9, 100.2, 100.0, 99.8, 100.1, 100.0, 99.9, 98.6)
 _BROADENING = (1.0, 1.05, 1.13, 1.17, 1.27, 1.32, 1.42, 1.47, 1.58)

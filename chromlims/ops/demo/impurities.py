@@ -7,7 +7,7 @@ from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.ops.demo.assay import DRUG, Assay
 from chromlims.ops.demo.bench import Bench, Vial
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import Row
 

@@ -8,13 +8,13 @@ from chromlims.ops.demo.assay import Assay
 from chromlims.ops.demo.bench import Bench, in_days
 from chromlims.samples.models import Product, Sample
 from chromlims.samples.services import correct_sample
-from chromlims.samples.specifications import TypedRow
+from chromlims.samples.services.specifications import ManualTestRow
 from chromlims.sequences import services, worksheets
 from chromlims.sequences.models import Run
 
 TYPED_TESTS = (
-    TypedRow("Appearance", "Visual, SOP-12 v3", requirement="White crystalline powder"),
-    TypedRow("Water", "Karl Fischer, SOP-31 v2", "%", max="0.5"),
+    ManualTestRow("Appearance", "Visual, SOP-12 v3", requirement="White crystalline powder"),
+    ManualTestRow("Water", "Karl Fischer, SOP-31 v2", "%", max="0.5"),
 )
 
 

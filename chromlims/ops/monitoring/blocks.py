@@ -8,7 +8,7 @@ from chromlims.accounts.models import User
 from chromlims.ops.monitoring import services
 from chromlims.sequences import workers
 from chromlims.sequences.models import UNFINISHED, Job, Worker
-from chromlims.web.formatting import count, moment
+from chromlims.web.formatting import format_count, format_datetime
 from reports.blocks import Block, Cell, Section, Table, Text
 
 
@@ -17,9 +17,11 @@ def warnings(user: User) -> Iterator[Text]:
     if (waiting := Job.objects.filter(state__in=UNFINISHED).count()) and not workers.seen().exists():
         mend = "Start `chromlims worker`." if settings.REDIS_URL else "Restart the server."
         mend = mend if user.is_administrator else "Tell the administrator."
-        yield Text(f"No worker is running, with {count(waiting, 'job')} waiting. {mend}", "bad", page)
+        yield Text(f"No worker is running, with {format_count(waiting, 'job')} waiting. {mend}", "bad", page)
     if user.is_analyst and (failed := services.failed().count()):
-        yield Text(f"{count(failed, 'sequence')} could not be processed.", "warn", f"{page}?state=failed")
+        yield Text(
+            f"{format_count(failed, 'sequence')} could not be processed.", "warn", f"{page}?state=failed"
+        )
 
 
 def workers_section() -> Section:
@@ -28,8 +30,8 @@ def workers_section() -> Section:
         [
             f"{worker.name} (the server)" if worker.embedded else worker.name,
             Text("Running", "good") if worker in seen else Text("Not seen", "bad"),
-            moment(worker.seen_at),
-            moment(worker.started_at),
+            format_datetime(worker.seen_at),
+            format_datetime(worker.started_at),
             worker.engine
             if worker.engine == ENGINE_VERSION
             else Text(f"{worker.engine}, but the server has {ENGINE_VERSION}", "warn"),

@@ -25,10 +25,10 @@ class RunningMiddleware:
         if request.path == _HEALTH:
             return _health(request)
         began, name = time.monotonic(), secrets.token_hex(4)
-        with logs.naming("request", name):
+        with logs.log_context("request", name):
             response = self.get_response(request)
             facts = {"status": response.status_code, "ms": round(1000 * (time.monotonic() - began))}
-            log.info("%s %s", request.method, logs.route(request), extra={"facts": facts})
+            log.info("%s %s", request.method, logs.route_pattern(request), extra={"facts": facts})
         response["X-Request-ID"] = name
         return response
 

@@ -3,7 +3,7 @@
 from django.db.models import Exists, OuterRef, QuerySet
 
 from chromlims.accounts.models import User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import trail
 from chromlims.errors import Refused
 from chromlims.roles import Role
@@ -22,5 +22,5 @@ def retry(actor: User, job: Job, reason: str) -> Job:
     with acting(actor, Role.ANALYST):
         if not failed().filter(pk=job.pk).exists():
             raise Refused("Only a sequence's latest job can be retried, and only if it failed.")
-        trail.note(actor, "processing.retried", job.sequence, need_reason(reason))
+        trail.note(actor, "processing.retried", job.sequence, require_reason(reason))
         return request_processing(actor, job.sequence, reason)

@@ -14,7 +14,7 @@ from chromlims.review.exception_checks.item import Case, Item
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.models import Injection, Run, State
 from chromlims.sequences.uploads import is_named
-from chromlims.web.formatting import count, moment
+from chromlims.web.formatting import format_count, format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Table, Text
 
@@ -97,9 +97,11 @@ def orphans(case: Case) -> Iterator[Item]:
     ]
     if found:
         rows: list[list[Cell]] = [
-            [link(a), str(a.instrument), moment(a.ran_at), a.status, a.excluded or a.note] for a in found
+            [link(a), str(a.instrument), format_datetime(a.ran_at), a.status, a.excluded or a.note]
+            for a in found
         ]
-        words = f"In no sequence: {', '.join(map(str, found[:_LISTED]))} ({count(len(found), 'injection')})."
+        names = ", ".join(map(str, found[:_LISTED]))
+        words = f"In no sequence: {names} ({format_count(len(found), 'injection')})."
         exclusions = (trail.history(a).filter(event="arrival.excluded").last() for a in found if a.excluded)
         yield Item(
             "Orphan data",
@@ -135,7 +137,7 @@ def parked(case: Case) -> Iterator[Item]:
     if others := sorted(found, key=lambda i: i.pk):
         words = (
             f"Named for one of its samples but entered otherwise, or voided unprocessed: "
-            f"{count(len(others), 'injection')} in {_where(others)}."
+            f"{format_count(len(others), 'injection')} in {_where(others)}."
         )
         yield Item("Orphan data", words, _listed(others), _facts(others))
 

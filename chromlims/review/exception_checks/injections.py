@@ -12,7 +12,7 @@ from chromlims.sequences.blocks.injections import raw_file
 from chromlims.sequences.blocks.results import suitability_table
 from chromlims.sequences.models import Injection
 from chromlims.sequences.uploads import is_named
-from chromlims.web.formatting import count, fixed, moment
+from chromlims.web.formatting import format_count, format_datetime, format_fixed
 from chromlims.web.pages import link
 from reports.blocks import Cell, Table, Text
 
@@ -30,8 +30,8 @@ def injection_table(injections: Iterable[Injection]) -> Table:
             str(i.position),
             raw_file(i),
             str(i.sample or i.type_label),
-            moment(i.acquired_at),
-            fixed(i.run_min, 2),
+            format_datetime(i.acquired_at),
+            format_fixed(i.run_min, 2),
         ]
         for i in injections
     ]
@@ -85,14 +85,14 @@ def incomplete(case: Case) -> Iterator[Item]:
         )
     planned = case.sequence.planned
     if planned and planned != len(case.rows):
-        words = f"{count(planned, 'injection')} planned, and {len(case.rows)} received."
+        words = f"{format_count(planned, 'injection')} planned, and {len(case.rows)} received."
         yield Item("Planned against received", words, [injection_table(record for record, _ in case.rows)])
     if refused := list(
         trail.history(case.sequence).filter(event="file.refused").values_list("reason", flat=True)
     ):
         yield Item(
             "Files not taken",
-            f"{count(len(refused), 'uploaded file')} gave no injection.",
+            f"{format_count(len(refused), 'uploaded file')} gave no injection.",
             [Text("\n".join(refused))],
         )
 

@@ -12,7 +12,7 @@ from chromlims.sequences.blocks import charts
 from chromlims.sequences.blocks.results import results_table, suitability_table
 from chromlims.sequences.blocks.run import runs_table
 from chromlims.sequences.models import NOT_EVALUATED, Run
-from chromlims.web.formatting import NONE, count, fixed, number, with_unit
+from chromlims.web.formatting import NO_VALUE, format_count, format_fixed, format_number, with_unit
 from reports.blocks import Block, Cell, Table, Text
 
 _USUAL_THRESHOLD = 0.05  # per cent, where the method has no reporting threshold
@@ -53,12 +53,12 @@ def _settings(run: Run) -> dict[str, Any]:
 def _outcomes(run: Run) -> dict[str, tuple[str, bool]]:
     """Each criterion's and result's figure, and whether it passed."""
     criteria = _apart(
-        (f"{c.label} {c.component or ''}".strip(), (c.reported or NONE, c.passed))
+        (f"{c.label} {c.component or ''}".strip(), (c.reported or NO_VALUE, c.passed))
         for c in run.output.suitability
     )
     return criteria | {
         f"{r.sample} {r.label} {r.component or ''}".strip(): (
-            with_unit(r.reported or NONE, r.unit),
+            with_unit(r.reported or NO_VALUE, r.unit),
             r.verdict == "conforms",
         )
         for r in run.output.results
@@ -70,7 +70,7 @@ def _changes(before: Run, after: Run) -> tuple[list[Block], bool]:
     """What differs between two runs, and whether anything went from fail to pass."""
     old, new = _settings(before), _settings(after)
     rows: list[list[Cell]] = [
-        [name, str(old.get(name, NONE)), str(new.get(name, NONE)), ""]
+        [name, str(old.get(name, NO_VALUE)), str(new.get(name, NO_VALUE)), ""]
         for name in {**old, **new}
         if old.get(name) != new.get(name)
     ]
@@ -116,7 +116,12 @@ def manual_integration(case: Case) -> Iterator[Item]:
 def _areas(result: InjectionResult) -> Table:
     automatic, final = list(result.automatic or ()), [named.peak for named in result.peaks]
     rows = [
-        [kind, fixed(peak.rt_min, 3), f"{peak.start_min:.3f} to {peak.end_min:.3f}", number(peak.area)]
+        [
+            kind,
+            format_fixed(peak.rt_min, 3),
+            f"{peak.start_min:.3f} to {peak.end_min:.3f}",
+            format_number(peak.area),
+        ]
         for kind, peaks, others in (("Automatic", automatic, final), ("Manual", final, automatic))
         for peak in peaks
         if peak not in others
@@ -140,10 +145,12 @@ def inhibited_peaks(case: Case) -> Iterator[Item]:
         total = sum(named.peak.area for named in result.peaks) or sum(peak.area for peak in result.inhibited)
         hidden = [p for p in result.inhibited if 100 * p.area > threshold * total and not is_blanks(p)]
         if hidden:
-            rows = [[fixed(p.rt_min, 3), number(p.area), fixed(100 * p.area / total, 2)] for p in hidden]
-            words = (
-                f"Inhibited integration hides {count(len(hidden), 'peak')} above {threshold:g} % in injection"
-            )
+            rows = [
+                [format_fixed(p.rt_min, 3), format_number(p.area), format_fixed(100 * p.area / total, 2)]
+                for p in hidden
+            ]
+            how_many = format_count(len(hidden), "peak")
+            words = f"Inhibited integration hides {how_many} above {threshold:g} % in injection"
             evidence: list[Block] = [
                 Table(["Time (min)", "Area", "% of the peaks counted"], rows, range(3)),
                 case.chromatogram(result.position),

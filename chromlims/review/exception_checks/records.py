@@ -14,7 +14,7 @@ from chromlims.review.models import Investigation
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import Injection, Result, Run, State
-from chromlims.web.formatting import count, moment, with_unit
+from chromlims.web.formatting import format_count, format_datetime, with_unit
 from chromlims.web.pages import link
 from reports.blocks import Cell, Table
 
@@ -65,7 +65,7 @@ def retyped(case: Case) -> Iterator[Item]:
     if changes:
         yield Item(
             "Retyped values",
-            f"Once entered, {count(len(changes), 'value')} changed.",
+            f"Once entered, {format_count(len(changes), 'value')} changed.",
             [changes_table(changes)],
         )
 
@@ -74,9 +74,8 @@ def previewed(case: Case) -> Iterator[Item]:
     """A method can be started from a standard's chromatogram. A sample's must not be seen that way."""
     samples = {record.file.key: record for record, _ in case.rows if record.sample}
     for entry in Entry.objects.filter(subject__in=samples, event="standard.previewed"):
-        words = (
-            f"{entry.actor_name} opened {samples[entry.subject]} as a standard, at {moment(entry.at, UTC)}."
-        )
+        when = format_datetime(entry.at, UTC)
+        words = f"{entry.actor_name} opened {samples[entry.subject]} as a standard, at {when}."
         yield Item("Sample seen as a standard", words)
 
 

@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from chromlims.accounts.views import signing_page
+from chromlims.accounts.views.signing import signing_page
 from chromlims.review import forms, investigations, retests
 from chromlims.review.blocks import investigation_blocks
 from chromlims.review.models import Investigation

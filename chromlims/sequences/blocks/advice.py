@@ -5,7 +5,7 @@ from analysis.separation import purnell
 from analysis.separation.advice import Advice, advise, what_changed
 from analysis.separation.pair import Pair, worst_pair
 from chromlims.sequences.models import Run, State
-from chromlims.web.formatting import NONE, fixed, moment, number
+from chromlims.web.formatting import NO_VALUE, format_datetime, format_fixed, format_number
 from chromlims.web.pages import link
 from reports.blocks import Block, Facts, Section, Table, Text
 
@@ -27,7 +27,7 @@ def _panel(run: Run, advice: Advice) -> Section:
     loss = advice.drop_line_error_percent
     facts = [
         ("Overlap, were they equal Gaussians", f"{advice.overlap_percent:.2f} % of each"),
-        ("Valley over the smaller peak", fixed(pair.valley_over_height, 2)),
+        ("Valley over the smaller peak", format_fixed(pair.valley_over_height, 2)),
         (
             "Drop-line error of the smaller peak",
             "worse than −10 %" if loss is None else f"about {loss:.1f} %",
@@ -37,8 +37,8 @@ def _panel(run: Run, advice: Advice) -> Section:
     remedies = [
         [
             r.what,
-            number(r.now, 4),
-            number(r.needed, 4) if r.needed else "cannot reach it",
+            format_number(r.now, 4),
+            format_number(r.needed, 4) if r.needed else "cannot reach it",
             r.remark if r.needed else "",
         ]
         for r in advice.remedies
@@ -60,15 +60,18 @@ def _panel(run: Run, advice: Advice) -> Section:
 
 
 def _split(pair: Pair) -> dict[str, str]:
-    split = {"Resolution Rs": fixed(pair.resolution, 2), "Plates N of the pair": fixed(pair.plates, 0)}
-    split["Efficiency, √N / 4"] = fixed(pair.resolution / pair.spacing, 2)
+    split = {
+        "Resolution Rs": format_fixed(pair.resolution, 2),
+        "Plates N of the pair": format_fixed(pair.plates, 0),
+    }
+    split["Efficiency, √N / 4"] = format_fixed(pair.resolution / pair.spacing, 2)
     if pair.alpha_and_k:
         _, selectivity, retention = purnell.terms(pair.plates, *pair.alpha_and_k)
         split |= {
-            "Selectivity, (α − 1) / α": fixed(selectivity, 4),
-            "Retention, k / (1 + k)": fixed(retention, 4),
+            "Selectivity, (α − 1) / α": format_fixed(selectivity, 4),
+            "Retention, k / (1 + k)": format_fixed(retention, 4),
         }
-    return split | {"Selectivity × retention, ΔtR / tR": fixed(pair.spacing, 4)}
+    return split | {"Selectivity × retention, ΔtR / tR": format_fixed(pair.spacing, 4)}
 
 
 def _terms(run: Run, advice: Advice) -> list[Block]:
@@ -82,9 +85,9 @@ def _terms(run: Run, advice: Advice) -> list[Block]:
         ]
     earlier, pair = found
     then = _split(pair)
-    rows = [[name, value, then.get(name, NONE)] for name, value in now.items()]
+    rows = [[name, value, then.get(name, NO_VALUE)] for name, value in now.items()]
     column = earlier.context["column"] or "no recorded column"
-    said = f"{earlier} ({moment(earlier.created_at)}, on {column}) was the last to pass. "
+    said = f"{earlier} ({format_datetime(earlier.created_at)}, on {column}) was the last to pass. "
     said += what_changed(pair, advice.pair)
     return [Table(["Term", "This run", "Last passing run"], rows, [1, 2], caption), link(earlier, said)]
 

@@ -7,7 +7,7 @@ from analysis.stored.algorithm_comparison import InjectionComparison, PeakPair, 
 from chromlims.sequences.algorithm_preview import Preview
 from chromlims.sequences.blocks.charts import injection_name
 from chromlims.sequences.blocks.results import verdict
-from chromlims.web.formatting import NONE, fixed, number, with_unit
+from chromlims.web.formatting import NO_VALUE, format_fixed, format_number, with_unit
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Section, Table, Text
 
@@ -25,7 +25,7 @@ def summary_table(previews: Sequence[Preview]) -> Table:
 
 def _summary(preview: Preview) -> list[Cell]:
     if (comparison := preview.comparison) is None:
-        return [Text("None: see below", "bad"), NONE, NONE, NONE, NONE]
+        return [Text("None: see below", "bad"), NO_VALUE, NO_VALUE, NO_VALUE, NO_VALUE]
     pairs = [pair for injection in comparison.injections for pair in injection.pairs]
     changes = [pair.change_percent for pair in pairs if pair.component and pair.change_percent is not None]
     done = sum(not injection.error for injection in comparison.injections)
@@ -36,7 +36,7 @@ def _summary(preview: Preview) -> list[Cell]:
         changed = _count(sum((old and old.verdict) != (new and new.verdict) for old, new in results))
     return [
         Text(f"{done} of {total}", "plain" if done == total else "warn"),
-        _change(max(changes, key=abs)) if changes else NONE,
+        _change(max(changes, key=abs)) if changes else NO_VALUE,
         _count(sum(pair.old is None for pair in pairs)),
         _count(sum(pair.new is None for pair in pairs)),
         changed,
@@ -74,11 +74,11 @@ def _areas(injections: Sequence[InjectionComparison]) -> Iterator[Block]:
 
 
 def _area_cells(pair: PeakPair) -> list[Cell]:
-    areas = [number(peak.area) if peak else "not found" for peak in (pair.old, pair.new)]
+    areas = [format_number(peak.area) if peak else "not found" for peak in (pair.old, pair.new)]
     change = Text("gained" if pair.new else "lost", "warn")
     if pair.change_percent is not None:
         change = _change(pair.change_percent)
-    return [pair.component or "Unnamed", fixed(pair.rt_min, 3), *areas, change]
+    return [pair.component or "Unnamed", format_fixed(pair.rt_min, 3), *areas, change]
 
 
 def _results(preview: Preview, comparison: RunComparison) -> Iterator[Block]:
@@ -112,8 +112,8 @@ def _result_pairs(old: SequenceResult, new: SequenceResult) -> list[_ResultPair]
 
 def _result_cells(result: Result | None) -> list[Cell]:
     if result is None:
-        return [NONE, NONE]
-    return [with_unit(result.reported or NONE, result.unit), verdict(result.verdict)]
+        return [NO_VALUE, NO_VALUE]
+    return [with_unit(result.reported or NO_VALUE, result.unit), verdict(result.verdict)]
 
 
 def _change(percent: float) -> Text:

@@ -8,31 +8,33 @@ from numpy.polynomial.polynomial import polyval
 from analysis.core.labels import LABELS
 from analysis.results.output import Calibration, CalibrationPoint
 from chromlims.sequences.blocks.results import calculation_table, interval_words
-from chromlims.web.formatting import NONE, fixed, number, short
+from chromlims.web.formatting import NO_VALUE, format_fixed, format_number, format_trimmed
 from reports.blocks import Cell, Chart, Colour, Facts, Section, Series, SeriesStyle, Table, Text
 
 
 def _equation(coefficients: Sequence[float]) -> str:
     terms = [
-        f"{number(b)}{power}" for b, power in zip(coefficients, ("", " × c", " × c²"), strict=False) if b
+        f"{format_number(b)}{power}"
+        for b, power in zip(coefficients, ("", " × c", " × c²"), strict=False)
+        if b
     ]
     return "R = " + " + ".join(terms).replace("+ -", "− ")
 
 
 def _statistics(c: Calibration) -> list[tuple[str, Cell]]:
-    confidence = f"{short(c.confidence_percent)} % interval"
+    confidence = f"{format_trimmed(c.confidence_percent)} % interval"
     intercept: Cell = ""
     if c.intercept_is_zero is not None:
-        p = f"p = {number(c.intercept_p, 2)}"
+        p = f"p = {format_number(c.intercept_p, 2)}"
         biased = Text(f"Not zero ({p}): single-point calibration is unsafe", "warn")
         intercept = f"No different from zero ({p})" if c.intercept_is_zero else biased
     stated: dict[str, Cell | float | None] = {
         "Responses are ratios to": c.internal_standard,
-        "r²": c.r_squared and fixed(c.r_squared, 6),
+        "r²": c.r_squared and format_fixed(c.r_squared, 6),
         **{f"b{i}, {confidence}": interval_words(span) for i, span in enumerate(c.intervals) if any(span)},
         "Intercept": intercept,
-        "LOD, 3.3 σ / slope": c.lod and f"{number(c.lod, 3)} {c.amount_unit}",
-        "LOQ, 10 σ / slope": c.loq and f"{number(c.loq, 3)} {c.amount_unit}",
+        "LOD, 3.3 σ / slope": c.lod and f"{format_number(c.lod, 3)} {c.amount_unit}",
+        "LOQ, 10 σ / slope": c.loq and f"{format_number(c.loq, 3)} {c.amount_unit}",
         "Linear range": c.linear_range and interval_words(c.linear_range, c.amount_unit),
     }
     return [(name, said) for name, said in stated.items() if said and isinstance(said, str | Text)]
@@ -84,11 +86,13 @@ def calibration_section(calibration: Calibration) -> Section:
     rows = [
         [
             str(p.position),
-            short(p.amount),
-            number(p.response),
-            number(p.residual, 3),
-            number(p.back_calculated),
-            fixed(100 * p.back_calculated / p.amount, 2) if p.back_calculated and p.amount else NONE,
+            format_trimmed(p.amount),
+            format_number(p.response),
+            format_number(p.residual, 3),
+            format_number(p.back_calculated),
+            format_fixed(100 * p.back_calculated / p.amount, 2)
+            if p.back_calculated and p.amount
+            else NO_VALUE,
             f"Excluded: {p.excluded}" if p.excluded else "",
         ]
         for p in c.points

@@ -6,7 +6,7 @@ from analysis.results.output import InjectionResult
 from analysis.separation import gas
 from chromlims.sequences.blocks.results import calculation_table
 from chromlims.sequences.models import Run
-from chromlims.web.formatting import NONE, number
+from chromlims.web.formatting import NO_VALUE, format_number
 from reports.blocks import Block, Section, Table, Text
 
 _HINT = (
@@ -24,7 +24,10 @@ def _side_by_side(table: Mapping[str, gas.Steps]) -> list[Block]:
         rows = [
             [
                 f"{step.name} ({step.unit})" if step.unit else step.name,
-                *(number(table[name][symbol].value, 5) if symbol in table[name] else NONE for name in group),
+                *(
+                    format_number(table[name][symbol].value, 5) if symbol in table[name] else NO_VALUE
+                    for name in group
+                ),
             ]
             for symbol, step in known.items()
         ]

@@ -13,27 +13,27 @@ from chromlims.sequences.blocks.charts import injection_name
 from chromlims.sequences.blocks.results import passed
 from chromlims.sequences.models import Run
 from chromlims.web.blocks import known_facts
-from chromlims.web.formatting import fixed, number, short, with_unit
+from chromlims.web.formatting import format_fixed, format_number, format_trimmed, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 
 def _ml(volume: float | None) -> str:
-    return with_unit(fixed(volume, 3), "mL")
+    return with_unit(format_fixed(volume, 3), "mL")
 
 
 def _mass_range(masses: Sequence[float]) -> str | None:
-    return f"{number(min(masses), 3)} to {number(max(masses), 3)} g/mol" if masses else None
+    return f"{format_number(min(masses), 3)} to {format_number(max(masses), 3)} g/mol" if masses else None
 
 
 def _beside_limit(value: float, centre: float, tolerance: float, decimals: int) -> str:
     """With more decimals where fewer would round a failing value onto its limit."""
     while abs(round(value, decimals) - centre) <= tolerance < abs(value - centre) and decimals < 9:
         decimals += 1
-    return fixed(value, decimals)
+    return format_fixed(value, decimals)
 
 
 def average_text(gpc: GpcInjection, quantity: str, unit: str = "") -> str:
-    text = with_unit(number(gpc.averages.get(quantity), 5), unit)
+    text = with_unit(format_number(gpc.averages.get(quantity), 5), unit)
     return f"{text} (in doubt)" if quantity in gpc.doubts else text
 
 
@@ -42,8 +42,8 @@ def _targets(targets: Sequence[Target], caption: str = "") -> Table:
         [
             str(t.position),
             t.name,
-            fixed(t.kd, 3),
-            short(t.declared),
+            format_fixed(t.kd, 3),
+            format_trimmed(t.declared),
             _beside_limit(t.found, t.declared, t.tolerance, 2 if t.glucose else 0),
             _beside_limit(t.recovery_percent, 100, t.tolerance_percent, 2),
             f"{t.declared:g} ± {t.tolerance:g}" if t.glucose else f"± {t.tolerance_percent:g} %",
@@ -71,12 +71,16 @@ def fit_blocks(fit: DextranFit) -> list[Block]:
         "Fitted by": LABELS[fit.criterion],
         "V0 and Vt of the fit": f"{_ml(fit.void_ml)} and {_ml(fit.total_ml)}",
         "V0 taken at": LABELS[fit.void_volume],
-        "Worst residual": f"{fixed(fit.worst, 2)} of its tolerance",
+        "Worst residual": f"{format_fixed(fit.worst, 2)} of its tolerance",
         "Degrees of freedom": str(fit.degrees_of_freedom),
-        "M is determined to": f"± {number(spread, 2)} %" if spread else None,
+        "M is determined to": f"± {format_number(spread, 2)} %" if spread else None,
     }
     parameters = [
-        [p.name, number(p.value, 8), number(p.uncertainty, 2) if p.uncertainty else "undetermined"]
+        [
+            p.name,
+            format_number(p.value, 8),
+            format_number(p.uncertainty, 2) if p.uncertainty else "undetermined",
+        ]
         for p in fit.parameters
     ]
     five = "M = b5 + exp(b4 + b1 K + b2 K² + b3 K³)" if fit.form == "five_parameter" else ""
@@ -96,9 +100,9 @@ def _alternative(other: Alternative, positions: Collection[int]) -> Section:
     along = [
         [
             f"At injection {d.position}" if d.position else "Largest in the gap",
-            fixed(d.kd, 3),
-            number(d.compendial, 5),
-            number(d.other, 5),
+            format_fixed(d.kd, 3),
+            format_number(d.compendial, 5),
+            format_number(d.other, 5),
             f"{d.percent:+.2f}",
         ]
         for d in places
@@ -107,8 +111,8 @@ def _alternative(other: Alternative, positions: Collection[int]) -> Section:
         [
             str(d.position),
             LABELS[d.quantity],
-            number(d.compendial, 5),
-            number(d.other, 5),
+            format_number(d.compendial, 5),
+            format_number(d.other, 5),
             f"{d.percent:+.2f}",
         ]
         for d in other.samples
@@ -116,7 +120,14 @@ def _alternative(other: Alternative, positions: Collection[int]) -> Section:
     ]
     compared = ["Five parameters", "This form", "Difference (%)"]
     body: list[Block] = [
-        Facts([("Coefficients of log10 M, ascending", "; ".join(number(c, 8) for c in other.coefficients))]),
+        Facts(
+            [
+                (
+                    "Coefficients of log10 M, ascending",
+                    "; ".join(format_number(c, 8) for c in other.coefficients),
+                )
+            ]
+        ),
         _targets(other.targets, "Its own recoveries"),
         Table(["Where", "K", *compared], along, [1, 2, 3, 4], "M at and between the standards"),
     ]
@@ -129,14 +140,16 @@ def _calibration(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
     volumes = c.range_ml
     facts = {
         "Calibration": LABELS[c.kind],
-        "Calibrated volumes": volumes and f"{fixed(volumes[0], 3)} to {_ml(volumes[1])}",
+        "Calibrated volumes": volumes and f"{format_fixed(volumes[0], 3)} to {_ml(volumes[1])}",
         "Calibrated masses": _mass_range(c.range_mass or ()),
         "For the sample's polymer": _mass_range(c.sample_curve.mass if c.sample_curve else ()),
         "V0": _ml(c.void_ml),
         "Vt": _ml(c.total_ml),
-        "r²": fixed(c.r_squared, 6),
+        "r²": format_fixed(c.r_squared, 6),
         "Band broadening σ": _ml(c.broadening_sigma_ml),
-        "Coefficients of log10 M against mL, ascending": "; ".join(short(value) for value in c.coefficients),
+        "Coefficients of log10 M against mL, ascending": "; ".join(
+            format_trimmed(value) for value in c.coefficients
+        ),
     }
     body: list[Block] = [Text(c.why, "bad")] if c.why else []
     body += [known_facts(facts), *gpc_charts.curve(c)]
@@ -153,12 +166,12 @@ def _calibration(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
         rows = [
             [
                 str(p.position),
-                fixed(p.volume_ml, 3),
-                short(p.declared),
-                number(p.found, 5),
-                fixed(p.residual_percent, 2),
-                number(p.slope, 4),
-                number(p.resolving_power, 4),
+                format_fixed(p.volume_ml, 3),
+                format_trimmed(p.declared),
+                format_number(p.found, 5),
+                format_fixed(p.residual_percent, 2),
+                format_number(p.slope, 4),
+                format_number(p.resolving_power, 4),
             ]
             for p in c.points
         ]
@@ -177,15 +190,17 @@ def distribution_section(run: Run, injection: InjectionResult, *, folded: bool =
     if gpc is None or not (gpc.distribution or gpc.why):
         return []
     facts: dict[str, str | None] = {LABELS[q]: average_text(gpc, q, unit_of(method, q)) for q in gpc.averages}
-    facts |= {f"Share {span} g/mol": f"{fixed(share, 2)} %" for span, share in gpc.shares.items()}
+    facts |= {f"Share {span} g/mol": f"{format_fixed(share, 2)} %" for span, share in gpc.shares.items()}
     shares = {
         "Outside the calibration": gpc.outside_percent,
         "At Kd < 0": gpc.excluded_percent,
         "At Kd > 1": gpc.adsorbed_percent,
     }
-    facts |= {LABELS["kd"]: fixed(gpc.kd, 3), "Flow-marker factor": fixed(gpc.flow_factor, 5)}
+    facts |= {LABELS["kd"]: format_fixed(gpc.kd, 3), "Flow-marker factor": format_fixed(gpc.flow_factor, 5)}
     facts |= {
-        name: f"{fixed(share, 2)} % of the area" for name, share in shares.items() if share and share >= 0.005
+        name: f"{format_fixed(share, 2)} % of the area"
+        for name, share in shares.items()
+        if share and share >= 0.005
     }
     body: list[Block] = [Text(gpc.why, "bad")] if gpc.why else []
     body += [*gpc_charts.distribution(gpc), known_facts(facts)]
@@ -194,7 +209,7 @@ def distribution_section(run: Run, injection: InjectionResult, *, folded: bool =
         body.append(Text(f"Read on this curve: {LABELS[method.gpc.form]}.", "muted"))
     if gpc.fractions:
         rows = [
-            [LABELS[f.rule], number(f.high, 5), number(f.low, 5), "Yes" if f.used else "No"]
+            [LABELS[f.rule], format_number(f.high, 5), format_number(f.low, 5), "Yes" if f.used else "No"]
             for f in gpc.fractions
         ]
         header = ["Rule", "Mw of the 10 % high fraction", "Mw of the 10 % low fraction", "The method's"]

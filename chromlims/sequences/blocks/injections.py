@@ -11,7 +11,7 @@ from analysis.results.output import InjectionResult, NamedPeak
 from analysis.sequence.table import LOT_FIELDS
 from chromlims.sequences.models import Injection, Run
 from chromlims.web.blocks import known_facts
-from chromlims.web.formatting import NONE, fixed, moment, number, short
+from chromlims.web.formatting import NO_VALUE, format_datetime, format_fixed, format_number, format_trimmed
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 
@@ -21,14 +21,14 @@ def peak_table(injection: InjectionResult) -> Table:
     rows = [
         [
             named.component or "",
-            fixed(named.peak.rt_min, 3),
-            fixed(named.retention_index, 1) if indexed else fixed(named.rrt, 2),
-            number(named.peak.area),
-            fixed(100 * named.peak.area / total, 2) if total else NONE,
-            number(named.peak.height, 5),
-            fixed(named.plates, 0),
-            fixed(named.peak.tailing, 2),
-            fixed(named.resolution, 2),
+            format_fixed(named.peak.rt_min, 3),
+            format_fixed(named.retention_index, 1) if indexed else format_fixed(named.rrt, 2),
+            format_number(named.peak.area),
+            format_fixed(100 * named.peak.area / total, 2) if total else NO_VALUE,
+            format_number(named.peak.height, 5),
+            format_fixed(named.plates, 0),
+            format_fixed(named.peak.tailing, 2),
+            format_fixed(named.resolution, 2),
             " ".join([named.peak.code, *(["negative"] * named.peak.negative), *named.peak.flags]),
         ]
         for named in injection.peaks
@@ -61,10 +61,17 @@ def vendor_comparison(vendor: Sequence[VendorPeak], ours: Sequence[NamedPeak]) -
     for theirs in vendor:
         covering = [n.peak for n in ours if n.peak.start_min <= theirs.rt_min <= n.peak.end_min]
         peak = min(covering, key=lambda p: abs(p.rt_min - theirs.rt_min), default=None)
-        difference = f"{100 * (peak.area / abs(theirs.area) - 1):+.2f}" if peak and theirs.area else NONE
-        found = [fixed(peak.rt_min, 3), number(peak.area)] if peak else ["not found", NONE]
+        difference = f"{100 * (peak.area / abs(theirs.area) - 1):+.2f}" if peak and theirs.area else NO_VALUE
+        found = [format_fixed(peak.rt_min, 3), format_number(peak.area)] if peak else ["not found", NO_VALUE]
         rows.append(
-            [theirs.name, fixed(theirs.rt_min, 3), found[0], number(theirs.area), found[1], difference]
+            [
+                theirs.name,
+                format_fixed(theirs.rt_min, 3),
+                found[0],
+                format_number(theirs.area),
+                found[1],
+                difference,
+            ]
         )
     header = ["Vendor's name", "Vendor's time (min)", "Our time (min)", "Vendor's area", "Our area"]
     about = Text("From the peak table in the file, for comparison only: no result uses it.", "muted")
@@ -83,8 +90,8 @@ def file_facts(injection: Injection) -> Facts:
         "Name in the file": injection.stated_name,
         "Operator in the file": injection.operator,
         "Instrument in the file": injection.stated_instrument,
-        "Acquired": moment(injection.acquired_at),
-        "Uploaded": moment(injection.uploaded_at),
+        "Acquired": format_datetime(injection.acquired_at),
+        "Uploaded": format_datetime(injection.uploaded_at),
         "SHA-256": injection.file.sha256,
     }
     return known_facts({"Raw file": raw_file(injection), **stated})
@@ -98,13 +105,16 @@ def _stated_numbers(values: dict[str, object]) -> str:
             name.replace("_mg", " (mg)").replace("_ml", " (mL)").replace("_percent", " (%)").replace("_", " ")
         )
         if name in LOT_FIELDS:
-            said.append(f"{LOT_FIELDS[name]} {value if isinstance(value, str) else short(float(str(value)))}")
+            said.append(
+                f"{LOT_FIELDS[name]} {value if isinstance(value, str) else format_trimmed(float(str(value)))}"
+            )
         elif isinstance(value, float):
-            said.append(f"{words} {short(value)}")
+            said.append(f"{words} {format_trimmed(value)}")
         elif isinstance(value, dict) and name != "hints":
             for component, cell in value.items():
                 said.append(
-                    f"{_EACH.get(name, words)} {component} {cell if isinstance(cell, str) else short(cell)}"
+                    f"{_EACH.get(name, words)} {component} "
+                    f"{cell if isinstance(cell, str) else format_trimmed(cell)}"
                 )
     return "; ".join(said)
 
@@ -142,7 +152,7 @@ def files_table(injections: Sequence[Injection]) -> Table:
             raw_file(i),
             i.type_label,
             str(i.sample or i.solution),
-            moment(i.acquired_at),
+            format_datetime(i.acquired_at),
             Text(i.read_error, "bad") if i.read_error else i.reader,
         ]
         for i in injections

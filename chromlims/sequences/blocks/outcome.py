@@ -9,7 +9,7 @@ from analysis.injection.measurement import NOT_INTEGRATED
 from analysis.results.output import InjectionResult, SequenceResult
 from analysis.separation.pair import worst_pair
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Run
-from chromlims.web.formatting import count, number, short
+from chromlims.web.formatting import format_count, format_number, format_trimmed
 from reports.blocks import Block, Section, Text
 
 _SLIGHT = 0.01  # of a peak's area
@@ -26,8 +26,8 @@ def outcome(run: Run) -> list[Block]:
     failing = sum(result.verdict == OUT_OF_SPECIFICATION for result in output.results)
     unjudged = sum(result.verdict == NOT_EVALUATED for result in output.results)
     words = ["The run is valid."]
-    words += [f"{count(failing, 'result')} out of specification."] if failing else []
-    words += [f"{count(unjudged, 'result')} not evaluated."] if unjudged else []
+    words += [f"{format_count(failing, 'result')} out of specification."] if failing else []
+    words += [f"{format_count(unjudged, 'result')} not evaluated."] if unjudged else []
     return [Text(" ".join(words), "bad" if failing else "warn" if unjudged else "good"), *_places(run)]
 
 
@@ -37,7 +37,7 @@ def _places(run: Run) -> list[Block]:
         return []
     first, more = places[0], len(places) - 1
     where = f"at {first.rt_min:.3f} min in injection {first.position}"
-    others = f", and at {count(more, 'other place')}" if more else ""
+    others = f", and at {format_count(more, 'other place')}" if more else ""
     words = f"The peak table does not account for the trace {where}{others}."
     return [Text(words, "warn", f"{run.get_absolute_url()}#injection-{first.position}")]
 
@@ -85,7 +85,8 @@ def _missed(run: Run) -> Iterator[str]:
         if unnamed:
             nearest = min((abs(time - at), time) for time in unnamed)[1]
             yield (
-                f"The method seeks {component.name} at {short(at)} ± {short(component.window_min)} min. "
+                f"The method seeks {component.name} at {format_trimmed(at)} "
+                f"± {format_trimmed(component.window_min)} min. "
                 f"In injection {known[0].position}, the nearest unnamed peak is at {nearest:.3f} min."
             )
 
@@ -105,8 +106,9 @@ def _slight_neighbours(run: Run) -> Iterator[str]:
         ):
             yield (
                 f"The resolution of {criterion.component} is from the peak before it: an unnamed one at "
-                f"{pair.first.peak.rt_min:.3f} min, with {number(100 * share, 2)} % of its area. If the "
-                "procedure means another pair, name that under Against in the method, or set a minimum area."
+                f"{pair.first.peak.rt_min:.3f} min, with {format_number(100 * share, 2)} % of its area. "
+                "If the procedure means another pair, name that under Against in the method, "
+                "or set a minimum area."
             )
 
 

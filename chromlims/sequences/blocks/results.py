@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from analysis.core.limits import describe_limits
 from analysis.evaluation.manual_results import TypedEntry
 from analysis.results.output import Calculation, CriterionResult, Interval, Result
-from chromlims.web.formatting import NONE, number, short, with_unit
+from chromlims.web.formatting import NO_VALUE, format_number, format_trimmed, with_unit
 from reports.blocks import Block, Cell, Section, Table, Text
 
 _VERDICTS = {
@@ -32,8 +32,10 @@ def calculation_table(calculations: Iterable[Calculation]) -> Table:
         [
             step.name,
             step.formula,
-            "; ".join(f"{term.name} = {short(term.value)} {term.unit}".rstrip() for term in step.inputs),
-            f"{short(step.value)} {step.unit}".rstrip(),
+            "; ".join(
+                f"{term.name} = {format_trimmed(term.value)} {term.unit}".rstrip() for term in step.inputs
+            ),
+            f"{format_trimmed(step.value)} {step.unit}".rstrip(),
         ]
         for step in calculations
     ]
@@ -45,7 +47,7 @@ def _interval(result: Result) -> str:
 
 
 def interval_words(interval: Interval, unit: str = "") -> str:
-    return f"{number(interval[0], 4)} to {number(interval[1], 4)} {unit}".rstrip()
+    return f"{format_number(interval[0], 4)} to {format_number(interval[1], 4)} {unit}".rstrip()
 
 
 def results_table(
@@ -56,14 +58,18 @@ def results_table(
 
     def preparations(result: Result) -> str:
         several = len(result.preparations) > 1
-        return "; ".join(f"{p.name}: {p.reported or NONE}" for p in result.preparations) if several else NONE
+        return (
+            "; ".join(f"{p.name}: {p.reported or NO_VALUE}" for p in result.preparations)
+            if several
+            else NO_VALUE
+        )
 
     rows: list[list[Cell]] = [
         [
             samples.get(r.sample, r.sample),
             _of(r.label, r.component),
-            with_unit(r.reported or NONE, r.unit),
-            describe_limits(r.min, r.max, r.unit) or requirements.get(r.component) or NONE,
+            with_unit(r.reported or NO_VALUE, r.unit),
+            describe_limits(r.min, r.max, r.unit) or requirements.get(r.component) or NO_VALUE,
             verdict(r.verdict),
             *([preparations(r)] if any_replicates else []),
             " ".join(filter(None, [r.why, *r.flags, _interval(r)])),
@@ -94,15 +100,15 @@ def suitability_table(criteria: Sequence[CriterionResult]) -> Block:
         return Text("The method sets no suitability criteria.", "warn")
 
     def notes(c: CriterionResult) -> str:
-        whole = f" With the excluded injections: {number(c.with_excluded, 4)}."
+        whole = f" With the excluded injections: {format_number(c.with_excluded, 4)}."
         blocked = f" It blocks {', '.join(c.blocks)}." if c.blocks else ""
         return ((c.why or "") + whole * (c.with_excluded is not None) + blocked).strip()
 
     rows: list[list[Cell]] = [
         [
             _of(c.label, c.component),
-            with_unit(c.reported or NONE, c.unit),
-            describe_limits(c.min, c.max, c.unit) or NONE,
+            with_unit(c.reported or NO_VALUE, c.unit),
+            describe_limits(c.min, c.max, c.unit) or NO_VALUE,
             passed(c.passed),
             ", ".join(str(observation.position) for observation in c.observations),
             notes(c),

@@ -13,9 +13,9 @@ from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.blocks.second_look import second_look_section
 from chromlims.sequences.models import Run, Sequence
-from chromlims.web.formatting import NONE, moment
+from chromlims.web.formatting import NO_VALUE, format_datetime
 from chromlims.web.pages import link
-from chromlims.web.schema_forms import in_words
+from chromlims.web.schema_forms import display_value
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 
@@ -24,7 +24,7 @@ def sequence_facts(sequence: Sequence) -> Facts:
         [
             ("Method", link(sequence.version)),
             ("Instrument", link(sequence.instrument)),
-            ("Column", link(sequence.column) if sequence.column else NONE),
+            ("Column", link(sequence.column) if sequence.column else NO_VALUE),
             ("Started by", sequence.analyst.name),
         ]
     )
@@ -47,7 +47,7 @@ def run_facts(run: Run) -> Facts:
         return Facts(
             [
                 ("Run", str(run.number)),
-                ("Entered", moment(run.created_at)),
+                ("Entered", format_datetime(run.created_at)),
                 ("Entered by", run.requested_by.name),
             ]
         )
@@ -59,7 +59,7 @@ def run_facts(run: Run) -> Facts:
                 ", ".join(filter(None, [run.context["instrument"], run.context["column"]])),
             ),
             ("Run", f"{run.number}, by algorithm {algorithm_label(run)}"),
-            ("Processed", moment(run.created_at)),
+            ("Processed", format_datetime(run.created_at)),
             ("Requested by", run.requested_by.name),
             *([("Stored calibration", link(source))] if (source := run.calibration) else []),
         ]
@@ -106,7 +106,8 @@ def _conditions(run: Run) -> list[Block]:
     stated = run.inputs.conditions.model_dump(exclude_defaults=True)
     fields = Conditions.model_fields
     rows = [
-        (fields[name].title or name, in_words(fields[name], value, WORDS)) for name, value in stated.items()
+        (fields[name].title or name, display_value(fields[name], value, WORDS))
+        for name, value in stated.items()
     ]
     return [Section("Conditions", [Facts(rows)])] if rows else []
 
@@ -120,9 +121,9 @@ def runs_table(runs: Iterable[Run]) -> Table:
     rows: list[list[Cell]] = [
         [
             link(run, f"Run {run.number}"),
-            moment(run.created_at),
+            format_datetime(run.created_at),
             run.requested_by.name,
-            str(run.method_version or NONE),
+            str(run.method_version or NO_VALUE),
             run.status,
             run.reason,
         ]

@@ -13,7 +13,7 @@ from analysis.stored.inputs import RunInputs
 from analysis.stored.loading import load_stored
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
-from chromlims.audit.intact import require_intact
+from chromlims.audit.integrity import require_intact
 from chromlims.audit.records import ALWAYS, JSONText, Record
 from chromlims.errors import Refused
 from chromlims.lab.models import Column

@@ -16,7 +16,7 @@ from chromlims.errors import Refused
 from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.samples.models import RequestedTest, Sample
-from chromlims.web.schema_forms import titled
+from chromlims.web.schema_forms import with_titles
 from reports.blocks import Text, Tone
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ class Sequence(Record):
 
     def in_words(self, field: models.Field) -> dict[str, Any]:
         if field.name == "conditions":
-            return titled(Conditions, self.conditions, WORDS)
+            return with_titles(Conditions, self.conditions, WORDS)
         return super().in_words(field)
 
     @classmethod

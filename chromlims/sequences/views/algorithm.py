@@ -14,7 +14,7 @@ from chromlims.sequences import algorithm_preview
 from chromlims.sequences.blocks.algorithms import preview_sections, summary_table
 from chromlims.sequences.models import Run
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import moment
+from chromlims.web.formatting import format_datetime
 from chromlims.web.forms import ReasonForm
 from chromlims.web.pages import link, show_refusal
 from reports.blocks import Block, Cell, Facts, Table, Text
@@ -54,7 +54,7 @@ def algorithm(request: Request, pk: int) -> HttpResponse:
         blocks += [Text(_ABOUT), _runs_table(to_compare)]
     else:
         blocks.append(Text(_NO_SEQUENCES))
-    obstacle = services.obstacle_to_moving(version)
+    obstacle = services.why_not_movable(version)
     if obstacle and moving:  # the form, which would show the refusal, is no longer offered
         messages.warning(request, "Nothing was changed.")
     if obstacle:
@@ -79,7 +79,7 @@ def algorithm(request: Request, pk: int) -> HttpResponse:
 
 def _runs_table(runs: list[Run]) -> Table:
     rows: list[list[Cell]] = [
-        [link(run.sequence), run.sequence.name, str(run.method_version), moment(run.created_at)]
+        [link(run.sequence), run.sequence.name, str(run.method_version), format_datetime(run.created_at)]
         for run in runs
     ]
     return Table(["Sequence", "Name", "Method", "Processed"], rows)

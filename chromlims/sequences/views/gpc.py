@@ -26,7 +26,7 @@ from chromlims.sequences.blocks.gpc import average_text, fit_blocks
 from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.models import DextranFit, Run, Sequence, State
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import NONE, number
+from chromlims.web.formatting import NO_VALUE, format_number
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
 from chromlims.web.pages import download, link, record_page
 from chromlims.web.spreadsheets import csv_download
@@ -112,7 +112,7 @@ class FitTable(ListTable):
     state = StateColumn()
 
     def render_void_ml(self, value: Any) -> str:
-        return number(value, 5)
+        return format_number(value, 5)
 
     render_total_ml = render_void_ml
 
@@ -137,7 +137,7 @@ def fit(request: Request, pk: int) -> HttpResponse:
             [
                 ("Run", link(run)),
                 ("Method", link(run.method_version)),
-                ("Column", link(found.column) if found.column else NONE),
+                ("Column", link(found.column) if found.column else NO_VALUE),
             ]
         ),
         *gpc_charts.curve(run.output.gpc),

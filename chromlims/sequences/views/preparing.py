@@ -11,8 +11,8 @@ from django.urls import reverse
 
 from chromlims.audit import files
 from chromlims.audit.models import StoredFile
-from chromlims.audit.trail import storable
-from chromlims.errors import Foreseen, Refused, RowsRefused
+from chromlims.audit.trail import storable_text
+from chromlims.errors import NeedsConfirmation, Refused, RowsRefused
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.sequences import forms, layout, services
 from chromlims.sequences.blocks.injections import file_facts
@@ -64,7 +64,7 @@ def add(request: Request) -> HttpResponse:
         _add_files(request, sequence)
         return reverse("sequences:table", args=[sequence.pk])
 
-    like = Sequence.objects.filter(number=storable(request.GET.get("like", "")), sample=None).first()
+    like = Sequence.objects.filter(number=storable_text(request.GET.get("like", "")), sample=None).first()
     form = forms.SetupForm(posted(request), like=like)
     if version := request.GET.get("method_version"):
         form.initial["method_version"] = version
@@ -148,7 +148,7 @@ def table(request: Request, pk: int) -> HttpResponse:
                     form = TableForm(sequence)  # as it was just saved
                     raise
                 return redirect(sequence)
-        except Foreseen as refusal:
+        except NeedsConfirmation as refusal:
             foreseen = refusal.warnings
         except RowsRefused as refusal:
             form.show(refusal)

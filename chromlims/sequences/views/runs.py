@@ -22,7 +22,7 @@ from chromlims.sequences.blocks.outcome import flags, outcome
 from chromlims.sequences.blocks.results import verdict
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Injection, Run
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import NONE, with_unit
+from chromlims.web.formatting import NO_VALUE, with_unit
 from chromlims.web.forms import ReasonForm
 from chromlims.web.grids import Grid
 from chromlims.web.pages import Action, link, posted, record_page, show_refusal
@@ -47,7 +47,7 @@ def _in_brief(run: Run) -> dict[str, Any]:
     brief = [
         (
             link(r.test.sample, r.test.sample.lot),
-            f"{r.test.test}: {with_unit(r.reported or NONE, r.unit)}",
+            f"{r.test.test}: {with_unit(r.reported or NO_VALUE, r.unit)}",
             verdict(r.verdict),
         )
         for r in ranked[:_BRIEF]

@@ -9,11 +9,11 @@ from analysis.sequence.table import Injection
 from analysis.stored.inputs import RunInputs
 from analysis.suitability import MEASURES
 from analysis.suitability.judging import label_of
-from chromlims.audit.trail import storable
+from chromlims.audit.trail import storable_text
 from chromlims.errors import Refused
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.rules import require_current_rules
-from chromlims.methods.services import keep_standard
+from chromlims.methods.services import store_standard
 from chromlims.roles import Role
 from chromlims.sequences import runs
 from chromlims.sequences.blocks import charts
@@ -47,8 +47,8 @@ def _tried(request: Request, method: Method) -> list[Block]:
         raise Refused(f"Choose 1 to {_MAX_FILES} standards.")
     if faults := [f"{source.name}: {source.error}" for source in sources if source.error]:
         raise Refused(" ".join(faults))
-    names = [storable(source.name)[-500:] for source in sources]
-    kept = [keep_standard(request.user, name, s.data) for name, s in zip(names, sources, strict=True)]
+    names = [storable_text(source.name)[-500:] for source in sources]
+    kept = [store_standard(request.user, name, s.data) for name, s in zip(names, sources, strict=True)]
     rows = tuple(Injection(file=name, type="suitability") for name in names)
     inputs = RunInputs(method=method, injections=rows, sha256=tuple(file.sha256 for file in kept))
     output = inputs.compute(runs.load)

@@ -16,7 +16,7 @@ from chromlims.lab.models import Column
 from chromlims.roles import READERS
 from chromlims.sequences.models import Run, Sequence, State
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import fixed, number, short
+from chromlims.web.formatting import format_fixed, format_number, format_trimmed
 from chromlims.web.pages import download, link
 from reports.blocks import Block, Cell, Chart, Facts, Section, Series, Table, Text
 
@@ -32,7 +32,11 @@ class ChoiceForm(forms.Form):
         names = sorted({c.name for run in runs for c in run.inputs.method.components})
         self.fields["peak"].choices = [("", "The largest"), *zip(names, names, strict=True)]  # type: ignore[attr-defined]
         self.fields["runs"].choices = [  # type: ignore[attr-defined]
-            (run.pk, f"{run.sequence} {run.sequence.name}: {short(_flow(run))} mL/min, {run.method_version}")
+            (
+                run.pk,
+                f"{run.sequence} {run.sequence.name}: {format_trimmed(_flow(run))} mL/min, "
+                f"{run.method_version}",
+            )
             for run in runs
         ]
 
@@ -60,7 +64,13 @@ def _blocks(column: Column, runs: list[Run], component: str) -> list[Block]:
         flows.append(_flow(run))
         heights.append(1000 * float(column.length_mm) / fmean(counts))
         rows.append(
-            [link(run), short(flows[-1]), str(len(counts)), fixed(fmean(counts), 0), number(heights[-1], 4)]
+            [
+                link(run),
+                format_trimmed(flows[-1]),
+                str(len(counts)),
+                format_fixed(fmean(counts), 0),
+                format_number(heights[-1], 4),
+            ]
         )
     header = ["Run", "Flow F (mL/min)", "Injections", "Mean plates N", f"H = {column.length_mm} mm / N (µm)"]
     table = Table(header, rows, numeric=[1, 2, 3, 4])
@@ -75,11 +85,11 @@ def _blocks(column: Column, runs: list[Run], component: str) -> list[Block]:
         Series("Best flow", [curve.best_flow], [curve.least_height], "crosses", "green"),
     ]
     facts = [
-        ("Best flow, √(B / C)", f"{number(curve.best_flow, 3)} mL/min"),
-        ("Least H, A + 2 √(B C)", f"{number(curve.least_height, 4)} µm"),
-        ("A", f"{number(curve.a, 4)} µm"),
-        ("B", f"{number(curve.b, 4)} µm·mL/min"),
-        ("C", f"{number(curve.c, 4)} µm·min/mL"),
+        ("Best flow, √(B / C)", f"{format_number(curve.best_flow, 3)} mL/min"),
+        ("Least H, A + 2 √(B C)", f"{format_number(curve.least_height, 4)} µm"),
+        ("A", f"{format_number(curve.a, 4)} µm"),
+        ("B", f"{format_number(curve.b, 4)} µm·mL/min"),
+        ("C", f"{format_number(curve.c, 4)} µm·min/mL"),
     ]
     chart = Chart("H = A + B / F + C × F", "Flow (mL/min)", "Plate height (µm)", series)
     return [*(Text(caution, "warn") for caution in curve.cautions), Facts(facts), chart, table]

@@ -14,7 +14,7 @@ from chromlims.sequences import worksheets
 from chromlims.sequences.models import Sequence, TypedValue
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import ChangeReasonForm, DateInput, NumberList
-from chromlims.web.pages import address, posted, show_refusal
+from chromlims.web.pages import posted, show_refusal, url_of
 
 
 class TypedForm(forms.Form):
@@ -85,4 +85,4 @@ def _page(request: Request, sample: Sample, worksheet: Sequence | None) -> HttpR
         "form": reason,
         "submit": "Save and judge",
     }
-    return render(request, "sequences/worksheet.html", context | {"back": address(worksheet or sample)})
+    return render(request, "sequences/worksheet.html", context | {"back": url_of(worksheet or sample)})

@@ -9,11 +9,11 @@ from django.forms import BoundField
 from django.utils.safestring import SafeString
 
 from chromlims.web import grids
-from chromlims.web.formatting import moment
+from chromlims.web.formatting import format_datetime
 from reports.blocks import Cell, Chart, Table, Text
 
 register = template.Library()
-register.filter(moment)
+register.filter(format_datetime)
 
 
 @register.filter

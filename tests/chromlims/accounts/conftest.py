@@ -27,4 +27,4 @@ def policy(bench):
 @pytest.fixture
 def signs(bench):
     """The step that every signature begins with."""
-    return lambda user: signing.identify(user, EVERYONE, bench.credentials(user, ""))
+    return lambda user: signing.authenticate(user, EVERYONE, bench.credentials(user, ""))

@@ -43,7 +43,7 @@ def test_wrong_passwords_at_sign_in_and_signing_add_up_to_a_lockout(bench):
             services.sign_in("analyst", "no")
     for _ in range(2):
         with pytest.raises(Refused):
-            signing.identify(bench.analyst, Role.ANALYST, signing.Credentials("analyst", "no", ""))
+            signing.authenticate(bench.analyst, Role.ANALYST, signing.Credentials("analyst", "no", ""))
     with pytest.raises(Refused, match="locked"):
         services.sign_in("analyst", bench.passwords["analyst"])
     services.unlock(bench.administrator, bench.analyst, "Asked in person.")
@@ -57,7 +57,7 @@ def test_a_signature_takes_ones_own_id_and_password(bench):
         ("analyst", "supervisor"),
     ):
         with pytest.raises(Refused, match="wrong"):
-            signing.identify(
+            signing.authenticate(
                 bench.analyst, Role.ANALYST, signing.Credentials(username, bench.passwords[holder], "")
             )
 
@@ -65,7 +65,7 @@ def test_a_signature_takes_ones_own_id_and_password(bench):
 def test_a_temporary_password_cannot_sign_or_reach_any_page(bench, as_user):
     user = services.create_person(bench.administrator, "second", "Second Analyst", [Role.ANALYST], TEMPORARY)
     with pytest.raises(Forbidden, match="temporary"):
-        signing.identify(user, Role.ANALYST, signing.Credentials("second", TEMPORARY, ""))
+        signing.authenticate(user, Role.ANALYST, signing.Credentials("second", TEMPORARY, ""))
     client = as_user(user)
     assert client.get("/samples/").url == "/password/"
     submit(client, "/password/", current=TEMPORARY, password="my own long phrase", again="my own long phrase")

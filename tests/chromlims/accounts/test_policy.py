@@ -49,7 +49,7 @@ def test_a_policy_loosened_by_sql_lets_nobody_in(bench, policy, sql):
 
 
 def test_a_password_is_warned_of_and_then_expires(bench, as_user, later, signs):
-    assert list(blocks.queues(bench.analyst)) == []
+    assert list(blocks.work_queues(bench.analyst)) == []
     later(days=80)
     assert "Change your password: it expires" in as_user(bench.analyst).get("/").text
     later(days=10)

@@ -19,7 +19,7 @@ def code(secret, steps=0):
 def secret(bench, later):
     """The analyst's, set up five minutes ago."""
     factor = totp.new_factor("analyst")
-    secret = totp.secret_of(factor, "analyst")
+    secret = totp.decrypt_secret(factor, "analyst")
     services.set_up_factor(bench.analyst, bench.passwords["analyst"], factor, code(secret))
     later(minutes=5)
     return secret
@@ -77,7 +77,7 @@ def test_the_secret_is_encrypted_and_stays_out_of_the_trail(bench, secret, sign_
     for spelling in (secret.hex(), base64.b32encode(secret).decode()):
         assert spelling not in stored + written
     with pytest.raises(Damaged):
-        totp.secret_of(stored, "supervisor")
+        totp.decrypt_secret(stored, "supervisor")
     (lab_folder / "keys" / totp.KEY).unlink()
     with pytest.raises(Damaged, match="cannot be read"):
         sign_in(code(secret))
@@ -104,7 +104,7 @@ def test_a_required_factor_comes_before_any_page_or_signature(bench, policy, as_
 
 def test_a_factor_is_not_replaced_without_a_reset(bench, secret):
     factor = totp.new_factor("analyst")
-    typed = code(totp.secret_of(factor, "analyst"))
+    typed = code(totp.decrypt_secret(factor, "analyst"))
     with pytest.raises(Refused, match="can reset"):
         services.set_up_factor(bench.analyst, bench.passwords["analyst"], factor, typed)
 

@@ -4,7 +4,7 @@ from django.db import DatabaseError, transaction
 from chromlims.accounts import confirmation, services, signing
 from chromlims.accounts.models import User
 from chromlims.errors import Forbidden, Refused
-from chromlims.lab import services as registers
+from chromlims.lab import services as lab_services
 from chromlims.lab.models import Laboratory
 from chromlims.roles import Role
 from tests.builders.bench import Bench
@@ -22,7 +22,7 @@ def reset(bench, user):
 
 def test_three_people_start_a_lab_and_the_first_confirmation_stays_in_view(db, lab_folder, as_user):
     lab = Laboratory(name="QC", time_zone="UTC")
-    bench = Bench(lab, registers.set_up(registers.setup_code(), lab, "admin", "Admin", TEMPORARY), {})
+    bench = Bench(lab, lab_services.set_up(lab_services.setup_code(), lab, "admin", "Admin", TEMPORARY), {})
     first, second, third = (bench.enrol(name, Role.ANALYST) for name in ("first", "second", "third"))
     with pytest.raises(Forbidden, match="yourself"):
         bench.confirm(first, by=first)
@@ -30,7 +30,7 @@ def test_three_people_start_a_lab_and_the_first_confirmation_stays_in_view(db, l
     with pytest.raises(Forbidden, match="cannot sign"):
         bench.confirm(third, by=first)
     bench.confirm(first, by=second)
-    assert list(confirmation.waiting()) == [third]
+    assert list(confirmation.unconfirmed_users()) == [third]
     assert as_user(bench.administrator).get("/security/").text.count("confirmed by unconfirmed") == 1
 
 
@@ -64,7 +64,7 @@ def test_a_confirmation_covers_the_holders_own_password_as_it_was_seen(bench):
     with pytest.raises(Forbidden, match="must first set a password"):
         bench.confirm(bench.analyst, by=bench.supervisor)
     reset(bench, bench.analyst)
-    seen = bench.credentials(bench.supervisor, confirmation.content(bench.analyst.fresh()))
+    seen = bench.credentials(bench.supervisor, confirmation.holder_digest(bench.analyst.fresh()))
     reset(bench, bench.analyst)
     with pytest.raises(Refused, match="changed since"):
         confirmation.confirm(bench.supervisor, bench.analyst, seen)
@@ -72,7 +72,7 @@ def test_a_confirmation_covers_the_holders_own_password_as_it_was_seen(bench):
 
 def test_two_made_up_accounts_cannot_confirm_each_other_even_with_everyone_else_gone(bench):
     one, two = bench.enrol("one", Role.ANALYST), bench.enrol("two", Role.SUPERVISOR)
-    for user in confirmation.witnesses():
+    for user in confirmation.confirmed_lab_users():
         services.change_person(bench.administrator, user, user.name, user.roles, False, "Left.")
     with pytest.raises(Forbidden, match="cannot sign"):
         bench.confirm(two, by=one)

@@ -3,12 +3,12 @@
 import pytest
 from django.db import connection, models
 
-from chromlims.audit import chain, keys, rows, trail
-from chromlims.audit.intact import require_intact
+from chromlims.audit import chain, keys, row_digests, trail
+from chromlims.audit.integrity import require_intact
 from chromlims.audit.models import Entry
 from chromlims.errors import Damaged
-from chromlims.lab import registering
 from chromlims.lab.models import Instrument
+from chromlims.lab.services import registers
 from tests.chromlims.helpers import at_once, sql, tamper
 
 OPERATOR = trail.System("Server operator")
@@ -54,7 +54,7 @@ def test_the_quick_digest_is_the_canonical_one():
         "i": [""],
         "j": "µ",
     }
-    assert rows.digest("kind", fields, fields.values()) == rows.canonical.digest("kind", fields)
+    assert row_digests.digest("kind", fields, fields.values()) == row_digests.canonical.digest("kind", fields)
 
 
 def test_a_whole_trail_needs_few_seal_checks(long_trail, monkeypatch):
@@ -103,21 +103,21 @@ def test_an_old_seal_spoiled_on_its_own_needs_the_check_of_every_seal(long_trail
 
 
 def test_rotation_is_sealed_by_the_old_key_and_leaves_old_records_usable(bench, settings):
-    instrument = registering.register(bench.analyst, Instrument(name="GC-1"))
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1"))
     secret = (settings.KEYS_DIR / keys.PRIVATE).read_bytes()
     old, new = trail.rotate_key(OPERATOR, "Yearly.")
     adopted, handover = Entry.objects.reverse()[:2]
     assert (handover.key, handover.changes[0], adopted.key) == (old, ["trail key", old, new], new)
     assert set(keys.public_keys()) == {old, new}
-    assert keys.retired() == {old: handover.number}
+    assert keys.retired_keys() == {old: handover.number}
     assert secret not in [path.read_bytes() for path in settings.KEYS_DIR.iterdir()]
-    registering.correct(bench.analyst, instrument, "Misread.", model="B")
+    registers.correct(bench.analyst, instrument, "Misread.", model="B")
     trail.rotate_key(OPERATOR, "")
     assert found() == []
 
 
 def test_a_retired_key_vouches_for_nothing_new(long_trail, settings):
-    stolen = keys.sealer(new_trail=False)
+    stolen = keys.current_sealer(new_trail=False)
     trail.rotate_key(OPERATOR, "")
     forged = forge(stolen)
     go_on(100)
@@ -128,9 +128,9 @@ def test_a_retired_key_vouches_for_nothing_new(long_trail, settings):
 
 
 def test_a_retired_key_can_neither_cover_an_edit_nor_be_put_back(bench, settings):
-    stolen, secret = keys.sealer(new_trail=False), (settings.KEYS_DIR / keys.PRIVATE).read_bytes()
+    stolen, secret = keys.current_sealer(new_trail=False), (settings.KEYS_DIR / keys.PRIVATE).read_bytes()
     trail.rotate_key(OPERATOR, "")
-    instrument = registering.register(bench.analyst, Instrument(name="GC-1"))
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1"))
     sql("UPDATE lab_instrument SET name = 'GC-2'")
     forge(stolen, record_digest=instrument.fresh().digest())
     with pytest.raises(Damaged, match="GC-2 does not match"):
@@ -140,7 +140,7 @@ def test_a_retired_key_can_neither_cover_an_edit_nor_be_put_back(bench, settings
         go_on(1)
 
 
-@pytest.mark.parametrize("step", ["draft", "hand_over"])
+@pytest.mark.parametrize("step", ["draft_key", "hand_over"])
 def test_a_rotation_that_crashed_is_dropped_or_finished_by_the_next_entry(long_trail, monkeypatch, step):
     real = getattr(keys, step)
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
@@ -148,15 +148,15 @@ def test_a_rotation_that_crashed_is_dropped_or_finished_by_the_next_entry(long_t
         trail.rotate_key(OPERATOR, "")
     go_on(2)
     assert found() == []
-    assert len(keys.retired()) == (step == "hand_over")
+    assert len(keys.retired_keys()) == (step == "hand_over")
 
 
 def test_keys_are_rotated_while_the_lab_writes(committing, bench):
     outcomes = at_once(
         lambda: [trail.rotate_key(OPERATOR, "") for _ in range(3)],
         lambda: [trail.rotate_key(OPERATOR, "") for _ in range(3)],
-        lambda: [registering.register(bench.analyst, Instrument(name=f"GC-{n}")) for n in range(20)],
+        lambda: [registers.register(bench.analyst, Instrument(name=f"GC-{n}")) for n in range(20)],
         found,
     )
     assert [len(outcome) for outcome in outcomes] == [3, 3, 20, 0]
-    assert (found(), len(keys.retired())) == ([], 6)
+    assert (found(), len(keys.retired_keys())) == ([], 6)

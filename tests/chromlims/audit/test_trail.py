@@ -8,8 +8,8 @@ from chromlims.audit import canonical, files, keys, trail
 from chromlims.audit.models import Entry
 from chromlims.audit.verification import verify
 from chromlims.errors import Damaged, Refused
-from chromlims.lab import registering
 from chromlims.lab.models import Instrument
+from chromlims.lab.services import registers
 from tests.chromlims.helpers import at_once, sql, tamper
 
 
@@ -20,23 +20,23 @@ def test_the_canonical_form_is_the_documented_one():
 
 
 def test_a_change_records_who_old_new_and_why(bench):
-    instrument = registering.register(bench.analyst, Instrument(name="GC-1", model="A"))
-    registering.correct(bench.supervisor, instrument, "Misread the plate.", model="B")
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1", model="A"))
+    registers.correct(bench.supervisor, instrument, "Misread the plate.", model="B")
     entry = trail.history(instrument).last()
     assert (entry.actor_name, entry.words) == ("Demo Supervisor (supervisor)", "Instrument changed")
     assert (entry.changes, entry.reason) == ([["make and model", "A", "B"]], "Misread the plate.")
 
 
 def test_a_change_that_changes_nothing_leaves_no_entry(bench):
-    instrument = registering.register(bench.analyst, Instrument(name="GC-1"))
-    registering.correct(bench.analyst, instrument, "No change.", name="GC-1")
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1"))
+    registers.correct(bench.analyst, instrument, "No change.", name="GC-1")
     assert trail.history(instrument).count() == 1
 
 
 def test_a_change_whose_entry_fails_is_undone(bench, monkeypatch):
     monkeypatch.setattr(keys.Sealer, "seal", lambda *a: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        registering.register(bench.analyst, Instrument(name="GC-1"))
+        registers.register(bench.analyst, Instrument(name="GC-1"))
     assert not Instrument.objects.exists()
 
 
@@ -54,7 +54,7 @@ def test_a_change_whose_entry_fails_is_undone(bench, monkeypatch):
     ],
 )
 def test_the_orm_cannot_write_past_the_trail(bench, write):
-    instrument = registering.register(bench.analyst, Instrument(name="GC-1"))
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1"))
     with pytest.raises(RuntimeError, match="only by the trail"):
         write(instrument)
 
@@ -85,22 +85,22 @@ def test_triggers_refuse_changing_what_is_frozen(bench, sample, sequence):
 
 
 def test_an_honest_edit_does_not_launder_a_direct_one(bench):
-    instrument = registering.register(bench.analyst, Instrument(name="GC-1"))
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1"))
     tamper("UPDATE lab_instrument SET serial_number = 'forged'")
     with pytest.raises(Damaged, match="GC-1 does not match"):
-        registering.correct(bench.analyst, instrument, "Tidying.", model="B")
+        registers.correct(bench.analyst, instrument, "Tidying.", model="B")
 
 
 def test_text_too_long_is_refused_on_any_database(bench):
     with pytest.raises(Refused, match="at most 100") as refusal:
-        registering.register(bench.analyst, Instrument(name="x" * 101))
+        registers.register(bench.analyst, Instrument(name="x" * 101))
     assert refusal.value.field == "name"
 
 
 def test_nothing_is_written_without_the_labs_key(bench, settings):
     (settings.KEYS_DIR / keys.PRIVATE).unlink()
     with pytest.raises(Damaged, match="key is missing"):
-        registering.register(bench.analyst, Instrument(name="GC-1"))
+        registers.register(bench.analyst, Instrument(name="GC-1"))
 
 
 def test_bytes_are_stored_once_and_checked_at_each_read(bench, lab_folder):
@@ -115,9 +115,7 @@ def test_bytes_are_stored_once_and_checked_at_each_read(bench, lab_folder):
 
 def test_writers_at_once_leave_one_unbroken_chain(committing, bench):
     def register(prefix):
-        return lambda: [
-            registering.register(bench.analyst, Instrument(name=f"{prefix}{n}")) for n in range(10)
-        ]
+        return lambda: [registers.register(bench.analyst, Instrument(name=f"{prefix}{n}")) for n in range(10)]
 
     outcomes = at_once(*map(register, "ABCD"), verify)
     assert [len(outcome) for outcome in outcomes[:4]] == [10] * 4

@@ -14,8 +14,8 @@ from django.utils import timezone
 from chromlims.audit import search, trail, views
 from chromlims.audit.models import Entry
 from chromlims.audit_review import views as oversight
-from chromlims.lab import registering
 from chromlims.lab.models import Instrument, Laboratory
+from chromlims.lab.services import registers
 from tests.chromlims.helpers import pdf_text, sql, tamper
 
 
@@ -26,8 +26,8 @@ def auditor(bench, as_user):
 
 @pytest.fixture
 def corrected(bench):
-    instrument = registering.register(bench.analyst, Instrument(name="GC-1", model="Old make"))
-    registering.correct(bench.supervisor, instrument, "@misread", model="=1+1")
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1", model="Old make"))
+    registers.correct(bench.supervisor, instrument, "@misread", model="=1+1")
     return instrument
 
 
@@ -51,11 +51,14 @@ def test_it_filters_by_record_person_and_event(bench, auditor, corrected):
 def test_a_lot_has_its_samples_sequences_and_investigations(bench, auditor, assay, sample):
     run = bench.process(assay.sequence({sample: 90}))
     other = assay.sample("L-200")
-    subjects = {entry.subject for entry in search.Search({"lot": "l-100"}).entries()}
+    subjects = {entry.subject for entry in search.TrailSearchForm({"lot": "l-100"}).entries()}
     assert subjects == {sample.key, run.sequence.key, sample.tests.get().investigations.get().key}
     assert {entry.subject for entry in shown(auditor, record=other.number.lower())} == {other.key}
     standard = run.sequence.table()[1].lots[0]
-    assert {e.subject for e in search.Search({"lot": standard.lot}).entries()} == {standard.key, run.subject}
+    assert {e.subject for e in search.TrailSearchForm({"lot": standard.lot}).entries()} == {
+        standard.key,
+        run.subject,
+    }
 
 
 def test_dates_are_the_labs_days_even_after_a_clock_was_set_back(bench, auditor, monkeypatch):

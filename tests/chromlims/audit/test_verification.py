@@ -6,8 +6,8 @@ from chromlims.accounts.models import Signature
 from chromlims.audit import chain, keys, triggers, verification
 from chromlims.audit.models import Entry, StoredFile
 from chromlims.audit.verification import record_models, verify
-from chromlims.lab import registering
 from chromlims.lab.models import Instrument
+from chromlims.lab.services import registers
 from tests.chromlims.helpers import sql, tamper
 
 
@@ -92,9 +92,9 @@ def test_a_flag_that_is_neither_true_nor_false_is_named(bench):
 
 
 def test_a_row_put_back_to_an_earlier_state_is_named(bench):
-    instrument = registering.register(bench.analyst, Instrument(name="GC-1", model="A"))
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1", model="A"))
     registered = Entry.objects.last().number
-    registering.correct(bench.analyst, instrument, "Misread.", model="B")
+    registers.correct(bench.analyst, instrument, "Misread.", model="B")
     sql("UPDATE lab_instrument SET model = 'A'")
     (finding,) = found()
     assert finding.endswith(
@@ -121,7 +121,7 @@ def test_a_trigger_removed_or_disarmed_is_named(db, lab_folder):
             [f"ALTER TABLE lab_column DISABLE TRIGGER {name}"],
             [f"CREATE OR REPLACE FUNCTION {name}() {harmless}"],
         ]
-    keys.sealer(new_trail=True)
+    keys.current_sealer(new_trail=True)
     for statements in ways:
         triggers.install()
         assert verify().findings == []
@@ -133,7 +133,7 @@ def test_a_trigger_removed_or_disarmed_is_named(db, lab_folder):
 
 
 def test_a_lost_table_or_column_is_a_finding_and_no_crash(db, lab_folder):
-    keys.sealer(new_trail=True)
+    keys.current_sealer(new_trail=True)
     tamper("DROP TABLE oversight_trailreview")
     sql("ALTER TABLE lab_instrument RENAME COLUMN model TO other")
     assert found() == [
@@ -171,7 +171,7 @@ def test_a_damaged_entry_is_named(bench, statement, finding):
 
 
 def test_a_chain_rebuilt_without_the_key_is_found(bench):
-    instrument = registering.register(bench.analyst, Instrument(name="GC-1"))
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1"))
     tamper("UPDATE lab_instrument SET name = 'GC-2'")
     entry = Entry.objects.last()
     entry.record_digest = instrument.fresh().digest()
@@ -183,14 +183,14 @@ def test_a_chain_rebuilt_without_the_key_is_found(bench):
 
 
 def test_a_cut_end_stays_found_after_the_lab_has_gone_on(committing, bench):
-    registering.register(bench.analyst, Instrument(name="GC-1"))
+    registers.register(bench.analyst, Instrument(name="GC-1"))
     last = Entry.objects.last().number
     tamper("DELETE FROM audit_entry WHERE number = %s", last)
     sql("DELETE FROM lab_instrument")
     lost = [f"The trail has lost its entry {last}: its end was cut off or rebuilt."]
     assert found() == lost
     for name in ("GC-2", "GC-3"):
-        registering.register(bench.analyst, Instrument(name=name))
+        registers.register(bench.analyst, Instrument(name=name))
     assert found() == lost
 
 

@@ -57,7 +57,7 @@ def test_it_gives_no_right_and_takes_none_away(bench, run):
     for user in (bench.auditor, bench.supervisor):
         sign_off(bench, user)
     with pytest.raises(Forbidden):
-        signing.identify(bench.auditor, services.Role.SUPERVISOR, bench.credentials(bench.auditor, ""))
+        signing.authenticate(bench.auditor, services.Role.SUPERVISOR, bench.credentials(bench.auditor, ""))
     bench.approve(run)
 
 

@@ -84,10 +84,12 @@ def test_the_logo_is_on_the_certificate(bench, sample, sequence, as_user):
     ids=["transparent", "for print", "16-bit grey"],
 )
 def test_a_logo_keeps_its_colours(given, printed):
-    assert Image.open(io.BytesIO(logo.printable(given))).getpixel((5, 5)) == pytest.approx(printed, abs=2)
+    assert Image.open(io.BytesIO(logo.to_letterhead_png(given))).getpixel((5, 5)) == pytest.approx(
+        printed, abs=2
+    )
 
 
 def test_what_is_no_logo_is_refused():
     for given in (b"<svg/>", picture()[:100], picture("1", "PNG", 0, (9000, 9000))):
         with pytest.raises(Refused):
-            logo.printable(given)
+            logo.to_letterhead_png(given)

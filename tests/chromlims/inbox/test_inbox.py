@@ -12,8 +12,8 @@ from chromlims.errors import Forbidden, Refused
 from chromlims.inbox import services, watcher
 from chromlims.inbox.models import Arrival
 from chromlims.inbox.watcher import Watcher
-from chromlims.lab import registering
 from chromlims.lab.models import Instrument
+from chromlims.lab.services import registers
 from chromlims.review import exception_checks
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import add_files, create_sequence
@@ -45,7 +45,7 @@ class Folder:
 @pytest.fixture
 def folder(bench, assay, settings, tmp_path):
     settings.WATCH_ROOT = tmp_path / "watched"
-    registering.correct(bench.analyst, assay.instrument, "Connected.", watched_folder="hplc 1")
+    registers.correct(bench.analyst, assay.instrument, "Connected.", watched_folder="hplc 1")
     return Folder(settings.WATCH_ROOT / "hplc 1")
 
 
@@ -131,7 +131,7 @@ def test_every_empty_file_is_shown(folder):
     assert folder.after(600) == ["aborted 1.csv", "aborted 2.csv"]
 
 
-@pytest.mark.parametrize("step", ["what_it_says", "take_in"])
+@pytest.mark.parametrize("step", ["read_file_details", "record_arrival"])
 def test_one_file_that_fails_stops_no_other_and_is_not_lost(folder, traces, monkeypatch, step):
     folder.put("a.csv", traces[1])
     folder.put("b.csv", traces[2])
@@ -231,13 +231,13 @@ def test_each_is_assigned_or_excluded_with_a_reason(bench, assay, folder, traces
     ]
     assert client.post(page, {"arrivals": wash.pk, "exclude": ""}).context["form"].errors.keys() == {"reason"}
     client.post(page, {"arrivals": wash.pk, "exclude": "", "reason": "A wash."})
-    assert (services.waiting().count(), wash.fresh().excluded) == (0, "A wash.")
+    assert (services.waiting_arrivals().count(), wash.fresh().excluded) == (0, "A wash.")
     assert Arrival.objects.filter(injection__file=F("file")).count() == 2
     services.take_back(bench.analyst, wash, "It was none.")
     with pytest.raises(Forbidden):
         services.exclude(bench.supervisor, [wash], "Mine.")
     elsewhere = create_sequence(
-        bench.analyst, assay.version, registering.register(bench.analyst, Instrument(name="Other"))
+        bench.analyst, assay.version, registers.register(bench.analyst, Instrument(name="Other"))
     )
     with pytest.raises(Refused, match="is from HPLC-01"):
         services.assign(bench.analyst, [wash], elsewhere)
@@ -251,7 +251,7 @@ def test_the_reviewer_sees_what_was_left_out_and_what_changed_after_it_arrived(
 ):
     folder.put("test.csv", traces[-1] + b"\n")
     folder.after(30)
-    services.exclude(bench.analyst, services.waiting(), "Only a try.")
+    services.exclude(bench.analyst, services.waiting_arrivals(), "Only a try.")
     run = bench.process(assay.sequence({sample: 99.6}))
     folder.put(run.sequence.table()[0].file_name, traces[2] + b"\n")
     folder.after(30)
@@ -265,7 +265,7 @@ def test_a_lost_folder_is_said_and_no_name_leads_out_of_the_root(bench, assay, f
     assert "Nothing arrives from HPLC-01" in as_user(bench.analyst).get("/inbox/").text
     for name in ("..", "../keys", "/etc", "C:\\keys", "HPLC 1"):
         with pytest.raises(Refused):
-            registering.register(bench.analyst, Instrument(name="Other", watched_folder=name))
+            registers.register(bench.analyst, Instrument(name="Other", watched_folder=name))
 
 
 def test_an_injection_is_never_taken_for_a_part_of_an_agilent_method(folder):

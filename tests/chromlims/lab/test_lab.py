@@ -2,8 +2,9 @@ import pytest
 
 from chromlims.accounts.models import User
 from chromlims.errors import Forbidden, Refused
-from chromlims.lab import registering, services
+from chromlims.lab import services
 from chromlims.lab.models import Laboratory, StandardLot
+from chromlims.lab.services import registers
 from tests.chromlims.helpers import submit
 
 FIRST = {"laboratory": "QC", "time_zone": "Asia/Kolkata", "username": "admin", "name": "Administrator"}
@@ -30,7 +31,7 @@ def test_a_potency_takes_a_decimal_comma_and_keeps_its_zeros(bench, as_user):
 @pytest.mark.parametrize("potency", ["0", "-1", "998", "0.998", "NaN", "high"])
 def test_an_impossible_potency_is_refused(bench, potency):
     with pytest.raises(Refused) as refusal:
-        registering.register(
+        registers.register(
             bench.analyst, StandardLot(substance="Caffeine", lot="R1", potency_percent=potency)
         )
     assert refusal.value.field == "potency_percent"
@@ -38,14 +39,14 @@ def test_an_impossible_potency_is_refused(bench, potency):
 
 def test_a_lot_in_use_keeps_its_potency_until_it_is_withdrawn(bench, assay, sequence):
     with pytest.raises(Refused, match="already cite"):
-        registering.correct(bench.analyst, assay.lot, "Typo.", potency_percent="99.1")
+        registers.correct(bench.analyst, assay.lot, "Typo.", potency_percent="99.1")
     again = StandardLot(substance=assay.lot.substance.upper(), lot=assay.lot.lot, potency_percent="99.1")
     with pytest.raises(Refused, match="already registered"):
-        registering.register(bench.analyst, again)
+        registers.register(bench.analyst, again)
     with pytest.raises(Forbidden):
-        registering.withdraw(bench.analyst, assay.lot, "Typo.")
-    registering.withdraw(bench.supervisor, assay.lot, "Typo.")
-    assert registering.register(bench.analyst, again).pk
+        registers.withdraw(bench.analyst, assay.lot, "Typo.")
+    registers.withdraw(bench.supervisor, assay.lot, "Typo.")
+    assert registers.register(bench.analyst, again).pk
 
 
 def test_the_issuer_is_told_of_a_qr_code_that_opens_only_on_the_server(bench, sequence, sample, as_user):

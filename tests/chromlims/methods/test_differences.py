@@ -1,10 +1,10 @@
 import pytest
 
 from chromlims.methods import versioning
-from chromlims.methods.blocks import method_outline
-from chromlims.methods.differences import differences
+from chromlims.methods.blocks.differences import differences
+from chromlims.methods.blocks.methods import method_outline
 from chromlims.methods.services import save_method
-from chromlims.samples.specifications import TestRow, TypedRow, save_specification
+from chromlims.samples.services.specifications import ManualTestRow, TestRow, save_specification
 from tests.builders.assay import DRUG, METHOD
 from tests.chromlims.methods.test_methods import definition
 
@@ -84,7 +84,7 @@ def test_a_first_version_has_no_changes_to_show(bench, as_user):
 
 def test_specifications_differ_too(bench, assay, as_user):
     tests = [
-        TypedRow("Water", "Karl Fischer", unit="%", max="0.5"),
+        ManualTestRow("Water", "Karl Fischer", unit="%", max="0.5"),
         TestRow("Content", assay.version.method, "content_percent", DRUG, "99.0", "101.0"),
     ]
     second = save_specification(bench.analyst, assay.product, tests, "The new edition.")

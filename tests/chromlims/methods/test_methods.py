@@ -4,7 +4,7 @@ from analysis.method.schema import Method
 from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.methods import versioning
-from chromlims.methods.layout import PARTS
+from chromlims.methods.layout import SECTIONS
 from chromlims.methods.models import ROW_MODELS, Criterion, MethodVersion
 from chromlims.methods.services import save_method
 from chromlims.roles import Role
@@ -31,8 +31,8 @@ def test_the_rows_have_the_engines_fields(model):
 
 
 def test_the_form_reaches_every_setting():
-    for part in PARTS:
-        nested = {p.path[-1] for p in PARTS if p.path and p.path[:-1] == part.path}
+    for part in SECTIONS:
+        nested = {p.path[-1] for p in SECTIONS if p.path and p.path[:-1] == part.path}
         assert set(schema_form(part.schema, {}).base_fields) | nested == set(part.schema.model_fields) - {
             "format",
             "limits",

@@ -9,7 +9,7 @@ from analysis.results.peak import Peak
 from analysis.simulation.chromatograms import to_csv
 from chromlims.audit import trail
 from chromlims.audit.models import Entry, StoredFile
-from chromlims.methods import picking
+from chromlims.methods import peak_selection
 from chromlims.methods.models import MethodVersion
 from chromlims.roles import Role
 from tests.analysis.bench import run, standard, trace
@@ -121,13 +121,13 @@ def test_what_is_not_one_chromatogram_is_refused_and_not_kept(analyst, data):
 
 def test_windows_never_meet_nor_hold_a_neighbour():
     found = peaks(1, 4, 4.1, 4.13, 9, 9.2, 20)
-    rows = picking.components(found, {0: "a", 1: "b", 2: "c", 3: "d", 4: "e", 6: "g"}, 1)
+    rows = peak_selection.components(found, {0: "a", 1: "b", 2: "c", 3: "d", 4: "e", 6: "g"}, 1)
     assert [row["window_min"] for row in rows] == [0.05, 0.045, 0.013, 0.013, 0.09, 0.6]
     assert all(a["rt_min"] + a["window_min"] < b["rt_min"] - b["window_min"] for a, b in pairwise(rows))
 
 
 def test_a_slight_peak_does_not_narrow_the_window():
-    (row,) = picking.components(peaks(3.95, 4, heights=[0.1, 100]), {1: "Drug"}, 1)
+    (row,) = peak_selection.components(peaks(3.95, 4, heights=[0.1, 100]), {1: "Drug"}, 1)
     assert (row["window_min"], row["pick"]) == (0.12, "largest")
 
 
@@ -141,5 +141,5 @@ def test_a_slight_peak_does_not_narrow_the_window():
     ],
 )
 def test_resolution_needs_a_neighbour(times, names, against):
-    criteria = picking.criteria(peaks(*times), names, times.index(4))
+    criteria = peak_selection.criteria(peaks(*times), names, times.index(4))
     assert [c["other"] for c in criteria if c["measure"] == "resolution"] == against

@@ -50,7 +50,7 @@ def test_a_change_to_any_file_fails_also_with_the_hashes_rewritten(zipped):
         manifest = json.loads(original["manifest.json"])
         if name in manifest["files"]:
             manifest["files"][name] = contents.sha256(changed[name])
-            (fault,) = verify(archive.pack(changed | {"manifest.json": contents.spelt(manifest)})).faults
+            (fault,) = verify(archive.pack(changed | {"manifest.json": contents.json_bytes(manifest)})).faults
             assert "list of hashes" in fault
 
 

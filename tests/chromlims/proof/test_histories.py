@@ -22,7 +22,7 @@ from chromlims.review import services as review
 from chromlims.roles import Role
 from chromlims.samples.models import Product
 from chromlims.samples.services import correct_sample
-from chromlims.samples.specifications import TestRow, TypedRow
+from chromlims.samples.services.specifications import ManualTestRow, TestRow
 from chromlims.sequences import services, worksheets
 from chromlims.sequences.services import Row
 from tests.builders.assay import DRUG, METHOD
@@ -114,8 +114,8 @@ def test_several_methods_and_typed_tests_with_limits_however_written_or_none(ben
     tests = [
         TestRow("Assay", assay.version.method, "content_percent", DRUG, *limits),
         TestRow("Again", second.method, "content_percent", DRUG, *limits),
-        TypedRow("Titration", "SOP-1", "%", *limits),
-        TypedRow("Цвет", "SOP-2", requirement="Белый"),
+        ManualTestRow("Titration", "SOP-1", "%", *limits),
+        ManualTestRow("Цвет", "SOP-2", requirement="Белый"),
     ]
     sample = bench.sample(bench.product(Product(name="Парацетамол"), tests), "Л-1")
     for version in (assay.version, second):

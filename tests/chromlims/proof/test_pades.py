@@ -17,8 +17,8 @@ from pypdf import PdfWriter
 
 from chromlims.audit import files
 from chromlims.errors import Damaged, Forbidden, Refused
-from chromlims.lab import signing_key
 from chromlims.lab.models import SigningKey
+from chromlims.lab.services import signing_key
 from chromlims.proof import pades
 from chromlims.proof.signer import Signer
 from chromlims.proof.verification import verify

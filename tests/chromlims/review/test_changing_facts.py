@@ -6,7 +6,7 @@ from django.utils import timezone
 from analysis.formats.sources import Source
 from chromlims.errors import Forbidden, Refused
 from chromlims.inbox import services as inbox
-from chromlims.lab import registering
+from chromlims.lab.services import registers
 from chromlims.review import exception_checks, services
 from chromlims.roles import Role
 from chromlims.samples.services import correct_sample
@@ -32,17 +32,17 @@ def trace(name, area=1000):
 
 def arrive(assay, name):
     source = Source(*trace(name))
-    inbox.take_in(assay.instrument, source, inbox.what_it_says(source), timezone.now())
-    return inbox.waiting().first()
+    inbox.record_arrival(assay.instrument, source, inbox.read_file_details(source), timezone.now())
+    return inbox.waiting_arrivals().first()
 
 
 @pytest.mark.parametrize("later", [in_days(365), None], ids=["extended", "cleared"])
 @pytest.mark.parametrize(("name", "field"), [("instrument", "calibration_due"), ("lot", "expires_on")])
 def test_a_date_put_forward_after_use_is_still_shown(bench, assay, sample, name, field, later):
     entry = getattr(assay, name)
-    registering.correct(bench.analyst, entry, "Label.", **{field: in_days(-3)})
+    registers.correct(bench.analyst, entry, "Label.", **{field: in_days(-3)})
     before = assay.sequence({sample: 99.6})
-    registering.correct(bench.analyst, entry, "Renewed.", **{field: later})
+    registers.correct(bench.analyst, entry, "Renewed.", **{field: later})
     after = assay.sequence({assay.sample("L-200"): 99.6})
     said = found(bench.process(before))["Out of date"]
     assert (str(in_days(-3)) in said, "Renewed." in said) == (True, True)

@@ -11,12 +11,12 @@ from analysis.method.integration import ManualEdit
 from analysis.simulation.chromatograms import SimulatedPeak, to_csv
 from chromlims.audit import files, trail
 from chromlims.errors import Forbidden, Refused
-from chromlims.lab import registering
-from chromlims.methods.services import keep_standard
+from chromlims.lab.services import registers
+from chromlims.methods.services import store_standard
 from chromlims.review import exception_checks, services
 from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences import services as sequences
 from chromlims.sequences.services import Row
 from tests.builders.assay import DRUG, METHOD
@@ -167,8 +167,8 @@ def test_clocks(bench, sequence, minutes, said):
 
 def test_a_retyped_weight_an_expired_standard_and_an_overdue_instrument(bench, assay, sequence):
     edit_row(bench, sequence, 7, cells={"weight_mg": "25.21", "volume_ml": "100"})
-    registering.correct(bench.analyst, assay.lot, "Certificate.", expires_on=in_days(-1))
-    registering.correct(bench.analyst, assay.instrument, "Label.", calibration_due=in_days(-3))
+    registers.correct(bench.analyst, assay.lot, "Certificate.", expires_on=in_days(-1))
+    registers.correct(bench.analyst, assay.instrument, "Label.", calibration_due=in_days(-3))
     said = found(bench.process(sequence))
     assert "old='25.12', new='25.21'" in said["Retyped values"]
     assert f"expired on {in_days(-1)}" in said["Out of date"]
@@ -187,7 +187,7 @@ def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, a
     assert "Answer each exception first: reprocessing" in submit(client, url, **signature).text
     submit(client, url, save="", **{f"answer-{item.key}": "Nothing differs."})
 
-    registering.correct(
+    registers.correct(
         bench.analyst, assay.lot, "Certificate.", expires_on=in_days(-1)
     )  # one more arises meanwhile
     with pytest.raises(Refused, match="first: out of date"):
@@ -205,6 +205,6 @@ def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, a
 
 def test_a_sample_opened_to_start_a_method_is_shown_and_a_standard_is_not(bench, run):
     for row in (run.sequence.table()[1], run.sequence.table()[-1]):
-        keep_standard(bench.analyst, "any.csv", files.read(row.file))
+        store_standard(bench.analyst, "any.csv", files.read(row.file))
     (item,) = exception_checks.find(run)
     assert (item.kind, "prep2.csv as a standard" in item.words) == ("Sample seen as a standard", True)

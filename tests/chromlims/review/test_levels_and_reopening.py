@@ -4,8 +4,8 @@ from chromlims.accounts import signing
 from chromlims.audit import files
 from chromlims.certificates import services as certificates
 from chromlims.errors import Forbidden, Refused
-from chromlims.lab import registering
 from chromlims.lab import services as lab
+from chromlims.lab.services import registers
 from chromlims.review import reopening, services
 from chromlims.roles import Role
 from chromlims.samples.services import correct_sample
@@ -92,7 +92,7 @@ def test_it_reaches_a_certificate_that_rests_on_a_stored_calibration(bench, assa
     if cause == "reopening":
         reopen(bench, source)
     else:
-        registering.withdraw(bench.supervisor, stored.lot, "Recalled.")
+        registers.withdraw(bench.supervisor, stored.lot, "Recalled.")
     assert (later.sequence.fresh().state, certificate.fresh().standing) == ("returned", "withdrawn")
     with pytest.raises(Refused, match=r"not approved|withdrawn"):
         bench.submit(later)
@@ -100,7 +100,7 @@ def test_it_reaches_a_certificate_that_rests_on_a_stored_calibration(bench, assa
 
 def test_retiring_a_lot_reopens_nothing_and_its_use_is_listed(bench, assay, sequence, as_user):
     bench.release(sequence)
-    registering.retire(bench.analyst, assay.lot, "Used up.")
+    registers.retire(bench.analyst, assay.lot, "Used up.")
     assert sequence.fresh().state == "approved"
     for entry, name in ((assay.lot, "lot"), (assay.column, "column"), (assay.instrument, "instrument")):
         for pk, listed in ((entry.pk, True), (entry.pk + 99, False)):

@@ -4,12 +4,12 @@ import pytest
 
 from chromlims.certificates.bundles import bundle
 from chromlims.errors import Refused
-from chromlims.lab import registering
 from chromlims.lab.models import StandardLot
+from chromlims.lab.services import registers
 from chromlims.proof.verification import verify
 from chromlims.review.models import Investigation
 from chromlims.samples.models import Product
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.services import void_sequence
 from tests.builders.assay import DRUG
 from tests.chromlims.helpers import check_lab, conclude
@@ -41,7 +41,7 @@ def test_it_reaches_a_certificate_that_cites_another_samples_failure(bench, assa
         bench.approve(failed)
     check_lab(bench)
     conclude(bench, "confirmed")
-    assay.lot = registering.register(
+    assay.lot = registers.register(
         bench.analyst, StandardLot(substance=DRUG, lot="New", potency_percent="99.8")
     )
     again = assay.sample(sample.lot)
@@ -50,7 +50,7 @@ def test_it_reaches_a_certificate_that_cites_another_samples_failure(bench, assa
     if cause == "reopened":
         reopen(bench, failed)
     else:
-        registering.withdraw(bench.supervisor, suspect, "Recalled.")
+        registers.withdraw(bench.supervisor, suspect, "Recalled.")
     assert certificate.fresh().standing == "withdrawn"
     failure = bench.issue(again).statement["tests"][-1]
     assert failure["conforms"] is False
@@ -73,7 +73,7 @@ def test_a_reopened_sequence_is_not_held_up_by_a_sample_certified_on_its_retest(
 def test_a_lot_stays_the_same_lot(bench, assay, anew):
     bench.release(assay.sequence({assay.sample("Ä-100"): 90}))
     if anew == "product":
-        registering.retire(bench.analyst, assay.product, "Another code.")
+        registers.retire(bench.analyst, assay.product, "Another code.")
         test = TestRow("Assay", assay.version.method, "content_percent", DRUG, "98.0", "102.0")
         assay.product = bench.product(Product(name=DRUG, grade="API"), [test])
     again = assay.sample("Ä-100" if anew == "product" else "ä-100")

@@ -3,7 +3,7 @@ import pytest
 from chromlims.accounts import signing
 from chromlims.audit.models import Entry
 from chromlims.errors import Damaged, Forbidden, Refused
-from chromlims.lab import registering
+from chromlims.lab.services import registers
 from chromlims.review import services
 from chromlims.review.report import sequence_report
 from chromlims.roles import Role
@@ -89,7 +89,7 @@ def test_a_run_other_than_the_one_seen_is_not_signed(bench, run):
 
 def test_a_withdrawn_standard_takes_the_signature_back(bench, assay, run):
     bench.submit(run)
-    registering.withdraw(bench.supervisor, assay.lot, "Recalled.")
+    registers.withdraw(bench.supervisor, assay.lot, "Recalled.")
     assert signing.signatures(run).get().is_void
     with pytest.raises(Refused, match="withdrawn"):
         bench.submit(run)

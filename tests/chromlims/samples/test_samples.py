@@ -1,10 +1,10 @@
 import pytest
 
 from chromlims.errors import Refused, RowsRefused
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from chromlims.samples import services
 from chromlims.samples.models import Product
-from chromlims.samples.specifications import TestRow, save_specification
+from chromlims.samples.services.specifications import TestRow, save_specification
 from tests.builders.assay import DRUG
 from tests.builders.bench import in_days
 from tests.chromlims.helpers import form_values

@@ -18,8 +18,8 @@ from chromlims.audit import trail
 from chromlims.audit.models import Entry
 from chromlims.errors import Forbidden, Refused
 from chromlims.methods import services, versioning
-from chromlims.methods.blocks import method_outline
-from chromlims.methods.differences import differences
+from chromlims.methods.blocks.differences import differences
+from chromlims.methods.blocks.methods import method_outline
 from chromlims.methods.models import MethodVersion
 from chromlims.sequences import algorithm_preview
 from chromlims.sequences.models import Run

@@ -9,13 +9,13 @@ from analysis.method.schema import Method
 from analysis.simulation.chromatograms import to_csv
 from chromlims.audit import files
 from chromlims.errors import Refused, RowsRefused
-from chromlims.lab import registering
 from chromlims.lab.models import Column as LabColumn
 from chromlims.lab.models import StandardLot
+from chromlims.lab.services import registers
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
 from chromlims.samples.models import Product
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.blocks.gpc import fit_blocks
 from chromlims.sequences.models import DextranFit
 from chromlims.sequences.services import Row, create_sequence
@@ -86,7 +86,7 @@ def test_an_approved_fit_serves_while_the_performance_standard_passes(
 
 def test_a_fit_serves_no_other_column(bench, dextran):
     source = bench.release(dextran.sequence({})).fresh()
-    other = registering.register(bench.analyst, LabColumn(name="SEC-002"))
+    other = registers.register(bench.analyst, LabColumn(name="SEC-002"))
     with pytest.raises(Refused, match="made with SEC-001"):
         create_sequence(bench.analyst, dextran.version, dextran.instrument, column=other, calibration=source)
 
@@ -101,7 +101,7 @@ def test_narrow_standards_give_averages_a_slice_table_and_an_overlay_of_lots(ben
     ]
     product = bench.product(Product(name="Polystyrene"), tests)
     lots = {
-        mp: registering.register(bench.analyst, StandardLot(substance="PS", lot=str(mp), mp=str(mp)))
+        mp: registers.register(bench.analyst, StandardLot(substance="PS", lot=str(mp), mp=str(mp)))
         for mp in (2000, 40_000, 1_500_000)
     }
     for seed, name in enumerate(("PS-1", "PS-2")):

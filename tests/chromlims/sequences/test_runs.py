@@ -9,9 +9,9 @@ from analysis.method.schema import Method
 from chromlims.audit.models import Entry
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from chromlims.methods.services import save_method
-from chromlims.samples.specifications import TestRow, save_specification
+from chromlims.samples.services.specifications import TestRow, save_specification
 from chromlims.sequences import jobs, runs, services
 from chromlims.sequences.models import Job, Run
 from tests.builders.assay import DRUG, METHOD

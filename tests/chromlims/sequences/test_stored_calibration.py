@@ -5,12 +5,12 @@ import pytest
 from chromlims.audit import trail
 from chromlims.certificates.bundles import bundle
 from chromlims.errors import Refused
-from chromlims.lab import registering
 from chromlims.lab.models import Instrument, StandardLot
+from chromlims.lab.services import registers
 from chromlims.proof.verification import verify
 from chromlims.review import exception_checks
 from chromlims.samples.models import Product
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import Row, create_sequence
 from tests.builders.assay import DRUG
@@ -32,7 +32,7 @@ class Lab:
         self.bench, self.instrument = bench, assay.instrument
         self.version = bench.method(METHOD)
         self.lot, self.other = (
-            registering.register(bench.analyst, StandardLot(substance=DRUG, lot=n)) for n in "AB"
+            registers.register(bench.analyst, StandardLot(substance=DRUG, lot=n)) for n in "AB"
         )
         test = TestRow("Amount", self.version.method, "amount", DRUG, "1.00", "2.00")
         self.sample = bench.sample(bench.product(Product(name="Stored"), [test]), "S-1")
@@ -79,7 +79,7 @@ def test_it_must_be_approved_and_from_the_same_instrument(bench, stored):
         stored.later(source)
     bench.submit(source)
     bench.approve(source)
-    other = registering.register(bench.analyst, Instrument(name="HPLC-02"))
+    other = registers.register(bench.analyst, Instrument(name="HPLC-02"))
     with pytest.raises(Refused, match="made with HPLC-01"):
         create_sequence(bench.analyst, stored.version, other, calibration=source.fresh())
 

@@ -6,7 +6,7 @@ from analysis.sequence.conditions import Conditions
 from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.audit import files
 from chromlims.samples.models import Product
-from chromlims.samples.specifications import TestRow
+from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.services import Row
 from tests.builders.assay import DRUG
 from tests.builders.bench import Vial

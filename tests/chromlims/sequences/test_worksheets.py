@@ -6,7 +6,7 @@ from chromlims.review import exception_checks
 from chromlims.review.models import Investigation
 from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
-from chromlims.samples.specifications import TypedRow
+from chromlims.samples.services.specifications import ManualTestRow
 from chromlims.sequences import worksheets
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import void_sequence
@@ -97,7 +97,7 @@ def test_a_number_with_a_space_in_it_is_not_taken_for_two(bench, powder, as_user
     ("values", "reported"), [(("6.8",), "6.8"), (("6.80", "6.9"), "6.85"), (("12", "13"), "13")]
 )
 def test_a_result_without_limits_has_the_decimals_that_were_typed(bench, values, reported):
-    sample = bench.sample(bench.product(Product(name="Buffer"), [TypedRow("pH", "SOP-7")]), "B-1")
+    sample = bench.sample(bench.product(Product(name="Buffer"), [ManualTestRow("pH", "SOP-7")]), "B-1")
     typed = {sample.tests.get(): worksheets.Typed("Book 4", sample.received_on, values)}
     assert worksheets.enter(bench.analyst, sample, typed).results.get().reported == reported
 

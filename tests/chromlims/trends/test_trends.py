@@ -3,7 +3,7 @@ import re
 import pytest
 
 from chromlims.lab.models import Column, StandardLot
-from chromlims.lab.registering import register, retire
+from chromlims.lab.services.registers import register, retire
 from chromlims.samples.models import Sample
 from chromlims.samples.services import correct_sample
 from chromlims.sequences.models import Run

@@ -8,7 +8,7 @@ from django.utils.html import strip_tags
 
 from analysis.simulation.chromatograms import chromatogram, to_csv
 from chromlims.lab.models import Instrument
-from chromlims.lab.registering import register
+from chromlims.lab.services.registers import register
 from chromlims.sequences.services import add_files
 from chromlims.web import formatting
 from tests.builders.assay import METHOD
@@ -77,12 +77,12 @@ def test_every_list_exports(full_lab, as_user):
     [(1234567.8, "1234568"), (0.001234567, "0.00123457"), (-2.5, "-2.50000"), (1e-9, "1.00000e-09")],
 )
 def test_numbers_have_six_figures(value, text):
-    assert formatting.number(value) == text
+    assert formatting.format_number(value) == text
 
 
 def test_a_time_shows_its_zone():
     noon = datetime(2026, 7, 1, 12, tzinfo=UTC)
-    assert formatting.moment(noon, ZoneInfo("America/St_Johns")) == "2026-07-01 09:30:00 UTC-02:30"
+    assert formatting.format_datetime(noon, ZoneInfo("America/St_Johns")) == "2026-07-01 09:30:00 UTC-02:30"
 
 
 @pytest.mark.parametrize(

@@ -93,4 +93,4 @@ def test_a_jobs_lines_name_it_and_hold_no_password(bench, sequence, logged, monk
     ],
 )
 def test_secrets_that_others_quote_are_scrubbed(text):
-    assert "hunter2" not in logs.scrubbed(text)
+    assert "hunter2" not in logs.redact_secrets(text)

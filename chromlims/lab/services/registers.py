@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from analysis.sequence.conditions import ColumnSize
 from analysis.sequence.table import CERTIFIED, LOT_FIELDS
 from chromlims.accounts.models import User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import trail
 from chromlims.errors import Refused
 from chromlims.lab.models import Column, Instrument, Registered, StandardLot, lot_withdrawn
@@ -38,18 +38,18 @@ def correct(actor: User, entry: Registered, reason: str, **values: Any) -> None:
         for name, value in values.items():
             setattr(entry, name, value)
         _check(entry)
-        trail.change(actor, _event(entry, "changed"), entry, need_reason(reason), **values)
+        trail.change(actor, _event(entry, "changed"), entry, require_reason(reason), **values)
 
 
 def retire(actor: User, entry: Registered, reason: str) -> None:
     with acting(actor, *STAFF):
-        trail.change(actor, _event(entry, "retired"), _in_use(entry), need_reason(reason), retired=True)
+        trail.change(actor, _event(entry, "retired"), _in_use(entry), require_reason(reason), retired=True)
 
 
 def withdraw(actor: User, lot: StandardLot, reason: str) -> None:
     with acting(actor, Role.SUPERVISOR):
         if not trail.change(
-            actor, _event(lot, "withdrawn"), lot, need_reason(reason), retired=True, withdrawn=True
+            actor, _event(lot, "withdrawn"), lot, require_reason(reason), retired=True, withdrawn=True
         ):
             raise Refused(f"{lot} is already withdrawn.")
         lot_withdrawn.send(StandardLot, actor=actor, lot=lot, reason=reason.strip())

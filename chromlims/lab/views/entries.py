@@ -5,8 +5,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from chromlims.lab import registering
 from chromlims.lab.models import Column, Instrument, Registered, StandardLot
+from chromlims.lab.services import registers
 from chromlims.roles import Role
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import Action, reason_page
@@ -45,5 +45,5 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
     lot = get_object_or_404(StandardLot, pk=pk)
     about = "For a lot that proved wrong: sequences that used it are reopened, and certificates withdrawn."
     return reason_page(
-        request, "Withdraw", lot, registering.withdraw, f"{about} If it is only used up, retire it."
+        request, "Withdraw", lot, registers.withdraw, f"{about} If it is only used up, retire it."
     )

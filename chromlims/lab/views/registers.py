@@ -11,11 +11,11 @@ from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 
-from chromlims.lab import registering
 from chromlims.lab.models import Registered
+from chromlims.lab.services import registers
 from chromlims.roles import READERS, STAFF
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import NONE
+from chromlims.web.formatting import NO_VALUE
 from chromlims.web.forms import RecordForm, reason_field
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn, list_page
 from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
@@ -74,7 +74,7 @@ class Register:
             if n not in self.form.folded[1] or getattr(entry, n)
         }
         facts = Facts(
-            [(str(field.label), str(getattr(entry, name) or NONE)) for name, field in fields.items()]
+            [(str(field.label), str(getattr(entry, name) or NO_VALUE)) for name, field in fields.items()]
         )
         blocks, first, next_step = self.extra(request, entry) if self.extra else ([], [], "")
         actions = list(first)
@@ -90,7 +90,7 @@ class Register:
             request,
             f"New {self.noun}",
             self.form(posted(request)),
-            lambda data: registering.register(request.user, self.model(**data)),
+            lambda data: registers.register(request.user, self.model(**data)),
             submit="Register",
             back=self._url("s"),
         )
@@ -103,11 +103,11 @@ class Register:
             request,
             f"Edit {entry}",
             form,
-            lambda data: registering.correct(request.user, entry, **data),
+            lambda data: registers.correct(request.user, entry, **data),
             back=entry,
         )
 
     def retire(self, request: Request, pk: int) -> HttpResponse:
         entry = get_object_or_404(self.model, pk=pk)
         about = "It is no longer offered for new work. What has used it still stands."
-        return reason_page(request, "Retire", entry, registering.retire, about)
+        return reason_page(request, "Retire", entry, registers.retire, about)

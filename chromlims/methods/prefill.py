@@ -16,7 +16,7 @@ _SALT = "methods.filling"
 
 
 @dataclass(frozen=True)
-class Filling:
+class Prefill:
     # Shaped as the engine's method, with gaps. A row may hold "prompts" for its empty cells.
     values: dict[str, Any]
     origin: str  # for the draft's history

@@ -7,7 +7,7 @@ from typing import Any
 from django.apps import apps
 from django.db import models
 
-from chromlims.audit import canonical, keys, rows
+from chromlims.audit import canonical, keys, row_digests
 from chromlims.audit.models import Entry
 from chromlims.audit.records import Record
 from chromlims.errors import Damaged
@@ -49,7 +49,7 @@ def require_complete(*records: Record | str) -> None:
             model = apps.get_model(record_type)
         except (LookupError, ValueError):
             raise _mismatch(f"A record of the kind {record_type}", "added") from None
-        stored: dict[Any, str] = rows.digests(model, pk__in=ids)
+        stored: dict[Any, str] = row_digests.digests(model, pk__in=ids)
         for entry in latest_entries(record_type, record_id__in=ids):
             if not vouches(entry, stored.get(entry.record_id)):
                 name = f"{str(model._meta.verbose_name).capitalize()} {entry.record_label}"
@@ -60,7 +60,7 @@ def require_complete(*records: Record | str) -> None:
             raise Damaged(f"The audit trail has lost entries since its entry {first}. {_WHAT_TO_DO}")
 
 
-def mentioning(value: str, *kinds: type[Record], since: int = 0) -> set[str]:
+def histories_mentioning(value: str, *kinds: type[Record], since: int = 0) -> set[str]:
     """The keys of the histories in which a row of those kinds got that value, or one ending in that word."""
     end = f"{canonical.dumps(value)[1:]}]"
     found = Entry.objects.filter(changes__icontains=end).filter(  # most fail this one test
@@ -71,18 +71,18 @@ def mentioning(value: str, *kinds: type[Record], since: int = 0) -> set[str]:
     return set(found.order_by().values_list("subject", flat=True))
 
 
-def pointing_at(key: str, *kinds: type[Record]) -> set[str]:
+def histories_referring_to(key: str, *kinds: type[Record]) -> set[str]:
     """The keys of the histories in which a row of those kinds ever named that numbered record.
 
     It asks the trail, which still knows a sequence or an investigation that the tables have lost.
     """
     first = Entry.objects.filter(subject=key).values_list("number", "record_label").first()
-    return mentioning(first[1], *kinds, since=first[0]) if first else set()
+    return histories_mentioning(first[1], *kinds, since=first[0]) if first else set()
 
 
 def _voucher() -> Callable[[Entry | None, str | None], bool]:
     """Tells whether an entry holds that digest, under the seal of a key that was in force."""
-    public, retired = keys.public_keys(), keys.retired()
+    public, retired = keys.public_keys(), keys.retired_keys()
     return lambda entry, digest: bool(
         entry
         and entry.record_digest == digest

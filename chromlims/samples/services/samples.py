@@ -4,7 +4,7 @@ from typing import Any
 from django.utils import timezone
 
 from chromlims.accounts.models import User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, require_reason
 from chromlims.accounts.signing import took_part
 from chromlims.audit import trail
 from chromlims.audit.numbering import next_number
@@ -13,7 +13,7 @@ from chromlims.roles import Role
 from chromlims.samples import lots
 from chromlims.samples.models import Product, RequestedTest, Sample, SampleState, Specification, SpecifiedTest
 
-DETAILS = ("lot", "customer", "source", "received_on", "manufactured_on", "expires_on", "due_on")
+DETAIL_FIELDS = ("lot", "customer", "source", "received_on", "manufactured_on", "expires_on", "due_on")
 
 
 def register_sample(actor: User, product: Product, **details: Any) -> Sample:
@@ -34,9 +34,11 @@ def _specification(product: Product) -> Specification:
     return specification
 
 
-def sample_of(product: Product, lot: str) -> Sample | None:
+def latest_sample_of_lot(product: Product, lot: str) -> Sample | None:
     """The latest that is not void."""
-    return next((s for s in reversed(lots.samples_of((product, lot))) if s.state != SampleState.VOID), None)
+    return next(
+        (s for s in reversed(lots.samples_of_lots((product, lot))) if s.state != SampleState.VOID), None
+    )
 
 
 def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
@@ -47,13 +49,13 @@ def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
         product, lot = details.pop("product"), details["lot"]
         try:
             _with_details(Sample(specification=_specification(product)), details)
-            if not again and (twin := sample_of(product, lot)):
+            if not again and (twin := latest_sample_of_lot(product, lot)):
                 raise Refused(f"{twin} is of this lot already.", "lot")
-            if not again and lots.identity(product, lot) in seen:
+            if not again and lots.lot_key(product, lot) in seen:
                 raise Refused("An earlier row has this lot.", "lot")
         except Refused as refusal:
             faults.append((index, refusal.field or "product", str(refusal)))
-        seen.add(lots.identity(product, lot))
+        seen.add(lots.lot_key(product, lot))
     if faults:
         raise RowsRefused(faults)
 
@@ -74,14 +76,14 @@ def correct_sample(actor: User, sample: Sample, reason: str, **details: Any) -> 
             why = "It has results, so its lot is fixed. Have a supervisor void it, and register it anew."
             raise Refused(why, "lot")
         _with_details(sample, details)
-        trail.change(actor, "sample.changed", sample, need_reason(reason), **details)
+        trail.change(actor, "sample.changed", sample, require_reason(reason), **details)
 
 
 def void_sample(actor: User, sample: Sample, reason: str) -> None:
     with acting(actor, Role.SUPERVISOR):
         if sample.fresh().state == SampleState.TESTING and took_part(actor, sample):
             raise Forbidden(actor, f"You entered {sample}, so another supervisor must void it.")
-        trail.change(actor, "sample.voided", _open(sample), need_reason(reason), state=SampleState.VOID)
+        trail.change(actor, "sample.voided", _open(sample), require_reason(reason), state=SampleState.VOID)
 
 
 def _open(sample: Sample) -> Sample:
@@ -93,7 +95,7 @@ def _open(sample: Sample) -> Sample:
 
 def _with_details(sample: Sample, details: dict[str, Any]) -> Sample:
     for name, value in details.items():
-        if name not in DETAILS:
+        if name not in DETAIL_FIELDS:
             raise TypeError(f"A sample has no detail {name!r}.")
         setattr(sample, name, value)
     made = sample.manufactured_on

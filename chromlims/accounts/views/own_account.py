@@ -74,7 +74,7 @@ def factor(request: Request) -> HttpResponse:
     if user.factor:
         return render(request, "accounts/factor_set.html", {"title": "Your second factor"})
     offered = request.session.setdefault("offered_factor", totp.new_factor(user.username))
-    secret = totp.secret_of(offered, user.username)
+    secret = totp.decrypt_secret(offered, user.username)
 
     def act(data: dict[str, Any]) -> str:
         services.set_up_factor(user, data["current"], offered, data["code"])
@@ -92,6 +92,8 @@ def factor(request: Request) -> HttpResponse:
         done="From now on, signing in takes a code from your app.",
         blocks=[required] if Policy.current().needs_factor else [],
         template="accounts/factor.html",
-        qr_code=segno.make_qr(totp.address(secret, user.username)).svg_data_uri(scale=5, light="#fff"),
-        key=totp.spelled(secret),
+        qr_code=segno.make_qr(totp.provisioning_uri(secret, user.username)).svg_data_uri(
+            scale=5, light="#fff"
+        ),
+        key=totp.format_secret(secret),
     )

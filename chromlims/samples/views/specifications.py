@@ -5,12 +5,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from chromlims.errors import Refused, RowsRefused
-from chromlims.methods import version_pages
+from chromlims.methods.views import version_pages
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.samples.blocks import specification_blocks, specification_outline
+from chromlims.samples.forms.specifications import test_grid, typed_grid
 from chromlims.samples.models import Product, Specification
-from chromlims.samples.specification_forms import test_grid, typed_grid
-from chromlims.samples.specifications import save_specification
+from chromlims.samples.services.specifications import save_specification
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.pages import Action, posted, show_refusal

@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from chromlims import home
 from chromlims.accounts.models import User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import trail
-from chromlims.audit.intact import require_complete, require_intact
+from chromlims.audit.integrity import require_complete, require_intact
 from chromlims.errors import Damaged, Refused
 from chromlims.lab.models import Laboratory, SigningKey
 from chromlims.proof.signer import Signer
@@ -43,7 +43,7 @@ def replace(actor: User, reason: str, pkcs12: bytes = b"", password: str = "") -
     with acting(actor, Role.ADMINISTRATOR):
         if SigningKey.objects.filter(fingerprint=signer.fingerprint).exists():
             raise Refused("The lab has, or has had, this key already.")
-        return _adopt(actor, signer, need_reason(reason))
+        return _adopt(actor, signer, require_reason(reason))
 
 
 def _generated() -> Signer:
@@ -52,7 +52,7 @@ def _generated() -> Signer:
 
 def _adopt(actor: trail.Actor, signer: Signer, reason: str = "") -> SigningKey:
     home.write(_path(signer.fingerprint), signer.pem())
-    holder = trail.storable(signer.chain[0].subject.rfc4514_string())
+    holder = trail.storable_text(signer.chain[0].subject.rfc4514_string())
     record = SigningKey(
         laboratory=Laboratory.objects.get(),
         fingerprint=signer.fingerprint,

@@ -32,7 +32,7 @@ class TestRow:
 
 
 @dataclass(frozen=True)
-class TypedRow:
+class ManualTestRow:
     """A test without a chromatogram: a number against limits, or an observation against a requirement."""
 
     name: str
@@ -44,7 +44,7 @@ class TypedRow:
 
 
 def save_specification(
-    actor: User, product: Product, tests: Sequence[TestRow | TypedRow], reason: str = ""
+    actor: User, product: Product, tests: Sequence[TestRow | ManualTestRow], reason: str = ""
 ) -> Specification:
     with acting(actor, Role.ANALYST):
         rows = _checked(tests)
@@ -53,13 +53,13 @@ def save_specification(
     return specification
 
 
-def _checked(tests: Sequence[TestRow | TypedRow]) -> list[dict[str, Any]]:
+def _checked(tests: Sequence[TestRow | ManualTestRow]) -> list[dict[str, Any]]:
     if not tests:
         raise Refused("A specification needs at least one test.")
     rows, faults, seen = [], [], set()
     for index, test in enumerate(tests):
         try:
-            row = _typed(test) if isinstance(test, TypedRow) else _measured(test)
+            row = _typed(test) if isinstance(test, ManualTestRow) else _measured(test)
             if (identity := tuple(row[name] for name in SpecifiedTest.identity)) in seen:
                 raise Refused(
                     "An earlier test already judges this result.", "result" if row["method"] else "name"
@@ -86,7 +86,7 @@ def _measured(test: TestRow) -> dict[str, Any]:
     raise Refused(f"{test.method} does not give this result.", "result")
 
 
-def _typed(test: TypedRow) -> dict[str, Any]:
+def _typed(test: ManualTestRow) -> dict[str, Any]:
     if test.requirement and (test.min or test.max or test.unit):
         raise Refused(
             "Give limits for a number, or a requirement for an observation, not both.", "requirement"

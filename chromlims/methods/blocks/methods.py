@@ -2,31 +2,33 @@ from typing import Any
 
 from analysis.core.labels import LABELS
 from analysis.method import schema as engine
-from chromlims.methods.differences import Item
-from chromlims.methods.layout import PARTS, Part, stated, unused
+from chromlims.methods.blocks.differences import OutlineItem
+from chromlims.methods.layout import SECTIONS, MethodSection, filled_fields, unused_fields
 from chromlims.methods.models import MethodVersion
-from chromlims.web.schema_forms import in_words
+from chromlims.web.schema_forms import display_value
 from reports.blocks import Block, Facts, Section, Table
 
 
-def _words(part: Part, name: str, value: Any) -> str:
-    return in_words(part.schema.model_fields[name], value, LABELS)
+def _words(part: MethodSection, name: str, value: Any) -> str:
+    return display_value(part.schema.model_fields[name], value, LABELS)
 
 
-def _settings(definition: engine.Method, part: Part, held: dict[str, Any] | None) -> dict[str, str]:
-    idle = unused(part, definition.gpc.calibration if definition.gpc else definition.quantitation.technique)
-    said = stated(part.schema, held or {}, every=True)
+def _settings(definition: engine.Method, part: MethodSection, held: dict[str, Any] | None) -> dict[str, str]:
+    idle = unused_fields(
+        part, definition.gpc.calibration if definition.gpc else definition.quantitation.technique
+    )
+    said = filled_fields(part.schema, held or {}, every=True)
     return {title: _words(part, name, value) for name, title, value in said if name not in idle}
 
 
 def method_blocks(definition: engine.Method) -> list[Block]:
     whole = definition.model_dump(mode="json")
     blocks: list[Block] = []
-    for part in PARTS:
+    for part in SECTIONS:
         held = part.within(whole)
         body: Block
         if part.rows:
-            used = {name for row in held for name, _, _ in stated(part.schema, row, every=False)}
+            used = {name for row in held for name, _, _ in filled_fields(part.schema, row, every=False)}
             fields = part.schema.model_fields
             names = [name for name in fields if name in used or name == "window_min"]
             rows = [[_words(part, name, row[name]) for name in names] for row in held]
@@ -38,25 +40,29 @@ def method_blocks(definition: engine.Method) -> list[Block]:
     return blocks
 
 
-def _row_item(part: Part, identity: tuple[str, ...], row: dict[str, Any]) -> Item:
-    values = {title: _words(part, name, value) for name, title, value in stated(part.schema, row, every=True)}
-    notable = [title for name, title, _ in stated(part.schema, row, every=False) if name not in identity]
+def _row_item(part: MethodSection, identity: tuple[str, ...], row: dict[str, Any]) -> OutlineItem:
+    values = {
+        title: _words(part, name, value) for name, title, value in filled_fields(part.schema, row, every=True)
+    }
+    notable = [
+        title for name, title, _ in filled_fields(part.schema, row, every=False) if name not in identity
+    ]
     name = ", ".join(_words(part, name, row[name]) for name in identity if row[name])
     name += f" against {row['other']}" if row.get("other") else ""
     name += (
         f" from {_words(part, 'start_min', row['start_min'])} min" if row.get("start_min") is not None else ""
     )
     summary = "; ".join(f"{title}: {values[title]}" for title in notable)
-    return Item(part.title, values, name, tuple(row[name] for name in identity), summary)
+    return OutlineItem(part.title, values, name, tuple(row[name] for name in identity), summary)
 
 
-def method_outline(version: MethodVersion) -> list[Item]:
+def method_outline(version: MethodVersion) -> list[OutlineItem]:
     definition = version.definition()
     whole = definition.model_dump(mode="json")
     items = []
-    for part in PARTS:
+    for part in SECTIONS:
         if part.rows:
             items += [_row_item(part, part.rows.identity, row) for row in part.within(whole)]
         else:
-            items.append(Item(part.title, _settings(definition, part, part.within(whole))))
+            items.append(OutlineItem(part.title, _settings(definition, part, part.within(whole))))
     return items

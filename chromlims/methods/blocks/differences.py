@@ -13,7 +13,7 @@ _UNSET = "not set"
 
 
 @dataclass(frozen=True)
-class Item:
+class OutlineItem:
     """A section's settings, or one row of its table, in words."""
 
     section: str
@@ -23,14 +23,14 @@ class Item:
     summary: str = ""  # stands for a row that only one version has
 
 
-Outline = Callable[[Any], Sequence[Item]]  # of a version
+Outline = Callable[[Any], Sequence[OutlineItem]]  # of a version
 
 
-def _changed(old: Item, new: Item) -> list[str]:
+def _changed(old: OutlineItem, new: OutlineItem) -> list[str]:
     return [t for t in {**old.values, **new.values} if old.values.get(t, "") != new.values.get(t, "")]
 
 
-def _matches(old: Sequence[Item], new: Sequence[Item]) -> dict[int, int]:
+def _matches(old: Sequence[OutlineItem], new: Sequence[OutlineItem]) -> dict[int, int]:
     """Each new item's place among the old. Of rows that share an identity, the most alike are paired."""
     pairs = [
         (n, o) for n, o in product(range(len(new)), range(len(old))) if new[n].identity == old[o].identity
@@ -42,7 +42,7 @@ def _matches(old: Sequence[Item], new: Sequence[Item]) -> dict[int, int]:
     return dict(sorted(matches.items()))
 
 
-def _section_rows(old: Sequence[Item], new: Sequence[Item]) -> Iterator[list[Cell]]:
+def _section_rows(old: Sequence[OutlineItem], new: Sequence[OutlineItem]) -> Iterator[list[Cell]]:
     matches = _matches(old, new)
     for n, item in enumerate(new):
         if n not in matches:
@@ -59,7 +59,7 @@ def _section_rows(old: Sequence[Item], new: Sequence[Item]) -> Iterator[list[Cel
         yield ["Order of the rows", *("\n".join(item.name for item in side) for side in (old, new))]
 
 
-def differences(old: Sequence[Item], new: Sequence[Item]) -> list[list[Cell]]:
+def differences(old: Sequence[OutlineItem], new: Sequence[OutlineItem]) -> list[list[Cell]]:
     """[section, what, old, new]"""
     return [
         [section, *row]

@@ -18,18 +18,18 @@ from analysis.method.schema import Method
 from analysis.method_file import MAX_BYTES
 from analysis.peaks import integrate
 from analysis.results.output import NamedPeak
-from chromlims.audit.trail import storable
+from chromlims.audit.trail import storable_text
 from chromlims.methods import services
-from chromlims.methods.filling import EXAMPLES, Filling
-from chromlims.methods.forms import ImportForm, MethodEditor
-from chromlims.methods.importing import imported
+from chromlims.methods.forms.editor import ImportForm, MethodEditor
+from chromlims.methods.importing import prefill_from_file
 from chromlims.methods.method_templates import TEMPLATES
 from chromlims.methods.models import MethodVersion
-from chromlims.methods.standard import PeaksForm, ReadingForm, Standard, StandardForm, chart
+from chromlims.methods.prefill import EXAMPLES, Prefill
+from chromlims.methods.standard_file import PeaksForm, ReadingForm, StandardFile, StandardForm, standard_chart
 from chromlims.roles import Role
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import fixed
-from chromlims.web.pages import Action, address, form_page, posted
+from chromlims.web.formatting import format_fixed
+from chromlims.web.pages import Action, form_page, posted, url_of
 from reports.blocks import Cell, Table, Text
 
 _FAULTS_SHOWN = 20
@@ -46,7 +46,7 @@ def other_starts(start: MethodVersion | None = None) -> list[Action]:
 
 
 def editor_page(
-    request: Request, editor: MethodEditor, start: MethodVersion | None, filling: Filling | None
+    request: Request, editor: MethodEditor, start: MethodVersion | None, filling: Prefill | None
 ) -> HttpResponse:
     title = (
         "New method" if not start else f"Edit {start}" if start.is_draft else f"New version of {start.method}"
@@ -58,12 +58,12 @@ def editor_page(
         "actions": other_starts(start),
         "target": reverse("methods:method_edit", args=[start.pk]) if start else reverse("methods:add"),
         "submit": "Save the draft",
-        "back": address(start or reverse("methods:methods")),
+        "back": url_of(start or reverse("methods:methods")),
     }
     return render(request, "methods/edit.html", context)
 
 
-def _filled(request: Request, filling: Filling, start: MethodVersion | None = None) -> HttpResponse:
+def _filled(request: Request, filling: Prefill, start: MethodVersion | None = None) -> HttpResponse:
     return editor_page(request, MethodEditor(None, start, filling), start, filling)
 
 
@@ -93,7 +93,7 @@ def import_file(request: Request) -> HttpResponse:
         file, method = form.cleaned_data["file"], form.cleaned_data["method"]
         start = method.versions.latest("number") if method else None
         try:
-            filling = imported(file.name, file.read(MAX_BYTES + 1), form.hints.encoding, start)
+            filling = prefill_from_file(file.name, file.read(MAX_BYTES + 1), form.hints.encoding, start)
         except InputError as error:
             form.add_error("file", str(error).splitlines()[:_FAULTS_SHOWN])
         else:
@@ -111,8 +111,8 @@ def import_file(request: Request) -> HttpResponse:
 @allow(Role.ANALYST)
 def standard(request: Request) -> HttpResponse:
     def keep(source: Source) -> str:
-        name = storable(source.name)[-200:]
-        return Standard(name, services.keep_standard(request.user, name, source.data).sha256).address(
+        name = storable_text(source.name)[-200:]
+        return StandardFile(name, services.store_standard(request.user, name, source.data).sha256).address(
             request.user
         )
 
@@ -132,7 +132,7 @@ def standard(request: Request) -> HttpResponse:
 
 @allow(Role.ANALYST)
 def peaks(request: Request, token: str) -> HttpResponse:
-    if not (found := Standard.at(token, request.user)):
+    if not (found := StandardFile.at(token, request.user)):
         messages.warning(request, "That page is no longer open. Choose the file again.")
         return redirect("methods:standard")
     traces: tuple[Trace, ...] = ()
@@ -153,7 +153,7 @@ def peaks(request: Request, token: str) -> HttpResponse:
         context |= {
             "form": form,
             "notes": recording.notes,
-            "chart": chart(trace, integrated.peaks),
+            "chart": standard_chart(trace, integrated.peaks),
             "spans": [[peak.start_min, peak.rt_min, peak.end_min] for peak in integrated.peaks],
             "rows": [_peak_row(form, index, peak) for index, peak in enumerate(named)],
         }
@@ -167,14 +167,14 @@ def peaks(request: Request, token: str) -> HttpResponse:
 def _peak_row(form: PeaksForm, index: int, named: NamedPeak) -> dict[str, Any]:
     peak = named.peak
     return {
-        "time": fixed(peak.rt_min, 3),
+        "time": format_fixed(peak.rt_min, 3),
         "name": form[f"name-{index}"],
         "main": form["main"].value() == str(index),
         "shape": [
-            fixed(peak.width_half, 3),
-            fixed(named.plates, 0),
-            fixed(peak.tailing, 2),
-            fixed(named.resolution, 2),
+            format_fixed(peak.width_half, 3),
+            format_fixed(named.plates, 0),
+            format_fixed(peak.tailing, 2),
+            format_fixed(named.resolution, 2),
         ],
         "flags": ", ".join(LABELS.get(flag, flag) for flag in peak.flags),
     }

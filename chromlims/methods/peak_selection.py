@@ -5,7 +5,7 @@ from decimal import ROUND_DOWN, Context
 from typing import Any
 
 from analysis.results.peak import Peak
-from chromlims.methods.filling import PLATES, REPEATABILITY, RESOLUTION, TAILING
+from chromlims.methods.prefill import PLATES, REPEATABILITY, RESOLUTION, TAILING
 
 _DRIFT = 0.03  # of the retention time: what a window allows for, where there is room
 _ROOM = 0.45  # of the way to a neighbour, so that two windows never meet

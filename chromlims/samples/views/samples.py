@@ -5,7 +5,8 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from chromlims.roles import READERS, Role
-from chromlims.samples import forms, services
+from chromlims.samples import services
+from chromlims.samples.forms.samples import NewSampleForm, SampleForm
 from chromlims.samples.models import Sample
 from chromlims.samples.tables import SampleFilter, SampleTable
 from chromlims.web.access import Request, allow
@@ -32,7 +33,7 @@ def samples(request: Request) -> HttpResponse:
 
 @allow(Role.ANALYST)
 def add(request: Request) -> HttpResponse:
-    form = forms.NewSampleForm(posted(request), request.GET.get("product"))
+    form = NewSampleForm(posted(request), request.GET.get("product"))
     first = Text(
         "No product has an approved specification yet. Start there.", "warn", reverse("samples:products")
     )
@@ -50,7 +51,7 @@ def add(request: Request) -> HttpResponse:
 @allow(Role.ANALYST)
 def edit(request: Request, pk: int) -> HttpResponse:
     sample = get_object_or_404(Sample, pk=pk)
-    form = forms.SampleForm(posted(request), instance=sample)
+    form = SampleForm(posted(request), instance=sample)
     return form_page(
         request,
         f"Edit {sample}",

@@ -8,9 +8,16 @@ from analysis.core.schema import Loc, explain
 from analysis.method import schema as engine
 from analysis.method.integration import POINT_EVENTS, SINCE_V2, VALUED_EVENTS
 from analysis.suitability import MEASURES
-from chromlims.methods.filling import USUAL_CRITERIA, Filling
-from chromlims.methods.layout import GPC_KINDS, PARTS, TECHNIQUES, Part, stated, unused
+from chromlims.methods.layout import (
+    GPC_KINDS,
+    SECTIONS,
+    TECHNIQUES,
+    MethodSection,
+    filled_fields,
+    unused_fields,
+)
 from chromlims.methods.models import Method, MethodVersion, with_rows
+from chromlims.methods.prefill import USUAL_CRITERIA, Prefill
 from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.grids import Grid
 from chromlims.web.schema_forms import HintsForm, schema_form
@@ -19,12 +26,12 @@ from chromlims.web.schema_forms import HintsForm, schema_form
 class MethodEditor:
     """The whole method on one page: a form for each section of settings, and a grid for each table."""
 
-    def __init__(self, data: Any, start: MethodVersion | None, filling: Filling | None = None) -> None:
+    def __init__(self, data: Any, start: MethodVersion | None, filling: Prefill | None = None) -> None:
         whole = start.definition().model_dump(mode="json") if start else {"suitability": USUAL_CRITERIA}
         if filling and data is None:
             whole = filling.values | ({"name": start.method.name} if start else {})
-        self.editors: dict[Part, Any] = {}
-        for part in PARTS:
+        self.editors: dict[MethodSection, Any] = {}
+        for part in SECTIONS:
             form, held = schema_form(part.schema, LABELS), part.within(whole)
             form.folded = part.rare
             if part.rows:
@@ -36,7 +43,7 @@ class MethodEditor:
                 self.editors[part] = form(data, prefix=part.name, empty_permitted=True)
             else:
                 self.editors[part] = form(data, prefix=part.name, initial=held)
-        self.general: forms.Form = self.editors[PARTS[0]]
+        self.general: forms.Form = self.editors[SECTIONS[0]]
         self.general.fields["name"].disabled = start is not None
         self.reason = ChangeReasonForm(
             data, start.latest_content() if start else "", required=bool(start and not start.is_draft)
@@ -69,7 +76,7 @@ class MethodEditor:
             return None
 
     def _show(self, where: Loc, words: str) -> None:
-        part = max((p for p in PARTS if where[: len(p.path)] == p.path), key=lambda p: len(p.path))
+        part = max((p for p in SECTIONS if where[: len(p.path)] == p.path), key=lambda p: len(p.path))
         editor, rest = self.editors[part], where[len(part.path) :]
         if part.rows:
             editor.add_error(rest, words)
@@ -77,14 +84,14 @@ class MethodEditor:
             editor.add_error(rest[0] if rest and rest[0] in editor.fields else None, words)
 
     @property
-    def sections(self) -> list[tuple[Part, Any, bool]]:
+    def sections(self) -> list[tuple[MethodSection, Any, bool]]:
         """(part, its form or grid, whether it is shown open)"""
         sections = []
         for part, editor in self.editors.items():
             if part.rows:
                 in_use = bool(editor.rows or editor.errors)
             else:
-                changed = any(stated(part.schema, part.within(self._whole) or {}, every=False))
+                changed = any(filled_fields(part.schema, part.within(self._whole) or {}, every=False))
                 in_use = changed or (editor.is_bound and bool(editor.errors or editor.has_changed()))
             sections.append((part, editor, in_use or not part.folded))
         return sections
@@ -99,7 +106,7 @@ class MethodEditor:
             "lackingByAlgorithm": {"v1": [*SINCE_V2, "horizontal"]},
             "eventCells": {"value": VALUED_EVENTS, "noEnd": POINT_EVENTS},
             "unusedByMode": {
-                mode: {part.name: sorted(unused(part, mode)) for part in PARTS}
+                mode: {part.name: sorted(unused_fields(part, mode)) for part in SECTIONS}
                 for mode in (*TECHNIQUES, *GPC_KINDS)
             },
         }

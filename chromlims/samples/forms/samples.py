@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from chromlims.methods.versioning import VersionState
 from chromlims.samples.models import Product, Sample
-from chromlims.samples.services import DETAILS, sample_of
+from chromlims.samples.services.samples import DETAIL_FIELDS, latest_sample_of_lot
 from chromlims.web.forms import RecordForm, reason_field
 
 
@@ -25,7 +25,7 @@ class NewSampleForm(RecordForm):
 
     class Meta(RecordForm.Meta):
         model = Sample
-        fields = ["product", *DETAILS]
+        fields = ["product", *DETAIL_FIELDS]
 
     def __init__(self, data: Any, product: str | None = None) -> None:
         super().__init__(data, initial={"product": product, "received_on": timezone.localdate()})
@@ -39,7 +39,7 @@ class NewSampleForm(RecordForm):
             not self.cleaned_data.pop("again", False)
             and product
             and lot
-            and (twin := sample_of(product, lot))
+            and (twin := latest_sample_of_lot(product, lot))
         ):
             self.fields["again"].widget = forms.CheckboxInput()
             self.add_error("lot", f"{twin} is of this lot already. Tick below if you mean to add another.")
@@ -50,4 +50,4 @@ class SampleForm(RecordForm):
 
     class Meta(RecordForm.Meta):
         model = Sample
-        fields = DETAILS
+        fields = DETAIL_FIELDS

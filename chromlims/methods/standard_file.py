@@ -21,9 +21,9 @@ from analysis.results.peak import Peak
 from chromlims.accounts.models import User
 from chromlims.audit import files
 from chromlims.audit.models import StoredFile
-from chromlims.methods import picking
-from chromlims.methods.filling import EXAMPLES, Filling
-from chromlims.methods.services import file_words
+from chromlims.methods import peak_selection
+from chromlims.methods.prefill import EXAMPLES, Prefill
+from chromlims.methods.services import describe_file
 from chromlims.web.schema_forms import HintsForm
 from reports.blocks import Chart, Label, Series
 
@@ -32,7 +32,7 @@ _VALID_SECONDS = 24 * 3600
 
 
 @dataclass(frozen=True)
-class Standard:
+class StandardFile:
     """A kept file, and how to read it. Its address opens only for whom the trail names as its uploader."""
 
     name: str
@@ -55,15 +55,17 @@ class Standard:
         data = files.read(StoredFile.objects.get(sha256=self.sha256))
         return read(data, self.name, Hints.model_validate(self.hints))
 
-    def filling(self, trace: Trace, peaks: Sequence[Peak], names: picking.Names, main: int) -> Filling:
+    def filling(self, trace: Trace, peaks: Sequence[Peak], names: peak_selection.Names, main: int) -> Prefill:
         values = {
             "channel": trace.channel,
             "signal_unit": trace.unit,
-            "components": picking.components(peaks, names, main),
-            "suitability": picking.criteria(peaks, names, main),
+            "components": peak_selection.components(peaks, names, main),
+            "suitability": peak_selection.criteria(peaks, names, main),
         }
         note = f"Filled from {self.name}. Name the method, choose its technique, and check the windows."
-        return Filling(values, f"From the standard {file_words(self.name, self.sha256)}.", [note, EXAMPLES])
+        return Prefill(
+            values, f"From the standard {describe_file(self.name, self.sha256)}.", [note, EXAMPLES]
+        )
 
 
 class StandardForm(forms.Form):
@@ -90,7 +92,7 @@ class StandardForm(forms.Form):
 
 
 class ReadingForm(HintsForm):
-    def __init__(self, data: Any, standard: Standard, traces: Sequence[Trace]) -> None:
+    def __init__(self, data: Any, standard: StandardFile, traces: Sequence[Trace]) -> None:
         super().__init__(data, initial=standard.hints | {"channel": standard.channel})
         if len(traces) > 1:
             self.fields["channel"] = forms.ChoiceField(
@@ -131,7 +133,7 @@ class PeaksForm(forms.Form):
         return {"names": names, "main": main}
 
 
-def chart(trace: Trace, peaks: Sequence[Peak]) -> Chart:
+def standard_chart(trace: Trace, peaks: Sequence[Peak]) -> Chart:
     """Its labels are the peaks', in order."""
     time, signal = decimate(trace.time_min, trace.signal, _POINTS)
     baselines = [point for peak in peaks for point in (*peak.baseline, (peak.end_min, None))]

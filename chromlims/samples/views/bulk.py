@@ -21,7 +21,7 @@ from chromlims.samples import services
 from chromlims.samples.models import Product
 from chromlims.samples.sample_file import MAX_SAMPLES, read_samples
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import count
+from chromlims.web.formatting import format_count
 from chromlims.web.forms import datalist
 from chromlims.web.grids import Grid
 from chromlims.web.pages import posted, show_refusal
@@ -117,7 +117,7 @@ def register(request: Request) -> HttpResponse:
             else:
                 made = services.register_samples(request.user, rows, again=again)
                 messages.success(
-                    request, f"Registered {count(len(made), 'sample')}: {made[0]} to {made[-1]}."
+                    request, f"Registered {format_count(len(made), 'sample')}: {made[0]} to {made[-1]}."
                 )
                 return redirect("samples:samples")
         except RowsRefused as refusal:

@@ -7,7 +7,7 @@ from django import forms
 from analysis.checks.capabilities import offered_results
 from chromlims.methods.models import Method
 from chromlims.samples.models import Specification, SpecifiedTest
-from chromlims.samples.specifications import TestRow, TypedRow
+from chromlims.samples.services.specifications import ManualTestRow, TestRow
 from chromlims.web.forms import NumberText
 from chromlims.web.grids import Grid
 
@@ -54,8 +54,8 @@ class TypedForm(forms.Form):
     requirement = forms.CharField(label="Or a requirement", max_length=200, required=False)
 
     @property
-    def row(self) -> TypedRow:
-        return TypedRow(**self.cleaned_data)
+    def row(self) -> ManualTestRow:
+        return ManualTestRow(**self.cleaned_data)
 
 
 def typed_grid(data: Any, specification: Specification | None) -> Grid:

@@ -8,7 +8,7 @@ from django.conf import settings
 from chromlims import home
 from chromlims.accounts import services as accounts
 from chromlims.accounts.models import User
-from chromlims.accounts.services import acting, need_reason
+from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import files, trail
 from chromlims.errors import Refused
 from chromlims.lab import logo
@@ -41,13 +41,13 @@ def change_laboratory(actor: User, reason: str, **values: Any) -> None:
     if "web_address" in values:
         values["web_address"] = _web_address(values["web_address"])
     with acting(actor, Role.ADMINISTRATOR):
-        trail.change(actor, "laboratory.changed", Laboratory.objects.get(), need_reason(reason), **values)
+        trail.change(actor, "laboratory.changed", Laboratory.objects.get(), require_reason(reason), **values)
 
 
 def set_logo(actor: User, picture: bytes) -> None:
     """No bytes take the logo away."""
-    accounts.require(actor, Role.ADMINISTRATOR)
-    file = files.put(logo.printable(picture)) if picture else None
+    accounts.require_role(actor, Role.ADMINISTRATOR)
+    file = files.put(logo.to_letterhead_png(picture)) if picture else None
     with acting(actor, Role.ADMINISTRATOR):
         trail.change(
             actor, "laboratory.changed", Laboratory.objects.get(), logo=file and files.register(actor, file)

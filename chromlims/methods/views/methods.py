@@ -8,16 +8,17 @@ from analysis.method import schema as engine
 from analysis.method.integration import NEWEST_ALGORITHM
 from analysis.method_file import dump_method
 from chromlims.errors import Refused
-from chromlims.methods import services, version_pages
-from chromlims.methods.blocks import method_blocks, method_outline
-from chromlims.methods.filling import Filling
-from chromlims.methods.forms import MethodEditor
+from chromlims.methods import services
+from chromlims.methods.blocks.methods import method_blocks, method_outline
+from chromlims.methods.forms.editor import MethodEditor
 from chromlims.methods.method_templates import TEMPLATES
 from chromlims.methods.models import Method, MethodVersion
+from chromlims.methods.prefill import Prefill
 from chromlims.methods.rules import rule_faults
-from chromlims.methods.starts import editor_page, other_starts
 from chromlims.methods.tables import MethodFilter, MethodTable
 from chromlims.methods.versioning import VersionState
+from chromlims.methods.views import version_pages
+from chromlims.methods.views.create import editor_page, other_starts
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
@@ -57,7 +58,7 @@ def version(request: Request, pk: int) -> HttpResponse:
     if request.user.is_analyst and not definition.gpc:
         more.append(Action("Try on standards", reverse("sequences:trial", args=[pk])))
     notices = _rule_warnings(found, definition)
-    if not services.obstacle_to_moving(found):
+    if not services.why_not_movable(found):
         notices.append(Text(_OLDER_ALGORITHM.format(LABELS[found.algorithm]), "muted"))
     if request.user.is_lab_staff and _offers_comparison(found):
         more.append(Action("Compare algorithms", reverse("sequences:algorithm", args=[pk])))
@@ -95,7 +96,7 @@ def compare(request: Request, pk: int) -> HttpResponse:
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
     start = None if pk is None else get_object_or_404(MethodVersion, pk=pk)
     template = None if start else TEMPLATES.get(request.GET.get("template", ""))
-    filling = template.filling if template else Filling.unsealed(request.POST.get("filling", ""))
+    filling = template.filling if template else Prefill.unsealed(request.POST.get("filling", ""))
     editor = MethodEditor(posted(request), start, filling)
     if definition := editor.definition():
         try:

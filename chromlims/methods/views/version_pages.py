@@ -11,12 +11,12 @@ from django.urls import reverse
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.accounts.forms import SignatureForm
-from chromlims.accounts.views import signing_page
+from chromlims.accounts.views.signing import signing_page
 from chromlims.methods import versioning
-from chromlims.methods.differences import Outline, difference_blocks
+from chromlims.methods.blocks.differences import Outline, difference_blocks
 from chromlims.methods.versioning import Version
 from chromlims.web.access import Request
-from chromlims.web.pages import Action, address, link, posted, reason_page, record_page
+from chromlims.web.pages import Action, link, posted, reason_page, record_page, url_of
 from reports.blocks import Block, Section, Table
 
 
@@ -60,7 +60,9 @@ class ComparisonForm(forms.Form):
         """Unless told otherwise, `version` against the last approved one before it, or else its neighbour."""
         siblings = version.siblings()
         earlier = siblings.filter(number__lt=version.number)
-        other = versioning.in_force(earlier) or earlier.last() or siblings.exclude(pk=version.pk).first()
+        other = (
+            versioning.effective_version(earlier) or earlier.last() or siblings.exclude(pk=version.pk).first()
+        )
         old, new = sorted((version.number, (other or version).number))
         super().__init__({"old": data.get("old", old), "new": data.get("new", new)})
         for name, label in (("old", "From"), ("new", "To")):
@@ -75,7 +77,7 @@ def comparison_page(request: Request, version: Version, outline: Outline) -> Htt
         "title": f"Differences: {str(version).removesuffix(f' v{version.number}')}",
         "form": form,
         "blocks": difference_blocks(outline=outline, **form.cleaned_data) if form.is_valid() else [],
-        "actions": [Action(f"Back to version {version.number}", address(version))],
+        "actions": [Action(f"Back to version {version.number}", url_of(version))],
     }
     return render(request, "methods/compare.html", context)
 
@@ -85,7 +87,7 @@ def approval_page(
 ) -> HttpResponse:
     """Take `content` before building `blocks`: an edit in between then fails the signing, unseen or not."""
     form = SignatureForm(posted(request), content)
-    if (current := versioning.in_force(version.siblings())) and current.number < version.number:
+    if (current := versioning.effective_version(version.siblings())) and current.number < version.number:
         title = f"Changes from version {current.number}, which is in force"
         blocks = [Section(title, difference_blocks(current, version, outline)), *blocks]
     return signing_page(

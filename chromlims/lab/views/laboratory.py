@@ -8,13 +8,14 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from tzlocal import get_localzone_name
 
-from chromlims.lab import forms, services, signing_key
+from chromlims.lab import forms, services
 from chromlims.lab.logo import MAX_BYTES
 from chromlims.lab.models import Laboratory, SigningKey
+from chromlims.lab.services import signing_key
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.blocks import known_facts
-from chromlims.web.formatting import moment
+from chromlims.web.formatting import format_datetime
 from chromlims.web.pages import Action, form_page, posted, record_page
 from reports.blocks import Block, Section, Table, Text
 
@@ -53,7 +54,8 @@ def laboratory(request: Request) -> HttpResponse:
     stated = {"Address": lab.address, "Web address": lab.web_address, "Time zone": lab.time_zone}
     facts = known_facts(stated | {"Paper": lab.paper, "Signatures": levels})
     rows = [
-        [k.fingerprint, k.holder, moment(k.since), moment(k.expires)] for k in SigningKey.objects.reverse()
+        [k.fingerprint, k.holder, format_datetime(k.since), format_datetime(k.expires)]
+        for k in SigningKey.objects.reverse()
     ]
     keys: list[Block] = [
         Text("The first signs now. Give its fingerprint to whoever checks your certificates.", "muted"),

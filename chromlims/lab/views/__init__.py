@@ -1,0 +1,1 @@
+"""These views show the laboratory and its registers."""

@@ -1,0 +1,1 @@
+"""These blocks show a method, and the differences between two versions."""

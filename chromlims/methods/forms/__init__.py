@@ -1,0 +1,1 @@
+"""These forms edit a method, or start one from a file."""

@@ -1,0 +1,1 @@
+"""These views list, create, edit and approve methods."""

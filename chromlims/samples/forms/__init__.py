@@ -1,0 +1,1 @@
+"""These forms take products, samples and specifications."""

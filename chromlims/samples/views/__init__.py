@@ -1,0 +1,1 @@
+"""These views show products, specifications and the list of samples."""
