@@ -165,15 +165,15 @@ def explain(queries: Queries) -> None:
 def time_pages(bench: Any, options: argparse.Namespace) -> None:
     from django.test import Client
 
-    from chromlims.api import tokens
+    from chromlims.api.services import tokens
     from chromlims.ops import server
 
-    secret = tokens.make(bench.analyst, uuid.uuid4().hex, 1, bench.passwords["analyst"])[1]
+    secret = tokens.create_token(bench.analyst, uuid.uuid4().hex, 1, bench.passwords["analyst"])[1]
     clients = {role: Client(HTTP_HOST="localhost") for role in bench.passwords}
     for role, client in clients.items():
         client.force_login(getattr(bench, role))
     clients["api"] = Client(HTTP_HOST="localhost", HTTP_AUTHORIZATION=f"Bearer {secret}")
-    server.settle()
+    server.warm_up()
     print(f"{'p95 ms':>7}{'CPU ms':>7}{'queries':>8}  of {options.rounds} requests, after one to warm up")
     for group, addresses in pages().items():
         slowest = 0.0

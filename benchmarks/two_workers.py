@@ -74,7 +74,7 @@ def timed(sequences: list[Any], hands: int) -> float:
     from chromlims.sequences import services, workers
     from chromlims.sequences.models import UNFINISHED, Job
 
-    site.wait_for(lambda: workers.seen().count() == hands, f"{hands} at work")  # it decides on parts
+    site.wait_for(lambda: workers.alive().count() == hands, f"{hands} at work")  # it decides on parts
     with trail.writing():
         for sequence in sequences:
             services.request_processing(sequence.analyst, sequence, "To time it.")

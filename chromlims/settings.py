@@ -63,7 +63,7 @@ INSTALLED_APPS = [
     "chromlims.api",
 ]
 MIDDLEWARE = [
-    "chromlims.ops.monitoring.middleware.RunningMiddleware",
+    "chromlims.ops.monitoring.middleware.MonitoringMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",

@@ -1,4 +1,8 @@
-from django.urls import include, path
+from importlib import import_module
+
+from django.urls import URLResolver, include, path
+
+from chromlims.pages.urls import patterns_by_namespace
 
 _APPS = (
     "audit",
@@ -18,5 +22,13 @@ _APPS = (
     "api",
 )
 
-urlpatterns = [path("", include(f"chromlims.{app}.urls")) for app in _APPS]
+
+def _include_app(app: str) -> URLResolver:
+    """Include an app's routes, with those that chromlims.pages adds to its namespace."""
+    urls = import_module(f"chromlims.{app}.urls")
+    patterns = [*urls.urlpatterns, *patterns_by_namespace.get(urls.app_name, [])]
+    return path("", include((patterns, urls.app_name)))
+
+
+urlpatterns = [_include_app(app) for app in _APPS]
 urlpatterns.append(path("api/v1/", include("chromlims.api.v1.urls", namespace="api-v1")))

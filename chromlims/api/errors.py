@@ -7,7 +7,7 @@ from django.http import Http404, HttpResponse, JsonResponse
 from ninja.errors import HttpError, ValidationError
 from pydantic import BaseModel, Field
 
-from chromlims.api import tokens
+from chromlims.api.services import tokens
 from chromlims.audit import trail
 from chromlims.errors import Damaged, Forbidden, Refused
 
@@ -47,15 +47,15 @@ class TableRefused(Refused):
         self.faults = faults
 
 
-HANDLED = (tokens.NotAdmitted, Refused, Http404, HttpError, ValidationError)
-_OF_DJANGO: dict[int, tuple[int, _Code, str]] = {
+HANDLED_ERRORS = (tokens.InvalidToken, Refused, Http404, HttpError, ValidationError)
+_DJANGO_ERRORS: dict[int, tuple[int, _Code, str]] = {
     302: (409, "refused", "This lab is not set up yet."),
     400: (400, "unreadable", "The request is malformed, or too large."),
     404: (404, "not_found", "The API has no such address."),
     405: (405, "wrong_method", "This address does not take that method."),
     500: (500, "failed", "The server failed. Send the request again, a write with the same key."),
 }
-_WORDS = {
+_VALIDATION_MESSAGES = {
     "missing": "This is required.",
     "extra_forbidden": "There is no such field; check the spelling.",
     "string_type": "This must be text, in quotes.",
@@ -65,36 +65,38 @@ _WORDS = {
 }
 
 
-def answer(request: Any, error: Any) -> HttpResponse:
+def error_response(request: Any, error: Any) -> HttpResponse:
     """For any of HANDLED."""
     words = str(error)
-    if isinstance(error, tokens.NotAdmitted):
+    if isinstance(error, tokens.InvalidToken):
         tokens.log_refusal(request.token, words)
-        response = _error(401, "no_token", words)
+        response = _json_error(401, "no_token", words)
         response["WWW-Authenticate"] = "Bearer"
         return response
     if isinstance(error, Forbidden):
         trail.log_refusal(error)
-        return _error(403, "forbidden", words)
+        return _json_error(403, "forbidden", words)
     if isinstance(error, Http404):
-        return _error(404, "not_found", words)
+        return _json_error(404, "not_found", words)
     if isinstance(error, HttpError):
-        return _error(400, "unreadable", "The body is not JSON.")
+        return _json_error(400, "unreadable", "The body is not JSON.")
     if isinstance(error, ValidationError):
         faults = [_fault(detail) for detail in error.errors[:100]]
-        return _error(422, "invalid", " ".join(f"{f.field or 'body'}: {f.message}" for f in faults), faults)
+        return _json_error(
+            422, "invalid", " ".join(f"{f.field or 'body'}: {f.message}" for f in faults), faults
+        )
     if isinstance(error, TableRefused):
-        return _error(409, "refused", words, error.faults)
+        return _json_error(409, "refused", words, error.faults)
     codes: dict[type, _Code] = {KeyReused: "key_reused", Damaged: "damaged"}
     faults = [Fault(field=error.field, message=words, injection=None)] if error.field else []
-    return _error(409, codes.get(type(error), "refused"), words, faults)
+    return _json_error(409, codes.get(type(error), "refused"), words, faults)
 
 
-def reshaped(response: HttpResponse) -> HttpResponse:
+def as_api_error(response: HttpResponse) -> HttpResponse:
     """What Django itself answers is a page."""
-    if response.status_code not in _OF_DJANGO or isinstance(response, JsonResponse):
+    if response.status_code not in _DJANGO_ERRORS or isinstance(response, JsonResponse):
         return response
-    shaped = _error(*_OF_DJANGO[response.status_code])
+    shaped = _json_error(*_DJANGO_ERRORS[response.status_code])
     shaped._has_been_logged = True  # type: ignore[attr-defined]
     if "Allow" in response:
         shaped["Allow"] = response["Allow"]
@@ -105,9 +107,12 @@ def _fault(detail: dict[str, Any]) -> Fault:
     source, *path = detail["loc"]
     # Beyond the source comes the view's name for the whole body.
     field = ".".join(map(str, path[1:] if source == "body" else path))
-    words = _WORDS.get(detail["type"]) or detail["msg"].removeprefix("Value error, ").rstrip(".") + "."
+    words = (
+        _VALIDATION_MESSAGES.get(detail["type"])
+        or detail["msg"].removeprefix("Value error, ").rstrip(".") + "."
+    )
     return Fault(field=trail.storable_text(field)[:200], message=words, injection=None)
 
 
-def _error(status: int, code: _Code, message: str, faults: Iterable[Fault] = ()) -> HttpResponse:
+def _json_error(status: int, code: _Code, message: str, faults: Iterable[Fault] = ()) -> HttpResponse:
     return JsonResponse(Error(code=code, message=message, faults=list(faults)).model_dump(), status=status)

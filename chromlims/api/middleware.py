@@ -5,7 +5,8 @@ from django.contrib.auth.models import AnonymousUser
 from django.http import HttpResponse
 from django.utils.cache import add_never_cache_headers
 
-from chromlims.api import errors, tokens
+from chromlims.api import errors
+from chromlims.api.services import tokens
 from chromlims.audit import trail
 
 _ROOT = "/api/v1/"
@@ -22,8 +23,8 @@ class TokenMiddleware:
             return self.get_response(request)
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
         request.user = AnonymousUser()
-        request.token = tokens.find(secret.strip()) if scheme.lower() == "bearer" else None
+        request.token = tokens.find_token(secret.strip()) if scheme.lower() == "bearer" else None
         with trail.with_origin(f"{request.origin}, by {request.token}" if request.token else request.origin):
-            response = errors.reshaped(self.get_response(request))
+            response = errors.as_api_error(self.get_response(request))
         add_never_cache_headers(response)
         return response

@@ -9,5 +9,5 @@ class AuditReviewConfig(AppConfig):
         from chromlims.audit.search import lot_searched, record_searched
         from chromlims.audit_review import subjects
 
-        record_searched.connect(subjects.of_record)
-        lot_searched.connect(subjects.of_lot)
+        record_searched.connect(subjects.subjects_of_record)
+        lot_searched.connect(subjects.subjects_of_lot)

@@ -14,10 +14,10 @@ from chromlims.audit_review import services
 from chromlims.web.formatting import NO_VALUE, format_date, format_datetime
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
-_SHOWN = 10
-COUNTED = 1000
+_MAX_ENTRIES = 10
+MAX_COUNT = 1000
 # Patterns of events. The first that fits takes it.
-_NOTABLE = {
+_NOTABLE_EVENTS = {
     "Failed sign-ins and signings": r"(?!processing\.).*\.(failed|locked)",
     "Refusals": r".*\.refused",
     "Accounts and roles": r"(user|factor|token)\.(?!signed_|timed_out).*|password\.reset",
@@ -27,7 +27,7 @@ _NOTABLE = {
 }
 
 
-def _in_trail(text: str, first: int, last: int, **more: str) -> Text:
+def _trail_link(text: str, first: int, last: int, **more: str) -> Text:
     return Text(text, link=reverse("audit:entries", query={"first": first, "last": last, **more}))
 
 
@@ -35,33 +35,33 @@ def span_facts(first: int, last: int) -> Facts:
     times = dict(Entry.objects.filter(number__in=(first, last)).values_list("number", "at"))
     return Facts(
         [
-            ("Entries", _in_trail(f"{first} to {last}", first, last)),
+            ("Entries", _trail_link(f"{first} to {last}", first, last)),
             ("From", format_datetime(times.get(first))),
             ("To", format_datetime(times.get(last))),
         ]
     )
 
 
-def notable(first: int, last: int) -> Section:
+def notable_events_section(first: int, last: int) -> Section:
     """Each kind of event that merits a look: how often, and the latest of them."""
     span = Entry.objects.filter(number__range=(first, last))
     events = search.events()
     rows: list[list[Cell]] = []
     latest: list[Block] = []
-    for title, pattern in _NOTABLE.items():
+    for title, pattern in _NOTABLE_EVENTS.items():
         own = [event for event in events if re.fullmatch(pattern, event)]
         events = [event for event in events if event not in own]
         numbers: list[int] = []
         for event in own:
-            found = list(span.filter(event=event).reverse().values_list("number", flat=True)[: COUNTED + 1])
+            found = list(span.filter(event=event).reverse().values_list("number", flat=True)[: MAX_COUNT + 1])
             if found:
-                times = f"over {COUNTED}" if len(found) > COUNTED else str(len(found))
-                words = _in_trail(Entry(event=event).words, first, last, event=event)
+                times = f"over {MAX_COUNT}" if len(found) > MAX_COUNT else str(len(found))
+                words = _trail_link(Entry(event=event).words, first, last, event=event)
                 rows.append(["" if numbers else title, words, times])
                 numbers += found
         if numbers:
-            shown = Entry.objects.filter(number__in=sorted(numbers)[-_SHOWN:]).reverse()
-            heading = f"{title}: the latest {_SHOWN}" if len(numbers) > _SHOWN else title
+            shown = Entry.objects.filter(number__in=sorted(numbers)[-_MAX_ENTRIES:]).reverse()
+            heading = f"{title}: the latest {_MAX_ENTRIES}" if len(numbers) > _MAX_ENTRIES else title
             latest.append(Section(heading, [trail_table(shown)], folded=True))
         else:
             rows.append([title, Text("None", "muted"), NO_VALUE])
@@ -70,6 +70,6 @@ def notable(first: int, last: int) -> Section:
 
 def queues(user: User) -> Iterator[Section]:
     """Nothing until a review is due."""
-    if user.has_role(*services.REVIEWERS) and (due := services.due_on()) <= timezone.localdate():
+    if user.has_role(*services.REVIEWERS) and (due := services.next_due_date()) <= timezone.localdate():
         words = f"Review the audit trail: due since {format_date(due)}."
         yield Section("Trail review due", [Text(words, "warn", reverse("oversight:sign_off"))])

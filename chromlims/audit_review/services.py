@@ -30,7 +30,7 @@ class Span:
         return canonical.digest("trail review", vars(self))
 
 
-def unreviewed(last: int | None = None) -> Span:
+def unreviewed_span(last: int | None = None) -> Span:
     """From the last review's end to the entry `last`, by default the latest."""
     first = (TrailReview.objects.values_list("last", flat=True).first() or 0) + 1
     ends = Entry.objects.filter(number__gte=first, **({} if last is None else {"number": last}))
@@ -39,7 +39,7 @@ def unreviewed(last: int | None = None) -> Span:
     return Span(first, *end)
 
 
-def due_on() -> date:
+def next_due_date() -> date:
     since = (
         TrailReview.objects.values_list("at", flat=True).first()
         or Entry.objects.values_list("at", flat=True).first()
@@ -54,7 +54,7 @@ def sign_off(actor: User, last: int, findings: str, credentials: signing.Credent
     signer = signing.authenticate(actor, REVIEWERS, credentials)
     with acting(actor, *REVIEWERS):
         require_intact(TrailReview.objects.all()[:1])
-        span = unreviewed(last)
+        span = unreviewed_span(last)
         review = TrailReview(**vars(span), findings=findings, by=actor)
         trail.create(actor, "trail.reviewed", review)
         signing.sign(signer, review, span.content(), Meaning.REVIEWED, f"{STATEMENT} {findings}")

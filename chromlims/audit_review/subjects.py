@@ -14,8 +14,8 @@ from chromlims.samples.lots import samples_with_lot_numbers
 from chromlims.samples.models import Product, Sample, Specification
 from chromlims.sequences.models import Injection, Sequence
 
-_NUMBERED: tuple[Any, ...] = (Sample, Sequence, Investigation, Certificate)
-_NAMED: dict[Any, tuple[str, ...]] = {
+_NUMBERED_MODELS: tuple[Any, ...] = (Sample, Sequence, Investigation, Certificate)
+_NAME_FIELDS: dict[Any, tuple[str, ...]] = {
     User: ("name", "username"),
     Laboratory: ("name",),
     Method: ("name",),
@@ -31,17 +31,17 @@ def _keys(records: QuerySet) -> list[str]:
     ]
 
 
-def of_record(text: str, **kwargs: Any) -> Iterator[str]:
+def subjects_of_record(text: str, **kwargs: Any) -> Iterator[str]:
     """By a whole number, or by words that are all in the name."""
-    for model in _NUMBERED:
+    for model in _NUMBERED_MODELS:
         yield from (record.subject for record in model.objects.filter(number=text.upper()))
     words = text.replace(",", " ").replace("(", " ").replace(")", " ").split()[:10] or [text]
-    for model, names in _NAMED.items():
+    for model, names in _NAME_FIELDS.items():
         each = (Q(*((f"{name}__icontains", word) for name in names), _connector=Q.OR) for word in words)
         yield from _keys(model.objects.filter(*each))
 
 
-def of_lot(text: str, **kwargs: Any) -> Iterator[str]:
+def subjects_of_lot(text: str, **kwargs: Any) -> Iterator[str]:
     """Its samples with their certificates, sequences and investigations; or a standard's lot and its uses."""
     standards = StandardLot.objects.filter(lot__iexact=text)
     ids = list(samples_with_lot_numbers([text]).order_by().values_list("pk", flat=True))

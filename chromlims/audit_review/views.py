@@ -25,7 +25,7 @@ EXTRACT_LIMIT = 2000  # entries in a PDF
 
 
 @allow(*READERS)
-def extract(request: Request) -> HttpResponse:
+def download_extract(request: Request) -> HttpResponse:
     """All that the filters pick, or a refusal: an extract is never silently cut short."""
     search = TrailSearchForm(request.GET)
     found, head = search.for_export()
@@ -47,15 +47,16 @@ def extract(request: Request) -> HttpResponse:
 
 
 @allow(*READERS)
-def reviews(request: Request) -> HttpResponse:
+def review_list(request: Request) -> HttpResponse:
     page = Paginator(TrailReview.objects.select_related("by"), PAGE_SIZE).get_page(request.GET.get("page"))
     rows: list[list[Cell]] = [
         [link(r, f"{r.first} to {r.last}"), format_datetime(r.at), r.by.name, r.findings] for r in page
     ]
+    due = format_date(services.next_due_date())
     start = Action("Review the trail", reverse("oversight:sign_off"), primary=True)
     context = {
         "title": "Trail reviews",
-        "next_step": f"A review by an auditor or a supervisor is due on {format_date(services.due_on())}.",
+        "next_step": f"A review by an auditor or a supervisor is due on {due}.",
         "actions": [start] if request.user.has_role(*services.REVIEWERS) else [],
         "table": Table(["Entries", "Signed", "By", "Findings"], rows),
         "page": page,
@@ -64,13 +65,13 @@ def reviews(request: Request) -> HttpResponse:
 
 
 @allow(*READERS)
-def review(request: Request, pk: int) -> HttpResponse:
+def review_detail(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(TrailReview, pk=pk)
     shown = [
         blocks.span_facts(found.first, found.last),
         Section("Findings", [Text(found.findings)]),
         *signature_section(signing.signatures(found)),
-        blocks.notable(found.first, found.last),
+        blocks.notable_events_section(found.first, found.last),
     ]
     actions = [Action("All reviews", reverse("oversight:reviews"))]
     return record_page(request, found, shown, state=Text("Signed", "good"), actions=actions)
@@ -78,7 +79,7 @@ def review(request: Request, pk: int) -> HttpResponse:
 
 @allow(*services.REVIEWERS)
 def sign_off(request: Request) -> HttpResponse:
-    span = services.unreviewed(parse_entry_number(request.POST.get("last")))
+    span = services.unreviewed_span(parse_entry_number(request.POST.get("last")))
     form = SignOffForm(posted(request), span.content())
     form.initial["last"] = span.last
     return signing_page(
@@ -90,5 +91,8 @@ def sign_off(request: Request) -> HttpResponse:
         submit="Sign as reviewed",
         done="The review is signed.",
         back=reverse("oversight:reviews"),
-        blocks=[blocks.span_facts(span.first, span.last), blocks.notable(span.first, span.last)],
+        blocks=[
+            blocks.span_facts(span.first, span.last),
+            blocks.notable_events_section(span.first, span.last),
+        ],
     )

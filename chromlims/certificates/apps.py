@@ -6,8 +6,8 @@ class CertificatesConfig(AppConfig):
 
     def ready(self) -> None:
         from chromlims.certificates import services
-        from chromlims.review.investigations import result_upheld
-        from chromlims.review.reopening import run_reopened
+        from chromlims.review.services.investigations import result_upheld
+        from chromlims.review.services.reopening import run_reopened
 
-        run_reopened.connect(services.withdraw_those_of)
-        result_upheld.connect(services.withdraw_those_of_the_lot)
+        run_reopened.connect(services.withdraw_for_run)
+        result_upheld.connect(services.withdraw_for_investigation)

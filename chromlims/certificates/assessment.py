@@ -15,7 +15,7 @@ from chromlims.lab.models import Laboratory
 from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import RequestedTest, Sample
-from chromlims.sequences.blocks.results import verdict
+from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.models import (
     ENDED,
     NOT_EVALUATED,
@@ -78,7 +78,7 @@ class Assessment:
             elif approved or (failed and (not investigation or investigation not in answered)):
                 reported.append(result)
                 answered.add(investigation)
-        return [result for result in reported if not _repeated(result, reported)]
+        return [result for result in reported if not _is_repeated(result, reported)]
 
     @property
     def reported(self) -> list[Result]:
@@ -117,7 +117,7 @@ class Assessment:
             method=str(result.run.method_version or test.procedure),
             limits=test.limits,
             result=with_unit(result.reported or NO_VALUE, result.unit),
-            verdict=verdict(result.verdict).text if result.verdict else "Reported",
+            verdict=verdict_badge(result.verdict).text if result.verdict else "Reported",
             conforms=result.verdict == "conforms" if result.verdict else None,
             note=" ".join(filter(None, notes)),
         )
@@ -154,8 +154,8 @@ class Assessment:
         """Which certificate this one replaces, what has changed, and why."""
         if self.previous is None or self.previous.standing == "valid":
             return ""
-        old = _stated(self.previous.statement["facts"], self.previous.statement["tests"])
-        new = _stated(self.facts(), [asdict(line) for line in self.lines()])
+        old = _values_by_name(self.previous.statement["facts"], self.previous.statement["tests"])
+        new = _values_by_name(self.facts(), [asdict(line) for line in self.lines()])
         changes = [
             f"{name}: {old.get(name, NO_VALUE)} → {new.get(name, NO_VALUE)}"
             for name in {**old, **new}
@@ -184,18 +184,18 @@ class Assessment:
         return list(signing.valid_signatures(*signed))
 
 
-def certificates_of_the_lots(samples: Iterable[Sample]) -> list[Certificate]:
+def valid_certificates_of_lots(samples: Iterable[Sample]) -> list[Certificate]:
     """Those in force."""
     return list(Certificate.objects.filter(sample__in=samples_of_the_lot(*samples), withdrawal=None))
 
 
-def resting_on(run: Run) -> list[Certificate]:
+def certificates_depending_on(run: Run) -> list[Certificate]:
     """Those that state a result of its sequence, and those that were issued because it was finished."""
     results = Result.objects.filter(run__sequence=run.sequence_id).select_related("test__sample")
     tested = {r.test.sample for r in results if r.run_id == run.pk and run.sequence.state != State.VOID}
     return [
         certificate
-        for certificate in certificates_of_the_lots({result.test.sample for result in results})
+        for certificate in valid_certificates_of_lots({result.test.sample for result in results})
         if certificate.sample in tested or any(r.pk in certificate.statement["results"] for r in results)
     ]
 
@@ -204,14 +204,14 @@ def statement_digest(statement: dict[str, Any]) -> str:
     return canonical.digest("certificate", statement)
 
 
-def _stated(facts: Iterable[Any], tests: Iterable[dict[str, Any]]) -> dict[str, str]:
+def _values_by_name(facts: Iterable[Any], tests: Iterable[dict[str, Any]]) -> dict[str, str]:
     results: dict[str, list[str]] = defaultdict(list)
     for test in tests:
         results[test["name"]].append(f"{test['result']} ({test['verdict'].lower()})")
     return dict(facts) | {name: ", ".join(found) for name, found in results.items()}
 
 
-def _repeated(result: Result, reported: list[Result]) -> bool:
+def _is_repeated(result: Result, reported: list[Result]) -> bool:
     """The same injections processed again to the same figure are one result."""
     return any(
         other.pk > result.pk

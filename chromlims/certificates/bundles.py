@@ -65,12 +65,14 @@ class Evidence:
         entries = list(self._entries())
         sources = {source for run in self.runs if (source := run.calibration)}
         written = {
-            contents.RECORDS: contents.json_bytes(_fields(self._records(entries))),
-            contents.TRAIL: contents.json_bytes([_sealed(entry) for entry in entries]),
+            contents.RECORDS: contents.json_bytes(_record_fields(self._records(entries))),
+            contents.TRAIL: contents.json_bytes([_sealed_entry(entry) for entry in entries]),
             "specification.json": contents.json_bytes(self._specification()),
         }
         for version in self.methods:
-            written[f"methods/{version.pk}-{_plain(str(version))}.toml"] = dump_method(version.definition())
+            written[f"methods/{version.pk}-{_safe_file_name(str(version))}.toml"] = dump_method(
+                version.definition()
+            )
         raw = {row.file.sha256: row.file_name for row in sorted(self.injections, key=lambda row: row.pk)}
         for source in sources:
             standards = _standards_of(source.inputs)
@@ -91,7 +93,7 @@ class Evidence:
             },
             "covers": {str(pk): [record.key for record in parts] for pk, parts in self._covers()},
             "files": {name: contents.sha256(data) for name, data in hashed.items()}
-            | {f"raw/{sha256[:16]}-{_plain(name)}": sha256 for sha256, name in raw.items()},
+            | {f"raw/{sha256[:16]}-{_safe_file_name(name)}": sha256 for sha256, name in raw.items()},
         }
         return written | {contents.MANIFEST: contents.json_bytes(manifest)}
 
@@ -139,7 +141,7 @@ class Evidence:
         return {"product": str(specification.product), "version": specification.number, "tests": tests}
 
 
-def bundle(certificate: Certificate) -> bytes:
+def build_bundle(certificate: Certificate) -> bytes:
     """The same bytes every time."""
     issue: list[Record] = [certificate, certificate.signature, certificate.pdf]
     require_intact([*issue, certificate.evidence])
@@ -159,17 +161,17 @@ def bundle(certificate: Certificate) -> bytes:
         if contents.sha256(members.get(name, b"")) != sha256:
             raise Damaged(f"{name} is no longer what {certificate} was issued on. Run the integrity check.")
     entries = [latest_entries(r._meta.label_lower, record_id=r.pk).get() for r in issue]
-    sealed = [_sealed(entry) for entry in sorted(entries, key=lambda entry: entry.number)]
-    members[contents.ISSUE] = contents.json_bytes({"records": _fields(issue), "trail": sealed})
+    sealed = [_sealed_entry(entry) for entry in sorted(entries, key=lambda entry: entry.number)]
+    members[contents.ISSUE] = contents.json_bytes({"records": _record_fields(issue), "trail": sealed})
     return archive.pack(members)
 
 
-def _fields(records: Iterable[Record]) -> dict[str, Any]:
+def _record_fields(records: Iterable[Record]) -> dict[str, Any]:
     """A run's two long texts are files of their own."""
     return {r.key: contents.without_empty(r.fields() | dict.fromkeys(contents.RUN_TEXTS)) for r in records}
 
 
-def _sealed(entry: Entry) -> dict[str, Any]:
+def _sealed_entry(entry: Entry) -> dict[str, Any]:
     return contents.without_empty(entry.content() | {"seal": entry.seal})
 
 
@@ -190,6 +192,6 @@ def _standards_of(inputs: RunInputs) -> RunInputs:
     return inputs.model_copy(update=rows | {"limits": {}})
 
 
-def _plain(name: str) -> str:
+def _safe_file_name(name: str) -> str:
     """Fit for any file system."""
     return re.sub(r"[^\w.-]+", "_", name)[-60:].strip(".")

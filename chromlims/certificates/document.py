@@ -23,7 +23,7 @@ from chromlims.sequences.blocks import results as result_blocks
 from chromlims.sequences.blocks.calibration import calibration_section
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
-from chromlims.sequences.blocks.outcome import flags, of_others
+from chromlims.sequences.blocks.outcome import other_samples, warnings_section
 from chromlims.sequences.blocks.run import run_facts, software_note, suitability_section
 from chromlims.sequences.models import Injection, InjectionLot, Result, Run
 from reports.blocks import Block, Section, Text
@@ -76,18 +76,18 @@ def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: E
 def _annexes(assessment: Assessment, head: int) -> Iterator[Section]:
     for run in assessment.runs:
         standing = "" if run.is_approved else " (not approved)"
-        yield Section(f"Analysis: {run}{standing}", _analysis(assessment, run))
+        yield Section(f"Analysis: {run}{standing}", _analysis_blocks(assessment, run))
     about = Text(
         "Of this sample and its sequences, up to the issue. Entries on other samples are left out.", "muted"
     )
-    entries = list(_entries(assessment, head))
+    entries = list(_trail_entries(assessment, head))
     changed = list(changed_data(entries))
     unchanged = Text("Nothing was retyped, excluded, integrated by hand or processed again.")
     yield Section("Changed data", [changes_table(changed) if changed else unchanged])
     yield Section("Audit trail", [about, trail_table(entries)])
 
 
-def _analysis(assessment: Assessment, run: Run) -> list[Block]:
+def _analysis_blocks(assessment: Assessment, run: Run) -> list[Block]:
     output, sample = run.output, assessment.sample.number
     tests = [result.test.test for result in assessment.reported if result.run == run]
     wanted = {(test.quantity, test.component or None) for test in tests}
@@ -100,7 +100,7 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
             *result_blocks.result_calculations(own),
         ]
     components = {component for _, component in wanted}
-    _, others = of_others(run, sample)
+    _, others = other_samples(run, sample)
     serving = [i for i in output.injections if i.type != "sample" and i.position not in others]
     shared = [i.position for i in serving]
     injected = [i.position for i in output.injections if i.type == "sample" and i.sample == sample]
@@ -116,7 +116,7 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
     return [
         run_facts(run),
         software_note(run),
-        *flags(run, sample),
+        *warnings_section(run, sample),
         Section(
             "Results", [result_blocks.results_table([r for r in output.results if r.sample == sample], {})]
         ),
@@ -129,7 +129,7 @@ def _analysis(assessment: Assessment, run: Run) -> list[Block]:
     ]
 
 
-def _entries(assessment: Assessment, head: int) -> Iterator[Entry]:
+def _trail_entries(assessment: Assessment, head: int) -> Iterator[Entry]:
     """A certificate leaves the lab, so it must not tell of other customers' samples."""
     sample = assessment.sample
     sequences = sequences_of(sample)

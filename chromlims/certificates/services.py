@@ -21,9 +21,9 @@ from chromlims.audit.numbering import next_number
 from chromlims.certificates import bundles, document
 from chromlims.certificates.assessment import (
     Assessment,
-    certificates_of_the_lots,
-    resting_on,
+    certificates_depending_on,
     statement_digest,
+    valid_certificates_of_lots,
 )
 from chromlims.certificates.models import Certificate, Withdrawal
 from chromlims.certificates.signals import issue_requested
@@ -31,9 +31,9 @@ from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.lab.models import Laboratory
 from chromlims.lab.services import signing_key
 from chromlims.proof import archive, contents, pades
-from chromlims.review import investigations
 from chromlims.review import services as review
 from chromlims.review.models import Investigation
+from chromlims.review.services import investigations
 from chromlims.roles import Role
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import Sample, SampleState
@@ -41,8 +41,8 @@ from chromlims.sequences.models import Injection, Run, Sequence
 
 STATEMENT = "I have reviewed these results, and issue this certificate of analysis."
 WITHDRAWAL = "I withdraw this certificate of analysis."
-_TRIES = 10
-_in_turn = threading.RLock()  # of two certificates rendered at once, one would lose its number
+_MAX_TRIES = 10
+_issue_lock = threading.RLock()  # of two certificates rendered at once, one would lose its number
 
 
 def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Certificate:
@@ -52,14 +52,14 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
     number meanwhile, it is rendered again: so a crash or a double click leaves no gap and no half-issue.
     """
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
-    with _in_turn:
+    with _issue_lock:
         return _issue(actor, signer, sample)
 
 
 def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
     search = _LotSearch()
     search.of(sample.fresh().lot)
-    for _ in range(_TRIES):
+    for _ in range(_MAX_TRIES):
         with acting(actor, Role.SUPERVISOR):
             if issued := sample.certificates.filter(withdrawal=None).first():
                 require_complete(sample)  # its withdrawal may have been removed
@@ -68,7 +68,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
                 raise Forbidden(
                     actor, f"You entered or changed {sample}, so another supervisor must certify it."
                 )
-            assessment, key = _ready(sample, search), signing_key.current(actor)
+            assessment, key = _require_ready(sample, search), signing_key.current(actor)
             statement, number = assessment.statement(), next_number(Certificate, "COA")
             evidence = bundles.Evidence(assessment, Entry.objects.latest("number"))
         content = statement_digest(statement)
@@ -84,7 +84,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
             if (
                 number != next_number(Certificate, "COA")
                 or evidence.is_overtaken()
-                or content != statement_digest(_ready(sample, search).statement())
+                or content != statement_digest(_require_ready(sample, search).statement())
             ):
                 continue
             certificate = Certificate(
@@ -128,7 +128,7 @@ def withdraw(actor: User, certificate: Certificate, reason: str, credentials: si
         _withdraw(actor, certificate, reason)
 
 
-def require_standings(shown: Collection[Certificate]) -> None:
+def require_status_intact(shown: Collection[Certificate]) -> None:
     """With their samples' others: one whose withdrawal or replacement was removed would look valid."""
     samples = {found.sample_id for found in shown}
     issued = list(Certificate.objects.filter(sample__in=samples).select_related("pdf", "withdrawal"))
@@ -142,15 +142,15 @@ def require_standings(shown: Collection[Certificate]) -> None:
             raise Damaged(f"A record of {label} was removed outside ChromLIMS. Run the integrity check.")
 
 
-def withdraw_those_of(actor: User, run: Run, reason: str, **kwargs: Any) -> None:
-    for certificate in resting_on(run):
+def withdraw_for_run(actor: User, run: Run, reason: str, **kwargs: Any) -> None:
+    for certificate in certificates_depending_on(run):
         _withdraw(actor, certificate, reason)
 
 
-def withdraw_those_of_the_lot(actor: User, investigation: Investigation, **kwargs: Any) -> None:
+def withdraw_for_investigation(actor: User, investigation: Investigation, **kwargs: Any) -> None:
     """None of them states the failure: no certificate of a lot is issued while it is investigated."""
     reason = f"{investigation.test} is out of specification. {investigation}: {investigation.outcome}."
-    for certificate in certificates_of_the_lots([investigation.test.sample]):
+    for certificate in valid_certificates_of_lots([investigation.test.sample]):
         _withdraw(actor, certificate, reason)
 
 
@@ -180,7 +180,7 @@ def _require_complete(sample: Sample, search: _LotSearch) -> None:
     require_complete(*lot, *investigated, *histories_referring_to(sample.key, Sequence, Injection))
 
 
-def _ready(sample: Sample, search: _LotSearch) -> Assessment:
+def _require_ready(sample: Sample, search: _LotSearch) -> Assessment:
     """The assessment, once nothing stands in the way and all that it rests on matches the trail."""
     _require_complete(sample.fresh(), search)
     assessment = Assessment(sample.fresh())
@@ -193,7 +193,7 @@ def _ready(sample: Sample, search: _LotSearch) -> Assessment:
     )
     for investigation in assessment.investigations:
         require_intact([investigation, *investigation.findings.all()])
-        signing.require_signed(investigation, investigations.content(investigation), Meaning.CONCLUDED)
+        signing.require_signed(investigation, investigations.signed_digest(investigation), Meaning.CONCLUDED)
     for run in (run for run in assessment.runs if run.is_approved):
         run.require_approved()
     return assessment

@@ -13,6 +13,6 @@ issue_requested = Signal()
 certificate_shown = Signal()
 
 
-def notices_of(certificate: Certificate) -> list[Text]:
+def collect_notices(certificate: Certificate) -> list[Text]:
     answers: list[tuple[Any, Any]] = certificate_shown.send(Certificate, certificate=certificate)
     return [notice for _, notices in answers for notice in notices]

@@ -7,8 +7,15 @@ from typing import Annotated
 import typer
 
 from chromlims import home
-from chromlims.cli.printing import print_verified
-from chromlims.cli.starting import advise_recheck, configured, migrate, require_lab, started, stop
+from chromlims.cli.printing import print_verification
+from chromlims.cli.startup import (
+    advise_recheck,
+    django_configured,
+    exit_with_error,
+    lab_opened,
+    migrate,
+    require_lab,
+)
 from chromlims.errors import Refused
 from chromlims.ops.backup import folder
 
@@ -30,19 +37,19 @@ def backup(
 ) -> None:
     """Back up the lab, which can keep running. Exits 1 if a stored file or key is damaged."""
     require_lab()
-    with started("backup", behind=True):
+    with lab_opened("backup", behind=True):
         from django.db import Error
 
         from chromlims.accounts.services.credentials import OPERATOR
         from chromlims.audit import trail
-        from chromlims.ops.backup import making, schema, upgrading
+        from chromlims.ops.backup import creation, schema, upgrading
 
         with upgrading.lock():
-            made = making.back_up(file, keys)
+            made = creation.back_up(file, keys)
             where = f"in {made.keys}" if made.keys else "inside"
             reason = f"{made.file}, at entry {made.head}, with the keys {where}."
             try:
-                if not schema.pending():  # this release writes entries only into its own tables
+                if not schema.pending_migrations():  # this release writes entries only into its own tables
                     trail.note(OPERATOR, "lab.backed_up", reason=reason)
             except (Refused, Error) as error:
                 made.findings.append(f"The backup could not be entered in the trail: {error}")
@@ -67,15 +74,15 @@ def restore(
 ) -> None:
     """Restore a backup into an empty CHROMLIMS_HOME and an empty database, and verify it."""
     try:
-        with folder.claimed(home.folder()), configured("restore"):
+        with folder.claim_for_restore(home.folder()), django_configured("restore"):
             from chromlims.ops.backup import restoring
 
             manifest, report = restoring.restore(file, keys, accept=accept)
     except Refused as refusal:
-        stop(str(refusal))
+        exit_with_error(str(refusal))
     except OSError as error:
-        stop(f"The lab's folder {home.folder()} cannot be used: {error.strerror}.")
-    print_verified(report)
+        exit_with_error(f"The lab's folder {home.folder()} cannot be used: {error.strerror}.")
+    print_verification(report)
     print(f"The lab is restored in {home.folder()}, as it was at {manifest.made:%Y-%m-%d %H:%M:%S} UTC.")
     print(f"Its keys are in {home.folder() / home.KEYS}. Do not run the lab that was backed up beside it.")
 
@@ -88,7 +95,7 @@ def upgrade(
 ) -> None:
     """Bring the lab's database up to this release: back up, migrate and verify."""
     require_lab()
-    with started("upgrade", behind=True):
+    with lab_opened("upgrade", behind=True):
         if not migrate(backup, accept=accept):
             print("The lab is up to date.")
         advise_recheck()

@@ -8,12 +8,19 @@ from typing import Annotated
 import typer
 
 from chromlims import home
-from chromlims.cli.starting import advise_recheck, migrate, require_lab, started, stop
+from chromlims.cli.startup import advise_recheck, exit_with_error, lab_opened, migrate, require_lab
 from chromlims.ops.backup.folder import DEMO_ACCOUNTS, DEMO_MARK
 
 _Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
-_OF_THE_REAL_LAB = ("DATABASE_URL", "REDIS_URL", "CHROMLIMS_S3_BUCKET", "CHROMLIMS_WATCH")
-_LOOKING = {"help", "check", "showmigrations", "sqlmigrate", "makemigrations", "dbshell"}  # at any migration
+_REAL_LAB_VARIABLES = ("DATABASE_URL", "REDIS_URL", "CHROMLIMS_S3_BUCKET", "CHROMLIMS_WATCH")
+_READ_ONLY_COMMANDS = {
+    "help",
+    "check",
+    "showmigrations",
+    "sqlmigrate",
+    "makemigrations",
+    "dbshell",
+}  # at any migration
 
 
 def register(app: typer.Typer) -> None:
@@ -37,7 +44,7 @@ def _serve(host: str, port: int) -> None:
     try:
         server.serve(host, port, announce)
     except (OSError, ValueError) as error:
-        stop(f"Port {port} of {host} cannot be used: {error}. Choose another with --port.")
+        exit_with_error(f"Port {port} of {host} cannot be used: {error}. Choose another with --port.")
 
 
 def serve(
@@ -45,7 +52,7 @@ def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
 ) -> None:
     """Serve the lab in CHROMLIMS_HOME. An empty folder becomes a new lab, and an older lab is upgraded."""
-    with started("serve", behind=True):
+    with lab_opened("serve", behind=True):
         migrate()
         advise_recheck()
         _serve(host, port)
@@ -59,23 +66,23 @@ def demo(
     folder = home.folder(default="demo")
     if not os.environ.get("CHROMLIMS_HOME"):
         os.environ["CHROMLIMS_HOME"] = str(folder)
-        for name in _OF_THE_REAL_LAB:
+        for name in _REAL_LAB_VARIABLES:
             os.environ.pop(name, None)
     if not (folder / DEMO_MARK).exists() and any(
         (folder / n).exists() for n in (home.KEYS, home.DATABASE, home.FILES)
     ):
-        stop(f"{folder} holds a real lab. Give the demo an empty folder in CHROMLIMS_HOME.")
+        exit_with_error(f"{folder} holds a real lab. Give the demo an empty folder in CHROMLIMS_HOME.")
     try:
         home.write(folder / DEMO_MARK, b"This folder holds a demonstration lab. All its data is simulated.\n")
     except OSError as error:
-        stop(f"The folder {folder} cannot be used: {error.strerror}.")
-    with started("demo", behind=True):
-        print(_seeded(folder))
+        exit_with_error(f"The folder {folder} cannot be used: {error.strerror}.")
+    with lab_opened("demo", behind=True):
+        print(_seed_demo(folder))
         if not no_serve:
             _serve("127.0.0.1", port)
 
 
-def _seeded(folder: Path) -> str:
+def _seed_demo(folder: Path) -> str:
     from django.db import connection
 
     from chromlims.lab.models import Laboratory
@@ -87,9 +94,11 @@ def _seeded(folder: Path) -> str:
     ):
         if not lab["is_demo"]:
             (folder / DEMO_MARK).unlink()
-            stop("This database holds a real lab. Give the demo an empty one.")
+            exit_with_error("This database holds a real lab. Give the demo an empty one.")
         if not (folder / DEMO_ACCOUNTS).exists():
-            stop(f"The demo lab was left unfinished. Delete {folder}, and its database if that is elsewhere.")
+            exit_with_error(
+                f"The demo lab was left unfinished. Delete {folder}, and its database if that is elsewhere."
+            )
     migrate()
     if not Laboratory.objects.exists():
         print("Making the demo lab, which takes up to a minute...", flush=True)
@@ -102,22 +111,22 @@ def _seeded(folder: Path) -> str:
 def worker(threads: Annotated[int, typer.Option(min=1, help="Sequences processed at once.")] = 2) -> None:
     """Process sequences from the Redis in REDIS_URL."""
     if not os.environ.get("REDIS_URL"):
-        stop("Set REDIS_URL. Without Redis, `chromlims serve` does the processing itself.")
+        exit_with_error("Set REDIS_URL. Without Redis, `chromlims serve` does the processing itself.")
     require_lab()
-    with started("worker"):
+    with lab_opened("worker"):
         from chromlims.ops import server
 
         print("The worker is starting (Ctrl+C stops it).", flush=True)
-        server.work(threads)
+        server.run_worker(threads)
 
 
 def manage(context: typer.Context) -> None:
     """Run one of Django's own commands."""
-    with started("manage", behind=True):
+    with lab_opened("manage", behind=True):
         from django.core.management import execute_from_command_line
 
         from chromlims.ops.backup import schema, upgrading
 
-        if context.args and context.args[0] not in _LOOKING and schema.holds_lab():
+        if context.args and context.args[0] not in _READ_ONLY_COMMANDS and schema.holds_lab():
             upgrading.require_current()
         execute_from_command_line(["chromlims manage", *context.args])

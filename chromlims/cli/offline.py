@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from analysis.errors import InputError
-from chromlims.cli.printing import say
+from chromlims.cli.printing import print_line
 
 if TYPE_CHECKING:
     from analysis.core.trace import Hints, Recording
@@ -60,7 +60,7 @@ def convert(
             sys.stdout.writelines(f"{start},{time!r},{signal!r}\n" for time, signal in points)
 
     print("file,channel,unit,time_min,signal")
-    _each_recording(files, _hints(encoding, decimal, time_unit, signal_unit), write)
+    _for_each_recording(files, _hints(encoding, decimal, time_unit, signal_unit), write)
 
 
 def analyze(
@@ -86,7 +86,7 @@ def analyze(
     hints = _hints(encoding, decimal, time_unit, signal_unit)
     rules = _load(method, lambda data: load_method(data, encoding)) if method else Method(name="Default")
     if method and rules.integration.subtract_blank:
-        _tell(method, "Files are analyzed one by one, so no blank is subtracted.")
+        _warn(method, "Files are analyzed one by one, so no blank is subtracted.")
 
     def write(name: str, recording: "Recording") -> None:
         for trace in [choose_channel(rules, recording)] if method else recording.traces:
@@ -102,7 +102,7 @@ def analyze(
 
                 print_peaks(name, trace, peaks)
 
-    _each_recording(files, hints, write)
+    _for_each_recording(files, hints, write)
 
 
 def process(
@@ -144,7 +144,7 @@ def process(
         for fault in check_sequence(rules, injections)
     ]
     for name, words in faults:
-        _tell(name, words)
+        _warn(name, words)
     if as_json:
         print(result.model_dump_json())
     else:
@@ -158,7 +158,7 @@ def _load(path: Path, parse: Callable[[bytes], _T]) -> _T:
     try:
         return parse(path.read_bytes())
     except (InputError, OSError) as error:
-        _tell(path, error)
+        _warn(path, error)
         raise typer.Exit(_BAD_INPUT) from None
 
 
@@ -184,7 +184,7 @@ def _hints(
     return Hints.model_validate({key: str(value) for key, value in stated.items() if value})
 
 
-def _each_recording(files: list[str], hints: "Hints", use: Callable[[str, "Recording"], None]) -> None:
+def _for_each_recording(files: list[str], hints: "Hints", use: Callable[[str, "Recording"], None]) -> None:
     """One bad file does not hide the others: it is named, and the exit status tells of it."""
     from analysis.formats import read
     from analysis.formats.sources import gather_path
@@ -200,18 +200,18 @@ def _each_recording(files: list[str], hints: "Hints", use: Callable[[str, "Recor
                     raise InputError(source.error)
                 recording = read(source.data, source.name, hints)
                 for note in recording.notes:
-                    _tell(name, note)
+                    _warn(name, note)
                 use(name, recording)
             except InputError as error:
-                _tell(name, error)
+                _warn(name, error)
                 failed = True
     if failed:
         raise typer.Exit(_BAD_INPUT)
 
 
-def _tell(name: str | Path, what: str | Exception) -> None:
+def _warn(name: str | Path, what: str | Exception) -> None:
     words = what.strerror if isinstance(what, OSError) and what.strerror else str(what)
     if hint := getattr(what, "hint", None):
         words += f" (--{hint.replace('_', '-')})"
     for line in words.splitlines():
-        say(f"{name}: {line}", sys.stderr)
+        print_line(f"{name}: {line}", sys.stderr)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from chromlims.cli.starting import require_lab, started
+from chromlims.cli.startup import lab_opened, require_lab
 
 _Reason = Annotated[str, typer.Option(help="Why. It goes into the trail.")]
 
@@ -17,7 +17,7 @@ def register(app: typer.Typer) -> None:
 def rotate_key(reason: _Reason = "") -> None:
     """Seal the trail with a new key from now on. Servers and workers can keep running."""
     require_lab()
-    with started("rotate-key"):
+    with lab_opened("rotate-key"):
         from chromlims.accounts.services.credentials import OPERATOR
         from chromlims.audit import trail
 
@@ -28,7 +28,7 @@ def rotate_key(reason: _Reason = "") -> None:
 def unlock(user_id: str) -> None:
     """Unlock an administrator whom wrong passwords have locked out."""
     require_lab()
-    with started("unlock"):
+    with lab_opened("unlock"):
         from chromlims.accounts import services
 
         services.unlock_administrator(user_id)
@@ -38,7 +38,7 @@ def unlock(user_id: str) -> None:
 def reset_administrator(user_id: str, reason: _Reason) -> None:
     """Give an administrator a temporary password, and remove their second factor."""
     require_lab()
-    with started("reset-administrator"):
+    with lab_opened("reset-administrator"):
         from chromlims.accounts import services
 
         print(f"Temporary password: {services.reset_administrator(user_id, reason)}")
@@ -47,7 +47,7 @@ def reset_administrator(user_id: str, reason: _Reason) -> None:
 def allow_confirmation(user_id: str, reason: _Reason) -> None:
     """Let an unconfirmed person confirm one colleague, when nobody confirmed is left."""
     require_lab()
-    with started("allow-confirmation"):
+    with lab_opened("allow-confirmation"):
         from chromlims.accounts import confirmation
 
         confirmation.allow_once(user_id, reason)

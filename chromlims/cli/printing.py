@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 _UNBOUNDED = 10_000  # columns: a terminal may fold a long line, but no digit is ever cut off
 
 
-def number(value: float | None, form: str) -> str:
+def format_number(value: float | None, form: str) -> str:
     return "" if value is None else format(value, form)
 
 
@@ -18,24 +18,26 @@ def _printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
-def say(line: str, file: TextIO | None = None) -> None:
+def print_line(line: str, file: TextIO | None = None) -> None:
     print(_printable(line), file=file)
 
 
-def print_verified(report: "Report") -> None:
+def print_verification(report: "Report") -> None:
     for line in (*report.findings, report.summary, f"Head of the chain: {report.head}"):
-        say(line)
+        print_line(line)
 
 
-def bullets(title: str, lines: Iterable[str]) -> None:
+def print_bullets(title: str, lines: Iterable[str]) -> None:
     if lines := list(lines):
-        say(title)
+        print_line(title)
         for line in lines:
-            say(f"- {line}")
+            print_line(f"- {line}")
         print()
 
 
-def table(headings: Sequence[str], rows: Sequence[Sequence[str | None]], right: Sequence[str] = ()) -> None:
+def print_table(
+    headings: Sequence[str], rows: Sequence[Sequence[str | None]], right: Sequence[str] = ()
+) -> None:
     """Empty columns are left out. Cells are Text, so that a name like "[b]" is never taken for markup."""
     from rich import box
     from rich.console import Console

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from chromlims import home
-from chromlims.cli.printing import print_verified, say
-from chromlims.cli.starting import require_lab, started, stop
+from chromlims.cli.printing import print_line, print_verification
+from chromlims.cli.startup import exit_with_error, lab_opened, require_lab
 from chromlims.errors import Refused
 
 _NOT_REPRODUCED = 3
@@ -27,17 +27,17 @@ def verify(
     if file:
         raise typer.Exit(_verify_file(file, signer))
     if signer is not None:
-        stop("--signer goes with a certificate's file.")
+        exit_with_error("--signer goes with a certificate's file.")
     raise typer.Exit(_verify_lab())
 
 
 def _verify_lab() -> int:
     require_lab()
-    with started("verify"):
+    with lab_opened("verify"):
         from chromlims.audit import verification
 
         report = verification.verify()
-    print_verified(report)
+    print_verification(report)
     return bool(report.findings)
 
 
@@ -46,18 +46,18 @@ def _verify_file(file: Path, signer: str | None) -> int:
 
     expected = re.sub(r"[\s:]", "", signer or "").lower()
     if signer is not None and not re.fullmatch(r"[0-9a-f]{64}", expected):  # a script's variable may be empty
-        stop("A fingerprint has 64 hexadecimal digits.")
+        exit_with_error("A fingerprint has 64 hexadecimal digits.")
     try:
         if file.stat().st_size > archive.MAX_BYTES:
-            stop(f"{file} is larger than a bundle can be, 2 GiB.")
+            exit_with_error(f"{file} is larger than a bundle can be, 2 GiB.")
         data = file.read_bytes()
     except OSError as error:
-        stop(f"{file} cannot be read: {error.strerror}.")
+        exit_with_error(f"{file} cannot be read: {error.strerror}.")
     report = verification.verify(data, expected)
     for name, text in (*report.facts, *(("Note", note) for note in report.notes)):
-        say(f"{name:<14}{text}")
+        print_line(f"{name:<14}{text}")
     for line in (*report.faults, *report.unreproduced):
-        say(line)
+        print_line(line)
     if report.faults:
         print(verification.FAILED)
         return 1
@@ -72,10 +72,10 @@ def _verify_file(file: Path, signer: str | None) -> int:
 def export(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write every issued certificate's PDF and bundle into DIR, with a list of their standing."""
     require_lab()
-    with started("export"):
+    with lab_opened("export"):
         from chromlims.accounts.services.credentials import OPERATOR
         from chromlims.audit import files, trail
-        from chromlims.certificates.bundles import bundle
+        from chromlims.certificates.bundles import build_bundle
         from chromlims.certificates.models import Certificate
         from chromlims.web.spreadsheets import csv_bytes
 
@@ -88,13 +88,13 @@ def export(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
                     rows.append(
                         [found.number, found.sample.number, found.sample.lot, conforms, found.standing]
                     )
-                    home.write(folder / f"{found}.zip", bundle(found))
+                    home.write(folder / f"{found}.zip", build_bundle(found))
                 except Refused as refusal:
                     failed.append(f"{found}: {refusal}")
             headings = ["certificate", "sample", "lot", "conforms", "standing"]
             home.write(folder / "certificates.csv", csv_bytes([headings, *rows]))
         except OSError as error:
-            stop(f"{folder} cannot be written: {error.strerror}.")
+            exit_with_error(f"{folder} cannot be written: {error.strerror}.")
         finally:  # what was written before a failure has left the lab too
             trail.note(OPERATOR, "certificates.exported", reason=f"{len(rows)} to {folder.resolve()}")
     print(*failed, f"Certificates written to {folder}: {len(rows)}.", sep="\n")

@@ -23,26 +23,29 @@ def qualify(output: _Output = None) -> None:
 
     done = protocol.qualify()
     rows = [
-        [c.verdict, g.title, c.name, _short(c.expected), _short(c.found), c.tolerance] for g, c in done.checks
+        [c.verdict, g.title, c.name, _shorten(c.expected), _shorten(c.found), c.tolerance]
+        for g, c in done.checks
     ]
-    printing.table(["Verdict", "Subject", "Check", "Expected", "Found", "Tolerance"], rows)
+    printing.print_table(["Verdict", "Subject", "Check", "Expected", "Found", "Tolerance"], rows)
     for label, fact in done.facts:
-        printing.say(f"{label}: {fact}")
+        printing.print_line(f"{label}: {fact}")
     print()
     failed = [
         f"{g.title}: {c.name}. Expected {c.expected}; found {c.found}" for g, c in done.checks if not c.passed
     ]
-    printing.bullets("Failed", failed)
+    printing.print_bullets("Failed", failed)
     print(done.summary)
-    unwritten = _write(done, output or Path(f"chromlims-qualification-{done.started:%Y-%m-%d-%H%M%S}.pdf"))
+    unwritten = _write_report(
+        done, output or Path(f"chromlims-qualification-{done.started:%Y-%m-%d-%H%M%S}.pdf")
+    )
     raise typer.Exit(1 if failed else unwritten)
 
 
-def _short(text: str) -> str:
+def _shorten(text: str) -> str:
     return text if len(text) <= 30 else f"{text[:29]}…"
 
 
-def _write(done: "Qualification", path: Path) -> int:
+def _write_report(done: "Qualification", path: Path) -> int:
     """The exit status that writing the report earns."""
     try:
         from chromlims.ops.qualification import report

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from chromlims.cli.printing import say
-from chromlims.cli.starting import require_lab, started
+from chromlims.cli.printing import print_line
+from chromlims.cli.startup import lab_opened, require_lab
 
 if TYPE_CHECKING:
     from chromlims.proof.comparison import Figure
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _FORMAT = 1
 _NOT_RECOMPUTED, _NOT_CONFIRMED = 1, 3
-_ROWS_AT_ONCE = 500
+_CHUNK_SIZE = 500
 
 
 def recheck(
@@ -27,17 +27,17 @@ def recheck(
     interruption, it goes on where it stopped.
     """
     require_lab()
-    with started("recheck"):
+    with lab_opened("recheck"):
         from chromlims.recheck import services
         from chromlims.recheck.models import NOT_RECOMPUTED, listed_results
 
-        done = services.run_recheck(lambda under_way: say(under_way.progress, sys.stderr))
-        listed = listed_results(done).iterator(_ROWS_AT_ONCE)
+        done = services.run_recheck(lambda under_way: print_line(under_way.progress, sys.stderr))
+        listed = listed_results(done).iterator(_CHUNK_SIZE)
         if as_json:
-            print(json.dumps(_about(done) | {"listed": [_plain(row) for row in listed]}))
+            print(json.dumps(_recheck_json(done) | {"listed": [_result_json(row) for row in listed]}))
         else:
             for row in listed:
-                _print(row)
+                _print_result(row)
             _print_summary(done)
         if done.listed.filter(change=NOT_RECOMPUTED).exists():
             raise typer.Exit(_NOT_RECOMPUTED)
@@ -45,9 +45,11 @@ def recheck(
             raise typer.Exit(_NOT_CONFIRMED)
 
 
-def _print(row: "ListedResult") -> None:
+def _print_result(row: "ListedResult") -> None:
     test = row.result.test
-    say(f"{row.status.text}: {test.test.name} of {test.sample}, {test.sample.product}, lot {test.sample.lot}")
+    print_line(
+        f"{row.status.text}: {test.test.name} of {test.sample}, {test.sample.product}, lot {test.sample.lot}"
+    )
     facts = {
         "Run": str(row.result.run),
         "As approved": row.words(row.then),
@@ -57,20 +59,20 @@ def _print(row: "ListedResult") -> None:
     }
     for name, text in facts.items():
         if text:
-            say(f"  {name:<14}{text}")
+            print_line(f"  {name:<14}{text}")
     print()
 
 
 def _print_summary(done: "Recheck") -> None:
     from chromlims.proof.versions import describe_versions
 
-    say(f"{done}, by {describe_versions(done.versions)}.")
-    say(done.summary())
+    print_line(f"{done}, by {describe_versions(done.versions)}.")
+    print_line(done.summary())
     if done.listed.exists():
-        say("Nothing was changed. Tell a supervisor, who finds this list under Lab > Recheck.")
+        print_line("Nothing was changed. Tell a supervisor, who finds this list under Lab > Recheck.")
 
 
-def _about(done: "Recheck") -> dict[str, Any]:
+def _recheck_json(done: "Recheck") -> dict[str, Any]:
     return {
         "format": _FORMAT,
         "recheck": done.pk,
@@ -82,7 +84,7 @@ def _about(done: "Recheck") -> dict[str, Any]:
     }
 
 
-def _plain(row: "ListedResult") -> dict[str, Any]:
+def _result_json(row: "ListedResult") -> dict[str, Any]:
     test, run = row.result.test, row.result.run
     return {
         "finding": row.change,
@@ -93,11 +95,11 @@ def _plain(row: "ListedResult") -> dict[str, Any]:
         "test": test.test.name,
         "sequence": run.sequence.number,
         "run": run.number,
-        "approved": _figure(row.then),
-        "recomputed": _figure(row.now) if row.now else None,
+        "approved": _figure_json(row.then),
+        "recomputed": _figure_json(row.now) if row.now else None,
         "certificates": [{"number": found.number, "status": found.standing} for found in row.certificates],
     }
 
 
-def _figure(figure: "Figure") -> dict[str, Any]:
+def _figure_json(figure: "Figure") -> dict[str, Any]:
     return {name: getattr(figure, name) for name in ("value", "reported", "unit", "verdict")}

@@ -6,12 +6,12 @@ from analysis.core.limits import describe_limits
 from analysis.core.trace import Trace
 from analysis.results.output import Calibration, Interval, NamedPeak, Result, SequenceResult
 from chromlims.cli.gpc_tables import print_gpc
-from chromlims.cli.printing import bullets, number, say, table
+from chromlims.cli.printing import format_number, print_bullets, print_line, print_table
 
 
 def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
     unit = trace.unit or "signal"
-    say(f"{name}: {trace.channel}" + ("" if peaks else ": no peaks"))
+    print_line(f"{name}: {trace.channel}" + ("" if peaks else ": no peaks"))
     numbers = ["RT (min)", f"Area ({unit}·s)", f"Height ({unit})", "Plates", "Tailing", "Resolution"]
     rows = [
         [
@@ -19,9 +19,9 @@ def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
             f"{named.peak.rt_min:.3f}",
             f"{named.peak.area:.7g}",
             f"{named.peak.height:.7g}",
-            number(named.plates, ".0f"),
-            number(named.peak.tailing, ".2f"),
-            number(named.resolution, ".2f"),
+            format_number(named.plates, ".0f"),
+            format_number(named.peak.tailing, ".2f"),
+            format_number(named.resolution, ".2f"),
             named.peak.code,
             ", ".join(
                 named.peak.flags + ("negative",) * named.peak.negative + ("ambiguous",) * named.ambiguous
@@ -29,13 +29,13 @@ def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
         ]
         for named in peaks
     ]
-    table(["Component", *numbers, "Code", "Flags"], rows, numbers)
+    print_table(["Component", *numbers, "Code", "Flags"], rows, numbers)
 
 
 def print_sequence(result: SequenceResult) -> None:
     if result.gpc:
         print_gpc(result, result.gpc)
-    table(
+    print_table(
         ["Suitability", "Component", "Value", "Limits", "Verdict", "Blocks"],
         [
             [
@@ -49,24 +49,24 @@ def print_sequence(result: SequenceResult) -> None:
             for c in result.suitability
         ],
     )
-    table(
+    print_table(
         ["Calibration", "Response", "Points", "r²", "Intercept is zero", "LOD", "LOQ", "Linear range"],
         [
             [
                 ", ".join(filter(None, [c.component, c.scope, "stored" * c.stored])),
                 _equation(c),
                 str(sum(not p.excluded for p in c.points)),
-                number(c.r_squared, ".6f"),
+                format_number(c.r_squared, ".6f"),
                 ""
                 if c.intercept_p is None
                 else f"{'yes' if c.intercept_is_zero else 'NO'} (p = {c.intercept_p:.2g})",
                 *(f"{limit:.3g} {c.amount_unit}" if limit else "" for limit in (c.lod, c.loq)),
-                _span(c.linear_range, c.amount_unit),
+                _format_interval(c.linear_range, c.amount_unit),
             ]
             for c in result.calibrations
         ],
     )
-    table(
+    print_table(
         [
             "Sample",
             "Component",
@@ -83,7 +83,7 @@ def print_sequence(result: SequenceResult) -> None:
                 r.component,
                 r.label,
                 r.reported if r.value is None else f"{r.reported} {r.unit}",
-                _span(r.interval, r.unit),
+                _format_interval(r.interval, r.unit),
                 describe_limits(r.min, r.max, r.unit),
                 (r.verdict or "").replace("_", " "),
                 "; ".join(
@@ -93,11 +93,11 @@ def print_sequence(result: SequenceResult) -> None:
             for r in result.results
         ],
     )
-    bullets("Notes", _notes(result))
+    print_bullets("Notes", _notes(result))
     own = (f"Injection {i.position}: {flag}" for i in result.injections for flag in i.flags)
-    bullets("Flags", [*result.flags, *own])
-    bullets("Problems", result.problems)
-    say("The sequence is reportable." if result.reportable else "The sequence is NOT reportable.")
+    print_bullets("Flags", [*result.flags, *own])
+    print_bullets("Problems", result.problems)
+    print_line("The sequence is reportable." if result.reportable else "The sequence is NOT reportable.")
 
 
 def _notes(result: SequenceResult) -> Iterator[str]:
@@ -120,5 +120,5 @@ def _equation(calibration: Calibration) -> str:
     return " + ".join(terms).replace("+ -", "− ") or "no curve"
 
 
-def _span(interval: Interval | None, unit: str) -> str:
+def _format_interval(interval: Interval | None, unit: str) -> str:
     return f"{interval[0]:.5g} to {interval[1]:.5g} {unit}" if interval else ""

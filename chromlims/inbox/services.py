@@ -40,7 +40,7 @@ def waiting_by_instrument() -> QuerySet[Any]:
 def read_file_details(source: Source) -> dict[str, Any]:
     if source.error:
         return {"read_error": source.error, "stated_name": "", "acquired_at": None}
-    return uploads.what_it_says(source.data, source.name, Hints(), Method(name="Any"))
+    return uploads.read_file_fields(source.data, source.name, Hints(), Method(name="Any"))
 
 
 def has_arrived(instrument: Instrument, source: Source) -> bool:
@@ -105,7 +105,7 @@ def assign(
             if arrival.instrument_id != sequence.instrument_id:
                 raise Refused(f"{arrival} is from {arrival.instrument}, not from {sequence.instrument}.")
         held = set(sequence.injections.values_list("file", flat=True))
-        new = uploads.Received([row for row in rows if row.file_id not in held], [])
+        new = uploads.ReceivedFiles([row for row in rows if row.file_id not in held], [])
         if faults := sequences.add_received(actor, sequence, new, reason):
             raise Refused(faults[0])
         for arrival in arrivals:
@@ -116,7 +116,7 @@ def assign(
 def _row(arrival: Arrival, method: Method) -> Injection:
     if arrival.file is None:
         raise Refused(f"{arrival} could not be opened, so it can only be excluded.")
-    said = uploads.what_it_says(files.read(arrival.file), arrival.file_name, Hints(), method)
+    said = uploads.read_file_fields(files.read(arrival.file), arrival.file_name, Hints(), method)
     return Injection(file=arrival.file, file_name=arrival.file_name, **said)
 
 

@@ -14,7 +14,7 @@ from chromlims.inbox.forms import SortingForm
 from chromlims.inbox.models import Arrival, ArrivalState
 from chromlims.lab.models import Instrument
 from chromlims.roles import READERS, Role
-from chromlims.sequences.views.preparing import raw_download
+from chromlims.sequences.views.preparation import raw_download
 from chromlims.web.access import Request, allow
 from chromlims.web.formatting import NO_VALUE, format_datetime
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page

@@ -27,10 +27,10 @@ log = logging.getLogger(__name__)
 _MAX_UPLOAD = 2**30
 _EMBEDDED_THREADS = 2
 # Seconds. After each query, the write lock's holder waits this long for a thread that is computing.
-_THREAD_TURN = 0.0005
+_SWITCH_INTERVAL = 0.0005
 
 
-class _Chores:
+class _PeriodicTasks:
     """What a process does over and over, each on a thread of its own."""
 
     def __init__(self) -> None:
@@ -41,7 +41,7 @@ class _Chores:
     def every(self, interval: timedelta, what: str, chore: Callable[[], object]) -> None:
         def repeat() -> None:
             while True:
-                _tried(what, chore)
+                _run_logged(what, chore)
                 if self._stopped.wait(interval.total_seconds()):
                     return
 
@@ -53,19 +53,19 @@ class _Chores:
         self.every(settings.JOB_SWEEP, "The sweep for a lost recheck", recheck_jobs.sweep)
 
     def report(self, threads: int) -> None:
-        self._reported = workers.this_one(threads)
+        self._reported = workers.build_worker(threads)
         interval = min(settings.JOB_SWEEP, settings.JOB_LEASE / 4)
-        self.every(interval, "The worker's report", partial(workers.report, self._reported))
+        self.every(interval, "The worker's report", partial(workers.send_heartbeat, self._reported))
 
     def stop(self) -> None:
         self._stopped.set()
         for thread in self._threads:
             thread.join(10)
         if self._reported:
-            _tried("The worker's leaving", partial(workers.leave, self._reported))
+            _run_logged("The worker's leaving", partial(workers.unregister, self._reported))
 
 
-def _tried(what: str, chore: Callable[[], object]) -> None:
+def _run_logged(what: str, chore: Callable[[], object]) -> None:
     try:
         chore()
     except Exception:  # the database may be away for a moment; the process must outlive that
@@ -74,7 +74,7 @@ def _tried(what: str, chore: Callable[[], object]) -> None:
         connection.close()
 
 
-class _Background(_Chores):
+class _ServerTasks(_PeriodicTasks):
     """The server's chores, and without Redis the worker too: the same Celery task, on threads."""
 
     _worker: Any = None
@@ -111,7 +111,7 @@ def _worker_options(threads: int) -> dict[str, Any]:
     }
 
 
-def settle() -> None:
+def warm_up() -> None:
     """Load every view, then spare the collector all that is loaded: its passes would stall requests."""
     reverse("dashboard:work")
     gc.collect()
@@ -132,9 +132,9 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
         ident=None,
         **proxy,
     )
-    sys.setswitchinterval(_THREAD_TURN)
-    settle()
-    background = _Background()
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    warm_up()
+    background = _ServerTasks()
     shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host.strip('[]')}]" if ":" in host else host
     _stop_on_sigterm()
     try:
@@ -146,10 +146,10 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
         background.stop()
 
 
-def work(threads: int) -> None:
+def run_worker(threads: int) -> None:
     """Until Ctrl+C or SIGTERM, and then until the jobs in hand are done."""
     logging.captureWarnings(True)
-    chores = _Chores()
+    chores = _PeriodicTasks()
     worker = app.Worker(**_worker_options(threads), quiet=True, loglevel="WARNING", redirect_stdouts=False)
     _stop_on_sigterm()  # until Celery sets its own handler
     try:

@@ -6,7 +6,7 @@ class RecheckConfig(AppConfig):
 
     def ready(self) -> None:
         from chromlims.certificates.signals import certificate_shown, issue_requested
-        from chromlims.recheck import issuing, notices
+        from chromlims.recheck import blocks, services
 
-        issue_requested.connect(issuing.require_confirmed)
-        certificate_shown.connect(notices.about_certificate)
+        issue_requested.connect(services.require_confirmed)
+        certificate_shown.connect(blocks.certificate_notices)

@@ -1,9 +1,20 @@
 """The parts of a recheck's page that stand above its list."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+
+from chromlims.accounts.models import User
+from chromlims.certificates.models import Certificate
 from chromlims.proof.versions import current_versions, describe_versions
 from chromlims.recheck import scope
-from chromlims.recheck.models import NOT_RECOMPUTED, Recheck
-from chromlims.sequences.models import JobState
+from chromlims.recheck.models import NOT_RECOMPUTED, CheckedRun, ListedResult, Recheck
+from chromlims.recheck.scope import is_recheck_due
+from chromlims.sequences.models import JobState, Result
 from chromlims.web.blocks import known_facts
 from chromlims.web.formatting import format_count, format_datetime
 from chromlims.web.pages import link
@@ -13,7 +24,7 @@ ABOUT = (
     "A recheck computes every approved result again from its raw data. It lists those that this release "
     "would hold back or change, with their certificates. It changes none of them."
 )
-_OTHERS_SHOWN = 20
+_MAX_OTHER_RECHECKS = 20
 
 
 def next_step(recheck: Recheck) -> str:
@@ -37,7 +48,7 @@ def overview(recheck: Recheck) -> list[Block]:
         "Ended": format_datetime(recheck.finished_at),
         "Computed by": describe_versions(recheck.versions),
     }
-    return [_outcome(recheck), *_warnings(recheck), known_facts(facts), *_others(recheck)]
+    return [_outcome(recheck), *_warnings(recheck), known_facts(facts), *_other_rechecks(recheck)]
 
 
 def _outcome(recheck: Recheck) -> Text:
@@ -62,10 +73,52 @@ def _warnings(recheck: Recheck) -> list[Text]:
     return []
 
 
-def _others(recheck: Recheck) -> list[Section]:
+def _other_rechecks(recheck: Recheck) -> list[Section]:
     rows: list[list[Cell]] = [
         [link(other), format_datetime(other.started_at), other.started_by, other.progress]
-        for other in Recheck.objects.exclude(pk=recheck.pk)[:_OTHERS_SHOWN]
+        for other in Recheck.objects.exclude(pk=recheck.pk)[:_MAX_OTHER_RECHECKS]
     ]
     table = Table(["Recheck", "Started", "By", "Progress"], rows)
     return [Section("Other rechecks", [table], folded=True)] if rows else []
+
+
+_NOTICE_PERIOD = timedelta(days=30)  # after a recheck has listed something
+
+
+def certificate_notices(certificate: Certificate, **kwargs: Any) -> list[Text]:
+    """A notice is given for each stated result that its latest recheck did not confirm."""
+    listed = ListedResult.objects.filter(result__in=certificate.statement["results"])
+    by_result: dict[Result, dict[int, ListedResult]] = defaultdict(dict)
+    for row in listed.select_related("recheck", "result__test__test"):
+        by_result[row.result][row.recheck_id] = row
+    return [_notice(row) for result, rows in by_result.items() for row in _latest_findings(result, rows)]
+
+
+def _latest_findings(result: Result, by_recheck: dict[int, ListedResult]) -> list[ListedResult]:
+    """A recheck that could not compute the result does not hide what the one before it found."""
+    checks = CheckedRun.objects.filter(run=result.run_id).order_by("-recheck_id")
+    rows = [by_recheck.get(recheck_id) for recheck_id in checks.values_list("recheck", flat=True)]
+    computed = [row for row in rows if row is None or row.change != NOT_RECOMPUTED]
+    return [row for row in dict.fromkeys(rows[:1] + computed[:1]) if row]
+
+
+def _notice(row: ListedResult) -> Text:
+    name = row.result.test.test.name
+    if row.change == NOT_RECOMPUTED:
+        return Text(f"{row.recheck} could not compute {name} again. {row.cause}", "warn")
+    return Text(f"{row.recheck} did not confirm {name}. It gave: {row.words(row.now)}. {row.cause}", "bad")
+
+
+def queues(user: User) -> Iterator[Section]:
+    """The work page asks a supervisor for a recheck, and then for a look at what it listed."""
+    if not user.is_supervisor:
+        return
+    if is_recheck_due():
+        words = "An earlier release made approved results. Recheck them with this one."
+        yield Section("Recheck due", [Text(words, "warn", reverse("recheck:latest"))])
+        return
+    latest = Recheck.objects.filter(
+        state=JobState.DONE, finished_at__gt=timezone.now() - _NOTICE_PERIOD
+    ).first()
+    if latest and latest.listed.exists():
+        yield Section("Results not confirmed", [Text(latest.summary(), "bad", latest.get_absolute_url())])

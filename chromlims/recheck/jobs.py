@@ -60,7 +60,7 @@ def take_turn(recheck_id: int) -> bool:
     try:
         with trail.with_origin(str(recheck).lower()), leases.renewing(held):
             _work(recheck, held)
-    except leases.Lost:
+    except leases.LeaseLost:
         log.warning("This worker no longer holds %s.", recheck)
     except Error:  # the database may come back, and the sweep then sends the recheck again
         raise
@@ -115,7 +115,7 @@ def _store(recheck: Recheck, held: QuerySet, run_id: int, results: int, listed: 
     reached = {name: getattr(recheck, name) for name in ("last_run", "done", "results", "total")}
     with transaction.atomic():
         if not held.update(tries=1, **reached):  # this worker's own try at the next run
-            raise leases.Lost
+            raise leases.LeaseLost
         CheckedRun.objects.create(recheck=recheck, run_id=run_id)
         ListedResult.objects.bulk_create(listed)
 
@@ -124,5 +124,5 @@ def _finish(recheck: Recheck, held: QuerySet) -> None:
     reason = f"{recheck}, by {describe_versions(recheck.versions)}. {recheck.summary()}"
     with trail.writing():
         if not held.update(state=JobState.DONE, finished_at=timezone.now(), total=recheck.done):
-            raise leases.Lost
+            raise leases.LeaseLost
         trail.note(WORKER, "recheck.finished", reason=reason)

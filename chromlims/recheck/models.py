@@ -15,7 +15,7 @@ from chromlims.web.formatting import format_count
 from reports.blocks import Text
 
 NOT_RECOMPUTED = "not_recomputed"
-CHANGES: dict[str, Text] = {
+CHANGE_BADGES: dict[str, Text] = {
     Change.HELD_BACK: Text("Held back", "bad"),
     Change.VERDICT: Text("Other verdict", "bad"),
     Change.NUMBER: Text("Other number", "warn"),
@@ -105,7 +105,7 @@ class ListedResult(models.Model):
 
     @property
     def status(self) -> Text:
-        return CHANGES[self.change]
+        return CHANGE_BADGES[self.change]
 
     @property
     def then(self) -> Figure:

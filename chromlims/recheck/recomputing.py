@@ -18,14 +18,14 @@ from chromlims.sequences import runs
 from chromlims.sequences.models import NOT_EVALUATED, Result, Run
 
 log = logging.getLogger(__name__)
-_SOURCES_KEPT = 8  # runs with a stored calibration, each of which serves many
+_CACHED_CALIBRATIONS = 8  # runs with a stored calibration, each of which serves many
 
 
 class Recomputer:
     """A recomputer checks runs one after another, and remembers the calibrations that it made again."""
 
     def __init__(self) -> None:
-        self._source = lru_cache(_SOURCES_KEPT)(_recomputed_source)
+        self._source = lru_cache(_CACHED_CALIBRATIONS)(_recompute_calibration)
 
     def unconfirmed(self, run_id: int, results: list[Result]) -> list[ListedResult]:
         """A row is given for each of the run's `results` that no longer stands, or cannot be computed."""
@@ -41,17 +41,17 @@ class Recomputer:
 
     def _compared(self, run: Run, results: list[Result]) -> list[ListedResult]:
         require_intact([run, *results])
-        found = comparison.differences(run.output, run.inputs.recompute(_RawFiles(run)))
+        found = comparison.differences(run.output, run.inputs.recompute(_RawFileLoader(run)))
         if source_id := run.context.get("calibration"):
             name, source = self._source(source_id)
             if not source.reportable:
                 cause = f"Its calibration is from {name}, which would not be reportable."
-                return [_held_back(result, " ".join([cause, *source.problems])) for result in results]
+                return [_held_back_row(result, " ".join([cause, *source.problems])) for result in results]
             if comparison.calibration_differences(run.inputs, source):
-                again = comparison.with_calibration_of(source, run.inputs).recompute(_RawFiles(run))
+                again = comparison.with_calibration_of(source, run.inputs).recompute(_RawFileLoader(run))
                 found += comparison.differences(run.output, again)
         changes = ((result, comparison.gravest_change(found, result.test.result_key)) for result in results)
-        return [_changed(result, difference) for result, difference in changes if difference]
+        return [_changed_row(result, difference) for result, difference in changes if difference]
 
 
 def not_recomputed(results: list[Result], cause: str) -> list[ListedResult]:
@@ -59,7 +59,7 @@ def not_recomputed(results: list[Result], cause: str) -> list[ListedResult]:
     return [ListedResult(result=result, change=NOT_RECOMPUTED, cause=cause) for result in results]
 
 
-class _RawFiles:
+class _RawFileLoader:
     """A run's raw files are loaded by their digests, and a fault names the file as the analyst knows it."""
 
     def __init__(self, run: Run) -> None:
@@ -67,26 +67,26 @@ class _RawFiles:
 
     def __call__(self, sha256: str) -> bytes:
         try:
-            return runs.load(sha256)
+            return runs.load_raw_file(sha256)
         except Refused as error:
             inputs = self._run.inputs
             name = inputs.injections[inputs.sha256.index(sha256)].file
             raise Refused(f"The raw file {name} of {self._run} cannot be used. {error}") from error
 
 
-def _recomputed_source(run_id: int) -> tuple[str, SequenceResult]:
+def _recompute_calibration(run_id: int) -> tuple[str, SequenceResult]:
     source = Run.objects.get(pk=run_id)
     require_intact([source])
-    return str(source), source.inputs.recompute(_RawFiles(source))
+    return str(source), source.inputs.recompute(_RawFileLoader(source))
 
 
-def _held_back(result: Result, cause: str) -> ListedResult:
+def _held_back_row(result: Result, cause: str) -> ListedResult:
     return ListedResult(
         result=result, change=Change.HELD_BACK, verdict=NOT_EVALUATED, cause=trail.storable_text(cause)
     )
 
 
-def _changed(result: Result, difference: Difference) -> ListedResult:
+def _changed_row(result: Result, difference: Difference) -> ListedResult:
     now = difference.now
     return ListedResult(
         result=result,

@@ -1,7 +1,9 @@
 """A supervisor or the server's operator starts a recheck. Only one is under way at a time."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable
+from typing import Any
 
 from django.db import transaction
 
@@ -14,8 +16,9 @@ from chromlims.errors import Refused
 from chromlims.proof.versions import current_versions
 from chromlims.recheck import jobs, scope
 from chromlims.recheck.models import Recheck
+from chromlims.recheck.recomputing import Recomputer
 from chromlims.roles import Role
-from chromlims.sequences.models import UNFINISHED, JobState
+from chromlims.sequences.models import OUT_OF_SPECIFICATION, UNFINISHED, JobState, Result
 
 _WAIT_SECONDS = 1.0  # between looks at a recheck that another process holds
 
@@ -24,7 +27,7 @@ def start_recheck(actor: User) -> Recheck:
     """A recheck is handed to the workers. If one is under way already, that one is given."""
     total = scope.runs_to_check().count()
     with acting(actor, Role.SUPERVISOR):
-        recheck = _under_way_or_new(actor, total)
+        recheck = _get_or_create_recheck(actor, total)
         transaction.on_commit(lambda: jobs.send(recheck.pk))
     return recheck
 
@@ -33,7 +36,7 @@ def run_recheck(progress: Callable[[Recheck], None]) -> Recheck:
     """A recheck is done to its end in this process, for the operator. One that is under way is continued."""
     total = scope.runs_to_check().count()
     with trail.writing():
-        recheck = _under_way_or_new(OPERATOR, total)
+        recheck = _get_or_create_recheck(OPERATOR, total)
     while True:
         took_a_turn = jobs.take_turn(recheck.pk)
         recheck.refresh_from_db()
@@ -46,7 +49,7 @@ def run_recheck(progress: Callable[[Recheck], None]) -> Recheck:
             time.sleep(_WAIT_SECONDS)
 
 
-def _under_way_or_new(actor: trail.Actor, total: int) -> Recheck:
+def _get_or_create_recheck(actor: trail.Actor, total: int) -> Recheck:
     unfinished = Recheck.objects.filter(state__in=UNFINISHED)
     if (recheck := unfinished.first()) and not jobs.give_up_if_outdated(recheck, unfinished):
         return recheck
@@ -59,3 +62,19 @@ def _under_way_or_new(actor: trail.Actor, total: int) -> Recheck:
     )
     trail.note(actor, "recheck.started", reason=str(recheck))
     return recheck
+
+
+def require_confirmed(results: list[Result], **kwargs: Any) -> None:
+    """An issue is refused for a result that no longer stands. A failure must be stated all the same."""
+    by_run: dict[int, list[Result]] = defaultdict(list)
+    for result in results:
+        if result.run.engine != ENGINE_VERSION and result.verdict != OUT_OF_SPECIFICATION:
+            by_run[result.run_id].append(result)
+    recomputer = Recomputer()
+    doubts = [
+        f"This release does not confirm {row.result} from {row.result.run}. {row.cause}"
+        for run_id, stated in by_run.items()
+        for row in recomputer.unconfirmed(run_id, stated)
+    ]
+    if doubts:
+        raise Refused(" ".join([*doubts, "Reopen the sequence, and have it processed again."]))

@@ -3,7 +3,7 @@ import django_tables2 as tables
 from django.utils.html import format_html_join
 
 from chromlims.certificates.models import Certificate
-from chromlims.recheck.models import CHANGES, ListedResult
+from chromlims.recheck.models import CHANGE_BADGES, ListedResult
 from chromlims.sequences.models import Run, State
 from chromlims.web.formatting import NO_VALUE
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn
@@ -13,7 +13,7 @@ _NOWRAP = {"td": {"class": "nowrap"}}
 _TONES = {"valid": "bad", "withdrawn": "muted", "superseded": "muted"}  # a valid one still needs a decision
 
 
-class ListedFilter(filters.FilterSet):
+class ListedResultFilter(filters.FilterSet):
     q = SearchFilter(
         f"{_SAMPLE}__number",
         f"{_SAMPLE}__lot",
@@ -21,11 +21,11 @@ class ListedFilter(filters.FilterSet):
         "result__run__sequence__number",
     )
     change = filters.ChoiceFilter(
-        choices=[(key, said.text) for key, said in CHANGES.items()], label="Finding"
+        choices=[(key, said.text) for key, said in CHANGE_BADGES.items()], label="Finding"
     )
 
 
-class ListedTable(ListTable):
+class ListedResultTable(ListTable):
     change = StateColumn("Finding", order_by="change")
     sample = tables.Column("Sample", accessor=_SAMPLE, linkify=True, attrs=_NOWRAP)
     product = tables.Column("Product", accessor=f"{_SAMPLE}__specification__product")

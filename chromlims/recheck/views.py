@@ -6,7 +6,7 @@ from django.urls import reverse
 from chromlims.errors import Refused
 from chromlims.recheck import blocks, services
 from chromlims.recheck.models import Recheck, listed_results
-from chromlims.recheck.tables import ListedFilter, ListedTable
+from chromlims.recheck.tables import ListedResultFilter, ListedResultTable
 from chromlims.roles import Role
 from chromlims.sequences.models import UNFINISHED, JobState
 from chromlims.web.access import Request, allow
@@ -23,7 +23,7 @@ def _start_action(request: Request, label: str, *, primary: bool) -> list[Action
 
 
 @allow(*_READERS)
-def latest(request: Request) -> HttpResponse:
+def latest_recheck(request: Request) -> HttpResponse:
     if found := Recheck.objects.first():
         return redirect(found)
     context = {
@@ -38,7 +38,7 @@ def latest(request: Request) -> HttpResponse:
 
 
 @allow(Role.SUPERVISOR)
-def start(request: Request) -> HttpResponse:
+def start_recheck(request: Request) -> HttpResponse:
     notes = [Text(blocks.ABOUT), Text("In a large lab it can take hours. Everyone can go on working.")]
     if under_way := Recheck.objects.filter(state__in=UNFINISHED).first():
         notes.append(
@@ -56,15 +56,15 @@ def start(request: Request) -> HttpResponse:
 
 
 @allow(*_READERS)
-def recheck(request: Request, pk: int) -> HttpResponse:
+def recheck_detail(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Recheck, pk=pk)
     if "export" in request.GET and found.state != JobState.DONE:
         raise Refused(f"{found} is not finished, so its list is not whole and cannot be exported.")
     return list_page(
         request,
         f"{found} of approved results",
-        ListedTable,
-        ListedFilter(request.GET, listed_results(found)),
+        ListedResultTable,
+        ListedResultFilter(request.GET, listed_results(found)),
         actions=_start_action(request, "Recheck again", primary=False) if found.is_finished else [],
         blocks=blocks.overview(found),
         template="recheck/recheck.html",
@@ -75,7 +75,7 @@ def recheck(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*_READERS)
-def progress(request: Request, pk: int) -> HttpResponse:
+def recheck_progress(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Recheck, pk=pk)
     waiting = found.state == JobState.QUEUED and not found.done
     words = "Waiting for a worker" if waiting else found.progress

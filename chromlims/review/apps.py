@@ -6,9 +6,9 @@ class ReviewConfig(AppConfig):
 
     def ready(self) -> None:
         from chromlims.lab.models import lot_withdrawn
-        from chromlims.review import investigations, reopening, retests
+        from chromlims.review.services import investigations, reopening, retests
         from chromlims.sequences.models import run_requested, run_stored
 
-        run_stored.connect(investigations.open_for)
-        run_requested.connect(retests.check)
-        lot_withdrawn.connect(reopening.reopen_users_of)
+        run_stored.connect(investigations.open_investigations)
+        run_requested.connect(retests.require_retest_allowed)
+        lot_withdrawn.connect(reopening.reopen_sequences_using_lot)

@@ -2,13 +2,13 @@ from collections.abc import Iterable
 
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
-from chromlims.review import retests
 from chromlims.review.models import Answer, Investigation
+from chromlims.review.services import retests
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import SampleState
 from chromlims.sequences.blocks import run as blocks
-from chromlims.sequences.blocks.outcome import flags, outcome
-from chromlims.sequences.blocks.results import verdict
+from chromlims.sequences.blocks.outcome import outcome_blocks, warnings_section
+from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.models import Result, Run, Sequence
 from chromlims.sequences.run_sources import RunSources
 from chromlims.web.blocks import known_facts
@@ -22,7 +22,7 @@ def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
     opened = Investigation.objects.filter(findings__result__run__sequence=sequence).distinct()
     return [
         blocks.run_facts(run),
-        *outcome(run),
+        *outcome_blocks(run),
         *(
             Text(
                 f"{i} ({i.status.text.lower()}): {i.test}.",
@@ -32,11 +32,11 @@ def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
             for i in opened
         ),
         *(Text(f"{lot} has been withdrawn.", "bad") for lot in RunSources(sequence).withdrawn_lots),
-        *flags(run, brief=brief),
+        *warnings_section(run, brief=brief),
     ]
 
 
-def sign_off(sequence: Sequence) -> list[Block]:
+def sign_off_blocks(sequence: Sequence) -> list[Block]:
     """The exceptions as they were answered, and the signatures."""
     answers = Answer.objects.filter(run__sequence=sequence).select_related("by")
     rows = [[str(a.run.number), f"{a.kind}. {a.words}", a.text, a.by.name] for a in answers]
@@ -49,13 +49,13 @@ def sign_off(sequence: Sequence) -> list[Block]:
     ]
 
 
-def _found_table(results: Iterable[Result]) -> Table:
+def _results_table(results: Iterable[Result]) -> Table:
     rows: list[list[Cell]] = [
         [
             link(result.run),
             format_datetime(result.run.created_at),
             with_unit(result.reported or NO_VALUE, result.unit),
-            verdict(result.verdict),
+            verdict_badge(result.verdict),
             "; ".join(p.reported or NO_VALUE for p in result.detail.preparations)
             if result.reported
             else NO_VALUE,
@@ -83,21 +83,21 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
         for sample in samples_of_the_lot(test.sample)
         if sample.state == SampleState.CERTIFIED and not investigation.outcome
     ]
-    body += [facts, Section("Results under investigation", [_found_table(found)])]
+    body += [facts, Section("Results under investigation", [_results_table(found)])]
     if check := investigation.lab_check:
         answers: list[list[Cell]] = [
             [q, Text(a.capitalize(), "bad" if a == "no" else "plain")] for q, a in check.answers
         ]
         said = Text(f"Recorded by {check.by.name}. {check.notes}")
         body.append(Section("Phase I: the lab's check", [Table(["Question", "Answer"], answers), said]))
-    retested = retests.made(investigation)
+    retested = retests.count_retests(investigation)
     others = [result for result in test.results.select_related("run__sequence") if result not in found]
     if plan := investigation.plan:
         said = Text(f"Retests planned: {plan.retests}; made: {sum(retested.values())}. {plan.rationale}")
         again = [result for result in others if result.run.sequence in retested]
         others = [result for result in others if result not in again]
-        body.append(Section("Phase II: retests", [said, *[_found_table(again)] * bool(again)]))
-    body += [Section("Other results of this test", [_found_table(others)])] * bool(others)
+        body.append(Section("Phase II: retests", [said, *[_results_table(again)] * bool(again)]))
+    body += [Section("Other results of this test", [_results_table(others)])] * bool(others)
     if investigation.outcome:
         stated = {
             "Outcome": investigation.get_outcome_display(),

@@ -7,16 +7,16 @@ from chromlims.audit.models import Entry
 from chromlims.web.formatting import format_datetime
 from reports.blocks import Table
 
-RUN = "run.stored"
-RETYPING = (
+RUN_EVENT = "run.stored"
+RETYPING_EVENTS = (
     "injection.changed",
     "injection.excluded",
     "injection.reread",
     "typed_result.changed",
     "standard_lot.removed",
 )
-_CHANGING = (*RETYPING, "injection.integrated_manually", "sample.changed", "sequence.changed")
-_GUESSED = ("type", "sample", "solution", "preparation")  # prefilled, so correcting them is routine
+_CHANGE_EVENTS = (*RETYPING_EVENTS, "injection.integrated_manually", "sample.changed", "sequence.changed")
+_PREFILLED_FIELDS = ("type", "sample", "solution", "preparation")  # prefilled, so correcting them is routine
 
 
 class Change(NamedTuple):
@@ -33,15 +33,15 @@ def changed_data(entries: Iterable[Entry]) -> Iterator[Change]:
     processed: set[str] = set()
     for entry in entries:
         judged, changes = entry.subject in processed, []
-        if entry.event == RUN:
+        if entry.event == RUN_EVENT:
             processed.add(entry.subject)
             changes = [["processed again", "", ""]] * judged
         elif entry.event == "standard_lot.removed":
             changes = [["standard lot", entry.record_label, ""]]
-        elif entry.event in _CHANGING:
+        elif entry.event in _CHANGE_EVENTS:
             changes = entry.changes
         for what, old, new in changes:
-            routine = what.lower() in _GUESSED or entry.event == "injection.reread"
+            routine = what.lower() in _PREFILLED_FIELDS or entry.event == "injection.reread"
             counts = (
                 judged or (old and not routine) or entry.event in ("injection.excluded", "sample.changed")
             )

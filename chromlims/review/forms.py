@@ -4,9 +4,9 @@ from typing import Any
 from django import forms
 
 from chromlims.accounts.forms import SignatureForm
-from chromlims.review.exception_checks import Item
-from chromlims.review.investigations import ANSWERS, MAX_RETESTS
+from chromlims.review.exception_checks import ReviewException
 from chromlims.review.models import CHECKLIST, Answer, Outcome
+from chromlims.review.services.investigations import ANSWERS, MAX_RETESTS
 from chromlims.web.forms import reason_field
 
 
@@ -15,13 +15,13 @@ class SignedReasonForm(SignatureForm):
 
 
 class AnswersForm(forms.Form):
-    def __init__(self, data: Any, items: list[Item], given: dict[str, Answer]) -> None:
+    def __init__(self, data: Any, items: list[ReviewException], given: dict[str, Answer]) -> None:
         super().__init__(data, prefix="answer", initial={key: answer.text for key, answer in given.items()})
         self.items, self.given = items, given
         for number, item in enumerate(items, 1):
             self.fields[item.key] = reason_field(f"Answer to exception {number}", required=False)
 
-    def rows(self) -> Iterator[tuple[Item, forms.BoundField, Answer | None]]:
+    def rows(self) -> Iterator[tuple[ReviewException, forms.BoundField, Answer | None]]:
         return ((item, self[item.key], self.given.get(item.key)) for item in self.items)
 
 

@@ -7,7 +7,7 @@ from chromlims.audit.blocks import trail_table
 from chromlims.lab.documents import report_pdf
 from chromlims.methods.blocks.methods import method_blocks
 from chromlims.review import exception_checks
-from chromlims.review.blocks import investigation_blocks, run_summary, sign_off
+from chromlims.review.blocks import investigation_blocks, run_summary, sign_off_blocks
 from chromlims.review.models import Investigation
 from chromlims.sequences.blocks import charts
 from chromlims.sequences.blocks import run as blocks
@@ -27,7 +27,7 @@ def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False)
             body += [charts.chromatogram(run, position, points=_PRINTED_POINTS), peak_table(injection)]
             body += peak_type_key(injection)
             if compared:
-                body += vendor_comparison(charts.trace_of(run, position).vendor_peaks, injection.peaks)
+                body += vendor_comparison(charts.load_trace(run, position).vendor_peaks, injection.peaks)
         body.append(Text(f"Raw file SHA-256: {run.inputs.sha256[position - 1]}", "muted"))
         title = f"{position}. {injection.type.capitalize()} {injection.sample or ''}".strip()
         shown.append(
@@ -39,7 +39,9 @@ def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False)
 def _open_exceptions(run: Run) -> list[Block]:
     """Once it is approved, the answers stand in their place."""
     items = (
-        exception_checks.find(run) if run.sequence.state in (*SIGNED, State.PROCESSED, State.RETURNED) else []
+        exception_checks.find_exceptions(run)
+        if run.sequence.state in (*SIGNED, State.PROCESSED, State.RETURNED)
+        else []
     )
     shown = [Section(item.kind, [Text(item.words), *item.evidence]) for item in items]
     return [Section("Exceptions", shown)] if shown else []
@@ -60,7 +62,7 @@ def sequence_report(run: Run) -> bytes:
     body = [
         Section("Summary", run_summary(run)),
         *_open_exceptions(run),
-        *sign_off(sequence),
+        *sign_off_blocks(sequence),
         *blocks.run_sections(run),
         *[
             Section("Chromatograms", traces),

@@ -10,7 +10,7 @@ from chromlims.samples.models import RequestedTest, Sample, SampleState
 from chromlims.sequences.models import NOT_EVALUATED, Result, Run, State
 from reports.blocks import Text
 
-STANDINGS = {
+STATUS_BADGES = {
     "approved": Text("Approved", "good"),
     "upheld": Text("Upheld", "bad"),
     "unapproved": Text("Not approved", "warn"),
@@ -24,7 +24,7 @@ FINAL = ("approved", "upheld")
 CURRENT = (*FINAL, "unapproved", "under_investigation")  # it counts, or may come to
 
 
-def under_investigation() -> list[Sample]:
+def samples_under_investigation() -> list[Sample]:
     """An open investigation holds every sample of its lot."""
     investigated = Sample.objects.filter(
         pk__in=Investigation.objects.filter(outcome="").values("test__sample")
@@ -32,10 +32,10 @@ def under_investigation() -> list[Sample]:
     return samples_of_the_lot(*investigated.select_related("specification__product"))
 
 
-def may_have(standing: str | None) -> Q:
+def status_prefilter(standing: str | None) -> Q:
     """Quick to test, and true of every result with that standing: it spares working out the others'."""
     if standing == "under_investigation":
-        return Q(test__sample__in=under_investigation())
+        return Q(test__sample__in=samples_under_investigation())
     return {
         "invalidated": Q(pk__in=Finding.objects.values("result")),
         "upheld": Q(pk__in=Finding.objects.values("result")),
@@ -47,7 +47,7 @@ def may_have(standing: str | None) -> Q:
     }.get(standing or "", Q())
 
 
-def with_standing() -> QuerySet[Any]:
+def results_with_status() -> QuerySet[Any]:
     """As on a certificate: an upheld failure stands, and an open investigation holds its whole lot."""
     voided = Q(test__sample__state=SampleState.VOID) | Q(run__sequence__state=State.VOID)
     earlier = Finding.objects.filter(
@@ -63,7 +63,7 @@ def with_standing() -> QuerySet[Any]:
         "superseded": Q(Run.replaced("run__")),
         "unapproved": ~Q(run__sequence__state=State.APPROVED),
         "not_evaluated": Q(verdict=NOT_EVALUATED),
-        "under_investigation": Q(test__sample__in=under_investigation()),
+        "under_investigation": Q(test__sample__in=samples_under_investigation()),
     }
     standing = Case(
         *(When(q, then=Value(name)) for name, q in first_that_holds.items()), default=Value("approved")

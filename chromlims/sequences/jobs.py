@@ -33,8 +33,8 @@ log = logging.getLogger(__name__)
 
 TASK = "chromlims.process_sequence"
 _MAX_ATTEMPTS = 3
-_PROGRESS_EVERY = 0.25  # seconds
-_sharing: dict[UUID, int] = {}  # the thread of this process that does each job's parts
+_PROGRESS_INTERVAL = 0.25  # seconds
+_part_threads: dict[UUID, int] = {}  # the thread of this process that does each job's parts
 
 
 def _resend_at() -> datetime:
@@ -43,8 +43,8 @@ def _resend_at() -> datetime:
 
 def enqueue(sequence: Sequence, inputs: RunInputs) -> Job:
     job = Job.objects.create(sequence=sequence, total=len(inputs.injections), due_at=_resend_at())
-    hands = workers.seen().filter(engine=ENGINE_VERSION).count() if settings.REDIS_URL else 1
-    invited = min(hands, parts.divide(job, inputs, hands)) or 1
+    hands = workers.alive().filter(engine=ENGINE_VERSION).count() if settings.REDIS_URL else 1
+    invited = min(hands, parts.split_job(job, inputs, hands)) or 1
     transaction.on_commit(lambda: all(_send(job.pk) for _ in range(invited)))
     return job
 
@@ -65,48 +65,48 @@ def work(job_id: UUID | str) -> None:
         return
     zone = Laboratory.objects.get().zone  # a stored calibration's days, and a number's year, are the lab's
     with trail.with_origin(str(job)), logs.log_context("job", job.pk), timezone.override(zone):
-        if job.parts.exists() and not _share(job):
+        if job.parts.exists() and not _work_on_parts(job):
             return
         lapsed = Q(state=JobState.RUNNING, due_at__lt=timezone.now())
         free = Job.objects.filter(Q(state__in=WAITING) | lapsed)
-        held = leases.claim(job, free, worker=workers.own_name())
+        held = leases.claim(job, free, worker=workers.process_name())
         if held is not None:
             _attempt(job, job, held, partial(_finish, job, held))
 
 
-def _share(job: Job) -> bool:
+def _work_on_parts(job: Job) -> bool:
     """Do parts while any is free. True once all are done: whoever does the last goes on to finish."""
-    if _sharing.setdefault(job.pk, threading.get_ident()) != threading.get_ident():
+    if _part_threads.setdefault(job.pk, threading.get_ident()) != threading.get_ident():
         return False  # a second thread would only compete for the same core
     try:
         inviting = True
-        while part := parts.free(job).first():
-            held = leases.claim(part, parts.free(job))
+        while part := parts.claimable(job).first():
+            held = leases.claim(part, parts.claimable(job))
             if held is None:
                 continue
             Job.objects.filter(pk=job.pk, state=JobState.QUEUED).update(state=JobState.SHARED)
-            if inviting and parts.free(job).exists():  # a worker may have come free since
+            if inviting and parts.claimable(job).exists():  # a worker may have come free since
                 inviting = _send(job.pk)
             if not _attempt(job, part, held, partial(_do_part, job, part, held)):
                 return False
     finally:
-        del _sharing[job.pk]
-    return not parts.undone(job).exists()
+        del _part_threads[job.pk]
+    return not parts.unfinished(job).exists()
 
 
 def _do_part(job: Job, part: Part, held: QuerySet) -> None:
-    if not held.update(state=JobState.DONE, examined=parts.examine(job, part, runs.load)):
-        raise leases.Lost
+    if not held.update(state=JobState.DONE, examined=parts.integrate_part(job, part, runs.load_raw_file)):
+        raise leases.LeaseLost
     Job.objects.filter(pk=job.pk, state__in=WAITING).update(done=F("done") + part.last - part.first + 1)
 
 
 def _finish(job: Job, held: QuerySet) -> None:
-    computed = runs.compute(job, _progress(held))
+    computed = runs.compute_run(job, _progress_reporter(held))
     with trail.writing():
         if not held.update(state=JobState.DONE, done=job.total, error=""):
-            raise leases.Lost
-        runs.store(computed)
-        parts.drop(job)
+            raise leases.LeaseLost
+        runs.store_run(computed)
+        parts.delete_parts(job)
 
 
 def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) -> bool:
@@ -117,7 +117,7 @@ def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) 
             raise Refused(f"Its worker stopped each of {_MAX_ATTEMPTS} times.")
         with leases.renewing(held):
             do()
-    except leases.Lost:
+    except leases.LeaseLost:
         log.warning("This worker no longer holds %s.", row)
     except Exception as error:
         if isinstance(error, Refused) and not isinstance(error, files.StorageError):
@@ -138,15 +138,15 @@ def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) 
     return False
 
 
-def _progress(held: QuerySet) -> Callable[[int], None]:
+def _progress_reporter(held: QuerySet) -> Callable[[int], None]:
     last = time.monotonic()
 
     def report(done: int) -> None:
         nonlocal last
-        if time.monotonic() - last >= _PROGRESS_EVERY:
+        if time.monotonic() - last >= _PROGRESS_INTERVAL:
             last = time.monotonic()
             if not held.update(done=Greatest("done", done)):
-                raise leases.Lost
+                raise leases.LeaseLost
 
     return report
 
@@ -156,7 +156,7 @@ def _fail(job: Job, held: QuerySet, why: str) -> None:
         if not held.update(state=JobState.FAILED):
             return
         Job.objects.filter(pk=job.pk).update(state=JobState.FAILED, error=trail.storable_text(why))
-        parts.drop(job)
+        parts.delete_parts(job)
         trail.note(runs.WORKER, "processing.failed", job.sequence, why)
         # The failure is kept even when its cause is that the sequence's own row was tampered with.
         with suppress(Damaged):
@@ -167,7 +167,7 @@ def _fail(job: Job, held: QuerySet, why: str) -> None:
 
 def sweep() -> None:
     """Send again each job whose message was lost or whose worker died, and replace any that is gone."""
-    _recover()
+    _replace_lost_jobs()
     overdue = Job.objects.filter(state__in=UNFINISHED, due_at__lt=timezone.now())
     for job_id in list(overdue.values_list("pk", flat=True)):
         if not _send(job_id):
@@ -175,7 +175,7 @@ def sweep() -> None:
         overdue.filter(pk=job_id, state__in=WAITING).update(due_at=_resend_at())
 
 
-def _recover() -> None:
+def _replace_lost_jobs() -> None:
     under_way = Job.objects.filter(sequence=OuterRef("pk"), state__in=UNFINISHED)
     stranded = Sequence.objects.filter(~Exists(under_way), state=State.PROCESSING)
     for pk in list(stranded.values_list("pk", flat=True)):

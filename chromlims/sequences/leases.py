@@ -17,18 +17,18 @@ from chromlims.sequences.models import JobState, Leased
 log = logging.getLogger(__name__)
 
 
-class Lost(Exception):
+class LeaseLost(Exception):
     """Another worker has taken over."""
 
 
-def _end() -> datetime:
+def _lease_end() -> datetime:
     return timezone.now() + settings.JOB_LEASE
 
 
 def claim(row: Leased, free: QuerySet, **values: Any) -> QuerySet | None:
     """Gives a query that finds the row only while this attempt holds it."""
     mine = {"state": JobState.RUNNING, "attempts": row.attempts + 1}
-    if not free.filter(pk=row.pk, attempts=row.attempts).update(due_at=_end(), **mine, **values):
+    if not free.filter(pk=row.pk, attempts=row.attempts).update(due_at=_lease_end(), **mine, **values):
         return None
     row.attempts += 1
     return free.model.objects.filter(pk=row.pk, **mine)
@@ -42,7 +42,7 @@ def renewing(held: QuerySet) -> Iterator[None]:
     def renew() -> None:
         while not ended.wait(settings.JOB_LEASE.total_seconds() / 4):
             try:
-                held.update(due_at=_end())
+                held.update(due_at=_lease_end())
             except Error as error:
                 log.warning("A lease could not be renewed: %s", error)
             finally:

@@ -22,19 +22,19 @@ from chromlims.sequences.models import Job, JobState, Part
 
 log = logging.getLogger(__name__)
 
-_KEY = "jobs.key"
+_KEY_FILE = "jobs.key"
 SMALLEST_JOB = 40  # injections
 SMALLEST_PART = 10
 _PARTS_PER_WORKER = 5  # so that all end at about the same time, and a worker that dies loses little
 
 
-def divide(job: Job, inputs: RunInputs, workers: int) -> int:
+def split_job(job: Job, inputs: RunInputs, workers: int) -> int:
     """Gives the number of parts: none, unless they would save time."""
     total = len(inputs.injections)
     if workers < 2 or total < SMALLEST_JOB or not inputs.divisible:
         return 0
     count = min(total // SMALLEST_PART, workers * _PARTS_PER_WORKER)
-    Job.objects.filter(pk=job.pk).update(inputs=_sealed(inputs.model_dump_json(), job.pk, "inputs"))
+    Job.objects.filter(pk=job.pk).update(inputs=_seal(inputs.model_dump_json(), job.pk, "inputs"))
     Part.objects.bulk_create(
         Part(job=job, first=n * total // count + 1, last=(n + 1) * total // count, due_at=timezone.now())
         for n in range(count)
@@ -42,36 +42,36 @@ def divide(job: Job, inputs: RunInputs, workers: int) -> int:
     return count
 
 
-def undone(job: Job) -> QuerySet[Part]:
+def unfinished(job: Job) -> QuerySet[Part]:
     return job.parts.exclude(state=JobState.DONE)
 
 
-def free(job: Job) -> QuerySet[Part]:
-    return undone(job).filter(Q(attempts=0) | Q(due_at__lte=timezone.now()))
+def claimable(job: Job) -> QuerySet[Part]:
+    return unfinished(job).filter(Q(attempts=0) | Q(due_at__lte=timezone.now()))
 
 
-def examine(job: Job, part: Part, load: Load) -> str:
+def integrate_part(job: Job, part: Part, load: Load) -> str:
     """The part's injections, read, integrated and sealed."""
-    if not (text := _opened(job.inputs, job.pk, "inputs")):
+    if not (text := _unseal(job.inputs, job.pk, "inputs")):
         return ""
     inputs = load_stored(RunInputs, text)
     positions = range(max(part.first, 1), min(part.last, len(inputs.injections)) + 1)
-    return _sealed(examined.dumps(inputs.examine(load, positions)), job.pk, _digest(text))
+    return _seal(examined.dumps(inputs.examine(load, positions)), job.pk, _digest(text))
 
 
-def gather(job: UUID, inputs_json: str) -> dict[int, examined.IntegratedInjection]:
+def collect_injections(job: UUID, inputs_json: str) -> dict[int, examined.IntegratedInjection]:
     """What the parts found, if they worked from these very inputs."""
     found: dict[int, examined.IntegratedInjection] = {}
     digest = _digest(inputs_json)
     for part in Part.objects.filter(job=job):
-        if text := _opened(part.examined, job, digest):
+        if text := _unseal(part.examined, job, digest):
             found |= examined.loads(text)
         else:
             log.warning("The seal on %s is not this job's and engine's, so they are done again.", part)
     return found
 
 
-def drop(job: Job) -> None:
+def delete_parts(job: Job) -> None:
     job.parts.all().delete()
     Job.objects.filter(pk=job.pk).exclude(inputs="").update(inputs="")
 
@@ -80,13 +80,13 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _sealed(text: str, job: UUID, about: str) -> str:
-    key = home.secret(settings.KEYS_DIR / _KEY).encode()
+def _seal(text: str, job: UUID, about: str) -> str:
+    key = home.secret(settings.KEYS_DIR / _KEY_FILE).encode()
     covered = f"chromlims job 1\n{ENGINE_VERSION}\n{job}\n{about}\n{text}"
     return f"{hmac.new(key, covered.encode(), 'sha256').hexdigest()} {text}"
 
 
-def _opened(sealed: str, job: UUID, about: str) -> str:
+def _unseal(sealed: str, job: UUID, about: str) -> str:
     """Empty unless the seal holds."""
     text = sealed.partition(" ")[2]
-    return text if hmac.compare_digest(sealed.encode(), _sealed(text, job, about).encode()) else ""
+    return text if hmac.compare_digest(sealed.encode(), _seal(text, job, about).encode()) else ""

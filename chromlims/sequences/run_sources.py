@@ -1,6 +1,7 @@
 """From a sequence's records to the engine's inputs."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +10,9 @@ from pydantic import ValidationError
 from analysis.checks.capabilities import number_columns, offered_results, point_components
 from analysis.checks.sequence import check_sequence
 from analysis.core.schema import explain
+from analysis.evaluation.manual_results import TypedEntry
 from analysis.method import schema as engine
+from analysis.method.schema import Method
 from analysis.sequence.columns import column_of, fields_from_columns
 from analysis.sequence.conditions import ColumnSize, Conditions
 from analysis.sequence.table import LOT_FIELDS
@@ -24,8 +27,8 @@ from chromlims.lab.models import StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.rules import require_current_rules
 from chromlims.samples.models import RequestedTest, Sample
-from chromlims.sequences import lots, stored
-from chromlims.sequences.models import Injection, Sequence
+from chromlims.sequences import standard_lots, stored_calibrations
+from chromlims.sequences.models import Injection, Sequence, TypedValue
 
 _Fault = tuple[str, str]  # column, message
 
@@ -106,7 +109,7 @@ class RunSources:
             raise Refused(f"{lot} has been withdrawn.")
         for sample in self.samples:
             if not sample.is_open:
-                raise Refused(_closed(sample))
+                raise Refused(_closed_message(sample))
 
     def inputs(self) -> RunInputs:
         """Raises RowsRefused, with every fault of the table at its cell."""
@@ -122,15 +125,15 @@ class RunSources:
             except ValidationError as error:
                 found += [(column_of(where), words) for where, words in explain(error)]
                 injections.append(EngineInjection(file=row.file_name, type="blank", excluded="at fault"))
-            faults += [(index, _cell(column), words) for column, words in found]
+            faults += [(index, _table_column(column), words) for column, words in found]
         limits = {
             sample.number: tuple(t.test.limit for t in self.tests if t.sample == sample and t.test.limit)
             for sample in self.samples
         }
         named = {(index, column) for index, column, _ in faults}
         for position, column, words in check_sequence(self.method, injections, limits):
-            if (position - 1, _cell(column)) not in named:
-                faults.append((position - 1, _cell(column), words))
+            if (position - 1, _table_column(column)) not in named:
+                faults.append((position - 1, _table_column(column), words))
         if faults:
             raise RowsRefused(sorted(faults))
         return RunInputs(
@@ -140,7 +143,7 @@ class RunSources:
             limits=limits,
             conditions=conditions,
             column=self.sequence.column.size if self.sequence.column else ColumnSize(),
-            **stored.calibrations(self.sequence, self.rows),
+            **stored_calibrations.calibration_inputs(self.sequence, self.rows),
         )
 
     def _require_current_rules(self, conditions: Conditions) -> None:
@@ -158,13 +161,13 @@ class RunSources:
             "type": row.type,
             "sample": row.sample.number if row.sample else row.solution,
             "preparation": row.preparation,
-            "potencies": lots.potencies(self.method, row),
+            "potencies": standard_lots.potencies(self.method, row),
             "excluded": row.excluded,
             "manual": row.manual,
             "hints": row.hints,
         }
         return EngineInjection.model_validate(
-            fields_from_columns(row.cells) | lots.certified(self.method, row) | stated
+            fields_from_columns(row.cells) | standard_lots.certified_values(self.method, row) | stated
         )
 
     def _faults(self, row: Injection) -> Iterator[_Fault]:
@@ -180,14 +183,16 @@ class RunSources:
         absent = row.solution and row.solution not in {sample.number for sample in self.samples}
         if absent and Sample.objects.filter(number__iexact=row.solution).exists():
             yield "sample", f"This names {row.solution}, which has no injection in use here."
-        yield from (("standard_lot", words) for words in dict.fromkeys(lots.faults(self.method, row)))
+        yield from (
+            ("standard_lot", words) for words in dict.fromkeys(standard_lots.lot_faults(self.method, row))
+        )
 
     def _sample_faults(self, sample: Sample | None) -> Iterator[str]:
         if sample is None:
             yield "Choose the registered sample."
             return
         if not sample.is_open:
-            yield _closed(sample)
+            yield _closed_message(sample)
         tests = [requested.test for requested in self.tests if requested.sample == sample]
         if not tests:
             yield f"The specification of {sample} has no test by {self.version.method}."
@@ -205,10 +210,58 @@ def point_columns(method: engine.Method) -> dict[str, str]:
     return {f"excluded:{name}": f"{name} point excluded because" for name in point_components(method)}
 
 
-def _cell(column: str) -> str:
+def _table_column(column: str) -> str:
     """What a sequence file gives in columns of its own, the table takes from the lot."""
     return "standard_lot" if column in LOT_FIELDS or column.startswith("potency:") else column
 
 
-def _closed(sample: Sample) -> str:
+def _closed_message(sample: Sample) -> str:
     return f"{sample} takes no more results: {sample.get_state_display().lower()}."
+
+
+class WorksheetSources(RunSources):
+    def __init__(self, sequence: Sequence) -> None:
+        super().__init__(sequence)
+        self.typed = list(sequence.typed.select_related("test__test", "test__sample"))
+        self.samples = list(sequence.samples())
+
+    @cached_property
+    def tests(self) -> list[RequestedTest]:
+        return [typed.test for typed in self.typed]
+
+    def preparations(self, test: RequestedTest) -> set[Any]:
+        return {n for typed in self.typed if typed.test == test for n in range(len(typed.values) or 1)}
+
+    def _particulars(self) -> dict[str, Any]:
+        return {"typed": [typed.digest() for typed in self.typed]}
+
+    def _records(self) -> list[Record]:
+        return [*self.typed]
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "sources": [[str(typed.test.test), str(typed.tested_on), typed.source] for typed in self.typed]
+        }
+
+    def inputs(self) -> RunInputs:
+        entries = [
+            TypedEntry.model_validate(
+                {name: getattr(typed.test.test, name) for name in ("name", "unit", "requirement")}
+                | {name: getattr(typed.test.test, name) or None for name in ("min", "max")}
+                | {name: getattr(typed, name) for name in ("values", "observation", "complies")}
+                | {"sample": typed.test.sample.number, "decimals": _decimals(typed)}
+            )
+            for typed in self.typed
+        ]
+        return RunInputs(method=Method(name="Typed results"), injections=(), sha256=(), typed=tuple(entries))
+
+
+def _decimals(typed: TypedValue) -> int | None:
+    """Where no limit sets them, a result claims no more decimals than were typed."""
+    if typed.test.test.limit:
+        return None
+    return max((len(f"{Decimal(value):f}".partition(".")[2]) for value in typed.values), default=None)
+
+
+def sources_of(sequence: Sequence) -> RunSources:
+    return WorksheetSources(sequence) if sequence.sample_id else RunSources(sequence)

@@ -15,37 +15,37 @@ from chromlims.sequences.models import NOT_EVALUATED, DextranFit, Job, Result, R
 from chromlims.sequences.run_sources import RunSources
 
 WORKER = trail.System("Worker")
-REQUESTED = "processing.requested"
-_CHARTED = {"measure", "label", "component", "value", "unit", "min", "max"}
+REQUESTED_EVENT = "processing.requested"
+_CHARTED_FIELDS = {"measure", "label", "component", "value", "unit", "min", "max"}
 
 
 @dataclass(frozen=True)
-class Computed:
+class ComputedRun:
     run: Run
     basis: RunSources
     output: SequenceResult
 
 
-def load(sha256: str) -> bytes:
+def load_raw_file(sha256: str) -> bytes:
     return files.read(StoredFile(sha256=sha256))
 
 
-def compute(job: Job, progress: Callable[[int], None]) -> Computed:
+def compute_run(job: Job, progress: Callable[[int], None]) -> ComputedRun:
     # Who asked, and why, come from the trail: nothing vouches for the job table.
-    request = trail.history(job.sequence).filter(event=REQUESTED).last()
+    request = trail.history(job.sequence).filter(event=REQUESTED_EVENT).last()
     if request is None or job.sequence.state != State.PROCESSING:
         raise Refused(f"Nobody is waiting for {job.sequence} to be processed.")
     basis = RunSources(job.sequence)
     basis.require_intact()
-    return made(basis, job.pk, request.actor_id, request.reason, progress)
+    return build_run(basis, job.pk, request.actor_id, request.reason, progress)
 
 
-def made(
+def build_run(
     basis: RunSources, job: UUID, by: int | None, reason: str, progress: Callable[[int], None] | None = None
-) -> Computed:
+) -> ComputedRun:
     inputs = basis.inputs()
     inputs_json = inputs.model_dump_json()
-    output = inputs.compute(load, progress, parts.gather(job, inputs_json))
+    output = inputs.compute(load_raw_file, progress, parts.collect_injections(job, inputs_json))
     run = Run(
         sequence=basis.sequence,
         job=job,
@@ -56,22 +56,22 @@ def made(
         reportable=output.reportable,
         basis=basis.digest(),
         context=basis.context(),
-        criteria=[c.model_dump(include=_CHARTED) for c in output.suitability if c.value is not None],
+        criteria=[c.model_dump(include=_CHARTED_FIELDS) for c in output.suitability if c.value is not None],
         inputs_json=inputs_json,
         output_json=output.model_dump_json(),
     )
-    return Computed(run, basis, output)
+    return ComputedRun(run, basis, output)
 
 
-def store(computed: Computed, actor: trail.Actor = WORKER) -> Run:
+def store_run(computed: ComputedRun, actor: trail.Actor = WORKER) -> Run:
     run = computed.run
     with trail.writing():
         run.number = run.sequence.runs.count() + 1
         trail.create(actor, "run.stored", run, run.reason)
         for test in computed.basis.tests:
-            trail.create(actor, "result.stored", _result(run, test, computed.output))
+            trail.create(actor, "result.stored", _build_result(run, test, computed.output))
         if (gpc := computed.output.gpc) and gpc.fit and not gpc.stored:
-            trail.create(actor, "dextran_fit.stored", _fit(run, gpc.fit))
+            trail.create(actor, "dextran_fit.stored", _build_fit(run, gpc.fit))
         for sample in computed.basis.samples:
             if sample.fresh().state == SampleState.REGISTERED:
                 trail.change(actor, "testing.started", sample, state=SampleState.TESTING)
@@ -80,7 +80,7 @@ def store(computed: Computed, actor: trail.Actor = WORKER) -> Run:
     return run
 
 
-def _fit(run: Run, fit: records.DextranFit) -> DextranFit:
+def _build_fit(run: Run, fit: records.DextranFit) -> DextranFit:
     return DextranFit(
         run=run,
         column=run.sequence.column,
@@ -96,7 +96,7 @@ def _fit(run: Run, fit: records.DextranFit) -> DextranFit:
     )
 
 
-def _result(run: Run, requested: RequestedTest, output: SequenceResult) -> Result:
+def _build_result(run: Run, requested: RequestedTest, output: SequenceResult) -> Result:
     wanted = requested.result_key
     found = next((r for r in output.results if (r.sample, r.quantity, r.component) == wanted), None)
     if found is None:

@@ -1,9 +1,12 @@
+from typing import Any
+
 import django_filters as filters
 import django_tables2 as tables
 from django.db.models import QuerySet
 
 from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.sequences.models import InjectionLot, State
+from chromlims.web.formatting import format_number
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
 
 
@@ -30,3 +33,22 @@ class SequenceTable(ListTable):
     analyst = tables.Column(accessor="analyst__name", verbose_name="Analyst")
     created_at = MomentColumn("Created")
     state = StateColumn(order_by="state")
+
+
+class FitFilter(filters.FilterSet):
+    q = SearchFilter("run__sequence__number", "column__name")
+    column = filters.ModelChoiceFilter(queryset=Column.objects.all(), label="Column")
+
+
+class FitTable(ListTable):
+    run = tables.Column("Fit of", linkify=lambda record: record.get_absolute_url(), order_by="pk")
+    column = tables.Column(linkify=True)
+    created_at = MomentColumn("Made", accessor="run__created_at")
+    void_ml = tables.Column("V0 (mL)")
+    total_ml = tables.Column("Vt (mL)")
+    state = StateColumn()
+
+    def render_void_ml(self, value: Any) -> str:
+        return format_number(value, 5)
+
+    render_total_ml = render_void_ml

@@ -27,7 +27,7 @@ from chromlims.errors import Refused
 from chromlims.samples.models import Sample
 from chromlims.sequences.models import Injection
 
-_TYPE_WORDS = {
+_TYPE_PATTERNS = {
     "blank": r"blank|blk|diluent|solvent",
     "suitability": r"sst|suit(ability)?|resolution",
     "marker": r"marker",
@@ -41,14 +41,14 @@ _TYPE_WORDS = {
 
 
 @dataclass
-class Received:
+class ReceivedFiles:
     injections: list[Injection]
     faults: list[str]  # of files that could not even be kept
 
 
-def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> Received:
+def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> ReceivedFiles:
     """Store and read each file. One that cannot be read still becomes a row, which says why."""
-    received = Received([], [])
+    received = ReceivedFiles([], [])
     with ThreadPoolExecutor(4) as pool:  # the disk's or the bucket's waits overlap the reading
         storing = [(s, None if s.error else pool.submit(files.put, s.data)) for s in gather(uploads)]
         for source, stored in storing:
@@ -56,7 +56,7 @@ def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> Received:
             if stored is None:
                 received.faults.append(f"{name}: {source.error}")
                 continue
-            said = what_it_says(source.data, name, Hints(), method)
+            said = read_file_fields(source.data, name, Hints(), method)
             try:
                 received.injections.append(Injection(file=stored.result(), file_name=name, **said))
             except Refused as refusal:
@@ -65,7 +65,7 @@ def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> Received:
     return received
 
 
-def what_it_says(data: bytes, name: str, hints: Hints, method: Method) -> dict[str, Any]:
+def read_file_fields(data: bytes, name: str, hints: Hints, method: Method) -> dict[str, Any]:
     """The values of an injection's fields that come from its file."""
     texts = dict.fromkeys(
         ("reader", "stated_name", "operator", "stated_instrument", "channels", "read_notes", "trace_digest"),
@@ -127,32 +127,34 @@ def channel_faults(method: Method, rows: Iterable[Injection]) -> list[str]:
     return said
 
 
-class Named(Protocol):
+class NamedFile(Protocol):
     @property
     def stated_name(self) -> str: ...
     @property
     def file_name(self) -> str: ...
 
 
-def _names(injection: Named) -> str:
+def _searchable_names(injection: NamedFile) -> str:
     return f"{injection.stated_name} {PurePosixPath(injection.file_name).stem}".casefold()
 
 
-def is_named(injection: Named, sample: Sample) -> bool:
+def is_named_after(injection: NamedFile, sample: Sample) -> bool:
     """L12 is not named by L123; and a lot such as 1 would be named by every first injection."""
-    return _holds(_names(injection), sample)
+    return _mentions_sample(_searchable_names(injection), sample)
 
 
-def _holds(names: str, sample: Sample) -> bool:
+def _mentions_sample(names: str, sample: Sample) -> bool:
     words = (word.casefold() for word in (sample.number, sample.lot) if len(word) > 2)
     return any(w in names and re.search(rf"(?<![^\W_]){re.escape(w)}(?![^\W_])", names) for w in words)
 
 
 def prefill(injection: Injection, samples: Iterable[Sample], types: Collection[str]) -> None:
     """A first guess for the analyst to check. A name that fits two things picks neither."""
-    text = _names(injection)
-    named = [sample for sample in samples if _holds(text, sample)]
-    kinds = (kind for kind, words in _TYPE_WORDS.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text))
+    text = _searchable_names(injection)
+    named = [sample for sample in samples if _mentions_sample(text, sample)]
+    kinds = (
+        kind for kind, words in _TYPE_PATTERNS.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text)
+    )
     kind = next((kind for kind in kinds if kind in types), None)
     injection.type = kind if kind and not named else "sample"
     if len(named) == 1 and not kind:

@@ -11,28 +11,30 @@ from django.utils import timezone
 from analysis import ENGINE_VERSION
 from chromlims.sequences.models import Worker
 
-_FORGOTTEN_AFTER = timedelta(days=1)
+_KEEP_SILENT_FOR = timedelta(days=1)
 
 
-def own_name() -> str:
+def process_name() -> str:
     return f"{socket.gethostname()}, process {os.getpid()}"
 
 
-def this_one(threads: int) -> Worker:
-    return Worker(name=own_name(), engine=ENGINE_VERSION, threads=threads, embedded=not settings.REDIS_URL)
+def build_worker(threads: int) -> Worker:
+    return Worker(
+        name=process_name(), engine=ENGINE_VERSION, threads=threads, embedded=not settings.REDIS_URL
+    )
 
 
-def report(worker: Worker) -> None:
+def send_heartbeat(worker: Worker) -> None:
     worker.seen_at = timezone.now()
     if not Worker.objects.filter(pk=worker.pk).update(seen_at=worker.seen_at):
         worker.save()
-        Worker.objects.filter(seen_at__lt=worker.seen_at - _FORGOTTEN_AFTER).delete()
+        Worker.objects.filter(seen_at__lt=worker.seen_at - _KEEP_SILENT_FOR).delete()
 
 
-def leave(worker: Worker) -> None:
+def unregister(worker: Worker) -> None:
     Worker.objects.filter(pk=worker.pk).delete()
 
 
-def seen() -> QuerySet[Worker]:
+def alive() -> QuerySet[Worker]:
     """Those that have reported within the length of a lease."""
     return Worker.objects.filter(seen_at__gte=timezone.now() - settings.JOB_LEASE)

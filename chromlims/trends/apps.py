@@ -6,6 +6,6 @@ class TrendsConfig(AppConfig):
 
     def ready(self) -> None:
         from chromlims.sequences.models import run_stored
-        from chromlims.trends import notices
+        from chromlims.trends import services
 
-        run_stored.connect(notices.look_at)
+        run_stored.connect(services.update_notices_on_commit)

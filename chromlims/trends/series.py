@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from chromlims.review.result_status import CURRENT, with_standing
+from chromlims.review.result_status import CURRENT, results_with_status
 from chromlims.samples.models import SpecifiedTest
 from chromlims.sequences.models import NOT_EVALUATED, Injection, Result, Run
 
-_SPAN = 300  # the latest so many runs
-_OF_RUN = ("pk", "sequence__number", "number", "created_at")
+_MAX_RUNS = 300  # the latest so many runs
+_RUN_FIELDS = ("pk", "sequence__number", "number", "created_at")
 
 _Filters = Mapping[str, Any]  # any of method, instrument, column and product, by their ids
 
@@ -47,7 +47,7 @@ def _key(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
-def _narrowed(filters: _Filters, prefix: str = "") -> dict[str, Any]:
+def _run_lookups(filters: _Filters, prefix: str = "") -> dict[str, Any]:
     paths = {
         "method": "method_version__method",
         "instrument": "sequence__instrument",
@@ -56,16 +56,16 @@ def _narrowed(filters: _Filters, prefix: str = "") -> dict[str, Any]:
     return {prefix + path: filters[name] for name, path in paths.items() if filters.get(name)}
 
 
-def criteria(filters: _Filters, span: int = _SPAN) -> dict[str, Series]:
+def suitability_series(filters: _Filters, span: int = _MAX_RUNS) -> dict[str, Series]:
     """Of each sequence's last run. Failed and voided ones count: they tell most about a column."""
-    runs = Run.objects.filter(~Run.replaced(), method_version__isnull=False, **_narrowed(filters))
+    runs = Run.objects.filter(~Run.replaced(), method_version__isnull=False, **_run_lookups(filters))
     if product := filters.get("product"):
         runs = runs.filter(
             sequence__in=Injection.objects.filter(sample__specification__product=product).values("sequence")
         )
     found: dict[str, Series] = {}
     latest = Run.objects.filter(pk__in=runs.order_by("-pk").values("pk")[:span])  # sorts keys, not rows
-    rows = latest.order_by("-pk").values_list(*_OF_RUN, "method_version__method__name", "criteria")
+    rows = latest.order_by("-pk").values_list(*_RUN_FIELDS, "method_version__method__name", "criteria")
     for pk, sequence, number, at, method, judged in rows:
         seen: Counter[str] = Counter()
         for c in judged:
@@ -79,17 +79,17 @@ def criteria(filters: _Filters, span: int = _SPAN) -> dict[str, Series]:
     return found
 
 
-def _identity(test: SpecifiedTest) -> dict[str, Any]:
+def _test_identity(test: SpecifiedTest) -> dict[str, Any]:
     """What makes it the same test in every version of the specification."""
     judged = {name: getattr(test, name) for name in ("method_id", "quantity", "component", "unit")}
     return {"version__product": test.version.product_id, **judged}
 
 
 def test_key(test: SpecifiedTest) -> str:
-    return _key(*_identity(test).values())
+    return _key(*_test_identity(test).values())
 
 
-def tests(filters: _Filters) -> Iterator[SpecifiedTest]:
+def numeric_tests(filters: _Filters) -> Iterator[SpecifiedTest]:
     """Those that give numbers, the latest specification's last."""
     found = SpecifiedTest.objects.filter(version__state="approved", removed=False, requirement="")
     paths = {"method": "method", "product": "version__product"}
@@ -99,16 +99,16 @@ def tests(filters: _Filters) -> Iterator[SpecifiedTest]:
     )
 
 
-def results(test: SpecifiedTest, filters: _Filters, span: int = _SPAN) -> Series:
+def result_series(test: SpecifiedTest, filters: _Filters, span: int = _MAX_RUNS) -> Series:
     """Those that count, or may come to. One reported in words, such as "not detected", has no point."""
-    same = SpecifiedTest.objects.filter(**_identity(test))
+    same = SpecifiedTest.objects.filter(**_test_identity(test))
     measured = (
         Result.objects.filter(test__test__in=same, value__isnull=False)
-        .filter(**_narrowed(filters, "run__"))
+        .filter(**_run_lookups(filters, "run__"))
         .exclude(verdict=NOT_EVALUATED)
     )
-    counting = with_standing().filter(standing__in=CURRENT).order_by("-pk")
-    names = (*(f"run__{name}" for name in _OF_RUN), "value", "test__sample__lot")
+    counting = results_with_status().filter(standing__in=CURRENT).order_by("-pk")
+    names = (*(f"run__{name}" for name in _RUN_FIELDS), "value", "test__sample__lot")
     keys = list(measured.order_by("-pk").values_list("pk", flat=True))
     rows: list[Any] = []
     for start in range(0, len(keys), 2 * span):  # a standing is slow to work out, so no more than needed

@@ -3,4 +3,4 @@ from django.urls import path
 from chromlims.trends import views
 
 app_name = "trends"
-urlpatterns = [path("trends/", views.chart, name="chart")]
+urlpatterns = [path("trends/", views.trend_chart, name="chart")]

@@ -1,36 +1,25 @@
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from chromlims.lab.documents import report_pdf
-from chromlims.lab.models import Column, Instrument
-from chromlims.methods.models import Method
 from chromlims.roles import READERS
-from chromlims.samples.models import Product
 from chromlims.trends import series
 from chromlims.trends.blocks import control_chart
+from chromlims.trends.forms import ChartForm
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import download
 from reports.blocks import Block, Text
 
 
-class ChartForm(forms.Form):
-    method = forms.ModelChoiceField(Method.objects.all(), required=False, empty_label="Any")
-    instrument = forms.ModelChoiceField(Instrument.objects.all(), required=False, empty_label="Any")
-    column = forms.ModelChoiceField(Column.objects.all(), required=False, empty_label="Any")
-    product = forms.ModelChoiceField(Product.objects.all(), required=False, empty_label="Any")
-    what = forms.CharField(label="Chart of", required=False, widget=forms.Select)
-
-
 @allow(*READERS)
-def chart(request: Request) -> HttpResponse:
+def trend_chart(request: Request) -> HttpResponse:
     asked = request.GET.copy()
     form = ChartForm(asked)
     form.is_valid()
     chosen = {name: entry for name, entry in form.cleaned_data.items() if entry and name != "what"}
     filters = {name: entry.pk for name, entry in chosen.items()}
-    criteria = series.criteria(filters)
-    tests = {series.test_key(test): test for test in series.tests(filters)}
+    criteria = series.suitability_series(filters)
+    tests = {series.test_key(test): test for test in series.numeric_tests(filters)}
     groups = {
         "Suitability": sorted(
             ((key, found.title) for key, found in criteria.items()), key=lambda pair: pair[1]
@@ -48,7 +37,7 @@ def chart(request: Request) -> HttpResponse:
             else max(criteria, key=lambda key: len(criteria[key].points), default=keys[0])
         )
         asked["what"] = what  # so that the list names the chart that is shown
-        shown = control_chart(criteria.get(what) or series.results(tests[what], filters))
+        shown = control_chart(criteria.get(what) or series.result_series(tests[what], filters))
     if "pdf" in request.GET:
         scope = ", ".join(map(str, chosen.values())) or "The whole laboratory"
         return download(

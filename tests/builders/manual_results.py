@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from chromlims.samples.models import Sample
 from chromlims.samples.services.specifications import ManualTestRow
-from chromlims.sequences import worksheets
 from chromlims.sequences.models import Run
+from chromlims.sequences.services import worksheets
 from tests.builders.bench import Bench, in_days
 
 TYPED_TESTS = (
@@ -16,9 +16,9 @@ TYPED_TESTS = (
 
 def type_in(bench: Bench, sample: Sample, *water: str) -> Run:
     appearance, moisture = sample.tests.filter(test__method=None)
-    entry = worksheets.Typed("Simulated notebook, page 1", in_days(0))
+    entry = worksheets.ManualEntry("Simulated notebook, page 1", in_days(0))
     typed = {
         appearance: replace(entry, observation="White powder", complies=True),
         moisture: replace(entry, values=water),
     }
-    return worksheets.enter(bench.analyst, sample, typed)
+    return worksheets.enter_results(bench.analyst, sample, typed)

@@ -4,8 +4,8 @@ from django.utils import timezone
 from analysis.formats.sources import Source
 from analysis.method.schema import Method
 from chromlims.accounts.services import change_policy
-from chromlims.api import tokens
 from chromlims.api.models import Receipt
+from chromlims.api.services import tokens
 from chromlims.audit import trail, triggers
 from chromlims.audit_review import services as oversight
 from chromlims.certificates.services import withdraw
@@ -102,8 +102,8 @@ def _fill(bench, assay, sample, run):
         "integration": {"events": [{"event": "inhibit", "start_min": 0, "end_min": 1}]},
     }
     save_method(bench.analyst, Method.model_validate(METHOD | more), assay.version.method, "More rows.")
-    tokens.make(bench.analyst, "LIMS link", 30, bench.passwords["analyst"])
+    tokens.create_token(bench.analyst, "LIMS link", 30, bench.passwords["analyst"])
     receipt = Receipt(request_key="first", sender=bench.analyst, request_digest="0" * 64, made=sample.pk)
     trail.create(bench.analyst, "request.accepted", receipt)
-    span = oversight.unreviewed()
+    span = oversight.unreviewed_span()
     oversight.sign_off(bench.auditor, span.last, "None.", bench.credentials(bench.auditor, span.content()))

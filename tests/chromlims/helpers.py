@@ -7,9 +7,9 @@ from django.db import connection
 from pypdf import PdfReader
 
 from chromlims.audit import triggers
-from chromlims.review import investigations
 from chromlims.review.models import CHECKLIST, Investigation
 from chromlims.review.report import sequence_report
+from chromlims.review.services import investigations
 from chromlims.sequences import services
 from chromlims.sequences.services import Row
 
@@ -34,20 +34,20 @@ def edit_row(bench, sequence, position, reason="", /, **changes):
 
 def check_lab(bench, **answers):
     found = Investigation.objects.get(outcome="")
-    investigations.check_lab(
+    investigations.record_lab_check(
         bench.analyst, found, dict.fromkeys(CHECKLIST, "yes") | answers, "Looked at all."
     )
 
 
 def plan_retests(bench, number):
     found = Investigation.objects.get(outcome="")
-    signature = bench.credentials(bench.supervisor, investigations.content(found))
+    signature = bench.credentials(bench.supervisor, investigations.signed_digest(found))
     investigations.plan_retests(bench.supervisor, found, number, "Our procedure.", signature)
 
 
 def conclude(bench, outcome, cause="A misread balance."):
     found = Investigation.objects.get(outcome="")
-    signature = bench.credentials(bench.supervisor, investigations.shown(found))
+    signature = bench.credentials(bench.supervisor, investigations.page_digest(found))
     investigations.conclude(bench.supervisor, found, outcome, "The printout shows it.", signature, cause)
 
 

@@ -6,11 +6,11 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from analysis.formats.sources import Source
-from chromlims.api import tokens
+from chromlims.api.services import tokens
 from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument
 from chromlims.lab.services.registers import register
-from chromlims.review.result_status import STANDINGS, may_have, with_standing
+from chromlims.review.result_status import STATUS_BADGES, results_with_status, status_prefilter
 from chromlims.web import lists
 from tests.builders.bench import in_days
 
@@ -34,7 +34,7 @@ def work(bench, assay, n):
 
 
 def test_query_counts_do_not_grow(bench, assay, as_user):
-    secret = tokens.make(bench.analyst, "Counting", 1, bench.passwords["analyst"])[1]
+    secret = tokens.create_token(bench.analyst, "Counting", 1, bench.passwords["analyst"])[1]
     urls = [*(f"/{name}/" for name in LISTS), *(f"/api/v1/{name}" for name in API), "/trail/", "/trends/"]
     urls += ["/search/?q=LOT", "/search/?q=nowhere", "/results/?q=LOT", "/sequences/new/"]
     pages = [*work(bench, assay, 0), *((bench.analyst, url) for url in urls)]
@@ -77,7 +77,7 @@ def test_the_quick_test_of_a_standing_loses_no_result(full_lab, assay):
     full_lab.release(assay.sequence({assay.sample("l-200"): 99.5}))
     full_lab.process(twice := assay.sequence({assay.sample("L-300"): 99.5}))
     full_lab.process(twice, "Again.")
-    assert {"under_investigation", "superseded", "unapproved"} <= {r.standing for r in with_standing()}
-    for standing in STANDINGS:
-        found = with_standing().filter(standing=standing)
-        assert list(found.filter(may_have(standing))) == list(found)
+    assert {"under_investigation", "superseded", "unapproved"} <= {r.standing for r in results_with_status()}
+    for standing in STATUS_BADGES:
+        found = results_with_status().filter(standing=standing)
+        assert list(found.filter(status_prefilter(standing))) == list(found)

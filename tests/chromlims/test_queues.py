@@ -1,8 +1,8 @@
-from chromlims.audit_review.subjects import of_lot
+from chromlims.audit_review.subjects import subjects_of_lot
 from chromlims.certificates.assessment import Assessment
 from chromlims.lab.services.registers import retire
-from chromlims.pages.queues import queues
-from chromlims.review.result_status import with_standing
+from chromlims.pages.blocks.queues import queues
+from chromlims.review.result_status import results_with_status
 from chromlims.samples.models import Product
 from chromlims.samples.services import latest_sample_of_lot
 from chromlims.samples.services.specifications import TestRow
@@ -43,5 +43,5 @@ def test_an_open_investigation_holds_every_sample_of_the_lot_in_every_view(bench
     bench.release(assay.sequence({(second := bench.sample(anew, "ж-100")): 90}))
     assert Assessment(first.fresh()).obstacles
     assert waiting(bench.supervisor) == {"Open investigations (1)"}
-    assert with_standing().get(test__sample=first).standing == "under_investigation"
-    assert {first.key, second.key} <= set(of_lot("Ж-100"))
+    assert results_with_status().get(test__sample=first).standing == "under_investigation"
+    assert {first.key, second.key} <= set(subjects_of_lot("Ж-100"))

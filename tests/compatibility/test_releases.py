@@ -73,7 +73,7 @@ from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
 from chromlims.review.services import return_to_analyst
 from chromlims.sequences.models import Sequence
-from chromlims.sequences.worksheets import sources_of
+from chromlims.sequences.services.worksheets import sources_of
 bench = Bench(Laboratory.objects.get(), None, {passwords})
 bench.analyst = User.objects.get(username="analyst")
 for version in MethodVersion.objects.filter(state="approved"):

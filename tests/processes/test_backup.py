@@ -106,7 +106,7 @@ def test_a_failed_restore_leaves_postgresql_empty_and_a_used_one_alone(demo_lab,
     file, forged, site = tmp_path / "backup", tmp_path / "forged", LabProcess(tmp_path / "site")
     run(demo_lab, "backup", file)
     with archive.writing(forged) as writer:
-        for name, _, content in archive.members(file):
+        for name, _, content in archive.read_members(file):
             writer.add(name, content * 2 if name.startswith("tables/lab_instrument/") else content)
     site.env["DATABASE_URL"] = postgres_url
     assert f"lab_instrument/000001.jsonl' of {forged}" in run(site, "restore", forged, status=2)

@@ -13,20 +13,20 @@ from ninja.security import HttpBearer
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from chromlims.accounts.models import User
-from chromlims.api import tokens
 from chromlims.api.errors import Error
 from chromlims.api.models import Token
+from chromlims.api.services import tokens
 from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import READERS, Role, role_needed_message
 
 _M = TypeVar("_M", bound=Model)
 
-LARGEST_ID = 2**53 - 1  # that every JSON reader holds exactly
+MAX_ID = 2**53 - 1  # that every JSON reader holds exactly
 _ONE_LINE = r"^[^\x00-\x1f\x7f]*$"
 
 
-class Call(HttpRequest):
+class ApiRequest(HttpRequest):
     auth: User
     token: Token | None
 
@@ -40,7 +40,7 @@ class Bearer(HttpBearer):
         return self.authenticate(request, "")
 
     def authenticate(self, request: Any, token: str) -> User:
-        holder = tokens.holder_of(request.token)  # the middleware has looked it up
+        holder = tokens.authenticate(request.token)  # the middleware has looked it up
         if not holder.has_role(*self.roles):
             raise Forbidden(holder, role_needed_message(self.roles))
         return holder
@@ -49,39 +49,39 @@ class Bearer(HttpBearer):
 ANALYST = Bearer(Role.ANALYST)
 
 
-def reading(tag: str) -> Router:
+def reader_router(tag: str) -> Router:
     """Its routes are for whoever may see lab data, unless they say otherwise."""
     return Router(auth=Bearer(*READERS), tags=[tag])
 
 
-def answers(shape: Any, status: int = 200) -> dict[Any, Any]:
+def responses(shape: Any, status: int = 200) -> dict[Any, Any]:
     return {status: shape, **dict.fromkeys((400, 401, 403, 404, 409, 422), Error)}
 
 
-def _written_as_a_day(value: Any) -> Any:
+def _require_iso_date(value: Any) -> Any:
     if not (isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)):
         raise ValueError("Write a date as YYYY-MM-DD")
     return value
 
 
-def _whole(value: Any) -> Any:
+def _float_to_int(value: Any) -> Any:
     """JSON does not tell 7.0 from 7."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def line(longest: int, shortest: int = 0) -> Any:
+def one_line(longest: int, shortest: int = 0) -> Any:
     return Field(min_length=shortest, max_length=longest, pattern=_ONE_LINE)
 
 
 Trimmed = AfterValidator(str.strip)
-Whole = BeforeValidator(_whole)
-Day = Annotated[date, BeforeValidator(_written_as_a_day)]
-Prose = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00]*$"), Trimmed]
-Id = Annotated[int, Field(ge=1, le=LARGEST_ID, strict=True), Whole]
-Sought = Annotated[str, line(200, 1)]
-SoughtId = Annotated[int, Field(ge=1, le=LARGEST_ID)]
-ID: Any = Path(..., ge=1, le=LARGEST_ID)
-KEY: Any = Header(
+WholeNumber = BeforeValidator(_float_to_int)
+IsoDate = Annotated[date, BeforeValidator(_require_iso_date)]
+LongText = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00]*$"), Trimmed]
+Id = Annotated[int, Field(ge=1, le=MAX_ID, strict=True), WholeNumber]
+FilterText = Annotated[str, one_line(200, 1)]
+FilterId = Annotated[int, Field(ge=1, le=MAX_ID)]
+PATH_ID: Any = Path(..., ge=1, le=MAX_ID)
+IDEMPOTENCY_KEY: Any = Header(
     ...,
     alias="Idempotency-Key",
     pattern=r"^[!-~]{1,100}$",
@@ -89,28 +89,28 @@ KEY: Any = Header(
 )
 
 
-class Sent(BaseModel):
+class RequestBody(BaseModel):
     """A misspelt field must not be ignored."""
 
     model_config = ConfigDict(extra="forbid")
 
 
-class Shown(BaseModel):
+class ResponseBody(BaseModel):
     model_config = ConfigDict(from_attributes=True)
 
 
-class Paged(BaseModel):
+class Page(BaseModel):
     next: str | None = Field(description="The next page's `cursor`. Null on the last page.")
 
 
-class Listing(BaseModel):
+class PageQuery(BaseModel):
     cursor: str = Field("0", pattern=r"^[0-9]{1,18}$", description="The `next` of the page before.")
     limit: int = Field(50, ge=1, le=200)
 
 
-def page(
-    request: Call,
-    asked: Listing,
+def paginate(
+    request: ApiRequest,
+    asked: PageQuery,
     rows: QuerySet,
     show: Callable[[Any], Any],
     check: Callable[[list[Any]], None] = lambda shown: None,
@@ -133,15 +133,15 @@ def page(
     return trail.read_consistent(read)
 
 
-def addressed(rows: QuerySet[_M], pk: Any) -> _M:
+def get_or_404(rows: QuerySet[_M], pk: Any) -> _M:
     if found := rows.filter(pk=pk).first():
         return found
     raise Http404(f"There is no {rows.model._meta.verbose_name} {pk}.")
 
 
-def named(rows: QuerySet[_M], pk: int, field: str) -> _M:
+def get_or_refuse(rows: QuerySet[_M], pk: int, field: str) -> _M:
     """The record that a field of the body names."""
     try:
-        return addressed(rows, pk)
+        return get_or_404(rows, pk)
     except Http404 as absence:
         raise Refused(str(absence), field) from None

@@ -5,24 +5,24 @@ from ninja import Query
 from pydantic import Field
 
 from chromlims.api.v1.common import (
-    LARGEST_ID,
-    Call,
-    Listing,
-    Paged,
-    Shown,
-    Sought,
-    SoughtId,
-    answers,
-    page,
-    reading,
+    MAX_ID,
+    ApiRequest,
+    FilterId,
+    FilterText,
+    Page,
+    PageQuery,
+    ResponseBody,
+    paginate,
+    reader_router,
+    responses,
 )
 from chromlims.audit import models
 from chromlims.audit.blocks import changes_of
 
-router = reading("Trail")
+router = reader_router("Trail")
 
 
-class Entry(Shown):
+class Entry(ResponseBody):
     """As it was hashed, and as the trail's JSON export has it."""
 
     number: int
@@ -49,18 +49,18 @@ class Entry(Shown):
         return cls(**entry.content() | {"changes": changes}, hash=entry.hash, seal=entry.seal)
 
 
-class Entries(Paged):
+class Entries(Page):
     items: list[Entry]
 
 
-class OfEntries(Listing):
-    after: int | None = Field(None, ge=0, le=LARGEST_ID, description="An entry's number: only later ones.")
-    subject: Sought | None = None
-    event: Sought | None = None
-    actor_id: SoughtId | None = None
+class EntryQuery(PageQuery):
+    after: int | None = Field(None, ge=0, le=MAX_ID, description="An entry's number: only later ones.")
+    subject: FilterText | None = None
+    event: FilterText | None = None
+    actor_id: FilterId | None = None
 
 
-@router.get("/trail", response=answers(Entries))
-def list_trail(request: Call, asked: Query[OfEntries]) -> Any:
+@router.get("/trail", response=responses(Entries))
+def list_trail(request: ApiRequest, asked: Query[EntryQuery]) -> Any:
     """To follow the lab, ask for what came `after` the last entry that you saw."""
-    return page(request, asked, models.Entry.objects.all(), Entry.of, after="number__gt")
+    return paginate(request, asked, models.Entry.objects.all(), Entry.of, after="number__gt")

@@ -7,16 +7,25 @@ from django.db.models import OuterRef, Subquery
 from ninja import Query
 from pydantic import Field
 
-from chromlims.api.v1.common import Call, Listing, Paged, Shown, Sought, answers, page, reading
+from chromlims.api.v1.common import (
+    ApiRequest,
+    FilterText,
+    Page,
+    PageQuery,
+    ResponseBody,
+    paginate,
+    reader_router,
+    responses,
+)
 from chromlims.lab import models as lab
 from chromlims.methods import models as methods
 from chromlims.methods.versioning import effective_versions
 from chromlims.samples import models as samples
 
-router = reading("Look-ups")
+router = reader_router("Look-ups")
 
 
-class _Registered(Shown):
+class _Registered(ResponseBody):
     id: int
     retired: bool = Field(description="If so, new work cannot use it.")
 
@@ -29,7 +38,7 @@ class Product(_Registered):
     specification_version: int | None = Field(description="In force. Without one, it takes no samples.")
 
 
-class Method(Shown):
+class Method(ResponseBody):
     method_version: int = Field(description="The id that a new sequence names.")
     name: str
     version: int
@@ -56,73 +65,73 @@ class StandardLot(_Registered):
     withdrawn: bool
 
 
-class Products(Paged):
+class Products(Page):
     items: list[Product]
 
 
-class Methods(Paged):
+class Methods(Page):
     items: list[Method]
 
 
-class Instruments(Paged):
+class Instruments(Page):
     items: list[Instrument]
 
 
-class Columns(Paged):
+class Columns(Page):
     items: list[Column]
 
 
-class StandardLots(Paged):
+class StandardLots(Page):
     items: list[StandardLot]
 
 
-class ByName(Listing):
-    name: Sought | None = None
+class NameQuery(PageQuery):
+    name: FilterText | None = None
 
 
-class InRegister(ByName):
+class RegisterQuery(NameQuery):
     retired: bool | None = None
 
 
-class OfProducts(InRegister):
-    code: Sought | None = None
+class ProductQuery(RegisterQuery):
+    code: FilterText | None = None
 
 
-class OfLots(Listing):
-    substance: Sought | None = None
-    lot: Sought | None = None
+class StandardLotQuery(PageQuery):
+    substance: FilterText | None = None
+    lot: FilterText | None = None
     retired: bool | None = None
 
 
-@router.get("/products", response=answers(Products))
-def list_products(request: Call, asked: Query[OfProducts]) -> Any:
+@router.get("/products", response=responses(Products))
+def list_products(request: ApiRequest, asked: Query[ProductQuery]) -> Any:
     in_force = effective_versions(samples.Specification, "product").filter(product=OuterRef("pk"))
     rows = samples.Product.objects.annotate(specification_version=Subquery(in_force.values("number")))
-    return page(request, asked, rows, Product.model_validate)
+    return paginate(request, asked, rows, Product.model_validate)
 
 
-@router.get("/methods", response=answers(Methods))
-def list_methods(request: Call, asked: Query[ByName]) -> Any:
+@router.get("/methods", response=responses(Methods))
+def list_methods(request: ApiRequest, asked: Query[NameQuery]) -> Any:
     """The approved version in force of each."""
 
     def show(row: methods.MethodVersion) -> Method:
         return Method(method_version=row.pk, name=row.method.name, version=row.number)
 
-    return page(
+    return paginate(
         request, asked, effective_versions(methods.MethodVersion, "method"), show, name="method__name"
     )
 
 
-@router.get("/instruments", response=answers(Instruments))
-def list_instruments(request: Call, asked: Query[InRegister]) -> Any:
-    return page(request, asked, lab.Instrument.objects.all(), Instrument.model_validate)
+@router.get("/instruments", response=responses(Instruments))
+def list_instruments(request: ApiRequest, asked: Query[RegisterQuery]) -> Any:
+    return paginate(request, asked, lab.Instrument.objects.all(), Instrument.model_validate)
 
 
-@router.get("/columns", response=answers(Columns))
-def list_columns(request: Call, asked: Query[InRegister]) -> Any:
-    return page(request, asked, lab.Column.objects.all(), Column.model_validate)
+@router.get("/columns", response=responses(Columns))
+def list_columns(request: ApiRequest, asked: Query[RegisterQuery]) -> Any:
+    return paginate(request, asked, lab.Column.objects.all(), Column.model_validate)
 
 
-@router.get("/standard-lots", response=answers(StandardLots))
-def list_standard_lots(request: Call, asked: Query[OfLots]) -> Any:
-    return page(request, asked, lab.StandardLot.objects.all(), StandardLot.model_validate)
+@router.get("/standard-lots", response=responses(StandardLots))
+def list_standard_lots(request: ApiRequest, asked: Query[StandardLotQuery]) -> Any:
+    return paginate(request, asked, lab.StandardLot.objects.all(), StandardLot.model_validate)

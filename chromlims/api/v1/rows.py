@@ -9,31 +9,31 @@ from pydantic import Field
 
 from analysis.sequence.table import InjectionType
 from chromlims.api.errors import Fault, TableRefused
-from chromlims.api.v1.common import Id, Prose, Sent, Trimmed, Whole, line
+from chromlims.api.v1.common import Id, LongText, RequestBody, Trimmed, WholeNumber, one_line
 from chromlims.errors import RowsRefused
 from chromlims.sequences import services
+from chromlims.sequences.forms.table import TableForm
 from chromlims.sequences.models import Injection, Sequence
-from chromlims.sequences.table_form import TableForm
 from chromlims.web.forms import NumberText
 
 
-class NewRow(Sent):
+class NewRow(RequestBody):
     """It replaces the row: what is left out is cleared. Only `position` stays."""
 
     injection: Id
     type: InjectionType
-    position: Annotated[int, Field(ge=1, le=services.MAX_INJECTIONS, strict=True), Whole] | None = None
+    position: Annotated[int, Field(ge=1, le=services.MAX_INJECTIONS, strict=True), WholeNumber] | None = None
     sample: Id | None = None
-    solution: Annotated[str, line(100), Trimmed] = Field(
+    solution: Annotated[str, one_line(100), Trimmed] = Field(
         "", description="The name of what is no sample. For a diluted reference, its sample's number."
     )
-    preparation: Annotated[str, line(40), Trimmed] = ""
+    preparation: Annotated[str, one_line(40), Trimmed] = ""
     standard_lots: list[Id] = Field([], max_length=100)
-    cells: dict[str, Prose] = Field({}, max_length=500, description="By the table's `columns`, as text.")
-    excluded: Prose = Field("", description="Why the injection must not count.")
+    cells: dict[str, LongText] = Field({}, max_length=500, description="By the table's `columns`, as text.")
+    excluded: LongText = Field("", description="Why the injection must not count.")
 
 
-def checked(sequence: Sequence, sent: list[NewRow]) -> dict[int, services.Row]:
+def validate_rows(sequence: Sequence, sent: list[NewRow]) -> dict[int, services.Row]:
     table = TableForm(sequence)
     injections = {form.injection.pk: form.injection for form in table.rows}
     rows: dict[int, services.Row] = {}
@@ -45,14 +45,16 @@ def checked(sequence: Sequence, sent: list[NewRow]) -> dict[int, services.Row]:
         elif row.injection in rows:
             found.append(("injection", "It is named twice."))
         else:
-            rows[row.injection] = _row(table, injections[row.injection], row, found)
+            rows[row.injection] = _validate_row(table, injections[row.injection], row, found)
         faults += [Fault(field=field, message=words, injection=row.injection) for field, words in found]
     if faults:
         raise TableRefused(faults)
     return rows
 
 
-def _row(table: TableForm, injection: Injection, row: NewRow, faults: list[tuple[str, str]]) -> services.Row:
+def _validate_row(
+    table: TableForm, injection: Injection, row: NewRow, faults: list[tuple[str, str]]
+) -> services.Row:
     if row.type not in (*table.types, injection.type):
         faults.append(("type", f"This method takes {', '.join(table.types)}."))
     sample = next((sample for sample in table.samples if sample.pk == row.sample), None)
@@ -85,11 +87,13 @@ def faults_by_injection(sequence: Sequence) -> Iterator[None]:
         yield
     except RowsRefused as refusal:
         ids = list(sequence.injections.values_list("pk", flat=True))
-        faults = [Fault(field=_field(c), message=words, injection=ids[i]) for i, c, words in refusal.faults]
+        faults = [
+            Fault(field=_api_field(c), message=words, injection=ids[i]) for i, c, words in refusal.faults
+        ]
         raise TableRefused(faults) from None
 
 
-def _field(column: str) -> str:
+def _api_field(column: str) -> str:
     if column == "standard_lot":
         return "standard_lots"
     return column if column in NewRow.model_fields or not column else f"cells.{column}"

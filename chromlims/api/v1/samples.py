@@ -5,34 +5,34 @@ from django.db.models import Prefetch, QuerySet
 from ninja import Query, Status
 from pydantic import Field
 
-from chromlims.api.retries import Write
+from chromlims.api.services.retries import IdempotentWrite
 from chromlims.api.v1.common import (
     ANALYST,
-    ID,
-    KEY,
-    Call,
-    Day,
+    IDEMPOTENCY_KEY,
+    PATH_ID,
+    ApiRequest,
+    FilterId,
+    FilterText,
     Id,
-    Listing,
-    Paged,
-    Sent,
-    Shown,
-    Sought,
-    SoughtId,
+    IsoDate,
+    Page,
+    PageQuery,
+    RequestBody,
+    ResponseBody,
     Trimmed,
-    addressed,
-    answers,
-    line,
-    named,
-    page,
-    reading,
+    get_or_404,
+    get_or_refuse,
+    one_line,
+    paginate,
+    reader_router,
+    responses,
 )
 from chromlims.samples import models, services
 
-router = reading("Samples")
+router = reader_router("Samples")
 
 
-class Test(Shown):
+class Test(ResponseBody):
     """One that a sample's specification asks for."""
 
     id: int
@@ -50,7 +50,7 @@ class Test(Shown):
         return cls(id=requested.pk, method=test.method.name if test.method else None, **stated)
 
 
-class Sample(Shown):
+class Sample(ResponseBody):
     id: int
     number: str
     state: models.SampleState
@@ -75,28 +75,28 @@ class Sample(Shown):
         )
 
 
-class Samples(Paged):
+class Samples(Page):
     items: list[Sample]
 
 
-class NewSample(Sent):
+class NewSample(RequestBody):
     product: Id
-    lot: Annotated[str, line(100, 1), Trimmed]
-    received_on: Day
-    customer: Annotated[str, line(200), Trimmed] = ""
-    source: Annotated[str, line(200), Trimmed] = ""
-    manufactured_on: Day | None = None
-    expires_on: Day | None = None
-    due_on: Day | None = None
+    lot: Annotated[str, one_line(100, 1), Trimmed]
+    received_on: IsoDate
+    customer: Annotated[str, one_line(200), Trimmed] = ""
+    source: Annotated[str, one_line(200), Trimmed] = ""
+    manufactured_on: IsoDate | None = None
+    expires_on: IsoDate | None = None
+    due_on: IsoDate | None = None
 
 
-class OfSamples(Listing):
-    number: Sought | None = None
-    lot: Sought | None = None
-    product: SoughtId | None = None
+class SampleQuery(PageQuery):
+    number: FilterText | None = None
+    lot: FilterText | None = None
+    product: FilterId | None = None
     state: models.SampleState | None = None
-    received_from: Day | None = None
-    received_to: Day | None = None
+    received_from: IsoDate | None = None
+    received_to: IsoDate | None = None
 
 
 def _samples() -> QuerySet[models.Sample]:
@@ -104,24 +104,24 @@ def _samples() -> QuerySet[models.Sample]:
     return models.Sample.objects.select_related("specification").prefetch_related(tests)
 
 
-@router.get("/samples", response=answers(Samples))
-def list_samples(request: Call, asked: Query[OfSamples]) -> Any:
+@router.get("/samples", response=responses(Samples))
+def list_samples(request: ApiRequest, asked: Query[SampleQuery]) -> Any:
     days: dict[str, Any] = {"received_from": "received_on__gte", "received_to": "received_on__lte"}
-    return page(request, asked, _samples(), Sample.of, product="specification__product", **days)
+    return paginate(request, asked, _samples(), Sample.of, product="specification__product", **days)
 
 
-@router.post("/samples", response=answers(Sample, 201), auth=ANALYST)
-def register_sample(request: Call, body: NewSample, key: str = KEY) -> Any:
+@router.post("/samples", response=responses(Sample, 201), auth=ANALYST)
+def register_sample(request: ApiRequest, body: NewSample, key: str = IDEMPOTENCY_KEY) -> Any:
     """With every test that the product's approved specification asks for."""
 
     def act() -> int:
-        product = named(models.Product.objects.all(), body.product, "product")
+        product = get_or_refuse(models.Product.objects.all(), body.product, "product")
         return services.register_sample(request.auth, product, **body.model_dump(exclude={"product"})).pk
 
-    made = Write(request, key, body.model_dump(exclude_defaults=True)).once(act)
-    return Status(201, Sample.of(addressed(_samples(), made)))
+    made = IdempotentWrite(request, key, body.model_dump(exclude_defaults=True)).once(act)
+    return Status(201, Sample.of(get_or_404(_samples(), made)))
 
 
-@router.get("/samples/{id}", response=answers(Sample))
-def get_sample(request: Call, id: int = ID) -> Any:
-    return Sample.of(addressed(_samples(), id))
+@router.get("/samples/{id}", response=responses(Sample))
+def get_sample(request: ApiRequest, id: int = PATH_ID) -> Any:
+    return Sample.of(get_or_404(_samples(), id))

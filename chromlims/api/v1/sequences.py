@@ -8,36 +8,36 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from ninja import Query, Status
 from pydantic import Field
 
-from chromlims.api.retries import Write
+from chromlims.api.services.retries import IdempotentWrite
 from chromlims.api.v1.common import (
     ANALYST,
-    ID,
-    KEY,
-    Call,
+    IDEMPOTENCY_KEY,
+    PATH_ID,
+    ApiRequest,
+    FilterId,
+    FilterText,
     Id,
-    Listing,
-    Paged,
-    Prose,
-    Sent,
-    Shown,
-    Sought,
-    SoughtId,
+    LongText,
+    Page,
+    PageQuery,
+    RequestBody,
+    ResponseBody,
     Trimmed,
-    Whole,
-    addressed,
-    answers,
-    line,
-    named,
-    page,
-    reading,
+    WholeNumber,
+    get_or_404,
+    get_or_refuse,
+    one_line,
+    paginate,
+    reader_router,
+    responses,
 )
 from chromlims.api.v1.rows import faults_by_injection
 from chromlims.lab.models import Column, Instrument
 from chromlims.methods.models import MethodVersion
 from chromlims.sequences import models, services
 
-router = reading("Sequences")
-_NAMED: dict[str, Any] = {
+router = reader_router("Sequences")
+_RELATED_MODELS: dict[str, Any] = {
     "method_version": MethodVersion,
     "instrument": Instrument,
     "column": Column,
@@ -45,7 +45,7 @@ _NAMED: dict[str, Any] = {
 }
 
 
-class Sequence(Shown):
+class Sequence(ResponseBody):
     """Without a method and an instrument, it is a worksheet of typed results."""
 
     id: int
@@ -65,38 +65,38 @@ class Sequence(Shown):
     def of(cls, sequence: Any) -> "Sequence":
         plain = ("id", "number", "name", "state", "planned", "created_at")
         values = {name: getattr(sequence, name) for name in plain}
-        values |= {name: getattr(sequence, f"{name}_id") for name in _NAMED}
+        values |= {name: getattr(sequence, f"{name}_id") for name in _RELATED_MODELS}
         return cls(run=sequence.last_run, job=sequence.last_job, **values)
 
 
-class Sequences(Paged):
+class Sequences(Page):
     items: list[Sequence]
 
 
-class NewSequence(Sent):
+class NewSequence(RequestBody):
     method_version: Id
     instrument: Id
     column: Id | None = None
     calibration: Id | None = Field(None, description="An approved run, in place of standards.")
-    planned: Annotated[int, Field(ge=1, le=services.MAX_INJECTIONS, strict=True), Whole] | None = Field(
+    planned: Annotated[int, Field(ge=1, le=services.MAX_INJECTIONS, strict=True), WholeNumber] | None = Field(
         None, description="Injections. The reviewer is told if another number arrives."
     )
-    name: Annotated[str, line(200), Trimmed] = ""
+    name: Annotated[str, one_line(200), Trimmed] = ""
 
 
-class OfSequences(Listing):
-    number: Sought | None = None
-    name: Sought | None = None
+class SequenceQuery(PageQuery):
+    number: FilterText | None = None
+    name: FilterText | None = None
     state: models.State | None = None
-    instrument: SoughtId | None = None
-    method_version: SoughtId | None = None
+    instrument: FilterId | None = None
+    method_version: FilterId | None = None
 
 
-class Processing(Sent):
-    reason: Prose = Field("", description="Needed once the sequence has results.")
+class Processing(RequestBody):
+    reason: LongText = Field("", description="Needed once the sequence has results.")
 
 
-class Job(Shown):
+class Job(ResponseBody):
     id: UUID
     sequence: int
     state: Literal["queued", "running", "done", "failed"]
@@ -121,40 +121,46 @@ def _sequences() -> QuerySet[models.Sequence]:
     )
 
 
-@router.get("/sequences", response=answers(Sequences))
-def list_sequences(request: Call, asked: Query[OfSequences]) -> Any:
-    return page(request, asked, _sequences(), Sequence.of)
+@router.get("/sequences", response=responses(Sequences))
+def list_sequences(request: ApiRequest, asked: Query[SequenceQuery]) -> Any:
+    return paginate(request, asked, _sequences(), Sequence.of)
 
 
-@router.post("/sequences", response=answers(Sequence, 201), auth=ANALYST)
-def create_sequence(request: Call, body: NewSequence, key: str = KEY) -> Any:
+@router.post("/sequences", response=responses(Sequence, 201), auth=ANALYST)
+def create_sequence(request: ApiRequest, body: NewSequence, key: str = IDEMPOTENCY_KEY) -> Any:
     stated = body.model_dump(exclude_defaults=True)
 
     def act() -> int:
-        records = {n: named(model.objects.all(), stated[n], n) for n, model in _NAMED.items() if n in stated}
+        records = {
+            n: get_or_refuse(model.objects.all(), stated[n], n)
+            for n, model in _RELATED_MODELS.items()
+            if n in stated
+        }
         return services.create_sequence(request.auth, **stated | records).pk
 
-    return Status(201, Sequence.of(addressed(_sequences(), Write(request, key, stated).once(act))))
+    return Status(201, Sequence.of(get_or_404(_sequences(), IdempotentWrite(request, key, stated).once(act))))
 
 
-@router.get("/sequences/{id}", response=answers(Sequence))
-def get_sequence(request: Call, id: int = ID) -> Any:
-    return Sequence.of(addressed(_sequences(), id))
+@router.get("/sequences/{id}", response=responses(Sequence))
+def get_sequence(request: ApiRequest, id: int = PATH_ID) -> Any:
+    return Sequence.of(get_or_404(_sequences(), id))
 
 
-@router.post("/sequences/{id}/process", response=answers(Job, 202), auth=ANALYST)
-def process_sequence(request: Call, body: Processing, id: int = ID, key: str = KEY) -> Any:
+@router.post("/sequences/{id}/process", response=responses(Job, 202), auth=ANALYST)
+def process_sequence(
+    request: ApiRequest, body: Processing, id: int = PATH_ID, key: str = IDEMPOTENCY_KEY
+) -> Any:
     """Checks the whole table, and queues a job. Every run is kept, and the reviewer sees it."""
-    sequence = addressed(models.Sequence.objects.all(), id)
+    sequence = get_or_404(models.Sequence.objects.all(), id)
 
     def act() -> str:
         with faults_by_injection(sequence):
             return str(services.request_processing(request.auth, sequence, body.reason).pk)
 
-    made = Write(request, key, body.model_dump(exclude_defaults=True)).once(act)
-    return Status(202, Job.of(addressed(models.Job.objects.all(), made)))
+    made = IdempotentWrite(request, key, body.model_dump(exclude_defaults=True)).once(act)
+    return Status(202, Job.of(get_or_404(models.Job.objects.all(), made)))
 
 
-@router.get("/jobs/{id}", response=answers(Job))
-def get_job(request: Call, id: UUID) -> Any:
-    return Job.of(addressed(models.Job.objects.all(), id))
+@router.get("/jobs/{id}", response=responses(Job))
+def get_job(request: ApiRequest, id: UUID) -> Any:
+    return Job.of(get_or_404(models.Job.objects.all(), id))

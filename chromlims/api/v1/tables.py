@@ -9,21 +9,34 @@ from ninja.errors import ValidationError
 from pydantic import Field
 
 from analysis.sequence.table import InjectionType
-from chromlims.api.retries import Write
-from chromlims.api.v1.common import ANALYST, ID, KEY, Call, Prose, Sent, Shown, addressed, answers, reading
-from chromlims.api.v1.rows import NewRow, checked, faults_by_injection
+from chromlims.api.services.retries import IdempotentWrite
+from chromlims.api.v1.common import (
+    ANALYST,
+    IDEMPOTENCY_KEY,
+    PATH_ID,
+    ApiRequest,
+    LongText,
+    RequestBody,
+    ResponseBody,
+    get_or_404,
+    reader_router,
+    responses,
+)
+from chromlims.api.v1.rows import NewRow, faults_by_injection, validate_rows
 from chromlims.audit import trail
 from chromlims.sequences import services, uploads
+from chromlims.sequences.forms.table import TableForm
 from chromlims.sequences.models import Injection, Sequence
-from chromlims.sequences.table_form import TableForm
 
-router = reading("Sequences")
-_NO_MORE = {"requestBody": {"content": {"multipart/form-data": {"schema": {"additionalProperties": False}}}}}
+router = reader_router("Sequences")
+_NO_EXTRA_FIELDS = {
+    "requestBody": {"content": {"multipart/form-data": {"schema": {"additionalProperties": False}}}}
+}
 _FILES: Any = File(..., min_length=1)
 _REASON: Any = Form("", max_length=2000, pattern=r"^[^\x00]*$")
 
 
-class Row(Shown):
+class Row(ResponseBody):
     injection: int
     position: int
     file_name: str
@@ -49,7 +62,7 @@ class Row(Shown):
         return cls(**linked, **{name: getattr(row, name) for name in cls.model_fields.keys() - linked.keys()})
 
 
-class Table(Shown):
+class Table(ResponseBody):
     types: list[InjectionType] = Field(description="Those that the method takes.")
     columns: dict[str, str] = Field(description="The names that `cells` takes, with their titles.")
     digest: str
@@ -64,22 +77,28 @@ class Table(Shown):
         )
 
 
-class TableChange(Sent):
+class TableChange(RequestBody):
     rows: list[NewRow] = Field(max_length=services.MAX_INJECTIONS)
-    reason: Prose = Field("", description="Needed once the sequence has results.")
+    reason: LongText = Field("", description="Needed once the sequence has results.")
     seen: str | None = Field(
         None, pattern=r"^[0-9a-f]{64}$", description="The table's `digest`: refuse if it has changed since."
     )
 
 
-class Upload(Shown):
+class Upload(ResponseBody):
     added: list[Row] = Field(description="Type and sample are guessed from the file: check them.")
     refused: list[str] = Field(description="Each file that was not added, and why.")
 
 
-@router.post("/sequences/{id}/files", response=answers(Upload), auth=ANALYST, openapi_extra=_NO_MORE)
+@router.post(
+    "/sequences/{id}/files", response=responses(Upload), auth=ANALYST, openapi_extra=_NO_EXTRA_FIELDS
+)
 def upload_files(
-    request: Call, files: list[UploadedFile] = _FILES, reason: str = _REASON, id: int = ID, key: str = KEY
+    request: ApiRequest,
+    files: list[UploadedFile] = _FILES,
+    reason: str = _REASON,
+    id: int = PATH_ID,
+    key: str = IDEMPOTENCY_KEY,
 ) -> Any:
     """Adds a row for each injection. Send a `.D` folder, or many files, as a zip."""
     if stray := (request.FILES.keys() - {"files"}) | (request.POST.keys() - {"reason"}):
@@ -87,14 +106,14 @@ def upload_files(
         raise ValidationError(
             [{"loc": ("form", name), "type": "stray", "msg": why} for name in sorted(stray)]
         )
-    sequence = addressed(Sequence.objects.all(), id)
+    sequence = get_or_404(Sequence.objects.all(), id)
     sent = [(file.name or "", file.read()) for file in files]
     content = [reason, [[name, hashlib.sha256(data).hexdigest()] for name, data in sent]]
-    write = Write(request, key, content)
+    write = IdempotentWrite(request, key, content)
     with trail.writing():  # or the first sending could land, and be processed, between the two
         receipt = write.receipt()
-        method = None if receipt else services.editable(sequence).version.definition()
-    received = uploads.receive(sent, method) if method else uploads.Received([], [])
+        method = None if receipt else services.require_editable(sequence).version.definition()
+    received = uploads.receive(sent, method) if method else uploads.ReceivedFiles([], [])
 
     def act() -> dict[str, Any]:
         refused = services.add_received(request.auth, sequence, received, reason.strip())
@@ -105,21 +124,21 @@ def upload_files(
     return Upload(added=[Row.of(row) for row in sequence.table() if row.pk in added], refused=made["refused"])
 
 
-@router.get("/sequences/{id}/table", response=answers(Table))
-def get_table(request: Call, id: int = ID) -> Any:
-    return Table.of(addressed(Sequence.objects.all(), id))
+@router.get("/sequences/{id}/table", response=responses(Table))
+def get_table(request: ApiRequest, id: int = PATH_ID) -> Any:
+    return Table.of(get_or_404(Sequence.objects.all(), id))
 
 
-@router.patch("/sequences/{id}/table", response=answers(Table), auth=ANALYST)
-def set_table(request: Call, body: TableChange, id: int = ID, key: str = KEY) -> Any:
+@router.patch("/sequences/{id}/table", response=responses(Table), auth=ANALYST)
+def set_table(request: ApiRequest, body: TableChange, id: int = PATH_ID, key: str = IDEMPOTENCY_KEY) -> Any:
     """Rows that are not named stay as they are. A table may be left unfinished until it is processed."""
-    sequence = addressed(Sequence.objects.all(), id)
+    sequence = get_or_404(Sequence.objects.all(), id)
 
     def act() -> int:
-        rows = checked(services.editable(sequence), body.rows)
+        rows = validate_rows(services.require_editable(sequence), body.rows)
         with faults_by_injection(sequence):
             services.save_table(request.auth, sequence, rows, body.reason, body.seen)
         return sequence.pk
 
-    Write(request, key, body.model_dump(exclude_defaults=True)).once(act)
+    IdempotentWrite(request, key, body.model_dump(exclude_defaults=True)).once(act)
     return Table.of(sequence)

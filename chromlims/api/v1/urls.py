@@ -37,8 +37,8 @@ api = _API(
     docs_url=None,
     renderer=_Renderer(),
 )
-for _kind in errors.HANDLED:
-    api.add_exception_handler(_kind, errors.answer)
+for _kind in errors.HANDLED_ERRORS:
+    api.add_exception_handler(_kind, errors.error_response)
 for _part in (lookups, samples, sequences, tables, results, certificates, entries):
     api.add_router("", _part.router)
 

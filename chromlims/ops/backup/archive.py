@@ -21,9 +21,9 @@ from chromlims import home
 from chromlims.errors import Damaged, Refused
 
 _FORMAT = 1
-FIRST, _LAST = "backup.json", "end.json"
+MANIFEST, _END = "backup.json", "end.json"
 _DEVICES = r"(?i:con|prn|aux|nul|com\d|lpt\d)(\.|$)"  # on Windows
-_LIMITS = {  # each name that a member may have, and its most bytes
+_SIZE_LIMITS = {  # each name that a member may have, and its most bytes
     r"(backup|end)\.json": 2**22,
     rf"keys/(?!{_DEVICES})\w[\w.-]{{0,80}}\w": 2**20,
     r"DEMO|demo-accounts\.txt": 2**20,
@@ -31,11 +31,13 @@ _LIMITS = {  # each name that a member may have, and its most bytes
     r"files/[0-9a-f]{64}": 2**31,
 }
 _BLOCK = tarfile.BLOCKSIZE
-_PIECE = 2**20
+_CHUNK_SIZE = 2**20
 
 
-def fits(name: str, size: int) -> bool:
-    return any(re.fullmatch(form, name, re.ASCII) and 0 <= size <= most for form, most in _LIMITS.items())
+def is_allowed_member(name: str, size: int) -> bool:
+    return any(
+        re.fullmatch(form, name, re.ASCII) and 0 <= size <= most for form, most in _SIZE_LIMITS.items()
+    )
 
 
 class Writer:
@@ -43,7 +45,7 @@ class Writer:
         self._stream, self._digest = stream, hashlib.sha256()
 
     def add(self, name: str, data: bytes) -> None:
-        if not fits(name, len(data)):
+        if not is_allowed_member(name, len(data)):
             raise Refused(f"A backup cannot hold {name!r}, of {len(data)} bytes.")
         member = tarfile.TarInfo(name)
         member.size, member.mode = len(data), 0o600
@@ -52,10 +54,10 @@ class Writer:
             self._digest.update(part)
 
     def begin(self, facts: dict[str, Any]) -> None:
-        self.add(FIRST, json.dumps({"format": _FORMAT} | facts, indent=1).encode())
+        self.add(MANIFEST, json.dumps({"format": _FORMAT} | facts, indent=1).encode())
 
     def end(self) -> None:
-        self.add(_LAST, json.dumps({"sha256": self._digest.hexdigest()}).encode())
+        self.add(_END, json.dumps({"sha256": self._digest.hexdigest()}).encode())
         self._stream.write(bytes(2 * _BLOCK))
 
 
@@ -72,7 +74,7 @@ def writing(path: Path) -> Iterator[Writer]:
                 writer.end()
             file.flush()
             os.fsync(file.fileno())
-        for _ in members(draft, keep=False):
+        for _ in read_members(draft, keep=False):
             pass
         _publish(draft, path)
     finally:
@@ -93,11 +95,11 @@ def _publish(draft: Path, path: Path) -> None:
     home.sync_folder(path.parent)
 
 
-def members(path: Path, *, keep: bool = True) -> Iterator[tuple[str, int, bytes]]:
+def read_members(path: Path, *, keep: bool = True) -> Iterator[tuple[str, int, bytes]]:
     """Each one's name, size and, if `keep`, bytes. Only the end of the loop proves them unaltered."""
     try:
         with gzip.open(path) as stream:
-            yield from _members(path, stream, keep)
+            yield from _read_members(path, stream, keep)
     except EOFError:
         raise Damaged(f"{path} is cut short.") from None
     except (gzip.BadGzipFile, zlib.error, tarfile.TarError, ValueError, RecursionError):
@@ -106,13 +108,13 @@ def members(path: Path, *, keep: bool = True) -> Iterator[tuple[str, int, bytes]
         raise Refused(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def _members(path: Path, stream: gzip.GzipFile, keep: bool) -> Iterator[tuple[str, int, bytes]]:
+def _read_members(path: Path, stream: gzip.GzipFile, keep: bool) -> Iterator[tuple[str, int, bytes]]:
     digest, first = hashlib.sha256(), True
 
     def take(size: int, wanted: bool = True) -> bytes:
         kept = io.BytesIO()
         while size:
-            if not (piece := stream.read(min(size, _PIECE))):
+            if not (piece := stream.read(min(size, _CHUNK_SIZE))):
                 raise EOFError
             digest.update(piece)
             size -= len(piece)
@@ -124,16 +126,20 @@ def _members(path: Path, stream: gzip.GzipFile, keep: bool) -> Iterator[tuple[st
         before = digest.hexdigest()
         member = tarfile.TarInfo.frombuf(take(_BLOCK), "ascii", "replace")
         name, size = member.name, member.size
-        if first and name != FIRST:
+        if first and name != MANIFEST:
             raise ValueError
-        if member.type != tarfile.REGTYPE or not fits(name, 0) or (name == FIRST and not first):
+        if (
+            member.type != tarfile.REGTYPE
+            or not is_allowed_member(name, 0)
+            or (name == MANIFEST and not first)
+        ):
             raise Damaged(f"{path} holds {name!r}, which has no place in a backup.")
-        if not fits(name, size):
+        if not is_allowed_member(name, size):
             raise Damaged(f"{path} holds {name!r} at {size} bytes, which is more than it can be.")
-        data = take(size, keep or name in (FIRST, _LAST))
+        data = take(size, keep or name in (MANIFEST, _END))
         take(-size % _BLOCK)
-        if name == _LAST:
-            if json.loads(data) != {"sha256": before} or stream.read(_PIECE) != bytes(2 * _BLOCK):
+        if name == _END:
+            if json.loads(data) != {"sha256": before} or stream.read(_CHUNK_SIZE) != bytes(2 * _BLOCK):
                 raise Damaged(f"{path} has been altered: it does not match its digest.")
             return
         if first:

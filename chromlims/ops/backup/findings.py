@@ -8,11 +8,11 @@ if TYPE_CHECKING:  # commands catch Findings before Django has started
     from chromlims.audit.verification import Report
 
 
-class Findings(Damaged):
+class VerificationFailed(Damaged):
     def __init__(self, report: "Report", advice: str) -> None:
         super().__init__("\n".join([*report.findings, report.summary, advice]))
 
 
-def accepted(report: "Report") -> str:
+def acceptance_note(report: "Report") -> str:
     """For the trail."""
     return f" {report.summary}" + " The operator accepted them." * bool(report.findings)

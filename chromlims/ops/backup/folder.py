@@ -12,7 +12,7 @@ DEMO_MARK = "DEMO"
 DEMO_ACCOUNTS = "demo-accounts.txt"
 BACKUPS = "backups"
 _RESTORING = "RESTORING"
-_OF_THE_DISK = "lost+found"
+_LOST_AND_FOUND = "lost+found"
 
 
 def require_restored(folder: Path) -> None:
@@ -28,11 +28,11 @@ def _contents(folder: Path) -> list[Path]:
     found: list[Path] = []
     for path in folder.iterdir():
         found += path.iterdir() if path.name in (home.KEYS, home.FILES) and path.is_dir() else [path]
-    return [path for path in found if path.name not in (_OF_THE_DISK, _RESTORING)]
+    return [path for path in found if path.name not in (_LOST_AND_FOUND, _RESTORING)]
 
 
 @contextmanager
-def claimed(folder: Path) -> Iterator[None]:
+def claim_for_restore(folder: Path) -> Iterator[None]:
     """Take an empty folder for a restore, and leave it as it was if that fails."""
     made = [path for path in (folder / home.KEYS, folder / home.FILES, folder) if not path.exists()]
     folder.mkdir(parents=True, exist_ok=True, mode=0o700)

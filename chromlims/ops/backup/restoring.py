@@ -21,17 +21,17 @@ from chromlims.audit import files, trail, triggers, verification
 from chromlims.audit.models import StoredFile
 from chromlims.errors import Damaged, Refused
 from chromlims.ops.backup import archive, schema, tables
-from chromlims.ops.backup.findings import Findings, accepted
+from chromlims.ops.backup.findings import VerificationFailed, acceptance_note
 from chromlims.ops.backup.manifest import Manifest
 
 _TABLES, _FILES = "tables/", f"{home.FILES}/"
-_LEAST = 4096  # bytes that any member takes on a disk
+_MIN_DISK_BYTES = 4096  # bytes that any member takes on a disk
 
 
 def restore(file: Path, keys_file: Path | None, *, accept: bool) -> tuple[Manifest, verification.Report]:
     """Hold `folder.claimed`. `accept` keeps a lab that has findings."""
     with _empty_database():
-        manifest = _checked(file)
+        manifest = _read_and_check(file)
         _require_keys(file, manifest, keys_file)
         schema.require_known(manifest.migrations, str(file))
         models = schema.models_at(manifest.migrations)
@@ -39,22 +39,22 @@ def restore(file: Path, keys_file: Path | None, *, accept: bool) -> tuple[Manife
         listed = {name: sorted(table.columns) for name, table in manifest.tables.items()}
         if listed != expected or StoredFile._meta.db_table not in models:
             raise Damaged(f"{file} has been altered: its tables are not those of its migrations.")
-        schema.build(manifest.migrations)
+        schema.create_tables(manifest.migrations)
         with connection.constraint_checks_disabled(), transaction.atomic():
-            _fill([file, *filter(None, [keys_file])], manifest, models)
-            if (loose := tables.loose_link()) and not (accept and connection.vendor == "sqlite"):
+            _load_backup([file, *filter(None, [keys_file])], manifest, models)
+            if (loose := tables.broken_foreign_key()) and not (accept and connection.vendor == "sqlite"):
                 raise Damaged(f"{file} cannot be restored. {loose}")
         call_command("migrate", verbosity=0)  # it installs the triggers, even with nothing to migrate
         report = verification.verify()
         if report.findings and not accept:
-            raise Findings(
+            raise VerificationFailed(
                 report,
                 f"{file} does not verify, so nothing was restored. If the lab had these findings when it "
                 "was backed up, restore it with --accept-findings.",
             )
         when = f"{manifest.made.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
         reason = f"From {file.name}, the backup {manifest.id} of {when}, at entry {manifest.head}."
-        trail.note(OPERATOR, "lab.restored", reason=reason + accepted(report))
+        trail.note(OPERATOR, "lab.restored", reason=reason + acceptance_note(report))
     return manifest, report
 
 
@@ -82,22 +82,22 @@ def _drop_all() -> None:
             cursor.execute(drop.format(connection.ops.quote_name(table)))
 
 
-def _checked(file: Path) -> Manifest:
+def _read_and_check(file: Path) -> Manifest:
     """Read it to its end, before anything is written."""
     places = (path for path in (settings.LAB_HOME, settings.LAB_HOME / home.FILES) if path.exists())
     room = max(shutil.disk_usage(path).free for path in places)
     elsewhere = (_TABLES,) * (connection.vendor != "sqlite")
     elsewhere += (_FILES,) * (not isinstance(default_storage, FileSystemStorage))
-    members, needed = archive.members(file, keep=False), 0
+    members, needed = archive.read_members(file, keep=False), 0
     first = next(members)[2]
     for name, size, _ in members:
-        needed += 0 if name.startswith(elsewhere) else max(size, _LEAST)
+        needed += 0 if name.startswith(elsewhere) else max(size, _MIN_DISK_BYTES)
         if needed > room:
             raise Refused(f"{file} unpacks to more than the {room // 2**20} MiB free in {settings.LAB_HOME}.")
     try:
         return Manifest.model_validate_json(first)
     except pydantic.ValidationError:
-        raise Damaged(f"{file} has been altered: its {archive.FIRST} cannot be read.") from None
+        raise Damaged(f"{file} has been altered: its {archive.MANIFEST} cannot be read.") from None
 
 
 def _require_keys(file: Path, manifest: Manifest, keys_file: Path | None) -> None:
@@ -108,18 +108,18 @@ def _require_keys(file: Path, manifest: Manifest, keys_file: Path | None) -> Non
             raise Refused(f"{file} has its keys inside. Leave out --keys.")
     elif not keys_file:
         raise Refused(f"{file} was made with its keys apart. Give their file after --keys.")
-    elif _checked(keys_file) != manifest.model_copy(update={"holds": "keys"}):
+    elif _read_and_check(keys_file) != manifest.model_copy(update={"holds": "keys"}):
         raise Refused(f"{keys_file} does not hold the keys that were backed up with {file}.")
 
 
-def _fill(sources: list[Path], manifest: Manifest, models: dict[str, Any]) -> None:
+def _load_backup(sources: list[Path], manifest: Manifest, models: dict[str, Any]) -> None:
     with connection.cursor() as cursor:
         for table in models:  # a migration may have put rows in, and the backup has them too
             cursor.execute(f"DELETE FROM {connection.ops.quote_name(table)}")
     for source in sources:
-        for name, _, content in archive.members(source):
+        for name, _, content in archive.read_members(source):
             try:
-                _place(name, content, manifest, models)
+                _restore_member(name, content, manifest, models)
             except (LookupError, ValueError, TypeError, ArithmeticError, RecursionError) as error:
                 raise Damaged(f"{source} holds {name!r}, which cannot be restored: {error!r}.") from error
             except (ValidationError, Error) as error:
@@ -132,14 +132,14 @@ def _fill(sources: list[Path], manifest: Manifest, models: dict[str, Any]) -> No
             cursor.execute(statement)
 
 
-def _place(name: str, content: bytes, manifest: Manifest, models: dict[str, Any]) -> None:
+def _restore_member(name: str, content: bytes, manifest: Manifest, models: dict[str, Any]) -> None:
     if name.startswith(_TABLES):
         table = name.split("/")[1]
-        tables.load(models[table], manifest.tables[table].columns, content)
+        tables.load_rows(models[table], manifest.tables[table].columns, content)
     elif name.startswith(_FILES):
         sha256 = name.removeprefix(_FILES)
         if not models[StoredFile._meta.db_table]._base_manager.filter(sha256=sha256).exists():
             raise LookupError("no record names it")
         files.write_unchecked(StoredFile(sha256=sha256), content)
-    elif name != archive.FIRST:
+    elif name != archive.MANIFEST:
         home.write(settings.LAB_HOME / name, content)

@@ -10,19 +10,19 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from chromlims.errors import Refused
 
-Key = tuple[str, str]  # an app, and a migration's name
+MigrationKey = tuple[str, str]  # an app, and a migration's name
 
 
-def applied() -> list[Key]:
+def applied_migrations() -> list[MigrationKey]:
     return sorted(MigrationRecorder(connection).applied_migrations())
 
 
-def pending() -> list[str]:
+def pending_migrations() -> list[str]:
     executor = MigrationExecutor(connection)
     return [str(step) for step, _ in executor.migration_plan(executor.loader.graph.leaf_nodes())]
 
 
-def require_known(migrations: Iterable[Key], what: str = "The database") -> None:
+def require_known(migrations: Iterable[MigrationKey], what: str = "The database") -> None:
     if unknown := sorted(set(migrations) - set(MigrationLoader(None).graph.nodes)):
         raise Refused(
             f"{what} is from a later release of ChromLIMS: it has the migration "
@@ -38,14 +38,14 @@ def holds_lab() -> bool:
         return bool(cursor.fetchone())
 
 
-def models_at(migrations: list[Key]) -> dict[str, Any]:
+def models_at(migrations: list[MigrationKey]) -> dict[str, Any]:
     """By table, the models as those migrations leave them. Sessions are left out."""
     found = MigrationLoader(None).project_state(migrations).apps.get_models(include_auto_created=True)
     kept = (m for m in found if m._meta.managed and not m._meta.proxy and m._meta.app_label != "sessions")
     return {model._meta.db_table: model for model in sorted(kept, key=lambda model: model._meta.db_table)}
 
 
-def build(migrations: list[Key]) -> None:
+def create_tables(migrations: list[MigrationKey]) -> None:
     """Make the tables of that state in an empty database, without triggers."""
     executor, wanted = MigrationExecutor(connection), set(migrations)
     plan = executor.migration_plan(executor.loader.graph.leaf_nodes())

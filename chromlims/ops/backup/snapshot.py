@@ -9,19 +9,19 @@ from django.db import Error, connection
 from chromlims.audit import keys
 from chromlims.errors import Refused
 
-_TRIES = 20
+_MAX_TRIES = 20
 
 
 @contextmanager
-def taken() -> Iterator[tuple[dict[str, bytes], str]]:
+def take_snapshot() -> Iterator[tuple[dict[str, bytes], str]]:
     """Queries inside see that moment. Gives the key files by name, and the chain's last entry.
 
     Keys that are the same before and after the moment are the keys of that moment. The head moves with
     every entry, so it is read only before: it can then be behind the database, but not ahead.
     """
-    for _ in range(_TRIES):
+    for _ in range(_MAX_TRIES):
         head, before = keys.read_head(), _key_files()
-        with _reading():
+        with _read_transaction():
             last = _entry("ORDER BY number DESC LIMIT 1")  # the first query fixes the moment
             if before is None or before != _key_files():
                 continue
@@ -35,7 +35,7 @@ def taken() -> Iterator[tuple[dict[str, bytes], str]]:
 
 
 @contextmanager
-def _reading() -> Iterator[None]:
+def _read_transaction() -> Iterator[None]:
     """Not `atomic`, which on SQLite takes the write lock."""
     postgres = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
     with connection.cursor() as cursor:

@@ -12,7 +12,7 @@ from django.db import IntegrityError, connections, models
 from django.db.models.functions import Cast
 from django.utils.duration import duration_iso_string
 
-_PART = 2**20  # bytes, after which a table goes on in another member
+_PART_BYTES = 2**20  # bytes, after which a table goes on in another member
 
 
 def _fields(model: Any) -> list[Any]:
@@ -28,7 +28,7 @@ def _is_text(field: Any) -> bool:
     return field.get_internal_type() in ("CharField", "TextField")
 
 
-def _spelled(value: Any) -> str:
+def _to_json(value: Any) -> str:
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat(timespec="microseconds")
     if isinstance(value, date | time | UUID | Decimal):
@@ -40,22 +40,22 @@ def _spelled(value: Any) -> str:
     raise TypeError(f"{type(value).__name__} has no form in a backup")
 
 
-_dumps = json.JSONEncoder(separators=(",", ":"), default=_spelled).encode
+_dumps = json.JSONEncoder(separators=(",", ":"), default=_to_json).encode
 
 
-def parts(model: Any) -> Iterator[bytes]:
+def dump_rows(model: Any) -> Iterator[bytes]:
     asked = [Cast(f.attname, models.TextField()) if _is_text(f) else f.attname for f in _fields(model)]
     part = bytearray()
     for row in model._base_manager.order_by("pk").values_list(*asked).iterator(100):  # a run's row is large
         part += f"{_dumps(row)}\n".encode()
-        if len(part) >= _PART:
+        if len(part) >= _PART_BYTES:
             yield bytes(part)
             part.clear()
     if part:
         yield bytes(part)
 
 
-def loose_link() -> str:
+def broken_foreign_key() -> str:
     """Words for a row that names one which is gone. SQLite's own shell can leave such a row."""
     try:
         connections["default"].check_constraints()
@@ -64,7 +64,7 @@ def loose_link() -> str:
     return ""
 
 
-def load(model: Any, names: list[str], part: bytes) -> None:
+def load_rows(model: Any, names: list[str], part: bytes) -> None:
     connection = connections["default"]
     by_column = {field.column: field for field in _fields(model)}
     fields = [(by_column[name], _is_text(by_column[name])) for name in names]

@@ -14,10 +14,10 @@ from chromlims import home
 from chromlims.accounts.services.credentials import OPERATOR
 from chromlims.audit import keys, trail, triggers, verification
 from chromlims.errors import Refused
-from chromlims.ops.backup import folder, making, schema
-from chromlims.ops.backup.findings import Findings, accepted
+from chromlims.ops.backup import creation, folder, schema
+from chromlims.ops.backup.findings import VerificationFailed, acceptance_note
 
-_Say = Callable[[str], None]
+_Print = Callable[[str], None]
 
 
 def lock() -> FileLock:
@@ -25,57 +25,59 @@ def lock() -> FileLock:
     return FileLock(settings.KEYS_DIR / ".upgrade-lock")
 
 
-def _mark() -> Path:
+def _marker_file() -> Path:
     """It names the backup, and stays until the upgraded lab has verified."""
     return settings.KEYS_DIR / ".upgrading"
 
 
 def require_current() -> None:
-    if pending := schema.pending():
+    if pending := schema.pending_migrations():
         if not schema.holds_lab():
             raise Refused("The database holds no lab. Check DATABASE_URL, or run `chromlims serve` first.")
         raise Refused(f"The database is behind this release, from {pending[0]}. Run `chromlims upgrade`.")
-    if _mark().exists():
+    if _marker_file().exists():
         raise Refused("An upgrade is under way, or has failed. `chromlims upgrade` waits for it, or goes on.")
 
 
-def upgrade(say: _Say, backup: Path | None = None, *, accept: bool = False) -> bool:
+def upgrade(say: _Print, backup: Path | None = None, *, accept: bool = False) -> bool:
     """False if there was nothing to do. A new lab only gets its tables."""
     if (head := keys.read_head()) and head.number and not schema.holds_lab():
         raise Refused(
             f"The keys in {settings.KEYS_DIR} are those of a lab with {head.number} trail entries, but the "
             "database holds no lab. Check DATABASE_URL. A new lab, or a restored one, needs an empty folder."
         )
-    if not schema.pending() and not _mark().exists():  # so a start does not wait for a backup's lock
+    if (
+        not schema.pending_migrations() and not _marker_file().exists()
+    ):  # so a start does not wait for a backup's lock
         return False
     with lock():
-        schema.require_known(schema.applied())
-        pending = schema.pending()
-        if not pending and not _mark().exists():  # another process has done it
+        schema.require_known(schema.applied_migrations())
+        pending = schema.pending_migrations()
+        if not pending and not _marker_file().exists():  # another process has done it
             return False
         if not schema.holds_lab():
             call_command("migrate", verbosity=0)
             return True
-        if not _mark().exists():  # a second try keeps the backup from before the first
+        if not _marker_file().exists():  # a second try keeps the backup from before the first
             say(f"The database needs {', '.join(pending)}. Backing up first...")
-            home.write(_mark(), str(_back_up(say, backup)).encode())
-        _migrate_and_verify(say, _mark().read_text(encoding="utf-8"), accept)
-        _mark().unlink()
+            home.write(_marker_file(), str(_back_up(say, backup)).encode())
+        _migrate_and_verify(say, _marker_file().read_text(encoding="utf-8"), accept)
+        _marker_file().unlink()
     return True
 
 
-def _back_up(say: _Say, target: Path | None) -> Path:
+def _back_up(say: _Print, target: Path | None) -> Path:
     try:
         if target is None:
             (target := settings.LAB_HOME / folder.BACKUPS).mkdir(exist_ok=True, mode=0o700)
-        made = making.back_up(target)
+        made = creation.back_up(target)
     except (Refused, OSError, Error) as error:
         raise Refused(f"The upgrade has changed nothing, as its backup failed. {error}") from error
     say("\n".join([*made.findings, f"The backup, with the keys inside, is {made.file}."]))
     return made.file
 
 
-def _migrate_and_verify(say: _Say, backup: str, accept: bool) -> None:
+def _migrate_and_verify(say: _Print, backup: str, accept: bool) -> None:
     back = f"To go back, restore {backup} into an empty folder and database with the release before."
     try:
         call_command("migrate", verbosity=0)
@@ -83,16 +85,16 @@ def _migrate_and_verify(say: _Say, backup: str, accept: bool) -> None:
         with suppress(Error):  # they may name columns that are still to come
             triggers.install()
         raise Refused(
-            f"The upgrade failed at {', '.join(schema.pending()[:1]) or 'its end'}: {error!r}. "
+            f"The upgrade failed at {', '.join(schema.pending_migrations()[:1]) or 'its end'}: {error!r}. "
             f"Mend the cause, and run `chromlims upgrade`. {back}"
         ) from error
     report = verification.verify()
     if report.findings and not accept:
-        raise Findings(
+        raise VerificationFailed(
             report,
             "The upgraded lab does not verify, and is not served. If it had these findings before, run "
             f"`chromlims upgrade --accept-findings`. {back}",
         )
-    reason = f"To release {version('chromlims')}, after the backup {backup}.{accepted(report)}"
+    reason = f"To release {version('chromlims')}, after the backup {backup}.{acceptance_note(report)}"
     trail.note(OPERATOR, "lab.upgraded", reason=reason)
     say("\n".join([*report.findings, f"The lab is upgraded. {report.summary}"]))

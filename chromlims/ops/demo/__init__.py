@@ -2,7 +2,16 @@
 
 from django.utils import timezone
 
-from chromlims.ops.demo import arrivals, assay, dextran, flow_study, history, impurities, solvents, troubles
+from chromlims.ops.demo import (
+    arrivals,
+    assay,
+    dextran,
+    flow_study,
+    history,
+    impurities,
+    review_cases,
+    solvents,
+)
 from chromlims.ops.demo.bench import Bench
 
 
@@ -15,7 +24,7 @@ def seed() -> dict[str, str]:
         flow_study.seed(bench, hplc)
         solvents.seed(bench)
         dextran.seed(bench)
-        troubles.seed(bench, hplc)
+        review_cases.seed(bench, hplc)
         history.seed(bench, hplc)
         arrivals.seed(bench, hplc)
         assay.propose_change(bench, hplc)

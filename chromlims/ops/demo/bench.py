@@ -156,8 +156,10 @@ class Bench:
         review.submit(self.analyst, run.sequence, self.credentials(self.analyst, run.content()))
 
     def approve(self, run: Run) -> None:
-        answers = {item.key: "Looked into, and accepted." for item in exception_checks.find(run.fresh())}
-        review.answer(self.supervisor, run.sequence, answers)
+        answers = {
+            item.key: "Looked into, and accepted." for item in exception_checks.find_exceptions(run.fresh())
+        }
+        review.answer_exceptions(self.supervisor, run.sequence, answers)
         review.approve(self.supervisor, run.sequence, self.credentials(self.supervisor, run.content()))
 
     def issue(self, sample: Sample) -> Certificate:

@@ -14,18 +14,18 @@ from reports.blocks import Block, Cell, Section, Table, Text
 
 def warnings(user: User) -> Iterator[Text]:
     page = reverse("running:jobs")
-    if (waiting := Job.objects.filter(state__in=UNFINISHED).count()) and not workers.seen().exists():
+    if (waiting := Job.objects.filter(state__in=UNFINISHED).count()) and not workers.alive().exists():
         mend = "Start `chromlims worker`." if settings.REDIS_URL else "Restart the server."
         mend = mend if user.is_administrator else "Tell the administrator."
         yield Text(f"No worker is running, with {format_count(waiting, 'job')} waiting. {mend}", "bad", page)
-    if user.is_analyst and (failed := services.failed().count()):
+    if user.is_analyst and (failed := services.failed_jobs().count()):
         yield Text(
             f"{format_count(failed, 'sequence')} could not be processed.", "warn", f"{page}?state=failed"
         )
 
 
 def workers_section() -> Section:
-    seen = set(workers.seen())
+    seen = set(workers.alive())
     rows: list[list[Cell]] = [
         [
             f"{worker.name} (the server)" if worker.embedded else worker.name,

@@ -16,17 +16,17 @@ log = logging.getLogger(__name__)
 OK, FAILED, _UNKNOWN = "ok", "failed", "unknown"
 
 
-def checks() -> dict[str, str]:
-    database = _tried("database", _database)
+def run_checks() -> dict[str, str]:
+    database = _run_check("database", _check_database)
     return {
         "database": database,
-        "storage": _tried("storage", _storage) if database == OK else _UNKNOWN,
-        "broker": _tried("broker", _broker),
-        "workers": _tried("workers", _workers) if database == OK else _UNKNOWN,
+        "storage": _run_check("storage", _check_storage) if database == OK else _UNKNOWN,
+        "broker": _run_check("broker", _check_broker),
+        "workers": _run_check("workers", _check_workers) if database == OK else _UNKNOWN,
     }
 
 
-def _tried(name: str, check: Callable[[], None]) -> str:
+def _run_check(name: str, check: Callable[[], None]) -> str:
     try:
         check()
     except Exception as error:  # each library has errors of its own
@@ -35,11 +35,11 @@ def _tried(name: str, check: Callable[[], None]) -> str:
     return OK
 
 
-def _database() -> None:
+def _check_database() -> None:
     StoredFile.objects.exists()
 
 
-def _storage() -> None:
+def _check_storage() -> None:
     """A share that is not mounted looks like an empty folder, so ask for a file that must be there."""
     latest = StoredFile.objects.last()
     if not default_storage.exists(latest.path if latest else "health") and latest:
@@ -52,12 +52,12 @@ def _storage() -> None:
             probe.write(b"\n")
 
 
-def _broker() -> None:
+def _check_broker() -> None:
     if settings.REDIS_URL:
         with app.connection_for_write() as broker:
             broker.default_channel.client.ping()
 
 
-def _workers() -> None:
-    if not workers.seen().exists():
+def _check_workers() -> None:
+    if not workers.alive().exists():
         raise LookupError("None has reported.")

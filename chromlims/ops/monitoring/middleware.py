@@ -9,10 +9,10 @@ from chromlims import logs
 from chromlims.ops.monitoring import health
 
 log = logging.getLogger(__name__)
-_HEALTH = "/health/"
+_HEALTH_PATH = "/health/"
 
 
-class RunningMiddleware:
+class MonitoringMiddleware:
     """Gives each request an id and a line in the log, and answers the health check.
 
     It comes first, so that a monitor needs no TLS, host name, session or finished set-up.
@@ -22,8 +22,8 @@ class RunningMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        if request.path == _HEALTH:
-            return _health(request)
+        if request.path == _HEALTH_PATH:
+            return _health_response(request)
         began, name = time.monotonic(), secrets.token_hex(4)
         with logs.log_context("request", name):
             response = self.get_response(request)
@@ -33,10 +33,10 @@ class RunningMiddleware:
         return response
 
 
-def _health(request: HttpRequest) -> HttpResponse:
+def _health_response(request: HttpRequest) -> HttpResponse:
     if request.method not in ("GET", "HEAD"):
         return HttpResponseNotAllowed(["GET", "HEAD"])
-    found = health.checks()
+    found = health.run_checks()
     well = set(found.values()) == {health.OK}
     return JsonResponse(
         {"status": health.OK if well else health.FAILED, **found},

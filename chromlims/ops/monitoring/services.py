@@ -11,7 +11,7 @@ from chromlims.sequences.models import Job, JobState, State
 from chromlims.sequences.services import request_processing
 
 
-def failed() -> QuerySet[Job]:
+def failed_jobs() -> QuerySet[Job]:
     """The failures that nothing has followed."""
     later = Job.objects.filter(sequence=OuterRef("sequence"), created_at__gt=OuterRef("created_at"))
     return Job.objects.filter(~Exists(later), state=JobState.FAILED, sequence__state=State.OPEN)
@@ -20,7 +20,7 @@ def failed() -> QuerySet[Job]:
 def retry(actor: User, job: Job, reason: str) -> Job:
     """A new job, on the sequence as it now stands. The failed one stays in the list."""
     with acting(actor, Role.ANALYST):
-        if not failed().filter(pk=job.pk).exists():
+        if not failed_jobs().filter(pk=job.pk).exists():
             raise Refused("Only a sequence's latest job can be retried, and only if it failed.")
         trail.note(actor, "processing.retried", job.sequence, require_reason(reason))
         return request_processing(actor, job.sequence, reason)

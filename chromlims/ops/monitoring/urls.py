@@ -4,6 +4,6 @@ from chromlims.ops.monitoring import views
 
 app_name = "running"
 urlpatterns = [
-    path("jobs/", views.jobs, name="jobs"),
-    path("jobs/<uuid:pk>/retry/", views.retry, name="retry"),
+    path("jobs/", views.job_list, name="jobs"),
+    path("jobs/<uuid:pk>/retry/", views.retry_job, name="retry"),
 ]

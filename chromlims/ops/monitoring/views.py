@@ -16,10 +16,10 @@ from reports.blocks import Text
 
 
 @allow(*EVERYONE)
-def jobs(request: Request) -> HttpResponse:
+def job_list(request: Request) -> HttpResponse:
     user = request.user
     listed = Job.objects.select_related("sequence__method_version__method").defer("inputs")
-    listed = listed.annotate(retry=Exists(services.failed().filter(pk=OuterRef("pk"))))
+    listed = listed.annotate(retry=Exists(services.failed_jobs().filter(pk=OuterRef("pk"))))
     reader = user.has_role(*READERS)
     table = tables.ReadersJobTable if reader else tables.JobTable
     search = tables.ReadersJobFilter if reader else tables.JobFilter
@@ -34,7 +34,7 @@ def jobs(request: Request) -> HttpResponse:
 
 
 @allow(Role.ANALYST)
-def retry(request: Request, pk: UUID) -> HttpResponse:
+def retry_job(request: Request, pk: UUID) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk)
     return form_page(
         request,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from reports.blocks import Chart
 
 _Find = Callable[[], object]
-_LONGEST = 600  # characters of what was found
+_MAX_FOUND_LENGTH = 600  # characters of what was found
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Group:
     charts: list[Chart] = field(default_factory=list)
 
 
-def gather(title: str, case: Case) -> Group:
+def run_case(title: str, case: Case) -> Group:
     """A case that stops, or checks nothing, gets a failed check."""
     group = Group(title)
     try:
@@ -49,13 +49,13 @@ def gather(title: str, case: Case) -> Group:
                 group.notes.append(item)
         stopped = "" if group.checks else "no check ran"
     except Exception as error:
-        stopped = _error(error)
+        stopped = _describe_error(error)
     if stopped:
         group.checks.append(Check("All checks run", "to the end", "", stopped, "exact", False))
     return group
 
 
-def near(
+def check_number(
     name: str,
     expected: float,
     unit: str,
@@ -78,18 +78,18 @@ def near(
         if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
             found, passed = shown(value), bool(abs(value - expected) <= allowed)
         else:
-            found, passed = _words(value), False
+            found, passed = _describe_value(value), False
     except Exception as error:
-        found, passed = _error(error), False
+        found, passed = _describe_error(error), False
     return Check(name, shown(expected), source, found, tolerance, passed)
 
 
-def same(name: str, expected: str, source: str, find: _Find) -> Check:
+def check_text(name: str, expected: str, source: str, find: _Find) -> Check:
     """Text, to the letter."""
-    return holds(name, expected, source, find, expected.__eq__, "exact")
+    return check_condition(name, expected, source, find, expected.__eq__, "exact")
 
 
-def holds(
+def check_condition(
     name: str,
     expected: str,
     source: str,
@@ -100,16 +100,16 @@ def holds(
     """Text that `accepts` takes."""
     try:
         value = find()
-        found, passed = _words(value), isinstance(value, str) and accepts(value) is True
+        found, passed = _describe_value(value), isinstance(value, str) and accepts(value) is True
     except Exception as error:
-        found, passed = _error(error), False
+        found, passed = _describe_error(error), False
     return Check(name, expected, source, found, tolerance, passed)
 
 
-def _words(value: object) -> str:
+def _describe_value(value: object) -> str:
     text = "no value" if value is None else str(value)
-    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
+    return text if len(text) <= _MAX_FOUND_LENGTH else f"{text[:_MAX_FOUND_LENGTH]}…"
 
 
-def _error(error: Exception) -> str:
-    return _words(f"{type(error).__name__}: {' '.join(str(error).split())}")
+def _describe_error(error: Exception) -> str:
+    return _describe_value(f"{type(error).__name__}: {' '.join(str(error).split())}")

@@ -14,7 +14,7 @@ from pathlib import Path
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 
-from chromlims.ops.qualification.checks import Check, Item, holds, same
+from chromlims.ops.qualification.checks import Check, Item, check_condition, check_text
 
 PACKAGE = Path(__file__).resolve().parents[2]
 _METADATA = "the package's metadata"
@@ -40,7 +40,7 @@ def is_editable() -> bool:
     return bool(origin.get("dir_info", {}).get("editable"))
 
 
-def _code() -> dict[str, Path]:
+def _code_files() -> dict[str, Path]:
     """The files that run, by their names in a wheel. A checkout keeps its templates beside the package."""
     folders = {name: PACKAGE.parent / name for name in ("analysis", "reports", "chromlims")}
     if not (PACKAGE / "templates").is_dir():
@@ -56,19 +56,22 @@ def _code() -> dict[str, Path]:
 def code_digest() -> str:
     """The SHA-256 of what `sha256sum` prints for those files, in order of name."""
     lines = (
-        f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {name}\n" for name, path in sorted(_code().items())
+        f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {name}\n"
+        for name, path in sorted(_code_files().items())
     )
     return hashlib.sha256("".join(lines).encode()).hexdigest()
 
 
 def versions() -> Iterator[Item]:
     python = SpecifierSet(distribution().metadata["Requires-Python"])
-    yield holds("Python", str(python), _METADATA, platform.python_version, lambda v: python.contains(v, True))
-    for requirement in _needed(distribution()):
+    yield check_condition(
+        "Python", str(python), _METADATA, platform.python_version, lambda v: python.contains(v, True)
+    )
+    for requirement in _requirements(distribution()):
         yield from _dependency(requirement)
 
 
-def _needed(by: metadata.Distribution, extra: str = "") -> Iterator[Requirement]:
+def _requirements(by: metadata.Distribution, extra: str = "") -> Iterator[Requirement]:
     """Its own requirements or, with `extra`, those that the extra adds."""
     for requirement in map(Requirement, by.requires or ()):
         marker = requirement.marker
@@ -79,7 +82,7 @@ def _needed(by: metadata.Distribution, extra: str = "") -> Iterator[Requirement]
 
 def _dependency(needed: Requirement) -> Iterator[Check]:
     allowed = needed.specifier
-    check = holds(
+    check = check_condition(
         needed.name,
         ", ".join(sorted(map(str, allowed), reverse=True)) or "any version",
         _METADATA,
@@ -88,17 +91,17 @@ def _dependency(needed: Requirement) -> Iterator[Check]:
     )
     yield check
     for extra in sorted(needed.extras) if check.passed else ():
-        for requirement in _needed(metadata.distribution(needed.name), extra):
+        for requirement in _requirements(metadata.distribution(needed.name), extra):
             yield from _dependency(requirement)
 
 
-def _listed(names: Iterable[str]) -> str:
+def _join_names(names: Iterable[str]) -> str:
     return ", ".join(sorted(names)) or "none"
 
 
 def files() -> Iterator[Item]:
-    yield from _record()
-    running = _code()
+    yield from _record_checks()
+    running = _code_files()
     texts = [
         path.read_text(encoding="utf-8", errors="replace")
         for name, path in running.items()
@@ -106,7 +109,7 @@ def files() -> Iterator[Item]:
     ]
 
     def missing(pattern: re.Pattern[str], always: set[str], present: Iterable[str]) -> str:
-        return _listed(always.union(*map(pattern.findall, texts)).difference(present))
+        return _join_names(always.union(*map(pattern.findall, texts)).difference(present))
 
     def below(folder: str) -> list[str]:
         return [name.partition(folder)[2] for name in running]
@@ -117,13 +120,17 @@ def files() -> Iterator[Item]:
             yield from (f"plotly/{path.name}" for path in Path(plotly.origin).parent.glob("package_data/*"))
 
     source, pages = "those that the code names", {"base.html", "404.html", "500.html"}
-    yield same("Templates missing", "none", source, lambda: missing(_TEMPLATE, pages, below("/templates/")))
+    yield check_text(
+        "Templates missing", "none", source, lambda: missing(_TEMPLATE, pages, below("/templates/"))
+    )
     always = {"chromlims/app.css", "plotly/plotly.min.js"}
-    yield same("Static files missing", "none", source, lambda: missing(_STATIC, always, static()))
-    yield same("Characters missing from the font", "none", "Latin, Greek, Cyrillic and signs", _unprintable)
+    yield check_text("Static files missing", "none", source, lambda: missing(_STATIC, always, static()))
+    yield check_text(
+        "Characters missing from the font", "none", "Latin, Greek, Cyrillic and signs", _unprintable
+    )
 
 
-def _record() -> Iterator[Item]:
+def _record_checks() -> Iterator[Item]:
     # Not Distribution.files, which leaves out what is missing from Python 3.12 on.
     installed = distribution()
     rows = csv.reader((installed.read_text("RECORD") or "").splitlines())
@@ -139,7 +146,7 @@ def _record() -> Iterator[Item]:
 
     def unlisted() -> str:
         known = set(paths.values())
-        return _listed(name for name, path in _code().items() if path.resolve() not in known)
+        return _join_names(name for name, path in _code_files().items() if path.resolve() not in known)
 
     if is_editable():
         yield (
@@ -151,15 +158,19 @@ def _record() -> Iterator[Item]:
     if hashes:
         source = f"{len(hashes)} hashes in the installer's RECORD"
         name = "Installer's own files changed" if is_editable() else "Files changed or missing"
-        yield same(name, "none", source, lambda: _listed(name for name in hashes if not intact(name)))
+        yield check_text(
+            name, "none", source, lambda: _join_names(name for name in hashes if not intact(name))
+        )
         if not is_editable():
-            yield same("Files added", "none", source, unlisted)
+            yield check_text("Files added", "none", source, unlisted)
 
 
 def _unprintable() -> str:
     from reports.font_files import bundled_font, has_glyph
 
-    return _listed({c for c in "Aé9σЖ≥≤±µ" for bold in (False, True) if not has_glyph(bundled_font(bold), c)})
+    return _join_names(
+        {c for c in "Aé9σЖ≥≤±µ" for bold in (False, True) if not has_glyph(bundled_font(bold), c)}
+    )
 
 
 def cryptography() -> Iterator[Item]:
@@ -176,11 +187,11 @@ def cryptography() -> Iterator[Item]:
         return "accepted"
 
     def vector(name: str, expected: str, source: str, found: bytes) -> Check:
-        return same(name, bytes.fromhex(expected).hex(" ", -8), source, lambda: found.hex(" ", -8))
+        return check_text(name, bytes.fromhex(expected).hex(" ", -8), source, lambda: found.hex(" ", -8))
 
     key, source = Ed25519PrivateKey.from_private_bytes(bytes.fromhex(_SECRET)), "RFC 8032, 7.1, test 2"
     yield vector("SHA-256 of “abc”", _ABC, "FIPS 180-2, B.1", hashlib.sha256(b"abc").digest())
     yield vector("Ed25519 public key", _PUBLIC, source, key.public_key().public_bytes_raw())
     yield vector("Ed25519 signature", _SIGNATURE, source, key.sign(b"\x72"))
-    yield same("Ed25519, the signed message", "accepted", source, lambda: verified(b"\x72"))
-    yield same("Ed25519, a changed message", "refused", source, lambda: verified(b"\x73"))
+    yield check_text("Ed25519, the signed message", "accepted", source, lambda: verified(b"\x72"))
+    yield check_text("Ed25519, a changed message", "refused", source, lambda: verified(b"\x73"))

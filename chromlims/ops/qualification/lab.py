@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from chromlims import home
-from chromlims.ops.qualification.checks import Item, same
+from chromlims.ops.qualification.checks import Item, check_text
 
 _KEYS = ("trail.key", "head.json")
 
@@ -19,7 +19,7 @@ def exists() -> bool:
 def checks() -> Iterator[Item]:
     folder = home.folder()
     missing = [name for name in _KEYS if not (folder / home.KEYS / name).is_file()]
-    yield same("Keys missing", "none", " and ".join(_KEYS), lambda: ", ".join(missing) or "none")
+    yield check_text("Keys missing", "none", " and ".join(_KEYS), lambda: ", ".join(missing) or "none")
     if missing:  # starting Django would make a keys folder
         yield "Without its keys, the lab is not checked further. A new lab gets them when it is set up."
         return
@@ -27,17 +27,19 @@ def checks() -> Iterator[Item]:
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "chromlims.settings"
     django.setup()
-    yield (database := same("Database", "reachable", "a query", _database))
+    yield (database := check_text("Database", "reachable", "a query", _database))
     if not database.passed:
         yield "Without its database, the lab is not checked further."
         return
-    yield same("Migrations pending", "none", "the installed migrations", _pending)
-    yield same("Stored files missing", "none", "the database's list", _missing_files)
+    yield check_text("Migrations pending", "none", "the installed migrations", _pending)
+    yield check_text("Stored files missing", "none", "the database's list", _missing_files)
     from chromlims.audit import verification
 
     report = verification.verify()
     yield f"{report.summary} Head of the chain: {report.head}"
-    yield same("Integrity findings", "none", "chromlims verify", lambda: " ".join(report.findings) or "none")
+    yield check_text(
+        "Integrity findings", "none", "chromlims verify", lambda: " ".join(report.findings) or "none"
+    )
 
 
 def _database() -> str:

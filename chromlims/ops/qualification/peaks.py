@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chromlims.ops.qualification.checks import Item, near, same
+from chromlims.ops.qualification.checks import Item, check_number, check_text
 from chromlims.ops.qualification.runs import Run, row, standard
-from chromlims.ops.qualification.traces import TIME, aia, baseline, bell, csv, european_csv, line
+from chromlims.ops.qualification.traces import TIME, aia, baseline, csv, european_csv, gaussian, line_series
 from reports.blocks import Chart, Series
 
 _AREA = 100 * 3 * math.sqrt(2 * math.pi)  # mAU·s, of a height of 100 mAU and σ = 3 s
@@ -17,7 +17,7 @@ _WITHIN_2_SIGMA, _BEFORE_1_SIGMA = 0.954500, 0.841345  # of a normal distributio
 
 def reading() -> Iterator[Item]:
     yield "One trace in three files: 1801 points over 6 min, with a Gaussian of 100 mAU and σ 3 s at 3 min."
-    signal = baseline() + 100 * bell(TIME, 3)
+    signal = baseline() + 100 * gaussian(TIME, 3)
     yield from _file("CSV", "1.csv", csv(signal), signal)
     yield from _file("CSV, seconds, decimal comma", "1.csv", european_csv(signal), signal)
     yield from _file("AIA", "1.cdf", aia(signal), signal)
@@ -33,14 +33,14 @@ def _file(kind: str, name: str, data: bytes, signal: np.ndarray) -> Iterator[Ite
     def off(read: np.ndarray, written: np.ndarray) -> float:
         return float(np.abs(read - written).max())
 
-    yield same(f"{kind}: points", "1801 in mAU", source, extent)
-    yield near(
+    yield check_text(f"{kind}: points", "1801 in mAU", source, extent)
+    yield check_number(
         f"{kind}: worst time", 0, "s", source, lambda: 60 * off(run.trace().time_min, TIME), within=1e-3
     )
-    yield near(
+    yield check_number(
         f"{kind}: worst signal", 0, "mAU", source, lambda: off(run.trace().signal, signal), within=1e-4
     )
-    yield near(f"{kind}: area", _AREA, "mAU·s", "H σ √(2π)", lambda: run.peaks()[0].area, percent=0.2)
+    yield check_number(f"{kind}: area", _AREA, "mAU·s", "H σ √(2π)", lambda: run.peaks()[0].area, percent=0.2)
 
 
 def integration() -> Iterator[Item]:
@@ -50,49 +50,63 @@ def integration() -> Iterator[Item]:
         "3.977; and two fused Gaussians (40 mAU, σ 3 s, 12 s apart)."
     )
     z = (TIME - 3) / 0.05
-    signal = baseline() + 100 * bell(TIME, 1.501) + 50 * np.exp(1 - z - np.exp(-z))
-    signal += 40 * (bell(TIME, 4.5) + bell(TIME, 4.7))
+    signal = baseline() + 100 * gaussian(TIME, 1.501) + 50 * np.exp(1 - z - np.exp(-z))
+    signal += 40 * (gaussian(TIME, 4.5) + gaussian(TIME, 4.7))
     run = Run(row("suitability", csv(signal)), suitability=[{"measure": "tailing", "component": "Drug"}])
     found = run.peaks
-    yield same("Peaks found", "4", "as simulated", lambda: str(len(found())))
-    yield near("Retention time", 1.501, "min", "as simulated", lambda: found()[0].rt_min, within=0.002)
-    yield near("Height", 100, "mAU", "as simulated", lambda: found()[0].height, percent=0.2)
-    yield near("Area", _AREA, "mAU·s", "H σ √(2π)", lambda: found()[0].area, percent=0.2)
+    yield check_text("Peaks found", "4", "as simulated", lambda: str(len(found())))
+    yield check_number(
+        "Retention time", 1.501, "min", "as simulated", lambda: found()[0].rt_min, within=0.002
+    )
+    yield check_number("Height", 100, "mAU", "as simulated", lambda: found()[0].height, percent=0.2)
+    yield check_number("Area", _AREA, "mAU·s", "H σ √(2π)", lambda: found()[0].area, percent=0.2)
     width = 0.05 * _HALF_WIDTH
-    yield near(
+    yield check_number(
         "Width at half height", width, "min", "σ √(8 ln 2)", lambda: found()[0].width_half, percent=0.5
     )
-    yield near("Tailing of a Gaussian", 1, "", "symmetry", lambda: found()[0].tailing, within=0.02)
+    yield check_number("Tailing of a Gaussian", 1, "", "symmetry", lambda: found()[0].tailing, within=0.02)
     tailing, source = 5.725 / 3.496, "(1.748 + 3.977) / (2 × 1.748)"
     judged = run.criterion
-    yield near("Tailing of a tailing peak", tailing, "", source, lambda: judged("tailing").value, within=0.02)
+    yield check_number(
+        "Tailing of a tailing peak", tailing, "", source, lambda: judged("tailing").value, within=0.02
+    )
     area, source = 50 * math.e * 3, "H e × 3 s"
-    yield near("Area of a tailing peak", area, "mAU·s", source, lambda: found()[1].area, percent=0.2)
+    yield check_number("Area of a tailing peak", area, "mAU·s", source, lambda: found()[1].area, percent=0.2)
     source = "H σ √(2π), by symmetry"
-    yield near("Area at a drop line", 0.4 * _AREA, "mAU·s", source, lambda: found()[2].area, percent=0.5)
+    yield check_number(
+        "Area at a drop line", 0.4 * _AREA, "mAU·s", source, lambda: found()[2].area, percent=0.5
+    )
     ends = [point for peak in found() for point in (*peak.baseline, (peak.end_min, None))]
     drawn = Series("Baselines found", [t for t, _ in ends], [y for _, y in ends], colour="red")
-    yield Chart("Simulated peaks", "Time (min)", "Signal (mAU)", [line("Signal", signal), drawn])
+    yield Chart("Simulated peaks", "Time (min)", "Signal (mAU)", [line_series("Signal", signal), drawn])
 
 
 def manual() -> Iterator[Item]:
     yield "Edits of the Gaussian of 100 mAU and σ 3 s, whose area is A. Φ is the normal distribution."
-    data = csv(baseline() + 100 * bell(TIME, 3))
+    data = csv(baseline() + 100 * gaussian(TIME, 3))
 
     def edited(*edits: dict[str, object]) -> Run:
         return Run(row("suitability", data, manual=edits), manual_integration=True)
 
     split = edited({"action": "split", "at_min": 3.05})
     area = _BEFORE_1_SIGMA * _AREA
-    yield near("Split at +σ: first part", area, "mAU·s", "A Φ(1)", lambda: split.peaks()[0].area, percent=0.5)
+    yield check_number(
+        "Split at +σ: first part", area, "mAU·s", "A Φ(1)", lambda: split.peaks()[0].area, percent=0.5
+    )
     rest, source = _AREA - area, "A (1 − Φ(1))"
-    yield near("Split at +σ: second part", rest, "mAU·s", source, lambda: split.peaks()[1].area, percent=0.5)
+    yield check_number(
+        "Split at +σ: second part", rest, "mAU·s", source, lambda: split.peaks()[1].area, percent=0.5
+    )
     moved = edited({"action": "move", "at_min": 3, "start_min": 2.9, "end_min": 3.1})
     area, source = _WITHIN_2_SIGMA * _AREA - 4 * 3 * 100 * math.exp(-2), "A (2Φ(2) − 1) − 4σH/e²"
-    yield near("Limits moved to ± 2σ", area, "mAU·s", source, lambda: moved.peaks()[0].area, percent=0.5)
+    yield check_number(
+        "Limits moved to ± 2σ", area, "mAU·s", source, lambda: moved.peaks()[0].area, percent=0.5
+    )
     redrawn = edited({"action": "drop", "at_min": 3}, {"action": "add", "start_min": 2.7, "end_min": 3.3})
-    yield near("Dropped, and drawn again", _AREA, "mAU·s", "A", lambda: redrawn.peaks()[0].area, percent=0.2)
-    yield same("An edited peak is marked", "manual", "rule", lambda: ", ".join(moved.peaks()[0].flags))
+    yield check_number(
+        "Dropped, and drawn again", _AREA, "mAU·s", "A", lambda: redrawn.peaks()[0].area, percent=0.2
+    )
+    yield check_text("An edited peak is marked", "manual", "rule", lambda: ", ".join(moved.peaks()[0].flags))
 
 
 def suitability() -> Iterator[Item]:
@@ -108,7 +122,7 @@ def suitability() -> Iterator[Item]:
     ripple = 0.05 * np.cos(2 * np.pi * (TIME - 3) / 0.04)  # even about the peak, so it adds no drift
     faint = Run(
         row("blank", csv(2 + 0.5 * TIME + ripple)),
-        row("suitability", csv(baseline() + 5 * bell(TIME, 3))),
+        row("suitability", csv(baseline() + 5 * gaussian(TIME, 3))),
         suitability=[{"measure": "signal_to_noise", "component": "Drug", "min": "10"}],
     )
     replicates = Run(
@@ -119,7 +133,7 @@ def suitability() -> Iterator[Item]:
 
     def check(name: str, run: Run, measure: str, value: float, source: str, percent: float) -> Item:
         unit = "%" if measure == "area_rsd" else ""
-        return near(name, value, unit, source, lambda: run.criterion(measure).value, percent=percent)
+        return check_number(name, value, unit, source, lambda: run.criterion(measure).value, percent=percent)
 
     yield check("Plates by half height", halves, "plates", 5.54 * (3 / wh) ** 2, "5.54 (tR/wh)²", 1)
     yield check("Plates by tangents", tangents, "plates", 3600, "16 (tR/W)²", 1)

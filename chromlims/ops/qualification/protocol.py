@@ -9,7 +9,7 @@ from typing import Any, get_args
 from analysis import ENGINE_VERSION
 from chromlims import home
 from chromlims.ops.qualification import installation, lab
-from chromlims.ops.qualification.checks import Case, Check, Group, gather
+from chromlims.ops.qualification.checks import Case, Check, Group, run_case
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Qualification:
 
 def qualify() -> Qualification:
     started = datetime.now().astimezone()
-    installed = [gather(title, case) for title, case in _installation()]
+    installed = [run_case(title, case) for title, case in _installation()]
     return Qualification(started, _facts(started), installed, _operation())
 
 
@@ -58,13 +58,13 @@ def _operation() -> list[Group]:
     try:
         cases = _cases()
     except Exception:  # an engine that cannot be loaded is a finding too
-        return [gather("The engine", lambda: list(_cases()))]
+        return [run_case("The engine", lambda: list(_cases()))]
     from chromlims.ops.qualification.runs import integrating_by
 
     groups = []
     for algorithm in _algorithms():
         with integrating_by(algorithm):
-            groups += [gather(f"{title} ({algorithm})", case) for title, case in cases.items()]
+            groups += [run_case(f"{title} ({algorithm})", case) for title, case in cases.items()]
     return groups
 
 
@@ -76,7 +76,7 @@ def _algorithms() -> tuple[Any, ...]:
 
 
 def _cases() -> dict[str, Case]:
-    from chromlims.ops.qualification import peaks, polymers, quantitation, verdicts
+    from chromlims.ops.qualification import gpc, peaks, quantitation, verdicts
 
     return {
         "Reading": peaks.reading,
@@ -89,8 +89,8 @@ def _cases() -> dict[str, Case]:
         "Retention indices": quantitation.indices,
         "Rounding at limits": verdicts.rounding,
         "Verdicts": verdicts.verdicts,
-        "GPC averages": polymers.averages,
-        "Dextran": polymers.dextran,
+        "GPC averages": gpc.averages,
+        "Dextran": gpc.dextran,
     }
 
 
@@ -103,12 +103,12 @@ def _facts(started: datetime) -> list[tuple[str, str]]:
     unchecked = "" if _has_lab() else " holds no lab, so none was checked"
     return [
         ("Time", f"{started.isoformat(' ', 'seconds')} ({started.tzname()})"),
-        ("ChromLIMS", f"{_told(lambda: installation.distribution().version)}, engine {ENGINE_VERSION}"),
-        ("Integration algorithms checked", _told(lambda: ", ".join(_algorithms()))),
-        ("Libraries", _told(_libraries)),
-        ("Installed as", _told(kind)),
+        ("ChromLIMS", f"{_or_unknown(lambda: installation.distribution().version)}, engine {ENGINE_VERSION}"),
+        ("Integration algorithms checked", _or_unknown(lambda: ", ".join(_algorithms()))),
+        ("Libraries", _or_unknown(_libraries)),
+        ("Installed as", _or_unknown(kind)),
         ("Installed in", str(installation.PACKAGE.parent)),
-        ("Code digest", _told(installation.code_digest)),
+        ("Code digest", _or_unknown(installation.code_digest)),
         ("Python", f"{platform.python_implementation()} {platform.python_version()}"),
         ("Platform", platform.platform()),
         ("Computer", platform.node()),
@@ -123,7 +123,7 @@ def _libraries() -> str:
     return f"NumPy {used.numpy}, SciPy {used.scipy}"
 
 
-def _told(find: Callable[[], str]) -> str:
+def _or_unknown(find: Callable[[], str]) -> str:
     try:
         return find()
     except (OSError, ImportError, ValueError) as error:

@@ -15,7 +15,7 @@ TIME = np.arange(1801) / 300  # 6 min at 5 Hz
 _SIGMA = 0.05  # min
 
 
-def bell(x: Array, centre: float, sigma: float = _SIGMA) -> Array:
+def gaussian(x: Array, centre: float, sigma: float = _SIGMA) -> Array:
     """A Gaussian of height 1."""
     return np.exp(-0.5 * ((x - centre) / sigma) ** 2)
 
@@ -28,7 +28,7 @@ def baseline(seed: int = 0, time: Array = TIME) -> Array:
 def peaks(areas: dict[float, float], seed: int = 0) -> Array:
     """Gaussians of these areas (mAU·s), by retention time, on the baseline."""
     per_height = 60 * _SIGMA * math.sqrt(2 * math.pi)
-    return baseline(seed) + sum(area / per_height * bell(TIME, rt) for rt, area in areas.items())
+    return baseline(seed) + sum(area / per_height * gaussian(TIME, rt) for rt, area in areas.items())
 
 
 def csv(signal: Array, time: Array = TIME) -> bytes:
@@ -55,5 +55,5 @@ def aia(signal: Array) -> bytes:
         return buffer.getvalue()
 
 
-def line(name: str, signal: Array, time: Array = TIME, colour: Colour = "ink") -> Series:
+def line_series(name: str, signal: Array, time: Array = TIME, colour: Colour = "ink") -> Series:
     return Series(name, time.tolist(), signal.tolist(), colour=colour)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from chromlims.ops.qualification.checks import Check, Item, same
+from chromlims.ops.qualification.checks import Check, Item, check_text
 from chromlims.ops.qualification.runs import Row, Run, row, standard
 from chromlims.ops.qualification.traces import csv, peaks
 
@@ -19,7 +19,7 @@ def _verdict(run: Run) -> str:
     return str(run.result(_CONTENT).verdict).replace("_", " ")
 
 
-def _judged(run: Run) -> str:
+def _value_and_verdict(run: Run) -> str:
     return f"{run.result(_CONTENT).reported}, {_verdict(run)}"
 
 
@@ -30,7 +30,9 @@ def rounding() -> Iterator[Item]:
     def check(content: float, rule: str, expected: str) -> Check:
         run = Run(standard(data, content / 100), _sample(data), limits=_LIMITS, rounding=rule)
         source = "USP General Notices 7.20" if rule == "half_up" else "GB/T 8170"
-        return same(f"{content} %, {rule.replace('_', ' ')}", expected, source, lambda: _judged(run))
+        return check_text(
+            f"{content} %, {rule.replace('_', ' ')}", expected, source, lambda: _value_and_verdict(run)
+        )
 
     yield check(97.95, "half_up", "98.0, conforms")
     yield check(97.949, "half_up", "97.9, out of specification")
@@ -49,14 +51,18 @@ def verdicts() -> Iterator[Item]:
         return Run(*standards, *samples, limits=_LIMITS, suitability=rsd)
 
     def whole(name: str, of: Run, expected: str, source: str) -> Check:
-        return same(name, expected, source, lambda: f"{of.state()}, {_verdict(of)}")
+        return check_text(name, expected, source, lambda: f"{of.state()}, {_verdict(of)}")
 
     good, low = run(_sample({3: 995})), run(_sample({3: 960}))
-    yield same("A good sample", "99.5, conforms", "995 / 1000", lambda: _judged(good))
-    yield same("A low sample", "96.0, out of specification", "960 / 1000", lambda: _judged(low))
+    yield check_text("A good sample", "99.5, conforms", "995 / 1000", lambda: _value_and_verdict(good))
+    yield check_text(
+        "A low sample", "96.0, out of specification", "960 / 1000", lambda: _value_and_verdict(low)
+    )
     uneven = run(_sample({3: 975}, preparation="1"), _sample({3: 1005}, preparation="2"))
     source = "97.5 and 100.5 %: a mean hides no failure"
-    yield same("One preparation outside", "99.0, out of specification", source, lambda: _judged(uneven))
+    yield check_text(
+        "One preparation outside", "99.0, out of specification", source, lambda: _value_and_verdict(uneven)
+    )
     yield whole("Suitability met", run(_sample({3: 995}), spread=20), "reportable, conforms", "RSD 2.0 %")
     blocked = "not reportable, not evaluated"
     yield whole("Suitability failed", run(_sample({3: 995}), spread=21), blocked, "RSD 2.1 %")

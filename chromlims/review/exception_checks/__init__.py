@@ -1,7 +1,7 @@
 """What an inspector would ask about a sequence. Its approval needs each answered."""
 
 from chromlims.review.exception_checks import elsewhere, injections, processing, records
-from chromlims.review.exception_checks.item import Case, Item
+from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
 from chromlims.sequences.models import Run
 
 _CHECKS = (
@@ -12,21 +12,21 @@ _CHECKS = (
     processing.unusable_results,
     elsewhere.trial_injections,
     records.other_worksheets,
-    records.previewed,
-    elsewhere.orphans,
-    elsewhere.parked,
-    injections.mislabelled,
-    injections.incomplete,
+    records.samples_seen_as_standards,
+    elsewhere.orphan_data,
+    elsewhere.misfiled_injections,
+    injections.mislabelled_injections,
+    injections.incomplete_sequence,
     injections.exclusions,
-    elsewhere.twins,
-    injections.clock,
-    records.retyped,
+    elsewhere.duplicate_data,
+    injections.implausible_times,
+    records.retyped_values,
     records.calibration_checks,
     records.out_of_date,
 )
 
 
-def find(run: Run, *, plots: bool = True) -> list[Item]:
+def find_exceptions(run: Run, *, plots: bool = True) -> list[ReviewException]:
     """Of a sequence's latest run. Without `plots` it reads no trace, and is quick enough for the lock."""
-    case = Case(run, plots)
+    case = RunUnderReview(run, plots)
     return list({item.key: item for check in _CHECKS for item in check(case)}.values())

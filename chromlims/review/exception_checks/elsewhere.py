@@ -9,27 +9,27 @@ from django.utils import timezone
 
 from chromlims.audit import trail
 from chromlims.inbox.models import Arrival, ArrivalState
-from chromlims.review.exception_checks.injections import injection_table, positions_of
-from chromlims.review.exception_checks.item import Case, Item
+from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
+from chromlims.review.exception_checks.injections import format_positions, injection_table
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.models import Injection, Run, State
-from chromlims.sequences.uploads import is_named
+from chromlims.sequences.uploads import is_named_after
 from chromlims.web.formatting import format_count, format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Table, Text
 
 _ORPHANS_BEFORE = timedelta(hours=24)  # trial injections come before the sequence that counts
-_LISTED = 50
+_MAX_LISTED = 50
 
 
-def _elsewhere(case: Case, which: Q) -> list[Injection]:
+def _other_injections(case: RunUnderReview, which: Q) -> list[Injection]:
     others = Injection.objects.filter(which).exclude(sequence=case.sequence)
     return list(others.select_related("sequence", "sample").order_by("pk"))
 
 
-def _listed(injections: list[Injection]) -> list[Block]:
-    more = len(injections) - _LISTED
-    return [injection_table(injections[:_LISTED]), *[Text(f"And {more} more.", "muted")] * (more > 0)]
+def _injection_blocks(injections: list[Injection]) -> list[Block]:
+    more = len(injections) - _MAX_LISTED
+    return [injection_table(injections[:_MAX_LISTED]), *[Text(f"And {more} more.", "muted")] * (more > 0)]
 
 
 def _facts(others: list[Injection]) -> list[object]:
@@ -41,30 +41,32 @@ def _facts(others: list[Injection]) -> list[object]:
     ]
 
 
-def _where(injections: Iterable[Injection]) -> str:
+def _sequence_numbers(injections: Iterable[Injection]) -> str:
     return ", ".join(dict.fromkeys(str(injection.sequence) for injection in injections))
 
 
-def trial_injections(case: Case) -> Iterator[Item]:
+def trial_injections(case: RunUnderReview) -> Iterator[ReviewException]:
     for sample in dict.fromkeys(record.sample for record, _ in case.rows if record.sample):
         of_the_lot = Q(sample__in=samples_of_the_lot(sample))
-        if others := _elsewhere(
+        if others := _other_injections(
             case, of_the_lot & Q(sequence__method_version__method=case.sequence.version.method_id)
         ):
-            words = f"Lot {sample.lot} was also injected by this method in {_where(others)}."
-            yield Item("Other injections of the lot", words, _listed(others), _facts(others))
+            words = f"Lot {sample.lot} was also injected by this method in {_sequence_numbers(others)}."
+            yield ReviewException(
+                "Other injections of the lot", words, _injection_blocks(others), _facts(others)
+            )
 
 
-class _Session:
+class _InstrumentSession:
     """When a sequence was on its instrument, and with what."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: RunUnderReview) -> None:
         self.records = [record for record, _ in case.rows]
         self.samples = list(dict.fromkeys(r.sample for r in self.records if r.sample))
 
     @cached_property
     def times(self) -> list[datetime]:
-        return sorted(_times(self.records).values())
+        return sorted(_injection_times(self.records).values())
 
     @property
     def since(self) -> datetime:
@@ -75,16 +77,16 @@ class _Session:
         return self.times[0] - _ORPHANS_BEFORE <= when <= self.times[-1]
 
 
-def _times(records: list[Injection]) -> dict[Injection, datetime]:
+def _injection_times(records: list[Injection]) -> dict[Injection, datetime]:
     arrived = dict(Arrival.objects.filter(injection__in=records).values_list("injection", "ran_at"))
     return {r: r.acquired_at or arrived.get(r.pk) or r.uploaded_at for r in records}
 
 
-def orphans(case: Case) -> Iterator[Item]:
+def orphan_data(case: RunUnderReview) -> Iterator[ReviewException]:
     """What the instrument ran, but no sequence holds."""
     if not case.rows:
         return
-    session = _Session(case)
+    session = _InstrumentSession(case)
     names = {r.file_name for r in session.records}
     loose = Arrival.objects.filter(
         state__in=(ArrivalState.WAITING, ArrivalState.EXCLUDED), ran_at__gte=session.since
@@ -92,7 +94,7 @@ def orphans(case: Case) -> Iterator[Item]:
     found = [
         a
         for a in loose.select_related("instrument").order_by("ran_at", "pk")
-        if any(is_named(a, sample) for sample in session.samples)
+        if any(is_named_after(a, sample) for sample in session.samples)
         or (a.instrument == case.sequence.instrument and (session.spans(a.ran_at) or a.file_name in names))
     ]
     if found:
@@ -100,10 +102,10 @@ def orphans(case: Case) -> Iterator[Item]:
             [link(a), str(a.instrument), format_datetime(a.ran_at), a.status, a.excluded or a.note]
             for a in found
         ]
-        names = ", ".join(map(str, found[:_LISTED]))
+        names = ", ".join(map(str, found[:_MAX_LISTED]))
         words = f"In no sequence: {names} ({format_count(len(found), 'injection')})."
         exclusions = (trail.history(a).filter(event="arrival.excluded").last() for a in found if a.excluded)
-        yield Item(
+        yield ReviewException(
             "Orphan data",
             words,
             [Table(["File", "Instrument", "Acquired", "State", "Note"], rows)],
@@ -112,11 +114,11 @@ def orphans(case: Case) -> Iterator[Item]:
         )
 
 
-def parked(case: Case) -> Iterator[Item]:
+def misfiled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
     """A trial injection would otherwise leave the reviewer's sight by being put into any other sequence."""
     if not case.rows:
         return
-    session = _Session(case)
+    session = _InstrumentSession(case)
     lots = samples_of_the_lot(*session.samples)
     # The lots' own injections and this sequence's files have exceptions of their own.
     uploaded = Injection.objects.filter(uploaded_at__gte=session.since).values("pk")  # by its index
@@ -125,30 +127,34 @@ def parked(case: Case) -> Iterator[Item]:
     dropped = Q(
         sequence__instrument=case.sequence.instrument_id, sequence__state=State.VOID, sequence__runs=None
     )
-    found = {i for i, when in _times(_elsewhere(case, recent & dropped)).items() if session.spans(when)}
+    found = {
+        i
+        for i, when in _injection_times(_other_injections(case, recent & dropped)).items()
+        if session.spans(when)
+    }
     found |= {
         i
-        for i in _elsewhere(
+        for i in _other_injections(
             case, recent & Q(sequence__method_version__method=case.sequence.version.method_id)
         )
-        if any(is_named(i, s) and s.number != i.solution for s in session.samples)
-        and not (i.sample and is_named(i, i.sample))
+        if any(is_named_after(i, s) and s.number != i.solution for s in session.samples)
+        and not (i.sample and is_named_after(i, i.sample))
     }
     if others := sorted(found, key=lambda i: i.pk):
         words = (
             f"Named for one of its samples but entered otherwise, or voided unprocessed: "
-            f"{format_count(len(others), 'injection')} in {_where(others)}."
+            f"{format_count(len(others), 'injection')} in {_sequence_numbers(others)}."
         )
-        yield Item("Orphan data", words, _listed(others), _facts(others))
+        yield ReviewException("Orphan data", words, _injection_blocks(others), _facts(others))
 
 
-def twins(case: Case) -> Iterator[Item]:
+def duplicate_data(case: RunUnderReview) -> Iterator[ReviewException]:
     own = [record for record, _ in case.rows]
     traces = [record.trace_digest for record in own if record.trace_digest]
     if repeated := [record for record in own if traces.count(record.trace_digest) > 1]:
-        words = f"Injections {positions_of(repeated)} repeat one another's signal exactly."
-        yield Item("One run under two names", words, [injection_table(repeated)])
-    if others := _elsewhere(
+        words = f"Injections {format_positions(repeated)} repeat one another's signal exactly."
+        yield ReviewException("One run under two names", words, [injection_table(repeated)])
+    if others := _other_injections(
         case, Q(file__in=[record.file_id for record in own]) | Q(trace_digest__in=traces)
     ):
         same = {mark for other in others for mark in (other.file_id, other.trace_digest)}
@@ -157,10 +163,10 @@ def twins(case: Case) -> Iterator[Item]:
             for record in own
             if record.file_id in same or (record.trace_digest and record.trace_digest in same)
         ]
-        words = f"The data of injection {positions_of(ours)} are also in {_where(others)}."
-        yield Item(
+        words = f"The data of injection {format_positions(ours)} are also in {_sequence_numbers(others)}."
+        yield ReviewException(
             "One run under two names",
             words,
-            [injection_table(ours), *_listed(others)],
+            [injection_table(ours), *_injection_blocks(others)],
             [i.pk for i in others],
         )

@@ -7,17 +7,17 @@ from statistics import median
 
 from analysis.checks.capabilities import internal_standards
 from chromlims.audit import trail
-from chromlims.review.exception_checks.item import Case, Item
-from chromlims.sequences.blocks.injections import raw_file
+from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
+from chromlims.sequences.blocks.injections import raw_file_link
 from chromlims.sequences.blocks.results import suitability_table
 from chromlims.sequences.models import Injection
-from chromlims.sequences.uploads import is_named
+from chromlims.sequences.uploads import is_named_after
 from chromlims.web.formatting import format_count, format_datetime, format_fixed
 from chromlims.web.pages import link
 from reports.blocks import Cell, Table, Text
 
 _BLANK_SHARE = 0.05  # of a component's largest peak in the sequence: more is no carry-over
-_SHORT = 0.9  # of the median run time
+_ABORTED_SHARE = 0.9  # of the median run time
 _CLOCK_SLACK = timedelta(minutes=5)  # between an instrument's clock and the server's
 _OVERLAP_SLACK = timedelta(minutes=1)  # files state times to the minute, and run times with a margin
 
@@ -28,7 +28,7 @@ def injection_table(injections: Iterable[Injection]) -> Table:
             link(i.sequence),
             i.sequence.status,
             str(i.position),
-            raw_file(i),
+            raw_file_link(i),
             str(i.sample or i.type_label),
             format_datetime(i.acquired_at),
             format_fixed(i.run_min, 2),
@@ -38,11 +38,11 @@ def injection_table(injections: Iterable[Injection]) -> Table:
     return Table(["Sequence", "State", "No.", "File", "Injected", "Acquired", "Minutes"], rows, [2, 6])
 
 
-def positions_of(injections: Iterable[Injection]) -> str:
+def format_positions(injections: Iterable[Injection]) -> str:
     return ", ".join(str(injection.position) for injection in injections)
 
 
-def mislabelled(case: Case) -> Iterator[Item]:
+def mislabelled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
     """A sample run under another name, to see its result before it counts."""
     method = case.run.inputs.method
     added = {
@@ -62,55 +62,59 @@ def mislabelled(case: Case) -> Iterator[Item]:
         held = next((n.peak.area / most for n in result.peaks if most and n.component == main), 0)
         if result.type == "blank" and held > _BLANK_SHARE:
             words = f"Injection {result.position} holds {main} at {100 * held:.0f} % of its largest peak."
-            yield Item("Blank with the main peak", words, [case.chromatogram(result.position)])
-        named_for = [s for s in samples if is_named(record, s) and s.number != record.solution]
+            yield ReviewException("Blank with the main peak", words, [case.chromatogram(result.position)])
+        named_for = [s for s in samples if is_named_after(record, s) and s.number != record.solution]
         if named_for and record.sample not in named_for:
             entered = record.sample or record.type
             words = f"Injection {result.position} is named for {named_for[0]}, but entered as {entered}."
-            yield Item(
+            yield ReviewException(
                 "Name and entry differ",
                 words,
                 [injection_table([record]), case.chromatogram(result.position)],
             )
 
 
-def incomplete(case: Case) -> Iterator[Item]:
+def incomplete_sequence(case: RunUnderReview) -> Iterator[ReviewException]:
     lengths = [record.run_min for record, _ in case.rows if record.run_min]
     if short := [
-        record for record, _ in case.rows if record.run_min and record.run_min < _SHORT * median(lengths)
+        record
+        for record, _ in case.rows
+        if record.run_min and record.run_min < _ABORTED_SHARE * median(lengths)
     ]:
-        words = f"Most runs last {median(lengths):.2f} min, but not injection {positions_of(short)}."
-        yield Item(
+        words = f"Most runs last {median(lengths):.2f} min, but not injection {format_positions(short)}."
+        yield ReviewException(
             "Aborted run", words, [injection_table(short), *(case.chromatogram(r.position) for r in short)]
         )
     planned = case.sequence.planned
     if planned and planned != len(case.rows):
         words = f"{format_count(planned, 'injection')} planned, and {len(case.rows)} received."
-        yield Item("Planned against received", words, [injection_table(record for record, _ in case.rows)])
+        yield ReviewException(
+            "Planned against received", words, [injection_table(record for record, _ in case.rows)]
+        )
     if refused := list(
         trail.history(case.sequence).filter(event="file.refused").values_list("reason", flat=True)
     ):
-        yield Item(
+        yield ReviewException(
             "Files not taken",
             f"{format_count(len(refused), 'uploaded file')} gave no injection.",
             [Text("\n".join(refused))],
         )
 
 
-def exclusions(case: Case) -> Iterator[Item]:
+def exclusions(case: RunUnderReview) -> Iterator[ReviewException]:
     for (record, result), row in zip(case.rows, case.run.inputs.injections, strict=True):
         if result.excluded:
             judged = result.type != "sample"
             moved = [c for c in case.run.output.suitability if judged and c.with_excluded is not None]
             words = f"Injection {result.position} ({record.type_label.lower()}, {record}): {result.excluded}"
-            yield Item(
+            yield ReviewException(
                 "Excluded injection",
                 words,
                 [*[suitability_table(moved)] * bool(moved), case.chromatogram(result.position)],
             )
         for component, why in row.excluded_points.items():
             words = f"Injection {result.position} is left off the curve of {component}: {why}"
-            yield Item("Excluded point", words, [case.chromatogram(result.position)])
+            yield ReviewException("Excluded point", words, [case.chromatogram(result.position)])
 
 
 def _overlap(one: Injection, other: Injection) -> bool:
@@ -119,7 +123,7 @@ def _overlap(one: Injection, other: Injection) -> bool:
     return second.acquired_at + _OVERLAP_SLACK < first.acquired_at + timedelta(minutes=first.run_min or 0)
 
 
-def clock(case: Case) -> Iterator[Item]:
+def implausible_times(case: RunUnderReview) -> Iterator[ReviewException]:
     timed = {record: record.acquired_at for record, _ in case.rows if record.acquired_at}
     if not timed:
         return
@@ -143,5 +147,7 @@ def clock(case: Case) -> Iterator[Item]:
                 *records,
                 *(n for _, n in clashes if fault.startswith("overlapping") and n not in records),
             ]
-            words = f"Injection {positions_of(records)}: {fault}."
-            yield Item("Clock", words, [injection_table(dict.fromkeys(shown))], sorted({i.pk for i in shown}))
+            words = f"Injection {format_positions(records)}: {fault}."
+            yield ReviewException(
+                "Clock", words, [injection_table(dict.fromkeys(shown))], sorted({i.pk for i in shown})
+            )

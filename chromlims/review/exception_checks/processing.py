@@ -7,7 +7,7 @@ from typing import Any
 
 from analysis.results.output import InjectionResult
 from analysis.results.peak import Peak
-from chromlims.review.exception_checks.item import Case, Item
+from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
 from chromlims.sequences.blocks import charts
 from chromlims.sequences.blocks.results import results_table, suitability_table
 from chromlims.sequences.blocks.run import runs_table
@@ -15,22 +15,22 @@ from chromlims.sequences.models import NOT_EVALUATED, Run
 from chromlims.web.formatting import NO_VALUE, format_count, format_fixed, format_number, with_unit
 from reports.blocks import Block, Cell, Table, Text
 
-_USUAL_THRESHOLD = 0.05  # per cent, where the method has no reporting threshold
-_BLANKS_OWN = 1.25  # a peak up to this many times the blank's is the blank's
+_DEFAULT_THRESHOLD = 0.05  # per cent, where the method has no reporting threshold
+_BLANK_AREA_FACTOR = 1.25  # a peak up to this many times the blank's is the blank's
 
 
-def _flat(value: Any, name: str) -> Iterator[tuple[str, Any]]:
+def _flatten(value: Any, name: str) -> Iterator[tuple[str, Any]]:
     if isinstance(value, dict):
         for key, item in value.items():
-            yield from _flat(item, f"{name} {key.replace('_', ' ')}".strip())
+            yield from _flatten(item, f"{name} {key.replace('_', ' ')}".strip())
     elif isinstance(value, list | tuple):
         for n, item in enumerate(value, 1):
-            yield from _flat(item, f"{name} {n}")
+            yield from _flatten(item, f"{name} {n}")
     elif value not in (None, ""):
         yield name, value
 
 
-def _apart(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+def _with_unique_names(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     """Files and criteria can share a name."""
     named: dict[str, Any] = {}
     seen: Counter[str] = Counter()
@@ -45,14 +45,16 @@ def _settings(run: Run) -> dict[str, Any]:
     inputs["order"] = ", ".join(row.file for row in run.inputs.injections)
     inputs["stored calibration"] = str(run.calibration or "")
     rows = dict(zip(run.context.get("injections", ()), run.inputs.injections, strict=True))
-    inputs |= _apart((f"{rows[pk].file}:", rows[pk].model_dump(exclude={"file"})) for pk in sorted(rows))
+    inputs |= _with_unique_names(
+        (f"{rows[pk].file}:", rows[pk].model_dump(exclude={"file"})) for pk in sorted(rows)
+    )
     inputs |= {f"{entry.name}:": entry.model_dump() for entry in run.inputs.typed}
-    return dict(_flat(inputs, ""))
+    return dict(_flatten(inputs, ""))
 
 
 def _outcomes(run: Run) -> dict[str, tuple[str, bool]]:
     """Each criterion's and result's figure, and whether it passed."""
-    criteria = _apart(
+    criteria = _with_unique_names(
         (f"{c.label} {c.component or ''}".strip(), (c.reported or NO_VALUE, c.passed))
         for c in run.output.suitability
     )
@@ -66,7 +68,7 @@ def _outcomes(run: Run) -> dict[str, tuple[str, bool]]:
     }
 
 
-def _changes(before: Run, after: Run) -> tuple[list[Block], bool]:
+def _compare_runs(before: Run, after: Run) -> tuple[list[Block], bool]:
     """What differs between two runs, and whether anything went from fail to pass."""
     old, new = _settings(before), _settings(after)
     rows: list[list[Cell]] = [
@@ -84,16 +86,16 @@ def _changes(before: Run, after: Run) -> tuple[list[Block], bool]:
     return [table if rows else Text(f"{title}, nothing differs.", "muted")], rescued
 
 
-def reprocessing(case: Case) -> Iterator[Item]:
+def reprocessing(case: RunUnderReview) -> Iterator[ReviewException]:
     if len(case.runs) < 2:
         return
-    steps = [_changes(before, after) for before, after in pairwise(case.runs)]
+    steps = [_compare_runs(before, after) for before, after in pairwise(case.runs)]
     rescued = " Something that had failed then passed." * any(rescued for _, rescued in steps)
     evidence = [runs_table(case.runs), *(block for blocks, _ in steps for block in blocks)]
-    yield Item("Reprocessing", f"It was processed {len(case.runs)} times.{rescued}", evidence)
+    yield ReviewException("Reprocessing", f"It was processed {len(case.runs)} times.{rescued}", evidence)
 
 
-def manual_integration(case: Case) -> Iterator[Item]:
+def manual_integration(case: RunUnderReview) -> Iterator[ReviewException]:
     for record, result in case.rows:
         if result.automatic is None:
             continue
@@ -104,16 +106,16 @@ def manual_integration(case: Case) -> Iterator[Item]:
         }
         edits = [(before, after) for before, after in pairwise(steps) if steps[before] != steps[after]]
         automatic = [run for run, manual in steps.items() if not manual]
-        evidence: list[Block] = [_areas(result)]
+        evidence: list[Block] = [_areas_table(result)]
         if case.plots:
             evidence.insert(0, charts.chromatogram(case.run, result.position, points=1500))
-        evidence += _changes(automatic[-1], case.run)[0] if automatic else []
+        evidence += _compare_runs(automatic[-1], case.run)[0] if automatic else []
         reasons = " ".join(after.reason for _, after in edits)
         words = f"Injection {result.position} ({record}) was integrated by hand. Reason: {reasons}"
-        yield Item("Manual integration", words, [*evidence, case.chromatogram(result.position)])
+        yield ReviewException("Manual integration", words, [*evidence, case.chromatogram(result.position)])
 
 
-def _areas(result: InjectionResult) -> Table:
+def _areas_table(result: InjectionResult) -> Table:
     automatic, final = list(result.automatic or ()), [named.peak for named in result.peaks]
     rows = [
         [
@@ -131,13 +133,13 @@ def _areas(result: InjectionResult) -> Table:
     )
 
 
-def inhibited_peaks(case: Case) -> Iterator[Item]:
-    threshold = float(case.run.inputs.method.quantitation.reporting_threshold_percent or _USUAL_THRESHOLD)
+def inhibited_peaks(case: RunUnderReview) -> Iterator[ReviewException]:
+    threshold = float(case.run.inputs.method.quantitation.reporting_threshold_percent or _DEFAULT_THRESHOLD)
     blanks = [result for _, result in case.rows if result.type == "blank" and not result.excluded]
 
     def is_blanks(peak: Peak) -> bool:
         twins = (p for blank in blanks for p in blank.inhibited if p.start_min <= peak.rt_min <= p.end_min)
-        return any(peak.area <= _BLANKS_OWN * twin.area for twin in twins)
+        return any(peak.area <= _BLANK_AREA_FACTOR * twin.area for twin in twins)
 
     for record, result in case.rows:
         if result.type != "sample" or result.excluded:
@@ -155,10 +157,10 @@ def inhibited_peaks(case: Case) -> Iterator[Item]:
                 Table(["Time (min)", "Area", "% of the peaks counted"], rows, range(3)),
                 case.chromatogram(result.position),
             ]
-            yield Item("Hidden peaks", f"{words} {result.position} ({record}).", evidence)
+            yield ReviewException("Hidden peaks", f"{words} {result.position} ({record}).", evidence)
 
 
-def unusable_results(case: Case) -> Iterator[Item]:
+def unusable_results(case: RunUnderReview) -> Iterator[ReviewException]:
     output = case.run.output
     if not output.reportable:
         return
@@ -166,9 +168,9 @@ def unusable_results(case: Case) -> Iterator[Item]:
         samples = ", ".join(dict.fromkeys(result.sample for result in blocked))
         failed = [criterion for criterion in output.suitability if not criterion.passed]
         evidence = [*[suitability_table(failed)] * bool(failed), results_table(blocked, {})]
-        yield Item("Failed bracket or control", f"It blocks {samples}.", evidence)
+        yield ReviewException("Failed bracket or control", f"It blocks {samples}.", evidence)
     if unjudged := [r for r in output.results if r.verdict == NOT_EVALUATED and not r.blocked]:
         samples = ", ".join(dict.fromkeys(result.sample for result in unjudged))
-        yield Item(
+        yield ReviewException(
             "Not evaluated", f"Results of {samples} could not be judged.", [results_table(unjudged, {})]
         )

@@ -8,28 +8,28 @@ from functools import cache
 from chromlims.audit import trail
 from chromlims.audit.models import Entry
 from chromlims.lab.models import Registered
-from chromlims.review.changed_data import RETYPING, RUN, changed_data, changes_table
-from chromlims.review.exception_checks.item import Case, Item
+from chromlims.review.changed_data import RETYPING_EVENTS, RUN_EVENT, changed_data, changes_table
+from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
 from chromlims.review.models import Investigation
 from chromlims.samples.lots import samples_of_the_lot
-from chromlims.sequences.blocks.results import verdict
+from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.models import Injection, Result, Run, State
 from chromlims.web.formatting import format_count, format_datetime, with_unit
 from chromlims.web.pages import link
 from reports.blocks import Cell, Table
 
 _CHECKED_DETAILS = ("lot", "received on")  # of a sample: other exceptions rest on them
-_DUE = {"calibration due": "calibration_due", "expires on": "expires_on"}  # by the trail's words
+_DUE_DATE_FIELDS = {"calibration due": "calibration_due", "expires on": "expires_on"}  # by the trail's words
 
 
-def out_of_specification(case: Case) -> Iterator[Item]:
+def out_of_specification(case: RunUnderReview) -> Iterator[ReviewException]:
     for found in Investigation.objects.filter(findings__result__run__sequence=case.sequence).distinct():
         words = f"{found.test} was out of specification, and opened {found}."
         words += f" Its outcome: {found.outcome}." * bool(found.outcome)
-        yield Item("Out of specification", words, [link(found, f"See {found}")])
+        yield ReviewException("Out of specification", words, [link(found, f"See {found}")])
 
 
-def other_worksheets(case: Case) -> Iterator[Item]:
+def other_worksheets(case: RunUnderReview) -> Iterator[ReviewException]:
     if not (sample := case.sequence.sample):
         return
     others = Result.objects.filter(
@@ -44,12 +44,12 @@ def other_worksheets(case: Case) -> Iterator[Item]:
                 r.run.sequence.status,
                 str(r.test),
                 with_unit(r.reported, r.unit),
-                verdict(r.verdict),
+                verdict_badge(r.verdict),
             ]
             for r in results
         ]
         where = ", ".join(dict.fromkeys(str(r.run.sequence) for r in results))
-        yield Item(
+        yield ReviewException(
             "Other results of the lot",
             f"Lot {sample.lot} has results of the same tests in {where}.",
             [Table(["Run", "State", "Test", "Result", "Verdict"], rows, [3])],
@@ -57,29 +57,29 @@ def other_worksheets(case: Case) -> Iterator[Item]:
         )
 
 
-def retyped(case: Case) -> Iterator[Item]:
-    entries = trail.history(case.sequence).filter(event__in=(*RETYPING, RUN))
+def retyped_values(case: RunUnderReview) -> Iterator[ReviewException]:
+    entries = trail.history(case.sequence).filter(event__in=(*RETYPING_EVENTS, RUN_EVENT))
     changes = [change for change in changed_data(entries) if change.old]
     corrections = trail.history(*case.sequence.samples()).filter(event="sample.changed")
     changes += [change for change in changed_data(corrections) if change.what in _CHECKED_DETAILS]
     if changes:
-        yield Item(
+        yield ReviewException(
             "Retyped values",
             f"Once entered, {format_count(len(changes), 'value')} changed.",
             [changes_table(changes)],
         )
 
 
-def previewed(case: Case) -> Iterator[Item]:
+def samples_seen_as_standards(case: RunUnderReview) -> Iterator[ReviewException]:
     """A method can be started from a standard's chromatogram. A sample's must not be seen that way."""
     samples = {record.file.key: record for record, _ in case.rows if record.sample}
     for entry in Entry.objects.filter(subject__in=samples, event="standard.previewed"):
         when = format_datetime(entry.at, UTC)
         words = f"{entry.actor_name} opened {samples[entry.subject]} as a standard, at {when}."
-        yield Item("Sample seen as a standard", words)
+        yield ReviewException("Sample seen as a standard", words)
 
 
-def calibration_checks(case: Case) -> Iterator[Item]:
+def calibration_checks(case: RunUnderReview) -> Iterator[ReviewException]:
     """A stored calibration could otherwise be tried until its control passes."""
     if not (source := case.sequence.calibration):
         return
@@ -88,35 +88,37 @@ def calibration_checks(case: Case) -> Iterator[Item]:
     )
     if failed := [run for run in others if not all(c.passed for c in run.output.suitability)]:
         words = f"With the calibration of {source}, a criterion failed in {', '.join(map(str, failed))}."
-        yield Item("Stored calibration", words, [link(run, f"See {run}") for run in failed])
+        yield ReviewException("Stored calibration", words, [link(run, f"See {run}") for run in failed])
 
 
-def _overdue(used: Registered, record: Injection, history: list[Entry]) -> str:
+def _overdue_message(used: Registered, record: Injection, history: list[Entry]) -> str:
     """By the date that it has now, or by one that it had at or after the injection."""
     day = record.tested_on
     if overdue := used.overdue(day):
         return f"{overdue}, and was used on {day}."
     for entry in (e for e in history if e.at > (record.acquired_at or record.uploaded_at)):
-        for what, old, new in (change for change in entry.changes if change[0] in _DUE and change[1]):
+        for what, old, new in (
+            change for change in entry.changes if change[0] in _DUE_DATE_FIELDS and change[1]
+        ):
             then = copy(used)
-            setattr(then, _DUE[what], date.fromisoformat(old))
+            setattr(then, _DUE_DATE_FIELDS[what], date.fromisoformat(old))
             if overdue := then.overdue(day):
                 later = f"{entry.actor_name} later changed that date to {new or 'none'}: {entry.reason}"
                 return f"{overdue}, and was used on {day}. {later}"
     return ""
 
 
-def out_of_date(case: Case) -> Iterator[Item]:
+def out_of_date(case: RunUnderReview) -> Iterator[ReviewException]:
     sequence = case.sequence
     late: dict[Registered, str] = {}
     history = cache(lambda used: list(trail.history(used)))
     for record, _ in case.rows:
         for entry in () if record.excluded else filter(None, (sequence.instrument, *record.lots)):
-            if overdue := _overdue(entry, record, history(entry)):
+            if overdue := _overdue_message(entry, record, history(entry)):
                 late.setdefault(entry, overdue)
     for used, words in late.items():
-        yield Item("Out of date", words, [link(used, f"See {used}")])
+        yield ReviewException("Out of date", words, [link(used, f"See {used}")])
     if (version := sequence.method_version) and not version.is_current:
-        yield Item(
+        yield ReviewException(
             "Superseded method", f"A later version has replaced {version}.", [link(version, f"See {version}")]
         )

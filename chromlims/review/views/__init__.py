@@ -1,0 +1,1 @@
+"""These views sign sequences off and handle investigations."""

@@ -5,10 +5,11 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from chromlims.accounts.views.signing import signing_page
-from chromlims.review import forms, investigations, retests
+from chromlims.review import forms
 from chromlims.review.blocks import investigation_blocks
 from chromlims.review.models import Investigation
 from chromlims.review.report import investigation_report
+from chromlims.review.services import investigations, retests
 from chromlims.review.tables import InvestigationFilter, InvestigationTable
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.web.access import Request, allow
@@ -17,7 +18,7 @@ from chromlims.web.pages import Action, download, form_page, posted, record_page
 
 
 @allow(*READERS)
-def listing(request: Request) -> HttpResponse:
+def investigation_list(request: Request) -> HttpResponse:
     listed = Investigation.objects.select_related("test__sample", "test__test")
     empty = "None. An out-of-specification result in a valid run opens one by itself."
     return list_page(
@@ -25,7 +26,7 @@ def listing(request: Request) -> HttpResponse:
     )
 
 
-def _next(investigation: Investigation, user: Any) -> tuple[str, list[Action]]:
+def _next_step_and_actions(investigation: Investigation, user: Any) -> tuple[str, list[Action]]:
     def action(label: str, route: str, primary: bool = False) -> Action:
         return Action(label, reverse(f"review:{route}", args=[investigation.pk]), primary)
 
@@ -44,7 +45,7 @@ def _next(investigation: Investigation, user: Any) -> tuple[str, list[Action]]:
             "A supervisor concludes it, or fixes the number of retests for Phase II.",
             actions * user.is_supervisor,
         )
-    left = plan.retests - sum(retests.made(investigation).values())
+    left = plan.retests - sum(retests.count_retests(investigation).values())
     words = (
         f"Phase II: {left} of {plan.retests} retests are still to be made."
         if left > 0
@@ -54,9 +55,9 @@ def _next(investigation: Investigation, user: Any) -> tuple[str, list[Action]]:
 
 
 @allow(*READERS)
-def page(request: Request, pk: int) -> HttpResponse:
+def investigation_detail(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Investigation, pk=pk)
-    step, actions = _next(found, request.user)
+    step, actions = _next_step_and_actions(found, request.user)
     actions.append(Action("Report (PDF)", reverse("review:investigation_report", args=[pk])))
     return record_page(
         request, found, investigation_blocks(found), state=found.status, next_step=step, actions=actions
@@ -64,19 +65,19 @@ def page(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*READERS)
-def report(request: Request, pk: int) -> HttpResponse:
+def download_report(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Investigation, pk=pk)
     return download(investigation_report(found), f"{found}.pdf", "application/pdf")
 
 
 @allow(*STAFF)
-def check(request: Request, pk: int) -> HttpResponse:
+def record_lab_check(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Investigation, pk=pk)
     return form_page(
         request,
         f"Phase I of {found}",
         forms.LabCheckForm(posted(request)),
-        lambda data: investigations.check_lab(request.user, found, data, data["notes"]),
+        lambda data: investigations.record_lab_check(request.user, found, data, data["notes"]),
         submit="Record",
         back=found,
         blocks=investigation_blocks(found),
@@ -84,9 +85,9 @@ def check(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.SUPERVISOR)
-def plan(request: Request, pk: int) -> HttpResponse:
+def plan_retests(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Investigation, pk=pk)
-    form = forms.PlanForm(posted(request), investigations.content(found))
+    form = forms.PlanForm(posted(request), investigations.signed_digest(found))
     return signing_page(
         request,
         f"Plan the retests of {found}",
@@ -105,7 +106,7 @@ def plan(request: Request, pk: int) -> HttpResponse:
 @allow(Role.SUPERVISOR)
 def conclude(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Investigation, pk=pk)
-    form = forms.ConclusionForm(posted(request), investigations.shown(found))
+    form = forms.ConclusionForm(posted(request), investigations.page_digest(found))
     return signing_page(
         request,
         f"Conclude {found}",

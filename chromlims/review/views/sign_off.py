@@ -4,31 +4,32 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 
 from chromlims.accounts.forms import SignatureForm
 from chromlims.accounts.views.signing import signing_page
 from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.errors import Refused
-from chromlims.review import blocks, exception_checks, forms, reopening, services
+from chromlims.review import blocks, exception_checks, forms, services
 from chromlims.review.models import Answer
-from chromlims.review.views.sequences import latest_run
-from chromlims.roles import STAFF, Role
+from chromlims.review.report import sequence_report
+from chromlims.review.services import reopening
+from chromlims.roles import READERS, STAFF, Role
 from chromlims.sequences.blocks import run as run_blocks
-from chromlims.sequences.models import Run
+from chromlims.sequences.models import Run, Sequence
 from chromlims.web.access import Request, allow
-from chromlims.web.pages import link, posted
+from chromlims.web.pages import download, link, posted
 from reports.blocks import Block, Section, Text
 
 
-def _to_be_signed(run: Run) -> list[Block]:
+def _signed_blocks(run: Run) -> list[Block]:
     return [*blocks.run_summary(run), *run_blocks.results_section(run), *run_blocks.suitability_section(run)]
 
 
 @allow(Role.ANALYST)
 def submit(request: Request, pk: int) -> HttpResponse:
-    run = latest_run(pk)
+    run = _latest_run(pk)
     form = SignatureForm(posted(request), run.content())
     return signing_page(
         request,
@@ -39,19 +40,19 @@ def submit(request: Request, pk: int) -> HttpResponse:
         submit="Sign as performed",
         done="Signed. It now waits for a second person.",
         back=run.sequence,
-        blocks=_to_be_signed(run),
+        blocks=_signed_blocks(run),
     )
 
 
 @allow(*STAFF)
 def review(request: Request, pk: int) -> HttpResponse:
     """The exceptions first, each with its answer; then the results, the trail and the signature."""
-    run = latest_run(pk)
+    run = _latest_run(pk)
     sequence, user = run.sequence, request.user
-    answers = forms.AnswersForm(posted(request), exception_checks.find(run), Answer.latest(run))
+    answers = forms.AnswersForm(posted(request), exception_checks.find_exceptions(run), Answer.latest(run))
     if answers.is_valid() and request.POST.get("seen") == run.content():
         if answers.has_changed():  # kept at once, whatever becomes of the signature
-            services.answer(user, sequence, answers.cleaned_data)
+            services.answer_exceptions(user, sequence, answers.cleaned_data)
         if "save" in request.POST:
             messages.success(request, "The answers are saved.")
             return redirect(request.path)
@@ -74,7 +75,7 @@ def review(request: Request, pk: int) -> HttpResponse:
         submit="Sign as reviewed" if reviewing else "Sign and approve",
         done="Reviewed." if reviewing else "Approved.",
         back=sequence,
-        blocks=[*_to_be_signed(run), link(sequence, "See the chromatograms and calculations"), history],
+        blocks=[*_signed_blocks(run), link(sequence, "See the chromatograms and calculations"), history],
         template="review/review.html",
         answers=answers,
         sequence=sequence,
@@ -83,7 +84,7 @@ def review(request: Request, pk: int) -> HttpResponse:
 
 @allow(*STAFF)
 def return_to_analyst(request: Request, pk: int) -> HttpResponse:
-    run = latest_run(pk)
+    run = _latest_run(pk)
     form = forms.SignedReasonForm(posted(request), run.content())
     return signing_page(
         request,
@@ -100,9 +101,9 @@ def return_to_analyst(request: Request, pk: int) -> HttpResponse:
 
 @allow(Role.SUPERVISOR)
 def reopen(request: Request, pk: int) -> HttpResponse:
-    run = latest_run(pk)
+    run = _latest_run(pk)
     form = forms.SignedReasonForm(posted(request), run.content())
-    reached = [run.sequence, *reopening.dependants(run.sequence)]
+    reached = [run.sequence, *reopening.dependent_sequences(run.sequence)]
     samples = ", ".join(str(sample) for sequence in reached for sample in sequence.samples()) or "no sample"
     names = ", ".join(map(str, reached))
     warning = f"This voids the signatures on {names}, and withdraws any certificate of {samples}."
@@ -118,3 +119,16 @@ def reopen(request: Request, pk: int) -> HttpResponse:
         back=run.sequence,
         blocks=[Text(warning, "warn")],
     )
+
+
+def _latest_run(pk: int) -> Run:
+    found = get_object_or_404(Sequence, pk=pk)
+    if not (run := found.latest_run):
+        raise Refused(f"{found} has not been processed yet.")
+    return run
+
+
+@allow(*READERS)
+def download_report(request: Request, pk: int) -> HttpResponse:
+    run = _latest_run(pk)
+    return download(sequence_report(run), f"{run}.pdf", "application/pdf")

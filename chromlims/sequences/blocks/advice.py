@@ -9,14 +9,17 @@ from chromlims.web.formatting import NO_VALUE, format_datetime, format_fixed, fo
 from chromlims.web.pages import link
 from reports.blocks import Block, Facts, Section, Table, Text
 
-_LOOKED_BACK = 20  # valid runs of the method
+_MAX_EARLIER_RUNS = 20  # valid runs of the method
 
 
 def advice_sections(run: Run) -> list[Block]:
-    return [_panel(run, advice) for advice in advise(run.inputs.method, run.output, run.inputs.conditions)]
+    return [
+        _advice_section(run, advice)
+        for advice in advise(run.inputs.method, run.output, run.inputs.conditions)
+    ]
 
 
-def _panel(run: Run, advice: Advice) -> Section:
+def _advice_section(run: Run, advice: Advice) -> Section:
     pair = advice.pair
     about = "about " * pair.estimated
     summary = (
@@ -45,7 +48,7 @@ def _panel(run: Run, advice: Advice) -> Section:
     ]
     body: list[Block] = [
         Text(f"{summary} This advice changes no result.", "warn" if advice.passed else "bad"),
-        *_terms(run, advice),
+        *_terms_blocks(run, advice),
         Table(
             ["Change", "Now", "Needed", "How"],
             remedies,
@@ -59,7 +62,7 @@ def _panel(run: Run, advice: Advice) -> Section:
     return Section(f"{'Marginal' if advice.passed else 'Failed'} resolution of {pair}", body)
 
 
-def _split(pair: Pair) -> dict[str, str]:
+def _purnell_terms(pair: Pair) -> dict[str, str]:
     split = {
         "Resolution Rs": format_fixed(pair.resolution, 2),
         "Plates N of the pair": format_fixed(pair.plates, 0),
@@ -74,9 +77,9 @@ def _split(pair: Pair) -> dict[str, str]:
     return split | {"Selectivity × retention, ΔtR / tR": format_fixed(pair.spacing, 4)}
 
 
-def _terms(run: Run, advice: Advice) -> list[Block]:
-    now, caption = _split(advice.pair), "Rs = efficiency × selectivity × retention"
-    found = _last_passing(run, run.inputs.method.suitability[advice.index])
+def _terms_blocks(run: Run, advice: Advice) -> list[Block]:
+    now, caption = _purnell_terms(advice.pair), "Rs = efficiency × selectivity × retention"
+    found = _last_passing_run(run, run.inputs.method.suitability[advice.index])
     if found is None:
         table = Table(["Term", "This run"], [list(row) for row in now.items()], [1], caption)
         return [
@@ -84,7 +87,7 @@ def _terms(run: Run, advice: Advice) -> list[Block]:
             Text("No earlier run of this method passed, so there is none to compare with.", "muted"),
         ]
     earlier, pair = found
-    then = _split(pair)
+    then = _purnell_terms(pair)
     rows = [[name, value, then.get(name, NO_VALUE)] for name, value in now.items()]
     column = earlier.context["column"] or "no recorded column"
     said = f"{earlier} ({format_datetime(earlier.created_at)}, on {column}) was the last to pass. "
@@ -92,12 +95,12 @@ def _terms(run: Run, advice: Advice) -> list[Block]:
     return [Table(["Term", "This run", "Last passing run"], rows, [1, 2], caption), link(earlier, said)]
 
 
-def _last_passing(run: Run, criterion: Criterion) -> tuple[Run, Pair] | None:
+def _last_passing_run(run: Run, criterion: Criterion) -> tuple[Run, Pair] | None:
     earlier = Run.objects.filter(
         method_version__method=run.sequence.version.method_id, pk__lt=run.pk, reportable=True
     )
     others = earlier.exclude(sequence=run.sequence_id).exclude(sequence__state=State.VOID)
-    for candidate in others.order_by("-pk")[:_LOOKED_BACK].iterator(1):
+    for candidate in others.order_by("-pk")[:_MAX_EARLIER_RUNS].iterator(1):
         method = candidate.inputs.method
         for index, other in enumerate(method.suitability):
             same = (other.measure, other.component, other.other) == (

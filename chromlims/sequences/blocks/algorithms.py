@@ -4,26 +4,26 @@ from collections.abc import Iterator, Sequence
 
 from analysis.results.output import Result, SequenceResult
 from analysis.stored.algorithm_comparison import InjectionComparison, PeakPair, RunComparison
-from chromlims.sequences.algorithm_preview import Preview
 from chromlims.sequences.blocks.charts import injection_name
-from chromlims.sequences.blocks.results import verdict
+from chromlims.sequences.blocks.results import verdict_badge
+from chromlims.sequences.services.algorithm_preview import Preview
 from chromlims.web.formatting import NO_VALUE, format_fixed, format_number, with_unit
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Section, Table, Text
 
 _NOTABLE_PERCENT = 1
-_MOST_ROWS = 500  # of one sequence's areas
+_MAX_AREA_ROWS = 500  # of one sequence's areas
 _ResultPair = tuple[Result | None, Result | None]
 
 
 def summary_table(previews: Sequence[Preview]) -> Table:
     header = ["Sequence", "Method", "Injections compared", "Largest change of a named peak"]
     header += ["Peaks gained", "Peaks lost", "Verdicts changed"]
-    rows = [[link(p.run.sequence), str(p.run.method_version), *_summary(p)] for p in previews]
+    rows = [[link(p.run.sequence), str(p.run.method_version), *_summary_cells(p)] for p in previews]
     return Table(header, rows, numeric=range(2, 7))
 
 
-def _summary(preview: Preview) -> list[Cell]:
+def _summary_cells(preview: Preview) -> list[Cell]:
     if (comparison := preview.comparison) is None:
         return [Text("None: see below", "bad"), NO_VALUE, NO_VALUE, NO_VALUE, NO_VALUE]
     pairs = [pair for injection in comparison.injections for pair in injection.pairs]
@@ -33,12 +33,12 @@ def _summary(preview: Preview) -> list[Cell]:
     changed: Cell = "Not compared"
     if comparison.output:
         results = _result_pairs(preview.run.output, comparison.output)
-        changed = _count(sum((old and old.verdict) != (new and new.verdict) for old, new in results))
+        changed = _count_cell(sum((old and old.verdict) != (new and new.verdict) for old, new in results))
     return [
         Text(f"{done} of {total}", "plain" if done == total else "warn"),
-        _change(max(changes, key=abs)) if changes else NO_VALUE,
-        _count(sum(pair.old is None for pair in pairs)),
-        _count(sum(pair.new is None for pair in pairs)),
+        _change_cell(max(changes, key=abs)) if changes else NO_VALUE,
+        _count_cell(sum(pair.old is None for pair in pairs)),
+        _count_cell(sum(pair.new is None for pair in pairs)),
         changed,
     ]
 
@@ -46,12 +46,12 @@ def _summary(preview: Preview) -> list[Cell]:
 def preview_sections(previews: Sequence[Preview]) -> list[Block]:
     """Each run has a section. The newest is open, and so is any that could not be compared."""
     return [
-        Section(str(preview.run), list(_details(preview)), folded=index > 0 and not preview.why)
+        Section(str(preview.run), list(_comparison_blocks(preview)), folded=index > 0 and not preview.why)
         for index, preview in enumerate(previews)
     ]
 
 
-def _details(preview: Preview) -> Iterator[Block]:
+def _comparison_blocks(preview: Preview) -> Iterator[Block]:
     if (comparison := preview.comparison) is None:
         yield Text(f"It cannot be compared. {preview.why}", "bad")
         return
@@ -59,29 +59,31 @@ def _details(preview: Preview) -> Iterator[Block]:
         if injection.error and not injection.stored.error:
             name = injection_name(injection.stored)
             yield Text(f"The new algorithm cannot integrate injection {name}. {injection.error}", "bad")
-    yield from _results(preview, comparison)
-    yield from _areas(comparison.injections)
+    yield from _result_blocks(preview, comparison)
+    yield from _area_blocks(comparison.injections)
 
 
-def _areas(injections: Sequence[InjectionComparison]) -> Iterator[Block]:
+def _area_blocks(injections: Sequence[InjectionComparison]) -> Iterator[Block]:
     unit = next((i.stored.unit for i in injections if i.stored.unit), "signal")
     header = ["Injection", "Peak", "RT (min)", f"Old area ({unit}·s)", f"New area ({unit}·s)", "Change"]
     rows = [[injection_name(i.stored), *_area_cells(pair)] for i in injections for pair in i.pairs]
     if rows:
-        yield Table(header, rows[:_MOST_ROWS], numeric=range(2, 6), caption="Areas")
-    if len(rows) > _MOST_ROWS:
-        yield Text(f"These are the first {_MOST_ROWS} of {len(rows)} peaks. The summary counts all.", "muted")
+        yield Table(header, rows[:_MAX_AREA_ROWS], numeric=range(2, 6), caption="Areas")
+    if len(rows) > _MAX_AREA_ROWS:
+        yield Text(
+            f"These are the first {_MAX_AREA_ROWS} of {len(rows)} peaks. The summary counts all.", "muted"
+        )
 
 
 def _area_cells(pair: PeakPair) -> list[Cell]:
     areas = [format_number(peak.area) if peak else "not found" for peak in (pair.old, pair.new)]
     change = Text("gained" if pair.new else "lost", "warn")
     if pair.change_percent is not None:
-        change = _change(pair.change_percent)
+        change = _change_cell(pair.change_percent)
     return [pair.component or "Unnamed", format_fixed(pair.rt_min, 3), *areas, change]
 
 
-def _results(preview: Preview, comparison: RunComparison) -> Iterator[Block]:
+def _result_blocks(preview: Preview, comparison: RunComparison) -> Iterator[Block]:
     if (output := comparison.output) is None:
         done = len(comparison.injections)
         yield Text(
@@ -113,12 +115,12 @@ def _result_pairs(old: SequenceResult, new: SequenceResult) -> list[_ResultPair]
 def _result_cells(result: Result | None) -> list[Cell]:
     if result is None:
         return [NO_VALUE, NO_VALUE]
-    return [with_unit(result.reported or NO_VALUE, result.unit), verdict(result.verdict)]
+    return [with_unit(result.reported or NO_VALUE, result.unit), verdict_badge(result.verdict)]
 
 
-def _change(percent: float) -> Text:
+def _change_cell(percent: float) -> Text:
     return Text(f"{percent:+z.2f} %", "warn" if abs(percent) > _NOTABLE_PERCENT else "plain")
 
 
-def _count(found: int) -> Text:
+def _count_cell(found: int) -> Text:
     return Text(str(found), "warn" if found else "plain")

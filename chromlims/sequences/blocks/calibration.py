@@ -7,7 +7,7 @@ from numpy.polynomial.polynomial import polyval
 
 from analysis.core.labels import LABELS
 from analysis.results.output import Calibration, CalibrationPoint
-from chromlims.sequences.blocks.results import calculation_table, interval_words
+from chromlims.sequences.blocks.results import calculation_table, format_interval
 from chromlims.web.formatting import NO_VALUE, format_fixed, format_number, format_trimmed
 from reports.blocks import Cell, Chart, Colour, Facts, Section, Series, SeriesStyle, Table, Text
 
@@ -31,11 +31,11 @@ def _statistics(c: Calibration) -> list[tuple[str, Cell]]:
     stated: dict[str, Cell | float | None] = {
         "Responses are ratios to": c.internal_standard,
         "r²": c.r_squared and format_fixed(c.r_squared, 6),
-        **{f"b{i}, {confidence}": interval_words(span) for i, span in enumerate(c.intervals) if any(span)},
+        **{f"b{i}, {confidence}": format_interval(span) for i, span in enumerate(c.intervals) if any(span)},
         "Intercept": intercept,
         "LOD, 3.3 σ / slope": c.lod and f"{format_number(c.lod, 3)} {c.amount_unit}",
         "LOQ, 10 σ / slope": c.loq and f"{format_number(c.loq, 3)} {c.amount_unit}",
-        "Linear range": c.linear_range and interval_words(c.linear_range, c.amount_unit),
+        "Linear range": c.linear_range and format_interval(c.linear_range, c.amount_unit),
     }
     return [(name, said) for name, said in stated.items() if said and isinstance(said, str | Text)]
 

@@ -18,26 +18,26 @@ from chromlims.sequences import runs
 from chromlims.sequences.models import Run
 from reports.blocks import SERIES_COLOURS, Chart, Colour, Label, Series, SeriesStyle
 
-_POINTS = 3000  # a screen's width, twice over
-_LABELLED = 40  # unnamed peaks beyond the tallest of these get no label
+_CHART_POINTS = 3000  # a screen's width, twice over
+_MAX_LABELS = 40  # unnamed peaks beyond the tallest of these get no label
 _UNACCOUNTED = "Not accounted for"
 _Window = tuple[float, float]
 
 
 @lru_cache(maxsize=8)  # zooming asks for the same trace again and again
-def _trace(inputs_json: str, position: int) -> Trace:
+def _cached_trace(inputs_json: str, position: int) -> Trace:
     inputs = Run(inputs_json=inputs_json).inputs
-    return working_trace(inputs.method, inputs.injections, position, inputs.reader(runs.load))
+    return working_trace(inputs.method, inputs.injections, position, inputs.reader(runs.load_raw_file))
 
 
-def trace_of(run: Run, position: int) -> Trace:
+def load_trace(run: Run, position: int) -> Trace:
     try:
-        return _trace(run.inputs_json, position)
+        return _cached_trace(run.inputs_json, position)
     except InputError as error:
         raise Refused(str(error)) from error
 
 
-def _line(name: str, trace: Trace, window: _Window | None, points: int, colour: Colour) -> Series:
+def _trace_series(name: str, trace: Trace, window: _Window | None, points: int, colour: Colour) -> Series:
     """Thinned, with most of the points inside the window: zooming out then needs no wait."""
     time, signal = trace.time_min, trace.signal
     first, last = np.searchsorted(time, window) if window else (0, len(time))
@@ -48,7 +48,7 @@ def _line(name: str, trace: Trace, window: _Window | None, points: int, colour: 
     return Series(name, x, y, colour=colour)
 
 
-def _baselines(
+def _baseline_series(
     name: str, peaks: Iterable[Peak], trace: Trace, style: SeriesStyle, colour: Colour
 ) -> list[Series]:
     """Each peak's baseline, with a drop line up to the signal at either end."""
@@ -61,7 +61,7 @@ def _baselines(
     return [Series(name, x, y, style, colour)] if x else []
 
 
-def _slices(gpc: GpcInjection, trace: Trace) -> list[Series]:
+def _gpc_series(gpc: GpcInjection, trace: Trace) -> list[Series]:
     times, levels = zip(*gpc.baseline, strict=True)
     series = [Series("Baseline", times, levels, "line", "red")]
     if gpc.limits_min:
@@ -74,19 +74,19 @@ def _slices(gpc: GpcInjection, trace: Trace) -> list[Series]:
     return series
 
 
-def _between(trace: Trace, start: float, end: float) -> Trace:
+def _cut_trace(trace: Trace, start: float, end: float) -> Trace:
     first, last = trace.time_min.searchsorted((start, end))
     part = slice(max(first - 1, 0), last + 1)
     return replace(trace, time_min=trace.time_min[part], signal=trace.signal[part])
 
 
-def _marked(place: Unaccounted, trace: Trace, legend: bool = True) -> Series:
+def _place_marker(place: Unaccounted, trace: Trace, legend: bool = True) -> Series:
     """A cross on the trace, which shows at any zoom."""
     level = float(np.interp(place.rt_min, trace.time_min, trace.signal))
     return Series(_UNACCOUNTED, [place.rt_min], [level], "crosses", "amber", legend)
 
 
-def _mark_label(place: Unaccounted, trace: Trace) -> Label:
+def _place_label(place: Unaccounted, trace: Trace) -> Label:
     return Label(
         place.rt_min, float(np.interp(place.rt_min, trace.time_min, trace.signal)), f"? {place.rt_min:.3f}"
     )
@@ -97,8 +97,8 @@ def close_up_ranges(place: Unaccounted, trace: Trace) -> tuple[_Window, _Window]
     length = place.end_min - place.start_min
     times = max(place.start_min - length, trace.time_min[0]), min(place.end_min + length, trace.time_min[-1])
     around, middle = (
-        _between(trace, *times),
-        _between(trace, place.rt_min - length / 8, place.rt_min + length / 8),
+        _cut_trace(trace, *times),
+        _cut_trace(trace, place.rt_min - length / 8, place.rt_min + length / 8),
     )
     low = float(around.signal.min())
     high = min(float(around.signal.max()), low + 3 * (float(middle.signal.max()) - low))
@@ -107,10 +107,10 @@ def close_up_ranges(place: Unaccounted, trace: Trace) -> tuple[_Window, _Window]
 
 def close_up(run: Run, place: Unaccounted) -> Chart:
     """The trace around a place that is not accounted for, with the baselines that pass through it."""
-    trace = trace_of(run, place.position)
+    trace = load_trace(run, place.position)
     times, (low, high) = close_up_ranges(place, trace)
-    part = _between(trace, *times)
-    x, y = decimate(part.time_min, part.signal, _POINTS // 5)
+    part = _cut_trace(trace, *times)
+    x, y = decimate(part.time_min, part.signal, _CHART_POINTS // 5)
     series = [
         Series(
             "Signal", x.tolist(), [level if level <= high else None for level in y.tolist()], "line", "ink"
@@ -123,7 +123,7 @@ def close_up(run: Run, place: Unaccounted) -> Chart:
         if any(level is not None for level in drawn):
             series.append(Series("Baseline", x.tolist(), drawn, "line", "red", legend=len(series) == 1))
     title = f"Injection {place.position}, around {place.rt_min:.3f} min"
-    return Chart(title, "Time (min)", _signal_title(trace), [*series, _marked(place, trace)], half=True)
+    return Chart(title, "Time (min)", _signal_title(trace), [*series, _place_marker(place, trace)], half=True)
 
 
 def _signal_title(trace: Trace) -> str:
@@ -135,16 +135,20 @@ def injection_name(injection: InjectionResult) -> str:
 
 
 def chromatogram(
-    run: Run, position: int, window: _Window | None = None, overlay: Sequence[int] = (), points: int = _POINTS
+    run: Run,
+    position: int,
+    window: _Window | None = None,
+    overlay: Sequence[int] = (),
+    points: int = _CHART_POINTS,
 ) -> Chart:
     injections = run.output.injections
-    injection, trace = injections[position - 1], trace_of(run, position)
+    injection, trace = injections[position - 1], load_trace(run, position)
     peaks = [named.peak for named in injection.peaks]
     others = [injections[p - 1] for p in overlay if p != position and not injections[p - 1].error]
     series = [
-        _line(
+        _trace_series(
             injection_name(other),
-            trace_of(run, other.position),
+            load_trace(run, other.position),
             window,
             points,
             SERIES_COLOURS[i % len(SERIES_COLOURS)],
@@ -152,15 +156,15 @@ def chromatogram(
         for i, other in enumerate(others)
     ]
     series += [
-        _line(injection_name(injection), trace, window, points, "ink"),
-        *_baselines(
+        _trace_series(injection_name(injection), trace, window, points, "ink"),
+        *_baseline_series(
             "Baseline" if injection.automatic is None else "Manual baseline", peaks, trace, "line", "red"
         ),
-        *_baselines("Automatic baseline", injection.automatic or (), trace, "dashed", "green"),
-        *_baselines("Inhibited", injection.inhibited, trace, "dashed", "amber"),
+        *_baseline_series("Automatic baseline", injection.automatic or (), trace, "dashed", "green"),
+        *_baseline_series("Inhibited", injection.inhibited, trace, "dashed", "amber"),
     ]
     if injection.gpc and injection.gpc.baseline:  # its slices, not its peaks, make the result
-        series[len(others) + 1 :] = _slices(injection.gpc, trace)
+        series[len(others) + 1 :] = _gpc_series(injection.gpc, trace)
     start, end = window or (-np.inf, np.inf)
     shown = sorted(
         (n for n in injection.peaks if start <= n.peak.rt_min <= end), key=lambda n: -n.peak.height
@@ -172,11 +176,11 @@ def chromatogram(
             f"{named.component or ''} {named.peak.rt_min:.3f}".strip(),
         )
         for rank, named in enumerate(shown)
-        if named.component or rank < _LABELLED
+        if named.component or rank < _MAX_LABELS
     ]
     places = [place for place in run.output.unaccounted if place.position == position]
-    series += [_marked(place, trace, legend=place is places[0]) for place in places]
-    labels += [_mark_label(place, trace) for place in places if start <= place.rt_min <= end]
+    series += [_place_marker(place, trace, legend=place is places[0]) for place in places]
+    labels += [_place_label(place, trace) for place in places if start <= place.rt_min <= end]
     less = f", less blank {injection.blank}" if injection.blank else ""
     return Chart(
         f"Injection {position}: {injection.file}{less}", "Time (min)", _signal_title(trace), series, labels

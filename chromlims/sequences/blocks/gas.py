@@ -15,7 +15,7 @@ _HINT = (
 )
 
 
-def _side_by_side(table: Mapping[str, gas.Steps]) -> list[Block]:
+def _component_tables(table: Mapping[str, gas.Steps]) -> list[Block]:
     """A row for each quantity and a column for each component, then the steps."""
     known = {symbol: step for steps in table.values() for symbol, step in steps.items()}
     blocks: list[Block] = []
@@ -42,7 +42,7 @@ def retention_section(run: Run, injection: InjectionResult, *, folded: bool = Fa
     inputs = run.inputs
     if inputs.conditions.mobile_phase != "gas" or not (table := gas.retention(inputs, injection)):
         return []
-    body = _side_by_side(table)
+    body = _component_tables(table)
     if inputs.conditions.programmed:
         body.append(Text("Volumes and K assume one temperature, so a programme has none.", "muted"))
     if numbers := list(gas.separation_numbers(inputs.method, injection)):
@@ -68,5 +68,5 @@ def gas_section(run: Run) -> list[Block]:
     for injection in ladders[:1] + others[:1]:
         body += retention_section(run, injection)
     if detector := gas.detector(inputs, output):
-        body.append(Section("Detector", _side_by_side(detector)))
+        body.append(Section("Detector", _component_tables(detector)))
     return [Section("Gas chromatography", body)]

@@ -10,7 +10,7 @@ from analysis.results.gpc import Alternative, DextranFit, GpcCalibration, GpcInj
 from analysis.results.output import InjectionResult
 from chromlims.sequences.blocks import gpc_charts
 from chromlims.sequences.blocks.charts import injection_name
-from chromlims.sequences.blocks.results import passed
+from chromlims.sequences.blocks.results import pass_badge
 from chromlims.sequences.models import Run
 from chromlims.web.blocks import known_facts
 from chromlims.web.formatting import format_fixed, format_number, format_trimmed, with_unit
@@ -25,7 +25,7 @@ def _mass_range(masses: Sequence[float]) -> str | None:
     return f"{format_number(min(masses), 3)} to {format_number(max(masses), 3)} g/mol" if masses else None
 
 
-def _beside_limit(value: float, centre: float, tolerance: float, decimals: int) -> str:
+def _format_near_limit(value: float, centre: float, tolerance: float, decimals: int) -> str:
     """With more decimals where fewer would round a failing value onto its limit."""
     while abs(round(value, decimals) - centre) <= tolerance < abs(value - centre) and decimals < 9:
         decimals += 1
@@ -37,17 +37,17 @@ def average_text(gpc: GpcInjection, quantity: str, unit: str = "") -> str:
     return f"{text} (in doubt)" if quantity in gpc.doubts else text
 
 
-def _targets(targets: Sequence[Target], caption: str = "") -> Table:
+def _targets_table(targets: Sequence[Target], caption: str = "") -> Table:
     rows: list[list[Cell]] = [
         [
             str(t.position),
             t.name,
             format_fixed(t.kd, 3),
             format_trimmed(t.declared),
-            _beside_limit(t.found, t.declared, t.tolerance, 2 if t.glucose else 0),
-            _beside_limit(t.recovery_percent, 100, t.tolerance_percent, 2),
+            _format_near_limit(t.found, t.declared, t.tolerance, 2 if t.glucose else 0),
+            _format_near_limit(t.recovery_percent, 100, t.tolerance_percent, 2),
             f"{t.declared:g} ± {t.tolerance:g}" if t.glucose else f"± {t.tolerance_percent:g} %",
-            passed(t.passed),
+            pass_badge(t.passed),
         ]
         for t in targets
     ]
@@ -86,8 +86,8 @@ def fit_blocks(fit: DextranFit) -> list[Block]:
     five = "M = b5 + exp(b4 + b1 K + b2 K² + b3 K³)" if fit.form == "five_parameter" else ""
     return [
         known_facts(facts),
-        *gpc_charts.recoveries(fit.targets),
-        _targets(fit.targets),
+        *gpc_charts.recovery_charts(fit.targets),
+        _targets_table(fit.targets),
         Table(["Parameter", "Value", "Uncertainty"], parameters, [1, 2], five),
         Text(
             "An uncertainty is the standard deviation if each target is off by half its tolerance.", "muted"
@@ -95,7 +95,7 @@ def fit_blocks(fit: DextranFit) -> list[Block]:
     ]
 
 
-def _alternative(other: Alternative, positions: Collection[int]) -> Section:
+def _alternative_section(other: Alternative, positions: Collection[int]) -> Section:
     places = sorted((*other.at_standards, *other.between_standards), key=lambda d: d.volume_ml)
     along = [
         [
@@ -128,7 +128,7 @@ def _alternative(other: Alternative, positions: Collection[int]) -> Section:
                 )
             ]
         ),
-        _targets(other.targets, "Its own recoveries"),
+        _targets_table(other.targets, "Its own recoveries"),
         Table(["Where", "K", *compared], along, [1, 2, 3, 4], "M at and between the standards"),
     ]
     if on_samples:
@@ -136,7 +136,7 @@ def _alternative(other: Alternative, positions: Collection[int]) -> Section:
     return Section(other.label, body, folded=True)
 
 
-def _calibration(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
+def _calibration_blocks(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
     volumes = c.range_ml
     facts = {
         "Calibration": LABELS[c.kind],
@@ -152,7 +152,7 @@ def _calibration(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
         ),
     }
     body: list[Block] = [Text(c.why, "bad")] if c.why else []
-    body += [known_facts(facts), *gpc_charts.curve(c)]
+    body += [known_facts(facts), *gpc_charts.calibration_charts(c)]
     if c.points:
         header = [
             "Injection",
@@ -180,8 +180,10 @@ def _calibration(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
         stored = Text("A stored fit: its injections are those of the sequence that made it.", "muted")
         body.append(Section("Dextran fit", [*[stored] * c.stored, *fit_blocks(c.fit)]))
     if c.alternatives:
-        others = [_alternative(other, positions) for other in c.alternatives]
-        body.append(Section("Four-parameter forms, not compendial", [gpc_charts.differences(c), *others]))
+        others = [_alternative_section(other, positions) for other in c.alternatives]
+        body.append(
+            Section("Four-parameter forms, not compendial", [gpc_charts.difference_chart(c), *others])
+        )
     return body
 
 
@@ -203,7 +205,7 @@ def distribution_section(run: Run, injection: InjectionResult, *, folded: bool =
         if share and share >= 0.005
     }
     body: list[Block] = [Text(gpc.why, "bad")] if gpc.why else []
-    body += [*gpc_charts.distribution(gpc), known_facts(facts)]
+    body += [*gpc_charts.distribution_charts(gpc), known_facts(facts)]
     body += [Text(f"{LABELS[q]}: {why}", "muted") for q, why in gpc.doubts.items() if why != gpc.why]
     if gpc.distribution and method.gpc and method.gpc.form != "five_parameter":
         body.append(Text(f"Read on this curve: {LABELS[method.gpc.form]}.", "muted"))
@@ -233,10 +235,10 @@ def gpc_sections(run: Run, sample: str | None = None) -> list[Block]:
         if i.gpc and i.gpc.distribution and not i.excluded
     }
     if len(found) > 1:
-        body[:0] = gpc_charts.overlay(found)[:1]
+        body[:0] = gpc_charts.overlay_charts(found)[:1]
     lots = reverse("sequences:overlay", args=[run.sequence.version.method_id])
     body.append(Text("Overlay lots from other sequences", link=lots, printed=False))
     return [
         *[Section("Molar mass distributions", body)] * bool(shown),
-        Section("GPC calibration", _calibration(output.gpc, [i.position for i in shown])),
+        Section("GPC calibration", _calibration_blocks(output.gpc, [i.position for i in shown])),
     ]

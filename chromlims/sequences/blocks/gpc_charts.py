@@ -11,7 +11,7 @@ from reports.blocks import SERIES_COLOURS, Chart, Label, Series
 _MASS, _VOLUME = "Molar mass (g/mol)", "Elution volume (mL)"
 
 
-def curve(calibration: GpcCalibration) -> list[Chart]:
+def calibration_charts(calibration: GpcCalibration) -> list[Chart]:
     if (sampled := calibration.curve) is None:
         return []
     series = [Series("Curve", sampled.volume_ml, sampled.mass, "line", "ink")]
@@ -36,7 +36,7 @@ def curve(calibration: GpcCalibration) -> list[Chart]:
     ]
 
 
-def _against_limits(
+def _limits_chart(
     title: str,
     x_title: str,
     y_title: str,
@@ -60,24 +60,24 @@ def _against_limits(
     return Chart(title, x_title, y_title, series, log_x=across[0] > 0, half=True)
 
 
-def recoveries(targets: Sequence[Target]) -> list[Chart]:
+def recovery_charts(targets: Sequence[Target]) -> list[Chart]:
     charts = []
     if standards := [t for t in targets if not t.glucose]:
         tolerance = standards[0].tolerance_percent
         found = [(t.declared, t.recovery_percent, t.passed) for t in standards]
         across = (min(t.declared for t in standards) / 1.5, max(t.declared for t in standards) * 1.5)
         title, band = f"Standards against ± {tolerance:g} %", (100 - tolerance, 100 + tolerance)
-        charts.append(_against_limits(title, "Declared Mw (g/mol)", "Recovery (%)", found, across, band))
+        charts.append(_limits_chart(title, "Declared Mw (g/mol)", "Recovery (%)", found, across, band))
     if glucose := [t for t in targets if t.glucose]:
         mass, tolerance = glucose[0].declared, glucose[0].tolerance
         found = [(t.position, t.found, t.passed) for t in glucose]
         across, band = (0, max(t.position for t in glucose) + 1), (mass - tolerance, mass + tolerance)
         title = f"Glucose against {mass:g} ± {tolerance:g}"
-        charts.append(_against_limits(title, "Injection", "Mw (g/mol)", found, across, band))
+        charts.append(_limits_chart(title, "Injection", "Mw (g/mol)", found, across, band))
     return charts
 
 
-def differences(calibration: GpcCalibration) -> Chart:
+def difference_chart(calibration: GpcCalibration) -> Chart:
     series, labels = [], []
     for other, colour in zip(calibration.alternatives, cycle(SERIES_COLOURS), strict=False):
         at = other.at_standards
@@ -102,7 +102,9 @@ def differences(calibration: GpcCalibration) -> Chart:
     )
 
 
-def _under(distribution: Distribution, low: float, high: float) -> tuple[list[float], list[float | None]]:
+def _area_outline(
+    distribution: Distribution, low: float, high: float
+) -> tuple[list[float], list[float | None]]:
     """The outline of the area between two masses."""
     low, high = max(low, distribution.mass[0]), min(high, distribution.mass[-1])
     masses = [low, *(mass for mass in distribution.mass if low < mass < high), high]
@@ -110,16 +112,20 @@ def _under(distribution: Distribution, low: float, high: float) -> tuple[list[fl
     return [low, *masses, high], [0, *heights, 0]
 
 
-def distribution(gpc: GpcInjection) -> list[Chart]:
+def distribution_charts(gpc: GpcInjection) -> list[Chart]:
     if (found := gpc.distribution) is None:
         return []
     series = [Series("Distribution", found.mass, found.differential, "line", "ink")]
     for fractions in (each for each in gpc.fractions if each.used):
         if fractions.low_cut:
-            series.append(Series("10 % low fraction", *_under(found, 0, fractions.low_cut), "area", "blue"))
+            series.append(
+                Series("10 % low fraction", *_area_outline(found, 0, fractions.low_cut), "area", "blue")
+            )
         if fractions.high_cut:
             series.append(
-                Series("10 % high fraction", *_under(found, fractions.high_cut, np.inf), "area", "amber")
+                Series(
+                    "10 % high fraction", *_area_outline(found, fractions.high_cut, np.inf), "area", "amber"
+                )
             )
     cumulative = [Series("Cumulative", found.mass, found.cumulative, "line", "ink")]
     return [
@@ -128,7 +134,7 @@ def distribution(gpc: GpcInjection) -> list[Chart]:
     ]
 
 
-def overlay(distributions: Mapping[str, Distribution]) -> list[Chart]:
+def overlay_charts(distributions: Mapping[str, Distribution]) -> list[Chart]:
     def chart(title: str, y_title: str, values: str) -> Chart:
         series = [
             Series(

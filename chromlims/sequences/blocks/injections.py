@@ -79,7 +79,7 @@ def vendor_comparison(vendor: Sequence[VendorPeak], ours: Sequence[NamedPeak]) -
     return [Section("Compare with the vendor's peaks", [about, table], folded=True)] if rows else []
 
 
-def raw_file(injection: Injection) -> Text:
+def raw_file_link(injection: Injection) -> Text:
     return Text(injection.file_name, link=reverse("sequences:raw_file", args=[injection.pk]))
 
 
@@ -94,10 +94,10 @@ def file_facts(injection: Injection) -> Facts:
         "Uploaded": format_datetime(injection.uploaded_at),
         "SHA-256": injection.file.sha256,
     }
-    return known_facts({"Raw file": raw_file(injection), **stated})
+    return known_facts({"Raw file": raw_file_link(injection), **stated})
 
 
-def _stated_numbers(values: dict[str, object]) -> str:
+def _describe_numbers(values: dict[str, object]) -> str:
     """Every number of a row, whichever the technique asks for."""
     said = []
     for name, value in values.items():
@@ -112,14 +112,16 @@ def _stated_numbers(values: dict[str, object]) -> str:
             said.append(f"{words} {format_trimmed(value)}")
         elif isinstance(value, dict) and name != "hints":
             for component, cell in value.items():
-                said.append(
-                    f"{_EACH.get(name, words)} {component} "
-                    f"{cell if isinstance(cell, str) else format_trimmed(cell)}"
-                )
+                label = _PER_COMPONENT_LABELS.get(name, words)
+                said.append(f"{label} {component} {cell if isinstance(cell, str) else format_trimmed(cell)}")
     return "; ".join(said)
 
 
-_EACH = {"amounts": "amount of", "potencies": "potency (%) of", "excluded_points": "point excluded of"}
+_PER_COMPONENT_LABELS = {
+    "amounts": "amount of",
+    "potencies": "potency (%) of",
+    "excluded_points": "point excluded of",
+}
 
 
 def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:
@@ -136,7 +138,7 @@ def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:
                     row.sample or "",
                     row.preparation or "",
                     "; ".join(run.context["lots"][position - 1]),
-                    _stated_numbers(row.model_dump(exclude_defaults=True)),
+                    _describe_numbers(row.model_dump(exclude_defaults=True)),
                     Text(f"Excluded: {row.excluded}", "warn") if row.excluded else "",
                 ]
             )
@@ -149,7 +151,7 @@ def files_table(injections: Sequence[Injection]) -> Table:
     rows: list[list[Cell]] = [
         [
             str(i.position),
-            raw_file(i),
+            raw_file_link(i),
             i.type_label,
             str(i.sample or i.solution),
             format_datetime(i.acquired_at),

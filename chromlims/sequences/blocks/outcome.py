@@ -12,26 +12,29 @@ from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Run
 from chromlims.web.formatting import format_count, format_number, format_trimmed
 from reports.blocks import Block, Section, Text
 
-_SLIGHT = 0.01  # of a peak's area
+_SMALL_AREA_SHARE = 0.01  # of a peak's area
 
 
-def outcome(run: Run) -> list[Block]:
+def outcome_blocks(run: Run) -> list[Block]:
     output = run.output
     if not output.reportable:
         return [
-            Text("\n".join(["This run is not reportable.", *_causes(output)]), "bad"),
-            *_places(run),
-            *pointers(run),
+            Text("\n".join(["This run is not reportable.", *_failure_causes(output)]), "bad"),
+            *_unaccounted_notice(run),
+            *method_hints(run),
         ]
     failing = sum(result.verdict == OUT_OF_SPECIFICATION for result in output.results)
     unjudged = sum(result.verdict == NOT_EVALUATED for result in output.results)
     words = ["The run is valid."]
     words += [f"{format_count(failing, 'result')} out of specification."] if failing else []
     words += [f"{format_count(unjudged, 'result')} not evaluated."] if unjudged else []
-    return [Text(" ".join(words), "bad" if failing else "warn" if unjudged else "good"), *_places(run)]
+    return [
+        Text(" ".join(words), "bad" if failing else "warn" if unjudged else "good"),
+        *_unaccounted_notice(run),
+    ]
 
 
-def _places(run: Run) -> list[Block]:
+def _unaccounted_notice(run: Run) -> list[Block]:
     """A line that leads to the first place for which the second look holds something back."""
     if not (places := run.output.unaccounted):
         return []
@@ -42,37 +45,39 @@ def _places(run: Run) -> list[Block]:
     return [Text(words, "warn", f"{run.get_absolute_url()}#injection-{first.position}")]
 
 
-def _causes(output: SequenceResult) -> list[str]:
+def _failure_causes(output: SequenceResult) -> list[str]:
     """Files that failed alike get one line, and what only follows from that gets none."""
     failed = [i for i in output.injections if i.error and not i.excluded]
     alike: dict[str, list[InjectionResult]] = defaultdict(list)
     for injection in failed:
         alike[injection.error or ""].append(injection)
     lines = [
-        f"Injection {same[0].position} ({same[0].file}): {why}" if len(same) == 1 else _at(same, why)
+        f"Injection {same[0].position} ({same[0].file}): {why}"
+        if len(same) == 1
+        else _prefix_positions(same, why)
         for why, same in alike.items()
     ]
-    return lines + [problem for problem in output.problems if not _only_follows(problem, alike)]
+    return lines + [problem for problem in output.problems if not _is_consequence(problem, alike)]
 
 
-def _only_follows(problem: str, errors: Collection[str]) -> bool:
+def _is_consequence(problem: str, errors: Collection[str]) -> bool:
     """A problem gives each injection's cause after its number."""
     causes = re.split(r"Injection \d+(?:, \d+)*(?: \(.*?\))?: ", problem)[1:]
     return bool(causes) and all(cause.strip() in (*errors, NOT_INTEGRATED) for cause in causes)
 
 
-def _at(injections: Sequence[InjectionResult], words: str) -> str:
+def _prefix_positions(injections: Sequence[InjectionResult], words: str) -> str:
     positions = ", ".join(str(injection.position) for injection in injections)
     return f"Injection{'s' * (len(injections) > 1)} {positions}: {words}"
 
 
-def pointers(run: Run) -> list[Block]:
+def method_hints(run: Run) -> list[Block]:
     """Where the method, and not the chromatography, may be why a run fails."""
-    lines = [*_missed(run), *_slight_neighbours(run)]
+    lines = [*_missed_peak_hints(run), *_small_neighbour_hints(run)]
     return [Text("\n".join(lines), "warn")] if lines else []
 
 
-def _missed(run: Run) -> Iterator[str]:
+def _missed_peak_hints(run: Run) -> Iterator[str]:
     known = [i for i in run.output.injections if i.type in ("standard", "suitability") and i.peaks]
     wanted = {c.component for c in run.output.suitability if c.why}
     wanted |= {c.component for c in run.output.calibrations if c.why}
@@ -80,7 +85,7 @@ def _missed(run: Run) -> Iterator[str]:
     for component in run.inputs.method.components:
         if not (known and (at := component.rt_min)) or component.name not in missed:
             continue
-        least = _SLIGHT * max(named.peak.area for named in known[0].peaks)
+        least = _SMALL_AREA_SHARE * max(named.peak.area for named in known[0].peaks)
         unnamed = [n.peak.rt_min for n in known[0].peaks if not n.component and n.peak.area >= least]
         if unnamed:
             nearest = min((abs(time - at), time) for time in unnamed)[1]
@@ -91,7 +96,7 @@ def _missed(run: Run) -> Iterator[str]:
             )
 
 
-def _slight_neighbours(run: Run) -> Iterator[str]:
+def _small_neighbour_hints(run: Run) -> Iterator[str]:
     method = run.inputs.method
     for index, (criterion, judged) in enumerate(
         zip(method.suitability, run.output.suitability, strict=False)
@@ -102,7 +107,7 @@ def _slight_neighbours(run: Run) -> Iterator[str]:
         if (
             pair
             and not pair.first.component
-            and (share := pair.first.peak.area / pair.second.peak.area) < _SLIGHT
+            and (share := pair.first.peak.area / pair.second.peak.area) < _SMALL_AREA_SHARE
         ):
             yield (
                 f"The resolution of {criterion.component} is from the peak before it: an unnamed one at "
@@ -112,7 +117,7 @@ def _slight_neighbours(run: Run) -> Iterator[str]:
             )
 
 
-def of_others(run: Run, sample: str) -> tuple[set[str], set[int]]:
+def other_samples(run: Run, sample: str) -> tuple[set[str], set[int]]:
     """The other samples' numbers and injections, excluded ones too. A reference can be made from a sample."""
     injections = run.output.injections
     numbers = {i.sample for i in injections if i.type == "sample" and i.sample} - {sample}
@@ -120,18 +125,18 @@ def of_others(run: Run, sample: str) -> tuple[set[str], set[int]]:
     return numbers, {injection.position for injection in theirs}
 
 
-def flags(run: Run, sample: str | None = None, *, brief: bool = False) -> list[Block]:
+def warnings_section(run: Run, sample: str | None = None, *, brief: bool = False) -> list[Block]:
     """With `sample`, none that tells of another: those are not for its certificate.
 
     `brief` folds a long list, to keep a chromatogram in view. Whoever signs must see them all.
     """
     output = run.output
-    strangers, hidden = of_others(run, sample) if sample else (set(), set())
+    strangers, hidden = other_samples(run, sample) if sample else (set(), set())
     alike = defaultdict(list)
     for injection in output.injections:
         for flag in () if injection.position in hidden else injection.flags:
             alike[flag].append(injection)
-    lines = [*output.flags, *(_at(same, flag) for flag, same in alike.items())]
+    lines = [*output.flags, *(_prefix_positions(same, flag) for flag, same in alike.items())]
     lines += dict.fromkeys(
         f"{result.component} in {result.sample} is read outside the calibrated range."
         for result in output.results
@@ -139,12 +144,12 @@ def flags(run: Run, sample: str | None = None, *, brief: bool = False) -> list[B
     )
     for position in hidden:  # this sample's own warning stays
         lines = [line.replace(f" as injection {position}.", " as another injection.") for line in lines]
-    lines = [line for line in lines if not _tells_of(line, strangers, hidden)]
+    lines = [line for line in lines if not _mentions(line, strangers, hidden)]
     folded = brief and len(lines) > 3
     return [Section(f"Warnings ({len(lines)})", [Text("\n".join(lines), "warn")], folded)] if lines else []
 
 
-def _tells_of(line: str, samples: Collection[str], positions: Collection[int]) -> bool:
+def _mentions(line: str, samples: Collection[str], positions: Collection[int]) -> bool:
     cited = " ".join(re.findall(r"[Ii]njections? ((?:\d+(?:, | and | to )?)+)", line))
     return any(name in line for name in samples) or any(
         int(n) in positions for n in re.findall(r"\d+", cited)

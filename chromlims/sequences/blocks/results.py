@@ -15,15 +15,15 @@ _VERDICTS = {
 }
 
 
-def verdict(key: str | None) -> Text:
+def verdict_badge(key: str | None) -> Text:
     return _VERDICTS.get(key or "", Text("No limit", "muted"))
 
 
-def passed(did: bool) -> Text:
+def pass_badge(did: bool) -> Text:
     return Text("Pass", "good") if did else Text("Fail", "bad")
 
 
-def _of(label: str, component: str | None) -> str:
+def component_label(label: str, component: str | None) -> str:
     return f"{label}, {component}" if component else label
 
 
@@ -42,11 +42,11 @@ def calculation_table(calculations: Iterable[Calculation]) -> Table:
     return Table(["Step", "Formula", "With", "Gives"], rows)
 
 
-def _interval(result: Result) -> str:
-    return f"Confidence interval: {interval_words(result.interval, result.unit)}." if result.interval else ""
+def _interval_note(result: Result) -> str:
+    return f"Confidence interval: {format_interval(result.interval, result.unit)}." if result.interval else ""
 
 
-def interval_words(interval: Interval, unit: str = "") -> str:
+def format_interval(interval: Interval, unit: str = "") -> str:
     return f"{format_number(interval[0], 4)} to {format_number(interval[1], 4)} {unit}".rstrip()
 
 
@@ -67,12 +67,12 @@ def results_table(
     rows: list[list[Cell]] = [
         [
             samples.get(r.sample, r.sample),
-            _of(r.label, r.component),
+            component_label(r.label, r.component),
             with_unit(r.reported or NO_VALUE, r.unit),
             describe_limits(r.min, r.max, r.unit) or requirements.get(r.component) or NO_VALUE,
-            verdict(r.verdict),
+            verdict_badge(r.verdict),
             *([preparations(r)] if any_replicates else []),
-            " ".join(filter(None, [r.why, *r.flags, _interval(r)])),
+            " ".join(filter(None, [r.why, *r.flags, _interval_note(r)])),
         ]
         for r in results
     ]
@@ -89,7 +89,11 @@ def results_table(
 
 def result_calculations(results: Iterable[Result]) -> list[Block]:
     return [
-        Section(f"{r.sample}: {_of(r.label, r.component)}", [calculation_table(r.calculations)], folded=True)
+        Section(
+            f"{r.sample}: {component_label(r.label, r.component)}",
+            [calculation_table(r.calculations)],
+            folded=True,
+        )
         for r in results
         if r.calculations
     ]
@@ -106,10 +110,10 @@ def suitability_table(criteria: Sequence[CriterionResult]) -> Block:
 
     rows: list[list[Cell]] = [
         [
-            _of(c.label, c.component),
+            component_label(c.label, c.component),
             with_unit(c.reported or NO_VALUE, c.unit),
             describe_limits(c.min, c.max, c.unit) or NO_VALUE,
-            passed(c.passed),
+            pass_badge(c.passed),
             ", ".join(str(observation.position) for observation in c.observations),
             notes(c),
         ]
@@ -120,7 +124,7 @@ def suitability_table(criteria: Sequence[CriterionResult]) -> Block:
 
 def suitability_calculations(criteria: Iterable[CriterionResult]) -> list[Block]:
     return [
-        Section(_of(c.label, c.component), [calculation_table(c.calculations)], folded=True)
+        Section(component_label(c.label, c.component), [calculation_table(c.calculations)], folded=True)
         for c in criteria
         if c.calculations
     ]

@@ -97,12 +97,12 @@ def run_sections(run: Run) -> list[Block]:
         *([Section("Calculations", steps, folded=len(steps) > 8)] if steps else []),
         *([Section("Calibration", curves)] if curves else []),
         *gas_section(run),
-        *[Section("Sequence table", [run_table(run), *_conditions(run)])] * bool(output.injections),
+        *[Section("Sequence table", [run_table(run), *_conditions_section(run)])] * bool(output.injections),
         software_note(run),
     ]
 
 
-def _conditions(run: Run) -> list[Block]:
+def _conditions_section(run: Run) -> list[Block]:
     stated = run.inputs.conditions.model_dump(exclude_defaults=True)
     fields = Conditions.model_fields
     rows = [

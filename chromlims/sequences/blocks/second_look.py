@@ -5,17 +5,18 @@ from contextlib import suppress
 from analysis.second_look.wording import ADVICE, in_words
 from chromlims.errors import Refused
 from chromlims.sequences.blocks import charts
+from chromlims.sequences.blocks.results import component_label
 from chromlims.sequences.models import Run
 from reports.blocks import Block, Cell, Section, Table, Text
 
-_MOST_CLOSE_UPS = 6
+_MAX_CLOSE_UPS = 6
 
 
 def second_look_section(run: Run) -> list[Block]:
     """Each place, with what it holds back, what to do about it, and a close-up of the trace."""
     output = run.output
-    held = [(f"{r.sample}: {_of(r.label, r.component)}", r.unaccounted) for r in output.results]
-    held += [(_of(c.label, c.component), c.unaccounted) for c in output.suitability]
+    held = [(f"{r.sample}: {component_label(r.label, r.component)}", r.unaccounted) for r in output.results]
+    held += [(component_label(c.label, c.component), c.unaccounted) for c in output.suitability]
     rows: list[list[Cell]] = [
         [
             Text(str(place.position), link=f"{run.get_absolute_url()}#injection-{place.position}"),
@@ -32,11 +33,7 @@ def second_look_section(run: Run) -> list[Block]:
         Text(about, "muted"),
         Table(["Injection", "Found", "Holds back", "What to do"], rows),
     ]
-    for place in output.unaccounted[:_MOST_CLOSE_UPS]:
+    for place in output.unaccounted[:_MAX_CLOSE_UPS]:
         with suppress(Refused):  # a raw file that cannot be read is reported where its chromatogram is
             body.append(charts.close_up(run, place))
     return [Section("Second look", body)]
-
-
-def _of(label: str, component: str | None) -> str:
-    return f"{label}, {component}" if component else label

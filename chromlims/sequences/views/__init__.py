@@ -1,0 +1,1 @@
+"""These views prepare sequences and show their runs."""

@@ -10,9 +10,9 @@ from chromlims.errors import Refused
 from chromlims.methods import services
 from chromlims.methods.models import MethodVersion
 from chromlims.roles import STAFF
-from chromlims.sequences import algorithm_preview
 from chromlims.sequences.blocks.algorithms import preview_sections, summary_table
 from chromlims.sequences.models import Run
+from chromlims.sequences.services import algorithm_preview
 from chromlims.web.access import Request, allow
 from chromlims.web.formatting import format_datetime
 from chromlims.web.forms import ReasonForm
@@ -30,7 +30,7 @@ _NO_SEQUENCES = (
 
 
 @allow(*STAFF)
-def algorithm(request: Request, pk: int) -> HttpResponse:
+def compare_algorithm(request: Request, pk: int) -> HttpResponse:
     version = get_object_or_404(MethodVersion, pk=pk)
     moving = "move" in request.POST
     form = ReasonForm(request.POST if moving else None)
@@ -47,10 +47,12 @@ def algorithm(request: Request, pk: int) -> HttpResponse:
     blocks: list[Block] = [Facts([*algorithms, ("Newest algorithm", LABELS[NEWEST_ALGORITHM])])]
     details: list[Block] = []
     to_compare: list[Run] = []
-    if "compare" in request.POST and (previews := algorithm_preview.preview(request.user, version.method)):
+    if "compare" in request.POST and (
+        previews := algorithm_preview.preview_newest_algorithm(request.user, version.method)
+    ):
         blocks.append(summary_table(previews))
         details = preview_sections(previews)
-    elif to_compare := algorithm_preview.last_runs(version.method):
+    elif to_compare := algorithm_preview.last_approved_runs(version.method):
         blocks += [Text(_ABOUT), _runs_table(to_compare)]
     else:
         blocks.append(Text(_NO_SEQUENCES))

@@ -1,10 +1,5 @@
 """Slice tables, overlays of lots, and dextran fits."""
 
-from typing import Any
-
-import django_filters as filters
-import django_tables2 as tables
-from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -16,7 +11,6 @@ from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.errors import Refused
 from chromlims.lab.documents import report_pdf
-from chromlims.lab.models import Column
 from chromlims.methods.models import Method
 from chromlims.roles import READERS
 from chromlims.samples.models import Sample
@@ -24,25 +18,27 @@ from chromlims.sequences import runs
 from chromlims.sequences.blocks import gpc_charts
 from chromlims.sequences.blocks.gpc import average_text, fit_blocks
 from chromlims.sequences.blocks.injections import run_table
+from chromlims.sequences.forms.comparisons import OverlayForm
 from chromlims.sequences.models import DextranFit, Run, Sequence, State
+from chromlims.sequences.tables import FitFilter, FitTable
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import NO_VALUE, format_number
-from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
+from chromlims.web.formatting import NO_VALUE
+from chromlims.web.lists import list_page
 from chromlims.web.pages import download, link, record_page
 from chromlims.web.spreadsheets import csv_download
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
-_SEQUENCES_OFFERED = 20
-_FIRST_SHOWN = 5
-_COMPARED = ("mw", "mn", "dispersity", "mw_high_10", "mw_low_10")
+_MAX_SEQUENCES = 20
+_DEFAULT_INJECTIONS = 5
+_COMPARED_QUANTITIES = ("mw", "mn", "dispersity", "mw_high_10", "mw_low_10")
 
 
 @allow(*READERS)
-def slices(request: Request, pk: int, position: int) -> HttpResponse:
+def export_slices(request: Request, pk: int, position: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     if not 1 <= position <= len(run.output.injections):
         raise Http404
-    method, injections, read = run.inputs.method, run.inputs.injections, run.inputs.reader(runs.load)
+    method, injections, read = run.inputs.method, run.inputs.injections, run.inputs.reader(runs.load_raw_file)
     try:
         header, rows = slice_table(method, injections, read, run.output, position)
     except InputError as error:
@@ -50,18 +46,12 @@ def slices(request: Request, pk: int, position: int) -> HttpResponse:
     return csv_download([header, *rows], f"{run} injection {position} slices")
 
 
-class OverlayForm(forms.Form):
-    shown = forms.MultipleChoiceField(label="Injections", widget=forms.CheckboxSelectMultiple)
-
-
 def _distributions(method: Method) -> dict[str, tuple[str, Run, GpcInjection]]:
     """The samples' injections in the method's latest valid runs, newest first."""
     recent = Sequence.objects.filter(method_version__method=method).exclude(
         state__in=(State.VOID, State.OPEN)
     )
-    latest = [
-        run for sequence in recent[:_SEQUENCES_OFFERED] if (run := sequence.latest_run) and run.reportable
-    ]
+    latest = [run for sequence in recent[:_MAX_SEQUENCES] if (run := sequence.latest_run) and run.reportable]
     found = {}
     for run in latest:
         used = [i for i in run.output.injections if i.type == "sample" and not i.excluded]
@@ -74,20 +64,22 @@ def _distributions(method: Method) -> dict[str, tuple[str, Run, GpcInjection]]:
 
 
 @allow(*READERS)
-def overlay(request: Request, pk: int) -> HttpResponse:
+def overlay_lots(request: Request, pk: int) -> HttpResponse:
     method = get_object_or_404(Method, pk=pk)
     found, title = _distributions(method), f"Overlay of lots by {method}"
-    form = OverlayForm(request.GET or {"shown": list(found)[:_FIRST_SHOWN]})
+    form = OverlayForm(request.GET or {"shown": list(found)[:_DEFAULT_INJECTIONS]})
     form.fields["shown"].choices = [(key, name) for key, (name, _, _) in found.items()]  # type: ignore[attr-defined]
     blocks: list[Block] = [] if found else [Text("No valid run of this method has a distribution yet.")]
     if form.is_valid():
         chosen = [found[key] for key in form.cleaned_data["shown"]]
-        quantities = [q for q in _COMPARED if any(q in gpc.averages for _, _, gpc in chosen)]
+        quantities = [q for q in _COMPARED_QUANTITIES if any(q in gpc.averages for _, _, gpc in chosen)]
         rows: list[list[Cell]] = [
             [link(run, name), run.sequence.status, *(average_text(gpc, q) for q in quantities)]
             for name, run, gpc in chosen
         ]
-        blocks += gpc_charts.overlay({name: gpc.distribution for name, _, gpc in chosen if gpc.distribution})
+        blocks += gpc_charts.overlay_charts(
+            {name: gpc.distribution for name, _, gpc in chosen if gpc.distribution}
+        )
         blocks.append(
             Table(["Lot", "State", *(LABELS[q] for q in quantities)], rows, range(2, 2 + len(quantities)))
         )
@@ -98,27 +90,8 @@ def overlay(request: Request, pk: int) -> HttpResponse:
     return render(request, "sequences/comparison.html", context)
 
 
-class FitFilter(filters.FilterSet):
-    q = SearchFilter("run__sequence__number", "column__name")
-    column = filters.ModelChoiceFilter(queryset=Column.objects.all(), label="Column")
-
-
-class FitTable(ListTable):
-    run = tables.Column("Fit of", linkify=lambda record: record.get_absolute_url(), order_by="pk")
-    column = tables.Column(linkify=True)
-    created_at = MomentColumn("Made", accessor="run__created_at")
-    void_ml = tables.Column("V0 (mL)")
-    total_ml = tables.Column("Vt (mL)")
-    state = StateColumn()
-
-    def render_void_ml(self, value: Any) -> str:
-        return format_number(value, 5)
-
-    render_total_ml = render_void_ml
-
-
 @allow(*READERS)
-def fits(request: Request) -> HttpResponse:
+def fit_list(request: Request) -> HttpResponse:
     listed = DextranFit.objects.select_related("run__sequence", "column").defer(
         "run__inputs_json", "run__output_json"
     )
@@ -127,7 +100,7 @@ def fits(request: Request) -> HttpResponse:
 
 
 @allow(*READERS)
-def fit(request: Request, pk: int) -> HttpResponse:
+def fit_detail(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(DextranFit, pk=pk)
     run = found.run
     assert run.output.gpc and run.output.gpc.fit
@@ -140,7 +113,7 @@ def fit(request: Request, pk: int) -> HttpResponse:
                 ("Column", link(found.column) if found.column else NO_VALUE),
             ]
         ),
-        *gpc_charts.curve(run.output.gpc),
+        *gpc_charts.calibration_charts(run.output.gpc),
         *fit_blocks(run.output.gpc.fit),
         Section("The injections it came from", [run_table(run, found.positions)]),
         *signature_section(signing.signatures(run)),

@@ -13,13 +13,14 @@ from analysis.results.output import InjectionResult
 from analysis.second_look.wording import in_words
 from chromlims.errors import Refused
 from chromlims.roles import READERS, Role
-from chromlims.sequences import forms, services
+from chromlims.sequences import services
 from chromlims.sequences.blocks import charts, injections
 from chromlims.sequences.blocks import run as blocks
 from chromlims.sequences.blocks.gas import retention_section
 from chromlims.sequences.blocks.gpc import distribution_section
-from chromlims.sequences.blocks.outcome import flags, outcome
-from chromlims.sequences.blocks.results import verdict
+from chromlims.sequences.blocks.outcome import outcome_blocks, warnings_section
+from chromlims.sequences.blocks.results import verdict_badge
+from chromlims.sequences.forms.manual_integration import ManualStepForm
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Injection, Run
 from chromlims.web.access import Request, allow
 from chromlims.web.formatting import NO_VALUE, with_unit
@@ -29,18 +30,18 @@ from chromlims.web.pages import Action, link, posted, record_page, show_refusal
 from reports.blocks import Block, Section, Text
 
 _MAX_OVERLAY = 7
-_BRIEF = 3
+_HEADLINE_RESULTS = 3
 
 
-def viewer(run: Run) -> dict[str, Any]:
+def viewer_context(run: Run) -> dict[str, Any]:
     """The context that sequences/run.html needs. It opens on the first injection with a named peak."""
     listed = run.output.injections
     named = (i.position for i in listed if any(peak.component for peak in i.peaks))
     shown = {"run": run, "injections": listed, "first": next(named, 1), "max_overlay": _MAX_OVERLAY}
-    return shown | (_in_brief(run) if listed else {})
+    return shown | (_headline_context(run) if listed else {})
 
 
-def _in_brief(run: Run) -> dict[str, Any]:
+def _headline_context(run: Run) -> dict[str, Any]:
     """The chromatogram fills the first screen, so a line above it has the first results, failures first."""
     found = run.results.select_related("test__test", "test__sample")
     ranked = sorted(found, key=lambda r: (r.verdict != OUT_OF_SPECIFICATION, r.verdict != NOT_EVALUATED))
@@ -48,15 +49,15 @@ def _in_brief(run: Run) -> dict[str, Any]:
         (
             link(r.test.sample, r.test.sample.lot),
             f"{r.test.test}: {with_unit(r.reported or NO_VALUE, r.unit)}",
-            verdict(r.verdict),
+            verdict_badge(r.verdict),
         )
-        for r in ranked[:_BRIEF]
+        for r in ranked[:_HEADLINE_RESULTS]
     ]
     return {"brief": brief, "unbriefed": len(ranked) - len(brief)}
 
 
 @allow(*READERS)
-def run(request: Request, pk: int) -> HttpResponse:
+def run_detail(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Run, pk=pk)
     sequence = found.sequence
     later = [] if found == sequence.latest_run else [Text("A later run has replaced this one.", "warn")]
@@ -67,12 +68,12 @@ def run(request: Request, pk: int) -> HttpResponse:
         state=found.status,
         actions=[Action(f"Go to {sequence}", sequence.get_absolute_url())],
         template="sequences/run.html",
-        above=[*later, blocks.run_facts(found), *outcome(found), *flags(found, brief=True)],
-        **viewer(found),
+        above=[*later, blocks.run_facts(found), *outcome_blocks(found), *warnings_section(found, brief=True)],
+        **viewer_context(found),
     )
 
 
-def _injection(pk: int, position: int) -> tuple[Run, InjectionResult, Injection]:
+def _get_injection(pk: int, position: int) -> tuple[Run, InjectionResult, Injection]:
     found = get_object_or_404(Run, pk=pk)
     if not 1 <= position <= len(found.output.injections):
         raise Http404
@@ -90,7 +91,7 @@ def _peaks_context(found: Run, result: InjectionResult) -> dict[str, Any]:
         "places": [
             (
                 in_words(place, result.unit),
-                json.dumps(charts.close_up_ranges(place, charts.trace_of(found, place.position))),
+                json.dumps(charts.close_up_ranges(place, charts.load_trace(found, place.position))),
             )
             for place in found.output.unaccounted
             if place.position == result.position
@@ -99,12 +100,12 @@ def _peaks_context(found: Run, result: InjectionResult) -> dict[str, Any]:
 
 
 @allow(*READERS)
-def injection(request: Request, pk: int, position: int) -> HttpResponse:
+def injection_panel(request: Request, pk: int, position: int) -> HttpResponse:
     """The viewer's panel for one injection."""
-    found, result, record = _injection(pk, position)
+    found, result, record = _get_injection(pk, position)
     below: list[Block] = [Text(flag, "warn") for flag in result.flags]
     if not result.error:
-        below += injections.vendor_comparison(charts.trace_of(found, position).vendor_peaks, result.peaks)
+        below += injections.vendor_comparison(charts.load_trace(found, position).vendor_peaks, result.peaks)
     below += distribution_section(found, result, folded=True)
     below += retention_section(found, result, folded=True)
     below.append(Section("Raw file", [injections.file_facts(record)], folded=True))
@@ -120,8 +121,8 @@ def injection(request: Request, pk: int, position: int) -> HttpResponse:
 
 
 @allow(*READERS)
-def chart(request: Request, pk: int, position: int) -> HttpResponse:
-    found, _, _ = _injection(pk, position)
+def chromatogram_json(request: Request, pk: int, position: int) -> HttpResponse:
+    found, _, _ = _get_injection(pk, position)
     try:
         start, end = (float(request.GET.get(name, "nan")) for name in ("from", "to"))
         overlay = [int(other) for other in request.GET.getlist("overlay")[:_MAX_OVERLAY]]
@@ -133,10 +134,10 @@ def chart(request: Request, pk: int, position: int) -> HttpResponse:
 
 
 @allow(Role.ANALYST)
-def manual(request: Request, pk: int, position: int) -> HttpResponse:
-    found, result, record = _injection(pk, position)
+def integrate_manually(request: Request, pk: int, position: int) -> HttpResponse:
+    found, result, record = _get_injection(pk, position)
     about = "They apply in order, after the automatic integration. Remove them all to go back to it."
-    steps = Grid("steps", "Steps", forms.StepForm, posted(request), record.manual, about)
+    steps = Grid("steps", "Steps", ManualStepForm, posted(request), record.manual, about)
     form = ReasonForm(posted(request))
     if form.is_valid() & steps.is_valid():
         try:

@@ -18,10 +18,10 @@ from chromlims.roles import Role
 from chromlims.sequences import runs
 from chromlims.sequences.blocks import charts
 from chromlims.sequences.blocks.injections import peak_table, peak_type_key
-from chromlims.sequences.blocks.outcome import pointers
+from chromlims.sequences.blocks.outcome import method_hints
 from chromlims.sequences.blocks.results import suitability_table
 from chromlims.sequences.models import Run
-from chromlims.sequences.views.preparing import uploaded
+from chromlims.sequences.views.preparation import uploaded_files
 from chromlims.web.access import Request, allow
 from reports.blocks import Block, Section, Text
 
@@ -38,11 +38,11 @@ def _can_be_tried(criterion: Criterion) -> bool:
     return "on" in MEASURES[criterion.measure].takes and not (elsewhere or needs_a_blank)
 
 
-def _tried(request: Request, method: Method) -> list[Block]:
+def _trial_blocks(request: Request, method: Method) -> list[Block]:
     untried = dict.fromkeys(label_of(c) for c in method.suitability if not _can_be_tried(c))
     tried = (c.model_copy(update={"on": None}) for c in method.suitability if _can_be_tried(c))
     method = method.model_copy(update={"suitability": tuple(tried)})
-    sources = gather(uploaded(request))
+    sources = gather(uploaded_files(request))
     if not 0 < len(sources) <= _MAX_FILES:
         raise Refused(f"Choose 1 to {_MAX_FILES} standards.")
     if faults := [f"{source.name}: {source.error}" for source in sources if source.error]:
@@ -51,11 +51,11 @@ def _tried(request: Request, method: Method) -> list[Block]:
     kept = [store_standard(request.user, name, s.data) for name, s in zip(names, sources, strict=True)]
     rows = tuple(Injection(file=name, type="suitability") for name in names)
     inputs = RunInputs(method=method, injections=rows, sha256=tuple(file.sha256 for file in kept))
-    output = inputs.compute(runs.load)
+    output = inputs.compute(runs.load_raw_file)
     run = Run(inputs_json=inputs.model_dump_json(), output_json=output.model_dump_json())  # never stored
     judged = [suitability_table(output.suitability)] if output.suitability else []
     judged += [Text(f"Not tried: {'; '.join(untried)}.", "muted")] if untried else []
-    shown = [*pointers(run), *[Section("System suitability", judged)] * bool(judged)]
+    shown = [*method_hints(run), *[Section("System suitability", judged)] * bool(judged)]
     for injection in output.injections:
         body: list[Block] = [Text(injection.error or "", "bad")]
         if not injection.error:
@@ -69,7 +69,7 @@ def _tried(request: Request, method: Method) -> list[Block]:
 
 
 @allow(Role.ANALYST)
-def trial(request: Request, pk: int) -> HttpResponse:
+def try_method(request: Request, pk: int) -> HttpResponse:
     version = get_object_or_404(MethodVersion, pk=pk)
     method = version.definition()
     blocks: list[Block] = [Text(ABOUT, "muted")]
@@ -78,7 +78,7 @@ def trial(request: Request, pk: int) -> HttpResponse:
     elif request.method == "POST":
         try:
             require_current_rules(method, str(version))
-            blocks += _tried(request, method)
+            blocks += _trial_blocks(request, method)
         except Refused as refusal:
             blocks.append(Text(str(refusal), "bad"))
     context = {"title": f"Try {version} on standards", "blocks": blocks, "back": version.get_absolute_url()}

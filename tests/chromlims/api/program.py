@@ -6,8 +6,8 @@ import uuid
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
-from chromlims.api import tokens
 from chromlims.api.errors import Error
+from chromlims.api.services import tokens
 
 
 class Program:
@@ -16,7 +16,7 @@ class Program:
 
     @classmethod
     def of(cls, bench, user):
-        token, secret = tokens.make(user, uuid.uuid4().hex[:8], 30, bench.passwords[user.username])
+        token, secret = tokens.create_token(user, uuid.uuid4().hex[:8], 30, bench.passwords[user.username])
         return cls(secret, token)
 
     def client(self, key=None):

@@ -74,7 +74,7 @@ def test_from_a_sample_to_its_certificate(bench, sequence, api):
     (certificate,) = api.items("/certificates", sample=sample["id"], standing="valid")
     path = f"/certificates/{certificate['id']}"
     assert hashlib.sha256(api.get(f"{path}/pdf").content).hexdigest() == certificate["pdf_sha256"]
-    assert api.get(f"{path}/bundle").content == bundles.bundle(issued)
+    assert api.get(f"{path}/bundle").content == bundles.build_bundle(issued)
     assert Entry.objects.last().event == "bundle.exported"
     withdraw(bench.supervisor, issued, "A typo.", bench.credentials(bench.supervisor, issued.digest()))
     assert ok(api.get(path))["standing"] == "withdrawn"

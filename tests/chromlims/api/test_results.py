@@ -3,7 +3,7 @@
 import pytest
 
 from chromlims.certificates.services import withdraw
-from chromlims.review import reopening
+from chromlims.review.services import reopening
 from chromlims.samples.models import Product
 from chromlims.sequences.services import void_sequence
 from tests.builders.manual_results import TYPED_TESTS, type_in

@@ -1,7 +1,7 @@
 import pytest
 
-from chromlims.api import tokens
 from chromlims.api.models import Receipt
+from chromlims.api.services import tokens
 from chromlims.audit import files, trail
 from chromlims.audit.models import Entry
 from chromlims.audit.verification import verify

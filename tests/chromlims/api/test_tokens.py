@@ -6,8 +6,8 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 
 from chromlims.accounts import services as accounts
-from chromlims.api import tokens
 from chromlims.api.models import Token
+from chromlims.api.services import tokens
 from chromlims.audit.models import Entry
 from chromlims.audit.verification import verify
 from chromlims.errors import Forbidden, Refused
@@ -79,7 +79,7 @@ def test_an_unconfirmed_account_makes_none(bench):
 
 def test_a_token_expires(bench, api, monkeypatch):
     with pytest.raises(Refused, match="1 to 365 days"):
-        tokens.make(bench.analyst, "For ever", 366, bench.passwords["analyst"])
+        tokens.create_token(bench.analyst, "For ever", 366, bench.passwords["analyst"])
     later(monkeypatch, days=30)
     assert "expired" in stopped(api)
 

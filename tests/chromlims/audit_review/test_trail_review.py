@@ -10,14 +10,14 @@ from chromlims.audit_review import blocks, services
 from chromlims.audit_review.models import TrailReview
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.lab.models import Laboratory
-from chromlims.pages.queues import queues
+from chromlims.pages.blocks.queues import queues
 from tests.chromlims.helpers import at_once, form_values, tamper
 
 PAGE = "/trail/reviews/new/"
 
 
 def sign_off(bench, user, span=None, findings="None."):
-    span = span or services.unreviewed()
+    span = span or services.unreviewed_span()
     return services.sign_off(user, span.last, findings, bench.credentials(user, span.content()))
 
 
@@ -40,8 +40,8 @@ def test_it_needs_the_role_findings_and_an_unreviewed_span(bench):
             sign_off(bench, user)
     with pytest.raises(Refused, match="what you found"):
         sign_off(bench, bench.auditor, findings=" ")
-    earlier = services.unreviewed(3)
-    later = services.unreviewed()
+    earlier = services.unreviewed_span(3)
+    later = services.unreviewed_span()
     sign_off(bench, bench.auditor, earlier)
     with pytest.raises(Refused, match="do not await"):
         sign_off(bench, bench.auditor, earlier)
@@ -62,7 +62,7 @@ def test_it_gives_no_right_and_takes_none_away(bench, run):
 
 
 def test_two_at_once_leave_one_review(committing, bench):
-    span = services.unreviewed()
+    span = services.unreviewed_span()
     outcomes = at_once(*(lambda u=u: sign_off(bench, u, span) for u in (bench.auditor, bench.supervisor)))
     assert sorted(type(outcome).__name__ for outcome in outcomes) == ["Refused", "TrailReview"]
 
@@ -75,7 +75,7 @@ def test_what_merits_a_look_is_counted_and_leads_to_the_trail(bench, client, as_
     trail.change(bench.administrator, "user.changed", bench.analyst, "Promoted.", is_supervisor=True)
     trail.change(bench.administrator, "laboratory.changed", Laboratory.objects.get(), needs_reviewer=True)
     trail.note(bench.supervisor, "signature.voided")
-    rows = blocks.notable(first, Entry.objects.last().number).blocks[0].rows
+    rows = blocks.notable_events_section(first, Entry.objects.last().number).blocks[0].rows
     events = ["Sign in failed", "Access refused", "User changed", "Laboratory changed", "Signature voided"]
     assert [(row[1].text, row[2]) for row in rows[:5]] == [(event, "1") for event in events]
     auditor = as_user(bench.auditor)
@@ -90,6 +90,6 @@ def test_a_review_falls_due_for_those_who_may_sign_it(bench, monkeypatch):
 
     assert due() == []
     review = sign_off(bench, bench.auditor)
-    assert services.due_on() == review.at.date() + services.INTERVAL
+    assert services.next_due_date() == review.at.date() + services.INTERVAL
     monkeypatch.setattr(timezone, "now", lambda: review.at + timedelta(days=30))
     assert due() == ["supervisor", "auditor"]

@@ -255,7 +255,7 @@ def test_the_reviewer_sees_what_was_left_out_and_what_changed_after_it_arrived(
     run = bench.process(assay.sequence({sample: 99.6}))
     folder.put(run.sequence.table()[0].file_name, traces[2] + b"\n")
     folder.after(30)
-    (item,) = exception_checks.find(run)
+    (item,) = exception_checks.find_exceptions(run)
     assert (item.kind, "test.csv, 01-simulated-blank.csv" in item.words) == ("Orphan data", True)
     assert item.evidence[0].rows[0][-1] == "Only a try."
 

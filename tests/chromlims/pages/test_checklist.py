@@ -1,6 +1,6 @@
 from chromlims.lab.models import Laboratory
 from chromlims.lab.services import set_up, setup_code
-from chromlims.pages.checklist import checklist
+from chromlims.pages.blocks.checklist import checklist
 from chromlims.roles import Role
 from tests.builders.bench import Bench
 

@@ -1,7 +1,7 @@
 import pytest
 
 from analysis.method.integration import ManualEdit
-from chromlims.certificates.bundles import bundle
+from chromlims.certificates.bundles import build_bundle
 from chromlims.sequences.services import integrate_manually
 
 
@@ -17,4 +17,4 @@ def certificate(bench, sample, run):
 
 @pytest.fixture
 def zipped(certificate):
-    return bundle(certificate)
+    return build_bundle(certificate)

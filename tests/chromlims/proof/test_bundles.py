@@ -8,11 +8,11 @@ import pytest
 from analysis.method_file import load_method
 from chromlims.audit import files
 from chromlims.certificates.assessment import Assessment
-from chromlims.certificates.bundles import bundle
+from chromlims.certificates.bundles import build_bundle
 from chromlims.errors import Damaged
 from chromlims.proof import archive, contents
 from chromlims.proof.verification import verify
-from chromlims.review.reopening import reopen
+from chromlims.review.services.reopening import reopen
 from chromlims.sequences.services import void_sequence
 from tests.chromlims.helpers import check_lab, conclude, plan_retests, tamper
 from tests.chromlims.other_release import change_results, shifted
@@ -38,7 +38,7 @@ def test_a_bundle_replays_and_is_a_plain_zip_of_all_that_it_rests_on(assay, run,
 def test_it_is_the_same_bytes_after_the_lab_has_moved_on(bench, run, certificate, zipped):
     latest = run.sequence.latest_run
     reopen(bench.supervisor, run.sequence, "A doubt.", bench.credentials(bench.supervisor, latest.content()))
-    assert (certificate.fresh().standing, bundle(certificate.fresh())) == ("withdrawn", zipped)
+    assert (certificate.fresh().standing, build_bundle(certificate.fresh())) == ("withdrawn", zipped)
 
 
 def test_a_change_to_any_file_fails_also_with_the_hashes_rewritten(zipped):
@@ -80,13 +80,13 @@ def test_a_result_that_the_raw_data_do_not_give_fails_though_the_lab_sealed_it(
     with monkeypatch.context() as patch:
         change_results(patch, shifted(1.0001))
         bench.release(sequence)
-    assert "but the raw data give" in verify(bundle(bench.issue(sample))).faults[0]
+    assert "but the raw data give" in verify(build_bundle(bench.issue(sample))).faults[0]
 
 
 def test_so_does_a_certificate_that_states_another_result_than_its_run(bench, sample, sequence, monkeypatch):
     bench.release(sequence)
     monkeypatch.setattr("chromlims.certificates.assessment.with_unit", lambda *result: "100.0 %")
-    assert "100.0 %, is not what" in verify(bundle(bench.issue(sample))).faults[0]
+    assert "100.0 %, is not what" in verify(build_bundle(bench.issue(sample))).faults[0]
 
 
 def test_it_holds_the_voided_original_and_its_investigation_but_no_other_sequence(bench, assay, sample):
@@ -97,7 +97,7 @@ def test_it_holds_the_voided_original_and_its_investigation_but_no_other_sequenc
     plan_retests(bench, 2)
     bench.release(assay.sequence({sample: 100}))
     conclude(bench, "inconclusive")
-    zipped = bundle(bench.issue(sample))
+    zipped = build_bundle(bench.issue(sample))
     report = verify(zipped)
     assert (report.faults, [name for name, _ in report.facts].count("Result")) == ([], 2)
     assert (b"OOS-" in zipped, b"SECRET" in zipped, stranger.number.encode() in zipped) == (
@@ -113,11 +113,11 @@ def test_a_failure_on_an_earlier_sample_of_the_lot_is_replayed_too(bench, assay,
     conclude(bench, "confirmed")
     bench.release(assay.sequence({(again := assay.sample(sample.lot)): 100}))
     assert len(Assessment(again).stated) == 2
-    report = verify(bundle(bench.issue(again)))
+    report = verify(build_bundle(bench.issue(again)))
     assert (report.faults, dict(report.facts)["Recomputed"][:6]) == ([], "2 runs")
 
 
 def test_no_bundle_leaves_a_lab_whose_run_was_altered(certificate):
     tamper("UPDATE sequences_run SET output_json = output_json || ' '")
     with pytest.raises(Damaged, match="no longer what"):
-        bundle(certificate)
+        build_bundle(certificate)

@@ -12,19 +12,19 @@ from analysis.method.schema import Method
 from analysis.results.software import running_software
 from analysis.stored import inputs
 from chromlims.audit import files, trail
-from chromlims.certificates.bundles import bundle
+from chromlims.certificates.bundles import build_bundle
 from chromlims.lab import services as lab
 from chromlims.methods.services import save_method
 from chromlims.proof import archive, replay
 from chromlims.proof.verification import verify
-from chromlims.review import reopening
 from chromlims.review import services as review
+from chromlims.review.services import reopening
 from chromlims.roles import Role
 from chromlims.samples.models import Product
 from chromlims.samples.services import correct_sample
 from chromlims.samples.services.specifications import ManualTestRow, TestRow
-from chromlims.sequences import services, worksheets
-from chromlims.sequences.services import Row
+from chromlims.sequences import services
+from chromlims.sequences.services import Row, worksheets
 from tests.builders.assay import DRUG, METHOD
 from tests.builders.bench import Vial, in_days
 from tests.builders.dextran import Dextran
@@ -33,7 +33,7 @@ from tests.chromlims.helpers import check_lab, conclude, edit_row, pdf_text
 
 
 def proven(certificate):
-    report = verify(zipped := bundle(certificate))
+    report = verify(zipped := build_bundle(certificate))
     assert (report.faults, report.unreproduced) == ([], [])
     return zipped
 
@@ -49,7 +49,9 @@ def test_returned_reviewed_reopened_and_amended_on_a_new_method_version(bench, a
 
     def through(run):
         bench.submit(run)
-        review.answer(peer, run.sequence, {item.key: "Seen." for item in review.exceptions.find(run.fresh())})
+        review.answer_exceptions(
+            peer, run.sequence, {item.key: "Seen." for item in review.exceptions.find(run.fresh())}
+        )
         review.review(peer, run.sequence, bench.credentials(peer, run.content()))
         bench.approve(run)
 
@@ -63,7 +65,7 @@ def test_returned_reviewed_reopened_and_amended_on_a_new_method_version(bench, a
     services.change_setup(bench.analyst, run.sequence, "As approved.", "", method_version=version.fresh())
     through(bench.process(run.sequence, "As approved."))
     proven(bench.issue(sample))
-    assert bundle(certificate.fresh()) == first
+    assert build_bundle(certificate.fresh()) == first
 
 
 def test_rotated_trail_keys(committing, bench, sample, sequence):
@@ -72,7 +74,7 @@ def test_rotated_trail_keys(committing, bench, sample, sequence):
     trail.rotate_key(bench.administrator, "Yearly.")
     zipped = proven(certificate := bench.issue(sample))
     trail.rotate_key(bench.administrator, "Yearly.")
-    assert bundle(certificate) == zipped
+    assert build_bundle(certificate) == zipped
 
 
 def test_unreadable_files_folders_namesakes_and_sequences_that_came_to_nothing(bench, assay, sample):
@@ -121,10 +123,10 @@ def test_several_methods_and_typed_tests_with_limits_however_written_or_none(ben
     for version in (assay.version, second):
         bench.release(bench.prepare(version, assay.instrument, assay.vials({sample: 99.6})))
     titration, colour = sample.tests.filter(test__method=None)
-    entry = worksheets.Typed("Notebook", in_days(0))
+    entry = worksheets.ManualEntry("Notebook", in_days(0))
     typed = {titration: replace(entry, values=("99.5",))}
     typed[colour] = replace(entry, observation="Белый", complies=True)
-    sign_off(bench, worksheets.enter(bench.analyst, sample, typed))
+    sign_off(bench, worksheets.enter_results(bench.analyst, sample, typed))
     proven(bench.issue(sample))
 
 
@@ -174,7 +176,7 @@ def test_the_annex_says_that_a_run_was_never_approved(bench, assay, sample):
 
 def test_what_a_later_release_stored_is_no_tampering(bench, sample, sequence, monkeypatch):
     bench.release(sequence)
-    zipped = bundle(bench.issue(sample))
+    zipped = build_bundle(bench.issue(sample))
 
     class Earlier(inputs.Schema):
         """A release that knows none of today's fields."""

@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from typer.testing import CliRunner
 
 from analysis.results.output import Result, SequenceResult
-from chromlims.certificates.bundles import bundle
+from chromlims.certificates.bundles import build_bundle
 from chromlims.cli import app
 from chromlims.proof import archive, comparison
 from chromlims.proof.verification import verify
@@ -88,7 +88,7 @@ def test_a_change_in_a_superseded_run_is_only_noted(run, zipped, check, monkeypa
 
 def test_so_is_one_in_another_sample_or_an_uncertified_quantity(bench, assay, sample, check, monkeypatch):
     bench.release(assay.sequence({sample: 99.6, (other := assay.sample("L-200")): 100}))
-    ours, theirs = (bundle(bench.issue(each)) for each in (sample, other))
+    ours, theirs = (build_bundle(bench.issue(each)) for each in (sample, other))
     upgrade(monkeypatch)
     change_results(monkeypatch, held_back, only=lambda result: result.sample == other.number)
     status, said = check(ours)
@@ -120,7 +120,7 @@ def test_a_stored_calibration_is_judged_by_the_results_that_it_gives(bench, assa
         change_output(patch, lambda output: output.model_copy(update={"engine": "earlier"}))
         source = bench.release(stored.first)
     bench.release(stored.later(source))
-    zipped = bundle(bench.issue(stored.sample))
+    zipped = build_bundle(bench.issue(stored.sample))
     bend_calibration(monkeypatch, 1.0001)
     status, said = check(zipped)
     assert (status, "other coefficients" in said, "engine earlier" in said) == (0, True, True)
@@ -131,7 +131,7 @@ def test_a_stored_calibration_is_judged_by_the_results_that_it_gives(bench, assa
 def test_a_wrong_stored_calibration_fails_under_the_same_versions(bench, assay, check, monkeypatch):
     stored = Lab(bench, assay)
     bench.release(stored.later(bench.release(stored.first)))
-    zipped = bundle(bench.issue(stored.sample))
+    zipped = build_bundle(bench.issue(stored.sample))
     bend_calibration(monkeypatch, 1.0001)
     status, said = check(zipped)
     assert (status, "stored coefficient" in said) == (1, True)

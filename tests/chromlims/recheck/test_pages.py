@@ -9,7 +9,7 @@ from chromlims.errors import Refused
 from chromlims.recheck import jobs
 from chromlims.recheck.models import Recheck
 from chromlims.recheck.services import run_recheck
-from chromlims.review.reopening import reopen
+from chromlims.review.services.reopening import reopen
 from tests.chromlims.helpers import check_lab, conclude
 from tests.chromlims.other_release import CAUSE, change_output, change_results, held_back, upgrade
 

@@ -18,8 +18,8 @@ from tests.chromlims.review.test_exceptions import found, vial
 
 
 def answer_all(bench, run):
-    answers = {item.key: "Accepted." for item in exception_checks.find(run.fresh())}
-    services.answer(bench.supervisor, run.sequence, answers)
+    answers = {item.key: "Accepted." for item in exception_checks.find_exceptions(run.fresh())}
+    services.answer_exceptions(bench.supervisor, run.sequence, answers)
 
 
 def approve(bench, run):
@@ -92,7 +92,7 @@ def test_an_answer_lapses_when_a_waiting_file_is_excluded(bench, assay, sample, 
 
 
 def test_a_long_list_of_other_injections_hides_no_sequence(bench, assay, sample, run, monkeypatch):
-    monkeypatch.setattr(exception_checks.elsewhere, "_LISTED", 2)
+    monkeypatch.setattr(exception_checks.elsewhere, "_MAX_LISTED", 2)
     others = [assay.sequence({sample: 99}) for _ in range(2)]
     assert others[-1].number in found(run)["Other injections of the lot"]
 
@@ -123,7 +123,7 @@ def test_whoever_excluded_an_orphan_does_not_judge_it(bench, assay, sample, run)
 
 def test_an_exception_that_arises_during_the_signing_stops_it(bench, assay, run, monkeypatch):
     bench.submit(run)
-    monkeypatch.setattr(services, "require_raw_data", lambda _: arrive(assay, "L-100"))
+    monkeypatch.setattr(services.sign_off, "require_raw_data", lambda _: arrive(assay, "L-100"))
     with pytest.raises(Refused, match="first: orphan data"):
         approve(bench, run)
 

@@ -14,9 +14,10 @@ from analysis.method.integration import NEWEST_ALGORITHM
 from chromlims.accounts import signing
 from chromlims.audit import files
 from chromlims.lab import services as lab
-from chromlims.review import exception_checks, investigations, services
+from chromlims.review import exception_checks, services
 from chromlims.review.models import CHECKLIST, Investigation
 from chromlims.review.report import investigation_report, sequence_report
+from chromlims.review.services import investigations
 from chromlims.samples.services import correct_sample
 from tests.chromlims.helpers import conclude, edit_row, on_page_and_paper, pdf_text
 
@@ -74,10 +75,12 @@ def test_peoples_words_stay_text_in_a_review_and_an_investigation(bench, assay, 
     run = bench.process(sequence)
     bench.submit(run)
     found = Investigation.objects.get()
-    investigations.check_lab(bench.analyst, found, dict.fromkeys(CHECKLIST, "no"), f"2{MARKUP}")
+    investigations.record_lab_check(bench.analyst, found, dict.fromkeys(CHECKLIST, "no"), f"2{MARKUP}")
     conclude(bench, "invalidated", cause=f"3{MARKUP}")
-    services.answer(
-        bench.supervisor, sequence, {i.key: f"4{MARKUP}" for i in exception_checks.find(run.fresh())}
+    services.answer_exceptions(
+        bench.supervisor,
+        sequence,
+        {i.key: f"4{MARKUP}" for i in exception_checks.find_exceptions(run.fresh())},
     )
     for url, printed, numbers in (
         (f"/sequences/{sequence.pk}/review/", sequence_report(run.fresh()), "14"),

@@ -27,7 +27,7 @@ from tests.chromlims.helpers import edit_row, pdf_text, submit
 def found(run):
     """Each kind's words and evidence, as one text."""
     said = {}
-    for item in exception_checks.find(run.fresh()):
+    for item in exception_checks.find_exceptions(run.fresh()):
         said[item.kind] = f"{said.get(item.kind, '')} {item.words} {item.evidence}"
     return said
 
@@ -89,7 +89,7 @@ def test_inhibited_peaks_above_the_threshold_are_listed_but_not_the_blanks(plain
         ("s", "std", {4: 1000}),
         ("a", "LOT-A", {1: 50, 2: 5, 2.5: 0.3, 4: 1000}),
     ]
-    (item,) = exception_checks.find(plain(vials, integration=inhibit))
+    (item,) = exception_checks.find_exceptions(plain(vials, integration=inhibit))
     ((time, _, per_cent),) = item.evidence[0].rows
     assert (item.kind, float(time), per_cent) == ("Hidden peaks", pytest.approx(2, abs=0.01), "0.50")
 
@@ -179,9 +179,9 @@ def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, a
     run = bench.process(run.sequence, "Again.")
     assert "Reprocessing" in pdf_text(sequence_report(run))
     bench.submit(run)
-    (item,) = exception_checks.find(run)
+    (item,) = exception_checks.find_exceptions(run)
     with pytest.raises(Forbidden):
-        services.answer(bench.analyst, run.sequence, {item.key: "Fine."})
+        services.answer_exceptions(bench.analyst, run.sequence, {item.key: "Fine."})
     client, url = as_user(bench.supervisor), f"/sequences/{run.sequence_id}/review/"
     signature = {"username": "supervisor", "password": bench.passwords["supervisor"]}
     assert "Answer each exception first: reprocessing" in submit(client, url, **signature).text
@@ -194,7 +194,10 @@ def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, a
         services.approve(bench.supervisor, run.sequence, bench.credentials(bench.supervisor, run.content()))
     assert (
         submit(
-            client, url, **signature, **{f"answer-{exception_checks.find(run.fresh())[1].key}": "Extended."}
+            client,
+            url,
+            **signature,
+            **{f"answer-{exception_checks.find_exceptions(run.fresh())[1].key}": "Extended."},
         ).status_code
         == 302
     )
@@ -206,5 +209,5 @@ def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, a
 def test_a_sample_opened_to_start_a_method_is_shown_and_a_standard_is_not(bench, run):
     for row in (run.sequence.table()[1], run.sequence.table()[-1]):
         store_standard(bench.analyst, "any.csv", files.read(row.file))
-    (item,) = exception_checks.find(run)
+    (item,) = exception_checks.find_exceptions(run)
     assert (item.kind, "prep2.csv as a standard" in item.words) == ("Sample seen as a standard", True)

@@ -2,9 +2,9 @@ import pytest
 
 from chromlims.audit import files
 from chromlims.errors import Forbidden, Refused
-from chromlims.review import investigations
 from chromlims.review.models import Investigation
 from chromlims.review.report import investigation_report
+from chromlims.review.services import investigations
 from chromlims.roles import Role
 from chromlims.sequences.services import add_files, request_processing
 from tests.chromlims.helpers import (
@@ -29,7 +29,7 @@ def test_nothing_is_concluded_or_planned_before_phase_one(bench, failed):
         with pytest.raises(Refused, match="Phase I first"):
             step()
     with pytest.raises(Refused, match="Answer this"):
-        investigations.check_lab(bench.analyst, Investigation.objects.get(), {}, "")
+        investigations.record_lab_check(bench.analyst, Investigation.objects.get(), {}, "")
 
 
 def test_phase_one_invalidates_only_for_a_documented_fault(bench, failed):
@@ -151,7 +151,7 @@ def test_two_conclusions_at_once_leave_one(committing, bench, failed):
     found = Investigation.objects.get()
 
     def concluding(user, outcome):
-        signature = bench.credentials(user, investigations.content(found))
+        signature = bench.credentials(user, investigations.signed_digest(found))
         return lambda: investigations.conclude(user, found, outcome, "Seen.", signature, "A leak.")
 
     second = bench.hire("second", Role.SUPERVISOR)

@@ -6,7 +6,8 @@ from chromlims.certificates import services as certificates
 from chromlims.errors import Forbidden, Refused
 from chromlims.lab import services as lab
 from chromlims.lab.services import registers
-from chromlims.review import reopening, services
+from chromlims.review import services
+from chromlims.review.services import reopening
 from chromlims.roles import Role
 from chromlims.samples.services import correct_sample
 from tests.chromlims.helpers import edit_row, pdf_text

@@ -2,7 +2,7 @@
 
 import pytest
 
-from chromlims.certificates.bundles import bundle
+from chromlims.certificates.bundles import build_bundle
 from chromlims.errors import Refused
 from chromlims.lab.models import StandardLot
 from chromlims.lab.services import registers
@@ -90,4 +90,4 @@ def test_a_failure_without_a_mean_is_certified_and_replays(bench, assay, sample)
     check_lab(bench)
     conclude(bench, "confirmed")
     certificate = bench.issue(sample)
-    assert (certificate.conforms, verify(bundle(certificate)).faults) == (False, [])
+    assert (certificate.conforms, verify(build_bundle(certificate)).faults) == (False, [])

@@ -21,8 +21,8 @@ from chromlims.methods import services, versioning
 from chromlims.methods.blocks.differences import differences
 from chromlims.methods.blocks.methods import method_outline
 from chromlims.methods.models import MethodVersion
-from chromlims.sequences import algorithm_preview
 from chromlims.sequences.models import Run
+from chromlims.sequences.services import algorithm_preview
 from tests.analysis.gpc.runs import DEXTRAN_40
 from tests.builders.assay import AREA_PER_MG_ML, Assay
 from tests.builders.bench import Vial
@@ -172,7 +172,7 @@ def test_an_injection_that_the_newest_cannot_integrate_is_named(bench, assay, ap
     assert ("0 of 8" in page, "not reportable" in page) == (True, True)
 
 
-@pytest.mark.parametrize(("bound", "value", "done"), [("MOST_INJECTIONS", 3, 3), ("MOST_SECONDS", 0, 0)])
+@pytest.mark.parametrize(("bound", "value", "done"), [("MAX_INJECTIONS", 3, 3), ("MAX_SECONDS", 0, 0)])
 def test_a_long_sequence_is_compared_in_part(
     bench, assay, approved, as_user, monkeypatch, bound, value, done
 ):

@@ -28,7 +28,7 @@ def site(bench, settings, monkeypatch, sent):
     monkeypatch.setattr(parts, "SMALLEST_JOB", 8)
     monkeypatch.setattr(parts, "SMALLEST_PART", 2)
     for _ in range(2):
-        workers.report(workers.this_one(1))
+        workers.send_heartbeat(workers.build_worker(1))
 
 
 @pytest.fixture
@@ -38,8 +38,8 @@ def job(site, bench, sequence):
 
 @pytest.fixture
 def reads(monkeypatch):
-    read, load = [], runs.load
-    monkeypatch.setattr(runs, "load", lambda sha256: read.append(sha256) or load(sha256))
+    read, load = [], runs.load_raw_file
+    monkeypatch.setattr(runs, "load_raw_file", lambda sha256: read.append(sha256) or load(sha256))
     return read
 
 
@@ -53,7 +53,7 @@ def all_but_the_first(job):
 
 def assert_one_true_run():
     run = Run.objects.get()
-    assert run.output_json == run.inputs.compute(runs.load).model_dump_json()
+    assert run.output_json == run.inputs.compute(runs.load_raw_file).model_dump_json()
     assert (Part.objects.count(), Job.objects.last().inputs) == (0, "")
 
 
@@ -99,7 +99,7 @@ def test_workers_that_race_make_one_run(committing, job, monkeypatch, reads):
         def __delitem__(self, key):
             pass
 
-    monkeypatch.setattr(jobs, "_sharing", Apart())
+    monkeypatch.setattr(jobs, "_part_threads", Apart())
     assert at_once(*[lambda: jobs.work(job.pk)] * 3) == [None] * 3
     assert len(reads) == 8
     assert_one_true_run()
@@ -127,19 +127,19 @@ def test_edited_inputs_are_not_worked_from(job):
 def test_a_part_serves_only_its_own_job_inputs_and_engine(job, bench, sequence, monkeypatch):
     all_but_the_first(job)
     inputs = Job.objects.get().inputs.split(" ", 1)[1]
-    assert list(parts.gather(job.pk, inputs)) == [3, 4, 5, 6, 7, 8]
-    assert parts.gather(job.pk, inputs.replace("25.12", "25.13")) == {}
+    assert list(parts.collect_injections(job.pk, inputs)) == [3, 4, 5, 6, 7, 8]
+    assert parts.collect_injections(job.pk, inputs.replace("25.12", "25.13")) == {}
     with monkeypatch.context() as other:
         other.setattr(parts, "ENGINE_VERSION", "0")
-        assert parts.gather(job.pk, inputs) == {}
+        assert parts.collect_injections(job.pk, inputs) == {}
     another = Job.objects.create(sequence=sequence, total=8, due_at=timezone.now())
     job.parts.update(job=another)
-    assert parts.gather(another.pk, inputs) == {}
+    assert parts.collect_injections(another.pk, inputs) == {}
 
 
 def test_a_part_that_keeps_failing_stops_its_job(job, bench, sequence, monkeypatch, settings):
     settings.JOB_SWEEP = timedelta()
-    monkeypatch.setattr(runs, "load", lambda sha256: 1 / 0)
+    monkeypatch.setattr(runs, "load_raw_file", lambda sha256: 1 / 0)
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
         bench.finish(job)
     assert (Part.objects.count(), job.inputs, sequence.fresh().state) == (0, "", "open")
@@ -154,7 +154,7 @@ def test_a_part_whose_workers_keep_dying_stops_its_job(job, bench):
 
 def test_a_lease_outlasts_one_long_injection(committing, bench, sequence, settings, monkeypatch, sent):
     settings.JOB_LEASE = timedelta(seconds=2)
-    job, load = services.request_processing(bench.analyst, sequence), runs.load
+    job, load = services.request_processing(bench.analyst, sequence), runs.load_raw_file
     left = []
 
     def slow(sha256):
@@ -163,7 +163,7 @@ def test_a_lease_outlasts_one_long_injection(committing, bench, sequence, settin
             left.append(Job.objects.get().due_at - timezone.now())
         return load(sha256)
 
-    monkeypatch.setattr(runs, "load", slow)
+    monkeypatch.setattr(runs, "load_raw_file", slow)
     jobs.work(job.pk)
     assert left[0] > timedelta()
     assert_one_true_run()

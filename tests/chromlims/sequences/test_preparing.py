@@ -74,7 +74,7 @@ def test_stating_the_time_unit_reads_the_file_again(bench, empty):
     )
     (row,) = empty.table()
     assert row.read_notes or row.read_error
-    services.state_hints(bench.analyst, row, Hints(time_unit="s"))
+    services.set_reading_hints(bench.analyst, row, Hints(time_unit="s"))
     (row,) = empty.table()
     assert (row.hints, row.read_error, "minutes" in row.read_notes) == ({"time_unit": "s"}, "", False)
 

@@ -27,7 +27,7 @@ def test_a_run_finds_the_simulated_content_with_the_lots_potency(run, sample):
 
 def test_a_stored_run_replays_from_its_own_inputs(run):
     stored = run.fresh()
-    assert stored.inputs.compute(runs.load) == stored.output
+    assert stored.inputs.compute(runs.load_raw_file) == stored.output
 
 
 def test_every_run_is_kept(bench, sequence, run):
@@ -131,20 +131,20 @@ def test_the_sweep_sends_again_only_what_is_overdue(bench, sequence, monkeypatch
 
 
 def test_a_worker_that_lost_its_lease_stores_nothing(bench, sequence, monkeypatch):
-    compute = runs.compute
+    compute = runs.compute_run
 
     def overtaken(job, progress):
         computed = compute(job, progress)
         Job.objects.update(attempts=2)
         return computed
 
-    monkeypatch.setattr(runs, "compute", overtaken)
+    monkeypatch.setattr(runs, "compute_run", overtaken)
     jobs.work(services.request_processing(bench.analyst, sequence).pk)
     assert not Run.objects.exists()
 
 
 def test_a_job_that_keeps_failing_stops_with_its_reason(bench, sequence, monkeypatch, as_user):
-    monkeypatch.setattr(runs, "load", lambda sha256: 1 / 0)
+    monkeypatch.setattr(runs, "load_raw_file", lambda sha256: 1 / 0)
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
         bench.process(sequence)
     assert (Job.objects.get().attempts, sequence.fresh().state) == (3, "open")

@@ -20,7 +20,7 @@ def test_the_place_is_stored_and_no_investigation_opens(held):
     (place,) = stored.results.get().detail.unaccounted
     assert (place.rt_min, place.area) == (pytest.approx(5.5, abs=0.005), pytest.approx(30, rel=0.05))
     assert (stored.results.get().verdict, Investigation.objects.count()) == ("not_evaluated", 0)
-    assert stored.inputs.compute(runs.load) == stored.output
+    assert stored.inputs.compute(runs.load_raw_file) == stored.output
 
 
 def test_the_page_and_the_report_point_to_the_place(bench, held, as_user):

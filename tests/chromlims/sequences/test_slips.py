@@ -8,7 +8,7 @@ from django.urls import reverse
 from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.audit import files
 from chromlims.sequences import services
-from chromlims.sequences.blocks.outcome import outcome
+from chromlims.sequences.blocks.outcome import outcome_blocks
 from chromlims.sequences.services import Row
 from tests.builders.assay import DRUG, METHOD
 from tests.builders.bench import Vial
@@ -121,5 +121,5 @@ def test_a_cause_is_not_lost_beside_a_file_that_cannot_be_integrated(bench, assa
     vials[0] = Vial.simulated("empty", [SimulatedPeak(1, 50, 0.04)], vials[0].row, minutes=6, noise=0.002)
     vials[1] = replace(vials[1], data=vials[1].data.replace(b"mAU", b"mV"))
     run = bench.process(bench.prepare(assay.version, assay.instrument, vials))
-    said = outcome(run)[0].text
+    said = outcome_blocks(run)[0].text
     assert "is in mV" in said and f"{DRUG} was not found" in said

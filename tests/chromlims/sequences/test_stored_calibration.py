@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from chromlims.audit import trail
-from chromlims.certificates.bundles import bundle
+from chromlims.certificates.bundles import build_bundle
 from chromlims.errors import Refused
 from chromlims.lab.models import Instrument, StandardLot
 from chromlims.lab.services import registers
@@ -104,7 +104,7 @@ def test_a_bundle_replays_the_stored_curve_from_its_standards_and_holds_no_sampl
     vials += [vial("SECRET", {4: 1200}, Row("sample", stranger)), stored.control(100)]
     source = bench.release(bench.prepare(stored.version, stored.instrument, vials))
     bench.release(stored.later(source))
-    zipped = bundle(bench.issue(stored.sample))
+    zipped = build_bundle(bench.issue(stored.sample))
     assert verify(zipped).faults == []
     assert [vial.data in zipped for vial in vials] == [True, True, True, False, True]
     assert (b"SECRET" in zipped, stranger.number.encode() in zipped) == (False, False)
@@ -113,5 +113,8 @@ def test_a_bundle_replays_the_stored_curve_from_its_standards_and_holds_no_sampl
 def test_the_reviewer_is_told_that_the_curve_failed_its_control_before(bench, stored):
     source = bench.release(stored.first)
     failed = bench.process(stored.later(source, recovery=90))
-    found = {item.kind: item.words for item in exception_checks.find(bench.process(stored.later(source)))}
+    found = {
+        item.kind: item.words
+        for item in exception_checks.find_exceptions(bench.process(stored.later(source)))
+    }
     assert found["Stored calibration"].endswith(f"failed in {failed}.")

@@ -7,9 +7,8 @@ from chromlims.review.models import Investigation
 from chromlims.review.report import sequence_report
 from chromlims.samples.models import Product
 from chromlims.samples.services.specifications import ManualTestRow
-from chromlims.sequences import worksheets
 from chromlims.sequences.models import Sequence
-from chromlims.sequences.services import void_sequence
+from chromlims.sequences.services import void_sequence, worksheets
 from tests.builders.manual_results import TYPED_TESTS, type_in
 from tests.chromlims.helpers import on_page_and_paper, pdf_text, submit
 
@@ -56,7 +55,7 @@ def test_one_determination_outside_opens_an_investigation_and_cannot_be_averaged
     )
     assert "never averaged" in submit(client, url, reason="More.", **{cell: "0.40; 0.56; 0.1"}).text
     assert submit(client, url, reason="Misread.", **{cell: "0,40; 0,36"}).status_code == 302
-    kinds = [item.kind for item in exception_checks.find(run.sequence.latest_run)]
+    kinds = [item.kind for item in exception_checks.find_exceptions(run.sequence.latest_run)]
     assert kinds == ["Out of specification", "Reprocessing", "Retyped values"]
 
 
@@ -98,8 +97,8 @@ def test_a_number_with_a_space_in_it_is_not_taken_for_two(bench, powder, as_user
 )
 def test_a_result_without_limits_has_the_decimals_that_were_typed(bench, values, reported):
     sample = bench.sample(bench.product(Product(name="Buffer"), [ManualTestRow("pH", "SOP-7")]), "B-1")
-    typed = {sample.tests.get(): worksheets.Typed("Book 4", sample.received_on, values)}
-    assert worksheets.enter(bench.analyst, sample, typed).results.get().reported == reported
+    typed = {sample.tests.get(): worksheets.ManualEntry("Book 4", sample.received_on, values)}
+    assert worksheets.enter_results(bench.analyst, sample, typed).results.get().reported == reported
 
 
 @pytest.mark.parametrize("value", ["nan", "inf", "1e999", "0,2", "", "x"])
@@ -111,7 +110,7 @@ def test_what_is_no_number_is_refused(bench, powder, value):
 def test_the_reviewer_sees_the_same_test_in_another_worksheet(bench, powder):
     first = type_in(bench, powder, "0.5")
     void_sequence(bench.supervisor, first.sequence, "Too near the limit.")
-    (item,) = exception_checks.find(type_in(bench, powder, "0.2"))
+    (item,) = exception_checks.find_exceptions(type_in(bench, powder, "0.2"))
     assert (item.kind, first.sequence.number in item.words) == ("Other results of the lot", True)
 
 

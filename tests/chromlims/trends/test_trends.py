@@ -8,7 +8,7 @@ from chromlims.samples.models import Sample
 from chromlims.samples.services import correct_sample
 from chromlims.sequences.models import Run
 from chromlims.sequences.services import void_sequence
-from chromlims.trends import notices
+from chromlims.trends import services
 from tests.builders.bench import in_days
 from tests.chromlims.helpers import pdf_text
 
@@ -33,7 +33,7 @@ def test_a_wearing_column_and_an_odd_lot_reach_the_queue_and_the_charts(committi
     assert len(re.findall(r"Column C18-002, Paracetamol assay: (Resolution|Theoretical plates)", work)) == 2
     assert ("Overdue samples (1)" in work, "Standards expiring (1)" in work) == (True, True)
 
-    lot = notices.standing().get(result__isnull=False)
+    lot = services.current_notices().get(result__isnull=False)
     (section,) = client.get(f"/trends/?{lot.chart}").context["blocks"]
     *_, chart, table = section.blocks
     assert chart.series[0].y == pytest.approx(CONTENTS, abs=0.03)
@@ -42,9 +42,9 @@ def test_a_wearing_column_and_an_odd_lot_reach_the_queue_and_the_charts(committi
     assert "Nothing has been measured" in client.get(f"/trends/?{lot.chart}&column={assay.column.pk}").text
 
     void_sequence(bench.supervisor, Run.objects.latest("pk").sequence, "A leak.")
-    assert notices.standing().count() == 2
+    assert services.current_notices().count() == 2
     retire(bench.analyst, Column.objects.get(name="C18-002"), "Worn out.")
-    assert (notices.standing().count(), Sample.objects.count()) == (0, 9)
+    assert (services.current_notices().count(), Sample.objects.count()) == (0, 9)
 
 
 def test_a_sequence_is_one_point_and_odd_filters_are_no_error(bench, run, as_user):

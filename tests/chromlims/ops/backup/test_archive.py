@@ -19,7 +19,7 @@ def file(tmp_path):
 
 def refusal(file):
     with pytest.raises(Refused) as refused:
-        list(archive.members(file))
+        list(archive.read_members(file))
     assert str(file) in str(refused.value)
     return str(refused.value)
 
@@ -81,7 +81,7 @@ def test_a_name_taken_meanwhile_is_not_overwritten(tmp_path, monkeypatch, links)
 
 def test_a_claimed_folder_is_no_lab_and_is_left_as_it_was(tmp_path):
     (tmp_path / "files").mkdir()
-    with pytest.raises(KeyboardInterrupt), folder.claimed(tmp_path):
+    with pytest.raises(KeyboardInterrupt), folder.claim_for_restore(tmp_path):
         with pytest.raises(Refused, match="under way"):
             folder.require_restored(tmp_path)
         (tmp_path / "files" / "ab").mkdir()

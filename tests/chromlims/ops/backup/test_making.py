@@ -9,7 +9,7 @@ from django.db import connection
 
 from chromlims.audit import files, keys, trail
 from chromlims.errors import Refused
-from chromlims.ops.backup import archive, making, restoring, schema, snapshot, tables
+from chromlims.ops.backup import archive, creation, restoring, schema, snapshot, tables
 from tests.builders.bench import Bench
 
 
@@ -26,7 +26,7 @@ def out(tmp_path):
 
 
 def contents(path):
-    return {name: content for name, _, content in archive.members(path)}
+    return {name: content for name, _, content in archive.read_members(path)}
 
 
 def elsewhere(act):
@@ -37,15 +37,15 @@ def elsewhere(act):
 
 
 def test_the_lab_writes_during_a_backup_which_sees_none_of_it(actor, out, monkeypatch):
-    parts = tables.parts
+    parts = tables.dump_rows
 
     def interrupted(model):
         if model._meta.db_table == "audit_entry":
             elsewhere(lambda: Bench.open_lab("Later", demo=False))
         return parts(model)
 
-    monkeypatch.setattr(tables, "parts", interrupted)
-    made = making.back_up(out)
+    monkeypatch.setattr(tables, "dump_rows", interrupted)
+    made = creation.back_up(out)
     found = contents(made.file)
     assert (made.head.split(":")[0], json.loads(found["keys/head.json"])["number"]) == ("1", 1)
     assert found["tables/audit_entry/000001.jsonl"].count(b"\n") == 1
@@ -53,22 +53,24 @@ def test_the_lab_writes_during_a_backup_which_sees_none_of_it(actor, out, monkey
 
 
 def test_a_key_rotated_as_the_snapshot_begins_is_in_it(actor, monkeypatch, settings):
-    reading, rotations = snapshot._reading, [lambda: trail.rotate_key(actor, "")]
-    monkeypatch.setattr(snapshot, "_reading", lambda: (rotations and rotations.pop()(), reading())[1])
-    with snapshot.taken() as (key_files, last):
+    reading, rotations = snapshot._read_transaction, [lambda: trail.rotate_key(actor, "")]
+    monkeypatch.setattr(
+        snapshot, "_read_transaction", lambda: (rotations and rotations.pop()(), reading())[1]
+    )
+    with snapshot.take_snapshot() as (key_files, last):
         assert last.startswith("3:")
         assert key_files[keys.PRIVATE] == (settings.KEYS_DIR / keys.PRIVATE).read_bytes()
 
 
 def test_the_head_of_a_cut_chain_is_kept_as_evidence(actor, out):
     keys.write_head(keys.Head(7, "lost"))
-    assert json.loads(contents(making.back_up(out).file)["keys/head.json"])["hash"] == "lost"
+    assert json.loads(contents(creation.back_up(out).file)["keys/head.json"])["hash"] == "lost"
 
 
 def test_a_missing_file_is_reported_and_the_rest_kept(actor, out, lab_folder):
     lost = files.register(actor, files.put(b"lost"))
     (lab_folder / "files" / lost.path).unlink()
-    made = making.back_up(out)
+    made = creation.back_up(out)
     assert (made.findings, made.files) == ([f"The stored file {lost.sha256} is missing."], 1)
 
 
@@ -82,18 +84,18 @@ def test_a_full_disk_leaves_neither_file(actor, out, monkeypatch):
 
     monkeypatch.setattr(archive, "_publish", full)
     with pytest.raises(Refused, match="No space left"):
-        making.back_up(out / "data", out / "keys")
+        creation.back_up(out / "data", out / "keys")
     assert list(out.iterdir()) == []
 
 
 def test_it_does_not_go_where_it_would_be_imported(actor, out, settings):
     settings.WATCH_ROOT = out
     with pytest.raises(Refused, match="watched folder"):
-        making.back_up(out)
+        creation.back_up(out)
 
 
 def test_keys_kept_apart_fit_only_their_own_backup(actor, out):
-    first, second = (making.back_up(out / name, out / f"{name}-keys") for name in "ab")
+    first, second = (creation.back_up(out / name, out / f"{name}-keys") for name in "ab")
     assert not any(name.startswith("keys/") for name in contents(first.file))
     for file, keys_file, words in [
         (first.file, None, "keys apart"),
@@ -101,14 +103,14 @@ def test_keys_kept_apart_fit_only_their_own_backup(actor, out):
         (first.keys, None, "only keys"),
     ]:
         with pytest.raises(Refused, match=words):
-            restoring._require_keys(file, restoring._checked(file), keys_file)
+            restoring._require_keys(file, restoring._read_and_check(file), keys_file)
 
 
 def test_what_unpacks_to_more_than_the_disk_holds_is_refused(actor, out, monkeypatch):
     files.register(actor, files.put(bytes(3 * 2**20)))
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=2 * 2**20))
     with pytest.raises(Refused, match="more than the 2 MiB free"):
-        restoring._checked(making.back_up(out).file)
+        restoring._read_and_check(creation.back_up(out).file)
 
 
 def test_a_backup_from_a_later_release_is_refused():
@@ -117,7 +119,7 @@ def test_a_backup_from_a_later_release_is_refused():
 
 
 def test_awkward_values_come_back_exactly(db):
-    model = schema.models_at(schema.applied())["audit_entry"]
+    model = schema.models_at(schema.applied_migrations())["audit_entry"]
     row = dict.fromkeys(tables.columns(model), "") | {
         "number": 2**62 + 1,
         "at": "2024-02-29T23:59:59.000001+00:00",
@@ -126,5 +128,5 @@ def test_awkward_values_come_back_exactly(db):
         "changes": '{"b": 1.10, "a": 1E2}',
         "reason": "µ 样品 \U0001f9ea\r\n\u2028 %s ' \\",
     }
-    tables.load(model, list(row), json.dumps(list(row.values())).encode())
-    assert [json.loads(part) for part in tables.parts(model)] == [list(row.values())]
+    tables.load_rows(model, list(row), json.dumps(list(row.values())).encode())
+    assert [json.loads(part) for part in tables.dump_rows(model)] == [list(row.values())]

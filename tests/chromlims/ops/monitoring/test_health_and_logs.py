@@ -16,7 +16,7 @@ def test_health_needs_no_lab_tls_or_known_host(db, lab_folder, client, settings)
     settings.SECURE_SSL_REDIRECT = True
     answer = client.get("/health/", headers={"Host": "10.0.0.7"})
     assert (answer.status_code, answer.json()) == (503, WELL | {"status": "failed", "workers": "failed"})
-    workers.report(workers.this_one(1))
+    workers.send_heartbeat(workers.build_worker(1))
     answer = client.get("/health/")
     assert (answer.status_code, answer.json(), dict(answer.cookies)) == (200, WELL, {})
     assert (client.post("/health/").status_code, client.get("/").status_code) == (405, 301)
@@ -73,7 +73,7 @@ def test_a_jobs_lines_name_it_and_hold_no_password(bench, sequence, logged, monk
     def load(sha256):
         raise OSError("cannot reach https://lab:" + "hunter2@store")
 
-    monkeypatch.setattr(runs, "load", load)
+    monkeypatch.setattr(runs, "load_raw_file", load)
     with pytest.raises(RuntimeError, match=r"lab:\*\*\*@store"):
         bench.process(sequence)
     assert {line["job"] for line in logged()} == {str(sequence.jobs.get().pk)}

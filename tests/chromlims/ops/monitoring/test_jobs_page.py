@@ -13,7 +13,7 @@ from chromlims.sequences.models import Job, Worker
 @pytest.fixture
 def failed(bench, sequence, monkeypatch):
     with monkeypatch.context() as broken:
-        broken.setattr(runs, "load", lambda sha256: 1 / 0)
+        broken.setattr(runs, "load_raw_file", lambda sha256: 1 / 0)
         with pytest.raises(RuntimeError):
             bench.process(sequence)
     return Job.objects.get()
@@ -64,16 +64,16 @@ def test_jobs_that_wait_without_a_worker_are_warned_of(bench, sequence, as_user)
     assert "No worker" not in client.get("/").text
     services.request_processing(bench.analyst, sequence)
     assert warning in client.get("/").text
-    workers.report(workers.this_one(2))
+    workers.send_heartbeat(workers.build_worker(2))
     assert warning not in client.get("/").text
-    assert workers.own_name() in client.get("/jobs/").text
+    assert workers.process_name() in client.get("/jobs/").text
     Worker.objects.update(seen_at=timezone.now() - timedelta(minutes=2), engine="0.0")
     page = client.get("/jobs/").text
     assert [text for text in (warning, "Not seen", "0.0, but the server has") if text not in page] == []
 
 
 def test_a_worker_long_gone_is_forgotten(db):
-    workers.report(workers.this_one(1))
+    workers.send_heartbeat(workers.build_worker(1))
     Worker.objects.update(seen_at=timezone.now() - timedelta(days=2))
-    workers.report(new := workers.this_one(1))
+    workers.send_heartbeat(new := workers.build_worker(1))
     assert list(Worker.objects.all()) == [new]

@@ -15,13 +15,13 @@ from analysis.results import calculation
 from analysis.results.peak import Peak
 from analysis.stored import inputs
 from analysis.stored.inputs import RunInputs
-from chromlims.ops.qualification import peaks, polymers, protocol, quantitation, verdicts
-from chromlims.ops.qualification.checks import gather
+from chromlims.ops.qualification import gpc, peaks, protocol, quantitation, verdicts
+from chromlims.ops.qualification.checks import run_case
 from chromlims.ops.qualification.runs import Run
 
 
 def failed(case):
-    return [check.name for check in gather("", case).checks if not check.passed]
+    return [check.name for check in run_case("", case).checks if not check.passed]
 
 
 def change_inputs(monkeypatch, change):
@@ -95,8 +95,8 @@ def test_suitability_that_blocks_nothing(monkeypatch):
         ("quantitation", {"bracketing": "none"}, quantitation.techniques, "Bracketing, second sample"),
         ("quantitation", {"reporting_threshold_percent": None}, quantitation.techniques, "Total impurities"),
         ("retention", {"index": "linear"}, quantitation.indices, "Kovats index"),
-        ("gpc", {"mv_exponent": 0.8}, polymers.averages, "Mv, a = 0.7"),
-        ("gpc", {"fractions": "sections", "sections": 60}, polymers.dextran, "Sample: high 10 %"),
+        ("gpc", {"mv_exponent": 0.8}, gpc.averages, "Mv, a = 0.7"),
+        ("gpc", {"fractions": "sections", "sections": 60}, gpc.dextran, "Sample: high 10 %"),
     ],
 )
 def test_a_setting_that_is_ignored(monkeypatch, section, setting, case, name):

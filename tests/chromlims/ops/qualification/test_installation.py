@@ -5,7 +5,7 @@ from importlib import metadata
 import pytest
 
 from chromlims.ops.qualification import installation
-from chromlims.ops.qualification.checks import gather
+from chromlims.ops.qualification.checks import run_case
 
 FILES = {
     "analysis/area.py": "AREA = 1\n",
@@ -34,7 +34,7 @@ def site(tmp_path, monkeypatch):
 
 
 def failed(case):
-    return {check.name: check.found for check in gather("", case).checks if not check.passed}
+    return {check.name: check.found for check in run_case("", case).checks if not check.passed}
 
 
 def test_a_changed_or_added_file_is_named(site):
@@ -69,7 +69,7 @@ def test_a_checkout_says_so_and_has_the_digest_of_its_package(site):
     (site / "chromlims-1.dist-info/RECORD").write_text("")
     (site / "chromlims-1.dist-info/direct_url.json").write_text('{"dir_info": {"editable": true}}')
     assert installation.code_digest() == digest
-    assert "editable checkout" in gather("", installation.files).notes[0]
+    assert "editable checkout" in run_case("", installation.files).notes[0]
     assert failed(installation.files) == {}
 
 

@@ -1,0 +1,1 @@
+"""These services manage tokens and make writes safe to repeat."""

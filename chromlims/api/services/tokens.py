@@ -1,0 +1,140 @@
+"""Making, revoking and honouring tokens."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.utils import timezone
+
+from chromlims.accounts.models import Policy, User
+from chromlims.accounts.services import acting, require_reason, require_role
+from chromlims.accounts.services.sessions import NOBODY, check_own_password
+from chromlims.api.models import Token
+from chromlims.audit import trail
+from chromlims.audit.blocks import changes_of
+from chromlims.audit.integrity import require_intact
+from chromlims.audit.models import Entry
+from chromlims.audit.trail import read_consistent
+from chromlims.errors import Damaged, Forbidden, Refused
+from chromlims.roles import EVERYONE, READERS
+
+_PREFIX = "chromlims_"  # so that a scanner can tell a leaked one
+MAX_DAYS = 365
+QUIET_MINUTES = 10
+_REFUSED = "access.refused"
+_RESETS = ("password.reset", "factor.reset")
+_DEACTIVATION = ["active", "yes", "no"]
+
+
+class InvalidToken(Exception):
+    """The call has no token that works."""
+
+
+def create_token(actor: User, name: str, days: int, current: str) -> tuple[Token, str]:
+    """`current` is the actor's password. Gives the secret too, which is kept nowhere."""
+    require_role(actor, *READERS)
+    checked = check_own_password(actor, current, _REFUSED)
+    if not 1 <= days <= MAX_DAYS:
+        raise Refused(f"A token lasts 1 to {MAX_DAYS} days.", "days")
+    secret = _PREFIX + secrets.token_urlsafe(32)
+    with acting(actor, *READERS):
+        holder = actor.fresh()
+        # Or an administrator could keep a token to an account, and then hand the account over.
+        if holder.awaits_confirmation or holder.password != checked.password:
+            raise Forbidden(actor, "You cannot make a token until a colleague has confirmed this account.")
+        if any(not why_ended(twin) for twin in Token.objects.filter(holder=holder, name=name)):
+            raise Refused("You have a token of this name. Revoke it, or choose another name.", "name")
+        expiry = timezone.now() + timedelta(days=days)
+        token = Token(holder=holder, name=name, secret_hash=_hash_secret(secret), expires_at=expiry)
+        return trail.create(actor, "token.created", token), secret
+
+
+def may_revoke(user: User, token: Token) -> bool:
+    return user.pk == token.holder_id or user.is_administrator
+
+
+def require_revoker(actor: User, token: Token) -> None:
+    if not may_revoke(actor, token):
+        raise Forbidden(actor, "Only its holder or an administrator can revoke a token.")
+
+
+def revoke(actor: User, token: Token, reason: str) -> None:
+    with acting(actor, *EVERYONE):
+        token = token.fresh()
+        require_revoker(actor.fresh(), token)
+        if token.revoked_at:
+            raise Refused(f"{token} is already revoked.")
+        trail.change(actor, "token.revoked", token, require_reason(reason), revoked_at=timezone.now())
+
+
+def find_token(secret: str) -> Token | None:
+    return Token.objects.filter(secret_hash=_hash_secret(secret)).first()
+
+
+def why_ended(token: Token) -> str:
+    """Why it will never work again, if so."""
+    if token.revoked_at:
+        return "It was revoked."
+    if token.expires_at <= timezone.now():
+        return "It has expired."
+    made = trail.history(token).values("number")[:1]
+    since = trail.history(token.holder).filter(event__in=(*_RESETS, "user.changed"), number__gt=made)
+    for entry in since:
+        if entry.event in _RESETS:
+            return "Its holder's account was reset."
+        if _DEACTIVATION in changes_of(entry):
+            return "Its holder's account was deactivated."
+    return ""
+
+
+def why_suspended(holder: User) -> str:
+    """What keeps a person from the pages keeps their tokens out too."""
+    policy = Policy.current()
+    if holder.is_locked or not holder.is_active:
+        return "Its holder's account is locked."
+    if holder.password_fault(policy):
+        return "Its holder must set a new password."
+    return "Its holder must set up a second factor." if holder.lacks_factor(policy) else ""
+
+
+def authenticate(token: Token | None) -> User:
+    """As they are now, if the token works now."""
+    if token is None:
+        raise InvalidToken("Send a token that this lab made, as “Authorization: Bearer …”.")
+
+    def read() -> Token:
+        current = Token.objects.select_related("holder").get(pk=token.pk)
+        require_intact([current, current.holder])
+        return current
+
+    try:
+        current = read_consistent(read)
+    except Damaged as damage:
+        raise InvalidToken(str(damage)) from None
+    if why := why_ended(current) or why_suspended(current.holder):
+        raise InvalidToken(f"{current} does not work. {why}")
+    return current.holder
+
+
+def log_refusal(token: Token | None, why: str) -> None:
+    """Anyone can cause these, so each token, and all unknown callers together, get one entry in a while."""
+    like_it = Entry.objects.filter(actor_id=None, event=_REFUSED, subject=token.subject if token else "")
+
+    def is_due() -> bool:
+        last = like_it.values_list("at", flat=True).last()
+        return last is None or abs(timezone.now() - last) >= timedelta(minutes=QUIET_MINUTES)
+
+    if is_due():
+        with trail.writing():
+            if is_due():
+                why = why if token else "An API call had no known token."
+                more = f"More like it are not recorded for {QUIET_MINUTES} minutes."
+                trail.note(NOBODY, _REFUSED, token, f"{why} {more}")
+
+
+def _hash_secret(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def why_unusable(token: Token) -> str:
+    return why_ended(token) or why_suspended(token.holder)

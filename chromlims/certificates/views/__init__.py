@@ -1,0 +1,1 @@
+"""These views issue, show, withdraw and prove certificates."""

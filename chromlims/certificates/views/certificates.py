@@ -1,0 +1,120 @@
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from chromlims.accounts import signing
+from chromlims.accounts.blocks import signature_section
+from chromlims.accounts.forms import SignatureForm
+from chromlims.accounts.models import Signature
+from chromlims.accounts.views.signing import signing_page
+from chromlims.audit import files
+from chromlims.certificates import services
+from chromlims.certificates.assessment import Assessment, statement_digest
+from chromlims.certificates.blocks import raw_data_section, statement_blocks, withdrawal_notices
+from chromlims.certificates.models import Certificate
+from chromlims.certificates.signals import collect_notices
+from chromlims.certificates.tables import CertificateFilter, CertificateTable
+from chromlims.errors import Refused
+from chromlims.lab.models import Laboratory
+from chromlims.review.forms import SignedReasonForm
+from chromlims.roles import READERS, Role
+from chromlims.samples.models import Sample
+from chromlims.sequences.blocks.outcome import warnings_section
+from chromlims.sequences.models import Run
+from chromlims.web.access import Request, allow
+from chromlims.web.formatting import format_datetime
+from chromlims.web.lists import list_page
+from chromlims.web.pages import Action, download, posted, record_page
+from reports.blocks import Text
+
+
+@allow(Role.SUPERVISOR)
+def issue(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Sample, pk=pk)
+    assessment = Assessment(found)
+    if request.method != "POST":
+        if assessment.obstacles:
+            raise Refused(" ".join(assessment.obstacles))
+        services.require_confirmed(assessment)
+    statement = assessment.statement()
+    form = SignatureForm(posted(request), statement_digest(statement))
+    warnings = [block for run in assessment.runs for block in warnings_section(run, found.number)]
+    says = Text("The certificate will say: conforms.", "good")
+    if not assessment.conforms:
+        says = Text("The certificate will say: DOES NOT CONFORM.", "bad")
+    return signing_page(
+        request,
+        f"Issue the certificate of {found}",
+        form,
+        lambda data: services.issue(request.user, found, form.credentials),
+        statement=services.STATEMENT,
+        submit="Sign and issue",
+        done="The certificate is issued.",
+        back=found,
+        blocks=[*statement_blocks(statement), *warnings, says, *Laboratory.objects.get().address_warnings],
+    )
+
+
+@allow(*READERS)
+def certificate_list(request: Request) -> HttpResponse:
+    listed = Certificate.objects.select_related(
+        "sample__specification__product", "withdrawal", "replacement"
+    ).defer("statement")
+    empty = "None yet. A supervisor issues one from a sample's page, once all its tests are approved."
+    return list_page(
+        request,
+        "Certificates",
+        CertificateTable,
+        CertificateFilter(request.GET, listed),
+        empty=empty,
+        actions=[Action("Check a PDF or bundle", reverse("certificates:check"))],
+    )
+
+
+@allow(*READERS)
+def certificate_detail(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Certificate, pk=pk)
+    statement = found.statement
+    signatures = Signature.objects.filter(
+        pk__in=[found.signature_id, *(pk for pk, _ in statement["signatures"])]
+    )
+    runs = list(Run.objects.filter(pk__in=[pk for pk, _ in statement["runs"]]))
+    runs += dict.fromkeys(filter(None, [run.calibration for run in runs]))
+    blocks = [
+        *withdrawal_notices(found),
+        *collect_notices(found),
+        *statement_blocks(statement),
+        *signature_section([*signatures, *signing.signatures(found)]),
+        *(raw_data_section(run, found.sample) for run in runs),
+        Text("The page that its QR code opens", link=reverse("certificates:standing", args=[found.token])),
+        Text(f"Issued {format_datetime(found.issued_at)}. SHA-256 of the PDF: {found.pdf.sha256}", "muted"),
+    ]
+    actions = [Action("Download the PDF", reverse("certificates:pdf", args=[pk]), primary=True)]
+    actions.append(Action("Inspection bundle", reverse("certificates:bundle", args=[pk])))
+    if request.user.is_supervisor and found.standing == "valid":
+        actions.append(Action("Withdraw or amend", reverse("certificates:withdraw", args=[pk])))
+    return record_page(request, found, blocks, state=found.status, actions=actions)
+
+
+@allow(Role.SUPERVISOR)
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Certificate, pk=pk)
+    form = SignedReasonForm(posted(request), found.digest())
+    about = "Its sample can then be corrected and certified again, citing this certificate and your reason."
+    return signing_page(
+        request,
+        f"Withdraw {found}",
+        form,
+        lambda data: services.withdraw(request.user, found, data["reason"], form.credentials),
+        statement=services.WITHDRAWAL,
+        submit="Sign and withdraw",
+        done="Withdrawn.",
+        back=found,
+        blocks=[Text(about)],
+    )
+
+
+@allow(*READERS)
+def download_pdf(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Certificate, pk=pk)
+    return download(files.read(found.pdf), f"{found}.pdf", "application/pdf")

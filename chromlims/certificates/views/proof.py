@@ -1,0 +1,115 @@
+"""The pages by which a certificate is proved: its standing, the check of a file, and its bundle."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.cache import never_cache
+
+from chromlims.audit import trail
+from chromlims.certificates import bundles
+from chromlims.certificates.forms import CheckFileForm
+from chromlims.certificates.models import Certificate
+from chromlims.certificates.services import require_status_intact
+from chromlims.certificates.signals import collect_notices
+from chromlims.errors import Damaged
+from chromlims.lab.models import SigningKey
+from chromlims.proof import Unproven, archive, contents, pades, verification
+from chromlims.roles import EVERYONE, READERS
+from chromlims.web.access import Request, allow
+from chromlims.web.pages import download, link, posted
+from reports.blocks import Block, Facts, Text
+
+_STATUS_NOTICES = {
+    "valid": Text(
+        "Valid: the lab has not withdrawn or replaced it. Its results are on the certificate.", "good"
+    ),
+    "superseded": Text("Superseded: the lab has replaced it. Ask the lab for the one in force.", "bad"),
+    "withdrawn": Text("Withdrawn: the lab no longer stands by it.", "bad"),
+}
+
+
+def _status_notices(found: Certificate, user: Any) -> list[Text]:
+    def checked() -> Text:
+        require_status_intact([found])
+        return _STATUS_NOTICES[found.fresh().standing]
+
+    try:
+        said = trail.read_consistent(checked)
+    except Damaged:
+        said = Text("Unconfirmed: the lab's records of it differ from their audit trail. Ask the lab.", "bad")
+    if not (user.is_authenticated and user.reads_lab_data):
+        return [said]
+    return [said, *collect_notices(found), link(found, f"Open {found}")]
+
+
+@never_cache
+def public_status(request: HttpRequest, token: str) -> HttpResponse:
+    """Open to anyone who holds the address. The number is there so that a copied QR code can be told."""
+    found = get_object_or_404(Certificate, token=token)
+    context = {"title": f"Certificate {found}", "blocks": _status_notices(found, request.user)}
+    page = render(request, "web/page.html", context)
+    page["X-Robots-Tag"] = "noindex"
+    return page
+
+
+def _verification_blocks(data: bytes, user: Any) -> list[Block]:
+    if len(data) > pades.MAX_BYTES:
+        limit = pades.MAX_BYTES // 2**20
+        return [Text(f"Not checked: this page takes up to {limit} MiB. Use chromlims verify.", "warn")]
+    is_bundle = data.startswith(b"PK")
+    try:
+        pdf = verification.pdf_of(archive.unpack(data)) if is_bundle else data
+        signed = pades.check(pdf)
+    except Unproven as fault:
+        return [Text(f"Do not rely on this file. {fault}", "bad")]
+    facts = Facts([("Certificate", signed.claim.certificate), ("Signer", signed.signer)])
+    found = Certificate.objects.filter(pdf__sha256=contents.sha256(pdf)).first()
+    if found and is_bundle:  # only the lab's own bundles are worth the server's time
+        return _bundle_blocks(verification.verify(data), _status_notices(found, user))
+    if found:
+        return [
+            Text("This is, byte for byte, the PDF that this lab issued.", "good"),
+            facts,
+            *_status_notices(found, user),
+            Text(verification.NO_RAW_DATA, "muted"),
+        ]
+    whose = "this lab's key" if SigningKey.objects.filter(fingerprint=signed.fingerprint) else "another key"
+    words = f"This lab did not issue this PDF. It is signed by {whose}, {signed.fingerprint}."
+    return [Text(words, "bad"), facts]
+
+
+def _bundle_blocks(report: contents.Report, standing: list[Text]) -> list[Block]:
+    """The page says of a bundle what `chromlims verify` says, and then what the lab has done with it."""
+    findings: list[Block] = [Text(words, "bad") for words in (*report.faults, *report.unreproduced)]
+    if report.faults:
+        return [*findings, Text(verification.FAILED, "bad")]
+    conclusion = Text("Verified: this lab issued this bundle, and its raw data give its results.", "good")
+    if report.unreproduced:
+        conclusion = Text(verification.NOT_CONFIRMED, "bad")
+        standing = [Text(said.text, link=said.link) for said in standing]  # no green beside a doubt
+    notes = [Text(f"Note: {note}", "muted") for note in report.notes]
+    return [*findings, conclusion, *standing, Facts(report.facts), *notes]
+
+
+@allow(*EVERYONE)
+def check_file(request: Request) -> HttpResponse:
+    form = CheckFileForm(posted(request), request.FILES or None)
+    blocks = (
+        _verification_blocks(form.cleaned_data["pdf"].read(pades.MAX_BYTES + 1), request.user)
+        if form.is_valid()
+        else []
+    )
+    context = {"title": "Check a certificate", "form": form, "submit": "Check", "blocks": blocks}
+    return render(request, "web/form.html", context)
+
+
+@allow(*READERS)
+def download_bundle(request: Request, pk: int) -> HttpResponse:
+    return bundle_response(request.user, get_object_or_404(Certificate, pk=pk))
+
+
+def bundle_response(actor: trail.Actor, found: Certificate) -> HttpResponse:
+    data = bundles.build_bundle(found)
+    trail.note(actor, "bundle.exported", found)
+    return download(data, f"{found}.zip", "application/zip")

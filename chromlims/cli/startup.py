@@ -1,0 +1,89 @@
+"""What the commands that work on a lab start with."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NoReturn
+
+import typer
+
+from chromlims import home
+from chromlims.errors import Refused
+from chromlims.ops.backup import folder
+from chromlims.ops.backup.findings import VerificationFailed
+
+
+def exit_with_error(why: str, status: int = 2) -> NoReturn:
+    print(why, file=sys.stderr)
+    raise typer.Exit(status)
+
+
+@contextmanager
+def django_configured(command: str) -> Iterator[None]:
+    """Django, with refusals put into words. It asks nothing of the database."""
+    import django
+    from django.core.exceptions import ImproperlyConfigured
+    from django.db import Error
+
+    if os.environ.get("CHROMLIMS_S3_BUCKET") and not (find_spec("storages") and find_spec("boto3")):
+        exit_with_error("CHROMLIMS_S3_BUCKET needs the extra s3: install 'chromlims[s3]'.")
+    os.environ["DJANGO_SETTINGS_MODULE"] = "chromlims.settings"
+    try:
+        django.setup()
+    except OSError as error:
+        exit_with_error(f"The lab's folder {home.folder()} cannot be used: {error.strerror}.")
+    except (ImproperlyConfigured, KeyError, ValueError) as error:
+        exit_with_error(f"A setting in the environment, such as DATABASE_URL, cannot be used: {error!r}.")
+    from chromlims.audit import trail
+
+    try:
+        with trail.with_origin(f"chromlims {command}"):
+            yield
+    except Refused as refusal:
+        exit_with_error(str(refusal), 1 if isinstance(refusal, VerificationFailed) else 2)
+    except Error as error:
+        exit_with_error(f"The database cannot be used: {error}")
+    except OSError as error:
+        if not error.filename:
+            raise
+        exit_with_error(f"{error.filename} cannot be used: {error.strerror}.")
+
+
+@contextmanager
+def lab_opened(command: str, *, behind: bool = False) -> Iterator[None]:
+    """The same, on a database of this release; or, with `behind`, of this one or an earlier."""
+    with django_configured(command):
+        from chromlims.ops.backup import schema, upgrading
+
+        folder.require_restored(home.folder())
+        schema.require_known(schema.applied_migrations())
+        if not behind:
+            upgrading.require_current()
+        yield
+
+
+def migrate(backup: Path | None = None, *, accept: bool = False) -> bool:
+    """Make a new lab's tables, or upgrade a lab. False if neither was needed."""
+    from chromlims.ops.backup import upgrading
+
+    return upgrading.upgrade(lambda line: print(line, flush=True), backup, accept=accept)
+
+
+def advise_recheck() -> None:
+    """The operator is pointed to `chromlims recheck` until one has ended under this engine."""
+    from chromlims.recheck import scope
+
+    if scope.is_recheck_due():
+        print(
+            "An earlier release made approved results in this lab. Run `chromlims recheck`, or have a "
+            "supervisor open Lab > Recheck: it lists those that this release would hold back.",
+            flush=True,
+        )
+
+
+def require_lab() -> None:
+    if not (home.folder() / home.KEYS).is_dir():
+        exit_with_error(f"There is no lab in {home.folder()}. Set CHROMLIMS_HOME to the lab's folder.")

@@ -1,0 +1,1 @@
+"""These modules build the parts of the pages that span several apps."""

@@ -1,0 +1,176 @@
+"""What waits for each role."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import Exists, F, OuterRef, QuerySet
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.text import capfirst
+
+from chromlims.accounts import blocks as accounts
+from chromlims.accounts.models import User
+from chromlims.audit.models import Entry
+from chromlims.audit_review import blocks as audit_review
+from chromlims.certificates.models import Certificate
+from chromlims.inbox import services as inbox
+from chromlims.lab.models import Instrument, Laboratory, StandardLot
+from chromlims.methods.models import MethodVersion
+from chromlims.methods.versioning import VersionState
+from chromlims.recheck import blocks as recheck
+from chromlims.review.models import Investigation, Outcome
+from chromlims.review.result_status import samples_under_investigation
+from chromlims.samples.models import OPEN_STATES, RequestedTest, Sample, Specification
+from chromlims.sequences import models as sequences
+from chromlims.sequences.models import State
+from chromlims.trends import services as trends
+from chromlims.web.blocks import counted_table
+from chromlims.web.formatting import format_date, format_datetime
+from chromlims.web.pages import link
+from reports.blocks import Cell, Section, Table, Text
+
+_MAX_ROWS = 12
+_NOTICE_PERIOD = timedelta(days=30)  # of an expiry, or of a calibration that falls due
+
+
+def _queue(title: str, header: Sequence[str], items: QuerySet, row: Callable[[Any], list[Cell]]) -> Section:
+    total = items.count()
+    return counted_table(title, header, [row(item) for item in items[:_MAX_ROWS]] if total else [], total)
+
+
+def _sequence_queue(title: str, *states: State) -> Section:
+    found = sequences.Sequence.objects.filter(state__in=states).select_related(
+        "method_version__method", "analyst"
+    )
+    return _queue(
+        title,
+        ["Sequence", "Name or method", "Analyst", "State"],
+        found.order_by("pk"),
+        lambda s: [link(s), s.name or s.about, s.analyst.name, s.status],
+    )
+
+
+def _sample_queue(title: str, samples: QuerySet[Sample]) -> Section:
+    return _queue(
+        title,
+        ["Sample", "Product", "Lot", "Due"],
+        samples.select_related("specification__product").order_by(F("due_on").asc(nulls_last=True), "pk"),
+        lambda s: [link(s), str(s.product), s.lot, _due_cell(s.due_on)],
+    )
+
+
+def _due_cell(when: date | None) -> Cell:
+    return Text(f"{when}, overdue", "bad") if when and when < timezone.localdate() else format_date(when)
+
+
+def _warning_queues(open_samples: QuerySet[Sample]) -> Iterator[Section]:
+    """Only those that have something to say."""
+    today, chart = timezone.localdate(), reverse("trends:chart")
+    if (early := trends.current_notices()).exists():
+        yield _queue("Early warnings", ["Trend"], early, lambda n: [Text(n.words, link=f"{chart}?{n.chart}")])
+    if (overdue := open_samples.filter(due_on__lt=today)).exists():
+        yield _sample_queue("Overdue samples", overdue)
+
+
+def _expiry_queues() -> Iterator[Section]:
+    today = timezone.localdate()
+    for title, model, name in (
+        ("Standards expiring", StandardLot, "expires_on"),
+        ("Calibrations due", Instrument, "calibration_due"),
+    ):
+        soon = model.objects.filter(retired=False, **{f"{name}__lte": today + _NOTICE_PERIOD}).annotate(
+            due=F(name)
+        )
+        if soon.exists():
+            noun = capfirst(str(model._meta.verbose_name))
+            yield _queue(title, [noun, "Date"], soon.order_by("due"), lambda e: [link(e), _due_cell(e.due)])
+
+
+def _tests_without_result(*states: str) -> Exists:
+    """Of the outer sample: a test that no sequence in those states has answered."""
+    latest = ~sequences.Run.replaced("run__")
+    results = (
+        sequences.Result.objects.filter(latest, test=OuterRef("pk"), run__sequence__state__in=states)
+        .exclude(verdict=sequences.NOT_EVALUATED)
+        .exclude(finding__investigation__outcome=Outcome.INVALIDATED)
+    )
+    return Exists(RequestedTest.objects.filter(~Exists(results), sample=OuterRef("pk")))
+
+
+def _investigation_queue() -> Section:
+    return _queue(
+        "Open investigations",
+        ["Investigation", "Test", "Lot"],
+        Investigation.objects.filter(outcome="").select_related("test__sample", "test__test").order_by("pk"),
+        lambda i: [link(i), str(i.test), i.test.sample.lot],
+    )
+
+
+def _draft_queue() -> Section:
+    drafts = [
+        v for model in (MethodVersion, Specification) for v in model.objects.filter(state=VersionState.DRAFT)
+    ]
+    return counted_table(
+        "Drafts awaiting approval", ["Draft", "Kind"], [[link(d), capfirst(d.noun)] for d in drafts]
+    )
+
+
+def _latest_certificates() -> Section:
+    related = ("sample__specification__product", "withdrawal", "replacement")
+    latest = Certificate.objects.select_related(*related).defer("statement")[:_MAX_ROWS]
+    rows: list[list[Cell]] = [[link(c), str(c.sample.product), c.sample.lot, c.status] for c in latest]
+    table = Table(["Certificate", "Product", "Lot", "Conclusion"], rows)
+    return Section("Latest certificates", [table if rows else Text("None.", "muted")])
+
+
+def _latest_entries() -> Section:
+    rows: list[list[Cell]] = [
+        [f"{format_datetime(e.at)}\n{e.actor_name}", e.words, Text(e.record_label, link=e.subject_url)]
+        for e in Entry.objects.reverse()[:_MAX_ROWS]
+    ]
+    return Section("Latest in the trail", [Table(["When and who", "What", "Record"], rows)])
+
+
+def _people_section() -> Section:
+    rows: list[list[Cell]] = [
+        [link(user), user.role_names, user.status] for user in User.objects.filter(is_active=True)
+    ]
+    return Section("People", [Table(["Person", "Roles", "State"], rows)])
+
+
+def queues(user: User) -> Iterator[Section]:
+    open_samples = Sample.objects.filter(state__in=OPEN_STATES)
+    reviewing = Laboratory.objects.get().needs_reviewer
+    yield from accounts.work_queues(user)
+    yield from audit_review.queues(user)
+    yield from recheck.queues(user)
+    if user.is_lab_staff:
+        yield from _warning_queues(open_samples)
+    if reviewing and user.is_lab_staff:
+        yield _sequence_queue("Sequences to review", State.SUBMITTED)
+    if user.is_supervisor:
+        yield _sequence_queue("Sequences to approve", State.REVIEWED, *[State.SUBMITTED] * (not reviewing))
+        held = [sample.pk for sample in samples_under_investigation()]
+        ready = open_samples.filter(~_tests_without_result(State.APPROVED)).exclude(pk__in=held)
+        yield _sample_queue("Certificates to issue", ready)
+    if user.is_analyst:
+        yield _sequence_queue("Sequences in work", *sequences.EDITABLE, State.PROCESSING)
+        if (arrived := inbox.waiting_by_instrument()).exists():
+            yield _queue(
+                "Inboxes to sort",
+                ["Instrument", "Injections"],
+                arrived,
+                lambda a: [Text(a[1], link=reverse("inbox:sort", args=[a[0]])), str(a[2])],
+            )
+        under_way = [state for state in State if state != State.VOID]
+        yield _sample_queue("Samples to test", open_samples.filter(_tests_without_result(*under_way)))
+    if user.is_lab_staff:
+        yield _investigation_queue()
+        yield _draft_queue()
+        yield from _expiry_queues()
+    if user.is_auditor:
+        yield _latest_certificates()
+        yield _latest_entries()
+    if user.is_administrator:
+        yield _people_section()

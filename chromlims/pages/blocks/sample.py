@@ -1,0 +1,23 @@
+"""These functions build the tables on a sample's page."""
+
+from chromlims.certificates.assessment import Assessment
+from chromlims.samples.blocks import method_of
+from chromlims.sequences.blocks.results import verdict_badge
+from chromlims.web.formatting import NO_VALUE, with_unit
+from chromlims.web.pages import link
+from reports.blocks import Cell, Table, Text
+
+
+def tests_table(assessment: Assessment) -> Table:
+    """Each test's latest result in every sequence, whatever has become of it."""
+    rows: list[list[Cell]] = []
+    for requested in assessment.results:
+        test = requested.test
+        start: list[Cell] = [test.name, method_of(test), test.limits]
+        latest = {result.run.sequence: result for result in requested.results.select_related("run__sequence")}
+        for sequence, result in latest.items():
+            found = with_unit(result.reported or NO_VALUE, result.unit)
+            rows.append([*start, found, verdict_badge(result.verdict), link(sequence), sequence.status])
+        if not latest:
+            rows.append([*start, NO_VALUE, Text("Not tested yet", "muted"), "", ""])
+    return Table(["Test", "Method", "Limits", "Result", "Verdict", "Sequence", "State"], rows, numeric=[3])

@@ -1,0 +1,20 @@
+"""These functions build the notices on a sequence's page."""
+
+from chromlims.audit import trail
+from chromlims.sequences.models import JobState, Run, Sequence, State
+from reports.blocks import Block, Text
+
+
+def sequence_notices(sequence: Sequence, run: Run | None) -> list[Block]:
+    notices: list[Block] = []
+    job = sequence.jobs.last()
+    if job and job.state == JobState.FAILED:
+        notices.append(Text(f"Processing failed. {job.error}", "bad"))
+    if run and sequence.state == State.OPEN:
+        changed = "The sequence has changed since this run, and must be processed again"
+        by = f", by {sequence.method_version}" * (sequence.method_version != run.method_version)
+        notices.append(Text(f"{changed}{by}.", "warn"))
+    sent_back = trail.history(sequence).filter(event__in=("sequence.returned", "sequence.reopened"))
+    if sequence.state == State.RETURNED and (entry := sent_back.last()):
+        notices.append(Text(f"{entry.words} by {entry.actor_name}: {entry.reason}", "warn"))
+    return notices

@@ -1,0 +1,63 @@
+"""These classes define the columns and filters of the list of all results."""
+
+from collections.abc import Callable
+from datetime import date, datetime, time
+
+import django_filters as filters
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from chromlims.methods.models import Method
+from chromlims.review.result_status import STATUS_BADGES, status_prefilter
+from chromlims.sequences.blocks.results import verdict_badge
+from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION
+from chromlims.web.forms import DateInput
+from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
+from reports.blocks import Text
+
+
+class ResultFilter(filters.FilterSet):
+    q = SearchFilter(
+        "test__sample__number", "test__sample__lot", "test__sample__specification__product__name"
+    )
+    method = filters.ModelChoiceFilter("test__test__method", queryset=Method.objects.all(), label="Method")
+    verdict = filters.ChoiceFilter(
+        choices=[(key, verdict_badge(key).text) for key in ("conforms", OUT_OF_SPECIFICATION, NOT_EVALUATED)]
+    )
+    standing = filters.ChoiceFilter(
+        choices=[(key, said.text) for key, said in STATUS_BADGES.items()],
+        label="Standing",
+        method="standing_is",
+    )
+    since = filters.DateFilter("gte", method="processed", label="From", widget=DateInput)
+    until = filters.DateFilter("lte", method="processed", label="To", widget=DateInput)
+
+    def standing_is(self, results: QuerySet, name: str, standing: str) -> QuerySet:
+        return results.filter(status_prefilter(standing)).filter(standing=standing)
+
+    def processed(self, results: QuerySet, lookup: str, day: date) -> QuerySet:
+        day = min(max(day, date(2, 1, 1)), date(9998, 1, 1))  # so that it is a date in UTC too
+        edge = timezone.make_aware(datetime.combine(day, time.min if lookup == "gte" else time.max))
+        return results.filter(**{f"run__created_at__{lookup}": edge})
+
+
+class _Said(StateColumn):
+    def __init__(self, name: str, field: str, words: Callable[[str], Text]) -> None:
+        tables.Column.__init__(self, name, accessor=field, empty_values=())
+        self.status = lambda record: words(tables.A(field).resolve(record, quiet=True))
+
+
+class ResultTable(ListTable):
+    sample = tables.Column(accessor="test__sample", linkify=True, attrs={"td": {"class": "nowrap"}})
+    product = tables.Column("Product", accessor="test__sample__specification__product")
+    lot = tables.Column("Lot", accessor="test__sample__lot", attrs={"td": {"class": "nowrap"}})
+    name = tables.Column("Test", accessor="test__test__name")
+    reported = tables.Column("Result", order_by="value")
+    unit = tables.Column()
+    value = tables.Column("Unrounded", visible=False)  # in exports alone
+    limits = tables.Column("Limits", accessor="test__test__limits", orderable=False)
+    verdict = _Said("Verdict", "verdict", verdict_badge)
+    standing = _Said("Standing", "standing", STATUS_BADGES.__getitem__)
+    run = tables.Column(linkify=True, order_by="run_id", attrs={"td": {"class": "nowrap"}})
+    processed = MomentColumn("Processed", accessor="run__created_at", visible=False)

@@ -1,0 +1,1 @@
+"""These views show the pages that span several apps."""

@@ -1,0 +1,27 @@
+"""Every result of the lab in one list, each with whether it counts."""
+
+from django.db.models import OuterRef
+from django.http import HttpResponse
+
+from chromlims.pages.tables import ResultFilter, ResultTable
+from chromlims.review.result_status import results_with_status
+from chromlims.roles import READERS
+from chromlims.sequences.models import Result
+from chromlims.web.access import Request, allow
+from chromlims.web.lists import list_page
+
+
+@allow(*READERS)
+def result_list(request: Request) -> HttpResponse:
+    its_own = (
+        results_with_status().filter(pk=OuterRef("pk")).values("standing")
+    )  # so that a search joins less
+    listed = (
+        Result.objects.annotate(standing=its_own)
+        .select_related("test__sample__specification__product", "test__test", "run__sequence")
+        .defer("run__inputs_json", "run__output_json", "run__context")
+    )
+    found = ResultFilter(request.GET, listed.order_by("-pk"))
+    return list_page(
+        request, "Results", ResultTable, found, empty="No results yet. Processing a sequence gives them."
+    )

@@ -1,0 +1,72 @@
+"""A sample's own page: its results, and what stands between it and its certificate."""
+
+from collections.abc import Iterator
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from chromlims.accounts.models import User
+from chromlims.certificates.assessment import Assessment
+from chromlims.pages.blocks.sample import tests_table
+from chromlims.roles import READERS
+from chromlims.samples.blocks import sample_facts
+from chromlims.samples.models import Sample
+from chromlims.sequences.models import ENDED, Sequence
+from chromlims.web.access import Request, allow
+from chromlims.web.pages import Action, link, record_page
+from reports.blocks import Block, Cell, Section, Table
+
+
+def _next_step(assessment: Assessment) -> str:
+    if assessment.obstacles and not (
+        assessment.investigations or Sequence.holding(assessment.sample).exists()
+    ):
+        return "An analyst tests it."
+    return " ".join(assessment.obstacles) or "A supervisor issues the certificate."
+
+
+def _analyst_actions(assessment: Assessment) -> Iterator[Action]:
+    found = assessment.sample
+    untested = [requested.test for requested, results in assessment.results.items() if not results]
+    if method := next((test.method for test in untested if test.method), None):
+        # While a sequence holds the sample, injecting it again is not the next step.
+        pending = Sequence.holding(found).exclude(state__in=ENDED).exclude(method_version=None).exists()
+        query = {"method_version": version.pk} if (version := method.current) else None
+        yield Action("New sequence", reverse("sequences:add", query=query), primary=not pending)
+    if any(not requested.test.method_id for requested in assessment.results):
+        awaited = any(not test.method_id for test in untested)
+        yield Action("Type in results", reverse("sequences:enter", args=[found.pk]), primary=awaited)
+    yield Action("Edit", reverse("samples:edit", args=[found.pk]))
+
+
+def _actions(user: User, assessment: Assessment) -> Iterator[Action]:
+    found = assessment.sample
+    for issued in found.certificates.all():
+        yield Action(f"Certificate {issued}", issued.get_absolute_url(), issued.standing == "valid")
+    if not found.is_open:
+        return
+    if user.is_supervisor and not assessment.obstacles:
+        yield Action("Issue the certificate", reverse("certificates:issue", args=[found.pk]), primary=True)
+    if user.is_analyst:
+        yield from _analyst_actions(assessment)
+    if user.is_supervisor:
+        yield Action("Void", reverse("samples:void", args=[found.pk]))
+
+
+@allow(*READERS)
+def sample_detail(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Sample, pk=pk)
+    assessment = Assessment(found)
+    blocks: list[Block] = [sample_facts(found), Section("Tests", [tests_table(assessment)])]
+    if opened := assessment.investigations:
+        rows: list[list[Cell]] = [[link(i), i.test.test.name, i.status] for i in opened]
+        blocks.append(Section("Investigations", [Table(["Investigation", "Test", "State"], rows)]))
+    return record_page(
+        request,
+        found,
+        blocks,
+        state=found.status,
+        next_step=_next_step(assessment) if found.is_open else "",
+        actions=list(_actions(request.user, assessment)),
+    )

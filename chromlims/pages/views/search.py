@@ -1,0 +1,99 @@
+"""One box that finds a sample, lot, sequence or certificate, and the lab's other records by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from chromlims.audit.trail import storable_text
+from chromlims.certificates.models import Certificate
+from chromlims.lab.models import Column, Instrument, StandardLot
+from chromlims.methods.models import Method
+from chromlims.review.models import Investigation
+from chromlims.roles import READERS
+from chromlims.samples.models import Product, Sample
+from chromlims.sequences.models import Injection, Sequence
+from chromlims.web.access import Request, allow
+from chromlims.web.lists import SearchFilter
+from chromlims.web.pages import link
+from reports.blocks import Block, Section, Table, Text
+
+_MAX_ROWS = 10
+
+
+@dataclass(frozen=True)
+class _MatchGroup:
+    title: str
+    route: str  # of its own list
+    found: QuerySet
+    about: Callable[[Any], str]
+
+
+def _find_matches(text: str) -> list[_MatchGroup]:
+    def matching(model: Any, *fields: str) -> QuerySet:
+        return SearchFilter(*fields).filter(model.objects.all(), text)
+
+    samples = matching(Sample, "number", "lot", "customer", "specification__product__name")
+    shown = list(samples.values_list("pk", flat=True)[:_MAX_ROWS])
+    holding = Injection.objects.filter(sample__in=shown).values("sequence")
+    sequences = matching(Sequence, "number", "name") | Sequence.objects.filter(pk__in=holding)
+    sequences |= Sequence.objects.filter(sample__in=shown)
+    certificates = matching(Certificate, "number") | Certificate.objects.filter(sample__in=shown)
+    investigations = matching(Investigation, "number") | Investigation.objects.filter(test__sample__in=shown)
+    return [
+        _MatchGroup(
+            "Samples",
+            "samples:samples",
+            samples.select_related("specification__product"),
+            lambda s: f"{s.product}, lot {s.lot}",
+        ),
+        _MatchGroup(
+            "Sequences",
+            "sequences:sequences",
+            sequences.select_related("method_version__method", "sample"),
+            lambda s: s.name or s.about,
+        ),
+        _MatchGroup(
+            "Certificates",
+            "certificates:certificates",
+            certificates.select_related("sample", "withdrawal", "replacement").defer("statement"),
+            lambda c: f"{c.sample}, lot {c.sample.lot}",
+        ),
+        _MatchGroup(
+            "Investigations",
+            "review:investigations",
+            investigations.select_related("test__sample", "test__test"),
+            lambda i: str(i.test),
+        ),
+        _MatchGroup(
+            "Standard lots", "lab:standardlots", matching(StandardLot, "substance", "lot"), lambda s: s.source
+        ),
+        _MatchGroup(
+            "Products", "samples:products", matching(Product, "name", "grade", "code"), lambda p: p.code
+        ),
+        _MatchGroup("Methods", "methods:methods", matching(Method, "name"), lambda m: ""),
+        _MatchGroup("Instruments", "lab:instruments", matching(Instrument, "name"), lambda i: i.model),
+        _MatchGroup("Columns", "lab:columns", matching(Column, "name"), lambda c: c.phase),
+    ]
+
+
+@allow(*READERS)
+def search(request: Request) -> HttpResponse:
+    text = storable_text(request.GET.get("q", "")).strip()[:200]
+    for model in (Sample, Sequence, Certificate, Investigation):
+        if named := model.objects.filter(number=text.upper()).first():
+            return redirect(named)
+    blocks: list[Block] = []
+    for kind in _find_matches(text) if text else ():
+        if found := list(kind.found[: _MAX_ROWS + 1]):
+            table = Table(
+                ["Record", "About", "State"], [[link(r), kind.about(r), r.status] for r in found[:_MAX_ROWS]]
+            )
+            more = Text(f"Search all {kind.title.lower()}", link=reverse(kind.route, query={"q": text}))
+            blocks.append(Section(kind.title, [table, *[more] * (len(found) > _MAX_ROWS)]))
+    nothing = Text("Nothing matches. Give part of a record's number or name, a lot or a customer.", "muted")
+    return render(request, "web/page.html", {"title": f"Search: {text}", "blocks": blocks or [nothing]})

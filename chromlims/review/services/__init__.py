@@ -1,0 +1,16 @@
+"""These services sign sequences off, reopen them, and investigate out-of-specification results."""
+
+from chromlims.review.services.sign_off import (
+    APPROVAL,
+    PERFORMED,
+    RETURN,
+    REVIEW,
+    answer_exceptions,
+    approve,
+    awaits_reviewer,
+    may_review,
+    require_raw_data,
+    return_to_analyst,
+    review,
+    submit,
+)

@@ -1,0 +1,55 @@
+"""Taking signatures back, from a sequence and from everything that rests on it."""
+
+from typing import Any
+
+from django.db.models import Q
+from django.dispatch import Signal
+
+from chromlims.accounts import signing
+from chromlims.accounts.models import Meaning, User
+from chromlims.accounts.services import acting, require_reason
+from chromlims.audit import trail
+from chromlims.lab.models import StandardLot
+from chromlims.review.services.sign_off import run_to_sign
+from chromlims.roles import Role
+from chromlims.sequences.models import SIGNED, Sequence, State
+
+STATEMENT = "I reopen this sequence, and void its signatures and whatever rests on them."
+# Sent with `actor`, `run` and `reason`, inside the transaction, for each run that is put in doubt.
+run_reopened = Signal()
+
+
+def reopen(actor: User, sequence: Sequence, reason: str, credentials: signing.Credentials) -> None:
+    reason = require_reason(reason)
+    signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
+    with acting(actor, Role.SUPERVISOR):
+        run = run_to_sign(sequence, State.APPROVED)
+        signing.sign(signer, run, run.content(), Meaning.REOPENED, f"{STATEMENT} Reason: {reason}")
+        _reopen(actor, run.sequence, reason)
+
+
+def reopen_sequences_using_lot(actor: User, lot: StandardLot, reason: str, **kwargs: Any) -> None:
+    links = {"injections__lot_links__lot": lot, "injections__lot_links__removed": False}
+    users, why = Sequence.objects.filter(**links, injections__excluded=""), f"{lot} was withdrawn: {reason}"
+    for sequence in users.distinct():
+        _reopen(actor, sequence, why)
+    # A certificate states a failure even from a sequence that nobody signed.
+    for sequence in Sequence.objects.filter(Q(pk__in=users) | Q(calibration__sequence__in=users)):
+        if run := sequence.latest_run:
+            run_reopened.send(Sequence, actor=actor, run=run, reason=why)
+
+
+def dependent_sequences(sequence: Sequence) -> list[Sequence]:
+    """Signed sequences that use its calibration."""
+    return list(Sequence.objects.filter(calibration__sequence=sequence, state__in=(*SIGNED, State.APPROVED)))
+
+
+def _reopen(actor: User, sequence: Sequence, reason: str) -> None:
+    sequence = sequence.fresh()
+    if sequence.state not in (*SIGNED, State.APPROVED) or not (run := sequence.latest_run):
+        return
+    signing.void(actor, run, f"Reopened: {reason}")
+    trail.change(actor, "sequence.reopened", sequence, reason, state=State.RETURNED)
+    run_reopened.send(Sequence, actor=actor, run=run, reason=f"{sequence} was reopened: {reason}")
+    for dependant in dependent_sequences(sequence):
+        _reopen(actor, dependant, f"The calibration of {sequence} was reopened: {reason}")

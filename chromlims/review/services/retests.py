@@ -1,0 +1,87 @@
+"""Retests: none before their number is fixed, none beyond it, and none averaged with the original."""
+
+from typing import Any
+
+from chromlims.audit import trail
+from chromlims.errors import Refused
+from chromlims.review.models import Investigation, Outcome
+from chromlims.samples.models import RequestedTest
+from chromlims.sequences.models import NOT_EVALUATED, Result, Run, Sequence, State
+from chromlims.sequences.run_sources import RunSources
+from chromlims.sequences.runs import REQUESTED_EVENT
+from chromlims.web.formatting import format_count
+
+
+def _original_results(investigation: Investigation) -> dict[int, Result]:
+    """By sequence, the test's last result that was made or asked for when the investigation opened."""
+
+    def was_queued(run: Run) -> bool:
+        request = trail.history(run).filter(event=REQUESTED_EVENT, at__lte=run.created_at).last()
+        return request is not None and request.at < investigation.opened_at
+
+    first = investigation.results[0].run_id
+    results = investigation.test.results.select_related("run")
+    return {r.run.sequence_id: r for r in results if r.run_id <= first or was_queued(r.run)}
+
+
+def count_retests(investigation: Investigation) -> dict[Sequence, int]:
+    """The preparations in each later sequence that gave a result. Voiding it takes none back."""
+    results = investigation.test.results.exclude(run__sequence__in=list(_original_results(investigation)))
+    counts: dict[Sequence, int] = {}
+    for result in results.exclude(verdict=NOT_EVALUATED).select_related("run__sequence"):
+        sequence = result.run.sequence
+        counts[sequence] = max(counts.get(sequence, 0), len(result.detail.preparations) or 1)
+    return counts
+
+
+def require_retest_allowed(basis: RunSources, **kwargs: Any) -> None:
+    """Before a run is made."""
+    standing = (
+        Investigation.objects.filter(test__in=basis.tests).exclude(outcome=Outcome.INVALIDATED).order_by("pk")
+    )
+    governed: set[RequestedTest] = set()
+    for investigation in standing:
+        if earlier := _original_results(investigation).get(basis.sequence.pk):
+            _check_original(basis, investigation, earlier)
+        elif investigation.test not in governed:
+            _check_retest(basis, investigation)
+        governed.add(investigation.test)  # the first one's plan covers retests that fail too
+
+
+def _check_original(basis: RunSources, investigation: Investigation, original: Result) -> None:
+    if basis.sequence.sample_id:
+        grown = len(basis.preparations(investigation.test)) > (len(original.detail.preparations) or 1)
+    else:
+        sample = investigation.test.sample
+        grown = any(
+            row.sample == sample and not row.excluded and row.pk not in original.run.context["injections"]
+            for row in basis.rows
+        )
+    if grown:
+        raise Refused(
+            f"{investigation.test} is under {investigation}. A retest is never averaged with the original: "
+            "put it into a sequence or worksheet of its own."
+        )
+
+
+def _check_retest(basis: RunSources, investigation: Investigation) -> None:
+    done, plan = count_retests(investigation), investigation.plan
+    if investigation.outcome and basis.sequence not in done:
+        raise Refused(
+            f"{investigation} is concluded and the result stands, so {investigation.test} is not retested."
+        )
+    if plan is None:
+        raise Refused(f"{investigation.test} is under {investigation}. First fix the number of retests.")
+    queued = Sequence.holding(investigation.test.sample).filter(state=State.PROCESSING)
+    for other in map(RunSources, queued.exclude(pk__in=list(_original_results(investigation)))):
+        if investigation.test in other.tests:
+            done[other.sequence] = max(
+                done.get(other.sequence, 0), len(other.preparations(investigation.test))
+            )
+    total = len(basis.preparations(investigation.test)) + sum(
+        n for s, n in done.items() if s != basis.sequence
+    )
+    if total > plan.retests:
+        raise Refused(
+            f"{investigation} plans {format_count(plan.retests, 'retest')}; this would make {total}."
+        )

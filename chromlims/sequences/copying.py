@@ -1,0 +1,53 @@
+"""Laying a sequence out like an earlier one."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import Exists, OuterRef
+
+from chromlims.sequences.models import Run, Sequence, State
+
+# What the procedure fixes. Samples, weights and standards' amounts are each day's own, and are never copied.
+_COPIED_CELLS = ("volume_ml", "dilution", "percent_of_test")
+
+
+def copy_setup(other: Sequence) -> dict[str, Any]:
+    """With what is in force today."""
+    used = {"instrument": other.instrument, "column": other.column}
+    entries = {name: entry for name, entry in used.items() if entry and not entry.retired}
+    chosen = entries | {"method_version": other.version.method.current}
+    return {name: entry.pk for name, entry in chosen.items() if entry} | {"conditions": other.conditions}
+
+
+def previous_valid_sequence(sequence: Sequence) -> Sequence | None:
+    """That gave a valid run."""
+    same = Sequence.objects.filter(method_version__method=sequence.version.method_id, pk__lt=sequence.pk)
+    valid = Exists(Run.objects.filter(sequence=OuterRef("pk"), reportable=True))
+    return same.filter(valid).exclude(state=State.VOID).first()
+
+
+def copy_cells(last: Sequence, rows: list[tuple[str, str]]) -> Iterator[dict[str, Any]]:
+    """For each (type, sample), the cells of the row that had its turn among those of its type."""
+    pattern = [row for row in last.table() if not row.excluded]
+    named = {sample.number for sample in last.samples()}
+    types = [kind for kind, _ in rows]
+    # By position, where that contradicts nothing that a file's name has shown.
+    if len(rows) == len(pattern) and all(
+        kind == other.type or (kind == "sample" and not sample)
+        for (kind, sample), other in zip(rows, pattern, strict=True)
+    ):
+        types = [other.type for other in pattern]
+    turns: Counter[str] = Counter()
+    for kind in types:
+        if not (alike := [other for other in pattern if other.type == kind]):
+            yield {}
+            continue
+        other = alike[turns[kind] % len(alike)]
+        turns[kind] += 1
+        yield {name: other.cells[name] for name in _COPIED_CELLS if name in other.cells} | {
+            "type": kind,
+            "sample": "" if other.solution in named else other.solution,
+            "preparation": other.preparation,
+            "standard_lot": "; ".join(str(lot) for lot in other.lots if not lot.retired),
+        }

@@ -1,0 +1,17 @@
+"""These forms ask how to read a file that leaves its encoding or units open."""
+
+from django import forms
+
+from chromlims.web.forms import reason_field
+from chromlims.web.schema_forms import HintsForm
+
+
+class FileHintsForm(HintsForm):
+    for_all = forms.BooleanField(label="This holds for every file of the sequence", required=False)
+    reason = reason_field(required=False)
+
+
+class TableReadingForm(HintsForm):
+    """For an uploaded table that leaves its encoding or decimal mark open."""
+
+    asked = ("encoding", "decimal")

@@ -1,0 +1,75 @@
+from typing import Any
+
+from django.db.models import Q
+
+from analysis.sequence.conditions import WORDS, Conditions
+from chromlims.lab.models import Column, Instrument
+from chromlims.methods.models import MethodVersion
+from chromlims.methods.versioning import effective_versions
+from chromlims.sequences import copying, stored_calibrations
+from chromlims.sequences.models import Run, Sequence
+from chromlims.web.forms import RecordForm, reason_field
+from chromlims.web.schema_forms import ValidatedSchemaForm, schema_form
+
+_MAX_CALIBRATIONS = 30
+
+
+class ConditionsForm(ValidatedSchemaForm, schema_form(Conditions, WORDS)):  # type: ignore[misc]
+    pass
+
+
+class SetupForm(RecordForm):
+    """Offers what is in force, and whatever the sequence already has."""
+
+    class Meta(RecordForm.Meta):
+        model = Sequence
+        fields = ["method_version", "instrument", "column", "calibration", "planned", "name"]
+        help_texts = {
+            "planned": "Optional: the reviewer is told if another number arrives.",
+            "name": "Optional: something to find it by.",
+            "calibration": "In place of standards. A control or performance standard must pass.",
+        }
+
+    def __init__(self, data: Any, sequence: Sequence | None = None, like: Sequence | None = None) -> None:
+        super().__init__(data, instance=sequence, initial=copying.copy_setup(like) if like else None)
+        versions = MethodVersion.objects.select_related("method").order_by("method__name")
+        choices = {
+            "method_version": (versions, Q(pk__in=effective_versions(MethodVersion, "method").values("pk"))),
+            "instrument": (Instrument.objects.all(), Q(retired=False)),
+            "column": (Column.objects.all(), Q(retired=False)),
+        }
+        for name, (entries, in_force) in choices.items():
+            offered = entries.filter(in_force | Q(pk=self.initial.get(name)))
+            self.fields[name].queryset = offered  # type: ignore[attr-defined]
+            if self.fields[name].required and len(offered) == 1:
+                self.initial[name] = offered[0].pk
+        self._offer_calibrations()
+        if sequence:
+            self.fields["reason"] = reason_field()
+        self.conditions = ConditionsForm(
+            data, prefix="conditions", initial=self.initial.get("conditions", self.instance.conditions)
+        )
+
+    def _offer_calibrations(self) -> None:
+        versions = self.fields["method_version"].queryset  # type: ignore[attr-defined]
+        allowing = [version for version in versions if stored_calibrations.days_valid(version.definition())]
+        latest = (
+            stored_calibrations.calibration_runs()
+            .filter(method_version__in=allowing)
+            .order_by("-pk")
+            .values_list("pk", flat=True)
+        )
+        offered = [*latest[:_MAX_CALIBRATIONS], *filter(None, [self.initial.get("calibration")])]
+        field: Any = self.fields["calibration"]
+        field.queryset = (
+            Run.objects.filter(pk__in=offered).order_by("-pk").defer("inputs_json", "output_json")
+        )
+        field.label_from_instance = lambda run: f"{run}: {run.method_version} on {run.sequence.instrument}"
+        if not offered:
+            del self.fields["calibration"]
+
+    def is_valid(self) -> bool:
+        valid = super().is_valid() & self.conditions.is_valid()
+        if valid:
+            self.cleaned_data["conditions"] = self.conditions.checked
+        return valid

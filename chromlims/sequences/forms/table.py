@@ -1,0 +1,226 @@
+"""The sequence table as one editable form."""
+
+import re
+from collections.abc import Iterable
+from pathlib import PureWindowsPath
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+from django.http import QueryDict
+
+from analysis.checks.capabilities import injection_types, number_columns
+from analysis.core.labels import LABELS
+from analysis.core.trace import Hints
+from analysis.errors import InputError
+from analysis.formats.limits import MAX_FILE_BYTES
+from analysis.sequence.table import LOT_FIELDS
+from analysis.sequence_file import read_rows
+from chromlims.errors import Refused, RowsRefused
+from chromlims.lab.models import StandardLot
+from chromlims.samples.models import Sample
+from chromlims.sequences import copying, services, uploads
+from chromlims.sequences.models import Injection, Sequence
+from chromlims.sequences.run_sources import point_columns
+from chromlims.web.forms import NumberText, datalist
+
+
+def _datalist_input(name: str) -> forms.TextInput:
+    return forms.TextInput({"list": name, "autocomplete": "off"})
+
+
+def _sample_text(sample: Sample) -> str:
+    return f"{sample.number} ({sample.lot})"
+
+
+class RowForm(forms.Form):
+    use_required_attribute = False
+
+    position = NumberText(label="No.", required=False)
+    type = forms.ChoiceField(label="Type")
+    sample = forms.CharField(
+        label="Sample", required=False, max_length=130, widget=_datalist_input("samples")
+    )
+    preparation = forms.CharField(label="Prep.", required=False, max_length=40)
+    standard_lot = forms.CharField(
+        label="Standard lot", required=False, max_length=2000, widget=_datalist_input("lots")
+    )
+    excluded = forms.CharField(label="Excluded because", required=False, max_length=2000)
+
+    def __init__(self, table: "TableForm", injection: Injection, data: Any) -> None:
+        self.table, self.injection = table, injection
+        initial = injection.cells | {
+            "position": injection.position,
+            "type": injection.type,
+            "sample": _sample_text(injection.sample) if injection.sample else injection.solution,
+            "preparation": injection.preparation,
+            "standard_lot": "; ".join(map(str, injection.lots)),
+            "excluded": injection.excluded,
+        }
+        prefix = f"row{injection.pk}"
+        sent = data is not None and f"{prefix}-type" in data  # not so for a file that has just arrived
+        super().__init__(data if sent else None, prefix=prefix, initial=initial, auto_id=False)
+        types = dict.fromkeys([*table.types, injection.type])
+        self.fields["type"].choices = [("", ""), *((t, LABELS[t]) for t in types)]  # type: ignore[attr-defined]
+        for name, title in table.columns.items():
+            kind = forms.CharField if name.startswith("excluded:") else NumberText
+            self.fields[name] = kind(label=title, required=False)
+        amounts = [name for name in table.columns if ":" in name]
+        plain = [name for name in table.columns if name not in amounts]
+        self.order_fields(["position", "type", "sample", "preparation", *plain, "standard_lot", *amounts])
+
+    def clean_sample(self) -> Sample | str:
+        """A sample by its number or its lot. For other types, the solution's name."""
+        text: str = self.cleaned_data["sample"]
+        number, *lot = re.split(r"\s+(?=\()", text.casefold(), maxsplit=1)
+        found = [s for s in self.table.samples if s.number.casefold() == number]
+        if found and lot and lot[0] != f"({found[0].lot.casefold()})":
+            raise forms.ValidationError(f"{found[0]} is of lot {found[0].lot}.")
+        if not text or (self.cleaned_data.get("type") != "sample" and not found):
+            return text
+        if self.cleaned_data.get("type") == "standard" and "percent_of_test" in self.table.columns:
+            return found[0].number  # a reference diluted from that sample
+        found = found or [s for s in self.table.samples if s.lot.casefold() == text.casefold()]
+        if len(found) > 1:
+            raise forms.ValidationError(f"Lot {text} has several samples: {', '.join(map(str, found))}.")
+        if not found:
+            raise forms.ValidationError("No sample that waits for this method has this number or lot.")
+        return found[0]
+
+    def clean_standard_lot(self) -> tuple[StandardLot, ...]:
+        lots = []
+        offered = list(dict.fromkeys([*self.table.lots, *self.injection.lots]))
+        for text in filter(None, map(str.strip, self.cleaned_data["standard_lot"].split(";"))):
+            found = [lot for lot in offered if text.casefold() in (str(lot).casefold(), lot.lot.casefold())]
+            found = [lot for lot in found if not lot.retired] or found
+            if len(found) != 1:
+                many = f"{text} fits several standards: {', '.join(map(str, found))}."
+                raise forms.ValidationError(
+                    many if found else f"{text} is not among the registered standards."
+                )
+            lots += found
+        return tuple(lots)
+
+    @property
+    def row(self) -> services.Row:
+        cells = self.cleaned_data
+        named = cells["sample"]
+        return services.Row(
+            type=cells["type"],
+            sample=named if isinstance(named, Sample) else None,
+            solution="" if isinstance(named, Sample) else named,
+            preparation=cells["preparation"],
+            lots=cells["standard_lot"],
+            cells={name: cells[name] for name in self.table.columns if cells[name]},
+            excluded=cells["excluded"],
+            position=float(cells["position"]) if cells["position"] else None,
+        )
+
+
+class TableForm:
+    def __init__(self, sequence: Sequence, data: Any = None) -> None:
+        injections = sequence.table()
+        self.digest = services.table_digest(injections)
+        self.method = method = sequence.version.definition()
+        self.types = injection_types(method)
+        self.columns = dict(number_columns(method))
+        points = point_columns(method)
+        if len(points) > 1 and sequence.runs.exists():  # with one curve, exclude the injection
+            self.columns |= points
+        # What was typed for an earlier version of the method stays in view until it is cleared.
+        self.columns |= {n: points.get(n, n) for i in injections for n in i.cells if n not in self.columns}
+        waiting = services.waiting_samples(sequence.version)
+        self.samples = list(dict.fromkeys([*waiting, *(i.sample for i in injections if i.sample)]))
+        self.lots = list(StandardLot.objects.filter(retired=False))
+        self.rows = [RowForm(self, injection, data) for injection in injections]
+
+    def is_valid(self) -> bool:
+        return not [form for form in self.rows if form.is_bound and not form.is_valid()]
+
+    @property
+    def cleaned(self) -> dict[int, services.Row]:
+        return {form.injection.pk: form.row for form in self.rows if form.is_bound}
+
+    @property
+    def offers(self) -> str:
+        return datalist("samples", map(_sample_text, self.samples)) + datalist("lots", self.lots)
+
+    @property
+    def channel_faults(self) -> list[str]:
+        return uploads.channel_faults(self.method, (form.injection for form in self.rows))
+
+    def show(self, refusal: RowsRefused) -> None:
+        for index, column, message in refusal.faults:
+            form = self.rows[index]
+            if not form.is_bound:
+                self.rows[index] = form = RowForm(self, form.injection, _as_post_data(form))
+            form.add_error(column if column in form.fields else None, message)
+
+    def _whole(self, data: QueryDict) -> QueryDict:
+        """A copy, with the rows of files that have only just arrived."""
+        whole = data.copy()
+        for form in self.rows:
+            if not form.is_bound:
+                whole.update(_as_post_data(form))
+        return whole
+
+    def like(self, last: Sequence, data: QueryDict) -> QueryDict:
+        """`data` with its empty cells filled from an earlier sequence's layout."""
+        data, stated = (
+            self._whole(data),
+            [(form["type"].value(), form["sample"].value()) for form in self.rows],
+        )
+        for form, cells in zip(self.rows, copying.copy_cells(last, stated), strict=True):
+            for name in cells.keys() & form.fields.keys():
+                if name == "type" or not data.get(form.add_prefix(name)):
+                    data[form.add_prefix(name)] = cells[name]
+        return data
+
+    def filled_from(self, data: QueryDict, upload: UploadedFile, hints: Hints) -> QueryDict:
+        """`data` with the cells of an uploaded table put into the rows of the files that it names."""
+        try:
+            return self._filled(self._whole(data), read_rows(upload.read(MAX_FILE_BYTES + 1), hints))
+        except InputError as error:
+            raise Refused(f"{upload.name} was not used. {error}") from None
+
+    def _filled(self, data: QueryDict, rows: list[dict[str, str]]) -> QueryDict:
+        done = set()
+        for position, cells in enumerate(rows, 1):
+            form = self._row_of(cells.pop("file"))
+            if form in done:
+                raise InputError(f"It names {form.injection} twice.")
+            done.add(form)
+            if len(rows) == len(self.rows):  # some rows alone say nothing of their place among the others
+                cells["position"] = str(position)
+            names = {name.casefold(): name for name in form.fields}
+            for name, cell in cells.items():
+                if name.casefold() in names:
+                    data[form.add_prefix(names[name.casefold()])] = cell
+                elif cell:
+                    message = f"Remove its column {name}, which this table does not take."
+                    raise InputError(f"{message} {_column_advice(name)}".strip())
+        return data
+
+    def _row_of(self, file: str) -> RowForm:
+        wanted = PureWindowsPath(file.casefold())  # takes either kind of slash
+        paths = {form: PureWindowsPath(form.injection.file_name.casefold()) for form in self.rows}
+        found = [form for form, path in paths.items() if path.parts[-len(wanted.parts) :] == wanted.parts]
+        found = found or [form for form, path in paths.items() if wanted.name in (path.name, path.stem)]
+        if len(found) != 1:
+            raise InputError(
+                f"{file} fits several files." if found else f"{file} is not among the files added."
+            )
+        return found[0]
+
+
+def _column_advice(column: str) -> str:
+    if column in Hints.model_fields:
+        return "Click a file's name to state how to read it."
+    if column in LOT_FIELDS:
+        return "Name the standard's lot, whose record holds that."
+    return "Potency comes from the standard's lot." if column.startswith("potency") else ""
+
+
+def _as_post_data(form: RowForm) -> dict[str, str]:
+    fields: Iterable[forms.BoundField] = form
+    return {field.html_name: str(field.value() or "") for field in fields}

@@ -1,0 +1,54 @@
+"""These services ask for a sequence to be processed, with or without manual integration."""
+
+from collections.abc import Iterable
+
+from analysis.checks.preflight import shortcomings
+from analysis.method.integration import ManualEdit
+from chromlims.accounts.models import User
+from chromlims.accounts.services import acting, require_reason
+from chromlims.audit import trail
+from chromlims.errors import NeedsConfirmation, Refused
+from chromlims.roles import Role
+from chromlims.sequences import jobs, runs, uploads
+from chromlims.sequences.models import Injection, Job, Sequence, State, run_requested
+from chromlims.sequences.run_sources import RunSources
+from chromlims.sequences.services.guards import require_editable, require_reason_once_processed
+
+
+def integrate_manually(actor: User, injection: Injection, edits: Iterable[ManualEdit], reason: str) -> Job:
+    """Replace an injection's manual steps and process again. There is no preview: every try is a run."""
+    steps = [edit.model_dump(exclude_none=True) for edit in edits]
+    with acting(actor, Role.ANALYST):
+        sequence = require_editable(injection.sequence)
+        if steps and not sequence.version.definition().manual_integration:
+            raise Refused(f"{sequence.method_version} does not allow manual integration.")
+        if not sequence.runs.exists():
+            raise Refused("Process the sequence first: manual integration starts from the automatic one.")
+        if not trail.change(
+            actor, "injection.integrated_manually", injection, require_reason(reason), manual=steps
+        ):
+            raise Refused("These are the steps that it already has.")
+        return request_processing(actor, sequence, reason)
+
+
+def request_processing(actor: User, sequence: Sequence, reason: str = "", *, warily: bool = False) -> Job:
+    """`warily` spares a run, which is kept for good, that the table or the files' channels would spoil."""
+    warnings = uploads.channel_faults(sequence.version.definition(), sequence.table()) if warily else []
+    with acting(actor, Role.ANALYST):
+        sequence = require_editable(sequence)
+        basis = RunSources(sequence)
+        inputs = basis.inputs()
+        basis.require_usable()
+        run_requested.send(Sequence, basis=basis)
+        if warily:
+            warnings += shortcomings(inputs.method, inputs.injections, inputs.limits)
+        if warnings:
+            raise NeedsConfirmation(warnings)
+        trail.change(
+            actor,
+            runs.REQUESTED_EVENT,
+            sequence,
+            require_reason_once_processed(sequence, reason),
+            state=State.PROCESSING,
+        )
+        return jobs.enqueue(sequence, inputs)

@@ -1,0 +1,85 @@
+"""Typed results. A worksheet is a sequence without injections, so it is reviewed as any other is."""
+
+import re
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils import timezone
+
+from chromlims.accounts.models import User
+from chromlims.accounts.services import acting
+from chromlims.audit import trail
+from chromlims.audit.numbering import next_number
+from chromlims.errors import Refused
+from chromlims.roles import Role
+from chromlims.samples.models import RequestedTest, Sample
+from chromlims.sequences import runs
+from chromlims.sequences.models import Run, Sequence, State, TypedValue, run_requested
+from chromlims.sequences.run_sources import WorksheetSources
+from chromlims.sequences.services.guards import require_editable, require_reason_once_processed
+
+_MAX_DETERMINATIONS = 30
+
+
+@dataclass(frozen=True)
+class ManualEntry:
+    source: str  # where the original record is
+    tested_on: date
+    values: tuple[str, ...] = ()
+    observation: str = ""
+    complies: bool = False
+
+
+def enter_results(
+    actor: User,
+    sample: Sample,
+    typed: Mapping[RequestedTest, ManualEntry],
+    worksheet: Sequence | None = None,
+    reason: str = "",
+) -> Run:
+    """Type results into a new worksheet, or correct an unsigned one. Each is judged at once, and kept."""
+    with acting(actor, Role.ANALYST):
+        if worksheet is None:
+            worksheet = Sequence(number=next_number(Sequence, "WS"), sample=sample, analyst=actor)
+            trail.create(actor, "worksheet.created", worksheet)
+        worksheet = require_editable(worksheet)
+        if worksheet.sample != sample or not typed:
+            raise Refused(f"Enter at least one result of {sample}.")
+        reason = require_reason_once_processed(worksheet, reason)
+        held, changed = {row.test: row for row in worksheet.typed.all()}, False
+        for test, entry in typed.items():
+            values = vars(_validate_entry(sample, test, entry)) | {"values": list(entry.values)}
+            if test in held:
+                changed |= trail.change(actor, "typed_result.changed", held[test], reason, **values)
+            else:
+                trail.create(
+                    actor, "typed_result.entered", TypedValue(sequence=worksheet, test=test, **values), reason
+                )
+                changed = True
+        if not changed and worksheet.state != State.OPEN:
+            raise Refused("These are the results that it already has.")
+        basis = WorksheetSources(worksheet)
+        basis.require_intact()
+        basis.require_usable()
+        run_requested.send(Sequence, basis=basis)
+        return runs.store_run(runs.build_run(basis, uuid.uuid4(), actor.pk, reason), actor)
+
+
+def _validate_entry(sample: Sample, requested: RequestedTest, entry: ManualEntry) -> ManualEntry:
+    test, field = requested.test, f"test{requested.pk}"
+    if requested.sample != sample or test.method_id:
+        raise Refused(f"{requested} is not a typed test of {sample}.")
+    if test.requirement and (entry.values or not entry.observation.strip()):
+        raise Refused("Say what you observed.", f"{field}-observation")
+    if not test.requirement and not 0 < len(entry.values) <= _MAX_DETERMINATIONS:
+        raise Refused(f"Give 1 to {_MAX_DETERMINATIONS} determinations.", f"{field}-values")
+    for value in entry.values:
+        if not re.fullmatch(r"[+-]?([0-9]{1,60}\.?[0-9]{0,60}|\.[0-9]{1,60})", value):
+            raise Refused(f"“{value}” is not a number such as 0.25.", f"{field}-values")
+    if not entry.source.strip():
+        raise Refused("Say where the original record is.", f"{field}-source")
+    if not sample.received_on <= entry.tested_on <= timezone.localdate():
+        raise Refused("This must lie between the sample's receipt and today.", f"{field}-tested_on")
+    return entry

@@ -1,0 +1,61 @@
+"""What a row takes from its standard lots: potencies, declared masses and certified ranges."""
+
+from collections.abc import Iterator
+
+from analysis.checks.capabilities import internal_standards, lot_fields, potency_components
+from analysis.method.schema import Method
+from analysis.sequence.table import LOT_FIELDS
+from chromlims.lab.models import StandardLot
+from chromlims.sequences.models import Injection
+
+
+def _component_name(method: Method, lot: StandardLot) -> str | None:
+    """By name alone: a guess could put one substance's potency on another."""
+    return next((c.name for c in method.components if c.name.casefold() == lot.substance.casefold()), None)
+
+
+def potencies(method: Method, row: Injection) -> dict[str, str]:
+    stated = potency_components(method, row.type, row.cells)
+    named = {_component_name(method, lot): lot.potency_percent for lot in row.lots if lot.potency_percent}
+    return {name: named[name] for name in stated if name in named}
+
+
+def certified_values(method: Method, row: Injection) -> dict[str, str]:
+    """A GPC standard's declared mass, or a performance standard's ranges."""
+    held = {name: getattr(lot, name) for lot in row.lots for name in lot_fields(method, row.type)}
+    return {name: value for name, value in held.items() if value}
+
+
+def lot_faults(method: Method, row: Injection) -> Iterator[str]:
+    stated = potency_components(method, row.type, row.cells)
+    components = [_component_name(method, lot) for lot in row.lots]
+    for lot, name in zip(row.lots, components, strict=True):
+        if lot.withdrawn:
+            yield f"{lot} has been withdrawn."
+        elif name and components.count(name) > 1:
+            yield f"Name one lot of {name}."
+        elif lot.potency_percent and stated and not name:
+            yield (
+                f"{lot} has a potency, but no component is named “{lot.substance}”. "
+                "Register the lot under the component's exact name."
+            )
+        elif lot.potency_percent and stated and name not in stated:
+            yield f"{lot} has a potency, but this row has no amount of {lot.substance}."
+    if needed := lot_fields(method, row.type):
+        if len(row.lots) != 1:
+            yield "Name the one lot of this standard."
+        elif absent := [LOT_FIELDS[name] for name in needed if not getattr(row.lots[0], name)]:
+            yield f"The record of {row.lots[0]} lacks its {', '.join(absent)}."
+        return
+    # A certified solution or mixture has no potency, and stands for whatever it holds.
+    mixture = any(not (name or lot.potency_percent) for lot, name in zip(row.lots, components, strict=True))
+    above_zero = {column: cell for column, cell in row.cells.items() if cell.strip("0.")}
+    present = potency_components(method, row.type, above_zero)
+    # Against standards, an internal standard's potency cancels.
+    cancels = internal_standards(method) - {
+        c.internal_standard for c in method.components if c.correction_factor
+    }
+    if lacking := [name for name in present if name not in (*components, *cancels) and not mixture]:
+        yield f"Name the lot of {', '.join(lacking)}; or a certified solution, registered with no potency."
+    elif row.type == "standard" and not row.lots:
+        yield "Name the standard's lot."

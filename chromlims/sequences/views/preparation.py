@@ -1,0 +1,211 @@
+"""Preparing a sequence. Its own page offers the sign-off, so the review app has it."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Func, OuterRef
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from chromlims.audit import files
+from chromlims.audit.models import StoredFile
+from chromlims.audit.trail import storable_text
+from chromlims.errors import NeedsConfirmation, Refused, RowsRefused
+from chromlims.roles import READERS, STAFF, Role
+from chromlims.sequences import copying, services
+from chromlims.sequences.blocks.injections import file_facts
+from chromlims.sequences.forms.reading_hints import FileHintsForm, TableReadingForm
+from chromlims.sequences.forms.setup import SetupForm
+from chromlims.sequences.forms.table import TableForm
+from chromlims.sequences.models import Injection, Sequence, State
+from chromlims.sequences.tables import SequenceFilter, SequenceTable
+from chromlims.web.access import Request, allow
+from chromlims.web.forms import ChangeReasonForm
+from chromlims.web.lists import list_page
+from chromlims.web.pages import Action, download, form_page, posted, reason_page, show_refusal
+from reports.blocks import Block, Text
+
+
+@allow(*READERS)
+def sequence_list(request: Request) -> HttpResponse:
+    listed = Sequence.objects.select_related(
+        "method_version__method", "instrument", "column", "sample", "analyst"
+    )
+    its_own = Injection.objects.filter(sequence=OuterRef("pk")).order_by()
+    listed = listed.annotate(injected=its_own.values(n=Func("pk", function="COUNT"))).order_by("-pk")
+    return list_page(
+        request,
+        "Sequences",
+        SequenceTable,
+        SequenceFilter(request.GET, listed),
+        actions=[Action("New sequence", reverse("sequences:add"), primary=True)] * request.user.is_analyst,
+        empty="No sequences yet. An analyst starts one with an approved method and the instrument's files.",
+    )
+
+
+def uploaded_files(request: Request) -> list[tuple[str, bytes]]:
+    """By the paths that the page sends beside them."""
+    sent = request.FILES.getlist("files")
+    paths = request.POST.get("paths", "").splitlines()
+    names = paths if len(paths) == len(sent) else [file.name or "" for file in sent]
+    return [(name, file.read()) for name, file in zip(names, sent, strict=True)]
+
+
+def _add_files(request: Request, sequence: Sequence, reason: str = "") -> None:
+    if uploads := uploaded_files(request):
+        for fault in services.add_files(request.user, sequence, uploads, reason):
+            messages.error(request, fault)
+
+
+@allow(Role.ANALYST)
+def create_sequence(request: Request) -> HttpResponse:
+    def act(data: dict[str, Any]) -> str:
+        sequence = services.create_sequence(request.user, **data)
+        _add_files(request, sequence)
+        return reverse("sequences:table", args=[sequence.pk])
+
+    like = Sequence.objects.filter(number=storable_text(request.GET.get("like", "")), sample=None).first()
+    form = SetupForm(posted(request), like=like)
+    if version := request.GET.get("method_version"):
+        form.initial["method_version"] = version
+    needs = {
+        "method_version": Text("No method is approved yet. Start there.", "warn", reverse("methods:methods")),
+        "instrument": Text(
+            "No instrument is registered yet. Register one.", "warn", reverse("lab:instrument_add")
+        ),
+    }
+    lacking = [text for name, text in needs.items() if not form.fields[name].queryset]  # type: ignore[attr-defined]
+    back = reverse("sequences:sequences")
+    return form_page(
+        request,
+        "New sequence",
+        form,
+        act,
+        submit="Create",
+        back=back,
+        blocks=lacking,
+        template="sequences/setup.html",
+    )
+
+
+@allow(Role.ANALYST)
+def edit_setup(request: Request, pk: int) -> HttpResponse:
+    sequence = get_object_or_404(Sequence, pk=pk, sample=None)
+
+    def act(data: dict[str, Any]) -> str | None:
+        services.change_setup(request.user, sequence, **data)
+        if "process" in request.POST:
+            try:
+                services.request_processing(request.user, sequence.fresh(), data["reason"], warily=True)
+            except Refused as refusal:
+                messages.warning(request, f"The set-up is saved, but nothing was processed. {refusal}")
+                return reverse("sequences:table", args=[pk])
+        return None
+
+    return form_page(
+        request,
+        f"Set-up of {sequence}",
+        SetupForm(posted(request), sequence),
+        act,
+        back=sequence,
+        template="sequences/setup.html",
+    )
+
+
+@allow(Role.ANALYST)
+def edit_table(request: Request, pk: int) -> HttpResponse:
+    """One form takes more files, an uploaded table and the typed cells, so that none loses another."""
+    sequence = get_object_or_404(Sequence, pk=pk)
+    data = posted(request)
+    if data is None and not sequence.is_editable:
+        return redirect(sequence)
+    form = TableForm(sequence, data)
+    reason = ChangeReasonForm(data, form.digest, required=sequence.runs.exists())
+    reading, last = TableReadingForm(data), copying.previous_valid_sequence(sequence)
+    foreseen: Collection[str] = ()
+    if data is not None:
+        why = data.get("reason", "")
+        agreed = reason.is_valid()
+        try:
+            if "files" in request.FILES:
+                _add_files(request, sequence, why)
+                form = TableForm(sequence, data)
+            if (upload := request.FILES.get("table")) and reading.is_valid():
+                form = TableForm(sequence, form.filled_from(data, upload, reading.hints))
+            if last and data.get("action") == "copy":
+                form = TableForm(sequence, form.like(last, data))
+                messages.success(request, f"Empty cells follow {last}. Check them, and add today's weights.")
+            elif agreed and form.is_valid():
+                services.save_table(request.user, sequence, form.cleaned, why, form.digest)
+                if data.get("action") not in ("process", "anyway"):
+                    messages.success(request, "The table is saved.")
+                    return redirect(request.path)
+                try:
+                    services.request_processing(
+                        request.user, sequence, why, warily=data["action"] == "process"
+                    )
+                except Refused:
+                    form = TableForm(sequence)  # as it was just saved
+                    raise
+                return redirect(sequence)
+        except NeedsConfirmation as refusal:
+            foreseen = refusal.warnings
+        except RowsRefused as refusal:
+            form.show(refusal)
+        except Refused as refusal:
+            show_refusal(reason, refusal)
+        reason.now_seen(form.digest)
+    context = {"title": f"{sequence}: sequence table", "sequence": sequence, "table": form, "reason": reason}
+    context |= {"faulty": not form.is_valid(), "reading": reading, "ask_reading": "table" in request.FILES}
+    context |= {"last": last, "warnings": foreseen or form.channel_faults, "warned": bool(foreseen)}
+    return render(request, "sequences/table.html", context)
+
+
+@allow(Role.ANALYST)
+def edit_reading_hints(request: Request, pk: int) -> HttpResponse:
+    injection = get_object_or_404(Injection, pk=pk)
+    form = FileHintsForm(posted(request), initial=injection.hints)
+    said = injection.read_error or injection.read_notes
+    blocks: list[Block] = [Text(said, "bad" if injection.read_error else "warn")] if said else []
+    return form_page(
+        request,
+        f"How to read {injection}",
+        form,
+        lambda data: services.set_reading_hints(
+            request.user, injection, form.hints, data["reason"], for_all=data["for_all"]
+        ),
+        submit="Read it again",
+        back=reverse("sequences:table", args=[injection.sequence_id]),
+        blocks=[*blocks, file_facts(injection), Text("State only what the file leaves open.", "muted")],
+    )
+
+
+@allow(*READERS)
+def download_raw_file(request: Request, pk: int) -> HttpResponse:
+    injection = get_object_or_404(Injection, pk=pk)
+    return raw_download(injection.file, injection.file_name)
+
+
+def raw_download(file: StoredFile, name: str) -> HttpResponse:
+    """A .D folder is kept as a zip."""
+    return download(files.read(file), name + ".zip" * name.lower().endswith(".d"))
+
+
+@allow(*READERS)
+def job_progress(request: Request, pk: int) -> HttpResponse:
+    sequence = get_object_or_404(Sequence, pk=pk)
+    job = sequence.jobs.last()
+    if job is None or sequence.state != State.PROCESSING:
+        return JsonResponse({"finished": True})
+    words = "Waiting for a worker" if job.state == "queued" else f"{job.done} of {job.total} injections done"
+    words += f". The last attempt failed: {job.error}" if job.error else ""
+    return JsonResponse({"finished": False, "done": job.done, "total": job.total, "words": words})
+
+
+@allow(*STAFF)
+def void_sequence(request: Request, pk: int) -> HttpResponse:
+    sequence = get_object_or_404(Sequence, pk=pk)
+    about = "Its files and runs stay on record, and it gives no results. This cannot be undone."
+    return reason_page(request, "Void", sequence, services.void_sequence, about)

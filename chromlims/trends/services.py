@@ -1,0 +1,82 @@
+"""A column that is heading for its limit, and a lot that is unlike the lots before it."""
+
+import math
+from collections.abc import Iterator
+from datetime import timedelta
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from analysis.evaluation import trends
+from chromlims.review.result_status import CURRENT, results_with_status
+from chromlims.samples.models import OPEN_STATES
+from chromlims.sequences.models import Run
+from chromlims.trends import series
+from chromlims.trends.models import Notice
+from chromlims.web.formatting import format_count, format_number, with_unit
+
+_WEAR_MEASURES = ("plates", "effective_plates", "resolution")
+_WARN_RUNS_AHEAD = 10  # runs
+_EARLIER_LOTS = 30
+_NOTICE_PERIOD = timedelta(days=90)
+
+
+def update_notices_on_commit(run: Run, **kwargs: Any) -> None:
+    """After the commit: advice must neither hold the write lock nor cost a run."""
+    transaction.on_commit(partial(update_notices, run), robust=True)
+
+
+def update_notices(run: Run) -> None:
+    column, notices = run.sequence.column_id, list(_out_of_trend_notices(run))
+    about = f"column {column}, method {run.method_version and run.method_version.method_id}"
+    notices += _column_wear_notices(run, about) if column else []
+    with transaction.atomic():
+        Notice.objects.filter(about__in=(about, run.subject), run__lte=run.pk).delete()
+        Notice.objects.bulk_create(notices)
+
+
+def current_notices() -> QuerySet[Notice]:
+    """Until the column is retired, or the sample has its certificate."""
+    counts = results_with_status().filter(
+        pk=OuterRef("result"), standing__in=CURRENT, test__sample__state__in=OPEN_STATES
+    )
+    in_use = Q(
+        result=None, run__sequence__column__retired=False, run__created_at__gt=timezone.now() - _NOTICE_PERIOD
+    )
+    return Notice.objects.filter(in_use | Exists(counts)).order_by("-pk")
+
+
+def _column_wear_notices(run: Run, about: str) -> Iterator[Notice]:
+    filters = {"column": run.sequence.column_id, "method": run.sequence.version.method_id}
+    for key, found in series.suitability_series(filters, trends.RECENT).items():
+        if found.measure not in _WEAR_MEASURES or not found.min or found.points[-1].run != run.pk:
+            continue
+        left = trends.runs_left(found.values, float(found.min))
+        if left is not None and left <= _WARN_RUNS_AHEAD:
+            when = f"in about {format_count(math.ceil(left), 'run')}" if left else "now"
+            words = f"Column {run.sequence.column}, {found.title}, is at {format_number(found.values[-1], 3)}"
+            words += f" and falling. It reaches its limit of {found.min} {when}."
+            yield Notice(about=about, run=run, words=words, chart=urlencode(filters | {"what": key}))
+
+
+def _out_of_trend_notices(run: Run) -> Iterator[Notice]:
+    """Results that are out of specification have their investigation."""
+    judged = run.results.filter(value__isnull=False, verdict__in=("conforms", ""))
+    known: dict[str, series.Series] = {}
+    for result in judged.select_related("test__test__version__product", "test__sample"):
+        test, sample = result.test.test, result.test.sample
+        if (key := series.test_key(test)) not in known:
+            known[key] = series.result_series(test, {})
+        lots = {p.lot.casefold(): p.value for p in known[key].points if p.run < run.pk}
+        lots.pop(sample.lot.casefold(), None)
+        expected = trends.expected_range(earlier := list(lots.values())[-_EARLIER_LOTS:])
+        if expected and result.value is not None and not expected[0] <= result.value <= expected[1]:
+            span = with_unit(" to ".join(format_number(end, 4) for end in expected), test.unit)
+            words = f"Lot {sample.lot} is out of trend: {test} is {with_unit(result.reported, test.unit)}."
+            words += f" From the last {len(earlier)} lots, {span} was expected."
+            chart = urlencode({"product": test.version.product_id, "what": key})
+            yield Notice(about=run.subject, run=run, result=result, words=words, chart=chart)
