@@ -2,10 +2,11 @@
 
 import io
 from collections.abc import Sequence
+from itertools import takewhile
 
 from reportlab.lib.utils import ImageReader
 
-from reports.blocks import Block, Chart, Facts, Section, Table
+from reports.blocks import Block, Chart, Facts, Section, Table, Text
 from reports.charts import charts
 from reports.pages import Sheet
 from reports.rows import Slot, paragraph, row, styled
@@ -14,6 +15,7 @@ from reports.style import BODY, MUTED, NAVY, SMALL, Style
 from reports.tables import facts, table
 
 _LOGO = (144, 38)  # at most
+_SHORT_INTRODUCTION = 100.0  # points; keeping a taller one with its table would leave a large gap
 _HEADINGS = (
     (Style(13, NAVY, bold=True), 22),
     (Style(10.5, NAVY, bold=True), 15),
@@ -46,9 +48,14 @@ def heading(sheet: Sheet, title: str, depth: int) -> list[Strip]:
 
 
 def section(sheet: Sheet, block: Section, depth: int = 0) -> list[Strip]:
-    body = _blocks(sheet, block.blocks, depth + 1)
     if not block.title:
-        return body
+        return _blocks(sheet, block.blocks, depth + 1)
+    paragraphs = list(takewhile(lambda first: isinstance(first, Text), block.blocks))
+    introduction = _blocks(sheet, paragraphs, depth + 1)
+    rest = _blocks(sheet, block.blocks[len(paragraphs) :], depth + 1)
+    if rest and sum(strip.above + strip.height for strip in introduction) <= _SHORT_INTRODUCTION:
+        together(introduction, with_next=True)
+    body = introduction + rest
     title = heading(sheet, block.title, depth)
     title[-1].keep = bool(body)
     return title + spaced(4 if depth else 7, body)

@@ -2,7 +2,7 @@ import hashlib
 
 import pytest
 
-from reports.blocks import Facts, Section, Table, Text
+from reports.blocks import Chart, Facts, Section, Table, Text
 from reports.fonts import Fonts
 from reports.report import render_report
 from reports.style import Style
@@ -69,3 +69,22 @@ def test_facts_keep_their_order_around_a_long_one(printed):
 def test_a_heading_stays_with_its_table(printed, lines):
     pdf = printed(Text("x\n" * lines), Section("Heading", [Table(["H"], [["first"], ["second"], ["third"]])]))
     assert "Heading H first second third End of report" in pdf.pages[-1]
+
+
+@pytest.mark.parametrize("lines", range(44, 55))
+@pytest.mark.parametrize(
+    "block",
+    [Table(["Found"], [["first\n" * 4], ["second"]]), Chart("Found", "Time", "Signal", [])],
+    ids=["table", "chart"],
+)
+def test_a_heading_and_its_introduction_stay_with_what_they_introduce(printed, block, lines):
+    section = Section("Second look", [Text("One sentence."), Text("Another."), block])
+    pdf = printed(Text("x\n" * lines), section)
+    assert "Second look One sentence. Another. Found" in pdf.pages[-1]
+
+
+def test_a_long_introduction_starts_where_there_is_room(printed):
+    paragraphs = [Text(f"Warning {n}.") for n in range(20)]
+    pdf = printed(Text("x\n" * 40), Section("Warnings", [*paragraphs, Table(["Found"], [["first"]])]))
+    assert "Warnings Warning 0." in pdf.pages[0]
+    assert "Found first" in pdf.pages[1]
