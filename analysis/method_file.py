@@ -8,10 +8,10 @@ from typing import Any, Literal, get_args, get_origin
 import tomli_w
 from pydantic import BaseModel, ValidationError
 
+from analysis.checks.method import Method
 from analysis.core.schema import explain, place
 from analysis.errors import InputError
 from analysis.formats.text import decode
-from analysis.method.schema import Method
 
 __all__ = ["load_method"]
 

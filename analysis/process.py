@@ -9,17 +9,14 @@ from analysis import ENGINE_VERSION
 from analysis.checks.sequence import check_sequence, with_amounts, with_method_names
 from analysis.core.limits import describe_limits
 from analysis.core.units import same_unit
-from analysis.gpc.technique import SizeExclusion
 from analysis.injection.channels import Blanks, Read
 from analysis.injection.integration import IntegratedInjection
 from analysis.injection.measurement import SHORT_TRACE, Measured, measure
 from analysis.injection.peak_table import describe
 from analysis.injection.retention import NO_LADDER, Ladder
-from analysis.injection.small_peaks import doubted, with_small_peaks
-from analysis.method.schema import Limit, Method
-from analysis.quantitation import TECHNIQUES
+from analysis.injection.small_peaks import recheck_with_small_peaks, with_small_peaks
+from analysis.method.schema import Limit, MethodSettings
 from analysis.quantitation.reportable import sample_results
-from analysis.quantitation.technique import Technique
 from analysis.results.gpc import DextranFit
 from analysis.results.output import Calibration, CriterionResult, Result, SequenceResult
 from analysis.results.software import running_software
@@ -27,6 +24,7 @@ from analysis.second_look.verdicts import held_back
 from analysis.sequence.brackets import serving
 from analysis.sequence.table import Injection
 from analysis.suitability import judge
+from analysis.techniques import technique_of
 
 __all__ = ["process"]
 
@@ -35,7 +33,7 @@ _USUAL_POTENCY = (50, 105)  # per cent; 0.998 for 99.8 is the slip to catch
 
 
 def process(
-    method: Method,
+    method: MethodSettings,
     injections: Sequence[Injection],
     read: Read,
     *,
@@ -58,7 +56,7 @@ def process(
     measured = _comparable(_measure_all(method, injections, read, progress, examined or {}))
     limits = limits or {}
     used = [injection for injection in measured if not injection.row.excluded]
-    technique = technique_for(method, measured, limits, stored, stored_fit)
+    technique = technique_of(method)(method, measured, limits, stored, stored_fit)
     suitability, enclosed = judge(method, measured, technique)
     suitability += tuple(technique.checks)
     blocked = technique.blocked | enclosed
@@ -82,12 +80,12 @@ def process(
     results: Iterable[Result] = sample_results(technique, blocked, not problems)
 
     def quantify(amended: Sequence[Measured]) -> Iterator[Result]:
-        again = technique_for(method, amended, limits, stored)
+        again = technique_of(method)(method, amended, limits, stored)
         return sample_results(again, again.blocked | blocked, not problems)
 
-    if not method.gpc and any(injection.integrated.too_small for injection in used):
-        results = doubted(results, quantify([with_small_peaks(i) for i in measured]))
-    if not method.gpc and not problems:
+    if method.capabilities.uses_peak_table and any(injection.integrated.too_small for injection in used):
+        results = recheck_with_small_peaks(results, quantify([with_small_peaks(i) for i in measured]))
+    if method.capabilities.uses_peak_table and not problems:
         results = held_back(method, measured, results, quantify)
     return SequenceResult(
         engine=ENGINE_VERSION,
@@ -104,20 +102,8 @@ def process(
     )
 
 
-def technique_for(
-    method: Method,
-    measured: Sequence[Measured],
-    limits: Mapping[str, Sequence[Limit]],
-    stored: Sequence[Calibration] = (),
-    stored_fit: DextranFit | None = None,
-) -> Technique:
-    if method.gpc:
-        return SizeExclusion(method, measured, limits, stored_fit)
-    return TECHNIQUES[method.quantitation.technique](method, measured, limits, stored)
-
-
 def _measure_all(
-    method: Method,
+    method: MethodSettings,
     injections: Sequence[Injection],
     read: Read,
     progress: Callable[[int], None] | None,
@@ -142,7 +128,7 @@ def _measure_all(
     return [done[position] for position in rows]
 
 
-def _ladder_problems(method: Method, used: Sequence[Measured]) -> Iterator[str]:
+def _ladder_problems(method: MethodSettings, used: Sequence[Measured]) -> Iterator[str]:
     if not method.retention.index:
         return
     ladders = [i for i in used if i.row.type == "ladder"]
@@ -179,7 +165,7 @@ def _failure(criterion: CriterionResult) -> str:
     return f"{what} is {value}; the limit is {describe_limits(criterion.min, criterion.max, criterion.unit)}."
 
 
-def _flags(method: Method, injections: Sequence[Measured]) -> Iterator[str]:
+def _flags(method: MethodSettings, injections: Sequence[Measured]) -> Iterator[str]:
     read = [i for i in injections if not i.error]
     usual = median(i.recorded[1] for i in read) if read else 0
     first_with: dict[str, int] = {}

@@ -10,6 +10,7 @@ from statistics import median
 
 import numpy as np
 
+from analysis.checks.method import Method
 from analysis.core.trace import Recording
 from analysis.gpc.dextran import DextranCalibrator
 from analysis.gpc.fit import fit
@@ -17,7 +18,6 @@ from analysis.gpc.reading import Reading
 from analysis.gpc.simulate import DEXTRANS, GLUCOSE, Column, Polymer
 from analysis.injection.channels import Blanks
 from analysis.injection.measurement import measure
-from analysis.method.schema import Method
 from analysis.sequence.table import Injection
 
 SAMPLE = Polymer(40500, 1.55)

@@ -16,9 +16,9 @@ from typing import Any, get_args
 
 import numpy as np
 
+from analysis.checks.method import Method
 from analysis.core.trace import Recording, Trace
 from analysis.method.integration import Algorithm
-from analysis.method.schema import Method
 from analysis.process import process
 from analysis.results.output import Result, SequenceResult
 from analysis.sequence.table import Injection

@@ -1,24 +1,47 @@
-"""Faults that lie between a method's fields. A setting that would be ignored is a fault too."""
+"""A method is checked for faults between its fields. A setting that would be ignored is a fault too."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Self
 
-from analysis.checks.capabilities import (
-    GPC_QUANTITATION,
-    OF_ALL_IMPURITIES,
-    OF_GPC,
-    injection_types,
-    offered_results,
-    settings_in_use,
-)
-from analysis.core.labels import LABELS, in_sentence
-from analysis.core.schema import Fault
+from pydantic import field_validator, model_validator
+
+from analysis.core.labels import LABELS
+from analysis.core.schema import Fault, FieldFault
 from analysis.core.units import mg_per_ml
+from analysis.gpc.checks import settings_faults as gpc_settings_faults
+from analysis.method.capabilities import Capabilities
+from analysis.method.gpc import Gpc
 from analysis.method.integration import TimedEvent
-from analysis.method.schema import Component, Criterion, Limit, Method, Quantitation
+from analysis.method.schema import Component, Criterion, Limit, MethodSettings, Quantitation
 from analysis.suitability import MEASURES
+from analysis.techniques import technique_of
 
 
-def method_faults(method: Method) -> Iterator[Fault]:
+class Method(MethodSettings):
+    """A method is its settings, checked whenever it is made or validated."""
+
+    @property
+    def capabilities(self) -> Capabilities:
+        declared = technique_of(self).capabilities(self)
+        if self.retention.index:
+            return replace(declared, injection_types=[*declared.injection_types, "ladder"])
+        return declared
+
+    @field_validator("gpc")
+    @classmethod
+    def _check_gpc(cls, gpc: Gpc | None) -> Gpc | None:
+        if gpc:
+            cls._refuse(gpc_settings_faults(gpc))
+        return gpc
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._refuse(_method_faults(self))
+        return self
+
+
+def _method_faults(method: MethodSettings) -> Iterator[Fault]:
     for i, component in enumerate(method.components):
         for field, words in (
             *_component_faults(method, component, method.components[:i]),
@@ -33,16 +56,18 @@ def method_faults(method: Method) -> Iterator[Fault]:
         for field, words in _limit_faults(method, limit, method.limits[:i]):
             yield ("limits", i, field), words
     for i, event in enumerate(method.integration.events):
-        if event.event == "sum_peaks" and (why := _sum_fault(method, event)):
+        if (
+            event.event == "sum_peaks"
+            and method.capabilities.uses_peak_table
+            and (why := _sum_fault(method, event))
+        ):
             yield ("integration", "events", i, "event"), why
     yield from _settings_faults(method)
 
 
-def _sum_fault(method: Method, event: TimedEvent) -> str | None:
+def _sum_fault(method: MethodSettings, event: TimedEvent) -> str | None:
     start, end = event.window
     inside = [c.name for c in method.components if c.rt_min and start <= c.rt_min <= end and not c.negative]
-    if method.gpc:
-        return "GPC does not use this: state its limits instead."
     if method.quantitation.response == "height":
         return "A sum adds areas, and this method measures heights. Choose area as the response."
     if len(inside) > 1:
@@ -51,8 +76,8 @@ def _sum_fault(method: Method, event: TimedEvent) -> str | None:
 
 
 def _component_faults(
-    method: Method, component: Component, earlier: tuple[Component, ...]
-) -> Iterator[tuple[str, str]]:
+    method: MethodSettings, component: Component, earlier: tuple[Component, ...]
+) -> Iterator[FieldFault]:
     if component.name != component.name.strip():
         yield "name", "A name cannot begin or end with a space."
     if any(c.name.casefold() == component.name.casefold() for c in earlier):
@@ -71,27 +96,21 @@ def _component_faults(
     if name is None:
         yield "reference", "A relative retention needs a reference peak, or a component marked as main."
     elif reference is None:
-        yield "reference", _unknown(method, name)
+        yield "reference", method.unknown_component_message(name)
     elif reference is component:
         yield "reference", "A component cannot be its own reference peak."
     elif reference.rt_min is None or reference.reference:
         yield "reference", f"{name} cannot be a reference peak: it is itself found relative to another."
 
 
-def _unused(method: Method, section: Component | Quantitation) -> Iterator[tuple[str, str]]:
-    technique = method.quantitation.technique
-    in_use = GPC_QUANTITATION if method.gpc else settings_in_use(technique)
+def _unused(method: MethodSettings, section: Component | Quantitation) -> Iterator[FieldFault]:
+    technique = technique_of(method)
     for field in section.filled_fields():
-        if field not in in_use:
-            yield field, f"{_technique(method)} does not use this."
+        if field not in technique.used_settings:
+            yield field, f"{technique.subject(method)} does not use this."
 
 
-def _technique(method: Method) -> str:
-    return "GPC" if method.gpc else f"The technique, {in_sentence(method.quantitation.technique)},"
-
-
-def _technique_faults(method: Method, component: Component) -> Iterator[tuple[str, str]]:
-    settings = method.quantitation
+def _technique_faults(method: MethodSettings, component: Component) -> Iterator[FieldFault]:
     if unused := list(_unused(method, component)):
         yield from unused
         return
@@ -99,26 +118,17 @@ def _technique_faults(method: Method, component: Component) -> Iterator[tuple[st
         if (name := getattr(component, field)) is None:
             continue
         if (other := method.component(name)) is None:
-            yield field, _unknown(method, name)
+            yield field, method.unknown_component_message(name)
         elif other is component:
             yield field, "Name another component."
         elif field == "internal_standard" and other.internal_standard:
             yield field, f"{name} is itself measured against an internal standard."
-    factor, marker = component.correction_factor, component.internal_standard
-    if settings.technique in ("internal", "addition") and factor and not marker:
-        yield "correction_factor", "Name the internal standard that this factor is against."
-    if settings.technique == "addition" and marker and not factor:
-        yield "correction_factor", f"Give the correction factor against {marker}."
-    if marker and component.neighbour:
-        yield "neighbour", "A neighbour peak is for the component that is added."
-    relative = settings.technique == "impurities" or settings.correction_factors == "measured"
-    if component.main and relative and factor not in (None, 1):
-        yield "correction_factor", "The other factors are relative to the main peak, whose own is 1."
+    yield from technique_of(method).component_faults(method, component)
     if component.main and component.solvent:
         yield "solvent", "The main peak cannot be a solvent peak."
 
 
-def _index_faults(method: Method, component: Component) -> Iterator[tuple[str, str]]:
+def _index_faults(method: MethodSettings, component: Component) -> Iterator[FieldFault]:
     for field in ("carbon_number", "retention_index"):
         if getattr(component, field) and not method.retention.index:
             yield field, "Choose the kind of retention index first."
@@ -133,7 +143,7 @@ def _index_faults(method: Method, component: Component) -> Iterator[tuple[str, s
         yield "carbon_number", "Two alkanes have this carbon number."
 
 
-def _criterion_faults(method: Method, criterion: Criterion) -> Iterator[tuple[str, str]]:
+def _criterion_faults(method: MethodSettings, criterion: Criterion) -> Iterator[FieldFault]:
     measure, label = MEASURES[criterion.measure], LABELS[criterion.measure]
     filled = criterion.filled_fields()
     for field in Criterion.model_fields:
@@ -145,7 +155,7 @@ def _criterion_faults(method: Method, criterion: Criterion) -> Iterator[tuple[st
         yield "min", f"{label} needs a lower or an upper limit."
     for field, name in (("component", criterion.component), ("other", criterion.other)):
         if name is not None and method.component(name) is None:
-            yield field, _unknown(method, name)
+            yield field, method.unknown_component_message(name)
     if criterion.measure == "flagged_peaks" and not method.components:
         yield "measure", f"{label} counts flags on the components' peaks, and the method has no component."
     if criterion.other is not None and criterion.other == criterion.component:
@@ -157,81 +167,37 @@ def _criterion_faults(method: Method, criterion: Criterion) -> Iterator[tuple[st
         yield "end_min", "The window must end after it starts."
     if criterion.measure == "rrt" and not (criterion.other or method.reference_for(criterion.component)):
         yield "other", "Name the reference peak, or mark a component as main."
-    technique, named = method.quantitation.technique, method.component(criterion.component)
+    technique, capabilities = technique_of(method), method.capabilities
+    named = method.component(criterion.component)
     if (
         criterion.measure == "ratio_rsd"
         and named
-        and not (technique == "internal" and named.internal_standard)
+        and named.internal_standard not in capabilities.internal_standards
     ):
         yield "component", f"{named.name} has no internal standard."
-    if method.gpc and criterion.on and criterion.on not in injection_types(method):
-        yield "on", f"The method has no {criterion.on} injections."
-    if criterion.measure == "control_recovery" and "control" not in injection_types(method):
-        yield "measure", f"{_technique(method)} has no controls."
-    elif method.gpc and criterion.measure in ("r_squared", "standard_agreement", "bracket_drift"):
-        yield "measure", "GPC has no calibration of amounts for this to judge."
-    elif (
-        criterion.measure == "r_squared"
-        and method.quantitation.curve == "average"
-        and technique != "addition"
-    ):
-        yield "measure", "A mean response factor has no r²; choose a curve, or the agreement of standards."
+    yield from technique.criterion_faults(method, criterion)
+    if criterion.measure == "control_recovery" and "control" not in capabilities.injection_types:
+        yield "measure", f"{technique.subject(method)} has no controls."
 
 
-def _limit_faults(method: Method, limit: Limit, earlier: tuple[Limit, ...]) -> Iterator[tuple[str, str]]:
-    offers = [offer for offer in offered_results(method) if offer.quantity == limit.quantity]
-    whole = limit.quantity in OF_ALL_IMPURITIES
-    unit_at_fault = limit.quantity == "content_percent" and mg_per_ml(method.quantitation.unit) is None
-    if method.gpc:
-        yield from _gpc_limit_faults(limit, earlier, [offer.component for offer in offers])
-    elif limit.component is None and not whole and (offers or limit.quantity not in OF_GPC):
-        yield "component", "Name the component."
-    elif limit.component is not None and whole:
-        yield "component", "This limit is for the whole sample; leave the component empty."
-    elif limit.component is not None and method.component(limit.component) is None:
-        yield "component", _unknown(method, limit.component)
-    elif any((e.quantity, e.component) == (limit.quantity, limit.component) for e in earlier):
-        yield "quantity", f"{limit.component or 'The sample'} already has limits for this quantity."
-    elif not unit_at_fault and all(offer.component != limit.component for offer in offers):
-        yield "component" if offers else "quantity", "The method does not give this result."
+def _limit_faults(method: MethodSettings, limit: Limit, earlier: tuple[Limit, ...]) -> Iterator[FieldFault]:
+    yield from technique_of(method).limit_faults(method, limit, earlier)
     if limit.min is None and limit.max is None:
         yield "min", "Give a lower or an upper limit."
 
 
-def _gpc_limit_faults(
-    limit: Limit, earlier: tuple[Limit, ...], spans: list[str | None]
-) -> Iterator[tuple[str, str]]:
-    if not spans:
-        yield "quantity", "The method does not give this result."
-    elif spans == [None] and limit.component is not None:
-        yield "component", "This limit is for the whole sample; leave the component empty."
-    elif limit.component not in spans:
-        yield "component", f"Name one of the spans: {'; '.join(map(str, spans))}."
-    elif any((e.quantity, e.component) == (limit.quantity, limit.component) for e in earlier):
-        yield "quantity", "The sample already has limits for this quantity."
-
-
-def _settings_faults(method: Method) -> Iterator[Fault]:
+def _settings_faults(method: MethodSettings) -> Iterator[Fault]:
     needed = {MEASURES[c.measure].setting: LABELS[c.measure] for c in method.suitability}
     settings, retention = method.quantitation, method.retention
     yield from ((("quantitation", field), words) for field, words in _unused(method, settings))
-    if settings.technique == "internal" and not any(c.internal_standard for c in method.components):
-        yield ("quantitation", "technique"), "Name the internal standard of at least one component."
-    if not method.main and settings.technique == "impurities":
-        yield ("quantitation", "technique"), "Mark one component as the main peak."
-    elif not method.main and settings.correction_factors == "measured":
-        yield ("quantitation", "correction_factors"), "Mark the main peak, which they are measured against."
+    yield from technique_of(method).method_faults(method)
     if settings.calibration_days and all(c.measure != "control_recovery" for c in method.suitability):
         yield (
             ("quantitation", "calibration_days"),
             "A stored calibration needs a criterion for control recovery.",
         )
-    if method.gpc and method.manual_integration:
-        yield ("manual_integration",), "GPC does not use this: state its baseline and limits instead."
-    if method.gpc and method.gpc.viscometer and not method.channel:
-        yield ("channel",), "With a viscometer, name the concentration detector's channel."
     if retention.unretained and method.component(retention.unretained) is None:
-        yield ("retention", "unretained"), _unknown(method, retention.unretained)
+        yield ("retention", "unretained"), method.unknown_component_message(retention.unretained)
     if retention.index and sum(bool(c.carbon_number) for c in method.components) < 2:
         yield ("retention", "index"), "Give the carbon numbers of at least two alkanes."
     if retention.index == "kovats":
@@ -243,8 +209,3 @@ def _settings_faults(method: Method) -> Iterator[Fault]:
     content = any(limit.quantity == "content_percent" for limit in method.limits)
     if content and mg_per_ml(method.quantitation.unit) is None:
         yield ("quantitation", "unit"), "A content needs amounts as mass per volume, such as mg/mL or µg/mL."
-
-
-def _unknown(method: Method, name: str) -> str:
-    known = ", ".join(c.name for c in method.components) or "none"
-    return f"The method has no component {name!r}. It has: {known}."

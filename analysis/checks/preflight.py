@@ -5,34 +5,34 @@ from collections.abc import Iterator, Mapping, Sequence
 from analysis.checks.sequence import with_amounts, with_method_names
 from analysis.errors import Incomputable, Lacking
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Criterion, Limit, Method
-from analysis.process import technique_for
+from analysis.method.quantities import Quantity
+from analysis.method.schema import Criterion, Limit, MethodSettings
 from analysis.sequence.table import Injection
 from analysis.suitability import MEASURES
 from analysis.suitability.judging import label_of
 from analysis.suitability.registry import Evidence
+from analysis.techniques import technique_of
 
-_BY_WEIGHT = ("content_percent", "label_claim_percent")
+_BY_WEIGHT: tuple[Quantity, ...] = ("content_percent", "label_claim_percent")
 
 
-def shortcomings(
-    method: Method, injections: Sequence[Injection], limits: Mapping[str, Sequence[Limit]]
+def preflight_warnings(
+    method: MethodSettings, injections: Sequence[Injection], limits: Mapping[str, Sequence[Limit]]
 ) -> Iterator[str]:
     used = [with_amounts(method, with_method_names(method, row)) for row in injections if not row.excluded]
     for criterion, why in _unjudgeable(method, used):
         name = " of ".join(filter(None, [label_of(criterion), criterion.component]))
         yield f"{name} will fail. {why}"
-    if method.gpc and method.gpc.performance_required and all(row.type != "performance" for row in used):
-        yield "The method requires a performance standard, and the sequence has none."
+    yield from technique_of(method).preflight_warnings(method, used)
     unweighed = [row.sample for row in used if row.type == "sample" and not (row.weight_mg or row.spiked)]
     for sample in dict.fromkeys(unweighed):
         if any(limit.quantity in _BY_WEIGHT for limit in (*method.limits, *limits.get(sample or "", ()))):
             yield f"{sample} will get no content: that needs its weight and volume."
 
 
-def _unjudgeable(method: Method, used: Sequence[Injection]) -> Iterator[tuple[Criterion, Lacking]]:
+def _unjudgeable(method: MethodSettings, used: Sequence[Injection]) -> Iterator[tuple[Criterion, Lacking]]:
     unread = [Measured(position, row, error="It is not read.") for position, row in enumerate(used, 1)]
-    technique = technique_for(method, unread, {})
+    technique = technique_of(method)(method, unread, {})
     for criterion in method.suitability:
         try:
             MEASURES[criterion.measure].compute(Evidence(method, criterion, unread, technique))

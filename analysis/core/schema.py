@@ -7,6 +7,7 @@ from pydantic_core import ErrorDetails, InitErrorDetails
 
 Loc = tuple[str | int, ...]  # the path to a field, such as ("suitability", 2, "component")
 Fault = tuple[Loc, str]
+FieldFault = tuple[str, str]  # a field of one entry or a column of one row, and the message
 
 _WORDS = {
     "missing": "This is required.",
@@ -44,14 +45,15 @@ class Schema(BaseModel):
             name for name, field in type(self).model_fields.items() if getattr(self, name) != field.default
         ]
 
-    def _refuse(self, faults: Iterable[Fault]) -> None:
+    @classmethod
+    def _refuse(cls, faults: Iterable[Fault]) -> None:
         """Raise a validator's findings, each at its own field rather than at the model."""
         details = [
             InitErrorDetails(type="value_error", loc=loc, input=None, ctx={"error": ValueError(words)})
             for loc, words in faults
         ]
         if details:
-            raise ValidationError.from_exception_data(type(self).__name__, details)
+            raise ValidationError.from_exception_data(cls.__name__, details)
 
 
 def explain(error: ValidationError) -> list[Fault]:

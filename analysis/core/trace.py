@@ -11,6 +11,7 @@ from pydantic import Field
 from analysis.core.schema import Schema
 
 Array = NDArray[np.float64]
+Window = tuple[float, float]  # minutes
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,35 @@
 """Units as people write them."""
 
-from analysis.formats.units import spell_unit
-
+_SIGNAL_WORDS = {
+    "AU": "au a.u. a.u",
+    "mAU": "mau milliau",
+    "µAU": "uau μau",
+    "V": "v volt volts в",
+    "mV": "mv mvolt mvolts millivolt millivolts мв",
+    "µV": "uv μv uvolt uvolts μvolts microvolt microvolts мкв",
+    "pA": "pa па",
+    "nA": "na",
+    "nC": "nc",
+    "µS": "us μs",
+    "RIU": "riu",
+    "mRIU": "mriu",
+    "µRIU": "uriu μriu",
+    "nRIU": "nriu",
+    "LU": "lu",
+    "counts": "count counts",
+}
+_SIGNAL_UNITS = {word: unit for unit, words in _SIGNAL_WORDS.items() for word in words.split()}
 _MASS_POWER = {"g": 3, "mg": 0, "ug": -3, "mcg": -3, "ng": -6, "pg": -9}  # of ten, in mg
 _VOLUME_POWER = {"l": 3, "dl": 2, "100ml": 2, "ml": 0, "ul": -3}  # in mL
+
+
+def known_signal_unit(text: str) -> str | None:
+    return _SIGNAL_UNITS.get(text.strip().casefold())
+
+
+def spell_unit(text: str) -> str:
+    """One spelling per signal unit, so that "uV" and "MicroVolts" compare equal. Never a conversion."""
+    return known_signal_unit(text) or text.strip().replace("μ", "µ")
 
 
 def same_unit(one: str, other: str) -> bool:

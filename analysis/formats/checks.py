@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.core.trace import Array, Hints, Recording, Trace
+from analysis.core.units import spell_unit
 from analysis.errors import InputError
 from analysis.formats import limits
-from analysis.formats.units import spell_unit
 
 _LARGEST = 1e30  # beyond any detector, and short of netCDF's mark for a value never written
 

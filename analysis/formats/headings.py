@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from analysis.core.units import known_signal_unit
 from analysis.formats import units
 
 _TIME_NAME = re.compile(
@@ -60,7 +61,7 @@ def heading(cell: str) -> Heading:
             and _TIME_NAME.fullmatch(Heading(name).words or "t")
         ):
             return Heading(name, last)
-        if units.known_signal_unit(last) and not is_detector:
+        if known_signal_unit(last) and not is_detector:
             return Heading(name, last)
     if match := re.fullmatch(r"(?i)(time|rt)(min|minutes|s|sec|seconds|ms)", cell):
         return Heading(match[1], match[2])

@@ -1,4 +1,4 @@
-"""Units of time, signal and wavelength, as files spell them."""
+"""Units of time and wavelength are read as files spell them."""
 
 import re
 
@@ -17,41 +17,12 @@ _TIME_WORDS = {
 }
 _TIME_UNITS = {word: unit for unit, words in _TIME_WORDS.items() for word in words.split()}
 
-_SIGNAL_WORDS = {
-    "AU": "au a.u. a.u",
-    "mAU": "mau milliau",
-    "µAU": "uau μau",
-    "V": "v volt volts в",
-    "mV": "mv mvolt mvolts millivolt millivolts мв",
-    "µV": "uv μv uvolt uvolts μvolts microvolt microvolts мкв",
-    "pA": "pa па",
-    "nA": "na",
-    "nC": "nc",
-    "µS": "us μs",
-    "RIU": "riu",
-    "mRIU": "mriu",
-    "µRIU": "uriu μriu",
-    "nRIU": "nriu",
-    "LU": "lu",
-    "counts": "count counts",
-}
-_SIGNAL_UNITS = {word: unit for unit, words in _SIGNAL_WORDS.items() for word in words.split()}
-
 
 def time_unit(text: str) -> str | None:
     """The unit of time that a label names, such as "s" for "Time in Seconds"."""
     words = re.findall(r"[^\W\d_]+", text.casefold())
     units = {_TIME_UNITS[word] for word in words if word in _TIME_UNITS}
     return units.pop() if len(units) == 1 else None
-
-
-def known_signal_unit(text: str) -> str | None:
-    return _SIGNAL_UNITS.get(text.strip().casefold())
-
-
-def spell_unit(text: str) -> str:
-    """One spelling per signal unit, so that "uV" and "MicroVolts" compare equal. Never a conversion."""
-    return known_signal_unit(text) or text.strip().replace("μ", "µ")
 
 
 def wavelength(text: str) -> float | None:

@@ -7,6 +7,7 @@ from analysis.core.trace import Array
 from analysis.errors import Incomputable
 from analysis.gpc.curves import Curve
 from analysis.gpc.slices import Slices
+from analysis.method.quantities import Quantity
 from analysis.results.calculation import step
 from analysis.results.gpc import Distribution, Fractions
 from analysis.results.output import Calculation
@@ -19,7 +20,7 @@ _SUMS = {-1: "sum_h_by_M", 0: "sum_h", 1: "sum_hM", 2: "sum_hM2"}
 _SWAMPED = "Negative slices outweigh the polymer at one end: narrow the limits, or correct the baseline."
 
 
-def average(quantity: str, height: Array, mass: Array, name: str = "") -> Calculation:
+def average(quantity: Quantity, height: Array, mass: Array, name: str = "") -> Calculation:
     """Mn, Mw or Mz."""
     sums = {_SUMS[power]: float(height @ mass**power) for power in POWERS[quantity]}
     upper, lower = sums.values()
@@ -43,7 +44,7 @@ def dispersity(name: str, mw: float, mn: float) -> Calculation:
     return step(name, "Mw / Mn", mw / mn, Mw=(mw, UNIT), Mn=(mn, UNIT))
 
 
-def sensitivity(quantity: str, height: Array, mass: Array) -> Array:
+def sensitivity(quantity: Quantity, height: Array, mass: Array) -> Array:
     """The relative change in Mn, Mw or Mz for a unit of height in each slice."""
     upper, lower = (mass**power / (height @ mass**power) for power in POWERS[quantity])
     return np.asarray(upper - lower)

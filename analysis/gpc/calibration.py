@@ -16,7 +16,7 @@ from analysis.gpc.curves import Curve, distribution_coefficient
 from analysis.gpc.elution import Chromatogram, Elution
 from analysis.gpc.markers import read_marker, void_convention
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.gpc import GpcCalibration, SampledCurve, Span
 from analysis.results.output import CriterionResult
 
@@ -28,7 +28,7 @@ _DISTINCT = 1.1  # as a ratio: closer masses are two lots of one standard
 class Calibrator(ABC):
     """`calibrate` leaves a curve, or the reason for none in `why`."""
 
-    def __init__(self, method: Method, injections: Sequence[Measured]) -> None:
+    def __init__(self, method: MethodSettings, injections: Sequence[Measured]) -> None:
         assert method.gpc
         self.method, self.gpc = method, method.gpc
         self.used = [injection for injection in injections if not injection.row.excluded]

@@ -1,19 +1,27 @@
-"""Faults of a GPC method, and of a sequence table's rows under it."""
+"""A method's GPC section is checked for faults that lie between its fields."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
-from analysis.checks.capabilities import gpc_settings_in_use, lot_fields
 from analysis.core.labels import in_sentence
 from analysis.core.schema import Fault
 from analysis.gpc.curves import PolynomialCurve
 from analysis.method.gpc import VISCOSITIES, Gpc
-from analysis.method.schema import Method
-from analysis.sequence.table import CERTIFIED, LOT_FIELDS, Injection
+
+_ALWAYS = {
+    *("calibration", "flow_ml_min", "baseline_ml", "limits_ml", "negative_slices", "max_outside_percent"),
+    *("shares", "mv_exponent", "void_volume"),
+}
+_CURVES = _ALWAYS | {"void_ml", "total_ml", "mark_houwink", "flow_marker", "viscometer"}
+# By kind of calibration, the fields of Gpc that it uses. The others must keep their defaults.
+GPC_SETTINGS = {
+    "narrow": _CURVES | {"order"},
+    "polynomial": _CURVES | {"coefficients", "range_ml"},
+    "dextran": _ALWAYS | {"fractions", "sections", "form", "performance_required", "fit_days"},
+}
 
 
 def settings_faults(gpc: Gpc) -> Iterator[Fault]:
-    in_use = gpc_settings_in_use(gpc.calibration)
+    in_use = GPC_SETTINGS[gpc.calibration]
     unused = [field for field in gpc.filled_fields() if field not in in_use]
     for field in unused:
         yield (field,), f"The calibration, {in_sentence(gpc.calibration)}, does not use this."
@@ -59,27 +67,3 @@ def _universal_faults(gpc: Gpc) -> Iterator[Fault]:
                 f"K and a give [η] = {viscosity:.3g} mL/g at 100,000 g/mol, which no polymer has. "
                 "K must be in mL/g: 100 × K in dL/g.",
             )
-
-
-def row_faults(method: Method, row: Injection) -> Iterator[tuple[str, str]]:
-    """By column. For any method: only a GPC method takes a declared mass."""
-    taken = lot_fields(method, row.type)
-    for field, title in LOT_FIELDS.items():
-        if field in taken and getattr(row, field) is None:
-            yield field, f"A {in_sentence(row.type)} needs this: {title}."
-        elif field not in taken and getattr(row, field) is not None:
-            yield field, f"The method does not use this for a {row.type} injection: {title}."
-    for low, high in CERTIFIED.values():
-        start, end = getattr(row, low), getattr(row, high)
-        if start and end and Decimal(start) > Decimal(end):
-            yield high, "The range ends below its start."
-    if method.gpc is None:
-        return
-    if row.manual:
-        yield "manual", "Manual integration does not change a distribution: state the baseline and limits."
-    for column in ("weight_mg", "volume_ml", "dilution"):
-        given = column in row.filled_fields()
-        if method.gpc.viscometer and row.type == "sample" and column != "dilution" and not given:
-            yield column, "A viscometer needs the sample's concentration: give the weight and the volume."
-        elif method.gpc.viscometer and row.type != "sample" and given:
-            yield column, "Only a sample's concentration is used."

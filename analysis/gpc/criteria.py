@@ -9,7 +9,7 @@ from analysis.gpc.averages import UNIT
 from analysis.gpc.curves import Curve
 from analysis.gpc.markers import Marker
 from analysis.injection import conventions
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.calculation import rsd_steps, step
 from analysis.results.gpc import Target
 from analysis.results.output import Calculation, CriterionResult, Observation
@@ -21,7 +21,7 @@ _Limits = tuple[str | None, str | None]
 
 
 def check(
-    method: Method,
+    method: MethodSettings,
     measure: str,
     limits: _Limits,
     work: Callable[[], Sequence[Calculation]],
@@ -55,7 +55,7 @@ def check(
     )
 
 
-def target_check(method: Method, target: Target, mw: Calculation) -> CriterionResult:
+def target_check(method: MethodSettings, target: Target, mw: Calculation) -> CriterionResult:
     """Unrounded: the fit is held to the tolerance itself, not to what would round to it."""
     if target.glucose:
         measure, centre, half, steps = "glucose_mass", GLUCOSE, GLUCOSE_TOLERANCE, [mw]
@@ -70,7 +70,7 @@ def target_check(method: Method, target: Target, mw: Calculation) -> CriterionRe
     )
 
 
-def monotonic_check(method: Method, curve: Curve) -> CriterionResult:
+def monotonic_check(method: MethodSettings, curve: Curve) -> CriterionResult:
     volume, slope = curve.steepest_rise()
 
     def fall() -> list[Calculation]:
@@ -81,7 +81,7 @@ def monotonic_check(method: Method, curve: Curve) -> CriterionResult:
 
 
 def usp_checks(
-    method: Method, markers: Sequence[Marker], glucose: Mapping[int, Peak]
+    method: MethodSettings, markers: Sequence[Marker], glucose: Mapping[int, Peak]
 ) -> Iterator[CriterionResult]:
     for position, peak in glucose.items():
         yield _tailing_check(method, position, peak)
@@ -107,7 +107,7 @@ def usp_checks(
     )
 
 
-def _tailing_check(method: Method, position: int, peak: Peak) -> CriterionResult:
+def _tailing_check(method: MethodSettings, position: int, peak: Peak) -> CriterionResult:
     return check(
         method,
         "glucose_tailing",

@@ -13,7 +13,7 @@ from analysis.gpc.elution import Elution
 from analysis.gpc.fit import Goal, Solution, blaming, fit
 from analysis.gpc.markers import void_convention
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.gpc import DextranFit, Parameter, Span, Target
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
@@ -23,7 +23,9 @@ _ASTRAY = 0.03  # in K: a peak so far from Vt is not the same glucose, or the fl
 
 
 class DextranCalibrator(Calibrator):
-    def __init__(self, method: Method, injections: Sequence[Measured], stored: DextranFit | None) -> None:
+    def __init__(
+        self, method: MethodSettings, injections: Sequence[Measured], stored: DextranFit | None
+    ) -> None:
         super().__init__(method, injections)
         self._stored = stored
         self._declared = {i.position: i.row.mw or 0 for i in self.of_type("standard")}

@@ -14,6 +14,7 @@ from analysis.gpc.slices import Line, Slices, cut, on_line
 from analysis.injection.measurement import Measured
 from analysis.injection.validity import usable
 from analysis.method.gpc import Gpc
+from analysis.method.quantities import Quantity
 from analysis.results.gpc import Span
 from analysis.results.peak import Peak
 
@@ -47,7 +48,7 @@ class Elution:
         replays = 0 if self.replays is None else math.sqrt(np.mean((self.replays @ effect) ** 2))
         return max(white, replays)
 
-    def unsteady(self, quantity: str, effect: Array) -> Iterator[str]:
+    def unsteady(self, quantity: Quantity, effect: Array) -> Iterator[str]:
         """A doubt, if the baseline moves too much for a quantity of that sensitivity to each slice."""
         if (percent := 100 * self.deviation(effect)) > _NOISY:
             yield (

@@ -12,14 +12,14 @@ from analysis.gpc.viscometry import by_viscometer
 from analysis.injection.channels import Blanks, Read
 from analysis.injection.measurement import measure
 from analysis.method.gpc import Gpc
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.gpc import GpcCalibration
 from analysis.results.output import SequenceResult
 from analysis.sequence.table import Injection
 
 
 def slice_table(
-    method: Method, injections: Sequence[Injection], read: Read, result: SequenceResult, position: int
+    method: MethodSettings, injections: Sequence[Injection], read: Read, result: SequenceResult, position: int
 ) -> tuple[list[str], list[list[float]]]:
     """With the baseline, limits and calibration that the result holds, so that the sums give its numbers."""
     gpc, calibration = method.gpc, result.gpc

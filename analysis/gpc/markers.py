@@ -8,7 +8,7 @@ from numpy.polynomial import Polynomial
 from analysis.errors import Incomputable
 from analysis.gpc.elution import Chromatogram
 from analysis.injection.validity import usable
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.peak import Peak
 
 _SMALLEST = 0.02  # of the tallest peak
@@ -23,7 +23,7 @@ class Marker:
     glucose: Peak
 
 
-def void_convention(method: Method) -> str:
+def void_convention(method: MethodSettings) -> str:
     stated = method.gpc.void_volume if method.gpc else None
     return stated or ("inflection" if method.convention == "usp" else "apex")
 

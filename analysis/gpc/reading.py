@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
-from analysis.checks.capabilities import CORRECTED, offered_results
 from analysis.core.labels import LABELS
 from analysis.errors import Incomputable
 from analysis.gpc import averages
@@ -15,6 +14,7 @@ from analysis.gpc.curves import Curve, distribution_coefficient
 from analysis.gpc.elution import Elution
 from analysis.gpc.viscometry import by_viscometer
 from analysis.injection.measurement import Measured
+from analysis.method.quantities import CORRECTED_FOR_BROADENING, Quantity
 from analysis.quantitation.technique import Determination
 from analysis.results.calculation import step
 from analysis.results.gpc import GpcInjection
@@ -81,7 +81,7 @@ class Reading:
         """Why it has no masses at all."""
         return f"{self._where}." if self._outside > _HOPELESS[bool(self._gpc.limits_ml)] else None
 
-    def determine(self, quantity: str, component: str | None = None) -> Determination:
+    def determine(self, quantity: Quantity, component: str | None = None) -> Determination:
         of_masses = quantity not in _WITHOUT_MASSES
         if self.why and of_masses:
             raise Incomputable(self.why)
@@ -108,7 +108,7 @@ class Reading:
             return self._outline.model_copy(update=update)
         found: dict[str, float] = {}
         shares: dict[str, float] = {}
-        for quantity, span, _ in offered_results(self._method):
+        for quantity, span in self._method.capabilities.results:
             if quantity not in _WITHOUT_MASSES:
                 with suppress(Incomputable):
                     (shares if span else found)[span or quantity] = self._steps(quantity, span)[-1].value
@@ -128,7 +128,7 @@ class Reading:
         }
         return self._outline.model_copy(update=update)
 
-    def _doubts(self, quantity: str) -> Iterator[str]:
+    def _doubts(self, quantity: Quantity) -> Iterator[str]:
         most = self._gpc.max_outside_percent
         allowed = f"the method allows {most:g} %"
         of_fraction = {"mw_high_10": self._early, "mw_low_10": self._late}.get(quantity, 0) / averages.TENTH
@@ -151,14 +151,14 @@ class Reading:
             effect = averages.tenth_sensitivity(self._slices.height, self._mass, mw.value, cut, high)
             yield from self.elution.unsteady(quantity, effect)
 
-    def _steps(self, quantity: str, span: str | None) -> _Steps:
+    def _steps(self, quantity: Quantity, span: str | None) -> _Steps:
         slices, curve, gpc = self._slices, self._curve, self._gpc
         if quantity in POWERS:
             return (averages.average(quantity, slices.height, self._mass),)
         if quantity.startswith("dispersity"):
             mw, mn = (self._steps(quantity.replace("dispersity", name), None) for name in ("mw", "mn"))
             return (*mw, *mn, averages.dispersity(LABELS[quantity], mw[-1].value, mn[-1].value))
-        if quantity in CORRECTED:
+        if quantity in CORRECTED_FOR_BROADENING:
             if self._response is None:
                 raise Incomputable("The sequence has no usable broadening injection.")
             return self._response.corrected(slices, curve)[quantity]
@@ -175,7 +175,7 @@ class Reading:
             return (step(LABELS[quantity], "before + after", self._outside, "%", **ends),)
         return (self._at_apex(quantity),)
 
-    def _at_apex(self, quantity: str) -> Calculation:
+    def _at_apex(self, quantity: Quantity) -> Calculation:
         apex = self._outline.apex_ml or 0
         if quantity == "mp":
             mass = self._curve.mass_at(apex)

@@ -85,20 +85,3 @@ def cut(gpc: Gpc, trace: Trace, baseline: Line, limits: Span, flow_factor: float
         raise Incomputable("There is no area above the baseline between the limits.")
     slices = Slices(middles * gpc.flow_ml_min * (flow_factor or 1), height)
     return replace(slices, height=np.maximum(height, 0)) if gpc.negative_slices == "zero" else slices
-
-
-def bridged(trace: Trace, spikes_min: tuple[float, ...]) -> Trace:
-    """Without the points that the integrator took for spikes."""
-    sound = ~np.isin(trace.time_min, spikes_min)
-    return replace(trace, signal=np.interp(trace.time_min, trace.time_min[sound], trace.signal[sound]))
-
-
-def has_dip(trace: Trace) -> bool:
-    """Whether the signal falls well below its level at both ends, which no valley between peaks does."""
-    parts = np.array_split(trace.signal, 20)
-    if not len(parts[-1]):
-        return False
-    floor = min(np.median(parts[1]), np.median(parts[-1]))
-    inner = np.concatenate(parts[2:-1])
-    noise = np.median(np.abs(np.diff(parts[1]))) if len(parts[1]) > 1 else 0
-    return bool(floor - inner.min() > max(0.02 * (inner.max() - floor), 8 * noise))

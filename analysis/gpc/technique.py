@@ -1,10 +1,9 @@
 """GPC as a technique: from a sequence's injections to its calibration, checks and values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
-from analysis.checks.capabilities import CORRECTED, offered_results
 from analysis.errors import Incomputable
 from analysis.gpc import criteria
 from analysis.gpc.broadening import Response
@@ -14,34 +13,27 @@ from analysis.gpc.dextran import DextranCalibrator
 from analysis.gpc.forms import alternatives
 from analysis.gpc.narrow import PolynomialCalibrator
 from analysis.gpc.reading import Reading, outline
+from analysis.gpc.rules import NO_PERFORMANCE_STANDARD, GpcRules
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Limit, Method
-from analysis.quantitation.technique import Determination, Key, Technique
-from analysis.results.gpc import DextranFit, GpcInjection
+from analysis.method.quantities import CORRECTED_FOR_BROADENING, Quantity, ResultKey
+from analysis.quantitation.technique import Determination, Technique
+from analysis.results.gpc import GpcInjection
 from analysis.results.output import Calculation, InjectionResult
 from analysis.sequence.table import CERTIFIED
 
 
-class SizeExclusion(Technique):
-    def __init__(
-        self,
-        method: Method,
-        injections: Sequence[Measured],
-        limits: Mapping[str, Sequence[Limit]],
-        stored_fit: DextranFit | None,
-    ) -> None:
+class SizeExclusion(GpcRules, Technique):
+    def prepare(self) -> None:
+        method = self.method
         assert method.gpc
         self._calibrator: Calibrator = (
-            DextranCalibrator(method, injections, stored_fit)
+            DextranCalibrator(method, self.injections, self.stored_fit)
             if method.gpc.calibration == "dextran"
-            else PolynomialCalibrator(method, injections)
+            else PolynomialCalibrator(method, self.injections)
         )
         self._response: Response | None = None
         self._readings: dict[int, Reading | str] = {}  # or why there is none
         self._outlines: dict[int, GpcInjection] = {}
-        super().__init__(method, injections, limits, ())
-
-    def prepare(self) -> None:
         calibrator = self._calibrator
         calibrator.calibrate()
         self.checks += calibrator.checks
@@ -54,14 +46,14 @@ class SizeExclusion(Technique):
         self.flags += calibrator.flags
         self.gpc = calibrator.record()
 
-    def quantities(self, injections: Sequence[Measured]) -> list[Key]:
+    def quantities(self, injections: Sequence[Measured]) -> list[ResultKey]:
         lacking = {
-            *(() if self._calibrator.of_type("broadening") else CORRECTED),
+            *(() if self._calibrator.of_type("broadening") else CORRECTED_FOR_BROADENING),
             *(() if self._calibrator.volumes else ("kd",)),
         }
-        return [(o.quantity, o.component) for o in offered_results(self.method) if o.quantity not in lacking]
+        return [key for key in self.method.capabilities.results if key[0] not in lacking]
 
-    def determine(self, quantity: str, component: str | None, injection: Measured) -> Determination:
+    def determine(self, quantity: Quantity, component: str | None, injection: Measured) -> Determination:
         return self._reading(injection).determine(quantity, component)
 
     def described(self, injection: Measured, result: InjectionResult) -> InjectionResult:
@@ -144,7 +136,7 @@ class SizeExclusion(Technique):
         ]
         self.checks += performance
         if not performance and calibrator.gpc.performance_required:
-            self.problems.append("The method requires a performance standard, and the sequence has none.")
+            self.problems.append(NO_PERFORMANCE_STANDARD)
         elif not performance:
             self.flags.append("No performance standard was injected, so nothing independent checks the fit.")
         if (volume := calibrator.curve.plateau_ml()) is not None:
@@ -174,7 +166,7 @@ class SizeExclusion(Technique):
                     samples[injection.position] = reading.elution.slices
         calibrator.found["alternatives"] = tuple(alternatives(calibrator, samples))
 
-    def _performance(self, injection: Measured, quantity: str) -> Sequence[Calculation]:
+    def _performance(self, injection: Measured, quantity: Quantity) -> Sequence[Calculation]:
         if not all(getattr(injection.row, field) for field in CERTIFIED[quantity]):
             raise Incomputable("Its certificate's range is not given.")
         found = self.determine(quantity, None, injection)

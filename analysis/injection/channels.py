@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from analysis.core.trace import Recording, Trace
 from analysis.core.units import same_unit
 from analysis.errors import InputError
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.peaks.blank import subtract
 from analysis.sequence.brackets import serving
 from analysis.sequence.table import Injection
@@ -28,7 +28,7 @@ def named_channel(name: str | None, recording: Recording) -> Trace:
     return traces[0]
 
 
-def choose_channel(method: Method, recording: Recording) -> Trace:
+def choose_channel(method: MethodSettings, recording: Recording) -> Trace:
     """The channel that the method names, in the unit that it names."""
     trace = named_channel(method.channel, recording)
     if method.signal_unit and not same_unit(trace.unit, method.signal_unit):
@@ -40,7 +40,7 @@ def choose_channel(method: Method, recording: Recording) -> Trace:
 class Blanks:
     """Each injection's blank: the last one before it, or else the first after. Keeps one trace at a time."""
 
-    def __init__(self, method: Method, injections: Sequence[Injection], read: Read) -> None:
+    def __init__(self, method: MethodSettings, injections: Sequence[Injection], read: Read) -> None:
         self._method, self._injections, self._read = method, injections, read
         self._kept: tuple[int, Trace] | None = None
 
@@ -62,7 +62,9 @@ class Blanks:
         return None, None
 
 
-def working_trace(method: Method, injections: Sequence[Injection], position: int, read: Read) -> Trace:
+def working_trace(
+    method: MethodSettings, injections: Sequence[Injection], position: int, read: Read
+) -> Trace:
     """What was integrated: the channel chosen, its unit checked, the blank subtracted."""
     trace = choose_channel(method, read(position))
     _, blank = Blanks(method, injections, read).to_subtract(position)

@@ -1,13 +1,13 @@
 """Tailing and k, and plates and resolution by the peak width that the method's pharmacopoeia uses."""
 
 from analysis.errors import Incomputable
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.calculation import step
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
 
 
-def plates(method: Method, peak: Peak, dead_time_min: float | None = None) -> Calculation:
+def plates(method: MethodSettings, peak: Peak, dead_time_min: float | None = None) -> Calculation:
     """Theoretical plates, or effective plates where a dead time is given."""
     factor, symbol = (16, "W") if _by_tangents(method) else (5.54, "wh")
     width = _width(method, peak)
@@ -19,7 +19,7 @@ def plates(method: Method, peak: Peak, dead_time_min: float | None = None) -> Ca
     return step("Effective plates", f"{factor} × ((tR − tM) / {symbol})²", value, **inputs)
 
 
-def resolution(method: Method, one: Peak, other: Peak) -> Calculation:
+def resolution(method: MethodSettings, one: Peak, other: Peak) -> Calculation:
     factor, symbol = (2, "W") if _by_tangents(method) else (1.18, "wh")
     first, second = sorted((one, other), key=lambda peak: peak.rt_min)
     w1, w2 = _width(method, first), _width(method, second)
@@ -46,11 +46,11 @@ def retention_factor(peak: Peak, dead_time_min: float, symbol: str = "k") -> Cal
     return step(f"Retention factor {symbol}", "(tR − tM) / tM", value, **times)
 
 
-def _by_tangents(method: Method) -> bool:
+def _by_tangents(method: MethodSettings) -> bool:
     return method.widths == "tangents" if method.widths else method.convention == "chp"
 
 
-def _width(method: Method, peak: Peak) -> float:
+def _width(method: MethodSettings, peak: Peak) -> float:
     tangents = _by_tangents(method)
     width = peak.width_tangent if tangents else peak.width_half
     if not width or width < 0:

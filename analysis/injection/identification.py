@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from analysis.errors import Incomputable
 from analysis.injection.retention import INDEX_WINDOW, NO_LADDER, Ladder
-from analysis.method.schema import Component, Method
+from analysis.method.schema import Component, MethodSettings
 from analysis.peaks.sums import sum_window_at, sum_window_of
 from analysis.results.peak import Integrated, Peak
 
@@ -28,7 +28,7 @@ class Identified:
 
 
 def identify(
-    method: Method, integrated: Integrated, recorded: Span, ladder: Ladder = NO_LADDER
+    method: MethodSettings, integrated: Integrated, recorded: Span, ladder: Ladder = NO_LADDER
 ) -> Identified:
     """`recorded` is the time that the trace covers."""
     peaks, sums = integrated.peaks, integrated.sum_windows
@@ -91,7 +91,7 @@ def identify(
     return Identified(found, unknown, ambiguous, strays, too_small, windows, dwarfed)
 
 
-def _placed_by_index(method: Method, ladder: Ladder) -> tuple[Method, dict[str, str]]:
+def _placed_by_index(method: MethodSettings, ladder: Ladder) -> tuple[MethodSettings, dict[str, str]]:
     """The method with each window of indices made a window of time; and why any could not be."""
     if not method.retention.index:
         return method, {}
@@ -128,7 +128,7 @@ def candidates(
 
 
 def why_unseen(
-    method: Method, component: Component, integrated: Integrated, at_min: float, recorded: Span
+    method: MethodSettings, component: Component, integrated: Integrated, at_min: float, recorded: Span
 ) -> str | None:
     """Why an empty window does not show that the component is absent."""
     start, end = max(at_min - component.window_min, 0), at_min + component.window_min
@@ -148,7 +148,7 @@ def why_unseen(
 
 
 def _assign(
-    method: Method, integrated: Integrated, expected: Mapping[str, float], settled: Mapping[str, Peak]
+    method: MethodSettings, integrated: Integrated, expected: Mapping[str, float], settled: Mapping[str, Peak]
 ) -> dict[str, Peak]:
     """Components that pick the largest peak choose first, then the closest pairs; no peak serves twice."""
     claims = []

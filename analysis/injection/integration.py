@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from analysis.core.trace import Trace
-from analysis.gpc.slices import has_dip
 from analysis.injection.channels import Blanks, Read, choose_channel, named_channel
 from analysis.injection.identification import Span
 from analysis.method.integration import Integration
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.peaks import integrate
 from analysis.peaks.blank import subtract
 from analysis.results.peak import Integrated, Peak
@@ -34,15 +35,15 @@ class IntegratedInjection:
     second_look: SecondLook
 
 
-def integration_of(method: Method, trace: Trace) -> Integration:
+def integration_of(method: MethodSettings, trace: Trace) -> Integration:
     """A refractometer's solvent dips would drag a GPC baseline down, unless taken as negative peaks."""
-    if method.gpc and has_dip(trace):
+    if not method.capabilities.uses_peak_table and _has_dip(trace):
         return method.integration.model_copy(update={"negative_peaks": True})
     return method.integration
 
 
 def examine(
-    method: Method, position: int, row: Injection, read: Read, blanks: Blanks
+    method: MethodSettings, position: int, row: Injection, read: Read, blanks: Blanks
 ) -> tuple[IntegratedInjection, Trace, Trace | None]:
     """With the working trace, and the viscometer's. Raises InputError."""
     recording = read(position)
@@ -63,13 +64,13 @@ def examine(
         digest=hashlib.sha256(raw.signal.tobytes()).hexdigest(),
         second_look=_second_look(method, trace),
     )
-    viscometer = method.gpc.viscometer if method.gpc and row.type == "sample" else None
-    return examined, trace, named_channel(viscometer.channel, recording) if viscometer else None
+    viscometer = method.capabilities.viscometer_channel if row.type == "sample" else None
+    return examined, trace, named_channel(viscometer, recording) if viscometer else None
 
 
-def _second_look(method: Method, trace: Trace) -> SecondLook:
+def _second_look(method: MethodSettings, trace: Trace) -> SecondLook:
     """GPC results come from slices of the trace, and not from a peak table that could lack something."""
-    if method.gpc:
+    if not method.capabilities.uses_peak_table:
         return SecondLook()
     negative_too = any(component.negative for component in method.components)
     return look_at(trace, negative_too=negative_too)
@@ -97,3 +98,14 @@ def _built(fields: dict[str, Any]) -> Any:
 
 def _tuples(value: Any) -> Any:
     return tuple(map(_tuples, value)) if isinstance(value, list) else value
+
+
+def _has_dip(trace: Trace) -> bool:
+    """Whether the signal falls well below its level at both ends, which no valley between peaks does."""
+    parts = np.array_split(trace.signal, 20)
+    if not len(parts[-1]):
+        return False
+    floor = min(np.median(parts[1]), np.median(parts[-1]))
+    inner = np.concatenate(parts[2:-1])
+    noise = np.median(np.abs(np.diff(parts[1]))) if len(parts[1]) > 1 else 0
+    return bool(floor - inner.min() > max(0.02 * (inner.max() - floor), 8 * noise))

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from analysis.core.trace import Trace
 from analysis.core.units import same_unit
 from analysis.errors import Incomputable, InputError
-from analysis.gpc.slices import bridged
 from analysis.injection.channels import Blanks, Read
 from analysis.injection.identification import Identified, Span, identify
 from analysis.injection.integration import IntegratedInjection, examine
 from analysis.injection.retention import NO_LADDER, Ladder, dead_time, ladder_of
 from analysis.injection.validity import usable
-from analysis.method.schema import Criterion, Method
+from analysis.method.schema import Criterion, MethodSettings
 from analysis.peaks.noise import drift, peak_to_peak_noise
 from analysis.results.peak import Integrated, Peak
 from analysis.second_look.features import SecondLook
@@ -112,7 +113,7 @@ class Measured:
 
 
 def measure(
-    method: Method,
+    method: MethodSettings,
     position: int,
     row: Injection,
     read: Read,
@@ -124,7 +125,8 @@ def measure(
     trace = viscosity = None
     criteria = method.suitability if row.type != "sample" else ()
     valleys = any(c.measure == "peak_to_valley" for c in criteria)
-    if examined is None or method.gpc or valleys or any(c.start_min is not None for c in criteria):
+    keeps_trace = valleys or not method.capabilities.uses_peak_table
+    if examined is None or keeps_trace or any(c.start_min is not None for c in criteria):
         try:
             examined, trace, viscosity = examine(method, position, row, read, blanks)
         except InputError as error:
@@ -152,7 +154,7 @@ def measure(
         baselines=baselines,
         ladder=ladder,
         dead_time_min=dead_time(method, identified.found),
-        trace=bridged(trace, examined.integrated.spikes_min) if trace and (method.gpc or valleys) else None,
+        trace=_without_spikes(trace, examined.integrated.spikes_min) if trace and keeps_trace else None,
         viscosity=viscosity,
         **vars(examined),
     )
@@ -167,3 +169,9 @@ def _blank(blanks: Blanks, position: int, unit: str) -> tuple[int, Trace]:
 
 def _baseline(position: int, trace: Trace, start: float, end: float) -> Baseline:
     return Baseline(position, start, end, peak_to_peak_noise(trace, start, end), drift(trace, start, end))
+
+
+def _without_spikes(trace: Trace, spikes_min: tuple[float, ...]) -> Trace:
+    """The points that the integrator took for spikes are bridged."""
+    sound = ~np.isin(trace.time_min, spikes_min)
+    return replace(trace, signal=np.interp(trace.time_min, trace.time_min[sound], trace.signal[sound]))

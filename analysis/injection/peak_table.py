@@ -8,13 +8,13 @@ from analysis.injection import conventions
 from analysis.injection.identification import Identified
 from analysis.injection.measurement import Measured
 from analysis.injection.retention import NO_LADDER, Ladder
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.output import Calculation, InjectionResult, NamedPeak
 from analysis.results.peak import Integrated
 
 
 def name_peaks(
-    method: Method, integrated: Integrated, identified: Identified, ladder: Ladder = NO_LADDER
+    method: MethodSettings, integrated: Integrated, identified: Identified, ladder: Ladder = NO_LADDER
 ) -> tuple[NamedPeak, ...]:
     """The peak table: names, relative retention, and plates and resolution by the method's convention."""
     names = {id(peak): name for name, peak in identified.found.items()}
@@ -36,7 +36,7 @@ def name_peaks(
     return tuple(table)
 
 
-def describe(method: Method, injection: Measured) -> InjectionResult:
+def describe(method: MethodSettings, injection: Measured) -> InjectionResult:
     row, integrated = injection.row, injection.integrated
     return InjectionResult(
         position=injection.position,

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from analysis.errors import Incomputable
 from analysis.injection.validity import damage
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.calculation import step
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
@@ -61,12 +61,12 @@ class Ladder:
 NO_LADDER = Ladder(why="There is no ladder injection.")
 
 
-def dead_time(method: Method, found: Mapping[str, Peak]) -> float | None:
+def dead_time(method: MethodSettings, found: Mapping[str, Peak]) -> float | None:
     marker = found.get(method.retention.unretained or "")
     return marker.rt_min if marker else method.retention.dead_time_min
 
 
-def ladder_of(method: Method, position: int, found: Mapping[str, Peak]) -> Ladder:
+def ladder_of(method: MethodSettings, position: int, found: Mapping[str, Peak]) -> Ladder:
     """Every alkane must be there: with one missing, the others may have been misnamed."""
 
     def faulty(words: str) -> Ladder:

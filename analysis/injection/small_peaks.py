@@ -21,7 +21,9 @@ def with_small_peaks(injection: Measured) -> Measured:
     return with_sums_added(whole, sum_windows)
 
 
-def doubted(results: Iterable[Result], without_minimum: Iterable[Result]) -> Iterator[Result]:
+def recheck_with_small_peaks(
+    results: Iterable[Result], without_minimum: Iterable[Result]
+) -> Iterator[Result]:
     """The results, of which none conforms that would otherwise fail."""
     failing = {result_key(r): r for r in without_minimum if r.verdict == "out_of_specification"}
     for result in results:

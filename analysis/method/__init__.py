@@ -1,1 +1,1 @@
-"""The method's schema. Its checks are in `analysis.checks`."""
+"""This folder holds a method's schema. `analysis.checks.method.Method` adds the checks."""

@@ -1,9 +1,9 @@
 """A method's GPC section."""
 
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
 from analysis.core.schema import Schema
 
@@ -102,14 +102,6 @@ class Gpc(Schema):
         if len(given) > 10 or any(a >= b for a, b in pairwise((0, *given))):
             raise ValueError("Give up to 10 masses, each larger than the one before.")
         return given
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        # Imported here: the checks use what a method offers, which is written on this schema.
-        from analysis.gpc.checks import settings_faults
-
-        self._refuse(settings_faults(self))
-        return self
 
     @property
     def exponent(self) -> float | None:

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from analysis.core.schema import Loc, Schema
-from analysis.results.peak import Window
+from analysis.core.trace import Window
 
 Algorithm = Literal["v1", "v2"]
 FIRST_ALGORITHM: Algorithm = "v1"  # of whatever was stored before methods named their algorithm

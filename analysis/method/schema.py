@@ -1,5 +1,6 @@
-"""The method: the one schema behind the TOML file, the method form and every stored run."""
+"""A method's settings are the one schema behind the TOML file, the method form and every stored run."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, Literal, Self
@@ -8,9 +9,12 @@ from pydantic import Field, field_validator, model_validator
 
 from analysis.core.limits import limit_text
 from analysis.core.schema import Fault, Schema
+from analysis.method.capabilities import Capabilities
 from analysis.method.gpc import Gpc
 from analysis.method.integration import Integration
+from analysis.method.quantities import UNITS, OfferedResult, Quantity, ResultKey
 
+TechniqueName = Literal["external", "internal", "normalisation", "addition", "impurities"]
 Measure = Literal[
     "resolution",
     "plates",
@@ -37,31 +41,6 @@ Measure = Literal[
     "baseline_noise",
     "baseline_drift",
     "flagged_peaks",
-]
-Quantity = Literal[
-    "amount",
-    "content_percent",
-    "label_claim_percent",
-    "recovery_percent",
-    "percent",
-    "unspecified_percent",
-    "total_impurities_percent",
-    "retention_index",
-    "mn",
-    "mw",
-    "mz",
-    "mv",
-    "mp",
-    "dispersity",
-    "mw_high_10",
-    "mw_low_10",
-    "mn_corrected",
-    "mw_corrected",
-    "dispersity_corrected",
-    "intrinsic_viscosity",
-    "share_percent",
-    "outside_percent",
-    "kd",
 ]
 _Flag = Literal[
     "undersampled", "saturated", "truncated", "shoulder", "sum", "manual", "ambiguous", "outside_range"
@@ -116,9 +95,7 @@ class Component(Schema):
 
 
 class Quantitation(Schema):
-    technique: Literal["external", "internal", "normalisation", "addition", "impurities"] = Field(
-        "external", title="Technique"
-    )
+    technique: TechniqueName = Field("external", title="Technique")
     response: Literal["area", "height"] = Field("area", title="Response")
     curve: Literal["average", "linear", "origin", "quadratic"] = Field("average", title="Curve")
     weighting: Literal["none", "1/x", "1/x2"] = Field("none", title="Weighting")
@@ -247,7 +224,13 @@ class Limit(Schema):
         return self
 
 
-class Method(Schema):
+class MethodSettings(Schema):
+    """The engine reads a method as this abstract class.
+
+    Only `analysis.checks.method.Method` can be made. It adds the checks and the capabilities, which come from
+    the techniques and criteria that are themselves written on these settings.
+    """
+
     format: Literal[1] = 1
     name: str = Field(min_length=1, max_length=100, title="Name")
     channel: str | None = Field(None, title="Channel", description="Empty: the file's only channel.")
@@ -274,13 +257,41 @@ class Method(Schema):
     suitability: tuple[Criterion, ...] = ()
     limits: tuple[Limit, ...] = ()
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        # Imported here: each measure declares its own needs, and the measures are written on this schema.
-        from analysis.checks.method import method_faults
+    @property
+    @abstractmethod
+    def capabilities(self) -> Capabilities:
+        """The capabilities are those that the method's technique declares for these settings."""
 
-        self._refuse(method_faults(self))
-        return self
+    @property
+    def offered_results(self) -> list[OfferedResult]:
+        """A specification can limit any of these results. `process` gives a row for each that has a limit."""
+        keys: list[ResultKey] = [*self.capabilities.results, *self.retention_index_results]
+        return [OfferedResult(quantity, component, self.unit_of(quantity)) for quantity, component in keys]
+
+    @property
+    def retention_index_results(self) -> list[ResultKey]:
+        """Retention indices are reported under any technique, for all components but the ladder's own."""
+        if not self.retention.index:
+            return []
+        return [("retention_index", c.name) for c in self.quantifiable_components if not c.carbon_number]
+
+    @property
+    def quantifiable_components(self) -> list[Component]:
+        """Any component can be quantified but a solvent and the unretained one."""
+        return [c for c in self.components if not c.solvent and c.name != self.retention.unretained]
+
+    @property
+    def analytes(self) -> list[Component]:
+        """The analytes are the components that the technique quantifies."""
+        names = self.capabilities.analytes
+        return [c for c in self.components if c.name in names]
+
+    def unit_of(self, quantity: Quantity) -> str:
+        return self.quantitation.unit if quantity == "amount" else UNITS.get(quantity, "%")
+
+    def unknown_component_message(self, name: str) -> str:
+        known = ", ".join(c.name for c in self.components) or "none"
+        return f"The method has no component {name!r}. It has: {known}."
 
     def component(self, name: str | None) -> Component | None:
         return next((c for c in self.components if c.name == name), None)

@@ -1,16 +1,23 @@
 """Standard addition: each preparation is its own calibration, read where the line meets zero response."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
 
-from analysis.checks.capabilities import analytes
 from analysis.core.labels import in_sentence
+from analysis.core.schema import FieldFault
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Component
-from analysis.quantitation.amounts import Amounts
+from analysis.method.capabilities import Capabilities
+from analysis.method.schema import Component, Criterion, MethodSettings
+from analysis.quantitation.amounts import (
+    Amounts,
+    addition_columns,
+    amount_results,
+    given_factor_faults,
+    sample_columns,
+)
 from analysis.quantitation.calibration import fitted
 from analysis.quantitation.curves import Curve, same_level
 from analysis.quantitation.outcomes import too_variable
@@ -25,11 +32,49 @@ from analysis.quantitation.responses import (
 from analysis.quantitation.technique import Determination, Reading
 from analysis.results.calculation import mean_step, step
 from analysis.results.output import Calculation, Calibration, CalibrationPoint
+from analysis.sequence.table import Injection
 
 _SMALL_ADDITION = 0.5  # of what was found: below it, the extrapolation magnifies every error
 
 
 class StandardAddition(Amounts):
+    used_settings = Amounts.used_settings | {"neighbour", "internal_standard", "correction_factor"}
+    preparation_columns = (*Amounts.preparation_columns, "dilution")
+
+    @classmethod
+    def capabilities(cls, method: MethodSettings) -> Capabilities:
+        analytes = method.quantifiable_components
+        added = [c for c in analytes if not c.internal_standard]
+        return Capabilities(
+            results=amount_results(method, analytes),
+            number_columns=sample_columns(method) | addition_columns(method, added),
+            analytes=[c.name for c in analytes],
+        )
+
+    @classmethod
+    def component_faults(cls, method: MethodSettings, component: Component) -> Iterator[FieldFault]:
+        yield from given_factor_faults(component)
+        if component.internal_standard and not component.correction_factor:
+            yield "correction_factor", f"Give the correction factor against {component.internal_standard}."
+        if component.internal_standard and component.neighbour:
+            yield "neighbour", "A neighbour peak is for the component that is added."
+
+    @classmethod
+    def criterion_faults(cls, method: MethodSettings, criterion: Criterion) -> Iterable[FieldFault]:
+        """The additions always give a line, so r² can be judged whatever the method's curve."""
+        return ()
+
+    @classmethod
+    def preparation_faults(
+        cls, method: MethodSettings, row: Injection, preparation: Sequence[Injection]
+    ) -> Iterator[FieldFault]:
+        columns = method.capabilities.number_columns
+        column = min((column for column in columns if column.startswith("added:")), default="type")
+        if not any(other.spiked for other in preparation):
+            yield column, "The preparation needs an injection with an addition."
+        elif row is preparation[0] and all(other.spiked for other in preparation):
+            yield column, "The preparation needs an injection without an addition."
+
     def prepare(self) -> None:
         self._found: dict[tuple[str, int], Determination] = {}  # by component and unspiked injection
         preparations: dict[tuple[str | None, str | None], list[Measured]] = {}
@@ -53,7 +98,7 @@ class StandardAddition(Amounts):
 
     def quantified(self, injections: Sequence[Measured]) -> list[Component]:
         added = {component.name for component in self._added(injections)}
-        return [c for c in analytes(self.method) if c.name in added or c.internal_standard in added]
+        return [c for c in self.method.analytes if c.name in added or c.internal_standard in added]
 
     def concentration(self, component: Component, injection: Measured) -> Determination:
         marker = component.internal_standard
@@ -73,7 +118,7 @@ class StandardAddition(Amounts):
         return replace(found, value=own.value, calculations=own.steps, flags=flags, reading=None, alone=1)
 
     def _added(self, injections: Sequence[Measured]) -> list[Component]:
-        return [c for c in analytes(self.method) if any(i.row.added.get(c.name) for i in injections)]
+        return [c for c in self.method.analytes if any(i.row.added.get(c.name) for i in injections)]
 
     def _line(self, component: Component, group: Sequence[Measured]) -> Determination:
         name, unit, row = component.name, self.settings.unit, group[0].row

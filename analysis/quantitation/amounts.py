@@ -1,22 +1,68 @@
 """From a concentration in the vial to an amount, a content, a share of the label claim or a recovery."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from analysis.core.schema import FieldFault
+from analysis.core.units import mg_per_ml
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Component
+from analysis.method.capabilities import WEIGHING_COLUMNS
+from analysis.method.quantities import Quantity, ResultKey
+from analysis.method.schema import Component, MethodSettings
 from analysis.quantitation.responses import as_injected, conversion
-from analysis.quantitation.technique import Determination, Key, Technique
+from analysis.quantitation.rules import PEAK_TABLE_SETTINGS
+from analysis.quantitation.technique import Determination, Technique
 from analysis.results.calculation import mean_step, step
 from analysis.results.output import Calculation
 
 _Inputs = dict[str, tuple[float, str]]
 
 
+def amount_results(method: MethodSettings, analytes: Sequence[Component]) -> list[ResultKey]:
+    """Each analyte has an amount, and the results that the method's settings derive from it."""
+    by_mass = mg_per_ml(method.quantitation.unit) is not None
+    keys: list[ResultKey] = []
+    for analyte in analytes:
+        if by_mass:
+            keys.append(("content_percent", analyte.name))
+        keys.append(("amount", analyte.name))
+        if by_mass and analyte.label_claim_mg:
+            keys.append(("label_claim_percent", analyte.name))
+        if method.quantitation.spike_recovery:
+            keys.append(("recovery_percent", analyte.name))
+    return keys
+
+
+def sample_columns(method: MethodSettings) -> dict[str, str]:
+    """These columns lead from a concentration to a sample's content."""
+    columns = dict(WEIGHING_COLUMNS)
+    if method.quantitation.dried_basis:
+        columns["water_percent"] = "Water (%)"
+    if any(c.label_claim_mg for c in method.components):
+        columns["unit_weight_mg"] = "Mean unit weight (mg)"
+    return columns
+
+
+def addition_columns(method: MethodSettings, analytes: Sequence[Component]) -> dict[str, str]:
+    return {f"added:{c.name}": f"{c.name} added ({method.quantitation.unit} as injected)" for c in analytes}
+
+
+def given_factor_faults(component: Component) -> Iterator[FieldFault]:
+    if component.correction_factor and not component.internal_standard:
+        yield "correction_factor", "Name the internal standard that this factor is against."
+
+
 class Amounts(Technique):
-    """A technique that finds concentrations."""
+    """This is the base of the techniques that find concentrations."""
+
+    used_settings = PEAK_TABLE_SETTINGS | {
+        "confidence_percent",
+        "dried_basis",
+        "salt_factor",
+        "label_claim_mg",
+    }
 
     @abstractmethod
     def quantified(self, injections: Sequence[Measured]) -> list[Component]: ...
@@ -25,11 +71,11 @@ class Amounts(Technique):
     def concentration(self, component: Component, injection: Measured) -> Determination:
         """In the injected solution, in the method's unit."""
 
-    def quantities(self, injections: Sequence[Measured]) -> list[Key]:
+    def quantities(self, injections: Sequence[Measured]) -> list[ResultKey]:
         plain = [i.row for i in injections if not i.row.spiked]
-        keys: list[Key] = []
+        keys: list[ResultKey] = []
         for c in self.quantified(injections):
-            given = {
+            given: dict[Quantity, object] = {
                 "amount": plain or not injections,
                 "content_percent": any(row.weight_mg or row.volume_ml for row in plain),
                 "label_claim_percent": c.label_claim_mg and any(row.unit_weight_mg for row in plain),
@@ -39,7 +85,7 @@ class Amounts(Technique):
             keys += [(quantity, c.name) for quantity, wanted in given.items() if wanted]
         return keys
 
-    def determine(self, quantity: str, component: str | None, injection: Measured) -> Determination:
+    def determine(self, quantity: Quantity, component: str | None, injection: Measured) -> Determination:
         named = self.method.component(component)
         assert named
         # Before the peak is looked at: "not detected" means nothing in an unknown weight of sample.
@@ -63,7 +109,7 @@ class Amounts(Technique):
         return replace(found, value=steps[-1].value, calculations=(*found.calculations, *steps))
 
     def _basis(
-        self, quantity: str, component: Component, injection: Measured
+        self, quantity: Quantity, component: Component, injection: Measured
     ) -> tuple[str, str, float, _Inputs]:
         """The step from an amount: its name, formula, factor and inputs."""
         row = injection.row

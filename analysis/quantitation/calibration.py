@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.quantitation.curves import Curve, fit
 from analysis.quantitation.responses import (
     Worked,
@@ -54,7 +54,7 @@ def exclusion(standard: Measured, component: str) -> str | None:
 
 
 def calibrate(
-    method: Method, component: str, standards: Sequence[Measured], scope: str | None = None
+    method: MethodSettings, component: str, standards: Sequence[Measured], scope: str | None = None
 ) -> Calibrated:
     """Every standard counts unless it is excluded: one without a usable peak leaves no curve at all."""
     settings = method.quantitation
@@ -89,7 +89,7 @@ def calibrate(
     return Calibrated(record, None) if faults else fitted(method, record)
 
 
-def fitted(method: Method, record: Calibration) -> Calibrated:
+def fitted(method: MethodSettings, record: Calibration) -> Calibrated:
     """The record with its curve, residuals and statistics, or with why there is no curve."""
     try:
         curve = _fit(record)
@@ -102,10 +102,10 @@ def fitted(method: Method, record: Calibration) -> Calibrated:
         "r_squared": curve.r_squared,
         "calculations": (*record.calculations, *steps),
     }
-    return Calibrated(with_statistics(record.model_copy(update=update), curve, method.quantitation), curve)
+    return Calibrated(with_statistics(record.model_copy(update=update), curve, method), curve)
 
 
-def restore(method: Method, record: Calibration, injections: Sequence[Measured]) -> Calibrated:
+def restore(method: MethodSettings, record: Calibration, injections: Sequence[Measured]) -> Calibrated:
     """A stored calibration, if it is what this method would have made of these injections' signals."""
     settings, name = method.quantitation, record.component
     if record.why or record.scope or not record.coefficients:
@@ -128,7 +128,7 @@ def restore(method: Method, record: Calibration, injections: Sequence[Measured])
     return Calibrated(record.model_copy(update={"stored": True, "calculations": steps}), curve)
 
 
-def _units(method: Method, component: str, injections: Sequence[Measured]) -> tuple[str, str]:
+def _units(method: MethodSettings, component: str, injections: Sequence[Measured]) -> tuple[str, str]:
     settings = method.quantitation
     if marker := internal_standard(method, component):
         return f"ratio to {marker}", f"{settings.response} ratio to {marker}"

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Component, Method
+from analysis.method.schema import Component, MethodSettings
 from analysis.quantitation.responses import Worked, found_response, injected, worked
 from analysis.results.calculation import mean_step, step
 
 
-def correction_factor(method: Method, component: Component, standards: Sequence[Measured]) -> Worked | None:
+def correction_factor(
+    method: MethodSettings, component: Component, standards: Sequence[Measured]
+) -> Worked | None:
     """f = 1 / relative response. None where factors are measured, and this has no standard or value."""
     name, main = component.name, method.main
     typed = Worked(component.correction_factor) if component.correction_factor else None
@@ -39,7 +41,7 @@ def correction_factor(method: Method, component: Component, standards: Sequence[
     return worked(*steps) if steps else typed
 
 
-def whole_response(method: Method, references: Sequence[Measured]) -> Worked:
+def whole_response(method: MethodSettings, references: Sequence[Measured]) -> Worked:
     """What the main peak would give at the strength of the test solution."""
     if not references:
         raise Incomputable("No standard gives its strength as a per cent of the test solution.")

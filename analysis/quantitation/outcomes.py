@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from analysis.core.limits import compare
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.calculation import mean_step, rsd_steps, step
 from analysis.results.output import Calculation, Verdict
 
@@ -29,7 +29,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Judge:
-    method: Method
+    method: MethodSettings
     min: str | None
     max: str | None
     valid: bool  # the run is reportable
@@ -99,7 +99,7 @@ def far_apart(judge: Judge, of: str, values: Sequence[float], purity: bool) -> t
 
 
 def too_variable(
-    method: Method, of: str, values: Mapping[str, float], limit: str | None, steps: list[Calculation]
+    method: MethodSettings, of: str, values: Mapping[str, float], limit: str | None, steps: list[Calculation]
 ) -> tuple[str, ...]:
     """A doubt if the values spread more than the limit allows."""
     if limit is None or len(values) < 2:

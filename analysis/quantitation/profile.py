@@ -4,16 +4,17 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-from analysis.checks.capabilities import OF_ALL_IMPURITIES, against_reference, analytes
 from analysis.core.labels import LABELS, in_sentence
 from analysis.core.limits import compare
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
 from analysis.injection.validity import usable
+from analysis.method.quantities import OF_ALL_IMPURITIES, Quantity, ResultKey
 from analysis.quantitation.factors import correction_factor, whole_response
 from analysis.quantitation.responses import Worked, worked
+from analysis.quantitation.rules import PEAK_TABLE_SETTINGS
 from analysis.quantitation.screening import Screen, tolerance_min
-from analysis.quantitation.technique import Determination, Key, Technique
+from analysis.quantitation.technique import Determination, Technique
 from analysis.results.calculation import step
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
@@ -39,10 +40,19 @@ class _Table:
 
 
 class Profile(Technique):
+    """This is the base of the techniques that give each peak as a per cent."""
+
+    used_settings = PEAK_TABLE_SETTINGS | {
+        "correction_factor",
+        "correction_factors",
+        "reporting_threshold_percent",
+    }
+
     def prepare(self) -> None:
         method = self.method
         self._threshold = float(self.settings.reporting_threshold_percent or 0)
-        self._named = [component.name for component in analytes(method)]
+        self._capabilities = method.capabilities
+        self._named = self._capabilities.analytes
         self._standards = [i for i in self.injections if i.row.type == "standard" and not i.row.excluded]
         self._factors: dict[str, Worked | None] = {}
         for component in method.components:
@@ -65,14 +75,14 @@ class Profile(Technique):
             names = [*self._named, *sorted(seen, key=seen.__getitem__)]
             self._reported[sample] = [name for name in names if self._above(name, own)]
 
-    def quantities(self, injections: Sequence[Measured]) -> list[Key]:
+    def quantities(self, injections: Sequence[Measured]) -> list[ResultKey]:
         reported = self._reported[injections[0].row.sample] if injections else []
-        keys: list[Key] = [("percent", name) for name in dict.fromkeys([*self._named, *reported])]
-        if self.settings.technique == "impurities":
+        keys: list[ResultKey] = [("percent", name) for name in dict.fromkeys([*self._named, *reported])]
+        if self._capabilities.relative_to_main:
             keys += [(quantity, None) for quantity in OF_ALL_IMPURITIES]
         return keys
 
-    def determine(self, quantity: str, component: str | None, injection: Measured) -> Determination:
+    def determine(self, quantity: Quantity, component: str | None, injection: Measured) -> Determination:
         table = self._tables.get(injection.position)
         if table is None or quantity == "amount":
             raise Incomputable("The method gives percentages of samples only.")
@@ -81,7 +91,7 @@ class Profile(Technique):
         if component is None:
             return self._together(quantity, injection, table)
         # Impurities carry the injection's notes on their total, which normalisation lacks.
-        notes, share = list(table.notes if self.settings.technique == "normalisation" else ()), None
+        notes, share = list(() if self._capabilities.relative_to_main else table.notes), None
         flags = injection.flags_of(component)
         if component in table.shares:
             share, peak = _known(table.shares[component]), table.peaks[component]
@@ -89,7 +99,7 @@ class Profile(Technique):
             notes += table.screen.in_blank(peak)
             flags = tuple(dict.fromkeys(peak.flags + flags))
         # Against a reference, a peak that was found does not depend on the others.
-        doubts = (*table.mismatch, *(() if share and against_reference(self.method) else table.doubts))
+        doubts = (*table.mismatch, *(() if share and self._capabilities.against_reference else table.doubts))
         if share is None:
             doubts = tuple(dict.fromkeys(doubts + table.drifted.get(component, ())))
             return Determination(None, flags=flags, notes=tuple(notes), doubts=doubts)
@@ -97,12 +107,12 @@ class Profile(Technique):
         value = None if below else share.value
         # In a normalisation, a solvent that is counted by mistake lowers every other per cent.
         solvents = [n for n, c in table.strays.items() if c not in self._named and n != component]
-        suspects = [component, *(solvents if self.settings.technique == "normalisation" else ())]
+        suspects = [component, *(() if self._capabilities.relative_to_main else solvents)]
         excuses = _excuses(table, injection, suspects)
         found = Determination(value, share.steps, flags, tuple(notes), doubts, below, excuses=excuses)
         return replace(found, with_unreported=share.value)
 
-    def _together(self, quantity: str, injection: Measured, table: _Table) -> Determination:
+    def _together(self, quantity: Quantity, injection: Measured, table: _Table) -> Determination:
         """The total, or the largest impurity that has no limit of its own."""
         sample, total = injection.row.sample, quantity == "total_impurities_percent"
         limits = (*self.method.limits, *self.limits.get(sample or "", ()))
@@ -177,7 +187,7 @@ class Profile(Technique):
     def _fill(self, table: _Table, injection: Measured, seen: dict[str, float]) -> None:
         found, main = injection.identified.found, self.method.main or ""
         injection.require_integrated()
-        if self.settings.technique == "impurities":
+        if self._capabilities.relative_to_main:
             if main not in found:  # an empty vial would meet every limit
                 raise Incomputable(f"The main peak, {main}, was not found.")
             table.peaks[main] = found[main]
@@ -199,7 +209,7 @@ class Profile(Technique):
             if why_not := injection.identified.unknown.get(name):
                 table.shares[name] = f"{name} cannot be identified: {why_not}."
                 table.peaks.pop(name, None)
-                table.doubts += [str(table.shares[name])] * (not against_reference(self.method))
+                table.doubts += [str(table.shares[name])] * (not self._capabilities.against_reference)
 
         def percent(peak: Peak) -> float:
             return float(100 * getattr(peak, of) / whole.value)
@@ -240,7 +250,7 @@ class Profile(Technique):
 
     def _against_reference(self, table: _Table, injection: Measured) -> tuple[Worked, Peak] | None:
         """A reference that bears a sample's name and preparation was diluted from it, and serves no other."""
-        if not against_reference(self.method):
+        if not self._capabilities.against_reference:
             return None
         main = self.method.main or ""
         names = {i.row.sample for i in self.injections if i.row.type == "sample"}

@@ -5,27 +5,27 @@ from contextlib import suppress
 from dataclasses import replace
 from statistics import fmean
 
-from analysis.checks.capabilities import OF_ALL_IMPURITIES, OF_GPC, indexed, offered_results, unit_of
 from analysis.core.labels import LABELS, in_sentence
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
+from analysis.method.quantities import OF_ALL_IMPURITIES, OF_DISTRIBUTION, Quantity, ResultKey
 from analysis.method.schema import Limit
 from analysis.quantitation.outcomes import Judge, Outcome, far_apart, mean_of, too_variable
 from analysis.quantitation.statistics import inverse_error, two_sided
-from analysis.quantitation.technique import Determination, Key, Reading, Technique
+from analysis.quantitation.technique import Determination, Reading, Technique
 from analysis.results.calculation import step
 from analysis.results.output import Calculation, Interval, Observation, Preparation, Result
 
 _ONE_STRENGTH = 1.25  # readings further apart than this are of different solutions, with no common interval
 
 # Positions on an axis, and shares that may be all but zero: a relative spread of these means nothing.
-_NO_VARIABILITY = ("retention_index", "kd", "outside_percent", "share_percent")
+_NO_VARIABILITY: tuple[Quantity, ...] = ("retention_index", "kd", "outside_percent", "share_percent")
 
 
 def sample_results(technique: Technique, blocked: Mapping[int, str], reportable: bool) -> Iterator[Result]:
     """A row for every quantity that the technique gives, and for every limit, judged or not."""
     method, limits = technique.method, technique.limits
-    offered = {(offer.quantity, offer.component) for offer in offered_results(method)}
+    offered = {(offer.quantity, offer.component) for offer in method.offered_results}
     samples: dict[str, list[Measured]] = {}
     for injection in technique.injections:
         if injection.row.type == "sample" and injection.row.sample:
@@ -33,8 +33,8 @@ def sample_results(technique: Technique, blocked: Mapping[int, str], reportable:
     for sample in dict.fromkeys([*samples, *limits]):
         own = samples.get(sample, [])
         given = technique.quantities([injection for injection in own if not injection.row.excluded])
-        given += [("retention_index", component.name) for component in indexed(method)]
-        wanted: dict[Key, list[Limit]] = {key: [] for key in given}
+        given += method.retention_index_results
+        wanted: dict[ResultKey, list[Limit]] = {key: [] for key in given}
         wanted |= _by_key(method.limits) | _by_key(limits.get(sample, ()))
         for key, its_limits in wanted.items():
             if key[0] == "percent" and key in given and key not in offered:  # an unknown
@@ -44,8 +44,8 @@ def sample_results(technique: Technique, blocked: Mapping[int, str], reportable:
                 yield work.result(sample, own, key in offered or key in given)
 
 
-def _by_key(limits: Sequence[Limit]) -> dict[Key, list[Limit]]:
-    grouped: dict[Key, list[Limit]] = {}
+def _by_key(limits: Sequence[Limit]) -> dict[ResultKey, list[Limit]]:
+    grouped: dict[ResultKey, list[Limit]] = {}
     for limit in limits:
         grouped.setdefault((limit.quantity, limit.component), []).append(limit)
     return grouped
@@ -54,11 +54,14 @@ def _by_key(limits: Sequence[Limit]) -> dict[Key, list[Limit]]:
 class _Work:
     """One result in the making, gathering its steps and flags."""
 
-    def __init__(self, technique: Technique, key: Key, blocked: Mapping[int, str], judge: Judge) -> None:
+    def __init__(
+        self, technique: Technique, key: ResultKey, blocked: Mapping[int, str], judge: Judge
+    ) -> None:
         self._technique, self._method = technique, technique.method
+        self._capabilities = technique.method.capabilities
         self._blocked, self._judge = blocked, judge
         self._quantity, self._component = key
-        self._unit = unit_of(self._method, self._quantity)
+        self._unit = self._method.unit_of(self._quantity)
         self._steps: list[Calculation] = []
         self._flags: list[str] = []
         self._readings: list[Reading | None] = []
@@ -109,7 +112,7 @@ class _Work:
         )
 
     def _not_offered(self) -> str:
-        if not (self._method.gpc or self._quantity in OF_GPC):
+        if self._capabilities.uses_peak_table and self._quantity not in OF_DISTRIBUTION:
             if self._component is None and self._quantity not in OF_ALL_IMPURITIES:
                 return "The limit names no component."
             if self._component and self._method.component(self._component) is None:
@@ -193,7 +196,7 @@ class _Work:
         method, least = self._method, float(self._judge.min or 0)
         own = injection.doubts_of_identity(self._component)
         component = method.component(self._component or "")
-        divisor = method.main if method.quantitation.technique == "impurities" else None
+        divisor = method.main if self._capabilities.relative_to_main else None
         of_divisor = injection.doubts_of_identity((component and component.internal_standard) or divisor)
         doubts = own if self._judge.max and least <= 0 else ()
         excuses = own if (found.value or 0) < least else ()

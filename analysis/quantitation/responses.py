@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from analysis.checks.capabilities import weighed_component
 from analysis.core.units import mg_per_ml
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.calculation import step
 from analysis.results.output import Calculation
 
@@ -36,7 +35,7 @@ def conversion(unit: str) -> tuple[float, dict[str, tuple[float, str]]]:
     return factor, {} if factor == 1 else {"k": (factor, f"mg/mL per {unit}")}
 
 
-def injected(method: Method, injection: Measured, component: str) -> Worked:
+def injected(method: MethodSettings, injection: Measured, component: str) -> Worked:
     """The concentration in the vial of a standard or control."""
     row, unit = injection.row, method.quantitation.unit
     if row.percent_of_test:
@@ -44,7 +43,7 @@ def injected(method: Method, injection: Measured, component: str) -> Worked:
     amount, potency = row.amounts[component], row.potencies.get(component, 100.0)
     value = amount * (potency / 100) / row.dilution
     formula, inputs = "amount", {"amount": (amount, unit)}
-    if row.weight_mg and row.volume_ml and component == weighed_component(method):
+    if row.weight_mg and row.volume_ml and component == method.capabilities.weighed_component:
         k = conversion(unit)[1]
         formula = "weight / volume" + " / k" * bool(k)
         inputs = {"weight": (row.weight_mg, "mg"), "volume": (row.volume_ml, "mL"), **k}
@@ -55,7 +54,7 @@ def injected(method: Method, injection: Measured, component: str) -> Worked:
     return worked(step(name, formula, value, unit, **inputs, potency=(potency, "%"), dilution=row.dilution))
 
 
-def as_injected(method: Method, injection: Measured, component: str, amount: float) -> Worked:
+def as_injected(method: MethodSettings, injection: Measured, component: str, amount: float) -> Worked:
     """An addition or an internal standard, after its potency. The row's dilution does not apply."""
     unit, potency = method.quantitation.unit, injection.row.potencies.get(component)
     if potency is None:
@@ -65,12 +64,13 @@ def as_injected(method: Method, injection: Measured, component: str, amount: flo
     return worked(step(name, "amount × potency / 100", amount * potency / 100, unit, **inputs))
 
 
-def internal_standard(method: Method, component: str) -> str | None:
+def internal_standard(method: MethodSettings, component: str) -> str | None:
     named = method.component(component)
-    return named.internal_standard if named and method.quantitation.technique == "internal" else None
+    marker = named.internal_standard if named else None
+    return marker if marker and marker in method.capabilities.internal_standards else None
 
 
-def marker_amount(method: Method, injection: Measured, component: str) -> Worked:
+def marker_amount(method: MethodSettings, injection: Measured, component: str) -> Worked:
     """The concentration of the component's internal standard."""
     named = method.component(component)
     assert named
@@ -83,7 +83,7 @@ def marker_amount(method: Method, injection: Measured, component: str) -> Worked
     return as_injected(method, injection, marker, amount)
 
 
-def level(method: Method, standard: Measured, component: str) -> Worked:
+def level(method: MethodSettings, standard: Measured, component: str) -> Worked:
     """A standard's place on the axis of amounts: its concentration, or that over the internal standard's."""
     own = injected(method, standard, component)
     if not internal_standard(method, component):
@@ -93,7 +93,9 @@ def level(method: Method, standard: Measured, component: str) -> Worked:
     return worked(*own.steps, step(name, "ci / cs", own.value / marker.value, ci=own.term, cs=marker.term))
 
 
-def response(method: Method, injection: Measured, component: str, over: str | None = None) -> Worked | None:
+def response(
+    method: MethodSettings, injection: Measured, component: str, over: str | None = None
+) -> Worked | None:
     """The area or height, or its ratio to the peak `over` or to the internal standard. None: not detected."""
     of = method.quantitation.response
     over, unit = over or internal_standard(method, component), injection.unit_of(of)
@@ -110,7 +112,9 @@ def response(method: Method, injection: Measured, component: str, over: str | No
     return worked(step(name, "Ai / As", own / theirs, Ai=(own, unit), As=(theirs, unit)))
 
 
-def found_response(method: Method, injection: Measured, component: str, over: str | None = None) -> Worked:
+def found_response(
+    method: MethodSettings, injection: Measured, component: str, over: str | None = None
+) -> Worked:
     if found := response(method, injection, component, over):
         return found
     raise Incomputable(f"{component} was not found.")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from statistics import median
 
 from analysis.injection.measurement import SHORT_TRACE, Measured
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.peak import Peak
 from analysis.sequence.brackets import serving
 
@@ -22,7 +22,7 @@ def tolerance_min(peak: Peak) -> float:
 class Screen:
     """One sample injection, against its blank and the other injections."""
 
-    def __init__(self, method: Method, injection: Measured, injections: Sequence[Measured]) -> None:
+    def __init__(self, method: MethodSettings, injection: Measured, injections: Sequence[Measured]) -> None:
         self._method, self._injection, self._of = method, injection, method.quantitation.response
         self._others = {i.position: i for i in injections if not i.error and not i.row.excluded}
         self.notes: list[str] = []

@@ -4,11 +4,18 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from statistics import median
 
-from analysis.checks.capabilities import analytes, internal_standards
+from analysis.core.schema import Fault, FieldFault
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Component
-from analysis.quantitation.amounts import Amounts
+from analysis.method.capabilities import Capabilities
+from analysis.method.schema import Component, MethodSettings
+from analysis.quantitation.amounts import (
+    Amounts,
+    addition_columns,
+    amount_results,
+    given_factor_faults,
+    sample_columns,
+)
 from analysis.quantitation.calibration import Calibrated, calibrate, exclusion, restore
 from analysis.quantitation.responses import by_given_factor, marker_amount, response, worked
 from analysis.quantitation.technique import Determination, Reading
@@ -18,11 +25,19 @@ from analysis.sequence.brackets import around, injections_in_words
 _MARKER_SWING = 1.5  # an internal standard this many times off its usual response was perhaps added twice
 
 
-class AgainstStandards(Amounts):
+class ExternalStandard(Amounts):
+    used_settings = Amounts.used_settings | {
+        *("curve", "weighting", "bracketing", "calibration_days", "linearity_percent", "spike_recovery")
+    }
+
+    @classmethod
+    def capabilities(cls, method: MethodSettings) -> Capabilities:
+        return _curve_capabilities(method, method.quantifiable_components, set())
+
     def prepare(self) -> None:
         self._components: list[Component] = []
         self._serving: dict[tuple[str, int], Calibrated] = {}  # by component and position
-        for component in analytes(self.method):
+        for component in self.method.analytes:
             name = component.name
             standards = [i for i in self.injections if i.row.type == "standard"]
             own = [standard for standard in standards if name in standard.row.amounts]
@@ -160,7 +175,7 @@ class AgainstStandards(Amounts):
         return calibrated
 
     def _marker_flags(self) -> Iterator[str]:
-        for marker in sorted(internal_standards(self.method)):
+        for marker in sorted(self.method.capabilities.internal_standards):
             factors = {}
             for injection in self.injections:
                 if (amount := injection.row.amounts.get(marker)) and not injection.row.excluded:
@@ -174,3 +189,47 @@ class AgainstStandards(Amounts):
                         f"Injection {position}: {marker} gives {100 * share:.0f} % of its usual response "
                         "per amount; check how much was added."
                     )
+
+
+class InternalStandard(ExternalStandard):
+    """The work is that of an external standard, on ratios to the components' internal standards."""
+
+    used_settings = ExternalStandard.used_settings | {"internal_standard", "correction_factor"}
+
+    @classmethod
+    def capabilities(cls, method: MethodSettings) -> Capabilities:
+        analytes = [c for c in method.quantifiable_components if c.internal_standard]
+        internal_standards = {c.internal_standard for c in method.components if c.internal_standard}
+        return _curve_capabilities(method, analytes, internal_standards)
+
+    @classmethod
+    def method_faults(cls, method: MethodSettings) -> Iterator[Fault]:
+        if not any(c.internal_standard for c in method.components):
+            yield ("quantitation", "technique"), "Name the internal standard of at least one component."
+
+    @classmethod
+    def component_faults(cls, method: MethodSettings, component: Component) -> Iterator[FieldFault]:
+        return given_factor_faults(component)
+
+
+def _curve_capabilities(
+    method: MethodSettings, analytes: Sequence[Component], internal_standards: set[str]
+) -> Capabilities:
+    unit, names = method.quantitation.unit, [c.name for c in analytes]
+    columns = sample_columns(method)
+    for name in (c.name for c in method.components):
+        if name in internal_standards:
+            columns[f"amount:{name}"] = f"{name} ({unit} as injected)"
+        elif name in names:
+            columns[f"amount:{name}"] = f"{name} ({unit})"
+    if method.quantitation.spike_recovery:
+        columns |= addition_columns(method, analytes)
+    return Capabilities(
+        results=amount_results(method, analytes),
+        injection_types=("standard", "sample", "blank", "suitability", "control"),
+        number_columns=columns,
+        analytes=names,
+        internal_standards=internal_standards,
+        curve_components=[c.name for c in analytes if not c.correction_factor],
+        weighed_component=next((c.name for c in analytes if c.main or len(analytes) == 1), None),
+    )

@@ -7,7 +7,7 @@ from statistics import fmean, median
 from typing import Any
 
 from analysis.errors import Incomputable
-from analysis.method.schema import Quantitation
+from analysis.method.schema import MethodSettings
 from analysis.quantitation.curves import SPREAD_LEVELS, Curve, fit, same_level
 from analysis.results.calculation import step
 from analysis.results.output import Calculation, Calibration, Interval
@@ -78,14 +78,15 @@ def linear_range(amounts: Sequence[float], responses: Sequence[float], percent: 
     return None
 
 
-def with_statistics(record: Calibration, curve: Curve, settings: Quantitation) -> Calibration:
+def with_statistics(record: Calibration, curve: Curve, method: MethodSettings) -> Calibration:
     used = [point for point in record.points if not point.excluded]
     x, y = [p.amount for p in used], [p.response for p in used]
+    settings = method.quantitation
     confidence = settings.confidence_percent
     update: dict[str, Any] = {}
     steps: list[Calculation] = []
     # An addition's line has an intercept by design, and its amounts are not those in the vial.
-    standards = settings.technique != "addition"
+    standards = "standard" in method.capabilities.injection_types
     with suppress(Incomputable, ArithmeticError):
         if curve.residual_sd:
             t, errors = two_sided(curve, confidence), curve.standard_errors

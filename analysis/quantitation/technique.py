@@ -1,16 +1,16 @@
-"""What a quantitation technique gives to the rest of the engine."""
+"""A technique gives the rest of the engine its declarations, its calibrations and its values."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Limit, Method
+from analysis.method.quantities import Quantity, ResultKey
+from analysis.method.schema import Limit, MethodSettings
 from analysis.quantitation.curves import Curve
-from analysis.results.gpc import GpcCalibration
+from analysis.quantitation.rules import TechniqueRules
+from analysis.results.gpc import DextranFit, GpcCalibration
 from analysis.results.output import Calculation, Calibration, CriterionResult, InjectionResult
-
-Key = tuple[str, str | None]  # quantity, component
 
 
 @dataclass(frozen=True)
@@ -39,18 +39,20 @@ class Determination:
     with_unreported: float | None = None
 
 
-class Technique(ABC):
-    """Made from the method and the measured injections; it calibrates as it is made."""
+class Technique(TechniqueRules):
+    """A technique is made from the method and the measured injections, and calibrates as it is made."""
 
     def __init__(
         self,
-        method: Method,
+        method: MethodSettings,
         injections: Sequence[Measured],
         limits: Mapping[str, Sequence[Limit]],
-        stored: Sequence[Calibration],
+        stored: Sequence[Calibration] = (),
+        stored_fit: DextranFit | None = None,
     ) -> None:
         self.method, self.settings = method, method.quantitation
-        self.injections, self.limits, self.stored = injections, limits, stored
+        self.injections, self.limits = injections, limits
+        self.stored, self.stored_fit = stored, stored_fit
         self.samples = [i for i in injections if i.row.type == "sample" and not i.row.excluded]
         self.calibrations: list[Calibration] = []
         self.curves: dict[str, list[Curve]] = {}  # by component: all that the standards gave
@@ -69,9 +71,9 @@ class Technique(ABC):
     def prepare(self) -> None: ...
 
     @abstractmethod
-    def quantities(self, injections: Sequence[Measured]) -> list[Key]:
+    def quantities(self, injections: Sequence[Measured]) -> list[ResultKey]:
         """What a sample with these injections is reported for, with limits or without."""
 
     @abstractmethod
-    def determine(self, quantity: str, component: str | None, injection: Measured) -> Determination:
+    def determine(self, quantity: Quantity, component: str | None, injection: Measured) -> Determination:
         """Raises Incomputable rather than give a number that cannot be trusted."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-Window = tuple[float, float]  # minutes
+from analysis.core.trace import Window
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.core.trace import Array
 from analysis.injection.measurement import Measured
 from analysis.injection.sums import with_sums_apart
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.peak import Peak
 from analysis.second_look.amended_table import AmendedTable, Reconsidered, is_own
 from analysis.second_look.disturbances import Disturbances, find_disturbances
@@ -39,7 +39,7 @@ _FUSED = 2.2  # widths between two apexes
 class Accounts:
     """The injections of one sequence, each against its own second look."""
 
-    def __init__(self, method: Method, injections: Sequence[Measured]) -> None:
+    def __init__(self, method: MethodSettings, injections: Sequence[Measured]) -> None:
         self._method = method
         self._used = {
             i.position: with_sums_apart(i) for i in injections if not i.error and not i.row.excluded

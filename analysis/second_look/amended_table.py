@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from analysis.injection.measurement import Measured
 from analysis.injection.sums import with_sums_added
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.peaks.sums import sum_window_at, sum_window_of
 from analysis.results.output import Unaccounted, UnaccountedKind
 from analysis.results.peak import Peak
@@ -42,7 +42,7 @@ def is_own(feature: Feature, peak: Peak) -> bool:
 class AmendedTable:
     """The table takes an injection whose sums are apart, and gives it back with them added."""
 
-    def __init__(self, method: Method, injection: Measured) -> None:
+    def __init__(self, method: MethodSettings, injection: Measured) -> None:
         self._method, self._injection = method, injection
         self._sums = method.integration.sum_windows
         self._peaks = list(injection.integrated.peaks)  # in order of time

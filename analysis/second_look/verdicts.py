@@ -10,7 +10,7 @@ from decimal import Decimal
 from analysis.core.limits import compare
 from analysis.injection.measurement import Measured
 from analysis.injection.small_peaks import result_key, with_small_peaks
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.output import HIDING_PLACES, Result, Unaccounted
 from analysis.second_look.accounting import Accounts, Reconsidered
 from analysis.second_look.wording import in_words
@@ -22,7 +22,7 @@ Quantify = Callable[[Sequence[Measured]], Iterable[Result]]
 
 
 def held_back(
-    method: Method, injections: Sequence[Measured], results: Iterable[Result], quantify: Quantify
+    method: MethodSettings, injections: Sequence[Measured], results: Iterable[Result], quantify: Quantify
 ) -> list[Result]:
     """The results, of which none conforms that the second look would fail. `quantify` gives results anew."""
     results = list(results)
@@ -82,7 +82,11 @@ def _places(
 
 
 def _judged(
-    method: Method, result: Result, other: Result, places: list[Unaccounted], injections: Sequence[Measured]
+    method: MethodSettings,
+    result: Result,
+    other: Result,
+    places: list[Unaccounted],
+    injections: Sequence[Measured],
 ) -> Result:
     """`other` is the same result, as the second look would have it."""
     if not places:

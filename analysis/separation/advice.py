@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.results.output import SequenceResult
 from analysis.separation import purnell
 from analysis.separation.pair import Pair, worst_pair
@@ -40,7 +40,7 @@ class Advice:
     reasons: tuple[str, ...]  # for that response
 
 
-def advise(method: Method, result: SequenceResult, conditions: Conditions) -> Iterator[Advice]:
+def advise(method: MethodSettings, result: SequenceResult, conditions: Conditions) -> Iterator[Advice]:
     for index, criterion in enumerate(method.suitability):
         if criterion.measure != "resolution" or not criterion.min or float(criterion.min) <= 0:
             continue

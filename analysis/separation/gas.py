@@ -10,14 +10,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean, linear_regression
 
-from analysis.checks.capabilities import internal_standards
 from analysis.checks.sequence import with_amounts
 from analysis.core.units import mg_per_ml
 from analysis.errors import Incomputable
 from analysis.injection.conventions import retention_factor
 from analysis.injection.measurement import Measured
 from analysis.injection.validity import damage
-from analysis.method.schema import Method
+from analysis.method.schema import MethodSettings
 from analysis.quantitation.responses import as_injected, injected
 from analysis.results.calculation import step
 from analysis.results.output import Calculation, InjectionResult, SequenceResult
@@ -127,7 +126,7 @@ def retention(inputs: RunInputs, injection: InjectionResult) -> dict[str, Steps]
     return table
 
 
-def separation_numbers(method: Method, injection: InjectionResult) -> Iterator[Calculation]:
+def separation_numbers(method: MethodSettings, injection: InjectionResult) -> Iterator[Calculation]:
     """Between each two alkanes that differ by one carbon."""
     peaks = _named(injection)
     ladder = sorted(
@@ -178,7 +177,7 @@ def _standards(inputs: RunInputs, output: SequenceResult, name: str) -> Iterator
             continue
         with suppress(Incomputable, KeyError):  # it holds no stated amount of this component
             method, measured = inputs.method, Measured(injection.position, with_amounts(inputs.method, row))
-            if name in internal_standards(method):
+            if name in method.capabilities.internal_standards:
                 amount = as_injected(method, measured, name, row.amounts[name]).value
             else:
                 amount = injected(method, measured, name).value
@@ -249,6 +248,6 @@ def _named(injection: InjectionResult) -> dict[str, Peak]:
     return {named.component: named.peak for named in injection.peaks if named.component}
 
 
-def _standard_for(method: Method, name: str) -> str | None:
+def _standard_for(method: MethodSettings, name: str) -> str | None:
     component = method.component(name)
     return (component and component.internal_standard) or method.reference_for(name)

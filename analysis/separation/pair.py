@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from analysis.errors import Incomputable
 from analysis.injection import conventions
-from analysis.method.schema import Criterion, Method
+from analysis.method.schema import Criterion, MethodSettings
 from analysis.results.output import InjectionResult, NamedPeak, SequenceResult
 
 
@@ -48,7 +48,7 @@ class Pair:
         return " and ".join(names)
 
 
-def worst_pair(method: Method, result: SequenceResult, index: int) -> Pair | None:
+def worst_pair(method: MethodSettings, result: SequenceResult, index: int) -> Pair | None:
     """Of the method's criterion at `index`. None where no injection holds both peaks."""
     criterion, judged = method.suitability[index], result.suitability[index]
     positions = [observation.position for observation in judged.observations]
@@ -56,7 +56,7 @@ def worst_pair(method: Method, result: SequenceResult, index: int) -> Pair | Non
     return min(filter(None, pairs), key=lambda pair: pair.resolution, default=None)
 
 
-def _pair(method: Method, criterion: Criterion, injection: InjectionResult) -> Pair | None:
+def _pair(method: MethodSettings, criterion: Criterion, injection: InjectionResult) -> Pair | None:
     places = {named.component: place for place, named in enumerate(injection.peaks) if named.component}
     own = places.get(criterion.component or "")
     other = places.get(criterion.other) if criterion.other else own and own - 1

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from analysis.checks.method import Method
 from analysis.errors import InputError
 from analysis.injection.channels import Blanks
 from analysis.injection.integration import IntegratedInjection, examine
 from analysis.method.integration import Algorithm
-from analysis.method.schema import Method
 from analysis.results.output import InjectionResult, NamedPeak, SequenceResult
 from analysis.results.peak import Peak
 from analysis.stored.inputs import Load, RunInputs

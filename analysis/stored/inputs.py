@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Literal
 
+from analysis.checks.method import Method
 from analysis.core.schema import Schema
 from analysis.core.trace import Recording
 from analysis.errors import InputError
@@ -11,7 +12,7 @@ from analysis.evaluation.manual_results import TypedEntry, evaluate
 from analysis.formats import read
 from analysis.injection.channels import Blanks, Read
 from analysis.injection.integration import IntegratedInjection, examine
-from analysis.method.schema import Limit, Method
+from analysis.method.schema import Limit
 from analysis.process import process
 from analysis.results.gpc import DextranFit
 from analysis.results.output import Calibration, SequenceResult
@@ -43,7 +44,7 @@ class RunInputs(Schema):
     @property
     def divisible(self) -> bool:
         """Whether `examine` saves `compute` any work. GPC needs every trace to the end."""
-        return not (self.typed or self.method.gpc)
+        return not self.typed and self.method.capabilities.uses_peak_table
 
     def examine(self, load: Load, positions: Iterable[int]) -> dict[int, IntegratedInjection]:
         """A share of the work, for `compute`. An injection that fails is left for it to explain."""

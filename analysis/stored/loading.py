@@ -13,9 +13,9 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import AfterValidator, ConfigDict, TypeAdapter, ValidationError, create_model
 
+from analysis.checks.method import Method
 from analysis.core.schema import Fault, Schema, explain
 from analysis.method.integration import FIRST_ALGORITHM, Integration
-from analysis.method.schema import Method
 
 _Stored = TypeVar("_Stored", bound=Schema)
 

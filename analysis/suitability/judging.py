@@ -7,7 +7,7 @@ from analysis.core.labels import LABELS, in_sentence
 from analysis.core.limits import Comparison, compare
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Criterion, Method
+from analysis.method.schema import Criterion, MethodSettings
 from analysis.quantitation.technique import Technique
 from analysis.results.output import CriterionResult
 from analysis.sequence.brackets import around, injections_in_words
@@ -15,7 +15,7 @@ from analysis.suitability.registry import MEASURES, Evidence, Finding
 
 
 def judge(
-    method: Method, injections: Sequence[Measured], technique: Technique
+    method: MethodSettings, injections: Sequence[Measured], technique: Technique
 ) -> tuple[tuple[CriterionResult, ...], dict[int, str]]:
     """The criteria, and by position why a sample injection is blocked."""
     judged = [_judge(method, criterion, injections, technique) for criterion in method.suitability]
@@ -23,7 +23,7 @@ def judge(
 
 
 def _judge(
-    method: Method, criterion: Criterion, injections: Sequence[Measured], technique: Technique
+    method: MethodSettings, criterion: Criterion, injections: Sequence[Measured], technique: Technique
 ) -> tuple[CriterionResult, dict[int, str]]:
     used = [injection for injection in injections if not injection.row.excluded]
     evidence = Evidence(method, criterion, used, technique)

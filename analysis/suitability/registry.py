@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from analysis.errors import Incomputable, Lacking
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Criterion, Method
+from analysis.method.schema import Criterion, MethodSettings
 from analysis.quantitation.responses import Worked, found_response
 from analysis.quantitation.technique import Technique
 from analysis.results.output import Calculation, Observation, Unaccounted
@@ -19,7 +19,7 @@ SELECTION = ("on", "solution", "injections")
 class Evidence:
     """What one criterion is judged on."""
 
-    method: Method
+    method: MethodSettings
     criterion: Criterion
     injections: Sequence[Measured]  # those in use, in order
     technique: Technique

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from analysis.checks.capabilities import against_reference
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
 from analysis.quantitation.responses import injected, level, per
@@ -132,14 +131,14 @@ def _flagged_peaks(evidence: Evidence) -> Finding:
 def _flags(evidence: Evidence, injection: Measured, component: str) -> tuple[str, ...]:
     """The peak's own, and those that reading its amount adds."""
     flags = injection.flags_of(component)
-    if injection.row.type in ("sample", "control") and not evidence.method.gpc:
+    if injection.row.type in ("sample", "control") and evidence.method.capabilities.uses_peak_table:
         with suppress(Incomputable):
             flags += evidence.technique.determine("amount", component, injection).flags
     return flags
 
 
 def _standards(evidence: Evidence) -> list[Measured]:
-    name, diluted = evidence.component, against_reference(evidence.method)
+    name, diluted = evidence.component, evidence.method.capabilities.against_reference
     return [
         i
         for i in evidence.injections

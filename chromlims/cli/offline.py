@@ -75,11 +75,11 @@ def analyze(
     signal_unit: _Unit = None,
 ) -> None:
     """Integrate each channel and print its peaks."""
+    from analysis.checks.method import Method
     from analysis.injection.channels import choose_channel
     from analysis.injection.identification import identify
     from analysis.injection.integration import integration_of
     from analysis.injection.peak_table import name_peaks
-    from analysis.method.schema import Method
     from analysis.method_file import load_method
     from analysis.peaks import integrate
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, QuerySet
 
+from analysis.checks.method import Method
 from analysis.core.trace import Hints
 from analysis.formats.sources import Source
-from analysis.method.schema import Method
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, require_reason, require_role
 from chromlims.audit import files, trail

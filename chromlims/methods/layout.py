@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, get_args
 
-from analysis.checks.capabilities import GPC_QUANTITATION, gpc_settings_in_use, settings_in_use
+from analysis.checks import method as engine
 from analysis.core.schema import Schema
-from analysis.method import schema as engine
+from analysis.gpc.checks import GPC_SETTINGS
+from analysis.gpc.rules import GpcRules
+from analysis.method import schema as method_schema
 from analysis.method.gpc import Gpc
 from analysis.method.integration import SHARES
+from analysis.techniques import TECHNIQUES
 from chromlims.methods.models import Component, Criterion, MethodRow, TimedEvent
 from chromlims.web.schema_forms import plain_type
 
-TECHNIQUES = get_args(engine.Quantitation.model_fields["technique"].annotation)
+_TECHNIQUE_SETTINGS = {str(name): technique.used_settings for name, technique in TECHNIQUES.items()}
 GPC_KINDS = get_args(Gpc.model_fields["calibration"].annotation)
 
 
@@ -96,11 +99,11 @@ SECTIONS = (
 def unused_fields(part: MethodSection, mode: str) -> set[str]:
     """The part's fields that have no use under a technique, or under a kind of GPC calibration."""
     fields, gpc = set(part.schema.model_fields), mode in GPC_KINDS
-    if part.schema in (engine.Quantitation, engine.Component):
-        return fields - (GPC_QUANTITATION if gpc else settings_in_use(mode))
+    if part.schema in (method_schema.Quantitation, method_schema.Component):
+        return fields - (GpcRules.used_settings if gpc else _TECHNIQUE_SETTINGS[mode])
     if part.path[:1] != ("gpc",):
         return set()
-    in_use = gpc_settings_in_use(mode) if gpc else {"calibration"}
+    in_use = GPC_SETTINGS[mode] if gpc else {"calibration"}
     if len(part.path) == 1:
         return fields - in_use
     return set() if part.path[1] in in_use else fields

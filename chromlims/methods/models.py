@@ -5,9 +5,10 @@ from typing import Any, ClassVar, Self
 from django.db import models
 from django.urls import reverse
 
+from analysis.checks import method as engine
 from analysis.core.labels import LABELS
 from analysis.core.schema import Schema
-from analysis.method import schema as engine
+from analysis.method import schema as method_schema
 from analysis.method.integration import Algorithm, Integration
 from analysis.method.integration import TimedEvent as EngineEvent
 from analysis.stored.loading import load_stored
@@ -129,7 +130,7 @@ class MethodRow(VersionRow):
 
 
 class Component(MethodRow):
-    schema, path, identity = engine.Component, ("components",), ("name",)
+    schema, path, identity = method_schema.Component, ("components",), ("name",)
 
     name = models.CharField(max_length=100)
     rt_min = _optional_number()
@@ -151,7 +152,7 @@ class Component(MethodRow):
 
 
 class Criterion(MethodRow):
-    schema, path, identity = engine.Criterion, ("suitability",), ("measure", "component")
+    schema, path, identity = method_schema.Criterion, ("suitability",), ("measure", "component")
 
     measure = models.CharField(max_length=40)
     component = _optional_text()

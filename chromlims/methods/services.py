@@ -1,4 +1,4 @@
-from analysis.method import schema as engine
+from analysis.checks import method as engine
 from analysis.method.integration import NEWEST_ALGORITHM
 from analysis.stored.algorithm_comparison import with_algorithm
 from chromlims.accounts.models import User

@@ -7,12 +7,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from analysis.checks.capabilities import number_columns, offered_results, point_components
+from analysis.checks import method as engine
+from analysis.checks.method import Method
 from analysis.checks.sequence import check_sequence
 from analysis.core.schema import explain
 from analysis.evaluation.manual_results import TypedEntry
-from analysis.method import schema as engine
-from analysis.method.schema import Method
 from analysis.sequence.columns import column_of, fields_from_columns
 from analysis.sequence.conditions import ColumnSize, Conditions
 from analysis.sequence.table import LOT_FIELDS
@@ -174,7 +173,7 @@ class RunSources:
         if row.read_error:
             yield "excluded", "This file cannot be read. Say how to read it, or exclude it with a reason."
             return
-        known = {column.name for column in number_columns(self.method)} | point_columns(self.method).keys()
+        known = self.method.capabilities.number_columns.keys() | point_columns(self.method).keys()
         yield from (
             (name, "This version of the method does not use this.") for name in row.cells.keys() - known
         )
@@ -196,7 +195,7 @@ class RunSources:
         tests = [requested.test for requested in self.tests if requested.sample == sample]
         if not tests:
             yield f"The specification of {sample} has no test by {self.version.method}."
-        units = {(o.quantity, o.component or ""): o.unit for o in offered_results(self.method)}
+        units = {(o.quantity, o.component or ""): o.unit for o in self.method.offered_results}
         for test in tests:
             unit = units.get((test.quantity, test.component))
             if unit is None:
@@ -207,7 +206,9 @@ class RunSources:
 
 def point_columns(method: engine.Method) -> dict[str, str]:
     """For the reason why one component's point is left off its curve."""
-    return {f"excluded:{name}": f"{name} point excluded because" for name in point_components(method)}
+    return {
+        f"excluded:{name}": f"{name} point excluded because" for name in method.capabilities.curve_components
+    }
 
 
 def _table_column(column: str) -> str:

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from analysis.checks.capabilities import internal_standards, lot_fields, potency_components
-from analysis.method.schema import Method
+from analysis.checks.method import Method
 from analysis.sequence.table import LOT_FIELDS
 from chromlims.lab.models import StandardLot
 from chromlims.sequences.models import Injection
@@ -15,19 +14,23 @@ def _component_name(method: Method, lot: StandardLot) -> str | None:
 
 
 def potencies(method: Method, row: Injection) -> dict[str, str]:
-    stated = potency_components(method, row.type, row.cells)
+    stated = method.capabilities.potency_components(row.type, row.cells)
     named = {_component_name(method, lot): lot.potency_percent for lot in row.lots if lot.potency_percent}
     return {name: named[name] for name in stated if name in named}
 
 
 def certified_values(method: Method, row: Injection) -> dict[str, str]:
     """A GPC standard's declared mass, or a performance standard's ranges."""
-    held = {name: getattr(lot, name) for lot in row.lots for name in lot_fields(method, row.type)}
+    held = {
+        name: getattr(lot, name)
+        for lot in row.lots
+        for name in method.capabilities.lot_fields.get(row.type, ())
+    }
     return {name: value for name, value in held.items() if value}
 
 
 def lot_faults(method: Method, row: Injection) -> Iterator[str]:
-    stated = potency_components(method, row.type, row.cells)
+    stated = method.capabilities.potency_components(row.type, row.cells)
     components = [_component_name(method, lot) for lot in row.lots]
     for lot, name in zip(row.lots, components, strict=True):
         if lot.withdrawn:
@@ -41,7 +44,7 @@ def lot_faults(method: Method, row: Injection) -> Iterator[str]:
             )
         elif lot.potency_percent and stated and name not in stated:
             yield f"{lot} has a potency, but this row has no amount of {lot.substance}."
-    if needed := lot_fields(method, row.type):
+    if needed := method.capabilities.lot_fields.get(row.type, ()):
         if len(row.lots) != 1:
             yield "Name the one lot of this standard."
         elif absent := [LOT_FIELDS[name] for name in needed if not getattr(row.lots[0], name)]:
@@ -50,9 +53,9 @@ def lot_faults(method: Method, row: Injection) -> Iterator[str]:
     # A certified solution or mixture has no potency, and stands for whatever it holds.
     mixture = any(not (name or lot.potency_percent) for lot, name in zip(row.lots, components, strict=True))
     above_zero = {column: cell for column, cell in row.cells.items() if cell.strip("0.")}
-    present = potency_components(method, row.type, above_zero)
+    present = method.capabilities.potency_components(row.type, above_zero)
     # Against standards, an internal standard's potency cancels.
-    cancels = internal_standards(method) - {
+    cancels = method.capabilities.internal_standards - {
         c.internal_standard for c in method.components if c.correction_factor
     }
     if lacking := [name for name in present if name not in (*components, *cancels) and not mixture]:

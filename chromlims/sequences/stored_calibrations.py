@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from analysis.method.schema import Method
+from analysis.checks.method import Method
 from chromlims.errors import Refused
 from chromlims.sequences.models import Injection, Run, Sequence, State
 

@@ -13,13 +13,13 @@ from typing import Any, Protocol
 import numpy as np
 from django.utils import timezone
 
+from analysis.checks.method import Method
 from analysis.core.trace import Hints
 from analysis.core.units import same_unit
 from analysis.errors import InputError
 from analysis.formats import read
 from analysis.formats.sources import gather
 from analysis.injection.channels import choose_channel
-from analysis.method.schema import Method
 from analysis.stored.loading import load_stored
 from chromlims.audit import files
 from chromlims.audit.trail import storable_text

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analysis.checks.method import Method
 from analysis.core.trace import Recording, Trace
 from analysis.errors import InputError
-from analysis.method.schema import Method
 from analysis.process import process
 from analysis.results.output import SequenceResult
 from analysis.sequence.table import Injection

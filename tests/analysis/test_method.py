@@ -3,10 +3,11 @@ from typing import Literal, get_args, get_origin
 import pytest
 from pydantic import BaseModel, ValidationError
 
+from analysis.checks.method import Method
 from analysis.core.labels import LABELS
 from analysis.core.schema import explain
 from analysis.errors import InputError
-from analysis.method.schema import Measure, Method
+from analysis.method.schema import Measure
 from analysis.method_file import load_method
 from analysis.suitability import MEASURES
 from tests.analysis.bench import ASSAY, DRUG, method

@@ -3,7 +3,6 @@
 import pytest
 from pydantic import ValidationError
 
-from analysis.checks.capabilities import number_columns, offered_results
 from analysis.checks.sequence import check_sequence
 from analysis.core.schema import explain
 from analysis.method.schema import Limit
@@ -35,8 +34,8 @@ NORMALISATION = {"quantitation": {"technique": "normalisation"}}
     ],
 )
 def test_columns_and_a_row_for_every_offer(settings, columns):
-    assert [column.name for column in number_columns(method(**settings))] == columns.split()
-    offers = offered_results(method(**settings))
+    assert list(method(**settings).capabilities.number_columns) == columns.split()
+    offers = method(**settings).offered_results
     limits = [Limit(quantity=o.quantity, component=o.component, max="1") for o in offers]
     result = run(sample(), own_limits={"A": limits}, **settings)
     assert {(r.quantity, r.component, r.unit) for r in result.results} == set(offers)

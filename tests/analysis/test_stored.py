@@ -6,9 +6,9 @@ import pytest
 from pydantic import ValidationError
 
 from analysis import process
+from analysis.checks.method import Method
 from analysis.checks.sequence import RowFault
 from analysis.method.integration import NEWEST_ALGORITHM
-from analysis.method.schema import Method
 from analysis.method_file import dump_method, load_method
 from analysis.results.output import SequenceResult
 from analysis.sequence.table import Injection

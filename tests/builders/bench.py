@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from django.utils import timezone
 
-from analysis.method import schema as engine
+from analysis.checks import method as engine
 from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 from chromlims.accounts import confirmation
 from chromlims.accounts import services as accounts

@@ -1,8 +1,8 @@
 import pytest
 from django.utils import timezone
 
+from analysis.checks.method import Method
 from analysis.formats.sources import Source
-from analysis.method.schema import Method
 from chromlims.accounts.services import change_policy
 from chromlims.api.models import Receipt
 from chromlims.api.services import tokens

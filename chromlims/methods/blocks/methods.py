@@ -1,7 +1,7 @@
 from typing import Any
 
+from analysis.checks import method as engine
 from analysis.core.labels import LABELS
-from analysis.method import schema as engine
 from chromlims.methods.blocks.differences import OutlineItem
 from chromlims.methods.layout import SECTIONS, MethodSection, filled_fields, unused_fields
 from chromlims.methods.models import MethodVersion

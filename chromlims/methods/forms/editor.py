@@ -3,15 +3,15 @@ from typing import Any
 from django import forms
 from pydantic import ValidationError
 
+from analysis.checks import method as engine
 from analysis.core.labels import LABELS
 from analysis.core.schema import Loc, explain
-from analysis.method import schema as engine
 from analysis.method.integration import POINT_EVENTS, SINCE_V2, VALUED_EVENTS
 from analysis.suitability import MEASURES
+from analysis.techniques import TECHNIQUES
 from chromlims.methods.layout import (
     GPC_KINDS,
     SECTIONS,
-    TECHNIQUES,
     MethodSection,
     filled_fields,
     unused_fields,

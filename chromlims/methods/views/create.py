@@ -8,13 +8,13 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from analysis.checks.method import Method
 from analysis.core.labels import LABELS
 from analysis.core.trace import Trace
 from analysis.errors import InputError
 from analysis.formats.sources import Source
 from analysis.injection.identification import Identified
 from analysis.injection.peak_table import name_peaks
-from analysis.method.schema import Method
 from analysis.method_file import MAX_BYTES
 from analysis.peaks import integrate
 from analysis.results.output import NamedPeak

@@ -3,8 +3,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.text import slugify
 
+from analysis.checks import method as engine
 from analysis.core.labels import LABELS
-from analysis.method import schema as engine
 from analysis.method.integration import NEWEST_ALGORITHM
 from analysis.method_file import dump_method
 from chromlims.errors import Refused

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from analysis.checks.method import Method
 from analysis.method.integration import ManualEdit
-from analysis.method.schema import Method
 from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.lab.services.registers import register

@@ -5,7 +5,6 @@ from datetime import timedelta
 from itertools import pairwise
 from statistics import median
 
-from analysis.checks.capabilities import internal_standards
 from chromlims.audit import trail
 from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
 from chromlims.sequences.blocks.injections import raw_file_link
@@ -46,7 +45,7 @@ def mislabelled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
     """A sample run under another name, to see its result before it counts."""
     method = case.run.inputs.method
     added = {
-        *internal_standards(method),
+        *method.capabilities.internal_standards,
         method.retention.unretained,
         *(c.name for c in method.components if c.solvent),
     }

@@ -4,7 +4,6 @@ from typing import Any
 
 from django import forms
 
-from analysis.checks.capabilities import offered_results
 from chromlims.methods.models import Method
 from chromlims.samples.models import Specification, SpecifiedTest
 from chromlims.samples.services.specifications import ManualTestRow, TestRow
@@ -20,7 +19,7 @@ def _result_choices() -> list[Any]:
     groups: list[Any] = [("", "")]
     for method in Method.objects.all():
         if version := method.latest:
-            offers = offered_results(version.definition())
+            offers = version.definition().offered_results
             choices = [(_result_key(method.pk, o.quantity, o.component), f"{method}: {o}") for o in offers]
             groups.append((method.name, choices))
     return groups

@@ -6,7 +6,6 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from analysis.checks.capabilities import offered_results
 from analysis.core.schema import explain
 from analysis.evaluation import manual_results
 from analysis.method.schema import Limit
@@ -80,7 +79,7 @@ def _checked(tests: Sequence[TestRow | ManualTestRow]) -> list[dict[str, Any]]:
 
 def _measured(test: TestRow) -> dict[str, Any]:
     version = test.method.latest
-    for offer in offered_results(version.definition()) if version else []:
+    for offer in version.definition().offered_results if version else []:
         if (offer.quantity, offer.component or "") == (test.quantity, test.component):
             return vars(test) | {"unit": offer.unit}
     raise Refused(f"{test.method} does not give this result.", "result")

@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 
 from django.urls import reverse
 
-from analysis.checks.capabilities import unit_of
 from analysis.core.labels import LABELS
 from analysis.results.gpc import Alternative, DextranFit, GpcCalibration, GpcInjection, Target
 from analysis.results.output import InjectionResult
@@ -191,7 +190,7 @@ def distribution_section(run: Run, injection: InjectionResult, *, folded: bool =
     gpc, method = injection.gpc, run.inputs.method
     if gpc is None or not (gpc.distribution or gpc.why):
         return []
-    facts: dict[str, str | None] = {LABELS[q]: average_text(gpc, q, unit_of(method, q)) for q in gpc.averages}
+    facts: dict[str, str | None] = {LABELS[q]: average_text(gpc, q, method.unit_of(q)) for q in gpc.averages}
     facts |= {f"Share {span} g/mol": f"{format_fixed(share, 2)} %" for span, share in gpc.shares.items()}
     shares = {
         "Outside the calibration": gpc.outside_percent,

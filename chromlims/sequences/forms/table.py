@@ -9,7 +9,6 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.http import QueryDict
 
-from analysis.checks.capabilities import injection_types, number_columns
 from analysis.core.labels import LABELS
 from analysis.core.trace import Hints
 from analysis.errors import InputError
@@ -122,8 +121,8 @@ class TableForm:
         injections = sequence.table()
         self.digest = services.table_digest(injections)
         self.method = method = sequence.version.definition()
-        self.types = injection_types(method)
-        self.columns = dict(number_columns(method))
+        self.types = method.capabilities.injection_types
+        self.columns = dict(method.capabilities.number_columns)
         points = point_columns(method)
         if len(points) > 1 and sequence.runs.exists():  # with one curve, exclude the injection
             self.columns |= points

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from analysis.checks.preflight import shortcomings
+from analysis.checks.preflight import preflight_warnings
 from analysis.method.integration import ManualEdit
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, require_reason
@@ -41,7 +41,7 @@ def request_processing(actor: User, sequence: Sequence, reason: str = "", *, war
         basis.require_usable()
         run_requested.send(Sequence, basis=basis)
         if warily:
-            warnings += shortcomings(inputs.method, inputs.injections, inputs.limits)
+            warnings += preflight_warnings(inputs.method, inputs.injections, inputs.limits)
         if warnings:
             raise NeedsConfirmation(warnings)
         trail.change(

@@ -6,7 +6,6 @@ from typing import get_args
 
 from django.db.models import QuerySet
 
-from analysis.checks.capabilities import injection_types
 from analysis.core.trace import Hints
 from analysis.sequence.table import InjectionType
 from chromlims.accounts import signing
@@ -64,7 +63,7 @@ def add_received(
     with acting(actor, Role.ANALYST):
         sequence = require_editable(sequence)
         samples = list(waiting_samples(sequence.version))
-        types = injection_types(sequence.version.definition())
+        types = sequence.version.definition().capabilities.injection_types
         held = dict(sequence.injections.values_list("file__sha256", "file_name"))
         for injection in received.injections:
             fault = None

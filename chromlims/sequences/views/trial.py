@@ -3,8 +3,9 @@
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from analysis.checks.method import Method
 from analysis.formats.sources import gather
-from analysis.method.schema import Criterion, Method
+from analysis.method.schema import Criterion
 from analysis.sequence.table import Injection
 from analysis.stored.inputs import RunInputs
 from analysis.suitability import MEASURES

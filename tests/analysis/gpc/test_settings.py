@@ -1,7 +1,6 @@
 import pytest
 from pydantic import ValidationError
 
-from analysis.checks.capabilities import injection_types, lot_fields, number_columns, offered_results
 from analysis.checks.sequence import check_sequence
 from analysis.core.schema import explain
 from analysis.sequence_file import read_sequence
@@ -60,10 +59,11 @@ def test_faults_of_a_method(settings, place, words):
 
 def test_what_a_dextran_method_asks_and_offers():
     dextran = method(gpc=DEXTRAN)
-    assert {"marker", "glucose", "performance"} < set(injection_types(dextran))
-    assert (lot_fields(dextran, "standard"), lot_fields(dextran, "sample")) == (["mw"], [])
-    assert number_columns(dextran) == []
-    assert offered_results(dextran)[1] == ("mw_high_10", None, "g/mol")
+    assert {"marker", "glucose", "performance"} < set(dextran.capabilities.injection_types)
+    assert dextran.capabilities.lot_fields["standard"] == ["mw"]
+    assert "sample" not in dextran.capabilities.lot_fields
+    assert dextran.capabilities.number_columns == {}
+    assert dextran.offered_results[1] == ("mw_high_10", None, "g/mol")
 
 
 def test_faults_of_a_sequence_file():

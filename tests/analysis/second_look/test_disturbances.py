@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.special import expit, ndtr
 
+from analysis.checks.method import Method
 from analysis.core.trace import Recording, Trace
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Method
 from analysis.process import process
 from analysis.second_look.amended_table import AmendedTable
 from analysis.second_look.disturbances import find_disturbances

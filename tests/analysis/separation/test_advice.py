@@ -1,7 +1,7 @@
 import pytest
 
+from analysis.checks.method import Method
 from analysis.core.trace import Recording
-from analysis.method.schema import Method
 from analysis.process import process
 from analysis.separation.advice import advise, what_changed
 from analysis.separation.pair import worst_pair

@@ -5,7 +5,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from typer.testing import CliRunner
 
-from analysis.method.schema import Method
+from analysis.checks.method import Method
 from analysis.method_file import dump_method, load_method
 from analysis.simulation.chromatograms import to_csv
 from chromlims.audit import trail

@@ -1,6 +1,6 @@
 import pytest
 
-from analysis.method.schema import Method
+from analysis.checks.method import Method
 from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.methods import versioning

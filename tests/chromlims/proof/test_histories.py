@@ -7,8 +7,8 @@ from zipfile import ZipFile
 
 import pytest
 
+from analysis.checks.method import Method
 from analysis.gpc.simulate import Polymer
-from analysis.method.schema import Method
 from analysis.results.software import running_software
 from analysis.stored import inputs
 from chromlims.audit import files, trail

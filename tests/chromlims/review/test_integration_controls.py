@@ -2,7 +2,7 @@
 
 import pytest
 
-from analysis.method.schema import Method
+from analysis.checks.method import Method
 from analysis.method_file import dump_method, load_method
 from analysis.simulation.chromatograms import SimulatedPeak
 from chromlims.review.report import sequence_report

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from analysis.checks.method import Method
 from analysis.gpc.simulate import Column, Polymer
-from analysis.method.schema import Method
 from analysis.simulation.chromatograms import to_csv
 from chromlims.audit import files
 from chromlims.errors import Refused, RowsRefused

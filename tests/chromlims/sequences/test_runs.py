@@ -4,8 +4,8 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from analysis.checks.method import Method
 from analysis.method.integration import ManualEdit
-from analysis.method.schema import Method
 from chromlims.audit.models import Entry
 from chromlims.errors import Refused, RowsRefused
 from chromlims.lab.models import StandardLot

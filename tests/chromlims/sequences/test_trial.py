@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from analysis.method.schema import Method
+from analysis.checks.method import Method
 from chromlims.audit.models import Entry
 from chromlims.methods.services import save_method
 from chromlims.sequences.models import Run
