@@ -1,5 +1,5 @@
 from datetime import datetime, timedelta
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 from zoneinfo import ZoneInfo
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -82,7 +82,7 @@ class User(Record, AbstractBaseUser):
     awaits_confirmation = models.BooleanField(default=False)
     may_confirm_once = models.BooleanField("may confirm once while unconfirmed", default=False)
 
-    objects: ClassVar[Any] = BaseUserManager.from_queryset(GuardedQuerySet)()
+    objects: ClassVar[BaseUserManager[Self]] = BaseUserManager.from_queryset(GuardedQuerySet)()
 
     class Meta:
         ordering = ["username"]

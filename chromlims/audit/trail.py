@@ -1,7 +1,7 @@
 """The one way to write: every change and its sealed entry go into the same transaction."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from copy import copy
@@ -101,6 +101,10 @@ def read_consistent(read: Callable[[], _T]) -> _T:
 
 
 def create(actor: Actor, event: str, record: R, reason: str = "") -> R:
+    # Django refuses an unknown keyword, but would drop a misspelt attribute without a word.
+    _require_fields(
+        record, [n for n in vars(record) if not n.startswith("_") and not hasattr(type(record), n)]
+    )
     with writing():
         _validate(record)
         models.Model.save(record, force_insert=True)
@@ -110,6 +114,7 @@ def create(actor: Actor, event: str, record: R, reason: str = "") -> R:
 
 def change(actor: Actor, event: str, record: Record, reason: str = "", /, **values: Any) -> bool:
     """Set `values` on the stored record, and on `record`. False if that changes nothing."""
+    _require_fields(record, values)
     with writing():
         before = record.fresh()
         require_intact([before])  # or this entry would vouch for someone's direct edit
@@ -160,6 +165,13 @@ def history(*records: Record) -> models.QuerySet[Entry]:
 def storable_text(text: str) -> str:
     """Text from files and headers, less what a database cannot hold."""
     return text.replace("\0", "").encode(errors="replace").decode()
+
+
+def _require_fields(record: Record, names: Iterable[str]) -> None:
+    """Raise TypeError for a name that is not one of the record's stored fields."""
+    known = {name for field in record._meta.concrete_fields for name in (field.name, field.attname)}
+    if unknown := sorted(set(names) - known):
+        raise TypeError(f"{type(record).__name__} has no field {unknown[0]!r}.")
 
 
 def _validate(record: Record) -> None:

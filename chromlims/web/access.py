@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
@@ -12,11 +12,16 @@ from django.views.decorators.cache import never_cache
 from chromlims.errors import Forbidden
 from chromlims.roles import Role, role_needed_message
 
+if TYPE_CHECKING:  # accounts is built on this package, so only the type checker may look up to it
+    from chromlims.accounts.models import User
+
 _View = Callable[..., HttpResponse]
 
 
 class Request(HttpRequest):
-    user: Any  # an accounts.User, which this package cannot import
+    """The request of a signed-in user, as `allow` hands it to a view."""
+
+    user: "User"
 
 
 def allow(*roles: Role) -> Callable[[_View], _View]:
@@ -36,5 +41,5 @@ def allow(*roles: Role) -> Callable[[_View], _View]:
     return guard
 
 
-def may_open(address: str, user: Any) -> bool:
+def may_open(address: str, user: "User") -> bool:
     return user.has_role(*getattr(resolve(address).func, "roles", Role))

@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
 
 from chromlims.errors import Refused
+from chromlims.web.access import Request
 from chromlims.web.forms import ReasonForm
 from reports.blocks import Block, Text
 
@@ -77,7 +78,7 @@ def form_page(
 
 
 def reason_page(
-    request: Any, verb: str, record: Any, service: Callable[[Any, Any, str], object], about: str = ""
+    request: Request, verb: str, record: Any, service: Callable[[Any, Any, str], object], about: str = ""
 ) -> HttpResponse:
     """Asks why, then calls `service(actor, record, reason)`."""
     return form_page(

@@ -102,8 +102,8 @@ def orphan_data(case: RunUnderReview) -> Iterator[ReviewException]:
             [link(a), str(a.instrument), format_datetime(a.ran_at), a.status, a.excluded or a.note]
             for a in found
         ]
-        names = ", ".join(map(str, found[:_MAX_LISTED]))
-        words = f"In no sequence: {names} ({format_count(len(found), 'injection')})."
+        files = ", ".join(map(str, found[:_MAX_LISTED]))
+        words = f"In no sequence: {files} ({format_count(len(found), 'injection')})."
         exclusions = (trail.history(a).filter(event="arrival.excluded").last() for a in found if a.excluded)
         yield ReviewException(
             "Orphan data",

@@ -1,6 +1,7 @@
 """These services register samples and write specifications."""
 
 from chromlims.samples.services.samples import (
+    DETAIL_FIELDS,
     check_samples,
     correct_sample,
     latest_sample_of_lot,

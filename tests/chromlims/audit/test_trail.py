@@ -33,6 +33,22 @@ def test_a_change_that_changes_nothing_leaves_no_entry(bench):
     assert trail.history(instrument).count() == 1
 
 
+@pytest.mark.parametrize("name", ["modle", "key", "identity"])  # misspelt, a property, a class attribute
+def test_a_change_of_an_unknown_field_is_refused_whole(bench, name):
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1", model="A"))
+    with pytest.raises(TypeError, match=f"Instrument has no field '{name}'"):
+        trail.change(bench.analyst, "instrument.changed", instrument, model="B", **{name: "C"})
+    assert (instrument.fresh().model, trail.history(instrument).count()) == ("A", 1)
+
+
+def test_a_new_record_with_an_unknown_field_is_refused(bench):
+    instrument = Instrument(name="GC-1")
+    instrument.modle = "A"
+    with pytest.raises(TypeError, match="Instrument has no field 'modle'"):
+        trail.create(bench.analyst, "instrument.registered", instrument)
+    assert not Instrument.objects.exists()
+
+
 def test_a_change_whose_entry_fails_is_undone(bench, monkeypatch):
     monkeypatch.setattr(keys.Sealer, "seal", lambda *a: 1 / 0)
     with pytest.raises(ZeroDivisionError):
