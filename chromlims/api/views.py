@@ -24,13 +24,15 @@ _ABOUT = "A program that has the token works as you, under your name in the trai
 def token_list(request: Request) -> HttpResponse:
     """One's own. An administrator has none, and sees everyone's."""
     listed, own = Token.objects.select_related("holder"), not request.user.is_administrator
-    make = Action("Make a token", reverse("api:token_add"), primary=True)
+    actions = [Action("API reference", reverse("api:reference"))]
+    if own:
+        actions.append(Action("Make a token", reverse("api:token_add"), primary=True))
     return list_page(
         request,
         "Your API tokens" if own else "API tokens",
         TokenTable,
         TokenFilter(request.GET, listed.filter(holder=request.user) if own else listed),
-        actions=[Action("API reference", reverse("api:reference")), *[make] * own],
+        actions=actions,
         empty=f"You have no token. {_ABOUT}" if own else "Nobody has made a token.",
     )
 
@@ -58,12 +60,13 @@ def token_detail(request: Request, pk: int) -> HttpResponse:
         raise Forbidden(user, "This token is someone else's.")
     times = [("Made", format_datetime(found.created_at)), ("Expires", format_datetime(found.expires_at))]
     why, revocable = why_unusable(found), tokens.may_revoke(user, found) and not found.revoked_at
+    facts = Facts([("Holder", str(found.holder)), *times])
     return record_page(
         request,
         found,
-        [*[Text(why, "warn")] * bool(why), Facts([("Holder", str(found.holder)), *times])],
+        [Text(why, "warn"), facts] if why else [facts],
         state=Text("Does not work", "muted") if why else Text("Works", "good"),
-        actions=[Action("Revoke", reverse("api:revoke", args=[pk]))] * revocable,
+        actions=[Action("Revoke", reverse("api:revoke", args=[pk]))] if revocable else [],
     )
 
 

@@ -152,7 +152,7 @@ class Assessment:
 
     def amendment(self) -> str:
         """Which certificate this one replaces, what has changed, and why."""
-        if self.previous is None or self.previous.standing == "valid":
+        if self.previous is None or self.previous.validity == "valid":
             return ""
         old = _values_by_name(self.previous.statement["facts"], self.previous.statement["tests"])
         new = _values_by_name(self.facts(), [asdict(line) for line in self.lines()])

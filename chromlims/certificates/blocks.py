@@ -12,6 +12,13 @@ from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 
+def certificate_status(certificate: Certificate) -> Text:
+    validity = certificate.validity
+    if validity != "valid":
+        return Text(validity.capitalize(), "bad" if validity == "withdrawn" else "muted")
+    return Text("Conforms", "good") if certificate.conforms else Text("Does not conform", "bad")
+
+
 def statement_blocks(statement: dict[str, Any]) -> list[Block]:
     tones: dict[bool | None, Any] = {True: "good", False: "bad", None: "muted"}
     rows: list[list[Cell]] = [
@@ -58,11 +65,11 @@ def raw_data_section(run: Run, sample: Sample) -> Section:
 
 
 def withdrawal_notices(found: Certificate) -> list[Block]:
-    if found.standing == "valid":
+    if found.validity == "valid":
         return []
     withdrawn = Text(f"Withdrawn {format_datetime(found.withdrawal.at)}. {found.withdrawal.reason}", "bad")
     return (
         [withdrawn, link(found.replacement, f"{found.replacement} replaces it.")]
-        if found.standing == "superseded"
+        if found.validity == "superseded"
         else [withdrawn]
     )

@@ -112,7 +112,9 @@ def _analysis_blocks(assessment: Assessment, run: Run) -> list[Block]:
         if (c.component in components or None in components)
         and (c.stored or others.isdisjoint(point.position for point in c.points))
     ]
-    criteria = [c.model_copy(update={"blocks": (sample,) * (sample in c.blocks)}) for c in output.suitability]
+    criteria = [
+        c.model_copy(update={"blocks": (sample,) if sample in c.blocks else ()}) for c in output.suitability
+    ]
     return [
         run_facts(run),
         software_note(run),

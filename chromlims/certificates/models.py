@@ -6,7 +6,6 @@ from chromlims.accounts.models import Signature
 from chromlims.audit.models import StoredFile
 from chromlims.audit.records import ALWAYS, JSONText, Record
 from chromlims.samples.models import Sample
-from reports.blocks import Text
 
 
 class Certificate(Record):
@@ -39,16 +38,10 @@ class Certificate(Record):
         return f"samples.sample:{self.sample_id}"
 
     @property
-    def standing(self) -> str:
+    def validity(self) -> str:
         if hasattr(self, "replacement"):
             return "superseded"
         return "withdrawn" if hasattr(self, "withdrawal") else "valid"
-
-    @property
-    def status(self) -> Text:
-        if self.standing != "valid":
-            return Text(self.standing.capitalize(), "bad" if self.standing == "withdrawn" else "muted")
-        return Text("Conforms", "good") if self.conforms else Text("Does not conform", "bad")
 
 
 class Withdrawal(Record):

@@ -120,8 +120,8 @@ def withdraw(actor: User, certificate: Certificate, reason: str, credentials: si
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
         certificate = certificate.fresh()
-        if certificate.standing != "valid":
-            raise Refused(f"{certificate} is already {certificate.standing}.")
+        if certificate.validity != "valid":
+            raise Refused(f"{certificate} is already {certificate.validity}.")
         signing.sign(
             signer, certificate, certificate.digest(), Meaning.WITHDRAWN, f"{WITHDRAWAL} Reason: {reason}"
         )

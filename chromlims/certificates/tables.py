@@ -1,6 +1,7 @@
 import django_filters as filters
 import django_tables2 as tables
 
+from chromlims.certificates.blocks import certificate_status
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
 
 
@@ -14,4 +15,4 @@ class CertificateTable(ListTable):
     product = tables.Column("Product", accessor="sample__specification__product")
     lot = tables.Column("Lot", accessor="sample__lot")
     issued_at = MomentColumn("Issued")
-    state = StateColumn("Conclusion", order_by="conforms")
+    state = StateColumn("Conclusion", certificate_status, order_by="conforms")

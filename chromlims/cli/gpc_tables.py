@@ -7,7 +7,7 @@ from chromlims.cli.printing import format_number, print_line, print_table
 
 
 def print_gpc(result: SequenceResult, gpc: GpcCalibration) -> None:
-    print_line(f"GPC calibration: {LABELS[gpc.kind].lower()}{', stored' * gpc.stored}")
+    print_line(f"GPC calibration: {LABELS[gpc.kind].lower()}{', stored' if gpc.stored else ''}")
     if gpc.range_ml and gpc.range_mass:
         print_line(
             "Range: {:.2f} to {:.2f} mL, {:.0f} to {:.0f} g/mol".format(*gpc.range_ml, *gpc.range_mass)
@@ -52,7 +52,8 @@ def print_gpc(result: SequenceResult, gpc: GpcCalibration) -> None:
                 format_number(i.gpc.flow_factor, ".5f"),
                 format_number(i.gpc.kd, ".3f"),
                 format_number(i.gpc.outside_percent, ".1f"),
-                format_number(i.gpc.averages.get("mw"), ".0f") + " (in doubt)" * ("mw" in i.gpc.doubts),
+                format_number(i.gpc.averages.get("mw"), ".0f")
+                + (" (in doubt)" if "mw" in i.gpc.doubts else ""),
                 *(
                     [
                         f"{format_number(f.high, '.0f')} / {format_number(f.low, '.0f')}"

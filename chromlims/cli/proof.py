@@ -86,7 +86,7 @@ def export(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
                     home.write(folder / f"{found}.pdf", files.read(found.pdf))
                     conforms = "yes" if found.conforms else "no"
                     rows.append(
-                        [found.number, found.sample.number, found.sample.lot, conforms, found.standing]
+                        [found.number, found.sample.number, found.sample.lot, conforms, found.validity]
                     )
                     home.write(folder / f"{found}.zip", build_bundle(found))
                 except Refused as refusal:

@@ -46,16 +46,16 @@ def recheck(
 
 
 def _print_result(row: "ListedResult") -> None:
-    test = row.result.test
-    print_line(
-        f"{row.status.text}: {test.test.name} of {test.sample}, {test.sample.product}, lot {test.sample.lot}"
-    )
+    from chromlims.recheck.blocks import listed_result_status
+
+    test, finding = row.result.test, listed_result_status(row).text
+    print_line(f"{finding}: {test.test.name} of {test.sample}, {test.sample.product}, lot {test.sample.lot}")
     facts = {
         "Run": str(row.result.run),
         "As approved": row.words(row.then),
         "This release": row.words(row.now),
         "Cause": row.cause,
-        "Certificates": ", ".join(f"{found} ({found.standing})" for found in row.certificates) or "none",
+        "Certificates": ", ".join(f"{found} ({found.validity})" for found in row.certificates) or "none",
     }
     for name, text in facts.items():
         if text:
@@ -97,7 +97,7 @@ def _result_json(row: "ListedResult") -> dict[str, Any]:
         "run": run.number,
         "approved": _figure_json(row.then),
         "recomputed": _figure_json(row.now) if row.now else None,
-        "certificates": [{"number": found.number, "status": found.standing} for found in row.certificates],
+        "certificates": [{"number": found.number, "status": found.validity} for found in row.certificates],
     }
 
 

@@ -23,13 +23,19 @@ def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
             format_number(named.peak.tailing, ".2f"),
             format_number(named.resolution, ".2f"),
             named.peak.code,
-            ", ".join(
-                named.peak.flags + ("negative",) * named.peak.negative + ("ambiguous",) * named.ambiguous
-            ),
+            ", ".join(_peak_flags(named)),
         ]
         for named in peaks
     ]
     print_table(["Component", *numbers, "Code", "Flags"], rows, numbers)
+
+
+def _peak_flags(named: NamedPeak) -> Iterator[str]:
+    yield from named.peak.flags
+    if named.peak.negative:
+        yield "negative"
+    if named.ambiguous:
+        yield "ambiguous"
 
 
 def print_sequence(result: SequenceResult) -> None:
@@ -53,7 +59,7 @@ def print_sequence(result: SequenceResult) -> None:
         ["Calibration", "Response", "Points", "r²", "Intercept is zero", "LOD", "LOQ", "Linear range"],
         [
             [
-                ", ".join(filter(None, [c.component, c.scope, "stored" * c.stored])),
+                ", ".join(filter(None, [c.component, c.scope, "stored" if c.stored else ""])),
                 _equation(c),
                 str(sum(not p.excluded for p in c.points)),
                 format_number(c.r_squared, ".6f"),

@@ -9,7 +9,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from chromlims.methods.models import Method
-from chromlims.review.result_status import STATUS_BADGES, status_prefilter
+from chromlims.review.blocks import STATUS_BADGES
+from chromlims.review.result_status import status_prefilter
 from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION
 from chromlims.web.forms import DateInput
@@ -28,24 +29,25 @@ class ResultFilter(filters.FilterSet):
     standing = filters.ChoiceFilter(
         choices=[(key, said.text) for key, said in STATUS_BADGES.items()],
         label="Standing",
-        method="standing_is",
+        method="filter_status",
     )
-    since = filters.DateFilter("gte", method="processed", label="From", widget=DateInput)
-    until = filters.DateFilter("lte", method="processed", label="To", widget=DateInput)
+    since = filters.DateFilter("gte", method="filter_processed", label="From", widget=DateInput)
+    until = filters.DateFilter("lte", method="filter_processed", label="To", widget=DateInput)
 
-    def standing_is(self, results: QuerySet, name: str, standing: str) -> QuerySet:
-        return results.filter(status_prefilter(standing)).filter(standing=standing)
+    def filter_status(self, results: QuerySet, name: str, status: str) -> QuerySet:
+        return results.filter(status_prefilter(status)).filter(status=status)
 
-    def processed(self, results: QuerySet, lookup: str, day: date) -> QuerySet:
+    def filter_processed(self, results: QuerySet, lookup: str, day: date) -> QuerySet:
         day = min(max(day, date(2, 1, 1)), date(9998, 1, 1))  # so that it is a date in UTC too
         edge = timezone.make_aware(datetime.combine(day, time.min if lookup == "gte" else time.max))
         return results.filter(**{f"run__created_at__{lookup}": edge})
 
 
-class _Said(StateColumn):
-    def __init__(self, name: str, field: str, words: Callable[[str], Text]) -> None:
-        tables.Column.__init__(self, name, accessor=field, empty_values=())
-        self.status = lambda record: words(tables.A(field).resolve(record, quiet=True))
+class _BadgeColumn(StateColumn):
+    """This column shows a field's code as a badge, and sorts by the code."""
+
+    def __init__(self, name: str, field: str, badge: Callable[[str], Text]) -> None:
+        super().__init__(name, lambda record: badge(getattr(record, field)), order_by=field)
 
 
 class ResultTable(ListTable):
@@ -57,7 +59,7 @@ class ResultTable(ListTable):
     unit = tables.Column()
     value = tables.Column("Unrounded", visible=False)  # in exports alone
     limits = tables.Column("Limits", accessor="test__test__limits", orderable=False)
-    verdict = _Said("Verdict", "verdict", verdict_badge)
-    standing = _Said("Standing", "standing", STATUS_BADGES.__getitem__)
+    verdict = _BadgeColumn("Verdict", "verdict", verdict_badge)
+    standing = _BadgeColumn("Standing", "status", STATUS_BADGES.__getitem__)
     run = tables.Column(linkify=True, order_by="run_id", attrs={"td": {"class": "nowrap"}})
     processed = MomentColumn("Processed", accessor="run__created_at", visible=False)

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from chromlims.accounts.models import User
 from chromlims.certificates.models import Certificate
+from chromlims.proof.comparison import Change
 from chromlims.proof.versions import current_versions, describe_versions
 from chromlims.recheck import scope
 from chromlims.recheck.models import NOT_RECOMPUTED, CheckedRun, ListedResult, Recheck
@@ -25,6 +26,17 @@ ABOUT = (
     "would hold back or change, with their certificates. It changes none of them."
 )
 _MAX_OTHER_RECHECKS = 20
+
+CHANGE_BADGES: dict[str, Text] = {
+    Change.HELD_BACK: Text("Held back", "bad"),
+    Change.VERDICT: Text("Other verdict", "bad"),
+    Change.NUMBER: Text("Other number", "warn"),
+    NOT_RECOMPUTED: Text("Not recomputed", "warn"),
+}
+
+
+def listed_result_status(listed: ListedResult) -> Text:
+    return CHANGE_BADGES[listed.change]
 
 
 def next_step(recheck: Recheck) -> str:

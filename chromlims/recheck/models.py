@@ -12,15 +12,8 @@ from chromlims.proof.comparison import Change, Figure
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, JobState, Leased, Result, Run
 from chromlims.web.formatting import format_count
-from reports.blocks import Text
 
 NOT_RECOMPUTED = "not_recomputed"
-CHANGE_BADGES: dict[str, Text] = {
-    Change.HELD_BACK: Text("Held back", "bad"),
-    Change.VERDICT: Text("Other verdict", "bad"),
-    Change.NUMBER: Text("Other number", "warn"),
-    NOT_RECOMPUTED: Text("Not recomputed", "warn"),
-}
 
 
 class Recheck(Leased):
@@ -102,10 +95,6 @@ class ListedResult(models.Model):
 
     def __str__(self) -> str:
         return str(self.result)
-
-    @property
-    def status(self) -> Text:
-        return CHANGE_BADGES[self.change]
 
     @property
     def then(self) -> Figure:

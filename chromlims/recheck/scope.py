@@ -18,7 +18,7 @@ def runs_to_check() -> QuerySet[Run]:
 
 def results_to_check(run_id: int) -> list[Result]:
     """The run's results are taken less those that count for nothing, such as an invalidated one."""
-    counting = results_with_status().filter(run=run_id, standing__in=(*FINAL, "under_investigation"))
+    counting = results_with_status().filter(run=run_id, status__in=(*FINAL, "under_investigation"))
     return list(counting.select_related("test__sample", "test__test"))
 
 

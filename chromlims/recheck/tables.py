@@ -3,7 +3,8 @@ import django_tables2 as tables
 from django.utils.html import format_html_join
 
 from chromlims.certificates.models import Certificate
-from chromlims.recheck.models import CHANGE_BADGES, ListedResult
+from chromlims.recheck.blocks import CHANGE_BADGES, listed_result_status
+from chromlims.recheck.models import ListedResult
 from chromlims.sequences.models import Run, State
 from chromlims.web.formatting import NO_VALUE
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn
@@ -26,7 +27,7 @@ class ListedResultFilter(filters.FilterSet):
 
 
 class ListedResultTable(ListTable):
-    change = StateColumn("Finding", order_by="change")
+    change = StateColumn("Finding", listed_result_status, order_by="change")
     sample = tables.Column("Sample", accessor=_SAMPLE, linkify=True, attrs=_NOWRAP)
     product = tables.Column("Product", accessor=f"{_SAMPLE}__specification__product")
     lot = tables.Column("Lot", accessor=f"{_SAMPLE}__lot", attrs=_NOWRAP)
@@ -49,8 +50,8 @@ class ListedResultTable(ListTable):
 
     def render_certificates(self, value: list[Certificate]) -> str:
         shown = '<div><a class="nowrap" href="{}">{}</a> <span class="badge {}">{}</span></div>'
-        cells = ((c.get_absolute_url(), c, _TONES[c.standing], c.standing.capitalize()) for c in value)
+        cells = ((c.get_absolute_url(), c, _TONES[c.validity], c.validity.capitalize()) for c in value)
         return format_html_join("", shown, cells) or NO_VALUE
 
     def value_certificates(self, value: list[Certificate]) -> str:
-        return "; ".join(f"{certificate} ({certificate.standing})" for certificate in value)
+        return "; ".join(f"{certificate} ({certificate.validity})" for certificate in value)

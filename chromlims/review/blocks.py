@@ -2,7 +2,7 @@ from collections.abc import Iterable
 
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
-from chromlims.review.models import Answer, Investigation
+from chromlims.review.models import Answer, Investigation, Outcome
 from chromlims.review.services import retests
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import SampleState
@@ -16,6 +16,24 @@ from chromlims.web.formatting import NO_VALUE, format_datetime, with_unit
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
+STATUS_BADGES = {
+    "approved": Text("Approved", "good"),
+    "upheld": Text("Upheld", "bad"),
+    "unapproved": Text("Not approved", "warn"),
+    "under_investigation": Text("Lot under investigation", "warn"),
+    "not_evaluated": Text("Unusable", "muted"),
+    "superseded": Text("Processed again", "muted"),
+    "invalidated": Text("Invalidated", "muted"),
+    "void": Text("Void", "muted"),
+}
+
+
+def investigation_status(investigation: Investigation) -> Text:
+    outcome = investigation.outcome
+    if not outcome:
+        return Text("Open", "bad")
+    return Text(outcome.capitalize(), "muted" if outcome == Outcome.INVALIDATED else "warn")
+
 
 def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
     sequence = run.sequence
@@ -25,7 +43,7 @@ def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
         *outcome_blocks(run),
         *(
             Text(
-                f"{i} ({i.status.text.lower()}): {i.test}.",
+                f"{i} ({investigation_status(i).text.lower()}): {i.test}.",
                 "warn" if i.outcome else "bad",
                 i.get_absolute_url(),
             )
@@ -43,10 +61,8 @@ def sign_off_blocks(sequence: Sequence) -> list[Block]:
     answered = Section(
         "Exceptions and their answers", [Table(["Run", "Exception", "Answer", "By"], rows, [0])]
     )
-    return [
-        *[answered] * bool(rows),
-        *signature_section(signing.signatures(*sequence.runs.only("pk", "sequence"))),
-    ]
+    signatures = signature_section(signing.signatures(*sequence.runs.only("pk", "sequence")))
+    return [answered, *signatures] if rows else [*signatures]
 
 
 def _results_table(results: Iterable[Result]) -> Table:
@@ -96,8 +112,9 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
         said = Text(f"Retests planned: {plan.retests}; made: {sum(retested.values())}. {plan.rationale}")
         again = [result for result in others if result.run.sequence in retested]
         others = [result for result in others if result not in again]
-        body.append(Section("Phase II: retests", [said, *[_results_table(again)] * bool(again)]))
-    body += [Section("Other results of this test", [_results_table(others)])] * bool(others)
+        body.append(Section("Phase II: retests", [said, _results_table(again)] if again else [said]))
+    if others:
+        body.append(Section("Other results of this test", [_results_table(others)]))
     if investigation.outcome:
         stated = {
             "Outcome": investigation.get_outcome_display(),

@@ -35,7 +35,8 @@ def changed_data(entries: Iterable[Entry]) -> Iterator[Change]:
         judged, changes = entry.subject in processed, []
         if entry.event == RUN_EVENT:
             processed.add(entry.subject)
-            changes = [["processed again", "", ""]] * judged
+            if judged:
+                changes = [["processed again", "", ""]]
         elif entry.event == "standard_lot.removed":
             changes = [["standard lot", entry.record_label, ""]]
         elif entry.event in _CHANGE_EVENTS:

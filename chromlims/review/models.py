@@ -6,7 +6,6 @@ from chromlims.accounts.models import User
 from chromlims.audit.records import ALWAYS, JSONText, Record
 from chromlims.samples.models import RequestedTest
 from chromlims.sequences.models import Result, Run, Sequence
-from reports.blocks import Text
 
 CHECKLIST = {
     "procedure": "Was the procedure followed, by someone trained in it?",
@@ -47,12 +46,6 @@ class Investigation(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("review:investigation", args=[self.pk])
-
-    @property
-    def status(self) -> Text:
-        if not self.outcome:
-            return Text("Open", "bad")
-        return Text(self.outcome.capitalize(), "muted" if self.outcome == Outcome.INVALIDATED else "warn")
 
     @property
     def results(self) -> list[Result]:

@@ -64,11 +64,11 @@ def sequence_report(run: Run) -> bytes:
         *_open_exceptions(run),
         *sign_off_blocks(sequence),
         *blocks.run_sections(run),
-        *[
-            Section("Chromatograms", traces),
-            Section(f"Method: {run.method_version}", method_blocks(run.inputs.method)),
-        ]
-        * bool(traces),
+    ]
+    if traces:
+        body.append(Section("Chromatograms", traces))
+        body.append(Section(f"Method: {run.method_version}", method_blocks(run.inputs.method)))
+    body += [
         blocks.runs_section(sequence),
         Section("Audit trail", [trail_table(trail.history(sequence))]),
     ]

@@ -8,18 +8,7 @@ from chromlims.review.models import Finding, Investigation, Outcome
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import RequestedTest, Sample, SampleState
 from chromlims.sequences.models import NOT_EVALUATED, Result, Run, State
-from reports.blocks import Text
 
-STATUS_BADGES = {
-    "approved": Text("Approved", "good"),
-    "upheld": Text("Upheld", "bad"),
-    "unapproved": Text("Not approved", "warn"),
-    "under_investigation": Text("Lot under investigation", "warn"),
-    "not_evaluated": Text("Unusable", "muted"),
-    "superseded": Text("Processed again", "muted"),
-    "invalidated": Text("Invalidated", "muted"),
-    "void": Text("Void", "muted"),
-}
 FINAL = ("approved", "upheld")
 CURRENT = (*FINAL, "unapproved", "under_investigation")  # it counts, or may come to
 
@@ -32,9 +21,9 @@ def samples_under_investigation() -> list[Sample]:
     return samples_of_the_lot(*investigated.select_related("specification__product"))
 
 
-def status_prefilter(standing: str | None) -> Q:
-    """Quick to test, and true of every result with that standing: it spares working out the others'."""
-    if standing == "under_investigation":
+def status_prefilter(status: str | None) -> Q:
+    """Quick to test, and true of every result with that status: it spares working out the others'."""
+    if status == "under_investigation":
         return Q(test__sample__in=samples_under_investigation())
     return {
         "invalidated": Q(pk__in=Finding.objects.values("result")),
@@ -44,7 +33,7 @@ def status_prefilter(standing: str | None) -> Q:
         "superseded": Q(run__sequence__in=Run.objects.filter(number__gt=1).values("sequence")),
         "unapproved": Q(run__sequence__state__in=[state for state in State if state != State.APPROVED]),
         "not_evaluated": Q(verdict=NOT_EVALUATED),
-    }.get(standing or "", Q())
+    }.get(status or "", Q())
 
 
 def results_with_status() -> QuerySet[Any]:
@@ -65,7 +54,7 @@ def results_with_status() -> QuerySet[Any]:
         "not_evaluated": Q(verdict=NOT_EVALUATED),
         "under_investigation": Q(test__sample__in=samples_under_investigation()),
     }
-    standing = Case(
+    status = Case(
         *(When(q, then=Value(name)) for name, q in first_that_holds.items()), default=Value("approved")
     )
-    return Result.objects.annotate(standing=standing)
+    return Result.objects.annotate(status=status)

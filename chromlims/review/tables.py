@@ -1,6 +1,7 @@
 import django_filters as filters
 import django_tables2 as tables
 
+from chromlims.review.blocks import investigation_status
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
 
 
@@ -14,4 +15,4 @@ class InvestigationTable(ListTable):
     lot = tables.Column("Lot", accessor="test__sample__lot")
     test = tables.Column("Test", accessor="test__test__name")
     opened_at = MomentColumn("Opened")
-    state = StateColumn(order_by="outcome")
+    state = StateColumn(status=investigation_status, order_by="outcome")

@@ -5,6 +5,7 @@ import django_tables2 as tables
 from django.db.models import QuerySet
 
 from chromlims.lab.models import Column, Instrument, StandardLot
+from chromlims.sequences.blocks.status import fit_status, sequence_status
 from chromlims.sequences.models import InjectionLot, State
 from chromlims.web.formatting import format_number
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
@@ -32,7 +33,7 @@ class SequenceTable(ListTable):
     injected = tables.Column("Injections")
     analyst = tables.Column(accessor="analyst__name", verbose_name="Analyst")
     created_at = MomentColumn("Created")
-    state = StateColumn(order_by="state")
+    state = StateColumn(status=sequence_status, order_by="state")
 
 
 class FitFilter(filters.FilterSet):
@@ -46,7 +47,7 @@ class FitTable(ListTable):
     created_at = MomentColumn("Made", accessor="run__created_at")
     void_ml = tables.Column("V0 (mL)")
     total_ml = tables.Column("Vt (mL)")
-    state = StateColumn()
+    state = StateColumn(status=fit_status)
 
     def render_void_ml(self, value: Any) -> str:
         return format_number(value, 5)

@@ -118,7 +118,7 @@ def channel_faults(method: Method, rows: Iterable[Injection]) -> list[str]:
         except Refused as error:  # of the stored file, so it says nothing of the others
             faults[str(error)].append(same[0])
     said = [
-        f"{first}{f' and {len(others)} more' * bool(others)}: {why}"
+        f"{first} and {len(others)} more: {why}" if others else f"{first}: {why}"
         for why, (first, *others) in faults.items()
     ]
     if not all(same_unit(unit, units[0]) for unit in units):

@@ -34,13 +34,14 @@ def control_chart(series: Series) -> list[Block]:
             str(n),
             Text(point.name, link=reverse("sequences:run", args=[point.run])),
             format_datetime(point.at),
-            *[point.lot] * bool(point.lot),
+            *([point.lot] if point.lot else []),
             format_number(point.value, 5),
             Text("; ".join(rules), "warn"),
         ]
         for n, (point, rules) in enumerate(zip(series.points, broken, strict=True), 1)
     ]
-    header = ["No.", "Run", "Processed", *["Lot"] * bool(series.points[0].lot), "Value", "Run rules"]
+    lot_heading = ["Lot"] if series.points[0].lot else []
+    header = ["No.", "Run", "Processed", *lot_heading, "Value", "Run rules"]
     table = Table(header, rows[::-1], numeric=[0, len(header) - 2])
     return [Section(series.title, [Facts(facts), said, _chart(series, limits, broken), table])]
 
@@ -55,10 +56,12 @@ def _chart(series: Series, limits: trends.ControlLimits | None, broken: list[lis
     drawn = [
         blocks.Series("Values", order, values, legend=False),
         blocks.Series("Values", order, values, "points"),
-        *[blocks.Series("Breaks a rule", marked, [values[n - 1] for n in marked], "crosses", "red")]
-        * bool(marked),
-        *level("Limit", [float(limit) for limit in (series.min, series.max) if limit], "red"),
     ]
+    if marked:
+        drawn.append(
+            blocks.Series("Breaks a rule", marked, [values[n - 1] for n in marked], "crosses", "red")
+        )
+    drawn += level("Limit", [float(limit) for limit in (series.min, series.max) if limit], "red")
     if limits:
         drawn += level("Mean", [limits.centre], "grey") + level(
             "±3 σ", [limits.at(-3), limits.at(3)], "amber"

@@ -72,7 +72,9 @@ def suitability_series(filters: _Filters, span: int = _MAX_RUNS) -> dict[str, Se
             label = re.sub(r", injection \d+$", "", c["label"])  # its place in the sequence may change
             name = ", ".join(filter(None, [label, c["component"]]))
             seen[name] += 1
-            title = f"{method}: {name}" + f" ({seen[name]})" * (seen[name] > 1)
+            title = f"{method}: {name}"
+            if seen[name] > 1:
+                title += f" ({seen[name]})"
             series = Series(title, c["unit"], c["measure"], c["min"], c["max"])
             point = Point(pk, f"{sequence} run {number}", at, c["value"])
             found.setdefault(_key(title, c["unit"]), series).points.insert(0, point)
@@ -107,7 +109,7 @@ def result_series(test: SpecifiedTest, filters: _Filters, span: int = _MAX_RUNS)
         .filter(**_run_lookups(filters, "run__"))
         .exclude(verdict=NOT_EVALUATED)
     )
-    counting = results_with_status().filter(standing__in=CURRENT).order_by("-pk")
+    counting = results_with_status().filter(status__in=CURRENT).order_by("-pk")
     names = (*(f"run__{name}" for name in _RUN_FIELDS), "value", "test__sample__lot")
     keys = list(measured.order_by("-pk").values_list("pk", flat=True))
     rows: list[Any] = []

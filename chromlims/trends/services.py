@@ -42,7 +42,7 @@ def update_notices(run: Run) -> None:
 def current_notices() -> QuerySet[Notice]:
     """Until the column is retired, or the sample has its certificate."""
     counts = results_with_status().filter(
-        pk=OuterRef("result"), standing__in=CURRENT, test__sample__state__in=OPEN_STATES
+        pk=OuterRef("result"), status__in=CURRENT, test__sample__state__in=OPEN_STATES
     )
     in_use = Q(
         result=None, run__sequence__column__retired=False, run__created_at__gt=timezone.now() - _NOTICE_PERIOD

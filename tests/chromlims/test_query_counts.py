@@ -10,7 +10,8 @@ from chromlims.api.services import tokens
 from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument
 from chromlims.lab.services.registers import register
-from chromlims.review.result_status import STATUS_BADGES, results_with_status, status_prefilter
+from chromlims.review.blocks import STATUS_BADGES
+from chromlims.review.result_status import results_with_status, status_prefilter
 from chromlims.web import lists
 from tests.builders.bench import in_days
 
@@ -77,7 +78,7 @@ def test_the_quick_test_of_a_standing_loses_no_result(full_lab, assay):
     full_lab.release(assay.sequence({assay.sample("l-200"): 99.5}))
     full_lab.process(twice := assay.sequence({assay.sample("L-300"): 99.5}))
     full_lab.process(twice, "Again.")
-    assert {"under_investigation", "superseded", "unapproved"} <= {r.standing for r in results_with_status()}
-    for standing in STATUS_BADGES:
-        found = results_with_status().filter(standing=standing)
-        assert list(found.filter(status_prefilter(standing))) == list(found)
+    assert {"under_investigation", "superseded", "unapproved"} <= {r.status for r in results_with_status()}
+    for status in STATUS_BADGES:
+        found = results_with_status().filter(status=status)
+        assert list(found.filter(status_prefilter(status))) == list(found)

@@ -43,5 +43,5 @@ def test_an_open_investigation_holds_every_sample_of_the_lot_in_every_view(bench
     bench.release(assay.sequence({(second := bench.sample(anew, "ж-100")): 90}))
     assert Assessment(first.fresh()).obstacles
     assert waiting(bench.supervisor) == {"Open investigations (1)"}
-    assert results_with_status().get(test__sample=first).standing == "under_investigation"
+    assert results_with_status().get(test__sample=first).status == "under_investigation"
     assert {first.key, second.key} <= set(subjects_of_lot("Ж-100"))

@@ -41,8 +41,14 @@ class Certificate(ResponseBody):
 
     @classmethod
     def of(cls, found: models.Certificate) -> "Certificate":
-        plain = {name: getattr(found, name) for name in ("id", "number", "issued_at", "standing", "conforms")}
-        return cls(sample=found.sample_id, replaces=found.replaces_id, pdf_sha256=found.pdf.sha256, **plain)
+        plain = {name: getattr(found, name) for name in ("id", "number", "issued_at", "conforms")}
+        return cls(
+            standing=found.validity,
+            sample=found.sample_id,
+            replaces=found.replaces_id,
+            pdf_sha256=found.pdf.sha256,
+            **plain,
+        )
 
 
 class Certificates(Page):
@@ -77,14 +83,20 @@ def _file_response_schema(content_type: str) -> dict[str, Any]:
 
 @router.get("/certificates", response=responses(Certificates))
 def list_certificates(request: ApiRequest, asked: Query[CertificateQuery]) -> Any:
-    standing = Case(
+    validity = Case(
         When(replacement__isnull=False, then=Value("superseded")),
         When(withdrawal__isnull=False, then=Value("withdrawn")),
         default=Value("valid"),
     )
-    rows = _certificates().alias(stands=standing)
+    rows = _certificates().alias(current_validity=validity)
     return paginate(
-        request, asked, rows, Certificate.of, require_status_intact, lot="sample__lot", standing="stands"
+        request,
+        asked,
+        rows,
+        Certificate.of,
+        require_status_intact,
+        lot="sample__lot",
+        standing="current_validity",
     )
 
 

@@ -63,7 +63,7 @@ class Result(ResponseBody):
         figure = Figure(
             reported=result.reported, unit=result.unit, verdict=result.verdict or None, why=result.why
         )
-        final = result.standing in FINAL
+        final = result.status in FINAL
         return cls(
             id=result.pk,
             sample=result.test.sample_id,
@@ -71,7 +71,7 @@ class Result(ResponseBody):
             sequence=result.run.sequence_id,
             run=result.run_id,
             computed_at=result.run.created_at,
-            standing=result.standing,
+            standing=result.status,
             investigation=result.finding.investigation.number if hasattr(result, "finding") else None,
             final=figure if final else None,
             not_final=None if final else figure,
@@ -103,17 +103,22 @@ def _supporting_records(result: models.Result) -> list[Record]:
 
 
 def _require_final_results_intact(results: list[Any]) -> None:
-    final = [result for result in results if result.standing in FINAL]
+    final = [result for result in results if result.status in FINAL]
     require_intact(part for result in final for part in _supporting_records(result))
     require_intact(models.Run.objects.filter(pk__in={result.run_id for result in final}))  # each read once
     # An intact run of an approved sequence may be the latest only because the approved one was moved.
-    require_approvals(*{result.run for result in final if result.standing == "approved"})
+    require_approvals(*{result.run for result in final if result.status == "approved"})
 
 
 @router.get("/results", response=responses(Results))
 def list_results(request: ApiRequest, asked: Query[ResultQuery]) -> Any:
     """Those of every run. A test may have several final ones: all count, and none may be picked."""
-    lookups = {"sample": "test__sample", "lot": "test__sample__lot", "sequence": "run__sequence"}
+    lookups = {
+        "sample": "test__sample",
+        "lot": "test__sample__lot",
+        "sequence": "run__sequence",
+        "standing": "status",
+    }
     return paginate(
         request,
         asked,

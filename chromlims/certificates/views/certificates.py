@@ -10,7 +10,12 @@ from chromlims.accounts.views.signing import signing_page
 from chromlims.audit import files
 from chromlims.certificates import services
 from chromlims.certificates.assessment import Assessment, statement_digest
-from chromlims.certificates.blocks import raw_data_section, statement_blocks, withdrawal_notices
+from chromlims.certificates.blocks import (
+    certificate_status,
+    raw_data_section,
+    statement_blocks,
+    withdrawal_notices,
+)
 from chromlims.certificates.models import Certificate
 from chromlims.certificates.signals import collect_notices
 from chromlims.certificates.tables import CertificateFilter, CertificateTable
@@ -91,9 +96,9 @@ def certificate_detail(request: Request, pk: int) -> HttpResponse:
     ]
     actions = [Action("Download the PDF", reverse("certificates:pdf", args=[pk]), primary=True)]
     actions.append(Action("Inspection bundle", reverse("certificates:bundle", args=[pk])))
-    if request.user.is_supervisor and found.standing == "valid":
+    if request.user.is_supervisor and found.validity == "valid":
         actions.append(Action("Withdraw or amend", reverse("certificates:withdraw", args=[pk])))
-    return record_page(request, found, blocks, state=found.status, actions=actions)
+    return record_page(request, found, blocks, state=certificate_status(found), actions=actions)
 
 
 @allow(Role.SUPERVISOR)

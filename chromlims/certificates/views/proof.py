@@ -32,7 +32,7 @@ _STATUS_NOTICES = {
 def _status_notices(found: Certificate, user: Any) -> list[Text]:
     def checked() -> Text:
         require_status_intact([found])
-        return _STATUS_NOTICES[found.fresh().standing]
+        return _STATUS_NOTICES[found.fresh().validity]
 
     try:
         said = trail.read_consistent(checked)

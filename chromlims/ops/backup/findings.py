@@ -15,4 +15,4 @@ class VerificationFailed(Damaged):
 
 def acceptance_note(report: "Report") -> str:
     """For the trail."""
-    return f" {report.summary}" + " The operator accepted them." * bool(report.findings)
+    return f" {report.summary} The operator accepted them." if report.findings else f" {report.summary}"

@@ -86,12 +86,15 @@ def _read_and_check(file: Path) -> Manifest:
     """Read it to its end, before anything is written."""
     places = (path for path in (settings.LAB_HOME, settings.LAB_HOME / home.FILES) if path.exists())
     room = max(shutil.disk_usage(path).free for path in places)
-    elsewhere = (_TABLES,) * (connection.vendor != "sqlite")
-    elsewhere += (_FILES,) * (not isinstance(default_storage, FileSystemStorage))
+    not_on_disk = []
+    if connection.vendor != "sqlite":
+        not_on_disk.append(_TABLES)
+    if not isinstance(default_storage, FileSystemStorage):
+        not_on_disk.append(_FILES)
     members, needed = archive.read_members(file, keep=False), 0
     first = next(members)[2]
     for name, size, _ in members:
-        needed += 0 if name.startswith(elsewhere) else max(size, _MIN_DISK_BYTES)
+        needed += 0 if name.startswith(tuple(not_on_disk)) else max(size, _MIN_DISK_BYTES)
         if needed > room:
             raise Refused(f"{file} unpacks to more than the {room // 2**20} MiB free in {settings.LAB_HOME}.")
     try:

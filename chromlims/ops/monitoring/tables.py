@@ -2,6 +2,7 @@ import django_filters as filters
 import django_tables2 as tables
 from django.urls import reverse
 
+from chromlims.sequences.blocks.status import job_status
 from chromlims.sequences.models import Job, JobState, Sequence
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
 
@@ -20,7 +21,7 @@ class JobTable(ListTable):
 
     sequence = tables.Column(order_by="sequence_id")
     created_at = MomentColumn("Requested")
-    state = StateColumn(order_by="state")
+    state = StateColumn(status=job_status, order_by="state")
     total = tables.Column("Injections")
     attempts = tables.Column()
     worker = tables.Column()

@@ -43,5 +43,5 @@ def retry_job(request: Request, pk: UUID) -> HttpResponse:
         lambda data: services.retry(request.user, job, data["reason"]).sequence,
         submit="Retry",
         back=reverse("running:jobs"),
-        blocks=[Text(f"Processing failed. {job.error}", "bad")] * bool(job.error),
+        blocks=[Text(f"Processing failed. {job.error}", "bad")] if job.error else [],
     )

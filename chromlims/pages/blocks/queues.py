@@ -13,6 +13,7 @@ from chromlims.accounts import blocks as accounts
 from chromlims.accounts.models import User
 from chromlims.audit.models import Entry
 from chromlims.audit_review import blocks as audit_review
+from chromlims.certificates.blocks import certificate_status
 from chromlims.certificates.models import Certificate
 from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument, Laboratory, StandardLot
@@ -23,6 +24,7 @@ from chromlims.review.models import Investigation, Outcome
 from chromlims.review.result_status import samples_under_investigation
 from chromlims.samples.models import OPEN_STATES, RequestedTest, Sample, Specification
 from chromlims.sequences import models as sequences
+from chromlims.sequences.blocks.status import sequence_status
 from chromlims.sequences.models import State
 from chromlims.trends import services as trends
 from chromlims.web.blocks import counted_table
@@ -47,7 +49,7 @@ def _sequence_queue(title: str, *states: State) -> Section:
         title,
         ["Sequence", "Name or method", "Analyst", "State"],
         found.order_by("pk"),
-        lambda s: [link(s), s.name or s.about, s.analyst.name, s.status],
+        lambda s: [link(s), s.name or s.about, s.analyst.name, sequence_status(s)],
     )
 
 
@@ -119,7 +121,9 @@ def _draft_queue() -> Section:
 def _latest_certificates() -> Section:
     related = ("sample__specification__product", "withdrawal", "replacement")
     latest = Certificate.objects.select_related(*related).defer("statement")[:_MAX_ROWS]
-    rows: list[list[Cell]] = [[link(c), str(c.sample.product), c.sample.lot, c.status] for c in latest]
+    rows: list[list[Cell]] = [
+        [link(c), str(c.sample.product), c.sample.lot, certificate_status(c)] for c in latest
+    ]
     table = Table(["Certificate", "Product", "Lot", "Conclusion"], rows)
     return Section("Latest certificates", [table if rows else Text("None.", "muted")])
 
@@ -150,7 +154,8 @@ def queues(user: User) -> Iterator[Section]:
     if reviewing and user.is_lab_staff:
         yield _sequence_queue("Sequences to review", State.SUBMITTED)
     if user.is_supervisor:
-        yield _sequence_queue("Sequences to approve", State.REVIEWED, *[State.SUBMITTED] * (not reviewing))
+        to_approve = [State.REVIEWED] if reviewing else [State.REVIEWED, State.SUBMITTED]
+        yield _sequence_queue("Sequences to approve", *to_approve)
         held = [sample.pk for sample in samples_under_investigation()]
         ready = open_samples.filter(~_tests_without_result(State.APPROVED)).exclude(pk__in=held)
         yield _sample_queue("Certificates to issue", ready)

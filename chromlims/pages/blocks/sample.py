@@ -3,6 +3,7 @@
 from chromlims.certificates.assessment import Assessment
 from chromlims.samples.blocks import method_of
 from chromlims.sequences.blocks.results import verdict_badge
+from chromlims.sequences.blocks.status import sequence_status
 from chromlims.web.formatting import NO_VALUE, with_unit
 from chromlims.web.pages import link
 from reports.blocks import Cell, Table, Text
@@ -17,7 +18,9 @@ def tests_table(assessment: Assessment) -> Table:
         latest = {result.run.sequence: result for result in requested.results.select_related("run__sequence")}
         for sequence, result in latest.items():
             found = with_unit(result.reported or NO_VALUE, result.unit)
-            rows.append([*start, found, verdict_badge(result.verdict), link(sequence), sequence.status])
+            rows.append(
+                [*start, found, verdict_badge(result.verdict), link(sequence), sequence_status(sequence)]
+            )
         if not latest:
             rows.append([*start, NO_VALUE, Text("Not tested yet", "muted"), "", ""])
     return Table(["Test", "Method", "Limits", "Result", "Verdict", "Sequence", "State"], rows, numeric=[3])

@@ -12,8 +12,9 @@ def sequence_notices(sequence: Sequence, run: Run | None) -> list[Block]:
         notices.append(Text(f"Processing failed. {job.error}", "bad"))
     if run and sequence.state == State.OPEN:
         changed = "The sequence has changed since this run, and must be processed again"
-        by = f", by {sequence.method_version}" * (sequence.method_version != run.method_version)
-        notices.append(Text(f"{changed}{by}.", "warn"))
+        if sequence.method_version != run.method_version:
+            changed += f", by {sequence.method_version}"
+        notices.append(Text(f"{changed}.", "warn"))
     sent_back = trail.history(sequence).filter(event__in=("sequence.returned", "sequence.reopened"))
     if sequence.state == State.RETURNED and (entry := sent_back.last()):
         notices.append(Text(f"{entry.words} by {entry.actor_name}: {entry.reason}", "warn"))

@@ -13,11 +13,11 @@ from chromlims.web.lists import list_page
 
 @allow(*READERS)
 def result_list(request: Request) -> HttpResponse:
-    its_own = (
-        results_with_status().filter(pk=OuterRef("pk")).values("standing")
+    own_status = (
+        results_with_status().filter(pk=OuterRef("pk")).values("status")
     )  # so that a search joins less
     listed = (
-        Result.objects.annotate(standing=its_own)
+        Result.objects.annotate(status=own_status)
         .select_related("test__sample__specification__product", "test__test", "run__sequence")
         .defer("run__inputs_json", "run__output_json", "run__context")
     )

@@ -9,6 +9,7 @@ from django.urls import reverse
 from chromlims.accounts.models import User
 from chromlims.certificates.assessment import Assessment
 from chromlims.pages.blocks.sample import tests_table
+from chromlims.review.blocks import investigation_status
 from chromlims.roles import READERS
 from chromlims.samples.blocks import sample_facts
 from chromlims.samples.models import Sample
@@ -43,7 +44,7 @@ def _analyst_actions(assessment: Assessment) -> Iterator[Action]:
 def _actions(user: User, assessment: Assessment) -> Iterator[Action]:
     found = assessment.sample
     for issued in found.certificates.all():
-        yield Action(f"Certificate {issued}", issued.get_absolute_url(), issued.standing == "valid")
+        yield Action(f"Certificate {issued}", issued.get_absolute_url(), issued.validity == "valid")
     if not found.is_open:
         return
     if user.is_supervisor and not assessment.obstacles:
@@ -60,7 +61,7 @@ def sample_detail(request: Request, pk: int) -> HttpResponse:
     assessment = Assessment(found)
     blocks: list[Block] = [sample_facts(found), Section("Tests", [tests_table(assessment)])]
     if opened := assessment.investigations:
-        rows: list[list[Cell]] = [[link(i), i.test.test.name, i.status] for i in opened]
+        rows: list[list[Cell]] = [[link(i), i.test.test.name, investigation_status(i)] for i in opened]
         blocks.append(Section("Investigations", [Table(["Investigation", "Test", "State"], rows)]))
     return record_page(
         request,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 from django.db.models import QuerySet
@@ -10,12 +11,15 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from chromlims.audit.trail import storable_text
+from chromlims.certificates.blocks import certificate_status
 from chromlims.certificates.models import Certificate
 from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.methods.models import Method
+from chromlims.review.blocks import investigation_status
 from chromlims.review.models import Investigation
 from chromlims.roles import READERS
 from chromlims.samples.models import Product, Sample
+from chromlims.sequences.blocks.status import sequence_status
 from chromlims.sequences.models import Injection, Sequence
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import SearchFilter
@@ -31,6 +35,7 @@ class _MatchGroup:
     route: str  # of its own list
     found: QuerySet
     about: Callable[[Any], str]
+    status: Callable[[Any], Text] = attrgetter("status")
 
 
 def _find_matches(text: str) -> list[_MatchGroup]:
@@ -56,18 +61,21 @@ def _find_matches(text: str) -> list[_MatchGroup]:
             "sequences:sequences",
             sequences.select_related("method_version__method", "sample"),
             lambda s: s.name or s.about,
+            sequence_status,
         ),
         _MatchGroup(
             "Certificates",
             "certificates:certificates",
             certificates.select_related("sample", "withdrawal", "replacement").defer("statement"),
             lambda c: f"{c.sample}, lot {c.sample.lot}",
+            certificate_status,
         ),
         _MatchGroup(
             "Investigations",
             "review:investigations",
             investigations.select_related("test__sample", "test__test"),
             lambda i: str(i.test),
+            investigation_status,
         ),
         _MatchGroup(
             "Standard lots", "lab:standardlots", matching(StandardLot, "substance", "lot"), lambda s: s.source
@@ -91,9 +99,10 @@ def search(request: Request) -> HttpResponse:
     for kind in _find_matches(text) if text else ():
         if found := list(kind.found[: _MAX_ROWS + 1]):
             table = Table(
-                ["Record", "About", "State"], [[link(r), kind.about(r), r.status] for r in found[:_MAX_ROWS]]
+                ["Record", "About", "State"],
+                [[link(r), kind.about(r), kind.status(r)] for r in found[:_MAX_ROWS]],
             )
             more = Text(f"Search all {kind.title.lower()}", link=reverse(kind.route, query={"q": text}))
-            blocks.append(Section(kind.title, [table, *[more] * (len(found) > _MAX_ROWS)]))
+            blocks.append(Section(kind.title, [table, more] if len(found) > _MAX_ROWS else [table]))
     nothing = Text("Nothing matches. Give part of a record's number or name, a lot or a customer.", "muted")
     return render(request, "web/page.html", {"title": f"Search: {text}", "blocks": blocks or [nothing]})

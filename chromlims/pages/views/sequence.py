@@ -10,6 +10,7 @@ from chromlims.review import blocks, services
 from chromlims.roles import READERS
 from chromlims.sequences.blocks import run as run_blocks
 from chromlims.sequences.blocks.injections import files_table
+from chromlims.sequences.blocks.status import sequence_status
 from chromlims.sequences.models import ENDED, SIGNED, Run, Sequence, State
 from chromlims.sequences.views.runs import viewer_context
 from chromlims.web.access import Request, allow
@@ -54,12 +55,15 @@ def _actions(user: User, sequence: Sequence, run: Run | None) -> list[Action]:
             actions.append(action("Edit the table", "sequences:table", primary=sequence.state == State.OPEN))
             actions.append(action("Change the set-up", "sequences:setup"))
     if run and services.may_review(user, sequence):
-        actions += [action("Review", "review:review", primary=True)] * run.reportable
+        if run.reportable:
+            actions.append(action("Review", "review:review", primary=True))
         actions.append(action("Return", "review:return"))
     if user.is_analyst and sequence.method_version and not sequence.is_editable:
         actions.append(Action("Repeat", reverse("sequences:add", query={"like": sequence.number})))
-    actions += [action("Report (PDF)", "review:report")] * bool(run)
-    actions += [action("Reopen", "review:reopen")] * (user.is_supervisor and sequence.state == State.APPROVED)
+    if run:
+        actions.append(action("Report (PDF)", "review:report"))
+    if user.is_supervisor and sequence.state == State.APPROVED:
+        actions.append(action("Reopen", "review:reopen"))
     if sequence.state not in (*ENDED, State.PROCESSING) and (
         user.is_supervisor or (user.is_analyst and not run)
     ):
@@ -88,7 +92,7 @@ def sequence_detail(request: Request, pk: int) -> HttpResponse:
         found,
         below,
         title=f"{found} {found.name}".strip(),
-        state=found.status,
+        state=sequence_status(found),
         next_step=_next_step(found, run),
         actions=_actions(request.user, found, run),
         template="sequences/run.html",

@@ -29,7 +29,8 @@ def _other_injections(case: RunUnderReview, which: Q) -> list[Injection]:
 
 def _injection_blocks(injections: list[Injection]) -> list[Block]:
     more = len(injections) - _MAX_LISTED
-    return [injection_table(injections[:_MAX_LISTED]), *[Text(f"And {more} more.", "muted")] * (more > 0)]
+    table = injection_table(injections[:_MAX_LISTED])
+    return [table, Text(f"And {more} more.", "muted")] if more > 0 else [table]
 
 
 def _facts(others: list[Injection]) -> list[object]:

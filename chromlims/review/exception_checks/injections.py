@@ -9,6 +9,7 @@ from chromlims.audit import trail
 from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
 from chromlims.sequences.blocks.injections import raw_file_link
 from chromlims.sequences.blocks.results import suitability_table
+from chromlims.sequences.blocks.status import sequence_status
 from chromlims.sequences.models import Injection
 from chromlims.sequences.uploads import is_named_after
 from chromlims.web.formatting import format_count, format_datetime, format_fixed
@@ -25,7 +26,7 @@ def injection_table(injections: Iterable[Injection]) -> Table:
     rows: list[list[Cell]] = [
         [
             link(i.sequence),
-            i.sequence.status,
+            sequence_status(i.sequence),
             str(i.position),
             raw_file_link(i),
             str(i.sample or i.type_label),
@@ -105,11 +106,12 @@ def exclusions(case: RunUnderReview) -> Iterator[ReviewException]:
         if result.excluded:
             judged = result.type != "sample"
             moved = [c for c in case.run.output.suitability if judged and c.with_excluded is not None]
+            criteria = [suitability_table(moved)] if moved else []
             words = f"Injection {result.position} ({record.type_label.lower()}, {record}): {result.excluded}"
             yield ReviewException(
                 "Excluded injection",
                 words,
-                [*[suitability_table(moved)] * bool(moved), case.chromatogram(result.position)],
+                [*criteria, case.chromatogram(result.position)],
             )
         for component, why in row.excluded_points.items():
             words = f"Injection {result.position} is left off the curve of {component}: {why}"

@@ -90,9 +90,11 @@ def reprocessing(case: RunUnderReview) -> Iterator[ReviewException]:
     if len(case.runs) < 2:
         return
     steps = [_compare_runs(before, after) for before, after in pairwise(case.runs)]
-    rescued = " Something that had failed then passed." * any(rescued for _, rescued in steps)
+    words = f"It was processed {len(case.runs)} times."
+    if any(rescued for _, rescued in steps):
+        words += " Something that had failed then passed."
     evidence = [runs_table(case.runs), *(block for blocks, _ in steps for block in blocks)]
-    yield ReviewException("Reprocessing", f"It was processed {len(case.runs)} times.{rescued}", evidence)
+    yield ReviewException("Reprocessing", words, evidence)
 
 
 def manual_integration(case: RunUnderReview) -> Iterator[ReviewException]:
@@ -167,7 +169,8 @@ def unusable_results(case: RunUnderReview) -> Iterator[ReviewException]:
     if blocked := [result for result in output.results if result.blocked]:
         samples = ", ".join(dict.fromkeys(result.sample for result in blocked))
         failed = [criterion for criterion in output.suitability if not criterion.passed]
-        evidence = [*[suitability_table(failed)] * bool(failed), results_table(blocked, {})]
+        criteria = [suitability_table(failed)] if failed else []
+        evidence = [*criteria, results_table(blocked, {})]
         yield ReviewException("Failed bracket or control", f"It blocks {samples}.", evidence)
     if unjudged := [r for r in output.results if r.verdict == NOT_EVALUATED and not r.blocked]:
         samples = ", ".join(dict.fromkeys(result.sample for result in unjudged))

@@ -13,6 +13,7 @@ from chromlims.review.exception_checks.base import ReviewException, RunUnderRevi
 from chromlims.review.models import Investigation
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.blocks.results import verdict_badge
+from chromlims.sequences.blocks.status import sequence_status
 from chromlims.sequences.models import Injection, Result, Run, State
 from chromlims.web.formatting import format_count, format_datetime, with_unit
 from chromlims.web.pages import link
@@ -25,7 +26,8 @@ _DUE_DATE_FIELDS = {"calibration due": "calibration_due", "expires on": "expires
 def out_of_specification(case: RunUnderReview) -> Iterator[ReviewException]:
     for found in Investigation.objects.filter(findings__result__run__sequence=case.sequence).distinct():
         words = f"{found.test} was out of specification, and opened {found}."
-        words += f" Its outcome: {found.outcome}." * bool(found.outcome)
+        if found.outcome:
+            words += f" Its outcome: {found.outcome}."
         yield ReviewException("Out of specification", words, [link(found, f"See {found}")])
 
 
@@ -41,7 +43,7 @@ def other_worksheets(case: RunUnderReview) -> Iterator[ReviewException]:
         rows: list[list[Cell]] = [
             [
                 link(r.run),
-                r.run.sequence.status,
+                sequence_status(r.run.sequence),
                 str(r.test),
                 with_unit(r.reported, r.unit),
                 verdict_badge(r.verdict),

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from chromlims.accounts.views.signing import signing_page
 from chromlims.review import forms
-from chromlims.review.blocks import investigation_blocks
+from chromlims.review.blocks import investigation_blocks, investigation_status
 from chromlims.review.models import Investigation
 from chromlims.review.report import investigation_report
 from chromlims.review.services import investigations, retests
@@ -35,7 +35,7 @@ def _next_step_and_actions(investigation: Investigation, user: Any) -> tuple[str
         return "", []
     if check is None:
         record = action("Record Phase I", "check", True)
-        return "Phase I: check the lab's own work.", [record] * user.is_lab_staff
+        return "Phase I: check the lab's own work.", [record] if user.is_lab_staff else []
     if plan is None:
         actions = [
             action("Plan retests", "plan", not check.faults),
@@ -43,7 +43,7 @@ def _next_step_and_actions(investigation: Investigation, user: Any) -> tuple[str
         ]
         return (
             "A supervisor concludes it, or fixes the number of retests for Phase II.",
-            actions * user.is_supervisor,
+            actions if user.is_supervisor else [],
         )
     left = plan.retests - sum(retests.count_retests(investigation).values())
     words = (
@@ -51,7 +51,7 @@ def _next_step_and_actions(investigation: Investigation, user: Any) -> tuple[str
         if left > 0
         else "A supervisor concludes it."
     )
-    return words, [action("Conclude", "conclude", left <= 0)] * user.is_supervisor
+    return words, [action("Conclude", "conclude", left <= 0)] if user.is_supervisor else []
 
 
 @allow(*READERS)
@@ -60,7 +60,12 @@ def investigation_detail(request: Request, pk: int) -> HttpResponse:
     step, actions = _next_step_and_actions(found, request.user)
     actions.append(Action("Report (PDF)", reverse("review:investigation_report", args=[pk])))
     return record_page(
-        request, found, investigation_blocks(found), state=found.status, next_step=step, actions=actions
+        request,
+        found,
+        investigation_blocks(found),
+        state=investigation_status(found),
+        next_step=step,
+        actions=actions,
     )
 
 

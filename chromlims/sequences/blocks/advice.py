@@ -21,7 +21,7 @@ def advice_sections(run: Run) -> list[Block]:
 
 def _advice_section(run: Run, advice: Advice) -> Section:
     pair = advice.pair
-    about = "about " * pair.estimated
+    about = "about " if pair.estimated else ""
     summary = (
         f"Rs is {about}{pair.resolution:.2f} in injection {pair.position}; the limit is {advice.limit:g}."
     )

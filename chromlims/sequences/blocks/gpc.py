@@ -177,7 +177,8 @@ def _calibration_blocks(c: GpcCalibration, positions: Collection[int]) -> list[B
         body.append(Table(header, rows, range(7)))
     if c.fit:
         stored = Text("A stored fit: its injections are those of the sequence that made it.", "muted")
-        body.append(Section("Dextran fit", [*[stored] * c.stored, *fit_blocks(c.fit)]))
+        fit = fit_blocks(c.fit)
+        body.append(Section("Dextran fit", [stored, *fit] if c.stored else fit))
     if c.alternatives:
         others = [_alternative_section(other, positions) for other in c.alternatives]
         body.append(
@@ -237,7 +238,5 @@ def gpc_sections(run: Run, sample: str | None = None) -> list[Block]:
         body[:0] = gpc_charts.overlay_charts(found)[:1]
     lots = reverse("sequences:overlay", args=[run.sequence.version.method_id])
     body.append(Text("Overlay lots from other sequences", link=lots, printed=False))
-    return [
-        *[Section("Molar mass distributions", body)] * bool(shown),
-        Section("GPC calibration", _calibration_blocks(output.gpc, [i.position for i in shown])),
-    ]
+    calibration = Section("GPC calibration", _calibration_blocks(output.gpc, [i.position for i in shown]))
+    return [Section("Molar mass distributions", body), calibration] if shown else [calibration]

@@ -8,6 +8,7 @@ from django.urls import reverse
 from analysis.core.labels import LABELS, PEAK_CODES
 from analysis.core.trace import VendorPeak
 from analysis.results.output import InjectionResult, NamedPeak
+from analysis.results.peak import Peak
 from analysis.sequence.table import LOT_FIELDS
 from chromlims.sequences.models import Injection, Run
 from chromlims.web.blocks import known_facts
@@ -29,7 +30,7 @@ def peak_table(injection: InjectionResult) -> Table:
             format_fixed(named.plates, 0),
             format_fixed(named.peak.tailing, 2),
             format_fixed(named.resolution, 2),
-            " ".join([named.peak.code, *(["negative"] * named.peak.negative), *named.peak.flags]),
+            _peak_type(named.peak),
         ]
         for named in injection.peaks
     ]
@@ -43,6 +44,11 @@ def peak_table(injection: InjectionResult) -> Table:
         f"Height ({unit})",
     ]
     return Table([*header, "Plates", "Tailing", "Rs", "Type"], rows, numeric=range(1, 9))
+
+
+def _peak_type(peak: Peak) -> str:
+    code = f"{peak.code} negative" if peak.negative else peak.code
+    return " ".join([code, *peak.flags])
 
 
 def peak_type_key(injection: InjectionResult) -> list[Text]:

@@ -68,7 +68,8 @@ def _is_consequence(problem: str, errors: Collection[str]) -> bool:
 
 def _prefix_positions(injections: Sequence[InjectionResult], words: str) -> str:
     positions = ", ".join(str(injection.position) for injection in injections)
-    return f"Injection{'s' * (len(injections) > 1)} {positions}: {words}"
+    noun = "Injections" if len(injections) > 1 else "Injection"
+    return f"{noun} {positions}: {words}"
 
 
 def method_hints(run: Run) -> list[Block]:

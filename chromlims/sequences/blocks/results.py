@@ -104,9 +104,12 @@ def suitability_table(criteria: Sequence[CriterionResult]) -> Block:
         return Text("The method sets no suitability criteria.", "warn")
 
     def notes(c: CriterionResult) -> str:
-        whole = f" With the excluded injections: {format_number(c.with_excluded, 4)}."
-        blocked = f" It blocks {', '.join(c.blocks)}." if c.blocks else ""
-        return ((c.why or "") + whole * (c.with_excluded is not None) + blocked).strip()
+        text = c.why or ""
+        if c.with_excluded is not None:
+            text += f" With the excluded injections: {format_number(c.with_excluded, 4)}."
+        if c.blocks:
+            text += f" It blocks {', '.join(c.blocks)}."
+        return text.strip()
 
     rows: list[list[Cell]] = [
         [

@@ -12,6 +12,7 @@ from chromlims.sequences.blocks.gas import gas_section
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.blocks.second_look import second_look_section
+from chromlims.sequences.blocks.status import run_status
 from chromlims.sequences.models import Run, Sequence
 from chromlims.web.formatting import NO_VALUE, format_datetime
 from chromlims.web.pages import link
@@ -97,9 +98,15 @@ def run_sections(run: Run) -> list[Block]:
         *([Section("Calculations", steps, folded=len(steps) > 8)] if steps else []),
         *([Section("Calibration", curves)] if curves else []),
         *gas_section(run),
-        *[Section("Sequence table", [run_table(run), *_conditions_section(run)])] * bool(output.injections),
+        *_table_section(run),
         software_note(run),
     ]
+
+
+def _table_section(run: Run) -> list[Block]:
+    if not run.output.injections:
+        return []
+    return [Section("Sequence table", [run_table(run), *_conditions_section(run)])]
 
 
 def _conditions_section(run: Run) -> list[Block]:
@@ -124,7 +131,7 @@ def runs_table(runs: Iterable[Run]) -> Table:
             format_datetime(run.created_at),
             run.requested_by.name,
             str(run.method_version or NO_VALUE),
-            run.status,
+            run_status(run),
             run.reason,
         ]
         for run in runs

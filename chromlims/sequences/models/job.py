@@ -6,7 +6,6 @@ from django.db import models
 from django.utils import timezone
 
 from chromlims.sequences.models.sequence import Sequence
-from reports.blocks import Text, Tone
 
 
 class JobState(models.TextChoices):
@@ -19,7 +18,6 @@ class JobState(models.TextChoices):
 
 WAITING = (JobState.QUEUED, JobState.SHARED)  # nobody holds the job itself
 UNFINISHED = (*WAITING, JobState.RUNNING)
-_TONES: dict[str, Tone] = {JobState.DONE: "good", JobState.FAILED: "bad"}
 
 
 class Leased(models.Model):
@@ -48,10 +46,6 @@ class Job(Leased):
 
     def __str__(self) -> str:
         return f"job {self.pk}"
-
-    @property
-    def status(self) -> Text:
-        return Text(self.get_state_display(), _TONES.get(self.state, "plain"))
 
 
 class Part(Leased):

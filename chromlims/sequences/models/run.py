@@ -20,7 +20,6 @@ from chromlims.lab.models import Column
 from chromlims.methods.models import MethodVersion
 from chromlims.samples.models import RequestedTest
 from chromlims.sequences.models.sequence import LOCKED, Sequence, State
-from reports.blocks import Text
 
 # Sent with `actor` and `run`, inside the transaction that stores the run.
 run_stored = Signal()
@@ -104,10 +103,6 @@ class Run(Record):
     def output(self) -> SequenceResult:
         return load_stored(SequenceResult, self.output_json)
 
-    @property
-    def status(self) -> Text:
-        return Text("Valid", "good") if self.reportable else Text("Not reportable", "bad")
-
 
 OUT_OF_SPECIFICATION = "out_of_specification"
 NOT_EVALUATED = "not_evaluated"
@@ -182,9 +177,3 @@ class DextranFit(Record):
     @property
     def subject(self) -> str:
         return self.run.subject
-
-    @property
-    def status(self) -> Text:
-        if not self.passed:
-            return Text("Failed", "bad")
-        return Text("Approved", "good") if self.run.is_approved else Text("Not approved", "warn")

@@ -17,7 +17,6 @@ from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.samples.models import RequestedTest, Sample
 from chromlims.web.schema_forms import with_titles
-from reports.blocks import Text, Tone
 
 if TYPE_CHECKING:
     from chromlims.sequences.models.run import Run
@@ -37,7 +36,6 @@ class State(models.TextChoices):
 EDITABLE = (State.OPEN, State.PROCESSED, State.RETURNED)
 SIGNED = (State.SUBMITTED, State.REVIEWED)  # and waiting for the next signature
 ENDED = (State.APPROVED, State.VOID)
-_TONES: dict[str, Tone] = {State.RETURNED: "warn", State.APPROVED: "good", State.VOID: "muted"}
 LOCKED = (
     "(SELECT state FROM sequences_sequence WHERE id = {}) IN ('submitted', 'reviewed', 'approved', 'void')"
 )
@@ -75,10 +73,6 @@ class Sequence(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("review:sequence", args=[self.pk])
-
-    @property
-    def status(self) -> Text:
-        return Text(self.get_state_display(), _TONES.get(self.state, "plain"))
 
     @property
     def is_editable(self) -> bool:

@@ -18,6 +18,7 @@ from chromlims.sequences import runs
 from chromlims.sequences.blocks import gpc_charts
 from chromlims.sequences.blocks.gpc import average_text, fit_blocks
 from chromlims.sequences.blocks.injections import run_table
+from chromlims.sequences.blocks.status import fit_status, sequence_status
 from chromlims.sequences.forms.comparisons import OverlayForm
 from chromlims.sequences.models import DextranFit, Run, Sequence, State
 from chromlims.sequences.tables import FitFilter, FitTable
@@ -74,7 +75,7 @@ def overlay_lots(request: Request, pk: int) -> HttpResponse:
         chosen = [found[key] for key in form.cleaned_data["shown"]]
         quantities = [q for q in _COMPARED_QUANTITIES if any(q in gpc.averages for _, _, gpc in chosen)]
         rows: list[list[Cell]] = [
-            [link(run, name), run.sequence.status, *(average_text(gpc, q) for q in quantities)]
+            [link(run, name), sequence_status(run.sequence), *(average_text(gpc, q) for q in quantities)]
             for name, run, gpc in chosen
         ]
         blocks += gpc_charts.overlay_charts(
@@ -104,7 +105,9 @@ def fit_detail(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(DextranFit, pk=pk)
     run = found.run
     assert run.output.gpc and run.output.gpc.fit
-    users: list[list[Cell]] = [[link(s), s.status] for s in Sequence.objects.filter(calibration=run)]
+    users: list[list[Cell]] = [
+        [link(s), sequence_status(s)] for s in Sequence.objects.filter(calibration=run)
+    ]
     blocks: list[Block] = [
         Facts(
             [
@@ -117,8 +120,11 @@ def fit_detail(request: Request, pk: int) -> HttpResponse:
         *fit_blocks(run.output.gpc.fit),
         Section("The injections it came from", [run_table(run, found.positions)]),
         *signature_section(signing.signatures(run)),
-        *[Section("Sequences that reuse it", [Table(["Sequence", "State"], users)])] * bool(users),
     ]
-    waiting = found.status.text == "Not approved"
+    if users:
+        blocks.append(Section("Sequences that reuse it", [Table(["Sequence", "State"], users)]))
+    waiting = found.passed and not run.is_approved
     next_step = "Approving its sequence approves the fit, which later sequences on this column can then use."
-    return record_page(request, found, blocks, state=found.status, next_step=next_step * waiting)
+    return record_page(
+        request, found, blocks, state=fit_status(found), next_step=next_step if waiting else ""
+    )

@@ -35,12 +35,13 @@ def sequence_list(request: Request) -> HttpResponse:
     )
     its_own = Injection.objects.filter(sequence=OuterRef("pk")).order_by()
     listed = listed.annotate(injected=its_own.values(n=Func("pk", function="COUNT"))).order_by("-pk")
+    create = Action("New sequence", reverse("sequences:add"), primary=True)
     return list_page(
         request,
         "Sequences",
         SequenceTable,
         SequenceFilter(request.GET, listed),
-        actions=[Action("New sequence", reverse("sequences:add"), primary=True)] * request.user.is_analyst,
+        actions=[create] if request.user.is_analyst else [],
         empty="No sequences yet. An analyst starts one with an approved method and the instrument's files.",
     )
 
@@ -190,7 +191,7 @@ def download_raw_file(request: Request, pk: int) -> HttpResponse:
 
 def raw_download(file: StoredFile, name: str) -> HttpResponse:
     """A .D folder is kept as a zip."""
-    return download(files.read(file), name + ".zip" * name.lower().endswith(".d"))
+    return download(files.read(file), f"{name}.zip" if name.lower().endswith(".d") else name)
 
 
 @allow(*READERS)

@@ -20,6 +20,7 @@ from chromlims.sequences.blocks.gas import retention_section
 from chromlims.sequences.blocks.gpc import distribution_section
 from chromlims.sequences.blocks.outcome import outcome_blocks, warnings_section
 from chromlims.sequences.blocks.results import verdict_badge
+from chromlims.sequences.blocks.status import run_status
 from chromlims.sequences.forms.manual_integration import ManualStepForm
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Injection, Run
 from chromlims.web.access import Request, allow
@@ -65,7 +66,7 @@ def run_detail(request: Request, pk: int) -> HttpResponse:
         request,
         found,
         [*blocks.run_sections(found), blocks.runs_section(sequence)],
-        state=found.status,
+        state=run_status(found),
         actions=[Action(f"Go to {sequence}", sequence.get_absolute_url())],
         template="sequences/run.html",
         above=[*later, blocks.run_facts(found), *outcome_blocks(found), *warnings_section(found, brief=True)],

@@ -56,7 +56,9 @@ def _trial_blocks(request: Request, method: Method) -> list[Block]:
     run = Run(inputs_json=inputs.model_dump_json(), output_json=output.model_dump_json())  # never stored
     judged = [suitability_table(output.suitability)] if output.suitability else []
     judged += [Text(f"Not tried: {'; '.join(untried)}.", "muted")] if untried else []
-    shown = [*method_hints(run), *[Section("System suitability", judged)] * bool(judged)]
+    shown = method_hints(run)
+    if judged:
+        shown.append(Section("System suitability", judged))
     for injection in output.injections:
         body: list[Block] = [Text(injection.error or "", "bad")]
         if not injection.error:

@@ -38,7 +38,7 @@ def test_a_bundle_replays_and_is_a_plain_zip_of_all_that_it_rests_on(assay, run,
 def test_it_is_the_same_bytes_after_the_lab_has_moved_on(bench, run, certificate, zipped):
     latest = run.sequence.latest_run
     reopen(bench.supervisor, run.sequence, "A doubt.", bench.credentials(bench.supervisor, latest.content()))
-    assert (certificate.fresh().standing, build_bundle(certificate.fresh())) == ("withdrawn", zipped)
+    assert (certificate.fresh().validity, build_bundle(certificate.fresh())) == ("withdrawn", zipped)
 
 
 def test_a_change_to_any_file_fails_also_with_the_hashes_rewritten(zipped):

@@ -53,7 +53,7 @@ def test_reopening_voids_the_signatures_and_leads_to_an_amended_certificate(benc
     reopen(bench, run)
     assert [s.meaning for s in signing.signatures(run) if s.is_void] == ["performed", "approved"]
     page = as_user(bench.auditor).get(first.get_absolute_url()).text
-    assert ("VOID: Approved" in page, "A wrong weight." in page, first.fresh().standing) == (
+    assert ("VOID: Approved" in page, "A wrong weight." in page, first.fresh().validity) == (
         True,
         True,
         "withdrawn",
@@ -66,7 +66,7 @@ def test_reopening_voids_the_signatures_and_leads_to_an_amended_certificate(benc
     bench.submit(run)
     bench.approve(run)
     second = bench.issue(sample)
-    assert (second.replaces, first.fresh().standing) == (first, "superseded")
+    assert (second.replaces, first.fresh().validity) == (first, "superseded")
     amendment = (
         f"This replaces {first}. Changed: Assay: 99.6 % (conforms) → 99.4 % (conforms). Why: {sequence} was"
     )
@@ -94,7 +94,7 @@ def test_it_reaches_a_certificate_that_rests_on_a_stored_calibration(bench, assa
         reopen(bench, source)
     else:
         registers.withdraw(bench.supervisor, stored.lot, "Recalled.")
-    assert (later.sequence.fresh().state, certificate.fresh().standing) == ("returned", "withdrawn")
+    assert (later.sequence.fresh().state, certificate.fresh().validity) == ("returned", "withdrawn")
     with pytest.raises(Refused, match=r"not approved|withdrawn"):
         bench.submit(later)
 

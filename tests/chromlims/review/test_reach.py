@@ -25,8 +25,8 @@ def test_a_failure_that_stands_withdraws_the_lots_certificate(bench, assay, samp
     check_lab(bench, weights="no")
     page = as_user(bench.supervisor).get(f"/investigations/{Investigation.objects.get().pk}/conclude/")
     conclude(bench, outcome)
-    assert unrelated.fresh().standing == "valid"
-    assert first.fresh().standing == ("valid" if outcome == "invalidated" else "withdrawn")
+    assert unrelated.fresh().validity == "valid"
+    assert first.fresh().validity == ("valid" if outcome == "invalidated" else "withdrawn")
     assert f"{sample} of this lot has a certificate" in page.text
     assert bench.issue(sample).conforms == (outcome == "invalidated")
 
@@ -51,7 +51,7 @@ def test_it_reaches_a_certificate_that_cites_another_samples_failure(bench, assa
         reopen(bench, failed)
     else:
         registers.withdraw(bench.supervisor, suspect, "Recalled.")
-    assert certificate.fresh().standing == "withdrawn"
+    assert certificate.fresh().validity == "withdrawn"
     failure = bench.issue(again).statement["tests"][-1]
     assert failure["conforms"] is False
     assert (f"{suspect} has since been withdrawn" in failure["note"]) == (cause != "reopened")

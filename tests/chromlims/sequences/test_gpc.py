@@ -17,6 +17,7 @@ from chromlims.methods.services import save_method
 from chromlims.samples.models import Product
 from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.blocks.gpc import fit_blocks
+from chromlims.sequences.blocks.status import fit_status
 from chromlims.sequences.models import DextranFit
 from chromlims.sequences.services import Row, create_sequence
 from tests.analysis.gpc.runs import LINE
@@ -43,7 +44,11 @@ def test_a_dextran_lot_gets_its_masses_and_the_fit_becomes_a_record(bench, dextr
     found = [result.value for result in run.results.filter(test__sample=lot)]
     assert found == pytest.approx([LOT.mw, LOT.mw_high_10, LOT.mw_low_10], rel=0.02)
     fit = DextranFit.objects.get()
-    assert (fit.column, fit.status.text, fit.positions) == (dextran.column, "Approved", [1, 2, 3, 4, 5, 6, 7])
+    assert (fit.column, fit_status(fit).text, fit.positions) == (
+        dextran.column,
+        "Approved",
+        [1, 2, 3, 4, 5, 6, 7],
+    )
     assert (fit.void_ml, fit.total_ml) == pytest.approx((COLUMN.void_ml, COLUMN.total_ml), abs=0.01)
     shown = ("Standards against ± 5 %", "Glucose against 180 ± 2", "10 % high fraction", "Calibration curve")
     client = as_user(bench.auditor)
@@ -59,7 +64,7 @@ def test_swapped_standards_name_themselves_and_block_the_results(bench, dextran,
     edit_row(bench, sequence, 5, lots=(lots[3],))
     edit_row(bench, sequence, 6, lots=(lots[2],))
     run = bench.process(sequence)
-    assert (run.reportable, DextranFit.objects.get().status.text) == (False, "Failed")
+    assert (run.reportable, fit_status(DextranFit.objects.get()).text) == (False, "Failed")
     assert "70300" in " ".join(run.output.problems)
     assert {(result.value, result.verdict) for result in run.results.all()} == {(None, "not_evaluated")}
 
