@@ -1,3 +1,3 @@
-"""PDF documents: plain data in, bytes out. No Django. All of it is private to ChromLIMS."""
+"""This package turns plain data into PDF bytes, without Django. All of it is private to ChromLIMS."""
 
 __all__: list[str] = []

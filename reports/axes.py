@@ -1,4 +1,4 @@
-"""Chart axes: their range and their ticks."""
+"""This module chooses the range and the ticks of a chart's axes."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ _LARGEST = 1e300  # beyond this a range can overflow
 
 @dataclass(frozen=True)
 class Axis:
-    """Its ends, like the positions it takes and gives, are decimal logarithms on a log axis."""
+    """An axis runs from `low` to `high`. On a log axis, these and all positions are decimal logarithms."""
 
     low: float
     high: float
@@ -19,24 +19,25 @@ class Axis:
     def fraction(self, position: float) -> float:
         return (position - self.low) / (self.high - self.low)
 
-    def ticks(self, most: int) -> list[tuple[float, str]]:
-        """Positions and their labels. A minor tick has an empty label."""
+    def ticks(self, max_ticks: int) -> list[tuple[float, str]]:
+        """Returns each tick's position and label. A minor tick has an empty label."""
         if not self.log:
-            return _linear_ticks(self.low, self.high, most)
+            return _linear_ticks(self.low, self.high, max_ticks)
         if self.high - self.low >= 1:
-            return _decade_ticks(self.low, self.high, most)
-        ticks = _linear_ticks(10**self.low, 10**self.high, max(most * 2 // 3, 4))
+            return _decade_ticks(self.low, self.high, max_ticks)
+        ticks = _linear_ticks(10**self.low, 10**self.high, max(max_ticks * 2 // 3, 4))
         return [(math.log10(value), label) for value, label in ticks if value > 0]
 
 
-def position(value: float | None, log: bool) -> float | None:
-    """None for a value that has no place on the axis."""
+def axis_position(value: float | None, log: bool) -> float | None:
+    """Returns a value's position on an axis, or None if the axis cannot show it."""
     if value is None or not abs(value) < _LARGEST or (log and value <= 0):
         return None
     return math.log10(value) if log else float(value)
 
 
-def spanning(positions: Sequence[float], log: bool, margin: float) -> Axis:
+def axis_covering(positions: Sequence[float], log: bool, margin: float) -> Axis:
+    """Returns an axis that holds all positions, with `margin` of their range added at each end."""
     low, high = (min(positions), max(positions)) if positions else (0.0, 1.0)
     if high - low <= max(abs(high) * 1e-10, 1e-10 if log else 1e-200):
         room = 0.5 if log else abs(high) * 0.1 if abs(high) > 1e-200 else 1.0
@@ -46,10 +47,10 @@ def spanning(positions: Sequence[float], log: bool, margin: float) -> Axis:
     return Axis(max(low, -305), min(high, 305), log) if log and high > -305 else Axis(low, high, log)
 
 
-def _linear_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
-    rough = (high - low) / most
-    power = math.floor(math.log10(rough))
-    digit = next(digit for digit in (1, 2, 5, 10) if digit * 10.0**power >= rough * (1 - 1e-9))
+def _linear_ticks(low: float, high: float, max_ticks: int) -> list[tuple[float, str]]:
+    least_step = (high - low) / max_ticks
+    power = math.floor(math.log10(least_step))
+    digit = next(digit for digit in (1, 2, 5, 10) if digit * 10.0**power >= least_step * (1 - 1e-9))
     if digit == 10:
         digit, power = 1, power + 1
     step = digit * 10.0**power
@@ -59,29 +60,31 @@ def _linear_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]
         labels = [f"{value:.{max(-power, 0)}f}" for value in values]
     else:
         decimals = max(magnitude - power, 0)
-        labels = [f"{v / 10.0**magnitude:.{decimals}f}×{_power(magnitude)}" if v else "0" for v in values]
+        labels = [
+            f"{v / 10.0**magnitude:.{decimals}f}×{_power_of_ten(magnitude)}" if v else "0" for v in values
+        ]
     return [(value, label.replace("-", "−")) for value, label in zip(values, labels, strict=True)]
 
 
-def _decade_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
-    every = math.ceil((high - low) / most)
+def _decade_ticks(low: float, high: float, max_ticks: int) -> list[tuple[float, str]]:
+    decades_per_tick = math.ceil((high - low) / max_ticks)
     plain = low >= -4 and high <= 5
-    named = (1, 2, 5) if (high - low) * 3 <= most or high - low < 2 else (1,)
+    labelled_digits = (1, 2, 5) if (high - low) * 3 <= max_ticks or high - low < 2 else (1,)
     ticks = []
     for power in range(math.floor(low), math.floor(high) + 1):
-        for digit in range(1, 10) if every == 1 else (1,):
+        for digit in range(1, 10) if decades_per_tick == 1 else (1,):
             at = power + math.log10(digit)
-            if not low - 1e-9 <= at <= high + 1e-9 or power % every:
+            if not low - 1e-9 <= at <= high + 1e-9 or power % decades_per_tick:
                 continue
-            if digit not in named:
+            if digit not in labelled_digits:
                 label = ""
             elif plain:
                 label = f"{digit * 10.0**power:.{max(-power, 0)}f}"
             else:
-                label = _power(power) if digit == 1 else f"{digit}×{_power(power)}"
+                label = _power_of_ten(power) if digit == 1 else f"{digit}×{_power_of_ten(power)}"
             ticks.append((at, label))
     return ticks
 
 
-def _power(exponent: int) -> str:
+def _power_of_ten(exponent: int) -> str:
     return "10" + str(exponent).translate(_SUPERSCRIPT)

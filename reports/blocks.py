@@ -1,4 +1,7 @@
-"""What a page or a PDF can show. Build it once, and both show the same. All text is plain, never markup."""
+"""Blocks describe what a web page or a PDF shows, so that both show the same.
+
+All their text is plain text, never markup.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,13 +9,13 @@ from typing import Literal
 
 Tone = Literal["plain", "good", "bad", "warn", "muted"]
 Colour = Literal["ink", "blue", "red", "green", "amber", "grey"]
-SERIES_COLOURS: Sequence[Colour] = ("blue", "green", "amber", "red", "grey")  # for series beside the ink
+SERIES_COLOURS: Sequence[Colour] = ("blue", "green", "amber", "red", "grey")  # in order of use
 SeriesStyle = Literal["line", "dashed", "points", "crosses", "area"]
 
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph, or a cell. The tone only underlines what the words already say."""
+    """A text is a paragraph or a table cell. Its tone only stresses what its words already say."""
 
     text: str
     tone: Tone = "plain"
@@ -25,6 +28,8 @@ Cell = str | Text
 
 @dataclass(frozen=True)
 class Facts:
+    """Facts are a list of labels, each with its value."""
+
     rows: Sequence[tuple[str, Cell]]
 
 
@@ -38,7 +43,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Series:
-    """A None in `y` lifts the pen. An area is a closed outline, filled."""
+    """A series is one curve or set of points. A None in `y` leaves a gap. An area is closed and filled."""
 
     name: str
     x: Sequence[float]
@@ -50,6 +55,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Label:
+    """A label names a point of a chart, such as a peak's apex."""
+
     x: float
     y: float
     text: str
@@ -64,11 +71,13 @@ class Chart:
     labels: Sequence[Label] = ()
     log_x: bool = False
     log_y: bool = False
-    half: bool = False  # two half charts in a row stand side by side
+    half: bool = False  # half the width: two in a row stand side by side
 
 
 @dataclass(frozen=True)
 class Section:
+    """A section groups blocks under a heading, which is left out if the title is empty."""
+
     title: str
     blocks: Sequence["Block"]
     folded: bool = False  # a page shows it closed; paper always shows it

@@ -1,4 +1,4 @@
-"""What a certificate of analysis states. Dates and numbers arrive as the text to print."""
+"""These classes hold what a certificate of analysis states. Dates and numbers are the text to print."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ from reports.blocks import Section
 
 @dataclass(frozen=True)
 class TestLine:
+    """A test line is one row of the certificate's table of results."""
+
     __test__ = False  # not for pytest
 
     name: str
@@ -21,6 +23,8 @@ class TestLine:
 
 @dataclass(frozen=True)
 class SignatureLine:
+    """A signature line is one row of the certificate's table of signatures."""
+
     meaning: str
     name: str
     signed_at: str  # with its zone

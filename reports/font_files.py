@@ -1,4 +1,4 @@
-"""Finds and loads TrueType fonts, each once per process."""
+"""This module finds and loads TrueType fonts, each once per process."""
 
 import os
 import struct
@@ -43,16 +43,17 @@ _SYSTEM_FONTS = (
 
 
 class FontFileError(ValueError):
-    """A file that cannot be embedded as a font."""
+    """The file cannot be embedded as a font."""
 
 
 def bundled_font(bold: bool) -> TTFont:
+    """Returns Fira Sans, which is installed with ChromLIMS."""
     with REPORTLAB_LOCK:
         return _bundled_font("FiraSans-SemiBold.ttf" if bold else "FiraSans-Regular.ttf")
 
 
 def system_fonts() -> Iterator[TTFont]:
-    """Loads lazily, since a Chinese font takes a while to read."""
+    """Yields the system's fonts, loading each only when needed: a Chinese font is slow to read."""
     for path in _system_paths():
         try:
             yield load(path)
@@ -66,14 +67,17 @@ def load(path: Path) -> TTFont:
 
 
 def has_glyph(font: TTFont, char: str) -> bool:
-    """Some fonts map characters they lack to an empty outline, which does not count."""
+    """Says whether the font draws the character. Some fonts map those they lack to an empty outline."""
     glyph = font.face.charToGlyph.get(ord(char))
     return bool(glyph) and (char.isspace() or font.face.glyphPos[glyph + 1] > font.face.glyphPos[glyph])
 
 
 @cache
 def _bundled_font(name: str) -> TTFont:
-    """With digits of equal width, so that decimal points line up. ReportLab has no OpenType features."""
+    """Loads the font with digits of equal width, so that decimal points line up.
+
+    The digits are swapped here because ReportLab does not apply OpenType features.
+    """
     font = _load(fontpkg_fira_sans.ROOT / "files" / name)
     glyphs = _glyphs_by_name(font)
     for code, digit in enumerate(_DIGITS, ord("0")):
@@ -84,7 +88,7 @@ def _bundled_font(name: str) -> TTFont:
 
 
 def _glyphs_by_name(font: TTFont) -> dict[str, int]:
-    """From version 2 of the `post` table, which spells out all but 258 standard names."""
+    """Reads glyph names from version 2 of the `post` table, which lists all but 258 standard ones."""
     table = font.face.get_table("post")
     if table[:2] != b"\0\2":
         return {}

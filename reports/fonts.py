@@ -1,4 +1,4 @@
-"""Gives every character a font that can print it, or refuses."""
+"""This module finds a font for every character, and refuses text that cannot be printed."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ from pathlib import Path
 from reportlab.pdfbase.ttfonts import TTFont
 
 from reports import font_files
-from reports.style import Style
+from reports.style import TextStyle
 
 _NEWLINE = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -27,51 +27,51 @@ _EQUIVALENTS = str.maketrans(
     }
 )
 # Indic scripts, Tibetan, Myanmar and Khmer reorder and join their letters.
-_SHAPED = re.compile("[\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")
+_JOINED_SCRIPTS = re.compile("[\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")
 
 
 class UnprintableError(ValueError):
-    """Text that would print blank or wrongly."""
+    """The text would print blank or wrongly."""
 
 
 class Fonts:
-    """One document's fonts: Fira Sans, then the configured fallbacks, then the system's."""
+    """A document's fonts are tried in order: Fira Sans, the configured fallbacks, then the system's."""
 
     def __init__(self, fallbacks: Sequence[Path] = ()) -> None:
         self._fallbacks = [Path(path) for path in fallbacks]
-        self._known = {"\n"}
+        self._printable_characters = {"\n"}
         # For quoting records that can no longer be changed: refusing them would stop the document for good.
-        self.spell_out = False
+        self.print_missing_as_code_points = False
         self._font: dict[bool, dict[str, TTFont]] = {False: {}, True: {}}
         self._advance: dict[bool, dict[str, float]] = {False: {}, True: {}}
-        self.clean(" …")
+        self.printable(" …")
 
-    def clean(self, text: str) -> str:
-        """The text as it will print. Control characters are spelled out, so that nothing hides."""
-        if self._known.issuperset(text) and text.isascii():
+    def printable(self, text: str) -> str:
+        """Returns the text as it will print. Control characters become code points, so none is hidden."""
+        if self._printable_characters.issuperset(text) and text.isascii():
             return text
         text = _CONTROL.sub(lambda match: _code_point(match[0]), _NEWLINE.sub("\n", text))
         text = unicodedata.normalize("NFC", text.translate(_EQUIVALENTS))
         for char in dict.fromkeys(text):
             try:
-                if char not in self._known:
-                    self._learn(char, text)
+                if char not in self._printable_characters:
+                    self._choose_font(char, text)
             except UnprintableError:
-                if not self.spell_out:
+                if not self.print_missing_as_code_points:
                     raise
-                text = text.replace(char, self.clean(_code_point(char)))
+                text = text.replace(char, self.printable(_code_point(char)))
         return text
 
-    def width(self, line: str, style: Style) -> float:
-        """Of one line of cleaned text."""
+    def width(self, line: str, style: TextStyle) -> float:
+        """Returns the width in points of one line that `printable` has returned."""
         return sum(map(self._advance[style.bold].__getitem__, line)) * style.size / 1000
 
-    def runs(self, line: str, style: Style) -> list[tuple[TTFont, str]]:
+    def split_by_font(self, line: str, style: TextStyle) -> list[tuple[TTFont, str]]:
         return [(font, "".join(chars)) for font, chars in groupby(line, self._font[style.bold].__getitem__)]
 
-    def _learn(self, char: str, text: str) -> None:
-        if unicodedata.bidirectional(char) in ("R", "AL") or _SHAPED.match(char):
-            raise _refusal(char, text, "right-to-left and joined scripts are not supported")
+    def _choose_font(self, char: str, text: str) -> None:
+        if unicodedata.bidirectional(char) in ("R", "AL") or _JOINED_SCRIPTS.match(char):
+            raise _unprintable_error(char, text, "right-to-left and joined scripts are not supported")
         for bold in (False, True):
             candidates = chain(
                 map(font_files.bundled_font, (bold, False)),
@@ -81,19 +81,21 @@ class Fonts:
             try:
                 font = next((font for font in candidates if font_files.has_glyph(font, char)), None)
             except font_files.FontFileError as error:
-                raise _refusal(char, text, str(error)) from error
+                raise _unprintable_error(char, text, str(error)) from error
             if font is None:
-                raise _refusal(char, text, "no font has it. Change the text, or add a TrueType fallback font")
+                raise _unprintable_error(
+                    char, text, "no font has it. Change the text, or add a TrueType fallback font"
+                )
             self._font[bold][char] = font
             self._advance[bold][char] = font.face.getCharWidth(ord(char))
-        self._known.add(char)
+        self._printable_characters.add(char)
 
 
 def _code_point(char: str) -> str:
     return f"[U+{ord(char):04X}]"
 
 
-def _refusal(char: str, text: str, reason: str) -> UnprintableError:
+def _unprintable_error(char: str, text: str, reason: str) -> UnprintableError:
     at = text.index(char)
     excerpt = (
         ("…" if at > 40 else "") + text[max(at - 40, 0) : at + 40] + ("…" if len(text) > at + 40 else "")

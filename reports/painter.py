@@ -1,4 +1,4 @@
-"""Draws laid-out pages with ReportLab."""
+"""This module draws laid-out pages on a ReportLab canvas."""
 
 import io
 import math
@@ -12,25 +12,25 @@ from reportlab.pdfgen.canvas import Canvas
 
 from reports.font_files import REPORTLAB_LOCK, bundled_font
 from reports.fonts import Fonts
-from reports.shapes import Outline, Picture, Strip, Words
+from reports.shapes import ImageShape, PathShape, Strip, TextShape
 
 # ASCII85 only makes streams larger, and its encoder is slow. ReportLab has no switch per document.
 rl_config.useA85 = 0
 
 Page = list[tuple[float, Strip]]  # each strip with its distance from the paper's top edge
 
-_ANCHOR = {"left": 0.0, "centre": 0.5, "right": 1.0}
+_ALIGN_FRACTION = {"left": 0.0, "centre": 0.5, "right": 1.0}
 
 
 class _UndatedInfo(PDFInfo):
-    """Without a clock, ReportLab would claim that the document was made on 1 January 2000."""
+    """This metadata has no date. In invariant mode, ReportLab would date the PDF 1 January 2000."""
 
     def format(self, document: PDFDocument) -> bytes:
         fields = {"Title": self.title, "Author": self.author, "Creator": "ChromLIMS", "Producer": "ReportLab"}
         return PDFDictionary({name: PDFString(value) for name, value in fields.items()}).format(document)
 
 
-def paint(
+def draw_pdf(
     pages: Sequence[Page], fonts: Fonts, size: tuple[float, float], left: float, *, title: str, author: str
 ) -> bytes:
     with REPORTLAB_LOCK:
@@ -55,53 +55,59 @@ def paint(
                     canvas.bookmarkHorizontalAbsolute(f"{number}.{index}", y + 12)
                     canvas.addOutlineEntry(strip.bookmark, f"{number}.{index}")
                 for shape in strip.shapes:
-                    if isinstance(shape, Words):
-                        _write(canvas, fonts, shape, left, y)
-                    elif isinstance(shape, Picture):
+                    if isinstance(shape, TextShape):
+                        _draw_text(canvas, fonts, shape, left, y)
+                    elif isinstance(shape, ImageShape):
                         corner = (left + shape.x, y - shape.y - shape.height)
                         canvas.drawImage(
                             ImageReader(io.BytesIO(shape.png)), *corner, shape.width, shape.height
                         )
                     else:
-                        _draw(canvas, shape, left, y)
+                        _draw_path(canvas, shape, left, y)
             canvas.showPage()
         canvas.save()
         return output.getvalue()
 
 
-def _write(canvas: Canvas, fonts: Fonts, words: Words, left: float, top: float) -> None:
-    line, style = fonts.clean(words.text), words.style
+def _draw_text(canvas: Canvas, fonts: Fonts, shape: TextShape, left: float, top: float) -> None:
+    line, style = fonts.printable(shape.text), shape.style
     if not line:
         return
-    back = _ANCHOR[words.align] * fonts.width(line, style)
-    cos, sin = math.cos(math.radians(words.angle)), math.sin(math.radians(words.angle))
-    x, y = left + words.x - back * cos, top - words.y - back * sin
+    back = _ALIGN_FRACTION[shape.align] * fonts.width(line, style)
+    cos, sin = math.cos(math.radians(shape.angle)), math.sin(math.radians(shape.angle))
+    x, y = left + shape.x - back * cos, top - shape.y - back * sin
     text = canvas.beginText(x, y)
-    if words.angle:
+    if shape.angle:
         text.setTextTransform(cos, sin, -sin, cos, x, y)
-    for font, run in fonts.runs(line, style):
+    for font, run in fonts.split_by_font(line, style):
         text.setFont(font.fontName, style.size)
         text.textOut(run)
-    with _opacity(canvas, words.opacity):
+    with _opacity(canvas, shape.opacity):
         canvas.addLiteral(f"{_rgb(style.colour)} rg")
         canvas.drawText(text)
 
 
-def _draw(canvas: Canvas, outline: Outline, left: float, top: float) -> None:
-    """Writes the operators itself: ReportLab's path objects cost several times as much per point."""
+def _draw_path(canvas: Canvas, shape: PathShape, left: float, top: float) -> None:
+    """Writes a path's PDF operators directly: ReportLab's path objects are several times slower."""
     code = ["q"]
-    if outline.stroke:
-        code.append(f"{_rgb(outline.stroke)} RG {outline.weight:g} w")
-    if outline.fill:
-        code.append(f"{_rgb(outline.fill)} rg")
-    if outline.dashed:
+    if shape.stroke:
+        code.append(f"{_rgb(shape.stroke)} RG {shape.weight:g} w")
+    if shape.fill:
+        code.append(f"{_rgb(shape.fill)} rg")
+    if shape.dashed:
         code.append("[3 2] 0 d")
-    for path in outline.paths:
+    for path in shape.paths:
         first, *rest = (f"{left + x:.2f} {top - y:.2f}" for x, y in path)
-        code.append(f"{first} m " + "".join(f"{point} l\n" for point in rest) + "h" * outline.closed)
-    code.append(("B" if outline.stroke and outline.fill else "f" if outline.fill else "S") + " Q")
-    with _opacity(canvas, outline.opacity):
-        if outline.paths:
+        close = "h" if shape.closed else ""
+        code.append(f"{first} m " + "".join(f"{point} l\n" for point in rest) + close)
+    if shape.fill and shape.stroke:
+        code.append("B Q")
+    elif shape.fill:
+        code.append("f Q")
+    else:
+        code.append("S Q")
+    with _opacity(canvas, shape.opacity):
+        if shape.paths:
             canvas.addLiteral("\n".join(code))
 
 

@@ -1,14 +1,14 @@
-"""Any document made of sections, such as a sequence report."""
+"""This module lays out any report that is made of sections, such as a sequence report."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from reports import layout
 from reports.blocks import Section
-from reports.pages import Running, Sheet
+from reports.pages import Document, PageDecorations
 from reports.rows import paragraph
-from reports.shapes import spaced
-from reports.style import MUTED, NAVY, Style
+from reports.shapes import with_space_before
+from reports.style import MUTED, NAVY, TextStyle
 
 
 def render_report(
@@ -22,14 +22,16 @@ def render_report(
     marks: Sequence[str] = (),
     fallback_fonts: Sequence[Path] = (),
 ) -> bytes:
-    """The report as a PDF. A character that no font covers prints as its code point."""
-    sheet = Sheet(paper, fallback_fonts)
-    sheet.fonts.spell_out = True
-    strips = layout.letterhead(sheet, laboratory, logo=logo)
-    strips += spaced(10, paragraph(sheet, title, Style(20, NAVY, bold=True)))
+    """Returns the report as a PDF. A character that no font covers prints as its code point."""
+    document = Document(paper, fallback_fonts)
+    document.fonts.print_missing_as_code_points = True
+    strips = layout.letterhead(document, laboratory, logo=logo)
+    strips += with_space_before(10, paragraph(document, title, TextStyle(20, NAVY, bold=True)))
     if subtitle:
-        strips += paragraph(sheet, subtitle, Style(10, MUTED))
+        strips += paragraph(document, subtitle, TextStyle(10, MUTED))
     for section in sections:
-        strips += layout.section(sheet, section)
-    strips.append(layout.ending(sheet, strips, "End of report"))
-    return sheet.render(strips, Running(laboratory, " · ".join(filter(None, (title, subtitle))), marks))
+        strips += layout.section(document, section)
+    strips.append(layout.end_mark(document, strips, "End of report"))
+    return document.render(
+        strips, PageDecorations(laboratory, " · ".join(filter(None, (title, subtitle))), marks)
+    )

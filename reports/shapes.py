@@ -1,31 +1,31 @@
-"""What layout produces and the painter draws. Lengths are in points, and y runs down the page."""
+"""The layout produces these shapes and the painter draws them. Lengths are in points, and y runs down."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from reports.style import RULE, Style
+from reports.style import RULE, TextStyle
 
 Point = tuple[float, float]
 Align = Literal["left", "centre", "right"]
 
 
 @dataclass(frozen=True)
-class Words:
-    """One line, anchored on its baseline."""
+class TextShape:
+    """A text shape is one line of text, anchored on its baseline."""
 
     x: float
     y: float
     text: str
-    style: Style
+    style: TextStyle
     align: Align = "left"
     angle: float = 0  # degrees, anticlockwise
     opacity: float = 1
 
 
 @dataclass(frozen=True)
-class Outline:
-    """Polylines, stroked or filled or both."""
+class PathShape:
+    """A path shape is a set of polylines that are stroked, filled or both."""
 
     paths: Sequence[Sequence[Point]]
     stroke: str = ""
@@ -37,7 +37,7 @@ class Outline:
 
 
 @dataclass(frozen=True)
-class Picture:
+class ImageShape:
     x: float
     y: float
     width: float
@@ -45,47 +45,53 @@ class Picture:
     png: bytes
 
 
-Shape = Words | Outline | Picture
+Shape = TextShape | PathShape | ImageShape
 
 
 @dataclass
 class Strip:
-    """A slice across the page that is never split. Its shapes are placed from its top left corner."""
+    """A strip is a slice across the page that is never split. Its shapes are placed from its top left."""
 
     height: float
     shapes: list[Shape] = field(default_factory=list)
-    above: float = 0  # space before it, dropped at the top of a page
-    keep: bool = False  # on the same page as the next strip
-    new_page: bool = False
-    header: Sequence["Strip"] = ()  # repeated above it when it opens a page
+    space_before: float = 0  # dropped at the top of a page
+    keep_with_next: bool = False  # no page break may follow it
+    starts_page: bool = False
+    repeated_header: Sequence["Strip"] = ()  # drawn above the strip when that opens a page
     bookmark: str = ""
 
 
-def rule(left: float, right: float, y: float, colour: str = RULE, weight: float = 0.4) -> Outline:
-    return Outline([[(left, y), (right, y)]], stroke=colour, weight=weight)
+def horizontal_line(
+    left: float, right: float, y: float, colour: str = RULE, weight: float = 0.4
+) -> PathShape:
+    return PathShape([[(left, y), (right, y)]], stroke=colour, weight=weight)
 
 
-def box(x: float, y: float, width: float, height: float, *, fill: str = "", stroke: str = "") -> Outline:
+def rectangle(
+    x: float, y: float, width: float, height: float, *, fill: str = "", stroke: str = ""
+) -> PathShape:
     corners = [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
-    return Outline([corners], fill=fill, stroke=stroke, closed=True)
+    return PathShape([corners], fill=fill, stroke=stroke, closed=True)
 
 
-def baseline(top: float, style: Style) -> float:
+def baseline(top: float, style: TextStyle) -> float:
     return top + style.size
 
 
-def stack(x: float, top: float, lines: Sequence[str], style: Style, align: Align = "left") -> list[Shape]:
+def text_lines(
+    x: float, top: float, lines: Sequence[str], style: TextStyle, align: Align = "left"
+) -> list[Shape]:
     first = baseline(top, style)
-    return [Words(x, first + n * style.leading, line, style, align) for n, line in enumerate(lines)]
+    return [TextShape(x, first + n * style.leading, line, style, align) for n, line in enumerate(lines)]
 
 
-def together(strips: list[Strip], *, with_next: bool = False) -> list[Strip]:
+def keep_together(strips: list[Strip], *, with_next: bool = False) -> list[Strip]:
     for strip in strips if with_next else strips[:-1]:
-        strip.keep = True
+        strip.keep_with_next = True
     return strips
 
 
-def spaced(above: float, strips: list[Strip]) -> list[Strip]:
+def with_space_before(space_before: float, strips: list[Strip]) -> list[Strip]:
     if strips:
-        strips[0].above = above
+        strips[0].space_before = space_before
     return strips

@@ -1,4 +1,4 @@
-"""The palette and type sizes that all documents share. Lengths are in points."""
+"""All documents share these colours and text styles. Lengths are in points."""
 
 from dataclasses import dataclass
 
@@ -7,17 +7,17 @@ MUTED = "#586373"
 NAVY = "#173a5e"
 RULE = "#c9d0d9"
 GRID = "#e6eaef"
-WASH = "#f0f3f7"
+HEADER_FILL = "#f0f3f7"
 WHITE = "#ffffff"
 GOOD = "#17663a"
-GOOD_WASH = "#edf6f0"
+GOOD_FILL = "#edf6f0"
 BAD = "#b01c1c"
-BAD_WASH = "#fdeded"
+BAD_FILL = "#fdeded"
 WARN = "#8f5400"
-WARN_WASH = "#fff3d6"
+WARN_FILL = "#fff3d6"
 
-TONES = {"good": GOOD, "bad": BAD, "warn": WARN, "muted": MUTED}
-SERIES = {
+TONE_COLOURS = {"good": GOOD, "bad": BAD, "warn": WARN, "muted": MUTED}
+SERIES_PALETTE = {
     "ink": INK,
     "blue": "#1f5fa8",
     "red": "#c62f2f",
@@ -28,7 +28,7 @@ SERIES = {
 
 
 @dataclass(frozen=True)
-class Style:
+class TextStyle:
     size: float
     colour: str = INK
     bold: bool = False
@@ -38,5 +38,5 @@ class Style:
         return self.size * 1.32
 
 
-BODY = Style(9)
-SMALL = Style(7.5, MUTED)
+BODY = TextStyle(9)
+SMALL = TextStyle(7.5, MUTED)

@@ -5,7 +5,7 @@ import pytest
 from reports.blocks import Chart, Facts, Section, Table, Text
 from reports.fonts import Fonts
 from reports.report import render_report
-from reports.style import Style
+from reports.style import TextStyle
 
 HASH = hashlib.sha256(b"").hexdigest()
 
@@ -48,7 +48,7 @@ def test_long_words_break_but_do_not_squeeze_numbers(printed):
 
 def test_numbers_align_right(printed):
     pdf, fonts = printed(Table(["Area"], [["1.5"], ["1111.5"]], numeric=[0])), Fonts()
-    ends = [pdf.find(text).x + fonts.width(fonts.clean(text), Style(8)) for text in ("1.5", "1111.5")]
+    ends = [pdf.find(text).x + fonts.width(fonts.printable(text), TextStyle(8)) for text in ("1.5", "1111.5")]
     assert ends[0] == pytest.approx(ends[1], abs=0.01)
 
 

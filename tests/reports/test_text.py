@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from reports import font_files
 from reports.blocks import Text
 from reports.fonts import Fonts, UnprintableError
-from reports.lines import wrap
+from reports.line_breaking import wrap
 from reports.style import BODY
 
 
@@ -32,7 +32,7 @@ def chinese_font():
 def test_lab_symbols_need_no_other_font(printed, no_system_fonts, tone):
     text = "Żółć Кофеин αβγ ≥ ≤ ± µ × − √ ² σ Σ → · ≈ ≠ ∞ Δ ° ‰ ₂ ⁻"
     assert text in printed(Text(text, tone)).text
-    signs = Fonts().clean("5′-AMP, 2″, 25 ℃, 10\u202f000, N\u2011oxide, x̄")
+    signs = Fonts().printable("5′-AMP, 2″, 25 ℃, 10\u202f000, N\u2011oxide, x̄")
     assert signs == "5\u02b9-AMP, 2\u02ba, 25 °C, 10\u00a0000, N-oxide, x̄"
 
 
@@ -49,13 +49,13 @@ def test_line_breaks_are_kept_and_control_characters_shown(printed):
 
 def test_an_uncovered_character_is_named_with_its_text(no_system_fonts):
     with pytest.raises(UnprintableError, match=r"'药' \(U\+836F CJK.*in 'Lot 7 药 B'.*fallback font"):
-        Fonts().clean("Lot 7 药 B")
+        Fonts().printable("Lot 7 药 B")
 
 
 @pytest.mark.parametrize("text", ["קפאין", "كافيين", "कैफीन"])
 def test_scripts_that_would_print_wrongly_are_refused(text):
     with pytest.raises(UnprintableError, match="not supported"):
-        Fonts().clean(text)
+        Fonts().printable(text)
 
 
 def test_a_bad_font_file_is_named(tmp_path):
@@ -64,7 +64,7 @@ def test_a_bad_font_file_is_named(tmp_path):
     (tmp_path / "cut.ttf").write_bytes(good[:2000])
     for name in ("text.ttf", "cut.ttf", "absent.ttf"):
         with pytest.raises(UnprintableError, match=f"{name} cannot be used as a TrueType font"):
-            Fonts([tmp_path / name]).clean("药")
+            Fonts([tmp_path / name]).printable("药")
 
 
 def test_chinese_prints_through_a_system_font(printed, chinese_font):
@@ -81,7 +81,7 @@ def test_chinese_prints_and_breaks_through_a_configured_font(printed, chinese_fo
 
 def test_digits_are_equally_wide():
     fonts = Fonts()
-    assert len({fonts.width(digit, BODY) for digit in fonts.clean("0123456789")}) == 1
+    assert len({fonts.width(digit, BODY) for digit in fonts.printable("0123456789")}) == 1
 
 
 def test_a_limit_stays_on_one_line():
