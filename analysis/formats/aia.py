@@ -91,7 +91,8 @@ def _open(data: bytes, hints: Hints) -> _Dataset:
 
     try:
         with netcdf_file(_Strict(data), mmap=False) as file:
-            return _Dataset(dict(file._attributes), dict(file.variables), hints.encoding)
+            attributes = dict(vars(file)["_attributes"])  # SciPy has no public list of them
+            return _Dataset(attributes, dict(file.variables), hints.encoding)
     except Exception:  # SciPy trusts the header, and fails in many ways when it lies
         raise InputError("The AIA file is truncated or damaged: it does not match its own header.") from None
 

@@ -59,7 +59,7 @@ def calendar_date(text: str, hints: Hints, others: Iterable[str] = ()) -> date:
     """`others` are more dates from the same table. Raises InputError rather than guess."""
     try:
         year, month, day = _date(unicodedata.normalize("NFKC", text[:100]), hints, others)
-        return date(year + 2000 * (year < 100), month, day)
+        return date(year + 2000 if year < 100 else year, month, day)
     except _DayOrMonth:
         raise Ambiguous(f"Day and month cannot be told apart in {quoted(text)}.", hint="date_order") from None
     except ValueError:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -25,8 +26,20 @@ from analysis.formats.archive import Archive, is_zip
 from analysis.formats.sources import gather, is_document
 from analysis.formats.text import NotText, decode_with_notes
 
-_BINARY_FORMATS = (aia, agilent_ch)
-_TEXT_FORMATS = (shimadzu, chromeleon, ezchrom, waters)
+_Content = TypeVar("_Content", bytes, str, contravariant=True)
+
+
+class _Format(Protocol[_Content]):
+    """A format is a module with these two functions, over a file's bytes or over its decoded text."""
+
+    def recognises(self, head: _Content, /) -> bool: ...
+
+    def read(self, content: _Content, hints: Hints, /) -> Recording: ...
+
+
+# The first format that recognises a file reads it.
+_BINARY_FORMATS: tuple[_Format[bytes], ...] = (aia, agilent_ch)
+_TEXT_FORMATS: tuple[_Format[str], ...] = (shimadzu, chromeleon, ezchrom, waters)
 _HEAD_CHARS = 1 << 15
 _NUMBERS_BEGIN = re.compile(r'(?:\n[-\d"][-\d.,;\t eE+"]*){4}\n')  # no format shows itself after this
 
@@ -65,7 +78,10 @@ def _read(data: bytes, name: str, hints: Hints) -> Recording:
 def _read_text(text: str, hints: Hints) -> Recording:
     numbers = _NUMBERS_BEGIN.search(text, 0, _HEAD_CHARS)
     head = text[: numbers.end() if numbers else _HEAD_CHARS]
-    return next((own for own in _TEXT_FORMATS if own.recognises(head)), delimited).read(text, hints)
+    for text_format in _TEXT_FORMATS:
+        if text_format.recognises(head):
+            return text_format.read(text, hints)
+    return delimited.read(text, hints)
 
 
 def _read_zip(data: bytes, name: str, hints: Hints) -> Recording:

@@ -11,6 +11,7 @@ from analysis.errors import Incomputable
 from analysis.gpc.averages import UNIT, average
 from analysis.gpc.curves import LN10, Curve
 from analysis.gpc.slices import Slices
+from analysis.method.quantities import Quantity
 from analysis.results.calculation import step
 from analysis.results.output import Calculation
 
@@ -31,7 +32,8 @@ class Response:
         slope where its own sum has its weight."""
         mass, slope = curve.mass(slices.volume), LN10 * curve.slope(slices.volume)
         steps: dict[str, tuple[Calculation, ...]] = {}
-        for quantity, power, sign in (("mw", 1, "/"), ("mn", -1, "×")):
+        corrections: tuple[tuple[Quantity, int, str], ...] = (("mw", 1, "/"), ("mn", -1, "×"))
+        for quantity, power, sign in corrections:
             plain, symbol = average(quantity, slices.height, mass), LABELS[quantity]
             per_ml = float(np.average(slope, weights=slices.height * mass**power))
             if not (factor := self.factor(power * per_ml)) > 0:

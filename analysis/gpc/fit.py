@@ -114,13 +114,16 @@ class _Problem:
         u = self._powers(self._centres)[:, 1]
         for b5 in _B5_STARTS if self._offset else (0.0,):
             slope, level = np.polyfit(u, np.log(np.maximum(self._declared - b5, 1)), 1)
-            yield np.array([level, min(slope, -1), 0, 0, *[b5 / _B5_UNIT] * self._offset])
+            exponent = [level, min(slope, -1), 0, 0]
+            yield np.array([*exponent, b5 / _B5_UNIT] if self._offset else exponent)
 
     def residuals(self, x: Array) -> Array:
         return np.asarray((self._sums(x)[0] + self._b5(x) - self._declared) / self._tolerance)
 
     def jacobian(self, x: Array) -> Array:
-        rows = [*self._sums(x), *[np.full(len(self._goals), _B5_UNIT)] * self._offset]
+        rows = list(self._sums(x))
+        if self._offset:
+            rows.append(np.full(len(self._goals), _B5_UNIT))
         return np.asarray((np.array(rows) / self._tolerance).T)
 
     def cost(self, x: Array) -> tuple[bool, float]:
@@ -161,15 +164,21 @@ class _Problem:
         def slack_jacobian(z: Array) -> Array:
             jacobian, ones = self.jacobian(z[:n]), np.ones((len(self._goals), 1))
             power = (self._last_mass(z[:n]) - self._b5(z[:n])) / _B5_UNIT
-            last = [*[power] * 4, *[1.0] * self._offset, 0]
+            last = [power] * 4 + ([1.0, 0.0] if self._offset else [0.0])
             return np.vstack([np.hstack([-jacobian, ones]), np.hstack([jacobian, ones]), -slopes, last])
 
+        def bound(z: Array) -> float:
+            return float(z[n])
+
+        def bound_gradient(z: Array) -> Array:
+            return np.asarray(np.eye(n + 1)[n])
+
         found = minimize(
-            lambda z: z[n],
+            bound,
             np.append(start, np.abs(self.residuals(start)).max()),
-            jac=lambda z: np.eye(n + 1)[n],
+            jac=bound_gradient,
             method="SLSQP",
-            constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
+            constraints=[{"type": "ineq", "fun": slack, "jac": slack_jacobian}],
             options={"maxiter": self._most_iterations, "ftol": 1e-10},
         )
         return np.asarray(found.x[:n])

@@ -24,10 +24,14 @@ _Steps = tuple[Calculation, ...]
 _NOTED = 0.5  # per cent of the area
 # Per cent of the area outside the calibration beyond which no mass is given: stated limits ask for more.
 _HOPELESS = {False: 50, True: 90}
-_WITHOUT_MASSES = ("kd", "outside_percent")
-_TENTHS = ("mw_high_10", "mw_low_10")
+_WITHOUT_MASSES: tuple[Quantity, ...] = ("kd", "outside_percent")
+_TENTHS: tuple[Quantity, ...] = ("mw_high_10", "mw_low_10")
 _LEVERAGE = 5  # times the allowed share of the area: the share of an average's sum that may be outside
-_RESTS_ON = {
+_DISPERSITIES: dict[Quantity, tuple[Quantity, Quantity]] = {
+    "dispersity": ("mw", "mn"),
+    "dispersity_corrected": ("mw_corrected", "mn_corrected"),
+}
+_RESTS_ON: dict[Quantity, tuple[Quantity, ...]] = {
     "dispersity": ("mw", "mn"),
     "mv": ("mw",),
     "mw_high_10": ("mw",),
@@ -106,12 +110,16 @@ class Reading:
         update: dict[str, object] = {"outside_percent": self._outside, "why": self.why}
         if self.why:
             return self._outline.model_copy(update=update)
-        found: dict[str, float] = {}
+        found: dict[Quantity, float] = {}
         shares: dict[str, float] = {}
         for quantity, span in self._method.capabilities.results:
             if quantity not in _WITHOUT_MASSES:
                 with suppress(Incomputable):
-                    (shares if span else found)[span or quantity] = self._steps(quantity, span)[-1].value
+                    value = self._steps(quantity, span)[-1].value
+                    if span:
+                        shares[span] = value
+                    else:
+                        found[quantity] = value
         rules = ("sections", "exact") if self._gpc.calibration == "dextran" else ()
         doubts = {quantity: (*self.elution.doubts, *self._doubts(quantity)) for quantity in found}
         reasons = (*self.elution.doubts, *self._doubts("mw"))
@@ -155,8 +163,8 @@ class Reading:
         slices, curve, gpc = self._slices, self._curve, self._gpc
         if quantity in POWERS:
             return (averages.average(quantity, slices.height, self._mass),)
-        if quantity.startswith("dispersity"):
-            mw, mn = (self._steps(quantity.replace("dispersity", name), None) for name in ("mw", "mn"))
+        if quantity in _DISPERSITIES:
+            mw, mn = (self._steps(average, None) for average in _DISPERSITIES[quantity])
             return (*mw, *mn, averages.dispersity(LABELS[quantity], mw[-1].value, mn[-1].value))
         if quantity in CORRECTED_FOR_BROADENING:
             if self._response is None:

@@ -116,7 +116,8 @@ class Amounts(Technique):
         k, inputs = conversion(self.settings.unit)
         if row.weight_mg is None or row.volume_ml is None:
             raise Incomputable("A content needs both the weight and the volume.")
-        name, formula = "Content", f"100 × amount{' × k' * bool(inputs)} × volume / weight"
+        name = "Content"
+        formula = "100 × amount × k × volume / weight" if inputs else "100 × amount × volume / weight"
         factor = 100 * k * row.volume_ml / row.weight_mg
         inputs |= {"volume": (row.volume_ml, "mL"), "weight": (row.weight_mg, "mg")}
         if component.salt_factor:

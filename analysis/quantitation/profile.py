@@ -209,7 +209,8 @@ class Profile(Technique):
             if why_not := injection.identified.unknown.get(name):
                 table.shares[name] = f"{name} cannot be identified: {why_not}."
                 table.peaks.pop(name, None)
-                table.doubts += [str(table.shares[name])] * (not self._capabilities.against_reference)
+                if not self._capabilities.against_reference:
+                    table.doubts.append(str(table.shares[name]))
 
         def percent(peak: Peak) -> float:
             return float(100 * getattr(peak, of) / whole.value)
@@ -219,7 +220,8 @@ class Profile(Technique):
             strays = [peak for peak in injection.identified.strays.get(name, ()) if peak in screen.unknowns]
             if any(f * percent(peak) > self._threshold for peak in strays):
                 table.drifted[name] = injection.doubts_of_absence(name)
-                table.doubts += table.drifted[name] * (f != 1)  # as an unknown, it is summed without f
+                if f != 1:  # as an unknown, it is summed without f
+                    table.doubts += table.drifted[name]
         for may_be, peaks in injection.identified.strays.items():
             table.strays |= {name: may_be for name, peak in table.peaks.items() if peak in peaks}
         table.doubts += screen.doubts(model, percent(model), self._threshold)

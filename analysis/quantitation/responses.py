@@ -45,7 +45,7 @@ def injected(method: MethodSettings, injection: Measured, component: str) -> Wor
     formula, inputs = "amount", {"amount": (amount, unit)}
     if row.weight_mg and row.volume_ml and component == method.capabilities.weighed_component:
         k = conversion(unit)[1]
-        formula = "weight / volume" + " / k" * bool(k)
+        formula = "weight / volume / k" if k else "weight / volume"
         inputs = {"weight": (row.weight_mg, "mg"), "volume": (row.volume_ml, "mL"), **k}
     elif value == amount:
         return Worked(value, unit)

@@ -92,7 +92,7 @@ class ExternalStandard(Amounts):
             )
         if not serving.curve.low <= read.value <= serving.curve.high:
             flags += ("outside_range",)
-        notes = ("under the limit of quantitation",) * (read.value < (serving.record.loq or 0))
+        notes = ("under the limit of quantitation",) if read.value < (serving.record.loq or 0) else ()
         return Determination(
             found.value, found.steps, flags, notes, reading=Reading(serving.curve, read.value)
         )

@@ -123,7 +123,8 @@ def _intercept_test(line: Curve) -> tuple[Calculation, float]:
     from scipy.special import stdtr
 
     b0, error = line.coefficients[0], line.standard_errors[0]
-    name = f"Student's t of the intercept, at {line.freedom} degree{'s' * (line.freedom != 1)} of freedom"
+    degrees = "degree" if line.freedom == 1 else "degrees"
+    name = f"Student's t of the intercept, at {line.freedom} {degrees} of freedom"
     test = step(name, "|b0| / se", abs(b0) / error, b0=b0, se=error)
     return test, 2 * float(stdtr(line.freedom, -test.value))
 

@@ -65,7 +65,7 @@ class Bends:
         """
         bend, sigma = self.bend, self.sigma_points
         least = np.maximum(_CLEAR * self.noise, least_bend)
-        flanks, found = find_peaks(bend, prominence=least, wlen=8 * sigma + 1, plateau_size=(1, 2))
+        flanks, found = find_peaks(bend, prominence=least, wlen=math.ceil(8 * sigma + 1), plateau_size=(1, 2))
         for n in np.flatnonzero(np.diff(flanks) < 2 * _FARTHEST_FLANK * sigma):
             pair, outer = flanks[n : n + 2], [found["left_bases"][n], found["right_bases"][n + 1]]
             rises = np.maximum(bend[pair] - np.maximum(bend[outer], 0), found["prominences"][n : n + 2])

@@ -21,4 +21,5 @@ def around(checks: Iterable[int], samples: Collection[int], position: int) -> tu
 
 def injections_in_words(positions: Iterable[int]) -> str:
     numbers = [str(position) for position in positions]
-    return f"injection{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
+    noun = "injections" if len(numbers) > 1 else "injection"
+    return f"{noun} {', '.join(numbers)}"

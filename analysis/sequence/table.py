@@ -8,6 +8,7 @@ from analysis.core.limits import limit_text
 from analysis.core.schema import Schema
 from analysis.core.trace import Hints
 from analysis.method.integration import ManualEdit
+from analysis.method.quantities import Quantity
 
 InjectionType = Literal[
     "standard",
@@ -32,7 +33,7 @@ LOT_FIELDS = {
     "low_min": "least Mw of the low fraction",
     "low_max": "greatest Mw of the low fraction",
 }
-CERTIFIED = {
+CERTIFIED: dict[Quantity, tuple[str, str]] = {
     "mw": ("mw_min", "mw_max"),
     "mw_high_10": ("high_min", "high_max"),
     "mw_low_10": ("low_min", "low_max"),

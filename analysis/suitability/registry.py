@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from analysis.errors import Incomputable, Lacking
 from analysis.injection.measurement import Measured
-from analysis.method.schema import Criterion, MethodSettings
+from analysis.method.schema import Criterion, Measure, MethodSettings
 from analysis.quantitation.responses import Worked, found_response
 from analysis.quantitation.technique import Technique
 from analysis.results.output import Calculation, Observation, Unaccounted
@@ -81,11 +81,11 @@ class _Registered:
     setting: str | None  # a setting of the method that must be filled
 
 
-MEASURES: dict[str, _Registered] = {}
+MEASURES: dict[Measure, _Registered] = {}
 
 
 def measure(
-    name: str, *, needs: tuple[str, ...], takes: tuple[str, ...] = (), setting: str | None = None
+    name: Measure, *, needs: tuple[str, ...], takes: tuple[str, ...] = (), setting: str | None = None
 ) -> Callable[[_Compute], _Compute]:
     def register(compute: _Compute) -> _Compute:
         MEASURES[name] = _Registered(compute, needs, takes, setting)
@@ -98,7 +98,7 @@ _PerInjection = Callable[[Evidence, Measured], Sequence[Calculation]]  # the las
 
 
 def peak_measure(
-    name: str, *, takes: tuple[str, ...] = (), setting: str | None = None
+    name: Measure, *, takes: tuple[str, ...] = (), setting: str | None = None
 ) -> Callable[[_PerInjection], _PerInjection]:
     """Register a measure of a component's peak, which every designated injection must meet."""
 

@@ -195,7 +195,9 @@ class RunSources:
         tests = [requested.test for requested in self.tests if requested.sample == sample]
         if not tests:
             yield f"The specification of {sample} has no test by {self.version.method}."
-        units = {(o.quantity, o.component or ""): o.unit for o in self.method.offered_results}
+        units: dict[tuple[str, str], str] = {
+            (o.quantity, o.component or ""): o.unit for o in self.method.offered_results
+        }
         for test in tests:
             unit = units.get((test.quantity, test.component))
             if unit is None:

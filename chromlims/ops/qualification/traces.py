@@ -46,7 +46,8 @@ def aia(signal: Array) -> bytes:
     """ASTM E1947: single precision, and a sampling interval in seconds."""
     buffer = io.BytesIO()
     with netcdf_file(buffer, "w") as file:
-        file.detector_unit, file.retention_unit = "mAU", "seconds"
+        for attribute, unit in (("detector_unit", "mAU"), ("retention_unit", "seconds")):
+            setattr(file, attribute, unit)
         file.createDimension("point_number", signal.size)
         file.createVariable("ordinate_values", "f", ("point_number",))[:] = signal
         for name, value in (("actual_sampling_interval", 0.2), ("actual_delay_time", 0)):

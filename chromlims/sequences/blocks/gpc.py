@@ -1,10 +1,12 @@
 """GPC's calibration and distributions, for pages and PDFs alike."""
 
 from collections.abc import Collection, Sequence
+from typing import cast
 
 from django.urls import reverse
 
 from analysis.core.labels import LABELS
+from analysis.method.quantities import Quantity
 from analysis.results.gpc import Alternative, DextranFit, GpcCalibration, GpcInjection, Target
 from analysis.results.output import InjectionResult
 from chromlims.sequences.blocks import gpc_charts
@@ -191,7 +193,9 @@ def distribution_section(run: Run, injection: InjectionResult, *, folded: bool =
     gpc, method = injection.gpc, run.inputs.method
     if gpc is None or not (gpc.distribution or gpc.why):
         return []
-    facts: dict[str, str | None] = {LABELS[q]: average_text(gpc, q, method.unit_of(q)) for q in gpc.averages}
+    facts: dict[str, str | None] = {
+        LABELS[q]: average_text(gpc, q, method.unit_of(cast(Quantity, q))) for q in gpc.averages
+    }
     facts |= {f"Share {span} g/mol": f"{format_fixed(share, 2)} %" for span, share in gpc.shares.items()}
     shares = {
         "Outside the calibration": gpc.outside_percent,

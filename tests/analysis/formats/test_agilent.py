@@ -28,7 +28,9 @@ RetTime  Type     Area     Amt/Area    Amount   Grp   Name
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_large_and_negative_counts_and_the_intercept(version):
-    counts = [0, 5, -40_000, -40_003, 2**31 - 1, 7, 7, 7] + [2**40 + 2**31, -(2**40)] * (version in (81, 181))
+    counts = [0, 5, -40_000, -40_003, 2**31 - 1, 7, 7, 7]
+    if version in (81, 181):
+        counts += [2**40 + 2**31, -(2**40)]
     (trace,) = read(ch(version, counts, intercept=2.0), "").traces
     np.testing.assert_allclose(trace.signal, np.array(counts) / 1000 + 2, rtol=1e-15)
 

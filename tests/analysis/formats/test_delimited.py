@@ -41,7 +41,8 @@ def test_headings_give_the_units(headings, per_second, channel, unit):
 @pytest.mark.parametrize("delimiter", [",", ";", "\t", " ", "   ", "|", ", "])
 @pytest.mark.parametrize("headed", [True, False])
 def test_an_assumed_time_unit_is_noted(delimiter, headed):
-    recording = recorded(f"time{delimiter}signal\n" * headed + rows(delimiter))
+    heading = f"time{delimiter}signal\n" if headed else ""
+    recording = recorded(heading + rows(delimiter))
     assert_is_the_run(recording.traces[0])
     assert recording.notes == ("The time unit is not stated; minutes are assumed.",)
 

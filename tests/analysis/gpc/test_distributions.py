@@ -78,7 +78,7 @@ def test_kd_and_its_flags(volume, kd, words):
     settings = {"void_ml": 8.75, "total_ml": 18.75, "range_ml": [7, 20], "limits_ml": [7, 20]}
     row = row_for(given(sample(LINE.trace(LINE.peak(volume))), **settings), "kd")
     assert row.value == pytest.approx(kd, abs=1e-4)
-    assert [f"points to {words}" in flag for flag in row.flags if "Kd" in flag] == [True] * bool(words)
+    assert [f"points to {words}" in flag for flag in row.flags if "Kd" in flag] == ([True] if words else [])
 
 
 def test_the_flow_marker_undoes_a_slow_pump():
