@@ -1,6 +1,6 @@
 """Seeded pairs of peaks with tails and fronts, on level, drifting and curved baselines.
 
-`python -m tests.analysis.valley_shapes` counts the wrong peak-to-valley ratios among them.
+`python -m tests.analysis.suitability.valley_shapes` counts the wrong peak-to-valley ratios among them.
 """
 
 from dataclasses import dataclass

@@ -9,7 +9,7 @@ from analysis.results.peak import Peak
 from analysis.suitability.valley import valley_between
 from tests.analysis.bench import DRUG, height_of, run, standard, trace
 from tests.analysis.peaks.shapes import TIME, gaussian, noisy, tailing
-from tests.analysis.valley_shapes import BASELINES, ratios
+from tests.analysis.suitability.valley_shapes import BASELINES, ratios
 
 MAIN, RIDER = tailing(4, 6000, 0.04, 0.07), gaussian(4.55, 15, 0.04)
 BETWEEN = (TIME > 4.2) & (TIME < 4.55)
