@@ -7,7 +7,7 @@ from analysis.checks.method import Method
 from analysis.core.labels import LABELS
 from analysis.core.schema import explain
 from analysis.errors import InputError
-from analysis.method.schema import Measure
+from analysis.method.schema import Measure, MethodSettings
 from analysis.method_file import load_method
 from analysis.suitability import MEASURES
 from tests.analysis.bench import ASSAY, DRUG, method
@@ -123,3 +123,16 @@ def test_a_method_as_people_save_it(data):
 def test_a_bad_method_file_is_explained(old, new, words):
     with pytest.raises(InputError, match=words):
         load_method(TOML.replace(old, new).encode())
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: MethodSettings(name="Assay"),
+        lambda: MethodSettings.model_validate({"name": "Assay"}),
+        lambda: MethodSettings.model_validate_json('{"name": "Assay"}'),
+    ],
+)
+def test_a_method_cannot_be_made_without_its_checks(make):
+    with pytest.raises(TypeError, match="abstract"):
+        make()
