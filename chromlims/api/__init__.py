@@ -1,1 +1,1 @@
-"""The REST API, and the personal tokens that open it."""
+"""This app serves the REST API, and manages the personal tokens that open it."""

@@ -1,4 +1,4 @@
-"""The one shape in which the API says no."""
+"""These functions give every error of the API the same JSON shape."""
 
 from collections.abc import Iterable
 from typing import Any, Literal
@@ -66,18 +66,18 @@ _VALIDATION_MESSAGES = {
 
 
 def error_response(request: Any, error: Any) -> HttpResponse:
-    """For any of HANDLED."""
-    words = str(error)
+    """Return the JSON response for an error that is one of HANDLED_ERRORS."""
+    message = str(error)
     if isinstance(error, tokens.InvalidToken):
-        tokens.log_refusal(request.token, words)
-        response = _json_error(401, "no_token", words)
+        tokens.log_refusal(request.token, message)
+        response = _json_error(401, "no_token", message)
         response["WWW-Authenticate"] = "Bearer"
         return response
     if isinstance(error, Forbidden):
         trail.log_refusal(error)
-        return _json_error(403, "forbidden", words)
+        return _json_error(403, "forbidden", message)
     if isinstance(error, Http404):
-        return _json_error(404, "not_found", words)
+        return _json_error(404, "not_found", message)
     if isinstance(error, HttpError):
         return _json_error(400, "unreadable", "The body is not JSON.")
     if isinstance(error, ValidationError):
@@ -86,14 +86,14 @@ def error_response(request: Any, error: Any) -> HttpResponse:
             422, "invalid", " ".join(f"{f.field or 'body'}: {f.message}" for f in faults), faults
         )
     if isinstance(error, TableRefused):
-        return _json_error(409, "refused", words, error.faults)
+        return _json_error(409, "refused", message, error.faults)
     codes: dict[type, _Code] = {KeyReused: "key_reused", Damaged: "damaged"}
-    faults = [Fault(field=error.field, message=words, injection=None)] if error.field else []
-    return _json_error(409, codes.get(type(error), "refused"), words, faults)
+    faults = [Fault(field=error.field, message=message, injection=None)] if error.field else []
+    return _json_error(409, codes.get(type(error), "refused"), message, faults)
 
 
 def as_api_error(response: HttpResponse) -> HttpResponse:
-    """What Django itself answers is a page."""
+    """Replace an error page that Django made with the API's JSON error."""
     if response.status_code not in _DJANGO_ERRORS or isinstance(response, JsonResponse):
         return response
     shaped = _json_error(*_DJANGO_ERRORS[response.status_code])
@@ -107,11 +107,11 @@ def _fault(detail: dict[str, Any]) -> Fault:
     source, *path = detail["loc"]
     # Beyond the source comes the view's name for the whole body.
     field = ".".join(map(str, path[1:] if source == "body" else path))
-    words = (
+    message = (
         _VALIDATION_MESSAGES.get(detail["type"])
         or detail["msg"].removeprefix("Value error, ").rstrip(".") + "."
     )
-    return Fault(field=trail.storable_text(field)[:200], message=words, injection=None)
+    return Fault(field=trail.storable_text(field)[:200], message=message, injection=None)
 
 
 def _json_error(status: int, code: _Code, message: str, faults: Iterable[Fault] = ()) -> HttpResponse:

@@ -1,3 +1,5 @@
+"""This middleware finds the token of an API request."""
+
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +15,10 @@ _ROOT = "/api/v1/"
 
 
 class TokenMiddleware:
-    """Under the API, a session counts for nothing, entries name the token, and every error has one shape."""
+    """This middleware makes API requests ignore the session and name their token in the audit trail.
+
+    It also turns Django's error pages into JSON.
+    """
 
     def __init__(self, get_response: Callable[[Any], HttpResponse]) -> None:
         self.get_response = get_response

@@ -1,3 +1,5 @@
+"""These models store API tokens, and the receipts that make a write safe to repeat."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -7,7 +9,7 @@ from chromlims.audit.records import ALWAYS, JSONText, Record
 
 
 class Token(Record):
-    """Lets a program work as its holder. The secret is random, so a plain SHA-256 keeps it."""
+    """A token lets a program work as its holder. The secret is random, so a plain SHA-256 protects it."""
 
     frozen_when = "{row}.revoked_at IS NOT NULL"
 
@@ -31,7 +33,7 @@ class Token(Record):
 
 
 class Receipt(Record):
-    """A write that was carried out, under the key that its sender gave it."""
+    """A receipt records a completed write, under the idempotency key that its sender chose."""
 
     frozen_when = ALWAYS
 

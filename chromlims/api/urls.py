@@ -1,3 +1,5 @@
+"""These routes lead to the token pages and the API reference."""
+
 from django.urls import path
 
 from chromlims.api import views

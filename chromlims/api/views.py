@@ -1,4 +1,4 @@
-"""The pages for tokens, and the API's reference."""
+"""These views list, create and revoke tokens, and show the API reference."""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -22,8 +22,8 @@ _ABOUT = "A program that has the token works as you, under your name in the trai
 
 @allow(*EVERYONE)
 def token_list(request: Request) -> HttpResponse:
-    """One's own. An administrator has none, and sees everyone's."""
-    listed, own = Token.objects.select_related("holder"), not request.user.is_administrator
+    """List the user's own tokens. An administrator has none, and sees everyone's."""
+    all_tokens, own = Token.objects.select_related("holder"), not request.user.is_administrator
     actions = [Action("API reference", reverse("api:reference"))]
     if own:
         actions.append(Action("Make a token", reverse("api:token_add"), primary=True))
@@ -31,7 +31,7 @@ def token_list(request: Request) -> HttpResponse:
         request,
         "Your API tokens" if own else "API tokens",
         TokenTable,
-        TokenFilter(request.GET, listed.filter(holder=request.user) if own else listed),
+        TokenFilter(request.GET, all_tokens.filter(holder=request.user) if own else all_tokens),
         actions=actions,
         empty=f"You have no token. {_ABOUT}" if own else "Nobody has made a token.",
     )
@@ -39,15 +39,15 @@ def token_list(request: Request) -> HttpResponse:
 
 @allow(*READERS)
 def create_token(request: Request) -> HttpResponse:
-    """The secret is in this one answer, and never in the session."""
+    """Create a token. Its secret appears in this one response, and never in the session."""
     form = TokenForm(posted(request))
     if form.is_valid():
         try:
-            made, secret = tokens.create_token(request.user, **form.cleaned_data)
+            token, secret = tokens.create_token(request.user, **form.cleaned_data)
         except Refused as refusal:
             show_refusal(form, refusal)
         else:
-            context = {"title": str(made), "secret": secret, "expires": format_datetime(made.expires_at)}
+            context = {"title": str(token), "secret": secret, "expires": format_datetime(token.expires_at)}
             return render(request, "api/made.html", context)
     context = {"title": "Make a token", "submit": "Make it", "back": reverse("api:tokens")}
     return render(request, "web/form.html", context | {"form": form, "blocks": [Text(_ABOUT)]})
@@ -55,15 +55,15 @@ def create_token(request: Request) -> HttpResponse:
 
 @allow(*EVERYONE)
 def token_detail(request: Request, pk: int) -> HttpResponse:
-    found, user = get_object_or_404(Token, pk=pk), request.user
-    if user != found.holder and not user.has_role(Role.SUPERVISOR, Role.AUDITOR, Role.ADMINISTRATOR):
+    token, user = get_object_or_404(Token, pk=pk), request.user
+    if user != token.holder and not user.has_role(Role.SUPERVISOR, Role.AUDITOR, Role.ADMINISTRATOR):
         raise Forbidden(user, "This token is someone else's.")
-    times = [("Made", format_datetime(found.created_at)), ("Expires", format_datetime(found.expires_at))]
-    why, revocable = why_unusable(found), tokens.may_revoke(user, found) and not found.revoked_at
-    facts = Facts([("Holder", str(found.holder)), *times])
+    times = [("Made", format_datetime(token.created_at)), ("Expires", format_datetime(token.expires_at))]
+    why, revocable = why_unusable(token), tokens.may_revoke(user, token) and not token.revoked_at
+    facts = Facts([("Holder", str(token.holder)), *times])
     return record_page(
         request,
-        found,
+        token,
         [Text(why, "warn"), facts] if why else [facts],
         state=Text("Does not work", "muted") if why else Text("Works", "good"),
         actions=[Action("Revoke", reverse("api:revoke", args=[pk]))] if revocable else [],
@@ -72,9 +72,9 @@ def token_detail(request: Request, pk: int) -> HttpResponse:
 
 @allow(*EVERYONE)
 def revoke_token(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Token, pk=pk)
-    tokens.require_revoker(request.user, found)
-    return reason_page(request, "Revoke", found, tokens.revoke, "It stops working at once, and for good.")
+    token = get_object_or_404(Token, pk=pk)
+    tokens.require_revoker(request.user, token)
+    return reason_page(request, "Revoke", token, tokens.revoke, "It stops working at once, and for good.")
 
 
 @allow(*EVERYONE)

@@ -1,1 +1,1 @@
-"""The periodic review of the trail, its PDF extract, and finding its entries by record or lot."""
+"""This app handles the periodic review of the audit trail, its PDF extract, and its record filters."""

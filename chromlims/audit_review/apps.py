@@ -1,3 +1,5 @@
+"""This configuration connects the record and lot filters to the audit trail's search."""
+
 from django.apps import AppConfig
 
 

@@ -1,4 +1,4 @@
-"""What a reviewer of the trail is shown."""
+"""These functions build what the reviewer of the audit trail is shown."""
 
 import re
 from collections.abc import Iterator
@@ -43,7 +43,7 @@ def span_facts(first: int, last: int) -> Facts:
 
 
 def notable_events_section(first: int, last: int) -> Section:
-    """Each kind of event that merits a look: how often, and the latest of them."""
+    """Return a section with the count and the latest entries of each notable kind of event."""
     span = Entry.objects.filter(number__range=(first, last))
     events = search.events()
     rows: list[list[Cell]] = []
@@ -56,8 +56,8 @@ def notable_events_section(first: int, last: int) -> Section:
             found = list(span.filter(event=event).reverse().values_list("number", flat=True)[: MAX_COUNT + 1])
             if found:
                 times = f"over {MAX_COUNT}" if len(found) > MAX_COUNT else str(len(found))
-                words = _trail_link(Entry(event=event).words, first, last, event=event)
-                rows.append(["" if numbers else title, words, times])
+                event_link = _trail_link(Entry(event=event).words, first, last, event=event)
+                rows.append(["" if numbers else title, event_link, times])
                 numbers += found
         if numbers:
             shown = Entry.objects.filter(number__in=sorted(numbers)[-_MAX_ENTRIES:]).reverse()
@@ -69,7 +69,7 @@ def notable_events_section(first: int, last: int) -> Section:
 
 
 def queues(user: User) -> Iterator[Section]:
-    """Nothing until a review is due."""
+    """Yield a reminder for the work page if a review is due."""
     if user.has_role(*services.REVIEWERS) and (due := services.next_due_date()) <= timezone.localdate():
-        words = f"Review the audit trail: due since {format_date(due)}."
-        yield Section("Trail review due", [Text(words, "warn", reverse("oversight:sign_off"))])
+        message = f"Review the audit trail: due since {format_date(due)}."
+        yield Section("Trail review due", [Text(message, "warn", reverse("oversight:sign_off"))])

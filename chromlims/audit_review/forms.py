@@ -1,3 +1,5 @@
+"""This form signs a review of the audit trail."""
+
 from django import forms
 
 from chromlims.accounts.forms import SignatureForm

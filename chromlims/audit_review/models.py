@@ -1,3 +1,5 @@
+"""This model stores the signed reviews of the audit trail."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -7,7 +9,10 @@ from chromlims.audit.records import ALWAYS, Record
 
 
 class TrailReview(Record):
-    """A span of the trail that someone has read and signed off. Each starts where the one before ended."""
+    """A trail review covers a span of entries that someone has read and signed.
+
+    Each review starts where the one before ended.
+    """
 
     frozen_when = ALWAYS
 

@@ -1,4 +1,4 @@
-"""The periodic review of the trail. Signing one changes no other record."""
+"""These services schedule and sign the periodic review of the audit trail."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -31,7 +31,7 @@ class Span:
 
 
 def unreviewed_span(last: int | None = None) -> Span:
-    """From the last review's end to the entry `last`, by default the latest."""
+    """Return the span from the end of the last review to the entry `last`, by default the latest."""
     first = (TrailReview.objects.values_list("last", flat=True).first() or 0) + 1
     ends = Entry.objects.filter(number__gte=first, **({} if last is None else {"number": last}))
     if (end := ends.values_list("number", "hash").last()) is None:
@@ -48,7 +48,7 @@ def next_due_date() -> date:
 
 
 def sign_off(actor: User, last: int, findings: str, credentials: signing.Credentials) -> TrailReview:
-    """Entries written since the page was opened are left to the next review."""
+    """Sign the review of the entries up to `last`. Later entries are left to the next review."""
     if not (findings := findings.strip()):
         raise Refused("Write what you found, or that you found nothing.", "findings")
     signer = signing.authenticate(actor, REVIEWERS, credentials)

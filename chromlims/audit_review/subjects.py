@@ -1,4 +1,4 @@
-"""Which histories a record's name or a lot stands for, when the trail is filtered by it."""
+"""These functions find the records whose histories match the audit trail's record or lot filter."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -32,7 +32,7 @@ def _keys(records: QuerySet) -> list[str]:
 
 
 def subjects_of_record(text: str, **kwargs: Any) -> Iterator[str]:
-    """By a whole number, or by words that are all in the name."""
+    """Yield the subjects of records that have this number, or all these words in their name."""
     for model in _NUMBERED_MODELS:
         yield from (record.subject for record in model.objects.filter(number=text.upper()))
     words = text.replace(",", " ").replace("(", " ").replace(")", " ").split()[:10] or [text]
@@ -42,7 +42,11 @@ def subjects_of_record(text: str, **kwargs: Any) -> Iterator[str]:
 
 
 def subjects_of_lot(text: str, **kwargs: Any) -> Iterator[str]:
-    """Its samples with their certificates, sequences and investigations; or a standard's lot and its uses."""
+    """Yield the subjects that concern a lot.
+
+    For a product's lot, they are its samples, sequences and investigations. For a standard's lot, they are
+    the lot and the sequences that use it.
+    """
     standards = StandardLot.objects.filter(lot__iexact=text)
     ids = list(samples_with_lot_numbers([text]).order_by().values_list("pk", flat=True))
     for records in (

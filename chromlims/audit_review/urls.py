@@ -1,3 +1,5 @@
+"""These routes lead to the reviews and the PDF extract of the audit trail."""
+
 from django.urls import path
 
 from chromlims.audit_review import views

@@ -1,3 +1,5 @@
+"""These views list, show and sign reviews of the audit trail, and export an extract."""
+
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -26,10 +28,10 @@ EXTRACT_LIMIT = 2000  # entries in a PDF
 
 @allow(*READERS)
 def download_extract(request: Request) -> HttpResponse:
-    """All that the filters pick, or a refusal: an extract is never silently cut short."""
+    """Return a PDF of all entries that match the filters. Too many are refused, never cut short."""
     search = TrailSearchForm(request.GET)
-    found, head = search.for_export()
-    entries = list(found[: EXTRACT_LIMIT + 1])
+    matching, head = search.for_export()
+    entries = list(matching[: EXTRACT_LIMIT + 1])
     if len(entries) > EXTRACT_LIMIT:
         raise Refused(
             f"A PDF extract holds at most {EXTRACT_LIMIT} entries. Narrow the filters, or export CSV or JSON."
@@ -66,15 +68,15 @@ def review_list(request: Request) -> HttpResponse:
 
 @allow(*READERS)
 def review_detail(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(TrailReview, pk=pk)
+    review = get_object_or_404(TrailReview, pk=pk)
     shown = [
-        blocks.span_facts(found.first, found.last),
-        Section("Findings", [Text(found.findings)]),
-        *signature_section(signing.signatures(found)),
-        blocks.notable_events_section(found.first, found.last),
+        blocks.span_facts(review.first, review.last),
+        Section("Findings", [Text(review.findings)]),
+        *signature_section(signing.signatures(review)),
+        blocks.notable_events_section(review.first, review.last),
     ]
     actions = [Action("All reviews", reverse("oversight:reviews"))]
-    return record_page(request, found, shown, state=Text("Signed", "good"), actions=actions)
+    return record_page(request, review, shown, state=Text("Signed", "good"), actions=actions)
 
 
 @allow(*services.REVIEWERS)

@@ -1,1 +1,1 @@
-"""Certificates of analysis."""
+"""This app issues, withdraws and proves certificates of analysis."""

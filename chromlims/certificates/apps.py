@@ -1,3 +1,5 @@
+"""This configuration withdraws certificates when a run is reopened or a failure is upheld."""
+
 from django.apps import AppConfig
 
 

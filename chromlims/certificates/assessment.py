@@ -1,4 +1,4 @@
-"""What a sample's certificate would say, and what still stands in its way."""
+"""This module works out what a sample's certificate would say, and what prevents its issue."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -34,10 +34,10 @@ FORMAT = 1
 
 
 class Assessment:
-    """Every approved result is reported, never a choice among them.
+    """An assessment holds the results that a sample's certificate would state, and its obstacles.
 
-    An out-of-specification result is reported too, approved or not and from whichever sample of the lot,
-    unless an investigation has invalidated it.
+    Every approved result is reported, never a choice among them. An out-of-specification result is reported
+    too, approved or not and from any sample of the lot, unless an investigation has invalidated it.
     """
 
     def __init__(self, sample: Sample) -> None:
@@ -93,14 +93,14 @@ class Assessment:
         return all(line.conforms is not False for line in self.lines())
 
     @property
-    def stated(self) -> list[tuple[Result, bool]]:
-        """The result behind each line, and whether the line must say where it is from."""
+    def stated_results(self) -> list[tuple[Result, bool]]:
+        """The result behind each line is paired with whether the line must cite its run."""
         own = [(result, len(results) > 1) for results in self.results.values() for result in results]
         others = [(investigation.results[0], True) for investigation in self.upheld_elsewhere]
         return own + others
 
     def lines(self) -> list[TestLine]:
-        return [self._line(result, cited) for result, cited in self.stated]
+        return [self._line(result, cited) for result, cited in self.stated_results]
 
     def _line(self, result: Result, cited: bool) -> TestLine:
         requested, test = result.test, result.test.test
@@ -133,7 +133,7 @@ class Assessment:
                 for row in rows
             }
         )
-        stated = {
+        facts = {
             "Material": product.name,
             "Grade": product.grade,
             "Product code": product.code,
@@ -148,10 +148,10 @@ class Assessment:
             "Received": format_date(sample.received_on),
             "Tested": " to ".join(dict.fromkeys(format_date(when) for when in tested[:1] + tested[-1:])),
         }
-        return [(name, text) for name, text in stated.items() if text]
+        return [(name, text) for name, text in facts.items() if text]
 
     def amendment(self) -> str:
-        """Which certificate this one replaces, what has changed, and why."""
+        """Return the text that says which certificate this one replaces, what has changed, and why."""
         if self.previous is None or self.previous.validity == "valid":
             return ""
         old = _values_by_name(self.previous.statement["facts"], self.previous.statement["tests"])
@@ -165,7 +165,7 @@ class Assessment:
         return f"This replaces {self.previous}. {what} Why: {self.previous.withdrawal.reason}"
 
     def statement(self) -> dict[str, Any]:
-        """All that the issuer vouches for."""
+        """Return everything that the issuer signs."""
         lab = Laboratory.objects.get()
         return {
             "format": FORMAT,
@@ -174,7 +174,7 @@ class Assessment:
             "tests": [asdict(line) for line in self.lines()],
             "conforms": self.conforms,
             "amendment": self.amendment(),
-            "results": [result.pk for result, _ in self.stated],
+            "results": [result.pk for result, _ in self.stated_results],
             "runs": [[run.pk, run.content()] for run in self.runs],
             "signatures": [[s.pk, s.digest()] for s in self.signatures()],
         }
@@ -185,12 +185,12 @@ class Assessment:
 
 
 def valid_certificates_of_lots(samples: Iterable[Sample]) -> list[Certificate]:
-    """Those in force."""
+    """Return the certificates of these samples' lots that are neither withdrawn nor superseded."""
     return list(Certificate.objects.filter(sample__in=samples_of_the_lot(*samples), withdrawal=None))
 
 
 def certificates_depending_on(run: Run) -> list[Certificate]:
-    """Those that state a result of its sequence, and those that were issued because it was finished."""
+    """Return the valid certificates that state a result of the run's sequence, or waited for it."""
     results = Result.objects.filter(run__sequence=run.sequence_id).select_related("test__sample")
     tested = {r.test.sample for r in results if r.run_id == run.pk and run.sequence.state != State.VOID}
     return [
@@ -208,11 +208,11 @@ def _values_by_name(facts: Iterable[Any], tests: Iterable[dict[str, Any]]) -> di
     results: dict[str, list[str]] = defaultdict(list)
     for test in tests:
         results[test["name"]].append(f"{test['result']} ({test['verdict'].lower()})")
-    return dict(facts) | {name: ", ".join(found) for name, found in results.items()}
+    return dict(facts) | {name: ", ".join(values) for name, values in results.items()}
 
 
 def _is_repeated(result: Result, reported: list[Result]) -> bool:
-    """The same injections processed again to the same figure are one result."""
+    """Return whether a later run of the same sequence gave the same value and verdict."""
     return any(
         other.pk > result.pk
         and (other.run.sequence_id, other.reported, other.verdict)

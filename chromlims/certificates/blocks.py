@@ -42,7 +42,7 @@ def statement_blocks(statement: dict[str, Any]) -> list[Block]:
 
 
 def raw_data_section(run: Run, sample: Sample) -> Section:
-    """The way back from the certificate to the raw bytes."""
+    """Return a section that links the certificate to the raw files of one run."""
     if run.inputs.typed:
         return Section(f"Typed results of {run}", [link(run), *suitability_section(run)])
     records = run.sequence.injections.select_related("file").in_bulk()
@@ -64,12 +64,14 @@ def raw_data_section(run: Run, sample: Sample) -> Section:
     )
 
 
-def withdrawal_notices(found: Certificate) -> list[Block]:
-    if found.validity == "valid":
+def withdrawal_notices(certificate: Certificate) -> list[Block]:
+    if certificate.validity == "valid":
         return []
-    withdrawn = Text(f"Withdrawn {format_datetime(found.withdrawal.at)}. {found.withdrawal.reason}", "bad")
+    withdrawn = Text(
+        f"Withdrawn {format_datetime(certificate.withdrawal.at)}. {certificate.withdrawal.reason}", "bad"
+    )
     return (
-        [withdrawn, link(found.replacement, f"{found.replacement} replaces it.")]
-        if found.validity == "superseded"
+        [withdrawn, link(certificate.replacement, f"{certificate.replacement} replaces it.")]
+        if certificate.validity == "superseded"
         else [withdrawn]
     )

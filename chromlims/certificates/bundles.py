@@ -1,4 +1,7 @@
-"""A certificate's inspection bundle. Its evidence is fixed at issue, and the PDF's signature covers it."""
+"""This module builds a certificate's inspection bundle.
+
+The evidence is fixed at issue, and the PDF's signature covers it.
+"""
 
 import json
 import re
@@ -26,16 +29,16 @@ from chromlims.sequences.models import Run, Sequence
 
 
 def sequences_of(sample: Sample) -> set[Sequence]:
-    """Also those that once gave it a result, and whose injections are now another sample's."""
+    """Return the sequences that hold the sample, and those that once gave it a result."""
     return {*Sequence.holding(sample), *Sequence.objects.filter(runs__results__test__sample=sample)}
 
 
 class Evidence:
-    """All that a certificate rests on, as of the trail's entry `head`."""
+    """The evidence is every record that a certificate depends on, as of the trail entry `head`."""
 
     def __init__(self, assessment: Assessment, head: Entry) -> None:
         self.assessment, self.head, self.trail_keys = assessment, head, keys.public_keys()
-        stated = [result for result, _ in assessment.stated]
+        stated = [result for result, _ in assessment.stated_results]
         self.sequences = sequences_of(assessment.sample) | {result.run.sequence for result in stated}
         self.runs = list(Run.objects.filter(sequence__in=self.sequences).order_by("pk"))
         self.injections = [row for sequence in self.sequences for row in sequence.table()]
@@ -55,13 +58,16 @@ class Evidence:
         worked_on = (*samples, *self.sequences, *assessment.investigations, *self.versions)
         self.subjects: set[Record] = {*worked_on, assessment.sample.product, *used}
 
-    def is_overtaken(self) -> bool:
-        """Also by a new trail key, which would seal the issue and is not in the manifest."""
+    def is_outdated(self) -> bool:
+        """Return whether a record has changed since `head`, or the audit trail has a new key.
+
+        A new key would seal the issue, but would not be in the manifest.
+        """
         later = trail.history(*self.subjects).filter(number__gt=self.head.number)
         return later.exists() or keys.public_keys().keys() != self.trail_keys.keys()
 
     def members(self, number: str, statement: dict[str, Any]) -> dict[str, bytes]:
-        """The manifest, and those files in it that are not stored for good already."""
+        """Return the manifest, and those of its files that are not already stored permanently."""
         entries = list(self._entries())
         sources = {source for run in self.runs if (source := run.calibration)}
         written = {
@@ -98,8 +104,11 @@ class Evidence:
         return written | {contents.MANIFEST: contents.json_bytes(manifest)}
 
     def _entries(self) -> Iterator[Entry]:
-        """Of another sample of the lot, only the test that failed: the rest may be another customer's."""
-        tests = {result.test for result, _ in self.assessment.stated}
+        """Yield the trail entries of the evidence.
+
+        Of another sample of the lot, only the failed test is included: the rest may be another customer's.
+        """
+        tests = {result.test for result, _ in self.assessment.stated_results}
         others = {test.subject for test in tests} - {self.assessment.sample.key}
         stated = {test.key for test in tests}
         for entry in trail.history(*self.subjects).filter(number__lte=self.head.number):
@@ -107,29 +116,29 @@ class Evidence:
                 yield entry
 
     def _records(self, entries: Iterable[Entry]) -> Iterator[Record]:
-        vouched: dict[str, dict[Any, str]] = defaultdict(dict)
+        digests_by_type: dict[str, dict[Any, str]] = defaultdict(dict)
         for entry in entries:
             if entry.record_digest:
-                vouched[entry.record_type][entry.record_id] = entry.record_digest
-        for kind, digests in vouched.items():
+                digests_by_type[entry.record_type][entry.record_id] = entry.record_digest
+        for kind, digests in digests_by_type.items():
             stored = apps.get_model(kind).objects.order_by().in_bulk(digests)
             for pk, digest in digests.items():
                 if pk in stored and stored[pk].digest() == digest:
                     yield stored[pk]
-                elif not self.is_overtaken():
+                elif not self.is_outdated():
                     raise Damaged(f"The record {kind}:{pk} does not match the audit trail.")
 
     def _covers(self) -> Iterator[tuple[int, list[Record]]]:
-        """For each standing signature, the records that it signed."""
+        """Yield the id of each valid signature, with the records that it signed."""
         signed: dict[Record, list[Record]] = {run: [run, *run.results.all()] for run in self.runs}
         signed |= {version: version.parts() for version in self.versions}
         signed |= {investigation: investigation.parts() for investigation in self.assessment.investigations}
         by_key = {record.key: parts for record, parts in signed.items()}
-        held = {subject.key for subject in self.subjects}
+        subject_keys = {subject.key for subject in self.subjects}
         # A plan is signed before the investigation is whole. The conclusion then covers the plan.
         for signature in signing.signatures(*signed).filter(voiding=None).exclude(meaning=Meaning.PLANNED):
             parts = by_key[signature.record_key]
-            if all(part.subject in held for part in parts):
+            if all(part.subject in subject_keys for part in parts):
                 yield signature.pk, parts
 
     def _specification(self) -> dict[str, Any]:
@@ -142,22 +151,24 @@ class Evidence:
 
 
 def build_bundle(certificate: Certificate) -> bytes:
-    """The same bytes every time."""
+    """Return the certificate's bundle as a zip file, with the same bytes every time."""
     issue: list[Record] = [certificate, certificate.signature, certificate.pdf]
     require_intact([*issue, certificate.evidence])
     members = archive.unpack(files.read(certificate.evidence))
-    listed = json.loads(members[contents.MANIFEST])["files"]
-    raw = {name: sha256 for name, sha256 in listed.items() if name.startswith("raw/")}
+    file_digests = json.loads(members[contents.MANIFEST])["files"]
+    raw = {name: sha256 for name, sha256 in file_digests.items() if name.startswith("raw/")}
     sizes = StoredFile.objects.filter(sha256__in=raw.values()).values_list("size", flat=True)
-    runs = Run.objects.filter(pk__in={name.split("/")[1] for name in listed if name.startswith("runs/")})
+    runs = Run.objects.filter(
+        pk__in={name.split("/")[1] for name in file_digests if name.startswith("runs/")}
+    )
     members |= dict(_run_members(runs)) | {contents.PDF: files.read(certificate.pdf)}
     if (
         sum(sizes) + sum(map(len, members.values())) > 0.99 * archive.MAX_BYTES
-        or len(listed) >= archive.MAX_MEMBERS
+        or len(file_digests) >= archive.MAX_MEMBERS
     ):
         raise Refused(f"The bundle of {certificate} would pass the limit of 2 GiB or 60,000 files.")
     members |= {name: files.read(StoredFile(sha256=sha256)) for name, sha256 in raw.items()}
-    for name, sha256 in listed.items():
+    for name, sha256 in file_digests.items():
         if contents.sha256(members.get(name, b"")) != sha256:
             raise Damaged(f"{name} is no longer what {certificate} was issued on. Run the integrity check.")
     entries = [latest_entries(r._meta.label_lower, record_id=r.pk).get() for r in issue]
@@ -167,7 +178,7 @@ def build_bundle(certificate: Certificate) -> bytes:
 
 
 def _record_fields(records: Iterable[Record]) -> dict[str, Any]:
-    """A run's two long texts are files of their own."""
+    """Return each record's fields, without a run's two long texts, which have their own files."""
     return {r.key: contents.without_empty(r.fields() | dict.fromkeys(contents.RUN_TEXTS)) for r in records}
 
 
@@ -182,7 +193,7 @@ def _run_members(runs: Iterable[Run]) -> Iterator[tuple[str, bytes]]:
 
 
 def _standards_of(inputs: RunInputs) -> RunInputs:
-    """What made a stored calibration, less the samples that were run with it: those are not this one's."""
+    """Return the inputs of a stored calibration, without the samples that were run with it."""
     kept = [
         n
         for n, row in enumerate(inputs.injections)
@@ -193,5 +204,5 @@ def _standards_of(inputs: RunInputs) -> RunInputs:
 
 
 def _safe_file_name(name: str) -> str:
-    """Fit for any file system."""
+    """Return a form of the name that any file system accepts."""
     return re.sub(r"[^\w.-]+", "_", name)[-60:].strip(".")

@@ -1,4 +1,4 @@
-"""The certificate's PDF."""
+"""This module renders and signs the certificate's PDF."""
 
 from collections.abc import Iterator
 
@@ -34,7 +34,7 @@ from reports.fonts import UnprintableError
 
 def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: Entry, key: Signer) -> bytes:
     lab = Laboratory.objects.get()
-    does = "conforms" if assessment.conforms else "does not conform"
+    verdict = "conforms" if assessment.conforms else "does not conform"
     specification = assessment.sample.specification
     roundings = dict.fromkeys(
         LABELS[run.inputs.method.rounding].lower().split(" (")[0] for run in assessment.runs
@@ -47,7 +47,7 @@ def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: E
         facts=assessment.facts(),
         tests=assessment.lines(),
         conforms=assessment.conforms,
-        conclusion=f"The sample {does} to version {specification.number} of the specification of "
+        conclusion=f"The sample {verdict} to version {specification.number} of the specification of "
         f"{specification.product}.",
         amendment=assessment.amendment(),
         decision_rule=f"Each result is rounded {' or '.join(roundings)} to its limit's decimals, then "
@@ -75,8 +75,8 @@ def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: E
 
 def _annexes(assessment: Assessment, head: int) -> Iterator[Section]:
     for run in assessment.runs:
-        standing = "" if run.is_approved else " (not approved)"
-        yield Section(f"Analysis: {run}{standing}", _analysis_blocks(assessment, run))
+        suffix = "" if run.is_approved else " (not approved)"
+        yield Section(f"Analysis: {run}{suffix}", _analysis_blocks(assessment, run))
     about = Text(
         "Of this sample and its sequences, up to the issue. Entries on other samples are left out.", "muted"
     )
@@ -101,10 +101,10 @@ def _analysis_blocks(assessment: Assessment, run: Run) -> list[Block]:
         ]
     components = {component for _, component in wanted}
     _, others = other_samples(run, sample)
-    serving = [i for i in output.injections if i.type != "sample" and i.position not in others]
-    shared = [i.position for i in serving]
+    shared_injections = [i for i in output.injections if i.type != "sample" and i.position not in others]
+    shared = [i.position for i in shared_injections]
     injected = [i.position for i in output.injections if i.type == "sample" and i.sample == sample]
-    standard = [i.position for i in serving if i.type == "standard" and not i.excluded][:1]
+    standard = [i.position for i in shared_injections if i.type == "standard" and not i.excluded][:1]
     # A line of standard additions would give another sample's result away.
     curves = [
         c
@@ -132,7 +132,7 @@ def _analysis_blocks(assessment: Assessment, run: Run) -> list[Block]:
 
 
 def _trail_entries(assessment: Assessment, head: int) -> Iterator[Entry]:
-    """A certificate leaves the lab, so it must not tell of other customers' samples."""
+    """Yield the trail entries for the annex, without those about other customers' samples."""
     sample = assessment.sample
     sequences = sequences_of(sample)
     rows = Injection.objects.filter(sequence__in=sequences)

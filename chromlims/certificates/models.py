@@ -1,3 +1,5 @@
+"""These models store issued certificates and their withdrawals."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -39,6 +41,7 @@ class Certificate(Record):
 
     @property
     def validity(self) -> str:
+        """The validity is "valid", "withdrawn" or "superseded"."""
         if hasattr(self, "replacement"):
             return "superseded"
         return "withdrawn" if hasattr(self, "withdrawal") else "valid"

@@ -1,3 +1,5 @@
+"""These services issue and withdraw certificates."""
+
 import secrets
 import threading
 from collections.abc import Collection
@@ -58,7 +60,7 @@ def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Cert
 
 def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
     search = _LotSearch()
-    search.of(sample.fresh().lot)
+    search.sample_keys(sample.fresh().lot)
     for _ in range(_MAX_TRIES):
         with acting(actor, Role.SUPERVISOR):
             if issued := sample.certificates.filter(withdrawal=None).first():
@@ -83,7 +85,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
         with acting(actor, Role.SUPERVISOR):
             if (
                 number != next_number(Certificate, "COA")
-                or evidence.is_overtaken()
+                or evidence.is_outdated()
                 or content != statement_digest(_require_ready(sample, search).statement())
             ):
                 continue
@@ -106,8 +108,8 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
 
 
 def require_confirmed(assessment: Assessment) -> None:
-    """Later apps may refuse the results that would be stated. That can take analysis, so hold no lock."""
-    issue_requested.send(Certificate, results=[result for result, _ in assessment.stated])
+    """Let later apps refuse the results to be stated. They may run the engine, so hold no lock."""
+    issue_requested.send(Certificate, results=[result for result, _ in assessment.stated_results])
 
 
 def _status_address(token: str) -> str:
@@ -115,7 +117,7 @@ def _status_address(token: str) -> str:
 
 
 def withdraw(actor: User, certificate: Certificate, reason: str, credentials: signing.Credentials) -> None:
-    """Its sample is open again, and can be given an amended certificate."""
+    """Withdraw a certificate. Its sample is open again, and can get an amended certificate."""
     reason = require_reason(reason)
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
@@ -128,14 +130,22 @@ def withdraw(actor: User, certificate: Certificate, reason: str, credentials: si
         _withdraw(actor, certificate, reason)
 
 
-def require_status_intact(shown: Collection[Certificate]) -> None:
-    """With their samples' others: one whose withdrawal or replacement was removed would look valid."""
-    samples = {found.sample_id for found in shown}
+def require_status_intact(certificates: Collection[Certificate]) -> None:
+    """Check these certificates, and all others of their samples, against the audit trail.
+
+    A certificate whose withdrawal or replacement was removed would otherwise look valid.
+    """
+    samples = {certificate.sample_id for certificate in certificates}
     issued = list(Certificate.objects.filter(sample__in=samples).select_related("pdf", "withdrawal"))
-    records = [*issued, *(found.withdrawal for found in issued if hasattr(found, "withdrawal"))]
-    require_intact([*records, *(found.pdf for found in issued)])
+    records = [
+        *issued,
+        *(certificate.withdrawal for certificate in issued if hasattr(certificate, "withdrawal")),
+    ]
+    require_intact([*records, *(certificate.pdf for certificate in issued)])
     kinds = [kind._meta.label_lower for kind in (Certificate, Withdrawal)]
-    written = Entry.objects.filter(subject__in={found.subject for found in shown}, record_type__in=kinds)
+    written = Entry.objects.filter(
+        subject__in={certificate.subject for certificate in certificates}, record_type__in=kinds
+    )
     stored = {record.key for record in records}
     for kind, pk, label in written.values_list("record_type", "record_id", "record_label"):
         if f"{kind}:{pk}" not in stored:
@@ -148,7 +158,10 @@ def withdraw_for_run(actor: User, run: Run, reason: str, **kwargs: Any) -> None:
 
 
 def withdraw_for_investigation(actor: User, investigation: Investigation, **kwargs: Any) -> None:
-    """None of them states the failure: no certificate of a lot is issued while it is investigated."""
+    """Withdraw the lot's certificates when a failure is upheld.
+
+    None of them states the failure, since no certificate is issued while its lot is investigated.
+    """
     reason = f"{investigation.test} is out of specification. {investigation}: {investigation.outcome}."
     for certificate in valid_certificates_of_lots([investigation.test.sample]):
         _withdraw(actor, certificate, reason)
@@ -160,12 +173,15 @@ def _withdraw(actor: User, certificate: Certificate, reason: str) -> None:
 
 
 class _LotSearch:
-    """The samples that the trail ever gave a lot. The long search is made once, ahead of the write lock."""
+    """A lot search finds every sample that ever had a lot number, by the audit trail.
+
+    The slow first search is made before the write lock is taken.
+    """
 
     def __init__(self) -> None:
         self._found: dict[str, tuple[int, set[str]]] = {}
 
-    def of(self, lot: str) -> set[str]:
+    def sample_keys(self, lot: str) -> set[str]:
         since, keys = self._found.get(lot, (0, set()))
         head = Entry.objects.values_list("number", flat=True).latest("number")
         self._found[lot] = head, keys | histories_mentioning(lot, Sample, since=since)
@@ -173,15 +189,20 @@ class _LotSearch:
 
 
 def _require_complete(sample: Sample, search: _LotSearch) -> None:
-    """Its sequences and its lot's investigations are found by the trail, as the tables may have lost them."""
-    lot = {sample.key, *search.of(sample.lot)}
+    """Check that no sequence of the sample, or investigation of its lot, was removed.
+
+    They are found through the audit trail, since the tables may have lost them.
+    """
+    lot = {sample.key, *search.sample_keys(sample.lot)}
     lot |= {other.key for other in samples_of_the_lot(sample)}
-    investigated = [found for key in lot for found in histories_referring_to(key, Investigation)]
+    investigated = [
+        investigation for key in lot for investigation in histories_referring_to(key, Investigation)
+    ]
     require_complete(*lot, *investigated, *histories_referring_to(sample.key, Sequence, Injection))
 
 
 def _require_ready(sample: Sample, search: _LotSearch) -> Assessment:
-    """The assessment, once nothing stands in the way and all that it rests on matches the trail."""
+    """Return the assessment if it has no obstacle and its records match the audit trail."""
     _require_complete(sample.fresh(), search)
     assessment = Assessment(sample.fresh())
     if assessment.obstacles:

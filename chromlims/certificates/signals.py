@@ -1,4 +1,4 @@
-"""Later apps may have something to say about the results that a certificate states, or is about to."""
+"""These signals let later apps refuse, or comment on, the results that a certificate states."""
 
 from typing import Any
 

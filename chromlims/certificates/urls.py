@@ -1,3 +1,5 @@
+"""These routes lead to the certificate pages."""
+
 from django.urls import path
 
 from chromlims.certificates.views import certificates, proof

@@ -1,4 +1,7 @@
-"""The `chromlims` command. Commands import what they need when run, so that start-up stays quick."""
+"""This package is the `chromlims` command.
+
+Each command imports what it needs when it runs, so that start-up stays quick.
+"""
 
 import io
 import sys

@@ -1,4 +1,4 @@
-"""The commands that back up, restore and upgrade a lab."""
+"""These commands back up, restore and upgrade a lab."""
 
 import sys
 from pathlib import Path
@@ -45,23 +45,23 @@ def backup(
         from chromlims.ops.backup import creation, schema, upgrading
 
         with upgrading.lock():
-            made = creation.back_up(file, keys)
-            where = f"in {made.keys}" if made.keys else "inside"
-            reason = f"{made.file}, at entry {made.head}, with the keys {where}."
+            written = creation.back_up(file, keys)
+            where = f"in {written.keys}" if written.keys else "inside"
+            reason = f"{written.file}, at entry {written.head}, with the keys {where}."
             try:
                 if not schema.pending_migrations():  # this release writes entries only into its own tables
                     trail.note(OPERATOR, "lab.backed_up", reason=reason)
             except (Refused, Error) as error:
-                made.findings.append(f"The backup could not be entered in the trail: {error}")
-    print(f"The backup is {made.file}: {made.rows} rows and {made.files} files.")
-    print(f"Head of the chain: {made.head}")
+                written.findings.append(f"The backup could not be entered in the trail: {error}")
+    print(f"The backup is {written.file}: {written.rows} rows and {written.files} files.")
+    print(f"Head of the chain: {written.head}")
     print(
         f"The lab's keys are {where}, so only its owner can read that file. Whoever has them can seal and "
         "sign as the lab."
     )
-    print("A restore needs both files." if made.keys else "To keep them apart, use --keys OTHERFILE.")
-    if made.findings:
-        print(*made.findings, "The backup was made, but the lab is damaged.", sep="\n", file=sys.stderr)
+    print("A restore needs both files." if written.keys else "To keep them apart, use --keys OTHERFILE.")
+    if written.findings:
+        print(*written.findings, "The backup was made, but the lab is damaged.", sep="\n", file=sys.stderr)
         raise typer.Exit(1)
 
 

@@ -1,4 +1,4 @@
-"""A GPC calibration and its injections as tables for people."""
+"""These functions print a GPC calibration and its injections as tables."""
 
 from analysis.core.labels import LABELS
 from analysis.results.gpc import Alternative, DextranFit, GpcCalibration

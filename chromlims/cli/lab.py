@@ -1,4 +1,4 @@
-"""The commands that work on a lab. Django starts only inside them."""
+"""These commands serve a lab and run its workers. Django starts only inside them."""
 
 import os
 import sys

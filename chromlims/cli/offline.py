@@ -1,4 +1,4 @@
-"""The commands that need no database: convert, analyze and process."""
+"""These commands need no database: convert, analyze and process."""
 
 import csv
 import io
@@ -84,19 +84,19 @@ def analyze(
     from analysis.peaks import integrate
 
     hints = _hints(encoding, decimal, time_unit, signal_unit)
-    rules = _load(method, lambda data: load_method(data, encoding)) if method else Method(name="Default")
-    if method and rules.integration.subtract_blank:
+    definition = _load(method, lambda data: load_method(data, encoding)) if method else Method(name="Default")
+    if method and definition.integration.subtract_blank:
         _warn(method, "Files are analyzed one by one, so no blank is subtracted.")
 
     def write(name: str, recording: "Recording") -> None:
-        for trace in [choose_channel(rules, recording)] if method else recording.traces:
-            integrated = integrate(trace, integration_of(rules, trace))
-            identified = identify(rules, integrated, (trace.time_min[0], trace.time_min[-1]))
-            peaks = name_peaks(rules, integrated, identified)
+        for trace in [choose_channel(definition, recording)] if method else recording.traces:
+            integrated = integrate(trace, integration_of(definition, trace))
+            identified = identify(definition, integrated, (trace.time_min[0], trace.time_min[-1]))
+            peaks = name_peaks(definition, integrated, identified)
             if as_json:
                 rows = [named.model_dump(exclude={"peak", "plates"}) | vars(named.peak) for named in peaks]
                 about = {"file": name, "channel": trace.channel, "unit": trace.unit}
-                print(json.dumps(about | {"algorithm": rules.integration.algorithm, "peaks": rows}))
+                print(json.dumps(about | {"algorithm": definition.integration.algorithm, "peaks": rows}))
             else:
                 from chromlims.cli.tables import print_peaks
 
@@ -125,7 +125,7 @@ def process(
     from analysis.sequence_file import read_sequence
 
     hints = _hints(encoding, decimal, time_unit, signal_unit)
-    rules = _load(method, lambda data: load_method(data, encoding))
+    definition = _load(method, lambda data: load_method(data, encoding))
     injections = _load(sequence, lambda data: read_sequence(data, hints))
 
     def recording(position: int) -> "Recording":
@@ -137,14 +137,14 @@ def process(
             raise InputError(sources[0].error)
         return read(sources[0].data, sources[0].name, row.hints)
 
-    result = engine.process(rules, injections, recording)
+    result = engine.process(definition, injections, recording)
     faults = [(i.file, i.error) for i in result.injections if i.error and not i.excluded]
     faults += [
         (str(sequence), f"Injection {fault.position}, {fault.column}: {fault.words}")
-        for fault in check_sequence(rules, injections)
+        for fault in check_sequence(definition, injections)
     ]
-    for name, words in faults:
-        _warn(name, words)
+    for name, message in faults:
+        _warn(name, message)
     if as_json:
         print(result.model_dump_json())
     else:
@@ -163,7 +163,10 @@ def _load(path: Path, parse: Callable[[bytes], _T]) -> _T:
 
 
 def _locate(folder: Path, file: str) -> Path:
-    """A table written on Windows works anywhere: either slash, and any letter case if only one file fits."""
+    """Find a file that a sequence table names, even if the table was written on Windows.
+
+    Either slash is accepted, and any letter case if only one file fits.
+    """
     path = folder / file.replace("\\", "/")
     with suppress(OSError):
         if not path.exists():
@@ -185,7 +188,7 @@ def _hints(
 
 
 def _for_each_recording(files: list[str], hints: "Hints", use: Callable[[str, "Recording"], None]) -> None:
-    """One bad file does not hide the others: it is named, and the exit status tells of it."""
+    """Call `use` for each readable file. A bad file is reported, and sets the exit status at the end."""
     from analysis.formats import read
     from analysis.formats.sources import gather_path
 
@@ -210,8 +213,8 @@ def _for_each_recording(files: list[str], hints: "Hints", use: Callable[[str, "R
 
 
 def _warn(name: str | Path, what: str | Exception) -> None:
-    words = what.strerror if isinstance(what, OSError) and what.strerror else str(what)
+    message = what.strerror if isinstance(what, OSError) and what.strerror else str(what)
     if hint := getattr(what, "hint", None):
-        words += f" (--{hint.replace('_', '-')})"
-    for line in words.splitlines():
+        message += f" (--{hint.replace('_', '-')})"
+    for line in message.splitlines():
         print_line(f"{name}: {line}", sys.stderr)

@@ -1,4 +1,4 @@
-"""What only whoever runs the server can do. The trail names them as its operator."""
+"""These commands are for whoever runs the server. The audit trail names them as its operator."""
 
 from typing import Annotated
 

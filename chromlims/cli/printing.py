@@ -1,4 +1,4 @@
-"""Lines and tables on a terminal."""
+"""These functions print lines and tables on a terminal."""
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
@@ -14,7 +14,7 @@ def format_number(value: float | None, form: str) -> str:
 
 
 def _printable(text: str) -> str:
-    """Names come from files, and must not steer the terminal."""
+    """Replace control characters, so that a name from a file cannot control the terminal."""
     return "".join(c if c.isprintable() else " " for c in text)
 
 
@@ -38,7 +38,10 @@ def print_bullets(title: str, lines: Iterable[str]) -> None:
 def print_table(
     headings: Sequence[str], rows: Sequence[Sequence[str | None]], right: Sequence[str] = ()
 ) -> None:
-    """Empty columns are left out. Cells are Text, so that a name like "[b]" is never taken for markup."""
+    """Print a table without its empty columns.
+
+    Cells are Text, so that a name like "[b]" is never taken for markup.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Table

@@ -1,4 +1,4 @@
-"""The commands that check a lab or a certificate, and that take certificates out."""
+"""These commands verify a lab or a certificate, and export certificates."""
 
 import re
 from pathlib import Path
@@ -70,7 +70,7 @@ def _verify_file(file: Path, signer: str | None) -> int:
 
 
 def export(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
-    """Write every issued certificate's PDF and bundle into DIR, with a list of their standing."""
+    """Write every issued certificate's PDF and bundle into DIR, with a list of which are valid."""
     require_lab()
     with lab_opened("export"):
         from chromlims.accounts.services.credentials import OPERATOR
@@ -81,16 +81,22 @@ def export(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 
         rows, failed = [], []
         try:
-            for found in Certificate.objects.select_related("sample").order_by("pk").iterator(50):
+            for certificate in Certificate.objects.select_related("sample").order_by("pk").iterator(50):
                 try:
-                    home.write(folder / f"{found}.pdf", files.read(found.pdf))
-                    conforms = "yes" if found.conforms else "no"
+                    home.write(folder / f"{certificate}.pdf", files.read(certificate.pdf))
+                    conforms = "yes" if certificate.conforms else "no"
                     rows.append(
-                        [found.number, found.sample.number, found.sample.lot, conforms, found.validity]
+                        [
+                            certificate.number,
+                            certificate.sample.number,
+                            certificate.sample.lot,
+                            conforms,
+                            certificate.validity,
+                        ]
                     )
-                    home.write(folder / f"{found}.zip", build_bundle(found))
+                    home.write(folder / f"{certificate}.zip", build_bundle(certificate))
                 except Refused as refusal:
-                    failed.append(f"{found}: {refusal}")
+                    failed.append(f"{certificate}: {refusal}")
             headings = ["certificate", "sample", "lot", "conforms", "standing"]
             home.write(folder / "certificates.csv", csv_bytes([headings, *rows]))
         except OSError as error:

@@ -1,4 +1,4 @@
-"""`chromlims qualify`: the installation and the engine, against known answers."""
+"""`chromlims qualify` checks the installation and the engine against known answers."""
 
 import sys
 from pathlib import Path
@@ -21,36 +21,38 @@ def qualify(output: _Output = None) -> None:
     """Check the installation and the engine, and write an IQ/OQ report. Exits 1 if a check fails."""
     from chromlims.ops.qualification import protocol
 
-    done = protocol.qualify()
+    qualification = protocol.qualify()
     rows = [
         [c.verdict, g.title, c.name, _shorten(c.expected), _shorten(c.found), c.tolerance]
-        for g, c in done.checks
+        for g, c in qualification.checks
     ]
     printing.print_table(["Verdict", "Subject", "Check", "Expected", "Found", "Tolerance"], rows)
-    for label, fact in done.facts:
+    for label, fact in qualification.facts:
         printing.print_line(f"{label}: {fact}")
     print()
     failed = [
-        f"{g.title}: {c.name}. Expected {c.expected}; found {c.found}" for g, c in done.checks if not c.passed
+        f"{g.title}: {c.name}. Expected {c.expected}; found {c.found}"
+        for g, c in qualification.checks
+        if not c.passed
     ]
     printing.print_bullets("Failed", failed)
-    print(done.summary)
-    unwritten = _write_report(
-        done, output or Path(f"chromlims-qualification-{done.started:%Y-%m-%d-%H%M%S}.pdf")
+    print(qualification.summary)
+    write_status = _write_report(
+        qualification, output or Path(f"chromlims-qualification-{qualification.started:%Y-%m-%d-%H%M%S}.pdf")
     )
-    raise typer.Exit(1 if failed else unwritten)
+    raise typer.Exit(1 if failed else write_status)
 
 
 def _shorten(text: str) -> str:
     return text if len(text) <= 30 else f"{text[:29]}…"
 
 
-def _write_report(done: "Qualification", path: Path) -> int:
-    """The exit status that writing the report earns."""
+def _write_report(qualification: "Qualification", path: Path) -> int:
+    """Write the IQ/OQ report, and return the exit status: 0 if it was written."""
     try:
         from chromlims.ops.qualification import report
 
-        pdf = report.render(done)
+        pdf = report.render(qualification)
     except Exception as error:
         print(f"FAILED: the report cannot be made. {type(error).__name__}: {error}", file=sys.stderr)
         return 1

@@ -31,17 +31,17 @@ def recheck(
         from chromlims.recheck import services
         from chromlims.recheck.models import NOT_RECOMPUTED, listed_results
 
-        done = services.run_recheck(lambda under_way: print_line(under_way.progress, sys.stderr))
-        listed = listed_results(done).iterator(_CHUNK_SIZE)
+        finished = services.run_recheck(lambda under_way: print_line(under_way.progress, sys.stderr))
+        listed = listed_results(finished).iterator(_CHUNK_SIZE)
         if as_json:
-            print(json.dumps(_recheck_json(done) | {"listed": [_result_json(row) for row in listed]}))
+            print(json.dumps(_recheck_json(finished) | {"listed": [_result_json(row) for row in listed]}))
         else:
             for row in listed:
                 _print_result(row)
-            _print_summary(done)
-        if done.listed.filter(change=NOT_RECOMPUTED).exists():
+            _print_summary(finished)
+        if finished.listed.filter(change=NOT_RECOMPUTED).exists():
             raise typer.Exit(_NOT_RECOMPUTED)
-        if done.listed.exists():
+        if finished.listed.exists():
             raise typer.Exit(_NOT_CONFIRMED)
 
 
@@ -52,10 +52,13 @@ def _print_result(row: "ListedResult") -> None:
     print_line(f"{finding}: {test.test.name} of {test.sample}, {test.sample.product}, lot {test.sample.lot}")
     facts = {
         "Run": str(row.result.run),
-        "As approved": row.words(row.then),
-        "This release": row.words(row.now),
+        "As approved": row.describe(row.then),
+        "This release": row.describe(row.now),
         "Cause": row.cause,
-        "Certificates": ", ".join(f"{found} ({found.validity})" for found in row.certificates) or "none",
+        "Certificates": ", ".join(
+            f"{certificate} ({certificate.validity})" for certificate in row.certificates
+        )
+        or "none",
     }
     for name, text in facts.items():
         if text:
@@ -63,24 +66,24 @@ def _print_result(row: "ListedResult") -> None:
     print()
 
 
-def _print_summary(done: "Recheck") -> None:
+def _print_summary(finished: "Recheck") -> None:
     from chromlims.proof.versions import describe_versions
 
-    print_line(f"{done}, by {describe_versions(done.versions)}.")
-    print_line(done.summary())
-    if done.listed.exists():
+    print_line(f"{finished}, by {describe_versions(finished.versions)}.")
+    print_line(finished.summary())
+    if finished.listed.exists():
         print_line("Nothing was changed. Tell a supervisor, who finds this list under Lab > Recheck.")
 
 
-def _recheck_json(done: "Recheck") -> dict[str, Any]:
+def _recheck_json(finished: "Recheck") -> dict[str, Any]:
     return {
         "format": _FORMAT,
-        "recheck": done.pk,
-        "started_at": done.started_at.isoformat(),
-        "finished_at": done.finished_at and done.finished_at.isoformat(),
-        "versions": done.versions,
-        "runs": done.done,
-        "results": done.results,
+        "recheck": finished.pk,
+        "started_at": finished.started_at.isoformat(),
+        "finished_at": finished.finished_at and finished.finished_at.isoformat(),
+        "versions": finished.versions,
+        "runs": finished.done,
+        "results": finished.results,
     }
 
 
@@ -97,7 +100,9 @@ def _result_json(row: "ListedResult") -> dict[str, Any]:
         "run": run.number,
         "approved": _figure_json(row.then),
         "recomputed": _figure_json(row.now) if row.now else None,
-        "certificates": [{"number": found.number, "status": found.validity} for found in row.certificates],
+        "certificates": [
+            {"number": certificate.number, "status": certificate.validity} for certificate in row.certificates
+        ],
     }
 
 

@@ -1,4 +1,4 @@
-"""What the commands that work on a lab start with."""
+"""These functions start Django and check the lab's database before a command runs."""
 
 import os
 import sys
@@ -23,7 +23,7 @@ def exit_with_error(why: str, status: int = 2) -> NoReturn:
 
 @contextmanager
 def django_configured(command: str) -> Iterator[None]:
-    """Django, with refusals put into words. It asks nothing of the database."""
+    """Start Django without using the database, and turn errors into messages and exit statuses."""
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.db import Error
@@ -54,7 +54,7 @@ def django_configured(command: str) -> Iterator[None]:
 
 @contextmanager
 def lab_opened(command: str, *, behind: bool = False) -> Iterator[None]:
-    """The same, on a database of this release; or, with `behind`, of this one or an earlier."""
+    """Start Django on a database of this release. With `behind`, an earlier release's is accepted too."""
     with django_configured(command):
         from chromlims.ops.backup import schema, upgrading
 
@@ -66,7 +66,7 @@ def lab_opened(command: str, *, behind: bool = False) -> Iterator[None]:
 
 
 def migrate(backup: Path | None = None, *, accept: bool = False) -> bool:
-    """Make a new lab's tables, or upgrade a lab. False if neither was needed."""
+    """Make a new lab's tables, or upgrade a lab. Return False if neither was needed."""
     from chromlims.ops.backup import upgrading
 
     return upgrading.upgrade(lambda line: print(line, flush=True), backup, accept=accept)

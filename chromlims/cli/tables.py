@@ -1,4 +1,4 @@
-"""Results as tables for people."""
+"""These functions print peaks and a sequence's results as tables."""
 
 from collections.abc import Iterator, Sequence
 
@@ -107,18 +107,18 @@ def print_sequence(result: SequenceResult) -> None:
 
 
 def _notes(result: SequenceResult) -> Iterator[str]:
-    """What holds for all of a GPC sample's many results is said once."""
+    """Yield the notes on the results. A note that holds for all results of a GPC sample is given once."""
     notes: dict[tuple[str, str], list[Result]] = {}
     for r in result.results:
-        for words in ((r.why,) if r.why and (result.reportable or r.value is None) else ()) + r.flags:
-            notes.setdefault((r.sample, words), []).append(r)
-    for (sample, words), rows in notes.items():
+        for note in ((r.why,) if r.why and (result.reportable or r.value is None) else ()) + r.flags:
+            notes.setdefault((r.sample, note), []).append(r)
+    for (sample, note), rows in notes.items():
         if result.gpc and len(rows) == sum(r.sample == sample for r in result.results):
-            yield f"{sample}: {words}"
+            yield f"{sample}: {note}"
             continue
         for r in rows:
             label = r.label if result.gpc else r.label.lower()
-            yield f"{', '.join(filter(None, [sample, r.component, label]))}: {words}"
+            yield f"{', '.join(filter(None, [sample, r.component, label]))}: {note}"
 
 
 def _equation(calibration: Calibration) -> str:

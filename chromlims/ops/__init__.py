@@ -1,1 +1,1 @@
-"""Running a lab's installation: the server, monitoring, backups, qualification and the demo lab."""
+"""This package runs an installation: its server, monitoring, backups, qualification and demo lab."""

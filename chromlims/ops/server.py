@@ -1,4 +1,4 @@
-"""The web server and the worker, as processes."""
+"""This module runs the web server and the worker as processes."""
 
 import gc
 import logging
@@ -31,43 +31,43 @@ _SWITCH_INTERVAL = 0.0005
 
 
 class _PeriodicTasks:
-    """What a process does over and over, each on a thread of its own."""
+    """This class repeats a process's periodic tasks, each on its own thread."""
 
     def __init__(self) -> None:
         self._stopped = threading.Event()
         self._threads: list[threading.Thread] = []
-        self._reported: Worker | None = None
+        self._registration: Worker | None = None
 
-    def every(self, interval: timedelta, what: str, chore: Callable[[], object]) -> None:
+    def every(self, interval: timedelta, what: str, task: Callable[[], object]) -> None:
         def repeat() -> None:
             while True:
-                _run_logged(what, chore)
+                _run_logged(what, task)
                 if self._stopped.wait(interval.total_seconds()):
                     return
 
         self._threads.append(threading.Thread(target=repeat, daemon=True))
         self._threads[-1].start()
 
-    def sweep(self) -> None:
+    def start_sweeps(self) -> None:
         self.every(settings.JOB_SWEEP, "The sweep for lost jobs", jobs.sweep)
         self.every(settings.JOB_SWEEP, "The sweep for a lost recheck", recheck_jobs.sweep)
 
-    def report(self, threads: int) -> None:
-        self._reported = workers.build_worker(threads)
+    def start_heartbeat(self, threads: int) -> None:
+        self._registration = workers.build_worker(threads)
         interval = min(settings.JOB_SWEEP, settings.JOB_LEASE / 4)
-        self.every(interval, "The worker's report", partial(workers.send_heartbeat, self._reported))
+        self.every(interval, "The worker's report", partial(workers.send_heartbeat, self._registration))
 
     def stop(self) -> None:
         self._stopped.set()
         for thread in self._threads:
             thread.join(10)
-        if self._reported:
-            _run_logged("The worker's leaving", partial(workers.unregister, self._reported))
+        if self._registration:
+            _run_logged("The worker's leaving", partial(workers.unregister, self._registration))
 
 
-def _run_logged(what: str, chore: Callable[[], object]) -> None:
+def _run_logged(what: str, task: Callable[[], object]) -> None:
     try:
-        chore()
+        task()
     except Exception:  # the database may be away for a moment; the process must outlive that
         log.exception("%s failed.", what)
     finally:
@@ -75,7 +75,7 @@ def _run_logged(what: str, chore: Callable[[], object]) -> None:
 
 
 class _ServerTasks(_PeriodicTasks):
-    """The server's chores, and without Redis the worker too: the same Celery task, on threads."""
+    """This class runs the server's periodic tasks and, without Redis, a Celery worker on threads."""
 
     _worker: Any = None
 
@@ -83,12 +83,12 @@ class _ServerTasks(_PeriodicTasks):
         if not settings.REDIS_URL:
             self._worker = app.WorkController(**_worker_options(_EMBEDDED_THREADS), prefetch_multiplier=0)
             threading.Thread(target=self._worker.start, daemon=True).start()
-            self.report(_EMBEDDED_THREADS)
-        self.sweep()
+            self.start_heartbeat(_EMBEDDED_THREADS)
+        self.start_sweeps()
         self.every(timedelta(seconds=min(settings.WATCH_SETTLE_SECONDS, 10)), "The import", Watcher().poll)
 
     def stop(self) -> None:
-        """Once the jobs in hand are done."""
+        """Stop once the running jobs are done."""
         if self._worker:
             self._worker.stop()
         super().stop()
@@ -112,14 +112,17 @@ def _worker_options(threads: int) -> dict[str, Any]:
 
 
 def warm_up() -> None:
-    """Load every view, then spare the collector all that is loaded: its passes would stall requests."""
+    """Load every view, and exempt all that is loaded from garbage collection, which would stall requests."""
     reverse("dashboard:work")
     gc.collect()
     gc.freeze()
 
 
 def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
-    """`announce` gets the address once the port is ours. Raises OSError if it cannot be had."""
+    """Serve until stopped.
+
+    `announce` gets the address once the port is bound. OSError is raised if the port cannot be used.
+    """
     proxy: dict[str, Any] = {}
     if settings.BEHIND_TLS_PROXY:
         proxy = {"trusted_proxy": "127.0.0.1", "trusted_proxy_headers": "x-forwarded-proto x-forwarded-for"}
@@ -147,14 +150,14 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
 
 
 def run_worker(threads: int) -> None:
-    """Until Ctrl+C or SIGTERM, and then until the jobs in hand are done."""
+    """Process jobs until Ctrl+C or SIGTERM, and then finish those that are running."""
     logging.captureWarnings(True)
-    chores = _PeriodicTasks()
+    periodic = _PeriodicTasks()
     worker = app.Worker(**_worker_options(threads), quiet=True, loglevel="WARNING", redirect_stdouts=False)
     _stop_on_sigterm()  # until Celery sets its own handler
     try:
-        chores.report(threads)
-        chores.sweep()
+        periodic.start_heartbeat(threads)
+        periodic.start_sweeps()
         worker.start()
     finally:
-        chores.stop()
+        periodic.stop()

@@ -27,7 +27,7 @@ class ResultFilter(filters.FilterSet):
         choices=[(key, verdict_badge(key).text) for key in ("conforms", OUT_OF_SPECIFICATION, NOT_EVALUATED)]
     )
     standing = filters.ChoiceFilter(
-        choices=[(key, said.text) for key, said in STATUS_BADGES.items()],
+        choices=[(key, badge.text) for key, badge in STATUS_BADGES.items()],
         label="Standing",
         method="filter_status",
     )

@@ -1,3 +1,5 @@
+"""This configuration lets a recheck refuse the issue of a certificate, or add notices to its page."""
+
 from django.apps import AppConfig
 
 

@@ -1,4 +1,4 @@
-"""The parts of a recheck's page that stand above its list."""
+"""These functions show a recheck's findings on its own page, a certificate's page and the work page."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -80,8 +80,8 @@ def _warnings(recheck: Recheck) -> list[Text]:
         return [Text(f"The lab now runs {describe_versions(current_versions())}. Recheck again.", "warn")]
     if missed := scope.runs_approved_since(recheck).count():
         runs = format_count(missed, "run")
-        words = f"Not checked: {runs} of an earlier release, approved since. Recheck again."
-        return [Text(words, "warn")]
+        message = f"Not checked: {runs} of an earlier release, approved since. Recheck again."
+        return [Text(message, "warn")]
     return []
 
 
@@ -118,7 +118,7 @@ def _notice(row: ListedResult) -> Text:
     name = row.result.test.test.name
     if row.change == NOT_RECOMPUTED:
         return Text(f"{row.recheck} could not compute {name} again. {row.cause}", "warn")
-    return Text(f"{row.recheck} did not confirm {name}. It gave: {row.words(row.now)}. {row.cause}", "bad")
+    return Text(f"{row.recheck} did not confirm {name}. It gave: {row.describe(row.now)}. {row.cause}", "bad")
 
 
 def queues(user: User) -> Iterator[Section]:
@@ -126,8 +126,8 @@ def queues(user: User) -> Iterator[Section]:
     if not user.is_supervisor:
         return
     if is_recheck_due():
-        words = "An earlier release made approved results. Recheck them with this one."
-        yield Section("Recheck due", [Text(words, "warn", reverse("recheck:latest"))])
+        message = "An earlier release made approved results. Recheck them with this one."
+        yield Section("Recheck due", [Text(message, "warn", reverse("recheck:latest"))])
         return
     latest = Recheck.objects.filter(
         state=JobState.DONE, finished_at__gt=timezone.now() - _NOTICE_PERIOD

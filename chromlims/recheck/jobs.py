@@ -51,44 +51,44 @@ def sweep() -> None:
 
 def take_turn(recheck_id: int) -> bool:
     """One turn is worked, if nobody else holds the recheck. True means that it now waits for the next."""
-    lapsed = Q(state=JobState.RUNNING, due_at__lt=timezone.now())
-    free = Recheck.objects.filter(Q(state=JobState.QUEUED) | lapsed)
-    recheck = free.filter(pk=recheck_id).first()
-    held = leases.claim(recheck, free, tries=F("tries") + 1) if recheck else None
-    if recheck is None or held is None:
+    lease_expired = Q(state=JobState.RUNNING, due_at__lt=timezone.now())
+    claimable = Recheck.objects.filter(Q(state=JobState.QUEUED) | lease_expired)
+    recheck = claimable.filter(pk=recheck_id).first()
+    lease = leases.claim(recheck, claimable, tries=F("tries") + 1) if recheck else None
+    if recheck is None or lease is None:
         return False
     try:
-        with trail.with_origin(str(recheck).lower()), leases.renewing(held):
-            _work(recheck, held)
+        with trail.with_origin(str(recheck).lower()), leases.renewing(lease):
+            _work(recheck, lease)
     except leases.LeaseLost:
         log.warning("This worker no longer holds %s.", recheck)
     except Error:  # the database may come back, and the sweep then sends the recheck again
         raise
     except Exception as error:
         log.exception("%s failed.", recheck)
-        give_up(recheck, held, f"It failed with {type(error).__name__}. The server's log has the details.")
+        give_up(recheck, lease, f"It failed with {type(error).__name__}. The server's log has the details.")
     finally:  # after Ctrl+C too, so that the next turn need not wait for the lease to run out
-        waits = held.update(state=JobState.QUEUED, tries=0, due_at=resend_at())
+        waits = lease.update(state=JobState.QUEUED, tries=0, due_at=resend_at())
     return bool(waits)
 
 
-def give_up_if_outdated(recheck: Recheck, held: QuerySet) -> bool:
+def give_up_if_outdated(recheck: Recheck, lease: QuerySet) -> bool:
     """One list must not mix the findings of two releases."""
     now = current_versions()
     outdated = any(recheck.versions.get(name) != now.get(name) for name in ("release", "engine"))
     if outdated:
-        give_up(recheck, held, "ChromLIMS was upgraded before it ended.")
+        give_up(recheck, lease, "ChromLIMS was upgraded before it ended.")
     return outdated
 
 
-def give_up(recheck: Recheck, held: QuerySet, why: str) -> None:
+def give_up(recheck: Recheck, lease: QuerySet, why: str) -> None:
     with trail.writing():
-        if held.update(state=JobState.FAILED, finished_at=timezone.now(), error=why):
+        if lease.update(state=JobState.FAILED, finished_at=timezone.now(), error=why):
             trail.note(WORKER, "recheck.failed", reason=f"{recheck}. {why}")
 
 
-def _work(recheck: Recheck, held: QuerySet) -> None:
-    if give_up_if_outdated(recheck, held):
+def _work(recheck: Recheck, lease: QuerySet) -> None:
+    if give_up_if_outdated(recheck, lease):
         return
     recomputer, end = Recomputer(), time.monotonic() + TURN_SECONDS
     while (
@@ -99,13 +99,13 @@ def _work(recheck: Recheck, held: QuerySet) -> None:
             listed = not_recomputed(results, f"Its worker stopped each of {_MAX_TRIES} times.")
         else:
             listed = recomputer.unconfirmed(run_id, results) if results else []
-        _store(recheck, held, run_id, len(results), listed)
+        _store(recheck, lease, run_id, len(results), listed)
         if time.monotonic() >= end:
             return
-    _finish(recheck, held)
+    _finish(recheck, lease)
 
 
-def _store(recheck: Recheck, held: QuerySet, run_id: int, results: int, listed: list[ListedResult]) -> None:
+def _store(recheck: Recheck, lease: QuerySet, run_id: int, results: int, listed: list[ListedResult]) -> None:
     recheck.last_run, recheck.tries = run_id, 0
     recheck.done += 1
     recheck.results += results
@@ -114,15 +114,15 @@ def _store(recheck: Recheck, held: QuerySet, run_id: int, results: int, listed: 
         row.recheck = recheck
     reached = {name: getattr(recheck, name) for name in ("last_run", "done", "results", "total")}
     with transaction.atomic():
-        if not held.update(tries=1, **reached):  # this worker's own try at the next run
+        if not lease.update(tries=1, **reached):  # this worker's own try at the next run
             raise leases.LeaseLost
         CheckedRun.objects.create(recheck=recheck, run_id=run_id)
         ListedResult.objects.bulk_create(listed)
 
 
-def _finish(recheck: Recheck, held: QuerySet) -> None:
+def _finish(recheck: Recheck, lease: QuerySet) -> None:
     reason = f"{recheck}, by {describe_versions(recheck.versions)}. {recheck.summary()}"
     with trail.writing():
-        if not held.update(state=JobState.DONE, finished_at=timezone.now(), total=recheck.done):
+        if not lease.update(state=JobState.DONE, finished_at=timezone.now(), total=recheck.done):
             raise leases.LeaseLost
         trail.note(WORKER, "recheck.finished", reason=reason)

@@ -1,4 +1,8 @@
-"""A recheck's tables are no records: it can be made again at any time. The trail has its start and end."""
+"""These models store rechecks.
+
+They are not audited records, since a recheck can be repeated at any time. The audit trail has its start and
+end.
+"""
 
 from functools import cached_property
 
@@ -17,7 +21,10 @@ NOT_RECOMPUTED = "not_recomputed"
 
 
 class Recheck(Leased):
-    """One pass over the lab's approved results. It is its own job, which a worker holds under a lease."""
+    """A recheck is one pass over the lab's approved results.
+
+    It is its own job, which a worker holds under a lease.
+    """
 
     started_by = models.CharField(max_length=300)
     started_at = models.DateTimeField(default=timezone.now)
@@ -66,7 +73,10 @@ class Recheck(Leased):
 
 
 class CheckedRun(models.Model):
-    """A run that a recheck has reached. Without this row, a run that is not listed is not known to stand."""
+    """This row says that a recheck has reached a run.
+
+    Without it, a run that is not listed is not known to be confirmed.
+    """
 
     recheck = models.ForeignKey(Recheck, models.PROTECT, related_name="checked")
     run = models.ForeignKey(Run, models.PROTECT, related_name="+")
@@ -79,7 +89,7 @@ class CheckedRun(models.Model):
 
 
 class ListedResult(models.Model):
-    """An approved result that a recheck did not confirm, with what this release gives in its place."""
+    """A listed result is one that a recheck did not confirm, with what this release gives instead."""
 
     recheck = models.ForeignKey(Recheck, models.PROTECT, related_name="listed")
     result = models.ForeignKey(Result, models.PROTECT, related_name="+")
@@ -107,8 +117,8 @@ class ListedResult(models.Model):
             return None
         return Figure(self.value, self.reported or None, self.unit, self.verdict or None)
 
-    def words(self, figure: Figure | None) -> str:
-        """`then` or `now` is worded, with its unrounded value where that may be all that differs."""
+    def describe(self, figure: Figure | None) -> str:
+        """Describe `then` or `now`, with the unrounded value where that may be all that differs."""
         return figure.words(unrounded=self.change == Change.NUMBER) if figure else ""
 
     @cached_property
@@ -118,11 +128,11 @@ class ListedResult(models.Model):
         issued = sample.certificates.all()
         if self.result.verdict == OUT_OF_SPECIFICATION:  # every certificate of its lot states it
             issued = Certificate.objects.filter(sample__in=samples_of_the_lot(sample))
-        return [found for found in issued if self.result_id in found.statement["results"]]
+        return [certificate for certificate in issued if self.result_id in certificate.statement["results"]]
 
 
 def listed_results(recheck: Recheck) -> models.QuerySet[ListedResult]:
-    """The recheck's list is read with all that its rows show."""
+    """Return the recheck's listed results, with the related records that their rows show."""
     sample = "result__test__sample"
     certificates = Certificate.objects.select_related("withdrawal", "replacement")
     return (

@@ -41,7 +41,7 @@ class Recomputer:
 
     def _compared(self, run: Run, results: list[Result]) -> list[ListedResult]:
         require_intact([run, *results])
-        found = comparison.differences(run.output, run.inputs.recompute(_RawFileLoader(run)))
+        differences = comparison.differences(run.output, run.inputs.recompute(_RawFileLoader(run)))
         if source_id := run.context.get("calibration"):
             name, source = self._source(source_id)
             if not source.reportable:
@@ -49,8 +49,10 @@ class Recomputer:
                 return [_held_back_row(result, " ".join([cause, *source.problems])) for result in results]
             if comparison.calibration_differences(run.inputs, source):
                 again = comparison.with_calibration_of(source, run.inputs).recompute(_RawFileLoader(run))
-                found += comparison.differences(run.output, again)
-        changes = ((result, comparison.gravest_change(found, result.test.result_key)) for result in results)
+                differences += comparison.differences(run.output, again)
+        changes = (
+            (result, comparison.gravest_change(differences, result.test.result_key)) for result in results
+        )
         return [_changed_row(result, difference) for result, difference in changes if difference]
 
 

@@ -17,7 +17,7 @@ def runs_to_check() -> QuerySet[Run]:
 
 
 def results_to_check(run_id: int) -> list[Result]:
-    """The run's results are taken less those that count for nothing, such as an invalidated one."""
+    """Return the run's results, without those that do not count, such as an invalidated one."""
     counting = results_with_status().filter(run=run_id, status__in=(*FINAL, "under_investigation"))
     return list(counting.select_related("test__sample", "test__test"))
 

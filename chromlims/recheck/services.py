@@ -1,4 +1,4 @@
-"""A supervisor or the server's operator starts a recheck. Only one is under way at a time."""
+"""These services start a recheck, one at a time, and confirm old results before a certificate's issue."""
 
 import time
 from collections import defaultdict
@@ -65,7 +65,10 @@ def _get_or_create_recheck(actor: trail.Actor, total: int) -> Recheck:
 
 
 def require_confirmed(results: list[Result], **kwargs: Any) -> None:
-    """An issue is refused for a result that no longer stands. A failure must be stated all the same."""
+    """Refuse to certify a pass by an earlier engine that this release does not confirm.
+
+    A failure must be stated in any case, so it is not computed again.
+    """
     by_run: dict[int, list[Result]] = defaultdict(list)
     for result in results:
         if result.run.engine != ENGINE_VERSION and result.verdict != OUT_OF_SPECIFICATION:

@@ -1,3 +1,5 @@
+"""These classes define the columns and filters of a recheck's list of results."""
+
 import django_filters as filters
 import django_tables2 as tables
 from django.utils.html import format_html_join
@@ -22,7 +24,7 @@ class ListedResultFilter(filters.FilterSet):
         "result__run__sequence__number",
     )
     change = filters.ChoiceFilter(
-        choices=[(key, said.text) for key, said in CHANGE_BADGES.items()], label="Finding"
+        choices=[(key, badge.text) for key, badge in CHANGE_BADGES.items()], label="Finding"
     )
 
 
@@ -39,10 +41,10 @@ class ListedResultTable(ListTable):
     certificates = tables.Column("Certificates", orderable=False, empty_values=())
 
     def render_then(self, record: ListedResult) -> str:
-        return record.words(record.then)
+        return record.describe(record.then)
 
     def render_now(self, record: ListedResult) -> str:
-        return record.words(record.now)
+        return record.describe(record.now)
 
     def render_run(self, value: Run) -> str:
         sequence = value.sequence

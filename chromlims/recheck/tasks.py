@@ -1,3 +1,5 @@
+"""This Celery task takes one turn at a recheck."""
+
 from django.db import close_old_connections
 
 from chromlims.celery import app

@@ -1,3 +1,5 @@
+"""These routes lead to the recheck pages."""
+
 from django.urls import path
 
 from chromlims.recheck import views

@@ -1,3 +1,5 @@
+"""These views start a recheck, and show its progress and its findings."""
+
 from django import forms
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -24,8 +26,8 @@ def _start_action(request: Request, label: str, *, primary: bool) -> list[Action
 
 @allow(*_READERS)
 def latest_recheck(request: Request) -> HttpResponse:
-    if found := Recheck.objects.first():
-        return redirect(found)
+    if recheck := Recheck.objects.first():
+        return redirect(recheck)
     context = {
         "title": _TITLE,
         "blocks": [
@@ -57,28 +59,28 @@ def start_recheck(request: Request) -> HttpResponse:
 
 @allow(*_READERS)
 def recheck_detail(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Recheck, pk=pk)
-    if "export" in request.GET and found.state != JobState.DONE:
-        raise Refused(f"{found} is not finished, so its list is not whole and cannot be exported.")
+    recheck = get_object_or_404(Recheck, pk=pk)
+    if "export" in request.GET and recheck.state != JobState.DONE:
+        raise Refused(f"{recheck} is not finished, so its list is not whole and cannot be exported.")
     return list_page(
         request,
-        f"{found} of approved results",
+        f"{recheck} of approved results",
         ListedResultTable,
-        ListedResultFilter(request.GET, listed_results(found)),
-        actions=_start_action(request, "Recheck again", primary=False) if found.is_finished else [],
-        blocks=blocks.overview(found),
+        ListedResultFilter(request.GET, listed_results(recheck)),
+        actions=_start_action(request, "Recheck again", primary=False) if recheck.is_finished else [],
+        blocks=blocks.overview(recheck),
         template="recheck/recheck.html",
-        anything_listed=found.listed.exists(),
-        next_step=blocks.next_step(found),
-        progress_url="" if found.is_finished else reverse("recheck:progress", args=[pk]),
+        anything_listed=recheck.listed.exists(),
+        next_step=blocks.next_step(recheck),
+        progress_url="" if recheck.is_finished else reverse("recheck:progress", args=[pk]),
     )
 
 
 @allow(*_READERS)
 def recheck_progress(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Recheck, pk=pk)
-    waiting = found.state == JobState.QUEUED and not found.done
-    words = "Waiting for a worker" if waiting else found.progress
+    recheck = get_object_or_404(Recheck, pk=pk)
+    waiting = recheck.state == JobState.QUEUED and not recheck.done
+    message = "Waiting for a worker" if waiting else recheck.progress
     return JsonResponse(
-        {"finished": found.is_finished, "done": found.done, "total": found.total, "words": words}
+        {"finished": recheck.is_finished, "done": recheck.done, "total": recheck.total, "words": message}
     )

@@ -1,1 +1,1 @@
-"""Sign-off and out-of-specification investigations."""
+"""This app signs sequences off, and investigates out-of-specification results."""

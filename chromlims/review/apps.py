@@ -1,3 +1,5 @@
+"""This configuration connects investigations, retests and reopening to other apps' signals."""
+
 from django.apps import AppConfig
 
 

@@ -1,3 +1,5 @@
+"""These functions build a run's summary, a sequence's sign-off and an investigation's page."""
+
 from collections.abc import Iterable
 
 from chromlims.accounts import signing
@@ -6,7 +8,7 @@ from chromlims.review.models import Answer, Investigation, Outcome
 from chromlims.review.services import retests
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import SampleState
-from chromlims.sequences.blocks import run as blocks
+from chromlims.sequences.blocks import run as run_blocks
 from chromlims.sequences.blocks.outcome import outcome_blocks, warnings_section
 from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.models import Result, Run, Sequence
@@ -37,9 +39,9 @@ def investigation_status(investigation: Investigation) -> Text:
 
 def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
     sequence = run.sequence
-    opened = Investigation.objects.filter(findings__result__run__sequence=sequence).distinct()
+    investigations = Investigation.objects.filter(findings__result__run__sequence=sequence).distinct()
     return [
-        blocks.run_facts(run),
+        run_blocks.run_facts(run),
         *outcome_blocks(run),
         *(
             Text(
@@ -47,7 +49,7 @@ def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
                 "warn" if i.outcome else "bad",
                 i.get_absolute_url(),
             )
-            for i in opened
+            for i in investigations
         ),
         *(Text(f"{lot} has been withdrawn.", "bad") for lot in RunSources(sequence).withdrawn_lots),
         *warnings_section(run, brief=brief),
@@ -55,7 +57,7 @@ def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
 
 
 def sign_off_blocks(sequence: Sequence) -> list[Block]:
-    """The exceptions as they were answered, and the signatures."""
+    """Return the sequence's exceptions with their answers, and its signatures."""
     answers = Answer.objects.filter(run__sequence=sequence).select_related("by")
     rows = [[str(a.run.number), f"{a.kind}. {a.words}", a.text, a.by.name] for a in answers]
     answered = Section(
@@ -83,7 +85,7 @@ def _results_table(results: Iterable[Result]) -> Table:
 
 
 def investigation_blocks(investigation: Investigation) -> list[Block]:
-    test, found = investigation.test, investigation.results
+    test, results = investigation.test, investigation.results
     facts = Facts(
         [
             ("Sample", link(test.sample)),
@@ -99,27 +101,32 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
         for sample in samples_of_the_lot(test.sample)
         if sample.state == SampleState.CERTIFIED and not investigation.outcome
     ]
-    body += [facts, Section("Results under investigation", [_results_table(found)])]
+    body += [facts, Section("Results under investigation", [_results_table(results)])]
     if check := investigation.lab_check:
         answers: list[list[Cell]] = [
             [q, Text(a.capitalize(), "bad" if a == "no" else "plain")] for q, a in check.answers
         ]
-        said = Text(f"Recorded by {check.by.name}. {check.notes}")
-        body.append(Section("Phase I: the lab's check", [Table(["Question", "Answer"], answers), said]))
+        summary = Text(f"Recorded by {check.by.name}. {check.notes}")
+        body.append(Section("Phase I: the lab's check", [Table(["Question", "Answer"], answers), summary]))
     retested = retests.count_retests(investigation)
-    others = [result for result in test.results.select_related("run__sequence") if result not in found]
+    others = [result for result in test.results.select_related("run__sequence") if result not in results]
     if plan := investigation.plan:
-        said = Text(f"Retests planned: {plan.retests}; made: {sum(retested.values())}. {plan.rationale}")
-        again = [result for result in others if result.run.sequence in retested]
-        others = [result for result in others if result not in again]
-        body.append(Section("Phase II: retests", [said, _results_table(again)] if again else [said]))
+        summary = Text(f"Retests planned: {plan.retests}; made: {sum(retested.values())}. {plan.rationale}")
+        retest_results = [result for result in others if result.run.sequence in retested]
+        others = [result for result in others if result not in retest_results]
+        body.append(
+            Section(
+                "Phase II: retests",
+                [summary, _results_table(retest_results)] if retest_results else [summary],
+            )
+        )
     if others:
         body.append(Section("Other results of this test", [_results_table(others)]))
     if investigation.outcome:
-        stated = {
+        conclusion = {
             "Outcome": investigation.get_outcome_display(),
             "Cause": investigation.cause,
             "Evidence": investigation.evidence,
         }
-        body.append(Section("Conclusion", [known_facts(stated)]))
+        body.append(Section("Conclusion", [known_facts(conclusion)]))
     return [*body, *signature_section(signing.signatures(investigation))]

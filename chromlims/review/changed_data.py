@@ -1,4 +1,4 @@
-"""What was changed once it had been entered, for the reviewer and the certificate's annex."""
+"""This module lists the data that were changed after entry, for the reviewer and the certificate."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -29,13 +29,13 @@ class Change(NamedTuple):
 
 
 def changed_data(entries: Iterable[Entry]) -> Iterator[Change]:
-    """Once a sequence has a run, every change to it counts."""
+    """Yield the changes in these trail entries. Once a sequence has a run, every change counts."""
     processed: set[str] = set()
     for entry in entries:
-        judged, changes = entry.subject in processed, []
+        has_run, changes = entry.subject in processed, []
         if entry.event == RUN_EVENT:
             processed.add(entry.subject)
-            if judged:
+            if has_run:
                 changes = [["processed again", "", ""]]
         elif entry.event == "standard_lot.removed":
             changes = [["standard lot", entry.record_label, ""]]
@@ -43,10 +43,10 @@ def changed_data(entries: Iterable[Entry]) -> Iterator[Change]:
             changes = entry.changes
         for what, old, new in changes:
             routine = what.lower() in _PREFILLED_FIELDS or entry.event == "injection.reread"
-            counts = (
-                judged or (old and not routine) or entry.event in ("injection.excluded", "sample.changed")
+            is_reportable = (
+                has_run or (old and not routine) or entry.event in ("injection.excluded", "sample.changed")
             )
-            if counts and what.lower() not in ("position", "state"):
+            if is_reportable and what.lower() not in ("position", "state"):
                 yield Change(
                     f"{format_datetime(entry.at)}\n{entry.actor_name}",
                     entry.record_label,

@@ -1,3 +1,5 @@
+"""These forms take the answers to exceptions, and the steps of an investigation."""
+
 from collections.abc import Iterator
 from typing import Any
 

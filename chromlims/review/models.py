@@ -1,3 +1,5 @@
+"""These models store investigations, and the answers to a sequence's exceptions."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -25,7 +27,7 @@ class Outcome(models.TextChoices):
 
 
 class Investigation(Record):
-    """Opened by a valid out-of-specification result. Only a supervisor's signature closes it."""
+    """A valid out-of-specification result opens an investigation, and a supervisor's signature closes it."""
 
     frozen_when = "{row}.outcome <> ''"
 
@@ -68,7 +70,7 @@ class Investigation(Record):
 
 
 class Finding(Record):
-    """An out-of-specification result that an investigation answers for."""
+    """A finding links an out-of-specification result to its investigation."""
 
     frozen_when = ALWAYS
 
@@ -87,7 +89,10 @@ class Finding(Record):
 
 
 class LabCheck(Record):
-    """Phase I. It keeps its questions, so that it reads the same when the checklist changes."""
+    """The lab check is Phase I.
+
+    It stores its questions, so that it reads the same when the checklist changes.
+    """
 
     frozen_when = ALWAYS
 
@@ -126,7 +131,7 @@ class RetestPlan(Record):
 
 
 class Answer(Record):
-    """A reviewer's answer to an exception, kept with the exception's words as they were."""
+    """An answer is a reviewer's reply to an exception, stored with the exception's words at that time."""
 
     frozen_when = ALWAYS
 

@@ -1,4 +1,4 @@
-"""The reports of a sequence and of an investigation."""
+"""This module renders the PDF reports of a sequence and of an investigation."""
 
 from collections.abc import Iterable
 
@@ -10,7 +10,7 @@ from chromlims.review import exception_checks
 from chromlims.review.blocks import investigation_blocks, run_summary, sign_off_blocks
 from chromlims.review.models import Investigation
 from chromlims.sequences.blocks import charts
-from chromlims.sequences.blocks import run as blocks
+from chromlims.sequences.blocks import run as run_blocks
 from chromlims.sequences.blocks.injections import peak_table, peak_type_key, vendor_comparison
 from chromlims.sequences.models import SIGNED, Run, State
 from reports.blocks import Block, Section, Text
@@ -19,7 +19,7 @@ _PRINTED_POINTS = 1500
 
 
 def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False) -> list[Block]:
-    shown: list[Block] = []
+    sections: list[Block] = []
     for position in positions:
         injection = run.output.injections[position - 1]
         body: list[Block] = [Text(injection.error, "bad")] if injection.error else []
@@ -30,21 +30,21 @@ def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False)
                 body += vendor_comparison(charts.load_trace(run, position).vendor_peaks, injection.peaks)
         body.append(Text(f"Raw file SHA-256: {run.inputs.sha256[position - 1]}", "muted"))
         title = f"{position}. {injection.type.capitalize()} {injection.sample or ''}".strip()
-        shown.append(
+        sections.append(
             Section(title + (f" (excluded: {injection.excluded})" if injection.excluded else ""), body)
         )
-    return shown
+    return sections
 
 
 def _open_exceptions(run: Run) -> list[Block]:
-    """Once it is approved, the answers stand in their place."""
+    """Return the run's exceptions while it awaits approval. After that, the report shows the answers."""
     items = (
         exception_checks.find_exceptions(run)
         if run.sequence.state in (*SIGNED, State.PROCESSED, State.RETURNED)
         else []
     )
-    shown = [Section(item.kind, [Text(item.words), *item.evidence]) for item in items]
-    return [Section("Exceptions", shown)] if shown else []
+    sections = [Section(item.kind, [Text(item.words), *item.evidence]) for item in items]
+    return [Section("Exceptions", sections)] if sections else []
 
 
 def investigation_report(investigation: Investigation) -> bytes:
@@ -63,14 +63,14 @@ def sequence_report(run: Run) -> bytes:
         Section("Summary", run_summary(run)),
         *_open_exceptions(run),
         *sign_off_blocks(sequence),
-        *blocks.run_sections(run),
+        *run_blocks.run_sections(run),
     ]
     if traces:
         body.append(Section("Chromatograms", traces))
         body.append(Section(f"Method: {run.method_version}", method_blocks(run.inputs.method)))
     body += [
-        blocks.runs_section(sequence),
+        run_blocks.runs_section(sequence),
         Section("Audit trail", [trail_table(trail.history(sequence))]),
     ]
-    standing = {State.APPROVED: [], State.VOID: ["VOID"]}.get(State(sequence.state), ["DRAFT"])
-    return report_pdf("Sequence report", f"{run} {sequence.name}".strip(), body, standing)
+    marks = {State.APPROVED: [], State.VOID: ["VOID"]}.get(State(sequence.state), ["DRAFT"])
+    return report_pdf("Sequence report", f"{run} {sequence.name}".strip(), body, marks)

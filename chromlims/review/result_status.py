@@ -1,4 +1,4 @@
-"""Whether a result counts."""
+"""This module decides whether a result counts, by giving each result a status."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ CURRENT = (*FINAL, "unapproved", "under_investigation")  # it counts, or may com
 
 
 def samples_under_investigation() -> list[Sample]:
-    """An open investigation holds every sample of its lot."""
+    """Return every sample of the lots that have an open investigation."""
     investigated = Sample.objects.filter(
         pk__in=Investigation.objects.filter(outcome="").values("test__sample")
     )
@@ -22,7 +22,7 @@ def samples_under_investigation() -> list[Sample]:
 
 
 def status_prefilter(status: str | None) -> Q:
-    """Quick to test, and true of every result with that status: it spares working out the others'."""
+    """Return a quick filter that keeps every result with this status, and drops most others."""
     if status == "under_investigation":
         return Q(test__sample__in=samples_under_investigation())
     return {
@@ -37,7 +37,10 @@ def status_prefilter(status: str | None) -> Q:
 
 
 def results_with_status() -> QuerySet[Any]:
-    """As on a certificate: an upheld failure stands, and an open investigation holds its whole lot."""
+    """Return all results, annotated with `status` by the same rules as a certificate.
+
+    An upheld failure counts, and an open investigation holds back its whole lot.
+    """
     voided = Q(test__sample__state=SampleState.VOID) | Q(run__sequence__state=State.VOID)
     earlier = Finding.objects.filter(
         investigation=OuterRef("finding__investigation"), result__lt=OuterRef("pk")

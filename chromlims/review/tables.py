@@ -1,3 +1,5 @@
+"""These classes define the columns and the filter of the list of investigations."""
+
 import django_filters as filters
 import django_tables2 as tables
 

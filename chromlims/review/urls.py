@@ -1,3 +1,5 @@
+"""These routes lead to a sequence's sign-off, and to the investigations."""
+
 from django.urls import path
 
 from chromlims.review.views import investigations, sign_off

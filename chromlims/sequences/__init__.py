@@ -1,1 +1,1 @@
-"""Injections, processing jobs, runs and results."""
+"""This app holds sequences with their injections, processing jobs, runs and results."""

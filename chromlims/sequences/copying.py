@@ -1,4 +1,4 @@
-"""Laying a sequence out like an earlier one."""
+"""These functions copy the set-up and the table layout of an earlier sequence."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ _COPIED_CELLS = ("volume_ml", "dilution", "percent_of_test")
 
 
 def copy_setup(other: Sequence) -> dict[str, Any]:
-    """With what is in force today."""
+    """Return a sequence's set-up, with today's effective method version and without retired equipment."""
     used = {"instrument": other.instrument, "column": other.column}
     entries = {name: entry for name, entry in used.items() if entry and not entry.retired}
     chosen = entries | {"method_version": other.version.method.current}
@@ -21,30 +21,33 @@ def copy_setup(other: Sequence) -> dict[str, Any]:
 
 
 def previous_valid_sequence(sequence: Sequence) -> Sequence | None:
-    """That gave a valid run."""
+    """Return the last earlier sequence of the same method that gave a valid run."""
     same = Sequence.objects.filter(method_version__method=sequence.version.method_id, pk__lt=sequence.pk)
     valid = Exists(Run.objects.filter(sequence=OuterRef("pk"), reportable=True))
     return same.filter(valid).exclude(state=State.VOID).first()
 
 
 def copy_cells(last: Sequence, rows: list[tuple[str, str]]) -> Iterator[dict[str, Any]]:
-    """For each (type, sample), the cells of the row that had its turn among those of its type."""
-    pattern = [row for row in last.table() if not row.excluded]
+    """Yield, for each (type, sample), the cells of the matching row of the earlier sequence.
+
+    The nth row of a type matches the earlier sequence's nth row of that type.
+    """
+    earlier_rows = [row for row in last.table() if not row.excluded]
     named = {sample.number for sample in last.samples()}
     types = [kind for kind, _ in rows]
     # By position, where that contradicts nothing that a file's name has shown.
-    if len(rows) == len(pattern) and all(
+    if len(rows) == len(earlier_rows) and all(
         kind == other.type or (kind == "sample" and not sample)
-        for (kind, sample), other in zip(rows, pattern, strict=True)
+        for (kind, sample), other in zip(rows, earlier_rows, strict=True)
     ):
-        types = [other.type for other in pattern]
-    turns: Counter[str] = Counter()
+        types = [other.type for other in earlier_rows]
+    seen_of_type: Counter[str] = Counter()
     for kind in types:
-        if not (alike := [other for other in pattern if other.type == kind]):
+        if not (same_type := [other for other in earlier_rows if other.type == kind]):
             yield {}
             continue
-        other = alike[turns[kind] % len(alike)]
-        turns[kind] += 1
+        other = same_type[seen_of_type[kind] % len(same_type)]
+        seen_of_type[kind] += 1
         yield {name: other.cells[name] for name in _COPIED_CELLS if name in other.cells} | {
             "type": kind,
             "sample": "" if other.solution in named else other.solution,

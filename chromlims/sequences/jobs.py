@@ -1,4 +1,4 @@
-"""The queue. A job is inserted, sent on commit, claimed under a lease, and swept up if it is lost.
+"""This module is the job queue: a job is sent on commit, claimed under a lease, and resent if lost.
 
 A message only invites a worker to look at a job, so any may be lost or repeated.
 """
@@ -43,9 +43,9 @@ def _resend_at() -> datetime:
 
 def enqueue(sequence: Sequence, inputs: RunInputs) -> Job:
     job = Job.objects.create(sequence=sequence, total=len(inputs.injections), due_at=_resend_at())
-    hands = workers.alive().filter(engine=ENGINE_VERSION).count() if settings.REDIS_URL else 1
-    invited = min(hands, parts.split_job(job, inputs, hands)) or 1
-    transaction.on_commit(lambda: all(_send(job.pk) for _ in range(invited)))
+    worker_count = workers.alive().filter(engine=ENGINE_VERSION).count() if settings.REDIS_URL else 1
+    message_count = min(worker_count, parts.split_job(job, inputs, worker_count)) or 1
+    transaction.on_commit(lambda: all(_send(job.pk) for _ in range(message_count)))
     return job
 
 
@@ -59,7 +59,7 @@ def _send(job_id: UUID) -> bool:
 
 
 def work(job_id: UUID | str) -> None:
-    """Do what is free of the job, and wait for nobody. Safe to call any number of times."""
+    """Do whatever part of the job is unclaimed, without waiting. It is safe to call this repeatedly."""
     job = Job.objects.filter(pk=job_id, state__in=UNFINISHED).first()
     if job is None:
         return
@@ -67,61 +67,61 @@ def work(job_id: UUID | str) -> None:
     with trail.with_origin(str(job)), logs.log_context("job", job.pk), timezone.override(zone):
         if job.parts.exists() and not _work_on_parts(job):
             return
-        lapsed = Q(state=JobState.RUNNING, due_at__lt=timezone.now())
-        free = Job.objects.filter(Q(state__in=WAITING) | lapsed)
-        held = leases.claim(job, free, worker=workers.process_name())
-        if held is not None:
-            _attempt(job, job, held, partial(_finish, job, held))
+        lease_expired = Q(state=JobState.RUNNING, due_at__lt=timezone.now())
+        claimable = Job.objects.filter(Q(state__in=WAITING) | lease_expired)
+        lease = leases.claim(job, claimable, worker=workers.process_name())
+        if lease is not None:
+            _attempt(job, job, lease, partial(_finish, job, lease))
 
 
 def _work_on_parts(job: Job) -> bool:
-    """Do parts while any is free. True once all are done: whoever does the last goes on to finish."""
+    """Do parts while any is unclaimed. Return True if all are done, so that the caller finishes the job."""
     if _part_threads.setdefault(job.pk, threading.get_ident()) != threading.get_ident():
         return False  # a second thread would only compete for the same core
     try:
-        inviting = True
+        may_send_more = True
         while part := parts.claimable(job).first():
-            held = leases.claim(part, parts.claimable(job))
-            if held is None:
+            lease = leases.claim(part, parts.claimable(job))
+            if lease is None:
                 continue
             Job.objects.filter(pk=job.pk, state=JobState.QUEUED).update(state=JobState.SHARED)
-            if inviting and parts.claimable(job).exists():  # a worker may have come free since
-                inviting = _send(job.pk)
-            if not _attempt(job, part, held, partial(_do_part, job, part, held)):
+            if may_send_more and parts.claimable(job).exists():  # a worker may have come free since
+                may_send_more = _send(job.pk)
+            if not _attempt(job, part, lease, partial(_do_part, job, part, lease)):
                 return False
     finally:
         del _part_threads[job.pk]
     return not parts.unfinished(job).exists()
 
 
-def _do_part(job: Job, part: Part, held: QuerySet) -> None:
-    if not held.update(state=JobState.DONE, examined=parts.integrate_part(job, part, runs.load_raw_file)):
+def _do_part(job: Job, part: Part, lease: QuerySet) -> None:
+    if not lease.update(state=JobState.DONE, examined=parts.integrate_part(job, part, runs.load_raw_file)):
         raise leases.LeaseLost
     Job.objects.filter(pk=job.pk, state__in=WAITING).update(done=F("done") + part.last - part.first + 1)
 
 
-def _finish(job: Job, held: QuerySet) -> None:
-    computed = runs.compute_run(job, _progress_reporter(held))
+def _finish(job: Job, lease: QuerySet) -> None:
+    computed = runs.compute_run(job, _progress_reporter(lease))
     with trail.writing():
-        if not held.update(state=JobState.DONE, done=job.total, error=""):
+        if not lease.update(state=JobState.DONE, done=job.total, error=""):
             raise leases.LeaseLost
         runs.store_run(computed)
         parts.delete_parts(job)
 
 
-def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) -> bool:
-    """One try at the job, or at a part of it. True if it succeeded."""
+def _attempt(job: Job, row: Job | Part, lease: QuerySet, action: Callable[[], None]) -> bool:
+    """Try the job, or a part of it, once. Return True if that succeeded."""
     began = time.monotonic()
     try:
         if row.attempts > _MAX_ATTEMPTS:
             raise Refused(f"Its worker stopped each of {_MAX_ATTEMPTS} times.")
-        with leases.renewing(held):
-            do()
+        with leases.renewing(lease):
+            action()
     except leases.LeaseLost:
         log.warning("This worker no longer holds %s.", row)
     except Exception as error:
         if isinstance(error, Refused) and not isinstance(error, files.StorageError):
-            _fail(job, held, str(error))
+            _fail(job, lease, str(error))
             return False
         log.exception("Attempt %s at %s failed.", row.attempts, row)
         if not connection.in_atomic_block:
@@ -129,8 +129,8 @@ def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) 
         kind = "" if isinstance(error, Refused) else f"{type(error).__name__}: "
         why = trail.storable_text(logs.redact_secrets(f"{kind}{error}"))
         if row.attempts >= _MAX_ATTEMPTS:
-            _fail(job, held, why)
-        elif held.update(state=JobState.QUEUED, due_at=(again := timezone.now() + settings.JOB_SWEEP)):
+            _fail(job, lease, why)
+        elif lease.update(state=JobState.QUEUED, due_at=(again := timezone.now() + settings.JOB_SWEEP)):
             Job.objects.filter(pk=job.pk, state__in=WAITING).update(error=why, due_at=again)
     else:
         log.info("Finished %s.", row, extra={"facts": {"ms": round(1000 * (time.monotonic() - began))}})
@@ -138,22 +138,22 @@ def _attempt(job: Job, row: Job | Part, held: QuerySet, do: Callable[[], None]) 
     return False
 
 
-def _progress_reporter(held: QuerySet) -> Callable[[int], None]:
+def _progress_reporter(lease: QuerySet) -> Callable[[int], None]:
     last = time.monotonic()
 
     def report(done: int) -> None:
         nonlocal last
         if time.monotonic() - last >= _PROGRESS_INTERVAL:
             last = time.monotonic()
-            if not held.update(done=Greatest("done", done)):
+            if not lease.update(done=Greatest("done", done)):
                 raise leases.LeaseLost
 
     return report
 
 
-def _fail(job: Job, held: QuerySet, why: str) -> None:
+def _fail(job: Job, lease: QuerySet, why: str) -> None:
     with trail.writing():
-        if not held.update(state=JobState.FAILED):
+        if not lease.update(state=JobState.FAILED):
             return
         Job.objects.filter(pk=job.pk).update(state=JobState.FAILED, error=trail.storable_text(why))
         parts.delete_parts(job)

@@ -18,31 +18,33 @@ log = logging.getLogger(__name__)
 
 
 class LeaseLost(Exception):
-    """Another worker has taken over."""
+    """Another worker has taken over the lease."""
 
 
 def _lease_end() -> datetime:
     return timezone.now() + settings.JOB_LEASE
 
 
-def claim(row: Leased, free: QuerySet, **values: Any) -> QuerySet | None:
-    """Gives a query that finds the row only while this attempt holds it."""
-    mine = {"state": JobState.RUNNING, "attempts": row.attempts + 1}
-    if not free.filter(pk=row.pk, attempts=row.attempts).update(due_at=_lease_end(), **mine, **values):
+def claim(row: Leased, claimable: QuerySet, **values: Any) -> QuerySet | None:
+    """Take the lease, and return a query that finds the row only while this attempt holds it."""
+    claimed = {"state": JobState.RUNNING, "attempts": row.attempts + 1}
+    if not claimable.filter(pk=row.pk, attempts=row.attempts).update(
+        due_at=_lease_end(), **claimed, **values
+    ):
         return None
     row.attempts += 1
-    return free.model.objects.filter(pk=row.pk, **mine)
+    return claimable.model.objects.filter(pk=row.pk, **claimed)
 
 
 @contextmanager
-def renewing(held: QuerySet) -> Iterator[None]:
-    """On a thread of its own, since one injection may take longer than a lease."""
+def renewing(lease: QuerySet) -> Iterator[None]:
+    """Keep renewing a lease on a separate thread, since one injection may take longer than a lease."""
     ended = threading.Event()
 
     def renew() -> None:
         while not ended.wait(settings.JOB_LEASE.total_seconds() / 4):
             try:
-                held.update(due_at=_lease_end())
+                lease.update(due_at=_lease_end())
             except Error as error:
                 log.warning("A lease could not be renewed: %s", error)
             finally:

@@ -1,4 +1,4 @@
-"""Sharing out a large job.
+"""This module splits a large job into parts, for several workers to share.
 
 Nothing vouches for the job tables, so what passes through them is sealed with a key from the keys folder.
 A part is only ever a saving: whatever is missing or fails its seal, the worker that finishes does itself.
@@ -14,7 +14,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from analysis import ENGINE_VERSION
-from analysis.injection import integration as examined
+from analysis.injection import integration
 from analysis.stored.inputs import Load, RunInputs
 from analysis.stored.loading import load_stored
 from chromlims import home
@@ -29,7 +29,7 @@ _PARTS_PER_WORKER = 5  # so that all end at about the same time, and a worker th
 
 
 def split_job(job: Job, inputs: RunInputs, workers: int) -> int:
-    """Gives the number of parts: none, unless they would save time."""
+    """Create the job's parts and return their number, which is 0 unless parts would save time."""
     total = len(inputs.injections)
     if workers < 2 or total < SMALLEST_JOB or not inputs.divisible:
         return 0
@@ -51,24 +51,24 @@ def claimable(job: Job) -> QuerySet[Part]:
 
 
 def integrate_part(job: Job, part: Part, load: Load) -> str:
-    """The part's injections, read, integrated and sealed."""
+    """Read and integrate the part's injections, and return them as sealed text."""
     if not (text := _unseal(job.inputs, job.pk, "inputs")):
         return ""
     inputs = load_stored(RunInputs, text)
     positions = range(max(part.first, 1), min(part.last, len(inputs.injections)) + 1)
-    return _seal(examined.dumps(inputs.examine(load, positions)), job.pk, _digest(text))
+    return _seal(integration.dumps(inputs.examine(load, positions)), job.pk, _digest(text))
 
 
-def collect_injections(job: UUID, inputs_json: str) -> dict[int, examined.IntegratedInjection]:
-    """What the parts found, if they worked from these very inputs."""
-    found: dict[int, examined.IntegratedInjection] = {}
+def collect_injections(job: UUID, inputs_json: str) -> dict[int, integration.IntegratedInjection]:
+    """Return the injections that the parts integrated, if they worked from exactly these inputs."""
+    injections: dict[int, integration.IntegratedInjection] = {}
     digest = _digest(inputs_json)
     for part in Part.objects.filter(job=job):
         if text := _unseal(part.examined, job, digest):
-            found |= examined.loads(text)
+            injections |= integration.loads(text)
         else:
             log.warning("The seal on %s is not this job's and engine's, so they are done again.", part)
-    return found
+    return injections
 
 
 def delete_parts(job: Job) -> None:
@@ -80,13 +80,13 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _seal(text: str, job: UUID, about: str) -> str:
+def _seal(text: str, job: UUID, purpose: str) -> str:
     key = home.secret(settings.KEYS_DIR / _KEY_FILE).encode()
-    covered = f"chromlims job 1\n{ENGINE_VERSION}\n{job}\n{about}\n{text}"
+    covered = f"chromlims job 1\n{ENGINE_VERSION}\n{job}\n{purpose}\n{text}"
     return f"{hmac.new(key, covered.encode(), 'sha256').hexdigest()} {text}"
 
 
-def _unseal(sealed: str, job: UUID, about: str) -> str:
-    """Empty unless the seal holds."""
+def _unseal(sealed: str, job: UUID, purpose: str) -> str:
+    """Return the sealed text, or an empty string if its seal is wrong."""
     text = sealed.partition(" ")[2]
-    return text if hmac.compare_digest(sealed.encode(), _seal(text, job, about).encode()) else ""
+    return text if hmac.compare_digest(sealed.encode(), _seal(text, job, purpose).encode()) else ""

@@ -1,4 +1,4 @@
-"""From a sequence's records to the engine's inputs."""
+"""This module turns the records of a sequence or worksheet into the engine's inputs."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -33,7 +33,7 @@ _Fault = tuple[str, str]  # column, message
 
 
 class RunSources:
-    """All the records that a sequence's next run would rest on, read once."""
+    """This class reads, once, all the records that a sequence's next run would be made from."""
 
     def __init__(self, sequence: Sequence) -> None:
         self.sequence = sequence
@@ -56,7 +56,7 @@ class RunSources:
 
     @property
     def withdrawn_lots(self) -> list[StandardLot]:
-        """Those behind a stored calibration too."""
+        """These are the withdrawn lots that the sequence, or its stored calibration, uses."""
         source = self.sequence.calibration
         return [
             lot
@@ -68,11 +68,11 @@ class RunSources:
         return {row.preparation for row in self.rows if row.sample == test.sample and not row.excluded}
 
     def digest(self) -> str:
-        """Changes when anything does that the results, or their meaning, depend on."""
+        """Return a digest of everything that the results, or their meaning, depend on."""
         tests = [[t.digest(), t.test.digest(), t.sample.lot] for t in self.tests]
-        return canonical.digest("basis", self._particulars() | {"tests": tests})
+        return canonical.digest("basis", self._digested_values() | {"tests": tests})
 
-    def _particulars(self) -> dict[str, Any]:
+    def _digested_values(self) -> dict[str, Any]:
         return {
             "method": self.version.content(),
             "instrument": self.sequence.instrument_id,
@@ -103,7 +103,7 @@ class RunSources:
         ]
 
     def require_usable(self) -> None:
-        """Nothing that it rests on has been withdrawn."""
+        """Refuse if a standard lot is withdrawn, or a sample takes no more results."""
         for lot in self.withdrawn_lots:
             raise Refused(f"{lot} has been withdrawn.")
         for sample in self.samples:
@@ -111,28 +111,28 @@ class RunSources:
                 raise Refused(_closed_message(sample))
 
     def inputs(self) -> RunInputs:
-        """Raises RowsRefused, with every fault of the table at its cell."""
+        """Return the engine's inputs, or raise RowsRefused with every fault of the table at its cell."""
         if not self.rows:
             raise Refused("Add the instrument's files first.")
         conditions = load_stored(Conditions, self.sequence.conditions)
         self._require_current_rules(conditions)
         faults, injections = [], []
         for index, row in enumerate(self.rows):
-            found = [] if row.excluded else list(self._faults(row))
+            row_faults = [] if row.excluded else list(self._faults(row))
             try:
                 injections.append(self._injection(row))
             except ValidationError as error:
-                found += [(column_of(where), words) for where, words in explain(error)]
+                row_faults += [(column_of(where), message) for where, message in explain(error)]
                 injections.append(EngineInjection(file=row.file_name, type="blank", excluded="at fault"))
-            faults += [(index, _table_column(column), words) for column, words in found]
+            faults += [(index, _table_column(column), message) for column, message in row_faults]
         limits = {
             sample.number: tuple(t.test.limit for t in self.tests if t.sample == sample and t.test.limit)
             for sample in self.samples
         }
-        named = {(index, column) for index, column, _ in faults}
-        for position, column, words in check_sequence(self.method, injections, limits):
-            if (position - 1, _table_column(column)) not in named:
-                faults.append((position - 1, _table_column(column), words))
+        faulty_cells = {(index, column) for index, column, _ in faults}
+        for position, column, message in check_sequence(self.method, injections, limits):
+            if (position - 1, _table_column(column)) not in faulty_cells:
+                faults.append((position - 1, _table_column(column), message))
         if faults:
             raise RowsRefused(sorted(faults))
         return RunInputs(
@@ -155,7 +155,7 @@ class RunSources:
                 require_current_rules(limit, f"The limit of {requested}", "Revise the specification.")
 
     def _injection(self, row: Injection) -> EngineInjection:
-        stated = {
+        fields = {
             "file": row.file_name,
             "type": row.type,
             "sample": row.sample.number if row.sample else row.solution,
@@ -166,7 +166,7 @@ class RunSources:
             "hints": row.hints,
         }
         return EngineInjection.model_validate(
-            fields_from_columns(row.cells) | standard_lots.certified_values(self.method, row) | stated
+            fields_from_columns(row.cells) | standard_lots.certified_values(self.method, row) | fields
         )
 
     def _faults(self, row: Injection) -> Iterator[_Fault]:
@@ -178,12 +178,12 @@ class RunSources:
             (name, "This version of the method does not use this.") for name in row.cells.keys() - known
         )
         if row.type == "sample":
-            yield from (("sample", words) for words in self._sample_faults(row.sample))
+            yield from (("sample", message) for message in self._sample_faults(row.sample))
         absent = row.solution and row.solution not in {sample.number for sample in self.samples}
         if absent and Sample.objects.filter(number__iexact=row.solution).exists():
             yield "sample", f"This names {row.solution}, which has no injection in use here."
         yield from (
-            ("standard_lot", words) for words in dict.fromkeys(standard_lots.lot_faults(self.method, row))
+            ("standard_lot", message) for message in dict.fromkeys(standard_lots.lot_faults(self.method, row))
         )
 
     def _sample_faults(self, sample: Sample | None) -> Iterator[str]:
@@ -207,14 +207,14 @@ class RunSources:
 
 
 def point_columns(method: engine.Method) -> dict[str, str]:
-    """For the reason why one component's point is left off its curve."""
+    """Return the columns that take the reason why a component's point is left off its curve."""
     return {
         f"excluded:{name}": f"{name} point excluded because" for name in method.capabilities.curve_components
     }
 
 
 def _table_column(column: str) -> str:
-    """What a sequence file gives in columns of its own, the table takes from the lot."""
+    """Return the table's column for a sequence file's column. Certified values come from the lot."""
     return "standard_lot" if column in LOT_FIELDS or column.startswith("potency:") else column
 
 
@@ -223,6 +223,8 @@ def _closed_message(sample: Sample) -> str:
 
 
 class WorksheetSources(RunSources):
+    """This class reads the records of a worksheet, which has typed values in place of injections."""
+
     def __init__(self, sequence: Sequence) -> None:
         super().__init__(sequence)
         self.typed = list(sequence.typed.select_related("test__test", "test__sample"))
@@ -235,7 +237,7 @@ class WorksheetSources(RunSources):
     def preparations(self, test: RequestedTest) -> set[Any]:
         return {n for typed in self.typed if typed.test == test for n in range(len(typed.values) or 1)}
 
-    def _particulars(self) -> dict[str, Any]:
+    def _digested_values(self) -> dict[str, Any]:
         return {"typed": [typed.digest() for typed in self.typed]}
 
     def _records(self) -> list[Record]:
@@ -260,7 +262,7 @@ class WorksheetSources(RunSources):
 
 
 def _decimals(typed: TypedValue) -> int | None:
-    """Where no limit sets them, a result claims no more decimals than were typed."""
+    """Return the most decimals that were typed, or None if a limit sets the result's decimals."""
     if typed.test.test.limit:
         return None
     return max((len(f"{Decimal(value):f}".partition(".")[2]) for value in typed.values), default=None)

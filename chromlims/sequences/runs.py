@@ -1,10 +1,10 @@
-"""Computing a run, outside any lock, and storing it."""
+"""This module computes a run outside any lock, and then stores it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from uuid import UUID
 
-from analysis.results import gpc as records
+from analysis.results import gpc as gpc_results
 from analysis.results.output import SequenceResult
 from chromlims.audit import files, trail
 from chromlims.audit.models import StoredFile
@@ -22,7 +22,7 @@ _CHARTED_FIELDS = {"measure", "label", "component", "value", "unit", "min", "max
 @dataclass(frozen=True)
 class ComputedRun:
     run: Run
-    basis: RunSources
+    sources: RunSources
     output: SequenceResult
 
 
@@ -35,32 +35,37 @@ def compute_run(job: Job, progress: Callable[[int], None]) -> ComputedRun:
     request = trail.history(job.sequence).filter(event=REQUESTED_EVENT).last()
     if request is None or job.sequence.state != State.PROCESSING:
         raise Refused(f"Nobody is waiting for {job.sequence} to be processed.")
-    basis = RunSources(job.sequence)
-    basis.require_intact()
-    return build_run(basis, job.pk, request.actor_id, request.reason, progress)
+    sources = RunSources(job.sequence)
+    sources.require_intact()
+    return build_run(sources, job.pk, request.actor_id, request.reason, progress)
 
 
 def build_run(
-    basis: RunSources, job: UUID, by: int | None, reason: str, progress: Callable[[int], None] | None = None
+    sources: RunSources,
+    job: UUID,
+    requested_by_id: int | None,
+    reason: str,
+    progress: Callable[[int], None] | None = None,
 ) -> ComputedRun:
-    inputs = basis.inputs()
+    """Run the engine on the sources, and return a run that is not yet stored."""
+    inputs = sources.inputs()
     inputs_json = inputs.model_dump_json()
     output = inputs.compute(load_raw_file, progress, parts.collect_injections(job, inputs_json))
     run = Run(
-        sequence=basis.sequence,
+        sequence=sources.sequence,
         job=job,
-        requested_by_id=by,
+        requested_by_id=requested_by_id,
         reason=reason,
-        method_version=basis.sequence.method_version,
+        method_version=sources.sequence.method_version,
         engine=output.engine,
         reportable=output.reportable,
-        basis=basis.digest(),
-        context=basis.context(),
+        basis=sources.digest(),
+        context=sources.context(),
         criteria=[c.model_dump(include=_CHARTED_FIELDS) for c in output.suitability if c.value is not None],
         inputs_json=inputs_json,
         output_json=output.model_dump_json(),
     )
-    return ComputedRun(run, basis, output)
+    return ComputedRun(run, sources, output)
 
 
 def store_run(computed: ComputedRun, actor: trail.Actor = WORKER) -> Run:
@@ -68,11 +73,11 @@ def store_run(computed: ComputedRun, actor: trail.Actor = WORKER) -> Run:
     with trail.writing():
         run.number = run.sequence.runs.count() + 1
         trail.create(actor, "run.stored", run, run.reason)
-        for test in computed.basis.tests:
+        for test in computed.sources.tests:
             trail.create(actor, "result.stored", _build_result(run, test, computed.output))
         if (gpc := computed.output.gpc) and gpc.fit and not gpc.stored:
             trail.create(actor, "dextran_fit.stored", _build_fit(run, gpc.fit))
-        for sample in computed.basis.samples:
+        for sample in computed.sources.samples:
             if sample.fresh().state == SampleState.REGISTERED:
                 trail.change(actor, "testing.started", sample, state=SampleState.TESTING)
         trail.change(actor, "sequence.processed", run.sequence, state=State.PROCESSED)
@@ -80,7 +85,7 @@ def store_run(computed: ComputedRun, actor: trail.Actor = WORKER) -> Run:
     return run
 
 
-def _build_fit(run: Run, fit: records.DextranFit) -> DextranFit:
+def _build_fit(run: Run, fit: gpc_results.DextranFit) -> DextranFit:
     return DextranFit(
         run=run,
         column=run.sequence.column,
@@ -98,17 +103,17 @@ def _build_fit(run: Run, fit: records.DextranFit) -> DextranFit:
 
 def _build_result(run: Run, requested: RequestedTest, output: SequenceResult) -> Result:
     wanted = requested.result_key
-    found = next((r for r in output.results if (r.sample, r.quantity, r.component) == wanted), None)
-    if found is None:
+    result = next((r for r in output.results if (r.sample, r.quantity, r.component) == wanted), None)
+    if result is None:
         why = "The run gave no such result: see that the table has the standards and weights that it needs."
         return Result(run=run, test=requested, unit=requested.test.unit, verdict=NOT_EVALUATED, why=why)
-    unjudged = "" if found.reported and output.reportable else NOT_EVALUATED
+    default_verdict = "" if result.reported and output.reportable else NOT_EVALUATED
     return Result(
         run=run,
         test=requested,
-        value=found.value,
-        reported=found.reported or "",
-        unit=found.unit,
-        verdict=found.verdict or unjudged,
-        why=trail.storable_text(found.why or ""),
+        value=result.value,
+        reported=result.reported or "",
+        unit=result.unit,
+        verdict=result.verdict or default_verdict,
+        why=trail.storable_text(result.why or ""),
     )

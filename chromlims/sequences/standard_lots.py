@@ -1,4 +1,4 @@
-"""What a row takes from its standard lots: potencies, declared masses and certified ranges."""
+"""These functions give a table row its potencies, declared masses and certified ranges from its lots."""
 
 from collections.abc import Iterator
 
@@ -9,40 +9,40 @@ from chromlims.sequences.models import Injection
 
 
 def _component_name(method: Method, lot: StandardLot) -> str | None:
-    """By name alone: a guess could put one substance's potency on another."""
+    """Match a lot to a component by name only: a guess could give one substance another's potency."""
     return next((c.name for c in method.components if c.name.casefold() == lot.substance.casefold()), None)
 
 
 def potencies(method: Method, row: Injection) -> dict[str, str]:
-    stated = method.capabilities.potency_components(row.type, row.cells)
+    components_with_potency = method.capabilities.potency_components(row.type, row.cells)
     named = {_component_name(method, lot): lot.potency_percent for lot in row.lots if lot.potency_percent}
-    return {name: named[name] for name in stated if name in named}
+    return {name: named[name] for name in components_with_potency if name in named}
 
 
 def certified_values(method: Method, row: Injection) -> dict[str, str]:
-    """A GPC standard's declared mass, or a performance standard's ranges."""
-    held = {
+    """Return a GPC standard's declared mass, or a performance standard's ranges."""
+    values = {
         name: getattr(lot, name)
         for lot in row.lots
         for name in method.capabilities.lot_fields.get(row.type, ())
     }
-    return {name: value for name, value in held.items() if value}
+    return {name: value for name, value in values.items() if value}
 
 
 def lot_faults(method: Method, row: Injection) -> Iterator[str]:
-    stated = method.capabilities.potency_components(row.type, row.cells)
+    components_with_potency = method.capabilities.potency_components(row.type, row.cells)
     components = [_component_name(method, lot) for lot in row.lots]
     for lot, name in zip(row.lots, components, strict=True):
         if lot.withdrawn:
             yield f"{lot} has been withdrawn."
         elif name and components.count(name) > 1:
             yield f"Name one lot of {name}."
-        elif lot.potency_percent and stated and not name:
+        elif lot.potency_percent and components_with_potency and not name:
             yield (
                 f"{lot} has a potency, but no component is named “{lot.substance}”. "
                 "Register the lot under the component's exact name."
             )
-        elif lot.potency_percent and stated and name not in stated:
+        elif lot.potency_percent and components_with_potency and name not in components_with_potency:
             yield f"{lot} has a potency, but this row has no amount of {lot.substance}."
     if needed := method.capabilities.lot_fields.get(row.type, ()):
         if len(row.lots) != 1:

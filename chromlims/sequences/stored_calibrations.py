@@ -1,4 +1,7 @@
-"""When an earlier sequence's calibration may serve a later one. The engine asks for a passing control."""
+"""This module decides when a sequence may use an earlier one's calibration.
+
+The engine also requires a passing control.
+"""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -12,7 +15,7 @@ from chromlims.sequences.models import Injection, Run, Sequence, State
 
 
 def calibration_runs() -> QuerySet[Run]:
-    """Approved runs with standards of their own."""
+    """Return the approved runs that have their own standards."""
     standards = Injection.objects.filter(sequence=OuterRef("sequence"), type="standard", excluded="")
     return Run.objects.filter(~Run.replaced(), Exists(standards), sequence__state=State.APPROVED)
 
@@ -22,7 +25,10 @@ def days_valid(method: Method) -> int | None:
 
 
 def calibration_inputs(sequence: Sequence, rows: Iterable[Injection]) -> dict[str, Any]:
-    """RunInputs' fields from the run that the sequence names, if that is valid for each of its injections."""
+    """Return the RunInputs fields of the sequence's stored calibration.
+
+    The calibration is refused unless it is valid for each injection.
+    """
     if (source := sequence.calibration) is None:
         return {}
 
@@ -41,13 +47,13 @@ def calibration_inputs(sequence: Sequence, rows: Iterable[Injection]) -> dict[st
     if method.gpc and sequence.column is None:
         raise refuse("a fit belongs to its column, and none is recorded")
     source.require_approved()
-    made = min(
+    calibrated_on = min(
         row.tested_on for row in source.sequence.table() if row.type == "standard" and not row.excluded
     )
-    until = made + timedelta(days=min(days, 36500))
+    valid_until = calibrated_on + timedelta(days=min(days, 36500))
     for row in rows:
-        if not row.excluded and not made <= row.tested_on <= until:
-            raise refuse(f"it holds from {made} to {until}, and {row} is of {row.tested_on}")
+        if not row.excluded and not calibrated_on <= row.tested_on <= valid_until:
+            raise refuse(f"it holds from {calibrated_on} to {valid_until}, and {row} is of {row.tested_on}")
     if gpc := source.output.gpc:
         return {"stored_fit": gpc.fit}
     return {"stored": tuple(c for c in source.output.calibrations if c.coefficients and not c.stored)}

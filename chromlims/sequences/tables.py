@@ -1,3 +1,5 @@
+"""These classes define the columns and filters of the lists of sequences and dextran fits."""
+
 from typing import Any
 
 import django_filters as filters

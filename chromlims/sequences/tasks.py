@@ -1,3 +1,5 @@
+"""This Celery task processes a sequence."""
+
 from django.db import close_old_connections
 
 from chromlims.celery import app

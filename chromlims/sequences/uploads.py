@@ -1,4 +1,4 @@
-"""From uploaded bytes to rows of the table, prefilled with what the files say."""
+"""This module turns uploaded files into table rows, prefilled with what the files say."""
 
 import hashlib
 import math
@@ -56,9 +56,9 @@ def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> ReceivedFil
             if stored is None:
                 received.faults.append(f"{name}: {source.error}")
                 continue
-            said = read_file_fields(source.data, name, Hints(), method)
+            file_fields = read_file_fields(source.data, name, Hints(), method)
             try:
-                received.injections.append(Injection(file=stored.result(), file_name=name, **said))
+                received.injections.append(Injection(file=stored.result(), file_name=name, **file_fields))
             except Refused as refusal:
                 received.faults.append(f"{name}: {refusal}")
     received.injections.sort(key=lambda i: i.acquired_at.timestamp() if i.acquired_at else math.inf)
@@ -66,7 +66,7 @@ def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> ReceivedFil
 
 
 def read_file_fields(data: bytes, name: str, hints: Hints, method: Method) -> dict[str, Any]:
-    """The values of an injection's fields that come from its file."""
+    """Return the values of the injection's fields that come from its file."""
     texts = dict.fromkeys(
         ("reader", "stated_name", "operator", "stated_instrument", "channels", "read_notes", "trace_digest"),
         "",
@@ -102,14 +102,14 @@ def read_file_fields(data: bytes, name: str, hints: Hints, method: Method) -> di
 
 
 def channel_faults(method: Method, rows: Iterable[Injection]) -> list[str]:
-    """Files that lack the method's channel or unit, ahead of a run. It reads one of each kind."""
-    alike = defaultdict(list)
+    """Report files that lack the method's channel or unit. Only one file of each channel list is read."""
+    by_channels = defaultdict(list)
     for row in rows:
         if not (row.excluded or row.read_error):
-            alike[row.channels].append(row)
+            by_channels[row.channels].append(row)
     faults: dict[str, list[Injection]] = defaultdict(list)
     units = []
-    for same in alike.values():
+    for same in by_channels.values():
         try:
             recording = read(files.read(same[0].file), same[0].file_name, load_stored(Hints, same[0].hints))
             units.append(choose_channel(method, recording).unit)
@@ -117,14 +117,14 @@ def channel_faults(method: Method, rows: Iterable[Injection]) -> list[str]:
             faults[str(error)] += same
         except Refused as error:  # of the stored file, so it says nothing of the others
             faults[str(error)].append(same[0])
-    said = [
+    messages = [
         f"{first} and {len(others)} more: {why}" if others else f"{first}: {why}"
         for why, (first, *others) in faults.items()
     ]
     if not all(same_unit(unit, units[0]) for unit in units):
         listed = ", ".join(unit or "none" for unit in dict.fromkeys(units))
-        said.append(f"The files' signals are in different units ({listed}), so they do not compare.")
-    return said
+        messages.append(f"The files' signals are in different units ({listed}), so they do not compare.")
+    return messages
 
 
 class NamedFile(Protocol):
@@ -139,7 +139,10 @@ def _searchable_names(injection: NamedFile) -> str:
 
 
 def is_named_after(injection: NamedFile, sample: Sample) -> bool:
-    """L12 is not named by L123; and a lot such as 1 would be named by every first injection."""
+    """Return whether the file's names hold the sample's number or lot as a whole word.
+
+    L123 does not match the lot L12. A lot of one or two characters is ignored, since it would match too much.
+    """
     return _mentions_sample(_searchable_names(injection), sample)
 
 
@@ -149,17 +152,19 @@ def _mentions_sample(names: str, sample: Sample) -> bool:
 
 
 def prefill(injection: Injection, samples: Iterable[Sample], types: Collection[str]) -> None:
-    """A first guess for the analyst to check. A name that fits two things picks neither."""
+    """Guess the type, sample and preparation for the analyst to check. An ambiguous name picks nothing."""
     text = _searchable_names(injection)
     named = [sample for sample in samples if _mentions_sample(text, sample)]
     kinds = (
-        kind for kind, words in _TYPE_PATTERNS.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text)
+        kind
+        for kind, pattern in _TYPE_PATTERNS.items()
+        if re.search(rf"(?<![a-z])({pattern})(?![a-z])", text)
     )
     kind = next((kind for kind in kinds if kind in types), None)
     injection.type = kind if kind and not named else "sample"
     if len(named) == 1 and not kind:
         injection.sample = named[0]
     if injection.type == "sample" and (
-        found := re.search(r"(?<![a-z])prep(?:aration)?[ _-]?(\d{1,3})", text)
+        match := re.search(r"(?<![a-z])prep(?:aration)?[ _-]?(\d{1,3})", text)
     ):
-        injection.preparation = found[1]
+        injection.preparation = match[1]

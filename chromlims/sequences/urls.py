@@ -1,3 +1,5 @@
+"""These routes lead to the pages that prepare sequences and show runs."""
+
 from django.urls import path
 
 from chromlims.sequences.views import algorithm, gpc, preparation, runs, trial, van_deemter, worksheets

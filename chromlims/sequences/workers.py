@@ -1,4 +1,4 @@
-"""Which workers there are."""
+"""These functions keep track of which workers are running."""
 
 import os
 import socket
@@ -36,5 +36,5 @@ def unregister(worker: Worker) -> None:
 
 
 def alive() -> QuerySet[Worker]:
-    """Those that have reported within the length of a lease."""
+    """Return the workers that sent a heartbeat within the length of a lease."""
     return Worker.objects.filter(seen_at__gte=timezone.now() - settings.JOB_LEASE)

@@ -1,1 +1,1 @@
-"""Control charts, and early warnings for the work queue."""
+"""This app draws control charts, and gives early warnings on the work page."""

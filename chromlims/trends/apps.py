@@ -1,3 +1,5 @@
+"""This configuration updates the early warnings whenever a run is stored."""
+
 from django.apps import AppConfig
 
 

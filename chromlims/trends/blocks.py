@@ -1,3 +1,5 @@
+"""These functions build a control chart and its table."""
+
 from django.urls import reverse
 
 from analysis.core.limits import describe_limits
@@ -26,9 +28,9 @@ def control_chart(series: Series) -> list[Block]:
             (f"Control limits, from the first {limits.count}", control),
         ]
         signals = sum(map(bool, broken))
-        said = Text(f"Values that break a run rule: {signals}.", "warn" if signals else "good")
+        summary = Text(f"Values that break a run rule: {signals}.", "warn" if signals else "good")
     else:
-        said = Text(f"Control limits need {trends.FEWEST} values that are not all the same.", "muted")
+        summary = Text(f"Control limits need {trends.FEWEST} values that are not all the same.", "muted")
     rows: list[list[Cell]] = [
         [
             str(n),
@@ -43,7 +45,7 @@ def control_chart(series: Series) -> list[Block]:
     lot_heading = ["Lot"] if series.points[0].lot else []
     header = ["No.", "Run", "Processed", *lot_heading, "Value", "Run rules"]
     table = Table(header, rows[::-1], numeric=[0, len(header) - 2])
-    return [Section(series.title, [Facts(facts), said, _chart(series, limits, broken), table])]
+    return [Section(series.title, [Facts(facts), summary, _chart(series, limits, broken), table])]
 
 
 def _chart(series: Series, limits: trends.ControlLimits | None, broken: list[list[str]]) -> Chart:

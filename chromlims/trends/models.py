@@ -1,10 +1,15 @@
+"""This model stores the early warnings."""
+
 from django.db import models
 
 from chromlims.sequences.models import Result, Run
 
 
 class Notice(models.Model):
-    """A warning, worked out when its run was stored. It is advice, and no record."""
+    """A notice is an early warning, worked out when its run was stored.
+
+    It is advice, and not an audited record.
+    """
 
     about = models.CharField(max_length=80, db_index=True)  # a later run of the same replaces it
     run = models.ForeignKey(Run, models.PROTECT, related_name="+")

@@ -1,4 +1,4 @@
-"""Suitability values and results, as series over the runs that gave them."""
+"""These functions collect suitability values and results into series, in the order of their runs."""
 
 import hashlib
 import re
@@ -29,7 +29,7 @@ class Point:
 
 @dataclass
 class Series:
-    """With the limits that its latest point had."""
+    """A series holds one quantity's points, and the limits that its latest point had."""
 
     title: str
     unit: str
@@ -57,18 +57,21 @@ def _run_lookups(filters: _Filters, prefix: str = "") -> dict[str, Any]:
 
 
 def suitability_series(filters: _Filters, span: int = _MAX_RUNS) -> dict[str, Series]:
-    """Of each sequence's last run. Failed and voided ones count: they tell most about a column."""
+    """Return a series for each criterion, from each sequence's last run.
+
+    Failed and voided sequences count, since they say most about a column.
+    """
     runs = Run.objects.filter(~Run.replaced(), method_version__isnull=False, **_run_lookups(filters))
     if product := filters.get("product"):
         runs = runs.filter(
             sequence__in=Injection.objects.filter(sample__specification__product=product).values("sequence")
         )
-    found: dict[str, Series] = {}
+    series_by_key: dict[str, Series] = {}
     latest = Run.objects.filter(pk__in=runs.order_by("-pk").values("pk")[:span])  # sorts keys, not rows
     rows = latest.order_by("-pk").values_list(*_RUN_FIELDS, "method_version__method__name", "criteria")
-    for pk, sequence, number, at, method, judged in rows:
+    for pk, sequence, number, at, method, criteria in rows:
         seen: Counter[str] = Counter()
-        for c in judged:
+        for c in criteria:
             label = re.sub(r", injection \d+$", "", c["label"])  # its place in the sequence may change
             name = ", ".join(filter(None, [label, c["component"]]))
             seen[name] += 1
@@ -77,14 +80,14 @@ def suitability_series(filters: _Filters, span: int = _MAX_RUNS) -> dict[str, Se
                 title += f" ({seen[name]})"
             series = Series(title, c["unit"], c["measure"], c["min"], c["max"])
             point = Point(pk, f"{sequence} run {number}", at, c["value"])
-            found.setdefault(_key(title, c["unit"]), series).points.insert(0, point)
-    return found
+            series_by_key.setdefault(_key(title, c["unit"]), series).points.insert(0, point)
+    return series_by_key
 
 
 def _test_identity(test: SpecifiedTest) -> dict[str, Any]:
-    """What makes it the same test in every version of the specification."""
-    judged = {name: getattr(test, name) for name in ("method_id", "quantity", "component", "unit")}
-    return {"version__product": test.version.product_id, **judged}
+    """Return the fields that identify a test across the versions of its specification."""
+    criteria = {name: getattr(test, name) for name in ("method_id", "quantity", "component", "unit")}
+    return {"version__product": test.version.product_id, **criteria}
 
 
 def test_key(test: SpecifiedTest) -> str:
@@ -92,17 +95,20 @@ def test_key(test: SpecifiedTest) -> str:
 
 
 def numeric_tests(filters: _Filters) -> Iterator[SpecifiedTest]:
-    """Those that give numbers, the latest specification's last."""
-    found = SpecifiedTest.objects.filter(version__state="approved", removed=False, requirement="")
+    """Yield the approved tests that give numbers, with the latest specification's tests last."""
+    tests = SpecifiedTest.objects.filter(version__state="approved", removed=False, requirement="")
     paths = {"method": "method", "product": "version__product"}
-    found = found.filter(**{path: filters[name] for name, path in paths.items() if filters.get(name)})
-    yield from found.select_related("version__product").order_by(
+    tests = tests.filter(**{path: filters[name] for name, path in paths.items() if filters.get(name)})
+    yield from tests.select_related("version__product").order_by(
         "version__product__name", "version", "position"
     )
 
 
 def result_series(test: SpecifiedTest, filters: _Filters, span: int = _MAX_RUNS) -> Series:
-    """Those that count, or may come to. One reported in words, such as "not detected", has no point."""
+    """Return the test's results that count, or may come to count.
+
+    A result that is reported in words, such as "not detected", has no point.
+    """
     same = SpecifiedTest.objects.filter(**_test_identity(test))
     measured = (
         Result.objects.filter(test__test__in=same, value__isnull=False)

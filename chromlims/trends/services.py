@@ -1,4 +1,4 @@
-"""A column that is heading for its limit, and a lot that is unlike the lots before it."""
+"""These services warn of a column that is nearing its limit, and of a lot that is out of trend."""
 
 import math
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ _NOTICE_PERIOD = timedelta(days=90)
 
 
 def update_notices_on_commit(run: Run, **kwargs: Any) -> None:
-    """After the commit: advice must neither hold the write lock nor cost a run."""
+    """Update the notices after the commit, so that they neither hold the write lock nor fail a run."""
     transaction.on_commit(partial(update_notices, run), robust=True)
 
 
@@ -40,7 +40,7 @@ def update_notices(run: Run) -> None:
 
 
 def current_notices() -> QuerySet[Notice]:
-    """Until the column is retired, or the sample has its certificate."""
+    """Return the notices whose column is still in use, or whose sample has no certificate yet."""
     counts = results_with_status().filter(
         pk=OuterRef("result"), status__in=CURRENT, test__sample__state__in=OPEN_STATES
     )
@@ -52,19 +52,24 @@ def current_notices() -> QuerySet[Notice]:
 
 def _column_wear_notices(run: Run, about: str) -> Iterator[Notice]:
     filters = {"column": run.sequence.column_id, "method": run.sequence.version.method_id}
-    for key, found in series.suitability_series(filters, trends.RECENT).items():
-        if found.measure not in _WEAR_MEASURES or not found.min or found.points[-1].run != run.pk:
+    for key, history in series.suitability_series(filters, trends.RECENT).items():
+        if history.measure not in _WEAR_MEASURES or not history.min or history.points[-1].run != run.pk:
             continue
-        left = trends.runs_left(found.values, float(found.min))
+        left = trends.runs_left(history.values, float(history.min))
         if left is not None and left <= _WARN_RUNS_AHEAD:
             when = f"in about {format_count(math.ceil(left), 'run')}" if left else "now"
-            words = f"Column {run.sequence.column}, {found.title}, is at {format_number(found.values[-1], 3)}"
-            words += f" and falling. It reaches its limit of {found.min} {when}."
-            yield Notice(about=about, run=run, words=words, chart=urlencode(filters | {"what": key}))
+            message = (
+                f"Column {run.sequence.column}, {history.title}, is at {format_number(history.values[-1], 3)}"
+            )
+            message += f" and falling. It reaches its limit of {history.min} {when}."
+            yield Notice(about=about, run=run, words=message, chart=urlencode(filters | {"what": key}))
 
 
 def _out_of_trend_notices(run: Run) -> Iterator[Notice]:
-    """Results that are out of specification have their investigation."""
+    """Yield a notice for each result that is out of trend.
+
+    One that is out of specification has an investigation instead.
+    """
     judged = run.results.filter(value__isnull=False, verdict__in=("conforms", ""))
     known: dict[str, series.Series] = {}
     for result in judged.select_related("test__test__version__product", "test__sample"):
@@ -76,7 +81,7 @@ def _out_of_trend_notices(run: Run) -> Iterator[Notice]:
         expected = trends.expected_range(earlier := list(lots.values())[-_EARLIER_LOTS:])
         if expected and result.value is not None and not expected[0] <= result.value <= expected[1]:
             span = with_unit(" to ".join(format_number(end, 4) for end in expected), test.unit)
-            words = f"Lot {sample.lot} is out of trend: {test} is {with_unit(result.reported, test.unit)}."
-            words += f" From the last {len(earlier)} lots, {span} was expected."
+            message = f"Lot {sample.lot} is out of trend: {test} is {with_unit(result.reported, test.unit)}."
+            message += f" From the last {len(earlier)} lots, {span} was expected."
             chart = urlencode({"product": test.version.product_id, "what": key})
-            yield Notice(about=run.subject, run=run, result=result, words=words, chart=chart)
+            yield Notice(about=run.subject, run=run, result=result, words=message, chart=chart)

@@ -1,3 +1,5 @@
+"""This route leads to the control charts."""
+
 from django.urls import path
 
 from chromlims.trends import views

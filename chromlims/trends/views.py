@@ -1,3 +1,5 @@
+"""This view shows a control chart, on a page or as a PDF."""
+
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -13,8 +15,8 @@ from reports.blocks import Block, Text
 
 @allow(*READERS)
 def trend_chart(request: Request) -> HttpResponse:
-    asked = request.GET.copy()
-    form = ChartForm(asked)
+    query = request.GET.copy()
+    form = ChartForm(query)
     form.is_valid()
     chosen = {name: entry for name, entry in form.cleaned_data.items() if entry and name != "what"}
     filters = {name: entry.pk for name, entry in chosen.items()}
@@ -36,7 +38,7 @@ def trend_chart(request: Request) -> HttpResponse:
             if what in keys
             else max(criteria, key=lambda key: len(criteria[key].points), default=keys[0])
         )
-        asked["what"] = what  # so that the list names the chart that is shown
+        query["what"] = what  # so that the list names the chart that is shown
         shown = control_chart(criteria.get(what) or series.result_series(tests[what], filters))
     if "pdf" in request.GET:
         scope = ", ".join(map(str, chosen.values())) or "The whole laboratory"

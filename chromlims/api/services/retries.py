@@ -11,15 +11,21 @@ from chromlims.audit.integrity import require_intact
 
 
 class IdempotentWrite:
-    """One request, by its sender's key. `content` is all that it asks for beyond its address."""
+    """An idempotent write is one request, which is carried out once for its sender's key.
+
+    `content` is everything that the request sends, apart from its address.
+    """
 
     def __init__(self, request: Any, key: str, content: Any) -> None:
         self.sender, self.token, self.key = request.auth, request.token, key
-        asked = {"method": request.method, "path": request.path_info, "content": content}
-        self.digest = canonical.digest("request", asked)
+        fields = {"method": request.method, "path": request.path_info, "content": content}
+        self.digest = canonical.digest("request", fields)
 
     def once(self, act: Callable[[], Any]) -> Any:
-        """What `act` gave, now or the first time. It runs under the lock, so do slow work beforehand."""
+        """Return what `act` returns, or what it returned the first time.
+
+        `act` runs under the write lock, so do slow work beforehand.
+        """
         with trail.writing():
             tokens.authenticate(self.token)  # it may have been revoked while the request waited
             if receipt := self.receipt():

@@ -1,4 +1,4 @@
-"""Making, revoking and honouring tokens."""
+"""These services create, revoke and check API tokens."""
 
 import hashlib
 import secrets
@@ -27,11 +27,14 @@ _DEACTIVATION = ["active", "yes", "no"]
 
 
 class InvalidToken(Exception):
-    """The call has no token that works."""
+    """The request has no token that works."""
 
 
 def create_token(actor: User, name: str, days: int, current: str) -> tuple[Token, str]:
-    """`current` is the actor's password. Gives the secret too, which is kept nowhere."""
+    """Create a token, and return it with its secret, which is not stored.
+
+    `current` is the actor's password.
+    """
     require_role(actor, *READERS)
     checked = check_own_password(actor, current, _REFUSED)
     if not 1 <= days <= MAX_DAYS:
@@ -42,7 +45,7 @@ def create_token(actor: User, name: str, days: int, current: str) -> tuple[Token
         # Or an administrator could keep a token to an account, and then hand the account over.
         if holder.awaits_confirmation or holder.password != checked.password:
             raise Forbidden(actor, "You cannot make a token until a colleague has confirmed this account.")
-        if any(not why_ended(twin) for twin in Token.objects.filter(holder=holder, name=name)):
+        if any(not why_ended(namesake) for namesake in Token.objects.filter(holder=holder, name=name)):
             raise Refused("You have a token of this name. Revoke it, or choose another name.", "name")
         expiry = timezone.now() + timedelta(days=days)
         token = Token(holder=holder, name=name, secret_hash=_hash_secret(secret), expires_at=expiry)
@@ -72,13 +75,13 @@ def find_token(secret: str) -> Token | None:
 
 
 def why_ended(token: Token) -> str:
-    """Why it will never work again, if so."""
+    """Return why the token will never work again, or an empty string."""
     if token.revoked_at:
         return "It was revoked."
     if token.expires_at <= timezone.now():
         return "It has expired."
-    made = trail.history(token).values("number")[:1]
-    since = trail.history(token.holder).filter(event__in=(*_RESETS, "user.changed"), number__gt=made)
+    created = trail.history(token).values("number")[:1]
+    since = trail.history(token.holder).filter(event__in=(*_RESETS, "user.changed"), number__gt=created)
     for entry in since:
         if entry.event in _RESETS:
             return "Its holder's account was reset."
@@ -88,7 +91,7 @@ def why_ended(token: Token) -> str:
 
 
 def why_suspended(holder: User) -> str:
-    """What keeps a person from the pages keeps their tokens out too."""
+    """Return why the holder cannot sign in now, which also stops their tokens; or an empty string."""
     policy = Policy.current()
     if holder.is_locked or not holder.is_active:
         return "Its holder's account is locked."
@@ -98,7 +101,7 @@ def why_suspended(holder: User) -> str:
 
 
 def authenticate(token: Token | None) -> User:
-    """As they are now, if the token works now."""
+    """Return the token's holder, freshly read. Raise InvalidToken if the token does not work now."""
     if token is None:
         raise InvalidToken("Send a token that this lab made, as “Authorization: Bearer …”.")
 
@@ -117,11 +120,16 @@ def authenticate(token: Token | None) -> User:
 
 
 def log_refusal(token: Token | None, why: str) -> None:
-    """Anyone can cause these, so each token, and all unknown callers together, get one entry in a while."""
-    like_it = Entry.objects.filter(actor_id=None, event=_REFUSED, subject=token.subject if token else "")
+    """Note a refused request in the audit trail, at most once in QUIET_MINUTES.
+
+    Anyone can cause a refusal. The limit applies to each token, and to all unknown callers together.
+    """
+    similar_entries = Entry.objects.filter(
+        actor_id=None, event=_REFUSED, subject=token.subject if token else ""
+    )
 
     def is_due() -> bool:
-        last = like_it.values_list("at", flat=True).last()
+        last = similar_entries.values_list("at", flat=True).last()
         return last is None or abs(timezone.now() - last) >= timedelta(minutes=QUIET_MINUTES)
 
     if is_due():

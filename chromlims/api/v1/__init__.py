@@ -1,1 +1,1 @@
-"""Version 1. Things may be added to it; nothing in it may change."""
+"""This package is version 1 of the API. Things may be added to it, but nothing in it may change."""

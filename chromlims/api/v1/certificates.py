@@ -1,3 +1,5 @@
+"""These endpoints list certificates, and return their PDFs and bundles."""
+
 from datetime import datetime
 from typing import Any, Literal
 
@@ -40,13 +42,13 @@ class Certificate(ResponseBody):
     pdf_sha256: str
 
     @classmethod
-    def of(cls, found: models.Certificate) -> "Certificate":
-        plain = {name: getattr(found, name) for name in ("id", "number", "issued_at", "conforms")}
+    def of(cls, certificate: models.Certificate) -> "Certificate":
+        plain = {name: getattr(certificate, name) for name in ("id", "number", "issued_at", "conforms")}
         return cls(
-            standing=found.validity,
-            sample=found.sample_id,
-            replaces=found.replaces_id,
-            pdf_sha256=found.pdf.sha256,
+            standing=certificate.validity,
+            sample=certificate.sample_id,
+            replaces=certificate.replaces_id,
+            pdf_sha256=certificate.pdf.sha256,
             **plain,
         )
 
@@ -69,8 +71,8 @@ def _certificates() -> QuerySet[models.Certificate]:
 
 def _get_intact_certificate(pk: int) -> models.Certificate:
     def read() -> models.Certificate:
-        require_status_intact([found := get_or_404(_certificates(), pk)])
-        return found
+        require_status_intact([certificate := get_or_404(_certificates(), pk)])
+        return certificate
 
     return read_consistent(read)
 
@@ -82,7 +84,7 @@ def _file_response_schema(content_type: str) -> dict[str, Any]:
 
 
 @router.get("/certificates", response=responses(Certificates))
-def list_certificates(request: ApiRequest, asked: Query[CertificateQuery]) -> Any:
+def list_certificates(request: ApiRequest, query: Query[CertificateQuery]) -> Any:
     validity = Case(
         When(replacement__isnull=False, then=Value("superseded")),
         When(withdrawal__isnull=False, then=Value("withdrawn")),
@@ -91,7 +93,7 @@ def list_certificates(request: ApiRequest, asked: Query[CertificateQuery]) -> An
     rows = _certificates().alias(current_validity=validity)
     return paginate(
         request,
-        asked,
+        query,
         rows,
         Certificate.of,
         require_status_intact,
@@ -109,9 +111,9 @@ def get_certificate(request: ApiRequest, id: int = PATH_ID) -> Any:
     "/certificates/{id}/pdf", response=responses(None), openapi_extra=_file_response_schema("application/pdf")
 )
 def get_certificate_pdf(request: ApiRequest, id: int = PATH_ID) -> Any:
-    """The bytes that were issued, whatever its standing is now."""
-    found = _get_intact_certificate(id)
-    return download(files.read(found.pdf), f"{found}.pdf", "application/pdf")
+    """Returns the PDF exactly as it was issued, even if it has since been withdrawn."""
+    certificate = _get_intact_certificate(id)
+    return download(files.read(certificate.pdf), f"{certificate}.pdf", "application/pdf")
 
 
 @router.get(
@@ -120,6 +122,6 @@ def get_certificate_pdf(request: ApiRequest, id: int = PATH_ID) -> Any:
     openapi_extra=_file_response_schema("application/zip"),
 )
 def get_certificate_bundle(request: ApiRequest, id: int = PATH_ID) -> Any:
-    """All that it rests on, for `chromlims verify`. The trail records each download."""
-    found = get_or_404(models.Certificate.objects.all(), id)
-    return bundle_response(request.auth, found)
+    """Returns the inspection bundle, for `chromlims verify`. The audit trail records each download."""
+    certificate = get_or_404(models.Certificate.objects.all(), id)
+    return bundle_response(request.auth, certificate)

@@ -1,4 +1,4 @@
-"""What every route is made of: who may call it, the kinds of value, and paging."""
+"""This module holds what all endpoints share: authentication, field types and paging."""
 
 import re
 from collections.abc import Callable
@@ -50,7 +50,7 @@ ANALYST = Bearer(Role.ANALYST)
 
 
 def reader_router(tag: str) -> Router:
-    """Its routes are for whoever may see lab data, unless they say otherwise."""
+    """Return a router whose endpoints are, by default, open to everyone who may see lab data."""
     return Router(auth=Bearer(*READERS), tags=[tag])
 
 
@@ -65,7 +65,7 @@ def _require_iso_date(value: Any) -> Any:
 
 
 def _float_to_int(value: Any) -> Any:
-    """JSON does not tell 7.0 from 7."""
+    """Turn 7.0 into 7, since JSON does not distinguish them."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -90,7 +90,7 @@ IDEMPOTENCY_KEY: Any = Header(
 
 
 class RequestBody(BaseModel):
-    """A misspelt field must not be ignored."""
+    """A request body refuses unknown fields, so that a misspelt one is not ignored."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -110,24 +110,27 @@ class PageQuery(BaseModel):
 
 def paginate(
     request: ApiRequest,
-    asked: PageQuery,
+    query: PageQuery,
     rows: QuerySet,
     show: Callable[[Any], Any],
     check: Callable[[list[Any]], None] = lambda shown: None,
     **lookups: str,
 ) -> dict[str, Any]:
-    """`check` holds the page's rows against the trail. `lookups` maps filters to the ORM's lookups."""
-    known = type(asked).model_fields
+    """Return one page of the rows that match the query.
+
+    `check` compares the page's rows with the audit trail. `lookups` maps filter names to ORM lookups.
+    """
+    known = type(query).model_fields
     for name, values in request.GET.lists():
         if name not in known or len(values) > 1:  # ignoring it would give rows that were not asked for
             why = "Give this once" if name in known else "There is no such filter"
             raise ValidationError([{"loc": ("query", name), "type": "filter", "msg": why}])
-    filters = asked.model_dump(exclude={"cursor", "limit"}, exclude_none=True)
-    rows = rows.filter(pk__gt=int(asked.cursor), **{lookups.get(n, n): v for n, v in filters.items()})
+    filters = query.model_dump(exclude={"cursor", "limit"}, exclude_none=True)
+    rows = rows.filter(pk__gt=int(query.cursor), **{lookups.get(n, n): v for n, v in filters.items()})
 
     def read() -> dict[str, Any]:
-        found = list(rows.order_by("pk")[: asked.limit + 1])
-        check(shown := found[: asked.limit])
+        found = list(rows.order_by("pk")[: query.limit + 1])
+        check(shown := found[: query.limit])
         return {"items": [show(row) for row in shown], "next": str(shown[-1].pk) if found != shown else None}
 
     return trail.read_consistent(read)
@@ -140,7 +143,7 @@ def get_or_404(rows: QuerySet[_M], pk: Any) -> _M:
 
 
 def get_or_refuse(rows: QuerySet[_M], pk: int, field: str) -> _M:
-    """The record that a field of the body names."""
+    """Return the record that a field of the request body names, or refuse that field."""
     try:
         return get_or_404(rows, pk)
     except Http404 as absence:

@@ -1,3 +1,5 @@
+"""This endpoint lists the entries of the audit trail."""
+
 from datetime import datetime
 from typing import Any
 
@@ -23,7 +25,7 @@ router = reader_router("Trail")
 
 
 class Entry(ResponseBody):
-    """As it was hashed, and as the trail's JSON export has it."""
+    """An entry of the audit trail has the fields that were hashed, as in the JSON export."""
 
     number: int
     at: datetime
@@ -61,6 +63,6 @@ class EntryQuery(PageQuery):
 
 
 @router.get("/trail", response=responses(Entries))
-def list_trail(request: ApiRequest, asked: Query[EntryQuery]) -> Any:
+def list_trail(request: ApiRequest, query: Query[EntryQuery]) -> Any:
     """To follow the lab, ask for what came `after` the last entry that you saw."""
-    return paginate(request, asked, models.Entry.objects.all(), Entry.of, after="number__gt")
+    return paginate(request, query, models.Entry.objects.all(), Entry.of, after="number__gt")

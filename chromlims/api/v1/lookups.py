@@ -1,4 +1,4 @@
-"""The lab's registers, for the ids that samples and sequences name."""
+"""These endpoints list the lab's registers, whose ids samples and sequences refer to."""
 
 from datetime import date
 from typing import Any
@@ -35,7 +35,9 @@ class Product(_Registered):
     grade: str
     code: str
     manufacturer: str
-    specification_version: int | None = Field(description="In force. Without one, it takes no samples.")
+    specification_version: int | None = Field(
+        description="The effective one. Without one, it takes no samples."
+    )
 
 
 class Method(ResponseBody):
@@ -104,34 +106,34 @@ class StandardLotQuery(PageQuery):
 
 
 @router.get("/products", response=responses(Products))
-def list_products(request: ApiRequest, asked: Query[ProductQuery]) -> Any:
+def list_products(request: ApiRequest, query: Query[ProductQuery]) -> Any:
     in_force = effective_versions(samples.Specification, "product").filter(product=OuterRef("pk"))
     rows = samples.Product.objects.annotate(specification_version=Subquery(in_force.values("number")))
-    return paginate(request, asked, rows, Product.model_validate)
+    return paginate(request, query, rows, Product.model_validate)
 
 
 @router.get("/methods", response=responses(Methods))
-def list_methods(request: ApiRequest, asked: Query[NameQuery]) -> Any:
-    """The approved version in force of each."""
+def list_methods(request: ApiRequest, query: Query[NameQuery]) -> Any:
+    """Lists the effective approved version of each method."""
 
     def show(row: methods.MethodVersion) -> Method:
         return Method(method_version=row.pk, name=row.method.name, version=row.number)
 
     return paginate(
-        request, asked, effective_versions(methods.MethodVersion, "method"), show, name="method__name"
+        request, query, effective_versions(methods.MethodVersion, "method"), show, name="method__name"
     )
 
 
 @router.get("/instruments", response=responses(Instruments))
-def list_instruments(request: ApiRequest, asked: Query[RegisterQuery]) -> Any:
-    return paginate(request, asked, lab.Instrument.objects.all(), Instrument.model_validate)
+def list_instruments(request: ApiRequest, query: Query[RegisterQuery]) -> Any:
+    return paginate(request, query, lab.Instrument.objects.all(), Instrument.model_validate)
 
 
 @router.get("/columns", response=responses(Columns))
-def list_columns(request: ApiRequest, asked: Query[RegisterQuery]) -> Any:
-    return paginate(request, asked, lab.Column.objects.all(), Column.model_validate)
+def list_columns(request: ApiRequest, query: Query[RegisterQuery]) -> Any:
+    return paginate(request, query, lab.Column.objects.all(), Column.model_validate)
 
 
 @router.get("/standard-lots", response=responses(StandardLots))
-def list_standard_lots(request: ApiRequest, asked: Query[StandardLotQuery]) -> Any:
-    return paginate(request, asked, lab.StandardLot.objects.all(), StandardLot.model_validate)
+def list_standard_lots(request: ApiRequest, query: Query[StandardLotQuery]) -> Any:
+    return paginate(request, query, lab.StandardLot.objects.all(), StandardLot.model_validate)

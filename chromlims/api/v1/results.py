@@ -1,4 +1,4 @@
-"""Results. A number stands under `final` only once a supervisor has signed for it."""
+"""This endpoint lists results. A number is under `final` only once a supervisor has signed for it."""
 
 from datetime import datetime
 from typing import Any, Literal
@@ -97,7 +97,7 @@ def _results() -> QuerySet[models.Result]:
 
 
 def _supporting_records(result: models.Result) -> list[Record]:
-    """Whose result it is, against which limits, and why it counts."""
+    """Return the records that say whose result this is, what its limits are, and why it counts."""
     found = [result.finding, result.finding.investigation] if hasattr(result, "finding") else []
     return [result, result.test, result.test.test, result.test.sample, result.run.sequence, *found]
 
@@ -111,8 +111,11 @@ def _require_final_results_intact(results: list[Any]) -> None:
 
 
 @router.get("/results", response=responses(Results))
-def list_results(request: ApiRequest, asked: Query[ResultQuery]) -> Any:
-    """Those of every run. A test may have several final ones: all count, and none may be picked."""
+def list_results(request: ApiRequest, query: Query[ResultQuery]) -> Any:
+    """Lists the results of every run.
+
+    A test may have several final results. All of them count: do not pick one.
+    """
     lookups = {
         "sample": "test__sample",
         "lot": "test__sample__lot",
@@ -121,8 +124,8 @@ def list_results(request: ApiRequest, asked: Query[ResultQuery]) -> Any:
     }
     return paginate(
         request,
-        asked,
-        _results().filter(status_prefilter(asked.standing)),
+        query,
+        _results().filter(status_prefilter(query.standing)),
         Result.of,
         _require_final_results_intact,
         **lookups,

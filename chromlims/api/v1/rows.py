@@ -1,4 +1,4 @@
-"""From the rows that a program sends to those that the service takes, by the page's rules."""
+"""These functions check the table rows that a program sends, by the same rules as the page."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ from chromlims.web.forms import NumberText
 
 
 class NewRow(RequestBody):
-    """It replaces the row: what is left out is cleared. Only `position` stays."""
+    """A new row replaces the stored one. A field that is left out is cleared, except `position`."""
 
     injection: Id
     type: InjectionType
@@ -39,14 +39,16 @@ def validate_rows(sequence: Sequence, sent: list[NewRow]) -> dict[int, services.
     rows: dict[int, services.Row] = {}
     faults = []
     for row in sent:
-        found: list[tuple[str, str]] = []
+        row_faults: list[tuple[str, str]] = []
         if row.injection not in injections:
-            found.append(("injection", f"{sequence} has no such injection."))
+            row_faults.append(("injection", f"{sequence} has no such injection."))
         elif row.injection in rows:
-            found.append(("injection", "It is named twice."))
+            row_faults.append(("injection", "It is named twice."))
         else:
-            rows[row.injection] = _validate_row(table, injections[row.injection], row, found)
-        faults += [Fault(field=field, message=words, injection=row.injection) for field, words in found]
+            rows[row.injection] = _validate_row(table, injections[row.injection], row, row_faults)
+        faults += [
+            Fault(field=field, message=message, injection=row.injection) for field, message in row_faults
+        ]
     if faults:
         raise TableRefused(faults)
     return rows
@@ -82,13 +84,13 @@ def _validate_row(
 
 @contextmanager
 def faults_by_injection(sequence: Sequence) -> Iterator[None]:
-    """A service counts rows; a program knows them by id. Hold the write lock."""
+    """Report a service's row faults by injection id instead of row index. Hold the write lock."""
     try:
         yield
     except RowsRefused as refusal:
         ids = list(sequence.injections.values_list("pk", flat=True))
         faults = [
-            Fault(field=_api_field(c), message=words, injection=ids[i]) for i, c, words in refusal.faults
+            Fault(field=_api_field(c), message=message, injection=ids[i]) for i, c, message in refusal.faults
         ]
         raise TableRefused(faults) from None
 

@@ -1,3 +1,5 @@
+"""These endpoints list and register samples."""
+
 from datetime import date
 from typing import Annotated, Any
 
@@ -33,7 +35,7 @@ router = reader_router("Samples")
 
 
 class Test(ResponseBody):
-    """One that a sample's specification asks for."""
+    """A test is one that the sample's specification asks for."""
 
     id: int
     name: str
@@ -105,21 +107,21 @@ def _samples() -> QuerySet[models.Sample]:
 
 
 @router.get("/samples", response=responses(Samples))
-def list_samples(request: ApiRequest, asked: Query[SampleQuery]) -> Any:
+def list_samples(request: ApiRequest, query: Query[SampleQuery]) -> Any:
     days: dict[str, Any] = {"received_from": "received_on__gte", "received_to": "received_on__lte"}
-    return paginate(request, asked, _samples(), Sample.of, product="specification__product", **days)
+    return paginate(request, query, _samples(), Sample.of, product="specification__product", **days)
 
 
 @router.post("/samples", response=responses(Sample, 201), auth=ANALYST)
 def register_sample(request: ApiRequest, body: NewSample, key: str = IDEMPOTENCY_KEY) -> Any:
-    """With every test that the product's approved specification asks for."""
+    """Registers a sample with every test of its product's approved specification."""
 
     def act() -> int:
         product = get_or_refuse(models.Product.objects.all(), body.product, "product")
         return services.register_sample(request.auth, product, **body.model_dump(exclude={"product"})).pk
 
-    made = IdempotentWrite(request, key, body.model_dump(exclude_defaults=True)).once(act)
-    return Status(201, Sample.of(get_or_404(_samples(), made)))
+    sample_id = IdempotentWrite(request, key, body.model_dump(exclude_defaults=True)).once(act)
+    return Status(201, Sample.of(get_or_404(_samples(), sample_id)))
 
 
 @router.get("/samples/{id}", response=responses(Sample))

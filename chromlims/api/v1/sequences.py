@@ -1,4 +1,4 @@
-"""Making a sequence, and having it processed."""
+"""These endpoints create sequences, ask for their processing, and report on jobs."""
 
 from datetime import datetime
 from typing import Annotated, Any, Literal
@@ -46,7 +46,7 @@ _RELATED_MODELS: dict[str, Any] = {
 
 
 class Sequence(ResponseBody):
-    """Without a method and an instrument, it is a worksheet of typed results."""
+    """A sequence without a method and an instrument is a worksheet of typed results."""
 
     id: int
     number: str
@@ -122,8 +122,8 @@ def _sequences() -> QuerySet[models.Sequence]:
 
 
 @router.get("/sequences", response=responses(Sequences))
-def list_sequences(request: ApiRequest, asked: Query[SequenceQuery]) -> Any:
-    return paginate(request, asked, _sequences(), Sequence.of)
+def list_sequences(request: ApiRequest, query: Query[SequenceQuery]) -> Any:
+    return paginate(request, query, _sequences(), Sequence.of)
 
 
 @router.post("/sequences", response=responses(Sequence, 201), auth=ANALYST)
@@ -157,8 +157,8 @@ def process_sequence(
         with faults_by_injection(sequence):
             return str(services.request_processing(request.auth, sequence, body.reason).pk)
 
-    made = IdempotentWrite(request, key, body.model_dump(exclude_defaults=True)).once(act)
-    return Status(202, Job.of(get_or_404(models.Job.objects.all(), made)))
+    job_id = IdempotentWrite(request, key, body.model_dump(exclude_defaults=True)).once(act)
+    return Status(202, Job.of(get_or_404(models.Job.objects.all(), job_id)))
 
 
 @router.get("/jobs/{id}", response=responses(Job))

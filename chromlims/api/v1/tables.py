@@ -1,4 +1,4 @@
-"""A sequence's files and its table."""
+"""These endpoints upload a sequence's files, and read and change its table."""
 
 import hashlib
 from datetime import datetime
@@ -119,9 +119,11 @@ def upload_files(
         refused = services.add_received(request.auth, sequence, received, reason.strip())
         return {"added": [row.pk for row in received.injections if row.pk], "refused": refused}
 
-    made = write.once(act)
-    added = set(made["added"])
-    return Upload(added=[Row.of(row) for row in sequence.table() if row.pk in added], refused=made["refused"])
+    outcome = write.once(act)
+    added = set(outcome["added"])
+    return Upload(
+        added=[Row.of(row) for row in sequence.table() if row.pk in added], refused=outcome["refused"]
+    )
 
 
 @router.get("/sequences/{id}/table", response=responses(Table))

@@ -1,3 +1,5 @@
+"""This module assembles the API's endpoints and error handlers."""
+
 from typing import Any
 
 from django.http import HttpRequest

@@ -1,3 +1,5 @@
+"""These views list, show, issue and withdraw certificates."""
+
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -35,34 +37,39 @@ from reports.blocks import Text
 
 @allow(Role.SUPERVISOR)
 def issue(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Sample, pk=pk)
-    assessment = Assessment(found)
+    sample = get_object_or_404(Sample, pk=pk)
+    assessment = Assessment(sample)
     if request.method != "POST":
         if assessment.obstacles:
             raise Refused(" ".join(assessment.obstacles))
         services.require_confirmed(assessment)
     statement = assessment.statement()
     form = SignatureForm(posted(request), statement_digest(statement))
-    warnings = [block for run in assessment.runs for block in warnings_section(run, found.number)]
-    says = Text("The certificate will say: conforms.", "good")
+    warnings = [block for run in assessment.runs for block in warnings_section(run, sample.number)]
+    conclusion = Text("The certificate will say: conforms.", "good")
     if not assessment.conforms:
-        says = Text("The certificate will say: DOES NOT CONFORM.", "bad")
+        conclusion = Text("The certificate will say: DOES NOT CONFORM.", "bad")
     return signing_page(
         request,
-        f"Issue the certificate of {found}",
+        f"Issue the certificate of {sample}",
         form,
-        lambda data: services.issue(request.user, found, form.credentials),
+        lambda data: services.issue(request.user, sample, form.credentials),
         statement=services.STATEMENT,
         submit="Sign and issue",
         done="The certificate is issued.",
-        back=found,
-        blocks=[*statement_blocks(statement), *warnings, says, *Laboratory.objects.get().address_warnings],
+        back=sample,
+        blocks=[
+            *statement_blocks(statement),
+            *warnings,
+            conclusion,
+            *Laboratory.objects.get().address_warnings,
+        ],
     )
 
 
 @allow(*READERS)
 def certificate_list(request: Request) -> HttpResponse:
-    listed = Certificate.objects.select_related(
+    certificates = Certificate.objects.select_related(
         "sample__specification__product", "withdrawal", "replacement"
     ).defer("statement")
     empty = "None yet. A supervisor issues one from a sample's page, once all its tests are approved."
@@ -70,7 +77,7 @@ def certificate_list(request: Request) -> HttpResponse:
         request,
         "Certificates",
         CertificateTable,
-        CertificateFilter(request.GET, listed),
+        CertificateFilter(request.GET, certificates),
         empty=empty,
         actions=[Action("Check a PDF or bundle", reverse("certificates:check"))],
     )
@@ -78,48 +85,53 @@ def certificate_list(request: Request) -> HttpResponse:
 
 @allow(*READERS)
 def certificate_detail(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Certificate, pk=pk)
-    statement = found.statement
+    certificate = get_object_or_404(Certificate, pk=pk)
+    statement = certificate.statement
     signatures = Signature.objects.filter(
-        pk__in=[found.signature_id, *(pk for pk, _ in statement["signatures"])]
+        pk__in=[certificate.signature_id, *(pk for pk, _ in statement["signatures"])]
     )
     runs = list(Run.objects.filter(pk__in=[pk for pk, _ in statement["runs"]]))
     runs += dict.fromkeys(filter(None, [run.calibration for run in runs]))
     blocks = [
-        *withdrawal_notices(found),
-        *collect_notices(found),
+        *withdrawal_notices(certificate),
+        *collect_notices(certificate),
         *statement_blocks(statement),
-        *signature_section([*signatures, *signing.signatures(found)]),
-        *(raw_data_section(run, found.sample) for run in runs),
-        Text("The page that its QR code opens", link=reverse("certificates:standing", args=[found.token])),
-        Text(f"Issued {format_datetime(found.issued_at)}. SHA-256 of the PDF: {found.pdf.sha256}", "muted"),
+        *signature_section([*signatures, *signing.signatures(certificate)]),
+        *(raw_data_section(run, certificate.sample) for run in runs),
+        Text(
+            "The page that its QR code opens", link=reverse("certificates:standing", args=[certificate.token])
+        ),
+        Text(
+            f"Issued {format_datetime(certificate.issued_at)}. SHA-256 of the PDF: {certificate.pdf.sha256}",
+            "muted",
+        ),
     ]
     actions = [Action("Download the PDF", reverse("certificates:pdf", args=[pk]), primary=True)]
     actions.append(Action("Inspection bundle", reverse("certificates:bundle", args=[pk])))
-    if request.user.is_supervisor and found.validity == "valid":
+    if request.user.is_supervisor and certificate.validity == "valid":
         actions.append(Action("Withdraw or amend", reverse("certificates:withdraw", args=[pk])))
-    return record_page(request, found, blocks, state=certificate_status(found), actions=actions)
+    return record_page(request, certificate, blocks, state=certificate_status(certificate), actions=actions)
 
 
 @allow(Role.SUPERVISOR)
 def withdraw(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Certificate, pk=pk)
-    form = SignedReasonForm(posted(request), found.digest())
+    certificate = get_object_or_404(Certificate, pk=pk)
+    form = SignedReasonForm(posted(request), certificate.digest())
     about = "Its sample can then be corrected and certified again, citing this certificate and your reason."
     return signing_page(
         request,
-        f"Withdraw {found}",
+        f"Withdraw {certificate}",
         form,
-        lambda data: services.withdraw(request.user, found, data["reason"], form.credentials),
+        lambda data: services.withdraw(request.user, certificate, data["reason"], form.credentials),
         statement=services.WITHDRAWAL,
         submit="Sign and withdraw",
         done="Withdrawn.",
-        back=found,
+        back=certificate,
         blocks=[Text(about)],
     )
 
 
 @allow(*READERS)
 def download_pdf(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Certificate, pk=pk)
-    return download(files.read(found.pdf), f"{found}.pdf", "application/pdf")
+    certificate = get_object_or_404(Certificate, pk=pk)
+    return download(files.read(certificate.pdf), f"{certificate}.pdf", "application/pdf")

@@ -1,4 +1,4 @@
-"""The pages by which a certificate is proved: its standing, the check of a file, and its bundle."""
+"""These views prove a certificate: they show its validity, check a file, and export its bundle."""
 
 from typing import Any
 
@@ -24,30 +24,35 @@ _STATUS_NOTICES = {
     "valid": Text(
         "Valid: the lab has not withdrawn or replaced it. Its results are on the certificate.", "good"
     ),
-    "superseded": Text("Superseded: the lab has replaced it. Ask the lab for the one in force.", "bad"),
+    "superseded": Text("Superseded: the lab has replaced it. Ask the lab for the current one.", "bad"),
     "withdrawn": Text("Withdrawn: the lab no longer stands by it.", "bad"),
 }
 
 
-def _status_notices(found: Certificate, user: Any) -> list[Text]:
+def _status_notices(certificate: Certificate, user: Any) -> list[Text]:
     def checked() -> Text:
-        require_status_intact([found])
-        return _STATUS_NOTICES[found.fresh().validity]
+        require_status_intact([certificate])
+        return _STATUS_NOTICES[certificate.fresh().validity]
 
     try:
-        said = trail.read_consistent(checked)
+        notice = trail.read_consistent(checked)
     except Damaged:
-        said = Text("Unconfirmed: the lab's records of it differ from their audit trail. Ask the lab.", "bad")
+        notice = Text(
+            "Unconfirmed: the lab's records of it differ from their audit trail. Ask the lab.", "bad"
+        )
     if not (user.is_authenticated and user.reads_lab_data):
-        return [said]
-    return [said, *collect_notices(found), link(found, f"Open {found}")]
+        return [notice]
+    return [notice, *collect_notices(certificate), link(certificate, f"Open {certificate}")]
 
 
 @never_cache
 def public_status(request: HttpRequest, token: str) -> HttpResponse:
-    """Open to anyone who holds the address. The number is there so that a copied QR code can be told."""
-    found = get_object_or_404(Certificate, token=token)
-    context = {"title": f"Certificate {found}", "blocks": _status_notices(found, request.user)}
+    """Show a certificate's validity to anyone who has its address.
+
+    The page gives the certificate's number, so that a copied QR code can be recognised.
+    """
+    certificate = get_object_or_404(Certificate, token=token)
+    context = {"title": f"Certificate {certificate}", "blocks": _status_notices(certificate, request.user)}
     page = render(request, "web/page.html", context)
     page["X-Robots-Tag"] = "noindex"
     return page
@@ -64,32 +69,34 @@ def _verification_blocks(data: bytes, user: Any) -> list[Block]:
     except Unproven as fault:
         return [Text(f"Do not rely on this file. {fault}", "bad")]
     facts = Facts([("Certificate", signed.claim.certificate), ("Signer", signed.signer)])
-    found = Certificate.objects.filter(pdf__sha256=contents.sha256(pdf)).first()
-    if found and is_bundle:  # only the lab's own bundles are worth the server's time
-        return _bundle_blocks(verification.verify(data), _status_notices(found, user))
-    if found:
+    certificate = Certificate.objects.filter(pdf__sha256=contents.sha256(pdf)).first()
+    if certificate and is_bundle:  # only the lab's own bundles are worth the server's time
+        return _bundle_blocks(verification.verify(data), _status_notices(certificate, user))
+    if certificate:
         return [
             Text("This is, byte for byte, the PDF that this lab issued.", "good"),
             facts,
-            *_status_notices(found, user),
+            *_status_notices(certificate, user),
             Text(verification.NO_RAW_DATA, "muted"),
         ]
     whose = "this lab's key" if SigningKey.objects.filter(fingerprint=signed.fingerprint) else "another key"
-    words = f"This lab did not issue this PDF. It is signed by {whose}, {signed.fingerprint}."
-    return [Text(words, "bad"), facts]
+    message = f"This lab did not issue this PDF. It is signed by {whose}, {signed.fingerprint}."
+    return [Text(message, "bad"), facts]
 
 
-def _bundle_blocks(report: contents.Report, standing: list[Text]) -> list[Block]:
-    """The page says of a bundle what `chromlims verify` says, and then what the lab has done with it."""
-    findings: list[Block] = [Text(words, "bad") for words in (*report.faults, *report.unreproduced)]
+def _bundle_blocks(report: contents.Report, status_notices: list[Text]) -> list[Block]:
+    """Return what `chromlims verify` says of a bundle, and then the certificate's validity."""
+    findings: list[Block] = [Text(message, "bad") for message in (*report.faults, *report.unreproduced)]
     if report.faults:
         return [*findings, Text(verification.FAILED, "bad")]
     conclusion = Text("Verified: this lab issued this bundle, and its raw data give its results.", "good")
     if report.unreproduced:
         conclusion = Text(verification.NOT_CONFIRMED, "bad")
-        standing = [Text(said.text, link=said.link) for said in standing]  # no green beside a doubt
+        status_notices = [
+            Text(notice.text, link=notice.link) for notice in status_notices
+        ]  # no green beside a doubt
     notes = [Text(f"Note: {note}", "muted") for note in report.notes]
-    return [*findings, conclusion, *standing, Facts(report.facts), *notes]
+    return [*findings, conclusion, *status_notices, Facts(report.facts), *notes]
 
 
 @allow(*EVERYONE)
@@ -109,7 +116,7 @@ def download_bundle(request: Request, pk: int) -> HttpResponse:
     return bundle_response(request.user, get_object_or_404(Certificate, pk=pk))
 
 
-def bundle_response(actor: trail.Actor, found: Certificate) -> HttpResponse:
-    data = bundles.build_bundle(found)
-    trail.note(actor, "bundle.exported", found)
-    return download(data, f"{found}.zip", "application/zip")
+def bundle_response(actor: trail.Actor, certificate: Certificate) -> HttpResponse:
+    data = bundles.build_bundle(certificate)
+    trail.note(actor, "bundle.exported", certificate)
+    return download(data, f"{certificate}.zip", "application/zip")

@@ -1,1 +1,1 @@
-"""Backing up, restoring and upgrading a lab. docs/backup.md gives the format."""
+"""This package backs up, restores and upgrades a lab. docs/backup.md gives the format."""

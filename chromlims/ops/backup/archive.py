@@ -1,4 +1,4 @@
-"""The container: a gzipped tar of plain files, of which the last holds the digest of all before it.
+"""A backup is a gzipped tar of plain files, of which the last holds the digest of all before it.
 
 Only tar's plain headers are read, so that nothing is held in memory before its name and size have passed.
 """
@@ -63,7 +63,10 @@ class Writer:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Writer]:
-    """The file is for its owner alone, and gets its name only once it is whole and has been read back."""
+    """Write an archive that only its owner can read.
+
+    It gets its name only once it is complete and has been read back.
+    """
     _require_free(path)
     handle, name = tempfile.mkstemp(dir=path.parent, prefix=".draft-")
     draft = Path(name)
@@ -96,7 +99,10 @@ def _publish(draft: Path, path: Path) -> None:
 
 
 def read_members(path: Path, *, keep: bool = True) -> Iterator[tuple[str, int, bytes]]:
-    """Each one's name, size and, if `keep`, bytes. Only the end of the loop proves them unaltered."""
+    """Yield each member's name, size and, if `keep`, bytes.
+
+    The members are known to be unaltered only when the loop has ended.
+    """
     try:
         with gzip.open(path) as stream:
             yield from _read_members(path, stream, keep)

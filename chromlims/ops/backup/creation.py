@@ -1,4 +1,4 @@
-"""Back up a lab while it works, at whatever migration its database is."""
+"""This module backs up a running lab, whichever migrations its database has."""
 
 import hashlib
 import secrets
@@ -31,26 +31,28 @@ class Backup:
 
 
 def back_up(file: Path, keys_file: Path | None = None) -> Backup:
-    """A folder in place of either file gets a dated name in it. Hold `upgrading.lock()`."""
+    """Write a backup. A folder in place of a file gets a dated name. Hold `upgrading.lock()`."""
     if not schema.holds_lab():
         raise Refused("The database holds no lab, so there is nothing to back up.")
     stem = f"chromlims-{timezone.now():%Y-%m-%d-%H%M%S}"
-    made = Backup(_target(file, stem), keys_file and _target(keys_file, f"{stem}-keys"))
-    if made.file == made.keys:
+    backup = Backup(_target(file, stem), keys_file and _target(keys_file, f"{stem}-keys"))
+    if backup.file == backup.keys:
         raise Refused("The keys need a file other than the backup's.")
     published = None
     try:
-        with archive.writing(made.file) as data:
+        with archive.writing(backup.file) as data:
             with ExitStack() as stack:
-                _write(made, data, stack.enter_context(archive.writing(made.keys)) if made.keys else data)
-            published = made.keys
+                _write(
+                    backup, data, stack.enter_context(archive.writing(backup.keys)) if backup.keys else data
+                )
+            published = backup.keys
         published = None
     except OSError as error:
-        raise Refused(f"The backup {made.file} could not be made: {error}.") from error
+        raise Refused(f"The backup {backup.file} could not be made: {error}.") from error
     finally:
         if published:  # both or neither
             published.unlink()
-    return made
+    return backup
 
 
 def _target(path: Path, stem: str) -> Path:
@@ -65,69 +67,69 @@ def _target(path: Path, stem: str) -> Path:
     return path
 
 
-def _write(made: Backup, data: archive.Writer, private: archive.Writer) -> None:
+def _write(backup: Backup, data: archive.Writer, keys_writer: archive.Writer) -> None:
     with tempfile.TemporaryFile("w+", encoding="utf-8") as digests:
-        with snapshot.take_snapshot() as (key_files, made.head):
+        with snapshot.take_snapshot() as (key_files, backup.head):
             migrations = schema.applied_migrations()
             schema.require_known(migrations)
             models = schema.models_at(migrations)
-            manifest = _manifest(made, migrations, models)
-            made.rows = sum(table.rows for table in manifest.tables.values())
+            manifest = _manifest(backup, migrations, models)
+            backup.rows = sum(table.rows for table in manifest.tables.values())
             data.begin(manifest.model_dump(mode="json"))
-            if made.keys:
-                private.begin(manifest.model_dump(mode="json") | {"holds": "keys"})
-            _add_keys(made, private, key_files)
+            if backup.keys:
+                keys_writer.begin(manifest.model_dump(mode="json") | {"holds": "keys"})
+            _add_keys(backup, keys_writer, key_files)
             for name, model in models.items():
                 try:
                     for number, part in enumerate(tables.dump_rows(model), 1):
                         data.add(f"tables/{name}/{number:06}.jsonl", part)
                 except row_digests.UNREADABLE as error:
                     raise Damaged(f"The table {name} cannot be read: {error}. No backup was made.") from error
-            made.findings += filter(None, [tables.broken_foreign_key()])
+            backup.findings += filter(None, [tables.broken_foreign_key()])
             stored = models[StoredFile._meta.db_table]._base_manager.order_by("pk")
             digests.writelines(f"{digest}\n" for digest in stored.values_list("sha256", flat=True).iterator())
         digests.seek(0)  # files never change, so the snapshot need not last through them
         for line in digests:
-            _add_file(made, data, line.strip())
+            _add_file(backup, data, line.strip())
 
 
-def _manifest(made: Backup, migrations: list[schema.MigrationKey], models: dict[str, Any]) -> Manifest:
+def _manifest(backup: Backup, migrations: list[schema.MigrationKey], models: dict[str, Any]) -> Manifest:
     return Manifest(
         id=secrets.token_hex(16),
-        holds="data" if made.keys else "all",
+        holds="data" if backup.keys else "all",
         made=timezone.now(),
         release=version("chromlims"),
-        head=made.head,
+        head=backup.head,
         migrations=migrations,
         tables={n: Table(columns=tables.columns(m), rows=m._base_manager.count()) for n, m in models.items()},
     )
 
 
-def _add_keys(made: Backup, writer: archive.Writer, key_files: dict[str, bytes]) -> None:
+def _add_keys(backup: Backup, writer: archive.Writer, key_files: dict[str, bytes]) -> None:
     lacking = (name for name in (keys.PRIVATE, keys.HEAD) if name not in key_files)
-    made.findings += [f"{name} is missing from the keys folder." for name in lacking]
+    backup.findings += [f"{name} is missing from the keys folder." for name in lacking]
     for name, content in key_files.items():
         if archive.is_allowed_member(member := f"{home.KEYS}/{name}", len(content)):
             writer.add(member, content)
         else:
-            made.findings.append(f"{name!r} in the keys folder is none of the lab's keys, and is left out.")
+            backup.findings.append(f"{name!r} in the keys folder is none of the lab's keys, and is left out.")
     for name in (folder.DEMO_MARK, folder.DEMO_ACCOUNTS):
         if (path := settings.LAB_HOME / name).exists():
             writer.add(name, path.read_bytes())
 
 
-def _add_file(made: Backup, writer: archive.Writer, sha256: str) -> None:
+def _add_file(backup: Backup, writer: archive.Writer, sha256: str) -> None:
     if not archive.is_allowed_member(member := f"{home.FILES}/{sha256}", 0):
-        made.findings.append(f"A stored file's record has {sha256!r} for its digest.")
+        backup.findings.append(f"A stored file's record has {sha256!r} for its digest.")
         return
     try:
         content = files.read_unchecked(StoredFile(sha256=sha256))
     except Refused as refusal:
         if isinstance(refusal.__cause__, ConnectionError):  # the storage is away, with all its files
             raise
-        made.findings.append(str(refusal))
+        backup.findings.append(str(refusal))
         return
     if hashlib.sha256(content).hexdigest() != sha256:
-        made.findings.append(f"The stored file {sha256} has been altered. It is kept as it was found.")
+        backup.findings.append(f"The stored file {sha256} has been altered. It is kept as it was found.")
     writer.add(member, content)
-    made.files += 1
+    backup.files += 1

@@ -1,4 +1,4 @@
-"""A restored or upgraded lab that does not verify."""
+"""This module reports a restored or upgraded lab that does not verify."""
 
 from typing import TYPE_CHECKING
 
@@ -14,5 +14,5 @@ class VerificationFailed(Damaged):
 
 
 def acceptance_note(report: "Report") -> str:
-    """For the trail."""
+    """Return the verification's summary for the audit trail, saying if findings were accepted."""
     return f" {report.summary} The operator accepted them." if report.findings else f" {report.summary}"

@@ -1,4 +1,4 @@
-"""The lab's folder, as a backup, a restore and an upgrade use it. Django need not have started."""
+"""These functions guard the lab's folder during a restore. They work before Django has started."""
 
 import shutil
 from collections.abc import Iterator
@@ -24,7 +24,10 @@ def require_restored(folder: Path) -> None:
 
 
 def _contents(folder: Path) -> list[Path]:
-    """Empty folders for the keys and files do not count: they may be where shares are mounted."""
+    """List what the folder holds.
+
+    Empty folders for keys and files are ignored, since shares may be mounted there.
+    """
     found: list[Path] = []
     for path in folder.iterdir():
         found += path.iterdir() if path.name in (home.KEYS, home.FILES) and path.is_dir() else [path]
@@ -33,8 +36,8 @@ def _contents(folder: Path) -> list[Path]:
 
 @contextmanager
 def claim_for_restore(folder: Path) -> Iterator[None]:
-    """Take an empty folder for a restore, and leave it as it was if that fails."""
-    made = [path for path in (folder / home.KEYS, folder / home.FILES, folder) if not path.exists()]
+    """Take an empty folder for a restore, and leave it as it was if the restore fails."""
+    created = [path for path in (folder / home.KEYS, folder / home.FILES, folder) if not path.exists()]
     folder.mkdir(parents=True, exist_ok=True, mode=0o700)
     require_restored(folder)
     if found := _contents(folder):
@@ -52,7 +55,7 @@ def claim_for_restore(folder: Path) -> Iterator[None]:
             else:
                 path.unlink()
         (folder / _RESTORING).unlink()
-        for path in made:
+        for path in created:
             with suppress(OSError):
                 path.rmdir()
         raise

@@ -1,4 +1,4 @@
-"""What a backup says of itself, in its first member."""
+"""The manifest is a backup's first member, and describes what the backup holds."""
 
 from typing import Literal
 

@@ -1,4 +1,4 @@
-"""Restore a backup into an empty folder and database, at its own migrations, and bring it up to date."""
+"""This module restores a backup into an empty folder and database, and migrates it to this release."""
 
 import shutil
 from collections.abc import Iterator
@@ -29,7 +29,10 @@ _MIN_DISK_BYTES = 4096  # bytes that any member takes on a disk
 
 
 def restore(file: Path, keys_file: Path | None, *, accept: bool) -> tuple[Manifest, verification.Report]:
-    """Hold `folder.claimed`. `accept` keeps a lab that has findings."""
+    """Restore and verify a backup.
+
+    Hold `folder.claim_for_restore`. With `accept`, a lab that has findings is kept.
+    """
     with _empty_database():
         manifest = _read_and_check(file)
         _require_keys(file, manifest, keys_file)
@@ -42,8 +45,10 @@ def restore(file: Path, keys_file: Path | None, *, accept: bool) -> tuple[Manife
         schema.create_tables(manifest.migrations)
         with connection.constraint_checks_disabled(), transaction.atomic():
             _load_backup([file, *filter(None, [keys_file])], manifest, models)
-            if (loose := tables.broken_foreign_key()) and not (accept and connection.vendor == "sqlite"):
-                raise Damaged(f"{file} cannot be restored. {loose}")
+            if (broken_link := tables.broken_foreign_key()) and not (
+                accept and connection.vendor == "sqlite"
+            ):
+                raise Damaged(f"{file} cannot be restored. {broken_link}")
         call_command("migrate", verbosity=0)  # it installs the triggers, even with nothing to migrate
         report = verification.verify()
         if report.findings and not accept:
@@ -60,7 +65,7 @@ def restore(file: Path, keys_file: Path | None, *, accept: bool) -> tuple[Manife
 
 @contextmanager
 def _empty_database() -> Iterator[None]:
-    """It is empty again after a failure."""
+    """Require an empty database, and empty it again after a failure."""
     try:
         if found := connection.introspection.table_names(include_views=True):
             raise Refused(f"The database is not empty: it has the table {found[0]}. Give the lab a new one.")
@@ -83,7 +88,7 @@ def _drop_all() -> None:
 
 
 def _read_and_check(file: Path) -> Manifest:
-    """Read it to its end, before anything is written."""
+    """Read the whole backup before anything is written, and return its manifest."""
     places = (path for path in (settings.LAB_HOME, settings.LAB_HOME / home.FILES) if path.exists())
     room = max(shutil.disk_usage(path).free for path in places)
     not_on_disk = []

@@ -1,4 +1,4 @@
-"""How the database's migrations stand to this release's."""
+"""These functions compare the database's migrations with those of this release."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -39,14 +39,14 @@ def holds_lab() -> bool:
 
 
 def models_at(migrations: list[MigrationKey]) -> dict[str, Any]:
-    """By table, the models as those migrations leave them. Sessions are left out."""
+    """Return the models as these migrations leave them, by table name. Sessions are left out."""
     found = MigrationLoader(None).project_state(migrations).apps.get_models(include_auto_created=True)
     kept = (m for m in found if m._meta.managed and not m._meta.proxy and m._meta.app_label != "sessions")
     return {model._meta.db_table: model for model in sorted(kept, key=lambda model: model._meta.db_table)}
 
 
 def create_tables(migrations: list[MigrationKey]) -> None:
-    """Make the tables of that state in an empty database, without triggers."""
+    """Create the tables of these migrations in an empty database, without triggers."""
     executor, wanted = MigrationExecutor(connection), set(migrations)
     plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
     executor.migrate(migrations, [step for step in plan if (step[0].app_label, step[0].name) in wanted])

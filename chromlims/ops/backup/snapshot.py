@@ -1,4 +1,4 @@
-"""The database and the keys folder as they were at one moment, without the write lock."""
+"""A snapshot reads the database and the keys folder as of one moment, without the write lock."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,7 +14,7 @@ _MAX_TRIES = 20
 
 @contextmanager
 def take_snapshot() -> Iterator[tuple[dict[str, bytes], str]]:
-    """Queries inside see that moment. Gives the key files by name, and the chain's last entry.
+    """Fix the moment that queries see, and yield the key files by name and the chain's last entry.
 
     Keys that are the same before and after the moment are the keys of that moment. The head moves with
     every entry, so it is read only before: it can then be behind the database, but not ahead.
@@ -36,7 +36,7 @@ def take_snapshot() -> Iterator[tuple[dict[str, bytes], str]]:
 
 @contextmanager
 def _read_transaction() -> Iterator[None]:
-    """Not `atomic`, which on SQLite takes the write lock."""
+    """Open a read-only transaction. `atomic` will not do, since on SQLite it takes the write lock."""
     postgres = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
     with connection.cursor() as cursor:
         cursor.execute("BEGIN DEFERRED" if connection.vendor == "sqlite" else postgres)
@@ -54,7 +54,7 @@ def _entry(which: str, *values: int) -> keys.Head:
 
 
 def _key_files() -> dict[str, bytes] | None:
-    """Less the head, locks and drafts. None if one went while they were read."""
+    """Return the key files without the head, locks and drafts; or None if one vanished meanwhile."""
     paths = (path for path in sorted(settings.KEYS_DIR.iterdir()) if not path.name.startswith("."))
     try:
         return {path.name: path.read_bytes() for path in paths if path.name != keys.HEAD and path.is_file()}

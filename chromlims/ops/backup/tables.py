@@ -1,4 +1,4 @@
-"""Any table's rows as lines of JSON, which mean the same to SQLite and PostgreSQL."""
+"""These functions dump and load rows as JSON lines, which mean the same to SQLite and PostgreSQL."""
 
 import base64
 import json
@@ -24,7 +24,10 @@ def columns(model: Any) -> list[str]:
 
 
 def _is_text(field: Any) -> bool:
-    """Text goes as it is stored, whatever its field makes of it: digests depend on its spelling."""
+    """Return whether the column holds text.
+
+    Text is copied exactly as stored, whatever its field makes of it, since digests depend on its spelling.
+    """
     return field.get_internal_type() in ("CharField", "TextField")
 
 
@@ -44,9 +47,11 @@ _dumps = json.JSONEncoder(separators=(",", ":"), default=_to_json).encode
 
 
 def dump_rows(model: Any) -> Iterator[bytes]:
-    asked = [Cast(f.attname, models.TextField()) if _is_text(f) else f.attname for f in _fields(model)]
+    selected = [Cast(f.attname, models.TextField()) if _is_text(f) else f.attname for f in _fields(model)]
     part = bytearray()
-    for row in model._base_manager.order_by("pk").values_list(*asked).iterator(100):  # a run's row is large
+    for row in (
+        model._base_manager.order_by("pk").values_list(*selected).iterator(100)
+    ):  # a run's row is large
         part += f"{_dumps(row)}\n".encode()
         if len(part) >= _PART_BYTES:
             yield bytes(part)
@@ -56,7 +61,7 @@ def dump_rows(model: Any) -> Iterator[bytes]:
 
 
 def broken_foreign_key() -> str:
-    """Words for a row that names one which is gone. SQLite's own shell can leave such a row."""
+    """Describe a row that refers to a missing row, if there is one. SQLite's shell can leave such a row."""
     try:
         connections["default"].check_constraints()
     except IntegrityError as error:

@@ -1,4 +1,4 @@
-"""Bring a lab's database up to this release: back up, migrate, verify."""
+"""This module upgrades a lab's database to this release: it backs up, migrates and verifies."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,12 +21,12 @@ _Print = Callable[[str], None]
 
 
 def lock() -> FileLock:
-    """In the keys folder, which every host of a lab shares."""
+    """Return the upgrade lock. It is in the keys folder, which every host of a lab shares."""
     return FileLock(settings.KEYS_DIR / ".upgrade-lock")
 
 
 def _marker_file() -> Path:
-    """It names the backup, and stays until the upgraded lab has verified."""
+    """Return the path of the file that names the backup until the upgraded lab has verified."""
     return settings.KEYS_DIR / ".upgrading"
 
 
@@ -39,8 +39,8 @@ def require_current() -> None:
         raise Refused("An upgrade is under way, or has failed. `chromlims upgrade` waits for it, or goes on.")
 
 
-def upgrade(say: _Print, backup: Path | None = None, *, accept: bool = False) -> bool:
-    """False if there was nothing to do. A new lab only gets its tables."""
+def upgrade(report_line: _Print, backup: Path | None = None, *, accept: bool = False) -> bool:
+    """Upgrade the lab, or create a new lab's tables. Return False if there was nothing to do."""
     if (head := keys.read_head()) and head.number and not schema.holds_lab():
         raise Refused(
             f"The keys in {settings.KEYS_DIR} are those of a lab with {head.number} trail entries, but the "
@@ -59,26 +59,28 @@ def upgrade(say: _Print, backup: Path | None = None, *, accept: bool = False) ->
             call_command("migrate", verbosity=0)
             return True
         if not _marker_file().exists():  # a second try keeps the backup from before the first
-            say(f"The database needs {', '.join(pending)}. Backing up first...")
-            home.write(_marker_file(), str(_back_up(say, backup)).encode())
-        _migrate_and_verify(say, _marker_file().read_text(encoding="utf-8"), accept)
+            report_line(f"The database needs {', '.join(pending)}. Backing up first...")
+            home.write(_marker_file(), str(_back_up(report_line, backup)).encode())
+        _migrate_and_verify(report_line, _marker_file().read_text(encoding="utf-8"), accept)
         _marker_file().unlink()
     return True
 
 
-def _back_up(say: _Print, target: Path | None) -> Path:
+def _back_up(report_line: _Print, target: Path | None) -> Path:
     try:
         if target is None:
             (target := settings.LAB_HOME / folder.BACKUPS).mkdir(exist_ok=True, mode=0o700)
-        made = creation.back_up(target)
+        backup = creation.back_up(target)
     except (Refused, OSError, Error) as error:
         raise Refused(f"The upgrade has changed nothing, as its backup failed. {error}") from error
-    say("\n".join([*made.findings, f"The backup, with the keys inside, is {made.file}."]))
-    return made.file
+    report_line("\n".join([*backup.findings, f"The backup, with the keys inside, is {backup.file}."]))
+    return backup.file
 
 
-def _migrate_and_verify(say: _Print, backup: str, accept: bool) -> None:
-    back = f"To go back, restore {backup} into an empty folder and database with the release before."
+def _migrate_and_verify(report_line: _Print, backup: str, accept: bool) -> None:
+    rollback_advice = (
+        f"To go back, restore {backup} into an empty folder and database with the release before."
+    )
     try:
         call_command("migrate", verbosity=0)
     except Exception as error:  # a migration can raise anything
@@ -86,15 +88,15 @@ def _migrate_and_verify(say: _Print, backup: str, accept: bool) -> None:
             triggers.install()
         raise Refused(
             f"The upgrade failed at {', '.join(schema.pending_migrations()[:1]) or 'its end'}: {error!r}. "
-            f"Mend the cause, and run `chromlims upgrade`. {back}"
+            f"Mend the cause, and run `chromlims upgrade`. {rollback_advice}"
         ) from error
     report = verification.verify()
     if report.findings and not accept:
         raise VerificationFailed(
             report,
             "The upgraded lab does not verify, and is not served. If it had these findings before, run "
-            f"`chromlims upgrade --accept-findings`. {back}",
+            f"`chromlims upgrade --accept-findings`. {rollback_advice}",
         )
     reason = f"To release {version('chromlims')}, after the backup {backup}.{acceptance_note(report)}"
     trail.note(OPERATOR, "lab.upgraded", reason=reason)
-    say("\n".join([*report.findings, f"The lab is upgraded. {report.summary}"]))
+    report_line("\n".join([*report.findings, f"The lab is upgraded. {report.summary}"]))

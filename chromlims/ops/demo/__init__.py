@@ -1,4 +1,4 @@
-"""The demo lab: simulated chromatograms, put through the real services and engine."""
+"""This package makes the demo lab, by putting simulated chromatograms through the real services."""
 
 from django.utils import timezone
 
@@ -16,7 +16,7 @@ from chromlims.ops.demo.bench import Bench
 
 
 def seed() -> dict[str, str]:
-    """Fill an empty database. Gives each account's password."""
+    """Fill an empty database, and return each account's password."""
     bench = Bench.open_lab("ChromLIMS Demonstration Laboratory", demo=True)
     with timezone.override(bench.lab.zone):
         hplc = assay.seed(bench)

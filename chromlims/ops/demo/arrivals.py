@@ -1,4 +1,4 @@
-"""Files that wait in the inbox, as a watched folder leaves them."""
+"""This module leaves demo files in the inbox, as a watched folder would."""
 
 from django.utils import timezone
 

@@ -1,4 +1,4 @@
-"""An external-standard assay, with work at every stage."""
+"""This module makes the demo's external-standard assay, with work at every stage."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -37,7 +37,7 @@ _REPEATABILITY = (1.0, 1.002, 0.998, 1.001, 0.999)  # the five standards' areas,
 
 
 class Assay:
-    """The method, its product, and sequences whose true contents are chosen."""
+    """An assay has its method and product, and makes sequences with chosen true contents."""
 
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
@@ -71,7 +71,7 @@ class Assay:
         standards: Iterable[float] = _REPEATABILITY,
         broadening: float = 1,
     ) -> list[Vial]:
-        """A blank, the standards, and two preparations of each sample at its content in per cent."""
+        """Return a blank, the standards, and two preparations of each sample at its content in per cent."""
 
         def vial(file: str, mg_ml: float, row: Row) -> Vial:
             peaks = [SimulatedPeak(1.1, 40, 0.02, 0.02)]

@@ -1,4 +1,4 @@
-"""A lab's people doing their usual steps, through the services that the pages call."""
+"""The bench plays the demo lab's people, through the same services that the pages call."""
 
 import secrets
 import time
@@ -38,7 +38,7 @@ from chromlims.sequences.models import Sequence as LabSequence
 
 
 def _password() -> str:
-    """Random letters would now and then be refused as too like the holder's name."""
+    """Return a password of hex digits. Random letters would sometimes be too like the holder's name."""
     return "-".join(secrets.token_hex(3) for _ in range(3))
 
 
@@ -48,7 +48,7 @@ def in_days(days: int) -> date:
 
 @dataclass(frozen=True)
 class Vial:
-    """One injection: its file, and its row in the table."""
+    """A vial holds one injection's file and its row in the table."""
 
     name: str
     data: bytes
@@ -94,7 +94,7 @@ class Bench:
         confirmation.confirm(by, user, self.credentials(by, confirmation.holder_digest(user.fresh())))
 
     def enrol(self, username: str, *roles: Role) -> User:
-        """With a password of their own, and not yet confirmed."""
+        """Create a person who has set their own password, but is not yet confirmed."""
         temporary, own = _password(), _password()
         name = f"Demo {username.capitalize()}"
         user = accounts.create_person(self.administrator, username, name, roles, temporary)
@@ -167,7 +167,7 @@ class Bench:
         return certificates.issue(self.supervisor, sample, self.credentials(self.supervisor, content))
 
     def release(self, sequence: LabSequence) -> Run:
-        """Process, sign and approve."""
+        """Process, sign and approve the sequence."""
         run = self.process(sequence)
         self.submit(run)
         self.approve(run)

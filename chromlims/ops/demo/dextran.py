@@ -1,4 +1,4 @@
-"""Dextran 40 by the pharmacopoeial fit, on a simulated column."""
+"""This module makes the demo's Dextran 40 test, by the pharmacopoeial fit on a simulated column."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -69,7 +69,7 @@ class Dextran:
         fit: Run | None = None,
         performance: Polymer = PERFORMANCE,
     ) -> Sequence:
-        """Two markers, five standards unless a stored fit serves, the performance standard, the samples."""
+        """Prepare two markers, five standards unless `fit` is given, a performance standard and samples."""
         seed = 100 * Sequence.objects.count()
         shots: list[tuple[str, Trace, Row]] = [
             ("marker", COLUMN.marker(seed + n), Row("marker")) for n in (1, 2)

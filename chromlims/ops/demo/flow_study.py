@@ -1,4 +1,4 @@
-"""One column at four flows, for its Van Deemter plot."""
+"""This module runs one demo column at four flows, for its Van Deemter plot."""
 
 import math
 

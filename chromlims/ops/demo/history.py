@@ -1,4 +1,4 @@
-"""Enough of a past for control charts: a column that wears out, and a last lot unlike the others."""
+"""This module gives the demo's control charts a column that wears out and a lot that is out of trend."""
 
 from chromlims.lab.models import Column, StandardLot
 from chromlims.lab.services.registers import register

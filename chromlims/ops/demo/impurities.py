@@ -1,4 +1,4 @@
-"""Related substances against a diluted reference."""
+"""This module makes the demo's test of related substances against a diluted reference."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -43,7 +43,7 @@ class Impurities:
         self.product = bench.product(Product(name=DRUG, grade="Micronised", code="P-110"), tests)
 
     def sequence(self, sample: Sample, per_cent: Mapping[float, float], name: str = "") -> Sequence:
-        """A blank, two injections of a 1 % reference, and the sample with its impurities by RRT."""
+        """Prepare a blank, two injections of a 1 % reference, and the sample with its impurities by RRT."""
 
         def vial(file: str, areas: Mapping[float, float], row: Row) -> Vial:
             peaks = [SimulatedPeak(_MAIN_MIN * rrt, area, 0.03 + 0.02 * rrt) for rrt, area in areas.items()]

@@ -1,4 +1,4 @@
-"""What a reviewer must be shown: exceptions, an open investigation, and typed results."""
+"""This module gives the demo's reviewer exceptions, typed results and an amended certificate."""
 
 from dataclasses import replace
 

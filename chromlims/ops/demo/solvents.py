@@ -1,4 +1,4 @@
-"""Residual solvents by isothermal GC, with an internal standard and Kovats indices."""
+"""This module makes the demo's residual solvents test by GC, with an internal standard and indices."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -81,7 +81,7 @@ class Solvents:
         )
 
     def sequence(self, sample: Sample, per_cent: Mapping[str, float], name: str = "") -> Sequence:
-        """A ladder, four levels, and two preparations. The volume injected varies from one to the next."""
+        """Prepare a ladder, four levels and two preparations, each with another injected volume."""
         marker = {f"amount:{_MARKER}": str(_MARKER_UG_ML)}
         vials = [
             _vial(

@@ -1,1 +1,1 @@
-"""The running site: its jobs and workers, its health, and its log of requests."""
+"""This app shows the site's jobs and workers, checks its health, and logs its requests."""

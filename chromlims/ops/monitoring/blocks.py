@@ -1,3 +1,5 @@
+"""These functions build the list of workers, and the warnings about jobs."""
+
 from collections.abc import Iterator
 
 from django.conf import settings
@@ -15,9 +17,11 @@ from reports.blocks import Block, Cell, Section, Table, Text
 def warnings(user: User) -> Iterator[Text]:
     page = reverse("running:jobs")
     if (waiting := Job.objects.filter(state__in=UNFINISHED).count()) and not workers.alive().exists():
-        mend = "Start `chromlims worker`." if settings.REDIS_URL else "Restart the server."
-        mend = mend if user.is_administrator else "Tell the administrator."
-        yield Text(f"No worker is running, with {format_count(waiting, 'job')} waiting. {mend}", "bad", page)
+        advice = "Start `chromlims worker`." if settings.REDIS_URL else "Restart the server."
+        advice = advice if user.is_administrator else "Tell the administrator."
+        yield Text(
+            f"No worker is running, with {format_count(waiting, 'job')} waiting. {advice}", "bad", page
+        )
     if user.is_analyst and (failed := services.failed_jobs().count()):
         yield Text(
             f"{format_count(failed, 'sequence')} could not be processed.", "warn", f"{page}?state=failed"
@@ -25,11 +29,11 @@ def warnings(user: User) -> Iterator[Text]:
 
 
 def workers_section() -> Section:
-    seen = set(workers.alive())
+    alive = set(workers.alive())
     rows: list[list[Cell]] = [
         [
             f"{worker.name} (the server)" if worker.embedded else worker.name,
-            Text("Running", "good") if worker in seen else Text("Not seen", "bad"),
+            Text("Running", "good") if worker in alive else Text("Not seen", "bad"),
             format_datetime(worker.seen_at),
             format_datetime(worker.started_at),
             worker.engine

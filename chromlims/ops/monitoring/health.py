@@ -1,4 +1,4 @@
-"""Whether the site can do its work. Why a check failed goes to the log alone."""
+"""These checks say whether the site can work. The cause of a failure goes only to the log."""
 
 import logging
 import tempfile
@@ -40,7 +40,7 @@ def _check_database() -> None:
 
 
 def _check_storage() -> None:
-    """A share that is not mounted looks like an empty folder, so ask for a file that must be there."""
+    """Check that the newest stored file exists, since an unmounted share looks like an empty folder."""
     latest = StoredFile.objects.last()
     if not default_storage.exists(latest.path if latest else "health") and latest:
         raise FileNotFoundError(f"The stored file {latest.sha256} is missing.")

@@ -1,3 +1,5 @@
+"""This middleware logs requests and answers the health check."""
+
 import logging
 import secrets
 import time
@@ -13,7 +15,7 @@ _HEALTH_PATH = "/health/"
 
 
 class MonitoringMiddleware:
-    """Gives each request an id and a line in the log, and answers the health check.
+    """This middleware gives each request an id and a log line, and answers the health check.
 
     It comes first, so that a monitor needs no TLS, host name, session or finished set-up.
     """
@@ -36,10 +38,10 @@ class MonitoringMiddleware:
 def _health_response(request: HttpRequest) -> HttpResponse:
     if request.method not in ("GET", "HEAD"):
         return HttpResponseNotAllowed(["GET", "HEAD"])
-    found = health.run_checks()
-    well = set(found.values()) == {health.OK}
+    statuses = health.run_checks()
+    healthy = set(statuses.values()) == {health.OK}
     return JsonResponse(
-        {"status": health.OK if well else health.FAILED, **found},
-        status=200 if well else 503,
+        {"status": health.OK if healthy else health.FAILED, **statuses},
+        status=200 if healthy else 503,
         headers={"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"},
     )

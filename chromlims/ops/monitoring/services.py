@@ -1,4 +1,4 @@
-"""Trying a failed job again."""
+"""These services find failed jobs and retry them."""
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -12,13 +12,13 @@ from chromlims.sequences.services import request_processing
 
 
 def failed_jobs() -> QuerySet[Job]:
-    """The failures that nothing has followed."""
+    """Return the failed jobs of open sequences that have no later job."""
     later = Job.objects.filter(sequence=OuterRef("sequence"), created_at__gt=OuterRef("created_at"))
     return Job.objects.filter(~Exists(later), state=JobState.FAILED, sequence__state=State.OPEN)
 
 
 def retry(actor: User, job: Job, reason: str) -> Job:
-    """A new job, on the sequence as it now stands. The failed one stays in the list."""
+    """Queue a new job for the sequence as it is now. The failed job stays in the list."""
     with acting(actor, Role.ANALYST):
         if not failed_jobs().filter(pk=job.pk).exists():
             raise Refused("Only a sequence's latest job can be retried, and only if it failed.")

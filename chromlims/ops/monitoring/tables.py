@@ -1,3 +1,5 @@
+"""These classes define the columns and filters of the list of jobs, for each role."""
+
 import django_filters as filters
 import django_tables2 as tables
 from django.urls import reverse
@@ -17,7 +19,10 @@ class ReadersJobFilter(JobFilter):
 
 
 class JobTable(ListTable):
-    """For an administrator, who has the logs, and so the id; a sequence's name or a failure is lab data."""
+    """This table is for administrators.
+
+    It has the job's id, to find it in the logs, but no lab data such as a sequence's name or an error.
+    """
 
     sequence = tables.Column(order_by="sequence_id")
     created_at = MomentColumn("Requested")

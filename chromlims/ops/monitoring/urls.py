@@ -1,3 +1,5 @@
+"""These routes lead to the list of jobs, and to retrying one."""
+
 from django.urls import path
 
 from chromlims.ops.monitoring import views

@@ -1,3 +1,5 @@
+"""These views list jobs and workers, and retry a failed job."""
+
 from uuid import UUID
 
 from django.db.models import Exists, OuterRef

@@ -1,1 +1,1 @@
-"""Installation and operational qualification. docs/qualification.md says what is checked."""
+"""This package qualifies the installation and the engine. docs/qualification.md lists the checks."""

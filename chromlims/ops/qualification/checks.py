@@ -1,4 +1,4 @@
-"""A check, and the two ways to pass one. What is missing, not finite or raises never passes."""
+"""These functions make single checks. A value that is missing, not finite or raises never passes."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -37,7 +37,7 @@ class Group:
 
 
 def run_case(title: str, case: Case) -> Group:
-    """A case that stops, or checks nothing, gets a failed check."""
+    """Collect a case's checks, notes and charts. A case that stops, or checks nothing, fails."""
     group = Group(title)
     try:
         for item in case():
@@ -65,7 +65,7 @@ def check_number(
     percent: float = 0,
     within: float = 0,
 ) -> Check:
-    """A number, to `percent` of the expected one or `within` so many of its unit."""
+    """Check that a number is within `percent` of the expected one, or `within` so many of its unit."""
     allowed = within or abs(expected) * percent / 100
     decimals = max(0, 1 - math.floor(math.log10(allowed)))  # a digit finer than the tolerance
     tolerance = f"± {within:g} {unit}".rstrip() if within else f"± {percent:g} % rel."
@@ -85,7 +85,7 @@ def check_number(
 
 
 def check_text(name: str, expected: str, source: str, find: _Find) -> Check:
-    """Text, to the letter."""
+    """Check that a text is exactly the expected one."""
     return check_condition(name, expected, source, find, expected.__eq__, "exact")
 
 
@@ -97,7 +97,7 @@ def check_condition(
     accepts: Callable[[str], bool],
     tolerance: str = "none",
 ) -> Check:
-    """Text that `accepts` takes."""
+    """Check that `accepts` returns True for the text that is found."""
     try:
         value = find()
         found, passed = _describe_value(value), isinstance(value, str) and accepts(value) is True

@@ -1,4 +1,4 @@
-"""Known answers for GPC and the dextran fit, on log-normal polymers, whose averages have closed forms."""
+"""These cases check GPC and the dextran fit on log-normal polymers, whose averages have closed forms."""
 
 import math
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ def _narrow_peak(volume: float) -> Array:
 
 
 def _broad_peak(ln_mass: Array, mw: float, dispersity: float) -> Array:
-    """ln M is normal by weight, with variance ln Đ and mean ln Mw − ln Đ / 2."""
+    """Simulate a polymer whose ln M is normal by weight, with variance ln Đ and mean ln Mw − ln Đ / 2."""
     variance = math.log(dispersity)
     shape = gaussian(ln_mass, math.log(mw) - variance / 2, math.sqrt(variance)) * -np.gradient(ln_mass)
     return np.asarray(shape / shape.max())

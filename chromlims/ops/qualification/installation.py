@@ -1,4 +1,4 @@
-"""Is the software whole: Python, dependencies, files and cryptography."""
+"""These cases check the installed software: Python, dependencies, files and cryptography."""
 
 import base64
 import csv
@@ -41,7 +41,10 @@ def is_editable() -> bool:
 
 
 def _code_files() -> dict[str, Path]:
-    """The files that run, by their names in a wheel. A checkout keeps its templates beside the package."""
+    """Return the installed files by their names in a wheel.
+
+    A checkout keeps its templates beside the package.
+    """
     folders = {name: PACKAGE.parent / name for name in ("analysis", "reports", "chromlims")}
     if not (PACKAGE / "templates").is_dir():
         folders["chromlims/templates"] = PACKAGE.parent / "templates"
@@ -54,7 +57,7 @@ def _code_files() -> dict[str, Path]:
 
 
 def code_digest() -> str:
-    """The SHA-256 of what `sha256sum` prints for those files, in order of name."""
+    """Return the SHA-256 of what `sha256sum` prints for the installed files, in order of name."""
     lines = (
         f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {name}\n"
         for name, path in sorted(_code_files().items())
@@ -72,7 +75,7 @@ def versions() -> Iterator[Item]:
 
 
 def _requirements(by: metadata.Distribution, extra: str = "") -> Iterator[Requirement]:
-    """Its own requirements or, with `extra`, those that the extra adds."""
+    """Yield a distribution's own requirements or, with `extra`, those that the extra adds."""
     for requirement in map(Requirement, by.requires or ()):
         marker = requirement.marker
         always = not marker or marker.evaluate({"extra": ""})

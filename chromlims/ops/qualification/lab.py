@@ -1,4 +1,7 @@
-"""Is the lab whole. Nothing is made or migrated here, and Django starts only where there is a lab."""
+"""These checks look at the lab's keys, database and files.
+
+Nothing is created or migrated, and Django starts only where there is a lab.
+"""
 
 import os
 from collections.abc import Iterator
@@ -11,7 +14,7 @@ _KEYS = ("trail.key", "head.json")
 
 
 def exists() -> bool:
-    """Any part of one counts, so that a lost part fails a check."""
+    """Return whether any part of a lab is there, so that a lost part fails a check."""
     parts = (home.DATABASE, home.FILES, *(f"{home.KEYS}/{name}" for name in _KEYS))
     return any((home.folder() / part).exists() for part in parts)
 

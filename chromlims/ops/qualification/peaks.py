@@ -1,4 +1,4 @@
-"""Known answers for reading, integration and system suitability."""
+"""These cases check reading, integration and system suitability against known answers."""
 
 import math
 from collections.abc import Iterator

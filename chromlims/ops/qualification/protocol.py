@@ -1,4 +1,4 @@
-"""What is checked, in order, and the outcome."""
+"""The protocol runs every qualification case in order, and collects the outcome."""
 
 import platform
 from collections.abc import Callable, Iterator

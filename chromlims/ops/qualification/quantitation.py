@@ -1,4 +1,4 @@
-"""Known answers for each technique, for curves, and for retention indices."""
+"""These cases check each technique, the curves and the retention indices against known answers."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -76,7 +76,7 @@ def techniques() -> Iterator[Item]:
 
 
 def _impurities() -> Iterator[Item]:
-    """The peak at 1 min is under the reporting threshold."""
+    """Check the impurity calculations. The peak at 1 min is under the reporting threshold."""
     sample = row("sample", {1: 3, 2: 12, 3: 10000, 4.5: 20})
     components = [DRUG, _OTHER | {"correction_factor": 1.5}]
     settings = {"technique": "impurities", "reporting_threshold_percent": "0.05"}

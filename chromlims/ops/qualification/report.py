@@ -1,4 +1,4 @@
-"""The IQ/OQ report."""
+"""This module renders the IQ/OQ report."""
 
 from chromlims.ops.qualification.checks import Check, Group
 from chromlims.ops.qualification.protocol import Qualification
@@ -17,23 +17,29 @@ _SIMULATED = (
 )
 
 
-def render(done: Qualification) -> bytes:
-    failed = bool(done.failures)
+def render(qualification: Qualification) -> bytes:
+    failed = bool(qualification.failures)
     outcome: list[Block] = [
-        Facts([("Outcome", Text(done.summary, "bad" if failed else "good")), *done.facts])
+        Facts([("Outcome", Text(qualification.summary, "bad" if failed else "good")), *qualification.facts])
     ]
-    parts = [("IQ", group) for group in done.installation] + [("OQ", group) for group in done.operation]
+    parts = [("IQ", group) for group in qualification.installation] + [
+        ("OQ", group) for group in qualification.operation
+    ]
     overview = Table(["Part", "Subject", "Checks", "Verdict"], [_overview(*part) for part in parts], [2])
     sections = [Section("", [*outcome, Text(_SCOPE), overview])]
     if failed:
-        rows = [[f"{g.title}: {c.name}", c.expected, c.found] for g, c in done.checks if not c.passed]
+        rows = [
+            [f"{g.title}: {c.name}", c.expected, c.found] for g, c in qualification.checks if not c.passed
+        ]
         sections.append(Section("Failed checks", [Table(["Check", "Expected", "Found"], rows)]))
     sections += [
-        Section("Installation qualification (IQ)", [_section(group) for group in done.installation]),
-        Section("Operational qualification (OQ)", [Text(_SIMULATED), *map(_section, done.operation)]),
+        Section("Installation qualification (IQ)", [_section(group) for group in qualification.installation]),
+        Section(
+            "Operational qualification (OQ)", [Text(_SIMULATED), *map(_section, qualification.operation)]
+        ),
         _approval(),
     ]
-    when = done.started.isoformat(" ", "seconds")
+    when = qualification.started.isoformat(" ", "seconds")
     marks = ["FAILED"] if failed else []
     return render_report("IQ/OQ report", when, sections, laboratory="ChromLIMS", marks=marks)
 

@@ -1,4 +1,4 @@
-"""The way into the engine: raw bytes, a method and a sequence table, as a lab's run takes them."""
+"""This module gives the engine raw bytes, a method and a sequence table, as a lab's run does."""
 
 import hashlib
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ def integrating_by(algorithm: Algorithm) -> Iterator[None]:
 
 
 def row(type: str, data: bytes | dict[float, float], **cells: Any) -> Row:
-    """An injection of a file's bytes, or of Gaussians given as areas by retention time."""
+    """Return a table row for a file's bytes, or for Gaussians given as areas by retention time."""
     named = {"sample": "S"} if type == "sample" else {}
     return {"type": type, "data": data, **named, **cells}
 
@@ -40,7 +40,7 @@ def standard(data: bytes | dict[float, float], amount: float, **cells: Any) -> R
 
 
 class Run:
-    """Computed when first asked, so that a crash fails the check that asked."""
+    """A run is computed when first asked for, so that a crash fails the check that asked."""
 
     def __init__(self, *rows: Row, **method: Any) -> None:
         self._method = {"name": "Qualification", "components": [DRUG], **method}
@@ -65,11 +65,11 @@ class Run:
         return self._inputs.compute(self._files.__getitem__)
 
     def trace(self) -> Trace:
-        """Of the first injection, as read."""
+        """Return the first injection's trace, as it was read."""
         return self._inputs.reader(self._files.__getitem__)(1).traces[0]
 
     def peaks(self) -> list[Peak]:
-        """Of the first injection."""
+        """Return the first injection's peaks."""
         first = self.output.injections[0]
         if first.error:
             raise LookupError(first.error)
@@ -88,7 +88,7 @@ class Run:
         raise self._lacks(quantity)
 
     def value(self, quantity: str, component: str | None = "Drug", sample: str = "S") -> float | None:
-        """A number counts only from a run that can be reported."""
+        """Return a result's value. Raise LookupError if the run is not reportable."""
         if not self.output.reportable:
             raise self._lacks(f"reportable {quantity}")
         return self.result(quantity, component, sample).value

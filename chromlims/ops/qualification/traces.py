@@ -1,4 +1,7 @@
-"""Simulated instrument files. Nothing here comes from the engine, so its faults cannot cancel out."""
+"""These functions simulate instrument files.
+
+They use nothing of the engine, so its faults cannot cancel out.
+"""
 
 import io
 import math
@@ -16,17 +19,17 @@ _SIGMA = 0.05  # min
 
 
 def gaussian(x: Array, centre: float, sigma: float = _SIGMA) -> Array:
-    """A Gaussian of height 1."""
+    """Return a Gaussian of height 1."""
     return np.exp(-0.5 * ((x - centre) / sigma) ** 2)
 
 
 def baseline(seed: int = 0, time: Array = TIME) -> Array:
-    """An offset, a drift and a little noise. RandomState gives the same numbers in every NumPy."""
+    """Return an offset, a drift and a little noise. RandomState gives the same numbers in every NumPy."""
     return 2 + 0.05 * time + np.random.RandomState(seed).normal(0, 0.001, time.size)
 
 
 def peaks(areas: dict[float, float], seed: int = 0) -> Array:
-    """Gaussians of these areas (mAU·s), by retention time, on the baseline."""
+    """Return the baseline plus Gaussians, given as areas (mAU·s) by retention time."""
     per_height = 60 * _SIGMA * math.sqrt(2 * math.pi)
     return baseline(seed) + sum(area / per_height * gaussian(TIME, rt) for rt, area in areas.items())
 
@@ -37,13 +40,13 @@ def csv(signal: Array, time: Array = TIME) -> bytes:
 
 
 def european_csv(signal: Array) -> bytes:
-    """Seconds, semicolons and decimal commas."""
+    """Return a CSV file with seconds, semicolons and decimal commas."""
     rows = (f"{60 * t:.2f};{y:.8f}\r\n" for t, y in zip(TIME.tolist(), signal.tolist(), strict=True))
     return ("Time (s);Signal (mAU)\r\n" + "".join(rows).replace(".", ",")).encode()
 
 
 def aia(signal: Array) -> bytes:
-    """ASTM E1947: single precision, and a sampling interval in seconds."""
+    """Return an ASTM E1947 file, with single precision and a sampling interval in seconds."""
     buffer = io.BytesIO()
     with netcdf_file(buffer, "w") as file:
         for attribute, unit in (("detector_unit", "mAU"), ("retention_unit", "seconds")):

@@ -1,4 +1,4 @@
-"""Known answers for rounding, verdicts, and what must not be reported."""
+"""These cases check rounding, verdicts and blocked results against known answers."""
 
 from collections.abc import Iterator
 from typing import Any

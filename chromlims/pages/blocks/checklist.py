@@ -1,4 +1,4 @@
-"""A new lab's way to its first certificate."""
+"""This checklist leads a new lab to its first certificate."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -52,9 +52,9 @@ def _preparation_steps() -> Iterator[Step]:
     yield Step("Register a product", Role.ANALYST, product, reverse("samples:product_add"))
     specify = product and reverse("samples:specify", args=[product.pk])
     yield Step("Write its specification", Role.ANALYST, specifications.exists(), specify)
-    for words, versions in (("Approve the method", methods), ("Approve the specification", specifications)):
+    for label, versions in (("Approve the method", methods), ("Approve the specification", specifications)):
         yield Step(
-            words, Role.SUPERVISOR, versions.filter(state=VersionState.APPROVED).exists(), versions.last()
+            label, Role.SUPERVISOR, versions.filter(state=VersionState.APPROVED).exists(), versions.last()
         )
 
 

@@ -1,4 +1,4 @@
-"""What waits for each role."""
+"""These queues list the work that waits for each role."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
@@ -42,13 +42,13 @@ def _queue(title: str, header: Sequence[str], items: QuerySet, row: Callable[[An
 
 
 def _sequence_queue(title: str, *states: State) -> Section:
-    found = sequences.Sequence.objects.filter(state__in=states).select_related(
+    in_states = sequences.Sequence.objects.filter(state__in=states).select_related(
         "method_version__method", "analyst"
     )
     return _queue(
         title,
         ["Sequence", "Name or method", "Analyst", "State"],
-        found.order_by("pk"),
+        in_states.order_by("pk"),
         lambda s: [link(s), s.name or s.about, s.analyst.name, sequence_status(s)],
     )
 
@@ -67,10 +67,12 @@ def _due_cell(when: date | None) -> Cell:
 
 
 def _warning_queues(open_samples: QuerySet[Sample]) -> Iterator[Section]:
-    """Only those that have something to say."""
+    """Yield the early warnings and the overdue samples, if there are any."""
     today, chart = timezone.localdate(), reverse("trends:chart")
-    if (early := trends.current_notices()).exists():
-        yield _queue("Early warnings", ["Trend"], early, lambda n: [Text(n.words, link=f"{chart}?{n.chart}")])
+    if (early_warnings := trends.current_notices()).exists():
+        yield _queue(
+            "Early warnings", ["Trend"], early_warnings, lambda n: [Text(n.words, link=f"{chart}?{n.chart}")]
+        )
     if (overdue := open_samples.filter(due_on__lt=today)).exists():
         yield _sample_queue("Overdue samples", overdue)
 
@@ -90,7 +92,7 @@ def _expiry_queues() -> Iterator[Section]:
 
 
 def _tests_without_result(*states: str) -> Exists:
-    """Of the outer sample: a test that no sequence in those states has answered."""
+    """Return the condition that the outer query's sample has a test with no result in these states."""
     latest = ~sequences.Run.replaced("run__")
     results = (
         sequences.Result.objects.filter(latest, test=OuterRef("pk"), run__sequence__state__in=states)
@@ -133,7 +135,7 @@ def _latest_entries() -> Section:
         [f"{format_datetime(e.at)}\n{e.actor_name}", e.words, Text(e.record_label, link=e.subject_url)]
         for e in Entry.objects.reverse()[:_MAX_ROWS]
     ]
-    return Section("Latest in the trail", [Table(["When and who", "What", "Record"], rows)])
+    return Section("Latest in the audit trail", [Table(["When and who", "What", "Record"], rows)])
 
 
 def _people_section() -> Section:
@@ -156,8 +158,8 @@ def queues(user: User) -> Iterator[Section]:
     if user.is_supervisor:
         to_approve = [State.REVIEWED] if reviewing else [State.REVIEWED, State.SUBMITTED]
         yield _sequence_queue("Sequences to approve", *to_approve)
-        held = [sample.pk for sample in samples_under_investigation()]
-        ready = open_samples.filter(~_tests_without_result(State.APPROVED)).exclude(pk__in=held)
+        held_samples = [sample.pk for sample in samples_under_investigation()]
+        ready = open_samples.filter(~_tests_without_result(State.APPROVED)).exclude(pk__in=held_samples)
         yield _sample_queue("Certificates to issue", ready)
     if user.is_analyst:
         yield _sequence_queue("Sequences in work", *sequences.EDITABLE, State.PROCESSING)

@@ -10,16 +10,16 @@ from reports.blocks import Cell, Table, Text
 
 
 def tests_table(assessment: Assessment) -> Table:
-    """Each test's latest result in every sequence, whatever has become of it."""
+    """Return a table of each test's latest result in every sequence, whatever the sequence's state."""
     rows: list[list[Cell]] = []
     for requested in assessment.results:
         test = requested.test
         start: list[Cell] = [test.name, method_of(test), test.limits]
         latest = {result.run.sequence: result for result in requested.results.select_related("run__sequence")}
         for sequence, result in latest.items():
-            found = with_unit(result.reported or NO_VALUE, result.unit)
+            reported = with_unit(result.reported or NO_VALUE, result.unit)
             rows.append(
-                [*start, found, verdict_badge(result.verdict), link(sequence), sequence_status(sequence)]
+                [*start, reported, verdict_badge(result.verdict), link(sequence), sequence_status(sequence)]
             )
         if not latest:
             rows.append([*start, NO_VALUE, Text("Not tested yet", "muted"), "", ""])

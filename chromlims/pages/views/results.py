@@ -1,4 +1,4 @@
-"""Every result of the lab in one list, each with whether it counts."""
+"""This view lists every result of the lab, with whether it counts."""
 
 from django.db.models import OuterRef
 from django.http import HttpResponse
@@ -21,7 +21,7 @@ def result_list(request: Request) -> HttpResponse:
         .select_related("test__sample__specification__product", "test__test", "run__sequence")
         .defer("run__inputs_json", "run__output_json", "run__context")
     )
-    found = ResultFilter(request.GET, listed.order_by("-pk"))
+    filtered = ResultFilter(request.GET, listed.order_by("-pk"))
     return list_page(
-        request, "Results", ResultTable, found, empty="No results yet. Processing a sequence gives them."
+        request, "Results", ResultTable, filtered, empty="No results yet. Processing a sequence gives them."
     )

@@ -1,4 +1,4 @@
-"""A sample's own page: its results, and what stands between it and its certificate."""
+"""This view shows a sample's page: its results, and what its certificate still needs."""
 
 from collections.abc import Iterator
 
@@ -28,46 +28,48 @@ def _next_step(assessment: Assessment) -> str:
 
 
 def _analyst_actions(assessment: Assessment) -> Iterator[Action]:
-    found = assessment.sample
+    sample = assessment.sample
     untested = [requested.test for requested, results in assessment.results.items() if not results]
     if method := next((test.method for test in untested if test.method), None):
         # While a sequence holds the sample, injecting it again is not the next step.
-        pending = Sequence.holding(found).exclude(state__in=ENDED).exclude(method_version=None).exists()
+        pending = Sequence.holding(sample).exclude(state__in=ENDED).exclude(method_version=None).exists()
         query = {"method_version": version.pk} if (version := method.current) else None
         yield Action("New sequence", reverse("sequences:add", query=query), primary=not pending)
     if any(not requested.test.method_id for requested in assessment.results):
         awaited = any(not test.method_id for test in untested)
-        yield Action("Type in results", reverse("sequences:enter", args=[found.pk]), primary=awaited)
-    yield Action("Edit", reverse("samples:edit", args=[found.pk]))
+        yield Action("Type in results", reverse("sequences:enter", args=[sample.pk]), primary=awaited)
+    yield Action("Edit", reverse("samples:edit", args=[sample.pk]))
 
 
 def _actions(user: User, assessment: Assessment) -> Iterator[Action]:
-    found = assessment.sample
-    for issued in found.certificates.all():
+    sample = assessment.sample
+    for issued in sample.certificates.all():
         yield Action(f"Certificate {issued}", issued.get_absolute_url(), issued.validity == "valid")
-    if not found.is_open:
+    if not sample.is_open:
         return
     if user.is_supervisor and not assessment.obstacles:
-        yield Action("Issue the certificate", reverse("certificates:issue", args=[found.pk]), primary=True)
+        yield Action("Issue the certificate", reverse("certificates:issue", args=[sample.pk]), primary=True)
     if user.is_analyst:
         yield from _analyst_actions(assessment)
     if user.is_supervisor:
-        yield Action("Void", reverse("samples:void", args=[found.pk]))
+        yield Action("Void", reverse("samples:void", args=[sample.pk]))
 
 
 @allow(*READERS)
 def sample_detail(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Sample, pk=pk)
-    assessment = Assessment(found)
-    blocks: list[Block] = [sample_facts(found), Section("Tests", [tests_table(assessment)])]
-    if opened := assessment.investigations:
-        rows: list[list[Cell]] = [[link(i), i.test.test.name, investigation_status(i)] for i in opened]
+    sample = get_object_or_404(Sample, pk=pk)
+    assessment = Assessment(sample)
+    blocks: list[Block] = [sample_facts(sample), Section("Tests", [tests_table(assessment)])]
+    if investigations := assessment.investigations:
+        rows: list[list[Cell]] = [
+            [link(i), i.test.test.name, investigation_status(i)] for i in investigations
+        ]
         blocks.append(Section("Investigations", [Table(["Investigation", "Test", "State"], rows)]))
     return record_page(
         request,
-        found,
+        sample,
         blocks,
-        state=found.status,
-        next_step=_next_step(assessment) if found.is_open else "",
+        state=sample.status,
+        next_step=_next_step(assessment) if sample.is_open else "",
         actions=list(_actions(request.user, assessment)),
     )

@@ -1,4 +1,4 @@
-"""One box that finds a sample, lot, sequence or certificate, and the lab's other records by name."""
+"""This view finds a sample, lot, sequence or certificate, and the lab's other records by name."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -96,13 +96,13 @@ def search(request: Request) -> HttpResponse:
         if named := model.objects.filter(number=text.upper()).first():
             return redirect(named)
     blocks: list[Block] = []
-    for kind in _find_matches(text) if text else ():
-        if found := list(kind.found[: _MAX_ROWS + 1]):
+    for group in _find_matches(text) if text else ():
+        if records := list(group.found[: _MAX_ROWS + 1]):
             table = Table(
                 ["Record", "About", "State"],
-                [[link(r), kind.about(r), kind.status(r)] for r in found[:_MAX_ROWS]],
+                [[link(r), group.about(r), group.status(r)] for r in records[:_MAX_ROWS]],
             )
-            more = Text(f"Search all {kind.title.lower()}", link=reverse(kind.route, query={"q": text}))
-            blocks.append(Section(kind.title, [table, more] if len(found) > _MAX_ROWS else [table]))
+            more = Text(f"Search all {group.title.lower()}", link=reverse(group.route, query={"q": text}))
+            blocks.append(Section(group.title, [table, more] if len(records) > _MAX_ROWS else [table]))
     nothing = Text("Nothing matches. Give part of a record's number or name, a lot or a customer.", "muted")
     return render(request, "web/page.html", {"title": f"Search: {text}", "blocks": blocks or [nothing]})

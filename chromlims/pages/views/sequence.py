@@ -1,4 +1,4 @@
-"""A sequence's own page, and its report."""
+"""This view shows a sequence's page: its latest run, its signatures and its next step."""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
@@ -73,30 +73,30 @@ def _actions(user: User, sequence: Sequence, run: Run | None) -> list[Action]:
 
 @allow(*READERS)
 def sequence_detail(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Sequence, pk=pk)
-    processing = found.state == State.PROCESSING
-    run = None if processing else found.latest_run
+    sequence = get_object_or_404(Sequence, pk=pk)
+    processing = sequence.state == State.PROCESSING
+    run = None if processing else sequence.latest_run
     if run:
         above = blocks.run_summary(run, brief=True)
         below = [
             *run_blocks.run_sections(run),
-            run_blocks.runs_section(found),
-            *blocks.sign_off_blocks(found),
+            run_blocks.runs_section(sequence),
+            *blocks.sign_off_blocks(sequence),
         ]
     else:
-        table = found.table()
-        above = [run_blocks.sequence_facts(found)]
+        table = sequence.table()
+        above = [run_blocks.sequence_facts(sequence)]
         below = [Section("Files", [files_table(table) if table else Text("No files yet.", "muted")])]
     return record_page(
         request,
-        found,
+        sequence,
         below,
-        title=f"{found} {found.name}".strip(),
-        state=sequence_status(found),
-        next_step=_next_step(found, run),
-        actions=_actions(request.user, found, run),
+        title=f"{sequence} {sequence.name}".strip(),
+        state=sequence_status(sequence),
+        next_step=_next_step(sequence, run),
+        actions=_actions(request.user, sequence, run),
         template="sequences/run.html",
-        above=[*sequence_notices(found, run), *above],
+        above=[*sequence_notices(sequence, run), *above],
         progress_url=reverse("sequences:progress", args=[pk]) if processing else "",
         **(viewer_context(run) if run else {}),
     )

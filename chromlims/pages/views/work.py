@@ -1,3 +1,5 @@
+"""This view shows the work page, on which each role lands."""
+
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse

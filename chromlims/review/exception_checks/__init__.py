@@ -1,4 +1,4 @@
-"""What an inspector would ask about a sequence. Its approval needs each answered."""
+"""These checks find what an inspector would ask about a sequence. Each must be answered for approval."""
 
 from chromlims.review.exception_checks import elsewhere, injections, processing, records
 from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
@@ -27,6 +27,9 @@ _CHECKS = (
 
 
 def find_exceptions(run: Run, *, plots: bool = True) -> list[ReviewException]:
-    """Of a sequence's latest run. Without `plots` it reads no trace, and is quick enough for the lock."""
+    """Return the exceptions of a sequence's latest run.
+
+    Without `plots`, no trace is read, so it is quick enough to run under the write lock.
+    """
     case = RunUnderReview(run, plots)
     return list({item.key: item for check in _CHECKS for item in check(case)}.values())

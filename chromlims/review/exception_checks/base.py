@@ -1,3 +1,5 @@
+"""These classes are the input and the output of every exception check."""
+
 import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -9,7 +11,10 @@ from reports.blocks import Block, Text
 
 @dataclass(frozen=True)
 class ReviewException:
-    """One exception. When its words or facts change, it must be answered anew."""
+    """A review exception is something that the reviewer must answer; it is not a Python exception.
+
+    When its words or facts change, it must be answered again.
+    """
 
     kind: str
     words: str
@@ -19,12 +24,12 @@ class ReviewException:
 
     @property
     def key(self) -> str:
-        said = "\n".join([f"{self.kind}: {self.words}", *map(str, self.facts)])
-        return hashlib.sha256(said.encode()).hexdigest()[:16]
+        text = "\n".join([f"{self.kind}: {self.words}", *map(str, self.facts)])
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 class RunUnderReview:
-    """A run and its records, read once for all the checks."""
+    """This class reads a run and its records once, for all the checks."""
 
     def __init__(self, run: Run, plots: bool) -> None:
         self.run, self.sequence, self.plots = run, run.sequence, plots

@@ -1,4 +1,4 @@
-"""Exceptions in what was injected outside the sequence: trials, orphans and twins."""
+"""These checks look outside the sequence, for trial injections, orphan data and duplicates."""
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time, timedelta
@@ -34,7 +34,7 @@ def _injection_blocks(injections: list[Injection]) -> list[Block]:
 
 
 def _facts(others: list[Injection]) -> list[object]:
-    """How injections of other sequences are entered, and what has become of them."""
+    """Return how these injections of other sequences are entered, and which runs they have."""
     runs = Run.objects.filter(sequence__in={i.sequence_id for i in others}).order_by("pk")
     return [
         *([i.pk, i.type, i.sample_id, i.excluded, i.sequence.state == State.VOID] for i in others),
@@ -52,14 +52,14 @@ def trial_injections(case: RunUnderReview) -> Iterator[ReviewException]:
         if others := _other_injections(
             case, of_the_lot & Q(sequence__method_version__method=case.sequence.version.method_id)
         ):
-            words = f"Lot {sample.lot} was also injected by this method in {_sequence_numbers(others)}."
+            message = f"Lot {sample.lot} was also injected by this method in {_sequence_numbers(others)}."
             yield ReviewException(
-                "Other injections of the lot", words, _injection_blocks(others), _facts(others)
+                "Other injections of the lot", message, _injection_blocks(others), _facts(others)
             )
 
 
 class _InstrumentSession:
-    """When a sequence was on its instrument, and with what."""
+    """A session gives the times at which a sequence was on its instrument, and its samples."""
 
     def __init__(self, case: RunUnderReview) -> None:
         self.records = [record for record, _ in case.rows]
@@ -84,39 +84,41 @@ def _injection_times(records: list[Injection]) -> dict[Injection, datetime]:
 
 
 def orphan_data(case: RunUnderReview) -> Iterator[ReviewException]:
-    """What the instrument ran, but no sequence holds."""
+    """Find injections that the instrument ran, but that no sequence holds."""
     if not case.rows:
         return
     session = _InstrumentSession(case)
     names = {r.file_name for r in session.records}
-    loose = Arrival.objects.filter(
+    unassigned = Arrival.objects.filter(
         state__in=(ArrivalState.WAITING, ArrivalState.EXCLUDED), ran_at__gte=session.since
     )
-    found = [
+    arrivals = [
         a
-        for a in loose.select_related("instrument").order_by("ran_at", "pk")
+        for a in unassigned.select_related("instrument").order_by("ran_at", "pk")
         if any(is_named_after(a, sample) for sample in session.samples)
         or (a.instrument == case.sequence.instrument and (session.spans(a.ran_at) or a.file_name in names))
     ]
-    if found:
+    if arrivals:
         rows: list[list[Cell]] = [
             [link(a), str(a.instrument), format_datetime(a.ran_at), a.status, a.excluded or a.note]
-            for a in found
+            for a in arrivals
         ]
-        files = ", ".join(map(str, found[:_MAX_LISTED]))
-        words = f"In no sequence: {files} ({format_count(len(found), 'injection')})."
-        exclusions = (trail.history(a).filter(event="arrival.excluded").last() for a in found if a.excluded)
+        files = ", ".join(map(str, arrivals[:_MAX_LISTED]))
+        message = f"In no sequence: {files} ({format_count(len(arrivals), 'injection')})."
+        exclusions = (
+            trail.history(a).filter(event="arrival.excluded").last() for a in arrivals if a.excluded
+        )
         yield ReviewException(
             "Orphan data",
-            words,
+            message,
             [Table(["File", "Instrument", "Acquired", "State", "Note"], rows)],
-            [[a.pk, a.excluded] for a in found],
+            [[a.pk, a.excluded] for a in arrivals],
             {entry.actor_id for entry in exclusions if entry},
         )
 
 
 def misfiled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
-    """A trial injection would otherwise leave the reviewer's sight by being put into any other sequence."""
+    """Find trial injections that were put into another sequence, where the reviewer would not look."""
     if not case.rows:
         return
     session = _InstrumentSession(case)
@@ -128,12 +130,12 @@ def misfiled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
     dropped = Q(
         sequence__instrument=case.sequence.instrument_id, sequence__state=State.VOID, sequence__runs=None
     )
-    found = {
+    misfiled = {
         i
         for i, when in _injection_times(_other_injections(case, recent & dropped)).items()
         if session.spans(when)
     }
-    found |= {
+    misfiled |= {
         i
         for i in _other_injections(
             case, recent & Q(sequence__method_version__method=case.sequence.version.method_id)
@@ -141,20 +143,20 @@ def misfiled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
         if any(is_named_after(i, s) and s.number != i.solution for s in session.samples)
         and not (i.sample and is_named_after(i, i.sample))
     }
-    if others := sorted(found, key=lambda i: i.pk):
-        words = (
+    if others := sorted(misfiled, key=lambda i: i.pk):
+        message = (
             f"Named for one of its samples but entered otherwise, or voided unprocessed: "
             f"{format_count(len(others), 'injection')} in {_sequence_numbers(others)}."
         )
-        yield ReviewException("Orphan data", words, _injection_blocks(others), _facts(others))
+        yield ReviewException("Orphan data", message, _injection_blocks(others), _facts(others))
 
 
 def duplicate_data(case: RunUnderReview) -> Iterator[ReviewException]:
     own = [record for record, _ in case.rows]
     traces = [record.trace_digest for record in own if record.trace_digest]
     if repeated := [record for record in own if traces.count(record.trace_digest) > 1]:
-        words = f"Injections {format_positions(repeated)} repeat one another's signal exactly."
-        yield ReviewException("One run under two names", words, [injection_table(repeated)])
+        message = f"Injections {format_positions(repeated)} repeat one another's signal exactly."
+        yield ReviewException("One run under two names", message, [injection_table(repeated)])
     if others := _other_injections(
         case, Q(file__in=[record.file_id for record in own]) | Q(trace_digest__in=traces)
     ):
@@ -164,10 +166,10 @@ def duplicate_data(case: RunUnderReview) -> Iterator[ReviewException]:
             for record in own
             if record.file_id in same or (record.trace_digest and record.trace_digest in same)
         ]
-        words = f"The data of injection {format_positions(ours)} are also in {_sequence_numbers(others)}."
+        message = f"The data of injection {format_positions(ours)} are also in {_sequence_numbers(others)}."
         yield ReviewException(
             "One run under two names",
-            words,
+            message,
             [injection_table(ours), *_injection_blocks(others)],
             [i.pk for i in others],
         )

@@ -1,4 +1,4 @@
-"""Exceptions in the sequence's own injections."""
+"""These checks look at the sequence's own injections."""
 
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
@@ -43,7 +43,7 @@ def format_positions(injections: Iterable[Injection]) -> str:
 
 
 def mislabelled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
-    """A sample run under another name, to see its result before it counts."""
+    """Find a sample that was injected under another name, perhaps to see its result before it counts."""
     method = case.run.inputs.method
     added = {
         *method.capabilities.internal_standards,
@@ -56,20 +56,20 @@ def mislabelled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
     ):
         largest[str(named.component)] = max(named.peak.area, largest.get(str(named.component), 0))
     main = method.main or max(largest, key=largest.__getitem__, default=None)
-    most = largest.get(main or "")
+    main_area = largest.get(main or "")
     samples = list(dict.fromkeys(record.sample for record, _ in case.rows if record.sample))
     for record, result in case.rows:
-        held = next((n.peak.area / most for n in result.peaks if most and n.component == main), 0)
-        if result.type == "blank" and held > _BLANK_SHARE:
-            words = f"Injection {result.position} holds {main} at {100 * held:.0f} % of its largest peak."
-            yield ReviewException("Blank with the main peak", words, [case.chromatogram(result.position)])
+        share = next((n.peak.area / main_area for n in result.peaks if main_area and n.component == main), 0)
+        if result.type == "blank" and share > _BLANK_SHARE:
+            message = f"Injection {result.position} holds {main} at {100 * share:.0f} % of its largest peak."
+            yield ReviewException("Blank with the main peak", message, [case.chromatogram(result.position)])
         named_for = [s for s in samples if is_named_after(record, s) and s.number != record.solution]
         if named_for and record.sample not in named_for:
             entered = record.sample or record.type
-            words = f"Injection {result.position} is named for {named_for[0]}, but entered as {entered}."
+            message = f"Injection {result.position} is named for {named_for[0]}, but entered as {entered}."
             yield ReviewException(
                 "Name and entry differ",
-                words,
+                message,
                 [injection_table([record]), case.chromatogram(result.position)],
             )
 
@@ -81,15 +81,15 @@ def incomplete_sequence(case: RunUnderReview) -> Iterator[ReviewException]:
         for record, _ in case.rows
         if record.run_min and record.run_min < _ABORTED_SHARE * median(lengths)
     ]:
-        words = f"Most runs last {median(lengths):.2f} min, but not injection {format_positions(short)}."
+        message = f"Most runs last {median(lengths):.2f} min, but not injection {format_positions(short)}."
         yield ReviewException(
-            "Aborted run", words, [injection_table(short), *(case.chromatogram(r.position) for r in short)]
+            "Aborted run", message, [injection_table(short), *(case.chromatogram(r.position) for r in short)]
         )
     planned = case.sequence.planned
     if planned and planned != len(case.rows):
-        words = f"{format_count(planned, 'injection')} planned, and {len(case.rows)} received."
+        message = f"{format_count(planned, 'injection')} planned, and {len(case.rows)} received."
         yield ReviewException(
-            "Planned against received", words, [injection_table(record for record, _ in case.rows)]
+            "Planned against received", message, [injection_table(record for record, _ in case.rows)]
         )
     if refused := list(
         trail.history(case.sequence).filter(event="file.refused").values_list("reason", flat=True)
@@ -107,15 +107,17 @@ def exclusions(case: RunUnderReview) -> Iterator[ReviewException]:
             judged = result.type != "sample"
             moved = [c for c in case.run.output.suitability if judged and c.with_excluded is not None]
             criteria = [suitability_table(moved)] if moved else []
-            words = f"Injection {result.position} ({record.type_label.lower()}, {record}): {result.excluded}"
+            message = (
+                f"Injection {result.position} ({record.type_label.lower()}, {record}): {result.excluded}"
+            )
             yield ReviewException(
                 "Excluded injection",
-                words,
+                message,
                 [*criteria, case.chromatogram(result.position)],
             )
         for component, why in row.excluded_points.items():
-            words = f"Injection {result.position} is left off the curve of {component}: {why}"
-            yield ReviewException("Excluded point", words, [case.chromatogram(result.position)])
+            message = f"Injection {result.position} is left off the curve of {component}: {why}"
+            yield ReviewException("Excluded point", message, [case.chromatogram(result.position)])
 
 
 def _overlap(one: Injection, other: Injection) -> bool:
@@ -148,7 +150,7 @@ def implausible_times(case: RunUnderReview) -> Iterator[ReviewException]:
                 *records,
                 *(n for _, n in clashes if fault.startswith("overlapping") and n not in records),
             ]
-            words = f"Injection {format_positions(records)}: {fault}."
+            message = f"Injection {format_positions(records)}: {fault}."
             yield ReviewException(
-                "Clock", words, [injection_table(dict.fromkeys(shown))], sorted({i.pk for i in shown})
+                "Clock", message, [injection_table(dict.fromkeys(shown))], sorted({i.pk for i in shown})
             )

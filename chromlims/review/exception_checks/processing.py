@@ -1,4 +1,4 @@
-"""Exceptions in how the data were processed."""
+"""These checks look at how the data were processed."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -31,7 +31,7 @@ def _flatten(value: Any, name: str) -> Iterator[tuple[str, Any]]:
 
 
 def _with_unique_names(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    """Files and criteria can share a name."""
+    """Number any repeated names, since files and criteria can share one."""
     named: dict[str, Any] = {}
     seen: Counter[str] = Counter()
     for name, value in pairs:
@@ -53,7 +53,7 @@ def _settings(run: Run) -> dict[str, Any]:
 
 
 def _outcomes(run: Run) -> dict[str, tuple[str, bool]]:
-    """Each criterion's and result's figure, and whether it passed."""
+    """Return the reported value of each criterion and result, and whether it passed."""
     criteria = _with_unique_names(
         (f"{c.label} {c.component or ''}".strip(), (c.reported or NO_VALUE, c.passed))
         for c in run.output.suitability
@@ -69,32 +69,32 @@ def _outcomes(run: Run) -> dict[str, tuple[str, bool]]:
 
 
 def _compare_runs(before: Run, after: Run) -> tuple[list[Block], bool]:
-    """What differs between two runs, and whether anything went from fail to pass."""
+    """Return what differs between two runs, and whether anything went from fail to pass."""
     old, new = _settings(before), _settings(after)
     rows: list[list[Cell]] = [
         [name, str(old.get(name, NO_VALUE)), str(new.get(name, NO_VALUE)), ""]
         for name in {**old, **new}
         if old.get(name) != new.get(name)
     ]
-    then, now, rescued = _outcomes(before), _outcomes(after), after.reportable and not before.reportable
+    then, now, now_passes = _outcomes(before), _outcomes(after), after.reportable and not before.reportable
     for name in (name for name in {**then, **now} if then.get(name) != now.get(name)):
         (first, passed), (second, passes) = (found.get(name, ("not there", True)) for found in (then, now))
-        rescued |= passes and not passed
+        now_passes |= passes and not passed
         rows.append([name, first, second, Text("From fail to pass", "bad") if passes and not passed else ""])
     title = f"From run {before.number} to run {after.number}"
     table = Table(["What", f"Run {before.number}", f"Run {after.number}", "Note"], rows, caption=title)
-    return [table if rows else Text(f"{title}, nothing differs.", "muted")], rescued
+    return [table if rows else Text(f"{title}, nothing differs.", "muted")], now_passes
 
 
 def reprocessing(case: RunUnderReview) -> Iterator[ReviewException]:
     if len(case.runs) < 2:
         return
     steps = [_compare_runs(before, after) for before, after in pairwise(case.runs)]
-    words = f"It was processed {len(case.runs)} times."
-    if any(rescued for _, rescued in steps):
-        words += " Something that had failed then passed."
+    message = f"It was processed {len(case.runs)} times."
+    if any(now_passes for _, now_passes in steps):
+        message += " Something that had failed then passed."
     evidence = [runs_table(case.runs), *(block for blocks, _ in steps for block in blocks)]
-    yield ReviewException("Reprocessing", words, evidence)
+    yield ReviewException("Reprocessing", message, evidence)
 
 
 def manual_integration(case: RunUnderReview) -> Iterator[ReviewException]:
@@ -113,8 +113,8 @@ def manual_integration(case: RunUnderReview) -> Iterator[ReviewException]:
             evidence.insert(0, charts.chromatogram(case.run, result.position, points=1500))
         evidence += _compare_runs(automatic[-1], case.run)[0] if automatic else []
         reasons = " ".join(after.reason for _, after in edits)
-        words = f"Injection {result.position} ({record}) was integrated by hand. Reason: {reasons}"
-        yield ReviewException("Manual integration", words, [*evidence, case.chromatogram(result.position)])
+        message = f"Injection {result.position} ({record}) was integrated by hand. Reason: {reasons}"
+        yield ReviewException("Manual integration", message, [*evidence, case.chromatogram(result.position)])
 
 
 def _areas_table(result: InjectionResult) -> Table:
@@ -154,12 +154,12 @@ def inhibited_peaks(case: RunUnderReview) -> Iterator[ReviewException]:
                 for p in hidden
             ]
             how_many = format_count(len(hidden), "peak")
-            words = f"Inhibited integration hides {how_many} above {threshold:g} % in injection"
+            message = f"Inhibited integration hides {how_many} above {threshold:g} % in injection"
             evidence: list[Block] = [
                 Table(["Time (min)", "Area", "% of the peaks counted"], rows, range(3)),
                 case.chromatogram(result.position),
             ]
-            yield ReviewException("Hidden peaks", f"{words} {result.position} ({record}).", evidence)
+            yield ReviewException("Hidden peaks", f"{message} {result.position} ({record}).", evidence)
 
 
 def unusable_results(case: RunUnderReview) -> Iterator[ReviewException]:
@@ -172,8 +172,8 @@ def unusable_results(case: RunUnderReview) -> Iterator[ReviewException]:
         criteria = [suitability_table(failed)] if failed else []
         evidence = [*criteria, results_table(blocked, {})]
         yield ReviewException("Failed bracket or control", f"It blocks {samples}.", evidence)
-    if unjudged := [r for r in output.results if r.verdict == NOT_EVALUATED and not r.blocked]:
-        samples = ", ".join(dict.fromkeys(result.sample for result in unjudged))
+    if not_evaluated := [r for r in output.results if r.verdict == NOT_EVALUATED and not r.blocked]:
+        samples = ", ".join(dict.fromkeys(result.sample for result in not_evaluated))
         yield ReviewException(
-            "Not evaluated", f"Results of {samples} could not be judged.", [results_table(unjudged, {})]
+            "Not evaluated", f"Results of {samples} could not be judged.", [results_table(not_evaluated, {})]
         )

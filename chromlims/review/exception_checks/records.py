@@ -1,4 +1,4 @@
-"""Exceptions in the lab's records around a sequence."""
+"""These checks look at the lab's records around a sequence."""
 
 from collections.abc import Iterator
 from copy import copy
@@ -24,11 +24,13 @@ _DUE_DATE_FIELDS = {"calibration due": "calibration_due", "expires on": "expires
 
 
 def out_of_specification(case: RunUnderReview) -> Iterator[ReviewException]:
-    for found in Investigation.objects.filter(findings__result__run__sequence=case.sequence).distinct():
-        words = f"{found.test} was out of specification, and opened {found}."
-        if found.outcome:
-            words += f" Its outcome: {found.outcome}."
-        yield ReviewException("Out of specification", words, [link(found, f"See {found}")])
+    for investigation in Investigation.objects.filter(
+        findings__result__run__sequence=case.sequence
+    ).distinct():
+        message = f"{investigation.test} was out of specification, and opened {investigation}."
+        if investigation.outcome:
+            message += f" Its outcome: {investigation.outcome}."
+        yield ReviewException("Out of specification", message, [link(investigation, f"See {investigation}")])
 
 
 def other_worksheets(case: RunUnderReview) -> Iterator[ReviewException]:
@@ -73,28 +75,28 @@ def retyped_values(case: RunUnderReview) -> Iterator[ReviewException]:
 
 
 def samples_seen_as_standards(case: RunUnderReview) -> Iterator[ReviewException]:
-    """A method can be started from a standard's chromatogram. A sample's must not be seen that way."""
+    """Find a sample's file that someone opened as a standard, to start or try a method."""
     samples = {record.file.key: record for record, _ in case.rows if record.sample}
     for entry in Entry.objects.filter(subject__in=samples, event="standard.previewed"):
         when = format_datetime(entry.at, UTC)
-        words = f"{entry.actor_name} opened {samples[entry.subject]} as a standard, at {when}."
-        yield ReviewException("Sample seen as a standard", words)
+        message = f"{entry.actor_name} opened {samples[entry.subject]} as a standard, at {when}."
+        yield ReviewException("Sample seen as a standard", message)
 
 
 def calibration_checks(case: RunUnderReview) -> Iterator[ReviewException]:
-    """A stored calibration could otherwise be tried until its control passes."""
+    """Find earlier failures with the same stored calibration, which could be tried until it passes."""
     if not (source := case.sequence.calibration):
         return
     others = Run.objects.filter(sequence__calibration=source, pk__lt=case.run.pk).exclude(
         sequence=case.sequence
     )
     if failed := [run for run in others if not all(c.passed for c in run.output.suitability)]:
-        words = f"With the calibration of {source}, a criterion failed in {', '.join(map(str, failed))}."
-        yield ReviewException("Stored calibration", words, [link(run, f"See {run}") for run in failed])
+        message = f"With the calibration of {source}, a criterion failed in {', '.join(map(str, failed))}."
+        yield ReviewException("Stored calibration", message, [link(run, f"See {run}") for run in failed])
 
 
 def _overdue_message(used: Registered, record: Injection, history: list[Entry]) -> str:
-    """By the date that it has now, or by one that it had at or after the injection."""
+    """Say if an instrument or lot was overdue, by its current date or by any since the injection."""
     day = record.tested_on
     if overdue := used.overdue(day):
         return f"{overdue}, and was used on {day}."
@@ -118,8 +120,8 @@ def out_of_date(case: RunUnderReview) -> Iterator[ReviewException]:
         for entry in () if record.excluded else filter(None, (sequence.instrument, *record.lots)):
             if overdue := _overdue_message(entry, record, history(entry)):
                 late.setdefault(entry, overdue)
-    for used, words in late.items():
-        yield ReviewException("Out of date", words, [link(used, f"See {used}")])
+    for used, message in late.items():
+        yield ReviewException("Out of date", message, [link(used, f"See {used}")])
     if (version := sequence.method_version) and not version.is_current:
         yield ReviewException(
             "Superseded method", f"A later version has replaced {version}.", [link(version, f"See {version}")]

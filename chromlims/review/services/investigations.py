@@ -1,4 +1,4 @@
-"""Out-of-specification results: no later run, however good, makes one go away."""
+"""These services investigate out-of-specification results, which no later run can make go away."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -41,12 +41,12 @@ def open_investigations(actor: trail.Actor, run: Run, **kwargs: Any) -> None:
 
 
 def signed_digest(investigation: Investigation) -> str:
-    """What a signature on it covers: its results, the lab's check, and the plan once there is one."""
+    """Return the digest that a signature covers: the results, the lab check, and any retest plan."""
     return signing.content_digest(investigation.parts())
 
 
 def page_digest(investigation: Investigation) -> str:
-    """What whoever concludes it must have seen: the test's other results too."""
+    """Return the digest of what the concluding supervisor must see, including the test's other results."""
     others = investigation.test.results.exclude(finding__investigation=investigation)
     return signing.content_digest([*investigation.parts(), *others])
 
@@ -54,7 +54,7 @@ def page_digest(investigation: Investigation) -> str:
 def record_lab_check(
     actor: User, investigation: Investigation, answers: Mapping[str, str], notes: str
 ) -> None:
-    """Phase I: was it the lab?"""
+    """Record Phase I, which asks whether the lab caused the result."""
     with acting(actor, *STAFF):
         investigation = _require_open(investigation)
         if investigation.lab_check:
@@ -72,7 +72,7 @@ def record_lab_check(
 def plan_retests(
     actor: User, investigation: Investigation, number: int, rationale: str, credentials: signing.Credentials
 ) -> None:
-    """Phase II."""
+    """Sign the plan of Phase II, which fixes the number of retests."""
     rationale = require_reason(rationale, "rationale")
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):

@@ -1,4 +1,4 @@
-"""Taking signatures back, from a sequence and from everything that rests on it."""
+"""These services void the signatures of a sequence, and of everything that depends on it."""
 
 from typing import Any
 
@@ -30,17 +30,20 @@ def reopen(actor: User, sequence: Sequence, reason: str, credentials: signing.Cr
 
 def reopen_sequences_using_lot(actor: User, lot: StandardLot, reason: str, **kwargs: Any) -> None:
     links = {"injections__lot_links__lot": lot, "injections__lot_links__removed": False}
-    users, why = Sequence.objects.filter(**links, injections__excluded=""), f"{lot} was withdrawn: {reason}"
-    for sequence in users.distinct():
+    sequences, why = (
+        Sequence.objects.filter(**links, injections__excluded=""),
+        f"{lot} was withdrawn: {reason}",
+    )
+    for sequence in sequences.distinct():
         _reopen(actor, sequence, why)
     # A certificate states a failure even from a sequence that nobody signed.
-    for sequence in Sequence.objects.filter(Q(pk__in=users) | Q(calibration__sequence__in=users)):
+    for sequence in Sequence.objects.filter(Q(pk__in=sequences) | Q(calibration__sequence__in=sequences)):
         if run := sequence.latest_run:
             run_reopened.send(Sequence, actor=actor, run=run, reason=why)
 
 
 def dependent_sequences(sequence: Sequence) -> list[Sequence]:
-    """Signed sequences that use its calibration."""
+    """Return the signed sequences that use this sequence's calibration."""
     return list(Sequence.objects.filter(calibration__sequence=sequence, state__in=(*SIGNED, State.APPROVED)))
 
 

@@ -1,4 +1,4 @@
-"""Retests: none before their number is fixed, none beyond it, and none averaged with the original."""
+"""These rules allow only the planned number of retests, and never average one with the original."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from chromlims.web.formatting import format_count
 
 
 def _original_results(investigation: Investigation) -> dict[int, Result]:
-    """By sequence, the test's last result that was made or asked for when the investigation opened."""
+    """Return, by sequence, the test's last result that was requested before the investigation opened."""
 
     def was_queued(run: Run) -> bool:
         request = trail.history(run).filter(event=REQUESTED_EVENT, at__lte=run.created_at).last()
@@ -25,7 +25,7 @@ def _original_results(investigation: Investigation) -> dict[int, Result]:
 
 
 def count_retests(investigation: Investigation) -> dict[Sequence, int]:
-    """The preparations in each later sequence that gave a result. Voiding it takes none back."""
+    """Count the preparations in each later sequence that gave a result, even if it was voided."""
     results = investigation.test.results.exclude(run__sequence__in=list(_original_results(investigation)))
     counts: dict[Sequence, int] = {}
     for result in results.exclude(verdict=NOT_EVALUATED).select_related("run__sequence"):
@@ -34,39 +34,43 @@ def count_retests(investigation: Investigation) -> dict[Sequence, int]:
     return counts
 
 
-def require_retest_allowed(basis: RunSources, **kwargs: Any) -> None:
-    """Before a run is made."""
-    standing = (
-        Investigation.objects.filter(test__in=basis.tests).exclude(outcome=Outcome.INVALIDATED).order_by("pk")
+def require_retest_allowed(sources: RunSources, **kwargs: Any) -> None:
+    """Refuse a requested run that would break the rules for retests."""
+    investigations = (
+        Investigation.objects.filter(test__in=sources.tests)
+        .exclude(outcome=Outcome.INVALIDATED)
+        .order_by("pk")
     )
-    governed: set[RequestedTest] = set()
-    for investigation in standing:
-        if earlier := _original_results(investigation).get(basis.sequence.pk):
-            _check_original(basis, investigation, earlier)
-        elif investigation.test not in governed:
-            _check_retest(basis, investigation)
-        governed.add(investigation.test)  # the first one's plan covers retests that fail too
+    covered_tests: set[RequestedTest] = set()
+    for investigation in investigations:
+        if earlier := _original_results(investigation).get(sources.sequence.pk):
+            _check_original(sources, investigation, earlier)
+        elif investigation.test not in covered_tests:
+            _check_retest(sources, investigation)
+        covered_tests.add(investigation.test)  # the first one's plan covers retests that fail too
 
 
-def _check_original(basis: RunSources, investigation: Investigation, original: Result) -> None:
-    if basis.sequence.sample_id:
-        grown = len(basis.preparations(investigation.test)) > (len(original.detail.preparations) or 1)
+def _check_original(sources: RunSources, investigation: Investigation, original: Result) -> None:
+    if sources.sequence.sample_id:
+        has_more_preparations = len(sources.preparations(investigation.test)) > (
+            len(original.detail.preparations) or 1
+        )
     else:
         sample = investigation.test.sample
-        grown = any(
+        has_more_preparations = any(
             row.sample == sample and not row.excluded and row.pk not in original.run.context["injections"]
-            for row in basis.rows
+            for row in sources.rows
         )
-    if grown:
+    if has_more_preparations:
         raise Refused(
             f"{investigation.test} is under {investigation}. A retest is never averaged with the original: "
             "put it into a sequence or worksheet of its own."
         )
 
 
-def _check_retest(basis: RunSources, investigation: Investigation) -> None:
+def _check_retest(sources: RunSources, investigation: Investigation) -> None:
     done, plan = count_retests(investigation), investigation.plan
-    if investigation.outcome and basis.sequence not in done:
+    if investigation.outcome and sources.sequence not in done:
         raise Refused(
             f"{investigation} is concluded and the result stands, so {investigation.test} is not retested."
         )
@@ -78,8 +82,8 @@ def _check_retest(basis: RunSources, investigation: Investigation) -> None:
             done[other.sequence] = max(
                 done.get(other.sequence, 0), len(other.preparations(investigation.test))
             )
-    total = len(basis.preparations(investigation.test)) + sum(
-        n for s, n in done.items() if s != basis.sequence
+    total = len(sources.preparations(investigation.test)) + sum(
+        n for s, n in done.items() if s != sources.sequence
     )
     if total > plan.retests:
         raise Refused(

@@ -1,4 +1,4 @@
-"""Signing a sequence off: performed, then reviewed where the lab asks for it, then approved."""
+"""These services sign a sequence as performed, as reviewed if the lab requires it, and as approved."""
 
 from collections.abc import Collection, Mapping
 
@@ -26,7 +26,7 @@ _ExceptionKeys = Collection[str] | None  # of the exceptions that stood answered
 
 
 def require_raw_data(sequence: Sequence) -> None:
-    """Slow, so it is done ahead of the lock."""
+    """Check that every raw file is intact. This is slow, so call it before taking the write lock."""
     for injection in sequence.injections.select_related("file"):
         files.read(injection.file)
 
@@ -36,7 +36,10 @@ def awaits_reviewer(sequence: Sequence) -> bool:
 
 
 def submit(actor: User, sequence: Sequence, credentials: Credentials) -> None:
-    """A run that failed is signed too: a supervisor then sees it, and returns or voids it."""
+    """Sign the latest run as performed.
+
+    A failed run is signed too, so that a supervisor sees it, and returns or voids it.
+    """
     signer = signing.authenticate(actor, Role.ANALYST, credentials)
     require_raw_data(sequence)
     with acting(actor, Role.ANALYST):
@@ -51,27 +54,31 @@ def submit(actor: User, sequence: Sequence, credentials: Credentials) -> None:
 
 
 def answer_exceptions(actor: User, sequence: Sequence, answers: Mapping[str, str]) -> None:
-    """`answers` is by the exceptions' keys. Each is kept, and a later one stands beside the earlier."""
+    """Store the answers, given by exception key. A changed answer is kept beside the earlier one."""
     with acting(actor, *STAFF):
         run = _run_to_review(actor, sequence)
-        given = Answer.latest(run)
+        saved_answers = Answer.latest(run)
         for item in _exceptions_to_review(actor, run):
             text = answers.get(item.key, "").strip()
-            if text and (item.key not in given or given[item.key].text != text):
+            if text and (item.key not in saved_answers or saved_answers[item.key].text != text):
                 entry = Answer(
                     run=run, exception=item.key, kind=item.kind, words=item.words, text=text, by=actor
                 )
                 trail.create(actor, "exception.answered", entry)
 
 
-def review(actor: User, sequence: Sequence, credentials: Credentials, read: _ExceptionKeys = None) -> None:
+def review(
+    actor: User, sequence: Sequence, credentials: Credentials, answered_keys: _ExceptionKeys = None
+) -> None:
     signer = signing.authenticate(actor, STAFF, credentials)
-    _sign_off(signer, sequence, Meaning.REVIEWED, REVIEW, State.REVIEWED, read)
+    _sign_off(signer, sequence, Meaning.REVIEWED, REVIEW, State.REVIEWED, answered_keys)
 
 
-def approve(actor: User, sequence: Sequence, credentials: Credentials, read: _ExceptionKeys = None) -> None:
+def approve(
+    actor: User, sequence: Sequence, credentials: Credentials, answered_keys: _ExceptionKeys = None
+) -> None:
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
-    _sign_off(signer, sequence, Meaning.APPROVED, APPROVAL, State.APPROVED, read)
+    _sign_off(signer, sequence, Meaning.APPROVED, APPROVAL, State.APPROVED, answered_keys)
 
 
 def _sign_off(
@@ -80,7 +87,7 @@ def _sign_off(
     meaning: Meaning,
     statement: str,
     state: State,
-    read: _ExceptionKeys,
+    answered_keys: _ExceptionKeys,
 ) -> None:
     actor, approving = signer.user, state == State.APPROVED
     require_raw_data(sequence)
@@ -99,14 +106,12 @@ def _sign_off(
             and signing.require_signed(run, run.content(), Meaning.REVIEWED).signer == actor
         ):
             raise Forbidden(actor, f"You reviewed {sequence}, so another supervisor must approve it.")
-        items, given = _exceptions_to_review(actor, run), Answer.latest(run)
-        require_intact(given.values())
-        if unanswered := [item.kind.lower() for item in items if item.key not in given]:
+        items, saved_answers = _exceptions_to_review(actor, run), Answer.latest(run)
+        require_intact(saved_answers.values())
+        if unanswered := [item.kind.lower() for item in items if item.key not in saved_answers]:
             raise Refused(f"Answer each exception first: {', '.join(unanswered)}.")
-        if read is not None and any(item.key not in read for item in items):
-            raise Refused(
-                "An exception has an answer that your page did not hold. Open it again and read it."
-            )
+        if answered_keys is not None and any(item.key not in answered_keys for item in items):
+            raise Refused("Someone answered an exception after you opened this page. Reload it.")
         tally = f"Answered: {format_count(len(items), 'exception')}." if items else "There was no exception."
         signing.sign(signer, run, run.content(), meaning, f"{statement} {tally}")
         trail.change(actor, f"sequence.{state}", sequence, state=state)
@@ -128,7 +133,10 @@ def may_review(user: User, sequence: Sequence) -> bool:
 
 
 def _run_to_review(actor: User, sequence: Sequence) -> Run:
-    """An analyst may judge only as its reviewer, and nobody their own work."""
+    """Return the run if the actor may review it.
+
+    An analyst may do so only as the sequence's reviewer, and nobody may review their own work.
+    """
     run = run_to_sign(sequence, *SIGNED)
     if not awaits_reviewer(run.sequence):
         require_role(actor, Role.SUPERVISOR)
@@ -154,11 +162,11 @@ def run_to_sign(sequence: Sequence, *states: State) -> Run:
 
 def _require_signable(run: Run) -> None:
     require_complete(run.sequence, *run.sequence.samples(), *filter(None, [run.calibration]))
-    basis = sources_of(run.sequence)
-    basis.require_intact()
+    sources = sources_of(run.sequence)
+    sources.require_intact()
     require_intact([run, *run.results.all()])
-    basis.require_usable()
+    sources.require_usable()
     if source := run.calibration:
         source.require_approved()
-    if basis.digest() != run.basis:
+    if sources.digest() != run.basis:
         raise Refused(f"What {run} was made from has changed since. It must be processed again.")

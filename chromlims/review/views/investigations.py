@@ -1,3 +1,5 @@
+"""These views list and show investigations, and record their phases and conclusion."""
+
 from typing import Any
 
 from django.http import HttpResponse
@@ -19,10 +21,14 @@ from chromlims.web.pages import Action, download, form_page, posted, record_page
 
 @allow(*READERS)
 def investigation_list(request: Request) -> HttpResponse:
-    listed = Investigation.objects.select_related("test__sample", "test__test")
+    all_investigations = Investigation.objects.select_related("test__sample", "test__test")
     empty = "None. An out-of-specification result in a valid run opens one by itself."
     return list_page(
-        request, "Investigations", InvestigationTable, InvestigationFilter(request.GET, listed), empty=empty
+        request,
+        "Investigations",
+        InvestigationTable,
+        InvestigationFilter(request.GET, all_investigations),
+        empty=empty,
     )
 
 
@@ -46,24 +52,24 @@ def _next_step_and_actions(investigation: Investigation, user: Any) -> tuple[str
             actions if user.is_supervisor else [],
         )
     left = plan.retests - sum(retests.count_retests(investigation).values())
-    words = (
+    next_step = (
         f"Phase II: {left} of {plan.retests} retests are still to be made."
         if left > 0
         else "A supervisor concludes it."
     )
-    return words, [action("Conclude", "conclude", left <= 0)] if user.is_supervisor else []
+    return next_step, [action("Conclude", "conclude", left <= 0)] if user.is_supervisor else []
 
 
 @allow(*READERS)
 def investigation_detail(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Investigation, pk=pk)
-    step, actions = _next_step_and_actions(found, request.user)
+    investigation = get_object_or_404(Investigation, pk=pk)
+    step, actions = _next_step_and_actions(investigation, request.user)
     actions.append(Action("Report (PDF)", reverse("review:investigation_report", args=[pk])))
     return record_page(
         request,
-        found,
-        investigation_blocks(found),
-        state=investigation_status(found),
+        investigation,
+        investigation_blocks(investigation),
+        state=investigation_status(investigation),
         next_step=step,
         actions=actions,
     )
@@ -71,57 +77,57 @@ def investigation_detail(request: Request, pk: int) -> HttpResponse:
 
 @allow(*READERS)
 def download_report(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Investigation, pk=pk)
-    return download(investigation_report(found), f"{found}.pdf", "application/pdf")
+    investigation = get_object_or_404(Investigation, pk=pk)
+    return download(investigation_report(investigation), f"{investigation}.pdf", "application/pdf")
 
 
 @allow(*STAFF)
 def record_lab_check(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Investigation, pk=pk)
+    investigation = get_object_or_404(Investigation, pk=pk)
     return form_page(
         request,
-        f"Phase I of {found}",
+        f"Phase I of {investigation}",
         forms.LabCheckForm(posted(request)),
-        lambda data: investigations.record_lab_check(request.user, found, data, data["notes"]),
+        lambda data: investigations.record_lab_check(request.user, investigation, data, data["notes"]),
         submit="Record",
-        back=found,
-        blocks=investigation_blocks(found),
+        back=investigation,
+        blocks=investigation_blocks(investigation),
     )
 
 
 @allow(Role.SUPERVISOR)
 def plan_retests(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Investigation, pk=pk)
-    form = forms.PlanForm(posted(request), investigations.signed_digest(found))
+    investigation = get_object_or_404(Investigation, pk=pk)
+    form = forms.PlanForm(posted(request), investigations.signed_digest(investigation))
     return signing_page(
         request,
-        f"Plan the retests of {found}",
+        f"Plan the retests of {investigation}",
         form,
         lambda data: investigations.plan_retests(
-            request.user, found, data["number"], data["rationale"], form.credentials
+            request.user, investigation, data["number"], data["rationale"], form.credentials
         ),
         statement=investigations.PLAN,
         submit="Sign the plan",
         done="The retests can now be made.",
-        back=found,
-        blocks=investigation_blocks(found),
+        back=investigation,
+        blocks=investigation_blocks(investigation),
     )
 
 
 @allow(Role.SUPERVISOR)
 def conclude(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Investigation, pk=pk)
-    form = forms.ConclusionForm(posted(request), investigations.page_digest(found))
+    investigation = get_object_or_404(Investigation, pk=pk)
+    form = forms.ConclusionForm(posted(request), investigations.page_digest(investigation))
     return signing_page(
         request,
-        f"Conclude {found}",
+        f"Conclude {investigation}",
         form,
         lambda data: investigations.conclude(
-            request.user, found, data["outcome"], data["evidence"], form.credentials, data["cause"]
+            request.user, investigation, data["outcome"], data["evidence"], form.credentials, data["cause"]
         ),
         statement=investigations.CONCLUSION,
         submit="Sign and conclude",
         done="Concluded.",
-        back=found,
-        blocks=investigation_blocks(found),
+        back=investigation,
+        blocks=investigation_blocks(investigation),
     )

@@ -1,4 +1,4 @@
-"""The pages on which a sequence is signed."""
+"""These views sign, review, return and reopen a sequence, and download its report."""
 
 from typing import Any
 
@@ -46,7 +46,7 @@ def submit(request: Request, pk: int) -> HttpResponse:
 
 @allow(*STAFF)
 def review(request: Request, pk: int) -> HttpResponse:
-    """The exceptions first, each with its answer; then the results, the trail and the signature."""
+    """Show the exceptions with their answers, then the results, the audit trail and the signature form."""
     run = _latest_run(pk)
     sequence, user = run.sequence, request.user
     answers = forms.AnswersForm(posted(request), exception_checks.find_exceptions(run), Answer.latest(run))
@@ -62,8 +62,8 @@ def review(request: Request, pk: int) -> HttpResponse:
     def sign(data: dict[str, Any]) -> None:
         if answers.errors:
             raise Refused("Correct the answers first.")
-        read = [key for key, text in answers.cleaned_data.items() if text]
-        (services.review if reviewing else services.approve)(user, sequence, form.credentials, read)
+        answered_keys = [key for key, text in answers.cleaned_data.items() if text]
+        (services.review if reviewing else services.approve)(user, sequence, form.credentials, answered_keys)
 
     history = Section("Audit trail", [trail_table(trail.history(sequence, *sequence.samples()))], folded=True)
     return signing_page(
@@ -103,9 +103,9 @@ def return_to_analyst(request: Request, pk: int) -> HttpResponse:
 def reopen(request: Request, pk: int) -> HttpResponse:
     run = _latest_run(pk)
     form = forms.SignedReasonForm(posted(request), run.content())
-    reached = [run.sequence, *reopening.dependent_sequences(run.sequence)]
-    samples = ", ".join(str(sample) for sequence in reached for sample in sequence.samples()) or "no sample"
-    names = ", ".join(map(str, reached))
+    affected = [run.sequence, *reopening.dependent_sequences(run.sequence)]
+    samples = ", ".join(str(sample) for sequence in affected for sample in sequence.samples()) or "no sample"
+    names = ", ".join(map(str, affected))
     warning = f"This voids the signatures on {names}, and withdraws any certificate of {samples}."
     warning += " So too any other certificate that cites a failure in them."
     return signing_page(
@@ -122,9 +122,9 @@ def reopen(request: Request, pk: int) -> HttpResponse:
 
 
 def _latest_run(pk: int) -> Run:
-    found = get_object_or_404(Sequence, pk=pk)
-    if not (run := found.latest_run):
-        raise Refused(f"{found} has not been processed yet.")
+    sequence = get_object_or_404(Sequence, pk=pk)
+    if not (run := sequence.latest_run):
+        raise Refused(f"{sequence} has not been processed yet.")
     return run
 
 

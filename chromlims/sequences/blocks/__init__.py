@@ -1,1 +1,1 @@
-"""A run as tables and charts, which pages and PDFs both render."""
+"""These modules turn a run into tables and charts, which both pages and PDFs render."""

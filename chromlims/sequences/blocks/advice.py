@@ -1,4 +1,4 @@
-"""The panel on a failing or marginal resolution, for pages and PDFs alike."""
+"""These functions build the advice on a failing or marginal resolution."""
 
 from analysis.method.schema import Criterion
 from analysis.separation import purnell
@@ -79,20 +79,20 @@ def _purnell_terms(pair: Pair) -> dict[str, str]:
 
 def _terms_blocks(run: Run, advice: Advice) -> list[Block]:
     now, caption = _purnell_terms(advice.pair), "Rs = efficiency × selectivity × retention"
-    found = _last_passing_run(run, run.inputs.method.suitability[advice.index])
-    if found is None:
+    last_passing = _last_passing_run(run, run.inputs.method.suitability[advice.index])
+    if last_passing is None:
         table = Table(["Term", "This run"], [list(row) for row in now.items()], [1], caption)
         return [
             table,
             Text("No earlier run of this method passed, so there is none to compare with.", "muted"),
         ]
-    earlier, pair = found
+    earlier, pair = last_passing
     then = _purnell_terms(pair)
     rows = [[name, value, then.get(name, NO_VALUE)] for name, value in now.items()]
     column = earlier.context["column"] or "no recorded column"
-    said = f"{earlier} ({format_datetime(earlier.created_at)}, on {column}) was the last to pass. "
-    said += what_changed(pair, advice.pair)
-    return [Table(["Term", "This run", "Last passing run"], rows, [1, 2], caption), link(earlier, said)]
+    comparison = f"{earlier} ({format_datetime(earlier.created_at)}, on {column}) was the last to pass. "
+    comparison += what_changed(pair, advice.pair)
+    return [Table(["Term", "This run", "Last passing run"], rows, [1, 2], caption), link(earlier, comparison)]
 
 
 def _last_passing_run(run: Run, criterion: Criterion) -> tuple[Run, Pair] | None:

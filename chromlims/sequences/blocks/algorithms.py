@@ -1,4 +1,4 @@
-"""Approved runs beside what the newest integration algorithm makes of them."""
+"""These functions compare approved runs with the results of the newest integration algorithm."""
 
 from collections.abc import Iterator, Sequence
 

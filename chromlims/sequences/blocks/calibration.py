@@ -1,4 +1,4 @@
-"""A calibration's curve, points and statistics, for pages and PDFs alike."""
+"""These functions show a calibration's curve, points and statistics."""
 
 from collections.abc import Iterable, Sequence
 
@@ -28,7 +28,7 @@ def _statistics(c: Calibration) -> list[tuple[str, Cell]]:
         p = f"p = {format_number(c.intercept_p, 2)}"
         biased = Text(f"Not zero ({p}): single-point calibration is unsafe", "warn")
         intercept = f"No different from zero ({p})" if c.intercept_is_zero else biased
-    stated: dict[str, Cell | float | None] = {
+    facts: dict[str, Cell | float | None] = {
         "Responses are ratios to": c.internal_standard,
         "r²": c.r_squared and format_fixed(c.r_squared, 6),
         **{f"b{i}, {confidence}": format_interval(span) for i, span in enumerate(c.intervals) if any(span)},
@@ -37,7 +37,7 @@ def _statistics(c: Calibration) -> list[tuple[str, Cell]]:
         "LOQ, 10 σ / slope": c.loq and f"{format_number(c.loq, 3)} {c.amount_unit}",
         "Linear range": c.linear_range and format_interval(c.linear_range, c.amount_unit),
     }
-    return [(name, said) for name, said in stated.items() if said and isinstance(said, str | Text)]
+    return [(name, value) for name, value in facts.items() if value and isinstance(value, str | Text)]
 
 
 def _charts(calibration: Calibration) -> list[Chart]:
@@ -98,13 +98,13 @@ def calibration_section(calibration: Calibration) -> Section:
         for p in c.points
     ]
     table = Table([*header, "Back-calculated", "Recovery (%)", "Notes"], rows, numeric=range(6))
-    why = [Text(c.why, "bad")] if c.why else []
+    notices = [Text(c.why, "bad")] if c.why else []
     if c.stored:
-        why.append(
+        notices.append(
             Text("A stored calibration: its injections are those of the sequence that made it.", "muted")
         )
     steps = (
         [Section("Its statistics", [calculation_table(c.statistics)], folded=True)] if c.statistics else []
     )
     title = f"{c.component}, {c.scope}" if c.scope else c.component
-    return Section(title, [*why, Facts(facts), *_charts(c), table, *steps])
+    return Section(title, [*notices, Facts(facts), *_charts(c), table, *steps])

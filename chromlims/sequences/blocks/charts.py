@@ -1,4 +1,4 @@
-"""A run's chromatograms, for pages and PDFs alike."""
+"""These functions draw a run's chromatograms."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -38,7 +38,10 @@ def load_trace(run: Run, position: int) -> Trace:
 
 
 def _trace_series(name: str, trace: Trace, window: _Window | None, points: int, colour: Colour) -> Series:
-    """Thinned, with most of the points inside the window: zooming out then needs no wait."""
+    """Return the thinned trace.
+
+    Most points are inside the window, and the rest let the user zoom out without waiting.
+    """
     time, signal = trace.time_min, trace.signal
     first, last = np.searchsorted(time, window) if window else (0, len(time))
     first, last = max(first - 1, 0), min(last + 1, len(time))
@@ -51,7 +54,7 @@ def _trace_series(name: str, trace: Trace, window: _Window | None, points: int, 
 def _baseline_series(
     name: str, peaks: Iterable[Peak], trace: Trace, style: SeriesStyle, colour: Colour
 ) -> list[Series]:
-    """Each peak's baseline, with a drop line up to the signal at either end."""
+    """Return each peak's baseline, with a drop line up to the signal at either end."""
     x: list[float] = []
     y: list[float | None] = []
     for peak in peaks:
@@ -81,7 +84,7 @@ def _cut_trace(trace: Trace, start: float, end: float) -> Trace:
 
 
 def _place_marker(place: Unaccounted, trace: Trace, legend: bool = True) -> Series:
-    """A cross on the trace, which shows at any zoom."""
+    """Return a cross on the trace, which is visible at any zoom."""
     level = float(np.interp(place.rt_min, trace.time_min, trace.signal))
     return Series(_UNACCOUNTED, [place.rt_min], [level], "crosses", "amber", legend)
 
@@ -93,7 +96,7 @@ def _place_label(place: Unaccounted, trace: Trace) -> Label:
 
 
 def close_up_ranges(place: Unaccounted, trace: Trace) -> tuple[_Window, _Window]:
-    """The times and levels that show the place well. A large neighbour runs off the top."""
+    """Return the time and signal ranges that show the place well. A large neighbour runs off the top."""
     length = place.end_min - place.start_min
     times = max(place.start_min - length, trace.time_min[0]), min(place.end_min + length, trace.time_min[-1])
     around, middle = (
@@ -106,7 +109,7 @@ def close_up_ranges(place: Unaccounted, trace: Trace) -> tuple[_Window, _Window]
 
 
 def close_up(run: Run, place: Unaccounted) -> Chart:
-    """The trace around a place that is not accounted for, with the baselines that pass through it."""
+    """Draw the trace around a place that is not accounted for, with the baselines that pass through it."""
     trace = load_trace(run, place.position)
     times, (low, high) = close_up_ranges(place, trace)
     part = _cut_trace(trace, *times)

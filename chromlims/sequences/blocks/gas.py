@@ -1,4 +1,4 @@
-"""The GC quantities, for pages and PDFs alike."""
+"""These functions show the quantities of gas chromatography."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,7 @@ _HINT = (
 
 
 def _component_tables(table: Mapping[str, gas.Steps]) -> list[Block]:
-    """A row for each quantity and a column for each component, then the steps."""
+    """Return tables with a row per quantity and a column per component, and then the calculations."""
     known = {symbol: step for steps in table.values() for symbol, step in steps.items()}
     blocks: list[Block] = []
     names = list(table)
@@ -51,7 +51,7 @@ def retention_section(run: Run, injection: InjectionResult, *, folded: bool = Fa
 
 
 def gas_section(run: Run) -> list[Block]:
-    """The flow, the detector, and the retention in the ladder and the first other injection with peaks."""
+    """Show the flow, the detector, and the retention in the ladder and the first other injection."""
     inputs, output = run.inputs, run.output
     if inputs.conditions.mobile_phase != "gas":
         return []

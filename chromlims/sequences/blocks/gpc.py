@@ -1,4 +1,4 @@
-"""GPC's calibration and distributions, for pages and PDFs alike."""
+"""These functions show a GPC calibration and the molar mass distributions."""
 
 from collections.abc import Collection, Sequence
 from typing import cast
@@ -27,7 +27,7 @@ def _mass_range(masses: Sequence[float]) -> str | None:
 
 
 def _format_near_limit(value: float, centre: float, tolerance: float, decimals: int) -> str:
-    """With more decimals where fewer would round a failing value onto its limit."""
+    """Format a value, with more decimals where fewer would round a failing value onto its limit."""
     while abs(round(value, decimals) - centre) <= tolerance < abs(value - centre) and decimals < 9:
         decimals += 1
     return format_fixed(value, decimals)
@@ -227,7 +227,7 @@ def distribution_section(run: Run, injection: InjectionResult, *, folded: bool =
 
 
 def gpc_sections(run: Run, sample: str | None = None) -> list[Block]:
-    """With `sample`, nothing of any other."""
+    """Return the distributions and the calibration. With `sample`, other samples are left out."""
     output = run.output
     if output.gpc is None:
         return []

@@ -1,4 +1,4 @@
-"""GPC's plots, for pages and PDFs alike."""
+"""These functions draw the GPC charts."""
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
@@ -40,7 +40,7 @@ def _limits_chart(
     title: str,
     x_title: str,
     y_title: str,
-    found: Sequence[tuple[float, float, bool]],
+    values: Sequence[tuple[float, float, bool]],
     across: Sequence[float],
     band: tuple[float, float],
 ) -> Chart:
@@ -54,7 +54,7 @@ def _limits_chart(
         )
     ]
     for name, passed in (("Within", True), ("Outside", False)):
-        if points := [point for point in found if point[2] is passed]:
+        if points := [point for point in values if point[2] is passed]:
             x, y, _ = zip(*points, strict=True)
             series.append(Series(name, x, y, "points" if passed else "crosses", "blue" if passed else "red"))
     return Chart(title, x_title, y_title, series, log_x=across[0] > 0, half=True)
@@ -64,16 +64,16 @@ def recovery_charts(targets: Sequence[Target]) -> list[Chart]:
     charts = []
     if standards := [t for t in targets if not t.glucose]:
         tolerance = standards[0].tolerance_percent
-        found = [(t.declared, t.recovery_percent, t.passed) for t in standards]
+        values = [(t.declared, t.recovery_percent, t.passed) for t in standards]
         across = (min(t.declared for t in standards) / 1.5, max(t.declared for t in standards) * 1.5)
         title, band = f"Standards against ± {tolerance:g} %", (100 - tolerance, 100 + tolerance)
-        charts.append(_limits_chart(title, "Declared Mw (g/mol)", "Recovery (%)", found, across, band))
+        charts.append(_limits_chart(title, "Declared Mw (g/mol)", "Recovery (%)", values, across, band))
     if glucose := [t for t in targets if t.glucose]:
         mass, tolerance = glucose[0].declared, glucose[0].tolerance
-        found = [(t.position, t.found, t.passed) for t in glucose]
+        values = [(t.position, t.found, t.passed) for t in glucose]
         across, band = (0, max(t.position for t in glucose) + 1), (mass - tolerance, mass + tolerance)
         title = f"Glucose against {mass:g} ± {tolerance:g}"
-        charts.append(_limits_chart(title, "Injection", "Mw (g/mol)", found, across, band))
+        charts.append(_limits_chart(title, "Injection", "Mw (g/mol)", values, across, band))
     return charts
 
 
@@ -105,7 +105,7 @@ def difference_chart(calibration: GpcCalibration) -> Chart:
 def _area_outline(
     distribution: Distribution, low: float, high: float
 ) -> tuple[list[float], list[float | None]]:
-    """The outline of the area between two masses."""
+    """Return the outline of the area under the distribution between two masses."""
     low, high = max(low, distribution.mass[0]), min(high, distribution.mass[-1])
     masses = [low, *(mass for mass in distribution.mass if low < mass < high), high]
     heights = np.interp(np.log(masses), np.log(distribution.mass), distribution.differential).tolist()
@@ -113,21 +113,26 @@ def _area_outline(
 
 
 def distribution_charts(gpc: GpcInjection) -> list[Chart]:
-    if (found := gpc.distribution) is None:
+    if (distribution := gpc.distribution) is None:
         return []
-    series = [Series("Distribution", found.mass, found.differential, "line", "ink")]
+    series = [Series("Distribution", distribution.mass, distribution.differential, "line", "ink")]
     for fractions in (each for each in gpc.fractions if each.used):
         if fractions.low_cut:
             series.append(
-                Series("10 % low fraction", *_area_outline(found, 0, fractions.low_cut), "area", "blue")
+                Series(
+                    "10 % low fraction", *_area_outline(distribution, 0, fractions.low_cut), "area", "blue"
+                )
             )
         if fractions.high_cut:
             series.append(
                 Series(
-                    "10 % high fraction", *_area_outline(found, fractions.high_cut, np.inf), "area", "amber"
+                    "10 % high fraction",
+                    *_area_outline(distribution, fractions.high_cut, np.inf),
+                    "area",
+                    "amber",
                 )
             )
-    cumulative = [Series("Cumulative", found.mass, found.cumulative, "line", "ink")]
+    cumulative = [Series("Cumulative", distribution.mass, distribution.cumulative, "line", "ink")]
     return [
         Chart("Differential distribution", _MASS, "dw / dlog M", series, log_x=True, half=True),
         Chart("Cumulative distribution", _MASS, "At or below (%)", cumulative, log_x=True, half=True),

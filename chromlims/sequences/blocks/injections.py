@@ -1,4 +1,4 @@
-"""Injections in words and tables, for pages and PDFs alike."""
+"""These functions show injections: their peaks, files and table rows."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -52,10 +52,10 @@ def _peak_type(peak: Peak) -> str:
 
 
 def peak_type_key(injection: InjectionResult) -> list[Text]:
-    """What the peak table's types mean. A table of plain baseline peaks needs no key."""
+    """Explain the peak table's types. A table of plain baseline peaks needs no key."""
     peaks = [named.peak for named in injection.peaks]
     letters = {letter for peak in peaks for letter in peak.code}
-    meanings = [f"{letter} {words}" for letter, words in PEAK_CODES.items() if letter in letters]
+    meanings = [f"{letter} {meaning}" for letter, meaning in PEAK_CODES.items() if letter in letters]
     key = f"Type gives a peak's start and end: {', '.join(meanings)}."
     if any("sum" in peak.flags for peak in peaks):
         return [Text(f"{key} A sum is several peaks, with the time and height of the tallest.", "muted")]
@@ -68,14 +68,16 @@ def vendor_comparison(vendor: Sequence[VendorPeak], ours: Sequence[NamedPeak]) -
         covering = [n.peak for n in ours if n.peak.start_min <= theirs.rt_min <= n.peak.end_min]
         peak = min(covering, key=lambda p: abs(p.rt_min - theirs.rt_min), default=None)
         difference = f"{100 * (peak.area / abs(theirs.area) - 1):+.2f}" if peak and theirs.area else NO_VALUE
-        found = [format_fixed(peak.rt_min, 3), format_number(peak.area)] if peak else ["not found", NO_VALUE]
+        own_cells = (
+            [format_fixed(peak.rt_min, 3), format_number(peak.area)] if peak else ["not found", NO_VALUE]
+        )
         rows.append(
             [
                 theirs.name,
                 format_fixed(theirs.rt_min, 3),
-                found[0],
+                own_cells[0],
                 format_number(theirs.area),
-                found[1],
+                own_cells[1],
                 difference,
             ]
         )
@@ -90,7 +92,7 @@ def raw_file_link(injection: Injection) -> Text:
 
 
 def file_facts(injection: Injection) -> Facts:
-    stated = {
+    facts = {
         "Format": injection.reader,
         "Channels": injection.channels,
         "Name in the file": injection.stated_name,
@@ -100,27 +102,29 @@ def file_facts(injection: Injection) -> Facts:
         "Uploaded": format_datetime(injection.uploaded_at),
         "SHA-256": injection.file.sha256,
     }
-    return known_facts({"Raw file": raw_file_link(injection), **stated})
+    return known_facts({"Raw file": raw_file_link(injection), **facts})
 
 
 def _describe_numbers(values: dict[str, object]) -> str:
-    """Every number of a row, whichever the technique asks for."""
-    said = []
+    """List every number of a table row, whichever the technique asks for."""
+    descriptions = []
     for name, value in values.items():
-        words = (
+        title = (
             name.replace("_mg", " (mg)").replace("_ml", " (mL)").replace("_percent", " (%)").replace("_", " ")
         )
         if name in LOT_FIELDS:
-            said.append(
+            descriptions.append(
                 f"{LOT_FIELDS[name]} {value if isinstance(value, str) else format_trimmed(float(str(value)))}"
             )
         elif isinstance(value, float):
-            said.append(f"{words} {format_trimmed(value)}")
+            descriptions.append(f"{title} {format_trimmed(value)}")
         elif isinstance(value, dict) and name != "hints":
             for component, cell in value.items():
-                label = _PER_COMPONENT_LABELS.get(name, words)
-                said.append(f"{label} {component} {cell if isinstance(cell, str) else format_trimmed(cell)}")
-    return "; ".join(said)
+                label = _PER_COMPONENT_LABELS.get(name, title)
+                descriptions.append(
+                    f"{label} {component} {cell if isinstance(cell, str) else format_trimmed(cell)}"
+                )
+    return "; ".join(descriptions)
 
 
 _PER_COMPONENT_LABELS = {
@@ -131,7 +135,7 @@ _PER_COMPONENT_LABELS = {
 
 
 def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:
-    """The sequence table as that run had it."""
+    """Return the sequence table as it was when the run was made."""
     rows: list[list[Cell]] = []
     for position, row in enumerate(run.inputs.injections, 1):
         if positions is None or position in positions:

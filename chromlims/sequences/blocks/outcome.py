@@ -1,4 +1,4 @@
-"""Whether a run is valid, why not, and its warnings."""
+"""These functions say whether a run is valid, why not, and what its warnings are."""
 
 import re
 from collections import defaultdict
@@ -24,56 +24,56 @@ def outcome_blocks(run: Run) -> list[Block]:
             *method_hints(run),
         ]
     failing = sum(result.verdict == OUT_OF_SPECIFICATION for result in output.results)
-    unjudged = sum(result.verdict == NOT_EVALUATED for result in output.results)
-    words = ["The run is valid."]
-    words += [f"{format_count(failing, 'result')} out of specification."] if failing else []
-    words += [f"{format_count(unjudged, 'result')} not evaluated."] if unjudged else []
+    not_evaluated = sum(result.verdict == NOT_EVALUATED for result in output.results)
+    sentences = ["The run is valid."]
+    sentences += [f"{format_count(failing, 'result')} out of specification."] if failing else []
+    sentences += [f"{format_count(not_evaluated, 'result')} not evaluated."] if not_evaluated else []
     return [
-        Text(" ".join(words), "bad" if failing else "warn" if unjudged else "good"),
+        Text(" ".join(sentences), "bad" if failing else "warn" if not_evaluated else "good"),
         *_unaccounted_notice(run),
     ]
 
 
 def _unaccounted_notice(run: Run) -> list[Block]:
-    """A line that leads to the first place for which the second look holds something back."""
+    """Return a link to the first place for which the second look holds a result back."""
     if not (places := run.output.unaccounted):
         return []
     first, more = places[0], len(places) - 1
     where = f"at {first.rt_min:.3f} min in injection {first.position}"
     others = f", and at {format_count(more, 'other place')}" if more else ""
-    words = f"The peak table does not account for the trace {where}{others}."
-    return [Text(words, "warn", f"{run.get_absolute_url()}#injection-{first.position}")]
+    message = f"The peak table does not account for the trace {where}{others}."
+    return [Text(message, "warn", f"{run.get_absolute_url()}#injection-{first.position}")]
 
 
 def _failure_causes(output: SequenceResult) -> list[str]:
-    """Files that failed alike get one line, and what only follows from that gets none."""
+    """List why the run failed. Files with the same error share a line, and consequences are left out."""
     failed = [i for i in output.injections if i.error and not i.excluded]
-    alike: dict[str, list[InjectionResult]] = defaultdict(list)
+    by_error: dict[str, list[InjectionResult]] = defaultdict(list)
     for injection in failed:
-        alike[injection.error or ""].append(injection)
+        by_error[injection.error or ""].append(injection)
     lines = [
-        f"Injection {same[0].position} ({same[0].file}): {why}"
-        if len(same) == 1
-        else _prefix_positions(same, why)
-        for why, same in alike.items()
+        f"Injection {injections_alike[0].position} ({injections_alike[0].file}): {why}"
+        if len(injections_alike) == 1
+        else _prefix_positions(injections_alike, why)
+        for why, injections_alike in by_error.items()
     ]
-    return lines + [problem for problem in output.problems if not _is_consequence(problem, alike)]
+    return lines + [problem for problem in output.problems if not _is_consequence(problem, by_error)]
 
 
 def _is_consequence(problem: str, errors: Collection[str]) -> bool:
-    """A problem gives each injection's cause after its number."""
+    """Return whether a problem only repeats injections' errors, which it gives after their numbers."""
     causes = re.split(r"Injection \d+(?:, \d+)*(?: \(.*?\))?: ", problem)[1:]
     return bool(causes) and all(cause.strip() in (*errors, NOT_INTEGRATED) for cause in causes)
 
 
-def _prefix_positions(injections: Sequence[InjectionResult], words: str) -> str:
+def _prefix_positions(injections: Sequence[InjectionResult], message: str) -> str:
     positions = ", ".join(str(injection.position) for injection in injections)
     noun = "Injections" if len(injections) > 1 else "Injection"
-    return f"{noun} {positions}: {words}"
+    return f"{noun} {positions}: {message}"
 
 
 def method_hints(run: Run) -> list[Block]:
-    """Where the method, and not the chromatography, may be why a run fails."""
+    """Point out where the method, and not the chromatography, may be why a run fails."""
     lines = [*_missed_peak_hints(run), *_small_neighbour_hints(run)]
     return [Text("\n".join(lines), "warn")] if lines else []
 
@@ -119,7 +119,10 @@ def _small_neighbour_hints(run: Run) -> Iterator[str]:
 
 
 def other_samples(run: Run, sample: str) -> tuple[set[str], set[int]]:
-    """The other samples' numbers and injections, excluded ones too. A reference can be made from a sample."""
+    """Return the other samples' numbers and injection positions.
+
+    Excluded injections count, and so do references that were made from those samples.
+    """
     injections = run.output.injections
     numbers = {i.sample for i in injections if i.type == "sample" and i.sample} - {sample}
     theirs = (i for i in injections if i.sample in numbers or (i.type == "sample" and i.sample != sample))
@@ -127,25 +130,28 @@ def other_samples(run: Run, sample: str) -> tuple[set[str], set[int]]:
 
 
 def warnings_section(run: Run, sample: str | None = None, *, brief: bool = False) -> list[Block]:
-    """With `sample`, none that tells of another: those are not for its certificate.
+    """Return the run's warnings. With `sample`, those that mention another sample are left out.
 
     `brief` folds a long list, to keep a chromatogram in view. Whoever signs must see them all.
     """
     output = run.output
-    strangers, hidden = other_samples(run, sample) if sample else (set(), set())
-    alike = defaultdict(list)
+    other_numbers, other_positions = other_samples(run, sample) if sample else (set(), set())
+    by_flag = defaultdict(list)
     for injection in output.injections:
-        for flag in () if injection.position in hidden else injection.flags:
-            alike[flag].append(injection)
-    lines = [*output.flags, *(_prefix_positions(same, flag) for flag, same in alike.items())]
+        for flag in () if injection.position in other_positions else injection.flags:
+            by_flag[flag].append(injection)
+    lines = [
+        *output.flags,
+        *(_prefix_positions(injections_alike, flag) for flag, injections_alike in by_flag.items()),
+    ]
     lines += dict.fromkeys(
         f"{result.component} in {result.sample} is read outside the calibrated range."
         for result in output.results
         if any(in_sentence("outside_range") in flag for flag in result.flags)
     )
-    for position in hidden:  # this sample's own warning stays
+    for position in other_positions:  # this sample's own warning stays
         lines = [line.replace(f" as injection {position}.", " as another injection.") for line in lines]
-    lines = [line for line in lines if not _mentions(line, strangers, hidden)]
+    lines = [line for line in lines if not _mentions(line, other_numbers, other_positions)]
     folded = brief and len(lines) > 3
     return [Section(f"Warnings ({len(lines)})", [Text("\n".join(lines), "warn")], folded)] if lines else []
 

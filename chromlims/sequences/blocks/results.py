@@ -1,4 +1,4 @@
-"""The engine's results in words and tables, for pages and PDFs alike."""
+"""These functions show the engine's results, criteria and calculations as tables."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -15,12 +15,12 @@ _VERDICTS = {
 }
 
 
-def verdict_badge(key: str | None) -> Text:
-    return _VERDICTS.get(key or "", Text("No limit", "muted"))
+def verdict_badge(verdict: str | None) -> Text:
+    return _VERDICTS.get(verdict or "", Text("No limit", "muted"))
 
 
-def pass_badge(did: bool) -> Text:
-    return Text("Pass", "good") if did else Text("Fail", "bad")
+def pass_badge(passed: bool) -> Text:
+    return Text("Pass", "good") if passed else Text("Fail", "bad")
 
 
 def component_label(label: str, component: str | None) -> str:

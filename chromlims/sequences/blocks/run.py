@@ -1,4 +1,4 @@
-"""A run as its page and its report show it."""
+"""These functions assemble a run for its page and its report."""
 
 from collections.abc import Iterable
 
@@ -68,21 +68,25 @@ def run_facts(run: Run) -> Facts:
 
 
 def results_section(run: Run) -> list[Block]:
-    found = run.output.results
-    samples = Sample.objects.filter(number__in={result.sample for result in found})
+    run_results = run.output.results
+    samples = Sample.objects.filter(number__in={result.sample for result in run_results})
     names: dict[str, Cell] = {s.number: link(s, f"{s.number} ({s.lot})") for s in samples}
-    return [Section("Results", [results.results_table(found, names, run.inputs.typed)])] if found else []
+    return (
+        [Section("Results", [results.results_table(run_results, names, run.inputs.typed)])]
+        if run_results
+        else []
+    )
 
 
 def suitability_section(run: Run) -> list[Block]:
-    """A worksheet has where its results came from instead."""
+    """Return the system suitability or, for a worksheet, the list of original records."""
     if run.inputs.typed:
         return [Section("Original records", [Table(["Test", "Tested on", "Record"], run.context["sources"])])]
     return [Section("System suitability", [results.suitability_table(run.output.suitability)])]
 
 
 def run_sections(run: Run) -> list[Block]:
-    """All of a run but its chromatograms."""
+    """Return every section of a run except its chromatograms."""
     output = run.output
     steps = [
         *results.result_calculations(output.results),
@@ -110,11 +114,11 @@ def _table_section(run: Run) -> list[Block]:
 
 
 def _conditions_section(run: Run) -> list[Block]:
-    stated = run.inputs.conditions.model_dump(exclude_defaults=True)
+    conditions = run.inputs.conditions.model_dump(exclude_defaults=True)
     fields = Conditions.model_fields
     rows = [
         (fields[name].title or name, display_value(fields[name], value, WORDS))
-        for name, value in stated.items()
+        for name, value in conditions.items()
     ]
     return [Section("Conditions", [Facts(rows)])] if rows else []
 

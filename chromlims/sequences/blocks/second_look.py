@@ -1,4 +1,4 @@
-"""The places for which the second look holds results back, for pages and PDFs alike."""
+"""This module shows the places for which the second look holds results back."""
 
 from contextlib import suppress
 
@@ -13,15 +13,19 @@ _MAX_CLOSE_UPS = 6
 
 
 def second_look_section(run: Run) -> list[Block]:
-    """Each place, with what it holds back, what to do about it, and a close-up of the trace."""
+    """Show each place with what it holds back, what to do about it, and a close-up of the trace."""
     output = run.output
-    held = [(f"{r.sample}: {component_label(r.label, r.component)}", r.unaccounted) for r in output.results]
-    held += [(component_label(c.label, c.component), c.unaccounted) for c in output.suitability]
+    held_back = [
+        (f"{r.sample}: {component_label(r.label, r.component)}", r.unaccounted) for r in output.results
+    ]
+    held_back += [(component_label(c.label, c.component), c.unaccounted) for c in output.suitability]
     rows: list[list[Cell]] = [
         [
             Text(str(place.position), link=f"{run.get_absolute_url()}#injection-{place.position}"),
             in_words(place, output.injections[place.position - 1].unit),
-            "; ".join(dict.fromkeys(name for name, places in held if any(map(place.is_same_place, places)))),
+            "; ".join(
+                dict.fromkeys(name for name, places in held_back if any(map(place.is_same_place, places)))
+            ),
             ADVICE[place.kind],
         ]
         for place in output.unaccounted

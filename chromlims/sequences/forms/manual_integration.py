@@ -8,7 +8,7 @@ from chromlims.web.schema_forms import ValidatedSchemaForm
 
 
 class ManualStepForm(ValidatedSchemaForm):
-    """One step of a manual integration."""
+    """This form takes one step of a manual integration."""
 
     schema = ManualEdit
 

@@ -12,6 +12,6 @@ class FileHintsForm(HintsForm):
 
 
 class TableReadingForm(HintsForm):
-    """For an uploaded table that leaves its encoding or decimal mark open."""
+    """This form asks for the encoding or decimal mark that an uploaded table leaves open."""
 
     asked = ("encoding", "decimal")

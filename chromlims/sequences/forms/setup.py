@@ -1,3 +1,5 @@
+"""These forms take a sequence's method, instrument, column, calibration and conditions."""
+
 from typing import Any
 
 from django.db.models import Q
@@ -19,7 +21,7 @@ class ConditionsForm(ValidatedSchemaForm, schema_form(Conditions, WORDS)):  # ty
 
 
 class SetupForm(RecordForm):
-    """Offers what is in force, and whatever the sequence already has."""
+    """This form offers the effective methods and equipment in use, and whatever the sequence already has."""
 
     class Meta(RecordForm.Meta):
         model = Sequence

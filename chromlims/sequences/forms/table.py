@@ -1,4 +1,4 @@
-"""The sequence table as one editable form."""
+"""This module makes the whole sequence table one editable form."""
 
 import re
 from collections.abc import Iterable
@@ -69,35 +69,35 @@ class RowForm(forms.Form):
         self.order_fields(["position", "type", "sample", "preparation", *plain, "standard_lot", *amounts])
 
     def clean_sample(self) -> Sample | str:
-        """A sample by its number or its lot. For other types, the solution's name."""
+        """Find the sample by its number or lot. For other injection types, return the solution's name."""
         text: str = self.cleaned_data["sample"]
         number, *lot = re.split(r"\s+(?=\()", text.casefold(), maxsplit=1)
-        found = [s for s in self.table.samples if s.number.casefold() == number]
-        if found and lot and lot[0] != f"({found[0].lot.casefold()})":
-            raise forms.ValidationError(f"{found[0]} is of lot {found[0].lot}.")
-        if not text or (self.cleaned_data.get("type") != "sample" and not found):
+        matches = [s for s in self.table.samples if s.number.casefold() == number]
+        if matches and lot and lot[0] != f"({matches[0].lot.casefold()})":
+            raise forms.ValidationError(f"{matches[0]} is of lot {matches[0].lot}.")
+        if not text or (self.cleaned_data.get("type") != "sample" and not matches):
             return text
         if self.cleaned_data.get("type") == "standard" and "percent_of_test" in self.table.columns:
-            return found[0].number  # a reference diluted from that sample
-        found = found or [s for s in self.table.samples if s.lot.casefold() == text.casefold()]
-        if len(found) > 1:
-            raise forms.ValidationError(f"Lot {text} has several samples: {', '.join(map(str, found))}.")
-        if not found:
+            return matches[0].number  # a reference diluted from that sample
+        matches = matches or [s for s in self.table.samples if s.lot.casefold() == text.casefold()]
+        if len(matches) > 1:
+            raise forms.ValidationError(f"Lot {text} has several samples: {', '.join(map(str, matches))}.")
+        if not matches:
             raise forms.ValidationError("No sample that waits for this method has this number or lot.")
-        return found[0]
+        return matches[0]
 
     def clean_standard_lot(self) -> tuple[StandardLot, ...]:
         lots = []
         offered = list(dict.fromkeys([*self.table.lots, *self.injection.lots]))
         for text in filter(None, map(str.strip, self.cleaned_data["standard_lot"].split(";"))):
-            found = [lot for lot in offered if text.casefold() in (str(lot).casefold(), lot.lot.casefold())]
-            found = [lot for lot in found if not lot.retired] or found
-            if len(found) != 1:
-                many = f"{text} fits several standards: {', '.join(map(str, found))}."
+            matches = [lot for lot in offered if text.casefold() in (str(lot).casefold(), lot.lot.casefold())]
+            matches = [lot for lot in matches if not lot.retired] or matches
+            if len(matches) != 1:
+                many = f"{text} fits several standards: {', '.join(map(str, matches))}."
                 raise forms.ValidationError(
-                    many if found else f"{text} is not among the registered standards."
+                    many if matches else f"{text} is not among the registered standards."
                 )
-            lots += found
+            lots += matches
         return tuple(lots)
 
     @property
@@ -141,32 +141,32 @@ class TableForm:
         return {form.injection.pk: form.row for form in self.rows if form.is_bound}
 
     @property
-    def offers(self) -> str:
+    def datalists(self) -> str:
         return datalist("samples", map(_sample_text, self.samples)) + datalist("lots", self.lots)
 
     @property
     def channel_faults(self) -> list[str]:
         return uploads.channel_faults(self.method, (form.injection for form in self.rows))
 
-    def show(self, refusal: RowsRefused) -> None:
+    def add_faults(self, refusal: RowsRefused) -> None:
         for index, column, message in refusal.faults:
             form = self.rows[index]
             if not form.is_bound:
                 self.rows[index] = form = RowForm(self, form.injection, _as_post_data(form))
             form.add_error(column if column in form.fields else None, message)
 
-    def _whole(self, data: QueryDict) -> QueryDict:
-        """A copy, with the rows of files that have only just arrived."""
+    def _with_new_rows(self, data: QueryDict) -> QueryDict:
+        """Return a copy of `data`, with rows for the files that have only just arrived."""
         whole = data.copy()
         for form in self.rows:
             if not form.is_bound:
                 whole.update(_as_post_data(form))
         return whole
 
-    def like(self, last: Sequence, data: QueryDict) -> QueryDict:
-        """`data` with its empty cells filled from an earlier sequence's layout."""
+    def filled_like(self, last: Sequence, data: QueryDict) -> QueryDict:
+        """Return `data` with its empty cells filled from an earlier sequence's layout."""
         data, stated = (
-            self._whole(data),
+            self._with_new_rows(data),
             [(form["type"].value(), form["sample"].value()) for form in self.rows],
         )
         for form, cells in zip(self.rows, copying.copy_cells(last, stated), strict=True):
@@ -176,9 +176,9 @@ class TableForm:
         return data
 
     def filled_from(self, data: QueryDict, upload: UploadedFile, hints: Hints) -> QueryDict:
-        """`data` with the cells of an uploaded table put into the rows of the files that it names."""
+        """Return `data` with an uploaded table's cells put into the rows of the files that it names."""
         try:
-            return self._filled(self._whole(data), read_rows(upload.read(MAX_FILE_BYTES + 1), hints))
+            return self._filled(self._with_new_rows(data), read_rows(upload.read(MAX_FILE_BYTES + 1), hints))
         except InputError as error:
             raise Refused(f"{upload.name} was not used. {error}") from None
 
@@ -203,13 +203,13 @@ class TableForm:
     def _row_of(self, file: str) -> RowForm:
         wanted = PureWindowsPath(file.casefold())  # takes either kind of slash
         paths = {form: PureWindowsPath(form.injection.file_name.casefold()) for form in self.rows}
-        found = [form for form, path in paths.items() if path.parts[-len(wanted.parts) :] == wanted.parts]
-        found = found or [form for form, path in paths.items() if wanted.name in (path.name, path.stem)]
-        if len(found) != 1:
+        matches = [form for form, path in paths.items() if path.parts[-len(wanted.parts) :] == wanted.parts]
+        matches = matches or [form for form, path in paths.items() if wanted.name in (path.name, path.stem)]
+        if len(matches) != 1:
             raise InputError(
-                f"{file} fits several files." if found else f"{file} is not among the files added."
+                f"{file} fits several files." if matches else f"{file} is not among the files added."
             )
-        return found[0]
+        return matches[0]
 
 
 def _column_advice(column: str) -> str:

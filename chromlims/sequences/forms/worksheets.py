@@ -23,18 +23,18 @@ class ManualResultForm(forms.Form):
         label="Original record", max_length=200, help_text="Notebook page, printout or instrument."
     )
 
-    def __init__(self, data: Any, requested: RequestedTest, held: TypedValue | None) -> None:
+    def __init__(self, data: Any, requested: RequestedTest, existing: TypedValue | None) -> None:
         initial: dict[str, Any] = {"tested_on": timezone.localdate()}
-        if held:
-            initial = vars(held) | {
-                "values": "; ".join(held.values),
-                "complies": "yes" if held.complies else "no",
+        if existing:
+            initial = vars(existing) | {
+                "values": "; ".join(existing.values),
+                "complies": "yes" if existing.complies else "no",
             }
         super().__init__(
             data,
             prefix=f"test{requested.pk}",
             initial=initial,
-            empty_permitted=not held,
+            empty_permitted=not existing,
             use_required_attribute=False,
         )
         self.requested = requested

@@ -1,3 +1,5 @@
+"""These models store sequences, their runs, and the jobs that make the runs."""
+
 from chromlims.sequences.models.job import UNFINISHED, WAITING, Job, JobState, Leased, Part, Worker
 from chromlims.sequences.models.run import (
     NOT_EVALUATED,

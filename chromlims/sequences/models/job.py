@@ -1,4 +1,7 @@
-"""The queue's tables. They are no records: the trail has a job's request and its end."""
+"""These models are the job queue.
+
+They are not audited records: the audit trail has each job's request and its end.
+"""
 
 import uuid
 
@@ -30,7 +33,10 @@ class Leased(models.Model):
 
 
 class Job(Leased):
-    """The queue's truth; the broker carries only its id."""
+    """A job is one request to process a sequence.
+
+    This table is the queue's source of truth, and the broker carries only the job's id.
+    """
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     sequence = models.ForeignKey(Sequence, models.PROTECT, related_name="jobs")
@@ -49,7 +55,7 @@ class Job(Leased):
 
 
 class Part(Leased):
-    """A range of a large job's injections, for any worker to read and integrate."""
+    """A part is a range of a large job's injections, which any worker can read and integrate."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="parts")
     first = models.PositiveIntegerField()
@@ -64,7 +70,7 @@ class Part(Leased):
 
 
 class Worker(models.Model):
-    """A process that takes jobs, as it last reported."""
+    """A worker is a process that takes jobs. Its row holds its last heartbeat."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     name = models.CharField(max_length=300)  # its host and process id

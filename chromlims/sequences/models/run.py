@@ -1,4 +1,4 @@
-"""Processing a sequence, and what that leaves."""
+"""These models store what processing gives: a run, its results and its dextran fit."""
 
 from functools import cached_property
 
@@ -23,12 +23,12 @@ from chromlims.sequences.models.sequence import LOCKED, Sequence, State
 
 # Sent with `actor` and `run`, inside the transaction that stores the run.
 run_stored = Signal()
-# Sent with `basis` before a run is made. A receiver may refuse it.
+# Sent with `sources` before a run is made. A receiver may refuse it.
 run_requested = Signal()
 
 
 class Run(Record):
-    """One processing of a sequence, kept for good with all that went into it."""
+    """A run is one processing of a sequence, kept permanently with all its inputs."""
 
     frozen_when = ALWAYS
     closed_when = LOCKED.format("{row}.sequence_id")
@@ -68,13 +68,16 @@ class Run(Record):
 
     @property
     def calibration(self) -> "Run | None":
-        """The run whose stored calibration it used."""
+        """This is the earlier run whose stored calibration was used, if any."""
         source = self.context.get("calibration")
         return Run.objects.get(pk=source) if source else None
 
     @classmethod
     def replaced(cls, path: str = "") -> models.Exists:
-        """Whether its sequence has a later run. `path` leads from the query's rows to the run: "run__"."""
+        """Return the condition that the run's sequence has a later run.
+
+        `path` leads from the query's rows to the run, as in "run__".
+        """
         sequence, number = (models.OuterRef(path + name) for name in ("sequence", "number"))
         return models.Exists(cls.objects.filter(sequence=sequence, number__gt=number))
 
@@ -84,11 +87,14 @@ class Run(Record):
         return sequence.state == State.APPROVED and not sequence.runs.filter(number__gt=self.number).exists()
 
     def content(self) -> str:
-        """What its signatures cover. The run holds its inputs whole, and its files by their digests."""
+        """Return the digest that the run's signatures cover.
+
+        The run holds its inputs in full, and its files by their digests.
+        """
         return signing.content_digest([self, *self.results.all()])
 
     def require_approved(self) -> None:
-        """For whatever goes on to use its results."""
+        """Refuse unless the run is approved, intact and signed. Call this before using its results."""
         if not self.is_approved:
             raise Refused(f"{self} is not approved.")
         require_intact([self.sequence, self, *self.results.all()])
@@ -109,7 +115,7 @@ NOT_EVALUATED = "not_evaluated"
 
 
 class Result(Record):
-    """A run's answer to one requested test."""
+    """A result is a run's answer to one requested test."""
 
     frozen_when = ALWAYS
 
@@ -137,14 +143,20 @@ class Result(Record):
 
     @property
     def detail(self) -> EngineResult:
-        """With its preparations and calculations. One that is not evaluated may have none."""
+        """This is the engine's result, with its preparations and calculations.
+
+        A result that is not evaluated may have none.
+        """
         return next(
             r for r in self.run.output.results if (r.sample, r.quantity, r.component) == self.test.result_key
         )
 
 
 class DextranFit(Record):
-    """A run's fit, as a row of its column's history. Approving the run approves it."""
+    """A dextran fit is a run's calibration, as a row of its column's history.
+
+    Approving the run approves the fit.
+    """
 
     frozen_when = ALWAYS
 

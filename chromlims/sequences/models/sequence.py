@@ -1,4 +1,4 @@
-"""A sequence, and what an analyst enters in it."""
+"""These models store a sequence, and what an analyst enters in it."""
 
 from datetime import date
 from typing import TYPE_CHECKING, Any
@@ -42,7 +42,10 @@ LOCKED = (
 
 
 class Sequence(Record):
-    """With a sample in place of a method and an instrument, it is a worksheet of typed results."""
+    """A sequence is a series of injections by one method on one instrument.
+
+    With a sample in place of the method and the instrument, it is a worksheet of typed results.
+    """
 
     frozen_when = "{row}.state = 'void'"
 
@@ -112,7 +115,10 @@ class Sequence(Record):
 
 
 class Injection(Record):
-    """A row of the sequence table, never taken out: one that must not count is excluded, with a reason."""
+    """An injection is a row of the sequence table.
+
+    It is never removed: one that must not count is excluded, with a reason.
+    """
 
     frozen_when = closed_when = LOCKED.format("{row}.sequence_id")
 
@@ -171,7 +177,7 @@ class Injection(Record):
 
 
 class InjectionLot(Record):
-    """A standard lot that went into an injected solution."""
+    """This row links an injection to a standard lot that went into its solution."""
 
     frozen_when = closed_when = LOCKED.format(
         "(SELECT sequence_id FROM sequences_injection WHERE id = {row}.injection_id)"
@@ -195,7 +201,7 @@ class InjectionLot(Record):
 
 
 class TypedValue(Record):
-    """What an analyst found in a test that has no chromatogram."""
+    """A typed value is what an analyst found in a test that has no chromatogram."""
 
     frozen_when = closed_when = LOCKED.format("{row}.sequence_id")
 

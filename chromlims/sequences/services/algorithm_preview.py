@@ -1,4 +1,4 @@
-"""What the newest integration algorithm would make of a method's last sequences.
+"""This service shows what the newest integration algorithm would make of a method's last sequences.
 
 Only approved runs are used. Their results are signed and final, so a preview cannot help anyone to choose
 the algorithm under which a waiting sample passes. Each preview is noted in its sequence's audit trail.
@@ -41,11 +41,11 @@ def last_approved_runs(method: Method) -> list[Run]:
 
 def preview_newest_algorithm(actor: User, method: Method) -> list[Preview]:
     """The last runs are integrated again by the newest algorithm. No run or result is stored."""
-    words = f"was integrated by the algorithm {LABELS[NEWEST_ALGORITHM]}, for comparison only."
+    note = f"was integrated by the algorithm {LABELS[NEWEST_ALGORITHM]}, for comparison only."
     with acting(actor, *STAFF):
         chosen = last_approved_runs(method)
         for run in chosen:
-            trail.note(actor, "algorithms.compared", run.sequence, f"Run {run.number} {words}")
+            trail.note(actor, "algorithms.compared", run.sequence, f"Run {run.number} {note}")
     return [_preview_run(run) for run in chosen]
 
 

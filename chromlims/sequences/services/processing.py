@@ -31,16 +31,19 @@ def integrate_manually(actor: User, injection: Injection, edits: Iterable[Manual
         return request_processing(actor, sequence, reason)
 
 
-def request_processing(actor: User, sequence: Sequence, reason: str = "", *, warily: bool = False) -> Job:
-    """`warily` spares a run, which is kept for good, that the table or the files' channels would spoil."""
-    warnings = uploads.channel_faults(sequence.version.definition(), sequence.table()) if warily else []
+def request_processing(actor: User, sequence: Sequence, reason: str = "", *, preflight: bool = False) -> Job:
+    """Queue a job that processes the sequence.
+
+    With `preflight`, refuse if the table or the files' channels would spoil the run, since every run is kept.
+    """
+    warnings = uploads.channel_faults(sequence.version.definition(), sequence.table()) if preflight else []
     with acting(actor, Role.ANALYST):
         sequence = require_editable(sequence)
-        basis = RunSources(sequence)
-        inputs = basis.inputs()
-        basis.require_usable()
-        run_requested.send(Sequence, basis=basis)
-        if warily:
+        sources = RunSources(sequence)
+        inputs = sources.inputs()
+        sources.require_usable()
+        run_requested.send(Sequence, sources=sources)
+        if preflight:
             warnings += preflight_warnings(inputs.method, inputs.injections, inputs.limits)
         if warnings:
             raise NeedsConfirmation(warnings)

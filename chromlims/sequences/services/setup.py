@@ -20,7 +20,7 @@ _SETUP_FIELDS = {"method_version", "instrument", "column", "calibration", "condi
 def create_sequence(
     actor: User, method_version: MethodVersion, instrument: Instrument, name: str = "", **setup: Any
 ) -> Sequence:
-    """`setup` may hold column, planned, calibration (a Run) and conditions (Conditions)."""
+    """Create a sequence. `setup` may hold column, planned, calibration (a Run) and conditions."""
     sequence = Sequence(name=name, analyst=actor)
     with acting(actor, Role.ANALYST):
         _apply_setup(sequence, {"method_version": method_version, "instrument": instrument, **setup})
@@ -39,7 +39,7 @@ def change_setup(actor: User, sequence: Sequence, reason: str, name: str, **setu
 
 
 def _apply_setup(sequence: Sequence, setup: dict[str, Any]) -> dict[str, Any]:
-    """Check and apply what differs, and give it."""
+    """Check and apply the values that differ, and return them."""
     if unknown := setup.keys() - _SETUP_FIELDS:
         raise TypeError(f"A sequence's set-up has no {min(unknown)}.")
     if "conditions" in setup:
@@ -47,7 +47,7 @@ def _apply_setup(sequence: Sequence, setup: dict[str, Any]) -> dict[str, Any]:
     changed = {name: value for name, value in setup.items() if value != getattr(sequence, name, None)}
     for name, chosen in changed.items():
         if name == "method_version" and not chosen.is_current:
-            raise Refused(f"{chosen} is not the approved version in force.", name)
+            raise Refused(f"{chosen} is not the effective approved version.", name)
         if name in ("instrument", "column") and chosen and chosen.fresh().retired:
             raise Refused(f"{chosen} is retired.", name)
         setattr(sequence, name, chosen)
@@ -56,7 +56,10 @@ def _apply_setup(sequence: Sequence, setup: dict[str, Any]) -> dict[str, Any]:
 
 
 def void_sequence(actor: User, sequence: Sequence, reason: str) -> None:
-    """Its files and runs stay on record. Once it has a run, only a supervisor who took no part can."""
+    """Void a sequence, whose files and runs stay on record.
+
+    Once it has a run, only a supervisor who took no part can void it.
+    """
     with acting(actor, *STAFF):
         sequence = sequence.fresh()
         if sequence.runs.exists():

@@ -1,4 +1,4 @@
-"""Preparing a sequence and asking for its processing."""
+"""These services add files to a sequence and save its table."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -26,7 +26,7 @@ MAX_INJECTIONS = 2000
 
 @dataclass(frozen=True)
 class Row:
-    """What an analyst states about one injection."""
+    """A row holds what an analyst states about one injection."""
 
     type: str
     sample: Sample | None = None
@@ -51,7 +51,7 @@ def waiting_samples(version: MethodVersion) -> QuerySet[Sample]:
 def add_files(
     actor: User, sequence: Sequence, uploaded: Iterable[tuple[str, bytes]], reason: str = ""
 ) -> list[str]:
-    """Add a row for each injection among the files. Gives, in words, why any was not added."""
+    """Add a row for each injection among the files. Return a message for each that was not added."""
     require_role(actor, Role.ANALYST)
     require_editable(sequence)
     return add_received(actor, sequence, uploads.receive(uploaded, sequence.version.definition()), reason)
@@ -64,18 +64,18 @@ def add_received(
         sequence = require_editable(sequence)
         samples = list(waiting_samples(sequence.version))
         types = sequence.version.definition().capabilities.injection_types
-        held = dict(sequence.injections.values_list("file__sha256", "file_name"))
+        names_by_digest = dict(sequence.injections.values_list("file__sha256", "file_name"))
         for injection in received.injections:
             fault = None
-            if twin := held.get(injection.file.sha256):
-                fault = f"{injection} was not added: it is the very same file as {twin}."
-            elif len(held) >= MAX_INJECTIONS:
+            if duplicate := names_by_digest.get(injection.file.sha256):
+                fault = f"{injection} was not added: it is the very same file as {duplicate}."
+            elif len(names_by_digest) >= MAX_INJECTIONS:
                 fault = f"{injection} was not added: a sequence holds at most {MAX_INJECTIONS} injections."
             if fault:
                 received.faults.append(fault)
                 continue
-            held[injection.file.sha256] = injection.file_name
-            injection.sequence, injection.position = sequence, len(held)
+            names_by_digest[injection.file.sha256] = injection.file_name
+            injection.sequence, injection.position = sequence, len(names_by_digest)
             injection.file = files.register(actor, injection.file)
             uploads.prefill(injection, samples, types)
             trail.create(actor, "injection.added", injection, reason)
@@ -92,7 +92,7 @@ def table_digest(rows: Iterable[Injection]) -> str:
 def save_table(
     actor: User, sequence: Sequence, rows: Mapping[int, Row], reason: str = "", seen: str | None = None
 ) -> None:
-    """`rows` is by injection id. A table may be saved unfinished; it is checked when it is processed.
+    """Save the rows, given by injection id. The table is checked in full only when it is processed.
 
     `seen` is the `table_digest` of the table that the analyst started from.
     """
@@ -123,7 +123,10 @@ def _row_faults(row: Row) -> Iterable[tuple[str, str]]:
 
 
 def _sort_key(injection: Injection, row: Row | None) -> tuple[float, float]:
-    """A row given another's number goes before it when moved up, and after it when moved down."""
+    """Order the rows.
+
+    One that is given another's number goes before it when moved up, and after it when moved down.
+    """
     wanted = injection.position if row is None or row.position is None else row.position
     return wanted, wanted - injection.position
 
@@ -150,21 +153,23 @@ def _save_row(actor: User, injection: Injection, position: int, row: Row | None,
 def set_reading_hints(
     actor: User, injection: Injection, hints: Hints, reason: str = "", *, for_all: bool = False
 ) -> None:
-    """Say how to read a file, or every file of its sequence, and read again."""
+    """Store how to read a file, or every file of its sequence, and read the files again."""
     require_role(actor, Role.ANALYST)
     chosen = injection.sequence.table() if for_all else [injection]
     method = injection.sequence.version.definition()
-    said = [uploads.read_file_fields(files.read(row.file), row.file_name, hints, method) for row in chosen]
+    file_fields = [
+        uploads.read_file_fields(files.read(row.file), row.file_name, hints, method) for row in chosen
+    ]
     with acting(actor, Role.ANALYST):
         sequence = require_editable(injection.sequence)
-        stated = hints.model_dump(exclude_none=True)
-        for row, values in zip(chosen, said, strict=True):
+        stored_hints = hints.model_dump(exclude_none=True)
+        for row, values in zip(chosen, file_fields, strict=True):
             if trail.change(
                 actor,
                 "injection.reread",
                 row,
                 require_reason_once_processed(sequence, reason),
-                hints=stated,
+                hints=stored_hints,
                 **values,
             ):
                 _mark_changed(actor, sequence)

@@ -1,4 +1,7 @@
-"""Typed results. A worksheet is a sequence without injections, so it is reviewed as any other is."""
+"""This service enters typed results.
+
+A worksheet is a sequence without injections, and is reviewed like any other.
+"""
 
 import re
 import uuid
@@ -48,11 +51,11 @@ def enter_results(
         if worksheet.sample != sample or not typed:
             raise Refused(f"Enter at least one result of {sample}.")
         reason = require_reason_once_processed(worksheet, reason)
-        held, changed = {row.test: row for row in worksheet.typed.all()}, False
+        existing, changed = {row.test: row for row in worksheet.typed.all()}, False
         for test, entry in typed.items():
             values = vars(_validate_entry(sample, test, entry)) | {"values": list(entry.values)}
-            if test in held:
-                changed |= trail.change(actor, "typed_result.changed", held[test], reason, **values)
+            if test in existing:
+                changed |= trail.change(actor, "typed_result.changed", existing[test], reason, **values)
             else:
                 trail.create(
                     actor, "typed_result.entered", TypedValue(sequence=worksheet, test=test, **values), reason
@@ -60,11 +63,11 @@ def enter_results(
                 changed = True
         if not changed and worksheet.state != State.OPEN:
             raise Refused("These are the results that it already has.")
-        basis = WorksheetSources(worksheet)
-        basis.require_intact()
-        basis.require_usable()
-        run_requested.send(Sequence, basis=basis)
-        return runs.store_run(runs.build_run(basis, uuid.uuid4(), actor.pk, reason), actor)
+        sources = WorksheetSources(worksheet)
+        sources.require_intact()
+        sources.require_usable()
+        run_requested.send(Sequence, sources=sources)
+        return runs.store_run(runs.build_run(sources, uuid.uuid4(), actor.pk, reason), actor)
 
 
 def _validate_entry(sample: Sample, requested: RequestedTest, entry: ManualEntry) -> ManualEntry:

@@ -1,4 +1,4 @@
-"""The page on which a method is compared with the newest integration algorithm, and moved to it."""
+"""This view compares a method with the newest integration algorithm, and moves the method to it."""
 
 from django.contrib import messages
 from django.http import HttpResponse

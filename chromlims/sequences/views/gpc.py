@@ -1,4 +1,4 @@
-"""Slice tables, overlays of lots, and dextran fits."""
+"""These views export slice tables, overlay lots, and show dextran fits."""
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -48,31 +48,33 @@ def export_slices(request: Request, pk: int, position: int) -> HttpResponse:
 
 
 def _distributions(method: Method) -> dict[str, tuple[str, Run, GpcInjection]]:
-    """The samples' injections in the method's latest valid runs, newest first."""
+    """Return the samples' distributions in the method's latest valid runs, newest first."""
     recent = Sequence.objects.filter(method_version__method=method).exclude(
         state__in=(State.VOID, State.OPEN)
     )
     latest = [run for sequence in recent[:_MAX_SEQUENCES] if (run := sequence.latest_run) and run.reportable]
-    found = {}
+    distributions = {}
     for run in latest:
         used = [i for i in run.output.injections if i.type == "sample" and not i.excluded]
         lots = dict(Sample.objects.filter(number__in=[i.sample for i in used]).values_list("number", "lot"))
         for i in used:
             if i.gpc and i.gpc.distribution:
                 name = f"{lots[i.sample or '']} ({run.sequence}, injection {i.position})"
-                found[f"{run.pk}-{i.position}"] = (name, run, i.gpc)
-    return found
+                distributions[f"{run.pk}-{i.position}"] = (name, run, i.gpc)
+    return distributions
 
 
 @allow(*READERS)
 def overlay_lots(request: Request, pk: int) -> HttpResponse:
     method = get_object_or_404(Method, pk=pk)
-    found, title = _distributions(method), f"Overlay of lots by {method}"
-    form = OverlayForm(request.GET or {"shown": list(found)[:_DEFAULT_INJECTIONS]})
-    form.fields["shown"].choices = [(key, name) for key, (name, _, _) in found.items()]  # type: ignore[attr-defined]
-    blocks: list[Block] = [] if found else [Text("No valid run of this method has a distribution yet.")]
+    distributions, title = _distributions(method), f"Overlay of lots by {method}"
+    form = OverlayForm(request.GET or {"shown": list(distributions)[:_DEFAULT_INJECTIONS]})
+    form.fields["shown"].choices = [(key, name) for key, (name, _, _) in distributions.items()]  # type: ignore[attr-defined]
+    blocks: list[Block] = (
+        [] if distributions else [Text("No valid run of this method has a distribution yet.")]
+    )
     if form.is_valid():
-        chosen = [found[key] for key in form.cleaned_data["shown"]]
+        chosen = [distributions[key] for key in form.cleaned_data["shown"]]
         quantities = [q for q in _COMPARED_QUANTITIES if any(q in gpc.averages for _, _, gpc in chosen)]
         rows: list[list[Cell]] = [
             [link(run, name), sequence_status(run.sequence), *(average_text(gpc, q) for q in quantities)]
@@ -87,7 +89,12 @@ def overlay_lots(request: Request, pk: int) -> HttpResponse:
         if "pdf" in request.GET:
             pdf = report_pdf(title, "", [Section("Distributions", blocks)], ["DRAFT"])
             return download(pdf, f"{title}.pdf", "application/pdf")
-    context = {"title": title, "blocks": blocks, "form": form if found else None, "submit": "Show these"}
+    context = {
+        "title": title,
+        "blocks": blocks,
+        "form": form if distributions else None,
+        "submit": "Show these",
+    }
     return render(request, "sequences/comparison.html", context)
 
 
@@ -102,10 +109,10 @@ def fit_list(request: Request) -> HttpResponse:
 
 @allow(*READERS)
 def fit_detail(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(DextranFit, pk=pk)
-    run = found.run
+    fit = get_object_or_404(DextranFit, pk=pk)
+    run = fit.run
     assert run.output.gpc and run.output.gpc.fit
-    users: list[list[Cell]] = [
+    sequence_rows: list[list[Cell]] = [
         [link(s), sequence_status(s)] for s in Sequence.objects.filter(calibration=run)
     ]
     blocks: list[Block] = [
@@ -113,18 +120,16 @@ def fit_detail(request: Request, pk: int) -> HttpResponse:
             [
                 ("Run", link(run)),
                 ("Method", link(run.method_version)),
-                ("Column", link(found.column) if found.column else NO_VALUE),
+                ("Column", link(fit.column) if fit.column else NO_VALUE),
             ]
         ),
         *gpc_charts.calibration_charts(run.output.gpc),
         *fit_blocks(run.output.gpc.fit),
-        Section("The injections it came from", [run_table(run, found.positions)]),
+        Section("The injections it came from", [run_table(run, fit.positions)]),
         *signature_section(signing.signatures(run)),
     ]
-    if users:
-        blocks.append(Section("Sequences that reuse it", [Table(["Sequence", "State"], users)]))
-    waiting = found.passed and not run.is_approved
+    if sequence_rows:
+        blocks.append(Section("Sequences that reuse it", [Table(["Sequence", "State"], sequence_rows)]))
+    waiting = fit.passed and not run.is_approved
     next_step = "Approving its sequence approves the fit, which later sequences on this column can then use."
-    return record_page(
-        request, found, blocks, state=fit_status(found), next_step=next_step if waiting else ""
-    )
+    return record_page(request, fit, blocks, state=fit_status(fit), next_step=next_step if waiting else "")

@@ -1,4 +1,4 @@
-"""Preparing a sequence. Its own page offers the sign-off, so the review app has it."""
+"""These views list, create, prepare and void sequences. A sequence's own page is in chromlims.pages."""
 
 from collections.abc import Collection
 from typing import Any
@@ -30,24 +30,26 @@ from reports.blocks import Block, Text
 
 @allow(*READERS)
 def sequence_list(request: Request) -> HttpResponse:
-    listed = Sequence.objects.select_related(
+    sequences = Sequence.objects.select_related(
         "method_version__method", "instrument", "column", "sample", "analyst"
     )
-    its_own = Injection.objects.filter(sequence=OuterRef("pk")).order_by()
-    listed = listed.annotate(injected=its_own.values(n=Func("pk", function="COUNT"))).order_by("-pk")
+    own_injections = Injection.objects.filter(sequence=OuterRef("pk")).order_by()
+    sequences = sequences.annotate(injected=own_injections.values(n=Func("pk", function="COUNT"))).order_by(
+        "-pk"
+    )
     create = Action("New sequence", reverse("sequences:add"), primary=True)
     return list_page(
         request,
         "Sequences",
         SequenceTable,
-        SequenceFilter(request.GET, listed),
+        SequenceFilter(request.GET, sequences),
         actions=[create] if request.user.is_analyst else [],
         empty="No sequences yet. An analyst starts one with an approved method and the instrument's files.",
     )
 
 
 def uploaded_files(request: Request) -> list[tuple[str, bytes]]:
-    """By the paths that the page sends beside them."""
+    """Return the uploaded files, named by the paths that the page sends with them."""
     sent = request.FILES.getlist("files")
     paths = request.POST.get("paths", "").splitlines()
     names = paths if len(paths) == len(sent) else [file.name or "" for file in sent]
@@ -99,7 +101,7 @@ def edit_setup(request: Request, pk: int) -> HttpResponse:
         services.change_setup(request.user, sequence, **data)
         if "process" in request.POST:
             try:
-                services.request_processing(request.user, sequence.fresh(), data["reason"], warily=True)
+                services.request_processing(request.user, sequence.fresh(), data["reason"], preflight=True)
             except Refused as refusal:
                 messages.warning(request, f"The set-up is saved, but nothing was processed. {refusal}")
                 return reverse("sequences:table", args=[pk])
@@ -125,42 +127,46 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
     form = TableForm(sequence, data)
     reason = ChangeReasonForm(data, form.digest, required=sequence.runs.exists())
     reading, last = TableReadingForm(data), copying.previous_valid_sequence(sequence)
-    foreseen: Collection[str] = ()
+    preflight_warnings: Collection[str] = ()
     if data is not None:
-        why = data.get("reason", "")
-        agreed = reason.is_valid()
+        reason_text = data.get("reason", "")
+        reason_is_valid = reason.is_valid()
         try:
             if "files" in request.FILES:
-                _add_files(request, sequence, why)
+                _add_files(request, sequence, reason_text)
                 form = TableForm(sequence, data)
             if (upload := request.FILES.get("table")) and reading.is_valid():
                 form = TableForm(sequence, form.filled_from(data, upload, reading.hints))
             if last and data.get("action") == "copy":
-                form = TableForm(sequence, form.like(last, data))
+                form = TableForm(sequence, form.filled_like(last, data))
                 messages.success(request, f"Empty cells follow {last}. Check them, and add today's weights.")
-            elif agreed and form.is_valid():
-                services.save_table(request.user, sequence, form.cleaned, why, form.digest)
+            elif reason_is_valid and form.is_valid():
+                services.save_table(request.user, sequence, form.cleaned, reason_text, form.digest)
                 if data.get("action") not in ("process", "anyway"):
                     messages.success(request, "The table is saved.")
                     return redirect(request.path)
                 try:
                     services.request_processing(
-                        request.user, sequence, why, warily=data["action"] == "process"
+                        request.user, sequence, reason_text, preflight=data["action"] == "process"
                     )
                 except Refused:
                     form = TableForm(sequence)  # as it was just saved
                     raise
                 return redirect(sequence)
         except NeedsConfirmation as refusal:
-            foreseen = refusal.warnings
+            preflight_warnings = refusal.warnings
         except RowsRefused as refusal:
-            form.show(refusal)
+            form.add_faults(refusal)
         except Refused as refusal:
             show_refusal(reason, refusal)
         reason.now_seen(form.digest)
     context = {"title": f"{sequence}: sequence table", "sequence": sequence, "table": form, "reason": reason}
     context |= {"faulty": not form.is_valid(), "reading": reading, "ask_reading": "table" in request.FILES}
-    context |= {"last": last, "warnings": foreseen or form.channel_faults, "warned": bool(foreseen)}
+    context |= {
+        "last": last,
+        "warnings": preflight_warnings or form.channel_faults,
+        "warned": bool(preflight_warnings),
+    }
     return render(request, "sequences/table.html", context)
 
 
@@ -168,8 +174,8 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
 def edit_reading_hints(request: Request, pk: int) -> HttpResponse:
     injection = get_object_or_404(Injection, pk=pk)
     form = FileHintsForm(posted(request), initial=injection.hints)
-    said = injection.read_error or injection.read_notes
-    blocks: list[Block] = [Text(said, "bad" if injection.read_error else "warn")] if said else []
+    problem = injection.read_error or injection.read_notes
+    blocks: list[Block] = [Text(problem, "bad" if injection.read_error else "warn")] if problem else []
     return form_page(
         request,
         f"How to read {injection}",
@@ -190,7 +196,7 @@ def download_raw_file(request: Request, pk: int) -> HttpResponse:
 
 
 def raw_download(file: StoredFile, name: str) -> HttpResponse:
-    """A .D folder is kept as a zip."""
+    """Return a raw file as a download. A .D folder is stored, and sent, as a zip."""
     return download(files.read(file), f"{name}.zip" if name.lower().endswith(".d") else name)
 
 
@@ -200,9 +206,11 @@ def job_progress(request: Request, pk: int) -> HttpResponse:
     job = sequence.jobs.last()
     if job is None or sequence.state != State.PROCESSING:
         return JsonResponse({"finished": True})
-    words = "Waiting for a worker" if job.state == "queued" else f"{job.done} of {job.total} injections done"
-    words += f". The last attempt failed: {job.error}" if job.error else ""
-    return JsonResponse({"finished": False, "done": job.done, "total": job.total, "words": words})
+    message = (
+        "Waiting for a worker" if job.state == "queued" else f"{job.done} of {job.total} injections done"
+    )
+    message += f". The last attempt failed: {job.error}" if job.error else ""
+    return JsonResponse({"finished": False, "done": job.done, "total": job.total, "words": message})
 
 
 @allow(*STAFF)

@@ -1,4 +1,4 @@
-"""Looking at a run, and integrating by hand."""
+"""These views show a run and its chromatograms, and take a manual integration."""
 
 import json
 import math
@@ -15,7 +15,7 @@ from chromlims.errors import Refused
 from chromlims.roles import READERS, Role
 from chromlims.sequences import services
 from chromlims.sequences.blocks import charts, injections
-from chromlims.sequences.blocks import run as blocks
+from chromlims.sequences.blocks import run as run_blocks
 from chromlims.sequences.blocks.gas import retention_section
 from chromlims.sequences.blocks.gpc import distribution_section
 from chromlims.sequences.blocks.outcome import outcome_blocks, warnings_section
@@ -35,18 +35,23 @@ _HEADLINE_RESULTS = 3
 
 
 def viewer_context(run: Run) -> dict[str, Any]:
-    """The context that sequences/run.html needs. It opens on the first injection with a named peak."""
-    listed = run.output.injections
-    named = (i.position for i in listed if any(peak.component for peak in i.peaks))
-    shown = {"run": run, "injections": listed, "first": next(named, 1), "max_overlay": _MAX_OVERLAY}
-    return shown | (_headline_context(run) if listed else {})
+    """Return the context of sequences/run.html, which opens on the first injection with a named peak."""
+    injection_results = run.output.injections
+    named = (i.position for i in injection_results if any(peak.component for peak in i.peaks))
+    shown = {
+        "run": run,
+        "injections": injection_results,
+        "first": next(named, 1),
+        "max_overlay": _MAX_OVERLAY,
+    }
+    return shown | (_headline_context(run) if injection_results else {})
 
 
 def _headline_context(run: Run) -> dict[str, Any]:
-    """The chromatogram fills the first screen, so a line above it has the first results, failures first."""
-    found = run.results.select_related("test__test", "test__sample")
-    ranked = sorted(found, key=lambda r: (r.verdict != OUT_OF_SPECIFICATION, r.verdict != NOT_EVALUATED))
-    brief = [
+    """Return the first results, failures first, for the line above the chromatogram."""
+    results = run.results.select_related("test__test", "test__sample")
+    ranked = sorted(results, key=lambda r: (r.verdict != OUT_OF_SPECIFICATION, r.verdict != NOT_EVALUATED))
+    headlines = [
         (
             link(r.test.sample, r.test.sample.lot),
             f"{r.test.test}: {with_unit(r.reported or NO_VALUE, r.unit)}",
@@ -54,37 +59,37 @@ def _headline_context(run: Run) -> dict[str, Any]:
         )
         for r in ranked[:_HEADLINE_RESULTS]
     ]
-    return {"brief": brief, "unbriefed": len(ranked) - len(brief)}
+    return {"headlines": headlines, "more_results": len(ranked) - len(headlines)}
 
 
 @allow(*READERS)
 def run_detail(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Run, pk=pk)
-    sequence = found.sequence
-    later = [] if found == sequence.latest_run else [Text("A later run has replaced this one.", "warn")]
+    run = get_object_or_404(Run, pk=pk)
+    sequence = run.sequence
+    later = [] if run == sequence.latest_run else [Text("A later run has replaced this one.", "warn")]
     return record_page(
         request,
-        found,
-        [*blocks.run_sections(found), blocks.runs_section(sequence)],
-        state=run_status(found),
+        run,
+        [*run_blocks.run_sections(run), run_blocks.runs_section(sequence)],
+        state=run_status(run),
         actions=[Action(f"Go to {sequence}", sequence.get_absolute_url())],
         template="sequences/run.html",
-        above=[*later, blocks.run_facts(found), *outcome_blocks(found), *warnings_section(found, brief=True)],
-        **viewer_context(found),
+        above=[*later, run_blocks.run_facts(run), *outcome_blocks(run), *warnings_section(run, brief=True)],
+        **viewer_context(run),
     )
 
 
 def _get_injection(pk: int, position: int) -> tuple[Run, InjectionResult, Injection]:
-    found = get_object_or_404(Run, pk=pk)
-    if not 1 <= position <= len(found.output.injections):
+    run = get_object_or_404(Run, pk=pk)
+    if not 1 <= position <= len(run.output.injections):
         raise Http404
-    record = Injection.objects.get(pk=found.context["injections"][position - 1])
-    return found, found.output.injections[position - 1], record
+    record = Injection.objects.get(pk=run.context["injections"][position - 1])
+    return run, run.output.injections[position - 1], record
 
 
-def _peaks_context(found: Run, result: InjectionResult) -> dict[str, Any]:
+def _peaks_context(run: Run, result: InjectionResult) -> dict[str, Any]:
     return {
-        "chart_url": reverse("sequences:chart", args=[found.pk, result.position]),
+        "chart_url": reverse("sequences:chart", args=[run.pk, result.position]),
         "result": result,
         "peak_table": injections.peak_table(result),
         "peak_type_key": injections.peak_type_key(result),
@@ -92,9 +97,9 @@ def _peaks_context(found: Run, result: InjectionResult) -> dict[str, Any]:
         "places": [
             (
                 in_words(place, result.unit),
-                json.dumps(charts.close_up_ranges(place, charts.load_trace(found, place.position))),
+                json.dumps(charts.close_up_ranges(place, charts.load_trace(run, place.position))),
             )
-            for place in found.output.unaccounted
+            for place in run.output.unaccounted
             if place.position == result.position
         ],
     }
@@ -102,41 +107,41 @@ def _peaks_context(found: Run, result: InjectionResult) -> dict[str, Any]:
 
 @allow(*READERS)
 def injection_panel(request: Request, pk: int, position: int) -> HttpResponse:
-    """The viewer's panel for one injection."""
-    found, result, record = _get_injection(pk, position)
+    """Render the viewer's panel for one injection."""
+    run, result, record = _get_injection(pk, position)
     below: list[Block] = [Text(flag, "warn") for flag in result.flags]
     if not result.error:
-        below += injections.vendor_comparison(charts.load_trace(found, position).vendor_peaks, result.peaks)
-    below += distribution_section(found, result, folded=True)
-    below += retention_section(found, result, folded=True)
+        below += injections.vendor_comparison(charts.load_trace(run, position).vendor_peaks, result.peaks)
+    below += distribution_section(run, result, folded=True)
+    below += retention_section(run, result, folded=True)
     below.append(Section("Raw file", [injections.file_facts(record)], folded=True))
     editable = (
         request.user.is_analyst
-        and found.inputs.method.manual_integration
-        and found.sequence.is_editable
-        and found == found.sequence.latest_run
+        and run.inputs.method.manual_integration
+        and run.sequence.is_editable
+        and run == run.sequence.latest_run
     )
     manual_url = reverse("sequences:manual", args=[pk, position]) if editable else ""
     context = {"blocks": below, "manual_url": manual_url}
-    return render(request, "sequences/injection.html", context | _peaks_context(found, result))
+    return render(request, "sequences/injection.html", context | _peaks_context(run, result))
 
 
 @allow(*READERS)
 def chromatogram_json(request: Request, pk: int, position: int) -> HttpResponse:
-    found, _, _ = _get_injection(pk, position)
+    run, _, _ = _get_injection(pk, position)
     try:
         start, end = (float(request.GET.get(name, "nan")) for name in ("from", "to"))
         overlay = [int(other) for other in request.GET.getlist("overlay")[:_MAX_OVERLAY]]
     except ValueError:
         raise Http404 from None
     window = (start, end) if math.isfinite(start + end) and start < end else None
-    known = [other for other in overlay if 1 <= other <= len(found.output.injections)]
-    return JsonResponse(asdict(charts.chromatogram(found, position, window, known)))
+    known = [other for other in overlay if 1 <= other <= len(run.output.injections)]
+    return JsonResponse(asdict(charts.chromatogram(run, position, window, known)))
 
 
 @allow(Role.ANALYST)
 def integrate_manually(request: Request, pk: int, position: int) -> HttpResponse:
-    found, result, record = _get_injection(pk, position)
+    run, result, record = _get_injection(pk, position)
     about = "They apply in order, after the automatic integration. Remove them all to go back to it."
     steps = Grid("steps", "Steps", ManualStepForm, posted(request), record.manual, about)
     form = ReasonForm(posted(request))
@@ -144,7 +149,7 @@ def integrate_manually(request: Request, pk: int, position: int) -> HttpResponse
         try:
             edits = [row.checked for row in steps.rows]  # type: ignore[attr-defined]
             services.integrate_manually(request.user, record, edits, **form.cleaned_data)
-            return redirect(f"{found.sequence.get_absolute_url()}#injection-{position}")
+            return redirect(f"{run.sequence.get_absolute_url()}#injection-{position}")
         except Refused as refusal:
             show_refusal(form, refusal)
     context = {
@@ -153,5 +158,5 @@ def integrate_manually(request: Request, pk: int, position: int) -> HttpResponse
         "form": form,
         "submit": "Apply and process",
     }
-    context |= {"back": found.sequence.get_absolute_url()} | _peaks_context(found, result)
+    context |= {"back": run.sequence.get_absolute_url()} | _peaks_context(run, result)
     return render(request, "sequences/manual.html", context)

@@ -1,4 +1,7 @@
-"""Trying a method, a draft too, on standards. It gives no result, and the trail names each file."""
+"""This view tries a method, even a draft, on standards.
+
+It gives no result, and the audit trail names each file.
+"""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -49,26 +52,28 @@ def _trial_blocks(request: Request, method: Method) -> list[Block]:
     if faults := [f"{source.name}: {source.error}" for source in sources if source.error]:
         raise Refused(" ".join(faults))
     names = [storable_text(source.name)[-500:] for source in sources]
-    kept = [store_standard(request.user, name, s.data) for name, s in zip(names, sources, strict=True)]
+    stored_files = [
+        store_standard(request.user, name, s.data) for name, s in zip(names, sources, strict=True)
+    ]
     rows = tuple(Injection(file=name, type="suitability") for name in names)
-    inputs = RunInputs(method=method, injections=rows, sha256=tuple(file.sha256 for file in kept))
+    inputs = RunInputs(method=method, injections=rows, sha256=tuple(file.sha256 for file in stored_files))
     output = inputs.compute(runs.load_raw_file)
     run = Run(inputs_json=inputs.model_dump_json(), output_json=output.model_dump_json())  # never stored
-    judged = [suitability_table(output.suitability)] if output.suitability else []
-    judged += [Text(f"Not tried: {'; '.join(untried)}.", "muted")] if untried else []
-    shown = method_hints(run)
-    if judged:
-        shown.append(Section("System suitability", judged))
+    suitability = [suitability_table(output.suitability)] if output.suitability else []
+    suitability += [Text(f"Not tried: {'; '.join(untried)}.", "muted")] if untried else []
+    blocks = method_hints(run)
+    if suitability:
+        blocks.append(Section("System suitability", suitability))
     for injection in output.injections:
         body: list[Block] = [Text(injection.error or "", "bad")]
         if not injection.error:
-            found = {named.component for named in injection.peaks}
-            missing = ", ".join(c.name for c in method.components if c.name not in found)
+            identified = {named.component for named in injection.peaks}
+            missing = ", ".join(c.name for c in method.components if c.name not in identified)
             body = [Text(f"Not found: {missing}.", "warn")] if missing else []
             body += [charts.chromatogram(run, injection.position), peak_table(injection)]
             body += peak_type_key(injection)
-        shown.append(Section(charts.injection_name(injection), body))
-    return shown
+        blocks.append(Section(charts.injection_name(injection), body))
+    return blocks
 
 
 @allow(Role.ANALYST)

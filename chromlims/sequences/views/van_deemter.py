@@ -1,4 +1,4 @@
-"""A column's Van Deemter plot, from its sequences at several flows."""
+"""This view shows a column's Van Deemter plot, from its sequences at several flows."""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render

@@ -1,4 +1,4 @@
-"""Typing in the results of tests that have no chromatogram."""
+"""These views enter and correct the results of tests that have no chromatogram."""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -29,9 +29,9 @@ def correct_results(request: Request, pk: int) -> HttpResponse:
 
 
 def _worksheet_page(request: Request, sample: Sample, worksheet: Sequence | None) -> HttpResponse:
-    held = {typed.test: typed for typed in worksheet.typed.all()} if worksheet else {}
+    existing = {typed.test: typed for typed in worksheet.typed.all()} if worksheet else {}
     tests = [
-        ManualResultForm(posted(request), test, held.get(test))
+        ManualResultForm(posted(request), test, existing.get(test))
         for test in sample.tests.filter(test__method=None)
     ]
     seen = WorksheetSources(worksheet).digest() if worksheet else ""

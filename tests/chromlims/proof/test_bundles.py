@@ -112,7 +112,7 @@ def test_a_failure_on_an_earlier_sample_of_the_lot_is_replayed_too(bench, assay,
     check_lab(bench)
     conclude(bench, "confirmed")
     bench.release(assay.sequence({(again := assay.sample(sample.lot)): 100}))
-    assert len(Assessment(again).stated) == 2
+    assert len(Assessment(again).stated_results) == 2
     report = verify(build_bundle(bench.issue(again)))
     assert (report.faults, dict(report.facts)["Recomputed"][:6]) == ([], "2 runs")
 

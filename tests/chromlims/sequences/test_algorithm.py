@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.checks import method as method_checks
 from analysis.errors import InputError
-from analysis.injection import integration as examined
+from analysis.injection import integration
 from analysis.method import schema as engine
 from analysis.method.integration import NEWEST_ALGORITHM
 from analysis.simulation.chromatograms import SimulatedPeak
@@ -161,12 +161,12 @@ def test_a_missing_file_is_named(bench, assay, approved, as_user):
 
 
 def test_an_injection_that_the_newest_cannot_integrate_is_named(bench, assay, approved, as_user, monkeypatch):
-    def refuse_the_newest(trace, settings, *more, integrate=examined.integrate):
+    def refuse_the_newest(trace, settings, *more, integrate=integration.integrate):
         if settings.algorithm == NEWEST_ALGORITHM:
             raise InputError("Manual edit 1 cannot be made.")
         return integrate(trace, settings, *more)
 
-    monkeypatch.setattr(examined, "integrate", refuse_the_newest)
+    monkeypatch.setattr(integration, "integrate", refuse_the_newest)
     page = compare(as_user(bench.analyst), assay.version)
     assert "cannot integrate injection 2. 02-simulated-std.csv. Manual edit 1 cannot be made." in page
     assert ("0 of 8" in page, "not reportable" in page) == (True, True)

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from analysis.injection import integration as examined
+from analysis.injection import integration
 from chromlims.audit.models import Entry
 from chromlims.sequences import jobs, parts, runs, services, workers
 from chromlims.sequences.models import Job, Part, Run, Worker
@@ -109,7 +109,7 @@ def test_a_part_edited_in_the_database_is_done_again(job, caplog):
     all_but_the_first(job)
     part = job.parts.last()
     seal, text = part.examined.split(" ", 1)
-    area = repr(examined.loads(text)[8].integrated.peaks[-1].area)
+    area = repr(integration.loads(text)[8].integrated.peaks[-1].area)
     job.parts.filter(pk=part.pk).update(examined=f"{seal} {text.replace(area, '1.0')}")
     jobs.work(job.pk)
     assert caplog.text.count("done again") == 1

@@ -10,7 +10,7 @@ import pytest
 
 from analysis import process
 from analysis.core import limits
-from analysis.injection import integration as examined
+from analysis.injection import integration
 from analysis.results import calculation
 from analysis.results.peak import Peak
 from analysis.stored import inputs
@@ -139,13 +139,13 @@ def test_an_engine_that_cannot_be_loaded(monkeypatch):
 
 
 def test_each_algorithm_is_qualified_and_a_fault_is_laid_to_its_own(monkeypatch):
-    integrate = examined.integrate
+    integrate = integration.integrate
 
     def wrong(trace, settings, *more):
         scale = 1.01 if settings.algorithm == "v1" else 1
         return integrate(replace(trace, signal=scale * trace.signal), settings, *more)
 
-    monkeypatch.setattr(examined, "integrate", wrong)
+    monkeypatch.setattr(integration, "integrate", wrong)
     monkeypatch.setattr(protocol, "_cases", lambda: {"Integration": peaks.integration})
     verdicts = {g.title: all(check.passed for check in g.checks) for g in protocol._operation()}
     assert verdicts == {"Integration (v1)": False, "Integration (v2)": True}
