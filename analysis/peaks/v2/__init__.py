@@ -12,11 +12,12 @@ from analysis.peaks.noise_estimate import Noise, estimate_noise
 from analysis.peaks.span import Outlines
 from analysis.peaks.spikes import remove_spikes
 from analysis.peaks.timetable import Timetable
-from analysis.peaks.v2.carriers import outline_in_layers
 from analysis.peaks.v2.screening import peaks_and_dips
 from analysis.peaks.v2.smoothing import Smoother
+from analysis.peaks.v2.stacked_peaks import outline_in_layers
 
 _SHORT = 256  # points
+_CURVE_GROWTH = 3  # as a window doubles; about a line, a parabola's spread grows fourfold
 _LOWEST_CLIPPED = 200  # times the noise: the digitiser's steps alone can make a lower top flat
 
 
@@ -33,7 +34,11 @@ def outline_peaks(time: Array, signal: Array, timetable: Timetable) -> Outlines:
 
 def _noise(signal: Array) -> Noise:
     """The trace's noise. A short trace may have no quiet stretch, so its finest scatter sets a bound."""
-    noise = estimate_noise(signal)
+    by_window = estimate_noise(signal).by_window
+    # Where it never levels off but keeps growing as a curve does, the longer windows hold small peaks.
+    while len(by_window) > 1 and by_window[-1] > _CURVE_GROWTH * by_window[-2]:
+        by_window = by_window[:-1]
+    noise = Noise(by_window)
     if len(signal) >= _SHORT:
         return noise
     # A quarter of the fourth differences of white noise lie within 2.7 of its standard deviations.

@@ -31,7 +31,7 @@ class Apexes:
     def __len__(self) -> int:
         return len(self.position)
 
-    def __getitem__(self, chosen: NDArray[Any]) -> Self:
+    def __getitem__(self, chosen: NDArray[Any] | slice) -> Self:
         return type(self)(*(column[chosen] for column in vars(self).values()))
 
     def __add__(self, other: Self) -> Self:
@@ -51,6 +51,12 @@ class Apexes:
         """Each apex that has others within this many of its widths, with the slice that holds them and it."""
         first, last = self.position.searchsorted(self.position + widths * WAYS[:, None] * self.width)
         return [(n, slice(first[n], last[n])) for n in np.flatnonzero(last - first > 1).tolist()]
+
+    def neighbours_height(self, before: Array, after: Array) -> Array:
+        """The summed height of the others within these distances of each apex, as a share of its own."""
+        first, last = self.position.searchsorted([self.position - before, self.position + after])
+        sums = np.concatenate([[0], np.cumsum(self.height)])
+        return np.asarray((sums[last] - sums[first]) / self.height - 1)
 
     def beside(self, position: Array) -> Indexes:
         """Two rows: the apex before and the apex after each position, or the nearest where there is none."""

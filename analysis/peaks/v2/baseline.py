@@ -11,18 +11,18 @@ import numpy as np
 
 from analysis.core.trace import Array
 from analysis.peaks.v2.apexes import WAYS, Apexes, Indexes
-from analysis.peaks.v2.flanks import Flanks, Reach
-from analysis.peaks.v2.floors import Floors
+from analysis.peaks.v2.flanks import Extent, Flanks
+from analysis.peaks.v2.outer_baseline import OuterBaseline
 from analysis.peaks.v2.smoothing import Smoother, ramp
 
-_MOST_ROUNDS, _SETTLED = 9, 0.02  # the reach grows until no end moves by this share
+_MOST_ROUNDS, _SETTLED = 9, 0.02  # the extent grows until no end moves by this share
 _ACROSS = np.linspace(0, 1, 33)[1:-1]  # of the way from one apex to the next
 _ANCHOR_RADII = np.array([[0.1], [0.4]])  # widths: the wide mean serves where it agrees with the narrow one
 _GENEROUS, _SPARING = 4, 2.5  # times a peak's estimated signal: what it may be taken to explain
 _NEAR_APEX, _NEAR_APEX_WIDTH = 11, 1.35  # a fused top shows only part of its height, so it may explain more
 _MINOR = (0.003, 0.03)  # of a neighbour's height: a peak this small must not drag that one's baseline along
 _BROADER = (3, 5)  # nor must a low one that is this many times as broad
-_TENT = 0.015  # of the lower peak's height: the most by which an overlap may exceed its estimate
+_MOST_OVERLAP = 0.015  # of the lower peak's height: the most by which an overlap may exceed its estimate
 
 
 @dataclass(frozen=True)
@@ -47,53 +47,55 @@ class ForcedLimits:
 
 
 class BaselineFit:
-    """The baseline and the reach of the peaks, each found from the other until they agree."""
+    """The baseline and the extent of the peaks, each found from the other until they agree."""
 
     def __init__(self, smoother: Smoother, apexes: Apexes, forced: ForcedLimits) -> None:
         self.smoother, self.apexes, self.points = smoother, apexes, forced.points
         self._between = apexes.position[:-1, None] + np.diff(apexes.position)[:, None] * _ACROSS
         self._narrower = np.minimum(apexes.width[:-1], apexes.width[1:])
         self._level_between = smoother.at(self._between, self._narrower[:, None] / 4)
-        floors = Floors(smoother, apexes)
-        self.bulge = floors.bulge
-        self._tents = self._tent_heights(floors)
-        flanks = Flanks(smoother, apexes, floors.bend)
+        outer = OuterBaseline(smoother, apexes)
+        self.bulge = outer.bulge
+        self._overlaps = self._valley_overlaps(outer)
+        flanks = Flanks(smoother, apexes, outer.bend)
         self.baseline = Baseline(*np.zeros((3, 1)))
         self.redraw(flanks.first_guess())
         for _ in range(_MOST_ROUNDS):
-            before = self.reach.end
-            self.redraw(flanks.follow(self.baseline.at(flanks.where), self.reach))
-            if np.abs(self.reach.end / before - 1).max() < _SETTLED:
+            before = self.extent.end
+            self.redraw(flanks.follow(self.baseline.at(flanks.where), self.extent))
+            if np.abs(self.extent.end / before - 1).max() < _SETTLED:
                 break
-        self.forced_ends = np.full(self.reach.end.shape, np.inf)
+        self.forced_ends = np.full(self.extent.end.shape, np.inf)
         if forced.height_shares.any() or forced.slope_shares.any():
             beneath = self.widened(1).at(flanks.where)
             self.forced_ends = flanks.to_share(beneath, forced.height_shares, forced.slope_shares)
-            end = np.where(np.isfinite(self.forced_ends), self.forced_ends, self.reach.end)
-            self.redraw(replace(self.reach, end=end, half=np.minimum(self.reach.half, end / 1.5)))
+            end = np.where(np.isfinite(self.forced_ends), self.forced_ends, self.extent.end)
+            self.redraw(replace(self.extent, end=end, half=np.minimum(self.extent.half, end / 1.5)))
 
     @property
     def ends(self) -> Array:
-        """Where each peak's reach starts and ends."""
-        return self._ends(self.reach)
+        """Where each peak's extent starts and ends."""
+        return self._ends(self.extent)
 
-    def redraw(self, reach: Reach) -> None:
-        self.reach = self._to_forced_points(reach)
-        self.baseline = self._stretch(self.reach, spare_minor=True)
+    def redraw(self, extent: Extent) -> None:
+        self.extent = self._to_forced_points(extent)
+        self.baseline = self._stretch(self.extent, spare_minor=True)
 
     def widened(self, widths: float) -> Baseline:
         """The baseline if every peak reached further, which is clear of any rider at a peak's foot."""
-        end = self.reach.end + widths * self.apexes.width[:, None]
-        return self._stretch(self._to_forced_points(replace(self.reach, end=end)), spare_minor=False)
+        end = self.extent.end + widths * self.apexes.width[:, None]
+        return self._stretch(self._to_forced_points(replace(self.extent, end=end)), spare_minor=False)
 
-    def _ends(self, reach: Reach) -> Array:
-        return np.minimum(np.maximum(self.apexes.position[:, None] + WAYS * reach.end, 0), self.smoother.last)
+    def _ends(self, extent: Extent) -> Array:
+        return np.minimum(
+            np.maximum(self.apexes.position[:, None] + WAYS * extent.end, 0), self.smoother.last
+        )
 
-    def _to_forced_points(self, reach: Reach) -> Reach:
+    def _to_forced_points(self, extent: Extent) -> Extent:
         """No peak reaches past a forced point, and the nearest reaches it if it is within three widths."""
         if not len(self.points):
-            return reach
-        apexes, end = self.apexes, reach.end.copy()
+            return extent
+        apexes, end = self.apexes, extent.end.copy()
         for point in self.points:
             for side, way in enumerate(WAYS):
                 distance = np.where(
@@ -103,33 +105,33 @@ class BaselineFit:
                 if distance[nearest] < end[nearest, side] + 3 * apexes.width[nearest]:
                     end[nearest, side] = np.inf
                 end[:, side] = np.minimum(end[:, side], distance)
-        return replace(reach, end=end, half=np.minimum(reach.half, end / 1.5))
+        return replace(extent, end=end, half=np.minimum(extent.half, end / 1.5))
 
-    def _tent_heights(self, floors: Floors) -> Array:
+    def _valley_overlaps(self, outer: OuterBaseline) -> Array:
         """For each gap between apexes, and the two ends: how much lower than its valley the baseline may lie.
 
         Real tails are longer than any estimate. So where close peaks stand between level stretches, a low
         valley is their overlap. It is a rise of the baseline only if the slopes on both sides show a hump.
         """
         apexes, heights = self.apexes, np.zeros(len(self.apexes) + 1)
-        if floors.close.any():
+        if outer.close.any():
             lowest = np.arange(len(apexes) - 1), self._level_between.argmin(axis=1)
-            above = self._level_between[lowest] - floors.highest_hump(self._between[lowest])
-            most = _TENT * np.minimum(apexes.height[1:], apexes.height[:-1])
-            heights[1:-1] = floors.close * np.minimum(np.maximum(1.2 * above, 0), most)
+            above = self._level_between[lowest] - outer.highest_hump(self._between[lowest])
+            most = _MOST_OVERLAP * np.minimum(apexes.height[1:], apexes.height[:-1])
+            heights[1:-1] = outer.close * np.minimum(np.maximum(1.2 * above, 0), most)
         return heights
 
-    def _stretch(self, reach: Reach, spare_minor: bool) -> Baseline:
+    def _stretch(self, extent: Extent, spare_minor: bool) -> Baseline:
         apexes = self.apexes
-        nodes, owner = self._nodes(reach)
+        nodes, owner = self._nodes(extent)
         # A broad peak's smoothing must not take in a narrow neighbour.
         beside = apexes.beside(nodes)
         room = np.maximum(apexes.width[beside], np.abs(apexes.position[beside] - nodes) / 2).min(axis=0)
         width, noise = np.minimum(apexes.width[owner], room), apexes.noise[owner]
         narrow, wide = self.smoother.at(nodes, _ANCHOR_RADII * width)
         level = np.minimum(np.maximum(wide, narrow - noise), narrow + noise)
-        below, above = _explained(apexes, reach, nodes, owner if spare_minor else None)
-        below += self._tents[apexes.position.searchsorted(nodes)]
+        below, above = _explained(apexes, extent, nodes, owner if spare_minor else None)
+        below += self._overlaps[apexes.position.searchsorted(nodes)]
         for node, inward in ((0, 1), (-1, -1)):
             # Where the trace ends on a level, the peak has ended, however far it was thought to reach.
             if (below[node] or above[node]) and abs(apexes.position[node] - nodes[node]) > apexes.width[node]:
@@ -155,10 +157,10 @@ class BaselineFit:
         slopes = np.diff(self.smoother.at(position + step * np.arange(4), abs(step) / 2)) / step
         return float(min(max(slopes.min(), 0), slopes.max()))
 
-    def _nodes(self, reach: Reach) -> tuple[Array, Indexes]:
+    def _nodes(self, extent: Extent) -> tuple[Array, Indexes]:
         """Where the string has bounds: at each peak's ends, and in the valleys between peaks that overlap.
         With each node, the apex that it belongs to."""
-        apexes, ends = self.apexes, self._ends(reach)
+        apexes, ends = self.apexes, self._ends(extent)
         nodes, owner = ends.ravel(), np.arange(len(apexes)).repeat(2)
         fused = np.flatnonzero((apexes.sign[1:] == apexes.sign[:-1]) & (ends[:-1, 1] > ends[1:, 0]))
         if len(fused):
@@ -172,21 +174,21 @@ class BaselineFit:
         return nodes, owner[first]
 
 
-def _explained(apexes: Apexes, reach: Reach, nodes: Array, owner: Indexes | None) -> tuple[Array, Array]:
+def _explained(apexes: Apexes, extent: Extent, nodes: Array, owner: Indexes | None) -> tuple[Array, Array]:
     """The most that the peaks can add to the signal at each node, and the most that the dips can take."""
-    first = nodes.searchsorted(apexes.position - reach.end[:, 0], side="right")
-    count = np.maximum(nodes.searchsorted(apexes.position + reach.end[:, 1]) - first, 0)
+    first = nodes.searchsorted(apexes.position - extent.end[:, 0], side="right")
+    count = np.maximum(nodes.searchsorted(apexes.position + extent.end[:, 1]) - first, 0)
     if not count.any():
         return np.zeros(len(nodes)), np.zeros(len(nodes))
-    # One element for each node within each peak's reach.
+    # One element for each node within each peak's extent.
     peak = np.arange(len(apexes)).repeat(count)
     node = np.arange(len(peak)) + (first - (np.cumsum(count) - count))[peak]
     offset = nodes[node] - apexes.position[peak]
     side = (offset > 0).astype(np.intp)
-    end, share = reach.end[peak, side], reach.end_share[peak]
-    height, own, width = apexes.height[peak], reach.own_height[peak], apexes.width[peak]
+    end, share = extent.end[peak, side], extent.end_share[peak]
+    height, own, width = apexes.height[peak], extent.own_height[peak], apexes.width[peak]
     # The flank is taken to rise exponentially, from nothing at its end to the whole height at half height.
-    climbed = np.minimum((end - np.abs(offset)) / (end - reach.half[peak, side]), 1)
+    climbed = np.minimum((end - np.abs(offset)) / (end - extent.half[peak, side]), 1)
     flank = share * (share**-climbed - 1)
     core, core_at_end = np.exp(-((np.array([offset, end]) / (_NEAR_APEX_WIDTH * width)) ** 4))
     size = np.maximum(_GENEROUS * own * flank, _NEAR_APEX * height * (core - core_at_end))

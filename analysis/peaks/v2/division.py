@@ -16,6 +16,7 @@ _SLIGHT = 0.2  # of the signal beneath it: a lesser shoulder would get mostly it
 _MARKED = 0.01  # of its peak's height: a shoulder above this that is not split off is flagged
 _TOUCHING = 0.001  # of the lower peak's height: a valley this low is on the baseline
 _SHALLOW = 0.01  # of a valley's height: as its depth goes from this to nothing, it becomes a shoulder's cut
+_PLAIN_VALLEY = 0.05  # of a shoulder's height
 _TRUNCATED = 0.02  # of a peak's height, left where the trace ends
 
 
@@ -67,7 +68,7 @@ def divide(
     fit: BaselineFit, parents: Indexes, skims: list[Skim], hidden: Mask, rules: list[Rules]
 ) -> list[Part]:
     """A part for each peak that is neither skimmed nor left with its neighbour, in order of time."""
-    apexes, height, baseline, ends = fit.apexes, fit.reach.height, fit.baseline, fit.ends
+    apexes, height, baseline, ends = fit.apexes, fit.extent.height, fit.baseline, fit.ends
     skimmed = np.zeros(len(apexes), dtype=bool)
     for skim in skims:
         skimmed[skim.riders] = True
@@ -77,7 +78,8 @@ def divide(
     tops = np.flatnonzero(~skimmed & ~unsplit)
     if not len(tops):
         return []
-    marked = _leave_with_neighbours(fit, ends, tops, np.flatnonzero(unsplit), parents)
+    own_tops = np.column_stack([apexes.position] * 2)  # each peak's first and last, counting its shoulders
+    marked = _leave_with_neighbours(fit, ends, own_tops, tops, np.flatnonzero(unsplit), parents)
     ends = np.where(np.isfinite(fit.forced_ends), fit.ends, ends)
 
     gaps = apexes.sign[:, None] * np.interp(ends, baseline.nodes, baseline.gaps)
@@ -95,7 +97,8 @@ def divide(
         first, last = baseline.nodes.searchsorted([ends[earlier, 1] - 1e-6, ends[later, 0] + 1e-6])
         between = apexes.sign[earlier] * baseline.gaps[first:last]
         if ends[earlier, 1] > ends[later, 0] + 1e-6 or (len(between) and between.min() > touching):
-            limits[earlier][1] = limits[later][0] = _cut(fit, signal, earlier, later, touching)
+            gap = own_tops[earlier, 1], own_tops[later, 0]
+            limits[earlier][1] = limits[later][0] = _cut(fit, signal, earlier, later, gap, touching)
         elif ends[earlier, 1] > ends[later, 0]:
             limits[earlier][1] = limits[later][0]
     parts = []
@@ -109,10 +112,10 @@ def divide(
 
 
 def _leave_with_neighbours(
-    fit: BaselineFit, ends: Array, tops: Indexes, unsplit: Indexes, parents: Indexes
+    fit: BaselineFit, ends: Array, own_tops: Array, tops: Indexes, unsplit: Indexes, parents: Indexes
 ) -> set[int]:
-    """Extend `ends` over the shoulders that are not split off. Gives the peaks to flag for a marked one."""
-    apexes, height, marked = fit.apexes, fit.reach.height, set()
+    """Extend `ends` and `own_tops` over the shoulders that are not split off. Gives the peaks to flag."""
+    apexes, height, marked = fit.apexes, fit.extent.height, set()
     for n in unsplit.tolist():
         after = int(tops.searchsorted(n))
         beside = [
@@ -127,14 +130,31 @@ def _leave_with_neighbours(
                 marked.add(peak)
             if height[n] > _MARKED * height[peak]:
                 ends[peak] = min(ends[peak, 0], ends[n, 0]), max(ends[peak, 1], ends[n, 1])
+                if not _has_valley(fit, n, peak):
+                    position = apexes.position[n]
+                    own_tops[peak] = min(own_tops[peak, 0], position), max(own_tops[peak, 1], position)
     return marked
 
 
-def _cut(fit: BaselineFit, signal: Skimmed, earlier: int, later: int, touching: float) -> Limit:
-    """The limit between two overlapping peaks: their valley, or where one gives way to the other."""
+def _has_valley(fit: BaselineFit, shoulder: int, peak: int) -> bool:
+    """Whether the signal dips plainly on the way from a shoulder to its peak."""
+    apexes = fit.apexes
+    where = np.linspace(apexes.position[shoulder], apexes.position[peak], 24)
+    net = apexes.sign[peak] * (fit.smoother.at(where, apexes.width[peak] / 10) - fit.baseline.at(where))
+    return bool((net < (1 - _PLAIN_VALLEY) * np.maximum.accumulate(net))[:-4].any())
+
+
+def _cut(
+    fit: BaselineFit, signal: Skimmed, earlier: int, later: int, gap: tuple[float, float], touching: float
+) -> Limit:
+    """The limit between two overlapping peaks: their valley, or where one gives way to the other.
+
+    It lies in the `gap` beyond the shoulders that each keeps, or a small peak would get its neighbour's.
+    """
     apexes = fit.apexes
     width = min(apexes.width[earlier], apexes.width[later])
-    where, level = signal.between(apexes.position[earlier], apexes.position[later], width)
+    first, last = gap if gap[1] - gap[0] > width else apexes.position[[earlier, later]]
+    where, level = signal.between(first, last, width)
     floor, step = fit.baseline.at(where), where[1] - where[0]
     net = apexes.sign[earlier] * (level - floor)
 

@@ -21,10 +21,11 @@ _RADII = np.clip(_OFFSETS / 9, 1 / 16, 1)  # widths; the far tail needs more smo
 _FOOT, _FOOT_ROUGHNESS = 0.008, 5
 _END, _END_ROUGHNESS = 0.0001, 0.2
 _SAG = 1.3  # times the baseline's own bulge under a peak: this counts as roughness too
+_SLIGHT_SAG = (0.003, 0.008)  # of the peak's height
 _FIRST_GUESS, _SHORTEST, _SHORTEST_FUSED = 1.6, 1.3, 2.1  # widths from the apex
 _ANCHOR_ROOM = 0.12  # widths, added beyond a Gaussian flank
 _CUT_SHORT = (1.5, 0.5)  # decays: a foot this near to the baseline's end was made by that baseline
-_GROWTH = 1.45  # the most by which a reach grows in one round
+_GROWTH = 1.45  # the most by which an extent grows in one round
 _BULGE = 0.04  # of a peak's height: how far its straight baseline may lie from a curved one
 _LOOK_AHEAD = 2.5  # decays beyond an end, over which the signal must have stopped falling
 _ALONE = 3  # widths beyond its ends, within which a peak has no sizeable neighbour
@@ -37,7 +38,7 @@ _SLAB = (1.3, 2)  # a top this many times as high as it falls nearby stands on s
 
 
 @dataclass(frozen=True)
-class Reach:
+class Extent:
     """The size of each peak. Distances are in points, before and after its apex."""
 
     height: Array  # above the baseline
@@ -45,6 +46,28 @@ class Reach:
     half: Array  # distances to half its height
     end: Array  # distances to where it has died away
     end_share: Array  # of its height, which is left there
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """How each flank falls. Distances are in widths; a decay is the distance for a fall by a factor of e."""
+
+    half: Array  # from the apex to half the height
+    quarter: Array
+    foot: Array
+    fall: Array  # the logarithm of the fall in each of two equal stretches, from half height to the foot
+    upper: Array  # the decay in the first of them
+    lower: Array  # and in the second
+    hidden: Array  # from 0 to 1, as a neighbour hides the foot
+
+    def extended(self, further_fall: Array, last_end: Array) -> Array:
+        """The distance to where the flank has fallen by this logarithm beyond its foot."""
+        upper, lower = self.upper, self.lower
+        # A baseline that ends too soon bends the flank down. So does a Gaussian, but it leaves room to spare.
+        cut_short = ramp((last_end - self.foot) / upper, *_CUT_SHORT)
+        decay = lower * np.sqrt(np.minimum(lower / upper, 1))
+        decay = np.minimum(decay + cut_short * np.maximum(upper - decay, 0), _SLOWER_BELOW * upper)
+        return np.asarray(self.half + self.fall * (upper + lower) + decay * further_fall)
 
 
 class Flanks:
@@ -61,48 +84,58 @@ class Flanks:
         self._level = smoother.at(self.where, _RADII * width)
         self._rows = len(_OFFSETS) * np.arange(2 * len(apexes)).reshape(-1, 2)
 
-    def first_guess(self) -> Reach:
-        """The reach of Gaussians, which needs no baseline."""
+    def first_guess(self) -> Extent:
+        """The extent of Gaussians, which needs no baseline."""
         width, height = self._apexes.width[:, None] * np.ones(2), self._apexes.height
-        return Reach(height, 5 * height, 0.6 * width, _FIRST_GUESS * width, np.full(len(height), 0.01))
+        return Extent(height, 5 * height, 0.6 * width, _FIRST_GUESS * width, np.full(len(height), 0.01))
 
-    def follow(self, baseline: Array, last: Reach) -> Reach:
-        """The reach above a baseline, which is given at `where` and was drawn for the `last` reach."""
-        apexes = self._apexes
+    def follow(self, baseline: Array, last: Extent) -> Extent:
+        """The extent above a baseline, which is given at `where` and was drawn for the `last` extent."""
+        apexes, width = self._apexes, self._apexes.width[:, None]
         net, top, height = self._scaled(baseline)
-        rough = np.maximum(apexes.roughness, _SAG * self._sag(last.end) * self._alone(last.end)) / height
+        rough = self._roughness(last.end, height)
         foot = np.minimum(np.maximum(_FOOT_ROUGHNESS * rough, _FOOT), 0.2)
         end_share = np.minimum(np.maximum(_END_ROUGHNESS * rough, _END), 0.01)
+        shape = self._shape(net, foot)
+        end = shape.extended(np.log(foot / end_share)[:, None], last.end / width)
+        # A Gaussian flank ends so abruptly that the baseline's anchor needs room beyond it.
+        end += _ANCHOR_ROOM * ramp(rough, 0.004, 0.001)[:, None] * ramp(shape.lower / shape.upper, 1, 0.7)
+        end = self._within_bounds(end, shape, last.end, foot * height)
+        return Extent(top, np.minimum(height, 4 * apexes.height), shape.half * width, end * width, end_share)
+
+    def _roughness(self, end: Array, height: Array) -> Array:
+        """That of the baseline, as a share of each peak's height. A bulge beneath a lone peak counts too,
+        unless it is so slight that it may be the peak's own foot."""
+        apexes = self._apexes
+        neighbours = apexes.neighbours_height(*(end + _ALONE * apexes.width[:, None]).T)
+        sag = _SAG * self._sag(end) * ramp(neighbours, 0.2, 0.05) / height
+        return np.asarray(np.maximum(apexes.roughness / height, sag * ramp(sag, *_SLIGHT_SAG)))
+
+    def _shape(self, net: Array, foot: Array) -> _Shape:
+        """How the flanks fall to `foot`, a share of each peak's height."""
         shares = np.empty((4, len(foot), 1))
         shares[0], shares[1], shares[2, :, 0], shares[3, :, 0] = 0.5, 0.25, np.sqrt(0.5 * foot), foot
         (half, quarter, at_middle, at_foot), rises = self._crossings(net, shares)
-
-        # Decays are widths for each fall by a factor of e: from half height to the middle, then to the foot.
         fall, hidden = np.log(0.5 / shares[2]), ramp(rises, *_HIDES)
         upper = (at_middle - half) / fall
         upper += 1e-9 - hidden[2] * np.maximum(upper - _SLOWER_HIDDEN * (quarter - half) / np.log(2), 0)
         lower = np.minimum((at_foot - at_middle) / fall, _SLOWER_ABOVE * upper)
         lower -= hidden[3] * np.maximum(lower - upper, 0)
-        # A baseline that ends too soon bends the flank down. So does a Gaussian, but it leaves room to spare.
-        width = apexes.width[:, None]
-        cut_short = ramp((last.end / width - at_foot) / upper, *_CUT_SHORT)
-        decay = lower * np.sqrt(np.minimum(lower / upper, 1))
-        decay = np.minimum(decay + cut_short * np.maximum(upper - decay, 0), _SLOWER_BELOW * upper)
-        end = half + fall * (upper + lower) + decay * np.log(foot / end_share)[:, None]
-        # A Gaussian flank ends so abruptly that the baseline's anchor needs room beyond it.
-        end += _ANCHOR_ROOM * ramp(rough, 0.004, 0.001)[:, None] * ramp(lower / upper, 1, 0.7)
-        shortest = np.maximum(_SHORTEST + hidden[3] * (_SHORTEST_FUSED - _SHORTEST), 1.5 * half)
-        longest, grown = (
-            np.minimum(half + _LONGEST * (quarter - half), self._furthest),
-            _GROWTH * last.end / width,
+        return _Shape(half, quarter, at_foot, fall, upper, lower, hidden[3])
+
+    def _within_bounds(self, end: Array, shape: _Shape, last_end: Array, foot_height: Array) -> Array:
+        """The ends, in widths, kept to what the shape and the baseline allow and to one round's growth."""
+        width = self._apexes.width[:, None]
+        shortest = np.maximum(_SHORTEST + shape.hidden * (_SHORTEST_FUSED - _SHORTEST), 1.5 * shape.half)
+        longest = np.minimum(shape.half + _LONGEST * (shape.quarter - shape.half), self._furthest)
+        grown = _GROWTH * last_end / width
+        end = np.maximum(
+            np.minimum(end, longest), np.minimum(shortest, np.maximum(self._furthest, _SHORTEST))
         )
-        least = np.minimum(shortest, np.maximum(self._furthest, _SHORTEST))
-        end = np.maximum(np.minimum(end, longest), least)
         # A rider's shoulder can pass for the baseline, but beyond it the signal goes on falling.
-        beyond = self._fall_beyond(last.end, _LOOK_AHEAD * upper * width) / (foot * height)[:, None]
-        end += ramp(beyond, 0.7, 1.5) * (1 - hidden[3]) * np.maximum(np.minimum(grown, longest) - end, 0)
-        end = np.minimum(end, np.maximum(grown, shortest))
-        return Reach(top, np.minimum(height, 4 * apexes.height), half * width, end * width, end_share)
+        beyond = self._fall_beyond(last_end, _LOOK_AHEAD * shape.upper * width) / foot_height[:, None]
+        end += ramp(beyond, 0.7, 1.5) * (1 - shape.hidden) * np.maximum(np.minimum(grown, longest) - end, 0)
+        return np.asarray(np.minimum(end, np.maximum(grown, shortest)))
 
     def to_share(self, baseline: Array, of_height: Array, of_slope: Array) -> Array:
         """Points from each apex to where a flank has this share of its height or of its steepest slope,
@@ -141,14 +174,6 @@ class Flanks:
         part = np.minimum((above - shares) / np.maximum(above - below, 1e-12), 1)
         rises = np.maximum.accumulate(net - lowest, axis=-1).take(past - 1)
         return before + part * (distance.take(past) - before), rises
-
-    def _alone(self, end: Array) -> Array:
-        """For each peak 1, or less if a sizeable neighbour spoils a look beyond its ends."""
-        apexes = self._apexes
-        around = apexes.position[:, None] + WAYS * (end + _ALONE * apexes.width[:, None])
-        first, last = apexes.position.searchsorted(around).T
-        sums = np.concatenate([[0], np.cumsum(apexes.height)])
-        return 1 - ramp((sums[last] - sums[first]) / apexes.height - 1, 0.05, 0.2)
 
     def _fall_beyond(self, end: Array, distance: Array) -> Array:
         """How much further the signal falls beyond each end than beyond the other, against their line."""

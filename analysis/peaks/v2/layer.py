@@ -1,6 +1,6 @@
 """From a set of apexes that share one baseline to the spans of their peaks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +12,8 @@ from analysis.peaks.timetable import Rules, Timetable
 from analysis.peaks.v2.apexes import Apexes, Mask
 from analysis.peaks.v2.baseline import BaselineFit, ForcedLimits
 from analysis.peaks.v2.controls import on_horizontal, through_valleys, with_drop_lines
-from analysis.peaks.v2.division import Part, Skimmed, divide
+from analysis.peaks.v2.curved_baseline import CurvedBaseline, curved_baselines
+from analysis.peaks.v2.division import Limit, Part, Skimmed, divide
 from analysis.peaks.v2.riders import hidden_riders
 from analysis.peaks.v2.skims import Skim, find_parents, skim_riders
 from analysis.peaks.v2.smoothing import Smoother
@@ -32,14 +33,17 @@ class Outline:
 
 def outline_layer(smoother: Smoother, apexes: Apexes, timetable: Timetable) -> list[Outline]:
     """The riders, and then the other peaks in order of time."""
-    if (fitted := _fit(smoother, apexes, timetable)) is None:
+    if (divided := _divided(smoother, apexes, timetable)) is None:
         return []
-    (fit, hidden), grid = fitted, smoother.grid
-    rules = _rules_at(grid, fit.apexes.position, timetable)
-    parents = find_parents(fit, rules)
-    skims = skim_riders(fit, parents, rules)
-    parts = _controlled(divide(fit, parents, skims, hidden, rules), grid, Skimmed(smoother, skims), timetable)
-    riders = [rider for skim in skims for rider in _riders(grid, fit.apexes, skim)]
+    grid, parts, skims = smoother.grid, divided.parts, divided.skims
+    for curve in divided.curves:
+        if (again := _divided_above(curve, grid, apexes, timetable)) is not None:
+            parts = [part for part in parts if not curve.first < part.apex < curve.last] + again.parts
+            skims = [skim for skim in skims if not curve.first < skim.where[0] < curve.last] + again.skims
+    parts.sort(key=lambda part: part.apex)
+    skims.sort(key=lambda skim: skim.where[0])
+    parts = _controlled(parts, grid, Skimmed(smoother, skims), timetable)
+    riders = [rider for skim in skims for rider in _riders(grid, skim)]
     starts, ends = np.array([(rider.span.start, rider.span.end) for rider in riders]).reshape(-1, 2).T
     outlines = list(riders)
     for part in parts:
@@ -59,6 +63,57 @@ def outline_layer(smoother: Smoother, apexes: Apexes, timetable: Timetable) -> l
         )
         outlines.append(Outline(span, part.noise))
     return outlines
+
+
+@dataclass(frozen=True)
+class _Divided:
+    """The peaks above a baseline of straight lines, and the groups that have a curve beneath them instead."""
+
+    parts: list[Part]
+    skims: list[Skim]
+    curves: list[CurvedBaseline]
+
+
+def _divided(smoother: Smoother, apexes: Apexes, timetable: Timetable) -> _Divided | None:
+    if (fitted := _fit(smoother, apexes, timetable)) is None:
+        return None
+    fit, hidden = fitted
+    rules = _rules_at(smoother.grid, fit.apexes.position, timetable)
+    parents = find_parents(fit, rules)
+    skims = skim_riders(fit, parents, rules)
+    return _Divided(divide(fit, parents, skims, hidden, rules), skims, curved_baselines(fit, parents))
+
+
+def _divided_above(
+    curve: CurvedBaseline, grid: Grid, apexes: Apexes, timetable: Timetable
+) -> _Divided | None:
+    """One group, divided again with its curve taken off the signal; None if it then outgrows the curve."""
+    first, last = curve.first, curve.last
+    own = apexes[slice(*apexes.position.searchsorted([first, last]))]
+    margin = (
+        len(curve.level) // 2
+    )  # level baseline is added, as the search for a peak's ends looks beyond them
+    shift, net = first - margin, np.pad(grid.signal[first : last + 1] - curve.level, margin)
+    time = grid.time[first] + grid.step_min * (np.arange(len(net)) - margin)
+    found = _divided(Smoother(Grid(time, net)), replace(own, position=own.position - shift), timetable)
+    if found is None:
+        return None
+
+    def on_curve(limit: Limit) -> Limit:
+        position = limit.position + shift
+        return replace(limit, position=position, level=limit.level + float(curve.at(position)))
+
+    parts = [
+        replace(part, apex=part.apex + shift, start=on_curve(part.start), end=on_curve(part.end))
+        for part in found.parts
+    ]
+    skims = [
+        replace(skim, where=skim.where + shift, level=skim.level + curve.at(skim.where + shift))
+        for skim in found.skims
+    ]
+    limits = [limit.position for part in parts for limit in (part.start, part.end)]
+    limits += [skim.where[end] for skim in skims for end in (0, -1)]
+    return _Divided(parts, skims, []) if parts and first <= min(limits) and max(limits) <= last else None
 
 
 def _rules_at(grid: Grid, positions: Array, timetable: Timetable) -> list[Rules]:
@@ -84,7 +139,7 @@ def _fit(smoother: Smoother, apexes: Apexes, timetable: Timetable) -> tuple[Base
     if not len(apexes):
         return None
     fit, threshold = under(apexes), timetable.lowest_threshold
-    height = fit.reach.height
+    height = fit.extent.height
     keep = (height > np.maximum(apexes.least_height(threshold), _SUNK * apexes.height)) & (
         apexes.height > RIPPLE * height
     )
@@ -108,13 +163,14 @@ def _controlled(parts: list[Part], grid: Grid, signal: Skimmed, timetable: Timet
     return on_horizontal(parts, level, _positions(grid, timetable.times_of("baseline_point")).tolist())
 
 
-def _riders(grid: Grid, apexes: Apexes, skim: Skim) -> list[Outline]:
+def _riders(grid: Grid, skim: Skim) -> list[Outline]:
     """The riders of one skim, parted by drop lines in their valleys."""
     valleys = [
         one + int(skim.rider_signal[one + 1 : other + 1].argmin()) + 1 for one, other in pairwise(skim.tops)
     ]
     cuts, outlines = [0, *valleys, len(skim.where) - 1], []
-    for n, top, (first, last) in zip(skim.riders, skim.tops, pairwise(cuts), strict=True):
+    apexes = skim.apexes
+    for n, (top, (first, last)) in enumerate(zip(skim.tops, pairwise(cuts), strict=True)):
         span = Span(
             _curve(grid, skim, first, last),
             2 * skim.code,

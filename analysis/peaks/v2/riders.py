@@ -20,9 +20,9 @@ _LEAST_RISE, _WELL_SAMPLED = 0.08, 12  # of the flank beneath it; more, for a pe
 
 def hidden_riders(fit: BaselineFit, known: Apexes, threshold: float) -> Apexes:
     """The riders that are not among the `known` apexes, as shoulders."""
-    apexes, reach, smoother = fit.apexes, fit.reach, fit.smoother
+    apexes, extent, smoother = fit.apexes, fit.extent, fit.smoother
     tall = np.flatnonzero(
-        (reach.height > 20 * threshold * apexes.noise)
+        (extent.height > 20 * threshold * apexes.noise)
         & (apexes.width > 3)
         & ~apexes.shoulder
         & (apexes.sign > 0)
@@ -31,9 +31,9 @@ def hidden_riders(fit: BaselineFit, known: Apexes, threshold: float) -> Apexes:
     if not len(tall):
         return parents
     width, noise, height = (
-        each[:, None, None] for each in (parents.width, parents.noise, reach.height[tall])
+        each[:, None, None] for each in (parents.width, parents.noise, extent.height[tall])
     )
-    furthest = reach.end[tall, :, None] / width + 0.75
+    furthest = extent.end[tall, :, None] / width + 0.75
     offsets = np.arange(min(int(furthest.max() * _PER_WIDTH) + 12, 120)) / _PER_WIDTH
     where = parents.position[:, None, None] + WAYS[:, None] * offsets * width
     net = parents.sign[:, None, None] * (smoother.at(where, width / 10) - fit.widened(1.25).at(where))

@@ -9,6 +9,7 @@ from analysis.peaks.grid import Grid
 from analysis.peaks.noise_estimate import Noise
 from analysis.peaks.timetable import Timetable
 from analysis.peaks.v2.apexes import Apexes, Mask
+from analysis.peaks.v2.baseline_shapes import baseline_shapes
 from analysis.peaks.v2.detection import distinct, find_apexes
 from analysis.peaks.v2.dips import sunken
 from analysis.peaks.v2.smoothing import Smoother, quantile
@@ -28,14 +29,23 @@ RIDER_WIDTH = 0.75  # of its peak's width: the least to assume, as a flank hides
 
 def peaks_and_dips(smoother: Smoother, noise: Noise, timetable: Timetable) -> Apexes:
     """The apexes that are worth a baseline."""
+    tops, dips = _tops_and_dips(smoother, noise, timetable)
+    if len(tops):
+        expected = _expected_widths(tops, _stated_widths(smoother.grid, tops, timetable))
+        if (of_baseline := baseline_shapes(smoother, tops, expected)).any():
+            tops = _leaning(tops[~of_baseline])
+    return tops[~_rims(tops, dips)] + dips
+
+
+def _tops_and_dips(smoother: Smoother, noise: Noise, timetable: Timetable) -> tuple[Apexes, Apexes]:
     found, stride = find_apexes(smoother, noise, timetable.lowest_threshold)
     tops = _peaks(smoother, found, stride, noise, timetable)
     bottoms = np.flatnonzero(found.sign < 0)
     if not len(bottoms := bottoms[found.position[bottoms].argsort(kind="stable")]):
-        return tops
+        return tops, found[bottoms]
     is_dip, filled = sunken(smoother, found[bottoms])
     if not len(bottoms := bottoms[is_dip]):
-        return tops
+        return tops, found[bottoms]
     dips = _clear_and_fitting(
         smoother, distinct(smoother, found[bottoms], stride[bottoms]), noise, timetable
     )[0]
@@ -49,7 +59,7 @@ def peaks_and_dips(smoother: Smoother, noise: Noise, timetable: Timetable) -> Ap
         between_dips = before & after & (outside.height < 0.02 * dips.height.max())
         inside = level.at(tops.position, 0) - smoother.at(tops.position, 0) >= tops.noise
         tops = outside[~under & ~between_dips] + tops[inside]
-    return tops[~_rims(tops, dips)] + dips
+    return tops, dips
 
 
 def _peaks(smoother: Smoother, found: Apexes, stride: Array, noise: Noise, timetable: Timetable) -> Apexes:
@@ -63,23 +73,29 @@ def _peaks(smoother: Smoother, found: Apexes, stride: Array, noise: Noise, timet
 def _clear_and_fitting(
     smoother: Smoother, apexes: Apexes, noise: Noise, timetable: Timetable
 ) -> tuple[Apexes, Array]:
-    """The apexes that clear the local noise and fit the method's width, with the width expected at each.
-
-    Where the method states none, it is the least that a tall peak implies. Widths may grow with time, as in
-    an isocratic run.
-    """
-    grid = smoother.grid
-    stated = np.array([timetable.at(grid.time_at(p)).width or 0 for p in apexes.position.tolist()])
-    stated = stated / _HALF_HEIGHT_WIDTH / grid.step_min
-    tall = (apexes.height > _TALL * apexes.height.max()) & ~apexes.shoulder
-    widths = np.where(tall, apexes.width, np.inf)
-    by_later_peaks = np.minimum.accumulate(widths[::-1])[::-1]
-    implied = np.minimum(by_later_peaks, np.minimum.accumulate(widths / apexes.position) * apexes.position)
-    expected = np.where(stated > 0, stated, implied)
+    """The apexes that clear the local noise and fit the method's width, with the width expected at each."""
+    stated = _stated_widths(smoother.grid, apexes, timetable)
+    expected = _expected_widths(apexes, stated)
     apexes = with_local_noise(smoother, apexes, noise.by_window[0])
     keep = apexes.height > apexes.least_height(timetable.lowest_threshold)
     keep &= (stated == 0) | ((apexes.width > stated / 3) & (apexes.width < 10 * stated))
     return apexes[keep], expected[keep]
+
+
+def _stated_widths(grid: Grid, apexes: Apexes, timetable: Timetable) -> Array:
+    """The method's width at each apex, in points; zero where it states none."""
+    stated = np.array([timetable.at(grid.time_at(p)).width or 0 for p in apexes.position.tolist()])
+    return np.asarray(stated / _HALF_HEIGHT_WIDTH / grid.step_min)
+
+
+def _expected_widths(apexes: Apexes, stated: Array) -> Array:
+    """The stated widths, or else the least that a tall peak implies. They may grow with time, as in an
+    isocratic run."""
+    tall = (apexes.height > _TALL * apexes.height.max()) & ~apexes.shoulder
+    widths = np.where(tall, apexes.width, np.inf)
+    by_later_peaks = np.minimum.accumulate(widths[::-1])[::-1]
+    implied = np.minimum(by_later_peaks, np.minimum.accumulate(widths / apexes.position) * apexes.position)
+    return np.where(stated > 0, stated, implied)
 
 
 def _humps(smoother: Smoother, tops: Apexes, expected: Array) -> Mask:
@@ -90,6 +106,9 @@ def _humps(smoother: Smoother, tops: Apexes, expected: Array) -> Mask:
         narrow = tops.width < width / _MUCH_BROADER
         carried = tops.height[narrow & (np.abs(tops.position - position) < width)]
         carries = np.count_nonzero(carried > 0.01 * height) > 1 or (carried > height).any()
+        # A low bulge may carry a far taller peak on its flank, too.
+        on_flank = narrow & (np.abs(tops.position - position) < 1.5 * width)
+        carries |= width > max(whole / 10, 12 * expected[n]) and (tops.height[on_flank] > 20 * height).any()
         vast = width > max(whole / 7, 12 * expected[n])
         level = smoother.at(position + width * np.linspace(-0.6, 0.6, 7), width / 20)
         slope = np.diff(level)

@@ -24,7 +24,8 @@ _POOR_FIT, _MOST_SHIFT, _MOST_WIDENING = 0.15, 1, 3  # a share of its area; then
 class Skim:
     """The flank beneath one rider, or beneath several that are fused, at each point of the grid."""
 
-    riders: Indexes  # among the apexes
+    riders: Indexes  # among the fit's apexes
+    apexes: Apexes  # those of the riders
     parent: int
     where: Array
     level: Array
@@ -35,7 +36,7 @@ class Skim:
 
 def find_parents(fit: BaselineFit, rules: list[Rules]) -> Indexes:
     """For each apex, the larger one whose flank it stands on; −1 where there is none."""
-    apexes, height, ends = fit.apexes, fit.reach.height, fit.ends
+    apexes, height, ends = fit.apexes, fit.extent.height, fit.ends
     parents, size = np.full(len(apexes), -1), height * apexes.width
     starts, stops = apexes.position - 1.5 * apexes.width, apexes.position + 1.5 * apexes.width
     touching = (starts[1:] < ends[:-1, 1]) | (stops[:-1] > ends[1:, 0])
@@ -84,7 +85,7 @@ def skim_riders(fit: BaselineFit, parents: Indexes, rules: list[Rules]) -> list[
         if found and own.skim == "tangent":
             found = _as_tangent(fit.smoother, found, apexes.sign[parent], apexes.width[group[0]])
         tallest = found.rider_signal[found.tops].max() if found else 0
-        if found and own.threshold * apexes.noise[group].min() < tallest < fit.reach.height[parent] / _ratio(
+        if found and own.threshold * apexes.noise[group].min() < tallest < fit.extent.height[parent] / _ratio(
             own
         ):
             skims.append(found)
@@ -162,7 +163,9 @@ def _skim(
     ):
         return None
     inside, level = slice(start, end + 1), signal - sign * net
-    return Skim(group, parent, where[inside], level[inside], total[inside], (tops - start).tolist(), "E")
+    return Skim(
+        group, riders, parent, where[inside], level[inside], total[inside], (tops - start).tolist(), "E"
+    )
 
 
 def _as_tangent(smoother: Smoother, skim: Skim, sign: float, width: float) -> Skim | None:
@@ -200,11 +203,11 @@ def _above_baseline(fit: BaselineFit, skim: Skim) -> Skim:
 
 def _take_in(fit: BaselineFit, skims: list[Skim]) -> None:
     """Give the riders their fitted size, so that the baseline passes beneath them."""
-    reach, apexes = fit.reach, fit.apexes
-    end, height, own_height = reach.end.copy(), apexes.height.copy(), reach.own_height.copy()
+    extent, apexes = fit.extent, fit.apexes
+    end, height, own_height = extent.end.copy(), apexes.height.copy(), extent.own_height.copy()
     for skim in skims:
         distances = WAYS * (skim.where[[0, -1]] - apexes.position[skim.riders, None])
-        end[skim.riders] = np.maximum(distances, 1.5 * reach.half[skim.riders])
+        end[skim.riders] = np.maximum(distances, 1.5 * extent.half[skim.riders])
         height[skim.riders] = own_height[skim.riders] = skim.rider_signal[skim.tops]
     fit.apexes = replace(apexes, height=height)
-    fit.redraw(replace(reach, end=end, own_height=own_height))
+    fit.redraw(replace(extent, end=end, own_height=own_height))

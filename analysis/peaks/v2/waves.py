@@ -13,6 +13,7 @@ _OWN = slice(31, 38)  # the bends that the apex itself makes
 _FAR_OUT = 6  # times the middle bend: a peak, and no part of the waves
 # Waves bend up as much as down, and fill their stretch. Peaks, however crowded, do neither.
 _LEAST_CALM, _FEWEST_CALM = 0.6, 35  # the share and the number of bends that are not far out
+_FEW_POINTS, _FEWEST_ON_ONE_SIDE = 3, 25  # so narrow a top at an end of the trace is judged from one side
 _MOST_SKEW = 0.8
 _LEAST_QUARTILE = 0.2  # of their standard deviation; normal noise has 0.32
 _HIGHEST = 0.02  # of the trace's range, or 100 times its least noise: nothing taller is taken for a wave
@@ -39,7 +40,8 @@ def with_local_noise(smoother: Smoother, apexes: Apexes, fast_noise: float) -> A
     size = np.sqrt(((calm * bend) ** 2).sum(axis=1) / count)
     scaled = calm * bend / np.maximum(size, 1e-6 * apexes.noise)[:, None]
     skew = (scaled * scaled * scaled).sum(axis=1) / count
-    waves = (count > np.maximum(_LEAST_CALM * usable.sum(axis=1), _FEWEST_CALM)) & (skew < _MOST_SKEW)
+    fewest = np.where(apexes.width < _FEW_POINTS, _FEWEST_ON_ONE_SIDE, _FEWEST_CALM)
+    waves = (count > np.maximum(_LEAST_CALM * usable.sum(axis=1), fewest)) & (skew < _MOST_SKEW)
     waves &= quantile(np.abs(scaled), calm, 0.25) > _LEAST_QUARTILE
 
     most = np.maximum(_HIGHEST * np.ptp(smoother.grid.signal), 100 * apexes.noise) / 8

@@ -166,3 +166,13 @@ def test_peaks_that_fill_a_short_trace_are_not_taken_for_its_noise():
     )
     for seed in range(40):
         assert areas(integrate(noisy(signal, 0.1, seed, time)).peaks) == approx(sizes, rel=0.03), seed
+
+
+def test_small_peaks_that_fill_the_longer_windows_are_not_taken_for_noise():
+    time, random = axis(2, 12), np.random.default_rng(0)
+    centres = np.arange(1, 11.5, 0.7)
+    centres += 0.7 * random.uniform(-0.15, 0.15, len(centres))
+    sizes = {centre: 3 * 10 ** random.random() for centre in centres[np.abs(centres - 8) > 0.6]}
+    signal = sum(gaussian(centre, size, 0.1, time) for centre, size in (sizes | {8: 10000}).items())
+    small = [area for area in areas(integrate(noisy(signal, 0.004, time=time)).peaks) if area < 100]
+    assert small == approx(list(sizes.values()), rel=0.1)

@@ -12,28 +12,28 @@ from analysis.peaks.v2.layer import RIPPLE, Outline, outline_layer
 from analysis.peaks.v2.smoothing import Smoother
 
 _MUCH_NARROWER = 5
-_CARRIER_REACH, _DIP_REACH = 2, 4  # widths from its apex
+_ON_A_PEAK, _IN_A_DIP = 2, 4  # the most widths from its apex
 _SMALL_IN_A_DIP = 0.25  # of its depth
 
 
 def outline_in_layers(smoother: Smoother, apexes: Apexes, timetable: Timetable) -> list[Outline]:
-    """The carried peaks first, with their carriers as baseline; then the others, on the trace without them.
+    """The peaks on top first, with the broad ones as baseline; then the others, on the trace without them.
 
     So a narrow peak's area is the same whether the bulge beneath it is taken for a peak or for a hump.
     """
-    carried, carriers = _on_broad_peaks(apexes) | _in_dips(smoother, apexes, timetable.any_negative_peaks)
-    carried &= ~carriers
-    if not carried.any():
+    on_top, underlying = _on_broad_peaks(apexes) | _in_dips(smoother, apexes, timetable.any_negative_peaks)
+    on_top &= ~underlying
+    if not on_top.any():
         return outline_layer(smoother, apexes, timetable)
     grid = smoother.grid
-    upper = _upper_layer(smoother, apexes[~carriers], carried[~carriers], timetable)
+    upper = _upper_layer(smoother, apexes[~underlying], on_top[~underlying], timetable)
     without = grid.signal.copy()
     for span in (outline.span for outline in upper):  # riders come first, so their peak's baseline holds
         inside = slice(*grid.time.searchsorted((span.start, span.end)))
         without[inside] = along(span.baseline, grid.time[inside])
-    taken = (without != grid.signal)[apexes.position.round().astype(np.intp)] & ~carriers
+    taken = (without != grid.signal)[apexes.position.round().astype(np.intp)] & ~underlying
     return _stacked(
-        upper, outline_layer(Smoother(Grid(grid.time, without)), apexes[~carried & ~taken], timetable)
+        upper, outline_layer(Smoother(Grid(grid.time, without)), apexes[~on_top & ~taken], timetable)
     )
 
 
@@ -41,7 +41,7 @@ def _on_broad_peaks(apexes: Apexes) -> Mask:
     """Two rows: which peaks stand on a much broader apex, and which apexes carry them."""
     found = np.zeros((2, len(apexes)), dtype=bool)
     free_tops = (apexes.sign > 0) & ~apexes.shoulder
-    for n, near in apexes.with_company(_CARRIER_REACH):
+    for n, near in apexes.with_company(_ON_A_PEAK):
         narrow = apexes.width[near] * _MUCH_NARROWER < apexes.width[n]
         on_it = free_tops[near] & narrow & (apexes.height[near] > RIPPLE * apexes.height[n])
         found[0, near] |= on_it
@@ -60,7 +60,7 @@ def _in_dips(smoother: Smoother, apexes: Apexes, dips_are_peaks: bool) -> Mask:
     narrower = apexes.width[1:-1] < 0.85 * np.maximum(apexes.width[:-2], apexes.width[2:])
     close = apexes.position[2:] - apexes.position[:-2] < 4 * apexes.width[1:-1]
     splits[1:-1] = is_dip[:-2] & is_dip[2:] & narrower & close & (not dips_are_peaks)
-    for n, near in apexes.with_company(_DIP_REACH):
+    for n, near in apexes.with_company(_IN_A_DIP):
         if is_dip[n]:
             # The rim is the lowest of the signal on the dip's other side.
             away = np.sign(apexes.position[n] - apexes.position[near]) * apexes.width[n]
@@ -73,15 +73,15 @@ def _in_dips(smoother: Smoother, apexes: Apexes, dips_are_peaks: bool) -> Mask:
     return found
 
 
-def _upper_layer(smoother: Smoother, apexes: Apexes, carried: Mask, timetable: Timetable) -> list[Outline]:
-    """The carried peaks and their riders. The other apexes take part only as their neighbours."""
+def _upper_layer(smoother: Smoother, apexes: Apexes, on_top: Mask, timetable: Timetable) -> list[Outline]:
+    """The peaks on top, and their riders. The other apexes take part only as their neighbours."""
     grid, found = smoother.grid, outline_layer(smoother, apexes, timetable)
     positions = np.interp([each.span.apex_min or 0 for each in found], grid.time, np.arange(grid.last + 1))
     beside = apexes.beside(positions)
     nearest = beside[np.abs(apexes.position[beside] - positions).argmin(axis=0), np.arange(len(found))]
-    pairs = list(zip(found, carried[nearest].tolist(), strict=True))
-    riders = {skim for outline, is_carried in pairs if is_carried for skim in outline.span.skims}
-    return [outline for outline, is_carried in pairs if is_carried or outline.span.baseline in riders]
+    pairs = list(zip(found, on_top[nearest].tolist(), strict=True))
+    riders = {skim for outline, is_on_top in pairs if is_on_top for skim in outline.span.skims}
+    return [outline for outline, is_on_top in pairs if is_on_top or outline.span.baseline in riders]
 
 
 def _stacked(upper: list[Outline], lower: list[Outline]) -> list[Outline]:

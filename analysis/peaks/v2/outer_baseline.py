@@ -7,12 +7,12 @@ from analysis.peaks.v2.apexes import WAYS, Apexes
 from analysis.peaks.v2.smoothing import Smoother, ramp
 
 _CLOSE = 8  # widths between two apexes
-_FLOOR = np.array([3.5, 5.5])[:, None, None]  # widths from a cluster's outer apex: where the floor is read
+_READINGS = np.array([3.5, 5.5])[:, None, None]  # widths beyond a cluster's first and last apex
 _BEYOND = np.arange(2.0, 7)  # widths from an apex
-_HUMP = 1.5  # a hump may bend this many times as much as its floors show
+_HUMP = 1.5  # a hump may bend this many times as much as its two sides show
 
 
-class Floors:
+class OuterBaseline:
     """The level and the slope of the signal before and after each apex's cluster."""
 
     def __init__(self, smoother: Smoother, apexes: Apexes) -> None:
@@ -22,12 +22,12 @@ class Floors:
         )  # for each gap: it lies between close tops
         cluster = np.concatenate([[0], np.cumsum(~close)])
         outer = np.array([cluster.searchsorted(cluster), cluster.searchsorted(cluster, side="right") - 1])
-        where = apexes.position[outer] + _FLOOR * WAYS[:, None] * apexes.width[outer]
+        where = apexes.position[outer] + _READINGS * WAYS[:, None] * apexes.width[outer]
         near, far = smoother.at(where, apexes.width[outer] / 2)
         (self._start, self._end), self._level = where[0], near[0]
         length = self._end - self._start
         self._slope = (near[1] - near[0]) / length
-        # How much more steeply each floor falls away than the line between the two.
+        # How much more steeply each side falls away than the line between the two.
         turns = (near - far) / np.abs(where[1] - where[0]) + WAYS[:, None] * self._slope
         self._bend = np.maximum(turns.sum(axis=0), 0) / length
         # A long tail falls away too, but on one side only.
@@ -38,9 +38,7 @@ class Floors:
         level = smoother.at(apexes.position[:, None, None] + WAYS[:, None] * _BEYOND * width, width / 2)
         down = (-apexes.sign[:, None, None] * np.diff(level, 2) / width**2).min(axis=2).max(axis=1)
         # Fused neighbours bend the signal down too.
-        first, last = apexes.position.searchsorted(apexes.position + WAYS[:, None] * _CLOSE * apexes.width)
-        heights = np.concatenate([[0], np.cumsum(apexes.height)])
-        down *= ramp((heights[last] - heights[first]) / apexes.height - 1, 0.2, 0.05)
+        down *= ramp(apexes.neighbours_height(_CLOSE * apexes.width, _CLOSE * apexes.width), 0.2, 0.05)
         self.bend = np.maximum(sure_bend, down)  # the size of the baseline's curvature beneath each apex
 
     def highest_hump(self, between: Array) -> Array:
