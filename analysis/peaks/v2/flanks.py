@@ -21,7 +21,6 @@ _RADII = np.clip(_OFFSETS / 9, 1 / 16, 1)  # widths; the far tail needs more smo
 _FOOT, _FOOT_ROUGHNESS = 0.008, 5
 _END, _END_ROUGHNESS = 0.0001, 0.2
 _SAG = 1.3  # times the baseline's own bulge under a peak: this counts as roughness too
-_SLIGHT_SAG = (0.003, 0.008)  # of the peak's height
 _FIRST_GUESS, _SHORTEST, _SHORTEST_FUSED = 1.6, 1.3, 2.1  # widths from the apex
 _ANCHOR_ROOM = 0.12  # widths, added beyond a Gaussian flank
 _CUT_SHORT = (1.5, 0.5)  # decays: a foot this near to the baseline's end was made by that baseline
@@ -104,12 +103,11 @@ class Flanks:
         return Extent(top, np.minimum(height, 4 * apexes.height), shape.half * width, end * width, end_share)
 
     def _roughness(self, end: Array, height: Array) -> Array:
-        """That of the baseline, as a share of each peak's height. A bulge beneath a lone peak counts too,
-        unless it is so slight that it may be the peak's own foot."""
+        """That of the baseline, as a share of each peak's height. A bulge beneath a lone peak counts too."""
         apexes = self._apexes
         neighbours = apexes.neighbours_height(*(end + _ALONE * apexes.width[:, None]).T)
         sag = _SAG * self._sag(end) * ramp(neighbours, 0.2, 0.05) / height
-        return np.asarray(np.maximum(apexes.roughness / height, sag * ramp(sag, *_SLIGHT_SAG)))
+        return np.asarray(np.maximum(apexes.roughness / height, sag))
 
     def _shape(self, net: Array, foot: Array) -> _Shape:
         """How the flanks fall to `foot`, a share of each peak's height."""
