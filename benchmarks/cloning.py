@@ -190,7 +190,9 @@ def build(total: int) -> Assay:
     bench = Bench.open_lab("Simulated Laboratory", demo=True)
     assay = Assay(bench)
     with trail.writing():
-        signing_key.current(bench.supervisor)  # or the first certificate would make it, and be copied with it
+        signing_key.current_signer(
+            bench.supervisor
+        )  # or the first certificate would make it, and be copied with it
     test = TestRow("Assay", assay.version.method, "content_percent", DRUG, "98.0", "102.0")
     rarer = bench.product(Product(name=DRUG, grade="Granular"), [test])
     instruments = [

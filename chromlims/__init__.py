@@ -1,3 +1,3 @@
-"""The application. Its commands and routes are public, and none of its Python: see docs/interface.md."""
+"""This package is the application. docs/interface.md lists what is public: none of its Python is."""
 
 __all__: list[str] = []

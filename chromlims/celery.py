@@ -1,3 +1,5 @@
+"""This module configures the Celery application that runs the jobs."""
+
 from celery import Celery, signals
 
 app = Celery("chromlims")

@@ -1,4 +1,4 @@
-"""Why a service said no."""
+"""These exceptions say why a service refused a request."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +13,7 @@ class Refused(Exception):
 
 
 class RowsRefused(Refused):
-    """Faults in a table, each as (row index, column, message)."""
+    """Some rows of a table are wrong. Each fault is (row index, column, message)."""
 
     def __init__(self, faults: Sequence[tuple[int, str, str]]) -> None:
         super().__init__(" ".join(f"Row {row + 1}: {message}" for row, _, message in faults))
@@ -21,7 +21,7 @@ class RowsRefused(Refused):
 
 
 class Forbidden(Refused):
-    """This person may not do this. It goes into the trail."""
+    """The actor may not do this. The refusal is written to the audit trail."""
 
     def __init__(self, actor: Any, message: str) -> None:
         super().__init__(message)
@@ -34,7 +34,7 @@ class Damaged(Refused):
 
 
 class NeedsConfirmation(Refused):
-    """It can be done, but would come out badly. Whoever has read why may ask again."""
+    """The request is allowed, but would come out badly. Whoever has read the warnings may repeat it."""
 
     def __init__(self, warnings: Sequence[str]) -> None:
         super().__init__(" ".join(warnings))

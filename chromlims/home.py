@@ -1,4 +1,4 @@
-"""The folder that holds a lab: its keys, its files and, by default, its database."""
+"""The home folder holds a lab's keys, its files and, by default, its database."""
 
 import os
 import secrets
@@ -38,7 +38,7 @@ def write(path: Path, data: bytes) -> None:
 
 
 def sync_folder(path: Path) -> None:
-    """Or a power cut could take a new name from it, though the database already cites that file."""
+    """Flush a folder's names to disk, or a power cut could lose a file that the database cites."""
     with suppress(OSError):  # Windows cannot open a folder
         handle = os.open(path, os.O_RDONLY)
         try:
@@ -48,7 +48,7 @@ def sync_folder(path: Path) -> None:
 
 
 def secret(path: Path) -> str:
-    """32 random bytes in hexadecimal, made on first use. Processes that start together get the same."""
+    """Return a file's 32 random bytes in hexadecimal, made once even if processes start together."""
     if not path.exists():
         from filelock import FileLock
 

@@ -1,4 +1,4 @@
-"""Log lines as JSON, each naming its request or job."""
+"""This module writes log lines as JSON, each naming its request or job."""
 
 import json
 import logging
@@ -35,12 +35,12 @@ def context_ids() -> dict[str, str]:
 
 
 def redact_secrets(text: str) -> str:
-    """Less the passwords and tokens that another library's error may quote."""
+    """Mask the passwords and tokens that another library's error may quote."""
     return _SECRETS.sub(lambda found: f"{found[1] or found[2] or found[3]}***", text)
 
 
 def route_pattern(request: Any) -> str:
-    """The address's pattern: the address itself may hold a token."""
+    """Return the request's URL pattern, since the URL itself may hold a token."""
     match = getattr(request, "resolver_match", None)
     return f"/{match.route}" if match else "(no page)"
 

@@ -1,3 +1,5 @@
+"""This module defines the roles that a user can hold."""
+
 from enum import StrEnum
 
 

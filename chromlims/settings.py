@@ -1,4 +1,4 @@
-"""Django's settings, from the environment. docs/operations.md lists the variables."""
+"""Django's settings are read from the environment. docs/operations.md lists the variables."""
 
 import os
 import re
@@ -15,8 +15,8 @@ from chromlims import home
 env = environ.Env()
 
 
-def _seconds(name: str, default: int) -> float:
-    """`env.float` would read 5m as 5."""
+def _env_seconds(name: str, default: int) -> float:
+    """Read a number of seconds from the environment. `env.float` would read 5m as 5."""
     text = env.str(name, "").strip() or str(default)
     if not re.fullmatch(r"[0-9]{1,7}(\.[0-9]+)?", text) or float(text) < 0.1:
         raise ImproperlyConfigured(f"{name} must be a number of seconds, 0.1 or more")
@@ -28,7 +28,7 @@ PACKAGE = Path(__file__).parent
 LAB_HOME = home.folder()
 KEYS_DIR = LAB_HOME / home.KEYS
 WATCH_ROOT = Path(env.str("CHROMLIMS_WATCH", "") or LAB_HOME / "watched")
-WATCH_SETTLE_SECONDS = _seconds("CHROMLIMS_WATCH_SECONDS", 30)
+WATCH_SETTLE_SECONDS = _env_seconds("CHROMLIMS_WATCH_SECONDS", 30)
 FALLBACK_FONTS = [Path(p) for p in env.str("CHROMLIMS_FONTS", "").split(os.pathsep) if p]
 
 SECRET_KEY = home.secret(KEYS_DIR / "session.key")
@@ -191,8 +191,8 @@ CELERY_TASK_IGNORE_RESULT = True  # the job table holds the outcome
 CELERY_TASK_PUBLISH_RETRY = False  # the sweep sends again
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-JOB_LEASE = timedelta(seconds=_seconds("CHROMLIMS_LEASE_SECONDS", 60))
-JOB_SWEEP = timedelta(seconds=_seconds("CHROMLIMS_SWEEP_SECONDS", 5))
+JOB_LEASE = timedelta(seconds=_env_seconds("CHROMLIMS_LEASE_SECONDS", 60))
+JOB_SWEEP = timedelta(seconds=_env_seconds("CHROMLIMS_SWEEP_SECONDS", 5))
 
 LOGGING: dict[str, Any] = {
     "version": 1,

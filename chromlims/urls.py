@@ -1,3 +1,5 @@
+"""This module joins the URLs of all apps."""
+
 from importlib import import_module
 
 from django.urls import URLResolver, include, path

@@ -1,1 +1,1 @@
-"""People, roles and electronic signatures."""
+"""This app keeps people, their roles and their electronic signatures."""

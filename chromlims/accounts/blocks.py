@@ -1,4 +1,4 @@
-"""What pages show of signatures, people and the security policy."""
+"""These blocks show signatures, people and the security policy."""
 
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
@@ -25,11 +25,11 @@ _MISUSE = {
     "factor_setup.failed": "Wrong password, setting up a second factor",
     "access.refused": "Refused access",
 }
-_CUSTODY = ("user.created", "password.reset", "password.changed", "factor.reset", "factor.set_up")
+_CREDENTIAL_EVENTS = ("user.created", "password.reset", "password.changed", "factor.reset", "factor.set_up")
 
 
 def signature_section(signatures: Iterable[Signature]) -> list[Block]:
-    """Nothing where nothing is signed."""
+    """Return a section that lists the signatures, or nothing if there are none."""
     rows: list[list[str | Text]] = [
         [
             Text(f"VOID: {s.get_meaning_display()}", "bad") if s.is_void else s.get_meaning_display(),
@@ -42,6 +42,16 @@ def signature_section(signatures: Iterable[Signature]) -> list[Block]:
     ]
     table = Table(["Meaning", "Name", "Signed", "Record", "Statement"], rows)
     return [Section("Signatures", [table])] if rows else []
+
+
+def user_status(user: User) -> Text:
+    if not user.is_active:
+        return Text("Deactivated", "muted")
+    if user.is_locked:
+        return Text("Locked", "bad")
+    if user.must_change_password:
+        return Text("Must set a password", "warn")
+    return Text("Awaits confirmation", "warn") if user.awaits_confirmation else Text("Active", "good")
 
 
 def user_facts(user: User) -> Facts:
@@ -58,7 +68,7 @@ def user_facts(user: User) -> Facts:
 
 
 def confirmation_step(user: User) -> str:
-    """Toward the confirmation that the account awaits."""
+    """Say what must happen next for the account to be confirmed."""
     if step := confirmation.missing_holder_step(user):
         return f"The holder must {step}."
     if any(confirmation.can_confirm(colleague) for colleague in User.objects.exclude(pk=user.pk)):
@@ -69,8 +79,8 @@ def confirmation_step(user: User) -> str:
 
 
 def confirmation_blocks(user: User) -> list[Block]:
-    latest = trail.history(user).filter(event__in=_CUSTODY).reverse()[:4]
-    return [user_facts(user), _entries(latest)]
+    latest = trail.history(user).filter(event__in=_CREDENTIAL_EVENTS).reverse()[:4]
+    return [user_facts(user), _entries_table(latest)]
 
 
 def policy_blocks(policy: Policy) -> list[Block]:
@@ -87,27 +97,31 @@ def policy_blocks(policy: Policy) -> list[Block]:
     unproved = Entry.objects.filter(event__in=(confirmation.BY_UNCONFIRMED, "user.allowed_to_confirm"))
     about = Text("Someone has to be first. Check that these accounts belong to different, real people.")
     founding = (
-        [Section("Confirmations by someone unconfirmed", [about, _entries(unproved)])] if unproved else []
+        [Section("Confirmations by someone unconfirmed", [about, _entries_table(unproved)])]
+        if unproved
+        else []
     )
-    return [settings, *founding, _misuse()]
+    return [settings, *founding, _misuse_section()]
 
 
 def work_queues(user: User) -> Iterator[Section]:
-    """Sections of the work page. Most days, all but an administrator have none."""
+    """Yield the work page's sections about accounts. On most days only an administrator has any."""
     user = user.fresh()
-    if notes := list(_own_account(user)):
+    if notes := list(_own_account_warnings(user)):
         yield Section("Your account", notes)
     if user.is_administrator or confirmation.can_confirm(user):
-        rows = [_waiting(user, person) for person in confirmation.unconfirmed_users().exclude(pk=user.pk)]
+        rows = [
+            _unconfirmed_row(user, person) for person in confirmation.unconfirmed_users().exclude(pk=user.pk)
+        ]
         if rows:
             yield counted_table("People waiting for confirmation", ["Person", "Roles", "Next"], rows)
     if user.is_administrator:
         locked = User.objects.filter(is_active=True, is_locked=True)
         yield counted_table("Locked accounts", ["Person", "Roles"], [[link(u), u.role_names] for u in locked])
-        yield _misuse()
+        yield _misuse_section()
 
 
-def _own_account(user: User) -> Iterator[Block]:
+def _own_account_warnings(user: User) -> Iterator[Block]:
     if user.awaits_confirmation and not user.is_administrator:
         yield Text(
             f"You cannot sign until you are confirmed as this account's holder. {confirmation_step(user)}",
@@ -123,7 +137,7 @@ def _own_account(user: User) -> Iterator[Block]:
         )
 
 
-def _waiting(viewer: User, person: User) -> list[Cell]:
+def _unconfirmed_row(viewer: User, person: User) -> list[Cell]:
     if viewer.is_administrator:
         return [link(person), person.role_names, confirmation_step(person)]
     if confirmation.missing_holder_step(person):
@@ -132,8 +146,8 @@ def _waiting(viewer: User, person: User) -> list[Cell]:
     return [Text(str(person), link=page), person.role_names, "Meet the holder, and confirm."]
 
 
-def _misuse() -> Section:
-    """Counts alone: a refusal's words can name lab data, which an administrator may not see."""
+def _misuse_section() -> Section:
+    """Show only counts: a refusal's text can name lab data, which an administrator may not see."""
     recent = Entry.objects.filter(event__in=_MISUSE, at__gte=timezone.now() - timedelta(days=_MISUSE_DAYS))
     groups = recent.values("event", "record_label", "actor_name").annotate(times=Count("pk"), last=Max("at"))
     rows: list[list[Cell]] = [
@@ -150,8 +164,8 @@ def _misuse() -> Section:
     )
 
 
-def _entries(entries: QuerySet[Entry]) -> Table:
+def _entries_table(entries: QuerySet[Entry]) -> Table:
     rows: list[list[Cell]] = [
-        [format_datetime(e.at), e.actor_name, e.words, e.record_label, e.reason] for e in entries
+        [format_datetime(e.at), e.actor_name, e.event_label, e.record_label, e.reason] for e in entries
     ]
     return Table(["When", "Who", "What", "Account", "Reason"], rows)

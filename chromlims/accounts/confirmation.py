@@ -1,4 +1,4 @@
-"""The two-person rule: an account that an administrator made or reset signs once a colleague vouches."""
+"""An account that an administrator made or reset can sign only after a colleague confirms its holder."""
 
 from django.db.models import QuerySet
 
@@ -22,19 +22,19 @@ def unconfirmed_users() -> QuerySet[User]:
 
 
 def confirmed_lab_users() -> QuerySet[User]:
-    """No administrator is one, and no account changes sides: so whoever made or reset it never confirms."""
+    """Return the confirmed users who are not administrators, and so cannot have made an account."""
     return User.objects.filter(is_active=True, is_administrator=False, awaits_confirmation=False)
 
 
 def can_confirm(user: User) -> bool:
-    """Someone must be first: the lab's very first signature may be an unconfirmed person's."""
+    """Tell whether the user may confirm others. The lab's first signature may be an unconfirmed person's."""
     if not user.has_role(*READERS):
         return False
     return not user.awaits_confirmation or user.may_confirm_once or not Signature.objects.exists()
 
 
 def missing_holder_step(user: User) -> str:
-    """What comes first, so that the confirmation covers credentials that are the holder's own."""
+    """Say what the holder must do first, so that the confirmed credentials are their own."""
     if user.must_change_password:
         return "set a password"
     return "set up a second factor" if user.lacks_factor(Policy.current()) else ""
@@ -68,7 +68,10 @@ def confirm(actor: User, user: User, credentials: signing.Credentials) -> None:
 
 
 def allow_once(username: str, reason: str) -> None:
-    """For whoever runs the server. Administrators cannot: they could reset everyone to bring it about."""
+    """Let an unconfirmed user confirm one other.
+
+    It is for the server's operator: an administrator could reset everyone to bring the need about.
+    """
     with trail.writing():
         if witness := confirmed_lab_users().first():
             raise Refused(f"{witness} is confirmed, and can confirm the others.")

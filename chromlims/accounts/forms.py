@@ -1,3 +1,5 @@
+"""These forms take sign-ins, signatures, passwords, people and the security policy."""
+
 from typing import Any
 
 from django import forms
@@ -9,8 +11,8 @@ from chromlims.roles import Role
 from chromlims.web.forms import RecordForm, reason_field
 
 
-class _StatesRules(forms.BaseForm):
-    """Gives the lab's rules under the field `password`."""
+class _PasswordRulesMixin(forms.BaseForm):
+    """This mixin adds the lab's password rules to the help text of the field `password`."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -19,17 +21,17 @@ class _StatesRules(forms.BaseForm):
         self.fields["password"].help_text = f"{self.fields['password'].help_text} {rules}".strip()
 
 
-def _code(help_text: str, *, required: bool) -> forms.CharField:
+def _code_field(help_text: str, *, required: bool) -> forms.CharField:
     widget = forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric"})
     return forms.CharField(label="Code", max_length=20, required=required, widget=widget, help_text=help_text)
 
 
-def _password(label: str, autocomplete: str, help_text: str = "") -> forms.CharField:
+def _password_field(label: str, autocomplete: str, help_text: str = "") -> forms.CharField:
     widget = forms.PasswordInput({"autocomplete": autocomplete})
     return forms.CharField(label=label, strip=False, max_length=200, widget=widget, help_text=help_text)
 
 
-def _roles() -> forms.TypedMultipleChoiceField:
+def _roles_field() -> forms.TypedMultipleChoiceField:
     return forms.TypedMultipleChoiceField(
         choices=[(role.value, role.capitalize()) for role in Role],
         coerce=Role,
@@ -40,17 +42,17 @@ def _roles() -> forms.TypedMultipleChoiceField:
 
 class SignInForm(forms.Form):
     username = forms.CharField(label="User ID", max_length=200, widget=forms.TextInput({"autofocus": True}))
-    password = _password("Password", "current-password")
-    code = _code("From your authenticator app, if you have set up a second factor.", required=False)
+    password = _password_field("Password", "current-password")
+    code = _code_field("From your authenticator app, if you have set up a second factor.", required=False)
 
 
 class SignatureForm(forms.Form):
-    """Subclasses add their own fields, which come first."""
+    """This form takes a user ID and password. A subclass's own fields come before them."""
 
     username = forms.CharField(
         label="User ID", max_length=200, widget=forms.TextInput({"autocomplete": "off"})
     )
-    password = _password("Password", "new-password")  # keeps browsers from filling it in
+    password = _password_field("Password", "new-password")  # keeps browsers from filling it in
     seen = forms.CharField(widget=forms.HiddenInput)
 
     def __init__(self, data: Any, content: str) -> None:
@@ -62,9 +64,9 @@ class SignatureForm(forms.Form):
         return Credentials(**{name: self.cleaned_data[name] for name in SignatureForm.base_fields})
 
 
-class NewPasswordForm(_StatesRules, forms.Form):
-    password = _password("New password", "new-password")
-    again = _password("New password again", "new-password")
+class NewPasswordForm(_PasswordRulesMixin, forms.Form):
+    password = _password_field("New password", "new-password")
+    again = _password_field("New password again", "new-password")
 
     def clean_again(self) -> str:
         if self.cleaned_data["again"] != self.data.get("password"):
@@ -73,13 +75,13 @@ class NewPasswordForm(_StatesRules, forms.Form):
 
 
 class PasswordChangeForm(NewPasswordForm):
-    current = _password("Current password", "current-password")
+    current = _password_field("Current password", "current-password")
     field_order = ["current"]
 
 
 class FactorForm(forms.Form):
-    code = _code("The six digits that the app now shows.", required=True)
-    current = _password("Your password", "current-password")
+    code = _code_field("The six digits that the app now shows.", required=True)
+    current = _password_field("Your password", "current-password")
 
 
 class PolicyForm(RecordForm):
@@ -90,14 +92,14 @@ class PolicyForm(RecordForm):
         fields = SETTINGS
 
 
-class PasswordResetForm(_StatesRules, forms.Form):
-    password = _password("Temporary password", "new-password")
+class PasswordResetForm(_PasswordRulesMixin, forms.Form):
+    password = _password_field("Temporary password", "new-password")
     reason = reason_field()
 
 
-class NewPersonForm(_StatesRules, RecordForm):
-    roles = _roles()
-    password = _password("Temporary password", "new-password", "To be replaced at the first sign-in.")
+class NewPersonForm(_PasswordRulesMixin, RecordForm):
+    roles = _roles_field()
+    password = _password_field("Temporary password", "new-password", "To be replaced at the first sign-in.")
 
     class Meta(RecordForm.Meta):
         model = User
@@ -105,7 +107,7 @@ class NewPersonForm(_StatesRules, RecordForm):
 
 
 class PersonForm(RecordForm):
-    roles = _roles()
+    roles = _roles_field()
     reason = reason_field()
 
     class Meta(RecordForm.Meta):

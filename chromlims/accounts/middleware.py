@@ -1,3 +1,5 @@
+"""This middleware applies the security policy to each session."""
+
 from collections.abc import Callable
 
 from django.contrib import auth, messages
@@ -12,7 +14,7 @@ from chromlims.web.access import Request
 from chromlims.web.formatting import format_count
 
 _ACTIVE_AT = "active_at"
-_GRAIN = 5  # seconds: not every request need write its session
+_ACTIVITY_INTERVAL = 5  # seconds: not every request need write its session
 
 
 def idle_seconds(request: Request) -> float:
@@ -21,7 +23,7 @@ def idle_seconds(request: Request) -> float:
 
 
 class SessionRulesMiddleware:
-    """Ends an idle session, and leads an account that lacks something only to the page that mends it."""
+    """This ends idle sessions, and redirects a user who must set a password or second factor."""
 
     def __init__(self, get_response: Callable[[Request], HttpResponse]) -> None:
         self.get_response = get_response
@@ -34,7 +36,7 @@ class SessionRulesMiddleware:
         return response
 
     def admit(self, request: Request) -> str:
-        """The address to go to instead, if any."""
+        """Return the URL that the user must go to instead, or "" to let the request through."""
         user, policy, idle = request.user, Policy.current(), idle_seconds(request)
         if idle >= policy.idle_minutes * 60:
             services.time_out(user, policy.idle_minutes)
@@ -43,7 +45,9 @@ class SessionRulesMiddleware:
                 request, f"You were signed out after {format_count(policy.idle_minutes, 'idle minute')}."
             )
             return ""
-        if idle >= _GRAIN and "X-Background" not in request.headers:  # which a page's own polling sends
+        if (
+            idle >= _ACTIVITY_INTERVAL and "X-Background" not in request.headers
+        ):  # which a page's own polling sends
             request.session[_ACTIVE_AT] = timezone.now().timestamp()
         if user.password_fault(policy):
             page = reverse("accounts:password")

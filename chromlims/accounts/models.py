@@ -1,3 +1,5 @@
+"""These models are the security policy, the users and their signatures."""
+
 from datetime import datetime, timedelta
 from typing import ClassVar, Self
 from zoneinfo import ZoneInfo
@@ -14,7 +16,6 @@ from chromlims.audit import trail
 from chromlims.audit.records import ALWAYS, GuardedQuerySet, JSONText, Record
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.web.formatting import format_datetime
-from reports.blocks import Text
 
 LONGEST_HISTORY = 24
 
@@ -26,7 +27,7 @@ def _setting(name: str, default: int, low: int, high: int, about: str = "") -> m
 
 
 class Policy(Record):
-    """The lab's security settings. The defaults hold until the one row is first changed."""
+    """The policy holds the lab's security settings. The defaults apply until it is first changed."""
 
     min_length = _setting("shortest password (characters)", 10, 8, 64)
     expiry_days = _setting("password expiry (days)", 90, 0, 730, "With 0, passwords do not expire.")
@@ -59,9 +60,9 @@ class Policy(Record):
 
 
 class User(Record, AbstractBaseUser):
-    """One person, for good: an account is deactivated, never deleted, and its ID is never changed."""
+    """A user is one person for good: the account is never deleted, and its ID is never changed."""
 
-    unlisted = ("password", "old_passwords", "factor", "factor_step")
+    unlisted_fields = ("password", "old_passwords", "factor", "factor_step")
     USERNAME_FIELD = "username"
     last_login = None  # the trail has every sign-in
 
@@ -124,7 +125,7 @@ class User(Record, AbstractBaseUser):
         return since + timedelta(days=policy.expiry_days) if since else None
 
     def password_fault(self, policy: Policy) -> str:
-        """Why the password must be replaced before anything else, if it must."""
+        """Say why the password must be replaced before anything else, or return ""."""
         if self.must_change_password:
             return "Your password is a temporary one."
         expiry = self.password_expiry(policy)
@@ -132,16 +133,6 @@ class User(Record, AbstractBaseUser):
 
     def lacks_factor(self, policy: Policy) -> bool:
         return policy.needs_factor and not self.factor
-
-    @property
-    def status(self) -> Text:
-        if not self.is_active:
-            return Text("Deactivated", "muted")
-        if self.is_locked:
-            return Text("Locked", "bad")
-        if self.must_change_password:
-            return Text("Must set a password", "warn")
-        return Text("Awaits confirmation", "warn") if self.awaits_confirmation else Text("Active", "good")
 
     def get_session_auth_hash(self) -> str:
         """A new password or second factor ends the account's other sessions."""
@@ -165,7 +156,7 @@ class Meaning(models.TextChoices):
 
 
 class Signature(Record):
-    """`content_digest` covers the record and its inputs as they were, so it fits nothing else."""
+    """A signature's `content_digest` covers the record and its inputs as they were, and nothing else."""
 
     frozen_when = ALWAYS
 
@@ -180,7 +171,7 @@ class Signature(Record):
     history_key = models.CharField(max_length=80)
     content_digest = models.CharField(max_length=64)
 
-    unlisted = ("signer", "signed_at", "time_zone", "record_key", "history_key", "content_digest")
+    unlisted_fields = ("signer", "signed_at", "time_zone", "record_key", "history_key", "content_digest")
 
     class Meta:
         ordering = ["pk"]
@@ -207,7 +198,7 @@ class VoidedSignature(Record):
     signature = models.OneToOneField(Signature, models.PROTECT, related_name="voiding")
     reason = models.TextField()
 
-    unlisted = ("signature", "reason")
+    unlisted_fields = ("signature", "reason")
 
     def __str__(self) -> str:
         return f"{self.signature.printed_name}'s signature on {self.signature.record_label}"

@@ -1,4 +1,4 @@
-"""Electronic signatures: who, when, with what meaning, over exactly what."""
+"""An electronic signature records who signed, when, with what meaning, and over exactly what content."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ UNCONFIRMED = (
 )
 
 # What a reviewer does to a record. Any other entry of theirs makes them a participant.
-_REVIEWING = (
+_REVIEWER_EVENTS = (
     "signature.applied",
     "signature.voided",
     "sequence.returned",
@@ -41,7 +41,7 @@ _REVIEWING = (
 
 @dataclass(frozen=True)
 class Credentials:
-    """What the signer typed, and the digest of the content that they were shown."""
+    """Credentials are what the signer typed, with the digest of the content that they were shown."""
 
     username: str
     password: str = field(repr=False)
@@ -50,7 +50,7 @@ class Credentials:
 
 @dataclass(frozen=True)
 class Signer:
-    """Someone who has just proved who they are. Only `identify` makes one."""
+    """A signer has just proved who they are. Only `authenticate` makes one."""
 
     user: User
     seen: str
@@ -59,7 +59,10 @@ class Signer:
 def authenticate(
     actor: User, role: Role | tuple[Role, ...], credentials: Credentials, *, confirming: bool = False
 ) -> Signer:
-    """Call it before the service's transaction opens. `confirming` leaves one rule to `confirmation`."""
+    """Check a signer's role and password, before the service's transaction opens.
+
+    With `confirming`, the signer may be unconfirmed.
+    """
     services.require_role(actor, *(role if isinstance(role, tuple) else (role,)))
     user = actor.fresh()
     own_id = credentials.username.strip().lower() == user.username
@@ -84,7 +87,7 @@ def require_unchanged(signer: Signer, content: str) -> None:
 def prepare(
     signer: Signer, record: Record, content: str, meaning: Meaning, statement: str, at: datetime | None = None
 ) -> Signature:
-    """The signature, not yet stored, over the digest `content`."""
+    """Return a signature over the digest `content`, without storing it."""
     require_unchanged(signer, content)
     return Signature(
         signer=signer.user,
@@ -109,22 +112,22 @@ def sign(signer: Signer, record: Record, content: str, meaning: Meaning, stateme
 
 
 def content_digest(records: Iterable[Record]) -> str:
-    """Of the records less their states, which signing itself moves on."""
+    """Return one digest of the records, without their states, which signing itself changes."""
     return canonical.digest("signed", {"records": [record.digest(without="state") for record in records]})
 
 
 def signatures(*records: Record) -> QuerySet[Signature]:
-    """Voided ones too."""
+    """Return all signatures on the records, voided ones too."""
     return Signature.objects.filter(record_key__in=[r.key for r in records]).select_related("voiding")
 
 
 def valid_signatures(*records: Record) -> QuerySet[Signature]:
-    """Those that stand for the records: neither void, nor signed to send them back."""
+    """Return the records' signatures that are not void, and did not return or reopen them."""
     return signatures(*records).filter(voiding=None).exclude(meaning__in=(Meaning.RETURNED, Meaning.REOPENED))
 
 
 def require_signed(record: Record, content: str, meaning: Meaning) -> Signature:
-    """The standing signature of that meaning, which must cover the content as it is now."""
+    """Return the valid signature of that meaning, which must cover the content as it is now."""
     signature = signatures(record).filter(meaning=meaning, voiding=None).last()
     if signature is None or signature.content_digest != content:
         raise Damaged(f"{record} has no “{meaning}” signature that covers it as it is now.")
@@ -133,7 +136,7 @@ def require_signed(record: Record, content: str, meaning: Meaning) -> Signature:
 
 
 def require_approvals(*records: Record) -> None:
-    """Each has a standing approval. Quick enough for a list, as it leaves their content to the caller."""
+    """Refuse a record without a valid approval. The content is not checked, so this suits a list."""
     approvals = {
         found.record_key: found for found in valid_signatures(*records).filter(meaning=Meaning.APPROVED)
     }
@@ -143,7 +146,8 @@ def require_approvals(*records: Record) -> None:
 
 
 def took_part(user: User, *records: Record) -> bool:
-    worked = trail.history(*records).exclude(event__in=_REVIEWING).order_by()
+    """Tell whether the user did anything to the records other than review them."""
+    worked = trail.history(*records).exclude(event__in=_REVIEWER_EVENTS).order_by()
     return user.pk in worked.values_list("actor_id", flat=True)  # filtered by actor, SQLite reads all theirs
 
 

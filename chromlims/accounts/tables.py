@@ -1,6 +1,9 @@
+"""This table and its filter list the lab's people."""
+
 import django_filters as filters
 import django_tables2 as tables
 
+from chromlims.accounts.blocks import user_status
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn
 
 
@@ -12,4 +15,4 @@ class PersonTable(ListTable):
     username = tables.Column("User ID", linkify=True)
     name = tables.Column("Printed name")
     role_names = tables.Column("Roles", orderable=False)
-    state = StateColumn(order_by="is_active")
+    state = StateColumn(status=user_status, order_by="is_active")

@@ -1,4 +1,4 @@
-"""Time-based codes (RFC 6238), and the keeping of their secrets."""
+"""This module checks time-based one-time codes (RFC 6238), and encrypts their secrets."""
 
 import base64
 import hmac
@@ -28,25 +28,25 @@ def code(secret: bytes, unix_time: float) -> str:
 
 
 def matching_step(secret: bytes, typed: str, after: int | None = None) -> int | None:
-    """The time step, later than `after`, whose code was typed. A clock may be one step off."""
+    """Return the time step, later than `after`, whose code was typed. A clock may be one step off."""
     now, digits = int(timezone.now().timestamp()) // STEP, "".join(typed.split()).encode()
     steps = (step for step in (now + 1, now, now - 1) if step > (after or 0))
     return next((s for s in steps if hmac.compare_digest(code(secret, s * STEP).encode(), digits)), None)
 
 
 def provisioning_uri(secret: bytes, username: str) -> str:
-    """What the QR code holds."""
+    """Return the URI that the QR code for an authenticator app holds."""
     return _generator(secret).get_provisioning_uri(username, "ChromLIMS")
 
 
 def format_secret(secret: bytes) -> str:
-    """For typing into an app."""
+    """Return the secret in groups of four characters, for typing into an app."""
     text = base64.b32encode(secret).decode()
     return " ".join(text[i : i + 4] for i in range(0, len(text), 4))
 
 
 def new_factor(username: str) -> str:
-    """A new secret, encrypted so that it fits no other account."""
+    """Return a new secret, encrypted so that it fits no other account."""
     nonce = secrets.token_bytes(_NONCE)
     return (nonce + _cipher().encrypt(nonce, secrets.token_bytes(20), username.encode())).hex()
 

@@ -1,3 +1,5 @@
+"""These URLs lead to signing in, to people's accounts and to the security policy."""
+
 from django.urls import path
 
 from chromlims.accounts.views import own_account, people, policy

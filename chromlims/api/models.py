@@ -20,7 +20,7 @@ class Token(Record):
     expires_at = models.DateTimeField("expires")
     revoked_at = models.DateTimeField("revoked", null=True, blank=True)
 
-    unlisted = ("secret_hash", "created_at")
+    unlisted_fields = ("secret_hash", "created_at")
 
     class Meta:
         ordering = ["-pk"]
@@ -42,7 +42,7 @@ class Receipt(Record):
     request_digest = models.CharField(max_length=64)
     made = JSONText()  # the ids from which the answer is read
 
-    unlisted = ("request_key", "sender", "request_digest", "made")
+    unlisted_fields = ("request_key", "sender", "request_digest", "made")
 
     class Meta:
         constraints = [models.UniqueConstraint("request_key", "sender", name="one_receipt_per_key")]

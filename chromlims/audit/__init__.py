@@ -1,1 +1,1 @@
-"""The trail, stored files, keys and verification."""
+"""This app keeps the audit trail, the stored files and the keys, and verifies them."""

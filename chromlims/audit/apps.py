@@ -1,3 +1,5 @@
+"""The app removes the database triggers before a migration, and installs them after it."""
+
 from typing import Any
 
 from django.apps import AppConfig

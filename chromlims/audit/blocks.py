@@ -1,4 +1,4 @@
-"""The trail as pages and PDFs show it."""
+"""These blocks show the audit trail on pages and in PDFs."""
 
 from collections.abc import Iterable
 
@@ -7,12 +7,12 @@ from chromlims.web.formatting import format_datetime
 from reports.blocks import Table
 
 
-def _change(what: str, old: str, new: str) -> str:
+def _describe_change(what: str, old: str, new: str) -> str:
     return f"{what}: {old} → {new or '(empty)'}" if old else f"{what}: {new}"
 
 
 def changes_of(entry: Entry) -> list[list[str]]:
-    """[what, old, new]. A damaged entry must not keep the trail from being read."""
+    """Return an entry's changes as [field, old, new]. A damaged entry gives one row that says so."""
     listed = entry.changes
     if isinstance(listed, list) and all(isinstance(change, list) and len(change) == 3 for change in listed):
         return listed
@@ -20,7 +20,7 @@ def changes_of(entry: Entry) -> list[list[str]]:
 
 
 def _details(entry: Entry) -> str:
-    changes = "; ".join(_change(*change) for change in changes_of(entry))
+    changes = "; ".join(_describe_change(*change) for change in changes_of(entry))
     return "\n".join(filter(None, [changes, entry.reason and f"Reason: {entry.reason}"]))
 
 
@@ -29,7 +29,7 @@ def trail_table(entries: Iterable[Entry]) -> Table:
         [
             str(e.number),
             f"{format_datetime(e.at)}\n{e.actor_name}",
-            f"{e.words}: {e.record_label}\n{_details(e)}".strip(),
+            f"{e.event_label}: {e.record_label}\n{_details(e)}".strip(),
         ]
         for e in entries
     ]

@@ -1,4 +1,4 @@
-"""Stored files in an S3-compatible bucket. It needs the extra `s3`."""
+"""This storage keeps files in an S3-compatible bucket. It needs the extra `s3`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,8 +12,8 @@ from storages.backends.s3 import S3Storage
 
 
 @contextmanager
-def _as_a_folder(name: str) -> Iterator[None]:
-    """Raise what a folder would. Only a bucket that answers can say that a file is missing."""
+def _as_os_errors(name: str) -> Iterator[None]:
+    """Turn S3's errors into OSError. Only a bucket that answers can say that a file is missing."""
     try:
         yield
     except ClientError as error:
@@ -34,16 +34,16 @@ class BucketStorage(S3Storage):
         return {"Bucket": self.bucket_name, "Key": self._normalize_name(name)}
 
     def exists(self, name: str) -> bool:
-        with _as_a_folder(name):
+        with _as_os_errors(name):
             return super().exists(name)
 
     def _open(self, name: str, mode: str = "rb") -> File:
-        with _as_a_folder(name):
+        with _as_os_errors(name):
             return ContentFile(self.connection.meta.client.get_object(**self._where(name))["Body"].read())
 
     def _save(self, name: str, content: File) -> str:
-        """One conditional request, so the object is whole or absent, and is never replaced."""
-        with _as_a_folder(name):
+        """Write in one conditional request, so the object is whole or absent, and never replaced."""
+        with _as_os_errors(name):
             try:
                 put = self.connection.meta.client.put_object
                 put(**self._where(name), Body=content.read(), IfNoneMatch="*")

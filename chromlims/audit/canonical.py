@@ -1,4 +1,4 @@
-"""The form in which records and entries are hashed. Stored digests depend on every detail of it."""
+"""Records and entries are hashed in this form. Stored digests depend on every detail of it."""
 
 import hashlib
 import json
@@ -28,6 +28,6 @@ def is_empty(value: Any) -> bool:
 
 
 def digest(kind: str, fields: dict[str, Any]) -> str:
-    """SHA-256 of the fields that hold something, so a column added later, empty, changes no digest."""
+    """Return the SHA-256 of the fields that are not empty, so that a new, empty column changes no digest."""
     filled = {name: value for name, value in fields.items() if not is_empty(value)}
     return hashlib.sha256(dumps([VERSION, kind, filled]).encode()).hexdigest()

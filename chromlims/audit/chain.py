@@ -1,7 +1,7 @@
-"""Check the trail itself: hashes, links, seals and the handing over of keys.
+"""This module checks the audit trail itself: its hashes, links, seals and key rotations.
 
 A seal costs far more to check than a hash. The lab seals an entry only onto one that it sealed itself (see
-`trail._link`), so one good seal vouches for the unbroken stretch before it.
+`trail._chain_end`), so one good seal vouches for the unbroken stretch before it.
 """
 
 import hashlib
@@ -22,11 +22,11 @@ _HASHED = sorted(Entry().content())
 _NAMES = [*_HASHED, "hash", "seal"]
 _LABELS = [f'"{name}":' for name in _HASHED]
 _AT, _CHANGES, _EVENT, _KEY, _PREVIOUS = map(_NAMES.index, ("at", "changes", "event", "key", "previous"))
-_SKIM = f"SELECT {', '.join(_NAMES)} FROM audit_entry WHERE number > %s AND number <= %s ORDER BY number"
-_Link = namedtuple("Link", _NAMES)  # type: ignore[misc]
+_BATCH_SQL = f"SELECT {', '.join(_NAMES)} FROM audit_entry WHERE number > %s AND number <= %s ORDER BY number"
+_EntryRow = namedtuple("Link", _NAMES)  # type: ignore[misc]
 
 
-class Chain:
+class ChainVerifier:
     def __init__(self, *, every_seal: bool = False) -> None:
         self.every_seal = every_seal
         self.head = keys.read_head()  # before the entries, so that it cannot be ahead of them
@@ -42,7 +42,7 @@ class Chain:
             if sparse and self._skim():
                 after = self.number
                 continue
-            batch = _batch(after)
+            batch = _read_batch(after)
             for link in batch:
                 yield from self._examine(link)
             self.count += len(batch)
@@ -54,14 +54,18 @@ class Chain:
             yield f"The trail has lost its entry {self.head.number}: its end was cut off or rebuilt."
 
     def _skim(self) -> bool:
-        """Pass the next batch if it is unbroken, under one key in force, and sealed at its end."""
+        """Pass the next batch if it is unbroken, under one valid key, and sealed at its end."""
         end, previous, seal, used = self.number + BATCH, self.hash, "", set()
         try:
             with connection.cursor() as cursor:
-                cursor.execute(_SKIM, [self.number, end])
+                cursor.execute(_BATCH_SQL, [self.number, end])
                 stored = cursor.fetchall()
             for *content, digest, seal in stored:  # noqa: B007
-                if content[_PREVIOUS] != previous or content[_EVENT] == HANDOVER or _quick(content) != digest:
+                if (
+                    content[_PREVIOUS] != previous
+                    or content[_EVENT] == HANDOVER
+                    or _fast_entry_hash(content) != digest
+                ):
                     return False
                 used.add(content[_KEY])
                 previous = digest
@@ -81,7 +85,7 @@ class Chain:
         return keys.is_sealed(self.public.get(key), str(digest), str(seal))
 
     def _examine(self, link: Any) -> Iterator[str]:
-        name = f"Trail entry {link.number} ({Entry(event=str(link.event)).words}: {link.record_label})"
+        name = f"Trail entry {link.number} ({Entry(event=str(link.event)).event_label}: {link.record_label})"
         if not isinstance(link.number, int) or link.number < 1:
             yield f"{name} was added outside ChromLIMS."
             return
@@ -89,7 +93,7 @@ class Chain:
             yield f"Trail entries {self.number + 1} to {link.number - 1} are missing."
         elif link.previous != self.hash:
             yield f"{name} does not follow from the entry before it."
-        if not (unchanged := _hash(link) == link.hash):
+        if not (unchanged := _entry_hash(link) == link.hash):
             yield f"{name} was changed."
         sealed = self._is_sealed(link.key, link.hash, link.seal)
         if not sealed and not self.forging:
@@ -102,23 +106,23 @@ class Chain:
         self.head_seen = self.head_seen or self.head == keys.Head(link.number, link.hash)
 
 
-def _hash(link: Any) -> str:
+def _entry_hash(link: Any) -> str:
     try:
         return row_digests.digest("entry", _HASHED, link)
     except row_digests.UNREADABLE:
         return row_digests.DAMAGED
 
 
-class _Written(str):
-    """Text that is JSON already."""
+class _RawJSON(str):
+    """This text is JSON already, and must not be quoted again."""
 
 
-def _quick(content: list[Any]) -> str:
-    """An entry's hash, straight from its columns. Where it differs, `_hash` has the last word."""
+def _fast_entry_hash(content: list[Any]) -> str:
+    """Hash an entry straight from its columns. Where the hash differs, `_entry_hash` decides."""
     at, changes = content[_AT], content[_CHANGES]
     json.loads(changes)  # one whole value, or it could pass for the columns after it too
     content[_AT] = (at if at.tzinfo else at.replace(tzinfo=UTC)).isoformat(timespec="microseconds")
-    content[_CHANGES] = None if changes == "[]" else _Written(changes)
+    content[_CHANGES] = None if changes == "[]" else _RawJSON(changes)
     fields = [
         label + (encode_basestring_ascii(value) if type(value) is str else str(value))
         for label, value in zip(_LABELS, content, strict=True)
@@ -127,20 +131,20 @@ def _quick(content: list[Any]) -> str:
     return hashlib.sha256(f'[{canonical.VERSION},"entry",{{{",".join(fields)}}}]'.encode()).hexdigest()
 
 
-def _batch(after: int | None) -> list[Any]:
+def _read_batch(after: int | None) -> list[Any]:
     rest = Entry.objects.all() if after is None else Entry.objects.filter(number__gt=after)
     try:
-        return list(map(_Link._make, rest.values_list(*_NAMES)[:BATCH]))
+        return list(map(_EntryRow._make, rest.values_list(*_NAMES)[:BATCH]))
     except row_digests.UNREADABLE:
-        return [_one(number) for number in list(rest.values_list("number", flat=True)[:BATCH])]
+        return [_read_damaged_entry(number) for number in list(rest.values_list("number", flat=True)[:BATCH])]
 
 
-def _one(number: int) -> Any:
-    """With a mark in place of whatever cannot be read."""
+def _read_damaged_entry(number: int) -> Any:
+    """Read an entry column by column, with a mark in place of whatever cannot be read."""
     values = []
     for name in _NAMES:
         try:
             values.append(Entry.objects.values_list(name, flat=True).get(number=number))
         except row_digests.UNREADABLE:
             values.append(row_digests.DAMAGED)
-    return _Link._make(values)
+    return _EntryRow._make(values)

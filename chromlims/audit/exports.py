@@ -1,4 +1,4 @@
-"""The trail as CSV and JSON, written a batch at a time."""
+"""This module exports the audit trail as CSV and JSON, a batch at a time."""
 
 from collections.abc import Iterable, Iterator
 from datetime import tzinfo
@@ -22,7 +22,7 @@ def _lines(rows: Iterable[Iterable[object]]) -> bytes:
 
 
 def as_csv(entries: QuerySet[Entry], zone: tzinfo) -> Iterator[bytes]:
-    """A row for each changed value, or one for an entry that changed none."""
+    """Yield a CSV row for each changed value, or one for an entry that changed none."""
     yield "\ufeff".encode() + _lines([_HEADER])
     for batch in batches(entries):
         yield _lines(
@@ -30,7 +30,7 @@ def as_csv(entries: QuerySet[Entry], zone: tzinfo) -> Iterator[bytes]:
                 e.number,
                 format_datetime(e.at, zone),
                 e.actor_name,
-                e.words,
+                e.event_label,
                 e.record_label,
                 *change,
                 e.reason,
@@ -42,7 +42,7 @@ def as_csv(entries: QuerySet[Entry], zone: tzinfo) -> Iterator[bytes]:
 
 
 def as_json(entries: QuerySet[Entry], scope: str, head: Entry) -> Iterator[bytes]:
-    """Each entry as it was hashed, on a line of its own. docs/auditor.md says how to check them."""
+    """Yield each entry as it was hashed, on a line of its own. docs/auditor.md says how to check them."""
     about = {
         "format": FORMAT,
         "canonical_form": canonical.VERSION,

@@ -1,4 +1,4 @@
-"""Raw data and PDFs: written once, and checked against their digest at every read."""
+"""Raw data and PDFs are written once, and checked against their digest at every read."""
 
 import hashlib
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ class StorageError(Refused):
 
 
 @contextmanager
-def _refusing(what: str) -> Iterator[None]:
+def _as_storage_error(what: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -33,8 +33,8 @@ def put(data: bytes) -> StoredFile:
 
 
 def write_unchecked(file: StoredFile, data: bytes) -> bool:
-    """Write the bytes unchecked, as a backup has them. False, and nothing written, if the name is taken."""
-    with _refusing("The file could not be stored"):
+    """Write the bytes without checking their digest. Return False, writing nothing, if the file exists."""
+    with _as_storage_error("The file could not be stored"):
         if default_storage.exists(file.path):
             return False
         default_storage.save(file.path, ContentFile(data))
@@ -55,7 +55,7 @@ def read(file: StoredFile) -> bytes:
 
 
 def read_unchecked(file: StoredFile) -> bytes:
-    with _refusing(f"The stored file {file.sha256} cannot be read"):
+    with _as_storage_error(f"The stored file {file.sha256} cannot be read"):
         try:
             with default_storage.open(file.path) as stored:
                 return stored.read()

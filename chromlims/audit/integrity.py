@@ -1,4 +1,7 @@
-"""Holding records against the trail before they are relied on. `verification` does so for the whole lab."""
+"""These checks compare records with the trail before they are relied on.
+
+`verification` checks the whole lab.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -17,7 +20,7 @@ _WHAT_TO_DO = "Run the integrity check and report its findings."
 
 def require_intact(records: Iterable[Record]) -> None:
     """Refuse records that differ from what their latest sealed entry says."""
-    vouches = _voucher()
+    vouches = _entry_checker()
     by_type: dict[str, set[Record]] = defaultdict(set)
     for record in records:
         by_type[record._meta.label_lower].add(record)
@@ -43,7 +46,7 @@ def require_complete(*records: Record | str) -> None:
     for _, record_type, pk, digest in written:
         if digest:
             by_type[record_type].add(pk)
-    vouches = _voucher()
+    vouches = _entry_checker()
     for record_type, ids in by_type.items():
         try:
             model = apps.get_model(record_type)
@@ -61,7 +64,7 @@ def require_complete(*records: Record | str) -> None:
 
 
 def histories_mentioning(value: str, *kinds: type[Record], since: int = 0) -> set[str]:
-    """The keys of the histories in which a row of those kinds got that value, or one ending in that word."""
+    """Return the history keys in which such a record got that value, or one ending in that word."""
     end = f"{canonical.dumps(value)[1:]}]"
     found = Entry.objects.filter(changes__icontains=end).filter(  # most fail this one test
         models.Q(changes__icontains=f'"{end}') | models.Q(changes__icontains=f" {end}"),
@@ -72,7 +75,7 @@ def histories_mentioning(value: str, *kinds: type[Record], since: int = 0) -> se
 
 
 def histories_referring_to(key: str, *kinds: type[Record]) -> set[str]:
-    """The keys of the histories in which a row of those kinds ever named that numbered record.
+    """Return the history keys in which such a record ever named the record with that key.
 
     It asks the trail, which still knows a sequence or an investigation that the tables have lost.
     """
@@ -80,8 +83,8 @@ def histories_referring_to(key: str, *kinds: type[Record]) -> set[str]:
     return histories_mentioning(first[1], *kinds, since=first[0]) if first else set()
 
 
-def _voucher() -> Callable[[Entry | None, str | None], bool]:
-    """Tells whether an entry holds that digest, under the seal of a key that was in force."""
+def _entry_checker() -> Callable[[Entry | None, str | None], bool]:
+    """Return a test of whether an entry holds a digest, sealed by a key that was not retired."""
     public, retired = keys.public_keys(), keys.retired_keys()
     return lambda entry, digest: bool(
         entry
@@ -96,7 +99,7 @@ def _mismatch(name: str, how: str) -> Damaged:
 
 
 def latest_entries(record_type: str, **which: Any) -> models.QuerySet[Entry]:
-    """For each record that `which` picks by its record_id, the entry that vouches for it."""
+    """Return the latest entry with a digest, for each record that `which` picks by its record_id."""
     made = Entry.vouching(record_type, **which).order_by()
     last = made.values("record_id").annotate(last=models.Max("number")).values("last")
     return Entry.objects.filter(number__in=last)

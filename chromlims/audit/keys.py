@@ -1,4 +1,4 @@
-"""What is kept outside the database, so that SQL access alone cannot forge the trail."""
+"""The trail's keys and its head are kept outside the database, so that SQL alone cannot forge the trail."""
 
 import hashlib
 import json
@@ -43,7 +43,7 @@ def _load(secret: str) -> Sealer:
 
 
 def current_sealer(*, new_trail: bool) -> Sealer:
-    """The lab's key. Only a new trail may make one: a second key would split the chain.
+    """Return the lab's key. Only a new trail may make one: a second key would split the chain.
 
     It is read each time, so that running processes take up a rotated key at once.
     """
@@ -61,7 +61,7 @@ def current_sealer(*, new_trail: bool) -> Sealer:
 
 
 def draft_key() -> Sealer:
-    """A new key, which seals nothing until `hand_over` puts it in force."""
+    """Make a new key, which seals nothing until `hand_over` makes it the lab's key."""
     secret = secrets.token_hex(32)
     home.write(settings.KEYS_DIR / f"{_load(secret).fingerprint}.next", secret.encode())
     return _load(secret)
@@ -80,7 +80,7 @@ def hand_over(old: Sealer, new: str, last: int) -> None:
 
 
 def retired_keys() -> dict[str, int]:
-    """By fingerprint, the last entry that each retired key may have sealed."""
+    """Return the number of the last entry that each retired key may have sealed, by fingerprint."""
     return {path.stem: int(path.read_bytes()) for path in settings.KEYS_DIR.glob("*.retired")}
 
 
@@ -109,7 +109,7 @@ def _is_sealed(key: bytes, digest: str, seal: str) -> bool:
 
 @dataclass(frozen=True)
 class Head:
-    """The latest entry known to have been committed."""
+    """The head is the latest entry that is known to have been committed."""
 
     number: int
     hash: str

@@ -1,3 +1,5 @@
+"""This middleware ties each request to the audit trail."""
+
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
@@ -9,7 +11,7 @@ from chromlims.web.pages import refusal_page
 
 
 class TrailMiddleware:
-    """Names the request in its entries, and turns a refusal that no form caught into a page."""
+    """This names the request in its trail entries, and turns an uncaught refusal into a page."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response

@@ -1,3 +1,5 @@
+"""These models are the audit trail's entries and the stored files."""
+
 from typing import Any, Self
 
 from django.db import models
@@ -10,12 +12,12 @@ HANDOVER = "key.rotated"  # the last entry that a key seals. Its first change na
 
 
 def successor_key(event: str, changes: Any) -> str:
-    """The fingerprint of the key that an entry hands over to, if it does."""
+    """Return the fingerprint of the key that an entry hands over to, or "" for any other entry."""
     return changes[0][2] if event == HANDOVER else ""
 
 
 class Entry(Guarded):
-    """One link of the trail. Names and labels are copied in, so it reads the same after a renaming."""
+    """An entry is one link of the trail. Names are copied in, so it reads the same after a renaming."""
 
     frozen_when = ALWAYS
 
@@ -59,7 +61,7 @@ class Entry(Guarded):
 
     @classmethod
     def vouching(cls, record_type: str, **which: Any) -> models.QuerySet[Self]:
-        """Those that hold the digest of a record of that type."""
+        """Return the entries that hold the digest of a record of that type."""
         return cls.objects.filter(record_type=record_type, record_digest__gt="", **which)
 
     @classmethod
@@ -76,7 +78,7 @@ class Entry(Guarded):
         return canonical.digest("entry", self.content())
 
     @property
-    def words(self) -> str:
+    def event_label(self) -> str:
         return self.event.replace(".", " ").replace("_", " ").capitalize()
 
     @property
@@ -85,7 +87,7 @@ class Entry(Guarded):
 
 
 class StoredFile(Record):
-    """Bytes kept once, under their SHA-256."""
+    """A stored file is kept once, under the SHA-256 of its bytes."""
 
     frozen_when = ALWAYS
 

@@ -1,4 +1,4 @@
-"""The base of every table that the trail vouches for."""
+"""These are the base classes of every model that the audit trail covers."""
 
 import json
 from typing import Any, ClassVar, NoReturn, Self
@@ -18,7 +18,7 @@ class GuardedQuerySet(models.QuerySet):
 
 
 class Guarded(models.Model):
-    """Refuses the ORM's own ways of writing. The database's triggers refuse the rest."""
+    """This model refuses the ORM's own ways of writing. The database's triggers refuse the rest."""
 
     # An SQL condition on {row}. While it holds, the row cannot be updated.
     frozen_when: ClassVar[str] = ""
@@ -37,7 +37,7 @@ ALWAYS = "1 = 1"
 
 
 class JSONText(models.Field):
-    """JSON kept as text: PostgreSQL's jsonb would respell numbers, and so change digests."""
+    """This field keeps JSON as text: PostgreSQL's jsonb would respell numbers, and so change digests."""
 
     def get_internal_type(self) -> str:
         return "TextField"
@@ -53,10 +53,12 @@ class JSONText(models.Field):
 
 
 class Record(Guarded):
+    """A record is a row that only `trail.create` and `trail.change` can write."""
+
     # Fields whose values stay out of the trail's list of changes; the digest still covers them.
-    unlisted: ClassVar[tuple[str, ...]] = ()
+    unlisted_fields: ClassVar[tuple[str, ...]] = ()
     # Fields that hold one of the engine's keys, for which it has words.
-    keyed: ClassVar[tuple[str, ...]] = ()
+    engine_key_fields: ClassVar[tuple[str, ...]] = ()
 
     class Meta:
         abstract = True
@@ -67,11 +69,11 @@ class Record(Guarded):
 
     @property
     def subject(self) -> str:
-        """The key of the record in whose history this one's changes belong."""
+        """The subject is the key of the record in whose history this one's changes belong."""
         return self.key
 
     def digest(self, without: str = "") -> str:
-        """`without` leaves a field out, such as the state that a signature is about to change."""
+        """Return the record's SHA-256. `without` leaves out a field, such as a state about to change."""
         return canonical.digest(self._meta.label_lower, self.fields(without))
 
     def fields(self, without: str = "") -> dict[str, Any]:
@@ -85,14 +87,15 @@ class Record(Guarded):
             fields[field.attname] = value
         return fields
 
-    def in_words(self, field: models.Field) -> dict[str, Any]:
-        """{what: value}, as its page shows that field, for the trail's list of changes."""
+    def display_values(self, field: models.Field) -> dict[str, Any]:
+        """Return {label: value} as the record's page shows that field, for the trail's changes."""
         value = getattr(self, field.name)
-        if field.name in self.keyed:
+        if field.name in self.engine_key_fields:
             value = LABELS.get(value, value.replace("_", " "))
         elif field.choices:
             value = dict(field.flatchoices).get(value, value)
         return {str(field.verbose_name): value}
 
     def fresh(self) -> Self:
+        """Return a new instance, read from the database."""
         return type(self).objects.get(pk=self.pk)

@@ -1,4 +1,4 @@
-"""Digests of stored rows, without the cost of model instances."""
+"""This module computes the digests of stored rows without the cost of model instances."""
 
 import hashlib
 from collections.abc import Iterable
@@ -14,13 +14,13 @@ DAMAGED = "unreadable"  # in place of a digest
 
 
 def digest(kind: str, names: Iterable[str], row: Iterable[Any]) -> str:
-    """The same as `canonical.digest`, with its test for emptiness inlined."""
+    """Return the same as `canonical.digest`, faster: its test for emptiness is inlined."""
     filled = {n: v for n, v in zip(names, row, strict=False) if v or not (v == "" or canonical.is_empty(v))}
     return hashlib.sha256(canonical.dumps([canonical.VERSION, kind, filled]).encode()).hexdigest()
 
 
 def digests(model: type[Record], **which: Any) -> dict[int, str]:
-    """What `Record.digest` gives for each row that `which` picks, by primary key."""
+    """Return what `Record.digest` gives for each row that `which` picks, by primary key."""
     picked = model.objects.filter(**which).order_by()
     try:
         found = _read(model, picked)
@@ -31,7 +31,7 @@ def digests(model: type[Record], **which: Any) -> dict[int, str]:
                 found |= _read(model, picked.filter(pk=pk))
             except UNREADABLE:
                 found[pk] = DAMAGED
-    return found | dict.fromkeys(_neither_true_nor_false(model, picked), DAMAGED)
+    return found | dict.fromkeys(_rows_with_invalid_booleans(model, picked), DAMAGED)
 
 
 def _read(model: type[Record], picked: models.QuerySet) -> dict[int, str]:
@@ -46,8 +46,8 @@ def _read(model: type[Record], picked: models.QuerySet) -> dict[int, str]:
     return found
 
 
-def _neither_true_nor_false(model: type[Record], picked: models.QuerySet) -> Iterable[int]:
-    """On SQLite a flag set to 2 loads as false, so its digest stays, yet queries take it for true."""
+def _rows_with_invalid_booleans(model: type[Record], picked: models.QuerySet) -> Iterable[int]:
+    """Find rows with a flag such as 2: SQLite loads it as false, yet queries take it for true."""
     flags = [field.name for field in model._meta.concrete_fields if isinstance(field, models.BooleanField)]
     if connection.vendor != "sqlite" or not flags:
         return ()

@@ -1,3 +1,5 @@
+"""This storage keeps files in a local folder."""
+
 from pathlib import Path
 
 from django.core.files import File
@@ -7,7 +9,7 @@ from chromlims import home
 
 
 class WholeFileStorage(FileSystemStorage):
-    """A folder in which a file is whole or absent, even after a crash in the middle of a write."""
+    """In this folder a file is whole or absent, even after a crash in the middle of a write."""
 
     def get_available_name(self, name: str, max_length: int | None = None) -> str:
         return name  # names are digests: two writers of one name hold the same bytes

@@ -1,4 +1,4 @@
-"""The one way to write: every change and its sealed entry go into the same transaction."""
+"""All writes go through this module: a change and its sealed trail entry share one transaction."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
@@ -30,7 +30,7 @@ _appended: ContextVar["_Appended"] = ContextVar("appended")
 
 @dataclass
 class _Appended:
-    """What one transaction has added to the chain."""
+    """This holds what one transaction has added to the chain."""
 
     depth: int  # of savepoints. What is written deeper could be rolled back on its own
     last: int = 0
@@ -46,7 +46,7 @@ class Actor(Protocol):
 
 @dataclass(frozen=True)
 class System:
-    """An actor that is no account: a worker, or someone not signed in."""
+    """This actor has no account: it is a worker, or someone who is not signed in."""
 
     trail_name: str
     pk: None = None
@@ -64,7 +64,7 @@ def with_origin(origin: str) -> Iterator[None]:
 
 @contextmanager
 def writing() -> Iterator[None]:
-    """A transaction that holds the lab's one write lock, so what is read inside stays true until it ends.
+    """Open a transaction that holds the lab's one write lock, so what is read inside stays true.
 
     Keep analysis, rendering and password hashing outside.
     """
@@ -101,6 +101,7 @@ def read_consistent(read: Callable[[], _T]) -> _T:
 
 
 def create(actor: Actor, event: str, record: R, reason: str = "") -> R:
+    """Store a new record with its trail entry."""
     # Django refuses an unknown keyword, but would drop a misspelt attribute without a word.
     _require_fields(
         record, [n for n in vars(record) if not n.startswith("_") and not hasattr(type(record), n)]
@@ -113,7 +114,7 @@ def create(actor: Actor, event: str, record: R, reason: str = "") -> R:
 
 
 def change(actor: Actor, event: str, record: Record, reason: str = "", /, **values: Any) -> bool:
-    """Set `values` on the stored record, and on `record`. False if that changes nothing."""
+    """Set `values` on the stored record and on `record`. Return False if that changes nothing."""
     _require_fields(record, values)
     with writing():
         before = record.fresh()
@@ -144,14 +145,14 @@ def log_refusal(refusal: Forbidden) -> None:
 
 
 def rotate_key(actor: Actor, reason: str) -> tuple[str, str]:
-    """The old key's last entry names the new key. Gives both fingerprints. Call it outside any transaction.
+    """Replace the trail's key, and return the old and new fingerprints. Call it outside any transaction.
 
     The key files change only once that entry is committed, with the next entry, whoever writes it.
     """
     with writing():
         if not Entry.objects.exists():
             raise Refused("The trail is empty: it has no key to rotate.")
-        old, new = _link()[2], keys.draft_key()
+        old, new = _chain_end()[2], keys.draft_key()
         named = [["trail key", old.fingerprint, new.fingerprint], ["public key", old.public, new.public]]
         _append(actor, HANDOVER, None, reason, "", named)
     note(actor, "key.adopted", reason=f"The key {new.fingerprint} seals the trail from here.")
@@ -163,7 +164,7 @@ def history(*records: Record) -> models.QuerySet[Entry]:
 
 
 def storable_text(text: str) -> str:
-    """Text from files and headers, less what a database cannot hold."""
+    """Remove the characters that a database cannot hold from text out of files and headers."""
     return text.replace("\0", "").encode(errors="replace").decode()
 
 
@@ -184,8 +185,8 @@ def _validate(record: Record) -> None:
         raise Refused(f"{name.replace('_', ' ').capitalize()}: {messages[0]}", name) from None
 
 
-def _link() -> tuple[int, str, keys.Sealer]:
-    """The last entry's number, the hash to follow on from, and the key to seal with.
+def _chain_end() -> tuple[int, str, keys.Sealer]:
+    """Return the last entry's number, the hash to follow on from, and the key to seal with.
 
     An entry that the lab did not seal is not followed on from, or the next seal would vouch for it. The
     break stays in the chain as evidence, and the lab can go on.
@@ -213,7 +214,7 @@ def _append(
     actor: Actor, event: str, record: Record | None, reason: str, digest: str, changed: list[list[str]]
 ) -> None:
     appended = _appended.get()
-    number, previous, sealer = appended.link or _link()
+    number, previous, sealer = appended.link or _chain_end()
     entry = Entry(
         number=number + 1,
         at=timezone.now(),

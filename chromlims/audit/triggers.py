@@ -1,4 +1,4 @@
-"""Database triggers that refuse deleting any record, and changing a frozen one.
+"""These database triggers refuse to delete any record, or to change a frozen one.
 
 They are dropped before migrating and made again afterwards: SQLite loses a table's triggers whenever a
 migration rebuilds it.
@@ -24,7 +24,7 @@ _POSTGRES_LISTING = """
 
 
 def _rules(connection: BaseDatabaseWrapper) -> Iterator[tuple[str, str, str]]:
-    """(table, operation, the condition on which it is refused)"""
+    """Yield (table, operation, the condition on which it is refused) for every trigger."""
     tables = connection.introspection.table_names()
     for model in apps.get_models():
         table = model._meta.db_table
@@ -60,8 +60,8 @@ def _statements(vendor: str, table: str, operation: str, condition: str) -> list
     ]
 
 
-def unguarded(using: str = "default") -> list[str]:
-    """The tables of which a trigger is missing, switched off, or not as `install` makes it."""
+def unguarded_tables(using: str = "default") -> list[str]:
+    """Return the tables whose triggers are missing, switched off, or not as `install` makes them."""
     connection = connections[using]
     sqlite = connection.vendor == "sqlite"
     with connection.cursor() as cursor:

@@ -1,3 +1,5 @@
+"""These URLs lead to the audit trail and the integrity check."""
+
 from django.urls import path
 
 from chromlims.audit import views

@@ -1,4 +1,7 @@
-"""Check the chain, the triggers, every record and every stored file. It can run while the lab works."""
+"""The integrity check covers the chain, the triggers, and every record and file.
+
+The lab can work meanwhile.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -7,12 +10,13 @@ from django.apps import apps
 from django.db import connection
 
 from chromlims.audit import files, row_digests, trail, triggers
-from chromlims.audit.chain import Chain
+from chromlims.audit.chain import ChainVerifier
 from chromlims.audit.models import Entry, StoredFile
 from chromlims.audit.records import Guarded, Record
 from chromlims.errors import Damaged
+from chromlims.web.formatting import format_count
 
-_LISTED = 10_000  # findings; any more are only counted
+_MAX_LISTED = 10_000  # findings; any more are only counted
 _BATCH = 2000
 
 
@@ -27,7 +31,7 @@ class Report:
 
     def add(self, findings: Iterable[str]) -> None:
         for finding in findings:
-            if len(self.findings) < _LISTED:
+            if len(self.findings) < _MAX_LISTED:
                 self.findings.append(finding)
             else:
                 self.unlisted += 1
@@ -36,8 +40,8 @@ class Report:
     def summary(self) -> str:
         checked = f"{self.entries} trail entries, {self.records} records and {self.files} files checked"
         count = len(self.findings) + self.unlisted
-        listed = f", of which the first {_LISTED} are listed" if self.unlisted else ""
-        return f"{checked}: " + (f"{count} finding{'s' * (count > 1)}{listed}." if count else "all intact.")
+        listed = f", of which the first {_MAX_LISTED} are listed" if self.unlisted else ""
+        return f"{checked}: " + (f"{format_count(count, 'finding')}{listed}." if count else "all intact.")
 
 
 def record_models() -> list[type[Record]]:
@@ -50,15 +54,15 @@ def verify(*, every_seal: bool = False) -> Report:
     report.add(broken.values())
     if Entry in broken:
         return report
-    chain = Chain(every_seal=every_seal)
+    chain = ChainVerifier(every_seal=every_seal)
     report.add(chain.findings())
     report.entries, report.head = chain.count, f"{chain.number}:{chain.hash}"
     for model in record_models():
         if model not in broken:
-            report.add(_table(model, report))
+            report.add(_table_findings(model, report))
     if StoredFile not in broken:
-        report.add(_files(report, name_users=not broken))
-    if tables := triggers.unguarded():
+        report.add(_file_findings(report, name_users=not broken))
+    if tables := triggers.unguarded_tables():
         report.add([f"The triggers that guard these tables were removed or altered: {', '.join(tables)}."])
     return report
 
@@ -78,7 +82,7 @@ def _broken_tables() -> Iterator[tuple[type[Guarded], str]]:
             yield model, f"The table {table} lacks these columns: {', '.join(lost)}."
 
 
-def _table(model: type[Record], report: Report) -> Iterator[str]:
+def _table_findings(model: type[Record], report: Report) -> Iterator[str]:
     span: dict[str, int] = {}
     while True:
         ahead = model.objects.filter(**{f"pk__{how}": pk for how, pk in span.items()}).order_by("pk")
@@ -93,15 +97,15 @@ def _table(model: type[Record], report: Report) -> Iterator[str]:
         report.records += len(stored)
         if stored != vouched:
             for pk in sorted(pk for pk in {*stored, *vouched} if isinstance(pk, int)):
-                if stored.get(pk) != vouched.get(pk) and (finding := _look_again(model, pk)):
+                if stored.get(pk) != vouched.get(pk) and (finding := _confirm_finding(model, pk)):
                     yield finding
         if not end:
             return
         span = {"gt": end[0]}
 
 
-def _look_again(model: type[Record], pk: int) -> str | None:
-    """Under the write lock, a change that was only in progress no longer looks like tampering."""
+def _confirm_finding(model: type[Record], pk: int) -> str | None:
+    """Check a record again under the write lock, so that a change in progress is no finding."""
     with trail.writing():
         entry = Entry.latest_vouching(model._meta.label_lower, pk)
         digest = row_digests.digests(model, pk=pk).get(pk)
@@ -126,7 +130,7 @@ def _label(model: type[Record], pk: int) -> str:
         return ""
 
 
-def _files(report: Report, *, name_users: bool) -> Iterator[str]:
+def _file_findings(report: Report, *, name_users: bool) -> Iterator[str]:
     for pk, sha256 in StoredFile.objects.order_by("pk").values_list("pk", "sha256").iterator():
         report.files += 1
         try:
@@ -136,11 +140,11 @@ def _files(report: Report, *, name_users: bool) -> Iterator[str]:
             finding = str(error)
         except Exception as error:  # each kind of storage has its own
             finding = f"The stored file {sha256} cannot be read: {type(error).__name__}."
-        users = ", ".join(_users(pk)) if name_users else ""
+        users = ", ".join(_records_using_file(pk)) if name_users else ""
         yield f"{finding} It belongs to {users}." if users else finding
 
 
-def _users(file: int) -> Iterator[str]:
+def _records_using_file(file: int) -> Iterator[str]:
     for model in record_models():
         for link in model._meta.concrete_fields:
             if link.related_model is StoredFile:

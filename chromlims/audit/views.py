@@ -1,3 +1,5 @@
+"""These views show and export the audit trail, and run the integrity check."""
+
 from typing import Any
 
 from django.apps import apps
@@ -9,9 +11,9 @@ from django.utils import timezone
 
 from chromlims.audit import exports, trail, verification
 from chromlims.audit.blocks import changes_of
+from chromlims.audit.forms import TrailSearchForm, parse_entry_number
 from chromlims.audit.models import Entry
 from chromlims.audit.records import Record
-from chromlims.audit.search import TrailSearchForm, parse_entry_number
 from chromlims.roles import READERS, Role
 from chromlims.web.access import Request, allow, may_open
 from chromlims.web.formatting import format_datetime
@@ -19,15 +21,15 @@ from chromlims.web.lists import PAGE_SIZE
 from chromlims.web.pages import Action, download
 
 SENT_WHOLE = 2000  # entries. A longer export is streamed, and so has no known size
-_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}
+_CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}
 
 
 @allow(*READERS)
 def entries(request: Request) -> HttpResponse:
     search = TrailSearchForm(request.GET)
-    if (kind := request.GET.get("export", "")) in _TYPES:
+    if (kind := request.GET.get("export", "")) in _CONTENT_TYPES:
         return _export(search, kind)
-    context = _page(
+    context = _page_context(
         search.entries(),
         parse_entry_number(request.GET.get("before")),
         parse_entry_number(request.GET.get("after")),
@@ -40,8 +42,8 @@ def entries(request: Request) -> HttpResponse:
     return render(request, "audit/entries.html", context | {"title": "Audit trail", "search": search})
 
 
-def _page(found: QuerySet[Entry], before: int | None, after: int | None) -> dict[str, Any]:
-    """Newest first. A page starts from a number, so the last costs no more than the first."""
+def _page_context(found: QuerySet[Entry], before: int | None, after: int | None) -> dict[str, Any]:
+    """Return one page, newest first. It starts from a number, so the last page is as fast as the first."""
     if after is None:
         shown = list((found.filter(number__lt=before) if before else found).reverse()[: PAGE_SIZE + 1])
         newer, older, shown = bool(before), len(shown) > PAGE_SIZE, shown[:PAGE_SIZE]
@@ -63,9 +65,11 @@ def _export(search: TrailSearchForm, kind: str) -> Any:
         parts = exports.as_json(found, search.scope(), head)
     name = f"audit-trail.{kind}"
     if found.order_by()[: SENT_WHOLE + 1].count() <= SENT_WHOLE:
-        return download(b"".join(parts), name, _TYPES[kind])
+        return download(b"".join(parts), name, _CONTENT_TYPES[kind])
     return StreamingHttpResponse(
-        parts, content_type=_TYPES[kind], headers={"Content-Disposition": f'attachment; filename="{name}"'}
+        parts,
+        content_type=_CONTENT_TYPES[kind],
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )
 
 

@@ -45,7 +45,7 @@ def span_facts(first: int, last: int) -> Facts:
 def notable_events_section(first: int, last: int) -> Section:
     """Return a section with the count and the latest entries of each notable kind of event."""
     span = Entry.objects.filter(number__range=(first, last))
-    events = search.events()
+    events = search.recorded_events()
     rows: list[list[Cell]] = []
     latest: list[Block] = []
     for title, pattern in _NOTABLE_EVENTS.items():
@@ -56,7 +56,7 @@ def notable_events_section(first: int, last: int) -> Section:
             found = list(span.filter(event=event).reverse().values_list("number", flat=True)[: MAX_COUNT + 1])
             if found:
                 times = f"over {MAX_COUNT}" if len(found) > MAX_COUNT else str(len(found))
-                event_link = _trail_link(Entry(event=event).words, first, last, event=event)
+                event_link = _trail_link(Entry(event=event).event_label, first, last, event=event)
                 rows.append(["" if numbers else title, event_link, times])
                 numbers += found
         if numbers:

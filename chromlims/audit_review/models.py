@@ -23,7 +23,7 @@ class TrailReview(Record):
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     at = models.DateTimeField(default=timezone.now)
 
-    unlisted = ("last_hash", "by", "at")
+    unlisted_fields = ("last_hash", "by", "at")
 
     class Meta:
         ordering = ["-first"]

@@ -10,7 +10,7 @@ from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
 from chromlims.accounts.views.signing import signing_page
 from chromlims.audit.blocks import trail_table
-from chromlims.audit.search import TrailSearchForm, parse_entry_number
+from chromlims.audit.forms import TrailSearchForm, parse_entry_number
 from chromlims.audit_review import blocks, services
 from chromlims.audit_review.forms import SignOffForm
 from chromlims.audit_review.models import TrailReview

@@ -63,7 +63,7 @@ def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: E
         signer=key.fingerprint,
         logo=lab.logo_png,
         paper=lab.paper,
-        marks=lab.marks,
+        marks=lab.watermarks,
     )
     try:
         pdf = pades.sign(render_certificate(content, fallback_fonts=settings.FALLBACK_FONTS), claim, key)

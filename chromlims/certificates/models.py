@@ -24,7 +24,7 @@ class Certificate(Record):
     token = models.CharField(max_length=32, unique=True)  # in the address of its public page
     replaces = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="replacement")
 
-    unlisted = ("issued_at", "statement", "signature", "evidence", "token")
+    unlisted_fields = ("issued_at", "statement", "signature", "evidence", "token")
 
     class Meta:
         ordering = ["-pk"]
@@ -54,7 +54,7 @@ class Withdrawal(Record):
     reason = models.TextField()
     at = models.DateTimeField(default=timezone.now)
 
-    unlisted = ("certificate", "reason", "at")
+    unlisted_fields = ("certificate", "reason", "at")
 
     def __str__(self) -> str:
         return str(self.certificate)

@@ -70,7 +70,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
                 raise Forbidden(
                     actor, f"You entered or changed {sample}, so another supervisor must certify it."
                 )
-            assessment, key = _require_ready(sample, search), signing_key.current(actor)
+            assessment, key = _require_ready(sample, search), signing_key.current_signer(actor)
             statement, number = assessment.statement(), next_number(Certificate, "COA")
             evidence = bundles.Evidence(assessment, Entry.objects.latest("number"))
         content = statement_digest(statement)
@@ -113,7 +113,7 @@ def require_confirmed(assessment: Assessment) -> None:
 
 
 def _status_address(token: str) -> str:
-    return Laboratory.objects.get().server + reverse("certificates:standing", args=[token])
+    return Laboratory.objects.get().public_url + reverse("certificates:standing", args=[token])
 
 
 def withdraw(actor: User, certificate: Certificate, reason: str, credentials: signing.Credentials) -> None:

@@ -17,4 +17,4 @@ class CertificateTable(ListTable):
     product = tables.Column("Product", accessor="sample__specification__product")
     lot = tables.Column("Lot", accessor="sample__lot")
     issued_at = MomentColumn("Issued")
-    state = StateColumn("Conclusion", certificate_status, order_by="conforms")
+    state = StateColumn("Conclusion", status=certificate_status, order_by="conforms")

@@ -1,1 +1,1 @@
-"""Files that arrive by themselves, from each instrument's watched folder."""
+"""This app imports the files that arrive in each instrument's watched folder."""

@@ -1,4 +1,4 @@
-"""What lies in an instrument's folder, and whether its writer can have finished."""
+"""This module lists an instrument's folder, and tells whether a file is still being written."""
 
 import errno
 import os
@@ -11,7 +11,9 @@ from pathlib import Path
 
 from analysis.formats.sources import d_folder, is_agilent_companion, is_litter
 
-_DRAFT = re.compile(r"(^|/)[.~]|\.(tmp|temp|part|partial|filepart|crdownload|lock)(/|$)", re.IGNORECASE)
+_TEMPORARY_NAME = re.compile(
+    r"(^|/)[.~]|\.(tmp|temp|part|partial|filepart|crdownload|lock)(/|$)", re.IGNORECASE
+)
 _NO_FILE = "It is a link, or no ordinary file."
 
 _Stamp = tuple[int, int, int]  # size, time written and time changed in ns: a copy keeps the first two
@@ -19,7 +21,7 @@ _Stamp = tuple[int, int, int]  # size, time written and time changed in ns: a co
 
 @dataclass
 class FolderItem:
-    """A file, or a .D folder, as it is now. Two that are equal have not changed in between."""
+    """An item is a file or a .D folder as it is now. Two equal items show that nothing changed between."""
 
     files: dict[Path, _Stamp] = field(default_factory=dict)
     fault: str = ""  # why it must not or cannot be read
@@ -29,7 +31,7 @@ class FolderItem:
         return max((written for _, written, _ in self.files.values()), default=0) / 1e9
 
     def is_current(self, folder: Path, name: str) -> bool:
-        """Nothing was written while it was being read."""
+        """Tell whether the item is unchanged on disk since it was listed."""
         try:
             if not self.fault and (folder / name).is_dir():
                 return list_items(folder, name).get(name) == self
@@ -48,15 +50,17 @@ def _stamp(path: Path) -> _Stamp:
 
 
 def list_items(folder: Path, within: str = "") -> dict[str, FolderItem]:
-    """By their paths within the folder. Raises OSError if the folder itself cannot be listed."""
+    """Return the items by their paths within the folder. Raise OSError if the folder cannot be listed."""
     found: dict[str, FolderItem] = {}
 
     def unit_of(path: Path) -> FolderItem:
-        """What is never imported gets one that is not kept."""
+        """Return the path's item. A file that is never imported gets an item that is not kept."""
         name = path.relative_to(folder).as_posix()
         whole = d_folder(name) or name
         return (
-            FolderItem() if is_litter(name) or _DRAFT.search(whole) else found.setdefault(whole, FolderItem())
+            FolderItem()
+            if is_litter(name) or _TEMPORARY_NAME.search(whole)
+            else found.setdefault(whole, FolderItem())
         )
 
     def fail(error: OSError) -> None:
@@ -84,7 +88,7 @@ def list_items(folder: Path, within: str = "") -> dict[str, FolderItem]:
 
 
 def _is_being_written(path: Path) -> bool:
-    """As far as the system tells. Windows refuses to open such a file; Linux refuses a lease on it."""
+    """Tell whether a writer has the file open: Windows then refuses to open it, Linux a lease."""
     try:
         with path.open("rb") as file:
             if sys.platform == "linux":

@@ -1,3 +1,5 @@
+"""This form assigns an instrument's arrivals to a sequence, or excludes them."""
+
 from typing import Any
 
 from django import forms
@@ -10,10 +12,10 @@ from chromlims.methods.versioning import effective_versions
 from chromlims.sequences.models import EDITABLE, Sequence
 from chromlims.web.forms import reason_field
 
-_SHOWN = 500
+_MAX_ROWS = 500
 
 
-class SortingForm(forms.Form):
+class AssignmentForm(forms.Form):
     use_required_attribute = False
 
     arrivals = forms.MultipleChoiceField(
@@ -30,7 +32,7 @@ class SortingForm(forms.Form):
         waiting = services.waiting_arrivals().filter(instrument=instrument).order_by("ran_at", "pk")
         self.fields["arrivals"].choices = waiting.values_list("pk", "file_name")  # type: ignore[attr-defined]
         ticked = data.getlist("arrivals") if data else ()
-        self.rows = [(arrival, str(arrival.pk) in ticked) for arrival in waiting[:_SHOWN]]
+        self.rows = [(arrival, str(arrival.pk) in ticked) for arrival in waiting[:_MAX_ROWS]]
         unfinished = Sequence.objects.filter(instrument=instrument, state__in=EDITABLE)
         self.targets: dict[str, Sequence | MethodVersion] = {
             target.key: target

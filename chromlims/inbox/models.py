@@ -1,3 +1,5 @@
+"""This model records each file that arrives from a watched folder."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -6,7 +8,6 @@ from chromlims.audit.models import StoredFile
 from chromlims.audit.records import Record
 from chromlims.lab.models import Instrument
 from chromlims.sequences.models import Injection
-from reports.blocks import Text
 
 
 class ArrivalState(models.TextChoices):
@@ -16,7 +17,7 @@ class ArrivalState(models.TextChoices):
 
 
 class Arrival(Record):
-    """One injection from a watched folder. It waits until it is in a sequence, or excluded with a reason."""
+    """An arrival is one injection's file. It waits until it is in a sequence, or excluded with a reason."""
 
     frozen_when = "{row}.state = 'assigned'"
 
@@ -31,7 +32,7 @@ class Arrival(Record):
     injection = models.ForeignKey(Injection, models.PROTECT, null=True, blank=True, related_name="+")
     excluded = models.TextField("excluded because", blank=True)
 
-    unlisted = ("arrived_at",)
+    unlisted_fields = ("arrived_at",)
 
     class Meta:
         ordering = ["-pk"]
@@ -43,9 +44,3 @@ class Arrival(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("inbox:arrival", args=[self.pk])
-
-    @property
-    def status(self) -> Text:
-        if self.injection:
-            return Text(f"In {self.injection.sequence}", "good")
-        return Text("Excluded", "muted") if self.excluded else Text("Waiting", "warn")

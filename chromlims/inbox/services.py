@@ -1,3 +1,5 @@
+"""These services record arrivals, and assign them to sequences or exclude them."""
+
 import hashlib
 from collections.abc import Iterable
 from datetime import datetime
@@ -28,7 +30,7 @@ def waiting_arrivals() -> QuerySet[Arrival]:
 
 
 def waiting_by_instrument() -> QuerySet[Any]:
-    """Each instrument's id, name and count."""
+    """Return each instrument's id, name and number of waiting arrivals."""
     return (
         waiting_arrivals()
         .order_by("instrument__name")
@@ -44,7 +46,10 @@ def read_file_details(source: Source) -> dict[str, Any]:
 
 
 def has_arrived(instrument: Instrument, source: Source) -> bool:
-    """Under any name. What could not even be opened is known by its name and fault."""
+    """Tell whether the bytes arrived before, under any name.
+
+    An unreadable file is known by name and error.
+    """
     earlier = Arrival.objects.filter(instrument=instrument)
     if source.error:
         return earlier.filter(
@@ -80,23 +85,25 @@ def record_arrival(
 
 
 def assign_uploaded() -> None:
-    """What an analyst has put into a sequence by hand waits no longer."""
+    """Mark as assigned each arrival whose file an analyst has uploaded to a sequence."""
     for arrival in waiting_arrivals().filter(Exists(Injection.objects.filter(file=OuterRef("file")))):
         with trail.writing():
             if arrival.fresh().state == ArrivalState.WAITING:
-                _assigned(_WATCHER, arrival, Injection.objects.filter(file=arrival.file_id).earliest("pk"))
+                _mark_assigned(
+                    _WATCHER, arrival, Injection.objects.filter(file=arrival.file_id).earliest("pk")
+                )
 
 
 def assign(
     actor: User, arrivals: Iterable[Arrival], target: Sequence | MethodVersion, reason: str = ""
 ) -> Sequence:
-    """All of them, or none. Given a method, they make a new sequence."""
+    """Add all the arrivals to a sequence, or none. Given a method version, they make a new sequence."""
     require_role(actor, Role.ANALYST)
     arrivals = sorted(arrivals, key=lambda arrival: (arrival.ran_at, arrival.pk))
     method = (target.version if isinstance(target, Sequence) else target).definition()
-    rows = [_row(arrival, method) for arrival in arrivals]
+    rows = [_injection_from(arrival, method) for arrival in arrivals]
     with acting(actor, Role.ANALYST):
-        _require(arrivals, ArrivalState.WAITING)
+        _require_state(arrivals, ArrivalState.WAITING)
         if isinstance(target, Sequence):
             sequence = target.fresh()
         else:
@@ -109,11 +116,11 @@ def assign(
         if faults := sequences.add_received(actor, sequence, new, reason):
             raise Refused(faults[0])
         for arrival in arrivals:
-            _assigned(actor, arrival, sequence.injections.get(file=arrival.file_id))
+            _mark_assigned(actor, arrival, sequence.injections.get(file=arrival.file_id))
     return sequence
 
 
-def _row(arrival: Arrival, method: Method) -> Injection:
+def _injection_from(arrival: Arrival, method: Method) -> Injection:
     if arrival.file is None:
         raise Refused(f"{arrival} could not be opened, so it can only be excluded.")
     said = uploads.read_file_fields(files.read(arrival.file), arrival.file_name, Hints(), method)
@@ -121,10 +128,10 @@ def _row(arrival: Arrival, method: Method) -> Injection:
 
 
 def exclude(actor: User, arrivals: Iterable[Arrival], reason: str) -> None:
-    """The reviewer of each sequence run around then is shown it."""
+    """Exclude the arrivals. The reviewer of each sequence from around that time is shown them."""
     arrivals, reason = list(arrivals), require_reason(reason)
     with acting(actor, Role.ANALYST):
-        _require(arrivals, ArrivalState.WAITING)
+        _require_state(arrivals, ArrivalState.WAITING)
         for arrival in arrivals:
             trail.change(
                 actor, "arrival.excluded", arrival, reason, state=ArrivalState.EXCLUDED, excluded=reason
@@ -133,17 +140,17 @@ def exclude(actor: User, arrivals: Iterable[Arrival], reason: str) -> None:
 
 def take_back(actor: User, arrival: Arrival, reason: str) -> None:
     with acting(actor, Role.ANALYST):
-        _require([arrival], ArrivalState.EXCLUDED)
+        _require_state([arrival], ArrivalState.EXCLUDED)
         values = {"state": ArrivalState.WAITING, "excluded": ""}
         trail.change(actor, "arrival.taken_back", arrival, require_reason(reason), **values)
 
 
-def _require(arrivals: Iterable[Arrival], state: ArrivalState) -> None:
+def _require_state(arrivals: Iterable[Arrival], state: ArrivalState) -> None:
     for arrival in arrivals:
         if (now := arrival.fresh().state) != state:
             raise Refused(f"{arrival} is {now}.")
 
 
-def _assigned(actor: trail.Actor, arrival: Arrival, injection: Injection) -> None:
+def _mark_assigned(actor: trail.Actor, arrival: Arrival, injection: Injection) -> None:
     assigned = {"state": ArrivalState.ASSIGNED, "injection": injection}
     trail.change(actor, "arrival.assigned", arrival, f"To {injection.sequence}.", **assigned)

@@ -1,47 +1,23 @@
-import os
-from collections.abc import Iterator
+"""These views list and show arrivals, and assign or exclude them."""
+
 from typing import Any
 
-import django_filters as filters
-import django_tables2 as tables
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from chromlims.errors import Refused
-from chromlims.inbox import services, watcher
-from chromlims.inbox.forms import SortingForm
+from chromlims.inbox import services
+from chromlims.inbox.blocks import arrival_blocks, arrival_status, folder_warnings
+from chromlims.inbox.forms import AssignmentForm
 from chromlims.inbox.models import Arrival, ArrivalState
+from chromlims.inbox.tables import ArrivalFilter, ArrivalTable
 from chromlims.lab.models import Instrument
 from chromlims.roles import READERS, Role
 from chromlims.sequences.views.preparation import raw_download
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import NO_VALUE, format_datetime
-from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn, list_page
-from chromlims.web.pages import Action, form_page, link, posted, reason_page, record_page
-from reports.blocks import Block, Cell, Facts, Text
-
-
-class _ArrivalFilter(filters.FilterSet):
-    q = SearchFilter("file_name", "stated_name", "instrument__name")
-    state = filters.ChoiceFilter(choices=ArrivalState.choices, label="State")
-
-
-class _ArrivalTable(ListTable):
-    file_name = tables.Column("File", linkify=True)
-    instrument = tables.Column()
-    stated_name = tables.Column("Name in the file")
-    ran_at = MomentColumn("Acquired")
-    note = tables.Column()
-    state = StateColumn(order_by="state")
-
-
-def _folder_faults() -> Iterator[Block]:
-    for instrument in watcher.watched_instruments():
-        try:
-            os.scandir(watcher.folder_of(instrument)).close()
-        except OSError as error:
-            yield Text(f"Nothing arrives from {instrument}: {error.filename}: {error.strerror}.", "bad")
+from chromlims.web.lists import list_page
+from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
 
 
 @allow(*READERS)
@@ -54,18 +30,18 @@ def arrivals(request: Request) -> HttpResponse:
     return list_page(
         request,
         "Inbox",
-        _ArrivalTable,
-        _ArrivalFilter(request.GET, listed),
-        actions=actions * request.user.is_analyst,
-        blocks=list(_folder_faults()),
+        ArrivalTable,
+        ArrivalFilter(request.GET, listed),
+        actions=actions if request.user.is_analyst else [],
+        blocks=list(folder_warnings()),
         empty="Nothing has arrived. An instrument's files come here once it has a watched folder.",
     )
 
 
 @allow(Role.ANALYST)
-def sort(request: Request, pk: int) -> HttpResponse:
+def assign_or_exclude(request: Request, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument, pk=pk)
-    form = SortingForm(posted(request), instrument)
+    form = AssignmentForm(posted(request), instrument)
 
     def act(data: dict[str, Any]) -> str:
         if "exclude" in request.POST:
@@ -85,26 +61,18 @@ def sort(request: Request, pk: int) -> HttpResponse:
 @allow(*READERS)
 def arrival(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Arrival, pk=pk)
-    stated: dict[str, Cell | None] = {
-        "Instrument": link(found.instrument),
-        "Name in the file": found.stated_name,
-        "Acquired or written": format_datetime(found.ran_at),
-        "Arrived": format_datetime(found.arrived_at),
-        "SHA-256": found.file.sha256 if found.file else None,
-        "Sequence": link(found.injection.sequence) if found.injection else None,
-        "Excluded because": found.excluded,
-    }
-    blocks: list[Block] = [Text(found.note, "warn")] if found.note else []
-    blocks.append(Facts([(name, value or NO_VALUE) for name, value in stated.items()]))
-    actions = [Action("Download", reverse("inbox:raw_file", args=[pk]))] * bool(found.file)
-    if request.user.is_analyst and found.state == ArrivalState.WAITING:
+    actions = [Action("Download", reverse("inbox:raw_file", args=[pk]))] if found.file else []
+    is_waiting = found.state == ArrivalState.WAITING
+    if request.user.is_analyst and is_waiting:
         actions.append(
             Action("Assign or exclude", reverse("inbox:sort", args=[found.instrument_id]), primary=True)
         )
     if request.user.is_analyst and found.state == ArrivalState.EXCLUDED:
         actions.append(Action("Take back", reverse("inbox:take_back", args=[pk])))
-    step = "An analyst adds it to a sequence, or excludes it." * (found.state == ArrivalState.WAITING)
-    return record_page(request, found, blocks, state=found.status, next_step=step, actions=actions)
+    step = "An analyst adds it to a sequence, or excludes it." if is_waiting else ""
+    return record_page(
+        request, found, arrival_blocks(found), state=arrival_status(found), next_step=step, actions=actions
+    )
 
 
 @allow(Role.ANALYST)

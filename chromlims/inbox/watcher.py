@@ -1,4 +1,4 @@
-"""Imports each finished file of the watched folders, once."""
+"""The watcher imports each finished file of the watched folders, once."""
 
 import logging
 import os
@@ -20,15 +20,15 @@ from chromlims.inbox import folders, services
 from chromlims.lab.models import Instrument, Laboratory
 
 log = logging.getLogger(__name__)
-_PATIENCE = 20  # times the usual wait, for a file that looks unfinished
+_UNFINISHED_WAIT_FACTOR = 20  # times the usual wait, for a file that looks unfinished
 FAILED = "It could not be imported, and is tried again from time to time. The server's log says why."
 _STILL_OPEN = "It was still open for writing, so it may be unfinished."
-_CUT = "It ends within a line, so it may be unfinished."
+_ENDS_WITHIN_LINE = "It ends within a line, so it may be unfinished."
 _YEAR_9000 = 2.2e11  # in seconds: an instrument's clock can say anything
 
 
 @dataclass
-class _Seen:
+class _ItemState:
     unit: folders.FolderItem
     since: float  # by our own clock: the instrument's may be wrong
     doubtful: bool = False
@@ -44,11 +44,14 @@ def folder_of(instrument: Instrument) -> Path:
 
 
 class Watcher:
-    """It keeps nothing on disk. After a restart it reads each file again, and knows it by its bytes."""
+    """The watcher keeps nothing on disk.
+
+    After a restart it reads each file again, and knows it by its bytes.
+    """
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
-        self._seen: dict[int, dict[str, _Seen]] = {}
+        self._seen: dict[int, dict[str, _ItemState]] = {}
 
     def poll(self) -> None:
         for instrument in watched_instruments():
@@ -71,16 +74,16 @@ class Watcher:
         before, found = self._seen.get(instrument.pk, {}), folders.list_items(folder)
         now = self._clock()
         seen = self._seen[instrument.pk] = {
-            name: before[name] if name in before and before[name].unit == unit else _Seen(unit, now)
+            name: before[name] if name in before and before[name].unit == unit else _ItemState(unit, now)
             for name, unit in sorted(found.items(), key=lambda item: (item[1].written, item[0]))
         }
         for name, state in seen.items():
             still = (now - state.since) / settings.WATCH_SETTLE_SECONDS
-            if state.done or still < (_PATIENCE if state.doubtful else 1):
+            if state.done or still < (_UNFINISHED_WAIT_FACTOR if state.doubtful else 1):
                 continue
-            at_last = still >= _PATIENCE
+            at_last = still >= _UNFINISHED_WAIT_FACTOR
             try:
-                state.done = _import(instrument, folder, name, state.unit, at_last=at_last)
+                state.done = _import_item(instrument, folder, name, state.unit, at_last=at_last)
                 state.doubtful = not state.done
             except StorageError as error:
                 log.warning("%s of %s was not imported, and will be tried again: %s", name, instrument, error)
@@ -97,10 +100,10 @@ class Watcher:
                 state.since = now
 
 
-def _import(
+def _import_item(
     instrument: Instrument, folder: Path, name: str, unit: folders.FolderItem, *, at_last: bool
 ) -> bool:
-    """False if it must be looked at again. `at_last` takes what may be unfinished: that must be seen too."""
+    """Import an item, or return False to try again. With `at_last`, even an unfinished one is imported."""
     is_open = not unit.fault and unit.is_open
     if is_open and not at_last:
         return False
@@ -112,7 +115,7 @@ def _import(
         return False
     written = datetime.fromtimestamp(unit.written, UTC) if 0 < unit.written < _YEAR_9000 else timezone.now()
     for source, said in new:
-        doubt = _STILL_OPEN if is_open else _CUT if _ends_abruptly(source) else ""
+        doubt = _STILL_OPEN if is_open else _ENDS_WITHIN_LINE if _ends_abruptly(source) else ""
         services.record_arrival(instrument, source, said, written, doubt)
     return not any(source.error for source in sources)  # a share or a permission may come back
 
@@ -130,5 +133,5 @@ def _sources(folder: Path, name: str) -> list[Source]:
 
 
 def _ends_abruptly(source: Source) -> bool:
-    """A text that stops in the middle of a line still reads, as a shorter run."""
+    """Tell whether a text file stops within a line. It would still read, as a shorter trace."""
     return bool(re.search(rb'[\r\n][-+\d.,;eE\t "\0]*[-\d.,;\t"]\0?\Z', source.data[-200:]))

@@ -1,1 +1,1 @@
-"""The laboratory and its registers: instruments, columns and reference standard lots."""
+"""This app keeps the laboratory and its registers of instruments, columns and reference standard lots."""

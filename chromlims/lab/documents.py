@@ -1,3 +1,5 @@
+"""This module puts reports on the lab's letterhead."""
+
 from collections.abc import Iterable, Sequence
 
 from django.conf import settings
@@ -8,7 +10,7 @@ from reports.report import render_report
 
 
 def report_pdf(title: str, subtitle: str, blocks: Iterable[Block], marks: Sequence[str] = ()) -> bytes:
-    """On the lab's paper, under its name."""
+    """Render the blocks as a PDF with the lab's name, logo and paper size."""
     lab = Laboratory.objects.get()
     return render_report(
         title,
@@ -17,6 +19,6 @@ def report_pdf(title: str, subtitle: str, blocks: Iterable[Block], marks: Sequen
         laboratory=lab.name,
         logo=lab.logo_png,
         paper=lab.paper,
-        marks=[*lab.marks, *marks],
+        marks=[*lab.watermarks, *marks],
         fallback_fonts=settings.FALLBACK_FONTS,
     )

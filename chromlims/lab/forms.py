@@ -1,3 +1,5 @@
+"""These forms take the laboratory's settings and the entries of its registers."""
+
 from zoneinfo import available_timezones
 
 from django import forms

@@ -1,3 +1,5 @@
+"""This module prepares an uploaded picture as the lab's logo."""
+
 import io
 
 from PIL import Image, ImageOps
@@ -6,11 +8,11 @@ from chromlims.errors import Refused
 
 MAX_BYTES = 10 * 2**20
 _MAX_PIXELS = 50_000_000
-_PRINTED = (600, 160)  # pixels: 300 to the inch at the letterhead's size
+_PRINT_SIZE = (600, 160)  # pixels: 300 to the inch at the letterhead's size
 
 
 def to_letterhead_png(data: bytes) -> bytes:
-    """A picture as a PNG for the letterhead: upright, on white and without its metadata."""
+    """Convert a picture to a PNG that is upright, on white and without metadata."""
     if len(data) > MAX_BYTES:
         raise Refused(f"A logo can be up to {MAX_BYTES // 2**20} MiB.", "logo")
     try:
@@ -25,7 +27,7 @@ def to_letterhead_png(data: bytes) -> bytes:
         raise Refused(f"A logo can have up to {_MAX_PIXELS:,} pixels.", "logo") from None
     except (OSError, ValueError, SyntaxError):
         raise Refused("This is no picture that can be read. Save it as PNG or JPEG.", "logo") from None
-    picture.thumbnail(_PRINTED)
+    picture.thumbnail(_PRINT_SIZE)
     page, out = Image.new("RGB", picture.size, "white"), io.BytesIO()
     page.paste(picture, mask=picture)
     page.save(out, "PNG")

@@ -1,3 +1,5 @@
+"""This middleware gives each request its laboratory."""
+
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse

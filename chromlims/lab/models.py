@@ -1,4 +1,5 @@
-import re
+"""These models are the laboratory, its signing keys, instruments, columns and standard lots."""
+
 from datetime import date
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -14,14 +15,13 @@ from analysis.stored.loading import load_stored
 from chromlims.audit import files
 from chromlims.audit.models import StoredFile
 from chromlims.audit.records import ALWAYS, Record
-from reports.blocks import Text
 
 # Sent with `actor`, `lot` and `reason`, inside the transaction that withdraws a standard lot.
 lot_withdrawn = Signal()
 
 
 class Laboratory(Record):
-    """The one lab that this database serves."""
+    """The laboratory is the one lab that this database serves."""
 
     name = models.CharField("laboratory", max_length=200)
     address = models.TextField(blank=True)
@@ -50,19 +50,11 @@ class Laboratory(Record):
         return ZoneInfo(self.time_zone)
 
     @property
-    def server(self) -> str:
+    def public_url(self) -> str:
         return self.web_address or "http://127.0.0.1:8000"
 
     @property
-    def address_warnings(self) -> list[Text]:
-        """A certificate cannot be changed once it has left the lab."""
-        if self.is_demo or not re.match(r"https?://(localhost|127\.0\.0\.1|\[::1\])([:/]|$)", self.server):
-            return []
-        words = f"A certificate's QR code leads to {self.server}, which opens on the server alone."
-        return [Text(f"{words} An administrator can set the laboratory's web address.", "warn")]
-
-    @property
-    def marks(self) -> list[str]:
+    def watermarks(self) -> list[str]:
         return ["DEMO"] if self.is_demo else []
 
     @property
@@ -71,7 +63,7 @@ class Laboratory(Record):
 
 
 class SigningKey(Record):
-    """The latest signs the certificates."""
+    """A signing key signs the certificates until a later one is added."""
 
     frozen_when = ALWAYS
 
@@ -81,7 +73,7 @@ class SigningKey(Record):
     since = models.DateTimeField(default=timezone.now)
     expires = models.DateTimeField()
 
-    unlisted = ("since",)
+    unlisted_fields = ("since",)
 
     class Meta:
         ordering = ["pk"]
@@ -94,8 +86,8 @@ class SigningKey(Record):
         return f"lab.laboratory:{self.laboratory_id}"
 
 
-class Registered(Record):
-    """An entry in one of the lab's registers."""
+class RegisterEntry(Record):
+    """A register entry is an instrument, a column, a standard lot or a product."""
 
     # Fields that, together, no two entries in use may share.
     identity: tuple[str, ...] = ("name",)
@@ -111,17 +103,11 @@ class Registered(Record):
         return reverse(f"{self._meta.app_label}:{self._meta.model_name}", args=[self.pk])
 
     def overdue(self, on: date) -> str:
-        """Why it should not have been used on that day, if so."""
+        """Say why the entry should not have been used on that day, or return ""."""
         return ""
 
-    @property
-    def status(self) -> Text:
-        if self.retired:
-            return Text("Retired", "muted")
-        return Text("Out of date", "bad") if self.overdue(timezone.localdate()) else Text("In use", "good")
 
-
-class Instrument(Registered):
+class Instrument(RegisterEntry):
     name = models.CharField(max_length=100, help_text="As the lab calls it, such as HPLC-03.")
     model = models.CharField("make and model", max_length=100, blank=True)
     serial_number = models.CharField(max_length=100, blank=True)
@@ -143,7 +129,7 @@ class Instrument(Registered):
         return f"{self} was due for calibration on {due}" if due and due < on else ""
 
 
-class Column(Registered):
+class Column(RegisterEntry):
     name = models.CharField(max_length=100, help_text="As the lab calls it, such as C18-017.")
     phase = models.CharField("make and phase", max_length=100, blank=True)
     serial_number = models.CharField(max_length=100, blank=True)
@@ -170,12 +156,12 @@ class Column(Registered):
         )
 
 
-def _certified(name: str) -> Any:
-    """A mass, in g/mol, from a GPC standard's certificate."""
+def _molar_mass_field(name: str) -> Any:
+    """Return a field for a mass in g/mol, from a GPC standard's certificate."""
     return models.CharField(LOT_FIELDS[name], max_length=30, blank=True)
 
 
-class StandardLot(Registered):
+class StandardLot(RegisterEntry):
     identity = ("substance", "lot")
     certified = ("potency_percent", *LOT_FIELDS)
 
@@ -189,10 +175,10 @@ class StandardLot(Registered):
         help_text="As is. It multiplies this standard's amounts. Leave it empty for a certified solution.",
     )
     expires_on = models.DateField(null=True, blank=True)
-    mw, mp = _certified("mw"), _certified("mp")
-    mw_min, mw_max = _certified("mw_min"), _certified("mw_max")
-    high_min, high_max = _certified("high_min"), _certified("high_max")
-    low_min, low_max = _certified("low_min"), _certified("low_max")
+    mw, mp = _molar_mass_field("mw"), _molar_mass_field("mp")
+    mw_min, mw_max = _molar_mass_field("mw_min"), _molar_mass_field("mw_max")
+    high_min, high_max = _molar_mass_field("high_min"), _molar_mass_field("high_max")
+    low_min, low_max = _molar_mass_field("low_min"), _molar_mass_field("low_max")
     withdrawn = models.BooleanField(default=False, editable=False)  # it proved wrong: nothing may rest on it
 
     class Meta:
@@ -200,10 +186,6 @@ class StandardLot(Registered):
 
     def __str__(self) -> str:
         return f"{self.substance} {self.lot}"
-
-    @property
-    def status(self) -> Text:
-        return Text("Withdrawn", "bad") if self.withdrawn else super().status
 
     def overdue(self, on: date) -> str:
         expiry = self.expires_on

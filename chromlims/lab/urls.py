@@ -1,8 +1,10 @@
+"""These URLs lead to the laboratory's settings and its registers."""
+
 from django.urls import path
 
 from chromlims.lab import forms
 from chromlims.lab.views import entries, laboratory
-from chromlims.lab.views.registers import Register
+from chromlims.lab.views.registers import RegisterViews
 
 app_name = "lab"
 urlpatterns = [
@@ -11,14 +13,16 @@ urlpatterns = [
     path("laboratory/edit/", laboratory.edit_laboratory, name="laboratory_edit"),
     path("laboratory/logo/", laboratory.logo, name="logo"),
     path("laboratory/signing-key/", laboratory.replace_signing_key, name="signing_key"),
-    *Register(
-        forms.InstrumentForm, "Register each instrument whose files you import.", entries.instrument_extra
+    *RegisterViews(
+        forms.InstrumentForm,
+        "Register each instrument whose files you import.",
+        entries.instrument_page_extras,
     ).urls("instruments"),
-    *Register(
-        forms.ColumnForm, "Register a column to record it with each sequence.", entries.column_extra
+    *RegisterViews(
+        forms.ColumnForm, "Register a column to record it with each sequence.", entries.column_page_extras
     ).urls("columns"),
-    *Register(
-        forms.StandardLotForm, "Register the lots of your reference standards.", entries.lot_extra
+    *RegisterViews(
+        forms.StandardLotForm, "Register the lots of your reference standards.", entries.lot_page_extras
     ).urls("standards"),
     path("standards/<int:pk>/withdraw/", entries.withdraw, name="withdraw"),
 ]

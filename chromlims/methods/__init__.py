@@ -1,1 +1,1 @@
-"""Versioned methods."""
+"""This app keeps methods and their versions, and approves any kind of version."""

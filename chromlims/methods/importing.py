@@ -1,4 +1,4 @@
-"""A method file as the editor's filling."""
+"""This module turns a method file into a prefill for the editor."""
 
 import hashlib
 
@@ -11,19 +11,19 @@ from chromlims.methods.prefill import Prefill
 from chromlims.methods.services import describe_file, name_is_taken
 
 
-def _limit_words(limit: Limit) -> str:
+def _describe_limit(limit: Limit) -> str:
     judged = " of ".join(filter(None, [LABELS[limit.quantity], limit.component]))
     return f"{judged} {describe_limits(limit.min, limit.max, '')}"
 
 
 def prefill_from_file(name: str, data: bytes, encoding: str | None, start: MethodVersion | None) -> Prefill:
-    """`start` is the last version of the method that it is to follow. Raises InputError."""
+    """Read a method file, or raise InputError. `start` is the version that it is to follow."""
     definition = load_method(data, encoding)
     warnings = []
     if definition.limits:
         warnings.append(
             "The file's limits on results were left out, since they belong in the product's specification: "
-            f"{'; '.join(map(_limit_words, definition.limits))}."
+            f"{'; '.join(map(_describe_limit, definition.limits))}."
         )
     if start is None and name_is_taken(definition.name):
         warnings.append(

@@ -1,4 +1,4 @@
-"""The order and headings in which a method is shown, in its form and on its page."""
+"""This module gives the order and headings of a method's sections, in its editor and on its page."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ GPC_KINDS = get_args(Gpc.model_fields["calibration"].annotation)
 
 @dataclass(frozen=True)
 class MethodSection:
-    """One section of settings, or one table of rows."""
+    """A section is one group of a method's settings, or one table of its rows."""
 
     title: str
     path: tuple[str, ...]
@@ -45,7 +45,7 @@ class MethodSection:
 
     @property
     def optional(self) -> bool:
-        """Left untouched, it is no part of the method."""
+        """An optional section is left out of the method unless someone changes it."""
         return self.path[:1] == ("gpc",)
 
     def within(self, method: dict[str, Any]) -> Any:
@@ -97,7 +97,7 @@ SECTIONS = (
 
 
 def unused_fields(part: MethodSection, mode: str) -> set[str]:
-    """The part's fields that have no use under a technique, or under a kind of GPC calibration."""
+    """Return the section's fields that a technique, or a kind of GPC calibration, does not use."""
     fields, gpc = set(part.schema.model_fields), mode in GPC_KINDS
     if part.schema in (method_schema.Quantitation, method_schema.Component):
         return fields - (GpcRules.used_settings if gpc else _TECHNIQUE_SETTINGS[mode])
@@ -112,7 +112,7 @@ def unused_fields(part: MethodSection, mode: str) -> set[str]:
 def filled_fields(
     schema: type[Schema], values: dict[str, Any], every: bool
 ) -> Iterator[tuple[str, str, Any]]:
-    """(name, title, value) of the single-valued fields that are set. `every` takes in defaults too."""
+    """Yield (name, title, value) of each single-valued field that is set. `every` includes defaults."""
     for name, info in schema.model_fields.items():
         value = values.get(name)
         if (

@@ -1,4 +1,4 @@
-"""Methods to start from. What only the lab can know is left empty, so the editor asks for it."""
+"""A new method can start from these templates. They leave empty what only the lab can know."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +15,7 @@ class Template:
     values: dict[str, Any]
 
     @property
-    def filling(self) -> Prefill:
+    def prefill(self) -> Prefill:
         notes = [f"To complete: {self.change}", f"Tests for the specification: {self.tests}", EXAMPLES]
         return Prefill(self.values, f"From the template {self.title}.", notes)
 

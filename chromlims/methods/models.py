@@ -1,4 +1,4 @@
-"""The engine's method as rows. Their columns have the names of its schema's fields."""
+"""These models store the engine's method as rows. The columns have the names of the schema's fields."""
 
 from typing import Any, ClassVar, Self
 
@@ -21,7 +21,6 @@ from chromlims.methods.versioning import (
     version_is_frozen,
 )
 from chromlims.web.schema_forms import with_titles
-from reports.blocks import Text
 
 
 class Method(Record):
@@ -44,14 +43,8 @@ class Method(Record):
 
     @property
     def latest(self) -> "MethodVersion | None":
-        """A draft too."""
+        """The latest version is the newest that is not discarded, and may be a draft."""
         return self.versions.exclude(state=VersionState.DISCARDED).last()
-
-    @property
-    def status(self) -> Text:
-        states = {version.state: version.number for version in self.versions.all()}
-        words = [f"v{states[state]} {state}" for state in ("approved", "draft") if state in states]
-        return Text(", ".join(words) or "Discarded", "good" if "approved" in states else "warn")
 
 
 class MethodVersion(Version):
@@ -76,10 +69,10 @@ class MethodVersion(Version):
     def parts(self) -> list[Record]:
         return [self.method, self, *(row for model in ROW_MODELS for row in model.of(self))]
 
-    def in_words(self, field: models.Field) -> dict[str, Any]:
+    def display_values(self, field: models.Field) -> dict[str, Any]:
         if field.name == "settings":
             return with_titles(engine.Method, self.settings, LABELS)
-        return super().in_words(field)
+        return super().display_values(field)
 
     @property
     def algorithm(self) -> Algorithm:
@@ -114,10 +107,10 @@ class MethodRow(VersionRow):
         first, *rest = (str(word) for word in words if word not in ("", None))
         return ", ".join([first if self.identity == ("name",) else LABELS.get(first, first), *rest])
 
-    def in_words(self, field: models.Field) -> dict[str, Any]:
+    def display_values(self, field: models.Field) -> dict[str, Any]:
         if field.name in self.schema.model_fields:
             return with_titles(self.schema, {field.name: getattr(self, field.name)}, LABELS)
-        return super().in_words(field)
+        return super().display_values(field)
 
     def values(self) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in self.schema.model_fields}
@@ -186,7 +179,7 @@ _Rows = dict[type[MethodRow], list[dict[str, Any]]]
 
 
 def with_rows(settings: dict[str, Any], rows: _Rows) -> dict[str, Any]:
-    """The engine's method, as plain data."""
+    """Join the settings and rows into the engine's method, as plain data."""
     whole = dict(settings)
     for model, values in rows.items():
         holder = whole
@@ -197,7 +190,7 @@ def with_rows(settings: dict[str, Any], rows: _Rows) -> dict[str, Any]:
 
 
 def split_rows(definition: engine.Method) -> tuple[dict[str, Any], _Rows]:
-    """The inverse of `with_rows`."""
+    """Split the engine's method into settings and rows, as the inverse of `with_rows`."""
     settings, rows = definition.model_dump(mode="json", exclude={"limits"}), {}
     for model in ROW_MODELS:
         holder = settings

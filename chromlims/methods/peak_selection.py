@@ -1,4 +1,4 @@
-"""From the peaks that an analyst names in a standard, to components and criteria."""
+"""This module proposes components and criteria from the peaks that an analyst names in a standard."""
 
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_DOWN, Context
@@ -8,14 +8,18 @@ from analysis.results.peak import Peak
 from chromlims.methods.prefill import PLATES, REPEATABILITY, RESOLUTION, TAILING
 
 _DRIFT = 0.03  # of the retention time: what a window allows for, where there is room
-_ROOM = 0.45  # of the way to a neighbour, so that two windows never meet
-_SLIGHT = 0.01  # of a peak's height: an unnamed peak below it is no neighbour
+_MAX_WINDOW_SHARE = 0.45  # of the way to a neighbour, so that two windows never meet
+_MIN_NEIGHBOUR_HEIGHT = 0.01  # of a peak's height: an unnamed peak below it is no neighbour
 Names = Mapping[int, str]  # by a peak's index
 
 
 def _neighbours(peaks: Sequence[Peak], names: Names, index: int) -> list[int]:
-    """The one before and the one after, where there are any."""
-    others = [i for i, peak in enumerate(peaks) if i in names or peak.height >= _SLIGHT * peaks[index].height]
+    """Return the indices of the peak before and the peak after, where there are any."""
+    others = [
+        i
+        for i, peak in enumerate(peaks)
+        if i in names or peak.height >= _MIN_NEIGHBOUR_HEIGHT * peaks[index].height
+    ]
     return [i for i in others if i < index][-1:] + [i for i in others if i > index][:1]
 
 
@@ -23,7 +27,9 @@ def components(peaks: Sequence[Peak], names: Names, main: int) -> list[dict[str,
     rows = []
     for index, name in sorted(names.items()):
         peak = peaks[index]
-        room = [_ROOM * abs(peaks[i].rt_min - peak.rt_min) for i in _neighbours(peaks, names, index)]
+        room = [
+            _MAX_WINDOW_SHARE * abs(peaks[i].rt_min - peak.rt_min) for i in _neighbours(peaks, names, index)
+        ]
         widest = min([max(_DRIFT * peak.rt_min, peak.width_half or 0), *room])
         window = float(Context(2, ROUND_DOWN).create_decimal(f"{widest:.4g}"))
         shared = sum(abs(other.rt_min - peak.rt_min) <= window for other in peaks) > 1
@@ -40,7 +46,7 @@ def components(peaks: Sequence[Peak], names: Names, main: int) -> list[dict[str,
 
 
 def criteria(peaks: Sequence[Peak], names: Names, main: int) -> list[dict[str, Any]]:
-    """Resolution is from the peak before, or from a named one: an unnamed one after cannot be asked for."""
+    """Propose the main peak's criteria. Resolution can be from the peak before, or a named one after."""
     pairs = [
         RESOLUTION | {"other": names.get(i)}
         for i in _neighbours(peaks, names, main)

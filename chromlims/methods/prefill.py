@@ -1,4 +1,4 @@
-"""What a start puts into the editor. Nothing is a method until the analyst saves it there."""
+"""A prefill is what a template, a file or a standard puts into the method editor. It is not yet saved."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ TAILING: dict[str, Any] = {"measure": "tailing", "min": "0.8", "max": "1.8"}
 REPEATABILITY: dict[str, Any] = {"measure": "area_rsd", "max": "2.0", "injections": 5}
 USUAL_CRITERIA = [RESOLUTION, PLATES, TAILING, REPEATABILITY]
 EXAMPLES = "The limits are examples: check them against the current monograph."
-_SALT = "methods.filling"
+_SALT = "methods.prefill"
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,12 @@ class Prefill:
     warnings: Sequence[str] = ()
 
     @property
-    def sealed(self) -> str:
-        """It travels with the form, whose fields hold the values."""
+    def signed_text(self) -> str:
+        """Return the origin and notes as signed text, which the form carries in a hidden field."""
         return signing.dumps([self.origin, self.notes, self.warnings], salt=_SALT, compress=True)
 
     @classmethod
-    def unsealed(cls, text: str) -> Self | None:
+    def from_signed_text(cls, text: str) -> Self | None:
         try:
             return cls({}, *signing.loads(text, salt=_SALT))
         except signing.BadSignature:

@@ -6,11 +6,11 @@ from chromlims.errors import Refused
 
 
 def rule_faults(record: Schema) -> str:
-    """The rules that a stored record breaks are given in words. The text is empty if it breaks none."""
+    """Describe the rules that a stored record breaks, or return "" if it breaks none."""
     return " ".join(f"{place(loc).capitalize()}: {words}".lstrip(": ") for loc, words in broken_rules(record))
 
 
 def require_current_rules(record: Schema, name: str, remedy: str = "Make a new version of it.") -> None:
-    """Raises Refused, with `name` and `remedy`, if the record breaks a rule of this release."""
+    """Raise Refused, with `name` and `remedy`, if the record breaks a rule of this release."""
     if faults := rule_faults(record):
         raise Refused(f"{name} does not meet the rules of this release. {faults} {remedy}")

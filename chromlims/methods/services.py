@@ -1,3 +1,5 @@
+"""These services save methods, store their standards, and move them to the newest algorithm."""
+
 from analysis.checks import method as engine
 from analysis.method.integration import NEWEST_ALGORITHM
 from analysis.stored.algorithm_comparison import with_algorithm
@@ -20,7 +22,7 @@ def name_is_taken(name: str) -> bool:
 def save_method(
     actor: User, definition: engine.Method, method: Method | None = None, reason: str = "", origin: str = ""
 ) -> MethodVersion:
-    """A new method's first draft; or, of `method`, the open draft or else the next version.
+    """Save a new method's first draft or, given `method`, its open draft or next version.
 
     `origin` names the template or file that filled the editor.
     """
@@ -39,7 +41,7 @@ def save_method(
         draft = method.versions.filter(state=versioning.VersionState.DRAFT).first()
         if draft and split_rows(draft.definition())[0] == settings | {"name": name}:
             settings = draft.settings  # settings that an earlier release did not store are no change
-        version = versioning.draft(actor, MethodVersion, {"method": method}, reason, settings=settings)
+        version = versioning.save_draft(actor, MethodVersion, {"method": method}, reason, settings=settings)
         for model, values in rows.items():
             versioning.set_rows(actor, version, model, [model.columns(row) for row in values], reason)
         if origin:
@@ -52,7 +54,7 @@ def describe_file(name: str, sha256: str) -> str:
 
 
 def store_standard(actor: User, name: str, data: bytes) -> StoredFile:
-    """Nothing is integrated off the record: a file is kept, and named in the trail, before it is shown."""
+    """Store a standard's file, and name it in the trail, so that nothing is integrated off the record."""
     require_role(actor, Role.ANALYST)
     file = files.put(data)
     with acting(actor, Role.ANALYST):
@@ -62,7 +64,7 @@ def store_standard(actor: User, name: str, data: bytes) -> StoredFile:
 
 
 def why_not_movable(version: MethodVersion) -> str:
-    """The reason why this version cannot move to the newest integration algorithm; empty if it can."""
+    """Say why this version cannot move to the newest integration algorithm, or return ""."""
     if version.algorithm == NEWEST_ALGORITHM:
         return f"{version} already has the newest algorithm."
     latest = version.method.latest
@@ -78,7 +80,7 @@ def why_not_movable(version: MethodVersion) -> str:
 
 
 def move_to_newest_algorithm(actor: User, version: MethodVersion, reason: str) -> MethodVersion:
-    """The version gets the newest algorithm and no other change: as a new draft, unless it is the draft."""
+    """Save the version as a draft with the newest algorithm and no other change."""
     with acting(actor, Role.ANALYST):
         version = version.fresh()
         if obstacle := why_not_movable(version):

@@ -1,6 +1,9 @@
+"""This table and its filter list the methods."""
+
 import django_filters as filters
 import django_tables2 as tables
 
+from chromlims.methods.blocks.versions import method_status
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn
 
 
@@ -10,4 +13,4 @@ class MethodFilter(filters.FilterSet):
 
 class MethodTable(ListTable):
     name = tables.Column("Method", linkify=True)
-    state = StateColumn("Versions")
+    state = StateColumn("Versions", status=method_status)

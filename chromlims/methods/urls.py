@@ -1,3 +1,5 @@
+"""These URLs lead to methods and their versions."""
+
 from django.urls import path
 
 from chromlims.methods.views import create, methods

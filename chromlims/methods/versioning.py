@@ -1,4 +1,4 @@
-"""What methods and specifications share: a draft is approved by a second person, then frozen."""
+"""Methods and specifications are versioned alike: a second person approves a draft, which is then frozen."""
 
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
@@ -13,7 +13,6 @@ from chromlims.audit.integrity import require_intact
 from chromlims.audit.records import Record
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import STAFF, Role
-from reports.blocks import Text
 
 APPROVAL = "I have reviewed this version, and approve it for use."
 
@@ -36,18 +35,18 @@ class Version(Record):
         ordering = ["number"]
 
     def siblings(self) -> models.QuerySet[Self]:
-        """All versions of the same thing, this one too."""
+        """Return all versions of the same method or specification, this one too."""
         raise NotImplementedError
 
     def parts(self) -> list[Record]:
-        """Everything that its approval covers."""
+        """Return every record that the version's approval covers."""
         raise NotImplementedError
 
     def content(self) -> str:
         return signing.content_digest(self.parts())
 
     def latest_content(self) -> str:
-        """Of the version that an edit would overwrite or follow."""
+        """Return the digest of the version that an edit would overwrite or follow."""
         return self.siblings().latest("number").content()
 
     @property
@@ -58,12 +57,6 @@ class Version(Record):
     def is_current(self) -> bool:
         return self == effective_version(self.siblings())
 
-    @property
-    def status(self) -> Text:
-        if self.state != VersionState.APPROVED:
-            return Text("Draft", "warn") if self.is_draft else Text("Discarded", "muted")
-        return Text("Approved", "good") if self.is_current else Text("Superseded", "muted")
-
     def require_approved(self) -> None:
         if self.state != VersionState.APPROVED:
             raise Refused(f"{self} is not approved.")
@@ -72,25 +65,27 @@ class Version(Record):
 
 
 def effective_version(versions: Any) -> Any:
+    """Return the latest approved one of the versions, or None."""
     return versions.filter(state=VersionState.APPROVED).order_by("number").last()
 
 
 def effective_versions(model: Any, family: str) -> Any:
-    """Of each method or product, by its name."""
+    """Return the effective version of each method or product, in the order of their names."""
     approved = model.objects.filter(state=VersionState.APPROVED)
     later = approved.filter(**{family: models.OuterRef(family)}, number__gt=models.OuterRef("number"))
     return approved.filter(~models.Exists(later)).select_related(family).order_by(f"{family}__name")
 
 
 def version_is_frozen(version_table: str) -> str:
+    """Return the SQL condition, for a trigger, that a row's version is no longer a draft."""
     return f"(SELECT state FROM {version_table} WHERE id = {{row}}.version_id) <> 'draft'"
 
 
 class VersionRow(Record):
-    """A row of a version. One taken out of a draft stays, marked as removed."""
+    """This is one row of a version. A row taken out of a draft stays, marked as removed."""
 
     identity: ClassVar[tuple[str, ...]]  # tells an edited row from a new one
-    unlisted = ("position",)
+    unlisted_fields = ("position",)
     version: Any
 
     position = models.PositiveIntegerField()
@@ -109,8 +104,8 @@ class VersionRow(Record):
         return list(cls.objects.filter(version=version, removed=False))
 
 
-def draft(actor: User, model: type[Version], family: dict[str, Any], reason: str, **values: Any) -> Any:
-    """The family's draft with these values: the open one, or else the next version."""
+def save_draft(actor: User, model: type[Version], family: dict[str, Any], reason: str, **values: Any) -> Any:
+    """Set the values on the open draft, or else start the next version with them."""
     latest = model.objects.filter(**family).order_by("number").last()
     if latest and latest.is_draft:
         trail.change(actor, f"{model.noun}.changed", latest, reason, **values)
@@ -138,7 +133,7 @@ def set_rows(
 def approve(actor: User, version: Version, credentials: signing.Credentials) -> None:
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
-        version = _still_draft(version)
+        version = _require_draft(version)
         if signing.took_part(actor, version):
             raise Forbidden(actor, f"You wrote part of {version}, so another supervisor must approve it.")
         require_intact(version.parts())
@@ -150,11 +145,11 @@ def discard(actor: User, version: Version, reason: str) -> None:
     with acting(actor, *STAFF):
         state = VersionState.DISCARDED
         trail.change(
-            actor, f"{version.noun}.discarded", _still_draft(version), require_reason(reason), state=state
+            actor, f"{version.noun}.discarded", _require_draft(version), require_reason(reason), state=state
         )
 
 
-def _still_draft(version: Version) -> Version:
+def _require_draft(version: Version) -> Version:
     version = version.fresh()
     if not version.is_draft:
         raise Refused(f"{version} is already {version.state}.")

@@ -47,7 +47,7 @@ class _BadgeColumn(StateColumn):
     """This column shows a field's code as a badge, and sorts by the code."""
 
     def __init__(self, name: str, field: str, badge: Callable[[str], Text]) -> None:
-        super().__init__(name, lambda record: badge(getattr(record, field)), order_by=field)
+        super().__init__(name, status=lambda record: badge(getattr(record, field)), order_by=field)
 
 
 class ResultTable(ListTable):

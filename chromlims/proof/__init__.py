@@ -1,4 +1,7 @@
-"""What lets a certificate prove itself elsewhere. Checking needs no database and no key of the lab's."""
+"""This package signs and checks certificates and bundles.
+
+Checking needs no database and no key of the lab's.
+"""
 
 
 class Unproven(Exception):

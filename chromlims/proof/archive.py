@@ -1,4 +1,4 @@
-"""A bundle's container: a zip with only one possible spelling, so that any changed byte can be told."""
+"""A bundle is a zip whose bytes follow from its members alone, so that any changed byte can be found."""
 
 import io
 import struct
@@ -14,7 +14,10 @@ _UTF8, _JANUARY_1980 = 0x800, 0x21
 
 
 def pack(members: Mapping[str, bytes]) -> bytes:
-    """Sorted, undated and uncompressed. Written here, as zipfile's and zlib's bytes may change with them."""
+    """Write a sorted, undated, uncompressed zip.
+
+    The bytes of `zipfile` could change with a Python release.
+    """
     body: list[bytes] = []
     directory, offset = bytearray(), 0
     for name in sorted(members):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from chromlims.proof.comparison import ResultKey
-from chromlims.proof.records import Fields, Records
+from chromlims.proof.records import BundleRecords, Fields
 from chromlims.web.formatting import NO_VALUE, with_unit
 
 
@@ -21,7 +21,7 @@ class CertifiedResult:
         return f"{self.line['name']} of sample {self.key[0]}"
 
 
-def certified_results(records: Records) -> list[CertifiedResult]:
+def certified_results(records: BundleRecords) -> list[CertifiedResult]:
     certified = []
     for line, pk in zip(records.statement["tests"], records.statement["results"], strict=True):
         result = records.get("sequences.result", pk)
@@ -34,8 +34,8 @@ def certified_results(records: Records) -> list[CertifiedResult]:
     return certified
 
 
-def misstatements(records: Records) -> Iterator[str]:
-    """A fault is given for each line that its run did not store, and for a conclusion that is wrong."""
+def misstatements(records: BundleRecords) -> Iterator[str]:
+    """Yield a fault for each line that its run did not store, and for a conclusion that is wrong."""
     for certified in certified_results(records):
         run, line = records.get("sequences.run", certified.run_id), certified.line
         stored = [
@@ -43,14 +43,14 @@ def misstatements(records: Records) -> Iterator[str]:
             for result in json.loads(run["output_json"])["results"]  # as plain data, from any release
             if (result["sample"], result["quantity"], result["component"]) == certified.key
         ]
-        if len(stored) != 1 or not _states(certified, stored[0]):
+        if len(stored) != 1 or not _line_matches(certified, stored[0]):
             yield f"The certificate's {line['name']}, {line['result']}, is not what {records.name(run)} gave."
     statement = records.statement
     if statement["conforms"] != all(line["conforms"] is not False for line in statement["tests"]):
         yield "The certificate's conclusion does not follow from its results."
 
 
-def _states(certified: CertifiedResult, result: Fields) -> bool:
+def _line_matches(certified: CertifiedResult, result: Fields) -> bool:
     limits = (certified.test.get("min"), certified.test.get("max"))
     return (
         certified.line["result"] == with_unit(result["reported"] or NO_VALUE, result["unit"])

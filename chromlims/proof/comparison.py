@@ -14,7 +14,7 @@ from chromlims.web.formatting import format_trimmed, with_unit
 TOLERANCE = 1e-6  # relative. Processors differ in the last digits
 # Relative. Another SciPy may stop a fit elsewhere, and so move digits that nobody reported.
 _UNREPORTED_DIGITS = 1e-3
-_NOTHING = 1e-12  # of a value that is zero but for rounding
+_ABSOLUTE_TOLERANCE = 1e-12  # of a value that is zero but for rounding
 _NOT_EVALUATED = "not_evaluated"
 
 ResultKey = tuple[str, str, str | None]  # sample, quantity, component
@@ -22,7 +22,7 @@ _ResultId = tuple[ResultKey, str | None, str | None, int]  # then its limits, an
 
 
 class Change(StrEnum):
-    """The ways in which a result may no longer stand, the gravest first."""
+    """A change is a way in which a result may no longer stand. The most serious comes first."""
 
     VERDICT = "verdict"  # it gets another verdict, which is not "not evaluated"
     HELD_BACK = "held_back"  # it would now be not evaluated
@@ -44,10 +44,10 @@ class Figure:
             return False
         if self.value is None or other.value is None:
             return self.value is other.value
-        return math.isclose(self.value, other.value, rel_tol=tolerance, abs_tol=_NOTHING)
+        return math.isclose(self.value, other.value, rel_tol=tolerance, abs_tol=_ABSOLUTE_TOLERANCE)
 
     def words(self, *, unrounded: bool = False) -> str:
-        """The figure is worded as in "99.6 %, conforms"."""
+        """Describe the figure, as in "99.6 %, conforms"."""
         shown = with_unit(self.reported or "", self.unit)
         if self.value is not None and (unrounded or not shown):
             shown = f"{shown} ({format_trimmed(self.value)})" if shown else format_trimmed(self.value)
@@ -73,32 +73,32 @@ class Difference:
 
 
 def differences(stored: SequenceResult, again: SequenceResult) -> list[Difference]:
-    """Every criterion and result that differs is listed, and so is a change in the run's validity."""
-    return [*_between(_criteria(stored), _criteria(again)), *_result_differences(stored, again)]
+    """List every criterion and result that differs, and any change in the run's validity."""
+    return [*_figure_differences(_criteria(stored), _criteria(again)), *_result_differences(stored, again)]
 
 
-def gravest_change(found: list[Difference], key: ResultKey) -> Difference | None:
-    """The difference for which that result no longer stands is picked. None means that it stands."""
+def most_serious_change(found: list[Difference], key: ResultKey) -> Difference | None:
+    """Return the most serious difference in that result, or None if the result stands."""
     changes = {difference.change: difference for difference in reversed(found) if difference.key == key}
     return next((changes[change] for change in Change if change in changes), None)
 
 
 def calibration_differences(inputs: RunInputs, source: SequenceResult) -> list[Difference]:
-    """The stored calibration that a run used is compared with its source run, computed again."""
+    """Compare the stored calibration that a run used with its source run, computed again."""
     used = _coefficients(inputs.stored, inputs.stored_fit)
     made = _coefficients(source.calibrations, source.gpc.fit if source.gpc else None)
-    return list(_between(used, {name: made[name] for name in used if name in made}))
+    return list(_figure_differences(used, {name: made[name] for name in used if name in made}))
 
 
 def with_calibration_of(source: SequenceResult, inputs: RunInputs) -> RunInputs:
-    """The inputs get the source run's calibration in place of the stored one."""
+    """Return the inputs with the source run's calibration in place of the stored one."""
     if source.gpc:
         return inputs.model_copy(update={"stored_fit": source.gpc.fit})
     curves = tuple(curve for curve in source.calibrations if curve.coefficients and not curve.stored)
     return inputs.model_copy(update={"stored": curves})
 
 
-def _between(stored: dict[str, Figure], again: dict[str, Figure]) -> Iterator[Difference]:
+def _figure_differences(stored: dict[str, Figure], again: dict[str, Figure]) -> Iterator[Difference]:
     for name in stored | again:
         then, now = stored.get(name, Figure()), again.get(name, Figure())
         if not then.agrees_with(now):
@@ -115,7 +115,7 @@ def _result_differences(stored: SequenceResult, again: SequenceResult) -> Iterat
 
 
 def _results(output: SequenceResult) -> dict[_ResultId, Result]:
-    """A quantity has one result for each of its limits, and none may hide another."""
+    """Key the results so that none hides another: a quantity has one result for each of its limits."""
     seen: Counter[tuple[ResultKey, str | None, str | None]] = Counter()
     results: dict[_ResultId, Result] = {}
     for result in output.results:

@@ -1,4 +1,4 @@
-"""What a bundle holds, and under which names. docs/certificates.md describes the format."""
+"""This module names the files in a bundle. docs/certificates.md describes the format."""
 
 import hashlib
 import json

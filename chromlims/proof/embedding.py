@@ -1,4 +1,4 @@
-"""Writing and reading the signature, with pyHanko. Only `pades` imports this, and only when it must."""
+"""This module writes and reads a PDF's signature with pyHanko. Only `pades` imports it, at first use."""
 
 # ruff: noqa: E402
 import warnings
@@ -38,11 +38,11 @@ for _library in ("pyhanko", "pyhanko_certvalidator"):  # they log a traceback fo
 
 class _Signer(signers.SimpleSigner):
     def sign_raw(self, data: bytes, digest_algorithm: str) -> bytes:
-        return _lower(super().sign_raw(data, digest_algorithm), self.signing_cert)
+        return _with_low_s(super().sign_raw(data, digest_algorithm), self.signing_cert)
 
 
-def _lower(signature: bytes, own: Any) -> bytes:
-    """ECDSA takes (r, n - s) wherever it takes (r, s). Only the lower is ours, so that no byte is free."""
+def _with_low_s(signature: bytes, own: Any) -> bytes:
+    """Choose the lower s of the two that ECDSA accepts, s and n - s, so that no byte can be changed."""
     key = load_der_public_key(own.public_key.dump())
     if not isinstance(key, EllipticCurvePublicKey):
         return signature
@@ -73,7 +73,7 @@ def sign(pdf: bytes, claim: dict[str, str], reason: str, signer: Signer) -> byte
 
 
 def check(pdf: bytes) -> tuple[dict[str, str], str, str, datetime]:
-    """The claim, the signer's name and fingerprint, and the time. A damaged PDF can raise anything."""
+    """Return the claim, the signer's name and fingerprint, and the time. A damaged PDF can raise anything."""
     reader = PdfFileReader(io.BytesIO(pdf))
     if not reader.embedded_signatures or _CLAIM not in reader.root:
         raise Unproven("This PDF is no signed certificate of analysis. Printing or saving anew unsigns one.")
@@ -94,7 +94,7 @@ def check(pdf: bytes) -> tuple[dict[str, str], str, str, datetime]:
     if (version := stated.pop("format")) != _FORMAT:
         raise Unproven(f"This certificate is of format {version}, which needs a later ChromLIMS.")
     chain = [choice.chosen for choice in signature.signed_data["certificates"]]
-    spelt = _container(signature.signer_info, own, chain).hex().upper().encode()
+    spelt = _rebuild_container(signature.signer_info, own, chain).hex().upper().encode()
     padded = b"<%b>" % spelt.ljust(after - gap - 2, b"0")
     if stated.pop("chain") != _fingerprints(chain) or pdf[gap:after] != padded:
         raise Unproven("The PDF's signature was changed.")
@@ -109,8 +109,8 @@ def _algorithm(own: x509.Certificate) -> algos.SignedDigestAlgorithm:
     return algos.SignedDigestAlgorithm({"algorithm": _ALGORITHMS[own.public_key.algorithm]})
 
 
-def _container(info: Any, own: x509.Certificate, chain: list[x509.Certificate]) -> bytes:
-    """No signature covers the bytes that hold it. So they are built again from what it does cover."""
+def _rebuild_container(info: Any, own: x509.Certificate, chain: list[x509.Certificate]) -> bytes:
+    """Rebuild the bytes that hold the signature, since no signature covers them."""
     sha256 = {"algorithm": "sha256"}
     signer = {
         "version": "v1",
@@ -118,7 +118,7 @@ def _container(info: Any, own: x509.Certificate, chain: list[x509.Certificate]) 
         "digest_algorithm": sha256,
         "signed_attrs": cms.CMSAttributes.load(info["signed_attrs"].untag().dump()),
         "signature_algorithm": _algorithm(own),
-        "signature": _lower(info["signature"].native, own),
+        "signature": _with_low_s(info["signature"].native, own),
     }
     content = {
         "version": "v1",

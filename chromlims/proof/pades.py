@@ -1,4 +1,4 @@
-"""A PAdES signature over every byte of a PDF. pyHanko is slow to import, so that waits for the first use."""
+"""A PAdES signature covers every byte of a PDF. pyHanko is slow to import, so it is loaded at first use."""
 
 from dataclasses import asdict, dataclass
 from datetime import datetime
@@ -11,7 +11,7 @@ MAX_BYTES = 200 * 2**20
 
 @dataclass(frozen=True)
 class Claim:
-    """What the signed PDF says to programs."""
+    """The claim is what a signed PDF states for programs to read."""
 
     certificate: str
     manifest: str  # the SHA-256 of its bundle's manifest
@@ -33,7 +33,7 @@ def sign(pdf: bytes, claim: Claim, signer: Signer) -> bytes:
 
 
 def check(pdf: bytes) -> Signed:
-    """That the bytes are as their signer left them. Who that is, only the fingerprint can tell."""
+    """Check that the bytes are as their signer left them. Only the fingerprint tells who that is."""
     from chromlims.proof import embedding
 
     if len(pdf) > MAX_BYTES:

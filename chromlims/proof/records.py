@@ -1,4 +1,4 @@
-"""A bundle's records, signatures and trail entries, held against each other."""
+"""This module checks a bundle's records, signatures and trail entries against each other."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -16,11 +16,11 @@ def _digest(key: str, fields: Fields, without: str = "") -> str:
     return canonical.digest(key.partition(":")[0], {n: value for n, value in fields.items() if n != without})
 
 
-def _of(entry: Fields) -> str:
+def _record_key(entry: Fields) -> str:
     return f"{entry.get('record_type')}:{entry.get('record_id')}"
 
 
-class Records:
+class BundleRecords:
     def __init__(self, members: dict[str, bytes], manifest: Fields) -> None:
         self.members, self.manifest = members, manifest
         self.statement: Fields = manifest["statement"]
@@ -39,7 +39,7 @@ class Records:
         return self.fields[f"{kind}:{pk}"]
 
     def label(self, kind: str, pk: int) -> str:
-        return {_of(entry): entry.get("record_label", "") for entry in self.entries}[f"{kind}:{pk}"]
+        return {_record_key(entry): entry.get("record_label", "") for entry in self.entries}[f"{kind}:{pk}"]
 
     def name(self, run: Fields) -> str:
         return f"{self.get('sequences.sequence', run['sequence_id'])['number']} run {run['number']}"
@@ -61,7 +61,7 @@ class Records:
             if not sealed or seal != bytes.fromhex(seal).hex():
                 yield f"Trail entry {entry['number']} lacks the lab's seal."
             if "record_digest" in entry:
-                vouched[_of(entry)] = entry["record_digest"]
+                vouched[_record_key(entry)] = entry["record_digest"]
         for key in sorted({*vouched, *records}):
             if key not in records or vouched.get(key) != _digest(key, records[key]):
                 yield f"The record {key} is not what the trail says it is."

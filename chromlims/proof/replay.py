@@ -1,4 +1,4 @@
-"""Every run of a bundle is computed again from its raw bytes, and held against what was stored.
+"""Every run of a bundle is computed again from its raw bytes, and compared with what was stored.
 
 Under the versions that made a run, any difference is a fault. Under other versions none is: it either
 unseats a result that the certificate states, or is only noted.
@@ -16,12 +16,12 @@ from chromlims.proof import comparison, contents
 from chromlims.proof.certified import CertifiedResult, certified_results
 from chromlims.proof.comparison import Change, Difference
 from chromlims.proof.contents import Report
-from chromlims.proof.records import Fields, Records
+from chromlims.proof.records import BundleRecords, Fields
 from chromlims.proof.versions import Versions, current_versions, describe_versions, recorded_versions
 from chromlims.web.formatting import format_count
 
 
-def replay(records: Records, report: Report) -> None:
+def replay(records: BundleRecords, report: Report) -> None:
     raw = {sha256: records.members[name] for name, sha256 in records.manifest["files"].items()}
     certified = certified_results(records)
     replays = [
@@ -41,7 +41,12 @@ class _RunReplay:
     """One run is replayed, with its stored calibration, and what differs goes into the report."""
 
     def __init__(
-        self, records: Records, run: Fields, certified: list[CertifiedResult], load: Load, report: Report
+        self,
+        records: BundleRecords,
+        run: Fields,
+        certified: list[CertifiedResult],
+        load: Load,
+        report: Report,
     ) -> None:
         self._run, self._certified, self._load, self._report = run, certified, load, report
         self._name = records.name(run)
@@ -80,7 +85,7 @@ class _RunReplay:
         return comparison.differences(stored, inputs.recompute(self._load))
 
     def _less_faults(self, made_by: Versions, found: list[Difference]) -> list[Difference]:
-        """Differences that no change of version explains are reported as faults, and none is left."""
+        """Report differences as faults if no change of version explains them; otherwise return them."""
         if made_by != current_versions():
             return found
         self._report.faults += [
@@ -92,7 +97,7 @@ class _RunReplay:
 
     def _sort(self, found: list[Difference]) -> None:
         for result in self._certified:
-            if difference := comparison.gravest_change(found, result.key):
+            if difference := comparison.most_serious_change(found, result.key):
                 said = f"{result.name} ({self._name}) is certified as: {difference.then.words()}."
                 self._report.unreproduced.append(f"{said} {_outcome_now(difference)}")
         stated = {result.key for result in self._certified}

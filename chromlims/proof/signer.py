@@ -1,4 +1,4 @@
-"""The key and the X.509 certificate with which a lab signs its PDFs."""
+"""A lab signs its PDFs with this key and X.509 certificate."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -13,7 +13,7 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from chromlims.errors import Refused
 
 _YEARS = 30
-_USES = (
+_EXCLUDED_KEY_USES = (
     "key_encipherment",
     "data_encipherment",
     "key_agreement",
@@ -37,7 +37,7 @@ class Signer:
             digital_signature=True,
             content_commitment=True,
             key_cert_sign=False,
-            **dict.fromkeys(_USES, False),
+            **dict.fromkeys(_EXCLUDED_KEY_USES, False),
         )
         valid = (now - timedelta(days=1), now + timedelta(days=365 * _YEARS))
         builder = x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number(), *valid)

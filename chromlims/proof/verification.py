@@ -1,4 +1,4 @@
-"""Checking a certificate's PDF, or its bundle."""
+"""This module verifies a certificate's PDF, or its bundle."""
 
 import json
 from datetime import UTC
@@ -6,7 +6,7 @@ from datetime import UTC
 from chromlims.proof import Unproven, archive, contents, pades
 from chromlims.proof.certified import misstatements
 from chromlims.proof.contents import Report
-from chromlims.proof.records import Records
+from chromlims.proof.records import BundleRecords
 from chromlims.proof.replay import replay
 from chromlims.web.formatting import format_count, format_datetime
 
@@ -20,14 +20,14 @@ NOT_CONFIRMED = (
 
 
 def verify(data: bytes, expected_signer: str = "") -> Report:
-    """`expected_signer` is a SHA-256 fingerprint, in lower case and without colons."""
+    """Verify a PDF or a bundle. `expected_signer` is a SHA-256 fingerprint, in lower case, without colons."""
     report = Report()
     try:
         if data.startswith(b"%PDF"):
-            _pdf(data, expected_signer, report)
+            _verify_pdf(data, expected_signer, report)
             report.notes.append(NO_RAW_DATA)
         elif data.startswith(b"PK"):
-            _bundle(data, expected_signer, report)
+            _verify_bundle(data, expected_signer, report)
         else:
             raise Unproven("This is neither a certificate's PDF nor its bundle.")
     except Unproven as fault:
@@ -35,7 +35,7 @@ def verify(data: bytes, expected_signer: str = "") -> Report:
     return report
 
 
-def _pdf(data: bytes, expected_signer: str, report: Report) -> pades.Claim:
+def _verify_pdf(data: bytes, expected_signer: str, report: Report) -> pades.Claim:
     signed = pades.check(data)
     report.facts += [
         ("Certificate", signed.claim.certificate),
@@ -50,20 +50,20 @@ def _pdf(data: bytes, expected_signer: str, report: Report) -> pades.Claim:
 
 
 def pdf_of(members: dict[str, bytes]) -> bytes:
-    """The certificate is taken from a bundle's files. Raises Unproven if they are not a bundle's."""
+    """Return the certificate's PDF from a bundle's files. Raise Unproven if they are not a bundle's."""
     for name in (contents.PDF, contents.MANIFEST, contents.ISSUE):
         if name not in members:
             raise Unproven(f"This zip is no bundle: it lacks {name}.")
     return members[contents.PDF]
 
 
-def _bundle(data: bytes, expected_signer: str, report: Report) -> None:
+def _verify_bundle(data: bytes, expected_signer: str, report: Report) -> None:
     members = archive.unpack(data)
-    claim = _pdf(pdf_of(members), expected_signer, report)
+    claim = _verify_pdf(pdf_of(members), expected_signer, report)
     if contents.sha256(members[contents.MANIFEST]) != claim.manifest:
         raise Unproven("The bundle's list of hashes is not the one that the certificate was signed with.")
     try:
-        _contents(members, report)
+        _verify_contents(members, report)
     except (KeyError, ValueError, TypeError, AttributeError, RecursionError) as error:
         raise Unproven(f"The bundle's records are incomplete or malformed: {error!r:.200}.") from None
     if not report.faults and archive.pack(members) != data:
@@ -72,7 +72,7 @@ def _bundle(data: bytes, expected_signer: str, report: Report) -> None:
         report.facts.append(("Outcome", "each result on the certificate stands"))
 
 
-def _contents(members: dict[str, bytes], report: Report) -> None:
+def _verify_contents(members: dict[str, bytes], report: Report) -> None:
     manifest = json.loads(members[contents.MANIFEST])
     if manifest["format"] != contents.FORMAT:
         raise Unproven(f"This bundle is of format {manifest['format']}, which needs a later ChromLIMS.")
@@ -84,7 +84,7 @@ def _contents(members: dict[str, bytes], report: Report) -> None:
             report.faults.append(f"{name} was changed.")
     if report.faults:
         return
-    records = Records(members, manifest)
+    records = BundleRecords(members, manifest)
     report.faults += records.faults()
     if report.faults:
         return

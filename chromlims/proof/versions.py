@@ -10,12 +10,12 @@ _LABELS = {"release": "release", "engine": "engine", "numpy": "NumPy", "scipy": 
 
 
 def recorded_versions(engine: str, software: Mapping[str, str] | None) -> Versions:
-    """A run's engine and software are taken together. Release 0.1.0 recorded only its engine."""
+    """Join a run's engine and software versions. Release 0.1.0 recorded only its engine."""
     return {"engine": engine, **(software or {})}
 
 
 def current_versions() -> Versions:
-    """These are the versions that a run would record if it were made now."""
+    """Return the versions that a run would record if it were made now."""
     return recorded_versions(ENGINE_VERSION, running_software().model_dump())
 
 

@@ -51,7 +51,8 @@ class Recomputer:
                 again = comparison.with_calibration_of(source, run.inputs).recompute(_RawFileLoader(run))
                 differences += comparison.differences(run.output, again)
         changes = (
-            (result, comparison.gravest_change(differences, result.test.result_key)) for result in results
+            (result, comparison.most_serious_change(differences, result.test.result_key))
+            for result in results
         )
         return [_changed_row(result, difference) for result, difference in changes if difference]
 

@@ -29,7 +29,7 @@ class ListedResultFilter(filters.FilterSet):
 
 
 class ListedResultTable(ListTable):
-    change = StateColumn("Finding", listed_result_status, order_by="change")
+    change = StateColumn("Finding", status=listed_result_status, order_by="change")
     sample = tables.Column("Sample", accessor=_SAMPLE, linkify=True, attrs=_NOWRAP)
     product = tables.Column("Product", accessor=f"{_SAMPLE}__specification__product")
     lot = tables.Column("Lot", accessor=f"{_SAMPLE}__lot", attrs=_NOWRAP)

@@ -38,7 +38,7 @@ class Investigation(Record):
     cause = models.TextField(blank=True)
     evidence = models.TextField(blank=True)
 
-    unlisted = ("opened_at",)
+    unlisted_fields = ("opened_at",)
 
     class Meta:
         ordering = ["-pk"]
@@ -101,7 +101,7 @@ class LabCheck(Record):
     notes = models.TextField("what was found", blank=True)
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
 
-    unlisted = ("answers", "by")
+    unlisted_fields = ("answers", "by")
 
     def __str__(self) -> str:
         return f"Phase I of {self.investigation}"
@@ -142,7 +142,7 @@ class Answer(Record):
     text = models.TextField("answer")
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
 
-    unlisted = ("run", "exception", "kind", "by")
+    unlisted_fields = ("run", "exception", "kind", "by")
 
     class Meta:
         ordering = ["pk"]

@@ -1,1 +1,1 @@
-"""Products, specifications, samples and their requested tests."""
+"""This app keeps products, specifications, samples and their requested tests."""

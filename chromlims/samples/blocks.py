@@ -1,15 +1,17 @@
+"""These blocks show specifications and samples."""
+
 from chromlims.methods.blocks.differences import OutlineItem
-from chromlims.samples.models import Sample, Specification, SpecifiedTest
+from chromlims.samples.models import Sample, SampleState, Specification, SpecifiedTest
 from chromlims.web.formatting import NO_VALUE, format_date
 from chromlims.web.pages import link
-from reports.blocks import Block, Cell, Facts, Section, Table
+from reports.blocks import Block, Cell, Facts, Section, Table, Text
 
 
 def method_of(test: SpecifiedTest) -> Cell:
     return link(test.method) if test.method else test.procedure
 
 
-def _judged(test: SpecifiedTest) -> str:
+def _result_name(test: SpecifiedTest) -> str:
     return " of ".join(filter(None, [test.quantity_label, test.component]))
 
 
@@ -18,7 +20,7 @@ def specification_blocks(specification: Specification) -> list[Block]:
         [
             test.name,
             method_of(test),
-            _judged(test),
+            _result_name(test),
             test.limits,
         ]
         for test in SpecifiedTest.of(specification)
@@ -36,11 +38,15 @@ def specification_outline(specification: Specification) -> list[OutlineItem]:
             {"Name": test.name, "Procedure": test.procedure, "Limits": test.limits, "Unit": test.unit},
             test.name,
             (test.method_id, test.quantity, test.component),
-            f"{_judged(test) if test.method else 'Typed in'}, by {test.method or test.procedure}: "
+            f"{_result_name(test) if test.method else 'Typed in'}, by {test.method or test.procedure}: "
             f"{test.limits}",
         )
         for test in SpecifiedTest.of(specification)
     ]
+
+
+def sample_status(sample: Sample) -> Text:
+    return Text(sample.get_state_display(), "muted" if sample.state == SampleState.VOID else "plain")
 
 
 def sample_facts(sample: Sample) -> Facts:

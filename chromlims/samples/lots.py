@@ -1,4 +1,4 @@
-"""Which samples are of one lot.
+"""These functions find the samples that are of one lot.
 
 Letter case makes no other lot, nor does retiring its product and registering it anew.
 """
@@ -13,14 +13,14 @@ from chromlims.samples.models import Product, Sample
 
 
 def samples_with_lot_numbers(lots: Collection[str]) -> QuerySet[Sample]:
-    """The samples with these lot numbers, of any product."""
+    """Return the samples with these lot numbers, of any product."""
     plain = [lot.upper() for lot in lots if lot.isascii()]
     others = [spelling for lot in set(lots) if not lot.isascii() for spelling in _spellings(lot)]
     return Sample.objects.alias(folded=Upper("lot")).filter(Q(folded__in=plain) | Q(lot__in=others))
 
 
 def _spellings(lot: str) -> Iterable[str]:
-    """SQLite folds only a to z, so it narrows the search by the digits, and the rest is compared here."""
+    """Find the lot number in any letter case. SQLite folds only a to z, so Python compares the letters."""
     alike = Sample.objects.filter(lot__contains=max(re.findall(r"\d+", lot), key=len, default=""))
     known = alike.order_by().values_list("lot", flat=True).distinct()
     return (other for other in known if other.lower() == lot.lower())
@@ -31,7 +31,7 @@ def lot_key(product: Product, lot: str) -> tuple[str, str, str]:
 
 
 def samples_of_lots(*lots: tuple[Product, str]) -> list[Sample]:
-    """Oldest first."""
+    """Return the samples of these (product, lot number) pairs, oldest first."""
     wanted = {lot_key(*lot) for lot in lots}
     found = (
         samples_with_lot_numbers([lot for _, lot in lots])
@@ -42,5 +42,5 @@ def samples_of_lots(*lots: tuple[Product, str]) -> list[Sample]:
 
 
 def samples_of_the_lot(*samples: Sample) -> list[Sample]:
-    """Themselves too."""
+    """Return all samples of the same lots as these samples, themselves included."""
     return samples_of_lots(*((sample.product, sample.lot) for sample in samples))

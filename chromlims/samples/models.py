@@ -1,3 +1,5 @@
+"""These models are products, their specifications, samples and the tests requested for them."""
+
 from typing import Self
 
 from django.db import models
@@ -9,13 +11,12 @@ from analysis.core.limits import describe_limits
 from analysis.method.schema import Limit
 from analysis.stored.loading import load_stored
 from chromlims.audit.records import ALWAYS, Record
-from chromlims.lab.models import Registered
+from chromlims.lab.models import RegisterEntry
 from chromlims.methods.models import Method
 from chromlims.methods.versioning import Version, VersionRow, effective_version, version_is_frozen
-from reports.blocks import Text, Tone
 
 
-class Product(Registered):
+class Product(RegisterEntry):
     identity = ("name", "grade")
 
     name = models.CharField(max_length=200)
@@ -56,10 +57,10 @@ class Specification(Version):
 
 
 class SpecifiedTest(VersionRow):
-    """One result of one method, or one that is typed in, and its limits. Without any it is only reported."""
+    """A test sets limits on one result, measured or typed in. Without limits the result is only reported."""
 
     identity = ("method", "quantity", "component")
-    keyed = ("quantity",)
+    engine_key_fields = ("quantity",)
     frozen_when = closed_when = version_is_frozen("samples_specification")
 
     version = models.ForeignKey(Specification, models.PROTECT, related_name="+")
@@ -147,11 +148,6 @@ class Sample(Record):
     def is_open(self) -> bool:
         return self.state in OPEN_STATES
 
-    @property
-    def status(self) -> Text:
-        tones: dict[str, Tone] = {SampleState.VOID: "muted"}
-        return Text(self.get_state_display(), tones.get(self.state, "plain"))
-
 
 class RequestedTest(Record):
     frozen_when = ALWAYS
@@ -172,5 +168,5 @@ class RequestedTest(Record):
 
     @property
     def result_key(self) -> tuple[str, str, str | None]:
-        """Its sample, quantity and component, as the engine names a result."""
+        """The key is the sample, quantity and component by which the engine names a result."""
         return self.sample.number, self.test.quantity, self.test.component or None

@@ -1,4 +1,4 @@
-"""A table of samples to register, from a CSV file or a workbook."""
+"""This module reads a table of samples to register from a CSV file or a workbook."""
 
 import re
 import unicodedata
@@ -28,7 +28,7 @@ def _column(heading: str) -> str | None:
 
 
 def read_samples(data: bytes, hints: Hints) -> tuple[list[dict[str, str]], list[str]]:
-    """The rows, and the headings that mean nothing here. A date that is unclear stays as written."""
+    """Return the rows, and the headings that were not used. An unclear date stays as written."""
     table = read_table(data, hints)
     start = next((n for n, cells in enumerate(table) if {"product", "lot"} <= set(map(_column, cells))), None)
     if start is None:
@@ -43,9 +43,10 @@ def read_samples(data: bytes, hints: Hints) -> tuple[list[dict[str, str]], list[
     for line, cells in enumerate(table[start + 1 :], start + 2):
         if stray := [cell for index, cell in enumerate(cells) if cell and index not in headings]:
             raise InputError(f"Line {line}: {stray[0]!r} is in a column with no name.")
-        rows += [
-            {columns[n]: " ".join(cell.split()) for n, cell in enumerate(cells) if cell and n in columns}
-        ] * any(cells)
+        if any(cells):
+            rows.append(
+                {columns[n]: " ".join(cell.split()) for n, cell in enumerate(cells) if cell and n in columns}
+            )
     if not 0 < len(rows) <= MAX_SAMPLES:
         raise InputError(f"The table has {len(rows)} samples. It must have 1 to {MAX_SAMPLES}.")
     dated = [(row, name) for row in rows for name in row if name.endswith("_on")]

@@ -1,6 +1,9 @@
+"""This table and its filter list the samples."""
+
 import django_filters as filters
 import django_tables2 as tables
 
+from chromlims.samples.blocks import sample_status
 from chromlims.samples.models import SampleState
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn
 
@@ -17,4 +20,4 @@ class SampleTable(ListTable):
     customer = tables.Column()
     received_on = tables.Column("Received")
     due_on = tables.Column("Due")
-    state = StateColumn(order_by="state")
+    state = StateColumn(status=sample_status, order_by="state")

@@ -1,12 +1,14 @@
+"""These URLs lead to products, specifications and samples."""
+
 from django.urls import path
 
-from chromlims.lab.views.registers import Register
+from chromlims.lab.views.registers import RegisterViews
 from chromlims.samples.forms.samples import ProductForm
 from chromlims.samples.views import bulk, samples, specifications
 
 app_name = "samples"
-_products = Register(
-    ProductForm, "Register a product, then write its specification.", specifications.product_extra
+_products = RegisterViews(
+    ProductForm, "Register a product, then write its specification.", specifications.product_page_extras
 )
 urlpatterns = [
     *_products.urls("products"),

@@ -1,1 +1,1 @@
-"""What every page is made of. It knows no record."""
+"""This package holds the parts that every page is made of. It knows no model."""

@@ -1,4 +1,4 @@
-"""Every view says who may reach it."""
+"""Every view declares the roles that may open it."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -19,12 +19,14 @@ _View = Callable[..., HttpResponse]
 
 
 class Request(HttpRequest):
-    """The request of a signed-in user, as `allow` hands it to a view."""
+    """This is the request of a signed-in user, as `allow` hands it to a view."""
 
     user: "User"
 
 
 def allow(*roles: Role) -> Callable[[_View], _View]:
+    """Decorate a view so that only a signed-in user with one of these roles can open it."""
+
     def guard(view: _View) -> _View:
         @never_cache
         @wraps(view)

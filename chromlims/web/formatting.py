@@ -1,4 +1,4 @@
-"""How times and numbers are written, on pages and on paper."""
+"""These functions format times and numbers for pages and PDFs."""
 
 import math
 from datetime import date, datetime, tzinfo
@@ -21,7 +21,7 @@ def format_date(when: date | None) -> str:
 
 
 def format_number(value: float | None, digits: int = 6) -> str:
-    """To `digits` significant figures, without an exponent in the range that labs write plainly."""
+    """Format to `digits` significant figures, with an exponent only for very large or small values."""
     if value is None:
         return NO_VALUE
     if value == 0:
@@ -32,7 +32,7 @@ def format_number(value: float | None, digits: int = 6) -> str:
 
 
 def format_trimmed(value: float | None, digits: int = 8) -> str:
-    """As `number`, less trailing zeros: for what someone typed, and for a calculation's inputs."""
+    """Format as `format_number` does, without trailing zeros. It suits values that someone typed."""
     text = format_number(value, digits)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 

@@ -1,4 +1,4 @@
-"""Fields and forms that every app uses."""
+"""These form fields and base forms are used by every app."""
 
 import re
 from typing import Any
@@ -31,7 +31,7 @@ def datalist(name: str, offers: Any) -> SafeString:
 
 
 class NumberText(forms.CharField):
-    """A number kept as text, with its trailing zeros. It takes a decimal comma."""
+    """This field keeps a number as text, with its trailing zeros. It accepts a decimal comma."""
 
     def __init__(self, **kwargs: Any) -> None:
         kwargs.setdefault("max_length", 30)
@@ -52,7 +52,7 @@ class NumberText(forms.CharField):
 
 
 class EditForm(forms.BaseForm):
-    """Stops once, with what was typed, if what it edits has changed since the page was opened."""
+    """This form refuses once, keeping the input, if its record changed after the page was opened."""
 
     _digest = ""
 
@@ -75,7 +75,7 @@ class EditForm(forms.BaseForm):
 
 
 class NumberList(forms.CharField):
-    """Numbers with semicolons or spaces between them."""
+    """This field takes numbers separated by semicolons or spaces."""
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(max_length=1000, widget=forms.TextInput({"placeholder": "…; …"}), **kwargs)
@@ -90,7 +90,7 @@ class NumberList(forms.CharField):
 
 
 class FoldingForm(forms.Form):
-    """A form that folds its rarely used fields away, unless one of them is filled."""
+    """This form folds its rarely used fields away, unless one of them is filled."""
 
     folded: tuple[str, tuple[str, ...]] = ("", ())  # a heading, and the fields under it
 
@@ -104,7 +104,7 @@ class FoldingForm(forms.Form):
 
 
 class RecordForm(FoldingForm, EditForm, forms.ModelForm):
-    """Takes its fields from a model, and leaves the rules and the saving to a service."""
+    """This form takes its fields from a model, and leaves the rules and the saving to a service."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -112,7 +112,7 @@ class RecordForm(FoldingForm, EditForm, forms.ModelForm):
             self.watch(self.instance.digest(without="state"))
 
     def _post_clean(self) -> None:
-        """The instance must stay as it is stored."""
+        """Skip Django's update of the instance, which must stay as it is stored."""
 
     class Meta:
         @staticmethod
@@ -135,7 +135,7 @@ class ReasonForm(forms.Form):
 
 
 class ChangeReasonForm(EditForm, forms.Form):
-    """Asks why only once a change needs a reason."""
+    """This form shows a field for the reason only if the change needs one."""
 
     def __init__(self, data: Any, digest: str, *, required: bool) -> None:
         super().__init__(data, use_required_attribute=False)

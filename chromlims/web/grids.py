@@ -1,4 +1,4 @@
-"""Rows of forms, edited like a spreadsheet."""
+"""A grid is a list of forms that is edited like a spreadsheet."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -9,8 +9,8 @@ from django.forms.utils import flatatt
 from django.utils.html import format_html, format_html_join
 
 
-def cell(field: forms.BoundField, attrs: dict[str, Any]) -> str:
-    """As `field.as_widget` gives it. A table has a thousand, so the usual two do without templates."""
+def render_cell(field: forms.BoundField, attrs: dict[str, Any]) -> str:
+    """Render a field as `as_widget` does. Text boxes and lists skip the templates, for speed."""
     widget = field.field.widget
     if type(widget) not in (forms.TextInput, forms.Select):
         return field.as_widget(attrs=attrs)
@@ -31,7 +31,7 @@ def cell(field: forms.BoundField, attrs: dict[str, Any]) -> str:
 
 
 class Grid:
-    """Any number of rows of one form. Rows left blank are ignored."""
+    """A grid holds any number of rows of one form. Rows left blank are ignored."""
 
     def __init__(
         self,
@@ -60,7 +60,7 @@ class Grid:
         return bool(self.errors or any(row.errors for row in self.rows))
 
     def add_error(self, where: tuple[Any, ...], message: str) -> None:
-        """`where` is (), (row index,) or (row index, field name)."""
+        """Add an error to the grid, a row or a cell: `where` is (), (row,) or (row, field name)."""
         if not where:
             self.errors.append(message)
             return

@@ -1,9 +1,8 @@
-"""Lists that sort, filter, page and export."""
+"""This module builds the list pages, which sort, filter, paginate and export."""
 
 import re
 from collections.abc import Callable, Sequence
 from datetime import datetime
-from operator import attrgetter
 from typing import Any
 
 import django_filters as filters
@@ -42,9 +41,7 @@ class MomentColumn(tables.Column):
 class StateColumn(tables.Column):
     """This column shows each record's status as a badge. `status` is a function of the app's `blocks`."""
 
-    def __init__(
-        self, verbose_name: str = "State", status: Callable[[Any], Text] = attrgetter("status"), **kwargs: Any
-    ) -> None:
+    def __init__(self, verbose_name: str = "State", *, status: Callable[[Any], Text], **kwargs: Any) -> None:
         super().__init__(verbose_name, accessor="pk", orderable="order_by" in kwargs, **kwargs)
         self.status = status
 
@@ -57,7 +54,7 @@ class StateColumn(tables.Column):
 
 
 class SearchFilter(filters.CharFilter):
-    """Every word must be in one of the fields."""
+    """This filter keeps the rows in which every search word is in one of the fields."""
 
     def __init__(self, *fields: str, label: str = "Search") -> None:
         super().__init__(label=label)
@@ -69,14 +66,14 @@ class SearchFilter(filters.CharFilter):
         return qs
 
 
-def _turn_to(table: tables.Table, unfiltered: QuerySet, asked: str) -> None:
+def _paginate(table: tables.Table, unfiltered: QuerySet, asked: str) -> None:
     """Find the page by keys alone, and then read its rows: sorting whole rows, or counting all, is slow."""
     listed = table.data.data
     number = max(int(asked), 1) if re.fullmatch(r"[0-9]{1,9}", asked) else 1
     start = (number - 1) * PAGE_SIZE
     keys = list(listed.values_list("pk", flat=True)[start : start + COUNTED + 1])
     if start and not keys:
-        _turn_to(table, unfiltered, str(Paginator(listed, PAGE_SIZE).num_pages))
+        _paginate(table, unfiltered, str(Paginator(listed, PAGE_SIZE).num_pages))
         return
     found = {row.pk: row for row in unfiltered.filter(pk__in=keys[:PAGE_SIZE]).order_by()}
     table.page = Paginator(range(start + len(keys)), PAGE_SIZE).page(number)
@@ -105,7 +102,7 @@ def list_page(
         if filterset.qs[_MAX_EXPORT:].exists():
             raise Refused(f"An export holds up to {_MAX_EXPORT:,} rows. Filter the list first.")
         return (xlsx_download if request.GET["export"] == "xlsx" else csv_download)(table.as_values(), title)
-    _turn_to(table, filterset.queryset, request.GET.get("page", ""))
+    _paginate(table, filterset.queryset, request.GET.get("page", ""))
     filtered = any(request.GET.get(name) for name in filterset.filters) and filterset.queryset.exists()
     context = {
         "title": title,

@@ -1,4 +1,4 @@
-"""The shapes that pages take: a record, a form, a download, a refusal."""
+"""These functions build the common kinds of response: a record's page, a form, a download, a refusal."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -35,13 +35,13 @@ def record_page(
     template: str = "web/record.html",
     **context: Any,
 ) -> HttpResponse:
-    """A record's state, the one next step, its content and its history."""
+    """Render a record's state, its next step, its content and its history."""
     context |= {"record": record, "blocks": blocks, "state": state, "next_step": next_step}
     return render(request, template, context | {"title": title or str(record), "actions": actions})
 
 
 def posted(request: HttpRequest) -> Any:
-    """The data to bind a form to: None until it is submitted."""
+    """Return the data to bind a form to, which is None until the form is submitted."""
     return request.POST if request.method == "POST" else None
 
 
@@ -63,7 +63,7 @@ def form_page(
     template: str = "web/form.html",
     **more: Any,
 ) -> HttpResponse:
-    """`act` takes the cleaned data and gives the record or address to go to, by default `back`."""
+    """Render a form, or call `act` with its cleaned data and redirect to what that returns, or `back`."""
     if form.is_valid():
         try:
             target = act(dict(form.cleaned_data))
@@ -80,7 +80,7 @@ def form_page(
 def reason_page(
     request: Request, verb: str, record: Any, service: Callable[[Any, Any, str], object], about: str = ""
 ) -> HttpResponse:
-    """Asks why, then calls `service(actor, record, reason)`."""
+    """Ask for a reason, then call `service(actor, record, reason)`."""
     return form_page(
         request,
         f"{verb} {record}",

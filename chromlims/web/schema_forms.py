@@ -1,4 +1,4 @@
-"""Forms made from the engine's schemas, so that a new setting reaches the page with no second definition."""
+"""Forms are made from the engine's schemas, so that a new setting needs no second definition."""
 
 from collections.abc import Mapping
 from types import NoneType, UnionType
@@ -14,7 +14,7 @@ from chromlims.web.forms import FoldingForm, NumberList, NumberText
 
 
 def plain_type(info: FieldInfo) -> Any:
-    """The field's type, less `| None`."""
+    """Return the field's type without its `| None`."""
     kind = info.annotation
     if get_origin(kind) in (Union, UnionType):
         return next(option for option in get_args(kind) if option is not NoneType)
@@ -25,7 +25,7 @@ def _is_choice(info: FieldInfo) -> bool:
     return get_origin(plain_type(info)) is Literal
 
 
-def _field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field | None:
+def _form_field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field | None:
     kind = plain_type(info)
     default = None if info.is_required() else info.default
     common: dict[str, Any] = {
@@ -38,7 +38,9 @@ def _field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field
         return None
     if _is_choice(info):
         choices = [(value, labels.get(value, value)) for value in get_args(kind)]
-        return forms.ChoiceField(choices=[("", "")] * (default is None) + choices, **common)
+        if default is None:
+            choices.insert(0, ("", ""))
+        return forms.ChoiceField(choices=choices, **common)
     if kind == tuple[float, ...]:
         return NumberList(**common)
     if kind is bool:
@@ -49,14 +51,14 @@ def _field(name: str, info: FieldInfo, labels: Mapping[str, str]) -> forms.Field
 
 
 def as_input_text(value: Any) -> Any:
-    """A number as someone would type it, with every digit it has."""
+    """Return a number as someone would type it, with every digit that it has."""
     if isinstance(value, list | tuple):
         return "; ".join(str(as_input_text(item)) for item in value)
     return repr(value).removesuffix(".0") if type(value) in (int, float) else value
 
 
 def display_value(info: FieldInfo, value: Any, labels: Mapping[str, str]) -> str:
-    """A value as its form shows it."""
+    """Return a setting's value as its form shows it."""
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if value is None:
@@ -65,7 +67,7 @@ def display_value(info: FieldInfo, value: Any, labels: Mapping[str, str]) -> str
 
 
 def with_titles(schema: type[Schema], values: Mapping[str, Any], labels: Mapping[str, str]) -> dict[str, Any]:
-    """A schema's plain data under its form's titles, with the choices in words."""
+    """Return a schema's data keyed by the form's titles, with labels in place of the choices."""
     said = {}
     for name, value in values.items():
         info = schema.model_fields[name]
@@ -78,7 +80,7 @@ def with_titles(schema: type[Schema], values: Mapping[str, Any], labels: Mapping
 
 
 class SchemaForm(FoldingForm):
-    """A schema's titled, single-valued fields. The schema itself then judges `values`."""
+    """This form has a schema's titled, single-valued fields. The caller validates its `values`."""
 
     use_required_attribute = False  # a grid's blank row must not hold the form back
     schema: ClassVar[type[Schema]]
@@ -94,7 +96,7 @@ class SchemaForm(FoldingForm):
 
 
 class ValidatedSchemaForm(SchemaForm):
-    """One that its schema can judge by itself. Once valid, `checked` is the schema's object."""
+    """This form is validated by its schema. Once it is valid, `checked` is the schema's object."""
 
     def clean(self) -> None:
         if self.errors:
@@ -107,14 +109,14 @@ class ValidatedSchemaForm(SchemaForm):
 
 
 def schema_form(schema: type[Schema], labels: Mapping[str, str]) -> type[SchemaForm]:
-    fields = {name: _field(name, info, labels) for name, info in schema.model_fields.items()}
+    fields = {name: _form_field(name, info, labels) for name, info in schema.model_fields.items()}
     members = {name: field for name, field in fields.items() if field}
     for field in members.values():  # so that a page can tell what may be hidden
         field.widget.attrs["data-default"] = "" if field.initial in (None, False) else str(field.initial)
     return type(f"{schema.__name__}Form", (SchemaForm,), {"schema": schema, **members})
 
 
-_HINT_WORDS = {
+_HINT_LABELS = {
     "point": "Point (1.5)",
     "comma": "Comma (1,5)",
     "min": "Minutes",
@@ -125,8 +127,8 @@ _HINT_WORDS = {
 }
 
 
-class HintsForm(schema_form(Hints, _HINT_WORDS)):  # type: ignore[misc]
-    """Asks how to read a file."""
+class HintsForm(schema_form(Hints, _HINT_LABELS)):  # type: ignore[misc]
+    """This form asks how to read a file: its encoding, decimal mark, units and date order."""
 
     asked: tuple[str, ...] = tuple(Hints.model_fields)
 

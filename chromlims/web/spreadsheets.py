@@ -1,4 +1,4 @@
-"""Rows as CSV and xlsx, in which people's text stays text."""
+"""This module writes rows as CSV and xlsx, so that text is never run as a formula."""
 
 import csv
 import io
@@ -15,8 +15,8 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?")
 
 
-def _as_text(cell: object) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
+def _escape_formula(cell: object) -> str:
+    """Put an apostrophe before a cell that a spreadsheet would run as a formula."""
     text = "" if cell is None else str(cell)
     runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
     return f"'{text}" if runs else text
@@ -24,7 +24,7 @@ def _as_text(cell: object) -> str:
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
     out = io.StringIO()
-    csv.writer(out).writerows([_as_text(cell) for cell in row] for row in rows)
+    csv.writer(out).writerows([_escape_formula(cell) for cell in row] for row in rows)
     return out.getvalue()
 
 
@@ -37,7 +37,7 @@ def csv_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
 
 
 def xlsx_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
-    """Text stays text, so 0.50 keeps its zero, a lot 007 its zeros, and nothing runs as a formula."""
+    """Send rows as a workbook. Text stays text, so 0.50 and lot 007 keep their zeros."""
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         sheet, bold = book.add_worksheet(), book.add_format({"bold": True})

@@ -1,4 +1,4 @@
-"""People, their credentials and the security policy."""
+"""These services change people, their credentials and the security policy."""
 
 from chromlims.accounts.services.credentials import (
     change_password,

@@ -1,4 +1,4 @@
-"""Passwords and second factors: set by their holder, reset by an administrator."""
+"""Passwords and second factors are set by their holder, and reset by an administrator."""
 
 import secrets
 from typing import Any
@@ -37,15 +37,15 @@ def change_password(actor: User, current: str, password: str) -> None:
     if password == current:
         raise Refused("Choose a password that differs from the current one.", "password")
     new, depth = validate_and_hash(password, user), intact_policy().history_depth
-    if any(hashers.check_password(password, old) for old in _own_passwords(user)[:depth]):
+    if any(hashers.check_password(password, old) for old in _password_history(user)[:depth]):
         raise Refused(f"Choose a password that differs from your last {depth}.", "password")
     with acting(actor, *EVERYONE):
         _require_unchanged(user)
-        trail.change(actor, "password.changed", actor, **_replacing(user, new, temporary=False))
+        trail.change(actor, "password.changed", actor, **_new_password_fields(user, new, temporary=False))
 
 
 def set_up_factor(actor: User, current: str, factor: str, code: str) -> None:
-    """`factor` is from `totp.new_factor`; the code shows that the holder's app has it."""
+    """Store a second factor from `totp.new_factor`. The code shows that the holder's app has it."""
     user = check_own_password(actor, current, "factor_setup.failed")
     with acting(actor, *EVERYONE):
         _require_unchanged(user)
@@ -61,7 +61,7 @@ def reset_password(actor: User, user: User, password: str, reason: str) -> None:
     new = validate_and_hash(password, user)
     with acting(actor, Role.ADMINISTRATOR):
         _require_other(actor, user)
-        values = _replacing(user.fresh(), new, temporary=True) | _UNLOCKED | _UNCONFIRMED
+        values = _new_password_fields(user.fresh(), new, temporary=True) | _UNLOCKED | _UNCONFIRMED
         trail.change(actor, "password.reset", user, require_reason(reason), **values)
 
 
@@ -80,18 +80,18 @@ def unlock(actor: User, user: User, reason: str) -> None:
 
 
 def unlock_administrator(username: str) -> None:
-    """For whoever runs the server, when no administrator is left to unlock another."""
+    """Unlock an administrator for the server's operator, when no other administrator can."""
     with trail.writing():
         trail.change(OPERATOR, "user.unlocked", _administrator(username), **_UNLOCKED)
 
 
 def reset_administrator(username: str, reason: str) -> str:
-    """Likewise for a lost password or second factor. Gives the temporary password."""
+    """Reset an administrator's credentials for the server's operator. Return the temporary password."""
     password = secrets.token_urlsafe(max(12, Policy.current().min_length))
     new = hashers.make_password(password)
     with trail.writing():
         user = _administrator(username)
-        values = _replacing(user, new, temporary=True) | _UNLOCKED | _UNCONFIRMED | _NO_FACTOR
+        values = _new_password_fields(user, new, temporary=True) | _UNLOCKED | _UNCONFIRMED | _NO_FACTOR
         trail.change(OPERATOR, "password.reset", user, require_reason(reason), **values)
     return password
 
@@ -103,17 +103,18 @@ def _administrator(username: str) -> User:
     return user
 
 
-def _own_passwords(user: User) -> list[str]:
-    """Hashes, the latest first. Temporary ones are left out, so resets push nothing out of the history."""
-    return [user.password] * (not user.must_change_password) + (user.old_passwords or [])
+def _password_history(user: User) -> list[str]:
+    """Return the hashes, latest first, without temporary ones: resets must not shorten the history."""
+    earlier = user.old_passwords or []
+    return [*earlier] if user.must_change_password else [user.password, *earlier]
 
 
-def _replacing(user: User, new: str, *, temporary: bool) -> dict[str, Any]:
+def _new_password_fields(user: User, new: str, *, temporary: bool) -> dict[str, Any]:
     return {
         "password": new,
         "must_change_password": temporary,
         "password_set_at": timezone.now(),
-        "old_passwords": _own_passwords(user)[:LONGEST_HISTORY],
+        "old_passwords": _password_history(user)[:LONGEST_HISTORY],
     }
 
 

@@ -1,4 +1,4 @@
-"""What the services of every app open with."""
+"""The services of every app open with these checks."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ from chromlims.roles import Role, role_needed_message
 
 @contextmanager
 def acting(actor: User, *roles: Role) -> Iterator[None]:
-    """What every service opens with: the write lock, then the actor's roles as they are now."""
+    """Take the write lock, then refuse the actor unless they hold one of the roles now."""
     with trail.writing():
         current = actor.fresh()
         if not current.has_role(*roles):
@@ -22,7 +22,7 @@ def acting(actor: User, *roles: Role) -> Iterator[None]:
 
 
 def require_role(actor: User, *roles: Role) -> None:
-    """Refuse early, ahead of slow work that must be done outside the lock."""
+    """Refuse an actor without the role early, ahead of slow work that is done outside the lock."""
     with acting(actor, *roles):
         pass
 

@@ -1,4 +1,4 @@
-"""Accounts and their roles."""
+"""These services create accounts and change their roles."""
 
 import re
 from collections.abc import Collection
@@ -22,7 +22,7 @@ def create_first_administrator(username: str, name: str, password: str) -> User:
 
 
 def create_person(actor: User, username: str, name: str, roles: Collection[Role], password: str) -> User:
-    """The account cannot sign until its holder has replaced the password and has been confirmed."""
+    """Create an account, which can sign once its holder has set a password and been confirmed."""
     user = _new_person(username, name, roles, password)
     user.must_change_password = user.awaits_confirmation = True
     with acting(actor, Role.ADMINISTRATOR):
@@ -34,7 +34,7 @@ def create_person(actor: User, username: str, name: str, roles: Collection[Role]
 def change_person(
     actor: User, user: User, name: str, roles: Collection[Role], is_active: bool, reason: str
 ) -> None:
-    """The actor stays an active administrator, so the lab never loses its last."""
+    """Change an account. The actor must stay an active administrator, so the lab never loses its last."""
     with acting(actor, Role.ADMINISTRATOR):
         if user == actor and (set(roles) != {Role.ADMINISTRATOR} or not is_active):
             raise Forbidden(actor, "You cannot change your own roles or deactivate yourself.")

@@ -1,4 +1,4 @@
-"""The lab's security settings."""
+"""These services read and change the lab's security policy."""
 
 from typing import Any
 

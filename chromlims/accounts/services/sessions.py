@@ -1,4 +1,4 @@
-"""Proving who one is, and the lockout."""
+"""These services check credentials, sign users in and out, and lock accounts."""
 
 from typing import Any
 
@@ -39,7 +39,7 @@ def time_out(user: User, minutes: int) -> None:
 
 
 def check_own_password(actor: User, password: str, failure: str) -> User:
-    """For a form whose field `current` holds it. Gives the account as it was checked."""
+    """Check the password in a form's field `current`, and return the account as it was checked."""
     user = actor.fresh()
     try:
         check_password(actor, user, password, failure, wrong="The password is wrong.")
@@ -57,7 +57,7 @@ def check_password(
     code: str | None = None,
     wrong: str = _WRONG,
 ) -> None:
-    """Count a failure toward the lockout. Call it outside any transaction, so the count stays.
+    """Check a password, counting a failure. Call it outside any transaction, so that the count stays.
 
     Unless `code` is None, an account with a second factor needs its code too.
     """

@@ -1,4 +1,4 @@
-"""One's own session, password and second factor."""
+"""These views let users sign in and out, and set their own password and second factor."""
 
 from typing import Any
 
@@ -34,7 +34,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 
 @never_cache
 def session(request: Request) -> HttpResponse:
-    """Tells a page who is signed in, and for how many more idle seconds."""
+    """Tell a page's script who is signed in, and how many idle seconds are left."""
     user = getattr(request.user, "username", "")
     left = Policy.current().idle_minutes * 60 - idle_seconds(request) if user else 0
     return JsonResponse({"user": user, "token": get_token(request), "left": left})

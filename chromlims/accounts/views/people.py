@@ -1,4 +1,4 @@
-"""Other people's accounts."""
+"""These views show and change other people's accounts."""
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -21,8 +21,9 @@ _AFTER_RESET = "The account then cannot sign until a colleague has confirmed its
 
 @allow(Role.ADMINISTRATOR, Role.SUPERVISOR, Role.AUDITOR)
 def people(request: Request) -> HttpResponse:
-    add = Action("Add a person", reverse("accounts:add"), primary=True)
-    actions = [Action("Security policy", reverse("accounts:policy")), *[add] * request.user.is_administrator]
+    actions = [Action("Security policy", reverse("accounts:policy"))]
+    if request.user.is_administrator:
+        actions.append(Action("Add a person", reverse("accounts:add"), primary=True))
     return list_page(
         request, "People", PersonTable, PersonFilter(request.GET, User.objects.all()), actions=actions
     )
@@ -46,10 +47,11 @@ def person(request: Request, pk: int) -> HttpResponse:
         for shown, label, name in offered
         if shown
     ]
-    actions += [Action("API tokens", reverse("api:tokens", query={"q": user.username}))] * administering
+    if administering:
+        actions.append(Action("API tokens", reverse("api:tokens", query={"q": user.username})))
     body = [blocks.user_facts(user), *blocks.signature_section(signing.signatures(user))]
     step = blocks.confirmation_step(user) if user.is_active and user.awaits_confirmation else ""
-    return record_page(request, user, body, state=user.status, next_step=step, actions=actions)
+    return record_page(request, user, body, state=blocks.user_status(user), next_step=step, actions=actions)
 
 
 @allow(Role.ADMINISTRATOR)

@@ -1,4 +1,4 @@
-"""The lab's security settings."""
+"""These views show and edit the lab's security policy."""
 
 from django.http import HttpResponse
 from django.urls import reverse

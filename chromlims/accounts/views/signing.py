@@ -1,4 +1,4 @@
-"""The page on which anything is signed."""
+"""Everything that is signed is signed on this page."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -25,7 +25,7 @@ def signing_page(
     template: str = "accounts/sign.html",
     **more: Any,
 ) -> HttpResponse:
-    """What is being signed, the statement, then ID and password."""
+    """Show what is being signed and the statement, then ask for the user ID and password."""
     form.statement = statement  # type: ignore[attr-defined]
     return form_page(
         request,

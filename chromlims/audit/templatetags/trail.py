@@ -1,3 +1,5 @@
+"""This template tag shows a record's history."""
+
 from typing import Any
 
 from django import template
@@ -7,7 +9,7 @@ from chromlims.audit.blocks import trail_table
 from chromlims.audit.records import Record
 
 register = template.Library()
-SHOWN = 30
+_MAX_ENTRIES = 30
 
 
 @register.inclusion_tag("audit/history.html", takes_context=True)
@@ -17,6 +19,6 @@ def history(context: template.Context, record: Record) -> dict[str, Any]:
         "user": context["user"],
         "record": record,
         "count": entries.count(),
-        "shown": SHOWN,
-        "table": trail_table(entries.reverse()[:SHOWN]),
+        "shown": _MAX_ENTRIES,
+        "table": trail_table(entries.reverse()[:_MAX_ENTRIES]),
     }

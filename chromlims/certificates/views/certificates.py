@@ -22,6 +22,7 @@ from chromlims.certificates.models import Certificate
 from chromlims.certificates.signals import collect_notices
 from chromlims.certificates.tables import CertificateFilter, CertificateTable
 from chromlims.errors import Refused
+from chromlims.lab.blocks import address_warnings
 from chromlims.lab.models import Laboratory
 from chromlims.review.forms import SignedReasonForm
 from chromlims.roles import READERS, Role
@@ -62,7 +63,7 @@ def issue(request: Request, pk: int) -> HttpResponse:
             *statement_blocks(statement),
             *warnings,
             conclusion,
-            *Laboratory.objects.get().address_warnings,
+            *address_warnings(Laboratory.objects.get()),
         ],
     )
 

@@ -1,3 +1,5 @@
+"""These services set up the laboratory and change its settings."""
+
 import hmac
 import re
 from typing import Any
@@ -19,7 +21,7 @@ SETTINGS = ("name", "address", "time_zone", "paper", "web_address", "needs_revie
 
 
 def setup_code() -> str:
-    """Only someone who can read the server's console or folder can become its first administrator."""
+    """Return the code that only someone with the server's console or folder can know."""
     return home.secret(settings.KEYS_DIR / "setup.key")[:32]
 
 
@@ -45,7 +47,7 @@ def change_laboratory(actor: User, reason: str, **values: Any) -> None:
 
 
 def set_logo(actor: User, picture: bytes) -> None:
-    """No bytes take the logo away."""
+    """Set the lab's logo, or remove it if `picture` is empty."""
     accounts.require_role(actor, Role.ADMINISTRATOR)
     file = files.put(logo.to_letterhead_png(picture)) if picture else None
     with acting(actor, Role.ADMINISTRATOR):

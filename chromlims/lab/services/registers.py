@@ -1,4 +1,4 @@
-"""Keeping the registers: instruments, columns, standard lots and products."""
+"""These services keep the registers of instruments, columns, standard lots and products."""
 
 import re
 from decimal import Decimal, InvalidOperation
@@ -10,40 +10,42 @@ from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import trail
 from chromlims.errors import Refused
-from chromlims.lab.models import Column, Instrument, Registered, StandardLot, lot_withdrawn
+from chromlims.lab.models import Column, Instrument, RegisterEntry, StandardLot, lot_withdrawn
 from chromlims.roles import STAFF, Role
 
-_E = TypeVar("_E", bound=Registered)
+_E = TypeVar("_E", bound=RegisterEntry)
 # Assigned values a little over 100 % exist. 0.998 is mg/mg, and 998 µg/mg, typed as per cent.
 _POTENCY_RANGE = (Decimal("1.1"), Decimal(110))
 
 
 def register(actor: User, entry: _E) -> _E:
     with acting(actor, *STAFF):
-        _check(entry)
+        _validate_entry(entry)
         return trail.create(actor, _event(entry, "registered"), entry)
 
 
-def correct(actor: User, entry: Registered, reason: str, **values: Any) -> None:
+def correct(actor: User, entry: RegisterEntry, reason: str, **values: Any) -> None:
     with acting(actor, *STAFF):
-        entry = _in_use(entry)
+        entry = _require_not_retired(entry)
         for name, value in values.items():
             if (
                 name in (*entry.identity, *entry.certified)
                 and value != getattr(entry, name)
-                and _cited(entry)
+                and _is_cited(entry)
             ):
                 why = f"Records already cite {entry} with this value. Retire it and register it anew."
                 raise Refused(why, name)
         for name, value in values.items():
             setattr(entry, name, value)
-        _check(entry)
+        _validate_entry(entry)
         trail.change(actor, _event(entry, "changed"), entry, require_reason(reason), **values)
 
 
-def retire(actor: User, entry: Registered, reason: str) -> None:
+def retire(actor: User, entry: RegisterEntry, reason: str) -> None:
     with acting(actor, *STAFF):
-        trail.change(actor, _event(entry, "retired"), _in_use(entry), require_reason(reason), retired=True)
+        trail.change(
+            actor, _event(entry, "retired"), _require_not_retired(entry), require_reason(reason), retired=True
+        )
 
 
 def withdraw(actor: User, lot: StandardLot, reason: str) -> None:
@@ -55,23 +57,23 @@ def withdraw(actor: User, lot: StandardLot, reason: str) -> None:
         lot_withdrawn.send(StandardLot, actor=actor, lot=lot, reason=reason.strip())
 
 
-def _event(entry: Registered, verb: str) -> str:
+def _event(entry: RegisterEntry, verb: str) -> str:
     return f"{str(entry._meta.verbose_name).replace(' ', '_')}.{verb}"
 
 
-def _in_use(entry: _E) -> _E:
+def _require_not_retired(entry: _E) -> _E:
     entry = entry.fresh()
     if entry.retired:
         raise Refused(f"{entry} is retired.")
     return entry
 
 
-def _cited(entry: Registered) -> bool:
+def _is_cited(entry: RegisterEntry) -> bool:
     relations = (r for r in entry._meta.get_fields(include_hidden=True) if r.one_to_many)
     return any(r.related_model._default_manager.filter(**{r.field.name: entry}).exists() for r in relations)  # type: ignore[union-attr]
 
 
-def _check(entry: Registered) -> None:
+def _validate_entry(entry: RegisterEntry) -> None:
     others = type(entry).objects.filter(retired=False).exclude(pk=entry.pk).values_list(*entry.identity)
     own = [getattr(entry, name).casefold() for name in entry.identity]
     if any([value.casefold() for value in other] == own for other in others):
@@ -100,7 +102,7 @@ def _check(entry: Registered) -> None:
             _check_positive(entry, name)
 
 
-def _check_positive(entry: Registered, name: str, per_cent: tuple[Decimal, Decimal] | None = None) -> None:
+def _check_positive(entry: RegisterEntry, name: str, per_cent: tuple[Decimal, Decimal] | None = None) -> None:
     if not (text := getattr(entry, name)):
         return
     try:

@@ -1,4 +1,4 @@
-"""The key that signs the lab's PDFs. Its record vouches for its file in the keys folder."""
+"""These services keep the key that signs the lab's PDFs. Its record holds the fingerprint of its file."""
 
 from pathlib import Path
 
@@ -20,10 +20,10 @@ def _path(fingerprint: str) -> Path:
     return settings.KEYS_DIR / f"signing-{fingerprint[:16]}.pem"
 
 
-def current(actor: trail.Actor) -> Signer:
-    """Made at its first use, unless one was supplied."""
+def current_signer(actor: trail.Actor) -> Signer:
+    """Return the lab's signing key, making one at first use if none was supplied."""
     with trail.writing():
-        record = SigningKey.objects.last() or _adopt(actor, _generated())
+        record = SigningKey.objects.last() or _adopt(actor, _generate_signer())
         require_intact([record])
         require_complete(record)
     try:
@@ -37,8 +37,8 @@ def current(actor: trail.Actor) -> Signer:
 
 
 def replace(actor: User, reason: str, pkcs12: bytes = b"", password: str = "") -> SigningKey:
-    """With the lab's own key from a PKCS #12 file, or else a new one. What was signed stays valid."""
-    signer = Signer.from_pkcs12(pkcs12, password) if pkcs12 else _generated()
+    """Adopt the key in a PKCS #12 file, or else a new key. What was signed before stays valid."""
+    signer = Signer.from_pkcs12(pkcs12, password) if pkcs12 else _generate_signer()
     signer.require_current(timezone.now())
     with acting(actor, Role.ADMINISTRATOR):
         if SigningKey.objects.filter(fingerprint=signer.fingerprint).exists():
@@ -46,7 +46,7 @@ def replace(actor: User, reason: str, pkcs12: bytes = b"", password: str = "") -
         return _adopt(actor, signer, require_reason(reason))
 
 
-def _generated() -> Signer:
+def _generate_signer() -> Signer:
     return Signer.generate(Laboratory.objects.get().name, timezone.now())
 
 

@@ -1,3 +1,5 @@
+"""These views set up the laboratory, and show and change its settings."""
+
 from base64 import b64encode
 from typing import Any
 
@@ -9,15 +11,14 @@ from django.views.decorators.cache import never_cache
 from tzlocal import get_localzone_name
 
 from chromlims.lab import forms, services
+from chromlims.lab.blocks import laboratory_blocks
 from chromlims.lab.logo import MAX_BYTES
-from chromlims.lab.models import Laboratory, SigningKey
+from chromlims.lab.models import Laboratory
 from chromlims.lab.services import signing_key
 from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
-from chromlims.web.blocks import known_facts
-from chromlims.web.formatting import format_datetime
 from chromlims.web.pages import Action, form_page, posted, record_page
-from reports.blocks import Block, Section, Table, Text
+from reports.blocks import Text
 
 
 def _machine_zone() -> str:
@@ -50,29 +51,13 @@ def setup(request: HttpRequest) -> HttpResponse:
 @allow(*EVERYONE)
 def laboratory(request: Request) -> HttpResponse:
     lab = Laboratory.objects.get()
-    levels = "Performed, reviewed, approved" if lab.needs_reviewer else "Performed, approved"
-    stated = {"Address": lab.address, "Web address": lab.web_address, "Time zone": lab.time_zone}
-    facts = known_facts(stated | {"Paper": lab.paper, "Signatures": levels})
-    rows = [
-        [k.fingerprint, k.holder, format_datetime(k.since), format_datetime(k.expires)]
-        for k in SigningKey.objects.reverse()
-    ]
-    keys: list[Block] = [
-        Text("The first signs now. Give its fingerprint to whoever checks your certificates.", "muted"),
-        Table(["Fingerprint", "Holder", "Since", "Expires"], rows),
-    ]
-    none_yet = Text("One is made with the first certificate, unless the lab supplies its own.", "muted")
     changes = {"Edit": "laboratory_edit", "Change the logo": "logo", "Replace the signing key": "signing_key"}
     actions = [Action(label, reverse(f"lab:{name}")) for label, name in changes.items()]
     return record_page(
         request,
         lab,
-        [
-            facts,
-            *lab.address_warnings,
-            Section("Keys that sign the certificates", keys if rows else [none_yet]),
-        ],
-        actions=actions * request.user.is_administrator,
+        laboratory_blocks(lab),
+        actions=actions if request.user.is_administrator else [],
         template="lab/laboratory.html",
         logo=b64encode(lab.logo_png).decode(),
     )

@@ -1,37 +1,37 @@
-"""The pages of a register: its list, and each entry's page, correction and retirement."""
+"""Every register has these views: its list, and each entry's page, correction and retirement."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import django_filters as filters
-import django_tables2 as tables
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 
-from chromlims.lab.models import Registered
+from chromlims.lab.blocks import entry_status
+from chromlims.lab.models import RegisterEntry
 from chromlims.lab.services import registers
+from chromlims.lab.tables import register_filter, register_table
 from chromlims.roles import READERS, STAFF
 from chromlims.web.access import Request, allow
 from chromlims.web.formatting import NO_VALUE
 from chromlims.web.forms import RecordForm, reason_field
-from chromlims.web.lists import ListTable, SearchFilter, StateColumn, list_page
+from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
 from reports.blocks import Block, Facts
 
-_Extra = Callable[[Request, Any], tuple[Sequence[Block], Sequence[Action], str]]
+_PageExtras = Callable[[Request, Any], tuple[Sequence[Block], Sequence[Action], str]]
 
 
 @dataclass(frozen=True)
-class Register:
+class RegisterViews:
     form: type[RecordForm]
     empty: str
-    extra: _Extra | None = None  # more blocks, actions and the next step for an entry's page
+    extra: _PageExtras | None = None  # more blocks, actions and the next step for an entry's page
 
     @property
-    def model(self) -> type[Registered]:
+    def model(self) -> type[RegisterEntry]:
         return self.form._meta.model
 
     @property
@@ -53,15 +53,12 @@ class Register:
 
     def entries(self, request: Request) -> HttpResponse:
         names = [name for name in self.form.base_fields if name not in self.form.folded[1]]
-        columns = {name: tables.Column(linkify=name in self.model.identity) for name in names}
-        table = type("Table", (ListTable,), columns | {"state": StateColumn(order_by="retired")})
-        search = type("Filter", (filters.FilterSet,), {"q": SearchFilter(*names)})
         add = Action(f"New {self.noun}", self._url("_add"), primary=True)
         return list_page(
             request,
             capfirst(f"{self.noun}s"),
-            table,
-            search(request.GET, self.model.objects.all()),
+            register_table(self.model, names),
+            register_filter(names)(request.GET, self.model.objects.all()),
             actions=[add] if request.user.is_lab_staff else [],
             empty=self.empty,
         )
@@ -82,7 +79,7 @@ class Register:
             actions.append(Action("Edit", self._url("_edit", pk)))
             actions.append(Action("Retire", self._url("_retire", pk)))
         return record_page(
-            request, entry, [facts, *blocks], state=entry.status, actions=actions, next_step=next_step
+            request, entry, [facts, *blocks], state=entry_status(entry), actions=actions, next_step=next_step
         )
 
     def add(self, request: Request) -> HttpResponse:

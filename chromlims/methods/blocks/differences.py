@@ -1,4 +1,4 @@
-"""What differs between two versions of a method or a specification."""
+"""These blocks show what differs between two versions of a method or a specification."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _UNSET = "not set"
 
 @dataclass(frozen=True)
 class OutlineItem:
-    """A section's settings, or one row of its table, in words."""
+    """An outline item is a section's settings, or one row of its table, as display text."""
 
     section: str
     values: Mapping[str, str]
@@ -26,30 +26,30 @@ class OutlineItem:
 Outline = Callable[[Any], Sequence[OutlineItem]]  # of a version
 
 
-def _changed(old: OutlineItem, new: OutlineItem) -> list[str]:
+def _changed_titles(old: OutlineItem, new: OutlineItem) -> list[str]:
     return [t for t in {**old.values, **new.values} if old.values.get(t, "") != new.values.get(t, "")]
 
 
-def _matches(old: Sequence[OutlineItem], new: Sequence[OutlineItem]) -> dict[int, int]:
-    """Each new item's place among the old. Of rows that share an identity, the most alike are paired."""
+def _pair_items(old: Sequence[OutlineItem], new: Sequence[OutlineItem]) -> dict[int, int]:
+    """Map each new item's index to an old one's. Of rows with one identity, the most alike are paired."""
     pairs = [
         (n, o) for n, o in product(range(len(new)), range(len(old))) if new[n].identity == old[o].identity
     ]
     matches: dict[int, int] = {}
-    for n, o in sorted(pairs, key=lambda pair: len(_changed(old[pair[1]], new[pair[0]]))):
+    for n, o in sorted(pairs, key=lambda pair: len(_changed_titles(old[pair[1]], new[pair[0]]))):
         if n not in matches and o not in matches.values():
             matches[n] = o
     return dict(sorted(matches.items()))
 
 
 def _section_rows(old: Sequence[OutlineItem], new: Sequence[OutlineItem]) -> Iterator[list[Cell]]:
-    matches = _matches(old, new)
+    matches = _pair_items(old, new)
     for n, item in enumerate(new):
         if n not in matches:
             yield [f"{item.name}: added", "not there", item.summary]
             continue
         before = old[matches[n]]
-        for title in _changed(before, item):
+        for title in _changed_titles(before, item):
             values = (side.values.get(title) or _UNSET for side in (before, item))
             yield [f"{item.name}: {title}" if item.name else title, *values]
     for o, item in enumerate(old):
@@ -60,7 +60,7 @@ def _section_rows(old: Sequence[OutlineItem], new: Sequence[OutlineItem]) -> Ite
 
 
 def differences(old: Sequence[OutlineItem], new: Sequence[OutlineItem]) -> list[list[Cell]]:
-    """[section, what, old, new]"""
+    """Return [section, setting, old, new] for each difference."""
     return [
         [section, *row]
         for section in dict.fromkeys(item.section for item in (*new, *old))

@@ -1,3 +1,5 @@
+"""These blocks show a method's settings, and outline them for a comparison."""
+
 from typing import Any
 
 from analysis.checks import method as engine
@@ -9,7 +11,7 @@ from chromlims.web.schema_forms import display_value
 from reports.blocks import Block, Facts, Section, Table
 
 
-def _words(part: MethodSection, name: str, value: Any) -> str:
+def _setting_text(part: MethodSection, name: str, value: Any) -> str:
     return display_value(part.schema.model_fields[name], value, LABELS)
 
 
@@ -18,7 +20,7 @@ def _settings(definition: engine.Method, part: MethodSection, held: dict[str, An
         part, definition.gpc.calibration if definition.gpc else definition.quantitation.technique
     )
     said = filled_fields(part.schema, held or {}, every=True)
-    return {title: _words(part, name, value) for name, title, value in said if name not in idle}
+    return {title: _setting_text(part, name, value) for name, title, value in said if name not in idle}
 
 
 def method_blocks(definition: engine.Method) -> list[Block]:
@@ -31,7 +33,7 @@ def method_blocks(definition: engine.Method) -> list[Block]:
             used = {name for row in held for name, _, _ in filled_fields(part.schema, row, every=False)}
             fields = part.schema.model_fields
             names = [name for name in fields if name in used or name == "window_min"]
-            rows = [[_words(part, name, row[name]) for name in names] for row in held]
+            rows = [[_setting_text(part, name, row[name]) for name in names] for row in held]
             body = Table([fields[name].title or name for name in names], rows)
         else:
             body = Facts(list(_settings(definition, part, held).items()))
@@ -42,15 +44,18 @@ def method_blocks(definition: engine.Method) -> list[Block]:
 
 def _row_item(part: MethodSection, identity: tuple[str, ...], row: dict[str, Any]) -> OutlineItem:
     values = {
-        title: _words(part, name, value) for name, title, value in filled_fields(part.schema, row, every=True)
+        title: _setting_text(part, name, value)
+        for name, title, value in filled_fields(part.schema, row, every=True)
     }
     notable = [
         title for name, title, _ in filled_fields(part.schema, row, every=False) if name not in identity
     ]
-    name = ", ".join(_words(part, name, row[name]) for name in identity if row[name])
+    name = ", ".join(_setting_text(part, name, row[name]) for name in identity if row[name])
     name += f" against {row['other']}" if row.get("other") else ""
     name += (
-        f" from {_words(part, 'start_min', row['start_min'])} min" if row.get("start_min") is not None else ""
+        f" from {_setting_text(part, 'start_min', row['start_min'])} min"
+        if row.get("start_min") is not None
+        else ""
     )
     summary = "; ".join(f"{title}: {values[title]}" for title in notable)
     return OutlineItem(part.title, values, name, tuple(row[name] for name in identity), summary)

@@ -1,3 +1,5 @@
+"""The method editor is built from the engine's method schema."""
+
 from typing import Any
 
 from django import forms
@@ -16,20 +18,20 @@ from chromlims.methods.layout import (
     filled_fields,
     unused_fields,
 )
-from chromlims.methods.models import Method, MethodVersion, with_rows
+from chromlims.methods.models import MethodVersion, with_rows
 from chromlims.methods.prefill import USUAL_CRITERIA, Prefill
 from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.grids import Grid
-from chromlims.web.schema_forms import HintsForm, schema_form
+from chromlims.web.schema_forms import schema_form
 
 
 class MethodEditor:
-    """The whole method on one page: a form for each section of settings, and a grid for each table."""
+    """The editor has a form for each section of a method's settings, and a grid for each table."""
 
-    def __init__(self, data: Any, start: MethodVersion | None, filling: Prefill | None = None) -> None:
+    def __init__(self, data: Any, start: MethodVersion | None, prefill: Prefill | None = None) -> None:
         whole = start.definition().model_dump(mode="json") if start else {"suitability": USUAL_CRITERIA}
-        if filling and data is None:
-            whole = filling.values | ({"name": start.method.name} if start else {})
+        if prefill and data is None:
+            whole = prefill.values | ({"name": start.method.name} if start else {})
         self.editors: dict[MethodSection, Any] = {}
         for part in SECTIONS:
             form, held = schema_form(part.schema, LABELS), part.within(whole)
@@ -51,7 +53,7 @@ class MethodEditor:
         self._whole: dict[str, Any] = whole
 
     def definition(self) -> engine.Method | None:
-        """None while anything is wrong; each fault then stands at its field."""
+        """Return the edited method, or None after putting each error at its field."""
         valid = [editor.is_valid() for editor in (*self.editors.values(), self.reason)]
         if not all(valid):
             return None
@@ -85,7 +87,7 @@ class MethodEditor:
 
     @property
     def sections(self) -> list[tuple[MethodSection, Any, bool]]:
-        """(part, its form or grid, whether it is shown open)"""
+        """Return (section, its form or grid, whether it is shown open) for each section."""
         sections = []
         for part, editor in self.editors.items():
             if part.rows:
@@ -97,8 +99,8 @@ class MethodEditor:
         return sections
 
     @property
-    def uses(self) -> dict[str, Any]:
-        """So that the page shows only what each measure, technique, algorithm and event uses."""
+    def field_usage(self) -> dict[str, Any]:
+        """Tell the page's script which fields each measure, technique, algorithm and event uses."""
         return {
             "cellsByMeasure": {
                 name: ["measure", "unrounded", *m.needs, *m.takes] for name, m in MEASURES.items()
@@ -110,19 +112,3 @@ class MethodEditor:
                 for mode in (*TECHNIQUES, *GPC_KINDS)
             },
         }
-
-
-class ImportForm(HintsForm):
-    asked = ("encoding",)
-    field_order = ["file", "method"]
-
-    file = forms.FileField(label="Method file (TOML)")
-    method = forms.ModelChoiceField(
-        Method.objects.all(), label="Import as", required=False, empty_label="A new method"
-    )
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        field: Any = self.fields["method"]
-        field.label_from_instance = lambda method: f"The next version of {method}"
-        self.fields["encoding"].help_text = "Only if it is asked for, such as cp1251 or gbk."

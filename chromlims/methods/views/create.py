@@ -1,4 +1,4 @@
-"""The pages that lead to a filled editor: from a template, a method file or a standard."""
+"""These views fill the method editor from a template, a method file or a standard."""
 
 from dataclasses import replace
 from typing import Any
@@ -20,12 +20,15 @@ from analysis.peaks import integrate
 from analysis.results.output import NamedPeak
 from chromlims.audit.trail import storable_text
 from chromlims.methods import services
-from chromlims.methods.forms.editor import ImportForm, MethodEditor
+from chromlims.methods.blocks.standard import standard_chart
+from chromlims.methods.forms.editor import MethodEditor
+from chromlims.methods.forms.importing import ImportForm
+from chromlims.methods.forms.standard import PeaksForm, ReadingForm, StandardForm
 from chromlims.methods.importing import prefill_from_file
 from chromlims.methods.method_templates import TEMPLATES
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.prefill import EXAMPLES, Prefill
-from chromlims.methods.standard_file import PeaksForm, ReadingForm, StandardFile, StandardForm, standard_chart
+from chromlims.methods.standard_file import StandardFile
 from chromlims.roles import Role
 from chromlims.web.access import Request, allow
 from chromlims.web.formatting import format_fixed
@@ -35,7 +38,7 @@ from reports.blocks import Cell, Table, Text
 _FAULTS_SHOWN = 20
 
 
-def other_starts(start: MethodVersion | None = None) -> list[Action]:
+def prefill_actions(start: MethodVersion | None = None) -> list[Action]:
     if start:
         return [Action("Import a file", reverse("methods:import", query={"method": start.method_id}))]
     return [
@@ -46,7 +49,7 @@ def other_starts(start: MethodVersion | None = None) -> list[Action]:
 
 
 def editor_page(
-    request: Request, editor: MethodEditor, start: MethodVersion | None, filling: Prefill | None
+    request: Request, editor: MethodEditor, start: MethodVersion | None, prefill: Prefill | None
 ) -> HttpResponse:
     title = (
         "New method" if not start else f"Edit {start}" if start.is_draft else f"New version of {start.method}"
@@ -54,8 +57,8 @@ def editor_page(
     context = {
         "title": title,
         "editor": editor,
-        "filling": filling,
-        "actions": other_starts(start),
+        "prefill": prefill,
+        "actions": prefill_actions(start),
         "target": reverse("methods:method_edit", args=[start.pk]) if start else reverse("methods:add"),
         "submit": "Save the draft",
         "back": url_of(start or reverse("methods:methods")),
@@ -63,8 +66,8 @@ def editor_page(
     return render(request, "methods/edit.html", context)
 
 
-def _filled(request: Request, filling: Prefill, start: MethodVersion | None = None) -> HttpResponse:
-    return editor_page(request, MethodEditor(None, start, filling), start, filling)
+def _prefilled_editor(request: Request, prefill: Prefill, start: MethodVersion | None = None) -> HttpResponse:
+    return editor_page(request, MethodEditor(None, start, prefill), start, prefill)
 
 
 @allow(Role.ANALYST)
@@ -93,11 +96,11 @@ def import_file(request: Request) -> HttpResponse:
         file, method = form.cleaned_data["file"], form.cleaned_data["method"]
         start = method.versions.latest("number") if method else None
         try:
-            filling = prefill_from_file(file.name, file.read(MAX_BYTES + 1), form.hints.encoding, start)
+            prefill = prefill_from_file(file.name, file.read(MAX_BYTES + 1), form.hints.encoding, start)
         except InputError as error:
             form.add_error("file", str(error).splitlines()[:_FAULTS_SHOWN])
         else:
-            return _filled(request, filling, start)
+            return _prefilled_editor(request, prefill, start)
     context = {
         "title": "Import a method",
         "form": form,
@@ -148,7 +151,7 @@ def peaks(request: Request, token: str) -> HttpResponse:
     else:
         form = PeaksForm(None if rereading else posted(request), len(integrated.peaks))
         if form.is_valid():
-            return _filled(request, found.filling(trace, integrated.peaks, **form.cleaned_data))
+            return _prefilled_editor(request, found.prefill(trace, integrated.peaks, **form.cleaned_data))
         named = name_peaks(Method(name="Standard"), integrated, Identified())
         context |= {
             "form": form,

@@ -1,3 +1,5 @@
+"""These views list, show, edit, export and approve methods."""
+
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -18,7 +20,7 @@ from chromlims.methods.rules import rule_faults
 from chromlims.methods.tables import MethodFilter, MethodTable
 from chromlims.methods.versioning import VersionState
 from chromlims.methods.views import version_pages
-from chromlims.methods.views.create import editor_page, other_starts
+from chromlims.methods.views.create import editor_page, prefill_actions
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
@@ -33,13 +35,13 @@ _OLDER_ALGORITHM = (
 
 @allow(*READERS)
 def methods(request: Request) -> HttpResponse:
+    actions = [Action("New method", reverse("methods:add"), primary=True), *prefill_actions()]
     return list_page(
         request,
         "Methods",
         MethodTable,
         MethodFilter(request.GET, Method.objects.prefetch_related("versions")),
-        actions=[Action("New method", reverse("methods:add"), primary=True), *other_starts()]
-        * request.user.is_analyst,
+        actions=actions if request.user.is_analyst else [],
         empty="No methods yet. An analyst writes one, and a supervisor approves it.",
     )
 
@@ -60,13 +62,13 @@ def version(request: Request, pk: int) -> HttpResponse:
     notices = _rule_warnings(found, definition)
     if not services.why_not_movable(found):
         notices.append(Text(_OLDER_ALGORITHM.format(LABELS[found.algorithm]), "muted"))
-    if request.user.is_lab_staff and _offers_comparison(found):
+    if request.user.is_lab_staff and _can_compare_algorithms(found):
         more.append(Action("Compare algorithms", reverse("sequences:algorithm", args=[pk])))
     return version_pages.version_page(request, found, [*notices, *method_blocks(definition)], more)
 
 
-def _offers_comparison(version: MethodVersion) -> bool:
-    """A draft that has moved offers it too, for the supervisor who is asked to approve the move."""
+def _can_compare_algorithms(version: MethodVersion) -> bool:
+    """Tell whether to offer the comparison. A draft that has moved does, for its approver."""
     if not (version.is_draft or version.is_current):
         return False
     return any(v.algorithm != NEWEST_ALGORITHM for v in (version, version.method.current) if v)
@@ -96,16 +98,16 @@ def compare(request: Request, pk: int) -> HttpResponse:
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
     start = None if pk is None else get_object_or_404(MethodVersion, pk=pk)
     template = None if start else TEMPLATES.get(request.GET.get("template", ""))
-    filling = template.filling if template else Prefill.unsealed(request.POST.get("filling", ""))
-    editor = MethodEditor(posted(request), start, filling)
+    prefill = template.prefill if template else Prefill.from_signed_text(request.POST.get("prefill", ""))
+    editor = MethodEditor(posted(request), start, prefill)
     if definition := editor.definition():
         try:
             family = start.method if start else None
-            given = editor.reason.cleaned_data | {"origin": filling.origin if filling else ""}
+            given = editor.reason.cleaned_data | {"origin": prefill.origin if prefill else ""}
             return redirect(services.save_method(request.user, definition, family, **given))
         except Refused as refusal:
             show_refusal(editor.reason if refusal.field == "reason" else editor.general, refusal)
-    return editor_page(request, editor, start, filling)
+    return editor_page(request, editor, start, prefill)
 
 
 @allow(Role.SUPERVISOR)

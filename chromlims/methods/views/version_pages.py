@@ -1,9 +1,7 @@
-"""The pages that methods and specifications share."""
+"""Methods and specifications share these pages for their versions."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -14,14 +12,12 @@ from chromlims.accounts.forms import SignatureForm
 from chromlims.accounts.views.signing import signing_page
 from chromlims.methods import versioning
 from chromlims.methods.blocks.differences import Outline, difference_blocks
+from chromlims.methods.blocks.versions import version_status, versions_table
+from chromlims.methods.forms.comparison import ComparisonForm
 from chromlims.methods.versioning import Version
 from chromlims.web.access import Request
-from chromlims.web.pages import Action, link, posted, reason_page, record_page, url_of
-from reports.blocks import Block, Section, Table
-
-
-def versions_table(versions: Any) -> Table:
-    return Table(["Version", "State"], [[link(v), v.status] for v in versions])
+from chromlims.web.pages import Action, posted, reason_page, record_page, url_of
+from reports.blocks import Block, Section
 
 
 def version_page(
@@ -49,26 +45,10 @@ def version_page(
         request,
         version,
         [*blocks, *signature_section(signing.signatures(version)), *others],
-        state=version.status,
+        state=version_status(version),
         next_step="A supervisor who did not write it approves it." if version.is_draft else "",
         actions=actions,
     )
-
-
-class ComparisonForm(forms.Form):
-    def __init__(self, data: Any, version: Version) -> None:
-        """Unless told otherwise, `version` against the last approved one before it, or else its neighbour."""
-        siblings = version.siblings()
-        earlier = siblings.filter(number__lt=version.number)
-        other = (
-            versioning.effective_version(earlier) or earlier.last() or siblings.exclude(pk=version.pk).first()
-        )
-        old, new = sorted((version.number, (other or version).number))
-        super().__init__({"old": data.get("old", old), "new": data.get("new", new)})
-        for name, label in (("old", "From"), ("new", "To")):
-            field = forms.ModelChoiceField(siblings, label=label, to_field_name="number", empty_label=None)
-            field.label_from_instance = lambda v: f"v{v.number}, {v.status.text.lower()}"  # type: ignore[method-assign,assignment]
-            self.fields[name] = field
 
 
 def comparison_page(request: Request, version: Version, outline: Outline) -> HttpResponse:
@@ -85,7 +65,7 @@ def comparison_page(request: Request, version: Version, outline: Outline) -> Htt
 def approval_page(
     request: Request, version: Version, content: str, blocks: Sequence[Block], outline: Outline
 ) -> HttpResponse:
-    """Take `content` before building `blocks`: an edit in between then fails the signing, unseen or not."""
+    """Show a version for signing. Take `content` before `blocks`, so that an edit in between is refused."""
     form = SignatureForm(posted(request), content)
     if (current := versioning.effective_version(version.siblings())) and current.number < version.number:
         title = f"Changes from version {current.number}, which is in force"

@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 
 from chromlims.accounts import blocks as accounts
+from chromlims.accounts.blocks import user_status
 from chromlims.accounts.models import User
 from chromlims.audit.models import Entry
 from chromlims.audit_review import blocks as audit_review
@@ -132,7 +133,7 @@ def _latest_certificates() -> Section:
 
 def _latest_entries() -> Section:
     rows: list[list[Cell]] = [
-        [f"{format_datetime(e.at)}\n{e.actor_name}", e.words, Text(e.record_label, link=e.subject_url)]
+        [f"{format_datetime(e.at)}\n{e.actor_name}", e.event_label, Text(e.record_label, link=e.subject_url)]
         for e in Entry.objects.reverse()[:_MAX_ROWS]
     ]
     return Section("Latest in the audit trail", [Table(["When and who", "What", "Record"], rows)])
@@ -140,7 +141,7 @@ def _latest_entries() -> Section:
 
 def _people_section() -> Section:
     rows: list[list[Cell]] = [
-        [link(user), user.role_names, user.status] for user in User.objects.filter(is_active=True)
+        [link(user), user.role_names, user_status(user)] for user in User.objects.filter(is_active=True)
     ]
     return Section("People", [Table(["Person", "Roles", "State"], rows)])
 

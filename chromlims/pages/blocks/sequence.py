@@ -17,5 +17,5 @@ def sequence_notices(sequence: Sequence, run: Run | None) -> list[Block]:
         notices.append(Text(f"{changed}.", "warn"))
     sent_back = trail.history(sequence).filter(event__in=("sequence.returned", "sequence.reopened"))
     if sequence.state == State.RETURNED and (entry := sent_back.last()):
-        notices.append(Text(f"{entry.words} by {entry.actor_name}: {entry.reason}", "warn"))
+        notices.append(Text(f"{entry.event_label} by {entry.actor_name}: {entry.reason}", "warn"))
     return notices

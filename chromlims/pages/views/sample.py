@@ -11,7 +11,7 @@ from chromlims.certificates.assessment import Assessment
 from chromlims.pages.blocks.sample import tests_table
 from chromlims.review.blocks import investigation_status
 from chromlims.roles import READERS
-from chromlims.samples.blocks import sample_facts
+from chromlims.samples.blocks import sample_facts, sample_status
 from chromlims.samples.models import Sample
 from chromlims.sequences.models import ENDED, Sequence
 from chromlims.web.access import Request, allow
@@ -69,7 +69,7 @@ def sample_detail(request: Request, pk: int) -> HttpResponse:
         request,
         sample,
         blocks,
-        state=sample.status,
+        state=sample_status(sample),
         next_step=_next_step(assessment) if sample.is_open else "",
         actions=list(_actions(request.user, assessment)),
     )

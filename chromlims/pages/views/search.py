@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import Any
 
 from django.db.models import QuerySet
@@ -13,11 +12,14 @@ from django.urls import reverse
 from chromlims.audit.trail import storable_text
 from chromlims.certificates.blocks import certificate_status
 from chromlims.certificates.models import Certificate
+from chromlims.lab.blocks import entry_status
 from chromlims.lab.models import Column, Instrument, StandardLot
+from chromlims.methods.blocks.versions import method_status
 from chromlims.methods.models import Method
 from chromlims.review.blocks import investigation_status
 from chromlims.review.models import Investigation
 from chromlims.roles import READERS
+from chromlims.samples.blocks import sample_status
 from chromlims.samples.models import Product, Sample
 from chromlims.sequences.blocks.status import sequence_status
 from chromlims.sequences.models import Injection, Sequence
@@ -35,7 +37,7 @@ class _MatchGroup:
     route: str  # of its own list
     found: QuerySet
     about: Callable[[Any], str]
-    status: Callable[[Any], Text] = attrgetter("status")
+    status: Callable[[Any], Text]
 
 
 def _find_matches(text: str) -> list[_MatchGroup]:
@@ -55,6 +57,7 @@ def _find_matches(text: str) -> list[_MatchGroup]:
             "samples:samples",
             samples.select_related("specification__product"),
             lambda s: f"{s.product}, lot {s.lot}",
+            sample_status,
         ),
         _MatchGroup(
             "Sequences",
@@ -78,14 +81,24 @@ def _find_matches(text: str) -> list[_MatchGroup]:
             investigation_status,
         ),
         _MatchGroup(
-            "Standard lots", "lab:standardlots", matching(StandardLot, "substance", "lot"), lambda s: s.source
+            "Standard lots",
+            "lab:standardlots",
+            matching(StandardLot, "substance", "lot"),
+            lambda s: s.source,
+            entry_status,
         ),
         _MatchGroup(
-            "Products", "samples:products", matching(Product, "name", "grade", "code"), lambda p: p.code
+            "Products",
+            "samples:products",
+            matching(Product, "name", "grade", "code"),
+            lambda p: p.code,
+            entry_status,
         ),
-        _MatchGroup("Methods", "methods:methods", matching(Method, "name"), lambda m: ""),
-        _MatchGroup("Instruments", "lab:instruments", matching(Instrument, "name"), lambda i: i.model),
-        _MatchGroup("Columns", "lab:columns", matching(Column, "name"), lambda c: c.phase),
+        _MatchGroup("Methods", "methods:methods", matching(Method, "name"), lambda m: "", method_status),
+        _MatchGroup(
+            "Instruments", "lab:instruments", matching(Instrument, "name"), lambda i: i.model, entry_status
+        ),
+        _MatchGroup("Columns", "lab:columns", matching(Column, "name"), lambda c: c.phase, entry_status),
     ]
 
 

@@ -8,6 +8,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from chromlims.audit import trail
+from chromlims.inbox.blocks import arrival_status
 from chromlims.inbox.models import Arrival, ArrivalState
 from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
 from chromlims.review.exception_checks.injections import format_positions, injection_table
@@ -100,7 +101,7 @@ def orphan_data(case: RunUnderReview) -> Iterator[ReviewException]:
     ]
     if arrivals:
         rows: list[list[Cell]] = [
-            [link(a), str(a.instrument), format_datetime(a.ran_at), a.status, a.excluded or a.note]
+            [link(a), str(a.instrument), format_datetime(a.ran_at), arrival_status(a), a.excluded or a.note]
             for a in arrivals
         ]
         files = ", ".join(map(str, arrivals[:_MAX_LISTED]))

@@ -7,7 +7,7 @@ from functools import cache
 
 from chromlims.audit import trail
 from chromlims.audit.models import Entry
-from chromlims.lab.models import Registered
+from chromlims.lab.models import RegisterEntry
 from chromlims.review.changed_data import RETYPING_EVENTS, RUN_EVENT, changed_data, changes_table
 from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
 from chromlims.review.models import Investigation
@@ -95,7 +95,7 @@ def calibration_checks(case: RunUnderReview) -> Iterator[ReviewException]:
         yield ReviewException("Stored calibration", message, [link(run, f"See {run}") for run in failed])
 
 
-def _overdue_message(used: Registered, record: Injection, history: list[Entry]) -> str:
+def _overdue_message(used: RegisterEntry, record: Injection, history: list[Entry]) -> str:
     """Say if an instrument or lot was overdue, by its current date or by any since the injection."""
     day = record.tested_on
     if overdue := used.overdue(day):
@@ -114,7 +114,7 @@ def _overdue_message(used: Registered, record: Injection, history: list[Entry]) 
 
 def out_of_date(case: RunUnderReview) -> Iterator[ReviewException]:
     sequence = case.sequence
-    late: dict[Registered, str] = {}
+    late: dict[RegisterEntry, str] = {}
     history = cache(lambda used: list(trail.history(used)))
     for record, _ in case.rows:
         for entry in () if record.excluded else filter(None, (sequence.instrument, *record.lots)):

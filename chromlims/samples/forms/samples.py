@@ -1,3 +1,5 @@
+"""These forms take a product, a new sample and a sample's correction."""
+
 from typing import Any
 
 from django import forms
@@ -33,7 +35,7 @@ class NewSampleForm(RecordForm):
             self.fields["again"].widget = forms.HiddenInput()
 
     def clean(self) -> None:
-        """Asks before a lot is registered twice, as going back and sending the form again would do."""
+        """Ask before a lot is registered twice, as going back and sending the form again would do."""
         product, lot = self.cleaned_data.get("product"), self.cleaned_data.get("lot")
         if (
             not self.cleaned_data.pop("again", False)

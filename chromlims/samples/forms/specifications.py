@@ -1,4 +1,4 @@
-"""The two grids in which a specification is written."""
+"""A specification is written in two grids: chromatographic tests, and tests whose results are typed in."""
 
 from typing import Any
 
@@ -40,7 +40,7 @@ class TestForm(forms.Form):
         return TestRow(method=Method.objects.get(pk=method), quantity=quantity, component=component, **values)
 
 
-class TypedForm(forms.Form):
+class ManualTestForm(forms.Form):
     use_required_attribute = False
 
     name = forms.CharField(label="Test", max_length=100)
@@ -57,11 +57,13 @@ class TypedForm(forms.Form):
         return ManualTestRow(**self.cleaned_data)
 
 
-def typed_grid(data: Any, specification: Specification | None) -> Grid:
+def manual_test_grid(data: Any, specification: Specification | None) -> Grid:
     tests = SpecifiedTest.of(specification) if specification else []
-    initial = [{name: getattr(t, name) for name in TypedForm.base_fields} for t in tests if not t.method_id]
+    initial = [
+        {name: getattr(t, name) for name in ManualTestForm.base_fields} for t in tests if not t.method_id
+    ]
     about = "Such as water, against limits; or appearance, against a requirement in words."
-    return Grid("typed", "Tests without a chromatogram", TypedForm, data, initial, about)
+    return Grid("typed", "Tests without a chromatogram", ManualTestForm, data, initial, about)
 
 
 def test_grid(data: Any, specification: Specification | None) -> Grid:

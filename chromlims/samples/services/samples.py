@@ -1,3 +1,5 @@
+"""These services register, correct and void samples."""
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,7 +19,7 @@ DETAIL_FIELDS = ("lot", "customer", "source", "received_on", "manufactured_on", 
 
 
 def register_sample(actor: User, product: Product, **details: Any) -> Sample:
-    """With every test that the product's approved specification asks for."""
+    """Register a sample with every test of its product's effective specification."""
     with acting(actor, Role.ANALYST):
         specification = _specification(product)
         specification.require_approved()
@@ -35,14 +37,14 @@ def _specification(product: Product) -> Specification:
 
 
 def latest_sample_of_lot(product: Product, lot: str) -> Sample | None:
-    """The latest that is not void."""
+    """Return the lot's latest sample that is not void, or None."""
     return next(
         (s for s in reversed(lots.samples_of_lots((product, lot))) if s.state != SampleState.VOID), None
     )
 
 
 def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
-    """Each row has a product and the details. `again` allows a lot that is registered, or in two rows."""
+    """Raise RowsRefused for rows that cannot be registered. `again` allows a lot to be repeated."""
     faults, seen = [], set()
     for index, row in enumerate(rows):
         details = dict(row)
@@ -61,7 +63,7 @@ def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
 
 
 def register_samples(actor: User, rows: Sequence[dict[str, Any]], *, again: bool = False) -> list[Sample]:
-    """All of them, or none."""
+    """Register all the rows as samples, or none of them."""
     if not rows:
         raise Refused("Choose a file, or fill in a row.")
     with acting(actor, Role.ANALYST):
@@ -71,7 +73,7 @@ def register_samples(actor: User, rows: Sequence[dict[str, Any]], *, again: bool
 
 def correct_sample(actor: User, sample: Sample, reason: str, **details: Any) -> None:
     with acting(actor, Role.ANALYST):
-        sample = _open(sample)
+        sample = _require_open(sample)
         if sample.state == SampleState.TESTING and details.get("lot", sample.lot) != sample.lot:
             why = "It has results, so its lot is fixed. Have a supervisor void it, and register it anew."
             raise Refused(why, "lot")
@@ -83,10 +85,12 @@ def void_sample(actor: User, sample: Sample, reason: str) -> None:
     with acting(actor, Role.SUPERVISOR):
         if sample.fresh().state == SampleState.TESTING and took_part(actor, sample):
             raise Forbidden(actor, f"You entered {sample}, so another supervisor must void it.")
-        trail.change(actor, "sample.voided", _open(sample), require_reason(reason), state=SampleState.VOID)
+        trail.change(
+            actor, "sample.voided", _require_open(sample), require_reason(reason), state=SampleState.VOID
+        )
 
 
-def _open(sample: Sample) -> Sample:
+def _require_open(sample: Sample) -> Sample:
     sample = sample.fresh()
     if not sample.is_open:
         raise Refused(f"{sample} can no longer be changed: {sample.get_state_display().lower()}.")

@@ -1,4 +1,4 @@
-"""Writing a product's specification."""
+"""This service saves a draft of a product's specification."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ class TestRow:
 
 @dataclass(frozen=True)
 class ManualTestRow:
-    """A test without a chromatogram: a number against limits, or an observation against a requirement."""
+    """A manual test has no chromatogram: it is a number with limits, or an observation with a requirement."""
 
     name: str
     procedure: str
@@ -46,19 +46,21 @@ def save_specification(
     actor: User, product: Product, tests: Sequence[TestRow | ManualTestRow], reason: str = ""
 ) -> Specification:
     with acting(actor, Role.ANALYST):
-        rows = _checked(tests)
-        specification = versioning.draft(actor, Specification, {"product": product}, reason)
+        rows = _validated_rows(tests)
+        specification = versioning.save_draft(actor, Specification, {"product": product}, reason)
         versioning.set_rows(actor, specification, SpecifiedTest, rows, reason)
     return specification
 
 
-def _checked(tests: Sequence[TestRow | ManualTestRow]) -> list[dict[str, Any]]:
+def _validated_rows(tests: Sequence[TestRow | ManualTestRow]) -> list[dict[str, Any]]:
     if not tests:
         raise Refused("A specification needs at least one test.")
     rows, faults, seen = [], [], set()
     for index, test in enumerate(tests):
         try:
-            row = _typed(test) if isinstance(test, ManualTestRow) else _measured(test)
+            row = (
+                _manual_test_fields(test) if isinstance(test, ManualTestRow) else _measured_test_fields(test)
+            )
             if (identity := tuple(row[name] for name in SpecifiedTest.identity)) in seen:
                 raise Refused(
                     "An earlier test already judges this result.", "result" if row["method"] else "name"
@@ -77,7 +79,7 @@ def _checked(tests: Sequence[TestRow | ManualTestRow]) -> list[dict[str, Any]]:
     return rows
 
 
-def _measured(test: TestRow) -> dict[str, Any]:
+def _measured_test_fields(test: TestRow) -> dict[str, Any]:
     version = test.method.latest
     for offer in version.definition().offered_results if version else []:
         if (offer.quantity, offer.component or "") == (test.quantity, test.component):
@@ -85,7 +87,7 @@ def _measured(test: TestRow) -> dict[str, Any]:
     raise Refused(f"{test.method} does not give this result.", "result")
 
 
-def _typed(test: ManualTestRow) -> dict[str, Any]:
+def _manual_test_fields(test: ManualTestRow) -> dict[str, Any]:
     if test.requirement and (test.min or test.max or test.unit):
         raise Refused(
             "Give limits for a number, or a requirement for an observation, not both.", "requirement"

@@ -1,10 +1,7 @@
-"""The page that registers many samples: a file fills a table, which is checked row by row."""
+"""This view registers many samples: a file fills a table, which is checked row by row."""
 
-from datetime import date
 from functools import partial
-from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
@@ -13,11 +10,11 @@ from django.utils import timezone
 
 from analysis.core.trace import Hints
 from analysis.errors import InputError
-from analysis.formats.dates import calendar_date
 from analysis.formats.limits import MAX_TABLE_BYTES
 from chromlims.errors import Refused, RowsRefused
 from chromlims.roles import Role
 from chromlims.samples import services
+from chromlims.samples.forms.bulk import SampleFileForm, SampleRowForm
 from chromlims.samples.models import Product
 from chromlims.samples.sample_file import MAX_SAMPLES, read_samples
 from chromlims.web.access import Request, allow
@@ -25,62 +22,9 @@ from chromlims.web.formatting import format_count
 from chromlims.web.forms import datalist
 from chromlims.web.grids import Grid
 from chromlims.web.pages import posted, show_refusal
-from chromlims.web.schema_forms import HintsForm
 
 
-class FileForm(HintsForm):
-    asked = ("encoding", "date_order")
-
-    file = forms.FileField(label="Fill the table from CSV or xlsx", required=False)
-    again = forms.BooleanField(label="Also register lots that are there already", required=False)
-    field_order = ["file"]
-
-
-class _Date(forms.CharField):
-    hints = Hints()
-
-    def __init__(self, label: str, *, required: bool = False) -> None:
-        super().__init__(
-            label=label, required=required, widget=forms.TextInput({"placeholder": "yyyy-mm-dd"})
-        )
-
-    def clean(self, value: Any) -> date | None:
-        try:
-            return calendar_date(text, self.hints) if (text := super().clean(value)) else None
-        except InputError as error:
-            raise forms.ValidationError(str(error)) from None
-
-
-class RowForm(forms.Form):
-    use_required_attribute = False
-
-    product = forms.CharField(max_length=400, widget=forms.TextInput({"list": "products"}))
-    lot = forms.CharField(max_length=100)
-    customer = forms.CharField(max_length=200, required=False)
-    source = forms.CharField(max_length=200, required=False)
-    received_on = _Date("Received", required=True)
-    manufactured_on = _Date("Manufactured")
-    expires_on = _Date("Expiry or retest")
-    due_on = _Date("Due")
-
-    def __init__(self, products: list[Product], hints: Hints, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.products = products
-        for field in self.fields.values():
-            if isinstance(field, _Date):
-                field.hints = hints
-
-    def clean_product(self) -> Product:
-        text = self.cleaned_data["product"].casefold()
-        found = [p for p in self.products if text in (str(p).casefold(), p.code.casefold())]
-        found = found or [p for p in self.products if text == p.name.casefold()]
-        if len(found) != 1:
-            several = f"This fits several products: {'; '.join(map(str, found))}."
-            raise forms.ValidationError(several if found else "No product has this name or code.")
-        return found[0]
-
-
-def _cells(request: Request, form: FileForm) -> QueryDict:
+def _cells_from_file(request: Request, form: SampleFileForm) -> QueryDict:
     upload, cells = form.cleaned_data["file"], QueryDict(mutable=True)
     try:
         rows, unused = read_samples(upload.read(MAX_TABLE_BYTES + 1), form.hints)
@@ -97,15 +41,15 @@ def _cells(request: Request, form: FileForm) -> QueryDict:
 @allow(Role.ANALYST)
 def register(request: Request) -> HttpResponse:
     products = list(Product.objects.filter(retired=False))
-    form, cells = FileForm(posted(request), files=request.FILES or None), posted(request)
+    form, cells = SampleFileForm(posted(request), files=request.FILES or None), posted(request)
     if form.is_valid() and form.cleaned_data["file"]:
         try:
-            cells = _cells(request, form)
+            cells = _cells_from_file(request, form)
         except Refused as refusal:
             show_refusal(form, refusal)
     about = "Nothing is registered until every row is right. A product goes by its name or code."
     hints = form.hints if form.is_valid() else Hints()
-    grid = Grid("samples", "Samples", partial(RowForm, products, hints), cells, [{}], about)
+    grid = Grid("samples", "Samples", partial(SampleRowForm, products, hints), cells, [{}], about)
     if len(grid.rows) > MAX_SAMPLES:
         grid.add_error((), f"Register up to {MAX_SAMPLES} samples at a time.")
     elif form.is_valid():

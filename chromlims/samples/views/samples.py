@@ -1,4 +1,4 @@
-"""Registering samples. A sample's own page shows its results, so the certificates app has it."""
+"""These views list, register, correct and void samples. A sample's own page is in `chromlims.pages`."""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
@@ -17,16 +17,16 @@ from reports.blocks import Text
 
 @allow(*READERS)
 def samples(request: Request) -> HttpResponse:
+    actions = [
+        Action("Register a sample", reverse("samples:add"), primary=True),
+        Action("Register many", reverse("samples:add_many")),
+    ]
     return list_page(
         request,
         "Samples",
         SampleTable,
         SampleFilter(request.GET, Sample.objects.select_related("specification__product")),
-        actions=[
-            Action("Register a sample", reverse("samples:add"), primary=True),
-            Action("Register many", reverse("samples:add_many")),
-        ]
-        * request.user.is_analyst,
+        actions=actions if request.user.is_analyst else [],
         empty="No samples yet. An analyst registers one once its product has an approved specification.",
     )
 

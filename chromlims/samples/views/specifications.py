@@ -1,14 +1,15 @@
-"""The pages of products and their specifications."""
+"""These views show, edit and approve a product's specifications."""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from chromlims.errors import Refused, RowsRefused
+from chromlims.methods.blocks.versions import versions_table
 from chromlims.methods.views import version_pages
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.samples.blocks import specification_blocks, specification_outline
-from chromlims.samples.forms.specifications import test_grid, typed_grid
+from chromlims.samples.forms.specifications import manual_test_grid, test_grid
 from chromlims.samples.models import Product, Specification
 from chromlims.samples.services.specifications import save_specification
 from chromlims.web.access import Request, allow
@@ -21,13 +22,13 @@ def _register_action(product: Product) -> Action:
     return Action("Register a sample", reverse("samples:add", query={"product": product.pk}), primary=True)
 
 
-def product_extra(request: Request, product: Product) -> tuple[list[Block], list[Action], str]:
+def product_page_extras(request: Request, product: Product) -> tuple[list[Block], list[Action], str]:
     versions = product.specifications.reverse()
     may_write = request.user.is_analyst and not product.retired
     if not versions:
         write = Action("Write the specification", reverse("samples:specify", args=[product.pk]), primary=True)
-        return [], [write] * may_write, "An analyst writes its specification."
-    blocks: list[Block] = [Section("Specification", [version_pages.versions_table(versions)])]
+        return [], [write] if may_write else [], "An analyst writes its specification."
+    blocks: list[Block] = [Section("Specification", [versions_table(versions)])]
     return blocks, [_register_action(product)] if may_write and product.specification else [], ""
 
 
@@ -50,7 +51,7 @@ def edit_specification(request: Request, pk: int) -> HttpResponse:
 
 
 def _specification_form(request: Request, product: Product, start: Specification | None) -> HttpResponse:
-    grids = [test_grid(posted(request), start), typed_grid(posted(request), start)]
+    grids = [test_grid(posted(request), start), manual_test_grid(posted(request), start)]
     latest = product.specifications.last()
     form = ChangeReasonForm(
         posted(request), latest.content() if latest else "none", required=bool(start and not start.is_draft)

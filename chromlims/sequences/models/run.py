@@ -50,7 +50,16 @@ class Run(Record):
     inputs_json = models.TextField()
     output_json = models.TextField()
 
-    unlisted = ("job", "reason", "created_at", "basis", "context", "criteria", "inputs_json", "output_json")
+    unlisted_fields = (
+        "job",
+        "reason",
+        "created_at",
+        "basis",
+        "context",
+        "criteria",
+        "inputs_json",
+        "output_json",
+    )
 
     class Meta:
         ordering = ["number"]
@@ -127,8 +136,8 @@ class Result(Record):
     verdict = models.CharField(max_length=30, blank=True)  # empty where nothing limits it
     why = models.TextField(blank=True)
 
-    unlisted = ("test", "value")
-    keyed = ("verdict",)
+    unlisted_fields = ("test", "value")
+    engine_key_fields = ("verdict",)
 
     class Meta:
         ordering = ["pk"]
@@ -174,8 +183,8 @@ class DextranFit(Record):
     recoveries = JSONText(default=list)  # each target's injection, declared and found Mw, and per cent
     positions = JSONText("injections", default=list)  # the markers too
 
-    unlisted = ("recoveries", "positions")
-    keyed = ("form",)
+    unlisted_fields = ("recoveries", "positions")
+    engine_key_fields = ("form",)
 
     class Meta:
         ordering = ["-pk"]

@@ -66,7 +66,7 @@ class Sequence(Record):
     created_at = models.DateTimeField(default=timezone.now)
     state = models.CharField(max_length=12, choices=State, default=State.OPEN, db_index=True)
 
-    unlisted = ("analyst", "created_at")
+    unlisted_fields = ("analyst", "created_at")
 
     class Meta:
         ordering = ["-pk"]
@@ -95,10 +95,10 @@ class Sequence(Record):
     def about(self) -> str:
         return str(self.method_version or f"Typed results of {self.sample}")
 
-    def in_words(self, field: models.Field) -> dict[str, Any]:
+    def display_values(self, field: models.Field) -> dict[str, Any]:
         if field.name == "conditions":
             return with_titles(Conditions, self.conditions, WORDS)
-        return super().in_words(field)
+        return super().display_values(field)
 
     @classmethod
     def holding(cls, sample: Sample) -> models.QuerySet["Sequence"]:
@@ -148,8 +148,8 @@ class Injection(Record):
     excluded = models.TextField("excluded because", blank=True)
     manual = JSONText("manual integration", default=list, blank=True)
 
-    unlisted = ("uploaded_at", "trace_digest", "run_min")
-    keyed = ("type",)
+    unlisted_fields = ("uploaded_at", "trace_digest", "run_min")
+    engine_key_fields = ("type",)
 
     class Meta:
         ordering = ["position", "pk"]
@@ -187,7 +187,7 @@ class InjectionLot(Record):
     lot = models.ForeignKey(StandardLot, models.PROTECT, related_name="+")
     removed = models.BooleanField(default=False)
 
-    unlisted = ("injection", "lot")
+    unlisted_fields = ("injection", "lot")
 
     class Meta:
         ordering = ["pk"]

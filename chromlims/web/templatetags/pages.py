@@ -1,4 +1,4 @@
-"""Tags that every template has."""
+"""These filters are available in every template."""
 
 import json
 from collections.abc import Iterable
@@ -42,7 +42,7 @@ def as_cell(cell: Cell) -> SafeString:
 
 @register.filter
 def body_rows(table: Table) -> SafeString:
-    """In Python: a template for each cell would take most of a long page's time."""
+    """Render a table's rows. A template for each cell would take most of a long page's time."""
 
     def row(cells: Iterable[Cell]) -> str:
         kinds = (("number" if n in table.numeric else "lines", cell) for n, cell in enumerate(cells))
@@ -53,13 +53,13 @@ def body_rows(table: Table) -> SafeString:
 
 @register.filter
 def labelled(field: BoundField, row: object = "") -> str:
-    """A grid's cell has no label beside it."""
-    return grids.cell(field, {"aria-label": f"{field.label} {row}".strip()})
+    """Render a grid's cell with an ARIA label, since it has no visible label."""
+    return grids.render_cell(field, {"aria-label": f"{field.label} {row}".strip()})
 
 
 @register.filter
 def outside_form(field: BoundField, form_id: str) -> str:
-    """A field that stands elsewhere on the page than its form."""
+    """Render a field that stands outside its form's element."""
     return field.as_widget(
         attrs={"form": form_id, "aria-label": str(field.label), "placeholder": "Your answer"}
     )

@@ -15,7 +15,7 @@ OPERATOR = trail.System("Server operator")
 
 
 def found(**options):
-    return list(chain.Chain(**options).findings())
+    return list(chain.ChainVerifier(**options).findings())
 
 
 def go_on(entries):

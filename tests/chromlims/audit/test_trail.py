@@ -23,7 +23,7 @@ def test_a_change_records_who_old_new_and_why(bench):
     instrument = registers.register(bench.analyst, Instrument(name="GC-1", model="A"))
     registers.correct(bench.supervisor, instrument, "Misread the plate.", model="B")
     entry = trail.history(instrument).last()
-    assert (entry.actor_name, entry.words) == ("Demo Supervisor (supervisor)", "Instrument changed")
+    assert (entry.actor_name, entry.event_label) == ("Demo Supervisor (supervisor)", "Instrument changed")
     assert (entry.changes, entry.reason) == ([["make and model", "A", "B"]], "Misread the plate.")
 
 

@@ -46,7 +46,7 @@ def copy_of(row):
 
 def test_a_changed_removed_or_added_row_is_named_in_every_record_table(full_lab, monkeypatch):
     assert verify().findings == []
-    monkeypatch.setattr(chain.Chain, "findings", lambda self: [])  # no entry is touched here
+    monkeypatch.setattr(chain.ChainVerifier, "findings", lambda self: [])  # no entry is touched here
     monkeypatch.setattr(verification, "_BATCH", 25)
     tamper("SELECT 1")
     for model in record_models():

@@ -4,6 +4,7 @@ from analysis.checks.method import Method
 from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.methods import versioning
+from chromlims.methods.blocks.versions import version_status
 from chromlims.methods.layout import SECTIONS
 from chromlims.methods.models import ROW_MODELS, Criterion, MethodVersion
 from chromlims.methods.services import save_method
@@ -87,7 +88,7 @@ def test_a_change_to_an_approved_method_is_a_new_version_with_a_reason(bench):
     second = save_method(bench.analyst, definition(convention="chp"), first.method, "For China.")
     assert (second.number, first.fresh().definition().convention, first.method.current) == (2, "usp", first)
     bench.approve_version(second)
-    assert (first.status.text, second.fresh().status.text) == ("Superseded", "Approved")
+    assert (version_status(first).text, version_status(second.fresh()).text) == ("Superseded", "Approved")
 
 
 def test_limits_on_results_are_left_to_specifications(bench):

@@ -144,7 +144,7 @@ def output_of(*judged, reportable=True):
 
 
 def change_between(then, now):
-    found = comparison.gravest_change(comparison.differences(then, now), ("A", "amount", "B"))
+    found = comparison.most_serious_change(comparison.differences(then, now), ("A", "amount", "B"))
     return found and found.change
 
 

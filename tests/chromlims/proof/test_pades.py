@@ -150,14 +150,14 @@ def test_a_key_is_either_refused_or_signs(bench, curve):
         return
     signing_key.replace(bench.administrator, "Bought one.", file)
     blank = render_report("Title", "", [], laboratory="Lab")
-    assert verify(pades.sign(blank, CLAIM, signing_key.current(bench.supervisor))).faults == []
+    assert verify(pades.sign(blank, CLAIM, signing_key.current_signer(bench.supervisor))).faults == []
 
 
 def test_only_an_administrator_replaces_the_key_and_a_swapped_file_signs_nothing(bench, lab_folder):
     with pytest.raises(Forbidden):
         signing_key.replace(bench.supervisor, "Mine.")
-    signing_key.current(bench.supervisor)
+    signing_key.current_signer(bench.supervisor)
     (file,) = (lab_folder / "keys").glob("signing-*.pem")
     file.write_bytes(Signer.generate("Other", NOW).pem())
     with pytest.raises(Damaged, match="missing or damaged"):
-        signing_key.current(bench.supervisor)
+        signing_key.current_signer(bench.supervisor)

@@ -3,7 +3,7 @@ from django import forms
 from pytest_django.asserts import assertHTMLEqual
 
 from chromlims.web.forms import NumberText
-from chromlims.web.grids import cell
+from chromlims.web.grids import render_cell
 
 
 class Row(forms.Form):
@@ -18,4 +18,6 @@ class Row(forms.Form):
 @pytest.mark.parametrize("data", [None, {"name": '"><b>too long', "weight": "0", "kind": "1000"}])
 def test_a_cell_is_what_django_would_render(data, auto_id):
     for field in Row(data, auto_id=auto_id):
-        assertHTMLEqual(cell(field, {"aria-label": "<x>"}), field.as_widget(attrs={"aria-label": "<x>"}))
+        assertHTMLEqual(
+            render_cell(field, {"aria-label": "<x>"}), field.as_widget(attrs={"aria-label": "<x>"})
+        )
