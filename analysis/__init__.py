@@ -1,4 +1,6 @@
-"""The engine: raw bytes, a method and a sequence table in; results out. No Django, clock or global state.
+"""The engine turns raw bytes, a method and a sequence table into results.
+
+It uses no Django, clock or global state.
 
 Only the names in a module's `__all__` are public. docs/interface.md lists them.
 """

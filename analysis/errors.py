@@ -9,5 +9,5 @@ class Incomputable(Exception):
     """A value that cannot be had from the data. It never passes, and the message says why."""
 
 
-class Lacking(Incomputable):
+class MissingInjections(Incomputable):
     """The sequence does not have the injections that it needs, whatever their files hold."""

@@ -1,4 +1,4 @@
-"""A method from its TOML file, and back."""
+"""A method is read from its TOML file, and written back."""
 
 import re
 import tomllib
@@ -20,7 +20,10 @@ _COMPONENT_KEYS = ("component", "other", "reference", "internal_standard", "neig
 
 
 def load_method(data: bytes, encoding: str | None = None) -> Method:
-    """Keys and choices may be in any letter case. Raises InputError, with a line for each fault."""
+    """A method is read from TOML, with keys and choices in any letter case.
+
+    A bad file raises InputError, with a line for each fault.
+    """
     if len(data) > MAX_BYTES:
         raise InputError(f"The file is larger than the limit for a method, {MAX_BYTES:,} bytes.")
     # Text pasted from a document brings no-break spaces, which TOML does not take for spaces.
@@ -43,13 +46,13 @@ def load_method(data: bytes, encoding: str | None = None) -> Method:
 
 
 def dump_method(method: Method) -> bytes:
-    """Defaults too, so that it reads the same in a release that has others."""
+    """The method is written with its defaults too, so that it reads the same in a release that has others."""
     unwritten = set() if method.limits else {"limits"}  # TOML takes no [[limits]] after `limits = []`
     return tomli_w.dumps(method.model_dump(mode="json", exclude_none=True, exclude=unwritten)).encode()
 
 
 def _canonical(value: Any, annotation: Any) -> Any:
-    """Lower-case the keys, and the values of fields that are a choice."""
+    """The keys are made lower case, and so are the values of fields that are a choice."""
     kinds = (annotation, *get_args(annotation))
     if isinstance(value, list):
         return [_canonical(item, annotation) for item in value]

@@ -1,4 +1,4 @@
-"""A sequence, processed: a pure function of the method, the sequence table and the recordings."""
+"""Processing a sequence is a pure function of the method, the sequence table and the recordings."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -41,19 +41,21 @@ def process(
     stored: Sequence[Calibration] = (),
     stored_fit: DextranFit | None = None,
     progress: Callable[[int], None] | None = None,
-    examined: Mapping[int, IntegratedInjection] | None = None,
+    preintegrated: Mapping[int, IntegratedInjection] | None = None,
     check_table: bool = True,
 ) -> SequenceResult:
-    """`read(position)` gives an injection's recording, counted from 1, or raises InputError.
+    """The sequence is processed.
+
+    `read(position)` gives an injection's recording, counted from 1, or raises InputError.
 
     `limits` holds each sample's own, which replace the method's for the same quantity and component.
     `stored` calibrations serve the components that have no standards here, if the method allows it.
     `stored_fit` does the same for a dextran sequence.
     `progress(n)` is called when n injections are done.
-    `examined` holds, by position, any that were read and integrated beforehand. It changes no result.
+    `preintegrated` holds, by position, any that were read and integrated beforehand. It changes no result.
     `check_table` is off only for a stored run, whose table met the rules of its own day.
     """
-    measured = _comparable(_measure_all(method, injections, read, progress, examined or {}))
+    measured = _refuse_incomparable(_measure_all(method, injections, read, progress, preintegrated or {}))
     limits = limits or {}
     used = [injection for injection in measured if not injection.row.excluded]
     technique = technique_of(method)(method, measured, limits, stored, stored_fit)
@@ -94,7 +96,7 @@ def process(
         reportable=not problems,
         problems=tuple(problems),
         flags=(*blocking, *_flags(method, measured), *technique.flags),
-        injections=tuple(technique.described(i, describe(method, i)) for i in measured),
+        injections=tuple(technique.annotate_injection(i, describe(method, i)) for i in measured),
         calibrations=tuple(technique.calibrations),
         suitability=suitability,
         results=tuple(results),
@@ -107,7 +109,7 @@ def _measure_all(
     injections: Sequence[Injection],
     read: Read,
     progress: Callable[[int], None] | None,
-    examined: Mapping[int, IntegratedInjection],
+    preintegrated: Mapping[int, IntegratedInjection],
 ) -> list[Measured]:
     """Ladders go first, since the others may be identified by them."""
     blanks, rows = Blanks(method, injections, read), dict(enumerate(injections, 1))
@@ -116,7 +118,7 @@ def _measure_all(
     for position in sorted(rows, key=lambda p: rows[p].type != "ladder"):
         row = with_amounts(method, with_method_names(method, rows[position]))
         ladder = ladders[own] if (own := serving(ladders, position)) else NO_LADDER
-        done[position] = measure(method, position, row, read, blanks, ladder, examined.get(position))
+        done[position] = measure(method, position, row, read, blanks, ladder, preintegrated.get(position))
         if row.type == "ladder" and not row.excluded:
             ladders[position] = done[position].ladder
         if progress:
@@ -137,8 +139,8 @@ def _ladder_problems(method: MethodSettings, used: Sequence[Measured]) -> Iterat
     yield from (i.ladder.why for i in ladders if i.ladder.why and not i.error)
 
 
-def _comparable(injections: Sequence[Measured]) -> list[Measured]:
-    """Refuse the injections whose unit or wavelength is not that of most: their responses do not compare."""
+def _refuse_incomparable(injections: Sequence[Measured]) -> list[Measured]:
+    """An injection whose unit or wavelength is not that of most is refused: its response does not compare."""
     used = [i for i in injections if not i.error and not i.row.excluded]
     unit = next(iter(Counter(i.unit for i in used).most_common()), ("", 0))[0]
     wavelengths = Counter(i.wavelength_nm for i in used if i.wavelength_nm).most_common()

@@ -1,4 +1,4 @@
-"""A sequence table from a CSV file or a workbook."""
+"""A sequence table is read from a CSV file or a workbook."""
 
 import re
 import unicodedata
@@ -49,7 +49,10 @@ def read_rows(data: bytes, hints: Hints = Hints()) -> list[_Row]:  # noqa: B008
 
 
 def read_sequence(data: bytes, hints: Hints = Hints()) -> list[Injection]:  # noqa: B008
-    """`hints` hold for the table, and for each row's file unless the row states its own."""
+    """The table is read into injections.
+
+    `hints` hold for it, and for each row's file unless the row states its own.
+    """
     injections, faults = [], []
     for line, row in _rows(data, hints).items():
         fields = _fields(row, hints)
@@ -74,7 +77,7 @@ def read_sequence(data: bytes, hints: Hints = Hints()) -> list[Injection]:  # no
 
 
 def _rows(data: bytes, hints: Hints) -> dict[int, _Row]:
-    """By line number."""
+    """The table's rows are given by line number."""
     table = read_table(data, hints)
     start = next((i for i, cells in enumerate(table) if _is_header(cells)), None)
     if start is None:
@@ -98,12 +101,12 @@ def _rows(data: bytes, hints: Hints) -> dict[int, _Row]:
 
 
 def _folded(text: str) -> str:
-    """Lower case, and full-width letters made plain."""
+    """The text is made lower case, and full-width letters are made plain."""
     return unicodedata.normalize("NFKC", text).lower()
 
 
 def _canonical(heading: str) -> str | None:
-    """Such as "weight_mg" for "Weight (mg)"; None if there is no such column."""
+    """The column's name is such as "weight_mg" for "Weight (mg)", or None if there is no such column."""
     kind, *component = re.split("[:：]", heading, maxsplit=1)
     key = re.sub(r"[\s_()\[\]/,-]+", "_", _folded(kind)).strip("_")
     if component and component[0].strip():

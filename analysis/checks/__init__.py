@@ -1,1 +1,1 @@
-"""Faults of a method or a sequence table, and warnings before a run."""
+"""The checks find the faults of a method or a sequence table, and give warnings before a run."""

@@ -1,9 +1,12 @@
-"""What a run will lack, told from its table alone. It reads no file, so it gives no result away."""
+"""The preflight check tells from the table alone what a run will lack.
+
+It reads no file, so it gives no result away.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 from analysis.checks.sequence import with_amounts, with_method_names
-from analysis.errors import Incomputable, Lacking
+from analysis.errors import Incomputable, MissingInjections
 from analysis.injection.measurement import Measured
 from analysis.method.quantities import Quantity
 from analysis.method.schema import Criterion, Limit, MethodSettings
@@ -30,13 +33,15 @@ def preflight_warnings(
             yield f"{sample} will get no content: that needs its weight and volume."
 
 
-def _unjudgeable(method: MethodSettings, used: Sequence[Injection]) -> Iterator[tuple[Criterion, Lacking]]:
+def _unjudgeable(
+    method: MethodSettings, used: Sequence[Injection]
+) -> Iterator[tuple[Criterion, MissingInjections]]:
     unread = [Measured(position, row, error="It is not read.") for position, row in enumerate(used, 1)]
     technique = technique_of(method)(method, unread, {})
     for criterion in method.suitability:
         try:
             MEASURES[criterion.measure].compute(Evidence(method, criterion, unread, technique))
-        except Lacking as why:
+        except MissingInjections as why:
             yield criterion, why
         except Incomputable:
             continue

@@ -1,4 +1,4 @@
-"""Faults of a sequence table under a method, found before any file is read."""
+"""A sequence table is checked against its method before any file is read."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -59,7 +59,9 @@ def check_sequence(
     injections: Sequence[Injection],
     limits: Mapping[str, Sequence[Limit]] | None = None,
 ) -> list[RowFault]:
-    """Cells of the rows in use that are missing, at odds with each other, or filled but of no effect."""
+    """The faults are the cells of rows in use that are missing, at odds with each other, or filled but of no
+    effect.
+    """
     rows = [(p, with_method_names(method, row)) for p, row in enumerate(injections, 1) if not row.excluded]
     technique, columns = technique_of(method), set(method.capabilities.number_columns)
     faults = []

@@ -1,1 +1,1 @@
-"""What every stage of a run uses: the schemas' base, units, limits and rounding, and the trace."""
+"""Every stage of a run uses these: the schemas' base, units, limits and rounding, and the trace."""

@@ -1,4 +1,4 @@
-"""The words for each choice in a method or a sequence table."""
+"""Each choice in a method or a sequence table has its label here."""
 
 LABELS: dict[str, str] = {
     # Suitability measures

@@ -1,4 +1,7 @@
-"""Rounding and comparison with limits: once, at the end, in Decimal, limits inclusive (USP 7.20)."""
+"""A value is rounded and compared with its limits once, at the end, in Decimal.
+
+Limits are inclusive (USP 7.20).
+"""
 
 import math
 import re
@@ -19,7 +22,7 @@ class Comparison(NamedTuple):
 
 
 def limit_text(given: object) -> str | None:
-    """A limit as typed, made plain with its decimals kept. Raises ValueError with the reason."""
+    """A typed limit is made plain, with its decimals kept. A bad one raises ValueError with the reason."""
     if given is None:
         return None
     if not isinstance(given, str | Decimal):
@@ -45,7 +48,10 @@ def compare(
     *,
     unrounded: bool = False,
 ) -> Comparison:
-    """Round to each limit's own decimals and compare. What is missing or not finite never passes."""
+    """The value is rounded to each limit's own decimals and compared.
+
+    A missing or infinite value never passes.
+    """
     if value is None or not math.isfinite(value):
         return Comparison(None, False)
     exact = _decimal(value)
@@ -70,12 +76,12 @@ def compare(
 
 
 def rounded(value: float, decimals: int) -> str:
-    """Half up, for a figure that no limit gives its decimals."""
+    """The value is rounded half up. This is for a figure that has no limit to give its decimals."""
     return f"{_round(_decimal(value), decimals, 'half_up'):f}"
 
 
 def describe_limits(min: str | None, max: str | None, unit: str = "") -> str:
-    """Such as "98.0 to 102.0 %" or "≥ 1.5"; empty without limits."""
+    """The limits are worded like "98.0 to 102.0 %" or "≥ 1.5". Without limits the text is empty."""
     if min is None and max is None:
         return ""
     words = f"≤ {max}" if min is None else f"≥ {min}" if max is None else f"{min} to {max}"

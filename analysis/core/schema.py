@@ -1,4 +1,4 @@
-"""What the method, sequence and result schemas share."""
+"""The method, sequence and result schemas share this base class and the wording of their faults."""
 
 from collections.abc import Iterable
 
@@ -32,7 +32,7 @@ _WORDS = {
 
 
 class Schema(BaseModel):
-    """Immutable, finite, and strict about keys: a misspelt setting must not be ignored.
+    """A schema is immutable, finite, and strict about keys: a misspelt setting must not be ignored.
 
     A field's `title` and `description` are its label and help text in the forms.
     """
@@ -40,14 +40,14 @@ class Schema(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     def filled_fields(self) -> list[str]:
-        """Those that differ from their defaults, in order."""
+        """The filled fields are those that differ from their defaults, in the schema's order."""
         return [
             name for name, field in type(self).model_fields.items() if getattr(self, name) != field.default
         ]
 
     @classmethod
     def _refuse(cls, faults: Iterable[Fault]) -> None:
-        """Raise a validator's findings, each at its own field rather than at the model."""
+        """A validator's faults are raised each at its own field, and not at the model."""
         details = [
             InitErrorDetails(type="value_error", loc=loc, input=None, ctx={"error": ValueError(words)})
             for loc, words in faults

@@ -1,4 +1,4 @@
-"""What an instrument file holds, whatever its format."""
+"""These classes hold the content of an instrument file, whatever its format."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -50,7 +50,7 @@ class Recording:
 
 
 class Hints(Schema):
-    """What an analyst states about a file that does not say it itself."""
+    """Hints are what an analyst states about a file that does not say it itself."""
 
     encoding: str | None = Field(None, title="Text encoding", description="Such as cp1251, gbk or big5.")
     decimal: Literal["point", "comma"] | None = Field(None, title="Decimal mark")

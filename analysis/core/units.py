@@ -1,4 +1,4 @@
-"""Units as people write them."""
+"""Units are compared and converted however people spell them."""
 
 _SIGNAL_WORDS = {
     "AU": "au a.u. a.u",
@@ -28,7 +28,10 @@ def known_signal_unit(text: str) -> str | None:
 
 
 def spell_unit(text: str) -> str:
-    """One spelling per signal unit, so that "uV" and "MicroVolts" compare equal. Never a conversion."""
+    """Each signal unit gets one spelling, so that "uV" and "MicroVolts" compare equal.
+
+    Nothing is converted.
+    """
     return known_signal_unit(text) or text.strip().replace("μ", "µ")
 
 
@@ -37,7 +40,9 @@ def same_unit(one: str, other: str) -> bool:
 
 
 def mg_per_ml(unit: str) -> float | None:
-    """How many mg/mL one of this unit is; None unless it is a mass per volume (ppm and % may not be)."""
+    """One of this unit is so many mg/mL. A unit that may not be a mass per volume, such as ppm or %, gives
+    None.
+    """
     mass, _, volume = _plain(unit).partition("/")
     if mass in _MASS_POWER and volume in _VOLUME_POWER:
         return float(f"1e{_MASS_POWER[mass] - _VOLUME_POWER[volume]}")

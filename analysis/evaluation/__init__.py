@@ -1,1 +1,1 @@
-"""Judging results that do not come from one run: typed values and trends."""
+"""Results that do not come from one run are judged here: manual results and trends."""

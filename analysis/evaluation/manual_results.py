@@ -1,4 +1,4 @@
-"""Results of tests that have no chromatogram: typed in, and judged like any other."""
+"""A test that has no chromatogram has its results typed in, and they are judged like any other."""
 
 from collections.abc import Sequence
 
@@ -12,8 +12,10 @@ from analysis.results.software import running_software
 QUANTITY = "typed"  # its component is the test's name
 
 
-class TypedEntry(Schema):
-    """Determinations against limits; or an observation, which the analyst judges against a requirement."""
+class ManualResult(Schema):
+    """A manual result is determinations with limits, or an observation that the analyst judges against a
+    requirement.
+    """
 
     sample: str
     name: str
@@ -27,7 +29,7 @@ class TypedEntry(Schema):
     complies: bool = False
 
 
-def evaluate(entries: Sequence[TypedEntry]) -> SequenceResult:
+def evaluate(entries: Sequence[ManualResult]) -> SequenceResult:
     return SequenceResult(
         engine=ENGINE_VERSION,
         software=running_software(),
@@ -40,7 +42,7 @@ def _verdict(passed: bool) -> Verdict:
     return "conforms" if passed else "out_of_specification"
 
 
-def _result(entry: TypedEntry) -> Result:
+def _result(entry: ManualResult) -> Result:
     named = {"sample": entry.sample, "component": entry.name, "quantity": QUANTITY, "label": "Typed in"}
     if entry.requirement:
         judged: dict[str, object] = {

@@ -35,7 +35,10 @@ class ControlLimits:
 
 
 def control_limits(values: Sequence[float]) -> ControlLimits | None:
-    """Of an individuals chart. σ comes from the moving range, which a drift hardly inflates."""
+    """The limits are those of an individuals chart.
+
+    σ comes from the moving range, which a drift hardly inflates.
+    """
     first = values[:_BASELINE]
     if len(first) < FEWEST or min(first) == max(first):
         return None
@@ -59,7 +62,10 @@ def _completed(scores: Sequence[float]) -> Iterator[str]:
 
 
 def runs_left(values: Sequence[float], lowest: float) -> float | None:
-    """Until the line through the recent values falls to the limit. None unless its fall is significant."""
+    """The runs are counted until the line through the recent values falls to the limit.
+
+    A fall that is not significant gives None.
+    """
     recent = values[-RECENT:]
     if (n := len(recent)) < _FEWEST_FOR_FORECAST:
         return None

@@ -1,4 +1,4 @@
-"""Instrument files in, traces out. docs/formats.md lists the formats and what is assumed."""
+"""The readers turn instrument files into traces. docs/formats.md lists the formats and what is assumed."""
 
 from analysis.formats.reader import read
 

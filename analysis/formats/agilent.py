@@ -135,5 +135,7 @@ def _with_report(
 
 
 def _signal_id(description: str) -> str:
-    """The same for "DAD1 A, Sig=254,4" in a report and "DAD A, Sig=254,4" or "DAD1A" in a channel."""
+    """A signal has the same id as "DAD1 A, Sig=254,4" in a report and as "DAD A, Sig=254,4" or "DAD1A" in a
+    channel.
+    """
     return re.sub(r"(?<=[a-z])1(?=[a-z]$)", "", key(description.partition(",")[0]))

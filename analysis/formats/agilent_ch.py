@@ -24,7 +24,7 @@ _TRUNCATED = "The Agilent file is truncated: its data stop before their end mark
 
 @dataclass(frozen=True)
 class _Layout:
-    """Offsets in the header. Each string begins with its length in one byte."""
+    """A layout holds the offsets in one version's header. Each string begins with its length in one byte."""
 
     wide: bool  # strings in UTF-16
     size: int
@@ -129,7 +129,9 @@ def _counts(data: bytes, start: int, version: int, notes: list[str]) -> Array:
 
 
 def _differences(words: "memoryview[int]") -> Array:
-    """Versions 30 and 130: records of up to 255 steps, each after 0x10 and its length, then a zero word."""
+    """Versions 30 and 130 store records of up to 255 steps, each after 0x10 and its length, then a
+    zero word.
+    """
     counts = array("d")
     value = i = 0
     while record := words[i]:
@@ -148,7 +150,7 @@ def _differences(words: "memoryview[int]") -> Array:
 
 
 def _second_differences(words: "memoryview[int]") -> tuple[Array, bool]:
-    """Versions 81 and 181: changes of slope, or 0x7FFF and a whole 48-bit value."""
+    """Versions 81 and 181 store changes of slope, or 0x7FFF and a whole 48-bit value."""
     counts = array("d")
     value = slope = i = 0
     word = -1

@@ -90,15 +90,17 @@ def _open(data: bytes, hints: Hints) -> _Dataset:
     from scipy.io import netcdf_file  # a fifth of a second that other formats need not pay
 
     try:
-        with netcdf_file(_Strict(data), mmap=False) as file:
+        with netcdf_file(_StrictReader(data), mmap=False) as file:
             attributes = dict(vars(file)["_attributes"])  # SciPy has no public list of them
             return _Dataset(attributes, dict(file.variables), hints.encoding)
     except Exception:  # SciPy trusts the header, and fails in many ways when it lies
         raise InputError("The AIA file is truncated or damaged: it does not match its own header.") from None
 
 
-class _Strict(io.BytesIO):
-    """Fails at a read beyond the end, where SciPy would take what there is, and at an endless header."""
+class _StrictReader(io.BytesIO):
+    """This reader fails at a read beyond the end, where SciPy would take what there is, and at an endless
+    header.
+    """
 
     _reads = 0
 

@@ -1,4 +1,4 @@
-"""Zip files: read within limits, and written the same way on every machine."""
+"""Zip files are read within limits, and written the same way on every machine."""
 
 import io
 import re
@@ -25,8 +25,8 @@ def tidy_path(path: str) -> str:
 
 
 @dataclass
-class Allowance:
-    """What may still be unpacked. Nested zips share one, so that nesting multiplies nothing."""
+class UnpackBudget:
+    """The budget is what may still be unpacked. Nested zips share one, so that nesting multiplies nothing."""
 
     size: int = limits.MAX_BATCH_BYTES
     files: int = limits.MAX_BATCH_FILES
@@ -45,7 +45,7 @@ class Archive:
 
     def __init__(self, data: bytes) -> None:
         # The directory is parsed in one go, so its entries are counted first.
-        Allowance().spend(0, data.count(b"PK\x01\x02"))
+        UnpackBudget().spend(0, data.count(b"PK\x01\x02"))
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except Exception:  # zipfile raises a dozen kinds on damaged input
@@ -56,7 +56,7 @@ class Archive:
             raise InputError("The zip holds two files of the same name.")
         self.paths = list(self._entries)
         self.size = sum(entry.file_size for entry in entries)
-        Allowance().spend(self.size, len(entries))
+        UnpackBudget().spend(self.size, len(entries))
         if self.size > max(limits.SMALL_ZIP_BYTES, limits.MAX_ZIP_RATIO * len(data)):
             raise InputError(
                 f"The zip expands to more than the limit of {limits.MAX_ZIP_RATIO} times its size."
@@ -99,7 +99,7 @@ def _western(name: str) -> bool:
 
 
 def pack(files: Iterable[tuple[str, bytes]]) -> bytes:
-    """Sorted, undated and uncompressed, since compressors differ between versions."""
+    """The zip is sorted, undated and uncompressed, since compressors differ between versions."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for path, data in sorted(files):

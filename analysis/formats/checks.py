@@ -1,4 +1,4 @@
-"""What every trace must satisfy, and the tidying that readers share."""
+"""Every trace must pass these checks, and all readers share this tidying."""
 
 from collections import Counter
 from dataclasses import replace
@@ -22,7 +22,7 @@ def check_count(found: int, stated: int | None, channel: str = "") -> None:
 
 
 def printed_times(times: Array, notes: list[str]) -> Array:
-    """Times as printed, unless so few decimals were printed that evenly spaced points share one."""
+    """The times stay as printed, unless so few decimals were printed that evenly spaced points share one."""
     steps = np.diff(times)
     if len(steps) < 10 or not np.isfinite(steps).all() or steps.min() != 0 or steps.max() == 0:
         return times
@@ -40,7 +40,9 @@ def printed_times(times: Array, notes: list[str]) -> Array:
 
 
 def note_gaps(trace: Trace, notes: list[str]) -> None:
-    """For formats with no point count, where only the clock shows that rows were lost."""
+    """Gaps in time are noted for formats with no point count, where only the clock shows that rows
+    were lost.
+    """
     steps = np.diff(trace.time_min)
     if len(steps) < 10 or not steps.min() > 0:
         return
@@ -52,7 +54,7 @@ def note_gaps(trace: Trace, notes: list[str]) -> None:
         notes.append(f"Points are missing between {start:.3f} and {end:.3f} min{more}.")
 
 
-def finished(recording: Recording, hints: Hints) -> Recording:
+def check_recording(recording: Recording, hints: Hints) -> Recording:
     """The recording with checked traces, distinct channel names and one spelling for each unit."""
     if not recording.traces:
         raise InputError("It holds no chromatogram. Export it again with the raw data included.")
@@ -117,5 +119,5 @@ def _distinct(traces: tuple[Trace, ...]) -> list[str]:
 
 
 def _label(text: str) -> str:
-    """Single-spaced, printable and short enough for a database column."""
+    """A label is made single-spaced, printable and short enough for a database column."""
     return " ".join("".join(c if c.isprintable() else " " for c in text[:1000]).split())[:200]

@@ -1,4 +1,4 @@
-"""Which Windows code page a few non-ASCII words are in.
+"""The Windows code page of a text is inferred from its few non-ASCII words.
 
 General detectors want paragraphs; a lab file has one name and a µ among thousands of digits. So each
 reading is priced in bits, as a rough −log₂ likelihood, and the cheapest wins only by a clear margin.

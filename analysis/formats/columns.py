@@ -51,15 +51,15 @@ class Block:
         return "point"
 
     def read(self, decimal: Mark, notes: list[str], *, blanks: bool = False) -> Array:
-        """One array row per column. An empty cell is NaN if `blanks` are allowed."""
+        """The array has one row per column. An empty cell is NaN if `blanks` are allowed."""
         limits.check_channels(len(self.columns) - 1)
         signals = max(1, len(self.columns) - 1)
         if (self.end - self.start) > limits.MAX_POINTS:
             limits.check_points((self.text.count("\n", self.start, self.end) - 1) * signals)
         parts = [np.empty((0, len(self.columns)))]
         for start, end in self._chunks():
-            part = self._quickly(self.text[start:end], decimal)
-            parts.append(self._carefully(start, end, decimal, blanks) if part is None else part)
+            part = self._read_with_numpy(self.text[start:end], decimal)
+            parts.append(self._read_cell_by_cell(start, end, decimal, blanks) if part is None else part)
         self._check_last_line(notes)
         return np.concatenate(parts).T
 
@@ -76,8 +76,8 @@ class Block:
             if "." in chunk or ("," in chunk and (self.delimiter != "," or '"' in chunk)):
                 yield from (cells for _, line in lines(chunk) if (cells := split(line, self.delimiter)))
 
-    def _quickly(self, chunk: str, decimal: Mark) -> Array | None:
-        """None wherever NumPy's reading could differ from `_carefully`'s."""
+    def _read_with_numpy(self, chunk: str, decimal: Mark) -> Array | None:
+        """NumPy reads the chunk. The result is None wherever it could differ from reading cell by cell."""
         if not chunk.strip():
             return np.empty((0, len(self.columns)))
         if len(chunk) > _CHUNK_CHARS + limits.MAX_LINE_CHARS or not chunk.isascii():
@@ -113,7 +113,7 @@ class Block:
             return None
         return values[:, self.columns] if every_column else values
 
-    def _carefully(self, start: int, end: int, decimal: Mark, blanks: bool) -> Array:
+    def _read_cell_by_cell(self, start: int, end: int, decimal: Mark, blanks: bool) -> Array:
         values = []
         for offset, line in lines(self.text, start, end):
             try:

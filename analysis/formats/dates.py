@@ -37,7 +37,7 @@ class _DayOrMonth(ValueError):
 def acquisition_time(
     text: str, hints: Hints, notes: list[str], others: Iterable[str] = ()
 ) -> datetime | None:
-    """None, with a note, where it would be a guess. `others` are more dates from the same PC."""
+    """The time is None, with a note, where it would be a guess. `others` are more dates from the same PC."""
     text = text.strip()[:100]
     if not text:
         return None
@@ -56,7 +56,7 @@ def acquisition_time(
 
 
 def calendar_date(text: str, hints: Hints, others: Iterable[str] = ()) -> date:
-    """`others` are more dates from the same table. Raises InputError rather than guess."""
+    """A date that would be a guess raises InputError. `others` are more dates from the same table."""
     try:
         year, month, day = _date(unicodedata.normalize("NFKC", text[:100]), hints, others)
         return date(year + 2000 if year < 100 else year, month, day)

@@ -222,7 +222,10 @@ def _roles(layout: _Layout, headings: list[Heading], notes: list[str]) -> tuple[
 
 
 def _end_of_numbers(text: str, layout: _Layout, time_columns: list[int], notes: list[str]) -> int:
-    """Where a footer in words begins. Anything else that is not a number is an error in the trace."""
+    """The numbers end where a footer in words begins.
+
+    Anything else that is not a number is an error in the trace.
+    """
     end, footer = len(text), None
     for _ in range(_MAX_FOOTER_LINES):
         start = text.rfind("\n", layout.start, max(layout.start, end - 1)) + 1

@@ -1,4 +1,4 @@
-"""What a column's heading says it is."""
+"""A column's heading is read for its name and its unit."""
 
 import re
 from dataclasses import dataclass
@@ -48,7 +48,7 @@ class Heading:
 
 
 def heading(cell: str) -> Heading:
-    """Parts "Signal (mAU)", "time_s" or "Time/min" into a name and a unit."""
+    """A heading such as "Signal (mAU)", "time_s" or "Time/min" is split into a name and a unit."""
     cell = cell[:200].lstrip("#% ").strip()
     if (match := _BRACKETED.fullmatch(cell)) and not units.wavelength(match[2]):
         return Heading(match[1].strip(" _,/"), match[2].strip())

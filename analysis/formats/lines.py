@@ -1,4 +1,4 @@
-"""Decoded text to lines, and a line to cells."""
+"""Decoded text is split into lines, and a line into cells."""
 
 import csv
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ def lines(text: str, start: int = 0, end: int | None = None) -> Iterator[tuple[i
 
 
 def header_lines(text: str, start: int = 0, end: int | None = None) -> Iterator[tuple[int, str]]:
-    """As `lines`, but only as far as a header may reach."""
+    """The lines are given with their offsets, but only as far as a header may reach."""
     for offset, line in islice(lines(text, start, end), limits.MAX_HEADER_LINES):
         if offset - start > limits.MAX_HEADER_CHARS:
             return

@@ -1,4 +1,4 @@
-"""XML inside .xlsx and .dx files."""
+"""The XML inside .xlsx and .dx files is parsed here."""
 
 import io
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Chooses the reader from a file's content."""
+"""The reader is chosen from a file's content."""
 
 import re
 from dataclasses import replace
@@ -45,10 +45,13 @@ _NUMBERS_BEGIN = re.compile(r'(?:\n[-\d"][-\d.,;\t eE+"]*){4}\n')  # no format s
 
 
 def read(data: bytes, name: str, hints: Hints = Hints()) -> Recording:  # noqa: B008
-    """One injection, or an `InputError` that says why not. `name` only chooses the advice in a refusal."""
+    """The file gives one injection, or an `InputError` that says why not.
+
+    `name` only chooses the advice in a refusal.
+    """
     try:
         with np.errstate(all="ignore"):  # overflow from damaged numbers is refused by the checks
-            return checks.finished(_read(data, name, hints), hints)
+            return checks.check_recording(_read(data, name, hints), hints)
     except InputError:
         raise
     except Exception as error:  # one unforeseen file must not stop a batch

@@ -1,4 +1,4 @@
-"""From whatever was dropped in, files, folders and zips, to one blob per injection."""
+"""Files, folders and zips are gathered into one blob per injection."""
 
 import os
 import re
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.formats import limits
-from analysis.formats.archive import Allowance, Archive, is_zip, pack, tidy_path
+from analysis.formats.archive import Archive, UnpackBudget, is_zip, pack, tidy_path
 
 DX_MANIFEST = "injection.acmd"
 # Every packed folder has this name, so that its digest depends on its contents alone.
@@ -36,22 +36,22 @@ class Source:
 
 def gather(files: Iterable[tuple[str, bytes]]) -> list[Source]:
     """Uploaded (relative path, bytes) pairs as injections, in natural name order."""
-    return _ordered(_injections([Source(tidy_path(path), data) for path, data in files], Allowance(), 0))
+    return _ordered(_injections([Source(tidy_path(path), data) for path, data in files], UnpackBudget(), 0))
 
 
 def gather_path(path: Path) -> list[Source]:
-    """As `gather`, for a file or folder on disk. Names begin with the path as given."""
+    """A file or folder on disk is gathered into injections. Their names begin with the path as given."""
     name = str(path)
     if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on some unreadable paths)
-        return _ordered(_opened(_load(path, name), Allowance(), 0))
-    allowance = Allowance()
+        return _ordered(_unzipped(_load(path, name), UnpackBudget(), 0))
+    budget = UnpackBudget()
     try:
-        files = _load_folder(path, allowance)
+        files = _load_folder(path, budget)
     except InputError as error:
         return [Source(name, b"", str(error))]
     if _is_d_folder(path.resolve().name) and not any(d_folder(file.name) for file in files):
         return [_packed(name, files)]
-    found = [replace(source, name=str(path / source.name)) for source in _injections(files, allowance, 0)]
+    found = [replace(source, name=str(path / source.name)) for source in _injections(files, budget, 0)]
     return _ordered(found) or [Source(name, b"", "The folder holds no files.")]
 
 
@@ -77,7 +77,7 @@ def d_folder(path: str) -> str | None:
 def _load(path: Path, name: str) -> Source:
     try:
         limits.check_size(0 if _starts_as_zip(path) else path.stat().st_size)
-        Allowance().spend(path.stat().st_size, 1)
+        UnpackBudget().spend(path.stat().st_size, 1)
         with path.open("rb") as file:
             # A pipe has no size.
             return Source(name, file.read(path.stat().st_size or limits.MAX_FILE_BYTES + 1))
@@ -100,7 +100,7 @@ def _starts_as_zip(path: Path) -> bool:
         return is_zip(file.read(4))
 
 
-def _load_folder(root: Path, allowance: Allowance) -> list[Source]:
+def _load_folder(root: Path, budget: UnpackBudget) -> list[Source]:
     failures: list[OSError] = []
     paths = []
     for folder, _, names in os.walk(root, onerror=failures.append):
@@ -111,14 +111,14 @@ def _load_folder(root: Path, allowance: Allowance) -> list[Source]:
                 failures.append(error)
                 continue
             if path.is_file() and not is_litter(path.relative_to(root).as_posix()):
-                allowance.spend(size if size <= limits.MAX_FILE_BYTES else 0, 1)
+                budget.spend(size if size <= limits.MAX_FILE_BYTES else 0, 1)
                 paths.append(path)
     return [_load(path, path.relative_to(root).as_posix()) for path in paths] + [
         _unopened(Path(error.filename).relative_to(root).as_posix(), error) for error in failures
     ]
 
 
-def _injections(files: list[Source], allowance: Allowance, depth: int) -> Iterator[Source]:
+def _injections(files: list[Source], budget: UnpackBudget, depth: int) -> Iterator[Source]:
     folders: dict[str, list[Source]] = defaultdict(list)
     loose = []
     for file in files:
@@ -133,10 +133,10 @@ def _injections(files: list[Source], allowance: Allowance, depth: int) -> Iterat
         yield _packed(name, members)
     for file in loose:
         if not (from_agilent and is_agilent_companion(file.name)):
-            yield from _opened(file, allowance, depth)
+            yield from _unzipped(file, budget, depth)
 
 
-def _opened(file: Source, allowance: Allowance, depth: int) -> list[Source]:
+def _unzipped(file: Source, budget: UnpackBudget, depth: int) -> list[Source]:
     """The file itself, or the injections in it if it is a zip."""
     try:
         if not is_zip(file.data) or is_document(archive := Archive(file.data)):
@@ -144,7 +144,7 @@ def _opened(file: Source, allowance: Allowance, depth: int) -> list[Source]:
             return [file]
         if depth >= limits.MAX_ZIP_DEPTH:
             raise InputError(f"Zips are nested deeper than the limit of {limits.MAX_ZIP_DEPTH}.")
-        allowance.spend(archive.size, len(archive.paths))
+        budget.spend(archive.size, len(archive.paths))
     except InputError as error:
         return [Source(file.name, b"", str(error))]
     members = [_member(archive, path) for path in archive.paths if not is_litter(path)]
@@ -153,7 +153,7 @@ def _opened(file: Source, allowance: Allowance, depth: int) -> list[Source]:
         return [_packed(file.name, members)]  # zipped from inside the folder
     found = [
         replace(source, name=file.name if source.name == _PACKED_FOLDER else f"{file.name}/{source.name}")
-        for source in _injections(members, allowance, depth + 1)
+        for source in _injections(members, budget, depth + 1)
     ]
     return found or [Source(file.name, b"", "The zip holds no files.")]
 

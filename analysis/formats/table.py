@@ -40,7 +40,7 @@ def _text_rows(data: bytes, hints: Hints) -> list[list[str]]:
     if declared := _DECLARED.match(text):
         return _rows(text[declared.end() :], declared[1])
     sample = [line for _, line in islice(header_lines(text), 200) if line.strip()]
-    return _rows(text, max(DELIMITERS, key=lambda delimiter: _fit(sample, delimiter)))
+    return _rows(text, max(DELIMITERS, key=lambda delimiter: _delimiter_score(sample, delimiter)))
 
 
 def _check_rows(count: int) -> None:
@@ -48,7 +48,7 @@ def _check_rows(count: int) -> None:
         raise InputError(f"The table has more than the limit of {limits.MAX_TABLE_ROWS:,} rows.")
 
 
-def _fit(sample: list[str], delimiter: str) -> int:
+def _delimiter_score(sample: list[str], delimiter: str) -> int:
     """The true delimiter splits an unbroken run of lines, heading included, into equal numbers of cells."""
     widths = [len(split(line + delimiter + "end", delimiter)) - 1 for line in sample]
     equal = max(Counter(width for width in widths if width > 1).values(), default=0)

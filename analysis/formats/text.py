@@ -1,4 +1,4 @@
-"""Bytes to text, whichever way Windows or a spreadsheet saved them."""
+"""Bytes are decoded to text, whichever way Windows or a spreadsheet saved them."""
 
 import codecs
 import re
@@ -44,7 +44,9 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 
 def decode_with_notes(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
-    """As `decode`, but takes the likeliest code page and says so: a trace's digits are the same in all."""
+    """The text is decoded in the likeliest code page, and a note says so: a trace's digits are the same in
+    all.
+    """
     text, code_pages = _decode(data, encoding)
     return text, [f"The text encoding is not stated; {page} is assumed." for page in code_pages[:1]]
 

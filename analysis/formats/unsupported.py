@@ -1,4 +1,4 @@
-"""Files that are not read, and what to export instead."""
+"""Some files are not read, and their refusal says what to export instead."""
 
 import re
 
@@ -56,7 +56,7 @@ def refuse_by_content(data: bytes) -> None:
 
 
 def refusal(name: str) -> InputError:
-    """For a file that no reader knows. Its name only chooses the advice."""
+    """This refusal is for a file that no reader knows. Its name only chooses the advice."""
     extension = name.rpartition(".")[2].lower()
     for extensions, kind, advice in _BY_EXTENSION:
         if extension in extensions.split():

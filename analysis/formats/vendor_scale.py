@@ -1,4 +1,4 @@
-"""Finds the unit of a vendor's peak table that does not state one, by holding it against the trace.
+"""A vendor's peak table that states no unit is held against the trace to find it.
 
 Tables come in µV·s beside a trace in volts, or in mAU·min beside one in AU. The possible factors are at
 least sixteen times apart, so a rough measure of the largest peaks tells which it is.
@@ -29,7 +29,7 @@ def in_trace_units(table: Sequence[StoredPeak], trace: Trace, notes: list[str]) 
     if not table or len(trace.signal) < 2 or len(trace.signal) != len(trace.time_min):
         return ()
     largest = sorted(table, key=lambda row: -(row.peak.area or row.peak.height or 0))[:5]
-    measured = np.array([_roughly(trace, peak.rt_min, start, end) for peak, start, end in largest])
+    measured = np.array([_rough_measures(trace, peak.rt_min, start, end) for peak, start, end in largest])
     area = _factor("areas", measured[:, 1:], [row.peak.area for row in largest], _AREA_FACTORS, notes)
     height = _factor("heights", measured[:, :1], [row.peak.height for row in largest], _PREFIXES, notes)
     return tuple(
@@ -42,7 +42,9 @@ def in_trace_units(table: Sequence[StoredPeak], trace: Trace, notes: list[str]) 
     )
 
 
-def _roughly(trace: Trace, rt_min: float, start_min: float, end_min: float) -> tuple[float, float, float]:
+def _rough_measures(
+    trace: Trace, rt_min: float, start_min: float, end_min: float
+) -> tuple[float, float, float]:
     """A peak's height, its area as a Gaussian, and its area between the vendor's limits, or NaN."""
     times, signal = trace.time_min, trace.signal
     near = int(np.clip(np.searchsorted(times, rt_min), 0, len(times) - 1))

@@ -46,7 +46,9 @@ def _has_headings(head: str) -> bool:
 
 
 def _heads_other_axis(row: list[str]) -> bool:
-    """Such as "Volume (mL), RI", and not a field such as "Amount Units, mg" or "Wavelength, 254 nm"."""
+    """The row heads another axis if it is like "Volume (mL), RI". A field such as "Amount Units, mg" or
+    "Wavelength, 254 nm" does not.
+    """
     first = heading(row[0])
     is_bare = bool(first.unit) or " " not in first.words
     return len(row) > 1 and first.is_other_axis and is_bare and not row[1][:1].isdigit()

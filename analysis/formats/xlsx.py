@@ -28,7 +28,7 @@ _BUILT_IN_FORMATS = {
 _Rows = list[list[str]]
 
 
-class _Stored(str):
+class _NumericCell(str):
     """A number that Excel stored as one, and so has a decimal point in any locale."""
 
     __slots__ = ()
@@ -67,7 +67,7 @@ def _part(archive: Archive, path: str) -> bytes:
 
 
 class _Cells:
-    """What turns a cell into text: the workbook's shared strings, number formats and calendar."""
+    """A cell is turned into text by the workbook's shared strings, number formats and calendar."""
 
     def __init__(self, archive: Archive, workbook: Element) -> None:
         self._strings: list[str] = []
@@ -110,7 +110,7 @@ class _Cells:
     def _number(self, value: float, code: str) -> str:
         shown = f"{value:.15g}"  # all that Excel keeps of what was typed
         if not code or code.lower() == "general":
-            return _Stored(shown)
+            return _NumericCell(shown)
         if re.search(r"(?i)[ymdhs]", code):
             moment = self._epoch + timedelta(seconds=round(value * 86400))
             return moment.time().isoformat() if value < 1 else moment.isoformat(" ").removesuffix(" 00:00:00")
@@ -119,7 +119,7 @@ class _Cells:
         if (zeros := re.search(r"\.(0+)", code)) and "e" not in code.lower():
             whole, _, fraction = number.partition(".")
             number = f"{whole}.{fraction.ljust(len(zeros[1]), '0')}"
-        return _Stored(number + "%" if "%" in code else number)
+        return _NumericCell(number + "%" if "%" in code else number)
 
 
 def _string(item: Element) -> str:
@@ -162,7 +162,7 @@ def _column(reference: str, following: int) -> int:
 
 def _in_one_mark(rows: _Rows, hints: Hints) -> _Rows:
     """Beside numbers typed as text with a decimal comma, a stored 1.234 must not be taken for 1234."""
-    typed = (cell for row in rows for cell in row if not isinstance(cell, _Stored))
+    typed = (cell for row in rows for cell in row if not isinstance(cell, _NumericCell))
     if (hints.decimal or decimal_mark(typed)) == "comma":
-        return [[c.replace(".", ",") if isinstance(c, _Stored) else c for c in row] for row in rows]
+        return [[c.replace(".", ",") if isinstance(c, _NumericCell) else c for c in row] for row in rows]
     return [list(map(str, row)) for row in rows]

@@ -21,7 +21,7 @@ _SWAMPED = "Negative slices outweigh the polymer at one end: narrow the limits, 
 
 
 def average(quantity: Quantity, height: Array, mass: Array, name: str = "") -> Calculation:
-    """Mn, Mw or Mz."""
+    """The average is Mn, Mw or Mz, as `quantity` says."""
     sums = {_SUMS[power]: float(height @ mass**power) for power in POWERS[quantity]}
     upper, lower = sums.values()
     if not (upper > 0 and lower > 0):
@@ -51,7 +51,10 @@ def sensitivity(quantity: Quantity, height: Array, mass: Array) -> Array:
 
 
 def tenth_sensitivity(height: Array, mass: Array, mw: float, cut: float, high: bool) -> Array:
-    """The same for a 10 % fraction of that Mw, whose cut moves with the area."""
+    """The relative change in a 10 % fraction's Mw for a unit of height in each slice.
+
+    Its cut moves with the area.
+    """
     beyond = np.maximum(mass - cut, 0) if high else np.minimum(mass - cut, 0)
     return np.asarray((beyond / TENTH + cut - mw) / (height.sum() * mw))
 
@@ -103,12 +106,12 @@ def distribution(slices: Slices, curve: Curve) -> Distribution:
     middles = (edges[1:] + edges[:-1]) / 2
     at_edges, at_middles = (1 - np.interp(v, slices.edges, slices.eluted) for v in (edges, middles))
     return Distribution(
-        mass=drawn(curve.mass(middles)),
-        differential=drawn(np.diff(at_edges) / np.diff(curve.log_mass(edges))),
-        cumulative=drawn(100 * at_middles),
+        mass=rounded_for_plot(curve.mass(middles)),
+        differential=rounded_for_plot(np.diff(at_edges) / np.diff(curve.log_mass(edges))),
+        cumulative=rounded_for_plot(100 * at_middles),
     )
 
 
-def drawn(values: Array) -> tuple[float, ...]:
-    """To six digits: more would only swell the stored run."""
+def rounded_for_plot(values: Array) -> tuple[float, ...]:
+    """The values are rounded to six digits: more would only swell the stored run."""
     return tuple(float(f"{value:.6g}") for value in values)

@@ -1,4 +1,4 @@
-"""What every kind of GPC calibration shares: the injections on the axis of volume, and the markers."""
+"""Every kind of GPC calibration shares the injections on the axis of volume, and the markers."""
 
 import math
 from abc import ABC, abstractmethod
@@ -11,7 +11,7 @@ import numpy as np
 from analysis.core.labels import in_sentence
 from analysis.core.trace import Array
 from analysis.errors import Incomputable
-from analysis.gpc.averages import drawn
+from analysis.gpc.averages import rounded_for_plot
 from analysis.gpc.curves import Curve, distribution_coefficient
 from analysis.gpc.elution import Chromatogram, Elution
 from analysis.gpc.markers import read_marker, void_convention
@@ -68,14 +68,17 @@ class Calibrator(ABC):
         return self.chromatogram(injection).polymer(self.window(), self.small_ml())
 
     def small_ml(self) -> float:
-        """Where salts and solvents begin: a little before Vt."""
+        """Salts and solvents begin at this volume, a little before Vt."""
         return self.volumes[1] - 0.03 * (self.volumes[1] - self.volumes[0]) if self.volumes else math.inf
 
     def of_type(self, type: str) -> list[Measured]:
         return [injection for injection in self.used if injection.row.type == type]
 
     def each(self, type: str, read: Callable[[Measured], _T]) -> dict[int, _T]:
-        """By position. An injection that cannot be read is entered in `faults`: none is quietly dropped."""
+        """The injections of one type are read, by position.
+
+        One that cannot be read is entered in `faults`: none is quietly dropped.
+        """
         found = {}
         for injection in self.of_type(type):
             try:
@@ -84,7 +87,7 @@ class Calibrator(ABC):
                 self.faults[injection.position] = str(why)
         return found
 
-    def require_sound(self) -> None:
+    def require_no_faults(self) -> None:
         types = {injection.position: in_sentence(injection.row.type) for injection in self.used}
         if self.faults:
             raise Incomputable(" ".join(f"Injection {p} ({types[p]}): {w}" for p, w in self.faults.items()))
@@ -94,11 +97,11 @@ class Calibrator(ABC):
             volume = np.linspace(curve.start_ml, curve.end_ml, CURVE_POINTS)
         slope, ends = curve.slope(volume), self.volumes
         return SampledCurve(
-            volume_ml=drawn(volume),
-            mass=drawn(curve.mass(volume)),
-            slope=drawn(slope),
-            resolving_power=drawn(1 / np.maximum(np.abs(slope), 1e-6)),
-            kd=drawn(distribution_coefficient(volume, *ends)) if ends else (),
+            volume_ml=rounded_for_plot(volume),
+            mass=rounded_for_plot(curve.mass(volume)),
+            slope=rounded_for_plot(slope),
+            resolving_power=rounded_for_plot(1 / np.maximum(np.abs(slope), 1e-6)),
+            kd=rounded_for_plot(distribution_coefficient(volume, *ends)) if ends else (),
         )
 
     def show(self, curve: Curve) -> None:
@@ -117,7 +120,7 @@ class Calibrator(ABC):
 
 
 def count_levels(masses: Iterable[float]) -> int:
-    """How many of them differ enough to fix a point of the curve each."""
+    """The levels are the masses that differ enough to fix a point of the curve each."""
     count, last = 0, 0.0
     for mass in sorted(masses):
         if mass > _DISTINCT * last:
@@ -126,7 +129,7 @@ def count_levels(masses: Iterable[float]) -> int:
 
 
 def out_of_order(standards: Sequence[tuple[int, float, float]]) -> str:
-    """In words, the first two standards that elute against the order of their masses.
+    """The message names the first two standards that elute against the order of their masses.
 
     Each is its position, declared mass and volume.
     """

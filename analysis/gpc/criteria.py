@@ -30,7 +30,7 @@ def check(
     component: str | None = None,
     unrounded: bool = False,
 ) -> CriterionResult:
-    """The last step of the work gives the value."""
+    """A check is judged as a suitability row. The last step of `work` gives its value."""
     steps: Sequence[Calculation] = ()
     why = None
     try:
@@ -56,7 +56,9 @@ def check(
 
 
 def target_check(method: MethodSettings, target: Target, mw: Calculation) -> CriterionResult:
-    """Unrounded: the fit is held to the tolerance itself, not to what would round to it."""
+    """A target is judged unrounded: the fit is held to the tolerance itself, not to what would
+    round to it.
+    """
     if target.glucose:
         measure, centre, half, steps = "glucose_mass", GLUCOSE, GLUCOSE_TOLERANCE, [mw]
     else:

@@ -20,7 +20,7 @@ _Volume = TypeVar("_Volume", float, Array)
 
 
 class Curve(ABC):
-    """Beyond the calibrated range it follows its tangent."""
+    """A curve gives molar mass by volume. Beyond the calibrated range it follows its tangent."""
 
     start_ml: float
     end_ml: float
@@ -35,7 +35,7 @@ class Curve(ABC):
         return value + slope * (volume - nearest)
 
     def mass(self, volume: Array) -> Array:
-        """Bounded, so that powers of it stay finite far along the tangent."""
+        """The mass is bounded, so that powers of it stay finite far along the tangent."""
         return np.asarray(10 ** np.clip(self.log_mass(volume), -30, 30))
 
     def slope(self, volume: Array) -> Array:
@@ -45,19 +45,19 @@ class Curve(ABC):
         return float(10 ** self.log_mass(np.array([volume_ml]))[0])
 
     def steepest_rise(self) -> tuple[float, float]:
-        """Where the slope is largest, and that slope."""
+        """The volume at which the slope is largest, and that slope."""
         volume = np.linspace(self.start_ml, self.end_ml, 2001)
         slope = self.slope(volume)
         return float(volume[np.argmax(slope)]), float(slope.max())
 
     def plateau_ml(self) -> float | None:
-        """Where it falls by less than a tenth of its median slope, if anywhere."""
+        """The volume, if any, at which the curve falls by less than a tenth of its median slope."""
         volume, slope = self.steepest_rise()
         usual = np.median(self.slope(np.linspace(self.start_ml, self.end_ml, 101)))
         return volume if slope > _PLATEAU * usual else None
 
     def fault(self) -> str | None:
-        """Why it cannot be used."""
+        """The fault says why the curve cannot be used."""
         with np.errstate(all="ignore"):
             volume, slope = self.steepest_rise()
             high, low = self.log_mass(np.array([self.start_ml, self.end_ml]))
@@ -79,7 +79,9 @@ class PolynomialCurve(Curve):
         return np.asarray(value, dtype=float), np.asarray(slope, dtype=float)
 
     def converted(self, constants: MarkHouwink | None) -> "PolynomialCurve":
-        """For the sample's polymer, if its constants are given: [η]M is the same at each volume."""
+        """The curve is converted to the sample's polymer, if its constants are given: [η]M is the same at
+        each volume.
+        """
         if not (constants and constants.sample_k_ml_g and constants.sample_a):
             return self
         k1, a1 = constants.standard_k_ml_g, constants.standard_a
@@ -113,7 +115,7 @@ class DextranCurve(Curve):
 
 
 def fitted_curve(fit: DextranFit, form: str, volumes: Span) -> DextranCurve:
-    """Under this sequence's V0 and Vt, which a curve in time takes no notice of."""
+    """The fit's curve is placed on this sequence's V0 and Vt. A curve in time takes no notice of them."""
     b = fit.compendial_b if form == "five_parameter" else fit.cubic_b
     return DextranCurve.over(b, (fit.void_ml, fit.total_ml) if form == "cubic_time" else volumes, fit.range_k)
 

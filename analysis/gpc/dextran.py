@@ -10,7 +10,7 @@ from analysis.gpc.calibration import Calibrator, count_levels, out_of_order
 from analysis.gpc.criteria import GLUCOSE, GLUCOSE_TOLERANCE, TOLERANCE_PERCENT
 from analysis.gpc.curves import Curve, DextranCurve, distribution_coefficient, fitted_curve
 from analysis.gpc.elution import Elution
-from analysis.gpc.fit import Goal, Solution, blaming, fit
+from analysis.gpc.fit import Goal, Solution, diagnostic_fit, fit
 from analysis.gpc.markers import void_convention
 from analysis.injection.measurement import Measured
 from analysis.method.schema import MethodSettings
@@ -40,7 +40,7 @@ class DextranCalibrator(Calibrator):
 
     def _curve(self) -> Curve:
         self._read_glucose()
-        self.require_sound()
+        self.require_no_faults()
         self.fit = self._reused(self._stored) if self._stored and not self._declared else self._fitted()
         assert self.volumes
         self._require_glucose_at_total(self.volumes)
@@ -60,12 +60,12 @@ class DextranCalibrator(Calibrator):
             raise Incomputable(why)
         for position, elution in self.standards.items():
             effect = sensitivity("mw", elution.slices.height, curve.mass(elution.slices.volume))
-            for doubt in elution.unsteady("mw", effect):
+            for doubt in elution.baseline_doubts("mw", effect):
                 if 100 * elution.deviation(effect) > TOLERANCE_PERCENT:
                     self.faults[position] = doubt
                 else:
                     self.flags.append(f"Injection {position} (standard): {doubt}")
-        self.require_sound()
+        self.require_no_faults()
         return curve
 
     def _require_glucose_at_total(self, volumes: Span) -> None:
@@ -79,7 +79,7 @@ class DextranCalibrator(Calibrator):
                 )
 
     def _read_glucose(self) -> None:
-        """From its own injections, or else from the marker solution."""
+        """Glucose is read from its own injections, or else from the marker solution."""
         peaks: dict[int, Peak] = {}
 
         def read(injection: Measured) -> Elution:
@@ -119,13 +119,13 @@ class DextranCalibrator(Calibrator):
         if not self.volumes:
             raise Incomputable("The sequence has no marker injection, so V0 and Vt are not known.")
         self.standards = self.each("standard", self._standard)
-        self.require_sound()
+        self.require_no_faults()
         goals, algorithm = self.goals(), self.method.integration.algorithm
         five, four = fit(goals, algorithm=algorithm), fit(goals, offset=False, algorithm=algorithm)
         compendial = self.gpc.form == "five_parameter"
         chosen = five if compendial else four
         if chosen.worst > 1:
-            chosen = blaming(goals, offset=compendial, algorithm=algorithm) or chosen
+            chosen = diagnostic_fit(goals, offset=compendial, algorithm=algorithm) or chosen
             five, four = (chosen, four) if compendial else (five, chosen)
         curve = self._of(chosen)
         targets = tuple(target for target, _ in self._targets(curve))
@@ -168,7 +168,7 @@ class DextranCalibrator(Calibrator):
             Goal(
                 distribution_coefficient(e.slices.volume, *self.volumes),
                 e.slices.weight,
-                *self._aim(position),
+                *self._target_mw(position),
             )
             for position, e in self._calibrating().items()
         ]
@@ -176,7 +176,7 @@ class DextranCalibrator(Calibrator):
     def _calibrating(self) -> Mapping[int, Elution]:
         return self.standards | self.glucose
 
-    def _aim(self, position: int) -> tuple[float, float]:
+    def _target_mw(self, position: int) -> tuple[float, float]:
         """The declared Mw and its tolerance."""
         if position in self.glucose:
             return GLUCOSE, GLUCOSE_TOLERANCE
@@ -190,7 +190,7 @@ class DextranCalibrator(Calibrator):
         assert self.volumes
         targets = []
         for position, elution in self._calibrating().items():
-            slices, (declared, tolerance) = elution.slices, self._aim(position)
+            slices, (declared, tolerance) = elution.slices, self._target_mw(position)
             try:
                 mw, apex = average("mw", slices.height, curve.mass(slices.volume)), slices.apex()
             except Incomputable as why:

@@ -1,4 +1,6 @@
-"""Which part of a trace is the polymer: its baseline and limits, stated or found, and what they leave out."""
+"""The polymer's part of a trace has a baseline and limits, which are stated or found, and may leave peaks
+out.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,7 +11,7 @@ import numpy as np
 from analysis.core.labels import LABELS
 from analysis.core.trace import Array, Trace
 from analysis.errors import Incomputable
-from analysis.gpc.noise import replayed
+from analysis.gpc.noise import baseline_slices
 from analysis.gpc.slices import Line, Slices, cut, on_line
 from analysis.injection.measurement import Measured
 from analysis.injection.validity import usable
@@ -48,7 +50,7 @@ class Elution:
         replays = 0 if self.replays is None else math.sqrt(np.mean((self.replays @ effect) ** 2))
         return max(white, replays)
 
-    def unsteady(self, quantity: Quantity, effect: Array) -> Iterator[str]:
+    def baseline_doubts(self, quantity: Quantity, effect: Array) -> Iterator[str]:
         """A doubt, if the baseline moves too much for a quantity of that sensitivity to each slice."""
         if (percent := 100 * self.deviation(effect)) > _NOISY:
             yield (
@@ -96,7 +98,7 @@ class Chromatogram:
         return usable(peaks[0])
 
     def single(self, peak: Peak) -> Elution:
-        """One peak between its own limits, whatever the method states for polymers."""
+        """One peak is cut between its own limits, whatever the method states for polymers."""
         baseline, limits = self._around([peak])
         slices = cut(self._gpc, self.trace, baseline, limits, self.flow_factor)
         return Elution(slices, baseline, limits, self.flow_factor, self._integrated.noise)
@@ -153,7 +155,7 @@ class Chromatogram:
             for (at, _), limit in zip(baseline, limits, strict=True)
         ]
         anchors = [(at - reach, at + reach) for at, reach in reaches]
-        return replayed(time_ahead, np.interp(time_ahead, time[bare], signal[bare]), edges, anchors)
+        return baseline_slices(time_ahead, np.interp(time_ahead, time[bare], signal[bare]), edges, anchors)
 
     def _shifts(self, slices: Slices, baseline: Line, limits: Span) -> Iterator[Array]:
         """An automatic point is the mean of a stretch from the limit on; a stated one is one reading."""
@@ -232,11 +234,13 @@ class Chromatogram:
         others = [p for p in (*self._integrated.peaks, *self._integrated.inhibited) if p.area >= specks]
         before = max((p.end_min for p in others if p.rt_min < start), default=time[0])
         after = min((p.start_min for p in others if p.rt_min > end), default=time[-1])
-        front, start = self._foot(first.baseline[0], start - before, -(last.end_min - first.start_min))
-        back, end = self._foot(last.baseline[-1], after - end, last.end_min - first.start_min)
+        front, start = self._endpoint(first.baseline[0], start - before, -(last.end_min - first.start_min))
+        back, end = self._endpoint(last.baseline[-1], after - end, last.end_min - first.start_min)
         return (front, back), (start, end)
 
-    def _foot(self, own: tuple[float, float], room: float, width: float) -> tuple[tuple[float, float], float]:
+    def _endpoint(
+        self, own: tuple[float, float], room: float, width: float
+    ) -> tuple[tuple[float, float], float]:
         """The baseline's point and the limit at one end. `width` is negative at the front."""
         width *= min(1, max(room, 0) / ((_MARGIN + _ANCHOR) * abs(width)))
         limit = own[0] + _MARGIN * width
@@ -277,7 +281,7 @@ class Chromatogram:
             yield f"The area below the baseline is {percent:.0f} % of that above it.", percent > _DOUBTED
 
     def _left_out(self, slices: Slices, limits: Span, plausible: Span) -> Iterator[tuple[str, bool]]:
-        """What follows stated limits is left out on purpose; other peaks may be sample."""
+        """Peaks outside the limits may be sample, but what follows stated limits is left out on purpose."""
         area = 60 * slices.height.sum() * slices.width / self.ml_per_min
         stated = bool(self._gpc.limits_ml)
         for peak in self.peaks:

@@ -21,7 +21,9 @@ from analysis.sequence.table import Injection
 def slice_table(
     method: MethodSettings, injections: Sequence[Injection], read: Read, result: SequenceResult, position: int
 ) -> tuple[list[str], list[list[float]]]:
-    """With the baseline, limits and calibration that the result holds, so that the sums give its numbers."""
+    """The table uses the baseline, limits and calibration that the result holds, so that its sums give the
+    result's numbers.
+    """
     gpc, calibration = method.gpc, result.gpc
     own = next((i.gpc for i in result.injections if i.position == position), None)
     if not (gpc and calibration and own and own.distribution and own.limits_min):

@@ -49,8 +49,11 @@ class Solution:
 
 
 def fit(goals: Sequence[Goal], *, offset: bool = True, algorithm: Algorithm = NEWEST_ALGORITHM) -> Solution:
-    """Least squares in tolerances; if that misses a goal or turns, the falling curve whose worst residual is
-    smallest. Without `offset`, b5 is 0. Every start comes from the data, so the answer is always the same."""
+    """The curve is fitted by least squares in tolerances.
+
+    If that misses a goal or turns, the fit is the falling curve whose worst residual is smallest. Without
+    `offset`, b5 is 0. Every start comes from the data, so the answer is always the same.
+    """
     problem = _Problem(goals, offset, algorithm)
     with np.errstate(all="ignore"):
         starts = list(problem.starts())
@@ -65,8 +68,9 @@ def fit(goals: Sequence[Goal], *, offset: bool = True, algorithm: Algorithm = NE
         return problem.solution(min((*tried, *starts), key=problem.worst), "minimax")
 
 
-def blaming(goals: Sequence[Goal], *, offset: bool, algorithm: Algorithm) -> Solution | None:
-    """Where no curve meets all goals, the closest spreads the miss evenly. This one shows whose it is.
+def diagnostic_fit(goals: Sequence[Goal], *, offset: bool, algorithm: Algorithm) -> Solution | None:
+    """The diagnostic fit shows which goal is off where no curve meets all, since the closest spreads the miss
+    evenly.
 
     It is the curve of the labels put in order of elution, or else the least bent that misses one standard.
     """
@@ -151,7 +155,9 @@ class _Problem:
         return np.asarray(found.x)
 
     def minimax(self, start: Array) -> Array:
-        """Minimise t, with every residual within ±t, the curve falling and its last mass above zero."""
+        """The fit minimises t, with every residual within ±t, the curve falling and its last mass
+        above zero.
+        """
         from scipy.optimize import minimize
 
         n = len(start)

@@ -11,7 +11,7 @@ from numpy.polynomial import Polynomial
 from analysis.core.labels import LABELS
 from analysis.core.trace import Array
 from analysis.errors import Incomputable
-from analysis.gpc.averages import average, drawn, tenth
+from analysis.gpc.averages import average, rounded_for_plot, tenth
 from analysis.gpc.calibration import CURVE_POINTS
 from analysis.gpc.curves import Curve, distribution_coefficient, fitted_curve
 from analysis.gpc.dextran import DextranCalibrator
@@ -20,7 +20,9 @@ from analysis.results.gpc import Alternative, DextranFit, Difference, Numbers, S
 
 
 def alternatives(calibrator: DextranCalibrator, samples: Mapping[int, Slices]) -> Iterator[Alternative]:
-    """The two are one curve in the sequence that fits them, and part when reused on shifted markers."""
+    """The two four-parameter forms are one curve in the sequence that fits them, and part when reused on
+    shifted markers.
+    """
     fit, volumes = calibrator.fit, calibrator.volumes
     assert fit and volumes
     compendial = fitted_curve(fit, "five_parameter", volumes)
@@ -35,7 +37,7 @@ def alternatives(calibrator: DextranCalibrator, samples: Mapping[int, Slices]) -
             label=LABELS[form],
             coefficients=_coefficients(fit, form),
             curve=calibrator.sampled(curve, grid),
-            difference_percent=drawn(pair.percent(grid)),
+            difference_percent=rounded_for_plot(pair.percent(grid)),
             targets=fit.cubic_targets,
             passed=all(target.passed for target in fit.cubic_targets) and not curve.fault(),
             at_standards=tuple(pair.at(volume, position) for position, volume in apexes.items()),

@@ -1,4 +1,4 @@
-"""V0 and Vt from the marker solution."""
+"""V0 and Vt are read from the marker solution."""
 
 from dataclasses import dataclass
 
@@ -41,7 +41,7 @@ def read_marker(position: int, chromatogram: Chromatogram, convention: str) -> M
 
 
 def _inflection(chromatogram: Chromatogram, peak: Peak) -> float:
-    """Where a polynomial through the peak's front is steepest, in minutes."""
+    """The inflection is where a polynomial through the peak's front is steepest, in minutes."""
     time, signal = chromatogram.trace.time_min, chromatogram.trace.signal
     net = signal - np.interp(time, *np.transpose(peak.baseline))
     foot = time[(time < peak.rt_min) & (net < 0.1 * peak.height)].max(initial=peak.start_min)

@@ -25,14 +25,14 @@ class PolynomialCalibrator(Calibrator):
             curve = PolynomialCurve(gpc.coefficients, gpc.range_ml[0], gpc.range_ml[1])
             self.show(curve)
             self.found["coefficients"] = curve.coefficients
-            self.require_sound()
+            self.require_no_faults()
         converted = curve.converted(gpc.mark_houwink)
         if converted is not curve:
             self.found["sample_curve"] = self.sampled(converted)
         return converted
 
     def window(self) -> Span:
-        """Earlier than the range too: what is too large for the curve is still sample."""
+        """The window begins before the calibrated range: what is too large for the curve is still sample."""
         start, end = self.found["range_ml"]
         return start - 0.25 * (end - start), min(end, self.small_ml())
 
@@ -40,7 +40,7 @@ class PolynomialCalibrator(Calibrator):
         return self.chromatogram(injection).only_peak(self.gpc.limits_ml or (-math.inf, self._last_ml()))
 
     def _last_ml(self) -> float:
-        """As far after Vt as salts begin before it."""
+        """The last volume lies as far after Vt as salts begin before it."""
         return 2 * self.volumes[1] - self.small_ml() if self.volumes else math.inf
 
     def _point(self, injection: Measured) -> NarrowPoint:
@@ -51,7 +51,7 @@ class PolynomialCalibrator(Calibrator):
 
     def _fitted(self) -> PolynomialCurve:
         points = self.found["points"] = tuple(self.each("standard", self._point).values())
-        self.require_sound()
+        self.require_no_faults()
         order, levels = self.gpc.order, count_levels(point.declared for point in points)
         # One more than the coefficients: a curve through every point would hide a wrong one.
         if levels < order + 2:

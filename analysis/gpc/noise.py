@@ -1,5 +1,7 @@
-"""What a trace's own baseline would do to its slices. Detector noise is filtered, and baselines wander, so
-neither averages out as white noise does."""
+"""A trace's own baseline shows what noise does to its slices.
+
+Detector noise is filtered, and baselines wander, so neither averages out as white noise does.
+"""
 
 from collections.abc import Sequence
 
@@ -13,7 +15,7 @@ _PLACINGS = 48
 _FEWEST_POINTS = 16
 
 
-def replayed(time: Array, blank: Array, edges_min: Array, anchors: Sequence[Span]) -> Array | None:
+def baseline_slices(time: Array, blank: Array, edges_min: Array, anchors: Sequence[Span]) -> Array | None:
     """The slices that a stretch of bare baseline gives, one row for each placing of it under the polymer.
 
     `anchors` are the two spans of time whose means the baseline is drawn through. The stretch loses its
@@ -28,12 +30,14 @@ def replayed(time: Array, blank: Array, edges_min: Array, anchors: Sequence[Span
     offsets = np.linspace(0, period, _PLACINGS, endpoint=False)[:, None]
 
     def means(starts: Array, ends: Array) -> Array:
-        """Each over one point at least."""
+        """Each mean is taken over one point at least."""
         middle, half = (starts + ends) / (2 * step), np.maximum((ends - starts) / step, 1) / 2
         first, last = (np.interp((middle + end + offsets) % period, knots, area) for end in (-half, half))
         return np.asarray((last - first) / (2 * half))
 
     starts, ends = np.transpose(anchors)
-    feet, at = means(starts, ends), (starts + ends) / 2
+    endpoints, at = means(starts, ends), (starts + ends) / 2
     along = ((edges_min[1:] + edges_min[:-1]) / 2 - at[0]) / (at[1] - at[0])
-    return np.asarray(means(edges_min[:-1], edges_min[1:]) - feet[:, :1] * (1 - along) - feet[:, 1:] * along)
+    return np.asarray(
+        means(edges_min[:-1], edges_min[1:]) - endpoints[:, :1] * (1 - along) - endpoints[:, 1:] * along
+    )

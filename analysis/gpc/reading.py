@@ -42,7 +42,7 @@ _RESTS_ON: dict[Quantity, tuple[Quantity, ...]] = {
 
 
 def outline(elution: Elution, calibrator: Calibrator) -> GpcInjection:
-    """What needs no curve."""
+    """The outline is the part of an injection's record that needs no curve."""
     slices, apex, ends = elution.slices, elution.slices.apex(), calibrator.volumes
     return GpcInjection(
         baseline=elution.baseline,
@@ -82,7 +82,7 @@ class Reading:
 
     @property
     def why(self) -> str | None:
-        """Why it has no masses at all."""
+        """The reason why the injection has no masses at all."""
         return f"{self._where}." if self._outside > _HOPELESS[bool(self._gpc.limits_ml)] else None
 
     def determine(self, quantity: Quantity, component: str | None = None) -> Determination:
@@ -150,14 +150,14 @@ class Reading:
             percent = 100 * abs(terms[self._beyond].sum() / terms.sum())
             if self._outside <= most and percent > max(_LEVERAGE * most, 1):
                 yield f"{percent:.0f} % of {LABELS[name]}'s sum comes from outside the calibration."
-            yield from self.elution.unsteady(
+            yield from self.elution.baseline_doubts(
                 name, averages.sensitivity(name, self._slices.height, self._mass)
             )
         if quantity in _TENTHS:
             high = quantity == "mw_high_10"
             mw, cut = averages.tenth(self._slices, self._curve, self._gpc.fractions, high)
             effect = averages.tenth_sensitivity(self._slices.height, self._mass, mw.value, cut, high)
-            yield from self.elution.unsteady(quantity, effect)
+            yield from self.elution.baseline_doubts(quantity, effect)
 
     def _steps(self, quantity: Quantity, span: str | None) -> _Steps:
         slices, curve, gpc = self._slices, self._curve, self._gpc

@@ -15,14 +15,14 @@ _NORMAL = NormalDist()
 
 @dataclass(frozen=True)
 class Polymer:
-    """Log-normal by weight, so that all its averages have closed forms."""
+    """A polymer is log-normal by weight, so that all its averages have closed forms."""
 
     mw: float
     dispersity: float
 
     @property
     def sigma(self) -> float:
-        """Of ln M."""
+        """The standard deviation of ln M."""
         return math.sqrt(math.log(self.dispersity))
 
     @property

@@ -49,7 +49,9 @@ class Slices:
         return float(np.clip(100 * (after - before), 0, 100))
 
     def apex(self) -> float:
-        """Of a cubic through the top tenth, since the highest point wanders with the noise."""
+        """The apex is that of a cubic through the top tenth, since the highest point wanders with
+        the noise.
+        """
         top = int(np.argmax(self.height))
         low = np.flatnonzero(self.height < 0.9 * self.height[top])
         first, last = low[low < top].max(initial=0), low[low > top].min(initial=len(self.height) - 1)
@@ -66,7 +68,7 @@ def on_line(line: Line, time: Array) -> Array:
 
 
 def cut(gpc: Gpc, trace: Trace, baseline: Line, limits: Span, flow_factor: float | None) -> Slices:
-    """One section for each data point, unless the method states their number."""
+    """The trace is cut into one section for each data point, unless the method states their number."""
     time, net = trace.time_min, trace.signal - on_line(baseline, trace.time_min)
     inside = time[(time >= limits[0]) & (time <= limits[1])]
     if len(inside) < _FEWEST_POINTS:

@@ -1,4 +1,4 @@
-"""GPC as a technique: from a sequence's injections to its calibration, checks and values."""
+"""The GPC technique leads from a sequence's injections to its calibration, checks and values."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -56,7 +56,7 @@ class SizeExclusion(GpcRules, Technique):
     def determine(self, quantity: Quantity, component: str | None, injection: Measured) -> Determination:
         return self._reading(injection).determine(quantity, component)
 
-    def described(self, injection: Measured, result: InjectionResult) -> InjectionResult:
+    def annotate_injection(self, injection: Measured, result: InjectionResult) -> InjectionResult:
         if injection.error or injection.row.type in ("blank", "suitability"):
             return result
         notes: tuple[str, ...] = ()
@@ -110,7 +110,7 @@ class SizeExclusion(GpcRules, Technique):
         )
         self._outlines |= {position: outline(elution, calibrator) for position, elution in elutions.items()}
         try:
-            calibrator.require_sound()
+            calibrator.require_no_faults()
         except Incomputable as why:
             self.problems.append(str(why))
             return

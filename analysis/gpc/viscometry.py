@@ -25,7 +25,10 @@ _SCATTER = 0.05  # in log10 [η], about its fit
 
 @dataclass(frozen=True)
 class _ViscosityCurve(Curve):
-    """One injection's own. log [η] is a quadratic in log([η]M) where both signals are strong."""
+    """This curve is one injection's own.
+
+    log [η] is a quadratic in log([η]M) where both signals are strong.
+    """
 
     standards: Curve
     k: float
@@ -77,7 +80,9 @@ def by_viscometer(
 
 
 def _specific_viscosity(gpc: Gpc, injection: Measured, elution: Elution, algorithm: Algorithm) -> Array:
-    """At each slice, above a baseline at the same volumes as the concentration's."""
+    """The specific viscosity is read at each slice, above a baseline at the same volumes as the
+    concentration's.
+    """
     trace, settings = injection.viscosity, gpc.viscometer
     assert trace and settings
     time = trace.time_min - settings.delay_ml / gpc.flow_ml_min

@@ -1,4 +1,4 @@
-"""From an injection's recording to the trace that is integrated."""
+"""The trace to integrate is chosen from an injection's recording."""
 
 from collections.abc import Callable, Sequence
 
@@ -14,7 +14,7 @@ Read = Callable[[int], Recording]  # by position, from 1
 
 
 def named_channel(name: str | None, recording: Recording) -> Trace:
-    """Without a name, the only one."""
+    """The channel of this name is chosen. Without a name, the recording must have only one."""
     traces = list(recording.traces)
     names = ", ".join(trace.channel for trace in traces) or "none"
     if wanted := (name or "").strip():
@@ -38,7 +38,10 @@ def choose_channel(method: MethodSettings, recording: Recording) -> Trace:
 
 
 class Blanks:
-    """Each injection's blank: the last one before it, or else the first after. Keeps one trace at a time."""
+    """An injection's blank is the last one before it, or else the first after.
+
+    One trace is kept at a time.
+    """
 
     def __init__(self, method: MethodSettings, injections: Sequence[Injection], read: Read) -> None:
         self._method, self._injections, self._read = method, injections, read
@@ -65,7 +68,9 @@ class Blanks:
 def working_trace(
     method: MethodSettings, injections: Sequence[Injection], position: int, read: Read
 ) -> Trace:
-    """What was integrated: the channel chosen, its unit checked, the blank subtracted."""
+    """The working trace is what was integrated: the channel chosen, its unit checked, the blank
+    subtracted.
+    """
     trace = choose_channel(method, read(position))
     _, blank = Blanks(method, injections, read).to_subtract(position)
     return subtract(trace, blank) if blank else trace

@@ -1,4 +1,4 @@
-"""Which peak is which component."""
+"""Identification decides which peak is which component."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -30,7 +30,7 @@ class Identified:
 def identify(
     method: MethodSettings, integrated: Integrated, recorded: Span, ladder: Ladder = NO_LADDER
 ) -> Identified:
-    """`recorded` is the time that the trace covers."""
+    """Each component is looked for among the peaks. `recorded` is the time that the trace covers."""
     peaks, sums = integrated.peaks, integrated.sum_windows
     method, unknown = _placed_by_index(method, ladder)
     expected = {c.name: c.rt_min for c in method.components if c.rt_min and not c.reference}
@@ -130,7 +130,7 @@ def candidates(
 def why_unseen(
     method: MethodSettings, component: Component, integrated: Integrated, at_min: float, recorded: Span
 ) -> str | None:
-    """Why an empty window does not show that the component is absent."""
+    """The reason why an empty window does not show that the component is absent."""
     start, end = max(at_min - component.window_min, 0), at_min + component.window_min
     if at_min < recorded[0] or end > recorded[1]:
         return f"the trace, {recorded[0]:.2f} to {recorded[1]:.2f} min, does not cover its window"

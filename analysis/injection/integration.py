@@ -1,4 +1,4 @@
-"""Reading and integrating an injection. It needs no other's result, so it can be done anywhere."""
+"""An injection is read and integrated without any other's result, so this can be done on any worker."""
 
 import hashlib
 import json
@@ -42,17 +42,20 @@ def integration_of(method: MethodSettings, trace: Trace) -> Integration:
     return method.integration
 
 
-def examine(
+def integrate_injection(
     method: MethodSettings, position: int, row: Injection, read: Read, blanks: Blanks
 ) -> tuple[IntegratedInjection, Trace, Trace | None]:
-    """With the working trace, and the viscometer's. Raises InputError."""
+    """The injection is integrated, and given with its working trace and the viscometer's.
+
+    Bad input raises InputError.
+    """
     recording = read(position)
     raw = choose_channel(method, recording)
     blank, blank_trace = blanks.to_subtract(position)
     trace = subtract(raw, blank_trace) if blank_trace else raw
     # The integrator gets the raw trace, since a clipped apex is no longer flat after subtraction.
     manual = row.manual if method.manual_integration else ()
-    examined = IntegratedInjection(
+    injection = IntegratedInjection(
         integrated=integrate(raw, integration_of(method, trace), manual, blank_trace),
         recorded=(float(trace.time_min[0]), float(trace.time_min[-1])),
         channel=trace.channel,
@@ -65,7 +68,7 @@ def examine(
         second_look=_second_look(method, trace),
     )
     viscometer = method.capabilities.viscometer_channel if row.type == "sample" else None
-    return examined, trace, named_channel(viscometer, recording) if viscometer else None
+    return injection, trace, named_channel(viscometer, recording) if viscometer else None
 
 
 def _second_look(method: MethodSettings, trace: Trace) -> SecondLook:
@@ -82,9 +85,9 @@ _KINDS = {
 }
 
 
-def dumps(examined: Mapping[int, IntegratedInjection]) -> str:
-    """By position, as JSON that gives every number back exactly."""
-    return json.dumps(list(examined.items()), default=lambda o: {"kind": type(o).__name__, **vars(o)})
+def dumps(injections: Mapping[int, IntegratedInjection]) -> str:
+    """The injections are written by position, as JSON that gives every number back exactly."""
+    return json.dumps(list(injections.items()), default=lambda o: {"kind": type(o).__name__, **vars(o)})
 
 
 def loads(text: str) -> dict[int, IntegratedInjection]:

@@ -11,7 +11,7 @@ from analysis.core.units import same_unit
 from analysis.errors import Incomputable, InputError
 from analysis.injection.channels import Blanks, Read
 from analysis.injection.identification import Identified, Span, identify
-from analysis.injection.integration import IntegratedInjection, examine
+from analysis.injection.integration import IntegratedInjection, integrate_injection
 from analysis.injection.retention import NO_LADDER, Ladder, dead_time, ladder_of
 from analysis.injection.validity import usable
 from analysis.method.schema import Criterion, MethodSettings
@@ -105,7 +105,7 @@ class Measured:
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
-        """What cannot be computed inside is laid to this injection."""
+        """An Incomputable that is raised inside this block gets the injection's number in its message."""
         try:
             yield
         except Incomputable as why:
@@ -119,22 +119,25 @@ def measure(
     read: Read,
     blanks: Blanks,
     ladder: Ladder = NO_LADDER,
-    examined: IntegratedInjection | None = None,
+    preintegrated: IntegratedInjection | None = None,
 ) -> Measured:
-    """`examined` spares the reading and the integration, unless the trace itself is needed."""
+    """An injection is integrated and identified.
+
+    `preintegrated` spares the reading and the integration, unless the trace itself is needed.
+    """
     trace = viscosity = None
     criteria = method.suitability if row.type != "sample" else ()
     valleys = any(c.measure == "peak_to_valley" for c in criteria)
     keeps_trace = valleys or not method.capabilities.uses_peak_table
-    if examined is None or keeps_trace or any(c.start_min is not None for c in criteria):
+    if preintegrated is None or keeps_trace or any(c.start_min is not None for c in criteria):
         try:
-            examined, trace, viscosity = examine(method, position, row, read, blanks)
+            preintegrated, trace, viscosity = integrate_injection(method, position, row, read, blanks)
         except InputError as error:
             return Measured(position, row, error=str(error) or "The file cannot be read.")
-    identified = identify(method, examined.integrated, examined.recorded, ladder)
+    identified = identify(method, preintegrated.integrated, preintegrated.recorded, ladder)
     if row.type == "ladder":
         ladder = ladder_of(method, position, identified.found)
-        identified = identify(method, examined.integrated, examined.recorded, ladder)
+        identified = identify(method, preintegrated.integrated, preintegrated.recorded, ladder)
     baselines: dict[Criterion, Baseline | str] = {}
     for criterion in criteria:
         peak = identified.found.get(criterion.component or "")
@@ -143,7 +146,7 @@ def measure(
                 baselines[criterion] = _baseline(position, trace, criterion.start_min, criterion.end_min)
             elif criterion.measure == "signal_to_noise" and peak and peak.width_half:
                 half = method.noise_widths * peak.width_half / 2
-                blank = _blank(blanks, position, examined.unit)
+                blank = _blank(blanks, position, preintegrated.unit)
                 baselines[criterion] = _baseline(*blank, peak.rt_min - half, peak.rt_min + half)
         except InputError as error:
             baselines[criterion] = str(error)
@@ -154,9 +157,9 @@ def measure(
         baselines=baselines,
         ladder=ladder,
         dead_time_min=dead_time(method, identified.found),
-        trace=_without_spikes(trace, examined.integrated.spikes_min) if trace and keeps_trace else None,
+        trace=_without_spikes(trace, preintegrated.integrated.spikes_min) if trace and keeps_trace else None,
         viscosity=viscosity,
-        **vars(examined),
+        **vars(preintegrated),
     )
 
 

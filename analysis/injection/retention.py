@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from analysis.errors import Incomputable
-from analysis.injection.validity import damage
+from analysis.injection.validity import distorting_flag
 from analysis.method.schema import MethodSettings
 from analysis.results.calculation import step
 from analysis.results.output import Calculation
@@ -23,7 +23,7 @@ class Ladder:
     why: str | None = None  # why it gives no indices
 
     def index(self, rt_min: float) -> Calculation:
-        """Never extrapolated. The alkanes need not be consecutive."""
+        """The retention index is never extrapolated. The alkanes need not be consecutive."""
         for (z, early), (n, late) in self._pairs():
             if early <= rt_min <= late:
                 low, high = self._scale(early), self._scale(late)
@@ -41,7 +41,7 @@ class Ladder:
         )
 
     def time(self, index: float) -> float:
-        """The inverse of `index`."""
+        """The retention time at this index, which is the inverse of `index`."""
         for (z, early), (n, late) in self._pairs():
             if 100 * z <= index <= 100 * n:
                 low, high = self._scale(early), self._scale(late)
@@ -75,7 +75,7 @@ def ladder_of(method: MethodSettings, position: int, found: Mapping[str, Peak]) 
     alkanes = {c.name: c.carbon_number for c in method.components if c.carbon_number}
     if missing := [name for name in alkanes if name not in found]:
         return faulty(f"lacks {', '.join(missing)}")
-    if bad := [name for name in alkanes if damage(found[name])]:
+    if bad := [name for name in alkanes if distorting_flag(found[name])]:
         return faulty(f"has no true apex for {', '.join(bad)}")
     rungs = sorted((carbons, found[name].rt_min) for name, carbons in alkanes.items())
     if len(rungs) < 2 or any(early >= late for (_, early), (_, late) in pairwise(rungs)):

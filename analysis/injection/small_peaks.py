@@ -9,7 +9,10 @@ from analysis.results.output import Result
 
 
 def with_small_peaks(injection: Measured) -> Measured:
-    """As it would be without the minimum, but that no component loses the peak that it has."""
+    """The injection as it would be without the minimum area or height.
+
+    No component loses the peak that it has.
+    """
     sum_windows, injection = injection.integrated.sum_windows, with_sums_apart(injection)
     integrated, identified = injection.integrated, injection.identified
     peaks = sorted((*integrated.peaks, *integrated.too_small), key=lambda peak: peak.rt_min)
@@ -24,7 +27,7 @@ def with_small_peaks(injection: Measured) -> Measured:
 def recheck_with_small_peaks(
     results: Iterable[Result], without_minimum: Iterable[Result]
 ) -> Iterator[Result]:
-    """The results, of which none conforms that would otherwise fail."""
+    """A result that conforms is not evaluated if it fails with the peaks under the minimum area or height."""
     failing = {result_key(r): r for r in without_minimum if r.verdict == "out_of_specification"}
     for result in results:
         if result.verdict != "conforms" or not (other := failing.get(result_key(result))):
@@ -37,5 +40,5 @@ def recheck_with_small_peaks(
 
 
 def result_key(result: Result) -> tuple[str | None, ...]:
-    """What tells a result from the others of its run."""
+    """The key tells a result from the others of its run."""
     return result.sample, result.quantity, result.component, result.min, result.max

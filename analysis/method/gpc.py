@@ -105,7 +105,7 @@ class Gpc(Schema):
 
     @property
     def exponent(self) -> float | None:
-        """The a of Mv."""
+        """The Mark–Houwink exponent a that Mv uses."""
         return self.mv_exponent or (self.mark_houwink.sample_a if self.mark_houwink else None)
 
     @property

@@ -1,4 +1,4 @@
-"""How a method, or an analyst on one injection, steers the integrator."""
+"""These settings let a method, or an analyst on one injection, steer the integrator."""
 
 import math
 from typing import Any, Literal, Self

@@ -171,7 +171,10 @@ class Retention(Schema):
 
 
 class Criterion(Schema):
-    """Limits are text, since "0.50" and "0.5" round differently."""
+    """A criterion holds one suitability measure to its limits.
+
+    They are text, since "0.50" and "0.5" round differently.
+    """
 
     measure: Measure = Field(title="Measure")
     component: str | None = Field(None, title="Component")

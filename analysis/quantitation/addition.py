@@ -20,9 +20,9 @@ from analysis.quantitation.amounts import (
 )
 from analysis.quantitation.calibration import fitted
 from analysis.quantitation.curves import Curve, same_level
-from analysis.quantitation.outcomes import too_variable
+from analysis.quantitation.outcomes import variability_doubts
 from analysis.quantitation.responses import (
-    Worked,
+    CalculatedValue,
     as_injected,
     by_given_factor,
     found_response,
@@ -113,7 +113,7 @@ class StandardAddition(Amounts):
         if ratio is None:
             return Determination(None, flags=flags, doubts=doubts)
         assert component.correction_factor and found.value  # its peak is there, so it has an amount
-        amount = Worked(found.value, self.settings.unit, found.calculations)
+        amount = CalculatedValue(found.value, self.settings.unit, found.calculations)
         own = by_given_factor(component.correction_factor, ratio, amount, injection)
         return replace(found, value=own.value, calculations=own.steps, flags=flags, reading=None, alone=1)
 
@@ -126,13 +126,17 @@ class StandardAddition(Amounts):
         steps: list[Calculation] = []
         for i in (i for i in group if i.row.added.get(name) or not i.row.spiked):
             try:
-                x = as_injected(self.method, i, name, i.row.added[name]) if i.row.spiked else Worked(0.0)
+                x = (
+                    as_injected(self.method, i, name, i.row.added[name])
+                    if i.row.spiked
+                    else CalculatedValue(0.0)
+                )
                 y = (found_response if x.value else response)(self.method, i, name, component.neighbour)
             except Incomputable as why:
                 if i.row.excluded:
                     continue
                 raise Incomputable(i.blame(why)) from None
-            y = y or Worked(0.0)
+            y = y or CalculatedValue(0.0)
             points.append(
                 CalibrationPoint(
                     position=i.position, amount=x.value, response=y.value, excluded=i.row.excluded
@@ -180,7 +184,7 @@ class StandardAddition(Amounts):
         for level in sorted({same_level(point.amount) for point in points}):
             responses = {f"R{p.position}": p.response for p in points if same_level(p.amount) == level}
             limit = self.settings.injection_variability_percent
-            doubts += too_variable(
+            doubts += variability_doubts(
                 self.method, f"the responses at an addition of {level:g}", responses, limit, steps
             )
         return doubts

@@ -1,4 +1,4 @@
-"""From a concentration in the vial to an amount, a content, a share of the label claim or a recovery."""
+"""A concentration in the vial becomes an amount, a content, a share of the label claim or a recovery."""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -69,7 +69,7 @@ class Amounts(Technique):
 
     @abstractmethod
     def concentration(self, component: Component, injection: Measured) -> Determination:
-        """In the injected solution, in the method's unit."""
+        """The concentration is that in the injected solution, in the method's unit."""
 
     def quantities(self, injections: Sequence[Measured]) -> list[ResultKey]:
         plain = [i.row for i in injections if not i.row.spiked]
@@ -138,7 +138,7 @@ class Amounts(Technique):
         return name, formula, factor, inputs
 
     def _recovery(self, component: Component, spiked: Measured, found: Determination) -> Determination:
-        """What the sample held already comes from its unspiked injections, and is taken off."""
+        """The recovery leaves out what the sample held already, which comes from its unspiked injections."""
         assert found.value is not None
         unit, steps = self.settings.unit, list(found.calculations)
         plain = [i for i in self.samples if i.row.sample == spiked.row.sample and not i.row.spiked]
@@ -148,7 +148,7 @@ class Amounts(Technique):
                 own = self.concentration(component, other)
             doubts += tuple(f"In the unspiked injection {other.position}, {doubt}" for doubt in own.doubts)
             if own.value is not None:
-                steps += [*own.calculations, _carried(own.value, unit, other, spiked)]
+                steps += [*own.calculations, _at_spiked_strength(own.value, unit, other, spiked)]
                 natives[f"n{other.position}"] = steps[-1].value
         if natives and len(natives) < len(plain):
             raise Incomputable(f"{component.name} is detected in only some of the unspiked injections.")
@@ -167,7 +167,7 @@ class Amounts(Technique):
         )
 
 
-def _carried(concentration: float, unit: str, plain: Measured, spiked: Measured) -> Calculation:
+def _at_spiked_strength(concentration: float, unit: str, plain: Measured, spiked: Measured) -> Calculation:
     """An unspiked concentration, as it would be at the spiked solution's weight, volume and dilution."""
     one, two = plain.row, spiked.row
     formula, value = "c × d1 / d2", concentration * one.dilution / two.dilution

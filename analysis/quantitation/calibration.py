@@ -10,7 +10,7 @@ from analysis.injection.measurement import Measured
 from analysis.method.schema import MethodSettings
 from analysis.quantitation.curves import Curve, fit
 from analysis.quantitation.responses import (
-    Worked,
+    CalculatedValue,
     found_response,
     internal_standard,
     level,
@@ -28,7 +28,7 @@ class Calibrated:
     record: Calibration
     curve: Curve | None
 
-    def read(self, given: Worked, unit: str, position: int) -> Worked:
+    def read(self, given: CalculatedValue, unit: str, position: int) -> CalculatedValue:
         """The amount, in `unit`, that gives this response."""
         assert self.curve
         b0, b1, b2 = self.curve.b
@@ -64,7 +64,7 @@ def calibrate(
         excluded = exclusion(standard, component)
         try:
             x = level(method, standard, component)
-            y = (found_response if x.value else response)(method, standard, component) or Worked(0.0)
+            y = (found_response if x.value else response)(method, standard, component) or CalculatedValue(0.0)
         except Incomputable as why:
             if not excluded:
                 faults.append(standard.blame(why))

@@ -47,14 +47,14 @@ class Curve:
 
     @property
     def standard_errors(self) -> tuple[float, ...]:
-        """Of the coefficients; zero for an intercept that is not fitted."""
+        """The standard errors are those of the coefficients, and zero for an intercept that is not fitted."""
         errors = {
             p: (self.residual_sd or 0) * math.sqrt(self.inverse[i][i]) for i, p in enumerate(self.powers)
         }
         return tuple(errors.get(power, 0.0) for power in range(len(self.coefficients)))
 
     def variance(self, amount: float) -> float:
-        """Of the fitted response at this amount."""
+        """The variance of the fitted response at this amount."""
         terms = list(enumerate(Fraction(amount) ** power for power in self.powers))
         leverage = sum(a * b * self.inverse[i][j] for i, a in terms for j, b in terms)
         return (self.residual_sd or 0) ** 2 * float(leverage)
@@ -75,7 +75,7 @@ class Curve:
         return math.fsum(c * amount**power for power, c in enumerate(self.coefficients))
 
     def amount(self, response: float) -> float:
-        """The inverse, on the rising branch."""
+        """The amount that gives this response, on the curve's rising branch."""
         b0, b1, b2 = self.b
         if not b2:
             return (response - b0) / b1

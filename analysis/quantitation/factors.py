@@ -1,22 +1,25 @@
-"""What standards tell a peak profile: correction factors, and the response of a diluted reference."""
+"""Standards give a peak profile its correction factors, and the response of a diluted reference."""
 
 from collections.abc import Sequence
 
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
 from analysis.method.schema import Component, MethodSettings
-from analysis.quantitation.responses import Worked, found_response, injected, worked
+from analysis.quantitation.responses import CalculatedValue, found_response, injected, worked
 from analysis.results.calculation import mean_step, step
 
 
 def correction_factor(
     method: MethodSettings, component: Component, standards: Sequence[Measured]
-) -> Worked | None:
-    """f = 1 / relative response. None where factors are measured, and this has no standard or value."""
+) -> CalculatedValue | None:
+    """The factor f is 1 / relative response.
+
+    It is None where factors are measured, and the component has no standard or value.
+    """
     name, main = component.name, method.main
-    typed = Worked(component.correction_factor) if component.correction_factor else None
+    typed = CalculatedValue(component.correction_factor) if component.correction_factor else None
     if method.quantitation.correction_factors == "typed" or component.main:
-        return typed or Worked(1.0)
+        return typed or CalculatedValue(1.0)
     assert main
     steps, factors = [], {}
     for standard in (s for s in standards if s.row.amounts.get(name) and not s.row.percent_of_test):
@@ -41,8 +44,8 @@ def correction_factor(
     return worked(*steps) if steps else typed
 
 
-def whole_response(method: MethodSettings, references: Sequence[Measured]) -> Worked:
-    """What the main peak would give at the strength of the test solution."""
+def whole_response(method: MethodSettings, references: Sequence[Measured]) -> CalculatedValue:
+    """The response that the main peak would give at the strength of the test solution."""
     if not references:
         raise Incomputable("No standard gives its strength as a per cent of the test solution.")
     steps, wholes = [], {}

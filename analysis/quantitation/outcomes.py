@@ -17,7 +17,9 @@ _TRACE_SCATTER, _ASSAY_SCATTER = 0.3, 0.05
 
 @dataclass(frozen=True)
 class Outcome:
-    """A number; or no number and why; or neither, which is "not detected" or below the threshold."""
+    """An outcome is a number; or no number and why; or neither, which is "not detected" or below the
+    threshold.
+    """
 
     value: float | None = None
     why: str | None = None
@@ -76,7 +78,7 @@ def mean_of(name: str, parts: Mapping[str, Outcome], unit: str, steps: list[Calc
     return Outcome(mean.value, doubts=doubts, excuses=excuses)
 
 
-def far_apart(judge: Judge, of: str, values: Sequence[float], purity: bool) -> tuple[str, ...]:
+def disagreement_doubts(judge: Judge, of: str, values: Sequence[float], purity: bool) -> tuple[str, ...]:
     """A doubt if some values fail a limit, and they differ by more than ordinary scatter at that limit.
 
     A `purity` is a per cent of all peaks, whose scatter goes with what it lacks of 100.
@@ -98,7 +100,7 @@ def far_apart(judge: Judge, of: str, values: Sequence[float], purity: bool) -> t
     return (f"The {of} are far apart ({' and '.join(map(str, ends))}), and not all are within the limit.",)
 
 
-def too_variable(
+def variability_doubts(
     method: MethodSettings, of: str, values: Mapping[str, float], limit: str | None, steps: list[Calculation]
 ) -> tuple[str, ...]:
     """A doubt if the values spread more than the limit allows."""

@@ -11,7 +11,7 @@ from analysis.injection.measurement import Measured
 from analysis.injection.validity import usable
 from analysis.method.quantities import OF_ALL_IMPURITIES, Quantity, ResultKey
 from analysis.quantitation.factors import correction_factor, whole_response
-from analysis.quantitation.responses import Worked, worked
+from analysis.quantitation.responses import CalculatedValue, worked
 from analysis.quantitation.rules import PEAK_TABLE_SETTINGS
 from analysis.quantitation.screening import Screen, tolerance_min
 from analysis.quantitation.technique import Determination, Technique
@@ -28,7 +28,7 @@ class _Table:
     """One injection's peaks. Where one has no per cent, text says why."""
 
     peaks: dict[str, Peak] = field(default_factory=dict)
-    shares: dict[str, Worked | str] = field(default_factory=dict)
+    shares: dict[str, CalculatedValue | str] = field(default_factory=dict)
     why: str | None = None  # for all of them
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # about peaks that may be missing
@@ -54,7 +54,7 @@ class Profile(Technique):
         self._capabilities = method.capabilities
         self._named = self._capabilities.analytes
         self._standards = [i for i in self.injections if i.row.type == "standard" and not i.row.excluded]
-        self._factors: dict[str, Worked | None] = {}
+        self._factors: dict[str, CalculatedValue | None] = {}
         for component in method.components:
             try:
                 self._factors[component.name] = correction_factor(method, component, self._standards)
@@ -73,7 +73,7 @@ class Profile(Technique):
                 except Incomputable as why:
                     table.why = str(why)
             names = [*self._named, *sorted(seen, key=seen.__getitem__)]
-            self._reported[sample] = [name for name in names if self._above(name, own)]
+            self._reported[sample] = [name for name in names if self._is_above_threshold(name, own)]
 
     def quantities(self, injections: Sequence[Measured]) -> list[ResultKey]:
         reported = self._reported[injections[0].row.sample] if injections else []
@@ -89,7 +89,7 @@ class Profile(Technique):
         if table.why:
             raise Incomputable(table.why)
         if component is None:
-            return self._together(quantity, injection, table)
+            return self._total_or_largest(quantity, injection, table)
         # Impurities carry the injection's notes on their total, which normalisation lacks.
         notes, share = list(() if self._capabilities.relative_to_main else table.notes), None
         flags = injection.flags_of(component)
@@ -112,7 +112,7 @@ class Profile(Technique):
         found = Determination(value, share.steps, flags, tuple(notes), doubts, below, excuses=excuses)
         return replace(found, with_unreported=share.value)
 
-    def _together(self, quantity: Quantity, injection: Measured, table: _Table) -> Determination:
+    def _total_or_largest(self, quantity: Quantity, injection: Measured, table: _Table) -> Determination:
         """The total, or the largest impurity that has no limit of its own."""
         sample, total = injection.row.sample, quantity == "total_impurities_percent"
         limits = (*self.method.limits, *self.limits.get(sample or "", ()))
@@ -170,8 +170,12 @@ class Profile(Technique):
         values = [_known(share).value for name, share in table.shares.items() if name not in left_out]
         return [value for value in values if value > self._threshold or not total]
 
-    def _above(self, name: str, injections: Sequence[Measured]) -> bool:
-        """Decided once for the sample, so that a total is the sum of what is listed; and never rounded."""
+    def _is_above_threshold(self, name: str, injections: Sequence[Measured]) -> bool:
+        """A peak is above the threshold or not once for the sample, so that a total is the sum of what is
+        listed.
+
+        It is never rounded for this.
+        """
         preparations: dict[str | None, list[float]] = {}
         for injection in injections:
             share = self._tables[injection.position].shares.get(name)
@@ -227,12 +231,12 @@ class Profile(Technique):
         table.doubts += screen.doubts(model, percent(model), self._threshold)
         table.notes += [*screen.notes, *screen.left_out(percent, self._threshold)]
 
-    def _factor(self, name: str) -> Worked:
-        if factor := self._factors.get(name, Worked(1.0)):
+    def _factor(self, name: str) -> CalculatedValue:
+        if factor := self._factors.get(name, CalculatedValue(1.0)):
             return factor
         raise Incomputable(f"{name} has no correction factor: give it one, or its amount in a standard.")
 
-    def _against_sum(self, table: _Table, injection: Measured) -> tuple[Worked, Peak]:
+    def _against_sum(self, table: _Table, injection: Measured) -> tuple[CalculatedValue, Peak]:
         """The response that stands for 100 %, and a peak to take the shape of small ones from."""
         if not table.peaks:
             raise Incomputable("It has no peak.")
@@ -250,7 +254,7 @@ class Profile(Technique):
         largest = max(table.peaks.values(), key=lambda peak: peak.area)
         return worked(*steps, step(name, " + ".join(terms), total, unit, **inputs)), largest
 
-    def _against_reference(self, table: _Table, injection: Measured) -> tuple[Worked, Peak] | None:
+    def _against_reference(self, table: _Table, injection: Measured) -> tuple[CalculatedValue, Peak] | None:
         """A reference that bears a sample's name and preparation was diluted from it, and serves no other."""
         if not self._capabilities.against_reference:
             return None
@@ -279,7 +283,7 @@ class Profile(Technique):
 
 
 def _excuses(table: _Table, injection: Measured, names: Sequence[str]) -> tuple[str, ...]:
-    """For each of these peaks that may be a component which has drifted, that doubt."""
+    """Each of these peaks that may be a component which has drifted gives a doubt."""
     return tuple(
         doubt
         for name in names
@@ -288,14 +292,14 @@ def _excuses(table: _Table, injection: Measured, names: Sequence[str]) -> tuple[
     )
 
 
-def _known(share: Worked | str) -> Worked:
+def _known(share: CalculatedValue | str) -> CalculatedValue:
     if isinstance(share, str):
         raise Incomputable(share)
     return share
 
 
 def _name_unknowns(peaks: Sequence[Peak], main: Peak | None, seen: dict[str, float]) -> dict[str, Peak]:
-    """By relative retention, or by time without a main peak. `seen` gains the new ones."""
+    """Unknowns are named by relative retention, or by time without a main peak. `seen` gains the new ones."""
     scale, form = (main.rt_min, "Unknown at RRT {}") if main else (1.0, "Unknown at {} min")
     pairs = [
         (abs(peak.rt_min - place * scale), name, peak)

@@ -10,7 +10,7 @@ from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
 from analysis.method.quantities import OF_ALL_IMPURITIES, OF_DISTRIBUTION, Quantity, ResultKey
 from analysis.method.schema import Limit
-from analysis.quantitation.outcomes import Judge, Outcome, far_apart, mean_of, too_variable
+from analysis.quantitation.outcomes import Judge, Outcome, disagreement_doubts, mean_of, variability_doubts
 from analysis.quantitation.statistics import inverse_error, two_sided
 from analysis.quantitation.technique import Determination, Reading, Technique
 from analysis.results.calculation import step
@@ -40,7 +40,7 @@ def sample_results(technique: Technique, blocked: Mapping[int, str], reportable:
             if key[0] == "percent" and key in given and key not in offered:  # an unknown
                 its_limits = its_limits or wanted.get(("unspecified_percent", None), [])
             for low, high in [(limit.min, limit.max) for limit in its_limits] or [(None, None)]:
-                work = _Work(technique, key, blocked, Judge(method, low, high, reportable))
+                work = _ResultBuilder(technique, key, blocked, Judge(method, low, high, reportable))
                 yield work.result(sample, own, key in offered or key in given)
 
 
@@ -51,8 +51,8 @@ def _by_key(limits: Sequence[Limit]) -> dict[ResultKey, list[Limit]]:
     return grouped
 
 
-class _Work:
-    """One result in the making, gathering its steps and flags."""
+class _ResultBuilder:
+    """The builder makes one result, and gathers its steps and flags on the way."""
 
     def __init__(
         self, technique: Technique, key: ResultKey, blocked: Mapping[int, str], judge: Judge
@@ -145,7 +145,9 @@ class _Work:
         mean = self._held(mean, f"the injections of preparation {name}", _values(outcomes), limit)
         if self._judge(mean)[1] == "conforms":
             singles = [self._singles[symbol] for symbol in outcomes]
-            apart = far_apart(self._judge, f"injections of preparation {name}", singles, self._is_purity)
+            apart = disagreement_doubts(
+                self._judge, f"injections of preparation {name}", singles, self._is_purity
+            )
             mean = replace(mean, doubts=apart)
         reported, verdict = self._judge(mean)
         if mean.why and not mean.blocked:  # the lack of a mean must not hide an injection that fails
@@ -169,7 +171,9 @@ class _Work:
             return mean
         if limit and len(values) < 2:
             self._flags.append(f"The variability of {of} is not checked: there is only one.")
-        return replace(mean, doubts=mean.doubts + too_variable(self._method, of, values, limit, self._steps))
+        return replace(
+            mean, doubts=mean.doubts + variability_doubts(self._method, of, values, limit, self._steps)
+        )
 
     def _injection(self, injection: Measured) -> Outcome:
         """A blocked injection gives no value, but its steps stay for the reviewer to see."""

@@ -1,4 +1,4 @@
-"""What was put into a solution, and what it gave: the two axes of a curve."""
+"""A curve's two axes are what was put into a solution, and the response that it gave."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from analysis.results.output import Calculation
 
 
 @dataclass(frozen=True)
-class Worked:
+class CalculatedValue:
     """A number, with the steps that led to it if it was not simply read."""
 
     value: float
@@ -23,8 +23,8 @@ class Worked:
         return self.value, self.unit
 
 
-def worked(*steps: Calculation) -> Worked:
-    return Worked(steps[-1].value, steps[-1].unit, steps)
+def worked(*steps: Calculation) -> CalculatedValue:
+    return CalculatedValue(steps[-1].value, steps[-1].unit, steps)
 
 
 def conversion(unit: str) -> tuple[float, dict[str, tuple[float, str]]]:
@@ -35,11 +35,11 @@ def conversion(unit: str) -> tuple[float, dict[str, tuple[float, str]]]:
     return factor, {} if factor == 1 else {"k": (factor, f"mg/mL per {unit}")}
 
 
-def injected(method: MethodSettings, injection: Measured, component: str) -> Worked:
+def injected(method: MethodSettings, injection: Measured, component: str) -> CalculatedValue:
     """The concentration in the vial of a standard or control."""
     row, unit = injection.row, method.quantitation.unit
     if row.percent_of_test:
-        return Worked(row.percent_of_test, "%")
+        return CalculatedValue(row.percent_of_test, "%")
     amount, potency = row.amounts[component], row.potencies.get(component, 100.0)
     value = amount * (potency / 100) / row.dilution
     formula, inputs = "amount", {"amount": (amount, unit)}
@@ -48,17 +48,19 @@ def injected(method: MethodSettings, injection: Measured, component: str) -> Wor
         formula = "weight / volume / k" if k else "weight / volume"
         inputs = {"weight": (row.weight_mg, "mg"), "volume": (row.volume_ml, "mL"), **k}
     elif value == amount:
-        return Worked(value, unit)
+        return CalculatedValue(value, unit)
     name = f"Concentration of {component} in the {row.type}, injection {injection.position}"
     formula += " × (potency / 100) / dilution"
     return worked(step(name, formula, value, unit, **inputs, potency=(potency, "%"), dilution=row.dilution))
 
 
-def as_injected(method: MethodSettings, injection: Measured, component: str, amount: float) -> Worked:
+def as_injected(
+    method: MethodSettings, injection: Measured, component: str, amount: float
+) -> CalculatedValue:
     """An addition or an internal standard, after its potency. The row's dilution does not apply."""
     unit, potency = method.quantitation.unit, injection.row.potencies.get(component)
     if potency is None:
-        return Worked(amount, unit)
+        return CalculatedValue(amount, unit)
     name = f"{component} added, injection {injection.position}"
     inputs = {"amount": (amount, unit), "potency": (potency, "%")}
     return worked(step(name, "amount × potency / 100", amount * potency / 100, unit, **inputs))
@@ -70,7 +72,7 @@ def internal_standard(method: MethodSettings, component: str) -> str | None:
     return marker if marker and marker in method.capabilities.internal_standards else None
 
 
-def marker_amount(method: MethodSettings, injection: Measured, component: str) -> Worked:
+def internal_standard_amount(method: MethodSettings, injection: Measured, component: str) -> CalculatedValue:
     """The concentration of the component's internal standard."""
     named = method.component(component)
     assert named
@@ -79,23 +81,23 @@ def marker_amount(method: MethodSettings, injection: Measured, component: str) -
         raise Incomputable(f"The amount of the internal standard, {marker}, is not given.")
     # Against standards its potency cancels, and must: rows of samples seldom name its lot.
     if named.correction_factor is None:
-        return Worked(amount, method.quantitation.unit)
+        return CalculatedValue(amount, method.quantitation.unit)
     return as_injected(method, injection, marker, amount)
 
 
-def level(method: MethodSettings, standard: Measured, component: str) -> Worked:
+def level(method: MethodSettings, standard: Measured, component: str) -> CalculatedValue:
     """A standard's place on the axis of amounts: its concentration, or that over the internal standard's."""
     own = injected(method, standard, component)
     if not internal_standard(method, component):
         return own
-    marker = marker_amount(method, standard, component)
+    marker = internal_standard_amount(method, standard, component)
     name = f"Amount ratio, injection {standard.position}"
     return worked(*own.steps, step(name, "ci / cs", own.value / marker.value, ci=own.term, cs=marker.term))
 
 
 def response(
     method: MethodSettings, injection: Measured, component: str, over: str | None = None
-) -> Worked | None:
+) -> CalculatedValue | None:
     """The area or height, or its ratio to the peak `over` or to the internal standard. None: not detected."""
     of = method.quantitation.response
     over, unit = over or internal_standard(method, component), injection.unit_of(of)
@@ -107,14 +109,14 @@ def response(
         return None
     own = getattr(peak, of)
     if other is None:
-        return Worked(own, unit)
+        return CalculatedValue(own, unit)
     name, theirs = f"Ratio of {component} to {over}, injection {injection.position}", getattr(other, of)
     return worked(step(name, "Ai / As", own / theirs, Ai=(own, unit), As=(theirs, unit)))
 
 
 def found_response(
     method: MethodSettings, injection: Measured, component: str, over: str | None = None
-) -> Worked:
+) -> CalculatedValue:
     if found := response(method, injection, component, over):
         return found
     raise Incomputable(f"{component} was not found.")
@@ -124,8 +126,10 @@ def per(numerator: str, denominator: str) -> str:
     return f"{numerator} per {denominator}" if numerator and denominator else ""
 
 
-def by_given_factor(factor: float, ratio: Worked, marker: Worked, injection: Measured) -> Worked:
-    """mi = f′ (Ai / As) ms."""
+def by_given_factor(
+    factor: float, ratio: CalculatedValue, marker: CalculatedValue, injection: Measured
+) -> CalculatedValue:
+    """The concentration follows from a given factor: mi = f′ (Ai / As) ms."""
     name, value = f"Concentration c, injection {injection.position}", factor * ratio.value * marker.value
     found = step(name, "f × R × cs", value, marker.unit, f=factor, R=ratio.value, cs=marker.term)
     return worked(*marker.steps, *ratio.steps, found)

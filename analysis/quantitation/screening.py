@@ -1,4 +1,4 @@
-"""Which of an injection's peaks belong to the sample, and what could be hiding one."""
+"""Screening decides which of an injection's peaks belong to the sample, and what could be hiding one."""
 
 from collections.abc import Callable, Iterator, Sequence
 from statistics import median
@@ -15,12 +15,12 @@ _SAME_TIME = 0.005  # of the retention time, for peaks too narrow or fused to go
 
 
 def tolerance_min(peak: Peak) -> float:
-    """How far another injection's peak may lie from this one and be the same substance."""
+    """Another injection's peak may lie this far from the peak and be the same substance."""
     return max((peak.width_half or 0) / 2, _SAME_TIME * peak.rt_min)
 
 
 class Screen:
-    """One sample injection, against its blank and the other injections."""
+    """A screen holds one sample injection against its blank and the other injections."""
 
     def __init__(self, method: MethodSettings, injection: Measured, injections: Sequence[Measured]) -> None:
         self._method, self._injection, self._of = method, injection, method.quantitation.response
@@ -69,12 +69,15 @@ class Screen:
                     yield f"a peak of {percent(peak):.3g} % at {peak.rt_min:.3f} min {words}"
 
     def in_blank(self, peak: Peak) -> Iterator[str]:
-        if twin := self._twin(peak):
+        if twin := self._peak_in_blank(peak):
             share = 100 * getattr(twin, self._of) / getattr(peak, self._of)
             yield f"the blank has {share:.0f} % of the peak at {peak.rt_min:.3f} min; it counts in full"
 
     def doubts(self, model: Peak, percent: float, threshold: float) -> Iterator[str]:
-        """Why a peak could be missing. `model` is a peak of `percent`, shaped like small ones."""
+        """The doubts say why a peak could be missing.
+
+        `model` is a peak of `percent`, shaped like small ones.
+        """
         end = self._injection.recorded[1]
         usual = median(
             i.recorded[1] for i in self._others.values() if i.row.type in ("sample", "blank", "standard")
@@ -109,7 +112,7 @@ class Screen:
             return ()
         return peaks
 
-    def _twin(self, peak: Peak) -> Peak | None:
+    def _peak_in_blank(self, peak: Peak) -> Peak | None:
         """The blank's peak at this time, unless another peak of the sample lies nearer to it."""
         own = (*self._injection.integrated.peaks, *self._injection.integrated.inhibited)
         for twin in self._blank:
@@ -120,5 +123,5 @@ class Screen:
         return None
 
     def _is_blanks(self, peak: Peak) -> bool:
-        twin = self._twin(peak)
+        twin = self._peak_in_blank(peak)
         return twin is not None and getattr(peak, self._of) <= _LIKE_THE_BLANK * getattr(twin, self._of)

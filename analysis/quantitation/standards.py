@@ -17,7 +17,7 @@ from analysis.quantitation.amounts import (
     sample_columns,
 )
 from analysis.quantitation.calibration import Calibrated, calibrate, exclusion, restore
-from analysis.quantitation.responses import by_given_factor, marker_amount, response, worked
+from analysis.quantitation.responses import by_given_factor, internal_standard_amount, response, worked
 from analysis.quantitation.technique import Determination, Reading
 from analysis.results.calculation import step
 from analysis.sequence.brackets import around, injections_in_words
@@ -79,13 +79,13 @@ class ExternalStandard(Amounts):
         if given is None:
             return Determination(None, flags=flags, doubts=injection.doubts_of_absence(name))
         if component.correction_factor:
-            amount = marker_amount(self.method, injection, name)
+            amount = internal_standard_amount(self.method, injection, name)
             found = by_given_factor(component.correction_factor, given, amount, injection)
             return Determination(found.value, found.steps, flags)
         assert serving and serving.curve
         found = read = serving.read(given, "" if marker else unit, injection.position)
         if marker:
-            cs = marker_amount(self.method, injection, name)
+            cs = internal_standard_amount(self.method, injection, name)
             title = f"Concentration c, injection {injection.position}"
             found = worked(
                 *read.steps, step(title, "x × cs", read.value * cs.value, unit, x=read.value, cs=cs.term)

@@ -1,4 +1,4 @@
-"""What a curve's scatter says: confidence intervals, the intercept test, and limits of detection."""
+"""A curve's scatter gives confidence intervals, the intercept test, and limits of detection."""
 
 import math
 from collections.abc import Sequence
@@ -41,7 +41,7 @@ def inverse_error(curve: Curve, amount: float, replicates: int | None) -> Calcul
 
 
 def din_limits(curve: Curve, alpha: float, unit: str) -> list[Calculation]:
-    """DIN 32645 for an unweighted line and one measurement, with β = α."""
+    """The limits follow DIN 32645 for an unweighted line and one measurement, with β = α."""
     one, two = _student(curve.freedom, 1 - alpha), _student(curve.freedom, 1 - alpha / 2)
     at_zero = inverse_error(curve, 0, 1).value
     decision = one * at_zero
@@ -130,7 +130,10 @@ def _intercept_test(line: Curve) -> tuple[Calculation, float]:
 
 
 def _detection(record: Calibration, curve: Curve) -> list[Calculation]:
-    """ICH Q2. A weighted fit's residual deviation is not in response units; its intercept's error is."""
+    """The limits follow ICH Q2.
+
+    A weighted fit's residual deviation is not in response units; its intercept's error is.
+    """
     weighted, slope = record.weighting != "none", curve.coefficients[1]
     if not curve.residual_sd or not curve.spare_levels or slope <= 0:
         return []

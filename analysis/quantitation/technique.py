@@ -15,7 +15,7 @@ from analysis.results.output import Calculation, Calibration, CriterionResult, I
 
 @dataclass(frozen=True)
 class Reading:
-    """Where on a curve a value was read, for its confidence interval."""
+    """A reading says where on a curve a value was read, for its confidence interval."""
 
     curve: Curve
     amount: float  # negative where the curve was extended to zero response
@@ -63,7 +63,7 @@ class Technique(TechniqueRules):
         self.gpc: GpcCalibration | None = None
         self.prepare()
 
-    def described(self, injection: Measured, result: InjectionResult) -> InjectionResult:
+    def annotate_injection(self, injection: Measured, result: InjectionResult) -> InjectionResult:
         """The injection's record, with what the technique has to add."""
         return result
 
@@ -72,8 +72,11 @@ class Technique(TechniqueRules):
 
     @abstractmethod
     def quantities(self, injections: Sequence[Measured]) -> list[ResultKey]:
-        """What a sample with these injections is reported for, with limits or without."""
+        """A sample with these injections is reported for these quantities, with limits or without."""
 
     @abstractmethod
     def determine(self, quantity: Quantity, component: str | None, injection: Measured) -> Determination:
-        """Raises Incomputable rather than give a number that cannot be trusted."""
+        """One quantity is determined in one injection.
+
+        A number that cannot be trusted raises Incomputable.
+        """

@@ -1,1 +1,1 @@
-"""What a run stores: peaks, results and the steps of each calculation."""
+"""A run stores its peaks, its results and the steps of each calculation."""

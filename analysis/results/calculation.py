@@ -1,4 +1,4 @@
-"""Writing down a step of a calculation as it is made."""
+"""Each step of a calculation is written down as it is made."""
 
 import math
 from collections.abc import Mapping

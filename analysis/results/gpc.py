@@ -1,4 +1,4 @@
-"""What GPC adds to a sequence's result, as plain data. Add fields only with defaults.
+"""GPC adds this plain data to a sequence's result. Add fields only with defaults.
 
 Masses are in g/mol. Volumes are after the flow-marker correction; times are as recorded.
 """
@@ -21,7 +21,7 @@ class Fractions(Schema):
 
 
 class Distribution(Schema):
-    """Thinned for drawing, by rising mass."""
+    """A distribution is thinned for drawing, and ordered by rising mass."""
 
     mass: Numbers
     differential: Numbers  # dw/dlog10 M: its area against log10 M is 1
@@ -51,7 +51,7 @@ class GpcInjection(Schema):
 
 
 class SampledCurve(Schema):
-    """Over the calibrated range, by rising volume."""
+    """The curve is sampled over the calibrated range, by rising volume."""
 
     volume_ml: Numbers
     mass: Numbers
@@ -94,7 +94,10 @@ class Parameter(Schema):
 
 
 class DextranFit(Schema):
-    """All that is needed to use the fit again on its column. Positions are of the sequence that made it."""
+    """A dextran fit holds all that is needed to use it again on its column.
+
+    Positions are of the sequence that made it.
+    """
 
     form: str  # a key of LABELS
     parameters: tuple[Parameter, ...]
@@ -156,7 +159,9 @@ class Alternative(Schema):
 
 
 class GpcCalibration(Schema):
-    """Shared by the sequence's samples; only `Alternative.samples` holds anything of them."""
+    """A calibration is shared by the sequence's samples; only `Alternative.samples` holds anything
+    of them.
+    """
 
     kind: str  # the method's calibration
     why: str | None = None  # why it gives no masses

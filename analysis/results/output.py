@@ -1,4 +1,4 @@
-"""What processing a sequence gives. A stored run is this as JSON: add fields only with defaults.
+"""Processing a sequence gives these records. A stored run is this as JSON: add fields only with defaults.
 
 Injections are named by `position`, their place in the sequence table counted from 1.
 """

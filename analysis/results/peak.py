@@ -1,4 +1,4 @@
-"""What the integrator gives back."""
+"""The integrator gives back these peaks."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,8 @@ from analysis.core.trace import Window
 
 @dataclass(frozen=True)
 class Peak:
-    """Times and widths are in minutes, height in the signal's unit, area in that unit × seconds.
+    """A peak's times and widths are in minutes, its height in the signal's unit, and its area in that unit ×
+    seconds.
 
     What cannot be measured is None. A negative peak has a positive height and area, and `negative` set.
     """

@@ -1,1 +1,4 @@
-"""Why a pair of peaks is poorly resolved, and what would mend it. Advice never changes a result."""
+"""The advice says why a pair of peaks is poorly resolved, and what would mend it.
+
+It never changes a result.
+"""

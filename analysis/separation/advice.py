@@ -1,4 +1,4 @@
-"""What would bring a failing or marginal resolution up to its limit."""
+"""The advice says what would bring a failing or marginal resolution up to its limit."""
 
 import math
 from collections.abc import Iterator

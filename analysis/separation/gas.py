@@ -15,7 +15,7 @@ from analysis.core.units import mg_per_ml
 from analysis.errors import Incomputable
 from analysis.injection.conventions import retention_factor
 from analysis.injection.measurement import Measured
-from analysis.injection.validity import damage
+from analysis.injection.validity import distorting_flag
 from analysis.method.schema import MethodSettings
 from analysis.quantitation.responses import as_injected, injected
 from analysis.results.calculation import step
@@ -60,7 +60,9 @@ def flow(conditions: Conditions, column: ColumnSize, dead_time_min: float | None
 
 
 def _phase_ratio(column: ColumnSize, flows: Steps) -> Steps:
-    """VG / VL: from a capillary's bore and film, or a packed column's dead volume and liquid phase."""
+    """The phase ratio VG / VL comes from a capillary's bore and film, or a packed column's dead volume and
+    liquid phase.
+    """
     name = "Phase ratio β"
     if column.film_um and column.diameter_mm and column.film_um < column.diameter_mm * 500:
         radius, film = column.diameter_mm * 500, column.film_um
@@ -89,7 +91,7 @@ _IN_A_PROGRAMME = ("tR", "t′R", "k", "r")
 
 
 def retention(inputs: RunInputs, injection: InjectionResult) -> dict[str, Steps]:
-    """By component."""
+    """The retention quantities of an injection are given by component."""
     peaks, dead = _named(injection), injection.dead_time_min
     flows = flow(inputs.conditions, inputs.column, dead)
     table = {}
@@ -127,7 +129,7 @@ def retention(inputs: RunInputs, injection: InjectionResult) -> dict[str, Steps]
 
 
 def separation_numbers(method: MethodSettings, injection: InjectionResult) -> Iterator[Calculation]:
-    """Between each two alkanes that differ by one carbon."""
+    """A separation number is given between each two alkanes that differ by one carbon."""
     peaks = _named(injection)
     ladder = sorted(
         (c.carbon_number, c.name) for c in method.components if c.carbon_number and c.name in peaks
@@ -154,7 +156,7 @@ class _Standard:
 
 
 def detector(inputs: RunInputs, output: SequenceResult) -> dict[str, Steps]:
-    """By component, from the standards: relative response, sensitivity and detectability."""
+    """The standards give each component's relative response, sensitivity and detectability."""
     method = inputs.method
     standards = {c.name: list(_standards(inputs, output, c.name)) for c in method.components}
     table = {}
@@ -181,7 +183,7 @@ def _standards(inputs: RunInputs, output: SequenceResult, name: str) -> Iterator
                 amount = as_injected(method, measured, name, row.amounts[name]).value
             else:
                 amount = injected(method, measured, name).value
-            if amount > 0 and peak.area > 0 and not damage(peak):
+            if amount > 0 and peak.area > 0 and not distorting_flag(peak):
                 yield _Standard(injection.position, amount, peak)
 
 

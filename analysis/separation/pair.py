@@ -20,12 +20,14 @@ class Pair:
 
     @property
     def spacing(self) -> float:
-        """ΔtR / tR: the selectivity and retention terms together, which needs no dead time."""
+        """The spacing ΔtR / tR is the selectivity and retention terms together, and needs no dead time."""
         return 1 - self.first.peak.rt_min / self.second.peak.rt_min
 
     @property
     def plates(self) -> float:
-        """From the later peak's time and the pair's mean width, so that the terms multiply to Rs."""
+        """The plates come from the later peak's time and the pair's mean width, so that the terms multiply to
+        Rs.
+        """
         return (4 * self.resolution / self.spacing) ** 2
 
     @property
@@ -38,7 +40,10 @@ class Pair:
 
     @property
     def valley_over_height(self) -> float:
-        """Of the smaller peak; 0 where the signal comes back to the baseline."""
+        """The valley is given as a share of the smaller peak's height.
+
+        It is 0 where the signal comes back to the baseline.
+        """
         first, second = self.first.peak, self.second.peak
         valley = first.valley_after if first.valley_after and second.valley_before else 0
         return valley / min(first.height, second.height)
@@ -49,7 +54,10 @@ class Pair:
 
 
 def worst_pair(method: MethodSettings, result: SequenceResult, index: int) -> Pair | None:
-    """Of the method's criterion at `index`. None where no injection holds both peaks."""
+    """The worst pair is that of the method's criterion at `index`.
+
+    It is None where no injection holds both peaks.
+    """
     criterion, judged = method.suitability[index], result.suitability[index]
     positions = [observation.position for observation in judged.observations]
     pairs = (_pair(method, criterion, result.injections[position - 1]) for position in positions)

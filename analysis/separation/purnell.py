@@ -16,19 +16,19 @@ def terms(plates: float, alpha: float, k: float) -> tuple[float, float, float]:
 
 
 def lengthening(resolution: float, wanted: float) -> float:
-    """How many times the plates, and with them the column and the run time, must grow."""
+    """The plates, and with them the column and the run time, must grow by this factor."""
     return (wanted / resolution) ** 2
 
 
 def alpha_needed(resolution: float, plates: float, k: float) -> float | None:
-    """None where no selectivity is enough."""
+    """The selectivity that gives this resolution, or None where none is enough."""
     efficiency, _, retention = terms(plates, 1, k)
     term = resolution / (efficiency * retention)
     return 1 / (1 - term) if term < 1 else None
 
 
 def k_needed(resolution: float, plates: float, alpha: float) -> float | None:
-    """None where no retention is enough."""
+    """The retention factor that gives this resolution, or None where none is enough."""
     efficiency, selectivity, _ = terms(plates, alpha, 1)
     most = efficiency * selectivity
     return resolution / (most - resolution) if most > resolution else None
@@ -40,5 +40,7 @@ def overlap_percent(resolution: float) -> float:
 
 
 def drop_line_error_percent(valley_over_height: float) -> float | None:
-    """None above a valley of 0.75, where the loss is over 10 % and no longer well known."""
+    """The error of a drop line is None above a valley of 0.75, where the loss is over 10 % and no longer well
+    known.
+    """
     return float(np.interp(valley_over_height, _VALLEY, _LOSS)) if valley_over_height <= _VALLEY[-1] else None

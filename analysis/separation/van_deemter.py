@@ -42,7 +42,10 @@ class VanDeemter:
 
 
 def fit(flows: Sequence[float], heights: Sequence[float]) -> VanDeemter:
-    """Least squares. `flows` may be velocities or volume flows; the coefficients take their unit."""
+    """The curve is fitted by least squares.
+
+    `flows` may be velocities or volume flows; the coefficients take their unit.
+    """
     distinct = tuple(sorted(set(flows)))
     if len(distinct) < 3:
         raise InputError(f"The fit needs runs at three flows or more; these are at {len(distinct)}.")

@@ -1,10 +1,10 @@
-"""Which injections serve, and which enclose, another. All are named by position."""
+"""Brackets say which injections serve, and which enclose, another. All are named by position."""
 
 from collections.abc import Collection, Iterable
 
 
 def serving(candidates: Collection[int], position: int) -> int | None:
-    """The last at or before the position, or else the first after it."""
+    """The serving injection is the last at or before the position, or else the first after it."""
     return max((p for p in candidates if p <= position), default=min(candidates, default=None))
 
 

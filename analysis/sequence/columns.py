@@ -1,4 +1,4 @@
-"""Between a sequence table's columns and an Injection's fields."""
+"""A sequence table's columns are mapped to an Injection's fields, and back."""
 
 from collections.abc import Mapping
 from typing import Any

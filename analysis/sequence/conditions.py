@@ -1,4 +1,7 @@
-"""How a sequence was run, and on what column. These describe a run and never change a result."""
+"""Conditions say how a sequence was run, and on what column.
+
+They describe a run and never change a result.
+"""
 
 from typing import Literal
 

@@ -1,1 +1,1 @@
-"""Reading what was stored, and computing a stored run again."""
+"""What was stored is read here, and a stored run is computed again."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from analysis.checks.method import Method
 from analysis.errors import InputError
 from analysis.injection.channels import Blanks
-from analysis.injection.integration import IntegratedInjection, examine
+from analysis.injection.integration import IntegratedInjection, integrate_injection
 from analysis.method.integration import Algorithm
 from analysis.results.output import InjectionResult, NamedPeak, SequenceResult
 from analysis.results.peak import Peak
@@ -60,18 +60,22 @@ def compare_run(
     inputs = inputs.model_copy(update={"method": with_algorithm(inputs.method, algorithm)})
     read = inputs.reader(load)
     blanks = Blanks(inputs.method, inputs.injections, read)
-    examined: dict[int, IntegratedInjection] = {}
+    preintegrated: dict[int, IntegratedInjection] = {}
     compared: list[InjectionComparison] = []
     for row, old in zip(inputs.injections, stored.injections, strict=True):
         if not may_go_on(len(compared)):
             return RunComparison(tuple(compared), None)
         try:
-            new = examined[old.position] = examine(inputs.method, old.position, row, read, blanks)[0]
+            new = preintegrated[old.position] = integrate_injection(
+                inputs.method, old.position, row, read, blanks
+            )[0]
         except InputError as error:
             compared.append(InjectionComparison(old, error=str(error)))
         else:
             compared.append(InjectionComparison(old, pair_peaks(old.peaks, new.integrated.peaks)))
-    return RunComparison(tuple(compared), inputs.compute(load, examined=examined, check_table=False))
+    return RunComparison(
+        tuple(compared), inputs.compute(load, preintegrated=preintegrated, check_table=False)
+    )
 
 
 def pair_peaks(old: Sequence[NamedPeak], new: Sequence[Peak]) -> tuple[PeakPair, ...]:

@@ -1,4 +1,7 @@
-"""All that a run's numbers depend on. A stored run keeps this as JSON: add fields only with defaults."""
+"""A run's inputs are all that its numbers depend on.
+
+A stored run keeps them as JSON: add fields only with defaults.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -8,10 +11,10 @@ from analysis.checks.method import Method
 from analysis.core.schema import Schema
 from analysis.core.trace import Recording
 from analysis.errors import InputError
-from analysis.evaluation.manual_results import TypedEntry, evaluate
+from analysis.evaluation.manual_results import ManualResult, evaluate
 from analysis.formats import read
 from analysis.injection.channels import Blanks, Read
-from analysis.injection.integration import IntegratedInjection, examine
+from analysis.injection.integration import IntegratedInjection, integrate_injection
 from analysis.method.schema import Limit
 from analysis.process import process
 from analysis.results.gpc import DextranFit
@@ -30,7 +33,7 @@ class RunInputs(Schema):
     limits: dict[str, tuple[Limit, ...]] = {}  # each sample's specification
     stored: tuple[Calibration, ...] = ()  # from an earlier run, for components without standards here
     stored_fit: DextranFit | None = None  # from an earlier run, for a dextran sequence without standards
-    typed: tuple[TypedEntry, ...] = ()  # a worksheet has these, and no injections
+    typed: tuple[ManualResult, ...] = ()  # a worksheet has these, and no injections
     conditions: Conditions = Conditions()
     column: ColumnSize = ColumnSize()
 
@@ -42,24 +45,30 @@ class RunInputs(Schema):
         return recording
 
     @property
-    def divisible(self) -> bool:
-        """Whether `examine` saves `compute` any work. GPC needs every trace to the end."""
+    def can_be_split(self) -> bool:
+        """A run can be split if `integrate_injections` saves `compute` any work.
+
+        GPC needs every trace to the end.
+        """
         return not self.typed and self.method.capabilities.uses_peak_table
 
-    def examine(self, load: Load, positions: Iterable[int]) -> dict[int, IntegratedInjection]:
-        """A share of the work, for `compute`. An injection that fails is left for it to explain."""
+    def integrate_injections(self, load: Load, positions: Iterable[int]) -> dict[int, IntegratedInjection]:
+        """These injections are integrated beforehand, for `compute`.
+
+        One that fails is left for it to explain.
+        """
         recording = self.reader(load)
         blanks, done = Blanks(self.method, self.injections, recording), {}
         for at in positions:
             with suppress(InputError):
-                done[at] = examine(self.method, at, self.injections[at - 1], recording, blanks)[0]
+                done[at] = integrate_injection(self.method, at, self.injections[at - 1], recording, blanks)[0]
         return done
 
     def compute(
         self,
         load: Load,
         progress: Callable[[int], None] | None = None,
-        examined: Mapping[int, IntegratedInjection] | None = None,
+        preintegrated: Mapping[int, IntegratedInjection] | None = None,
         *,
         check_table: bool = True,
     ) -> SequenceResult:
@@ -74,7 +83,7 @@ class RunInputs(Schema):
             stored=self.stored,
             stored_fit=self.stored_fit,
             progress=progress,
-            examined=examined,
+            preintegrated=preintegrated,
             check_table=check_table,
         )
 

@@ -1,4 +1,4 @@
-"""Noise, drift, and what a blank holds."""
+"""These measures judge noise, drift, and what a blank holds."""
 
 from dataclasses import replace
 from statistics import fmean
@@ -54,7 +54,7 @@ def _baseline_noise(evidence: Evidence) -> Finding:
         name = f"Peak-to-peak noise, drift removed, {_window(baseline)}"
         return [step(name, "h", baseline.noise, unit, h=(baseline.noise, unit))]
 
-    return each(evidence.designated("blank", "suitability", "standard"), noise)
+    return each(evidence.selected_injections("blank", "suitability", "standard"), noise)
 
 
 @measure("baseline_drift", needs=("max", *_WINDOW), takes=SELECTION)
@@ -64,12 +64,12 @@ def _baseline_drift(evidence: Evidence) -> Finding:
         name = f"Drift, {_window(baseline)}"
         return [step(name, "|slope|", abs(baseline.drift), unit, slope=(baseline.drift, unit))]
 
-    return each(evidence.designated("blank", "suitability", "standard"), drift)
+    return each(evidence.selected_injections("blank", "suitability", "standard"), drift)
 
 
 @measure("carry_over", needs=("component", "max"), takes=("solution", "injections"))
 def _carry_over(evidence: Evidence) -> Finding:
-    """Each blank against the lowest standard, at the time where the standards show the component."""
+    """Each blank is held against the lowest standard, at the time where the standards show the component."""
     method, name, of = evidence.method, evidence.component, evidence.method.quantitation.response
     component = method.component(name)
     assert component
@@ -100,7 +100,7 @@ def _carry_over(evidence: Evidence) -> Finding:
             step("Carry-over", "100 × Rb / R", value, "%", Rb=(response, unit), R=(reference.value, unit))
         ]
 
-    finding = each(evidence.designated("blank"), share, [reference])
+    finding = each(evidence.selected_injections("blank"), share, [reference])
     return replace(finding, unaccounted=unaccounted)
 
 

@@ -1,4 +1,4 @@
-"""Holding each criterion's measure to its limits."""
+"""Each criterion's measure is held to its limits."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -84,11 +84,11 @@ def _find(evidence: Evidence) -> tuple[Finding, float | None]:
         return finding, None
     low, high = criterion.min, finding.max or criterion.max
 
-    def standing(value: float) -> tuple[bool, float]:
+    def margin(value: float) -> tuple[bool, float]:
         margins = ([value - float(low)] if low else []) + ([float(high) - value] if high else [])
         return _compare(evidence, finding, value).passed, min(margins)
 
-    return finding, min(finding.values, key=standing)
+    return finding, min(finding.values, key=margin)
 
 
 def _compare(evidence: Evidence, finding: Finding, value: float | None) -> Comparison:

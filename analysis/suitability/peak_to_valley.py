@@ -10,8 +10,8 @@ from analysis.results.calculation import step
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
 from analysis.suitability.registry import LIMITS, SELECTION, Evidence, Finding, each, measure
-from analysis.suitability.shape import partner
-from analysis.suitability.valley import touch, valley_between
+from analysis.suitability.shape import other_peak
+from analysis.suitability.valley import are_adjacent, valley_between
 
 _NAME = "Peak-to-valley ratio"
 
@@ -19,7 +19,7 @@ _NAME = "Peak-to-valley ratio"
 @measure("peak_to_valley", needs=("component",), takes=(*LIMITS, *SELECTION, "other"))
 def _peak_to_valley(evidence: Evidence) -> Finding:
     if evidence.method.integration.algorithm == FIRST_ALGORITHM:
-        return each(evidence.designated(), lambda injection: _from_drop_line(evidence, injection))
+        return each(evidence.selected_injections(), lambda injection: _from_drop_line(evidence, injection))
     in_noise = set()
 
     def from_trace(injection: Measured) -> list[Calculation]:
@@ -47,7 +47,7 @@ def _peak_to_valley(evidence: Evidence) -> Finding:
         name = f"{_NAME}, at least: the valley is within the noise hn"
         return [step(name, "Hp / hn", height / valley.noise, Hp=(height, unit), hn=(valley.noise, unit))]
 
-    finding = each(evidence.designated(), from_trace)
+    finding = each(evidence.selected_injections(), from_trace)
     measured = [o.value for o in finding.observations if o.value is not None and o.position not in in_noise]
     if measured and evidence.criterion.max is None:
         return replace(finding, values=measured)
@@ -59,8 +59,8 @@ def _pair(evidence: Evidence, injection: Measured) -> tuple[Peak, Peak]:
     peaks, peak = injection.integrated.peaks, injection.peak(evidence.component)
     index = peaks.index(peak)
     before, after = peaks[max(index - 1, 0) : index], peaks[index + 1 : index + 2]
-    follows = after and (not before or (touch(peak, after[0]) and not touch(peak, before[0])))
-    other = usable(after[0]) if follows and not evidence.criterion.other else partner(evidence, injection)
+    follows = after and (not before or (are_adjacent(peak, after[0]) and not are_adjacent(peak, before[0])))
+    other = usable(after[0]) if follows and not evidence.criterion.other else other_peak(evidence, injection)
     _require_neighbours(evidence, injection, peak, other)
     if peak.negative != other.negative:
         raise Incomputable("A peak and a negative peak have no valley between them.")
@@ -80,7 +80,7 @@ def _from_drop_line(evidence: Evidence, injection: Measured) -> list[Calculation
     if not evidence.criterion.other and not peak.valley_before and peak.valley_after and peaks[index + 1 :]:
         other = peaks[index + 1]
     else:
-        other = partner(evidence, injection)
+        other = other_peak(evidence, injection)
     _require_neighbours(evidence, injection, peak, other)
     smaller = min(peak, other, key=lambda p: p.height)
     valley = (

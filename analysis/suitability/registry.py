@@ -1,12 +1,12 @@
-"""What a measure is given, what it gives back, and how it is registered."""
+"""A measure is registered here. It is given Evidence, and gives back a Finding."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from analysis.errors import Incomputable, Lacking
+from analysis.errors import Incomputable, MissingInjections
 from analysis.injection.measurement import Measured
 from analysis.method.schema import Criterion, Measure, MethodSettings
-from analysis.quantitation.responses import Worked, found_response
+from analysis.quantitation.responses import CalculatedValue, found_response
 from analysis.quantitation.technique import Technique
 from analysis.results.output import Calculation, Observation, Unaccounted
 from analysis.results.peak import Peak
@@ -17,7 +17,7 @@ SELECTION = ("on", "solution", "injections")
 
 @dataclass(frozen=True)
 class Evidence:
-    """What one criterion is judged on."""
+    """Evidence is what one criterion is judged on."""
 
     method: MethodSettings
     criterion: Criterion
@@ -28,7 +28,7 @@ class Evidence:
     def component(self) -> str:
         return self.criterion.component or ""
 
-    def designated(self, *types: str, least: int = 1) -> list[Measured]:
+    def selected_injections(self, *types: str, least: int = 1) -> list[Measured]:
         """All injections of the criterion's own type, or of the first of `types` that the sequence has."""
         criterion, pool = self.criterion, self.injections
         types = (criterion.on,) if criterion.on else types or ("suitability", "standard")
@@ -37,9 +37,9 @@ class Evidence:
         chosen = next(filter(None, ([i for i in pool if i.row.type == kind] for kind in types)), [])
         if not chosen:
             named = f" named {criterion.solution}" if criterion.solution else ""
-            raise Lacking(f"The sequence has no {' or '.join(types)} injection{named}.")
+            raise MissingInjections(f"The sequence has no {' or '.join(types)} injection{named}.")
         if len(chosen) < (needed := max(least, criterion.injections or 0)):
-            raise Lacking(f"It needs {needed} injections, and there are {len(chosen)}.")
+            raise MissingInjections(f"It needs {needed} injections, and there are {len(chosen)}.")
         return chosen
 
     def peak(self, injection: Measured) -> Peak:
@@ -47,8 +47,10 @@ class Evidence:
         with injection.blamed():
             return injection.peak(self.component)
 
-    def response(self, injection: Measured) -> Worked:
-        """As the technique takes it: a ratio, if the component has an internal standard."""
+    def response(self, injection: Measured) -> CalculatedValue:
+        """The response is taken as the technique takes it: a ratio, if the component has an internal
+        standard.
+        """
         with injection.blamed():
             return found_response(self.method, injection, self.component)
 
@@ -100,15 +102,13 @@ _PerInjection = Callable[[Evidence, Measured], Sequence[Calculation]]  # the las
 def peak_measure(
     name: Measure, *, takes: tuple[str, ...] = (), setting: str | None = None
 ) -> Callable[[_PerInjection], _PerInjection]:
-    """Register a measure of a component's peak, which every designated injection must meet."""
+    """This decorator registers a measure of a component's peak, which every selected injection must meet."""
 
     def register(compute: _PerInjection) -> _PerInjection:
-        def on_designated(evidence: Evidence) -> Finding:
-            return each(evidence.designated(), lambda injection: compute(evidence, injection))
+        def on_selected(evidence: Evidence) -> Finding:
+            return each(evidence.selected_injections(), lambda injection: compute(evidence, injection))
 
-        measure(name, needs=("component",), takes=(*LIMITS, *SELECTION, *takes), setting=setting)(
-            on_designated
-        )
+        measure(name, needs=("component",), takes=(*LIMITS, *SELECTION, *takes), setting=setting)(on_selected)
         return compute
 
     return register

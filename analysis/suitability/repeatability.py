@@ -1,4 +1,4 @@
-"""Relative standard deviation over all the designated injections: none is ever picked or dropped."""
+"""A relative standard deviation is over all the selected injections: none is ever picked or dropped."""
 
 import math
 from dataclasses import replace
@@ -48,7 +48,7 @@ def _injections_needed(evidence: Evidence) -> int:
 
 
 def _rsd(evidence: Evidence, of: str, least: int) -> Finding:
-    injections = evidence.designated(least=least)
+    injections = evidence.selected_injections(least=least)
     rows = [injection.row for injection in injections]
     levels = {
         row.amounts[evidence.component] / row.dilution for row in rows if evidence.component in row.amounts

@@ -1,4 +1,4 @@
-"""Retention, absolute and relative."""
+"""These measures judge retention, absolute and relative."""
 
 from analysis.errors import Incomputable
 from analysis.injection import conventions
@@ -7,7 +7,7 @@ from analysis.results.calculation import step
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
 from analysis.suitability.registry import Evidence, peak_measure
-from analysis.suitability.shape import partner
+from analysis.suitability.shape import other_peak
 
 
 @peak_measure("retention_time")
@@ -31,7 +31,7 @@ def _retention_factor(evidence: Evidence, injection: Measured) -> list[Calculati
 
 @peak_measure("selectivity", takes=("other",), setting="dead_time_min")
 def _selectivity(evidence: Evidence, injection: Measured) -> list[Calculation]:
-    pair = injection.peak(evidence.component), partner(evidence, injection)
+    pair = injection.peak(evidence.component), other_peak(evidence, injection)
     first, second = sorted(pair, key=lambda peak: peak.rt_min)
     k1, k2 = _factor("k1", injection, first), _factor("k2", injection, second)
     return [k1, k2, step("Selectivity α", "k2 / k1", k2.value / k1.value, k1=k1.value, k2=k2.value)]

@@ -1,4 +1,4 @@
-"""Efficiency, symmetry and separation of a peak."""
+"""These measures judge the efficiency, symmetry and separation of a peak."""
 
 from analysis.errors import Incomputable
 from analysis.injection import conventions
@@ -10,7 +10,7 @@ from analysis.results.peak import Peak
 from analysis.suitability.registry import Evidence, peak_measure
 
 
-def partner(evidence: Evidence, injection: Measured) -> Peak:
+def other_peak(evidence: Evidence, injection: Measured) -> Peak:
     """The peak that the criterion names as `other`, or else the one before the component's."""
     if evidence.criterion.other:
         return injection.peak(evidence.criterion.other)
@@ -38,7 +38,7 @@ def _plate_height(evidence: Evidence, injection: Measured) -> list[Calculation]:
 @peak_measure("resolution", takes=("other",))
 def _resolution(evidence: Evidence, injection: Measured) -> list[Calculation]:
     peak = injection.peak(evidence.component)
-    return [conventions.resolution(evidence.method, partner(evidence, injection), peak)]
+    return [conventions.resolution(evidence.method, other_peak(evidence, injection), peak)]
 
 
 @peak_measure("tailing")

@@ -1,4 +1,4 @@
-"""Checks on the calibration and on the sequence as a whole."""
+"""These measures judge the calibration, and the sequence as a whole."""
 
 import math
 from collections.abc import Sequence
@@ -91,7 +91,9 @@ def _control_recovery(evidence: Evidence) -> Finding:
         ]
 
     known = [i for i in evidence.injections if i.row.amounts.get(name)]
-    return replace(each(replace(evidence, injections=known).designated("control"), recovery), encloses=True)
+    return replace(
+        each(replace(evidence, injections=known).selected_injections("control"), recovery), encloses=True
+    )
 
 
 @measure("r_squared", needs=("component", "min"))
@@ -112,7 +114,9 @@ def _r_squared(evidence: Evidence) -> Finding:
 
 @measure("flagged_peaks", needs=("flag", "max"), takes=("component",))
 def _flagged_peaks(evidence: Evidence) -> Finding:
-    """Makes a flag fatal: counts it on the components' peaks in every injection but the blanks."""
+    """This measure makes a flag fatal: it counts it on the components' peaks in every injection but the
+    blanks.
+    """
     names = [evidence.component] if evidence.component else [c.name for c in evidence.method.components]
     counts = {}
     for injection in evidence.injections:
@@ -129,7 +133,7 @@ def _flagged_peaks(evidence: Evidence) -> Finding:
 
 
 def _flags(evidence: Evidence, injection: Measured, component: str) -> tuple[str, ...]:
-    """The peak's own, and those that reading its amount adds."""
+    """The flags are the peak's own, and those that reading its amount adds."""
     flags = injection.flags_of(component)
     if injection.row.type in ("sample", "control") and evidence.method.capabilities.uses_peak_table:
         with suppress(Incomputable):

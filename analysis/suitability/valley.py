@@ -28,7 +28,7 @@ class Valley:
         return self.peak_height / max(self.valley_height, self.noise)
 
 
-def touch(one: Peak, other: Peak) -> bool:
+def are_adjacent(one: Peak, other: Peak) -> bool:
     """Whether two peaks share a limit, or one rides on the other."""
     return one.start_min <= other.end_min and other.start_min <= one.end_min
 

@@ -46,7 +46,7 @@ class _Fit:
 
     @property
     def bend(self) -> int:
-        """For a parabola: 1 if it clearly sags, −1 if it clearly arches, and else 0."""
+        """A parabola's bend is 1 if it clearly sags, −1 if it clearly arches, and else 0."""
         square = float(self.curve.deriv(2)(0)) / 2
         return int(np.sign(square)) if abs(square) > _CLEAR * self.error(np.array([0, 0, 1.0])) else 0
 
@@ -108,7 +108,7 @@ class Surroundings:
         return None
 
     def _kink(self, sides: list[Points]) -> float:
-        """How much the slope falls where a front and a tail would meet. A baseline has no such kink."""
+        """The kink is how much the slope falls where a front and a tail would meet. A baseline has none."""
         before, after = (self._simplest_fit(side) for side in sides)
         ends = self.time[[side[0] for side in sides]]
         gap = before.curve(ends) - after.curve(ends)
@@ -129,7 +129,10 @@ class Surroundings:
         return self._free[times < limits[0]][::-1], self._free[times > limits[1]]
 
     def _sides(self, limits: Window) -> list[Points]:
-        """On each side, as many free points as lie within the limits; no sides, if one has too few."""
+        """Each side has as many free points as lie within the limits.
+
+        There are no sides if one has too few.
+        """
         count = max(round(max(limits[1] - limits[0], _SIDE * self._wide) / self.step), _BLOCKS)
         sides = [points[:count] for points in self._outside(limits)]
         return sides if min(map(len, sides)) >= _BLOCKS else []
@@ -145,7 +148,7 @@ class Surroundings:
         return _Fit(curve, times, max(scatter, self._noise / np.sqrt(size)))
 
     def _continued(self, side: Points, time_min: float) -> Array:
-        """How low one side may go on under the peaks, allowing for its error at this time."""
+        """One side may go on this low under the peaks, allowing for its error at this time."""
         while self._fit(side, 2).scatter > self._noise and len(side) >= 2 * _BLOCKS:
             side = side[: len(side) // 2]
         fit, end = self._simplest_fit(side), self.time[side[0]]

@@ -31,7 +31,7 @@ _PARTS_PER_WORKER = 5  # so that all end at about the same time, and a worker th
 def split_job(job: Job, inputs: RunInputs, workers: int) -> int:
     """Create the job's parts and return their number, which is 0 unless parts would save time."""
     total = len(inputs.injections)
-    if workers < 2 or total < SMALLEST_JOB or not inputs.divisible:
+    if workers < 2 or total < SMALLEST_JOB or not inputs.can_be_split:
         return 0
     count = min(total // SMALLEST_PART, workers * _PARTS_PER_WORKER)
     Job.objects.filter(pk=job.pk).update(inputs=_seal(inputs.model_dump_json(), job.pk, "inputs"))
@@ -56,7 +56,7 @@ def integrate_part(job: Job, part: Part, load: Load) -> str:
         return ""
     inputs = load_stored(RunInputs, text)
     positions = range(max(part.first, 1), min(part.last, len(inputs.injections)) + 1)
-    return _seal(integration.dumps(inputs.examine(load, positions)), job.pk, _digest(text))
+    return _seal(integration.dumps(inputs.integrate_injections(load, positions)), job.pk, _digest(text))
 
 
 def collect_injections(job: UUID, inputs_json: str) -> dict[int, integration.IntegratedInjection]:

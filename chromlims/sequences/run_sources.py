@@ -11,7 +11,7 @@ from analysis.checks import method as engine
 from analysis.checks.method import Method
 from analysis.checks.sequence import check_sequence
 from analysis.core.schema import explain
-from analysis.evaluation.manual_results import TypedEntry
+from analysis.evaluation.manual_results import ManualResult
 from analysis.sequence.columns import column_of, fields_from_columns
 from analysis.sequence.conditions import ColumnSize, Conditions
 from analysis.sequence.table import LOT_FIELDS
@@ -250,7 +250,7 @@ class WorksheetSources(RunSources):
 
     def inputs(self) -> RunInputs:
         entries = [
-            TypedEntry.model_validate(
+            ManualResult.model_validate(
                 {name: getattr(typed.test.test, name) for name in ("name", "unit", "requirement")}
                 | {name: getattr(typed.test.test, name) or None for name in ("min", "max")}
                 | {name: getattr(typed, name) for name in ("values", "observation", "complies")}

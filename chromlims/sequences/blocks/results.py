@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from analysis.core.limits import describe_limits
-from analysis.evaluation.manual_results import TypedEntry
+from analysis.evaluation.manual_results import ManualResult
 from analysis.results.output import Calculation, CriterionResult, Interval, Result
 from chromlims.web.formatting import NO_VALUE, format_number, format_trimmed, with_unit
 from reports.blocks import Block, Cell, Section, Table, Text
@@ -51,7 +51,7 @@ def format_interval(interval: Interval, unit: str = "") -> str:
 
 
 def results_table(
-    results: Sequence[Result], samples: Mapping[str, Cell], typed: Iterable[TypedEntry] = ()
+    results: Sequence[Result], samples: Mapping[str, Cell], typed: Iterable[ManualResult] = ()
 ) -> Table:
     requirements: dict[str | None, str] = {entry.name: entry.requirement for entry in typed}
     any_replicates = any(len(r.preparations) > 1 for r in results)  # or else the notes need the room

@@ -5,7 +5,7 @@ from statistics import fmean
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.injection.validity import damage
+from analysis.injection.validity import distorting_flag
 from analysis.separation import van_deemter
 from chromlims.lab.models import Column
 from chromlims.sequences.models import Run
@@ -24,7 +24,7 @@ def _plate_counts(run: Run, component: str) -> list[float]:
         peaks = [named for named in injection.peaks if component in ("", named.component)]
         chosen = max(peaks, key=lambda named: named.peak.area, default=None)
         if chosen and chosen.plates and injection.type != "blank" and not injection.excluded:
-            counts += [] if damage(chosen.peak) else [chosen.plates]
+            counts += [] if distorting_flag(chosen.peak) else [chosen.plates]
     return counts
 
 

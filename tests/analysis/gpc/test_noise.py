@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from analysis.gpc.averages import tenth, tenth_sensitivity
 from analysis.gpc.curves import PolynomialCurve
-from analysis.gpc.noise import replayed
+from analysis.gpc.noise import baseline_slices
 from analysis.gpc.simulate import Polymer
 from analysis.gpc.slices import Slices
 from tests.analysis.bench import near, row_for, shot
@@ -39,7 +39,7 @@ def test_a_replayed_cosine_has_the_amplitude_that_a_chord_leaves():
     """Midway between points d to either side, the chord leaves 1 − cos ωd of the wave."""
     time, omega, d = (np.arange(4000) + 0.5) / 200, 2 * math.pi / 5, 1.5
     blank = np.cos(omega * time) + 3 * time
-    rows = replayed(time, blank, np.array([29.995, 30.005]), [(30 - d, 30 - d), (30 + d, 30 + d)])
+    rows = baseline_slices(time, blank, np.array([29.995, 30.005]), [(30 - d, 30 - d), (30 + d, 30 + d)])
     assert math.sqrt(np.mean(rows**2)) == near((1 - math.cos(omega * d)) / math.sqrt(2), 1e-3)
 
 

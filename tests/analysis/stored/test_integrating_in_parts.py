@@ -1,11 +1,11 @@
-"""Injections examined beforehand, in any shares, give the very output of one piece."""
+"""Injections that are integrated beforehand, in any shares, give the very output of one piece."""
 
 import hashlib
 
 import pytest
 
 from analysis.core.trace import Trace
-from analysis.injection import integration as examined
+from analysis.injection import integration
 from analysis.simulation.chromatograms import to_csv
 from analysis.stored.inputs import RunInputs
 from tests.analysis.bench import DRUG, clipped, method, sample, shot, standard, trace
@@ -64,14 +64,16 @@ def test_shares_give_the_output_of_one_piece(name):
     for size in (1, 2):
         done = {}
         for start in range(0, len(files), size):
-            share = inputs.examine(files.get, range(1, len(files) + 1)[start : start + size])
-            carried = examined.loads(examined.dumps(share))
+            share = inputs.integrate_injections(files.get, range(1, len(files) + 1)[start : start + size])
+            carried = integration.loads(integration.dumps(share))
             assert repr(carried) == repr(share)  # the types too
             done |= carried
-        assert inputs.compute(files.get, examined=done).model_dump_json() == whole.model_dump_json()
-    assert inputs.divisible == (name != "GPC")
+        assert inputs.compute(files.get, preintegrated=done).model_dump_json() == whole.model_dump_json()
+    assert inputs.can_be_split == (name != "GPC")
 
 
 def test_what_was_examined_is_not_read_again():
     inputs, files = case("ladders")
-    assert inputs.compute({}.__getitem__, examined=inputs.examine(files.get, range(1, 6))).results
+    assert inputs.compute(
+        {}.__getitem__, preintegrated=inputs.integrate_injections(files.get, range(1, 6))
+    ).results
