@@ -173,18 +173,13 @@ class _Problem:
             last = [power] * 4 + ([1.0, 0.0] if self._offset else [0.0])
             return np.vstack([np.hstack([-jacobian, ones]), np.hstack([jacobian, ones]), -slopes, last])
 
-        def bound(z: Array) -> float:
-            return float(z[n])
-
-        def bound_gradient(z: Array) -> Array:
-            return np.asarray(np.eye(n + 1)[n])
-
-        found = minimize(
-            bound,
+        # SciPy's stubs allow only a scalar constraint in a dict, and this one is a vector.
+        found = minimize(  # type: ignore[call-overload]
+            lambda z: z[n],
             np.append(start, np.abs(self.residuals(start)).max()),
-            jac=bound_gradient,
+            jac=lambda z: np.eye(n + 1)[n],
             method="SLSQP",
-            constraints=[{"type": "ineq", "fun": slack, "jac": slack_jacobian}],
+            constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
             options={"maxiter": self._most_iterations, "ftol": 1e-10},
         )
         return np.asarray(found.x[:n])
