@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from statistics import median
 
 import numpy as np
@@ -28,12 +29,10 @@ _NO_BLANK = 0.05  # a "blank" with this share of the sample's largest peak holds
 _ROUGHNESS = 0.1  # of a peak's height. A lower feature on its top is noise, which grows with the signal
 _BLURRED = 1.35  # × the width of a taller feature at the same place
 _OVERSIZED = 1.4  # × its feature's area: such a peak holds baseline
-_OVERSIZED_FUSED = 2.5  # likewise beside a peak of like height, where a tangent cuts much of the feature off
-_OVERSIZED_IN_VALLEY = 1.25  # likewise, of the feature with what a valley cuts off it
-_UNDER_TANGENT = 0.65  # × a valley's height × the feature's length: what the tangent from there cuts off
+_CUT_BY_VALLEY = 1.7  # × a fused feature's area: the peak's, of which a tangent from the valley cuts much off
 _UNCONFIRMED = 2.0  # a standard's peak that has no feature may be this many times too large
 _UNCONFIRMED_WIDE = 100.0  # likewise if it is wider than any peak, when it may be nearly all baseline
-_FUSED = 2.2  # widths between two apexes
+_FUSED = 3.5  # widths between two apexes
 
 
 class Accounts:
@@ -71,9 +70,9 @@ class Accounts:
                 continue
             own, usual = _own_feature(injection, peak), self._nearest_width(peak.rt_min)[1]
             if own and own.width_min <= self._widest(own.rt_min):
-                most = (_OVERSIZED_FUSED if _is_fused(injection, own) else _OVERSIZED) * own.area
-                if peak.area > max(most, _OVERSIZED_IN_VALLEY * _with_valley(own, peak)):
-                    table.shrink(peak, own)
+                whole = _CUT_BY_VALLEY * own.area if _is_fused(injection, own) else own.area
+                if peak.area > max(_OVERSIZED * own.area, whole):
+                    table.shrink(peak, replace(own, area=whole))
             elif not name and (is_blank or peak.area > 60 * peak.height * _BASELINE_WIDTHS * usual):
                 table.shrink(peak, None)
             elif name and not own and injection.row.type == "standard":
@@ -175,16 +174,10 @@ def _own_feature(injection: Measured, peak: Peak) -> Feature | None:
     return max(alike, key=lambda feature: feature.area, default=None)
 
 
-def _with_valley(feature: Feature, peak: Peak) -> float:
-    """The feature's area, with the part under its tangent where that rises to the peak's valley."""
-    valley = max(peak.valley_before or 0, peak.valley_after or 0) if "V" in peak.code else 0
-    return feature.area + 60 * _UNDER_TANGENT * valley * (feature.end_min - feature.start_min)
-
-
 def _is_fused(injection: Measured, feature: Feature) -> bool:
     return any(
         abs(other.rt_min - feature.rt_min) > feature.width_min / 2
-        and 1 / 3 < other.height / feature.height < 3
+        and 1 / 3 < other.height / feature.height < 30
         for other in injection.second_look.near(feature.rt_min, _FUSED * feature.width_min)
     )
 

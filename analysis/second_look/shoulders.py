@@ -40,7 +40,8 @@ _PROOF_NEAR, _NEAR = (
     5.2,
 )  # within this distance, most of a peak lies under the steep flank
 # A peak further out tilts a window's baseline, and a false shoulder beside the large peak makes up for that.
-_SURE_GAIN, _TILTING_REACH = 5, 4.5
+_SURE_GAIN, _APART_IF_UNSURE = 12, 2.8
+_DOUBTFUL_GAIN, _TILTING_REACH = 5, 4.5
 _SIZING = ((60, 2), (400, 4))
 
 
@@ -104,7 +105,7 @@ def _shoulders(windows: Array, places: Array, least_height: float, bumps: Array)
     )
     real = proof | (proof_near & (np.abs(distances) < _NEAR)) | (sizing & shown)
     real &= (np.abs(fits.apexes) < 1.2) & (fits.sigmas < _WIDEST) & ~fits.steps
-    real &= np.abs(distances) > _APART
+    real &= np.abs(distances) > np.where(gains > _SURE_GAIN, _APART, _APART_IF_UNSURE)
     real &= fits.heights > np.maximum(_LEAST_SHARE * fits.beneath, 0.15)
     if not real.any():
         return []
@@ -124,7 +125,7 @@ def _merged(rows: Array, misfits: Array, gains: Array) -> list[list[float]]:
     merged: list[list[float]] = []
     for best in (-gains).argsort():
         further = [(other[0] - rows[best, 0]) * np.sign(rows[best, 0]) for other in merged]
-        reach = _APART if gains[best] > _SURE_GAIN else _TILTING_REACH
+        reach = _APART if gains[best] > _DOUBTFUL_GAIN else _TILTING_REACH
         if not any(-_APART <= distance <= reach for distance in further):
             as_good = (np.abs(rows[:, 0] - rows[best, 0]) < 1) & (misfits < 2 * misfits[best] + 3)
             merged.append(np.median(rows[as_good], axis=0).tolist())

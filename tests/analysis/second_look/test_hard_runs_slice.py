@@ -37,7 +37,12 @@ def test_a_named_impurity_that_a_disturbance_cuts_or_hides_gives_no_pass(seed):
     assert judged(disturbed_run(seed), "v2").impure.verdict != "conforms"
 
 
-@pytest.mark.parametrize("seed", [20152, 20896, 20897])
+@pytest.mark.parametrize("seed", [26776, 26847])
+def test_a_standard_whose_drop_line_stands_on_a_wave_gives_no_pass(seed):
+    assert judged(hard_run(seed), "v2").impure.verdict != "conforms"
+
+
+@pytest.mark.parametrize("seed", [20152, 20896, 20897, 26533])
 def test_a_valley_in_the_standard_or_a_rider_further_out_holds_no_clean_sample(seed):
     assert not judged(hard_run(seed), "v2").clean.unaccounted
 
