@@ -53,12 +53,14 @@ def notable_events_section(first: int, last: int) -> Section:
         events = [event for event in events if event not in own]
         numbers: list[int] = []
         for event in own:
-            found = list(span.filter(event=event).reverse().values_list("number", flat=True)[: MAX_COUNT + 1])
-            if found:
-                times = f"over {MAX_COUNT}" if len(found) > MAX_COUNT else str(len(found))
+            event_numbers = list(
+                span.filter(event=event).reverse().values_list("number", flat=True)[: MAX_COUNT + 1]
+            )
+            if event_numbers:
+                times = f"over {MAX_COUNT}" if len(event_numbers) > MAX_COUNT else str(len(event_numbers))
                 event_link = _trail_link(Entry(event=event).event_label, first, last, event=event)
                 rows.append(["" if numbers else title, event_link, times])
-                numbers += found
+                numbers += event_numbers
         if numbers:
             shown = Entry.objects.filter(number__in=sorted(numbers)[-_MAX_ENTRIES:]).reverse()
             heading = f"{title}: the latest {_MAX_ENTRIES}" if len(numbers) > _MAX_ENTRIES else title

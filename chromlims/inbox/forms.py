@@ -42,7 +42,7 @@ class AssignmentForm(forms.Form):
             )
         }
         self.fields["target"].choices = [("", "")] + [  # type: ignore[attr-defined]
-            (key, f"{t}: {t.name or t.about}" if isinstance(t, Sequence) else f"A new sequence of {t}")
+            (key, f"{t}: {t.name or t.description}" if isinstance(t, Sequence) else f"A new sequence of {t}")
             for key, t in self.targets.items()
         ]
 

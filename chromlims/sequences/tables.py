@@ -29,7 +29,7 @@ class SequenceFilter(filters.FilterSet):
 class SequenceTable(ListTable):
     number = tables.Column("Sequence", linkify=True)
     name = tables.Column()
-    about = tables.Column("Method", order_by="method_version__method__name")
+    about = tables.Column("Method", accessor="description", order_by="method_version__method__name")
     instrument = tables.Column()
     column = tables.Column()
     injected = tables.Column("Injections")

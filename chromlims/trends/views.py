@@ -24,7 +24,7 @@ def trend_chart(request: Request) -> HttpResponse:
     tests = {series.test_key(test): test for test in series.numeric_tests(filters)}
     groups = {
         "Suitability": sorted(
-            ((key, found.title) for key, found in criteria.items()), key=lambda pair: pair[1]
+            ((key, criterion.title) for key, criterion in criteria.items()), key=lambda pair: pair[1]
         ),
         "Results": [(key, f"{test.version.product}: {test}") for key, test in tests.items()],
     }

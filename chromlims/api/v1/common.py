@@ -129,16 +129,19 @@ def paginate(
     rows = rows.filter(pk__gt=int(query.cursor), **{lookups.get(n, n): v for n, v in filters.items()})
 
     def read() -> dict[str, Any]:
-        found = list(rows.order_by("pk")[: query.limit + 1])
-        check(shown := found[: query.limit])
-        return {"items": [show(row) for row in shown], "next": str(shown[-1].pk) if found != shown else None}
+        fetched = list(rows.order_by("pk")[: query.limit + 1])
+        check(shown := fetched[: query.limit])
+        return {
+            "items": [show(row) for row in shown],
+            "next": str(shown[-1].pk) if fetched != shown else None,
+        }
 
     return trail.read_consistent(read)
 
 
 def get_or_404(rows: QuerySet[_M], pk: Any) -> _M:
-    if found := rows.filter(pk=pk).first():
-        return found
+    if record := rows.filter(pk=pk).first():
+        return record
     raise Http404(f"There is no {rows.model._meta.verbose_name} {pk}.")
 
 

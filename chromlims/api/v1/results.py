@@ -98,8 +98,17 @@ def _results() -> QuerySet[models.Result]:
 
 def _supporting_records(result: models.Result) -> list[Record]:
     """Return the records that say whose result this is, what its limits are, and why it counts."""
-    found = [result.finding, result.finding.investigation] if hasattr(result, "finding") else []
-    return [result, result.test, result.test.test, result.test.sample, result.run.sequence, *found]
+    investigation_records = (
+        [result.finding, result.finding.investigation] if hasattr(result, "finding") else []
+    )
+    return [
+        result,
+        result.test,
+        result.test.test,
+        result.test.sample,
+        result.run.sequence,
+        *investigation_records,
+    ]
 
 
 def _require_final_results_intact(results: list[Any]) -> None:

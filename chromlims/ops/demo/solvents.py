@@ -75,9 +75,11 @@ class Solvents:
         self.product = bench.product(Product(name="Lactose", grade="Spray-dried", code="L-200"), tests)
 
     def _solution(self, file: str, ug_ml: Mapping[str, float], injected: float, row: Row) -> Vial:
-        held = {"Methane": 10, _MARKER: _MARKER_UG_ML, **ug_ml}
+        concentrations = {"Methane": 10, _MARKER: _MARKER_UG_ML, **ug_ml}
         return _vial(
-            file, {_TIMES[name]: _AREA_PER_UG_ML[name] * c * injected for name, c in held.items()}, row
+            file,
+            {_TIMES[name]: _AREA_PER_UG_ML[name] * c * injected for name, c in concentrations.items()},
+            row,
         )
 
     def sequence(self, sample: Sample, per_cent: Mapping[str, float], name: str = "") -> Sequence:

@@ -46,7 +46,7 @@ class ReadersJobTable(JobTable):
         sequence = ("sequence", "name", "...")
 
     def render_name(self, value: Sequence) -> str:
-        return value.name or value.about
+        return value.name or value.description
 
 
 class AnalystsJobTable(ReadersJobTable):

@@ -53,30 +53,30 @@ def integration() -> Iterator[Item]:
     signal = baseline() + 100 * gaussian(TIME, 1.501) + 50 * np.exp(1 - z - np.exp(-z))
     signal += 40 * (gaussian(TIME, 4.5) + gaussian(TIME, 4.7))
     run = Run(row("suitability", csv(signal)), suitability=[{"measure": "tailing", "component": "Drug"}])
-    found = run.peaks
-    yield check_text("Peaks found", "4", "as simulated", lambda: str(len(found())))
+    peaks = run.peaks
+    yield check_text("Peaks found", "4", "as simulated", lambda: str(len(peaks())))
     yield check_number(
-        "Retention time", 1.501, "min", "as simulated", lambda: found()[0].rt_min, within=0.002
+        "Retention time", 1.501, "min", "as simulated", lambda: peaks()[0].rt_min, within=0.002
     )
-    yield check_number("Height", 100, "mAU", "as simulated", lambda: found()[0].height, percent=0.2)
-    yield check_number("Area", _AREA, "mAU·s", "H σ √(2π)", lambda: found()[0].area, percent=0.2)
+    yield check_number("Height", 100, "mAU", "as simulated", lambda: peaks()[0].height, percent=0.2)
+    yield check_number("Area", _AREA, "mAU·s", "H σ √(2π)", lambda: peaks()[0].area, percent=0.2)
     width = 0.05 * _HALF_WIDTH
     yield check_number(
-        "Width at half height", width, "min", "σ √(8 ln 2)", lambda: found()[0].width_half, percent=0.5
+        "Width at half height", width, "min", "σ √(8 ln 2)", lambda: peaks()[0].width_half, percent=0.5
     )
-    yield check_number("Tailing of a Gaussian", 1, "", "symmetry", lambda: found()[0].tailing, within=0.02)
+    yield check_number("Tailing of a Gaussian", 1, "", "symmetry", lambda: peaks()[0].tailing, within=0.02)
     tailing, source = 5.725 / 3.496, "(1.748 + 3.977) / (2 × 1.748)"
     judged = run.criterion
     yield check_number(
         "Tailing of a tailing peak", tailing, "", source, lambda: judged("tailing").value, within=0.02
     )
     area, source = 50 * math.e * 3, "H e × 3 s"
-    yield check_number("Area of a tailing peak", area, "mAU·s", source, lambda: found()[1].area, percent=0.2)
+    yield check_number("Area of a tailing peak", area, "mAU·s", source, lambda: peaks()[1].area, percent=0.2)
     source = "H σ √(2π), by symmetry"
     yield check_number(
-        "Area at a drop line", 0.4 * _AREA, "mAU·s", source, lambda: found()[2].area, percent=0.5
+        "Area at a drop line", 0.4 * _AREA, "mAU·s", source, lambda: peaks()[2].area, percent=0.5
     )
-    ends = [point for peak in found() for point in (*peak.baseline, (peak.end_min, None))]
+    ends = [point for peak in peaks() for point in (*peak.baseline, (peak.end_min, None))]
     drawn = Series("Baselines found", [t for t, _ in ends], [y for _, y in ends], colour="red")
     yield Chart("Simulated peaks", "Time (min)", "Signal (mAU)", [line_series("Signal", signal), drawn])
 

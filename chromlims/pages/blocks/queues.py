@@ -50,7 +50,7 @@ def _sequence_queue(title: str, *states: State) -> Section:
         title,
         ["Sequence", "Name or method", "Analyst", "State"],
         in_states.order_by("pk"),
-        lambda s: [link(s), s.name or s.about, s.analyst.name, sequence_status(s)],
+        lambda s: [link(s), s.name or s.description, s.analyst.name, sequence_status(s)],
     )
 
 

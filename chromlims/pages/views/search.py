@@ -63,7 +63,7 @@ def _find_matches(text: str) -> list[_MatchGroup]:
             "Sequences",
             "sequences:sequences",
             sequences.select_related("method_version__method", "sample"),
-            lambda s: s.name or s.about,
+            lambda s: s.name or s.description,
             sequence_status,
         ),
         _MatchGroup(

@@ -233,13 +233,13 @@ def gpc_sections(run: Run, sample: str | None = None) -> list[Block]:
         return []
     shown = [i for i in output.injections if i.type == "sample" and sample in (None, i.sample)]
     body = [block for i in shown for block in distribution_section(run, i, folded=len(shown) > 3)]
-    found = {
+    distributions = {
         injection_name(i): i.gpc.distribution
         for i in shown
         if i.gpc and i.gpc.distribution and not i.excluded
     }
-    if len(found) > 1:
-        body[:0] = gpc_charts.overlay_charts(found)[:1]
+    if len(distributions) > 1:
+        body[:0] = gpc_charts.overlay_charts(distributions)[:1]
     lots = reverse("sequences:overlay", args=[run.sequence.version.method_id])
     body.append(Text("Overlay lots from other sequences", link=lots, printed=False))
     calibration = Section("GPC calibration", _calibration_blocks(output.gpc, [i.position for i in shown]))

@@ -92,7 +92,7 @@ class Sequence(Record):
         return self.method_version
 
     @property
-    def about(self) -> str:
+    def description(self) -> str:
         return str(self.method_version or f"Typed results of {self.sample}")
 
     def display_values(self, field: models.Field) -> dict[str, Any]:

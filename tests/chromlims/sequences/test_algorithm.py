@@ -213,7 +213,7 @@ def test_a_new_method_starts_with_the_newest(bench, as_user, query):
 def test_a_new_rule_stops_saving_and_processing_in_words(bench, assay, as_user, monkeypatch):
     sequence = assay.sequence({assay.sample("L-1"): 99.6})
     monkeypatch.setattr(
-        method_checks, "method_faults", lambda _: [(("components", 0, "main"), "A new rule.")]
+        method_checks, "_method_faults", lambda _: [(("components", 0, "main"), "A new rule.")]
     )
     client, before = as_user(bench.analyst), trail.history(sequence).count()
     fault = "Components 1, main: A new rule."
