@@ -20,11 +20,11 @@ from analysis.quantitation.reportable import sample_results
 from analysis.results.gpc import DextranFit
 from analysis.results.output import Calibration, CriterionResult, Result, SequenceResult
 from analysis.results.software import running_software
-from analysis.second_look.verdicts import held_back
 from analysis.sequence.brackets import serving
 from analysis.sequence.table import Injection
 from analysis.suitability import judge
 from analysis.techniques import technique_of
+from analysis.unaccounted.verdicts import held_back
 
 __all__ = ["process"]
 

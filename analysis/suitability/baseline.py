@@ -13,9 +13,9 @@ from analysis.peaks.sums import sum_window_at
 from analysis.quantitation.responses import injected
 from analysis.results.calculation import mean_step, step
 from analysis.results.output import HIDING_PLACES, Calculation, Unaccounted
-from analysis.second_look.accounting import Accounts
-from analysis.second_look.wording import in_words
 from analysis.suitability.registry import SELECTION, Evidence, Finding, each, measure, peak_measure
+from analysis.unaccounted.accounting import Accounts
+from analysis.unaccounted.wording import in_words
 
 _WINDOW = ("start_min", "end_min")
 

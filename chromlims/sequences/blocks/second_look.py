@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from analysis.second_look.wording import ADVICE, in_words
+from analysis.unaccounted.wording import ADVICE, in_words
 from chromlims.errors import Refused
 from chromlims.sequences.blocks import charts
 from chromlims.sequences.blocks.results import component_label

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from analysis.results.output import InjectionResult
-from analysis.second_look.wording import in_words
+from analysis.unaccounted.wording import in_words
 from chromlims.errors import Refused
 from chromlims.roles import READERS, Role
 from chromlims.sequences import services

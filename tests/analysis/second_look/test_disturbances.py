@@ -8,11 +8,11 @@ from analysis.checks.method import Method
 from analysis.core.trace import Recording, Trace
 from analysis.injection.measurement import Measured
 from analysis.process import process
-from analysis.second_look.amended_table import AmendedTable
 from analysis.second_look.disturbances import find_disturbances
 from analysis.second_look.features import Feature, Outline
 from analysis.second_look.search import look_at
 from analysis.sequence.table import Injection
+from analysis.unaccounted.amended_table import AmendedTable
 
 TIME = np.arange(0, 10, 1 / 300)
 SIGMA = 0.04

@@ -12,10 +12,10 @@ from analysis.injection.measurement import Measured
 from analysis.injection.sums import with_sums_apart
 from analysis.method.schema import MethodSettings
 from analysis.results.peak import Peak
-from analysis.second_look.amended_table import AmendedTable, Reconsidered, is_own
 from analysis.second_look.disturbances import Disturbances, find_disturbances
 from analysis.second_look.features import Feature
 from analysis.sequence.brackets import serving
+from analysis.unaccounted.amended_table import AmendedTable, Reconsidered, is_own
 
 # Widths are in multiples of the method's own peaks at that time.
 _WIDEST = 2.5  # a wider feature is a hump or a wave

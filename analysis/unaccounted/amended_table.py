@@ -185,7 +185,7 @@ class AmendedTable:
     def _minor_peaks_in_main_sum(self) -> list[Peak]:
         """The small peaks that a sum adds to the main peak, where no limit on impurities would see them."""
         main = self._method.main
-        if self._method.quantitation.technique != "impurities" or self._injection.row.type != "sample":
+        if not self._method.capabilities.relative_to_main or self._injection.row.type != "sample":
             return []
         inside = [peak for peak in self._peaks if main and self.name_of_sum(peak) == main]
         least = _MINOR_IN_A_SUM * sum(peak.area for peak in inside)

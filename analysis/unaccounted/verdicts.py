@@ -12,8 +12,8 @@ from analysis.injection.measurement import Measured
 from analysis.injection.small_peaks import result_key, with_small_peaks
 from analysis.method.schema import MethodSettings
 from analysis.results.output import HIDING_PLACES, Result, Unaccounted
-from analysis.second_look.accounting import Accounts, Reconsidered
-from analysis.second_look.wording import in_words
+from analysis.unaccounted.accounting import Accounts, Reconsidered
+from analysis.unaccounted.wording import in_words
 
 _MOST_PLACES = 3  # that one result names
 _WORTH_A_NOTE = 1.25  # × the reported value
