@@ -26,6 +26,7 @@ _BEND_REACH = 0.85  # widths: a bend this near to a peak's apex spoils it
 _LEAST_OFFSET = 0.5  # of a found peak's height: with a greater offset, its baseline may cut through it
 _CUT_BY_OFFSET = 2.0  # and it may then be this many times as tall
 
+_WHOLE = 0.88  # a bump within this factor of the method's width has lost little to its tangent
 _PEAKS_OWN = 1.5  # × a feature's height: a lesser bend near it is its own
 _FLANKS_OWN = 10  # × the height that could hide on a large peak's flank: likewise
 _APART = 0.6  # widths between the apexes of two peaks
@@ -82,7 +83,8 @@ def find_disturbances(
             search = _Search(look, width, widest)
             if blank and blank.outline.is_searchable:
                 search.hold_against(_Search(blank, width, widest))
-            features += [peak for peak in search.peaks if np.interp(peak.rt_min, times, within) > 0]
+            peaks = (peak for peak in search.peaks if np.interp(peak.rt_min, times, within) > 0)
+            features += [peak for peak in peaks if not _has_whole_bump(look, peak, width)]
             bends[within] = search.greatest_near(search.unexplained, _BEND_REACH)[within]
             offsets[within] = search.offsets[within]
     return Disturbances(tuple(features), times, widths_min, bends, offsets)
@@ -174,6 +176,16 @@ class _Search:
 
     def _points(self, widths: float) -> int:
         return round(widths * HALF_WIDTH * self._bends.sigma_points)
+
+
+def _has_whole_bump(look: SecondLook, peak: Feature, width_min: float) -> bool:
+    """Whether a bump of full width is there. A bump that a disturbance cuts down is narrow."""
+    return any(
+        bump.width_min > _WHOLE * width_min
+        and _WHOLE * bump.width_min < width_min
+        and bump.height > peak.height / 2
+        for bump in look.near(peak.rt_min, width_min / 4)
+    )
 
 
 def _is_twin(peak: Feature, in_blank: Feature) -> bool:

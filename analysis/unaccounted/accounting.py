@@ -15,12 +15,13 @@ from analysis.results.peak import Peak
 from analysis.second_look.disturbances import Disturbances, find_disturbances
 from analysis.second_look.features import Feature
 from analysis.sequence.brackets import serving
-from analysis.unaccounted.amended_table import AmendedTable, Reconsidered, is_own
+from analysis.unaccounted.amended_table import AmendedTable, Reading, Reconsidered, is_own
 
 # Widths are in multiples of the method's own peaks at that time.
 _WIDEST = 2.5  # a wider feature is a hump or a wave
 _WIDEST_LATE = 1.5  # likewise, where widths are taken to grow in proportion to time
 _NARROW = 0.65  # a narrower feature may be only the top of a peak
+_BROAD = 1.1  # a broader one may hold some baseline, so its area errs high
 _BASELINE_WIDTHS = 4.0  # an unnamed peak this wide may be nothing but baseline
 _AGREEING = 0.95  # of the width that a neighbouring component implies: a narrower peak may be disturbed
 _NEAR = 0.3  # of a retention time: the method's peaks within this tell the width
@@ -95,13 +96,21 @@ class Accounts:
         for feature in sorted(injection.second_look.features, key=lambda feature: feature.width_min):
             widest = self._widest(feature.rt_min)
             if feature.width_min <= widest and not _is_roughness(injection, feature, widest):
-                narrow = feature.width_min < _NARROW * self._nearest_width(feature.rt_min)[1] < math.inf
-                table.account_for(feature, _twin_area(blank, feature), kept, narrow)
+                table.account_for(feature, _twin_area(blank, feature), kept, self._reading(feature))
         disturbances = self._disturbances_of(injection, blank)
         for feature in disturbances.features:
-            table.account_for(feature, _twin_area(blank, feature), kept, narrow=True)
+            table.account_for(feature, _twin_area(blank, feature), kept, "narrow")
         table.cover_empty_windows(self._widest)
         table.cover_disturbed_windows(disturbances, kept)
+
+    def _reading(self, feature: Feature) -> Reading:
+        if not self._widths:
+            return "usual"
+        if feature.width_min < _NARROW * self._nearest_width(feature.rt_min)[1]:
+            return "narrow"
+        # A later peak may be wider in proportion to its time, and be none the less whole.
+        usual = min(width * max(feature.rt_min / max(time, width), 1) for time, width in self._widths)
+        return "broad" if feature.width_min > _BROAD * usual else "usual"
 
     def _disturbances_of(self, injection: Measured, blank: Measured | None) -> Disturbances:
         if injection.position not in self._disturbances:

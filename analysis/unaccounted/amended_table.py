@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Literal
 
 from analysis.injection.measurement import Measured
 from analysis.injection.sums import with_sums_added
@@ -24,6 +25,8 @@ _LIKE_THE_BLANK = 1.25  # a feature up to this many times the blank's is the bla
 _MINOR_IN_A_SUM = 0.05  # of the main peak's sum: a lesser peak in it may be an impurity
 _NEAR_THE_TOP = 0.7  # of a peak's height: a drop line above this cuts off over a fifth of its area
 _NO_VALLEY = 0.98  # of the lower part's height
+
+Reading = Literal["narrow", "usual", "broad"]  # a feature's width, beside that of the method's peaks
 
 
 @dataclass(frozen=True)
@@ -100,12 +103,11 @@ class AmendedTable:
                 self._note(whole.rt_min, "undersized", whole, whole.area, own.area, self.name_of(whole))
 
     def account_for(
-        self, feature: Feature, in_blank: float, kept: Collection[str | None], narrow: bool
+        self, feature: Feature, in_blank: float, kept: Collection[str | None], reading: Reading
     ) -> None:
         """Add a peak for the feature, or make up the one that it has, unless enough of it is counted.
 
         `in_blank` is its area in the blank. The peaks of the components in `kept` stay as they are.
-        A `narrow` feature is much narrower than the method's peaks.
         """
         if _within(self._injection.integrated.inhibited, feature) or self._settled_by_hand(feature):
             return
@@ -125,7 +127,9 @@ class AmendedTable:
         # Of a component, what exceeds the blank's counts, however much the blank has.
         net = feature.area - in_blank if is_blanks else feature.area
         missed = not _within(self._injection.integrated.peaks, feature)
-        allowance = _NARROW_ALLOWANCE if narrow and missed else _ALLOWANCE
+        allowance = _NARROW_ALLOWANCE if reading == "narrow" and missed else _ALLOWANCE
+        if reading == "broad":
+            allowance = 1
         missing = net * (_THIN_ALLOWANCE if feature.thin else allowance) - counted
         if missing > 0:
             peak = self._made_up(feature, own, missing)

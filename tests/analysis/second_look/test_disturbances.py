@@ -124,7 +124,7 @@ def test_two_readings_of_one_peak_are_not_weighed_as_two_peaks_that_each_pass():
     method = Method(name="Impurities", components=[{"name": "Drug", "rt_min": 4}])
     table = AmendedTable(method, Measured(1, Injection(file="a.csv", type="sample", sample="A")))
     for at, area in ((6.04, 14), (6.1, 20)):
-        table.account_for(Feature(at, at - WIDTH, at + WIDTH, WIDTH, area / 6, area), 0, (), narrow=False)
+        table.account_for(Feature(at, at - WIDTH, at + WIDTH, WIDTH, area / 6, area), 0, (), "usual")
     (added,) = table.reconsidered().injection.integrated.peaks
     assert added.area >= 20
 
