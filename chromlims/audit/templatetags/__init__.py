@@ -1,0 +1,1 @@
+"""This package holds the template tag for a record's history."""

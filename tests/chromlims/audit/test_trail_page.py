@@ -12,6 +12,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from chromlims.audit import search, trail, views
+from chromlims.audit.forms import TrailSearchForm
 from chromlims.audit.models import Entry
 from chromlims.audit_review import views as oversight
 from chromlims.lab.models import Instrument, Laboratory
@@ -51,11 +52,11 @@ def test_it_filters_by_record_person_and_event(bench, auditor, corrected):
 def test_a_lot_has_its_samples_sequences_and_investigations(bench, auditor, assay, sample):
     run = bench.process(assay.sequence({sample: 90}))
     other = assay.sample("L-200")
-    subjects = {entry.subject for entry in search.TrailSearchForm({"lot": "l-100"}).entries()}
+    subjects = {entry.subject for entry in TrailSearchForm({"lot": "l-100"}).entries()}
     assert subjects == {sample.key, run.sequence.key, sample.tests.get().investigations.get().key}
     assert {entry.subject for entry in shown(auditor, record=other.number.lower())} == {other.key}
     standard = run.sequence.table()[1].lots[0]
-    assert {e.subject for e in search.TrailSearchForm({"lot": standard.lot}).entries()} == {
+    assert {e.subject for e in TrailSearchForm({"lot": standard.lot}).entries()} == {
         standard.key,
         run.subject,
     }

@@ -17,6 +17,7 @@ from chromlims.lab import services as lab
 from chromlims.methods.services import save_method
 from chromlims.proof import archive, replay
 from chromlims.proof.verification import verify
+from chromlims.review import exception_checks
 from chromlims.review import services as review
 from chromlims.review.services import reopening
 from chromlims.roles import Role
@@ -50,7 +51,7 @@ def test_returned_reviewed_reopened_and_amended_on_a_new_method_version(bench, a
     def through(run):
         bench.submit(run)
         review.answer_exceptions(
-            peer, run.sequence, {item.key: "Seen." for item in review.exceptions.find(run.fresh())}
+            peer, run.sequence, {item.key: "Seen." for item in exception_checks.find(run.fresh())}
         )
         review.review(peer, run.sequence, bench.credentials(peer, run.content()))
         bench.approve(run)
