@@ -51,7 +51,7 @@ def test_returned_reviewed_reopened_and_amended_on_a_new_method_version(bench, a
     def through(run):
         bench.submit(run)
         review.answer_exceptions(
-            peer, run.sequence, {item.key: "Seen." for item in exception_checks.find(run.fresh())}
+            peer, run.sequence, {item.key: "Seen." for item in exception_checks.find_exceptions(run.fresh())}
         )
         review.review(peer, run.sequence, bench.credentials(peer, run.content()))
         bench.approve(run)
