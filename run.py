@@ -44,7 +44,8 @@ def main(arguments: list[str]) -> int:
     action, options = (arguments or [""])[0], arguments[1:]
     if action not in ("demo", "test", "install"):
         sys.exit(__doc__)
-    install("requirements.txt", *["tests/requirements.txt"] * (action == "test"))
+    for_tests = ["tests/requirements.txt"] if action == "test" else []
+    install("requirements.txt", *for_tests)
     if action == "install":
         return 0
     module = ["chromlims", "demo"] if action == "demo" else ["pytest", "-n", "auto", "--maxprocesses", "4"]

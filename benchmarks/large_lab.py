@@ -189,10 +189,11 @@ def time_pages(bench: Any, options: argparse.Namespace) -> None:
                 times.append(1000 * (time.perf_counter() - began))
             cpu = 1000 * (time.process_time() - cpu) / options.rounds
             slowest = max(slowest, p95 := sorted(times)[math.ceil(0.95 * len(times)) - 1])
-            print(f"{p95:7.0f}{cpu:7.0f}{len(queries):8}  {address}{'  MISSED' * (p95 >= TARGET_MS)}")
+            print(f"{p95:7.0f}{cpu:7.0f}{len(queries):8}  {address}{'  MISSED' if p95 >= TARGET_MS else ''}")
             if options.plans:
                 explain(queries)
-        print(f"{slowest:7.0f}{'':17}The slowest of: {group}\n" * bool(slowest), end="", flush=True)
+        if slowest:
+            print(f"{slowest:7.0f}{'':17}The slowest of: {group}", flush=True)
 
 
 def time_the_lock(assay: Any, options: argparse.Namespace) -> None:

@@ -60,7 +60,7 @@ def prepared(assay: Any, seed: int) -> Any:
     services.add_files(analyst, sequence, site.raw_files(seed))
     rows = {
         i.pk: replace(
-            services.Row.of(i), cells=site.cells(i.type), lots=(assay.lot,) * (i.type == "standard")
+            services.Row.of(i), cells=site.cells(i.type), lots=(assay.lot,) if i.type == "standard" else ()
         )
         for i in sequence.table()
     }

@@ -50,9 +50,8 @@ def measure(
     width_half, width_5 = _sum(front_half, back_half), _sum(front_5, back_5)
     base = 2 * width_half if width_half else 1.9 * area / 60 / height
     longest_step = float(steps[y[1:] + y[:-1] > 0.1 * height].max(initial=0))
-    flags = ("saturated",) * (clipped is not None) + ("undersampled",) * (
-        base < _FEWEST_POINTS * longest_step
-    )
+    faults = {"saturated": clipped is not None, "undersampled": base < _FEWEST_POINTS * longest_step}
+    flags = tuple(flag for flag, holds in faults.items() if holds)
     return Peak(
         rt_min=rt,
         start_min=span.start,

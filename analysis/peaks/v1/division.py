@@ -150,7 +150,9 @@ def _spans(stretch: Stretch, share: _Share) -> list[Span]:
         share.apex.sign,
         drops=(drops[-1], drops[1]),
         skims=tuple(rider.span.baseline for rider in share.riders),
-        flags=("truncated",) * truncated + ("shoulder",) * share.shoulder,
+        flags=tuple(
+            flag for flag, holds in (("truncated", truncated), ("shoulder", share.shoulder)) if holds
+        ),
         width_points=share.apex.width,
         apex_min=stretch.grid.time_at(share.apex.point),
     )
