@@ -147,7 +147,8 @@ class _Search:
         for feature in self._look.features:
             if feature.width_min <= self._widest(feature.rt_min):
                 near = self._between(feature.start_min - margin, feature.end_min + margin)
-                bends[near] = np.maximum(bends[near], _PEAKS_OWN * feature.height)
+                sharpness = min(self._width_min / feature.width_min, 1) ** 2
+                bends[near] = np.maximum(bends[near], _PEAKS_OWN * sharpness * feature.height)
         return bends
 
     def _bends_of_flanks(self) -> Array:

@@ -27,12 +27,13 @@ _AGREEING = 0.95  # of the width that a neighbouring component implies: a narrow
 _NEAR = 0.3  # of a retention time: the method's peaks within this tell the width
 
 _NO_BLANK = 0.05  # a "blank" with this share of the sample's largest peak holds sample, and excuses nothing
+_SMALL = 0.02  # of a sample's largest peak. A smaller one adds little to the sum of its peaks
 _ROUGHNESS = 0.1  # of a peak's height. A lower feature on its top is noise, which grows with the signal
 _BLURRED = 1.35  # × the width of a taller feature at the same place
 _OVERSIZED = 1.4  # × its feature's area: such a peak holds baseline
 _CUT_BY_VALLEY = 1.7  # × a fused feature's area: the peak's, of which a tangent from the valley cuts much off
 _UNCONFIRMED = 2.0  # a standard's peak that has no feature may be this many times too large
-_UNCONFIRMED_WIDE = 100.0  # likewise if it is wider than any peak, when it may be nearly all baseline
+_UNCONFIRMED_WIDE = 1e4  # likewise if it is wider than any peak, when it may be nearly all baseline
 _FUSED = 3.5  # widths between two apexes
 
 
@@ -64,15 +65,20 @@ class Accounts:
         injection = with_sums_apart(injection)
         table, method = AmendedTable(self._method, injection), self._method
         divisors = {method.main, *(n for c in method.components for n in (c.internal_standard, c.neighbour))}
-        is_blank = injection.row.type == "blank"
+        is_blank, blank = injection.row.type == "blank", self._blank_of(injection)
+        largest = max((peak.area for peak in injection.integrated.peaks), default=0)
+        small = _SMALL * largest if injection.row.type == "sample" else 0
         for peak in injection.integrated.peaks:
             name = table.name_of(peak) or table.name_of_sum(peak)
             if "manual" in peak.flags or (name and injection.row.type == "sample" and name not in divisors):
                 continue
             own, usual = _own_feature(injection, peak), self._nearest_width(peak.rt_min)[1]
             if own and own.width_min <= self._widest(own.rt_min):
-                whole = _CUT_BY_VALLEY * own.area if _is_fused(injection, own) else own.area
-                if peak.area > max(_OVERSIZED * own.area, whole):
+                in_valley = "V" in peak.code and _is_fused(injection, own)
+                whole = _CUT_BY_VALLEY * own.area if in_valley else own.area
+                # A sample's own small peak divides nothing, and cutting it down could only make it pass.
+                is_impurity = not name and peak.area < small and not _twin_area(blank, own)
+                if peak.area > max(_OVERSIZED * own.area, whole) and not is_impurity:
                     table.shrink(peak, replace(own, area=whole))
             elif not name and (is_blank or peak.area > 60 * peak.height * _BASELINE_WIDTHS * usual):
                 table.shrink(peak, None)

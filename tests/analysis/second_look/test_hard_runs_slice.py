@@ -32,7 +32,7 @@ def test_an_impurity_under_the_foot_of_an_overloaded_peak_gives_no_pass(seed, al
     assert judged(hard_run(seed), algorithm).impure.verdict != "conforms"
 
 
-@pytest.mark.parametrize("seed", [252, 600, 636, 820, 915, 942, 1044, 1068, 1282])
+@pytest.mark.parametrize("seed", [252, 600, 636, 820, 915, 942, 1044, 1068, 1282, 32098, 32673, 32680])
 def test_a_named_impurity_that_a_disturbance_cuts_or_hides_gives_no_pass(seed):
     assert judged(disturbed_run(seed), "v2").impure.verdict != "conforms"
 
@@ -40,6 +40,10 @@ def test_a_named_impurity_that_a_disturbance_cuts_or_hides_gives_no_pass(seed):
 @pytest.mark.parametrize("seed", [26776, 26847])
 def test_a_standard_whose_drop_line_stands_on_a_wave_gives_no_pass(seed):
     assert judged(hard_run(seed), "v2").impure.verdict != "conforms"
+
+
+def test_a_wave_in_the_blank_excuses_no_sharp_peak_on_the_main_peaks_tail():
+    assert judged(hard_run(32179), "v2").impure.verdict != "conforms"
 
 
 @pytest.mark.parametrize("seed", [20152, 20896, 20897, 26533])
