@@ -26,7 +26,6 @@ _BEND_REACH = 0.85  # widths: a bend this near to a peak's apex spoils it
 _LEAST_OFFSET = 0.5  # of a found peak's height: with a greater offset, its baseline may cut through it
 _CUT_BY_OFFSET = 2.0  # and it may then be this many times as tall
 
-_WHOLE = 0.88  # a bump within this factor of the method's width has lost little to its tangent
 _PEAKS_OWN = 1.5  # × a feature's height: a lesser bend near it is its own
 _FLANKS_OWN = 10  # × the height that could hide on a large peak's flank: likewise
 _APART = 0.6  # widths between the apexes of two peaks
@@ -38,6 +37,7 @@ _SHARP = 1.7  # widths. A wider feature may be the top of a step, and so explain
 
 _MOST_WINDOWS = 8  # in which a trace is held against its blank, at the sharpest disturbances
 _WINDOW = 3.8  # widths to each side
+_GHOST = 1.3  # widths. A wider feature in a blank may be the rim of a dip, and counts as a disturbance
 _TWIN = 1.25  # a peak up to this many times the blank's is the blank's
 _FIT_DOUBT = 0.6  # of a fitted peak's height, as a bend: the blank's shift may have taken a part of it
 
@@ -82,9 +82,8 @@ def find_disturbances(
             width = float(np.median(widths_min[within]))
             search = _Search(look, width, widest)
             if blank and blank.outline.is_searchable:
-                search.hold_against(_Search(blank, width, widest))
-            peaks = (peak for peak in search.peaks if np.interp(peak.rt_min, times, within) > 0)
-            features += [peak for peak in peaks if not _has_whole_bump(look, peak, width)]
+                search.hold_against(blank)
+            features += [peak for peak in search.peaks if np.interp(peak.rt_min, times, within) > 0]
             bends[within] = search.greatest_near(search.unexplained, _BEND_REACH)[within]
             offsets[within] = search.offsets[within]
     return Disturbances(tuple(features), times, widths_min, bends, offsets)
@@ -104,8 +103,9 @@ class _Search:
         self.unexplained = self._bends.strength(np.maximum(self._on_flanks, self._bends_of_peaks()))
         self.offsets = self._offsets_of_baseline()
 
-    def hold_against(self, blank: "_Search") -> None:
+    def hold_against(self, look_at_blank: SecondLook) -> None:
         """Take away what the blank has too, and add the peaks that it lacks."""
+        blank = _Search(look_at_blank, self._width_min, lambda _: _GHOST * self._width_min)
         self.peaks = [p for p in self.peaks if not any(_is_twin(p, twin) for twin in blank._disturbed)]
         left = np.full(len(self._times), -np.inf)
         for window in self._windows(blank):
@@ -177,16 +177,6 @@ class _Search:
 
     def _points(self, widths: float) -> int:
         return round(widths * HALF_WIDTH * self._bends.sigma_points)
-
-
-def _has_whole_bump(look: SecondLook, peak: Feature, width_min: float) -> bool:
-    """Whether a bump of full width is there. A bump that a disturbance cuts down is narrow."""
-    return any(
-        bump.width_min > _WHOLE * width_min
-        and _WHOLE * bump.width_min < width_min
-        and bump.height > peak.height / 2
-        for bump in look.near(peak.rt_min, width_min / 4)
-    )
 
 
 def _is_twin(peak: Feature, in_blank: Feature) -> bool:
