@@ -27,6 +27,7 @@ _LEAST_OFFSET = 0.5  # of a found peak's height: with a greater offset, its base
 _CUT_BY_OFFSET = 2.0  # and it may then be this many times as tall
 
 _PEAKS_OWN = 1.5  # × a feature's height: a lesser bend near it is its own
+_LARGE_TOP = 2.0  # of a large peak's own widths. Beyond that, its flanks explain the bends
 _FLANKS_OWN = 10  # × the height that could hide on a large peak's flank: likewise
 _APART = 0.6  # widths between the apexes of two peaks
 _BEND_NEIGHBOUR = 2.5  # widths: a peak this near adds to another's bends
@@ -54,8 +55,20 @@ class Disturbances:
     bends: Array  # the strongest that a peak there would meet, and that nothing explains
     offsets: Array  # between the baseline before the point and after it
 
-    def hidden_peak(self, start_min: float, end_min: float, found_height: float = 0) -> Feature | None:
-        """The tallest peak that could have its apex between these times, though only this height is found."""
+    def hidden_peak(self, start_min: float, end_min: float) -> Feature | None:
+        """The tallest peak that could hide with its apex between these times."""
+        return self._tallest(start_min, end_min, 0)
+
+    def hidden_beside(self, start_min: float, end_min: float, at_min: float, height: float) -> Feature | None:
+        """Likewise where a peak of this height is found at this time. It may itself be cut down."""
+        if not len(self.times_min):
+            return None
+        width = float(np.interp(at_min, self.times_min, self.widths_min))
+        sides = (start_min, at_min - width), (at_min + width, end_min)
+        peaks = [self._tallest(at_min, at_min, height), *(self.hidden_peak(a, b) for a, b in sides if a < b)]
+        return max(filter(None, peaks), key=lambda peak: peak.area, default=None)
+
+    def _tallest(self, start_min: float, end_min: float, found_height: float) -> Feature | None:
         first, last = np.searchsorted(self.times_min, (start_min, end_min))
         offsets = self.offsets[first : last + 1]
         if found_height:
@@ -106,7 +119,7 @@ class _Search:
     def hold_against(self, look_at_blank: SecondLook) -> None:
         """Take away what the blank has too, and add the peaks that it lacks."""
         blank = _Search(look_at_blank, self._width_min, lambda _: _GHOST * self._width_min)
-        self.peaks = [p for p in self.peaks if not any(_is_twin(p, twin) for twin in blank._disturbed)]
+        self.peaks = [peak for peak in self.peaks if not self._is_in_blank(peak, blank)]
         left = np.full(len(self._times), -np.inf)
         for window in self._windows(blank):
             peak, bends = self._bends.beyond_blank(window, blank._bends)
@@ -121,6 +134,12 @@ class _Search:
     def greatest_near(self, values: Array, widths: float) -> Array:
         """At each point, the greatest of the values within so many widths."""
         return np.asarray(maximum_filter1d(values, 2 * self._points(widths) + 1))
+
+    def _is_in_blank(self, peak: Feature, blank: "_Search") -> bool:
+        """Whether the blank has the same disturbed peak, or each of the bumps at its place."""
+        ours, theirs = (search._look.near(peak.rt_min, peak.width_min / 2) for search in (self, blank))
+        same_bumps = bool(ours) and all(any(_is_twin(bump, twin) for twin in theirs) for bump in ours)
+        return same_bumps or any(_is_twin(peak, twin) for twin in blank._disturbed)
 
     def _windows(self, blank: "_Search") -> Iterator[slice]:
         """The points about each of the blank's disturbances."""
@@ -146,7 +165,11 @@ class _Search:
         bends, margin = np.zeros(len(self._times)), 1.5 * self._width_min
         for feature in self._look.features:
             if feature.width_min <= self._widest(feature.rt_min):
-                near = self._between(feature.start_min - margin, feature.end_min + margin)
+                start, end = feature.start_min - margin, feature.end_min + margin
+                if any(abs(f.rt_min - feature.rt_min) < f.width_min / 2 for f in self._look.flanks):
+                    reach = _LARGE_TOP * feature.width_min
+                    start, end = feature.rt_min - reach, feature.rt_min + reach
+                near = self._between(start, end)
                 sharpness = min(self._width_min / feature.width_min, 1) ** 2
                 bends[near] = np.maximum(bends[near], _PEAKS_OWN * sharpness * feature.height)
         return bends

@@ -12,7 +12,7 @@ from analysis.injection.validity import usable
 from analysis.peaks.sums import sum_window_at
 from analysis.quantitation.responses import injected
 from analysis.results.calculation import mean_step, step
-from analysis.results.output import HIDING_PLACES, Calculation, Unaccounted
+from analysis.results.output import Calculation, Unaccounted
 from analysis.suitability.registry import SELECTION, Evidence, Finding, each, measure, peak_measure
 from analysis.unaccounted.accounting import Accounts
 from analysis.unaccounted.wording import in_words
@@ -117,10 +117,10 @@ def _second_look_at_blank(
     again = Accounts(method, evidence.injections).with_missed_signal(sought)
     sums = method.integration.sum_windows
     spans = window, sum_window_at(at_min, sums) or window
-    places = [
-        p for p in again.places if p.kind not in HIDING_PLACES and any(a <= p.rt_min <= b for a, b in spans)
-    ]
+    places = [p for p in again.places if p.kind != "covered" and any(a <= p.rt_min <= b for a, b in spans)]
     found = candidates(component, again.injection.integrated.peaks, at_min, sums=sums)
+    if any(place.kind == "disturbed" for place in places):
+        found += filter(None, [again.injection.identified.found.get(name)])
     return max((getattr(peak, method.quantitation.response) for peak in found), default=0.0), places
 
 

@@ -161,7 +161,10 @@ class AmendedTable:
             peak, component = self._found.get(name), self._method.component(name)
             if name in kept or name in identified.unknown or not component or component.solvent:
                 continue
-            hidden = disturbances.hidden_peak(*((peak.rt_min, peak.rt_min, peak.height) if peak else window))
+            if peak and any(other is peak for other in self._peaks):
+                hidden = disturbances.hidden_beside(*window, peak.rt_min, peak.height)
+            else:
+                hidden = disturbances.hidden_peak(*window)
             if not hidden or hidden.height <= _DETECTABLE * self._injection.integrated.noise:
                 continue
             if peak and (peak.area >= hidden.area or "manual" in peak.flags):

@@ -18,7 +18,7 @@ ADVICE: dict[UnaccountedKind, str] = {
     "undersized": "Correct its limits by hand, or process with a method version that integrates all of it.",
     "too_thin": "Inject again. If it comes back, it is a peak: record at a higher rate.",
     "covered": "Improve the separation, or split the peak by hand to measure the most that can be there.",
-    "disturbed": "Add a blank that shows the same baseline, or move the peak away from that place.",
+    "disturbed": "Move the peak away from that place. For a sample, a blank with that baseline may do.",
     "oversized": "Correct its limits by hand, or process with a method version that follows the baseline.",
 }
 

@@ -28,16 +28,17 @@ _BROADER, _BROAD, _VERY_BROAD = 1.3, 3, 5
 _LOW = 0.3  # of the tallest top: a higher one is not taken for a wave
 _POOR_PEAK = 0.012  # of the top's height: a peak that fits better is not given up for two shapes
 _OUTSIDE = np.array([1.75, 2.5, 3.25])  # widths from the top
+_FURTHER = (1, 2, 4)  # × those widths
 _STRAIGHT, _RETURNED = 0.08, 0.25  # of the top's height
 
 
 def baseline_shapes(smoother: Smoother, tops: Apexes, expected_width: Array) -> Mask:
     """Which tops are steps, corners or waves of the baseline."""
     breadth, low = tops.width / expected_width, tops.height < _LOW * tops.height.max()
-    found = _doubtful(smoother, tops, breadth)
+    found, standing = _doubtful(smoother, tops, breadth), _stands_on_one_line(smoother, tops)
     for n in np.flatnonzero(found).tolist():
         around = _Surroundings(smoother, tops, n)
-        is_edge = _is_step(around, breadth[n]) or _is_corner(around, breadth[n])
+        is_edge = not standing[n] and (_is_step(around, breadth[n]) or _is_corner(around, breadth[n]))
         found[n] = is_edge or (low[n] and _is_on_waves(around, breadth[n]))
     return found
 
@@ -45,15 +46,24 @@ def baseline_shapes(smoother: Smoother, tops: Apexes, expected_width: Array) -> 
 def _doubtful(smoother: Smoother, tops: Apexes, breadth: Array) -> Mask:
     """Which tops are worth the fits. A plain peak leaves a straight baseline and returns to it, or is one
     of a group with the expected width."""
+    first, last = tops.position.searchsorted(tops.position + 4 * WAYS[:, None] * tops.width)
+    plain = _returns(smoother, tops, 1).any(axis=0) | ((breadth < _BROADER) & (last - first > 1))
+    return np.asarray(~tops.shoulder & (~plain | (breadth > 2)))
+
+
+def _stands_on_one_line(smoother: Smoother, tops: Apexes) -> Mask:
+    """Which tops stand on one straight line, as no step or corner does. A pointed peak's feet lie far out."""
+    return np.asarray(np.any([_returns(smoother, tops, times).all(axis=0) for times in _FURTHER], axis=0))
+
+
+def _returns(smoother: Smoother, tops: Apexes, times: float) -> Mask:
+    """Whether each side of each top, so many times as far out, is straight and in line with the other."""
     width = tops.width[:, None, None]
-    where = tops.position[:, None, None] + WAYS[:, None] * _OUTSIDE * width
+    where = tops.position[:, None, None] + WAYS[:, None] * _OUTSIDE * width * times
     near, middle, far = (smoother.at(where, width / 4) / tops.height[:, None, None]).T
     straight = np.abs(near + far - 2 * middle) < _STRAIGHT
     across = middle + (near - far) * 2 * _OUTSIDE[1] / (_OUTSIDE[2] - _OUTSIDE[0])
-    returned = np.abs(across - middle[::-1]) < _RETURNED
-    first, last = tops.position.searchsorted(tops.position + 4 * WAYS[:, None] * tops.width)
-    plain = (straight & returned).any(axis=0) | ((breadth < _BROADER) & (last - first > 1))
-    return np.asarray(~tops.shoulder & (~plain | (breadth > 2)))
+    return np.asarray(straight & (np.abs(across - middle[::-1]) < _RETURNED))
 
 
 class _Surroundings:
@@ -113,7 +123,8 @@ def _is_step(around: _Surroundings, breadth: float) -> bool:
 
 def _is_corner(around: _Surroundings, breadth: float) -> bool:
     """Whether the top is the corner where a gradient starts or ends."""
-    if breadth > _BROAD and around.ratio(_TIP, "corner") < 0.42:
+    # The tip alone also fits a triangular peak, whose flanks end within the wider window.
+    if breadth > _BROAD and around.ratio(_TIP, "corner") < 0.42 and around.ratio(_NEAR, "corner") < 1:
         return True
     return breadth > _BROADER and (
         around.ratio(_MIDDLE, "corner") < 0.6 or around.ratio(_NEAR, "corner") < 0.42

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.ndimage import gaussian_filter1d
 from scipy.special import expit, ndtr
 
+from analysis.core.trace import Trace
 from analysis.peaks import integrate
 from tests.analysis.peaks.shapes import areas, axis, gaussian, noisy, tailing
 
@@ -92,3 +94,14 @@ def test_a_row_of_equal_fused_peaks_is_no_wave():
 def test_a_rider_does_not_take_the_bulge_beneath_its_peak(baseline, distance):
     _, rider = sorted(found(MAIN + gaussian(8 + distance, 10, 0.04, TIME) + baseline), reverse=True)
     assert rider == approx(10, rel=0.1)
+
+
+@pytest.mark.parametrize("half_base", [0.6, 0.84, 1.0])
+def test_a_broad_triangular_peak_is_no_corner(half_base):
+    time = np.arange(0, 20, 1 / 300)
+    triangle = 300 * gaussian_filter1d(np.clip(1 - np.abs(time - 11) / half_base, 0, 1), 9)
+    narrow = 1662 * np.exp(-0.5 * ((time - 4) / 0.04) ** 2)
+    noise = np.random.default_rng(1).normal(0, 0.017, len(time))
+    peaks = integrate(Trace(time, triangle + narrow + noise, unit="mAU")).peaks
+    area = sum(peak.area for peak in peaks if abs(peak.rt_min - 11) < half_base)
+    assert area == pytest.approx(300 * half_base * 60, rel=0.02)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.special import expit, ndtr
+from scipy.stats import exponnorm
 
 from analysis.checks.method import Method
 from analysis.core.trace import Recording, Trace
@@ -43,12 +44,13 @@ def recorded(signal, seed):
     return Trace(TIME, signal + np.random.default_rng(seed).normal(0, HEIGHT / 100, len(TIME)), unit="mAU")
 
 
-def result(algorithm, beside_main, *, named_at=None, blank=None):
+def result(algorithm, beside_main, *, named_at=None, window=0.08, blank=None, main=None):
     """The limited result of a sample: a named impurity's, or else the largest other's."""
-    components = [{"name": "Drug", "rt_min": 4, "window_min": 0.1, "main": True}]
+    main = peak(4, 10_000) if main is None else main
+    components = [{"name": "Drug", "rt_min": TIME[main.argmax()], "window_min": 0.1, "main": True}]
     limit = {"quantity": "unspecified_percent", "max": "0.10"}
     if named_at:
-        components.append({"name": "Impurity", "rt_min": named_at, "window_min": 0.08})
+        components.append({"name": "Impurity", "rt_min": named_at, "window_min": window})
         limit = {"quantity": "percent", "component": "Impurity", "max": "0.10"}
     quantitation = {
         "technique": "impurities",
@@ -65,9 +67,7 @@ def result(algorithm, beside_main, *, named_at=None, blank=None):
         }
     )
     shots = [] if blank is None else [(Injection(file="blank.csv", type="blank"), recorded(blank, 1))]
-    shots.append(
-        (Injection(file="a.csv", type="sample", sample="A"), recorded(peak(4, 10_000) + beside_main, 2))
-    )
+    shots.append((Injection(file="a.csv", type="sample", sample="A"), recorded(main + beside_main, 2)))
     done = process(method, [row for row, _ in shots], lambda n: Recording((shots[n - 1][1],)))
     wanted = limit["quantity"], limit.get("component")
     return next(row for row in done.results if (row.quantity, row.component) == wanted)
@@ -118,6 +118,50 @@ def test_a_disturbance_away_from_every_window_holds_nothing_back(shape, size):
 
 def test_a_step_that_the_blank_lacks_still_covers_the_window():
     assert result("v2", step(10), named_at=6, blank=step(10, at=8)).verdict == "not_evaluated"
+
+
+@pytest.mark.parametrize("size", [10, -10, 20, 40])
+def test_a_tailing_main_peak_does_not_explain_a_step_beyond_its_top(size):
+    for start, tail in ((5.3, 2), (5.4, 1.5), (5.2, 2.5)):
+        main = 10_000 / 60 * exponnorm.pdf(TIME, tail, start, SIGMA)
+        for at in PLACES[1:-1]:
+            row = result(
+                "v2", step(size) + peak(at, 2 * AT_LIMIT), named_at=at - 0.07, window=0.12, main=main
+            )
+            assert row.verdict != "conforms"
+
+
+@pytest.mark.parametrize("size", [5, 10, -10, 20])
+def test_a_tiny_peak_elsewhere_in_the_window_does_not_clear_a_step(size):
+    for at in PLACES:
+        signal = step(size) + peak(at, 2 * AT_LIMIT) + peak(at + 0.36, 2)
+        assert result("v2", signal, named_at=at + 0.1, window=0.3).verdict != "conforms"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_solvent_front_that_the_blank_has_too_holds_nothing_back(seed):
+    random = np.random.default_rng(seed)
+
+    def front():
+        at = random.normal(1.5, 0.003)
+        return random.normal(1, 0.02) * (peak(at, 60, 0.03) - peak(at + 0.15, 80))
+
+    main = 10_000 / 60 * exponnorm.pdf(TIME, 1, 8, SIGMA)
+    assert result("v2", front(), blank=front(), main=main).verdict == "conforms"
+
+
+@pytest.mark.parametrize(("size", "passes"), [(0, True), (20, False)])
+def test_carry_over_cannot_be_computed_on_a_step(size, passes):
+    criterion = {"measure": "carry_over", "component": "Drug", "max": "0.10"}
+    method = Method(name="Assay", components=[{"name": "Drug", "rt_min": 6}], suitability=[criterion])
+    rows = (
+        Injection(file="s.csv", type="standard", amounts={"Drug": 1}),
+        Injection(file="b.csv", type="blank"),
+    )
+    traces = recorded(step(size) + peak(6, 10_000), 1), recorded(step(size), 2)
+    (carry_over,) = process(method, rows, lambda n: Recording((traces[n - 1],))).suitability
+    assert carry_over.passed == passes
+    assert [place.kind for place in carry_over.unaccounted] == ([] if passes else ["disturbed"])
 
 
 def test_two_readings_of_one_peak_are_not_weighed_as_two_peaks_that_each_pass():
