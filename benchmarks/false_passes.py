@@ -24,6 +24,7 @@ from analysis.results.output import Result, SequenceResult
 from analysis.sequence.table import Injection
 from analysis.simulation.disturbed_runs import disturbed_run
 from analysis.simulation.hard_runs import HardRun, hard_run
+from analysis.unaccounted.wording import WITHOUT_BLANK
 
 KINDS = ("named", "unspecified", "total", "against_reference", "external", "purity")
 REPLICATES = 6
@@ -174,15 +175,23 @@ def report_disturbed(algorithm: str, seeds: range, listed: bool) -> bool:
         group = f"{named}, {'with a' if has_blank(run) else 'no'} blank"
         passed = outcome(found.impure) == "conforms"
         counts.setdefault(group, Counter()).update(
-            runs=1, impure=passed, clean=outcome(found.clean) == "conforms"
+            runs=1,
+            impure=passed,
+            silent=passed and not _is_noted(found.impure),
+            clean=outcome(found.clean) == "conforms",
         )
         if listed and passed:
             print(f"impure, conforms, {group}: {run.describe()}")
     print(f"{algorithm}: {len(seeds)} simulated sequences with the impurity on a disturbance")
     for group, count in sorted(counts.items()):
         print(f"  {group}: of {count['runs']}, {count['impure']} at twice the limit conform", end="")
+        print(f" ({count['silent']} with no note of the place)", end="")
         print(f", and {count['clean']} clean ones")
     return not any(count["impure"] for count in counts.values())
+
+
+def _is_noted(result: Result | None) -> bool:
+    return bool(result and any(WITHOUT_BLANK in flag or "could reach" in flag for flag in result.flags))
 
 
 def main() -> None:

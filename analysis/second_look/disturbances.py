@@ -28,6 +28,7 @@ _CUT_BY_OFFSET = 2.0  # and it may then be this many times as tall
 
 _PEAKS_OWN = 1.5  # × a feature's height: a lesser bend near it is its own
 _LARGE_TOP = 2.0  # of a large peak's own widths. Beyond that, its flanks explain the bends
+_FADING = 1.5  # × the weakest bend between a point and such a top: a lesser one is the flank's
 _FLANKS_OWN = 10  # × the height that could hide on a large peak's flank: likewise
 _APART = 0.6  # widths between the apexes of two peaks
 _BEND_NEIGHBOUR = 2.5  # widths: a peak this near adds to another's bends
@@ -169,10 +170,18 @@ class _Search:
                 if any(abs(f.rt_min - feature.rt_min) < f.width_min / 2 for f in self._look.flanks):
                     reach = _LARGE_TOP * feature.width_min
                     start, end = feature.rt_min - reach, feature.rt_min + reach
+                    bends = np.maximum(bends, self._fading_bends(self._between(start, end)))
                 near = self._between(start, end)
                 sharpness = min(self._width_min / feature.width_min, 1) ** 2
                 bends[near] = np.maximum(bends[near], _PEAKS_OWN * sharpness * feature.height)
         return bends
+
+    def _fading_bends(self, top: slice) -> Array:
+        """The bends on both sides of a large peak's top, as far as they only grow weaker."""
+        size, bends = np.abs(self._bends.bend), np.zeros(len(self._times))
+        bends[: top.start] = np.minimum.accumulate(size[: top.start][::-1])[::-1]
+        bends[top.stop :] = np.minimum.accumulate(size[top.stop :])
+        return _FADING * bends
 
     def _bends_of_flanks(self) -> Array:
         """The greatest bend at each point that the flank of a large peak would explain."""

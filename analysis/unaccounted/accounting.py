@@ -30,8 +30,8 @@ _NO_BLANK = 0.05  # a "blank" with this share of the sample's largest peak holds
 _SMALL = 0.02  # of a sample's largest peak. A smaller one adds little to the sum of its peaks
 _ROUGHNESS = 0.1  # of a peak's height. A lower feature on its top is noise, which grows with the signal
 _BLURRED = 1.35  # × the width of a taller feature at the same place
-_OVERSIZED = 1.4  # × its feature's area: such a peak holds baseline
-_CUT_BY_VALLEY = 1.7  # × a fused feature's area: the peak's, of which a tangent from the valley cuts much off
+_OVERSIZED = 1.3  # × its feature's area: such a peak holds baseline
+_CUT_BY_VALLEY = 1.5  # × a fused feature's area: the peak's, of which a tangent from the valley cuts much off
 _UNCONFIRMED = 2.0  # a standard's peak that has no feature may be this many times too large
 _UNCONFIRMED_WIDE = 1e4  # likewise if it is wider than any peak, when it may be nearly all baseline
 _FUSED = 3.5  # widths between two apexes
@@ -54,6 +54,14 @@ class Accounts:
         injection = with_sums_apart(injection)
         table = AmendedTable(self._method, injection)
         self._add_missed_signal(table, injection)
+        return table.reconsidered()
+
+    def with_hidden_unknown(self, injection: Measured) -> Reconsidered:
+        """The injection with the largest unknown peak that a disturbance could hide, if it has no blank."""
+        injection = with_sums_apart(injection)
+        table = AmendedTable(self._method, injection)
+        if not injection.blank and not self._blank_of(injection):
+            table.add_hidden_unknown(self._disturbances_of(injection, None))
         return table.reconsidered()
 
     def without_baseline(self, injection: Measured) -> Reconsidered:

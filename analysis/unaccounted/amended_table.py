@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Literal
 
 from analysis.injection.measurement import Measured
@@ -16,7 +16,8 @@ from analysis.results.peak import Peak
 from analysis.second_look.disturbances import Disturbances
 from analysis.second_look.features import Feature
 
-_ACCOUNTED = 0.8  # of a feature's area: peaks that hold this much account for it
+_ACCOUNTED = 0.9  # of a feature's area: peaks that hold this much account for it
+_NEARLY_ACCOUNTED = 0.8  # peaks that hold this much confirm the estimate, which then needs no allowance
 _ALLOWANCE = 1.15  # an estimate may be this many times too small
 _NARROW_ALLOWANCE = 1.75  # on a baseline that bends up, a tangent leaves only a peak's narrow top
 _THIN_ALLOWANCE = 2.0  # the apex of a thinly sampled peak may fall between two points
@@ -128,7 +129,7 @@ class AmendedTable:
         net = feature.area - in_blank if is_blanks else feature.area
         missed = not _within(self._injection.integrated.peaks, feature)
         allowance = _NARROW_ALLOWANCE if reading == "narrow" and missed else _ALLOWANCE
-        if reading == "broad":
+        if reading == "broad" or estimated >= _NEARLY_ACCOUNTED * feature.area:
             allowance = 1
         missing = net * (_THIN_ALLOWANCE if feature.thin else allowance) - counted
         if missing > 0:
@@ -176,6 +177,19 @@ class AmendedTable:
                 self._found[name] = Peak(at, *window, *size, (), "SS", component.negative)
             key, counted = (peak.rt_min, peak.area) if peak else (hidden.rt_min, 0)
             self._note(key, "disturbed", hidden, hidden.area, counted, name)
+
+    def add_hidden_unknown(self, disturbances: Disturbances) -> None:
+        """Add the largest peak that could hide on a step, a corner or a dip, where integration is on."""
+        events = self._method.integration.events
+        off = sorted((e.start_min, e.end_min or math.inf) for e in events if e.event == "inhibit")
+        starts = accumulate((end for _, end in off), max, initial=-math.inf)
+        spans = zip(starts, [*(start for start, _ in off), math.inf], strict=True)
+        peaks = (disturbances.hidden_peak(start, end) for start, end in spans if start < end)
+        hidden = max(filter(None, peaks), key=lambda peak: peak.area, default=None)
+        if hidden and hidden.height > _DETECTABLE * self._injection.integrated.noise:
+            peak = Peak(hidden.rt_min, hidden.start_min, hidden.end_min, hidden.height, hidden.area, (), "BB")
+            insort(self._peaks, peak, key=_time)
+            self._note(hidden.rt_min, "disturbed", hidden, hidden.area, 0, None)
 
     def shrink(self, peak: Peak, own: Feature | None) -> None:
         """Cut the peak down to its feature, or remove it if it has none."""

@@ -10,10 +10,11 @@ from decimal import Decimal
 from analysis.core.limits import compare
 from analysis.injection.measurement import Measured
 from analysis.injection.small_peaks import result_key, with_small_peaks
+from analysis.method.quantities import OF_ALL_IMPURITIES
 from analysis.method.schema import MethodSettings
 from analysis.results.output import HIDING_PLACES, Result, Unaccounted
 from analysis.unaccounted.accounting import Accounts, Reconsidered
-from analysis.unaccounted.wording import in_words
+from analysis.unaccounted.wording import WITHOUT_BLANK, in_words
 
 _MOST_PLACES = 3  # that one result names
 _WORTH_A_NOTE = 1.25  # × the reported value
@@ -48,7 +49,46 @@ def held_back(
                 else r
                 for r in results
             ]
-    return results
+    return _with_notes_on_hidden_unknowns(accounts, whole, results, quantify)
+
+
+def _with_notes_on_hidden_unknowns(
+    accounts: Accounts, injections: Sequence[Measured], results: list[Result], quantify: Quantify
+) -> list[Result]:
+    """Without a blank, an unknown peak on a disturbance can be neither shown nor ruled out.
+
+    Holding every such sample would stop most gradient methods, so the reviewer is told instead.
+    """
+    if not any(map(_limits_unknowns, results)):
+        return results
+    again = [
+        accounts.with_hidden_unknown(i)
+        if i.row.type == "sample" and not (i.error or i.row.excluded)
+        else Reconsidered(i)
+        for i in injections
+    ]
+    places = {
+        r.injection.row.sample: r.places[0] for r in again if r.places and r.places[0].kind == "disturbed"
+    }
+    if not places:
+        return results
+    others = {result_key(r): r for r in quantify([reconsidered.injection for reconsidered in again])}
+
+    def noted(result: Result) -> Result:
+        place, other = places.get(result.sample), others.get(result_key(result))
+        if not (place and other and _limits_unknowns(result) and other.verdict == "out_of_specification"):
+            return result
+        injection = injections[place.position - 1]
+        note = injection.blame(f"{in_words(place, injection.unit)} {WITHOUT_BLANK}")
+        return result.model_copy(update={"flags": (*result.flags, note)})
+
+    return [noted(result) for result in results]
+
+
+def _limits_unknowns(result: Result) -> bool:
+    """Whether it conforms to a limit that an unknown peak would count against."""
+    is_purity = result.quantity == "percent" and Decimal(result.min or 0) > 50
+    return _limits_impurities(result) and (is_purity or result.quantity in OF_ALL_IMPURITIES)
 
 
 def _depends_on_area(result: Result) -> bool:

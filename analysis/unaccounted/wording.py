@@ -21,6 +21,7 @@ ADVICE: dict[UnaccountedKind, str] = {
     "disturbed": "Move the peak away from that place. For a sample, a blank with that baseline may do.",
     "oversized": "Correct its limits by hand, or process with a method version that follows the baseline.",
 }
+WITHOUT_BLANK = "That would fail the limit. The sequence has no blank that could rule it out."
 
 
 def in_words(place: Unaccounted, unit: str) -> str:

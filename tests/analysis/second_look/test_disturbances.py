@@ -14,6 +14,7 @@ from analysis.second_look.features import Feature, Outline
 from analysis.second_look.search import look_at
 from analysis.sequence.table import Injection
 from analysis.unaccounted.amended_table import AmendedTable
+from analysis.unaccounted.wording import WITHOUT_BLANK
 
 TIME = np.arange(0, 10, 1 / 300)
 SIGMA = 0.04
@@ -44,7 +45,7 @@ def recorded(signal, seed):
     return Trace(TIME, signal + np.random.default_rng(seed).normal(0, HEIGHT / 100, len(TIME)), unit="mAU")
 
 
-def result(algorithm, beside_main, *, named_at=None, window=0.08, blank=None, main=None):
+def result(algorithm, beside_main, *, named_at=None, window=0.08, blank=None, main=None, events=()):
     """The limited result of a sample: a named impurity's, or else the largest other's."""
     main = peak(4, 10_000) if main is None else main
     components = [{"name": "Drug", "rt_min": TIME[main.argmax()], "window_min": 0.1, "main": True}]
@@ -61,7 +62,7 @@ def result(algorithm, beside_main, *, named_at=None, window=0.08, blank=None, ma
         {
             "name": "Impurities",
             "components": components,
-            "integration": {"algorithm": algorithm},
+            "integration": {"algorithm": algorithm, "events": events},
             "quantitation": quantitation,
             "limits": [limit],
         }
@@ -114,6 +115,25 @@ def test_a_blank_with_the_same_disturbance_lets_a_clean_sample_pass(shape, size)
 def test_a_disturbance_away_from_every_window_holds_nothing_back(shape, size):
     assert result("v2", shape(size) + peak(7, AT_LIMIT / 2), named_at=7).verdict == "conforms"
     assert result("v2", shape(size)).verdict == "conforms"
+
+
+def test_without_a_blank_a_note_says_that_an_unknown_peak_could_hide_on_a_step():
+    row = result("v2", step(10))
+    assert row.verdict == "conforms"
+    assert [WITHOUT_BLANK in flag for flag in row.flags] == [True]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"beside_main": step(10), "blank": step(10)},
+        {"beside_main": step(0.1)},
+        {"beside_main": step(10), "events": [{"event": "inhibit", "start_min": 5}]},
+    ],
+)
+def test_a_blank_a_slight_step_or_inhibited_integration_needs_no_such_note(settings):
+    row = result("v2", **settings)
+    assert (row.verdict, row.flags) == ("conforms", ())
 
 
 def test_a_step_that_the_blank_lacks_still_covers_the_window():

@@ -42,6 +42,11 @@ def test_a_standard_whose_drop_line_stands_on_a_wave_gives_no_pass(seed):
     assert judged(hard_run(seed), "v2").impure.verdict != "conforms"
 
 
+@pytest.mark.parametrize("seed", [36159, 37246])
+def test_a_small_sample_peak_and_a_large_standard_do_not_add_up_to_a_pass(seed):
+    assert judged(hard_run(seed), "v2").impure.verdict != "conforms"
+
+
 def test_a_wave_in_the_blank_excuses_no_sharp_peak_on_the_main_peaks_tail():
     assert judged(hard_run(32179), "v2").impure.verdict != "conforms"
 
