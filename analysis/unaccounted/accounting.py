@@ -71,7 +71,7 @@ class Accounts:
         excuses too much. A sample's analytes are left as they are, since too much of them passes no maximum.
         """
         injection = with_sums_apart(injection)
-        table, method = AmendedTable(self._method, injection), self._method
+        table, method = AmendedTable(self._method, injection, strict=True), self._method
         divisors = {method.main, *(n for c in method.components for n in (c.internal_standard, c.neighbour))}
         is_blank, blank = injection.row.type == "blank", self._blank_of(injection)
         largest = max((peak.area for peak in injection.integrated.peaks), default=0)

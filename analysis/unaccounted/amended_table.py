@@ -16,8 +16,8 @@ from analysis.results.peak import Peak
 from analysis.second_look.disturbances import Disturbances
 from analysis.second_look.features import Feature
 
-_ACCOUNTED = 0.9  # of a feature's area: peaks that hold this much account for it
-_NEARLY_ACCOUNTED = 0.8  # peaks that hold this much confirm the estimate, which then needs no allowance
+_ACCOUNTED = 0.8  # of a feature's area: peaks that hold this much account for it
+_STRICTLY_ACCOUNTED = 0.9  # likewise for an impurity, so that its error and the standard's cannot add up
 _ALLOWANCE = 1.15  # an estimate may be this many times too small
 _NARROW_ALLOWANCE = 1.75  # on a baseline that bends up, a tangent leaves only a peak's narrow top
 _THIN_ALLOWANCE = 2.0  # the apex of a thinly sampled peak may fall between two points
@@ -46,8 +46,9 @@ def is_own(feature: Feature, peak: Peak) -> bool:
 class AmendedTable:
     """The table takes an injection whose sums are apart, and gives it back with them added."""
 
-    def __init__(self, method: MethodSettings, injection: Measured) -> None:
+    def __init__(self, method: MethodSettings, injection: Measured, *, strict: bool = False) -> None:
         self._method, self._injection = method, injection
+        self._accounted = _STRICTLY_ACCOUNTED if strict else _ACCOUNTED
         self._sums = method.integration.sum_windows
         self._peaks = list(injection.integrated.peaks)  # in order of time
         self._found = dict(injection.identified.found)
@@ -115,7 +116,7 @@ class AmendedTable:
         within = _within(self._peaks, feature)
         counted = sum(peak.area for peak in within)
         estimated = counted - sum(self._allowances.get(peak.rt_min, 0) for peak in within)
-        if estimated >= _ACCOUNTED * feature.area and not feature.thin:
+        if estimated >= self._accounted * feature.area and not feature.thin:
             return
         # Two readings of one peak may differ in time. They must not part it into two that would each pass.
         same = (p for p in within if is_own(feature, p) or feature.thin or self._is_added(p, feature))
@@ -129,7 +130,7 @@ class AmendedTable:
         net = feature.area - in_blank if is_blanks else feature.area
         missed = not _within(self._injection.integrated.peaks, feature)
         allowance = _NARROW_ALLOWANCE if reading == "narrow" and missed else _ALLOWANCE
-        if reading == "broad" or estimated >= _NEARLY_ACCOUNTED * feature.area:
+        if reading == "broad" or estimated >= _ACCOUNTED * feature.area:
             allowance = 1
         missing = net * (_THIN_ALLOWANCE if feature.thin else allowance) - counted
         if missing > 0:
