@@ -17,7 +17,7 @@ _READER = "Waters ARW 1"
 
 _OWN_NAMES = (
     "SampleName|Sample Set (Name|Id|Start Date)|Channel (Description|Id|Name|Type)|System Name|Date Acquired"
-    r"|Acquired By|Instrument MethodSettings Name|Acq MethodSettings Set|Injection Id|Result Id|Det\. Units"
+    r"|Acquired By|Instrument Method Name|Acq Method Set|Injection Id|Result Id|Det\. Units"
 )
 _SHARED_NAMES = "Channel|Vial|Injection|Injection Volume|Sample Type|Run Time|Data Start|Data End|Label"
 _NAME = re.compile(f"{_OWN_NAMES}|{_SHARED_NAMES}", re.IGNORECASE)

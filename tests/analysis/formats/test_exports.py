@@ -121,3 +121,8 @@ def test_an_empower_3d_field_has_a_channel_per_wavelength():
     text = '"SampleName"\t"Vial"\r"Lot 7"\t"3"\rWavelength\t  254\t280.5\rTime\r0\t  1\t2\r0.5\t  3\t4\r'
     found = [(t.channel, t.wavelength_nm, t.signal.tolist()) for t in recorded(text).traces]
     assert found == [("254 nm", 254, [1, 3]), ("280.5 nm", 280.5, [2, 4])]
+
+
+@pytest.mark.parametrize("field", ["Instrument Method Name", "Acq Method Set", "Acquired By", "System Name"])
+def test_any_of_empowers_own_fields_marks_its_export(field):
+    assert recorded(f'"{field}"\t"Assay"\n' + make.rows("\t")).reader.startswith("Waters")
