@@ -33,18 +33,21 @@ print(bench.issue(Sample.objects.get(lot="C-2")).statement["tests"][0]["result"]
 # A later release adds a rule for methods, a rule for tables and a bound, which every stored run breaks.
 NEW_RULES = """
 from annotated_types import Lt
-from analysis import inputs, method, method_checks, process, sequence, sequence_checks
-method_checks.method_faults = lambda _: [(("name",), "A new rule.")]
-process.check_sequence = lambda *_: [sequence_checks.RowFault(1, "type", "A new rule.")]
-sequence.Injection.model_fields["dilution"].metadata.append(Lt(0.5))
-for schema in (sequence.Injection, inputs.RunInputs):
+from analysis import process
+from analysis.checks import method, sequence
+from analysis.sequence.table import Injection
+from analysis.stored.inputs import RunInputs
+method._method_faults = lambda _: [(("name",), "A new rule.")]
+process.check_sequence = lambda *_: [sequence.RowFault(1, "type", "A new rule.")]
+Injection.model_fields["dilution"].metadata.append(Lt(0.5))
+for schema in (Injection, RunInputs):
     schema.model_rebuild(force=True)
 """
 
 OPEN_UNDER_NEW_RULES = """
 from django.test import Client
 from analysis.stored.loading import broken_rules
-from chromlims.certificates.bundles import bundle
+from chromlims.certificates.bundles import build_bundle
 from chromlims.certificates.models import Certificate
 from chromlims.methods.models import MethodVersion
 from chromlims.proof.verification import verify
@@ -58,7 +61,7 @@ for model in (Run, Sequence, MethodVersion, Certificate):
 for run in Run.objects.exclude(method_version=None):
     assert {{loc[0] for loc, _ in broken_rules(run.inputs)}} == {{"method", "injections"}}
     assert client.get(f"/sequences/{{run.sequence_id}}/report/").status_code == 200
-reports = [verify(bundle(certificate)) for certificate in Certificate.objects.all()]
+reports = [verify(build_bundle(certificate)) for certificate in Certificate.objects.all()]
 print(len(reports) > 0, [line for report in reports for line in (*report.faults, *report.unreproduced)])
 """
 
@@ -73,7 +76,7 @@ from chromlims.methods.models import MethodVersion
 from chromlims.methods.services import save_method
 from chromlims.review.services import return_to_analyst
 from chromlims.sequences.models import Sequence
-from chromlims.sequences.services.worksheets import sources_of
+from chromlims.sequences.run_sources import sources_of
 bench = Bench(Laboratory.objects.get(), None, {passwords})
 bench.analyst = User.objects.get(username="analyst")
 for version in MethodVersion.objects.filter(state="approved"):
