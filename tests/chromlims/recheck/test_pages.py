@@ -33,7 +33,7 @@ def test_a_supervisor_starts_it_follows_it_and_reads_the_list(bench, run, certif
     client.get("/rechecks/new/")
     assert not Recheck.objects.exists()
     url = client.post("/rechecks/new/").url
-    assert "Recheck 1 is under way" in client.get("/rechecks/new/").text
+    assert f"{Recheck.objects.get()} is under way" in client.get("/rechecks/new/").text
     waiting = client.get(url).text
     assert "not whole" in waiting and "confirms every one" not in waiting
     assert client.get(url, {"export": "csv"}).status_code == 409
