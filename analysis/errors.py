@@ -1,11 +1,15 @@
+"""These errors tell an analyst why input cannot be used, or a value cannot be computed."""
+
+from wording import MessageError
+
 __all__ = ["InputError"]
 
 
-class InputError(ValueError):
+class InputError(MessageError, ValueError):
     """Input that cannot be used. The message names the cause in words an analyst can act on."""
 
 
-class Incomputable(Exception):
+class Incomputable(MessageError):
     """A value that cannot be had from the data. It never passes, and the message says why."""
 
 

@@ -7,6 +7,7 @@ from statistics import median
 
 from analysis import ENGINE_VERSION
 from analysis.checks.sequence import check_sequence, with_amounts, with_method_names
+from analysis.core.causes import about_injections
 from analysis.core.limits import describe_limits
 from analysis.core.units import same_unit
 from analysis.injection.channels import Blanks, Read
@@ -25,6 +26,7 @@ from analysis.sequence.table import Injection
 from analysis.suitability import judge
 from analysis.techniques import technique_of
 from analysis.unaccounted.verdicts import held_back
+from wording import Message, coded, gettext
 
 __all__ = ["process"]
 
@@ -64,16 +66,25 @@ def process(
     blocked = technique.blocked | enclosed
     table_faults = check_sequence(method, injections, limits) if check_table else ()
     problems = [
-        *(() if used else ["The sequence has no injection in use."]),
-        *(f"Injection {i.position} ({i.row.file}): {i.error}" for i in used if i.error),
-        *(f"Injection {f.position}: {f.words}" for f in table_faults),
+        *(() if used else [coded("no_injection_in_use", "The sequence has no injection in use.")]),
+        *(_unusable(injection) for injection in used if injection.error),
+        *(about_injections([fault.position], fault.words) for fault in table_faults),
         *_ladder_problems(method, used),
         *technique.problems,
         *(_failure(criterion) for criterion in suitability if not (criterion.passed or criterion.blocks)),
     ]
-    blocking = [f"{_failure(c)} It blocks {', '.join(c.blocks)}." for c in suitability if c.blocks]
+    blocking = [
+        coded("criterion_blocks_samples", "{cause} It blocks {samples}.", cause=_failure(c), samples=c.blocks)
+        for c in suitability
+        if c.blocks
+    ]
     blocking += dict.fromkeys(
-        f"{i.row.sample} is blocked. {technique.blocked[i.position]}"
+        coded(
+            "sample_blocked",
+            "{sample} is blocked. {cause}",
+            sample=i.row.sample,
+            cause=technique.blocked[i.position],
+        )
         for i in used
         if i.position in technique.blocked
     )
@@ -130,12 +141,15 @@ def _measure_all(
     return [done[position] for position in rows]
 
 
-def _ladder_problems(method: MethodSettings, used: Sequence[Measured]) -> Iterator[str]:
+def _ladder_problems(method: MethodSettings, used: Sequence[Measured]) -> Iterator[Message]:
     if not method.retention.index:
         return
     ladders = [i for i in used if i.row.type == "ladder"]
     if not ladders and any(i.row.type == "sample" for i in used):
-        yield "The method gives retention indices, but the sequence has no ladder injection."
+        yield coded(
+            "no_ladder_injection",
+            "The method gives retention indices, but the sequence has no ladder injection.",
+        )
     yield from (i.ladder.why for i in ladders if i.ladder.why and not i.error)
 
 
@@ -148,44 +162,107 @@ def _refuse_incomparable(injections: Sequence[Measured]) -> list[Measured]:
     for injection in injections:
         why = None
         if used and not same_unit(injection.unit, unit):
-            own, others = injection.unit or "no stated unit", unit or "no stated unit"
-            why = f"Its signal is in {own}, but other injections are in {others}."
+            own, others = (stated or gettext("no stated unit") for stated in (injection.unit, unit))
+            why = coded(
+                "other_signal_unit",
+                "Its signal is in {unit}, but other injections are in {usual}.",
+                unit=own,
+                usual=others,
+            )
         elif wavelengths and injection.wavelength_nm not in (None, wavelengths[0][0]):
-            why = (
-                f"It was recorded at {injection.wavelength_nm:g} nm, but others at {wavelengths[0][0]:g} nm."
+            why = coded(
+                "other_wavelength",
+                "It was recorded at {wavelength:g} nm, but others at {usual:g} nm.",
+                wavelength=injection.wavelength_nm,
+                usual=wavelengths[0][0],
             )
         refused = why and not injection.error
         checked.append(Measured(injection.position, injection.row, error=why) if refused else injection)
     return checked
 
 
-def _failure(criterion: CriterionResult) -> str:
-    what = f"{criterion.label} ({criterion.component})" if criterion.component else criterion.label
+def _unusable(injection: Measured) -> Message:
+    position, file, cause = injection.position, injection.row.file, injection.error
+    return coded(
+        "injection_unusable",
+        "Injection {position} ({file}): {cause}",
+        position=position,
+        file=file,
+        cause=cause,
+    )
+
+
+def _failure(criterion: CriterionResult) -> Message:
+    name = criterion.label
+    if criterion.component:
+        name = gettext("{label} ({component})", label=name, component=criterion.component)
+    values = {"criterion": name, "measure": criterion.measure, "component": criterion.component}
     if criterion.why:
-        return f"{what} cannot be computed. {criterion.why}"
+        return coded(
+            "criterion_not_computed", "{criterion} cannot be computed. {cause}", cause=criterion.why, **values
+        )
     value = f"{criterion.reported} {criterion.unit}".rstrip()
-    return f"{what} is {value}; the limit is {describe_limits(criterion.min, criterion.max, criterion.unit)}."
+    limit = describe_limits(criterion.min, criterion.max, criterion.unit)
+    return coded(
+        "criterion_failed",
+        "{criterion} is {value}; the limit is {limit}.",
+        value=value,
+        limit=limit,
+        **values,
+    )
 
 
-def _flags(method: MethodSettings, injections: Sequence[Measured]) -> Iterator[str]:
+def _flags(method: MethodSettings, injections: Sequence[Measured]) -> Iterator[Message]:
     read = [i for i in injections if not i.error]
     usual = median(i.recorded[1] for i in read) if read else 0
     first_with: dict[str, int] = {}
     for injection in injections:
-        row, name = injection.row, f"Injection {injection.position}"
+        row, position = injection.row, injection.position
         if row.excluded:
-            yield f"{name} is excluded: {row.excluded}"
+            yield coded(
+                "injection_excluded",
+                "Injection {position} is excluded: {reason}",
+                position=position,
+                reason=row.excluded,
+            )
         for component, reason in row.excluded_points.items():
-            yield f"{name} is excluded from the calibration of {component}: {reason}"
+            yield coded(
+                "calibration_point_excluded",
+                "Injection {position} is excluded from the calibration of {component}: {reason}",
+                position=position,
+                component=component,
+                reason=reason,
+            )
         if injection.error:
             continue
         if (end := injection.recorded[1]) < SHORT_TRACE * usual:
-            yield f"{name} ends at {end:.2f} min, but most end at {usual:.2f} min."
-        if (first := first_with.setdefault(injection.digest, injection.position)) != injection.position:
-            yield f"{name} has the very same signal as injection {first}."
+            yield coded(
+                "short_trace",
+                "Injection {position} ends at {end:.2f} min, but most end at {usual:.2f} min.",
+                position=position,
+                end=end,
+                usual=usual,
+            )
+        if (first := first_with.setdefault(injection.digest, position)) != position:
+            yield coded(
+                "same_signal",
+                "Injection {position} has the very same signal as injection {first_position}.",
+                position=position,
+                first_position=first,
+            )
         for component, potency in row.potencies.items():
             if not _USUAL_POTENCY[0] <= potency <= _USUAL_POTENCY[1]:
-                yield f"{name}: the potency of {component} is {potency:g} %; check that it is in per cent."
+                yield coded(
+                    "unusual_potency",
+                    "Injection {position}: the potency of {component} is {potency:g} %; "
+                    "check that it is in per cent.",
+                    position=position,
+                    component=component,
+                    potency=potency,
+                )
     controls = any(i.row.type == "control" and not i.row.excluded for i in injections)
     if controls and not any(c.measure == "control_recovery" for c in method.suitability):
-        yield "The sequence has controls, but the method has no criterion for their recovery."
+        yield coded(
+            "controls_without_criterion",
+            "The sequence has controls, but the method has no criterion for their recovery.",
+        )

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from wording import MessageError, coded, joined
 
-class Refused(Exception):
+
+class Refused(MessageError):
     """The request cannot be carried out. `field` names the form field at fault, where one is."""
 
     def __init__(self, message: str, field: str | None = None) -> None:
@@ -16,7 +18,8 @@ class RowsRefused(Refused):
     """Some rows of a table are wrong. Each fault is (row index, column, message)."""
 
     def __init__(self, faults: Sequence[tuple[int, str, str]]) -> None:
-        super().__init__(" ".join(f"Row {row + 1}: {message}" for row, _, message in faults))
+        rows = (coded("in_row", "Row {row}: {cause}", row=row + 1, cause=cause) for row, _, cause in faults)
+        super().__init__(joined(" ", rows))
         self.faults = faults
 
 
@@ -37,5 +40,5 @@ class NeedsConfirmation(Refused):
     """The request is allowed, but would come out badly. Whoever has read the warnings may repeat it."""
 
     def __init__(self, warnings: Sequence[str]) -> None:
-        super().__init__(" ".join(warnings))
+        super().__init__(joined(" ", warnings))
         self.warnings = warnings

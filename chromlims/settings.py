@@ -64,6 +64,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "chromlims.ops.monitoring.middleware.MonitoringMiddleware",
+    "chromlims.web.languages.LanguageMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -92,7 +93,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["chromlims.web.templatetags.pages"],
+            "builtins": ["chromlims.web.templatetags.pages", "chromlims.web.templatetags.translation"],
         },
     }
 ]
@@ -172,7 +173,7 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
-USE_I18N = False
+LANGUAGE_CODE = "en"
 TIME_ZONE = "UTC"  # pages and PDFs use the laboratory's zone
 DATE_FORMAT = "Y-m-d"
 DJANGO_TABLES2_TEMPLATE = "web/table.html"

@@ -8,6 +8,9 @@ import re
 from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
 from typing import NamedTuple
 
+from analysis.errors import InputError
+from wording import Message, coded, gettext, joined, verbatim
+
 # A float is read to 12 significant digits: more than any instrument gives, and few enough that a mean
 # of exactly 97.95, which binary arithmetic may leave as 97.94999999999999, is still a tie.
 _TRUSTED_DIGITS = 12
@@ -22,21 +25,34 @@ class Comparison(NamedTuple):
 
 
 def limit_text(given: object) -> str | None:
-    """A typed limit is made plain, with its decimals kept. A bad one raises ValueError with the reason."""
+    """A typed limit is made plain, with its decimals kept. A bad one raises InputError with the reason."""
     if given is None:
         return None
     if not isinstance(given, str | Decimal):
-        raise ValueError(
-            'Write a limit as text in quotes, such as "98.0". A bare number loses its trailing zeros, '
-            "and they decide the rounding."
+        raise InputError(
+            coded(
+                "limit_not_text",
+                'Write a limit as text in quotes, such as "98.0". A bare number loses its trailing zeros, '
+                "and they decide the rounding.",
+            )
         )
     text = given.strip().replace("−", "-") if isinstance(given, str) else f"{given:f}"
     if not text:
         return None
     if re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", text):
-        raise ValueError(f"{text} is ambiguous: write {text.replace(',', '')} or {text.replace(',', '.')}.")
+        raise InputError(
+            coded(
+                "limit_ambiguous",
+                "{text} is ambiguous: write {whole} or {decimal}.",
+                text=text,
+                whole=text.replace(",", ""),
+                decimal=text.replace(",", "."),
+            )
+        )
     if not re.fullmatch(r"-?[0-9]{1,15}([.,][0-9]{1,12})?", text):
-        raise ValueError(f"{text!r} is not a decimal number such as 98.0.")
+        raise InputError(
+            coded("limit_not_decimal", "{text!r} is not a decimal number such as 98.0.", text=text)
+        )
     return text.replace(",", ".")
 
 
@@ -80,12 +96,13 @@ def rounded(value: float, decimals: int) -> str:
     return f"{_round(_decimal(value), decimals, 'half_up'):f}"
 
 
-def describe_limits(min: str | None, max: str | None, unit: str = "") -> str:
+def describe_limits(min: str | None, max: str | None, unit: str = "") -> Message:
     """The limits are worded like "98.0 to 102.0 %" or "≥ 1.5". Without limits the text is empty."""
     if min is None and max is None:
-        return ""
-    words = f"≤ {max}" if min is None else f"≥ {min}" if max is None else f"{min} to {max}"
-    return f"{words} {unit}".rstrip()
+        return verbatim("")
+    if min is None or max is None:
+        return verbatim(f"≤ {max} {unit}".rstrip() if min is None else f"≥ {min} {unit}".rstrip())
+    return joined(" ", [gettext("{min} to {max}", min=min, max=max), unit])
 
 
 def _decimal(value: float) -> Decimal:

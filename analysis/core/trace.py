@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from analysis.core.schema import Schema
+from wording import Message, gettext
 
 Array = NDArray[np.float64]
 Window = tuple[float, float]  # minutes
@@ -46,16 +47,22 @@ class Recording:
     operator: str = ""
     instrument: str = ""
     acquired_at: datetime | None = None  # naive where the file states no zone
-    notes: tuple[str, ...] = ()  # what the reader had to assume, in words
+    notes: tuple[Message, ...] = ()  # what the reader had to assume
 
 
 class Hints(Schema):
     """Hints are what an analyst states about a file that does not say it itself."""
 
-    encoding: str | None = Field(None, title="Text encoding", description="Such as cp1251, gbk or big5.")
-    decimal: Literal["point", "comma"] | None = Field(None, title="Decimal mark")
-    time_unit: Literal["min", "s", "ms"] | None = Field(None, title="Time unit")
-    signal_unit: str | None = Field(None, title="Signal unit", description="Such as mAU or pA.")
+    encoding: str | None = Field(
+        None, title=gettext("Text encoding"), description=gettext("Such as cp1251, gbk or big5.")
+    )
+    decimal: Literal["point", "comma"] | None = Field(None, title=gettext("Decimal mark"))
+    time_unit: Literal["min", "s", "ms"] | None = Field(None, title=gettext("Time unit"))
+    signal_unit: str | None = Field(
+        None, title=gettext("Signal unit"), description=gettext("Such as mAU or pA.")
+    )
     date_order: Literal["dmy", "mdy"] | None = Field(
-        None, title="Date order", description="Whether 02/08/2024 starts with the day or the month."
+        None,
+        title=gettext("Date order"),
+        description=gettext("Whether 02/08/2024 starts with the day or the month."),
     )

@@ -6,6 +6,7 @@ from statistics import fmean, stdev
 
 from analysis.errors import Incomputable
 from analysis.results.output import Calculation, Term
+from wording import coded, gettext
 
 
 def step(
@@ -14,7 +15,7 @@ def step(
     """Each input is a number, or a number and its unit, under the name that the formula uses."""
     terms = {key: given if isinstance(given, tuple) else (given, "") for key, given in inputs.items()}
     if not all(map(math.isfinite, [value, *(number for number, _ in terms.values())])):
-        raise Incomputable(f"{name} is not a finite number.")
+        raise Incomputable(coded("step_not_finite", "{step} is not a finite number.", step=name))
     return Calculation(
         name=name,
         formula=formula,
@@ -30,11 +31,11 @@ def mean_step(name: str, values: Mapping[str, float], unit: str) -> Calculation:
 
 
 def rsd_steps(values: Mapping[str, float], unit: str) -> tuple[Calculation, Calculation, Calculation]:
-    """The mean, the sample standard deviation and the RSD."""
-    mean = mean_step("Mean", values, unit)
+    """Return the steps for the mean, the sample standard deviation and the RSD."""
+    mean = mean_step(gettext("Mean"), values, unit)
     squares = " + ".join(f"({symbol} − mean)²" for symbol in values)
     spread = step(
-        "Standard deviation s",
+        gettext("Standard deviation s"),
         f"√(({squares}) / {len(values) - 1})",
         stdev(values.values()),
         unit,
@@ -45,5 +46,5 @@ def rsd_steps(values: Mapping[str, float], unit: str) -> tuple[Calculation, Calc
     return (
         mean,
         spread,
-        step("RSD", "100 × s / mean", value, "%", s=(spread.value, unit), mean=(mean.value, unit)),
+        step(gettext("RSD"), "100 × s / mean", value, "%", s=(spread.value, unit), mean=(mean.value, unit)),
     )

@@ -4,6 +4,8 @@ Masses are in g/mol. Volumes are after the flow-marker correction; times are as 
 """
 
 from analysis.core.schema import Schema
+from analysis.results.with_messages import WithMessages
+from wording import Message
 
 Span = tuple[float, float]  # low, high
 Numbers = tuple[float, ...]
@@ -28,10 +30,10 @@ class Distribution(Schema):
     cumulative: Numbers  # per cent at or below the mass
 
 
-class GpcInjection(Schema):
+class GpcInjection(WithMessages):
     """One injection's elution. `why` says why its masses are lacking, or in doubt."""
 
-    why: str | None = None
+    why: Message | None = None
     baseline: tuple[tuple[float, float], ...] = ()  # (min, signal) at its two ends
     limits_min: Span | None = None
     flow_factor: float | None = None  # None without a flow marker
@@ -44,7 +46,7 @@ class GpcInjection(Schema):
     adsorbed_percent: float | None = None  # of the area, at Kd > 1
     sections: int | None = None
     averages: dict[str, float] = {}  # by quantity, such as "mw" or "mw_corrected"
-    doubts: dict[str, str] = {}  # by quantity, why that average cannot conform
+    doubts: dict[str, Message] = {}  # by quantity, why that average cannot conform
     shares: dict[str, float] = {}  # per cent, by span
     fractions: tuple[Fractions, ...] = ()  # by both rules, for dextran
     distribution: Distribution | None = None
@@ -70,11 +72,11 @@ class NarrowPoint(Schema):
     resolving_power: float | None = None
 
 
-class Target(Schema):
+class Target(WithMessages):
     """A standard's or glucose's injection, which the curve must reproduce over its whole trace."""
 
     position: int
-    name: str  # "Glucose" or such as "Dextran 40900": never a sample's
+    name: Message  # "Glucose" or such as "Dextran 40900": never a sample's
     glucose: bool
     declared: float
     found: float
@@ -143,11 +145,11 @@ class SampleDifference(Schema):
     percent: float
 
 
-class Alternative(Schema):
+class Alternative(WithMessages):
     """A four-parameter form, fitted to the same targets."""
 
     form: str
-    label: str  # says that it is non-compendial
+    label: Message  # says that it is non-compendial
     coefficients: Numbers  # of log10 M against K, or against minutes, ascending
     curve: SampledCurve
     difference_percent: Numbers  # from the five-parameter curve, at the curve's volumes
@@ -158,13 +160,13 @@ class Alternative(Schema):
     samples: tuple[SampleDifference, ...] = ()
 
 
-class GpcCalibration(Schema):
+class GpcCalibration(WithMessages):
     """A calibration is shared by the sequence's samples; only `Alternative.samples` holds anything
     of them.
     """
 
     kind: str  # the method's calibration
-    why: str | None = None  # why it gives no masses
+    why: Message | None = None  # why it gives no masses
     curve: SampledCurve | None = None  # of the standards' polymer; drawn even where it fails
     sample_curve: SampledCurve | None = None  # converted by Mark–Houwink constants
     range_ml: Span | None = None

@@ -8,6 +8,8 @@ from typing import Literal
 from analysis.core.schema import Schema
 from analysis.results.gpc import GpcCalibration, GpcInjection
 from analysis.results.peak import Peak
+from analysis.results.with_messages import WithMessages
+from wording import Message
 
 Verdict = Literal["conforms", "out_of_specification", "not_evaluated"]
 UnaccountedKind = Literal["missed", "undersized", "too_thin", "covered", "disturbed", "oversized"]
@@ -22,11 +24,11 @@ class Term(Schema):
     unit: str = ""
 
 
-class Calculation(Schema):
+class Calculation(WithMessages):
     """One step, with enough to check it on a calculator. The formula uses the inputs' names."""
 
-    name: str
-    formula: str
+    name: Message
+    formula: Message  # notation, which is translated only where it holds words
     inputs: tuple[Term, ...]
     value: float
     unit: str = ""
@@ -58,7 +60,7 @@ class Unaccounted(Schema):
         return (self.position, self.kind, self.rt_min) == (other.position, other.kind, other.rt_min)
 
 
-class InjectionResult(Schema):
+class InjectionResult(WithMessages):
     position: int
     file: str
     type: str
@@ -72,8 +74,8 @@ class InjectionResult(Schema):
     peaks: tuple[NamedPeak, ...] = ()
     inhibited: tuple[Peak, ...] = ()
     automatic: tuple[Peak, ...] | None = None
-    flags: tuple[str, ...] = ()  # warnings, in words
-    error: str | None = None  # why it could not be integrated
+    flags: tuple[Message, ...] = ()  # warnings
+    error: Message | None = None  # why it could not be integrated
     blank: int | None = None  # the position of the blank that was subtracted
     dead_time_min: float | None = None  # typed, or measured here or in the nearest injection that shows it
     gpc: GpcInjection | None = None
@@ -88,7 +90,7 @@ class CalibrationPoint(Schema):
     excluded: str | None = None
 
 
-class Calibration(Schema):
+class Calibration(WithMessages):
     component: str
     curve: str
     weighting: str
@@ -97,9 +99,11 @@ class Calibration(Schema):
     points: tuple[CalibrationPoint, ...]
     coefficients: tuple[float, ...] = ()  # response as a polynomial in amount, ascending from the constant
     r_squared: float | None = None
-    why: str | None = None  # why there is no curve
+    why: Message | None = None  # why there is no curve
     calculations: tuple[Calculation, ...] = ()
-    scope: str | None = None  # in words, the bracket or preparation that it serves; None: the whole sequence
+    scope: Message | None = (
+        None  # in words, the bracket or preparation that it serves; None: the whole sequence
+    )
     stored: bool = False  # made in an earlier sequence, to which the points' positions refer
     internal_standard: str | None = None  # responses are ratios to this peak
     # Of a least-squares fit with more points than coefficients; the tuples follow `coefficients`.
@@ -120,9 +124,9 @@ class Observation(Schema):
     value: float | None
 
 
-class CriterionResult(Schema):
+class CriterionResult(WithMessages):
     measure: str
-    label: str  # the measure in words
+    label: Message  # the measure in words
     component: str | None
     value: float | None  # the worst over the injections, unrounded
     reported: str | None
@@ -130,7 +134,7 @@ class CriterionResult(Schema):
     min: str | None = None
     max: str | None = None
     passed: bool
-    why: str | None = None  # why it could not be computed
+    why: Message | None = None  # why it could not be computed
     observations: tuple[Observation, ...] = ()
     calculations: tuple[Calculation, ...] = ()
     with_excluded: float | None = None  # the value had the excluded injections counted, where it differs
@@ -138,29 +142,29 @@ class CriterionResult(Schema):
     unaccounted: tuple[Unaccounted, ...] = ()  # the places for which the second look holds it back
 
 
-class Preparation(Schema):
+class Preparation(WithMessages):
     name: str
     value: float | None
-    reported: str | None
+    reported: Message | None
     verdict: Verdict | None
     injections: tuple[Observation, ...]
 
 
-class Result(Schema):
+class Result(WithMessages):
     """One reportable result."""
 
     sample: str
     component: str | None
     quantity: str
-    label: str  # the quantity in words
+    label: Message  # the quantity in words
     value: float | None
-    reported: str | None  # rounded to the limit's decimals, or words such as "not detected"
+    reported: Message | None  # rounded to the limit's decimals, or words such as "not detected"
     unit: str = ""
     min: str | None = None
     max: str | None = None
     verdict: Verdict | None  # None where there is no limit, unless the result is blocked or in doubt
-    why: str | None = None  # why it is not evaluated, or out of specification despite its mean
-    flags: tuple[str, ...] = ()
+    why: Message | None = None  # why it is not evaluated, or out of specification despite its mean
+    flags: tuple[Message, ...] = ()
     preparations: tuple[Preparation, ...] = ()
     calculations: tuple[Calculation, ...] = ()
     interval: Interval | None = None  # confidence interval from the curve's scatter; it decides no verdict
@@ -176,14 +180,14 @@ class Software(Schema):
     scipy: str
 
 
-class SequenceResult(Schema):
+class SequenceResult(WithMessages):
     format: Literal[1] = 1
     engine: str
     software: Software | None = None  # None in the runs of release 0.1.0
     algorithm: str | None = None  # the method's; None in typed results and in the runs of release 0.1.0
     reportable: bool
-    problems: tuple[str, ...] = ()  # why it is not reportable
-    flags: tuple[str, ...] = ()  # warnings for the reviewer, about the sequence as a whole
+    problems: tuple[Message, ...] = ()  # why it is not reportable
+    flags: tuple[Message, ...] = ()  # warnings for the reviewer, about the sequence as a whole
     injections: tuple[InjectionResult, ...] = ()
     calibrations: tuple[Calibration, ...] = ()
     suitability: tuple[CriterionResult, ...] = ()

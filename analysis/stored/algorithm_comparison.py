@@ -70,7 +70,7 @@ def compare_run(
                 inputs.method, old.position, row, read, blanks
             )[0]
         except InputError as error:
-            compared.append(InjectionComparison(old, error=str(error)))
+            compared.append(InjectionComparison(old, error=error.message))
         else:
             compared.append(InjectionComparison(old, pair_peaks(old.peaks, new.integrated.peaks)))
     return RunComparison(

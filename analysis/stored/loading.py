@@ -16,6 +16,8 @@ from pydantic import AfterValidator, ConfigDict, TypeAdapter, ValidationError, c
 from analysis.checks.method import Method
 from analysis.core.schema import Fault, Schema, explain
 from analysis.method.integration import FIRST_ALGORITHM, Integration
+from analysis.results.with_messages import MESSAGES, StoredFacts, WithMessages
+from wording import Message
 
 _Stored = TypeVar("_Stored", bound=Schema)
 
@@ -64,7 +66,7 @@ def _without_rules(annotation: Any) -> Any:
         return origin[tuple(map(_without_rules, arguments))]
     if isinstance(annotation, type) and issubclass(annotation, Schema):
         return _shape_of(annotation)
-    return annotation
+    return str if annotation is Message else annotation
 
 
 @cache
@@ -78,5 +80,11 @@ def _shape_of(schema: type[Schema]) -> Any:
         )
         for name, field in schema.model_fields.items()
     }
+    if issubclass(schema, WithMessages):
+        fields[MESSAGES] = (StoredFacts, {})
     shape = create_model(schema.__name__, __config__=ConfigDict(extra="forbid"), **fields)
-    return Annotated[shape, AfterValidator(lambda read: schema.model_construct(**vars(read)))]
+    return Annotated[shape, AfterValidator(lambda read: _construct(schema, vars(read)))]
+
+
+def _construct(schema: type[Schema], values: dict[str, Any]) -> Schema:
+    return schema.model_construct(**(schema.restored(values) if issubclass(schema, WithMessages) else values))

@@ -40,6 +40,8 @@ def list_changes(before: Record | None, after: Record) -> list[list[str]]:
     for field in after._meta.concrete_fields:
         if field.primary_key or (before and getattr(before, field.attname) == getattr(after, field.attname)):
             continue
+        if field.name.removesuffix("_facts") in set(after.message_fields) - {field.name}:
+            continue
         if field.name in after.unlisted_fields:
             changes += [[str(field.verbose_name), "(not shown)", "(changed)"]] if before else []
             continue

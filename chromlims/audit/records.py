@@ -7,6 +7,8 @@ from django.db import models
 
 from analysis.core.labels import LABELS
 from chromlims.audit import canonical
+from wording import capitalised, joined
+from wording.facts import restore
 
 
 def _refuse(*args: Any, **kwargs: Any) -> NoReturn:
@@ -59,9 +61,24 @@ class Record(Guarded):
     unlisted_fields: ClassVar[tuple[str, ...]] = ()
     # Fields that hold one of the engine's keys, for which it has words.
     engine_key_fields: ClassVar[tuple[str, ...]] = ()
+    # Text fields that may hold a message. The trail keeps its facts in the column `<name>_facts`.
+    message_fields: ClassVar[tuple[str, ...]] = ()
 
     class Meta:
         abstract = True
+
+    def __str__(self) -> str:
+        return str(self.display_name)
+
+    @property
+    def display_name(self) -> str:
+        """The record's name in pages, messages and the trail: a message, or its user's own text."""
+        return joined(" ", [capitalised(self._meta.verbose_name), self.pk])
+
+    def stored_message(self, field: str) -> str:
+        """Return one of the `message_fields`, to be worded in the reader's language."""
+        sentence, facts = getattr(self, field), getattr(self, f"{field}_facts")
+        return restore(sentence, facts) if facts else sentence
 
     @property
     def key(self) -> str:

@@ -17,6 +17,7 @@ from chromlims.audit.integrity import require_intact
 from chromlims.audit.models import HANDOVER, Entry, successor_key
 from chromlims.audit.records import Record
 from chromlims.errors import Damaged, Forbidden, Refused
+from wording.facts import facts_of
 
 log = logging.getLogger(__name__)
 R = TypeVar("R", bound=Record)
@@ -106,6 +107,8 @@ def create(actor: Actor, event: str, record: R, reason: str = "") -> R:
     _require_fields(
         record, [n for n in vars(record) if not n.startswith("_") and not hasattr(type(record), n)]
     )
+    for name in record.message_fields:
+        setattr(record, f"{name}_facts", facts_of(getattr(record, name)))
     with writing():
         _validate(record)
         models.Model.save(record, force_insert=True)
@@ -116,6 +119,7 @@ def create(actor: Actor, event: str, record: R, reason: str = "") -> R:
 def change(actor: Actor, event: str, record: Record, reason: str = "", /, **values: Any) -> bool:
     """Set `values` on the stored record and on `record`. Return False if that changes nothing."""
     _require_fields(record, values)
+    values |= {f"{name}_facts": facts_of(values[name]) for name in record.message_fields if name in values}
     with writing():
         before = record.fresh()
         require_intact([before])  # or this entry would vouch for someone's direct edit

@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString
 from chromlims.web import grids
 from chromlims.web.formatting import format_datetime
 from reports.blocks import Cell, Chart, Table, Text
+from wording import gettext
 
 register = template.Library()
 register.filter(format_datetime)
@@ -23,7 +24,12 @@ def kind(block: object) -> str:
 
 @register.filter
 def chart_json(chart: Chart) -> str:
-    return json.dumps(chart, default=vars)
+    """Return a chart for the page's script, with its texts in the reader's language."""
+
+    def worded(part: object) -> dict[str, object]:
+        return {name: str(value) if isinstance(value, str) else value for name, value in vars(part).items()}
+
+    return json.dumps(chart, default=worded)
 
 
 def _cell(cell: Cell) -> str:
@@ -61,5 +67,5 @@ def labelled(field: BoundField, row: object = "") -> str:
 def outside_form(field: BoundField, form_id: str) -> str:
     """Render a field that stands outside its form's element."""
     return field.as_widget(
-        attrs={"form": form_id, "aria-label": str(field.label), "placeholder": "Your answer"}
+        attrs={"form": form_id, "aria-label": str(field.label), "placeholder": gettext("Your answer")}
     )
