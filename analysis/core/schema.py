@@ -85,7 +85,10 @@ def explain(error: ValidationError) -> list[Fault]:
 
 
 def place(loc: Loc) -> str:
-    """A fault's place is put in words, such as "suitability 3, component": people count entries from one."""
+    """Return a fault's place, such as "suitability 3, component". People count entries from one.
+
+    The place is made of a method file's keys, so it is the same in every language.
+    """
     return "".join(f" {part + 1}" if isinstance(part, int) else f", {part}" for part in loc).lstrip(", ")
 
 

@@ -4,8 +4,13 @@ from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 
 from analysis.method.quantities import ResultKey
+from wording import Message, gettext
 
-WEIGHING_COLUMNS = {"weight_mg": "Weight (mg)", "volume_ml": "Volume (mL)", "dilution": "Dilution"}
+WEIGHING_COLUMNS = {
+    "weight_mg": gettext("Weight (mg)"),
+    "volume_ml": gettext("Volume (mL)"),
+    "dilution": gettext("Dilution"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,21 +19,24 @@ class Capabilities:
 
     results: Sequence[ResultKey]
     injection_types: Sequence[str] = ("sample", "blank", "suitability")
-    # The sequence table's columns of numbers: titles, by the columns' names in a sequence file.
-    number_columns: Mapping[str, str] = field(default_factory=dict)
+    # The titles of the sequence table's columns of numbers, by the columns' names in a sequence file.
+    number_columns: Mapping[str, Message] = field(default_factory=dict)
     # By injection type, the fields of an Injection that its standard's certificate must fill.
     lot_fields: Mapping[str, Sequence[str]] = field(default_factory=dict)
     analytes: Sequence[str] = ()  # the components that are quantified
     internal_standards: Set[str] = frozenset()  # the components that every solution holds in a known amount
-    curve_components: Sequence[str] = ()  # those whose points a column "excluded:NAME" can leave out
-    weighed_component: str | None = None  # what the weight on a standard or control is of
+    curve_components: Sequence[str] = ()  # the components whose points a column "excluded:NAME" can exclude
+    weighed_component: str | None = None  # the component that is weighed for a standard or a control
     relative_to_main: bool = False  # results are relative to the main peak, which has none of its own
     against_reference: bool = False  # the standards are dilutions of the test solution
     uses_peak_table: bool = True  # False where results come from slices of the whole trace
     viscometer_channel: str | None = None
 
     def potency_components(self, type: str, numbers: Mapping[str, str]) -> list[str]:
-        """A row's lots give potencies for these components. A weighed standard has one but no amount."""
+        """Return the components whose potency a row takes from its standard lots.
+
+        A weighed standard needs a potency, although its row gives no amount.
+        """
         names = [
             column.partition(":")[2]
             for column, cell in numbers.items()

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from analysis.core.labels import LABELS
+from wording import Message, gettext
 
 Quantity = Literal[
     "amount",
@@ -60,6 +61,11 @@ class OfferedResult(NamedTuple):
     unit: str
 
     def __str__(self) -> str:
-        component = f" of {self.component}" if self.component else ""
-        unit = f" ({self.unit})" if self.unit else ""
-        return f"{LABELS[self.quantity]}{component}{unit}"
+        return str(self.display_name)
+
+    @property
+    def display_name(self) -> Message:
+        name = LABELS[self.quantity]
+        if self.component:
+            name = gettext("{label} of {component}", label=name, component=self.component)
+        return gettext("{label} ({unit})", label=name, unit=self.unit) if self.unit else name

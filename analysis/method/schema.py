@@ -9,10 +9,13 @@ from pydantic import Field, field_validator, model_validator
 
 from analysis.core.limits import limit_text
 from analysis.core.schema import Fault, Schema
+from analysis.errors import InputError
 from analysis.method.capabilities import Capabilities
 from analysis.method.gpc import Gpc
 from analysis.method.integration import Integration
 from analysis.method.quantities import UNITS, OfferedResult, Quantity, ResultKey
+from analysis.method.retention import Retention
+from wording import Message, coded, gettext
 
 TechniqueName = Literal["external", "internal", "normalisation", "addition", "impurities"]
 Measure = Literal[
@@ -54,80 +57,121 @@ _DEFAULT_LIMITS = {
 
 
 class Component(Schema):
-    name: str = Field(min_length=1, max_length=100, title="Name")
-    rt_min: float | None = Field(None, gt=0, title="Retention time (min)")
-    window_min: float = Field(0.1, gt=0, title="Window (± min)")
-    rrt: float | None = Field(None, gt=0, title="Relative retention")
-    reference: str | None = Field(None, title="Reference peak")
-    pick: Literal["nearest", "largest"] = Field("nearest", title="Pick")
-    main: bool = Field(False, title="Main peak")
-    negative: bool = Field(False, title="Negative peak")
+    name: str = Field(min_length=1, max_length=100, title=gettext("Name"))
+    rt_min: float | None = Field(None, gt=0, title=gettext("Retention time (min)"))
+    window_min: float = Field(0.1, gt=0, title=gettext("Window (± min)"))
+    rrt: float | None = Field(None, gt=0, title=gettext("Relative retention"))
+    reference: str | None = Field(None, title=gettext("Reference peak"))
+    pick: Literal["nearest", "largest"] = Field("nearest", title=gettext("Pick"))
+    main: bool = Field(False, title=gettext("Main peak"))
+    negative: bool = Field(False, title=gettext("Negative peak"))
     correction_factor: float | None = Field(
         None,
         gt=0,
-        title="Correction factor",
-        description="1 / relative response; f′ with an internal standard.",
+        title=gettext("Correction factor"),
+        description=gettext("This is 1 / relative response. With an internal standard, it is f′."),
     )
-    internal_standard: str | None = Field(None, title="Internal standard")
+    internal_standard: str | None = Field(None, title=gettext("Internal standard"))
     neighbour: str | None = Field(
-        None, title="Neighbour peak", description="Corrects an addition for the volume injected."
+        None,
+        title=gettext("Neighbour peak"),
+        description=gettext("In standard addition, this peak corrects for the volume injected."),
     )
-    solvent: bool = Field(False, title="Solvent peak", description="Never reported or counted.")
+    solvent: bool = Field(
+        False,
+        title=gettext("Solvent peak"),
+        description=gettext("A solvent peak is never reported or counted."),
+    )
     salt_factor: float | None = Field(
-        None, gt=0, title="Salt factor", description="Molar mass as reported / as in the standard."
+        None,
+        gt=0,
+        title=gettext("Salt factor"),
+        description=gettext("The molar mass of the reported form, divided by that of the standard's form."),
     )
-    label_claim_mg: float | None = Field(None, gt=0, title="Label claim (mg per unit)")
-    carbon_number: int | None = Field(None, ge=1, title="Carbon number", description="Of a ladder's alkane.")
+    label_claim_mg: float | None = Field(None, gt=0, title=gettext("Label claim (mg per unit)"))
+    carbon_number: int | None = Field(
+        None, ge=1, title=gettext("Carbon number"), description=gettext("Only for an alkane of the ladder.")
+    )
     retention_index: float | None = Field(
-        None, gt=0, title="Retention index", description="Identifies the peak, in place of a time."
+        None,
+        gt=0,
+        title=gettext("Retention index"),
+        description=gettext("The peak is identified by this instead of by a time."),
     )
-    index_window: float | None = Field(None, gt=0, title="Index window (±)", description="Empty: 5.")
+    index_window: float | None = Field(
+        None, gt=0, title=gettext("Index window (±)"), description=gettext("Leave empty for 5.")
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         given = [f for f in ("rt_min", "rrt", "retention_index") if getattr(self, f) is not None]
         if not given:
-            self._refuse([(("rt_min",), "Give a retention time, a relative retention or a retention index.")])
+            message = coded(
+                "component_needs_retention",
+                "Give a retention time, a relative retention or a retention index.",
+            )
+            self._refuse([(("rt_min",), message)])
         if len(given) > 1:
-            words = "Give a retention time or a relative retention or an index, not both."
-            self._refuse([((given[-1],), words)])
+            message = coded(
+                "component_has_two_retentions",
+                "Give only one of these: a retention time, a relative retention or a retention index.",
+            )
+            self._refuse([((given[-1],), message)])
         return self
 
 
 class Quantitation(Schema):
-    technique: TechniqueName = Field("external", title="Technique")
-    response: Literal["area", "height"] = Field("area", title="Response")
-    curve: Literal["average", "linear", "origin", "quadratic"] = Field("average", title="Curve")
-    weighting: Literal["none", "1/x", "1/x2"] = Field("none", title="Weighting")
-    unit: str = Field("mg/mL", max_length=20, title="Unit of amounts")
-    bracketing: Literal["none", "enclosing"] = Field("none", title="Bracketing")
+    technique: TechniqueName = Field("external", title=gettext("Technique"))
+    response: Literal["area", "height"] = Field("area", title=gettext("Response"))
+    curve: Literal["average", "linear", "origin", "quadratic"] = Field("average", title=gettext("Curve"))
+    weighting: Literal["none", "1/x", "1/x2"] = Field("none", title=gettext("Weighting"))
+    unit: str = Field("mg/mL", max_length=20, title=gettext("Unit of amounts"))
+    bracketing: Literal["none", "enclosing"] = Field("none", title=gettext("Bracketing"))
     calibration_days: int | None = Field(
         None,
         ge=1,
-        title="Calibration valid for (days)",
-        description="A stored calibration may serve while a control passes. Empty: never.",
+        title=gettext("Calibration valid for (days)"),
+        description=gettext(
+            "A stored calibration may be used this long, if a control passes. Leave empty to never use one."
+        ),
     )
     linearity_percent: float = Field(
-        5, gt=0, le=50, title="Linear range tolerance (%)", description="On the response per amount."
+        5,
+        gt=0,
+        le=50,
+        title=gettext("Linear range tolerance (%)"),
+        description=gettext("How far the response per amount may vary."),
     )
-    confidence_percent: float = Field(95, ge=80, le=99.9, title="Confidence level (%)")
+    confidence_percent: float = Field(95, ge=80, le=99.9, title=gettext("Confidence level (%)"))
     impurity_basis: Literal["diluted_reference", "area_percent"] = Field(
-        "diluted_reference", title="Impurities against"
+        "diluted_reference", title=gettext("Impurities against")
     )
     correction_factors: Literal["typed", "measured"] = Field(
-        "typed", title="Correction factors", description="Measured: against the main peak, in the standards."
+        "typed",
+        title=gettext("Correction factors"),
+        description=gettext("Measured factors are found in the standards, against the main peak."),
     )
     reporting_threshold_percent: str | None = Field(
-        None, title="Reporting threshold (%)", description="Peaks at or under it are not reported."
+        None,
+        title=gettext("Reporting threshold (%)"),
+        description=gettext("Peaks at or below the threshold are not reported."),
     )
-    dried_basis: bool = Field(False, title="Content on the dried basis")
-    spike_recovery: bool = Field(False, title="Spiked samples", description="Reports their recovery.")
-    variability: Literal["range", "rsd"] = Field("range", title="Variability as")
+    dried_basis: bool = Field(False, title=gettext("Content on the dried basis"))
+    spike_recovery: bool = Field(
+        False,
+        title=gettext("Spiked samples"),
+        description=gettext("The recovery of spiked samples is reported."),
+    )
+    variability: Literal["range", "rsd"] = Field("range", title=gettext("Variability as"))
     injection_variability_percent: str | None = Field(
-        None, title="Variability of injections (%)", description="At most, within a preparation."
+        None,
+        title=gettext("Variability of injections (%)"),
+        description=gettext("The most that is allowed between the injections of one preparation."),
     )
     preparation_variability_percent: str | None = Field(
-        None, title="Variability of preparations (%)", description="At most, within a sample."
+        None,
+        title=gettext("Variability of preparations (%)"),
+        description=gettext("The most that is allowed between the preparations of one sample."),
     )
 
     @field_validator(
@@ -140,63 +184,65 @@ class Quantitation(Schema):
     def _percentage(cls, given: object) -> str | None:
         text = limit_text(given)
         if text is not None and not 0 <= Decimal(text) < 100:
-            raise ValueError("This must be at least 0 and under 100.")
+            raise InputError(coded("percentage_out_of_range", "This must be at least 0 and less than 100."))
         return text
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.curve == "average" and self.weighting != "none":
-            self._refuse([(("weighting",), "A mean response factor takes no weighting.")])
+            message = coded("weighting_with_mean_factor", "A mean response factor takes no weighting.")
+            self._refuse([(("weighting",), message)])
         if self.bracketing != "none" and self.calibration_days:
-            self._refuse([(("calibration_days",), "Bracketed samples cannot use a stored calibration.")])
-        return self
-
-
-class Retention(Schema):
-    dead_time_min: float | None = Field(
-        None, gt=0, title="Dead time (min)", description="For k, α, effective plates and Kovats indices."
-    )
-    unretained: str | None = Field(
-        None, title="Unretained component", description="Its retention time is taken as the dead time."
-    )
-    index: Literal["kovats", "linear"] | None = Field(
-        None, title="Retention index", description="Kovats if isothermal, linear for a temperature programme."
-    )
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.dead_time_min and self.unretained:
-            self._refuse([(("unretained",), "Give the dead time or an unretained component, not both.")])
+            message = coded(
+                "bracketing_with_stored_calibration", "Bracketed samples cannot use a stored calibration."
+            )
+            self._refuse([(("calibration_days",), message)])
         return self
 
 
 class Criterion(Schema):
     """A criterion holds one suitability measure to its limits.
 
-    They are text, since "0.50" and "0.5" round differently.
+    The limits are text, since "0.50" and "0.5" round differently.
     """
 
-    measure: Measure = Field(title="Measure")
-    component: str | None = Field(None, title="Component")
-    min: str | None = Field(None, title="At least")
-    max: str | None = Field(None, title="At most")
-    other: str | None = Field(None, title="Against", description="Empty: the preceding peak.")
-    injections: int | None = Field(
-        None, ge=1, title="Injections", description="The fewest needed. All that were made are used."
+    measure: Measure = Field(title=gettext("Measure"))
+    component: str | None = Field(None, title=gettext("Component"))
+    min: str | None = Field(None, title=gettext("At least"))
+    max: str | None = Field(None, title=gettext("At most"))
+    other: str | None = Field(
+        None, title=gettext("Against"), description=gettext("Leave empty to use the preceding peak.")
     )
-    start_min: float | None = Field(None, title="Noise from (min)")
-    end_min: float | None = Field(None, title="Noise to (min)")
-    unrounded: bool = Field(False, title="Unrounded")
+    injections: int | None = Field(
+        None,
+        ge=1,
+        title=gettext("Injections"),
+        description=gettext("The smallest number that is needed. All injections that were made are used."),
+    )
+    start_min: float | None = Field(None, title=gettext("Noise from (min)"))
+    end_min: float | None = Field(None, title=gettext("Noise to (min)"))
+    unrounded: bool = Field(False, title=gettext("Unrounded"))
     on: Literal["suitability", "standard", "control", "blank"] | None = Field(
-        None, title="Judged on", description="Empty: the suitability injections, or else the standards."
+        None,
+        title=gettext("Judged on"),
+        description=gettext(
+            "Leave empty to use the suitability injections, or the standards if there are none."
+        ),
     )
     solution: str | None = Field(
-        None, title="Solution", description="Only injections with this sample name. Empty: all."
+        None,
+        title=gettext("Solution"),
+        description=gettext("Only injections with this sample name are judged. Leave empty to judge all."),
     )
     upper_limit: float | None = Field(
-        None, gt=100, title="Upper content limit (%)", description="For the Ph. Eur. maximum RSD."
+        None,
+        gt=100,
+        title=gettext("Upper content limit (%)"),
+        description=gettext("Used for the maximum RSD of the Ph. Eur."),
     )
-    flag: _Flag | None = Field(None, title="Flag", description="For flagged peaks.")
+    flag: _Flag | None = Field(
+        None, title=gettext("Flag"), description=gettext("The flag that the measure “Flagged peaks” counts.")
+    )
 
     _plain = field_validator("min", "max", mode="before")(limit_text)
 
@@ -214,10 +260,10 @@ class Criterion(Schema):
 
 
 class Limit(Schema):
-    quantity: Quantity = Field(title="Quantity")
-    component: str | None = Field(None, title="Component")
-    min: str | None = Field(None, title="At least")
-    max: str | None = Field(None, title="At most")
+    quantity: Quantity = Field(title=gettext("Quantity"))
+    component: str | None = Field(None, title=gettext("Component"))
+    min: str | None = Field(None, title=gettext("At least"))
+    max: str | None = Field(None, title=gettext("At most"))
 
     _plain = field_validator("min", "max", mode="before")(limit_text)
 
@@ -235,27 +281,36 @@ class MethodSettings(Schema):
     """
 
     format: Literal[1] = 1
-    name: str = Field(min_length=1, max_length=100, title="Name")
-    channel: str | None = Field(None, title="Channel", description="Empty: the file's only channel.")
-    signal_unit: str | None = Field(None, title="Signal unit", description="Files in another are refused.")
-    convention: Literal["usp", "ph_eur", "chp"] = Field("usp", title="Pharmacopoeia")
+    name: str = Field(min_length=1, max_length=100, title=gettext("Name"))
+    channel: str | None = Field(
+        None, title=gettext("Channel"), description=gettext("Leave empty if the files have only one channel.")
+    )
+    signal_unit: str | None = Field(
+        None, title=gettext("Signal unit"), description=gettext("A file in another unit is refused.")
+    )
+    convention: Literal["usp", "ph_eur", "chp"] = Field("usp", title=gettext("Pharmacopoeia"))
     widths: Literal["half_height", "tangents"] | None = Field(
         None,
-        title="Peak widths",
-        description="For plates and resolution. Empty: tangents for ChP, otherwise half height.",
+        title=gettext("Peak widths"),
+        description=gettext(
+            "Used for plates and resolution. Leave empty to use tangents for ChP, and otherwise half height."
+        ),
     )
     noise_widths: float = Field(
-        5, ge=5, title="Noise window (peak widths)", description="The least, for signal-to-noise."
+        5,
+        ge=5,
+        title=gettext("Noise window (peak widths)"),
+        description=gettext("The shortest window that is allowed for signal-to-noise."),
     )
     column_length_mm: float | None = Field(
-        None, gt=0, title="Column length (mm)", description="For the plate height."
+        None, gt=0, title=gettext("Column length (mm)"), description=gettext("Used for the plate height.")
     )
-    rounding: Literal["half_up", "half_even"] = Field("half_up", title="Rounding")
-    manual_integration: bool = Field(False, title="Allow manual integration")
+    rounding: Literal["half_up", "half_even"] = Field("half_up", title=gettext("Rounding"))
+    manual_integration: bool = Field(False, title=gettext("Allow manual integration"))
     integration: Integration = Integration()
     quantitation: Quantitation = Quantitation()
     retention: Retention = Retention()
-    gpc: Gpc | None = Field(None, title="GPC")
+    gpc: Gpc | None = Field(None, title=gettext("GPC"))
     components: tuple[Component, ...] = ()
     suitability: tuple[Criterion, ...] = ()
     limits: tuple[Limit, ...] = ()
@@ -292,9 +347,13 @@ class MethodSettings(Schema):
     def unit_of(self, quantity: Quantity) -> str:
         return self.quantitation.unit if quantity == "amount" else UNITS.get(quantity, "%")
 
-    def unknown_component_message(self, name: str) -> str:
-        known = ", ".join(c.name for c in self.components) or "none"
-        return f"The method has no component {name!r}. It has: {known}."
+    def unknown_component_message(self, name: str) -> Message:
+        return coded(
+            "unknown_component",
+            "The method has no component {component!r}. It has: {known}.",
+            component=name,
+            known=[c.name for c in self.components] or gettext("none"),
+        )
 
     def component(self, name: str | None) -> Component | None:
         return next((c for c in self.components if c.name == name), None)
@@ -304,7 +363,7 @@ class MethodSettings(Schema):
         return next((c.name for c in self.components if c.main), None)
 
     def reference_for(self, name: str | None) -> str | None:
-        """The peak that a relative retention is taken against: the component's own, or the main peak."""
+        """Return the reference peak of a relative retention: the component's own, or else the main peak."""
         component = self.component(name)
         if component and component.reference:
             return component.reference
@@ -313,4 +372,12 @@ class MethodSettings(Schema):
 
 def _order_faults(low: str | None, high: str | None) -> Iterator[Fault]:
     if low is not None and high is not None and Decimal(low) > Decimal(high):
-        yield ("max",), f"The upper limit, {high}, is below the lower limit, {low}."
+        yield (
+            ("max",),
+            coded(
+                "limits_in_wrong_order",
+                "The upper limit, {high}, is below the lower limit, {low}.",
+                high=high,
+                low=low,
+            ),
+        )

@@ -1,1 +1,1 @@
-"""The sequence table: its rows and columns, brackets, and the conditions of a run."""
+"""This folder holds the sequence table's rows and columns, its brackets, and the conditions of a run."""

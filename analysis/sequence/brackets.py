@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable
 
+from wording import Message, ngettext
+
 
 def serving(candidates: Collection[int], position: int) -> int | None:
     """The serving injection is the last at or before the position, or else the first after it."""
@@ -9,7 +11,7 @@ def serving(candidates: Collection[int], position: int) -> int | None:
 
 
 def around(checks: Iterable[int], samples: Collection[int], position: int) -> tuple[list[int], list[int]]:
-    """The nearest group of checks on either side. A group is those with no sample between them."""
+    """Return the nearest group of checks on each side. A group has no sample between its checks."""
     ordered = sorted(checks)
     before, after = [p for p in ordered if p < position], [p for p in ordered if p > position]
 
@@ -19,7 +21,6 @@ def around(checks: Iterable[int], samples: Collection[int], position: int) -> tu
     return [p for p in before if together(p, before[-1])], [p for p in after if together(after[0], p)]
 
 
-def injections_in_words(positions: Iterable[int]) -> str:
-    numbers = [str(position) for position in positions]
-    noun = "injections" if len(numbers) > 1 else "injection"
-    return f"{noun} {', '.join(numbers)}"
+def injections_in_words(positions: Iterable[int]) -> Message:
+    numbers = list(positions)
+    return ngettext("injection {positions}", "injections {positions}", len(numbers), positions=numbers)

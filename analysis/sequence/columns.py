@@ -10,7 +10,7 @@ BY_COMPONENT = {"amount": "amounts", "potency": "potencies", "added": "added", "
 
 
 def fields_from_columns(numbers: Mapping[str, str]) -> dict[str, Any]:
-    """An Injection's fields from cells under canonical columns. Empty cells are left out."""
+    """Return an Injection's fields from a row's cells, by column name. Empty cells are left out."""
     fields: dict[str, Any] = {}
     for column, cell in numbers.items():
         prefix, _, component = column.partition(":")
@@ -24,7 +24,7 @@ def fields_from_columns(numbers: Mapping[str, str]) -> dict[str, Any]:
 
 
 def column_of(loc: Loc) -> str:
-    """The column that an Injection's validation error lies in."""
+    """Return the column in which an Injection's validation error lies."""
     prefixes = {field: prefix for prefix, field in BY_COMPONENT.items()}
     if len(loc) > 1 and loc[0] in prefixes:
         return f"{prefixes[str(loc[0])]}:{loc[1]}"

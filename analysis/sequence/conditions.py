@@ -8,36 +8,54 @@ from typing import Literal
 from pydantic import Field
 
 from analysis.core.schema import Schema
+from wording import gettext
 
 ABSOLUTE_ZERO = -273.15
 WORDS = {
-    "liquid": "Liquid",
-    "gas": "Gas",
-    "mass": "Mass flow, such as FID",
-    "concentration": "Concentration, such as TCD",
+    "liquid": gettext("Liquid"),
+    "gas": gettext("Gas"),
+    "mass": gettext("Mass flow, such as FID"),
+    "concentration": gettext("Concentration, such as TCD"),
 }
 
 
 class Conditions(Schema):
-    mobile_phase: Literal["liquid", "gas"] = Field("liquid", title="Mobile phase")
+    mobile_phase: Literal["liquid", "gas"] = Field("liquid", title=gettext("Mobile phase"))
     flow_ml_min: float | None = Field(
-        None, gt=0, title="Flow (mL/min)", description="Of a gas: as measured at the outlet."
+        None,
+        gt=0,
+        title=gettext("Flow (mL/min)"),
+        description=gettext("For a gas, give the flow that is measured at the outlet."),
     )
-    programmed: bool = Field(False, title="Gradient or temperature programme")
-    column_c: float | None = Field(None, gt=ABSOLUTE_ZERO, title="Column temperature (°C)")
+    programmed: bool = Field(False, title=gettext("Gradient or temperature programme"))
+    column_c: float | None = Field(None, gt=ABSOLUTE_ZERO, title=gettext("Column temperature (°C)"))
     ambient_c: float | None = Field(
-        None, gt=ABSOLUTE_ZERO, title="Ambient temperature (°C)", description="Where a gas flow is measured."
+        None,
+        gt=ABSOLUTE_ZERO,
+        title=gettext("Ambient temperature (°C)"),
+        description=gettext("The temperature at which the gas flow is measured."),
     )
     inlet_kpa: float | None = Field(
-        None, gt=0, title="Inlet pressure (kPa)", description="Above the outlet's."
+        None,
+        gt=0,
+        title=gettext("Inlet pressure (kPa)"),
+        description=gettext("The pressure above the outlet pressure."),
     )
     outlet_kpa: float | None = Field(
-        None, gt=0, title="Outlet pressure (kPa)", description="Absolute, such as 101.3."
+        None,
+        gt=0,
+        title=gettext("Outlet pressure (kPa)"),
+        description=gettext("The absolute pressure, such as 101.3."),
     )
-    detector: Literal["mass", "concentration"] | None = Field(None, title="GC detector responds to")
-    injection_ul: float | None = Field(None, gt=0, title="Injection volume (µL)")
+    detector: Literal["mass", "concentration"] | None = Field(None, title=gettext("GC detector responds to"))
+    injection_ul: float | None = Field(None, gt=0, title=gettext("Injection volume (µL)"))
     split_ratio: float | None = Field(
-        None, gt=0, title="Split ratio", description="Vent over column: 50 for 50:1. Empty: no split."
+        None,
+        gt=0,
+        title=gettext("Split ratio"),
+        description=gettext(
+            "The vent flow divided by the column flow: 50 for 50:1. Leave empty if there is no split."
+        ),
     )
 
 

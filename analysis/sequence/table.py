@@ -1,4 +1,4 @@
-"""The sequence table: what was injected, in order."""
+"""The sequence table says what was injected, in order."""
 
 from typing import Annotated, Literal
 
@@ -7,8 +7,10 @@ from pydantic import AfterValidator, Field, field_validator
 from analysis.core.limits import limit_text
 from analysis.core.schema import Schema
 from analysis.core.trace import Hints
+from analysis.errors import InputError
 from analysis.method.integration import ManualEdit
 from analysis.method.quantities import Quantity
+from wording import coded, gettext
 
 InjectionType = Literal[
     "standard",
@@ -24,14 +26,14 @@ InjectionType = Literal[
 ]
 # What a GPC standard's certificate states, by the field of an Injection.
 LOT_FIELDS = {
-    "mw": "declared Mw",
-    "mp": "declared Mp",
-    "mw_min": "least Mw",
-    "mw_max": "greatest Mw",
-    "high_min": "least Mw of the high fraction",
-    "high_max": "greatest Mw of the high fraction",
-    "low_min": "least Mw of the low fraction",
-    "low_max": "greatest Mw of the low fraction",
+    "mw": gettext("declared Mw"),
+    "mp": gettext("declared Mp"),
+    "mw_min": gettext("least Mw"),
+    "mw_max": gettext("greatest Mw"),
+    "high_min": gettext("least Mw of the high fraction"),
+    "high_max": gettext("greatest Mw of the high fraction"),
+    "low_min": gettext("least Mw of the low fraction"),
+    "low_max": gettext("greatest Mw of the low fraction"),
 }
 CERTIFIED: dict[Quantity, tuple[str, str]] = {
     "mw": ("mw_min", "mw_max"),
@@ -44,13 +46,19 @@ _NOT_REASONS = {"no", "n", "false", "0", "-", "n/a", "none", "yes", "y", "true",
 
 def _reason(text: str) -> str:
     if not text.strip() or text.strip().casefold() in _NOT_REASONS:
-        raise ValueError("Give the reason for excluding it, or leave this empty to use it.")
+        raise InputError(
+            coded(
+                "exclusion_needs_reason", "Give the reason for excluding it, or leave this empty to use it."
+            )
+        )
     return text.strip()
 
 
 def _size(number: float) -> float:
     if number > 0 and not 1e-30 <= number <= 1e30:  # products of several must not overflow
-        raise ValueError("This is too large or too small to be meant.")
+        raise InputError(
+            coded("number_size_implausible", "This number is too large or too small to be right.")
+        )
     return number
 
 
