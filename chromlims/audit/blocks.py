@@ -5,32 +5,34 @@ from collections.abc import Iterable
 from chromlims.audit.models import Entry
 from chromlims.web.formatting import format_datetime
 from reports.blocks import Table
-
-
-def _describe_change(what: str, old: str, new: str) -> str:
-    return f"{what}: {old} → {new or '(empty)'}" if old else f"{what}: {new}"
+from wording import Message, gettext, joined
 
 
 def changes_of(entry: Entry) -> list[list[str]]:
-    """Return an entry's changes as [field, old, new]. A damaged entry gives one row that says so."""
-    listed = entry.changes
-    if isinstance(listed, list) and all(isinstance(change, list) and len(change) == 3 for change in listed):
-        return listed
-    return [["damaged entry", "", str(listed)]]
+    """Return an entry's changes as [label, old, new]."""
+    return [[change.label, change.old, change.new] for change in entry.field_changes]
 
 
-def _details(entry: Entry) -> str:
-    changes = "; ".join(_describe_change(*change) for change in changes_of(entry))
-    return "\n".join(filter(None, [changes, entry.reason and f"Reason: {entry.reason}"]))
+def _describe_change(label: str, old: str, new: str) -> Message:
+    if old:
+        return gettext("{label}: {old} → {new}", label=label, old=old, new=new or gettext("(empty)"))
+    return gettext("{label}: {value}", label=label, value=new)
+
+
+def _describe_entry(entry: Entry) -> Message:
+    title = joined(": ", [entry.event_label, entry.record_name])
+    changes = joined("; ", [_describe_change(*change) for change in changes_of(entry)])
+    reason = entry.reason and gettext("Reason: {reason}", reason=entry.reason_message)
+    return joined("\n", [title, changes, reason])
 
 
 def trail_table(entries: Iterable[Entry]) -> Table:
     rows = [
         [
             str(e.number),
-            f"{format_datetime(e.at)}\n{e.actor_name}",
-            f"{e.event_label}: {e.record_label}\n{_details(e)}".strip(),
+            joined("\n", [format_datetime(e.at), e.actor_label]),
+            _describe_entry(e),
         ]
         for e in entries
     ]
-    return Table(["No.", "When and who", "What"], rows, numeric=[0])
+    return Table([gettext("No."), gettext("When and who"), gettext("What")], rows, numeric=[0])

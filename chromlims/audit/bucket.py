@@ -10,6 +10,8 @@ from django.core.files import File
 from django.core.files.base import ContentFile
 from storages.backends.s3 import S3Storage
 
+from wording import coded
+
 
 @contextmanager
 def _as_os_errors(name: str) -> Iterator[None]:
@@ -20,7 +22,14 @@ def _as_os_errors(name: str) -> Iterator[None]:
         said = error.response.get("Error", {})
         if said.get("Code") == "NoSuchKey":
             raise FileNotFoundError(name) from error
-        raise ConnectionError(f"the bucket answers {said.get('Code')} ({said.get('Message')})") from error
+        raise ConnectionError(
+            coded(
+                "bucket_error",
+                "the bucket answers {error} ({detail})",
+                error=said.get("Code"),
+                detail=said.get("Message"),
+            )
+        ) from error
     except BotoCoreError as error:
         raise ConnectionError(str(error)) from error
 

@@ -15,13 +15,18 @@ from typing import Any
 from django.db import connection
 
 from chromlims.audit import canonical, keys, row_digests
+from chromlims.audit.entry_facts import restored_text
+from chromlims.audit.events import event_label
+from chromlims.audit.integrity import added_outside
 from chromlims.audit.models import HANDOVER, Entry, successor_key
+from wording import Message, coded
 
 BATCH = 1000  # entries to one seal check
 _HASHED = sorted(Entry().content())
 _NAMES = [*_HASHED, "hash", "seal"]
 _LABELS = [f'"{name}":' for name in _HASHED]
-_AT, _CHANGES, _EVENT, _KEY, _PREVIOUS = map(_NAMES.index, ("at", "changes", "event", "key", "previous"))
+_AT, _EVENT, _KEY, _PREVIOUS = map(_NAMES.index, ("at", "event", "key", "previous"))
+_JSON_COLUMNS = [_NAMES.index(name) for name in ("changes", "facts")]
 _BATCH_SQL = f"SELECT {', '.join(_NAMES)} FROM audit_entry WHERE number > %s AND number <= %s ORDER BY number"
 _EntryRow = namedtuple("Link", _NAMES)  # type: ignore[misc]
 
@@ -34,7 +39,7 @@ class ChainVerifier:
         self.count, self.number, self.hash = 0, 0, ""
         self.forging = self.head_seen = False
 
-    def findings(self) -> Iterator[str]:
+    def findings(self) -> Iterator[Message]:
         recent = self.head.number - BATCH if self.head else 0
         after, more = None, True
         while more:
@@ -49,9 +54,17 @@ class ChainVerifier:
             if more := len(batch) == BATCH and isinstance(batch[-1].number, int):
                 after = batch[-1].number
         if self.head is None:
-            yield "The trail's head is missing from the keys folder, so a cut chain could not be told."
+            yield coded(
+                "trail_head_missing",
+                "The audit trail's head is missing from the keys folder. Without it, "
+                "no check can tell whether the last entries were removed.",
+            )
         elif self.head.number and not self.head_seen:
-            yield f"The trail has lost its entry {self.head.number}: its end was cut off or rebuilt."
+            yield coded(
+                "trail_end_lost",
+                "The audit trail has lost its entry {number}: its end was cut off or rebuilt.",
+                number=self.head.number,
+            )
 
     def _skim(self) -> bool:
         """Pass the next batch if it is unbroken, under one valid key, and sealed at its end."""
@@ -84,26 +97,58 @@ class ChainVerifier:
             self.public = keys.public_keys()
         return keys.is_sealed(self.public.get(key), str(digest), str(seal))
 
-    def _examine(self, link: Any) -> Iterator[str]:
-        name = f"Trail entry {link.number} ({Entry(event=str(link.event)).event_label}: {link.record_label})"
+    def _examine(self, link: Any) -> Iterator[Message]:
         if not isinstance(link.number, int) or link.number < 1:
-            yield f"{name} was added outside ChromLIMS."
+            yield added_outside(_entry_name(link))
             return
         if link.number != self.number + 1:
-            yield f"Trail entries {self.number + 1} to {link.number - 1} are missing."
+            yield coded(
+                "entries_missing",
+                "Audit trail entries {first} to {last} are missing.",
+                first=self.number + 1,
+                last=link.number - 1,
+            )
         elif link.previous != self.hash:
-            yield f"{name} does not follow from the entry before it."
+            yield coded(
+                "entry_out_of_chain",
+                "{entry} does not follow from the entry before it.",
+                entry=_entry_name(link),
+            )
         if not (unchanged := _entry_hash(link) == link.hash):
-            yield f"{name} was changed."
+            yield coded("entry_changed", "{entry} was changed.", entry=_entry_name(link))
         sealed = self._is_sealed(link.key, link.hash, link.seal)
         if not sealed and not self.forging:
-            yield f"{name} lacks the lab's seal: the chain was forged or rebuilt from there."
+            yield coded(
+                "entry_not_sealed",
+                "{entry} lacks the lab's seal: the chain was forged or rebuilt from there.",
+                entry=_entry_name(link),
+            )
         if sealed and link.number > (last := self.retired.get(link.key, link.number)):
-            yield f"{name} is sealed by the key {link.key}, which was retired at entry {last}."
+            yield coded(
+                "entry_sealed_by_retired_key",
+                "{entry} is sealed by the key {key}, which was retired at entry {last}.",
+                entry=_entry_name(link),
+                key=link.key,
+                last=last,
+            )
         if sealed and unchanged and successor_key(link.event, link.changes):
             self.retired.setdefault(link.key, link.number)
         self.number, self.hash, self.forging = link.number, link.hash, not sealed
         self.head_seen = self.head_seen or self.head == keys.Head(link.number, link.hash)
+
+
+def _entry_name(link: Any) -> Message:
+    event, record = (
+        event_label(str(link.event)),
+        restored_text(str(link.record_label), link.facts, "record_label"),
+    )
+    return coded(
+        "trail_entry",
+        "Audit trail entry {number} ({event}: {record})",
+        number=link.number,
+        event=event,
+        record=record,
+    )
 
 
 def _entry_hash(link: Any) -> str:
@@ -119,10 +164,11 @@ class _RawJSON(str):
 
 def _fast_entry_hash(content: list[Any]) -> str:
     """Hash an entry straight from its columns. Where the hash differs, `_entry_hash` decides."""
-    at, changes = content[_AT], content[_CHANGES]
-    json.loads(changes)  # one whole value, or it could pass for the columns after it too
+    at = content[_AT]
     content[_AT] = (at if at.tzinfo else at.replace(tzinfo=UTC)).isoformat(timespec="microseconds")
-    content[_CHANGES] = None if changes == "[]" else _RawJSON(changes)
+    for column in _JSON_COLUMNS:
+        json.loads(content[column])  # one whole value, or it could pass for the columns after it too
+        content[column] = None if content[column] in ("[]", "{}") else _RawJSON(content[column])
     fields = [
         label + (encode_basestring_ascii(value) if type(value) is str else str(value))
         for label, value in zip(_LABELS, content, strict=True)

@@ -12,9 +12,21 @@ from chromlims.audit.models import Entry
 from chromlims.audit.search import batches
 from chromlims.web.formatting import format_datetime
 from chromlims.web.spreadsheets import csv_text
+from wording import gettext
 
 FORMAT = 1
-_HEADER = ("No.", "When", "Who", "What", "Record", "Field", "Old", "New", "Reason", "From")
+_HEADER = (
+    gettext("No."),
+    gettext("When"),
+    gettext("Who"),
+    gettext("What"),
+    gettext("Record"),
+    gettext("Field"),
+    gettext("Old"),
+    gettext("New"),
+    gettext("Reason"),
+    gettext("From"),
+)
 
 
 def _lines(rows: Iterable[Iterable[object]]) -> bytes:
@@ -29,11 +41,11 @@ def as_csv(entries: QuerySet[Entry], zone: tzinfo) -> Iterator[bytes]:
             [
                 e.number,
                 format_datetime(e.at, zone),
-                e.actor_name,
+                e.actor_label,
                 e.event_label,
-                e.record_label,
+                e.record_name,
                 *change,
-                e.reason,
+                e.reason_message,
                 e.origin,
             ]
             for e in batch

@@ -1,7 +1,7 @@
 """Raw data and PDFs are written once, and checked against their digest at every read."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from django.core.files.base import ContentFile
@@ -10,6 +10,7 @@ from django.core.files.storage import default_storage
 from chromlims.audit import trail
 from chromlims.audit.models import StoredFile
 from chromlims.errors import Damaged, Refused
+from wording import Message, coded, message_of_error
 
 
 class StorageError(Refused):
@@ -17,11 +18,24 @@ class StorageError(Refused):
 
 
 @contextmanager
-def _as_storage_error(what: str) -> Iterator[None]:
+def _as_storage_error(message: Callable[[str], Message]) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise StorageError(f"{what}: {error.strerror or error}.") from error
+        raise StorageError(message(error.strerror or message_of_error(error))) from error
+
+
+def unreadable(sha256: str, cause: str) -> Message:
+    return coded(
+        "stored_file_unreadable",
+        "The stored file {sha256} cannot be read: {cause}.",
+        sha256=sha256,
+        cause=cause,
+    )
+
+
+def _not_stored(cause: str) -> Message:
+    return coded("file_not_stored", "The file could not be stored: {cause}.", cause=cause)
 
 
 def put(data: bytes) -> StoredFile:
@@ -34,7 +48,7 @@ def put(data: bytes) -> StoredFile:
 
 def write_unchecked(file: StoredFile, data: bytes) -> bool:
     """Write the bytes without checking their digest. Return False, writing nothing, if the file exists."""
-    with _as_storage_error("The file could not be stored"):
+    with _as_storage_error(_not_stored):
         if default_storage.exists(file.path):
             return False
         default_storage.save(file.path, ContentFile(data))
@@ -50,14 +64,18 @@ def register(actor: trail.Actor, file: StoredFile) -> StoredFile:
 def read(file: StoredFile) -> bytes:
     data = read_unchecked(file)
     if hashlib.sha256(data).hexdigest() != file.sha256:
-        raise Damaged(f"The stored file {file.sha256} has been altered.")
+        raise Damaged(
+            coded("stored_file_altered", "The stored file {sha256} has been altered.", sha256=file.sha256)
+        )
     return data
 
 
 def read_unchecked(file: StoredFile) -> bytes:
-    with _as_storage_error(f"The stored file {file.sha256} cannot be read"):
+    with _as_storage_error(lambda cause: unreadable(file.sha256, cause)):
         try:
             with default_storage.open(file.path) as stored:
                 return stored.read()
         except FileNotFoundError:
-            raise Damaged(f"The stored file {file.sha256} is missing.") from None
+            raise Damaged(
+                coded("stored_file_missing", "The stored file {sha256} is missing.", sha256=file.sha256)
+            ) from None

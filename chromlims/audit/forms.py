@@ -9,10 +9,12 @@ from django.db.models import Max, Min, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from chromlims.audit.events import event_label
 from chromlims.audit.models import Entry
 from chromlims.audit.search import lot_searched, record_searched, recorded_events
 from chromlims.errors import Refused
 from chromlims.web.forms import DateInput
+from wording import coded, gettext, joined
 
 
 def _entry_number_field() -> forms.IntegerField:
@@ -34,28 +36,33 @@ def _filter_without_index(entries: QuerySet[Entry], name: str, lookup: str, valu
 
 class TrailSearchForm(forms.Form):
     record = forms.CharField(
-        required=False, max_length=200, widget=forms.TextInput({"placeholder": "Its number or name"})
+        label=gettext("Record"),
+        required=False,
+        max_length=200,
+        widget=forms.TextInput({"placeholder": gettext("Its number or name")}),
     )
-    lot = forms.CharField(required=False, max_length=100, widget=forms.TextInput({"size": 12}))
-    person = forms.TypedChoiceField(required=False, coerce=int, empty_value=None)
-    event = forms.ChoiceField(required=False)
-    since = forms.DateField(label="From", required=False, widget=DateInput)
-    until = forms.DateField(label="To", required=False, widget=DateInput)
+    lot = forms.CharField(
+        label=gettext("Lot"), required=False, max_length=100, widget=forms.TextInput({"size": 12})
+    )
+    person = forms.TypedChoiceField(label=gettext("Person"), required=False, coerce=int, empty_value=None)
+    event = forms.ChoiceField(label=gettext("Event"), required=False)
+    since = forms.DateField(label=gettext("From"), required=False, widget=DateInput)
+    until = forms.DateField(label=gettext("To"), required=False, widget=DateInput)
     subject = forms.CharField(required=False, max_length=80, widget=forms.HiddenInput)
     first, last = _entry_number_field(), _entry_number_field()
 
     def __init__(self, data: Any) -> None:
         super().__init__(data)
-        people = [(user.pk, str(user)) for user in get_user_model().objects.all()]
-        happened = [(event, Entry(event=event).event_label) for event in recorded_events()]
+        people = [(user.pk, user.display_name) for user in get_user_model().objects.all()]
+        happened = [(event, event_label(event)) for event in recorded_events()]
         self.choices: dict[str, dict[Any, str]] = {"person": dict(people), "event": dict(happened)}
         for name, choices in (("person", people), ("event", happened)):
-            self.fields[name].choices = [("", "Any"), *choices]  # type: ignore[attr-defined]
+            self.fields[name].choices = [("", gettext("Any")), *choices]  # type: ignore[attr-defined]
 
     def clean(self) -> None:
         for name in ("since", "until"):
             if (day := self.cleaned_data.get(name)) and not 1 < day.year < date.max.year:
-                self.add_error(name, "Enter a valid date.")
+                self.add_error(name, coded("date_out_of_range", "Enter a valid date."))
 
     def entries(self) -> QuerySet[Entry]:
         """Return the entries that match, oldest first."""
@@ -78,7 +85,9 @@ class TrailSearchForm(forms.Form):
     def for_export(self) -> tuple[QuerySet[Entry], Entry]:
         """Return the matching entries up to the trail's latest entry, and that entry."""
         if not self.is_valid():
-            raise Refused("The filters are not valid. Correct them, then export.")
+            raise Refused(
+                coded("export_filters_invalid", "The filters are not valid. Correct them, then export.")
+            )
         head = Entry.objects.latest("number")
         return self.entries().filter(number__lte=head.number), head
 
@@ -115,11 +124,19 @@ class TrailSearchForm(forms.Form):
         """Describe the filters, for the heading of an export."""
         asked = {name: value for name, value in getattr(self, "cleaned_data", {}).items() if value}
         if subject := asked.get("subject"):
-            label = Entry.objects.filter(subject=subject).values_list("record_label", flat=True).first()
-            asked["subject"] = label or subject
-        labels = {"subject": "History of", "first": "From entry", "last": "To entry"}
+            first = Entry.objects.filter(subject=subject).first()
+            asked["subject"] = first.record_name if first else subject
+        labels = {
+            "subject": gettext("History of"),
+            "first": gettext("From entry"),
+            "last": gettext("To entry"),
+        }
         parts = [
-            f"{labels.get(name, self[name].label)}: {self.choices.get(name, {}).get(value, value)}"
+            gettext(
+                "{label}: {value}",
+                label=labels.get(name, self[name].label),
+                value=self.choices.get(name, {}).get(value, value),
+            )
             for name, value in asked.items()
         ]
-        return "; ".join(parts) or "The whole trail"
+        return joined("; ", parts) or gettext("The whole audit trail")

@@ -14,8 +14,10 @@ from chromlims.audit import canonical, keys, row_digests
 from chromlims.audit.models import Entry
 from chromlims.audit.records import Record
 from chromlims.errors import Damaged
+from wording import Message, capitalised, coded, gettext, joined
+from wording.older.trail import endings_of_a_change_to
 
-_WHAT_TO_DO = "Run the integrity check and report its findings."
+_WHAT_TO_DO = gettext("Run the integrity check and report its findings.")
 
 
 def require_intact(records: Iterable[Record]) -> None:
@@ -32,7 +34,7 @@ def require_intact(records: Iterable[Record]) -> None:
             latest = {e.record_id: e for e in latest_entries(record_type, record_id__in=ids)}
         for record in group:
             if not vouches(latest.get(record.pk), record.digest()):
-                raise _mismatch(str(record), "changed")
+                raise _damaged(changed_outside(record))
 
 
 def require_complete(*records: Record | str) -> None:
@@ -51,27 +53,27 @@ def require_complete(*records: Record | str) -> None:
         try:
             model = apps.get_model(record_type)
         except (LookupError, ValueError):
-            raise _mismatch(f"A record of the kind {record_type}", "added") from None
+            raise _damaged(added_outside(gettext("A record of the kind {kind}", kind=record_type))) from None
         stored: dict[Any, str] = row_digests.digests(model, pk__in=ids)
         for entry in latest_entries(record_type, record_id__in=ids):
             if not vouches(entry, stored.get(entry.record_id)):
-                name = f"{str(model._meta.verbose_name).capitalize()} {entry.record_label}"
-                raise _mismatch(name, "changed" if entry.record_id in stored else "removed")
+                name = joined(" ", [capitalised(model._meta.verbose_name), entry.record_name])
+                raise _damaged(changed_outside(name) if entry.record_id in stored else removed_outside(name))
     if written:  # a row may have been removed together with its entries
         first, last = min(written)[0], Entry.objects.values_list("number", flat=True).latest("number")
         if Entry.objects.filter(number__range=(first, last)).count() != last - first + 1:
-            raise Damaged(f"The audit trail has lost entries since its entry {first}. {_WHAT_TO_DO}")
+            raise _damaged(
+                coded(
+                    "entries_lost_since",
+                    "The audit trail has lost entries since its entry {number}.",
+                    number=first,
+                )
+            )
 
 
 def histories_mentioning(value: str, *kinds: type[Record], since: int = 0) -> set[str]:
-    """Return the history keys in which such a record got that value, or one ending in that word."""
-    end = f"{canonical.dumps(value)[1:]}]"
-    found = Entry.objects.filter(changes__icontains=end).filter(  # most fail this one test
-        models.Q(changes__icontains=f'"{end}') | models.Q(changes__icontains=f" {end}"),
-        record_type__in=[kind._meta.label_lower for kind in kinds],
-        number__gt=since,
-    )
-    return set(found.order_by().values_list("subject", flat=True))
+    """Return the history keys in which such a record got that value, in any letter case."""
+    return _histories(models.Q(changes__icontains=f"{canonical.dumps(value)}]"), kinds, since)
 
 
 def histories_referring_to(key: str, *kinds: type[Record]) -> set[str]:
@@ -80,7 +82,29 @@ def histories_referring_to(key: str, *kinds: type[Record]) -> set[str]:
     It asks the trail, which still knows a sequence or an investigation that the tables have lost.
     """
     first = Entry.objects.filter(subject=key).values_list("number", "record_label").first()
-    return histories_mentioning(first[1], *kinds, since=first[0]) if first else set()
+    if not first:
+        return set()
+    whole, part = endings_of_a_change_to(canonical.dumps(first[1]))
+    older = models.Q(facts={}) & (models.Q(changes__icontains=whole) | models.Q(changes__icontains=part))
+    return _histories(models.Q(facts__contains=canonical.dumps(key)) | older, kinds, since=first[0])
+
+
+def changed_outside(record: object) -> Message:
+    return coded("changed_outside", "{record} was changed outside ChromLIMS.", record=record)
+
+
+def added_outside(record: object) -> Message:
+    return coded("added_outside", "{record} was added outside ChromLIMS.", record=record)
+
+
+def removed_outside(record: object) -> Message:
+    return coded("removed_outside", "{record} was removed outside ChromLIMS.", record=record)
+
+
+def _histories(which: models.Q, kinds: Iterable[type[Record]], since: int) -> set[str]:
+    types = [kind._meta.label_lower for kind in kinds]
+    found = Entry.objects.filter(which, record_type__in=types, number__gt=since)
+    return set(found.order_by().values_list("subject", flat=True))
 
 
 def _entry_checker() -> Callable[[Entry | None, str | None], bool]:
@@ -94,8 +118,8 @@ def _entry_checker() -> Callable[[Entry | None, str | None], bool]:
     )
 
 
-def _mismatch(name: str, how: str) -> Damaged:
-    return Damaged(f"{name} does not match the audit trail: it was {how} outside ChromLIMS. {_WHAT_TO_DO}")
+def _damaged(finding: Message) -> Damaged:
+    return Damaged(joined(" ", [finding, _WHAT_TO_DO]))
 
 
 def latest_entries(record_type: str, **which: Any) -> models.QuerySet[Entry]:

@@ -13,6 +13,7 @@ from filelock import FileLock
 
 from chromlims import home
 from chromlims.errors import Damaged
+from wording import coded
 
 PRIVATE = "trail.key"
 HEAD = "head.json"
@@ -50,8 +51,12 @@ def current_sealer(*, new_trail: bool) -> Sealer:
     if not (settings.KEYS_DIR / PRIVATE).exists():
         if not new_trail:
             raise Damaged(
-                f"The lab's trail key is missing from {settings.KEYS_DIR}. Nothing can be recorded until "
-                "CHROMLIMS_HOME names the lab's folder, or the key is put back."
+                coded(
+                    "trail_key_missing",
+                    "The audit trail's key is missing from {folder}. Nothing can be recorded until "
+                    "CHROMLIMS_HOME names the lab's folder, or the key is put back.",
+                    folder=settings.KEYS_DIR,
+                )
             )
         write_head(Head(0, ""))
     current = _load(home.secret(settings.KEYS_DIR / PRIVATE))
@@ -71,7 +76,14 @@ def hand_over(old: Sealer, new: str, last: int) -> None:
     """Retire `old` at entry `last`, and overwrite it with the draft `new`. A crash in it does no harm."""
     folder = settings.KEYS_DIR
     if not (drafted := folder / f"{new}.next").exists():
-        raise Damaged(f"The trail has handed over to the key {new}, which is missing from {folder}.")
+        raise Damaged(
+            coded(
+                "next_trail_key_missing",
+                "The audit trail has changed to the key {key}, which is missing from {folder}.",
+                key=new,
+                folder=folder,
+            )
+        )
     home.write(folder / f"{old.fingerprint}.retired", str(last).encode())
     home.write(folder / f"{new}.pub", _load(home.secret(drafted)).public.encode())
     drafted.replace(folder / PRIVATE)

@@ -28,7 +28,7 @@ class TrailMiddleware:
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, Forbidden):
             trail.log_refusal(error)
-            return refusal_page(request, str(error), status=403)
+            return refusal_page(request, error.message, status=403)
         if isinstance(error, Refused):
-            return refusal_page(request, str(error), status=409)
+            return refusal_page(request, error.message, status=409)
         return None

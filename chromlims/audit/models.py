@@ -6,7 +6,11 @@ from django.db import models
 from django.urls import reverse
 
 from chromlims.audit import canonical
+from chromlims.audit.entry_facts import FieldChange, restored_changes, restored_text
+from chromlims.audit.events import event_label
 from chromlims.audit.records import ALWAYS, Guarded, JSONText, Record
+from wording import Message, gettext
+from wording.facts import restore
 
 HANDOVER = "key.rotated"  # the last entry that a key seals. Its first change names the next key
 
@@ -32,8 +36,9 @@ class Entry(Guarded):
     record_id = models.BigIntegerField(null=True)
     record_label = models.TextField()
     record_digest = models.CharField(max_length=64)  # empty where no record changed
-    changes = JSONText(default=list)  # [what, old, new] in words
+    changes = JSONText(default=list)  # [what, old, new] in English
     reason = models.TextField()
+    facts = JSONText(default=dict)  # of the label, changes and reason; empty in the entries of release 0.1.0
     previous = models.CharField(max_length=64)
     key = models.CharField(max_length=64)  # the fingerprint of the sealing key
     hash = models.CharField(max_length=64)
@@ -57,7 +62,11 @@ class Entry(Guarded):
         verbose_name_plural = "entries"
 
     def __str__(self) -> str:
-        return f"Trail entry {self.number}"
+        return str(self.display_name)
+
+    @property
+    def display_name(self) -> Message:
+        return gettext("Audit trail entry {number}", number=self.number)
 
     @classmethod
     def vouching(cls, record_type: str, **which: Any) -> models.QuerySet[Self]:
@@ -79,7 +88,28 @@ class Entry(Guarded):
 
     @property
     def event_label(self) -> str:
-        return self.event.replace(".", " ").replace("_", " ").capitalize()
+        return event_label(self.event)
+
+    @property
+    def actor_label(self) -> str:
+        """The person's name, or what acted without an account, such as a worker."""
+        return self.actor_name if self.actor_id else restore(self.actor_name, None)
+
+    @property
+    def record_name(self) -> str:
+        return restored_text(self.record_label, self.facts, "record_label")
+
+    @property
+    def reason_message(self) -> str:
+        return restored_text(self.reason, self.facts, "reason")
+
+    @property
+    def field_changes(self) -> list[FieldChange]:
+        """What changed. A damaged entry gives one change that says so."""
+        listed = self.changes
+        if isinstance(listed, list) and all(isinstance(c, list) and len(c) == 3 for c in listed):
+            return restored_changes(listed, self.facts)
+        return [FieldChange("", gettext("damaged entry"), "", str(listed))]
 
     @property
     def subject_url(self) -> str:
@@ -94,8 +124,9 @@ class StoredFile(Record):
     sha256 = models.CharField("SHA-256", max_length=64, unique=True)
     size = models.BigIntegerField("bytes")
 
-    def __str__(self) -> str:
-        return f"File {self.sha256[:12]}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("File {digest}", digest=self.sha256[:12])
 
     @property
     def path(self) -> str:

@@ -7,7 +7,7 @@ from django.db import models
 
 from analysis.core.labels import LABELS
 from chromlims.audit import canonical
-from wording import capitalised, joined
+from wording import Message, capitalised, joined
 from wording.facts import restore
 
 
@@ -107,11 +107,17 @@ class Record(Guarded):
     def display_values(self, field: models.Field) -> dict[str, Any]:
         """Return {label: value} as the record's page shows that field, for the trail's changes."""
         value = getattr(self, field.name)
-        if field.name in self.engine_key_fields:
+        if field.name in self.message_fields:
+            value = self.stored_message(field.name)
+        elif field.name in self.engine_key_fields:
             value = LABELS.get(value, value.replace("_", " "))
         elif field.choices:
             value = dict(field.flatchoices).get(value, value)
-        return {str(field.verbose_name): value}
+        return {self.field_label(field): value}
+
+    @staticmethod
+    def field_label(field: models.Field) -> Message:
+        return joined("", [field.verbose_name])
 
     def fresh(self) -> Self:
         """Return a new instance, read from the database."""

@@ -1,7 +1,7 @@
 """All writes go through this module: a change and its sealed trail entry share one transaction."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from copy import copy
@@ -13,10 +13,12 @@ from django.db import connection, models, transaction
 from django.utils import timezone
 
 from chromlims.audit import changes, keys
+from chromlims.audit.entry_facts import FieldChange, entry_facts
 from chromlims.audit.integrity import require_intact
 from chromlims.audit.models import HANDOVER, Entry, successor_key
 from chromlims.audit.records import Record
 from chromlims.errors import Damaged, Forbidden, Refused
+from wording import capitalised, coded, english, gettext
 from wording.facts import facts_of
 
 log = logging.getLogger(__name__)
@@ -112,7 +114,15 @@ def create(actor: Actor, event: str, record: R, reason: str = "") -> R:
     with writing():
         _validate(record)
         models.Model.save(record, force_insert=True)
-        _append(actor, event, record, reason, record.digest(), changes.list_changes(None, record))
+        _append(
+            actor,
+            event,
+            record,
+            reason,
+            record.digest(),
+            changes.list_changes(None, record),
+            changes.linked_records(None, record),
+        )
     return record
 
 
@@ -130,7 +140,15 @@ def change(actor: Actor, event: str, record: Record, reason: str = "", /, **valu
         differs = after.digest() != before.digest()
         if differs:
             models.Model.save(after, force_update=True)
-            _append(actor, event, after, reason, after.digest(), changes.list_changes(before, after))
+            _append(
+                actor,
+                event,
+                after,
+                reason,
+                after.digest(),
+                changes.list_changes(before, after),
+                changes.linked_records(before, after),
+            )
     for name, value in values.items():
         setattr(record, name, value)
     return differs
@@ -139,13 +157,13 @@ def change(actor: Actor, event: str, record: Record, reason: str = "", /, **valu
 def note(actor: Actor, event: str, record: Record | None = None, reason: str = "") -> None:
     """Record an event that changes no record."""
     with writing():
-        _append(actor, event, record, reason, "", [])
+        _append(actor, event, record, reason)
 
 
 def log_refusal(refusal: Forbidden) -> None:
     if not refusal.logged:
         refusal.logged = True
-        note(refusal.actor, "access.refused", reason=str(refusal))
+        note(refusal.actor, "access.refused", reason=refusal.message)
 
 
 def rotate_key(actor: Actor, reason: str) -> tuple[str, str]:
@@ -155,11 +173,20 @@ def rotate_key(actor: Actor, reason: str) -> tuple[str, str]:
     """
     with writing():
         if not Entry.objects.exists():
-            raise Refused("The trail is empty: it has no key to rotate.")
+            raise Refused(coded("no_key_to_rotate", "The audit trail is empty, so it has no key to rotate."))
         old, new = _chain_end()[2], keys.draft_key()
-        named = [["trail key", old.fingerprint, new.fingerprint], ["public key", old.public, new.public]]
+        named = [
+            FieldChange("key", gettext("trail key"), old.fingerprint, new.fingerprint),
+            FieldChange("public_key", gettext("public key"), old.public, new.public),
+        ]
         _append(actor, HANDOVER, None, reason, "", named)
-    note(actor, "key.adopted", reason=f"The key {new.fingerprint} seals the trail from here.")
+    note(
+        actor,
+        "key.adopted",
+        reason=coded(
+            "trail_key_adopted", "The key {key} seals the audit trail from here.", key=new.fingerprint
+        ),
+    )
     return old.fingerprint, new.fingerprint
 
 
@@ -169,7 +196,8 @@ def history(*records: Record) -> models.QuerySet[Entry]:
 
 def storable_text(text: str) -> str:
     """Remove the characters that a database cannot hold from text out of files and headers."""
-    return text.replace("\0", "").encode(errors="replace").decode()
+    cleaned = text.replace("\0", "").encode(errors="replace").decode()
+    return text if cleaned == text else cleaned  # a message stays one
 
 
 def _require_fields(record: Record, names: Iterable[str]) -> None:
@@ -185,8 +213,11 @@ def _validate(record: Record) -> None:
     try:
         record.clean_fields(exclude=[field.name for field in fields if field.is_relation])
     except ValidationError as error:
-        name, messages = next(iter(error.message_dict.items()))
-        raise Refused(f"{name.replace('_', ' ').capitalize()}: {messages[0]}", name) from None
+        name, causes = next(iter(error.message_dict.items()))
+        label = next(capitalised(field.verbose_name) for field in fields if field.name == name)
+        raise Refused(
+            coded("invalid_field", "{label}: {cause}", label=label, cause=causes[0], field=name), name
+        ) from None
 
 
 def _chain_end() -> tuple[int, str, keys.Sealer]:
@@ -208,31 +239,45 @@ def _chain_end() -> tuple[int, str, keys.Sealer]:
         elif keys.retired_keys().get(entry.key) == number:  # handed over already
             ours = keys.is_sealed(keys.public_keys().get(entry.key), previous, seal)
     if keys.is_retired(sealer):
-        raise Damaged(f"The trail key {sealer.fingerprint} is retired. Put the lab's current key back.")
+        raise Damaged(
+            coded(
+                "trail_key_retired",
+                "The audit trail's key {key} is retired. Put the lab's current key back.",
+                key=sealer.fingerprint,
+            )
+        )
     if not ours:
         log.error("Trail entry %s lacks the lab's seal: run `chromlims verify`.", number)
     return number, previous if ours else "", sealer
 
 
 def _append(
-    actor: Actor, event: str, record: Record | None, reason: str, digest: str, changed: list[list[str]]
+    actor: Actor,
+    event: str,
+    record: Record | None,
+    reason: str,
+    digest: str = "",
+    changed: Sequence[FieldChange] = (),
+    linked: Sequence[str] = (),
 ) -> None:
+    texts = {"record_label": record.display_name if record else "", "reason": storable_text(reason)}
     appended = _appended.get()
     number, previous, sealer = appended.link or _chain_end()
     entry = Entry(
         number=number + 1,
         at=timezone.now(),
         actor_id=actor.pk,
-        actor_name=actor.trail_name,
+        actor_name=english(actor.trail_name),
         origin=storable_text(_origin.get()),
         event=event,
         subject=record.subject if record else "",
         record_type=record._meta.label_lower if record else "",
         record_id=record.pk if record else None,
-        record_label=str(record or ""),
+        record_label=english(texts["record_label"]),
         record_digest=digest,
-        changes=changed,
-        reason=storable_text(reason),
+        changes=[change.in_english() for change in changed],
+        reason=english(texts["reason"]),
+        facts=entry_facts(texts, changed, linked),
         previous=previous,
         key=sealer.fingerprint,
     )

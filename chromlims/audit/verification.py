@@ -11,10 +11,11 @@ from django.db import connection
 
 from chromlims.audit import files, row_digests, trail, triggers
 from chromlims.audit.chain import ChainVerifier
+from chromlims.audit.integrity import added_outside, changed_outside, removed_outside
 from chromlims.audit.models import Entry, StoredFile
 from chromlims.audit.records import Guarded, Record
 from chromlims.errors import Damaged
-from chromlims.web.formatting import format_count
+from wording import Message, capitalised, coded, coded_plural, gettext, joined, ngettext
 
 _MAX_LISTED = 10_000  # findings; any more are only counted
 _BATCH = 2000
@@ -26,10 +27,10 @@ class Report:
     records: int = 0
     files: int = 0
     head: str = ""
-    findings: list[str] = field(default_factory=list)
+    findings: list[Message] = field(default_factory=list)
     unlisted: int = 0
 
-    def add(self, findings: Iterable[str]) -> None:
+    def add(self, findings: Iterable[Message]) -> None:
         for finding in findings:
             if len(self.findings) < _MAX_LISTED:
                 self.findings.append(finding)
@@ -37,11 +38,31 @@ class Report:
                 self.unlisted += 1
 
     @property
-    def summary(self) -> str:
-        checked = f"{self.entries} trail entries, {self.records} records and {self.files} files checked"
-        count = len(self.findings) + self.unlisted
-        listed = f", of which the first {_MAX_LISTED} are listed" if self.unlisted else ""
-        return f"{checked}: " + (f"{format_count(count, 'finding')}{listed}." if count else "all intact.")
+    def summary(self) -> Message:
+        checked = gettext(
+            "{entries}, {records} and {files} checked",
+            entries=ngettext("{count} trail entry", "{count} trail entries", self.entries),
+            records=ngettext("{count} record", "{count} records", self.records),
+            files=ngettext("{count} file", "{count} files", self.files),
+        )
+        if not (count := len(self.findings) + self.unlisted):
+            return coded("lab_intact", "{checked}: all intact.", checked=checked)
+        found = coded_plural(
+            "lab_has_findings",
+            "{checked}: {count} finding.",
+            "{checked}: {count} findings.",
+            count,
+            checked=checked,
+        )
+        if self.unlisted:
+            return joined(
+                " ",
+                [
+                    found,
+                    coded("findings_cut_short", "Only the first {listed} are listed.", listed=_MAX_LISTED),
+                ],
+            )
+        return found
 
 
 def record_models() -> list[type[Record]]:
@@ -63,26 +84,42 @@ def verify(*, every_seal: bool = False) -> Report:
     if StoredFile not in broken:
         report.add(_file_findings(report, name_users=not broken))
     if tables := triggers.unguarded_tables():
-        report.add([f"The triggers that guard these tables were removed or altered: {', '.join(tables)}."])
+        report.add(
+            [
+                coded(
+                    "triggers_altered",
+                    "The triggers that guard these tables were removed or altered: {tables}.",
+                    tables=tables,
+                )
+            ]
+        )
     return report
 
 
-def _broken_tables() -> Iterator[tuple[type[Guarded], str]]:
+def _broken_tables() -> Iterator[tuple[type[Guarded], Message]]:
     tables = connection.introspection.table_names()
     models: list[type[Guarded]] = [Entry, *record_models()]
     for model in models:
         table = model._meta.db_table
         if table not in tables:
-            yield model, f"The table {table} is missing."
+            yield model, coded("table_missing", "The table {table} is missing.", table=table)
             continue
         with connection.cursor() as cursor:
             cursor.execute(f"SELECT * FROM {table} LIMIT 0")
             columns = {column[0] for column in cursor.description}
         if lost := [str(f.column) for f in model._meta.concrete_fields if f.column not in columns]:
-            yield model, f"The table {table} lacks these columns: {', '.join(lost)}."
+            yield (
+                model,
+                coded(
+                    "table_lacks_columns",
+                    "The table {table} lacks these columns: {columns}.",
+                    table=table,
+                    columns=lost,
+                ),
+            )
 
 
-def _table_findings(model: type[Record], report: Report) -> Iterator[str]:
+def _table_findings(model: type[Record], report: Report) -> Iterator[Message]:
     span: dict[str, int] = {}
     while True:
         ahead = model.objects.filter(**{f"pk__{how}": pk for how, pk in span.items()}).order_by("pk")
@@ -104,49 +141,64 @@ def _table_findings(model: type[Record], report: Report) -> Iterator[str]:
         span = {"gt": end[0]}
 
 
-def _confirm_finding(model: type[Record], pk: int) -> str | None:
+def _confirm_finding(model: type[Record], pk: int) -> Message | None:
     """Check a record again under the write lock, so that a change in progress is no finding."""
     with trail.writing():
         entry = Entry.latest_vouching(model._meta.label_lower, pk)
         digest = row_digests.digests(model, pk=pk).get(pk)
-    vouched, label = (entry.record_digest, entry.record_label) if entry else (None, "")
+    vouched, label = (entry.record_digest, entry.record_name) if entry else (None, "")
     if digest == vouched:
         return None
-    name = f"{str(model._meta.verbose_name).capitalize()} {pk}"
+    name = capitalised(_row_name(model, pk, label or _stored_name(model, pk)))
     if vouched is None:
-        return f"{name}{_label(model, pk)} was added outside ChromLIMS."
+        return added_outside(name)
     if digest is None:
-        return f"{name} ({label}) was removed outside ChromLIMS."
+        return removed_outside(name)
     alike = Entry.vouching(model._meta.label_lower, record_id=pk, record_digest=digest)
     if earlier := alike.values_list("number", flat=True).last():
-        return f"{name} ({label}) was put back outside ChromLIMS to its state at trail entry {earlier}."
-    return f"{name} ({label}) was changed outside ChromLIMS."
+        return coded(
+            "put_back_outside",
+            "{record} was put back outside ChromLIMS to its state at trail entry {number}.",
+            record=name,
+            number=earlier,
+        )
+    return changed_outside(name)
 
 
-def _label(model: type[Record], pk: int) -> str:
+def _row_name(model: type[Record], pk: int, name: str) -> Message:
+    row = coded(
+        "table_row", "{kind} {id}", kind=model._meta.verbose_name, id=pk, record_type=model._meta.label_lower
+    )
+    return gettext("{row} ({name})", row=row, name=name) if name else row
+
+
+def _stored_name(model: type[Record], pk: int) -> str:
     try:
-        return f" ({model.objects.get(pk=pk)})"
+        return model.objects.get(pk=pk).display_name
     except Exception:  # a forged row can hold anything, and point anywhere
         return ""
 
 
-def _file_findings(report: Report, *, name_users: bool) -> Iterator[str]:
+def _file_findings(report: Report, *, name_users: bool) -> Iterator[Message]:
     for pk, sha256 in StoredFile.objects.order_by("pk").values_list("pk", "sha256").iterator():
         report.files += 1
         try:
             files.read(StoredFile(sha256=sha256))
             continue
         except Damaged as error:
-            finding = str(error)
+            finding = error.message
         except Exception as error:  # each kind of storage has its own
-            finding = f"The stored file {sha256} cannot be read: {type(error).__name__}."
-        users = ", ".join(_records_using_file(pk)) if name_users else ""
-        yield f"{finding} It belongs to {users}." if users else finding
+            finding = files.unreadable(sha256, type(error).__name__)
+        if name_users and (users := list(_records_using_file(pk))):
+            finding = joined(
+                " ", [finding, coded("file_belongs_to", "It belongs to {records}.", records=users)]
+            )
+        yield finding
 
 
-def _records_using_file(file: int) -> Iterator[str]:
+def _records_using_file(file: int) -> Iterator[Message]:
     for model in record_models():
         for link in model._meta.concrete_fields:
             if link.related_model is StoredFile:
                 for pk in model.objects.filter(**{link.name: file}).values_list("pk", flat=True)[:5]:
-                    yield f"{model._meta.verbose_name} {pk}{_label(model, pk)}"
+                    yield _row_name(model, pk, _stored_name(model, pk))

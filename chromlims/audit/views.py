@@ -19,6 +19,7 @@ from chromlims.web.access import Request, allow, may_open
 from chromlims.web.formatting import format_datetime
 from chromlims.web.lists import PAGE_SIZE
 from chromlims.web.pages import Action, download
+from wording import gettext
 
 SENT_WHOLE = 2000  # entries. A longer export is streamed, and so has no known size
 _CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}
@@ -36,10 +37,12 @@ def entries(request: Request) -> HttpResponse:
     )
     if request.user.has_role(Role.SUPERVISOR, Role.AUDITOR):
         context["actions"] = [
-            Action("Trail reviews", reverse("oversight:reviews")),
-            Action("Check integrity", reverse("audit:verify")),
+            Action(gettext("Audit trail reviews"), reverse("oversight:reviews")),
+            Action(gettext("Check integrity"), reverse("audit:verify")),
         ]
-    return render(request, "audit/entries.html", context | {"title": "Audit trail", "search": search})
+    return render(
+        request, "audit/entries.html", context | {"title": gettext("Audit trail"), "search": search}
+    )
 
 
 def _page_context(found: QuerySet[Entry], before: int | None, after: int | None) -> dict[str, Any]:
@@ -97,4 +100,4 @@ def verify(request: Request) -> HttpResponse:
     if request.method == "POST":
         report = verification.verify(every_seal="every_seal" in request.POST)
         trail.note(request.user, "integrity.checked", reason=report.summary)
-    return render(request, "audit/verify.html", {"title": "Integrity check", "report": report})
+    return render(request, "audit/verify.html", {"title": gettext("Integrity check"), "report": report})
