@@ -33,11 +33,11 @@ class Forbidden(Refused):
 
 
 class Damaged(Refused):
-    """A record or file is not what the trail says it is."""
+    """A record or file is not what the audit trail says it is."""
 
 
 class NeedsConfirmation(Refused):
-    """The request is allowed, but would come out badly. Whoever has read the warnings may repeat it."""
+    """The request is allowed, but there are warnings. Whoever has read them may send it again."""
 
     def __init__(self, warnings: Sequence[str]) -> None:
         super().__init__(joined(" ", warnings))

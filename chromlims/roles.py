@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+from wording import Message, coded, gettext, joined
+
 
 class Role(StrEnum):
     ANALYST = "analyst"
@@ -9,11 +11,24 @@ class Role(StrEnum):
     AUDITOR = "auditor"
     ADMINISTRATOR = "administrator"
 
+    @property
+    def label(self) -> Message:
+        """The role's name as a reader sees it, in lower case."""
+        return _LABELS[self]
+
+
+_LABELS = {
+    Role.ANALYST: gettext("analyst"),
+    Role.SUPERVISOR: gettext("supervisor"),
+    Role.AUDITOR: gettext("auditor"),
+    Role.ADMINISTRATOR: gettext("administrator"),
+}
 
 STAFF = (Role.ANALYST, Role.SUPERVISOR)
 READERS = (*STAFF, Role.AUDITOR)  # may see lab data; an administrator may not
 EVERYONE = tuple(Role)
 
 
-def role_needed_message(roles: tuple[Role, ...]) -> str:
-    return f"This needs the role of {' or '.join(roles)}."
+def role_needed_message(roles: tuple[Role, ...]) -> Message:
+    either = joined(gettext(" or "), [role.label for role in roles])
+    return coded("role_needed", "This needs the role of {roles}.", roles=either)

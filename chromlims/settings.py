@@ -11,6 +11,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from chromlims import home
+from wording import gettext
 
 env = environ.Env()
 
@@ -177,7 +178,7 @@ LANGUAGE_CODE = "en"
 TIME_ZONE = "UTC"  # pages and PDFs use the laboratory's zone
 DATE_FORMAT = "Y-m-d"
 DJANGO_TABLES2_TEMPLATE = "web/table.html"
-FILTERS_EMPTY_CHOICE_LABEL = "Any"
+FILTERS_EMPTY_CHOICE_LABEL = gettext("Any")
 
 REDIS_URL = env.str("REDIS_URL", "")
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"

@@ -12,70 +12,86 @@ from chromlims.accounts.models import Policy, Signature, User
 from chromlims.audit import trail
 from chromlims.audit.models import Entry
 from chromlims.web.blocks import counted_table
-from chromlims.web.formatting import format_count, format_datetime
+from chromlims.web.formatting import format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from wording import Message, coded, gettext, ngettext
+from wording.facts import restore
 
 _WARNING_DAYS = 14  # before a password expires
 _MISUSE_DAYS = 7
 _MISUSE = {
-    "sign_in.failed": "Failed sign-in",
-    "signing.failed": "Failed signing",
-    "password_change.failed": "Wrong password, changing it",
-    "factor_setup.failed": "Wrong password, setting up a second factor",
-    "access.refused": "Refused access",
+    "sign_in.failed": gettext("Failed sign-in"),
+    "signing.failed": gettext("Failed signing"),
+    "password_change.failed": gettext("Wrong password when changing the password"),
+    "factor_setup.failed": gettext("Wrong password when setting up a second factor"),
+    "access.refused": gettext("Refused access"),
 }
 _CREDENTIAL_EVENTS = ("user.created", "password.reset", "password.changed", "factor.reset", "factor.set_up")
 
 
 def signature_section(signatures: Iterable[Signature]) -> list[Block]:
     """Return a section that lists the signatures, or nothing if there are none."""
-    rows: list[list[str | Text]] = [
-        [
-            Text(f"VOID: {s.get_meaning_display()}", "bad") if s.is_void else s.get_meaning_display(),
-            s.printed_name,
-            s.when,
-            s.record_label,
-            f"Voided: {s.voiding.reason}" if s.is_void else s.statement,
-        ]
-        for s in signatures
-    ]
-    table = Table(["Meaning", "Name", "Signed", "Record", "Statement"], rows)
-    return [Section("Signatures", [table])] if rows else []
+    rows = [_signature_row(signature) for signature in signatures]
+    table = Table(
+        [gettext("Meaning"), gettext("Name"), gettext("Signed"), gettext("Record"), gettext("Statement")],
+        rows,
+    )
+    return [Section(gettext("Signatures"), [table])] if rows else []
+
+
+def _signature_row(signature: Signature) -> list[Cell]:
+    meaning: Cell = signature.get_meaning_display()
+    statement = signature.stored_message("statement")
+    if signature.is_void:
+        meaning = Text(gettext("VOID: {meaning}", meaning=meaning), "bad")
+        statement = gettext("Voided: {reason}", reason=signature.voiding.stored_message("reason"))
+    return [meaning, signature.printed_name, signature.when, signature.record_name, statement]
 
 
 def user_status(user: User) -> Text:
     if not user.is_active:
-        return Text("Deactivated", "muted")
+        return Text(gettext("Deactivated"), "muted")
     if user.is_locked:
-        return Text("Locked", "bad")
+        return Text(gettext("Locked"), "bad")
     if user.must_change_password:
-        return Text("Must set a password", "warn")
-    return Text("Awaits confirmation", "warn") if user.awaits_confirmation else Text("Active", "good")
+        return Text(gettext("Must set a password"), "warn")
+    return (
+        Text(gettext("Awaits confirmation"), "warn")
+        if user.awaits_confirmation
+        else Text(gettext("Active"), "good")
+    )
 
 
 def user_facts(user: User) -> Facts:
     expiry = user.password_expiry(Policy.current())
     return Facts(
         [
-            ("User ID", user.username),
-            ("Printed name", user.name),
-            ("Roles", user.role_names),
-            ("Password expires", format_datetime(expiry) if expiry else "Never"),
-            ("Second factor", "Set up" if user.factor else "None"),
+            (gettext("User ID"), user.username),
+            (gettext("Printed name"), user.name),
+            (gettext("Roles"), user.role_names),
+            (gettext("Password expires"), format_datetime(expiry) if expiry else gettext("Never")),
+            (gettext("Second factor"), gettext("Set up") if user.factor else gettext("None")),
         ]
     )
 
 
-def confirmation_step(user: User) -> str:
+def confirmation_step(user: User) -> Message:
     """Say what must happen next for the account to be confirmed."""
     if step := confirmation.missing_holder_step(user):
-        return f"The holder must {step}."
+        return step
     if any(confirmation.can_confirm(colleague) for colleague in User.objects.exclude(pk=user.pk)):
-        return "A colleague confirms the holder, from their own work page."
+        return coded(
+            "confirmation_by_colleague", "A colleague confirms the holder, from their own work page."
+        )
     if not Signature.objects.exists() or User.objects.filter(pk=user.pk, may_confirm_once=True).exists():
-        return "The holder and a colleague with a lab role confirm each other."
-    return "Nobody is left to confirm. Ask whoever runs the server to allow one confirmation."
+        return coded(
+            "confirmation_of_each_other", "The holder and a colleague with a lab role confirm each other."
+        )
+    return coded(
+        "confirmation_needs_operator",
+        "Nobody is left to confirm. Ask whoever runs the server to allow one confirmation.",
+    )
 
 
 def confirmation_blocks(user: User) -> list[Block]:
@@ -84,54 +100,87 @@ def confirmation_blocks(user: User) -> list[Block]:
 
 
 def policy_blocks(policy: Policy) -> list[Block]:
+    expiry = ngettext("{count} day", "{count} days", policy.expiry_days)
     settings = Facts(
         [
-            ("Shortest password", format_count(policy.min_length, "character")),
-            ("Password expiry", format_count(policy.expiry_days, "day") if policy.expiry_days else "Never"),
-            ("Passwords remembered", str(policy.history_depth)),
-            ("Lockout", f"After {policy.lockout_after} failures in a row"),
-            ("Idle sign-out", f"After {format_count(policy.idle_minutes, 'minute')}"),
-            ("Second factor", "Required" if policy.needs_factor else "Optional"),
+            (
+                gettext("Shortest password"),
+                ngettext("{count} character", "{count} characters", policy.min_length),
+            ),
+            (
+                gettext("Password expiry"),
+                expiry if policy.expiry_days else gettext("Never"),
+            ),
+            (gettext("Passwords remembered"), str(policy.history_depth)),
+            (
+                gettext("Lockout"),
+                ngettext(
+                    "After {count} failure in a row", "After {count} failures in a row", policy.lockout_after
+                ),
+            ),
+            (
+                gettext("Idle sign-out"),
+                ngettext("After {count} minute", "After {count} minutes", policy.idle_minutes),
+            ),
+            (gettext("Second factor"), gettext("Required") if policy.needs_factor else gettext("Optional")),
         ]
     )
-    unproved = Entry.objects.filter(event__in=(confirmation.BY_UNCONFIRMED, "user.allowed_to_confirm"))
-    about = Text("Someone has to be first. Check that these accounts belong to different, real people.")
-    founding = (
-        [Section("Confirmations by someone unconfirmed", [about, _entries_table(unproved)])]
-        if unproved
+    by_unconfirmed = Entry.objects.filter(event__in=(confirmation.BY_UNCONFIRMED, "user.allowed_to_confirm"))
+    about = Text(
+        gettext("Someone has to be first. Check that these accounts belong to different, real people.")
+    )
+    first_confirmations = (
+        [Section(gettext("Confirmations by someone unconfirmed"), [about, _entries_table(by_unconfirmed)])]
+        if by_unconfirmed
         else []
     )
-    return [settings, *founding, _misuse_section()]
+    return [settings, *first_confirmations, _misuse_section()]
 
 
 def work_queues(user: User) -> Iterator[Section]:
     """Yield the work page's sections about accounts. On most days only an administrator has any."""
     user = user.fresh()
     if notes := list(_own_account_warnings(user)):
-        yield Section("Your account", notes)
+        yield Section(gettext("Your account"), notes)
     if user.is_administrator or confirmation.can_confirm(user):
         rows = [
             _unconfirmed_row(user, person) for person in confirmation.unconfirmed_users().exclude(pk=user.pk)
         ]
         if rows:
-            yield counted_table("People waiting for confirmation", ["Person", "Roles", "Next"], rows)
+            yield counted_table(
+                gettext("People waiting for confirmation"),
+                [gettext("Person"), gettext("Roles"), gettext("Next")],
+                rows,
+            )
     if user.is_administrator:
         locked = User.objects.filter(is_active=True, is_locked=True)
-        yield counted_table("Locked accounts", ["Person", "Roles"], [[link(u), u.role_names] for u in locked])
+        yield counted_table(
+            gettext("Locked accounts"),
+            [gettext("Person"), gettext("Roles")],
+            [[link(u), u.role_names] for u in locked],
+        )
         yield _misuse_section()
 
 
 def _own_account_warnings(user: User) -> Iterator[Block]:
     if user.awaits_confirmation and not user.is_administrator:
         yield Text(
-            f"You cannot sign until you are confirmed as this account's holder. {confirmation_step(user)}",
+            coded(
+                "account_not_confirmed",
+                "You cannot sign until you are confirmed as this account's holder. {user}",
+                user=confirmation_step(user),
+            ),
             "warn",
         )
     policy = Policy.current()
     expiry, ahead = user.password_expiry(policy), min(_WARNING_DAYS, policy.expiry_days / 2)
     if expiry and expiry - timezone.now() < timedelta(days=ahead):
         yield Text(
-            f"Change your password: it expires {format_datetime(expiry)}.",
+            coded(
+                "password_expires_soon",
+                "Change your password: it expires on {expiry}.",
+                expiry=format_datetime(expiry),
+            ),
             "warn",
             reverse("accounts:password"),
         )
@@ -141,9 +190,13 @@ def _unconfirmed_row(viewer: User, person: User) -> list[Cell]:
     if viewer.is_administrator:
         return [link(person), person.role_names, confirmation_step(person)]
     if confirmation.missing_holder_step(person):
-        return [str(person), person.role_names, confirmation_step(person)]
+        return [person.display_name, person.role_names, confirmation_step(person)]
     page = reverse("accounts:confirm", args=[person.pk])
-    return [Text(str(person), link=page), person.role_names, "Meet the holder, and confirm."]
+    return [
+        Text(person.display_name, link=page),
+        person.role_names,
+        coded("meet_and_confirm", "Meet the holder, and confirm."),
+    ]
 
 
 def _misuse_section() -> Section:
@@ -152,7 +205,7 @@ def _misuse_section() -> Section:
     groups = recent.values("event", "record_label", "actor_name").annotate(times=Count("pk"), last=Max("at"))
     rows: list[list[Cell]] = [
         [
-            g["record_label"] or g["actor_name"],
+            g["record_label"] or restore(g["actor_name"], None),  # "Not signed in" is the product's own
             _MISUSE[g["event"]],
             str(g["times"]),
             format_datetime(g["last"]),
@@ -160,12 +213,20 @@ def _misuse_section() -> Section:
         for g in groups.order_by("-last")
     ]
     return counted_table(
-        f"Possible misuse in the last {_MISUSE_DAYS} days", ["Account", "What", "Times", "Latest"], rows
+        ngettext(
+            "Possible misuse in the last {count} day",
+            "Possible misuse in the last {count} days",
+            _MISUSE_DAYS,
+        ),
+        [gettext("Account"), gettext("What"), gettext("Times"), gettext("Latest")],
+        rows,
     )
 
 
 def _entries_table(entries: QuerySet[Entry]) -> Table:
     rows: list[list[Cell]] = [
-        [format_datetime(e.at), e.actor_name, e.event_label, e.record_label, e.reason] for e in entries
+        [format_datetime(e.at), e.actor_name, e.event_label, e.record_name, e.reason_message] for e in entries
     ]
-    return Table(["When", "Who", "What", "Account", "Reason"], rows)
+    return Table(
+        [gettext("When"), gettext("Who"), gettext("What"), gettext("Account"), gettext("Reason")], rows
+    )

@@ -9,10 +9,12 @@ from chromlims.accounts.services.credentials import OPERATOR
 from chromlims.audit import canonical, trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import READERS
+from wording import Message, coded
 
-STATEMENT = (
-    "I know the holder of this account, who is the person that it names and is not me. They "
-    "have shown me that they can sign in to it, with a password that they set themselves."
+STATEMENT = coded(
+    "holder_statement",
+    "I know the holder of this account, who is the person that it names and is not me. They have "
+    "shown me that they can sign in to it, with a password that they set themselves.",
 )
 BY_UNCONFIRMED = "user.confirmed_by_unconfirmed"
 
@@ -33,25 +35,29 @@ def can_confirm(user: User) -> bool:
     return not user.awaits_confirmation or user.may_confirm_once or not Signature.objects.exists()
 
 
-def missing_holder_step(user: User) -> str:
+def missing_holder_step(user: User) -> Message | None:
     """Say what the holder must do first, so that the confirmed credentials are their own."""
     if user.must_change_password:
-        return "set a password"
-    return "set up a second factor" if user.lacks_factor(Policy.current()) else ""
+        return coded("holder_needs_password", "{user} must first set a password.", user=user)
+    if user.lacks_factor(Policy.current()):
+        return coded("holder_needs_factor", "{user} must first set up a second factor.", user=user)
+    return None
 
 
-def refusal_reason(actor: User, user: User) -> str:
+def refusal_reason(actor: User, user: User) -> Message | None:
+    """Say why the actor cannot confirm the user, if they cannot."""
     if not (user.is_active and user.awaits_confirmation):
-        return f"{user} awaits no confirmation."
+        return coded("confirmation_not_needed", "{user} is not waiting for confirmation.", user=user)
     if actor == user:
-        return "You cannot confirm yourself."
+        return coded("confirming_self", "You cannot confirm yourself.")
     if not can_confirm(actor):
         return signing.UNCONFIRMED
-    return f"{user} must first {step}." if (step := missing_holder_step(user)) else ""
+    return missing_holder_step(user)
 
 
 def holder_digest(user: User) -> str:
-    held = {name: getattr(user, name) for name in ("username", "name", "role_names", "password", "factor")}
+    held = {name: getattr(user, name) for name in ("username", "name", "password", "factor")}
+    held["role_names"] = ", ".join(user.roles)  # the keys, whose labels may be reworded
     return canonical.digest("holder", held)
 
 
@@ -64,18 +70,36 @@ def confirm(actor: User, user: User, credentials: signing.Credentials) -> None:
         signing.sign(signer, holder, holder_digest(holder), Meaning.CONFIRMED, STATEMENT)
         event = BY_UNCONFIRMED if witness.awaits_confirmation else "user.confirmed"
         trail.change(actor, event, user, awaits_confirmation=False, may_confirm_once=False)
-        trail.change(actor, "user.changed", actor, "The one confirmation is used.", may_confirm_once=False)
+        trail.change(
+            actor,
+            "user.changed",
+            actor,
+            coded("one_confirmation_used", "The one confirmation is used."),
+            may_confirm_once=False,
+        )
 
 
 def allow_once(username: str, reason: str) -> None:
     """Let an unconfirmed user confirm one other.
 
-    It is for the server's operator: an administrator could reset everyone to bring the need about.
+    Only the server's operator may allow it, since an administrator could reset everyone to make it needed.
     """
     with trail.writing():
         if witness := confirmed_lab_users().first():
-            raise Refused(f"{witness} is confirmed, and can confirm the others.")
+            raise Refused(
+                coded(
+                    "confirmed_witness_exists",
+                    "{witness} is confirmed, and can confirm the others.",
+                    witness=witness,
+                )
+            )
         user = unconfirmed_users().filter(username=username.lower(), is_administrator=False).first()
         if user is None:
-            raise Refused(f"Nobody with a lab role and the user ID {username} awaits confirmation.")
+            raise Refused(
+                coded(
+                    "no_such_unconfirmed_user",
+                    "Nobody with a lab role and the user ID {username} awaits confirmation.",
+                    username=username,
+                )
+            )
         trail.change(OPERATOR, "user.allowed_to_confirm", user, require_reason(reason), may_confirm_once=True)

@@ -8,7 +8,8 @@ from chromlims.accounts.models import Policy, User
 from chromlims.accounts.services.policy import SETTINGS
 from chromlims.accounts.signing import Credentials
 from chromlims.roles import Role
-from chromlims.web.forms import RecordForm, reason_field
+from chromlims.web.forms import RecordForm, form_error, reason_field
+from wording import capitalised, coded, gettext, joined, ngettext
 
 
 class _PasswordRulesMixin(forms.BaseForm):
@@ -17,13 +18,19 @@ class _PasswordRulesMixin(forms.BaseForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         length = Policy.current().min_length
-        rules = f"At least {length} characters; not a common password, and not like the name."
-        self.fields["password"].help_text = f"{self.fields['password'].help_text} {rules}".strip()
+        rules = ngettext(
+            "At least {count} character; not a common password, and not like the name.",
+            "At least {count} characters; not a common password, and not like the name.",
+            length,
+        )
+        self.fields["password"].help_text = joined(" ", [self.fields["password"].help_text, rules])
 
 
 def _code_field(help_text: str, *, required: bool) -> forms.CharField:
     widget = forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric"})
-    return forms.CharField(label="Code", max_length=20, required=required, widget=widget, help_text=help_text)
+    return forms.CharField(
+        label=gettext("Code"), max_length=20, required=required, widget=widget, help_text=help_text
+    )
 
 
 def _password_field(label: str, autocomplete: str, help_text: str = "") -> forms.CharField:
@@ -33,26 +40,31 @@ def _password_field(label: str, autocomplete: str, help_text: str = "") -> forms
 
 def _roles_field() -> forms.TypedMultipleChoiceField:
     return forms.TypedMultipleChoiceField(
-        choices=[(role.value, role.capitalize()) for role in Role],
+        label=gettext("Roles"),
+        choices=[(role.value, capitalised(role.label)) for role in Role],
         coerce=Role,
         widget=forms.CheckboxSelectMultiple,
-        help_text="Only analyst and supervisor can be held together.",
+        help_text=gettext("Only analyst and supervisor can be held together."),
     )
 
 
 class SignInForm(forms.Form):
-    username = forms.CharField(label="User ID", max_length=200, widget=forms.TextInput({"autofocus": True}))
-    password = _password_field("Password", "current-password")
-    code = _code_field("From your authenticator app, if you have set up a second factor.", required=False)
+    username = forms.CharField(
+        label=gettext("User ID"), max_length=200, widget=forms.TextInput({"autofocus": True})
+    )
+    password = _password_field(gettext("Password"), "current-password")
+    code = _code_field(
+        gettext("From your authenticator app, if you have set up a second factor."), required=False
+    )
 
 
 class SignatureForm(forms.Form):
     """This form takes a user ID and password. A subclass's own fields come before them."""
 
     username = forms.CharField(
-        label="User ID", max_length=200, widget=forms.TextInput({"autocomplete": "off"})
+        label=gettext("User ID"), max_length=200, widget=forms.TextInput({"autocomplete": "off"})
     )
-    password = _password_field("Password", "new-password")  # keeps browsers from filling it in
+    password = _password_field(gettext("Password"), "new-password")  # keeps browsers from filling it in
     seen = forms.CharField(widget=forms.HiddenInput)
 
     def __init__(self, data: Any, content: str) -> None:
@@ -65,23 +77,23 @@ class SignatureForm(forms.Form):
 
 
 class NewPasswordForm(_PasswordRulesMixin, forms.Form):
-    password = _password_field("New password", "new-password")
-    again = _password_field("New password again", "new-password")
+    password = _password_field(gettext("New password"), "new-password")
+    again = _password_field(gettext("New password again"), "new-password")
 
     def clean_again(self) -> str:
         if self.cleaned_data["again"] != self.data.get("password"):
-            raise forms.ValidationError("The two passwords differ.")
+            raise form_error(coded("passwords_differ", "The two passwords differ."))
         return self.cleaned_data["again"]
 
 
 class PasswordChangeForm(NewPasswordForm):
-    current = _password_field("Current password", "current-password")
+    current = _password_field(gettext("Current password"), "current-password")
     field_order = ["current"]
 
 
 class FactorForm(forms.Form):
-    code = _code_field("The six digits that the app now shows.", required=True)
-    current = _password_field("Your password", "current-password")
+    code = _code_field(gettext("The six digits that the app now shows."), required=True)
+    current = _password_field(gettext("Your password"), "current-password")
 
 
 class PolicyForm(RecordForm):
@@ -93,13 +105,15 @@ class PolicyForm(RecordForm):
 
 
 class PasswordResetForm(_PasswordRulesMixin, forms.Form):
-    password = _password_field("Temporary password", "new-password")
+    password = _password_field(gettext("Temporary password"), "new-password")
     reason = reason_field()
 
 
 class NewPersonForm(_PasswordRulesMixin, RecordForm):
     roles = _roles_field()
-    password = _password_field("Temporary password", "new-password", "To be replaced at the first sign-in.")
+    password = _password_field(
+        gettext("Temporary password"), "new-password", gettext("To be replaced at the first sign-in.")
+    )
 
     class Meta(RecordForm.Meta):
         model = User

@@ -11,7 +11,7 @@ from django.utils import timezone
 from chromlims.accounts import services
 from chromlims.accounts.models import Policy
 from chromlims.web.access import Request
-from chromlims.web.formatting import format_count
+from wording import coded_plural
 
 _ACTIVE_AT = "active_at"
 _ACTIVITY_INTERVAL = 5  # seconds: not every request need write its session
@@ -23,7 +23,7 @@ def idle_seconds(request: Request) -> float:
 
 
 class SessionRulesMiddleware:
-    """This ends idle sessions, and redirects a user who must set a password or second factor."""
+    """This middleware ends idle sessions, and redirects a user who must set a password or second factor."""
 
     def __init__(self, get_response: Callable[[Request], HttpResponse]) -> None:
         self.get_response = get_response
@@ -41,13 +41,16 @@ class SessionRulesMiddleware:
         if idle >= policy.idle_minutes * 60:
             services.time_out(user, policy.idle_minutes)
             auth.logout(request)
-            messages.info(
-                request, f"You were signed out after {format_count(policy.idle_minutes, 'idle minute')}."
+            notice = coded_plural(
+                "signed_out_idle",
+                "You were signed out after {count} idle minute.",
+                "You were signed out after {count} idle minutes.",
+                policy.idle_minutes,
             )
+            messages.info(request, notice)
             return ""
-        if (
-            idle >= _ACTIVITY_INTERVAL and "X-Background" not in request.headers
-        ):  # which a page's own polling sends
+        is_polling = "X-Background" in request.headers  # a page's script asks, not the user
+        if idle >= _ACTIVITY_INTERVAL and not is_polling:
             request.session[_ACTIVE_AT] = timezone.now().timestamp()
         if user.password_fault(policy):
             page = reverse("accounts:password")

@@ -16,26 +16,31 @@ from chromlims.audit import trail
 from chromlims.audit.records import ALWAYS, GuardedQuerySet, JSONText, Record
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.web.formatting import format_datetime
+from wording import Message, coded, gettext, joined
 
 LONGEST_HISTORY = 24
 
 
 def _setting(name: str, default: int, low: int, high: int, about: str = "") -> models.PositiveIntegerField:
     limits = [MinValueValidator(low), MaxValueValidator(high)]
-    words = f"{low} to {high}. {about}".strip()
-    return models.PositiveIntegerField(name, default=default, validators=limits, help_text=words)
+    help_text = f"{low} to {high}. {about}".strip()  # model_labels.py gives it to the translator whole
+    return models.PositiveIntegerField(name, default=default, validators=limits, help_text=help_text)
 
 
 class Policy(Record):
     """The policy holds the lab's security settings. The defaults apply until it is first changed."""
 
     min_length = _setting("shortest password (characters)", 10, 8, 64)
-    expiry_days = _setting("password expiry (days)", 90, 0, 730, "With 0, passwords do not expire.")
+    expiry_days = _setting("password expiry (days)", 90, 0, 730, gettext("With 0, passwords do not expire."))
     history_depth = _setting(
-        "passwords remembered", 5, 1, LONGEST_HISTORY, "A new one must differ from this many of the latest."
+        "passwords remembered",
+        5,
+        1,
+        LONGEST_HISTORY,
+        gettext("A new one must differ from this many of the latest."),
     )
     lockout_after = _setting(
-        "failures before lockout", 5, 3, 10, "In a row, at sign-in and at signing together."
+        "failures before lockout", 5, 3, 10, gettext("In a row, at sign-in and at signing together.")
     )
     idle_minutes = _setting("idle sign-out (minutes)", 15, 1, 480)
     needs_factor = models.BooleanField(
@@ -48,8 +53,9 @@ class Policy(Record):
         verbose_name = "security policy"
         verbose_name_plural = "security policies"
 
-    def __str__(self) -> str:
-        return "Security policy"
+    @property
+    def display_name(self) -> Message:
+        return gettext("Security policy")
 
     def get_absolute_url(self) -> str:
         return reverse("accounts:policy")
@@ -88,7 +94,8 @@ class User(Record, AbstractBaseUser):
     class Meta:
         ordering = ["username"]
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return self.trail_name
 
     def get_absolute_url(self) -> str:
@@ -106,8 +113,8 @@ class User(Record, AbstractBaseUser):
         return self.is_active and any(role in roles for role in self.roles)
 
     @property
-    def role_names(self) -> str:
-        return ", ".join(self.roles)
+    def role_names(self) -> Message:
+        return joined(", ", [role.label for role in self.roles])
 
     @property
     def reads_lab_data(self) -> bool:
@@ -124,12 +131,14 @@ class User(Record, AbstractBaseUser):
         since = self.password_set_at or settings.values_list("at", flat=True).last()
         return since + timedelta(days=policy.expiry_days) if since else None
 
-    def password_fault(self, policy: Policy) -> str:
-        """Say why the password must be replaced before anything else, or return ""."""
+    def password_fault(self, policy: Policy) -> Message | None:
+        """Say why the password must be replaced before anything else, if it must."""
         if self.must_change_password:
-            return "Your password is a temporary one."
+            return coded("password_temporary", "Your password is a temporary one.")
         expiry = self.password_expiry(policy)
-        return "Your password has expired." if expiry and expiry <= timezone.now() else ""
+        if expiry and expiry <= timezone.now():
+            return coded("password_expired", "Your password has expired.")
+        return None
 
     def lacks_factor(self, policy: Policy) -> bool:
         return policy.needs_factor and not self.factor
@@ -143,16 +152,16 @@ class User(Record, AbstractBaseUser):
 
 
 class Meaning(models.TextChoices):
-    PERFORMED = "performed"
-    REVIEWED = "reviewed"
-    APPROVED = "approved"
-    RETURNED = "returned"
-    REOPENED = "reopened"
-    PLANNED = "planned"
-    CONCLUDED = "concluded"
-    ISSUED = "issued"
-    WITHDRAWN = "withdrawn"
-    CONFIRMED = "confirmed"
+    PERFORMED = "performed", gettext("Performed")
+    REVIEWED = "reviewed", gettext("Reviewed")
+    APPROVED = "approved", gettext("Approved")
+    RETURNED = "returned", gettext("Returned")
+    REOPENED = "reopened", gettext("Reopened")
+    PLANNED = "planned", gettext("Planned")
+    CONCLUDED = "concluded", gettext("Concluded")
+    ISSUED = "issued", gettext("Issued")
+    WITHDRAWN = "withdrawn", gettext("Withdrawn")
+    CONFIRMED = "confirmed", gettext("Confirmed")
 
 
 class Signature(Record):
@@ -164,20 +173,29 @@ class Signature(Record):
     printed_name = models.CharField(max_length=100)
     meaning = models.CharField(max_length=20, choices=Meaning)
     statement = models.TextField()
+    statement_facts = JSONText(default=dict, blank=True, editable=False)
     signed_at = models.DateTimeField()
     time_zone = models.CharField(max_length=64)
     record_key = models.CharField(max_length=80, db_index=True)
     record_label = models.TextField("record")
+    record_label_facts = JSONText(default=dict, blank=True, editable=False)
     history_key = models.CharField(max_length=80)
     content_digest = models.CharField(max_length=64)
 
     unlisted_fields = ("signer", "signed_at", "time_zone", "record_key", "history_key", "content_digest")
+    message_fields = ("statement", "record_label")
 
     class Meta:
         ordering = ["pk"]
 
-    def __str__(self) -> str:
-        return f"Signature on {self.record_label}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("Signature on {record}", record=self.record_name)
+
+    @property
+    def record_name(self) -> str:
+        """The name that the signed record had, to be worded in the reader's language."""
+        return self.stored_message("record_label")
 
     @property
     def subject(self) -> str:
@@ -197,11 +215,17 @@ class VoidedSignature(Record):
 
     signature = models.OneToOneField(Signature, models.PROTECT, related_name="voiding")
     reason = models.TextField()
+    reason_facts = JSONText(default=dict, blank=True, editable=False)
 
     unlisted_fields = ("signature", "reason")
+    message_fields = ("reason",)
 
-    def __str__(self) -> str:
-        return f"{self.signature.printed_name}'s signature on {self.signature.record_label}"
+    @property
+    def display_name(self) -> Message:
+        signature = self.signature
+        return gettext(
+            "{name}'s signature on {record}", name=signature.printed_name, record=signature.record_name
+        )
 
     @property
     def subject(self) -> str:

@@ -14,9 +14,11 @@ from chromlims.audit.integrity import require_intact
 from chromlims.audit.records import Record
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.roles import Role
+from wording import coded, lowered
 
-UNCONFIRMED = (
-    "You cannot sign until a colleague has confirmed, from their work page, that this account is yours."
+UNCONFIRMED = coded(
+    "signer_unconfirmed",
+    "You cannot sign until a colleague has confirmed, from their work page, that this account is yours.",
 )
 
 # What a reviewer does to a record. Any other entry of theirs makes them a participant.
@@ -69,9 +71,11 @@ def authenticate(
     services.check_password(actor, user, credentials.password if own_id else None, "signing.failed")
     policy = services.intact_policy()
     if fault := user.password_fault(policy):
-        raise Forbidden(actor, f"{fault} Set a new one before you sign.")
+        raise Forbidden(
+            actor, coded("password_before_signing", "{cause} Set a new one before you sign.", cause=fault)
+        )
     if user.lacks_factor(policy):
-        raise Forbidden(actor, "Set up your second factor before you sign.")
+        raise Forbidden(actor, coded("factor_before_signing", "Set up your second factor before you sign."))
     if user.awaits_confirmation and not confirming:
         raise Forbidden(actor, UNCONFIRMED)
     return Signer(user, credentials.seen)
@@ -80,14 +84,20 @@ def authenticate(
 def require_unchanged(signer: Signer, content: str) -> None:
     if content != signer.seen:
         raise Refused(
-            "This has changed since you opened the page. Open it again and read it before you sign."
+            coded(
+                "changed_before_signing",
+                "This has changed since you opened the page. Open it again and read it before you sign.",
+            )
         )
 
 
 def prepare(
     signer: Signer, record: Record, content: str, meaning: Meaning, statement: str, at: datetime | None = None
 ) -> Signature:
-    """Return a signature over the digest `content`, without storing it."""
+    """Return a signature over the digest `content`, without storing it.
+
+    The statement and the record's name are stored in English, with the facts of each message beside it.
+    """
     require_unchanged(signer, content)
     return Signature(
         signer=signer.user,
@@ -97,7 +107,7 @@ def prepare(
         signed_at=at or timezone.now(),
         time_zone=timezone.get_current_timezone_name(),
         record_key=record.key,
-        record_label=str(record),
+        record_label=record.display_name,
         history_key=record.subject,
         content_digest=content,
     )
@@ -130,7 +140,14 @@ def require_signed(record: Record, content: str, meaning: Meaning) -> Signature:
     """Return the valid signature of that meaning, which must cover the content as it is now."""
     signature = signatures(record).filter(meaning=meaning, voiding=None).last()
     if signature is None or signature.content_digest != content:
-        raise Damaged(f"{record} has no “{meaning}” signature that covers it as it is now.")
+        raise Damaged(
+            coded(
+                "signature_does_not_cover",
+                "{record} has no “{meaning}” signature that covers it as it is now.",
+                record=record,
+                meaning=lowered(meaning.label),
+            )
+        )
     require_intact([signature])
     return signature
 
@@ -141,7 +158,13 @@ def require_approvals(*records: Record) -> None:
         found.record_key: found for found in valid_signatures(*records).filter(meaning=Meaning.APPROVED)
     }
     if unsigned := [record for record in records if record.key not in approvals]:
-        raise Damaged(f"{unsigned[0]} stands as approved, but has no “{Meaning.APPROVED}” signature.")
+        raise Damaged(
+            coded(
+                "approval_signature_missing",
+                "{record} is marked as approved, but has no “approved” signature.",
+                record=unsigned[0],
+            )
+        )
     require_intact(approvals.values())
 
 

@@ -5,6 +5,7 @@ import django_tables2 as tables
 
 from chromlims.accounts.blocks import user_status
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn
+from wording import gettext
 
 
 class PersonFilter(filters.FilterSet):
@@ -12,7 +13,7 @@ class PersonFilter(filters.FilterSet):
 
 
 class PersonTable(ListTable):
-    username = tables.Column("User ID", linkify=True)
-    name = tables.Column("Printed name")
-    role_names = tables.Column("Roles", orderable=False)
+    username = tables.Column(gettext("User ID"), linkify=True)
+    name = tables.Column(gettext("Printed name"))
+    role_names = tables.Column(gettext("Roles"), orderable=False)
     state = StateColumn(status=user_status, order_by="is_active")

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from chromlims import home
 from chromlims.errors import Damaged
+from wording import coded
 
 KEY = "factor.key"
 STEP = 30  # seconds
@@ -56,7 +57,11 @@ def decrypt_secret(factor: str, username: str) -> bytes:
         stored = bytes.fromhex(factor)
         return _cipher().decrypt(stored[:_NONCE], stored[_NONCE:], username.encode())
     except (InvalidTag, ValueError):
-        why = f"The second factor cannot be read. Put the lab's {KEY} back, or have the factor reset."
+        why = coded(
+            "factor_unreadable",
+            "The second factor cannot be read. Put the lab's {key} back, or have the factor reset.",
+            key=KEY,
+        )
         raise Damaged(why) from None
 
 

@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 
 from chromlims.web.formatting import NO_VALUE
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from wording import gettext, ngettext
 
 
 def counted_table(
     title: str, header: Sequence[str], rows: Sequence[Sequence[Cell]], total: int = 0
 ) -> Section:
     """Return a table with its row count in the heading. Give `total` if `rows` are only the first."""
-    body: list[Block] = [Table(header, rows) if rows else Text("None.", "muted")]
+    body: list[Block] = [Table(header, rows) if rows else Text(gettext("None."), "muted")]
     if total > len(rows):
-        body.append(Text(f"And {total - len(rows)} more.", "muted"))
-    return Section(f"{title} ({total or len(rows)})", body)
+        body.append(Text(ngettext("And {count} more.", "And {count} more.", total - len(rows)), "muted"))
+    return Section(gettext("{title} ({count})", title=title, count=total or len(rows)), body)
 
 
 def known_facts(stated: Mapping[str, Cell | None]) -> Facts:

@@ -12,6 +12,9 @@ from django.utils.safestring import SafeString
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.numbers import normalise_number
+from wording import coded, gettext, message_of_error
+
+_REASON = gettext("Reason")
 
 
 class Renderer(TemplatesSetting):
@@ -25,8 +28,14 @@ class DateInput(forms.DateInput):
         super().__init__(attrs, format="%Y-%m-%d")
 
 
-def datalist(name: str, offers: Any) -> SafeString:
-    options = format_html_join("", '<option value="{}">', ((offer,) for offer in offers))
+def form_error(cause: str | Exception) -> forms.ValidationError:
+    """Return a form's error for a message, or for an error that has one. It keeps the message's code."""
+    message = message_of_error(cause)
+    return forms.ValidationError(message, code=message.code)
+
+
+def datalist(name: str, suggestions: Any) -> SafeString:
+    options = format_html_join("", '<option value="{}">', ((text,) for text in suggestions))
     return format_html('<datalist id="{}">{}</datalist>', name, options)
 
 
@@ -43,10 +52,16 @@ class NumberText(forms.CharField):
         try:
             number = normalise_number(text) if text else ""
         except Ambiguous:
-            both = f"{text.replace(',', '')} or {text.replace(',', '.')}"
-            raise forms.ValidationError(f"{text} could mean two things: write {both}.") from None
+            why = coded(
+                "typed_comma_ambiguous",
+                "{text} could mean two things: write {without_comma} or {with_point}.",
+                text=text,
+                without_comma=text.replace(",", ""),
+                with_point=text.replace(",", "."),
+            )
+            raise form_error(why) from None
         except InputError as error:
-            raise forms.ValidationError(str(error)) from None
+            raise form_error(error) from None
         self.run_validators(number)  # an exponent can hide hundreds of digits
         return number
 
@@ -68,10 +83,12 @@ class EditForm(forms.BaseForm):
         self.cleaned_data.pop("seen", None)
         if self._digest and self.data.get("seen") != self._digest:
             self.now_seen(self._digest)
-            why = (
-                "Someone has changed this since you opened it: see its history. Save again to overwrite that."
+            why = coded(
+                "edited_meanwhile",
+                "Someone has changed this since you opened it: see its history. "
+                "Save again to overwrite their change.",
             )
-            raise forms.ValidationError(why)
+            raise form_error(why)
 
 
 class NumberList(forms.CharField):
@@ -83,8 +100,12 @@ class NumberList(forms.CharField):
     def clean(self, value: Any) -> Any:
         text = super().clean(value)
         if grouped := re.search(r"(?<![\d.,])[1-9]\d{0,2}\s\d{3}(?!\d)", text):
-            why = "could be one number or two: leave out the space, or put a semicolon."
-            raise forms.ValidationError(f"{grouped[0]} {why}")
+            why = coded(
+                "typed_space_ambiguous",
+                "{text} could be one number or two: leave out the space, or put a semicolon.",
+                text=grouped[0],
+            )
+            raise form_error(why)
         parts = re.split(r"[;\s]+|,\s+", text)
         return [NumberText(max_length=60).clean(part) for part in parts if part] or ""
 
@@ -124,7 +145,7 @@ class RecordForm(FoldingForm, EditForm, forms.ModelForm):
             return field.formfield(**kwargs)
 
 
-def reason_field(label: str = "Reason", *, required: bool = True) -> forms.CharField:
+def reason_field(label: str = _REASON, *, required: bool = True) -> forms.CharField:
     return forms.CharField(
         label=label, required=required, max_length=2000, widget=forms.Textarea({"rows": 2})
     )
@@ -141,4 +162,4 @@ class ChangeReasonForm(EditForm, forms.Form):
         super().__init__(data, use_required_attribute=False)
         self.watch(digest)
         if required:
-            self.fields["reason"] = reason_field("Reason for the change", required=False)
+            self.fields["reason"] = reason_field(gettext("Reason for the change"), required=False)

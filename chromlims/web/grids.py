@@ -8,6 +8,8 @@ from django import forms
 from django.forms.utils import flatatt
 from django.utils.html import format_html, format_html_join
 
+from chromlims.web.forms import form_error
+
 
 def render_cell(field: forms.BoundField, attrs: dict[str, Any]) -> str:
     """Render a field as `as_widget` does. Text boxes and lists skip the templates, for speed."""
@@ -65,4 +67,4 @@ class Grid:
             self.errors.append(message)
             return
         row = self.rows[where[0]]
-        row.add_error(where[1] if len(where) > 1 and where[1] in row.fields else None, message)
+        row.add_error(where[1] if len(where) > 1 and where[1] in row.fields else None, form_error(message))

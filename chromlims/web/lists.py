@@ -19,10 +19,12 @@ from chromlims.web.formatting import NO_VALUE, format_datetime
 from chromlims.web.pages import Action
 from chromlims.web.spreadsheets import csv_download, xlsx_download
 from reports.blocks import Block, Text
+from wording import coded, gettext
 
 PAGE_SIZE = 50
 COUNTED = 250  # rows, from the start of a page. A longer list is not counted to its end
 _MAX_EXPORT = 50_000
+_STATE, _SEARCH, _EMPTY = gettext("State"), gettext("Search"), gettext("Nothing is here yet.")
 
 
 class ListTable(tables.Table):
@@ -41,7 +43,7 @@ class MomentColumn(tables.Column):
 class StateColumn(tables.Column):
     """This column shows each record's status as a badge. `status` is a function of the app's `blocks`."""
 
-    def __init__(self, verbose_name: str = "State", *, status: Callable[[Any], Text], **kwargs: Any) -> None:
+    def __init__(self, verbose_name: str = _STATE, *, status: Callable[[Any], Text], **kwargs: Any) -> None:
         super().__init__(verbose_name, accessor="pk", orderable="order_by" in kwargs, **kwargs)
         self.status = status
 
@@ -56,7 +58,7 @@ class StateColumn(tables.Column):
 class SearchFilter(filters.CharFilter):
     """This filter keeps the rows in which every search word is in one of the fields."""
 
-    def __init__(self, *fields: str, label: str = "Search") -> None:
+    def __init__(self, *fields: str, label: str = _SEARCH) -> None:
         super().__init__(label=label)
         self.searched = fields
 
@@ -78,7 +80,7 @@ def _paginate(table: tables.Table, unfiltered: QuerySet, asked: str) -> None:
     found = {row.pk: row for row in unfiltered.filter(pk__in=keys[:PAGE_SIZE]).order_by()}
     table.page = Paginator(range(start + len(keys)), PAGE_SIZE).page(number)
     table.page.object_list = BoundRows([found[pk] for pk in keys[:PAGE_SIZE] if pk in found], table)
-    table.total = f"more than {start + COUNTED}" if len(keys) > COUNTED else str(start + len(keys))
+    table.total, table.has_more = start + min(len(keys), COUNTED), len(keys) > COUNTED
 
 
 def list_page(
@@ -89,18 +91,26 @@ def list_page(
     *,
     actions: Sequence[Action] = (),
     blocks: Sequence[Block] = (),
-    empty: str = "Nothing is here yet.",
+    empty: str = _EMPTY,
     template: str = "web/list.html",
     **more: Any,
 ) -> HttpResponse:
-    sound = not filterset.errors  # a filter at fault is otherwise ignored, and everything listed
-    table = table_class(filterset.qs if sound else filterset.queryset.none())
+    is_valid = not filterset.errors  # django-filter would ignore a faulty filter, and list everything
+    table = table_class(filterset.qs if is_valid else filterset.queryset.none())
     tables.RequestConfig(request, paginate=False).configure(table)
     if "export" in request.GET:
-        if not sound:
-            raise Refused("The filters are not valid. Correct them, then export.")
+        if not is_valid:
+            raise Refused(
+                coded("export_filters_invalid", "The filters are not valid. Correct them, then export.")
+            )
         if filterset.qs[_MAX_EXPORT:].exists():
-            raise Refused(f"An export holds up to {_MAX_EXPORT:,} rows. Filter the list first.")
+            raise Refused(
+                coded(
+                    "export_too_long",
+                    "An export holds up to {most:,} rows. Filter the list first.",
+                    most=_MAX_EXPORT,
+                )
+            )
         return (xlsx_download if request.GET["export"] == "xlsx" else csv_download)(table.as_values(), title)
     _paginate(table, filterset.queryset, request.GET.get("page", ""))
     filtered = any(request.GET.get(name) for name in filterset.filters) and filterset.queryset.exists()
@@ -110,5 +120,6 @@ def list_page(
         "filters": filterset.form,
         "actions": actions,
         "blocks": blocks,
+        "empty": gettext("Nothing matches.") if filtered else empty,
     }
-    return render(request, template, context | more | {"empty": "Nothing matches." if filtered else empty})
+    return render(request, template, context | more)

@@ -12,8 +12,11 @@ from django.utils.http import content_disposition_header
 
 from chromlims.errors import Refused
 from chromlims.web.access import Request
-from chromlims.web.forms import ReasonForm
+from chromlims.web.forms import ReasonForm, form_error
 from reports.blocks import Block, Text
+from wording import coded, gettext
+
+_SAVE = gettext("Save")
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ def record_page(
 ) -> HttpResponse:
     """Render a record's state, its next step, its content and its history."""
     context |= {"record": record, "blocks": blocks, "state": state, "next_step": next_step}
-    return render(request, template, context | {"title": title or str(record), "actions": actions})
+    return render(request, template, context | {"title": title or record.display_name, "actions": actions})
 
 
 def posted(request: HttpRequest) -> Any:
@@ -47,7 +50,7 @@ def posted(request: HttpRequest) -> Any:
 
 def show_refusal(form: forms.BaseForm, refusal: Refused) -> None:
     field = form.fields.get(refusal.field or "")
-    form.add_error(refusal.field if field and not field.widget.is_hidden else None, str(refusal))
+    form.add_error(refusal.field if field and not field.widget.is_hidden else None, form_error(refusal))
 
 
 def form_page(
@@ -56,7 +59,7 @@ def form_page(
     form: forms.BaseForm,
     act: Callable[[dict[str, Any]], Any],
     *,
-    submit: str = "Save",
+    submit: str = _SAVE,
     done: str = "",
     back: Any = None,
     blocks: Sequence[Block] = (),
@@ -83,7 +86,7 @@ def reason_page(
     """Ask for a reason, then call `service(actor, record, reason)`."""
     return form_page(
         request,
-        f"{verb} {record}",
+        gettext("{action} {record}", action=verb, record=record),
         ReasonForm(posted(request)),
         lambda data: service(request.user, record, data["reason"]),
         submit=verb,
@@ -97,7 +100,7 @@ def url_of(target: Any) -> str:
 
 
 def link(record: Any, text: str = "") -> Text:
-    return Text(text or str(record), link=record.get_absolute_url())
+    return Text(text or record.display_name, link=record.get_absolute_url())
 
 
 def download(data: bytes, name: str, content_type: str = "application/octet-stream") -> HttpResponse:
@@ -107,9 +110,14 @@ def download(data: bytes, name: str, content_type: str = "application/octet-stre
 
 
 def refusal_page(request: HttpRequest, why: str, status: int) -> HttpResponse:
-    return render(request, "web/refused.html", {"title": "That cannot be done", "why": why}, status=status)
+    return render(
+        request, "web/refused.html", {"title": gettext("That cannot be done"), "why": why}, status=status
+    )
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    why = "This form is from an earlier sign-in. Go back, copy what you typed, and reload the page."
+    why = coded(
+        "form_expired",
+        "This form is from an earlier sign-in. Go back, copy what you typed, and reload the page.",
+    )
     return refusal_page(request, why, status=403)

@@ -10,7 +10,8 @@ from pydantic.fields import FieldInfo
 
 from analysis.core.schema import Schema, explain
 from analysis.core.trace import Hints
-from chromlims.web.forms import FoldingForm, NumberList, NumberText
+from chromlims.web.forms import FoldingForm, NumberList, NumberText, form_error
+from wording import gettext
 
 
 def plain_type(info: FieldInfo) -> Any:
@@ -60,7 +61,7 @@ def as_input_text(value: Any) -> Any:
 def display_value(info: FieldInfo, value: Any, labels: Mapping[str, str]) -> str:
     """Return a setting's value as its form shows it."""
     if isinstance(value, bool):
-        return "Yes" if value else "No"
+        return gettext("Yes") if value else gettext("No")
     if value is None:
         return ""
     return labels.get(value, value) if _is_choice(info) else str(as_input_text(value))
@@ -68,15 +69,15 @@ def display_value(info: FieldInfo, value: Any, labels: Mapping[str, str]) -> str
 
 def with_titles(schema: type[Schema], values: Mapping[str, Any], labels: Mapping[str, str]) -> dict[str, Any]:
     """Return a schema's data keyed by the form's titles, with labels in place of the choices."""
-    said = {}
+    titled = {}
     for name, value in values.items():
         info = schema.model_fields[name]
         if isinstance(value, dict):
             value = with_titles(plain_type(info), value, labels)
         elif _is_choice(info):
             value = labels.get(value, value)
-        said[info.title or name] = value
-    return said
+        titled[info.title or name] = value
+    return titled
 
 
 class SchemaForm(FoldingForm):
@@ -104,8 +105,8 @@ class ValidatedSchemaForm(SchemaForm):
         try:
             self.checked = self.schema.model_validate(self.values)
         except ValidationError as error:
-            for where, words in explain(error):
-                self.add_error(str(where[0]) if where else None, words)
+            for where, message in explain(error):
+                self.add_error(str(where[0]) if where else None, form_error(message))
 
 
 def schema_form(schema: type[Schema], labels: Mapping[str, str]) -> type[SchemaForm]:
@@ -117,13 +118,13 @@ def schema_form(schema: type[Schema], labels: Mapping[str, str]) -> type[SchemaF
 
 
 _HINT_LABELS = {
-    "point": "Point (1.5)",
-    "comma": "Comma (1,5)",
-    "min": "Minutes",
-    "s": "Seconds",
-    "ms": "Milliseconds",
-    "dmy": "Day first",
-    "mdy": "Month first",
+    "point": gettext("Point (1.5)"),
+    "comma": gettext("Comma (1,5)"),
+    "min": gettext("Minutes"),
+    "s": gettext("Seconds"),
+    "ms": gettext("Milliseconds"),
+    "dmy": gettext("Day first"),
+    "mdy": gettext("Month first"),
 }
 
 

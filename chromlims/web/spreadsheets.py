@@ -10,6 +10,7 @@ from django.http import HttpResponse
 from django.utils.text import slugify
 
 from chromlims.web.pages import download
+from wording import english
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?")
@@ -33,7 +34,7 @@ def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
 
 
 def csv_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
-    return download(csv_bytes(rows), f"{slugify(title)}.csv", "text/csv")
+    return download(csv_bytes(rows), f"{slugify(english(title))}.csv", "text/csv")
 
 
 def xlsx_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
@@ -49,4 +50,4 @@ def xlsx_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
                     sheet.write_string(y, x, str(cell), None if y else bold)
         sheet.freeze_panes(1, 0)
         sheet.autofit()
-    return download(out.getvalue(), f"{slugify(title)}.xlsx", _XLSX)
+    return download(out.getvalue(), f"{slugify(english(title))}.xlsx", _XLSX)

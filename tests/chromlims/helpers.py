@@ -4,6 +4,7 @@ from html.parser import HTMLParser
 from io import BytesIO
 
 from django.db import connection
+from django.forms import BaseForm
 from pypdf import PdfReader
 
 from chromlims.audit import triggers
@@ -118,3 +119,9 @@ def form_values(response):
 
 def submit(client, url, **changes):
     return client.post(url, form_values(client.get(url)) | changes)
+
+
+def form_errors(found):
+    """The messages of a form's errors, for `has_code`. Give a form, or the response that shows it."""
+    form = found if isinstance(found, BaseForm) else found.context["form"]
+    return [error.message for errors in form.errors.as_data().values() for error in errors]

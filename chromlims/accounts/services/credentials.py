@@ -16,8 +16,9 @@ from chromlims.accounts.services.sessions import check_own_password
 from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import EVERYONE, Role
+from wording import coded, coded_plural, gettext, joined
 
-OPERATOR = trail.System("Server operator")
+OPERATOR = trail.System(gettext("Server operator"))
 _UNLOCKED = {"failed_attempts": 0, "is_locked": False}
 _UNCONFIRMED = {"awaits_confirmation": True, "may_confirm_once": False}
 _NO_FACTOR = {"factor": "", "factor_step": None}
@@ -28,17 +29,41 @@ def validate_and_hash(password: str, user: User) -> str:
     try:
         rules.validate_password(password, user, [length, *rules.get_default_password_validators()])
     except ValidationError as error:
-        raise Refused(" ".join(error.messages), "password") from None
+        faults = [_broken_rule(fault, length.min_length) for fault in error.error_list]
+        raise Refused(joined(" ", faults), "password") from None
     return hashers.make_password(password)
+
+
+def _broken_rule(fault: ValidationError, min_length: int) -> str:
+    """Return the message for the fault that one of Django's password validators found."""
+    messages = {
+        "password_too_short": coded_plural(
+            "password_too_short",
+            "This password is too short. Use at least {count} character.",
+            "This password is too short. Use at least {count} characters.",
+            min_length,
+        ),
+        "password_too_common": coded("password_too_common", "This password is too common."),
+        "password_entirely_numeric": coded("password_only_digits", "This password has only digits."),
+        "password_too_similar": coded(
+            "password_like_name", "This password is too like the name or the user ID."
+        ),
+    }
+    return messages.get(fault.code or "", fault.messages[0])
 
 
 def change_password(actor: User, current: str, password: str) -> None:
     user = check_own_password(actor, current, "password_change.failed")
     if password == current:
-        raise Refused("Choose a password that differs from the current one.", "password")
+        raise Refused(
+            coded("password_unchanged", "Choose a password that differs from the current one."), "password"
+        )
     new, depth = validate_and_hash(password, user), intact_policy().history_depth
     if any(hashers.check_password(password, old) for old in _password_history(user)[:depth]):
-        raise Refused(f"Choose a password that differs from your last {depth}.", "password")
+        raise Refused(
+            coded("password_reused", "Choose a password that differs from your last {depth}.", depth=depth),
+            "password",
+        )
     with acting(actor, *EVERYONE):
         _require_unchanged(user)
         trail.change(actor, "password.changed", actor, **_new_password_fields(user, new, temporary=False))
@@ -50,10 +75,22 @@ def set_up_factor(actor: User, current: str, factor: str, code: str) -> None:
     with acting(actor, *EVERYONE):
         _require_unchanged(user)
         if user.factor:
-            raise Refused("You have a second factor. An administrator can reset it.")
+            raise Refused(
+                coded(
+                    "factor_already_set_up",
+                    "You already have a second factor. An administrator can reset it.",
+                )
+            )
         step = totp.matching_step(totp.decrypt_secret(factor, user.username), code)
         if step is None:
-            raise Refused("This is not the code for this key now. Check the device's clock.", "code")
+            raise Refused(
+                coded(
+                    "factor_code_wrong",
+                    "This code does not match the key. Type the code that the app shows now, and check the "
+                    "device's clock.",
+                ),
+                "code",
+            )
         trail.change(actor, "factor.set_up", actor, factor=factor, factor_step=step)
 
 
@@ -69,7 +106,7 @@ def reset_factor(actor: User, user: User, reason: str) -> None:
     with acting(actor, Role.ADMINISTRATOR):
         _require_other(actor, user)
         if not user.fresh().factor:
-            raise Refused(f"{user} has no second factor.")
+            raise Refused(coded("factor_not_set_up", "{user} has no second factor.", user=user))
         trail.change(actor, "factor.reset", user, require_reason(reason), **_NO_FACTOR, **_UNCONFIRMED)
 
 
@@ -99,7 +136,9 @@ def reset_administrator(username: str, reason: str) -> str:
 def _administrator(username: str) -> User:
     user = User.objects.filter(username=username.lower(), is_administrator=True).first()
     if user is None:
-        raise Refused(f"No administrator has the user ID {username}.")
+        raise Refused(
+            coded("no_such_administrator", "No administrator has the user ID {username}.", username=username)
+        )
     return user
 
 
@@ -121,9 +160,19 @@ def _new_password_fields(user: User, new: str, *, temporary: bool) -> dict[str, 
 def _require_unchanged(user: User) -> None:
     now = user.fresh()
     if (now.password, now.factor) != (user.password, user.factor):
-        raise Refused("Your password or second factor has just been changed. Sign in again.")
+        raise Refused(
+            coded(
+                "credentials_changed", "Your password or second factor has just been changed. Sign in again."
+            )
+        )
 
 
 def _require_other(actor: User, user: User) -> None:
     if actor == user:
-        raise Forbidden(actor, "Your own account needs another administrator, or whoever runs the server.")
+        raise Forbidden(
+            actor,
+            coded(
+                "own_account",
+                "You cannot do this to your own account. Ask another administrator, or whoever runs the server.",
+            ),
+        )

@@ -8,6 +8,7 @@ from chromlims.audit import trail
 from chromlims.audit.integrity import require_intact
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import Role, role_needed_message
+from wording import Message, coded
 
 
 @contextmanager
@@ -28,6 +29,7 @@ def require_role(actor: User, *roles: Role) -> None:
 
 
 def require_reason(reason: str, field: str = "reason") -> str:
+    """Return a person's reason without the spaces around it, or the product's own message as it is."""
     if not reason.strip():
-        raise Refused("Give a reason.", field)
-    return reason.strip()
+        raise Refused(coded("reason_required", "Give a reason."), field)
+    return reason if isinstance(reason, Message) else reason.strip()

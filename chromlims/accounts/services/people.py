@@ -11,14 +11,15 @@ from chromlims.accounts.services.guards import acting, require_reason
 from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import STAFF, Role
+from wording import coded, gettext
 
 
 def create_first_administrator(username: str, name: str, password: str) -> User:
     user = _new_person(username, name, [Role.ADMINISTRATOR], password)
     with trail.writing():
         if User.objects.exists():
-            raise Refused("This lab already has an administrator.")
-        return trail.create(trail.System("First set-up"), "user.created", user)
+            raise Refused(coded("administrator_exists", "This lab already has an administrator."))
+        return trail.create(trail.System(gettext("First set-up")), "user.created", user)
 
 
 def create_person(actor: User, username: str, name: str, roles: Collection[Role], password: str) -> User:
@@ -27,7 +28,10 @@ def create_person(actor: User, username: str, name: str, roles: Collection[Role]
     user.must_change_password = user.awaits_confirmation = True
     with acting(actor, Role.ADMINISTRATOR):
         if User.objects.filter(username=user.username).exists():
-            raise Refused("This user ID is taken. An ID is never given to a second person.", "username")
+            raise Refused(
+                coded("username_taken", "This user ID is taken. An ID is never given to a second person."),
+                "username",
+            )
         return trail.create(actor, "user.created", user)
 
 
@@ -37,11 +41,19 @@ def change_person(
     """Change an account. The actor must stay an active administrator, so the lab never loses its last."""
     with acting(actor, Role.ADMINISTRATOR):
         if user == actor and (set(roles) != {Role.ADMINISTRATOR} or not is_active):
-            raise Forbidden(actor, "You cannot change your own roles or deactivate yourself.")
+            raise Forbidden(
+                actor, coded("own_roles", "You cannot change your own roles or deactivate yourself.")
+            )
         flags = _role_flags(roles)
         # Or an administrator could make a second one, and be given a lab role by it.
         if flags["is_administrator"] != user.fresh().is_administrator:
-            raise Forbidden(actor, "An account never changes between administrator and a lab role.")
+            raise Forbidden(
+                actor,
+                coded(
+                    "administrator_role_fixed",
+                    "An account never changes between administrator and a lab role.",
+                ),
+            )
         trail.change(
             actor, "user.changed", user, require_reason(reason), name=name, is_active=is_active, **flags
         )
@@ -50,7 +62,10 @@ def change_person(
 def _new_person(username: str, name: str, roles: Collection[Role], password: str) -> User:
     username = username.strip().lower()
     if not re.fullmatch(r"[a-z0-9][a-z0-9._@-]*", username):
-        raise Refused("A user ID has the letters a to z, digits, and . _ @ or -.", "username")
+        raise Refused(
+            coded("username_invalid", "A user ID may have only the letters a to z, digits, and . _ @ or -."),
+            "username",
+        )
     user = User(username=username, name=name, password_set_at=timezone.now(), **_role_flags(roles))
     user.password = validate_and_hash(password, user)
     return user
@@ -58,7 +73,7 @@ def _new_person(username: str, name: str, roles: Collection[Role], password: str
 
 def _role_flags(roles: Collection[Role]) -> dict[str, bool]:
     if not roles:
-        raise Refused("Choose a role.", "roles")
+        raise Refused(coded("role_required", "Choose a role."), "roles")
     if len(set(roles)) > 1 and not set(roles) <= set(STAFF):
-        raise Refused("Only analyst and supervisor can be held together.", "roles")
+        raise Refused(coded("roles_conflict", "Only analyst and supervisor can be held together."), "roles")
     return {f"is_{role}": role in roles for role in Role}

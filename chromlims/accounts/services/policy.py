@@ -7,6 +7,7 @@ from chromlims.accounts.services.guards import acting, require_reason
 from chromlims.audit import trail
 from chromlims.audit.integrity import require_intact
 from chromlims.roles import Role
+from wording import coded
 
 SETTINGS = ("min_length", "expiry_days", "history_depth", "lockout_after", "idle_minutes", "needs_factor")
 
@@ -16,7 +17,12 @@ def change_policy(actor: User, reason: str, **values: Any) -> None:
         raise TypeError(f"The security policy has no setting {min(unknown)}.")
     with acting(actor, Role.ADMINISTRATOR):
         if not Policy.objects.exists():
-            trail.create(actor, "policy.created", Policy.current(), "The defaults, as they stood.")
+            trail.create(
+                actor,
+                "policy.created",
+                Policy.current(),
+                coded("policy_defaults", "The default settings, before the first change."),
+            )
         trail.change(actor, "policy.changed", Policy.current(), require_reason(reason), **values)
 
 

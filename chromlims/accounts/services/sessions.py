@@ -10,12 +10,14 @@ from chromlims.accounts.services.policy import intact_policy
 from chromlims.audit import trail
 from chromlims.audit.integrity import require_intact
 from chromlims.errors import Refused
-from chromlims.web.formatting import format_count
+from wording import coded, coded_plural, gettext
 
-NOBODY = trail.System("Not signed in")
-_WRONG = "The user ID or password is wrong."
-_WRONG_AT_SIGN_IN = "The user ID, password or code is wrong. A code works only once."
-_LOCKED = "This account is locked after too many failed attempts. An administrator can unlock it."
+NOBODY = trail.System(gettext("Not signed in"))
+_WRONG = coded("credentials_wrong", "The user ID or password is wrong.")
+_WRONG_AT_SIGN_IN = coded("sign_in_wrong", "The user ID, password or code is wrong. A code works only once.")
+_LOCKED = coded(
+    "account_locked", "This account is locked after too many failed attempts. An administrator can unlock it."
+)
 
 
 def sign_in(username: str, password: str, code: str = "") -> User:
@@ -23,7 +25,9 @@ def sign_in(username: str, password: str, code: str = "") -> User:
     if user is None:
         make_password(password)  # take as long as a wrong password does
         # What was typed stays out of the trail: it is often a password in the wrong box.
-        trail.note(NOBODY, "sign_in.failed", reason="No active account has that user ID.")
+        trail.note(
+            NOBODY, "sign_in.failed", reason=coded("no_such_account", "No active account has that user ID.")
+        )
         raise Refused(_WRONG_AT_SIGN_IN)
     check_password(NOBODY, user, password, "sign_in.failed", code=code, wrong=_WRONG_AT_SIGN_IN)
     trail.note(user, "user.signed_in", user)
@@ -35,16 +39,21 @@ def sign_out(actor: User) -> None:
 
 
 def time_out(user: User, minutes: int) -> None:
-    trail.note(user, "user.timed_out", user, f"Idle for {format_count(minutes, 'minute')} or more.")
+    reason = coded_plural(
+        "idle_too_long", "Idle for {count} minute or more.", "Idle for {count} minutes or more.", minutes
+    )
+    trail.note(user, "user.timed_out", user, reason)
 
 
 def check_own_password(actor: User, password: str, failure: str) -> User:
     """Check the password in a form's field `current`, and return the account as it was checked."""
     user = actor.fresh()
     try:
-        check_password(actor, user, password, failure, wrong="The password is wrong.")
+        check_password(
+            actor, user, password, failure, wrong=coded("password_wrong", "The password is wrong.")
+        )
     except Refused as refusal:
-        raise Refused(str(refusal), "current") from None
+        raise Refused(refusal.message, "current") from None
     return user
 
 
@@ -72,11 +81,11 @@ def check_password(
             used["factor_step"] = totp.matching_step(secret, code, after=user.factor_step)
             right = used["factor_step"] is not None
         if user.is_locked or user.failed_attempts >= limit:
-            trail.note(actor, failure, user, "The account is locked.")
+            trail.note(actor, failure, user, coded("tried_locked_account", "The account is locked."))
         elif right:
             trail.change(user, "password.accepted", user, failed_attempts=0, **used)
         else:
-            why = "The password was right, and the code was not." if used else ""
+            why = coded("only_code_wrong", "The password was right, and the code was not.") if used else ""
             trail.change(actor, failure, user, why, failed_attempts=user.failed_attempts + 1)
         if user.failed_attempts >= limit:
             trail.change(actor, "user.locked", user, is_locked=True)

@@ -19,6 +19,7 @@ from chromlims.roles import EVERYONE
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import Action, form_page, posted
 from reports.blocks import Text
+from wording import coded, gettext
 
 
 @never_cache
@@ -29,7 +30,9 @@ def sign_in(request: HttpRequest) -> HttpResponse:
         return target if target.startswith("/") and url_has_allowed_host_and_scheme(target, None) else "/"
 
     form = forms.SignInForm(posted(request))
-    return form_page(request, "Sign in", form, act, submit="Sign in", template="accounts/sign_in.html")
+    return form_page(
+        request, gettext("Sign in"), form, act, submit=gettext("Sign in"), template="accounts/sign_in.html"
+    )
 
 
 @never_cache
@@ -56,14 +59,21 @@ def password(request: Request) -> HttpResponse:
         return "/"
 
     fault = request.user.password_fault(Policy.current())
-    own = [Action("Second factor", reverse("accounts:factor")), Action("API tokens", reverse("api:tokens"))]
+    own = [
+        Action(gettext("Second factor"), reverse("accounts:factor")),
+        Action(gettext("API tokens"), reverse("api:tokens")),
+    ]
     return form_page(
         request,
-        "Change your password",
+        gettext("Change your password"),
         forms.PasswordChangeForm(posted(request)),
         act,
-        done="Password changed.",
-        blocks=[Text(f"{fault} Set a new one to go on.", "warn")] if fault else [],
+        done=coded("password_changed", "Password changed."),
+        blocks=[
+            Text(coded("password_before_going_on", "{fault} Set a new one to go on.", fault=fault), "warn")
+        ]
+        if fault
+        else [],
         actions=[] if fault else own,
     )
 
@@ -72,7 +82,7 @@ def password(request: Request) -> HttpResponse:
 def factor(request: Request) -> HttpResponse:
     user = request.user
     if user.factor:
-        return render(request, "accounts/factor_set.html", {"title": "Your second factor"})
+        return render(request, "accounts/factor_set.html", {"title": gettext("Your second factor")})
     offered = request.session.setdefault("offered_factor", totp.new_factor(user.username))
     secret = totp.decrypt_secret(offered, user.username)
 
@@ -82,14 +92,16 @@ def factor(request: Request) -> HttpResponse:
         auth.update_session_auth_hash(request, user)
         return "/"
 
-    required = Text("This lab requires a second factor. Set yours up to go on.", "warn")
+    required = Text(
+        coded("factor_required", "This lab requires a second factor. Set yours up to go on."), "warn"
+    )
     return form_page(
         request,
-        "Set up your second factor",
+        gettext("Set up your second factor"),
         forms.FactorForm(posted(request)),
         act,
-        submit="Set up",
-        done="From now on, signing in takes a code from your app.",
+        submit=gettext("Set up"),
+        done=coded("factor_now_set_up", "From now on, signing in takes a code from your app."),
         blocks=[required] if Policy.current().needs_factor else [],
         template="accounts/factor.html",
         qr_code=segno.make_qr(totp.provisioning_uri(secret, user.username)).svg_data_uri(

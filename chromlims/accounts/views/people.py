@@ -15,17 +15,22 @@ from chromlims.web.forms import ReasonForm
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
 from reports.blocks import Text
+from wording import coded, gettext, joined
 
-_AFTER_RESET = "The account then cannot sign until a colleague has confirmed its holder."
+_AFTER_RESET = gettext("The account then cannot sign until a colleague has confirmed its holder.")
 
 
 @allow(Role.ADMINISTRATOR, Role.SUPERVISOR, Role.AUDITOR)
 def people(request: Request) -> HttpResponse:
-    actions = [Action("Security policy", reverse("accounts:policy"))]
+    actions = [Action(gettext("Security policy"), reverse("accounts:policy"))]
     if request.user.is_administrator:
-        actions.append(Action("Add a person", reverse("accounts:add"), primary=True))
+        actions.append(Action(gettext("Add a person"), reverse("accounts:add"), primary=True))
     return list_page(
-        request, "People", PersonTable, PersonFilter(request.GET, User.objects.all()), actions=actions
+        request,
+        gettext("People"),
+        PersonTable,
+        PersonFilter(request.GET, User.objects.all()),
+        actions=actions,
     )
 
 
@@ -36,11 +41,11 @@ def person(request: Request, pk: int) -> HttpResponse:
     other = administering and user != request.user
     confirming = not administering and not confirmation.refusal_reason(request.user, user)
     offered = [
-        (confirming, "Confirm", "confirm"),
-        (other and user.is_locked, "Unlock", "unlock"),
-        (administering, "Edit", "edit"),
-        (other, "Reset the password", "reset"),
-        (other and user.factor, "Reset the second factor", "reset_factor"),
+        (confirming, gettext("Confirm"), "confirm"),
+        (other and user.is_locked, gettext("Unlock"), "unlock"),
+        (administering, gettext("Edit"), "edit"),
+        (other, gettext("Reset the password"), "reset"),
+        (other and user.factor, gettext("Reset the second factor"), "reset_factor"),
     ]
     actions = [
         Action(label, reverse(f"accounts:{name}", args=[pk]), primary=name in ("confirm", "unlock"))
@@ -48,7 +53,7 @@ def person(request: Request, pk: int) -> HttpResponse:
         if shown
     ]
     if administering:
-        actions.append(Action("API tokens", reverse("api:tokens", query={"q": user.username})))
+        actions.append(Action(gettext("API tokens"), reverse("api:tokens", query={"q": user.username})))
     body = [blocks.user_facts(user), *blocks.signature_section(signing.signatures(user))]
     step = blocks.confirmation_step(user) if user.is_active and user.awaits_confirmation else ""
     return record_page(request, user, body, state=blocks.user_status(user), next_step=step, actions=actions)
@@ -58,10 +63,10 @@ def person(request: Request, pk: int) -> HttpResponse:
 def add(request: Request) -> HttpResponse:
     return form_page(
         request,
-        "Add a person",
+        gettext("Add a person"),
         forms.NewPersonForm(posted(request)),
         lambda data: services.create_person(request.user, **data) and None,
-        done="Account created. Hand over the temporary password in person.",
+        done=coded("account_created", "Account created. Hand over the temporary password in person."),
         back=reverse("accounts:people"),
     )
 
@@ -72,7 +77,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
     form = forms.PersonForm(posted(request), instance=user, initial={"roles": user.roles})
     return form_page(
         request,
-        f"Edit {user}",
+        gettext("Edit {user}", user=user),
         form,
         lambda data: services.change_person(request.user, user, **data),
         back=user,
@@ -84,10 +89,10 @@ def reset(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     return form_page(
         request,
-        f"Reset the password of {user}",
+        gettext("Reset the password of {user}", user=user),
         forms.PasswordResetForm(posted(request)),
         lambda data: services.reset_password(request.user, user, **data),
-        submit="Reset",
+        submit=gettext("Reset"),
         back=user,
         blocks=[Text(_AFTER_RESET)],
     )
@@ -96,7 +101,7 @@ def reset(request: Request, pk: int) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 def unlock(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
-    return reason_page(request, "Unlock", user, services.unlock)
+    return reason_page(request, gettext("Unlock"), user, services.unlock)
 
 
 @allow(Role.ADMINISTRATOR)
@@ -104,12 +109,12 @@ def reset_factor(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     return form_page(
         request,
-        f"Reset the second factor of {user}",
+        gettext("Reset the second factor of {user}", user=user),
         ReasonForm(posted(request)),
         lambda data: services.reset_factor(request.user, user, **data),
-        submit="Reset",
+        submit=gettext("Reset"),
         back=user,
-        blocks=[Text(f"For a lost or replaced device. {_AFTER_RESET}")],
+        blocks=[Text(joined(" ", [gettext("Use this when a device is lost or replaced."), _AFTER_RESET]))],
     )
 
 
@@ -122,12 +127,12 @@ def confirm(request: Request, pk: int) -> HttpResponse:
     form = forms.SignatureForm(posted(request), confirmation.holder_digest(user))
     return signing_page(
         request,
-        f"Confirm {user}",
+        gettext("Confirm {user}", user=user),
         form,
         lambda data: confirmation.confirm(request.user, user, form.credentials),
         statement=confirmation.STATEMENT,
-        submit="Sign and confirm",
-        done=f"{user} is confirmed.",
+        submit=gettext("Sign and confirm"),
+        done=coded("account_confirmed", "{user} is confirmed.", user=user),
         back="/",
         blocks=blocks.confirmation_blocks(user),
     )

@@ -7,11 +7,12 @@ from html import escape
 from django import template
 from django.forms import BoundField
 from django.utils.safestring import SafeString
+from django.utils.text import slugify
 
 from chromlims.web import grids
 from chromlims.web.formatting import format_datetime
 from reports.blocks import Cell, Chart, Table, Text
-from wording import gettext
+from wording import english, gettext
 
 register = template.Library()
 register.filter(format_datetime)
@@ -20,6 +21,12 @@ register.filter(format_datetime)
 @register.filter
 def kind(block: object) -> str:
     return type(block).__name__
+
+
+@register.filter
+def section_id(title: str) -> str:
+    """Return a section's id from its English title, so that links to it hold in every language."""
+    return slugify(english(title))
 
 
 @register.filter

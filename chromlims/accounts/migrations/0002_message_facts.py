@@ -1,0 +1,27 @@
+from django.db import migrations
+
+import chromlims.audit.records
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("accounts", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.AddField(
+            model_name="signature",
+            name="record_label_facts",
+            field=chromlims.audit.records.JSONText(blank=True, default=dict, editable=False),
+        ),
+        migrations.AddField(
+            model_name="signature",
+            name="statement_facts",
+            field=chromlims.audit.records.JSONText(blank=True, default=dict, editable=False),
+        ),
+        migrations.AddField(
+            model_name="voidedsignature",
+            name="reason_facts",
+            field=chromlims.audit.records.JSONText(blank=True, default=dict, editable=False),
+        ),
+    ]
