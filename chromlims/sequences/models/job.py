@@ -8,15 +8,18 @@ import uuid
 from django.db import models
 from django.utils import timezone
 
+from chromlims.audit.records import JSONText
 from chromlims.sequences.models.sequence import Sequence
+from wording import Message, gettext
+from wording.facts import restore
 
 
 class JobState(models.TextChoices):
-    QUEUED = "queued"
-    SHARED = "shared", "Running in parts"
-    RUNNING = "running"
-    DONE = "done"
-    FAILED = "failed"
+    QUEUED = "queued", gettext("Queued")
+    SHARED = "shared", gettext("Running in parts")
+    RUNNING = "running", gettext("Running")
+    DONE = "done", gettext("Done")
+    FAILED = "failed", gettext("Failed")
 
 
 WAITING = (JobState.QUEUED, JobState.SHARED)  # nobody holds the job itself
@@ -44,6 +47,7 @@ class Job(Leased):
     done = models.PositiveIntegerField(default=0)
     total = models.PositiveIntegerField()
     error = models.TextField(blank=True)
+    error_facts = JSONText(default=dict, blank=True, editable=False)
     worker = models.CharField(max_length=300, blank=True)  # the last to hold it
     inputs = models.TextField(blank=True)  # sealed, while it has parts
 
@@ -51,7 +55,16 @@ class Job(Leased):
         ordering = ["created_at"]
 
     def __str__(self) -> str:
-        return f"job {self.pk}"
+        return f"job {self.pk}"  # for the logs, which are not translated
+
+    @property
+    def display_name(self) -> Message:
+        return gettext("Job {id}", id=self.pk)
+
+    @property
+    def error_message(self) -> str:
+        """The cause of the last failed attempt, to be worded in the reader's language."""
+        return restore(self.error, self.error_facts) if self.error_facts else self.error
 
 
 class Part(Leased):
@@ -66,7 +79,7 @@ class Part(Leased):
         ordering = ["first"]
 
     def __str__(self) -> str:
-        return f"injections {self.first} to {self.last} of job {self.job_id}"
+        return f"injections {self.first} to {self.last} of job {self.job_id}"  # for the logs
 
 
 class Worker(models.Model):

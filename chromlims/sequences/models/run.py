@@ -20,6 +20,7 @@ from chromlims.lab.models import Column
 from chromlims.methods.models import MethodVersion
 from chromlims.samples.models import RequestedTest
 from chromlims.sequences.models.sequence import LOCKED, Sequence, State
+from wording import Message, coded, gettext
 
 # Sent with `actor` and `run`, inside the transaction that stores the run.
 run_stored = Signal()
@@ -65,8 +66,9 @@ class Run(Record):
         ordering = ["number"]
         constraints = [models.UniqueConstraint("sequence", "number", name="one_run_per_number")]
 
-    def __str__(self) -> str:
-        return f"{self.sequence} run {self.number}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("{sequence} run {number}", sequence=self.sequence, number=self.number)
 
     def get_absolute_url(self) -> str:
         return reverse("sequences:run", args=[self.pk])
@@ -105,7 +107,7 @@ class Run(Record):
     def require_approved(self) -> None:
         """Refuse unless the run is approved, intact and signed. Call this before using its results."""
         if not self.is_approved:
-            raise Refused(f"{self} is not approved.")
+            raise Refused(coded("run_not_approved", "{run} is not approved.", run=self))
         require_intact([self.sequence, self, *self.results.all()])
         for meaning in (Meaning.PERFORMED, Meaning.APPROVED):
             signing.require_signed(self, self.content(), meaning)
@@ -131,20 +133,24 @@ class Result(Record):
     run = models.ForeignKey(Run, models.PROTECT, related_name="results")
     test = models.ForeignKey(RequestedTest, models.PROTECT, related_name="results")
     value = models.FloatField(null=True, blank=True)
-    reported = models.TextField(blank=True)
+    reported = models.TextField(blank=True)  # a rounded number, or words such as "not detected"
+    reported_facts = JSONText(default=dict, blank=True, editable=False)
     unit = models.CharField(max_length=40, blank=True)
     verdict = models.CharField(max_length=30, blank=True)  # empty where nothing limits it
     why = models.TextField(blank=True)
+    why_facts = JSONText(default=dict, blank=True, editable=False)
 
     unlisted_fields = ("test", "value")
     engine_key_fields = ("verdict",)
+    message_fields = ("reported", "why")
 
     class Meta:
         ordering = ["pk"]
         constraints = [models.UniqueConstraint("run", "test", name="one_result_per_run_and_test")]
 
-    def __str__(self) -> str:
-        return str(self.test)
+    @property
+    def display_name(self) -> str:
+        return self.test.display_name
 
     @property
     def subject(self) -> str:
@@ -189,8 +195,9 @@ class DextranFit(Record):
     class Meta:
         ordering = ["-pk"]
 
-    def __str__(self) -> str:
-        return f"Dextran fit of {self.run}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("Dextran fit of {run}", run=self.run)
 
     def get_absolute_url(self) -> str:
         return reverse("sequences:fit", args=[self.pk])

@@ -17,20 +17,21 @@ from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.samples.models import RequestedTest, Sample
 from chromlims.web.schema_forms import with_titles
+from wording import Message, coded, gettext
 
 if TYPE_CHECKING:
     from chromlims.sequences.models.run import Run
 
 
 class State(models.TextChoices):
-    OPEN = "open", "Being prepared"
-    PROCESSING = "processing"
-    PROCESSED = "processed"
-    RETURNED = "returned"
-    SUBMITTED = "submitted", "Awaiting approval"
-    REVIEWED = "reviewed"
-    APPROVED = "approved"
-    VOID = "void"
+    OPEN = "open", gettext("Being prepared")
+    PROCESSING = "processing", gettext("Processing")
+    PROCESSED = "processed", gettext("Processed")
+    RETURNED = "returned", gettext("Returned")
+    SUBMITTED = "submitted", gettext("Awaiting approval")
+    REVIEWED = "reviewed", gettext("Reviewed")
+    APPROVED = "approved", gettext("Approved")
+    VOID = "void", gettext("Void")
 
 
 EDITABLE = (State.OPEN, State.PROCESSED, State.RETURNED)
@@ -71,7 +72,8 @@ class Sequence(Record):
     class Meta:
         ordering = ["-pk"]
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return self.number
 
     def get_absolute_url(self) -> str:
@@ -88,12 +90,20 @@ class Sequence(Record):
     @property
     def version(self) -> MethodVersion:
         if self.method_version is None:
-            raise Refused(f"{self} is a worksheet: it has no method or injections.")
+            raise Refused(
+                coded(
+                    "sequence_is_worksheet",
+                    "{sequence} is a worksheet: it has no method or injections.",
+                    sequence=self,
+                )
+            )
         return self.method_version
 
     @property
     def description(self) -> str:
-        return str(self.method_version or f"Typed results of {self.sample}")
+        if self.method_version:
+            return self.method_version.display_name
+        return gettext("Typed results of {sample}", sample=self.sample)
 
     def display_values(self, field: models.Field) -> dict[str, Any]:
         if field.name == "conditions":
@@ -131,6 +141,7 @@ class Injection(Record):
     hints = JSONText(default=dict, blank=True)
     reader = models.CharField(max_length=100, blank=True)
     read_error = models.TextField(blank=True)
+    read_error_facts = JSONText(default=dict, blank=True, editable=False)
     stated_name = models.TextField("sample name in the file", blank=True)
     operator = models.TextField("operator in the file", blank=True)
     stated_instrument = models.TextField("instrument in the file", blank=True)
@@ -139,10 +150,11 @@ class Injection(Record):
     run_min = models.FloatField("run time (min)", null=True, blank=True)
     trace_digest = models.CharField(max_length=64, blank=True, db_index=True)  # of the decoded signal
     read_notes = models.TextField("assumed", blank=True)
+    read_notes_facts = JSONText(default=dict, blank=True, editable=False)
 
     type = models.CharField(max_length=20)
     sample = models.ForeignKey(Sample, models.PROTECT, null=True, blank=True, related_name="injections")
-    solution = models.CharField(max_length=100, blank=True)  # the name of what is no sample
+    solution = models.CharField(max_length=100, blank=True)  # its name, if it is not a registered sample
     preparation = models.CharField(max_length=40, blank=True)
     cells = JSONText(default=dict, blank=True)  # as typed, by the column names of a sequence file
     excluded = models.TextField("excluded because", blank=True)
@@ -150,14 +162,24 @@ class Injection(Record):
 
     unlisted_fields = ("uploaded_at", "trace_digest", "run_min")
     engine_key_fields = ("type",)
+    message_fields = ("read_error", "read_notes")
 
     class Meta:
         ordering = ["position", "pk"]
         constraints = [models.UniqueConstraint("sequence", "file", name="a_file_once_per_sequence")]
         indexes = [models.Index(fields=["uploaded_at"])]
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return self.file_name
+
+    @property
+    def read_error_message(self) -> str:
+        return self.stored_message("read_error")
+
+    @property
+    def read_notes_message(self) -> str:
+        return self.stored_message("read_notes")
 
     @property
     def subject(self) -> str:
@@ -192,8 +214,9 @@ class InjectionLot(Record):
     class Meta:
         ordering = ["pk"]
 
-    def __str__(self) -> str:
-        return f"{self.lot} in {self.injection}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("{lot} in {file}", lot=self.lot, file=self.injection)
 
     @property
     def subject(self) -> str:
@@ -218,8 +241,9 @@ class TypedValue(Record):
         verbose_name = "typed result"
         constraints = [models.UniqueConstraint("sequence", "test", name="a_test_once_per_worksheet")]
 
-    def __str__(self) -> str:
-        return str(self.test)
+    @property
+    def display_name(self) -> str:
+        return self.test.display_name
 
     @property
     def subject(self) -> str:
