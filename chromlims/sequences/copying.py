@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef
 
 from chromlims.sequences.models import Run, Sequence, State
+from chromlims.sequences.standard_lots import lot_text
 
 # What the procedure fixes. Samples, weights and standards' amounts are each day's own, and are never copied.
 _COPIED_CELLS = ("volume_ml", "dilution", "percent_of_test")
@@ -52,5 +53,5 @@ def copy_cells(last: Sequence, rows: list[tuple[str, str]]) -> Iterator[dict[str
             "type": kind,
             "sample": "" if other.solution in named else other.solution,
             "preparation": other.preparation,
-            "standard_lot": "; ".join(str(lot) for lot in other.lots if not lot.retired),
+            "standard_lot": "; ".join(lot_text(lot) for lot in other.lots if not lot.retired),
         }

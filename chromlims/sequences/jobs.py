@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
+from typing import Any
 from uuid import UUID
 
 from django.conf import settings
@@ -28,6 +29,8 @@ from chromlims.errors import Damaged, Refused
 from chromlims.lab.models import Laboratory
 from chromlims.sequences import leases, parts, runs, workers
 from chromlims.sequences.models import UNFINISHED, WAITING, Job, JobState, Part, Sequence, State
+from wording import coded, english, message_of_error
+from wording.facts import facts_of
 
 log = logging.getLogger(__name__)
 
@@ -103,7 +106,7 @@ def _do_part(job: Job, part: Part, lease: QuerySet) -> None:
 def _finish(job: Job, lease: QuerySet) -> None:
     computed = runs.compute_run(job, _progress_reporter(lease))
     with trail.writing():
-        if not lease.update(state=JobState.DONE, done=job.total, error=""):
+        if not lease.update(state=JobState.DONE, done=job.total, **_error_columns("")):
             raise leases.LeaseLost
         runs.store_run(computed)
         parts.delete_parts(job)
@@ -114,28 +117,50 @@ def _attempt(job: Job, row: Job | Part, lease: QuerySet, action: Callable[[], No
     began = time.monotonic()
     try:
         if row.attempts > _MAX_ATTEMPTS:
-            raise Refused(f"Its worker stopped each of {_MAX_ATTEMPTS} times.")
+            raise Refused(
+                coded(
+                    "worker_kept_stopping",
+                    "The worker stopped in each of {attempts} attempts.",
+                    attempts=_MAX_ATTEMPTS,
+                )
+            )
         with leases.renewing(lease):
             action()
     except leases.LeaseLost:
         log.warning("This worker no longer holds %s.", row)
     except Exception as error:
         if isinstance(error, Refused) and not isinstance(error, files.StorageError):
-            _fail(job, lease, str(error))
+            _fail(job, lease, error.message)
             return False
         log.exception("Attempt %s at %s failed.", row.attempts, row)
         if not connection.in_atomic_block:
             connection.close()  # it may be what failed
-        kind = "" if isinstance(error, Refused) else f"{type(error).__name__}: "
-        why = trail.storable_text(logs.redact_secrets(f"{kind}{error}"))
+        why = _cause_without_secrets(error)
         if row.attempts >= _MAX_ATTEMPTS:
             _fail(job, lease, why)
         elif lease.update(state=JobState.QUEUED, due_at=(again := timezone.now() + settings.JOB_SWEEP)):
-            Job.objects.filter(pk=job.pk, state__in=WAITING).update(error=why, due_at=again)
+            Job.objects.filter(pk=job.pk, state__in=WAITING).update(due_at=again, **_error_columns(why))
     else:
         log.info("Finished %s.", row, extra={"facts": {"ms": round(1000 * (time.monotonic() - began))}})
         return True
     return False
+
+
+def _cause_without_secrets(error: Exception) -> str:
+    """Return the error's message. If it quotes a secret, only its masked English sentence is kept."""
+    if isinstance(error, Refused):
+        cause = error.message
+    else:
+        cause = coded(
+            "job_crashed", "{kind}: {cause}", kind=type(error).__name__, cause=message_of_error(error)
+        )
+    masked = logs.redact_secrets(english(cause))
+    return cause if masked == cause else masked
+
+
+def _error_columns(why: str) -> dict[str, Any]:
+    why = trail.storable_text(why)
+    return {"error": why, "error_facts": facts_of(why)}
 
 
 def _progress_reporter(lease: QuerySet) -> Callable[[int], None]:
@@ -155,14 +180,14 @@ def _fail(job: Job, lease: QuerySet, why: str) -> None:
     with trail.writing():
         if not lease.update(state=JobState.FAILED):
             return
-        Job.objects.filter(pk=job.pk).update(state=JobState.FAILED, error=trail.storable_text(why))
+        Job.objects.filter(pk=job.pk).update(state=JobState.FAILED, **_error_columns(why))
         parts.delete_parts(job)
         trail.note(runs.WORKER, "processing.failed", job.sequence, why)
         # The failure is kept even when its cause is that the sequence's own row was tampered with.
         with suppress(Damaged):
             if job.sequence.fresh().state == State.PROCESSING:
                 trail.change(runs.WORKER, "sequence.changed", job.sequence, state=State.OPEN)
-    log.warning("Gave up %s: %s", job, why)
+    log.warning("Gave up %s: %s", job, english(why))
 
 
 def sweep() -> None:
@@ -183,7 +208,9 @@ def _replace_lost_jobs() -> None:
         with suppress(Damaged), trail.with_origin("the sweep"), trail.writing():
             if sequence := stranded.filter(pk=pk).first():
                 require_intact([sequence])
-                trail.note(runs.WORKER, "processing.recovered", sequence, "Its job was lost.")
+                trail.note(
+                    runs.WORKER, "processing.recovered", sequence, coded("job_was_lost", "Its job was lost.")
+                )
                 Job.objects.create(
                     sequence=sequence, total=sequence.injections.count(), due_at=timezone.now()
                 )

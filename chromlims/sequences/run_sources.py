@@ -28,8 +28,9 @@ from chromlims.methods.rules import require_current_rules
 from chromlims.samples.models import RequestedTest, Sample
 from chromlims.sequences import standard_lots, stored_calibrations
 from chromlims.sequences.models import Injection, Sequence, TypedValue
+from wording import Message, coded, english, gettext, lowered
 
-_Fault = tuple[str, str]  # column, message
+_Fault = tuple[str, Message]  # column, message
 
 
 class RunSources:
@@ -84,11 +85,11 @@ class RunSources:
 
     def context(self) -> dict[str, Any]:
         return {
-            "instrument": str(self.sequence.instrument),
-            "column": str(self.sequence.column or ""),
+            "instrument": _stored_name(self.sequence.instrument),
+            "column": _stored_name(self.sequence.column),
             "calibration": self.sequence.calibration_id,
             "injections": [row.pk for row in self.rows],
-            "lots": [[str(lot) for lot in row.lots] for row in self.rows],
+            "lots": [[_stored_name(lot) for lot in row.lots] for row in self.rows],
         }
 
     def require_intact(self) -> None:
@@ -105,7 +106,7 @@ class RunSources:
     def require_usable(self) -> None:
         """Refuse if a standard lot is withdrawn, or a sample takes no more results."""
         for lot in self.withdrawn_lots:
-            raise Refused(f"{lot} has been withdrawn.")
+            raise Refused(coded("standard_lot_withdrawn", "{lot} has been withdrawn.", lot=lot))
         for sample in self.samples:
             if not sample.is_open:
                 raise Refused(_closed_message(sample))
@@ -113,7 +114,7 @@ class RunSources:
     def inputs(self) -> RunInputs:
         """Return the engine's inputs, or raise RowsRefused with every fault of the table at its cell."""
         if not self.rows:
-            raise Refused("Add the instrument's files first.")
+            raise Refused(coded("sequence_has_no_files", "Add the instrument's files first."))
         conditions = load_stored(Conditions, self.sequence.conditions)
         self._require_current_rules(conditions)
         faults, injections = [], []
@@ -146,13 +147,19 @@ class RunSources:
         )
 
     def _require_current_rules(self, conditions: Conditions) -> None:
-        require_current_rules(self.method, str(self.version))
-        require_current_rules(conditions, f"The setup of {self.sequence}", "Correct it.")
+        require_current_rules(self.method, self.version.display_name)
+        require_current_rules(
+            conditions, gettext("The set-up of {sequence}", sequence=self.sequence), gettext("Correct it.")
+        )
         if column := self.sequence.column:
-            require_current_rules(column.size, str(column), "Correct its entry.")
+            require_current_rules(column.size, column.display_name, gettext("Correct its entry."))
         for requested in self.tests:
             if limit := requested.test.limit:
-                require_current_rules(limit, f"The limit of {requested}", "Revise the specification.")
+                require_current_rules(
+                    limit,
+                    gettext("The limit of {test}", test=requested),
+                    gettext("Revise the specification."),
+                )
 
     def _injection(self, row: Injection) -> EngineInjection:
         fields = {
@@ -171,45 +178,83 @@ class RunSources:
 
     def _faults(self, row: Injection) -> Iterator[_Fault]:
         if row.read_error:
-            yield "excluded", "This file cannot be read. Say how to read it, or exclude it with a reason."
+            yield (
+                "excluded",
+                coded(
+                    "row_file_unreadable",
+                    "This file cannot be read. Say how to read it, or exclude it with a reason.",
+                ),
+            )
             return
         known = self.method.capabilities.number_columns.keys() | point_columns(self.method).keys()
         yield from (
-            (name, "This version of the method does not use this.") for name in row.cells.keys() - known
+            (
+                name,
+                coded(
+                    "cell_not_used_by_method",
+                    "This version of the method does not use this column. Clear the cell.",
+                ),
+            )
+            for name in row.cells.keys() - known
         )
         if row.type == "sample":
             yield from (("sample", message) for message in self._sample_faults(row.sample))
         absent = row.solution and row.solution not in {sample.number for sample in self.samples}
         if absent and Sample.objects.filter(number__iexact=row.solution).exists():
-            yield "sample", f"This names {row.solution}, which has no injection in use here."
+            yield (
+                "sample",
+                coded(
+                    "solution_names_absent_sample",
+                    "This names {solution}, which has no injection in use here.",
+                    solution=row.solution,
+                ),
+            )
         yield from (
             ("standard_lot", message) for message in dict.fromkeys(standard_lots.lot_faults(self.method, row))
         )
 
-    def _sample_faults(self, sample: Sample | None) -> Iterator[str]:
+    def _sample_faults(self, sample: Sample | None) -> Iterator[Message]:
         if sample is None:
-            yield "Choose the registered sample."
+            yield coded("row_needs_sample", "Choose the registered sample.")
             return
         if not sample.is_open:
             yield _closed_message(sample)
         tests = [requested.test for requested in self.tests if requested.sample == sample]
         if not tests:
-            yield f"The specification of {sample} has no test by {self.version.method}."
+            yield coded(
+                "sample_has_no_test_by_method",
+                "The specification of {sample} has no test by {method}.",
+                sample=sample,
+                method=self.version.method,
+            )
         units: dict[tuple[str, str], str] = {
             (o.quantity, o.component or ""): o.unit for o in self.method.offered_results
         }
         for test in tests:
             unit = units.get((test.quantity, test.component))
             if unit is None:
-                yield f"{self.version} does not give the result that “{test}” judges."
+                yield coded(
+                    "method_lacks_tested_result",
+                    "{method} does not give the result that “{test}” judges.",
+                    method=self.version,
+                    test=test,
+                )
             elif unit != test.unit:
-                yield f"The limits of “{test}” are in {test.unit}, but {self.version} reports in {unit}."
+                yield coded(
+                    "limit_unit_differs_from_method",
+                    "The limits of “{test}” are in {unit}, but {method} reports in {method_unit}.",
+                    test=test,
+                    unit=test.unit,
+                    method=self.version,
+                    method_unit=unit,
+                )
 
 
 def point_columns(method: engine.Method) -> dict[str, str]:
     """Return the columns that take the reason why a component's point is left off its curve."""
     return {
-        f"excluded:{name}": f"{name} point excluded because" for name in method.capabilities.curve_components
+        f"excluded:{name}": gettext("{component} point excluded because", component=name)
+        for name in method.capabilities.curve_components
     }
 
 
@@ -218,8 +263,16 @@ def _table_column(column: str) -> str:
     return "standard_lot" if column in LOT_FIELDS or column.startswith("potency:") else column
 
 
-def _closed_message(sample: Sample) -> str:
-    return f"{sample} takes no more results: {sample.get_state_display().lower()}."
+def _stored_name(record: Record | None) -> str:
+    """Return the record's name as a run keeps it, whatever the language of the person who asked."""
+    return english(record.display_name) if record else ""
+
+
+def _closed_message(sample: Sample) -> Message:
+    state = lowered(sample.get_state_display())
+    return coded(
+        "sample_takes_no_results", "{sample} takes no more results: {state}.", sample=sample, state=state
+    )
 
 
 class WorksheetSources(RunSources):
@@ -245,7 +298,9 @@ class WorksheetSources(RunSources):
 
     def context(self) -> dict[str, Any]:
         return {
-            "sources": [[str(typed.test.test), str(typed.tested_on), typed.source] for typed in self.typed]
+            "sources": [
+                [_stored_name(typed.test.test), str(typed.tested_on), typed.source] for typed in self.typed
+            ]
         }
 
     def inputs(self) -> RunInputs:

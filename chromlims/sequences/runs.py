@@ -13,6 +13,7 @@ from chromlims.samples.models import RequestedTest, SampleState
 from chromlims.sequences import parts
 from chromlims.sequences.models import NOT_EVALUATED, DextranFit, Job, Result, Run, State, run_stored
 from chromlims.sequences.run_sources import RunSources
+from wording import coded
 
 WORKER = trail.System("Worker")
 REQUESTED_EVENT = "processing.requested"
@@ -34,7 +35,13 @@ def compute_run(job: Job, progress: Callable[[int], None]) -> ComputedRun:
     # Who asked, and why, come from the trail: nothing vouches for the job table.
     request = trail.history(job.sequence).filter(event=REQUESTED_EVENT).last()
     if request is None or job.sequence.state != State.PROCESSING:
-        raise Refused(f"Nobody is waiting for {job.sequence} to be processed.")
+        raise Refused(
+            coded(
+                "nobody_waits_for_job",
+                "Nobody is waiting for {sequence} to be processed.",
+                sequence=job.sequence,
+            )
+        )
     sources = RunSources(job.sequence)
     sources.require_intact()
     return build_run(sources, job.pk, request.actor_id, request.reason, progress)
@@ -105,7 +112,11 @@ def _build_result(run: Run, requested: RequestedTest, output: SequenceResult) ->
     wanted = requested.result_key
     result = next((r for r in output.results if (r.sample, r.quantity, r.component) == wanted), None)
     if result is None:
-        why = "The run gave no such result: see that the table has the standards and weights that it needs."
+        why = coded(
+            "run_gave_no_such_result",
+            "The run did not give this result. Check that the table has the standards and weights that "
+            "it needs.",
+        )
         return Result(run=run, test=requested, unit=requested.test.unit, verdict=NOT_EVALUATED, why=why)
     default_verdict = "" if result.reported and output.reportable else NOT_EVALUATED
     return Result(

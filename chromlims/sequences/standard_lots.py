@@ -6,6 +6,12 @@ from analysis.checks.method import Method
 from analysis.sequence.table import LOT_FIELDS
 from chromlims.lab.models import StandardLot
 from chromlims.sequences.models import Injection
+from wording import Message, coded
+
+
+def lot_text(lot: StandardLot) -> str:
+    """Return what is typed in a table's cell to name the lot. It is the same in every language."""
+    return f"{lot.substance} {lot.lot}"
 
 
 def _component_name(method: Method, lot: StandardLot) -> str | None:
@@ -29,26 +35,41 @@ def certified_values(method: Method, row: Injection) -> dict[str, str]:
     return {name: value for name, value in values.items() if value}
 
 
-def lot_faults(method: Method, row: Injection) -> Iterator[str]:
+def lot_faults(method: Method, row: Injection) -> Iterator[Message]:
     components_with_potency = method.capabilities.potency_components(row.type, row.cells)
     components = [_component_name(method, lot) for lot in row.lots]
     for lot, name in zip(row.lots, components, strict=True):
         if lot.withdrawn:
-            yield f"{lot} has been withdrawn."
+            yield coded("standard_lot_withdrawn", "{lot} has been withdrawn.", lot=lot)
         elif name and components.count(name) > 1:
-            yield f"Name one lot of {name}."
+            yield coded("several_lots_of_component", "Name one lot of {component}.", component=name)
         elif lot.potency_percent and components_with_potency and not name:
             yield (
-                f"{lot} has a potency, but no component is named “{lot.substance}”. "
-                "Register the lot under the component's exact name."
+                coded(
+                    "lot_matches_no_component",
+                    "{lot} has a potency, but no component is named “{substance}”. Register the lot "
+                    "under the component's exact name.",
+                    lot=lot,
+                    substance=lot.substance,
+                )
             )
         elif lot.potency_percent and components_with_potency and name not in components_with_potency:
-            yield f"{lot} has a potency, but this row has no amount of {lot.substance}."
+            yield coded(
+                "lot_potency_without_amount",
+                "{lot} has a potency, but this row has no amount of {substance}.",
+                lot=lot,
+                substance=lot.substance,
+            )
     if needed := method.capabilities.lot_fields.get(row.type, ()):
         if len(row.lots) != 1:
-            yield "Name the one lot of this standard."
+            yield coded("standard_needs_one_lot", "Name exactly one lot for this standard.")
         elif absent := [LOT_FIELDS[name] for name in needed if not getattr(row.lots[0], name)]:
-            yield f"The record of {row.lots[0]} lacks its {', '.join(absent)}."
+            yield coded(
+                "lot_lacks_certified_values",
+                "The record of {lot} lacks its {fields}.",
+                lot=row.lots[0],
+                fields=absent,
+            )
         return
     # A certified solution or mixture has no potency, and stands for whatever it holds.
     mixture = any(not (name or lot.potency_percent) for lot, name in zip(row.lots, components, strict=True))
@@ -59,6 +80,10 @@ def lot_faults(method: Method, row: Injection) -> Iterator[str]:
         c.internal_standard for c in method.components if c.correction_factor
     }
     if lacking := [name for name in present if name not in (*components, *cancels) and not mixture]:
-        yield f"Name the lot of {', '.join(lacking)}; or a certified solution, registered with no potency."
+        yield coded(
+            "components_need_lots",
+            "Name the lot of {components}. Or name a certified solution that is registered with no potency.",
+            components=lacking,
+        )
     elif row.type == "standard" and not row.lots:
-        yield "Name the standard's lot."
+        yield coded("standard_needs_lot", "Name the standard's lot.")

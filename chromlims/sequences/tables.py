@@ -11,14 +11,17 @@ from chromlims.sequences.blocks.status import fit_status, sequence_status
 from chromlims.sequences.models import InjectionLot, State
 from chromlims.web.formatting import format_number
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
+from wording import gettext
 
 
 class SequenceFilter(filters.FilterSet):
     q = SearchFilter("number", "name", "method_version__method__name", "instrument__name", "analyst__name")
-    state = filters.ChoiceFilter(choices=State.choices, label="State")
-    instrument = filters.ModelChoiceFilter(queryset=Instrument.objects.all(), label="Instrument")
-    column = filters.ModelChoiceFilter(queryset=Column.objects.all(), label="Column")
-    lot = filters.ModelChoiceFilter(queryset=StandardLot.objects.all(), label="Standard", method="using_lot")
+    state = filters.ChoiceFilter(choices=State.choices, label=gettext("State"))
+    instrument = filters.ModelChoiceFilter(queryset=Instrument.objects.all(), label=gettext("Instrument"))
+    column = filters.ModelChoiceFilter(queryset=Column.objects.all(), label=gettext("Column"))
+    lot = filters.ModelChoiceFilter(
+        queryset=StandardLot.objects.all(), label=gettext("Standard"), method="using_lot"
+    )
 
     def using_lot(self, sequences: QuerySet, name: str, lot: StandardLot) -> QuerySet:
         return sequences.filter(
@@ -27,28 +30,28 @@ class SequenceFilter(filters.FilterSet):
 
 
 class SequenceTable(ListTable):
-    number = tables.Column("Sequence", linkify=True)
-    name = tables.Column()
-    about = tables.Column("Method", accessor="description", order_by="method_version__method__name")
-    instrument = tables.Column()
-    column = tables.Column()
-    injected = tables.Column("Injections")
-    analyst = tables.Column(accessor="analyst__name", verbose_name="Analyst")
-    created_at = MomentColumn("Created")
+    number = tables.Column(gettext("Sequence"), linkify=True)
+    name = tables.Column(gettext("Name"))
+    about = tables.Column(gettext("Method"), accessor="description", order_by="method_version__method__name")
+    instrument = tables.Column(gettext("Instrument"))
+    column = tables.Column(gettext("Column"))
+    injected = tables.Column(gettext("Injections"))
+    analyst = tables.Column(accessor="analyst__name", verbose_name=gettext("Analyst"))
+    created_at = MomentColumn(gettext("Created"))
     state = StateColumn(status=sequence_status, order_by="state")
 
 
 class FitFilter(filters.FilterSet):
     q = SearchFilter("run__sequence__number", "column__name")
-    column = filters.ModelChoiceFilter(queryset=Column.objects.all(), label="Column")
+    column = filters.ModelChoiceFilter(queryset=Column.objects.all(), label=gettext("Column"))
 
 
 class FitTable(ListTable):
-    run = tables.Column("Fit of", linkify=lambda record: record.get_absolute_url(), order_by="pk")
-    column = tables.Column(linkify=True)
-    created_at = MomentColumn("Made", accessor="run__created_at")
-    void_ml = tables.Column("V0 (mL)")
-    total_ml = tables.Column("Vt (mL)")
+    run = tables.Column(gettext("Fit of"), linkify=lambda record: record.get_absolute_url(), order_by="pk")
+    column = tables.Column(gettext("Column"), linkify=True)
+    created_at = MomentColumn(gettext("Made"), accessor="run__created_at")
+    void_ml = tables.Column(gettext("V0 (mL)"))
+    total_ml = tables.Column(gettext("Vt (mL)"))
     state = StateColumn(status=fit_status)
 
     def render_void_ml(self, value: Any) -> str:

@@ -26,6 +26,7 @@ from chromlims.audit.trail import storable_text
 from chromlims.errors import Refused
 from chromlims.samples.models import Sample
 from chromlims.sequences.models import Injection
+from wording import Message, coded, coded_plural, gettext, joined
 
 _TYPE_PATTERNS = {
     "blank": r"blank|blk|diluent|solvent",
@@ -54,15 +55,19 @@ def receive(uploads: Iterable[tuple[str, bytes]], method: Method) -> ReceivedFil
         for source, stored in storing:
             name = storable_text(source.name)[-500:]
             if stored is None:
-                received.faults.append(f"{name}: {source.error}")
+                received.faults.append(file_fault(name, source.error or ""))
                 continue
             file_fields = read_file_fields(source.data, name, Hints(), method)
             try:
                 received.injections.append(Injection(file=stored.result(), file_name=name, **file_fields))
             except Refused as refusal:
-                received.faults.append(f"{name}: {refusal}")
+                received.faults.append(file_fault(name, refusal.message))
     received.injections.sort(key=lambda i: i.acquired_at.timestamp() if i.acquired_at else math.inf)
     return received
+
+
+def file_fault(file: str, cause: str) -> Message:
+    return coded("about_uploaded_file", "{file}: {cause}", file=file, cause=cause)
 
 
 def read_file_fields(data: bytes, name: str, hints: Hints, method: Method) -> dict[str, Any]:
@@ -74,7 +79,7 @@ def read_file_fields(data: bytes, name: str, hints: Hints, method: Method) -> di
     try:
         recording = read(data, name, hints)
     except InputError as error:
-        return texts | {"read_error": storable_text(str(error)), "acquired_at": None, "run_min": None}
+        return texts | {"read_error": storable_text(error.message), "acquired_at": None, "run_min": None}
     when = recording.acquired_at
     if when and not 1970 < when.year < 9000:
         when = None
@@ -85,7 +90,7 @@ def read_file_fields(data: bytes, name: str, hints: Hints, method: Method) -> di
         "operator": recording.operator,
         "stated_instrument": recording.instrument,
         "channels": "; ".join(f"{t.channel} ({t.unit})" if t.unit else t.channel for t in recording.traces),
-        "read_notes": " ".join(recording.notes),
+        "read_notes": joined(" ", recording.notes) or "",
     }
     try:
         trace = choose_channel(method, recording)
@@ -114,17 +119,33 @@ def channel_faults(method: Method, rows: Iterable[Injection]) -> list[str]:
             recording = read(files.read(same[0].file), same[0].file_name, load_stored(Hints, same[0].hints))
             units.append(choose_channel(method, recording).unit)
         except InputError as error:
-            faults[str(error)] += same
+            faults[error.message] += same
         except Refused as error:  # of the stored file, so it says nothing of the others
-            faults[str(error)].append(same[0])
-    messages = [
-        f"{first} and {len(others)} more: {why}" if others else f"{first}: {why}"
-        for why, (first, *others) in faults.items()
-    ]
+            faults[error.message].append(same[0])
+    messages: list[str] = [_shared_fault(rows_alike, cause) for cause, rows_alike in faults.items()]
     if not all(same_unit(unit, units[0]) for unit in units):
-        listed = ", ".join(unit or "none" for unit in dict.fromkeys(units))
-        messages.append(f"The files' signals are in different units ({listed}), so they do not compare.")
+        messages.append(
+            coded(
+                "files_differ_in_unit",
+                "The files' signals are in different units ({units}), so they cannot be compared.",
+                units=[unit or gettext("no stated unit") for unit in dict.fromkeys(units)],
+            )
+        )
     return messages
+
+
+def _shared_fault(rows: list[Injection], cause: str) -> Message:
+    first, *others = rows
+    if not others:
+        return file_fault(first.file_name, cause)
+    return coded_plural(
+        "about_uploaded_files",
+        "{file} and {count} more file: {cause}",
+        "{file} and {count} more files: {cause}",
+        len(others),
+        file=first,
+        cause=cause,
+    )
 
 
 class NamedFile(Protocol):

@@ -1,9 +1,9 @@
 """The facts that the product acts on are read here out of an older run's sentences."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from wording.messages import Message
+from wording.messages import Message, english
 
 RECORDED = "recorded_sentence"  # its words stay as they were stored, in English
 SENTENCE_FIELDS = ("problems", "flags", "why", "error", "doubts")  # the others hold labels
@@ -26,6 +26,16 @@ def message_of(sentence: str) -> Message:
     positions = tuple(map(int, re.findall(r"\d+", " ".join(_CITED.findall(sentence)))))
     values = {"text": sentence, "positions": positions, "parts": tuple(_parts(sentence))}
     return Message(sentence, RECORDED, None, {name: value for name, value in values.items() if value})
+
+
+def hide_twin(message: Message, positions: Iterable[int]) -> Message:
+    """Put "as another injection" for "as injection 7" in an older sentence, for each of the positions."""
+    if message.code != RECORDED:
+        return message
+    sentence = english(message)
+    for position in positions:
+        sentence = sentence.replace(f" as injection {position}.", " as another injection.")
+    return message_of(sentence)
 
 
 def _parts(sentence: str) -> Iterator[Message]:

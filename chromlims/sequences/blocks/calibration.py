@@ -10,6 +10,7 @@ from analysis.results.output import Calibration, CalibrationPoint
 from chromlims.sequences.blocks.results import calculation_table, format_interval
 from chromlims.web.formatting import NO_VALUE, format_fixed, format_number, format_trimmed
 from reports.blocks import Cell, Chart, Colour, Facts, Section, Series, SeriesStyle, Table, Text
+from wording import coded, gettext, joined
 
 
 def _equation(coefficients: Sequence[float]) -> str:
@@ -22,20 +23,25 @@ def _equation(coefficients: Sequence[float]) -> str:
 
 
 def _statistics(c: Calibration) -> list[tuple[str, Cell]]:
-    confidence = f"{format_trimmed(c.confidence_percent)} % interval"
+    percent = format_trimmed(c.confidence_percent)
+    intervals: dict[str, Cell] = {
+        gettext("b{index}, {percent} % interval", index=index, percent=percent): format_interval(span)
+        for index, span in enumerate(c.intervals)
+        if any(span)
+    }
     intercept: Cell = ""
     if c.intercept_is_zero is not None:
-        p = f"p = {format_number(c.intercept_p, 2)}"
-        biased = Text(f"Not zero ({p}): single-point calibration is unsafe", "warn")
-        intercept = f"No different from zero ({p})" if c.intercept_is_zero else biased
+        p = format_number(c.intercept_p, 2)
+        biased = Text(gettext("Not zero (p = {p}): single-point calibration is unsafe", p=p), "warn")
+        intercept = gettext("No different from zero (p = {p})", p=p) if c.intercept_is_zero else biased
     facts: dict[str, Cell | float | None] = {
-        "Responses are ratios to": c.internal_standard,
+        gettext("Responses are ratios to"): c.internal_standard,
         "r²": c.r_squared and format_fixed(c.r_squared, 6),
-        **{f"b{i}, {confidence}": format_interval(span) for i, span in enumerate(c.intervals) if any(span)},
-        "Intercept": intercept,
-        "LOD, 3.3 σ / slope": c.lod and f"{format_number(c.lod, 3)} {c.amount_unit}",
-        "LOQ, 10 σ / slope": c.loq and f"{format_number(c.loq, 3)} {c.amount_unit}",
-        "Linear range": c.linear_range and format_interval(c.linear_range, c.amount_unit),
+        **intervals,
+        gettext("Intercept"): intercept,
+        gettext("LOD, 3.3 σ / slope"): c.lod and f"{format_number(c.lod, 3)} {c.amount_unit}",
+        gettext("LOQ, 10 σ / slope"): c.loq and f"{format_number(c.loq, 3)} {c.amount_unit}",
+        gettext("Linear range"): c.linear_range and format_interval(c.linear_range, c.amount_unit),
     }
     return [(name, value) for name, value in facts.items() if value and isinstance(value, str | Text)]
 
@@ -49,8 +55,8 @@ def _charts(calibration: Calibration) -> list[Chart]:
 
     def points(value: str) -> list[Series]:
         kinds: Iterable[tuple[str, list[CalibrationPoint], SeriesStyle, Colour]] = (
-            ("Standards", used, "points", "blue"),
-            ("Excluded", left_out, "crosses", "red"),
+            (gettext("Standards"), used, "points", "blue"),
+            (gettext("Excluded"), left_out, "crosses", "red"),
         )
         return [
             Series(name, [p.amount for p in group], [getattr(p, value) for p in group], style, colour)
@@ -59,30 +65,44 @@ def _charts(calibration: Calibration) -> list[Chart]:
         ]
 
     curve = Series(
-        "Curve", amounts, polyval(amounts, calibration.coefficients).tolist(), "line", "ink", False
+        gettext("Curve"), amounts, polyval(amounts, calibration.coefficients).tolist(), "line", "ink", False
     )
-    zero = Series("Zero", [amounts[0], amounts[-1]], [0, 0], "dashed", "grey", False)
-    x_title, unit = f"Amount ({calibration.amount_unit})", calibration.response_unit
+    zero = Series(gettext("Zero"), [amounts[0], amounts[-1]], [0, 0], "dashed", "grey", False)
+    x_title, unit = gettext("Amount ({unit})", unit=calibration.amount_unit), calibration.response_unit
     name = calibration.component
     return [
         Chart(
-            f"{name}: calibration curve",
+            gettext("{component}: calibration curve", component=name),
             x_title,
-            f"Response ({unit})",
+            gettext("Response ({unit})", unit=unit),
             [curve, *points("response")],
             half=True,
         ),
-        Chart(f"{name}: residuals", x_title, f"Residual ({unit})", [zero, *points("residual")], half=True),
+        Chart(
+            gettext("{component}: residuals", component=name),
+            x_title,
+            gettext("Residual ({unit})", unit=unit),
+            [zero, *points("residual")],
+            half=True,
+        ),
     ]
 
 
 def calibration_section(calibration: Calibration) -> Section:
     c = calibration
-    facts: list[tuple[str, Cell]] = [("Curve", LABELS[c.curve]), ("Weighting", LABELS[c.weighting])]
+    facts: list[tuple[str, Cell]] = [
+        (gettext("Curve"), LABELS[c.curve]),
+        (gettext("Weighting"), LABELS[c.weighting]),
+    ]
     if c.coefficients:
-        facts.append(("Equation", _equation(c.coefficients)))
+        facts.append((gettext("Equation"), _equation(c.coefficients)))
     facts += _statistics(c)
-    header = ["Injection", f"Amount c ({c.amount_unit})", f"Response R ({c.response_unit})", "Residual"]
+    header = [
+        gettext("Injection"),
+        gettext("Amount c ({unit})", unit=c.amount_unit),
+        gettext("Response R ({unit})", unit=c.response_unit),
+        gettext("Residual"),
+    ]
     rows = [
         [
             str(p.position),
@@ -93,18 +113,30 @@ def calibration_section(calibration: Calibration) -> Section:
             format_fixed(100 * p.back_calculated / p.amount, 2)
             if p.back_calculated and p.amount
             else NO_VALUE,
-            f"Excluded: {p.excluded}" if p.excluded else "",
+            gettext("Excluded: {reason}", reason=p.excluded) if p.excluded else "",
         ]
         for p in c.points
     ]
-    table = Table([*header, "Back-calculated", "Recovery (%)", "Notes"], rows, numeric=range(6))
+    table = Table(
+        [*header, gettext("Back-calculated"), gettext("Recovery (%)"), gettext("Notes")],
+        rows,
+        numeric=range(6),
+    )
     notices = [Text(c.why, "bad")] if c.why else []
     if c.stored:
         notices.append(
-            Text("A stored calibration: its injections are those of the sequence that made it.", "muted")
+            Text(
+                coded(
+                    "calibration_is_stored",
+                    "This is a stored calibration. Its injections belong to the sequence that made it.",
+                ),
+                "muted",
+            )
         )
     steps = (
-        [Section("Its statistics", [calculation_table(c.statistics)], folded=True)] if c.statistics else []
+        [Section(gettext("Statistics of the curve"), [calculation_table(c.statistics)], folded=True)]
+        if c.statistics
+        else []
     )
-    title = f"{c.component}, {c.scope}" if c.scope else c.component
+    title = joined(", ", [c.component, c.scope])
     return Section(title, [*notices, Facts(facts), *_charts(c), table, *steps])

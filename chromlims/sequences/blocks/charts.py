@@ -17,10 +17,11 @@ from chromlims.errors import Refused
 from chromlims.sequences import runs
 from chromlims.sequences.models import Run
 from reports.blocks import SERIES_COLOURS, Chart, Colour, Label, Series, SeriesStyle
+from wording import Message, gettext
 
 _CHART_POINTS = 3000  # a screen's width, twice over
 _MAX_LABELS = 40  # unnamed peaks beyond the tallest of these get no label
-_UNACCOUNTED = "Not accounted for"
+_UNACCOUNTED = gettext("Not accounted for")
 _Window = tuple[float, float]
 
 
@@ -34,7 +35,7 @@ def load_trace(run: Run, position: int) -> Trace:
     try:
         return _cached_trace(run.inputs_json, position)
     except InputError as error:
-        raise Refused(str(error)) from error
+        raise Refused(error.message) from error
 
 
 def _trace_series(name: str, trace: Trace, window: _Window | None, points: int, colour: Colour) -> Series:
@@ -66,13 +67,19 @@ def _baseline_series(
 
 def _gpc_series(gpc: GpcInjection, trace: Trace) -> list[Series]:
     times, levels = zip(*gpc.baseline, strict=True)
-    series = [Series("Baseline", times, levels, "line", "red")]
+    series = [Series(gettext("Baseline"), times, levels, "line", "red")]
     if gpc.limits_min:
         start, end = gpc.limits_min
         inside = trace.signal[(start <= trace.time_min) & (trace.time_min <= end)]
         low, high = min(levels), float(inside.max(initial=max(levels)))
         series.append(
-            Series("Limits", [start, start, end, end, end], [low, high, None, low, high], "dashed", "green")
+            Series(
+                gettext("Limits"),
+                [start, start, end, end, end],
+                [low, high, None, low, high],
+                "dashed",
+                "green",
+            )
         )
     return series
 
@@ -116,7 +123,11 @@ def close_up(run: Run, place: Unaccounted) -> Chart:
     x, y = decimate(part.time_min, part.signal, _CHART_POINTS // 5)
     series = [
         Series(
-            "Signal", x.tolist(), [level if level <= high else None for level in y.tolist()], "line", "ink"
+            gettext("Signal"),
+            x.tolist(),
+            [level if level <= high else None for level in y.tolist()],
+            "line",
+            "ink",
         )
     ]
     for named in run.output.injections[place.position - 1].peaks:
@@ -124,9 +135,13 @@ def close_up(run: Run, place: Unaccounted) -> Chart:
         levels = np.interp(x, corners[:, 0], corners[:, 1], left=np.nan, right=np.nan)
         drawn = [level if 2 * low - high <= level <= high else None for level in levels.tolist()]
         if any(level is not None for level in drawn):
-            series.append(Series("Baseline", x.tolist(), drawn, "line", "red", legend=len(series) == 1))
-    title = f"Injection {place.position}, around {place.rt_min:.3f} min"
-    return Chart(title, "Time (min)", _signal_title(trace), [*series, _place_marker(place, trace)], half=True)
+            series.append(
+                Series(gettext("Baseline"), x.tolist(), drawn, "line", "red", legend=len(series) == 1)
+            )
+    title = gettext("Injection {position}, around {time:.3f} min", position=place.position, time=place.rt_min)
+    return Chart(
+        title, gettext("Time (min)"), _signal_title(trace), [*series, _place_marker(place, trace)], half=True
+    )
 
 
 def _signal_title(trace: Trace) -> str:
@@ -135,6 +150,18 @@ def _signal_title(trace: Trace) -> str:
 
 def injection_name(injection: InjectionResult) -> str:
     return f"{injection.position}. {injection.sample or injection.file}"
+
+
+def chromatogram_title(injection: InjectionResult) -> Message:
+    position, file = injection.position, injection.file
+    if injection.blank:
+        return gettext(
+            "Injection {position}: {file}, minus blank {blank_position}",
+            position=position,
+            file=file,
+            blank_position=injection.blank,
+        )
+    return gettext("Injection {position}: {file}", position=position, file=file)
 
 
 def chromatogram(
@@ -161,10 +188,14 @@ def chromatogram(
     series += [
         _trace_series(injection_name(injection), trace, window, points, "ink"),
         *_baseline_series(
-            "Baseline" if injection.automatic is None else "Manual baseline", peaks, trace, "line", "red"
+            gettext("Baseline") if injection.automatic is None else gettext("Manual baseline"),
+            peaks,
+            trace,
+            "line",
+            "red",
         ),
-        *_baseline_series("Automatic baseline", injection.automatic or (), trace, "dashed", "green"),
-        *_baseline_series("Inhibited", injection.inhibited, trace, "dashed", "amber"),
+        *_baseline_series(gettext("Automatic baseline"), injection.automatic or (), trace, "dashed", "green"),
+        *_baseline_series(gettext("Inhibited"), injection.inhibited, trace, "dashed", "amber"),
     ]
     if injection.gpc and injection.gpc.baseline:  # its slices, not its peaks, make the result
         series[len(others) + 1 :] = _gpc_series(injection.gpc, trace)
@@ -184,7 +215,10 @@ def chromatogram(
     places = [place for place in run.output.unaccounted if place.position == position]
     series += [_place_marker(place, trace, legend=place is places[0]) for place in places]
     labels += [_place_label(place, trace) for place in places if start <= place.rt_min <= end]
-    less = f", less blank {injection.blank}" if injection.blank else ""
     return Chart(
-        f"Injection {position}: {injection.file}{less}", "Time (min)", _signal_title(trace), series, labels
+        chromatogram_title(injection),
+        gettext("Time (min)"),
+        _signal_title(trace),
+        series,
+        labels,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import compress
+from typing import Any
 
 from django.urls import reverse
 
@@ -14,6 +15,26 @@ from chromlims.sequences.models import Injection, Run
 from chromlims.web.blocks import known_facts
 from chromlims.web.formatting import NO_VALUE, format_datetime, format_fixed, format_number, format_trimmed
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from wording import Message, gettext, joined
+
+# The peak table has room only for a word. A flag or field that is not listed is shown by its name.
+_PEAK_FLAGS = {
+    "undersampled": gettext("undersampled"),
+    "saturated": gettext("saturated"),
+    "truncated": gettext("truncated"),
+    "shoulder": gettext("shoulder"),
+    "sum": gettext("sum"),
+    "manual": gettext("manual"),
+}
+_NUMBER_LABELS = {
+    "weight_mg": gettext("weight (mg)"),
+    "volume_ml": gettext("volume (mL)"),
+    "dilution": gettext("dilution"),
+    "water_percent": gettext("water (%)"),
+    "unit_weight_mg": gettext("unit weight (mg)"),
+    "percent_of_test": gettext("percent of test"),
+    **LOT_FIELDS,
+}
 
 
 def peak_table(injection: InjectionResult) -> Table:
@@ -34,31 +55,36 @@ def peak_table(injection: InjectionResult) -> Table:
         ]
         for named in injection.peaks
     ]
-    unit = injection.unit or "signal"
+    unit = injection.unit or gettext("signal")
     header = [
-        "Component",
-        "Time (min)",
-        "Index" if indexed else "RRT",
-        f"Area ({unit}·s)",
-        "Area %",
-        f"Height ({unit})",
+        gettext("Component"),
+        gettext("Time (min)"),
+        gettext("Index") if indexed else gettext("RRT"),
+        gettext("Area ({unit}·s)", unit=unit),
+        gettext("Area %"),
+        gettext("Height ({unit})", unit=unit),
     ]
-    return Table([*header, "Plates", "Tailing", "Rs", "Type"], rows, numeric=range(1, 9))
+    return Table(
+        [*header, gettext("Plates"), gettext("Tailing"), gettext("Rs"), gettext("Type")],
+        rows,
+        numeric=range(1, 9),
+    )
 
 
 def _peak_type(peak: Peak) -> str:
-    code = f"{peak.code} negative" if peak.negative else peak.code
-    return " ".join([code, *peak.flags])
+    sign = gettext("negative") if peak.negative else ""
+    return joined(" ", [peak.code, sign, *(_PEAK_FLAGS.get(flag, flag) for flag in peak.flags)])
 
 
 def peak_type_key(injection: InjectionResult) -> list[Text]:
     """Explain the peak table's types. A table of plain baseline peaks needs no key."""
     peaks = [named.peak for named in injection.peaks]
     letters = {letter for peak in peaks for letter in peak.code}
-    meanings = [f"{letter} {meaning}" for letter, meaning in PEAK_CODES.items() if letter in letters]
-    key = f"Type gives a peak's start and end: {', '.join(meanings)}."
+    meanings = [joined(" ", [letter, meaning]) for letter, meaning in PEAK_CODES.items() if letter in letters]
+    key = gettext("Type gives a peak's start and end: {meanings}.", meanings=meanings)
     if any("sum" in peak.flags for peak in peaks):
-        return [Text(f"{key} A sum is several peaks, with the time and height of the tallest.", "muted")]
+        about_sums = gettext("A sum is several peaks, with the time and height of the tallest.")
+        return [Text(joined(" ", [key, about_sums]), "muted")]
     return [Text(key, "muted")] if letters - {"B"} else []
 
 
@@ -69,7 +95,9 @@ def vendor_comparison(vendor: Sequence[VendorPeak], ours: Sequence[NamedPeak]) -
         peak = min(covering, key=lambda p: abs(p.rt_min - theirs.rt_min), default=None)
         difference = f"{100 * (peak.area / abs(theirs.area) - 1):+.2f}" if peak and theirs.area else NO_VALUE
         own_cells = (
-            [format_fixed(peak.rt_min, 3), format_number(peak.area)] if peak else ["not found", NO_VALUE]
+            [format_fixed(peak.rt_min, 3), format_number(peak.area)]
+            if peak
+            else [gettext("not found"), NO_VALUE]
         )
         rows.append(
             [
@@ -81,10 +109,19 @@ def vendor_comparison(vendor: Sequence[VendorPeak], ours: Sequence[NamedPeak]) -
                 difference,
             ]
         )
-    header = ["Vendor's name", "Vendor's time (min)", "Our time (min)", "Vendor's area", "Our area"]
-    about = Text("From the peak table in the file, for comparison only: no result uses it.", "muted")
-    table = Table([*header, "Area difference (%)"], rows, numeric=range(1, 6))
-    return [Section("Compare with the vendor's peaks", [about, table], folded=True)] if rows else []
+    header = [
+        gettext("Vendor's name"),
+        gettext("Vendor's time (min)"),
+        gettext("Our time (min)"),
+        gettext("Vendor's area"),
+        gettext("Our area"),
+    ]
+    about = Text(
+        gettext("These come from the peak table in the file, for comparison only. No result uses them."),
+        "muted",
+    )
+    table = Table([*header, gettext("Area difference (%)")], rows, numeric=range(1, 6))
+    return [Section(gettext("Compare with the vendor's peaks"), [about, table], folded=True)] if rows else []
 
 
 def raw_file_link(injection: Injection) -> Text:
@@ -93,45 +130,42 @@ def raw_file_link(injection: Injection) -> Text:
 
 def file_facts(injection: Injection) -> Facts:
     facts = {
-        "Format": injection.reader,
-        "Channels": injection.channels,
-        "Name in the file": injection.stated_name,
-        "Operator in the file": injection.operator,
-        "Instrument in the file": injection.stated_instrument,
-        "Acquired": format_datetime(injection.acquired_at),
-        "Uploaded": format_datetime(injection.uploaded_at),
-        "SHA-256": injection.file.sha256,
+        gettext("Format"): injection.reader,
+        gettext("Channels"): injection.channels,
+        gettext("Name in the file"): injection.stated_name,
+        gettext("Operator in the file"): injection.operator,
+        gettext("Instrument in the file"): injection.stated_instrument,
+        gettext("Acquired"): format_datetime(injection.acquired_at),
+        gettext("Uploaded"): format_datetime(injection.uploaded_at),
+        gettext("SHA-256"): injection.file.sha256,
     }
-    return known_facts({"Raw file": raw_file_link(injection), **facts})
+    return known_facts({gettext("Raw file"): raw_file_link(injection), **facts})
 
 
-def _describe_numbers(values: dict[str, object]) -> str:
+def _describe_numbers(values: dict[str, Any]) -> str:
     """List every number of a table row, whichever the technique asks for."""
     descriptions = []
     for name, value in values.items():
-        title = (
-            name.replace("_mg", " (mg)").replace("_ml", " (mL)").replace("_percent", " (%)").replace("_", " ")
-        )
-        if name in LOT_FIELDS:
-            descriptions.append(
-                f"{LOT_FIELDS[name]} {value if isinstance(value, str) else format_trimmed(float(str(value)))}"
-            )
-        elif isinstance(value, float):
-            descriptions.append(f"{title} {format_trimmed(value)}")
+        if name in LOT_FIELDS or isinstance(value, float):
+            descriptions.append(joined(" ", [_NUMBER_LABELS.get(name, name), _as_typed(value)]))
         elif isinstance(value, dict) and name != "hints":
-            for component, cell in value.items():
-                label = _PER_COMPONENT_LABELS.get(name, title)
-                descriptions.append(
-                    f"{label} {component} {cell if isinstance(cell, str) else format_trimmed(cell)}"
-                )
-    return "; ".join(descriptions)
+            descriptions += [_describe_component(name, *cell) for cell in value.items()]
+    return joined("; ", descriptions)
 
 
-_PER_COMPONENT_LABELS = {
-    "amounts": "amount of",
-    "potencies": "potency (%) of",
-    "excluded_points": "point excluded of",
-}
+def _describe_component(field: str, component: str, cell: str | float) -> Message:
+    values = {"component": component, "value": _as_typed(cell)}
+    descriptions = {
+        "amounts": gettext("amount of {component} {value}", **values),
+        "potencies": gettext("potency (%) of {component} {value}", **values),
+        "added": gettext("added {component} {value}", **values),
+        "excluded_points": gettext("point of {component} excluded: {value}", **values),
+    }
+    return descriptions.get(field) or joined(" ", [field, *values.values()])
+
+
+def _as_typed(value: str | float) -> str:
+    return value if isinstance(value, str) else format_trimmed(value)
 
 
 def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:
@@ -149,10 +183,19 @@ def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:
                     row.preparation or "",
                     "; ".join(run.context["lots"][position - 1]),
                     _describe_numbers(row.model_dump(exclude_defaults=True)),
-                    Text(f"Excluded: {row.excluded}", "warn") if row.excluded else "",
+                    Text(gettext("Excluded: {reason}", reason=row.excluded), "warn") if row.excluded else "",
                 ]
             )
-    header = ["No.", "File", "Type", "Sample", "Prep.", "Standard lot", "Stated", "Notes"]
+    header = [
+        gettext("No."),
+        gettext("File"),
+        gettext("Type"),
+        gettext("Sample"),
+        gettext("Prep."),
+        gettext("Standard lot"),
+        gettext("Values entered"),
+        gettext("Notes"),
+    ]
     used = [n < 3 or any(row[n] for row in rows) for n in range(len(header))]  # paper has no room to spare
     return Table(list(compress(header, used)), [list(compress(row, used)) for row in rows], numeric=[0])
 
@@ -163,10 +206,21 @@ def files_table(injections: Sequence[Injection]) -> Table:
             str(i.position),
             raw_file_link(i),
             i.type_label,
-            str(i.sample or i.solution),
+            i.sample.number if i.sample else i.solution,
             format_datetime(i.acquired_at),
-            Text(i.read_error, "bad") if i.read_error else i.reader,
+            Text(i.read_error_message, "bad") if i.read_error else i.reader,
         ]
         for i in injections
     ]
-    return Table(["No.", "File", "Type", "Sample", "Acquired", "Format"], rows, numeric=[0])
+    return Table(
+        [
+            gettext("No."),
+            gettext("File"),
+            gettext("Type"),
+            gettext("Sample"),
+            gettext("Acquired"),
+            gettext("Format"),
+        ],
+        rows,
+        numeric=[0],
+    )

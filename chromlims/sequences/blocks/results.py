@@ -7,24 +7,29 @@ from analysis.evaluation.manual_results import ManualResult
 from analysis.results.output import Calculation, CriterionResult, Interval, Result
 from chromlims.web.formatting import NO_VALUE, format_number, format_trimmed, with_unit
 from reports.blocks import Block, Cell, Section, Table, Text
+from wording import Message, coded, gettext, joined
 
 _VERDICTS = {
-    "conforms": Text("Conforms", "good"),
-    "out_of_specification": Text("Out of specification", "bad"),
-    "not_evaluated": Text("Not evaluated", "warn"),
+    "conforms": Text(gettext("Conforms"), "good"),
+    "out_of_specification": Text(gettext("Out of specification"), "bad"),
+    "not_evaluated": Text(gettext("Not evaluated"), "warn"),
 }
 
 
 def verdict_badge(verdict: str | None) -> Text:
-    return _VERDICTS.get(verdict or "", Text("No limit", "muted"))
+    return _VERDICTS.get(verdict or "", Text(gettext("No limit"), "muted"))
 
 
 def pass_badge(passed: bool) -> Text:
-    return Text("Pass", "good") if passed else Text("Fail", "bad")
+    return Text(gettext("Pass"), "good") if passed else Text(gettext("Fail"), "bad")
 
 
 def component_label(label: str, component: str | None) -> str:
-    return f"{label}, {component}" if component else label
+    return joined(", ", [label, component])
+
+
+def result_label(result: Result) -> Message:
+    return joined(": ", [result.sample, component_label(result.label, result.component)])
 
 
 def calculation_table(calculations: Iterable[Calculation]) -> Table:
@@ -39,15 +44,18 @@ def calculation_table(calculations: Iterable[Calculation]) -> Table:
         ]
         for step in calculations
     ]
-    return Table(["Step", "Formula", "With", "Gives"], rows)
+    return Table([gettext("Step"), gettext("Formula"), gettext("Inputs"), gettext("Value")], rows)
 
 
 def _interval_note(result: Result) -> str:
-    return f"Confidence interval: {format_interval(result.interval, result.unit)}." if result.interval else ""
+    if not result.interval:
+        return ""
+    return gettext("Confidence interval: {interval}.", interval=format_interval(result.interval, result.unit))
 
 
 def format_interval(interval: Interval, unit: str = "") -> str:
-    return f"{format_number(interval[0], 4)} to {format_number(interval[1], 4)} {unit}".rstrip()
+    low, high = (format_number(end, 4) for end in interval)
+    return gettext("{low} to {high}", low=low, high=with_unit(high, unit))
 
 
 def results_table(
@@ -57,12 +65,9 @@ def results_table(
     any_replicates = any(len(r.preparations) > 1 for r in results)  # or else the notes need the room
 
     def preparations(result: Result) -> str:
-        several = len(result.preparations) > 1
-        return (
-            "; ".join(f"{p.name}: {p.reported or NO_VALUE}" for p in result.preparations)
-            if several
-            else NO_VALUE
-        )
+        if len(result.preparations) < 2:
+            return NO_VALUE
+        return joined("; ", (joined(": ", [p.name, p.reported or NO_VALUE]) for p in result.preparations))
 
     rows: list[list[Cell]] = [
         [
@@ -72,28 +77,24 @@ def results_table(
             describe_limits(r.min, r.max, r.unit) or requirements.get(r.component) or NO_VALUE,
             verdict_badge(r.verdict),
             *([preparations(r)] if any_replicates else []),
-            " ".join(filter(None, [r.why, *r.flags, _interval_note(r)])),
+            joined(" ", [r.why, *r.flags, _interval_note(r)]),
         ]
         for r in results
     ]
     header = [
-        "Sample",
-        "Quantity",
-        "Result",
-        "Limits",
-        "Verdict",
-        *(["Preparations"] if any_replicates else []),
+        gettext("Sample"),
+        gettext("Quantity"),
+        gettext("Result"),
+        gettext("Limits"),
+        gettext("Verdict"),
+        *([gettext("Preparations")] if any_replicates else []),
     ]
-    return Table([*header, "Notes"], rows, numeric=[2])
+    return Table([*header, gettext("Notes")], rows, numeric=[2])
 
 
 def result_calculations(results: Iterable[Result]) -> list[Block]:
     return [
-        Section(
-            f"{r.sample}: {component_label(r.label, r.component)}",
-            [calculation_table(r.calculations)],
-            folded=True,
-        )
+        Section(result_label(r), [calculation_table(r.calculations)], folded=True)
         for r in results
         if r.calculations
     ]
@@ -101,15 +102,18 @@ def result_calculations(results: Iterable[Result]) -> list[Block]:
 
 def suitability_table(criteria: Sequence[CriterionResult]) -> Block:
     if not criteria:
-        return Text("The method sets no suitability criteria.", "warn")
+        return Text(coded("no_suitability_criteria", "The method sets no suitability criteria."), "warn")
 
     def notes(c: CriterionResult) -> str:
-        text = c.why or ""
+        sentences = [c.why]
         if c.with_excluded is not None:
-            text += f" With the excluded injections: {format_number(c.with_excluded, 4)}."
+            value = format_number(c.with_excluded, 4)
+            sentences.append(
+                coded("value_with_excluded", "With the excluded injections: {value}.", value=value)
+            )
         if c.blocks:
-            text += f" It blocks {', '.join(c.blocks)}."
-        return text.strip()
+            sentences.append(coded("it_blocks_samples", "It blocks {samples}.", samples=c.blocks))
+        return joined(" ", sentences)
 
     rows: list[list[Cell]] = [
         [
@@ -122,7 +126,18 @@ def suitability_table(criteria: Sequence[CriterionResult]) -> Block:
         ]
         for c in criteria
     ]
-    return Table(["Criterion", "Value", "Limit", "Verdict", "Injections", "Notes"], rows, numeric=[1])
+    return Table(
+        [
+            gettext("Criterion"),
+            gettext("Value"),
+            gettext("Limit"),
+            gettext("Verdict"),
+            gettext("Injections"),
+            gettext("Notes"),
+        ],
+        rows,
+        numeric=[1],
+    )
 
 
 def suitability_calculations(criteria: Iterable[CriterionResult]) -> list[Block]:

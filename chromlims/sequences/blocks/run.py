@@ -18,15 +18,16 @@ from chromlims.web.formatting import NO_VALUE, format_datetime
 from chromlims.web.pages import link
 from chromlims.web.schema_forms import display_value
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from wording import coded, gettext
 
 
 def sequence_facts(sequence: Sequence) -> Facts:
     return Facts(
         [
-            ("Method", link(sequence.version)),
-            ("Instrument", link(sequence.instrument)),
-            ("Column", link(sequence.column) if sequence.column else NO_VALUE),
-            ("Started by", sequence.analyst.name),
+            (gettext("Method"), link(sequence.version)),
+            (gettext("Instrument"), link(sequence.instrument)),
+            (gettext("Column"), link(sequence.column) if sequence.column else NO_VALUE),
+            (gettext("Started by"), sequence.analyst.name),
         ]
     )
 
@@ -38,31 +39,48 @@ def algorithm_label(run: Run) -> str:
 def software_note(run: Run) -> Text:
     """The note names the software that made the run's numbers."""
     if (used := run.output.software) is None:
-        return Text(f"Computed by engine {run.engine}, which recorded no release or libraries.", "muted")
-    libraries = f"NumPy {used.numpy}, SciPy {used.scipy}"
-    return Text(f"Computed by ChromLIMS {used.release}, engine {run.engine}, {libraries}.", "muted")
+        note = coded(
+            "computed_by_engine",
+            "Computed by engine {engine}, which recorded no release or libraries.",
+            engine=run.engine,
+        )
+    else:
+        note = coded(
+            "computed_by_release",
+            "Computed by ChromLIMS {release}, engine {engine}, NumPy {numpy}, SciPy {scipy}.",
+            release=used.release,
+            engine=run.engine,
+            numpy=used.numpy,
+            scipy=used.scipy,
+        )
+    return Text(note, "muted")
 
 
 def run_facts(run: Run) -> Facts:
     if run.method_version is None:
         return Facts(
             [
-                ("Run", str(run.number)),
-                ("Entered", format_datetime(run.created_at)),
-                ("Entered by", run.requested_by.name),
+                (gettext("Run"), str(run.number)),
+                (gettext("Entered"), format_datetime(run.created_at)),
+                (gettext("Entered by"), run.requested_by.name),
             ]
         )
     return Facts(
         [
-            ("Method", link(run.method_version)),
+            (gettext("Method"), link(run.method_version)),
             (
-                "Instrument and column",
+                gettext("Instrument and column"),
                 ", ".join(filter(None, [run.context["instrument"], run.context["column"]])),
             ),
-            ("Run", f"{run.number}, by algorithm {algorithm_label(run)}"),
-            ("Processed", format_datetime(run.created_at)),
-            ("Requested by", run.requested_by.name),
-            *([("Stored calibration", link(source))] if (source := run.calibration) else []),
+            (
+                gettext("Run"),
+                gettext(
+                    "{number}, by algorithm {algorithm}", number=run.number, algorithm=algorithm_label(run)
+                ),
+            ),
+            (gettext("Processed"), format_datetime(run.created_at)),
+            (gettext("Requested by"), run.requested_by.name),
+            *([(gettext("Stored calibration"), link(source))] if (source := run.calibration) else []),
         ]
     )
 
@@ -72,7 +90,7 @@ def results_section(run: Run) -> list[Block]:
     samples = Sample.objects.filter(number__in={result.sample for result in run_results})
     names: dict[str, Cell] = {s.number: link(s, f"{s.number} ({s.lot})") for s in samples}
     return (
-        [Section("Results", [results.results_table(run_results, names, run.inputs.typed)])]
+        [Section(gettext("Results"), [results.results_table(run_results, names, run.inputs.typed)])]
         if run_results
         else []
     )
@@ -81,8 +99,13 @@ def results_section(run: Run) -> list[Block]:
 def suitability_section(run: Run) -> list[Block]:
     """Return the system suitability or, for a worksheet, the list of original records."""
     if run.inputs.typed:
-        return [Section("Original records", [Table(["Test", "Tested on", "Record"], run.context["sources"])])]
-    return [Section("System suitability", [results.suitability_table(run.output.suitability)])]
+        return [
+            Section(
+                gettext("Original records"),
+                [Table([gettext("Test"), gettext("Tested on"), gettext("Record")], run.context["sources"])],
+            )
+        ]
+    return [Section(gettext("System suitability"), [results.suitability_table(run.output.suitability)])]
 
 
 def run_sections(run: Run) -> list[Block]:
@@ -99,8 +122,8 @@ def run_sections(run: Run) -> list[Block]:
         *suitability_section(run),
         *advice_sections(run),
         *gpc_sections(run),
-        *([Section("Calculations", steps, folded=len(steps) > 8)] if steps else []),
-        *([Section("Calibration", curves)] if curves else []),
+        *([Section(gettext("Calculations"), steps, folded=len(steps) > 8)] if steps else []),
+        *([Section(gettext("Calibration"), curves)] if curves else []),
         *gas_section(run),
         *_table_section(run),
         software_note(run),
@@ -110,7 +133,7 @@ def run_sections(run: Run) -> list[Block]:
 def _table_section(run: Run) -> list[Block]:
     if not run.output.injections:
         return []
-    return [Section("Sequence table", [run_table(run), *_conditions_section(run)])]
+    return [Section(gettext("Sequence table"), [run_table(run), *_conditions_section(run)])]
 
 
 def _conditions_section(run: Run) -> list[Block]:
@@ -120,24 +143,36 @@ def _conditions_section(run: Run) -> list[Block]:
         (fields[name].title or name, display_value(fields[name], value, WORDS))
         for name, value in conditions.items()
     ]
-    return [Section("Conditions", [Facts(rows)])] if rows else []
+    return [Section(gettext("Conditions"), [Facts(rows)])] if rows else []
 
 
 def runs_section(sequence: Sequence) -> Section:
     runs = sequence.runs.defer("inputs_json", "output_json")
-    return Section("Runs", [runs_table(runs.select_related("method_version__method", "requested_by"))])
+    return Section(
+        gettext("Runs"), [runs_table(runs.select_related("method_version__method", "requested_by"))]
+    )
 
 
 def runs_table(runs: Iterable[Run]) -> Table:
     rows: list[list[Cell]] = [
         [
-            link(run, f"Run {run.number}"),
+            link(run, gettext("Run {number}", number=run.number)),
             format_datetime(run.created_at),
             run.requested_by.name,
-            str(run.method_version or NO_VALUE),
+            run.method_version.display_name if run.method_version else NO_VALUE,
             run_status(run),
             run.reason,
         ]
         for run in runs
     ]
-    return Table(["Run", "Processed", "Requested by", "Method", "Outcome", "Reason"], rows)
+    return Table(
+        [
+            gettext("Run"),
+            gettext("Processed"),
+            gettext("Requested by"),
+            gettext("Method"),
+            gettext("Outcome"),
+            gettext("Reason"),
+        ],
+        rows,
+    )

@@ -2,6 +2,7 @@
 
 from chromlims.sequences.models import DextranFit, Job, JobState, Run, Sequence, State
 from reports.blocks import Text, Tone
+from wording import gettext
 
 _SEQUENCE_TONES: dict[str, Tone] = {State.RETURNED: "warn", State.APPROVED: "good", State.VOID: "muted"}
 _JOB_TONES: dict[str, Tone] = {JobState.DONE: "good", JobState.FAILED: "bad"}
@@ -12,13 +13,13 @@ def sequence_status(sequence: Sequence) -> Text:
 
 
 def run_status(run: Run) -> Text:
-    return Text("Valid", "good") if run.reportable else Text("Not reportable", "bad")
+    return Text(gettext("Valid"), "good") if run.reportable else Text(gettext("Not reportable"), "bad")
 
 
 def fit_status(fit: DextranFit) -> Text:
     if not fit.passed:
-        return Text("Failed", "bad")
-    return Text("Approved", "good") if fit.run.is_approved else Text("Not approved", "warn")
+        return Text(gettext("Failed"), "bad")
+    return Text(gettext("Approved"), "good") if fit.run.is_approved else Text(gettext("Not approved"), "warn")
 
 
 def job_status(job: Job) -> Text:

@@ -5,6 +5,7 @@ from django import forms
 from analysis.method.integration import ManualEdit
 from chromlims.web.forms import NumberText
 from chromlims.web.schema_forms import ValidatedSchemaForm
+from wording import gettext
 
 
 class ManualStepForm(ValidatedSchemaForm):
@@ -13,15 +14,15 @@ class ManualStepForm(ValidatedSchemaForm):
     schema = ManualEdit
 
     action = forms.ChoiceField(
-        label="Step",
+        label=gettext("Step"),
         choices=[
             ("", ""),
-            ("move", "Move limits"),
-            ("split", "Split"),
-            ("add", "Add a peak"),
-            ("drop", "Drop"),
+            ("move", gettext("Move limits")),
+            ("split", gettext("Split")),
+            ("add", gettext("Add a peak")),
+            ("drop", gettext("Drop")),
         ],
     )
-    at_min = NumberText(label="Peak at (min)", required=False)
-    start_min = NumberText(label="Start (min)", required=False)
-    end_min = NumberText(label="End (min)", required=False)
+    at_min = NumberText(label=gettext("Peak at (min)"), required=False)
+    start_min = NumberText(label=gettext("Start (min)"), required=False)
+    end_min = NumberText(label=gettext("End (min)"), required=False)

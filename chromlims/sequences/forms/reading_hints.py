@@ -4,10 +4,11 @@ from django import forms
 
 from chromlims.web.forms import reason_field
 from chromlims.web.schema_forms import HintsForm
+from wording import gettext
 
 
 class FileHintsForm(HintsForm):
-    for_all = forms.BooleanField(label="This holds for every file of the sequence", required=False)
+    for_all = forms.BooleanField(label=gettext("This holds for every file of the sequence"), required=False)
     reason = reason_field(required=False)
 
 

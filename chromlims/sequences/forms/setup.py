@@ -12,6 +12,7 @@ from chromlims.sequences import copying, stored_calibrations
 from chromlims.sequences.models import Run, Sequence
 from chromlims.web.forms import RecordForm, reason_field
 from chromlims.web.schema_forms import ValidatedSchemaForm, schema_form
+from wording import gettext
 
 _MAX_CALIBRATIONS = 30
 
@@ -27,9 +28,13 @@ class SetupForm(RecordForm):
         model = Sequence
         fields = ["method_version", "instrument", "column", "calibration", "planned", "name"]
         help_texts = {
-            "planned": "Optional: the reviewer is told if another number arrives.",
-            "name": "Optional: something to find it by.",
-            "calibration": "In place of standards. A control or performance standard must pass.",
+            "planned": gettext(
+                "Optional. The reviewer is told if the sequence has another number of injections."
+            ),
+            "name": gettext("Optional: something to find it by."),
+            "calibration": gettext(
+                "Use it in place of standards. A control or performance standard must pass."
+            ),
         }
 
     def __init__(self, data: Any, sequence: Sequence | None = None, like: Sequence | None = None) -> None:
@@ -40,8 +45,8 @@ class SetupForm(RecordForm):
             "instrument": (Instrument.objects.all(), Q(retired=False)),
             "column": (Column.objects.all(), Q(retired=False)),
         }
-        for name, (entries, in_force) in choices.items():
-            offered = entries.filter(in_force | Q(pk=self.initial.get(name)))
+        for name, (entries, usable) in choices.items():
+            offered = entries.filter(usable | Q(pk=self.initial.get(name)))
             self.fields[name].queryset = offered  # type: ignore[attr-defined]
             if self.fields[name].required and len(offered) == 1:
                 self.initial[name] = offered[0].pk
@@ -66,7 +71,12 @@ class SetupForm(RecordForm):
         field.queryset = (
             Run.objects.filter(pk__in=offered).order_by("-pk").defer("inputs_json", "output_json")
         )
-        field.label_from_instance = lambda run: f"{run}: {run.method_version} on {run.sequence.instrument}"
+        field.label_from_instance = lambda run: gettext(
+            "{run}: {method} on {instrument}",
+            run=run,
+            method=run.method_version,
+            instrument=run.sequence.instrument,
+        )
         if not offered:
             del self.fields["calibration"]
 

@@ -21,7 +21,9 @@ from chromlims.samples.models import Sample
 from chromlims.sequences import copying, services, uploads
 from chromlims.sequences.models import Injection, Sequence
 from chromlims.sequences.run_sources import point_columns
-from chromlims.web.forms import NumberText, datalist
+from chromlims.sequences.standard_lots import lot_text
+from chromlims.web.forms import NumberText, datalist, form_error
+from wording import coded, gettext, joined
 
 
 def _datalist_input(name: str) -> forms.TextInput:
@@ -35,16 +37,16 @@ def _sample_text(sample: Sample) -> str:
 class RowForm(forms.Form):
     use_required_attribute = False
 
-    position = NumberText(label="No.", required=False)
-    type = forms.ChoiceField(label="Type")
+    position = NumberText(label=gettext("No."), required=False)
+    type = forms.ChoiceField(label=gettext("Type"))
     sample = forms.CharField(
-        label="Sample", required=False, max_length=130, widget=_datalist_input("samples")
+        label=gettext("Sample"), required=False, max_length=130, widget=_datalist_input("samples")
     )
-    preparation = forms.CharField(label="Prep.", required=False, max_length=40)
+    preparation = forms.CharField(label=gettext("Prep."), required=False, max_length=40)
     standard_lot = forms.CharField(
-        label="Standard lot", required=False, max_length=2000, widget=_datalist_input("lots")
+        label=gettext("Standard lot"), required=False, max_length=2000, widget=_datalist_input("lots")
     )
-    excluded = forms.CharField(label="Excluded because", required=False, max_length=2000)
+    excluded = forms.CharField(label=gettext("Excluded because"), required=False, max_length=2000)
 
     def __init__(self, table: "TableForm", injection: Injection, data: Any) -> None:
         self.table, self.injection = table, injection
@@ -53,7 +55,7 @@ class RowForm(forms.Form):
             "type": injection.type,
             "sample": _sample_text(injection.sample) if injection.sample else injection.solution,
             "preparation": injection.preparation,
-            "standard_lot": "; ".join(map(str, injection.lots)),
+            "standard_lot": "; ".join(map(lot_text, injection.lots)),
             "excluded": injection.excluded,
         }
         prefix = f"row{injection.pk}"
@@ -74,28 +76,54 @@ class RowForm(forms.Form):
         number, *lot = re.split(r"\s+(?=\()", text.casefold(), maxsplit=1)
         matches = [s for s in self.table.samples if s.number.casefold() == number]
         if matches and lot and lot[0] != f"({matches[0].lot.casefold()})":
-            raise forms.ValidationError(f"{matches[0]} is of lot {matches[0].lot}.")
+            raise form_error(
+                coded(
+                    "sample_has_other_lot",
+                    "{sample} is of lot {lot}.",
+                    sample=matches[0],
+                    lot=matches[0].lot,
+                )
+            )
         if not text or (self.cleaned_data.get("type") != "sample" and not matches):
             return text
         if self.cleaned_data.get("type") == "standard" and "percent_of_test" in self.table.columns:
             return matches[0].number  # a reference diluted from that sample
         matches = matches or [s for s in self.table.samples if s.lot.casefold() == text.casefold()]
         if len(matches) > 1:
-            raise forms.ValidationError(f"Lot {text} has several samples: {', '.join(map(str, matches))}.")
+            raise form_error(
+                coded(
+                    "lot_has_several_samples",
+                    "Lot {lot} has several samples: {samples}.",
+                    lot=text,
+                    samples=matches,
+                )
+            )
         if not matches:
-            raise forms.ValidationError("No sample that waits for this method has this number or lot.")
+            raise form_error(
+                coded("no_waiting_sample", "No sample with this number or lot is waiting for this method.")
+            )
         return matches[0]
 
     def clean_standard_lot(self) -> tuple[StandardLot, ...]:
         lots = []
         offered = list(dict.fromkeys([*self.table.lots, *self.injection.lots]))
         for text in filter(None, map(str.strip, self.cleaned_data["standard_lot"].split(";"))):
-            matches = [lot for lot in offered if text.casefold() in (str(lot).casefold(), lot.lot.casefold())]
+            matches = [
+                lot for lot in offered if text.casefold() in (lot_text(lot).casefold(), lot.lot.casefold())
+            ]
             matches = [lot for lot in matches if not lot.retired] or matches
-            if len(matches) != 1:
-                many = f"{text} fits several standards: {', '.join(map(str, matches))}."
-                raise forms.ValidationError(
-                    many if matches else f"{text} is not among the registered standards."
+            if len(matches) > 1:
+                raise form_error(
+                    coded(
+                        "standard_lot_ambiguous",
+                        "{text} fits several standards: {lots}.",
+                        text=text,
+                        lots=matches,
+                    )
+                )
+            if not matches:
+                raise form_error(
+                    coded("standard_lot_unknown", "{text} is not among the registered standards.", text=text)
                 )
             lots += matches
         return tuple(lots)
@@ -142,7 +170,9 @@ class TableForm:
 
     @property
     def datalists(self) -> str:
-        return datalist("samples", map(_sample_text, self.samples)) + datalist("lots", self.lots)
+        return datalist("samples", map(_sample_text, self.samples)) + datalist(
+            "lots", map(lot_text, self.lots)
+        )
 
     @property
     def channel_faults(self) -> list[str]:
@@ -153,7 +183,7 @@ class TableForm:
             form = self.rows[index]
             if not form.is_bound:
                 self.rows[index] = form = RowForm(self, form.injection, _as_post_data(form))
-            form.add_error(column if column in form.fields else None, message)
+            form.add_error(column if column in form.fields else None, form_error(message))
 
     def _with_new_rows(self, data: QueryDict) -> QueryDict:
         """Return a copy of `data`, with rows for the files that have only just arrived."""
@@ -180,14 +210,23 @@ class TableForm:
         try:
             return self._filled(self._with_new_rows(data), read_rows(upload.read(MAX_FILE_BYTES + 1), hints))
         except InputError as error:
-            raise Refused(f"{upload.name} was not used. {error}") from None
+            raise Refused(
+                coded(
+                    "uploaded_table_not_used",
+                    "{file} was not used. {cause}",
+                    file=upload.name,
+                    cause=error,
+                )
+            ) from None
 
     def _filled(self, data: QueryDict, rows: list[dict[str, str]]) -> QueryDict:
         done = set()
         for position, cells in enumerate(rows, 1):
             form = self._row_of(cells.pop("file"))
             if form in done:
-                raise InputError(f"It names {form.injection} twice.")
+                raise InputError(
+                    coded("table_names_file_twice", "It names {file} twice.", file=form.injection)
+                )
             done.add(form)
             if len(rows) == len(self.rows):  # some rows alone say nothing of their place among the others
                 cells["position"] = str(position)
@@ -196,8 +235,12 @@ class TableForm:
                 if name.casefold() in names:
                     data[form.add_prefix(names[name.casefold()])] = cell
                 elif cell:
-                    message = f"Remove its column {name}, which this table does not take."
-                    raise InputError(f"{message} {_column_advice(name)}".strip())
+                    message = coded(
+                        "table_column_not_taken",
+                        "Remove its column {column}, which this table does not take.",
+                        column=name,
+                    )
+                    raise InputError(joined(" ", [message, _column_advice(name)]))
         return data
 
     def _row_of(self, file: str) -> RowForm:
@@ -207,17 +250,21 @@ class TableForm:
         matches = matches or [form for form, path in paths.items() if wanted.name in (path.name, path.stem)]
         if len(matches) != 1:
             raise InputError(
-                f"{file} fits several files." if matches else f"{file} is not among the files added."
+                coded("table_file_ambiguous", "{file} fits several files.", file=file)
+                if matches
+                else coded("table_file_not_added", "{file} is not among the files added.", file=file)
             )
         return matches[0]
 
 
 def _column_advice(column: str) -> str:
     if column in Hints.model_fields:
-        return "Click a file's name to state how to read it."
+        return coded("hints_column_advice", "Click a file's name to state how to read it.")
     if column in LOT_FIELDS:
-        return "Name the standard's lot, whose record holds that."
-    return "Potency comes from the standard's lot." if column.startswith("potency") else ""
+        return coded("lot_column_advice", "Name the standard's lot instead: its record holds that value.")
+    if column.startswith("potency"):
+        return coded("potency_column_advice", "Potency comes from the standard's lot.")
+    return ""
 
 
 def _as_post_data(form: RowForm) -> dict[str, str]:

@@ -8,19 +8,22 @@ from django.utils import timezone
 from chromlims.samples.models import RequestedTest
 from chromlims.sequences.models import TypedValue
 from chromlims.web.forms import DateInput, NumberList
+from wording import gettext
 
 
 class ManualResultForm(forms.Form):
-    values = NumberList(label="Determinations", help_text="With a semicolon between them.")
-    observation = forms.CharField(max_length=200)
+    values = NumberList(label=gettext("Determinations"), help_text=gettext("Put a semicolon between them."))
+    observation = forms.CharField(label=gettext("Observation"), max_length=200)
     complies = forms.TypedChoiceField(
-        label="It meets the requirement",
-        choices=[("", ""), ("yes", "Yes"), ("no", "No")],
+        label=gettext("It meets the requirement"),
+        choices=[("", ""), ("yes", gettext("Yes")), ("no", gettext("No"))],
         coerce="yes".__eq__,
     )
-    tested_on = forms.DateField(widget=DateInput, input_formats=["%Y-%m-%d"])
+    tested_on = forms.DateField(label=gettext("Tested on"), widget=DateInput, input_formats=["%Y-%m-%d"])
     source = forms.CharField(
-        label="Original record", max_length=200, help_text="Notebook page, printout or instrument."
+        label=gettext("Original record"),
+        max_length=200,
+        help_text=gettext("Notebook page, printout or instrument."),
     )
 
     def __init__(self, data: Any, requested: RequestedTest, existing: TypedValue | None) -> None:

@@ -18,6 +18,7 @@ from chromlims.methods.models import Method
 from chromlims.roles import STAFF
 from chromlims.sequences import runs
 from chromlims.sequences.models import Run, State
+from wording import coded
 
 # Someone is waiting for the page, so the work is bounded.
 MAX_SEQUENCES = 3
@@ -41,11 +42,16 @@ def last_approved_runs(method: Method) -> list[Run]:
 
 def preview_newest_algorithm(actor: User, method: Method) -> list[Preview]:
     """The last runs are integrated again by the newest algorithm. No run or result is stored."""
-    note = f"was integrated by the algorithm {LABELS[NEWEST_ALGORITHM]}, for comparison only."
     with acting(actor, *STAFF):
         chosen = last_approved_runs(method)
         for run in chosen:
-            trail.note(actor, "algorithms.compared", run.sequence, f"Run {run.number} {note}")
+            note = coded(
+                "run_integrated_for_comparison",
+                "Run {number} was integrated by the algorithm {algorithm}, for comparison only.",
+                number=run.number,
+                algorithm=LABELS[NEWEST_ALGORITHM],
+            )
+            trail.note(actor, "algorithms.compared", run.sequence, note)
     return [_preview_run(run) for run in chosen]
 
 
@@ -61,4 +67,4 @@ def _preview_run(run: Run) -> Preview:
             run, compare_run(run.inputs, run.output, NEWEST_ALGORITHM, runs.load_raw_file, may_go_on)
         )
     except Refused as refusal:
-        return Preview(run, why=str(refusal))
+        return Preview(run, why=refusal.message)

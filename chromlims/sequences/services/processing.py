@@ -13,6 +13,7 @@ from chromlims.sequences import jobs, runs, uploads
 from chromlims.sequences.models import Injection, Job, Sequence, State, run_requested
 from chromlims.sequences.run_sources import RunSources
 from chromlims.sequences.services.guards import require_editable, require_reason_once_processed
+from wording import coded
 
 
 def integrate_manually(actor: User, injection: Injection, edits: Iterable[ManualEdit], reason: str) -> Job:
@@ -21,13 +22,26 @@ def integrate_manually(actor: User, injection: Injection, edits: Iterable[Manual
     with acting(actor, Role.ANALYST):
         sequence = require_editable(injection.sequence)
         if steps and not sequence.version.definition().manual_integration:
-            raise Refused(f"{sequence.method_version} does not allow manual integration.")
+            raise Refused(
+                coded(
+                    "manual_integration_not_allowed",
+                    "{method} does not allow manual integration.",
+                    method=sequence.method_version,
+                )
+            )
         if not sequence.runs.exists():
-            raise Refused("Process the sequence first: manual integration starts from the automatic one.")
+            raise Refused(
+                coded(
+                    "manual_integration_before_run",
+                    "Process the sequence first: manual integration starts from the automatic one.",
+                )
+            )
         if not trail.change(
             actor, "injection.integrated_manually", injection, require_reason(reason), manual=steps
         ):
-            raise Refused("These are the steps that it already has.")
+            raise Refused(
+                coded("manual_steps_unchanged", "Nothing was changed: the injection already has these steps.")
+            )
         return request_processing(actor, sequence, reason)
 
 

@@ -13,6 +13,7 @@ from chromlims.roles import STAFF, Role
 from chromlims.sequences import stored_calibrations
 from chromlims.sequences.models import ENDED, Sequence, State
 from chromlims.sequences.services.guards import require_editable, require_independent
+from wording import coded, lowered
 
 _SETUP_FIELDS = {"method_version", "instrument", "column", "calibration", "conditions", "planned"}
 
@@ -47,9 +48,16 @@ def _apply_setup(sequence: Sequence, setup: dict[str, Any]) -> dict[str, Any]:
     changed = {name: value for name, value in setup.items() if value != getattr(sequence, name, None)}
     for name, chosen in changed.items():
         if name == "method_version" and not chosen.is_current:
-            raise Refused(f"{chosen} is not the effective approved version.", name)
+            raise Refused(
+                coded(
+                    "method_version_not_effective",
+                    "{record} is not the effective approved version.",
+                    record=chosen,
+                ),
+                name,
+            )
         if name in ("instrument", "column") and chosen and chosen.fresh().retired:
-            raise Refused(f"{chosen} is retired.", name)
+            raise Refused(coded("equipment_retired", "{record} is retired.", record=chosen), name)
         setattr(sequence, name, chosen)
     stored_calibrations.calibration_inputs(sequence, [])
     return changed
@@ -66,5 +74,12 @@ def void_sequence(actor: User, sequence: Sequence, reason: str) -> None:
             require_role(actor, Role.SUPERVISOR)
             require_independent(actor, sequence)
         if sequence.state in (*ENDED, State.PROCESSING):
-            raise Refused(f"{sequence} cannot be voided: it is {sequence.get_state_display().lower()}.")
+            raise Refused(
+                coded(
+                    "sequence_not_voidable",
+                    "{sequence} cannot be voided: it is {state}.",
+                    sequence=sequence,
+                    state=lowered(sequence.get_state_display()),
+                )
+            )
         trail.change(actor, "sequence.voided", sequence, require_reason(reason), state=State.VOID)

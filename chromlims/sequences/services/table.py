@@ -20,6 +20,7 @@ from chromlims.samples.models import OPEN_STATES, Sample
 from chromlims.sequences import uploads
 from chromlims.sequences.models import Injection, InjectionLot, Sequence, State
 from chromlims.sequences.services.guards import require_editable, require_reason_once_processed
+from wording import coded
 
 MAX_INJECTIONS = 2000
 
@@ -68,9 +69,19 @@ def add_received(
         for injection in received.injections:
             fault = None
             if duplicate := names_by_digest.get(injection.file.sha256):
-                fault = f"{injection} was not added: it is the very same file as {duplicate}."
+                fault = coded(
+                    "duplicate_file",
+                    "{file} was not added: it is the very same file as {same_file}.",
+                    file=injection,
+                    same_file=duplicate,
+                )
             elif len(names_by_digest) >= MAX_INJECTIONS:
-                fault = f"{injection} was not added: a sequence holds at most {MAX_INJECTIONS} injections."
+                fault = coded(
+                    "too_many_injections",
+                    "{file} was not added: a sequence holds at most {limit} injections.",
+                    file=injection,
+                    limit=MAX_INJECTIONS,
+                )
             if fault:
                 received.faults.append(fault)
                 continue
@@ -100,9 +111,22 @@ def save_table(
         sequence = require_editable(sequence)
         table = sequence.table()
         if seen is not None and seen != table_digest(table):
-            raise Refused("Someone has changed this table since you opened it. Save again to overwrite that.")
+            raise Refused(
+                coded(
+                    "table_changed_meanwhile",
+                    "Someone has changed this table since you opened it. "
+                    "Save again to overwrite their change.",
+                )
+            )
         if unknown := rows.keys() - {injection.pk for injection in table}:
-            raise Refused(f"{sequence} has no injection {min(unknown)}.")
+            raise Refused(
+                coded(
+                    "no_such_injection",
+                    "{sequence} has no injection {id}.",
+                    sequence=sequence,
+                    id=min(unknown),
+                )
+            )
         if faults := [
             (i, *f) for i, row in enumerate(table) if row.pk in rows for f in _row_faults(rows[row.pk])
         ]:
@@ -117,9 +141,16 @@ def save_table(
 
 def _row_faults(row: Row) -> Iterable[tuple[str, str]]:
     if row.type not in get_args(InjectionType):
-        yield "type", "Choose the type of injection."
+        yield "type", coded("row_needs_type", "Choose the type of injection.")
     if row.sample and row.type != "sample":
-        yield "sample", f"{row.sample} is a registered sample, so the type must be Sample."
+        yield (
+            "sample",
+            coded(
+                "registered_sample_of_other_type",
+                "{sample} is a registered sample, so the type must be Sample.",
+                sample=row.sample,
+            ),
+        )
 
 
 def _sort_key(injection: Injection, row: Row | None) -> tuple[float, float]:
@@ -144,7 +175,7 @@ def _save_row(actor: User, injection: Injection, position: int, row: Row | None,
     for lot in dict.fromkeys(row.lots):
         if lot not in injection.lots:
             if lot.fresh().retired:
-                raise Refused(f"{lot} is no longer in use.")
+                raise Refused(coded("standard_lot_retired", "{lot} is no longer in use.", lot=lot))
             trail.create(actor, "standard_lot.used", InjectionLot(injection=injection, lot=lot), reason)
             changed = True
     return changed
@@ -163,7 +194,10 @@ def set_reading_hints(
     with acting(actor, Role.ANALYST):
         sequence = require_editable(injection.sequence)
         stored_hints = hints.model_dump(exclude_none=True)
-        for row, values in zip(chosen, file_fields, strict=True):
+        for row, found in zip(chosen, file_fields, strict=True):
+            # An older row has no facts. To give it them, and nothing else, would make its run stale.
+            stored = row.fresh()
+            values = {name: value for name, value in found.items() if value != getattr(stored, name)}
             if trail.change(
                 actor,
                 "injection.reread",

@@ -22,6 +22,7 @@ from chromlims.sequences import runs
 from chromlims.sequences.models import Run, Sequence, State, TypedValue, run_requested
 from chromlims.sequences.run_sources import WorksheetSources
 from chromlims.sequences.services.guards import require_editable, require_reason_once_processed
+from wording import coded
 
 _MAX_DETERMINATIONS = 30
 
@@ -49,7 +50,7 @@ def enter_results(
             trail.create(actor, "worksheet.created", worksheet)
         worksheet = require_editable(worksheet)
         if worksheet.sample != sample or not typed:
-            raise Refused(f"Enter at least one result of {sample}.")
+            raise Refused(coded("worksheet_empty", "Enter at least one result of {sample}.", sample=sample))
         reason = require_reason_once_processed(worksheet, reason)
         existing, changed = {row.test: row for row in worksheet.typed.all()}, False
         for test, entry in typed.items():
@@ -62,7 +63,11 @@ def enter_results(
                 )
                 changed = True
         if not changed and worksheet.state != State.OPEN:
-            raise Refused("These are the results that it already has.")
+            raise Refused(
+                coded(
+                    "typed_results_unchanged", "Nothing was changed: the worksheet already has these results."
+                )
+            )
         sources = WorksheetSources(worksheet)
         sources.require_intact()
         sources.require_usable()
@@ -73,16 +78,39 @@ def enter_results(
 def _validate_entry(sample: Sample, requested: RequestedTest, entry: ManualEntry) -> ManualEntry:
     test, field = requested.test, f"test{requested.pk}"
     if requested.sample != sample or test.method_id:
-        raise Refused(f"{requested} is not a typed test of {sample}.")
+        raise Refused(
+            coded(
+                "not_a_typed_test",
+                "{test} is not a typed test of {sample}.",
+                test=requested,
+                sample=sample,
+            )
+        )
     if test.requirement and (entry.values or not entry.observation.strip()):
-        raise Refused("Say what you observed.", f"{field}-observation")
+        raise Refused(coded("observation_needed", "Say what you observed."), f"{field}-observation")
     if not test.requirement and not 0 < len(entry.values) <= _MAX_DETERMINATIONS:
-        raise Refused(f"Give 1 to {_MAX_DETERMINATIONS} determinations.", f"{field}-values")
+        raise Refused(
+            coded(
+                "determination_count",
+                "Give 1 to {limit} determinations.",
+                limit=_MAX_DETERMINATIONS,
+            ),
+            f"{field}-values",
+        )
     for value in entry.values:
         if not re.fullmatch(r"[+-]?([0-9]{1,60}\.?[0-9]{0,60}|\.[0-9]{1,60})", value):
-            raise Refused(f"“{value}” is not a number such as 0.25.", f"{field}-values")
+            raise Refused(
+                coded("determination_not_number", "“{value}” is not a number such as 0.25.", value=value),
+                f"{field}-values",
+            )
     if not entry.source.strip():
-        raise Refused("Say where the original record is.", f"{field}-source")
+        raise Refused(coded("original_record_needed", "Say where the original record is."), f"{field}-source")
     if not sample.received_on <= entry.tested_on <= timezone.localdate():
-        raise Refused("This must lie between the sample's receipt and today.", f"{field}-tested_on")
+        raise Refused(
+            coded(
+                "test_date_out_of_range",
+                "This date must be between the day the sample was received and today.",
+            ),
+            f"{field}-tested_on",
+        )
     return entry

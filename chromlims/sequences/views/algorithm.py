@@ -18,14 +18,16 @@ from chromlims.web.formatting import format_datetime
 from chromlims.web.forms import ReasonForm
 from chromlims.web.pages import link, show_refusal
 from reports.blocks import Block, Cell, Facts, Table, Text
+from wording import coded, gettext
 
-_ABOUT = (
-    "The last approved sequences are integrated again with the newest algorithm and their own settings. "
-    "No result changes. The comparison is noted in each sequence's audit trail."
+_ABOUT = gettext(
+    "The last approved sequences are integrated again with the newest algorithm and their own "
+    "settings. No result changes. The comparison is noted in each sequence's audit trail."
 )
-_NO_SEQUENCES = (
+_NO_SEQUENCES = coded(
+    "nothing_to_compare",
     "There is nothing to compare: the method has no approved sequence that an older algorithm made. "
-    "A sequence that is not approved is never previewed."
+    "A sequence that is not approved is never previewed.",
 )
 
 
@@ -34,17 +36,26 @@ def compare_algorithm(request: Request, pk: int) -> HttpResponse:
     version = get_object_or_404(MethodVersion, pk=pk)
     moving = "move" in request.POST
     form = ReasonForm(request.POST if moving else None)
-    form.fields["reason"].label = "Reason for the change"
+    form.fields["reason"].label = gettext("Reason for the change")
     if form.is_valid():
         try:
             draft = services.move_to_newest_algorithm(request.user, version, form.cleaned_data["reason"])
         except Refused as refusal:
             show_refusal(form, refusal)
         else:
-            messages.success(request, f"The draft {draft} has the newest algorithm. It needs approval.")
+            messages.success(
+                request,
+                coded(
+                    "draft_has_newest_algorithm",
+                    "The draft {draft} has the newest algorithm. It needs approval.",
+                    draft=draft,
+                ),
+            )
             return redirect(draft)
-    algorithms = [(f"Algorithm of version {version.number}", LABELS[version.algorithm])]
-    blocks: list[Block] = [Facts([*algorithms, ("Newest algorithm", LABELS[NEWEST_ALGORITHM])])]
+    algorithms = [
+        (gettext("Algorithm of version {number}", number=version.number), LABELS[version.algorithm])
+    ]
+    blocks: list[Block] = [Facts([*algorithms, (gettext("Newest algorithm"), LABELS[NEWEST_ALGORITHM])])]
     details: list[Block] = []
     to_compare: list[Run] = []
     if "compare" in request.POST and (
@@ -58,21 +69,31 @@ def compare_algorithm(request: Request, pk: int) -> HttpResponse:
         blocks.append(Text(_NO_SEQUENCES))
     obstacle = services.why_not_movable(version)
     if obstacle and moving:  # the form, which would show the refusal, is no longer offered
-        messages.warning(request, "Nothing was changed.")
+        messages.warning(request, coded("algorithm_not_changed", "Nothing was changed."))
     if obstacle:
         blocks.append(Text(obstacle, "muted" if version.algorithm == NEWEST_ALGORITHM else "warn"))
         if (latest := version.method.latest) and latest != version:
-            blocks.append(link(latest, f"Go to {latest}"))
+            blocks.append(link(latest, gettext("Go to {record}", record=latest)))
     elif not request.user.is_analyst:
-        blocks.append(Text("An analyst moves the method, and a supervisor approves that.", "muted"))
+        blocks.append(
+            Text(
+                coded(
+                    "analyst_changes_algorithm",
+                    "An analyst changes the algorithm, and a supervisor approves the change.",
+                ),
+                "muted",
+            )
+        )
     offers_move = request.user.is_analyst and not obstacle and (moving or not to_compare)
-    target = "this draft" if version.is_draft else "a new version"
+    submit = gettext("Use the newest algorithm in a new version")
+    if version.is_draft:
+        submit = gettext("Use the newest algorithm in this draft")
     context = {
-        "title": f"Integration algorithm of {version}",
+        "title": gettext("Integration algorithm of {version}", version=version),
         "blocks": blocks,
         "offers_comparison": bool(to_compare),
         "form": form if offers_move else None,
-        "submit": f"Use the newest algorithm in {target}",
+        "submit": submit,
         "details": details,
         "back": version.get_absolute_url(),
     }
@@ -81,7 +102,7 @@ def compare_algorithm(request: Request, pk: int) -> HttpResponse:
 
 def _runs_table(runs: list[Run]) -> Table:
     rows: list[list[Cell]] = [
-        [link(run.sequence), run.sequence.name, str(run.method_version), format_datetime(run.created_at)]
+        [link(run.sequence), run.sequence.name, run.sequence.description, format_datetime(run.created_at)]
         for run in runs
     ]
-    return Table(["Sequence", "Name", "Method", "Processed"], rows)
+    return Table([gettext("Sequence"), gettext("Name"), gettext("Method"), gettext("Processed")], rows)

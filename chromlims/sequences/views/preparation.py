@@ -19,13 +19,14 @@ from chromlims.sequences.blocks.injections import file_facts
 from chromlims.sequences.forms.reading_hints import FileHintsForm, TableReadingForm
 from chromlims.sequences.forms.setup import SetupForm
 from chromlims.sequences.forms.table import TableForm
-from chromlims.sequences.models import Injection, Sequence, State
+from chromlims.sequences.models import Injection, Job, JobState, Sequence, State
 from chromlims.sequences.tables import SequenceFilter, SequenceTable
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, download, form_page, posted, reason_page, show_refusal
 from reports.blocks import Block, Text
+from wording import Message, coded, coded_plural, gettext
 
 
 @allow(*READERS)
@@ -37,14 +38,16 @@ def sequence_list(request: Request) -> HttpResponse:
     sequences = sequences.annotate(injected=own_injections.values(n=Func("pk", function="COUNT"))).order_by(
         "-pk"
     )
-    create = Action("New sequence", reverse("sequences:add"), primary=True)
+    create = Action(gettext("New sequence"), reverse("sequences:add"), primary=True)
     return list_page(
         request,
-        "Sequences",
+        gettext("Sequences"),
         SequenceTable,
         SequenceFilter(request.GET, sequences),
         actions=[create] if request.user.is_analyst else [],
-        empty="No sequences yet. An analyst starts one with an approved method and the instrument's files.",
+        empty=gettext(
+            "No sequences yet. An analyst starts one with an approved method and the instrument's files."
+        ),
     )
 
 
@@ -74,19 +77,25 @@ def create_sequence(request: Request) -> HttpResponse:
     if version := request.GET.get("method_version"):
         form.initial["method_version"] = version
     needs = {
-        "method_version": Text("No method is approved yet. Start there.", "warn", reverse("methods:methods")),
+        "method_version": Text(
+            coded("no_approved_method_yet", "No method is approved yet. Start with a method."),
+            "warn",
+            reverse("methods:methods"),
+        ),
         "instrument": Text(
-            "No instrument is registered yet. Register one.", "warn", reverse("lab:instrument_add")
+            coded("no_instrument_yet", "No instrument is registered yet. Register one."),
+            "warn",
+            reverse("lab:instrument_add"),
         ),
     }
     lacking = [text for name, text in needs.items() if not form.fields[name].queryset]  # type: ignore[attr-defined]
     back = reverse("sequences:sequences")
     return form_page(
         request,
-        "New sequence",
+        gettext("New sequence"),
         form,
         act,
-        submit="Create",
+        submit=gettext("Create"),
         back=back,
         blocks=lacking,
         template="sequences/setup.html",
@@ -103,13 +112,20 @@ def edit_setup(request: Request, pk: int) -> HttpResponse:
             try:
                 services.request_processing(request.user, sequence.fresh(), data["reason"], preflight=True)
             except Refused as refusal:
-                messages.warning(request, f"The set-up is saved, but nothing was processed. {refusal}")
+                messages.warning(
+                    request,
+                    coded(
+                        "setup_saved_not_processed",
+                        "The set-up is saved, but nothing was processed. {cause}",
+                        cause=refusal,
+                    ),
+                )
                 return reverse("sequences:table", args=[pk])
         return None
 
     return form_page(
         request,
-        f"Set-up of {sequence}",
+        gettext("Set-up of {sequence}", sequence=sequence),
         SetupForm(posted(request), sequence),
         act,
         back=sequence,
@@ -139,11 +155,18 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
                 form = TableForm(sequence, form.filled_from(data, upload, reading.hints))
             if last and data.get("action") == "copy":
                 form = TableForm(sequence, form.filled_like(last, data))
-                messages.success(request, f"Empty cells follow {last}. Check them, and add today's weights.")
+                messages.success(
+                    request,
+                    coded(
+                        "layout_copied",
+                        "The empty cells were filled from {sequence}. Check them, and add today's weights.",
+                        sequence=last,
+                    ),
+                )
             elif reason_is_valid and form.is_valid():
                 services.save_table(request.user, sequence, form.cleaned, reason_text, form.digest)
                 if data.get("action") not in ("process", "anyway"):
-                    messages.success(request, "The table is saved.")
+                    messages.success(request, coded("table_saved", "The table is saved."))
                     return redirect(request.path)
                 try:
                     services.request_processing(
@@ -160,7 +183,12 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
         except Refused as refusal:
             show_refusal(reason, refusal)
         reason.now_seen(form.digest)
-    context = {"title": f"{sequence}: sequence table", "sequence": sequence, "table": form, "reason": reason}
+    context = {
+        "title": gettext("{sequence}: sequence table", sequence=sequence),
+        "sequence": sequence,
+        "table": form,
+        "reason": reason,
+    }
     context |= {"faulty": not form.is_valid(), "reading": reading, "ask_reading": "table" in request.FILES}
     context |= {
         "last": last,
@@ -174,18 +202,22 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
 def edit_reading_hints(request: Request, pk: int) -> HttpResponse:
     injection = get_object_or_404(Injection, pk=pk)
     form = FileHintsForm(posted(request), initial=injection.hints)
-    problem = injection.read_error or injection.read_notes
+    problem = injection.read_error_message or injection.read_notes_message
     blocks: list[Block] = [Text(problem, "bad" if injection.read_error else "warn")] if problem else []
     return form_page(
         request,
-        f"How to read {injection}",
+        gettext("How to read {file}", file=injection),
         form,
         lambda data: services.set_reading_hints(
             request.user, injection, form.hints, data["reason"], for_all=data["for_all"]
         ),
-        submit="Read it again",
+        submit=gettext("Read it again"),
         back=reverse("sequences:table", args=[injection.sequence_id]),
-        blocks=[*blocks, file_facts(injection), Text("State only what the file leaves open.", "muted")],
+        blocks=[
+            *blocks,
+            file_facts(injection),
+            Text(gettext("State only what the file leaves open."), "muted"),
+        ],
     )
 
 
@@ -206,15 +238,34 @@ def job_progress(request: Request, pk: int) -> HttpResponse:
     job = sequence.jobs.last()
     if job is None or sequence.state != State.PROCESSING:
         return JsonResponse({"finished": True})
-    message = (
-        "Waiting for a worker" if job.state == "queued" else f"{job.done} of {job.total} injections done"
+    return JsonResponse(
+        {"finished": False, "done": job.done, "total": job.total, "words": str(_progress_message(job))}
     )
-    message += f". The last attempt failed: {job.error}" if job.error else ""
-    return JsonResponse({"finished": False, "done": job.done, "total": job.total, "words": message})
+
+
+def _progress_message(job: Job) -> Message:
+    if job.state == JobState.QUEUED:
+        progress = coded("waiting_for_worker", "Waiting for a worker")
+    else:
+        progress = coded_plural(
+            "injections_done",
+            "{done} of {count} injection done",
+            "{done} of {count} injections done",
+            job.total,
+            done=job.done,
+        )
+    if not job.error:
+        return progress
+    return coded(
+        "last_attempt_failed",
+        "{progress}. The last attempt failed: {cause}",
+        progress=progress,
+        cause=job.error_message,
+    )
 
 
 @allow(*STAFF)
 def void_sequence(request: Request, pk: int) -> HttpResponse:
     sequence = get_object_or_404(Sequence, pk=pk)
-    about = "Its files and runs stay on record, and it gives no results. This cannot be undone."
-    return reason_page(request, "Void", sequence, services.void_sequence, about)
+    about = gettext("Its files and runs stay on record, and it gives no results. This cannot be undone.")
+    return reason_page(request, gettext("Void"), sequence, services.void_sequence, about)

@@ -2,13 +2,13 @@
 
 import json
 import math
-from dataclasses import asdict
 from typing import Any
 
-from django.http import Http404, HttpResponse, JsonResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from analysis.core.labels import LABELS
 from analysis.results.output import InjectionResult
 from analysis.unaccounted.wording import in_words
 from chromlims.errors import Refused
@@ -18,9 +18,10 @@ from chromlims.sequences.blocks import charts, injections
 from chromlims.sequences.blocks import run as run_blocks
 from chromlims.sequences.blocks.gas import retention_section
 from chromlims.sequences.blocks.gpc import distribution_section
-from chromlims.sequences.blocks.outcome import outcome_blocks, warnings_section
+from chromlims.sequences.blocks.outcome import outcome_blocks
 from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.blocks.status import run_status
+from chromlims.sequences.blocks.warnings import warnings_section
 from chromlims.sequences.forms.manual_integration import ManualStepForm
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Injection, Run
 from chromlims.web.access import Request, allow
@@ -28,7 +29,9 @@ from chromlims.web.formatting import NO_VALUE, with_unit
 from chromlims.web.forms import ReasonForm
 from chromlims.web.grids import Grid
 from chromlims.web.pages import Action, link, posted, record_page, show_refusal
+from chromlims.web.templatetags.pages import chart_json
 from reports.blocks import Block, Section, Text
+from wording import coded, gettext, joined
 
 _MAX_OVERLAY = 7
 _HEADLINE_RESULTS = 3
@@ -41,6 +44,7 @@ def viewer_context(run: Run) -> dict[str, Any]:
     shown = {
         "run": run,
         "injections": injection_results,
+        "listed_injections": [(i, LABELS.get(i.type, i.type)) for i in injection_results],
         "first": next(named, 1),
         "max_overlay": _MAX_OVERLAY,
     }
@@ -54,7 +58,7 @@ def _headline_context(run: Run) -> dict[str, Any]:
     headlines = [
         (
             link(r.test.sample, r.test.sample.lot),
-            f"{r.test.test}: {with_unit(r.reported or NO_VALUE, r.unit)}",
+            joined(": ", [r.test.test, with_unit(r.stored_message("reported") or NO_VALUE, r.unit)]),
             verdict_badge(r.verdict),
         )
         for r in ranked[:_HEADLINE_RESULTS]
@@ -66,13 +70,14 @@ def _headline_context(run: Run) -> dict[str, Any]:
 def run_detail(request: Request, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     sequence = run.sequence
-    later = [] if run == sequence.latest_run else [Text("A later run has replaced this one.", "warn")]
+    replaced = Text(coded("run_replaced", "A later run has replaced this one."), "warn")
+    later = [] if run == sequence.latest_run else [replaced]
     return record_page(
         request,
         run,
         [*run_blocks.run_sections(run), run_blocks.runs_section(sequence)],
         state=run_status(run),
-        actions=[Action(f"Go to {sequence}", sequence.get_absolute_url())],
+        actions=[Action(gettext("Go to {sequence}", sequence=sequence), sequence.get_absolute_url())],
         template="sequences/run.html",
         above=[*later, run_blocks.run_facts(run), *outcome_blocks(run), *warnings_section(run, brief=True)],
         **viewer_context(run),
@@ -91,6 +96,7 @@ def _peaks_context(run: Run, result: InjectionResult) -> dict[str, Any]:
     return {
         "chart_url": reverse("sequences:chart", args=[run.pk, result.position]),
         "result": result,
+        "chart_title": charts.chromatogram_title(result),
         "peak_table": injections.peak_table(result),
         "peak_type_key": injections.peak_type_key(result),
         "spans": [[named.peak.start_min, named.peak.rt_min, named.peak.end_min] for named in result.peaks],
@@ -114,7 +120,7 @@ def injection_panel(request: Request, pk: int, position: int) -> HttpResponse:
         below += injections.vendor_comparison(charts.load_trace(run, position).vendor_peaks, result.peaks)
     below += distribution_section(run, result, folded=True)
     below += retention_section(run, result, folded=True)
-    below.append(Section("Raw file", [injections.file_facts(record)], folded=True))
+    below.append(Section(gettext("Raw file"), [injections.file_facts(record)], folded=True))
     editable = (
         request.user.is_analyst
         and run.inputs.method.manual_integration
@@ -136,14 +142,17 @@ def chromatogram_json(request: Request, pk: int, position: int) -> HttpResponse:
         raise Http404 from None
     window = (start, end) if math.isfinite(start + end) and start < end else None
     known = [other for other in overlay if 1 <= other <= len(run.output.injections)]
-    return JsonResponse(asdict(charts.chromatogram(run, position, window, known)))
+    chart = charts.chromatogram(run, position, window, known)
+    return HttpResponse(chart_json(chart), content_type="application/json")
 
 
 @allow(Role.ANALYST)
 def integrate_manually(request: Request, pk: int, position: int) -> HttpResponse:
     run, result, record = _get_injection(pk, position)
-    about = "They apply in order, after the automatic integration. Remove them all to go back to it."
-    steps = Grid("steps", "Steps", ManualStepForm, posted(request), record.manual, about)
+    about = gettext(
+        "The steps apply in order, after the automatic integration. Remove them all to go back to it."
+    )
+    steps = Grid("steps", gettext("Steps"), ManualStepForm, posted(request), record.manual, about)
     form = ReasonForm(posted(request))
     if form.is_valid() & steps.is_valid():
         try:
@@ -153,10 +162,10 @@ def integrate_manually(request: Request, pk: int, position: int) -> HttpResponse
         except Refused as refusal:
             show_refusal(form, refusal)
     context = {
-        "title": f"Integrate {record} by hand",
+        "title": gettext("Integrate {file} by hand", file=record),
         "grid": steps,
         "form": form,
-        "submit": "Apply and process",
+        "submit": gettext("Apply and process"),
     }
     context |= {"back": run.sequence.get_absolute_url()} | _peaks_context(run, result)
     return render(request, "sequences/manual.html", context)

@@ -13,6 +13,7 @@ from chromlims.sequences.services import worksheets
 from chromlims.web.access import Request, allow
 from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.pages import posted, show_refusal, url_of
+from wording import coded, gettext
 
 
 @allow(Role.ANALYST)
@@ -24,7 +25,9 @@ def enter_results(request: Request, pk: int) -> HttpResponse:
 def correct_results(request: Request, pk: int) -> HttpResponse:
     worksheet = get_object_or_404(Sequence, pk=pk)
     if worksheet.sample is None:
-        raise Refused(f"{worksheet} has no typed results.")
+        raise Refused(
+            coded("sequence_has_no_typed_results", "{sequence} has no typed results.", sequence=worksheet)
+        )
     return _worksheet_page(request, worksheet.sample, worksheet)
 
 
@@ -49,11 +52,11 @@ def _worksheet_page(request: Request, sample: Sample, worksheet: Sequence | None
         except Refused as refusal:
             prefix, _, name = (refusal.field or "").rpartition("-")
             at_fault = next((form for form in tests if form.prefix == prefix), reason)
-            show_refusal(at_fault, Refused(str(refusal), name))
+            show_refusal(at_fault, Refused(refusal.message, name))
     context = {
-        "title": f"Typed results of {sample}",
+        "title": gettext("Typed results of {sample}", sample=sample),
         "tests": tests,
         "form": reason,
-        "submit": "Save and judge",
+        "submit": gettext("Save and judge"),
     }
     return render(request, "sequences/worksheet.html", context | {"back": url_of(worksheet or sample)})
