@@ -167,8 +167,8 @@ def _own_account_warnings(user: User) -> Iterator[Block]:
         yield Text(
             coded(
                 "account_not_confirmed",
-                "You cannot sign until you are confirmed as this account's holder. {user}",
-                user=confirmation_step(user),
+                "You cannot sign until you are confirmed as this account's holder. {step}",
+                step=confirmation_step(user),
             ),
             "warn",
         )

@@ -46,7 +46,7 @@ class Policy(Record):
     needs_factor = models.BooleanField(
         "second factor required",
         default=False,
-        help_text="Everyone, you included, must set up an authenticator app before going on.",
+        help_text=gettext("Everyone, you included, must set up an authenticator app before going on."),
     )
 
     class Meta:
@@ -73,7 +73,9 @@ class User(Record, AbstractBaseUser):
     last_login = None  # the trail has every sign-in
 
     username = models.CharField("user ID", max_length=40, unique=True)
-    name = models.CharField("printed name", max_length=100, help_text="As it is to stand under signatures.")
+    name = models.CharField(
+        "printed name", max_length=100, help_text=gettext("The name that signatures will show.")
+    )
     is_analyst = models.BooleanField("analyst", default=False)
     is_supervisor = models.BooleanField("supervisor", default=False)
     is_auditor = models.BooleanField("auditor", default=False)

@@ -10,6 +10,7 @@ from django.utils.cache import add_never_cache_headers
 from chromlims.api import errors
 from chromlims.api.services import tokens
 from chromlims.audit import trail
+from wording import english
 
 _ROOT = "/api/v1/"
 
@@ -29,7 +30,8 @@ class TokenMiddleware:
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
         request.user = AnonymousUser()
         request.token = tokens.find_token(secret.strip()) if scheme.lower() == "bearer" else None
-        with trail.with_origin(f"{request.origin}, by {request.token}" if request.token else request.origin):
+        by_token = f", by {english(request.token.display_name)}" if request.token else ""
+        with trail.with_origin(request.origin + by_token):
             response = errors.as_api_error(self.get_response(request))
         add_never_cache_headers(response)
         return response

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from chromlims.accounts.models import User
 from chromlims.audit.records import ALWAYS, JSONText, Record
+from wording import Message, gettext
 
 
 class Token(Record):
@@ -25,8 +26,9 @@ class Token(Record):
     class Meta:
         ordering = ["-pk"]
 
-    def __str__(self) -> str:
-        return f"Token {self.pk} ({self.name})"
+    @property
+    def display_name(self) -> Message:
+        return gettext("Token {number} ({name})", number=self.pk, name=self.name)
 
     def get_absolute_url(self) -> str:
         return reverse("api:token", args=[self.pk])
@@ -47,5 +49,6 @@ class Receipt(Record):
     class Meta:
         constraints = [models.UniqueConstraint("request_key", "sender", name="one_receipt_per_key")]
 
-    def __str__(self) -> str:
-        return f"Request {self.request_key}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("Request {request_key}", request_key=self.request_key)

@@ -6,17 +6,18 @@ import django_tables2 as tables
 from chromlims.api.models import Token
 from chromlims.api.services.tokens import why_unusable
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter
+from wording import gettext
 
 
 class TokenTable(ListTable):
     name = tables.Column(linkify=True)
     holder = tables.Column(order_by="holder__name")
-    created_at = MomentColumn("Made")
-    expires_at = MomentColumn("Expires")
-    state = tables.Column(empty_values=(), orderable=False)
+    created_at = MomentColumn(gettext("Made"))
+    expires_at = MomentColumn(gettext("Expires"))
+    state = tables.Column(gettext("State"), empty_values=(), orderable=False)
 
     def render_state(self, record: Token) -> str:
-        return why_unusable(record) or "Works"
+        return why_unusable(record) or gettext("Works")
 
 
 class TokenFilter(filters.FilterSet):

@@ -16,24 +16,29 @@ from chromlims.web.formatting import format_datetime
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, posted, reason_page, record_page, show_refusal
 from reports.blocks import Facts, Text
+from wording import coded, gettext, joined
 
-_ABOUT = "A program that has the token works as you, under your name in the trail. It cannot sign."
+_ABOUT = gettext(
+    "A program that has the token works as you, under your name in the audit trail. It cannot sign."
+)
 
 
 @allow(*EVERYONE)
 def token_list(request: Request) -> HttpResponse:
     """List the user's own tokens. An administrator has none, and sees everyone's."""
     all_tokens, own = Token.objects.select_related("holder"), not request.user.is_administrator
-    actions = [Action("API reference", reverse("api:reference"))]
+    actions = [Action(gettext("API reference"), reverse("api:reference"))]
     if own:
-        actions.append(Action("Make a token", reverse("api:token_add"), primary=True))
+        actions.append(Action(gettext("Make a token"), reverse("api:token_add"), primary=True))
     return list_page(
         request,
-        "Your API tokens" if own else "API tokens",
+        gettext("Your API tokens") if own else gettext("API tokens"),
         TokenTable,
         TokenFilter(request.GET, all_tokens.filter(holder=request.user) if own else all_tokens),
         actions=actions,
-        empty=f"You have no token. {_ABOUT}" if own else "Nobody has made a token.",
+        empty=joined(" ", [gettext("You have no token."), _ABOUT])
+        if own
+        else gettext("Nobody has made a token."),
     )
 
 
@@ -47,9 +52,13 @@ def create_token(request: Request) -> HttpResponse:
         except Refused as refusal:
             show_refusal(form, refusal)
         else:
-            context = {"title": str(token), "secret": secret, "expires": format_datetime(token.expires_at)}
+            context = {
+                "title": token.display_name,
+                "secret": secret,
+                "expires": format_datetime(token.expires_at),
+            }
             return render(request, "api/made.html", context)
-    context = {"title": "Make a token", "submit": "Make it", "back": reverse("api:tokens")}
+    context = {"title": gettext("Make a token"), "submit": gettext("Make it"), "back": reverse("api:tokens")}
     return render(request, "web/form.html", context | {"form": form, "blocks": [Text(_ABOUT)]})
 
 
@@ -57,16 +66,19 @@ def create_token(request: Request) -> HttpResponse:
 def token_detail(request: Request, pk: int) -> HttpResponse:
     token, user = get_object_or_404(Token, pk=pk), request.user
     if user != token.holder and not user.has_role(Role.SUPERVISOR, Role.AUDITOR, Role.ADMINISTRATOR):
-        raise Forbidden(user, "This token is someone else's.")
-    times = [("Made", format_datetime(token.created_at)), ("Expires", format_datetime(token.expires_at))]
+        raise Forbidden(user, coded("token_of_another", "This token is someone else's."))
+    times = [
+        (gettext("Made"), format_datetime(token.created_at)),
+        (gettext("Expires"), format_datetime(token.expires_at)),
+    ]
     why, revocable = why_unusable(token), tokens.may_revoke(user, token) and not token.revoked_at
-    facts = Facts([("Holder", str(token.holder)), *times])
+    facts = Facts([(gettext("Holder"), token.holder.display_name), *times])
     return record_page(
         request,
         token,
         [Text(why, "warn"), facts] if why else [facts],
-        state=Text("Does not work", "muted") if why else Text("Works", "good"),
-        actions=[Action("Revoke", reverse("api:revoke", args=[pk]))] if revocable else [],
+        state=Text(gettext("Does not work"), "muted") if why else Text(gettext("Works"), "good"),
+        actions=[Action(gettext("Revoke"), reverse("api:revoke", args=[pk]))] if revocable else [],
     )
 
 
@@ -74,9 +86,15 @@ def token_detail(request: Request, pk: int) -> HttpResponse:
 def revoke_token(request: Request, pk: int) -> HttpResponse:
     token = get_object_or_404(Token, pk=pk)
     tokens.require_revoker(request.user, token)
-    return reason_page(request, "Revoke", token, tokens.revoke, "It stops working at once, and for good.")
+    return reason_page(
+        request,
+        gettext("Revoke"),
+        token,
+        tokens.revoke,
+        gettext("The token stops working at once. This cannot be undone."),
+    )
 
 
 @allow(*EVERYONE)
 def reference(request: Request) -> HttpResponse:
-    return render(request, "api/reference.html", {"title": "API reference"})
+    return render(request, "api/reference.html", {"title": gettext("API reference")})

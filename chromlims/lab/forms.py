@@ -10,22 +10,32 @@ from chromlims.accounts.forms import NewPasswordForm
 from chromlims.lab.models import Column, Instrument, Laboratory, StandardLot
 from chromlims.lab.services.laboratory import SETTINGS
 from chromlims.web.forms import NumberText, RecordForm, reason_field
+from wording import gettext
 
 
 def _zone_field() -> forms.ChoiceField:
     return forms.ChoiceField(
+        label=gettext("Time zone"),
         choices=lambda: [(zone, zone) for zone in sorted(available_timezones())],
         help_text=Laboratory._meta.get_field("time_zone").help_text,
     )
 
 
 class SetupForm(NewPasswordForm):
-    code = forms.CharField(label="Set-up code", help_text="The server printed it when it started.")
-    laboratory = forms.CharField(max_length=200, help_text="Its name, as certificates are to show it.")
-    address = forms.CharField(required=False, max_length=2000, widget=forms.Textarea({"rows": 3}))
+    code = forms.CharField(
+        label=gettext("Set-up code"), help_text=gettext("The server printed it when it started.")
+    )
+    laboratory = forms.CharField(
+        label=gettext("Laboratory"),
+        max_length=200,
+        help_text=gettext("The name that certificates will show."),
+    )
+    address = forms.CharField(
+        label=gettext("Address"), required=False, max_length=2000, widget=forms.Textarea({"rows": 3})
+    )
     time_zone = _zone_field()
-    username = forms.CharField(label="Administrator's user ID", max_length=40)
-    name = forms.CharField(label="Printed name", max_length=100)
+    username = forms.CharField(label=gettext("Administrator's user ID"), max_length=40)
+    name = forms.CharField(label=gettext("Printed name"), max_length=100)
     field_order = ["code", "laboratory", "address", "time_zone", "username", "name"]
 
 
@@ -39,16 +49,22 @@ class LaboratoryForm(RecordForm):
 
 
 class LogoForm(forms.Form):
-    logo = forms.FileField(required=False, help_text="PNG or JPEG. Choose none to take the logo away.")
+    logo = forms.FileField(
+        label=gettext("Logo"),
+        required=False,
+        help_text=gettext("PNG or JPEG. To remove the logo, choose no file."),
+    )
 
 
 class SigningKeyForm(forms.Form):
     file = forms.FileField(
-        label="The lab's own key",
+        label=gettext("The lab's own key"),
         required=False,
-        help_text="A .p12 or .pfx file. Choose none to have one made.",
+        help_text=gettext("A .p12 or .pfx file. If you choose no file, ChromLIMS makes a key."),
     )
-    password = forms.CharField(label="Its password", required=False, strip=False, widget=forms.PasswordInput)
+    password = forms.CharField(
+        label=gettext("Its password"), required=False, strip=False, widget=forms.PasswordInput
+    )
     reason = reason_field()
 
 
@@ -66,7 +82,7 @@ class ColumnForm(RecordForm):
 
 
 class StandardLotForm(RecordForm):
-    folded = ("For GPC and dextran standards (g/mol)", tuple(LOT_FIELDS))
+    folded = (gettext("For GPC and dextran standards (g/mol)"), tuple(LOT_FIELDS))
 
     class Meta(RecordForm.Meta):
         model = StandardLot

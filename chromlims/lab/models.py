@@ -1,7 +1,7 @@
 """These models are the laboratory, its signing keys, instruments, columns and standard lots."""
 
 from datetime import date
-from typing import Any
+from typing import Any, ClassVar
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -15,6 +15,7 @@ from analysis.stored.loading import load_stored
 from chromlims.audit import files
 from chromlims.audit.models import StoredFile
 from chromlims.audit.records import ALWAYS, Record
+from wording import Message, coded, gettext
 
 # Sent with `actor`, `lot` and `reason`, inside the transaction that withdraws a standard lot.
 lot_withdrawn = Signal()
@@ -25,13 +26,19 @@ class Laboratory(Record):
 
     name = models.CharField("laboratory", max_length=200)
     address = models.TextField(blank=True)
-    time_zone = models.CharField(max_length=64, help_text="For signatures, and files that state no zone.")
-    paper = models.CharField(max_length=10, choices=[("A4", "A4"), ("Letter", "Letter")], default="A4")
+    time_zone = models.CharField(
+        max_length=64, help_text=gettext("For signatures, and files that state no zone.")
+    )
+    paper = models.CharField(
+        max_length=10, choices=[("A4", "A4"), ("Letter", gettext("Letter"))], default="A4"
+    )
     needs_reviewer = models.BooleanField("a reviewer signs between analyst and approver", default=False)
     web_address = models.CharField(
         max_length=120,
         blank=True,
-        help_text="Where a certificate's reader reaches this server, for its QR code: https://lims.example.org",
+        help_text=gettext(
+            "Where a certificate's reader reaches this server, for its QR code: https://lims.example.org"
+        ),
     )
     logo = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
     is_demo = models.BooleanField("demonstration", default=False)
@@ -39,7 +46,8 @@ class Laboratory(Record):
     class Meta:
         verbose_name_plural = "laboratories"
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return self.name
 
     def get_absolute_url(self) -> str:
@@ -55,7 +63,7 @@ class Laboratory(Record):
 
     @property
     def watermarks(self) -> list[str]:
-        return ["DEMO"] if self.is_demo else []
+        return [gettext("DEMO")] if self.is_demo else []
 
     @property
     def logo_png(self) -> bytes:
@@ -78,8 +86,9 @@ class SigningKey(Record):
     class Meta:
         ordering = ["pk"]
 
-    def __str__(self) -> str:
-        return f"Signing key {self.fingerprint[:16]}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("Signing key {fingerprint}", fingerprint=self.fingerprint[:16])
 
     @property
     def subject(self) -> str:
@@ -89,6 +98,8 @@ class SigningKey(Record):
 class RegisterEntry(Record):
     """A register entry is an instrument, a column, a standard lot or a product."""
 
+    # The start of its events' names in the audit trail, as in "standard_lot.retired".
+    event_prefix: ClassVar[str]
     # Fields that, together, no two entries in use may share.
     identity: tuple[str, ...] = ("name",)
     # Values that results rest on. Like the identity, they are fixed once a record cites the entry.
@@ -102,51 +113,70 @@ class RegisterEntry(Record):
     def get_absolute_url(self) -> str:
         return reverse(f"{self._meta.app_label}:{self._meta.model_name}", args=[self.pk])
 
-    def overdue(self, on: date) -> str:
-        """Say why the entry should not have been used on that day, or return ""."""
-        return ""
+    def overdue(self, on: date) -> Message | None:
+        """Say why the entry should not have been used on that day, if it should not."""
+        return None
 
 
 class Instrument(RegisterEntry):
-    name = models.CharField(max_length=100, help_text="As the lab calls it, such as HPLC-03.")
+    event_prefix = "instrument"
+
+    name = models.CharField(max_length=100, help_text=gettext("As the lab calls it, such as HPLC-03."))
     model = models.CharField("make and model", max_length=100, blank=True)
     serial_number = models.CharField(max_length=100, blank=True)
     calibration_due = models.DateField(null=True, blank=True)
     watched_folder = models.CharField(
         max_length=60,
         blank=True,
-        help_text="A folder's name, under the server's watched folder. Its files arrive in the inbox.",
+        help_text=gettext(
+            "A folder's name, under the server's watched folder. Its files arrive in the inbox."
+        ),
     )
 
     class Meta:
         ordering = ["name"]
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return self.name
 
-    def overdue(self, on: date) -> str:
-        due = self.calibration_due
-        return f"{self} was due for calibration on {due}" if due and due < on else ""
+    def overdue(self, on: date) -> Message | None:
+        if not (due := self.calibration_due) or due >= on:
+            return None
+        return coded(
+            "instrument_overdue", "{instrument} was due for calibration on {due}", instrument=self, due=due
+        )
 
 
 class Column(RegisterEntry):
-    name = models.CharField(max_length=100, help_text="As the lab calls it, such as C18-017.")
+    event_prefix = "column"
+
+    name = models.CharField(max_length=100, help_text=gettext("As the lab calls it, such as C18-017."))
     phase = models.CharField("make and phase", max_length=100, blank=True)
     serial_number = models.CharField(max_length=100, blank=True)
     length_mm = models.CharField("length (mm)", max_length=30, blank=True)
     diameter_mm = models.CharField("inner diameter (mm)", max_length=30, blank=True)
-    film_um = models.CharField("film (µm)", max_length=30, blank=True, help_text="Of a GC capillary.")
+    film_um = models.CharField(
+        "film (µm)", max_length=30, blank=True, help_text=gettext("Of a GC capillary.")
+    )
     liquid_phase_g = models.CharField(
-        "liquid phase (g)", max_length=30, blank=True, help_text="For specific retention volumes in GC."
+        "liquid phase (g)",
+        max_length=30,
+        blank=True,
+        help_text=gettext("For specific retention volumes in GC."),
     )
     liquid_phase_ml = models.CharField(
-        "liquid phase (mL)", max_length=30, blank=True, help_text="For the phase ratio of a packed GC column."
+        "liquid phase (mL)",
+        max_length=30,
+        blank=True,
+        help_text=gettext("For the phase ratio of a packed GC column."),
     )
 
     class Meta:
         ordering = ["name"]
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return self.name
 
     @property
@@ -162,17 +192,20 @@ def _molar_mass_field(name: str) -> Any:
 
 
 class StandardLot(RegisterEntry):
+    event_prefix = "standard_lot"
     identity = ("substance", "lot")
     certified = ("potency_percent", *LOT_FIELDS)
 
-    substance = models.CharField(max_length=100, help_text="Name it as methods name the component.")
+    substance = models.CharField(max_length=100, help_text=gettext("Name it as methods name the component."))
     lot = models.CharField(max_length=60)
-    source = models.CharField(max_length=100, blank=True, help_text="The pharmacopoeia or supplier.")
+    source = models.CharField(max_length=100, blank=True, help_text=gettext("The pharmacopoeia or supplier."))
     potency_percent = models.CharField(
         "potency (%)",
         max_length=30,
         blank=True,
-        help_text="As is. It multiplies this standard's amounts. Leave it empty for a certified solution.",
+        help_text=gettext(
+            "As is. It multiplies this standard's amounts. Leave it empty for a certified solution."
+        ),
     )
     expires_on = models.DateField(null=True, blank=True)
     mw, mp = _molar_mass_field("mw"), _molar_mass_field("mp")
@@ -184,9 +217,11 @@ class StandardLot(RegisterEntry):
     class Meta:
         ordering = ["substance", "lot"]
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return f"{self.substance} {self.lot}"
 
-    def overdue(self, on: date) -> str:
-        expiry = self.expires_on
-        return f"Standard {self} expired on {expiry}" if expiry and expiry < on else ""
+    def overdue(self, on: date) -> Message | None:
+        if not (expiry := self.expires_on) or expiry >= on:
+            return None
+        return coded("standard_lot_expired", "Standard {lot} expired on {expiry}", lot=self, expiry=expiry)

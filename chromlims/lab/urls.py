@@ -5,6 +5,7 @@ from django.urls import path
 from chromlims.lab import forms
 from chromlims.lab.views import entries, laboratory
 from chromlims.lab.views.registers import RegisterViews
+from wording import gettext
 
 app_name = "lab"
 urlpatterns = [
@@ -15,14 +16,21 @@ urlpatterns = [
     path("laboratory/signing-key/", laboratory.replace_signing_key, name="signing_key"),
     *RegisterViews(
         forms.InstrumentForm,
-        "Register each instrument whose files you import.",
+        gettext("New instrument"),
+        gettext("Register each instrument whose files you import."),
         entries.instrument_page_extras,
     ).urls("instruments"),
     *RegisterViews(
-        forms.ColumnForm, "Register a column to record it with each sequence.", entries.column_page_extras
+        forms.ColumnForm,
+        gettext("New column"),
+        gettext("Register a column to record it with each sequence."),
+        entries.column_page_extras,
     ).urls("columns"),
     *RegisterViews(
-        forms.StandardLotForm, "Register the lots of your reference standards.", entries.lot_page_extras
+        forms.StandardLotForm,
+        gettext("New standard lot"),
+        gettext("Register the lots of your reference standards."),
+        entries.lot_page_extras,
     ).urls("standards"),
     path("standards/<int:pk>/withdraw/", entries.withdraw, name="withdraw"),
 ]

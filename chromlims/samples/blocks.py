@@ -5,6 +5,7 @@ from chromlims.samples.models import Sample, SampleState, Specification, Specifi
 from chromlims.web.formatting import NO_VALUE, format_date
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from wording import gettext
 
 
 def method_of(test: SpecifiedTest) -> Cell:
@@ -12,7 +13,9 @@ def method_of(test: SpecifiedTest) -> Cell:
 
 
 def _result_name(test: SpecifiedTest) -> str:
-    return " of ".join(filter(None, [test.quantity_label, test.component]))
+    if not (test.method_id and test.component):
+        return test.quantity_label
+    return gettext("{label} of {component}", label=test.quantity_label, component=test.component)
 
 
 def specification_blocks(specification: Specification) -> list[Block]:
@@ -26,20 +29,32 @@ def specification_blocks(specification: Specification) -> list[Block]:
         for test in SpecifiedTest.of(specification)
     ]
     return [
-        Facts([("Product", link(specification.product))]),
-        Section("Tests", [Table(["Test", "Method", "Result judged", "Limits"], rows)]),
+        Facts([(gettext("Product"), link(specification.product))]),
+        Section(
+            gettext("Tests"),
+            [Table([gettext("Test"), gettext("Method"), gettext("Result judged"), gettext("Limits")], rows)],
+        ),
     ]
 
 
 def specification_outline(specification: Specification) -> list[OutlineItem]:
     return [
         OutlineItem(
-            "Tests",
-            {"Name": test.name, "Procedure": test.procedure, "Limits": test.limits, "Unit": test.unit},
+            gettext("Tests"),
+            {
+                gettext("Name"): test.name,
+                gettext("Procedure"): test.procedure,
+                gettext("Limits"): test.limits,
+                gettext("Unit"): test.unit,
+            },
             test.name,
             (test.method_id, test.quantity, test.component),
-            f"{_result_name(test) if test.method else 'Typed in'}, by {test.method or test.procedure}: "
-            f"{test.limits}",
+            gettext(
+                "{result}, by {method}: {limits}",
+                result=_result_name(test),
+                method=test.method or test.procedure,
+                limits=test.limits,
+            ),
         )
         for test in SpecifiedTest.of(specification)
     ]
@@ -52,14 +67,17 @@ def sample_status(sample: Sample) -> Text:
 def sample_facts(sample: Sample) -> Facts:
     return Facts(
         [
-            ("Product", link(sample.product)),
-            ("Lot", sample.lot),
-            ("Specification", link(sample.specification, f"Version {sample.specification.number}")),
-            ("Customer", sample.customer or NO_VALUE),
-            ("Source", sample.source or NO_VALUE),
-            ("Received", format_date(sample.received_on)),
-            ("Manufactured", format_date(sample.manufactured_on)),
-            ("Expiry or retest", format_date(sample.expires_on)),
-            ("Results due", format_date(sample.due_on)),
+            (gettext("Product"), link(sample.product)),
+            (gettext("Lot"), sample.lot),
+            (
+                gettext("Specification"),
+                link(sample.specification, gettext("Version {number}", number=sample.specification.number)),
+            ),
+            (gettext("Customer"), sample.customer or NO_VALUE),
+            (gettext("Source"), sample.source or NO_VALUE),
+            (gettext("Received"), format_date(sample.received_on)),
+            (gettext("Manufactured"), format_date(sample.manufactured_on)),
+            (gettext("Expiry or retest"), format_date(sample.expires_on)),
+            (gettext("Results due"), format_date(sample.due_on)),
         ]
     )

@@ -1,6 +1,6 @@
 """These functions find the samples that are of one lot.
 
-Letter case makes no other lot, nor does retiring its product and registering it anew.
+A lot stays the same lot in any letter case, and when its product is retired and registered again.
 """
 
 import re

@@ -14,9 +14,11 @@ from chromlims.audit.records import ALWAYS, Record
 from chromlims.lab.models import RegisterEntry
 from chromlims.methods.models import Method
 from chromlims.methods.versioning import Version, VersionRow, effective_version, version_is_frozen
+from wording import Message, gettext
 
 
 class Product(RegisterEntry):
+    event_prefix = "product"
     identity = ("name", "grade")
 
     name = models.CharField(max_length=200)
@@ -27,7 +29,8 @@ class Product(RegisterEntry):
     class Meta:
         ordering = ["name", "grade"]
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return f"{self.name}, {self.grade}" if self.grade else self.name
 
     @property
@@ -43,8 +46,9 @@ class Specification(Version):
     class Meta(Version.Meta):
         constraints = [models.UniqueConstraint("product", "number", name="one_specification_per_number")]
 
-    def __str__(self) -> str:
-        return f"{self.product} specification v{self.number}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("{product} specification v{number}", product=self.product, number=self.number)
 
     def get_absolute_url(self) -> str:
         return reverse("samples:specification", args=[self.pk])
@@ -77,12 +81,13 @@ class SpecifiedTest(VersionRow):
     class Meta(VersionRow.Meta):
         verbose_name = "test"
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return self.name
 
     @property
     def quantity_label(self) -> str:
-        return LABELS[self.quantity] if self.method_id else "Typed in"
+        return LABELS[self.quantity] if self.method_id else gettext("Typed in")
 
     @property
     def limit(self) -> Limit | None:
@@ -98,15 +103,15 @@ class SpecifiedTest(VersionRow):
         return (
             describe_limits(self.min or None, self.max or None, self.unit)
             if self.min or self.max
-            else "Report"
+            else gettext("Report")
         )
 
 
 class SampleState(models.TextChoices):
-    REGISTERED = "registered"
-    TESTING = "testing", "In testing"
-    CERTIFIED = "certified", "Certificate issued"
-    VOID = "void"
+    REGISTERED = "registered", gettext("Registered")
+    TESTING = "testing", gettext("In testing")
+    CERTIFIED = "certified", gettext("Certificate issued")
+    VOID = "void", gettext("Void")
 
 
 OPEN_STATES = (SampleState.REGISTERED, SampleState.TESTING)
@@ -120,7 +125,7 @@ class Sample(Record):
     lot = models.CharField(max_length=100, db_index=True)
     customer = models.CharField(max_length=200, blank=True)
     source = models.CharField(
-        max_length=200, blank=True, help_text="Where and how it was taken, and how much."
+        max_length=200, blank=True, help_text=gettext("Where and how it was taken, and how much.")
     )
     received_on = models.DateField()
     manufactured_on = models.DateField(null=True, blank=True)
@@ -134,7 +139,8 @@ class Sample(Record):
         ordering = ["-pk"]
         indexes = [models.Index(Upper("lot"), name="sample_lot_in_any_case")]
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return self.number
 
     def get_absolute_url(self) -> str:
@@ -159,8 +165,9 @@ class RequestedTest(Record):
         ordering = ["pk"]
         constraints = [models.UniqueConstraint("sample", "test", name="one_request_per_test")]
 
-    def __str__(self) -> str:
-        return f"{self.test} of {self.sample}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("{test} of {sample}", test=self.test, sample=self.sample)
 
     @property
     def subject(self) -> str:

@@ -8,6 +8,7 @@ from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.dates import calendar_date
 from analysis.formats.table import read_table
+from wording import coded, coded_plural, gettext, joined
 
 MAX_SAMPLES = 500
 _HEADINGS = {
@@ -32,23 +33,49 @@ def read_samples(data: bytes, hints: Hints) -> tuple[list[dict[str, str]], list[
     table = read_table(data, hints)
     start = next((n for n, cells in enumerate(table) if {"product", "lot"} <= set(map(_column, cells))), None)
     if start is None:
-        raise InputError("No row names the columns. The header must have at least product and lot.")
+        raise InputError(
+            coded(
+                "sample_header_missing",
+                "No row names the columns. The header must have at least product and lot.",
+            )
+        )
     headings = {index: heading for index, heading in enumerate(table[start]) if heading}
     columns = {index: name for index, heading in headings.items() if (name := _column(heading))}
     if twice := [
         headings[index] for index, name in columns.items() if list(columns.values()).count(name) > 1
     ]:
-        raise InputError(f"The columns {' and '.join(twice)} say the same thing. Remove one.")
+        raise InputError(
+            coded(
+                "sample_column_twice",
+                "The columns {columns} say the same thing. Remove one.",
+                columns=joined(gettext(" and "), twice),
+            )
+        )
     rows = []
     for line, cells in enumerate(table[start + 1 :], start + 2):
         if stray := [cell for index, cell in enumerate(cells) if cell and index not in headings]:
-            raise InputError(f"Line {line}: {stray[0]!r} is in a column with no name.")
+            raise InputError(
+                coded(
+                    "sample_cell_unnamed",
+                    "Line {line}: {text!r} is in a column with no name.",
+                    line=line,
+                    text=stray[0],
+                )
+            )
         if any(cells):
             rows.append(
                 {columns[n]: " ".join(cell.split()) for n, cell in enumerate(cells) if cell and n in columns}
             )
     if not 0 < len(rows) <= MAX_SAMPLES:
-        raise InputError(f"The table has {len(rows)} samples. It must have 1 to {MAX_SAMPLES}.")
+        raise InputError(
+            coded_plural(
+                "sample_count_out_of_range",
+                "The table has {count} sample. It must have 1 to {most}.",
+                "The table has {count} samples. It must have 1 to {most}.",
+                len(rows),
+                most=MAX_SAMPLES,
+            )
+        )
     dated = [(row, name) for row in rows for name in row if name.endswith("_on")]
     written = {row[name] for row, name in dated}
     for row, name in dated:

@@ -5,10 +5,14 @@ from django.urls import path
 from chromlims.lab.views.registers import RegisterViews
 from chromlims.samples.forms.samples import ProductForm
 from chromlims.samples.views import bulk, samples, specifications
+from wording import gettext
 
 app_name = "samples"
 _products = RegisterViews(
-    ProductForm, "Register a product, then write its specification.", specifications.product_page_extras
+    ProductForm,
+    gettext("New product"),
+    gettext("Register a product, then write its specification."),
+    specifications.product_page_extras,
 )
 urlpatterns = [
     *_products.urls("products"),

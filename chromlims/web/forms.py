@@ -12,7 +12,7 @@ from django.utils.safestring import SafeString
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.numbers import normalise_number
-from wording import coded, gettext, message_of_error
+from wording import Message, coded, gettext, message_of_error
 
 _REASON = gettext("Reason")
 
@@ -32,6 +32,14 @@ def form_error(cause: str | Exception) -> forms.ValidationError:
     """Return a form's error for a message, or for an error that has one. It keeps the message's code."""
     message = message_of_error(cause)
     return forms.ValidationError(message, code=message.code)
+
+
+def message_of_form_error(error: forms.ValidationError) -> Message:
+    """Return a field's first error as a message. One of Django's own keeps its code as the value `rule`."""
+    first = error.error_list[0]
+    if isinstance(first.message, Message):
+        return first.message
+    return coded("field_value_invalid", "{cause}", cause=first.messages[0], rule=first.code)
 
 
 def datalist(name: str, suggestions: Any) -> SafeString:

@@ -1,4 +1,4 @@
-from django.db import migrations
+from django.db import migrations, models
 
 import chromlims.audit.records
 
@@ -9,6 +9,13 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AlterField(
+            model_name="user",
+            name="name",
+            field=models.CharField(
+                help_text="The name that signatures will show.", max_length=100, verbose_name="printed name"
+            ),
+        ),
         migrations.AddField(
             model_name="signature",
             name="record_label_facts",

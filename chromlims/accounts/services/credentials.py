@@ -173,6 +173,7 @@ def _require_other(actor: User, user: User) -> None:
             actor,
             coded(
                 "own_account",
-                "You cannot do this to your own account. Ask another administrator, or whoever runs the server.",
+                "You cannot do this to your own account. Ask another administrator, "
+                "or whoever runs the server.",
             ),
         )

@@ -70,7 +70,7 @@ def password(request: Request) -> HttpResponse:
         act,
         done=coded("password_changed", "Password changed."),
         blocks=[
-            Text(coded("password_before_going_on", "{fault} Set a new one to go on.", fault=fault), "warn")
+            Text(coded("password_before_going_on", "{cause} Set a new one to go on.", cause=fault), "warn")
         ]
         if fault
         else [],

@@ -8,6 +8,7 @@ from chromlims.api.models import Receipt
 from chromlims.api.services import tokens
 from chromlims.audit import canonical, trail
 from chromlims.audit.integrity import require_intact
+from wording import coded
 
 
 class IdempotentWrite:
@@ -40,5 +41,8 @@ class IdempotentWrite:
         if receipt:
             require_intact([receipt])
             if receipt.request_digest != self.digest:
-                raise KeyReused("You have used this key for another request.", "Idempotency-Key")
+                raise KeyReused(
+                    coded("request_key_reused", "You have used this key for another request."),
+                    "Idempotency-Key",
+                )
         return receipt

@@ -1,5 +1,7 @@
 """These endpoints list certificates, and return their PDFs and bundles."""
 
+# Not translated: the descriptions are the API's reference, which is in English.
+
 from datetime import datetime
 from typing import Any, Literal
 
@@ -113,7 +115,7 @@ def get_certificate(request: ApiRequest, id: int = PATH_ID) -> Any:
 def get_certificate_pdf(request: ApiRequest, id: int = PATH_ID) -> Any:
     """Returns the PDF exactly as it was issued, even if it has since been withdrawn."""
     certificate = _get_intact_certificate(id)
-    return download(files.read(certificate.pdf), f"{certificate}.pdf", "application/pdf")
+    return download(files.read(certificate.pdf), f"{certificate.number}.pdf", "application/pdf")
 
 
 @router.get(

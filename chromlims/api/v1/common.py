@@ -1,5 +1,7 @@
 """This module holds what all endpoints share: authentication, field types and paging."""
 
+# Not translated: the descriptions are the API's reference, which is in English.
+
 import re
 from collections.abc import Callable
 from datetime import date
@@ -19,6 +21,7 @@ from chromlims.api.services import tokens
 from chromlims.audit import trail
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import READERS, Role, role_needed_message
+from wording import coded, message_of_error
 
 _M = TypeVar("_M", bound=Model)
 
@@ -123,7 +126,11 @@ def paginate(
     known = type(query).model_fields
     for name, values in request.GET.lists():
         if name not in known or len(values) > 1:  # ignoring it would give rows that were not asked for
-            why = "Give this once" if name in known else "There is no such filter"
+            why = (
+                coded("filter_repeated", "Give this once.")
+                if name in known
+                else coded("filter_unknown", "There is no such filter.")
+            )
             raise ValidationError([{"loc": ("query", name), "type": "filter", "msg": why}])
     filters = query.model_dump(exclude={"cursor", "limit"}, exclude_none=True)
     rows = rows.filter(pk__gt=int(query.cursor), **{lookups.get(n, n): v for n, v in filters.items()})
@@ -142,7 +149,7 @@ def paginate(
 def get_or_404(rows: QuerySet[_M], pk: Any) -> _M:
     if record := rows.filter(pk=pk).first():
         return record
-    raise Http404(f"There is no {rows.model._meta.verbose_name} {pk}.")
+    raise Http404(coded("no_such_id", "There is no {kind} {id}.", kind=rows.model._meta.verbose_name, id=pk))
 
 
 def get_or_refuse(rows: QuerySet[_M], pk: int, field: str) -> _M:
@@ -150,4 +157,4 @@ def get_or_refuse(rows: QuerySet[_M], pk: int, field: str) -> _M:
     try:
         return get_or_404(rows, pk)
     except Http404 as absence:
-        raise Refused(str(absence), field) from None
+        raise Refused(message_of_error(absence), field) from None

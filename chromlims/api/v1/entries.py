@@ -1,5 +1,7 @@
 """This endpoint lists the entries of the audit trail."""
 
+# Not translated: the descriptions are the API's reference, which is in English.
+
 from datetime import datetime
 from typing import Any
 
@@ -19,7 +21,6 @@ from chromlims.api.v1.common import (
     responses,
 )
 from chromlims.audit import models
-from chromlims.audit.blocks import changes_of
 
 router = reader_router("Trail")
 
@@ -40,6 +41,7 @@ class Entry(ResponseBody):
     record_digest: str
     changes: list[list[str]] = Field(description="Each as what, old and new.")
     reason: str
+    facts: dict[str, Any] = Field(description="The changed fields by name, and the codes of its sentences.")
     previous: str
     key: str
     hash: str
@@ -47,8 +49,17 @@ class Entry(ResponseBody):
 
     @classmethod
     def of(cls, entry: models.Entry) -> "Entry":
-        changes = [[str(word) for word in change] for change in changes_of(entry)]
-        return cls(**entry.content() | {"changes": changes}, hash=entry.hash, seal=entry.seal)
+        """Give the entry as it was stored and hashed. A damaged one must still fit the response."""
+        changes = _stored_changes(entry)
+        facts = entry.facts if isinstance(entry.facts, dict) else {"damaged": str(entry.facts)}
+        return cls(**entry.content() | {"changes": changes, "facts": facts}, hash=entry.hash, seal=entry.seal)
+
+
+def _stored_changes(entry: models.Entry) -> list[list[str]]:
+    listed = entry.changes
+    if isinstance(listed, list) and all(isinstance(change, list) and len(change) == 3 for change in listed):
+        return [[str(text) for text in change] for change in listed]
+    return [["damaged entry", "", str(listed)]]
 
 
 class Entries(Page):

@@ -1,5 +1,7 @@
 """These endpoints list the lab's registers, whose ids samples and sequences refer to."""
 
+# Not translated: the descriptions are the API's reference, which is in English.
+
 from datetime import date
 from typing import Any
 
@@ -107,8 +109,8 @@ class StandardLotQuery(PageQuery):
 
 @router.get("/products", response=responses(Products))
 def list_products(request: ApiRequest, query: Query[ProductQuery]) -> Any:
-    in_force = effective_versions(samples.Specification, "product").filter(product=OuterRef("pk"))
-    rows = samples.Product.objects.annotate(specification_version=Subquery(in_force.values("number")))
+    effective = effective_versions(samples.Specification, "product").filter(product=OuterRef("pk"))
+    rows = samples.Product.objects.annotate(specification_version=Subquery(effective.values("number")))
     return paginate(request, query, rows, Product.model_validate)
 
 

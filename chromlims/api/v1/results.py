@@ -1,5 +1,7 @@
 """This endpoint lists results. A number is under `final` only once a supervisor has signed for it."""
 
+# Not translated: the descriptions are the API's reference, which is in English.
+
 from datetime import datetime
 from typing import Any, Literal
 
@@ -9,6 +11,7 @@ from pydantic import Field
 
 from analysis.results.output import Verdict
 from chromlims.accounts.signing import require_approvals
+from chromlims.api.messages import Messages, messages_of
 from chromlims.api.v1.common import (
     ApiRequest,
     FilterId,
@@ -44,6 +47,7 @@ class Figure(ResponseBody):
     unit: str
     verdict: Verdict | None = Field(description="Null where nothing limits it.")
     why: str
+    messages: Messages
 
 
 class Result(ResponseBody):
@@ -60,8 +64,9 @@ class Result(ResponseBody):
 
     @classmethod
     def of(cls, result: Any) -> "Result":
+        sentences = {name: result.stored_message(name) for name in ("reported", "why")}
         figure = Figure(
-            reported=result.reported, unit=result.unit, verdict=result.verdict or None, why=result.why
+            unit=result.unit, verdict=result.verdict or None, messages=messages_of(**sentences), **sentences
         )
         final = result.status in FINAL
         return cls(

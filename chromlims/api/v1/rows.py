@@ -1,5 +1,7 @@
 """These functions check the table rows that a program sends, by the same rules as the page."""
 
+# Not translated: the descriptions are the API's reference, which is in English.
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
@@ -14,7 +16,8 @@ from chromlims.errors import RowsRefused
 from chromlims.sequences import services
 from chromlims.sequences.forms.table import TableForm
 from chromlims.sequences.models import Injection, Sequence
-from chromlims.web.forms import NumberText
+from chromlims.web.forms import NumberText, message_of_form_error
+from wording import coded
 
 
 class NewRow(RequestBody):
@@ -41,14 +44,19 @@ def validate_rows(sequence: Sequence, sent: list[NewRow]) -> dict[int, services.
     for row in sent:
         row_faults: list[tuple[str, str]] = []
         if row.injection not in injections:
-            row_faults.append(("injection", f"{sequence} has no such injection."))
+            row_faults.append(
+                (
+                    "injection",
+                    coded(
+                        "injection_not_in_sequence", "{sequence} has no such injection.", sequence=sequence
+                    ),
+                )
+            )
         elif row.injection in rows:
-            row_faults.append(("injection", "It is named twice."))
+            row_faults.append(("injection", coded("injection_named_twice", "It is named twice.")))
         else:
             rows[row.injection] = _validate_row(table, injections[row.injection], row, row_faults)
-        faults += [
-            Fault(field=field, message=message, injection=row.injection) for field, message in row_faults
-        ]
+        faults += [Fault.of(field, message, row.injection) for field, message in row_faults]
     if faults:
         raise TableRefused(faults)
     return rows
@@ -58,25 +66,41 @@ def _validate_row(
     table: TableForm, injection: Injection, row: NewRow, faults: list[tuple[str, str]]
 ) -> services.Row:
     if row.type not in (*table.types, injection.type):
-        faults.append(("type", f"This method takes {', '.join(table.types)}."))
+        faults.append(("type", coded("row_type_not_taken", "This method takes {types}.", types=table.types)))
     sample = next((sample for sample in table.samples if sample.pk == row.sample), None)
     if row.sample and not sample:
-        faults.append(("sample", "No sample that waits for this method has this id."))
+        faults.append(
+            ("sample", coded("sample_id_unknown", "No sample that waits for this method has this id."))
+        )
     if row.solution and row.type == "sample":
-        faults.append(("solution", "A sample's row names the registered sample instead."))
+        faults.append(
+            (
+                "solution",
+                coded("solution_in_sample_row", "A sample's row names the registered sample instead."),
+            )
+        )
     offered = {lot.pk: lot for lot in (*table.lots, *injection.lots)}
     faults += [
-        ("standard_lots", f"No lot in use has the id {pk}.") for pk in row.standard_lots if pk not in offered
+        ("standard_lots", coded("lot_id_unknown", "No lot in use has the id {id}.", id=pk))
+        for pk in row.standard_lots
+        if pk not in offered
     ]
     cells = {}
     for name, cell in row.cells.items():
         if name not in table.columns:
-            faults.append(("cells", f"This sequence has no column {name[:120]!r}."))
+            faults.append(
+                (
+                    "cells",
+                    coded(
+                        "cell_column_unknown", "This sequence has no column {column!r}.", column=name[:120]
+                    ),
+                )
+            )
         elif cell:
             try:
                 cells[name] = cell if name.startswith("excluded:") else NumberText().clean(cell)
             except ValidationError as error:
-                faults.append((f"cells.{name}", error.messages[0]))
+                faults.append((f"cells.{name}", message_of_form_error(error)))
     lots = tuple(offered[pk] for pk in row.standard_lots if pk in offered)
     plain = row.model_dump(include={"type", "solution", "preparation", "excluded", "position"})
     return services.Row(sample=sample, lots=lots, cells=cells, **plain)
@@ -89,9 +113,7 @@ def faults_by_injection(sequence: Sequence) -> Iterator[None]:
         yield
     except RowsRefused as refusal:
         ids = list(sequence.injections.values_list("pk", flat=True))
-        faults = [
-            Fault(field=_api_field(c), message=message, injection=ids[i]) for i, c, message in refusal.faults
-        ]
+        faults = [Fault.of(_api_field(column), message, ids[row]) for row, column, message in refusal.faults]
         raise TableRefused(faults) from None
 
 

@@ -1,5 +1,7 @@
 """These endpoints list and register samples."""
 
+# Not translated: the descriptions are the API's reference, which is in English.
+
 from datetime import date
 from typing import Annotated, Any
 

@@ -1,5 +1,7 @@
 """These endpoints create sequences, ask for their processing, and report on jobs."""
 
+# Not translated: the descriptions are the API's reference, which is in English.
+
 from datetime import datetime
 from typing import Annotated, Any, Literal
 from uuid import UUID
@@ -8,6 +10,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from ninja import Query, Status
 from pydantic import Field
 
+from chromlims.api.messages import Messages, messages_of
 from chromlims.api.services.retries import IdempotentWrite
 from chromlims.api.v1.common import (
     ANALYST,
@@ -104,13 +107,14 @@ class Job(ResponseBody):
     total: int
     error: str = Field(description="Why it failed, or why its last attempt did.")
     run: int | None = Field(description="Once it is done.")
+    messages: Messages
 
     @classmethod
     def of(cls, job: models.Job) -> "Job":
         run = models.Run.objects.filter(job=job.pk).values_list("pk", flat=True).first()
         values = {name: getattr(job, name) for name in ("id", "done", "total", "error")}
         values["state"] = "running" if job.state == models.JobState.SHARED else job.state
-        return cls(sequence=job.sequence_id, run=run, **values)
+        return cls(sequence=job.sequence_id, run=run, messages=messages_of(error=job.error_message), **values)
 
 
 def _sequences() -> QuerySet[models.Sequence]:

@@ -1,5 +1,7 @@
 """These endpoints upload a sequence's files, and read and change its table."""
 
+# Not translated: the descriptions are the API's reference, which is in English.
+
 import hashlib
 from datetime import datetime
 from typing import Any
@@ -9,6 +11,7 @@ from ninja.errors import ValidationError
 from pydantic import Field
 
 from analysis.sequence.table import InjectionType
+from chromlims.api.messages import Messages, messages_of
 from chromlims.api.services.retries import IdempotentWrite
 from chromlims.api.v1.common import (
     ANALYST,
@@ -27,6 +30,7 @@ from chromlims.audit import trail
 from chromlims.sequences import services, uploads
 from chromlims.sequences.forms.table import TableForm
 from chromlims.sequences.models import Injection, Sequence
+from wording import coded
 
 router = reader_router("Sequences")
 _NO_EXTRA_FIELDS = {
@@ -50,6 +54,7 @@ class Row(ResponseBody):
     standard_lots: list[int]
     cells: dict[str, str]
     excluded: str
+    messages: Messages
 
     @classmethod
     def of(cls, row: Injection) -> "Row":
@@ -58,6 +63,7 @@ class Row(ResponseBody):
             "sha256": row.file.sha256,
             "sample": row.sample_id,
             "standard_lots": [lot.pk for lot in row.lots],
+            "messages": messages_of(read_error=row.stored_message("read_error")),
         }
         return cls(**linked, **{name: getattr(row, name) for name in cls.model_fields.keys() - linked.keys()})
 
@@ -88,6 +94,7 @@ class TableChange(RequestBody):
 class Upload(ResponseBody):
     added: list[Row] = Field(description="Type and sample are guessed from the file: check them.")
     refused: list[str] = Field(description="Each file that was not added, and why.")
+    messages: Messages
 
 
 @router.post(
@@ -102,7 +109,8 @@ def upload_files(
 ) -> Any:
     """Adds a row for each injection. Send a `.D` folder, or many files, as a zip."""
     if stray := (request.FILES.keys() - {"files"}) | (request.POST.keys() - {"reason"}):
-        why = "Send only `reason`, and `files` with their names"  # or a file would be dropped unseen
+        # Otherwise a file would be dropped, and nobody would be told.
+        why = coded("upload_field_unknown", "Send only `reason`, and `files` with their names.")
         raise ValidationError(
             [{"loc": ("form", name), "type": "stray", "msg": why} for name in sorted(stray)]
         )
@@ -117,12 +125,15 @@ def upload_files(
 
     def act() -> dict[str, Any]:
         refused = services.add_received(request.auth, sequence, received, reason.strip())
-        return {"added": [row.pk for row in received.injections if row.pk], "refused": refused}
+        added = [row.pk for row in received.injections if row.pk]
+        return {"added": added, "refused": refused, "messages": messages_of(refused=refused)}
 
     outcome = write.once(act)
     added = set(outcome["added"])
     return Upload(
-        added=[Row.of(row) for row in sequence.table() if row.pk in added], refused=outcome["refused"]
+        added=[Row.of(row) for row in sequence.table() if row.pk in added],
+        refused=outcome["refused"],
+        messages=outcome.get("messages", {}),  # a receipt of release 0.1.0 has none
     )
 
 

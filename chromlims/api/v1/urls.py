@@ -1,5 +1,7 @@
 """This module assembles the API's endpoints and error handlers."""
 
+# Not translated: the descriptions are the API's reference, which is in English.
+
 from typing import Any
 
 from django.http import HttpRequest

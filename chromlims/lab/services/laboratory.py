@@ -16,6 +16,7 @@ from chromlims.errors import Refused
 from chromlims.lab import logo
 from chromlims.lab.models import Laboratory
 from chromlims.roles import Role
+from wording import coded
 
 SETTINGS = ("name", "address", "time_zone", "paper", "web_address", "needs_reviewer")
 
@@ -27,7 +28,10 @@ def setup_code() -> str:
 
 def set_up(code: str, lab: Laboratory, username: str, name: str, password: str) -> User:
     if not hmac.compare_digest(code.encode(), setup_code().encode()):
-        raise Refused("This is not the set-up code that the server printed when it started.", "code")
+        raise Refused(
+            coded("setup_code_wrong", "This is not the set-up code that the server printed when it started."),
+            "code",
+        )
     _check_zone(lab.time_zone)
     with trail.writing():  # hashing a password under the lock holds nobody up: there is nobody yet
         administrator = accounts.create_first_administrator(username, name, password)
@@ -59,10 +63,10 @@ def set_logo(actor: User, picture: bytes) -> None:
 def _web_address(text: str) -> str:
     host = r"([A-Za-z0-9.-]+|\[[0-9A-Fa-f:]+\])(:[0-9]{1,5})?"
     if text and not re.fullmatch(rf"https?://{host}(/[\w./-]*)?", text, re.ASCII):
-        raise Refused("Write it as https://lims.example.org", "web_address")
+        raise Refused(coded("web_address_invalid", "Write it as https://lims.example.org"), "web_address")
     return text.rstrip("/")
 
 
 def _check_zone(name: str) -> None:
     if name not in available_timezones():
-        raise Refused("Choose a time zone from the list.", "time_zone")
+        raise Refused(coded("time_zone_unknown", "Choose a time zone from the list."), "time_zone")

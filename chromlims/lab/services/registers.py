@@ -12,6 +12,7 @@ from chromlims.audit import trail
 from chromlims.errors import Refused
 from chromlims.lab.models import Column, Instrument, RegisterEntry, StandardLot, lot_withdrawn
 from chromlims.roles import STAFF, Role
+from wording import coded
 
 _E = TypeVar("_E", bound=RegisterEntry)
 # Assigned values a little over 100 % exist. 0.998 is mg/mg, and 998 µg/mg, typed as per cent.
@@ -33,7 +34,12 @@ def correct(actor: User, entry: RegisterEntry, reason: str, **values: Any) -> No
                 and value != getattr(entry, name)
                 and _is_cited(entry)
             ):
-                why = f"Records already cite {entry} with this value. Retire it and register it anew."
+                why = coded(
+                    "entry_value_cited",
+                    "Records already use {entry} with this value. Retire it, and register it again with "
+                    "the right one.",
+                    entry=entry,
+                )
                 raise Refused(why, name)
         for name, value in values.items():
             setattr(entry, name, value)
@@ -53,18 +59,18 @@ def withdraw(actor: User, lot: StandardLot, reason: str) -> None:
         if not trail.change(
             actor, _event(lot, "withdrawn"), lot, require_reason(reason), retired=True, withdrawn=True
         ):
-            raise Refused(f"{lot} is already withdrawn.")
+            raise Refused(coded("lot_already_withdrawn", "{lot} is already withdrawn.", lot=lot))
         lot_withdrawn.send(StandardLot, actor=actor, lot=lot, reason=reason.strip())
 
 
 def _event(entry: RegisterEntry, verb: str) -> str:
-    return f"{str(entry._meta.verbose_name).replace(' ', '_')}.{verb}"
+    return f"{entry.event_prefix}.{verb}"
 
 
 def _require_not_retired(entry: _E) -> _E:
     entry = entry.fresh()
     if entry.retired:
-        raise Refused(f"{entry} is retired.")
+        raise Refused(coded("entry_retired", "{entry} is retired.", entry=entry))
     return entry
 
 
@@ -77,7 +83,10 @@ def _validate_entry(entry: RegisterEntry) -> None:
     others = type(entry).objects.filter(retired=False).exclude(pk=entry.pk).values_list(*entry.identity)
     own = [getattr(entry, name).casefold() for name in entry.identity]
     if any([value.casefold() for value in other] == own for other in others):
-        raise Refused(f"{entry} is already registered.", entry.identity[-1])
+        raise Refused(
+            coded("entry_already_registered", "{entry} is already registered.", entry=entry),
+            entry.identity[-1],
+        )
     if isinstance(entry, StandardLot):
         _check_positive(entry, "potency_percent", _POTENCY_RANGE)
         for name in LOT_FIELDS:
@@ -85,18 +94,29 @@ def _validate_entry(entry: RegisterEntry) -> None:
         for low, high in CERTIFIED.values():
             ends = getattr(entry, low), getattr(entry, high)
             if all(ends) and Decimal(ends[0]) > Decimal(ends[1]):
-                raise Refused("This is below the start of its range.", high)
+                raise Refused(coded("range_reversed_in_lot", "This is below the start of its range."), high)
         for name in entry.identity:
             if ";" in getattr(entry, name):
-                raise Refused("Leave out the semicolon: it separates lots in a sequence table.", name)
+                raise Refused(
+                    coded(
+                        "semicolon_in_lot", "Leave out the semicolon: it separates lots in a sequence table."
+                    ),
+                    name,
+                )
     if isinstance(entry, Instrument) and (folder := entry.watched_folder):
         if not re.fullmatch(r"\w([\w .-]*\w)?", folder):
             raise Refused(
-                "Give a folder's name alone, of letters, digits, spaces and hyphens.", "watched_folder"
+                coded(
+                    "folder_name_invalid",
+                    "Give only the folder's name, made of letters, digits, spaces and hyphens.",
+                ),
+                "watched_folder",
             )
         others = Instrument.objects.filter(retired=False, watched_folder__iexact=folder).exclude(pk=entry.pk)
         if other := others.first():
-            raise Refused(f"This is the folder of {other}.", "watched_folder")
+            raise Refused(
+                coded("folder_taken", "This is the folder of {other}.", other=other), "watched_folder"
+            )
     if isinstance(entry, Column):
         for name in ColumnSize.model_fields:
             _check_positive(entry, name)
@@ -108,8 +128,10 @@ def _check_positive(entry: RegisterEntry, name: str, per_cent: tuple[Decimal, De
     try:
         value = Decimal(text)
     except InvalidOperation:
-        raise Refused(f"“{text}” is not a number.", name) from None
+        raise Refused(coded("entry_value_not_number", "“{text}” is not a number.", text=text), name) from None
     if not value.is_finite() or value <= 0:
-        raise Refused("This must be above 0.", name)
+        raise Refused(coded("entry_value_not_positive", "This must be above 0."), name)
     if per_cent and not per_cent[0] < value <= per_cent[1]:
-        raise Refused("Give it in per cent: 0.998 mg/mg and 998 µg/mg are 99.8.", name)
+        raise Refused(
+            coded("potency_not_percent", "Give it in per cent: 0.998 mg/mg and 998 µg/mg are 99.8."), name
+        )

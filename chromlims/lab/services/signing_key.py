@@ -14,6 +14,7 @@ from chromlims.errors import Damaged, Refused
 from chromlims.lab.models import Laboratory, SigningKey
 from chromlims.proof.signer import Signer
 from chromlims.roles import Role
+from wording import coded
 
 
 def _path(fingerprint: str) -> Path:
@@ -31,7 +32,13 @@ def current_signer(actor: trail.Actor) -> Signer:
     except (OSError, ValueError):
         signer = None
     if signer is None or signer.fingerprint != record.fingerprint:
-        raise Damaged(f"The lab's signing key, {_path(record.fingerprint)}, is missing or damaged.")
+        raise Damaged(
+            coded(
+                "signing_key_damaged",
+                "The lab's signing key, {path}, is missing or damaged.",
+                path=_path(record.fingerprint),
+            )
+        )
     signer.require_current(timezone.now())
     return signer
 
@@ -42,7 +49,7 @@ def replace(actor: User, reason: str, pkcs12: bytes = b"", password: str = "") -
     signer.require_current(timezone.now())
     with acting(actor, Role.ADMINISTRATOR):
         if SigningKey.objects.filter(fingerprint=signer.fingerprint).exists():
-            raise Refused("The lab has, or has had, this key already.")
+            raise Refused(coded("signing_key_known", "The lab has, or has had, this key already."))
         return _adopt(actor, signer, require_reason(reason))
 
 

@@ -19,6 +19,7 @@ from chromlims.roles import EVERYONE, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import Action, form_page, posted, record_page
 from reports.blocks import Text
+from wording import gettext
 
 
 def _machine_zone() -> str:
@@ -44,14 +45,20 @@ def setup(request: HttpRequest) -> HttpResponse:
     form = forms.SetupForm(
         posted(request), initial={"code": request.GET.get("code"), "time_zone": _machine_zone()}
     )
-    about = Text("The administrator manages people and settings, and does no lab work.")
-    return form_page(request, "Set up the lab", form, act, submit="Create the lab", blocks=[about])
+    about = Text(gettext("The administrator manages people and settings, and does no lab work."))
+    return form_page(
+        request, gettext("Set up the lab"), form, act, submit=gettext("Create the lab"), blocks=[about]
+    )
 
 
 @allow(*EVERYONE)
 def laboratory(request: Request) -> HttpResponse:
     lab = Laboratory.objects.get()
-    changes = {"Edit": "laboratory_edit", "Change the logo": "logo", "Replace the signing key": "signing_key"}
+    changes = {
+        gettext("Edit"): "laboratory_edit",
+        gettext("Change the logo"): "logo",
+        gettext("Replace the signing key"): "signing_key",
+    }
     actions = [Action(label, reverse(f"lab:{name}")) for label, name in changes.items()]
     return record_page(
         request,
@@ -67,7 +74,7 @@ def laboratory(request: Request) -> HttpResponse:
 def logo(request: Request) -> HttpResponse:
     return form_page(
         request,
-        "Change the logo",
+        gettext("Change the logo"),
         forms.LogoForm(posted(request), request.FILES or None),
         lambda data: services.set_logo(
             request.user, data["logo"].read(MAX_BYTES + 1) if data["logo"] else b""
@@ -84,12 +91,14 @@ def replace_signing_key(request: Request) -> HttpResponse:
 
     return form_page(
         request,
-        "Replace the signing key",
+        gettext("Replace the signing key"),
         forms.SigningKeyForm(posted(request), request.FILES or None),
         act,
-        submit="Replace",
+        submit=gettext("Replace"),
         back=reverse("lab:laboratory"),
-        blocks=[Text("Certificates already issued stay valid. Tell their readers the new fingerprint.")],
+        blocks=[
+            Text(gettext("Certificates already issued stay valid. Tell their readers the new fingerprint."))
+        ],
     )
 
 
@@ -98,7 +107,7 @@ def edit_laboratory(request: Request) -> HttpResponse:
     lab = Laboratory.objects.get()
     return form_page(
         request,
-        "Edit the laboratory",
+        gettext("Edit the laboratory"),
         forms.LaboratoryForm(posted(request), instance=lab),
         lambda data: services.change_laboratory(request.user, **data),
         back=lab,

@@ -7,7 +7,6 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path, reverse
-from django.utils.text import capfirst
 
 from chromlims.lab.blocks import entry_status
 from chromlims.lab.models import RegisterEntry
@@ -20,6 +19,7 @@ from chromlims.web.forms import RecordForm, reason_field
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
 from reports.blocks import Block, Facts
+from wording import Message, capitalised, gettext
 
 _PageExtras = Callable[[Request, Any], tuple[Sequence[Block], Sequence[Action], str]]
 
@@ -27,16 +27,13 @@ _PageExtras = Callable[[Request, Any], tuple[Sequence[Block], Sequence[Action], 
 @dataclass(frozen=True)
 class RegisterViews:
     form: type[RecordForm]
-    empty: str
+    new_title: Message
+    empty: Message  # what the list says while it has no entries
     extra: _PageExtras | None = None  # more blocks, actions and the next step for an entry's page
 
     @property
     def model(self) -> type[RegisterEntry]:
         return self.form._meta.model
-
-    @property
-    def noun(self) -> str:
-        return str(self.model._meta.verbose_name)
 
     def urls(self, folder: str) -> list[URLPattern]:
         name = self.model._meta.model_name
@@ -53,10 +50,10 @@ class RegisterViews:
 
     def entries(self, request: Request) -> HttpResponse:
         names = [name for name in self.form.base_fields if name not in self.form.folded[1]]
-        add = Action(f"New {self.noun}", self._url("_add"), primary=True)
+        add = Action(self.new_title, self._url("_add"), primary=True)
         return list_page(
             request,
-            capfirst(f"{self.noun}s"),
+            capitalised(self.model._meta.verbose_name_plural),
             register_table(self.model, names),
             register_filter(names)(request.GET, self.model.objects.all()),
             actions=[add] if request.user.is_lab_staff else [],
@@ -65,19 +62,14 @@ class RegisterViews:
 
     def entry(self, request: Request, pk: int) -> HttpResponse:
         entry = get_object_or_404(self.model, pk=pk)
-        fields = {
-            n: f
-            for n, f in self.form.base_fields.items()
-            if n not in self.form.folded[1] or getattr(entry, n)
-        }
-        facts = Facts(
-            [(str(field.label), str(getattr(entry, name) or NO_VALUE)) for name, field in fields.items()]
-        )
+        names = [n for n in self.form.base_fields if n not in self.form.folded[1] or getattr(entry, n)]
+        labels = {field.name: capitalised(field.verbose_name) for field in self.model._meta.fields}
+        facts = Facts([(labels[name], str(getattr(entry, name) or NO_VALUE)) for name in names])
         blocks, first, next_step = self.extra(request, entry) if self.extra else ([], [], "")
         actions = list(first)
         if not entry.retired and request.user.is_lab_staff:
-            actions.append(Action("Edit", self._url("_edit", pk)))
-            actions.append(Action("Retire", self._url("_retire", pk)))
+            actions.append(Action(gettext("Edit"), self._url("_edit", pk)))
+            actions.append(Action(gettext("Retire"), self._url("_retire", pk)))
         return record_page(
             request, entry, [facts, *blocks], state=entry_status(entry), actions=actions, next_step=next_step
         )
@@ -85,10 +77,10 @@ class RegisterViews:
     def add(self, request: Request) -> HttpResponse:
         return form_page(
             request,
-            f"New {self.noun}",
+            self.new_title,
             self.form(posted(request)),
             lambda data: registers.register(request.user, self.model(**data)),
-            submit="Register",
+            submit=gettext("Register"),
             back=self._url("s"),
         )
 
@@ -98,7 +90,7 @@ class RegisterViews:
         form.fields["reason"] = reason_field()
         return form_page(
             request,
-            f"Edit {entry}",
+            gettext("Edit {entry}", entry=entry),
             form,
             lambda data: registers.correct(request.user, entry, **data),
             back=entry,
@@ -106,5 +98,5 @@ class RegisterViews:
 
     def retire(self, request: Request, pk: int) -> HttpResponse:
         entry = get_object_or_404(self.model, pk=pk)
-        about = "It is no longer offered for new work. What has used it still stands."
-        return reason_page(request, "Retire", entry, registers.retire, about)
+        about = gettext("It will no longer be offered for new work. The work that used it stays valid.")
+        return reason_page(request, gettext("Retire"), entry, registers.retire, about)

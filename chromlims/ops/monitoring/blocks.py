@@ -10,39 +10,69 @@ from chromlims.accounts.models import User
 from chromlims.ops.monitoring import services
 from chromlims.sequences import workers
 from chromlims.sequences.models import UNFINISHED, Job, Worker
-from chromlims.web.formatting import format_count, format_datetime
+from chromlims.web.formatting import format_datetime
 from reports.blocks import Block, Cell, Section, Table, Text
+from wording import coded, coded_plural, gettext
 
 
 def warnings(user: User) -> Iterator[Text]:
     page = reverse("running:jobs")
     if (waiting := Job.objects.filter(state__in=UNFINISHED).count()) and not workers.alive().exists():
-        advice = "Start `chromlims worker`." if settings.REDIS_URL else "Restart the server."
-        advice = advice if user.is_administrator else "Tell the administrator."
-        yield Text(
-            f"No worker is running, with {format_count(waiting, 'job')} waiting. {advice}", "bad", page
+        advice = (
+            gettext("Start `chromlims worker`.") if settings.REDIS_URL else gettext("Restart the server.")
         )
+        advice = advice if user.is_administrator else gettext("Tell the administrator.")
+        warning = coded_plural(
+            "no_worker_running",
+            "No worker is running, and {count} job is waiting. {advice}",
+            "No worker is running, and {count} jobs are waiting. {advice}",
+            waiting,
+            advice=advice,
+        )
+        yield Text(warning, "bad", page)
     if user.is_analyst and (failed := services.failed_jobs().count()):
-        yield Text(
-            f"{format_count(failed, 'sequence')} could not be processed.", "warn", f"{page}?state=failed"
+        warning = coded_plural(
+            "sequences_not_processed",
+            "{count} sequence could not be processed.",
+            "{count} sequences could not be processed.",
+            failed,
         )
+        yield Text(warning, "warn", f"{page}?state=failed")
 
 
 def workers_section() -> Section:
     alive = set(workers.alive())
     rows: list[list[Cell]] = [
         [
-            f"{worker.name} (the server)" if worker.embedded else worker.name,
-            Text("Running", "good") if worker in alive else Text("Not seen", "bad"),
+            gettext("{worker} (the server)", worker=worker.name) if worker.embedded else worker.name,
+            Text(gettext("Running"), "good") if worker in alive else Text(gettext("Not seen"), "bad"),
             format_datetime(worker.seen_at),
             format_datetime(worker.started_at),
             worker.engine
             if worker.engine == ENGINE_VERSION
-            else Text(f"{worker.engine}, but the server has {ENGINE_VERSION}", "warn"),
+            else Text(
+                gettext(
+                    "{engine}, but the server has {engine_version}",
+                    engine=worker.engine,
+                    engine_version=ENGINE_VERSION,
+                ),
+                "warn",
+            ),
             str(worker.threads),
         ]
         for worker in Worker.objects.all()
     ]
-    table = Table(["Host", "State", "Last seen", "Started", "Engine", "Threads"], rows, numeric=[5])
-    body: Block = table if rows else Text("None has reported.", "warn")
-    return Section("Workers", [body])
+    table = Table(
+        [
+            gettext("Host"),
+            gettext("State"),
+            gettext("Last seen"),
+            gettext("Started"),
+            gettext("Engine"),
+            gettext("Threads"),
+        ],
+        rows,
+        numeric=[5],
+    )
+    body: Block = table if rows else Text(coded("no_worker_reported", "No worker has reported."), "warn")
+    return Section(gettext("Workers"), [body])

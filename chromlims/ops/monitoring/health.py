@@ -1,5 +1,7 @@
 """These checks say whether the site can work. The cause of a failure goes only to the log."""
 
+# Not translated: its sentences go only to the log.
+
 import logging
 import tempfile
 from collections.abc import Callable
@@ -60,4 +62,4 @@ def _check_broker() -> None:
 
 def _check_workers() -> None:
     if not workers.alive().exists():
-        raise LookupError("None has reported.")
+        raise LookupError("No worker has reported.")

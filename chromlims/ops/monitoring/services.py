@@ -9,6 +9,7 @@ from chromlims.errors import Refused
 from chromlims.roles import Role
 from chromlims.sequences.models import Job, JobState, State
 from chromlims.sequences.services import request_processing
+from wording import coded
 
 
 def failed_jobs() -> QuerySet[Job]:
@@ -21,6 +22,10 @@ def retry(actor: User, job: Job, reason: str) -> Job:
     """Queue a new job for the sequence as it is now. The failed job stays in the list."""
     with acting(actor, Role.ANALYST):
         if not failed_jobs().filter(pk=job.pk).exists():
-            raise Refused("Only a sequence's latest job can be retried, and only if it failed.")
+            raise Refused(
+                coded(
+                    "job_not_retryable", "Only a sequence's latest job can be retried, and only if it failed."
+                )
+            )
         trail.note(actor, "processing.retried", job.sequence, require_reason(reason))
         return request_processing(actor, job.sequence, reason)

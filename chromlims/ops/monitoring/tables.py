@@ -7,11 +7,12 @@ from django.urls import reverse
 from chromlims.sequences.blocks.status import job_status
 from chromlims.sequences.models import Job, JobState, Sequence
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
+from wording import gettext
 
 
 class JobFilter(filters.FilterSet):
     q = SearchFilter("sequence__number", "worker", "id")
-    state = filters.ChoiceFilter(choices=JobState.choices, label="State")
+    state = filters.ChoiceFilter(choices=JobState.choices, label=gettext("State"))
 
 
 class ReadersJobFilter(JobFilter):
@@ -25,21 +26,21 @@ class JobTable(ListTable):
     """
 
     sequence = tables.Column(order_by="sequence_id")
-    created_at = MomentColumn("Requested")
+    created_at = MomentColumn(gettext("Requested"))
     state = StateColumn(status=job_status, order_by="state")
-    total = tables.Column("Injections")
+    total = tables.Column(gettext("Injections"))
     attempts = tables.Column()
     worker = tables.Column()
-    id = tables.Column("Job", orderable=False)
+    id = tables.Column(gettext("Job"), orderable=False)
 
     def render_total(self, record: Job) -> str:
-        return f"{record.done} of {record.total}"
+        return gettext("{done} of {total}", done=record.done, total=record.total)
 
 
 class ReadersJobTable(JobTable):
     sequence = tables.Column(order_by="sequence_id", linkify=True)
-    name = tables.Column("Name", accessor="sequence", orderable=False)
-    error = tables.Column("Why it failed", orderable=False)
+    name = tables.Column(gettext("Name"), accessor="sequence", orderable=False)
+    error = tables.Column(gettext("Why it failed"), orderable=False)
 
     class Meta:
         exclude = ("id",)
@@ -48,10 +49,13 @@ class ReadersJobTable(JobTable):
     def render_name(self, value: Sequence) -> str:
         return value.name or value.description
 
+    def render_error(self, record: Job) -> str:
+        return record.error_message
+
 
 class AnalystsJobTable(ReadersJobTable):
     retry = tables.Column(
-        "Next step",
+        gettext("Next step"),
         orderable=False,
         exclude_from_export=True,
         linkify=lambda record: reverse("running:retry", args=[record.pk]) if record.retry else None,
@@ -61,4 +65,4 @@ class AnalystsJobTable(ReadersJobTable):
         pass
 
     def render_retry(self, value: bool) -> str:
-        return "Retry" if value else ""
+        return gettext("Retry") if value else ""

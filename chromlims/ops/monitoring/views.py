@@ -15,6 +15,7 @@ from chromlims.web.forms import ReasonForm
 from chromlims.web.lists import list_page
 from chromlims.web.pages import form_page, posted
 from reports.blocks import Text
+from wording import gettext
 
 
 @allow(*EVERYONE)
@@ -27,10 +28,10 @@ def job_list(request: Request) -> HttpResponse:
     search = tables.ReadersJobFilter if reader else tables.JobFilter
     return list_page(
         request,
-        "Jobs and workers",
+        gettext("Jobs and workers"),
         tables.AnalystsJobTable if user.is_analyst else table,
         search(request.GET, listed.order_by("-created_at")),
-        empty="No jobs yet. Processing a sequence makes one.",
+        empty=gettext("No jobs yet. Processing a sequence makes one."),
         blocks=[*blocks.warnings(user), blocks.workers_section()],
     )
 
@@ -38,12 +39,13 @@ def job_list(request: Request) -> HttpResponse:
 @allow(Role.ANALYST)
 def retry_job(request: Request, pk: UUID) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk)
+    failure = gettext("Processing failed. {cause}", cause=job.error_message)
     return form_page(
         request,
-        f"Retry {job.sequence}",
+        gettext("Retry {sequence}", sequence=job.sequence),
         ReasonForm(posted(request)),
         lambda data: services.retry(request.user, job, data["reason"]).sequence,
-        submit="Retry",
+        submit=gettext("Retry"),
         back=reverse("running:jobs"),
-        blocks=[Text(f"Processing failed. {job.error}", "bad")] if job.error else [],
+        blocks=[Text(failure, "bad")] if job.error else [],
     )

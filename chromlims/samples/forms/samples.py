@@ -9,6 +9,7 @@ from chromlims.methods.versioning import VersionState
 from chromlims.samples.models import Product, Sample
 from chromlims.samples.services.samples import DETAIL_FIELDS, latest_sample_of_lot
 from chromlims.web.forms import RecordForm, reason_field
+from wording import coded, gettext
 
 
 class ProductForm(RecordForm):
@@ -20,9 +21,10 @@ class ProductForm(RecordForm):
 class NewSampleForm(RecordForm):
     product = forms.ModelChoiceField(
         Product.objects.filter(retired=False, specifications__state=VersionState.APPROVED).distinct(),
-        help_text="Its approved specification sets the tests.",
+        label=gettext("Product"),
+        help_text=gettext("Its approved specification sets the tests."),
     )
-    again = forms.BooleanField(label="It is another sample of the same lot", required=False)
+    again = forms.BooleanField(label=gettext("It is another sample of the same lot"), required=False)
     field_order = ["product", "lot", "again"]
 
     class Meta(RecordForm.Meta):
@@ -44,7 +46,14 @@ class NewSampleForm(RecordForm):
             and (twin := latest_sample_of_lot(product, lot))
         ):
             self.fields["again"].widget = forms.CheckboxInput()
-            self.add_error("lot", f"{twin} is of this lot already. Tick below if you mean to add another.")
+            self.add_error(
+                "lot",
+                coded(
+                    "lot_repeated_ask",
+                    "{sample} is already a sample of this lot. Tick the box below to add another.",
+                    sample=twin,
+                ),
+            )
 
 
 class SampleForm(RecordForm):

@@ -9,6 +9,7 @@ from chromlims.samples.models import Specification, SpecifiedTest
 from chromlims.samples.services.specifications import ManualTestRow, TestRow
 from chromlims.web.forms import NumberText
 from chromlims.web.grids import Grid
+from wording import gettext, joined
 
 
 def _result_key(method: int, quantity: str, component: str | None) -> str:
@@ -19,8 +20,10 @@ def _result_choices() -> list[Any]:
     groups: list[Any] = [("", "")]
     for method in Method.objects.all():
         if version := method.latest:
-            offers = version.definition().offered_results
-            choices = [(_result_key(method.pk, o.quantity, o.component), f"{method}: {o}") for o in offers]
+            choices = [
+                (_result_key(method.pk, result.quantity, result.component), joined(": ", [method, result]))
+                for result in version.definition().offered_results
+            ]
             groups.append((method.name, choices))
     return groups
 
@@ -28,10 +31,12 @@ def _result_choices() -> list[Any]:
 class TestForm(forms.Form):
     use_required_attribute = False
 
-    name = forms.CharField(label="Test", max_length=100, help_text="As the certificate is to name it.")
-    result = forms.ChoiceField(label="Result judged")
-    min = NumberText(label="At least", required=False)
-    max = NumberText(label="At most", required=False)
+    name = forms.CharField(
+        label=gettext("Test"), max_length=100, help_text=gettext("The name that the certificate will show.")
+    )
+    result = forms.ChoiceField(label=gettext("Result judged"))
+    min = NumberText(label=gettext("At least"), required=False)
+    max = NumberText(label=gettext("At most"), required=False)
 
     @property
     def row(self) -> TestRow:
@@ -43,14 +48,16 @@ class TestForm(forms.Form):
 class ManualTestForm(forms.Form):
     use_required_attribute = False
 
-    name = forms.CharField(label="Test", max_length=100)
+    name = forms.CharField(label=gettext("Test"), max_length=100)
     procedure = forms.CharField(
-        max_length=100, help_text="With its version, as the certificate is to cite it."
+        label=gettext("Procedure"),
+        max_length=100,
+        help_text=gettext("With its version. The certificate will show it."),
     )
-    unit = forms.CharField(max_length=40, required=False)
-    min = NumberText(label="At least", required=False)
-    max = NumberText(label="At most", required=False)
-    requirement = forms.CharField(label="Or a requirement", max_length=200, required=False)
+    unit = forms.CharField(label=gettext("Unit"), max_length=40, required=False)
+    min = NumberText(label=gettext("At least"), required=False)
+    max = NumberText(label=gettext("At most"), required=False)
+    requirement = forms.CharField(label=gettext("Or a requirement"), max_length=200, required=False)
 
     @property
     def row(self) -> ManualTestRow:
@@ -62,8 +69,8 @@ def manual_test_grid(data: Any, specification: Specification | None) -> Grid:
     initial = [
         {name: getattr(t, name) for name in ManualTestForm.base_fields} for t in tests if not t.method_id
     ]
-    about = "Such as water, against limits; or appearance, against a requirement in words."
-    return Grid("typed", "Tests without a chromatogram", ManualTestForm, data, initial, about)
+    about = gettext("For example water, with limits; or appearance, with a requirement in words.")
+    return Grid("typed", gettext("Tests without a chromatogram"), ManualTestForm, data, initial, about)
 
 
 def test_grid(data: Any, specification: Specification | None) -> Grid:
@@ -84,7 +91,10 @@ def test_grid(data: Any, specification: Specification | None) -> Grid:
         for t in (SpecifiedTest.of(specification) if specification else [])
         if t.method_id
     ]
-    about = "Results are rounded to a limit's decimals: 0.50 is not 0.5. With no limit, it is only reported."
+    about = gettext(
+        "A result is rounded to its limit's decimals, so 0.50 is not the same as 0.5. A result with no "
+        "limit is only reported."
+    )
     if len(choices) == 1:
-        about = "Write a method first: each test judges one of a method's results."
-    return Grid("tests", "Tests", row_form, data, initial, about)
+        about = gettext("Write a method first: each test judges one of a method's results.")
+    return Grid("tests", gettext("Tests"), row_form, data, initial, about)

@@ -14,6 +14,7 @@ from chromlims.errors import Forbidden, Refused, RowsRefused
 from chromlims.roles import Role
 from chromlims.samples import lots
 from chromlims.samples.models import Product, RequestedTest, Sample, SampleState, Specification, SpecifiedTest
+from wording import coded, lowered
 
 DETAIL_FIELDS = ("lot", "customer", "source", "received_on", "manufactured_on", "expires_on", "due_on")
 
@@ -32,7 +33,14 @@ def register_sample(actor: User, product: Product, **details: Any) -> Sample:
 
 def _specification(product: Product) -> Specification:
     if product.fresh().retired or not (specification := product.specification):
-        raise Refused(f"{product} has no approved specification in use.", "product")
+        raise Refused(
+            coded(
+                "no_effective_specification",
+                "{product} has no approved specification in use.",
+                product=product,
+            ),
+            "product",
+        )
     return specification
 
 
@@ -52,11 +60,13 @@ def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
         try:
             _with_details(Sample(specification=_specification(product)), details)
             if not again and (twin := latest_sample_of_lot(product, lot)):
-                raise Refused(f"{twin} is of this lot already.", "lot")
+                raise Refused(
+                    coded("lot_repeated", "{sample} is already a sample of this lot.", sample=twin), "lot"
+                )
             if not again and lots.lot_key(product, lot) in seen:
-                raise Refused("An earlier row has this lot.", "lot")
+                raise Refused(coded("lot_in_earlier_row", "An earlier row has this lot."), "lot")
         except Refused as refusal:
-            faults.append((index, refusal.field or "product", str(refusal)))
+            faults.append((index, refusal.field or "product", refusal.message))
         seen.add(lots.lot_key(product, lot))
     if faults:
         raise RowsRefused(faults)
@@ -65,7 +75,7 @@ def check_samples(rows: Sequence[dict[str, Any]], *, again: bool) -> None:
 def register_samples(actor: User, rows: Sequence[dict[str, Any]], *, again: bool = False) -> list[Sample]:
     """Register all the rows as samples, or none of them."""
     if not rows:
-        raise Refused("Choose a file, or fill in a row.")
+        raise Refused(coded("no_samples_given", "Choose a file, or fill in a row."))
     with acting(actor, Role.ANALYST):
         check_samples(rows, again=again)
         return [register_sample(actor, **row) for row in rows]
@@ -75,7 +85,11 @@ def correct_sample(actor: User, sample: Sample, reason: str, **details: Any) -> 
     with acting(actor, Role.ANALYST):
         sample = _require_open(sample)
         if sample.state == SampleState.TESTING and details.get("lot", sample.lot) != sample.lot:
-            why = "It has results, so its lot is fixed. Have a supervisor void it, and register it anew."
+            why = coded(
+                "lot_fixed",
+                "The sample has results, so its lot cannot change. Ask a supervisor to void it, and "
+                "register it again.",
+            )
             raise Refused(why, "lot")
         _with_details(sample, details)
         trail.change(actor, "sample.changed", sample, require_reason(reason), **details)
@@ -84,7 +98,14 @@ def correct_sample(actor: User, sample: Sample, reason: str, **details: Any) -> 
 def void_sample(actor: User, sample: Sample, reason: str) -> None:
     with acting(actor, Role.SUPERVISOR):
         if sample.fresh().state == SampleState.TESTING and took_part(actor, sample):
-            raise Forbidden(actor, f"You entered {sample}, so another supervisor must void it.")
+            raise Forbidden(
+                actor,
+                coded(
+                    "own_sample_void",
+                    "You entered {sample}, so another supervisor must void it.",
+                    sample=sample,
+                ),
+            )
         trail.change(
             actor, "sample.voided", _require_open(sample), require_reason(reason), state=SampleState.VOID
         )
@@ -93,7 +114,14 @@ def void_sample(actor: User, sample: Sample, reason: str) -> None:
 def _require_open(sample: Sample) -> Sample:
     sample = sample.fresh()
     if not sample.is_open:
-        raise Refused(f"{sample} can no longer be changed: {sample.get_state_display().lower()}.")
+        raise Refused(
+            coded(
+                "sample_closed",
+                "{sample} can no longer be changed: {state}.",
+                sample=sample,
+                state=lowered(sample.get_state_display()),
+            )
+        )
     return sample
 
 
@@ -104,9 +132,15 @@ def _with_details(sample: Sample, details: dict[str, Any]) -> Sample:
         setattr(sample, name, value)
     made = sample.manufactured_on
     if sample.received_on and sample.received_on > timezone.localdate():
-        raise Refused("This date is in the future.", "received_on")
+        raise Refused(coded("received_in_future", "This date is in the future."), "received_on")
     if made and sample.received_on and made > sample.received_on:
-        raise Refused("It cannot have been made after it was received.", "manufactured_on")
+        raise Refused(
+            coded("made_after_received", "The date of manufacture cannot be after the date of receipt."),
+            "manufactured_on",
+        )
     if made and sample.expires_on and sample.expires_on < made:
-        raise Refused("It cannot expire before it was made.", "expires_on")
+        raise Refused(
+            coded("expires_before_made", "The expiry date cannot be before the date of manufacture."),
+            "expires_on",
+        )
     return sample

@@ -16,6 +16,7 @@ from chromlims.methods import versioning
 from chromlims.methods.models import Method
 from chromlims.roles import Role
 from chromlims.samples.models import Product, Specification, SpecifiedTest
+from wording import coded
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def save_specification(
 
 def _validated_rows(tests: Sequence[TestRow | ManualTestRow]) -> list[dict[str, Any]]:
     if not tests:
-        raise Refused("A specification needs at least one test.")
+        raise Refused(coded("specification_empty", "A specification needs at least one test."))
     rows, faults, seen = [], [], set()
     for index, test in enumerate(tests):
         try:
@@ -63,7 +64,8 @@ def _validated_rows(tests: Sequence[TestRow | ManualTestRow]) -> list[dict[str, 
             )
             if (identity := tuple(row[name] for name in SpecifiedTest.identity)) in seen:
                 raise Refused(
-                    "An earlier test already judges this result.", "result" if row["method"] else "name"
+                    coded("result_judged_twice", "An earlier test already judges this result."),
+                    "result" if row["method"] else "name",
                 )
             seen.add(identity)
             typed_limit = SpecifiedTest(**row).limit
@@ -71,9 +73,9 @@ def _validated_rows(tests: Sequence[TestRow | ManualTestRow]) -> list[dict[str, 
             limit = typed_limit and Limit.model_validate(typed_limit.model_dump())
             rows.append(row | {end: getattr(limit, end, None) or "" for end in ("min", "max")})
         except Refused as refusal:
-            faults.append((index, refusal.field or "name", str(refusal)))
+            faults.append((index, refusal.field or "name", refusal.message))
         except ValidationError as error:
-            faults += [(index, str(where[0]) if where else "min", words) for where, words in explain(error)]
+            faults += [(index, str(where[0]) if where else "min", why) for where, why in explain(error)]
     if faults:
         raise RowsRefused(faults)
     return rows
@@ -84,12 +86,19 @@ def _measured_test_fields(test: TestRow) -> dict[str, Any]:
     for offer in version.definition().offered_results if version else []:
         if (offer.quantity, offer.component or "") == (test.quantity, test.component):
             return vars(test) | {"unit": offer.unit}
-    raise Refused(f"{test.method} does not give this result.", "result")
+    raise Refused(
+        coded("result_not_given_by_method", "{method} does not give this result.", method=test.method),
+        "result",
+    )
 
 
 def _manual_test_fields(test: ManualTestRow) -> dict[str, Any]:
     if test.requirement and (test.min or test.max or test.unit):
         raise Refused(
-            "Give limits for a number, or a requirement for an observation, not both.", "requirement"
+            coded(
+                "limits_and_requirement",
+                "Give limits for a number, or a requirement for an observation, not both.",
+            ),
+            "requirement",
         )
     return vars(test) | {"method": None, "quantity": manual_results.QUANTITY, "component": test.name}

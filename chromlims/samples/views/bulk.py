@@ -15,13 +15,13 @@ from chromlims.errors import Refused, RowsRefused
 from chromlims.roles import Role
 from chromlims.samples import services
 from chromlims.samples.forms.bulk import SampleFileForm, SampleRowForm
-from chromlims.samples.models import Product
+from chromlims.samples.models import Product, Sample
 from chromlims.samples.sample_file import MAX_SAMPLES, read_samples
 from chromlims.web.access import Request, allow
-from chromlims.web.formatting import format_count
 from chromlims.web.forms import datalist
 from chromlims.web.grids import Grid
 from chromlims.web.pages import posted, show_refusal
+from wording import Message, coded, coded_plural, gettext
 
 
 def _cells_from_file(request: Request, form: SampleFileForm) -> QueryDict:
@@ -29,13 +29,31 @@ def _cells_from_file(request: Request, form: SampleFileForm) -> QueryDict:
     try:
         rows, unused = read_samples(upload.read(MAX_TABLE_BYTES + 1), form.hints)
     except InputError as error:
-        raise Refused(f"{upload.name} was not used. {error}", "file") from None
+        raise Refused(
+            coded("sample_file_not_used", "{file} was not used. {cause}", file=upload.name, cause=error),
+            "file",
+        ) from None
     if unused:
-        messages.warning(request, f"These columns were not used: {', '.join(unused)}.")
+        messages.warning(
+            request, coded("sample_columns_unused", "These columns were not used: {columns}.", columns=unused)
+        )
     for n, row in enumerate(rows):
         dated = {"received_on": timezone.localdate().isoformat()} | row
         cells.update({f"samples-{n}-{name}": cell for name, cell in dated.items()})
     return cells
+
+
+def _registered_notice(samples: list[Sample]) -> Message:
+    if len(samples) == 1:
+        return coded("sample_registered", "Registered {sample}.", sample=samples[0])
+    return coded_plural(
+        "samples_registered",
+        "Registered {count} sample: {first} to {last}.",
+        "Registered {count} samples: {first} to {last}.",
+        len(samples),
+        first=samples[0],
+        last=samples[-1],
+    )
 
 
 @allow(Role.ANALYST)
@@ -47,28 +65,34 @@ def register(request: Request) -> HttpResponse:
             cells = _cells_from_file(request, form)
         except Refused as refusal:
             show_refusal(form, refusal)
-    about = "Nothing is registered until every row is right. A product goes by its name or code."
+    about = gettext("Nothing is registered until every row is right. Give each product's name or code.")
     hints = form.hints if form.is_valid() else Hints()
-    grid = Grid("samples", "Samples", partial(SampleRowForm, products, hints), cells, [{}], about)
+    grid = Grid("samples", gettext("Samples"), partial(SampleRowForm, products, hints), cells, [{}], about)
     if len(grid.rows) > MAX_SAMPLES:
-        grid.add_error((), f"Register up to {MAX_SAMPLES} samples at a time.")
+        grid.add_error(
+            (),
+            coded("too_many_samples", "Register up to {most} samples at a time.", most=MAX_SAMPLES),
+        )
     elif form.is_valid():
-        sound = [n for n, row in enumerate(grid.rows) if row.is_valid()]
-        rows, again = [grid.rows[n].cleaned_data for n in sound], form.cleaned_data["again"]
+        valid = [n for n, row in enumerate(grid.rows) if row.is_valid()]
+        rows, again = [grid.rows[n].cleaned_data for n in valid], form.cleaned_data["again"]
         try:
-            if "check" in request.POST or request.FILES or len(sound) < len(grid.rows):
+            if "check" in request.POST or request.FILES or len(valid) < len(grid.rows):
                 services.check_samples(rows, again=again)
             else:
                 made = services.register_samples(request.user, rows, again=again)
-                messages.success(
-                    request, f"Registered {format_count(len(made), 'sample')}: {made[0]} to {made[-1]}."
-                )
+                messages.success(request, _registered_notice(made))
                 return redirect("samples:samples")
         except RowsRefused as refusal:
             for row, column, message in refusal.faults:
-                grid.add_error((sound[row], column), message)
+                grid.add_error((valid[row], column), message)
         except Refused as refusal:
-            grid.add_error((), str(refusal))
-    context = {"title": "Register many samples", "form": form, "grid": grid, "submit": "Register all"}
-    context |= {"offers": datalist("products", products), "back": reverse("samples:samples")}
+            grid.add_error((), refusal.message)
+    context = {
+        "title": gettext("Register many samples"),
+        "form": form,
+        "grid": grid,
+        "submit": gettext("Register all"),
+    }
+    context |= {"product_names": datalist("products", products), "back": reverse("samples:samples")}
     return render(request, "samples/bulk.html", context | {"checked": form.is_bound and grid.rows})

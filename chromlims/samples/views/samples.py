@@ -13,21 +13,24 @@ from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, form_page, posted, reason_page
 from reports.blocks import Text
+from wording import coded, gettext
 
 
 @allow(*READERS)
 def samples(request: Request) -> HttpResponse:
     actions = [
-        Action("Register a sample", reverse("samples:add"), primary=True),
-        Action("Register many", reverse("samples:add_many")),
+        Action(gettext("Register a sample"), reverse("samples:add"), primary=True),
+        Action(gettext("Register many"), reverse("samples:add_many")),
     ]
     return list_page(
         request,
-        "Samples",
+        gettext("Samples"),
         SampleTable,
         SampleFilter(request.GET, Sample.objects.select_related("specification__product")),
         actions=actions if request.user.is_analyst else [],
-        empty="No samples yet. An analyst registers one once its product has an approved specification.",
+        empty=gettext(
+            "No samples yet. An analyst registers one once its product has an approved specification."
+        ),
     )
 
 
@@ -35,14 +38,16 @@ def samples(request: Request) -> HttpResponse:
 def add(request: Request) -> HttpResponse:
     form = NewSampleForm(posted(request), request.GET.get("product"))
     first = Text(
-        "No product has an approved specification yet. Start there.", "warn", reverse("samples:products")
+        coded("no_product_specified", "No product has an approved specification yet. Start with a product."),
+        "warn",
+        reverse("samples:products"),
     )
     return form_page(
         request,
-        "Register a sample",
+        gettext("Register a sample"),
         form,
         lambda data: services.register_sample(request.user, **data),
-        submit="Register",
+        submit=gettext("Register"),
         back=reverse("samples:samples"),
         blocks=[] if form.fields["product"].queryset.exists() else [first],  # type: ignore[attr-defined]
     )
@@ -54,7 +59,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
     form = SampleForm(posted(request), instance=sample)
     return form_page(
         request,
-        f"Edit {sample}",
+        gettext("Edit {sample}", sample=sample),
         form,
         lambda data: services.correct_sample(request.user, sample, **data),
         back=sample,
@@ -64,5 +69,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
 @allow(Role.SUPERVISOR)
 def void(request: Request, pk: int) -> HttpResponse:
     sample = get_object_or_404(Sample, pk=pk)
-    about = "It stays on record with any results, and gets no certificate. This cannot be undone."
-    return reason_page(request, "Void", sample, services.void_sample, about)
+    about = gettext(
+        "The sample stays on record with its results, and gets no certificate. This cannot be undone."
+    )
+    return reason_page(request, gettext("Void"), sample, services.void_sample, about)

@@ -13,22 +13,27 @@ from chromlims.samples.forms.specifications import manual_test_grid, test_grid
 from chromlims.samples.models import Product, Specification
 from chromlims.samples.services.specifications import save_specification
 from chromlims.web.access import Request, allow
-from chromlims.web.forms import ChangeReasonForm
+from chromlims.web.forms import ChangeReasonForm, form_error
 from chromlims.web.pages import Action, posted, show_refusal
 from reports.blocks import Block, Section
+from wording import gettext
 
 
 def _register_action(product: Product) -> Action:
-    return Action("Register a sample", reverse("samples:add", query={"product": product.pk}), primary=True)
+    return Action(
+        gettext("Register a sample"), reverse("samples:add", query={"product": product.pk}), primary=True
+    )
 
 
 def product_page_extras(request: Request, product: Product) -> tuple[list[Block], list[Action], str]:
     versions = product.specifications.reverse()
     may_write = request.user.is_analyst and not product.retired
     if not versions:
-        write = Action("Write the specification", reverse("samples:specify", args=[product.pk]), primary=True)
-        return [], [write] if may_write else [], "An analyst writes its specification."
-    blocks: list[Block] = [Section("Specification", [versions_table(versions)])]
+        write = Action(
+            gettext("Write the specification"), reverse("samples:specify", args=[product.pk]), primary=True
+        )
+        return [], [write] if may_write else [], gettext("An analyst writes its specification.")
+    blocks: list[Block] = [Section(gettext("Specification"), [versions_table(versions)])]
     return blocks, [_register_action(product)] if may_write and product.specification else [], ""
 
 
@@ -63,14 +68,14 @@ def _specification_form(request: Request, product: Product, start: Specification
             return redirect(save_specification(request.user, product, tests, **form.cleaned_data))
         except RowsRefused as refusal:
             for row, column, message in refusal.faults:
-                rows[row].add_error(column if column in rows[row].fields else None, message)
+                rows[row].add_error(column if column in rows[row].fields else None, form_error(message))
         except Refused as refusal:
             show_refusal(form, refusal)
     context = {
-        "title": f"Specification of {product}",
+        "title": gettext("Specification of {product}", product=product),
         "form": form,
         "grids": grids,
-        "submit": "Save the draft",
+        "submit": gettext("Save the draft"),
     }
     return render(
         request, "samples/specification.html", context | {"back": (start or product).get_absolute_url()}

@@ -1,5 +1,11 @@
 // Draws a reports.blocks.Chart with plotly.js.
+import { gettext } from "./gettext.js";
+
 const COLOURS = { ink: "#1b2530", blue: "#1d5fa8", red: "#c0281e", green: "#1e7d47", amber: "#b87900", grey: "#8b97a5" };
+// The hints on plotly's buttons, by its own English for them.
+const BUTTON_HINTS = {
+  Zoom: gettext("Zoom"), Pan: gettext("Pan"), Autoscale: gettext("Show all"), "Download plot as a PNG": gettext("Download the plot as a picture"),
+};
 let library;
 
 function plotly() {
@@ -45,7 +51,11 @@ export async function draw(element, chart, layout = {}, range = {}) {
       x: place(label.x, chart.log_x), y: place(label.y, chart.log_y), text: plain(label.text), showarrow: false, yanchor: "bottom",
     })),
     ...layout,
-  }, { responsive: true, displaylogo: false, showTips: false, doubleClick: "autosize", modeBarButtons: [["zoom2d", "pan2d", "autoScale2d", "toImage"]] });
+  }, {
+    responsive: true, displaylogo: false, showTips: false, doubleClick: "autosize",
+    modeBarButtons: [["zoom2d", "pan2d", "autoScale2d", "toImage"]],
+    locale: "page", locales: { page: { dictionary: BUTTON_HINTS } },
+  });
 }
 
 // A plot inside a closed section has no size, so each is drawn when it comes into view.

@@ -1,5 +1,6 @@
 // A chromatogram linked to its peak table. The server thins the trace to the window in view.
 import { draw } from "./charts.js";
+import { gettext } from "./gettext.js";
 
 export class Chromatogram {
   constructor(element) {
@@ -33,7 +34,7 @@ export class Chromatogram {
     const asked = ++this.asked;
     const response = await fetch(`${this.url}?${query}`);
     if (!response.ok || response.redirected) {
-      this.plot.textContent = "The chromatogram could not be loaded. Reload the page.";
+      this.plot.textContent = gettext("The chromatogram could not be loaded. Reload the page.");
       return;
     }
     const chart = await response.json();

@@ -1,4 +1,7 @@
 // Spreadsheet habits for table.grid: paste a block of cells, Enter to go down, Ctrl+D to fill down.
+import { gettext } from "./gettext.js";
+
+const TICKED = ["yes", "y", "true", "x", "1", gettext("Yes").toLowerCase()]; // as pasted text
 const controls = (row) => [...row.querySelectorAll("td:not([hidden]) :is(input:not([type=hidden]), select)")];
 let nextIndex = 1000;
 
@@ -16,12 +19,12 @@ function rowBelow(row) {
   return row.nextElementSibling ?? (section && addRow(section));
 }
 
-// False where the text fits no choice.
+// Puts text in a cell, and returns false if the text fits none of the cell's choices.
 function put(control, text) {
   const wanted = text.trim().toLowerCase();
   let fits = true;
   if (control.type === "checkbox") {
-    control.checked = ["yes", "y", "true", "x", "1"].includes(wanted);
+    control.checked = TICKED.includes(wanted);
   } else if (control.tagName === "SELECT") {
     const option = [...control.options].find((o) => [o.value, o.text].some((t) => t.toLowerCase() === wanted));
     fits = Boolean(option);
@@ -56,7 +59,8 @@ document.addEventListener("paste", (event) => {
       if (!(control && put(control, cell)) && cell.trim()) left.push(cell.trim());
     });
   });
-  warn(start.closest("table"), left.length && `These pasted cells did not fit, and were left out: ${left.slice(0, 20).join(", ")}`);
+  const cells = left.slice(0, 20).join(", ");
+  warn(start.closest("table"), cells && gettext("These pasted cells did not fit, and were left out: {cells}", { cells }));
 });
 
 document.addEventListener("keydown", (event) => {

@@ -1,12 +1,13 @@
 // Manual integration: clicks on the plot become rows of the steps grid, which can also be typed.
 import { Chromatogram } from "./chromatogram.js";
+import { gettext } from "./gettext.js";
 import { addRow } from "./grid.js";
 
-const ASKS = {
-  move: { at_min: "Click the peak.", start_min: "Click where it is to start.", end_min: "Click where it is to end." },
-  split: { at_min: "Click where the drop line is to stand." },
-  add: { start_min: "Click where the peak starts.", end_min: "Click where it ends." },
-  drop: { at_min: "Click the peak." },
+const PROMPTS = {
+  move: { at_min: gettext("Click the peak."), start_min: gettext("Click where it is to start."), end_min: gettext("Click where it is to end.") },
+  split: { at_min: gettext("Click where the drop line is to stand.") },
+  add: { start_min: gettext("Click where the peak starts."), end_min: gettext("Click where it ends.") },
+  drop: { at_min: gettext("Click the peak.") },
 };
 const tools = document.querySelector("[data-manual]");
 const steps = document.querySelector("[data-grid=steps]");
@@ -14,11 +15,11 @@ const view = new Chromatogram(document.querySelector("[data-chromatogram]"));
 let tool = "";
 let clicked = {};
 
-const awaited = () => Object.keys(ASKS[tool] ?? {}).find((name) => !(name in clicked));
+const awaited = () => Object.keys(PROMPTS[tool] ?? {}).find((name) => !(name in clicked));
 
 function refresh() {
   for (const button of tools.querySelectorAll("button")) button.setAttribute("aria-pressed", button.dataset.tool === tool);
-  tools.querySelector("[role=status]").textContent = ASKS[tool]?.[awaited()] ?? "Choose a step, then click on the plot.";
+  tools.querySelector("[role=status]").textContent = PROMPTS[tool]?.[awaited()] ?? gettext("Choose a step, then click on the plot.");
   const typed = [...steps.querySelectorAll("input")].map((input) => parseFloat(input.value.replace(",", ".")));
   view.marks = [...typed, ...Object.values(clicked)].filter(Number.isFinite);
   if (view.chart) view.paint();

@@ -1,4 +1,6 @@
 // Follows a processing job, and reloads the page when it ends.
+import { gettext } from "./gettext.js";
+
 const element = document.querySelector("[data-progress]");
 
 async function follow() {
@@ -11,7 +13,7 @@ async function follow() {
     Object.assign(element.querySelector("progress"), { max: job.total, value: job.done });
     element.querySelector("span").textContent = job.words;
   } catch {
-    element.querySelector("span").textContent = "The server does not answer. The job is kept, and goes on when it is back.";
+    element.querySelector("span").textContent = gettext("The server does not answer. The job is kept, and goes on when the server is back.");
   }
   setTimeout(follow, 200);
 }

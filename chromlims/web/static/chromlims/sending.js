@@ -1,4 +1,6 @@
 // A form is sent once, and only when the server will take it: otherwise the page stays, with all that was typed.
+import { gettext } from "./gettext.js";
+
 let sending = false;
 let cleared = false;
 
@@ -20,8 +22,11 @@ document.querySelector("main").addEventListener("submit", async (event) => {
   if (sending) return;
   sending = true;
   const now = await fetch(session).then((response) => response.json()).catch(() => null);
-  if (!now) return hold(form, "The server does not answer, so nothing was sent. Keep this page open and try again.");
-  if (now.user !== user) return hold(form, `You are no longer signed in as ${user}, so nothing was sent.`, "Sign in again in a new tab, then try again here.");
+  if (!now) return hold(form, gettext("The server does not answer, so nothing was sent. Keep this page open and try again."));
+  if (now.user !== user) {
+    const why = gettext("You are no longer signed in as {user}, so nothing was sent.", { user });
+    return hold(form, why, gettext("Sign in again in a new tab, then try again here."));
+  }
   form.elements.csrfmiddlewaretoken.value = now.token;
   document.documentElement.style.cursor = "progress";
   cleared = true;

@@ -1,5 +1,6 @@
 // A standard's chromatogram: a click on a peak leads to its name, and the names label the plot.
 import { Chromatogram } from "./chromatogram.js";
+import { gettext } from "./gettext.js";
 
 const LABELLED = 40; // unnamed peaks beyond the tallest of these get no label
 const form = document.querySelector("[data-standard]");
@@ -15,7 +16,7 @@ class Standard extends Chromatogram {
     const first = !this.chart;
     const labels = chart.labels.flatMap((label, index) => {
       const name = names[index].value.trim();
-      const text = `${name}${name && mains[index].checked ? " (main)" : ""} ${label.text}`.trim();
+      const text = `${name && mains[index].checked ? gettext("{name} (main)", { name }) : name} ${label.text}`.trim();
       return name || tallest.has(label) ? [{ ...label, text }] : [];
     });
     // Unless its data are new arrays, plotly drops a changed label on an automatic axis.

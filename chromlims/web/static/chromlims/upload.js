@@ -1,5 +1,7 @@
 // Takes dropped or chosen files and folders. A browser sends only a file's own name, so its path, which
 // tells a .D folder's files apart from the next one's, goes in a field beside it.
+import { ngettext } from "./gettext.js";
+
 const zone = document.querySelector("[data-drop]");
 const form = zone.closest("form");
 const input = zone.querySelector("input[name=files]");
@@ -19,7 +21,7 @@ function take(found) {
   found.forEach(([, file]) => transfer.items.add(file));
   input.files = transfer.files;
   form.elements.paths.value = found.map(([path]) => path).join("\n");
-  zone.querySelector("[role=status]").textContent = `${found.length} file${found.length === 1 ? "" : "s"} chosen`;
+  zone.querySelector("[role=status]").textContent = ngettext("{count} file chosen", "{count} files chosen", found.length);
   if (zone.dataset.drop === "send" && found.length) form.requestSubmit(form.querySelector("[value=save]"));
 }
 

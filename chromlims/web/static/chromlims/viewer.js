@@ -1,6 +1,7 @@
 // A run's injections: pick one to show, tick others to lay over it.
 import { drawAll } from "./charts.js";
 import { Chromatogram } from "./chromatogram.js";
+import { gettext } from "./gettext.js";
 
 const viewer = document.querySelector("[data-viewer]");
 const panel = viewer.querySelector("[data-shown]");
@@ -23,7 +24,7 @@ async function show() {
     drawAll(panel);
   } else {
     const why = new DOMParser().parseFromString(page, "text/html").querySelector("[role=alert]")?.textContent;
-    panel.replaceChildren(Object.assign(document.createElement("p"), { className: "notice bad", textContent: why ?? "Reload the page." }));
+    panel.replaceChildren(Object.assign(document.createElement("p"), { className: "notice bad", textContent: why ?? gettext("Reload the page.") }));
   }
   const element = panel.querySelector("[data-chromatogram]");
   shown = element && Object.assign(new Chromatogram(element), { range, overlay: ticked() });
