@@ -57,7 +57,7 @@ def require_complete(*records: Record | str) -> None:
         stored: dict[Any, str] = row_digests.digests(model, pk__in=ids)
         for entry in latest_entries(record_type, record_id__in=ids):
             if not vouches(entry, stored.get(entry.record_id)):
-                name = joined(" ", [capitalised(model._meta.verbose_name), entry.record_name])
+                name = capitalised(row_name(model, entry.record_id, entry.record_name))
                 raise _damaged(changed_outside(name) if entry.record_id in stored else removed_outside(name))
     if written:  # a row may have been removed together with its entries
         first, last = min(written)[0], Entry.objects.values_list("number", flat=True).latest("number")
@@ -87,6 +87,13 @@ def histories_referring_to(key: str, *kinds: type[Record]) -> set[str]:
     whole, part = endings_of_a_change_to(canonical.dumps(first[1]))
     older = models.Q(facts={}) & (models.Q(changes__icontains=whole) | models.Q(changes__icontains=part))
     return _histories(models.Q(facts__contains=canonical.dumps(key)) | older, kinds, since=first[0])
+
+
+def row_name(model: type[models.Model], pk: int | None, name: str) -> Message:
+    """Name a row by its table and id, which hold even if its own name was forged."""
+    kind, record_type = model._meta.verbose_name, model._meta.label_lower
+    row = coded("table_row", "{kind} {id}", kind=kind, id=pk, record_type=record_type)
+    return gettext("{row} ({name})", row=row, name=name) if name else row
 
 
 def changed_outside(record: object) -> Message:

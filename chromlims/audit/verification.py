@@ -11,7 +11,7 @@ from django.db import connection
 
 from chromlims.audit import files, row_digests, trail, triggers
 from chromlims.audit.chain import ChainVerifier
-from chromlims.audit.integrity import added_outside, changed_outside, removed_outside
+from chromlims.audit.integrity import added_outside, changed_outside, removed_outside, row_name
 from chromlims.audit.models import Entry, StoredFile
 from chromlims.audit.records import Guarded, Record
 from chromlims.errors import Damaged
@@ -149,7 +149,7 @@ def _confirm_finding(model: type[Record], pk: int) -> Message | None:
     vouched, label = (entry.record_digest, entry.record_name) if entry else (None, "")
     if digest == vouched:
         return None
-    name = capitalised(_row_name(model, pk, label or _stored_name(model, pk)))
+    name = capitalised(row_name(model, pk, label or _stored_name(model, pk)))
     if vouched is None:
         return added_outside(name)
     if digest is None:
@@ -163,13 +163,6 @@ def _confirm_finding(model: type[Record], pk: int) -> Message | None:
             number=earlier,
         )
     return changed_outside(name)
-
-
-def _row_name(model: type[Record], pk: int, name: str) -> Message:
-    row = coded(
-        "table_row", "{kind} {id}", kind=model._meta.verbose_name, id=pk, record_type=model._meta.label_lower
-    )
-    return gettext("{row} ({name})", row=row, name=name) if name else row
 
 
 def _stored_name(model: type[Record], pk: int) -> str:
@@ -201,4 +194,4 @@ def _records_using_file(file: int) -> Iterator[Message]:
         for link in model._meta.concrete_fields:
             if link.related_model is StoredFile:
                 for pk in model.objects.filter(**{link.name: file}).values_list("pk", flat=True)[:5]:
-                    yield _row_name(model, pk, _stored_name(model, pk))
+                    yield row_name(model, pk, _stored_name(model, pk))

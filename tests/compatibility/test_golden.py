@@ -3,6 +3,7 @@
 import json
 import lzma
 import math
+import re
 from functools import cache
 from pathlib import Path
 
@@ -17,7 +18,9 @@ from tests.compatibility.golden.store import integrated
 FOLDER = Path(__file__).with_name("golden")
 ALGORITHMS = sorted(path.name.removesuffix(".json.xz") for path in FOLDER.glob("*.json.xz"))
 # The wording of messages and of the steps shown may change, and so may the software that is named.
-WORDING = {"why", "problems", "doubts", "label", "name", "formula", "scope", "calculations"}
+WORDING = {"why", "problems", "doubts", "label", "name", "formula", "scope", "calculations", "messages"}
+# These are stored to six digits, for drawing. Another processor may round the last one the other way.
+DRAWN = re.compile(r"\.(distribution|curve|sample_curve)\.\w+\[|\.difference_percent\[")
 SOFTWARE = {"engine", "reader", "software"}
 
 
@@ -36,7 +39,7 @@ def differences(then, now, path=""):
         for index, pair in enumerate(zip(then, now, strict=True)):
             yield from differences(*pair, f"{path}[{index}]")
     elif isinstance(then, float) and isinstance(now, float):
-        if not math.isclose(then, now, rel_tol=1e-6, abs_tol=1e-8):
+        if not math.isclose(then, now, rel_tol=1.1e-5 if DRAWN.search(path) else 1e-6, abs_tol=1e-8):
             yield f"{path} was {then}, and is {now}"
     elif then != now:
         yield f"{path} was {then!s:.80}, and is {now!s:.80}"

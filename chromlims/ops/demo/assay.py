@@ -1,5 +1,7 @@
 """This module makes the demo's external-standard assay, with work at every stage."""
 
+# Not translated: these texts are what the simulated lab's people typed.
+
 from collections.abc import Iterable, Mapping
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The bench plays the demo lab's people, through the same services that the pages call."""
 
+# Not translated: these texts are what the simulated lab's people typed.
+
 import secrets
 import time
 import zlib

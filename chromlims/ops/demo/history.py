@@ -1,5 +1,7 @@
 """This module gives the demo's control charts a column that wears out and a lot that is out of trend."""
 
+# Not translated: these texts are what the simulated lab's people typed.
+
 from chromlims.lab.models import Column, StandardLot
 from chromlims.lab.services.registers import register
 from chromlims.ops.demo.assay import DRUG, Assay

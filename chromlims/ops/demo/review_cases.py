@@ -1,5 +1,7 @@
 """This module gives the demo's reviewer exceptions, typed results and an amended certificate."""
 
+# Not translated: these texts are what the simulated lab's people typed.
+
 from dataclasses import replace
 
 from analysis.method.integration import ManualEdit

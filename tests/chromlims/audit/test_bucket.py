@@ -12,6 +12,7 @@ from chromlims.audit import files
 from chromlims.audit.models import StoredFile
 from chromlims.errors import Damaged
 from tests.lab_process import LabProcess
+from tests.messages import raises_code
 
 boto3 = pytest.importorskip("boto3")
 pytest.importorskip("storages")
@@ -56,10 +57,10 @@ def test_a_file_is_stored_once_and_checked_at_every_read(settings, bucket, endpo
     assert files.read(files.put(b"raw")) == b"raw"
     assert [found.key for found in bucket.objects.all()] == [file.path]
     bucket.Object(file.path).put(Body=b"other")
-    with pytest.raises(Damaged, match="has been altered"):
+    with raises_code(Damaged, "stored_file_altered"):
         files.put(b"raw")
     bucket.Object(file.path).delete()
-    with pytest.raises(Damaged, match="is missing"):
+    with raises_code(Damaged, "stored_file_missing"):
         files.read(file)
 
 
@@ -69,10 +70,11 @@ def test_a_bucket_that_is_wrong_or_away_is_a_refusal_and_no_lost_file(settings, 
         away = f"http://127.0.0.1:{closed.getsockname()[1]}"
         for address, words in ((endpoint, "NoSuchBucket"), (away, "Could not connect")):
             use(settings, "absent", address)
-            with pytest.raises(files.StorageError, match=f"could not be stored: .*{words}"):
+            with raises_code(files.StorageError, "file_not_stored") as writing:
                 files.put(b"raw")
-            with pytest.raises(files.StorageError, match=f"cannot be read: .*{words}"):
+            with raises_code(files.StorageError, "stored_file_unreadable") as reading:
                 files.read(StoredFile(sha256="0" * 64))
+            assert all(words in error.value.message.values["cause"] for error in (writing, reading))
 
 
 def test_a_restore_moves_a_lab_into_a_bucket(demo_lab, bucket, endpoint, tmp_path):

@@ -10,12 +10,18 @@ from chromlims.errors import Damaged
 from chromlims.lab.models import Instrument
 from chromlims.lab.services import registers
 from tests.chromlims.helpers import at_once, sql, tamper
+from tests.messages import has_code, raises_code
 
 OPERATOR = trail.System("Server operator")
 
 
 def found(**options):
     return list(chain.ChainVerifier(**options).findings())
+
+
+def about_entry(finding):
+    """The finding's code, and the number of the entry that it names."""
+    return finding.code, finding.values["entry"].values["number"]
 
 
 def go_on(entries):
@@ -68,7 +74,7 @@ def test_a_forged_entry_is_not_vouched_for_by_the_labs_later_ones(long_trail):
     go_on(3)
     forged = forge(reason="Forged.")
     go_on(100)
-    assert found()[0].startswith(f"Trail entry {forged.number} (Time passed: ) lacks the lab's seal")
+    assert about_entry(found()[0]) == ("entry_not_sealed", forged.number)
 
 
 def test_a_chain_rebuilt_from_the_middle_is_named_where_it_starts(long_trail):
@@ -80,8 +86,8 @@ def test_a_chain_rebuilt_from_the_middle_is_named_where_it_starts(long_trail):
         update = "UPDATE audit_entry SET previous = %s, hash = %s WHERE number = %s"
         sql(update, entry.previous, previous, entry.number)
     start, end = found()
-    assert start.startswith("Trail entry 34 ")
-    assert "lost its entry 100" in end
+    assert about_entry(start) == ("entry_not_sealed", 34)
+    assert has_code(end, "trail_end_lost", number=100)
 
 
 def test_an_old_entry_changed_removed_or_unreadable_is_named(long_trail):
@@ -89,17 +95,21 @@ def test_an_old_entry_changed_removed_or_unreadable_is_named(long_trail):
     sql("DELETE FROM audit_entry WHERE number = 25")
     unreadable = "2026-13-45" if connection.vendor == "sqlite" else "2020-01-01"
     sql("UPDATE audit_entry SET at = %s WHERE number = 47", f"{unreadable} 00:00:00")
-    assert found() == [
-        "Trail entry 14 (Time passed: ) was changed.",
-        "Trail entries 25 to 25 are missing.",
-        "Trail entry 47 (Time passed: ) was changed.",
-    ]
+    changed, missing, unreadable = found()
+    assert [about_entry(changed), about_entry(unreadable)] == [("entry_changed", 14), ("entry_changed", 47)]
+    assert has_code(missing, "entries_missing", first=25, last=25)
+
+
+@pytest.mark.parametrize("facts", ["{}", '{"format":1,"reason":{}}', "[]", '{"format":1},"key":"x"'])
+def test_an_old_entry_whose_facts_were_changed_is_named(long_trail, facts):
+    tamper("UPDATE audit_entry SET facts = %s WHERE number = 44", facts)
+    assert [about_entry(finding) for finding in found()] == [("entry_changed", 44)]
 
 
 def test_an_old_seal_spoiled_on_its_own_needs_the_check_of_every_seal(long_trail):
     tamper("UPDATE audit_entry SET seal = '00' WHERE number = 14")
     assert found() == []
-    assert found(every_seal=True)[0].startswith("Trail entry 14 ")
+    assert about_entry(found(every_seal=True)[0]) == ("entry_not_sealed", 14)
 
 
 def test_rotation_is_sealed_by_the_old_key_and_leaves_old_records_usable(bench, settings):
@@ -121,10 +131,11 @@ def test_a_retired_key_vouches_for_nothing_new(long_trail, settings):
     trail.rotate_key(OPERATOR, "")
     forged = forge(stolen)
     go_on(100)
-    finding = f"is sealed by the key {stolen.fingerprint}, which was retired at entry 101."
-    assert found()[0] == f"Trail entry {forged.number} (Key adopted: ) {finding}"
+    finding = found()[0]
+    assert about_entry(finding) == ("entry_sealed_by_retired_key", forged.number)
+    assert (finding.values["key"], finding.values["last"]) == (stolen.fingerprint, 101)
     (settings.KEYS_DIR / f"{stolen.fingerprint}.retired").unlink()
-    assert found()[0].endswith(finding)  # the trail itself says so too
+    assert found()[0] == finding  # the trail itself says so too
 
 
 def test_a_retired_key_can_neither_cover_an_edit_nor_be_put_back(bench, settings):
@@ -133,10 +144,10 @@ def test_a_retired_key_can_neither_cover_an_edit_nor_be_put_back(bench, settings
     instrument = registers.register(bench.analyst, Instrument(name="GC-1"))
     sql("UPDATE lab_instrument SET name = 'GC-2'")
     forge(stolen, record_digest=instrument.fresh().digest())
-    with pytest.raises(Damaged, match="GC-2 does not match"):
+    with raises_code(Damaged, "changed_outside", record="GC-2"):
         require_intact([instrument.fresh()])
     (settings.KEYS_DIR / keys.PRIVATE).write_bytes(secret)
-    with pytest.raises(Damaged, match="is retired"):
+    with raises_code(Damaged, "trail_key_retired"):
         go_on(1)
 
 

@@ -1,16 +1,26 @@
 import hashlib
+import re
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 from django.db import DatabaseError, connection, transaction
 
 from chromlims.audit import canonical, files, keys, trail
+from chromlims.audit.events import event_label
 from chromlims.audit.models import Entry
+from chromlims.audit.search import recorded_events
 from chromlims.audit.verification import verify
 from chromlims.errors import Damaged, Refused
 from chromlims.lab.models import Instrument
 from chromlims.lab.services import registers
 from tests.chromlims.helpers import at_once, sql, tamper
+from tests.messages import raises_code
+from tests.pseudo_locale import pseudo_locale, scrambled
+from wording import coded
+from wording.languages import using_language
+
+EVENT = re.compile(r'trail\.(?:create|change|note)\(\s*[\w.]+,\s*"([a-z_.]+)"')
 
 
 def test_the_canonical_form_is_the_documented_one():
@@ -25,6 +35,41 @@ def test_a_change_records_who_old_new_and_why(bench):
     entry = trail.history(instrument).last()
     assert (entry.actor_name, entry.event_label) == ("Demo Supervisor (supervisor)", "Instrument changed")
     assert (entry.changes, entry.reason) == ([["make and model", "A", "B"]], "Misread the plate.")
+
+
+def test_an_entry_is_stored_in_english_and_worded_for_its_reader(bench):
+    instrument = registers.register(bench.analyst, Instrument(name="GC-1", model="Blank"))
+    reason = coded("stored_file_missing", "The stored file {sha256} is missing.", sha256="ab")
+    with using_language(pseudo_locale()):
+        trail.change(bench.analyst, "instrument.changed", instrument, reason, model="Sample", retired=True)
+        entry = trail.history(instrument).last()
+        shown = {change.field: [str(text) for text in change[1:]] for change in entry.field_changes}
+        assert str(entry.reason_message) == scrambled(reason.templates[0]).format(sha256="ab")
+    assert shown == {
+        "model": [scrambled("make and model"), "Blank", "Sample"],  # a person's own words, though labels too
+        "retired": [scrambled("retired"), scrambled("no"), scrambled("yes")],
+    }
+    assert sorted(entry.changes) == [["make and model", "Blank", "Sample"], ["retired", "no", "yes"]]
+    assert entry.reason == "The stored file ab is missing."
+    assert entry.facts["reason"] == {"code": "stored_file_missing", "values": {"sha256": "ab"}}
+
+
+@pytest.mark.parametrize("facts", [{}, "{broken", [], {"changes": 3}, {"changes": [{}, {}], "reason": 5}])
+def test_an_entry_without_sound_facts_still_gives_its_fields(facts):
+    changes = [["calibration due", "2026-01-01", "2027-01-01"], ["results due on", "", "2026-05-01"]]
+    entry = Entry(changes=changes, reason="Misread.", facts=facts)
+    assert [change.field for change in entry.field_changes] == ["calibration_due", "due_on"]
+    assert entry.reason_message == "Misread."
+
+
+def test_every_event_has_a_label(full_lab):
+    written = {
+        event
+        for path in Path(trail.__file__).parents[1].rglob("*.py")
+        for event in EVENT.findall(path.read_text(encoding="utf-8"))
+    }
+    assert len(written) > 50
+    assert [event for event in {*written, *recorded_events()} if event_label(event) == event] == []
 
 
 def test_a_change_that_changes_nothing_leaves_no_entry(bench):
@@ -103,19 +148,19 @@ def test_triggers_refuse_changing_what_is_frozen(bench, sample, sequence):
 def test_an_honest_edit_does_not_launder_a_direct_one(bench):
     instrument = registers.register(bench.analyst, Instrument(name="GC-1"))
     tamper("UPDATE lab_instrument SET serial_number = 'forged'")
-    with pytest.raises(Damaged, match="GC-1 does not match"):
+    with raises_code(Damaged, "changed_outside", record="GC-1"):
         registers.correct(bench.analyst, instrument, "Tidying.", model="B")
 
 
 def test_text_too_long_is_refused_on_any_database(bench):
-    with pytest.raises(Refused, match="at most 100") as refusal:
+    with raises_code(Refused, "invalid_field", field="name") as refusal:
         registers.register(bench.analyst, Instrument(name="x" * 101))
     assert refusal.value.field == "name"
 
 
 def test_nothing_is_written_without_the_labs_key(bench, settings):
     (settings.KEYS_DIR / keys.PRIVATE).unlink()
-    with pytest.raises(Damaged, match="key is missing"):
+    with raises_code(Damaged, "trail_key_missing"):
         registers.register(bench.analyst, Instrument(name="GC-1"))
 
 
@@ -125,7 +170,7 @@ def test_bytes_are_stored_once_and_checked_at_each_read(bench, lab_folder):
     assert first.sha256 == "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"  # FIPS 180
     assert files.read(first) == b"abc"
     (lab_folder / "files" / first.path).write_bytes(b"abd")
-    with pytest.raises(Damaged, match="altered"):
+    with raises_code(Damaged, "stored_file_altered"):
         files.read(first)
 
 

@@ -9,11 +9,18 @@ from chromlims.audit.verification import record_models, verify
 from chromlims.lab.models import Instrument
 from chromlims.lab.services import registers
 from tests.chromlims.helpers import sql, tamper
+from tests.messages import has_code, says, walk
 
 
 def found():
     """Beside the triggers, which tampering removes."""
-    return [finding for finding in verify().findings if not finding.startswith("The triggers")]
+    return [finding for finding in verify().findings if finding.code != "triggers_altered"]
+
+
+def about_rows(findings):
+    """Each finding's code, with the kind and id of the row that it names."""
+    rows = ((finding, part) for finding in findings for part in walk(finding) if part.code == "table_row")
+    return [(finding.code, row.values["record_type"], row.values["id"]) for finding, row in rows]
 
 
 def alteration(model):
@@ -50,9 +57,9 @@ def test_a_changed_removed_or_added_row_is_named_in_every_record_table(full_lab,
     monkeypatch.setattr(verification, "_BATCH", 25)
     tamper("SELECT 1")
     for model in record_models():
-        table, noun = model._meta.db_table, str(model._meta.verbose_name).capitalize()
+        table, kind = model._meta.db_table, model._meta.label_lower
         row = model.objects.order_by("pk").last()
-        assert row, f"the full lab has no {noun}"
+        assert row, f"the full lab has no {kind}"
         for statement, pk, how in (
             (f"UPDATE {table} SET {alteration(model)} WHERE id = {row.pk}", row.pk, "changed"),
             (f"DELETE FROM {table} WHERE id = {row.pk}", row.pk, "removed"),
@@ -60,10 +67,9 @@ def test_a_changed_removed_or_added_row_is_named_in_every_record_table(full_lab,
         ):
             with transaction.atomic():
                 sql(statement)
-                (finding,) = [finding for finding in found() if "outside ChromLIMS" in finding]
+                findings = [finding for finding in found() if finding.code.endswith("_outside")]
                 transaction.set_rollback(True)
-            assert finding.startswith(f"{noun} {pk} "), statement
-            assert finding.endswith(f"was {how} outside ChromLIMS."), statement
+            assert about_rows(findings) == [(f"{how}_outside", kind, pk)], statement
 
 
 def test_every_table_is_a_record_or_known_to_be_none():
@@ -82,13 +88,14 @@ def test_every_table_is_a_record_or_known_to_be_none():
 
 def test_a_role_given_by_sql_is_named(bench):
     sql("UPDATE accounts_user SET is_supervisor = TRUE WHERE username = 'analyst'")
-    assert found() == [f"User {bench.analyst.pk} (Demo Analyst (analyst)) was changed outside ChromLIMS."]
+    assert about_rows(found()) == [("changed_outside", "accounts.user", bench.analyst.pk)]
+    assert "Demo Analyst (analyst)" in found()[0]
 
 
 def test_a_flag_that_is_neither_true_nor_false_is_named(bench):
     if connection.vendor == "sqlite":
         sql("UPDATE accounts_user SET is_supervisor = 2 WHERE username = 'analyst'")
-        assert "(analyst)) was changed" in found()[0]
+        assert about_rows(found()) == [("changed_outside", "accounts.user", bench.analyst.pk)]
 
 
 def test_a_row_put_back_to_an_earlier_state_is_named(bench):
@@ -97,16 +104,15 @@ def test_a_row_put_back_to_an_earlier_state_is_named(bench):
     registers.correct(bench.analyst, instrument, "Misread.", model="B")
     sql("UPDATE lab_instrument SET model = 'A'")
     (finding,) = found()
-    assert finding.endswith(
-        f"(GC-1) was put back outside ChromLIMS to its state at trail entry {registered}."
-    )
+    assert about_rows([finding]) == [("put_back_outside", "lab.instrument", instrument.pk)]
+    assert finding.values["number"] == registered
 
 
 def test_a_moved_signature_is_named(bench, run):
     signature = Signature.objects.first()
     move = "UPDATE accounts_signature SET record_key = %s, content_digest = %s WHERE id = %s"
     tamper(move, run.key, run.content(), signature.pk)
-    assert found() == [f"Signature {signature.pk} ({signature}) was changed outside ChromLIMS."]
+    assert about_rows(found()) == [("changed_outside", "accounts.signature", signature.pk)]
 
 
 def test_a_trigger_removed_or_disarmed_is_named(db, lab_folder):
@@ -127,47 +133,45 @@ def test_a_trigger_removed_or_disarmed_is_named(db, lab_folder):
         assert verify().findings == []
         for statement in statements:
             sql(statement)
-        assert verify().findings == [
-            "The triggers that guard these tables were removed or altered: lab_column."
-        ]
+        (finding,) = verify().findings
+        assert has_code(finding, "triggers_altered", tables=("lab_column",))
 
 
 def test_a_lost_table_or_column_is_a_finding_and_no_crash(db, lab_folder):
     keys.current_sealer(new_trail=True)
     tamper("DROP TABLE oversight_trailreview")
     sql("ALTER TABLE lab_instrument RENAME COLUMN model TO other")
-    assert found() == [
-        "The table lab_instrument lacks these columns: model.",
-        "The table oversight_trailreview is missing.",
-    ]
+    column, table = found()
+    assert has_code(column, "table_lacks_columns", table="lab_instrument", columns=("model",))
+    assert has_code(table, "table_missing", table="oversight_trailreview")
 
 
 def test_the_page_names_what_it_finds_and_the_trail_keeps_the_outcome(bench, as_user):
     sql("UPDATE accounts_user SET name = 'Other' WHERE username = 'analyst'")
     page = as_user(bench.auditor).post("/trail/verify/", {"every_seal": "on"})
-    assert "(Demo Analyst (analyst)) was changed outside ChromLIMS" in page.text
-    assert Entry.objects.last().reason.endswith("1 finding.")
+    assert says(page.text, "changed_outside", record=f"User {bench.analyst.pk} (Demo Analyst (analyst))")
+    assert has_code(Entry.objects.last().reason_message, "lab_has_findings", count=1)
 
 
 def test_a_value_of_the_wrong_kind_is_a_finding_and_no_crash(sequence):
+    second = sequence.table()[1].pk
     tamper("UPDATE sequences_injection SET cells = '{broken' WHERE position = 2")
     if connection.vendor == "sqlite":
         sql("UPDATE sequences_injection SET uploaded_at = '2026-13-45 00:00:00' WHERE position = 2")
-    (finding,) = found()
-    assert "02-simulated-std.csv) was changed" in finding
+    assert about_rows(found()) == [("changed_outside", "sequences.injection", second)]
 
 
 @pytest.mark.parametrize(
-    ("statement", "finding"),
+    ("statement", "code", "values"),
     [
-        ("UPDATE audit_entry SET actor_name = 'x' WHERE number = 3", "Trail entry 3 (User created"),
-        ("DELETE FROM audit_entry WHERE number = 3", "Trail entries 3 to 3 are missing"),
-        ("UPDATE audit_entry SET seal = '00' WHERE number = 3", "lacks the lab's seal"),
+        ("UPDATE audit_entry SET actor_name = 'x' WHERE number = 3", "trail_entry", {"number": 3}),
+        ("DELETE FROM audit_entry WHERE number = 3", "entries_missing", {"first": 3, "last": 3}),
+        ("UPDATE audit_entry SET seal = '00' WHERE number = 3", "entry_not_sealed", {}),
     ],
 )
-def test_a_damaged_entry_is_named(bench, statement, finding):
+def test_a_damaged_entry_is_named(bench, statement, code, values):
     tamper(statement)
-    assert finding in found()[0]
+    assert has_code(found()[0], code, **values)
 
 
 def test_a_chain_rebuilt_without_the_key_is_found(bench):
@@ -178,8 +182,8 @@ def test_a_chain_rebuilt_without_the_key_is_found(bench):
     update = "UPDATE audit_entry SET record_digest = %s, hash = %s WHERE number = %s"
     sql(update, entry.record_digest, entry.computed_hash(), entry.number)
     (finding,) = found()
-    assert f"Trail entry {entry.number}" in finding
-    assert "forged or rebuilt" in finding
+    assert finding.code == "entry_not_sealed"
+    assert has_code(finding, "trail_entry", number=entry.number)
 
 
 def test_a_cut_end_stays_found_after_the_lab_has_gone_on(committing, bench):
@@ -187,8 +191,8 @@ def test_a_cut_end_stays_found_after_the_lab_has_gone_on(committing, bench):
     last = Entry.objects.last().number
     tamper("DELETE FROM audit_entry WHERE number = %s", last)
     sql("DELETE FROM lab_instrument")
-    lost = [f"The trail has lost its entry {last}: its end was cut off or rebuilt."]
-    assert found() == lost
+    lost = found()
+    assert [(finding.code, finding.values) for finding in lost] == [("trail_end_lost", {"number": last})]
     for name in ("GC-2", "GC-3"):
         registers.register(bench.analyst, Instrument(name=name))
     assert found() == lost
@@ -196,7 +200,7 @@ def test_a_cut_end_stays_found_after_the_lab_has_gone_on(committing, bench):
 
 def test_a_missing_head_is_a_finding(bench, settings):
     (settings.KEYS_DIR / keys.HEAD).unlink()
-    assert "head is missing" in found()[0]
+    assert found()[0].code == "trail_head_missing"
 
 
 def test_an_altered_or_missing_file_is_named(sequence, lab_folder):
@@ -204,6 +208,6 @@ def test_an_altered_or_missing_file_is_named(sequence, lab_folder):
     (lab_folder / "files" / altered.path).write_bytes(b"other")
     (lab_folder / "files" / missing.path).unlink()
     first, second = found()
-    assert first.startswith(f"The stored file {altered.sha256} has been altered. It belongs to injection")
-    assert second.startswith(f"The stored file {missing.sha256} is missing.")
-    assert second.endswith("(02-simulated-std.csv).")
+    assert has_code(first, "stored_file_altered", sha256=altered.sha256)
+    assert has_code(second, "stored_file_missing", sha256=missing.sha256)
+    assert has_code(second, "table_row", record_type="sequences.injection", id=sequence.table()[1].pk)
