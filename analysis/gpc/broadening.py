@@ -14,38 +14,56 @@ from analysis.gpc.slices import Slices
 from analysis.method.quantities import Quantity
 from analysis.results.calculation import step
 from analysis.results.output import Calculation
+from wording import coded, gettext
 
 
 class Response:
-    """The mean of the broadening injections, each centred on its apex."""
+    """The instrument's response is the mean of the broadening injections, each centred on its apex."""
 
     def __init__(self, injections: Sequence[Slices]) -> None:
         self._shapes = [(slices.volume - slices.apex(), slices.weight) for slices in injections]
         self.sigma_ml = math.sqrt(max(fmean(slices.variance for slices in injections), 0))
 
     def factor(self, per_ml: float) -> float:
-        """The mean of exp(s V), whose logarithm is the sum of all cumulants κn sⁿ / n!."""
+        """Return the mean of exp(s V), whose logarithm is the sum of all cumulants κn sⁿ / n!."""
         return fmean(float(weight @ np.exp(per_ml * offset)) for offset, weight in self._shapes)
 
     def corrected(self, slices: Slices, curve: Curve) -> dict[str, tuple[Calculation, ...]]:
-        """Mw and Mn without the response's cumulants. Exact on a straight curve; otherwise each takes the
-        slope where its own sum has its weight."""
+        """Return the steps for Mw and Mn without the response's cumulants.
+
+        This is exact on a straight curve. On a bent one, each takes the slope where its sum has its weight.
+        """
         mass, slope = curve.mass(slices.volume), LN10 * curve.slope(slices.volume)
         steps: dict[str, tuple[Calculation, ...]] = {}
-        corrections: tuple[tuple[Quantity, int, str], ...] = (("mw", 1, "/"), ("mn", -1, "×"))
-        for quantity, power, sign in corrections:
-            plain, symbol = average(quantity, slices.height, mass), LABELS[quantity]
+        corrections: tuple[tuple[Quantity, str, int, str], ...] = (
+            ("mw", "Mw", 1, "/"),
+            ("mn", "Mn", -1, "×"),
+        )
+        for quantity, symbol, power, sign in corrections:
+            plain = average(quantity, slices.height, mass)
             per_ml = float(np.average(slope, weights=slices.height * mass**power))
             if not (factor := self.factor(power * per_ml)) > 0:
-                raise Incomputable("The broadening injection is too noisy for a correction.")
-            name = f"{symbol} corrected for a response of σ {self.sigma_ml:.4g} mL, at D {-per_ml:.4g} per mL"
+                raise Incomputable(
+                    coded("broadening_too_noisy", "The broadening injection is too noisy for a correction.")
+                )
+            name = gettext(
+                "{average} corrected for a response of σ {sigma:.4g} mL, at D {slope:.4g} per mL",
+                average=LABELS[quantity],
+                sigma=self.sigma_ml,
+                slope=-per_ml,
+            )
             inputs: dict[str, float | tuple[float, str]] = {symbol: (plain.value, UNIT), "broadening": factor}
             worked = step(name, f"{symbol} {sign} broadening", plain.value / factor**power, UNIT, **inputs)
             steps[f"{quantity}_corrected"] = plain, worked
         narrower = steps["mw_corrected"][-1].value < steps["mn_corrected"][-1].value
         if narrower or self.sigma_ml**2 >= slices.variance:
             raise Incomputable(
-                f"The response (σ {self.sigma_ml:.3g} mL) is as wide as the sample "
-                f"(σ {math.sqrt(max(slices.variance, 0)):.3g} mL) or wider, so it cannot be taken out."
+                coded(
+                    "broadening_wider_than_sample",
+                    "The broadening injection (σ {response_sigma:.3g} mL) is at least as wide as the sample "
+                    "(σ {sample_sigma:.3g} mL), so the broadening cannot be corrected.",
+                    response_sigma=self.sigma_ml,
+                    sample_sigma=math.sqrt(max(slices.variance, 0)),
+                )
             )
         return steps

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from analysis.core.labels import in_sentence
+from analysis.core.causes import about_injections
 from analysis.core.trace import Array
 from analysis.errors import Incomputable
 from analysis.gpc.averages import rounded_for_plot
@@ -19,6 +19,7 @@ from analysis.injection.measurement import Measured
 from analysis.method.schema import MethodSettings
 from analysis.results.gpc import GpcCalibration, SampledCurve, Span
 from analysis.results.output import CriterionResult
+from wording import Message, coded, joined
 
 _T = TypeVar("_T")
 CURVE_POINTS = 120
@@ -33,10 +34,10 @@ class Calibrator(ABC):
         self.method, self.gpc = method, method.gpc
         self.used = [injection for injection in injections if not injection.row.excluded]
         self.curve: Curve | None = None  # the one that the samples are read on
-        self.why: str | None = None
-        self.faults: dict[int, str] = {}  # by position, why a calibrating injection is of no use
+        self.why: Message | None = None
+        self.faults: dict[int, Message] = {}  # by position, why a calibrating injection cannot be used
         self.checks: list[CriterionResult] = []
-        self.flags: list[str] = []
+        self.flags: list[Message] = []
         self.found: dict[str, Any] = {}  # fields of the record
         convention = void_convention(method)
         self.markers = self.each(
@@ -52,14 +53,14 @@ class Calibrator(ABC):
         try:
             self.curve = self._curve()
         except Incomputable as why:
-            self.why = str(why)
+            self.why = why.message
 
     @abstractmethod
     def _curve(self) -> Curve: ...
 
     @abstractmethod
     def window(self) -> Span:
-        """The volumes between which a peak is taken for polymer, where no limits are stated."""
+        """Return the volumes between which a peak is taken for polymer, where no limits are stated."""
 
     def chromatogram(self, injection: Measured) -> Chromatogram:
         return Chromatogram(self.gpc, injection)
@@ -84,13 +85,12 @@ class Calibrator(ABC):
             try:
                 found[injection.position] = read(injection)
             except Incomputable as why:
-                self.faults[injection.position] = str(why)
+                self.faults[injection.position] = why.message
         return found
 
     def require_no_faults(self) -> None:
-        types = {injection.position: in_sentence(injection.row.type) for injection in self.used}
         if self.faults:
-            raise Incomputable(" ".join(f"Injection {p} ({types[p]}): {w}" for p, w in self.faults.items()))
+            raise Incomputable(joined(" ", (about_injections([p], why) for p, why in self.faults.items())))
 
     def sampled(self, curve: Curve, volume: Array | None = None) -> SampledCurve:
         if volume is None:
@@ -120,7 +120,7 @@ class Calibrator(ABC):
 
 
 def count_levels(masses: Iterable[float]) -> int:
-    """The levels are the masses that differ enough to fix a point of the curve each."""
+    """Count the masses that differ enough to fix a point of the curve each."""
     count, last = 0, 0.0
     for mass in sorted(masses):
         if mass > _DISTINCT * last:
@@ -128,16 +128,21 @@ def count_levels(masses: Iterable[float]) -> int:
     return count
 
 
-def out_of_order(standards: Sequence[tuple[int, float, float]]) -> str:
-    """The message names the first two standards that elute against the order of their masses.
+def out_of_order(standards: Sequence[tuple[int, float, float]]) -> Message | None:
+    """Return a message about the first two standards that elute against the order of their masses.
 
-    Each is its position, declared mass and volume.
+    Each standard is given as its position, declared mass and volume.
     """
     for position, mass, volume in standards:
         for other, its_mass, its_volume in standards:
             if mass > _DISTINCT * its_mass and volume > its_volume:
-                return (
-                    f"Injection {position} is declared as {mass:.10g} but elutes after injection {other}, "
-                    f"declared as {its_mass:.10g}: check whether they are swapped."
+                return coded(
+                    "standards_out_of_order",
+                    "Injection {position} is declared as {mass:.10g} but elutes after injection "
+                    "{other_position}, declared as {other_mass:.10g}: check whether they are swapped.",
+                    position=position,
+                    mass=mass,
+                    other_position=other,
+                    other_mass=its_mass,
                 )
-    return ""
+    return None

@@ -1,4 +1,4 @@
-"""The dextran test's own checks, as suitability rows."""
+"""The dextran test's own checks are given as rows of the system suitability."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -14,6 +14,7 @@ from analysis.results.calculation import rsd_steps, step
 from analysis.results.gpc import Target
 from analysis.results.output import Calculation, CriterionResult, Observation
 from analysis.results.peak import Peak
+from wording import coded_plural, gettext
 
 GLUCOSE, GLUCOSE_TOLERANCE = 180, 2  # g/mol
 TOLERANCE_PERCENT = 5
@@ -36,12 +37,15 @@ def check(
     try:
         steps = work()
     except Incomputable as error:
-        why = str(error)
+        why = error.message
     value = steps[-1].value if steps else None
     reported, passed = compare(value, *limits, method.rounding, unrounded=unrounded)
+    label = LABELS[measure]
+    if position:
+        label = gettext("{label}, injection {position}", label=label, position=position)
     return CriterionResult(
         measure=measure,
-        label=LABELS[measure] + (f", injection {position}" if position else ""),
+        label=label,
         component=component,
         value=value,
         reported=reported,
@@ -63,10 +67,11 @@ def target_check(method: MethodSettings, target: Target, mw: Calculation) -> Cri
         measure, centre, half, steps = "glucose_mass", GLUCOSE, GLUCOSE_TOLERANCE, [mw]
     else:
         inputs = {"Mw": (target.found, UNIT), "declared": (target.declared, UNIT)}
-        recovery = step("Recovery", "100 × Mw / declared", target.recovery_percent, "%", **inputs)
+        recovery = step(gettext("Recovery"), "100 × Mw / declared", target.recovery_percent, "%", **inputs)
         measure, centre, half, steps = "dextran_recovery", 100, TOLERANCE_PERCENT, [mw, recovery]
     limits = str(centre - half), str(centre + half)
-    name = None if target.glucose else target.name
+    # A component's name is data, the same in every language: control charts are grouped by it.
+    name = None if target.glucose else f"Dextran {target.declared:.10g}"
     return check(
         method, measure, limits, lambda: steps, position=target.position, component=name, unrounded=True
     )
@@ -77,7 +82,15 @@ def monotonic_check(method: MethodSettings, curve: Curve) -> CriterionResult:
 
     def fall() -> list[Calculation]:
         unit = "log10 M per mL"
-        return [step(f"Fall of the curve at {volume:.2f} mL", "−slope", -slope, unit, slope=(slope, unit))]
+        return [
+            step(
+                gettext("Fall of the curve at {volume:.2f} mL", volume=volume),
+                "−slope",
+                -slope,
+                unit,
+                slope=(slope, unit),
+            )
+        ]
 
     return check(method, "monotonic", ("0.000", None), fall, unrounded=True)
 
@@ -90,10 +103,17 @@ def usp_checks(
 
     def rsd() -> Sequence[Calculation]:
         if len(markers) < 2:
-            raise Incomputable(f"It needs 2 marker injections, and there are {len(markers)}.")
+            raise Incomputable(
+                coded_plural(
+                    "too_few_marker_injections",
+                    "It needs 2 marker injections, and there is {count}.",
+                    "It needs 2 marker injections, and there are {count}.",
+                    len(markers),
+                )
+            )
         ratios = {
             f"x{m.position}": step(
-                f"V0/Vt, injection {m.position}",
+                gettext("V0/Vt, injection {position}", position=m.position),
                 "V0 / Vt",
                 m.void_ml / m.total_ml,
                 V0=(m.void_ml, "mL"),
@@ -114,6 +134,6 @@ def _tailing_check(method: MethodSettings, position: int, peak: Peak) -> Criteri
         method,
         "glucose_tailing",
         (None, "1.3"),
-        lambda: [conventions.tailing("glucose", peak)],
+        lambda: [conventions.tailing(gettext("glucose"), peak)],
         position=position,
     )

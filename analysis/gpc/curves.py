@@ -1,4 +1,4 @@
-"""Calibration curves: molar mass against elution volume."""
+"""A calibration curve gives the molar mass at each elution volume."""
 
 import math
 from abc import ABC, abstractmethod
@@ -12,6 +12,7 @@ from numpy.polynomial.polynomial import polyder, polyval
 from analysis.core.trace import Array
 from analysis.method.gpc import MarkHouwink
 from analysis.results.gpc import DextranFit, Numbers, Span
+from wording import Message, coded
 
 LN10 = math.log(10)
 _PLATEAU = 0.1  # of the median slope
@@ -27,7 +28,7 @@ class Curve(ABC):
 
     @abstractmethod
     def within(self, volume: Array) -> tuple[Array, Array]:
-        """log10 M and its slope per mL, inside the range."""
+        """Return log10 M and its slope per mL, inside the range."""
 
     def log_mass(self, volume: Array) -> Array:
         nearest = np.clip(volume, self.start_ml, self.end_ml)
@@ -45,26 +46,35 @@ class Curve(ABC):
         return float(10 ** self.log_mass(np.array([volume_ml]))[0])
 
     def steepest_rise(self) -> tuple[float, float]:
-        """The volume at which the slope is largest, and that slope."""
+        """Return the volume at which the slope is largest, and that slope."""
         volume = np.linspace(self.start_ml, self.end_ml, 2001)
         slope = self.slope(volume)
         return float(volume[np.argmax(slope)]), float(slope.max())
 
     def plateau_ml(self) -> float | None:
-        """The volume, if any, at which the curve falls by less than a tenth of its median slope."""
+        """Return the volume, if any, at which the curve falls by less than a tenth of its median slope."""
         volume, slope = self.steepest_rise()
         usual = np.median(self.slope(np.linspace(self.start_ml, self.end_ml, 101)))
         return volume if slope > _PLATEAU * usual else None
 
-    def fault(self) -> str | None:
-        """The fault says why the curve cannot be used."""
+    def fault(self) -> Message | None:
+        """Return why the curve cannot be used, if it cannot."""
         with np.errstate(all="ignore"):
             volume, slope = self.steepest_rise()
             high, low = self.log_mass(np.array([self.start_ml, self.end_ml]))
         if not slope < 0:
-            return f"The curve is not monotonic: the mass does not fall with volume at {volume:.2f} mL."
+            return coded(
+                "curve_not_monotonic",
+                "The curve is not monotonic: the mass does not fall with volume at {volume:.2f} mL.",
+                volume=volume,
+            )
         if not _CONCEIVABLE[0] < low < high < _CONCEIVABLE[1]:
-            return f"The curve gives log10 M from {high:.3g} to {low:.3g}, which is no molar mass."
+            return coded(
+                "curve_gives_no_molar_mass",
+                "The curve gives log10 M from {high:.3g} to {low:.3g}, which cannot be a molar mass.",
+                high=high,
+                low=low,
+            )
         return None
 
 

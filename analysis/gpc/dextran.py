@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from analysis.core.causes import about_injections
 from analysis.core.labels import LABELS
 from analysis.errors import Incomputable
 from analysis.gpc import criteria
@@ -17,9 +18,18 @@ from analysis.method.schema import MethodSettings
 from analysis.results.gpc import DextranFit, Parameter, Span, Target
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
+from wording import Message, coded, coded_plural, gettext, joined
 
 _FEWEST_STANDARDS = 5  # with glucose, one target more than there are parameters
-_ASTRAY = 0.03  # in K: a peak so far from Vt is not the same glucose, or the flow has changed
+_MAX_GLUCOSE_OFFSET = 0.03  # in K: a peak so far from Vt is not the same glucose, or the flow has changed
+
+_STORED_FIT_WITH_MARKERS = coded(
+    "stored_fit_with_markers",
+    "The dextran fit is from an earlier sequence. V0 and Vt are from this sequence's markers.",
+)
+_STORED_FIT_AND_VOLUMES = coded(
+    "stored_fit_and_volumes", "The dextran fit is from an earlier sequence, and so are V0 and Vt."
+)
 
 
 class DextranCalibrator(Calibrator):
@@ -53,9 +63,15 @@ class DextranCalibrator(Calibrator):
             criteria.monotonic_check(self.method, curve),
         ]
         if self.gpc.form != "five_parameter":
-            self.flags.append(f"The masses are read on this curve: {LABELS[self.gpc.form]}.")
+            self.flags.append(
+                coded(
+                    "masses_on_other_form",
+                    "The masses are read on this curve: {form}.",
+                    form=LABELS[self.gpc.form],
+                )
+            )
         if missed := [target for target, _ in targets if not target.passed]:
-            raise Incomputable(self._miss(missed))
+            raise Incomputable(self._why_missed(missed))
         if why := curve.fault():
             raise Incomputable(why)
         for position, elution in self.standards.items():
@@ -64,18 +80,24 @@ class DextranCalibrator(Calibrator):
                 if 100 * elution.deviation(effect) > TOLERANCE_PERCENT:
                     self.faults[position] = doubt
                 else:
-                    self.flags.append(f"Injection {position} (standard): {doubt}")
+                    self.flags.append(about_injections([position], doubt))
         self.require_no_faults()
         return curve
 
     def _require_glucose_at_total(self, volumes: Span) -> None:
-        """The fit would meet 180 at both places, by flattening the curve with b5."""
+        """Glucose must elute at Vt. Otherwise the fit would flatten the curve, to give 180 at both places."""
         for position, elution in self.glucose.items():
             apex = elution.slices.apex()
-            if abs(distribution_coefficient(apex, *volumes) - 1) > _ASTRAY:
+            if abs(distribution_coefficient(apex, *volumes) - 1) > _MAX_GLUCOSE_OFFSET:
                 raise Incomputable(
-                    f"Glucose elutes at {apex:.2f} mL in injection {position}, "
-                    f"but Vt is {volumes[1]:.2f} mL: check the marker's peaks and the flow."
+                    coded(
+                        "glucose_not_at_total_volume",
+                        "Glucose elutes at {volume:.2f} mL in injection {position}, "
+                        "but Vt is {total:.2f} mL: check the marker's peaks and the flow.",
+                        volume=apex,
+                        position=position,
+                        total=volumes[1],
+                    )
                 )
 
     def _read_glucose(self) -> None:
@@ -93,31 +115,49 @@ class DextranCalibrator(Calibrator):
             self.checks += criteria.usp_checks(self.method, list(self.markers.values()), peaks)
 
     def _reused(self, stored: DextranFit) -> DextranFit:
-        gpc = self.gpc
-        refusals = {
-            "the method asks for standards in each sequence": not gpc.fit_days,
-            "it did not meet its own targets": not stored.passed,
-            "it is of another form of curve": stored.form != gpc.form,
-            "it took V0 by another convention": stored.void_volume != void_convention(self.method),
-            f"it was made at {stored.flow_ml_min:g} mL/min": stored.flow_ml_min != gpc.flow_ml_min,
-            "the sequence has no performance standard": not self.of_type("performance"),
-        }
-        if why := next((why for why, refused in refusals.items() if refused), None):
-            raise Incomputable(f"The stored fit cannot be used: {why}.")
-        source = "this sequence's markers" if self.volumes else "that sequence"
-        self.flags.append(f"The dextran fit is an earlier sequence's, with V0 and Vt from {source}.")
+        if why := self._why_not_reusable(stored):
+            raise Incomputable(
+                coded("stored_fit_unusable", "The stored fit cannot be used. {cause}", cause=why)
+            )
+        self.flags.append(_STORED_FIT_WITH_MARKERS if self.volumes else _STORED_FIT_AND_VOLUMES)
         self.volumes = self.volumes or (stored.void_ml, stored.total_ml)
         self.found["stored"] = True
         return stored
 
+    def _why_not_reusable(self, stored: DextranFit) -> Message | None:
+        if not self.gpc.fit_days:
+            return coded("stored_fit_not_allowed", "The method asks for standards in each sequence.")
+        if not stored.passed:
+            return coded("stored_fit_failed", "It did not meet its own targets.")
+        if stored.form != self.gpc.form:
+            return coded("stored_fit_other_form", "It has another form of curve.")
+        if stored.void_volume != void_convention(self.method):
+            return coded("stored_fit_other_void_convention", "It took V0 by another convention.")
+        if stored.flow_ml_min != self.gpc.flow_ml_min:
+            return coded("stored_fit_other_flow", "It was made at {flow:g} mL/min.", flow=stored.flow_ml_min)
+        if not self.of_type("performance"):
+            return coded("stored_fit_needs_performance", "The sequence has no performance standard.")
+        return None
+
     def _fitted(self) -> DextranFit:
         if (levels := count_levels(self._declared.values())) < _FEWEST_STANDARDS:
             raise Incomputable(
-                f"Too few standards: the fit needs {_FEWEST_STANDARDS} dextrans of different Mw beside "
-                f"glucose, and there are {levels}. Those within 10 % count as one."
+                coded_plural(
+                    "too_few_dextrans",
+                    "Too few standards: the fit needs glucose and {needed} dextrans of different Mw, "
+                    "and there is {count}. Those within 10 % of each other count as one.",
+                    "Too few standards: the fit needs glucose and {needed} dextrans of different Mw, "
+                    "and there are {count}. Those within 10 % of each other count as one.",
+                    levels,
+                    needed=_FEWEST_STANDARDS,
+                )
             )
         if not self.volumes:
-            raise Incomputable("The sequence has no marker injection, so V0 and Vt are not known.")
+            raise Incomputable(
+                coded(
+                    "no_marker_injection", "The sequence has no marker injection, so V0 and Vt are not known."
+                )
+            )
         self.standards = self.each("standard", self._standard)
         self.require_no_faults()
         goals, algorithm = self.goals(), self.method.integration.algorithm
@@ -156,10 +196,10 @@ class DextranCalibrator(Calibrator):
 
     def _standard(self, injection: Measured) -> Elution:
         if injection.row.mw is None:
-            raise Incomputable("It has no declared Mw.")
+            raise Incomputable(coded("no_declared_mw", "It has no declared Mw."))
         elution = self.polymer(injection)
         if elution.doubts:
-            raise Incomputable(" ".join(elution.doubts))
+            raise Incomputable(joined(" ", elution.doubts))
         return elution
 
     def goals(self) -> list[Goal]:
@@ -177,7 +217,7 @@ class DextranCalibrator(Calibrator):
         return self.standards | self.glucose
 
     def _target_mw(self, position: int) -> tuple[float, float]:
-        """The declared Mw and its tolerance."""
+        """Return the declared Mw and its tolerance."""
         if position in self.glucose:
             return GLUCOSE, GLUCOSE_TOLERANCE
         return self._declared[position], self._declared[position] * TOLERANCE_PERCENT / 100
@@ -194,10 +234,12 @@ class DextranCalibrator(Calibrator):
             try:
                 mw, apex = average("mw", slices.height, curve.mass(slices.volume)), slices.apex()
             except Incomputable as why:
-                raise Incomputable(f"Injection {position}: {why}") from None
+                raise Incomputable(about_injections([position], why.message)) from None
             target = Target(
                 position=position,
-                name="Glucose" if position in self.glucose else f"Dextran {declared:.10g}",
+                name=gettext("Glucose")
+                if position in self.glucose
+                else gettext("Dextran {declared:.10g}", declared=declared),
                 glucose=position in self.glucose,
                 declared=declared,
                 found=mw.value,
@@ -211,18 +253,41 @@ class DextranCalibrator(Calibrator):
             targets.append((target, mw))
         return targets
 
-    def _miss(self, missed: Sequence[Target]) -> str:
-        off = "; ".join(
-            f"{t.name} (injection {t.position}) is found as {t.found:.{int(t.glucose)}f}, "
-            f"{t.recovery_percent - 100:+.1f} %"
-            for t in sorted(missed, key=lambda t: -abs(t.recovery_percent - 100))
+    def _why_missed(self, missed: Sequence[Target]) -> Message:
+        """Say which targets the curve misses, the worst first."""
+        misses = joined(
+            " ", map(_describe_miss, sorted(missed, key=lambda t: -abs(t.recovery_percent - 100)))
         )
         if self.found.get("stored"):
-            return f"The stored fit no longer holds: {off}."
+            return coded(
+                "stored_fit_misses_targets", "The stored fit no longer holds. {misses}", misses=misses
+            )
+        no_curve = coded(
+            "no_curve_meets_targets",
+            "No monotonic curve gives every standard within {percent} % and glucose within "
+            "{glucose} ± {tolerance}.",
+            percent=TOLERANCE_PERCENT,
+            glucose=GLUCOSE,
+            tolerance=GLUCOSE_TOLERANCE,
+        )
+        if self.fit and self.fit.criterion == "diagnostic":
+            misses = coded(
+                "missed_on_likeliest_curve",
+                "On the likeliest curve through the others: {misses}",
+                misses=misses,
+            )
+        else:
+            misses = coded("missed_on_closest_curve", "On the closest curve: {misses}", misses=misses)
         swapped = out_of_order([(p, self._declared[p], e.slices.mean) for p, e in self.standards.items()])
-        blamed = self.fit and self.fit.criterion == "diagnostic"
-        curve = "the likeliest curve through the others" if blamed else "the closest"
-        return (
-            f"No monotonic curve gives every standard within {TOLERANCE_PERCENT} % and glucose within "
-            f"{GLUCOSE} ± {GLUCOSE_TOLERANCE}. On {curve}, {off}. {swapped}"
-        ).strip()
+        return joined(" ", [no_curve, misses, swapped])
+
+
+def _describe_miss(target: Target) -> Message:
+    return coded(
+        "dextran_target_missed",
+        "{standard} (injection {position}) is found as {found}, {percent:+.1f} %.",
+        standard=target.name,
+        position=target.position,
+        found=f"{target.found:.1f}" if target.glucose else f"{target.found:.0f}",
+        percent=target.recovery_percent - 100,
+    )

@@ -1,10 +1,9 @@
-"""The polymer's part of a trace has a baseline and limits, which are stated or found, and may leave peaks
-out.
-"""
+"""This module finds the polymer's baseline and limits in a trace, and the signs that they do not suit it."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +12,13 @@ from analysis.core.trace import Array, Trace
 from analysis.errors import Incomputable
 from analysis.gpc.noise import baseline_slices
 from analysis.gpc.slices import Line, Slices, cut, on_line
-from analysis.injection.measurement import Measured
+from analysis.injection.measurement import NOT_INTEGRATED, Measured
 from analysis.injection.validity import usable
 from analysis.method.gpc import Gpc
 from analysis.method.quantities import Quantity
 from analysis.results.gpc import Span
 from analysis.results.peak import Peak
+from wording import Message, coded, gettext, joined
 
 _ANYWHERE = (-math.inf, math.inf)
 _MARGIN = 0.04  # of the peaks' width, added at each end: a faint front weighs much in Mw
@@ -32,6 +32,11 @@ _NOISY = 2  # per cent of an average, as a standard deviation
 _NOTED, _DOUBTED = 2, 10  # per cent of the height at a limit, or of the area below the baseline
 
 
+class _Remark(NamedTuple):
+    message: Message
+    is_doubt: bool  # a doubt keeps a result from conforming; any other remark is only a warning
+
+
 @dataclass(frozen=True)
 class Elution:
     slices: Slices
@@ -39,32 +44,35 @@ class Elution:
     limits_min: Span
     flow_factor: float | None
     noise: float  # of one slice's height
-    notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    doubts: tuple[Message, ...] = ()
     shifts: tuple[Array, ...] = ()  # of the slices, by one standard deviation of each baseline point
     replays: Array | None = None  # rows of slices, of the bare baseline ahead of the polymer
 
     def deviation(self, effect: Array) -> float:
-        """The standard deviation of Σ effect × height: by white noise, or by the replays if that is more."""
+        """Return the standard deviation of Σ effect × height, from white noise or, if larger, the replays."""
         white = math.hypot(self.noise * np.linalg.norm(effect), *(effect @ shift for shift in self.shifts))
         replays = 0 if self.replays is None else math.sqrt(np.mean((self.replays @ effect) ** 2))
         return max(white, replays)
 
-    def baseline_doubts(self, quantity: Quantity, effect: Array) -> Iterator[str]:
-        """A doubt, if the baseline moves too much for a quantity of that sensitivity to each slice."""
+    def baseline_doubts(self, quantity: Quantity, effect: Array) -> Iterator[Message]:
+        """Yield a doubt if the baseline is too noisy for a quantity, given each slice's effect on it."""
         if (percent := 100 * self.deviation(effect)) > _NOISY:
-            yield (
-                f"Noise makes {LABELS[quantity]} uncertain by {percent:.1f} %: "
-                "narrow the limits, or steady the baseline."
+            yield coded(
+                "average_too_noisy",
+                "Noise makes {quantity} uncertain by {percent:.1f} %: "
+                "narrow the limits, or steady the baseline.",
+                quantity=LABELS[quantity],
+                percent=percent,
             )
 
 
 class Chromatogram:
-    """An injection on the axis of volume. Raises Incomputable if it lacks its trace or flow marker."""
+    """This is an injection on the axis of volume. Without its trace or flow marker it is Incomputable."""
 
     def __init__(self, gpc: Gpc, injection: Measured) -> None:
         if injection.trace is None:
-            raise Incomputable("It could not be integrated.")
+            raise Incomputable(NOT_INTEGRATED)
         self._gpc, self._integrated = gpc, injection.integrated
         self.trace: Trace = injection.trace
         marker = self._flow_marker()
@@ -86,14 +94,19 @@ class Chromatogram:
         return [peak for peak in self.peaks if window[0] <= self.volume(peak) <= window[1]]
 
     def only_peak(self, window: Sequence[float] = _ANYWHERE) -> Peak:
-        """A single species' peak, which nothing else may be mistaken for."""
+        """Return the peak of a single species. No other peak may be large enough to be mistaken for it."""
         peaks = sorted(self.between(window), key=lambda peak: -peak.area)
         if not peaks:
-            raise Incomputable("Its peak was not found.")
+            raise Incomputable(coded("gpc_peak_not_found", "Its peak was not found."))
         if len(peaks) > 1 and peaks[1].area > _RIVAL * peaks[0].area:
             raise Incomputable(
-                f"Its peak could be at {self.volume(peaks[0]):.2f} or at {self.volume(peaks[1]):.2f} mL: "
-                "inhibit integration where the other elutes."
+                coded(
+                    "gpc_peak_ambiguous",
+                    "Its peak could be at {volume:.2f} or at {other_volume:.2f} mL: "
+                    "inhibit integration where the wrong one elutes.",
+                    volume=self.volume(peaks[0]),
+                    other_volume=self.volume(peaks[1]),
+                )
             )
         return usable(peaks[0])
 
@@ -110,11 +123,11 @@ class Chromatogram:
         baseline, limits = self._around(peaks)
         own_limits = limits
         if gpc.baseline_ml:
-            times = np.array(self._minutes(gpc.baseline_ml, gpc.flow_ml_min, "baseline"))
+            times = np.array(self._minutes(gpc.baseline_ml, gpc.flow_ml_min, gettext("the baseline")))
             levels = np.interp(times, self.trace.time_min, self.trace.signal)
             baseline = tuple(zip(times.tolist(), levels.tolist(), strict=True))
         if gpc.limits_ml:
-            limits = self._minutes(gpc.limits_ml, self.ml_per_min, "limits")
+            limits = self._minutes(gpc.limits_ml, self.ml_per_min, gettext("the limits"))
         slices = cut(gpc, self.trace, baseline, limits, self.flow_factor)
         remarks = [
             *self._misfits(peaks, baseline, limits),
@@ -127,8 +140,8 @@ class Chromatogram:
             limits,
             self.flow_factor,
             self._integrated.noise * math.sqrt(len(slices.height) / points),
-            tuple(words for words, grave in remarks if not grave),
-            tuple(words for words, grave in remarks if grave),
+            tuple(remark.message for remark in remarks if not remark.is_doubt),
+            tuple(remark.message for remark in remarks if remark.is_doubt),
             tuple(self._shifts(slices, baseline, own_limits)),
             self._replays(peaks, slices, baseline, own_limits),
         )
@@ -172,10 +185,7 @@ class Chromatogram:
             start, end = (volume / self.ml_per_min for volume in gpc.limits_ml)
             peaks = [peak for peak in self.peaks if peak.start_min < end and peak.end_min > start]
         if not peaks:
-            where = "between the limits" if gpc.limits_ml else "in the calibrated range"
-            other = max(self.peaks, key=lambda peak: peak.area, default=None)
-            elsewhere = f"; the largest is outside, at {self.volume(other):.2f} mL" if other else ""
-            raise Incomputable(f"No peak elutes {where}{elsewhere}.")
+            raise Incomputable(self._why_no_polymer())
         main = max(peaks, key=lambda peak: peak.area)
         # A low swell that begins long before anything can elute is the baseline's wander.
         peaks = [
@@ -190,6 +200,17 @@ class Chromatogram:
                 usable(peak)
         return peaks
 
+    def _why_no_polymer(self) -> Message:
+        if self._gpc.limits_ml:
+            why = coded("no_peak_between_limits", "No peak elutes between the limits.")
+        else:
+            why = coded("no_peak_in_calibration", "No peak elutes in the calibrated range.")
+        if not self.peaks:
+            return why
+        volume = self.volume(max(self.peaks, key=lambda peak: peak.area))
+        largest = coded("largest_peak_outside", "The largest peak is at {volume:.2f} mL.", volume=volume)
+        return joined(" ", [why, largest])
+
     def _flow_marker(self) -> Peak | None:
         if (marker := self._gpc.flow_marker) is None:
             return None
@@ -199,7 +220,14 @@ class Chromatogram:
             if abs(peak.rt_min * self._gpc.flow_ml_min - marker.volume_ml) <= marker.window_ml
         ]
         if not near:
-            raise Incomputable(f"The flow marker is not at {marker.volume_ml:g} ± {marker.window_ml:g} mL.")
+            raise Incomputable(
+                coded(
+                    "flow_marker_not_found",
+                    "The flow marker is not at {volume:g} ± {window:g} mL.",
+                    volume=marker.volume_ml,
+                    window=marker.window_ml,
+                )
+            )
         tallest = max(near, key=lambda peak: peak.height)
         for peak in near:
             if (
@@ -209,24 +237,38 @@ class Chromatogram:
             ):
                 at, other = (each.rt_min * self._gpc.flow_ml_min for each in (tallest, peak))
                 raise Incomputable(
-                    f"The flow marker could be at {at:.2f} or at {other:.2f} mL: narrow its window."
+                    coded(
+                        "flow_marker_ambiguous",
+                        "The flow marker could be at {volume:.2f} or at {other_volume:.2f} mL: "
+                        "narrow its window.",
+                        volume=at,
+                        other_volume=other,
+                    )
                 )
         return tallest
 
-    def _minutes(self, volumes: Sequence[float], ml_per_min: float, what: str) -> Span:
+    def _minutes(self, volumes: Sequence[float], ml_per_min: float, setting: Message) -> Span:
         time = self.trace.time_min
         start, end = volumes[0] / ml_per_min, volumes[1] / ml_per_min
         slack = 1.5 * (time[-1] - time[0]) / (len(time) - 1)
         if start < time[0] - slack or end > time[-1] + slack:
             first, last = time[[0, -1]] * ml_per_min
             raise Incomputable(
-                f"The trace is truncated: it covers {first:.2f} to {last:.2f} mL, "
-                f"and the {what} {volumes[0]:g} to {volumes[1]:g} mL."
+                coded(
+                    "gpc_trace_truncated",
+                    "The trace is truncated: it covers {first:.2f} to {last:.2f} mL, "
+                    "but the method sets {setting} at {start:g} and {end:g} mL.",
+                    first=first,
+                    last=last,
+                    setting=setting,
+                    start=volumes[0],
+                    end=volumes[1],
+                )
             )
         return max(start, float(time[0])), min(end, float(time[-1]))
 
     def _around(self, peaks: Sequence[Peak]) -> tuple[Line, Span]:
-        """The integrator's extent, widened where the baseline beside it is free."""
+        """Return the peaks' baseline and limits: the integrator's, widened where no other peak is near."""
         time = self.trace.time_min
         first, last = min(peaks, key=lambda p: p.start_min), max(peaks, key=lambda p: p.end_min)
         start, end = first.start_min, last.end_min
@@ -241,7 +283,7 @@ class Chromatogram:
     def _endpoint(
         self, own: tuple[float, float], room: float, width: float
     ) -> tuple[tuple[float, float], float]:
-        """The baseline's point and the limit at one end. `width` is negative at the front."""
+        """Return the baseline's point and the limit at one end. `width` is negative at the front."""
         width *= min(1, max(room, 0) / ((_MARGIN + _ANCHOR) * abs(width)))
         limit = own[0] + _MARGIN * width
         low, high = sorted((limit, limit + _ANCHOR * width))
@@ -250,8 +292,8 @@ class Chromatogram:
             return own, own[0]
         return (float(self.trace.time_min[stretch].mean()), float(self.trace.signal[stretch].mean())), limit
 
-    def _misfits(self, peaks: Sequence[Peak], baseline: Line, limits: Span) -> Iterator[tuple[str, bool]]:
-        """Signs that the baseline or the limits do not suit this trace, and whether each is grave."""
+    def _misfits(self, peaks: Sequence[Peak], baseline: Line, limits: Span) -> Iterator[_Remark]:
+        """Yield the signs that the baseline or the limits do not suit this trace."""
         time, signal = self.trace.time_min, self.trace.signal
         net = signal - on_line(baseline, time)
         inside = net[(time >= limits[0]) & (time <= limits[1])]
@@ -259,28 +301,45 @@ class Chromatogram:
         for at in limits:
             level = float(np.interp(at, time, net))
             if (percent := 100 * level / top) > _NOTED and level > 4 * self._integrated.noise:
-                where = f"{at * self.ml_per_min:.2f} mL"
-                yield (
-                    f"The limit at {where} cuts the trace at {percent:.0f} % of its height.",
-                    percent > _DOUBTED,
+                message = coded(
+                    "limit_cuts_trace",
+                    "The limit at {volume:.2f} mL cuts the trace at {percent:.0f} % of its height.",
+                    volume=at * self.ml_per_min,
+                    percent=percent,
                 )
+                yield _Remark(message, is_doubt=percent > _DOUBTED)
         start = baseline[0][0]
         ahead = net[(time < start) & (time > max(start - (limits[1] - limits[0]) / 4, self._settled))]
         if not self._gpc.baseline_ml and len(ahead) >= 5:
             lift = -float(np.median(ahead))
             if 100 * lift / top > _LIFTED and lift > 3 * self._integrated.noise:
-                words = f"The automatic baseline is {100 * lift / top:.1f} % of the height above the signal"
-                yield f"{words} ahead of the peak: state the baseline.", True
+                message = coded(
+                    "gpc_baseline_above_signal",
+                    "The automatic baseline is {percent:.1f} % of the height above the signal ahead of "
+                    "the peak: state the baseline.",
+                    percent=100 * lift / top,
+                )
+                yield _Remark(message, is_doubt=True)
         for at, level in baseline if self._gpc.baseline_ml else ():
             for peak in (peak for peak in peaks if peak.start_min < at < peak.end_min):
                 rise = level - np.interp(at, *np.transpose(peak.baseline))
                 if (percent := 100 * rise / (top + rise)) > _DOUBTED:
-                    where = f"{at * self._gpc.flow_ml_min:.2f} mL"
-                    yield f"The baseline at {where} stands on a peak, at {percent:.0f} % of the height.", True
+                    message = coded(
+                        "gpc_baseline_on_peak",
+                        "The baseline at {volume:.2f} mL stands on a peak, at {percent:.0f} % of the height.",
+                        volume=at * self._gpc.flow_ml_min,
+                        percent=percent,
+                    )
+                    yield _Remark(message, is_doubt=True)
         if (percent := -100 * inside[inside < 0].sum() / inside[inside > 0].sum()) > _NOTED:
-            yield f"The area below the baseline is {percent:.0f} % of that above it.", percent > _DOUBTED
+            message = coded(
+                "gpc_area_below_baseline",
+                "The area below the baseline is {percent:.0f} % of that above it.",
+                percent=percent,
+            )
+            yield _Remark(message, is_doubt=percent > _DOUBTED)
 
-    def _left_out(self, slices: Slices, limits: Span, plausible: Span) -> Iterator[tuple[str, bool]]:
+    def _left_out(self, slices: Slices, limits: Span, plausible: Span) -> Iterator[_Remark]:
         """Peaks outside the limits may be sample, but what follows stated limits is left out on purpose."""
         area = 60 * slices.height.sum() * slices.width / self.ml_per_min
         stated = bool(self._gpc.limits_ml)
@@ -289,10 +348,21 @@ class Chromatogram:
             meant = stated and (peak.rt_min > limits[1] or volume < plausible[0])
             if meant or percent < 1 or limits[0] <= peak.rt_min <= limits[1]:
                 continue
-            words = f"A peak at {volume:.2f} mL, {percent:.1f} % of the area counted, is outside the limits"
             large = percent > self._gpc.max_outside_percent
-            grave = large and not stated and plausible[0] < volume < plausible[1]
-            yield (
-                words + (" and the calibration: if it is not sample, state the limits." if grave else "."),
-                grave,
-            )
+            if large and not stated and plausible[0] < volume < plausible[1]:
+                message = coded(
+                    "uncounted_peak_may_be_sample",
+                    "A peak at {volume:.2f} mL, {percent:.1f} % of the area counted, is outside the limits "
+                    "and the calibration. If it is not part of the sample, state the limits.",
+                    volume=volume,
+                    percent=percent,
+                )
+                yield _Remark(message, is_doubt=True)
+            else:
+                message = coded(
+                    "peak_outside_gpc_limits",
+                    "A peak at {volume:.2f} mL, {percent:.1f} % of the area counted, is outside the limits.",
+                    volume=volume,
+                    percent=percent,
+                )
+                yield _Remark(message, is_doubt=False)

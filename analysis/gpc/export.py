@@ -1,4 +1,4 @@
-"""An injection's slices as a table."""
+"""An injection's slices are exported as a table."""
 
 from collections.abc import Sequence
 
@@ -16,6 +16,7 @@ from analysis.method.schema import MethodSettings
 from analysis.results.gpc import GpcCalibration
 from analysis.results.output import SequenceResult
 from analysis.sequence.table import Injection
+from wording import coded, gettext, joined
 
 
 def slice_table(
@@ -28,7 +29,8 @@ def slice_table(
     own = next((i.gpc for i in result.injections if i.position == position), None)
     if not (gpc and calibration and own and own.distribution and own.limits_min):
         why = own.why if own else None
-        raise InputError(f"Injection {position} has no distribution. {why or ''}".strip())
+        lacking = coded("no_distribution", "Injection {position} has no distribution.", position=position)
+        raise InputError(joined(" ", [lacking, why]))
     injection = measure(method, position, injections[position - 1], read, Blanks(method, injections, read))
     if injection.trace is None:
         raise InputError(injection.error)
@@ -39,19 +41,19 @@ def slice_table(
             elution = Elution(slices, own.baseline, own.limits_min, own.flow_factor, 0)
             curve, _ = by_viscometer(gpc, injection, elution, curve, method.integration.algorithm)
     except Incomputable as error:
-        raise InputError(str(error)) from None
+        raise InputError(error.message) from None
     volume, void, total = slices.volume, calibration.void_ml, calibration.total_ml
     start, end = calibration.range_ml or (0, 0)
     columns = {
-        "Time (min)": volume / (gpc.flow_ml_min * (own.flow_factor or 1)),
-        "Volume (mL)": volume,
+        gettext("Time (min)"): volume / (gpc.flow_ml_min * (own.flow_factor or 1)),
+        gettext("Volume (mL)"): volume,
         **({"Kd": distribution_coefficient(volume, void, total)} if void and total else {}),
-        f"Net height ({injection.unit or 'signal'})": slices.height,
+        gettext("Net height ({unit})", unit=injection.unit or gettext("signal")): slices.height,
         "M (g/mol)": curve.mass(volume),
-        "Area (%)": 100 * slices.weight,
+        gettext("Area (%)"): 100 * slices.weight,
         "dw/dlogM": slices.weight / slices.width / np.abs(curve.slope(volume)),
-        "Cumulative (%)": 100 * (1 - slices.eluted[:-1] - slices.weight / 2),
-        "Within the calibration": (volume >= start) & (volume <= end),
+        gettext("Cumulative (%)"): 100 * (1 - slices.eluted[:-1] - slices.weight / 2),
+        gettext("Within the calibration"): (volume >= start) & (volume <= end),
     }
     return list(columns), np.column_stack(list(columns.values())).tolist()
 

@@ -1,4 +1,4 @@
-"""The dextran curve's parameters, fitted to the Mw of whole traces."""
+"""The dextran curve's parameters are fitted to the Mw of whole traces."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ _MOST_STEPS: dict[Algorithm, tuple[int, int]] = {"v1": (60, 50), "v2": (5000, 50
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """A trace, and the Mw that it must give."""
+    """A goal is a trace, and the Mw that it must give."""
 
     k: Array  # of each section
     weight: Array  # sums to 1
@@ -114,7 +114,7 @@ class _Problem:
         self._kept: tuple[bytes, Array] = b"", np.empty(0)
 
     def starts(self) -> Iterator[Array]:
-        """Straight lines through each trace's centre and declared mass, which always fall."""
+        """Yield straight lines through each trace's centre and declared mass, which always fall."""
         u = self._powers(self._centres)[:, 1]
         for b5 in _B5_STARTS if self._offset else (0.0,):
             slope, level = np.polyfit(u, np.log(np.maximum(self._declared - b5, 1)), 1)
@@ -204,7 +204,7 @@ class _Problem:
         return Solution(b, self.range_k, criterion, self.worst(x), uncertainties, float(100 * relative.max()))
 
     def _sums(self, x: Array) -> Array:
-        """For each goal, Σ weight × exp(exponent) × each power of u. The solvers ask twice for each point."""
+        """Return each goal's Σ weight × exp(exponent) × each power of u. The solvers ask twice for each x."""
         if self._kept[0] != x.tobytes():
             terms = self._weight * np.exp(np.minimum(x[:4] @ self._basis, 60))
             self._kept = x.tobytes(), np.add.reduceat(self._basis * terms, self._firsts, axis=1)
@@ -220,7 +220,7 @@ class _Problem:
         return bool((self._slopes @ x[:4]).max() < -_LEAST_FALL / 2 and self._last_mass(x) > _LEAST_MASS / 2)
 
     def _powers(self, k: Array) -> Array:
-        """1, u, u² and u³, continued by their tangents beyond the range, as the curve is."""
+        """Return 1, u, u² and u³, continued by their tangents beyond the range, as the curve is."""
         u = 2 * (k - self.range_k[0]) / (self.range_k[1] - self.range_k[0]) - 1
         nearest = np.clip(u, -1, 1)
         return np.asarray(polyvander(nearest, 3) + self._derivatives(nearest) * (u - nearest)[:, None])

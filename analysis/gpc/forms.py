@@ -1,4 +1,4 @@
-"""The four-parameter dextran curves beside the compendial one."""
+"""The four-parameter dextran curves are compared with the compendial one."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -20,8 +20,9 @@ from analysis.results.gpc import Alternative, DextranFit, Difference, Numbers, S
 
 
 def alternatives(calibrator: DextranCalibrator, samples: Mapping[int, Slices]) -> Iterator[Alternative]:
-    """The two four-parameter forms are one curve in the sequence that fits them, and part when reused on
-    shifted markers.
+    """The two four-parameter forms are one curve in the sequence that fits them.
+
+    They differ when a stored fit is used with markers that have shifted.
     """
     fit, volumes = calibrator.fit, calibrator.volumes
     assert fit and volumes

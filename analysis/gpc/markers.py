@@ -10,6 +10,7 @@ from analysis.gpc.elution import Chromatogram
 from analysis.injection.validity import usable
 from analysis.method.schema import MethodSettings
 from analysis.results.peak import Peak
+from wording import coded
 
 _SMALLEST = 0.02  # of the tallest peak
 _APART = 1.1  # Vt / V0 is about 2 on any column: a peak closer than this belongs to the first
@@ -31,9 +32,18 @@ def void_convention(method: MethodSettings) -> str:
 def read_marker(position: int, chromatogram: Chromatogram, convention: str) -> Marker:
     tallest = max((peak.height for peak in chromatogram.peaks), default=0)
     peaks = [peak for peak in chromatogram.peaks if peak.height >= _SMALLEST * tallest]
-    if not peaks or peaks[-1].rt_min < _APART * peaks[0].rt_min:
-        found = f"only one, at {chromatogram.volume(peaks[0]):.2f} mL" if peaks else "none"
-        raise Incomputable(f"A marker peak is missing: V0 and glucose need two, and there is {found}.")
+    if not peaks:
+        raise Incomputable(
+            coded("no_marker_peaks", "The marker needs two peaks, for V0 and glucose, and it has none.")
+        )
+    if peaks[-1].rt_min < _APART * peaks[0].rt_min:
+        raise Incomputable(
+            coded(
+                "marker_peak_missing",
+                "The marker needs two peaks, for V0 and glucose, and it has only one, at {volume:.2f} mL.",
+                volume=chromatogram.volume(peaks[0]),
+            )
+        )
     first = usable(peaks[0])
     glucose = chromatogram.only_peak((_APART * chromatogram.volume(first), np.inf))
     void_min = first.rt_min if convention == "apex" else _inflection(chromatogram, first)
@@ -47,7 +57,12 @@ def _inflection(chromatogram: Chromatogram, peak: Peak) -> float:
     foot = time[(time < peak.rt_min) & (net < 0.1 * peak.height)].max(initial=peak.start_min)
     front = (time >= foot) & (time <= peak.rt_min)
     if front.sum() < 5:
-        raise Incomputable("The V0 peak has too few points on its front for an inflection point.")
+        raise Incomputable(
+            coded(
+                "void_peak_too_few_points",
+                "The V0 peak has too few points on its front for an inflection point.",
+            )
+        )
     slope = Polynomial.fit(time[front], net[front], min(5, front.sum() - 1)).deriv()
     fine = np.linspace(foot, peak.rt_min, 2001)[200:-200]
     return float(fine[np.argmax(slope(fine))])

@@ -1,4 +1,4 @@
-"""log10 M as a polynomial in volume: fitted to narrow standards' apexes, or given."""
+"""Here log10 M is a polynomial in volume. It is given, or fitted to the apexes of narrow standards."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,6 +12,7 @@ from analysis.gpc.curves import Curve, PolynomialCurve
 from analysis.injection.measurement import Measured
 from analysis.results.gpc import NarrowPoint, Span
 from analysis.results.peak import Peak
+from wording import Message, coded, coded_plural, joined
 
 _NOTED, _REFUSED = 10, 25  # per cent: a standard's distance from the curve
 
@@ -45,7 +46,7 @@ class PolynomialCalibrator(Calibrator):
 
     def _point(self, injection: Measured) -> NarrowPoint:
         if injection.row.mp is None:
-            raise Incomputable("It has no declared Mp.")
+            raise Incomputable(coded("no_declared_mp", "It has no declared Mp."))
         volume = self.chromatogram(injection).volume(self.species(injection))
         return NarrowPoint(position=injection.position, volume_ml=volume, declared=injection.row.mp)
 
@@ -56,12 +57,25 @@ class PolynomialCalibrator(Calibrator):
         # One more than the coefficients: a curve through every point would hide a wrong one.
         if levels < order + 2:
             raise Incomputable(
-                f"Too few standards: a curve of order {order} needs {order + 2} of different Mp, "
-                f"and there are {levels}. Those within 10 % count as one."
+                coded_plural(
+                    "too_few_narrow_standards",
+                    "Too few standards: a curve of order {order} needs {needed} of different Mp, "
+                    "and there is {count}. Those within 10 % of each other count as one.",
+                    "Too few standards: a curve of order {order} needs {needed} of different Mp, "
+                    "and there are {count}. Those within 10 % of each other count as one.",
+                    levels,
+                    order=order,
+                    needed=order + 2,
+                )
             )
         volume = np.array([point.volume_ml for point in points])
         if len(np.unique(volume.round(2))) < order + 2:
-            raise Incomputable("Standards of different Mp elute at the same volume: check their files.")
+            raise Incomputable(
+                coded(
+                    "standards_at_same_volume",
+                    "Standards of different Mp elute at the same volume: check their files.",
+                )
+            )
         declared = np.log10([point.declared for point in points])
         coefficients = tuple(map(float, Polynomial.fit(volume, declared, order).convert().coef))
         curve = PolynomialCurve(coefficients, float(volume.min()), float(volume.max()))
@@ -73,23 +87,33 @@ class PolynomialCalibrator(Calibrator):
             "r_squared": float(1 - np.sum(residuals**2) / np.sum((declared - declared.mean()) ** 2)),
         }
         swapped = out_of_order([(point.position, point.declared, point.volume_ml) for point in points])
-        if why := " ".join(filter(None, [curve.fault(), swapped])):
+        if why := joined(" ", [curve.fault(), swapped]):
             raise Incomputable(why)
         worst = max(self.found["points"], key=lambda point: abs(point.residual_percent))
-        words = (
-            f"The curve is {worst.residual_percent:+.1f} % off the standard of Mp {worst.declared:.10g} "
-            f"(injection {worst.position})"
+        residual = coded(
+            "narrow_standard_off_curve",
+            "The curve is {percent:+.1f} % off the standard of Mp {mp:.10g} (injection {position}).",
+            percent=worst.residual_percent,
+            mp=worst.declared,
+            position=worst.position,
         )
         if abs(worst.residual_percent) > _REFUSED:
-            raise Incomputable(f"{words}, more than {_REFUSED} %: check the standard, or the curve's order.")
+            raise Incomputable(
+                coded(
+                    "narrow_standard_too_far_off",
+                    "{cause} That is more than {limit} %: check the standard, or the curve's order.",
+                    cause=residual,
+                    limit=_REFUSED,
+                )
+            )
         if abs(worst.residual_percent) > _NOTED:
-            self.flags.append(f"{words}.")
+            self.flags.append(residual)
         self.flags += _unchecked(points, order)
         return curve
 
 
-def _unchecked(points: Sequence[NarrowPoint], order: int) -> Iterator[str]:
-    """A flag for the standards that the curve would follow to twice their Mp, with no residual flagged."""
+def _unchecked(points: Sequence[NarrowPoint], order: int) -> Iterator[Message]:
+    """Warn of standards whose declared Mp could be doubled without a residual large enough to flag."""
     volume, declared = np.array([(point.volume_ml, point.declared) for point in points]).T
     hidden = []
     for mass in np.unique(declared):
@@ -98,9 +122,14 @@ def _unchecked(points: Sequence[NarrowPoint], order: int) -> Iterator[str]:
         if 100 * np.abs(np.expm1(residuals)).max() < _NOTED:
             hidden.append(f"{mass:.10g}")
     if hidden:
-        yield (
-            f"The residuals would not show a label wrong by a factor of 2 at Mp {' or '.join(hidden)}: "
-            "check it, and use more standards or a lower order."
+        yield coded_plural(
+            "declared_mp_not_checked",
+            "The residuals would not show it if this declared Mp were wrong by a factor of 2: {masses}. "
+            "Check it, and use more standards or a lower order.",
+            "The residuals would not show it if one of these declared Mp were wrong by a factor of 2: "
+            "{masses}. Check them, and use more standards or a lower order.",
+            len(hidden),
+            masses=hidden,
         )
 
 

@@ -16,7 +16,7 @@ _FEWEST_POINTS = 16
 
 
 def baseline_slices(time: Array, blank: Array, edges_min: Array, anchors: Sequence[Span]) -> Array | None:
-    """The slices that a stretch of bare baseline gives, one row for each placing of it under the polymer.
+    """Return the slices that a stretch of bare baseline gives, one row for each placing under the polymer.
 
     `anchors` are the two spans of time whose means the baseline is drawn through. The stretch loses its
     drift, which a straight baseline takes out, and is mirrored to any length. None if it is too short.

@@ -1,4 +1,4 @@
-"""One injection of polymer, read on the calibration."""
+"""One injection of polymer is read on the calibration."""
 
 import math
 from collections.abc import Iterator
@@ -19,11 +19,12 @@ from analysis.quantitation.technique import Determination
 from analysis.results.calculation import step
 from analysis.results.gpc import GpcInjection
 from analysis.results.output import Calculation
+from wording import Message, coded, gettext, joined
 
 _Steps = tuple[Calculation, ...]
 _NOTED = 0.5  # per cent of the area
 # Per cent of the area outside the calibration beyond which no mass is given: stated limits ask for more.
-_HOPELESS = {False: 50, True: 90}
+_TOO_MUCH_OUTSIDE = {False: 50, True: 90}
 _WITHOUT_MASSES: tuple[Quantity, ...] = ("kd", "outside_percent")
 _TENTHS: tuple[Quantity, ...] = ("mw_high_10", "mw_low_10")
 _LEVERAGE = 5  # times the allowed share of the area: the share of an average's sum that may be outside
@@ -69,9 +70,12 @@ class Reading:
         self._late = round(self._slices.percent_between(curve.end_ml, math.inf), 2)
         self._outside = self._early + self._late
         self._beyond = (self._slices.volume < curve.start_ml) | (self._slices.volume > curve.end_ml)
-        self._where = (
-            f"{self._outside:.1f} % of the area is outside the calibration, "
-            f"{curve.start_ml:.2f} to {curve.end_ml:.2f} mL"
+        self._area_outside = coded(
+            "area_outside_calibration",
+            "{percent:.1f} % of the area is outside the calibration, {start:.2f} to {end:.2f} mL.",
+            percent=self._outside,
+            start=curve.start_ml,
+            end=curve.end_ml,
         )
         self._viscosity: _Steps = ()
         if self._gpc.viscometer:
@@ -81,9 +85,9 @@ class Reading:
         self._curve, self._mass = curve, curve.mass(self._slices.volume)
 
     @property
-    def why(self) -> str | None:
-        """The reason why the injection has no masses at all."""
-        return f"{self._where}." if self._outside > _HOPELESS[bool(self._gpc.limits_ml)] else None
+    def why(self) -> Message | None:
+        """This is the reason, if there is one, why the injection has no masses at all."""
+        return self._area_outside if self._outside > _TOO_MUCH_OUTSIDE[bool(self._gpc.limits_ml)] else None
 
     def determine(self, quantity: Quantity, component: str | None = None) -> Determination:
         of_masses = quantity not in _WITHOUT_MASSES
@@ -91,20 +95,27 @@ class Reading:
             raise Incomputable(self.why)
         steps = self._steps(quantity, component)
         doubts = (*self.elution.doubts, *(self._doubts(quantity) if of_masses else ()))
-        notes = [note.removesuffix(".") for note in self.notes()]
+        notes = list(self.notes())
         if self._gpc.form != "five_parameter":
-            notes.append("read on a non-compendial curve")
-        notes = [note[0].lower() + note[1:] for note in notes]
+            notes.append(coded("read_on_non_compendial_curve", "It is read on a non-compendial curve."))
         return Determination(steps[-1].value, steps, notes=tuple(notes), doubts=doubts)
 
-    def notes(self) -> Iterator[str]:
+    def notes(self) -> Iterator[Message]:
         yield from self.elution.notes
         if self._outside >= _NOTED:
-            yield f"{self._where}."
+            yield self._area_outside
         if (percent := self._outline.excluded_percent or 0) >= _NOTED:
-            yield f"{percent:.1f} % of the area elutes before V0 (Kd < 0), which points to ion exclusion."
+            yield coded(
+                "elutes_before_void",
+                "{percent:.1f} % of the area elutes before V0 (Kd < 0), which points to ion exclusion.",
+                percent=percent,
+            )
         if (percent := self._outline.adsorbed_percent or 0) >= _NOTED:
-            yield f"{percent:.1f} % of the area elutes after Vt (Kd > 1), which points to adsorption."
+            yield coded(
+                "elutes_after_total",
+                "{percent:.1f} % of the area elutes after Vt (Kd > 1), which points to adsorption.",
+                percent=percent,
+            )
 
     def record(self) -> GpcInjection:
         update: dict[str, object] = {"outside_percent": self._outside, "why": self.why}
@@ -124,8 +135,8 @@ class Reading:
         doubts = {quantity: (*self.elution.doubts, *self._doubts(quantity)) for quantity in found}
         reasons = (*self.elution.doubts, *self._doubts("mw"))
         update |= {
-            "why": " ".join(reasons) or None,
-            "doubts": {quantity: " ".join(words) for quantity, words in doubts.items() if words},
+            "why": joined(" ", reasons) or None,
+            "doubts": {quantity: joined(" ", own) for quantity, own in doubts.items() if own},
             "averages": found,
             "shares": shares,
             "fractions": tuple(
@@ -136,20 +147,30 @@ class Reading:
         }
         return self._outline.model_copy(update=update)
 
-    def _doubts(self, quantity: Quantity) -> Iterator[str]:
+    def _doubts(self, quantity: Quantity) -> Iterator[Message]:
         most = self._gpc.max_outside_percent
-        allowed = f"the method allows {most:g} %"
+        allowed = coded("more_outside_than_allowed", "The method allows {percent:g} %.", percent=most)
         of_fraction = {"mw_high_10": self._early, "mw_low_10": self._late}.get(quantity, 0) / averages.TENTH
         if self._outside > most:
-            yield f"{self._where}; {allowed}."
+            yield joined(" ", [self._area_outside, allowed])
         elif of_fraction > most:
-            yield f"{of_fraction:.1f} % of this fraction is outside the calibration; {allowed}."
+            outside = coded(
+                "fraction_outside_calibration",
+                "{percent:.1f} % of this fraction is outside the calibration.",
+                percent=of_fraction,
+            )
+            yield joined(" ", [outside, allowed])
         for name in (quantity,) if quantity in POWERS else _RESTS_ON.get(quantity, ()):
             # A trace of area at an enormous extrapolated mass can make most of an average.
             terms = self._slices.height * self._mass ** max(POWERS[name], key=abs)
             percent = 100 * abs(terms[self._beyond].sum() / terms.sum())
             if self._outside <= most and percent > max(_LEVERAGE * most, 1):
-                yield f"{percent:.0f} % of {LABELS[name]}'s sum comes from outside the calibration."
+                yield coded(
+                    "average_rests_on_extrapolation",
+                    "{percent:.0f} % of the sum for {quantity} comes from outside the calibration.",
+                    percent=percent,
+                    quantity=LABELS[name],
+                )
             yield from self.elution.baseline_doubts(
                 name, averages.sensitivity(name, self._slices.height, self._mass)
             )
@@ -168,7 +189,9 @@ class Reading:
             return (*mw, *mn, averages.dispersity(LABELS[quantity], mw[-1].value, mn[-1].value))
         if quantity in CORRECTED_FOR_BROADENING:
             if self._response is None:
-                raise Incomputable("The sequence has no usable broadening injection.")
+                raise Incomputable(
+                    coded("no_broadening_injection", "The sequence has no usable broadening injection.")
+                )
             return self._response.corrected(slices, curve)[quantity]
         if quantity in _TENTHS:
             return (averages.tenth(slices, curve, gpc.fractions, quantity == "mw_high_10")[0],)
@@ -187,8 +210,15 @@ class Reading:
         apex = self._outline.apex_ml or 0
         if quantity == "mp":
             mass = self._curve.mass_at(apex)
-            return step(f"Mp, at {apex:.4f} mL", "10 ** log_M", mass, UNIT, log_M=math.log10(mass))
+            return step(
+                gettext("Mp, at {apex:.4f} mL", apex=apex), "10 ** log_M", mass, UNIT, log_M=math.log10(mass)
+            )
         if self._volumes is None or self._outline.kd is None:
-            raise Incomputable("Kd needs V0 and Vt: inject a marker solution, or state them in the method.")
+            raise Incomputable(
+                coded(
+                    "kd_needs_volumes",
+                    "Kd needs V0 and Vt: inject a marker solution, or state them in the method.",
+                )
+            )
         volumes = {"V": (apex, "mL"), "V0": (self._volumes[0], "mL"), "Vt": (self._volumes[1], "mL")}
-        return step("Kd", "(V − V0) / (Vt − V0)", self._outline.kd, **volumes)
+        return step(LABELS["kd"], "(V − V0) / (Vt − V0)", self._outline.kd, **volumes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from analysis.core.labels import in_sentence
 from analysis.core.schema import Fault, FieldFault
 from analysis.method.capabilities import WEIGHING_COLUMNS, Capabilities
 from analysis.method.gpc import Gpc
@@ -9,8 +10,11 @@ from analysis.method.quantities import CORRECTED_FOR_BROADENING, Quantity, Resul
 from analysis.method.schema import Criterion, Limit, Measure, MethodSettings
 from analysis.quantitation.rules import IDENTIFICATION_SETTINGS, VARIABILITY_SETTINGS, TechniqueRules
 from analysis.sequence.table import CERTIFIED, Injection
+from wording import Message, coded, gettext, joined
 
-NO_PERFORMANCE_STANDARD = "The method requires a performance standard, and the sequence has none."
+NO_PERFORMANCE_STANDARD = coded(
+    "no_performance_standard", "The method requires a performance standard, and the sequence has none."
+)
 _MEASURES_OF_AMOUNTS: tuple[Measure, ...] = ("r_squared", "standard_agreement", "bracket_drift")
 _LOT_FIELDS: dict[str, dict[str, list[str]]] = {
     "narrow": {"standard": ["mp"]},
@@ -34,8 +38,8 @@ class GpcRules(TechniqueRules):
         )
 
     @classmethod
-    def subject(cls, method: MethodSettings) -> str:
-        return "GPC"
+    def subject(cls, method: MethodSettings) -> Message:
+        return gettext("GPC")
 
     @classmethod
     def method_faults(cls, method: MethodSettings) -> Iterator[Fault]:
@@ -43,19 +47,40 @@ class GpcRules(TechniqueRules):
             if event.event == "sum_peaks":
                 yield (
                     ("integration", "events", i, "event"),
-                    "GPC does not use this: state its limits instead.",
+                    coded("gpc_no_summed_peaks", "GPC does not use this: state its limits instead."),
                 )
         if method.manual_integration:
-            yield ("manual_integration",), "GPC does not use this: state its baseline and limits instead."
+            yield (
+                ("manual_integration",),
+                coded(
+                    "gpc_no_manual_setting", "GPC does not use this: state its baseline and limits instead."
+                ),
+            )
         if _section(method).viscometer and not method.channel:
-            yield ("channel",), "With a viscometer, name the concentration detector's channel."
+            yield (
+                ("channel",),
+                coded(
+                    "viscometer_needs_channel",
+                    "With a viscometer, name the concentration detector's channel.",
+                ),
+            )
 
     @classmethod
     def criterion_faults(cls, method: MethodSettings, criterion: Criterion) -> Iterator[FieldFault]:
         if criterion.on and criterion.on not in method.capabilities.injection_types:
-            yield "on", f"The method has no {criterion.on} injections."
+            yield (
+                "on",
+                coded(
+                    "gpc_injection_type_unused",
+                    "The method has no injections of the type {type}.",
+                    type=in_sentence(criterion.on),
+                ),
+            )
         if criterion.measure in _MEASURES_OF_AMOUNTS:
-            yield "measure", "GPC has no calibration of amounts for this to judge."
+            yield (
+                "measure",
+                coded("gpc_no_amount_calibration", "GPC has no calibration of amounts for this to judge."),
+            )
 
     @classmethod
     def limit_faults(
@@ -63,32 +88,53 @@ class GpcRules(TechniqueRules):
     ) -> Iterator[FieldFault]:
         spans = [offer.component for offer in method.offered_results if offer.quantity == limit.quantity]
         if not spans:
-            yield "quantity", "The method does not give this result."
+            yield "quantity", coded("gpc_result_not_given", "The method does not give this result.")
         elif spans == [None] and limit.component is not None:
-            yield "component", "This limit is for the whole sample; leave the component empty."
+            yield (
+                "component",
+                coded(
+                    "gpc_limit_takes_no_component",
+                    "This limit is for the whole sample. Leave the component empty.",
+                ),
+            )
         elif limit.component not in spans:
-            yield "component", f"Name one of the spans: {'; '.join(map(str, spans))}."
+            yield (
+                "component",
+                coded("unknown_mass_span", "Name one of the spans: {spans}.", spans=joined("; ", spans)),
+            )
         elif any((e.quantity, e.component) == (limit.quantity, limit.component) for e in earlier):
-            yield "quantity", "The sample already has limits for this quantity."
+            yield "quantity", coded("gpc_limit_repeated", "The sample already has limits for this quantity.")
 
     @classmethod
     def row_faults(cls, method: MethodSettings, row: Injection) -> Iterator[FieldFault]:
         if row.manual:
             yield (
                 "manual",
-                "Manual integration does not change a distribution: state the baseline and limits.",
+                coded(
+                    "gpc_no_manual_integration",
+                    "Manual integration does not change a distribution: state the baseline and limits.",
+                ),
             )
         if not _section(method).viscometer:
             return
         for column in WEIGHING_COLUMNS:
             given = column in row.filled_fields()
             if row.type == "sample" and column != "dilution" and not given:
-                yield column, "A viscometer needs the sample's concentration: give the weight and the volume."
+                yield (
+                    column,
+                    coded(
+                        "viscometer_needs_concentration",
+                        "A viscometer needs the sample's concentration: give the weight and the volume.",
+                    ),
+                )
             elif row.type != "sample" and given:
-                yield column, "Only a sample's concentration is used."
+                yield (
+                    column,
+                    coded("concentration_only_for_samples", "Only a sample's concentration is used."),
+                )
 
     @classmethod
-    def preflight_warnings(cls, method: MethodSettings, rows: Sequence[Injection]) -> Iterator[str]:
+    def preflight_warnings(cls, method: MethodSettings, rows: Sequence[Injection]) -> Iterator[Message]:
         if _section(method).performance_required and all(row.type != "performance" for row in rows):
             yield NO_PERFORMANCE_STANDARD
 

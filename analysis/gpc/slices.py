@@ -1,4 +1,4 @@
-"""A trace cut into equal sections of volume, above a straight baseline."""
+"""A trace is cut into equal sections of volume, above a straight baseline."""
 
 from dataclasses import dataclass, replace
 
@@ -9,6 +9,7 @@ from analysis.core.trace import Array, Trace
 from analysis.errors import Incomputable
 from analysis.method.gpc import FEWEST_SECTIONS, Gpc
 from analysis.results.gpc import Span
+from wording import coded, coded_plural
 
 Line = tuple[tuple[float, float], ...]  # (min, signal) at two times
 _FEWEST_POINTS = 8
@@ -33,7 +34,7 @@ class Slices:
 
     @property
     def eluted(self) -> Array:
-        """The share of the area before each edge."""
+        """This is the share of the area before each edge."""
         return np.append(0, np.cumsum(self.weight))
 
     @property
@@ -72,7 +73,14 @@ def cut(gpc: Gpc, trace: Trace, baseline: Line, limits: Span, flow_factor: float
     time, net = trace.time_min, trace.signal - on_line(baseline, trace.time_min)
     inside = time[(time >= limits[0]) & (time <= limits[1])]
     if len(inside) < _FEWEST_POINTS:
-        raise Incomputable(f"There are only {len(inside)} data points between the limits.")
+        raise Incomputable(
+            coded_plural(
+                "too_few_points_between_limits",
+                "There is only {count} data point between the limits.",
+                "There are only {count} data points between the limits.",
+                len(inside),
+            )
+        )
     if gpc.sections or len(inside) < FEWEST_SECTIONS:
         edges = np.linspace(*limits, (gpc.sections or FEWEST_SECTIONS) + 1)
         knots = np.union1d(edges, inside)
@@ -84,6 +92,8 @@ def cut(gpc: Gpc, trace: Trace, baseline: Line, limits: Span, flow_factor: float
         middles = np.linspace(inside[0], inside[-1], len(inside))
         height = np.interp(middles, time, net)
     if not height.sum() > 0:
-        raise Incomputable("There is no area above the baseline between the limits.")
+        raise Incomputable(
+            coded("no_area_between_limits", "There is no area above the baseline between the limits.")
+        )
     slices = Slices(middles * gpc.flow_ml_min * (flow_factor or 1), height)
     return replace(slices, height=np.maximum(height, 0)) if gpc.negative_slices == "zero" else slices

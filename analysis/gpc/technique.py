@@ -20,6 +20,9 @@ from analysis.quantitation.technique import Determination, Technique
 from analysis.results.gpc import GpcInjection
 from analysis.results.output import Calculation, InjectionResult
 from analysis.sequence.table import CERTIFIED
+from wording import Message, coded, joined
+
+_NOT_CALIBRATED = coded("gpc_not_calibrated", "There is no calibration.")
 
 
 class SizeExclusion(GpcRules, Technique):
@@ -32,7 +35,7 @@ class SizeExclusion(GpcRules, Technique):
             else PolynomialCalibrator(method, self.injections)
         )
         self._response: Response | None = None
-        self._readings: dict[int, Reading | str] = {}  # or why there is none
+        self._readings: dict[int, Reading | Message] = {}  # or why there is none
         self._outlines: dict[int, GpcInjection] = {}
         calibrator = self._calibrator
         calibrator.calibrate()
@@ -42,7 +45,7 @@ class SizeExclusion(GpcRules, Technique):
         elif isinstance(calibrator, PolynomialCalibrator) and calibrator.curve:
             self._measure_response(calibrator)
         if calibrator.why:
-            self.problems.append(f"There is no calibration. {calibrator.why}")
+            self.problems.append(joined(" ", [_NOT_CALIBRATED, calibrator.why]))
         self.flags += calibrator.flags
         self.gpc = calibrator.record()
 
@@ -59,7 +62,7 @@ class SizeExclusion(GpcRules, Technique):
     def annotate_injection(self, injection: Measured, result: InjectionResult) -> InjectionResult:
         if injection.error or injection.row.type in ("blank", "suitability"):
             return result
-        notes: tuple[str, ...] = ()
+        notes: tuple[Message, ...] = ()
         try:
             if self._is_polymer(injection):
                 reading = self._reading(injection)
@@ -68,7 +71,7 @@ class SizeExclusion(GpcRules, Technique):
                 record = self._calibrant(injection)
         except Incomputable as why:
             record = self._outlines.get(injection.position, GpcInjection()).model_copy(
-                update={"why": str(why)}
+                update={"why": why.message}
             )
         return result.model_copy(update={"gpc": record, "flags": (*result.flags, *notes)})
 
@@ -78,7 +81,11 @@ class SizeExclusion(GpcRules, Technique):
 
     def _calibrant(self, injection: Measured) -> GpcInjection:
         calibrator, position = self._calibrator, injection.position
-        if why := "It is excluded." if injection.row.excluded else calibrator.faults.get(position):
+        if (
+            why := coded("calibration_injection_excluded", "It is excluded.")
+            if injection.row.excluded
+            else calibrator.faults.get(position)
+        ):
             raise Incomputable(why)
         record = self._outlines.get(position, GpcInjection())
         update: dict[str, object] = {"flow_factor": calibrator.chromatogram(injection).flow_factor}
@@ -94,13 +101,13 @@ class SizeExclusion(GpcRules, Technique):
     def _reading(self, injection: Measured) -> Reading:
         calibrator, position = self._calibrator, injection.position
         if calibrator.curve is None:
-            raise Incomputable("There is no calibration.")
+            raise Incomputable(_NOT_CALIBRATED)
         if position not in self._readings:
             try:
                 self._readings[position] = Reading(calibrator, calibrator.curve, injection, self._response)
             except Incomputable as why:
-                self._readings[position] = str(why)
-        if isinstance(reading := self._readings[position], str):
+                self._readings[position] = why.message
+        if isinstance(reading := self._readings[position], Message):
             raise Incomputable(reading)
         return reading
 
@@ -112,7 +119,7 @@ class SizeExclusion(GpcRules, Technique):
         try:
             calibrator.require_no_faults()
         except Incomputable as why:
-            self.problems.append(str(why))
+            self.problems.append(why.message)
             return
         if elutions:
             self._response = Response([elution.slices for elution in elutions.values()])
@@ -138,16 +145,24 @@ class SizeExclusion(GpcRules, Technique):
         if not performance and calibrator.gpc.performance_required:
             self.problems.append(NO_PERFORMANCE_STANDARD)
         elif not performance:
-            self.flags.append("No performance standard was injected, so nothing independent checks the fit.")
+            self.flags.append(
+                coded(
+                    "fit_not_checked",
+                    "No performance standard was injected, so nothing independent checks the fit.",
+                )
+            )
         if (volume := calibrator.curve.plateau_ml()) is not None:
-            words = (
-                f"The curve is almost flat at {volume:.2f} mL, as it becomes to meet a wrongly declared "
-                "standard or a marker without glucose: check them"
+            flat = coded(
+                "dextran_curve_flat",
+                "The curve is almost flat at {volume:.2f} mL. This happens when a standard's declared Mw "
+                "is wrong, or the marker has no glucose. Check them.",
+                volume=volume,
             )
             if performance:
-                self.flags.append(f"{words}.")
+                self.flags.append(flat)
             else:
-                self.problems.append(f"{words}, and inject a performance standard.")
+                advice = coded("inject_performance_standard", "Also inject a performance standard.")
+                self.problems.append(joined(" ", [flat, advice]))
         if calibrator.found.get("stored") and not all(check.passed for check in performance):
             self._outlines |= {
                 position: outline(reading.elution, calibrator)
@@ -155,8 +170,9 @@ class SizeExclusion(GpcRules, Technique):
                 if isinstance(reading, Reading)
             }
             calibrator.curve = None
-            calibrator.why = (
-                "The stored fit cannot be used: the performance standard fails. Inject standards."
+            calibrator.why = coded(
+                "stored_fit_fails_performance",
+                "The stored fit cannot be used: the performance standard fails. Inject standards.",
             )
             return
         samples = {}
@@ -168,8 +184,8 @@ class SizeExclusion(GpcRules, Technique):
 
     def _performance(self, injection: Measured, quantity: Quantity) -> Sequence[Calculation]:
         if not all(getattr(injection.row, field) for field in CERTIFIED[quantity]):
-            raise Incomputable("Its certificate's range is not given.")
+            raise Incomputable(coded("no_certified_range", "The range from its certificate is not given."))
         found = self.determine(quantity, None, injection)
         if found.doubts:
-            raise Incomputable(" ".join(found.doubts))
+            raise Incomputable(joined(" ", found.doubts))
         return found.calculations

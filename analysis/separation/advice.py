@@ -10,6 +10,7 @@ from analysis.results.output import SequenceResult
 from analysis.separation import purnell
 from analysis.separation.pair import Pair, worst_pair
 from analysis.sequence.conditions import Conditions
+from wording import Message, coded, gettext, joined
 
 _MARGIN = 1.2  # a resolution under this many times its limit is marginal, and is the aim of the advice
 _STRONG_TAILING = 1.8
@@ -20,10 +21,10 @@ _UNCHANGED = 0.02
 
 @dataclass(frozen=True)
 class Remedy:
-    what: str
+    what: Message
     now: float
     needed: float | None  # None: it cannot reach the aim alone
-    remark: str
+    remark: Message
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Advice:
     overlap_percent: float
     drop_line_error_percent: float | None
     response: str  # "area" or "height"
-    reasons: tuple[str, ...]  # for that response
+    reasons: tuple[Message, ...]  # for that response
 
 
 def advise(method: MethodSettings, result: SequenceResult, conditions: Conditions) -> Iterator[Advice]:
@@ -59,18 +60,33 @@ def advise(method: MethodSettings, result: SequenceResult, conditions: Condition
 
 def _remedies(pair: Pair, aim: float) -> Iterator[Remedy]:
     times, time = purnell.lengthening(pair.resolution, aim), pair.second.peak.rt_min
-    yield Remedy("Plates N", pair.plates, pair.plates * times, "A longer or newer column, or the best flow.")
-    yield Remedy("Retention time (min)", time, time * times, "If those plates come from a longer column.")
+    yield Remedy(
+        gettext("Plates N"),
+        pair.plates,
+        pair.plates * times,
+        gettext("A longer or newer column, or the best flow."),
+    )
+    yield Remedy(
+        gettext("Retention time (min)"),
+        time,
+        time * times,
+        gettext("If those plates come from a longer column."),
+    )
     if not pair.alpha_and_k:
         return
     alpha, k = pair.alpha_and_k
-    remark = "Another phase, solvent, pH or temperature."
-    yield Remedy("Selectivity α", alpha, purnell.alpha_needed(aim, pair.plates, k), remark)
+    remark = gettext("Another phase, solvent, pH or temperature.")
+    yield Remedy(gettext("Selectivity α"), alpha, purnell.alpha_needed(aim, pair.plates, k), remark)
     needed = purnell.k_needed(aim, pair.plates, alpha)
-    remark = "A weaker mobile phase, or a cooler column."
+    remark = gettext("A weaker mobile phase, or a cooler column.")
     if needed and needed > _BEST_K[1]:
-        remark = f"Beyond the useful range of {_BEST_K[0]} to {_BEST_K[1]}: change something else."
-    yield Remedy("Retention factor k", k, needed, remark)
+        remark = coded(
+            "k_beyond_useful_range",
+            "Beyond the useful range of {low} to {high}: change something else.",
+            low=_BEST_K[0],
+            high=_BEST_K[1],
+        )
+    yield Remedy(gettext("Retention factor k"), k, needed, remark)
 
 
 def _retention_rsd(result: SequenceResult, component: str | None) -> float:
@@ -83,33 +99,47 @@ def _retention_rsd(result: SequenceResult, component: str | None) -> float:
 
 def _response(
     pair: Pair, loss: float | None, retention_rsd: float, conditions: Conditions
-) -> tuple[str, tuple[str, ...]]:
+) -> tuple[str, tuple[Message, ...]]:
     tailing = max(named.peak.tailing or 0 for named in (pair.first, pair.second))
-    for_height = {
-        "the drop line takes 1 % or more of the smaller peak's area": loss is None or loss <= -1,
-        f"a peak tails strongly ({tailing:.1f})": tailing > _STRONG_TAILING,
-        f"the flow seems unsteady (retention RSD {retention_rsd:.1f} %)": retention_rsd > _UNSTEADY_FLOW,
-    }
-    reasons = tuple(reason for reason, holds in for_height.items() if holds)
+    against_area = tuple(_reasons_against_area(loss, tailing, retention_rsd))
     if conditions.programmed:
-        despite = tuple(f"improve the separation, since {reason}" for reason in reasons)
-        return "area", ("heights depend on a gradient or temperature programme", *despite)
-    return (
-        ("height", reasons) if reasons else ("area", ("the drop line takes under 1 % of the smaller peak",))
-    )
+        programme = gettext("Heights depend on the gradient or temperature programme.")
+        if against_area:
+            return "area", (programme, *against_area, gettext("Improve the separation."))
+        return "area", (programme,)
+    if against_area:
+        return "height", against_area
+    return "area", (gettext("The drop line takes under 1 % of the smaller peak's area."),)
 
 
-def what_changed(before: Pair, now: Pair) -> str:
+def _reasons_against_area(loss: float | None, tailing: float, retention_rsd: float) -> Iterator[Message]:
+    if loss is None or loss <= -1:
+        yield gettext("The drop line takes 1 % or more of the smaller peak's area.")
+    if tailing > _STRONG_TAILING:
+        yield gettext("A peak tails strongly ({tailing:.1f}).", tailing=tailing)
+    if retention_rsd > _UNSTEADY_FLOW:
+        yield gettext("The flow seems unsteady (retention RSD {rsd:.1f} %).", rsd=retention_rsd)
+
+
+def what_changed(before: Pair, now: Pair) -> Message:
     """Rs is √N / 4 times the spacing, so its change is the product of their changes."""
     efficiency, spacing = math.sqrt(now.plates / before.plates), now.spacing / before.spacing
     if max(abs(efficiency - 1), abs(spacing - 1)) < _UNCHANGED:
-        return "Neither the peaks' widths nor their spacing has changed by more than 2 %."
-    if abs(math.log(efficiency)) > abs(math.log(spacing)):
-        return (
-            f"The peaks have {'broadened' if efficiency < 1 else 'narrowed'}: mainly a change of efficiency."
+        return coded(
+            "separation_unchanged",
+            "Neither the peaks' widths nor their spacing has changed by more than 2 %.",
         )
-    cause = "selectivity"
+    if abs(math.log(efficiency)) > abs(math.log(spacing)):
+        if efficiency < 1:
+            return coded("peaks_broadened", "The peaks have broadened: mainly a change of efficiency.")
+        return coded("peaks_narrowed", "The peaks have narrowed: mainly a change of efficiency.")
+    if spacing < 1:
+        moved = coded("peaks_moved_together", "The peaks have moved together.")
+    else:
+        moved = coded("peaks_moved_apart", "The peaks have moved apart.")
+    cause = coded("selectivity_changed", "This is mainly a change of selectivity.")
     if before.alpha_and_k and now.alpha_and_k:
         retention = purnell.terms(1, *now.alpha_and_k)[2] / purnell.terms(1, *before.alpha_and_k)[2]
-        cause = "retention" if abs(math.log(retention)) > abs(math.log(spacing / retention)) else cause
-    return f"The peaks have moved {'together' if spacing < 1 else 'apart'}: mainly a change of {cause}."
+        if abs(math.log(retention)) > abs(math.log(spacing / retention)):
+            cause = coded("retention_changed", "This is mainly a change of retention.")
+    return joined(" ", [moved, cause])

@@ -1,4 +1,4 @@
-"""Gas chromatography's flow, retention and detector quantities (GB 4946), from a processed run.
+"""The flow, retention and detector quantities of gas chromatography (GB 4946) come from a processed run.
 
 Each is given where its inputs are known. They describe the run and decide nothing.
 """
@@ -23,6 +23,7 @@ from analysis.results.output import Calculation, InjectionResult, SequenceResult
 from analysis.results.peak import Peak
 from analysis.sequence.conditions import ABSOLUTE_ZERO, ColumnSize, Conditions
 from analysis.stored.inputs import RunInputs
+from wording import Message, gettext
 
 Steps = dict[str, Calculation]  # by symbol
 _PEAK_TO_PEAK = 6  # standard deviations of the baseline
@@ -39,22 +40,29 @@ def flow(conditions: Conditions, column: ColumnSize, dead_time_min: float | None
         ratio = inlet / c.outlet_kpa
         j = 1.5 * (ratio + 1) / (ratio**2 + ratio + 1)  # the same fraction, reduced: sound near a ratio of 1
         formula = "1.5 × ((Pi / Po)² − 1) / ((Pi / Po)³ − 1)"
-        found["j"] = step("Pressure correction j", formula, j, Pi=(inlet, "kPa"), Po=(c.outlet_kpa, "kPa"))
+        found["j"] = step(
+            gettext("Pressure correction j"), formula, j, Pi=(inlet, "kPa"), Po=(c.outlet_kpa, "kPa")
+        )
     if c.flow_ml_min and c.column_c is not None and c.ambient_c is not None:
         hot, ambient = c.column_c - ABSOLUTE_ZERO, c.ambient_c - ABSOLUTE_ZERO
         given = {"Fo": (c.flow_ml_min, "mL/min"), "Tc": (hot, "K"), "Ta": (ambient, "K")}
         found["Fc"] = step(
-            "Flow in the column Fc", "Fo × Tc / Ta", c.flow_ml_min * hot / ambient, "mL/min", **given
+            gettext("Flow in the column Fc"), "Fo × Tc / Ta", c.flow_ml_min * hot / ambient, "mL/min", **given
         )
     if dead_time_min and column.length_mm:
         length, seconds = column.length_mm / 10, dead_time_min * 60
         found["u"] = step(
-            "Mean velocity u", "L / tM", length / seconds, "cm/s", L=(length, "cm"), tM=(seconds, "s")
+            gettext("Mean velocity u"),
+            "L / tM",
+            length / seconds,
+            "cm/s",
+            L=(length, "cm"),
+            tM=(seconds, "s"),
         )
     if dead_time_min and "Fc" in found:
         volume = dead_time_min * found["Fc"].value
         found["VM"] = step(
-            "Dead volume VM", "tM × Fc", volume, "mL", tM=(dead_time_min, "min"), **_of(found, "Fc")
+            gettext("Dead volume VM"), "tM × Fc", volume, "mL", tM=(dead_time_min, "min"), **_of(found, "Fc")
         )
     return found | _phase_ratio(column, found)
 
@@ -63,7 +71,7 @@ def _phase_ratio(column: ColumnSize, flows: Steps) -> Steps:
     """The phase ratio VG / VL comes from a capillary's bore and film, or a packed column's dead volume and
     liquid phase.
     """
-    name = "Phase ratio β"
+    name = gettext("Phase ratio β")
     if column.film_um and column.diameter_mm and column.film_um < column.diameter_mm * 500:
         radius, film = column.diameter_mm * 500, column.film_um
         ratio = (radius - film) ** 2 / (radius**2 - (radius - film) ** 2)
@@ -78,13 +86,13 @@ def _phase_ratio(column: ColumnSize, flows: Steps) -> Steps:
 
 # symbol, name, unit, and the two quantities whose product it is
 _PRODUCTS = (
-    ("t°R", "Corrected retention time", "min", "j", "tR"),
-    ("tN", "Net retention time", "min", "j", "t′R"),
-    ("VR", "Retention volume", "mL", "Fc", "tR"),
-    ("V′R", "Adjusted retention volume", "mL", "Fc", "t′R"),
-    ("V°R", "Corrected retention volume", "mL", "Fc", "t°R"),
-    ("VN", "Net retention volume", "mL", "Fc", "tN"),
-    ("K", "Partition coefficient", "", "k", "β"),
+    ("t°R", gettext("Corrected retention time t°R"), "min", "j", "tR"),
+    ("tN", gettext("Net retention time tN"), "min", "j", "t′R"),
+    ("VR", gettext("Retention volume VR"), "mL", "Fc", "tR"),
+    ("V′R", gettext("Adjusted retention volume V′R"), "mL", "Fc", "t′R"),
+    ("V°R", gettext("Corrected retention volume V°R"), "mL", "Fc", "t°R"),
+    ("VN", gettext("Net retention volume VN"), "mL", "Fc", "tN"),
+    ("K", gettext("Partition coefficient K"), "", "k", "β"),
 )
 # One temperature and one flow are assumed by all but these.
 _IN_A_PROGRAMME = ("tR", "t′R", "k", "r")
@@ -96,22 +104,20 @@ def retention(inputs: RunInputs, injection: InjectionResult) -> dict[str, Steps]
     flows = flow(inputs.conditions, inputs.column, dead)
     table = {}
     for name, peak in peaks.items():
-        found = {"tR": step("Retention time tR", "tR", peak.rt_min, "min", tR=(peak.rt_min, "min"))}
+        found = {"tR": step(gettext("Retention time tR"), "tR", peak.rt_min, "min", tR=(peak.rt_min, "min"))}
         if dead and peak.rt_min > dead and name != inputs.method.retention.unretained:
             adjusted, times = peak.rt_min - dead, {"tR": (peak.rt_min, "min"), "tM": (dead, "min")}
-            found["t′R"] = step("Adjusted retention time t′R", "tR − tM", adjusted, "min", **times)
+            found["t′R"] = step(gettext("Adjusted retention time t′R"), "tR − tM", adjusted, "min", **times)
             found["k"] = retention_factor(peak, dead)
             if (standard := peaks.get(_standard_for(inputs.method, name) or "")) and standard.rt_min > dead:
                 relative, formula = adjusted / (standard.rt_min - dead), "(tR − tM) / (tS − tM)"
                 found["r"] = step(
-                    "Relative retention r", formula, relative, tS=(standard.rt_min, "min"), **times
+                    gettext("Relative retention r"), formula, relative, tS=(standard.rt_min, "min"), **times
                 )
-        for symbol, words, unit, one, other in _PRODUCTS:
+        for symbol, label, unit, one, other in _PRODUCTS:
             if {one, other} <= (known := flows | found).keys():
                 value = known[one].value * known[other].value
-                found[symbol] = step(
-                    f"{words} {symbol}", f"{one} × {other}", value, unit, **_of(known, one, other)
-                )
+                found[symbol] = step(label, f"{one} × {other}", value, unit, **_of(known, one, other))
         if (
             "VN" in found
             and (mass := inputs.column.liquid_phase_g)
@@ -121,7 +127,7 @@ def retention(inputs: RunInputs, injection: InjectionResult) -> dict[str, Steps]
             value, given = 273 / hot * found["VN"].value / mass, {"Tc": (hot, "K"), "mL": (mass, "g")}
             formula = "(273 / Tc) × VN / mL"
             found["Vg"] = step(
-                "Specific retention volume Vg", formula, value, "mL/g", **given, **_of(found, "VN")
+                gettext("Specific retention volume Vg"), formula, value, "mL/g", **given, **_of(found, "VN")
             )
         programmed = inputs.conditions.programmed
         table[name] = {s: c for s, c in found.items() if s in _IN_A_PROGRAMME or not programmed}
@@ -138,7 +144,7 @@ def separation_numbers(method: MethodSettings, injection: InjectionResult) -> It
         first, second = peaks[one], peaks[other]
         if more == carbons + 1 and first.width_half and second.width_half:
             yield step(
-                f"Separation number, {one} to {other}",
+                gettext("Separation number, {one} to {other}", one=one, other=other),
                 "(tR2 − tR1) / (wh1 + wh2) − 1",
                 (second.rt_min - first.rt_min) / (first.width_half + second.width_half) - 1,
                 tR1=(first.rt_min, "min"),
@@ -198,8 +204,13 @@ def _relative_response(own: list[_Standard], reference: list[_Standard]) -> Step
         return {}
     mean = fmean(ratios.values())
     return {
-        "s": step("Relative response s", "mean of each standard's (Ai / mi) / (As / ms)", mean, **ratios),
-        "f": step("Correction factor f", "1 / s", 1 / mean, s=mean),
+        "s": step(
+            gettext("Relative response s"),
+            gettext("mean of each standard's (Ai / mi) / (As / ms)"),
+            mean,
+            **ratios,
+        ),
+        "f": step(gettext("Correction factor f"), "1 / s", 1 / mean, s=mean),
     }
 
 
@@ -223,27 +234,30 @@ def _sensitivity(inputs: RunInputs, output: SequenceResult, standards: list[_Sta
     signal = output.injections[standards[0].position - 1].unit or "signal"
     fitted = {"b": (slope, f"{signal}·s/g")}
     if c.detector == "mass":
-        formula = "b, the slope of area against the mass on the column"
-        sensitivity, unit = step("Sensitivity S", formula, slope, f"{signal}·s/g", **fitted), "g/s"
+        formula = gettext("b, the slope of area against the mass on the column")
+        sensitivity, unit = step(gettext("Sensitivity S"), formula, slope, f"{signal}·s/g", **fitted), "g/s"
     else:
         value = slope * flows["Fc"].value / 60_000
-        formula = "b × Fc / (60 × 1000), b the slope of area against mass"
-        sensitivity = step("Sensitivity S", formula, value, f"{signal}·mL/mg", **fitted, **_of(flows, "Fc"))
+        formula = gettext("b × Fc / (60 × 1000), b the slope of area against mass")
+        sensitivity = step(
+            gettext("Sensitivity S"), formula, value, f"{signal}·mL/mg", **fitted, **_of(flows, "Fc")
+        )
         unit = "mg/mL"
-    noise, how = _noise(output, standards)
+    noise, formula = _noise(output, standards)
     given = {"N": (noise, signal), "S": (sensitivity.value, sensitivity.unit)}
-    detectability = step(
-        "Detectability D", f"2 × N / S, N {how}", 2 * noise / sensitivity.value, unit, **given
-    )
+    detectability = step(gettext("Detectability D"), formula, 2 * noise / sensitivity.value, unit, **given)
     return {"S": sensitivity, "D": detectability}
 
 
-def _noise(output: SequenceResult, standards: list[_Standard]) -> tuple[float, str]:
+def _noise(output: SequenceResult, standards: list[_Standard]) -> tuple[float, Message]:
+    """Return the noise N, and the formula of the detectability, which says where N comes from."""
     for criterion in output.suitability:
         if criterion.measure == "baseline_noise" and criterion.value is not None:
-            return criterion.value, "the baseline noise criterion's"
+            return criterion.value, gettext("2 × N / S, with N from the baseline noise criterion")
     deviation = fmean(output.injections[s.position - 1].noise or 0 for s in standards)
-    return _PEAK_TO_PEAK * deviation, f"taken as {_PEAK_TO_PEAK} standard deviations of the baseline"
+    return _PEAK_TO_PEAK * deviation, gettext(
+        "2 × N / S, with N taken as {factor} standard deviations of the baseline", factor=_PEAK_TO_PEAK
+    )
 
 
 def _named(injection: InjectionResult) -> dict[str, Peak]:

@@ -1,4 +1,4 @@
-"""The two peaks that a resolution criterion is about, in its worst injection."""
+"""A pair is the two peaks that a resolution criterion is about, in its worst injection."""
 
 import math
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from analysis.errors import Incomputable
 from analysis.injection import conventions
 from analysis.method.schema import Criterion, MethodSettings
 from analysis.results.output import InjectionResult, NamedPeak, SequenceResult
+from wording import Message, gettext
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,13 @@ class Pair:
         valley = first.valley_after if first.valley_after and second.valley_before else 0
         return valley / min(first.height, second.height)
 
-    def __str__(self) -> str:
-        names = (n.component or f"the peak at {n.peak.rt_min:.3f} min" for n in (self.first, self.second))
-        return " and ".join(names)
+    @property
+    def display_name(self) -> Message:
+        first, second = (
+            named.component or gettext("the peak at {time:.3f} min", time=named.peak.rt_min)
+            for named in (self.first, self.second)
+        )
+        return gettext("{first} and {second}", first=first, second=second)
 
 
 def worst_pair(method: MethodSettings, result: SequenceResult, index: int) -> Pair | None:

@@ -1,4 +1,4 @@
-"""Resolution as efficiency × selectivity × retention, and what each must become to reach a limit.
+"""Resolution is efficiency × selectivity × retention. These functions give what each needs for a limit.
 
 Rs = (√N / 4) × ((α − 1) / α) × (k / (1 + k)), with k of the later peak (Purnell).
 """
@@ -21,21 +21,21 @@ def lengthening(resolution: float, wanted: float) -> float:
 
 
 def alpha_needed(resolution: float, plates: float, k: float) -> float | None:
-    """The selectivity that gives this resolution, or None where none is enough."""
+    """Return the selectivity that gives this resolution, or None where none is enough."""
     efficiency, _, retention = terms(plates, 1, k)
     term = resolution / (efficiency * retention)
     return 1 / (1 - term) if term < 1 else None
 
 
 def k_needed(resolution: float, plates: float, alpha: float) -> float | None:
-    """The retention factor that gives this resolution, or None where none is enough."""
+    """Return the retention factor that gives this resolution, or None where none is enough."""
     efficiency, selectivity, _ = terms(plates, alpha, 1)
     most = efficiency * selectivity
     return resolution / (most - resolution) if most > resolution else None
 
 
 def overlap_percent(resolution: float) -> float:
-    """The share of each of two equal Gaussians that lies beyond their valley: Φ(−2 Rs)."""
+    """Return the share of each of two equal Gaussians that lies beyond their valley: Φ(−2 Rs)."""
     return 50 * math.erfc(math.sqrt(2) * resolution)
 
 

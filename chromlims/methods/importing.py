@@ -9,11 +9,14 @@ from analysis.method_file import load_method
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.prefill import Prefill
 from chromlims.methods.services import describe_file, name_is_taken
+from wording import Message, coded, gettext, joined
 
 
-def _describe_limit(limit: Limit) -> str:
-    judged = " of ".join(filter(None, [LABELS[limit.quantity], limit.component]))
-    return f"{judged} {describe_limits(limit.min, limit.max, '')}"
+def _describe_limit(limit: Limit) -> Message:
+    judged = LABELS[limit.quantity]
+    if limit.component:
+        judged = gettext("{quantity} of {component}", quantity=judged, component=limit.component)
+    return joined(" ", [judged, describe_limits(limit.min, limit.max)])
 
 
 def prefill_from_file(name: str, data: bytes, encoding: str | None, start: MethodVersion | None) -> Prefill:
@@ -22,26 +25,53 @@ def prefill_from_file(name: str, data: bytes, encoding: str | None, start: Metho
     warnings = []
     if definition.limits:
         warnings.append(
-            "The file's limits on results were left out, since they belong in the product's specification: "
-            f"{'; '.join(map(_describe_limit, definition.limits))}."
+            coded(
+                "imported_limits_left_out",
+                "The file's limits on results were left out, since they belong in the product's "
+                "specification: {limits}.",
+                limits=joined("; ", map(_describe_limit, definition.limits)),
+            )
         )
     if start is None and name_is_taken(definition.name):
         warnings.append(
-            f"A method named {definition.name} exists. Rename this one, or import it as the next version."
+            coded(
+                "imported_name_taken",
+                "A method named {name} exists. Rename this one, or import it as the next version.",
+                name=definition.name,
+            )
         )
     if start and definition.name != start.method.name:
-        warnings.append(f"The file calls it {definition.name}. It keeps the name {start.method}.")
+        warnings.append(
+            coded(
+                "imported_name_differs",
+                "The file calls the method {name}, but it keeps the name {method}.",
+                name=definition.name,
+                method=start.method,
+            )
+        )
     if start and start.algorithm != definition.integration.algorithm:
         warnings.append(
-            f"The integration algorithm changes from {LABELS[start.algorithm]} to "
-            f"{LABELS[definition.integration.algorithm]}, so areas may change. A file that names no "
-            "algorithm gets the newest. You can choose it under Integration."
+            coded(
+                "import_changes_algorithm",
+                "The integration algorithm changes from {old} to {new}, so areas may change. A file that "
+                "names no algorithm gets the newest. You can choose it under Integration.",
+                old=LABELS[start.algorithm],
+                new=LABELS[definition.integration.algorithm],
+            )
         )
     if start and start.is_draft:
-        warnings.append(f"Saving replaces what the draft {start} holds now.")
+        warnings.append(
+            coded(
+                "import_replaces_draft", "Saving replaces what the draft {version} holds now.", version=start
+            )
+        )
     return Prefill(
         definition.model_dump(mode="json", exclude={"limits"}),
-        f"From the method file {describe_file(name, hashlib.sha256(data).hexdigest())}.",
-        [f"Filled from {name}. Check it, then save the draft."],
+        coded(
+            "filled_from_file",
+            "From the method file {file}.",
+            file=describe_file(name, hashlib.sha256(data).hexdigest()),
+        ),
+        [gettext("Filled from {name}. Check it, then save the draft.", name=name)],
         warnings,
     )

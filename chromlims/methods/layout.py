@@ -14,6 +14,7 @@ from analysis.method.integration import SHARES
 from analysis.techniques import TECHNIQUES
 from chromlims.methods.models import Component, Criterion, MethodRow, TimedEvent
 from chromlims.web.schema_forms import plain_type
+from wording import gettext
 
 _TECHNIQUE_SETTINGS = {str(name): technique.used_settings for name, technique in TECHNIQUES.items()}
 GPC_KINDS = get_args(Gpc.model_fields["calibration"].annotation)
@@ -60,40 +61,58 @@ def _table(title: str, rows: type[MethodRow], about: str, folded: bool = False) 
 
 
 SECTIONS = (
-    MethodSection("General", ()),
+    MethodSection(gettext("General"), ()),
     _table(
-        "Components", Component, "Give each a retention time, or a retention relative to a reference peak."
+        gettext("Components"),
+        Component,
+        gettext("Give each a retention time, or a retention relative to a reference peak."),
     ),
-    MethodSection("Quantitation", ("quantitation",)),
+    MethodSection(gettext("Quantitation"), ("quantitation",)),
     MethodSection(
-        "GPC and dextran", ("gpc",), about="Choosing a calibration makes this a GPC method.", folded=True
+        gettext("GPC and dextran"),
+        ("gpc",),
+        about=gettext("Choosing a calibration makes this a GPC method."),
+        folded=True,
     ),
     MethodSection(
-        "Mark–Houwink constants", ("gpc", "mark_houwink"), about="For universal calibration.", folded=True
+        gettext("Mark–Houwink constants"),
+        ("gpc", "mark_houwink"),
+        about=gettext("For universal calibration."),
+        folded=True,
     ),
-    MethodSection("Flow marker", ("gpc", "flow_marker"), folded=True),
-    MethodSection("Viscometer", ("gpc", "viscometer"), folded=True),
+    MethodSection(gettext("Flow marker"), ("gpc", "flow_marker"), folded=True),
+    MethodSection(gettext("Viscometer"), ("gpc", "viscometer"), folded=True),
     _table(
-        "System suitability",
+        gettext("System suitability"),
         Criterion,
-        "Each must pass for the run to be valid. An empty component follows the main peak. "
-        "Check the limits against the current monograph.",
+        gettext(
+            "Each must pass for the run to be valid. An empty component follows the main peak. Check "
+            "the limits against the current monograph."
+        ),
     ),
     MethodSection(
-        "Integration",
+        gettext("Integration"),
         ("integration",),
-        about="With none of these set, the trace itself decides.",
+        about=gettext("If you leave these empty, they are worked out from the chromatogram."),
         folded=True,
-        rare=("Skim ratio, and where peaks start and end", ("skim_ratio", *SHARES)),
+        rare=(gettext("Skim ratio, and where peaks start and end"), ("skim_ratio", *SHARES)),
     ),
     _table(
-        "Timed events",
+        gettext("Timed events"),
         TimedEvent,
-        "Settings that hold over a window of time. Baseline points and forced drop lines need only “From”.",
+        gettext(
+            "Settings that hold over a window of time. Baseline points and forced drop lines need only "
+            "“From”."
+        ),
         folded=True,
     ),
-    MethodSection("Dead time and retention indices", ("retention",), folded=True),
+    MethodSection(gettext("Dead time and retention indices"), ("retention",), folded=True),
 )
+
+
+def mode_of(definition: engine.Method) -> str:
+    """Return the method's technique or, for GPC, its kind of calibration. This decides the fields in use."""
+    return definition.gpc.calibration if definition.gpc else definition.quantitation.technique
 
 
 def unused_fields(part: MethodSection, mode: str) -> set[str]:

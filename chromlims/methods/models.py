@@ -21,6 +21,7 @@ from chromlims.methods.versioning import (
     version_is_frozen,
 )
 from chromlims.web.schema_forms import with_titles
+from wording import Message, gettext, joined
 
 
 class Method(Record):
@@ -31,7 +32,8 @@ class Method(Record):
     class Meta:
         ordering = ["name"]
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return self.name
 
     def get_absolute_url(self) -> str:
@@ -57,8 +59,9 @@ class MethodVersion(Version):
     class Meta(Version.Meta):
         constraints = [models.UniqueConstraint("method", "number", name="one_method_version_per_number")]
 
-    def __str__(self) -> str:
-        return f"{self.method} v{self.number}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("{method} v{number}", method=self.method, number=self.number)
 
     def get_absolute_url(self) -> str:
         return reverse("methods:version", args=[self.pk])
@@ -102,10 +105,10 @@ class MethodRow(VersionRow):
     class Meta(VersionRow.Meta):
         abstract = True
 
-    def __str__(self) -> str:
-        words = (getattr(self, name) for name in self.identity)
-        first, *rest = (str(word) for word in words if word not in ("", None))
-        return ", ".join([first if self.identity == ("name",) else LABELS.get(first, first), *rest])
+    @property
+    def display_name(self) -> Message:
+        first, *rest = (getattr(self, name) for name in self.identity)
+        return joined(", ", [first if self.identity == ("name",) else LABELS.get(first, first), *rest])
 
     def display_values(self, field: models.Field) -> dict[str, Any]:
         if field.name in self.schema.model_fields:

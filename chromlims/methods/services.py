@@ -13,6 +13,7 @@ from chromlims.methods import versioning
 from chromlims.methods.models import Method, MethodVersion, split_rows
 from chromlims.methods.rules import require_current_rules
 from chromlims.roles import Role
+from wording import Message, coded, gettext
 
 
 def name_is_taken(name: str) -> bool:
@@ -27,17 +28,29 @@ def save_method(
     `origin` names the template or file that filled the editor.
     """
     if definition.limits:  # two sources of limits would let a result pass the one and fail the other
-        raise Refused("In a lab, limits on results belong in each product's specification.")
-    require_current_rules(definition, definition.name, "Correct it in the editor.")
+        raise Refused(
+            coded(
+                "method_holds_limits", "In a lab, limits on results belong in each product's specification."
+            )
+        )
+    require_current_rules(definition, definition.name, gettext("Correct it in the editor."))
     settings, rows = split_rows(definition)
     name = settings.pop("name")
     with acting(actor, Role.ANALYST):
         if method is None:
             if name_is_taken(name):
-                raise Refused("A method of this name exists. Make a new version of it instead.", "name")
+                raise Refused(
+                    coded(
+                        "method_name_taken",
+                        "A method with this name exists. Make a new version of it instead.",
+                    ),
+                    "name",
+                )
             method = trail.create(actor, "method.created", Method(name=name))
         elif name != method.name:
-            raise Refused("A method keeps its name through all its versions.", "name")
+            raise Refused(
+                coded("method_name_changed", "A method keeps its name through all its versions."), "name"
+            )
         draft = method.versions.filter(state=versioning.VersionState.DRAFT).first()
         if draft and split_rows(draft.definition())[0] == settings | {"name": name}:
             settings = draft.settings  # settings that an earlier release did not store are no change
@@ -49,34 +62,48 @@ def save_method(
     return version
 
 
-def describe_file(name: str, sha256: str) -> str:
-    return f"{name}, SHA-256 {sha256}"
+def describe_file(name: str, sha256: str) -> Message:
+    return gettext("{name}, SHA-256 {sha256}", name=name, sha256=sha256)
 
 
 def store_standard(actor: User, name: str, data: bytes) -> StoredFile:
-    """Store a standard's file, and name it in the trail, so that nothing is integrated off the record."""
+    """Store a standard's file, and name it in the audit trail, so that nothing is integrated unrecorded."""
     require_role(actor, Role.ANALYST)
     file = files.put(data)
     with acting(actor, Role.ANALYST):
         file = files.register(actor, file)
-        trail.note(actor, "standard.previewed", file, f"For a method: {describe_file(name, file.sha256)}.")
+        reason = coded("previewed_for_method", "For a method: {file}.", file=describe_file(name, file.sha256))
+        trail.note(actor, "standard.previewed", file, reason)
     return file
 
 
 def why_not_movable(version: MethodVersion) -> str:
     """Say why this version cannot move to the newest integration algorithm, or return ""."""
     if version.algorithm == NEWEST_ALGORITHM:
-        return f"{version} already has the newest algorithm."
+        return _already_newest(version)
     latest = version.method.latest
     if latest is None or version.state == versioning.VersionState.DISCARDED:
-        return f"{version} was discarded."
+        return coded("version_was_discarded", "{version} was discarded.", version=version)
     if latest == version:
         return ""
     if latest.algorithm == NEWEST_ALGORITHM:
-        return f"{latest} already has the newest algorithm."
+        return _already_newest(latest)
     if latest.is_draft:
-        return f"The method has an open draft, {latest}. Move that draft, or discard it first."
-    return f"{version} is superseded. Move {latest} instead."
+        return coded(
+            "method_has_open_draft",
+            "The method has an open draft, {latest}. Move that draft, or discard it first.",
+            latest=latest,
+        )
+    return coded(
+        "version_superseded_by_latest",
+        "{version} is superseded. Move {latest} instead.",
+        version=version,
+        latest=latest,
+    )
+
+
+def _already_newest(version: MethodVersion) -> Message:
+    return coded("already_newest_algorithm", "{version} already has the newest algorithm.", version=version)
 
 
 def move_to_newest_algorithm(actor: User, version: MethodVersion, reason: str) -> MethodVersion:

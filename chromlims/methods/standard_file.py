@@ -16,6 +16,7 @@ from chromlims.audit.models import StoredFile
 from chromlims.methods import peak_selection
 from chromlims.methods.prefill import EXAMPLES, Prefill
 from chromlims.methods.services import describe_file
+from wording import coded, gettext
 
 _VALID_SECONDS = 24 * 3600
 
@@ -51,7 +52,16 @@ class StandardFile:
             "components": peak_selection.components(peaks, names, main),
             "suitability": peak_selection.criteria(peaks, names, main),
         }
-        note = f"Filled from {self.name}. Name the method, choose its technique, and check the windows."
+        note = gettext(
+            "Filled from {name}. Name the method, choose its technique, and check the windows.",
+            name=self.name,
+        )
         return Prefill(
-            values, f"From the standard {describe_file(self.name, self.sha256)}.", [note, EXAMPLES]
+            values,
+            coded(
+                "filled_from_standard",
+                "From the standard {file}.",
+                file=describe_file(self.name, self.sha256),
+            ),
+            [note, EXAMPLES],
         )

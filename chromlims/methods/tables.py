@@ -5,6 +5,7 @@ import django_tables2 as tables
 
 from chromlims.methods.blocks.versions import method_status
 from chromlims.web.lists import ListTable, SearchFilter, StateColumn
+from wording import gettext
 
 
 class MethodFilter(filters.FilterSet):
@@ -12,5 +13,5 @@ class MethodFilter(filters.FilterSet):
 
 
 class MethodTable(ListTable):
-    name = tables.Column("Method", linkify=True)
-    state = StateColumn("Versions", status=method_status)
+    name = tables.Column(gettext("Method"), linkify=True)
+    state = StateColumn(gettext("Versions"), status=method_status)

@@ -13,14 +13,15 @@ from chromlims.audit.integrity import require_intact
 from chromlims.audit.records import Record
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import STAFF, Role
+from wording import coded, english, gettext, lowered
 
-APPROVAL = "I have reviewed this version, and approve it for use."
+APPROVAL = coded("version_approval_statement", "I have reviewed this version, and approve it for use.")
 
 
 class VersionState(models.TextChoices):
-    DRAFT = "draft"
-    APPROVED = "approved"
-    DISCARDED = "discarded"
+    DRAFT = "draft", gettext("Draft")
+    APPROVED = "approved", gettext("Approved")
+    DISCARDED = "discarded", gettext("Discarded")
 
 
 class Version(Record):
@@ -59,7 +60,7 @@ class Version(Record):
 
     def require_approved(self) -> None:
         if self.state != VersionState.APPROVED:
-            raise Refused(f"{self} is not approved.")
+            raise Refused(coded("version_not_approved", "{version} is not approved.", version=self))
         require_intact(self.parts())
         signing.require_signed(self, self.content(), Meaning.APPROVED)
 
@@ -117,7 +118,8 @@ def save_draft(actor: User, model: type[Version], family: dict[str, Any], reason
 def set_rows(
     actor: User, version: Version, model: Any, wanted: Sequence[dict[str, Any]], reason: str
 ) -> None:
-    noun = str(model._meta.verbose_name).replace(" ", "_")
+    # An event such as "timed_event.added" is stored, so it must not follow the reader's language.
+    noun = english(lowered(model._meta.verbose_name)).replace(" ", "_")
     spare = model.of(version)
     for position, values in enumerate(wanted, 1):
         same = (row for row in spare if all(getattr(row, name) == values[name] for name in model.identity))
@@ -135,7 +137,14 @@ def approve(actor: User, version: Version, credentials: signing.Credentials) -> 
     with acting(actor, Role.SUPERVISOR):
         version = _require_draft(version)
         if signing.took_part(actor, version):
-            raise Forbidden(actor, f"You wrote part of {version}, so another supervisor must approve it.")
+            raise Forbidden(
+                actor,
+                coded(
+                    "author_cannot_approve_version",
+                    "You wrote part of {version}, so another supervisor must approve it.",
+                    version=version,
+                ),
+            )
         require_intact(version.parts())
         signing.sign(signer, version, version.content(), Meaning.APPROVED, APPROVAL)
         trail.change(actor, f"{version.noun}.approved", version, state=VersionState.APPROVED)
@@ -151,6 +160,8 @@ def discard(actor: User, version: Version, reason: str) -> None:
 
 def _require_draft(version: Version) -> Version:
     version = version.fresh()
+    if version.state == VersionState.APPROVED:
+        raise Refused(coded("version_already_approved", "{version} is already approved.", version=version))
     if not version.is_draft:
-        raise Refused(f"{version} is already {version.state}.")
+        raise Refused(coded("version_already_discarded", "{version} is already discarded.", version=version))
     return version

@@ -1,16 +1,19 @@
 """These functions collect suitability values and results into series, in the order of their runs."""
 
 import hashlib
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from analysis.core.labels import LABELS
+from analysis.suitability.judging import label_of
 from chromlims.review.result_status import CURRENT, results_with_status
 from chromlims.samples.models import SpecifiedTest
 from chromlims.sequences.models import NOT_EVALUATED, Injection, Result, Run
+from chromlims.trends.criteria import criteria_by_version, with_method_criteria
+from wording import Message, gettext, joined
 
 _MAX_RUNS = 300  # the latest so many runs
 _RUN_FIELDS = ("pk", "sequence__number", "number", "created_at")
@@ -68,20 +71,32 @@ def suitability_series(filters: _Filters, span: int = _MAX_RUNS) -> dict[str, Se
         )
     series_by_key: dict[str, Series] = {}
     latest = Run.objects.filter(pk__in=runs.order_by("-pk").values("pk")[:span])  # sorts keys, not rows
-    rows = latest.order_by("-pk").values_list(*_RUN_FIELDS, "method_version__method__name", "criteria")
-    for pk, sequence, number, at, method, criteria in rows:
-        seen: Counter[str] = Counter()
-        for c in criteria:
-            label = re.sub(r", injection \d+$", "", c["label"])  # its place in the sequence may change
-            name = ", ".join(filter(None, [label, c["component"]]))
-            seen[name] += 1
-            title = f"{method}: {name}"
-            if seen[name] > 1:
-                title += f" ({seen[name]})"
-            series = Series(title, c["unit"], c["measure"], c["min"], c["max"])
-            point = Point(pk, f"{sequence} run {number}", at, c["value"])
-            series_by_key.setdefault(_key(title, c["unit"]), series).points.insert(0, point)
+    fields = (*_RUN_FIELDS, "method_version", "method_version__method__name", "criteria")
+    rows = list(latest.order_by("-pk").values_list(*fields))
+    by_version = criteria_by_version({version for *_, version, _, _ in rows})
+    for pk, sequence, number, at, version, method, stored in rows:
+        seen: Counter[tuple[object, ...]] = Counter()
+        name = _run_name(sequence, number)
+        for c, criterion in with_method_criteria(pk, stored, by_version[version]):
+            qualifiers = (criterion.other, criterion.solution, criterion.flag) if criterion else ()
+            identity = (c["measure"], c["component"], *qualifiers)
+            seen[identity] += 1
+            if (key := _key(method, *identity, seen[identity], c["unit"])) not in series_by_key:
+                label = label_of(criterion) if criterion else LABELS[c["measure"]]
+                title = _suitability_title(method, label, c["component"], seen[identity])
+                series_by_key[key] = Series(title, c["unit"], c["measure"], c["min"], c["max"])
+            series_by_key[key].points.insert(0, Point(pk, name, at, c["value"]))
     return series_by_key
+
+
+def _run_name(sequence: str, number: int) -> Message:
+    return gettext("{sequence} run {number}", sequence=sequence, number=number)
+
+
+def _suitability_title(method: str, label: Message, component: str | None, repeat: int) -> Message:
+    """`repeat` counts from 1 among a run's criteria that would have the same title."""
+    title = joined(": ", [method, joined(", ", [label, component])])
+    return joined(" ", [title, f"({repeat})"]) if repeat > 1 else title
 
 
 def _test_identity(test: SpecifiedTest) -> dict[str, Any]:
@@ -92,6 +107,10 @@ def _test_identity(test: SpecifiedTest) -> dict[str, Any]:
 
 def test_key(test: SpecifiedTest) -> str:
     return _key(*_test_identity(test).values())
+
+
+def test_title(test: SpecifiedTest) -> Message:
+    return joined(": ", [test.version.product, test.name])
 
 
 def numeric_tests(filters: _Filters) -> Iterator[SpecifiedTest]:
@@ -119,10 +138,9 @@ def result_series(test: SpecifiedTest, filters: _Filters, span: int = _MAX_RUNS)
     names = (*(f"run__{name}" for name in _RUN_FIELDS), "value", "test__sample__lot")
     keys = list(measured.order_by("-pk").values_list("pk", flat=True))
     rows: list[Any] = []
-    for start in range(0, len(keys), 2 * span):  # a standing is slow to work out, so no more than needed
+    for start in range(0, len(keys), 2 * span):  # a status is slow to work out, so read few at a time
         rows += counting.filter(pk__in=keys[start : start + 2 * span]).values_list(*names)
         if len(rows) >= span:
             break
-    points = [Point(run, f"{sequence} run {n}", *rest) for run, sequence, n, *rest in rows[:span]]
-    title = f"{test.version.product}: {test.name}"
-    return Series(title, test.unit, "", test.min or None, test.max or None, points[::-1])
+    points = [Point(run, _run_name(sequence, n), *rest) for run, sequence, n, *rest in rows[:span]]
+    return Series(test_title(test), test.unit, "", test.min or None, test.max or None, points[::-1])

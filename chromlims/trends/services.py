@@ -11,13 +11,16 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from analysis.core.limits import describe_limits
 from analysis.evaluation import trends
 from chromlims.review.result_status import CURRENT, results_with_status
 from chromlims.samples.models import OPEN_STATES
 from chromlims.sequences.models import Run
 from chromlims.trends import series
 from chromlims.trends.models import Notice
-from chromlims.web.formatting import format_count, format_number, with_unit
+from chromlims.web.formatting import format_number, with_unit
+from wording import Message, coded, coded_plural, english
+from wording.facts import facts_of
 
 _WEAR_MEASURES = ("plates", "effective_plates", "resolution")
 _WARN_RUNS_AHEAD = 10  # runs
@@ -50,6 +53,10 @@ def current_notices() -> QuerySet[Notice]:
     return Notice.objects.filter(in_use | Exists(counts)).order_by("-pk")
 
 
+def _notice(message: Message, **fields: Any) -> Notice:
+    return Notice(words=english(message), words_facts=facts_of(message), **fields)
+
+
 def _column_wear_notices(run: Run, about: str) -> Iterator[Notice]:
     filters = {"column": run.sequence.column_id, "method": run.sequence.version.method_id}
     for key, history in series.suitability_series(filters, trends.RECENT).items():
@@ -57,12 +64,32 @@ def _column_wear_notices(run: Run, about: str) -> Iterator[Notice]:
             continue
         left = trends.runs_left(history.values, float(history.min))
         if left is not None and left <= _WARN_RUNS_AHEAD:
-            when = f"in about {format_count(math.ceil(left), 'run')}" if left else "now"
-            message = (
-                f"Column {run.sequence.column}, {history.title}, is at {format_number(history.values[-1], 3)}"
-            )
-            message += f" and falling. It reaches its limit of {history.min} {when}."
-            yield Notice(about=about, run=run, words=message, chart=urlencode(filters | {"what": key}))
+            message = _describe_wear(run, history, math.ceil(left))
+            yield _notice(message, about=about, run=run, chart=urlencode(filters | {"what": key}))
+
+
+def _describe_wear(run: Run, history: series.Series, runs_left: int) -> Message:
+    values = {
+        "column": run.sequence.column,
+        "criterion": history.title,
+        "value": format_number(history.values[-1], 3),
+        "limit": history.min,
+    }
+    if not runs_left:
+        return coded(
+            "column_at_limit",
+            "Column {column}, {criterion}, is at {value} and falling. It reaches its limit of {limit} now.",
+            **values,
+        )
+    return coded_plural(
+        "column_nearing_limit",
+        "Column {column}, {criterion}, is at {value} and falling. "
+        "It will reach its limit of {limit} in about {count} run.",
+        "Column {column}, {criterion}, is at {value} and falling. "
+        "It will reach its limit of {limit} in about {count} runs.",
+        runs_left,
+        **values,
+    )
 
 
 def _out_of_trend_notices(run: Run) -> Iterator[Notice]:
@@ -80,8 +107,18 @@ def _out_of_trend_notices(run: Run) -> Iterator[Notice]:
         lots.pop(sample.lot.casefold(), None)
         expected = trends.expected_range(earlier := list(lots.values())[-_EARLIER_LOTS:])
         if expected and result.value is not None and not expected[0] <= result.value <= expected[1]:
-            span = with_unit(" to ".join(format_number(end, 4) for end in expected), test.unit)
-            message = f"Lot {sample.lot} is out of trend: {test} is {with_unit(result.reported, test.unit)}."
-            message += f" From the last {len(earlier)} lots, {span} was expected."
+            low, high = (format_number(end, 4) for end in expected)
+            message = coded_plural(
+                "lot_out_of_trend",
+                "Lot {lot} is out of trend: {test} is {value}. "
+                "From the last {count} lot, {expected} was expected.",
+                "Lot {lot} is out of trend: {test} is {value}. "
+                "From the last {count} lots, {expected} was expected.",
+                len(earlier),
+                lot=sample.lot,
+                test=test,
+                value=with_unit(result.stored_message("reported"), test.unit),
+                expected=describe_limits(low, high, test.unit),
+            )
             chart = urlencode({"product": test.version.product_id, "what": key})
-            yield Notice(about=run.subject, run=run, result=result, words=message, chart=chart)
+            yield _notice(message, about=run.subject, run=run, result=result, chart=chart)

@@ -11,6 +11,7 @@ from chromlims.trends.forms import ChartForm
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import download
 from reports.blocks import Block, Text
+from wording import coded, gettext, joined
 
 
 @allow(*READERS)
@@ -23,15 +24,20 @@ def trend_chart(request: Request) -> HttpResponse:
     criteria = series.suitability_series(filters)
     tests = {series.test_key(test): test for test in series.numeric_tests(filters)}
     groups = {
-        "Suitability": sorted(
+        gettext("Suitability"): sorted(
             ((key, criterion.title) for key, criterion in criteria.items()), key=lambda pair: pair[1]
         ),
-        "Results": [(key, f"{test.version.product}: {test}") for key, test in tests.items()],
+        gettext("Results"): [(key, series.test_title(test)) for key, test in tests.items()],
     }
     form.fields["what"].widget.choices = [(name, offered) for name, offered in groups.items() if offered]
     keys = [key for offered in groups.values() for key, _ in offered]
     what = form.cleaned_data.get("what", "")
-    shown: list[Block] = [Text("Nothing to chart yet. Process a sequence, or widen the filters.", "muted")]
+    shown: list[Block] = [
+        Text(
+            coded("nothing_to_chart", "Nothing to chart yet. Process a sequence, or widen the filters."),
+            "muted",
+        )
+    ]
     if keys:
         what = (
             what
@@ -41,8 +47,10 @@ def trend_chart(request: Request) -> HttpResponse:
         query["what"] = what  # so that the list names the chart that is shown
         shown = control_chart(criteria.get(what) or series.result_series(tests[what], filters))
     if "pdf" in request.GET:
-        scope = ", ".join(map(str, chosen.values())) or "The whole laboratory"
+        scope = joined(", ", chosen.values()) or gettext("The whole laboratory")
         return download(
-            report_pdf("Control chart", scope, shown, ["DRAFT"]), "control-chart.pdf", "application/pdf"
+            report_pdf(gettext("Control chart"), scope, shown, [gettext("DRAFT")]),
+            "control-chart.pdf",
+            "application/pdf",
         )
-    return render(request, "trends/chart.html", {"title": "Trends", "form": form, "blocks": shown})
+    return render(request, "trends/chart.html", {"title": gettext("Trends"), "form": form, "blocks": shown})

@@ -8,8 +8,9 @@ from typing import Any
 from chromlims.audit import trail
 from chromlims.methods.versioning import Version, VersionState
 from reports.blocks import Block, Cell, Table, Text
+from wording import coded, gettext, joined
 
-_UNSET = "not set"
+_UNSET = gettext("not set")
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,20 @@ def _section_rows(old: Sequence[OutlineItem], new: Sequence[OutlineItem]) -> Ite
     matches = _pair_items(old, new)
     for n, item in enumerate(new):
         if n not in matches:
-            yield [f"{item.name}: added", "not there", item.summary]
+            yield [gettext("{item}: added", item=item.name), gettext("not there"), item.summary]
             continue
         before = old[matches[n]]
         for title in _changed_titles(before, item):
             values = (side.values.get(title) or _UNSET for side in (before, item))
-            yield [f"{item.name}: {title}" if item.name else title, *values]
+            yield [joined(": ", [item.name, title]), *values]
     for o, item in enumerate(old):
         if o not in matches.values():
-            yield [f"{item.name}: removed", item.summary, "not there"]
+            yield [gettext("{item}: removed", item=item.name), item.summary, gettext("not there")]
     if list(matches.values()) != sorted(matches.values()):
-        yield ["Order of the rows", *("\n".join(item.name for item in side) for side in (old, new))]
+        yield [
+            gettext("Order of the rows"),
+            *(joined("\n", (item.name for item in side)) for side in (old, new)),
+        ]
 
 
 def differences(old: Sequence[OutlineItem], new: Sequence[OutlineItem]) -> list[list[Cell]]:
@@ -73,11 +77,24 @@ def _reasons(old: Version, new: Version) -> Iterator[Text]:
     for version in new.siblings().filter(number__gt=first, number__lte=last):
         if version.number == last or version.state != VersionState.DISCARDED:
             entries = trail.history(version).filter(event__in=[f"{new.noun}.drafted", f"{new.noun}.changed"])
-            for reason in dict.fromkeys(entry.reason for entry in entries if entry.reason):
-                yield Text(f"Reason for version {version.number}: {reason}")
+            for reason in dict.fromkeys(entry.reason_message for entry in entries if entry.reason):
+                yield Text(
+                    gettext("Reason for version {number}: {reason}", number=version.number, reason=reason)
+                )
 
 
 def difference_blocks(old: Version, new: Version, outline: Outline) -> list[Block]:
     rows = differences(outline(old), outline(new))
-    table = Table(["Section", "What", f"Version {old.number}", f"Version {new.number}"], rows)
-    return [*_reasons(old, new), table if rows else Text("Nothing differs.", "muted")]
+    table = Table(
+        [
+            gettext("Section"),
+            gettext("What"),
+            gettext("Version {number}", number=old.number),
+            gettext("Version {number}", number=new.number),
+        ],
+        rows,
+    )
+    return [
+        *_reasons(old, new),
+        table if rows else Text(coded("nothing_differs", "Nothing differs."), "muted"),
+    ]

@@ -5,10 +5,11 @@ from typing import Any
 from analysis.checks import method as engine
 from analysis.core.labels import LABELS
 from chromlims.methods.blocks.differences import OutlineItem
-from chromlims.methods.layout import SECTIONS, MethodSection, filled_fields, unused_fields
+from chromlims.methods.layout import SECTIONS, MethodSection, filled_fields, mode_of, unused_fields
 from chromlims.methods.models import MethodVersion
 from chromlims.web.schema_forms import display_value
 from reports.blocks import Block, Facts, Section, Table
+from wording import gettext, joined
 
 
 def _setting_text(part: MethodSection, name: str, value: Any) -> str:
@@ -16,11 +17,9 @@ def _setting_text(part: MethodSection, name: str, value: Any) -> str:
 
 
 def _settings(definition: engine.Method, part: MethodSection, held: dict[str, Any] | None) -> dict[str, str]:
-    idle = unused_fields(
-        part, definition.gpc.calibration if definition.gpc else definition.quantitation.technique
-    )
-    said = filled_fields(part.schema, held or {}, every=True)
-    return {title: _setting_text(part, name, value) for name, title, value in said if name not in idle}
+    unused = unused_fields(part, mode_of(definition))
+    filled = filled_fields(part.schema, held or {}, every=True)
+    return {title: _setting_text(part, name, value) for name, title, value in filled if name not in unused}
 
 
 def method_blocks(definition: engine.Method) -> list[Block]:
@@ -50,14 +49,14 @@ def _row_item(part: MethodSection, identity: tuple[str, ...], row: dict[str, Any
     notable = [
         title for name, title, _ in filled_fields(part.schema, row, every=False) if name not in identity
     ]
-    name = ", ".join(_setting_text(part, name, row[name]) for name in identity if row[name])
-    name += f" against {row['other']}" if row.get("other") else ""
-    name += (
-        f" from {_setting_text(part, 'start_min', row['start_min'])} min"
-        if row.get("start_min") is not None
-        else ""
-    )
-    summary = "; ".join(f"{title}: {values[title]}" for title in notable)
+    name = joined(", ", (_setting_text(part, name, row[name]) for name in identity if row[name]))
+    if row.get("other"):
+        name = gettext("{row} against {other}", row=name, other=row["other"])
+    if row.get("start_min") is not None:
+        name = gettext(
+            "{row} from {time} min", row=name, time=_setting_text(part, "start_min", row["start_min"])
+        )
+    summary = joined("; ", (joined(": ", [title, values[title]]) for title in notable))
     return OutlineItem(part.title, values, name, tuple(row[name] for name in identity), summary)
 
 

@@ -8,6 +8,7 @@ from analysis.core.trace import Trace
 from analysis.peaks.thinning import decimate
 from analysis.results.peak import Peak
 from reports.blocks import Chart, Label, Series
+from wording import gettext
 
 _MAX_POINTS = 20_000  # sent once, so enough to zoom into
 
@@ -18,11 +19,13 @@ def standard_chart(trace: Trace, peaks: Sequence[Peak]) -> Chart:
     baselines = [point for peak in peaks for point in (*peak.baseline, (peak.end_min, None))]
     series = [
         Series(trace.channel, time.tolist(), signal.tolist(), "line", "ink", False),
-        Series("Baseline", [x for x, _ in baselines], [y for _, y in baselines], "line", "red", False),
+        Series(
+            gettext("Baseline"), [x for x, _ in baselines], [y for _, y in baselines], "line", "red", False
+        ),
     ]
     labels = [
         Label(p.rt_min, float(np.interp(p.rt_min, trace.time_min, trace.signal)), f"{p.rt_min:.3f}")
         for p in peaks
     ]
-    y_title = f"Signal ({trace.unit})" if trace.unit else "Signal"
-    return Chart(trace.channel, "Time (min)", y_title, series, labels)
+    y_title = gettext("Signal ({unit})", unit=trace.unit) if trace.unit else gettext("Signal")
+    return Chart(trace.channel, gettext("Time (min)"), y_title, series, labels)

@@ -7,6 +7,11 @@ from django import forms
 from chromlims.methods import versioning
 from chromlims.methods.blocks.versions import version_status
 from chromlims.methods.versioning import Version
+from wording import Message, gettext, lowered
+
+
+def _choice_label(version: Version) -> Message:
+    return gettext("v{number}, {state}", number=version.number, state=lowered(version_status(version).text))
 
 
 class ComparisonForm(forms.Form):
@@ -19,7 +24,7 @@ class ComparisonForm(forms.Form):
         )
         old, new = sorted((version.number, (other or version).number))
         super().__init__({"old": data.get("old", old), "new": data.get("new", new)})
-        for name, label in (("old", "From"), ("new", "To")):
+        for name, label in (("old", gettext("From")), ("new", gettext("To"))):
             field = forms.ModelChoiceField(siblings, label=label, to_field_name="number", empty_label=None)
-            field.label_from_instance = lambda v: f"v{v.number}, {version_status(v).text.lower()}"  # type: ignore[method-assign,assignment]
+            field.label_from_instance = _choice_label  # type: ignore[method-assign,assignment]
             self.fields[name] = field

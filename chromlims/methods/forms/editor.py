@@ -23,6 +23,7 @@ from chromlims.methods.prefill import USUAL_CRITERIA, Prefill
 from chromlims.web.forms import ChangeReasonForm
 from chromlims.web.grids import Grid
 from chromlims.web.schema_forms import schema_form
+from wording import Message
 
 
 class MethodEditor:
@@ -73,17 +74,17 @@ class MethodEditor:
         try:
             return engine.Method.model_validate(with_rows(settings, rows))
         except ValidationError as error:
-            for where, words in explain(error):
-                self._show(where, words)
+            for where, message in explain(error):
+                self._add_error(where, message)
             return None
 
-    def _show(self, where: Loc, words: str) -> None:
+    def _add_error(self, where: Loc, message: Message) -> None:
         part = max((p for p in SECTIONS if where[: len(p.path)] == p.path), key=lambda p: len(p.path))
         editor, rest = self.editors[part], where[len(part.path) :]
         if part.rows:
-            editor.add_error(rest, words)
+            editor.add_error(rest, message)
         else:
-            editor.add_error(rest[0] if rest and rest[0] in editor.fields else None, words)
+            editor.add_error(rest[0] if rest and rest[0] in editor.fields else None, message)
 
     @property
     def sections(self) -> list[tuple[MethodSection, Any, bool]]:

@@ -14,20 +14,35 @@ from analysis.formats.limits import MAX_FILE_BYTES
 from analysis.formats.sources import Source, gather
 from chromlims.methods.standard_file import StandardFile
 from chromlims.web.schema_forms import HintsForm
+from wording import coded, coded_plural, gettext
 
 
 class StandardForm(forms.Form):
     file = forms.FileField(
-        label="A standard's chromatogram", help_text="Any supported format. Zip a .D folder."
+        label=gettext("A standard's chromatogram"),
+        help_text=gettext("Any supported format. Zip a .D folder."),
     )
 
     def clean_file(self) -> Source:
         upload: UploadedFile = self.cleaned_data["file"]
         if (upload.size or 0) > MAX_FILE_BYTES:
-            raise forms.ValidationError(f"The file is larger than the limit of {MAX_FILE_BYTES:,} bytes.")
+            raise forms.ValidationError(
+                coded(
+                    "standard_file_too_large",
+                    "The file is larger than the limit of {limit:,} bytes.",
+                    limit=MAX_FILE_BYTES,
+                )
+            )
         sources = gather([(upload.name or "", upload.read())])
         if len(sources) != 1:
-            raise forms.ValidationError(f"It holds {len(sources)} files or injections. Choose one standard.")
+            raise forms.ValidationError(
+                coded_plural(
+                    "not_one_standard",
+                    "It holds {count} file or injection. Choose one standard.",
+                    "It holds {count} files or injections. Choose one standard.",
+                    len(sources),
+                )
+            )
         if sources[0].error:
             raise forms.ValidationError(sources[0].error)
         try:
@@ -35,7 +50,7 @@ class StandardForm(forms.Form):
         except Ambiguous:
             pass  # the next page asks
         except InputError as error:
-            raise forms.ValidationError(str(error)) from None
+            raise forms.ValidationError(error.message) from None
         return sources[0]
 
 
@@ -44,7 +59,7 @@ class ReadingForm(HintsForm):
         super().__init__(data, initial=standard.hints | {"channel": standard.channel})
         if len(traces) > 1:
             self.fields["channel"] = forms.ChoiceField(
-                label="Channel", choices=[(t.channel,) * 2 for t in traces]
+                label=gettext("Channel"), choices=[(t.channel,) * 2 for t in traces]
             )
         self.order_fields(["channel"])
 
@@ -61,7 +76,7 @@ class PeaksForm(forms.Form):
         for index in range(count):
             box = forms.TextInput({"autocomplete": "off"})
             self.fields[f"name-{index}"] = forms.CharField(
-                label="Name", max_length=100, required=False, widget=box
+                label=gettext("Name"), max_length=100, required=False, widget=box
             )
 
     def clean(self) -> dict[str, Any]:
@@ -70,12 +85,16 @@ class PeaksForm(forms.Form):
         for index in range(self.count):
             if name := self.cleaned_data.get(f"name-{index}"):
                 if name.casefold() in map(str.casefold, names.values()):
-                    self.add_error(f"name-{index}", "Another peak has this name.")
+                    self.add_error(
+                        f"name-{index}", coded("peak_name_repeated", "Another peak has this name.")
+                    )
                 names[index] = name
         if not names:
-            raise forms.ValidationError("Name at least one peak.")
+            raise forms.ValidationError(coded("no_peak_named", "Name at least one peak."))
         if (main := self.cleaned_data.get("main")) is None and len(names) == 1:
             (main,) = names
         if main not in names:
-            raise forms.ValidationError("Mark one of the named peaks as the main peak.")
+            raise forms.ValidationError(
+                coded("no_main_peak_marked", "Mark one of the named peaks as the main peak.")
+            )
         return {"names": names, "main": main}

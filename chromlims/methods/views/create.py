@@ -34,17 +34,20 @@ from chromlims.web.access import Request, allow
 from chromlims.web.formatting import format_fixed
 from chromlims.web.pages import Action, form_page, posted, url_of
 from reports.blocks import Cell, Table, Text
+from wording import coded, gettext, joined
 
 _FAULTS_SHOWN = 20
 
 
 def prefill_actions(start: MethodVersion | None = None) -> list[Action]:
     if start:
-        return [Action("Import a file", reverse("methods:import", query={"method": start.method_id}))]
+        return [
+            Action(gettext("Import a file"), reverse("methods:import", query={"method": start.method_id}))
+        ]
     return [
-        Action("From a template", reverse("methods:templates")),
-        Action("From a standard", reverse("methods:standard")),
-        Action("Import a file", reverse("methods:import")),
+        Action(gettext("From a template"), reverse("methods:templates")),
+        Action(gettext("From a standard"), reverse("methods:standard")),
+        Action(gettext("Import a file"), reverse("methods:import")),
     ]
 
 
@@ -52,7 +55,11 @@ def editor_page(
     request: Request, editor: MethodEditor, start: MethodVersion | None, prefill: Prefill | None
 ) -> HttpResponse:
     title = (
-        "New method" if not start else f"Edit {start}" if start.is_draft else f"New version of {start.method}"
+        gettext("New method")
+        if not start
+        else gettext("Edit {version}", version=start)
+        if start.is_draft
+        else gettext("New version of {method}", method=start.method)
     )
     context = {
         "title": title,
@@ -60,7 +67,7 @@ def editor_page(
         "prefill": prefill,
         "actions": prefill_actions(start),
         "target": reverse("methods:method_edit", args=[start.pk]) if start else reverse("methods:add"),
-        "submit": "Save the draft",
+        "submit": gettext("Save the draft"),
         "back": url_of(start or reverse("methods:methods")),
     }
     return render(request, "methods/edit.html", context)
@@ -76,15 +83,20 @@ def templates(request: Request) -> HttpResponse:
         [
             Text(t.title, link=reverse("methods:add", query={"template": key})),
             t.about,
-            t.tests[0].upper() + t.tests[1:],
+            t.tests,
         ]
         for key, t in TEMPLATES.items()
     ]
+    about = gettext("A template fills the editor, and leaves empty what only your lab can know.")
     blocks = [
-        Text(f"A template fills the editor, and leaves empty what only your lab can know. {EXAMPLES}"),
-        Table(["Template", "What it measures", "Tests for the specification"], rows),
+        Text(joined(" ", [about, EXAMPLES])),
+        Table(
+            [gettext("Template"), gettext("What it measures"), gettext("Tests for the specification")], rows
+        ),
     ]
-    return render(request, "web/page.html", {"title": "Start a method from a template", "blocks": blocks})
+    return render(
+        request, "web/page.html", {"title": gettext("Start a method from a template"), "blocks": blocks}
+    )
 
 
 @allow(Role.ANALYST)
@@ -102,10 +114,10 @@ def import_file(request: Request) -> HttpResponse:
         else:
             return _prefilled_editor(request, prefill, start)
     context = {
-        "title": "Import a method",
+        "title": gettext("Import a method"),
         "form": form,
-        "blocks": [Text("The file fills the editor. Nothing is saved until you save the draft.")],
-        "submit": "Fill the editor",
+        "blocks": [Text(gettext("The file fills the editor. Nothing is saved until you save the draft."))],
+        "submit": gettext("Fill the editor"),
         "back": reverse("methods:methods"),
     }
     return render(request, "web/form.html", context)
@@ -119,15 +131,15 @@ def standard(request: Request) -> HttpResponse:
             request.user
         )
 
-    about = (
+    about = gettext(
         "Use a standard, never a sample. The file is kept, and its name and SHA-256 go into the audit trail."
     )
     return form_page(
         request,
-        "Start a method from a standard",
+        gettext("Start a method from a standard"),
         StandardForm(posted(request), request.FILES or None),
         lambda data: keep(data["file"]),
-        submit="Show its peaks",
+        submit=gettext("Show its peaks"),
         back=reverse("methods:methods"),
         blocks=[Text(about)],
     )
@@ -136,10 +148,15 @@ def standard(request: Request) -> HttpResponse:
 @allow(Role.ANALYST)
 def peaks(request: Request, token: str) -> HttpResponse:
     if not (found := StandardFile.at(token, request.user)):
-        messages.warning(request, "That page is no longer open. Choose the file again.")
+        messages.warning(
+            request, coded("standard_page_expired", "That page has expired. Choose the file again.")
+        )
         return redirect("methods:standard")
     traces: tuple[Trace, ...] = ()
-    context: dict[str, Any] = {"title": f"Name the peaks of {found.name}", "back": reverse("methods:methods")}
+    context: dict[str, Any] = {
+        "title": gettext("Name the peaks of {file}", file=found.name),
+        "back": reverse("methods:methods"),
+    }
     rereading = "reread" in request.POST
     try:
         recording = found.read()
@@ -147,7 +164,7 @@ def peaks(request: Request, token: str) -> HttpResponse:
         trace = next((t for t in traces if t.channel == found.channel), traces[0])
         integrated = integrate(trace)
     except InputError as error:
-        context["fault"] = str(error)
+        context["fault"] = error.message
     else:
         form = PeaksForm(None if rereading else posted(request), len(integrated.peaks))
         if form.is_valid():
@@ -171,7 +188,10 @@ def _peak_row(form: PeaksForm, index: int, named: NamedPeak) -> dict[str, Any]:
     peak = named.peak
     return {
         "time": format_fixed(peak.rt_min, 3),
-        "name": form[f"name-{index}"],
+        "name": form[f"name-{index}"].as_widget(
+            attrs={"aria-label": gettext("Name of the peak at {time:.3f} min", time=peak.rt_min)}
+        ),
+        "errors": form[f"name-{index}"].errors,
         "main": form["main"].value() == str(index),
         "shape": [
             format_fixed(peak.width_half, 3),
@@ -179,5 +199,5 @@ def _peak_row(form: PeaksForm, index: int, named: NamedPeak) -> dict[str, Any]:
             format_fixed(peak.tailing, 2),
             format_fixed(named.resolution, 2),
         ],
-        "flags": ", ".join(LABELS.get(flag, flag) for flag in peak.flags),
+        "flags": joined(", ", (LABELS.get(flag, flag) for flag in peak.flags)),
     }

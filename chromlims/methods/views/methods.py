@@ -26,23 +26,19 @@ from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, download, posted, show_refusal
 from reports.blocks import Block, Text
-
-_OLDER_ALGORITHM = (
-    "This version integrates with an older algorithm, {}, and keeps it. "
-    "Under “Compare algorithms”, an analyst can see what the newest would change, and move the method to it."
-)
+from wording import coded, english, gettext
 
 
 @allow(*READERS)
 def methods(request: Request) -> HttpResponse:
-    actions = [Action("New method", reverse("methods:add"), primary=True), *prefill_actions()]
+    actions = [Action(gettext("New method"), reverse("methods:add"), primary=True), *prefill_actions()]
     return list_page(
         request,
-        "Methods",
+        gettext("Methods"),
         MethodTable,
         MethodFilter(request.GET, Method.objects.prefetch_related("versions")),
         actions=actions if request.user.is_analyst else [],
-        empty="No methods yet. An analyst writes one, and a supervisor approves it.",
+        empty=gettext("No methods yet. An analyst writes one, and a supervisor approves it."),
     )
 
 
@@ -55,20 +51,26 @@ def method(request: Request, pk: int) -> HttpResponse:
 @allow(*READERS)
 def version(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(MethodVersion, pk=pk)
-    more = [Action("Export as TOML", reverse("methods:export", args=[pk]))]
+    more = [Action(gettext("Export as TOML"), reverse("methods:export", args=[pk]))]
     definition = found.definition()
-    if request.user.is_analyst and not definition.gpc:
-        more.append(Action("Try on standards", reverse("sequences:trial", args=[pk])))
+    if request.user.is_analyst and definition.capabilities.uses_peak_table:
+        more.append(Action(gettext("Try on standards"), reverse("sequences:trial", args=[pk])))
     notices = _rule_warnings(found, definition)
     if not services.why_not_movable(found):
-        notices.append(Text(_OLDER_ALGORITHM.format(LABELS[found.algorithm]), "muted"))
+        older = coded(
+            "version_has_older_algorithm",
+            "This version integrates with an older algorithm, {algorithm}, and keeps it. Under “Compare "
+            "algorithms”, an analyst can see what the newest would change, and move the method to it.",
+            algorithm=LABELS[found.algorithm],
+        )
+        notices.append(Text(older, "muted"))
     if request.user.is_lab_staff and _can_compare_algorithms(found):
-        more.append(Action("Compare algorithms", reverse("sequences:algorithm", args=[pk])))
+        more.append(Action(gettext("Compare algorithms"), reverse("sequences:algorithm", args=[pk])))
     return version_pages.version_page(request, found, [*notices, *method_blocks(definition)], more)
 
 
 def _can_compare_algorithms(version: MethodVersion) -> bool:
-    """Tell whether to offer the comparison. A draft that has moved does, for its approver."""
+    """Tell whether to offer the comparison. A draft that moved to the newest has it, for its approver."""
     if not (version.is_draft or version.is_current):
         return False
     return any(v.algorithm != NEWEST_ALGORITHM for v in (version, version.method.current) if v)
@@ -77,15 +79,20 @@ def _can_compare_algorithms(version: MethodVersion) -> bool:
 def _rule_warnings(version: MethodVersion, definition: engine.Method) -> list[Block]:
     if not (version.is_draft or version.is_current) or not (faults := rule_faults(definition)):
         return []
-    why = "This version does not meet the rules of this release, so no sequence can be processed with it."
-    return [Text(f"{why} {faults}", "warn")]
+    warning = coded(
+        "version_breaks_current_rules",
+        "This version does not meet the rules of this release, so no sequence can be processed with it. "
+        "{faults}",
+        faults=faults,
+    )
+    return [Text(warning, "warn")]
 
 
 @allow(*READERS)
 def export(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(MethodVersion, pk=pk)
     state = "" if found.state == VersionState.APPROVED else f"-{found.state}"
-    name = f"{slugify(str(found), allow_unicode=True)}{state}.toml"
+    name = f"{slugify(english(found.display_name), allow_unicode=True)}{state}.toml"
     return download(dump_method(found.definition()), name, "application/toml")
 
 

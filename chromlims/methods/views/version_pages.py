@@ -18,6 +18,7 @@ from chromlims.methods.versioning import Version
 from chromlims.web.access import Request
 from chromlims.web.pages import Action, posted, reason_page, record_page, url_of
 from reports.blocks import Block, Section
+from wording import coded, gettext
 
 
 def version_page(
@@ -31,33 +32,40 @@ def version_page(
     actions = list(more)
     if version.is_draft:
         if user.is_supervisor and not signing.took_part(user, version):
-            actions.append(action("Approve", "approve", primary=True))
+            actions.append(action(gettext("Approve"), "approve", primary=True))
         if user.is_analyst:
-            actions.append(action("Edit", "edit"))
+            actions.append(action(gettext("Edit"), "edit"))
         if user.is_lab_staff:
-            actions.append(action("Discard", "discard"))
+            actions.append(action(gettext("Discard"), "discard"))
     elif user.is_analyst and not any(other.is_draft for other in siblings):
-        actions.append(action("Make a new version", "edit"))
+        actions.append(action(gettext("Make a new version"), "edit"))
     if len(siblings) > 1:
-        actions.append(action("Compare versions", "compare"))
-    others = [Section("Versions", [versions_table(siblings.reverse())])] if len(siblings) > 1 else []
+        actions.append(action(gettext("Compare versions"), "compare"))
+    others = [Section(gettext("Versions"), [versions_table(siblings.reverse())])] if len(siblings) > 1 else []
     return record_page(
         request,
         version,
         [*blocks, *signature_section(signing.signatures(version)), *others],
         state=version_status(version),
-        next_step="A supervisor who did not write it approves it." if version.is_draft else "",
+        next_step=gettext("A supervisor who did not write this version must approve it.")
+        if version.is_draft
+        else "",
         actions=actions,
     )
 
 
 def comparison_page(request: Request, version: Version, outline: Outline) -> HttpResponse:
     form = ComparisonForm(request.GET, version)
+    title, blocks = gettext("Compare versions"), []
+    if form.is_valid():
+        old, new = form.cleaned_data["old"], form.cleaned_data["new"]
+        title = gettext("Differences between {old} and {new}", old=old, new=new)
+        blocks = difference_blocks(old, new, outline)
     context = {
-        "title": f"Differences: {str(version).removesuffix(f' v{version.number}')}",
+        "title": title,
         "form": form,
-        "blocks": difference_blocks(outline=outline, **form.cleaned_data) if form.is_valid() else [],
-        "actions": [Action(f"Back to version {version.number}", url_of(version))],
+        "blocks": blocks,
+        "actions": [Action(gettext("Back to version {number}", number=version.number), url_of(version))],
     }
     return render(request, "methods/compare.html", context)
 
@@ -68,21 +76,21 @@ def approval_page(
     """Show a version for signing. Take `content` before `blocks`, so that an edit in between is refused."""
     form = SignatureForm(posted(request), content)
     if (current := versioning.effective_version(version.siblings())) and current.number < version.number:
-        title = f"Changes from version {current.number}, which is in force"
+        title = gettext("Changes from version {number}, which is effective", number=current.number)
         blocks = [Section(title, difference_blocks(current, version, outline)), *blocks]
     return signing_page(
         request,
-        f"Approve {version}",
+        gettext("Approve {version}", version=version),
         form,
         lambda data: versioning.approve(request.user, version, form.credentials),
         statement=versioning.APPROVAL,
-        submit="Sign and approve",
-        done=f"{version} is approved.",
+        submit=gettext("Sign and approve"),
+        done=coded("version_approved", "{version} is approved.", version=version),
         back=version,
         blocks=blocks,
     )
 
 
 def discard_page(request: Request, version: Version) -> HttpResponse:
-    about = "The draft stays on record, and can no longer be edited or approved."
-    return reason_page(request, "Discard", version, versioning.discard, about)
+    about = gettext("The draft stays on record, and can no longer be edited or approved.")
+    return reason_page(request, gettext("Discard"), version, versioning.discard, about)

@@ -1,5 +1,6 @@
 """These functions build the advice on a failing or marginal resolution."""
 
+from analysis.core.labels import LABELS
 from analysis.method.schema import Criterion
 from analysis.separation import purnell
 from analysis.separation.advice import Advice, advise, what_changed
@@ -8,6 +9,7 @@ from chromlims.sequences.models import Run, State
 from chromlims.web.formatting import NO_VALUE, format_datetime, format_fixed, format_number
 from chromlims.web.pages import link
 from reports.blocks import Block, Facts, Section, Table, Text
+from wording import gettext, joined
 
 _MAX_EARLIER_RUNS = 20  # valid runs of the method
 
@@ -21,78 +23,102 @@ def advice_sections(run: Run) -> list[Block]:
 
 def _advice_section(run: Run, advice: Advice) -> Section:
     pair = advice.pair
-    about = "about " if pair.estimated else ""
-    summary = (
-        f"Rs is {about}{pair.resolution:.2f} in injection {pair.position}; the limit is {advice.limit:g}."
-    )
+    values = {"resolution": pair.resolution, "position": pair.position, "limit": advice.limit}
     if pair.estimated:
-        summary += " The peaks are too fused to measure, so their widths are estimated from area and height."
+        summary = gettext(
+            "Rs is about {resolution:.2f} in injection {position}; the limit is {limit:g}. The peaks overlap "
+            "too much to measure their widths, so these are estimated from area and height.",
+            **values,
+        )
+    else:
+        summary = gettext("Rs is {resolution:.2f} in injection {position}; the limit is {limit:g}.", **values)
     loss = advice.drop_line_error_percent
     facts = [
-        ("Overlap, were they equal Gaussians", f"{advice.overlap_percent:.2f} % of each"),
-        ("Valley over the smaller peak", format_fixed(pair.valley_over_height, 2)),
         (
-            "Drop-line error of the smaller peak",
-            "worse than −10 %" if loss is None else f"about {loss:.1f} %",
+            gettext("Overlap of two equal Gaussian peaks"),
+            gettext("{percent:.2f} % of each", percent=advice.overlap_percent),
         ),
-        ("Better response here", f"{advice.response.capitalize()}: {'; '.join(advice.reasons)}."),
+        (gettext("Valley over the smaller peak"), format_fixed(pair.valley_over_height, 2)),
+        (
+            gettext("Drop-line error of the smaller peak"),
+            gettext("worse than −10 %") if loss is None else gettext("about {loss:.1f} %", loss=loss),
+        ),
+        (
+            gettext("Better response here"),
+            joined(". ", [LABELS[advice.response], joined(" ", advice.reasons)]),
+        ),
     ]
     remedies = [
         [
             r.what,
             format_number(r.now, 4),
-            format_number(r.needed, 4) if r.needed else "cannot reach it",
+            format_number(r.needed, 4) if r.needed else gettext("cannot reach it"),
             r.remark if r.needed else "",
         ]
         for r in advice.remedies
     ]
     body: list[Block] = [
-        Text(f"{summary} This advice changes no result.", "warn" if advice.passed else "bad"),
+        Text(
+            joined(" ", [summary, gettext("This advice changes no result.")]),
+            "warn" if advice.passed else "bad",
+        ),
         *_terms_blocks(run, advice),
         Table(
-            ["Change", "Now", "Needed", "How"],
+            [gettext("Change"), gettext("Now"), gettext("Needed"), gettext("How")],
             remedies,
             [1, 2],
-            f"Any one of these gives Rs {advice.aim:.3g}",
+            gettext("Any one of these gives Rs {aim:.3g}", aim=advice.aim),
         ),
         Facts(facts),
     ]
     if not pair.alpha_and_k:
-        body.append(Text("Give the method a dead time to tell selectivity from retention.", "muted"))
-    return Section(f"{'Marginal' if advice.passed else 'Failed'} resolution of {pair}", body)
+        body.append(Text(gettext("Give the method a dead time to tell selectivity from retention."), "muted"))
+    if advice.passed:
+        return Section(gettext("Marginal resolution of {pair}", pair=pair), body)
+    return Section(gettext("Failed resolution of {pair}", pair=pair), body)
 
 
 def _purnell_terms(pair: Pair) -> dict[str, str]:
-    split = {
-        "Resolution Rs": format_fixed(pair.resolution, 2),
-        "Plates N of the pair": format_fixed(pair.plates, 0),
+    split: dict[str, str] = {
+        gettext("Resolution Rs"): format_fixed(pair.resolution, 2),
+        gettext("Plates N of the pair"): format_fixed(pair.plates, 0),
     }
-    split["Efficiency, √N / 4"] = format_fixed(pair.resolution / pair.spacing, 2)
+    split[gettext("Efficiency, √N / 4")] = format_fixed(pair.resolution / pair.spacing, 2)
     if pair.alpha_and_k:
         _, selectivity, retention = purnell.terms(pair.plates, *pair.alpha_and_k)
         split |= {
-            "Selectivity, (α − 1) / α": format_fixed(selectivity, 4),
-            "Retention, k / (1 + k)": format_fixed(retention, 4),
+            gettext("Selectivity, (α − 1) / α"): format_fixed(selectivity, 4),
+            gettext("Retention, k / (1 + k)"): format_fixed(retention, 4),
         }
-    return split | {"Selectivity × retention, ΔtR / tR": format_fixed(pair.spacing, 4)}
+    return split | {gettext("Selectivity × retention, ΔtR / tR"): format_fixed(pair.spacing, 4)}
 
 
 def _terms_blocks(run: Run, advice: Advice) -> list[Block]:
-    now, caption = _purnell_terms(advice.pair), "Rs = efficiency × selectivity × retention"
+    now, caption = _purnell_terms(advice.pair), gettext("Rs = efficiency × selectivity × retention")
     last_passing = _last_passing_run(run, run.inputs.method.suitability[advice.index])
     if last_passing is None:
-        table = Table(["Term", "This run"], [list(row) for row in now.items()], [1], caption)
+        table = Table(
+            [gettext("Term"), gettext("This run")], [list(row) for row in now.items()], [1], caption
+        )
         return [
             table,
-            Text("No earlier run of this method passed, so there is none to compare with.", "muted"),
+            Text(gettext("No earlier run of this method passed, so there is none to compare with."), "muted"),
         ]
     earlier, pair = last_passing
     then = _purnell_terms(pair)
     rows = [[name, value, then.get(name, NO_VALUE)] for name, value in now.items()]
-    column = earlier.context["column"] or "no recorded column"
-    comparison = f"{earlier} ({format_datetime(earlier.created_at)}, on {column}) was the last to pass. "
-    comparison += what_changed(pair, advice.pair)
-    return [Table(["Term", "This run", "Last passing run"], rows, [1, 2], caption), link(earlier, comparison)]
+    column = earlier.context["column"] or gettext("no recorded column")
+    last = gettext(
+        "{run} ({time}, on {column}) was the last to pass.",
+        run=earlier,
+        time=format_datetime(earlier.created_at),
+        column=column,
+    )
+    comparison = joined(" ", [last, what_changed(pair, advice.pair)])
+    return [
+        Table([gettext("Term"), gettext("This run"), gettext("Last passing run")], rows, [1, 2], caption),
+        link(earlier, comparison),
+    ]
 
 
 def _last_passing_run(run: Run, criterion: Criterion) -> tuple[Run, Pair] | None:

@@ -8,10 +8,11 @@ from chromlims.sequences.blocks.results import calculation_table
 from chromlims.sequences.models import Run
 from chromlims.web.formatting import NO_VALUE, format_number
 from reports.blocks import Block, Section, Table, Text
+from wording import gettext
 
-_HINT = (
-    "Each quantity is shown where its inputs are known: the method's dead time, the conditions in the "
-    "sequence's set-up, and the size and liquid phase in the column's record."
+_HINT = gettext(
+    "Each quantity is shown where its inputs are known: the method's dead time, the conditions in "
+    "the sequence's set-up, and the size and liquid phase in the column's record."
 )
 
 
@@ -23,7 +24,7 @@ def _component_tables(table: Mapping[str, gas.Steps]) -> list[Block]:
     for group in (names[at : at + 7] for at in range(0, len(names), 7)):
         rows = [
             [
-                f"{step.name} ({step.unit})" if step.unit else step.name,
+                gettext("{name} ({unit})", name=step.name, unit=step.unit) if step.unit else step.name,
                 *(
                     format_number(table[name][symbol].value, 5) if symbol in table[name] else NO_VALUE
                     for name in group
@@ -31,9 +32,12 @@ def _component_tables(table: Mapping[str, gas.Steps]) -> list[Block]:
             ]
             for symbol, step in known.items()
         ]
-        blocks.append(Table(["Quantity", *group], rows, numeric=range(1, len(group) + 1)))
+        blocks.append(Table([gettext("Quantity"), *group], rows, numeric=range(1, len(group) + 1)))
     steps = [
-        Section(f"Calculations for {n}", [calculation_table(s.values())], True) for n, s in table.items()
+        Section(
+            gettext("Calculations for {component}", component=name), [calculation_table(own.values())], True
+        )
+        for name, own in table.items()
     ]
     return [*blocks, *steps]
 
@@ -44,10 +48,17 @@ def retention_section(run: Run, injection: InjectionResult, *, folded: bool = Fa
         return []
     body = _component_tables(table)
     if inputs.conditions.programmed:
-        body.append(Text("Volumes and K assume one temperature, so a programme has none.", "muted"))
+        body.append(
+            Text(
+                gettext("Volumes and K are not given: they assume one temperature, and this is a programme."),
+                "muted",
+            )
+        )
     if numbers := list(gas.separation_numbers(inputs.method, injection)):
         body.append(calculation_table(numbers))
-    return [Section(f"GC retention in injection {injection.position}", body, folded)]
+    return [
+        Section(gettext("GC retention in injection {position}", position=injection.position), body, folded)
+    ]
 
 
 def gas_section(run: Run) -> list[Block]:
@@ -63,10 +74,10 @@ def gas_section(run: Run) -> list[Block]:
     dead_time = next((i.dead_time_min for i in used if i.dead_time_min), None)
     body: list[Block] = [Text(_HINT, "muted")]
     if flows := gas.flow(inputs.conditions, inputs.column, dead_time):
-        body.append(Section("Flow and column", [calculation_table(flows.values())]))
+        body.append(Section(gettext("Flow and column"), [calculation_table(flows.values())]))
     ladders, others = [i for i in used if i.type == "ladder"], [i for i in used if i.type != "ladder"]
     for injection in ladders[:1] + others[:1]:
         body += retention_section(run, injection)
     if detector := gas.detector(inputs, output):
-        body.append(Section("Detector", _component_tables(detector)))
-    return [Section("Gas chromatography", body)]
+        body.append(Section(gettext("Detector"), _component_tables(detector)))
+    return [Section(gettext("Gas chromatography"), body)]

@@ -16,6 +16,7 @@ from chromlims.sequences.models import Run
 from chromlims.web.blocks import known_facts
 from chromlims.web.formatting import format_fixed, format_number, format_trimmed, with_unit
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from wording import gettext, joined, ngettext
 
 
 def _ml(volume: float | None) -> str:
@@ -23,7 +24,10 @@ def _ml(volume: float | None) -> str:
 
 
 def _mass_range(masses: Sequence[float]) -> str | None:
-    return f"{format_number(min(masses), 3)} to {format_number(max(masses), 3)} g/mol" if masses else None
+    if not masses:
+        return None
+    low, high = format_number(min(masses), 3), format_number(max(masses), 3)
+    return gettext("{low} to {high} g/mol", low=low, high=high)
 
 
 def _format_near_limit(value: float, centre: float, tolerance: float, decimals: int) -> str:
@@ -35,7 +39,7 @@ def _format_near_limit(value: float, centre: float, tolerance: float, decimals: 
 
 def average_text(gpc: GpcInjection, quantity: str, unit: str = "") -> str:
     text = with_unit(format_number(gpc.averages.get(quantity), 5), unit)
-    return f"{text} (in doubt)" if quantity in gpc.doubts else text
+    return gettext("{text} (in doubt)", text=text) if quantity in gpc.doubts else text
 
 
 def _targets_table(targets: Sequence[Target], caption: str = "") -> Table:
@@ -53,14 +57,14 @@ def _targets_table(targets: Sequence[Target], caption: str = "") -> Table:
         for t in targets
     ]
     header = [
-        "Injection",
-        "Standard",
-        "K at apex",
-        "Declared Mw",
-        "Found Mw",
-        "Recovery (%)",
-        "Limit",
-        "Verdict",
+        gettext("Injection"),
+        gettext("Standard"),
+        gettext("K at apex"),
+        gettext("Declared Mw"),
+        gettext("Found Mw"),
+        gettext("Recovery (%)"),
+        gettext("Limit"),
+        gettext("Verdict"),
     ]
     return Table(header, rows, [0, 2, 3, 4, 5], caption)
 
@@ -68,19 +72,21 @@ def _targets_table(targets: Sequence[Target], caption: str = "") -> Table:
 def fit_blocks(fit: DextranFit) -> list[Block]:
     spread = fit.curve_uncertainty_percent
     facts = {
-        "Curve": LABELS[fit.form],
-        "Fitted by": LABELS[fit.criterion],
-        "V0 and Vt of the fit": f"{_ml(fit.void_ml)} and {_ml(fit.total_ml)}",
-        "V0 taken at": LABELS[fit.void_volume],
-        "Worst residual": f"{format_fixed(fit.worst, 2)} of its tolerance",
-        "Degrees of freedom": str(fit.degrees_of_freedom),
-        "M is determined to": f"± {format_number(spread, 2)} %" if spread else None,
+        gettext("Curve"): LABELS[fit.form],
+        gettext("Fitted by"): LABELS[fit.criterion],
+        gettext("V0 and Vt of the fit"): gettext(
+            "{first} and {second}", first=_ml(fit.void_ml), second=_ml(fit.total_ml)
+        ),
+        gettext("V0 taken at"): LABELS[fit.void_volume],
+        gettext("Worst residual"): gettext("{share:.2f} of its tolerance", share=fit.worst),
+        gettext("Degrees of freedom"): str(fit.degrees_of_freedom),
+        gettext("M is determined to"): f"± {format_number(spread, 2)} %" if spread else None,
     }
     parameters = [
         [
             p.name,
             format_number(p.value, 8),
-            format_number(p.uncertainty, 2) if p.uncertainty else "undetermined",
+            format_number(p.uncertainty, 2) if p.uncertainty else gettext("undetermined"),
         ]
         for p in fit.parameters
     ]
@@ -89,9 +95,10 @@ def fit_blocks(fit: DextranFit) -> list[Block]:
         known_facts(facts),
         *gpc_charts.recovery_charts(fit.targets),
         _targets_table(fit.targets),
-        Table(["Parameter", "Value", "Uncertainty"], parameters, [1, 2], five),
+        Table([gettext("Parameter"), gettext("Value"), gettext("Uncertainty")], parameters, [1, 2], five),
         Text(
-            "An uncertainty is the standard deviation if each target is off by half its tolerance.", "muted"
+            gettext("An uncertainty is the standard deviation if each target is off by half its tolerance."),
+            "muted",
         ),
     ]
 
@@ -100,7 +107,9 @@ def _alternative_section(other: Alternative, positions: Collection[int]) -> Sect
     places = sorted((*other.at_standards, *other.between_standards), key=lambda d: d.volume_ml)
     along = [
         [
-            f"At injection {d.position}" if d.position else "Largest in the gap",
+            gettext("At injection {position}", position=d.position)
+            if d.position
+            else gettext("Largest in the gap"),
             format_fixed(d.kd, 3),
             format_number(d.compendial, 5),
             format_number(d.other, 5),
@@ -119,36 +128,46 @@ def _alternative_section(other: Alternative, positions: Collection[int]) -> Sect
         for d in other.samples
         if d.position in positions
     ]
-    compared = ["Five parameters", "This form", "Difference (%)"]
+    compared = [gettext("Five parameters"), gettext("This form"), gettext("Difference (%)")]
     body: list[Block] = [
         Facts(
             [
                 (
-                    "Coefficients of log10 M, ascending",
+                    gettext("Coefficients of log10 M, ascending"),
                     "; ".join(format_number(c, 8) for c in other.coefficients),
                 )
             ]
         ),
-        _targets_table(other.targets, "Its own recoveries"),
-        Table(["Where", "K", *compared], along, [1, 2, 3, 4], "M at and between the standards"),
+        _targets_table(other.targets, gettext("Its own recoveries")),
+        Table(
+            [gettext("Where"), "K", *compared], along, [1, 2, 3, 4], gettext("M at and between the standards")
+        ),
     ]
     if on_samples:
-        body.append(Table(["Injection", "Quantity", *compared], on_samples, [2, 3, 4], "On the samples"))
+        body.append(
+            Table(
+                [gettext("Injection"), gettext("Quantity"), *compared],
+                on_samples,
+                [2, 3, 4],
+                gettext("On the samples"),
+            )
+        )
     return Section(other.label, body, folded=True)
 
 
 def _calibration_blocks(c: GpcCalibration, positions: Collection[int]) -> list[Block]:
     volumes = c.range_ml
     facts = {
-        "Calibration": LABELS[c.kind],
-        "Calibrated volumes": volumes and f"{format_fixed(volumes[0], 3)} to {_ml(volumes[1])}",
-        "Calibrated masses": _mass_range(c.range_mass or ()),
-        "For the sample's polymer": _mass_range(c.sample_curve.mass if c.sample_curve else ()),
+        gettext("Calibration"): LABELS[c.kind],
+        gettext("Calibrated volumes"): volumes
+        and gettext("{min} to {max}", min=format_fixed(volumes[0], 3), max=_ml(volumes[1])),
+        gettext("Calibrated masses"): _mass_range(c.range_mass or ()),
+        gettext("For the sample's polymer"): _mass_range(c.sample_curve.mass if c.sample_curve else ()),
         "V0": _ml(c.void_ml),
         "Vt": _ml(c.total_ml),
         "r²": format_fixed(c.r_squared, 6),
-        "Band broadening σ": _ml(c.broadening_sigma_ml),
-        "Coefficients of log10 M against mL, ascending": "; ".join(
+        gettext("Band broadening σ"): _ml(c.broadening_sigma_ml),
+        gettext("Coefficients of log10 M against mL, ascending"): "; ".join(
             format_trimmed(value) for value in c.coefficients
         ),
     }
@@ -156,13 +175,13 @@ def _calibration_blocks(c: GpcCalibration, positions: Collection[int]) -> list[B
     body += [known_facts(facts), *gpc_charts.calibration_charts(c)]
     if c.points:
         header = [
-            "Injection",
-            "Apex (mL)",
-            "Declared Mp",
-            "On the curve",
-            "Residual (%)",
+            gettext("Injection"),
+            gettext("Apex (mL)"),
+            gettext("Declared Mp"),
+            gettext("On the curve"),
+            gettext("Residual (%)"),
             "dlog M / dV",
-            "mL per decade",
+            gettext("mL per decade"),
         ]
         rows = [
             [
@@ -178,13 +197,17 @@ def _calibration_blocks(c: GpcCalibration, positions: Collection[int]) -> list[B
         ]
         body.append(Table(header, rows, range(7)))
     if c.fit:
-        stored = Text("A stored fit: its injections are those of the sequence that made it.", "muted")
+        stored = Text(
+            gettext("This is a stored fit. Its injections are those of the sequence that made it."), "muted"
+        )
         fit = fit_blocks(c.fit)
-        body.append(Section("Dextran fit", [stored, *fit] if c.stored else fit))
+        body.append(Section(gettext("Dextran fit"), [stored, *fit] if c.stored else fit))
     if c.alternatives:
         others = [_alternative_section(other, positions) for other in c.alternatives]
         body.append(
-            Section("Four-parameter forms, not compendial", [gpc_charts.difference_chart(c), *others])
+            Section(
+                gettext("Four-parameter forms, not compendial"), [gpc_charts.difference_chart(c), *others]
+            )
         )
     return body
 
@@ -196,34 +219,65 @@ def distribution_section(run: Run, injection: InjectionResult, *, folded: bool =
     facts: dict[str, str | None] = {
         LABELS[q]: average_text(gpc, q, method.unit_of(cast(Quantity, q))) for q in gpc.averages
     }
-    facts |= {f"Share {span} g/mol": f"{format_fixed(share, 2)} %" for span, share in gpc.shares.items()}
-    shares = {
-        "Outside the calibration": gpc.outside_percent,
-        "At Kd < 0": gpc.excluded_percent,
-        "At Kd > 1": gpc.adsorbed_percent,
-    }
-    facts |= {LABELS["kd"]: format_fixed(gpc.kd, 3), "Flow-marker factor": format_fixed(gpc.flow_factor, 5)}
     facts |= {
-        name: f"{format_fixed(share, 2)} % of the area"
+        gettext("Share {span} g/mol", span=span): f"{format_fixed(share, 2)} %"
+        for span, share in gpc.shares.items()
+    }
+    shares = {
+        gettext("Outside the calibration"): gpc.outside_percent,
+        gettext("At Kd < 0"): gpc.excluded_percent,
+        gettext("At Kd > 1"): gpc.adsorbed_percent,
+    }
+    facts |= {
+        LABELS["kd"]: format_fixed(gpc.kd, 3),
+        gettext("Flow-marker factor"): format_fixed(gpc.flow_factor, 5),
+    }
+    facts |= {
+        name: gettext("{percent:.2f} % of the area", percent=share)
         for name, share in shares.items()
         if share and share >= 0.005
     }
     body: list[Block] = [Text(gpc.why, "bad")] if gpc.why else []
     body += [*gpc_charts.distribution_charts(gpc), known_facts(facts)]
-    body += [Text(f"{LABELS[q]}: {why}", "muted") for q, why in gpc.doubts.items() if why != gpc.why]
+    body += [Text(joined(": ", [LABELS[q], why]), "muted") for q, why in gpc.doubts.items() if why != gpc.why]
     if gpc.distribution and method.gpc and method.gpc.form != "five_parameter":
-        body.append(Text(f"Read on this curve: {LABELS[method.gpc.form]}.", "muted"))
+        body.append(Text(gettext("Read on this curve: {form}.", form=LABELS[method.gpc.form]), "muted"))
     if gpc.fractions:
         rows = [
-            [LABELS[f.rule], format_number(f.high, 5), format_number(f.low, 5), "Yes" if f.used else "No"]
+            [
+                LABELS[f.rule],
+                format_number(f.high, 5),
+                format_number(f.low, 5),
+                gettext("Yes") if f.used else gettext("No"),
+            ]
             for f in gpc.fractions
         ]
-        header = ["Rule", "Mw of the 10 % high fraction", "Mw of the 10 % low fraction", "The method's"]
-        body.append(Table(header, rows, [1, 2], f"Both rules, on {gpc.sections} sections"))
+        header = [
+            gettext("Rule"),
+            gettext("Mw of the 10 % high fraction"),
+            gettext("Mw of the 10 % low fraction"),
+            gettext("Used by the method"),
+        ]
+        body.append(
+            Table(
+                header,
+                rows,
+                [1, 2],
+                ngettext(
+                    "Both rules, on {count} section", "Both rules, on {count} sections", gpc.sections or 0
+                ),
+            )
+        )
     if gpc.distribution:
         url = reverse("sequences:slices", args=[run.pk, injection.position])
-        body.append(Text("Export the slice table as CSV", link=url, printed=False))
-    return [Section(f"Distribution of injection {injection_name(injection)}", body, folded)]
+        body.append(Text(gettext("Export the slice table as CSV"), link=url, printed=False))
+    return [
+        Section(
+            gettext("Distribution of injection {injection}", injection=injection_name(injection)),
+            body,
+            folded,
+        )
+    ]
 
 
 def gpc_sections(run: Run, sample: str | None = None) -> list[Block]:
@@ -241,6 +295,8 @@ def gpc_sections(run: Run, sample: str | None = None) -> list[Block]:
     if len(distributions) > 1:
         body[:0] = gpc_charts.overlay_charts(distributions)[:1]
     lots = reverse("sequences:overlay", args=[run.sequence.version.method_id])
-    body.append(Text("Overlay lots from other sequences", link=lots, printed=False))
-    calibration = Section("GPC calibration", _calibration_blocks(output.gpc, [i.position for i in shown]))
-    return [Section("Molar mass distributions", body), calibration] if shown else [calibration]
+    body.append(Text(gettext("Overlay lots from other sequences"), link=lots, printed=False))
+    calibration = Section(
+        gettext("GPC calibration"), _calibration_blocks(output.gpc, [i.position for i in shown])
+    )
+    return [Section(gettext("Molar mass distributions"), body), calibration] if shown else [calibration]

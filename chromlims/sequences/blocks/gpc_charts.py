@@ -7,32 +7,46 @@ import numpy as np
 
 from analysis.results.gpc import Distribution, GpcCalibration, GpcInjection, Target
 from reports.blocks import SERIES_COLOURS, Chart, Label, Series
+from wording import gettext
 
-_MASS, _VOLUME = "Molar mass (g/mol)", "Elution volume (mL)"
+_MASS, _VOLUME = gettext("Molar mass (g/mol)"), gettext("Elution volume (mL)")
 
 
 def calibration_charts(calibration: GpcCalibration) -> list[Chart]:
     if (sampled := calibration.curve) is None:
         return []
-    series = [Series("Curve", sampled.volume_ml, sampled.mass, "line", "ink")]
+    series = [Series(gettext("Curve"), sampled.volume_ml, sampled.mass, "line", "ink")]
     if converted := calibration.sample_curve:
         series.append(
-            Series("For the sample's polymer", converted.volume_ml, converted.mass, "dashed", "green")
+            Series(
+                gettext("For the sample's polymer"), converted.volume_ml, converted.mass, "dashed", "green"
+            )
         )
     if points := calibration.points:
         series.append(
-            Series("Standards' Mp", [p.volume_ml for p in points], [p.declared for p in points], "points")
+            Series(
+                gettext("Standards' Mp"),
+                [p.volume_ml for p in points],
+                [p.declared for p in points],
+                "points",
+            )
         )
     if fit := calibration.fit:
         # Placed by K: a stored fit's volumes are those of the day on which it was made.
         volumes = np.interp([t.kd for t in fit.targets], sampled.kd, sampled.volume_ml).tolist()
         series.append(
-            Series("Declared Mw, at each apex", volumes, [t.declared for t in fit.targets], "points")
+            Series(gettext("Declared Mw, at each apex"), volumes, [t.declared for t in fit.targets], "points")
         )
-    power = Series("Resolving power", sampled.volume_ml, sampled.resolving_power)
+    power = Series(gettext("Resolving power"), sampled.volume_ml, sampled.resolving_power)
     return [
-        Chart("Calibration curve", _VOLUME, _MASS, series, log_y=True, half=True),
-        Chart("Resolving power along the curve", _VOLUME, "mL per decade of mass", [power], half=True),
+        Chart(gettext("Calibration curve"), _VOLUME, _MASS, series, log_y=True, half=True),
+        Chart(
+            gettext("Resolving power along the curve"),
+            _VOLUME,
+            gettext("mL per decade of mass"),
+            [power],
+            half=True,
+        ),
     ]
 
 
@@ -46,14 +60,14 @@ def _limits_chart(
 ) -> Chart:
     series = [
         Series(
-            "Limits",
+            gettext("Limits"),
             [*across, across[1], *across],
             [band[0], band[0], None, band[1], band[1]],
             "dashed",
             "red",
         )
     ]
-    for name, passed in (("Within", True), ("Outside", False)):
+    for name, passed in ((gettext("Within"), True), (gettext("Outside"), False)):
         if points := [point for point in values if point[2] is passed]:
             x, y, _ = zip(*points, strict=True)
             series.append(Series(name, x, y, "points" if passed else "crosses", "blue" if passed else "red"))
@@ -66,14 +80,21 @@ def recovery_charts(targets: Sequence[Target]) -> list[Chart]:
         tolerance = standards[0].tolerance_percent
         values = [(t.declared, t.recovery_percent, t.passed) for t in standards]
         across = (min(t.declared for t in standards) / 1.5, max(t.declared for t in standards) * 1.5)
-        title, band = f"Standards against ± {tolerance:g} %", (100 - tolerance, 100 + tolerance)
-        charts.append(_limits_chart(title, "Declared Mw (g/mol)", "Recovery (%)", values, across, band))
+        title, band = (
+            gettext("Standards against ± {tolerance:g} %", tolerance=tolerance),
+            (100 - tolerance, 100 + tolerance),
+        )
+        charts.append(
+            _limits_chart(
+                title, gettext("Declared Mw (g/mol)"), gettext("Recovery (%)"), values, across, band
+            )
+        )
     if glucose := [t for t in targets if t.glucose]:
         mass, tolerance = glucose[0].declared, glucose[0].tolerance
         values = [(t.position, t.found, t.passed) for t in glucose]
         across, band = (0, max(t.position for t in glucose) + 1), (mass - tolerance, mass + tolerance)
-        title = f"Glucose against {mass:g} ± {tolerance:g}"
-        charts.append(_limits_chart(title, "Injection", "Mw (g/mol)", values, across, band))
+        title = gettext("Glucose against {mass:g} ± {tolerance:g}", mass=mass, tolerance=tolerance)
+        charts.append(_limits_chart(title, gettext("Injection"), gettext("Mw (g/mol)"), values, across, band))
     return charts
 
 
@@ -84,7 +105,7 @@ def difference_chart(calibration: GpcCalibration) -> Chart:
         series.append(Series(other.label, other.curve.volume_ml, other.difference_percent, "line", colour))
         series.append(
             Series(
-                "At the standards",
+                gettext("At the standards"),
                 [d.volume_ml for d in at],
                 [d.percent for d in at],
                 "points",
@@ -94,9 +115,9 @@ def difference_chart(calibration: GpcCalibration) -> Chart:
         )
         labels += [Label(d.volume_ml, d.percent, f"{d.percent:+.1f}") for d in other.between_standards]
     return Chart(
-        "Difference from the five-parameter curve (dots: at the standards)",
+        gettext("Difference from the five-parameter curve (dots: at the standards)"),
         _VOLUME,
-        "Difference in M (%)",
+        gettext("Difference in M (%)"),
         series,
         labels,
     )
@@ -115,27 +136,37 @@ def _area_outline(
 def distribution_charts(gpc: GpcInjection) -> list[Chart]:
     if (distribution := gpc.distribution) is None:
         return []
-    series = [Series("Distribution", distribution.mass, distribution.differential, "line", "ink")]
+    series = [Series(gettext("Distribution"), distribution.mass, distribution.differential, "line", "ink")]
     for fractions in (each for each in gpc.fractions if each.used):
         if fractions.low_cut:
             series.append(
                 Series(
-                    "10 % low fraction", *_area_outline(distribution, 0, fractions.low_cut), "area", "blue"
+                    gettext("10 % low fraction"),
+                    *_area_outline(distribution, 0, fractions.low_cut),
+                    "area",
+                    "blue",
                 )
             )
         if fractions.high_cut:
             series.append(
                 Series(
-                    "10 % high fraction",
+                    gettext("10 % high fraction"),
                     *_area_outline(distribution, fractions.high_cut, np.inf),
                     "area",
                     "amber",
                 )
             )
-    cumulative = [Series("Cumulative", distribution.mass, distribution.cumulative, "line", "ink")]
+    cumulative = [Series(gettext("Cumulative"), distribution.mass, distribution.cumulative, "line", "ink")]
     return [
-        Chart("Differential distribution", _MASS, "dw / dlog M", series, log_x=True, half=True),
-        Chart("Cumulative distribution", _MASS, "At or below (%)", cumulative, log_x=True, half=True),
+        Chart(gettext("Differential distribution"), _MASS, "dw / dlog M", series, log_x=True, half=True),
+        Chart(
+            gettext("Cumulative distribution"),
+            _MASS,
+            gettext("At or below (%)"),
+            cumulative,
+            log_x=True,
+            half=True,
+        ),
     ]
 
 
@@ -154,6 +185,6 @@ def overlay_charts(distributions: Mapping[str, Distribution]) -> list[Chart]:
         return Chart(title, _MASS, y_title, series, log_x=True)
 
     return [
-        chart("Differential distributions", "dw / dlog M", "differential"),
-        chart("Cumulative distributions", "At or below (%)", "cumulative"),
+        chart(gettext("Differential distributions"), "dw / dlog M", "differential"),
+        chart(gettext("Cumulative distributions"), gettext("At or below (%)"), "cumulative"),
     ]

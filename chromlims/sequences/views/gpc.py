@@ -28,6 +28,7 @@ from chromlims.web.lists import list_page
 from chromlims.web.pages import download, link, record_page
 from chromlims.web.spreadsheets import csv_download
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from wording import english, gettext
 
 _MAX_SEQUENCES = 20
 _DEFAULT_INJECTIONS = 5
@@ -43,8 +44,8 @@ def export_slices(request: Request, pk: int, position: int) -> HttpResponse:
     try:
         header, rows = slice_table(method, injections, read, run.output, position)
     except InputError as error:
-        raise Refused(str(error)) from error
-    return csv_download([header, *rows], f"{run} injection {position} slices")
+        raise Refused(error.message) from error
+    return csv_download([header, *rows], f"{english(run.display_name)} injection {position} slices")
 
 
 def _distributions(method: Method) -> dict[str, tuple[str, Run, GpcInjection]]:
@@ -59,7 +60,12 @@ def _distributions(method: Method) -> dict[str, tuple[str, Run, GpcInjection]]:
         lots = dict(Sample.objects.filter(number__in=[i.sample for i in used]).values_list("number", "lot"))
         for i in used:
             if i.gpc and i.gpc.distribution:
-                name = f"{lots[i.sample or '']} ({run.sequence}, injection {i.position})"
+                name = gettext(
+                    "{lot} ({sequence}, injection {position})",
+                    lot=lots[i.sample or ""],
+                    sequence=run.sequence,
+                    position=i.position,
+                )
                 distributions[f"{run.pk}-{i.position}"] = (name, run, i.gpc)
     return distributions
 
@@ -67,11 +73,11 @@ def _distributions(method: Method) -> dict[str, tuple[str, Run, GpcInjection]]:
 @allow(*READERS)
 def overlay_lots(request: Request, pk: int) -> HttpResponse:
     method = get_object_or_404(Method, pk=pk)
-    distributions, title = _distributions(method), f"Overlay of lots by {method}"
+    distributions, title = _distributions(method), gettext("Overlay of lots by {method}", method=method)
     form = OverlayForm(request.GET or {"shown": list(distributions)[:_DEFAULT_INJECTIONS]})
     form.fields["shown"].choices = [(key, name) for key, (name, _, _) in distributions.items()]  # type: ignore[attr-defined]
     blocks: list[Block] = (
-        [] if distributions else [Text("No valid run of this method has a distribution yet.")]
+        [] if distributions else [Text(gettext("No valid run of this method has a distribution yet."))]
     )
     if form.is_valid():
         chosen = [distributions[key] for key in form.cleaned_data["shown"]]
@@ -84,16 +90,20 @@ def overlay_lots(request: Request, pk: int) -> HttpResponse:
             {name: gpc.distribution for name, _, gpc in chosen if gpc.distribution}
         )
         blocks.append(
-            Table(["Lot", "State", *(LABELS[q] for q in quantities)], rows, range(2, 2 + len(quantities)))
+            Table(
+                [gettext("Lot"), gettext("State"), *(LABELS[q] for q in quantities)],
+                rows,
+                range(2, 2 + len(quantities)),
+            )
         )
         if "pdf" in request.GET:
-            pdf = report_pdf(title, "", [Section("Distributions", blocks)], ["DRAFT"])
-            return download(pdf, f"{title}.pdf", "application/pdf")
+            pdf = report_pdf(title, "", [Section(gettext("Distributions"), blocks)], [gettext("DRAFT")])
+            return download(pdf, f"{english(title)}.pdf", "application/pdf")
     context = {
         "title": title,
         "blocks": blocks,
         "form": form if distributions else None,
-        "submit": "Show these",
+        "submit": gettext("Show these"),
     }
     return render(request, "sequences/comparison.html", context)
 
@@ -103,8 +113,10 @@ def fit_list(request: Request) -> HttpResponse:
     listed = DextranFit.objects.select_related("run__sequence", "column").defer(
         "run__inputs_json", "run__output_json"
     )
-    about = Text("Each run of a dextran method with standards makes one.", "muted")
-    return list_page(request, "Dextran fits", FitTable, FitFilter(request.GET, listed), blocks=[about])
+    about = Text(gettext("Each run of a dextran method with standards makes a fit."), "muted")
+    return list_page(
+        request, gettext("Dextran fits"), FitTable, FitFilter(request.GET, listed), blocks=[about]
+    )
 
 
 @allow(*READERS)
@@ -118,18 +130,25 @@ def fit_detail(request: Request, pk: int) -> HttpResponse:
     blocks: list[Block] = [
         Facts(
             [
-                ("Run", link(run)),
-                ("Method", link(run.method_version)),
-                ("Column", link(fit.column) if fit.column else NO_VALUE),
+                (gettext("Run"), link(run)),
+                (gettext("Method"), link(run.method_version)),
+                (gettext("Column"), link(fit.column) if fit.column else NO_VALUE),
             ]
         ),
         *gpc_charts.calibration_charts(run.output.gpc),
         *fit_blocks(run.output.gpc.fit),
-        Section("The injections it came from", [run_table(run, fit.positions)]),
+        Section(gettext("The injections it came from"), [run_table(run, fit.positions)]),
         *signature_section(signing.signatures(run)),
     ]
     if sequence_rows:
-        blocks.append(Section("Sequences that reuse it", [Table(["Sequence", "State"], sequence_rows)]))
+        blocks.append(
+            Section(
+                gettext("Sequences that reuse it"),
+                [Table([gettext("Sequence"), gettext("State")], sequence_rows)],
+            )
+        )
     waiting = fit.passed and not run.is_approved
-    next_step = "Approving its sequence approves the fit, which later sequences on this column can then use."
+    next_step = gettext(
+        "Approving its sequence approves the fit, which later sequences on this column can then use."
+    )
     return record_page(request, fit, blocks, state=fit_status(fit), next_step=next_step if waiting else "")

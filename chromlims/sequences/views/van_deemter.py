@@ -12,6 +12,7 @@ from chromlims.sequences.models import Sequence, State
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import download, link
 from reports.blocks import Block, Section, Text
+from wording import coded, english, gettext
 
 _MAX_SEQUENCES = 40  # of the column's latest sequences
 
@@ -23,20 +24,41 @@ def van_deemter_plot(request: Request, pk: int) -> HttpResponse:
     latest = filter(None, (sequence.latest_run for sequence in used))
     runs = [run for run in latest if flow_rate(run) and not run.inputs.conditions.programmed]
     form = VanDeemterForm(request.GET or {"runs": [run.pk for run in runs]}, runs)
-    title = f"Van Deemter plot of {column}"
+    title = gettext("Van Deemter plot of {column}", column=column)
     blocks: list[Block] = []
     if not column.length_mm:
-        blocks = [link(column, "A plate height needs the column's length. Add it to the column's record.")]
+        blocks = [
+            link(
+                column,
+                coded(
+                    "column_length_needed",
+                    "A plate height needs the column's length. Add it to the column's record.",
+                ),
+            )
+        ]
     elif not runs:
         blocks = [
-            Text("Process sequences on this column at three flows or more, each with its flow in its set-up.")
+            Text(
+                gettext(
+                    "Process sequences on this column at three flows or more. "
+                    "State the flow in each sequence's set-up."
+                )
+            )
         ]
     elif form.is_valid():
         chosen = [run for run in runs if run.pk in form.cleaned_data["runs"]]
         blocks = van_deemter_blocks(column, chosen, form.cleaned_data["peak"])
         if "pdf" in request.GET:
-            peak = form.cleaned_data["peak"] or "the largest peak"
-            pdf = report_pdf(title, f"From {peak}", [Section("Plate height against flow", blocks)], ["DRAFT"])
-            return download(pdf, f"{title}.pdf", "application/pdf")
+            peak = form.cleaned_data["peak"]
+            subtitle = (
+                gettext("From {component}", component=peak) if peak else gettext("From the largest peak")
+            )
+            pdf = report_pdf(
+                title,
+                subtitle,
+                [Section(gettext("Plate height against flow"), blocks)],
+                [gettext("DRAFT")],
+            )
+            return download(pdf, f"{english(title)}.pdf", "application/pdf")
     context = {"title": title, "blocks": blocks, "form": form if runs and column.length_mm else None}
-    return render(request, "sequences/comparison.html", context | {"submit": "Fit again"})
+    return render(request, "sequences/comparison.html", context | {"submit": gettext("Fit again")})
