@@ -26,7 +26,7 @@ from analysis.sequence.table import Injection
 from analysis.suitability import judge
 from analysis.techniques import technique_of
 from analysis.unaccounted.verdicts import held_back
-from wording import Message, coded, gettext
+from wording import Message, coded, gettext, joined
 
 __all__ = ["process"]
 
@@ -68,7 +68,7 @@ def process(
     problems = [
         *(() if used else [coded("no_injection_in_use", "The sequence has no injection in use.")]),
         *(_unusable(injection) for injection in used if injection.error),
-        *(about_injections([fault.position], fault.words) for fault in table_faults),
+        *(about_injections([fault.position], fault.message) for fault in table_faults),
         *_ladder_problems(method, used),
         *technique.problems,
         *(_failure(criterion) for criterion in suitability if not (criterion.passed or criterion.blocks)),
@@ -201,7 +201,7 @@ def _failure(criterion: CriterionResult) -> Message:
         return coded(
             "criterion_not_computed", "{criterion} cannot be computed. {cause}", cause=criterion.why, **values
         )
-    value = f"{criterion.reported} {criterion.unit}".rstrip()
+    value = joined(" ", [criterion.reported, criterion.unit])
     limit = describe_limits(criterion.min, criterion.max, criterion.unit)
     return coded(
         "criterion_failed",

@@ -1,6 +1,6 @@
 """Each choice in a method or a sequence table has its label here."""
 
-from wording import Message, gettext, lowered
+from wording import Message, coded, gettext, lowered
 
 LABELS: dict[str, Message] = {
     # Suitability measures
@@ -37,7 +37,8 @@ LABELS: dict[str, Message] = {
     "sum": gettext("Sum of several peaks"),
     "manual": gettext("Integrated manually"),
     "ambiguous": gettext("Ambiguous identification"),
-    "outside_range": gettext("Outside the calibrated range"),
+    # The application finds this flag by its code, to warn of it on a certificate.
+    "outside_range": coded("outside_calibrated_range", "Outside the calibrated range"),
     # Quantitation
     "amount": gettext("Amount"),
     "content_percent": gettext("Content"),

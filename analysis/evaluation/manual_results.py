@@ -8,6 +8,7 @@ from analysis.core.schema import Schema
 from analysis.results.calculation import mean_step
 from analysis.results.output import Preparation, Result, SequenceResult, Verdict
 from analysis.results.software import running_software
+from wording import Message, coded_plural, gettext, verbatim
 
 QUANTITY = "typed"  # its component is the test's name
 
@@ -43,7 +44,12 @@ def _verdict(passed: bool) -> Verdict:
 
 
 def _result(entry: ManualResult) -> Result:
-    named = {"sample": entry.sample, "component": entry.name, "quantity": QUANTITY, "label": "Typed in"}
+    named = {
+        "sample": entry.sample,
+        "component": entry.name,
+        "quantity": QUANTITY,
+        "label": gettext("Typed in"),
+    }
     if entry.requirement:
         judged: dict[str, object] = {
             "value": None,
@@ -52,11 +58,12 @@ def _result(entry: ManualResult) -> Result:
         }
         return Result.model_validate(named | judged)
 
-    def judge(value: float) -> tuple[str | None, Verdict | None]:
+    def judge(value: float) -> tuple[Message, Verdict | None]:
         if entry.decimals is not None and not (entry.min or entry.max):
-            return rounded(value, entry.decimals), None
+            return verbatim(rounded(value, entry.decimals)), None
         reported, passed = compare(value, entry.min, entry.max)
-        return reported, _verdict(passed) if entry.min or entry.max else None
+        assert reported  # the value is finite
+        return verbatim(reported), _verdict(passed) if entry.min or entry.max else None
 
     determinations = []
     for n, value in enumerate(entry.values, 1):
@@ -65,12 +72,19 @@ def _result(entry: ManualResult) -> Result:
             Preparation(name=str(n), value=value, reported=reported, verdict=verdict, injections=())
         )
     mean = mean_step(
-        "Mean of the determinations", {f"x{n}": x for n, x in enumerate(entry.values, 1)}, entry.unit
+        gettext("Mean of the determinations"), {f"x{n}": x for n, x in enumerate(entry.values, 1)}, entry.unit
     )
     (reported, verdict), why = judge(mean.value), None
-    outside = [f"{d.name} ({d.reported})" for d in determinations if d.verdict == "out_of_specification"]
+    outside = [d.name_and_figure for d in determinations if d.verdict == "out_of_specification"]
     if outside and verdict == "conforms":
-        verdict, why = "out_of_specification", f"Outside the limits: determination {', '.join(outside)}."
+        verdict = "out_of_specification"
+        why = coded_plural(
+            "determinations_outside_limits",
+            "Outside the limits: determination {determinations}.",
+            "Outside the limits: determinations {determinations}.",
+            len(outside),
+            determinations=outside,
+        )
     judged = {"value": mean.value, "reported": reported, "verdict": verdict}
     details = {"why": why, "preparations": determinations, "calculations": [mean]}
     return Result.model_validate(named | judged | details | entry.model_dump(include={"unit", "min", "max"}))

@@ -9,6 +9,7 @@ from analysis.method.schema import MethodSettings
 from analysis.peaks.blank import subtract
 from analysis.sequence.brackets import serving
 from analysis.sequence.table import Injection
+from wording import coded, coded_plural, gettext
 
 Read = Callable[[int], Recording]  # by position, from 1
 
@@ -16,25 +17,54 @@ Read = Callable[[int], Recording]  # by position, from 1
 def named_channel(name: str | None, recording: Recording) -> Trace:
     """The channel of this name is chosen. Without a name, the recording must have only one."""
     traces = list(recording.traces)
-    names = ", ".join(trace.channel for trace in traces) or "none"
+    names = [trace.channel for trace in traces] if any(trace.channel for trace in traces) else gettext("none")
     if wanted := (name or "").strip():
         traces = [t for t in traces if t.channel == wanted] or [
             t for t in traces if t.channel.casefold() == wanted.casefold()
         ]
         if not traces:
-            raise InputError(f"The method's channel, {wanted}, is not in the file. It has: {names}.")
+            raise InputError(
+                coded(
+                    "channel_not_in_file",
+                    "The method's channel, {channel}, is not in the file. It has: {channels}.",
+                    channel=wanted,
+                    channels=names,
+                )
+            )
     if len(traces) != 1:
-        raise InputError(f"The file has {len(recording.traces)} channels ({names}): name one in the method.")
+        raise InputError(
+            coded_plural(
+                "channel_not_named",
+                "The file has {count} channel ({channels}): name one in the method.",
+                "The file has {count} channels ({channels}): name one in the method.",
+                len(recording.traces),
+                channels=names,
+            )
+        )
     return traces[0]
 
 
 def choose_channel(method: MethodSettings, recording: Recording) -> Trace:
-    """The channel that the method names, in the unit that it names."""
+    """Return the channel that the method names. It must be in the unit that the method names."""
     trace = named_channel(method.channel, recording)
-    if method.signal_unit and not same_unit(trace.unit, method.signal_unit):
-        stated = f"is in {trace.unit}" if trace.unit else "has no unit (state it for this file)"
-        raise InputError(f"The signal {stated}, but the method asks for {method.signal_unit}.")
-    return trace
+    if not method.signal_unit or same_unit(trace.unit, method.signal_unit):
+        return trace
+    if not trace.unit:
+        raise InputError(
+            coded(
+                "signal_without_unit",
+                "The signal has no unit (state it for this file), but the method asks for {wanted}.",
+                wanted=method.signal_unit,
+            )
+        )
+    raise InputError(
+        coded(
+            "signal_not_in_method_unit",
+            "The signal is in {unit}, but the method asks for {wanted}.",
+            unit=trace.unit,
+            wanted=method.signal_unit,
+        )
+    )
 
 
 class Blanks:
@@ -50,12 +80,21 @@ class Blanks:
     def of(self, position: int) -> tuple[int, Trace]:
         blanks = [i for i, row in enumerate(self._injections, 1) if row.type == "blank" and not row.excluded]
         if (blank := serving(blanks, position)) is None:
-            raise InputError("The method needs a blank injection, and the sequence has none.")
+            raise InputError(
+                coded("no_blank_injection", "The method needs a blank injection, and the sequence has none.")
+            )
         if self._kept is None or self._kept[0] != blank:
             try:
                 self._kept = blank, choose_channel(self._method, self._read(blank))
             except InputError as error:
-                raise InputError(f"Its blank, injection {blank}, cannot be used. {error}") from error
+                raise InputError(
+                    coded(
+                        "blank_unusable",
+                        "Its blank, injection {blank_position}, cannot be used. {cause}",
+                        blank_position=blank,
+                        cause=error,
+                    )
+                ) from error
         return self._kept
 
     def to_subtract(self, position: int) -> tuple[int, Trace] | tuple[None, None]:

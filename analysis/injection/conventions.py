@@ -1,22 +1,24 @@
-"""Tailing and k, and plates and resolution by the peak width that the method's pharmacopoeia uses."""
+"""Tailing, k, plates and resolution are calculated with the peak width of the method's pharmacopoeia."""
 
+from analysis.core.labels import in_sentence
 from analysis.errors import Incomputable
 from analysis.method.schema import MethodSettings
 from analysis.results.calculation import step
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
+from wording import coded, gettext
 
 
 def plates(method: MethodSettings, peak: Peak, dead_time_min: float | None = None) -> Calculation:
-    """Theoretical plates, or effective plates where a dead time is given."""
+    """Return the theoretical plates, or the effective plates where a dead time is given."""
     factor, symbol = (16, "W") if _by_tangents(method) else (5.54, "wh")
     width = _width(method, peak)
     inputs = {"tR": (peak.rt_min, "min"), symbol: (width, "min")}
     value = factor * ((peak.rt_min - (dead_time_min or 0)) / width) ** 2
     if dead_time_min is None:
-        return step("Plates", f"{factor} × (tR / {symbol})²", value, **inputs)
+        return step(gettext("Plates"), f"{factor} × (tR / {symbol})²", value, **inputs)
     inputs["tM"] = (dead_time_min, "min")
-    return step("Effective plates", f"{factor} × ((tR − tM) / {symbol})²", value, **inputs)
+    return step(gettext("Effective plates"), f"{factor} × ((tR − tM) / {symbol})²", value, **inputs)
 
 
 def resolution(method: MethodSettings, one: Peak, other: Peak) -> Calculation:
@@ -24,7 +26,7 @@ def resolution(method: MethodSettings, one: Peak, other: Peak) -> Calculation:
     first, second = sorted((one, other), key=lambda peak: peak.rt_min)
     w1, w2 = _width(method, first), _width(method, second)
     return step(
-        "Resolution",
+        gettext("Resolution"),
         f"{factor} × (tR2 − tR1) / ({symbol}1 + {symbol}2)",
         factor * (second.rt_min - first.rt_min) / (w1 + w2),
         tR1=(first.rt_min, "min"),
@@ -35,15 +37,23 @@ def resolution(method: MethodSettings, one: Peak, other: Peak) -> Calculation:
 
 def tailing(name: str, peak: Peak) -> Calculation:
     if not peak.width_5 or not peak.front_5:
-        raise Incomputable(f"The width of {name} at 5 % of its height cannot be measured.")
+        raise Incomputable(
+            coded(
+                "tailing_width_not_measured",
+                "The width of {component} at 5 % of its height cannot be measured.",
+                component=name,
+            )
+        )
     value = peak.width_5 / (2 * peak.front_5)
-    return step("Tailing factor", "w5 / (2 × f5)", value, w5=(peak.width_5, "min"), f5=(peak.front_5, "min"))
+    return step(
+        gettext("Tailing factor"), "w5 / (2 × f5)", value, w5=(peak.width_5, "min"), f5=(peak.front_5, "min")
+    )
 
 
 def retention_factor(peak: Peak, dead_time_min: float, symbol: str = "k") -> Calculation:
     value = (peak.rt_min - dead_time_min) / dead_time_min
     times = {"tR": (peak.rt_min, "min"), "tM": (dead_time_min, "min")}
-    return step(f"Retention factor {symbol}", "(tR − tM) / tM", value, **times)
+    return step(gettext("Retention factor {symbol}", symbol=symbol), "(tR − tM) / tM", value, **times)
 
 
 def _by_tangents(method: MethodSettings) -> bool:
@@ -54,6 +64,13 @@ def _width(method: MethodSettings, peak: Peak) -> float:
     tangents = _by_tangents(method)
     width = peak.width_tangent if tangents else peak.width_half
     if not width or width < 0:
-        kind = "between the tangents" if tangents else "at half height"
-        raise Incomputable(f"The width {kind} of the peak at {peak.rt_min:.3f} min cannot be measured.")
+        kind = in_sentence("tangents" if tangents else "half_height")
+        raise Incomputable(
+            coded(
+                "width_not_measured",
+                "The width {kind} of the peak at {time:.3f} min cannot be measured.",
+                kind=kind,
+                time=peak.rt_min,
+            )
+        )
     return width

@@ -8,6 +8,7 @@ from analysis.injection.retention import INDEX_WINDOW, NO_LADDER, Ladder
 from analysis.method.schema import Component, MethodSettings
 from analysis.peaks.sums import sum_window_at, sum_window_of
 from analysis.results.peak import Integrated, Peak
+from wording import Message, coded, coded_plural
 
 Span = tuple[float, float]  # minutes
 
@@ -19,8 +20,8 @@ class Identified:
     """A component in neither `found` nor `unknown` was looked for and is not detected."""
 
     found: dict[str, Peak] = field(default_factory=dict)
-    unknown: dict[str, str] = field(default_factory=dict)  # why it cannot be called absent
-    ambiguous: dict[str, str] = field(default_factory=dict)  # why the identification may be wrong
+    unknown: dict[str, Message] = field(default_factory=dict)  # why it cannot be called absent
+    ambiguous: dict[str, Message] = field(default_factory=dict)  # why the identification may be wrong
     strays: dict[str, list[Peak]] = field(default_factory=dict)  # unnamed peaks just outside an empty window
     too_small: dict[str, Peak] = field(default_factory=dict)  # at an empty window, under the method's minimum
     windows: dict[str, Span] = field(default_factory=dict)  # where each was sought
@@ -46,10 +47,14 @@ def identify(
             ratio = component.rrt or (component.rt_min or 0) / reference.rt_min
             expected[component.name] = ratio * peak.rt_min
         else:
-            unknown[component.name] = f"its reference peak, {reference.name}, was not found"
+            unknown[component.name] = coded(
+                "reference_peak_not_found",
+                "Its reference peak, {reference}, was not found.",
+                reference=reference.name,
+            )
 
     found = _assign(method, integrated, expected, references)
-    ambiguous: dict[str, str] = {}
+    ambiguous: dict[str, Message] = {}
     strays: dict[str, list[Peak]] = {}
     dwarfed: dict[str, Peak] = {}
     for component in method.components:
@@ -63,19 +68,34 @@ def identify(
                 dwarfed[component.name] = largest
             if len(near) > 1:
                 taken = found[component.name].rt_min
-                ambiguous[component.name] = (
-                    f"{len(near)} peaks lie in its window; the one at {taken:.3f} min was taken"
+                ambiguous[component.name] = coded_plural(
+                    "several_peaks_in_window",
+                    "{count} peak lies in its window; the one at {time:.3f} min was taken.",
+                    "{count} peaks lie in its window; the one at {time:.3f} min was taken.",
+                    len(near),
+                    time=taken,
                 )
         elif near:
             rival = next(name for name, peak in found.items() if peak is near[0])
-            unknown[component.name] = f"the peak in its window was taken as {rival}"
-            ambiguous.setdefault(rival, f"its peak also lies in the window of {component.name}")
+            unknown[component.name] = coded(
+                "peak_taken_by_other", "The peak in its window was taken as {rival}.", rival=rival
+            )
+            ambiguous.setdefault(
+                rival,
+                coded(
+                    "peak_in_other_window",
+                    "Its peak also lies in the window of {component}.",
+                    component=component.name,
+                ),
+            )
         elif why := why_unseen(method, component, integrated, at, recorded):
             unknown[component.name] = why
         elif close:
             strays[component.name] = close
-            ambiguous[component.name] = (
-                f"its window is empty, but a peak lies just outside, at {close[0].rt_min:.3f} min"
+            ambiguous[component.name] = coded(
+                "peak_outside_empty_window",
+                "Its window is empty, but a peak lies just outside, at {time:.3f} min.",
+                time=close[0].rt_min,
             )
     too_small = {
         c.name: max(small, key=lambda peak: peak.area)
@@ -91,8 +111,8 @@ def identify(
     return Identified(found, unknown, ambiguous, strays, too_small, windows, dwarfed)
 
 
-def _placed_by_index(method: MethodSettings, ladder: Ladder) -> tuple[MethodSettings, dict[str, str]]:
-    """The method with each window of indices made a window of time; and why any could not be."""
+def _placed_by_index(method: MethodSettings, ladder: Ladder) -> tuple[MethodSettings, dict[str, Message]]:
+    """Return the method with each window of indices as a window of time, and the reasons where that fails."""
     if not method.retention.index:
         return method, {}
     components, unknown = [], {}
@@ -105,7 +125,7 @@ def _placed_by_index(method: MethodSettings, ladder: Ladder) -> tuple[MethodSett
                     update={"rt_min": (start + end) / 2, "window_min": (end - start) / 2}
                 )
             except Incomputable as why:
-                unknown[component.name] = str(why)[0].lower() + str(why)[1:].rstrip(".")
+                unknown[component.name] = why.message
         components.append(component)
     return method.model_copy(update={"components": tuple(components)}), unknown
 
@@ -113,8 +133,10 @@ def _placed_by_index(method: MethodSettings, ladder: Ladder) -> tuple[MethodSett
 def candidates(
     component: Component, peaks: Sequence[Peak], at_min: float, windows: float = 1, sums: Sequence[Span] = ()
 ) -> list[Peak]:
-    """The peaks that could be the component. If it is expected within one of the `sums`, that sum is one
-    of them, wherever its tallest peak lies."""
+    """Return the peaks that could be the component.
+
+    If it is expected within one of the `sums`, that sum is one of them, wherever its tallest peak lies.
+    """
     own_sum = sum_window_at(at_min, sums)
     return [
         peak
@@ -129,21 +151,26 @@ def candidates(
 
 def why_unseen(
     method: MethodSettings, component: Component, integrated: Integrated, at_min: float, recorded: Span
-) -> str | None:
-    """The reason why an empty window does not show that the component is absent."""
+) -> Message | None:
+    """Return the reason why an empty window does not show that the component is absent."""
     start, end = max(at_min - component.window_min, 0), at_min + component.window_min
     if at_min < recorded[0] or end > recorded[1]:
-        return f"the trace, {recorded[0]:.2f} to {recorded[1]:.2f} min, does not cover its window"
+        return coded(
+            "window_not_recorded",
+            "The trace, {start:.2f} to {end:.2f} min, does not cover its window.",
+            start=recorded[0],
+            end=recorded[1],
+        )
     inhibits = [event for event in method.integration.events if event.event == "inhibit"]
     if candidates(component, integrated.inhibited, at_min) or any(
         e.start_min <= start and (e.end_min is None or e.end_min >= end) for e in inhibits
     ):
-        return "integration is inhibited in its window"
+        return coded("window_inhibited", "Integration is inhibited in its window.")
     if integrated.unsummed and candidates(component, integrated.unsummed.peaks, at_min):
-        return "a peak in its window is counted in a sum of peaks"
+        return coded("window_in_sum", "A peak in its window is counted in a sum of peaks.")
     # A clipped peak has no true apex, so its time can fall outside the window that it fills.
     if any("saturated" in p.flags and p.start_min <= at_min <= p.end_min for p in integrated.peaks):
-        return "a saturated peak covers its window"
+        return coded("window_saturated", "A saturated peak covers its window.")
     return None
 
 

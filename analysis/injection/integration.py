@@ -19,6 +19,8 @@ from analysis.results.peak import Integrated, Peak
 from analysis.second_look.features import Feature, Flanks, Outline, SecondLook
 from analysis.second_look.search import look_at
 from analysis.sequence.table import Injection
+from wording import Message, verbatim
+from wording.facts import from_json, to_json
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class IntegratedInjection:
     unit: str
     wavelength_nm: float | None
     reader: str
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
     blank: int | None
     digest: str
     second_look: SecondLook
@@ -87,15 +89,25 @@ _KINDS = {
 
 def dumps(injections: Mapping[int, IntegratedInjection]) -> str:
     """The injections are written by position, as JSON that gives every number back exactly."""
-    return json.dumps(list(injections.items()), default=lambda o: {"kind": type(o).__name__, **vars(o)})
+    return json.dumps(list(injections.items()), default=_fields)
 
 
 def loads(text: str) -> dict[int, IntegratedInjection]:
     return dict(json.loads(text, object_hook=_built))
 
 
+def _fields(record: Any) -> dict[str, Any]:
+    fields = {"kind": type(record).__name__, **vars(record)}
+    if isinstance(record, IntegratedInjection):
+        # JSON would keep only a note's sentence. The notes are one text, so that `_built` does not get them.
+        fields["notes"] = json.dumps(to_json(record.notes))
+    return fields
+
+
 def _built(fields: dict[str, Any]) -> Any:
     kind = _KINDS[fields.pop("kind")]
+    if kind is IntegratedInjection:
+        fields["notes"] = tuple(map(verbatim, from_json(json.loads(fields["notes"]))))
     return kind(**{name: _tuples(value) for name, value in fields.items()})
 
 
@@ -104,7 +116,7 @@ def _tuples(value: Any) -> Any:
 
 
 def _has_dip(trace: Trace) -> bool:
-    """Whether the signal falls well below its level at both ends, which no valley between peaks does."""
+    """Return whether the signal falls well below its level at both ends, as no valley between peaks does."""
     parts = np.array_split(trace.signal, 20)
     if not len(parts[-1]):
         return False

@@ -1,4 +1,4 @@
-"""The work on one injection: all that needs its trace, which only GPC and a peak-to-valley criterion keep."""
+"""All that needs an injection's trace is measured here. Only GPC and a peak-to-valley criterion keep it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from analysis.core.causes import about_component, about_injections
 from analysis.core.trace import Trace
 from analysis.core.units import same_unit
 from analysis.errors import Incomputable, InputError
@@ -19,14 +20,15 @@ from analysis.peaks.noise import drift, peak_to_peak_noise
 from analysis.results.peak import Integrated, Peak
 from analysis.second_look.features import SecondLook
 from analysis.sequence.table import Injection
+from wording import Message, coded
 
-SHORT_TRACE = 0.9  # of the sequence's median length: perhaps an aborted run
-NOT_INTEGRATED = "It could not be integrated."
+SHORT_TRACE = 0.9  # of the sequence's median length: perhaps an aborted injection
+NOT_INTEGRATED = coded("not_integrated", "It could not be integrated.")
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """A stretch of baseline that a criterion asks about."""
+    """A criterion asks for the noise or the drift of this stretch of baseline."""
 
     position: int  # of the injection that it was measured in
     start_min: float
@@ -37,20 +39,20 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Measured:
-    """An injection, integrated and identified."""
+    """A measured injection has been integrated and identified, unless it has an `error`."""
 
     position: int
     row: Injection
-    error: str | None = None
+    error: Message | None = None
     integrated: Integrated = field(default_factory=lambda: Integrated((), 0))
     identified: Identified = field(default_factory=Identified)
-    baselines: dict[Criterion, Baseline | str] = field(default_factory=dict)  # or why there is none
+    baselines: dict[Criterion, Baseline | Message] = field(default_factory=dict)  # or why there is none
     recorded: Span = (0, 0)
     channel: str = ""
     unit: str = ""
     wavelength_nm: float | None = None
     reader: str = ""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     blank: int | None = None
     digest: str = ""  # of the signal as read
     second_look: SecondLook = field(default_factory=SecondLook)
@@ -64,44 +66,48 @@ class Measured:
             raise Incomputable(NOT_INTEGRATED)
 
     def detected(self, component: str) -> Peak | None:
-        """The component's peak; None only if it is truly not detected."""
+        """Return the component's peak, or None only if it is truly not detected."""
         self.require_integrated()
         if why := self.identified.unknown.get(component):
-            raise Incomputable(f"{component} cannot be identified: {why}.")
+            raise Incomputable(not_identified(component, why))
         peak = self.identified.found.get(component)
         return peak and usable(peak)
 
     def peak(self, component: str | None) -> Peak:
         if peak := self.detected(component or ""):
             return peak
-        raise Incomputable(f"{component} was not found.")
+        raise Incomputable(not_found(component))
 
     def flags_of(self, component: str) -> tuple[str, ...]:
-        """The flags on a component's peak, as keys of LABELS."""
+        """Return the flags on a component's peak, as keys of LABELS."""
         doubt = ("ambiguous",) if component in self.identified.ambiguous else ()
         if peak := self.identified.found.get(component):
             return peak.flags + doubt
         # A manual edit may be what removed the peak.
         return doubt + (("manual",) if self.integrated.automatic is not None else ())
 
-    def doubts_of_absence(self, component: str) -> tuple[str, ...]:
+    def doubts_of_absence(self, component: str) -> tuple[Message, ...]:
         """A component that is not detected may only have drifted out of its window."""
         if component not in self.identified.strays:
             return ()
-        return (f"{component}: {self.identified.ambiguous[component]}.",)
+        return (about_component(component, self.identified.ambiguous[component]),)
 
-    def doubts_of_identity(self, component: str | None) -> tuple[str, ...]:
+    def doubts_of_identity(self, component: str | None) -> tuple[Message, ...]:
         """A tiny peak may have been taken for a component that has drifted out of its window."""
-        if (larger := self.identified.dwarfed.get(component or "")) is None:
+        if component is None or (larger := self.identified.dwarfed.get(component)) is None:
             return ()
-        where = f"just outside, at {larger.rt_min:.3f} min"
-        return (f"{component}: the peak in its window is tiny beside one that lies {where}.",)
+        cause = coded(
+            "larger_peak_outside_window",
+            "The peak in its window is tiny beside one that lies just outside, at {time:.3f} min.",
+            time=larger.rt_min,
+        )
+        return (about_component(component, cause),)
 
     def unit_of(self, response: str) -> str:
         return {"area": f"{self.unit or 'signal'}·s", "height": self.unit, "rt_min": "min"}[response]
 
-    def blame(self, why: Exception | str) -> str:
-        return f"Injection {self.position}: {why}"
+    def blame(self, why: Exception | str) -> Message:
+        return about_injections([self.position], why)
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -110,6 +116,19 @@ class Measured:
             yield
         except Incomputable as why:
             raise Incomputable(self.blame(why)) from None
+
+
+def not_found(component: str | None) -> Message:
+    return coded("component_not_found", "{component} was not found.", component=component)
+
+
+def not_identified(component: str, cause: Message) -> Message:
+    return coded(
+        "component_not_identified",
+        "{component} cannot be identified. {cause}",
+        component=component,
+        cause=cause,
+    )
 
 
 def measure(
@@ -133,12 +152,13 @@ def measure(
         try:
             preintegrated, trace, viscosity = integrate_injection(method, position, row, read, blanks)
         except InputError as error:
-            return Measured(position, row, error=str(error) or "The file cannot be read.")
+            cause = error.message or coded("file_not_read", "The file cannot be read.")
+            return Measured(position, row, error=cause)
     identified = identify(method, preintegrated.integrated, preintegrated.recorded, ladder)
     if row.type == "ladder":
         ladder = ladder_of(method, position, identified.found)
         identified = identify(method, preintegrated.integrated, preintegrated.recorded, ladder)
-    baselines: dict[Criterion, Baseline | str] = {}
+    baselines: dict[Criterion, Baseline | Message] = {}
     for criterion in criteria:
         peak = identified.found.get(criterion.component or "")
         try:
@@ -149,7 +169,7 @@ def measure(
                 blank = _blank(blanks, position, preintegrated.unit)
                 baselines[criterion] = _baseline(*blank, peak.rt_min - half, peak.rt_min + half)
         except InputError as error:
-            baselines[criterion] = str(error)
+            baselines[criterion] = error.message
     return Measured(
         position,
         row,
@@ -166,7 +186,7 @@ def measure(
 def _blank(blanks: Blanks, position: int, unit: str) -> tuple[int, Trace]:
     position, trace = blanks.of(position)
     if not same_unit(unit, trace.unit):
-        raise InputError("Its blank is in another unit.")
+        raise InputError(coded("noise_blank_in_other_unit", "Its blank is in another unit."))
     return position, trace
 
 

@@ -1,22 +1,23 @@
-"""An injection as a run's output gives it: its peak table and its warnings."""
+"""A run's output describes each injection by its peak table and its warnings."""
 
 from collections.abc import Callable, Iterator
 
-from analysis.core.labels import in_sentence
+from analysis.core.causes import about_component, peak_flag
 from analysis.errors import Incomputable
 from analysis.injection import conventions
 from analysis.injection.identification import Identified
-from analysis.injection.measurement import Measured
+from analysis.injection.measurement import Measured, not_identified
 from analysis.injection.retention import NO_LADDER, Ladder
 from analysis.method.schema import MethodSettings
 from analysis.results.output import Calculation, InjectionResult, NamedPeak
 from analysis.results.peak import Integrated
+from wording import Message, coded
 
 
 def name_peaks(
     method: MethodSettings, integrated: Integrated, identified: Identified, ladder: Ladder = NO_LADDER
 ) -> tuple[NamedPeak, ...]:
-    """The peak table: names, relative retention, and plates and resolution by the method's convention."""
+    """Return the peak table, with names, relative retentions, and the method's plates and resolutions."""
     names = {id(peak): name for name, peak in identified.found.items()}
     table = []
     for before, peak in zip((None, *integrated.peaks), integrated.peaks, strict=False):
@@ -59,32 +60,52 @@ def describe(method: MethodSettings, injection: Measured) -> InjectionResult:
     )
 
 
-def _flags(injection: Measured) -> Iterator[str]:
+def _flags(injection: Measured) -> Iterator[Message]:
     identified, integrated = injection.identified, injection.integrated
     blank = injection.row.type == "blank"
     yield from injection.notes
     if integrated.automatic is not None:
-        yield "Integrated manually."
+        yield coded("integrated_manually", "Integrated manually.")
     if spikes := integrated.spikes_min:
-        yield f"Points bridged as spikes: {len(spikes)}, the first at {spikes[0]:.3f} min."
+        yield coded(
+            "spikes_bridged",
+            "Points bridged as spikes: {count}, the first at {time:.3f} min.",
+            count=len(spikes),
+            time=spikes[0],
+        )
     for point in integrated.unapplied_points_min:
         yield (
-            f"The baseline point at {point:.3f} min was not applied: it would cut off the top of a peak, or "
-            "remove a peak. Check the retention times."
+            coded(
+                "baseline_point_not_applied",
+                "The baseline point at {point:.3f} min was not applied: it would cut off the top of a "
+                "peak, or remove a peak. Check the retention times.",
+                point=point,
+            )
         )
     if integrated.inhibited:
         largest = max(integrated.inhibited, key=lambda peak: peak.area)
-        yield (
-            f"Peaks left out by inhibited integration: {len(integrated.inhibited)}; the largest is "
-            f"{largest.area:.5g} {injection.unit_of('area')} at {largest.rt_min:.3f} min."
+        yield coded(
+            "peaks_inhibited",
+            "Peaks left out by inhibited integration: {count}; the largest is "
+            "{area:.5g} {unit} at {time:.3f} min.",
+            count=len(integrated.inhibited),
+            area=largest.area,
+            unit=injection.unit_of("area"),
+            time=largest.rt_min,
         )
     for name, peak in identified.found.items():
         if blank:
-            yield f"The blank holds a peak of {name}: {peak.area:.5g} {injection.unit_of('area')}."
-        yield from (f"{name}: {in_sentence(flag)}." for flag in peak.flags if flag != "manual")
-    yield from (f"{name}: {why}." for name, why in identified.ambiguous.items())
+            yield coded(
+                "component_in_blank",
+                "The blank holds a peak of {component}: {area:.5g} {unit}.",
+                component=name,
+                area=peak.area,
+                unit=injection.unit_of("area"),
+            )
+        yield from (about_component(name, peak_flag(flag)) for flag in peak.flags if flag != "manual")
+    yield from (about_component(name, why) for name, why in identified.ambiguous.items())
     if not blank and injection.row.type != "ladder":
-        yield from (f"{name} cannot be identified: {why}." for name, why in identified.unknown.items())
+        yield from (not_identified(name, why) for name, why in identified.unknown.items())
 
 
 def _value(calculate: Callable[..., Calculation], *arguments: object) -> float | None:

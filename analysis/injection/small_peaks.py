@@ -6,10 +6,11 @@ from dataclasses import replace
 from analysis.injection.measurement import Measured
 from analysis.injection.sums import with_sums_added, with_sums_apart
 from analysis.results.output import Result
+from wording import Message, coded
 
 
 def with_small_peaks(injection: Measured) -> Measured:
-    """The injection as it would be without the minimum area or height.
+    """Return the injection as it would be without the minimum area or height.
 
     No component loses the peak that it has.
     """
@@ -33,10 +34,23 @@ def recheck_with_small_peaks(
         if result.verdict != "conforms" or not (other := failing.get(result_key(result))):
             yield result
             continue
-        figure = f" ({other.reported} {other.unit})" if other.value is not None else ""
-        why = f"With the peaks under the minimum area or height, it is out of specification{figure}."
+        why = _fails_with_small_peaks(other)
         preparations = tuple(p.model_copy(update={"verdict": "not_evaluated"}) for p in result.preparations)
         yield result.model_copy(update={"verdict": "not_evaluated", "why": why, "preparations": preparations})
+
+
+def _fails_with_small_peaks(result: Result) -> Message:
+    if result.value is None:
+        return coded(
+            "fails_with_small_peaks",
+            "With the peaks under the minimum area or height, it is out of specification.",
+        )
+    return coded(
+        "value_fails_with_small_peaks",
+        "With the peaks under the minimum area or height, it is out of specification ({reported} {unit}).",
+        reported=result.reported,
+        unit=result.unit,
+    )
 
 
 def result_key(result: Result) -> tuple[str | None, ...]:

@@ -9,7 +9,7 @@ from analysis.results.peak import Peak, Window
 
 
 def with_sums_apart(injection: Measured) -> Measured:
-    """The injection with each sum's own peaks. The tallest of them bears the sum's name."""
+    """Return the injection with each sum's own peaks. The tallest of them bears the sum's name."""
     if (single := injection.integrated.unsummed) is None:
         return injection
     by_time = {peak.rt_min: peak for peak in single.peaks if not peak.negative}
@@ -21,7 +21,7 @@ def with_sums_apart(injection: Measured) -> Measured:
 
 
 def with_sums_added(injection: Measured, windows: Sequence[Window], apart: Collection[Peak] = ()) -> Measured:
-    """The injection with each window's peaks as one, under their name. Those in `apart` stay single."""
+    """Return the injection with each window's peaks as one named sum. Those in `apart` stay single."""
     if not windows:
         return injection
     single, integrated = injection.integrated.peaks, summed(injection.integrated, windows, apart)

@@ -28,11 +28,13 @@ from analysis.quantitation.responses import (
     found_response,
     per,
     response,
+    response_ratio_unit,
 )
 from analysis.quantitation.technique import Determination, Reading
 from analysis.results.calculation import mean_step, step
 from analysis.results.output import Calculation, Calibration, CalibrationPoint
 from analysis.sequence.table import Injection
+from wording import Message, coded, gettext, verbatim
 
 _SMALL_ADDITION = 0.5  # of what was found: below it, the extrapolation magnifies every error
 
@@ -55,9 +57,21 @@ class StandardAddition(Amounts):
     def component_faults(cls, method: MethodSettings, component: Component) -> Iterator[FieldFault]:
         yield from given_factor_faults(component)
         if component.internal_standard and not component.correction_factor:
-            yield "correction_factor", f"Give the correction factor against {component.internal_standard}."
+            yield (
+                "correction_factor",
+                coded(
+                    "addition_needs_correction_factor",
+                    "Give the correction factor against {internal_standard}.",
+                    internal_standard=component.internal_standard,
+                ),
+            )
         if component.internal_standard and component.neighbour:
-            yield "neighbour", "A neighbour peak is for the component that is added."
+            yield (
+                "neighbour",
+                coded(
+                    "neighbour_not_on_added_component", "A neighbour peak is for the component that is added."
+                ),
+            )
 
     @classmethod
     def criterion_faults(cls, method: MethodSettings, criterion: Criterion) -> Iterable[FieldFault]:
@@ -71,9 +85,17 @@ class StandardAddition(Amounts):
         columns = method.capabilities.number_columns
         column = min((column for column in columns if column.startswith("added:")), default="type")
         if not any(other.spiked for other in preparation):
-            yield column, "The preparation needs an injection with an addition."
+            yield (
+                column,
+                coded("preparation_without_addition", "The preparation needs an injection with an addition."),
+            )
         elif row is preparation[0] and all(other.spiked for other in preparation):
-            yield column, "The preparation needs an injection without an addition."
+            yield (
+                column,
+                coded(
+                    "preparation_without_unspiked", "The preparation needs an injection without an addition."
+                ),
+            )
 
     def prepare(self) -> None:
         self._found: dict[tuple[str, int], Determination] = {}  # by component and unspiked injection
@@ -87,7 +109,12 @@ class StandardAddition(Amounts):
                 try:
                     found = self._line(component, group)
                 except Incomputable as why:
-                    words = f"The additions of {component.name} give no result. {why}"
+                    words = coded(
+                        "additions_give_no_result",
+                        "The additions of {component} give no result. {cause}",
+                        component=component.name,
+                        cause=why,
+                    )
                     self.blocked |= {i.position: words for i in used}
                 else:
                     plain = {p.position: p.response for p in self.calibrations[-1].points if not p.amount}
@@ -104,7 +131,13 @@ class StandardAddition(Amounts):
         marker = component.internal_standard
         found = self._found.get((marker or component.name, injection.position))
         if found is None:
-            raise Incomputable(f"The preparation has no usable addition of {marker or component.name}.")
+            raise Incomputable(
+                coded(
+                    "no_usable_addition",
+                    "The preparation has no usable addition of {component}.",
+                    component=marker or component.name,
+                )
+            )
         doubts = injection.doubts_of_absence(component.name)
         if marker is None:
             return replace(found, doubts=found.doubts + doubts)
@@ -122,7 +155,8 @@ class StandardAddition(Amounts):
 
     def _line(self, component: Component, group: Sequence[Measured]) -> Determination:
         name, unit, row = component.name, self.settings.unit, group[0].row
-        points, notes, response_unit = [], [], ""
+        points, response_unit = [], ""
+        notes: list[Message] = []
         steps: list[Calculation] = []
         for i in (i for i in group if i.row.added.get(name) or not i.row.spiked):
             try:
@@ -146,19 +180,18 @@ class StandardAddition(Amounts):
                 steps += (*x.steps, *y.steps)
                 response_unit = y.unit or response_unit
                 flags = dict.fromkeys(i.flags_of(name) + i.flags_of(component.neighbour or name))
-                notes += [f"{in_sentence(flag)} in injection {i.position}" for flag in flags]
+                notes += [_flag_on_line(flag, i.position) for flag in flags]
         used = [point for point in points if not point.excluded]
         record = Calibration(
             component=name,
             curve="linear",
             weighting="none",
-            amount_unit=f"{unit} added",
-            response_unit=response_unit or f"{self.settings.response} ratio to {component.neighbour}",
+            amount_unit=gettext("{unit} added", unit=unit),
+            response_unit=verbatim(response_unit) or response_ratio_unit(self.method, component.neighbour),
             points=tuple(points),
             why=_fault(used),
             calculations=tuple(steps),
-            scope=f"additions to {row.sample}"
-            + (f", preparation {row.preparation}" if row.preparation else ""),
+            scope=_scope(row),
         )
         line = None if record.why else fitted(self.method, record)
         self.calibrations.append(line.record if line else record)
@@ -170,50 +203,89 @@ class StandardAddition(Amounts):
         steps += self._extrapolated(used, line.curve, response_unit)
         value = steps[-1].value
         if value <= 0:
-            raise Incomputable("The line's intercept is not above zero, though the sample shows a peak.")
+            raise Incomputable(
+                coded(
+                    "addition_intercept_not_positive",
+                    "The line's intercept is not above zero, though the sample shows a peak.",
+                )
+            )
         if max(point.amount for point in used) < _SMALL_ADDITION * value:
-            notes.append("the additions are under half of what was found, so the result is imprecise")
+            notes.append(
+                coded(
+                    "small_additions",
+                    "The additions are less than half of the amount found, so the result is imprecise.",
+                )
+            )
         spreads: list[Calculation] = []
         doubts = self._scatter(used, spreads)
         reading = Reading(line.curve, -value)
         return Determination(value, (*spreads, *steps), notes=tuple(notes), doubts=doubts, reading=reading)
 
-    def _scatter(self, points: Sequence[CalibrationPoint], steps: list[Calculation]) -> tuple[str, ...]:
+    def _scatter(self, points: Sequence[CalibrationPoint], steps: list[Calculation]) -> tuple[Message, ...]:
         """All of a preparation's injections give one value, so their variability is that of each level."""
-        doubts: tuple[str, ...] = ()
+        doubts: tuple[Message, ...] = ()
         for level in sorted({same_level(point.amount) for point in points}):
             responses = {f"R{p.position}": p.response for p in points if same_level(p.amount) == level}
             limit = self.settings.injection_variability_percent
-            doubts += variability_doubts(
-                self.method, f"the responses at an addition of {level:g}", responses, limit, steps
-            )
+            of = gettext("the responses at an addition of {level:g}", level=level)
+            doubts += variability_doubts(self.method, of, responses, limit, steps)
         return doubts
 
     def _extrapolated(self, points: Sequence[CalibrationPoint], line: Curve, of: str) -> list[Calculation]:
         unit, (b0, b1) = self.settings.unit, line.coefficients
         if line.spare_levels:
-            name = "Concentration c from the line of response against addition"
+            name = gettext("Concentration c from the line of response against addition")
             return [step(name, "b0 / b1", b0 / b1, unit, b0=(b0, of), b1=(b1, per(of, unit)))]
         plain = mean_step(
-            "Mean response A0", {f"R{p.position}": p.response for p in points if not p.amount}, of
+            gettext("Mean response A0"), {f"R{p.position}": p.response for p in points if not p.amount}, of
         )
-        spiked = mean_step("Mean response A1", {f"R{p.position}": p.response for p in points if p.amount}, of)
+        spiked = mean_step(
+            gettext("Mean response A1"), {f"R{p.position}": p.response for p in points if p.amount}, of
+        )
         added = max(point.amount for point in points)
         inputs = {"added": (added, unit), "A1": (spiked.value, of), "A0": (plain.value, of)}
         value = added / (spiked.value / plain.value - 1)
-        found = step("Concentration c from one addition", "added / (A1 / A0 − 1)", value, unit, **inputs)
+        found = step(
+            gettext("Concentration c from one addition"), "added / (A1 / A0 − 1)", value, unit, **inputs
+        )
         return [*(mean for mean in (plain, spiked) if len(mean.inputs) > 1), found]
 
 
-def _fault(points: Sequence[CalibrationPoint]) -> str | None:
+def _scope(row: Injection) -> Message:
+    if not row.preparation:
+        return gettext("additions to {sample}", sample=row.sample)
+    return gettext(
+        "additions to {sample}, preparation {preparation}", sample=row.sample, preparation=row.preparation
+    )
+
+
+def _flag_on_line(flag: str, position: int) -> Message:
+    """A result rests on every injection of its line, so it carries the flags of them all."""
+    return coded(
+        "flag_on_addition_line",
+        "{label} in injection {position}.",
+        label=in_sentence(flag),
+        flag=flag,
+        position=position,
+    )
+
+
+def _fault(points: Sequence[CalibrationPoint]) -> Message | None:
     levels: dict[float, list[float]] = {}
     for point in points:
         levels.setdefault(same_level(point.amount), []).append(point.response)
     if 0 not in levels:
-        return "There is no injection without an addition."
+        return coded("no_injection_without_addition", "There is no injection without an addition.")
     if any(levels[0]) and not all(levels[0]):
-        return "It is detected in only some of the injections without an addition."
+        return coded(
+            "detected_in_some_without_addition",
+            "It is detected in only some of the injections without an addition.",
+        )
     for lower, higher in pairwise(sorted(levels)):
         if fmean(levels[higher]) <= fmean(levels[lower]) or min(levels[higher]) <= fmean(levels[0]):
-            return f"The addition of {higher:g} lowers the response, or does not raise it."
+            return coded(
+                "addition_does_not_raise_response",
+                "The addition of {higher:g} lowers the response, or does not raise it.",
+                higher=higher,
+            )
     return None

@@ -14,8 +14,9 @@ from analysis.method.schema import Component, MethodSettings
 from analysis.quantitation.responses import as_injected, conversion
 from analysis.quantitation.rules import PEAK_TABLE_SETTINGS
 from analysis.quantitation.technique import Determination, Technique
-from analysis.results.calculation import mean_step, step
+from analysis.results.calculation import in_injection, mean_step, step
 from analysis.results.output import Calculation
+from wording import Message, coded, gettext
 
 _Inputs = dict[str, tuple[float, str]]
 
@@ -35,23 +36,33 @@ def amount_results(method: MethodSettings, analytes: Sequence[Component]) -> lis
     return keys
 
 
-def sample_columns(method: MethodSettings) -> dict[str, str]:
+def sample_columns(method: MethodSettings) -> dict[str, Message]:
     """These columns lead from a concentration to a sample's content."""
     columns = dict(WEIGHING_COLUMNS)
     if method.quantitation.dried_basis:
-        columns["water_percent"] = "Water (%)"
+        columns["water_percent"] = gettext("Water (%)")
     if any(c.label_claim_mg for c in method.components):
-        columns["unit_weight_mg"] = "Mean unit weight (mg)"
+        columns["unit_weight_mg"] = gettext("Mean unit weight (mg)")
     return columns
 
 
-def addition_columns(method: MethodSettings, analytes: Sequence[Component]) -> dict[str, str]:
-    return {f"added:{c.name}": f"{c.name} added ({method.quantitation.unit} as injected)" for c in analytes}
+def addition_columns(method: MethodSettings, analytes: Sequence[Component]) -> dict[str, Message]:
+    return {
+        f"added:{c.name}": gettext(
+            "{component} added ({unit} as injected)", component=c.name, unit=method.quantitation.unit
+        )
+        for c in analytes
+    }
 
 
 def given_factor_faults(component: Component) -> Iterator[FieldFault]:
     if component.correction_factor and not component.internal_standard:
-        yield "correction_factor", "Name the internal standard that this factor is against."
+        yield (
+            "correction_factor",
+            coded(
+                "factor_without_internal_standard", "Name the internal standard that this factor is against."
+            ),
+        )
 
 
 class Amounts(Technique):
@@ -96,27 +107,27 @@ class Amounts(Technique):
             return found
         if quantity == "recovery_percent":
             return self._recovery(named, injection, found)
-        where, dilution = f"injection {injection.position}", injection.row.dilution
+        position, dilution = injection.position, injection.row.dilution
         amount = found.value * dilution
-        steps = [
-            step(f"Amount, {where}", "c × dilution", amount, unit, c=(found.value, unit), dilution=dilution)
-        ]
+        name = in_injection(gettext("Amount"), position)
+        steps = [step(name, "c × dilution", amount, unit, c=(found.value, unit), dilution=dilution)]
         if basis:
             name, formula, factor, inputs = basis
-            steps.append(
-                step(f"{name}, {where}", formula, amount * factor, "%", amount=(amount, unit), **inputs)
-            )
+            name = in_injection(name, position)
+            steps.append(step(name, formula, amount * factor, "%", amount=(amount, unit), **inputs))
         return replace(found, value=steps[-1].value, calculations=(*found.calculations, *steps))
 
     def _basis(
         self, quantity: Quantity, component: Component, injection: Measured
-    ) -> tuple[str, str, float, _Inputs]:
-        """The step from an amount: its name, formula, factor and inputs."""
+    ) -> tuple[Message, str, float, _Inputs]:
+        """Return the name, formula, factor and inputs of the step from an amount to this quantity."""
         row = injection.row
         k, inputs = conversion(self.settings.unit)
         if row.weight_mg is None or row.volume_ml is None:
-            raise Incomputable("A content needs both the weight and the volume.")
-        name = "Content"
+            raise Incomputable(
+                coded("content_needs_weight_and_volume", "A content needs both the weight and the volume.")
+            )
+        name = gettext("Content")
         formula = "100 × amount × k × volume / weight" if inputs else "100 × amount × volume / weight"
         factor = 100 * k * row.volume_ml / row.weight_mg
         inputs |= {"volume": (row.volume_ml, "mL"), "weight": (row.weight_mg, "mg")}
@@ -125,14 +136,21 @@ class Amounts(Technique):
             inputs["salt"] = (component.salt_factor, "")
         if quantity == "label_claim_percent":  # of the unit as it is: never dried
             if not (row.unit_weight_mg and component.label_claim_mg):
-                raise Incomputable("Per cent of label claim needs the mean weight of a unit.")
-            name, formula = "Per cent of label claim", f"{formula} × unit_weight / claim"
+                raise Incomputable(
+                    coded(
+                        "label_claim_needs_unit_weight",
+                        "Per cent of label claim needs the mean weight of a unit.",
+                    )
+                )
+            name, formula = gettext("Per cent of label claim"), f"{formula} × unit_weight / claim"
             factor *= row.unit_weight_mg / component.label_claim_mg
             inputs |= {"unit_weight": (row.unit_weight_mg, "mg"), "claim": (component.label_claim_mg, "mg")}
         elif self.settings.dried_basis:
             if row.water_percent is None:
-                raise Incomputable("A content on the dried basis needs the water content.")
-            name, formula = "Content on the dried basis", f"{formula} × 100 / (100 − water)"
+                raise Incomputable(
+                    coded("dried_basis_needs_water", "A content on the dried basis needs the water content.")
+                )
+            name, formula = gettext("Content on the dried basis"), f"{formula} × 100 / (100 − water)"
             factor *= 100 / (100 - row.water_percent)
             inputs["water"] = (row.water_percent, "%")
         return name, formula, factor, inputs
@@ -146,29 +164,63 @@ class Amounts(Technique):
         for other in plain:
             with other.blamed():
                 own = self.concentration(component, other)
-            doubts += tuple(f"In the unspiked injection {other.position}, {doubt}" for doubt in own.doubts)
+            doubts += tuple(
+                coded(
+                    "doubt_in_unspiked",
+                    "The unspiked injection {position} is in doubt. {cause}",
+                    position=other.position,
+                    cause=doubt,
+                )
+                for doubt in own.doubts
+            )
             if own.value is not None:
                 steps += [*own.calculations, _at_spiked_strength(own.value, unit, other, spiked)]
                 natives[f"n{other.position}"] = steps[-1].value
         if natives and len(natives) < len(plain):
-            raise Incomputable(f"{component.name} is detected in only some of the unspiked injections.")
+            raise Incomputable(
+                coded(
+                    "detected_in_some_unspiked",
+                    "{component} is detected in only some of the unspiked injections.",
+                    component=component.name,
+                )
+            )
         if not plain:
-            notes += ("the sample has no unspiked injection, so it is taken to hold none of its own",)
+            notes += (
+                coded(
+                    "no_unspiked_injection",
+                    "The sample has no unspiked injection, so it is taken to contain none of the component.",
+                ),
+            )
         added = as_injected(self.method, spiked, component.name, spiked.row.added[component.name])
         formula, native, inputs = "100 × c / added", 0.0, {"c": (found.value, unit), "added": added.term}
         if natives:
-            steps.append(mean_step(f"The sample's own share of injection {spiked.position}", natives, unit))
+            steps.append(
+                mean_step(
+                    gettext("The sample's own share of injection {position}", position=spiked.position),
+                    natives,
+                    unit,
+                )
+            )
             formula, native = "100 × (c − native) / added", steps[-1].value
             inputs["native"] = (native, unit)
         value = 100 * (found.value - native) / added.value
-        steps += [*added.steps, step(f"Recovery, injection {spiked.position}", formula, value, "%", **inputs)]
+        steps += [
+            *added.steps,
+            step(
+                gettext("Recovery, injection {position}", position=spiked.position),
+                formula,
+                value,
+                "%",
+                **inputs,
+            ),
+        ]
         return Determination(
             value, tuple(steps), found.flags, notes, doubts, rests_on=tuple(i.position for i in plain)
         )
 
 
 def _at_spiked_strength(concentration: float, unit: str, plain: Measured, spiked: Measured) -> Calculation:
-    """An unspiked concentration, as it would be at the spiked solution's weight, volume and dilution."""
+    """Return an unspiked concentration as it would be at the spiked one's weight, volume and dilution."""
     one, two = plain.row, spiked.row
     formula, value = "c × d1 / d2", concentration * one.dilution / two.dilution
     inputs: _Inputs = {"c": (concentration, unit), "d1": (one.dilution, ""), "d2": (two.dilution, "")}
@@ -178,6 +230,15 @@ def _at_spiked_strength(concentration: float, unit: str, plain: Measured, spiked
         inputs |= {"V1": (one.volume_ml, "mL"), "V2": (two.volume_ml, "mL")}
         inputs |= {"w1": (one.weight_mg, "mg"), "w2": (two.weight_mg, "mg")}
     elif (one.weight_mg, one.volume_ml) != (two.weight_mg, two.volume_ml):
-        raise Incomputable("Give the weight and volume of both the spiked and the unspiked solution.")
-    name = f"Injection {plain.position} (1) at the strength of injection {spiked.position} (2)"
+        raise Incomputable(
+            coded(
+                "spike_needs_weight_and_volume",
+                "Give the weight and volume of both the spiked and the unspiked solution.",
+            )
+        )
+    name = gettext(
+        "Injection {unspiked_position} (1) at the strength of injection {position} (2)",
+        unspiked_position=plain.position,
+        position=spiked.position,
+    )
     return step(name, formula, value, unit, **inputs)

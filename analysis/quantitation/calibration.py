@@ -1,4 +1,4 @@
-"""A component's calibration: from standards, or from an earlier sequence."""
+"""A component's calibration is made from standards, or is taken from an earlier sequence."""
 
 import math
 from collections.abc import Sequence
@@ -16,11 +16,13 @@ from analysis.quantitation.responses import (
     level,
     per,
     response,
+    response_ratio_unit,
     worked,
 )
 from analysis.quantitation.statistics import with_statistics
-from analysis.results.calculation import step
+from analysis.results.calculation import in_injection, step
 from analysis.results.output import Calculation, Calibration, CalibrationPoint
+from wording import Message, coded, gettext, joined, verbatim
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Calibrated:
     curve: Curve | None
 
     def read(self, given: CalculatedValue, unit: str, position: int) -> CalculatedValue:
-        """The amount, in `unit`, that gives this response."""
+        """Return the amount, in `unit`, that gives this response."""
         assert self.curve
         b0, b1, b2 = self.curve.b
         inputs, slope = {"R": given.term}, (b1, per(given.unit, unit))
@@ -42,10 +44,15 @@ class Calibrated:
         if b2:
             formula = "2 × (R − b0) / (b1 + √(b1² + 4 × b2 × (R − b0)))"
             inputs["b2"] = (b2, per(given.unit, unit and f"({unit})²"))
-        name = f"{'Concentration c' if unit else 'Amount ratio x'} from the curve, injection {position}"
-        found = step(name, formula, self.curve.amount(given.value), unit, **inputs)
+        name = gettext("Concentration c from the curve") if unit else gettext("Amount ratio x from the curve")
+        found = step(in_injection(name, position), formula, self.curve.amount(given.value), unit, **inputs)
         if found.value <= 0:
-            raise Incomputable("The response is below the curve's intercept, so it gives no amount.")
+            raise Incomputable(
+                coded(
+                    "response_below_intercept",
+                    "The response is below the curve's intercept, so it gives no amount.",
+                )
+            )
         return worked(*self.record.calculations, *given.steps, found)
 
 
@@ -54,7 +61,7 @@ def exclusion(standard: Measured, component: str) -> str | None:
 
 
 def calibrate(
-    method: MethodSettings, component: str, standards: Sequence[Measured], scope: str | None = None
+    method: MethodSettings, component: str, standards: Sequence[Measured], scope: Message | None = None
 ) -> Calibrated:
     """Every standard counts unless it is excluded: one without a usable peak leaves no curve at all."""
     settings = method.quantitation
@@ -81,7 +88,7 @@ def calibrate(
         amount_unit=amount_unit,
         response_unit=response_unit,
         points=tuple(points),
-        why=" ".join(faults) or None,
+        why=joined(" ", faults) or None,
         calculations=tuple(steps),
         scope=scope,
         internal_standard=internal_standard(method, component),
@@ -90,12 +97,12 @@ def calibrate(
 
 
 def fitted(method: MethodSettings, record: Calibration) -> Calibrated:
-    """The record with its curve, residuals and statistics, or with why there is no curve."""
+    """Return the record with its curve, residuals and statistics, or with the reason that it has no curve."""
     try:
         curve = _fit(record)
         steps = _mean_factor(record, curve) if record.curve == "average" else ()
     except Incomputable as why:
-        return Calibrated(record.model_copy(update={"why": str(why)}), None)
+        return Calibrated(record.model_copy(update={"why": why.message}), None)
     update = {
         "points": tuple(_against(curve, point) for point in record.points),
         "coefficients": curve.coefficients,
@@ -106,34 +113,51 @@ def fitted(method: MethodSettings, record: Calibration) -> Calibrated:
 
 
 def restore(method: MethodSettings, record: Calibration, injections: Sequence[Measured]) -> Calibrated:
-    """A stored calibration, if it is what this method would have made of these injections' signals."""
+    """Return a stored calibration for use here, if it suits the method and the signal."""
     settings, name = method.quantitation, record.component
     if record.why or record.scope or not record.coefficients:
-        raise Incomputable("It is not the calibration of a whole sequence.")
-    if (record.curve, record.weighting) != (settings.curve, settings.weighting):
-        raise Incomputable("Its curve or weighting is not the method's.")
-    units = _units(method, name, injections)
-    if (record.amount_unit, record.response_unit) != units:
         raise Incomputable(
-            f"It is in {record.amount_unit} and {record.response_unit}, but this sequence is in "
-            f"{units[0]} and {units[1]}."
+            coded("stored_calibration_partial", "It is not the calibration of a whole sequence.")
+        )
+    if (record.curve, record.weighting) != (settings.curve, settings.weighting):
+        raise Incomputable(
+            coded("stored_curve_differs", "Its curve or weighting is different from the method's.")
+        )
+    amount_unit, response_unit = _units(method, name, injections)
+    if (record.amount_unit, record.response_unit) != (amount_unit, response_unit):
+        raise Incomputable(
+            coded(
+                "stored_units_differ",
+                "It is in {stored_amount_unit} and {stored_response_unit}, but this sequence is in "
+                "{amount_unit} and {response_unit}.",
+                stored_amount_unit=record.amount_unit,
+                stored_response_unit=record.response_unit,
+                amount_unit=amount_unit,
+                response_unit=response_unit,
+            )
         )
     curve = _fit(record)
     if len(curve.coefficients) != len(record.coefficients) or not all(
         map(math.isclose, curve.coefficients, record.coefficients)
     ):
-        raise Incomputable("Its coefficients do not follow from its points.")
-    prefix = "" if record.stored else "Stored calibration: "
-    steps = tuple(s.model_copy(update={"name": prefix + s.name}) for s in record.calculations)
+        raise Incomputable(
+            coded("stored_coefficients_wrong", "Its coefficients do not follow from its points.")
+        )
+    steps = record.calculations
+    if not record.stored:
+        steps = tuple(
+            s.model_copy(update={"name": gettext("Stored calibration: {step}", step=s.name)}) for s in steps
+        )
     return Calibrated(record.model_copy(update={"stored": True, "calculations": steps}), curve)
 
 
-def _units(method: MethodSettings, component: str, injections: Sequence[Measured]) -> tuple[str, str]:
+def _units(method: MethodSettings, component: str, injections: Sequence[Measured]) -> tuple[Message, Message]:
+    """A curve's two units are part of its stored format, so their English must never change."""
     settings = method.quantitation
     if marker := internal_standard(method, component):
-        return f"ratio to {marker}", f"{settings.response} ratio to {marker}"
+        return gettext("ratio to {component}", component=marker), response_ratio_unit(method, marker)
     first = next((i for i in injections if not i.error), injections[0])
-    return settings.unit, first.unit_of(settings.response)
+    return verbatim(settings.unit), verbatim(first.unit_of(settings.response))
 
 
 def _fit(record: Calibration) -> Curve:
@@ -159,7 +183,7 @@ def _mean_factor(record: Calibration, curve: Curve) -> tuple[Calculation, ...]:
         inputs[f"c{point.position}"] = (point.amount, of_amount)
     ratios = " + ".join(f"R{point.position} / c{point.position}" for point in points)
     unit = per(of_response, of_amount)
-    mean = step("Mean response factor F", f"({ratios}) / {len(points)}", factor, unit, **inputs)
+    mean = step(gettext("Mean response factor F"), f"({ratios}) / {len(points)}", factor, unit, **inputs)
     if record.internal_standard:
-        return mean, step("Correction factor f′", "1 / F", 1 / factor, F=factor)
+        return mean, step(gettext("Correction factor f′"), "1 / F", 1 / factor, F=factor)
     return (mean,)

@@ -1,4 +1,4 @@
-"""Calibration curves: response as a polynomial in amount.
+"""A calibration curve gives the response as a polynomial in the amount.
 
 Least squares is solved in exact fractions. So the normal equations lose nothing to their conditioning,
 and a run that is replayed on another machine gets the same coefficients to the last bit.
@@ -12,6 +12,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from analysis.errors import Incomputable
+from wording import coded, coded_plural
 
 _POWERS = {"average": (1,), "origin": (1,), "linear": (0, 1), "quadratic": (0, 1, 2)}
 _WEIGHT_POWER = {"none": 0, "1/x": 1, "1/x2": 2}
@@ -38,7 +39,7 @@ class Curve:
 
     @property
     def b(self) -> tuple[float, ...]:
-        """b0, b1 and b2, which is zero for a line."""
+        """The coefficients are b0, b1 and b2. For a line, b2 is zero."""
         return _three(self.coefficients)
 
     @property
@@ -54,7 +55,7 @@ class Curve:
         return tuple(errors.get(power, 0.0) for power in range(len(self.coefficients)))
 
     def variance(self, amount: float) -> float:
-        """The variance of the fitted response at this amount."""
+        """Return the variance of the fitted response at this amount."""
         terms = list(enumerate(Fraction(amount) ** power for power in self.powers))
         leverage = sum(a * b * self.inverse[i][j] for i, a in terms for j, b in terms)
         return (self.residual_sd or 0) ** 2 * float(leverage)
@@ -75,13 +76,15 @@ class Curve:
         return math.fsum(c * amount**power for power, c in enumerate(self.coefficients))
 
     def amount(self, response: float) -> float:
-        """The amount that gives this response, on the curve's rising branch."""
+        """Return the amount that gives this response, on the curve's rising branch."""
         b0, b1, b2 = self.b
         if not b2:
             return (response - b0) / b1
         discriminant = b1 * b1 + 4 * b2 * (response - b0)
         if discriminant < 0:
-            raise Incomputable("The response lies beyond the turning point of the curve.")
+            raise Incomputable(
+                coded("beyond_turning_point", "The response lies beyond the turning point of the curve.")
+            )
         root = math.sqrt(discriminant)
         # The same root in two forms; each avoids the other's cancellation.
         return 2 * (response - b0) / (b1 + root) if b1 > 0 else (root - b1) / (2 * b2)
@@ -99,6 +102,30 @@ def _spread_levels(levels: set[float]) -> int:
     return 1 + sum(higher > _NEXT_LEVEL * lower for lower, higher in pairwise(sorted(levels)))
 
 
+def _require_levels(levels: set[float], powers: tuple[int, ...]) -> None:
+    if len(levels) < len(powers):
+        raise Incomputable(
+            coded_plural(
+                "too_few_levels",
+                "The curve needs standards at an amount above zero; the sequence has {found}.",
+                "The curve needs standards at {count} different amounts; the sequence has {found}.",
+                len(powers),
+                found=len(levels),
+            )
+        )
+    if 0 in powers and _spread_levels(levels) < len(powers):
+        raise Incomputable(
+            coded_plural(
+                "levels_too_close",
+                "The curve needs {count} level, but some amounts are so close that they count as one level. "
+                "Add a level, or use the mean response factor.",
+                "The curve needs {count} levels, but some amounts are so close that they count as one level. "
+                "Add a level, or use the mean response factor.",
+                len(powers),
+            )
+        )
+
+
 def _weight(amount: float, weighting: str) -> float:
     return 1 / amount ** _WEIGHT_POWER[weighting]
 
@@ -110,17 +137,22 @@ def _three(coefficients: tuple[float, ...]) -> tuple[float, ...]:
 def fit(amounts: Sequence[float], responses: Sequence[float], kind: str, weighting: str = "none") -> Curve:
     powers = _POWERS[kind]
     levels = {same_level(amount) for amount in amounts if amount or 0 in powers}
-    if len(levels) < len(powers):
-        needed = f"{len(powers)} different amounts" if len(powers) > 1 else "an amount above zero"
-        raise Incomputable(f"The curve needs standards at {needed}; the sequence has {len(levels)}.")
-    if 0 in powers and _spread_levels(levels) < len(powers):
+    _require_levels(levels, powers)
+    if min(amounts) <= 0 and kind == "average":
         raise Incomputable(
-            f"The curve needs {len(powers)} levels, but these amounts are so close that they are weighings "
-            "of fewer. Add a level, or use the mean response factor."
+            coded(
+                "zero_amount_has_no_factor",
+                "A standard of amount zero cannot have a response factor; make it a blank.",
+            )
         )
-    if min(amounts) <= 0 and (kind == "average" or weighting != "none"):
-        what = "a response factor" if kind == "average" else f"a weight of {weighting}"
-        raise Incomputable(f"A standard of amount zero cannot have {what}; make it a blank.")
+    if min(amounts) <= 0 and weighting != "none":
+        raise Incomputable(
+            coded(
+                "zero_amount_has_no_weight",
+                "A standard of amount zero cannot have a weight of {weighting}; make it a blank.",
+                weighting=weighting,
+            )
+        )
     coefficients: tuple[float, ...]
     inverse: _Matrix = ()
     try:
@@ -131,14 +163,23 @@ def fit(amounts: Sequence[float], responses: Sequence[float], kind: str, weighti
             weights = [_weight(x, weighting) for x in amounts]
             coefficients, squares, inverse = _least_squares(amounts, responses, weights, powers)
     except ArithmeticError as error:
-        raise Incomputable("The amounts are too large or too small to fit.") from error
+        raise Incomputable(
+            coded("amounts_cannot_be_fitted", "The amounts are too large or too small to fit.")
+        ) from error
     low, high = min(amounts), max(amounts)
     _, b1, b2 = _three(coefficients)
     rising = [0 < b1 + 2 * b2 * amount < math.inf for amount in (low, high)]
     if not any(rising):
-        raise Incomputable("The response does not rise with the amount; check the standards' amounts.")
+        raise Incomputable(
+            coded(
+                "response_does_not_rise",
+                "The response does not rise with the amount; check the standards' amounts.",
+            )
+        )
     if not all(rising):
-        raise Incomputable("The curve turns inside its range, so one response would have two amounts.")
+        raise Incomputable(
+            coded("curve_turns", "The curve turns inside its range, so one response would have two amounts.")
+        )
     if 0 not in powers:
         middle = fmean(amounts)
         low, high = min(low, middle * (1 - _SINGLE_POINT_SPAN)), max(high, middle * (1 + _SINGLE_POINT_SPAN))

@@ -1,4 +1,4 @@
-"""A value on its way to a verdict: its mean with others, their variability, and its limits."""
+"""Values are averaged, checked for variability, and judged against their limits."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,9 +8,10 @@ from analysis.core.limits import compare
 from analysis.method.schema import MethodSettings
 from analysis.results.calculation import mean_step, rsd_steps, step
 from analysis.results.output import Calculation, Verdict
+from wording import Message, coded, gettext, joined, verbatim
 
-_NOT_DETECTED = "not detected"
-_BELOW_THRESHOLD = "below the reporting threshold"
+_NOT_DETECTED = coded("not_detected", "not detected")
+_BELOW_THRESHOLD = coded("below_reporting_threshold", "below the reporting threshold")
 # The ordinary range of replicate injections, as a share of the limit: a maximum alone, or a minimum.
 _TRACE_SCATTER, _ASSAY_SCATTER = 0.3, 0.05
 
@@ -22,11 +23,11 @@ class Outcome:
     """
 
     value: float | None = None
-    why: str | None = None
+    why: Message | None = None
     below: bool = False
-    doubts: tuple[str, ...] = ()  # why it cannot pass, though it can fail
+    doubts: tuple[Message, ...] = ()  # why it cannot pass, though it can fail
     blocked: bool = False
-    excuses: tuple[str, ...] = ()  # why it cannot fail, though it can pass
+    excuses: tuple[Message, ...] = ()  # why it cannot fail, though it can pass
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,9 @@ class Judge:
     max: str | None
     valid: bool  # the run is reportable
 
-    def __call__(self, outcome: Outcome) -> tuple[str | None, Verdict | None]:
-        reported, passed = compare(outcome.value, self.min, self.max, self.method.rounding)
+    def __call__(self, outcome: Outcome) -> tuple[Message | None, Verdict | None]:
+        figure, passed = compare(outcome.value, self.min, self.max, self.method.rounding)
+        reported = verbatim(figure) if figure else None
         if outcome.value is None and not outcome.why:
             reported = _BELOW_THRESHOLD if outcome.below else _NOT_DETECTED
             passed = self.min is None or Decimal(self.min) <= 0
@@ -51,26 +53,35 @@ class Judge:
             return reported, "not_evaluated" if unproven else "out_of_specification"
         return reported, "not_evaluated" if outcome.doubts else "conforms"
 
-    def undecided(self, outcome: Outcome) -> str | None:
+    def undecided(self, outcome: Outcome) -> Message | None:
         if not outcome.below:
             return None
         threshold = Decimal(self.method.quantitation.reporting_threshold_percent or 0)
         if (self.max and Decimal(self.max) < threshold) or (self.min and 0 < Decimal(self.min) <= threshold):
-            return f"The limit is under the reporting threshold, {threshold} %, so it cannot be judged."
+            return coded(
+                "limit_under_threshold",
+                "The limit is under the reporting threshold, {threshold} %, so it cannot be judged.",
+                threshold=threshold,
+            )
         return None
 
 
-def mean_of(name: str, parts: Mapping[str, Outcome], unit: str, steps: list[Calculation]) -> Outcome:
+def mean_of(name: Message, parts: Mapping[str, Outcome], unit: str, steps: list[Calculation]) -> Outcome:
     """Nothing is left out of a mean, and "not detected" is never averaged as zero."""
     doubts = tuple(dict.fromkeys(doubt for part in parts.values() for doubt in part.doubts))
     if whys := [part.why for part in parts.values() if part.why]:
         blocked = any(part.blocked for part in parts.values())
-        return Outcome(why=" ".join(dict.fromkeys(whys)), doubts=doubts, blocked=blocked)
+        return Outcome(why=joined(" ", dict.fromkeys(whys)), doubts=doubts, blocked=blocked)
     values = {symbol: part.value for symbol, part in parts.items() if part.value is not None}
     if not values:
         return Outcome(below=any(part.below for part in parts.values()), doubts=doubts)
     if len(values) < len(parts):
-        return Outcome(why="It is detected in some injections and not in others, so there is no mean.")
+        return Outcome(
+            why=coded(
+                "detected_in_some_injections",
+                "It is detected in some injections and not in others, so there is no mean.",
+            )
+        )
     mean = mean_step(name, values, unit)
     if len(values) > 1:
         steps.append(mean)
@@ -78,8 +89,10 @@ def mean_of(name: str, parts: Mapping[str, Outcome], unit: str, steps: list[Calc
     return Outcome(mean.value, doubts=doubts, excuses=excuses)
 
 
-def disagreement_doubts(judge: Judge, of: str, values: Sequence[float], purity: bool) -> tuple[str, ...]:
-    """A doubt if some values fail a limit, and they differ by more than ordinary scatter at that limit.
+def disagreement_doubts(
+    judge: Judge, preparation: str, values: Sequence[float], purity: bool
+) -> tuple[Message, ...]:
+    """Return a doubt if some injections fail a limit, and they differ by more than ordinary scatter.
 
     A `purity` is a per cent of all peaks, whose scatter goes with what it lacks of 100.
     """
@@ -93,29 +106,47 @@ def disagreement_doubts(judge: Judge, of: str, values: Sequence[float], purity: 
         ordinary = min(ordinary, _TRACE_SCATTER * (100 - low)) if purity else ordinary
     if max(values) - min(values) <= ordinary:
         return ()
-    ends = (
+    lowest, highest = (
         compare(value, judge.min, judge.max, judge.method.rounding).reported
         for value in (min(values), max(values))
     )
-    return (f"The {of} are far apart ({' and '.join(map(str, ends))}), and not all are within the limit.",)
+    doubt = coded(
+        "injections_far_apart",
+        "The injections of preparation {preparation} are far apart ({lowest} and {highest}), "
+        "and not all are within the limit.",
+        preparation=preparation,
+        lowest=lowest,
+        highest=highest,
+    )
+    return (doubt,)
 
 
 def variability_doubts(
-    method: MethodSettings, of: str, values: Mapping[str, float], limit: str | None, steps: list[Calculation]
-) -> tuple[str, ...]:
-    """A doubt if the values spread more than the limit allows."""
+    method: MethodSettings,
+    of: Message,
+    values: Mapping[str, float],
+    limit: str | None,
+    steps: list[Calculation],
+) -> tuple[Message, ...]:
+    """Return a doubt if the values spread more than the limit allows. `of` says what they are values of."""
     if limit is None or len(values) < 2:
         return ()
-    mean = mean_step("Mean", values, "").value
+    mean = mean_step(gettext("Mean"), values, "").value
     if mean <= 0:
-        return (f"The variability of {of} cannot be computed: their mean is not above zero.",)
+        return (
+            coded(
+                "variability_not_computed",
+                "The variability of {of} cannot be computed: their mean is not above zero.",
+                of=of,
+            ),
+        )
     if method.quantitation.variability == "rsd":
         *_, deviation, spread = rsd_steps(values, "")
         steps.append(deviation)
     else:
         high, low = max(values.values()), min(values.values())
         spread = step(
-            "Range",
+            gettext("Range"),
             "100 × (high − low) / mean",
             100 * (high - low) / mean,
             "%",
@@ -123,6 +154,18 @@ def variability_doubts(
             low=low,
             mean=mean,
         )
-    steps.append(spread.model_copy(update={"name": f"{spread.name} of {of}"}))
+    steps.append(spread.model_copy(update={"name": gettext("{spread} of {of}", spread=spread.name, of=of)}))
     reported, passed = compare(spread.value, None, limit, method.rounding)
-    return () if passed else (f"The variability of {of} is {reported} %; the limit is {limit} %.",)
+    return (
+        ()
+        if passed
+        else (
+            coded(
+                "variability_too_high",
+                "The variability of {of} is {reported} %; the limit is {limit} %.",
+                of=of,
+                reported=reported,
+                limit=limit,
+            ),
+        )
+    )

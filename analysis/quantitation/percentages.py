@@ -8,6 +8,7 @@ from analysis.method.capabilities import Capabilities
 from analysis.method.quantities import OF_ALL_IMPURITIES
 from analysis.method.schema import Component, MethodSettings
 from analysis.quantitation.profile import Profile
+from wording import coded, gettext, verbatim
 
 
 class Normalisation(Profile):
@@ -20,7 +21,10 @@ class Normalisation(Profile):
         if not method.main and method.quantitation.correction_factors == "measured":
             yield (
                 ("quantitation", "correction_factors"),
-                "Mark the main peak, which they are measured against.",
+                coded(
+                    "measured_factors_need_main",
+                    "Mark the main peak. The correction factors are measured against it.",
+                ),
             )
 
     @classmethod
@@ -43,7 +47,10 @@ class Impurities(Profile):
     @classmethod
     def method_faults(cls, method: MethodSettings) -> Iterator[Fault]:
         if not method.main:
-            yield ("quantitation", "technique"), "Mark one component as the main peak."
+            yield (
+                ("quantitation", "technique"),
+                coded("no_main_component", "Mark one component as the main peak."),
+            )
 
     @classmethod
     def component_faults(cls, method: MethodSettings, component: Component) -> Iterator[FieldFault]:
@@ -53,11 +60,13 @@ class Impurities(Profile):
 def _percent_capabilities(
     method: MethodSettings, analytes: Sequence[Component], *, against_reference: bool
 ) -> Capabilities:
-    columns = {"percent_of_test": "Reference (% of test solution)"} if against_reference else {}
+    columns = {"percent_of_test": gettext("Reference (% of test solution)")} if against_reference else {}
     measures_factors = method.quantitation.correction_factors == "measured"
     if measures_factors:
         unit = method.quantitation.unit
-        columns |= {f"amount:{c.name}": f"{c.name} ({unit})" for c in method.components if not c.solvent}
+        columns |= {
+            f"amount:{c.name}": verbatim(f"{c.name} ({unit})") for c in method.components if not c.solvent
+        }
     standards = ["standard"] if against_reference or measures_factors else []
     return Capabilities(
         results=[("percent", c.name) for c in analytes],
@@ -70,4 +79,10 @@ def _percent_capabilities(
 
 def _main_factor_faults(component: Component) -> Iterator[FieldFault]:
     if component.main and component.correction_factor not in (None, 1):
-        yield "correction_factor", "The other factors are relative to the main peak, whose own is 1."
+        yield (
+            "correction_factor",
+            coded(
+                "main_factor_not_one",
+                "The main peak's factor must be 1, because the other factors are relative to it.",
+            ),
+        )

@@ -1,23 +1,26 @@
-"""Normalisation and impurities: each peak as a per cent of their sum, or of a diluted reference."""
+"""Normalisation and impurities give each peak as a per cent of their sum, or of a diluted reference."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-from analysis.core.labels import LABELS, in_sentence
+from analysis.core.causes import about_component, peak_flag
+from analysis.core.labels import LABELS
 from analysis.core.limits import compare
 from analysis.errors import Incomputable
-from analysis.injection.measurement import Measured
+from analysis.injection.measurement import Measured, not_identified
 from analysis.injection.validity import usable
 from analysis.method.quantities import OF_ALL_IMPURITIES, Quantity, ResultKey
 from analysis.quantitation.factors import correction_factor, whole_response
 from analysis.quantitation.responses import CalculatedValue, worked
 from analysis.quantitation.rules import PEAK_TABLE_SETTINGS
-from analysis.quantitation.screening import Screen, tolerance_min
+from analysis.quantitation.screening import Screen
 from analysis.quantitation.technique import Determination, Technique
-from analysis.results.calculation import step
+from analysis.quantitation.unknowns import UnknownNames
+from analysis.results.calculation import in_injection, step
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
+from wording import Message, coded, gettext
 
 _USUAL_STRENGTH = (80, 120)  # per cent: the main peak, against what the reference says it should be
 _POSSIBLE_STRENGTH = (50, 150)  # beyond this, a vial or the strength typed is wrong
@@ -25,15 +28,15 @@ _POSSIBLE_STRENGTH = (50, 150)  # beyond this, a vial or the strength typed is w
 
 @dataclass
 class _Table:
-    """One injection's peaks. Where one has no per cent, text says why."""
+    """A table holds one injection's peaks. A peak without a per cent has the reason as its share."""
 
     peaks: dict[str, Peak] = field(default_factory=dict)
-    shares: dict[str, CalculatedValue | str] = field(default_factory=dict)
-    why: str | None = None  # for all of them
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # about peaks that may be missing
-    mismatch: list[str] = field(default_factory=list)  # a doubt about every per cent
-    drifted: dict[str, tuple[str, ...]] = field(default_factory=dict)  # doubts about one that is not detected
+    shares: dict[str, CalculatedValue | Message] = field(default_factory=dict)
+    why: Message | None = None  # why no peak has a per cent
+    notes: list[Message] = field(default_factory=list)
+    doubts: list[Message] = field(default_factory=list)  # about peaks that may be missing
+    mismatch: list[Message] = field(default_factory=list)  # a doubt about every per cent
+    drifted: dict[str, tuple[Message, ...]] = field(default_factory=dict)  # doubts of one not detected
     # By an unknown's name, the component that it may be, since it lies just outside that one's empty window.
     strays: dict[str, str] = field(default_factory=dict)
     screen: Screen | None = None
@@ -60,19 +63,26 @@ class Profile(Technique):
                 self._factors[component.name] = correction_factor(method, component, self._standards)
             except Incomputable as why:
                 self._factors[component.name] = None
-                self.problems.append(f"{component.name} has no correction factor. {why}")
+                self.problems.append(
+                    coded(
+                        "correction_factor_not_computed",
+                        "{component} has no correction factor. {cause}",
+                        component=component.name,
+                        cause=why,
+                    )
+                )
         self._tables: dict[int, _Table] = {}
         self._reported: dict[str | None, list[str]] = {}  # by sample, the peaks above the threshold
         for sample in dict.fromkeys(i.row.sample for i in self.samples):
             own = [i for i in self.samples if i.row.sample == sample]
-            seen: dict[str, float] = {}  # the unknowns' names and places, shared by the sample's injections
+            unknowns = UnknownNames()
             for injection in own:
                 table = self._tables[injection.position] = _Table()
                 try:
-                    self._fill(table, injection, seen)
+                    self._fill(table, injection, unknowns)
                 except Incomputable as why:
-                    table.why = str(why)
-            names = [*self._named, *sorted(seen, key=seen.__getitem__)]
+                    table.why = why.message
+            names = [*self._named, *unknowns.in_order]
             self._reported[sample] = [name for name in names if self._is_above_threshold(name, own)]
 
     def quantities(self, injections: Sequence[Measured]) -> list[ResultKey]:
@@ -85,7 +95,9 @@ class Profile(Technique):
     def determine(self, quantity: Quantity, component: str | None, injection: Measured) -> Determination:
         table = self._tables.get(injection.position)
         if table is None or quantity == "amount":
-            raise Incomputable("The method gives percentages of samples only.")
+            raise Incomputable(
+                coded("percent_of_samples_only", "The method gives percentages of samples only.")
+            )
         if table.why:
             raise Incomputable(table.why)
         if component is None:
@@ -113,25 +125,31 @@ class Profile(Technique):
         return replace(found, with_unreported=share.value)
 
     def _total_or_largest(self, quantity: Quantity, injection: Measured, table: _Table) -> Determination:
-        """The total, or the largest impurity that has no limit of its own."""
+        """Return the total, or the largest impurity that has no limit of its own."""
         sample, total = injection.row.sample, quantity == "total_impurities_percent"
         limits = (*self.method.limits, *self.limits.get(sample or "", ()))
         specified = set() if total else {limit.component for limit in limits if limit.quantity == "percent"}
         steps: list[Calculation] = []
         notes, doubts = list(table.notes), [*table.mismatch, *table.doubts]
-        unmeasured: list[str] = []
+        unmeasured: list[Message] = []
         inputs: dict[str, tuple[float, str]] = {}
         counted: dict[str, float] = {}
         for name in (name for name in self._reported[sample] if name not in specified):
             if name not in table.shares:
-                doubts.append(f"{name} is in other injections of the sample, but not in this one.")
-            elif isinstance(share := table.shares[name], str):
+                doubts.append(
+                    coded(
+                        "missing_in_this_injection",
+                        "{component} is in other injections of the sample, but not in this one.",
+                        component=name,
+                    )
+                )
+            elif isinstance(share := table.shares[name], Message):
                 unmeasured.append(share)  # the others can still fail without it
             else:
                 steps += share.steps
                 inputs[f"x{len(inputs) + 1}"] = (share.value, "%")
                 counted[name] = share.value
-                notes += [f"{name}: {in_sentence(flag)}" for flag in table.peaks[name].flags]
+                notes += [about_component(name, peak_flag(flag)) for flag in table.peaks[name].flags]
         flags = injection.flags_of(self.method.main or "")
         doubts += unmeasured
         if unmeasured and not inputs:
@@ -143,8 +161,8 @@ class Profile(Technique):
             return replace(found, with_unreported=with_unreported)
         values = [value for value, _ in inputs.values()]
         formula = " + ".join(inputs) if total or len(inputs) == 1 else f"max({', '.join(inputs)})"
-        name = f"{LABELS[quantity]}, injection {injection.position}"
-        last = step(name, formula, sum(values) if total else max(values), "%", **inputs)
+        title = in_injection(LABELS[quantity], injection.position)
+        last = step(title, formula, sum(values) if total else max(values), "%", **inputs)
         # These would not count here, had they been in their windows.
         suspects = [
             name
@@ -164,8 +182,10 @@ class Profile(Technique):
     def _unreported(
         self, injection: Measured, table: _Table, specified: Collection[str | None], total: bool
     ) -> list[float]:
-        """The per cents of the impurities whose mean is under the threshold. A total takes only those that
-        are above it in this injection."""
+        """Return the per cents of the impurities whose mean is under the threshold.
+
+        A total takes only those that are above the threshold in this injection.
+        """
         left_out = {self.method.main, *specified, *self._reported[injection.row.sample]}
         values = [_known(share).value for name, share in table.shares.items() if name not in left_out]
         return [value for value in values if value > self._threshold or not total]
@@ -179,7 +199,7 @@ class Profile(Technique):
         preparations: dict[str | None, list[float]] = {}
         for injection in injections:
             share = self._tables[injection.position].shares.get(name)
-            if isinstance(share, str):
+            if isinstance(share, Message):
                 return True  # of unknown size
             if share:
                 preparations.setdefault(injection.row.preparation, []).append(share.value)
@@ -188,33 +208,38 @@ class Profile(Technique):
             not compare(fmean(v), None, threshold, unrounded=True).passed for v in preparations.values()
         )
 
-    def _fill(self, table: _Table, injection: Measured, seen: dict[str, float]) -> None:
+    def _fill(self, table: _Table, injection: Measured, unknowns: UnknownNames) -> None:
         found, main = injection.identified.found, self.method.main or ""
         injection.require_integrated()
         if self._capabilities.relative_to_main:
             if main not in found:  # an empty vial would meet every limit
-                raise Incomputable(f"The main peak, {main}, was not found.")
+                raise Incomputable(
+                    coded("main_peak_not_found", "The main peak, {main}, was not found.", main=main)
+                )
             table.peaks[main] = found[main]
         screen = table.screen = Screen(self.method, injection, self.injections)
         table.peaks |= {name: found[name] for name in self._named if name in found}
-        table.peaks |= _name_unknowns(screen.unknowns, found.get(main), seen)
+        table.peaks |= unknowns.name(screen.unknowns, found.get(main))
         whole, model = self._against_reference(table, injection) or self._against_sum(table, injection)
         of, unit = self.settings.response, whole.unit
         for name, peak in table.peaks.items():
             try:
                 factor, own = self._factor(name), getattr(usable(peak), of)
             except Incomputable as why:
-                table.shares[name] = str(why)
+                table.shares[name] = why.message
                 continue
-            title, value = f"{name}, injection {injection.position}", 100 * factor.value * own / whole.value
+            title, value = (
+                gettext("{component}, injection {position}", component=name, position=injection.position),
+                100 * factor.value * own / whole.value,
+            )
             share = step(title, "100 × f × R / T", value, "%", f=factor.value, R=(own, unit), T=whole.term)
             table.shares[name] = worked(*factor.steps, *whole.steps, share)
         for name in self._named:
             if why_not := injection.identified.unknown.get(name):
-                table.shares[name] = f"{name} cannot be identified: {why_not}."
+                table.shares[name] = doubt = not_identified(name, why_not)
                 table.peaks.pop(name, None)
                 if not self._capabilities.against_reference:
-                    table.doubts.append(str(table.shares[name]))
+                    table.doubts.append(doubt)
 
         def percent(peak: Peak) -> float:
             return float(100 * getattr(peak, of) / whole.value)
@@ -234,12 +259,18 @@ class Profile(Technique):
     def _factor(self, name: str) -> CalculatedValue:
         if factor := self._factors.get(name, CalculatedValue(1.0)):
             return factor
-        raise Incomputable(f"{name} has no correction factor: give it one, or its amount in a standard.")
+        raise Incomputable(
+            coded(
+                "no_correction_factor",
+                "{component} has no correction factor: give it one, or its amount in a standard.",
+                component=name,
+            )
+        )
 
     def _against_sum(self, table: _Table, injection: Measured) -> tuple[CalculatedValue, Peak]:
-        """The response that stands for 100 %, and a peak to take the shape of small ones from."""
+        """Return the response that stands for 100 %, and a peak to take the shape of small ones from."""
         if not table.peaks:
-            raise Incomputable("It has no peak.")
+            raise Incomputable(coded("injection_has_no_peak", "It has no peak."))
         of, unit = self.settings.response, injection.unit_of(self.settings.response)
         steps: list[Calculation] = []
         inputs: dict[str, tuple[float, str]] = {}
@@ -250,9 +281,9 @@ class Profile(Technique):
             inputs |= {f"f{n}": factor.term, f"R{n}": (own, unit)}
             terms.append(f"f{n} × R{n}")
             total += factor.value * own
-        name = f"Sum T of the peaks, injection {injection.position}"
+        title = gettext("Sum T of the peaks, injection {position}", position=injection.position)
         largest = max(table.peaks.values(), key=lambda peak: peak.area)
-        return worked(*steps, step(name, " + ".join(terms), total, unit, **inputs)), largest
+        return worked(*steps, step(title, " + ".join(terms), total, unit, **inputs)), largest
 
     def _against_reference(self, table: _Table, injection: Measured) -> tuple[CalculatedValue, Peak] | None:
         """A reference that bears a sample's name and preparation was diluted from it, and serves no other."""
@@ -270,19 +301,26 @@ class Profile(Technique):
         try:
             whole = whole_response(self.method, references)
         except Incomputable as why:
-            self.blocked[injection.position] = f"It has no usable reference. {why}"
+            self.blocked[injection.position] = coded(
+                "no_usable_reference", "It has no usable reference. {cause}", cause=why
+            )
             raise
         peak = table.peaks.pop(main)
         strength = 100 * getattr(peak, self.settings.response) / whole.value
         if "saturated" not in peak.flags and not _USUAL_STRENGTH[0] <= strength <= _USUAL_STRENGTH[1]:
             possible = _POSSIBLE_STRENGTH[0] <= strength <= _POSSIBLE_STRENGTH[1]
             (table.notes if possible else table.mismatch).append(
-                f"the main peak is {strength:.3g} % of what the reference implies; check its strength"
+                coded(
+                    "main_peak_unlike_reference",
+                    "The main peak is {strength:.3g} % of the size expected from the reference. Check "
+                    "the reference's strength.",
+                    strength=strength,
+                )
             )
         return whole, references[0].peak(main)
 
 
-def _excuses(table: _Table, injection: Measured, names: Sequence[str]) -> tuple[str, ...]:
+def _excuses(table: _Table, injection: Measured, names: Sequence[str]) -> tuple[Message, ...]:
     """Each of these peaks that may be a component which has drifted gives a doubt."""
     return tuple(
         doubt
@@ -292,27 +330,7 @@ def _excuses(table: _Table, injection: Measured, names: Sequence[str]) -> tuple[
     )
 
 
-def _known(share: CalculatedValue | str) -> CalculatedValue:
-    if isinstance(share, str):
+def _known(share: CalculatedValue | Message) -> CalculatedValue:
+    if isinstance(share, Message):
         raise Incomputable(share)
     return share
-
-
-def _name_unknowns(peaks: Sequence[Peak], main: Peak | None, seen: dict[str, float]) -> dict[str, Peak]:
-    """Unknowns are named by relative retention, or by time without a main peak. `seen` gains the new ones."""
-    scale, form = (main.rt_min, "Unknown at RRT {}") if main else (1.0, "Unknown at {} min")
-    pairs = [
-        (abs(peak.rt_min - place * scale), name, peak)
-        for name, place in seen.items()
-        for peak in peaks
-        if ("RRT" in name) == bool(main)
-    ]
-    named: dict[str, Peak] = {}
-    for distance, name, peak in sorted(pairs, key=lambda pair: pair[0]):
-        if distance <= tolerance_min(peak) and name not in named and peak not in named.values():
-            named[name] = peak
-    for peak in (peak for peak in peaks if peak not in named.values()):
-        place = peak.rt_min / scale
-        name = next(n for digits in range(2, 40) if (n := form.format(f"{place:.{digits}f}")) not in seen)
-        named[name], seen[name] = peak, place
-    return named

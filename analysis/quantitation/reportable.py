@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from statistics import fmean
 
-from analysis.core.labels import LABELS, in_sentence
+from analysis.core.causes import peak_flag
+from analysis.core.labels import LABELS
 from analysis.errors import Incomputable
 from analysis.injection.measurement import Measured
 from analysis.method.quantities import OF_ALL_IMPURITIES, OF_DISTRIBUTION, Quantity, ResultKey
@@ -15,6 +16,7 @@ from analysis.quantitation.statistics import inverse_error, two_sided
 from analysis.quantitation.technique import Determination, Reading, Technique
 from analysis.results.calculation import step
 from analysis.results.output import Calculation, Interval, Observation, Preparation, Result
+from wording import Message, coded, coded_plural, gettext, joined
 
 _ONE_STRENGTH = 1.25  # readings further apart than this are of different solutions, with no common interval
 
@@ -22,8 +24,10 @@ _ONE_STRENGTH = 1.25  # readings further apart than this are of different soluti
 _NO_VARIABILITY: tuple[Quantity, ...] = ("retention_index", "kd", "outside_percent", "share_percent")
 
 
-def sample_results(technique: Technique, blocked: Mapping[int, str], reportable: bool) -> Iterator[Result]:
-    """A row for every quantity that the technique gives, and for every limit, judged or not."""
+def sample_results(
+    technique: Technique, blocked: Mapping[int, Message], reportable: bool
+) -> Iterator[Result]:
+    """Yield a result for every quantity that the technique gives, and for every limit, judged or not."""
     method, limits = technique.method, technique.limits
     offered = {(offer.quantity, offer.component) for offer in method.offered_results}
     samples: dict[str, list[Measured]] = {}
@@ -55,7 +59,7 @@ class _ResultBuilder:
     """The builder makes one result, and gathers its steps and flags on the way."""
 
     def __init__(
-        self, technique: Technique, key: ResultKey, blocked: Mapping[int, str], judge: Judge
+        self, technique: Technique, key: ResultKey, blocked: Mapping[int, Message], judge: Judge
     ) -> None:
         self._technique, self._method = technique, technique.method
         self._capabilities = technique.method.capabilities
@@ -63,7 +67,7 @@ class _ResultBuilder:
         self._quantity, self._component = key
         self._unit = self._method.unit_of(self._quantity)
         self._steps: list[Calculation] = []
-        self._flags: list[str] = []
+        self._flags: list[Message] = []
         self._readings: list[Reading | None] = []
         self._preparations: list[Preparation] = []
         self._singles: dict[str, float] = {}  # what each injection would give by itself, by its symbol
@@ -72,25 +76,32 @@ class _ResultBuilder:
     def result(self, sample: str, injections: Sequence[Measured], offered: bool) -> Result:
         judge = self._judge
         self._flags += [
-            f"Injection {i.position} is excluded: {i.row.excluded}" for i in injections if i.row.excluded
+            coded(
+                "injection_excluded",
+                "Injection {position} is excluded: {reason}",
+                position=i.position,
+                reason=i.row.excluded,
+            )
+            for i in injections
+            if i.row.excluded
         ]
         used = [injection for injection in injections if not injection.row.excluded]
         if not used:
-            outcome = Outcome(why="The sample has no injection in use.")
+            outcome = Outcome(why=coded("sample_has_no_injection", "The sample has no injection in use."))
         else:
             outcome = self._sample(used) if offered else Outcome(why=self._not_offered())
         reported, verdict = judge(outcome)
         excuses = outcome.excuses if verdict == "not_evaluated" else ()
         whys = dict.fromkeys([outcome.why, *outcome.doubts, *excuses, judge.undecided(outcome)])
-        why = " ".join(filter(None, whys)) or (None if judge.valid else "The run is not reportable.")
+        why = joined(" ", whys) or (
+            None if judge.valid else coded("result_of_unreportable_run", "The run is not reportable.")
+        )
         if verdict == "conforms" and any(p.verdict == "not_evaluated" for p in self._preparations):
-            verdict, why = "not_evaluated", " ".join(outcome.excuses)
-        outside = [
-            f"{p.name} ({p.reported})" for p in self._preparations if p.verdict == "out_of_specification"
-        ]
+            verdict, why = "not_evaluated", joined(" ", outcome.excuses)
+        outside = [p for p in self._preparations if p.verdict == "out_of_specification"]
         if outside and verdict != "out_of_specification":
             verdict = "out_of_specification"
-            why = f"Outside the limits: preparation {', '.join(outside)}. {why or ''}".strip()
+            why = joined(" ", [_outside_limits(outside), why])
         interval = self._interval(outcome.value) if outcome.value else None
         return Result(
             sample=sample,
@@ -111,13 +122,17 @@ class _ResultBuilder:
             blocked=outcome.blocked,
         )
 
-    def _not_offered(self) -> str:
+    def _not_offered(self) -> Message:
         if self._capabilities.uses_peak_table and self._quantity not in OF_DISTRIBUTION:
             if self._component is None and self._quantity not in OF_ALL_IMPURITIES:
-                return "The limit names no component."
+                return coded("limit_names_no_component", "The limit names no component.")
             if self._component and self._method.component(self._component) is None:
-                return f"The method has no component {self._component!r}."
-        return "The method does not give this result."
+                return coded(
+                    "limit_component_unknown",
+                    "The method has no component {component!r}.",
+                    component=self._component,
+                )
+        return coded("result_not_offered", "The method does not give this result.")
 
     def _sample(self, used: Sequence[Measured]) -> Outcome:
         recovery = self._quantity == "recovery_percent"
@@ -125,29 +140,38 @@ class _ResultBuilder:
         for i in used:
             if i.row.added.get(self._component or "") if recovery else not i.row.spiked:
                 groups.setdefault(i.row.preparation or "1", []).append(i)
+        if not groups and recovery:
+            return Outcome(
+                why=coded("no_spiked_injection_in_use", "The sample has no spiked injection in use.")
+            )
         if not groups:
-            return Outcome(why=f"The sample has no {'spiked' if recovery else 'unspiked'} injection in use.")
+            return Outcome(
+                why=coded("no_unspiked_injection_in_use", "The sample has no unspiked injection in use.")
+            )
         means = {f"p{n}": self._preparation(name, group) for n, (name, group) in enumerate(groups.items(), 1)}
-        outcome = mean_of("Mean of the preparations", means, self._unit, self._steps)
-        values, of = _values(means), "the preparations"
+        outcome = mean_of(gettext("Mean of the preparations"), means, self._unit, self._steps)
+        values, of = _values(means), gettext("the preparations")
         rows = [group[0].row for group in groups.values()]
         strengths = [row.weight_mg / row.volume_ml for row in rows if row.weight_mg and row.volume_ml]
         if self._quantity == "amount" and len(strengths) == len(values) == len(rows):
             # Amounts differ by right where the weights do.
             values = {symbol: value / s for (symbol, value), s in zip(values.items(), strengths, strict=True)}
-            of += " (amount × volume / weight)"
-        return self._held(outcome, of, values, self._method.quantitation.preparation_variability_percent)
+            of = gettext("the preparations (amount × volume / weight)")
+        return self._with_variability(
+            outcome, of, values, self._method.quantitation.preparation_variability_percent
+        )
 
     def _preparation(self, name: str, group: Sequence[Measured]) -> Outcome:
         outcomes = {f"x{i.position}": self._injection(i) for i in group}
-        mean = mean_of(f"Mean of preparation {name}", outcomes, self._unit, self._steps)
+        mean = mean_of(
+            gettext("Mean of preparation {preparation}", preparation=name), outcomes, self._unit, self._steps
+        )
         limit = self._method.quantitation.injection_variability_percent
-        mean = self._held(mean, f"the injections of preparation {name}", _values(outcomes), limit)
+        of = gettext("the injections of preparation {preparation}", preparation=name)
+        mean = self._with_variability(mean, of, _values(outcomes), limit)
         if self._judge(mean)[1] == "conforms":
             singles = [self._singles[symbol] for symbol in outcomes]
-            apart = disagreement_doubts(
-                self._judge, f"injections of preparation {name}", singles, self._is_purity
-            )
+            apart = disagreement_doubts(self._judge, name, singles, self._is_purity)
             mean = replace(mean, doubts=apart)
         reported, verdict = self._judge(mean)
         if mean.why and not mean.blocked:  # the lack of a mean must not hide an injection that fails
@@ -166,11 +190,19 @@ class _ResultBuilder:
         )
         return mean
 
-    def _held(self, mean: Outcome, of: str, values: Mapping[str, float], limit: str | None) -> Outcome:
+    def _with_variability(
+        self, mean: Outcome, of: Message, values: Mapping[str, float], limit: str | None
+    ) -> Outcome:
         if mean.value is None or self._quantity in _NO_VARIABILITY:
             return mean
         if limit and len(values) < 2:
-            self._flags.append(f"The variability of {of} is not checked: there is only one.")
+            self._flags.append(
+                coded(
+                    "variability_not_checked",
+                    "The variability of {of} is not checked: there is only one.",
+                    of=of,
+                )
+            )
         return replace(
             mean, doubts=mean.doubts + variability_doubts(self._method, of, values, limit, self._steps)
         )
@@ -185,13 +217,16 @@ class _ResultBuilder:
         self._steps += found.calculations
         self._readings.append(found.reading)
         self._singles[f"x{injection.position}"] = found.with_unreported or (found.value or 0) * found.alone
-        words = [*(in_sentence(flag) for flag in found.flags), *found.notes]
-        self._flags += [f"Injection {injection.position}: {flag}." for flag in words]
+        self._flags += map(injection.blame, [*map(peak_flag, found.flags), *found.notes])
         for position in (injection.position, *found.rests_on):
             if position in self._blocked:
-                return Outcome(
-                    why=f"Injection {position} is blocked. {self._blocked[position]}", blocked=True
+                why = coded(
+                    "injection_blocked",
+                    "Injection {position} is blocked. {cause}",
+                    position=position,
+                    cause=self._blocked[position],
                 )
+                return Outcome(why=why, blocked=True)
         doubts, excuses = (tuple(map(injection.blame, words)) for words in (found.doubts, found.excuses))
         return Outcome(found.value, why, found.below, doubts, excuses=excuses)
 
@@ -237,7 +272,7 @@ class _ResultBuilder:
             error = inverse_error(curve, amount, len(readings) if amount > 0 else None)
             t = two_sided(curve, confidence)
             half = step(
-                f"Half-width of the {confidence:g} % confidence interval",
+                gettext("Half-width of the {confidence:g} % confidence interval", confidence=confidence),
                 "t × se × result / x",
                 t * error.value * value / abs(amount),
                 self._unit,
@@ -249,6 +284,16 @@ class _ResultBuilder:
             self._steps += [error, half]
             return value - half.value, value + half.value
         return None
+
+
+def _outside_limits(preparations: Sequence[Preparation]) -> Message:
+    return coded_plural(
+        "preparations_outside_limits",
+        "Outside the limits: preparation {preparations}.",
+        "Outside the limits: preparations {preparations}.",
+        len(preparations),
+        preparations=[p.name_and_figure for p in preparations],
+    )
 
 
 def _values(outcomes: Mapping[str, Outcome]) -> dict[str, float]:

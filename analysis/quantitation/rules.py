@@ -11,6 +11,7 @@ from analysis.method.capabilities import Capabilities
 from analysis.method.quantities import OF_ALL_IMPURITIES, OF_DISTRIBUTION
 from analysis.method.schema import Component, Criterion, Limit, MethodSettings
 from analysis.sequence.table import Injection
+from wording import Message, coded, gettext
 
 IDENTIFICATION_SETTINGS = {"name", "rt_min", "window_min", "rrt", "reference", "pick", "main", "negative"}
 VARIABILITY_SETTINGS = {"variability", "injection_variability_percent", "preparation_variability_percent"}
@@ -35,9 +36,9 @@ class TechniqueRules(ABC):
         """The capabilities name the columns, injection types and results. The method may still be faulty."""
 
     @classmethod
-    def subject(cls, method: MethodSettings) -> str:
+    def subject(cls, method: MethodSettings) -> Message:
         """A message about the technique begins with these words."""
-        return f"The technique, {in_sentence(method.quantitation.technique)},"
+        return gettext("The technique, {technique},", technique=in_sentence(method.quantitation.technique))
 
     @classmethod
     def method_faults(cls, method: MethodSettings) -> Iterable[Fault]:
@@ -52,7 +53,10 @@ class TechniqueRules(ABC):
         if criterion.measure == "r_squared" and method.quantitation.curve == "average":
             yield (
                 "measure",
-                "A mean response factor has no r²; choose a curve, or the agreement of standards.",
+                coded(
+                    "mean_factor_has_no_r_squared",
+                    "A mean response factor has no r²; choose a curve, or the agreement of standards.",
+                ),
             )
 
     @classmethod
@@ -63,15 +67,24 @@ class TechniqueRules(ABC):
         whole = limit.quantity in OF_ALL_IMPURITIES
         unit_at_fault = limit.quantity == "content_percent" and mg_per_ml(method.quantitation.unit) is None
         if limit.component is None and not whole and (offers or limit.quantity not in OF_DISTRIBUTION):
-            yield "component", "Name the component."
+            yield "component", coded("limit_needs_component", "Name the component.")
         elif limit.component is not None and whole:
-            yield "component", "This limit is for the whole sample; leave the component empty."
+            yield (
+                "component",
+                coded(
+                    "limit_takes_no_component",
+                    "This limit is for the whole sample; leave the component empty.",
+                ),
+            )
         elif limit.component is not None and method.component(limit.component) is None:
             yield "component", method.unknown_component_message(limit.component)
         elif any((e.quantity, e.component) == (limit.quantity, limit.component) for e in earlier):
-            yield "quantity", f"{limit.component or 'The sample'} already has limits for this quantity."
+            yield "quantity", _repeated(limit)
         elif not unit_at_fault and all(offer.component != limit.component for offer in offers):
-            yield "component" if offers else "quantity", "The method does not give this result."
+            yield (
+                "component" if offers else "quantity",
+                coded("result_not_offered", "The method does not give this result."),
+            )
 
     @classmethod
     def row_faults(cls, method: MethodSettings, row: Injection) -> Iterable[FieldFault]:
@@ -85,6 +98,16 @@ class TechniqueRules(ABC):
         return ()
 
     @classmethod
-    def preflight_warnings(cls, method: MethodSettings, rows: Sequence[Injection]) -> Iterable[str]:
+    def preflight_warnings(cls, method: MethodSettings, rows: Sequence[Injection]) -> Iterable[Message]:
         """The warnings say what a run of these rows will lack."""
         return ()
+
+
+def _repeated(limit: Limit) -> Message:
+    if limit.component is None:
+        return coded("sample_limit_repeated", "The sample already has limits for this quantity.")
+    return coded(
+        "component_limit_repeated",
+        "{component} already has limits for this quantity.",
+        component=limit.component,
+    )

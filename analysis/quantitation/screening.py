@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from statistics import median
 
+from analysis.core.labels import in_sentence
 from analysis.injection.measurement import SHORT_TRACE, Measured
 from analysis.method.schema import MethodSettings
 from analysis.results.peak import Peak
 from analysis.sequence.brackets import serving
+from wording import Message, coded
 
 _LIKE_THE_BLANK = 1.25  # a peak up to this many times the blank's is the blank's
 _NO_BLANK = 0.05  # a "blank" with this share of the sample's main peak holds sample, and excuses nothing
@@ -25,7 +27,7 @@ class Screen:
     def __init__(self, method: MethodSettings, injection: Measured, injections: Sequence[Measured]) -> None:
         self._method, self._injection, self._of = method, injection, method.quantitation.response
         self._others = {i.position: i for i in injections if not i.error and not i.row.excluded}
-        self.notes: list[str] = []
+        self.notes: list[Message] = []
         self._blank = self._blank_peaks()
         named = injection.identified.found.values()
         self.unknowns: list[Peak] = []
@@ -34,8 +36,8 @@ class Screen:
             if not peak.negative and peak not in named:
                 (self._of_blank if self._is_blanks(peak) else self.unknowns).append(peak)
 
-    def left_out(self, percent: Callable[[Peak], float], threshold: float) -> Iterator[str]:
-        """Peaks above the threshold that are in no result, for the reviewer."""
+    def left_out(self, percent: Callable[[Peak], float], threshold: float) -> Iterator[Message]:
+        """Yield a note for the reviewer on each peak that is above the threshold but is in no result."""
         integrated, found = self._injection.integrated, self._injection.identified.found
         single = integrated.unsummed or integrated
         # A dropped rider still lies between its peak's limits, but none of its area is in that peak.
@@ -48,32 +50,43 @@ class Screen:
                 for p in single.peaks
             )
         ]
-        for words, peaks in (
-            ("is left out as the blank's", self._of_blank),
+        for cause, peaks in (
+            (coded("left_out_as_blank", "It is also in the blank."), self._of_blank),
             (
-                "is left out by inhibited integration",
+                coded("left_out_as_inhibited", "Integration is inhibited there."),
                 [p for p in integrated.inhibited if not self._is_blanks(p)],
             ),
-            ("was removed by hand", removed),
+            (coded("left_out_by_hand", "It was removed by hand."), removed),
             (
-                "is left out as unretained",
+                coded("left_out_as_unretained", "It is the unretained component."),
                 [p for name, p in found.items() if name == self._method.retention.unretained],
             ),
             (
-                "is left out as solvent",
+                coded("left_out_as_solvent", "It is a solvent peak."),
                 [found[c.name] for c in self._method.components if c.solvent and c.name in found],
             ),
         ):
             for peak in peaks:
                 if not peak.negative and percent(peak) > threshold:
-                    yield f"a peak of {percent(peak):.3g} % at {peak.rt_min:.3f} min {words}"
+                    yield coded(
+                        "peak_left_out",
+                        "A peak of {percent:.3g} % at {time:.3f} min is left out. {cause}",
+                        percent=percent(peak),
+                        time=peak.rt_min,
+                        cause=cause,
+                    )
 
-    def in_blank(self, peak: Peak) -> Iterator[str]:
+    def in_blank(self, peak: Peak) -> Iterator[Message]:
         if twin := self._peak_in_blank(peak):
             share = 100 * getattr(twin, self._of) / getattr(peak, self._of)
-            yield f"the blank has {share:.0f} % of the peak at {peak.rt_min:.3f} min; it counts in full"
+            yield coded(
+                "peak_also_in_blank",
+                "The blank has {percent:.0f} % of the peak at {time:.3f} min. The peak counts in full.",
+                percent=share,
+                time=peak.rt_min,
+            )
 
-    def doubts(self, model: Peak, percent: float, threshold: float) -> Iterator[str]:
+    def doubts(self, model: Peak, percent: float, threshold: float) -> Iterator[Message]:
         """The doubts say why a peak could be missing.
 
         `model` is a peak of `percent`, shaped like small ones.
@@ -83,7 +96,12 @@ class Screen:
             i.recorded[1] for i in self._others.values() if i.row.type in ("sample", "blank", "standard")
         )
         if end < SHORT_TRACE * usual:
-            yield f"It ends at {end:.2f} min, and most at {usual:.2f} min: late peaks may be missing."
+            yield coded(
+                "late_peaks_may_be_missing",
+                "It ends at {end:.2f} min, and most at {usual:.2f} min: late peaks may be missing.",
+                end=end,
+                usual=usual,
+            )
         if not threshold:
             return
         integration = self._method.integration
@@ -91,9 +109,19 @@ class Screen:
             timed = (e.value or 0 for e in integration.events if e.event == f"min_{size}")
             least = max([getattr(integration, f"min_{size}"), *timed]) * percent / getattr(model, size)
             if least > threshold:
-                yield f"The minimum {size} drops peaks of up to {least:.2g} %, above the threshold."
+                yield coded(
+                    "minimum_above_threshold",
+                    "The minimum {size} drops peaks of up to {percent:.2g} %, above the threshold.",
+                    size=in_sentence(size),
+                    percent=least,
+                )
         if threshold / percent * model.height < _DETECTABLE * self._injection.integrated.noise:
-            self.notes.append("a peak at the reporting threshold would hardly rise above the noise")
+            self.notes.append(
+                coded(
+                    "threshold_near_noise",
+                    "A peak at the reporting threshold would hardly rise above the noise.",
+                )
+            )
 
     def _blank_peaks(self) -> Sequence[Peak]:
         injection, main = self._injection, self._method.main or ""
@@ -108,12 +136,19 @@ class Screen:
             principal.start_min <= p.rt_min <= principal.end_min and p.area > _NO_BLANK * principal.area
             for p in peaks
         ):
-            self.notes.append(f"the blank, injection {position}, holds the main peak, so it excuses no peak")
+            self.notes.append(
+                coded(
+                    "blank_holds_main_peak",
+                    "The blank, injection {position}, contains the main peak, so no peak is left out "
+                    "because of that blank.",
+                    position=position,
+                )
+            )
             return ()
         return peaks
 
     def _peak_in_blank(self, peak: Peak) -> Peak | None:
-        """The blank's peak at this time, unless another peak of the sample lies nearer to it."""
+        """Return the blank's peak at this time, unless another peak of the sample lies nearer to it."""
         own = (*self._injection.integrated.peaks, *self._injection.integrated.inhibited)
         for twin in self._blank:
             distance = abs(twin.rt_min - peak.rt_min)

@@ -20,7 +20,8 @@ from analysis.quantitation.calibration import Calibrated, calibrate, exclusion, 
 from analysis.quantitation.responses import by_given_factor, internal_standard_amount, response, worked
 from analysis.quantitation.technique import Determination, Reading
 from analysis.results.calculation import step
-from analysis.sequence.brackets import around, injections_in_words
+from analysis.sequence.brackets import around
+from wording import Message, coded, gettext, joined, ngettext, verbatim
 
 _MARKER_SWING = 1.5  # an internal standard this many times off its usual response was perhaps added twice
 
@@ -44,12 +45,22 @@ class ExternalStandard(Amounts):
             if component.correction_factor:
                 if own:
                     self.flags.append(
-                        f"{name} has a given correction factor; the standards do not change it."
+                        coded(
+                            "standards_do_not_change_factor",
+                            "{component} has a given correction factor; the standards do not change it.",
+                            component=name,
+                        )
                     )
             elif own:
                 self._calibrate(name, own)
                 self.flags += [
-                    f"Injection {s.position} holds {name} but states no amount, so it is not on that curve."
+                    coded(
+                        "standard_without_amount",
+                        "Injection {position} contains {component} but gives no amount for it, so it is "
+                        "not on that curve.",
+                        position=s.position,
+                        component=name,
+                    )
                     for s in standards
                     if name in s.identified.found and name not in s.row.amounts and not s.row.excluded
                 ]
@@ -62,7 +73,7 @@ class ExternalStandard(Amounts):
         }
         lacking = sorted(limited - {component.name for component in self._components})
         if self.samples and (lacking or not (self._components or self.method.retention.index)):
-            self.problems.append(f"No standard has an amount of {', '.join(lacking) or 'any component'}.")
+            self.problems.append(_no_standard(lacking))
 
     def quantified(self, injections: Sequence[Measured]) -> list[Component]:
         return self._components
@@ -71,7 +82,7 @@ class ExternalStandard(Amounts):
         name, marker, unit = component.name, component.internal_standard, self.settings.unit
         serving = self._serving.get((name, injection.position))
         if not component.correction_factor and not (serving and serving.curve):
-            raise Incomputable(f"{name} has no calibration.")
+            raise Incomputable(coded("no_calibration", "{component} has no calibration.", component=name))
         given = response(self.method, injection, name)
         flags = tuple(
             dict.fromkeys(injection.flags_of(name) + (injection.flags_of(marker) if marker else ()))
@@ -86,13 +97,17 @@ class ExternalStandard(Amounts):
         found = read = serving.read(given, "" if marker else unit, injection.position)
         if marker:
             cs = internal_standard_amount(self.method, injection, name)
-            title = f"Concentration c, injection {injection.position}"
+            title = gettext("Concentration c, injection {position}", position=injection.position)
             found = worked(
                 *read.steps, step(title, "x × cs", read.value * cs.value, unit, x=read.value, cs=cs.term)
             )
         if not serving.curve.low <= read.value <= serving.curve.high:
             flags += ("outside_range",)
-        notes = ("under the limit of quantitation",) if read.value < (serving.record.loq or 0) else ()
+        notes = (
+            (coded("under_quantitation_limit", "The amount is under the limit of quantitation."),)
+            if read.value < (serving.record.loq or 0)
+            else ()
+        )
         return Determination(
             found.value, found.steps, flags, notes, reading=Reading(serving.curve, read.value)
         )
@@ -104,7 +119,14 @@ class ExternalStandard(Amounts):
         whole = self._keep(calibrate(self.method, name, standards))
         self._serving |= {(name, i.position): whole for i in self.injections}
         if whole.curve is None:
-            self.problems.append(f"{name} has no calibration. {whole.record.why}")
+            self.problems.append(
+                coded(
+                    "calibration_failed",
+                    "{component} has no calibration. {cause}",
+                    component=name,
+                    cause=whole.record.why,
+                )
+            )
 
     def _bracket(self, name: str, standards: Sequence[Measured]) -> None:
         samples = [sample.position for sample in self.samples]
@@ -116,7 +138,7 @@ class ExternalStandard(Amounts):
                 continue
             before, after = around(in_use, samples, position)
             if is_sample and not (before and after):
-                self.blocked[position] = f"No standard of {name} {'follows' if before else 'precedes'} it."
+                self.blocked[position] = _not_enclosed(name, has_opening=bool(before))
                 continue
             if not (bracket := (*before, *after)):
                 continue
@@ -129,52 +151,89 @@ class ExternalStandard(Amounts):
                     for s in standards
                     if s.position in bracket or (start < s.position < end and s.position not in in_use)
                 ]
-                scope = f"bracket of {injections_in_words(bracket)}"
+                scope = ngettext(
+                    "bracket of injection {positions}",
+                    "bracket of injections {positions}",
+                    len(bracket),
+                    positions=bracket,
+                )
                 made[bracket] = self._keep(calibrate(self.method, name, shown, scope))
             self._serving[name, position] = made[bracket]
             if is_sample and (why := made[bracket].record.why):
-                self.blocked[position] = f"Its bracket gives no calibration of {name}. {why}"
+                self.blocked[position] = coded(
+                    "bracket_gives_no_calibration",
+                    "Its bracket gives no calibration of {component}. {cause}",
+                    component=name,
+                    cause=why,
+                )
 
     def _restore(self, name: str) -> bool:
-        """Whether a stored calibration was offered. The control's own criterion does the blocking."""
+        """Return whether a stored calibration was offered. The control's own criterion does the blocking."""
         records = [record for record in self.stored if record.component == name]
         if not records or not self.injections:
             return False
         try:
             if not self.settings.calibration_days:
-                raise Incomputable("The method does not allow one.")
+                raise Incomputable(coded("stored_calibration_not_allowed", "The method does not allow one."))
             if len(records) > 1:
-                raise Incomputable("There is more than one.")
+                raise Incomputable(coded("several_stored_calibrations", "There is more than one."))
             if not any(
                 (c.measure, c.component) == ("control_recovery", name) for c in self.method.suitability
             ):
-                raise Incomputable("The method has no criterion for the recovery of its control.")
+                raise Incomputable(
+                    coded(
+                        "stored_calibration_without_control",
+                        "The method has no criterion for the recovery of its control.",
+                    )
+                )
             restored = self._keep(restore(self.method, records[0], self.injections))
         except Incomputable as why:
-            self.problems.append(f"The stored calibration of {name} cannot be used. {why}")
+            self.problems.append(
+                coded(
+                    "stored_calibration_unusable",
+                    "The stored calibration of {component} cannot be used. {cause}",
+                    component=name,
+                    cause=why,
+                )
+            )
         else:
             self._serving |= {(name, i.position): restored for i in self.injections}
-            self.flags.append(f"{name} is read from a stored calibration.")
+            self.flags.append(
+                coded(
+                    "stored_calibration_used",
+                    "{component} is read from a stored calibration.",
+                    component=name,
+                )
+            )
         return True
 
     def _keep(self, calibrated: Calibrated) -> Calibrated:
         record, curve = calibrated.record, calibrated.curve
         self.calibrations.append(record)
-        name = record.component + (f", {record.scope}" if record.scope else "")
+        name = joined(", ", [record.component, record.scope]) if record.scope else record.component
         if curve:
             self.curves.setdefault(record.component, []).append(curve)
             if curve.spare_levels == 0 and 0 in curve.powers:
                 self.flags.append(
-                    f"{name}: the curve has no more levels than it needs, so its fit is untested."
+                    coded(
+                        "curve_fit_untested",
+                        "{calibration}: the curve has no more levels than it needs, so its fit is untested.",
+                        calibration=name,
+                    )
                 )
         if record.intercept_is_zero is False:
             self.flags.append(
-                f"{name}: the intercept differs from zero (p = {record.intercept_p:.2g}), "
-                "so a single point or a line through the origin is biased."
+                coded(
+                    "intercept_not_zero",
+                    "{calibration}: the intercept differs from zero (p = {p:.2g}), "
+                    "so a single point or a line through the origin is biased.",
+                    calibration=name,
+                    p=record.intercept_p,
+                )
             )
         return calibrated
 
-    def _marker_flags(self) -> Iterator[str]:
+    def _marker_flags(self) -> Iterator[Message]:
         for marker in sorted(self.method.capabilities.internal_standards):
             factors = {}
             for injection in self.injections:
@@ -185,9 +244,13 @@ class ExternalStandard(Amounts):
                         )
             for position, factor in factors.items():
                 if not 1 / _MARKER_SWING <= (share := factor / median(factors.values())) <= _MARKER_SWING:
-                    yield (
-                        f"Injection {position}: {marker} gives {100 * share:.0f} % of its usual response "
-                        "per amount; check how much was added."
+                    yield coded(
+                        "internal_standard_response_unusual",
+                        "Injection {position}: {component} gives {percent:.0f} % of its usual response "
+                        "per amount; check how much was added.",
+                        position=position,
+                        component=marker,
+                        percent=100 * share,
                     )
 
 
@@ -205,11 +268,31 @@ class InternalStandard(ExternalStandard):
     @classmethod
     def method_faults(cls, method: MethodSettings) -> Iterator[Fault]:
         if not any(c.internal_standard for c in method.components):
-            yield ("quantitation", "technique"), "Name the internal standard of at least one component."
+            yield (
+                ("quantitation", "technique"),
+                coded(
+                    "technique_needs_internal_standard",
+                    "Name the internal standard of at least one component.",
+                ),
+            )
 
     @classmethod
     def component_faults(cls, method: MethodSettings, component: Component) -> Iterator[FieldFault]:
         return given_factor_faults(component)
+
+
+def _no_standard(components: Sequence[str]) -> Message:
+    if not components:
+        return coded("no_standard_at_all", "No standard has an amount of any component.")
+    return coded(
+        "no_standard_of_components", "No standard has an amount of {components}.", components=components
+    )
+
+
+def _not_enclosed(component: str, *, has_opening: bool) -> Message:
+    if has_opening:
+        return coded("no_standard_after", "No standard of {component} follows it.", component=component)
+    return coded("no_standard_before", "No standard of {component} precedes it.", component=component)
 
 
 def _curve_capabilities(
@@ -219,9 +302,9 @@ def _curve_capabilities(
     columns = sample_columns(method)
     for name in (c.name for c in method.components):
         if name in internal_standards:
-            columns[f"amount:{name}"] = f"{name} ({unit} as injected)"
+            columns[f"amount:{name}"] = gettext("{component} ({unit} as injected)", component=name, unit=unit)
         elif name in names:
-            columns[f"amount:{name}"] = f"{name} ({unit})"
+            columns[f"amount:{name}"] = verbatim(f"{name} ({unit})")
     if method.quantitation.spike_recovery:
         columns |= addition_columns(method, analytes)
     return Capabilities(

@@ -11,6 +11,7 @@ from analysis.method.schema import MethodSettings
 from analysis.quantitation.curves import SPREAD_LEVELS, Curve, fit, same_level
 from analysis.results.calculation import step
 from analysis.results.output import Calculation, Calibration, Interval
+from wording import gettext, ngettext
 
 _DIN_K = 3  # the quantification limit is known to a third of itself
 
@@ -26,13 +27,13 @@ def two_sided(curve: Curve, confidence_percent: float) -> float:
 
 
 def inverse_error(curve: Curve, amount: float, replicates: int | None) -> Calculation:
-    """The standard error of an amount read from the mean of `replicates` responses.
+    """Return the standard error of an amount read from the mean of `replicates` responses.
 
     None is for a line extended to zero response, which is no measurement and adds no scatter.
     """
     assert curve.residual_sd is not None
     variance, slope = curve.variance(amount), abs(curve.slope(amount))
-    name = "Standard error se of the amount; v is the variance of the curve there"
+    name = gettext("Standard error se of the amount; v is the variance of the curve there")
     if replicates is None:
         return step(name, "√(v) / slope", math.sqrt(variance) / slope, v=variance, slope=slope)
     s, w = curve.residual_sd, curve.weight(amount)
@@ -47,10 +48,16 @@ def din_limits(curve: Curve, alpha: float, unit: str) -> list[Calculation]:
     decision = one * at_zero
     near_limit = inverse_error(curve, _DIN_K * decision, 1).value
     return [
-        step("DIN 32645 decision limit", "t × se0", decision, unit, t=one, se0=(at_zero, unit)),
-        step("DIN 32645 detection limit", "2 × decision", 2 * decision, unit, decision=(decision, unit)),
+        step(gettext("DIN 32645 decision limit"), "t × se0", decision, unit, t=one, se0=(at_zero, unit)),
         step(
-            "DIN 32645 quantification limit; se is taken at k times the decision limit",
+            gettext("DIN 32645 detection limit"),
+            "2 × decision",
+            2 * decision,
+            unit,
+            decision=(decision, unit),
+        ),
+        step(
+            gettext("DIN 32645 quantification limit; se is taken at k times the decision limit"),
             "k × t × se",
             _DIN_K * two * near_limit,
             unit,
@@ -98,7 +105,7 @@ def with_statistics(record: Calibration, curve: Curve, method: MethodSettings) -
                     (b - t * e, b + t * e) for b, e in zip(curve.coefficients, errors, strict=True)
                 ),
             }
-            residual, name = curve.sums_of_squares[0], "Residual standard deviation s"
+            residual, name = curve.sums_of_squares[0], gettext("Residual standard deviation s")
             steps.append(step(name, "√(SSres / df)", curve.residual_sd, SSres=residual, df=curve.freedom))
         if standards:
             update["linear_range"] = linear_range(x, y, settings.linearity_percent)
@@ -123,8 +130,11 @@ def _intercept_test(line: Curve) -> tuple[Calculation, float]:
     from scipy.special import stdtr
 
     b0, error = line.coefficients[0], line.standard_errors[0]
-    degrees = "degree" if line.freedom == 1 else "degrees"
-    name = f"Student's t of the intercept, at {line.freedom} {degrees} of freedom"
+    name = ngettext(
+        "Student's t of the intercept, at {count} degree of freedom",
+        "Student's t of the intercept, at {count} degrees of freedom",
+        line.freedom,
+    )
     test = step(name, "|b0| / se", abs(b0) / error, b0=b0, se=error)
     return test, 2 * float(stdtr(line.freedom, -test.value))
 
@@ -138,10 +148,18 @@ def _detection(record: Calibration, curve: Curve) -> list[Calculation]:
     if not curve.residual_sd or not curve.spare_levels or slope <= 0:
         return []
     sigma = curve.standard_errors[0] if weighted else curve.residual_sd
-    source = "the intercept's standard error" if weighted else "the residual standard deviation"
+    source = (
+        gettext("the intercept's standard error") if weighted else gettext("the residual standard deviation")
+    )
     inputs = {"σ": (sigma, record.response_unit), "slope": (slope, "")}
     return [
-        step(f"{name}; σ is {source}", f"{k} × σ / slope", k * sigma / slope, record.amount_unit, **inputs)
-        for name, k in (("LOD", 3.3), ("LOQ", 10))
+        step(
+            gettext("{limit}; σ is {source}", limit=name, source=source),
+            f"{k} × σ / slope",
+            k * sigma / slope,
+            record.amount_unit,
+            **inputs,
+        )
+        for name, k in ((gettext("LOD"), 3.3), (gettext("LOQ"), 10))
         if sigma
     ]

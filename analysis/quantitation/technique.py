@@ -11,6 +11,7 @@ from analysis.quantitation.curves import Curve
 from analysis.quantitation.rules import TechniqueRules
 from analysis.results.gpc import DextranFit, GpcCalibration
 from analysis.results.output import Calculation, Calibration, CriterionResult, InjectionResult
+from wording import Message
 
 
 @dataclass(frozen=True)
@@ -23,17 +24,17 @@ class Reading:
 
 @dataclass(frozen=True)
 class Determination:
-    """One quantity in one injection."""
+    """A determination is the value of one quantity in one injection."""
 
     value: float | None  # None: not detected, unless `below`
     calculations: tuple[Calculation, ...] = ()
     flags: tuple[str, ...] = ()  # keys of LABELS
-    notes: tuple[str, ...] = ()  # other warnings, in words
-    doubts: tuple[str, ...] = ()  # why the value may be wrong: it can fail, but cannot pass
+    notes: tuple[Message, ...] = ()  # other warnings, each a whole sentence
+    doubts: tuple[Message, ...] = ()  # why the value may be wrong: it can fail, but cannot pass
     below: bool = False  # the reporting threshold
     reading: Reading | None = None
     rests_on: tuple[int, ...] = ()  # other sample injections: if one is blocked, so is this
-    excuses: tuple[str, ...] = ()  # why a failure may be a mistake of identity: it can pass, but cannot fail
+    excuses: tuple[Message, ...] = ()  # why a failure may be of the wrong peak: it can pass, but cannot fail
     alone: float = 1  # where injections share one value: this one's own response, over their mean
     # The reporting threshold is applied to a mean. This is the value with what it hides of this injection.
     with_unreported: float | None = None
@@ -56,15 +57,15 @@ class Technique(TechniqueRules):
         self.samples = [i for i in injections if i.row.type == "sample" and not i.row.excluded]
         self.calibrations: list[Calibration] = []
         self.curves: dict[str, list[Curve]] = {}  # by component: all that the standards gave
-        self.problems: list[str] = []
-        self.flags: list[str] = []
-        self.blocked: dict[int, str] = {}  # by a sample injection's position, why it gives no result
+        self.problems: list[Message] = []
+        self.flags: list[Message] = []
+        self.blocked: dict[int, Message] = {}  # by a sample injection's position, why it gives no result
         self.checks: list[CriterionResult] = []  # its own, beside the method's criteria
         self.gpc: GpcCalibration | None = None
         self.prepare()
 
     def annotate_injection(self, injection: Measured, result: InjectionResult) -> InjectionResult:
-        """The injection's record, with what the technique has to add."""
+        """Return the injection's record, with what the technique has to add."""
         return result
 
     @abstractmethod

@@ -6,11 +6,16 @@ from statistics import fmean, stdev
 
 from analysis.errors import Incomputable
 from analysis.results.output import Calculation, Term
-from wording import coded, gettext
+from wording import Message, coded, gettext, verbatim
+
+
+def in_injection(name: Message, position: int) -> Message:
+    """Return a step's name with the injection that the step is about."""
+    return gettext("{step}, injection {position}", step=name, position=position)
 
 
 def step(
-    name: str, formula: str, value: float, unit: str = "", /, **inputs: float | tuple[float, str]
+    name: Message, formula: str, value: float, unit: str = "", /, **inputs: float | tuple[float, str]
 ) -> Calculation:
     """Each input is a number, or a number and its unit, under the name that the formula uses."""
     terms = {key: given if isinstance(given, tuple) else (given, "") for key, given in inputs.items()}
@@ -18,14 +23,14 @@ def step(
         raise Incomputable(coded("step_not_finite", "{step} is not a finite number.", step=name))
     return Calculation(
         name=name,
-        formula=formula,
+        formula=verbatim(formula),
         inputs=tuple(Term(name=key, value=number, unit=of) for key, (number, of) in terms.items()),
         value=value,
         unit=unit,
     )
 
 
-def mean_step(name: str, values: Mapping[str, float], unit: str) -> Calculation:
+def mean_step(name: Message, values: Mapping[str, float], unit: str) -> Calculation:
     formula = f"({' + '.join(values)}) / {len(values)}"
     return step(name, formula, fmean(values.values()), unit, **{k: (v, unit) for k, v in values.items()})
 

@@ -9,7 +9,7 @@ from analysis.core.schema import Schema
 from analysis.results.gpc import GpcCalibration, GpcInjection
 from analysis.results.peak import Peak
 from analysis.results.with_messages import WithMessages
-from wording import Message
+from wording import Message, gettext
 
 Verdict = Literal["conforms", "out_of_specification", "not_evaluated"]
 UnaccountedKind = Literal["missed", "undersized", "too_thin", "covered", "disturbed", "oversized"]
@@ -94,16 +94,14 @@ class Calibration(WithMessages):
     component: str
     curve: str
     weighting: str
-    amount_unit: str
-    response_unit: str
+    amount_unit: Message  # a unit, or words such as "ratio to Octane"
+    response_unit: Message
     points: tuple[CalibrationPoint, ...]
     coefficients: tuple[float, ...] = ()  # response as a polynomial in amount, ascending from the constant
     r_squared: float | None = None
     why: Message | None = None  # why there is no curve
     calculations: tuple[Calculation, ...] = ()
-    scope: Message | None = (
-        None  # in words, the bracket or preparation that it serves; None: the whole sequence
-    )
+    scope: Message | None = None  # the bracket or preparation that it serves; None: the whole sequence
     stored: bool = False  # made in an earlier sequence, to which the points' positions refer
     internal_standard: str | None = None  # responses are ratios to this peak
     # Of a least-squares fit with more points than coefficients; the tuples follow `coefficients`.
@@ -129,7 +127,7 @@ class CriterionResult(WithMessages):
     label: Message  # the measure in words
     component: str | None
     value: float | None  # the worst over the injections, unrounded
-    reported: str | None
+    reported: Message | None  # rounded to the limit's decimals, or words such as "valley within the noise"
     unit: str = ""
     min: str | None = None
     max: str | None = None
@@ -148,6 +146,10 @@ class Preparation(WithMessages):
     reported: Message | None
     verdict: Verdict | None
     injections: tuple[Observation, ...]
+
+    @property
+    def name_and_figure(self) -> Message:
+        return gettext("{name} ({reported})", name=self.name, reported=self.reported)
 
 
 class Result(WithMessages):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from statistics import fmean
 
+from analysis.core.labels import in_sentence
 from analysis.core.limits import compare
 from analysis.errors import Incomputable
 from analysis.injection.identification import Identified, candidates, why_unseen
@@ -16,6 +17,7 @@ from analysis.results.output import Calculation, Unaccounted
 from analysis.suitability.registry import SELECTION, Evidence, Finding, each, measure, peak_measure
 from analysis.unaccounted.accounting import Accounts
 from analysis.unaccounted.wording import in_words
+from wording import Message, coded, gettext, joined
 
 _WINDOW = ("start_min", "end_min")
 
@@ -24,21 +26,38 @@ _WINDOW = ("start_min", "end_min")
 def _signal_to_noise(evidence: Evidence, injection: Measured) -> list[Calculation]:
     peak = injection.peak(evidence.component)
     if not peak.width_half:
-        raise Incomputable(f"The width of {evidence.component} at half height cannot be measured.")
+        raise Incomputable(
+            coded(
+                "half_width_not_measured",
+                "The width of {component} at half height cannot be measured.",
+                component=evidence.component,
+            )
+        )
     baseline, widths = _baseline(evidence, injection), evidence.method.noise_widths
     if (
         evidence.criterion.start_min is not None
         and baseline.end_min - baseline.start_min < widths * peak.width_half
     ):
         raise Incomputable(
-            f"The noise window must span {widths:g} peak widths, {widths * peak.width_half:.2f} min."
+            coded(
+                "noise_window_too_short",
+                "The noise window must span {widths:g} peak widths, {minutes:.2f} min.",
+                widths=widths,
+                minutes=widths * peak.width_half,
+            )
         )
     # A constant or a perfect ramp leaves only the rounding of the fitted line.
     if baseline.noise <= 1e-12 * peak.height:
-        raise Incomputable("The baseline shows no noise at all, so the ratio has no value.")
+        raise Incomputable(
+            coded("baseline_without_noise", "The baseline shows no noise at all, so the ratio has no value.")
+        )
     return [
         step(
-            f"Signal-to-noise ratio (noise of injection {baseline.position}, {_window(baseline)})",
+            gettext(
+                "Signal-to-noise ratio (noise of injection {noise_position}, {window})",
+                noise_position=baseline.position,
+                window=_window(baseline),
+            ),
             "2 × H / h",
             2 * peak.height / baseline.noise,
             H=(peak.height, injection.unit),
@@ -51,7 +70,7 @@ def _signal_to_noise(evidence: Evidence, injection: Measured) -> list[Calculatio
 def _baseline_noise(evidence: Evidence) -> Finding:
     def noise(injection: Measured) -> list[Calculation]:
         baseline, unit = _baseline(evidence, injection), injection.unit
-        name = f"Peak-to-peak noise, drift removed, {_window(baseline)}"
+        name = gettext("Peak-to-peak noise, drift removed, {window}", window=_window(baseline))
         return [step(name, "h", baseline.noise, unit, h=(baseline.noise, unit))]
 
     return each(evidence.selected_injections("blank", "suitability", "standard"), noise)
@@ -61,7 +80,7 @@ def _baseline_noise(evidence: Evidence) -> Finding:
 def _baseline_drift(evidence: Evidence) -> Finding:
     def drift(injection: Measured) -> list[Calculation]:
         baseline, unit = _baseline(evidence, injection), f"{injection.unit}/h"
-        name = f"Drift, {_window(baseline)}"
+        name = gettext("Drift, {window}", window=_window(baseline))
         return [step(name, "|slope|", abs(baseline.drift), unit, slope=(baseline.drift, unit))]
 
     return each(evidence.selected_injections("blank", "suitability", "standard"), drift)
@@ -77,7 +96,9 @@ def _carry_over(evidence: Evidence) -> Finding:
     peaks = {injection.position: evidence.peak(injection) for injection in references}
     unit = references[0].unit_of(of)
     reference = mean_step(
-        f"Mean {of} of the reference", {f"R{p}": getattr(k, of) for p, k in peaks.items()}, unit
+        gettext("Mean {response} of the reference", response=in_sentence(of)),
+        {f"R{p}": getattr(k, of) for p, k in peaks.items()},
+        unit,
     )
     # Not the blank's own identification: a blank has no reference peak to find a relative retention by.
     at_min = fmean(peak.rt_min for peak in peaks.values())
@@ -89,15 +110,29 @@ def _carry_over(evidence: Evidence) -> Finding:
         found = candidates(component, with_small_peaks(blank).integrated.peaks, at_min, sums=sums)
         found += filter(None, [blank.identified.found.get(name)])
         if not found and (why := why_unseen(method, component, blank.integrated, at_min, blank.recorded)):
-            raise Incomputable(f"{name} cannot be looked for: {why}.")
+            raise Incomputable(
+                coded(
+                    "component_not_sought",
+                    "{component} cannot be looked for. {cause}",
+                    component=name,
+                    cause=why,
+                )
+            )
         response = max((getattr(usable(peak), of) for peak in found), default=0.0)
         value = 100 * response / reference.value
         most, places = _second_look_at_blank(evidence, blank, at_min)
         if places and _passes(evidence, value) and not _passes(evidence, 100 * most / reference.value):
             unaccounted.extend(places)
-            raise Incomputable(" ".join(in_words(place, blank.unit) for place in places))
+            raise Incomputable(joined(" ", [in_words(place, blank.unit) for place in places]))
         return [
-            step("Carry-over", "100 × Rb / R", value, "%", Rb=(response, unit), R=(reference.value, unit))
+            step(
+                gettext("Carry-over"),
+                "100 × Rb / R",
+                value,
+                "%",
+                Rb=(response, unit),
+                R=(reference.value, unit),
+            )
         ]
 
     finding = each(evidence.selected_injections("blank"), share, [reference])
@@ -107,7 +142,7 @@ def _carry_over(evidence: Evidence) -> Finding:
 def _second_look_at_blank(
     evidence: Evidence, blank: Measured, at_min: float
 ) -> tuple[float, list[Unaccounted]]:
-    """The response that the blank could hold of the component, and the places that its peak table lacks."""
+    """Return the component's response that the blank could hold, and the places that its peak table lacks."""
     method, name = evidence.method, evidence.component
     component = method.component(name)
     assert component
@@ -130,7 +165,11 @@ def _passes(evidence: Evidence, value: float) -> bool:
 
 
 def _lowest_standards(evidence: Evidence) -> list[Measured]:
-    """A strength in per cent and a concentration do not compare: of the lowest of each, the weaker peak's."""
+    """Return the injections of the lowest standard.
+
+    A strength in per cent does not compare with a concentration. Of the lowest standard of each kind,
+    the one with the weaker peak is taken.
+    """
     name, of = evidence.component, evidence.method.quantitation.response
     kinds: dict[bool, dict[float, list[Measured]]] = {}
     for standard in (i for i in evidence.injections if i.row.type == "standard" and i.row.amounts.get(name)):
@@ -142,16 +181,22 @@ def _lowest_standards(evidence: Evidence) -> list[Measured]:
         default=[i for i in evidence.injections if i.row.type == "suitability"],
     )
     if not references:
-        raise Incomputable(f"The sequence has no standard of {name} to compare the blank with.")
+        raise Incomputable(
+            coded(
+                "no_standard_for_carry_over",
+                "The sequence has no standard of {component} to compare the blank with.",
+                component=name,
+            )
+        )
     return references
 
 
 def _baseline(evidence: Evidence, injection: Measured) -> Baseline:
     baseline = injection.baselines[evidence.criterion]
-    if isinstance(baseline, str):
+    if isinstance(baseline, Message):
         raise Incomputable(baseline)
     return baseline
 
 
-def _window(baseline: Baseline) -> str:
-    return f"{baseline.start_min:.2f} to {baseline.end_min:.2f} min"
+def _window(baseline: Baseline) -> Message:
+    return gettext("{start:.2f} to {end:.2f} min", start=baseline.start_min, end=baseline.end_min)

@@ -10,21 +10,22 @@ from analysis.injection.measurement import Measured
 from analysis.method.schema import Criterion, MethodSettings
 from analysis.quantitation.technique import Technique
 from analysis.results.output import CriterionResult
-from analysis.sequence.brackets import around, injections_in_words
+from analysis.sequence.brackets import around
 from analysis.suitability.registry import MEASURES, Evidence, Finding
+from wording import Message, coded, coded_plural, gettext, verbatim
 
 
 def judge(
     method: MethodSettings, injections: Sequence[Measured], technique: Technique
-) -> tuple[tuple[CriterionResult, ...], dict[int, str]]:
-    """The criteria, and by position why a sample injection is blocked."""
+) -> tuple[tuple[CriterionResult, ...], dict[int, Message]]:
+    """Return the criteria's results, and by position the reason why a sample injection is blocked."""
     judged = [_judge(method, criterion, injections, technique) for criterion in method.suitability]
     return tuple(row for row, _ in judged), {p: why for _, blocked in judged for p, why in blocked.items()}
 
 
 def _judge(
     method: MethodSettings, criterion: Criterion, injections: Sequence[Measured], technique: Technique
-) -> tuple[CriterionResult, dict[int, str]]:
+) -> tuple[CriterionResult, dict[int, Message]]:
     used = [injection for injection in injections if not injection.row.excluded]
     evidence = Evidence(method, criterion, used, technique)
     finding, value = _find(evidence)
@@ -40,7 +41,7 @@ def _judge(
         label=label_of(criterion),
         component=criterion.component,
         value=value,
-        reported=reported,
+        reported=verbatim(reported) if reported else None,
         unit=finding.unit,
         min=criterion.min,
         max=finding.max or criterion.max,
@@ -55,31 +56,45 @@ def _judge(
     return row, blocked
 
 
-def _blocked(evidence: Evidence, finding: Finding) -> dict[int, str]:
+def _blocked(evidence: Evidence, finding: Finding) -> dict[int, Message]:
     criterion = evidence.criterion
-    what = f"{label_of(criterion)} ({criterion.component})"
+    name = gettext("{label} ({component})", label=label_of(criterion), component=criterion.component)
+    values = {"criterion": name, "measure": criterion.measure, "component": criterion.component}
     checks = [o.position for o in finding.observations]
     failed = [o.position for o in finding.observations if not _compare(evidence, finding, o.value).passed]
     samples = [i.position for i in evidence.technique.samples]
-    blocked = dict.fromkeys(finding.unenclosed, f"{what}: no standard follows it.")
+    unenclosed = coded("no_check_after_sample", "{criterion}: no standard follows it.", **values)
+    blocked = dict.fromkeys(finding.unenclosed, unenclosed)
     for position in samples:
         before, after = around(checks, samples, position)
         if own := [p for p in failed if p in before + after]:
-            blocked[position] = f"{what} fails in {injections_in_words(own)}."
+            blocked[position] = coded_plural(
+                "enclosing_check_failed",
+                "{criterion} fails in injection {positions}.",
+                "{criterion} fails in injections {positions}.",
+                len(own),
+                positions=own,
+                **values,
+            )
         elif failed and finding.calibrates:
-            blocked[position] = (
-                f"{what} fails in {injections_in_words(failed)}, which its calibration includes."
+            blocked[position] = coded_plural(
+                "calibrating_check_failed",
+                "{criterion} fails in injection {positions}, which its calibration includes.",
+                "{criterion} fails in injections {positions}, which its calibration includes.",
+                len(failed),
+                positions=failed,
+                **values,
             )
     return blocked
 
 
 def _find(evidence: Evidence) -> tuple[Finding, float | None]:
-    """The finding and its worst value: one that fails, or else the nearest to a limit."""
+    """Return the finding and its worst value: one that fails, or else the nearest to a limit."""
     criterion = evidence.criterion
     try:
         finding = MEASURES[criterion.measure].compute(evidence)
     except Incomputable as why:
-        finding = Finding(why=str(why))
+        finding = Finding(why=why.message)
     if finding.why:
         return finding, None
     low, high = criterion.min, finding.max or criterion.max
@@ -98,12 +113,12 @@ def _compare(evidence: Evidence, finding: Finding, value: float | None) -> Compa
     return compare(value, criterion.min, high, evidence.method.rounding, unrounded=criterion.unrounded)
 
 
-def label_of(criterion: Criterion) -> str:
+def label_of(criterion: Criterion) -> Message:
     label = LABELS[criterion.measure]
     if criterion.flag:
-        label += f": {in_sentence(criterion.flag)}"
+        label = gettext("{measure}: {flag}", measure=label, flag=in_sentence(criterion.flag))
     if criterion.other:
-        label += f" against {criterion.other}"
+        label = gettext("{measure} against {other}", measure=label, other=criterion.other)
     if criterion.solution:
-        label += f" in {criterion.solution}"
+        label = gettext("{measure} in {solution}", measure=label, solution=criterion.solution)
     return label

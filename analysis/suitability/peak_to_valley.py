@@ -1,4 +1,4 @@
-"""The peak-to-valley ratio: the smaller peak's height over that of the valley beside it."""
+"""The peak-to-valley ratio is the smaller peak's height over that of the valley beside it."""
 
 from dataclasses import replace
 
@@ -12,8 +12,9 @@ from analysis.results.peak import Peak
 from analysis.suitability.registry import LIMITS, SELECTION, Evidence, Finding, each, measure
 from analysis.suitability.shape import other_peak
 from analysis.suitability.valley import are_adjacent, valley_between
+from wording import coded, gettext
 
-_NAME = "Peak-to-valley ratio"
+_NAME = gettext("Peak-to-valley ratio")
 
 
 @measure("peak_to_valley", needs=("component",), takes=(*LIMITS, *SELECTION, "other"))
@@ -30,10 +31,12 @@ def _peak_to_valley(evidence: Evidence) -> Finding:
         valley = valley_between(injection.trace, peak, other, every_peak, found.noise)
         height, unit = valley.peak_height, injection.unit
         if height <= valley.noise:
-            raise Incomputable("The smaller peak does not rise above the noise.")
+            raise Incomputable(
+                coded("smaller_peak_in_noise", "The smaller peak does not rise above the noise.")
+            )
         if valley.valley_height > valley.noise:
             low = valley.valley_height
-            name = f"{_NAME}, at least: above the lowest baseline that the trace allows"
+            name = gettext("Peak-to-valley ratio, at least: above the lowest baseline that the trace allows")
             return [
                 step(
                     name if valley.in_doubt else _NAME,
@@ -44,18 +47,22 @@ def _peak_to_valley(evidence: Evidence) -> Finding:
                 )
             ]
         in_noise.add(injection.position)
-        name = f"{_NAME}, at least: the valley is within the noise hn"
+        name = gettext("Peak-to-valley ratio, at least: the valley is within the noise hn")
         return [step(name, "Hp / hn", height / valley.noise, Hp=(height, unit), hn=(valley.noise, unit))]
 
     finding = each(evidence.selected_injections(), from_trace)
     measured = [o.value for o in finding.observations if o.value is not None and o.position not in in_noise]
     if measured and evidence.criterion.max is None:
         return replace(finding, values=measured)
-    return replace(finding, unbounded="valley within the noise") if in_noise else finding
+    return (
+        replace(finding, unbounded=coded("valley_within_noise", "valley within the noise"))
+        if in_noise
+        else finding
+    )
 
 
 def _pair(evidence: Evidence, injection: Measured) -> tuple[Peak, Peak]:
-    """The component's peak, and the one before it; or the one after it, where only that one touches it."""
+    """Return the component's peak and the one before it, or the one after it if only that one touches it."""
     peaks, peak = injection.integrated.peaks, injection.peak(evidence.component)
     index = peaks.index(peak)
     before, after = peaks[max(index - 1, 0) : index], peaks[index + 1 : index + 2]
@@ -63,18 +70,27 @@ def _pair(evidence: Evidence, injection: Measured) -> tuple[Peak, Peak]:
     other = usable(after[0]) if follows and not evidence.criterion.other else other_peak(evidence, injection)
     _require_neighbours(evidence, injection, peak, other)
     if peak.negative != other.negative:
-        raise Incomputable("A peak and a negative peak have no valley between them.")
+        raise Incomputable(
+            coded("no_valley_with_negative_peak", "A peak and a negative peak have no valley between them.")
+        )
     return peak, other
 
 
 def _require_neighbours(evidence: Evidence, injection: Measured, peak: Peak, other: Peak) -> None:
     peaks = injection.integrated.peaks
     if abs(peaks.index(other) - peaks.index(peak)) != 1:
-        raise Incomputable(f"Another peak lies between {evidence.component} and {evidence.criterion.other}.")
+        raise Incomputable(
+            coded(
+                "peaks_not_neighbours",
+                "Another peak lies between {component} and {other}.",
+                component=evidence.component,
+                other=evidence.criterion.other,
+            )
+        )
 
 
 def _from_drop_line(evidence: Evidence, injection: Measured) -> list[Calculation]:
-    """The ratio as the first algorithm gives it, whose methods keep their numbers: from the peak table."""
+    """The first algorithm takes the ratio from the peak table. Its methods must keep their numbers."""
     peaks, peak = injection.integrated.peaks, injection.peak(evidence.component)
     index = peaks.index(peak)
     if not evidence.criterion.other and not peak.valley_before and peak.valley_after and peaks[index + 1 :]:
@@ -87,6 +103,11 @@ def _from_drop_line(evidence: Evidence, injection: Measured) -> list[Calculation
         smaller.valley_after if smaller.rt_min < max(peak.rt_min, other.rt_min) else smaller.valley_before
     )
     if valley is None or valley <= 0:
-        raise Incomputable("The peaks share no valley above their baseline; judge them by resolution.")
+        raise Incomputable(
+            coded(
+                "no_shared_valley",
+                "The peaks share no valley above their baseline; judge them by resolution.",
+            )
+        )
     unit = injection.unit
     return [step(_NAME, "Hp / Hv", smaller.height / valley, Hp=(smaller.height, unit), Hv=(valley, unit))]

@@ -3,13 +3,17 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from analysis.core.causes import about_injections
+from analysis.core.labels import in_sentence
 from analysis.errors import Incomputable, MissingInjections
 from analysis.injection.measurement import Measured
 from analysis.method.schema import Criterion, Measure, MethodSettings
 from analysis.quantitation.responses import CalculatedValue, found_response
 from analysis.quantitation.technique import Technique
+from analysis.results.calculation import in_injection
 from analysis.results.output import Calculation, Observation, Unaccounted
 from analysis.results.peak import Peak
+from wording import Message, coded, coded_plural, gettext, joined
 
 LIMITS = ("min", "max")
 SELECTION = ("on", "solution", "injections")
@@ -29,21 +33,28 @@ class Evidence:
         return self.criterion.component or ""
 
     def selected_injections(self, *types: str, least: int = 1) -> list[Measured]:
-        """All injections of the criterion's own type, or of the first of `types` that the sequence has."""
+        """Return all injections of the criterion's own type, or else of the first of `types` that has any."""
         criterion, pool = self.criterion, self.injections
         types = (criterion.on,) if criterion.on else types or ("suitability", "standard")
         if criterion.solution:
             pool = [i for i in pool if (i.row.sample or "").casefold() == criterion.solution.casefold()]
         chosen = next(filter(None, ([i for i in pool if i.row.type == kind] for kind in types)), [])
         if not chosen:
-            named = f" named {criterion.solution}" if criterion.solution else ""
-            raise MissingInjections(f"The sequence has no {' or '.join(types)} injection{named}.")
+            raise MissingInjections(_no_injection(types, criterion.solution))
         if len(chosen) < (needed := max(least, criterion.injections or 0)):
-            raise MissingInjections(f"It needs {needed} injections, and there are {len(chosen)}.")
+            raise MissingInjections(
+                coded_plural(
+                    "too_few_injections",
+                    "It needs {count} injection, and the sequence has {found}.",
+                    "It needs {count} injections, and the sequence has {found}.",
+                    needed,
+                    found=len(chosen),
+                )
+            )
         return chosen
 
     def peak(self, injection: Measured) -> Peak:
-        """The component's peak, for measures that an injection without it stops altogether."""
+        """Return the component's peak. If an injection lacks it, the whole measure cannot be computed."""
         with injection.blamed():
             return injection.peak(self.component)
 
@@ -55,13 +66,27 @@ class Evidence:
             return found_response(self.method, injection, self.component)
 
 
+def _no_injection(types: Sequence[str], solution: str | None) -> Message:
+    either, *others = map(in_sentence, types)
+    for other in others:
+        either = gettext("{one} or {other}", one=either, other=other)
+    if not solution:
+        return coded("no_injection_of_type", "The sequence has no {type} injection.", type=either)
+    return coded(
+        "no_injection_of_solution",
+        "The sequence has no {type} injection named {solution}.",
+        type=either,
+        solution=solution,
+    )
+
+
 @dataclass(frozen=True)
 class Finding:
     values: Sequence[float] = ()  # each is held to the limits, and the worst is reported
     unit: str = ""
     observations: Sequence[Observation] = ()
     calculations: Sequence[Calculation] = ()
-    why: str | None = None  # why it could not be computed for every injection
+    why: Message | None = None  # why it could not be computed for every injection
     max: str | None = None  # where the measure works out its own limit
     # Set by checks that are spread through the sequence: a failure then blocks samples, not the run.
     encloses: bool = False
@@ -69,7 +94,7 @@ class Finding:
     calibrates: bool = False  # the checks are in every sample's calibration
     unaccounted: Sequence[Unaccounted] = ()  # places behind `why`
     # What to report where the values are only least values: they meet any minimum, and no maximum.
-    unbounded: str | None = None
+    unbounded: Message | None = None
 
 
 _Compute = Callable[[Evidence], Finding]
@@ -119,21 +144,27 @@ def each(
     compute: Callable[[Measured], Sequence[Calculation]],
     before: Sequence[Calculation] = (),
 ) -> Finding:
-    """A value for each injection. `before` holds the steps that they share."""
+    """Return a finding with a value for each injection. `before` holds the steps that they share."""
     steps, observations, unit = list(before), [], ""
-    failed: dict[str, list[str]] = {}
+    failed: dict[Message, list[int]] = {}
     for injection in injections:
         value = None
         try:
             injection.require_integrated()
             own = compute(injection)
             value, unit = own[-1].value, own[-1].unit
-            suffix = f", injection {injection.position}"
-            steps += [s if suffix in s.name else s.model_copy(update={"name": s.name + suffix}) for s in own]
+            steps += [_with_position(step, injection.position) for step in own]
         except Incomputable as why:
-            failed.setdefault(str(why), []).append(str(injection.position))
+            failed.setdefault(why.message, []).append(injection.position)
         observations.append(Observation(position=injection.position, value=value))
-    whys = " ".join(f"Injection {', '.join(positions)}: {why}" for why, positions in failed.items())
+    whys = joined(" ", [about_injections(positions, why) for why, positions in failed.items()])
     return Finding(
         [o.value for o in observations if o.value is not None], unit, observations, steps, whys or None
     )
+
+
+def _with_position(step: Calculation, position: int) -> Calculation:
+    """Return the step, named after this injection unless its name already says which injection it is of."""
+    if any("position" in part.values for part in step.name.walk()):
+        return step
+    return step.model_copy(update={"name": in_injection(step.name, position)})

@@ -10,6 +10,7 @@ from analysis.quantitation.responses import internal_standard
 from analysis.results.calculation import rsd_steps, step
 from analysis.results.output import Calculation, Observation
 from analysis.suitability.registry import SELECTION, Evidence, Finding, measure
+from wording import coded, gettext
 
 # Student's t, two-sided 90 %, by the number of injections: the range that Ph. Eur. 2.2.46 tabulates.
 _T_90 = {3: 2.919986, 4: 2.353363, 5: 2.131847, 6: 2.015048}
@@ -34,7 +35,9 @@ def _permitted_rsd(evidence: Evidence) -> Finding:
     assert evidence.criterion.upper_limit
     b = evidence.criterion.upper_limit - 100
     value = 0.349 * b * math.sqrt(n) / _T_90[n]
-    limit = step("Maximum permitted RSD", "0.349 × B × √(n) / t", value, "%", B=(b, "%"), n=n, t=_T_90[n])
+    limit = step(
+        gettext("Maximum permitted RSD"), "0.349 × B × √(n) / t", value, "%", B=(b, "%"), n=n, t=_T_90[n]
+    )
     return replace(finding, max=rounded(value, 2), calculations=(*finding.calculations, limit))
 
 
@@ -55,8 +58,11 @@ def _rsd(evidence: Evidence, of: str, least: int) -> Finding:
     }
     if of != "rt_min" and levels and not math.isclose(min(levels), max(levels)):
         raise Incomputable(
-            "The injections hold different amounts, so they are not replicates. "
-            "Enter the replicates as suitability injections, or name their solution in the criterion."
+            coded(
+                "not_replicates",
+                "The injections hold different amounts, so they are not replicates. Enter the "
+                "replicates as suitability injections, or name their solution in the criterion.",
+            )
         )
     steps: list[Calculation] = []
     if of == "ratio":

@@ -8,12 +8,13 @@ from analysis.results.output import Calculation
 from analysis.results.peak import Peak
 from analysis.suitability.registry import Evidence, peak_measure
 from analysis.suitability.shape import other_peak
+from wording import coded, gettext
 
 
 @peak_measure("retention_time")
 def _retention_time(evidence: Evidence, injection: Measured) -> list[Calculation]:
     time = injection.peak(evidence.component).rt_min
-    return [step("Retention time", "tR", time, "min", tR=(time, "min"))]
+    return [step(gettext("Retention time"), "tR", time, "min", tR=(time, "min"))]
 
 
 @peak_measure("rrt", takes=("other",))
@@ -21,7 +22,15 @@ def _relative_retention(evidence: Evidence, injection: Measured) -> list[Calcula
     time = injection.peak(evidence.component).rt_min
     reference = injection.peak(evidence.criterion.other or evidence.method.reference_for(evidence.component))
     value = time / reference.rt_min
-    return [step("Relative retention", "tR / tRef", value, tR=(time, "min"), tRef=(reference.rt_min, "min"))]
+    return [
+        step(
+            gettext("Relative retention"),
+            "tR / tRef",
+            value,
+            tR=(time, "min"),
+            tRef=(reference.rt_min, "min"),
+        )
+    ]
 
 
 @peak_measure("retention_factor", setting="dead_time_min")
@@ -34,7 +43,7 @@ def _selectivity(evidence: Evidence, injection: Measured) -> list[Calculation]:
     pair = injection.peak(evidence.component), other_peak(evidence, injection)
     first, second = sorted(pair, key=lambda peak: peak.rt_min)
     k1, k2 = _factor("k1", injection, first), _factor("k2", injection, second)
-    return [k1, k2, step("Selectivity α", "k2 / k1", k2.value / k1.value, k1=k1.value, k2=k2.value)]
+    return [k1, k2, step(gettext("Selectivity α"), "k2 / k1", k2.value / k1.value, k1=k1.value, k2=k2.value)]
 
 
 @peak_measure("effective_plates", setting="dead_time_min")
@@ -50,7 +59,16 @@ def _factor(symbol: str, injection: Measured, peak: Peak) -> Calculation:
 def _dead_time(injection: Measured, peak: Peak) -> float:
     dead = injection.dead_time_min
     if dead is None:
-        raise Incomputable("No injection shows the unretained component, so there is no dead time.")
+        raise Incomputable(
+            coded("no_dead_time", "No injection shows the unretained component, so there is no dead time.")
+        )
     if peak.rt_min <= dead:
-        raise Incomputable(f"The peak at {peak.rt_min:.3f} min is not after the dead time, {dead:g} min.")
+        raise Incomputable(
+            coded(
+                "peak_before_dead_time",
+                "The peak at {time:.3f} min is not after the dead time, {dead_time:g} min.",
+                time=peak.rt_min,
+                dead_time=dead,
+            )
+        )
     return dead

@@ -8,16 +8,19 @@ from analysis.results.calculation import step
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
 from analysis.suitability.registry import Evidence, peak_measure
+from wording import coded, gettext
 
 
 def other_peak(evidence: Evidence, injection: Measured) -> Peak:
-    """The peak that the criterion names as `other`, or else the one before the component's."""
+    """Return the peak that the criterion names as `other`, or else the one before the component's."""
     if evidence.criterion.other:
         return injection.peak(evidence.criterion.other)
     peaks = injection.integrated.peaks
     index = peaks.index(injection.peak(evidence.component))
     if index == 0:
-        raise Incomputable(f"No peak precedes {evidence.component}.")
+        raise Incomputable(
+            coded("no_preceding_peak", "No peak precedes {component}.", component=evidence.component)
+        )
     return usable(peaks[index - 1])
 
 
@@ -32,7 +35,10 @@ def _plate_height(evidence: Evidence, injection: Measured) -> list[Calculation]:
     length = evidence.method.column_length_mm
     assert length
     height = 1000 * length / count.value
-    return [count, step("Plate height", "1000 × L / N", height, "µm", L=(length, "mm"), N=count.value)]
+    return [
+        count,
+        step(gettext("Plate height"), "1000 × L / N", height, "µm", L=(length, "mm"), N=count.value),
+    ]
 
 
 @peak_measure("resolution", takes=("other",))
@@ -50,5 +56,11 @@ def _tailing(evidence: Evidence, injection: Measured) -> list[Calculation]:
 def _asymmetry(evidence: Evidence, injection: Measured) -> list[Calculation]:
     value = injection.peak(evidence.component).asymmetry
     if value is None:
-        raise Incomputable(f"The width of {evidence.component} at 10 % of its height cannot be measured.")
-    return [step("Back over front half-width at 10 % of the height", "As", value, As=value)]
+        raise Incomputable(
+            coded(
+                "asymmetry_width_not_measured",
+                "The width of {component} at 10 % of its height cannot be measured.",
+                component=evidence.component,
+            )
+        )
+    return [step(gettext("Back over front half-width at 10 % of the height"), "As", value, As=value)]

@@ -6,16 +6,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from analysis.errors import Incomputable
-from analysis.injection.measurement import Measured
+from analysis.injection.measurement import Measured, not_found
 from analysis.quantitation.responses import injected, level, per
 from analysis.results.calculation import mean_step, step
 from analysis.results.output import Calculation, Observation
 from analysis.suitability.registry import LIMITS, Evidence, Finding, each, measure
+from wording import Message, coded, gettext, joined
 
 
 @measure("standard_agreement", needs=("component", "max"))
 def _standard_agreement(evidence: Evidence) -> Finding:
-    """Each standard solution's response factor against the first solution's."""
+    """Each standard solution's response factor is compared with the first solution's."""
     solutions: dict[object, list[Measured]] = {}
     for standard in _standards(evidence):
         row = standard.row
@@ -23,7 +24,12 @@ def _standard_agreement(evidence: Evidence) -> Finding:
             standard
         )
     if len(solutions) < 2:
-        raise Incomputable("It needs two standard solutions, told apart by name, preparation or amount.")
+        raise Incomputable(
+            coded(
+                "needs_two_standard_solutions",
+                "It needs two standard solutions, told apart by name, preparation or amount.",
+            )
+        )
     first, *others = solutions.values()
     steps = _mean_factor(evidence, first)
     reference, values, observations = steps[-1], [], []
@@ -31,7 +37,9 @@ def _standard_agreement(evidence: Evidence) -> Finding:
         steps += _mean_factor(evidence, solution)
         steps.append(
             _difference(
-                f"Difference of the solution in injection {solution[0].position}", steps[-1], reference
+                gettext("Difference of the solution in injection {position}", position=solution[0].position),
+                steps[-1],
+                reference,
             )
         )
         values.append(steps[-1].value)
@@ -41,13 +49,13 @@ def _standard_agreement(evidence: Evidence) -> Finding:
 
 @measure("bracket_drift", needs=("component", "max"))
 def _bracket_drift(evidence: Evidence) -> Finding:
-    """Each standard after the first sample against the opening ones, of its own level if there are any."""
+    """Each standard after the first sample is compared with the opening ones, of its own level if any are."""
     samples = [i.position for i in evidence.injections if i.row.type == "sample"]
     standards = _standards(evidence)
     if not samples:
-        raise Incomputable("The sequence has no sample to bracket.")
+        raise Incomputable(coded("no_sample_to_bracket", "The sequence has no sample to bracket."))
     if not standards or standards[0].position > samples[0]:
-        raise Incomputable("No standard precedes the first sample.")
+        raise Incomputable(coded("no_opening_standard", "No standard precedes the first sample."))
     unenclosed = [position for position in samples if position > standards[-1].position]
     opening = [standard for standard in standards if standard.position < samples[0]]
 
@@ -58,14 +66,17 @@ def _bracket_drift(evidence: Evidence) -> Finding:
         alike = [other for other in opening if math.isclose(amount(other), amount(standard))]
         *steps, reference = _mean_factor(evidence, alike or opening)
         factor = _factor(evidence, standard)
-        return [*steps, reference, factor, _difference("Drift", factor, reference)]
+        return [*steps, reference, factor, _difference(gettext("Drift"), factor, reference)]
 
     finding = each(standards[len(opening) :], drift)
-    whys = [finding.why, "No standard follows the last sample." if unenclosed else None]
+    whys = [
+        finding.why,
+        coded("no_closing_standard", "No standard follows the last sample.") if unenclosed else None,
+    ]
     return replace(
         finding,
         calculations=list(dict.fromkeys(finding.calculations)),
-        why=" ".join(filter(None, whys)) or None,
+        why=joined(" ", whys) or None,
         encloses=True,
         unenclosed=unenclosed,
         calibrates=evidence.method.quantitation.bracketing == "none",
@@ -79,7 +90,7 @@ def _control_recovery(evidence: Evidence) -> Finding:
     def recovery(control: Measured) -> list[Calculation]:
         found = evidence.technique.determine("amount", name, control)
         if found.value is None:
-            raise Incomputable(f"{name} was not found.")
+            raise Incomputable(not_found(name))
         amount, potency = control.row.amounts[name], control.row.potencies.get(name, 100.0)
         value = 100 * found.value / (amount * potency / 100)
         inputs = {"found": (found.value, unit), "amount": (amount, unit), "potency": (potency, "%")}
@@ -87,7 +98,7 @@ def _control_recovery(evidence: Evidence) -> Finding:
         return [
             *weighing,
             *found.calculations,
-            step("Recovery", "100 × found / (amount × potency / 100)", value, "%", **inputs),
+            step(gettext("Recovery"), "100 × found / (amount × potency / 100)", value, "%", **inputs),
         ]
 
     known = [i for i in evidence.injections if i.row.amounts.get(name)]
@@ -102,13 +113,18 @@ def _r_squared(evidence: Evidence) -> Finding:
     for curve in evidence.technique.curves.get(evidence.component, ()):
         if curve.spare_levels == 0 or curve.r_squared is None:
             raise Incomputable(
-                "The curve has no more levels than it needs, so r² says nothing about its fit."
+                coded(
+                    "r_squared_untested",
+                    "The curve has no more levels than it needs, so r² says nothing about its fit.",
+                )
             )
         residual, total = curve.sums_of_squares
-        name = "r², from the weighted sums of squares"
+        name = gettext("r², from the weighted sums of squares")
         steps.append(step(name, "1 − SSres / SStot", curve.r_squared, SSres=residual, SStot=total))
     if not steps:
-        raise Incomputable(f"{evidence.component} has no calibration.")
+        raise Incomputable(
+            coded("no_calibration", "{component} has no calibration.", component=evidence.component)
+        )
     return Finding([s.value for s in steps], calculations=steps)
 
 
@@ -127,7 +143,9 @@ def _flagged_peaks(evidence: Evidence) -> Finding:
                 evidence.criterion.flag in _flags(evidence, injection, n) for n in names
             )
     flagged = {f"n{position}": count for position, count in counts.items() if count}
-    total = step("Flagged peaks, by injection", " + ".join(flagged) or "0", sum(flagged.values()), **flagged)
+    total = step(
+        gettext("Flagged peaks, by injection"), " + ".join(flagged) or "0", sum(flagged.values()), **flagged
+    )
     observations = [Observation(position=position, value=count) for position, count in counts.items()]
     return Finding([total.value], observations=observations, calculations=[total])
 
@@ -153,7 +171,10 @@ def _standards(evidence: Evidence) -> list[Measured]:
 
 def _factor(evidence: Evidence, standard: Measured) -> Calculation:
     response, amount = evidence.response(standard), level(evidence.method, standard, evidence.component)
-    name, unit = f"Response factor, injection {standard.position}", per(response.unit, amount.unit)
+    name, unit = (
+        gettext("Response factor, injection {position}", position=standard.position),
+        per(response.unit, amount.unit),
+    )
     return step(name, "R / c", response.value / amount.value, unit, R=response.term, c=amount.term)
 
 
@@ -162,11 +183,11 @@ def _mean_factor(evidence: Evidence, standards: Sequence[Measured]) -> list[Calc
     steps = list(factors.values())
     if len(steps) > 1:
         values = {symbol: factor.value for symbol, factor in factors.items()}
-        steps.append(mean_step("Mean response factor", values, steps[0].unit))
+        steps.append(mean_step(gettext("Mean response factor"), values, steps[0].unit))
     return steps
 
 
-def _difference(name: str, factor: Calculation, reference: Calculation) -> Calculation:
+def _difference(name: Message, factor: Calculation, reference: Calculation) -> Calculation:
     value = 100 * abs(factor.value / reference.value - 1)
     inputs = {"F": (factor.value, factor.unit), "Fref": (reference.value, reference.unit)}
     return step(name, "100 × |F / Fref − 1|", value, "%", **inputs)

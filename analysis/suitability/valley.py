@@ -1,4 +1,4 @@
-"""The two heights of a peak-to-valley ratio, read from the trace above one baseline under both peaks."""
+"""The two heights of a peak-to-valley ratio are read from the trace, above one baseline under both peaks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +9,7 @@ from analysis.core.trace import Array, Trace
 from analysis.errors import Incomputable
 from analysis.results.peak import Peak, Window
 from analysis.suitability.valley_baseline import Surroundings
+from wording import coded
 
 _NOISE = 3.0  # standard deviations: half of the peak-to-peak noise
 _SMOOTHING = 0.06  # of the narrower peak's width, to either side of a point
@@ -29,12 +30,12 @@ class Valley:
 
 
 def are_adjacent(one: Peak, other: Peak) -> bool:
-    """Whether two peaks share a limit, or one rides on the other."""
+    """Return whether two peaks share a limit, or one rides on the other."""
     return one.start_min <= other.end_min and other.start_min <= one.end_min
 
 
 def valley_between(trace: Trace, one: Peak, other: Peak, peaks: Sequence[Peak], noise: float) -> Valley:
-    """The valley between two of the trace's `peaks`. `noise` is a standard deviation.
+    """Return the valley between two of the trace's `peaks`. `noise` is a standard deviation.
 
     Of the baselines that may run under all the peaks that are fused with these two, the one with the lowest
     ratio holds. The peaks' own baselines play no part, so a drop line and a skim give one ratio.
@@ -61,21 +62,24 @@ def valley_between(trace: Trace, one: Peak, other: Peak, peaks: Sequence[Peak], 
             bounds.append(Valley(height, tail + front, _NOISE * noise))
     if not bounds:
         raise Incomputable(
-            "The trace shows too little baseline before or after the peaks. Record it for longer."
+            coded(
+                "too_little_baseline",
+                "The trace shows too little baseline before or after the peaks. Record it for longer.",
+            )
         )
     valley = max(bounds, key=lambda valley: valley.ratio)
     return replace(valley, in_doubt=any(other.ratio > _DOUBT * valley.ratio for other in readings))
 
 
 def _heights(above: Array, left: int, right: int, reach: int) -> tuple[float, float]:
-    """The heights of the lower top and of the valley, for apexes within `reach` of `left` and `right`."""
+    """Return the heights of the lower top and the valley, for apexes within `reach` of `left` and `right`."""
     lowest = left + int(above[left : right + 1].argmin())
     tops = above[max(left - reach, 0) : lowest + 1], above[lowest : right + reach + 1]
     return float(min(top.max() for top in tops)), float(above[lowest])
 
 
 def _left_over(around: Surroundings, limits: Window, apex: int, time_min: float) -> float:
-    """The most that the peaks within `limits` may still add to the signal at a time just outside them."""
+    """Return the most that the peaks within `limits` may add to the signal at a time just outside them."""
     if around.curve_through_both_sides(limits) is not None:
         return 0
     point = around.point_at(time_min)
