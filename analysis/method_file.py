@@ -12,6 +12,7 @@ from analysis.checks.method import Method
 from analysis.core.schema import explain, place
 from analysis.errors import InputError
 from analysis.formats.text import decode
+from wording import Message, coded, joined
 
 __all__ = ["load_method"]
 
@@ -25,7 +26,13 @@ def load_method(data: bytes, encoding: str | None = None) -> Method:
     A bad file raises InputError, with a line for each fault.
     """
     if len(data) > MAX_BYTES:
-        raise InputError(f"The file is larger than the limit for a method, {MAX_BYTES:,} bytes.")
+        raise InputError(
+            coded(
+                "method_file_too_large",
+                "The file is larger than the limit for a method, {limit:,} bytes.",
+                limit=MAX_BYTES,
+            )
+        )
     # Text pasted from a document brings no-break spaces, which TOML does not take for spaces.
     text = decode(data, encoding).replace("\u00a0", " ")
     try:
@@ -35,14 +42,22 @@ def load_method(data: bytes, encoding: str | None = None) -> Method:
     except InputError:
         raise
     except ValueError:  # Python's own limit, which tomllib lets through
-        raise InputError("It is not a method: a number in it has too many digits.") from None
+        raise InputError(
+            coded("method_number_too_long", "It is not a method: a number in it has too many digits.")
+        ) from None
     except RecursionError:
-        raise InputError("It is not a method: its brackets are nested too deeply.") from None
+        raise InputError(
+            coded("method_nested_too_deeply", "It is not a method: its brackets are nested too deeply.")
+        ) from None
     _match_component_names(table)
     try:
         return Method.model_validate(table)
     except ValidationError as error:
-        raise InputError("\n".join(f"{place(loc)}: {words}" for loc, words in explain(error))) from None
+        faults = (
+            coded("at_method_key", "{key}: {cause}", key=place(loc), cause=cause)
+            for loc, cause in explain(error)
+        )
+        raise InputError(joined("\n", faults)) from None
 
 
 def dump_method(method: Method) -> bytes:
@@ -68,7 +83,9 @@ def _canonical(value: Any, annotation: Any) -> Any:
         key = given.lower()
         # TOML would regroup the entries of [[Limits]] and [[limits]], so those are refused as well.
         if key in table:
-            raise InputError(f"{given} is given twice, in different letter case.")
+            raise InputError(
+                coded("key_given_twice", "{key} is given twice, in different letter case.", key=given)
+            )
         field = models[0].model_fields.get(key)
         table[key] = _canonical(item, field.annotation) if field else item
     return table
@@ -83,16 +100,24 @@ def _match_component_names(table: dict[str, Any]) -> None:
                 entry[key] = names.get(entry[key].casefold(), entry[key])
 
 
-def _syntax_error(cause: str, text: str) -> str:
+def _syntax_error(cause: str, text: str) -> Message:
+    """Add the faulty line and advice to tomllib's error, which gives its line number only in its text."""
     position = re.search(r" \(at line (\d+), column \d+\)", cause)
     if position is None:
-        return f"It is not valid TOML: {cause}."
+        return coded("toml_invalid", "It is not valid TOML: {cause}.", cause=cause)
     line = text.split("\n")[int(position[1]) - 1].strip()
-    advice = ""
+    advice = None
     if re.search("[“”„‘’]", line):
-        advice = ' Use straight quotes (").'
+        advice = coded("use_straight_quotes", 'Use straight quotes (").')
     elif re.search(r"=\s*-?\d+,\d", line):
-        advice = " Numbers take a decimal point."
+        advice = coded("use_decimal_point", "Write numbers with a decimal point.")
     elif "=" not in line and not line.startswith("["):
-        advice = " Begin a title or a comment with #."
-    return f"Line {position[1]}, {line[:60]!r}, is not valid TOML: {cause[: position.start()]}.{advice}"
+        advice = coded("use_comment_mark", "Begin a title or a comment with #.")
+    fault = coded(
+        "toml_line_invalid",
+        "Line {line}, {text!r}, is not valid TOML: {cause}.",
+        line=int(position[1]),
+        text=line[:60],
+        cause=cause[: position.start()],
+    )
+    return joined(" ", [fault, advice])

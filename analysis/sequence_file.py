@@ -10,10 +10,12 @@ from analysis.core.schema import explain
 from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
+from analysis.formats.lines import at_cell
 from analysis.formats.numbers import decimal_mark, normalise_number, proven_mark
 from analysis.formats.table import read_table
 from analysis.sequence.columns import BY_COMPONENT, column_of, fields_from_columns
 from analysis.sequence.table import LOT_FIELDS, Injection
+from wording import coded, joined
 
 __all__ = ["read_sequence"]
 
@@ -44,7 +46,7 @@ _Row = dict[str, str]
 
 
 def read_rows(data: bytes, hints: Hints = Hints()) -> list[_Row]:  # noqa: B008
-    """The rows under the header, by canonical column name, with numbers as plain decimal text."""
+    """Return the rows under the header, by canonical column name, with numbers as plain decimal text."""
     return list(_rows(data, hints).values())
 
 
@@ -64,15 +66,18 @@ def read_sequence(data: bytes, hints: Hints = Hints()) -> list[Injection]:  # no
         ]
         if fields.pop("standard_lot", None) and lacking:
             # The lot's potency is in the lab's records; going on without it would bias every result.
-            faults.append(
-                f"Line {line}, standard_lot: Give the lot's potency in a column potency:{lacking[0]}."
+            cause = coded(
+                "potency_column_missing",
+                "Give the lot's potency in a column potency:{component}.",
+                component=lacking[0],
             )
+            faults.append(at_cell(line, "standard_lot", cause))
         try:
             injections.append(Injection.model_validate(fields))
         except ValidationError as error:
-            faults += [f"Line {line}, {column_of(loc)}: {words}" for loc, words in explain(error)]
+            faults += [at_cell(line, column_of(loc), cause) for loc, cause in explain(error)]
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError(joined("\n", faults))
     return injections
 
 
@@ -81,21 +86,31 @@ def _rows(data: bytes, hints: Hints) -> dict[int, _Row]:
     table = read_table(data, hints)
     start = next((i for i, cells in enumerate(table) if _is_header(cells)), None)
     if start is None:
-        raise InputError("No row names the columns. The header must have at least file and type.")
+        raise InputError(
+            coded(
+                "sequence_header_missing",
+                "No row names the columns. The header must have at least file and type.",
+            )
+        )
     columns = _columns(table[start], start + 1)
     rows = {}
     for line, cells in enumerate(table[start + 1 :], start + 2):
         for index, cell in enumerate(cells):
             if cell and index not in columns:
                 raise InputError(
-                    f"Line {line}: {cell!r} is in a column with no name. "
-                    "If it belongs to a number with a decimal comma, put that number in quotes."
+                    coded(
+                        "cell_in_unnamed_column",
+                        "Line {line}: {text!r} is in a column with no name. If it belongs to a number "
+                        "with a decimal comma, put that number in quotes.",
+                        line=line,
+                        text=cell,
+                    )
                 )
         if any(cells):
             row = {name: cells[index] if index < len(cells) else "" for index, name in columns.items()}
             rows[line] = {name: _folded(cell) if name in _CHOICES else cell for name, cell in row.items()}
     if not rows:
-        raise InputError("The table has a header but no injections.")
+        raise InputError(coded("sequence_without_rows", "The table has a header but no injections."))
     _normalise_numbers(rows, hints)
     return rows
 
@@ -129,12 +144,27 @@ def _columns(headings: list[str], line: int) -> dict[int, str]:
             continue
         name = _canonical(heading)
         if name is None:
-            known = ", ".join([*_TEXT, *_NUMBERS, *(f"{kind}:NAME" for kind in BY_COMPONENT), *_HINTS])
-            raise InputError(f"Line {line}: there is no such column as {heading!r}. The columns are {known}.")
+            known = [*_TEXT, *_NUMBERS, *(f"{kind}:NAME" for kind in BY_COMPONENT), *_HINTS]
+            raise InputError(
+                coded(
+                    "sequence_column_unknown",
+                    "Line {line}: there is no such column as {heading!r}. The columns are {known}.",
+                    line=line,
+                    heading=heading,
+                    known=known,
+                )
+            )
         kind, colon, component = name.partition(":")
         name = kind + colon + spellings.setdefault(component.casefold(), component)
         if name in columns.values():
-            raise InputError(f"Line {line}: the column {name} is there twice.")
+            raise InputError(
+                coded(
+                    "sequence_column_twice",
+                    "Line {line}: the column {column} appears twice.",
+                    line=line,
+                    column=name,
+                )
+            )
         columns[index] = name
     return columns
 
@@ -152,12 +182,19 @@ def _normalise_numbers(rows: dict[int, _Row], hints: Hints) -> None:
         try:
             if mixed and "." in cell and not proven_mark(cell):
                 normalise_number(cell)  # says so, if it is no number at all
-                raise Ambiguous(f"The table uses both decimal marks, so {cell} is ambiguous.", hint="decimal")
+                raise Ambiguous(
+                    coded(
+                        "both_decimal_marks",
+                        "The table uses both decimal marks, so {text} is ambiguous.",
+                        text=cell,
+                    ),
+                    hint="decimal",
+                )
             rows[line][name] = normalise_number(cell, mark)
         except Ambiguous as error:
-            raise Ambiguous(f"Line {line}, {name}: {error}", hint=error.hint) from None
+            raise Ambiguous(at_cell(line, name, error.message), hint=error.hint) from None
         except InputError as error:
-            raise InputError(f"Line {line}, {name}: {error}") from None
+            raise InputError(at_cell(line, name, error.message)) from None
 
 
 def _fields(row: _Row, hints: Hints) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from analysis.method.integration import TimedEvent
 from analysis.method.schema import Component, Criterion, Limit, MethodSettings, Quantitation
 from analysis.suitability import MEASURES
 from analysis.techniques import technique_of
+from wording import Message, coded, gettext
 
 
 class Method(MethodSettings):
@@ -43,18 +44,18 @@ class Method(MethodSettings):
 
 def _method_faults(method: MethodSettings) -> Iterator[Fault]:
     for i, component in enumerate(method.components):
-        for field, words in (
+        for field, message in (
             *_component_faults(method, component, method.components[:i]),
             *_technique_faults(method, component),
             *_index_faults(method, component),
         ):
-            yield ("components", i, field), words
+            yield ("components", i, field), message
     for i, criterion in enumerate(method.suitability):
-        for field, words in _criterion_faults(method, criterion):
-            yield ("suitability", i, field), words
+        for field, message in _criterion_faults(method, criterion):
+            yield ("suitability", i, field), message
     for i, limit in enumerate(method.limits):
-        for field, words in _limit_faults(method, limit, method.limits[:i]):
-            yield ("limits", i, field), words
+        for field, message in _limit_faults(method, limit, method.limits[:i]):
+            yield ("limits", i, field), message
     for i, event in enumerate(method.integration.events):
         if (
             event.event == "sum_peaks"
@@ -65,13 +66,21 @@ def _method_faults(method: MethodSettings) -> Iterator[Fault]:
     yield from _settings_faults(method)
 
 
-def _sum_fault(method: MethodSettings, event: TimedEvent) -> str | None:
+def _sum_fault(method: MethodSettings, event: TimedEvent) -> Message | None:
     start, end = event.window
     inside = [c.name for c in method.components if c.rt_min and start <= c.rt_min <= end and not c.negative]
     if method.quantitation.response == "height":
-        return "A sum adds areas, and this method measures heights. Choose area as the response."
+        return coded(
+            "sum_with_heights",
+            "A sum adds areas, and this method measures heights. Choose area as the response.",
+        )
     if len(inside) > 1:
-        return f"{inside[0]} and {inside[1]} are both in this sum, which gives one peak. Keep one of them."
+        return coded(
+            "two_components_in_sum",
+            "{component} and {other} are both in this sum, which gives one peak. Keep one of them.",
+            component=inside[0],
+            other=inside[1],
+        )
     return None
 
 
@@ -79,35 +88,52 @@ def _component_faults(
     method: MethodSettings, component: Component, earlier: tuple[Component, ...]
 ) -> Iterator[FieldFault]:
     if component.name != component.name.strip():
-        yield "name", "A name cannot begin or end with a space."
+        yield "name", coded("name_has_outer_space", "A name cannot begin or end with a space.")
     if any(c.name.casefold() == component.name.casefold() for c in earlier):
-        yield "name", f"There is already a component named {component.name}."
+        message = coded(
+            "component_name_taken",
+            "There is already a component named {component}.",
+            component=component.name,
+        )
+        yield "name", message
     if component.main and any(c.main for c in earlier):
-        yield "main", "Only one component can be the main peak."
+        yield "main", coded("second_main_peak", "Only one component can be the main peak.")
     integration = method.integration
     if component.negative and not (
         integration.negative_peaks or any(e.event == "negative_peaks" for e in integration.events)
     ):
-        yield "negative", "Switch on negative peaks in the integration settings."
+        yield "negative", coded("negative_peaks_off", "Switch on negative peaks in the integration settings.")
     if component.reference is None and component.rrt is None:
         return
     name = component.reference if component.reference is not None else method.main
     reference = method.component(name)
     if name is None:
-        yield "reference", "A relative retention needs a reference peak, or a component marked as main."
+        message = coded(
+            "rrt_needs_reference",
+            "A relative retention needs a reference peak, or a component marked as main.",
+        )
+        yield "reference", message
     elif reference is None:
         yield "reference", method.unknown_component_message(name)
     elif reference is component:
-        yield "reference", "A component cannot be its own reference peak."
+        yield "reference", coded("own_reference_peak", "A component cannot be its own reference peak.")
     elif reference.rt_min is None or reference.reference:
-        yield "reference", f"{name} cannot be a reference peak: it is itself found relative to another."
+        message = coded(
+            "reference_is_relative",
+            "{component} cannot be a reference peak: it is itself found relative to another.",
+            component=name,
+        )
+        yield "reference", message
 
 
 def _unused(method: MethodSettings, section: Component | Quantitation) -> Iterator[FieldFault]:
     technique = technique_of(method)
     for field in section.filled_fields():
         if field not in technique.used_settings:
-            yield field, f"{technique.subject(method)} does not use this."
+            message = coded(
+                "setting_not_used", "{technique} does not use this.", technique=technique.subject(method)
+            )
+            yield field, message
 
 
 def _technique_faults(method: MethodSettings, component: Component) -> Iterator[FieldFault]:
@@ -120,27 +146,39 @@ def _technique_faults(method: MethodSettings, component: Component) -> Iterator[
         if (other := method.component(name)) is None:
             yield field, method.unknown_component_message(name)
         elif other is component:
-            yield field, "Name another component."
+            yield field, coded("component_names_itself", "Name another component.")
         elif field == "internal_standard" and other.internal_standard:
-            yield field, f"{name} is itself measured against an internal standard."
+            message = coded(
+                "internal_standard_has_one",
+                "{component} is itself measured against an internal standard.",
+                component=name,
+            )
+            yield field, message
     yield from technique_of(method).component_faults(method, component)
     if component.main and component.solvent:
-        yield "solvent", "The main peak cannot be a solvent peak."
+        yield "solvent", coded("main_peak_is_solvent", "The main peak cannot be a solvent peak.")
 
 
 def _index_faults(method: MethodSettings, component: Component) -> Iterator[FieldFault]:
     for field in ("carbon_number", "retention_index"):
         if getattr(component, field) and not method.retention.index:
-            yield field, "Choose the kind of retention index first."
+            yield field, coded("index_kind_not_chosen", "Choose the kind of retention index first.")
     if component.index_window and not component.retention_index:
-        yield "index_window", "This needs a retention index."
+        yield "index_window", coded("window_needs_index", "This needs a retention index.")
     if component.retention_index and component.carbon_number:
-        yield "retention_index", "An alkane of the ladder is found by its time."
+        message = coded(
+            "alkane_with_index",
+            "An alkane of the ladder is found by its retention time. Leave its index empty.",
+        )
+        yield "retention_index", message
     if component.retention_index and component.reference:
-        yield "reference", "A component that is found by its index needs no reference peak."
+        message = coded(
+            "index_needs_no_reference", "A component that is found by its index needs no reference peak."
+        )
+        yield "reference", message
     numbers = [c.carbon_number for c in method.components]
     if component.carbon_number and numbers.count(component.carbon_number) > 1:
-        yield "carbon_number", "Two alkanes have this carbon number."
+        yield "carbon_number", coded("carbon_number_taken", "Two alkanes have this carbon number.")
 
 
 def _criterion_faults(method: MethodSettings, criterion: Criterion) -> Iterator[FieldFault]:
@@ -148,25 +186,40 @@ def _criterion_faults(method: MethodSettings, criterion: Criterion) -> Iterator[
     filled = criterion.filled_fields()
     for field in Criterion.model_fields:
         if field in measure.needs and field not in filled:
-            yield field, f"{label} needs this."
+            yield field, coded("criterion_needs_field", "{criterion} needs this.", criterion=label)
         elif field in filled and field not in {"measure", "unrounded", *measure.needs, *measure.takes}:
-            yield field, f"{label} does not use this; leave it empty."
+            message = coded(
+                "criterion_does_not_use_field",
+                "{criterion} does not use this; leave it empty.",
+                criterion=label,
+            )
+            yield field, message
     if "min" in measure.takes and criterion.min is None and criterion.max is None:
-        yield "min", f"{label} needs a lower or an upper limit."
+        message = coded(
+            "criterion_needs_limit", "{criterion} needs a lower or an upper limit.", criterion=label
+        )
+        yield "min", message
     for field, name in (("component", criterion.component), ("other", criterion.other)):
         if name is not None and method.component(name) is None:
             yield field, method.unknown_component_message(name)
     if criterion.measure == "flagged_peaks" and not method.components:
-        yield "measure", f"{label} counts flags on the components' peaks, and the method has no component."
+        message = coded(
+            "flags_need_components",
+            "{criterion} counts flags on the components' peaks, and the method has no component.",
+            criterion=label,
+        )
+        yield "measure", message
     if criterion.other is not None and criterion.other == criterion.component:
-        yield "other", "Name another component, or leave this empty."
+        yield "other", coded("criterion_against_itself", "Name another component, or leave this empty.")
     start, end = criterion.start_min, criterion.end_min
     if "start_min" in measure.takes and (start is None) != (end is None):
-        yield ("start_min" if start is None else "end_min"), "Give both ends of the window."
+        message = coded("noise_window_incomplete", "Give both ends of the window.")
+        yield "start_min" if start is None else "end_min", message
     if start is not None and end is not None and start >= end:
-        yield "end_min", "The window must end after it starts."
+        yield "end_min", coded("noise_window_reversed", "The window must end after it starts.")
     if criterion.measure == "rrt" and not (criterion.other or method.reference_for(criterion.component)):
-        yield "other", "Name the reference peak, or mark a component as main."
+        message = coded("criterion_needs_reference", "Name the reference peak, or mark a component as main.")
+        yield "other", message
     technique, capabilities = technique_of(method), method.capabilities
     named = method.component(criterion.component)
     if (
@@ -174,38 +227,56 @@ def _criterion_faults(method: MethodSettings, criterion: Criterion) -> Iterator[
         and named
         and named.internal_standard not in capabilities.internal_standards
     ):
-        yield "component", f"{named.name} has no internal standard."
+        message = coded(
+            "no_internal_standard_named", "{component} has no internal standard.", component=named.name
+        )
+        yield "component", message
     yield from technique.criterion_faults(method, criterion)
     if criterion.measure == "control_recovery" and "control" not in capabilities.injection_types:
-        yield "measure", f"{technique.subject(method)} has no controls."
+        message = coded(
+            "technique_without_controls", "{technique} has no controls.", technique=technique.subject(method)
+        )
+        yield "measure", message
 
 
 def _limit_faults(method: MethodSettings, limit: Limit, earlier: tuple[Limit, ...]) -> Iterator[FieldFault]:
     yield from technique_of(method).limit_faults(method, limit, earlier)
     if limit.min is None and limit.max is None:
-        yield "min", "Give a lower or an upper limit."
+        yield "min", coded("limit_is_empty", "Give a lower or an upper limit.")
 
 
 def _settings_faults(method: MethodSettings) -> Iterator[Fault]:
     needed = {MEASURES[c.measure].setting: LABELS[c.measure] for c in method.suitability}
     settings, retention = method.quantitation, method.retention
-    yield from ((("quantitation", field), words) for field, words in _unused(method, settings))
+    yield from ((("quantitation", field), message) for field, message in _unused(method, settings))
     yield from technique_of(method).method_faults(method)
     if settings.calibration_days and all(c.measure != "control_recovery" for c in method.suitability):
-        yield (
-            ("quantitation", "calibration_days"),
-            "A stored calibration needs a criterion for control recovery.",
+        message = coded(
+            "stored_calibration_needs_control", "A stored calibration needs a criterion for control recovery."
         )
+        yield ("quantitation", "calibration_days"), message
     if retention.unretained and method.component(retention.unretained) is None:
         yield ("retention", "unretained"), method.unknown_component_message(retention.unretained)
     if retention.index and sum(bool(c.carbon_number) for c in method.components) < 2:
-        yield ("retention", "index"), "Give the carbon numbers of at least two alkanes."
+        message = coded("too_few_alkanes", "Give the carbon numbers of at least two alkanes.")
+        yield ("retention", "index"), message
     if retention.index == "kovats":
-        needed["dead_time_min"] = "A Kovats index"
+        needed["dead_time_min"] = gettext("A Kovats index")
     if "dead_time_min" in needed and not (retention.dead_time_min or retention.unretained):
-        yield ("retention", "dead_time_min"), f"{needed['dead_time_min']} needs the dead time."
+        message = coded(
+            "dead_time_required", "{needed_by} needs the dead time.", needed_by=needed["dead_time_min"]
+        )
+        yield ("retention", "dead_time_min"), message
     if "column_length_mm" in needed and method.column_length_mm is None:
-        yield ("column_length_mm",), f"{needed['column_length_mm']} needs the column's length."
+        message = coded(
+            "column_length_required",
+            "{needed_by} needs the column's length.",
+            needed_by=needed["column_length_mm"],
+        )
+        yield ("column_length_mm",), message
     content = any(limit.quantity == "content_percent" for limit in method.limits)
     if content and mg_per_ml(method.quantitation.unit) is None:
-        yield ("quantitation", "unit"), "A content needs amounts as mass per volume, such as mg/mL or µg/mL."
+        message = coded(
+            "content_needs_mass_unit", "A content needs amounts as mass per volume, such as mg/mL or µg/mL."
+        )
+        yield ("quantitation", "unit"), message

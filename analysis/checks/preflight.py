@@ -15,28 +15,43 @@ from analysis.suitability import MEASURES
 from analysis.suitability.judging import label_of
 from analysis.suitability.registry import Evidence
 from analysis.techniques import technique_of
+from wording import Message, coded, gettext
 
 _BY_WEIGHT: tuple[Quantity, ...] = ("content_percent", "label_claim_percent")
+_NOT_READ = coded("file_not_read_yet", "Its file has not been read yet.")
 
 
 def preflight_warnings(
     method: MethodSettings, injections: Sequence[Injection], limits: Mapping[str, Sequence[Limit]]
-) -> Iterator[str]:
+) -> Iterator[Message]:
     used = [with_amounts(method, with_method_names(method, row)) for row in injections if not row.excluded]
     for criterion, why in _unjudgeable(method, used):
-        name = " of ".join(filter(None, [label_of(criterion), criterion.component]))
-        yield f"{name} will fail. {why}"
+        name = label_of(criterion)
+        if criterion.component:
+            name = gettext("{label} of {component}", label=name, component=criterion.component)
+        yield coded(
+            "criterion_will_fail",
+            "{criterion} will fail. {cause}",
+            criterion=name,
+            measure=criterion.measure,
+            component=criterion.component,
+            cause=why,
+        )
     yield from technique_of(method).preflight_warnings(method, used)
     unweighed = [row.sample for row in used if row.type == "sample" and not (row.weight_mg or row.spiked)]
     for sample in dict.fromkeys(unweighed):
         if any(limit.quantity in _BY_WEIGHT for limit in (*method.limits, *limits.get(sample or "", ()))):
-            yield f"{sample} will get no content: that needs its weight and volume."
+            yield coded(
+                "content_will_be_missing",
+                "{sample} will get no content, because its weight and volume are not given.",
+                sample=sample,
+            )
 
 
 def _unjudgeable(
     method: MethodSettings, used: Sequence[Injection]
 ) -> Iterator[tuple[Criterion, MissingInjections]]:
-    unread = [Measured(position, row, error="It is not read.") for position, row in enumerate(used, 1)]
+    unread = [Measured(position, row, error=_NOT_READ) for position, row in enumerate(used, 1)]
     technique = technique_of(method)(method, unread, {})
     for criterion in method.suitability:
         try:

@@ -1,4 +1,4 @@
-"""An Agilent injection with all its channels: a zipped .D folder, or OpenLab's .dx."""
+"""This module reads an Agilent injection with all its channels, from a zipped .D folder or a .dx file."""
 
 import re
 from dataclasses import replace
@@ -13,8 +13,10 @@ from analysis.formats.fields import field_count, key
 from analysis.formats.sources import DX_MANIFEST, d_folder, is_litter
 from analysis.formats.text import decode_with_notes
 from analysis.formats.unsupported import CHEMSTATION, MASSHUNTER
+from wording import Message, coded, gettext
 
 _MAX_REPORT_BYTES = 4 * limits.MIB
+_UNNAMED = gettext("unnamed")
 
 
 def is_dx(archive: Archive) -> bool:
@@ -22,7 +24,7 @@ def is_dx(archive: Archive) -> bool:
 
 
 def is_folder(archive: Archive) -> bool:
-    """Whether the zip is one .D folder, or what was in one."""
+    """Return whether the zip is one .D folder, or what was in one."""
     paths = _paths(archive)
     folders = {d_folder(path) for path in paths}
     if folders == {None}:
@@ -37,17 +39,26 @@ def read_folder(archive: Archive, hints: Hints) -> Recording:
     channels = [p for p in paths if _is_channel(p) and (top is None or p.rpartition("/")[0] == top)]
     if not channels:
         advice = MASSHUNTER if any("/acqdata/" in path.lower() for path in paths) else CHEMSTATION
-        raise InputError(f"The .D folder has no .ch file, and its other data cannot be read. {advice}")
+        raise InputError(
+            coded(
+                "d_folder_without_channels",
+                "The .D folder has no .ch file, and its other data cannot be read. {advice}",
+                advice=advice,
+            )
+        )
     parts = _read_channels(archive, channels, hints)
     if len({part.sample_name for part in parts}) > 1 or (
         top is None and len({p.acquired_at for p in parts}) > 1
     ):
         raise InputError(
-            "Its .ch files come from different injections. Keep each injection in its own .D folder."
+            coded(
+                "d_folder_mixes_injections",
+                "Its .ch files come from different injections. Keep each injection in its own .D folder.",
+            )
         )
     notes = [note for part in parts for note in part.notes]
     if any(path.lower().endswith((".uv", ".ms")) for path in paths):
-        notes.append("The spectra in the folder are not read.")
+        notes.append(coded("folder_spectra_not_read", "The spectra in the folder are not read."))
     traces = [part.traces[0] for part in parts]
     report = archive.find(re.sub(r"[^/]*$", "Report.TXT", channels[0], count=1))
     if report:
@@ -64,8 +75,14 @@ def read_dx(archive: Archive, hints: Hints) -> Recording:
     }
     channels = [path for path in _paths(archive) if _is_channel(path)]
     if not channels:
-        raise InputError(f"The .dx file has no detector channel, and spectra cannot be read. {CHEMSTATION}")
-    notes: list[str] = []
+        raise InputError(
+            coded(
+                "dx_without_channels",
+                "The .dx file has no detector channel, and spectra cannot be read. {advice}",
+                advice=CHEMSTATION,
+            )
+        )
+    notes: list[Message] = []
     parts = _read_channels(archive, channels, hints)
     for path, part in zip(channels, parts, strict=True):
         notes += part.notes
@@ -74,8 +91,14 @@ def read_dx(archive: Archive, hints: Hints) -> Recording:
             (trace,) = part.traces
             checks.check_count(len(trace.signal), field_count("NumberOfValues", count), trace.channel)
     if listed:
-        names = sorted(signal.findtext("{*}ChannelName") or "unnamed" for signal in listed.values())
-        notes.append(f"The file lists channels that it does not hold: {', '.join(names[:20])}.")
+        names = sorted(signal.findtext("{*}ChannelName") or _UNNAMED for signal in listed.values())
+        notes.append(
+            coded(
+                "listed_channels_missing",
+                "The file lists channels that it does not hold: {channels}.",
+                channels=names[:20],
+            )
+        )
 
     def text(name: str) -> str:
         return manifest.findtext(f".//{{*}}{name}", "").strip()
@@ -109,10 +132,12 @@ def _read_channels(archive: Archive, paths: list[str], hints: Hints) -> list[Rec
         try:
             data = archive.read(path)
             if not agilent_ch.recognises(data):
-                raise InputError("It is damaged, or not an Agilent channel.")
+                raise InputError(coded("not_agilent_channel", "It is damaged, or not an Agilent channel."))
             part = agilent_ch.read(data, hints)
         except InputError as error:
-            raise InputError(f"Its channel {name}: {error}") from None
+            raise InputError(
+                coded("in_channel_file", "In its channel file {file}: {cause}", file=name, cause=error)
+            ) from None
         (trace,) = part.traces
         points += len(trace.signal)
         limits.check_points(points)
@@ -122,20 +147,20 @@ def _read_channels(archive: Archive, paths: list[str], hints: Hints) -> list[Rec
 
 
 def _with_report(
-    traces: list[Trace], archive: Archive, path: str, hints: Hints, notes: list[str]
+    traces: list[Trace], archive: Archive, path: str, hints: Hints, notes: list[Message]
 ) -> list[Trace]:
     try:
         text, _ = decode_with_notes(archive.read(path)[:_MAX_REPORT_BYTES], hints.encoding)
         tables = peak_tables(text)
     except InputError:
-        notes.append("The vendor's report cannot be read, and is left out.")
+        notes.append(
+            coded("vendor_report_unreadable", "The vendor's report cannot be read, and is left out.")
+        )
         return traces
     peaks = {_signal_id(signal): own for signal, own in reversed(tables) if own}
     return [replace(trace, vendor_peaks=peaks.get(_signal_id(trace.channel), ())) for trace in traces]
 
 
 def _signal_id(description: str) -> str:
-    """A signal has the same id as "DAD1 A, Sig=254,4" in a report and as "DAD A, Sig=254,4" or "DAD1A" in a
-    channel.
-    """
+    """Return an id that is the same for "DAD1 A, Sig=254,4", "DAD A, Sig=254,4" and "DAD1A"."""
     return re.sub(r"(?<=[a-z])1(?=[a-z]$)", "", key(description.partition(",")[0]))

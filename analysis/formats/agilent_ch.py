@@ -1,4 +1,4 @@
-"""One Agilent channel (.ch): a header at fixed offsets, then counts in one of three packings."""
+"""An Agilent channel (.ch) has a header at fixed offsets, and then counts in one of three packings."""
 
 import re
 import struct
@@ -13,13 +13,16 @@ from analysis.formats import checks, limits, units
 from analysis.formats.dates import acquisition_time
 from analysis.formats.text import decode_label
 from analysis.formats.unsupported import CHEMSTATION
+from wording import Message, coded, gettext
 
 _READER = "Agilent .ch 1"
 
 _SIGNATURE = re.compile(rb"(?:\x01(\d)\0\0|\x02(\d\d)\0|\x03(\d\d\d))")
 _FIRST_BLOCK, _TIME_RANGE, _EXTREMES = 264, 282, 290
 _BLOCK_BYTES = 512
-_TRUNCATED = "The Agilent file is truncated: its data stop before their end mark."
+_TRUNCATED = coded(
+    "agilent_end_mark_missing", "The Agilent file is truncated: its data stop before their end mark."
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class _Layout:
 _NARROW = _Layout(False, 1024, 24, 148, 178, 208, 530, 580, 596, 636)
 _WIDE = _Layout(True, 6144, 858, 1880, 2391, 2492, 4122, 4172, 4213, 4724)
 _LAYOUTS = {30: _NARROW, 81: _NARROW, 130: _WIDE, 179: _WIDE, 181: _WIDE}
+_SPECTRA = {2: gettext("Agilent mass spectra"), **dict.fromkeys((31, 131), gettext("Agilent UV spectra"))}
 
 
 def recognises(data: bytes) -> bool:
@@ -51,18 +55,25 @@ def read(data: bytes, hints: Hints) -> Recording:
     version = int(data[1 : 1 + data[0]])
     layout = _LAYOUTS.get(version)
     if layout is None:
-        kind = {2: "mass spectra", 31: "UV spectra", 131: "UV spectra"}.get(
-            version, f"data of version {version}"
+        raise InputError(
+            coded(
+                "agilent_version_unsupported",
+                "It holds {kind}, which cannot be read. {advice}",
+                kind=_SPECTRA.get(version) or gettext("Agilent data of version {version}", version=version),
+                version=version,
+                advice=CHEMSTATION,
+            )
         )
-        raise InputError(f"It holds Agilent {kind}, which cannot be read. {CHEMSTATION}")
     start = (int.from_bytes(data[_FIRST_BLOCK : _FIRST_BLOCK + 4]) - 1) * _BLOCK_BYTES
     if len(data) <= max(start, layout.size):
-        raise InputError("The Agilent file is truncated: it has no data after its header.")
+        raise InputError(
+            coded("agilent_data_missing", "The Agilent file is truncated: it has no data after its header.")
+        )
     intercept, slope = struct.unpack_from(">dd", data, layout.scaling)
     if start < layout.size or not 1e-20 < abs(slope) < 1e20:
-        raise InputError("The Agilent file's header is damaged.")
+        raise InputError(coded("agilent_header_damaged", "The Agilent file's header is damaged."))
 
-    notes: list[str] = []
+    notes: list[Message] = []
     first_ms, last_ms = struct.unpack_from(">ii" if version in (30, 130) else ">ff", data, _TIME_RANGE)
     seconds, points = struct.unpack_from(">HH", data, layout.step)
     expected = 1 + (last_ms - first_ms) / 1000 * points / seconds if seconds and points else None
@@ -72,7 +83,12 @@ def read(data: bytes, hints: Hints) -> Recording:
         # The range takes in the interval after the last point, as version 81's always does.
         last_ms = first_ms + (len(counts) - 1) * 1000 * seconds / points
         if version != 81:
-            notes.append("The trace ends one point before the time that the header states.")
+            notes.append(
+                coded(
+                    "trace_one_point_short",
+                    "The trace ends one point before the time that the header states.",
+                )
+            )
 
     def text(offset: int) -> str:
         raw = data[offset + 1 : offset + 1 + data[offset] * (2 if layout.wide else 1)]
@@ -101,10 +117,12 @@ def read(data: bytes, hints: Hints) -> Recording:
     )
 
 
-def _counts(data: bytes, start: int, version: int, notes: list[str]) -> Array:
+def _counts(data: bytes, start: int, version: int, notes: list[Message]) -> Array:
     size = 8 if version == 179 else 2
     if (len(data) - start) % size:
-        raise InputError("The Agilent file is truncated: it stops inside a point.")
+        raise InputError(
+            coded("agilent_stops_inside_point", "The Agilent file is truncated: it stops inside a point.")
+        )
     limits.check_points((len(data) - start) // 8)
     if version == 179:
         return np.frombuffer(data, "<f8", offset=start).astype(np.float64)
@@ -123,7 +141,10 @@ def _counts(data: bytes, start: int, version: int, notes: list[str]) -> Array:
     highest, lowest = struct.unpack_from(">ii", data, _EXTREMES)
     if len(counts) and lowest < highest and (counts.min(), counts.max()) != (lowest, highest):
         notes.append(
-            "The signal's highest and lowest values differ from the header's: the file may be damaged."
+            coded(
+                "extremes_differ_from_header",
+                "The signal's highest and lowest values differ from the header's: the file may be damaged.",
+            )
         )
     return counts
 
@@ -136,7 +157,13 @@ def _differences(words: "memoryview[int]") -> Array:
     value = i = 0
     while record := words[i]:
         if record >> 8 != 0x10:
-            raise InputError(f"The Agilent file is damaged after point {len(counts):,}.")
+            raise InputError(
+                coded(
+                    "agilent_damaged_after_point",
+                    "The Agilent file is damaged after point {point:,}.",
+                    point=len(counts),
+                )
+            )
         i += 1
         for _ in range(record & 0xFF):
             if words[i] == -0x8000:  # too far to step: the whole value follows
@@ -168,15 +195,25 @@ def _second_differences(words: "memoryview[int]") -> tuple[Array, bool]:
     return np.array(counts), word == 0
 
 
-def _check_length(found: int, expected: float | None, version: int, notes: list[str]) -> None:
+def _check_length(found: int, expected: float | None, version: int, notes: list[Message]) -> None:
     """The header has no count. Unchecked, the rest of a cut file would be stretched over the whole run."""
     has_end_mark = version in (30, 130)
     if expected is None:
         if not has_end_mark:
-            notes.append("The file states no sampling rate, so whether it is complete cannot be checked.")
+            notes.append(
+                coded(
+                    "sampling_rate_not_stated",
+                    "The file states no sampling rate, so whether it is complete cannot be checked.",
+                )
+            )
         return
     if not 0 < expected < limits.MAX_POINTS:
-        raise InputError("The Agilent file's header is damaged: its time range is impossible.")
+        raise InputError(
+            coded(
+                "agilent_time_range_impossible",
+                "The Agilent file's header is damaged: its time range is impossible.",
+            )
+        )
     # Some writers count the last interval into the range, and a rate such as 13.74 Hz is stored rounded.
     slack = 1.5 + (0.005 * expected if has_end_mark else 0)
     if abs(found - expected) > slack:

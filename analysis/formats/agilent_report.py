@@ -1,4 +1,4 @@
-"""The peak tables in ChemStation's Report.TXT: fixed columns under a ruler of dashes and bars."""
+"""The peak tables in ChemStation's Report.TXT are fixed columns under a ruler of dashes and bars."""
 
 import re
 from itertools import pairwise
@@ -12,7 +12,7 @@ _RULER = re.compile(r" *(-+\|)+-* *")
 
 
 def peak_tables(report: str) -> list[tuple[str, tuple[VendorPeak, ...]]]:
-    """Each signal's description with its peaks, in the signal's unit and that unit × s."""
+    """Return each signal's description with its peaks, in the signal's unit and that unit × s."""
     parts = _SIGNAL.split(report)
     return [(signal, _peaks(body.split("\n"))) for signal, body in zip(parts[1::2], parts[2::2], strict=True)]
 

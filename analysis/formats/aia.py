@@ -1,4 +1,4 @@
-"""AIA/ANDI (ASTM E1947): one channel and its peak table in a classic netCDF file."""
+"""An AIA/ANDI file (ASTM E1947) holds one channel and its peak table, in classic netCDF."""
 
 import io
 from dataclasses import dataclass, replace
@@ -13,6 +13,7 @@ from analysis.formats import limits, units
 from analysis.formats.dates import acquisition_time
 from analysis.formats.text import decode_label
 from analysis.formats.vendor_scale import StoredPeak, in_trace_units
+from wording import Message, coded
 
 _READER = "AIA/ANDI 1"
 
@@ -33,7 +34,10 @@ class _Dataset:
         return decode_label(value, self.encoding) if isinstance(value, bytes) else ""
 
     def numbers(self, name: str) -> Array:
-        """A variable's values after its own scaling, NaN where never written. Empty if it is absent."""
+        """Return a variable's values after its own scaling, NaN where never written.
+
+        An absent variable has none.
+        """
         variable = self.variables.get(name)
         if variable is None or variable.data.dtype.kind not in "fi":
             return np.empty(0)
@@ -61,17 +65,24 @@ def recognises(data: bytes) -> bool:
 
 def read(data: bytes, hints: Hints) -> Recording:
     dataset = _open(data, hints)
-    notes: list[str] = []
+    notes: list[Message] = []
     if "ordinate_values" in dataset.variables:
         trace = _detector_trace(dataset, hints, notes)
     elif {"total_intensity", "scan_acquisition_time"} <= dataset.variables.keys():
-        notes.append("Only the total ion current of this mass spectrometry file is read.")
+        notes.append(
+            coded(
+                "only_total_ion_current", "Only the total ion current of this mass spectrometry file is read."
+            )
+        )
         trace = Trace(
             dataset.numbers("scan_acquisition_time") / 60, dataset.numbers("total_intensity"), "TIC"
         )
     else:
         raise InputError(
-            "The netCDF file holds no chromatogram. Export it as AIA with the raw data included."
+            coded(
+                "netcdf_without_chromatogram",
+                "The netCDF file holds no chromatogram. Export it as AIA with the raw data included.",
+            )
         )
     stamp = dataset.text("injection_date_time_stamp") or dataset.text("experiment_date_time_stamp")
     acquired_at = acquisition_time(stamp, hints, notes)
@@ -94,7 +105,9 @@ def _open(data: bytes, hints: Hints) -> _Dataset:
             attributes = dict(vars(file)["_attributes"])  # SciPy has no public list of them
             return _Dataset(attributes, dict(file.variables), hints.encoding)
     except Exception:  # SciPy trusts the header, and fails in many ways when it lies
-        raise InputError("The AIA file is truncated or damaged: it does not match its own header.") from None
+        raise InputError(
+            coded("aia_damaged", "The AIA file is truncated or damaged: it does not match its own header.")
+        ) from None
 
 
 class _StrictReader(io.BytesIO):
@@ -112,9 +125,14 @@ class _StrictReader(io.BytesIO):
         return data
 
 
-def _detector_trace(dataset: _Dataset, hints: Hints, notes: list[str]) -> Trace:
+def _detector_trace(dataset: _Dataset, hints: Hints, notes: list[Message]) -> Trace:
     if sum(length > 1 for length in dataset.variables["ordinate_values"].shape) > 1:
-        raise InputError("The AIA file holds several channels in one array. Export each channel on its own.")
+        raise InputError(
+            coded(
+                "aia_several_channels",
+                "The AIA file holds several channels in one array. Export each channel on its own.",
+            )
+        )
     signal = dataset.numbers("ordinate_values")
     times = _times(dataset, len(signal), notes)
     stated = units.time_unit(dataset.text("retention_unit"))
@@ -125,13 +143,20 @@ def _detector_trace(dataset: _Dataset, hints: Hints, notes: list[str]) -> Trace:
     per_minute = units.PER_MINUTE[stated or hints.time_unit or usual]
     run_time = (dataset.number("actual_run_time_length") or 0) / per_minute
     if len(minutes) > 1 and minutes[-1] < 0.98 * run_time - 2 * (minutes[1] - minutes[0]):
-        notes.append(f"The trace ends at {minutes[-1]:.2f} min, but the run is stated as {run_time:.2f} min.")
+        notes.append(
+            coded(
+                "trace_shorter_than_stated",
+                "The trace ends at {end:.2f} min, but the file states a run time of {stated:.2f} min.",
+                end=minutes[-1],
+                stated=run_time,
+            )
+        )
     channel = dataset.text("detector_name")
     trace = Trace(minutes, signal, channel, dataset.text("detector_unit"), units.wavelength(channel))
     return replace(trace, vendor_peaks=in_trace_units(_peaks(dataset, per_minute), trace, notes))
 
 
-def _times(dataset: _Dataset, count: int, notes: list[str]) -> Array:
+def _times(dataset: _Dataset, count: int, notes: list[Message]) -> Array:
     interval = dataset.number("actual_sampling_interval")
     uneven = dataset.text("uniform_sampling_flag", "ordinate_values").upper().startswith("N")
     listed = dataset.numbers("raw_data_retention")
@@ -139,18 +164,28 @@ def _times(dataset: _Dataset, count: int, notes: list[str]) -> Array:
         return listed
     if uneven:
         raise InputError(
-            "The AIA file says that its points are unevenly spaced, but does not list their times."
+            coded(
+                "aia_times_not_listed",
+                "The AIA file says that its points are unevenly spaced, but does not list their times.",
+            )
         )
     if interval is None or interval <= 0:
-        raise InputError("The AIA file states no usable sampling interval, so its points have no times.")
+        raise InputError(
+            coded(
+                "aia_without_interval",
+                "The AIA file states no usable sampling interval, so its points have no times.",
+            )
+        )
     delay = dataset.number("actual_delay_time")
     if delay is None:
-        notes.append("The time of the first point is not stated; zero is assumed.")
+        notes.append(
+            coded("first_time_assumed", "The time of the first point is not stated; zero is assumed.")
+        )
     return (delay or 0.0) + interval * np.arange(count, dtype=np.float64)
 
 
 def _peaks(dataset: _Dataset, per_minute: float) -> list[StoredPeak]:
-    """The table as stored: the standard gives its areas and heights no unit."""
+    """Return the table as stored: the standard gives its areas and heights no unit."""
     columns = [
         dataset.numbers(f"peak_{name}")[:_MAX_PEAKS].tolist()
         for name in ("retention_time", "start_time", "end_time", "area", "height")

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from analysis.errors import InputError
 from analysis.formats import limits
 from analysis.formats.text import decode_label
+from wording import coded
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 
@@ -19,7 +20,7 @@ def is_zip(data: bytes) -> bool:
 
 
 def tidy_path(path: str) -> str:
-    """A relative path with forward slashes, which cannot climb out of its folder."""
+    """Return a relative path with forward slashes, which cannot climb out of its folder."""
     path = unicodedata.normalize("NFC", path)  # macOS spells accents differently from Windows and Linux
     return "/".join(part for part in re.split(r"[/\\]", path) if part not in ("", ".", ".."))
 
@@ -33,15 +34,21 @@ class UnpackBudget:
 
     def spend(self, size: int, files: int) -> None:
         if size > self.size:
-            raise InputError(f"It holds more than the limit of {limits.MAX_BATCH_BYTES // limits.MIB} MiB.")
+            limit = limits.MAX_BATCH_BYTES // limits.MIB
+            raise InputError(
+                coded("batch_too_large", "It holds more than the limit of {limit} MiB.", limit=limit)
+            )
         if files > self.files:
-            raise InputError(f"It holds more than the limit of {limits.MAX_BATCH_FILES:,} files.")
+            limit = limits.MAX_BATCH_FILES
+            raise InputError(
+                coded("batch_too_many_files", "It holds more than the limit of {limit:,} files.", limit=limit)
+            )
         self.size -= size
         self.files -= files
 
 
 class Archive:
-    """The files in a zip, by tidy path."""
+    """An archive gives the files in a zip, by their tidy paths."""
 
     def __init__(self, data: bytes) -> None:
         # The directory is parsed in one go, so its entries are counted first.
@@ -49,38 +56,53 @@ class Archive:
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except Exception:  # zipfile raises a dozen kinds on damaged input
-            raise InputError("The zip is truncated or damaged.") from None
+            raise InputError(coded("zip_damaged", "The zip is truncated or damaged.")) from None
         entries = [entry for entry in self._zip.infolist() if not entry.filename.endswith(("/", "\\"))]
         self._entries = {_path(entry): entry for entry in entries}
         if len(self._entries) < len(entries):
-            raise InputError("The zip holds two files of the same name.")
+            raise InputError(coded("zip_duplicate_names", "The zip holds two files of the same name."))
         self.paths = list(self._entries)
         self.size = sum(entry.file_size for entry in entries)
         UnpackBudget().spend(self.size, len(entries))
         if self.size > max(limits.SMALL_ZIP_BYTES, limits.MAX_ZIP_RATIO * len(data)):
             raise InputError(
-                f"The zip expands to more than the limit of {limits.MAX_ZIP_RATIO} times its size."
+                coded(
+                    "zip_expands_too_much",
+                    "The zip expands to more than the limit of {limit} times its size.",
+                    limit=limits.MAX_ZIP_RATIO,
+                )
             )
 
     def find(self, path: str) -> str | None:
-        """The path as the zip spells it."""
+        """Return the path as the zip spells it."""
         return next((own for own in self.paths if own.lower() == path.lower()), None)
 
     def read(self, path: str) -> bytes:
         entry = self._entries[path]
         limits.check_size(entry.file_size)
         if entry.flag_bits & _ENCRYPTED:
-            raise InputError("The zip is protected by a password. Zip the files again without one.")
+            raise InputError(
+                coded(
+                    "zip_has_password", "The zip is protected by a password. Zip the files again without one."
+                )
+            )
         # zipfile cannot bound what the other methods expand to.
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError("The zip's compression is not supported. Zip the files again with Deflate.")
+            raise InputError(
+                coded(
+                    "zip_compression_unsupported",
+                    "The zip's compression is not supported. Zip the files again with Deflate.",
+                )
+            )
         try:
             with self._zip.open(entry) as file:
                 data = file.read(entry.file_size + 1)  # bounded even if the directory lies
         except Exception:
             data = None
         if data is None or len(data) != entry.file_size:
-            raise InputError("The zip is damaged: a file in it fails its checksum.")
+            raise InputError(
+                coded("zip_checksum_fails", "The zip is damaged: a file in it fails its checksum.")
+            )
         return data
 
 

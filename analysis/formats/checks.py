@@ -9,19 +9,34 @@ from analysis.core.trace import Array, Hints, Recording, Trace
 from analysis.core.units import spell_unit
 from analysis.errors import InputError
 from analysis.formats import limits
+from wording import Message, coded, coded_plural
 
 _LARGEST = 1e30  # beyond any detector, and short of netCDF's mark for a value never written
 
 
 def check_count(found: int, stated: int | None, channel: str = "") -> None:
-    if stated is not None and found != stated:
-        raise InputError(
-            f"The header states {stated:,} points{f' for {channel}' if channel else ''}, but there are "
-            f"{found:,}. The file is {'truncated' if found < stated else 'damaged'} or was edited."
+    if stated is None or found == stated:
+        return
+    if found < stated:
+        fault = coded_plural(
+            "fewer_points_than_stated",
+            "The header states {count:,} point, but the file has {found:,}. It is truncated or was edited.",
+            "The header states {count:,} points, but the file has {found:,}. It is truncated or was edited.",
+            stated,
+            found=found,
         )
+    else:
+        fault = coded_plural(
+            "more_points_than_stated",
+            "The header states {count:,} point, but the file has {found:,}. It is damaged or was edited.",
+            "The header states {count:,} points, but the file has {found:,}. It is damaged or was edited.",
+            stated,
+            found=found,
+        )
+    raise InputError(_in_channel(channel, fault) if channel else fault)
 
 
-def printed_times(times: Array, notes: list[str]) -> Array:
+def printed_times(times: Array, notes: list[Message]) -> Array:
     """The times stay as printed, unless so few decimals were printed that evenly spaced points share one."""
     steps = np.diff(times)
     if len(steps) < 10 or not np.isfinite(steps).all() or steps.min() != 0 or steps.max() == 0:
@@ -35,14 +50,17 @@ def printed_times(times: Array, notes: list[str]) -> Array:
     even: Array = start + slope * index
     if np.abs(even - times).max() > 0.6 * last_digit:
         return times
-    notes.append("The times are printed with too few decimals to differ; even spacing is assumed.")
+    notes.append(
+        coded(
+            "even_spacing_assumed",
+            "The times have so few decimals that some are equal. Even spacing is assumed.",
+        )
+    )
     return even
 
 
-def note_gaps(trace: Trace, notes: list[str]) -> None:
-    """Gaps in time are noted for formats with no point count, where only the clock shows that rows
-    were lost.
-    """
+def note_gaps(trace: Trace, notes: list[Message]) -> None:
+    """Note any gaps in time. In a format with no point count, only the times show that rows were lost."""
     steps = np.diff(trace.time_min)
     if len(steps) < 10 or not steps.min() > 0:
         return
@@ -50,23 +68,40 @@ def note_gaps(trace: Trace, notes: list[str]) -> None:
     gaps = np.flatnonzero(steps > 2.5 * usual)
     if 0 < len(gaps) <= max(1, len(steps) // 100):
         start, end = trace.time_min[gaps[0]], trace.time_min[gaps[0] + 1]
-        more = f", and in {len(gaps) - 1} more places" if len(gaps) > 1 else ""
-        notes.append(f"Points are missing between {start:.3f} and {end:.3f} min{more}.")
+        notes.append(
+            coded_plural(
+                "points_missing",
+                "Points are missing in {count} place, between {start:.3f} and {end:.3f} min.",
+                "Points are missing in {count} places. The first is between {start:.3f} and {end:.3f} min.",
+                len(gaps),
+                start=start,
+                end=end,
+            )
+        )
 
 
 def check_recording(recording: Recording, hints: Hints) -> Recording:
-    """The recording with checked traces, distinct channel names and one spelling for each unit."""
+    """Return the recording with checked traces, distinct channel names and one spelling for each unit."""
     if not recording.traces:
-        raise InputError("It holds no chromatogram. Export it again with the raw data included.")
+        raise InputError(
+            coded("no_chromatogram", "It holds no chromatogram. Export it again with the raw data included.")
+        )
     limits.check_channels(len(recording.traces))
     limits.check_points(sum(len(trace.signal) for trace in recording.traces))
     notes = list(recording.notes)
     traces = []
     for trace, channel in zip(recording.traces, _distinct(recording.traces), strict=True):
-        _check(trace, f" in channel {channel}" if len(recording.traces) > 1 else "")
+        if fault := _trace_fault(trace):
+            raise InputError(_in_channel(channel, fault) if len(recording.traces) > 1 else fault)
         unit, stated = spell_unit(_label(trace.unit)), spell_unit(hints.signal_unit or "")
         if unit and stated and unit != stated:
-            notes.append(f"The file gives its signal in {unit}, so the stated signal unit is not used.")
+            notes.append(
+                coded(
+                    "stated_signal_unit_not_used",
+                    "The file gives its signal in {unit}, so the signal unit that was entered is not used.",
+                    unit=unit,
+                )
+            )
         traces.append(
             replace(
                 trace,
@@ -86,23 +121,53 @@ def check_recording(recording: Recording, hints: Hints) -> Recording:
     )
 
 
-def _check(trace: Trace, where: str) -> None:
+def _in_channel(channel: str, cause: Message) -> Message:
+    return coded("in_channel", "In channel {channel}: {cause}", channel=channel, cause=cause)
+
+
+def _trace_fault(trace: Trace) -> Message | None:
     times, signal = trace.time_min, trace.signal
     if len(times) != len(signal):
-        raise InputError(f"There are {len(times):,} times but {len(signal):,} signal values{where}.")
-    if len(times) < 2:
-        raise InputError(f"There {'is only one point' if len(times) else 'are no points'}{where}.")
-    for name, values in (("time", times), ("signal", signal)):
-        if not -_LARGEST < values.min() <= values.max() < _LARGEST:
-            point = int(np.argmin(np.abs(values) < _LARGEST)) + 1
-            raise InputError(f"The {name} at point {point}{where} is missing or not a usable number.")
-    rising = times[1:] > times[:-1]
-    if not rising.all():
-        i = int(np.argmin(rising))
-        fault = "repeats" if times[i + 1] == times[i] else "runs backwards"
-        raise InputError(
-            f"Time {fault} at point {i + 2}{where}: {times[i + 1]:g} min follows {times[i]:g} min."
+        return coded(
+            "times_and_values_differ",
+            "The number of times, {times:,}, is not the number of signal values, {values:,}.",
+            times=len(times),
+            values=len(signal),
         )
+    if len(times) == 0:
+        return coded("no_points", "There are no points.")
+    if len(times) == 1:
+        return coded("only_one_point", "There is only one point.")
+    if point := _first_unusable_point(times):
+        return coded(
+            "time_unusable", "The time at point {point} is missing or not a usable number.", point=point
+        )
+    if point := _first_unusable_point(signal):
+        return coded(
+            "signal_unusable", "The signal at point {point} is missing or not a usable number.", point=point
+        )
+    rising = times[1:] > times[:-1]
+    if rising.all():
+        return None
+    i = int(np.argmin(rising))
+    if times[i + 1] == times[i]:
+        return coded(
+            "time_repeats", "The time {time:g} min is repeated at point {point}.", point=i + 2, time=times[i]
+        )
+    return coded(
+        "time_runs_backwards",
+        "Time runs backwards at point {point}: {time:g} min follows {earlier:g} min.",
+        point=i + 2,
+        time=times[i + 1],
+        earlier=times[i],
+    )
+
+
+def _first_unusable_point(values: Array) -> int | None:
+    """Return the number, counted from 1, of the first value that is missing or too large."""
+    if -_LARGEST < values.min() <= values.max() < _LARGEST:
+        return None
+    return int(np.argmin(np.abs(values) < _LARGEST)) + 1
 
 
 def _distinct(traces: tuple[Trace, ...]) -> list[str]:

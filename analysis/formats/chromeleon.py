@@ -1,4 +1,4 @@
-"""The text export of Chromeleon 6 and 7: name and value lines, then time, step and value."""
+"""The text export of Chromeleon 6 and 7 has name and value lines, and then time, step and value."""
 
 import re
 
@@ -10,7 +10,8 @@ from analysis.formats.dates import acquisition_time
 from analysis.formats.fields import Fields
 from analysis.formats.headings import Heading, heading
 from analysis.formats.lines import header_lines, split
-from analysis.formats.numbers import is_number, parse_number, quoted
+from analysis.formats.numbers import excerpt, is_number, parse_number
+from wording import Message, coded
 
 _READER = "Chromeleon text 1"
 
@@ -30,7 +31,10 @@ def read(text: str, hints: Hints) -> Recording:
     top = _HEADINGS.search(text)
     if top is None:
         raise InputError(
-            "The Chromeleon export has no data points. It is truncated, or was made without them."
+            coded(
+                "chromeleon_without_points",
+                "The Chromeleon export has no data points. It is truncated, or was made without them.",
+            )
         )
     delimiter = top[1]
     header = header_lines(text, 0, top.start())
@@ -38,9 +42,14 @@ def read(text: str, hints: Hints) -> Recording:
     headings = [heading(cell) for cell in split(top[0], delimiter)]
     columns = [i for i, own in enumerate(headings) if i and not re.match("step|integr", own.words)]
     if not columns:
-        raise InputError("The Chromeleon export has no column of values. It is truncated or was edited.")
+        raise InputError(
+            coded(
+                "chromeleon_without_values",
+                "The Chromeleon export has no column of values. It is truncated or was edited.",
+            )
+        )
 
-    notes: list[str] = []
+    notes: list[Message] = []
     block = Block(text, min(top.end() + 1, len(text)), len(text), delimiter, len(headings), (0, *columns))
     decimal = block.mark(hints.decimal)
     times, *signals = block.read(decimal, notes)
@@ -59,7 +68,13 @@ def read(text: str, hints: Hints) -> Recording:
         )
 
     if any(own.is_time for own in headings[1:]):
-        raise InputError(f"The headings {quoted(top[0])} are not those of a Chromeleon export.")
+        raise InputError(
+            coded(
+                "chromeleon_headings_unknown",
+                "The headings “{text}” are not those of a Chromeleon export.",
+                text=excerpt(top[0]),
+            )
+        )
     stamp = f"{fields.text('Injection Date', 'Date')} {fields.text('Injection Time', 'Time')}"
     acquired_at = acquisition_time(stamp, hints, notes)
     return Recording(

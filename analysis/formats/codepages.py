@@ -25,7 +25,7 @@ _LAB_HANZI = frozenset(
 
 
 def likely_code_pages(data: bytes) -> list[str]:
-    """The best code page, then any that read differently and nearly as well."""
+    """Return the best code page, then any that read differently and nearly as well."""
     words = _foreign_words(data)
     readings: dict[str, tuple[float, str]] = {}
     for page, handicap, price in _CODE_PAGES:
@@ -43,7 +43,10 @@ def likely_code_pages(data: bytes) -> list[str]:
 
 
 def _foreign_words(data: bytes) -> bytes:
-    """Distinct runs of letters that hold a non-ASCII byte. No double-byte character has a byte below @."""
+    """Return distinct runs of letters that hold a non-ASCII byte.
+
+    No double-byte character has a byte below @.
+    """
     words: dict[bytes, None] = {}
     for start in range(0, len(data), 1 << 16):
         if data[start : start + (1 << 16)].isascii():

@@ -1,4 +1,4 @@
-"""The block of numbers in a text export, read at NumPy's speed wherever it is clean."""
+"""This module reads the block of numbers in a text export. NumPy reads it wherever it is clean."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -10,8 +10,9 @@ from analysis.core.trace import Array
 from analysis.errors import InputError
 from analysis.formats import limits
 from analysis.formats.ambiguous import Ambiguous
-from analysis.formats.lines import line_number, lines, split
-from analysis.formats.numbers import Mark, is_number, parse_number, proven_mark, quoted
+from analysis.formats.lines import at_line, line_number, lines, split
+from analysis.formats.numbers import Mark, excerpt, is_number, parse_number, proven_mark
+from wording import Message, coded
 
 _CHUNK_CHARS = 1 << 17
 _TAIL_ROWS = 20
@@ -19,7 +20,7 @@ _TAIL_ROWS = 20
 
 @dataclass(frozen=True)
 class Block:
-    """Rows of `width` cells in `text[start:end]`, of which `columns` are numbers to be read."""
+    """A block is rows of `width` cells in `text[start:end]`. Its `columns` are the numbers to be read."""
 
     text: str
     start: int
@@ -29,7 +30,7 @@ class Block:
     columns: Sequence[int]
 
     def mark(self, stated: Mark | None) -> Mark:
-        """The decimal mark. One that the numbers prove outranks one stated for a whole batch of files."""
+        """Return the decimal mark. One that the numbers prove outranks one stated for a batch of files."""
         doubtful = ""
         first_column_has_points = True
         for cells in self._rows_with_marks():
@@ -44,13 +45,17 @@ class Block:
         # 1.234 beside whole-number times may be a count, written as half of Europe does.
         if "," in doubtful or (self.delimiter != "," and not first_column_has_points):
             raise Ambiguous(
-                f"Numbers such as {quoted(doubtful)} may have decimals or a thousands separator. "
-                "State the decimal mark.",
+                coded(
+                    "decimal_mark_ambiguous",
+                    "Numbers such as “{text}” may have decimals or a thousands separator. State the "
+                    "decimal mark.",
+                    text=excerpt(doubtful),
+                ),
                 hint="decimal",
             )
         return "point"
 
-    def read(self, decimal: Mark, notes: list[str], *, blanks: bool = False) -> Array:
+    def read(self, decimal: Mark, notes: list[Message], *, blanks: bool = False) -> Array:
         """The array has one row per column. An empty cell is NaN if `blanks` are allowed."""
         limits.check_channels(len(self.columns) - 1)
         signals = max(1, len(self.columns) - 1)
@@ -121,36 +126,59 @@ class Block:
                 if not cells:
                     continue
                 if len(cells) > self.width:
-                    raise InputError(f"There are {len(cells)} values where {self.width} are expected.")
+                    raise InputError(
+                        coded(
+                            "too_many_cells",
+                            "It has {found} values, but should have {expected}.",
+                            found=len(cells),
+                            expected=self.width,
+                        )
+                    )
                 cells += [""] * (self.width - len(cells))
                 self._check_spill(cells)
                 for cell in (cells[column] for column in self.columns):
                     if not cell and not blanks:
-                        raise InputError("A value is missing. The file may be truncated.")
+                        raise InputError(
+                            coded("cell_value_missing", "A value is missing. The file may be truncated.")
+                        )
                     values.append(parse_number(cell, decimal) if cell else np.nan)
             except InputError as error:
-                raise InputError(f"Line {line_number(self.text, offset)}: {error}") from None
+                raise InputError(at_line(line_number(self.text, offset), error.message)) from None
         return np.array(values, dtype=np.float64).reshape(-1, len(self.columns))
 
     def _check_spill(self, cells: list[str]) -> None:
         """An unquoted 1,234 reads as 1 if an empty column of remarks is there to take the rest."""
         last = max(self.columns)
         if self.delimiter == "," and last + 1 < len(cells) and re.fullmatch(r"\d+(\.\d*)?", cells[last + 1]):
-            raise InputError(f"A comma seems to split the number {quoted(','.join(cells[last : last + 2]))}.")
+            raise InputError(
+                coded(
+                    "comma_splits_number",
+                    "A comma seems to split the number “{text}”.",
+                    text=excerpt(",".join(cells[last : last + 2])),
+                )
+            )
 
-    def _check_last_line(self, notes: list[str]) -> None:
+    def _check_last_line(self, notes: list[Message]) -> None:
         """A file cut inside its last number still has the right count of points."""
         if self.end < len(self.text) or self.start >= self.end or not re.search(r"[\d.,]", self.text[-1]):
             return
         tail = self.text[max(self.start, self.end - limits.MAX_LINE_CHARS) :].rsplit("\n", _TAIL_ROWS + 1)[1:]
         cells = [row[-1] for line in tail if (row := split(line, self.delimiter))]
         if len(cells) > _TAIL_ROWS // 2 and _cut_short(cells[-1], cells[:-1]):
-            raise InputError(f"The file is truncated: it stops inside the number {quoted(cells[-1])}.")
-        notes.append("The last line has no line end, so the file may have been cut short.")
+            raise InputError(
+                coded(
+                    "stops_inside_number",
+                    "The file is truncated: it stops inside the number “{text}”.",
+                    text=excerpt(cells[-1]),
+                )
+            )
+        notes.append(
+            coded("last_line_unended", "The last line has no line end, so the file may have been cut short.")
+        )
 
 
 def _cut_short(last: str, earlier: list[str]) -> bool:
-    """Whether a number lacks the decimals or exponent that all before it have, or most of their size."""
+    """Return whether a number lacks the decimals, the exponent or most of the size of those before it."""
     endings = {_ending(cell) for cell in earlier}
     if len(endings) > 1:
         return False
@@ -161,6 +189,6 @@ def _cut_short(last: str, earlier: list[str]) -> bool:
 
 
 def _ending(number: str) -> int:
-    """The characters from the decimal mark on."""
+    """Return the characters from the decimal mark on."""
     match = re.search(r"[.,][^.,]*$", number)
     return len(match[0]) if match else 0

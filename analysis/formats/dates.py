@@ -1,4 +1,4 @@
-"""Acquisition times, which instruments write in the PC's own locale."""
+"""This module reads acquisition times, which instruments write in the PC's own locale."""
 
 import re
 import unicodedata
@@ -8,7 +8,8 @@ from datetime import date, datetime, timedelta, timezone
 from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
-from analysis.formats.numbers import quoted
+from analysis.formats.numbers import excerpt
+from wording import Message, coded
 
 _MONTH_NAMES = (
     "jan ene gen янв", "feb fév fev фев", "mar mär mrz мар", "apr avr abr апр", "may mai mag mei мая май",
@@ -35,7 +36,7 @@ class _DayOrMonth(ValueError):
 
 
 def acquisition_time(
-    text: str, hints: Hints, notes: list[str], others: Iterable[str] = ()
+    text: str, hints: Hints, notes: list[Message], others: Iterable[str] = ()
 ) -> datetime | None:
     """The time is None, with a note, where it would be a guess. `others` are more dates from the same PC."""
     text = text.strip()[:100]
@@ -45,12 +46,22 @@ def acquisition_time(
         moment = _parse(text, hints, others)
     except _DayOrMonth:
         notes.append(
-            f"The acquisition time {quoted(text)} is left out, as its day and month cannot be told apart. "
-            "State the date order to keep it."
+            coded(
+                "acquisition_date_ambiguous",
+                "The acquisition time “{text}” is left out, as its day and month cannot be told apart. "
+                "State the date order to keep it.",
+                text=excerpt(text),
+            )
         )
         return None
     except ValueError:
-        notes.append(f"The acquisition time {quoted(text)} is not understood, and is left out.")
+        notes.append(
+            coded(
+                "acquisition_time_not_understood",
+                "The acquisition time “{text}” is not understood, and is left out.",
+                text=excerpt(text),
+            )
+        )
         return None
     return moment if moment.year > 1900 else None  # 1900 stands for "unknown"
 
@@ -61,9 +72,18 @@ def calendar_date(text: str, hints: Hints, others: Iterable[str] = ()) -> date:
         year, month, day = _date(unicodedata.normalize("NFKC", text[:100]), hints, others)
         return date(year + 2000 if year < 100 else year, month, day)
     except _DayOrMonth:
-        raise Ambiguous(f"Day and month cannot be told apart in {quoted(text)}.", hint="date_order") from None
+        raise Ambiguous(
+            coded(
+                "day_or_month_ambiguous",
+                "The day and the month cannot be told apart in “{text}”.",
+                text=excerpt(text),
+            ),
+            hint="date_order",
+        ) from None
     except ValueError:
-        raise InputError(f"{quoted(text)} is no date. Write it as 2026-03-31.") from None
+        raise InputError(
+            coded("text_not_date", "“{text}” is not a date. Write it like 2026-03-31.", text=excerpt(text))
+        ) from None
 
 
 def _parse(text: str, hints: Hints, others: Iterable[str]) -> datetime:

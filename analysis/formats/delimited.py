@@ -1,4 +1,4 @@
-"""CSV, TSV and their kin: a column of times and one or more of signal, perhaps under a title."""
+"""A CSV or TSV file has a column of times and one or more of signal, perhaps under a title."""
 
 import re
 from collections.abc import Iterator
@@ -17,7 +17,8 @@ from analysis.formats.dates import acquisition_time
 from analysis.formats.fields import Fields
 from analysis.formats.headings import Heading, heading
 from analysis.formats.lines import DELIMITERS, header_lines, line_number, split
-from analysis.formats.numbers import is_number, quoted
+from analysis.formats.numbers import excerpt, is_number
+from wording import Message, coded
 
 _READER = "Delimited text 1"
 
@@ -26,7 +27,7 @@ _SAMPLE_ROWS = 10
 
 
 class NoColumns(InputError):
-    """Text with no columns of numbers in it."""
+    """The text has no columns of numbers."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class _Layout:
 
 def read(text: str, hints: Hints) -> Recording:
     layout = _find_layout(text)
-    notes: list[str] = []
+    notes: list[Message] = []
     fields = _title_fields(layout)
     headings = layout.headings or [Heading("")] * mode(map(len, layout.sample))
     time_columns, signal_columns = _roles(layout, headings, notes)
@@ -51,7 +52,10 @@ def read(text: str, hints: Hints) -> Recording:
     values = dict(zip(columns, block.read(block.mark(hints.decimal), notes, blanks=paired), strict=True))
     if not layout.headings and len(columns) > 2 and (np.diff(values[0]) == 1).all():
         raise InputError(
-            "The first column counts the rows. Add a row of headings that names the time column."
+            coded(
+                "first_column_counts_rows",
+                "The first column counts the rows. Add a row of headings that names the time column.",
+            )
         )
 
     traces = []
@@ -91,7 +95,12 @@ def _find_layout(text: str) -> _Layout:
             if delimiter in first[1] and _begins_numbers(first[1], second[1], above, delimiter):
                 return _layout(text, above, first[0], delimiter)
         above.append(first)
-    raise NoColumns("It holds no chromatogram: no columns of numbers for time and signal were found.")
+    raise NoColumns(
+        coded(
+            "no_number_columns",
+            "It holds no chromatogram: no columns of numbers for time and signal were found.",
+        )
+    )
 
 
 def _begins_numbers(first: str, second: str, above: list[tuple[int, str]], delimiter: str) -> bool:
@@ -108,7 +117,7 @@ def _begins_numbers(first: str, second: str, above: list[tuple[int, str]], delim
 
 
 def _names_time(row: list[str]) -> bool:
-    """Whether a row is headings, and not a title line such as "Time, 10:30"."""
+    """Return whether a row is headings, and not a title line such as "Time, 10:30"."""
     return (
         len(row) > 1
         and any(heading(cell).is_time for cell in row)
@@ -178,16 +187,25 @@ def _title_fields(layout: _Layout) -> Fields:
         rows.append([name, *filter(None, map(str.strip, value + row[1:]))])
         if re.search(r"(?i)(intensity|axis|signal) multiplier|scal(e|ing) factor", name):
             raise InputError(
-                f"Its title has {quoted(name)}, but it is not an export whose scaling is known. "
-                "Use the instrument's own export, unedited."
+                coded(
+                    "scaling_unknown",
+                    "Its title lines have “{name}”, but ChromLIMS does not know how this kind of file "
+                    "is scaled. Use the instrument's own export, and do not edit it.",
+                    name=excerpt(name),
+                )
             )
     return Fields(rows, layout.delimiter)
 
 
-def _roles(layout: _Layout, headings: list[Heading], notes: list[str]) -> tuple[list[int], list[int]]:
-    """The columns of time, and those of signal."""
+def _roles(layout: _Layout, headings: list[Heading], notes: list[Message]) -> tuple[list[int], list[int]]:
+    """Return the columns of time, and those of signal."""
     if any(own.is_peak_area for own in headings):
-        raise InputError("It is a peak table, not a chromatogram. Export the raw data points instead.")
+        raise InputError(
+            coded(
+                "file_is_peak_table",
+                "It is a peak table, not a chromatogram. Export the raw data points instead.",
+            )
+        )
     numeric = []
     for column, own in enumerate(headings):
         cells = [row[column] for row in layout.sample if column < len(row) and row[column]]
@@ -195,7 +213,12 @@ def _roles(layout: _Layout, headings: list[Heading], notes: list[str]) -> tuple[
             numeric.append(column)
         elif cells or own.name:
             notes.append(
-                f"Column {column + 1} {quoted(own.name)} does not begin with numbers, and is not read."
+                coded(
+                    "text_column_not_read",
+                    "Column {column} “{heading}” does not begin with numbers, and is not read.",
+                    column=column + 1,
+                    heading=excerpt(own.name),
+                )
             )
     times = [column for column in numeric if headings[column].is_time]
     if times:
@@ -213,15 +236,29 @@ def _roles(layout: _Layout, headings: list[Heading], notes: list[str]) -> tuple[
         times, signals = numeric[:1], numeric[1:]
         first = headings[times[0]] if times else Heading("")
         if first.is_other_axis or any(h.is_time for h in headings):
-            raise InputError(f"It has no column of times as numbers: the first is {quoted(first.name)}.")
+            raise InputError(
+                coded(
+                    "no_time_column",
+                    "It has no column of times written as numbers. Its first column is “{heading}”.",
+                    heading=excerpt(first.name),
+                )
+            )
         if first.name:
-            notes.append(f"The column {quoted(first.name)} is taken as the time.")
+            notes.append(
+                coded(
+                    "time_column_assumed",
+                    "The column “{heading}” is taken as the time.",
+                    heading=excerpt(first.name),
+                )
+            )
     if not signals:
-        raise InputError("It has a column of times, but none of signal.")
+        raise InputError(
+            coded("no_signal_column", "It has a column of times, but no column of signal values.")
+        )
     return times, signals
 
 
-def _end_of_numbers(text: str, layout: _Layout, time_columns: list[int], notes: list[str]) -> int:
+def _end_of_numbers(text: str, layout: _Layout, time_columns: list[int], notes: list[Message]) -> int:
     """The numbers end where a footer in words begins.
 
     Anything else that is not a number is an error in the trace.
@@ -241,7 +278,9 @@ def _end_of_numbers(text: str, layout: _Layout, time_columns: list[int], notes: 
         end = start
     if footer is None:
         return len(text)
-    notes.append(f"The text from line {line_number(text, footer)} on is not read.")
+    notes.append(
+        coded("footer_not_read", "The text from line {line} on is not read.", line=line_number(text, footer))
+    )
     return footer
 
 
@@ -261,6 +300,11 @@ def _time_unit(own: Heading, fields: Fields, hints: Hints) -> str | None:
     unit = None if re.search(r"\d", spelled) else units.time_unit(spelled)  # "0.1 s" is not seconds
     if unit is None and hints.time_unit is None:
         raise Ambiguous(
-            f"{quoted(spelled)} is not a known unit of time. State the time unit.", hint="time_unit"
+            coded(
+                "time_unit_unknown",
+                "“{text}” is not a known unit of time. State the time unit.",
+                text=excerpt(spelled),
+            ),
+            hint="time_unit",
         )
     return unit

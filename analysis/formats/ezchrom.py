@@ -1,4 +1,4 @@
-"""The ASCII export of EZChrom and its kin (.asc): a header with a column per channel, then a value a line."""
+"""EZChrom's ASCII export (.asc) has a header with a column per channel, and then one value a line."""
 
 import re
 
@@ -11,7 +11,8 @@ from analysis.formats.columns import Block
 from analysis.formats.dates import acquisition_time
 from analysis.formats.fields import Fields, field_count, field_number, key
 from analysis.formats.lines import header_lines, split
-from analysis.formats.numbers import Mark, decimal_mark, is_number, quoted
+from analysis.formats.numbers import Mark, decimal_mark, excerpt, is_number
+from wording import Message, coded, coded_plural
 
 _READER = "EZChrom ASCII 1"
 
@@ -26,7 +27,7 @@ def recognises(head: str) -> bool:
 def read(text: str, hints: Hints) -> Recording:
     found = _COUNTS.search(text)
     if found is None:
-        raise InputError('The EZChrom export has no "Total Data Points" line. It is truncated or was edited.')
+        raise InputError(_missing_line("Total Data Points"))
     delimiter = "\t" if found[1] == " " else found[1]
     fields, start = _header(text, delimiter, found.start())
     counts = [field_count("Total Data Points", cell) for cell in _numbers(fields, "Total Data Points")]
@@ -34,11 +35,26 @@ def read(text: str, hints: Hints) -> Recording:
     rates, multipliers = _numbers(fields, "Sampling Rate"), _numbers(fields, "Y Axis Multiplier")
     for name, cells in (("Sampling Rate", rates), ("Y Axis Multiplier", multipliers)):
         if len(cells) != len(counts):
-            raise InputError(f'"{name}" has {len(cells)} values for {len(counts)} channels.')
+            raise InputError(
+                coded_plural(
+                    "ezchrom_values_per_channel",
+                    "“{name}” has {count} value, but the number of channels is {channels}.",
+                    "“{name}” has {count} values, but the number of channels is {channels}.",
+                    len(cells),
+                    name=name,
+                    channels=len(counts),
+                )
+            )
     if (unit := fields.cells("Sampling Rate")[len(rates) :]) and key(unit[0]) != "hz":
-        raise InputError(f"The sampling rate is in {quoted(unit[0])}, where Hz is expected.")
+        raise InputError(
+            coded(
+                "sampling_rate_not_hz",
+                "The sampling rate is in “{unit}”, where Hz is expected.",
+                unit=excerpt(unit[0]),
+            )
+        )
 
-    notes: list[str] = []
+    notes: list[Message] = []
     decimal = decimal_mark(rates + multipliers) or hints.decimal
     # With one value a line, a comma cannot be a delimiter unless it pads the line.
     padded = delimiter != "," or text[start : start + 200].partition("\n")[0].endswith(",")
@@ -65,7 +81,7 @@ def read(text: str, hints: Hints) -> Recording:
 
 
 def _header(text: str, delimiter: str, counts_at: int) -> tuple[Fields, int]:
-    """The fields, and where the values begin."""
+    """Return the fields, and where the values begin."""
     rows: list[list[str]] = []
     for offset, line in header_lines(text):
         cells = split(line, delimiter)
@@ -74,21 +90,38 @@ def _header(text: str, delimiter: str, counts_at: int) -> tuple[Fields, int]:
         if cells:
             name, _, value = cells[0].partition(":")  # some versions put only a space after the colon
             rows.append([name, *filter(None, [value.strip()]), *cells[1:]])
-    raise InputError("The EZChrom export has no data points. It is truncated.")
+    raise InputError(
+        coded("ezchrom_without_points", "The EZChrom export has no data points. It is truncated.")
+    )
 
 
 def _numbers(fields: Fields, name: str) -> list[str]:
-    """A line's value for each channel, without the unit that ends it."""
+    """Return a line's value for each channel, without the unit that ends it."""
     cells = [re.sub(r"(?i)\s*(Hz|Pts\.?)$", "", cell) for cell in fields.cells(name)]
     while cells and not re.search(r"\d", cells[-1]):
         cells.pop()
     if not cells:
-        raise InputError(f'The EZChrom export has no "{name}". It is truncated or was edited.')
+        raise InputError(_missing_line(name))
     return cells
+
+
+def _missing_line(name: str) -> Message:
+    return coded(
+        "ezchrom_line_missing",
+        "The EZChrom export has no “{name}” line. It is truncated or was edited.",
+        name=name,
+    )
 
 
 def _positive(name: str, text: str, decimal: Mark | None) -> float:
     value = field_number(name, text, decimal)
     if value <= 0:
-        raise InputError(f'"{name}" is {quoted(text)}, and must be above zero.')
+        raise InputError(
+            coded(
+                "header_field_not_positive",
+                "“{name}” is “{text}”, but it must be above zero.",
+                name=name,
+                text=excerpt(text),
+            )
+        )
     return value

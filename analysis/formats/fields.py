@@ -1,15 +1,16 @@
-"""The name and value lines above the numbers in a text export."""
+"""This module reads the name and value lines above the numbers in a text export."""
 
 import re
 from collections.abc import Iterable
 
 from analysis.errors import InputError
 from analysis.formats import limits
-from analysis.formats.numbers import Mark, is_number, parse_number, proven_mark, quoted
+from analysis.formats.numbers import Mark, excerpt, is_number, parse_number, proven_mark
+from wording import coded
 
 
 def key(name: str) -> str:
-    """A field's name without case, spaces or punctuation: "# of Points" is "ofpoints"."""
+    """Return a field's name without case, spaces or punctuation: "# of Points" is "ofpoints"."""
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
@@ -25,7 +26,7 @@ class Fields:
         return key(name) in self._values
 
     def cells(self, *names: str) -> list[str]:
-        """The cells after the first of these names that has any."""
+        """Return the cells after the first of these names that has any."""
         return next((cells for name in names if (cells := self._values.get(key(name)))), [])
 
     def text(self, *names: str) -> str:
@@ -42,13 +43,27 @@ class Fields:
 
 def field_number(name: str, text: str, decimal: Mark | None) -> float:
     if not is_number(text):
-        raise InputError(f'"{name}" is {quoted(text)}, which is not a number.')
+        raise InputError(
+            coded(
+                "header_field_not_number",
+                "“{name}” is “{text}”, which is not a number.",
+                name=name,
+                text=excerpt(text),
+            )
+        )
     return parse_number(text, proven_mark(text) or decimal)
 
 
 def field_count(name: str, text: str) -> int:
     if not re.fullmatch(r"[0-9]{1,15}|[0-9]{1,3}([., '\u00a0\u202f][0-9]{3}){1,4}", text):
-        raise InputError(f'"{name}" is {quoted(text)}, which is not a count.')
+        raise InputError(
+            coded(
+                "header_field_not_count",
+                "“{name}” is “{text}”, which is not a count.",
+                name=name,
+                text=excerpt(text),
+            )
+        )
     count = int(re.sub(r"\D", "", text))
     limits.check_points(count)
     return count

@@ -1,6 +1,7 @@
-"""Bounds far above real use, so that a damaged or hostile file is refused before it fills memory."""
+"""These limits are far above real use. They refuse a damaged or hostile file before it fills memory."""
 
 from analysis.errors import InputError
+from wording import coded
 
 MIB = 1 << 20
 
@@ -22,14 +23,26 @@ SMALL_ZIP_BYTES = 16 * MIB  # up to here any ratio is harmless, and a flat blank
 
 def check_size(size: int) -> None:
     if size > MAX_FILE_BYTES:
-        raise InputError(f"It is larger than the limit of {MAX_FILE_BYTES // MIB} MiB for one injection.")
+        raise InputError(
+            coded(
+                "injection_too_large",
+                "It is larger than the limit of {limit} MiB for one injection.",
+                limit=MAX_FILE_BYTES // MIB,
+            )
+        )
 
 
 def check_points(count: int) -> None:
     if count > MAX_POINTS:
-        raise InputError(f"It has more than the limit of {MAX_POINTS:,} points.")
+        raise InputError(
+            coded("too_many_points", "It has more than the limit of {limit:,} points.", limit=MAX_POINTS)
+        )
 
 
 def check_channels(count: int) -> None:
     if count > _MAX_CHANNELS:
-        raise InputError(f"It has more than the limit of {_MAX_CHANNELS:,} channels.")
+        raise InputError(
+            coded(
+                "too_many_channels", "It has more than the limit of {limit:,} channels.", limit=_MAX_CHANNELS
+            )
+        )

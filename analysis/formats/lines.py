@@ -6,12 +6,13 @@ from itertools import islice
 
 from analysis.errors import InputError
 from analysis.formats import limits
+from wording import Message, coded
 
 DELIMITERS = "\t;,|"  # in order of trust: a comma may be a decimal mark
 
 
 def lines(text: str, start: int = 0, end: int | None = None) -> Iterator[tuple[int, str]]:
-    """Each line with its offset, without splitting the megabytes that follow a header."""
+    """Yield each line with its offset, without splitting the megabytes that follow a header."""
     end = len(text) if end is None else end
     while start < end:
         stop = text.find("\n", start, end)
@@ -32,10 +33,27 @@ def line_number(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
 
 
+def at_line(line: int, cause: Message) -> Message:
+    return coded("at_line", "Line {line}: {cause}", line=line, cause=cause)
+
+
+def at_cell(line: int, column: str, cause: Message) -> Message:
+    return coded("at_cell", "Line {line}, {column}: {cause}", line=line, column=column, cause=cause)
+
+
 def split(line: str, delimiter: str) -> list[str]:
-    """One line's cells, without the empty ones that spreadsheets pad it with. " " is any white space."""
+    """Return one line's cells, without the empty ones that spreadsheets pad it with.
+
+    " " is any white space.
+    """
     if len(line) > limits.MAX_LINE_CHARS:
-        raise InputError(f"A line is longer than the limit of {limits.MAX_LINE_CHARS:,} characters.")
+        raise InputError(
+            coded(
+                "line_too_long",
+                "A line is longer than the limit of {limit:,} characters.",
+                limit=limits.MAX_LINE_CHARS,
+            )
+        )
     if '"' in line:
         line = " ".join(line.split()) if delimiter == " " else line
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))

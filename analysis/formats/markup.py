@@ -7,8 +7,9 @@ from xml.etree.ElementTree import Element
 
 from analysis.errors import InputError
 from analysis.formats import limits
+from wording import coded
 
-_DAMAGED = "The file is damaged: the XML in it cannot be read."
+_DAMAGED = coded("xml_damaged", "The file is damaged: the XML in it cannot be read.")
 _MAX_TREE_BYTES = 16 * limits.MIB
 _MAX_TAGS = 12_000_000  # a full sheet of two columns
 _MAX_HELD = 100_000  # elements in one row
@@ -25,10 +26,19 @@ def parse(data: bytes) -> Element:
 
 
 def each(data: bytes, name: str) -> Iterator[Element]:
-    """Elements of one name in any namespace. Each is emptied after use, so a long sheet fits in memory."""
+    """Yield elements of one name in any namespace.
+
+    Each is emptied after use, so a long sheet fits in memory.
+    """
     _refuse_entities(data)
     if data.count(b"<") > _MAX_TAGS:
-        raise InputError(f"The workbook has more than the limit of {_MAX_TAGS:,} XML tags. Save it as CSV.")
+        raise InputError(
+            coded(
+                "workbook_too_many_tags",
+                "The workbook has more than the limit of {limit:,} XML tags. Save it as CSV.",
+                limit=_MAX_TAGS,
+            )
+        )
     suffix = "}" + name
     held = 0
     try:

@@ -1,4 +1,4 @@
-"""Numbers as people write them: either decimal mark, with or without thousands separators."""
+"""Numbers are read as people write them: with either decimal mark, and perhaps thousands separators."""
 
 import math
 import re
@@ -8,6 +8,7 @@ from typing import Literal
 
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
+from wording import Message, coded
 
 Mark = Literal["point", "comma"]
 
@@ -34,7 +35,7 @@ _LONGEST = 100
 
 
 def _reading(text: str, decimal: Mark) -> str | None:
-    """The number in Python's spelling, or None if it is not one under this mark."""
+    """Return the number in Python's spelling, or None if it is not one under this mark."""
     text = text.strip()
     if not text.isascii():
         text = text.translate(_TO_ASCII)
@@ -56,24 +57,39 @@ def _checked(text: str, decimal: Mark | None) -> str:
         point, comma = _reading(text, "point"), _reading(text, "comma")
         if point and comma and point != comma and "." in comma:
             raise Ambiguous(
-                f"{quoted(text)} can mean {comma} or {point}. State the decimal mark.", hint="decimal"
+                coded(
+                    "number_ambiguous",
+                    "“{text}” can mean {comma} or {point}. State the decimal mark.",
+                    text=excerpt(text),
+                    comma=comma,
+                    point=point,
+                ),
+                hint="decimal",
             )
         number = point or comma
     if number is None:
-        under_mark = f" with a decimal {decimal}" if is_number(text) else ""
-        raise InputError(f"{quoted(text)} is not a number{under_mark}.")
+        raise InputError(_not_a_number(text, decimal))
     if not math.isfinite(float(number)):
-        raise InputError(f"{quoted(text)} is too large a number.")
+        raise InputError(coded("number_too_large", "“{text}” is too large a number.", text=excerpt(text)))
     return number
 
 
+def _not_a_number(text: str, decimal: Mark | None) -> Message:
+    shown = excerpt(text)
+    if not is_number(text):
+        return coded("cell_not_number", "“{text}” is not a number.", text=shown)
+    if decimal == "comma":
+        return coded("not_number_with_comma", "“{text}” is not a number with a decimal comma.", text=shown)
+    return coded("not_number_with_point", "“{text}” is not a number with a decimal point.", text=shown)
+
+
 def parse_number(text: str, decimal: Mark | None = None) -> float:
-    """A finite number. With no mark stated, "1.234" has a decimal point and "1,234" is `Ambiguous`."""
+    """Return a finite number. With no mark stated, "1.234" has a decimal point and "1,234" is `Ambiguous`."""
     return float(_checked(text, decimal))
 
 
 def normalise_number(text: str, decimal: Mark | None = None) -> str:
-    """Plain decimal text that keeps its trailing zeros: "0,50" gives "0.50"."""
+    """Return plain decimal text that keeps its trailing zeros: "0,50" gives "0.50"."""
     return f"{Decimal(_checked(text, decimal)):f}"
 
 
@@ -82,7 +98,7 @@ def is_number(text: str) -> bool:
 
 
 def proven_mark(text: str) -> Mark | None:
-    """The only decimal mark under which this is a number, if there is just one."""
+    """Return the only decimal mark under which this is a number, if there is just one."""
     point, comma = _reading(text, "point"), _reading(text, "comma")
     if bool(point) == bool(comma):
         return None
@@ -90,13 +106,13 @@ def proven_mark(text: str) -> Mark | None:
 
 
 def decimal_mark(cells: Iterable[str]) -> Mark | None:
-    """The mark that the cells prove. None if no cell proves one, or if they disagree."""
+    """Return the mark that the cells prove, or None if no cell proves one, or if they disagree."""
     marks = {mark for cell in cells if (mark := proven_mark(cell))}
     return marks.pop() if len(marks) == 1 else None
 
 
-def quoted(text: str) -> str:
-    """A cell, fit for a message: short, and free of control characters."""
+def excerpt(text: str) -> str:
+    """Return a cell as a message can quote it: short, and free of control characters."""
     text = text.strip()
     shown = "".join(c if c.isprintable() else " " for c in text[:40])
-    return f'"{shown}{"…" if len(text) > 40 else ""}"'
+    return f"{shown}…" if len(text) > 40 else shown

@@ -23,8 +23,9 @@ from analysis.formats import (
     xlsx,
 )
 from analysis.formats.archive import Archive, is_zip
-from analysis.formats.sources import gather, is_document
+from analysis.formats.sources import EMPTY_FILE, gather, is_document
 from analysis.formats.text import NotText, decode_with_notes
+from wording import coded, coded_plural
 
 _Content = TypeVar("_Content", bytes, str, contravariant=True)
 
@@ -55,12 +56,18 @@ def read(data: bytes, name: str, hints: Hints = Hints()) -> Recording:  # noqa: 
     except InputError:
         raise
     except Exception as error:  # one unforeseen file must not stop a batch
-        raise InputError(f"It is damaged, or laid out in an unknown way ({type(error).__name__}).") from error
+        raise InputError(
+            coded(
+                "layout_unknown",
+                "It is damaged, or laid out in an unknown way ({error_type}).",
+                error_type=type(error).__name__,
+            )
+        ) from error
 
 
 def _read(data: bytes, name: str, hints: Hints) -> Recording:
     if not data:
-        raise InputError("The file is empty.")
+        raise InputError(EMPTY_FILE)
     limits.check_size(len(data))
     if is_zip(data):
         return _read_zip(data, name, hints)
@@ -72,7 +79,9 @@ def _read(data: bytes, name: str, hints: Hints) -> Recording:
         text, notes = decode_with_notes(data, hints.encoding)
     except NotText:
         if len(body := data.rstrip(b"\0")) > 20 and body[-200:].isascii() and b"\0" not in body:
-            raise InputError("The file is truncated: its end is filled with zero bytes.") from None
+            raise InputError(
+                coded("file_ends_in_zero_bytes", "The file is truncated: its end is filled with zero bytes.")
+            ) from None
         raise unsupported.refusal(name) from None
     recording = _read_text(text, hints)
     return replace(recording, notes=(*notes, *recording.notes))
@@ -99,7 +108,14 @@ def _read_zip(data: bytes, name: str, hints: Hints) -> Recording:
         return agilent.read_folder(archive, hints)
     sources = gather([("zip", data)])
     if len(sources) > 1:
-        raise InputError(f"The zip holds {len(sources)} files or injections, where one is expected.")
+        raise InputError(
+            coded_plural(
+                "zip_holds_several",
+                "The zip holds {count} file or injection, but should hold one.",
+                "The zip holds {count} files or injections, but should hold one.",
+                len(sources),
+            )
+        )
     if sources[0].error:
         raise InputError(sources[0].error)
     return _read(sources[0].data, sources[0].name, hints)
@@ -115,8 +131,20 @@ def _read_workbook(archive: Archive, hints: Hints) -> Recording:
         except delimited.NoColumns:
             continue
     if len(found) > 1:
-        raise InputError(f"The workbook has traces on {len(found)} sheets. Save each injection on its own.")
+        raise InputError(
+            coded_plural(
+                "traces_on_several_sheets",
+                "The workbook has traces on {count} sheet. Save each injection in its own file.",
+                "The workbook has traces on {count} sheets. Save each injection in its own file.",
+                len(found),
+            )
+        )
     if not found:
-        raise InputError("The workbook holds no chromatogram: no sheet has columns of time and signal.")
+        raise InputError(
+            coded(
+                "workbook_without_chromatogram",
+                "The workbook holds no chromatogram: no sheet has columns of time and signal.",
+            )
+        )
     (recording,) = found.values()
     return replace(recording, reader=f"{recording.reader} in Excel")

@@ -1,4 +1,4 @@
-"""The ASCII export of LabSolutions, LCsolution and GCsolution: [sections] of name and value lines."""
+"""The ASCII export of LabSolutions, LCsolution and GCsolution has [sections] of name and value lines."""
 
 import re
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ from analysis.formats.fields import Fields, key
 from analysis.formats.headings import heading
 from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import Mark, is_number, parse_number
+from wording import Message, coded, coded_plural
 
 _READER = "Shimadzu ASCII 1"
 
@@ -48,7 +49,7 @@ class _Section:
         return match[1] if match else "\t"
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The first rows that hold anything, each with the offset at which it ends."""
+        """Yield the first rows that hold anything, each with the offset at which it ends."""
         delimiter = self.delimiter
         for offset, line in header_lines(self.text, self.start, self.end):
             if cells := split(line, delimiter):
@@ -62,8 +63,13 @@ def recognises(head: str) -> bool:
 def read(text: str, hints: Hints) -> Recording:
     sections = _sections(text)
     if sum(section.kind == "header" for section in sections) > 1:
-        raise InputError("It holds several injections. Export each to a file of its own.")
-    notes: list[str] = []
+        raise InputError(
+            coded(
+                "export_holds_several_injections",
+                "It holds several injections. Export each to a file of its own.",
+            )
+        )
+    notes: list[Message] = []
     chromatograms = [section for section in sections if section.kind.endswith("chromatogram")]
     limits.check_channels(len(chromatograms))
     tables = {key(section.channel): section for section in sections if section.kind == "peaktable"}
@@ -81,9 +87,17 @@ def read(text: str, hints: Hints) -> Recording:
     )
     configured = sum(int(cell) for cell in system.cells("# of Channels") if re.fullmatch("[0-9]{1,3}", cell))
     if configured > len(traces):
-        notes.append(f"The instrument has {configured} channels, and the file holds {len(traces)} of them.")
+        notes.append(
+            coded_plural(
+                "channels_not_exported",
+                "The instrument has {count} channel, but the file holds {found}.",
+                "The instrument has {count} channels, but the file holds {found}.",
+                configured,
+                found=len(traces),
+            )
+        )
     if any(section.kind == "pda3d" for section in sections):
-        notes.append("The PDA spectra are not read.")
+        notes.append(coded("pda_spectra_not_read", "The PDA spectra are not read."))
     other_dates = header.text("Output Date"), file.text("Generated"), file.text("Modified")
     acquired_at = acquisition_time(sample.text("Acquired", "Acquisition Date"), hints, notes, other_dates)
     return Recording(
@@ -100,7 +114,13 @@ def read(text: str, hints: Hints) -> Recording:
 def _sections(text: str) -> list[_Section]:
     titles = list(islice(_SECTION.finditer(text), _MAX_SECTIONS + 1))
     if len(titles) > _MAX_SECTIONS:
-        raise InputError(f"It has more than the limit of {_MAX_SECTIONS:,} sections.")
+        raise InputError(
+            coded(
+                "too_many_sections",
+                "It has more than the limit of {limit:,} sections.",
+                limit=_MAX_SECTIONS,
+            )
+        )
     ends = [title.start() for title in titles[1:]] + [len(text)]
     return [_Section(text, title[1], title.end(), end) for title, end in zip(titles, ends, strict=False)]
 
@@ -110,8 +130,8 @@ def _fields(sections: list[_Section], kind: str) -> Fields:
     return Fields((row for _, row in section.rows()), section.delimiter) if section else Fields([])
 
 
-def _trace(section: _Section, hints: Hints, notes: list[str]) -> tuple[Trace, float, Mark] | None:
-    """The trace, its multiplier and its decimal mark. None for a channel that was switched off."""
+def _trace(section: _Section, hints: Hints, notes: list[Message]) -> tuple[Trace, float, Mark] | None:
+    """Return the trace, its multiplier and its decimal mark, or None for a channel that was switched off."""
     rows: list[list[str]] = []
     start, columns = section.end, []
     for end, row in section.rows():
@@ -127,7 +147,13 @@ def _trace(section: _Section, hints: Hints, notes: list[str]) -> tuple[Trace, fl
     if count == 0 and not columns:
         return None
     if count is None or len(columns) < 2:
-        raise InputError(f"The section for {channel} is incomplete. The file is truncated or was edited.")
+        raise InputError(
+            coded(
+                "shimadzu_section_incomplete",
+                "The section for {channel} is incomplete. The file is truncated or was edited.",
+                channel=channel,
+            )
+        )
 
     block = Block(section.text, start, section.end, section.delimiter, len(columns), (0, 1))
     decimal = block.mark(hints.decimal)
@@ -138,10 +164,19 @@ def _trace(section: _Section, hints: Hints, notes: list[str]) -> tuple[Trace, fl
     unit, multiplier = _scale(fields, decimal, channel)
     if not unit and section.kind == "chromatogram" and not hints.signal_unit:
         unit = "µV"
-        notes.append("The signal unit is not stated; µV, which Shimadzu's GC software exports, is assumed.")
+        notes.append(
+            coded(
+                "shimadzu_unit_assumed",
+                "The signal unit is not stated. µV is assumed, "
+                "since Shimadzu's GC software exports that unit.",
+            )
+        )
     if section.kind.startswith("pda") and (unit, multiplier) == ("mAU", 1) and not (signal % 1).any():
         notes.append(
-            "The PDA signal is read in mAU as stated, but LabSolutions' whole numbers are likely µAU."
+            coded(
+                "pda_unit_doubtful",
+                "The PDA signal is read in mAU as stated, but LabSolutions' whole numbers are likely µAU.",
+            )
         )
     stated = units.time_unit(heading(columns[0]).unit) or "min"
     trace = Trace(
@@ -160,11 +195,17 @@ def _scale(fields: Fields, decimal: Mark, channel: str) -> tuple[str, float]:
     if ("Intensity Units" in fields) != (multiplier is not None) or (
         multiplier is not None and multiplier <= 0
     ):
-        raise InputError(f'{channel} lacks a usable "Intensity Units" or "Intensity Multiplier" line.')
+        raise InputError(
+            coded(
+                "shimadzu_scale_missing",
+                "{channel} has no usable “Intensity Units” or “Intensity Multiplier” line.",
+                channel=channel,
+            )
+        )
     return unit, multiplier or 1.0
 
 
-def _peaks(table: _Section, multiplier: float, decimal: Mark, notes: list[str]) -> tuple[VendorPeak, ...]:
+def _peaks(table: _Section, multiplier: float, decimal: Mark, notes: list[Message]) -> tuple[VendorPeak, ...]:
     """Areas and heights are in the trace's unmultiplied integers, and areas are per second."""
     rows = [row for _, row in table.rows()]
     top = next((i for i, row in enumerate(rows) if key(row[0]) == "peak"), len(rows))
@@ -185,5 +226,11 @@ def _peaks(table: _Section, multiplier: float, decimal: Mark, notes: list[str]) 
             for record in records
         )
     except InputError:
-        notes.append(f"The vendor's peak table for {table.channel} is damaged, and is left out.")
+        notes.append(
+            coded(
+                "vendor_peak_table_damaged",
+                "The vendor's peak table for {channel} is damaged, and is left out.",
+                channel=table.channel,
+            )
+        )
         return ()

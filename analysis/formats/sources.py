@@ -10,10 +10,13 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.formats import limits
 from analysis.formats.archive import Archive, UnpackBudget, is_zip, pack, tidy_path
+from wording import Message, coded, message_of_error
 
 DX_MANIFEST = "injection.acmd"
 # Every packed folder has this name, so that its digest depends on its contents alone.
 _PACKED_FOLDER = "injection.D"
+EMPTY_FILE = coded("file_empty", "The file is empty.")
+_EMPTY_FOLDER = coded("folder_empty", "The folder holds no files.")
 
 _LITTER = re.compile(
     r"(^|/)(__MACOSX/|(\.DS_Store|Thumbs\.db|desktop\.ini|\._[^/]*|~\$[^/]*|\.~lock\.[^/]*)$)", re.IGNORECASE
@@ -27,15 +30,15 @@ _AGILENT_COMPANION = re.compile(
 
 @dataclass(frozen=True)
 class Source:
-    """One injection's bytes, or why they could not be had."""
+    """A source holds one injection's bytes, or the reason why they could not be read."""
 
     name: str
     data: bytes
-    error: str | None = None
+    error: Message | None = None
 
 
 def gather(files: Iterable[tuple[str, bytes]]) -> list[Source]:
-    """Uploaded (relative path, bytes) pairs as injections, in natural name order."""
+    """Return uploaded (relative path, bytes) pairs as injections, in natural name order."""
     return _ordered(_injections([Source(tidy_path(path), data) for path, data in files], UnpackBudget(), 0))
 
 
@@ -48,15 +51,15 @@ def gather_path(path: Path) -> list[Source]:
     try:
         files = _load_folder(path, budget)
     except InputError as error:
-        return [Source(name, b"", str(error))]
+        return [Source(name, b"", error.message)]
     if _is_d_folder(path.resolve().name) and not any(d_folder(file.name) for file in files):
         return [_packed(name, files)]
     found = [replace(source, name=str(path / source.name)) for source in _injections(files, budget, 0)]
-    return _ordered(found) or [Source(name, b"", "The folder holds no files.")]
+    return _ordered(found) or [Source(name, b"", _EMPTY_FOLDER)]
 
 
 def is_document(archive: Archive) -> bool:
-    """Whether a zip is one file's container, as .xlsx, .dx and .ods are, and not a batch."""
+    """Return whether a zip is one file's container, as .xlsx, .dx and .ods are, and not a batch."""
     return any(archive.find(path) for path in ("[Content_Types].xml", DX_MANIFEST, "mimetype"))
 
 
@@ -69,9 +72,13 @@ def is_agilent_companion(path: str) -> bool:
 
 
 def d_folder(path: str) -> str | None:
-    """The innermost .D folder that a path lies in."""
+    """Return the innermost .D folder that a path lies in."""
     match = _IN_D_FOLDER.fullmatch(path)
     return match[1] if match else None
+
+
+def cannot_be_opened(error: OSError) -> Message:
+    return coded("file_not_opened", "It cannot be opened: {cause}.", cause=error.strerror)
 
 
 def _load(path: Path, name: str) -> Source:
@@ -82,15 +89,15 @@ def _load(path: Path, name: str) -> Source:
             # A pipe has no size.
             return Source(name, file.read(path.stat().st_size or limits.MAX_FILE_BYTES + 1))
     except FileNotFoundError:
-        return Source(name, b"", "There is no such file or folder.")
+        return Source(name, b"", coded("no_such_file", "There is no such file or folder."))
     except OSError as error:
         return _unopened(name, error)
     except ValueError as error:
-        return Source(name, b"", str(error))
+        return Source(name, b"", message_of_error(error))
 
 
 def _unopened(name: str, error: OSError) -> Source:
-    return Source(name, b"", f"It cannot be opened: {error.strerror}.")
+    return Source(name, b"", cannot_be_opened(error))
 
 
 def _starts_as_zip(path: Path) -> bool:
@@ -137,16 +144,22 @@ def _injections(files: list[Source], budget: UnpackBudget, depth: int) -> Iterat
 
 
 def _unzipped(file: Source, budget: UnpackBudget, depth: int) -> list[Source]:
-    """The file itself, or the injections in it if it is a zip."""
+    """Return the file itself, or the injections in it if it is a zip."""
     try:
         if not is_zip(file.data) or is_document(archive := Archive(file.data)):
             limits.check_size(len(file.data))
             return [file]
         if depth >= limits.MAX_ZIP_DEPTH:
-            raise InputError(f"Zips are nested deeper than the limit of {limits.MAX_ZIP_DEPTH}.")
+            raise InputError(
+                coded(
+                    "zips_nested_too_deeply",
+                    "Zips are nested deeper than the limit of {limit}.",
+                    limit=limits.MAX_ZIP_DEPTH,
+                )
+            )
         budget.spend(archive.size, len(archive.paths))
     except InputError as error:
-        return [Source(file.name, b"", str(error))]
+        return [Source(file.name, b"", error.message)]
     members = [_member(archive, path) for path in archive.paths if not is_litter(path)]
     in_folders = any(d_folder(member.name) for member in members)
     if _is_d_folder(re.sub(r"(?i)\.zip$", "", file.name)) and not in_folders:
@@ -155,14 +168,14 @@ def _unzipped(file: Source, budget: UnpackBudget, depth: int) -> list[Source]:
         replace(source, name=file.name if source.name == _PACKED_FOLDER else f"{file.name}/{source.name}")
         for source in _injections(members, budget, depth + 1)
     ]
-    return found or [Source(file.name, b"", "The zip holds no files.")]
+    return found or [Source(file.name, b"", coded("zip_empty", "The zip holds no files."))]
 
 
 def _member(archive: Archive, path: str) -> Source:
     try:
         return Source(path, archive.read(path))
     except InputError as error:
-        return Source(path, b"", str(error))
+        return Source(path, b"", error.message)
 
 
 def _is_d_folder(name: str) -> bool:
@@ -174,14 +187,20 @@ def _packed(name: str, members: list[Source]) -> Source:
     try:
         for member in members:
             if member.error:
-                raise InputError(f"{member.name}: {member.error}")
+                file = member.name.encode(errors="replace").decode()  # a name on disk may be in no encoding
+                raise InputError(coded("in_folder_file", "{file}: {cause}", file=file, cause=member.error))
         if len(files) < len(members):
-            raise InputError("Two folders of this name were given. Rename one, or add them separately.")
+            raise InputError(
+                coded(
+                    "two_folders_of_one_name",
+                    "Two folders of this name were given. Rename one, or add them separately.",
+                )
+            )
         if not files:
-            raise InputError("The folder holds no files.")
+            raise InputError(_EMPTY_FOLDER)
         limits.check_size(sum(map(len, files.values())))
     except InputError as error:
-        return Source(name, b"", str(error))
+        return Source(name, b"", error.message)
     return Source(name, pack(files.items()))
 
 

@@ -1,4 +1,4 @@
-"""A small table, such as a sequence, from delimited text or a workbook."""
+"""This module reads a small table, such as a sequence, from delimited text or a workbook."""
 
 import csv
 import re
@@ -12,15 +12,22 @@ from analysis.formats import limits, unsupported, xlsx
 from analysis.formats.archive import Archive, is_zip
 from analysis.formats.lines import DELIMITERS, header_lines, lines, split
 from analysis.formats.text import decode
+from wording import coded
 
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=\n|\Z)', re.IGNORECASE)  # Excel's first line
 _END = "\0"  # never in decoded text
 
 
 def read_table(data: bytes, hints: Hints) -> list[list[str]]:
-    """Cells as stripped text. Row i is line i + 1, and a blank row is an empty list."""
+    """Return cells as stripped text. Row i is line i + 1, and a blank row is an empty list."""
     if len(data) > limits.MAX_TABLE_BYTES:
-        raise InputError(f"The table is larger than the limit of {limits.MAX_TABLE_BYTES // limits.MIB} MiB.")
+        raise InputError(
+            coded(
+                "table_too_large",
+                "The table is larger than the limit of {limit} MiB.",
+                limit=limits.MAX_TABLE_BYTES // limits.MIB,
+            )
+        )
     rows = _workbook_rows(data, hints) if is_zip(data) else _text_rows(data, hints)
     # Two spellings of é must not make two samples.
     return [[unicodedata.normalize("NFC", cell) for cell in row] for row in rows]
@@ -45,7 +52,13 @@ def _text_rows(data: bytes, hints: Hints) -> list[list[str]]:
 
 def _check_rows(count: int) -> None:
     if count > limits.MAX_TABLE_ROWS:
-        raise InputError(f"The table has more than the limit of {limits.MAX_TABLE_ROWS:,} rows.")
+        raise InputError(
+            coded(
+                "table_too_many_rows",
+                "The table has more than the limit of {limit:,} rows.",
+                limit=limits.MAX_TABLE_ROWS,
+            )
+        )
 
 
 def _delimiter_score(sample: list[str], delimiter: str) -> int:
@@ -65,12 +78,25 @@ def _rows(text: str, delimiter: str) -> list[list[str]]:
             if row == [_END]:
                 break
             if row and row[-1].endswith(_END):
-                raise InputError(f"Line {len(rows) + 1} opens a quotation mark that is never closed.")
+                raise InputError(
+                    coded(
+                        "quotation_never_closed",
+                        "Line {line} opens a quotation mark that is never closed.",
+                        line=len(rows) + 1,
+                    )
+                )
             cells = [cell.strip() for cell in row]
             rows.append(cells if any(cells) else [])
             rows.extend([] for _ in range(reader.line_num - len(rows)))  # a cell that spans lines
     except InputError:
         raise
     except (csv.Error, ValueError) as error:
-        raise InputError(f"Line {len(rows) + 1} cannot be split into cells: {error}.") from None
+        raise InputError(
+            coded(
+                "line_not_splittable",
+                "Line {line} cannot be split into cells: {cause}.",
+                line=len(rows) + 1,
+                cause=error,
+            )
+        ) from None
     return rows

@@ -7,6 +7,7 @@ from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
 from analysis.formats.codepages import likely_code_pages
 from analysis.formats.lines import line_number
+from wording import Message, coded
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins like UTF-16's, so it goes first
@@ -26,7 +27,7 @@ class NotText(InputError):
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """Text with "\\n" line ends. `encoding` applies where the bytes are not evidently Unicode."""
+    """Return text with "\\n" line ends. `encoding` applies where the bytes are not evidently Unicode."""
     text, code_pages = _decode(data, encoding)
     if len(code_pages) > 1:
         other = _tidy(data.decode(code_pages[1], "replace"))
@@ -36,23 +37,35 @@ def decode(data: bytes, encoding: str | None = None) -> str:
             if pair[0] != pair[1]
         )
         raise Ambiguous(
-            f'Line {number} reads "{one[:60]}" in {code_pages[0]} and "{two[:60]}" in {code_pages[1]}. '
-            "State the text encoding, or save the file as UTF-8.",
+            coded(
+                "encoding_ambiguous",
+                "Line {line} reads “{text}” in {encoding} and “{other_text}” in {other_encoding}. "
+                "State the text encoding, or save the file as UTF-8.",
+                line=number,
+                text=one[:60],
+                encoding=code_pages[0],
+                other_text=two[:60],
+                other_encoding=code_pages[1],
+            ),
             hint="encoding",
         )
     return text
 
 
-def decode_with_notes(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
-    """The text is decoded in the likeliest code page, and a note says so: a trace's digits are the same in
-    all.
-    """
+def decode_with_notes(data: bytes, encoding: str | None = None) -> tuple[str, list[Message]]:
+    """Decode in the likeliest code page, with a note that says so. A trace's digits are the same in all."""
     text, code_pages = _decode(data, encoding)
-    return text, [f"The text encoding is not stated; {page} is assumed." for page in code_pages[:1]]
+    return text, [
+        coded("encoding_assumed", "The text encoding is not stated; {encoding} is assumed.", encoding=page)
+        for page in code_pages[:1]
+    ]
 
 
 def decode_label(data: bytes, encoding: str | None = None) -> str:
-    """A name in a binary file. It ends at the first control character, and is never a reason to refuse."""
+    """Return a name in a binary file.
+
+    It ends at the first control character, and is never a reason to refuse.
+    """
     data = re.split(rb"[\x00-\x08\x0a-\x1f]", data[:1000], maxsplit=1)[0]
     try:
         return _decode(data, encoding)[0].strip()
@@ -61,11 +74,11 @@ def decode_label(data: bytes, encoding: str | None = None) -> str:
 
 
 def _decode(data: bytes, stated: str | None) -> tuple[str, list[str]]:
-    """The text, and the code pages that it might be in if one had to be inferred."""
+    """Return the text, and the code pages that it might be in if one had to be inferred."""
     marked = _unicode_encoding(data)
     head = data[:4096].decode(marked or "latin-1", "replace")
     if len(_CONTROL.findall(head)) > 1 + len(head) / 50:
-        raise NotText("It is not a text file.")
+        raise NotText(coded("not_a_text_file", "It is not a text file."))
     if marked:
         return _tidy(_strictly(data, marked)), []
     try:
@@ -74,7 +87,12 @@ def _decode(data: bytes, stated: str | None) -> tuple[str, list[str]]:
         if not stated and _mostly_utf8(data):
             line = len(data[: error.start + 1].splitlines())
             raise Ambiguous(
-                f"The file is UTF-8, but line {line} is not. Retype that line, or state the text encoding.",
+                coded(
+                    "line_not_utf8",
+                    "The file is UTF-8, but line {line} is not. Retype that line, or state the text "
+                    "encoding.",
+                    line=line,
+                ),
                 hint="encoding",
             ) from None
     else:
@@ -88,13 +106,17 @@ def _decode(data: bytes, stated: str | None) -> tuple[str, list[str]]:
     code_pages = likely_code_pages(data)
     if not code_pages:
         raise Ambiguous(
-            "The text encoding is not recognised. State it, or save the file as UTF-8.", hint="encoding"
+            coded(
+                "encoding_not_recognised",
+                "The text encoding is not recognised. State it, or save the file as UTF-8.",
+            ),
+            hint="encoding",
         )
     return _tidy(_strictly(data, code_pages[0])), code_pages
 
 
 def _mostly_utf8(data: bytes) -> bool:
-    """Whether this is UTF-8 with a stray byte pasted in, all of which a code page would garble."""
+    """Return whether this is UTF-8 with a stray byte pasted in, all of which a code page would garble."""
     text = data[: 1 << 20].decode("utf-8", "replace")
     broken = text.count("\ufffd") + len(_ACCIDENTAL_UTF8.findall(text))
     whole = len(text) - len(text.encode("ascii", "ignore")) - broken
@@ -118,10 +140,21 @@ def _strictly(data: bytes, encoding: str) -> str:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         raise InputError(
-            f"Byte {error.start + 1} is not valid {encoding}: the file is damaged or in another encoding."
+            coded(
+                "byte_not_in_encoding",
+                "Byte {byte} is not valid {encoding}: the file is damaged or in another encoding.",
+                byte=error.start + 1,
+                encoding=encoding,
+            )
         ) from None
     except (LookupError, ValueError):
-        raise InputError(f'"{encoding}" is not a text encoding. Try cp1252, cp1251, gbk or big5.') from None
+        raise InputError(
+            coded(
+                "encoding_unknown",
+                "“{encoding}” is not a text encoding. Try cp1252, cp1251, gbk or big5.",
+                encoding=encoding,
+            )
+        ) from None
 
 
 def _tidy(text: str) -> str:
@@ -130,6 +163,10 @@ def _tidy(text: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ended its files with Ctrl-Z
     if (zero := text.find("\0")) >= 0:
         raise InputError(
-            f"Line {line_number(text, zero)} holds zero bytes: the file is damaged, or is not text."
+            coded(
+                "line_holds_zero_bytes",
+                "Line {line} holds zero bytes: the file is damaged, or is not text.",
+                line=line_number(text, zero),
+            )
         )
     return text

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.core.trace import Array, Trace, VendorPeak
+from wording import Message, coded, gettext
 
 _PREFIXES = (1.0, 1e-3, 1e-6, 1e3)
 _AREA_FACTORS = (*_PREFIXES, *(60 * prefix for prefix in _PREFIXES))
@@ -24,14 +25,18 @@ class StoredPeak(NamedTuple):
     end_min: float
 
 
-def in_trace_units(table: Sequence[StoredPeak], trace: Trace, notes: list[str]) -> tuple[VendorPeak, ...]:
-    """The peaks with areas in the trace's unit × s, and without figures whose unit cannot be told."""
+def in_trace_units(table: Sequence[StoredPeak], trace: Trace, notes: list[Message]) -> tuple[VendorPeak, ...]:
+    """Return the peaks with areas in the trace's unit × s, and without figures whose unit cannot be told."""
     if not table or len(trace.signal) < 2 or len(trace.signal) != len(trace.time_min):
         return ()
     largest = sorted(table, key=lambda row: -(row.peak.area or row.peak.height or 0))[:5]
     measured = np.array([_rough_measures(trace, peak.rt_min, start, end) for peak, start, end in largest])
-    area = _factor("areas", measured[:, 1:], [row.peak.area for row in largest], _AREA_FACTORS, notes)
-    height = _factor("heights", measured[:, :1], [row.peak.height for row in largest], _PREFIXES, notes)
+    area = _factor(
+        gettext("areas"), measured[:, 1:], [row.peak.area for row in largest], _AREA_FACTORS, notes
+    )
+    height = _factor(
+        gettext("heights"), measured[:, :1], [row.peak.height for row in largest], _PREFIXES, notes
+    )
     return tuple(
         replace(
             peak,
@@ -45,7 +50,7 @@ def in_trace_units(table: Sequence[StoredPeak], trace: Trace, notes: list[str]) 
 def _rough_measures(
     trace: Trace, rt_min: float, start_min: float, end_min: float
 ) -> tuple[float, float, float]:
-    """A peak's height, its area as a Gaussian, and its area between the vendor's limits, or NaN."""
+    """Return a peak's height, its area as a Gaussian, and its area between the vendor's limits, or NaN."""
     times, signal = trace.time_min, trace.signal
     near = int(np.clip(np.searchsorted(times, rt_min), 0, len(times) - 1))
     first = max(0, near - 2)
@@ -67,9 +72,13 @@ def _rough_measures(
 
 
 def _factor(
-    what: str, measured: Array, stored: list[float | None], factors: Sequence[float], notes: list[str]
+    figures: Message,
+    measured: Array,
+    stored: list[float | None],
+    factors: Sequence[float],
+    notes: list[Message],
 ) -> float | None:
-    """The factor that most peaks agree on. `measured` has a row per peak, a column per estimate."""
+    """Return the factor that most peaks agree on. `measured` has a row per peak, a column per estimate."""
     known = [i for i, value in enumerate(stored) if value]
     if not known:
         return None
@@ -78,7 +87,21 @@ def _factor(
         agree = (ratios > factor / _AGREEMENT) & (ratios < factor * _AGREEMENT)
         if 2 * agree.any(axis=1).sum() > len(known):
             if factor != 1:
-                notes.append(f"The vendor's peak {what} have no unit; × {factor:g} fits them to the trace.")
+                notes.append(
+                    coded(
+                        "vendor_peaks_scaled",
+                        "The vendor's peak {figures} have no unit. "
+                        "They are multiplied by {factor:g} to fit the trace.",
+                        figures=figures,
+                        factor=factor,
+                    )
+                )
             return factor
-    notes.append(f"The vendor's peak {what} are in no unit that fits the trace, and are left out.")
+    notes.append(
+        coded(
+            "vendor_peaks_left_out",
+            "The vendor's peak {figures} are in no unit that fits the trace, and are left out.",
+            figures=figures,
+        )
+    )
     return None

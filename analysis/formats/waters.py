@@ -1,4 +1,4 @@
-"""Empower's ASCII export (.arw): the fields that the export method chose, then minutes and signal."""
+"""Empower's ASCII export (.arw) has the fields that the export method chose, then minutes and signal."""
 
 import re
 from itertools import pairwise
@@ -12,6 +12,7 @@ from analysis.formats.fields import Fields, field_number, key
 from analysis.formats.headings import heading
 from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import Mark, is_number, parse_number
+from wording import Message, coded
 
 _READER = "Waters ARW 1"
 
@@ -64,14 +65,19 @@ def read(text: str, hints: Hints) -> Recording:
     first = text[start : start + 100_000].partition("\n")[0]
     delimiter = next((own for own in "\t;," if own in first), None)
     if delimiter is None:
-        raise InputError("The Empower export has no data points. It is truncated, or the channel is empty.")
+        raise InputError(
+            coded(
+                "empower_without_points",
+                "The Empower export has no data points. It is truncated, or the channel is empty.",
+            )
+        )
     rows = [row for line in header if (row := split(line, delimiter))]
     wavelengths: list[str] = []
     if len(rows) > 1 and key(rows[-2][0]) == "wavelength" and list(map(key, rows[-1])) == ["time"]:
         rows, wavelengths = rows[:-2], rows[-2][1:]
     fields = _fields(rows, delimiter)
 
-    notes: list[str] = []
+    notes: list[Message] = []
     width = 1 + (len(wavelengths) or 1)
     block = Block(text, start, len(text), delimiter, width, range(width))
     decimal = block.mark(hints.decimal)
@@ -104,7 +110,7 @@ def read(text: str, hints: Hints) -> Recording:
 
 
 def _header(text: str) -> list[str]:
-    """The lines above the first that is all numbers. The row under a row of names is its values."""
+    """Return the lines above the first that is all numbers. The row under a row of names is its values."""
     header: list[str] = []
     values_follow = False
     for _, line in header_lines(text):
@@ -141,4 +147,11 @@ def _check_end(minutes: Array, fields: Fields, decimal: Mark) -> None:
     places = len(re.split(r"[.,]", end + ".")[1])
     stated = field_number("Data End", end, decimal)
     if minutes[-1] < stated - 0.5 * 10.0**-places - 1.5 * (minutes[-1] - minutes[-2]):
-        raise InputError(f"The file is truncated: it ends at {minutes[-1]:g} min, and its header says {end}.")
+        raise InputError(
+            coded(
+                "ends_before_stated_time",
+                "The file is truncated: it ends at {end:g} min, but its header says {stated}.",
+                end=minutes[-1],
+                stated=end,
+            )
+        )

@@ -1,6 +1,6 @@
-"""The cells of an Excel workbook, as text.
+"""This module gives the cells of an Excel workbook as text.
 
-Read from the XML itself, since cell values alone mislead: 99.5 % is stored as 0.995, and an error or an
+It reads the XML itself, since cell values alone mislead: 99.5 % is stored as 0.995, and an error or an
 uncalculated formula would pass for an empty cell.
 """
 
@@ -16,6 +16,7 @@ from analysis.errors import InputError
 from analysis.formats import limits, markup
 from analysis.formats.archive import Archive
 from analysis.formats.numbers import decimal_mark
+from wording import coded
 
 _WORKBOOK = "xl/workbook.xml"
 _MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384  # Excel's own
@@ -29,7 +30,7 @@ _Rows = list[list[str]]
 
 
 class _NumericCell(str):
-    """A number that Excel stored as one, and so has a decimal point in any locale."""
+    """Excel stored this cell as a number, so it has a decimal point in any locale."""
 
     __slots__ = ()
 
@@ -39,9 +40,11 @@ def recognises(archive: Archive) -> bool:
 
 
 def sheets(archive: Archive, hints: Hints) -> Iterator[tuple[str, _Rows]]:
-    """Each visible sheet that holds anything, by name. Row i is the sheet's row i + 1."""
+    """Yield each visible sheet that holds anything, by name. Row i is the sheet's row i + 1."""
     if not recognises(archive):
-        raise InputError("It is not an Excel workbook. Save the table as .xlsx or CSV.")
+        raise InputError(
+            coded("not_a_workbook", "It is not an Excel workbook. Save the table as .xlsx or CSV.")
+        )
     try:
         workbook = markup.parse(_part(archive, _WORKBOOK))
         links = markup.parse(_part(archive, "xl/_rels/workbook.xml.rels"))
@@ -56,13 +59,13 @@ def sheets(archive: Archive, hints: Hints) -> Iterator[tuple[str, _Rows]]:
     except InputError:
         raise
     except (ArithmeticError, LookupError, ValueError):
-        raise InputError("The workbook is damaged.") from None
+        raise InputError(coded("workbook_damaged", "The workbook is damaged.")) from None
 
 
 def _part(archive: Archive, path: str) -> bytes:
     own = archive.find(path)
     if own is None:
-        raise InputError("The workbook is damaged: a part of it is missing.")
+        raise InputError(coded("workbook_part_missing", "The workbook is damaged: a part of it is missing."))
     return archive.read(own)
 
 
@@ -96,7 +99,13 @@ class _Cells:
         if not value:
             if "f" in parts and kind != "str":
                 place = cell.get("r", "")
-                raise InputError(f"The formula in cell {place} was never calculated. Open and save the file.")
+                raise InputError(
+                    coded(
+                        "formula_never_calculated",
+                        "The formula in cell {cell} was never calculated. Open and save the file.",
+                        cell=place,
+                    )
+                )
             return ""
         if kind == "s":
             return self._strings[int(value)]

@@ -12,13 +12,14 @@ from analysis.method.integration import Integration, ManualEdit
 from analysis.peaks import v1, v2
 from analysis.peaks.baseline_points import costly_points
 from analysis.peaks.blank import subtract
-from analysis.peaks.manual import Editor
+from analysis.peaks.manual import ACTION_NAMES, Editor
 from analysis.peaks.measures import measure
 from analysis.peaks.span import Span
 from analysis.peaks.spikes import remove_spikes
 from analysis.peaks.sums import summed
 from analysis.peaks.timetable import Timetable
 from analysis.results.peak import Integrated, Peak
+from wording import Message, coded, coded_plural, gettext
 
 _FEWEST_POINTS = 8
 _DEFAULTS = Integration()
@@ -32,11 +33,11 @@ def integrate(
     blank: Trace | None = None,
 ) -> Integrated:
     """The trace's peaks. With a `blank`, that is subtracted first and baselines are in the difference."""
-    _check(trace, "trace")
+    _check(trace, gettext("The trace"))
     time = np.asarray(trace.time_min, dtype=float)
     signal = recorded = np.asarray(trace.signal, dtype=float)
     if blank is not None:
-        _check(blank, "blank")
+        _check(blank, gettext("The blank"))
         signal = subtract(trace, blank).signal
 
     def integrated(points: Sequence[float], edits: Sequence[ManualEdit] = ()) -> Integrated:
@@ -92,16 +93,39 @@ def _outside(drawn: Sequence[Peak], peaks: Iterable[Peak]) -> list[Peak]:
     return [peak for peak in peaks if not any(d.start_min <= peak.rt_min <= d.end_min for d in drawn)]
 
 
-def _check(trace: Trace, name: str) -> None:
+def _check(trace: Trace, name: Message) -> None:
     time, signal = trace.time_min, trace.signal
     if len(time) != len(signal):
-        raise InputError(f"The {name} has {len(time)} times but {len(signal)} values.")
+        raise InputError(
+            coded(
+                "trace_lengths_differ",
+                "{trace} has different numbers of times and values: {times} and {values}.",
+                trace=name,
+                times=len(time),
+                values=len(signal),
+            )
+        )
     if len(time) < _FEWEST_POINTS:
-        raise InputError(f"The {name} has {len(time)} points; integration needs at least {_FEWEST_POINTS}.")
+        raise InputError(
+            coded_plural(
+                "trace_too_few_points",
+                "{trace} has {count} point. Integration needs at least {fewest}.",
+                "{trace} has {count} points. Integration needs at least {fewest}.",
+                len(time),
+                trace=name,
+                fewest=_FEWEST_POINTS,
+            )
+        )
     if not (np.isfinite(time).all() and np.isfinite(signal).all()):
-        raise InputError(f"The {name} has missing or infinite values.")
+        raise InputError(coded("trace_not_finite", "{trace} has missing or infinite values.", trace=name))
     if (time[1:] <= time[:-1]).any():
-        raise InputError(f"The {name}'s times do not rise from each point to the next.")
+        raise InputError(
+            coded(
+                "trace_times_not_rising",
+                "{trace} has times that do not rise from each point to the next.",
+                trace=name,
+            )
+        )
 
 
 def _edit(
@@ -113,10 +137,23 @@ def _edit(
             for span in editor.spans:
                 if measured(span) is None:
                     raise InputError(
-                        f"it leaves no area above the baseline from {span.start:.3f} to {span.end:.3f} min"
+                        coded(
+                            "edit_leaves_no_area",
+                            "It leaves no area above the baseline from {start:.3f} to {end:.3f} min.",
+                            start=span.start,
+                            end=span.end,
+                        )
                     )
         except InputError as error:
-            raise InputError(f"Manual edit {number} ({edit.action}) cannot be made: {error}.") from None
+            raise InputError(
+                coded(
+                    "manual_edit_impossible",
+                    "Manual edit {number} ({action}) cannot be made. {cause}",
+                    number=number,
+                    action=ACTION_NAMES[edit.action],
+                    cause=error,
+                )
+            ) from None
     return _in_order(peak for span in editor.spans if (peak := measured(span)))
 
 

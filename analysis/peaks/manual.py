@@ -1,4 +1,4 @@
-"""An analyst's edits to the automatic integration."""
+"""This module applies an analyst's edits to the automatic integration."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,14 @@ from analysis.method.integration import ManualEdit
 from analysis.peaks.grid import Grid
 from analysis.peaks.span import Baseline, Span, along
 from analysis.peaks.timetable import Timetable
+from wording import coded, gettext
 
+ACTION_NAMES = {
+    "move": gettext("move"),
+    "split": gettext("split"),
+    "add": gettext("add"),
+    "drop": gettext("drop"),
+}
 _ROUNDING_MIN = 0.0005  # a limit typed to three decimals may overshoot its neighbour's by this much
 _BENT_POINTS = 33  # across a rider, at which its skim follows the signal where it is made longer
 
@@ -44,7 +51,7 @@ class Editor:
         """The narrowest, so that a rider is picked before the peak it rides on."""
         covering = [span for span in self.spans if span.start <= at <= span.end]
         if not covering:
-            raise InputError(f"there is no peak at {at:.3f} min")
+            raise InputError(coded("edit_finds_no_peak", "There is no peak at {time:.3f} min.", time=at))
         return min(covering, key=lambda span: span.end - span.start)
 
     def _add(self, start: float, end: float) -> None:
@@ -105,8 +112,13 @@ class Editor:
                 start, end = (time, other.end) if side else (other.start, time)
                 if self._too_short(start, end):
                     raise InputError(
-                        f"it leaves nothing of the peak from {other.start:.3f} to {other.end:.3f} min; "
-                        "drop that peak first"
+                        coded(
+                            "edit_removes_neighbour",
+                            "It leaves nothing of the peak from {start:.3f} to {end:.3f} min. "
+                            "Drop that peak first.",
+                            start=other.start,
+                            end=other.end,
+                        )
                     )
                 cut = time, _on(curve, time) if curve else _extended(other.baseline, time)
                 points = curve or other.baseline
@@ -121,7 +133,9 @@ class Editor:
 
     def _split(self, span: Span, at: float) -> None:
         if not span.start + self._grid.step_min <= at <= span.end - self._grid.step_min:
-            raise InputError(f"{at:.3f} min is at the very edge of its peak")
+            raise InputError(
+                coded("split_at_peak_edge", "{time:.3f} min is at the very edge of its peak.", time=at)
+            )
         cut = at, _on(span.baseline, at)
         before = (*(point for point in span.baseline if point[0] < at), cut)
         after = (cut, *(point for point in span.baseline if point[0] > at))
@@ -154,7 +168,14 @@ class Editor:
         first, last = float(self._grid.time[0]), float(self._grid.time[-1])
         if start < first - self._slack or end > last + self._slack:
             raise InputError(
-                f"{start:.3f} to {end:.3f} min is outside the trace, {first:.3f} to {last:.3f} min"
+                coded(
+                    "edit_outside_trace",
+                    "{start:.3f} to {end:.3f} min is outside the trace, {first:.3f} to {last:.3f} min.",
+                    start=start,
+                    end=end,
+                    first=first,
+                    last=last,
+                )
             )
         start, end = max(start, first), min(end, last)
         for other in others:
@@ -164,11 +185,23 @@ class Editor:
                 end = other.start
             elif start < other.end and other.start < end:
                 raise InputError(
-                    f"it overlaps the peak from {other.start:.3f} to {other.end:.3f} min, so area would "
-                    "count twice; move or drop that peak first"
+                    coded(
+                        "edit_overlaps_peak",
+                        "It overlaps the peak from {start:.3f} to {end:.3f} min, so area would "
+                        "count twice. Move or drop that peak first.",
+                        start=other.start,
+                        end=other.end,
+                    )
                 )
         if self._too_short(start, end):
-            raise InputError(f"{start:.3f} to {end:.3f} min holds fewer than three points")
+            raise InputError(
+                coded(
+                    "edit_too_few_points",
+                    "{start:.3f} to {end:.3f} min holds fewer than three points.",
+                    start=start,
+                    end=end,
+                )
+            )
         return start, end
 
     def _level(self, time: float, length_min: float) -> float:

@@ -1,10 +1,11 @@
-"""Noise and drift in a stated window, for criteria. The integrator's own noise is in noise_estimate.py."""
+"""Criteria measure noise and drift in a stated window. The integrator's noise is in noise_estimate.py."""
 
 import numpy as np
 
 from analysis.core.trace import Array, Trace
 from analysis.errors import InputError
 from analysis.peaks.grid import covers
+from wording import coded, coded_plural
 
 _FEWEST_POINTS = 10  # in a window: fewer would understate the noise badly
 
@@ -22,15 +23,41 @@ def drift(trace: Trace, start_min: float, end_min: float) -> float:
 def _line(trace: Trace, start_min: float, end_min: float) -> tuple[float, Array]:
     """The window's slope per minute, and its residuals."""
     time = trace.time_min
-    window = f"The window from {start_min:g} to {end_min:g} min"
+    window = {"start": start_min, "end": end_min}
     if not start_min < end_min:
-        raise InputError(f"{window} must end after it starts.")
+        raise InputError(
+            coded(
+                "window_reversed",
+                "The window from {start:g} to {end:g} min must end after it starts.",
+                **window,
+            )
+        )
     if len(time) > 1 and not covers(time, start_min, end_min):
-        raise InputError(f"{window} is outside the trace, {time[0]:.3f} to {time[-1]:.3f} min.")
+        raise InputError(
+            coded(
+                "window_outside_trace",
+                "The window from {start:g} to {end:g} min is outside the trace, "
+                "{first:.3f} to {last:.3f} min.",
+                first=time[0],
+                last=time[-1],
+                **window,
+            )
+        )
     inside = slice(np.searchsorted(time, start_min), np.searchsorted(time, end_min, side="right"))
     x, y = time[inside], trace.signal[inside]
     if len(x) < _FEWEST_POINTS:
-        raise InputError(f"{window} holds {len(x)} points; noise and drift need at least {_FEWEST_POINTS}.")
+        raise InputError(
+            coded_plural(
+                "window_too_few_points",
+                "The window from {start:g} to {end:g} min holds {count} point. "
+                "Noise and drift need at least {fewest}.",
+                "The window from {start:g} to {end:g} min holds {count} points. "
+                "Noise and drift need at least {fewest}.",
+                len(x),
+                fewest=_FEWEST_POINTS,
+                **window,
+            )
+        )
     x, y = x - x.mean(), y - y.mean()
     slope = float((x * y).sum() / (x * x).sum())
     return slope, y - slope * x

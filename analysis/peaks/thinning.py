@@ -4,12 +4,13 @@ import numpy as np
 
 from analysis.core.trace import Array
 from analysis.errors import InputError
+from wording import coded
 
 
 def decimate(time: Array, signal: Array, points: int) -> tuple[Array, Array]:
     """At most `points` of the trace's own points: both ends, and each stretch's lowest and highest."""
     if points < 4:
-        raise InputError("A plot needs at least 4 points.")
+        raise InputError(coded("plot_too_few_points", "A plot needs at least 4 points."))
     count = len(signal)
     if count <= points:
         return time, signal
