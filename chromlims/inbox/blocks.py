@@ -8,25 +8,26 @@ from chromlims.inbox.models import Arrival
 from chromlims.web.formatting import NO_VALUE, format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Text
+from wording import coded, gettext
 
 
 def arrival_status(arrival: Arrival) -> Text:
     if arrival.injection:
-        return Text(f"In {arrival.injection.sequence}", "good")
-    return Text("Excluded", "muted") if arrival.excluded else Text("Waiting", "warn")
+        return Text(gettext("In {sequence}", sequence=arrival.injection.sequence), "good")
+    return Text(gettext("Excluded"), "muted") if arrival.excluded else Text(gettext("Waiting"), "warn")
 
 
 def arrival_blocks(arrival: Arrival) -> list[Block]:
     facts: dict[str, Cell | None] = {
-        "Instrument": link(arrival.instrument),
-        "Name in the file": arrival.stated_name,
-        "Acquired or written": format_datetime(arrival.ran_at),
-        "Arrived": format_datetime(arrival.arrived_at),
-        "SHA-256": arrival.file.sha256 if arrival.file else None,
-        "Sequence": link(arrival.injection.sequence) if arrival.injection else None,
-        "Excluded because": arrival.excluded,
+        gettext("Instrument"): link(arrival.instrument),
+        gettext("Name in the file"): arrival.stated_name,
+        gettext("Acquired or written"): format_datetime(arrival.ran_at),
+        gettext("Arrived"): format_datetime(arrival.arrived_at),
+        gettext("SHA-256"): arrival.file.sha256 if arrival.file else None,
+        gettext("Sequence"): link(arrival.injection.sequence) if arrival.injection else None,
+        gettext("Excluded because"): arrival.excluded,
     }
-    blocks: list[Block] = [Text(arrival.note, "warn")] if arrival.note else []
+    blocks: list[Block] = [Text(arrival.note_message, "warn")] if arrival.note else []
     blocks.append(Facts([(name, value or NO_VALUE) for name, value in facts.items()]))
     return blocks
 
@@ -36,4 +37,11 @@ def folder_warnings() -> Iterator[Block]:
         try:
             os.scandir(watcher.folder_of(instrument)).close()
         except OSError as error:
-            yield Text(f"Nothing arrives from {instrument}: {error.filename}: {error.strerror}.", "bad")
+            warning = coded(
+                "watched_folder_unreadable",
+                "No files arrive from {instrument}, because the folder {folder} cannot be read: {cause}.",
+                instrument=instrument,
+                folder=error.filename,
+                cause=error.strerror,
+            )
+            yield Text(warning, "bad")

@@ -9,12 +9,13 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from analysis.formats.sources import d_folder, is_agilent_companion, is_litter
+from analysis.formats.sources import cannot_be_opened, d_folder, is_agilent_companion, is_litter
+from wording import Message, coded
 
 _TEMPORARY_NAME = re.compile(
     r"(^|/)[.~]|\.(tmp|temp|part|partial|filepart|crdownload|lock)(/|$)", re.IGNORECASE
 )
-_NO_FILE = "It is a link, or no ordinary file."
+_NOT_AN_ORDINARY_FILE = coded("not_an_ordinary_file", "It is a link, or it is not an ordinary file.")
 
 _Stamp = tuple[int, int, int]  # size, time written and time changed in ns: a copy keeps the first two
 
@@ -24,7 +25,7 @@ class FolderItem:
     """An item is a file or a .D folder as it is now. Two equal items show that nothing changed between."""
 
     files: dict[Path, _Stamp] = field(default_factory=dict)
-    fault: str = ""  # why it must not or cannot be read
+    fault: Message | None = None  # why it must not or cannot be read
 
     @property
     def written(self) -> float:
@@ -53,7 +54,7 @@ def list_items(folder: Path, within: str = "") -> dict[str, FolderItem]:
     """Return the items by their paths within the folder. Raise OSError if the folder cannot be listed."""
     found: dict[str, FolderItem] = {}
 
-    def unit_of(path: Path) -> FolderItem:
+    def item_of(path: Path) -> FolderItem:
         """Return the path's item. A file that is never imported gets an item that is not kept."""
         name = path.relative_to(folder).as_posix()
         whole = d_folder(name) or name
@@ -67,7 +68,7 @@ def list_items(folder: Path, within: str = "") -> dict[str, FolderItem]:
         if Path(error.filename) == folder or not folder.is_dir():
             raise error
         if not isinstance(error, FileNotFoundError):
-            unit_of(Path(error.filename)).fault = f"It cannot be opened: {error.strerror}."
+            item_of(Path(error.filename)).fault = cannot_be_opened(error)
 
     for parent, folders, names in os.walk(folder / within, onerror=fail):
         linked = [name for name in folders if os.path.islink(Path(parent, name))]  # noqa: PTH114 (never raises)
@@ -77,14 +78,14 @@ def list_items(folder: Path, within: str = "") -> dict[str, FolderItem]:
             except OSError as error:
                 fail(error)
                 continue
-            unit = unit_of(path)
-            unit.files[path] = stamp
+            item = item_of(path)
+            item.files[path] = stamp
             if not ordinary:  # a link could lead to the lab's keys, and a pipe would never end
-                unit.fault = _NO_FILE
+                item.fault = _NOT_AN_ORDINARY_FILE
     from_agilent = any(name.lower().endswith((".d", ".dx")) for name in found)
     loose = (name for name in found if not name.lower().endswith(".d"))
     companions = set(filter(is_agilent_companion, loose)) if from_agilent else set()
-    return {name: unit for name, unit in found.items() if name not in companions}
+    return {name: item for name, item in found.items() if name not in companions}
 
 
 def _is_being_written(path: Path) -> bool:

@@ -11,21 +11,32 @@ from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import effective_versions
 from chromlims.sequences.models import EDITABLE, Sequence
 from chromlims.web.forms import reason_field
+from wording import Message, coded, gettext, joined
 
 _MAX_ROWS = 500
+
+
+def _target_label(target: Sequence | MethodVersion) -> Message:
+    if isinstance(target, Sequence):
+        return joined(": ", [target, target.name or target.description])
+    return gettext("A new sequence of {method}", method=target)
 
 
 class AssignmentForm(forms.Form):
     use_required_attribute = False
 
     arrivals = forms.MultipleChoiceField(
+        label=gettext("Injections"),
         error_messages={
-            "required": "Tick at least one injection.",
-            "invalid_choice": "Someone has dealt with one of these meanwhile. Check the list again.",
+            "required": coded("no_arrival_ticked", "Tick at least one injection."),
+            "invalid_choice": coded(
+                "arrival_already_handled",
+                "Someone assigned or excluded one of these after you opened this page. Check the list again.",
+            ),
         },
     )
-    target = forms.ChoiceField(label="Add the ticked to", required=False)
-    reason = reason_field("Reason, if they are excluded", required=False)
+    target = forms.ChoiceField(label=gettext("Add the ticked injections to"), required=False)
+    reason = reason_field(gettext("Reason, if you exclude them"), required=False)
 
     def __init__(self, data: Any, instrument: Instrument) -> None:
         super().__init__(data)
@@ -42,8 +53,7 @@ class AssignmentForm(forms.Form):
             )
         }
         self.fields["target"].choices = [("", "")] + [  # type: ignore[attr-defined]
-            (key, f"{t}: {t.name or t.description}" if isinstance(t, Sequence) else f"A new sequence of {t}")
-            for key, t in self.targets.items()
+            (key, _target_label(target)) for key, target in self.targets.items()
         ]
 
     def clean_arrivals(self) -> list[Arrival]:

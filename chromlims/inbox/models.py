@@ -5,15 +5,16 @@ from django.urls import reverse
 from django.utils import timezone
 
 from chromlims.audit.models import StoredFile
-from chromlims.audit.records import Record
+from chromlims.audit.records import JSONText, Record
 from chromlims.lab.models import Instrument
 from chromlims.sequences.models import Injection
+from wording import gettext
 
 
 class ArrivalState(models.TextChoices):
-    WAITING = "waiting"
-    ASSIGNED = "assigned"
-    EXCLUDED = "excluded"
+    WAITING = "waiting", gettext("Waiting")
+    ASSIGNED = "assigned", gettext("Assigned")
+    EXCLUDED = "excluded", gettext("Excluded")
 
 
 class Arrival(Record):
@@ -27,20 +28,27 @@ class Arrival(Record):
     arrived_at = models.DateTimeField(default=timezone.now)
     stated_name = models.TextField("sample name in the file", blank=True)
     ran_at = models.DateTimeField("acquired or written", db_index=True)
-    note = models.TextField(blank=True)  # why it cannot be read, or what it follows
+    note = models.TextField(blank=True)  # why it cannot be read, or why it is in doubt
+    note_facts = JSONText(default=dict, blank=True, editable=False)
     state = models.CharField(max_length=10, choices=ArrivalState, default=ArrivalState.WAITING, db_index=True)
     injection = models.ForeignKey(Injection, models.PROTECT, null=True, blank=True, related_name="+")
     excluded = models.TextField("excluded because", blank=True)
 
     unlisted_fields = ("arrived_at",)
+    message_fields = ("note",)
 
     class Meta:
         ordering = ["-pk"]
         constraints = [models.UniqueConstraint("instrument", "file", name="a_file_arrives_once")]
         indexes = [models.Index(fields=["instrument", "file_name"])]
 
-    def __str__(self) -> str:
-        return self.file_name
-
     def get_absolute_url(self) -> str:
         return reverse("inbox:arrival", args=[self.pk])
+
+    @property
+    def display_name(self) -> str:
+        return self.file_name
+
+    @property
+    def note_message(self) -> str:
+        return self.stored_message("note")

@@ -21,8 +21,12 @@ from chromlims.roles import Role
 from chromlims.sequences import services as sequences
 from chromlims.sequences import uploads
 from chromlims.sequences.models import Injection, Sequence
+from wording import Message, coded, gettext, joined, lowered
+from wording.facts import restore
+from wording.older import arrivals as older_arrivals
 
-_WATCHER = trail.System("Watched folder")
+_WATCHER = trail.System(gettext("Watched folder"))
+_EARLIER_FILE_DIFFERS = coded("earlier_file_differs", "An earlier file of this name had other contents.")
 
 
 def waiting_arrivals() -> QuerySet[Arrival]:
@@ -48,14 +52,23 @@ def read_file_details(source: Source) -> dict[str, Any]:
 def has_arrived(instrument: Instrument, source: Source) -> bool:
     """Tell whether the bytes arrived before, under any name.
 
-    An unreadable file is known by name and error.
+    A file that cannot be opened has no bytes, so it is known by its name and its fault.
     """
     earlier = Arrival.objects.filter(instrument=instrument)
     if source.error:
-        return earlier.filter(
-            file=None, file_name=_name(source), note=trail.storable_text(source.error)
-        ).exists()
+        unopened = earlier.filter(file=None, file_name=_name(source))
+        return any(_is_same_fault(_recorded_fault(arrival), source.error) for arrival in unopened)
     return earlier.filter(file__sha256=hashlib.sha256(source.data).hexdigest()).exists()
+
+
+def _recorded_fault(arrival: Arrival) -> Message:
+    if arrival.note_facts:
+        return restore(arrival.note, arrival.note_facts)
+    return older_arrivals.fault_of(arrival.note)
+
+
+def _is_same_fault(one: Message, other: Message) -> bool:
+    return (one.codes, one.quoted_texts) == (other.codes, other.quoted_texts)
 
 
 def _name(source: Source) -> str:
@@ -63,22 +76,26 @@ def _name(source: Source) -> str:
 
 
 def record_arrival(
-    instrument: Instrument, source: Source, said: dict[str, Any], written: datetime, doubt: str = ""
+    instrument: Instrument,
+    source: Source,
+    details: dict[str, Any],
+    written: datetime,
+    doubt: Message | None = None,
 ) -> None:
     file = None if source.error else files.put(source.data)
     with trail.writing():
         if has_arrived(instrument, source):
             return
         namesake = Arrival.objects.filter(instrument=instrument, file_name=_name(source)).exclude(file=None)
-        other = "An earlier file of this name had other contents." if file and namesake.exists() else ""
+        other = _EARLIER_FILE_DIFFERS if file and namesake.exists() else None
         arrival = Arrival(
             instrument=instrument,
             file=file and files.register(_WATCHER, file),
             file_name=_name(source),
-            stated_name=said["stated_name"],
-            ran_at=said["acquired_at"] or written,
+            stated_name=details["stated_name"],
+            ran_at=details["acquired_at"] or written,
             note=trail.storable_text(
-                " ".join(filter(None, [said["read_error"], "" if source.error else doubt, other]))
+                joined(" ", [details["read_error"], None if source.error else doubt, other]) or ""
             ),
         )
         trail.create(_WATCHER, "file.arrived", arrival)
@@ -110,7 +127,15 @@ def assign(
             sequence = sequences.create_sequence(actor, target, arrivals[0].instrument)
         for arrival in arrivals:
             if arrival.instrument_id != sequence.instrument_id:
-                raise Refused(f"{arrival} is from {arrival.instrument}, not from {sequence.instrument}.")
+                raise Refused(
+                    coded(
+                        "arrival_from_other_instrument",
+                        "{arrival} is from {instrument}, not from {sequence_instrument}.",
+                        arrival=arrival,
+                        instrument=arrival.instrument,
+                        sequence_instrument=sequence.instrument,
+                    )
+                )
         held = set(sequence.injections.values_list("file", flat=True))
         new = uploads.ReceivedFiles([row for row in rows if row.file_id not in held], [])
         if faults := sequences.add_received(actor, sequence, new, reason):
@@ -122,9 +147,15 @@ def assign(
 
 def _injection_from(arrival: Arrival, method: Method) -> Injection:
     if arrival.file is None:
-        raise Refused(f"{arrival} could not be opened, so it can only be excluded.")
-    said = uploads.read_file_fields(files.read(arrival.file), arrival.file_name, Hints(), method)
-    return Injection(file=arrival.file, file_name=arrival.file_name, **said)
+        raise Refused(
+            coded(
+                "arrival_not_opened",
+                "{arrival} could not be opened, so it can only be excluded.",
+                arrival=arrival,
+            )
+        )
+    details = uploads.read_file_fields(files.read(arrival.file), arrival.file_name, Hints(), method)
+    return Injection(file=arrival.file, file_name=arrival.file_name, **details)
 
 
 def exclude(actor: User, arrivals: Iterable[Arrival], reason: str) -> None:
@@ -148,9 +179,17 @@ def take_back(actor: User, arrival: Arrival, reason: str) -> None:
 def _require_state(arrivals: Iterable[Arrival], state: ArrivalState) -> None:
     for arrival in arrivals:
         if (now := arrival.fresh().state) != state:
-            raise Refused(f"{arrival} is {now}.")
+            raise Refused(
+                coded(
+                    "arrival_state_changed",
+                    "{arrival} is now {state}. Reload the page.",
+                    arrival=arrival,
+                    state=lowered(ArrivalState(now).label),
+                )
+            )
 
 
 def _mark_assigned(actor: trail.Actor, arrival: Arrival, injection: Injection) -> None:
     assigned = {"state": ArrivalState.ASSIGNED, "injection": injection}
-    trail.change(actor, "arrival.assigned", arrival, f"To {injection.sequence}.", **assigned)
+    reason = coded("assigned_to_sequence", "Assigned to {sequence}.", sequence=injection.sequence)
+    trail.change(actor, "arrival.assigned", arrival, reason, **assigned)

@@ -18,23 +18,35 @@ from chromlims.sequences.views.preparation import raw_download
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, form_page, posted, reason_page, record_page
+from wording import coded, gettext, ngettext
 
 
 @allow(*READERS)
 def arrivals(request: Request) -> HttpResponse:
     actions = [
-        Action(f"Assign {n} from {name}", reverse("inbox:sort", args=[pk]), primary=True)
-        for pk, name, n in services.waiting_by_instrument()
+        Action(
+            ngettext(
+                "Assign {count} file from {instrument}",
+                "Assign {count} files from {instrument}",
+                count,
+                instrument=name,
+            ),
+            reverse("inbox:sort", args=[pk]),
+            primary=True,
+        )
+        for pk, name, count in services.waiting_by_instrument()
     ]
     listed = Arrival.objects.select_related("instrument", "injection__sequence")
     return list_page(
         request,
-        "Inbox",
+        gettext("Inbox"),
         ArrivalTable,
         ArrivalFilter(request.GET, listed),
         actions=actions if request.user.is_analyst else [],
         blocks=list(folder_warnings()),
-        empty="Nothing has arrived. An instrument's files come here once it has a watched folder.",
+        empty=gettext(
+            "No files have arrived. Give an instrument a watched folder, and its files will come here."
+        ),
     )
 
 
@@ -48,28 +60,36 @@ def assign_or_exclude(request: Request, pk: int) -> HttpResponse:
             services.exclude(request.user, data["arrivals"], data["reason"])
             return request.path
         if (target := form.targets.get(data["target"])) is None:
-            raise Refused("Choose a sequence.", "target")
+            raise Refused(coded("choose_a_sequence", "Choose a sequence."), "target")
         sequence = services.assign(request.user, data["arrivals"], target, data["reason"])
         return reverse("sequences:table", args=[sequence.pk])
 
     back = reverse("inbox:arrivals")
     return form_page(
-        request, f"Inbox of {instrument}", form, act, submit="Assign", back=back, template="inbox/sort.html"
+        request,
+        gettext("Inbox of {instrument}", instrument=instrument),
+        form,
+        act,
+        submit=gettext("Assign"),
+        back=back,
+        template="inbox/sort.html",
     )
 
 
 @allow(*READERS)
 def arrival(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Arrival, pk=pk)
-    actions = [Action("Download", reverse("inbox:raw_file", args=[pk]))] if found.file else []
+    actions = [Action(gettext("Download"), reverse("inbox:raw_file", args=[pk]))] if found.file else []
     is_waiting = found.state == ArrivalState.WAITING
     if request.user.is_analyst and is_waiting:
         actions.append(
-            Action("Assign or exclude", reverse("inbox:sort", args=[found.instrument_id]), primary=True)
+            Action(
+                gettext("Assign or exclude"), reverse("inbox:sort", args=[found.instrument_id]), primary=True
+            )
         )
     if request.user.is_analyst and found.state == ArrivalState.EXCLUDED:
-        actions.append(Action("Take back", reverse("inbox:take_back", args=[pk])))
-    step = "An analyst adds it to a sequence, or excludes it." if is_waiting else ""
+        actions.append(Action(gettext("Take back"), reverse("inbox:take_back", args=[pk])))
+    step = gettext("An analyst must add it to a sequence, or exclude it.") if is_waiting else ""
     return record_page(
         request, found, arrival_blocks(found), state=arrival_status(found), next_step=step, actions=actions
     )
@@ -78,7 +98,13 @@ def arrival(request: Request, pk: int) -> HttpResponse:
 @allow(Role.ANALYST)
 def take_back(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Arrival, pk=pk)
-    return reason_page(request, "Take back", found, services.take_back, "It will wait in the inbox again.")
+    return reason_page(
+        request,
+        gettext("Take back"),
+        found,
+        services.take_back,
+        gettext("The file will wait in the inbox again."),
+    )
 
 
 @allow(*READERS)

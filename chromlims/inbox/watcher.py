@@ -12,24 +12,31 @@ from pathlib import Path
 from django.conf import settings
 from django.utils import timezone
 
-from analysis.formats.sources import Source, gather_path
+from analysis.formats.sources import EMPTY_FILE, Source, gather_path
 from chromlims.audit import trail
 from chromlims.audit.files import StorageError
 from chromlims.errors import Refused
 from chromlims.inbox import folders, services
 from chromlims.lab.models import Instrument, Laboratory
+from wording import coded
 
 log = logging.getLogger(__name__)
 _UNFINISHED_WAIT_FACTOR = 20  # times the usual wait, for a file that looks unfinished
-FAILED = "It could not be imported, and is tried again from time to time. The server's log says why."
-_STILL_OPEN = "It was still open for writing, so it may be unfinished."
-_ENDS_WITHIN_LINE = "It ends within a line, so it may be unfinished."
+FAILED = coded(
+    "import_failed",
+    "It could not be imported. ChromLIMS will try again from time to time. The server's log gives the "
+    "reason.",
+)
+_STILL_OPEN = coded("file_still_open", "It was still open for writing, so it may be unfinished.")
+_ENDS_WITHIN_LINE = coded(
+    "file_ends_within_line", "It ends in the middle of a line, so it may be unfinished."
+)
 _YEAR_9000 = 2.2e11  # in seconds: an instrument's clock can say anything
 
 
 @dataclass
 class _ItemState:
-    unit: folders.FolderItem
+    item: folders.FolderItem
     since: float  # by our own clock: the instrument's may be wrong
     doubtful: bool = False
     done: bool = False
@@ -74,49 +81,49 @@ class Watcher:
         before, found = self._seen.get(instrument.pk, {}), folders.list_items(folder)
         now = self._clock()
         seen = self._seen[instrument.pk] = {
-            name: before[name] if name in before and before[name].unit == unit else _ItemState(unit, now)
-            for name, unit in sorted(found.items(), key=lambda item: (item[1].written, item[0]))
+            name: before[name] if name in before and before[name].item == item else _ItemState(item, now)
+            for name, item in sorted(found.items(), key=lambda named: (named[1].written, named[0]))
         }
         for name, state in seen.items():
             still = (now - state.since) / settings.WATCH_SETTLE_SECONDS
             if state.done or still < (_UNFINISHED_WAIT_FACTOR if state.doubtful else 1):
                 continue
-            at_last = still >= _UNFINISHED_WAIT_FACTOR
+            waited_longest = still >= _UNFINISHED_WAIT_FACTOR
             try:
-                state.done = _import_item(instrument, folder, name, state.unit, at_last=at_last)
+                state.done = _import_item(instrument, folder, name, state.item, waited_longest=waited_longest)
                 state.doubtful = not state.done
             except StorageError as error:
                 log.warning("%s of %s was not imported, and will be tried again: %s", name, instrument, error)
                 continue
             except Exception:  # whatever one file does, the others must still arrive
                 log.exception("%s of %s was not imported, and will be tried again.", name, instrument)
-                if at_last:
+                if waited_longest:
                     failed = Source(name, b"", FAILED)
                     services.record_arrival(
                         instrument, failed, services.read_file_details(failed), timezone.now()
                     )
                     state.doubtful = True
-            if at_last:
+            if waited_longest:
                 state.since = now
 
 
 def _import_item(
-    instrument: Instrument, folder: Path, name: str, unit: folders.FolderItem, *, at_last: bool
+    instrument: Instrument, folder: Path, name: str, item: folders.FolderItem, *, waited_longest: bool
 ) -> bool:
-    """Import an item, or return False to try again. With `at_last`, even an unfinished one is imported."""
-    is_open = not unit.fault and unit.is_open
-    if is_open and not at_last:
+    """Import an item, or return False to try again. After the longest wait, an unfinished one is taken."""
+    is_open = not item.fault and item.is_open
+    if is_open and not waited_longest:
         return False
-    sources = [Source(name, b"", unit.fault)] if unit.fault else _sources(folder, name)
+    sources = [Source(name, b"", item.fault)] if item.fault else _sources(folder, name)
     new = [(s, services.read_file_details(s)) for s in sources if not services.has_arrived(instrument, s)]
-    if not at_last and any(said["read_error"] or _ends_abruptly(source) for source, said in new):
+    if not waited_longest and any(details["read_error"] or _ends_abruptly(source) for source, details in new):
         return False
-    if new and not unit.is_current(folder, name):
+    if new and not item.is_current(folder, name):
         return False
-    written = datetime.fromtimestamp(unit.written, UTC) if 0 < unit.written < _YEAR_9000 else timezone.now()
-    for source, said in new:
-        doubt = _STILL_OPEN if is_open else _ENDS_WITHIN_LINE if _ends_abruptly(source) else ""
-        services.record_arrival(instrument, source, said, written, doubt)
+    written = datetime.fromtimestamp(item.written, UTC) if 0 < item.written < _YEAR_9000 else timezone.now()
+    for source, details in new:
+        doubt = _STILL_OPEN if is_open else _ENDS_WITHIN_LINE if _ends_abruptly(source) else None
+        services.record_arrival(instrument, source, details, written, doubt)
     return not any(source.error for source in sources)  # a share or a permission may come back
 
 
@@ -124,10 +131,10 @@ def _sources(folder: Path, name: str) -> list[Source]:
     path = folder / name
     named = (replace(s, name=name + s.name.removeprefix(str(path))) for s in gather_path(path))
     return [
-        # Empty files have no bytes to be told apart by, and each may be an aborted run.
-        source if source.data or source.error else replace(source, error="The file is empty.")
+        # Empty files have no bytes to be told apart by, and each may be an aborted injection.
+        source if source.data or source.error else replace(source, error=EMPTY_FILE)
         for source in named
-        # A .D folder within this one is a unit of its own, and may not be finished.
+        # A .D folder within this one is an item of its own, and may not be finished.
         if source.name == name or not os.path.isdir(folder / source.name)  # noqa: PTH112 (never raises)
     ]
 
