@@ -13,11 +13,12 @@ from reports.pages import Document, PageDecorations
 from reports.rows import RowCell, paragraph, row
 from reports.shapes import PathShape, Strip, keep_together, rectangle, with_space_before
 from reports.style import BAD, BAD_FILL, GOOD, GOOD_FILL, INK, MUTED, NAVY, RULE, SMALL, WHITE, TextStyle
+from wording import coded, gettext, joined
 
-_TITLE = "Certificate of Analysis"
+_TITLE = gettext("Certificate of Analysis")
 _QR_CODE_SIZE = 56  # 2 cm
 _LOWEST_CONCLUSION = 0.8  # as a fraction of the paper's height; a lower one may fall on the next page
-_DOES_NOT_CONFORM = "DOES NOT CONFORM"
+_DOES_NOT_CONFORM = gettext("DOES NOT CONFORM")
 _VERDICT_COLOURS = {True: GOOD, False: BAD, None: MUTED}
 
 
@@ -30,11 +31,16 @@ def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[
     failed = [test.name for test in content.tests if test.conforms is False]
     if content.conforms and failed:
         raise ValueError(
-            f"Certificate {content.number} cannot conform, since these do not: {', '.join(failed)}."
+            coded(
+                "certificate_contradicts_tests",
+                "Certificate {number} cannot conform, since these do not: {failed}.",
+                number=content.number,
+                failed=failed,
+            )
         )
     document = Document(content.paper, fallback_fonts)
     annexes = [
-        replace(annex, title=f"Annex {_annex_letter(n)} · {annex.title}")
+        replace(annex, title=gettext("Annex {letter} · {title}", letter=_annex_letter(n), title=annex.title))
         for n, annex in enumerate(content.annexes)
     ]
     head = [
@@ -43,7 +49,7 @@ def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[
     ]
     body = [
         *with_space_before(9, tables.facts_table(document, Facts(content.facts))),
-        *_with_heading(document, "Results", _results_table(document, content.tests)),
+        *_with_heading(document, gettext("Results"), _results_table(document, content.tests)),
         *with_space_before(11, _conclusion_panel(document, content)),
     ]
     if not content.conforms:
@@ -52,12 +58,12 @@ def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[
         sum(strip.space_before + strip.height for strip in (*head, *body))
         > _LOWEST_CONCLUSION * document.size[1]
     ):
-        head += _verdict_banner(document, "CONFORMS", GOOD)
+        head += _verdict_banner(document, gettext("CONFORMS"), GOOD)
     strips = [
         *head,
         *body,
-        *_with_heading(document, "Signatures", _signatures(document, content)),
-        *with_space_before(9, _small_print(document, content, [annex.title for annex in annexes])),
+        *_with_heading(document, gettext("Signatures"), _signatures(document, content)),
+        *with_space_before(9, _small_print(document, content)),
     ]
     first_page_strips = len(strips)
     document.fonts.print_missing_as_code_points = True
@@ -65,7 +71,7 @@ def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[
         part = layout.section(document, annex)
         part[0].starts_page = n == 0
         strips += part
-    strips.append(layout.end_mark(document, strips, "End of certificate"))
+    strips.append(layout.end_mark(document, strips, gettext("End of certificate")))
     alert = "" if content.conforms else _DOES_NOT_CONFORM
     decorations = PageDecorations(content.laboratory, f"{_TITLE} {content.number}", content.marks, alert)
     return document.render(
@@ -78,13 +84,21 @@ def _title_block(document: Document, content: CertificateContent) -> list[Strip]
     title = RowCell(_TITLE, TextStyle(20, NAVY, bold=True), 0, left)
     number = RowCell(content.number, TextStyle(12, bold=True), left, document.width - left, "right")
     strips = with_space_before(9, row(document, [title, number]))
-    strips[0].bookmark = _TITLE
+    strips[0].bookmark = str(_TITLE)
     strips += with_space_before(
-        -3, paragraph(document, f"Issued {content.issued_at}", TextStyle(8, MUTED), "right")
+        -3,
+        paragraph(
+            document, gettext("Issued {issued_at}", issued_at=content.issued_at), TextStyle(8, MUTED), "right"
+        ),
     )
     if content.amendment:
         strips += with_space_before(
-            6, paragraph(document, f"Amendment. {content.amendment}", TextStyle(9, bold=True))
+            6,
+            paragraph(
+                document,
+                gettext("Amendment. {amendment}", amendment=content.amendment),
+                TextStyle(9, bold=True),
+            ),
         )
     return strips
 
@@ -100,7 +114,14 @@ def _with_heading(document: Document, title: str, body: list[Strip]) -> list[Str
 
 def _results_table(document: Document, tests: Sequence[TestLine]) -> list[Strip]:
     header = [
-        (name, TextStyle(8, NAVY, bold=True)) for name in ("Test", "Method", "Limits", "Result", "Verdict")
+        (name, TextStyle(8, NAVY, bold=True))
+        for name in (
+            gettext("Test"),
+            gettext("Method"),
+            gettext("Limits"),
+            gettext("Result"),
+            gettext("Verdict"),
+        )
     ]
     body = [
         [
@@ -137,13 +158,13 @@ def _results_table(document: Document, tests: Sequence[TestLine]) -> list[Strip]
 
 def _conclusion_panel(document: Document, content: CertificateContent) -> list[Strip]:
     colour, fill, verdict = (
-        (GOOD, GOOD_FILL, "CONFORMS") if content.conforms else (BAD, BAD_FILL, _DOES_NOT_CONFORM)
+        (GOOD, GOOD_FILL, gettext("CONFORMS")) if content.conforms else (BAD, BAD_FILL, _DOES_NOT_CONFORM)
     )
     strips = []
     for text, style, padding in (
-        (f"Conclusion: {verdict}", TextStyle(11, colour, bold=True), (6, 1)),
+        (gettext("Conclusion: {verdict}", verdict=verdict), TextStyle(11, colour, bold=True), (6, 1)),
         (content.conclusion, TextStyle(9), (0, 2)),
-        (f"Decision rule: {content.decision_rule}", SMALL, (0, 7)),
+        (gettext("Decision rule: {decision_rule}", decision_rule=content.decision_rule), SMALL, (0, 7)),
     ):
         strips += row(document, [RowCell(text, style, 12, document.width - 22)], padding=padding, fill=fill)
     for strip in strips:
@@ -155,25 +176,39 @@ def _conclusion_panel(document: Document, content: CertificateContent) -> list[S
 
 def _signatures(document: Document, content: CertificateContent) -> list[Strip]:
     if not content.signatures:
-        return paragraph(document, "Not signed.", TextStyle(9, BAD, bold=True))
+        return paragraph(document, gettext("Not signed."), TextStyle(9, BAD, bold=True))
     rows = [(line.meaning, line.name, line.signed_at, line.record) for line in content.signatures]
     return tables.table(
-        document, Table(("Meaning", "Signed electronically by", "Date and time", "Record"), rows)
+        document,
+        Table(
+            (
+                gettext("Meaning"),
+                gettext("Signed electronically by"),
+                gettext("Date and time"),
+                gettext("Record"),
+            ),
+            rows,
+        ),
     )
 
 
-def _small_print(document: Document, content: CertificateContent, annexes: Sequence[str]) -> list[Strip]:
+def _small_print(document: Document, content: CertificateContent) -> list[Strip]:
     room = document.width - (_QR_CODE_SIZE + 14 if content.status_address else 0)
     strips = row(
-        document, [RowCell("Results relate only to the items tested.", TextStyle(8, bold=True), 0, room)]
+        document,
+        [RowCell(gettext("Results relate only to the items tested."), TextStyle(8, bold=True), 0, room)],
     )
-    stated = {
-        "Part of this certificate": "; ".join(title.replace(" · ", ", ", 1) for title in annexes),
-        "Whether it is still valid": content.status_address,
-        "The PDF is signed by the key": content.signer,
-        "Audit trail head": content.chain_head,
-    }
-    for name, text in stated.items():
+    annexes = [
+        gettext("Annex {letter}, {title}", letter=_annex_letter(n), title=annex.title)
+        for n, annex in enumerate(content.annexes)
+    ]
+    stated = [
+        (gettext("Part of this certificate"), joined("; ", annexes)),
+        (gettext("Whether it is still valid"), content.status_address),
+        (gettext("The PDF is signed by the key"), content.signer),
+        (gettext("Audit trail head"), content.chain_head),
+    ]
+    for name, text in stated:
         if text:
             strips += with_space_before(1, row(document, [RowCell(f"{name}: {text}", SMALL, 0, room)]))
     if content.status_address:

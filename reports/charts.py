@@ -12,6 +12,7 @@ from reports.line_breaking import shorten, wrap_and_shorten
 from reports.pages import Document
 from reports.shapes import PathShape, Point, Shape, Strip, TextShape, rectangle, text_lines
 from reports.style import GRID, MUTED, RULE, SERIES_PALETTE, TextStyle
+from wording import coded_plural, gettext, ngettext
 
 _TITLE = TextStyle(8.5, bold=True)
 _TICK = TextStyle(6.5, MUTED)
@@ -95,7 +96,7 @@ def _chart_shapes(
     shapes.append(rectangle(plot.left, top, plot.width, height, stroke=RULE))
     middle = plot.left + plot.width / 2
     if not all_points:
-        shapes.append(TextShape(middle, top + height / 2, "No data", _CAPTION, "centre"))
+        shapes.append(TextShape(middle, top + height / 2, gettext("No data"), _CAPTION, "centre"))
     x_title = shorten(fonts, chart.x_title, _CAPTION, plot.width)
     y_title = shorten(fonts, chart.y_title, _CAPTION, height + 10)
     shapes.append(TextShape(middle, plot.bottom + 21, x_title, _CAPTION, "centre"))
@@ -109,7 +110,13 @@ def _chart_shapes(
     shapes += peak_labels.draw(placed, plot.left, plot.bottom, height / growth)
     legend, bottom = _legend(fonts, chart, plot)
     if len(placed) < len(peaks):
-        note = f"No room for the lowest {len(peaks) - len(placed)} of {len(peaks)} labels."
+        note = coded_plural(
+            "labels_left_out",
+            "No room for the lowest {left_out} of {count} label.",
+            "No room for the lowest {left_out} of {count} labels.",
+            len(peaks),
+            left_out=len(peaks) - len(placed),
+        )
         legend += text_lines(plot.left, bottom, [note], _CAPTION)
         bottom += _CAPTION.leading
     return shapes + legend, bottom
@@ -119,6 +126,7 @@ def _unbroken_paths(chart: Chart, series: Series) -> list[list[Point]]:
     """Splits a series into paths at each value that the axes cannot show."""
     if len(series.x) != len(series.y):
         raise ValueError(
+            # not translated: it is a programmer's mistake
             f"Series {series.name!r} of {chart.title!r} has {len(series.x)} x and {len(series.y)} y values."
         )
     paths: list[list[Point]] = [[]]
@@ -182,7 +190,8 @@ def _legend(fonts: Fonts, chart: Chart, plot: _PlotArea) -> tuple[list[Shape], f
             x, line = 0.0, line + 1
         left, y = plot.left + x, top + line * 10 + 4.6
         if line == _MAX_LEGEND_ROWS:
-            shapes.append(TextShape(left, y + 2.4, f"and {len(entries) - n} more", _CAPTION))
+            more = ngettext("and {count} more", "and {count} more", len(entries) - n)
+            shapes.append(TextShape(left, y + 2.4, more, _CAPTION))
             break
         if series.style == "area":
             sample = [(left, y - 3), (left + 13, y - 3), (left + 13, y + 3), (left, y + 3)]

@@ -11,6 +11,8 @@ import fontpkg_fira_sans
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
+from wording import MessageError, coded
+
 # ReportLab's font registry is global, and a font keeps one read position for all documents.
 REPORTLAB_LOCK = threading.RLock()
 
@@ -42,7 +44,7 @@ _SYSTEM_FONTS = (
 )
 
 
-class FontFileError(ValueError):
+class FontFileError(MessageError, ValueError):
     """The file cannot be embedded as a font."""
 
 
@@ -108,7 +110,14 @@ def _load(path: Path) -> TTFont:
         with path.open("rb") as file:
             font = TTFont(name, file)
     except (OSError, TTFError, struct.error, LookupError, ValueError) as error:
-        raise FontFileError(f"{path} cannot be used as a TrueType font: {error}") from error
+        raise FontFileError(
+            coded(
+                "font_file_unusable",
+                "{path} cannot be used as a TrueType font: {error}",
+                path=path,
+                error=error,
+            )
+        ) from error
     pdfmetrics.registerFont(font)
     return pdfmetrics.getFont(name)  # the registry keeps only the first copy of a typeface
 

@@ -10,6 +10,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 
 from reports import font_files
 from reports.style import TextStyle
+from wording import MessageError, coded, message_of_error
 
 _NEWLINE = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -30,7 +31,7 @@ _EQUIVALENTS = str.maketrans(
 _JOINED_SCRIPTS = re.compile("[\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")
 
 
-class UnprintableError(ValueError):
+class UnprintableError(MessageError, ValueError):
     """The text would print blank or wrongly."""
 
 
@@ -47,7 +48,11 @@ class Fonts:
         self.printable(" …")
 
     def printable(self, text: str) -> str:
-        """Returns the text as it will print. Control characters become code points, so none is hidden."""
+        """Returns the text as it will print. Control characters become code points, so none is hidden.
+
+        A message is worded here, in the reader's language. Measure or split only what this returns.
+        """
+        text = str(text)
         if self._printable_characters.issuperset(text) and text.isascii():
             return text
         text = _CONTROL.sub(lambda match: _code_point(match[0]), _NEWLINE.sub("\n", text))
@@ -71,7 +76,11 @@ class Fonts:
 
     def _choose_font(self, char: str, text: str) -> None:
         if unicodedata.bidirectional(char) in ("R", "AL") or _JOINED_SCRIPTS.match(char):
-            raise _unprintable_error(char, text, "right-to-left and joined scripts are not supported")
+            raise _unprintable_error(
+                char,
+                text,
+                coded("script_not_supported", "Right-to-left and joined scripts are not supported."),
+            )
         for bold in (False, True):
             candidates = chain(
                 map(font_files.bundled_font, (bold, False)),
@@ -81,10 +90,15 @@ class Fonts:
             try:
                 font = next((font for font in candidates if font_files.has_glyph(font, char)), None)
             except font_files.FontFileError as error:
-                raise _unprintable_error(char, text, str(error)) from error
+                raise _unprintable_error(char, text, message_of_error(error)) from error
             if font is None:
                 raise _unprintable_error(
-                    char, text, "no font has it. Change the text, or add a TrueType fallback font"
+                    char,
+                    text,
+                    coded(
+                        "no_font_has_character",
+                        "No font has it. Change the text, or add a TrueType fallback font.",
+                    ),
                 )
             self._font[bold][char] = font
             self._advance[bold][char] = font.face.getCharWidth(ord(char))
@@ -101,4 +115,13 @@ def _unprintable_error(char: str, text: str, reason: str) -> UnprintableError:
         ("…" if at > 40 else "") + text[max(at - 40, 0) : at + 40] + ("…" if len(text) > at + 40 else "")
     )
     name = f"U+{ord(char):04X} {unicodedata.name(char, '')}".strip()
-    return UnprintableError(f"Cannot print {char!r} ({name}) in {excerpt!r}: {reason}.")
+    return UnprintableError(
+        coded(
+            "unprintable_character",
+            "Cannot print {char!r} ({name}) in {excerpt!r}. {reason}",
+            char=char,
+            name=name,
+            excerpt=excerpt,
+            reason=reason,
+        )
+    )

@@ -11,6 +11,7 @@ from reports.line_breaking import shorten, wrap, wrap_and_shorten
 from reports.painter import Page, draw_pdf
 from reports.shapes import Shape, Strip, TextShape, horizontal_line, rectangle, text_lines
 from reports.style import BAD, INK, SMALL, WARN, WARN_FILL, WHITE, TextStyle
+from wording import coded, gettext
 
 _PAPERS = {"a4": A4, "letter": LETTER}
 _SIDE_MARGIN = 48.0
@@ -34,7 +35,9 @@ class Document:
 
     def __init__(self, paper: str, fallback_fonts: Sequence[Path]) -> None:
         if paper.lower() not in _PAPERS:
-            raise ValueError(f"Unknown paper size {paper!r}: use A4 or Letter.")
+            raise ValueError(
+                coded("unknown_paper_size", "Unknown paper size {paper!r}: use A4 or Letter.", paper=paper)
+            )
         self.size: tuple[float, float] = _PAPERS[paper.lower()]
         self.width = self.size[0] - 2 * _SIDE_MARGIN
         self.fonts = Fonts(fallback_fonts)
@@ -43,7 +46,7 @@ class Document:
         self, strips: Sequence[Strip], decorations: PageDecorations, *, first_page_strips: int = 0
     ) -> bytes:
         """Returns the PDF. The leading `first_page_strips` are spaced to fill page 1, if they fit on it."""
-        marks = " · ".join(" ".join(mark.split()) for mark in decorations.marks if mark.strip())
+        marks = " · ".join(" ".join(mark.split()) for mark in map(str, decorations.marks) if mark.strip())
         banner = self._marks_banner(marks)
         name_lines = wrap_and_shorten(
             3, self.fonts, decorations.document_name, SMALL, self.width - _PAGE_NUMBER_WIDTH
@@ -78,7 +81,7 @@ class Document:
             shapes.append(TextShape(self.width - 7, 10.3, decorations.alert, style, "right"))
         if continued:
             style = TextStyle(8, SMALL.colour)
-            text = shorten(self.fonts, continued, style, room * 0.45) + " (continued)"
+            text = gettext("{title} (continued)", title=shorten(self.fonts, continued, style, room * 0.45))
             shapes.insert(0, TextShape(room, 10.3, text, style, "right"))
             room -= self.fonts.width(self.fonts.printable(text), style) + 14
         style = TextStyle(8, SMALL.colour, bold=True)
@@ -87,7 +90,13 @@ class Document:
 
     def _page_footer(self, name_lines: Sequence[str], number: int, count: int) -> Strip:
         name = text_lines(0, 4, name_lines, SMALL)
-        page_number = text_lines(self.width, 4, [f"Page {number} of {count}"], TextStyle(SMALL.size), "right")
+        page_number = text_lines(
+            self.width,
+            4,
+            [gettext("Page {number} of {count}", number=number, count=count)],
+            TextStyle(SMALL.size),
+            "right",
+        )
         return Strip(0, [horizontal_line(0, self.width, 0), *name, *page_number])
 
     def _marks_banner(self, marks: str) -> Strip:

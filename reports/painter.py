@@ -13,6 +13,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reports.font_files import REPORTLAB_LOCK, bundled_font
 from reports.fonts import Fonts
 from reports.shapes import ImageShape, PathShape, Strip, TextShape
+from wording.languages import active_language
 
 # ASCII85 only makes streams larger, and its encoder is slow. ReportLab has no switch per document.
 rl_config.useA85 = 0
@@ -42,7 +43,7 @@ def draw_pdf(
             pageCompression=True,
             pdfVersion=(1, 4),
             initialFontName=bundled_font(False).fontName,  # or Helvetica is listed, and not embedded
-            lang="en",
+            lang=active_language(),
         )
         canvas._doc.info = _UndatedInfo()
         canvas.setTitle(title)

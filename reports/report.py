@@ -9,6 +9,7 @@ from reports.pages import Document, PageDecorations
 from reports.rows import paragraph
 from reports.shapes import with_space_before
 from reports.style import MUTED, NAVY, TextStyle
+from wording import gettext, joined
 
 
 def render_report(
@@ -31,7 +32,5 @@ def render_report(
         strips += paragraph(document, subtitle, TextStyle(10, MUTED))
     for section in sections:
         strips += layout.section(document, section)
-    strips.append(layout.end_mark(document, strips, "End of report"))
-    return document.render(
-        strips, PageDecorations(laboratory, " · ".join(filter(None, (title, subtitle))), marks)
-    )
+    strips.append(layout.end_mark(document, strips, gettext("End of report")))
+    return document.render(strips, PageDecorations(laboratory, joined(" · ", [title, subtitle]), marks))

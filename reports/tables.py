@@ -12,6 +12,7 @@ from reports.pages import Document
 from reports.rows import RowCell, paragraph, row, text_and_style
 from reports.shapes import Align, Strip, keep_together, with_space_before
 from reports.style import GRID, HEADER_FILL, MUTED, NAVY, RULE, TextStyle
+from wording import gettext
 
 INSET = 5.0
 _FONT_SIZES = (8.0, 7.5, 7.0, 6.5, 6.0)
@@ -48,7 +49,7 @@ def table(document: Document, block: Table) -> list[Strip]:
         row(document, place_cells(cells, columns), padding=(2.4, 2.6), line_colour=GRID) for cells in body
     ]
     if not rows:
-        no_entries = RowCell("No entries", TextStyle(size, MUTED), INSET, document.width)
+        no_entries = RowCell(gettext("No entries"), TextStyle(size, MUTED), INSET, document.width)
         rows = [row(document, [no_entries], padding=(3, 3), line_colour=GRID)]
     grid = with_header(document, header if block.header else [], columns, rows)
     return caption + with_space_before(3 if caption else 0, grid)

@@ -1,20 +1,21 @@
 """This module works out what a sample's certificate would say, and what prevents its issue."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
-from typing import Any
 
 from django.db.models import Q
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Signature
-from chromlims.audit import canonical
+from chromlims.certificates.amendment import describe_amendment
 from chromlims.certificates.models import Certificate
+from chromlims.certificates.statement import FORMAT, Statement
+from chromlims.certificates.statement import statement_digest as statement_digest
 from chromlims.lab.models import Laboratory
 from chromlims.review.models import Investigation, Outcome
 from chromlims.samples.lots import samples_of_the_lot
-from chromlims.samples.models import RequestedTest, Sample
+from chromlims.samples.models import RequestedTest, Sample, SampleState
 from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.models import (
     ENDED,
@@ -29,8 +30,15 @@ from chromlims.sequences.models import (
 from chromlims.sequences.run_sources import RunSources
 from chromlims.web.formatting import NO_VALUE, format_date, with_unit
 from reports.certificate_content import TestLine
+from wording import Message, coded, gettext, joined, lowered
 
-FORMAT = 1
+# An investigation's outcome inside a sentence.
+OUTCOME_WORDS: dict[str, Message] = {
+    "": gettext("open"),
+    Outcome.INVALIDATED: gettext("invalidated"),
+    Outcome.CONFIRMED: gettext("confirmed"),
+    Outcome.INCONCLUSIVE: gettext("inconclusive"),
+}
 
 
 class Assessment:
@@ -42,27 +50,44 @@ class Assessment:
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
-        self.obstacles: list[str] = []
+        self.obstacles: list[Message] = []
         self.results: dict[RequestedTest, list[Result]] = {}
         self.previous = sample.certificates.first()  # withdrawn, if the sample is open
-        # Why approved results are not among them.
-        self._set_aside: dict[RequestedTest, list[str]] = defaultdict(list)
+        # For each test, why some approved results are not reported.
+        self._set_aside: dict[RequestedTest, list[Message]] = defaultdict(list)
         of_the_lot = Q(test__sample__in=samples_of_the_lot(sample))
         relevant = Q(test__sample=sample) | (of_the_lot & ~Q(outcome=Outcome.INVALIDATED))
         self.investigations = list(Investigation.objects.filter(relevant).order_by("pk"))
         self.upheld_elsewhere = [i for i in self.investigations if i.outcome and i.test.sample != sample]
         if not sample.is_open:
-            self.obstacles.append(f"{sample} is closed: {sample.get_state_display().lower()}.")
+            state = lowered(SampleState(sample.state).label)
+            self.obstacles.append(
+                coded("sample_closed_to_issue", "{sample} is closed: {state}.", sample=sample, state=state)
+            )
         for test in sample.tests.select_related("test__method"):
             self.results[test] = self._reportable(test)
             if not self.results[test]:
-                self.obstacles += [f"{test.test} has no approved result.", *self._set_aside[test]]
+                self.obstacles += [
+                    coded("no_approved_result", "{test} has no approved result.", test=test.test),
+                    *self._set_aside[test],
+                ]
         unfinished = Sequence.holding(sample).exclude(state__in=ENDED)
         self.obstacles += [
-            f"{sequence} holds this sample and is not approved yet." for sequence in unfinished
+            coded(
+                "sequence_awaits_approval",
+                "{sequence} holds this sample and is not approved yet.",
+                sequence=sequence,
+            )
+            for sequence in unfinished
         ]
         self.obstacles += [
-            f"Investigation {i} of this lot is open." for i in self.investigations if not i.outcome
+            coded(
+                "lot_under_investigation",
+                "Investigation {investigation} of this lot is open.",
+                investigation=i,
+            )
+            for i in self.investigations
+            if not i.outcome
         ]
 
     def _reportable(self, test: RequestedTest) -> list[Result]:
@@ -73,7 +98,14 @@ class Assessment:
                 continue
             failed, approved = result.verdict == OUT_OF_SPECIFICATION, result.run.is_approved
             if approved and result.verdict == NOT_EVALUATED:
-                self._set_aside[test].append(f"{result.run} gave no usable result. {result.why}")
+                self._set_aside[test].append(
+                    coded(
+                        "no_usable_result",
+                        "{run} gave no usable result. {why}",
+                        run=result.run,
+                        why=result.stored_message("why"),
+                    )
+                )
             # Of one investigation's results, the original is enough beside the approved one.
             elif approved or (failed and (not investigation or investigation not in answered)):
                 reported.append(result)
@@ -94,7 +126,7 @@ class Assessment:
 
     @property
     def stated_results(self) -> list[tuple[Result, bool]]:
-        """The result behind each line is paired with whether the line must cite its run."""
+        """Each line's result is paired with whether the line must name its run."""
         own = [(result, len(results) > 1) for results in self.results.values() for result in results]
         others = [(investigation.results[0], True) for investigation in self.upheld_elsewhere]
         return own + others
@@ -103,26 +135,46 @@ class Assessment:
         return [self._line(result, cited) for result, cited in self.stated_results]
 
     def _line(self, result: Result, cited: bool) -> TestLine:
-        requested, test = result.test, result.test.test
-        other = "" if requested.sample == self.sample else f", on sample {requested.sample} of this lot"
-        notes = [f"From {result.run}{other}." if cited else "", result.why, *self._set_aside[requested]]
-        notes += [
-            f"Investigation {i}: {i.outcome or 'open'}." for i in self.investigations if i.test == requested
-        ]
-        if result.verdict == OUT_OF_SPECIFICATION:  # nothing else is stated once its standard is withdrawn
-            withdrawn = RunSources(result.run.sequence).withdrawn_lots
-            notes += [f"Its standard {lot} has since been withdrawn." for lot in withdrawn]
+        test, version = result.test.test, result.run.method_version
         return TestLine(
             name=test.name,
-            method=str(result.run.method_version or test.procedure),
+            method=version.display_name if version else test.procedure,
             limits=test.limits,
-            result=with_unit(result.reported or NO_VALUE, result.unit),
-            verdict=verdict_badge(result.verdict).text if result.verdict else "Reported",
+            result=with_unit(result.stored_message("reported") or NO_VALUE, result.unit),
+            verdict=verdict_badge(result.verdict).text if result.verdict else gettext("Reported"),
             conforms=result.verdict == "conforms" if result.verdict else None,
-            note=" ".join(filter(None, notes)),
+            note=joined(" ", self._notes(result, cited)),
         )
 
+    def _notes(self, result: Result, cited: bool) -> Iterator[str]:
+        requested, run = result.test, result.run
+        if cited and requested.sample == self.sample:
+            yield coded("result_from_run", "From {run}.", run=run)
+        elif cited:
+            yield coded(
+                "result_from_other_sample",
+                "From {run}, on sample {sample} of this lot.",
+                run=run,
+                sample=requested.sample,
+            )
+        yield result.stored_message("why")
+        yield from self._set_aside[requested]
+        for investigation in self.investigations:
+            if investigation.test == requested:
+                yield coded(
+                    "result_was_investigated",
+                    "Investigation {investigation}: {outcome}.",
+                    investigation=investigation,
+                    outcome=OUTCOME_WORDS[investigation.outcome],
+                )
+        if result.verdict == OUT_OF_SPECIFICATION:  # nothing else is stated once its standard is withdrawn
+            for lot in RunSources(run.sequence).withdrawn_lots:
+                yield coded(
+                    "standard_since_withdrawn", "Its standard {lot} has since been withdrawn.", lot=lot
+                )
+
     def facts(self) -> list[tuple[str, str]]:
+        """Return the sample's particulars, by their names in a statement."""
         sample, product = self.sample, self.sample.product
         sequences = [run.sequence_id for run in self.runs]
         used = sample.injections.filter(sequence__in=sequences, excluded="")
@@ -133,6 +185,7 @@ class Assessment:
                 for row in rows
             }
         )
+        first, last = (format_date(day) for day in (tested[0], tested[-1])) if tested else ("", "")
         facts = {
             "Material": product.name,
             "Grade": product.grade,
@@ -142,11 +195,13 @@ class Assessment:
             "Source": sample.source,
             "Manufacturer": product.manufacturer,
             "Customer": sample.customer,
-            "Specification": f"{product}, version {sample.specification.number}",
+            "Specification": gettext(
+                "{product}, version {number}", product=product, number=sample.specification.number
+            ),
             "Manufactured": sample.manufactured_on and format_date(sample.manufactured_on),
             "Expiry or retest": sample.expires_on and format_date(sample.expires_on),
             "Received": format_date(sample.received_on),
-            "Tested": " to ".join(dict.fromkeys(format_date(when) for when in tested[:1] + tested[-1:])),
+            "Tested": first if first == last else gettext("{first} to {last}", first=first, last=last),
         }
         return [(name, text) for name, text in facts.items() if text]
 
@@ -154,17 +209,10 @@ class Assessment:
         """Return the text that says which certificate this one replaces, what has changed, and why."""
         if self.previous is None or self.previous.validity == "valid":
             return ""
-        old = _values_by_name(self.previous.statement["facts"], self.previous.statement["tests"])
-        new = _values_by_name(self.facts(), [asdict(line) for line in self.lines()])
-        changes = [
-            f"{name}: {old.get(name, NO_VALUE)} → {new.get(name, NO_VALUE)}"
-            for name in {**old, **new}
-            if old.get(name) != new.get(name)
-        ]
-        what = f"Changed: {'; '.join(changes)}." if changes else "No result or particular has changed."
-        return f"This replaces {self.previous}. {what} Why: {self.previous.withdrawal.reason}"
+        now = {"facts": self.facts(), "tests": [asdict(line) for line in self.lines()]}
+        return describe_amendment(self.previous, now)
 
-    def statement(self) -> dict[str, Any]:
+    def statement(self) -> Statement:
         """Return everything that the issuer signs."""
         lab = Laboratory.objects.get()
         return {
@@ -198,17 +246,6 @@ def certificates_depending_on(run: Run) -> list[Certificate]:
         for certificate in valid_certificates_of_lots({result.test.sample for result in results})
         if certificate.sample in tested or any(r.pk in certificate.statement["results"] for r in results)
     ]
-
-
-def statement_digest(statement: dict[str, Any]) -> str:
-    return canonical.digest("certificate", statement)
-
-
-def _values_by_name(facts: Iterable[Any], tests: Iterable[dict[str, Any]]) -> dict[str, str]:
-    results: dict[str, list[str]] = defaultdict(list)
-    for test in tests:
-        results[test["name"]].append(f"{test['result']} ({test['verdict'].lower()})")
-    return dict(facts) | {name: ", ".join(values) for name, values in results.items()}
 
 
 def _is_repeated(result: Result, reported: list[Result]) -> bool:

@@ -24,8 +24,9 @@ from chromlims.certificates.models import Certificate
 from chromlims.errors import Damaged, Refused
 from chromlims.methods.versioning import Version
 from chromlims.proof import archive, contents
-from chromlims.samples.models import Sample, SpecifiedTest
+from chromlims.samples.models import RequestedTest, Sample, SpecifiedTest
 from chromlims.sequences.models import Run, Sequence
+from wording import coded, english
 
 
 def sequences_of(sample: Sample) -> set[Sequence]:
@@ -76,7 +77,7 @@ class Evidence:
             "specification.json": contents.json_bytes(self._specification()),
         }
         for version in self.methods:
-            written[f"methods/{version.pk}-{_safe_file_name(str(version))}.toml"] = dump_method(
+            written[f"methods/{version.pk}-{_safe_file_name(version.display_name)}.toml"] = dump_method(
                 version.definition()
             )
         raw = {row.file.sha256: row.file_name for row in sorted(self.injections, key=lambda row: row.pk)}
@@ -91,6 +92,7 @@ class Evidence:
             "format": contents.FORMAT,
             "certificate": number,
             "statement": statement,
+            "samples": {str(test.sample_id): test.sample.number for test in self._stated_tests()},
             "chain_head": f"{self.head.number}:{self.head.hash}",
             "trail_keys": {name: key.public_bytes_raw().hex() for name, key in self.trail_keys.items()},
             "calibration_engines": {str(source.pk): source.engine for source in sources},
@@ -103,12 +105,15 @@ class Evidence:
         }
         return written | {contents.MANIFEST: contents.json_bytes(manifest)}
 
+    def _stated_tests(self) -> set[RequestedTest]:
+        return {result.test for result, _ in self.assessment.stated_results}
+
     def _entries(self) -> Iterator[Entry]:
         """Yield the trail entries of the evidence.
 
         Of another sample of the lot, only the failed test is included: the rest may be another customer's.
         """
-        tests = {result.test for result, _ in self.assessment.stated_results}
+        tests = self._stated_tests()
         others = {test.subject for test in tests} - {self.assessment.sample.key}
         stated = {test.key for test in tests}
         for entry in trail.history(*self.subjects).filter(number__lte=self.head.number):
@@ -126,7 +131,14 @@ class Evidence:
                 if pk in stored and stored[pk].digest() == digest:
                     yield stored[pk]
                 elif not self.is_outdated():
-                    raise Damaged(f"The record {kind}:{pk} does not match the audit trail.")
+                    raise Damaged(
+                        coded(
+                            "evidence_record_differs",
+                            "The record {kind}:{pk} does not match the audit trail.",
+                            kind=kind,
+                            pk=pk,
+                        )
+                    )
 
     def _covers(self) -> Iterator[tuple[int, list[Record]]]:
         """Yield the id of each valid signature, with the records that it signed."""
@@ -144,10 +156,18 @@ class Evidence:
     def _specification(self) -> dict[str, Any]:
         specification = self.assessment.sample.specification
         tests = [
-            {"test": test.name, "method": str(test.method or test.procedure), "limits": test.limits}
+            {
+                "test": test.name,
+                "method": test.method.name if test.method else test.procedure,
+                "limits": test.limits,
+            }
             for test in SpecifiedTest.of(specification)
         ]
-        return {"product": str(specification.product), "version": specification.number, "tests": tests}
+        return {
+            "product": specification.product.display_name,
+            "version": specification.number,
+            "tests": tests,
+        }
 
 
 def build_bundle(certificate: Certificate) -> bytes:
@@ -166,11 +186,24 @@ def build_bundle(certificate: Certificate) -> bytes:
         sum(sizes) + sum(map(len, members.values())) > 0.99 * archive.MAX_BYTES
         or len(file_digests) >= archive.MAX_MEMBERS
     ):
-        raise Refused(f"The bundle of {certificate} would pass the limit of 2 GiB or 60,000 files.")
+        raise Refused(
+            coded(
+                "bundle_too_large",
+                "The bundle of {certificate} would be over the limit of 2 GiB or 60,000 files.",
+                certificate=certificate,
+            )
+        )
     members |= {name: files.read(StoredFile(sha256=sha256)) for name, sha256 in raw.items()}
     for name, sha256 in file_digests.items():
         if contents.sha256(members.get(name, b"")) != sha256:
-            raise Damaged(f"{name} is no longer what {certificate} was issued on. Run the integrity check.")
+            raise Damaged(
+                coded(
+                    "evidence_changed",
+                    "{name} has changed since {certificate} was issued. Run the integrity check.",
+                    name=name,
+                    certificate=certificate,
+                )
+            )
     entries = [latest_entries(r._meta.label_lower, record_id=r.pk).get() for r in issue]
     sealed = [_sealed_entry(entry) for entry in sorted(entries, key=lambda entry: entry.number)]
     members[contents.ISSUE] = contents.json_bytes({"records": _record_fields(issue), "trail": sealed})
@@ -205,4 +238,4 @@ def _standards_of(inputs: RunInputs) -> RunInputs:
 
 def _safe_file_name(name: str) -> str:
     """Return a form of the name that any file system accepts."""
-    return re.sub(r"[^\w.-]+", "_", name)[-60:].strip(".")
+    return re.sub(r"[^\w.-]+", "_", english(name))[-60:].strip(".")

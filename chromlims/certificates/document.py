@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from django.conf import settings
 from django.db.models import Q
 
-from analysis.core.labels import LABELS
-from chromlims.accounts.models import Signature
+from chromlims.accounts.models import Meaning, Signature
 from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.audit.models import Entry
 from chromlims.certificates.assessment import Assessment
 from chromlims.certificates.bundles import sequences_of
+from chromlims.certificates.statement import labelled
 from chromlims.errors import Refused
 from chromlims.lab.models import Laboratory
 from chromlims.proof import Unproven, pades
@@ -30,31 +30,26 @@ from reports.blocks import Block, Section, Text
 from reports.certificate import render_certificate
 from reports.certificate_content import CertificateContent, SignatureLine
 from reports.fonts import UnprintableError
+from wording import Message, coded, gettext
+
+_ROUNDINGS = {"half_up": gettext("half up"), "half_even": gettext("half even")}
 
 
 def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: Entry, key: Signer) -> bytes:
     lab = Laboratory.objects.get()
-    verdict = "conforms" if assessment.conforms else "does not conform"
-    specification = assessment.sample.specification
-    roundings = dict.fromkeys(
-        LABELS[run.inputs.method.rounding].lower().split(" (")[0] for run in assessment.runs
-    )
     content = CertificateContent(
         number=claim.certificate,
         laboratory=lab.name,
         address=lab.address,
         issued_at=issue.when,
-        facts=assessment.facts(),
+        facts=labelled(assessment.facts()),
         tests=assessment.lines(),
         conforms=assessment.conforms,
-        conclusion=f"The sample {verdict} to version {specification.number} of the specification of "
-        f"{specification.product}.",
+        conclusion=_conclusion(assessment),
         amendment=assessment.amendment(),
-        decision_rule=f"Each result is rounded {' or '.join(roundings)} to its limit's decimals, then "
-        "compared. Limits are inclusive, every preparation must meet them, and no allowance is made for "
-        "uncertainty.",
+        decision_rule=_decision_rule(assessment),
         signatures=[
-            SignatureLine(s.get_meaning_display(), s.printed_name, s.when, s.record_label)
+            SignatureLine(Meaning(s.meaning).label, s.printed_name, s.when, s.stored_message("record_label"))
             for s in (*assessment.signatures(), issue)
         ],
         chain_head=f"{head.number}:{head.hash}",
@@ -69,22 +64,61 @@ def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: E
         pdf = pades.sign(render_certificate(content, fallback_fonts=settings.FALLBACK_FONTS), claim, key)
         pades.check(pdf)  # what nobody could verify must not leave the lab
     except (UnprintableError, Unproven) as error:
-        raise Refused(f"The certificate was not issued. {error}") from error
+        raise Refused(
+            coded("certificate_not_issued", "The certificate was not issued. {error}", error=error)
+        ) from error
     return pdf
+
+
+def _conclusion(assessment: Assessment) -> Message:
+    specification = assessment.sample.specification
+    values = {"version": specification.number, "product": specification.product}
+    if assessment.conforms:
+        return coded(
+            "sample_conforms",
+            "The sample conforms to version {version} of the specification of {product}.",
+            **values,
+        )
+    return coded(
+        "sample_does_not_conform",
+        "The sample does not conform to version {version} of the specification of {product}.",
+        **values,
+    )
+
+
+def _decision_rule(assessment: Assessment) -> Message:
+    first, *other = (
+        _ROUNDINGS[rule] for rule in dict.fromkeys(r.inputs.method.rounding for r in assessment.runs)
+    )
+    return coded(
+        "decision_rule",
+        "Each result is rounded {rounding} to its limit's decimals, then compared. Limits are inclusive, "
+        "every preparation must meet them, and no allowance is made for uncertainty.",
+        rounding=gettext("{first} or {second}", first=first, second=other) if other else first,
+    )
 
 
 def _annexes(assessment: Assessment, head: int) -> Iterator[Section]:
     for run in assessment.runs:
-        suffix = "" if run.is_approved else " (not approved)"
-        yield Section(f"Analysis: {run}{suffix}", _analysis_blocks(assessment, run))
+        title = gettext("Analysis: {run}", run=run)
+        if not run.is_approved:
+            title = gettext("Analysis: {run} (not approved)", run=run)
+        yield Section(title, _analysis_blocks(assessment, run))
     about = Text(
-        "Of this sample and its sequences, up to the issue. Entries on other samples are left out.", "muted"
+        coded(
+            "trail_annex_scope",
+            "These are the entries about this sample and its sequences, until the certificate was "
+            "issued. Entries about other samples are left out.",
+        ),
+        "muted",
     )
     entries = list(_trail_entries(assessment, head))
     changed = list(changed_data(entries))
-    unchanged = Text("Nothing was retyped, excluded, integrated by hand or processed again.")
-    yield Section("Changed data", [changes_table(changed) if changed else unchanged])
-    yield Section("Audit trail", [about, trail_table(entries)])
+    unchanged = Text(
+        coded("no_changed_data", "Nothing was retyped, excluded, integrated by hand or processed again.")
+    )
+    yield Section(gettext("Changed data"), [changes_table(changed) if changed else unchanged])
+    yield Section(gettext("Audit trail"), [about, trail_table(entries)])
 
 
 def _analysis_blocks(assessment: Assessment, run: Run) -> list[Block]:
@@ -120,14 +154,15 @@ def _analysis_blocks(assessment: Assessment, run: Run) -> list[Block]:
         software_note(run),
         *warnings_section(run, sample),
         Section(
-            "Results", [result_blocks.results_table([r for r in output.results if r.sample == sample], {})]
+            gettext("Results"),
+            [result_blocks.results_table([r for r in output.results if r.sample == sample], {})],
         ),
-        Section("System suitability", [result_blocks.suitability_table(criteria)]),
-        Section("Injections", [run_table(run, [*shared, *injected])]),
-        *([Section("Calibration", [calibration_section(c) for c in curves])] if curves else []),
+        Section(gettext("System suitability"), [result_blocks.suitability_table(criteria)]),
+        Section(gettext("Injections"), [run_table(run, [*shared, *injected])]),
+        *([Section(gettext("Calibration"), [calibration_section(c) for c in curves])] if curves else []),
         *gpc_sections(run, sample),
-        Section("Calculations", result_blocks.result_calculations(own)),
-        Section("Chromatograms", chromatograms(run, [*standard, *injected])),
+        Section(gettext("Calculations"), result_blocks.result_calculations(own)),
+        Section(gettext("Chromatograms"), chromatograms(run, [*standard, *injected])),
     ]
 
 
@@ -151,8 +186,8 @@ def _trail_entries(assessment: Assessment, head: int) -> Iterator[Entry]:
         .filter(number__lte=head)
         .exclude(event__in=("file.refused", "exception.answered"))  # their words may name any sample
     ):
-        # An injection moved to another sample is still part of this one's story.
+        # The entry that moved an injection to or from this sample concerns this sample too.
         if (entry.record_type, entry.record_id) not in foreign or any(
-            sample.number in c for c in entry.changes
+            sample.number in (change.old, change.new) for change in entry.field_changes
         ):
             yield entry

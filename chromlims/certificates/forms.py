@@ -2,6 +2,8 @@
 
 from django import forms
 
+from wording import gettext
+
 
 class CheckFileForm(forms.Form):
-    pdf = forms.FileField(label="The certificate's PDF, or its inspection bundle")
+    pdf = forms.FileField(label=gettext("The certificate's PDF, or its inspection bundle"))

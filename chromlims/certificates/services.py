@@ -22,13 +22,14 @@ from chromlims.audit.models import Entry
 from chromlims.audit.numbering import next_number
 from chromlims.certificates import bundles, document
 from chromlims.certificates.assessment import (
+    OUTCOME_WORDS,
     Assessment,
     certificates_depending_on,
-    statement_digest,
     valid_certificates_of_lots,
 )
 from chromlims.certificates.models import Certificate, Withdrawal
 from chromlims.certificates.signals import issue_requested
+from chromlims.certificates.statement import facts_of_statement, statement_digest
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.lab.models import Laboratory
 from chromlims.lab.services import signing_key
@@ -40,15 +41,16 @@ from chromlims.roles import Role
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import Sample, SampleState
 from chromlims.sequences.models import Injection, Run, Sequence
+from wording import coded, gettext, joined
 
-STATEMENT = "I have reviewed these results, and issue this certificate of analysis."
-WITHDRAWAL = "I withdraw this certificate of analysis."
+STATEMENT = coded("issue_statement", "I have reviewed these results, and issue this certificate of analysis.")
+WITHDRAWAL = coded("withdrawal_statement", "I withdraw this certificate of analysis.")
 _MAX_TRIES = 10
 _issue_lock = threading.RLock()  # of two certificates rendered at once, one would lose its number
 
 
 def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Certificate:
-    """Issue the sample's certificate, or give the one that it has.
+    """Issue the sample's certificate, or return the one that it already has.
 
     The PDF is rendered outside the lock, under the number that is next. If another certificate takes that
     number meanwhile, it is rendered again: so a crash or a double click leaves no gap and no half-issue.
@@ -68,7 +70,12 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
                 return issued
             if signing.took_part(actor, sample):
                 raise Forbidden(
-                    actor, f"You entered or changed {sample}, so another supervisor must certify it."
+                    actor,
+                    coded(
+                        "certifier_took_part",
+                        "You entered or changed {sample}, so another supervisor must certify it.",
+                        sample=sample,
+                    ),
                 )
             assessment, key = _require_ready(sample, search), signing_key.current_signer(actor)
             statement, number = assessment.statement(), next_number(Certificate, "COA")
@@ -95,6 +102,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
                 issued_at=signature.signed_at,
                 conforms=assessment.conforms,
                 statement=statement,
+                statement_facts=facts_of_statement(statement),
                 replaces=assessment.previous,
                 signature=signing.store(signature),
                 pdf=files.register(actor, pdf),
@@ -104,7 +112,9 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
             trail.create(actor, "certificate.issued", certificate)
             trail.change(actor, "sample.certified", sample, state=SampleState.CERTIFIED)
             return certificate
-    raise Refused("Other certificates kept taking the next number. Try again.")
+    raise Refused(
+        coded("certificate_number_taken", "Other certificates kept taking the next number. Try again.")
+    )
 
 
 def require_confirmed(assessment: Assessment) -> None:
@@ -123,10 +133,16 @@ def withdraw(actor: User, certificate: Certificate, reason: str, credentials: si
     with acting(actor, Role.SUPERVISOR):
         certificate = certificate.fresh()
         if certificate.validity != "valid":
-            raise Refused(f"{certificate} is already {certificate.validity}.")
-        signing.sign(
-            signer, certificate, certificate.digest(), Meaning.WITHDRAWN, f"{WITHDRAWAL} Reason: {reason}"
-        )
+            raise Refused(
+                coded(
+                    "certificate_already_withdrawn",
+                    "{certificate} is already {validity}.",
+                    certificate=certificate,
+                    validity=certificate.validity_label,
+                )
+            )
+        statement = joined(" ", [WITHDRAWAL, gettext("Reason: {reason}", reason=reason)])
+        signing.sign(signer, certificate, certificate.digest(), Meaning.WITHDRAWN, statement)
         _withdraw(actor, certificate, reason)
 
 
@@ -147,9 +163,15 @@ def require_status_intact(certificates: Collection[Certificate]) -> None:
         subject__in={certificate.subject for certificate in certificates}, record_type__in=kinds
     )
     stored = {record.key for record in records}
-    for kind, pk, label in written.values_list("record_type", "record_id", "record_label"):
+    for number, kind, pk in written.values_list("number", "record_type", "record_id"):
         if f"{kind}:{pk}" not in stored:
-            raise Damaged(f"A record of {label} was removed outside ChromLIMS. Run the integrity check.")
+            raise Damaged(
+                coded(
+                    "certificate_record_removed",
+                    "A record of {record} was removed outside ChromLIMS. Run the integrity check.",
+                    record=Entry.objects.get(number=number).record_name,
+                )
+            )
 
 
 def withdraw_for_run(actor: User, run: Run, reason: str, **kwargs: Any) -> None:
@@ -162,7 +184,13 @@ def withdraw_for_investigation(actor: User, investigation: Investigation, **kwar
 
     None of them states the failure, since no certificate is issued while its lot is investigated.
     """
-    reason = f"{investigation.test} is out of specification. {investigation}: {investigation.outcome}."
+    reason = coded(
+        "withdrawn_for_failure",
+        "{test} is out of specification. {investigation}: {outcome}.",
+        test=investigation.test,
+        investigation=investigation,
+        outcome=OUTCOME_WORDS[investigation.outcome],
+    )
     for certificate in valid_certificates_of_lots([investigation.test.sample]):
         _withdraw(actor, certificate, reason)
 
@@ -206,7 +234,7 @@ def _require_ready(sample: Sample, search: _LotSearch) -> Assessment:
     _require_complete(sample.fresh(), search)
     assessment = Assessment(sample.fresh())
     if assessment.obstacles:
-        raise Refused(" ".join(assessment.obstacles))
+        raise Refused(joined(" ", assessment.obstacles))
     sample = assessment.sample
     sample.specification.require_approved()
     require_intact(

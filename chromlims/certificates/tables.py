@@ -5,6 +5,7 @@ import django_tables2 as tables
 
 from chromlims.certificates.blocks import certificate_status
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
+from wording import gettext
 
 
 class CertificateFilter(filters.FilterSet):
@@ -12,9 +13,9 @@ class CertificateFilter(filters.FilterSet):
 
 
 class CertificateTable(ListTable):
-    number = tables.Column("Certificate", linkify=True)
-    sample = tables.Column(linkify=True)
-    product = tables.Column("Product", accessor="sample__specification__product")
-    lot = tables.Column("Lot", accessor="sample__lot")
-    issued_at = MomentColumn("Issued")
-    state = StateColumn("Conclusion", status=certificate_status, order_by="conforms")
+    number = tables.Column(gettext("Certificate"), linkify=True)
+    sample = tables.Column(gettext("Sample"), linkify=True)
+    product = tables.Column(gettext("Product"), accessor="sample__specification__product")
+    lot = tables.Column(gettext("Lot"), accessor="sample__lot")
+    issued_at = MomentColumn(gettext("Issued"))
+    state = StateColumn(gettext("Conclusion"), status=certificate_status, order_by="conforms")

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,9 +18,17 @@ from chromlims.cli.startup import (
 )
 from chromlims.errors import Refused
 from chromlims.ops.backup import folder
+from wording import Message, coded, gettext, ngettext
+
+if TYPE_CHECKING:
+    from chromlims.ops.backup.creation import Backup
 
 _Accept = Annotated[
-    bool, typer.Option("--accept-findings", help="Go on with a lab that does not verify. The trail says so.")
+    bool,
+    typer.Option(
+        "--accept-findings",
+        help="Continue although the lab fails the integrity check. The audit trail records it.",
+    ),
 ]
 
 
@@ -46,23 +54,67 @@ def backup(
 
         with upgrading.lock():
             written = creation.back_up(file, keys)
-            where = f"in {written.keys}" if written.keys else "inside"
-            reason = f"{written.file}, at entry {written.head}, with the keys {where}."
             try:
                 if not schema.pending_migrations():  # this release writes entries only into its own tables
-                    trail.note(OPERATOR, "lab.backed_up", reason=reason)
+                    trail.note(OPERATOR, "lab.backed_up", reason=_trail_reason(written))
             except (Refused, Error) as error:
-                written.findings.append(f"The backup could not be entered in the trail: {error}")
-    print(f"The backup is {written.file}: {written.rows} rows and {written.files} files.")
-    print(f"Head of the chain: {written.head}")
-    print(
-        f"The lab's keys are {where}, so only its owner can read that file. Whoever has them can seal and "
-        "sign as the lab."
-    )
-    print("A restore needs both files." if written.keys else "To keep them apart, use --keys OTHERFILE.")
+                written.findings.append(
+                    coded(
+                        "backup_not_in_trail",
+                        "The backup could not be entered in the audit trail: {error}",
+                        error=error,
+                    )
+                )
+    _print_backup(written)
     if written.findings:
-        print(*written.findings, "The backup was made, but the lab is damaged.", sep="\n", file=sys.stderr)
+        print(
+            *written.findings,
+            coded("backup_of_damaged_lab", "The backup was made, but the lab is damaged."),
+            sep="\n",
+            file=sys.stderr,
+        )
         raise typer.Exit(1)
+
+
+def _trail_reason(written: "Backup") -> Message:
+    values = {"file": written.file, "head": written.head}
+    if written.keys:
+        return coded(
+            "backed_up_keys_apart",
+            "{file}, at entry {head}, with the keys in {keys}.",
+            keys=written.keys,
+            **values,
+        )
+    return coded("backed_up_keys_inside", "{file}, at entry {head}, with the keys inside.", **values)
+
+
+def _print_backup(written: "Backup") -> None:
+    rows = ngettext("{count} row", "{count} rows", written.rows)
+    files = ngettext("{count} file", "{count} files", written.files)
+    print(
+        coded(
+            "backup_made",
+            "The backup is {file}: {rows} and {files}.",
+            file=written.file,
+            rows=rows,
+            files=files,
+        )
+    )
+    print(gettext("Head of the chain: {head}", head=written.head))
+    if written.keys:
+        place = coded(
+            "backup_keys_apart",
+            "The lab's keys are in {file}, so only its owner can read that file. A restore needs both files.",
+            file=written.keys,
+        )
+    else:
+        place = coded(
+            "backup_keys_inside",
+            "The lab's keys are inside the backup, so only its owner can read it. To keep them apart, use "
+            "--keys OTHERFILE.",
+        )
+    print(place)
+    print(coded("keys_are_secret", "Whoever has the keys can seal and sign as the lab."))
 
 
 def restore(
@@ -79,12 +131,32 @@ def restore(
 
             manifest, report = restoring.restore(file, keys, accept=accept)
     except Refused as refusal:
-        exit_with_error(str(refusal))
+        exit_with_error(refusal.message)
     except OSError as error:
-        exit_with_error(f"The lab's folder {home.folder()} cannot be used: {error.strerror}.")
+        exit_with_error(
+            coded(
+                "lab_folder_unusable",
+                "The lab's folder {home} cannot be used: {strerror}.",
+                home=home.folder(),
+                strerror=error.strerror,
+            )
+        )
     print_verification(report)
-    print(f"The lab is restored in {home.folder()}, as it was at {manifest.made:%Y-%m-%d %H:%M:%S} UTC.")
-    print(f"Its keys are in {home.folder() / home.KEYS}. Do not run the lab that was backed up beside it.")
+    print(
+        coded(
+            "restore_done",
+            "The lab is restored in {home}, as it was at {made:%Y-%m-%d %H:%M:%S} UTC.",
+            home=home.folder(),
+            made=manifest.made,
+        )
+    )
+    print(
+        coded(
+            "restored_keys_place",
+            "Its keys are in {keys}. Do not run this lab and the original at the same time.",
+            keys=home.folder() / home.KEYS,
+        )
+    )
 
 
 def upgrade(
@@ -97,5 +169,5 @@ def upgrade(
     require_lab()
     with lab_opened("upgrade", behind=True):
         if not migrate(backup, accept=accept):
-            print("The lab is up to date.")
+            print(coded("lab_up_to_date", "The lab is up to date."))
         advise_recheck()

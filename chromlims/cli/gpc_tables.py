@@ -1,26 +1,47 @@
 """These functions print a GPC calibration and its injections as tables."""
 
-from analysis.core.labels import LABELS
+from analysis.core.labels import LABELS, in_sentence
 from analysis.results.gpc import Alternative, DextranFit, GpcCalibration
 from analysis.results.output import SequenceResult
-from chromlims.cli.printing import format_number, print_line, print_table
+from chromlims.cli.printing import format_number, format_range, print_line, print_table
+from wording import gettext
 
 
 def print_gpc(result: SequenceResult, gpc: GpcCalibration) -> None:
-    print_line(f"GPC calibration: {LABELS[gpc.kind].lower()}{', stored' if gpc.stored else ''}")
+    if gpc.stored:
+        print_line(gettext("GPC calibration: {kind}, stored", kind=in_sentence(gpc.kind)))
+    else:
+        print_line(gettext("GPC calibration: {kind}", kind=in_sentence(gpc.kind)))
     if gpc.range_ml and gpc.range_mass:
-        print_line(
-            "Range: {:.2f} to {:.2f} mL, {:.0f} to {:.0f} g/mol".format(*gpc.range_ml, *gpc.range_mass)
-        )
+        volumes, masses = format_range(*gpc.range_ml, ".2f"), format_range(*gpc.range_mass, ".0f")
+        print_line(gettext("Range: {volumes} mL, {masses} g/mol", volumes=volumes, masses=masses))
     if gpc.coefficients:
-        print_line(f"log10 M against mL, ascending: {', '.join(f'{c:.10g}' for c in gpc.coefficients)}")
+        print_line(
+            gettext(
+                "log10 M against mL, ascending: {coefficients}",
+                coefficients=(f"{c:.10g}" for c in gpc.coefficients),
+            )
+        )
     if gpc.void_ml and gpc.total_ml:
-        print_line(f"V0 {gpc.void_ml:.3f} mL, Vt {gpc.total_ml:.3f} mL")
+        print_line(
+            gettext("V0 {void_ml:.3f} mL, Vt {total_ml:.3f} mL", void_ml=gpc.void_ml, total_ml=gpc.total_ml)
+        )
     if gpc.broadening_sigma_ml:
-        print_line(f"Band broadening: σ {gpc.broadening_sigma_ml:.4f} mL")
+        print_line(
+            gettext(
+                "Band broadening: σ {broadening_sigma_ml:.4f} mL", broadening_sigma_ml=gpc.broadening_sigma_ml
+            )
+        )
     print()
     print_table(
-        ["Injection", "Volume (mL)", "Declared Mp", "On the curve", "Residual (%)", "mL per decade"],
+        [
+            gettext("Injection"),
+            gettext("Volume (mL)"),
+            gettext("Declared Mp"),
+            gettext("On the curve"),
+            gettext("Residual (%)"),
+            gettext("mL per decade"),
+        ],
         [
             [
                 str(p.position),
@@ -36,24 +57,38 @@ def print_gpc(result: SequenceResult, gpc: GpcCalibration) -> None:
     if gpc.fit:
         _print_fit(gpc.fit)
     print_table(
-        ["Other curve", "Meets the targets", "At the targets (%)", "Between them (%)", "On samples (%)"],
+        [
+            gettext("Other curve"),
+            gettext("Meets the targets"),
+            gettext("At the targets (%)"),
+            gettext("Between them (%)"),
+            gettext("On samples (%)"),
+        ],
         [_largest_differences(alternative) for alternative in gpc.alternatives],
     )
     print_table(
         [
-            *("Injection", "Type", "Sample", "Limits (min)", "Sections", "Flow factor", "Kd", "Outside (%)"),
-            *("Mw", "High / low, whole sections", "High / low, exact"),
+            *(
+                gettext("Injection"),
+                gettext("Type"),
+                gettext("Sample"),
+                gettext("Limits (min)"),
+                gettext("Sections"),
+                gettext("Flow factor"),
+                gettext("Kd"),
+                gettext("Outside (%)"),
+            ),
+            *(gettext("Mw"), gettext("High / low, whole sections"), gettext("High / low, exact")),
         ],
         [
             [
                 *(str(i.position), LABELS[i.type], i.sample),
-                "{:.2f} to {:.2f}".format(*i.gpc.limits_min),
+                format_range(*i.gpc.limits_min, ".2f"),
                 str(i.gpc.sections),
                 format_number(i.gpc.flow_factor, ".5f"),
                 format_number(i.gpc.kd, ".3f"),
                 format_number(i.gpc.outside_percent, ".1f"),
-                format_number(i.gpc.averages.get("mw"), ".0f")
-                + (" (in doubt)" if "mw" in i.gpc.doubts else ""),
+                _with_doubt(format_number(i.gpc.averages.get("mw"), ".0f"), "mw" in i.gpc.doubts),
                 *(
                     [
                         f"{format_number(f.high, '.0f')} / {format_number(f.low, '.0f')}"
@@ -68,14 +103,23 @@ def print_gpc(result: SequenceResult, gpc: GpcCalibration) -> None:
     )
 
 
+def _with_doubt(number: str, in_doubt: bool) -> str:
+    return gettext("{number} (in doubt)", number=number) if in_doubt else number
+
+
 def _print_fit(fit: DextranFit) -> None:
     print_line(
-        f"{LABELS[fit.form]}: {LABELS[fit.criterion].lower()}; worst residual {fit.worst:.2f} tolerances"
+        gettext(
+            "{form}: {criterion}; worst residual {worst:.2f} tolerances",
+            form=LABELS[fit.form],
+            criterion=in_sentence(fit.criterion),
+            worst=fit.worst,
+        )
     )
     print_table(
-        ["Parameter", "Value", "Uncertainty"],
+        [gettext("Parameter"), gettext("Value"), gettext("Uncertainty")],
         [
-            [p.name, f"{p.value:.10g}", format_number(p.uncertainty, ".2g") or "undetermined"]
+            [p.name, f"{p.value:.10g}", format_number(p.uncertainty, ".2g") or gettext("undetermined")]
             for p in fit.parameters
         ],
     )
@@ -86,6 +130,6 @@ def _largest_differences(alternative: Alternative) -> list[str]:
     largest = (max((row.percent for row in rows), key=abs, default=None) for rows in groups)
     return [
         alternative.label,
-        "yes" if alternative.passed else "NO",
+        gettext("yes") if alternative.passed else gettext("NO"),
         *(format_number(x, "+.2f") for x in largest),
     ]

@@ -10,17 +10,12 @@ import typer
 from chromlims import home
 from chromlims.cli.startup import advise_recheck, exit_with_error, lab_opened, migrate, require_lab
 from chromlims.ops.backup.folder import DEMO_ACCOUNTS, DEMO_MARK
+from wording import coded, gettext, joined
 
 _Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
 _REAL_LAB_VARIABLES = ("DATABASE_URL", "REDIS_URL", "CHROMLIMS_S3_BUCKET", "CHROMLIMS_WATCH")
-_READ_ONLY_COMMANDS = {
-    "help",
-    "check",
-    "showmigrations",
-    "sqlmigrate",
-    "makemigrations",
-    "dbshell",
-}  # at any migration
+# These may run on a database of any release.
+_READ_ONLY_COMMANDS = {"help", "check", "showmigrations", "sqlmigrate", "makemigrations", "dbshell"}
 
 
 def register(app: typer.Typer) -> None:
@@ -36,15 +31,37 @@ def _serve(host: str, port: int) -> None:
     from chromlims.ops import server
 
     def announce(address: str) -> None:
-        print(f"ChromLIMS is at {address}/ (Ctrl+C stops it). The lab's folder is {home.folder()}.")
+        print(
+            coded(
+                "server_address",
+                "ChromLIMS is at {address}/ (Ctrl+C stops it). The lab's folder is {home}.",
+                address=address,
+                home=home.folder(),
+            )
+        )
         if not Laboratory.objects.exists():
-            print(f"Create the first administrator at {address}/setup/?code={setup_code()}")
+            print(
+                coded(
+                    "setup_address",
+                    "Create the first administrator at {address}/setup/?code={setup_code}",
+                    address=address,
+                    setup_code=setup_code(),
+                )
+            )
         sys.stdout.flush()
 
     try:
         server.serve(host, port, announce)
     except (OSError, ValueError) as error:
-        exit_with_error(f"Port {port} of {host} cannot be used: {error}. Choose another with --port.")
+        exit_with_error(
+            coded(
+                "port_unusable",
+                "Port {port} of {host} cannot be used: {error}. Choose another with --port.",
+                port=port,
+                host=host,
+                error=error,
+            )
+        )
 
 
 def serve(
@@ -71,11 +88,24 @@ def demo(
     if not (folder / DEMO_MARK).exists() and any(
         (folder / n).exists() for n in (home.KEYS, home.DATABASE, home.FILES)
     ):
-        exit_with_error(f"{folder} holds a real lab. Give the demo an empty folder in CHROMLIMS_HOME.")
+        exit_with_error(
+            coded(
+                "demo_folder_has_lab",
+                "{folder} holds a real lab. Give the demo an empty folder in CHROMLIMS_HOME.",
+                folder=folder,
+            )
+        )
     try:
         home.write(folder / DEMO_MARK, b"This folder holds a demonstration lab. All its data is simulated.\n")
     except OSError as error:
-        exit_with_error(f"The folder {folder} cannot be used: {error.strerror}.")
+        exit_with_error(
+            coded(
+                "demo_folder_unusable",
+                "The folder {folder} cannot be used: {strerror}.",
+                folder=folder,
+                strerror=error.strerror,
+            )
+        )
     with lab_opened("demo", behind=True):
         print(_seed_demo(folder))
         if not no_serve:
@@ -94,29 +124,45 @@ def _seed_demo(folder: Path) -> str:
     ):
         if not lab["is_demo"]:
             (folder / DEMO_MARK).unlink()
-            exit_with_error("This database holds a real lab. Give the demo an empty one.")
+            exit_with_error(
+                coded("demo_database_has_lab", "This database holds a real lab. Give the demo an empty one.")
+            )
         if not (folder / DEMO_ACCOUNTS).exists():
             exit_with_error(
-                f"The demo lab was left unfinished. Delete {folder}, and its database if that is elsewhere."
+                coded(
+                    "demo_unfinished",
+                    "The demo lab was left unfinished. Delete {folder}, and its database if that is "
+                    "elsewhere.",
+                    folder=folder,
+                )
             )
     migrate()
     if not Laboratory.objects.exists():
-        print("Making the demo lab, which takes up to a minute...", flush=True)
+        print(gettext("Making the demo lab, which takes up to a minute..."), flush=True)
         lines = [f"  {username:<14}{password}" for username, password in seed().items()]
-        home.write(folder / DEMO_ACCOUNTS, "\n".join(["  User ID       Password", *lines]).encode())
+        heading = "  User ID       Password"  # not translated: it is stored in the file
+        home.write(folder / DEMO_ACCOUNTS, "\n".join([heading, *lines]).encode())
     accounts = (folder / DEMO_ACCOUNTS).read_text(encoding="utf-8")
-    return f"The demo lab, all simulated, is in {folder}.\n{accounts}"
+    return joined(
+        "\n",
+        [coded("demo_lab_place", "The demo lab, all simulated, is in {folder}.", folder=folder), accounts],
+    )
 
 
 def worker(threads: Annotated[int, typer.Option(min=1, help="Sequences processed at once.")] = 2) -> None:
     """Process sequences from the Redis in REDIS_URL."""
     if not os.environ.get("REDIS_URL"):
-        exit_with_error("Set REDIS_URL. Without Redis, `chromlims serve` does the processing itself.")
+        exit_with_error(
+            coded(
+                "worker_needs_redis",
+                "Set REDIS_URL. Without Redis, `chromlims serve` does the processing itself.",
+            )
+        )
     require_lab()
     with lab_opened("worker"):
         from chromlims.ops import server
 
-        print("The worker is starting (Ctrl+C stops it).", flush=True)
+        print(coded("worker_starting", "The worker is starting (Ctrl+C stops it)."), flush=True)
         server.run_worker(threads)
 
 

@@ -14,6 +14,7 @@ import typer
 
 from analysis.errors import InputError
 from chromlims.cli.printing import print_line
+from wording import coded, coded_plural
 
 if TYPE_CHECKING:
     from analysis.core.trace import Hints, Recording
@@ -86,7 +87,10 @@ def analyze(
     hints = _hints(encoding, decimal, time_unit, signal_unit)
     definition = _load(method, lambda data: load_method(data, encoding)) if method else Method(name="Default")
     if method and definition.integration.subtract_blank:
-        _warn(method, "Files are analyzed one by one, so no blank is subtracted.")
+        _warn(
+            method,
+            coded("analyze_subtracts_no_blank", "Files are analyzed one by one, so no blank is subtracted."),
+        )
 
     def write(name: str, recording: "Recording") -> None:
         for trace in [choose_channel(definition, recording)] if method else recording.traces:
@@ -132,17 +136,24 @@ def process(
         row = injections[position - 1]
         sources = gather_path(_locate(sequence.parent, row.file))
         if len(sources) != 1:
-            raise InputError(f"It holds {len(sources)} injections, and a row of the sequence takes one.")
+            raise InputError(
+                coded_plural(
+                    "row_needs_one_injection",
+                    "It holds {count} injection, but a row of the sequence needs exactly one.",
+                    "It holds {count} injections, but a row of the sequence needs exactly one.",
+                    len(sources),
+                )
+            )
         if sources[0].error:
             raise InputError(sources[0].error)
         return read(sources[0].data, sources[0].name, row.hints)
 
     result = engine.process(definition, injections, recording)
     faults = [(i.file, i.error) for i in result.injections if i.error and not i.excluded]
-    faults += [
-        (str(sequence), f"Injection {fault.position}, {fault.column}: {fault.words}")
-        for fault in check_sequence(definition, injections)
-    ]
+    for fault in check_sequence(definition, injections):
+        values = {"position": fault.position, "column": fault.column, "cause": fault.message}
+        in_cell = coded("sequence_cell_fault", "Injection {position}, {column}: {cause}", **values)
+        faults.append((str(sequence), in_cell))
     for name, message in faults:
         _warn(name, message)
     if as_json:

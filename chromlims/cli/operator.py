@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 from chromlims.cli.startup import lab_opened, require_lab
+from wording import coded, gettext
 
-_Reason = Annotated[str, typer.Option(help="Why. It goes into the trail.")]
+_Reason = Annotated[str, typer.Option(help="The reason, which goes into the audit trail.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -15,14 +16,21 @@ def register(app: typer.Typer) -> None:
 
 
 def rotate_key(reason: _Reason = "") -> None:
-    """Seal the trail with a new key from now on. Servers and workers can keep running."""
+    """Seal the audit trail with a new key from now on. Servers and workers can keep running."""
     require_lab()
     with lab_opened("rotate-key"):
         from chromlims.accounts.services.credentials import OPERATOR
         from chromlims.audit import trail
 
         old, new = trail.rotate_key(OPERATOR, reason.strip())
-    print(f"The key {old} is retired, and {new} seals the trail. Back up the keys folder now.")
+    print(
+        coded(
+            "trail_key_rotated",
+            "The key {old} is retired, and {new} now seals the audit trail. Back up the keys folder now.",
+            old=old,
+            new=new,
+        )
+    )
 
 
 def unlock(user_id: str) -> None:
@@ -32,7 +40,7 @@ def unlock(user_id: str) -> None:
         from chromlims.accounts import services
 
         services.unlock_administrator(user_id)
-    print(f"{user_id} is unlocked.")
+    print(coded("administrator_unlocked", "{user_id} is unlocked.", user_id=user_id))
 
 
 def reset_administrator(user_id: str, reason: _Reason) -> None:
@@ -41,7 +49,9 @@ def reset_administrator(user_id: str, reason: _Reason) -> None:
     with lab_opened("reset-administrator"):
         from chromlims.accounts import services
 
-        print(f"Temporary password: {services.reset_administrator(user_id, reason)}")
+        print(
+            gettext("Temporary password: {password}", password=services.reset_administrator(user_id, reason))
+        )
 
 
 def allow_confirmation(user_id: str, reason: _Reason) -> None:
@@ -51,4 +61,4 @@ def allow_confirmation(user_id: str, reason: _Reason) -> None:
         from chromlims.accounts import confirmation
 
         confirmation.allow_once(user_id, reason)
-    print(f"{user_id} can now confirm one colleague.")
+    print(coded("one_confirmation_allowed", "{user_id} can now confirm one colleague.", user_id=user_id))

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
 
+from wording import Message, gettext
+
 if TYPE_CHECKING:
     from chromlims.audit.verification import Report
 
+_LEAST_LABEL_WIDTH = 12
 _UNBOUNDED = 10_000  # columns: a terminal may fold a long line, but no digit is ever cut off
 
 
@@ -13,9 +16,13 @@ def format_number(value: float | None, form: str) -> str:
     return "" if value is None else format(value, form)
 
 
+def format_range(low: float, high: float, form: str) -> Message:
+    return gettext("{min} to {max}", min=format(low, form), max=format(high, form))
+
+
 def _printable(text: str) -> str:
-    """Replace control characters, so that a name from a file cannot control the terminal."""
-    return "".join(c if c.isprintable() else " " for c in text)
+    """Word a message, and replace control characters: a name from a file must not control the terminal."""
+    return "".join(c if c.isprintable() else " " for c in str(text))
 
 
 def print_line(line: str, file: TextIO | None = None) -> None:
@@ -23,8 +30,19 @@ def print_line(line: str, file: TextIO | None = None) -> None:
 
 
 def print_verification(report: "Report") -> None:
-    for line in (*report.findings, report.summary, f"Head of the chain: {report.head}"):
+    for line in (
+        *report.findings,
+        report.summary,
+        gettext("Head of the chain: {head}", head=report.head),
+    ):
         print_line(line)
+
+
+def print_facts(facts: Sequence[tuple[str, str]], indent: str = "") -> None:
+    """Print each label and its text on one line, with the texts lined up."""
+    width = max([_LEAST_LABEL_WIDTH, *(len(str(label)) for label, _ in facts)])
+    for label, text in facts:
+        print_line(f"{indent}{label:<{width}}  {text}")
 
 
 def print_bullets(title: str, lines: Iterable[str]) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from chromlims.cli import printing
+from wording import coded, gettext
 
 if TYPE_CHECKING:
     from chromlims.ops.qualification.protocol import Qualification
@@ -26,16 +27,33 @@ def qualify(output: _Output = None) -> None:
         [c.verdict, g.title, c.name, _shorten(c.expected), _shorten(c.found), c.tolerance]
         for g, c in qualification.checks
     ]
-    printing.print_table(["Verdict", "Subject", "Check", "Expected", "Found", "Tolerance"], rows)
+    printing.print_table(
+        [
+            gettext("Verdict"),
+            gettext("Subject"),
+            gettext("Check"),
+            gettext("Expected"),
+            gettext("Found"),
+            gettext("Tolerance"),
+        ],
+        rows,
+    )
     for label, fact in qualification.facts:
         printing.print_line(f"{label}: {fact}")
     print()
     failed = [
-        f"{g.title}: {c.name}. Expected {c.expected}; found {c.found}"
+        coded(
+            "qualification_check_failed",
+            "{subject}: {check}. Expected {expected}; found {found}",
+            subject=g.title,
+            check=c.name,
+            expected=c.expected,
+            found=c.found,
+        )
         for g, c in qualification.checks
         if not c.passed
     ]
-    printing.print_bullets("Failed", failed)
+    printing.print_bullets(gettext("Failed"), failed)
     print(qualification.summary)
     write_status = _write_report(
         qualification, output or Path(f"chromlims-qualification-{qualification.started:%Y-%m-%d-%H%M%S}.pdf")
@@ -44,7 +62,8 @@ def qualify(output: _Output = None) -> None:
 
 
 def _shorten(text: str) -> str:
-    return text if len(text) <= 30 else f"{text[:29]}…"
+    worded = str(text)
+    return worded if len(worded) <= 30 else f"{worded[:29]}…"
 
 
 def _write_report(qualification: "Qualification", path: Path) -> int:
@@ -54,12 +73,28 @@ def _write_report(qualification: "Qualification", path: Path) -> int:
 
         pdf = report.render(qualification)
     except Exception as error:
-        print(f"FAILED: the report cannot be made. {type(error).__name__}: {error}", file=sys.stderr)
+        print(
+            coded(
+                "qualification_report_failed",
+                "FAILED: the report cannot be made. {name}: {error}",
+                name=type(error).__name__,
+                error=error,
+            ),
+            file=sys.stderr,
+        )
         return 1
     try:
         path.write_bytes(pdf)
     except OSError as error:
-        print(f"The report cannot be written to {path}: {error.strerror}.", file=sys.stderr)
+        print(
+            coded(
+                "qualification_report_not_written",
+                "The report cannot be written to {path}: {strerror}.",
+                path=path,
+                strerror=error.strerror,
+            ),
+            file=sys.stderr,
+        )
         return 2
-    print(f"The report is in {path.resolve()}")
+    print(coded("qualification_report_written", "The report is in {path}", path=path.resolve()))
     return 0

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from chromlims.cli.printing import print_line
+from chromlims.cli.printing import print_facts, print_line
 from chromlims.cli.startup import lab_opened, require_lab
+from wording import coded, gettext
 
 if TYPE_CHECKING:
     from chromlims.proof.comparison import Figure
@@ -49,30 +50,48 @@ def _print_result(row: "ListedResult") -> None:
     from chromlims.recheck.blocks import listed_result_status
 
     test, finding = row.result.test, listed_result_status(row).text
-    print_line(f"{finding}: {test.test.name} of {test.sample}, {test.sample.product}, lot {test.sample.lot}")
-    facts = {
-        "Run": str(row.result.run),
-        "As approved": row.describe(row.then),
-        "This release": row.describe(row.now),
-        "Cause": row.cause,
-        "Certificates": ", ".join(
-            f"{certificate} ({certificate.validity})" for certificate in row.certificates
+    print_line(
+        coded(
+            "recheck_listed_result",
+            "{finding}: {test} of {sample}, {product}, lot {lot}",
+            finding=finding,
+            test=test.test.name,
+            sample=test.sample,
+            product=test.sample.product,
+            lot=test.sample.lot,
         )
-        or "none",
-    }
-    for name, text in facts.items():
-        if text:
-            print_line(f"  {name:<14}{text}")
+    )
+    certificates = [f"{certificate} ({certificate.validity_label})" for certificate in row.certificates]
+    facts = [
+        (gettext("Run"), row.result.run.display_name),
+        (gettext("As approved"), row.describe(row.then)),
+        (gettext("This release"), row.describe(row.now)),
+        (gettext("Cause"), row.cause),
+        (gettext("Certificates"), ", ".join(certificates) or gettext("none")),
+    ]
+    print_facts([(label, text) for label, text in facts if text], indent="  ")
     print()
 
 
 def _print_summary(finished: "Recheck") -> None:
     from chromlims.proof.versions import describe_versions
 
-    print_line(f"{finished}, by {describe_versions(finished.versions)}.")
+    print_line(
+        coded(
+            "recheck_made_by",
+            "{recheck}, by {versions}.",
+            recheck=finished,
+            versions=describe_versions(finished.versions),
+        )
+    )
     print_line(finished.summary())
     if finished.listed.exists():
-        print_line("Nothing was changed. Tell a supervisor, who finds this list under Lab > Recheck.")
+        print_line(
+            coded(
+                "recheck_tell_supervisor",
+                "Nothing was changed. Tell a supervisor, who can see this list under Lab > Recheck.",
+            )
+        )
 
 
 def _recheck_json(finished: "Recheck") -> dict[str, Any]:
@@ -93,7 +112,7 @@ def _result_json(row: "ListedResult") -> dict[str, Any]:
         "finding": row.change,
         "cause": row.cause,
         "sample": test.sample.number,
-        "product": str(test.sample.product),
+        "product": test.sample.product.display_name,
         "lot": test.sample.lot,
         "test": test.test.name,
         "sequence": run.sequence.number,

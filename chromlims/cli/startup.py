@@ -14,6 +14,7 @@ from chromlims import home
 from chromlims.errors import Refused
 from chromlims.ops.backup import folder
 from chromlims.ops.backup.findings import VerificationFailed
+from wording import coded
 
 
 def exit_with_error(why: str, status: int = 2) -> NoReturn:
@@ -29,27 +30,49 @@ def django_configured(command: str) -> Iterator[None]:
     from django.db import Error
 
     if os.environ.get("CHROMLIMS_S3_BUCKET") and not (find_spec("storages") and find_spec("boto3")):
-        exit_with_error("CHROMLIMS_S3_BUCKET needs the extra s3: install 'chromlims[s3]'.")
+        exit_with_error(
+            coded("s3_extra_missing", "CHROMLIMS_S3_BUCKET needs the extra s3: install 'chromlims[s3]'.")
+        )
     os.environ["DJANGO_SETTINGS_MODULE"] = "chromlims.settings"
     try:
         django.setup()
     except OSError as error:
-        exit_with_error(f"The lab's folder {home.folder()} cannot be used: {error.strerror}.")
+        exit_with_error(
+            coded(
+                "lab_folder_unusable",
+                "The lab's folder {home} cannot be used: {strerror}.",
+                home=home.folder(),
+                strerror=error.strerror,
+            )
+        )
     except (ImproperlyConfigured, KeyError, ValueError) as error:
-        exit_with_error(f"A setting in the environment, such as DATABASE_URL, cannot be used: {error!r}.")
+        exit_with_error(
+            coded(
+                "environment_setting_unusable",
+                "A setting in the environment, such as DATABASE_URL, cannot be used: {cause}.",
+                cause=repr(error),
+            )
+        )
     from chromlims.audit import trail
 
     try:
         with trail.with_origin(f"chromlims {command}"):
             yield
     except Refused as refusal:
-        exit_with_error(str(refusal), 1 if isinstance(refusal, VerificationFailed) else 2)
+        exit_with_error(refusal.message, 1 if isinstance(refusal, VerificationFailed) else 2)
     except Error as error:
-        exit_with_error(f"The database cannot be used: {error}")
+        exit_with_error(coded("database_unusable", "The database cannot be used: {error}", error=error))
     except OSError as error:
         if not error.filename:
             raise
-        exit_with_error(f"{error.filename} cannot be used: {error.strerror}.")
+        exit_with_error(
+            coded(
+                "path_unusable",
+                "{filename} cannot be used: {strerror}.",
+                filename=error.filename,
+                strerror=error.strerror,
+            )
+        )
 
 
 @contextmanager
@@ -78,12 +101,21 @@ def advise_recheck() -> None:
 
     if scope.is_recheck_due():
         print(
-            "An earlier release made approved results in this lab. Run `chromlims recheck`, or have a "
-            "supervisor open Lab > Recheck: it lists those that this release would hold back.",
+            coded(
+                "recheck_advised",
+                "An earlier release made approved results in this lab. Run `chromlims recheck`, or have "
+                "a supervisor open Lab > Recheck: it lists those that this release would hold back.",
+            ),
             flush=True,
         )
 
 
 def require_lab() -> None:
     if not (home.folder() / home.KEYS).is_dir():
-        exit_with_error(f"There is no lab in {home.folder()}. Set CHROMLIMS_HOME to the lab's folder.")
+        exit_with_error(
+            coded(
+                "no_lab_in_folder",
+                "There is no lab in {home}. Set CHROMLIMS_HOME to the lab's folder.",
+                home=home.folder(),
+            )
+        )

@@ -2,17 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 
+from analysis.core.labels import in_sentence
 from analysis.core.limits import describe_limits
 from analysis.core.trace import Trace
 from analysis.results.output import Calibration, Interval, NamedPeak, Result, SequenceResult
 from chromlims.cli.gpc_tables import print_gpc
-from chromlims.cli.printing import format_number, print_bullets, print_line, print_table
+from chromlims.cli.printing import format_number, format_range, print_bullets, print_line, print_table
+from chromlims.proof.verdict_words import VERDICT_WORDS
+from wording import coded, gettext, joined, lowered
 
 
 def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
-    unit = trace.unit or "signal"
-    print_line(f"{name}: {trace.channel}" + ("" if peaks else ": no peaks"))
-    numbers = ["RT (min)", f"Area ({unit}·s)", f"Height ({unit})", "Plates", "Tailing", "Resolution"]
+    unit = trace.unit or gettext("signal")
+    title = f"{name}: {trace.channel}"
+    print_line(title if peaks else gettext("{trace}: no peaks", trace=title))
+    numbers = [
+        gettext("RT (min)"),
+        gettext("Area ({unit}·s)", unit=unit),
+        gettext("Height ({unit})", unit=unit),
+        gettext("Plates"),
+        gettext("Tailing"),
+        gettext("Resolution"),
+    ]
     rows = [
         [
             named.component,
@@ -23,49 +34,63 @@ def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
             format_number(named.peak.tailing, ".2f"),
             format_number(named.resolution, ".2f"),
             named.peak.code,
-            ", ".join(_peak_flags(named)),
+            joined(", ", _peak_flags(named)),
         ]
         for named in peaks
     ]
-    print_table(["Component", *numbers, "Code", "Flags"], rows, numbers)
+    print_table([gettext("Component"), *numbers, gettext("Code"), gettext("Flags")], rows, numbers)
 
 
 def _peak_flags(named: NamedPeak) -> Iterator[str]:
-    yield from named.peak.flags
+    yield from map(in_sentence, named.peak.flags)
     if named.peak.negative:
-        yield "negative"
+        yield gettext("negative")
     if named.ambiguous:
-        yield "ambiguous"
+        yield gettext("ambiguous")
 
 
 def print_sequence(result: SequenceResult) -> None:
     if result.gpc:
         print_gpc(result, result.gpc)
     print_table(
-        ["Suitability", "Component", "Value", "Limits", "Verdict", "Blocks"],
+        [
+            gettext("Suitability"),
+            gettext("Component"),
+            gettext("Value"),
+            gettext("Limits"),
+            gettext("Verdict"),
+            gettext("Blocks"),
+        ],
         [
             [
                 c.label,
                 c.component,
-                f"{c.reported} {c.unit}" if c.reported else "not computed",
+                f"{c.reported} {c.unit}" if c.reported else gettext("not computed"),
                 describe_limits(c.min, c.max, c.unit),
-                "passes" if c.passed else "FAILS",
+                gettext("passes") if c.passed else gettext("FAILS"),
                 ", ".join(c.blocks),
             ]
             for c in result.suitability
         ],
     )
     print_table(
-        ["Calibration", "Response", "Points", "r²", "Intercept is zero", "LOD", "LOQ", "Linear range"],
+        [
+            gettext("Calibration"),
+            gettext("Response"),
+            gettext("Points"),
+            "r²",
+            gettext("Intercept is zero"),
+            gettext("LOD"),
+            gettext("LOQ"),
+            gettext("Linear range"),
+        ],
         [
             [
-                ", ".join(filter(None, [c.component, c.scope, "stored" if c.stored else ""])),
+                joined(", ", [c.component, c.scope, gettext("stored") if c.stored else ""]),
                 _equation(c),
                 str(sum(not p.excluded for p in c.points)),
                 format_number(c.r_squared, ".6f"),
-                ""
-                if c.intercept_p is None
-                else f"{'yes' if c.intercept_is_zero else 'NO'} (p = {c.intercept_p:.2g})",
+                _intercept_test(c),
                 *(f"{limit:.3g} {c.amount_unit}" if limit else "" for limit in (c.lod, c.loq)),
                 _format_interval(c.linear_range, c.amount_unit),
             ]
@@ -74,14 +99,14 @@ def print_sequence(result: SequenceResult) -> None:
     )
     print_table(
         [
-            "Sample",
-            "Component",
-            "Quantity",
-            "Result",
-            "Confidence interval",
-            "Limits",
-            "Verdict",
-            "Preparations",
+            gettext("Sample"),
+            gettext("Component"),
+            gettext("Quantity"),
+            gettext("Result"),
+            gettext("Confidence interval"),
+            gettext("Limits"),
+            gettext("Verdict"),
+            gettext("Preparations"),
         ],
         [
             [
@@ -91,7 +116,7 @@ def print_sequence(result: SequenceResult) -> None:
                 r.reported if r.value is None else f"{r.reported} {r.unit}",
                 _format_interval(r.interval, r.unit),
                 describe_limits(r.min, r.max, r.unit),
-                (r.verdict or "").replace("_", " "),
+                VERDICT_WORDS[r.verdict] if r.verdict else "",
                 "; ".join(
                     f"{p.name}: {p.reported or '-'}" for p in r.preparations if len(r.preparations) > 1
                 ),
@@ -99,11 +124,19 @@ def print_sequence(result: SequenceResult) -> None:
             for r in result.results
         ],
     )
-    print_bullets("Notes", _notes(result))
-    own = (f"Injection {i.position}: {flag}" for i in result.injections for flag in i.flags)
-    print_bullets("Flags", [*result.flags, *own])
-    print_bullets("Problems", result.problems)
-    print_line("The sequence is reportable." if result.reportable else "The sequence is NOT reportable.")
+    print_bullets(gettext("Notes"), _notes(result))
+    own = (
+        gettext("Injection {position}: {flag}", position=i.position, flag=flag)
+        for i in result.injections
+        for flag in i.flags
+    )
+    print_bullets(gettext("Flags"), [*result.flags, *own])
+    print_bullets(gettext("Problems"), result.problems)
+    print_line(
+        coded("sequence_is_reportable", "The sequence is reportable.")
+        if result.reportable
+        else coded("sequence_is_not_reportable", "The sequence is NOT reportable.")
+    )
 
 
 def _notes(result: SequenceResult) -> Iterator[str]:
@@ -117,14 +150,21 @@ def _notes(result: SequenceResult) -> Iterator[str]:
             yield f"{sample}: {note}"
             continue
         for r in rows:
-            label = r.label if result.gpc else r.label.lower()
-            yield f"{', '.join(filter(None, [sample, r.component, label]))}: {note}"
+            label = r.label if result.gpc else lowered(r.label)
+            yield f"{joined(', ', [sample, r.component, label])}: {note}"
+
+
+def _intercept_test(calibration: Calibration) -> str:
+    if calibration.intercept_p is None:
+        return ""
+    answer = gettext("yes") if calibration.intercept_is_zero else gettext("NO")
+    return f"{answer} (p = {calibration.intercept_p:.2g})"
 
 
 def _equation(calibration: Calibration) -> str:
     terms = [f"{b:.6g}{x}" for b, x in zip(calibration.coefficients, ("", " c", " c²"), strict=False) if b]
-    return " + ".join(terms).replace("+ -", "− ") or "no curve"
+    return " + ".join(terms).replace("+ -", "− ") or gettext("no curve")
 
 
 def _format_interval(interval: Interval | None, unit: str) -> str:
-    return f"{interval[0]:.5g} to {interval[1]:.5g} {unit}" if interval else ""
+    return f"{format_range(*interval, '.5g')} {unit}" if interval else ""

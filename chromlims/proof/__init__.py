@@ -3,6 +3,8 @@
 Checking needs no database and no key of the lab's.
 """
 
+from wording import MessageError
 
-class Unproven(Exception):
+
+class Unproven(MessageError):
     """A file is not as its lab issued it. The message says how."""

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Mapping
 
 from chromlims.proof import Unproven
+from wording import coded
 
 MAX_BYTES = 2**31
 MAX_MEMBERS = 60_000  # a zip without extensions holds 65,535
@@ -37,7 +38,13 @@ def unpack(data: bytes) -> dict[str, bytes]:
             listed = archive.infolist()
             # Nothing is inflated, so a hostile zip cannot outgrow itself.
             if any(member.compress_type for member in listed) or sum(m.file_size for m in listed) > len(data):
-                raise Unproven("This zip was packed again, or is no bundle. Check the file as it was issued.")
+                raise Unproven(
+                    coded(
+                        "bundle_packed_again",
+                        "This zip was packed again, or is not a bundle. Check the file exactly as the lab "
+                        "issued it.",
+                    )
+                )
             members = {member.filename: archive.read(member) for member in listed[:MAX_MEMBERS]}
     except (
         zipfile.BadZipFile,
@@ -48,5 +55,5 @@ def unpack(data: bytes) -> dict[str, bytes]:
         RuntimeError,
         struct.error,
     ) as error:
-        raise Unproven(f"The zip is damaged: {error}.") from None
+        raise Unproven(coded("bundle_zip_damaged", "The zip is damaged: {error}.", error=error)) from None
     return members

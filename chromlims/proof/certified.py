@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from chromlims.proof.comparison import ResultKey
 from chromlims.proof.records import BundleRecords, Fields
 from chromlims.web.formatting import NO_VALUE, with_unit
+from wording import Message, coded
+from wording.older.bundles import sample_of_test
 
 
 @dataclass(frozen=True)
@@ -16,10 +18,6 @@ class CertifiedResult:
     run_id: int
     key: ResultKey
 
-    @property
-    def name(self) -> str:
-        return f"{self.line['name']} of sample {self.key[0]}"
-
 
 def certified_results(records: BundleRecords) -> list[CertifiedResult]:
     certified = []
@@ -27,14 +25,19 @@ def certified_results(records: BundleRecords) -> list[CertifiedResult]:
         result = records.get("sequences.result", pk)
         requested = records.get("samples.requestedtest", result["test_id"])
         test = records.get("samples.specifiedtest", requested["test_id"])
-        # Of another sample the bundle has no record. Its test's entry reads "Assay of S-2026-0001".
-        sample = records.label("samples.requestedtest", requested["id"]).rpartition(" of ")[2]
-        key = (sample, test["quantity"], test.get("component"))
+        key = (_sample_number(records, requested), test["quantity"], test.get("component"))
         certified.append(CertifiedResult(line, test, result["run_id"], key))
     return certified
 
 
-def misstatements(records: BundleRecords) -> Iterator[str]:
+def _sample_number(records: BundleRecords, requested_test: Fields) -> str:
+    """The manifest gives the number, since a bundle holds no record of the lot's other samples."""
+    if "samples" in records.manifest:
+        return str(records.manifest["samples"][str(requested_test["sample_id"])])
+    return sample_of_test(records.label("samples.requestedtest", requested_test["id"]))
+
+
+def misstatements(records: BundleRecords) -> Iterator[Message]:
     """Yield a fault for each line that its run did not store, and for a conclusion that is wrong."""
     for certified in certified_results(records):
         run, line = records.get("sequences.run", certified.run_id), certified.line
@@ -44,10 +47,19 @@ def misstatements(records: BundleRecords) -> Iterator[str]:
             if (result["sample"], result["quantity"], result["component"]) == certified.key
         ]
         if len(stored) != 1 or not _line_matches(certified, stored[0]):
-            yield f"The certificate's {line['name']}, {line['result']}, is not what {records.name(run)} gave."
+            yield coded(
+                "certificate_misstates_result",
+                "The certificate's {test}, {result}, is not what {run} gave.",
+                test=line["name"],
+                result=line["result"],
+                run=records.name(run),
+            )
     statement = records.statement
     if statement["conforms"] != all(line["conforms"] is not False for line in statement["tests"]):
-        yield "The certificate's conclusion does not follow from its results."
+        yield coded(
+            "certificate_misstates_conclusion",
+            "The certificate's conclusion does not follow from its results.",
+        )
 
 
 def _line_matches(certified: CertifiedResult, result: Fields) -> bool:

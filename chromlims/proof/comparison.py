@@ -1,15 +1,22 @@
-"""A stored run is compared with the same run computed again. `verify` and `recheck` both decide by this."""
+"""A stored run is compared with the same run computed again. `verify` and `recheck` both decide by this.
+
+Only figures and verdicts are compared. Wording is not, and nor are the points that are kept for drawing.
+"""
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
 from enum import StrEnum
 
 from analysis.results.gpc import DextranFit
 from analysis.results.output import Calibration, Result, SequenceResult
 from analysis.stored.inputs import RunInputs
+from chromlims.proof.verdict_words import VERDICT_WORDS
 from chromlims.web.formatting import format_trimmed, with_unit
+from wording import Message, coded, gettext, joined
+from wording.older.bundles import code_of_reported
 
 TOLERANCE = 1e-6  # relative. Processors differ in the last digits
 # Relative. Another SciPy may stop a fit elsewhere, and so move digits that nobody reported.
@@ -40,26 +47,57 @@ class Figure:
     why: str | None = None
 
     def agrees_with(self, other: "Figure", tolerance: float = TOLERANCE) -> bool:
-        if (self.reported, self.unit, self.verdict) != (other.reported, other.unit, other.verdict):
+        if (self.unit, self.verdict) != (other.unit, other.verdict):
+            return False
+        if _meaning(self.reported) != _meaning(other.reported) and not self._rounds_apart_from(other):
             return False
         if self.value is None or other.value is None:
             return self.value is other.value
         return math.isclose(self.value, other.value, rel_tol=tolerance, abs_tol=_ABSOLUTE_TOLERANCE)
 
-    def words(self, *, unrounded: bool = False) -> str:
+    def _rounds_apart_from(self, other: "Figure") -> bool:
+        """Whether two values that differ only as on two processors lie on either side of a rounding's tie."""
+        if self.value is None or other.value is None or self.value == other.value:
+            return False
+        try:
+            mine, theirs = Decimal(self.reported or ""), Decimal(other.reported or "")
+        except InvalidOperation:
+            return False
+        last_digit = mine.as_tuple().exponent
+        return (
+            isinstance(last_digit, int)
+            and mine.same_quantum(theirs)
+            and abs(mine - theirs) == Decimal(1).scaleb(last_digit)
+            and min(self.value, other.value) <= float((mine + theirs) / 2) <= max(self.value, other.value)
+            and math.isclose(self.value, other.value, rel_tol=TOLERANCE)
+        )
+
+    def words(self, *, unrounded: bool = False) -> Message:
         """Describe the figure, as in "99.6 %, conforms"."""
         shown = with_unit(self.reported or "", self.unit)
-        if self.value is not None and (unrounded or not shown):
-            shown = f"{shown} ({format_trimmed(self.value)})" if shown else format_trimmed(self.value)
-        return ", ".join(filter(None, [shown, (self.verdict or "").replace("_", " ")])) or "nothing"
+        if self.value is not None and not shown:
+            shown = format_trimmed(self.value)
+        elif self.value is not None and unrounded:
+            shown = joined(" ", [shown, f"({format_trimmed(self.value)})"])
+        verdict = VERDICT_WORDS.get(self.verdict or "", self.verdict)
+        return joined(", ", [shown, verdict]) or gettext("nothing")
 
 
-_ABSENT = Figure(verdict=_NOT_EVALUATED, why="The run gives no such result.")
+def _meaning(reported: str | None) -> tuple[str, object]:
+    """Words such as "not detected" are compared by their code, and a number or an observation as text."""
+    if isinstance(reported, Message) and reported.codes:
+        return reported.code, dict(reported.values)
+    code = code_of_reported(reported or "")
+    return (code, {}) if code else ("", reported)
+
+
+_ABSENT = Figure(verdict=_NOT_EVALUATED, why=coded("no_such_result", "The run gives no such result."))
+_NamedFigures = dict[tuple[object, ...], tuple[Message, Figure]]  # by what each is a figure of
 
 
 @dataclass(frozen=True)
 class Difference:
-    name: str
+    name: Message
     then: Figure
     now: Figure
     key: ResultKey | None = None  # of a result
@@ -87,7 +125,7 @@ def calibration_differences(inputs: RunInputs, source: SequenceResult) -> list[D
     """Compare the stored calibration that a run used with its source run, computed again."""
     used = _coefficients(inputs.stored, inputs.stored_fit)
     made = _coefficients(source.calibrations, source.gpc.fit if source.gpc else None)
-    return list(_figure_differences(used, {name: made[name] for name in used if name in made}))
+    return list(_figure_differences(used, {key: made[key] for key in used if key in made}))
 
 
 def with_calibration_of(source: SequenceResult, inputs: RunInputs) -> RunInputs:
@@ -98,9 +136,9 @@ def with_calibration_of(source: SequenceResult, inputs: RunInputs) -> RunInputs:
     return inputs.model_copy(update={"stored": curves})
 
 
-def _figure_differences(stored: dict[str, Figure], again: dict[str, Figure]) -> Iterator[Difference]:
-    for name in stored | again:
-        then, now = stored.get(name, Figure()), again.get(name, Figure())
+def _figure_differences(stored: _NamedFigures, again: _NamedFigures) -> Iterator[Difference]:
+    for key, (name, _) in (stored | again).items():
+        then, now = (figures[key][1] if key in figures else Figure() for figures in (stored, again))
         if not then.agrees_with(now):
             yield Difference(name, then, now)
 
@@ -110,8 +148,14 @@ def _result_differences(stored: SequenceResult, again: SequenceResult) -> Iterat
     for identity, result in (after | before).items():
         then, now = _figure(before.get(identity), stored), _figure(after.get(identity), again)
         if not then.agrees_with(now):
-            name = f"{result.label} of {result.component}" if result.component else result.label
-            yield Difference(f"{name} in {result.sample}", then, now, identity[0])
+            yield Difference(_result_name(result), then, now, identity[0])
+
+
+def _result_name(result: Result) -> Message:
+    values = {"quantity": result.label, "sample": result.sample}
+    if result.component:
+        return gettext("{quantity} of {component} in {sample}", component=result.component, **values)
+    return gettext("{quantity} in {sample}", **values)
 
 
 def _results(output: SequenceResult) -> dict[_ResultId, Result]:
@@ -130,25 +174,35 @@ def _figure(result: Result | None, output: SequenceResult) -> Figure:
         return _ABSENT
     # A result without limits has no verdict to lose, but it too falls with its run.
     verdict = result.verdict or (None if result.reported and output.reportable else _NOT_EVALUATED)
-    why = " ".join(filter(None, [result.why, *output.problems]))
+    why = joined(" ", [result.why, *output.problems])
     return Figure(result.value, result.reported, result.unit, verdict, why)
 
 
-def _criteria(output: SequenceResult) -> dict[str, Figure]:
-    figures = {"The run": Figure(verdict="reportable" if output.reportable else "not_reportable")}
+def _criteria(output: SequenceResult) -> _NamedFigures:
+    validity = Figure(verdict="reportable" if output.reportable else "not_reportable")
+    figures: _NamedFigures = {("run",): (gettext("The run"), validity)}
     for n, criterion in enumerate(output.suitability, 1):
         verdict = "pass" if criterion.passed else "fail"
-        figure = Figure(criterion.value, criterion.reported, criterion.unit, verdict)
-        figures[f"Criterion {n} ({criterion.measure})"] = figure
+        name = gettext("Criterion {number} ({measure})", number=n, measure=criterion.label)
+        figures[n, criterion.measure] = (
+            name,
+            Figure(criterion.value, criterion.reported, criterion.unit, verdict),
+        )
     return figures
 
 
-def _coefficients(calibrations: tuple[Calibration, ...], fit: DextranFit | None) -> dict[str, Figure]:
-    curves = {f"{c.component} {c.scope or ''}".strip(): c.coefficients for c in calibrations}
+def _coefficients(calibrations: tuple[Calibration, ...], fit: DextranFit | None) -> _NamedFigures:
+    """The curve of one bracket or preparation is left out: it can never serve as a stored calibration."""
+    curves: dict[str | None, tuple[str, Sequence[float]]] = {
+        c.component: (c.component, c.coefficients) for c in calibrations if not c.scope
+    }
     if fit:
-        curves["the dextran fit"] = (*fit.b, fit.void_ml, fit.total_ml)
+        curves[None] = gettext("the dextran fit"), (*fit.b, fit.void_ml, fit.total_ml)
     return {
-        f"The stored coefficient {n} of {name}": Figure(value)
-        for name, values in curves.items()
+        (key, n): (
+            gettext("The stored coefficient {number} of {curve}", number=n, curve=name),
+            Figure(value),
+        )
+        for key, (name, values) in curves.items()
         for n, value in enumerate(values, 1)
     }

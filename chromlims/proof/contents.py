@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from chromlims.audit import canonical
+from wording import Message, gettext
 
 FORMAT = 1
 PDF = "certificate.pdf"
@@ -14,6 +15,23 @@ RECORDS = "records.json"
 TRAIL = "trail.json"
 ISSUE = "issue.json"  # made after the PDF, so its entries' seals vouch for it, and not the manifest
 RUN_TEXTS = {"inputs_json": "inputs.json", "output_json": "output.json"}
+
+# A statement's particulars have these names, which are part of its format. Their labels may be reworded.
+PARTICULARS: dict[str, Message] = {
+    "Material": gettext("Material"),
+    "Grade": gettext("Grade"),
+    "Product code": gettext("Product code"),
+    "Lot": gettext("Lot"),
+    "Sample": gettext("Sample"),
+    "Source": gettext("Source"),
+    "Manufacturer": gettext("Manufacturer"),
+    "Customer": gettext("Customer"),
+    "Specification": gettext("Specification"),
+    "Manufactured": gettext("Manufactured"),
+    "Expiry or retest": gettext("Expiry or retest"),
+    "Received": gettext("Received"),
+    "Tested": gettext("Tested"),
+}
 
 
 def sha256(data: bytes) -> str:
@@ -38,8 +56,12 @@ def calibration_member(pk: int) -> str:
 
 @dataclass
 class Report:
-    facts: list[tuple[str, str]] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)  # it is not as issued, or its numbers are wrong
+    """A report holds what `verify` found in a PDF or a bundle."""
+
+    certificate: str | None = None  # its number, once the PDF's signature is proved
+    fingerprint: str | None = None  # of the key that signed it
+    facts: list[tuple[str, str]] = field(default_factory=list)  # labels and texts, for people to read
+    faults: list[Message] = field(default_factory=list)  # it is not as issued, or its numbers are wrong
     # Other versions made it, and these do not confirm a result that the certificate states.
-    unreproduced: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)  # these leave the certificate standing
+    unreproduced: list[Message] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)  # these leave the certificate standing

@@ -27,6 +27,7 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from chromlims.proof import Unproven
 from chromlims.proof.signer import Signer
+from wording import coded
 
 _FORMAT = 1
 _CLAIM = "/ChromLIMS"  # in the PDF's catalogue
@@ -76,7 +77,13 @@ def check(pdf: bytes) -> tuple[dict[str, str], str, str, datetime]:
     """Return the claim, the signer's name and fingerprint, and the time. A damaged PDF can raise anything."""
     reader = PdfFileReader(io.BytesIO(pdf))
     if not reader.embedded_signatures or _CLAIM not in reader.root:
-        raise Unproven("This PDF is no signed certificate of analysis. Printing or saving anew unsigns one.")
+        raise Unproven(
+            coded(
+                "pdf_not_signed",
+                "This PDF is not a signed certificate of analysis. A certificate loses its signature when "
+                "it is printed or saved again.",
+            )
+        )
     signature = reader.embedded_signatures[0]
     own, at = signature.signer_cert, signature.self_reported_timestamp
     status = validation.validate_pdf_signature(
@@ -87,17 +94,23 @@ def check(pdf: bytes) -> tuple[dict[str, str], str, str, datetime]:
     )
     start, gap, after, rest = signature.byte_range
     if status.coverage != validation.SignatureCoverageLevel.ENTIRE_FILE or start or after + rest != len(pdf):
-        raise Unproven("Something was added to the PDF after it was signed.")
+        raise Unproven(coded("pdf_appended_to", "Something was added to the PDF after it was signed."))
     if not status.bottom_line or at is None:
-        raise Unproven("The PDF was changed after it was signed.")
+        raise Unproven(coded("pdf_changed", "The PDF was changed after it was signed."))
     stated = json.loads(str(reader.root[_CLAIM]))
     if (version := stated.pop("format")) != _FORMAT:
-        raise Unproven(f"This certificate is of format {version}, which needs a later ChromLIMS.")
+        raise Unproven(
+            coded(
+                "pdf_of_later_format",
+                "This certificate is of format {version}, which needs a later ChromLIMS.",
+                version=version,
+            )
+        )
     chain = [choice.chosen for choice in signature.signed_data["certificates"]]
     spelt = _rebuild_container(signature.signer_info, own, chain).hex().upper().encode()
     padded = b"<%b>" % spelt.ljust(after - gap - 2, b"0")
     if stated.pop("chain") != _fingerprints(chain) or pdf[gap:after] != padded:
-        raise Unproven("The PDF's signature was changed.")
+        raise Unproven(coded("pdf_signature_changed", "The PDF's signature was changed."))
     return stated, own.subject.human_friendly, _fingerprints([own])[0], at
 
 

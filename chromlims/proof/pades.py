@@ -5,6 +5,7 @@ from datetime import datetime
 
 from chromlims.proof import Unproven
 from chromlims.proof.signer import Signer
+from wording import coded
 
 MAX_BYTES = 200 * 2**20
 
@@ -29,7 +30,8 @@ class Signed:
 def sign(pdf: bytes, claim: Claim, signer: Signer) -> bytes:
     from chromlims.proof import embedding
 
-    return embedding.sign(pdf, asdict(claim), f"Certificate of analysis {claim.certificate}", signer)
+    reason = f"Certificate of analysis {claim.certificate}"  # not translated: it is signed with the claim
+    return embedding.sign(pdf, asdict(claim), reason, signer)
 
 
 def check(pdf: bytes) -> Signed:
@@ -37,11 +39,19 @@ def check(pdf: bytes) -> Signed:
     from chromlims.proof import embedding
 
     if len(pdf) > MAX_BYTES:
-        raise Unproven(f"The PDF is larger than the limit of {MAX_BYTES // 2**20} MiB.")
+        raise Unproven(
+            coded(
+                "pdf_too_large",
+                "The PDF is larger than the limit of {limit} MiB.",
+                limit=MAX_BYTES // 2**20,
+            )
+        )
     try:
         claim, signer, fingerprint, at = embedding.check(pdf)
         return Signed(Claim(**claim), signer, fingerprint, at)
     except Unproven:
         raise
     except Exception:  # a damaged PDF can fail anywhere in the parser
-        raise Unproven("The PDF or its signature is damaged, and cannot be read.") from None
+        raise Unproven(
+            coded("pdf_damaged", "The PDF or its signature is damaged, and cannot be read.")
+        ) from None

@@ -8,6 +8,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from chromlims.audit import canonical, keys
 from chromlims.proof import contents
+from wording import Message, coded, gettext
 
 Fields = dict[str, Any]
 
@@ -41,15 +42,21 @@ class BundleRecords:
     def label(self, kind: str, pk: int) -> str:
         return {_record_key(entry): entry.get("record_label", "") for entry in self.entries}[f"{kind}:{pk}"]
 
-    def name(self, run: Fields) -> str:
-        return f"{self.get('sequences.sequence', run['sequence_id'])['number']} run {run['number']}"
+    def name(self, run: Fields) -> Message:
+        return gettext(
+            "{sequence} run {number}",
+            sequence=self.get("sequences.sequence", run["sequence_id"])["number"],
+            number=run["number"],
+        )
 
-    def faults(self) -> Iterator[str]:
-        yield from self._unvouched(self.fields, self.entries)
+    def faults(self) -> Iterator[Message]:
+        yield from self._check_against_trail(self.fields, self.entries)
         yield from self._signatures()
         yield from self._issue()
 
-    def _unvouched(self, records: dict[str, Fields], entries: Iterable[Fields]) -> Iterator[str]:
+    def _check_against_trail(
+        self, records: dict[str, Fields], entries: Iterable[Fields]
+    ) -> Iterator[Message]:
         public = {
             fingerprint: Ed25519PublicKey.from_public_bytes(bytes.fromhex(key))
             for fingerprint, key in self.manifest["trail_keys"].items()
@@ -59,27 +66,42 @@ class BundleRecords:
             content, seal = {n: value for n, value in entry.items() if n != "seal"}, entry["seal"]
             sealed = keys.is_sealed(public.get(entry["key"]), canonical.digest("entry", content), seal)
             if not sealed or seal != bytes.fromhex(seal).hex():
-                yield f"Trail entry {entry['number']} lacks the lab's seal."
+                yield coded(
+                    "bundle_entry_unsealed",
+                    "Audit trail entry {number} lacks the lab's seal.",
+                    number=entry["number"],
+                )
             if "record_digest" in entry:
                 vouched[_record_key(entry)] = entry["record_digest"]
         for key in sorted({*vouched, *records}):
             if key not in records or vouched.get(key) != _digest(key, records[key]):
-                yield f"The record {key} is not what the trail says it is."
+                yield coded(
+                    "bundle_record_differs", "The record {key} does not match the audit trail.", key=key
+                )
 
-    def _signatures(self) -> Iterator[str]:
+    def _signatures(self) -> Iterator[Message]:
         for pk, cited in self.statement["signatures"]:
             if _digest("accounts.signature", self.get("accounts.signature", pk)) != cited:
-                yield f"Signature {pk} is not the one that the certificate cites."
+                yield coded(
+                    "bundle_signature_not_cited",
+                    "Signature {pk} is not the one that the certificate cites.",
+                    pk=pk,
+                )
         for pk, covered in self.manifest["covers"].items():
             signature = self.get("accounts.signature", pk)
             parts = [_digest(key, self.fields[key], without="state") for key in covered]
             if canonical.digest("signed", {"records": parts}) != signature["content_digest"]:
-                yield f"{signature['printed_name']}'s signature does not cover {signature['record_label']}."
+                yield coded(
+                    "bundle_signature_not_covering",
+                    "{signer}'s signature does not cover {record}.",
+                    signer=signature["printed_name"],
+                    record=signature["record_label"],
+                )
 
-    def _issue(self) -> Iterator[str]:
+    def _issue(self) -> Iterator[Message]:
         issue = json.loads(self.members[contents.ISSUE])
         records, entries = issue["records"], issue["trail"]
-        yield from self._unvouched(records, entries)
+        yield from self._check_against_trail(records, entries)
         plain = {
             "records": {key: contents.without_empty(fields) for key, fields in records.items()},
             "trail": [
@@ -95,4 +117,7 @@ class BundleRecords:
             and signature["content_digest"] == canonical.digest("certificate", self.statement)
             and pdf["sha256"] == contents.sha256(self.members[contents.PDF])
         ):
-            yield "The record of the issue does not belong to this PDF and its results."
+            yield coded(
+                "bundle_issue_record_differs",
+                "The record of the issue does not belong to this PDF and its results.",
+            )

@@ -1,7 +1,7 @@
 """Every run of a bundle is computed again from its raw bytes, and compared with what was stored.
 
 Under the versions that made a run, any difference is a fault. Under other versions none is: it either
-unseats a result that the certificate states, or is only noted.
+leaves a certified result unconfirmed, or is only noted.
 """
 
 import json
@@ -18,7 +18,7 @@ from chromlims.proof.comparison import Change, Difference
 from chromlims.proof.contents import Report
 from chromlims.proof.records import BundleRecords, Fields
 from chromlims.proof.versions import Versions, current_versions, describe_versions, recorded_versions
-from chromlims.web.formatting import format_count
+from wording import Message, coded, coded_plural, gettext, joined, ngettext
 
 
 def replay(records: BundleRecords, report: Report) -> None:
@@ -30,11 +30,16 @@ def replay(records: BundleRecords, report: Report) -> None:
     ]
     for each in replays:
         each.check()
-    tolerance = f"to a relative tolerance of {comparison.TOLERANCE:g}"
-    report.facts.append(("Recomputed", f"{format_count(len(replays), 'run')}, {tolerance}"))
+    recomputed = ngettext(
+        "{count} run, to a relative tolerance of {tolerance:g}",
+        "{count} runs, to a relative tolerance of {tolerance:g}",
+        len(replays),
+        tolerance=comparison.TOLERANCE,
+    )
+    report.facts.append((gettext("Recomputed"), recomputed))
     made_by = {describe_versions(versions) for each in replays for versions in each.made_by}
-    report.facts += [("Made by", versions) for versions in sorted(made_by)]
-    report.facts.append(("Replayed by", describe_versions(current_versions())))
+    report.facts += [(gettext("Made by"), versions) for versions in sorted(made_by)]
+    report.facts.append((gettext("Replayed by"), describe_versions(current_versions())))
 
 
 class _RunReplay:
@@ -61,73 +66,127 @@ class _RunReplay:
         try:
             self._compare()
         except ValidationError:  # its bytes are the lab's: that much is proved already
-            self._not_recomputed("This ChromLIMS cannot read it. Try a later one.")
+            self._not_recomputed(
+                coded("run_of_later_release", "This release of ChromLIMS cannot read it. Try a later one.")
+            )
         except Exception as error:  # an engine can fail in any way on a run that it did not make
-            why = str(error) if isinstance(error, InputError) else f"Computing it failed: {error!r:.200}."
+            why = coded("replay_crashed", "Computing it failed: {error}.", error=f"{error!r:.200}")
+            if isinstance(error, InputError):
+                why = error.message
             if all(versions == current_versions() for versions in self.made_by):
-                self._report.faults.append(f"{self._name}: {why}")
+                self._report.faults.append(self._about_run(why))
             else:
                 self._not_recomputed(why)
 
     def _compare(self) -> None:
         inputs = load_stored(RunInputs, self._run["inputs_json"])
         stored = load_stored(SequenceResult, self._run["output_json"])
-        found = self._less_faults(self.made_by[0], self._differences(stored, inputs))
+        found = self._without_faults(self.made_by[0], self._differences(stored, inputs))
         if self._standards:
             source = load_stored(RunInputs, self._standards).recompute(self._load)
-            if self._less_faults(self.made_by[1], comparison.calibration_differences(inputs, source)):
+            if self._without_faults(self.made_by[1], comparison.calibration_differences(inputs, source)):
                 # A fit's coefficients can move far while its results stay, so the results decide.
-                self._note("The standards of its stored calibration now give other coefficients.")
+                self._note(
+                    coded(
+                        "stored_coefficients_differ",
+                        "The standards of its stored calibration now give other coefficients.",
+                    )
+                )
                 found += self._differences(stored, comparison.with_calibration_of(source, inputs))
-        self._sort(found)
+        self._report_differences(found)
 
     def _differences(self, stored: SequenceResult, inputs: RunInputs) -> list[Difference]:
         return comparison.differences(stored, inputs.recompute(self._load))
 
-    def _less_faults(self, made_by: Versions, found: list[Difference]) -> list[Difference]:
+    def _without_faults(self, made_by: Versions, found: list[Difference]) -> list[Difference]:
         """Report differences as faults if no change of version explains them; otherwise return them."""
         if made_by != current_versions():
             return found
         self._report.faults += [
-            f"{self._name}: {d.name} is stored as {d.then.words(unrounded=True)}, "
-            f"but the raw data give {d.now.words(unrounded=True)}."
-            for d in found
+            coded(
+                "raw_data_give_other_figure",
+                "{run}: {figure} is stored as {stored}, but the raw data give {recomputed}.",
+                run=self._name,
+                figure=difference.name,
+                stored=difference.then.words(unrounded=True),
+                recomputed=difference.now.words(unrounded=True),
+            )
+            for difference in found
         ]
         return []
 
-    def _sort(self, found: list[Difference]) -> None:
+    def _report_differences(self, found: list[Difference]) -> None:
+        """A difference in a certified result leaves it unconfirmed. Any other difference is a note."""
         for result in self._certified:
             if difference := comparison.most_serious_change(found, result.key):
-                said = f"{result.name} ({self._name}) is certified as: {difference.then.words()}."
-                self._report.unreproduced.append(f"{said} {_outcome_now(difference)}")
+                self._report.unreproduced.append(
+                    coded(
+                        "certified_result_differs",
+                        "{test} of sample {sample} ({run}) is certified as: {certified}. {outcome}",
+                        **self._names(result),
+                        certified=difference.then.words(),
+                        outcome=_outcome_now(difference),
+                    )
+                )
         stated = {result.key for result in self._certified}
         for difference in found:
             if difference.change and difference.key not in stated:
-                said = f"{difference.name} is not a result on this certificate."
-                self._note(f"{said} It was: {difference.then.words()}. {_outcome_now(difference)}")
+                self._note(
+                    coded(
+                        "uncertified_figure_differs",
+                        "{figure} is not a result on this certificate. It was: {stored}. {outcome}",
+                        figure=difference.name,
+                        stored=difference.then.words(),
+                        outcome=_outcome_now(difference),
+                    )
+                )
         if slight := {difference.name for difference in found if not difference.change}:
             self._note(
-                f"Digits that were not reported have moved slightly in {format_count(len(slight), 'figure')}."
+                coded_plural(
+                    "unreported_digits_moved",
+                    "Digits that were not reported have moved slightly in {count} figure.",
+                    "Digits that were not reported have moved slightly in {count} figures.",
+                    len(slight),
+                )
             )
 
-    def _not_recomputed(self, why: str) -> None:
+    def _not_recomputed(self, why: Message) -> None:
         self._report.unreproduced += [
-            f"{result.name} ({self._name}) could not be computed again. {why}" for result in self._certified
+            coded(
+                "certified_result_not_recomputed",
+                "{test} of sample {sample} ({run}) could not be computed again. {cause}",
+                **self._names(result),
+                cause=why,
+            )
+            for result in self._certified
         ]
         if not self._certified:
-            self._note(f"It gave no result on this certificate, and could not be computed again. {why}")
+            self._note(
+                coded(
+                    "uncertified_run_not_recomputed",
+                    "It gave no result on this certificate, and could not be computed again. {cause}",
+                    cause=why,
+                )
+            )
 
-    def _note(self, words: str) -> None:
-        if (note := f"{self._name}: {words}") not in self._report.notes:
+    def _names(self, result: CertifiedResult) -> dict[str, str]:
+        return {"test": result.line["name"], "sample": result.key[0], "run": self._name}
+
+    def _about_run(self, finding: Message) -> Message:
+        return coded("about_replayed_run", "{run}: {finding}", run=self._name, finding=finding)
+
+    def _note(self, finding: Message) -> None:
+        if (note := self._about_run(finding)) not in self._report.notes:
             self._report.notes.append(note)
 
 
-def _outcome_now(difference: Difference) -> str:
+def _outcome_now(difference: Difference) -> Message:
     if difference.change == Change.HELD_BACK:
-        said = "This release would hold it back as not evaluated."
+        outcome = coded("release_would_hold_back", "This release would hold it back as not evaluated.")
     else:
-        said = f"This release gives: {difference.now.words(unrounded=difference.change == Change.NUMBER)}."
-    return f"{said} {difference.now.why or ''}".strip()
+        figure = difference.now.words(unrounded=difference.change == Change.NUMBER)
+        outcome = coded("release_gives_figure", "This release gives: {figure}.", figure=figure)
+    return joined(" ", [outcome, difference.now.why])
 
 
 def _calibration_versions(manifest: Fields, source: str) -> Versions:

@@ -11,6 +11,7 @@ from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 
 from chromlims.errors import Refused
+from wording import coded
 
 _YEARS = 30
 _EXCLUDED_KEY_USES = (
@@ -48,13 +49,23 @@ class Signer:
         try:
             key, own, others = pkcs12.load_key_and_certificates(data, password.encode() or None)
         except (ValueError, UnsupportedAlgorithm):
-            raise Refused("This is no PKCS #12 file (.p12 or .pfx), or its password is another.") from None
+            raise Refused(
+                coded("not_pkcs12", "This is not a PKCS #12 file (.p12 or .pfx), or the password is wrong.")
+            ) from None
         if key is None or own is None:
-            raise Refused("The file must hold both the private key and its certificate.")
+            raise Refused(
+                coded(
+                    "signing_key_incomplete", "The file must hold both the private key and its certificate."
+                )
+            )
         strong_rsa = isinstance(key, rsa.RSAPrivateKey) and key.key_size >= 2048
         if not (strong_rsa or (isinstance(key, ec.EllipticCurvePrivateKey) and key.key_size >= 256)):
             raise Refused(
-                "PDF readers need an elliptic-curve key of at least 256 bits, or an RSA key of at least 2048."
+                coded(
+                    "signing_key_too_weak",
+                    "PDF readers need an elliptic-curve key of at least 256 bits, or an RSA key of at "
+                    "least 2048.",
+                )
             )
         return cls(key, (own, *others))
 
@@ -83,5 +94,12 @@ class Signer:
 
     def require_current(self, now: datetime) -> None:
         if not self.chain[0].not_valid_before_utc <= now <= self.expires:
-            span = f"{self.chain[0].not_valid_before_utc.date()} to {self.expires.date()}"
-            raise Refused(f"The lab's signing key holds only from {span}. An administrator must replace it.")
+            raise Refused(
+                coded(
+                    "signing_key_not_current",
+                    "The lab's signing key is valid only from {first} to {last}. "
+                    "An administrator must replace it.",
+                    first=self.chain[0].not_valid_before_utc.date(),
+                    last=self.expires.date(),
+                )
+            )

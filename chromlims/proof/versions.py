@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 from analysis import ENGINE_VERSION
 from analysis.results.software import running_software
+from wording import Message, gettext, joined
 
 Versions = dict[str, str]
-_LABELS = {"release": "release", "engine": "engine", "numpy": "NumPy", "scipy": "SciPy"}
+_LABELS = {"release": gettext("release"), "engine": gettext("engine"), "numpy": "NumPy", "scipy": "SciPy"}
 
 
 def recorded_versions(engine: str, software: Mapping[str, str] | None) -> Versions:
@@ -19,7 +20,8 @@ def current_versions() -> Versions:
     return recorded_versions(ENGINE_VERSION, running_software().model_dump())
 
 
-def describe_versions(versions: Versions) -> str:
-    known = ", ".join(f"{label} {versions[name]}" for name, label in _LABELS.items() if name in versions)
-    missing = [label for name, label in _LABELS.items() if name not in versions]
-    return f"{known} (not recorded: {', '.join(missing)})" if missing else known
+def describe_versions(versions: Versions) -> Message:
+    known = [joined(" ", [label, versions[name]]) for name, label in _LABELS.items() if name in versions]
+    if missing := [label for name, label in _LABELS.items() if name not in versions]:
+        return gettext("{known} (not recorded: {missing})", known=known, missing=missing)
+    return joined(", ", known)

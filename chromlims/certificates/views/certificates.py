@@ -34,6 +34,7 @@ from chromlims.web.formatting import format_datetime
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, download, posted, record_page
 from reports.blocks import Text
+from wording import coded, gettext, joined
 
 
 @allow(Role.SUPERVISOR)
@@ -42,22 +43,24 @@ def issue(request: Request, pk: int) -> HttpResponse:
     assessment = Assessment(sample)
     if request.method != "POST":
         if assessment.obstacles:
-            raise Refused(" ".join(assessment.obstacles))
+            raise Refused(joined(" ", assessment.obstacles))
         services.require_confirmed(assessment)
     statement = assessment.statement()
     form = SignatureForm(posted(request), statement_digest(statement))
     warnings = [block for run in assessment.runs for block in warnings_section(run, sample.number)]
-    conclusion = Text("The certificate will say: conforms.", "good")
+    conclusion = Text(coded("certificate_will_conform", "The certificate will say: conforms."), "good")
     if not assessment.conforms:
-        conclusion = Text("The certificate will say: DOES NOT CONFORM.", "bad")
+        conclusion = Text(
+            coded("certificate_will_not_conform", "The certificate will say: DOES NOT CONFORM."), "bad"
+        )
     return signing_page(
         request,
-        f"Issue the certificate of {sample}",
+        gettext("Issue the certificate of {sample}", sample=sample),
         form,
         lambda data: services.issue(request.user, sample, form.credentials),
         statement=services.STATEMENT,
-        submit="Sign and issue",
-        done="The certificate is issued.",
+        submit=gettext("Sign and issue"),
+        done=coded("certificate_issued", "The certificate is issued."),
         back=sample,
         blocks=[
             *statement_blocks(statement),
@@ -73,21 +76,24 @@ def certificate_list(request: Request) -> HttpResponse:
     certificates = Certificate.objects.select_related(
         "sample__specification__product", "withdrawal", "replacement"
     ).defer("statement")
-    empty = "None yet. A supervisor issues one from a sample's page, once all its tests are approved."
+    empty = gettext(
+        "There are no certificates yet. A supervisor issues one from a sample's page, once all its "
+        "tests are approved."
+    )
     return list_page(
         request,
-        "Certificates",
+        gettext("Certificates"),
         CertificateTable,
         CertificateFilter(request.GET, certificates),
         empty=empty,
-        actions=[Action("Check a PDF or bundle", reverse("certificates:check"))],
+        actions=[Action(gettext("Check a PDF or bundle"), reverse("certificates:check"))],
     )
 
 
 @allow(*READERS)
 def certificate_detail(request: Request, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
-    statement = certificate.statement
+    statement = certificate.worded_statement
     signatures = Signature.objects.filter(
         pk__in=[certificate.signature_id, *(pk for pk, _ in statement["signatures"])]
     )
@@ -100,17 +106,22 @@ def certificate_detail(request: Request, pk: int) -> HttpResponse:
         *signature_section([*signatures, *signing.signatures(certificate)]),
         *(raw_data_section(run, certificate.sample) for run in runs),
         Text(
-            "The page that its QR code opens", link=reverse("certificates:standing", args=[certificate.token])
+            gettext("The page that its QR code opens"),
+            link=reverse("certificates:standing", args=[certificate.token]),
         ),
         Text(
-            f"Issued {format_datetime(certificate.issued_at)}. SHA-256 of the PDF: {certificate.pdf.sha256}",
+            gettext(
+                "Issued {issued_at}. SHA-256 of the PDF: {sha256}",
+                issued_at=format_datetime(certificate.issued_at),
+                sha256=certificate.pdf.sha256,
+            ),
             "muted",
         ),
     ]
-    actions = [Action("Download the PDF", reverse("certificates:pdf", args=[pk]), primary=True)]
-    actions.append(Action("Inspection bundle", reverse("certificates:bundle", args=[pk])))
+    actions = [Action(gettext("Download the PDF"), reverse("certificates:pdf", args=[pk]), primary=True)]
+    actions.append(Action(gettext("Inspection bundle"), reverse("certificates:bundle", args=[pk])))
     if request.user.is_supervisor and certificate.validity == "valid":
-        actions.append(Action("Withdraw or amend", reverse("certificates:withdraw", args=[pk])))
+        actions.append(Action(gettext("Withdraw or amend"), reverse("certificates:withdraw", args=[pk])))
     return record_page(request, certificate, blocks, state=certificate_status(certificate), actions=actions)
 
 
@@ -118,15 +129,18 @@ def certificate_detail(request: Request, pk: int) -> HttpResponse:
 def withdraw(request: Request, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
     form = SignedReasonForm(posted(request), certificate.digest())
-    about = "Its sample can then be corrected and certified again, citing this certificate and your reason."
+    about = gettext(
+        "The sample can then be corrected and certified again. The new certificate cites this one and "
+        "your reason."
+    )
     return signing_page(
         request,
-        f"Withdraw {certificate}",
+        gettext("Withdraw {certificate}", certificate=certificate),
         form,
         lambda data: services.withdraw(request.user, certificate, data["reason"], form.credentials),
         statement=services.WITHDRAWAL,
-        submit="Sign and withdraw",
-        done="Withdrawn.",
+        submit=gettext("Sign and withdraw"),
+        done=coded("certificate_withdrawn", "The certificate is withdrawn."),
         back=certificate,
         blocks=[Text(about)],
     )
@@ -135,4 +149,4 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
 @allow(*READERS)
 def download_pdf(request: Request, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
-    return download(files.read(certificate.pdf), f"{certificate}.pdf", "application/pdf")
+    return download(files.read(certificate.pdf), f"{certificate.number}.pdf", "application/pdf")

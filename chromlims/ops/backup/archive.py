@@ -19,6 +19,7 @@ from typing import Any
 
 from chromlims import home
 from chromlims.errors import Damaged, Refused
+from wording import coded
 
 _FORMAT = 1
 MANIFEST, _END = "backup.json", "end.json"
@@ -46,7 +47,14 @@ class Writer:
 
     def add(self, name: str, data: bytes) -> None:
         if not is_allowed_member(name, len(data)):
-            raise Refused(f"A backup cannot hold {name!r}, of {len(data)} bytes.")
+            raise Refused(
+                coded(
+                    "backup_cannot_hold",
+                    "A backup cannot hold {name!r} with a size of {size} bytes.",
+                    name=name,
+                    size=len(data),
+                )
+            )
         member = tarfile.TarInfo(name)
         member.size, member.mode = len(data), 0o600
         for part in (member.tobuf(tarfile.USTAR_FORMAT), data, bytes(-len(data) % _BLOCK)):
@@ -86,7 +94,13 @@ def writing(path: Path) -> Iterator[Writer]:
 
 def _require_free(path: Path) -> None:
     if os.path.lexists(path):
-        raise Refused(f"{path} exists already, and is not overwritten. Choose another name.")
+        raise Refused(
+            coded(
+                "backup_file_exists",
+                "{path} exists already, and is not overwritten. Choose another name.",
+                path=path,
+            )
+        )
 
 
 def _publish(draft: Path, path: Path) -> None:
@@ -107,11 +121,19 @@ def read_members(path: Path, *, keep: bool = True) -> Iterator[tuple[str, int, b
         with gzip.open(path) as stream:
             yield from _read_members(path, stream, keep)
     except EOFError:
-        raise Damaged(f"{path} is cut short.") from None
+        raise Damaged(
+            coded("backup_cut_short", "{path} is incomplete: its end is missing.", path=path)
+        ) from None
     except (gzip.BadGzipFile, zlib.error, tarfile.TarError, ValueError, RecursionError):
-        raise Damaged(f"{path} has been altered, or is not a ChromLIMS backup.") from None
+        raise Damaged(
+            coded("backup_unrecognised", "{path} has been altered, or is not a ChromLIMS backup.", path=path)
+        ) from None
     except OSError as error:
-        raise Refused(f"{path} cannot be read: {error.strerror}.") from None
+        raise Refused(
+            coded(
+                "file_not_readable", "{file} cannot be read: {strerror}.", file=path, strerror=error.strerror
+            )
+        ) from None
 
 
 def _read_members(path: Path, stream: gzip.GzipFile, keep: bool) -> Iterator[tuple[str, int, bytes]]:
@@ -139,19 +161,47 @@ def _read_members(path: Path, stream: gzip.GzipFile, keep: bool) -> Iterator[tup
             or not is_allowed_member(name, 0)
             or (name == MANIFEST and not first)
         ):
-            raise Damaged(f"{path} holds {name!r}, which has no place in a backup.")
+            raise Damaged(
+                coded(
+                    "backup_foreign_member",
+                    "{path} holds {name!r}, which does not belong in a backup.",
+                    path=path,
+                    name=name,
+                )
+            )
         if not is_allowed_member(name, size):
-            raise Damaged(f"{path} holds {name!r} at {size} bytes, which is more than it can be.")
+            raise Damaged(
+                coded(
+                    "backup_member_too_large",
+                    "{path} holds {name!r} with a size of {size} bytes, which is over the limit.",
+                    path=path,
+                    name=name,
+                    size=size,
+                )
+            )
         data = take(size, keep or name in (MANIFEST, _END))
         take(-size % _BLOCK)
         if name == _END:
             if json.loads(data) != {"sha256": before} or stream.read(_CHUNK_SIZE) != bytes(2 * _BLOCK):
-                raise Damaged(f"{path} has been altered: it does not match its digest.")
+                raise Damaged(
+                    coded(
+                        "backup_digest_differs",
+                        "{path} has been altered: it does not match its digest.",
+                        path=path,
+                    )
+                )
             return
         if first:
             if not isinstance(facts := json.loads(data), dict):
                 raise ValueError
             if (found := facts.get("format")) != _FORMAT:
-                raise Refused(f"{path} is in the format {found!r}. It needs a later release of ChromLIMS.")
+                raise Refused(
+                    coded(
+                        "backup_of_later_format",
+                        "{path} is in the format {found!r}. It needs a later release of ChromLIMS.",
+                        path=path,
+                        found=found,
+                    )
+                )
         first = False
         yield name, size, data

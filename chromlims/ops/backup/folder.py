@@ -7,6 +7,7 @@ from pathlib import Path
 
 from chromlims import home
 from chromlims.errors import Refused
+from wording import coded
 
 DEMO_MARK = "DEMO"
 DEMO_ACCOUNTS = "demo-accounts.txt"
@@ -18,8 +19,12 @@ _LOST_AND_FOUND = "lost+found"
 def require_restored(folder: Path) -> None:
     if (folder / _RESTORING).exists():
         raise Refused(
-            f"A restore into {folder} is under way, or was cut off. If it was, empty that folder and the "
-            "database, and restore again."
+            coded(
+                "restore_unfinished",
+                "A restore into {folder} is running, or was interrupted. If it was interrupted, empty "
+                "that folder and the database, and restore again.",
+                folder=folder,
+            )
         )
 
 
@@ -42,8 +47,12 @@ def claim_for_restore(folder: Path) -> Iterator[None]:
     require_restored(folder)
     if found := _contents(folder):
         raise Refused(
-            f"{folder} is not empty: it holds {found[0].relative_to(folder)}. "
-            "Set CHROMLIMS_HOME to an empty folder."
+            coded(
+                "restore_folder_not_empty",
+                "{folder} is not empty: it holds {found}. Set CHROMLIMS_HOME to an empty folder.",
+                folder=folder,
+                found=found[0].relative_to(folder),
+            )
         )
     (folder / _RESTORING).touch(exist_ok=False)
     try:

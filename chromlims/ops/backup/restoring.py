@@ -23,6 +23,7 @@ from chromlims.errors import Damaged, Refused
 from chromlims.ops.backup import archive, schema, tables
 from chromlims.ops.backup.findings import VerificationFailed, acceptance_note
 from chromlims.ops.backup.manifest import Manifest
+from wording import coded, joined
 
 _TABLES, _FILES = "tables/", f"{home.FILES}/"
 _MIN_DISK_BYTES = 4096  # bytes that any member takes on a disk
@@ -36,30 +37,54 @@ def restore(file: Path, keys_file: Path | None, *, accept: bool) -> tuple[Manife
     with _empty_database():
         manifest = _read_and_check(file)
         _require_keys(file, manifest, keys_file)
-        schema.require_known(manifest.migrations, str(file))
+        schema.require_known(manifest.migrations, file)
         models = schema.models_at(manifest.migrations)
         expected = {name: sorted(tables.columns(model)) for name, model in models.items()}
         listed = {name: sorted(table.columns) for name, table in manifest.tables.items()}
         if listed != expected or StoredFile._meta.db_table not in models:
-            raise Damaged(f"{file} has been altered: its tables are not those of its migrations.")
+            raise Damaged(
+                coded(
+                    "backup_tables_differ",
+                    "{file} has been altered: its tables are not those of its migrations.",
+                    file=file,
+                )
+            )
         schema.create_tables(manifest.migrations)
         with connection.constraint_checks_disabled(), transaction.atomic():
             _load_backup([file, *filter(None, [keys_file])], manifest, models)
             if (broken_link := tables.broken_foreign_key()) and not (
                 accept and connection.vendor == "sqlite"
             ):
-                raise Damaged(f"{file} cannot be restored. {broken_link}")
+                raise Damaged(
+                    coded(
+                        "backup_broken_link",
+                        "{file} cannot be restored. {broken_link}",
+                        file=file,
+                        broken_link=broken_link,
+                    )
+                )
         call_command("migrate", verbosity=0)  # it installs the triggers, even with nothing to migrate
         report = verification.verify()
         if report.findings and not accept:
             raise VerificationFailed(
                 report,
-                f"{file} does not verify, so nothing was restored. If the lab had these findings when it "
-                "was backed up, restore it with --accept-findings.",
+                coded(
+                    "restored_lab_has_findings",
+                    "{file} fails the integrity check, so nothing was restored. If the lab had these "
+                    "findings when it was backed up, restore it with --accept-findings.",
+                    file=file,
+                ),
             )
         when = f"{manifest.made.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
-        reason = f"From {file.name}, the backup {manifest.id} of {when}, at entry {manifest.head}."
-        trail.note(OPERATOR, "lab.restored", reason=reason + acceptance_note(report))
+        reason = coded(
+            "lab_restored",
+            "From {file}, the backup {id} of {when}, at entry {head}.",
+            file=file.name,
+            id=manifest.id,
+            when=when,
+            head=manifest.head,
+        )
+        trail.note(OPERATOR, "lab.restored", reason=joined(" ", [reason, acceptance_note(report)]))
     return manifest, report
 
 
@@ -68,7 +93,13 @@ def _empty_database() -> Iterator[None]:
     """Require an empty database, and empty it again after a failure."""
     try:
         if found := connection.introspection.table_names(include_views=True):
-            raise Refused(f"The database is not empty: it has the table {found[0]}. Give the lab a new one.")
+            raise Refused(
+                coded(
+                    "restore_database_not_empty",
+                    "The database is not empty: it has the table {found}. Give the lab a new one.",
+                    found=found[0],
+                )
+            )
         try:
             yield
         except BaseException:
@@ -101,23 +132,59 @@ def _read_and_check(file: Path) -> Manifest:
     for name, size, _ in members:
         needed += 0 if name.startswith(tuple(not_on_disk)) else max(size, _MIN_DISK_BYTES)
         if needed > room:
-            raise Refused(f"{file} unpacks to more than the {room // 2**20} MiB free in {settings.LAB_HOME}.")
+            raise Refused(
+                coded(
+                    "restore_needs_room",
+                    "{file} unpacks to more than the {room} MiB free in {folder}.",
+                    file=file,
+                    room=room // 2**20,
+                    folder=settings.LAB_HOME,
+                )
+            )
     try:
         return Manifest.model_validate_json(first)
     except pydantic.ValidationError:
-        raise Damaged(f"{file} has been altered: its {archive.MANIFEST} cannot be read.") from None
+        raise Damaged(
+            coded(
+                "backup_manifest_unreadable",
+                "{file} has been altered: its {name} cannot be read.",
+                file=file,
+                name=archive.MANIFEST,
+            )
+        ) from None
 
 
 def _require_keys(file: Path, manifest: Manifest, keys_file: Path | None) -> None:
     if manifest.holds == "keys":
-        raise Refused(f"{file} holds only keys. Give it after --keys, with its backup.")
+        raise Refused(
+            coded(
+                "backup_holds_only_keys",
+                "{file} holds only keys. Give it after --keys, with its backup.",
+                file=file,
+            )
+        )
     if manifest.holds == "all":
         if keys_file:
-            raise Refused(f"{file} has its keys inside. Leave out --keys.")
+            raise Refused(
+                coded("backup_has_its_keys", "{file} has its keys inside. Leave out --keys.", file=file)
+            )
     elif not keys_file:
-        raise Refused(f"{file} was made with its keys apart. Give their file after --keys.")
+        raise Refused(
+            coded(
+                "backup_needs_keys",
+                "The keys of {file} are in a separate file. Give that file after --keys.",
+                file=file,
+            )
+        )
     elif _read_and_check(keys_file) != manifest.model_copy(update={"holds": "keys"}):
-        raise Refused(f"{keys_file} does not hold the keys that were backed up with {file}.")
+        raise Refused(
+            coded(
+                "backup_keys_differ",
+                "{keys_file} does not hold the keys that were backed up with {file}.",
+                keys_file=keys_file,
+                file=file,
+            )
+        )
 
 
 def _load_backup(sources: list[Path], manifest: Manifest, models: dict[str, Any]) -> None:
@@ -129,12 +196,37 @@ def _load_backup(sources: list[Path], manifest: Manifest, models: dict[str, Any]
             try:
                 _restore_member(name, content, manifest, models)
             except (LookupError, ValueError, TypeError, ArithmeticError, RecursionError) as error:
-                raise Damaged(f"{source} holds {name!r}, which cannot be restored: {error!r}.") from error
+                raise Damaged(
+                    coded(
+                        "backup_member_unusable",
+                        "{source} holds {name!r}, which cannot be restored: {cause}.",
+                        source=source,
+                        name=name,
+                        cause=repr(error),
+                    )
+                ) from error
             except (ValidationError, Error) as error:
-                raise Damaged(f"The database does not take {name!r} of {source}: {error}") from error
+                raise Damaged(
+                    coded(
+                        "backup_member_rejected",
+                        "The database rejects {name!r} of {source}: {error}",
+                        name=name,
+                        source=source,
+                        error=error,
+                    )
+                ) from error
     for table, model in models.items():
         if (count := model._base_manager.count()) != (due := manifest.tables[table].rows):
-            raise Damaged(f"{sources[0]} has been altered: it has {count} rows of {table}, and lists {due}.")
+            raise Damaged(
+                coded(
+                    "backup_row_count_differs",
+                    "{file} has been altered: the rows of {table} number {found}, but it lists {listed}.",
+                    file=sources[0],
+                    found=count,
+                    table=table,
+                    listed=due,
+                )
+            )
     with connection.cursor() as cursor:
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
@@ -147,7 +239,7 @@ def _restore_member(name: str, content: bytes, manifest: Manifest, models: dict[
     elif name.startswith(_FILES):
         sha256 = name.removeprefix(_FILES)
         if not models[StoredFile._meta.db_table]._base_manager.filter(sha256=sha256).exists():
-            raise LookupError("no record names it")
+            raise LookupError(coded("backup_file_without_record", "no record names it"))
         files.write_unchecked(StoredFile(sha256=sha256), content)
     elif name != archive.MANIFEST:
         home.write(settings.LAB_HOME / name, content)

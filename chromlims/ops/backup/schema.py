@@ -1,6 +1,7 @@
 """These functions compare the database's migrations with those of this release."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from django.db import connection
@@ -9,6 +10,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from chromlims.errors import Refused
+from wording import coded
 
 MigrationKey = tuple[str, str]  # an app, and a migration's name
 
@@ -22,12 +24,29 @@ def pending_migrations() -> list[str]:
     return [str(step) for step, _ in executor.migration_plan(executor.loader.graph.leaf_nodes())]
 
 
-def require_known(migrations: Iterable[MigrationKey], what: str = "The database") -> None:
-    if unknown := sorted(set(migrations) - set(MigrationLoader(None).graph.nodes)):
+def require_known(migrations: Iterable[MigrationKey], backup: Path | None = None) -> None:
+    """Refuse the migrations of a later release. They are the database's, unless a `backup` is named."""
+    if not (unknown := sorted(set(migrations) - set(MigrationLoader(None).graph.nodes))):
+        return
+    migration = ".".join(unknown[0])
+    if backup:
         raise Refused(
-            f"{what} is from a later release of ChromLIMS: it has the migration "
-            f"{'.'.join(unknown[0])!r}. Install that release."
+            coded(
+                "backup_of_later_release",
+                "{file} is from a later release of ChromLIMS: it has the migration {migration!r}. "
+                "Install that release.",
+                file=backup,
+                migration=migration,
+            )
         )
+    raise Refused(
+        coded(
+            "database_of_later_release",
+            "The database is from a later release of ChromLIMS: it has the migration {migration!r}. "
+            "Install that release.",
+            migration=migration,
+        )
+    )
 
 
 def holds_lab() -> bool:

@@ -8,6 +8,7 @@ from django.db import Error, connection
 
 from chromlims.audit import keys
 from chromlims.errors import Refused
+from wording import coded
 
 _MAX_TRIES = 20
 
@@ -31,7 +32,13 @@ def take_snapshot() -> Iterator[tuple[dict[str, bytes], str]]:
                 before[keys.HEAD] = head.stored()
             yield before, f"{last.number}:{last.hash}"
             return
-    raise Refused(f"The files in {settings.KEYS_DIR} keep changing. Try again.")
+    raise Refused(
+        coded(
+            "keys_keep_changing",
+            "The files in {folder} keep changing. Try again.",
+            folder=settings.KEYS_DIR,
+        )
+    )
 
 
 @contextmanager

@@ -12,6 +12,8 @@ from django.db import IntegrityError, connections, models
 from django.db.models.functions import Cast
 from django.utils.duration import duration_iso_string
 
+from wording import coded
+
 _PART_BYTES = 2**20  # bytes, after which a table goes on in another member
 
 
@@ -65,7 +67,11 @@ def broken_foreign_key() -> str:
     try:
         connections["default"].check_constraints()
     except IntegrityError as error:
-        return f"{error} Such a lab restores only into SQLite, with --accept-findings."
+        return coded(
+            "backup_broken_foreign_key",
+            "{error} Such a lab restores only into SQLite, with --accept-findings.",
+            error=error,
+        )
     return ""
 
 

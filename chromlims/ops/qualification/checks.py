@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from reports.blocks import Chart
+from wording import gettext, message_of_error
 
 _Find = Callable[[], object]
+NONE = gettext("none")  # what a check for missing or changed things must find
 _MAX_FOUND_LENGTH = 600  # characters of what was found
 
 
@@ -21,7 +23,7 @@ class Check:
 
     @property
     def verdict(self) -> str:
-        return "passed" if self.passed else "FAILED"
+        return gettext("passed") if self.passed else gettext("FAILED")
 
 
 Item = Check | Chart | str  # text is a note on the group
@@ -47,11 +49,13 @@ def run_case(title: str, case: Case) -> Group:
                 group.charts.append(item)
             else:
                 group.notes.append(item)
-        stopped = "" if group.checks else "no check ran"
+        stopped = "" if group.checks else gettext("no check ran")
     except Exception as error:
         stopped = _describe_error(error)
     if stopped:
-        group.checks.append(Check("All checks run", "to the end", "", stopped, "exact", False))
+        group.checks.append(
+            Check(gettext("All checks run"), gettext("to the end"), "", stopped, gettext("exact"), False)
+        )
     return group
 
 
@@ -68,7 +72,9 @@ def check_number(
     """Check that a number is within `percent` of the expected one, or `within` so many of its unit."""
     allowed = within or abs(expected) * percent / 100
     decimals = max(0, 1 - math.floor(math.log10(allowed)))  # a digit finer than the tolerance
-    tolerance = f"± {within:g} {unit}".rstrip() if within else f"± {percent:g} % rel."
+    tolerance = (
+        f"± {within:g} {unit}".rstrip() if within else gettext("± {percent:g} % rel.", percent=percent)
+    )
 
     def shown(value: float) -> str:
         return f"{value:.{decimals}f} {unit}".rstrip()
@@ -86,7 +92,7 @@ def check_number(
 
 def check_text(name: str, expected: str, source: str, find: _Find) -> Check:
     """Check that a text is exactly the expected one."""
-    return check_condition(name, expected, source, find, expected.__eq__, "exact")
+    return check_condition(name, expected, source, find, expected.__eq__, gettext("exact"))
 
 
 def check_condition(
@@ -95,7 +101,7 @@ def check_condition(
     source: str,
     find: _Find,
     accepts: Callable[[str], bool],
-    tolerance: str = "none",
+    tolerance: str = NONE,
 ) -> Check:
     """Check that `accepts` returns True for the text that is found."""
     try:
@@ -107,9 +113,9 @@ def check_condition(
 
 
 def _describe_value(value: object) -> str:
-    text = "no value" if value is None else str(value)
+    text = gettext("no value") if value is None else str(value)
     return text if len(text) <= _MAX_FOUND_LENGTH else f"{text[:_MAX_FOUND_LENGTH]}…"
 
 
 def _describe_error(error: Exception) -> str:
-    return _describe_value(f"{type(error).__name__}: {' '.join(str(error).split())}")
+    return _describe_value(f"{type(error).__name__}: {' '.join(str(message_of_error(error)).split())}")

@@ -10,7 +10,9 @@ import numpy as np
 from chromlims.ops.qualification.checks import Check, Item, check_number, check_text
 from chromlims.ops.qualification.runs import Row, Run, row
 from chromlims.ops.qualification.traces import Array, baseline, csv, gaussian, line_series
+from chromlims.proof.verdict_words import VERDICT_WORDS
 from reports.blocks import SERIES_COLOURS, Chart, Series
+from wording import gettext
 
 _FLOW = 0.5  # mL/min
 _VOLUME = np.arange(2301) / 100
@@ -40,19 +42,21 @@ def _check_mass(name: str, run: Run, quantity: str, expected: float, source: str
 
 
 def averages() -> Iterator[Item]:
-    yield "A log-normal polymer of Mw 100000 and dispersity Đ = 2, on a column with log M = 11 − 0.45 V."
+    yield gettext(
+        "A log-normal polymer of Mw 100000 and dispersity Đ = 2, on a column with log M = 11 − 0.45 V."
+    )
     sample = _injection_row("sample", _broad_peak(math.log(10) * (11 - 0.45 * _VOLUME), 1e5, 2))
     standards = (
         _injection_row("standard", _narrow_peak(v), mp=10 ** (11 - 0.45 * v)) for v in (9, 11, 14, 16, 19)
     )
     settings = {"calibration": "narrow", "order": 1, "flow_ml_min": _FLOW, "mv_exponent": 0.7}
     run = Run(*standards, sample, components=[], gpc=settings)
-    yield _check_mass("Mw", run, "mw", 1e5, "as simulated", 1)
+    yield _check_mass("Mw", run, "mw", 1e5, gettext("as simulated"), 1)
     yield _check_mass("Mn", run, "mn", 5e4, "Mw / Đ", 1)
     yield _check_mass("Mz", run, "mz", 2e5, "Mw Đ", 2)
     yield _check_mass("Mp", run, "mp", 1e5 / math.sqrt(2), "Mw / √Đ", 1)
     yield _check_mass("Mv, a = 0.7", run, "mv", 1e5 * 2**-0.15, "Mw Đ^((a − 1)/2)", 1)
-    yield _check_mass("Dispersity", run, "dispersity", 2, "as simulated", 1)
+    yield _check_mass(gettext("Dispersity"), run, "dispersity", 2, gettext("as simulated"), 1)
 
 
 def _dextran_curve(volume: Array) -> Array:
@@ -62,9 +66,11 @@ def _dextran_curve(volume: Array) -> Array:
 
 def dextran() -> Iterator[Item]:
     yield (
-        "The five-parameter fit of Ph. Eur. 2.2.39, to glucose and five broad standards on a column with "
-        "M = 60 + 120 exp(10.5 − 13 K + 9 K² − 6.5 K³). The sample is log-normal, with Mw 38000 and "
-        "s² = ln Đ = ln 1.5. Φ is the normal distribution, and Φ(z) = 0.1."
+        gettext(
+            "The five-parameter fit of Ph. Eur. 2.2.39, to glucose and five broad standards on a column "
+            "with M = 60 + 120 exp(10.5 − 13 K + 9 K² − 6.5 K³). The sample is log-normal, with Mw "
+            "38000 and s² = ln Đ = ln 1.5. Φ is the normal distribution, and Φ(z) = 0.1."
+        )
     )
     ln_mass = np.log(_dextran_curve(_VOLUME))
     shapes = {mw: _broad_peak(ln_mass, mw, dispersity) for mw, dispersity in _DEXTRANS}
@@ -91,28 +97,49 @@ def dextran() -> Iterator[Item]:
 
         return check_number(name, mw, "g/mol", "Ph. Eur. 2.2.39", found, **tolerance)
 
-    yield check_number("Void volume", _VOID, "mL", "as simulated", lambda: calibration().void_ml, within=0.01)
     yield check_number(
-        "Total volume", _TOTAL, "mL", "as simulated", lambda: calibration().total_ml, within=0.01
+        gettext("Void volume"),
+        _VOID,
+        "mL",
+        gettext("as simulated"),
+        lambda: calibration().void_ml,
+        within=0.01,
     )
-    yield target("Glucose", 180, within=2)
+    yield check_number(
+        gettext("Total volume"),
+        _TOTAL,
+        "mL",
+        gettext("as simulated"),
+        lambda: calibration().total_ml,
+        within=0.01,
+    )
+    yield target(gettext("Glucose"), 180, within=2)
     for mw in shapes:
-        yield target(f"Dextran {mw // 1000}", mw, percent=5)
+        yield target(gettext("Dextran {mw}", mw=mw // 1000), mw, percent=5)
     normal, s = NormalDist(), math.sqrt(math.log(1.5))
     high, low = (380000 * normal.cdf(normal.inv_cdf(0.1) + side) for side in (s, -s))
-    yield _check_mass("Sample: Mw", run, "mw", 38000, "as simulated", 1)
-    yield _check_mass("Sample: high 10 %", run, "mw_high_10", high, "10 Mw Φ(z + s)", 2)
-    yield _check_mass("Sample: low 10 %", run, "mw_low_10", low, "10 Mw Φ(z − s)", 2)
+    yield _check_mass(gettext("Sample: Mw"), run, "mw", 38000, gettext("as simulated"), 1)
+    yield _check_mass(gettext("Sample: high 10 %"), run, "mw_high_10", high, "10 Mw Φ(z + s)", 2)
+    yield _check_mass(gettext("Sample: low 10 %"), run, "mw_low_10", low, "10 Mw Φ(z − s)", 2)
     swapped = declared({40000: 70000, 70000: 40000})
-    yield check_text("Two labels swapped", "not reportable", "no falling curve meets them", swapped.state)
+    yield check_text(
+        gettext("Two labels swapped"),
+        VERDICT_WORDS["not_reportable"],
+        gettext("no falling curve meets them"),
+        swapped.state,
+    )
 
     traces = [
-        line_series(f"Dextran {mw // 1000}", 100 * shape[700:2000:4], _VOLUME[700:2000:4], colour)
+        line_series(
+            gettext("Dextran {mw}", mw=mw // 1000), 100 * shape[700:2000:4], _VOLUME[700:2000:4], colour
+        )
         for (mw, shape), colour in zip(shapes.items(), SERIES_COLOURS, strict=True)
     ]
-    yield Chart("Simulated standards", "Volume (mL)", "Net signal", traces, half=True)
+    yield Chart(
+        gettext("Simulated standards"), gettext("Volume (mL)"), gettext("Net signal"), traces, half=True
+    )
     if curve := calibration().curve:
         at = np.linspace(curve.volume_ml[0], curve.volume_ml[-1], 12)
-        true = Series("Simulated", at.tolist(), _dextran_curve(at).tolist(), "points", "ink")
-        series = [Series("Fitted", curve.volume_ml, curve.mass), true]
-        yield Chart("The curve", "Volume (mL)", "M (g/mol)", series, log_y=True, half=True)
+        true = Series(gettext("Simulated"), at.tolist(), _dextran_curve(at).tolist(), "points", "ink")
+        series = [Series(gettext("Fitted"), curve.volume_ml, curve.mass), true]
+        yield Chart(gettext("The curve"), gettext("Volume (mL)"), "M (g/mol)", series, log_y=True, half=True)

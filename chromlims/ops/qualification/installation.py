@@ -14,10 +14,11 @@ from pathlib import Path
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 
-from chromlims.ops.qualification.checks import Check, Item, check_condition, check_text
+from chromlims.ops.qualification.checks import NONE, Check, Item, check_condition, check_text
+from wording import coded, gettext, ngettext
 
 PACKAGE = Path(__file__).resolve().parents[2]
-_METADATA = "the package's metadata"
+_METADATA = gettext("the package's metadata")
 _TEMPLATE = re.compile(r"""["']((?!django)[\w/]+\.html)["']""")
 _STATIC = re.compile(r"""["']((?:chromlims|plotly)/[\w.-]+\.(?:js|css|svg))["']""")
 
@@ -45,7 +46,7 @@ def _code_files() -> dict[str, Path]:
 
     A checkout keeps its templates beside the package.
     """
-    folders = {name: PACKAGE.parent / name for name in ("analysis", "reports", "chromlims")}
+    folders = {name: PACKAGE.parent / name for name in ("wording", "analysis", "reports", "chromlims")}
     if not (PACKAGE / "templates").is_dir():
         folders["chromlims/templates"] = PACKAGE.parent / "templates"
     return {
@@ -87,7 +88,7 @@ def _dependency(needed: Requirement) -> Iterator[Check]:
     allowed = needed.specifier
     check = check_condition(
         needed.name,
-        ", ".join(sorted(map(str, allowed), reverse=True)) or "any version",
+        ", ".join(sorted(map(str, allowed), reverse=True)) or gettext("any version"),
         _METADATA,
         lambda: metadata.version(needed.name),
         lambda version: allowed.contains(version, prereleases=True),
@@ -99,7 +100,7 @@ def _dependency(needed: Requirement) -> Iterator[Check]:
 
 
 def _join_names(names: Iterable[str]) -> str:
-    return ", ".join(sorted(names)) or "none"
+    return ", ".join(sorted(names)) or NONE
 
 
 def files() -> Iterator[Item]:
@@ -122,14 +123,19 @@ def files() -> Iterator[Item]:
         if (plotly := find_spec("plotly")) and plotly.origin:
             yield from (f"plotly/{path.name}" for path in Path(plotly.origin).parent.glob("package_data/*"))
 
-    source, pages = "those that the code names", {"base.html", "404.html", "500.html"}
+    source, pages = gettext("those that the code names"), {"base.html", "404.html", "500.html"}
     yield check_text(
-        "Templates missing", "none", source, lambda: missing(_TEMPLATE, pages, below("/templates/"))
+        gettext("Templates missing"), NONE, source, lambda: missing(_TEMPLATE, pages, below("/templates/"))
     )
     always = {"chromlims/app.css", "plotly/plotly.min.js"}
-    yield check_text("Static files missing", "none", source, lambda: missing(_STATIC, always, static()))
     yield check_text(
-        "Characters missing from the font", "none", "Latin, Greek, Cyrillic and signs", _unprintable
+        gettext("Static files missing"), NONE, source, lambda: missing(_STATIC, always, static())
+    )
+    yield check_text(
+        gettext("Characters missing from the font"),
+        NONE,
+        gettext("Latin, Greek, Cyrillic and signs"),
+        _unprintable,
     )
 
 
@@ -153,19 +159,27 @@ def _record_checks() -> Iterator[Item]:
 
     if is_editable():
         yield (
-            "This is an editable checkout. The installer recorded no hashes of the code that runs, so a "
-            "change to it is not detected here. Compare the code's digest with that of a copy you trust."
+            coded(
+                "editable_checkout",
+                "This is an editable checkout. The installer recorded no hashes of the code that runs, "
+                "so a change to it is not detected here. Compare the code's digest with that of a copy "
+                "you trust.",
+            )
         )
     elif not hashes:
-        yield "The installer recorded no hashes, so a changed file is not detected here."
-    if hashes:
-        source = f"{len(hashes)} hashes in the installer's RECORD"
-        name = "Installer's own files changed" if is_editable() else "Files changed or missing"
-        yield check_text(
-            name, "none", source, lambda: _join_names(name for name in hashes if not intact(name))
+        yield coded(
+            "no_recorded_hashes", "The installer recorded no hashes, so a changed file is not detected here."
         )
+    if hashes:
+        source = ngettext(
+            "{count} hash in the installer's RECORD", "{count} hashes in the installer's RECORD", len(hashes)
+        )
+        name = (
+            gettext("Installer's own files changed") if is_editable() else gettext("Files changed or missing")
+        )
+        yield check_text(name, NONE, source, lambda: _join_names(name for name in hashes if not intact(name)))
         if not is_editable():
-            yield check_text("Files added", "none", source, unlisted)
+            yield check_text(gettext("Files added"), NONE, source, unlisted)
 
 
 def _unprintable() -> str:
@@ -186,15 +200,19 @@ def cryptography() -> Iterator[Item]:
                 bytes.fromhex(_SIGNATURE), message
             )
         except InvalidSignature:
-            return "refused"
-        return "accepted"
+            return gettext("refused")
+        return gettext("accepted")
 
     def vector(name: str, expected: str, source: str, found: bytes) -> Check:
         return check_text(name, bytes.fromhex(expected).hex(" ", -8), source, lambda: found.hex(" ", -8))
 
     key, source = Ed25519PrivateKey.from_private_bytes(bytes.fromhex(_SECRET)), "RFC 8032, 7.1, test 2"
-    yield vector("SHA-256 of “abc”", _ABC, "FIPS 180-2, B.1", hashlib.sha256(b"abc").digest())
-    yield vector("Ed25519 public key", _PUBLIC, source, key.public_key().public_bytes_raw())
-    yield vector("Ed25519 signature", _SIGNATURE, source, key.sign(b"\x72"))
-    yield check_text("Ed25519, the signed message", "accepted", source, lambda: verified(b"\x72"))
-    yield check_text("Ed25519, a changed message", "refused", source, lambda: verified(b"\x73"))
+    yield vector(gettext("SHA-256 of “abc”"), _ABC, "FIPS 180-2, B.1", hashlib.sha256(b"abc").digest())
+    yield vector(gettext("Ed25519 public key"), _PUBLIC, source, key.public_key().public_bytes_raw())
+    yield vector(gettext("Ed25519 signature"), _SIGNATURE, source, key.sign(b"\x72"))
+    yield check_text(
+        gettext("Ed25519, the signed message"), gettext("accepted"), source, lambda: verified(b"\x72")
+    )
+    yield check_text(
+        gettext("Ed25519, a changed message"), gettext("refused"), source, lambda: verified(b"\x73")
+    )

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from chromlims import home
-from chromlims.ops.qualification.checks import Item, check_text
+from chromlims.ops.qualification.checks import NONE, Item, check_text
+from wording import coded, gettext, joined
 
 _KEYS = ("trail.key", "head.json")
 
@@ -22,26 +23,31 @@ def exists() -> bool:
 def checks() -> Iterator[Item]:
     folder = home.folder()
     missing = [name for name in _KEYS if not (folder / home.KEYS / name).is_file()]
-    yield check_text("Keys missing", "none", " and ".join(_KEYS), lambda: ", ".join(missing) or "none")
+    yield check_text(gettext("Keys missing"), NONE, ", ".join(_KEYS), lambda: ", ".join(missing) or NONE)
     if missing:  # starting Django would make a keys folder
-        yield "Without its keys, the lab is not checked further. A new lab gets them when it is set up."
+        yield coded(
+            "lab_not_checked_without_keys",
+            "Without its keys, the lab is not checked further. A new lab gets them when it is set up.",
+        )
         return
     import django
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "chromlims.settings"
     django.setup()
-    yield (database := check_text("Database", "reachable", "a query", _database))
+    yield (database := check_text(gettext("Database"), gettext("reachable"), gettext("a query"), _database))
     if not database.passed:
-        yield "Without its database, the lab is not checked further."
+        yield coded(
+            "lab_not_checked_without_database", "Without its database, the lab is not checked further."
+        )
         return
-    yield check_text("Migrations pending", "none", "the installed migrations", _pending)
-    yield check_text("Stored files missing", "none", "the database's list", _missing_files)
+    yield check_text(gettext("Migrations pending"), NONE, gettext("the installed migrations"), _pending)
+    yield check_text(gettext("Stored files missing"), NONE, gettext("the database's list"), _missing_files)
     from chromlims.audit import verification
 
     report = verification.verify()
-    yield f"{report.summary} Head of the chain: {report.head}"
+    yield joined(" ", [report.summary, gettext("Head of the chain: {head}", head=report.head)])
     yield check_text(
-        "Integrity findings", "none", "chromlims verify", lambda: " ".join(report.findings) or "none"
+        gettext("Integrity findings"), NONE, "chromlims verify", lambda: joined(" ", report.findings) or NONE
     )
 
 
@@ -49,10 +55,10 @@ def _database() -> str:
     from django.db import connection
 
     if connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).is_file():
-        return "missing"  # connecting would make an empty one
+        return gettext("missing")  # connecting would make an empty one
     with connection.cursor() as cursor:
         cursor.execute("SELECT COUNT(*) FROM django_migrations")
-    return "reachable"
+    return gettext("reachable")
 
 
 def _pending() -> str:
@@ -61,7 +67,7 @@ def _pending() -> str:
 
     executor = MigrationExecutor(connection)
     plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
-    return ", ".join(str(migration) for migration, _ in plan) or "none"
+    return ", ".join(str(migration) for migration, _ in plan) or NONE
 
 
 def _missing_files() -> str:
@@ -70,4 +76,4 @@ def _missing_files() -> str:
     from chromlims.audit.models import StoredFile
 
     missing = sum(not default_storage.exists(file.path) for file in StoredFile.objects.iterator())
-    return str(missing or "none")
+    return str(missing) if missing else NONE

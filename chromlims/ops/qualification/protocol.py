@@ -10,6 +10,7 @@ from analysis import ENGINE_VERSION
 from chromlims import home
 from chromlims.ops.qualification import installation, lab
 from chromlims.ops.qualification.checks import Case, Check, Group, run_case
+from wording import coded, coded_plural, gettext, joined
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,17 @@ class Qualification:
     @property
     def summary(self) -> str:
         count, failed = len(self.checks), len(self.failures)
-        return f"FAILED: {failed} of {count} checks." if failed else f"All {count} checks passed."
+        if failed:
+            return coded_plural(
+                "qualification_failed",
+                "FAILED: {failed} of {count} check.",
+                "FAILED: {failed} of {count} checks.",
+                count,
+                failed=failed,
+            )
+        return coded_plural(
+            "qualification_passed", "{count} check passed.", "All {count} checks passed.", count
+        )
 
 
 def qualify() -> Qualification:
@@ -40,11 +51,11 @@ def qualify() -> Qualification:
 
 
 def _installation() -> Iterator[tuple[str, Case]]:
-    yield "Python and dependencies", installation.versions
-    yield "Files", installation.files
-    yield "Cryptography", installation.cryptography
+    yield gettext("Python and dependencies"), installation.versions
+    yield gettext("Files"), installation.files
+    yield gettext("Cryptography"), installation.cryptography
     if _has_lab():
-        yield "The lab", lab.checks
+        yield gettext("The lab"), lab.checks
 
 
 def _has_lab() -> bool:
@@ -58,13 +69,15 @@ def _operation() -> list[Group]:
     try:
         cases = _cases()
     except Exception:  # an engine that cannot be loaded is a finding too
-        return [run_case("The engine", lambda: list(_cases()))]
+        return [run_case(gettext("The engine"), lambda: list(_cases()))]
     from chromlims.ops.qualification.runs import integrating_by
 
     groups = []
     for algorithm in _algorithms():
         with integrating_by(algorithm):
-            groups += [run_case(f"{title} ({algorithm})", case) for title, case in cases.items()]
+            groups += [
+                run_case(joined(" ", [title, f"({algorithm})"]), case) for title, case in cases.items()
+            ]
     return groups
 
 
@@ -79,40 +92,51 @@ def _cases() -> dict[str, Case]:
     from chromlims.ops.qualification import gpc, peaks, quantitation, verdicts
 
     return {
-        "Reading": peaks.reading,
-        "Integration": peaks.integration,
-        "Manual integration": peaks.manual,
-        "System suitability": peaks.suitability,
-        "Quantitation": quantitation.techniques,
-        "Content": quantitation.content,
-        "Calibration curves": quantitation.curves,
-        "Retention indices": quantitation.indices,
-        "Rounding at limits": verdicts.rounding,
-        "Verdicts": verdicts.verdicts,
-        "GPC averages": gpc.averages,
-        "Dextran": gpc.dextran,
+        gettext("Reading"): peaks.reading,
+        gettext("Integration"): peaks.integration,
+        gettext("Manual integration"): peaks.manual,
+        gettext("System suitability"): peaks.suitability,
+        gettext("Quantitation"): quantitation.techniques,
+        gettext("Content"): quantitation.content,
+        gettext("Calibration curves"): quantitation.curves,
+        gettext("Retention indices"): quantitation.indices,
+        gettext("Rounding at limits"): verdicts.rounding,
+        gettext("Verdicts"): verdicts.verdicts,
+        gettext("GPC averages"): gpc.averages,
+        gettext("Dextran"): gpc.dextran,
     }
 
 
 def _facts(started: datetime) -> list[tuple[str, str]]:
     def kind() -> str:
         return (
-            "Editable checkout: its code has no recorded hashes" if installation.is_editable() else "Package"
+            gettext("Editable checkout: its code has no recorded hashes")
+            if installation.is_editable()
+            else gettext("Package")
         )
 
-    unchecked = "" if _has_lab() else " holds no lab, so none was checked"
+    folder = str(home.folder())
+    if not _has_lab():
+        folder = coded("no_lab_to_qualify", "{folder} holds no lab, so none was checked", folder=folder)
     return [
-        ("Time", f"{started.isoformat(' ', 'seconds')} ({started.tzname()})"),
-        ("ChromLIMS", f"{_or_unknown(lambda: installation.distribution().version)}, engine {ENGINE_VERSION}"),
-        ("Integration algorithms checked", _or_unknown(lambda: ", ".join(_algorithms()))),
-        ("Libraries", _or_unknown(_libraries)),
-        ("Installed as", _or_unknown(kind)),
-        ("Installed in", str(installation.PACKAGE.parent)),
-        ("Code digest", _or_unknown(installation.code_digest)),
+        (gettext("Time"), f"{started.isoformat(' ', 'seconds')} ({started.tzname()})"),
+        (
+            "ChromLIMS",
+            gettext(
+                "{release}, engine {engine_version}",
+                release=_or_unknown(lambda: installation.distribution().version),
+                engine_version=ENGINE_VERSION,
+            ),
+        ),
+        (gettext("Integration algorithms checked"), _or_unknown(lambda: ", ".join(_algorithms()))),
+        (gettext("Libraries"), _or_unknown(_libraries)),
+        (gettext("Installed as"), _or_unknown(kind)),
+        (gettext("Installed in"), str(installation.PACKAGE.parent)),
+        (gettext("Code digest"), _or_unknown(installation.code_digest)),
         ("Python", f"{platform.python_implementation()} {platform.python_version()}"),
-        ("Platform", platform.platform()),
-        ("Computer", platform.node()),
-        ("Lab's folder", f"{home.folder()}{unchecked}"),
+        (gettext("Platform"), platform.platform()),
+        (gettext("Computer"), platform.node()),
+        (gettext("Lab's folder"), folder),
     ]
 
 
@@ -127,4 +151,4 @@ def _or_unknown(find: Callable[[], str]) -> str:
     try:
         return find()
     except (OSError, ImportError, ValueError) as error:
-        return f"unknown ({error})"
+        return gettext("unknown ({error})", error=error)

@@ -13,6 +13,8 @@ from analysis.results.output import CriterionResult, Result, SequenceResult
 from analysis.results.peak import Peak
 from analysis.stored.inputs import RunInputs
 from chromlims.ops.qualification.traces import csv, peaks
+from chromlims.proof.verdict_words import VERDICT_WORDS
+from wording import Message, coded, joined
 
 Row = dict[str, Any]
 DRUG = {"name": "Drug", "rt_min": 3.0, "main": True}
@@ -90,11 +92,13 @@ class Run:
     def value(self, quantity: str, component: str | None = "Drug", sample: str = "S") -> float | None:
         """Return a result's value. Raise LookupError if the run is not reportable."""
         if not self.output.reportable:
-            raise self._lacks(f"reportable {quantity}")
+            raise self._lacks(quantity)
         return self.result(quantity, component, sample).value
 
-    def state(self) -> str:
-        return {True: "reportable", False: "not reportable"}[self.output.reportable]
+    def state(self) -> Message:
+        return VERDICT_WORDS[{True: "reportable", False: "not_reportable"}[self.output.reportable]]
 
-    def _lacks(self, what: str) -> LookupError:
-        return LookupError(f"The run gives no {what}. {' '.join(self.output.problems)}")
+    def _lacks(self, name: str) -> LookupError:
+        """The error names the measure or quantity that is missing, by its key in a method file."""
+        lacking = coded("qualification_value_missing", "The run gives no usable {name}.", name=name)
+        return LookupError(joined(" ", [lacking, *self.output.problems]))
