@@ -36,7 +36,10 @@ def _peak_to_valley(evidence: Evidence) -> Finding:
             )
         if valley.valley_height > valley.noise:
             low = valley.valley_height
-            name = gettext("Peak-to-valley ratio, at least: above the lowest baseline that the trace allows")
+            name = coded(
+                "ratio_above_lowest_baseline",
+                "Peak-to-valley ratio, at least: above the lowest baseline that the trace allows",
+            )
             return [
                 step(
                     name if valley.in_doubt else _NAME,

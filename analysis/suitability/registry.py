@@ -71,11 +71,14 @@ def _no_injection(types: Sequence[str], solution: str | None) -> Message:
     for other in others:
         either = gettext("{one} or {other}", one=either, other=other)
     if not solution:
-        return coded("no_injection_of_type", "The sequence has no {type} injection.", type=either)
+        return coded(
+            "no_injection_of_type", "The sequence has no {type} injection.", type=either, types=types
+        )
     return coded(
         "no_injection_of_solution",
         "The sequence has no {type} injection named {solution}.",
         type=either,
+        types=types,
         solution=solution,
     )
 

@@ -110,6 +110,11 @@ def near(value, rel=1e-3):
     return pytest.approx(value, rel=rel)
 
 
+def at_minute(time):
+    """A message gives a time with three decimals."""
+    return pytest.approx(time, abs=0.0005)
+
+
 def row_for(result, quantity="amount", name="A", component=None):
     rows = [r for r in result.results if (r.quantity, r.sample) == (quantity, name)]
     (row,) = [r for r in rows if component in (None, r.component)]

@@ -3,6 +3,7 @@ import pytest
 from analysis.injection.identification import identify
 from analysis.results.peak import Integrated, Peak
 from tests.analysis.bench import DRUG, method
+from tests.messages import has_code
 
 MAIN = DRUG | {"main": True, "window_min": 0.5}
 
@@ -23,7 +24,7 @@ def times(found):
 def test_several_candidates_are_flagged(pick, taken):
     found = identified([DRUG | {"pick": pick}], peak(3.98), peak(4.08, 50), peak(4.2, 900))
     assert times(found) == {"Drug": taken}
-    assert "2 peaks" in found.ambiguous["Drug"]
+    assert has_code(found.ambiguous["Drug"], "several_peaks_in_window", count=2, time=taken)
 
 
 @pytest.mark.parametrize("follower", [{"rrt": 1.5}, {"rt_min": 6, "reference": "Drug"}])
@@ -36,13 +37,14 @@ def test_a_window_moves_with_its_reference_peak(follower):
 def test_without_its_reference_a_component_is_unknown_and_not_absent():
     found = identified([MAIN, {"name": "X", "rrt": 1.5}], peak(6))
     assert times(found) == {}
-    assert found.unknown == {"X": "its reference peak, Drug, was not found"}
+    assert list(found.unknown) == ["X"]
+    assert has_code(found.unknown["X"], "reference_peak_not_found", reference="Drug")
 
 
 def test_one_peak_never_serves_two_components():
     found = identified([DRUG, {"name": "X", "rt_min": 4.1}], peak(4.07))
     assert times(found) == {"X": 4.07}
-    assert "taken as X" in found.unknown["Drug"]
+    assert has_code(found.unknown["Drug"], "peak_taken_by_other", rival="X")
     assert "X" in found.ambiguous
 
 
@@ -53,18 +55,18 @@ def test_a_dip_is_not_taken_for_a_peak():
 
 
 @pytest.mark.parametrize(
-    ("circumstance", "words"),
+    ("circumstance", "code"),
     [
-        ({"recorded": (0, 3.5)}, "does not cover"),
-        ({"inhibited": (peak(4.05),)}, "inhibited"),
-        ({"integration": {"events": [{"event": "inhibit", "start_min": 3}]}}, "inhibited"),
+        ({"recorded": (0, 3.5)}, "window_not_recorded"),
+        ({"inhibited": (peak(4.05),)}, "window_inhibited"),
+        ({"integration": {"events": [{"event": "inhibit", "start_min": 3}]}}, "window_inhibited"),
     ],
 )
-def test_a_window_that_was_not_searched_proves_no_absence(circumstance, words):
-    assert words in identified([DRUG], **circumstance).unknown["Drug"]
+def test_a_window_that_was_not_searched_proves_no_absence(circumstance, code):
+    assert has_code(identified([DRUG], **circumstance).unknown["Drug"], code)
     assert not identified([DRUG]).unknown
 
 
 def test_a_peak_just_outside_an_empty_window_is_flagged():
-    assert "4.130 min" in identified([DRUG], peak(4.13)).ambiguous["Drug"]
+    assert has_code(identified([DRUG], peak(4.13)).ambiguous["Drug"], "peak_outside_empty_window", time=4.13)
     assert not identified([DRUG], peak(4.3)).ambiguous

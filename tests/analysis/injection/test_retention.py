@@ -3,6 +3,7 @@ import math
 import pytest
 
 from tests.analysis.bench import DRUG, near, row_for, run, sample, shot
+from tests.messages import has_code
 
 ALKANES = [{"name": f"C{n}", "rt_min": t, "carbon_number": n} for n, t in ((8, 2), (9, 3), (11, 5))]
 LADDER = shot("ladder", {1: 50, 2: 100, 3: 100, 5: 100})
@@ -46,20 +47,41 @@ def test_identification_by_index(index, found):
 def test_a_peak_that_drifted_out_of_its_window_meets_no_limit_on_its_index():
     limits = [{"quantity": "retention_index", "component": "Drug", "max": "1020"}]  # 4.13 min is 1029
     row = row_for(indices(LADDER, sample({4.13: 100}), limits=limits), "retention_index")
-    assert (row.verdict, "just outside" in row.why) == ("not_evaluated", True)
+    assert (row.verdict, has_code(row.why, "peak_outside_empty_window")) == ("not_evaluated", True)
 
 
 @pytest.mark.parametrize(
-    ("shots", "analyte", "words"),
+    ("shots", "analyte", "code", "values"),
     [
-        ([LADDER, sample({5.5: 100})], DRUG | {"rt_min": 5.5}, "outside the ladder"),
-        ([LADDER, sample()], {"name": "Drug", "retention_index": 1200}, "outside the ladder"),
-        ([shot("ladder", {2: 100, 5: 100}), sample()], DRUG, "lacks C9"),
-        ([sample()], DRUG, "no ladder"),
+        ([LADDER, sample({5.5: 100})], DRUG | {"rt_min": 5.5}, "peak_outside_ladder", {}),
+        ([LADDER, sample()], {"name": "Drug", "retention_index": 1200}, "index_outside_ladder", {}),
+        (
+            [shot("ladder", {2: 100, 5: 100}), sample()],
+            DRUG,
+            "ladder_lacks_alkanes",
+            {"position": 1, "components": ("C9",)},
+        ),
+        ([sample()], DRUG, "no_ladder", {}),
     ],
 )
-def test_no_index_without_alkanes_on_both_sides(shots, analyte, words):
+def test_no_index_without_alkanes_on_both_sides(shots, analyte, code, values):
     limits = [{"quantity": "retention_index", "component": "Drug", "max": "2000"}]
     row = row_for(indices(*shots, analyte=analyte, limits=limits), "retention_index")
     assert (row.reported, row.verdict) == (None, "not_evaluated")
-    assert words in row.why
+    assert has_code(row.why, code, **values)
+
+
+@pytest.mark.parametrize(
+    ("retention", "more", "code"),
+    [
+        (KOVATS | {"dead_time_min": 2.5}, [], "ladder_before_dead_time"),
+        (
+            {"index": "kovats", "unretained": "Air"},
+            [{"name": "Air", "rt_min": 0.5}],
+            "ladder_lacks_unretained",
+        ),
+        (KOVATS, [{"name": "C12", "rt_min": 1, "carbon_number": 12}], "ladder_out_of_order"),
+    ],
+)
+def test_a_faulty_ladder_is_a_problem(retention, more, code):
+    assert has_code(indices(LADDER, sample(), retention=retention, more=more).problems, code, position=1)

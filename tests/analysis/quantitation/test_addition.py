@@ -3,6 +3,7 @@ import math
 import pytest
 
 from tests.analysis.bench import DRUG, near, row_for, run, sample
+from tests.messages import has_code
 
 NEXT = {"name": "Next", "rt_min": 5}
 
@@ -42,21 +43,27 @@ def test_the_added_substance_as_internal_standard():
 
 
 def test_nothing_in_the_sample_is_not_detected():
-    assert row_for(addition(sample(0), added(500, 2))).reported == "not detected"
+    assert row_for(addition(sample(0), added(500, 2))).reported.code == "not_detected"
 
 
 @pytest.mark.parametrize(
-    ("shots", "words"),
+    ("shots", "code"),
     [
-        ([sample(300), added(250, 2)], "lowers the response"),
-        ([sample(300), added(250, 2), added(900, 4)], "lowers the response"),
-        ([sample(300), added(0, 2)], "not found"),
-        ([sample(300)], "with an addition"),
-        ([added(300, 1), added(500, 2)], "without an addition"),
-        ([sample(300), added(500, 2, dilution=2)], "dilution differs"),
+        ([sample(300), added(250, 2)], "addition_does_not_raise_response"),
+        ([sample(300), added(250, 2), added(900, 4)], "addition_does_not_raise_response"),
+        ([sample(300), added(0, 2)], "component_not_found"),
+        ([sample(300)], "preparation_without_addition"),
+        ([added(300, 1), added(500, 2)], "preparation_without_unspiked"),
     ],
 )
-def test_bad_additions_never_pass(shots, words):
+def test_bad_additions_never_pass(shots, code):
     result = addition(*shots, limits=[{"quantity": "amount", "component": "Drug", "max": "100"}])
-    assert words in " ".join(result.problems)
+    assert has_code(result.problems, code)
+    assert row_for(result).verdict == "not_evaluated"
+
+
+def test_an_addition_at_another_dilution_never_passes():
+    limit = {"quantity": "amount", "component": "Drug", "max": "100"}
+    result = addition(sample(300), added(500, 2, dilution=2), limits=[limit])
+    assert has_code(result.problems, "differs_within_preparation", name="dilution")
     assert row_for(result).verdict == "not_evaluated"

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.analysis.bench import ASSAY, DRUG, near, row_for, run, sample, shot, standard, weighed
+from tests.messages import has_code
 
 
 def test_a_weighed_standard_shows_its_weighing():
@@ -49,7 +50,7 @@ def test_variability_never_passes_and_hides_no_failure(areas, settings, verdict)
     shots = [weighed(area, preparation=str(n)) for n, group in enumerate(areas) for area in group]
     row = row_for(run(standard(), *shots, limits=[ASSAY], quantitation=settings), "content_percent")
     assert row.verdict == verdict
-    assert ("variability" in (row.why or "")) == (verdict != "conforms")
+    assert has_code(row.why, "variability_too_high") == (verdict != "conforms")
 
 
 def test_amounts_may_differ_as_their_weights_do():

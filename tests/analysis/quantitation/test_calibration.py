@@ -5,6 +5,7 @@ import math
 import pytest
 
 from tests.analysis.bench import DRUG, near, row_for, run, sample, shot, standard, trace
+from tests.messages import has_code
 
 LINEAR = {"curve": "linear"}
 ENCLOSING = {"bracketing": "enclosing"}
@@ -33,7 +34,7 @@ def test_a_lines_statistics():
     t = 100 / errors[0]
     assert line.intercept_p == near(1 - t / math.sqrt(2 + t * t), 0.02)  # Student's at two degrees
     assert line.intercept_is_zero is False
-    assert "intercept differs from zero" in result.flags[0]
+    assert has_code(result.flags[0], "intercept_not_zero", p=line.intercept_p)
     half = T * S / 200 * math.sqrt(1 / 2 + 1 / 4)
     assert row_for(result).interval == near((2.5 - half, 2.5 + half))
 
@@ -60,7 +61,7 @@ def test_one_components_point_is_excluded_and_stays_visible():
     assert [r.value for r in result.results] == near([0.5, 0.5])
     point = result.calibrations[0].points[1]
     assert (point.excluded, point.residual) == ("Air bubble", near(-500))
-    assert "Air bubble" in result.flags[0]
+    assert has_code(result.flags[0], "calibration_point_excluded", position=2, reason="Air bubble")
 
 
 def test_bracketing_worked_example():
@@ -69,14 +70,18 @@ def test_bracketing_worked_example():
 
 
 @pytest.mark.parametrize(
-    ("closing", "words"),
-    [((), "follows"), ((standard(excluded="Leak"),), "follows"), ((standard(0),), "not found")],
+    ("closing", "code"),
+    [
+        ((), "no_standard_after"),
+        ((standard(excluded="Leak"),), "no_standard_after"),
+        ((standard(0),), "component_not_found"),
+    ],
 )
-def test_a_sample_without_a_closing_standard_is_blocked(closing, words):
+def test_a_sample_without_a_closing_standard_is_blocked(closing, code):
     result = run(standard(), sample(), standard(), sample(name="B"), *closing, quantitation=ENCLOSING)
     assert (result.reportable, blocked(result)) == (True, ["B"])
     assert row_for(result, name="B").verdict == "not_evaluated"
-    assert words in row_for(result, name="B").why
+    assert has_code(row_for(result, name="B").why, code)
 
 
 def test_a_failed_bracket_blocks_the_samples_on_both_sides():
@@ -94,7 +99,7 @@ def test_a_failed_bracket_blocks_the_samples_on_both_sides():
 def test_a_failed_control_blocks_back_to_the_one_before(last):
     result = run(standard(), sample(), control(1000), sample(name="B"), last, suitability=[RECOVERY])
     assert (result.reportable, blocked(result)) == (True, ["B"])
-    assert "It blocks B." in result.flags[0]
+    assert has_code(result.flags[0], "criterion_blocks_samples", samples=("B",))
 
 
 def later(*shots, days=7, **settings):
@@ -110,15 +115,20 @@ def test_a_stored_calibration_serves_while_its_control_passes():
 
 
 @pytest.mark.parametrize(
-    ("shots", "settings", "words"),
+    ("shots", "settings", "code", "values"),
     [
-        ([control(220), sample()], {}, "It blocks A"),
-        ([sample()], {}, "no control injection"),
-        ([control(200), sample()], {"days": None}, "does not allow"),
-        ([control(200), sample()], {"response": "height"}, "this sequence is in"),
-        ([control(trace(200, unit="mV")), sample(trace(600, unit="mV"))], {}, "this sequence is in"),
-        ([control(200), sample()], {"weighting": "1/x"}, "not the method's"),
+        ([control(220), sample()], {}, "criterion_blocks_samples", {"samples": ("A",)}),
+        ([sample()], {}, "no_injection_of_type", {"types": ("control",)}),
+        ([control(200), sample()], {"days": None}, "stored_calibration_not_allowed", {}),
+        ([control(200), sample()], {"response": "height"}, "stored_units_differ", {"response_unit": "mAU"}),
+        (
+            [control(trace(200, unit="mV")), sample(trace(600, unit="mV"))],
+            {},
+            "stored_units_differ",
+            {"response_unit": "mV·s"},
+        ),
+        ([control(200), sample()], {"weighting": "1/x"}, "stored_curve_differs", {}),
     ],
 )
-def test_a_stored_calibration_is_refused(shots, settings, words):
-    assert words in " ".join(later(*shots, **settings).problems)
+def test_a_stored_calibration_is_refused(shots, settings, code, values):
+    assert has_code(later(*shots, **settings).problems, code, **values)

@@ -8,6 +8,7 @@ from analysis.errors import Incomputable
 from analysis.quantitation import curves
 from analysis.quantitation.curves import fit
 from analysis.quantitation.statistics import din_limits, inverse_error, linear_range, two_sided
+from tests.messages import raises_code
 
 REGRESSION = Path(__file__).parents[4] / "shared" / "acceptance" / "regression"
 
@@ -105,23 +106,24 @@ def test_a_quadratic_is_inverted_on_its_rising_branch(b1, b2):
 
 
 def test_a_response_above_the_top_of_a_quadratic_has_no_amount():
-    with pytest.raises(Incomputable, match="turning point"):
+    with raises_code(Incomputable, "beyond_turning_point"):
         fit([1, 2, 3], [9, 16, 21], "quadratic").amount(26)  # 10x − x² tops out at 25
 
 
 @pytest.mark.parametrize(
-    ("x", "y", "kind", "weighting", "words"),
+    ("x", "y", "kind", "weighting", "code", "values"),
     [
-        ([0.3, 3 * 0.1], [5, 6], "linear", "none", "2 different amounts"),
-        ([1, 2, 2], [5, 9, 10], "quadratic", "none", "3 different amounts"),
-        ([], [], "average", "none", "an amount above zero"),
-        ([0, 1, 2], [0, 5, 9], "linear", "1/x", "amount zero"),
-        ([1, 2], [9, 5], "linear", "none", "does not rise"),
-        ([1, 2], [5, 5], "linear", "none", "does not rise"),
-        ([1, 2, 3], [5, 9, 8], "quadratic", "none", "turns inside"),
-        ([1e-200, 2e-200], [1, 2], "linear", "1/x2", "too large or too small"),
+        ([0.3, 3 * 0.1], [5, 6], "linear", "none", "too_few_levels", {"count": 2, "found": 1}),
+        ([1, 2, 2], [5, 9, 10], "quadratic", "none", "too_few_levels", {"count": 3, "found": 2}),
+        ([], [], "average", "none", "too_few_levels", {"count": 1, "found": 0}),
+        ([0, 1, 2], [0, 5, 9], "linear", "1/x", "zero_amount_has_no_weight", {"weighting": "1/x"}),
+        ([0, 1], [0, 5], "average", "none", "zero_amount_has_no_factor", {}),
+        ([1, 2], [9, 5], "linear", "none", "response_does_not_rise", {}),
+        ([1, 2], [5, 5], "linear", "none", "response_does_not_rise", {}),
+        ([1, 2, 3], [5, 9, 8], "quadratic", "none", "curve_turns", {}),
+        ([1e-200, 2e-200], [1, 2], "linear", "1/x2", "amounts_cannot_be_fitted", {}),
     ],
 )
-def test_no_curve_from_bad_standards(x, y, kind, weighting, words):
-    with pytest.raises(Incomputable, match=words):
+def test_no_curve_from_bad_standards(x, y, kind, weighting, code, values):
+    with raises_code(Incomputable, code, **values):
         fit(x, y, kind, weighting)

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.analysis.bench import ASSAY, DRUG, row_for, run, sample, shot, standard, weighed
+from tests.analysis.bench import ASSAY, DRUG, at_minute, row_for, run, sample, shot, standard, weighed
+from tests.messages import has_code
 
 RANGE = {"quantity": "amount", "component": "Drug", "min": "0.45", "max": "0.55"}
 MARKER = {"name": "Marker", "rt_min": 2}
@@ -44,14 +45,14 @@ def test_a_peak_just_outside_its_window_is_not_evaluated(shots, settings):
     done = run(*shots, **({"limits": [RANGE]} | settings))
     (row,) = [r for r in done.results if r.min]
     assert (row.verdict, row.preparations[0].verdict) == ("not_evaluated", "not_evaluated")
-    assert "just outside, at 4.150 min" in row.why
+    assert has_code(row.why, "peak_outside_empty_window", time=at_minute(4.15))
 
 
 @pytest.mark.parametrize("limit", [RANGE, {"quantity": "amount", "component": "Drug", "max": "0.1"}])
 def test_a_tiny_peak_in_the_window_does_not_stand_in_for_a_drifted_one(limit):
     row = row_for(run(standard(), sample({3.93: 10, 4.18: 1000}), limits=[limit]))
     assert (row.verdict, row.preparations[0].verdict) == ("not_evaluated", "not_evaluated")
-    assert "tiny beside one that lies just outside, at 4.180 min" in row.why
+    assert has_code(row.why, "larger_peak_outside_window", time=at_minute(4.18))
 
 
 def test_a_tiny_peak_does_not_stand_in_for_a_drifted_internal_standard():
@@ -62,7 +63,8 @@ def test_a_tiny_peak_does_not_stand_in_for_a_drifted_internal_standard():
         limits=[RANGE | {"component": "Marker"}],
     )
     (row,) = [r for r in done.results if r.min]
-    assert (row.verdict, row.why.count("just outside")) == ("not_evaluated", 1)
+    assert row.verdict == "not_evaluated"
+    assert [part.code for part in row.why.walk()].count("larger_peak_outside_window") == 1
 
 
 def test_a_weak_sample_fails_beside_a_neighbour_of_like_size():
@@ -77,7 +79,7 @@ def test_a_component_that_is_truly_absent_fails():
 def test_a_drifted_impurity_does_not_fail_as_an_unknown():
     done = run(sample({2: 10_000, 4.15: 30}), **PROFILE)
     assert {r.verdict for r in done.results if r.max} == {"not_evaluated"}
-    assert "just outside" in row_for(done, "unspecified_percent").why
+    assert has_code(row_for(done, "unspecified_percent").why, "peak_outside_empty_window")
 
 
 def test_a_drifted_impurity_does_not_excuse_another_unknown():
@@ -123,7 +125,8 @@ def test_a_puritys_scatter_goes_by_what_it_lacks():
     limit = {"quantity": "percent", "component": "Drug", "min": "99.5"}
     shots = sample({4: 9910, 2: 90}), sample({4: 9990, 2: 10})
     done = run(*shots, limits=[limit], quantitation={"technique": "normalisation"})
-    assert "far apart (99.1 and 99.9)" in row_for(done, "percent", component="Drug").why
+    why = row_for(done, "percent", component="Drug").why
+    assert has_code(why, "injections_far_apart", lowest="99.1", highest="99.9")
 
 
 @pytest.mark.parametrize(
@@ -140,8 +143,8 @@ def test_a_mean_under_the_reporting_threshold_hides_no_failing_injection(limit, 
     settings = PROFILE | {"quantitation": quantitation, "limits": [limit | {"max": "0.15"}]}
     done = run(*(sample({2: 10_000, at: area}) for area in areas), **settings)
     row = row_for(done, limit["quantity"], component=limit.get("component"))
-    assert (row.reported, row.verdict) == ("below the reporting threshold", verdict)
-    assert ("far apart" in (row.why or "")) == (verdict == "not_evaluated")
+    assert (row.reported.code, row.verdict) == ("below_reporting_threshold", verdict)
+    assert has_code(row.why, "injections_far_apart") == (verdict == "not_evaluated")
 
 
 def test_unspiked_injections_that_share_one_line_are_held_apart_too():

@@ -2,7 +2,20 @@ import pytest
 
 from analysis.method.schema import Limit
 from analysis.simulation.chromatograms import SimulatedPeak, chromatogram
-from tests.analysis.bench import ASSAY, SIGMA, clipped, near, row_for, run, sample, standard, trace, weighed
+from tests.analysis.bench import (
+    ASSAY,
+    SIGMA,
+    at_minute,
+    clipped,
+    near,
+    row_for,
+    run,
+    sample,
+    standard,
+    trace,
+    weighed,
+)
+from tests.messages import has_code
 
 LINEAR = {"curve": "linear"}
 AT_MOST = {"quantity": "amount", "component": "Drug", "max": "1.0"}
@@ -32,7 +45,7 @@ def test_a_content_is_refused_in_a_unit_that_does_not_convert():
     result = run(standard(), weighed(), quantitation={"unit": "mM"}, own_limits={"A": [Limit(**ASSAY)]})
     row = row_for(result, "content_percent")
     assert (row.value, row.verdict) == (None, "not_evaluated")
-    assert "cannot be converted" in row.why
+    assert has_code(row.why, "unit_not_mass_per_volume", unit="mM")
 
 
 @pytest.mark.parametrize(("response", "amount"), [("area", 0.5), ("height", 0.25)])
@@ -61,21 +74,22 @@ def test_responses_beyond_the_standards():
     samples = sample(400, "in"), sample(600, "above"), sample(50, "below")
     result = run(standard(300, 1), standard(500, 2), *samples, quantitation=LINEAR, limits=[AT_MOST])
     assert row_for(result, name="in").flags == ()
-    assert row_for(result, name="above").flags == ("Injection 4: outside the calibrated range.",)
+    (flag,) = row_for(result, name="above").flags
+    assert has_code(flag, "outside_calibrated_range") and flag.injections == (4,)
     assert row_for(result, name="below").verdict == "not_evaluated"  # −0.25 would have met the limit
 
 
 @pytest.mark.parametrize(
-    ("second", "words"),
+    ("second", "code"),
     [
-        (standard(), "2 different amounts"),
-        (standard(0, 1), "not found"),
-        (standard(clipped(2000), 1), "saturated"),
+        (standard(), "too_few_levels"),
+        (standard(0, 1), "component_not_found"),
+        (standard(clipped(2000), 1), "peak_saturated"),
     ],
 )
-def test_bad_standards_block_the_run(second, words):
+def test_bad_standards_block_the_run(second, code):
     result = run(standard(), second, sample(), quantitation=LINEAR)
-    assert words in result.problems[0]
+    assert has_code(result.problems[0], code)
     assert row_for(result).value is None
 
 
@@ -88,7 +102,7 @@ def test_preparations_weigh_equally_whatever_their_injections():
 def test_one_preparation_outside_is_out_of_specification():
     row = content(weighed(970, preparation="a"), weighed(1010, preparation="b"))
     assert (row.reported, row.verdict) == ("99.0", "out_of_specification")
-    assert row.why == "Outside the limits: preparation a (97.0)."
+    assert (row.why.code, row.why.values["preparations"]) == ("preparations_outside_limits", ("a (97.0)",))
 
 
 def test_a_lost_preparation_does_not_hide_a_failing_one():
@@ -98,25 +112,25 @@ def test_a_lost_preparation_does_not_hide_a_failing_one():
 
 def test_not_detected_is_a_result_of_its_own():
     result = run(standard(), weighed(0), limits=[ASSAY, AT_MOST])
-    assert [(r.value, r.reported, r.verdict) for r in result.results] == [
-        (None, "not detected", "conforms"),
-        (None, "not detected", "out_of_specification"),
+    assert [(r.value, r.reported.code, r.verdict) for r in result.results] == [
+        (None, "not_detected", "conforms"),
+        (None, "not_detected", "out_of_specification"),
     ]
 
 
 @pytest.mark.parametrize(
-    ("signals", "words"),
+    ("signals", "code"),
     [
-        ([clipped(1000)], "saturated"),
-        ([trace(1000, minutes=4.06)], "truncated"),
-        ([trace(1000, minutes=3)], "does not cover"),
-        ([1000, 0], "detected in some injections"),
+        ([clipped(1000)], "peak_saturated"),
+        ([trace(1000, minutes=4.06)], "peak_truncated"),
+        ([trace(1000, minutes=3)], "window_not_recorded"),
+        ([1000, 0], "detected_in_some_injections"),
     ],
 )
-def test_an_untrustworthy_peak_never_passes(signals, words):
+def test_an_untrustworthy_peak_never_passes(signals, code):
     row = row_for(run(standard(), *map(sample, signals), limits=[AT_MOST]))
     assert (row.value, row.verdict) == (None, "not_evaluated")
-    assert words in row.why
+    assert has_code(row.why, code)
 
 
 def test_a_samples_own_limits_replace_the_methods():
@@ -127,33 +141,33 @@ def test_a_samples_own_limits_replace_the_methods():
 
 
 @pytest.mark.parametrize(
-    ("name", "limit", "words"),
+    ("name", "limit", "code", "values"),
     [
-        ("A", AT_MOST | {"component": "Other"}, "no component 'Other'"),
-        ("A", AT_MOST | {"component": None}, "names no component"),
-        ("A", ASSAY, "weight and the volume"),
-        ("Absent", AT_MOST, "no injection"),
+        ("A", AT_MOST | {"component": "Other"}, "limit_component_unknown", {"component": "Other"}),
+        ("A", AT_MOST | {"component": None}, "limit_names_no_component", {}),
+        ("A", ASSAY, "content_needs_weight_and_volume", {}),
+        ("Absent", AT_MOST, "sample_has_no_injection", {}),
     ],
 )
-def test_every_limit_yields_a_row(name, limit, words):
+def test_every_limit_yields_a_row(name, limit, code, values):
     result = run(standard(), sample(), own_limits={name: [Limit(**limit)]})
     (row,) = [r for r in result.results if r.max]
     assert (row.sample, row.verdict) == (name, "not_evaluated")
-    assert words in row.why
+    assert has_code(row.why, code, **values)
 
 
 def test_failed_suitability_leaves_results_unjudged():
     row = content(weighed(), suitability=[{"measure": "plates", "component": "Drug", "min": "20000"}])
-    assert (row.verdict, row.why) == ("not_evaluated", "The run is not reportable.")
+    assert (row.verdict, row.why.code) == ("not_evaluated", "result_of_unreportable_run")
 
 
 def test_an_injection_without_a_peak_does_not_hide_those_that_fail():
     row = row_for(run(standard(), weighed(900), weighed(0), limits=[ASSAY]), quantity="content_percent")
     assert (row.value, row.verdict) == (None, "out_of_specification")
-    assert "preparation 1 (90.0)" in row.why
+    assert has_code(row.why, "preparations_outside_limits", preparations=("1 (90.0)",))
 
 
 def test_a_bridged_spike_is_told_to_the_reviewer():
     spiked = trace(1000)
     spiked.signal[600] += 50  # at 2 min
-    assert "spikes: 1, the first at 2.000 min" in " ".join(run(standard(spiked)).injections[0].flags)
+    assert has_code(run(standard(spiked)).injections[0].flags, "spikes_bridged", count=1, time=at_minute(2))

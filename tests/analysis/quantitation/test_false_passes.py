@@ -3,7 +3,9 @@
 import pytest
 from pydantic import ValidationError
 
-from tests.analysis.bench import ASSAY, DRUG, near, row_for, run, sample, shot, standard, weighed
+from analysis.core.schema import explain
+from tests.analysis.bench import ASSAY, DRUG, at_minute, near, row_for, run, sample, shot, standard, weighed
+from tests.messages import has_code
 
 IMPURITIES = {
     "components": [DRUG | {"main": True}, {"name": "K", "rt_min": 2}],
@@ -25,7 +27,8 @@ def test_a_truncated_peak_does_not_hide_an_unknown_that_fails():
     row = row_for(
         run(reference(), sample({4: 20_000, 3: 400, 5.96: 30}), **IMPURITIES), "unspecified_percent"
     )
-    assert (row.value, row.verdict, "truncated" in row.why) == (near(2), "out_of_specification", True)
+    assert (row.value, row.verdict) == (near(2), "out_of_specification")
+    assert has_code(row.why, "peak_truncated")
 
 
 def test_each_preparation_is_read_against_its_own_reference():
@@ -48,14 +51,15 @@ def test_a_peak_taken_as_unretained_is_told_of():
     settings = IMPURITIES | {"retention": {"unretained": "U"}}
     settings["components"] = [*IMPURITIES["components"], {"name": "U", "rt_min": 1}]
     row = row_for(run(reference(), sample({4: 20_000, 1: 400}), **settings), "unspecified_percent")
-    assert "a peak of 2 % at 1.000 min is left out as unretained" in " ".join(row.flags)
+    assert has_code(row.flags, "peak_left_out", percent=near(2), time=at_minute(1))
+    assert has_code(row.flags, "left_out_as_unretained")
 
 
 @pytest.mark.parametrize(("curve", "amounts"), [("linear", [0.5, 0.502]), ("quadratic", [0.5, 0.502, 1])])
 def test_two_weighings_are_not_two_levels(curve, amounts):
     shots = [standard(2000 * amount, amount) for amount in amounts]
     result = run(*shots, weighed(950), quantitation={"curve": curve}, limits=[ASSAY])
-    assert "weighings" in result.problems[0]
+    assert has_code(result.problems[0], "levels_too_close")
 
 
 def test_a_peak_that_drifted_out_of_its_window_is_no_pass():
@@ -100,7 +104,7 @@ def test_no_technique_takes_a_drifted_peak_for_absent(shots, settings, limit):
     result = run(*shots, limits=[limit | {"component": "Drug"}], **settings)
     row = row_for(result, limit["quantity"], component="Drug")
     assert (result.reportable, row.verdict) == (True, "not_evaluated")
-    assert "just outside" in row.why
+    assert has_code(row.why, "peak_outside_empty_window")
 
 
 @pytest.mark.parametrize(("area", "verdict"), [(16, "not_evaluated"), (8, "not_evaluated"), (4, "conforms")])
@@ -118,37 +122,43 @@ def test_a_drifted_impurity_is_not_passed_as_an_unknown_without_its_factor(area,
 def test_a_neighbour_peak_cannot_be_spiked_with_its_component():
     components = [DRUG | {"neighbour": "J"}, {"name": "J", "rt_min": 3}]
     shots = sample({4: 1000, 3: 1000}), sample({4: 2000, 3: 1500}, added={"Drug": 1, "J": 0.5})
-    assert "neighbour peak of Drug" in run(*shots, components=components, quantitation=ADDITION).problems[0]
+    result = run(*shots, components=components, quantitation=ADDITION)
+    assert has_code(result.problems[0], "addition_to_neighbour", component="Drug")
 
 
 @pytest.mark.parametrize(
-    ("plain", "spiked", "why"),
-    [([600, 1400], [2000], "is 80.0 %"), ([1000], [900, 3100], "lowers the response")],
+    ("plain", "spiked", "code", "values"),
+    [
+        ([600, 1400], [2000], "variability_too_high", {"reported": "80.0"}),
+        ([1000], [900, 3100], "addition_does_not_raise_response", {}),
+    ],
 )
-def test_scattered_additions_do_not_average_to_a_pass(plain, spiked, why):
+def test_scattered_additions_do_not_average_to_a_pass(plain, spiked, code, values):
     shots = [*map(sample, plain), *(sample(area, added={"Drug": 1}) for area in spiked)]
     row = row_for(
         run(*shots, quantitation=ADDITION | {"injection_variability_percent": "2.0"}, limits=ABOUT_ONE)
     )
-    assert (row.verdict, why in row.why) == ("not_evaluated", True)
+    assert row.verdict == "not_evaluated"
+    assert has_code(row.why, code, **values)
 
 
 def test_a_variability_limit_with_nothing_to_compare_says_so():
     result = run(standard(), sample(), quantitation={"preparation_variability_percent": "1.0"})
-    assert row_for(result).flags == (
-        "The variability of the preparations is not checked: there is only one.",
-    )
+    (flag,) = row_for(result).flags
+    assert has_code(flag, "variability_not_checked", of="the preparations")
 
 
 @pytest.mark.parametrize("row", [{"dilution": 1.7e308}, {"amounts": {"Drug": 5e-324}}])
 def test_numbers_that_would_overflow_are_refused(row):
-    with pytest.raises(ValidationError, match="too large or too small"):
+    with pytest.raises(ValidationError) as refusal:
         shot("standard", 1000, **row)
+    assert has_code(explain(refusal.value), "number_size_implausible")
 
 
 def test_flags_cannot_be_counted_without_a_component():
-    with pytest.raises(ValidationError, match="the method has no component"):
+    with pytest.raises(ValidationError) as refusal:
         run(components=[], suitability=[{"measure": "flagged_peaks", "flag": "saturated", "max": "0"}])
+    assert has_code(explain(refusal.value), "flags_need_components")
 
 
 @pytest.mark.parametrize("minimum", [{"min_area": 500}, {"min_height": 80}])
@@ -157,8 +167,9 @@ def test_a_minimum_does_not_turn_a_failing_peak_into_not_detected(minimum, area,
     """At 2000 per mg/mL, these are 0.2 and 0.05 mg/mL."""
     limit = {"quantity": "amount", "component": "Drug", "max": "0.10"}
     row = row_for(run(standard(), sample(area), limits=[limit], integration=minimum))
-    assert (row.reported, row.verdict) == ("not detected", verdict)
-    assert ("out of specification (0.20 mg/mL)" in (row.why or "")) == (verdict == "not_evaluated")
+    assert (row.reported.code, row.verdict) == ("not_detected", verdict)
+    is_told = has_code(row.why, "value_fails_with_small_peaks", reported="0.20", unit="mg/mL")
+    assert is_told == (verdict == "not_evaluated")
 
 
 @pytest.mark.parametrize(("area", "verdict"), [(60, "not_evaluated"), (10, "conforms")])
@@ -213,7 +224,8 @@ def test_under_no_technique_does_a_minimum_make_a_pass(shots, least, settings, l
     limits = [{"quantity": quantity, "component": component, end: value}]
     results = run(*shots, **settings | {"limits": limits, "integration": {"min_area": least}}).results
     (row,) = (row for row in results if (row.quantity, row.component) == (quantity, component))
-    assert row.verdict == "not_evaluated" and f"out of specification ({truly} " in row.why
+    assert row.verdict == "not_evaluated"
+    assert has_code(row.why, "value_fails_with_small_peaks", reported=truly)
 
 
 def test_a_small_peak_that_is_the_blanks_raises_no_doubt():

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.analysis.bench import DRUG, near, row_for, run, sample, shot
+from tests.messages import has_code
 
 MARKER = {"name": "Marker", "rt_min": 5}
 AGAINST = DRUG | {"internal_standard": "Marker"}
@@ -51,9 +52,9 @@ def test_a_missing_internal_standard_gives_no_result(peaks):
     limits = [{"quantity": "amount", "component": "Drug", "max": "9"}]
     row = row_for(internal(mixed(400, 1000), marked(peaks), limits=limits))
     assert (row.reported, row.verdict) == (None, "not_evaluated")
-    assert "Marker" in row.why
+    assert has_code(row.why, "divisor_peak_not_found", other="Marker")
 
 
 def test_an_internal_standard_added_twice_is_flagged():
     result = internal(mixed(400, 1000), mixed(400, 1000), marked({4: 400, 5: 2000}))
-    assert "200 % of its usual response" in result.flags[0]
+    assert has_code(result.flags[0], "internal_standard_response_unusual", position=3, percent=near(200))

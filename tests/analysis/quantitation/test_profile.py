@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.analysis.bench import DRUG, height_of, near, row_for, run, sample, shot, trace
+from tests.analysis.bench import DRUG, at_minute, height_of, near, row_for, run, sample, shot, trace
+from tests.messages import has_code
 
 MAIN = DRUG | {"main": True}
 KNOWN = {"name": "A", "rrt": 0.5, "correction_factor": 1.5}
@@ -82,12 +83,10 @@ def test_a_peak_that_straddles_the_threshold_counts_in_both_injections():
     assert total(impurities(REFERENCE, solution({3: 4.8}), solution({3.01: 5.8}))).value == near(0.053, 0.01)
 
 
-@pytest.mark.parametrize(
-    ("peaks", "words"), [({2: 3}, "below the reporting threshold"), ({}, "not detected")]
-)
-def test_small_and_absent_are_never_zero(peaks, words):
+@pytest.mark.parametrize(("peaks", "code"), [({2: 3}, "below_reporting_threshold"), ({}, "not_detected")])
+def test_small_and_absent_are_never_zero(peaks, code):
     row = row_for(impurities(REFERENCE, solution(peaks)), "percent")
-    assert (row.value, row.reported, row.verdict) == (None, words, "conforms")
+    assert (row.value, row.reported.code, row.verdict) == (None, code, "conforms")
 
 
 def test_a_limit_under_the_threshold_is_not_met_by_a_peak_under_it():
@@ -101,18 +100,18 @@ def test_a_named_impurity_without_a_limit_is_unspecified():
 
 
 @pytest.mark.parametrize(
-    ("blank", "percent", "words"),
+    ("blank", "percent", "code"),
     [
-        ({3: 19}, 0.15, "left out as the blank's"),
-        ({3: 4}, 0.35, ""),
-        ({2: 10}, 0.35, ""),
-        ({3: 20, 4: 10_000}, 0.35, "holds the main peak"),
+        ({3: 19}, 0.15, "left_out_as_blank"),
+        ({3: 4}, 0.35, None),
+        ({2: 10}, 0.35, None),
+        ({3: 20, 4: 10_000}, 0.35, "blank_holds_main_peak"),
     ],
 )
-def test_only_a_like_peak_in_a_true_blank_excuses_an_unknown(blank, percent, words):
+def test_only_a_like_peak_in_a_true_blank_excuses_an_unknown(blank, percent, code):
     row = total(impurities(shot("blank", blank), REFERENCE, solution({2: 10, 3: 20})))
     assert row.value == near(percent, 0.005)
-    assert words in " ".join(row.flags)
+    assert has_code(row.flags, code) if code else not has_code(row.flags, "peak_left_out")
 
 
 def test_a_saturated_main_peak_spoils_area_per_cent_only():
@@ -120,39 +119,48 @@ def test_a_saturated_main_peak_spoils_area_per_cent_only():
     clipped = sample(replace(whole, signal=np.minimum(whole.signal, 0.7 * height_of(10_000))))
     assert total(impurities(REFERENCE, clipped)).value == near(0.3, 0.005)
     row = total(impurities(clipped, quantitation={"impurity_basis": "area_percent"}))
-    assert (row.verdict, "saturated" in row.why) == ("not_evaluated", True)
+    assert (row.verdict, has_code(row.why, "peak_saturated")) == ("not_evaluated", True)
 
 
 def test_inhibited_peaks_above_the_threshold_are_listed():
     events = [{"event": "inhibit", "start_min": 4.7}]
     row = total(impurities(REFERENCE, solution({5: 30}), integration={"events": events}))
-    assert "% at 5.000 min is left out by inhibited integration" in " ".join(row.flags)
+    assert has_code(row.flags, "peak_left_out", time=at_minute(5))
+    assert has_code(row.flags, "left_out_as_inhibited")
 
 
 @pytest.mark.parametrize(
-    ("shots", "integration", "words"),
+    ("shots", "integration", "code"),
     [
-        ([REFERENCE, sample({})], {}, "main peak"),
-        ([solution({})], {}, "no usable reference"),
-        ([REFERENCE, solution({3: 9})], {"min_area": 10}, "minimum area"),
-        ([REFERENCE, sample(trace(10_000, minutes=4.6))], {}, "late peaks"),
-        ([REFERENCE, solution({5.94: 9})], {}, "truncated"),
-        ([REFERENCE, solution({2: 9, 3: 9}), solution({2: 9})], {}, "not in this one"),
+        ([REFERENCE, sample({})], {}, "main_peak_not_found"),
+        ([solution({})], {}, "no_usable_reference"),
+        ([REFERENCE, solution({3: 9})], {"min_area": 10}, "minimum_above_threshold"),
+        ([REFERENCE, sample(trace(10_000, minutes=4.6))], {}, "late_peaks_may_be_missing"),
+        ([REFERENCE, solution({5.94: 9})], {}, "peak_truncated"),
+        ([REFERENCE, solution({2: 9, 3: 9}), solution({2: 9})], {}, "missing_in_this_injection"),
         (
             [REFERENCE, solution({})],
             {"events": [{"event": "inhibit", "start_min": 1, "end_min": 3}]},
-            "inhibited",
+            "window_inhibited",
         ),
     ],
 )
-def test_a_total_that_may_be_understated_never_passes(shots, integration, words):
+def test_a_total_that_may_be_understated_never_passes(shots, integration, code):
     row = total(impurities(*shots, integration=integration))
     assert row.verdict == "not_evaluated"
-    assert words in row.why
+    assert has_code(row.why, code)
 
 
 def test_a_reference_with_a_samples_name_serves_that_sample_alone():
     own = shot("standard", 50, percent_of_test=1, sample="B")
     result = impurities(REFERENCE, own, solution({3: 10}), solution({3: 10}, name="B"))
     assert [total(result, name).value for name in "AB"] == near([0.1, 0.2], 0.005)
-    assert "200 % of what the reference implies" in total(result, "B").why
+    assert has_code(total(result, "B").why, "main_peak_unlike_reference", strength=near(200))
+
+
+def test_an_unknown_named_by_time_is_never_matched_with_one_named_by_relative_retention():
+    """The unknown at 1 min has the RRT 0.5 in the first injection, and the second has one at 0.5 min."""
+    shots = sample({1: 100, 2: 900}), sample({0.5: 100})
+    settings = {"components": [MAIN | {"rt_min": 2}], "quantitation": {"technique": "normalisation"}}
+    names = {r.component for r in run(*shots, **settings).results}
+    assert names == {"Drug", "Unknown at RRT 0.50", "Unknown at 0.50 min"}

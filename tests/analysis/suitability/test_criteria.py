@@ -22,6 +22,7 @@ from tests.analysis.bench import (
     trace,
 )
 from tests.analysis.gpc.runs import GIVEN, LINE
+from tests.messages import has_code
 
 PAIR = {3.7: 300, 4: 1000}
 TWO = [DRUG, {"name": "Early", "rt_min": 3.7}]
@@ -102,7 +103,7 @@ def test_peak_to_valley_of_the_first_algorithm_needs_a_drop_line():
     fused = standard({4 - 4 * SIGMA: 1000, 4: 1000})
     criterion, first = {"measure": "peak_to_valley", "min": "2"}, {"integration": {"algorithm": "v1"}}
     assert judged(criterion, fused, **first).value == pytest.approx(math.e**2 / 2, rel=0.01)
-    assert "no valley" in judged(criterion, standard({3: 500, 4: 1000}), **first).why
+    assert has_code(judged(criterion, standard({3: 500, 4: 1000}), **first).why, "no_shared_valley")
 
 
 def test_the_worst_injection_is_reported():
@@ -152,7 +153,8 @@ def test_retention_rsd():
 def test_injections_needed_for_an_rsd(convention, limit, needed):
     criterion = {"measure": "area_rsd", "max": limit}
     assert judged(criterion, *[standard()] * needed, convention=convention).passed
-    assert f"needs {needed}" in judged(criterion, *[standard()] * (needed - 1), convention=convention).why
+    why = judged(criterion, *[standard()] * (needed - 1), convention=convention).why
+    assert has_code(why, "too_few_injections", count=needed, found=needed - 1)
 
 
 @pytest.mark.parametrize(
@@ -170,10 +172,8 @@ def test_signal_to_noise_in_a_window_or_a_blank():
     assert own.value == pytest.approx(2 * height_of(1000) / 0.1, rel=0.02)
     in_blank = judged(criterion, shot("blank", rippled(0, 0.2)), standard())
     assert in_blank.value == pytest.approx(2 * height_of(1000) / 0.4, rel=0.02)
-    assert (
-        "20 peak widths"
-        in judged(criterion | {"start_min": 1, "end_min": 2}, standard(), noise_widths=20).why
-    )
+    short = judged(criterion | {"start_min": 1, "end_min": 2}, standard(), noise_widths=20)
+    assert has_code(short.why, "noise_window_too_short", widths=20)
 
 
 def test_baseline_noise_and_drift():
@@ -233,13 +233,13 @@ def test_r_squared():
     shots = standard(100, 1), standard(300, 2), standard(400, 3)
     criterion, linear = {"measure": "r_squared", "min": "0.999"}, {"quantitation": {"curve": "linear"}}
     assert judged(criterion, *shots, **linear).value == pytest.approx(27 / 28, abs=1e-3)
-    assert "says nothing" in judged(criterion, *shots[:2], **linear).why
+    assert has_code(judged(criterion, *shots[:2], **linear).why, "r_squared_untested")
 
 
 def test_a_flag_can_be_made_fatal():
     sparse = sample(chromatogram([SimulatedPeak(4, 1000, SIGMA)], minutes=6, rate_hz=0.4, noise=0.0005))
     fatal = {"measure": "flagged_peaks", "flag": "undersampled"}
-    assert "too few points" in run(standard(), sparse).results[0].flags[0]
+    assert has_code(run(standard(), sparse).results[0].flags[0], "peak_flag", flag="undersampled")
     assert judged(fatal, standard(), sample()).passed
     assert judged(fatal, standard(), sparse).value == 1
     assert judged(fatal | {"flag": "outside_range"}, standard(), sample(2000), sample(2000)).value == 2
@@ -256,36 +256,76 @@ def test_a_flag_on_a_sample_is_fatal_in_an_addition_and_in_gpc():
 
 
 @pytest.mark.parametrize(
-    ("criterion", "shots", "words"),
+    ("criterion", "shots", "code", "values"),
     [
-        ({"measure": "resolution"}, [standard()], "No peak precedes Drug"),
-        ({"measure": "tailing"}, [standard(), standard(0)], "Injection 2: Drug was not found"),
-        ({"measure": "tailing"}, [standard(clipped(1000))], "saturated"),
-        ({"measure": "tailing"}, [standard(InputError("No."))], "could not be integrated"),
-        ({"measure": "tailing"}, [sample()], "no suitability or standard injection"),
-        ({"measure": "retention_factor", "max": "9"}, [standard()], "not after the dead time"),
-        ({"measure": "signal_to_noise", "min": "10"}, [standard()], "needs a blank"),
+        ({"measure": "resolution"}, [standard()], "no_preceding_peak", {"component": "Drug"}),
+        ({"measure": "tailing"}, [standard(), standard(0)], "component_not_found", {"component": "Drug"}),
+        ({"measure": "tailing"}, [standard(clipped(1000))], "peak_saturated", {}),
+        ({"measure": "tailing"}, [standard(InputError("No."))], "not_integrated", {}),
+        ({"measure": "tailing"}, [sample()], "no_injection_of_type", {"types": ("suitability", "standard")}),
+        (
+            {"measure": "retention_factor", "max": "9"},
+            [standard()],
+            "peak_before_dead_time",
+            {"dead_time": 5},
+        ),
+        ({"measure": "signal_to_noise", "min": "10"}, [standard()], "no_blank_injection", {}),
         (
             {"measure": "signal_to_noise", "min": "10"},
             [shot("blank", trace(0, noise=0)), standard()],
-            "no noise",
+            "baseline_without_noise",
+            {},
         ),
         (
             {"measure": "area_rsd", "max": "2.0", "injections": 2},
             [standard(), standard(1000, 1)],
-            "not replicates",
+            "not_replicates",
+            {},
         ),
-        ({"measure": "standard_agreement", "max": "2.0"}, [standard(), standard()], "two standard solutions"),
-        ({"measure": "bracket_drift", "max": "2.0"}, [standard(), sample(), standard(), sample()], "follows"),
-        ({"measure": "control_recovery", "min": "98"}, [standard()], "no control injection"),
+        (
+            {"measure": "standard_agreement", "max": "2.0"},
+            [standard(), standard()],
+            "needs_two_standard_solutions",
+            {},
+        ),
+        (
+            {"measure": "bracket_drift", "max": "2.0"},
+            [standard(), sample(), standard(), sample()],
+            "no_closing_standard",
+            {},
+        ),
+        (
+            {"measure": "control_recovery", "min": "98"},
+            [standard()],
+            "no_injection_of_type",
+            {"types": ("control",)},
+        ),
         (
             {"measure": "carry_over", "max": "1"},
             [standard(), shot("blank", trace(0, minutes=3))],
-            "not cover",
+            "window_not_recorded",
+            {},
         ),
     ],
 )
-def test_what_cannot_be_computed_fails_and_says_why(criterion, shots, words):
+def test_what_cannot_be_computed_fails_and_says_why(criterion, shots, code, values):
     row = judged(criterion, *shots, retention={"dead_time_min": 5})
     assert (row.passed, row.value) == (False, None)
-    assert words in row.why
+    assert has_code(row.why, code, **values)
+
+
+def test_injections_with_one_cause_are_named_together():
+    shots = standard(0), standard(), standard(InputError("No.")), standard(0)
+    parts = judged({"measure": "tailing"}, *shots).why.values["parts"]
+    assert [(part.code, part.injections, part.values["cause"].code) for part in parts] == [
+        ("about_injections", (1, 4), "component_not_found"),
+        ("about_injections", (3,), "not_integrated"),
+    ]
+
+
+def test_each_step_names_the_one_injection_that_it_is_of():
+    row = judged({"measure": "bracket_drift", "max": "2.0"}, standard(), sample(), standard(), standard())
+    # The opening standard's factor, then each closing standard's factor and drift.
+    assert [step.name.injections for step in row.calculations] == [(1,), (3,), (3,), (4,), (4,)]
+    noise = judged({"measure": "signal_to_noise", "min": "10"}, shot("blank", rippled(0, 0.2)), standard())
+    assert noise.calculations[0].name.injections == (1, 2)

@@ -10,6 +10,7 @@ from analysis.suitability.valley import valley_between
 from tests.analysis.bench import DRUG, height_of, run, standard, trace
 from tests.analysis.peaks.shapes import TIME, gaussian, noisy, tailing
 from tests.analysis.suitability.valley_shapes import BASELINES, ratios
+from tests.messages import has_code
 
 MAIN, RIDER = tailing(4, 6000, 0.04, 0.07), gaussian(4.55, 15, 0.04)
 BETWEEN = (TIME > 4.2) & (TIME < 4.55)
@@ -50,7 +51,7 @@ def test_a_high_valley_fails():
 @pytest.mark.parametrize("other", [4.45, 5.5])
 def test_a_valley_within_the_noise_passes_any_minimum_with_a_finite_value(other, noise):
     row = judged(standard(trace({4: 1000, other: 20}, noise=noise)), other=other, least="100000000")
-    assert (row.passed, row.reported) == (True, "valley within the noise")
+    assert (row.passed, row.reported.code) == (True, "valley_within_noise")
     assert np.isfinite(row.value)
     if noise:
         assert row.value == pytest.approx(height_of(20) / (3 * noise), rel=0.25)
@@ -79,7 +80,7 @@ def test_a_long_tail_is_not_taken_for_the_baseline(way, slope):
     shot = standard(noisy(peaks[::way] + slope * TIME))
     (row,) = run(shot, components=components, suitability=[criterion]).suitability
     assert (row.value, row.passed) == (pytest.approx(true, rel=0.02), False)
-    assert "at least" in row.calculations[0].name
+    assert has_code(row.calculations[0].name, "ratio_above_lowest_baseline")
 
 
 @pytest.mark.parametrize(
@@ -108,4 +109,4 @@ def test_without_baseline_on_one_side_there_is_no_ratio():
     cut = replace(whole, time_min=TIME[TIME > 3.83], signal=whole.signal[TIME > 3.83])
     row = judged(standard(cut))
     assert (row.value, row.passed) == (None, False)
-    assert "too little baseline" in row.why
+    assert has_code(row.why, "too_little_baseline")
