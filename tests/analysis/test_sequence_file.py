@@ -5,6 +5,7 @@ from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
 from analysis.sequence.table import Injection
 from analysis.sequence_file import read_rows, read_sequence
+from tests.messages import raises_code, walk
 
 CLEAN = """file,type,sample,amount:Drug,potency:Drug,weight_mg,volume_ml
 01.csv,standard,,0.5,99.8,,
@@ -45,7 +46,7 @@ def test_rows_keep_their_text_for_the_form():
 
 def test_an_ambiguous_number_needs_its_decimal_mark_stated():
     data = b"file;type;dilution\n01.csv;sample;1,250\n"
-    with pytest.raises(Ambiguous, match="Line 2, dilution"):
+    with raises_code(Ambiguous, "at_cell", line=2, column="dilution"):
         read_sequence(data, Hints())
     assert read_sequence(data, Hints(decimal="comma"))[0].dilution == 1.25
     assert read_sequence(data, Hints(decimal="point"))[0].dilution == 1250
@@ -57,22 +58,35 @@ def test_a_row_can_state_its_own_files_units():
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "code", "values", "cells"),
     [
-        ("time,signal\n0,1", "No row names the columns"),
-        ("file,type\n", "no injections"),
-        ("file,type,weight (g)\n1,sample,5", r"no such column as 'weight \(g\)'"),
-        ("file,type,amount:A,Amount:a\n1,standard,1,2", "twice"),
-        ("file,type,dilution\n1,sample,2,5", "Line 2: '5' is in a column with no name"),
-        ("file,type,dilution\n\n1,sample,ten", "Line 3, dilution.*not a number"),
-        ("file;type;dilution\n1;sample;2,5\n2;sample;2.5\n3;sample;1.250", "Line 4.*both decimal marks"),
-        ("file,type,weight_mg\n1,sample,0", "Line 2, weight_mg: This must be more than 0"),
-        ("file,type,amount:A\n1,standard,-1", "Line 2, amount:A: This must be at least 0"),
-        ("file,type\n1,smaple\n2,", "(?s)Line 2, type: 'smaple'.*Line 3, type: This is required"),
-        ("file,type,excluded\n1,sample,No", "Give the reason"),
-        ("file,type,amount:A,standard_lot\n1,standard,1,RS-7", "potency:A"),
+        ("time,signal\n0,1", "sequence_header_missing", {}, []),
+        ("file,type\n", "sequence_without_rows", {}, []),
+        ("file,type,weight (g)\n1,sample,5", "sequence_column_unknown", {"heading": "weight (g)"}, []),
+        ("file,type,amount:A,Amount:a\n1,standard,1,2", "sequence_column_twice", {"column": "amount:A"}, []),
+        ("file,type,dilution\n1,sample,2,5", "cell_in_unnamed_column", {"line": 2, "text": "5"}, []),
+        ("file,type,dilution\n\n1,sample,ten", "cell_not_number", {}, [(3, "dilution")]),
+        (
+            "file;type;dilution\n1;sample;2,5\n2;sample;2.5\n3;sample;1.250",
+            "both_decimal_marks",
+            {},
+            [(4, "dilution")],
+        ),
+        ("file,type,weight_mg\n1,sample,0", "not_above_bound", {"bound": 0}, [(2, "weight_mg")]),
+        ("file,type,amount:A\n1,standard,-1", "below_bound", {"bound": 0}, [(2, "amount:A")]),
+        ("file,type\n1,smaple\n2,", "unknown_choice", {"text": "'smaple'"}, [(2, "type"), (3, "type")]),
+        ("file,type\n1,sample\n2,", "required", {}, [(3, "type")]),
+        ("file,type,excluded\n1,sample,No", "exclusion_needs_reason", {}, [(2, "excluded")]),
+        (
+            "file,type,amount:A,standard_lot\n1,standard,1,RS-7",
+            "potency_column_missing",
+            {"component": "A"},
+            [(2, "standard_lot")],
+        ),
     ],
 )
-def test_a_bad_table_is_explained(text, words):
-    with pytest.raises(InputError, match=words):
+def test_a_bad_table_is_explained(text, code, values, cells):
+    with raises_code(InputError, code, **values) as refusal:
         read_sequence(text.encode(), Hints())
+    places = [message.values for message in walk(refusal.value) if message.code == "at_cell"]
+    assert [(place["line"], place["column"]) for place in places] == cells

@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from analysis.core.limits import compare, describe_limits, limit_text
+from tests.messages import raises_code
 
 
 @pytest.mark.parametrize(
@@ -79,7 +80,15 @@ def test_a_limit_keeps_its_decimals(given, text):
     assert limit_text(given) == text
 
 
-@pytest.mark.parametrize("given", [98.0, 2000, "2,000", "NaN", "1e3", "≥ 1.5", "1_0"])
-def test_a_limit_that_is_not_plain_decimal_text_is_refused(given):
-    with pytest.raises(ValueError, match=r"quotes|ambiguous|not a decimal"):
+@pytest.mark.parametrize(
+    ("given", "code"),
+    [
+        (98.0, "limit_not_text"),
+        (2000, "limit_not_text"),
+        ("2,000", "limit_ambiguous"),
+        *((text, "limit_not_decimal") for text in ("NaN", "1e3", "≥ 1.5", "1_0")),
+    ],
+)
+def test_a_limit_that_is_not_plain_decimal_text_is_refused(given, code):
+    with raises_code(ValueError, code):
         limit_text(given)

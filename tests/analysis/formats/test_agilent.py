@@ -5,8 +5,10 @@ from analysis.core.trace import VendorPeak
 from analysis.errors import InputError
 from analysis.formats import read
 from tests.analysis.formats.builders import COUNTS, ch, dx, zipped
+from tests.messages import has_code, raises_code
 
 VERSIONS = [30, 81, 130, 179, 181]
+ONE_CHANNEL_CUT = zipped({"a.D/DAD1A.ch": ch(130), "a.D/DAD1B.ch": ch(130)[:-20]})
 REPORT = """
 Signal 1: DAD1 A, Sig=272,4 Ref=off
 
@@ -53,14 +55,14 @@ def test_a_last_point_on_a_straight_line_is_not_taken_for_the_end_mark():
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_half_a_run_is_not_stretched_over_the_whole(version):
-    with pytest.raises(InputError, match="states 121 points, but there are 60"):
+    with raises_code(InputError, "fewer_points_than_stated", count=121, found=60):
         read(ch(version, COUNTS[:60], end_ms=60_000), "")
 
 
 def test_a_changed_step_shows_against_the_headers_extremes():
     data = bytearray(ch(130))
     data[6144 + 5] ^= 0x40
-    assert "may be damaged" in read(bytes(data), "").notes[0]
+    assert has_code(read(bytes(data), "").notes[0], "extremes_differ_from_header")
 
 
 def test_a_folder_gives_every_channel_with_the_reports_peaks():
@@ -77,21 +79,21 @@ def test_a_folder_gives_every_channel_with_the_reports_peaks():
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"),
+    ("data", "code", "values"),
     [
-        (zipped({"a.D/DAD1A.ch": ch(130), "a.D/DAD1B.ch": ch(130)[:-20]}), "DAD1B.ch: .*truncated"),
-        (zipped({"1.ch": ch(130), "2.ch": ch(130, sample="Lot 8")}), "different injections"),
-        (zipped({"a.D/DAD1A.ch": ch(130), "b.D/DAD1A.ch": ch(130)}), "holds 2"),
-        (dx(points=122), "states 122 points"),
+        (ONE_CHANNEL_CUT, "in_channel_file", {"file": "DAD1B.ch"}),
+        (ONE_CHANNEL_CUT, "agilent_end_mark_missing", {}),
+        (zipped({"1.ch": ch(130), "2.ch": ch(130, sample="Lot 8")}), "d_folder_mixes_injections", {}),
+        (zipped({"a.D/DAD1A.ch": ch(130), "b.D/DAD1A.ch": ch(130)}), "zip_holds_several", {"count": 2}),
+        (dx(points=122), "fewer_points_than_stated", {"count": 122}),
     ],
-    ids=range(4),
+    ids=range(5),
 )
-def test_an_injection_is_read_whole_or_not_at_all(data, cause):
-    with pytest.raises(InputError, match=cause):
+def test_an_injection_is_read_whole_or_not_at_all(data, code, values):
+    with raises_code(InputError, code, **values):
         read(data, "")
 
 
 def test_a_channel_missing_from_a_dx_is_noted():
-    assert read(dx(listed=("a1", "c3")), "").notes == (
-        "The file lists channels that it does not hold: DAD-c3.",
-    )
+    (note,) = read(dx(listed=("a1", "c3")), "").notes
+    assert has_code(note, "listed_channels_missing", channels=("DAD-c3",))

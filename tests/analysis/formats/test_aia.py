@@ -6,6 +6,7 @@ from analysis.errors import InputError
 from analysis.formats import read
 from analysis.formats.ambiguous import Ambiguous
 from tests.analysis.formats.builders import AREA, COUNTS, SECONDS, aia, assert_is_the_run
+from tests.messages import has_code, raises_code
 
 
 def test_points_follow_the_delay_at_the_interval_that_was_meant():
@@ -28,7 +29,8 @@ def test_a_label_of_minutes_on_a_run_of_ten_hours_is_questioned():
 def test_without_a_unit_seconds_are_assumed_and_noted():
     recording = read(aia(attributes={"retention_unit": "?"}), "")
     assert_is_the_run(recording.traces[0])
-    assert recording.notes == ("The time unit is not stated; seconds are assumed.",)
+    (note,) = recording.notes
+    assert has_code(note, "time_unit_assumed", unit="seconds")
 
 
 def test_uneven_points_take_their_listed_times():
@@ -42,7 +44,7 @@ def test_a_mass_spectrometry_file_gives_its_total_ion_current():
 
 
 def test_a_trace_shorter_than_its_run_is_noted():
-    assert "stated as 2.00 min" in read(aia(actual_run_time_length=120), "").notes[0]
+    assert has_code(read(aia(actual_run_time_length=120), "").notes[0], "trace_shorter_than_stated", stated=2)
 
 
 @pytest.mark.parametrize("stored_per_unit_second", [1, 1000, 1e6, 1 / 60, 1000 / 60])
@@ -57,23 +59,33 @@ def test_vendor_areas_in_no_known_unit_are_left_out():
     recording = read(aia(peak_retention_time=[30], peak_area=[7 * AREA / 1000], peak_height=[-1]), "")
     (peak,) = recording.traces[0].vendor_peaks
     assert (peak.area, peak.height) == (None, None)
-    assert "left out" in recording.notes[0]
+    assert has_code(recording.notes[0], "vendor_peaks_left_out", figures="areas")
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"),
+    ("data", "code", "values"),
     [
-        (aia(actual_sampling_interval=None), "sampling interval"),
-        (aia(actual_sampling_interval=-9999), "sampling interval"),
-        (aia(flag="N"), "unevenly"),
-        (aia(flag="N", raw_data_retention=SECONDS[:100]), "100 times but 121"),
-        (aia(flag="N", raw_data_retention=SECONDS[::-1]), "backwards"),
-        (aia([1, 2, 9.96921e36]), "point 3 is missing"),
-        (aia([1, np.nan, 3]), "point 2 is missing"),
-        (aia(None), "no chromatogram"),
+        (aia(actual_sampling_interval=None), "aia_without_interval", {}),
+        (aia(actual_sampling_interval=-9999), "aia_without_interval", {}),
+        (aia(flag="N"), "aia_times_not_listed", {}),
+        (
+            aia(flag="N", raw_data_retention=SECONDS[:100]),
+            "times_and_values_differ",
+            {"times": 100, "values": 121},
+        ),
+        (aia(flag="N", raw_data_retention=SECONDS[::-1]), "time_runs_backwards", {"point": 2}),
+        (aia([1, 2, 9.96921e36]), "signal_unusable", {"point": 3}),
+        (aia([1, np.nan, 3]), "signal_unusable", {"point": 2}),
+        (
+            aia(flag="N", raw_data_retention=np.where(SECONDS == 1, np.nan, SECONDS)),
+            "time_unusable",
+            {"point": 3},
+        ),
+        (aia([1]), "only_one_point", {}),
+        (aia(None), "netcdf_without_chromatogram", {}),
     ],
-    ids=range(8),
+    ids=range(10),
 )
-def test_what_has_no_sound_trace_is_refused(data, cause):
-    with pytest.raises(InputError, match=cause):
+def test_what_has_no_sound_trace_is_refused(data, code, values):
+    with raises_code(InputError, code, **values):
         read(data, "")

@@ -34,7 +34,9 @@ def attempt(data):
     except InputError as refusal:
         if refusal.__cause__:  # only the last resort in `read` sets one
             raise
+        assert refusal.message.codes
         return None
+    assert all(note.codes for note in recording.notes)
     for trace in recording.traces:
         assert len(trace.time_min) == len(trace.signal) > 1
         assert np.isfinite([trace.time_min, trace.signal]).all()

@@ -7,6 +7,9 @@ from analysis.formats import read
 from analysis.formats.ambiguous import Ambiguous
 from tests.analysis.formats import builders as make
 from tests.analysis.formats.builders import SECONDS, assert_is_the_run, rows
+from tests.messages import has_code, raises_code
+
+SPLIT_NUMBER = "Time,S,Remark\n" + rows().replace("\n", ",\n").replace("91.2", "1,091.2")
 
 
 def recorded(text, **hints):
@@ -44,7 +47,8 @@ def test_an_assumed_time_unit_is_noted(delimiter, headed):
     heading = f"time{delimiter}signal\n" if headed else ""
     recording = recorded(heading + rows(delimiter))
     assert_is_the_run(recording.traces[0])
-    assert recording.notes == ("The time unit is not stated; minutes are assumed.",)
+    (note,) = recording.notes
+    assert has_code(note, "time_unit_assumed", unit="minutes")
 
 
 @pytest.mark.parametrize(
@@ -53,8 +57,10 @@ def test_an_assumed_time_unit_is_noted(delimiter, headed):
 )
 def test_times_that_may_be_seconds_need_their_unit_stated(headings):
     text = f"{headings}\n{rows(times=SECONDS + 600)}"
-    with pytest.raises(Ambiguous, match="State the time unit") as doubt:
+
+    with pytest.raises(Ambiguous) as doubt:
         recorded(text)
+    assert doubt.value.code in ("time_unit_ambiguous", "time_unit_unknown")
     assert doubt.value.hint == "time_unit"
     assert recorded(text, time_unit="s").traces[0].time_min[[0, -1]].tolist() == [10, 11]
 
@@ -80,7 +86,7 @@ def test_thousands_separators(text):
 )
 def test_a_mark_that_no_number_proves_must_be_stated(mark, as_decimals, as_thousands):
     text = f"Time (s);Counts\n1;987\n2;1{mark}234\n3;990\n"
-    with pytest.raises(Ambiguous, match="State the decimal mark"):
+    with raises_code(Ambiguous, "decimal_mark_ambiguous", text=f"1{mark}234"):
         recorded(text)
     assert recorded(text, decimal=as_decimals).traces[0].signal[1] == 1.234
     assert recorded(text, decimal=as_thousands).traces[0].signal[1] == 1234
@@ -94,7 +100,7 @@ def test_the_time_column_is_found_by_name_and_other_columns_are_channels():
     recording = recorded("No,A (mV),Time (s),Note,A (mV)\n1,5,0,ok,8\n2,6,30,ok,9\n")
     assert [(t.channel, t.signal.tolist()) for t in recording.traces] == [("A", [5, 6]), ("A (2)", [8, 9])]
     assert recording.traces[1].time_min.tolist() == [0, 0.5]
-    assert '"Note"' in recording.notes[0]
+    assert has_code(recording.notes[0], "text_column_not_read", column=4, heading="Note")
 
 
 def test_channels_may_have_their_own_times_and_lengths():
@@ -109,7 +115,7 @@ def test_channels_may_have_their_own_times_and_lengths():
 def test_a_bad_row_is_refused_by_its_line(line, row):
     lines = make.csv().split("\n")
     lines[line - 1] = row.format(lines[line - 1].split(",")[0])
-    with pytest.raises(InputError, match=f"^Line {line}: "):
+    with raises_code(InputError, "at_line", line=line):
         recorded("\n".join(lines))
 
 
@@ -119,51 +125,52 @@ def test_a_long_file_is_read_whole_and_its_faults_placed():
     assert np.array_equal(trace.time_min, np.arange(40_000) / 8 / 60)
     assert np.array_equal(trace.signal, np.arange(40_000) % 1000)
     lines[33_000] += "?"
-    with pytest.raises(InputError, match=r"^Line 33001: "):
+    with raises_code(InputError, "at_line", line=33001):
         recorded("\n".join(lines))
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"),
+    ("text", "code", "values"),
     [
-        ("Time,Signal\n" + rows(",", comma=True), "4 values where 2"),
-        (rows(",", comma=True), "Time repeats"),
-        (make.csv() + make.csv(), "Line 123"),
-        ("Time,S,Remark\n" + rows().replace("\n", ",\n").replace("91.2", "1,091.2"), "Line 62: A comma"),
-        ("RT,Area,Height\n1.2,300,20\n2.5,900,50\n", "peak table"),
-        ("Volume (mL),RI\n" + rows(), "no column of times"),
-        ("Wavelength (nm),Abs\n" + rows(), "no column of times"),
-        ("1,0.0,5\n2,0.1,6\n3,0.2,7\n", "counts the rows"),
-        ("Points: 200\n" + make.csv(), "states 200 points"),
-        ("Intensity Multiplier,0.001\n" + make.csv(), "scaling"),
-        (make.csv().replace("1.234\n", "1.230\n")[:-3], "stops inside the number"),
-        ("Time,S\n" + "".join(f"{i / 10},5432\n" for i in range(30))[:-3], "stops inside the number"),
-        (make.csv().replace("0.500000,91.234\n", "0.500000,91.234\n" * 2), "Time repeats at point 62"),
+        ("Time,Signal\n" + rows(",", comma=True), "too_many_cells", {"found": 4, "expected": 2}),
+        (rows(",", comma=True), "time_repeats", {}),
+        (make.csv() + make.csv(), "at_line", {"line": 123}),
+        (SPLIT_NUMBER, "comma_splits_number", {"text": "1,091.234"}),
+        (SPLIT_NUMBER, "at_line", {"line": 62}),
+        ("RT,Area,Height\n1.2,300,20\n2.5,900,50\n", "file_is_peak_table", {}),
+        ("Volume (mL),RI\n" + rows(), "no_time_column", {}),
+        ("Wavelength (nm),Abs\n" + rows(), "no_time_column", {}),
+        ("1,0.0,5\n2,0.1,6\n3,0.2,7\n", "first_column_counts_rows", {}),
+        ("Points: 200\n" + make.csv(), "fewer_points_than_stated", {"count": 200}),
+        ("Intensity Multiplier,0.001\n" + make.csv(), "scaling_unknown", {}),
+        (make.csv().replace("1.234\n", "1.230\n")[:-3], "stops_inside_number", {}),
+        ("Time,S\n" + "".join(f"{i / 10},5432\n" for i in range(30))[:-3], "stops_inside_number", {}),
+        (make.csv().replace("0.500000,91.234\n", "0.500000,91.234\n" * 2), "time_repeats", {"point": 62}),
     ],
-    ids=range(13),
+    ids=range(14),
 )
-def test_what_would_give_wrong_numbers_is_refused(text, cause):
-    with pytest.raises(InputError, match=cause):
+def test_what_would_give_wrong_numbers_is_refused(text, code, values):
+    with raises_code(InputError, code, **values):
         recorded(text)
 
 
 def test_lost_rows_a_footer_and_a_missing_line_end_are_noted():
     lines = make.csv().split("\n")
-    assert recorded("\n".join(lines[:32] + lines[61:])).notes == (
-        "Points are missing between 0.250 and 0.500 min.",
-    )
-    assert recorded(make.csv() + "Total,99\n").notes == ("The text from line 123 on is not read.",)
-    assert "cut short" in recorded(make.csv().rstrip()).notes[0]
+    (gap,) = recorded("\n".join(lines[:32] + lines[61:])).notes
+    assert has_code(gap, "points_missing", count=1, start=0.25, end=0.5)
+    (footer,) = recorded(make.csv() + "Total,99\n").notes
+    assert has_code(footer, "footer_not_read", line=123)
+    assert has_code(recorded(make.csv().rstrip()).notes[0], "last_line_unended")
 
 
 def test_times_rounded_into_one_another_are_spread_evenly():
     true = np.arange(600) / 3000  # 50 Hz
     recording = recorded("Time (min),S\n" + "".join(f"{time:.3f},1\n" for time in true))
     np.testing.assert_allclose(recording.traces[0].time_min, true, atol=2e-5)
-    assert "even spacing" in recording.notes[0]
+    assert has_code(recording.notes[0], "even_spacing_assumed")
 
 
 def test_a_workbook_has_one_injection():
     assert_is_the_run(read(make.workbook([["Notes on the run"]], make.TABLE), "").traces[0])
-    with pytest.raises(InputError, match="2 sheets"):
+    with raises_code(InputError, "traces_on_several_sheets", count=2):
         read(make.workbook(make.TABLE, make.TABLE), "")

@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.formats import read
 from tests.analysis.formats import builders as make
 from tests.analysis.formats.builders import AREA, COUNTS, assert_is_the_run
+from tests.messages import has_code, raises_code
 
 
 def recorded(text):
@@ -25,14 +26,15 @@ def test_shimadzu_keeps_detectors_and_gives_each_its_own_peak_table():
 
 def test_shimadzu_cut_between_channels_is_noted():
     text = make.shimadzu(channels=("Detector A-Ch1", "Detector B-Ch1"))
-    assert "2 channels, and the file holds 1" in recorded(text[: text.rindex("[LC Chrom")]).notes[0]
+    notes = recorded(text[: text.rindex("[LC Chrom")]).notes
+    assert has_code(notes[0], "channels_not_exported", count=2, found=1)
 
 
 def test_shimadzu_gc_has_no_unit_lines():
     text = re.sub("Intensity .*\n", "", make.shimadzu()).replace("LC Chromatogram(", "Chromatogram (")
     recording = recorded(text)
     assert (recording.traces[0].unit, recording.traces[0].signal.tolist()) == ("µV", COUNTS.tolist())
-    assert "µV" in recording.notes[0]
+    assert has_code(recording.notes[0], "shimadzu_unit_assumed")
 
 
 def test_shimadzu_pda_whole_numbers_are_read_as_stated_with_a_warning():
@@ -41,7 +43,7 @@ def test_shimadzu_pda_whole_numbers_are_read_as_stated_with_a_warning():
     recording = recorded(text)
     (trace,) = recording.traces
     assert (trace.channel, trace.signal.max(), trace.vendor_peaks[0].height) == ("PDA-Ch1", 91_234, 90_000)
-    assert "µAU" in recording.notes[0]
+    assert has_code(recording.notes[0], "pda_unit_doubtful")
 
 
 def test_shimadzu_in_big5_keeps_its_names_and_afternoon():
@@ -54,22 +56,30 @@ def test_shimadzu_takes_the_date_order_from_its_other_dates():
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"),
+    ("text", "code", "values"),
     [
-        (make.shimadzu().replace("Intensity Multiplier\t0.001\n", ""), "Multiplier"),
-        (make.shimadzu().replace("\t0.001", "\t0"), "Multiplier"),
-        (make.shimadzu() * 2, "several injections"),
-        (make.shimadzu(channels=()), "no chromatogram"),
-        (make.ezchrom().replace("\t0.001\t0.0001", "\t0.001"), "1 values for 2 channels"),
-        (make.ezchrom().replace("2.000000", "0.000000"), "above zero"),
-        (make.ezchrom().replace("\tHz", "\tms"), "Hz is expected"),
-        (make.waters().partition("0.750000")[0], "truncated: it ends at 0.741667 min"),
-        (make.waters().partition("0.000000")[0], "no data points"),
+        (make.shimadzu().replace("Intensity Multiplier\t0.001\n", ""), "shimadzu_scale_missing", {}),
+        (make.shimadzu().replace("\t0.001", "\t0"), "shimadzu_scale_missing", {}),
+        (make.shimadzu() * 2, "export_holds_several_injections", {}),
+        (make.shimadzu(channels=()), "no_chromatogram", {}),
+        (
+            make.ezchrom().replace("\t0.001\t0.0001", "\t0.001"),
+            "ezchrom_values_per_channel",
+            {"count": 1, "channels": 2},
+        ),
+        (
+            make.ezchrom().replace("2.000000", "0.000000"),
+            "header_field_not_positive",
+            {"name": "Sampling Rate"},
+        ),
+        (make.ezchrom().replace("\tHz", "\tms"), "sampling_rate_not_hz", {"unit": "ms"}),
+        (make.waters().partition("0.750000")[0], "ends_before_stated_time", {"end": 0.741667}),
+        (make.waters().partition("0.000000")[0], "empower_without_points", {}),
     ],
     ids=range(9),
 )
-def test_an_export_that_cannot_be_trusted_is_refused(text, cause):
-    with pytest.raises(InputError, match=cause):
+def test_an_export_that_cannot_be_trusted_is_refused(text, code, values):
+    with raises_code(InputError, code, **values):
         recorded(text)
 
 
@@ -107,7 +117,7 @@ def test_headings_under_empower_fields_state_the_time_unit():
 
 @pytest.mark.parametrize("headings", ["Volume (mL),RI", "Wavelength (nm),Abs", "Volume,RI", "Scan,Counts"])
 def test_another_axis_under_empower_fields_is_not_read_as_minutes(headings):
-    with pytest.raises(InputError, match="no column of times"):
+    with raises_code(InputError, "no_time_column"):
         recorded(f"SampleName,Lot 7\n{headings}\n{make.rows()}")
 
 

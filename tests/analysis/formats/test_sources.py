@@ -8,6 +8,7 @@ from analysis.errors import InputError
 from analysis.formats import limits, read
 from analysis.formats.sources import gather, gather_path
 from tests.analysis.formats.builders import FILES, assert_is_the_run, ch, zipped
+from tests.messages import has_code, raises_code
 
 CSV = FILES["csv"]
 FOLDER = {"DAD1A.ch": ch(130), "DAD1B.ch": ch(130, signal="DAD1B"), "RUN.M/é.txt": b"method"}
@@ -55,7 +56,7 @@ def test_what_chemstation_keeps_beside_its_injections_is_dropped():
 
 def test_two_folders_of_one_name_are_not_merged():
     (source,) = gather([("run.D/DAD1A.ch", ch(130)), ("run.D/DAD1A.ch", ch(30))])
-    assert "Two folders" in source.error
+    assert has_code(source.error, "two_folders_of_one_name")
 
 
 def test_names_on_disk_begin_with_the_path_as_given(tmp_path):
@@ -63,8 +64,8 @@ def test_names_on_disk_begin_with_the_path_as_given(tmp_path):
     for path in (tmp_path, tmp_path / "1.csv"):
         assert [(s.name, s.data) for s in gather_path(path)] == [(str(tmp_path / "1.csv"), CSV)]
     (tmp_path / "empty").mkdir()
-    assert "no such file" in gather_path(tmp_path / "2.csv")[0].error
-    assert "no files" in gather_path(tmp_path / "empty")[0].error
+    assert has_code(gather_path(tmp_path / "2.csv")[0].error, "no_such_file")
+    assert has_code(gather_path(tmp_path / "empty")[0].error, "folder_empty")
 
 
 def test_a_name_cannot_climb_out_of_its_zip():
@@ -89,28 +90,28 @@ def with_directory_field(data, offset, layout, value):
 
 
 ONE = zipped({"1.csv": CSV})
-BAD_ZIPS = {
-    "truncated": lambda: ONE[:-30],
-    "checksum": lambda: with_directory_field(ONE, 16, "<I", 0),
-    "damaged": lambda: with_directory_field(zipped({"1.csv": bytes(1 << 20)}), 24, "<I", 10),
-    "password": lambda: with_directory_field(ONE, 8, "<H", 1),
-    "compression": lambda: zipped({"1.csv": CSV}, zipfile.ZIP_BZIP2),
-    "200 times": lambda: zipped({"1.csv": bytes(17 << 20)}),
-    "1024 MiB": lambda: with_directory_field(ONE, 24, "<I", 2**32 - 2),
-    "50,000 files": lambda: ONE + b"PK\x01\x02" * 50_001,
-    "nested": lambda: zipped({"1.zip": zipped({"2.zip": zipped({"3.zip": ONE})})}),
-    "no files": lambda: zipped({}),
-}
+BAD_ZIPS = [
+    ("zip_damaged", {}, lambda: ONE[:-30]),
+    ("zip_checksum_fails", {}, lambda: with_directory_field(ONE, 16, "<I", 0)),
+    ("zip_checksum_fails", {}, lambda: with_directory_field(zipped({"1.csv": bytes(1 << 20)}), 24, "<I", 10)),
+    ("zip_has_password", {}, lambda: with_directory_field(ONE, 8, "<H", 1)),
+    ("zip_compression_unsupported", {}, lambda: zipped({"1.csv": CSV}, zipfile.ZIP_BZIP2)),
+    ("zip_expands_too_much", {"limit": 200}, lambda: zipped({"1.csv": bytes(17 << 20)})),
+    ("batch_too_large", {"limit": 1024}, lambda: with_directory_field(ONE, 24, "<I", 2**32 - 2)),
+    ("batch_too_many_files", {"limit": 50_000}, lambda: ONE + b"PK\x01\x02" * 50_001),
+    ("zips_nested_too_deeply", {}, lambda: zipped({"1.zip": zipped({"2.zip": zipped({"3.zip": ONE})})})),
+    ("zip_empty", {}, lambda: zipped({})),
+]
 
 
-@pytest.mark.parametrize("cause", BAD_ZIPS)
-def test_a_bad_zip_is_named_and_hides_nothing(cause):
-    data = BAD_ZIPS[cause]()
+@pytest.mark.parametrize(("code", "values", "make"), BAD_ZIPS)
+def test_a_bad_zip_is_named_and_hides_nothing(code, values, make):
+    data = make()
     bad, good = gather([("a.zip", data), ("b.csv", CSV)])
     assert bad.name.startswith("a.zip")
-    assert cause in bad.error
+    assert has_code(bad.error, code, **values)
     assert (good.data, good.error) == (CSV, None)
-    with pytest.raises(InputError, match=cause):
+    with raises_code(InputError, code, **values):
         read(data, "a.zip")
 
 
@@ -118,4 +119,4 @@ def test_a_file_beyond_the_limit_is_not_loaded(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 100)
     (tmp_path / "1.csv").write_bytes(CSV)
     for (source,) in (gather_path(tmp_path / "1.csv"), gather([("1.csv", CSV)])):
-        assert (source.data, "limit" in source.error) == (b"", True)
+        assert (source.data, has_code(source.error, "injection_too_large")) == (b"", True)

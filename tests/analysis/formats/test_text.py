@@ -17,6 +17,7 @@ from analysis.formats.numbers import decimal_mark, normalise_number, parse_numbe
 from analysis.formats.table import read_table
 from analysis.formats.text import decode
 from tests.analysis.formats.builders import workbook, zipped
+from tests.messages import raises_code
 
 NAMES = {
     "cp1252": ["µg/mL", "25 °C ± 2", "Müller", "Paracétamol", "Ácido cítrico", "Lösung für Prüfung", "Größe"],
@@ -35,7 +36,7 @@ def test_one_name_is_enough_to_tell_the_code_page(page, name):
 
 def test_a_code_page_in_doubt_must_be_stated():
     data = "sample\nЯ\n".encode("cp1251")
-    with pytest.raises(Ambiguous, match=r"Line 2 reads .* State the text encoding"):
+    with raises_code(Ambiguous, "encoding_ambiguous", line=2):
         decode(data)
     assert (decode(data, "cp1251"), decode(data, "cp1252")) == ("sample\nЯ\n", "sample\nß\n")
 
@@ -43,23 +44,23 @@ def test_a_code_page_in_doubt_must_be_stated():
 def test_a_stated_code_page_yields_to_unicode_but_not_to_its_lookalike():
     assert decode("µV".encode(), "gbk") == decode("µV".encode("utf-16"), "gbk") == "µV"
     assert decode("水".encode("gbk"), "gbk") == "水"  # these two bytes are valid UTF-8 too
-    with pytest.raises(Ambiguous, match="gbk"):
+    with raises_code(Ambiguous, "encoding_ambiguous", other_encoding="gbk"):
         decode("水".encode("gbk"))
 
 
 @pytest.mark.parametrize(
-    ("data", "encoding", "cause"),
+    ("data", "encoding", "code", "values"),
     [
-        ("µV\n".encode() + b"caf\xe9\n", None, "UTF-8, but line 2"),
-        (b"caf\xe9", "klingon", "not a text encoding"),
-        (b"caf\xe9", "zlib", "not a text encoding"),
-        (b"caf\xe9", "utf-8", "Byte 4"),
-        ("text".encode("utf-16")[:-1], None, "damaged"),
-        (b"one\ntw\0o", None, "Line 2 holds zero bytes"),
+        ("µV\n".encode() + b"caf\xe9\n", None, "line_not_utf8", {"line": 2}),
+        (b"caf\xe9", "klingon", "encoding_unknown", {}),
+        (b"caf\xe9", "zlib", "encoding_unknown", {}),
+        (b"caf\xe9", "utf-8", "byte_not_in_encoding", {"byte": 4}),
+        ("text".encode("utf-16")[:-1], None, "byte_not_in_encoding", {"encoding": "utf-16"}),
+        (b"one\ntw\0o", None, "line_holds_zero_bytes", {"line": 2}),
     ],
 )
-def test_text_that_cannot_be_decoded_is_refused(data, encoding, cause):
-    with pytest.raises(InputError, match=cause):
+def test_text_that_cannot_be_decoded_is_refused(data, encoding, code, values):
+    with raises_code(InputError, code, **values):
         decode(data, encoding)
 
 
@@ -104,11 +105,13 @@ def test_what_is_not_one_number_is_refused(parse):
         "5 mg",
         "0x10",
     ):
-        with pytest.raises(InputError, match="number"):
+        with raises_code(InputError, "number_too_large" if text == "1e999" else "cell_not_number", text=text):
             parse(text)
-    with pytest.raises(InputError, match="with a decimal comma"):
+    with raises_code(InputError, "not_number_with_comma"):
         parse("0.5", "comma")
-    with pytest.raises(Ambiguous, match=r"1\.234 or 1234"):
+    with raises_code(InputError, "not_number_with_point"):
+        parse("0,5", "point")
+    with raises_code(Ambiguous, "number_ambiguous", comma="1.234", point="1234"):
         parse("1,234")
 
 
@@ -163,7 +166,7 @@ def test_a_time_is_read_or_left_out_with_a_note(text, moment):
 def test_a_date_is_not_picked_out_of_other_digits():
     assert calendar_date("31.03.2026. 12.10", Hints()).isoformat() == "2026-03-31"
     for text in ("2026-03-311", "12026-03-01", "March 1, 20266"):
-        with pytest.raises(InputError, match="is no date"):
+        with raises_code(InputError, "text_not_date", text=text):
             calendar_date(text, Hints())
 
 
@@ -191,7 +194,7 @@ def test_table_rows_keep_their_line_numbers(text, rows):
 
 
 def test_an_unclosed_quote_does_not_swallow_the_rows_below():
-    with pytest.raises(InputError, match="Line 2 opens a quotation mark"):
+    with raises_code(InputError, "quotation_never_closed", line=2):
         read_table(b'file,sample\n1.csv,"A\n2.csv,B\n', Hints())
 
 
@@ -223,16 +226,16 @@ def test_a_stored_number_is_not_multiplied_by_the_tables_decimal_comma(typed, st
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "cause"),
+    ("old", "new", "code", "values"),
     [
-        (b"<v>5</v>", b"<f>2+3</f>", "A1 was never calculated"),
-        (b'<row r="1"><c r="A1"', b'<row r="1048576"><c r="XFD1048576"', "limit"),
-        (b'<row r="1">', b'<row r="99999999999">', "damaged"),
-        (b"<worksheet", b'<!DOCTYPE x [<!ENTITY a "b">]><worksheet', "damaged"),
+        (b"<v>5</v>", b"<f>2+3</f>", "formula_never_calculated", {"cell": "A1"}),
+        (b'<row r="1"><c r="A1"', b'<row r="1048576"><c r="XFD1048576"', "injection_too_large", {}),
+        (b'<row r="1">', b'<row r="99999999999">', "workbook_damaged", {}),
+        (b"<worksheet", b'<!DOCTYPE x [<!ENTITY a "b">]><worksheet', "xml_damaged", {}),
     ],
 )
-def test_an_unsound_workbook_is_refused(old, new, cause):
+def test_an_unsound_workbook_is_refused(old, new, code, values):
     with zipfile.ZipFile(io.BytesIO(workbook([[5]]))) as book:
         data = zipped({name: book.read(name).replace(old, new) for name in book.namelist()})
-    with pytest.raises(InputError, match=cause):
+    with raises_code(InputError, code, **values):
         read_table(data, Hints())

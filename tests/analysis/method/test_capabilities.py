@@ -62,6 +62,7 @@ def test_columns_and_a_row_for_every_offer(settings, columns):
 def test_a_fault_is_at_its_column(settings, row, column):
     faults = check_sequence(method(**settings), [Injection(file="a", sample="A", **row)])
     assert [fault.column for fault in faults] == [column]
+    assert faults[0].message.codes
 
 
 @pytest.mark.parametrize(

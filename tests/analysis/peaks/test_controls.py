@@ -294,8 +294,8 @@ def test_a_hundred_baseline_points_between_peaks_keep_their_areas():
 def refusal(**settings):
     with pytest.raises(ValidationError) as raised:
         Integration.model_validate(settings)
-    ((place, words),) = explain(raised.value)
-    return place, words
+    ((place, message),) = explain(raised.value)
+    return place, message.code
 
 
 def event(name, start=1, **more):
@@ -316,8 +316,7 @@ def event(name, start=1, **more):
 )
 def test_the_first_algorithm_refuses_what_it_does_not_have(settings, place):
     assert Integration.model_validate(settings).algorithm == "v2"
-    where, words = refusal(algorithm="v1", **settings)
-    assert (where, "Move the method to algorithm v2" in words) == (place, True)
+    assert refusal(algorithm="v1", **settings) == (place, "setting_needs_v2")
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from analysis.errors import InputError
 from analysis.method.integration import Integration, ManualEdit
 from analysis.peaks import integrate
 from tests.analysis.peaks.shapes import TIME, areas, events, gaussian, height_of, noisy, share_below, tailing
+from tests.messages import has_code, raises_code
 
 TRACE = noisy(gaussian(2, 800) + gaussian(5, 500) + gaussian(5.2, 500) + gaussian(8, 5) + TIME, 0.002)
 RIDER = noisy(tailing(2, 30000, 0.05, 0.5) + gaussian(4, 100, 0.04))
@@ -100,7 +101,7 @@ def test_dip_can_be_added_where_negative_peaks_are_on():
     trace = noisy(gaussian(5, -5), 0.002)
     (peak,) = integrate(trace, Integration(min_area=10, negative_peaks=True), [add(4.75, 5.25)]).peaks
     assert (peak.negative, peak.area) == (True, approx(5, rel=0.01))
-    with pytest.raises(InputError, match="no area above the baseline"):
+    with raises_code(InputError, "edit_leaves_no_area"):
         integrate(trace, manual=[add(4.75, 5.25)])
 
 
@@ -123,25 +124,26 @@ def test_dropping_a_rider_does_not_swell_the_parent():
 
 
 @pytest.mark.parametrize(
-    ("edits", "words"),
+    ("edits", "code", "values"),
     [
-        ([drop(3.5)], r"edit 1 \(drop\).*no peak at 3.500"),
-        ([drop(2), split(2)], r"edit 2 \(split\).*no peak"),
-        ([add(1.9, 3)], "count twice"),
-        ([add(1.95, 2.05)], "count twice"),
-        ([add(1, 3)], "count twice"),
-        ([move(2, 1.7, 5.15)], "count twice"),
-        ([move(5, 4.7, 5.9)], "leaves nothing of the peak"),
-        ([add(9, 11)], "outside the trace"),
-        ([move(2, -1, 2.3)], "outside the trace"),
-        ([add(7, 7.004)], "fewer than three points"),
-        ([move(2, 1.8, 2.2), split(1.801)], "very edge"),
-        ([drop(5), drop(5.2), add(5, 5.2)], "no area above the baseline"),
+        ([drop(3.5)], "edit_finds_no_peak", {"time": 3.5}),
+        ([drop(2), split(2)], "edit_finds_no_peak", {"time": 2}),
+        ([add(1.9, 3)], "edit_overlaps_peak", {}),
+        ([add(1.95, 2.05)], "edit_overlaps_peak", {}),
+        ([add(1, 3)], "edit_overlaps_peak", {}),
+        ([move(2, 1.7, 5.15)], "edit_overlaps_peak", {}),
+        ([move(5, 4.7, 5.9)], "edit_removes_neighbour", {}),
+        ([add(9, 11)], "edit_outside_trace", {}),
+        ([move(2, -1, 2.3)], "edit_outside_trace", {}),
+        ([add(7, 7.004)], "edit_too_few_points", {}),
+        ([move(2, 1.8, 2.2), split(1.801)], "split_at_peak_edge", {}),
+        ([drop(5), drop(5.2), add(5, 5.2)], "edit_leaves_no_area", {}),
     ],
 )
-def test_impossible_edit_is_refused_in_words(edits, words):
-    with pytest.raises(InputError, match=words):
+def test_impossible_edit_is_refused_with_its_cause(edits, code, values):
+    with raises_code(InputError, code, **values) as refusal:
         edited(*edits)
+    assert has_code(refusal.value, "manual_edit_impossible", number=len(edits), action=edits[-1].action)
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from tests.analysis.peaks.shapes import (
     share_below,
     tailing,
 )
+from tests.messages import raises_code
 
 
 def move(at, start, end):
@@ -101,7 +102,7 @@ def test_an_edit_works_on_one_peak_of_a_sum(edit, area):
 
 
 def test_an_edit_between_the_peaks_of_a_sum_is_refused():
-    with pytest.raises(InputError, match=r"there is no peak at 3\.500 min"):
+    with raises_code(InputError, "edit_finds_no_peak", time=3.5):
         peaks(THREE, ("sum_peaks", 1, 6), manual=[drop(3.5)])
 
 

@@ -7,6 +7,7 @@ from analysis.errors import InputError
 from analysis.peaks.noise import drift, peak_to_peak_noise
 from analysis.peaks.thinning import decimate
 from tests.analysis.peaks.shapes import TIME, gaussian
+from tests.messages import raises_code
 
 # Whole periods of a cosine have no slope of their own.
 RIPPLE = Trace(TIME, 0.03 * np.cos(2 * np.pi * 10 * TIME) - 0.5 * TIME + gaussian(8, 750))
@@ -22,16 +23,16 @@ def test_drift_is_per_hour():
 
 @pytest.mark.parametrize("measure", [peak_to_peak_noise, drift])
 @pytest.mark.parametrize(
-    ("window", "words"),
+    ("window", "code", "values"),
     [
-        ((9, 11), "outside the trace"),
-        ((-1, 2), "outside the trace"),
-        ((2, 2.02), "at least 10"),
-        ((3, 2), "end after"),
+        ((9, 11), "window_outside_trace", {}),
+        ((-1, 2), "window_outside_trace", {}),
+        ((2, 2.02), "window_too_few_points", {"fewest": 10}),
+        ((3, 2), "window_reversed", {}),
     ],
 )
-def test_unusable_window_is_refused(measure, window, words):
-    with pytest.raises(InputError, match=words):
+def test_unusable_window_is_refused(measure, window, code, values):
+    with raises_code(InputError, code, **values):
         measure(RIPPLE, *window)
 
 

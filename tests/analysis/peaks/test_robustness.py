@@ -11,6 +11,7 @@ from analysis.errors import InputError
 from analysis.method.integration import Integration
 from analysis.peaks import integrate
 from tests.analysis.peaks.shapes import TIME, gaussian, noisy
+from tests.messages import raises_code
 
 
 def odd_case(seed, algorithm):
@@ -68,14 +69,14 @@ def test_same_input_gives_the_same_result_and_is_left_unchanged():
 
 
 @pytest.mark.parametrize(
-    ("time", "signal", "words"),
+    ("time", "signal", "code", "values"),
     [
-        (TIME[:5], TIME[:5], "at least 8"),
-        (TIME, TIME[1:], "3001 times but 3000 values"),
-        (TIME, np.where(TIME == 5, np.nan, 1), "missing or infinite"),
-        (TIME.round(1), TIME, "do not rise"),
+        (TIME[:5], TIME[:5], "trace_too_few_points", {"fewest": 8}),
+        (TIME, TIME[1:], "trace_lengths_differ", {"times": 3001, "values": 3000}),
+        (TIME, np.where(TIME == 5, np.nan, 1), "trace_not_finite", {}),
+        (TIME.round(1), TIME, "trace_times_not_rising", {}),
     ],
 )
-def test_unusable_trace_is_refused(time, signal, words):
-    with pytest.raises(InputError, match=words):
+def test_unusable_trace_is_refused(time, signal, code, values):
+    with raises_code(InputError, code, **values):
         integrate(Trace(time, signal))

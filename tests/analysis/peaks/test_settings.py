@@ -7,6 +7,7 @@ import pytest
 from pydantic import ValidationError
 from pytest import approx
 
+from analysis.core.schema import explain
 from analysis.core.trace import Trace
 from analysis.errors import InputError
 from analysis.method.integration import Integration, TimedEvent
@@ -25,6 +26,7 @@ from tests.analysis.peaks.shapes import (
     tailing,
     times,
 )
+from tests.messages import raises_code
 
 FOUR = noisy(gaussian(2, 5) + gaussian(4, 500) + gaussian(6, 5) + gaussian(8, 500))
 PAIRS = noisy(gaussian(3, 500) + gaussian(3.2, 500) + gaussian(7, 500) + gaussian(7.2, 500))
@@ -184,27 +186,28 @@ def test_blank_at_another_rate_is_subtracted_first():
 
 
 @pytest.mark.parametrize(
-    ("blank", "words"),
+    ("blank", "code", "values"),
     [
-        (Trace(TIME[:2000], TIME[:2000]), "does not cover"),
-        (Trace(TIME[100:], TIME[100:]), "does not cover"),
-        (Trace(TIME, TIME, unit="AU"), "in AU but"),
+        (Trace(TIME[:2000], TIME[:2000]), "blank_does_not_cover_trace", {}),
+        (Trace(TIME[100:], TIME[100:]), "blank_does_not_cover_trace", {}),
+        (Trace(TIME, TIME, unit="AU"), "blank_in_other_unit", {"blank_unit": "AU"}),
     ],
 )
-def test_unfit_blank_is_refused(blank, words):
-    with pytest.raises(InputError, match=words):
+def test_unfit_blank_is_refused(blank, code, values):
+    with raises_code(InputError, code, **values):
         integrate(FOUR, blank=blank)
 
 
 @pytest.mark.parametrize(
-    ("fields", "words"),
+    ("fields", "code"),
     [
-        ({"event": "min_area"}, "needs a value"),
-        ({"event": "width", "value": 0}, "above zero"),
-        ({"event": "inhibit", "value": 3}, "takes no value"),
-        ({"event": "inhibit", "end_min": 1}, "end after it starts"),
+        ({"event": "min_area"}, "event_needs_value"),
+        ({"event": "width", "value": 0}, "event_value_zero"),
+        ({"event": "inhibit", "value": 3}, "event_takes_no_value"),
+        ({"event": "inhibit", "end_min": 1}, "event_ends_before_start"),
     ],
 )
-def test_incomplete_event_is_refused(fields, words):
-    with pytest.raises(ValidationError, match=words):
+def test_incomplete_event_is_refused(fields, code):
+    with pytest.raises(ValidationError) as refusal:
         TimedEvent(start_min=2, **fields)
+    assert [message.code for _, message in explain(refusal.value)] == [code]

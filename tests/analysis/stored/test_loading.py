@@ -15,6 +15,8 @@ from analysis.sequence.table import Injection
 from analysis.stored.inputs import RunInputs
 from analysis.stored.loading import broken_rules, load_stored
 from tests.analysis.bench import ASSAY, DRUG, method, run, standard, weighed
+from tests.messages import has_code
+from wording import verbatim
 
 
 @pytest.mark.parametrize("stored", [{}, {"integration": {"skim": "none"}}])
@@ -65,8 +67,10 @@ def test_a_record_of_a_later_release_is_refused_and_never_read_in_part(later):
 
 
 def test_a_new_rule_for_tables_stops_a_new_run_but_not_the_replay_of_an_old_one(monkeypatch):
-    monkeypatch.setattr(process, "check_sequence", lambda *_: [RowFault(1, "type", "A new rule.")])
+    new_rule = verbatim("A new rule.")
+    monkeypatch.setattr(process, "check_sequence", lambda *_: [RowFault(1, "type", new_rule)])
     inputs = RunInputs(method=method(), injections=(Injection(file="a.csv", type="blank"),), sha256=("a",))
     blank = ("min,mAU\n" + "".join(f"{n / 100},{n % 3}\n" for n in range(600))).encode()
-    assert inputs.compute(lambda _: blank).problems == ("Injection 1: A new rule.",)
+    (problem,) = inputs.compute(lambda _: blank).problems
+    assert has_code(problem, "about_injections", positions=(1,), cause=new_rule)
     assert inputs.recompute(lambda _: blank).problems == ()
