@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from chromlims.accounts.models import User
 from chromlims.audit.records import ALWAYS, Record
+from wording import Message, gettext
 
 
 class TrailReview(Record):
@@ -28,8 +29,9 @@ class TrailReview(Record):
     class Meta:
         ordering = ["-first"]
 
-    def __str__(self) -> str:
-        return f"Trail review of entries {self.first} to {self.last}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("Audit trail review of entries {first} to {last}", first=self.first, last=self.last)
 
     def get_absolute_url(self) -> str:
         return reverse("oversight:review", args=[self.pk])

@@ -14,9 +14,12 @@ from chromlims.audit.models import Entry
 from chromlims.audit_review.models import TrailReview
 from chromlims.errors import Refused
 from chromlims.roles import Role
+from wording import coded, joined
 
 REVIEWERS = (Role.AUDITOR, Role.SUPERVISOR)
-STATEMENT = "I have reviewed these entries of the audit trail, and these are my findings."
+STATEMENT = coded(
+    "statement_trail_reviewed", "I have reviewed these entries of the audit trail, and these are my findings."
+)
 INTERVAL = timedelta(days=30)
 
 
@@ -35,7 +38,12 @@ def unreviewed_span(last: int | None = None) -> Span:
     first = (TrailReview.objects.values_list("last", flat=True).first() or 0) + 1
     ends = Entry.objects.filter(number__gte=first, **({} if last is None else {"number": last}))
     if (end := ends.values_list("number", "hash").last()) is None:
-        raise Refused("Those entries do not await review. Open the page again.")
+        raise Refused(
+            coded(
+                "entries_not_awaiting_review",
+                "These entries are not waiting for a review. Open the page again.",
+            )
+        )
     return Span(first, *end)
 
 
@@ -50,12 +58,14 @@ def next_due_date() -> date:
 def sign_off(actor: User, last: int, findings: str, credentials: signing.Credentials) -> TrailReview:
     """Sign the review of the entries up to `last`. Later entries are left to the next review."""
     if not (findings := findings.strip()):
-        raise Refused("Write what you found, or that you found nothing.", "findings")
+        raise Refused(
+            coded("trail_findings_missing", "Write what you found, or that you found nothing."), "findings"
+        )
     signer = signing.authenticate(actor, REVIEWERS, credentials)
     with acting(actor, *REVIEWERS):
         require_intact(TrailReview.objects.all()[:1])
         span = unreviewed_span(last)
         review = TrailReview(**vars(span), findings=findings, by=actor)
         trail.create(actor, "trail.reviewed", review)
-        signing.sign(signer, review, span.content(), Meaning.REVIEWED, f"{STATEMENT} {findings}")
+        signing.sign(signer, review, span.content(), Meaning.REVIEWED, joined(" ", [STATEMENT, findings]))
     return review

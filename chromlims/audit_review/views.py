@@ -22,6 +22,7 @@ from chromlims.web.formatting import format_date, format_datetime
 from chromlims.web.lists import PAGE_SIZE
 from chromlims.web.pages import Action, download, link, posted, record_page
 from reports.blocks import Cell, Facts, Section, Table, Text
+from wording import coded, coded_plural, gettext
 
 EXTRACT_LIMIT = 2000  # entries in a PDF
 
@@ -34,17 +35,29 @@ def download_extract(request: Request) -> HttpResponse:
     entries = list(matching[: EXTRACT_LIMIT + 1])
     if len(entries) > EXTRACT_LIMIT:
         raise Refused(
-            f"A PDF extract holds at most {EXTRACT_LIMIT} entries. Narrow the filters, or export CSV or JSON."
+            coded_plural(
+                "extract_too_long",
+                "A PDF extract holds at most {count} entry. Narrow the filters, or export CSV or JSON.",
+                "A PDF extract holds at most {count} entries. Narrow the filters, or export CSV or JSON.",
+                EXTRACT_LIMIT,
+            )
         )
     facts = Facts(
         [
-            ("Scope", search.scope()),
-            ("Entries", f"{len(entries)}, which is all in that scope"),
-            ("Extracted", f"{format_datetime(timezone.now())} by {request.user}"),
-            ("Head of the chain", f"{head.number}:{head.hash}"),
+            (gettext("Scope"), search.scope()),
+            (gettext("Entries"), gettext("{number} (all in that scope)", number=len(entries))),
+            (
+                gettext("Extracted"),
+                gettext("{time} by {user}", time=format_datetime(timezone.now()), user=request.user),
+            ),
+            (gettext("Head of the chain"), f"{head.number}:{head.hash}"),
         ]
     )
-    pdf = report_pdf("Audit trail extract", f"Up to entry {head.number}", [facts, trail_table(entries)])
+    pdf = report_pdf(
+        gettext("Audit trail extract"),
+        gettext("Up to entry {number}", number=head.number),
+        [facts, trail_table(entries)],
+    )
     return download(pdf, "audit-trail.pdf", "application/pdf")
 
 
@@ -52,15 +65,21 @@ def download_extract(request: Request) -> HttpResponse:
 def review_list(request: Request) -> HttpResponse:
     page = Paginator(TrailReview.objects.select_related("by"), PAGE_SIZE).get_page(request.GET.get("page"))
     rows: list[list[Cell]] = [
-        [link(r, f"{r.first} to {r.last}"), format_datetime(r.at), r.by.name, r.findings] for r in page
+        [
+            link(r, gettext("{first} to {last}", first=r.first, last=r.last)),
+            format_datetime(r.at),
+            r.by.name,
+            r.findings,
+        ]
+        for r in page
     ]
     due = format_date(services.next_due_date())
-    start = Action("Review the trail", reverse("oversight:sign_off"), primary=True)
+    start = Action(gettext("Review the audit trail"), reverse("oversight:sign_off"), primary=True)
     context = {
-        "title": "Trail reviews",
-        "next_step": f"A review by an auditor or a supervisor is due on {due}.",
+        "title": gettext("Audit trail reviews"),
+        "next_step": gettext("A review by an auditor or a supervisor is due on {due}.", due=due),
         "actions": [start] if request.user.has_role(*services.REVIEWERS) else [],
-        "table": Table(["Entries", "Signed", "By", "Findings"], rows),
+        "table": Table([gettext("Entries"), gettext("Signed"), gettext("By"), gettext("Findings")], rows),
         "page": page,
     }
     return render(request, "audit_review/reviews.html", context)
@@ -71,12 +90,12 @@ def review_detail(request: Request, pk: int) -> HttpResponse:
     review = get_object_or_404(TrailReview, pk=pk)
     shown = [
         blocks.span_facts(review.first, review.last),
-        Section("Findings", [Text(review.findings)]),
+        Section(gettext("Findings"), [Text(review.findings)]),
         *signature_section(signing.signatures(review)),
         blocks.notable_events_section(review.first, review.last),
     ]
-    actions = [Action("All reviews", reverse("oversight:reviews"))]
-    return record_page(request, review, shown, state=Text("Signed", "good"), actions=actions)
+    actions = [Action(gettext("All reviews"), reverse("oversight:reviews"))]
+    return record_page(request, review, shown, state=Text(gettext("Signed"), "good"), actions=actions)
 
 
 @allow(*services.REVIEWERS)
@@ -86,12 +105,12 @@ def sign_off(request: Request) -> HttpResponse:
     form.initial["last"] = span.last
     return signing_page(
         request,
-        "Review the audit trail",
+        gettext("Review the audit trail"),
         form,
         lambda data: services.sign_off(request.user, data["last"], data["findings"], form.credentials),
         statement=services.STATEMENT,
-        submit="Sign as reviewed",
-        done="The review is signed.",
+        submit=gettext("Sign as reviewed"),
+        done=coded("trail_review_signed", "The review is signed."),
         back=reverse("oversight:reviews"),
         blocks=[
             blocks.span_facts(span.first, span.last),

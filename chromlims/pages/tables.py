@@ -12,27 +12,31 @@ from chromlims.methods.models import Method
 from chromlims.review.blocks import STATUS_BADGES
 from chromlims.review.result_status import status_prefilter
 from chromlims.sequences.blocks.results import verdict_badge
-from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION
+from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Result
 from chromlims.web.forms import DateInput
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
 from reports.blocks import Text
+from wording import gettext
 
 
 class ResultFilter(filters.FilterSet):
     q = SearchFilter(
         "test__sample__number", "test__sample__lot", "test__sample__specification__product__name"
     )
-    method = filters.ModelChoiceFilter("test__test__method", queryset=Method.objects.all(), label="Method")
+    method = filters.ModelChoiceFilter(
+        "test__test__method", queryset=Method.objects.all(), label=gettext("Method")
+    )
     verdict = filters.ChoiceFilter(
-        choices=[(key, verdict_badge(key).text) for key in ("conforms", OUT_OF_SPECIFICATION, NOT_EVALUATED)]
+        label=gettext("Verdict"),
+        choices=[(key, verdict_badge(key).text) for key in ("conforms", OUT_OF_SPECIFICATION, NOT_EVALUATED)],
     )
     standing = filters.ChoiceFilter(
         choices=[(key, badge.text) for key, badge in STATUS_BADGES.items()],
-        label="Standing",
+        label=gettext("Status"),
         method="filter_status",
     )
-    since = filters.DateFilter("gte", method="filter_processed", label="From", widget=DateInput)
-    until = filters.DateFilter("lte", method="filter_processed", label="To", widget=DateInput)
+    since = filters.DateFilter("gte", method="filter_processed", label=gettext("From"), widget=DateInput)
+    until = filters.DateFilter("lte", method="filter_processed", label=gettext("To"), widget=DateInput)
 
     def filter_status(self, results: QuerySet, name: str, status: str) -> QuerySet:
         return results.filter(status_prefilter(status)).filter(status=status)
@@ -51,15 +55,20 @@ class _BadgeColumn(StateColumn):
 
 
 class ResultTable(ListTable):
-    sample = tables.Column(accessor="test__sample", linkify=True, attrs={"td": {"class": "nowrap"}})
-    product = tables.Column("Product", accessor="test__sample__specification__product")
-    lot = tables.Column("Lot", accessor="test__sample__lot", attrs={"td": {"class": "nowrap"}})
-    name = tables.Column("Test", accessor="test__test__name")
-    reported = tables.Column("Result", order_by="value")
-    unit = tables.Column()
-    value = tables.Column("Unrounded", visible=False)  # in exports alone
-    limits = tables.Column("Limits", accessor="test__test__limits", orderable=False)
-    verdict = _BadgeColumn("Verdict", "verdict", verdict_badge)
-    standing = _BadgeColumn("Standing", "status", STATUS_BADGES.__getitem__)
-    run = tables.Column(linkify=True, order_by="run_id", attrs={"td": {"class": "nowrap"}})
-    processed = MomentColumn("Processed", accessor="run__created_at", visible=False)
+    sample = tables.Column(
+        gettext("Sample"), accessor="test__sample", linkify=True, attrs={"td": {"class": "nowrap"}}
+    )
+    product = tables.Column(gettext("Product"), accessor="test__sample__specification__product")
+    lot = tables.Column(gettext("Lot"), accessor="test__sample__lot", attrs={"td": {"class": "nowrap"}})
+    name = tables.Column(gettext("Test"), accessor="test__test__name")
+    reported = tables.Column(gettext("Result"), order_by="value")
+    unit = tables.Column(gettext("Unit"))
+    value = tables.Column(gettext("Unrounded"), visible=False)  # in exports alone
+    limits = tables.Column(gettext("Limits"), accessor="test__test__limits", orderable=False)
+    verdict = _BadgeColumn(gettext("Verdict"), "verdict", verdict_badge)
+    standing = _BadgeColumn(gettext("Status"), "status", STATUS_BADGES.__getitem__)
+    run = tables.Column(gettext("Run"), linkify=True, order_by="run_id", attrs={"td": {"class": "nowrap"}})
+    processed = MomentColumn(gettext("Processed"), accessor="run__created_at", visible=False)
+
+    def render_reported(self, record: Result) -> str:
+        return record.stored_message("reported")

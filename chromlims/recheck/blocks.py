@@ -17,21 +17,22 @@ from chromlims.recheck.models import NOT_RECOMPUTED, CheckedRun, ListedResult, R
 from chromlims.recheck.scope import is_recheck_due
 from chromlims.sequences.models import JobState, Result
 from chromlims.web.blocks import known_facts
-from chromlims.web.formatting import format_count, format_datetime
+from chromlims.web.formatting import format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Section, Table, Text
+from wording import coded, coded_plural, gettext, joined
 
-ABOUT = (
-    "A recheck computes every approved result again from its raw data. It lists those that this release "
-    "would hold back or change, with their certificates. It changes none of them."
+ABOUT = gettext(
+    "A recheck computes every approved result again from its raw data. It lists those that this "
+    "release would hold back or change, with their certificates. It changes none of them."
 )
 _MAX_OTHER_RECHECKS = 20
 
 CHANGE_BADGES: dict[str, Text] = {
-    Change.HELD_BACK: Text("Held back", "bad"),
-    Change.VERDICT: Text("Other verdict", "bad"),
-    Change.NUMBER: Text("Other number", "warn"),
-    NOT_RECOMPUTED: Text("Not recomputed", "warn"),
+    Change.HELD_BACK: Text(gettext("Held back"), "bad"),
+    Change.VERDICT: Text(gettext("Other verdict"), "bad"),
+    Change.NUMBER: Text(gettext("Other number"), "warn"),
+    NOT_RECOMPUTED: Text(gettext("Not recomputed"), "warn"),
 }
 
 
@@ -43,44 +44,72 @@ def next_step(recheck: Recheck) -> str:
     steps = []
     if recheck.listed.exclude(change=NOT_RECOMPUTED).exists():
         steps.append(
-            "A supervisor looks at each listed run. If a result does not hold, they reopen its sequence, "
-            "which withdraws its certificates, and tell whoever has them."
+            gettext(
+                "A supervisor looks at each listed run. If a result does not hold, they reopen its "
+                "sequence, which withdraws its certificates, and tell whoever has them."
+            )
         )
     if recheck.listed.filter(change=NOT_RECOMPUTED).exists():
         steps.append(
-            "Where a result was not recomputed, run the integrity check, mend the cause, and recheck."
+            gettext(
+                "If a result was not recomputed, run the integrity check, correct the cause, and recheck."
+            )
         )
-    return " ".join(steps)
+    return joined(" ", steps)
 
 
 def overview(recheck: Recheck) -> list[Block]:
-    facts = {
-        "Started by": recheck.started_by,
-        "Started": format_datetime(recheck.started_at),
-        "Ended": format_datetime(recheck.finished_at),
-        "Computed by": describe_versions(recheck.versions),
+    facts: dict[str, str] = {
+        gettext("Started by"): recheck.started_by,
+        gettext("Started"): format_datetime(recheck.started_at),
+        gettext("Ended"): format_datetime(recheck.finished_at),
+        gettext("Computed by"): describe_versions(recheck.versions),
     }
     return [_outcome(recheck), *_warnings(recheck), known_facts(facts), *_other_rechecks(recheck)]
 
 
 def _outcome(recheck: Recheck) -> Text:
     if recheck.state == JobState.FAILED:
-        return Text(f"Not finished: {recheck.progress}, so this list is not whole. {recheck.error}", "bad")
+        message = coded(
+            "recheck_list_incomplete",
+            "The recheck did not finish ({progress}), so this list is not complete. {cause}",
+            progress=recheck.progress,
+            cause=recheck.error_message,
+        )
+        return Text(message, "bad")
     if not recheck.is_finished:
-        return Text("The recheck is under way, so this list is not whole. You can leave this page.", "warn")
+        return Text(
+            coded(
+                "recheck_under_way",
+                "The recheck is still running, so this list is not complete. You can leave this page.",
+            ),
+            "warn",
+        )
     return Text(recheck.summary(), "bad" if recheck.listed.exists() else "good")
 
 
 def _warnings(recheck: Recheck) -> list[Text]:
     if (latest := Recheck.objects.first()) and latest != recheck:
-        return [Text(f"{latest} is more recent.", "warn", latest.get_absolute_url())]
+        return [
+            Text(
+                coded("recheck_not_latest", "{latest} is more recent.", latest=latest),
+                "warn",
+                latest.get_absolute_url(),
+            )
+        ]
     if recheck.state != JobState.DONE:
         return []
     if recheck.versions != current_versions():
-        return [Text(f"The lab now runs {describe_versions(current_versions())}. Recheck again.", "warn")]
+        versions = describe_versions(current_versions())
+        message = coded("recheck_outdated", "The lab now runs {versions}. Recheck again.", versions=versions)
+        return [Text(message, "warn")]
     if missed := scope.runs_approved_since(recheck).count():
-        runs = format_count(missed, "run")
-        message = f"Not checked: {runs} of an earlier release, approved since. Recheck again."
+        message = coded_plural(
+            "recheck_missed_runs",
+            "{count} run of an earlier release was approved later, and is not checked. Recheck again.",
+            "{count} runs of an earlier release were approved later, and are not checked. Recheck again.",
+            missed,
+        )
         return [Text(message, "warn")]
     return []
 
@@ -90,8 +119,8 @@ def _other_rechecks(recheck: Recheck) -> list[Section]:
         [link(other), format_datetime(other.started_at), other.started_by, other.progress]
         for other in Recheck.objects.exclude(pk=recheck.pk)[:_MAX_OTHER_RECHECKS]
     ]
-    table = Table(["Recheck", "Started", "By", "Progress"], rows)
-    return [Section("Other rechecks", [table], folded=True)] if rows else []
+    table = Table([gettext("Recheck"), gettext("Started"), gettext("By"), gettext("Progress")], rows)
+    return [Section(gettext("Other rechecks"), [table], folded=True)] if rows else []
 
 
 _NOTICE_PERIOD = timedelta(days=30)  # after a recheck has listed something
@@ -115,10 +144,19 @@ def _latest_findings(result: Result, by_recheck: dict[int, ListedResult]) -> lis
 
 
 def _notice(row: ListedResult) -> Text:
-    name = row.result.test.test.name
+    values = {"recheck": row.recheck, "test": row.result.test.test.name, "cause": row.cause_message}
     if row.change == NOT_RECOMPUTED:
-        return Text(f"{row.recheck} could not compute {name} again. {row.cause}", "warn")
-    return Text(f"{row.recheck} did not confirm {name}. It gave: {row.describe(row.now)}. {row.cause}", "bad")
+        message = coded(
+            "recheck_could_not_compute", "{recheck} could not compute {test} again. {cause}", **values
+        )
+        return Text(message, "warn")
+    message = coded(
+        "recheck_did_not_confirm",
+        "{recheck} did not confirm {test}. It gave: {figure}. {cause}",
+        figure=row.describe(row.now),
+        **values,
+    )
+    return Text(message, "bad")
 
 
 def queues(user: User) -> Iterator[Section]:
@@ -126,11 +164,15 @@ def queues(user: User) -> Iterator[Section]:
     if not user.is_supervisor:
         return
     if is_recheck_due():
-        message = "An earlier release made approved results. Recheck them with this one."
-        yield Section("Recheck due", [Text(message, "warn", reverse("recheck:latest"))])
+        message = coded(
+            "recheck_due", "An earlier release made approved results. Recheck them with this one."
+        )
+        yield Section(gettext("Recheck due"), [Text(message, "warn", reverse("recheck:latest"))])
         return
     latest = Recheck.objects.filter(
         state=JobState.DONE, finished_at__gt=timezone.now() - _NOTICE_PERIOD
     ).first()
     if latest and latest.listed.exists():
-        yield Section("Results not confirmed", [Text(latest.summary(), "bad", latest.get_absolute_url())])
+        yield Section(
+            gettext("Results not confirmed"), [Text(latest.summary(), "bad", latest.get_absolute_url())]
+        )

@@ -22,6 +22,8 @@ from chromlims.recheck.recomputing import Recomputer, not_recomputed
 from chromlims.sequences import leases
 from chromlims.sequences.models import UNFINISHED, JobState
 from chromlims.sequences.runs import WORKER
+from wording import Message, coded, coded_plural, joined
+from wording.facts import facts_of
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +60,7 @@ def take_turn(recheck_id: int) -> bool:
     if recheck is None or lease is None:
         return False
     try:
-        with trail.with_origin(str(recheck).lower()), leases.renewing(lease):
+        with trail.with_origin(f"recheck {recheck.pk}"), leases.renewing(lease):
             _work(recheck, lease)
     except leases.LeaseLost:
         log.warning("This worker no longer holds %s.", recheck)
@@ -66,7 +68,12 @@ def take_turn(recheck_id: int) -> bool:
         raise
     except Exception as error:
         log.exception("%s failed.", recheck)
-        give_up(recheck, lease, f"It failed with {type(error).__name__}. The server's log has the details.")
+        why = coded(
+            "recheck_crashed",
+            "It failed with {error}. The server's log has the details.",
+            error=type(error).__name__,
+        )
+        give_up(recheck, lease, why)
     finally:  # after Ctrl+C too, so that the next turn need not wait for the lease to run out
         waits = lease.update(state=JobState.QUEUED, tries=0, due_at=resend_at())
     return bool(waits)
@@ -77,14 +84,16 @@ def give_up_if_outdated(recheck: Recheck, lease: QuerySet) -> bool:
     now = current_versions()
     outdated = any(recheck.versions.get(name) != now.get(name) for name in ("release", "engine"))
     if outdated:
-        give_up(recheck, lease, "ChromLIMS was upgraded before it ended.")
+        give_up(recheck, lease, coded("upgraded_during_recheck", "ChromLIMS was upgraded before it ended."))
     return outdated
 
 
-def give_up(recheck: Recheck, lease: QuerySet, why: str) -> None:
+def give_up(recheck: Recheck, lease: QuerySet, why: Message) -> None:
     with trail.writing():
-        if lease.update(state=JobState.FAILED, finished_at=timezone.now(), error=why):
-            trail.note(WORKER, "recheck.failed", reason=f"{recheck}. {why}")
+        if lease.update(
+            state=JobState.FAILED, finished_at=timezone.now(), error=why, error_facts=facts_of(why)
+        ):
+            trail.note(WORKER, "recheck.failed", reason=joined(". ", [recheck, why]))
 
 
 def _work(recheck: Recheck, lease: QuerySet) -> None:
@@ -96,7 +105,13 @@ def _work(recheck: Recheck, lease: QuerySet) -> None:
     ):
         results = scope.results_to_check(run_id)
         if recheck.tries >= _MAX_TRIES:
-            listed = not_recomputed(results, f"Its worker stopped each of {_MAX_TRIES} times.")
+            cause = coded_plural(
+                "recheck_workers_stopped",
+                "This run was tried {count} time, and the worker stopped.",
+                "This run was tried {count} times, and the worker stopped each time.",
+                _MAX_TRIES,
+            )
+            listed = not_recomputed(results, cause)
         else:
             listed = recomputer.unconfirmed(run_id, results) if results else []
         _store(recheck, lease, run_id, len(results), listed)
@@ -121,7 +136,13 @@ def _store(recheck: Recheck, lease: QuerySet, run_id: int, results: int, listed:
 
 
 def _finish(recheck: Recheck, lease: QuerySet) -> None:
-    reason = f"{recheck}, by {describe_versions(recheck.versions)}. {recheck.summary()}"
+    reason = coded(
+        "recheck_finished",
+        "{recheck}, by {versions}. {summary}",
+        recheck=recheck,
+        versions=describe_versions(recheck.versions),
+        summary=recheck.summary(),
+    )
     with trail.writing():
         if not lease.update(state=JobState.DONE, finished_at=timezone.now(), total=recheck.done):
             raise leases.LeaseLost

@@ -15,9 +15,14 @@ from chromlims.certificates.models import Certificate
 from chromlims.proof.comparison import Change, Figure
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, JobState, Leased, Result, Run
-from chromlims.web.formatting import format_count
+from wording import Message, coded, coded_plural, gettext
+from wording.facts import Facts, restore
 
 NOT_RECOMPUTED = "not_recomputed"
+
+
+def _stored_message(sentence: str, facts: Facts) -> str:
+    return restore(sentence, facts) if facts else sentence
 
 
 class Recheck(Leased):
@@ -37,39 +42,75 @@ class Recheck(Leased):
     last_run = models.BigIntegerField(default=0)  # the id of the run after which it goes on
     tries = models.PositiveIntegerField(default=0)  # at the next run, by workers that did not come back
     error = models.TextField(blank=True)
+    error_facts = JSONText(default=dict, blank=True, editable=False)
 
     class Meta:
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"Recheck {self.pk}"
+        return str(self.display_name)
 
     def get_absolute_url(self) -> str:
         return reverse("recheck:recheck", args=[self.pk])
+
+    @property
+    def display_name(self) -> Message:
+        return gettext("Recheck {number}", number=self.pk)
+
+    @property
+    def error_message(self) -> str:
+        return _stored_message(self.error, self.error_facts)
 
     @property
     def is_finished(self) -> bool:
         return self.state in (JobState.DONE, JobState.FAILED)
 
     @property
-    def progress(self) -> str:
-        return f"{self.done} of {format_count(self.total, 'run')} done"
+    def progress(self) -> Message:
+        return coded_plural(
+            "recheck_progress",
+            "{done} of {count} run done",
+            "{done} of {count} runs done",
+            self.total,
+            done=self.done,
+        )
 
-    def summary(self) -> str:
+    def summary(self) -> Message:
         """The summary counts the results that stand, that do not, and that could not be computed."""
         if not self.results:
-            return "No approved result was there to check."
+            return coded("recheck_nothing_to_check", "There was no approved result to check.")
         unknown = self.listed.filter(change=NOT_RECOMPUTED).count()
         changed = self.listed.count() - unknown
-        checked = f"{format_count(self.results, 'approved result')} checked"
         if not (changed or unknown):
-            return f"{checked}. This release confirms every one."
-        counts = {
-            "confirmed": self.results - changed - unknown,
-            "held back or changed by this release": changed,
-            "could not be computed again": unknown,
-        }
-        return f"{checked}: {', '.join(f'{n} {what}' for what, n in counts.items() if n)}."
+            return coded_plural(
+                "recheck_all_confirmed",
+                "{count} approved result checked. This release confirms it.",
+                "{count} approved results checked. This release confirms every one.",
+                self.results,
+            )
+        confirmed = self.results - changed - unknown
+        counts = [
+            coded_plural("recheck_count_confirmed", "{count} confirmed", "{count} confirmed", confirmed),
+            coded_plural(
+                "recheck_count_changed",
+                "{count} held back or changed by this release",
+                "{count} held back or changed by this release",
+                changed,
+            ),
+            coded_plural(
+                "recheck_count_not_recomputed",
+                "{count} could not be computed again",
+                "{count} could not be computed again",
+                unknown,
+            ),
+        ]
+        return coded_plural(
+            "recheck_not_all_confirmed",
+            "{count} approved result checked: {counts}.",
+            "{count} approved results checked: {counts}.",
+            self.results,
+            counts=[part for part in counts if part.values["count"]],
+        )
 
 
 class CheckedRun(models.Model):
@@ -93,12 +134,14 @@ class ListedResult(models.Model):
 
     recheck = models.ForeignKey(Recheck, models.PROTECT, related_name="listed")
     result = models.ForeignKey(Result, models.PROTECT, related_name="+")
-    change = models.CharField(max_length=20)  # a key of CHANGES
+    change = models.CharField(max_length=20)  # a `Change`, or NOT_RECOMPUTED
     value = models.FloatField(null=True)
     reported = models.TextField(blank=True)
+    reported_facts = JSONText(default=dict, blank=True, editable=False)
     unit = models.TextField(blank=True)
     verdict = models.CharField(max_length=30, blank=True)
     cause = models.TextField(blank=True)
+    cause_facts = JSONText(default=dict, blank=True, editable=False)
 
     class Meta:
         ordering = ["pk"]
@@ -107,15 +150,22 @@ class ListedResult(models.Model):
         return str(self.result)
 
     @property
+    def cause_message(self) -> str:
+        return _stored_message(self.cause, self.cause_facts)
+
+    @property
     def then(self) -> Figure:
         result = self.result
-        return Figure(result.value, result.reported or None, result.unit, result.verdict or None)
+        return Figure(
+            result.value, result.stored_message("reported") or None, result.unit, result.verdict or None
+        )
 
     @property
     def now(self) -> Figure | None:
         if self.change == NOT_RECOMPUTED:
             return None
-        return Figure(self.value, self.reported or None, self.unit, self.verdict or None)
+        reported = _stored_message(self.reported, self.reported_facts)
+        return Figure(self.value, reported or None, self.unit, self.verdict or None)
 
     def describe(self, figure: Figure | None) -> str:
         """Describe `then` or `now`, with the unrounded value where that may be all that differs."""

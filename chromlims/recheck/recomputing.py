@@ -2,6 +2,7 @@
 
 import logging
 from functools import lru_cache
+from typing import Any
 
 from django.db import Error
 
@@ -16,8 +17,11 @@ from chromlims.proof.comparison import Change, Difference
 from chromlims.recheck.models import NOT_RECOMPUTED, ListedResult
 from chromlims.sequences import runs
 from chromlims.sequences.models import NOT_EVALUATED, Result, Run
+from wording import coded, english, joined
+from wording.facts import facts_of
 
 log = logging.getLogger(__name__)
+_MAX_DETAIL = 480  # characters of an unexpected error
 _CACHED_CALIBRATIONS = 8  # runs with a stored calibration, each of which serves many
 
 
@@ -34,10 +38,13 @@ class Recomputer:
         except Error:  # the database is away, which says nothing about the run
             raise
         except (Refused, InputError) as error:
-            return not_recomputed(results, str(error))
+            return not_recomputed(results, error.message)
         except Exception as error:  # one run that the engine fails on must not hide the others
             log.exception("Run %s could not be computed again.", run_id)
-            return not_recomputed(results, f"Computing it failed. {type(error).__name__}: {error}"[:500])
+            detail = f"{type(error).__name__}: {error}"[:_MAX_DETAIL]
+            return not_recomputed(
+                results, coded("recomputing_crashed", "Computing it failed. {detail}", detail=detail)
+            )
 
     def _compared(self, run: Run, results: list[Result]) -> list[ListedResult]:
         require_intact([run, *results])
@@ -45,8 +52,13 @@ class Recomputer:
         if source_id := run.context.get("calibration"):
             name, source = self._source(source_id)
             if not source.reportable:
-                cause = f"Its calibration is from {name}, which would not be reportable."
-                return [_held_back_row(result, " ".join([cause, *source.problems])) for result in results]
+                cause = coded(
+                    "calibration_would_be_unreportable",
+                    "Its calibration is from {run}, which would not be reportable. {cause}",
+                    run=name,
+                    cause=joined(" ", source.problems),
+                )
+                return [_listed(result, Change.HELD_BACK, cause, verdict=NOT_EVALUATED) for result in results]
             if comparison.calibration_differences(run.inputs, source):
                 again = comparison.with_calibration_of(source, run.inputs).recompute(_RawFileLoader(run))
                 differences += comparison.differences(run.output, again)
@@ -58,8 +70,9 @@ class Recomputer:
 
 
 def not_recomputed(results: list[Result], cause: str) -> list[ListedResult]:
-    cause = trail.storable_text(logs.redact_secrets(cause))
-    return [ListedResult(result=result, change=NOT_RECOMPUTED, cause=cause) for result in results]
+    if (redacted := logs.redact_secrets(english(cause))) != cause:
+        cause = redacted  # without the message's values, which hold the secret too
+    return [_listed(result, NOT_RECOMPUTED, cause) for result in results]
 
 
 class _RawFileLoader:
@@ -74,29 +87,44 @@ class _RawFileLoader:
         except Refused as error:
             inputs = self._run.inputs
             name = inputs.injections[inputs.sha256.index(sha256)].file
-            raise Refused(f"The raw file {name} of {self._run} cannot be used. {error}") from error
+            raise Refused(
+                coded(
+                    "recheck_raw_file_unusable",
+                    "The raw file {file} of {run} cannot be used. {cause}",
+                    file=name,
+                    run=self._run,
+                    cause=error,
+                )
+            ) from error
 
 
 def _recompute_calibration(run_id: int) -> tuple[str, SequenceResult]:
     source = Run.objects.get(pk=run_id)
     require_intact([source])
-    return str(source), source.inputs.recompute(_RawFileLoader(source))
+    return source.display_name, source.inputs.recompute(_RawFileLoader(source))
 
 
-def _held_back_row(result: Result, cause: str) -> ListedResult:
+def _listed(result: Result, change: str, cause: str, reported: str = "", **figure: Any) -> ListedResult:
+    cause, reported = trail.storable_text(cause), trail.storable_text(reported)
     return ListedResult(
-        result=result, change=Change.HELD_BACK, verdict=NOT_EVALUATED, cause=trail.storable_text(cause)
+        result=result,
+        change=change,
+        cause=cause,
+        cause_facts=facts_of(cause),
+        reported=reported,
+        reported_facts=facts_of(reported),
+        **figure,
     )
 
 
 def _changed_row(result: Result, difference: Difference) -> ListedResult:
     now = difference.now
-    return ListedResult(
-        result=result,
-        change=difference.change or "",
+    return _listed(
+        result,
+        difference.change or "",
+        now.why or coded("recomputed_result_differs", "The same raw data now give another result."),
+        now.reported or "",
         value=now.value,
-        reported=trail.storable_text(now.reported or ""),
         unit=now.unit,
         verdict=now.verdict or "",
-        cause=trail.storable_text(now.why or "The same raw data now give another result."),
     )

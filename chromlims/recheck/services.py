@@ -19,6 +19,7 @@ from chromlims.recheck.models import Recheck
 from chromlims.recheck.recomputing import Recomputer
 from chromlims.roles import Role
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, UNFINISHED, JobState, Result
+from wording import coded, joined
 
 _WAIT_SECONDS = 1.0  # between looks at a recheck that another process holds
 
@@ -41,7 +42,14 @@ def run_recheck(progress: Callable[[Recheck], None]) -> Recheck:
         took_a_turn = jobs.take_turn(recheck.pk)
         recheck.refresh_from_db()
         if recheck.state == JobState.FAILED:
-            raise Refused(f"{recheck} was not finished. {recheck.error}")
+            raise Refused(
+                coded(
+                    "recheck_not_finished",
+                    "{recheck} was not finished. {cause}",
+                    recheck=recheck,
+                    cause=recheck.error_message,
+                )
+            )
         if recheck.is_finished:
             return recheck
         progress(recheck)
@@ -60,7 +68,7 @@ def _get_or_create_recheck(actor: trail.Actor, total: int) -> Recheck:
         total=total,
         due_at=jobs.resend_at(),
     )
-    trail.note(actor, "recheck.started", reason=str(recheck))
+    trail.note(actor, "recheck.started", reason=recheck.display_name)
     return recheck
 
 
@@ -75,9 +83,16 @@ def require_confirmed(results: list[Result], **kwargs: Any) -> None:
             by_run[result.run_id].append(result)
     recomputer = Recomputer()
     doubts = [
-        f"This release does not confirm {row.result} from {row.result.run}. {row.cause}"
+        coded(
+            "result_not_confirmed",
+            "This release does not confirm {result} from {run}. {cause}",
+            result=row.result,
+            run=row.result.run,
+            cause=row.cause_message,
+        )
         for run_id, stated in by_run.items()
         for row in recomputer.unconfirmed(run_id, stated)
     ]
     if doubts:
-        raise Refused(" ".join([*doubts, "Reopen the sequence, and have it processed again."]))
+        advice = coded("reopen_and_process_again", "Reopen the sequence, and have it processed again.")
+        raise Refused(joined(" ", [*doubts, advice]))

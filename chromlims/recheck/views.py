@@ -15,9 +15,10 @@ from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, form_page, posted
 from reports.blocks import Text
+from wording import coded, gettext
 
 _READERS = (Role.SUPERVISOR, Role.AUDITOR)
-_TITLE = "Recheck of approved results"
+_TITLE = gettext("Recheck of approved results")
 
 
 def _start_action(request: Request, label: str, *, primary: bool) -> list[Action]:
@@ -32,26 +33,36 @@ def latest_recheck(request: Request) -> HttpResponse:
         "title": _TITLE,
         "blocks": [
             Text(blocks.ABOUT),
-            Text("No recheck has been made yet. A supervisor starts one.", "muted"),
+            Text(gettext("No recheck has been made yet. A supervisor starts one."), "muted"),
         ],
-        "actions": _start_action(request, "Recheck now", primary=True),
+        "actions": _start_action(request, gettext("Recheck now"), primary=True),
     }
     return render(request, "web/page.html", context)
 
 
 @allow(Role.SUPERVISOR)
 def start_recheck(request: Request) -> HttpResponse:
-    notes = [Text(blocks.ABOUT), Text("In a large lab it can take hours. Everyone can go on working.")]
+    notes = [
+        Text(blocks.ABOUT),
+        Text(gettext("In a large lab it can take hours. Everyone can go on working.")),
+    ]
     if under_way := Recheck.objects.filter(state__in=UNFINISHED).first():
         notes.append(
-            Text(f"{under_way} is under way. Starting now joins it, and makes no second one.", "warn")
+            Text(
+                coded(
+                    "recheck_already_running",
+                    "{under_way} is still running. If you start now, you join it: no second recheck is made.",
+                    under_way=under_way,
+                ),
+                "warn",
+            )
         )
     return form_page(
         request,
-        "Recheck approved results",
+        gettext("Recheck approved results"),
         forms.Form(posted(request)),
         lambda data: services.start_recheck(request.user),
-        submit="Start the recheck",
+        submit=gettext("Start the recheck"),
         back=reverse("recheck:latest"),
         blocks=notes,
     )
@@ -61,13 +72,21 @@ def start_recheck(request: Request) -> HttpResponse:
 def recheck_detail(request: Request, pk: int) -> HttpResponse:
     recheck = get_object_or_404(Recheck, pk=pk)
     if "export" in request.GET and recheck.state != JobState.DONE:
-        raise Refused(f"{recheck} is not finished, so its list is not whole and cannot be exported.")
+        raise Refused(
+            coded(
+                "recheck_export_unfinished",
+                "{recheck} is not finished, so its list is not complete and cannot be exported.",
+                recheck=recheck,
+            )
+        )
     return list_page(
         request,
-        f"{recheck} of approved results",
+        gettext("{recheck} of approved results", recheck=recheck),
         ListedResultTable,
         ListedResultFilter(request.GET, listed_results(recheck)),
-        actions=_start_action(request, "Recheck again", primary=False) if recheck.is_finished else [],
+        actions=_start_action(request, gettext("Recheck again"), primary=False)
+        if recheck.is_finished
+        else [],
         blocks=blocks.overview(recheck),
         template="recheck/recheck.html",
         anything_listed=recheck.listed.exists(),
@@ -80,7 +99,7 @@ def recheck_detail(request: Request, pk: int) -> HttpResponse:
 def recheck_progress(request: Request, pk: int) -> HttpResponse:
     recheck = get_object_or_404(Recheck, pk=pk)
     waiting = recheck.state == JobState.QUEUED and not recheck.done
-    message = "Waiting for a worker" if waiting else recheck.progress
+    message = gettext("Waiting for a worker") if waiting else recheck.progress
     return JsonResponse(
-        {"finished": recheck.is_finished, "done": recheck.done, "total": recheck.total, "words": message}
+        {"finished": recheck.is_finished, "done": recheck.done, "total": recheck.total, "words": str(message)}
     )

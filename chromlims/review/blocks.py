@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
-from chromlims.review.models import Answer, Investigation, Outcome
+from chromlims.review.models import CHECKLIST_ANSWERS, Answer, Investigation, Outcome
 from chromlims.review.services import retests
 from chromlims.samples.lots import samples_of_the_lot
-from chromlims.samples.models import SampleState
+from chromlims.samples.models import Sample, SampleState
 from chromlims.sequences.blocks import run as run_blocks
 from chromlims.sequences.blocks.outcome import outcome_blocks, warnings_section
 from chromlims.sequences.blocks.results import verdict_badge
@@ -17,24 +17,31 @@ from chromlims.web.blocks import known_facts
 from chromlims.web.formatting import NO_VALUE, format_datetime, with_unit
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from wording import Message, coded, gettext, joined, lowered
+from wording.facts import restore
 
 STATUS_BADGES = {
-    "approved": Text("Approved", "good"),
-    "upheld": Text("Upheld", "bad"),
-    "unapproved": Text("Not approved", "warn"),
-    "under_investigation": Text("Lot under investigation", "warn"),
-    "not_evaluated": Text("Unusable", "muted"),
-    "superseded": Text("Processed again", "muted"),
-    "invalidated": Text("Invalidated", "muted"),
-    "void": Text("Void", "muted"),
+    "approved": Text(gettext("Approved"), "good"),
+    "upheld": Text(gettext("Upheld"), "bad"),
+    "unapproved": Text(gettext("Not approved"), "warn"),
+    "under_investigation": Text(gettext("Lot under investigation"), "warn"),
+    "not_evaluated": Text(gettext("Unusable"), "muted"),
+    "superseded": Text(gettext("Processed again"), "muted"),
+    "invalidated": Text(gettext("Invalidated"), "muted"),
+    "void": Text(gettext("Void"), "muted"),
+}
+
+
+_OUTCOME_BADGES: dict[str, Text] = {
+    "": Text(gettext("Open"), "bad"),
+    Outcome.INVALIDATED: Text(gettext("Invalidated"), "muted"),
+    Outcome.CONFIRMED: Text(gettext("Confirmed"), "warn"),
+    Outcome.INCONCLUSIVE: Text(gettext("Inconclusive"), "warn"),
 }
 
 
 def investigation_status(investigation: Investigation) -> Text:
-    outcome = investigation.outcome
-    if not outcome:
-        return Text("Open", "bad")
-    return Text(outcome.capitalize(), "muted" if outcome == Outcome.INVALIDATED else "warn")
+    return _OUTCOME_BADGES[investigation.outcome]
 
 
 def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
@@ -45,13 +52,21 @@ def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
         *outcome_blocks(run),
         *(
             Text(
-                f"{i} ({investigation_status(i).text.lower()}): {i.test}.",
+                gettext(
+                    "{investigation} ({state}): {test}.",
+                    investigation=i,
+                    state=lowered(investigation_status(i).text),
+                    test=i.test,
+                ),
                 "warn" if i.outcome else "bad",
                 i.get_absolute_url(),
             )
             for i in investigations
         ),
-        *(Text(f"{lot} has been withdrawn.", "bad") for lot in RunSources(sequence).withdrawn_lots),
+        *(
+            Text(coded("cited_lot_withdrawn", "{lot} has been withdrawn.", lot=lot), "bad")
+            for lot in RunSources(sequence).withdrawn_lots
+        ),
         *warnings_section(run, brief=brief),
     ]
 
@@ -59,9 +74,13 @@ def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
 def sign_off_blocks(sequence: Sequence) -> list[Block]:
     """Return the sequence's exceptions with their answers, and its signatures."""
     answers = Answer.objects.filter(run__sequence=sequence).select_related("by")
-    rows = [[str(a.run.number), f"{a.kind}. {a.words}", a.text, a.by.name] for a in answers]
+    rows = [
+        [str(a.run.number), joined(". ", [a.kind_label, a.stored_message("words")]), a.text, a.by.name]
+        for a in answers
+    ]
     answered = Section(
-        "Exceptions and their answers", [Table(["Run", "Exception", "Answer", "By"], rows, [0])]
+        gettext("Exceptions and their answers"),
+        [Table([gettext("Run"), gettext("Exception"), gettext("Answer"), gettext("By")], rows, [0])],
     )
     signatures = signature_section(signing.signatures(*sequence.runs.only("pk", "sequence")))
     return [answered, *signatures] if rows else [*signatures]
@@ -72,61 +91,92 @@ def _results_table(results: Iterable[Result]) -> Table:
         [
             link(result.run),
             format_datetime(result.run.created_at),
-            with_unit(result.reported or NO_VALUE, result.unit),
+            with_unit(result.stored_message("reported") or NO_VALUE, result.unit),
             verdict_badge(result.verdict),
-            "; ".join(p.reported or NO_VALUE for p in result.detail.preparations)
+            joined("; ", [p.reported or NO_VALUE for p in result.detail.preparations])
             if result.reported
             else NO_VALUE,
-            result.why or result.run.reason,
+            result.stored_message("why") or result.run.reason,
         ]
         for result in results
     ]
-    return Table(["Run", "Processed", "Result", "Verdict", "Preparations", "Notes"], rows, numeric=[2])
+    return Table(
+        [
+            gettext("Run"),
+            gettext("Processed"),
+            gettext("Result"),
+            gettext("Verdict"),
+            gettext("Preparations"),
+            gettext("Notes"),
+        ],
+        rows,
+        numeric=[2],
+    )
+
+
+def _certificate_at_risk(sample: Sample) -> Message:
+    return coded(
+        "lot_certificate_at_risk",
+        "{sample} of this lot has a certificate. It will be withdrawn unless this result is invalidated.",
+        sample=sample,
+    )
 
 
 def investigation_blocks(investigation: Investigation) -> list[Block]:
     test, results = investigation.test, investigation.results
     facts = Facts(
         [
-            ("Sample", link(test.sample)),
-            ("Product and lot", f"{test.sample.product}, {test.sample.lot}"),
-            ("Test", test.test.name),
-            ("Limits", test.test.limits),
-            ("Opened", format_datetime(investigation.opened_at)),
+            (gettext("Sample"), link(test.sample)),
+            (gettext("Product and lot"), joined(", ", [test.sample.product, test.sample.lot])),
+            (gettext("Test"), test.test.name),
+            (gettext("Limits"), test.test.limits),
+            (gettext("Opened"), format_datetime(investigation.opened_at)),
         ]
     )
-    warning = "of this lot has a certificate. It is withdrawn if this result is not invalidated."
     body: list[Block] = [
-        Text(f"{sample} {warning}", "bad", sample.get_absolute_url())
+        Text(_certificate_at_risk(sample), "bad", sample.get_absolute_url())
         for sample in samples_of_the_lot(test.sample)
         if sample.state == SampleState.CERTIFIED and not investigation.outcome
     ]
-    body += [facts, Section("Results under investigation", [_results_table(results)])]
+    body += [facts, Section(gettext("Results under investigation"), [_results_table(results)])]
     if check := investigation.lab_check:
         answers: list[list[Cell]] = [
-            [q, Text(a.capitalize(), "bad" if a == "no" else "plain")] for q, a in check.answers
+            [restore(question, None), Text(CHECKLIST_ANSWERS[answer], "bad" if answer == "no" else "plain")]
+            for question, answer in check.answers
         ]
-        summary = Text(f"Recorded by {check.by.name}. {check.notes}")
-        body.append(Section("Phase I: the lab's check", [Table(["Question", "Answer"], answers), summary]))
+        summary = Text(gettext("Recorded by {name}. {notes}", name=check.by.name, notes=check.notes))
+        body.append(
+            Section(
+                gettext("Phase I: the lab's check"),
+                [Table([gettext("Question"), gettext("Answer")], answers), summary],
+            )
+        )
     retested = retests.count_retests(investigation)
     others = [result for result in test.results.select_related("run__sequence") if result not in results]
     if plan := investigation.plan:
-        summary = Text(f"Retests planned: {plan.retests}; made: {sum(retested.values())}. {plan.rationale}")
+        summary = Text(
+            gettext(
+                "Retests planned: {planned}; made: {made}. {rationale}",
+                planned=plan.retests,
+                made=sum(retested.values()),
+                rationale=plan.rationale,
+            )
+        )
         retest_results = [result for result in others if result.run.sequence in retested]
         others = [result for result in others if result not in retest_results]
         body.append(
             Section(
-                "Phase II: retests",
+                gettext("Phase II: retests"),
                 [summary, _results_table(retest_results)] if retest_results else [summary],
             )
         )
     if others:
-        body.append(Section("Other results of this test", [_results_table(others)]))
+        body.append(Section(gettext("Other results of this test"), [_results_table(others)]))
     if investigation.outcome:
-        conclusion = {
-            "Outcome": investigation.get_outcome_display(),
-            "Cause": investigation.cause,
-            "Evidence": investigation.evidence,
+        conclusion: dict[str, str] = {
+            gettext("Outcome"): investigation.get_outcome_display(),
+            gettext("Cause"): investigation.cause,
+            gettext("Evidence"): investigation.evidence,
         }
-        body.append(Section("Conclusion", [known_facts(conclusion)]))
+        body.append(Section(gettext("Conclusion"), [known_facts(conclusion)]))
     return [*body, *signature_section(signing.signatures(investigation))]

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from chromlims.audit.entry_facts import FieldChange
 from chromlims.audit.models import Entry
 from chromlims.web.formatting import format_datetime
 from reports.blocks import Table
+from wording import gettext, joined
 
 RUN_EVENT = "run.stored"
 RETYPING_EVENTS = (
@@ -17,12 +19,14 @@ RETYPING_EVENTS = (
 )
 _CHANGE_EVENTS = (*RETYPING_EVENTS, "injection.integrated_manually", "sample.changed", "sequence.changed")
 _PREFILLED_FIELDS = ("type", "sample", "solution", "preparation")  # prefilled, so correcting them is routine
+_IGNORED_FIELDS = ("position", "state")
 
 
 class Change(NamedTuple):
     who: str
     record: str
-    what: str
+    field: str  # its name in the model, or "" if the change is to no field
+    label: str
     old: str
     new: str
     reason: str
@@ -36,26 +40,28 @@ def changed_data(entries: Iterable[Entry]) -> Iterator[Change]:
         if entry.event == RUN_EVENT:
             processed.add(entry.subject)
             if has_run:
-                changes = [["processed again", "", ""]]
+                changes = [FieldChange("", gettext("processed again"), "", "")]
         elif entry.event == "standard_lot.removed":
-            changes = [["standard lot", entry.record_label, ""]]
+            changes = [FieldChange("", gettext("standard lot"), entry.record_name, "")]
         elif entry.event in _CHANGE_EVENTS:
-            changes = entry.changes
-        for what, old, new in changes:
-            routine = what.lower() in _PREFILLED_FIELDS or entry.event == "injection.reread"
+            changes = entry.field_changes
+        for field, label, old, new in changes:
+            routine = field in _PREFILLED_FIELDS or entry.event == "injection.reread"
             is_reportable = (
                 has_run or (old and not routine) or entry.event in ("injection.excluded", "sample.changed")
             )
-            if is_reportable and what.lower() not in ("position", "state"):
-                yield Change(
-                    f"{format_datetime(entry.at)}\n{entry.actor_name}",
-                    entry.record_label,
-                    what,
-                    old,
-                    new,
-                    entry.reason,
-                )
+            if is_reportable and field not in _IGNORED_FIELDS:
+                who = joined("\n", [format_datetime(entry.at), entry.actor_label])
+                yield Change(who, entry.record_name, field, label, old, new, entry.reason_message)
 
 
 def changes_table(changes: Iterable[Change]) -> Table:
-    return Table(["When and who", "Record", "What", "Old", "New", "Reason"], list(changes))
+    header = [
+        gettext("When and who"),
+        gettext("Record"),
+        gettext("What"),
+        gettext("Old"),
+        gettext("New"),
+        gettext("Reason"),
+    ]
+    return Table(header, [[c.who, c.record, c.label, c.old, c.new, c.reason] for c in changes])

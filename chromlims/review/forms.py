@@ -7,9 +7,10 @@ from django import forms
 
 from chromlims.accounts.forms import SignatureForm
 from chromlims.review.exception_checks import ReviewException
-from chromlims.review.models import CHECKLIST, Answer, Outcome
-from chromlims.review.services.investigations import ANSWERS, MAX_RETESTS
+from chromlims.review.models import CHECKLIST, CHECKLIST_ANSWERS, Answer, Outcome
+from chromlims.review.services.investigations import MAX_RETESTS
 from chromlims.web.forms import reason_field
+from wording import gettext
 
 
 class SignedReasonForm(SignatureForm):
@@ -21,7 +22,9 @@ class AnswersForm(forms.Form):
         super().__init__(data, prefix="answer", initial={key: answer.text for key, answer in given.items()})
         self.items, self.given = items, given
         for number, item in enumerate(items, 1):
-            self.fields[item.key] = reason_field(f"Answer to exception {number}", required=False)
+            self.fields[item.key] = reason_field(
+                gettext("Answer to exception {number}", number=number), required=False
+            )
 
     def rows(self) -> Iterator[tuple[ReviewException, forms.BoundField, Answer | None]]:
         return ((item, self[item.key], self.given.get(item.key)) for item in self.items)
@@ -31,22 +34,22 @@ class LabCheckForm(forms.Form):
     def __init__(self, data: Any) -> None:
         super().__init__(data)
         for key, question in CHECKLIST.items():
-            choices = [(answer, answer.capitalize()) for answer in ANSWERS]
+            choices = list(CHECKLIST_ANSWERS.items())
             self.fields[key] = forms.ChoiceField(label=question, choices=choices, widget=forms.RadioSelect)
-        self.fields["notes"] = reason_field("What was found", required=False)
+        self.fields["notes"] = reason_field(gettext("What was found"), required=False)
 
 
 class PlanForm(SignatureForm):
     number = forms.IntegerField(
-        label="Number of retests",
+        label=gettext("Number of retests"),
         min_value=1,
         max_value=MAX_RETESTS,
-        help_text="Each new preparation is one.",
+        help_text=gettext("Each new preparation counts as one retest."),
     )
-    rationale = reason_field("Rationale")
+    rationale = reason_field(gettext("Rationale"))
 
 
 class ConclusionForm(SignatureForm):
-    outcome = forms.ChoiceField(choices=Outcome.choices, widget=forms.RadioSelect)
-    cause = reason_field("Cause, if one was found", required=False)
-    evidence = reason_field("Evidence")
+    outcome = forms.ChoiceField(label=gettext("Outcome"), choices=Outcome.choices, widget=forms.RadioSelect)
+    cause = reason_field(gettext("Cause, if one was found"), required=False)
+    evidence = reason_field(gettext("Evidence"))

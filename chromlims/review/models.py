@@ -8,22 +8,25 @@ from chromlims.accounts.models import User
 from chromlims.audit.records import ALWAYS, JSONText, Record
 from chromlims.samples.models import RequestedTest
 from chromlims.sequences.models import Result, Run, Sequence
+from wording import Message, gettext
+from wording.facts import restore
 
 CHECKLIST = {
-    "procedure": "Was the procedure followed, by someone trained in it?",
-    "sample": "Was it the right sample, and rightly stored?",
-    "weights": "Do the weights, volumes and dilutions agree with the original records?",
-    "standards": "Were the standards, reagents and solutions right and in date?",
-    "instrument": "Was the instrument calibrated, and did it run without a fault?",
-    "raw_data": "Do the raw data and their integration look normal?",
-    "calculation": "Are the calculations and transcriptions right?",
+    "procedure": gettext("Was the procedure followed, by someone trained in it?"),
+    "sample": gettext("Was it the right sample, and was it stored correctly?"),
+    "weights": gettext("Do the weights, volumes and dilutions agree with the original records?"),
+    "standards": gettext("Were the standards, reagents and solutions correct, and not expired?"),
+    "instrument": gettext("Was the instrument calibrated, and did it run without a fault?"),
+    "raw_data": gettext("Do the raw data and their integration look normal?"),
+    "calculation": gettext("Are the calculations and transcriptions right?"),
 }
+CHECKLIST_ANSWERS = {"yes": gettext("Yes"), "no": gettext("No"), "n/a": gettext("N/a")}
 
 
 class Outcome(models.TextChoices):
-    INVALIDATED = "invalidated", "Invalidated: a documented cause in the lab"
-    CONFIRMED = "confirmed", "Confirmed: the result stands"
-    INCONCLUSIVE = "inconclusive", "Inconclusive: no cause was found, so the result stands"
+    INVALIDATED = "invalidated", gettext("Invalidated: a documented cause in the lab")
+    CONFIRMED = "confirmed", gettext("Confirmed: the result stands")
+    INCONCLUSIVE = "inconclusive", gettext("Inconclusive: no cause was found, so the result stands")
 
 
 class Investigation(Record):
@@ -43,7 +46,8 @@ class Investigation(Record):
     class Meta:
         ordering = ["-pk"]
 
-    def __str__(self) -> str:
+    @property
+    def display_name(self) -> str:
         return self.number
 
     def get_absolute_url(self) -> str:
@@ -80,8 +84,9 @@ class Finding(Record):
     class Meta:
         ordering = ["pk"]
 
-    def __str__(self) -> str:
-        return f"{self.result} in {self.result.run}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("{result} in {run}", result=self.result, run=self.result.run)
 
     @property
     def subject(self) -> str:
@@ -103,8 +108,9 @@ class LabCheck(Record):
 
     unlisted_fields = ("answers", "by")
 
-    def __str__(self) -> str:
-        return f"Phase I of {self.investigation}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("Phase I of {investigation}", investigation=self.investigation)
 
     @property
     def subject(self) -> str:
@@ -122,8 +128,9 @@ class RetestPlan(Record):
     retests = models.PositiveIntegerField()
     rationale = models.TextField()
 
-    def __str__(self) -> str:
-        return f"Phase II of {self.investigation}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("Phase II of {investigation}", investigation=self.investigation)
 
     @property
     def subject(self) -> str:
@@ -131,29 +138,36 @@ class RetestPlan(Record):
 
 
 class Answer(Record):
-    """An answer is a reviewer's reply to an exception, stored with the exception's words at that time."""
+    """An answer is a reviewer's reply to an exception, stored with the exception as it was at that time."""
 
     frozen_when = ALWAYS
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="+")
     exception = models.CharField(max_length=16)  # its key
+    # The key is the hash of these three. They are empty in the answers of release 0.1.0.
+    key_format = models.PositiveSmallIntegerField(null=True, blank=True, editable=False)
+    code = models.CharField(max_length=60, blank=True, editable=False)
+    facts = JSONText(default=dict, blank=True, editable=False)
     kind = models.CharField(max_length=60)
     words = models.TextField("exception")
+    words_facts = JSONText(default=dict, blank=True, editable=False)
     text = models.TextField("answer")
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
 
-    unlisted_fields = ("run", "exception", "kind", "by")
+    unlisted_fields = ("run", "exception", "key_format", "code", "facts", "kind", "by")
+    message_fields = ("words",)
 
     class Meta:
         ordering = ["pk"]
 
-    def __str__(self) -> str:
-        return f"{self.kind} in {self.run}"
+    @property
+    def display_name(self) -> Message:
+        return gettext("{kind} in {run}", kind=self.kind_label, run=self.run)
+
+    @property
+    def kind_label(self) -> Message:
+        return restore(self.kind, None)
 
     @property
     def subject(self) -> str:
         return self.run.subject
-
-    @classmethod
-    def latest(cls, run: Run) -> dict[str, "Answer"]:
-        return {answer.exception: answer for answer in cls.objects.filter(run=run).select_related("by")}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from analysis.core.labels import LABELS
 from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.lab.documents import report_pdf
@@ -14,6 +15,7 @@ from chromlims.sequences.blocks import run as run_blocks
 from chromlims.sequences.blocks.injections import peak_table, peak_type_key, vendor_comparison
 from chromlims.sequences.models import SIGNED, Run, State
 from reports.blocks import Block, Section, Text
+from wording import gettext, joined
 
 _PRINTED_POINTS = 1500
 
@@ -28,11 +30,13 @@ def chromatograms(run: Run, positions: Iterable[int], *, compared: bool = False)
             body += peak_type_key(injection)
             if compared:
                 body += vendor_comparison(charts.load_trace(run, position).vendor_peaks, injection.peaks)
-        body.append(Text(f"Raw file SHA-256: {run.inputs.sha256[position - 1]}", "muted"))
-        title = f"{position}. {injection.type.capitalize()} {injection.sample or ''}".strip()
-        sections.append(
-            Section(title + (f" (excluded: {injection.excluded})" if injection.excluded else ""), body)
+        body.append(
+            Text(gettext("Raw file SHA-256: {sha256}", sha256=run.inputs.sha256[position - 1]), "muted")
         )
+        title = joined(" ", [f"{position}.", LABELS.get(injection.type, injection.type), injection.sample])
+        if injection.excluded:
+            title = gettext("{title} (excluded: {reason})", title=title, reason=injection.excluded)
+        sections.append(Section(title, body))
     return sections
 
 
@@ -44,33 +48,40 @@ def _open_exceptions(run: Run) -> list[Block]:
         else []
     )
     sections = [Section(item.kind, [Text(item.words), *item.evidence]) for item in items]
-    return [Section("Exceptions", sections)] if sections else []
+    return [Section(gettext("Exceptions"), sections)] if sections else []
 
 
 def investigation_report(investigation: Investigation) -> bytes:
     body = [
         *investigation_blocks(investigation),
-        Section("Audit trail", [trail_table(trail.history(investigation))]),
+        Section(gettext("Audit trail"), [trail_table(trail.history(investigation))]),
     ]
-    title = "Out-of-specification report"
-    return report_pdf(title, str(investigation), body, [] if investigation.outcome else ["DRAFT"])
+    title = gettext("Out-of-specification report")
+    return report_pdf(
+        title, investigation.display_name, body, [] if investigation.outcome else [gettext("DRAFT")]
+    )
 
 
 def sequence_report(run: Run) -> bytes:
     sequence = run.sequence
     traces = chromatograms(run, (i.position for i in run.output.injections), compared=True)
     body = [
-        Section("Summary", run_summary(run)),
+        Section(gettext("Summary"), run_summary(run)),
         *_open_exceptions(run),
         *sign_off_blocks(sequence),
         *run_blocks.run_sections(run),
     ]
     if traces:
-        body.append(Section("Chromatograms", traces))
-        body.append(Section(f"Method: {run.method_version}", method_blocks(run.inputs.method)))
+        body.append(Section(gettext("Chromatograms"), traces))
+        body.append(
+            Section(
+                gettext("Method: {method_version}", method_version=run.method_version),
+                method_blocks(run.inputs.method),
+            )
+        )
     body += [
         run_blocks.runs_section(sequence),
-        Section("Audit trail", [trail_table(trail.history(sequence))]),
+        Section(gettext("Audit trail"), [trail_table(trail.history(sequence))]),
     ]
-    marks = {State.APPROVED: [], State.VOID: ["VOID"]}.get(State(sequence.state), ["DRAFT"])
-    return report_pdf("Sequence report", f"{run} {sequence.name}".strip(), body, marks)
+    marks = {State.APPROVED: [], State.VOID: [gettext("VOID")]}.get(State(sequence.state), [gettext("DRAFT")])
+    return report_pdf(gettext("Sequence report"), joined(" ", [run, sequence.name]), body, marks)

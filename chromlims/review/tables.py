@@ -5,6 +5,7 @@ import django_tables2 as tables
 
 from chromlims.review.blocks import investigation_status
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
+from wording import gettext
 
 
 class InvestigationFilter(filters.FilterSet):
@@ -12,9 +13,9 @@ class InvestigationFilter(filters.FilterSet):
 
 
 class InvestigationTable(ListTable):
-    number = tables.Column("Investigation", linkify=True)
-    sample = tables.Column("Sample", accessor="test__sample", linkify=True)
-    lot = tables.Column("Lot", accessor="test__sample__lot")
-    test = tables.Column("Test", accessor="test__test__name")
-    opened_at = MomentColumn("Opened")
+    number = tables.Column(gettext("Investigation"), linkify=True)
+    sample = tables.Column(gettext("Sample"), accessor="test__sample", linkify=True)
+    lot = tables.Column(gettext("Lot"), accessor="test__sample__lot")
+    test = tables.Column(gettext("Test"), accessor="test__test__name")
+    opened_at = MomentColumn(gettext("Opened"))
     state = StateColumn(status=investigation_status, order_by="outcome")

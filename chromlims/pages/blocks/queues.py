@@ -7,7 +7,6 @@ from typing import Any
 from django.db.models import Exists, F, OuterRef, QuerySet
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.text import capfirst
 
 from chromlims.accounts import blocks as accounts
 from chromlims.accounts.blocks import user_status
@@ -19,7 +18,7 @@ from chromlims.certificates.models import Certificate
 from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument, Laboratory, StandardLot
 from chromlims.methods.models import MethodVersion
-from chromlims.methods.versioning import VersionState
+from chromlims.methods.versioning import Version, VersionState
 from chromlims.recheck import blocks as recheck
 from chromlims.review.models import Investigation, Outcome
 from chromlims.review.result_status import samples_under_investigation
@@ -32,8 +31,13 @@ from chromlims.web.blocks import counted_table
 from chromlims.web.formatting import format_date, format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Cell, Section, Table, Text
+from wording import Message, capitalised, gettext, joined
 
 _MAX_ROWS = 12
+_KINDS_OF_DRAFT: dict[type[Version], Message] = {
+    MethodVersion: gettext("Method"),
+    Specification: gettext("Specification"),
+}
 _NOTICE_PERIOD = timedelta(days=30)  # of an expiry, or of a calibration that falls due
 
 
@@ -48,7 +52,7 @@ def _sequence_queue(title: str, *states: State) -> Section:
     )
     return _queue(
         title,
-        ["Sequence", "Name or method", "Analyst", "State"],
+        [gettext("Sequence"), gettext("Name or method"), gettext("Analyst"), gettext("State")],
         in_states.order_by("pk"),
         lambda s: [link(s), s.name or s.description, s.analyst.name, sequence_status(s)],
     )
@@ -57,14 +61,16 @@ def _sequence_queue(title: str, *states: State) -> Section:
 def _sample_queue(title: str, samples: QuerySet[Sample]) -> Section:
     return _queue(
         title,
-        ["Sample", "Product", "Lot", "Due"],
+        [gettext("Sample"), gettext("Product"), gettext("Lot"), gettext("Due")],
         samples.select_related("specification__product").order_by(F("due_on").asc(nulls_last=True), "pk"),
-        lambda s: [link(s), str(s.product), s.lot, _due_cell(s.due_on)],
+        lambda s: [link(s), s.product.display_name, s.lot, _due_cell(s.due_on)],
     )
 
 
 def _due_cell(when: date | None) -> Cell:
-    return Text(f"{when}, overdue", "bad") if when and when < timezone.localdate() else format_date(when)
+    if when and when < timezone.localdate():
+        return Text(gettext("{date}, overdue", date=when), "bad")
+    return format_date(when)
 
 
 def _warning_queues(open_samples: QuerySet[Sample]) -> Iterator[Section]:
@@ -72,24 +78,29 @@ def _warning_queues(open_samples: QuerySet[Sample]) -> Iterator[Section]:
     today, chart = timezone.localdate(), reverse("trends:chart")
     if (early_warnings := trends.current_notices()).exists():
         yield _queue(
-            "Early warnings", ["Trend"], early_warnings, lambda n: [Text(n.words, link=f"{chart}?{n.chart}")]
+            gettext("Early warnings"),
+            [gettext("Trend")],
+            early_warnings,
+            lambda n: [Text(n.display_name, link=f"{chart}?{n.chart}")],
         )
     if (overdue := open_samples.filter(due_on__lt=today)).exists():
-        yield _sample_queue("Overdue samples", overdue)
+        yield _sample_queue(gettext("Overdue samples"), overdue)
 
 
 def _expiry_queues() -> Iterator[Section]:
     today = timezone.localdate()
     for title, model, name in (
-        ("Standards expiring", StandardLot, "expires_on"),
-        ("Calibrations due", Instrument, "calibration_due"),
+        (gettext("Standards expiring"), StandardLot, "expires_on"),
+        (gettext("Calibrations due"), Instrument, "calibration_due"),
     ):
         soon = model.objects.filter(retired=False, **{f"{name}__lte": today + _NOTICE_PERIOD}).annotate(
             due=F(name)
         )
         if soon.exists():
-            noun = capfirst(str(model._meta.verbose_name))
-            yield _queue(title, [noun, "Date"], soon.order_by("due"), lambda e: [link(e), _due_cell(e.due)])
+            noun = capitalised(model._meta.verbose_name)
+            yield _queue(
+                title, [noun, gettext("Date")], soon.order_by("due"), lambda e: [link(e), _due_cell(e.due)]
+            )
 
 
 def _tests_without_result(*states: str) -> Exists:
@@ -105,19 +116,19 @@ def _tests_without_result(*states: str) -> Exists:
 
 def _investigation_queue() -> Section:
     return _queue(
-        "Open investigations",
-        ["Investigation", "Test", "Lot"],
+        gettext("Open investigations"),
+        [gettext("Investigation"), gettext("Test"), gettext("Lot")],
         Investigation.objects.filter(outcome="").select_related("test__sample", "test__test").order_by("pk"),
-        lambda i: [link(i), str(i.test), i.test.sample.lot],
+        lambda i: [link(i), i.test.display_name, i.test.sample.lot],
     )
 
 
 def _draft_queue() -> Section:
-    drafts = [
-        v for model in (MethodVersion, Specification) for v in model.objects.filter(state=VersionState.DRAFT)
-    ]
+    drafts = [v for model in _KINDS_OF_DRAFT for v in model.objects.filter(state=VersionState.DRAFT)]
     return counted_table(
-        "Drafts awaiting approval", ["Draft", "Kind"], [[link(d), capfirst(d.noun)] for d in drafts]
+        gettext("Drafts awaiting approval"),
+        [gettext("Draft"), gettext("Kind")],
+        [[link(d), _KINDS_OF_DRAFT[type(d)]] for d in drafts],
     )
 
 
@@ -125,25 +136,32 @@ def _latest_certificates() -> Section:
     related = ("sample__specification__product", "withdrawal", "replacement")
     latest = Certificate.objects.select_related(*related).defer("statement")[:_MAX_ROWS]
     rows: list[list[Cell]] = [
-        [link(c), str(c.sample.product), c.sample.lot, certificate_status(c)] for c in latest
+        [link(c), c.sample.product.display_name, c.sample.lot, certificate_status(c)] for c in latest
     ]
-    table = Table(["Certificate", "Product", "Lot", "Conclusion"], rows)
-    return Section("Latest certificates", [table if rows else Text("None.", "muted")])
+    table = Table([gettext("Certificate"), gettext("Product"), gettext("Lot"), gettext("Conclusion")], rows)
+    return Section(gettext("Latest certificates"), [table if rows else Text(gettext("None."), "muted")])
 
 
 def _latest_entries() -> Section:
     rows: list[list[Cell]] = [
-        [f"{format_datetime(e.at)}\n{e.actor_name}", e.event_label, Text(e.record_label, link=e.subject_url)]
+        [
+            joined("\n", [format_datetime(e.at), e.actor_label]),
+            e.event_label,
+            Text(e.record_name, link=e.subject_url),
+        ]
         for e in Entry.objects.reverse()[:_MAX_ROWS]
     ]
-    return Section("Latest in the audit trail", [Table(["When and who", "What", "Record"], rows)])
+    return Section(
+        gettext("Latest in the audit trail"),
+        [Table([gettext("When and who"), gettext("What"), gettext("Record")], rows)],
+    )
 
 
 def _people_section() -> Section:
     rows: list[list[Cell]] = [
         [link(user), user.role_names, user_status(user)] for user in User.objects.filter(is_active=True)
     ]
-    return Section("People", [Table(["Person", "Roles", "State"], rows)])
+    return Section(gettext("People"), [Table([gettext("Person"), gettext("Roles"), gettext("State")], rows)])
 
 
 def queues(user: User) -> Iterator[Section]:
@@ -155,24 +173,26 @@ def queues(user: User) -> Iterator[Section]:
     if user.is_lab_staff:
         yield from _warning_queues(open_samples)
     if reviewing and user.is_lab_staff:
-        yield _sequence_queue("Sequences to review", State.SUBMITTED)
+        yield _sequence_queue(gettext("Sequences to review"), State.SUBMITTED)
     if user.is_supervisor:
         to_approve = [State.REVIEWED] if reviewing else [State.REVIEWED, State.SUBMITTED]
-        yield _sequence_queue("Sequences to approve", *to_approve)
+        yield _sequence_queue(gettext("Sequences to approve"), *to_approve)
         held_samples = [sample.pk for sample in samples_under_investigation()]
         ready = open_samples.filter(~_tests_without_result(State.APPROVED)).exclude(pk__in=held_samples)
-        yield _sample_queue("Certificates to issue", ready)
+        yield _sample_queue(gettext("Certificates to issue"), ready)
     if user.is_analyst:
-        yield _sequence_queue("Sequences in work", *sequences.EDITABLE, State.PROCESSING)
+        yield _sequence_queue(gettext("Sequences in progress"), *sequences.EDITABLE, State.PROCESSING)
         if (arrived := inbox.waiting_by_instrument()).exists():
             yield _queue(
-                "Inboxes to sort",
-                ["Instrument", "Injections"],
+                gettext("Inboxes to sort"),
+                [gettext("Instrument"), gettext("Injections")],
                 arrived,
                 lambda a: [Text(a[1], link=reverse("inbox:sort", args=[a[0]])), str(a[2])],
             )
         under_way = [state for state in State if state != State.VOID]
-        yield _sample_queue("Samples to test", open_samples.filter(_tests_without_result(*under_way)))
+        yield _sample_queue(
+            gettext("Samples to test"), open_samples.filter(_tests_without_result(*under_way))
+        )
     if user.is_lab_staff:
         yield _investigation_queue()
         yield _draft_queue()

@@ -9,6 +9,7 @@ from chromlims.roles import READERS
 from chromlims.sequences.models import Result
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
+from wording import gettext
 
 
 @allow(*READERS)
@@ -23,5 +24,9 @@ def result_list(request: Request) -> HttpResponse:
     )
     filtered = ResultFilter(request.GET, listed.order_by("-pk"))
     return list_page(
-        request, "Results", ResultTable, filtered, empty="No results yet. Processing a sequence gives them."
+        request,
+        gettext("Results"),
+        ResultTable,
+        filtered,
+        empty=gettext("There are no results yet. Process a sequence to get some."),
     )

@@ -17,14 +17,15 @@ from chromlims.sequences.models import ENDED, Sequence
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import Action, link, record_page
 from reports.blocks import Block, Cell, Section, Table
+from wording import gettext, joined
 
 
 def _next_step(assessment: Assessment) -> str:
     if assessment.obstacles and not (
         assessment.investigations or Sequence.holding(assessment.sample).exists()
     ):
-        return "An analyst tests it."
-    return " ".join(assessment.obstacles) or "A supervisor issues the certificate."
+        return gettext("An analyst tests it.")
+    return joined(" ", assessment.obstacles) or gettext("A supervisor issues the certificate.")
 
 
 def _analyst_actions(assessment: Assessment) -> Iterator[Action]:
@@ -34,37 +35,50 @@ def _analyst_actions(assessment: Assessment) -> Iterator[Action]:
         # While a sequence holds the sample, injecting it again is not the next step.
         pending = Sequence.holding(sample).exclude(state__in=ENDED).exclude(method_version=None).exists()
         query = {"method_version": version.pk} if (version := method.current) else None
-        yield Action("New sequence", reverse("sequences:add", query=query), primary=not pending)
+        yield Action(gettext("New sequence"), reverse("sequences:add", query=query), primary=not pending)
     if any(not requested.test.method_id for requested in assessment.results):
         awaited = any(not test.method_id for test in untested)
-        yield Action("Type in results", reverse("sequences:enter", args=[sample.pk]), primary=awaited)
-    yield Action("Edit", reverse("samples:edit", args=[sample.pk]))
+        yield Action(
+            gettext("Type in results"), reverse("sequences:enter", args=[sample.pk]), primary=awaited
+        )
+    yield Action(gettext("Edit"), reverse("samples:edit", args=[sample.pk]))
 
 
 def _actions(user: User, assessment: Assessment) -> Iterator[Action]:
     sample = assessment.sample
     for issued in sample.certificates.all():
-        yield Action(f"Certificate {issued}", issued.get_absolute_url(), issued.validity == "valid")
+        yield Action(
+            gettext("Certificate {issued}", issued=issued),
+            issued.get_absolute_url(),
+            issued.validity == "valid",
+        )
     if not sample.is_open:
         return
     if user.is_supervisor and not assessment.obstacles:
-        yield Action("Issue the certificate", reverse("certificates:issue", args=[sample.pk]), primary=True)
+        yield Action(
+            gettext("Issue the certificate"), reverse("certificates:issue", args=[sample.pk]), primary=True
+        )
     if user.is_analyst:
         yield from _analyst_actions(assessment)
     if user.is_supervisor:
-        yield Action("Void", reverse("samples:void", args=[sample.pk]))
+        yield Action(gettext("Void"), reverse("samples:void", args=[sample.pk]))
 
 
 @allow(*READERS)
 def sample_detail(request: Request, pk: int) -> HttpResponse:
     sample = get_object_or_404(Sample, pk=pk)
     assessment = Assessment(sample)
-    blocks: list[Block] = [sample_facts(sample), Section("Tests", [tests_table(assessment)])]
+    blocks: list[Block] = [sample_facts(sample), Section(gettext("Tests"), [tests_table(assessment)])]
     if investigations := assessment.investigations:
         rows: list[list[Cell]] = [
             [link(i), i.test.test.name, investigation_status(i)] for i in investigations
         ]
-        blocks.append(Section("Investigations", [Table(["Investigation", "Test", "State"], rows)]))
+        blocks.append(
+            Section(
+                gettext("Investigations"),
+                [Table([gettext("Investigation"), gettext("Test"), gettext("State")], rows)],
+            )
+        )
     return record_page(
         request,
         sample,

@@ -27,6 +27,7 @@ from chromlims.web.access import Request, allow
 from chromlims.web.lists import SearchFilter
 from chromlims.web.pages import link
 from reports.blocks import Block, Section, Table, Text
+from wording import gettext, lowered
 
 _MAX_ROWS = 10
 
@@ -53,52 +54,60 @@ def _find_matches(text: str) -> list[_MatchGroup]:
     investigations = matching(Investigation, "number") | Investigation.objects.filter(test__sample__in=shown)
     return [
         _MatchGroup(
-            "Samples",
+            gettext("Samples"),
             "samples:samples",
             samples.select_related("specification__product"),
-            lambda s: f"{s.product}, lot {s.lot}",
+            lambda s: gettext("{product}, lot {lot}", product=s.product, lot=s.lot),
             sample_status,
         ),
         _MatchGroup(
-            "Sequences",
+            gettext("Sequences"),
             "sequences:sequences",
             sequences.select_related("method_version__method", "sample"),
             lambda s: s.name or s.description,
             sequence_status,
         ),
         _MatchGroup(
-            "Certificates",
+            gettext("Certificates"),
             "certificates:certificates",
             certificates.select_related("sample", "withdrawal", "replacement").defer("statement"),
-            lambda c: f"{c.sample}, lot {c.sample.lot}",
+            lambda c: gettext("{sample}, lot {lot}", sample=c.sample, lot=c.sample.lot),
             certificate_status,
         ),
         _MatchGroup(
-            "Investigations",
+            gettext("Investigations"),
             "review:investigations",
             investigations.select_related("test__sample", "test__test"),
-            lambda i: str(i.test),
+            lambda i: i.test.display_name,
             investigation_status,
         ),
         _MatchGroup(
-            "Standard lots",
+            gettext("Standard lots"),
             "lab:standardlots",
             matching(StandardLot, "substance", "lot"),
             lambda s: s.source,
             entry_status,
         ),
         _MatchGroup(
-            "Products",
+            gettext("Products"),
             "samples:products",
             matching(Product, "name", "grade", "code"),
             lambda p: p.code,
             entry_status,
         ),
-        _MatchGroup("Methods", "methods:methods", matching(Method, "name"), lambda m: "", method_status),
         _MatchGroup(
-            "Instruments", "lab:instruments", matching(Instrument, "name"), lambda i: i.model, entry_status
+            gettext("Methods"), "methods:methods", matching(Method, "name"), lambda m: "", method_status
         ),
-        _MatchGroup("Columns", "lab:columns", matching(Column, "name"), lambda c: c.phase, entry_status),
+        _MatchGroup(
+            gettext("Instruments"),
+            "lab:instruments",
+            matching(Instrument, "name"),
+            lambda i: i.model,
+            entry_status,
+        ),
+        _MatchGroup(
+            gettext("Columns"), "lab:columns", matching(Column, "name"), lambda c: c.phase, entry_status
+        ),
     ]
 
 
@@ -112,10 +121,19 @@ def search(request: Request) -> HttpResponse:
     for group in _find_matches(text) if text else ():
         if records := list(group.found[: _MAX_ROWS + 1]):
             table = Table(
-                ["Record", "About", "State"],
+                [gettext("Record"), gettext("About"), gettext("State")],
                 [[link(r), group.about(r), group.status(r)] for r in records[:_MAX_ROWS]],
             )
-            more = Text(f"Search all {group.title.lower()}", link=reverse(group.route, query={"q": text}))
+            more = Text(
+                gettext("Search all {records}", records=lowered(group.title)),
+                link=reverse(group.route, query={"q": text}),
+            )
             blocks.append(Section(group.title, [table, more] if len(records) > _MAX_ROWS else [table]))
-    nothing = Text("Nothing matches. Give part of a record's number or name, a lot or a customer.", "muted")
-    return render(request, "web/page.html", {"title": f"Search: {text}", "blocks": blocks or [nothing]})
+    nothing = Text(
+        gettext("Nothing matches. Give part of a record's number or name, a lot or a customer."), "muted"
+    )
+    return render(
+        request,
+        "web/page.html",
+        {"title": gettext("Search: {text}", text=text), "blocks": blocks or [nothing]},
+    )

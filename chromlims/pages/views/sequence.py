@@ -16,28 +16,33 @@ from chromlims.sequences.views.runs import viewer_context
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import Action, record_page
 from reports.blocks import Section, Text
+from wording import gettext, joined
 
 
 def _next_step(sequence: Sequence, run: Run | None) -> str:
     if run and not run.reportable and sequence.state in SIGNED:
-        return "It cannot be approved. A supervisor returns or voids it."
+        return gettext("It cannot be approved. A supervisor returns or voids it.")
     if run and not run.reportable and sequence.state == State.PROCESSED:
-        return (
-            "The analyst corrects the cause and processes again, or signs to hand the failure over. "
-            "A fault of the method needs a new version, chosen under Change the set-up."
+        return gettext(
+            "The analyst corrects the cause and processes again, or signs to pass the failure to a "
+            "supervisor. If the method is at fault, choose a new version of it under “Change the "
+            "set-up”."
         )
     if run and sequence.state == State.PROCESSED and run.output.unaccounted:
-        return "The analyst deals with each place under Second look, or signs with results not evaluated."
+        return gettext(
+            "The analyst checks each place that is listed under “Second look”, or signs with results "
+            "that are not evaluated."
+        )
     if services.awaits_reviewer(sequence):
-        return "A reviewer who took no part reviews or returns it."
+        return gettext("A reviewer who did not work on it reviews or returns it.")
     steps = {
-        State.OPEN: "An analyst completes the table and processes it.",
-        State.PROCESSED: "The analyst checks the results and signs.",
-        State.RETURNED: "The analyst deals with the reason, and signs again.",
-        **dict.fromkeys(SIGNED, "A supervisor who took no part approves or returns it."),
+        State.OPEN: gettext("An analyst completes the table and processes it."),
+        State.PROCESSED: gettext("The analyst checks the results and signs."),
+        State.RETURNED: gettext("The analyst corrects what it was returned for, and signs again."),
+        **dict.fromkeys(SIGNED, gettext("A supervisor who did not work on it approves or returns it.")),
     }
     if sequence.state == State.APPROVED and any(sample.is_open for sample in sequence.samples()):
-        return "A supervisor issues each sample's certificate from the sample's page."
+        return gettext("A supervisor issues each sample's certificate from the sample's page.")
     return steps.get(State(sequence.state), "")
 
 
@@ -48,26 +53,28 @@ def _actions(user: User, sequence: Sequence, run: Run | None) -> list[Action]:
     actions = []
     if user.is_analyst and sequence.is_editable:
         if run and sequence.state != State.OPEN:
-            actions.append(action("Sign", "review:submit", primary=run.reportable))
+            actions.append(action(gettext("Sign"), "review:submit", primary=run.reportable))
         if sequence.sample_id:
-            actions.append(action("Correct the results", "sequences:correct"))
+            actions.append(action(gettext("Correct the results"), "sequences:correct"))
         else:
-            actions.append(action("Edit the table", "sequences:table", primary=sequence.state == State.OPEN))
-            actions.append(action("Change the set-up", "sequences:setup"))
+            actions.append(
+                action(gettext("Edit the table"), "sequences:table", primary=sequence.state == State.OPEN)
+            )
+            actions.append(action(gettext("Change the set-up"), "sequences:setup"))
     if run and services.may_review(user, sequence):
         if run.reportable:
-            actions.append(action("Review", "review:review", primary=True))
-        actions.append(action("Return", "review:return"))
+            actions.append(action(gettext("Review"), "review:review", primary=True))
+        actions.append(action(gettext("Return"), "review:return"))
     if user.is_analyst and sequence.method_version and not sequence.is_editable:
-        actions.append(Action("Repeat", reverse("sequences:add", query={"like": sequence.number})))
+        actions.append(Action(gettext("Repeat"), reverse("sequences:add", query={"like": sequence.number})))
     if run:
-        actions.append(action("Report (PDF)", "review:report"))
+        actions.append(action(gettext("Report (PDF)"), "review:report"))
     if user.is_supervisor and sequence.state == State.APPROVED:
-        actions.append(action("Reopen", "review:reopen"))
+        actions.append(action(gettext("Reopen"), "review:reopen"))
     if sequence.state not in (*ENDED, State.PROCESSING) and (
         user.is_supervisor or (user.is_analyst and not run)
     ):
-        actions.append(action("Void", "sequences:void"))
+        actions.append(action(gettext("Void"), "sequences:void"))
     return actions
 
 
@@ -86,12 +93,16 @@ def sequence_detail(request: Request, pk: int) -> HttpResponse:
     else:
         table = sequence.table()
         above = [run_blocks.sequence_facts(sequence)]
-        below = [Section("Files", [files_table(table) if table else Text("No files yet.", "muted")])]
+        below = [
+            Section(
+                gettext("Files"), [files_table(table) if table else Text(gettext("No files yet."), "muted")]
+            )
+        ]
     return record_page(
         request,
         sequence,
         below,
-        title=f"{sequence} {sequence.name}".strip(),
+        title=joined(" ", [sequence, sequence.name]),
         state=sequence_status(sequence),
         next_step=_next_step(sequence, run),
         actions=_actions(request.user, sequence, run),

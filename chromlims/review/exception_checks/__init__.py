@@ -16,6 +16,7 @@ _CHECKS = (
     elsewhere.orphan_data,
     elsewhere.misfiled_injections,
     injections.mislabelled_injections,
+    injections.aborted_injections,
     injections.incomplete_sequence,
     injections.exclusions,
     elsewhere.duplicate_data,

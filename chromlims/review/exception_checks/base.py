@@ -1,30 +1,42 @@
 """These classes are the input and the output of every exception check."""
 
 import hashlib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from analysis.results.output import InjectionResult
+from chromlims.audit import canonical
 from chromlims.sequences.models import Injection, Run
 from reports.blocks import Block, Text
+from wording import Message, gettext
+
+KEY_FORMAT = 1  # stored answers depend on every detail of it, and on the names of each code's facts
 
 
 @dataclass(frozen=True)
 class ReviewException:
     """A review exception is something that the reviewer must answer; it is not a Python exception.
 
-    When its words or facts change, it must be answered again.
+    It is known by its code and its facts. When they change, it must be answered again.
     """
 
-    kind: str
-    words: str
+    kind: Message
+    words: Message  # its code is the exception's code
+    # Plain JSON: values, record keys and people's own text, but never a label or a message.
+    # Whatever the words say must be among the facts.
+    facts: Mapping[str, Any]
     evidence: Sequence[Block] = ()
-    facts: Sequence[object] = ()  # what an answer rests on, beyond the words
     excluded_by: Collection[int | None] = ()  # whoever left its data out cannot judge that
 
     @property
+    def code(self) -> str:
+        return self.words.code
+
+    @cached_property
     def key(self) -> str:
-        text = "\n".join([f"{self.kind}: {self.words}", *map(str, self.facts)])
+        text = canonical.dumps([KEY_FORMAT, self.code, self.facts])
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
@@ -44,7 +56,7 @@ class RunUnderReview:
 
     def chromatogram(self, position: int) -> Text:
         return Text(
-            f"See injection {position}",
+            gettext("See injection {position}", position=position),
             link=f"{self.run.get_absolute_url()}#injection-{position}",
             printed=False,
         )

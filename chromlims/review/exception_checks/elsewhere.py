@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time, timedelta
 from functools import cached_property
+from typing import Any
 
 from django.db.models import Q
 from django.utils import timezone
@@ -11,16 +12,18 @@ from chromlims.audit import trail
 from chromlims.inbox.blocks import arrival_status
 from chromlims.inbox.models import Arrival, ArrivalState
 from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
-from chromlims.review.exception_checks.injections import format_positions, injection_table
+from chromlims.review.exception_checks.injections import injection_table, positions_of
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.models import Injection, Run, State
 from chromlims.sequences.uploads import is_named_after
-from chromlims.web.formatting import format_count, format_datetime
+from chromlims.web.formatting import format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Table, Text
+from wording import coded, coded_plural, gettext, ngettext
 
 _ORPHANS_BEFORE = timedelta(hours=24)  # trial injections come before the sequence that counts
 _MAX_LISTED = 50
+_ORPHAN_DATA = gettext("Orphan data")
 
 
 def _other_injections(case: RunUnderReview, which: Q) -> list[Injection]:
@@ -31,20 +34,29 @@ def _other_injections(case: RunUnderReview, which: Q) -> list[Injection]:
 def _injection_blocks(injections: list[Injection]) -> list[Block]:
     more = len(injections) - _MAX_LISTED
     table = injection_table(injections[:_MAX_LISTED])
-    return [table, Text(f"And {more} more.", "muted")] if more > 0 else [table]
+    if more <= 0:
+        return [table]
+    return [table, Text(ngettext("And {count} more.", "And {count} more.", more), "muted")]
 
 
-def _facts(others: list[Injection]) -> list[object]:
-    """Return how these injections of other sequences are entered, and which runs they have."""
-    runs = Run.objects.filter(sequence__in={i.sequence_id for i in others}).order_by("pk")
-    return [
-        *([i.pk, i.type, i.sample_id, i.excluded, i.sequence.state == State.VOID] for i in others),
-        *runs.values_list("pk", flat=True),
+def _sequence_numbers(injections: Iterable[Injection]) -> list[str]:
+    return list(dict.fromkeys(injection.sequence.number for injection in injections))
+
+
+def _facts(others: list[Injection]) -> dict[str, Any]:
+    """Return where these injections of other sequences are, how they are entered, and their runs."""
+    runs = Run.objects.filter(sequence__in={i.sequence_id for i in others}).order_by("pk").only("pk")
+    entered = [
+        {
+            "key": i.key,
+            "type": i.type,
+            "sample": i.sample.key if i.sample else None,
+            "excluded": i.excluded,
+            "void": i.sequence.state == State.VOID,
+        }
+        for i in others
     ]
-
-
-def _sequence_numbers(injections: Iterable[Injection]) -> str:
-    return ", ".join(dict.fromkeys(str(injection.sequence) for injection in injections))
+    return {"sequences": _sequence_numbers(others), "entered": entered, "runs": [run.key for run in runs]}
 
 
 def trial_injections(case: RunUnderReview) -> Iterator[ReviewException]:
@@ -53,9 +65,15 @@ def trial_injections(case: RunUnderReview) -> Iterator[ReviewException]:
         if others := _other_injections(
             case, of_the_lot & Q(sequence__method_version__method=case.sequence.version.method_id)
         ):
-            message = f"Lot {sample.lot} was also injected by this method in {_sequence_numbers(others)}."
+            words = coded(
+                "exception_lot_injected_elsewhere",
+                "Lot {lot} was also injected by this method in {sequences}.",
+                lot=sample.lot,
+                sequences=_sequence_numbers(others),
+            )
+            facts = {"lot": sample.lot, **_facts(others)}
             yield ReviewException(
-                "Other injections of the lot", message, _injection_blocks(others), _facts(others)
+                gettext("Other injections of the lot"), words, facts, _injection_blocks(others)
             )
 
 
@@ -100,22 +118,39 @@ def orphan_data(case: RunUnderReview) -> Iterator[ReviewException]:
         or (a.instrument == case.sequence.instrument and (session.spans(a.ran_at) or a.file_name in names))
     ]
     if arrivals:
-        rows: list[list[Cell]] = [
-            [link(a), str(a.instrument), format_datetime(a.ran_at), arrival_status(a), a.excluded or a.note]
-            for a in arrivals
-        ]
-        files = ", ".join(map(str, arrivals[:_MAX_LISTED]))
-        message = f"In no sequence: {files} ({format_count(len(arrivals), 'injection')})."
+        words = coded_plural(
+            "exception_orphan_files",
+            "{count} injection is in no sequence: {files}.",
+            "{count} injections are in no sequence: {files}.",
+            len(arrivals),
+            files=arrivals[:_MAX_LISTED],
+        )
+        listed = [{"key": a.key, "file": a.file_name, "excluded": a.excluded} for a in arrivals]
         exclusions = (
             trail.history(a).filter(event="arrival.excluded").last() for a in arrivals if a.excluded
         )
         yield ReviewException(
-            "Orphan data",
-            message,
-            [Table(["File", "Instrument", "Acquired", "State", "Note"], rows)],
-            [[a.pk, a.excluded] for a in arrivals],
+            _ORPHAN_DATA,
+            words,
+            {"count": len(arrivals), "arrivals": listed},
+            [_arrival_table(arrivals)],
             {entry.actor_id for entry in exclusions if entry},
         )
+
+
+def _arrival_table(arrivals: list[Arrival]) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            link(a),
+            a.instrument.display_name,
+            format_datetime(a.ran_at),
+            arrival_status(a),
+            a.excluded or a.note_message,
+        ]
+        for a in arrivals
+    ]
+    header = [gettext("File"), gettext("Instrument"), gettext("Acquired"), gettext("State"), gettext("Note")]
+    return Table(header, rows)
 
 
 def misfiled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
@@ -145,19 +180,31 @@ def misfiled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
         and not (i.sample and is_named_after(i, i.sample))
     }
     if others := sorted(misfiled, key=lambda i: i.pk):
-        message = (
-            f"Named for one of its samples but entered otherwise, or voided unprocessed: "
-            f"{format_count(len(others), 'injection')} in {_sequence_numbers(others)}."
+        words = coded_plural(
+            "exception_misfiled_injections",
+            "{count} injection in {sequences} may be a trial injection. It is named after a sample here but "
+            "entered as something else, or its sequence was voided before it was processed.",
+            "{count} injections in {sequences} may be trial injections. Each is named after a sample here "
+            "but entered as something else, or its sequence was voided before it was processed.",
+            len(others),
+            sequences=_sequence_numbers(others),
         )
-        yield ReviewException("Orphan data", message, _injection_blocks(others), _facts(others))
+        facts = {"count": len(others), **_facts(others)}
+        yield ReviewException(_ORPHAN_DATA, words, facts, _injection_blocks(others))
 
 
 def duplicate_data(case: RunUnderReview) -> Iterator[ReviewException]:
+    kind = gettext("One injection under two names")
     own = [record for record, _ in case.rows]
     traces = [record.trace_digest for record in own if record.trace_digest]
     if repeated := [record for record in own if traces.count(record.trace_digest) > 1]:
-        message = f"Injections {format_positions(repeated)} repeat one another's signal exactly."
-        yield ReviewException("One run under two names", message, [injection_table(repeated)])
+        positions = positions_of(repeated)
+        words = coded(
+            "exception_repeated_signal",
+            "Injections {positions} repeat one another's signal exactly.",
+            positions=positions,
+        )
+        yield ReviewException(kind, words, {"positions": positions}, [injection_table(repeated)])
     if others := _other_injections(
         case, Q(file__in=[record.file_id for record in own]) | Q(trace_digest__in=traces)
     ):
@@ -167,10 +214,17 @@ def duplicate_data(case: RunUnderReview) -> Iterator[ReviewException]:
             for record in own
             if record.file_id in same or (record.trace_digest and record.trace_digest in same)
         ]
-        message = f"The data of injection {format_positions(ours)} are also in {_sequence_numbers(others)}."
+        facts = {"positions": positions_of(ours), "sequences": _sequence_numbers(others)}
+        words = coded_plural(
+            "exception_data_in_other_sequence",
+            "The data of injection {positions} are also in {sequences}.",
+            "The data of injections {positions} are also in {sequences}.",
+            len(ours),
+            **facts,
+        )
         yield ReviewException(
-            "One run under two names",
-            message,
+            kind,
+            words,
+            facts | {"injections": [injection.key for injection in others]},
             [injection_table(ours), *_injection_blocks(others)],
-            [i.pk for i in others],
         )

@@ -7,14 +7,16 @@ from statistics import median
 
 from chromlims.audit import trail
 from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
+from chromlims.samples.models import Sample
 from chromlims.sequences.blocks.injections import raw_file_link
 from chromlims.sequences.blocks.results import suitability_table
 from chromlims.sequences.blocks.status import sequence_status
 from chromlims.sequences.models import Injection
 from chromlims.sequences.uploads import is_named_after
-from chromlims.web.formatting import format_count, format_datetime, format_fixed
+from chromlims.web.formatting import format_datetime, format_fixed
 from chromlims.web.pages import link
-from reports.blocks import Cell, Table, Text
+from reports.blocks import Block, Cell, Table, Text
+from wording import Message, coded, coded_plural, gettext, joined, lowered
 
 _BLANK_SHARE = 0.05  # of a component's largest peak in the sequence: more is no carry-over
 _ABORTED_SHARE = 0.9  # of the median run time
@@ -29,17 +31,26 @@ def injection_table(injections: Iterable[Injection]) -> Table:
             sequence_status(i.sequence),
             str(i.position),
             raw_file_link(i),
-            str(i.sample or i.type_label),
+            i.sample.display_name if i.sample else i.type_label,
             format_datetime(i.acquired_at),
             format_fixed(i.run_min, 2),
         ]
         for i in injections
     ]
-    return Table(["Sequence", "State", "No.", "File", "Injected", "Acquired", "Minutes"], rows, [2, 6])
+    header = [
+        gettext("Sequence"),
+        gettext("State"),
+        gettext("No."),
+        gettext("File"),
+        gettext("Injected"),
+        gettext("Acquired"),
+        gettext("Minutes"),
+    ]
+    return Table(header, rows, [2, 6])
 
 
-def format_positions(injections: Iterable[Injection]) -> str:
-    return ", ".join(str(injection.position) for injection in injections)
+def positions_of(injections: Iterable[Injection]) -> list[int]:
+    return [injection.position for injection in injections]
 
 
 def mislabelled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
@@ -61,63 +72,111 @@ def mislabelled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
     for record, result in case.rows:
         share = next((n.peak.area / main_area for n in result.peaks if main_area and n.component == main), 0)
         if result.type == "blank" and share > _BLANK_SHARE:
-            message = f"Injection {result.position} holds {main} at {100 * share:.0f} % of its largest peak."
-            yield ReviewException("Blank with the main peak", message, [case.chromatogram(result.position)])
+            facts = {"position": result.position, "component": main, "percent": round(100 * share)}
+            words = coded(
+                "exception_main_peak_in_blank",
+                "Injection {position} is a blank, but holds {component} at {percent} % "
+                "of its largest peak in the sequence.",
+                **facts,
+            )
+            evidence = [case.chromatogram(result.position)]
+            yield ReviewException(gettext("Blank with the main peak"), words, facts, evidence)
         named_for = [s for s in samples if is_named_after(record, s) and s.number != record.solution]
         if named_for and record.sample not in named_for:
-            entered = record.sample or record.type
-            message = f"Injection {result.position} is named for {named_for[0]}, but entered as {entered}."
-            yield ReviewException(
-                "Name and entry differ",
-                message,
-                [injection_table([record]), case.chromatogram(result.position)],
-            )
+            yield _entered_otherwise(case, record, result.position, named_for[0])
+
+
+def _entered_otherwise(
+    case: RunUnderReview, record: Injection, position: int, named: Sample
+) -> ReviewException:
+    facts = {"position": position, "named_sample": named.number}
+    if record.sample:
+        facts["entered_sample"] = record.sample.number
+        words = coded(
+            "exception_entered_as_other_sample",
+            "Injection {position} is named after {named_sample}, but is entered as {entered_sample}.",
+            **facts,
+        )
+    else:
+        words = coded(
+            "exception_entered_as_other_type",
+            "Injection {position} is named after {named_sample}, but is entered with the type “{type}”.",
+            type=record.type_label,
+            **facts,
+        )
+        facts["type"] = record.type
+    evidence: list[Block] = [injection_table([record]), case.chromatogram(position)]
+    return ReviewException(gettext("Name and entry differ"), words, facts, evidence)
+
+
+def aborted_injections(case: RunUnderReview) -> Iterator[ReviewException]:
+    lengths = {record: record.run_min for record, _ in case.rows if record.run_min}
+    usual = median(lengths.values()) if lengths else 0
+    if short := [record for record, length in lengths.items() if length < _ABORTED_SHARE * usual]:
+        facts = {"positions": positions_of(short), "usual_min": round(usual, 2)}
+        words = coded_plural(
+            "exception_aborted_injections",
+            "Most injections last {usual_min:.2f} min, but injection {positions} is shorter.",
+            "Most injections last {usual_min:.2f} min, but injections {positions} are shorter.",
+            len(short),
+            **facts,
+        )
+        evidence: list[Block] = [injection_table(short), *(case.chromatogram(r.position) for r in short)]
+        yield ReviewException(gettext("Aborted injection"), words, facts, evidence)
 
 
 def incomplete_sequence(case: RunUnderReview) -> Iterator[ReviewException]:
-    lengths = [record.run_min for record, _ in case.rows if record.run_min]
-    if short := [
-        record
-        for record, _ in case.rows
-        if record.run_min and record.run_min < _ABORTED_SHARE * median(lengths)
-    ]:
-        message = f"Most runs last {median(lengths):.2f} min, but not injection {format_positions(short)}."
-        yield ReviewException(
-            "Aborted run", message, [injection_table(short), *(case.chromatogram(r.position) for r in short)]
+    planned, received = case.sequence.planned, len(case.rows)
+    if planned and planned != received:
+        words = coded_plural(
+            "exception_not_as_planned",
+            "{count} injection was planned, but the sequence has {received}.",
+            "{count} injections were planned, but the sequence has {received}.",
+            planned,
+            received=received,
         )
-    planned = case.sequence.planned
-    if planned and planned != len(case.rows):
-        message = f"{format_count(planned, 'injection')} planned, and {len(case.rows)} received."
         yield ReviewException(
-            "Planned against received", message, [injection_table(record for record, _ in case.rows)]
+            gettext("Not as planned"),
+            words,
+            {"count": planned, "received": received},
+            [injection_table(record for record, _ in case.rows)],
         )
-    if refused := list(
-        trail.history(case.sequence).filter(event="file.refused").values_list("reason", flat=True)
-    ):
-        yield ReviewException(
-            "Files not taken",
-            f"{format_count(len(refused), 'uploaded file')} gave no injection.",
-            [Text("\n".join(refused))],
+    if refusals := list(trail.history(case.sequence).filter(event="file.refused")):
+        words = coded_plural(
+            "exception_refused_files",
+            "{count} uploaded file gave no injection.",
+            "{count} uploaded files gave no injection.",
+            len(refusals),
         )
+        causes = Text(joined("\n", [entry.reason_message for entry in refusals]))
+        yield ReviewException(gettext("Refused files"), words, {"count": len(refusals)}, [causes])
 
 
 def exclusions(case: RunUnderReview) -> Iterator[ReviewException]:
     for (record, result), row in zip(case.rows, case.run.inputs.injections, strict=True):
+        chromatogram = case.chromatogram(result.position)
         if result.excluded:
             judged = result.type != "sample"
             moved = [c for c in case.run.output.suitability if judged and c.with_excluded is not None]
             criteria = [suitability_table(moved)] if moved else []
-            message = (
-                f"Injection {result.position} ({record.type_label.lower()}, {record}): {result.excluded}"
+            facts = {"position": result.position, "file": record.file_name, "reason": result.excluded}
+            words = coded(
+                "exception_excluded_injection",
+                "Injection {position} ({type}, {file}) is excluded: {reason}",
+                type=lowered(record.type_label),
+                **facts,
             )
             yield ReviewException(
-                "Excluded injection",
-                message,
-                [*criteria, case.chromatogram(result.position)],
+                gettext("Excluded injection"), words, facts | {"type": record.type}, [*criteria, chromatogram]
             )
-        for component, why in row.excluded_points.items():
-            message = f"Injection {result.position} is left off the curve of {component}: {why}"
-            yield ReviewException("Excluded point", message, [case.chromatogram(result.position)])
+        for component, reason in row.excluded_points.items():
+            facts = {"position": result.position, "component": component, "reason": reason}
+            words = coded(
+                "exception_excluded_point",
+                "Injection {position} is left off the curve of {component}: {reason}",
+                **facts,
+            )
+            yield ReviewException(gettext("Excluded point"), words, facts, [chromatogram])
 
 
 def _overlap(one: Injection, other: Injection) -> bool:
@@ -126,31 +185,56 @@ def _overlap(one: Injection, other: Injection) -> bool:
     return second.acquired_at + _OVERLAP_SLACK < first.acquired_at + timedelta(minutes=first.run_min or 0)
 
 
+def _time_exception(
+    words: Message, records: list[Injection], others: Iterable[Injection] = ()
+) -> ReviewException:
+    shown = list(dict.fromkeys([*records, *others]))
+    keys = [injection.key for injection in sorted(shown, key=lambda injection: injection.pk)]
+    facts = {"positions": positions_of(records), "injections": keys}
+    return ReviewException(gettext("Implausible time"), words, facts, [injection_table(shown)])
+
+
 def implausible_times(case: RunUnderReview) -> Iterator[ReviewException]:
     timed = {record: record.acquired_at for record, _ in case.rows if record.acquired_at}
     if not timed:
         return
+    if early := [r for r in timed if r.sample and r.tested_on < r.sample.received_on]:
+        words = coded_plural(
+            "exception_acquired_before_receipt",
+            "Injection {positions} was acquired before its sample was received.",
+            "Injections {positions} were acquired before their samples were received.",
+            len(early),
+            positions=positions_of(early),
+        )
+        yield _time_exception(words, early)
+    if late := [r for r, when in timed.items() if when > r.uploaded_at + _CLOCK_SLACK]:
+        words = coded_plural(
+            "exception_acquired_after_upload",
+            "Injection {positions} was acquired after its file was uploaded.",
+            "Injections {positions} were acquired after their files were uploaded.",
+            len(late),
+            positions=positions_of(late),
+        )
+        yield _time_exception(words, late)
+    if out_of_order := [below for above, below in pairwise(timed) if timed[below] < timed[above]]:
+        words = coded_plural(
+            "exception_acquired_out_of_order",
+            "Injection {positions} was acquired before the injection above it in the table.",
+            "Injections {positions} were acquired before the injections above them in the table.",
+            len(out_of_order),
+            positions=positions_of(out_of_order),
+        )
+        yield _time_exception(words, out_of_order)
     span = (min(timed.values()) - timedelta(days=1), max(timed.values()) + timedelta(days=1))
     near = Injection.objects.filter(sequence__instrument=case.sequence.instrument_id, acquired_at__range=span)
     neighbours = list(near.select_related("sequence", "sample"))
     clashes = [(r, n) for r in timed for n in neighbours if n.file_id != r.file_id and _overlap(r, n)]
-    faults = {
-        "acquired before the sample was received": [
-            r for r in timed if r.sample and r.tested_on < r.sample.received_on
-        ],
-        "acquired after being uploaded": [
-            r for r, when in timed.items() if when > r.uploaded_at + _CLOCK_SLACK
-        ],
-        "acquired before the injection above": [b for a, b in pairwise(timed) if timed[b] < timed[a]],
-        "overlapping another run on the instrument": list(dict.fromkeys(r for r, _ in clashes)),
-    }
-    for fault, records in faults.items():
-        if records:
-            shown = [
-                *records,
-                *(n for _, n in clashes if fault.startswith("overlapping") and n not in records),
-            ]
-            message = f"Injection {format_positions(records)}: {fault}."
-            yield ReviewException(
-                "Clock", message, [injection_table(dict.fromkeys(shown))], sorted({i.pk for i in shown})
-            )
+    if overlapping := list(dict.fromkeys(record for record, _ in clashes)):
+        words = coded_plural(
+            "exception_overlapping_injections",
+            "Injection {positions} overlaps in time with another injection on the instrument.",
+            "Injections {positions} overlap in time with other injections on the instrument.",
+            len(overlapping),
+            positions=positions_of(overlapping),
+        )
+        yield _time_exception(words, overlapping, (neighbour for _, neighbour in clashes))

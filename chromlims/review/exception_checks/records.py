@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 from copy import copy
+from dataclasses import replace
 from datetime import UTC, date
 from functools import cache
+from typing import Any
 
 from chromlims.audit import trail
 from chromlims.audit.models import Entry
-from chromlims.lab.models import RegisterEntry
+from chromlims.audit.records import Record
+from chromlims.lab.models import Instrument, StandardLot
+from chromlims.review.blocks import investigation_status
 from chromlims.review.changed_data import RETYPING_EVENTS, RUN_EVENT, changed_data, changes_table
 from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
 from chromlims.review.models import Investigation
@@ -15,22 +19,43 @@ from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.blocks.status import sequence_status
 from chromlims.sequences.models import Injection, Result, Run, State
-from chromlims.web.formatting import format_count, format_datetime, with_unit
+from chromlims.web.formatting import format_datetime, with_unit
 from chromlims.web.pages import link
-from reports.blocks import Cell, Table
+from reports.blocks import Cell, Table, Text
+from wording import coded, coded_plural, gettext, lowered
 
-_CHECKED_DETAILS = ("lot", "received on")  # of a sample: other exceptions rest on them
-_DUE_DATE_FIELDS = {"calibration due": "calibration_due", "expires on": "expires_on"}  # by the trail's words
+_CHECKED_DETAILS = ("lot", "received_on")  # of a sample: other exceptions depend on them
+_DUE_DATE_FIELDS = ("calibration_due", "expires_on")
+_OUT_OF_DATE = gettext("Out of date")
+
+
+def _see(record: Record) -> Text:
+    return link(record, gettext("See {record}", record=record))
 
 
 def out_of_specification(case: RunUnderReview) -> Iterator[ReviewException]:
     for investigation in Investigation.objects.filter(
         findings__result__run__sequence=case.sequence
     ).distinct():
-        message = f"{investigation.test} was out of specification, and opened {investigation}."
+        test = investigation.test
+        facts = {"number": investigation.number, "test": test.test.name, "sample": test.sample.number}
         if investigation.outcome:
-            message += f" Its outcome: {investigation.outcome}."
-        yield ReviewException("Out of specification", message, [link(investigation, f"See {investigation}")])
+            facts["outcome"] = investigation.outcome
+            words = coded(
+                "exception_concluded_investigation",
+                "{test} was out of specification, and opened {investigation}. Its outcome: {outcome}.",
+                test=test,
+                investigation=investigation,
+                outcome=lowered(investigation_status(investigation).text),
+            )
+        else:
+            words = coded(
+                "exception_open_investigation",
+                "{test} was out of specification, and opened {investigation}.",
+                test=test,
+                investigation=investigation,
+            )
+        yield ReviewException(gettext("Out of specification"), words, facts, [_see(investigation)])
 
 
 def other_worksheets(case: RunUnderReview) -> Iterator[ReviewException]:
@@ -46,18 +71,24 @@ def other_worksheets(case: RunUnderReview) -> Iterator[ReviewException]:
             [
                 link(r.run),
                 sequence_status(r.run.sequence),
-                str(r.test),
-                with_unit(r.reported, r.unit),
+                r.test.display_name,
+                with_unit(r.stored_message("reported"), r.unit),
                 verdict_badge(r.verdict),
             ]
             for r in results
         ]
-        where = ", ".join(dict.fromkeys(str(r.run.sequence) for r in results))
+        header = [gettext("Run"), gettext("State"), gettext("Test"), gettext("Result"), gettext("Verdict")]
+        facts = {"lot": sample.lot, "sequences": list(dict.fromkeys(r.run.sequence.number for r in results))}
         yield ReviewException(
-            "Other results of the lot",
-            f"Lot {sample.lot} has results of the same tests in {where}.",
-            [Table(["Run", "State", "Test", "Result", "Verdict"], rows, [3])],
-            [[r.pk, r.run.sequence.state == State.VOID] for r in results],
+            gettext("Other results of the lot"),
+            coded(
+                "exception_other_worksheets",
+                "Lot {lot} has results of the same tests in {sequences}.",
+                **facts,
+            ),
+            facts
+            | {"results": [{"key": r.key, "void": r.run.sequence.state == State.VOID} for r in results]},
+            [Table(header, rows, [3])],
         )
 
 
@@ -65,22 +96,35 @@ def retyped_values(case: RunUnderReview) -> Iterator[ReviewException]:
     entries = trail.history(case.sequence).filter(event__in=(*RETYPING_EVENTS, RUN_EVENT))
     changes = [change for change in changed_data(entries) if change.old]
     corrections = trail.history(*case.sequence.samples()).filter(event="sample.changed")
-    changes += [change for change in changed_data(corrections) if change.what in _CHECKED_DETAILS]
+    changes += [change for change in changed_data(corrections) if change.field in _CHECKED_DETAILS]
     if changes:
-        yield ReviewException(
-            "Retyped values",
-            f"Once entered, {format_count(len(changes), 'value')} changed.",
-            [changes_table(changes)],
+        words = coded_plural(
+            "exception_retyped_values",
+            "{count} value was changed after it had been entered.",
+            "{count} values were changed after they had been entered.",
+            len(changes),
         )
+        facts = {"count": len(changes)}  # the audit trail only grows, so any further change raises it
+        yield ReviewException(gettext("Retyped values"), words, facts, [changes_table(changes)])
 
 
 def samples_seen_as_standards(case: RunUnderReview) -> Iterator[ReviewException]:
     """Find a sample's file that someone opened as a standard, to start or try a method."""
-    samples = {record.file.key: record for record, _ in case.rows if record.sample}
-    for entry in Entry.objects.filter(subject__in=samples, event="standard.previewed"):
-        when = format_datetime(entry.at, UTC)
-        message = f"{entry.actor_name} opened {samples[entry.subject]} as a standard, at {when}."
-        yield ReviewException("Sample seen as a standard", message)
+    files = {record.file.key: record.file_name for record, _ in case.rows if record.sample}
+    for entry in Entry.objects.filter(subject__in=files, event="standard.previewed"):
+        facts = {"actor": entry.actor_name, "file": files[entry.subject]}
+        words = coded(
+            "exception_sample_seen_as_standard",
+            "{actor} opened {file} as a standard, at {time}.",
+            time=format_datetime(entry.at, UTC),
+            **facts,
+        )
+        facts["time"] = entry.at.astimezone(UTC).isoformat(timespec="seconds")
+        yield ReviewException(gettext("Sample seen as a standard"), words, facts)
+
+
+def _run_facts(run: Run) -> dict[str, Any]:
+    return {"sequence": run.sequence.number, "number": run.number}
 
 
 def calibration_checks(case: RunUnderReview) -> Iterator[ReviewException]:
@@ -91,38 +135,91 @@ def calibration_checks(case: RunUnderReview) -> Iterator[ReviewException]:
         sequence=case.sequence
     )
     if failed := [run for run in others if not all(c.passed for c in run.output.suitability)]:
-        message = f"With the calibration of {source}, a criterion failed in {', '.join(map(str, failed))}."
-        yield ReviewException("Stored calibration", message, [link(run, f"See {run}") for run in failed])
+        words = coded(
+            "exception_calibration_failed_before",
+            "With the calibration of {source}, a criterion failed in {runs}.",
+            source=source,
+            runs=failed,
+        )
+        facts = {"source": _run_facts(source), "failed_runs": [_run_facts(run) for run in failed]}
+        yield ReviewException(gettext("Stored calibration"), words, facts, [_see(run) for run in failed])
 
 
-def _overdue_message(used: RegisterEntry, record: Injection, history: list[Entry]) -> str:
-    """Say if an instrument or lot was overdue, by its current date or by any since the injection."""
-    day = record.tested_on
-    if overdue := used.overdue(day):
-        return f"{overdue}, and was used on {day}."
+def _overdue_on(used: Instrument | StandardLot, day: date) -> ReviewException | None:
+    if not used.overdue(day):
+        return None
+    if isinstance(used, Instrument):
+        facts = {"instrument": used.name, "due_on": str(used.calibration_due), "used_on": str(day)}
+        words = coded(
+            "exception_instrument_overdue",
+            "{instrument} was due for calibration on {due_on}, and was used on {used_on}.",
+            **facts,
+        )
+    else:
+        facts = {
+            "substance": used.substance,
+            "lot": used.lot,
+            "due_on": str(used.expires_on),
+            "used_on": str(day),
+        }
+        words = coded(
+            "exception_standard_expired",
+            "Standard {substance} {lot} expired on {due_on}, and was used on {used_on}.",
+            **facts,
+        )
+    return ReviewException(_OUT_OF_DATE, words, facts | {"record": used.key}, [_see(used)])
+
+
+def _with_later_change(overdue: ReviewException, entry: Entry, new_date: str) -> ReviewException:
+    change = {"actor": entry.actor_name, "reason": entry.reason}
+    if new_date:
+        change["new_date"] = new_date
+        words = coded(
+            "exception_due_date_changed",
+            "{cause} {actor} later changed that date to {new_date}: {reason}",
+            cause=overdue.words,
+            **change,
+        )
+    else:
+        words = coded(
+            "exception_due_date_removed",
+            "{cause} {actor} later removed that date: {reason}",
+            cause=overdue.words,
+            **change,
+        )
+    return replace(overdue, words=words, facts={**overdue.facts, **change})
+
+
+def _overdue_at_injection(
+    used: Instrument | StandardLot, record: Injection, history: list[Entry]
+) -> ReviewException | None:
+    """Tell if an instrument or lot was overdue, by its current date or by any since the injection."""
+    if overdue := _overdue_on(used, record.tested_on):
+        return overdue
     for entry in (e for e in history if e.at > (record.acquired_at or record.uploaded_at)):
-        for what, old, new in (
-            change for change in entry.changes if change[0] in _DUE_DATE_FIELDS and change[1]
-        ):
-            then = copy(used)
-            setattr(then, _DUE_DATE_FIELDS[what], date.fromisoformat(old))
-            if overdue := then.overdue(day):
-                later = f"{entry.actor_name} later changed that date to {new or 'none'}: {entry.reason}"
-                return f"{overdue}, and was used on {day}. {later}"
-    return ""
+        for change in entry.field_changes:
+            if change.field in _DUE_DATE_FIELDS and change.old:
+                as_it_was = copy(used)
+                setattr(as_it_was, change.field, date.fromisoformat(change.old))
+                if overdue := _overdue_on(as_it_was, record.tested_on):
+                    return _with_later_change(overdue, entry, change.new)
+    return None
 
 
 def out_of_date(case: RunUnderReview) -> Iterator[ReviewException]:
     sequence = case.sequence
-    late: dict[RegisterEntry, str] = {}
+    first_overdue: dict[Instrument | StandardLot, ReviewException] = {}
     history = cache(lambda used: list(trail.history(used)))
     for record, _ in case.rows:
-        for entry in () if record.excluded else filter(None, (sequence.instrument, *record.lots)):
-            if overdue := _overdue_message(entry, record, history(entry)):
-                late.setdefault(entry, overdue)
-    for used, message in late.items():
-        yield ReviewException("Out of date", message, [link(used, f"See {used}")])
+        entries: list[Instrument | StandardLot | None] = [sequence.instrument, *record.lots]
+        for used in () if record.excluded else filter(None, entries):
+            if overdue := _overdue_at_injection(used, record, history(used)):
+                first_overdue.setdefault(used, overdue)
+    yield from first_overdue.values()
     if (version := sequence.method_version) and not version.is_current:
         yield ReviewException(
-            "Superseded method", f"A later version has replaced {version}.", [link(version, f"See {version}")]
+            gettext("Superseded method"),
+            coded("exception_superseded_method", "A later version has replaced {version}.", version=version),
+            {"method": version.method.name, "number": version.number},
+            [_see(version)],
         )

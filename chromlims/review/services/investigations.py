@@ -13,16 +13,23 @@ from chromlims.audit import trail
 from chromlims.audit.integrity import require_intact
 from chromlims.audit.numbering import next_number
 from chromlims.errors import Refused
-from chromlims.review.models import CHECKLIST, Finding, Investigation, LabCheck, Outcome, RetestPlan
+from chromlims.review.models import (
+    CHECKLIST,
+    CHECKLIST_ANSWERS,
+    Finding,
+    Investigation,
+    LabCheck,
+    Outcome,
+    RetestPlan,
+)
 from chromlims.review.services import retests
 from chromlims.roles import STAFF, Role
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, Run
 from chromlims.sequences.services import require_independent
-from chromlims.web.formatting import format_count
+from wording import coded, coded_plural, joined
 
-PLAN = "I fix this number of retests, before any is made."
-CONCLUSION = "I have investigated this result, and this is my conclusion."
-ANSWERS = ("yes", "no", "n/a")
+PLAN = coded("statement_retest_plan", "I fix this number of retests, before any is made.")
+CONCLUSION = coded("statement_conclusion", "I have investigated this result, and this is my conclusion.")
 MAX_RETESTS = 30
 # Sent with `actor` and `investigation`, inside the transaction, when it ends and its result stands.
 result_upheld = Signal()
@@ -30,7 +37,7 @@ result_upheld = Signal()
 
 def open_investigations(actor: trail.Actor, run: Run, **kwargs: Any) -> None:
     for result in run.results.filter(verdict=OUT_OF_SPECIFICATION):
-        # Per sequence: a cause found for one must not carry off a retest's failure with it.
+        # Each sequence gets its own, so that a cause found in one cannot invalidate a retest's failure too.
         same = Investigation.objects.filter(test=result.test, findings__result__run__sequence=run.sequence)
         investigation = same.filter(outcome="").first() or trail.create(
             actor,
@@ -58,14 +65,20 @@ def record_lab_check(
     with acting(actor, *STAFF):
         investigation = _require_open(investigation)
         if investigation.lab_check:
-            raise Refused(f"Phase I of {investigation} is already recorded.")
+            raise Refused(
+                coded(
+                    "lab_check_already_recorded",
+                    "Phase I of {investigation} is already recorded.",
+                    investigation=investigation,
+                )
+            )
         for key in CHECKLIST:
-            if answers.get(key) not in ANSWERS:
-                raise Refused("Answer this.", key)
+            if answers.get(key) not in CHECKLIST_ANSWERS:
+                raise Refused(coded("checklist_answer_missing", "Answer this."), key)
         listed = [[question, answers[key]] for key, question in CHECKLIST.items()]
         check = LabCheck(investigation=investigation, answers=listed, notes=notes.strip(), by=actor)
         if check.faults and not check.notes:
-            raise Refused("Describe what was wrong.", "notes")
+            raise Refused(coded("lab_fault_not_described", "Describe what was wrong."), "notes")
         trail.create(actor, "lab_check.recorded", check)
 
 
@@ -78,10 +91,22 @@ def plan_retests(
     with acting(actor, Role.SUPERVISOR):
         investigation = _require_phase_one(actor, investigation)
         if investigation.plan:
-            raise Refused(f"The number of retests of {investigation} is already fixed.")
+            raise Refused(
+                coded(
+                    "retests_already_planned",
+                    "The number of retests of {investigation} is already set.",
+                    investigation=investigation,
+                )
+            )
         if not 1 <= number <= MAX_RETESTS:
-            raise Refused(f"Plan 1 to {MAX_RETESTS} retests.", "number")
-        statement = f"{PLAN} {format_count(number, 'retest')}. {rationale}"
+            raise Refused(
+                coded(
+                    "retest_number_out_of_range", "Plan 1 to {max_retests} retests.", max_retests=MAX_RETESTS
+                ),
+                "number",
+            )
+        planned = coded_plural("statement_retest_count", "{count} retest.", "{count} retests.", number)
+        statement = joined(" ", [PLAN, planned, rationale])
         signing.sign(signer, investigation, signed_digest(investigation), Meaning.PLANNED, statement)
         trail.create(
             actor,
@@ -105,18 +130,34 @@ def conclude(
         check, plan = investigation.lab_check, investigation.plan
         if outcome == Outcome.INVALIDATED and not cause:
             raise Refused(
-                "A result is invalidated only for a documented cause. Passing retests are none.", "cause"
+                coded(
+                    "invalidation_needs_cause",
+                    "Give the documented cause that invalidates the result. Retests that pass are not a "
+                    "cause.",
+                ),
+                "cause",
             )
         if outcome == Outcome.INVALIDATED and not (plan or (check and check.faults)):
-            raise Refused("Phase I found no fault in the lab, so it cannot invalidate the result.", "outcome")
+            raise Refused(
+                coded(
+                    "no_lab_fault_found",
+                    "Phase I found no fault in the lab, so it cannot invalidate the result.",
+                ),
+                "outcome",
+            )
         done = sum(retests.count_retests(investigation).values())
         if plan and outcome != Outcome.CONFIRMED and done < plan.retests:
-            raise Refused(
-                f"Only {done} of the {format_count(plan.retests, 'retest')} planned are made.", "outcome"
+            missing = coded_plural(
+                "retests_incomplete",
+                "{count} retest is planned, but the number made is {done}. Make the retest first.",
+                "{count} retests are planned, but the number made is {done}. Make the rest first.",
+                plan.retests,
+                done=done,
             )
-        statement = " ".join(
-            filter(None, [CONCLUSION, f"{outcome.label}.", cause and f"Cause: {cause}", evidence])
-        )
+            raise Refused(missing, "outcome")
+        found = coded("statement_outcome", "{outcome}.", outcome=outcome.label)
+        stated_cause = cause and coded("statement_cause", "Cause: {cause}", cause=cause)
+        statement = joined(" ", [CONCLUSION, found, stated_cause, evidence])
         signing.require_unchanged(signer, page_digest(investigation))
         covered = signed_digest(investigation)
         signing.sign(replace(signer, seen=covered), investigation, covered, Meaning.CONCLUDED, statement)
@@ -130,7 +171,13 @@ def conclude(
 def _require_open(investigation: Investigation) -> Investigation:
     investigation = investigation.fresh()
     if investigation.outcome:
-        raise Refused(f"{investigation} is already concluded.")
+        raise Refused(
+            coded(
+                "investigation_already_concluded",
+                "{investigation} is already concluded.",
+                investigation=investigation,
+            )
+        )
     return investigation
 
 
@@ -139,6 +186,6 @@ def _require_phase_one(actor: User, investigation: Investigation) -> Investigati
     for sequence in (investigation.origin, *retests.count_retests(investigation)):
         require_independent(actor, sequence)
     if investigation.lab_check is None:
-        raise Refused("Record the lab's check of Phase I first.")
+        raise Refused(coded("lab_check_missing", "Record the lab's check of Phase I first."))
     require_intact([investigation, *investigation.parts()])
     return investigation

@@ -10,11 +10,14 @@ from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import trail
 from chromlims.lab.models import StandardLot
-from chromlims.review.services.sign_off import run_to_sign
+from chromlims.review.services.sign_off import run_to_sign, with_reason
 from chromlims.roles import Role
 from chromlims.sequences.models import SIGNED, Sequence, State
+from wording import coded
 
-STATEMENT = "I reopen this sequence, and void its signatures and whatever rests on them."
+STATEMENT = coded(
+    "statement_reopened", "I reopen this sequence, and void its signatures and whatever rests on them."
+)
 # Sent with `actor`, `run` and `reason`, inside the transaction, for each run that is put in doubt.
 run_reopened = Signal()
 
@@ -24,7 +27,7 @@ def reopen(actor: User, sequence: Sequence, reason: str, credentials: signing.Cr
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
         run = run_to_sign(sequence, State.APPROVED)
-        signing.sign(signer, run, run.content(), Meaning.REOPENED, f"{STATEMENT} Reason: {reason}")
+        signing.sign(signer, run, run.content(), Meaning.REOPENED, with_reason(STATEMENT, reason))
         _reopen(actor, run.sequence, reason)
 
 
@@ -32,7 +35,7 @@ def reopen_sequences_using_lot(actor: User, lot: StandardLot, reason: str, **kwa
     links = {"injections__lot_links__lot": lot, "injections__lot_links__removed": False}
     sequences, why = (
         Sequence.objects.filter(**links, injections__excluded=""),
-        f"{lot} was withdrawn: {reason}",
+        coded("reason_lot_withdrawn", "{lot} was withdrawn: {reason}", lot=lot, reason=reason),
     )
     for sequence in sequences.distinct():
         _reopen(actor, sequence, why)
@@ -51,8 +54,24 @@ def _reopen(actor: User, sequence: Sequence, reason: str) -> None:
     sequence = sequence.fresh()
     if sequence.state not in (*SIGNED, State.APPROVED) or not (run := sequence.latest_run):
         return
-    signing.void(actor, run, f"Reopened: {reason}")
+    signing.void(actor, run, coded("reason_reopened", "Reopened: {reason}", reason=reason))
     trail.change(actor, "sequence.reopened", sequence, reason, state=State.RETURNED)
-    run_reopened.send(Sequence, actor=actor, run=run, reason=f"{sequence} was reopened: {reason}")
+    run_reopened.send(
+        Sequence,
+        actor=actor,
+        run=run,
+        reason=coded(
+            "reason_sequence_reopened", "{sequence} was reopened: {reason}", sequence=sequence, reason=reason
+        ),
+    )
     for dependant in dependent_sequences(sequence):
-        _reopen(actor, dependant, f"The calibration of {sequence} was reopened: {reason}")
+        _reopen(
+            actor,
+            dependant,
+            coded(
+                "reason_calibration_reopened",
+                "The calibration of {sequence} was reopened: {reason}",
+                sequence=sequence,
+                reason=reason,
+            ),
+        )

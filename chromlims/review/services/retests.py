@@ -9,7 +9,7 @@ from chromlims.samples.models import RequestedTest
 from chromlims.sequences.models import NOT_EVALUATED, Result, Run, Sequence, State
 from chromlims.sequences.run_sources import RunSources
 from chromlims.sequences.runs import REQUESTED_EVENT
-from chromlims.web.formatting import format_count
+from wording import coded, coded_plural
 
 
 def _original_results(investigation: Investigation) -> dict[int, Result]:
@@ -63,8 +63,13 @@ def _check_original(sources: RunSources, investigation: Investigation, original:
         )
     if has_more_preparations:
         raise Refused(
-            f"{investigation.test} is under {investigation}. A retest is never averaged with the original: "
-            "put it into a sequence or worksheet of its own."
+            coded(
+                "retest_mixed_with_original",
+                "{test} is under investigation in {investigation}. A retest is never averaged with the "
+                "original. Put it into a sequence or worksheet of its own.",
+                test=investigation.test,
+                investigation=investigation,
+            )
         )
 
 
@@ -72,10 +77,22 @@ def _check_retest(sources: RunSources, investigation: Investigation) -> None:
     done, plan = count_retests(investigation), investigation.plan
     if investigation.outcome and sources.sequence not in done:
         raise Refused(
-            f"{investigation} is concluded and the result stands, so {investigation.test} is not retested."
+            coded(
+                "retest_after_conclusion",
+                "{investigation} is concluded and the result stands, so {test} cannot be retested.",
+                investigation=investigation,
+                test=investigation.test,
+            )
         )
     if plan is None:
-        raise Refused(f"{investigation.test} is under {investigation}. First fix the number of retests.")
+        raise Refused(
+            coded(
+                "retest_not_planned",
+                "{test} is under investigation in {investigation}. A supervisor must plan the retests first.",
+                test=investigation.test,
+                investigation=investigation,
+            )
+        )
     queued = Sequence.holding(investigation.test.sample).filter(state=State.PROCESSING)
     for other in map(RunSources, queued.exclude(pk__in=list(_original_results(investigation)))):
         if investigation.test in other.tests:
@@ -87,5 +104,12 @@ def _check_retest(sources: RunSources, investigation: Investigation) -> None:
     )
     if total > plan.retests:
         raise Refused(
-            f"{investigation} plans {format_count(plan.retests, 'retest')}; this would make {total}."
+            coded_plural(
+                "too_many_retests",
+                "{investigation} plans {count} retest, but this would make {total}.",
+                "{investigation} plans {count} retests, but this would make {total}.",
+                plan.retests,
+                investigation=investigation,
+                total=total,
+            )
         )

@@ -11,18 +11,27 @@ from chromlims.audit.integrity import require_complete, require_intact
 from chromlims.errors import Forbidden, Refused
 from chromlims.lab.models import Laboratory
 from chromlims.review import exception_checks
+from chromlims.review.answers import standing_answers
+from chromlims.review.exception_checks.base import KEY_FORMAT, ReviewException
 from chromlims.review.models import Answer
 from chromlims.roles import STAFF, Role
 from chromlims.sequences.models import SIGNED, Run, Sequence, State
 from chromlims.sequences.run_sources import sources_of
 from chromlims.sequences.services import require_independent, took_part
-from chromlims.web.formatting import format_count
+from wording import Message, coded, coded_plural, joined, lowered
 
-PERFORMED = "I performed this analysis, and its data are complete and correct."
-REVIEW = "I have reviewed the data, calculations, exceptions and audit trail."
-APPROVAL = "I have reviewed the data, calculations, exceptions and audit trail, and approve these results."
-RETURN = "I return this sequence to the analyst."
-_ExceptionKeys = Collection[str] | None  # of the exceptions that stood answered on the signer's page
+PERFORMED = coded("statement_performed", "I performed this analysis, and its data are complete and correct.")
+REVIEW = coded("statement_reviewed", "I have reviewed the data, calculations, exceptions and audit trail.")
+APPROVAL = coded(
+    "statement_results_approved",
+    "I have reviewed the data, calculations, exceptions and audit trail, and approve these results.",
+)
+RETURN = coded("statement_returned", "I return this sequence to the analyst.")
+_ExceptionKeys = Collection[str] | None  # of the exceptions that had an answer on the signer's page
+
+
+def with_reason(statement: Message, reason: str) -> Message:
+    return coded("statement_with_reason", "{statement} Reason: {reason}", statement=statement, reason=reason)
 
 
 def require_raw_data(sequence: Sequence) -> None:
@@ -46,7 +55,12 @@ def submit(actor: User, sequence: Sequence, credentials: Credentials) -> None:
         run = run_to_sign(sequence, State.PROCESSED, State.RETURNED)
         if not took_part(actor, sequence):
             raise Forbidden(
-                actor, f"You did no work on {sequence}, so you cannot sign that you performed it."
+                actor,
+                coded(
+                    "signer_took_no_part",
+                    "You did no work on {sequence}, so you cannot sign that you performed it.",
+                    sequence=sequence,
+                ),
             )
         _require_signable(run)
         signing.sign(signer, run, run.content(), Meaning.PERFORMED, PERFORMED)
@@ -57,14 +71,23 @@ def answer_exceptions(actor: User, sequence: Sequence, answers: Mapping[str, str
     """Store the answers, given by exception key. A changed answer is kept beside the earlier one."""
     with acting(actor, *STAFF):
         run = _run_to_review(actor, sequence)
-        saved_answers = Answer.latest(run)
-        for item in _exceptions_to_review(actor, run):
+        items = _exceptions_to_review(actor, run)
+        saved_answers = standing_answers(run, items)
+        for item in items:
             text = answers.get(item.key, "").strip()
             if text and (item.key not in saved_answers or saved_answers[item.key].text != text):
-                entry = Answer(
-                    run=run, exception=item.key, kind=item.kind, words=item.words, text=text, by=actor
+                answer = Answer(
+                    run=run,
+                    exception=item.key,
+                    key_format=KEY_FORMAT,
+                    code=item.code,
+                    facts=item.facts,
+                    kind=item.kind,
+                    words=item.words,
+                    text=text,
+                    by=actor,
                 )
-                trail.create(actor, "exception.answered", entry)
+                trail.create(actor, "exception.answered", answer)
 
 
 def review(
@@ -85,7 +108,7 @@ def _sign_off(
     signer: signing.Signer,
     sequence: Sequence,
     meaning: Meaning,
-    statement: str,
+    statement: Message,
     state: State,
     answered_keys: _ExceptionKeys,
 ) -> None:
@@ -93,28 +116,73 @@ def _sign_off(
     require_raw_data(sequence)
     with acting(actor, *((Role.SUPERVISOR,) if approving else STAFF)):
         run = _run_to_review(actor, sequence)
-        if awaits_reviewer(run.sequence) == approving:
+        needs_reviewer = awaits_reviewer(run.sequence)
+        if approving and needs_reviewer:
             raise Refused(
-                f"{sequence} {'needs its reviewer first' if approving else 'is not waiting for a reviewer'}."
+                coded("reviewer_needed_first", "A reviewer must sign {sequence} first.", sequence=sequence)
+            )
+        if not approving and not needs_reviewer:
+            raise Refused(
+                coded("not_awaiting_reviewer", "{sequence} is not waiting for a reviewer.", sequence=sequence)
             )
         if not run.reportable:
-            raise Refused(f"A run that is not reportable cannot be approved. {' '.join(run.output.problems)}")
+            raise Refused(
+                coded(
+                    "unreportable_run_not_approvable",
+                    "A run that is not reportable cannot be approved. {cause}",
+                    cause=joined(" ", run.output.problems),
+                )
+            )
         _require_signable(run)
         signing.require_signed(run, run.content(), Meaning.PERFORMED)
         if (
             run.sequence.state == State.REVIEWED
             and signing.require_signed(run, run.content(), Meaning.REVIEWED).signer == actor
         ):
-            raise Forbidden(actor, f"You reviewed {sequence}, so another supervisor must approve it.")
-        items, saved_answers = _exceptions_to_review(actor, run), Answer.latest(run)
-        require_intact(saved_answers.values())
-        if unanswered := [item.kind.lower() for item in items if item.key not in saved_answers]:
-            raise Refused(f"Answer each exception first: {', '.join(unanswered)}.")
-        if answered_keys is not None and any(item.key not in answered_keys for item in items):
-            raise Refused("Someone answered an exception after you opened this page. Reload it.")
-        tally = f"Answered: {format_count(len(items), 'exception')}." if items else "There was no exception."
-        signing.sign(signer, run, run.content(), meaning, f"{statement} {tally}")
+            raise Forbidden(
+                actor,
+                coded(
+                    "reviewer_cannot_approve",
+                    "You reviewed {sequence}, so another supervisor must approve it.",
+                    sequence=sequence,
+                ),
+            )
+        items = _exceptions_to_review(actor, run)
+        _require_answered(run, items, answered_keys)
+        signing.sign(signer, run, run.content(), meaning, joined(" ", [statement, _tally(len(items))]))
         trail.change(actor, f"sequence.{state}", sequence, state=state)
+
+
+def _require_answered(run: Run, items: list[ReviewException], answered_keys: _ExceptionKeys) -> None:
+    require_intact(Answer.objects.filter(run=run))
+    saved_answers = standing_answers(run, items)
+    if unanswered := [item for item in items if item.key not in saved_answers]:
+        raise Refused(
+            coded(
+                "exceptions_unanswered",
+                "Answer each exception first: {kinds}.",
+                kinds=[lowered(item.kind) for item in unanswered],
+                exceptions=[item.code for item in unanswered],
+            )
+        )
+    if answered_keys is not None and any(item.key not in answered_keys for item in items):
+        raise Refused(
+            coded(
+                "answered_after_opening",
+                "Someone answered an exception after you opened this page. Reload it.",
+            )
+        )
+
+
+def _tally(exceptions: int) -> Message:
+    if not exceptions:
+        return coded("statement_no_exception", "There was no exception.")
+    return coded_plural(
+        "statement_exceptions_answered",
+        "Answered: {count} exception.",
+        "Answered: {count} exceptions.",
+        exceptions,
+    )
 
 
 def return_to_analyst(actor: User, sequence: Sequence, reason: str, credentials: Credentials) -> None:
@@ -122,8 +190,8 @@ def return_to_analyst(actor: User, sequence: Sequence, reason: str, credentials:
     signer = signing.authenticate(actor, STAFF, credentials)
     with acting(actor, *STAFF):
         run = _run_to_review(actor, sequence)
-        signing.sign(signer, run, run.content(), Meaning.RETURNED, f"{RETURN} Reason: {reason}")
-        signing.void(actor, run, f"Returned: {reason}")
+        signing.sign(signer, run, run.content(), Meaning.RETURNED, with_reason(RETURN, reason))
+        signing.void(actor, run, coded("reason_returned", "Returned: {reason}", reason=reason))
         trail.change(actor, "sequence.returned", sequence, reason, state=State.RETURNED)
 
 
@@ -144,10 +212,17 @@ def _run_to_review(actor: User, sequence: Sequence) -> Run:
     return run
 
 
-def _exceptions_to_review(actor: User, run: Run) -> list[exception_checks.ReviewException]:
+def _exceptions_to_review(actor: User, run: Run) -> list[ReviewException]:
     items = exception_checks.find_exceptions(run, plots=False)
     if any(actor.pk in item.excluded_by for item in items):
-        raise Forbidden(actor, f"You excluded orphan data of {run.sequence}, so someone else must judge it.")
+        raise Forbidden(
+            actor,
+            coded(
+                "excluder_cannot_review",
+                "You excluded orphan data of {sequence}, so someone else must judge it.",
+                sequence=run.sequence,
+            ),
+        )
     return items
 
 
@@ -155,8 +230,16 @@ def run_to_sign(sequence: Sequence, *states: State) -> Run:
     sequence = sequence.fresh()
     run = sequence.latest_run
     if sequence.state not in states or run is None:
-        needed = State(states[0]).label.lower()
-        raise Refused(f"{sequence} is {sequence.get_state_display().lower()}; this needs it to be {needed}.")
+        raise Refused(
+            coded(
+                "wrong_state_for_signing",
+                "{sequence} is {state_label}. For this step it must be {needed_label}.",
+                sequence=sequence,
+                state=sequence.state,
+                state_label=lowered(State(sequence.state).label),
+                needed_label=lowered(states[0].label),
+            )
+        )
     return run
 
 
@@ -169,4 +252,10 @@ def _require_signable(run: Run) -> None:
     if source := run.calibration:
         source.require_approved()
     if sources.digest() != run.basis:
-        raise Refused(f"What {run} was made from has changed since. It must be processed again.")
+        raise Refused(
+            coded(
+                "run_sources_changed",
+                "The data or settings of {run} have changed since it was made. Process the sequence again.",
+                run=run,
+            )
+        )

@@ -17,15 +17,18 @@ from chromlims.roles import READERS, STAFF, Role
 from chromlims.web.access import Request, allow
 from chromlims.web.lists import list_page
 from chromlims.web.pages import Action, download, form_page, posted, record_page
+from wording import coded, gettext, ngettext
 
 
 @allow(*READERS)
 def investigation_list(request: Request) -> HttpResponse:
     all_investigations = Investigation.objects.select_related("test__sample", "test__test")
-    empty = "None. An out-of-specification result in a valid run opens one by itself."
+    empty = gettext(
+        "There are none. A valid run with an out-of-specification result opens one automatically."
+    )
     return list_page(
         request,
-        "Investigations",
+        gettext("Investigations"),
         InvestigationTable,
         InvestigationFilter(request.GET, all_investigations),
         empty=empty,
@@ -40,31 +43,38 @@ def _next_step_and_actions(investigation: Investigation, user: Any) -> tuple[str
     if investigation.outcome:
         return "", []
     if check is None:
-        record = action("Record Phase I", "check", True)
-        return "Phase I: check the lab's own work.", [record] if user.is_lab_staff else []
+        record = action(gettext("Record Phase I"), "check", True)
+        return gettext("Phase I: check whether the lab made a mistake."), [
+            record
+        ] if user.is_lab_staff else []
     if plan is None:
         actions = [
-            action("Plan retests", "plan", not check.faults),
-            action("Conclude", "conclude", bool(check.faults)),
+            action(gettext("Plan retests"), "plan", not check.faults),
+            action(gettext("Conclude"), "conclude", bool(check.faults)),
         ]
         return (
-            "A supervisor concludes it, or fixes the number of retests for Phase II.",
+            gettext("A supervisor concludes it, or sets the number of retests for Phase II."),
             actions if user.is_supervisor else [],
         )
     left = plan.retests - sum(retests.count_retests(investigation).values())
     next_step = (
-        f"Phase II: {left} of {plan.retests} retests are still to be made."
+        ngettext(
+            "Phase II: {count} retest is still to be made, of {planned} planned.",
+            "Phase II: {count} retests are still to be made, of {planned} planned.",
+            left,
+            planned=plan.retests,
+        )
         if left > 0
-        else "A supervisor concludes it."
+        else gettext("A supervisor concludes it.")
     )
-    return next_step, [action("Conclude", "conclude", left <= 0)] if user.is_supervisor else []
+    return next_step, [action(gettext("Conclude"), "conclude", left <= 0)] if user.is_supervisor else []
 
 
 @allow(*READERS)
 def investigation_detail(request: Request, pk: int) -> HttpResponse:
     investigation = get_object_or_404(Investigation, pk=pk)
     step, actions = _next_step_and_actions(investigation, request.user)
-    actions.append(Action("Report (PDF)", reverse("review:investigation_report", args=[pk])))
+    actions.append(Action(gettext("Report (PDF)"), reverse("review:investigation_report", args=[pk])))
     return record_page(
         request,
         investigation,
@@ -78,7 +88,7 @@ def investigation_detail(request: Request, pk: int) -> HttpResponse:
 @allow(*READERS)
 def download_report(request: Request, pk: int) -> HttpResponse:
     investigation = get_object_or_404(Investigation, pk=pk)
-    return download(investigation_report(investigation), f"{investigation}.pdf", "application/pdf")
+    return download(investigation_report(investigation), f"{investigation.number}.pdf", "application/pdf")
 
 
 @allow(*STAFF)
@@ -86,10 +96,10 @@ def record_lab_check(request: Request, pk: int) -> HttpResponse:
     investigation = get_object_or_404(Investigation, pk=pk)
     return form_page(
         request,
-        f"Phase I of {investigation}",
+        gettext("Phase I of {investigation}", investigation=investigation),
         forms.LabCheckForm(posted(request)),
         lambda data: investigations.record_lab_check(request.user, investigation, data, data["notes"]),
-        submit="Record",
+        submit=gettext("Record"),
         back=investigation,
         blocks=investigation_blocks(investigation),
     )
@@ -101,14 +111,14 @@ def plan_retests(request: Request, pk: int) -> HttpResponse:
     form = forms.PlanForm(posted(request), investigations.signed_digest(investigation))
     return signing_page(
         request,
-        f"Plan the retests of {investigation}",
+        gettext("Plan the retests of {investigation}", investigation=investigation),
         form,
         lambda data: investigations.plan_retests(
             request.user, investigation, data["number"], data["rationale"], form.credentials
         ),
         statement=investigations.PLAN,
-        submit="Sign the plan",
-        done="The retests can now be made.",
+        submit=gettext("Sign the plan"),
+        done=coded("retests_planned", "The retests can now be made."),
         back=investigation,
         blocks=investigation_blocks(investigation),
     )
@@ -120,14 +130,14 @@ def conclude(request: Request, pk: int) -> HttpResponse:
     form = forms.ConclusionForm(posted(request), investigations.page_digest(investigation))
     return signing_page(
         request,
-        f"Conclude {investigation}",
+        gettext("Conclude {investigation}", investigation=investigation),
         form,
         lambda data: investigations.conclude(
             request.user, investigation, data["outcome"], data["evidence"], form.credentials, data["cause"]
         ),
         statement=investigations.CONCLUSION,
-        submit="Sign and conclude",
-        done="Concluded.",
+        submit=gettext("Sign and conclude"),
+        done=coded("investigation_concluded", "Concluded."),
         back=investigation,
         blocks=investigation_blocks(investigation),
     )

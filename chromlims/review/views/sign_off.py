@@ -12,7 +12,7 @@ from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.errors import Refused
 from chromlims.review import blocks, exception_checks, forms, services
-from chromlims.review.models import Answer
+from chromlims.review.answers import standing_answers
 from chromlims.review.report import sequence_report
 from chromlims.review.services import reopening
 from chromlims.roles import READERS, STAFF, Role
@@ -21,6 +21,7 @@ from chromlims.sequences.models import Run, Sequence
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import download, link, posted
 from reports.blocks import Block, Section, Text
+from wording import coded, english, gettext
 
 
 def _signed_blocks(run: Run) -> list[Block]:
@@ -33,12 +34,12 @@ def submit(request: Request, pk: int) -> HttpResponse:
     form = SignatureForm(posted(request), run.content())
     return signing_page(
         request,
-        f"Sign {run}",
+        gettext("Sign {run}", run=run),
         form,
         lambda data: services.submit(request.user, run.sequence, form.credentials),
         statement=services.PERFORMED,
-        submit="Sign as performed",
-        done="Signed. It now waits for a second person.",
+        submit=gettext("Sign as performed"),
+        done=coded("sequence_signed", "Signed. It now waits for a second person."),
         back=run.sequence,
         blocks=_signed_blocks(run),
     )
@@ -49,33 +50,42 @@ def review(request: Request, pk: int) -> HttpResponse:
     """Show the exceptions with their answers, then the results, the audit trail and the signature form."""
     run = _latest_run(pk)
     sequence, user = run.sequence, request.user
-    answers = forms.AnswersForm(posted(request), exception_checks.find_exceptions(run), Answer.latest(run))
+    items = exception_checks.find_exceptions(run)
+    answers = forms.AnswersForm(posted(request), items, standing_answers(run, items))
     if answers.is_valid() and request.POST.get("seen") == run.content():
         if answers.has_changed():  # kept at once, whatever becomes of the signature
             services.answer_exceptions(user, sequence, answers.cleaned_data)
         if "save" in request.POST:
-            messages.success(request, "The answers are saved.")
+            messages.success(request, coded("answers_saved", "The answers are saved."))
             return redirect(request.path)
     reviewing = services.awaits_reviewer(sequence)
     form = SignatureForm(posted(request), run.content())
 
     def sign(data: dict[str, Any]) -> None:
         if answers.errors:
-            raise Refused("Correct the answers first.")
+            raise Refused(coded("answers_invalid", "Correct the answers first."))
         answered_keys = [key for key, text in answers.cleaned_data.items() if text]
         (services.review if reviewing else services.approve)(user, sequence, form.credentials, answered_keys)
 
-    history = Section("Audit trail", [trail_table(trail.history(sequence, *sequence.samples()))], folded=True)
+    history = Section(
+        gettext("Audit trail"), [trail_table(trail.history(sequence, *sequence.samples()))], folded=True
+    )
     return signing_page(
         request,
-        f"Review {run}",
+        gettext("Review {run}", run=run),
         form,
         sign,
         statement=services.REVIEW if reviewing else services.APPROVAL,
-        submit="Sign as reviewed" if reviewing else "Sign and approve",
-        done="Reviewed." if reviewing else "Approved.",
+        submit=gettext("Sign as reviewed") if reviewing else gettext("Sign and approve"),
+        done=coded("sequence_reviewed", "Reviewed.")
+        if reviewing
+        else coded("sequence_approved", "Approved."),
         back=sequence,
-        blocks=[*_signed_blocks(run), link(sequence, "See the chromatograms and calculations"), history],
+        blocks=[
+            *_signed_blocks(run),
+            link(sequence, gettext("See the chromatograms and calculations")),
+            history,
+        ],
         template="review/review.html",
         answers=answers,
         sequence=sequence,
@@ -88,12 +98,12 @@ def return_to_analyst(request: Request, pk: int) -> HttpResponse:
     form = forms.SignedReasonForm(posted(request), run.content())
     return signing_page(
         request,
-        f"Return {run}",
+        gettext("Return {run}", run=run),
         form,
         lambda data: services.return_to_analyst(request.user, run.sequence, data["reason"], form.credentials),
         statement=services.RETURN,
-        submit="Sign and return",
-        done="Returned to the analyst.",
+        submit=gettext("Sign and return"),
+        done=coded("sequence_returned", "Returned to the analyst."),
         back=run.sequence,
         blocks=blocks.run_summary(run),
     )
@@ -104,18 +114,26 @@ def reopen(request: Request, pk: int) -> HttpResponse:
     run = _latest_run(pk)
     form = forms.SignedReasonForm(posted(request), run.content())
     affected = [run.sequence, *reopening.dependent_sequences(run.sequence)]
-    samples = ", ".join(str(sample) for sequence in affected for sample in sequence.samples()) or "no sample"
-    names = ", ".join(map(str, affected))
-    warning = f"This voids the signatures on {names}, and withdraws any certificate of {samples}."
-    warning += " So too any other certificate that cites a failure in them."
+    if samples := [sample for sequence in affected for sample in sequence.samples()]:
+        warning = coded(
+            "reopening_withdraws_certificates",
+            "This voids the signatures on {sequences}, and withdraws any certificate of {samples}. "
+            "It also withdraws any other certificate that states a failure in them.",
+            sequences=affected,
+            samples=samples,
+        )
+    else:
+        warning = coded(
+            "reopening_voids_signatures", "This voids the signatures on {sequences}.", sequences=affected
+        )
     return signing_page(
         request,
-        f"Reopen {run.sequence}",
+        gettext("Reopen {sequence}", sequence=run.sequence),
         form,
         lambda data: reopening.reopen(request.user, run.sequence, data["reason"], form.credentials),
         statement=reopening.STATEMENT,
-        submit="Sign and reopen",
-        done="Reopened.",
+        submit=gettext("Sign and reopen"),
+        done=coded("sequence_reopened", "Reopened."),
         back=run.sequence,
         blocks=[Text(warning, "warn")],
     )
@@ -124,11 +142,11 @@ def reopen(request: Request, pk: int) -> HttpResponse:
 def _latest_run(pk: int) -> Run:
     sequence = get_object_or_404(Sequence, pk=pk)
     if not (run := sequence.latest_run):
-        raise Refused(f"{sequence} has not been processed yet.")
+        raise Refused(coded("review_needs_run", "{sequence} has not been processed yet.", sequence=sequence))
     return run
 
 
 @allow(*READERS)
 def download_report(request: Request, pk: int) -> HttpResponse:
     run = _latest_run(pk)
-    return download(sequence_report(run), f"{run}.pdf", "application/pdf")
+    return download(sequence_report(run), f"{english(run.display_name)}.pdf", "application/pdf")
