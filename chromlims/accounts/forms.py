@@ -6,7 +6,7 @@ from django import forms
 
 from chromlims.accounts.models import Policy, User
 from chromlims.accounts.services.policy import SETTINGS
-from chromlims.accounts.signing import Credentials
+from chromlims.accounts.signing import UNCONFIRMED, Credentials
 from chromlims.roles import Role
 from chromlims.web.forms import RecordForm, form_error, reason_field
 from wording import capitalised, coded, gettext, joined, ngettext
@@ -66,6 +66,8 @@ class SignatureForm(forms.Form):
     )
     password = _password_field(gettext("Password"), "new-password")  # keeps browsers from filling it in
     seen = forms.CharField(widget=forms.HiddenInput)
+
+    unconfirmed_warning = UNCONFIRMED
 
     def __init__(self, data: Any, content: str) -> None:
         super().__init__(data, initial={"seen": content})

@@ -43,7 +43,3 @@ def format_fixed(value: float | None, decimals: int) -> str:
 
 def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit and text[-1:].isdigit() else text
-
-
-def format_count(n: int, noun: str) -> str:
-    return f"{n} {noun}{'' if n == 1 else 's'}"

@@ -126,7 +126,7 @@ def test_three_roles_take_a_sample_to_its_certificate(empty_lab, visitor, tmp_pa
     raw = files[-1].read_bytes()
     assert auditor.download(files[-1].name) == raw
     auditor.sees(hashlib.sha256(raw).hexdigest()).click(f"{sequence} run 1").sees_chromatogram()
-    auditor.click("Trail").look().fill({"Event": "Signing failed"}).click("Filter").sees(
+    auditor.click("Audit trail").look().fill({"Event": "Signing failed"}).click("Filter").sees(
         "QC Analyst", "1 to 2 of 2"
     )
     auditor.click("Check integrity").click("Check now").sees("all intact").look()

@@ -40,7 +40,7 @@ def create_token(actor: User, name: str, days: int, current: str) -> tuple[Token
     checked = check_own_password(actor, current, _REFUSED)
     if not 1 <= days <= MAX_DAYS:
         raise Refused(
-            coded("token_lifetime", "A token lasts 1 to {max_days} days.", max_days=MAX_DAYS), "days"
+            coded("token_lifetime", "A token lasts 1 to {most} days.", most=MAX_DAYS), "days"
         )
     secret = _PREFIX + secrets.token_urlsafe(32)
     with acting(actor, *READERS):

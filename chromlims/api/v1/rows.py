@@ -88,12 +88,11 @@ def _validate_row(
     cells = {}
     for name, cell in row.cells.items():
         if name not in table.columns:
+            shown = name[:120].encode(errors="replace").decode()  # JSON readers refuse a lone surrogate
             faults.append(
                 (
                     "cells",
-                    coded(
-                        "cell_column_unknown", "This sequence has no column {column!r}.", column=name[:120]
-                    ),
+                    coded("cell_column_unknown", "This sequence has no column {column!r}.", column=shown),
                 )
             )
         elif cell:

@@ -40,6 +40,18 @@ def warnings(user: User) -> Iterator[Text]:
         yield Text(warning, "warn", f"{page}?state=failed")
 
 
+def _engine_cell(worker: Worker) -> Cell:
+    if worker.engine == ENGINE_VERSION:
+        return worker.engine
+    warning = coded(
+        "worker_engine_differs",
+        "{engine}, but the server has {expected}",
+        engine=worker.engine,
+        expected=ENGINE_VERSION,
+    )
+    return Text(warning, "warn")
+
+
 def workers_section() -> Section:
     alive = set(workers.alive())
     rows: list[list[Cell]] = [
@@ -48,16 +60,7 @@ def workers_section() -> Section:
             Text(gettext("Running"), "good") if worker in alive else Text(gettext("Not seen"), "bad"),
             format_datetime(worker.seen_at),
             format_datetime(worker.started_at),
-            worker.engine
-            if worker.engine == ENGINE_VERSION
-            else Text(
-                gettext(
-                    "{engine}, but the server has {engine_version}",
-                    engine=worker.engine,
-                    engine_version=ENGINE_VERSION,
-                ),
-                "warn",
-            ),
+            _engine_cell(worker),
             str(worker.threads),
         ]
         for worker in Worker.objects.all()

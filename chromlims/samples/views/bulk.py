@@ -43,6 +43,15 @@ def _cells_from_file(request: Request, form: SampleFileForm) -> QueryDict:
     return cells
 
 
+def _ready_notice(count: int) -> Message:
+    return coded_plural(
+        "samples_ready_to_register",
+        "{count} sample is ready to register. Check that it is what you mean.",
+        "{count} samples are ready to register. Check that they are what you mean.",
+        count,
+    )
+
+
 def _registered_notice(samples: list[Sample]) -> Message:
     if len(samples) == 1:
         return coded("sample_registered", "Registered {sample}.", sample=samples[0])
@@ -95,4 +104,5 @@ def register(request: Request) -> HttpResponse:
         "submit": gettext("Register all"),
     }
     context |= {"product_names": datalist("products", products), "back": reverse("samples:samples")}
-    return render(request, "samples/bulk.html", context | {"checked": form.is_bound and grid.rows})
+    context |= {"checked": form.is_bound and grid.rows, "ready_notice": _ready_notice(len(grid.rows))}
+    return render(request, "samples/bulk.html", context)

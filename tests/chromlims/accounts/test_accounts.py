@@ -6,6 +6,7 @@ from chromlims.audit.models import Entry
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.roles import Role
 from tests.chromlims.helpers import submit, tamper
+from tests.messages import raises_code
 
 TEMPORARY = "hand-over-in-person"
 
@@ -39,12 +40,12 @@ def test_no_password_reaches_the_trail(bench):
 
 def test_wrong_passwords_at_sign_in_and_signing_add_up_to_a_lockout(bench):
     for _ in range(3):
-        with pytest.raises(Refused, match="wrong"):
+        with raises_code(Refused, "sign_in_wrong"):
             services.sign_in("analyst", "no")
     for _ in range(2):
         with pytest.raises(Refused):
             signing.authenticate(bench.analyst, Role.ANALYST, signing.Credentials("analyst", "no", ""))
-    with pytest.raises(Refused, match="locked"):
+    with raises_code(Refused, "account_locked"):
         services.sign_in("analyst", bench.passwords["analyst"])
     services.unlock(bench.administrator, bench.analyst, "Asked in person.")
     assert services.sign_in("analyst", bench.passwords["analyst"]) == bench.analyst
@@ -56,7 +57,7 @@ def test_a_signature_takes_ones_own_id_and_password(bench):
         ("supervisor", "analyst"),
         ("analyst", "supervisor"),
     ):
-        with pytest.raises(Refused, match="wrong"):
+        with raises_code(Refused, "credentials_wrong"):
             signing.authenticate(
                 bench.analyst, Role.ANALYST, signing.Credentials(username, bench.passwords[holder], "")
             )
@@ -64,7 +65,7 @@ def test_a_signature_takes_ones_own_id_and_password(bench):
 
 def test_a_temporary_password_cannot_sign_or_reach_any_page(bench, as_user):
     user = services.create_person(bench.administrator, "second", "Second Analyst", [Role.ANALYST], TEMPORARY)
-    with pytest.raises(Forbidden, match="temporary"):
+    with raises_code(Forbidden, "password_temporary"):
         signing.authenticate(user, Role.ANALYST, signing.Credentials("second", TEMPORARY, ""))
     client = as_user(user)
     assert client.get("/samples/").url == "/password/"
@@ -75,15 +76,18 @@ def test_a_temporary_password_cannot_sign_or_reach_any_page(bench, as_user):
 @pytest.mark.parametrize(
     ("username", "roles", "password", "why"),
     [
-        ("ANALYST", [Role.ANALYST], TEMPORARY, "taken"),
-        ("new", [Role.ADMINISTRATOR, Role.ANALYST], TEMPORARY, "held together"),
-        ("new", [Role.AUDITOR, Role.SUPERVISOR], TEMPORARY, "held together"),
-        ("new", [Role.ANALYST], "short", "too short"),
-        ("n w", [Role.ANALYST], TEMPORARY, "letters a to z"),
+        ("ANALYST", [Role.ANALYST], TEMPORARY, "username_taken"),
+        ("new", [Role.ADMINISTRATOR, Role.ANALYST], TEMPORARY, "roles_conflict"),
+        ("new", [Role.AUDITOR, Role.SUPERVISOR], TEMPORARY, "roles_conflict"),
+        ("new", [Role.ANALYST], "short", "password_too_short"),
+        ("new", [Role.ANALYST], "password123", "password_too_common"),
+        ("new", [Role.ANALYST], "840172659301", "password_only_digits"),
+        ("newcomer-here", [Role.ANALYST], "newcomer-here1", "password_like_name"),
+        ("n w", [Role.ANALYST], TEMPORARY, "username_invalid"),
     ],
 )
 def test_a_bad_account_is_refused(bench, username, roles, password, why):
-    with pytest.raises(Refused, match=why):
+    with raises_code(Refused, why):
         services.create_person(bench.administrator, username, "New", roles, password)
 
 

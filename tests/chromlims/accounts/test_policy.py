@@ -10,6 +10,7 @@ from chromlims.audit import trail
 from chromlims.audit.models import Entry
 from chromlims.errors import Damaged, Forbidden, Refused
 from tests.chromlims.helpers import submit, tamper
+from tests.messages import has_code, raises_code, says, walk
 
 PHRASES = [f"my own long phrase {n}" for n in "abc"]
 
@@ -20,8 +21,11 @@ def test_a_change_of_policy_is_in_the_trail_with_old_and_new(bench, as_user):
     entry = Entry.objects.last()
     assert (entry.event, entry.reason) == ("policy.changed", "Our procedure.")
     assert entry.changes == [["shortest password (characters)", "10", "14"]]
-    assert "At least 14 characters" in client.get("/password/").text
-    with pytest.raises(Refused, match="at least 14"):
+    assert [
+        message.values["count"]
+        for message in walk(client.get("/password/").context["form"]["password"].help_text)
+    ] == [14]
+    with raises_code(Refused, "password_too_short", count=14):
         services.change_password(bench.analyst, bench.passwords["analyst"], "thirteen long")
 
 
@@ -51,9 +55,9 @@ def test_a_policy_loosened_by_sql_lets_nobody_in(bench, policy, sql):
 def test_a_password_is_warned_of_and_then_expires(bench, as_user, later, signs):
     assert list(blocks.work_queues(bench.analyst)) == []
     later(days=80)
-    assert "Change your password: it expires" in as_user(bench.analyst).get("/").text
+    assert says(as_user(bench.analyst).get("/").text, "password_expires_soon")
     later(days=10)
-    with pytest.raises(Forbidden, match="expired"):
+    with raises_code(Forbidden, "password_expired"):
         signs(bench.analyst)
     client = as_user(bench.analyst)
     client.logout()
@@ -75,7 +79,7 @@ def test_a_password_without_a_date_takes_it_from_the_trail(bench, later, signs):
     trail.change(bench.analyst, "user.changed", bench.analyst, password_set_at=None)
     assert signs(bench.analyst)
     later(days=91)
-    with pytest.raises(Forbidden, match="expired"):
+    with raises_code(Forbidden, "password_expired"):
         signs(bench.analyst)
 
 
@@ -85,7 +89,7 @@ def test_recent_passwords_cannot_come_back_even_after_a_reset(bench, policy):
     services.change_password(user, first, PHRASES[0])
     services.reset_password(bench.administrator, user, PHRASES[1], "Forgotten.")
     for old in (first, PHRASES[0]):
-        with pytest.raises(Refused, match="last 2"):
+        with raises_code(Refused, "password_reused", depth=2):
             services.change_password(user, PHRASES[1], old)
     services.change_password(user, PHRASES[1], PHRASES[2])
     services.change_password(user, PHRASES[2], first)
@@ -100,9 +104,9 @@ def test_failed_signings_outlast_their_requests_and_reach_the_administrator(
     page = f"/people/{bench.enrol('new', *bench.analyst.roles).pk}/confirm/"
     client = as_user(bench.supervisor)
     answers = [submit(client, page, username="supervisor", password="no").text for _ in range(3)]
-    assert ["is locked" in answer for answer in answers] == [False, False, True]
+    assert [says(answer, "account_locked") for answer in answers] == [False, False, True]
     policy(lockout_after=10)
-    with pytest.raises(Refused, match="locked"):
+    with raises_code(Refused, "account_locked"):
         services.sign_in("supervisor", bench.passwords["supervisor"])
     work = as_user(bench.administrator).get("/").text
     for shown in ("Locked accounts (1)", "Failed signing", "Failed sign-in"):
@@ -115,9 +119,10 @@ def test_an_idle_session_ends_on_the_server_and_in_the_trail(bench, as_user, lat
         assert client.get("/samples/").status_code == 200
         later(minutes=14)
     later(minutes=1)
-    assert "after 15 idle minutes" in client.get("/samples/", follow=True).text
+    assert says(client.get("/samples/", follow=True).text, "signed_out_idle", count=15)
     entry = Entry.objects.last()
     assert (entry.event, entry.actor_id) == ("user.timed_out", bench.analyst.pk)
+    assert has_code(entry.reason_message, "idle_too_long", count=15)
 
 
 def test_polling_keeps_no_session_alive(bench, as_user, later):

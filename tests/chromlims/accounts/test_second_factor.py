@@ -9,6 +9,7 @@ from chromlims.accounts import services, totp
 from chromlims.audit.models import Entry
 from chromlims.errors import Damaged, Forbidden, Refused
 from tests.chromlims.helpers import submit
+from tests.messages import raises_code, says
 
 
 def code(secret, steps=0):
@@ -47,19 +48,19 @@ def test_the_sha1_vectors_of_rfc_6238(time, eight_digits):
 
 def test_a_code_is_needed_and_works_once(secret, sign_in, later):
     for wrong in ("", code(secret, -2), code(secret, 2), "é"):
-        with pytest.raises(Refused, match="wrong"):
+        with raises_code(Refused, "sign_in_wrong"):
             sign_in(wrong)
     assert sign_in(code(secret, -1))
     assert sign_in(" ".join(code(secret)))
     for used in (code(secret), code(secret, -1)):
-        with pytest.raises(Refused, match="wrong"):
+        with raises_code(Refused, "sign_in_wrong"):
             sign_in(used)
     later(seconds=30)
     assert sign_in(code(secret))
 
 
 def test_a_code_does_not_stand_in_for_the_password(secret):
-    with pytest.raises(Refused, match="wrong"):
+    with raises_code(Refused, "sign_in_wrong"):
         services.sign_in("analyst", "no", code(secret))
 
 
@@ -67,7 +68,7 @@ def test_wrong_codes_lock_the_account(secret, sign_in):
     for _ in range(5):
         with pytest.raises(Refused):
             sign_in(code(secret, 9))
-    with pytest.raises(Refused, match="locked"):
+    with raises_code(Refused, "account_locked"):
         sign_in(code(secret))
 
 
@@ -79,7 +80,7 @@ def test_the_secret_is_encrypted_and_stays_out_of_the_trail(bench, secret, sign_
     with pytest.raises(Damaged):
         totp.decrypt_secret(stored, "supervisor")
     (lab_folder / "keys" / totp.KEY).unlink()
-    with pytest.raises(Damaged, match="cannot be read"):
+    with raises_code(Damaged, "factor_unreadable"):
         sign_in(code(secret))
 
 
@@ -87,14 +88,14 @@ def test_a_required_factor_comes_before_any_page_or_signature(bench, policy, as_
     client, elsewhere = as_user(bench.analyst), Client()
     elsewhere.force_login(bench.analyst.fresh())
     policy(needs_factor=True)
-    with pytest.raises(Forbidden, match="second factor"):
+    with raises_code(Forbidden, "factor_before_signing"):
         signs(bench.analyst)
     page = client.get("/samples/", follow=True).text
     assert "data:image/svg+xml" in page
     secret = base64.b32decode(re.search(r"data-key>(.*?)<", page)[1].replace(" ", ""))
     password = bench.passwords["analyst"]
-    assert "not the code" in submit(client, "/second-factor/", current=password, code=code(secret, 9)).text
-    assert "password is wrong" in submit(client, "/second-factor/", current="no", code=code(secret)).text
+    for current, steps, fault in ((password, 9, "factor_code_wrong"), ("no", 0, "password_wrong")):
+        assert says(submit(client, "/second-factor/", current=current, code=code(secret, steps)).text, fault)
     submit(client, "/second-factor/", current=password, code=code(secret))
     assert client.get("/samples/").status_code == 200
     assert "data-key" not in client.get("/second-factor/").text
@@ -105,14 +106,14 @@ def test_a_required_factor_comes_before_any_page_or_signature(bench, policy, as_
 def test_a_factor_is_not_replaced_without_a_reset(bench, secret):
     factor = totp.new_factor("analyst")
     typed = code(totp.decrypt_secret(factor, "analyst"))
-    with pytest.raises(Refused, match="can reset"):
+    with raises_code(Refused, "factor_already_set_up"):
         services.set_up_factor(bench.analyst, bench.passwords["analyst"], factor, typed)
 
 
 def test_a_lost_factor_is_reset_by_two_people(bench, secret, sign_in, signs, as_user):
     submit(as_user(bench.administrator), f"/people/{bench.analyst.pk}/reset-factor/", reason="Lost phone.")
     assert sign_in()
-    with pytest.raises(Forbidden, match="confirmed"):
+    with raises_code(Forbidden, "signer_unconfirmed"):
         signs(bench.analyst)
     bench.confirm(bench.analyst, by=bench.supervisor)
     assert signs(bench.analyst)

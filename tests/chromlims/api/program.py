@@ -8,6 +8,7 @@ from django.test import Client
 
 from chromlims.api.errors import Error
 from chromlims.api.services import tokens
+from wording.facts import restore
 
 
 class Program:
@@ -48,8 +49,14 @@ def ok(response):
     return response.json()
 
 
+def message_in(answer, field="message"):
+    """The message that a program can make of a field's sentence and its facts."""
+    return restore(answer[field], answer["messages"][field])
+
+
 def refusal(response):
     """Its status, its code, and the fields that it names."""
     error = Error.model_validate_json(response.content, strict=True)
     assert error.message
+    assert all(message_in(part).codes for part in (response.json(), *response.json()["faults"])), error
     return response.status_code, error.code, *(fault.field for fault in error.faults)

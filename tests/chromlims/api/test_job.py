@@ -13,6 +13,8 @@ from chromlims.sequences import jobs
 from chromlims.sequences.models import Run
 from tests.chromlims.api.program import ok, refusal
 from tests.chromlims.helpers import edit_row
+from tests.messages import has_code
+from wording.facts import restore
 
 
 def test_from_a_sample_to_its_certificate(bench, sequence, api):
@@ -34,7 +36,9 @@ def test_from_a_sample_to_its_certificate(bench, sequence, api):
     made = ok(api.post("/sequences", setup))
     path = f"/sequences/{made['id']}"
     upload = ok(api.upload(made["id"], [*exported, ("twin.csv", exported[0][1])]))
-    assert "very same file" in upload["refused"][0]
+    assert has_code(
+        restore(upload["refused"][0], upload["messages"]["refused"][0]), "duplicate_file", file="twin.csv"
+    )
     _, *standards, first, second = upload["added"]
     assert (first["sample"], first["sha256"]) == (sample["id"], hashlib.sha256(exported[6][1]).hexdigest())
 
@@ -67,7 +71,13 @@ def test_from_a_sample_to_its_certificate(bench, sequence, api):
     bench.submit(run)
     bench.approve(run)
     (result,) = api.items("/results", lot="L-7", standing="approved")
-    assert result["final"] == {"reported": "99.6", "unit": "%", "verdict": "conforms", "why": ""}
+    assert result["final"] == {
+        "reported": "99.6",
+        "unit": "%",
+        "verdict": "conforms",
+        "why": "",
+        "messages": {},
+    }
     assert refusal(api.upload(made["id"], [("late.csv", b"1,2")])) == (409, "refused")
 
     issued = bench.issue(Sample.objects.get(pk=sample["id"]))

@@ -54,14 +54,16 @@ def test_two_at_once_give_one_record(committing, lab_folder):
 def test_the_change_is_lost_if_its_receipt_is(api, assay, sequence, monkeypatch):
     def create(actor, event, record, reason=""):
         if isinstance(record, Receipt):
-            raise OSError("The disk is full.")
+            raise failure
         return real(actor, event, record, reason)
 
+    failure = OSError("The disk is full.")
     each, real, last = writes(api, assay, sequence), trail.create, Entry.objects.last()
     monkeypatch.setattr(trail, "create", create)
     for write in each:
-        with pytest.raises(OSError, match="disk is full"):
+        with pytest.raises(OSError) as raised:
             write("key", "A")
+        assert raised.value is failure
     assert Entry.objects.last() == last
 
 

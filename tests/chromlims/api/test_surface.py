@@ -10,7 +10,7 @@ def kind(schema):
         return schema["$ref"].rpartition("/")[2]
     if "anyOf" in schema:
         return "|".join(map(kind, schema["anyOf"]))
-    if inner := schema.get("items") or schema.get("additionalProperties"):
+    if isinstance(inner := schema.get("items") or schema.get("additionalProperties"), dict):
         return f"{schema['type']}[{kind(inner)}]"
     return schema.get("format") or schema["type"]
 

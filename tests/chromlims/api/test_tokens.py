@@ -8,18 +8,20 @@ from django.utils import timezone
 from chromlims.accounts import services as accounts
 from chromlims.api.models import Token
 from chromlims.api.services import tokens
+from chromlims.audit import trail
 from chromlims.audit.models import Entry
 from chromlims.audit.verification import verify
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import Role
-from tests.chromlims.api.program import Program, ok, refusal
+from tests.chromlims.api.program import Program, message_in, ok, refusal
 from tests.chromlims.helpers import submit, tamper
+from tests.messages import has_code, raises_code, says
 
 
 def stopped(program):
     response = program.get("/samples")
     assert refusal(response) == (401, "no_token")
-    return response.json()["message"]
+    return message_in(response.json())
 
 
 def later(monkeypatch, **span):
@@ -34,7 +36,7 @@ def set_person(bench, roles=(Role.ANALYST,), active=True):
 def test_a_token_is_made_with_the_password_and_shown_once(bench, as_user):
     client = as_user(bench.analyst)
     assert "/tokens/" in client.get("/password/").text
-    assert "The password is wrong." in submit(client, "/tokens/new/", name="ERP", current="guess").text
+    assert says(submit(client, "/tokens/new/", name="ERP", current="guess").text, "password_wrong")
     assert (bench.analyst.fresh().failed_attempts, Token.objects.count()) == (1, 0)
 
     form = {"name": "ERP", "current": bench.passwords["analyst"]}
@@ -42,7 +44,7 @@ def test_a_token_is_made_with_the_password_and_shown_once(bench, as_user):
     secret = re.search(r'value="(chromlims_[\w-]{43})"', made.text)[1]
     assert "no-store" in made["Cache-Control"]
     ok(Program(secret).get("/samples"))
-    assert "You have a token of this name." in submit(client, "/tokens/new/", **form).text  # a reload
+    assert says(submit(client, "/tokens/new/", **form).text, "token_name_taken")  # a reload
 
     token = Token.objects.get()
     kept = [token.fields(), *Entry.objects.values(), *(s.get_decoded() for s in Session.objects.all())]
@@ -58,8 +60,8 @@ def test_the_holder_or_an_administrator_lists_and_revokes(bench, api, as_user, w
     assert api.token.name in client.get("/tokens/?q=analyst").text
     submit(client, f"/tokens/{api.token.pk}/revoke/", reason="It leaked.")
     assert Entry.objects.last().event == "token.revoked"
-    assert "revoked" in stopped(api)
-    with pytest.raises(Refused, match="already revoked"):
+    assert has_code(stopped(api), "token_revoked")
+    with raises_code(Refused, "token_already_revoked"):
         tokens.revoke(bench.analyst, api.token, "Again.")
 
 
@@ -73,15 +75,15 @@ def test_a_colleague_neither_lists_nor_revokes(bench, api, as_user):
 
 
 def test_an_unconfirmed_account_makes_none(bench):
-    with pytest.raises(Forbidden, match="confirmed"):
+    with raises_code(Forbidden, "token_needs_confirmation"):
         Program.of(bench, bench.enrol("newcomer", Role.ANALYST))
 
 
 def test_a_token_expires(bench, api, monkeypatch):
-    with pytest.raises(Refused, match="1 to 365 days"):
+    with raises_code(Refused, "token_lifetime", most=365):
         tokens.create_token(bench.analyst, "For ever", 366, bench.passwords["analyst"])
     later(monkeypatch, days=30)
-    assert "expired" in stopped(api)
+    assert has_code(stopped(api), "token_expired")
 
 
 def test_a_token_has_its_holders_roles_as_they_are_now(bench, api, new_sample):
@@ -91,11 +93,16 @@ def test_a_token_has_its_holders_roles_as_they_are_now(bench, api, new_sample):
     ok(api.post("/samples", new_sample))
 
 
-def test_deactivation_ends_a_token_for_good(bench, api):
+@pytest.mark.parametrize("has_facts", [True, False], ids=["this release", "0.1.0"])
+def test_deactivation_ends_a_token_for_good(bench, api, monkeypatch, has_facts):
+    if not has_facts:
+        monkeypatch.setattr(trail, "entry_facts", lambda *given: {})
+    set_person(bench, [Role.SUPERVISOR])
+    ok(api.get("/samples"))
     set_person(bench, active=False)
     stopped(api)
     set_person(bench)
-    assert "deactivated" in stopped(api)
+    assert has_code(stopped(api), "token_holder_deactivated")
     ok(Program.of(bench, bench.analyst).get("/samples"))
 
 
@@ -104,20 +111,20 @@ def test_a_reset_ends_a_token_for_good_and_a_new_password_does_not(bench, api):
     ok(api.get("/samples"))
     accounts.reset_password(bench.administrator, bench.analyst, "temporary-words-2", "Forgotten.")
     accounts.change_password(bench.analyst, "temporary-words-2", "chosen-by-the-holder-3")
-    assert "reset" in stopped(api)
+    assert has_code(stopped(api), "token_holder_reset")
 
 
 def test_a_token_waits_while_its_holder_could_not_use_the_pages(bench, api, monkeypatch):
     for _ in range(5):
         with pytest.raises(Refused):
             accounts.sign_in("analyst", "guess")
-    assert "locked" in stopped(api)
+    assert has_code(stopped(api), "token_holder_locked")
     accounts.unlock(bench.administrator, bench.analyst, "It was the holder.")
     ok(api.get("/samples"))
     accounts.change_policy(bench.administrator, "Stricter.", needs_factor=True, expiry_days=5)
-    assert "second factor" in stopped(api)
+    assert has_code(stopped(api), "token_holder_needs_factor")
     later(monkeypatch, days=6)
-    assert "new password" in stopped(api)
+    assert has_code(stopped(api), "token_holder_needs_password")
 
 
 @pytest.mark.parametrize(
@@ -130,13 +137,13 @@ def test_a_token_waits_while_its_holder_could_not_use_the_pages(bench, api, monk
 )
 def test_a_row_that_does_not_match_the_trail_stops_it(api, statement):
     tamper(statement)
-    assert "does not match the audit trail" in stopped(api)
+    assert has_code(stopped(api), "changed_outside")
 
 
 def test_a_revocation_cannot_be_undone_in_the_database(bench, api):
     tokens.revoke(bench.analyst, api.token, "It leaked.")
     tamper("UPDATE api_token SET revoked_at = NULL")
-    assert "does not match the audit trail" in stopped(api)
+    assert has_code(stopped(api), "changed_outside")
 
 
 def test_refusals_are_in_the_trail_and_cannot_flood_it(bench, api, monkeypatch):

@@ -6,6 +6,7 @@ from chromlims.lab import services
 from chromlims.lab.models import Laboratory, StandardLot
 from chromlims.lab.services import registers
 from tests.chromlims.helpers import submit
+from tests.messages import raises_code, says
 
 FIRST = {"laboratory": "QC", "time_zone": "Asia/Kolkata", "username": "admin", "name": "Administrator"}
 FIRST |= {"password": "a long pass phrase", "again": "a long pass phrase"}
@@ -13,11 +14,11 @@ FIRST |= {"password": "a long pass phrase", "again": "a long pass phrase"}
 
 def test_the_first_administrator_needs_the_servers_code_and_comes_once(db, lab_folder, client):
     assert client.get("/samples/").url == "/setup/"
-    assert "not the set-up code" in submit(client, "/setup/", code="guess", **FIRST).text
+    assert says(submit(client, "/setup/", code="guess", **FIRST).text, "setup_code_wrong")
     assert not User.objects.exists()
     assert submit(client, f"/setup/?code={services.setup_code()}", **FIRST).url == "/"
     assert "UTC+05:30" in client.get("/laboratory/").text
-    with pytest.raises(Refused, match="already"):
+    with raises_code(Refused, "administrator_exists"):
         services.set_up(
             services.setup_code(), Laboratory(name="x", time_zone="UTC"), "b", "B", FIRST["password"]
         )
@@ -38,10 +39,10 @@ def test_an_impossible_potency_is_refused(bench, potency):
 
 
 def test_a_lot_in_use_keeps_its_potency_until_it_is_withdrawn(bench, assay, sequence):
-    with pytest.raises(Refused, match="already cite"):
+    with raises_code(Refused, "entry_value_cited"):
         registers.correct(bench.analyst, assay.lot, "Typo.", potency_percent="99.1")
     again = StandardLot(substance=assay.lot.substance.upper(), lot=assay.lot.lot, potency_percent="99.1")
-    with pytest.raises(Refused, match="already registered"):
+    with raises_code(Refused, "entry_already_registered"):
         registers.register(bench.analyst, again)
     with pytest.raises(Forbidden):
         registers.withdraw(bench.analyst, assay.lot, "Typo.")
@@ -54,4 +55,4 @@ def test_the_issuer_is_told_of_a_qr_code_that_opens_only_on_the_server(bench, se
     client, issue = as_user(bench.supervisor), f"/samples/{sample.pk}/issue/"
     for address, local in (("", True), ("http://localhost:8000", True), ("https://localhost.example", False)):
         services.change_laboratory(bench.administrator, "Moved.", web_address=address)
-        assert ("opens on the server alone" in client.get(issue).text) is local
+        assert says(client.get(issue).text, "web_address_local") is local

@@ -10,6 +10,7 @@ from analysis.errors import InputError
 from chromlims.samples.models import Sample
 from chromlims.samples.sample_file import read_samples
 from tests.chromlims.helpers import form_values
+from tests.messages import raises_code, says
 
 PAGE = "/samples/many/"
 CLEAN = [{"product": "P-100", "lot": "007", "customer": "Müller, Söhne", "received_on": "2024-03-25"}]
@@ -39,17 +40,17 @@ def test_tables_as_people_save_them_read_the_same(data):
 
 
 @pytest.mark.parametrize(
-    ("text", "why"),
+    ("text", "code", "values"),
     [
-        ("a,b\n1,2", "at least product and lot"),
-        ("product,lot,batch\nA,1,2", "lot and batch say the same"),
-        ("product,lot\nA,1,stray", "Line 2"),
-        ("product,lot\n" + "A,1\n" * 501, "1 to 500"),
+        ("a,b\n1,2", "sample_header_missing", {}),
+        ("product,lot,batch\nA,1,2", "sample_column_twice", {"columns": "lot and batch"}),
+        ("product,lot\nA,1,stray", "sample_cell_unnamed", {"line": 2, "text": "stray"}),
+        ("product,lot\n" + "A,1\n" * 501, "sample_count_out_of_range", {"count": 501, "most": 500}),
     ],
     ids=["header", "column", "cell", "size"],
 )
-def test_a_table_that_cannot_be_used_says_why(text, why):
-    with pytest.raises(InputError, match=why):
+def test_a_table_that_cannot_be_used_says_why(text, code, values):
+    with raises_code(InputError, code, **values):
         read_samples(text.encode(), Hints())
 
 
@@ -68,10 +69,8 @@ def test_the_preview_marks_each_row_and_registers_all_or_none(bench, sample, as_
     assert (client.post(PAGE, cells).status_code, Sample.objects.count()) == (200, 1)
     cells |= {"samples-1-product": "Paracetamol, API", "samples-2-received_on": "2024-03-02"}
     cells |= {"samples-3-lot": "A4", "samples-4-received_on": "1 Mar 2024"}
-    assert (
-        "Ready to register: 5" in client.post(PAGE, cells | {"check": ""}).text,
-        Sample.objects.count(),
-    ) == (True, 1)
+    assert says(client.post(PAGE, cells | {"check": ""}).text, "samples_ready_to_register", count=5)
+    assert Sample.objects.count() == 1
     for _ in range(2):  # sent twice, as after a lost answer
         client.post(PAGE, cells)
     assert [s.lot for s in Sample.objects.reverse()] == ["L-100", "A1", "A2", "A3", "A4", "A5"]
@@ -82,7 +81,7 @@ def test_a_sound_file_is_only_previewed(bench, assay, as_user):
     upload = SimpleUploadedFile("s.csv", b"product,lot,received,Remarks\nP-100,A1,02/03/2024,x\n")
     preview = as_user(bench.analyst).post(PAGE, {"file": upload, "date_order": "mdy"})
     assert (form_values(preview)["samples-0-received_on"], Sample.objects.count()) == ("2024-02-03", 0)
-    assert "not used: Remarks" in preview.text
+    assert says(preview.text, "sample_columns_unused", columns="Remarks")
 
 
 def test_the_date_order_also_serves_dates_that_are_in_the_table_already(bench, assay, as_user):

@@ -8,6 +8,7 @@ from chromlims.errors import Forbidden, Refused
 from chromlims.ops.monitoring.services import retry
 from chromlims.sequences import runs, services, workers
 from chromlims.sequences.models import Job, Worker
+from tests.messages import raises_code, says
 
 
 @pytest.fixture
@@ -21,14 +22,14 @@ def failed(bench, sequence, monkeypatch):
 
 def test_an_analyst_retries_a_failed_job_once_with_a_reason(bench, sequence, failed, as_user):
     client, url = as_user(bench.analyst), f"/jobs/{failed.pk}/retry/"
-    assert "1 sequence could not be processed" in client.get("/").text
+    assert says(client.get("/").text, "sequences_not_processed", count=1)
     assert url in client.get("/jobs/?state=failed").text
     assert client.post(url).status_code == 200
     assert client.post(url, {"reason": "The share is back."}).url == sequence.get_absolute_url()
     entry = Entry.objects.get(event="processing.retried")
     assert (entry.actor_id, entry.reason) == (bench.analyst.pk, "The share is back.")
     assert bench.finish(Job.objects.last()).reportable
-    assert "latest job" in client.post(url, {"reason": "Again."}).text
+    assert says(client.post(url, {"reason": "Again."}).text, "job_not_retryable")
     assert url not in client.get("/jobs/").text
 
 
@@ -37,7 +38,7 @@ def test_nobody_else_retries_and_a_void_sequence_is_not_retried(bench, sequence,
         with pytest.raises(Forbidden):
             retry(user, failed, "Why.")
     services.void_sequence(bench.analyst, sequence, "Not needed.")
-    with pytest.raises(Refused, match="latest job"):
+    with raises_code(Refused, "job_not_retryable"):
         retry(bench.analyst, failed, "Why.")
 
 
@@ -60,16 +61,17 @@ def test_readers_know_a_job_by_its_sequences_name_and_an_administrator_by_its_id
 
 
 def test_jobs_that_wait_without_a_worker_are_warned_of(bench, sequence, as_user):
-    client, warning = as_user(bench.analyst), "No worker is running, with 1 job waiting."
-    assert "No worker" not in client.get("/").text
+    client = as_user(bench.analyst)
+    assert not says(client.get("/").text, "no_worker_running")
     services.request_processing(bench.analyst, sequence)
-    assert warning in client.get("/").text
+    assert says(client.get("/").text, "no_worker_running", count=1)
     workers.send_heartbeat(workers.build_worker(2))
-    assert warning not in client.get("/").text
+    assert not says(client.get("/").text, "no_worker_running")
     assert workers.process_name() in client.get("/jobs/").text
     Worker.objects.update(seen_at=timezone.now() - timedelta(minutes=2), engine="0.0")
     page = client.get("/jobs/").text
-    assert [text for text in (warning, "Not seen", "0.0, but the server has") if text not in page] == []
+    assert says(page, "no_worker_running", count=1) and "Not seen" in page
+    assert says(page, "worker_engine_differs", engine="0.0")
 
 
 def test_a_worker_long_gone_is_forgotten(db):
