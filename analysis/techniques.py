@@ -1,17 +1,11 @@
-"""The techniques are listed here, and one is chosen for a method."""
+"""The techniques are found in `analysis/quantitation/`, and one is chosen for a method."""
 
 from analysis.gpc.technique import SizeExclusion
-from analysis.method.schema import MethodSettings, TechniqueName
-from analysis.quantitation import addition, percentages, standards
-from analysis.quantitation.technique import Technique
+from analysis.method.schema import MethodSettings
+from analysis.quantitation.technique import DECLARED, Technique
 
-TECHNIQUES: dict[TechniqueName, type[Technique]] = {
-    "external": standards.ExternalStandard,
-    "internal": standards.InternalStandard,
-    "normalisation": percentages.Normalisation,
-    "addition": addition.StandardAddition,
-    "impurities": percentages.Impurities,
-}
+TECHNIQUES = DECLARED
+TECHNIQUES.load("analysis.quantitation")
 
 
 def technique_of(method: MethodSettings) -> type[Technique]:

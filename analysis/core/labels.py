@@ -1,34 +1,12 @@
-"""Each choice in a method or a sequence table has its label here."""
+"""Each choice in a method or a sequence table has its label here.
+
+A technique or a suitability measure declares its label in its own module, and `Registry` adds it to LABELS.
+Those modules are loaded with `Method`, so every choice of a method has its label.
+"""
 
 from wording import Message, coded, gettext, lowered
 
 LABELS: dict[str, Message] = {
-    # Suitability measures
-    "resolution": gettext("Resolution"),
-    "plates": gettext("Theoretical plates"),
-    "tailing": gettext("Tailing factor"),
-    "area_rsd": gettext("RSD of area"),
-    "height_rsd": gettext("RSD of height"),
-    "ratio_rsd": gettext("RSD of the ratio to the internal standard"),
-    "retention_rsd": gettext("RSD of retention time"),
-    "permitted_rsd": gettext("RSD against the Ph. Eur. maximum"),
-    "effective_plates": gettext("Effective plates"),
-    "plate_height": gettext("Plate height"),
-    "asymmetry": gettext("Asymmetry at 10 %"),
-    "peak_to_valley": gettext("Peak-to-valley ratio"),
-    "signal_to_noise": gettext("Signal-to-noise ratio"),
-    "retention_time": gettext("Retention time"),
-    "retention_factor": gettext("Retention factor k"),
-    "selectivity": gettext("Selectivity α"),
-    "rrt": gettext("Relative retention"),
-    "standard_agreement": gettext("Agreement of standards"),
-    "bracket_drift": gettext("Bracket drift"),
-    "control_recovery": gettext("Control recovery"),
-    "carry_over": gettext("Blank carry-over"),
-    "r_squared": gettext("Calibration r²"),
-    "baseline_noise": gettext("Baseline noise"),
-    "baseline_drift": gettext("Baseline drift"),
-    "flagged_peaks": gettext("Flagged peaks"),
     # Flags on a peak
     "saturated": gettext("Saturated apex"),
     "truncated": gettext("Cut off by the end of the trace"),
@@ -48,11 +26,6 @@ LABELS: dict[str, Message] = {
     "unspecified_percent": gettext("Largest unspecified impurity"),
     "total_impurities_percent": gettext("Total impurities"),
     "retention_index": gettext("Retention index"),
-    "external": gettext("External standard"),
-    "internal": gettext("Internal standard"),
-    "normalisation": gettext("Normalisation"),
-    "addition": gettext("Standard addition"),
-    "impurities": gettext("Impurities"),
     "enclosing": gettext("The standards around each sample"),
     "diluted_reference": gettext("A diluted reference"),
     "area_percent": gettext("The sum of the peaks (area %)"),

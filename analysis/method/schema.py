@@ -17,6 +17,7 @@ from analysis.method.quantities import UNITS, OfferedResult, Quantity, ResultKey
 from analysis.method.retention import Retention
 from wording import Message, coded, gettext
 
+# A name here offers the technique or measure that a module declares: see analysis/core/registry.py.
 TechniqueName = Literal["external", "internal", "normalisation", "addition", "impurities"]
 Measure = Literal[
     "resolution",

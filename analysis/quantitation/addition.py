@@ -30,7 +30,7 @@ from analysis.quantitation.responses import (
     response,
     response_ratio_unit,
 )
-from analysis.quantitation.technique import Determination, Reading
+from analysis.quantitation.technique import Determination, Reading, technique
 from analysis.results.calculation import mean_step, step
 from analysis.results.output import Calculation, Calibration, CalibrationPoint
 from analysis.sequence.table import Injection
@@ -39,6 +39,7 @@ from wording import Message, coded, gettext, verbatim
 _SMALL_ADDITION = 0.5  # of what was found: below it, the extrapolation magnifies every error
 
 
+@technique("addition", gettext("Standard addition"))
 class StandardAddition(Amounts):
     used_settings = Amounts.used_settings | {"neighbour", "internal_standard", "correction_factor"}
     preparation_columns = (*Amounts.preparation_columns, "dilution")

@@ -8,9 +8,11 @@ from analysis.method.capabilities import Capabilities
 from analysis.method.quantities import OF_ALL_IMPURITIES
 from analysis.method.schema import Component, MethodSettings
 from analysis.quantitation.profile import Profile
+from analysis.quantitation.technique import technique
 from wording import coded, gettext, verbatim
 
 
+@technique("normalisation", gettext("Normalisation"))
 class Normalisation(Profile):
     @classmethod
     def capabilities(cls, method: MethodSettings) -> Capabilities:
@@ -33,6 +35,7 @@ class Normalisation(Profile):
             yield from _main_factor_faults(component)
 
 
+@technique("impurities", gettext("Impurities"))
 class Impurities(Profile):
     used_settings = Profile.used_settings | {"impurity_basis"}
 

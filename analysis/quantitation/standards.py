@@ -18,7 +18,7 @@ from analysis.quantitation.amounts import (
 )
 from analysis.quantitation.calibration import Calibrated, calibrate, exclusion, restore
 from analysis.quantitation.responses import by_given_factor, internal_standard_amount, response, worked
-from analysis.quantitation.technique import Determination, Reading
+from analysis.quantitation.technique import Determination, Reading, technique
 from analysis.results.calculation import step
 from analysis.sequence.brackets import around
 from wording import Message, coded, gettext, joined, ngettext, verbatim
@@ -26,6 +26,7 @@ from wording import Message, coded, gettext, joined, ngettext, verbatim
 _MARKER_SWING = 1.5  # an internal standard this many times off its usual response was perhaps added twice
 
 
+@technique("external", gettext("External standard"))
 class ExternalStandard(Amounts):
     used_settings = Amounts.used_settings | {
         *("curve", "weighting", "bracketing", "calibration_days", "linearity_percent", "spike_recovery")
@@ -254,6 +255,7 @@ class ExternalStandard(Amounts):
                     )
 
 
+@technique("internal", gettext("Internal standard"))
 class InternalStandard(ExternalStandard):
     """The work is that of an external standard, on ratios to the components' internal standards."""
 

@@ -1,12 +1,14 @@
 """A technique gives the rest of the engine its declarations, its calibrations and its values."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar, get_args
 
+from analysis.core.registry import Registry
 from analysis.injection.measurement import Measured
 from analysis.method.quantities import Quantity, ResultKey
-from analysis.method.schema import Limit, MethodSettings
+from analysis.method.schema import Limit, MethodSettings, TechniqueName
 from analysis.quantitation.curves import Curve
 from analysis.quantitation.rules import TechniqueRules
 from analysis.results.gpc import DextranFit, GpcCalibration
@@ -81,3 +83,20 @@ class Technique(TechniqueRules):
 
         A number that cannot be trusted raises Incomputable.
         """
+
+
+# Import this from `analysis.techniques`, which fills it.
+DECLARED = Registry[TechniqueName, type[Technique]](
+    get_args(TechniqueName), "TechniqueName in analysis/method/schema.py"
+)
+_Class = TypeVar("_Class", bound=type[Technique])
+
+
+def technique(name: TechniqueName, label: Message) -> Callable[[_Class], _Class]:
+    """This decorator declares a technique. Its name must also be in `TechniqueName`."""
+
+    def register(declared: _Class) -> _Class:
+        DECLARED.declare(name, label, declared)
+        return declared
+
+    return register

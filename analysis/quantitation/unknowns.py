@@ -13,7 +13,7 @@ class _Place:
     is_relative: bool
 
     def name(self, decimals: int) -> str:
-        """The name is the result's component, by which records and trends match. It is never translated."""
+        """The name is the result's component, which identifies it in the records. It is never translated."""
         figure = f"{self.at:.{decimals}f}"
         return f"Unknown at RRT {figure}" if self.is_relative else f"Unknown at {figure} min"
 

@@ -1,5 +1,6 @@
-"""A suitability measure is one function, registered with `@measure` in a module that is imported here."""
+"""A suitability measure is one function, declared with `@measure` in any module of this package."""
 
-from analysis.suitability import baseline, peak_to_valley, repeatability, retention, shape, standards
 from analysis.suitability.judging import judge
 from analysis.suitability.registry import MEASURES
+
+MEASURES.load(__name__)

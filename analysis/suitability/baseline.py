@@ -22,7 +22,7 @@ from wording import Message, coded, gettext, joined
 _WINDOW = ("start_min", "end_min")
 
 
-@peak_measure("signal_to_noise", takes=_WINDOW)
+@peak_measure("signal_to_noise", gettext("Signal-to-noise ratio"), takes=_WINDOW)
 def _signal_to_noise(evidence: Evidence, injection: Measured) -> list[Calculation]:
     peak = injection.peak(evidence.component)
     if not peak.width_half:
@@ -66,7 +66,7 @@ def _signal_to_noise(evidence: Evidence, injection: Measured) -> list[Calculatio
     ]
 
 
-@measure("baseline_noise", needs=("max", *_WINDOW), takes=SELECTION)
+@measure("baseline_noise", gettext("Baseline noise"), needs=("max", *_WINDOW), takes=SELECTION)
 def _baseline_noise(evidence: Evidence) -> Finding:
     def noise(injection: Measured) -> list[Calculation]:
         baseline, unit = _baseline(evidence, injection), injection.unit
@@ -76,7 +76,7 @@ def _baseline_noise(evidence: Evidence) -> Finding:
     return each(evidence.selected_injections("blank", "suitability", "standard"), noise)
 
 
-@measure("baseline_drift", needs=("max", *_WINDOW), takes=SELECTION)
+@measure("baseline_drift", gettext("Baseline drift"), needs=("max", *_WINDOW), takes=SELECTION)
 def _baseline_drift(evidence: Evidence) -> Finding:
     def drift(injection: Measured) -> list[Calculation]:
         baseline, unit = _baseline(evidence, injection), f"{injection.unit}/h"
@@ -86,7 +86,9 @@ def _baseline_drift(evidence: Evidence) -> Finding:
     return each(evidence.selected_injections("blank", "suitability", "standard"), drift)
 
 
-@measure("carry_over", needs=("component", "max"), takes=("solution", "injections"))
+@measure(
+    "carry_over", gettext("Blank carry-over"), needs=("component", "max"), takes=("solution", "injections")
+)
 def _carry_over(evidence: Evidence) -> Finding:
     """Each blank is held against the lowest standard, at the time where the standards show the component."""
     method, name, of = evidence.method, evidence.component, evidence.method.quantitation.response

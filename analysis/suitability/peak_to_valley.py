@@ -17,7 +17,7 @@ from wording import coded, gettext
 _NAME = gettext("Peak-to-valley ratio")
 
 
-@measure("peak_to_valley", needs=("component",), takes=(*LIMITS, *SELECTION, "other"))
+@measure("peak_to_valley", _NAME, needs=("component",), takes=(*LIMITS, *SELECTION, "other"))
 def _peak_to_valley(evidence: Evidence) -> Finding:
     if evidence.method.integration.algorithm == FIRST_ALGORITHM:
         return each(evidence.selected_injections(), lambda injection: _from_drop_line(evidence, injection))

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import get_args
 
 from analysis.core.causes import about_injections
 from analysis.core.labels import in_sentence
+from analysis.core.registry import Registry
 from analysis.errors import Incomputable, MissingInjections
 from analysis.injection.measurement import Measured
 from analysis.method.schema import Criterion, Measure, MethodSettings
@@ -111,14 +113,21 @@ class _Registered:
     setting: str | None  # a setting of the method that must be filled
 
 
-MEASURES: dict[Measure, _Registered] = {}
+MEASURES = Registry[Measure, _Registered](get_args(Measure), "Measure in analysis/method/schema.py")
 
 
 def measure(
-    name: Measure, *, needs: tuple[str, ...], takes: tuple[str, ...] = (), setting: str | None = None
+    name: Measure,
+    label: Message,
+    *,
+    needs: tuple[str, ...],
+    takes: tuple[str, ...] = (),
+    setting: str | None = None,
 ) -> Callable[[_Compute], _Compute]:
+    """This decorator declares a measure. Its name must also be in `Measure`."""
+
     def register(compute: _Compute) -> _Compute:
-        MEASURES[name] = _Registered(compute, needs, takes, setting)
+        MEASURES.declare(name, label, _Registered(compute, needs, takes, setting))
         return compute
 
     return register
@@ -128,15 +137,16 @@ _PerInjection = Callable[[Evidence, Measured], Sequence[Calculation]]  # the las
 
 
 def peak_measure(
-    name: Measure, *, takes: tuple[str, ...] = (), setting: str | None = None
+    name: Measure, label: Message, *, takes: tuple[str, ...] = (), setting: str | None = None
 ) -> Callable[[_PerInjection], _PerInjection]:
-    """This decorator registers a measure of a component's peak, which every selected injection must meet."""
+    """This decorator declares a measure of a component's peak, which every selected injection must meet."""
 
     def register(compute: _PerInjection) -> _PerInjection:
         def on_selected(evidence: Evidence) -> Finding:
             return each(evidence.selected_injections(), lambda injection: compute(evidence, injection))
 
-        measure(name, needs=("component",), takes=(*LIMITS, *SELECTION, *takes), setting=setting)(on_selected)
+        optional = (*LIMITS, *SELECTION, *takes)
+        measure(name, label, needs=("component",), takes=optional, setting=setting)(on_selected)
         return compute
 
     return register

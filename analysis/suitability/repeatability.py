@@ -17,15 +17,25 @@ _T_90 = {3: 2.919986, 4: 2.353363, 5: 2.131847, 6: 2.015048}
 _RSD_OF = {"area_rsd": "area", "height_rsd": "height", "ratio_rsd": "ratio", "retention_rsd": "rt_min"}
 
 
-@measure("area_rsd", needs=("component", "max"), takes=SELECTION)
-@measure("height_rsd", needs=("component", "max"), takes=SELECTION)
-@measure("ratio_rsd", needs=("component", "max"), takes=SELECTION)
-@measure("retention_rsd", needs=("component", "max"), takes=SELECTION)
+@measure("area_rsd", gettext("RSD of area"), needs=("component", "max"), takes=SELECTION)
+@measure("height_rsd", gettext("RSD of height"), needs=("component", "max"), takes=SELECTION)
+@measure(
+    "ratio_rsd",
+    gettext("RSD of the ratio to the internal standard"),
+    needs=("component", "max"),
+    takes=SELECTION,
+)
+@measure("retention_rsd", gettext("RSD of retention time"), needs=("component", "max"), takes=SELECTION)
 def _plain_rsd(evidence: Evidence) -> Finding:
     return _rsd(evidence, _RSD_OF[evidence.criterion.measure], _injections_needed(evidence))
 
 
-@measure("permitted_rsd", needs=("component", "upper_limit"), takes=SELECTION)
+@measure(
+    "permitted_rsd",
+    gettext("RSD against the Ph. Eur. maximum"),
+    needs=("component", "upper_limit"),
+    takes=SELECTION,
+)
 def _permitted_rsd(evidence: Evidence) -> Finding:
     """More than six injections are held to the limit for six."""
     method = evidence.method

@@ -11,13 +11,13 @@ from analysis.suitability.shape import other_peak
 from wording import coded, gettext
 
 
-@peak_measure("retention_time")
+@peak_measure("retention_time", gettext("Retention time"))
 def _retention_time(evidence: Evidence, injection: Measured) -> list[Calculation]:
     time = injection.peak(evidence.component).rt_min
     return [step(gettext("Retention time"), "tR", time, "min", tR=(time, "min"))]
 
 
-@peak_measure("rrt", takes=("other",))
+@peak_measure("rrt", gettext("Relative retention"), takes=("other",))
 def _relative_retention(evidence: Evidence, injection: Measured) -> list[Calculation]:
     time = injection.peak(evidence.component).rt_min
     reference = injection.peak(evidence.criterion.other or evidence.method.reference_for(evidence.component))
@@ -33,12 +33,12 @@ def _relative_retention(evidence: Evidence, injection: Measured) -> list[Calcula
     ]
 
 
-@peak_measure("retention_factor", setting="dead_time_min")
+@peak_measure("retention_factor", gettext("Retention factor k"), setting="dead_time_min")
 def _retention_factor(evidence: Evidence, injection: Measured) -> list[Calculation]:
     return [_factor("k", injection, injection.peak(evidence.component))]
 
 
-@peak_measure("selectivity", takes=("other",), setting="dead_time_min")
+@peak_measure("selectivity", gettext("Selectivity α"), takes=("other",), setting="dead_time_min")
 def _selectivity(evidence: Evidence, injection: Measured) -> list[Calculation]:
     pair = injection.peak(evidence.component), other_peak(evidence, injection)
     first, second = sorted(pair, key=lambda peak: peak.rt_min)
@@ -46,7 +46,7 @@ def _selectivity(evidence: Evidence, injection: Measured) -> list[Calculation]:
     return [k1, k2, step(gettext("Selectivity α"), "k2 / k1", k2.value / k1.value, k1=k1.value, k2=k2.value)]
 
 
-@peak_measure("effective_plates", setting="dead_time_min")
+@peak_measure("effective_plates", gettext("Effective plates"), setting="dead_time_min")
 def _effective_plates(evidence: Evidence, injection: Measured) -> list[Calculation]:
     peak = injection.peak(evidence.component)
     return [conventions.plates(evidence.method, peak, _dead_time(injection, peak))]

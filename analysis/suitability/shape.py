@@ -24,12 +24,12 @@ def other_peak(evidence: Evidence, injection: Measured) -> Peak:
     return usable(peaks[index - 1])
 
 
-@peak_measure("plates")
+@peak_measure("plates", gettext("Theoretical plates"))
 def _plates(evidence: Evidence, injection: Measured) -> list[Calculation]:
     return [conventions.plates(evidence.method, injection.peak(evidence.component))]
 
 
-@peak_measure("plate_height", setting="column_length_mm")
+@peak_measure("plate_height", gettext("Plate height"), setting="column_length_mm")
 def _plate_height(evidence: Evidence, injection: Measured) -> list[Calculation]:
     count = conventions.plates(evidence.method, injection.peak(evidence.component))
     length = evidence.method.column_length_mm
@@ -41,18 +41,18 @@ def _plate_height(evidence: Evidence, injection: Measured) -> list[Calculation]:
     ]
 
 
-@peak_measure("resolution", takes=("other",))
+@peak_measure("resolution", gettext("Resolution"), takes=("other",))
 def _resolution(evidence: Evidence, injection: Measured) -> list[Calculation]:
     peak = injection.peak(evidence.component)
     return [conventions.resolution(evidence.method, other_peak(evidence, injection), peak)]
 
 
-@peak_measure("tailing")
+@peak_measure("tailing", gettext("Tailing factor"))
 def _tailing(evidence: Evidence, injection: Measured) -> list[Calculation]:
     return [conventions.tailing(evidence.component, injection.peak(evidence.component))]
 
 
-@peak_measure("asymmetry")
+@peak_measure("asymmetry", gettext("Asymmetry at 10 %"))
 def _asymmetry(evidence: Evidence, injection: Measured) -> list[Calculation]:
     value = injection.peak(evidence.component).asymmetry
     if value is None:

@@ -14,7 +14,7 @@ from analysis.suitability.registry import LIMITS, Evidence, Finding, each, measu
 from wording import Message, coded, gettext, joined
 
 
-@measure("standard_agreement", needs=("component", "max"))
+@measure("standard_agreement", gettext("Agreement of standards"), needs=("component", "max"))
 def _standard_agreement(evidence: Evidence) -> Finding:
     """Each standard solution's response factor is compared with the first solution's."""
     solutions: dict[object, list[Measured]] = {}
@@ -47,7 +47,7 @@ def _standard_agreement(evidence: Evidence) -> Finding:
     return Finding(values, "%", observations, steps)
 
 
-@measure("bracket_drift", needs=("component", "max"))
+@measure("bracket_drift", gettext("Bracket drift"), needs=("component", "max"))
 def _bracket_drift(evidence: Evidence) -> Finding:
     """Each standard after the first sample is compared with the opening ones, of its own level if any are."""
     samples = [i.position for i in evidence.injections if i.row.type == "sample"]
@@ -83,7 +83,12 @@ def _bracket_drift(evidence: Evidence) -> Finding:
     )
 
 
-@measure("control_recovery", needs=("component",), takes=(*LIMITS, "solution", "injections"))
+@measure(
+    "control_recovery",
+    gettext("Control recovery"),
+    needs=("component",),
+    takes=(*LIMITS, "solution", "injections"),
+)
 def _control_recovery(evidence: Evidence) -> Finding:
     name, unit = evidence.component, evidence.method.quantitation.unit
 
@@ -107,7 +112,7 @@ def _control_recovery(evidence: Evidence) -> Finding:
     )
 
 
-@measure("r_squared", needs=("component", "min"))
+@measure("r_squared", gettext("Calibration r²"), needs=("component", "min"))
 def _r_squared(evidence: Evidence) -> Finding:
     steps = []
     for curve in evidence.technique.curves.get(evidence.component, ()):
@@ -128,7 +133,7 @@ def _r_squared(evidence: Evidence) -> Finding:
     return Finding([s.value for s in steps], calculations=steps)
 
 
-@measure("flagged_peaks", needs=("flag", "max"), takes=("component",))
+@measure("flagged_peaks", gettext("Flagged peaks"), needs=("flag", "max"), takes=("component",))
 def _flagged_peaks(evidence: Evidence) -> Finding:
     """This measure makes a flag fatal: it counts it on the components' peaks in every injection but the
     blanks.

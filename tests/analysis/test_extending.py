@@ -10,12 +10,18 @@ from pathlib import Path
 import pytest
 
 import analysis
+from analysis.results.output import SequenceResult
+from analysis.stored.loading import load_stored
+from tests.messages import has_code
+from wording.facts import from_json
 
 TECHNIQUE = '''
 from analysis.method.capabilities import Capabilities
-from analysis.quantitation.technique import Determination, Technique
+from analysis.quantitation.technique import Determination, Technique, technique
+from wording import gettext
 
 
+@technique("toy", gettext("Area per weight"))
 class AreaPerWeight(Technique):
     """A component's amount is its area over the sample's weight."""
 
@@ -23,7 +29,7 @@ class AreaPerWeight(Technique):
     def capabilities(cls, method):
         return Capabilities(
             results=[("amount", c.name) for c in method.components],
-            number_columns={"weight_mg": "Weight (mg)"},
+            number_columns={"weight_mg": gettext("Weight (mg)")},
         )
 
     def prepare(self):
@@ -38,12 +44,13 @@ class AreaPerWeight(Technique):
 CRITERION = """
 from analysis.results.calculation import step
 from analysis.suitability.registry import peak_measure
+from wording import gettext
 
 
-@peak_measure("peak_area")
+@peak_measure("peak_area", gettext("Peak area"))
 def _peak_area(evidence, injection):
     area = injection.peak(evidence.component).area
-    return [step("Area", "A", area, A=area)]
+    return [step(gettext("Area"), "A", area, A=area)]
 """
 FORMAT = """
 import numpy as np
@@ -61,27 +68,33 @@ def read(data, hints):
 """
 MODULES = {"quantitation/toy.py": TECHNIQUE, "suitability/toy.py": CRITERION, "formats/toy.py": FORMAT}
 # Each is a file, a text in it, and what is inserted after that text.
+TECHNIQUE_LINE = ("method/schema.py", "TechniqueName = Literal[", '"toy", ')
+CRITERION_LINE = ("method/schema.py", "Measure = Literal[", '"peak_area",')
 INSERTIONS = [
-    ("techniques.py", "from analysis.quantitation import ", "toy, "),
-    ("techniques.py", "type[Technique]] = {", '"toy": toy.AreaPerWeight,'),
-    ("method/schema.py", "TechniqueName = Literal[", '"toy", '),
-    ("core/labels.py", "LABELS: dict[str, str] = {", '"toy": "Area per weight",'),
-    ("suitability/__init__.py", "from analysis.suitability import ", "toy, "),
-    ("method/schema.py", "Measure = Literal[", '"peak_area",'),
-    ("core/labels.py", "LABELS: dict[str, str] = {", '"peak_area": "Peak area",'),
+    TECHNIQUE_LINE,
+    CRITERION_LINE,
     ("formats/reader.py", "from analysis.formats import (", "toy,"),
     ("formats/reader.py", "[bytes], ...] = (", "toy, "),
 ]
 SESSION = """
 import json
 
+import django
 import numpy as np
 
+from analysis.checks.method import Method
+from analysis.core.labels import LABELS
 from analysis.errors import InputError
 from analysis.formats import read
+from analysis.method.schema import Criterion, Quantitation
 from analysis.method_file import load_method
 from analysis.process import process
 from analysis.sequence_file import read_sequence
+from analysis.stored.loading import load_stored
+from wording.facts import to_json
+
+django.setup()
+from chromlims.web.schema_forms import schema_form
 
 METHOD = b'''
 name = "Toy"
@@ -100,35 +113,51 @@ def run(table):
     return process(load_method(METHOD), read_sequence(table), lambda _: recording).model_dump(mode="json")
 
 
-refusal = None
-try:
-    load_method(METHOD + b"dried_basis = true")
-except InputError as error:
-    refusal = str(error)
+def refusal(method):
+    try:
+        load_method(method)
+    except InputError as error:
+        return to_json(error.message)
+
+
+def choices(schema, field):
+    return dict(schema_form(schema, LABELS).base_fields[field].choices)
+
+
 outcome = {
     "reader": recording.reader,
     "run": run(b"file,type,sample,weight_mg\\na,suitability,,\\nb,sample,A,50\\n"),
     "diluted": run(b"file,type,sample,weight_mg,dilution\\na,suitability,,,\\nb,sample,A,50,2\\n"),
-    "refusal": refusal,
+    "unused setting": refusal(METHOD + b"dried_basis = true"),
+    "technique misspelt": refusal(METHOD.replace(b'"toy"', b'"typo"')),
+    "measure misspelt": refusal(METHOD.replace(b'"peak_area"', b'"typo"')),
+    "techniques": choices(Quantitation, "technique"),
+    "measures": choices(Criterion, "measure"),
+    "loads": load_stored(Method, load_method(METHOD).model_dump_json()) == load_method(METHOD),
 }
 print(json.dumps(outcome))
 """
 
 
-@pytest.fixture(scope="module")
-def outcome(tmp_path_factory):
-    root = tmp_path_factory.mktemp("extended")
+def run_extended(root, modules, insertions, script):
     engine = shutil.copytree(Path(analysis.__file__).parent, root / "analysis")
-    for name, source in MODULES.items():
+    for name, source in modules.items():
         (engine / name).write_text(source, "utf-8")
-    for name, after, inserted in INSERTIONS:
+    for name, after, inserted in insertions:
         source = (engine / name).read_text("utf-8")
         assert source.count(after) == 1, name
         (engine / name).write_text(source.replace(after, after + inserted), "utf-8")
-    environment = os.environ | {"PYTHONPATH": str(root)}
-    done = subprocess.run(
-        [sys.executable, "-c", SESSION], cwd=root, env=environment, capture_output=True, text=True
+    # The copy of the engine comes first. The application and the catalogue are the real ones.
+    path = os.pathsep.join([str(root), str(Path(analysis.__file__).parents[1])])
+    environment = os.environ | {"PYTHONPATH": path}
+    return subprocess.run(
+        [sys.executable, "-c", script], cwd=root, env=environment, capture_output=True, text=True
     )
+
+
+@pytest.fixture(scope="module")
+def outcome(tmp_path_factory):
+    done = run_extended(tmp_path_factory.mktemp("extended"), MODULES, INSERTIONS, SESSION)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
@@ -148,7 +177,37 @@ def test_a_new_technique_gives_a_verdict(outcome):
 
 
 def test_a_setting_or_column_that_a_new_technique_does_not_declare_is_refused(outcome):
-    assert (
-        outcome["refusal"] == "quantitation, dried_basis: The technique, area per weight, does not use this."
-    )
-    assert outcome["diluted"]["problems"] == ["Injection 2: The method does not use this column."]
+    refusal = from_json(outcome["unused setting"])
+    assert has_code(refusal, "setting_not_used")
+    assert "dried_basis" in refusal and "area per weight" in refusal
+    (problem,) = load_stored(SequenceResult, outcome["diluted"]).problems
+    assert has_code(problem, "column_not_used") and problem.injections == (2,)
+
+
+def test_the_forms_offer_the_new_names_with_their_labels(outcome):
+    assert outcome["techniques"]["toy"] == "Area per weight"
+    assert outcome["measures"]["peak_area"] == "Peak area"
+
+
+@pytest.mark.parametrize(
+    ("kind", "names"), [("technique", ("toy", "external")), ("measure", ("peak_area", "plates"))]
+)
+def test_an_unknown_name_is_refused_with_the_list_of_choices(outcome, kind, names):
+    (fault,) = [m for m in from_json(outcome[f"{kind} misspelt"]).walk() if m.code == "unknown_choice"]
+    assert all(name in str(fault.values["choices"]) for name in names)
+
+
+def test_a_stored_method_with_the_new_names_loads(outcome):
+    assert outcome["loads"]
+
+
+@pytest.mark.parametrize(
+    ("modules", "insertions", "told"),
+    [
+        ({"quantitation/toy.py": TECHNIQUE}, [], "Add 'toy' to TechniqueName"),
+        ({}, [CRITERION_LINE], "No module of analysis.suitability declares ['peak_area']"),
+    ],
+    ids=["no line", "no module"],
+)
+def test_half_an_addition_stops_the_engine_and_says_what_is_missing(tmp_path, modules, insertions, told):
+    assert told in run_extended(tmp_path, modules, insertions, "import analysis.process").stderr
