@@ -158,7 +158,7 @@ class RunSources:
                 require_current_rules(
                     limit,
                     gettext("The limit of {test}", test=requested),
-                    gettext("Revise the specification."),
+                    coded("revise_specification", "Revise the specification."),
                 )
 
     def _injection(self, row: Injection) -> EngineInjection:

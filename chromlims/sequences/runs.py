@@ -13,9 +13,9 @@ from chromlims.samples.models import RequestedTest, SampleState
 from chromlims.sequences import parts
 from chromlims.sequences.models import NOT_EVALUATED, DextranFit, Job, Result, Run, State, run_stored
 from chromlims.sequences.run_sources import RunSources
-from wording import coded
+from wording import coded, gettext
 
-WORKER = trail.System("Worker")
+WORKER = trail.System(gettext("Worker"))
 REQUESTED_EVENT = "processing.requested"
 _CHARTED_FIELDS = {"measure", "label", "component", "value", "unit", "min", "max"}
 

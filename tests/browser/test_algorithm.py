@@ -7,6 +7,8 @@ from pathlib import Path
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.browser.seeing import sees_message
+
 RELEASE = Path(__file__).parents[1] / "compatibility" / "0.1.0"
 
 
@@ -27,4 +29,4 @@ def test_an_analyst_compares_and_moves_and_a_supervisor_approves(empty_lab, visi
     ).sees("Second (v2)").look()
     supervisor.go(analyst.page.url).click("Approve").look()
     expect(supervisor.row("Algorithm", "First (v1)", "Second (v2)")).to_be_visible()
-    supervisor.sign("Sign and approve").sees("Paracetamol assay v2 is approved.")
+    sees_message(supervisor.sign("Sign and approve"), "version_approved", version="Paracetamol assay v2")

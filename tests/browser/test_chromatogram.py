@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 
 from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
 from tests.analysis.formats.builders import ch
+from tests.browser.seeing import sees_message
 
 PLOT = "[data-chromatogram] .plot"
 
@@ -72,7 +73,11 @@ def test_a_million_points_are_thinned_and_zooming_brings_them_back(demo_user, tm
         .fill({"Method": "Paracetamol assay v1", "Instrument": "HPLC-01"})
     )
     analyst.page.get_by_label("Choose files").set_input_files(tmp_path / "long blank.csv")
-    analyst.click("Create").click("Save and process").sees("has no suitability or standard injection")
+    sees_message(
+        analyst.click("Create").click("Save and process"),
+        "no_injection_of_type",
+        type="suitability or standard",
+    )
     analyst.click("Process anyway").sees_chromatogram()
     whole = plotted(analyst)[0]
     assert len(whole["x"]) < 10_000

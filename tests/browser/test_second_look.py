@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tests.browser.seeing import sees_message
 from tests.browser.test_chromatogram import PLOT, click_at
 from tests.browser.test_every_page import Inspection
 from tests.held_back import NAME
@@ -20,7 +21,9 @@ def test_from_the_held_result_to_its_verdict(demo_lab, visitor):
     )
     analyst = visitor(demo_lab.serve()).sign_in("analyst", demo_lab.passwords["analyst"])
     page = analyst.open_sequence(NAME).sees_chromatogram().page
-    analyst.sees("1 result not evaluated", "at 5.500 min in injection 1", "Not accounted for").look()
+    analyst.sees("Not accounted for").look()
+    sees_message(analyst, "run_has_unevaluated_results", count=1)
+    sees_message(analyst, "unaccounted_place", time=5.5, position=1)
     (inspection := Inspection()).check(analyst.ready(), "the held run")
     assert inspection.faults == []
     analyst.click("Integrate by hand").sees_chromatogram()
@@ -32,4 +35,4 @@ def test_from_the_held_result_to_its_verdict(demo_lab, visitor):
         click_at(analyst, minutes)
     assert page.locator(PLOT).evaluate("e => e._fullLayout.xaxis.range[0]") > 4.4  # it stays on the place
     analyst.fill({"Reason": "It was missed."}).look().click("Apply and process")
-    analyst.sees("Run 2", "2 results out of specification", "0.30 %")
+    sees_message(analyst.sees("Run 2", "0.30 %"), "run_has_failing_results", count=2)

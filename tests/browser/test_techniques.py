@@ -6,12 +6,13 @@ from analysis.core.labels import LABELS
 from analysis.gpc.simulate import DEXTRANS, Polymer
 from analysis.simulation.chromatograms import to_csv
 from chromlims.ops.demo.dextran import COLUMN, PERFORMANCE
+from tests.browser.seeing import sees_message
 from tests.chromlims.helpers import pdf_text
 
 
 def test_an_impurity_sequence_goes_to_its_certificate(demo_user):
     analyst = demo_user("analyst").open_sequence("Impurities, to process").click("Edit the table").look()
-    analyst.click("Save and process").sees("The run is valid.").sees_chromatogram()
+    sees_message(analyst.click("Save and process").sees_chromatogram(), "run_is_valid")
     expect(analyst.row("Impurity J", "Conforms")).to_contain_text("below the reporting threshold")
     analyst.page.locator("summary", has_text="Impurity K").click()
     expect(analyst.page.locator("details[open]", has_text="Impurity K").last).to_contain_text(
@@ -71,9 +72,8 @@ def test_a_dextran_lot_goes_from_its_files_to_its_certificate(demo_user, tmp_pat
     analyst.paste(analyst.page.get_by_label(f"Standard lot {files[2].name}"), lots).look().click(
         "Save and process"
     )
-    analyst.sees(
-        "The run is valid.", "Standards against ± 5 %", "Glucose against 180 ± 2"
-    ).sees_chromatogram()
+    analyst.sees("Standards against ± 5 %", "Glucose against 180 ± 2").sees_chromatogram()
+    sees_message(analyst, "run_is_valid")
     shaded = analyst.page.locator("section > figure", has_text="Differential distribution")
     shaded.scroll_into_view_if_needed()
     expect(shaded.locator(".scatterlayer .js-fill")).to_have_count(2)

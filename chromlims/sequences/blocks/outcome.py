@@ -99,6 +99,8 @@ def _error_line(injections: list[InjectionResult], error: Message) -> Message:
 
 def _is_consequence(problem: Message, errors: Collection[Message]) -> bool:
     """Return whether all of a problem's causes are injections' errors, which have lines of their own."""
+    if problem.code == "criterion_blocks_samples":  # it also says which samples are blocked
+        return False
     causes = [part.values["cause"] for part in problem.walk() if part.code in _CODES_THAT_BLAME_INJECTIONS]
     return bool(causes) and all(
         cause in errors or verbatim(cause).code == "not_integrated" for cause in causes

@@ -29,6 +29,7 @@ from tests.builders.bench import Vial
 from tests.builders.dextran import Dextran
 from tests.chromlims.helpers import form_values
 from tests.chromlims.stages import staged
+from tests.messages import has_code, raises_code, says
 
 
 @pytest.fixture
@@ -111,14 +112,14 @@ def test_a_rider_that_only_the_newest_skims_is_gained_and_changes_the_verdict(be
 
 def test_the_move_is_a_draft_that_differs_in_the_algorithm_alone(bench, assay, approved, as_user):
     client = as_user(bench.analyst)
-    assert "This field is required" in words(move(client, assay.version, " "))
+    assert move(client, assay.version, " ").context["form"].has_error("reason", "required")
     assert move(client, assay.version).status_code == 302
     draft = assay.version.method.latest
     assert (draft.number, draft.is_draft, assay.version.method.current.algorithm) == (2, True, "v1")
     assert differences(method_outline(assay.version), method_outline(draft)) == [
         ["Integration", "Algorithm", "First (v1)", "Second (v2)"]
     ]
-    assert "v2 already has the newest algorithm" in words(move(client, assay.version))
+    assert says(words(move(client, assay.version)), "already_newest_algorithm", version=draft)
     assert MethodVersion.objects.count() == 2
 
     client = as_user(bench.supervisor)
@@ -134,9 +135,9 @@ def test_an_open_draft_is_never_overwritten_and_can_itself_be_moved(bench, assay
     save_draft(bench, assay)
     client, draft = as_user(bench.analyst), assay.version.method.latest
     edited = draft.definition()
-    assert "has an open draft" in words(move(client, assay.version))
+    assert says(words(move(client, assay.version)), "method_has_open_draft", latest=draft)
     assert draft.fresh().definition() == edited
-    assert "nothing to compare" in words(client.get(url(draft)))
+    assert says(words(client.get(url(draft))), "nothing_to_compare")
     assert move(client, draft).url == draft.get_absolute_url()
     assert draft.fresh().definition() == with_algorithm(edited, NEWEST_ALGORITHM)
 
@@ -149,15 +150,18 @@ def test_only_an_analyst_moves_and_only_the_last_version(bench, assay):
     versioning.discard(bench.analyst, discarded, "Not wanted.")
     save_draft(bench, assay)
     bench.approve_version(assay.version.method.latest)
-    for version, why in ((discarded, "was discarded"), (assay.version, "is superseded")):
-        with pytest.raises(Refused, match=why):
+    for version, code in (
+        (discarded, "version_was_discarded"),
+        (assay.version, "version_superseded_by_latest"),
+    ):
+        with raises_code(Refused, code):
             services.move_to_newest_algorithm(bench.analyst, version, "Why not.")
 
 
 def test_a_missing_file_is_named(bench, assay, approved, as_user):
     file = approved.sequence.table()[3].file
     default_storage.delete(file.path)
-    assert f"The stored file {file.sha256} is missing" in compare(as_user(bench.analyst), assay.version)
+    assert says(compare(as_user(bench.analyst), assay.version), "stored_file_missing", sha256=file.sha256)
 
 
 def test_an_injection_that_the_newest_cannot_integrate_is_named(bench, assay, approved, as_user, monkeypatch):
@@ -168,8 +172,13 @@ def test_an_injection_that_the_newest_cannot_integrate_is_named(bench, assay, ap
 
     monkeypatch.setattr(integration, "integrate", refuse_the_newest)
     page = compare(as_user(bench.analyst), assay.version)
-    assert "cannot integrate injection 2. 02-simulated-std.csv. Manual edit 1 cannot be made." in page
-    assert ("0 of 8" in page, "not reportable" in page) == (True, True)
+    assert says(
+        page,
+        "new_algorithm_cannot_integrate",
+        name="2. 02-simulated-std.csv",
+        cause="Manual edit 1 cannot be made.",
+    )
+    assert "0 of 8" in page and says(page, "preview_not_reportable")
 
 
 @pytest.mark.parametrize(("bound", "value", "done"), [("MAX_INJECTIONS", 3, 3), ("MAX_SECONDS", 0, 0)])
@@ -201,7 +210,7 @@ def test_an_imported_file_that_names_none_gets_the_newest_with_a_warning(bench, 
     file = SimpleUploadedFile("method.toml", b'name = "Paracetamol assay"')
     page = as_user(bench.analyst).post("/methods/import/", {"file": file, "method": assay.version.method_id})
     assert form_values(page)["integration-algorithm"] == NEWEST_ALGORITHM
-    assert "The integration algorithm changes from First (v1)" in words(page)
+    assert says(words(page), "import_changes_algorithm", old="First (v1)")
 
 
 @pytest.mark.parametrize("query", ["", "?template=assay", "?template=dextran-40"])
@@ -217,7 +226,7 @@ def test_a_new_rule_stops_saving_and_processing_in_words(bench, assay, as_user, 
     )
     client, before = as_user(bench.analyst), trail.history(sequence).count()
     fault = "Components 1, main: A new rule."
-    with pytest.raises(Refused, match=fault):
+    with raises_code(Refused, "breaks_current_rules", faults=fault):
         bench.process(sequence)
     assert trail.history(sequence).count() == before
     assert fault in words(client.get(assay.version.get_absolute_url()))
@@ -240,11 +249,12 @@ def test_a_new_rule_for_limits_leaves_a_specification_readable_and_stops_process
         )
         specification = sequence.samples().get().specification
         assert "98.0 to 102.0" in words(as_user(bench.auditor).get(specification.get_absolute_url()))
-        with pytest.raises(Refused, match=r"A new rule\. Revise the specification"):
+        with raises_code(Refused, "breaks_current_rules", faults="Min: A new rule.") as refusal:
             bench.process(sequence)
+        assert has_code(refusal.value, "revise_specification")
 
 
 def test_a_second_move_says_that_it_changed_nothing(bench, assay, approved, as_user):
     client = as_user(bench.analyst)
     assert move(client, assay.version).status_code == 302
-    assert "Nothing was changed." in move(client, assay.version).text
+    assert says(move(client, assay.version).text, "algorithm_not_changed")

@@ -12,6 +12,7 @@ from chromlims.sequences import jobs, parts, runs, services, workers
 from chromlims.sequences.models import Job, Part, Run, Worker
 from tests.builders.dextran import Dextran
 from tests.chromlims.helpers import at_once, sql, tamper
+from tests.messages import has_code
 
 
 @pytest.fixture
@@ -140,16 +141,18 @@ def test_a_part_serves_only_its_own_job_inputs_and_engine(job, bench, sequence, 
 def test_a_part_that_keeps_failing_stops_its_job(job, bench, sequence, monkeypatch, settings):
     settings.JOB_SWEEP = timedelta()
     monkeypatch.setattr(runs, "load_raw_file", lambda sha256: 1 / 0)
-    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
+    with pytest.raises(RuntimeError):
         bench.finish(job)
+    assert has_code(job.error_message, "job_crashed", kind="ZeroDivisionError")
     assert (Part.objects.count(), job.inputs, sequence.fresh().state) == (0, "", "open")
     assert Entry.objects.filter(event="processing.failed").count() == 1
 
 
 def test_a_part_whose_workers_keep_dying_stops_its_job(job, bench):
     job.parts.filter(first=3).update(state="running", attempts=3)
-    with pytest.raises(RuntimeError, match="stopped each of 3 times"):
+    with pytest.raises(RuntimeError):
         bench.finish(job)
+    assert has_code(job.error_message, "worker_kept_stopping", attempts=3)
 
 
 def test_a_lease_outlasts_one_long_injection(committing, bench, sequence, settings, monkeypatch, sent):

@@ -11,6 +11,7 @@ from chromlims.errors import Refused
 from chromlims.sequences import services
 from tests.builders.assay import DRUG
 from tests.chromlims.helpers import edit_row, form_values, submit
+from tests.messages import codes, has_code, raises_code, says
 
 
 def trace(seed):
@@ -57,8 +58,8 @@ def test_the_table_is_prefilled_from_the_files_names(bench, assay, sample, empty
 
 def test_a_bad_file_is_kept_and_named_and_hides_no_other(bench, empty):
     uploads = [("a.csv", trace(1)), ("b.csv", b"no numbers here"), ("c.csv", trace(1)), ("d.csv", trace(2))]
-    faults = services.add_files(bench.analyst, empty, uploads)
-    assert faults == ["c.csv was not added: it is the very same file as a.csv."]
+    (fault,) = services.add_files(bench.analyst, empty, uploads)
+    assert has_code(fault, "duplicate_file", file="c.csv", same_file="a.csv")
     table = empty.table()
     assert [(row.file_name, bool(row.read_error)) for row in table] == [
         ("a.csv", False),
@@ -73,10 +74,12 @@ def test_stating_the_time_unit_reads_the_file_again(bench, empty):
         bench.analyst, empty, [("bare.csv", b"".join(b"%d,%d\n" % (t, t % 7) for t in range(50)))]
     )
     (row,) = empty.table()
-    assert row.read_notes or row.read_error
+    about_time_unit = {"time_unit_assumed", "time_unit_ambiguous"}
+    assert codes([row.read_notes_message, row.read_error_message]) & about_time_unit
     services.set_reading_hints(bench.analyst, row, Hints(time_unit="s"))
     (row,) = empty.table()
-    assert (row.hints, row.read_error, "minutes" in row.read_notes) == ({"time_unit": "s"}, "", False)
+    assert (row.hints, row.read_error, row.read_error_facts) == ({"time_unit": "s"}, "", {})
+    assert not codes(row.read_notes_message) & about_time_unit
 
 
 def test_a_bad_cell_loses_neither_the_other_cells_nor_the_files_sent_with_it(bench, sequence, as_user):
@@ -129,17 +132,17 @@ def test_an_uploaded_table_fills_and_orders_the_rows(bench, assay, sample, empty
 
 
 @pytest.mark.parametrize(
-    ("table", "why"),
+    ("table", "code", "values"),
     [
-        ("file,type\nz.csv,blank", "z.csv is not among the files"),
-        ("file,type\na.csv,blank\na.csv,blank", "names a.csv twice"),
-        (f"file,type,potency:{DRUG}\na.csv,standard,99", "Potency comes from"),
+        ("file,type\nz.csv,blank", "table_file_not_added", {"file": "z.csv"}),
+        ("file,type\na.csv,blank\na.csv,blank", "table_names_file_twice", {"file": "a.csv"}),
+        (f"file,type,potency:{DRUG}\na.csv,standard,99", "potency_column_advice", {}),
     ],
 )
-def test_an_uploaded_table_that_does_not_fit_is_refused_whole(bench, empty, as_user, table, why):
+def test_an_uploaded_table_that_does_not_fit_is_refused_whole(bench, empty, as_user, table, code, values):
     services.add_files(bench.analyst, empty, [("a.csv", trace(1))])
     response = submit(as_user(bench.analyst), url(empty), table=SimpleUploadedFile("t.csv", table.encode()))
-    assert why in response.text
+    assert says(response.text, code, **values)
     assert empty.table()[0].type == "sample"
 
 
@@ -158,7 +161,8 @@ def test_an_ambiguous_table_of_some_rows_is_settled_by_its_decimal_mark_and_move
 
 def test_a_lot_in_brackets_must_be_the_samples_own(bench, sample, sequence, as_user):
     typed = {cell(sequence, 8, "sample"): f"{sample} (L-200)"}
-    assert f"{sample} is of lot L-100." in submit(as_user(bench.analyst), url(sequence), **typed).text
+    page = submit(as_user(bench.analyst), url(sequence), **typed).text
+    assert says(page, "sample_has_other_lot", sample=sample, lot="L-100")
 
 
 def test_a_row_moves_to_the_number_typed(bench, sequence):
@@ -174,14 +178,14 @@ def test_a_table_changed_by_someone_else_is_not_overwritten_unseen(bench, sequen
     edit_row(bench, sequence, 7, preparation="3")
     with_a_typo = opened | {cell(sequence, 8, "weight_mg"): "heavy"}
     for sent in (opened, with_a_typo):
-        assert "Someone has changed this" in client.post(url(sequence), sent).text
+        assert says(client.post(url(sequence), sent).text, "edited_meanwhile")
     assert sequence.table()[6].preparation == "3"
 
 
 def test_a_change_after_results_needs_a_reason_and_a_new_run(bench, sequence, run):
-    with pytest.raises(Refused, match="give a reason"):
+    with raises_code(Refused, "reason_needed_after_run"):
         edit_row(bench, sequence, 7, preparation="3")
     assert sequence.table()[6].preparation == "1"
     edit_row(bench, sequence, 7, "Mislabelled.", preparation="3")
-    with pytest.raises(Refused, match="being prepared"):
+    with raises_code(Refused, "wrong_state_for_signing", state="open"):
         bench.submit(run)

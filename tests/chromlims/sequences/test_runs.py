@@ -13,9 +13,11 @@ from chromlims.lab.services.registers import register
 from chromlims.methods.services import save_method
 from chromlims.samples.services.specifications import TestRow, save_specification
 from chromlims.sequences import jobs, runs, services
-from chromlims.sequences.models import Job, Run
+from chromlims.sequences.models import Job, Run, State
 from tests.builders.assay import DRUG, METHOD
 from tests.chromlims.helpers import at_once, edit_row
+from tests.messages import has_code, raises_code, says
+from wording import lowered
 
 
 def test_a_run_finds_the_simulated_content_with_the_lots_potency(run, sample):
@@ -51,7 +53,13 @@ def test_limits_in_one_unit_never_judge_a_result_in_another(bench, assay):
     bench.approve_version(save_specification(bench.analyst, assay.product, [amount], "By amount."))
     sequence = assay.sequence({assay.sample("L-1"): 100})
     new_version(bench, assay, sequence, quantitation={"unit": "µg/mL"})
-    with pytest.raises(RowsRefused, match="are in mg/mL, but Paracetamol assay v2 reports in µg/mL"):
+    with raises_code(
+        RowsRefused,
+        "limit_unit_differs_from_method",
+        unit="mg/mL",
+        method="Paracetamol assay v2",
+        method_unit="µg/mL",
+    ):
         bench.process(sequence)
 
 
@@ -65,14 +73,17 @@ def test_each_lots_potency_goes_to_its_own_component(bench, assay, sequence):
     assert bench.process(sequence).inputs.injections[1].potencies == {DRUG: 99.8, "Related": 90}
     edit_row(bench, sequence, 2, "Trying.", lots=(assay.lot,))
     edit_row(bench, sequence, 3, "Trying.", lots=(related,))
-    with pytest.raises(RowsRefused, match=r"Row 2: Name the lot of Related; .*Row 3: .*no amount of related"):
+    with pytest.raises(RowsRefused) as refusal:
         bench.process(sequence, "Trying.")
+    second, third = ([why for index, _, why in refusal.value.faults if index == n] for n in (1, 2))
+    assert has_code(second, "components_need_lots", components=("Related",))
+    assert has_code(third, "lot_potency_without_amount", substance="related")
 
 
 def test_a_lot_under_another_name_and_a_missing_amount_are_told_at_their_cells(bench, sequence):
     misnamed = register(bench.analyst, StandardLot(substance=f"{DRUG} RS", lot="X", potency_percent="90"))
     edit_row(bench, sequence, 2, lots=(misnamed,))
-    with pytest.raises(RowsRefused, match=f"no component is named “{DRUG} RS”"):
+    with raises_code(RowsRefused, "lot_matches_no_component", substance=f"{DRUG} RS"):
         bench.process(sequence)
     edit_row(bench, sequence, 2, cells={})
     with pytest.raises(RowsRefused) as refusal:
@@ -83,7 +94,7 @@ def test_a_lot_under_another_name_and_a_missing_amount_are_told_at_their_cells(b
 def test_manual_integration_makes_a_run_that_keeps_the_automatic_baseline(bench, sequence, run, as_user):
     injection = sequence.table()[6]
     apex = run.output.injections[6].peaks[-1].peak.rt_min
-    with pytest.raises(Refused, match="reason"):
+    with raises_code(Refused, "reason_required"):
         services.integrate_manually(bench.analyst, injection, [ManualEdit(action="drop", at_min=apex)], "")
     job = services.integrate_manually(
         bench.analyst, injection, [ManualEdit(action="drop", at_min=apex)], "Why."
@@ -98,7 +109,7 @@ def test_manual_integration_makes_a_run_that_keeps_the_automatic_baseline(bench,
 def test_manual_integration_needs_the_methods_leave(bench, assay, sequence):
     new_version(bench, assay, sequence, manual_integration=False)
     bench.process(sequence)
-    with pytest.raises(Refused, match="does not allow"):
+    with raises_code(Refused, "manual_integration_not_allowed"):
         services.integrate_manually(
             bench.analyst, sequence.table()[6], [ManualEdit(action="drop", at_min=4)], "Why."
         )
@@ -107,7 +118,7 @@ def test_manual_integration_needs_the_methods_leave(bench, assay, sequence):
 def test_the_table_is_locked_while_it_is_processed(bench, sequence):
     services.request_processing(bench.analyst, sequence)
     for attempt in (lambda: edit_row(bench, sequence, 7, preparation="3"), lambda: bench.process(sequence)):
-        with pytest.raises(Refused, match="it is processing"):
+        with raises_code(Refused, "sequence_not_editable", state=lowered(State.PROCESSING.label)):
             attempt()
 
 
@@ -145,16 +156,18 @@ def test_a_worker_that_lost_its_lease_stores_nothing(bench, sequence, monkeypatc
 
 def test_a_job_that_keeps_failing_stops_with_its_reason(bench, sequence, monkeypatch, as_user):
     monkeypatch.setattr(runs, "load_raw_file", lambda sha256: 1 / 0)
-    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
+    with pytest.raises(RuntimeError):
         bench.process(sequence)
+    cause = Job.objects.get().error_message
+    assert has_code(cause, "job_crashed", kind="ZeroDivisionError")
     assert (Job.objects.get().attempts, sequence.fresh().state) == (3, "open")
     assert Entry.objects.filter(event="processing.failed").count() == 1
-    assert (
-        "Processing failed. ZeroDivisionError" in as_user(bench.analyst).get(sequence.get_absolute_url()).text
-    )
+    page = as_user(bench.analyst).get(sequence.get_absolute_url()).text
+    assert says(page, "processing_failed_notice", cause=cause)
 
 
 def test_an_altered_raw_file_gives_no_run(bench, sequence, lab_folder):
     (lab_folder / "files" / sequence.table()[6].file.path).write_bytes(b"other")
-    with pytest.raises(RuntimeError, match="has been altered"):
+    with pytest.raises(RuntimeError):
         bench.process(sequence)
+    assert has_code(Job.objects.get().error_message, "stored_file_altered")

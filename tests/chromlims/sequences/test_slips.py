@@ -13,16 +13,20 @@ from chromlims.sequences.services import Row
 from tests.builders.assay import DRUG, METHOD
 from tests.builders.bench import Vial
 from tests.builders.dextran import Dextran
-from tests.chromlims.helpers import edit_row, on_page_and_paper, pdf_text, submit
+from tests.chromlims.helpers import edit_row, pdf_text, submit
+from tests.chromlims.sequences.shown import page_and_report_say
+from tests.messages import has_code, says
 
 
 def test_a_run_that_its_table_would_spoil_is_held_back_once(bench, sequence, sample, as_user):
     edit_row(bench, sequence, 2, excluded="A bubble.")
     edit_row(bench, sequence, 7, cells={})
     client, table = as_user(bench.analyst), f"/sequences/{sequence.pk}/table/"
-    page = submit(client, table, action="process").text
-    assert "RSD of area of Paracetamol will fail. It needs 5 injections, and there are 4." in page
-    assert f"{sample} will get no content" in page and "Process anyway" in page
+    response = submit(client, table, action="process")
+    page, warnings = response.text, response.context["warnings"]
+    assert has_code(warnings, "criterion_will_fail", measure="", component=DRUG)
+    assert says(page, "too_few_injections", count=5, found=4)
+    assert says(page, "content_will_be_missing", sample=sample) and "Process anyway" in page
     assert not sequence.jobs.exists()
     submit(client, table, action="anyway")
     assert sequence.jobs.count() == 1
@@ -33,9 +37,7 @@ def test_a_dextran_sequence_is_held_back_for_its_performance_standard(bench, as_
     position = next(row.position for row in sequence.table() if row.type == "performance")
     edit_row(bench, sequence, position, excluded="The wrong vial.")
     page = submit(as_user(bench.analyst), f"/sequences/{sequence.pk}/table/", action="process")
-    assert page.context["warnings"] == [
-        "The method requires a performance standard, and the sequence has none."
-    ]
+    assert [warning.code for warning in page.context["warnings"]] == ["no_performance_standard"]
 
 
 def test_a_new_set_up_is_processed_in_the_same_step(bench, run, as_user):
@@ -50,10 +52,13 @@ def test_one_cause_gets_one_line(bench, assay, sample, as_user):
     vials = [vial for vial in assay.vials({}) if vial.row.type == "standard"]
     run = bench.process(bench.prepare(version, assay.instrument, vials))
     said = next(b.text for b in as_user(bench.analyst).get(run.get_absolute_url()).context["above"][1:])
-    assert said.splitlines() == [
-        "This run is not reportable.",
-        "Injections 1, 2, 3, 4, 5: The method's channel, RID, is not in the file. It has: Signal.",
-    ]
+    heading, line = said.values["parts"]
+    assert (heading.code, line.code, line.injections) == (
+        "run_not_reportable",
+        "injections_share_cause",
+        (1, 2, 3, 4, 5),
+    )
+    assert has_code(line, "channel_not_in_file", channel="RID") and "Signal" in line
 
 
 def test_a_resolution_that_fails_against_a_bump_says_so(bench, assay, as_user):
@@ -62,7 +67,9 @@ def test_a_resolution_that_fails_against_a_bump_says_so(bench, assay, as_user):
     peaks = [SimulatedPeak(3.64, 10, 0.04), SimulatedPeak(4, 2000, 0.04)]  # Rs 2.25
     vial = Vial.simulated("sst", peaks, Row("suitability"), minutes=6, noise=0.002)
     run = bench.process(bench.prepare(version, assay.instrument, [vial]))
-    on_page_and_paper(as_user(bench.analyst), run, "an unnamed one at 3.640 min, with 0.50 % of its area")
+    assert page_and_report_say(
+        as_user(bench.analyst), run, "resolution_from_small_peak", time=3.64, percent="0.50"
+    )
 
 
 def test_the_issuer_and_the_annex_have_the_runs_warnings_less_other_samples(bench, assay, sample, as_user):
@@ -77,8 +84,8 @@ def test_the_issuer_and_the_annex_have_the_runs_warnings_less_other_samples(benc
     bench.release(sequence)
     page = as_user(bench.supervisor).get(f"/samples/{sample.pk}/issue/").text
     for shown in (page, pdf_text(files.read(bench.issue(sample).pdf))):
-        assert f"{DRUG} in {sample} is read outside the calibrated range." in shown
-        assert "Injection 2 is excluded: A bubble." in shown
+        assert says(shown, "result_outside_calibrated_range", component=DRUG, sample=sample)
+        assert says(shown, "injection_excluded", position=2, reason="A bubble.")
         assert "Their secret" not in shown and other.number not in shown
 
 
@@ -122,4 +129,5 @@ def test_a_cause_is_not_lost_beside_a_file_that_cannot_be_integrated(bench, assa
     vials[1] = replace(vials[1], data=vials[1].data.replace(b"mAU", b"mV"))
     run = bench.process(bench.prepare(assay.version, assay.instrument, vials))
     said = outcome_blocks(run)[0].text
-    assert "is in mV" in said and f"{DRUG} was not found" in said
+    assert has_code(said, "signal_not_in_method_unit", unit="mV")
+    assert has_code(said, "component_not_found", component=DRUG)

@@ -12,10 +12,12 @@ from chromlims.review import exception_checks
 from chromlims.samples.models import Product
 from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.models import Sequence
-from chromlims.sequences.services import Row, create_sequence
+from chromlims.sequences.services import Row, change_setup, create_sequence
 from tests.builders.assay import DRUG
+from tests.builders.dextran import Dextran
 from tests.chromlims.helpers import submit
 from tests.chromlims.sequences.test_techniques import vial
+from tests.messages import has_code, raises_code
 
 METHOD = {
     "name": "Stored",
@@ -75,12 +77,12 @@ def test_it_gives_nothing_without_a_passing_control(bench, stored, recovery):
 
 def test_it_must_be_approved_and_from_the_same_instrument(bench, stored):
     source = bench.process(stored.first)
-    with pytest.raises(Refused, match="not an approved run"):
+    with raises_code(Refused, "calibration_run_not_approved"):
         stored.later(source)
     bench.submit(source)
     bench.approve(source)
     other = registers.register(bench.analyst, Instrument(name="HPLC-02"))
-    with pytest.raises(Refused, match="made with HPLC-01"):
+    with raises_code(Refused, "calibration_of_other_setup", record="HPLC-01"):
         create_sequence(bench.analyst, stored.version, other, calibration=source.fresh())
 
 
@@ -92,7 +94,7 @@ def test_it_holds_for_the_methods_days(bench, stored, days, valid):
     if valid:
         assert bench.process(sequence).reportable
     else:
-        with pytest.raises(Refused, match="it holds from"):
+        with raises_code(Refused, "calibration_out_of_date", file=row.file_name):
             bench.process(sequence)
 
 
@@ -113,8 +115,14 @@ def test_a_bundle_replays_the_stored_curve_from_its_standards_and_holds_no_sampl
 def test_the_reviewer_is_told_that_the_curve_failed_its_control_before(bench, stored):
     source = bench.release(stored.first)
     failed = bench.process(stored.later(source, recovery=90))
-    found = {
-        item.kind: item.words
-        for item in exception_checks.find_exceptions(bench.process(stored.later(source)))
-    }
-    assert found["Stored calibration"].endswith(f"failed in {failed}.")
+    found = [item.words for item in exception_checks.find_exceptions(bench.process(stored.later(source)))]
+    assert has_code(found, "exception_calibration_failed_before", runs=(failed.display_name,))
+
+
+def test_a_dextran_fit_with_no_recorded_column_serves_no_other_sequence(bench):
+    dextran = Dextran(bench)
+    sequence = dextran.sequence({})
+    change_setup(bench.analyst, sequence, "It is not known.", "", column=None)
+    source = bench.release(sequence.fresh())
+    with raises_code(Refused, "stored_fit_needs_column"):
+        create_sequence(bench.analyst, dextran.version, sequence.instrument, calibration=source.fresh())

@@ -13,6 +13,8 @@ from tests.builders.bench import Vial
 from tests.builders.impurities import K_RRT, Impurities
 from tests.builders.solvents import Solvents
 from tests.chromlims.helpers import form_values, on_page_and_paper, pdf_text, submit
+from tests.chromlims.sequences.shown import page_and_report_say
+from tests.messages import says
 
 
 def lines(certificate):
@@ -98,8 +100,9 @@ def test_one_point_of_one_curve_is_excluded_in_the_table_and_stays_in_view(bench
 
 def test_a_failed_resolution_is_compared_with_the_last_passing_run(bench, assay, run, as_user):
     failed = bench.process(assay.sequence({assay.sample("L-2"): 100}, neighbour_min=3.79))
-    texts = ("Failed resolution of", "Plates N", f"{run} (", "moved together", "Better response here")
+    texts = ("Failed resolution of", "Plates N", f"{run} (", "Better response here")
     on_page_and_paper(as_user(bench.analyst), failed, *texts)
+    assert page_and_report_say(as_user(bench.analyst), failed, "peaks_moved_together")
     assert "resolution of" not in as_user(bench.analyst).get(run.get_absolute_url()).text
 
 
@@ -123,14 +126,14 @@ def test_a_columns_sequences_give_its_best_flow(bench, assay, as_user):
     facts = dict(page.context["blocks"][0].rows)
     assert float(facts["Best flow, √(B / C)"].split()[0]) == pytest.approx(0.8, abs=0.01)
     runs = [pk for pk, _ in page.context["form"].fields["runs"].choices]
-    assert "these are at 2" in client.get(url, {"runs": runs[:2]}).text
+    assert says(client.get(url, {"runs": runs[:2]}).text, "too_few_flows", count=2)
     assert facts["Best flow, √(B / C)"] in pdf_text(client.get(url, {"runs": runs, "pdf": 1}).content)
 
 
 def test_conditions_are_typed_in_the_set_up_and_need_a_new_run(bench, run, as_user):
     client, url = as_user(bench.analyst), f"/sequences/{run.sequence_id}/setup/"
     refused = submit(client, url, reason="Forgot.", **{"conditions-flow_ml_min": "-1"})
-    assert "must be more than 0" in refused.text
+    assert says(refused.text, "not_above_bound", bound=0)
     client.post(url, form_values(refused) | {"conditions-flow_ml_min": "1,5"})
     sequence = run.sequence.fresh()
     assert (sequence.conditions, sequence.state) == ({"flow_ml_min": 1.5}, "open")
@@ -162,8 +165,7 @@ def test_a_reference_can_be_a_samples_own_but_not_an_absent_ones(bench, assay, a
         f"/sequences/{sequence.pk}/table/",
         f"row{sequence.table()[1].pk}-sample",
     )
-    assert (
-        "has no injection in use here" in submit(client, url, action="process", **{cell: absent.number}).text
-    )
+    page = submit(client, url, action="process", **{cell: absent.number}).text
+    assert says(page, "solution_names_absent_sample", solution=absent.number)
     submit(client, url, **{cell: f"{sample} (I-1)"})
     assert bench.process(sequence).results.first().value == pytest.approx(0.12 / 0.999, rel=0.005)

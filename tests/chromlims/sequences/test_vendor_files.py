@@ -6,6 +6,7 @@ from chromlims.review.report import sequence_report
 from chromlims.sequences import services
 from tests.analysis.formats import builders
 from tests.chromlims.helpers import pdf_text
+from tests.messages import has_code, says
 
 
 def blank_run(bench, assay, data, **settings):
@@ -37,13 +38,17 @@ def test_the_vendors_peaks_stand_beside_ours_on_the_page_and_in_the_report(bench
 
 
 @pytest.mark.parametrize(
-    ("asked", "why"), [({"channel": "RID"}, "RID, is not in the file"), ({"signal_unit": "mAU"}, "is in mV")]
+    ("asked", "code", "values"),
+    [
+        ({"channel": "RID"}, "channel_not_in_file", {"channel": "RID"}),
+        ({"signal_unit": "mAU"}, "signal_not_in_method_unit", {"unit": "mV"}),
+    ],
 )
-def test_a_missing_channel_or_wrong_unit_is_said_on_the_page(bench, assay, as_user, asked, why):
+def test_a_missing_channel_or_wrong_unit_is_said_on_the_page(bench, assay, as_user, asked, code, values):
     run = blank_run(bench, assay, builders.shimadzu(), **asked)
     assert not run.reportable
-    assert why in as_user(bench.analyst).get(run.sequence.get_absolute_url()).text
-    assert why in pdf_text(sequence_report(run))
+    assert says(as_user(bench.analyst).get(run.sequence.get_absolute_url()).text, code, **values)
+    assert says(pdf_text(sequence_report(run)), code, **values)
 
 
 def test_the_table_warns_of_a_missing_channel_once_and_before_any_run(bench, assay, as_user):
@@ -53,8 +58,10 @@ def test_the_table_warns_of_a_missing_channel_once_and_before_any_run(bench, ass
         sequence = services.create_sequence(bench.analyst, version, assay.instrument)
         files = [(f"{n}.txt", builders.shimadzu().encode() + b"\n" * n) for n in (1, 2, 3)]
         services.add_files(bench.analyst, sequence, files)
-        return as_user(bench.analyst).get(f"/sequences/{sequence.pk}/table/").text
+        return as_user(bench.analyst).get(f"/sequences/{sequence.pk}/table/")
 
     shown = table(channel="RID")
-    assert shown.count("RID, is not in the file") == 1 and "1.txt and 2 more" in shown
-    assert "exclude such files" not in table(signal_unit="mV")
+    (warning,) = shown.context["warnings"]
+    assert has_code(warning, "channel_not_in_file", channel="RID")
+    assert says(shown.text, "about_uploaded_files", file="1.txt", count=2, cause=warning.values["cause"])
+    assert not table(signal_unit="mV").context["warnings"]

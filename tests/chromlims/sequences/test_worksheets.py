@@ -11,6 +11,7 @@ from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import void_sequence, worksheets
 from tests.builders.manual_results import TYPED_TESTS, type_in
 from tests.chromlims.helpers import on_page_and_paper, pdf_text, submit
+from tests.messages import raises_code, says
 
 
 @pytest.fixture
@@ -20,13 +21,11 @@ def powder(bench):
 
 def test_typed_results_go_through_the_same_signatures_to_the_certificate(bench, powder, as_user):
     run = type_in(bench, powder, "0.24", "0.26")  # the mean, 0.25, rounds half up
-    with pytest.raises(Refused, match="no approved result"):
+    with raises_code(Refused, "no_approved_result"):
         bench.issue(powder)
     bench.submit(run)
-    assert (
-        "There are no exceptions"
-        in as_user(bench.supervisor).get(f"/sequences/{run.sequence_id}/review/").text
-    )
+    assert as_user(bench.supervisor).get(f"/sequences/{run.sequence_id}/review/").status_code == 200
+    assert not exception_checks.find_exceptions(run.fresh())
     bench.approve(run)
     certificate = bench.issue(powder)
     printed = pdf_text(files.read(certificate.pdf))
@@ -53,10 +52,15 @@ def test_one_determination_outside_opens_an_investigation_and_cannot_be_averaged
         f"/sequences/{run.sequence_id}/typed/",
         f"test{powder.tests.last().pk}-values",
     )
-    assert "never averaged" in submit(client, url, reason="More.", **{cell: "0.40; 0.56; 0.1"}).text
+    refused = submit(client, url, reason="More.", **{cell: "0.40; 0.56; 0.1"})
+    assert says(refused.text, "retest_mixed_with_original")
     assert submit(client, url, reason="Misread.", **{cell: "0,40; 0,36"}).status_code == 302
-    kinds = [item.kind for item in exception_checks.find_exceptions(run.sequence.latest_run)]
-    assert kinds == ["Out of specification", "Reprocessing", "Retyped values"]
+    found = [item.code for item in exception_checks.find_exceptions(run.sequence.latest_run)]
+    assert found == [
+        "exception_open_investigation",
+        "exception_reprocessed_to_pass",
+        "exception_retyped_values",
+    ]
 
 
 def test_the_form_takes_some_tests_and_puts_faults_at_their_fields(bench, powder, as_user):
@@ -65,7 +69,7 @@ def test_the_form_takes_some_tests_and_puts_faults_at_their_fields(bench, powder
         f"/samples/{powder.pk}/typed/",
         f"test{powder.tests.first().pk}",
     )
-    assert "Enter at least one" in submit(client, url).text
+    assert says(submit(client, url).text, "worksheet_empty", sample=powder)
     typed = {f"{prefix}-observation": "Grey lumps", f"{prefix}-complies": "no", f"{prefix}-source": "Book 4"}
     refused = submit(client, url, **typed, **{f"{prefix}-tested_on": "2001-01-01"})
     assert (list(refused.context["tests"][0].errors), Sequence.objects.count()) == (["tested_on"], 0)
@@ -77,7 +81,7 @@ def test_the_form_takes_some_tests_and_puts_faults_at_their_fields(bench, powder
 def test_a_specifications_typed_tests_come_through_its_form(bench, powder, as_user):
     url = f"/specifications/{powder.specification_id}/edit/"
     client = as_user(bench.analyst)
-    assert "not both" in submit(client, url, reason="Odd.", **{"typed-0-max": "1"}).text
+    assert says(submit(client, url, reason="Odd.", **{"typed-0-max": "1"}).text, "limits_and_requirement")
     submit(client, url, reason="Tighter.", **{"typed-1-max": "0,30"})
     page = client.get(powder.product.specifications.last().get_absolute_url()).text
     assert ("≤ 0.30 %" in page, "White crystalline powder" in page) == (True, True)
@@ -89,7 +93,7 @@ def test_a_number_with_a_space_in_it_is_not_taken_for_two(bench, powder, as_user
     values = {f"{prefix}-values": typed, f"{prefix}-source": "Book 4"}
     refused = submit(as_user(bench.analyst), f"/samples/{powder.pk}/typed/", **values)
     assert Sequence.objects.count() == 0
-    assert "one number or two" in refused.text
+    assert says(refused.text, "typed_space_ambiguous")
 
 
 @pytest.mark.parametrize(
@@ -103,7 +107,7 @@ def test_a_result_without_limits_has_the_decimals_that_were_typed(bench, values,
 
 @pytest.mark.parametrize("value", ["nan", "inf", "1e999", "0,2", "", "x"])
 def test_what_is_no_number_is_refused(bench, powder, value):
-    with pytest.raises(Refused, match="not a number"):
+    with raises_code(Refused, "determination_not_number", value=value):
         type_in(bench, powder, value)
 
 
@@ -111,7 +115,8 @@ def test_the_reviewer_sees_the_same_test_in_another_worksheet(bench, powder):
     first = type_in(bench, powder, "0.5")
     void_sequence(bench.supervisor, first.sequence, "Too near the limit.")
     (item,) = exception_checks.find_exceptions(type_in(bench, powder, "0.2"))
-    assert (item.kind, first.sequence.number in item.words) == ("Other results of the lot", True)
+    assert item.code == "exception_other_worksheets"
+    assert list(item.words.values["sequences"]) == [first.sequence.number]
 
 
 def test_an_observation_is_shown_beside_its_requirement(bench, powder, as_user):
