@@ -11,7 +11,7 @@ from analysis.method.quantities import Quantity
 from analysis.results.calculation import step
 from analysis.results.gpc import Distribution, Fractions
 from analysis.results.output import Calculation
-from wording import coded, gettext, ngettext
+from wording import Message, coded, gettext, ngettext
 
 UNIT = "g/mol"
 _DRAWN_POINTS = 300
@@ -24,7 +24,7 @@ _NEGATIVE_SLICES = coded(
 )
 
 
-def average(quantity: Quantity, height: Array, mass: Array, name: str = "") -> Calculation:
+def average(quantity: Quantity, height: Array, mass: Array, name: Message | None = None) -> Calculation:
     """Return the step for Mn, Mw or Mz, as `quantity` says."""
     sums = {_SUMS[power]: float(height @ mass**power) for power in POWERS[quantity]}
     upper, lower = sums.values()
@@ -47,7 +47,7 @@ def viscosity_average(height: Array, mass: Array, a: float) -> Calculation:
     return step(LABELS["mv"], "(sum_hMa / sum_h) ** (1 / a)", value, UNIT, sum_hMa=upper, sum_h=lower, a=a)
 
 
-def dispersity(name: str, mw: float, mn: float) -> Calculation:
+def dispersity(name: Message, mw: float, mn: float) -> Calculation:
     if mw < mn:
         raise Incomputable(_NEGATIVE_SLICES)
     return step(name, "Mw / Mn", mw / mn, Mw=(mw, UNIT), Mn=(mn, UNIT))

@@ -88,13 +88,13 @@ class GpcRules(TechniqueRules):
     ) -> Iterator[FieldFault]:
         spans = [offer.component for offer in method.offered_results if offer.quantity == limit.quantity]
         if not spans:
-            yield "quantity", coded("gpc_result_not_given", "The method does not give this result.")
+            yield "quantity", coded("result_not_offered", "The method does not give this result.")
         elif spans == [None] and limit.component is not None:
             yield (
                 "component",
                 coded(
-                    "gpc_limit_takes_no_component",
-                    "This limit is for the whole sample. Leave the component empty.",
+                    "limit_takes_no_component",
+                    "This limit is for the whole sample; leave the component empty.",
                 ),
             )
         elif limit.component not in spans:
@@ -103,7 +103,10 @@ class GpcRules(TechniqueRules):
                 coded("unknown_mass_span", "Name one of the spans: {spans}.", spans=joined("; ", spans)),
             )
         elif any((e.quantity, e.component) == (limit.quantity, limit.component) for e in earlier):
-            yield "quantity", coded("gpc_limit_repeated", "The sample already has limits for this quantity.")
+            yield (
+                "quantity",
+                coded("sample_limit_repeated", "The sample already has limits for this quantity."),
+            )
 
     @classmethod
     def row_faults(cls, method: MethodSettings, row: Injection) -> Iterator[FieldFault]:

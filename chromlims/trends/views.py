@@ -23,7 +23,7 @@ def trend_chart(request: Request) -> HttpResponse:
     filters = {name: entry.pk for name, entry in chosen.items()}
     criteria = series.suitability_series(filters)
     tests = {series.test_key(test): test for test in series.numeric_tests(filters)}
-    groups = {
+    groups: dict[str, list[tuple[str, str]]] = {
         gettext("Suitability"): sorted(
             ((key, criterion.title) for key, criterion in criteria.items()), key=lambda pair: pair[1]
         ),

@@ -71,7 +71,7 @@ def _targets_table(targets: Sequence[Target], caption: str = "") -> Table:
 
 def fit_blocks(fit: DextranFit) -> list[Block]:
     spread = fit.curve_uncertainty_percent
-    facts = {
+    facts: dict[str, Cell | None] = {
         gettext("Curve"): LABELS[fit.form],
         gettext("Fitted by"): LABELS[fit.criterion],
         gettext("V0 and Vt of the fit"): gettext(

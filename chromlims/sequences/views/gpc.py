@@ -54,7 +54,7 @@ def _distributions(method: Method) -> dict[str, tuple[str, Run, GpcInjection]]:
         state__in=(State.VOID, State.OPEN)
     )
     latest = [run for sequence in recent[:_MAX_SEQUENCES] if (run := sequence.latest_run) and run.reportable]
-    distributions = {}
+    distributions: dict[str, tuple[str, Run, GpcInjection]] = {}
     for run in latest:
         used = [i for i in run.output.injections if i.type == "sample" and not i.excluded]
         lots = dict(Sample.objects.filter(number__in=[i.sample for i in used]).values_list("number", "lot"))

@@ -21,6 +21,9 @@ from tests.analysis.gpc.runs import (
     standards,
     values,
 )
+from tests.messages import has_code, walk
+from tests.pseudo_locale import pseudo_locale
+from wording.languages import using_language
 
 LOT = sample(COLUMN.broad(DEXTRAN_40, 9))
 PH_EUR_40 = [
@@ -115,34 +118,56 @@ def test_usp_refuses_tailing_glucose():
 
 
 @pytest.mark.parametrize(
-    ("labels", "off", "words"),
+    ("labels", "off", "code", "facts"),
     [
-        ((3850, 10450, 70300, 40900, 238000), {70300: 40900, 40900: 70300}, "swapped"),
-        ((3850, 10450, 24000, 70300, 238000), {24000: 40900}, "Dextran 24000 (injection 5) is found as"),
+        (
+            (3850, 10450, 70300, 40900, 238000),
+            {70300: 40900, 40900: 70300},
+            "standards_out_of_order",
+            {"position": 5, "other_position": 6},
+        ),
+        (
+            (3850, 10450, 24000, 70300, 238000),
+            {24000: 40900},
+            "dextran_target_missed",
+            {"standard": "Dextran 24000", "position": 5},
+        ),
     ],
 )
-def test_wrong_labels_are_named_and_block_the_results(labels, off, words):
+def test_wrong_labels_are_named_and_block_the_results(labels, off, code, facts):
     result = dextran(*markers(), *standards(labels=labels), LOT)
     assert {t.declared: t.found for t in result.gpc.fit.targets if not t.passed} == near(off, 0.03)
-    assert words in result.problems[0]
+    assert has_code(result.problems[0], code, **facts)
     assert not result.gpc.fit.passed
     assert set(values(result).values()) == {None}
 
 
 @pytest.mark.parametrize(
-    ("shots", "words"),
+    ("shots", "code", "facts"),
     [
-        ([*markers(), *standards()[:4], standards()[0]], "needs 5 dextrans of different Mw"),
-        ([*markers(), *standards(labels=(3850, 10450, 40900, 41000, 238000))], "and there are 4"),
-        ([*markers(), shot("glucose", COLUMN.trace(COLUMN.peak(21))), *standards()], "but Vt is 18.75 mL"),
-        (standards(), "no marker injection"),
-        ([markers()[0], shot("marker", COLUMN.glucose()), *standards()], "A marker peak is missing"),
-        ([*markers(), *standards(), shot("standard", COLUMN.trace(0 * COLUMN.volumes), mw=5e5)], "No peak"),
+        ([*markers(), *standards()[:4], standards()[0]], "too_few_dextrans", {"needed": 5}),
+        (
+            [*markers(), *standards(labels=(3850, 10450, 40900, 41000, 238000))],
+            "too_few_dextrans",
+            {"count": 4},
+        ),
+        (
+            [*markers(), shot("glucose", COLUMN.trace(COLUMN.peak(21))), *standards()],
+            "glucose_not_at_total_volume",
+            {"position": 3, "total": pytest.approx(18.75, abs=0.005)},
+        ),
+        (standards(), "no_marker_injection", {}),
+        ([markers()[0], shot("marker", COLUMN.glucose()), *standards()], "marker_peak_missing", {}),
+        (
+            [*markers(), *standards(), shot("standard", COLUMN.trace(0 * COLUMN.volumes), mw=5e5)],
+            "no_peak_in_calibration",
+            {},
+        ),
     ],
 )
-def test_an_incomplete_calibration_gives_no_mass(shots, words):
+def test_an_incomplete_calibration_gives_no_mass(shots, code, facts):
     result = dextran(*shots, LOT)
-    assert words in result.problems[0]
+    assert has_code(result.problems[0], code, **facts)
     assert set(values(result).values()) == {None}
 
 
@@ -151,12 +176,12 @@ def test_a_wrong_label_that_the_fit_meets_is_not_reportable(standard, factor):
     labels = [mw * (factor if n == standard else 1) for n, (mw, _) in enumerate(DEXTRANS)]
     result = dextran(*markers(), *standards(labels=labels), LOT)
     assert (result.gpc.fit.passed, result.reportable) == (True, False)
-    assert "almost flat" in result.problems[0]
+    assert {"dextran_curve_flat", "inject_performance_standard"} <= result.problems[0].codes
 
 
 def test_a_solvent_peak_does_not_pass_for_the_markers_glucose():
     marker = shot("marker", COLUMN.trace(COLUMN.peak(8.75) + 0.05 * COLUMN.peak(21)))
-    assert "a marker without glucose" in dextran(marker, *standards(), LOT).problems[0]
+    assert has_code(dextran(marker, *standards(), LOT).problems[0], "dextran_curve_flat")
 
 
 def test_usp_needs_markers_on_a_stored_fit_too():
@@ -171,14 +196,14 @@ def test_salt_is_not_counted_and_a_sample_beyond_the_standards_has_no_mass():
     result = dextran(*markers(), *standards(), *shots, limits=PH_EUR_40)
     assert (row_for(result, "mw").verdict, values(result)["mn"]) == ("conforms", near(DEXTRAN_40.mn, 3e-3))
     assert values(result, "B")["mw"] is None
-    assert "outside the calibration" in row_for(result, "mw", "B").why
+    assert has_code(row_for(result, "mw", "B").why, "area_outside_calibration")
 
 
 def test_the_performance_standard_is_held_to_its_certificate():
     result = dextran(*markers(), *standards(), performance(high_max="108000"), LOT)
     assert (result.reportable, failing(result)) == (False, [("performance_mw_high_10", None)])
     lacking = dextran(*markers(), *standards(), LOT, performance_required=True)
-    assert lacking.problems == ("The method requires a performance standard, and the sequence has none.",)
+    assert [problem.code for problem in lacking.problems] == ["no_performance_standard"]
 
 
 def test_a_stored_fit_follows_fresh_markers_and_a_curve_in_time_does_not():
@@ -193,17 +218,19 @@ def test_a_stored_fit_follows_fresh_markers_and_a_curve_in_time_does_not():
 
 
 @pytest.mark.parametrize(
-    ("shots", "settings", "words"),
+    ("shots", "settings", "code"),
     [
-        ([performance(AGED)], {"fit_days": 30}, "the performance standard fails"),
-        ([], {"fit_days": 30}, "has no performance standard"),
-        ([performance()], {}, "asks for standards in each sequence"),
-        ([performance()], {"fit_days": 30, "void_volume": "inflection"}, "another convention"),
+        ([performance(AGED)], {"fit_days": 30}, "stored_fit_fails_performance"),
+        ([], {"fit_days": 30}, "stored_fit_needs_performance"),
+        ([performance()], {}, "stored_fit_not_allowed"),
+        ([performance()], {"fit_days": 30, "void_volume": "inflection"}, "stored_fit_other_void_convention"),
+        ([performance()], {"fit_days": 30, "form": "cubic_k"}, "stored_fit_other_form"),
+        ([performance()], {"fit_days": 30, "flow_ml_min": 0.6}, "stored_fit_other_flow"),
     ],
 )
-def test_a_stored_fit_is_refused(shots, settings, words):
+def test_a_stored_fit_is_refused(shots, settings, code):
     result = dextran(*shots, LOT, stored_fit=sound().gpc.fit, **settings)
-    assert words in result.problems[0]
+    assert has_code(result.problems[0], code)
     assert set(values(result).values()) == {None}
 
 
@@ -217,9 +244,28 @@ def test_the_four_parameter_forms():
     b1, b2, b3, b4, _ = column.b
     assert np.array(in_k.coefficients) * math.log(10) == near([b4, b1, b2, b3], 0.01)
     assert 10 ** np.polyval(in_time.coefficients[::-1], 37.5) == near(180, 0.01)
-    assert "non-compendial" in row_for(result, "mw").flags[0]
+    assert has_code(row_for(result, "mw").flags[0], "read_on_non_compendial_curve")
     gaps = [abs(row.percent) for row in sound().gpc.alternatives[0].between_standards]
     assert gaps[-1] > 3 * max(gaps[:-1])
+
+
+def test_a_cause_keeps_its_code_and_names_the_injection_that_has_it():
+    result = dextran(markers()[0], shot("marker", COLUMN.glucose()), *standards(), LOT)
+    (blamed,) = (message for message in walk(result.problems[0]) if message.code == "about_injections")
+    assert (blamed.injections, blamed.values["cause"].code) == ((2,), "marker_peak_missing")
+    assert result.injections[1].gpc.why.code == "marker_peak_missing"
+
+
+def test_a_run_is_stored_alike_in_every_language():
+    def stored():
+        shots = [*markers(), *standards(labels=(3850, 10450, 70300, 40900, 238000)), LOT]
+        failed = dextran(*shots, convention="usp")
+        reused = dextran(*markers(), performance(), LOT, stored_fit=sound().gpc.fit, fit_days=30)
+        return failed.model_dump_json(), reused.model_dump_json()
+
+    in_english = stored()
+    with using_language(pseudo_locale()):
+        assert stored() == in_english
 
 
 def goals(labels):

@@ -21,6 +21,7 @@ from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_cs
 from analysis.stored.inputs import RunInputs
 from tests.analysis.bench import method, near, reader, row_for, run, shot
 from tests.analysis.gpc.runs import GIVEN, LINE, POLYMER, cut_off, given, sample, values
+from tests.messages import codes, has_code, raises_code
 
 MW = [{"quantity": "mw", "min": "55000", "max": "65000"}]
 ANY_MW = [{"quantity": "mw", "min": "1"}]
@@ -72,13 +73,14 @@ def test_the_two_rules_for_a_tenth(rule, high, low):
 
 
 @pytest.mark.parametrize(
-    ("volume", "kd", "words"), [(14.5, 0.575, None), (8, -0.075, "ion"), (19, 1.025, "ads")]
+    ("volume", "kd", "flagged"),
+    [(14.5, 0.575, set()), (8, -0.075, {"elutes_before_void"}), (19, 1.025, {"elutes_after_total"})],
 )
-def test_kd_and_its_flags(volume, kd, words):
+def test_kd_and_its_flags(volume, kd, flagged):
     settings = {"void_ml": 8.75, "total_ml": 18.75, "range_ml": [7, 20], "limits_ml": [7, 20]}
     row = row_for(given(sample(LINE.trace(LINE.peak(volume))), **settings), "kd")
     assert row.value == pytest.approx(kd, abs=1e-4)
-    assert [f"points to {words}" in flag for flag in row.flags if "Kd" in flag] == ([True] if words else [])
+    assert codes(row.flags) & {"elutes_before_void", "elutes_after_total"} == flagged
 
 
 def test_the_flow_marker_undoes_a_slow_pump():
@@ -87,13 +89,14 @@ def test_the_flow_marker_undoes_a_slow_pump():
     result = given(sample(slow), sample(TRACE, "B"), flow_marker={"volume_ml": 22})
     assert result.injections[0].gpc.flow_factor == near(1 / 1.01, 5e-5)
     assert values(result)["mw"] == near(60000, 2e-3)
-    assert "The flow marker is not at 22 ± 0.3 mL" in row_for(result, "mw", "B").why
+    assert has_code(row_for(result, "mw", "B").why, "flow_marker_not_found", volume=22, window=0.3)
 
 
 def test_a_flow_marker_with_a_rival_gives_no_mass():
     trace = LINE.trace(LINE.elution(POLYMER) + LINE.peak(22) + 1.2 * LINE.peak(21.6))
     row = row_for(given(sample(trace), flow_marker={"volume_ml": 22, "window_ml": 0.5}), "mw")
-    assert (row.value, "could be at 21.60 or at 22.00 mL" in row.why) == (None, True)
+    assert row.value is None
+    assert has_code(row.why, "flow_marker_ambiguous", volume=near(21.6, 2e-4), other_volume=near(22, 2e-4))
 
 
 def test_negative_slices_are_kept_or_zeroed():
@@ -117,7 +120,7 @@ def test_a_baseline_on_the_foot_of_the_peak_is_doubted():
     short = replace(peak, start_min=13.8, end_min=17, baseline=feet)
     dip = replace(peak, rt_min=18, start_min=17, end_min=19, negative=True)
     misled = replace(injection, trace=TRACE, integrated=replace(injection.integrated, peaks=(short, dip)))
-    assert any("state the baseline" in d for d in Chromatogram(Gpc(**GIVEN), misled).polymer((10, 20)).doubts)
+    assert has_code(Chromatogram(Gpc(**GIVEN), misled).polymer((10, 20)).doubts, "gpc_baseline_above_signal")
 
 
 def test_both_modes_of_a_blend_count():
@@ -126,46 +129,58 @@ def test_both_modes_of_a_blend_count():
 
 
 @pytest.mark.parametrize(
-    ("trace", "settings", "words"),
+    ("trace", "settings", "code", "facts"),
     [
-        (replace(TRACE, signal=np.minimum(TRACE.signal, 70)), {}, "saturated"),
+        (replace(TRACE, signal=np.minimum(TRACE.signal, 70)), {}, "peak_saturated", {}),
         (
             replace(TRACE, signal=np.minimum(TRACE.signal, 70)),
             {"baseline_ml": [5, 22], "limits_ml": [11, 19]},
-            "sat",
+            "peak_saturated",
+            {},
         ),
-        (cut_off(TRACE, 16), {}, "truncated"),
-        (cut_off(TRACE, 17), {"baseline_ml": [5, 22], "limits_ml": [11, 19]}, "truncated"),
-        (LINE.trace(0 * LINE.volumes), {}, "No peak elutes"),
-        (TRACE, {"range_ml": [10, 13]}, "the largest is outside, at 15.0"),
-        (TRACE, {"range_ml": [15.3, 20]}, "of the area is outside the calibration"),
+        (cut_off(TRACE, 16), {}, "peak_truncated", {}),
+        (
+            cut_off(TRACE, 17),
+            {"baseline_ml": [5, 22], "limits_ml": [11, 19]},
+            "gpc_trace_truncated",
+            {"start": 5, "end": 22},
+        ),
+        (LINE.trace(0 * LINE.volumes), {}, "no_peak_in_calibration", {}),
+        (TRACE, {"range_ml": [10, 13]}, "largest_peak_outside", {"volume": pytest.approx(15.05, abs=0.05)}),
+        (TRACE, {"range_ml": [15.3, 20]}, "area_outside_calibration", {}),
     ],
 )
-def test_what_cannot_be_read_gives_no_mass(trace, settings, words):
+def test_what_cannot_be_read_gives_no_mass(trace, settings, code, facts):
     row = row_for(given(sample(trace), limits=ANY_MW, **settings), "mw")
     assert (row.value, row.verdict) == (None, "not_evaluated")
-    assert words in row.why
+    assert has_code(row.why, code, **facts)
 
 
 @pytest.mark.parametrize(
-    ("trace", "settings", "words"),
+    ("trace", "settings", "code", "facts"),
     [
-        (TRACE, {"range_ml": [10, 15.7]}, "the method allows 5 %"),
-        (TRACE, {"limits_ml": [11, 16]}, "cuts the trace"),
-        (TRACE, {"baseline_ml": [12, 16], "limits_ml": [12, 16]}, "stands on a peak"),
-        (LINE.trace(LINE.elution(POLYMER) + 3 * LINE.peak(21)), {}, "state the limits"),
+        (TRACE, {"range_ml": [10, 15.7]}, "more_outside_than_allowed", {"percent": 5}),
+        (TRACE, {"limits_ml": [11, 16]}, "limit_cuts_trace", {}),
+        (TRACE, {"baseline_ml": [12, 16], "limits_ml": [12, 16]}, "gpc_baseline_on_peak", {}),
+        (LINE.trace(LINE.elution(POLYMER) + 3 * LINE.peak(21)), {}, "uncounted_peak_may_be_sample", {}),
         (
             replace(LINE, noise=1).broad(POLYMER),
             {"limits_ml": [8, 19], "range_ml": [7, 20]},
-            "Noise makes Mw",
+            "average_too_noisy",
+            {"quantity": "Mw"},
         ),
-        (LINE.trace(LINE.elution(POLYMER) + 0.1 * LINE.peak(9)), {}, "of Mw's sum comes from outside"),
+        (
+            LINE.trace(LINE.elution(POLYMER) + 0.1 * LINE.peak(9)),
+            {},
+            "average_rests_on_extrapolation",
+            {"quantity": "Mw"},
+        ),
     ],
 )
-def test_a_doubtful_mass_cannot_conform(trace, settings, words):
+def test_a_doubtful_mass_cannot_conform(trace, settings, code, facts):
     row = row_for(given(sample(trace), limits=ANY_MW, **settings), "mw")
     assert row.verdict == "not_evaluated"
-    assert words in row.why
+    assert has_code(row.why, code, **facts)
 
 
 def test_the_share_outside_the_calibration():
@@ -190,18 +205,26 @@ def test_narrow_standards_give_the_columns_line():
 
 
 @pytest.mark.parametrize(
-    ("settings", "words"),
+    ("settings", "code", "facts"),
     [
-        ({"order": 4}, "order 4 needs 6 of different Mp, and there are 5"),
-        ({"labels": (1e6, 4e4, 2e5, 8e3, 2e3)}, "swapped"),
-        ({"labels": (1e6, 2e5, 8e4, 8e3, 2e3)}, "off the standard of Mp 80000"),
-        ({"labels": (1e6, 9e5, 4e4, 2.3e3, 2e3), "order": 3}, "not monotonic"),
-        ({"others": [shot("standard", LINE.trace(LINE.peak(12) + LINE.peak(16)), mp=5e5)]}, "could be at"),
+        ({"order": 4}, "too_few_narrow_standards", {"order": 4, "needed": 6, "count": 5}),
+        (
+            {"labels": (1e6, 4e4, 2e5, 8e3, 2e3)},
+            "standards_out_of_order",
+            {"position": 3, "other_position": 2},
+        ),
+        ({"labels": (1e6, 2e5, 8e4, 8e3, 2e3)}, "narrow_standard_off_curve", {"mp": 80000, "position": 3}),
+        ({"labels": (1e6, 9e5, 4e4, 2.3e3, 2e3), "order": 3}, "curve_not_monotonic", {}),
+        (
+            {"others": [shot("standard", LINE.trace(LINE.peak(12) + LINE.peak(16)), mp=5e5)]},
+            "gpc_peak_ambiguous",
+            {},
+        ),
     ],
 )
-def test_unsound_narrow_standards_give_no_mass(settings, words):
+def test_unsound_narrow_standards_give_no_mass(settings, code, facts):
     result = narrow(**settings)
-    assert words in result.problems[0]
+    assert has_code(result.problems[0], code, **facts)
     assert set(values(result).values()) == {None}
 
 
@@ -211,7 +234,7 @@ def test_labels_that_the_residuals_cannot_check_are_flagged():
     masses = (1e6, 2e5, 4e4, 8e3, 1600)
     result = narrow(masses, (2e6, *masses[1:]), order=3)
     assert result.gpc.points[2].residual_percent == near(100 * (2 ** (-6 / 70) - 1), 0.01)
-    assert "factor of 2 at Mp 1600 or 2000000:" in result.flags[0]
+    assert has_code(result.flags[0], "declared_mp_not_checked", masses=("1600", "2000000"))
     assert narrow(masses).flags == ()
 
 
@@ -238,7 +261,7 @@ def test_a_tailing_response_is_taken_out_about_its_apex():
 
 def test_a_response_wider_than_the_sample_is_an_error():
     result = given(shot("broadening", LINE.broad(Polymer(60000, 1.6))), sample(TRACE))
-    assert "as wide as the sample" in row_for(result, "mw_corrected").why
+    assert has_code(row_for(result, "mw_corrected").why, "broadening_wider_than_sample")
     assert (values(result)["mw_corrected"], values(result)["mw"]) == (None, near(60000, 2e-3))
 
 
@@ -271,7 +294,7 @@ def with_viscometer(factor, **settings):
 @pytest.mark.parametrize("factor", [1, 1e-5])
 def test_a_viscometers_factor_in_another_unit_gives_no_mass(factor):
     row = row_for(with_viscometer(factor), "mw")
-    assert (row.value, "which no polymer has" in row.why) == (None, True)
+    assert (row.value, has_code(row.why, "implausible_viscosity")) == (None, True)
 
 
 def test_a_viscometer_needs_no_constants_of_the_sample():
@@ -290,7 +313,7 @@ def test_the_slice_table_sums_to_the_result():
     column = dict(zip(header, np.transpose(table), strict=True))
     assert column["M (g/mol)"] == near(10 ** (11 - 0.42 * column["Volume (mL)"]), 1e-9)
     assert column["Area (%)"] @ column["M (g/mol)"] / 100 == near(values(result)["mw"], 1e-12)
-    with pytest.raises(InputError, match="no distribution"):
+    with raises_code(InputError, "no_distribution", position=2):
         slice_table(*given, 2)
 
 

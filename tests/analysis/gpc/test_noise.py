@@ -22,6 +22,7 @@ from tests.analysis.gpc.runs import (
     sample,
     standards,
 )
+from tests.messages import has_code
 
 ANY_MW = [{"quantity": "mw", "min": "1"}]
 
@@ -80,4 +81,5 @@ def test_a_noisy_standard_gives_no_calibration():
     shape = COLUMN.elution(Polymer(70300, 1.6)) + 0.013 * filtered(np.random.default_rng(1), COLUMN.points)
     noisy = shot("standard", COLUMN.trace(shape), mw=70300)
     result = dextran(*markers(), *standards(), noisy, sample(COLUMN.broad(DEXTRAN_40)), limits_ml=[9, 18])
-    assert "Injection 8 (standard): Noise makes Mw uncertain" in result.problems[0]
+    assert has_code(result.problems[0], "average_too_noisy", quantity="Mw")
+    assert result.problems[0].injections == (8,)

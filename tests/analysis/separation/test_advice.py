@@ -38,7 +38,7 @@ def test_each_remedy_alone_reaches_the_limit():
         pytest.approx((16 / 15, 1 / (1 - 0.075)), rel=0.001),
         pytest.approx((4, 24), rel=0.08),
     ]
-    assert "Beyond the useful range" in found.remedies[-1].remark
+    assert found.remedies[-1].remark.code == "k_beyond_useful_range"
 
 
 def test_a_marginal_pass_gets_advice_and_a_good_one_none():
@@ -63,13 +63,16 @@ def test_without_a_dead_time_there_is_advice_on_plates_alone():
 
 
 @pytest.mark.parametrize(
-    ("now", "said"),
+    ("now", "codes"),
     [
-        ({"first": 4.6, "sigma": 0.08}, "broadened: mainly a change of efficiency"),
-        ({"first": 4.75}, "together: mainly a change of selectivity"),
-        ({"first": 1.9, "second": 2.0, "sigma": 0.02}, "together: mainly a change of retention"),
-        ({"first": 4.6}, "Neither"),
+        ({"first": 4.6, "sigma": 0.08}, {"peaks_broadened"}),
+        ({"first": 4.6, "sigma": 0.03}, {"peaks_narrowed"}),
+        ({"first": 4.4}, {"peaks_moved_apart", "selectivity_changed"}),
+        ({"first": 4.75}, {"peaks_moved_together", "selectivity_changed"}),
+        ({"first": 1.9, "second": 2.0, "sigma": 0.02}, {"peaks_moved_together", "retention_changed"}),
+        ({"first": 4.6}, {"separation_unchanged"}),
     ],
 )
-def test_the_change_since_a_passing_run_is_put_down_to_its_cause(now, said):
-    assert said in what_changed(worst_pair(*separated(first=4.6), 0), worst_pair(*separated(**now), 0))
+def test_the_change_since_a_passing_run_is_put_down_to_its_cause(now, codes):
+    change = what_changed(worst_pair(*separated(first=4.6), 0), worst_pair(*separated(**now), 0))
+    assert change.codes == codes

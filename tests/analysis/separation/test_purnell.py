@@ -4,6 +4,7 @@ import pytest
 
 from analysis.errors import InputError
 from analysis.separation import purnell, van_deemter
+from tests.messages import raises_code
 
 
 def test_the_plates_for_a_hard_pair():
@@ -47,17 +48,17 @@ def test_van_deemter_finds_the_best_flow():
 def test_van_deemter_cautions_against_three_flows_and_an_untried_optimum():
     flows = [3, 4, 5]
     cautions = van_deemter.fit(flows, [3 + 8 / u + 2 * u for u in flows]).cautions
-    assert [caution.split()[1] for caution in cautions] == ["flows", "best"]
+    assert [caution.code for caution in cautions] == ["only_three_flows", "best_flow_untried"]
 
 
 @pytest.mark.parametrize(
-    ("flows", "heights", "why"),
+    ("flows", "heights", "code", "facts"),
     [
-        ([1, 1, 2], [5, 5, 6], "these are at 2"),
-        ([1, 2, 3], [5, 6, 7], "no minimum"),
-        ([1, 2, 3], [5, 9, 6], "no minimum"),
+        ([1, 1, 2], [5, 5, 6], "too_few_flows", {"count": 2}),
+        ([1, 2, 3], [5, 6, 7], "no_plate_height_minimum", {}),
+        ([1, 2, 3], [5, 9, 6], "no_plate_height_minimum", {}),
     ],
 )
-def test_van_deemter_refuses(flows, heights, why):
-    with pytest.raises(InputError, match=why):
+def test_van_deemter_refuses(flows, heights, code, facts):
+    with raises_code(InputError, code, **facts):
         van_deemter.fit(flows, heights)

@@ -7,6 +7,7 @@ from chromlims.methods.services import save_method
 from chromlims.samples.services.specifications import ManualTestRow, TestRow, save_specification
 from tests.builders.assay import DRUG, METHOD
 from tests.chromlims.methods.test_methods import definition
+from tests.messages import says
 
 RESOLUTION, PLATES, TAILING, RSD = METHOD["suitability"]
 
@@ -54,7 +55,7 @@ def test_a_new_order_is_one_difference(changes):
     ]
 
 
-def test_approval_begins_with_the_changes_from_the_version_in_force(bench, as_user):
+def test_approval_begins_with_the_changes_from_the_effective_version(bench, as_user):
     first = bench.method(METHOD)
     dropped = save_method(bench.analyst, definition(convention="chp"), first.method, "For China.")
     versioning.discard(bench.analyst, dropped, "Not needed.")
@@ -62,7 +63,7 @@ def test_approval_begins_with_the_changes_from_the_version_in_force(bench, as_us
     client = as_user(bench.supervisor)
     opening = client.get(f"/methods/versions/{third.pk}/approve/").context["blocks"][0]
     reason, table = opening.blocks
-    assert opening.title == "Changes from version 1, which is in force"
+    assert opening.title == "Changes from version 1, which is effective"
     assert reason.text == "Reason for version 3: As GB/T 8170."
     assert [row[1] for row in table.rows] == ["Rounding"]
 
@@ -71,7 +72,7 @@ def test_approval_begins_with_the_changes_from_the_version_in_force(bench, as_us
     assert client.get(f"{url}?old=2&new=1").context["blocks"][-1].rows == [
         ["General", "Pharmacopoeia", "ChP", "USP"]
     ]
-    assert "Nothing differs." in client.get(f"{url}?old=3").text
+    assert says(client.get(f"{url}?old=3").text, "nothing_differs")
     assert client.get(f"{url}?old=9&new=x").context["form"].errors.keys() == {"old", "new"}
 
 

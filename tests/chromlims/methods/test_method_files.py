@@ -18,6 +18,7 @@ from tests.builders import assay, dextran, impurities, solvents
 from tests.chromlims.helpers import form_values
 from tests.chromlims.methods.completed import complete
 from tests.chromlims.methods.test_methods import RICH, definition
+from tests.messages import has_code, says
 
 SMALL = 'name = "Small"\n[[components]]\nname = "Drug"\nrt_min = 4.0\n'
 LIMITS = '\n[[limits]]\nquantity = "content_percent"\ncomponent = "Drug"\nmin = "98.0"\nmax = "102.0"\n'
@@ -95,46 +96,57 @@ def test_the_command_processes_an_export_with_limits_added(analyst, tmp_path):
 
 def test_an_import_only_fills_the_editor_and_leaves_limits_to_the_specification(analyst):
     editor = upload(analyst, SMALL + LIMITS)
-    assert "specification: Content of Drug 98.0 to 102.0" in editor.text
+    assert says(editor.text, "imported_limits_left_out", limits="Content of Drug 98.0 to 102.0")
     assert not MethodVersion.objects.exists()
     save(analyst, editor)
     version = MethodVersion.objects.get()
     assert version.definition() == load_method(SMALL.encode())
     digest = hashlib.sha256((SMALL + LIMITS).encode()).hexdigest()
-    assert f"method.toml, SHA-256 {digest}" in trail.history(version).last().reason
+    assert has_code(
+        trail.history(version).last().reason_message,
+        "filled_from_file",
+        file=f"method.toml, SHA-256 {digest}",
+    )
 
 
 def test_a_next_version_keeps_the_name_and_needs_a_reason(bench, analyst):
     method = bench.method(assay.METHOD).method
     editor = upload(analyst, SMALL, method=method.pk)
-    assert "It keeps the name Paracetamol assay." in editor.text
-    assert "Give a reason." in save(analyst, editor).text
+    assert says(editor.text, "imported_name_differs", name="Small", method="Paracetamol assay")
+    assert says(save(analyst, editor).text, "reason_required")
     save(analyst, editor, reason="From the other site.")
     assert (method.latest.number, method.latest.definition().components[0].name) == (2, "Drug")
-    assert "Saving replaces" in upload(analyst, SMALL, method=method.pk).text
+    assert says(upload(analyst, SMALL, method=method.pk).text, "import_replaces_draft")
 
 
 def test_a_name_that_is_taken_is_pointed_out(bench, analyst):
     save_method(bench.analyst, definition(name="SMALL"))
     editor = upload(analyst, SMALL)
-    assert "A method named Small exists" in editor.text
+    assert says(editor.text, "imported_name_taken", name="Small")
     assert save(analyst, editor).status_code == 200
 
 
 @pytest.mark.parametrize(
-    ("data", "words"),
+    ("data", "faults"),
     [
-        ("", ["empty"]),
-        (SMALL.replace("4.0", "4,0"), ["Line 4", "decimal point"]),
-        (SMALL + "windw = 1\npick = 'x'", ["components 1, windw", "components 1, pick"]),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\x0d" * 9, ["text"]),
-        ("#" * 1_000_001, ["larger than the limit"]),
+        (SMALL.replace("4.0", "4,0"), {"toml_line_invalid": {"line": 4}, "use_decimal_point": {}}),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\x0d" * 9, {"not_a_text_file": {}}),
+        ("#" * 1_000_001, {"method_file_too_large": {}}),
     ],
-    ids=["empty", "comma", "two faults", "picture", "large"],
+    ids=["comma", "picture", "large"],
 )
-def test_a_faulty_file_is_refused_at_its_field(analyst, data, words):
+def test_a_faulty_file_is_refused_at_its_field(analyst, data, faults):
     errors = " ".join(upload(analyst, data).context["form"].errors["file"])
-    assert [word for word in words if word not in errors] == []
+    assert [code for code, values in faults.items() if not says(errors, code, **values)] == []
+
+
+def test_an_empty_file_is_refused_at_its_field(analyst):
+    assert upload(analyst, "").context["form"].has_error("file", "empty")
+
+
+def test_each_fault_of_a_file_has_its_own_line(analyst):
+    errors = upload(analyst, SMALL + "windw = 1\npick = 'x'").context["form"].errors["file"]
+    assert {error.partition(":")[0] for error in errors} == {"components 1, windw", "components 1, pick"}
 
 
 def test_an_encoding_can_be_stated(analyst):

@@ -12,6 +12,9 @@ from chromlims.roles import Role
 from chromlims.web.schema_forms import schema_form
 from tests.builders.assay import DRUG, METHOD
 from tests.chromlims.helpers import form_values, submit
+from tests.messages import raises_code, says
+from tests.pseudo_locale import pseudo_locale
+from wording.languages import using_language
 
 RICH = METHOD | {
     "channel": "UV 254",
@@ -81,9 +84,16 @@ def test_editing_a_draft_keeps_what_was_removed(bench):
     assert Criterion.objects.filter(removed=True).count() == 3
 
 
+def test_the_events_of_rows_are_the_same_in_every_language(bench):
+    with using_language(pseudo_locale()):
+        version = save_method(bench.analyst, definition(RICH))
+    events = {entry.event for entry in trail.history(version)}
+    assert {"component.added", "criterion.added", "timed_event.added"} <= events
+
+
 def test_a_change_to_an_approved_method_is_a_new_version_with_a_reason(bench):
     first = bench.method(METHOD)
-    with pytest.raises(Refused, match="reason"):
+    with raises_code(Refused, "reason_required"):
         save_method(bench.analyst, definition(convention="chp"), first.method)
     second = save_method(bench.analyst, definition(convention="chp"), first.method, "For China.")
     assert (second.number, first.fresh().definition().convention, first.method.current) == (2, "usp", first)
@@ -92,7 +102,7 @@ def test_a_change_to_an_approved_method_is_a_new_version_with_a_reason(bench):
 
 
 def test_limits_on_results_are_left_to_specifications(bench):
-    with pytest.raises(Refused, match="specification"):
+    with raises_code(Refused, "method_holds_limits"):
         save_method(bench.analyst, definition(limits=[{"quantity": "amount", "component": DRUG, "max": "1"}]))
 
 
@@ -102,7 +112,7 @@ def test_an_older_tab_does_not_undo_an_edit_unseen(bench, as_user):
     older = form_values(client.get(url))
     save_method(bench.analyst, definition(convention="chp"), version.method)
     warned = client.post(url, older)
-    assert "Someone has changed this" in warned.text
+    assert says(warned.text, "edited_meanwhile")
     assert version.fresh().definition().convention == "chp"
     client.post(url, form_values(warned))
     assert version.fresh().definition().convention == "usp"
@@ -112,7 +122,7 @@ def test_an_author_cannot_approve(bench):
     both = bench.hire("both", Role.ANALYST, Role.SUPERVISOR)
     version = save_method(bench.analyst, definition())
     save_method(both, definition(convention="chp"), version.method)
-    with pytest.raises(Forbidden, match="another supervisor"):
+    with raises_code(Forbidden, "author_cannot_approve_version"):
         versioning.approve(both, version, bench.credentials(both, version.fresh().content()))
 
 
@@ -120,5 +130,5 @@ def test_a_draft_changed_after_it_was_read_is_not_signed(bench):
     version = save_method(bench.analyst, definition())
     read = bench.credentials(bench.supervisor, version.content())
     save_method(bench.analyst, definition(suitability=[]), version.method)
-    with pytest.raises(Refused, match="changed since"):
+    with raises_code(Refused, "changed_before_signing"):
         versioning.approve(bench.supervisor, version, read)

@@ -15,6 +15,7 @@ from chromlims.roles import Role
 from tests.analysis.bench import run, standard, trace
 from tests.analysis.formats.builders import ch
 from tests.chromlims.helpers import form_values
+from tests.messages import has_code, says
 
 AREAS = {1.1: 50, 3.7: 200, 4: 1000, 4.3: 300}
 FILE = to_csv(trace(AREAS))
@@ -61,7 +62,11 @@ def test_the_file_is_in_the_trail_before_it_is_shown_and_no_amount_is(bench, ana
     page = upload(analyst)
     entry = Entry.objects.last()
     assert entry.event == "standard.previewed"
-    assert f"std.csv, SHA-256 {hashlib.sha256(FILE).hexdigest()}" in entry.reason
+    assert has_code(
+        entry.reason_message,
+        "previewed_for_method",
+        file=f"std.csv, SHA-256 {hashlib.sha256(FILE).hexdigest()}",
+    )
     assert "area" not in page.text.lower()
     assert "Standard previewed" in analyst.get(entry.subject_url, follow=True).text
     colleague = as_user(bench.hire("colleague", Role.ANALYST))
@@ -69,17 +74,17 @@ def test_the_file_is_in_the_trail_before_it_is_shown_and_no_amount_is(bench, ana
 
 
 @pytest.mark.parametrize(
-    ("fields", "words"),
+    ("fields", "code"),
     [
-        ({}, "Name at least one peak."),
-        ({"name-1": "A", "name-2": "B"}, "Mark one of the named peaks"),
-        ({"name-1": "A", "main": 2}, "Mark one of the named peaks"),
-        ({"name-1": "A", "name-2": "a", "main": 2}, "Another peak has this name."),
+        ({}, "no_peak_named"),
+        ({"name-1": "A", "name-2": "B"}, "no_main_peak_marked"),
+        ({"name-1": "A", "main": 2}, "no_main_peak_marked"),
+        ({"name-1": "A", "name-2": "a", "main": 2}, "peak_name_repeated"),
     ],
 )
-def test_a_faulty_pick_is_refused_and_kept(analyst, fields, words):
+def test_a_faulty_pick_is_refused_and_kept(analyst, fields, code):
     refused = send(analyst, upload(analyst), **fields)
-    assert words in refused.text
+    assert says(refused.text, code)
     assert {name: str(value) for name, value in fields.items()}.items() <= form_values(refused).items()
 
 

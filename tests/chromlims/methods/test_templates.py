@@ -8,6 +8,7 @@ from tests.analysis.bench import near, row_for, run, sample, shot, standard, wei
 from tests.analysis.gpc import runs as gpc
 from tests.chromlims.helpers import form_values, submit
 from tests.chromlims.methods.completed import TYPED, complete
+from tests.messages import has_code, says
 
 
 @pytest.fixture
@@ -39,14 +40,15 @@ def test_what_only_the_lab_knows_is_empty_and_must_be_given(analyst, key):
     assert {offered[name] for name in typed} == {""}
     for gap in (name for name in typed if not name.endswith("correction_factor")):
         refused = submit(analyst, url, **typed | {gap: ""})
-        assert "check them against the current monograph" in refused.text, gap
+        assert says(refused.text, "limits_are_examples"), gap
     assert not MethodVersion.objects.exists()
 
 
 def test_the_history_names_the_template(analyst):
     opened = form_values(analyst.get("/methods/new/?template=gpc"))
     analyst.post("/methods/new/", opened | TYPED["gpc"] | {"method-name": "Mine"})
-    assert trail.history(MethodVersion.objects.get()).last().reason == "From the template GPC."
+    reason = trail.history(MethodVersion.objects.get()).last().reason_message
+    assert has_code(reason, "filled_from_template", title="GPC")
 
 
 def test_assay(process):

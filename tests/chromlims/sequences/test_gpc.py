@@ -24,6 +24,7 @@ from tests.analysis.gpc.runs import LINE
 from tests.builders.bench import Vial
 from tests.builders.dextran import COLUMN, PERFORMANCE, Dextran
 from tests.chromlims.helpers import edit_row, on_page_and_paper, pdf_text, submit
+from tests.messages import has_code, raises_code, says
 
 LOT = Polymer(40_200, 1.5)
 
@@ -65,14 +66,14 @@ def test_swapped_standards_name_themselves_and_block_the_results(bench, dextran,
     edit_row(bench, sequence, 6, lots=(lots[2],))
     run = bench.process(sequence)
     assert (run.reportable, fit_status(DextranFit.objects.get()).text) == (False, "Failed")
-    assert "70300" in " ".join(run.output.problems)
+    assert has_code(run.output.problems, "standards_out_of_order", mass=70300, other_mass=40900)
     assert {(result.value, result.verdict) for result in run.results.all()} == {(None, "not_evaluated")}
 
 
 def test_a_standards_lot_must_hold_what_its_row_needs(bench, dextran, lot):
     sequence = dextran.sequence({lot: LOT})
     edit_row(bench, sequence, 3, lots=(dextran.performance,))
-    with pytest.raises(RowsRefused, match="lacks its declared Mw") as refusal:
+    with raises_code(RowsRefused, "lot_lacks_certified_values", fields=("declared Mw",)) as refusal:
         bench.process(sequence)
     assert [fault[:2] for fault in refusal.value.faults] == [(2, "standard_lot")]
 
@@ -92,7 +93,7 @@ def test_an_approved_fit_serves_while_the_performance_standard_passes(
 def test_a_fit_serves_no_other_column(bench, dextran):
     source = bench.release(dextran.sequence({})).fresh()
     other = registers.register(bench.analyst, LabColumn(name="SEC-002"))
-    with pytest.raises(Refused, match="made with SEC-001"):
+    with raises_code(Refused, "calibration_of_other_setup", record="SEC-001"):
         create_sequence(bench.analyst, dextran.version, dextran.instrument, column=other, calibration=source)
 
 
@@ -139,7 +140,8 @@ def test_an_average_in_doubt_says_so_wherever_it_is_shown(bench, dextran, as_use
     vials = [Vial("p.csv", to_csv(trace), Row("sample", bench.sample(product, "PS-1")))]
     run = bench.process(bench.prepare(version, dextran.instrument, vials))
     client = as_user(bench.auditor)
-    on_page_and_paper(client, run, "(in doubt)", "Mz: Noise makes Mz")
+    on_page_and_paper(client, run, "(in doubt)", f"Mz: {run.output.injections[0].gpc.doubts['mz']}")
+    assert says(client.get(run.get_absolute_url()).text, "average_too_noisy", quantity="Mz")
     assert "(in doubt)" in client.get(f"/methods/{version.method_id}/overlay/").text
 
 

@@ -1,5 +1,3 @@
-import re
-
 import pytest
 
 from chromlims.lab.models import Column, StandardLot
@@ -9,8 +7,10 @@ from chromlims.samples.services import correct_sample
 from chromlims.sequences.models import Run
 from chromlims.sequences.services import void_sequence
 from chromlims.trends import services
+from tests.builders.assay import DRUG
 from tests.builders.bench import in_days
 from tests.chromlims.helpers import pdf_text
+from tests.messages import says
 
 CONTENTS = (100.1, 99.9, 100.2, 100.0, 99.8, 100.1, 100.0, 99.9, 98.6)
 BROADENING = (1.0, 1.05, 1.13, 1.17, 1.27, 1.32, 1.42, 1.47, 1.58)
@@ -29,8 +29,12 @@ def test_a_wearing_column_and_an_odd_lot_reach_the_queue_and_the_charts(committi
     bench.process(sequence)
     client = as_user(bench.supervisor)
     work = client.get("/").text
-    assert "Lot PG-0609 is out of trend: Assay is 98.6 %. From the last 8 lots" in work
-    assert len(re.findall(r"Column C18-002, Paracetamol assay: (Resolution|Theoretical plates)", work)) == 2
+    assert says(work, "lot_out_of_trend", lot="PG-0609", test="Assay", value="98.6 %", count=8)
+    worn = [notice.display_name for notice in services.current_notices().filter(result=None)]
+    assert {(message.values["column"], message.values["criterion"]) for message in worn} == {
+        ("C18-002", f"Paracetamol assay: {label}, {DRUG}") for label in ("Resolution", "Theoretical plates")
+    }
+    assert all(says(work, message.code, **message.values) for message in worn)
     assert ("Overdue samples (1)" in work, "Standards expiring (1)" in work) == (True, True)
 
     lot = services.current_notices().get(result__isnull=False)
@@ -39,7 +43,9 @@ def test_a_wearing_column_and_an_odd_lot_reach_the_queue_and_the_charts(committi
     assert chart.series[0].y == pytest.approx(CONTENTS, abs=0.03)
     assert (table.rows[0][3], table.rows[0][-1].text) == ("PG-0609", "Beyond 3 σ")
     assert "Beyond 3 σ" in pdf_text(client.get(f"/trends/?{lot.chart}&pdf=1").content)
-    assert "Nothing has been measured" in client.get(f"/trends/?{lot.chart}&column={assay.column.pk}").text
+    assert says(
+        client.get(f"/trends/?{lot.chart}&column={assay.column.pk}").text, "nothing_to_chart_in_filters"
+    )
 
     void_sequence(bench.supervisor, Run.objects.latest("pk").sequence, "A leak.")
     assert services.current_notices().count() == 2
