@@ -11,13 +11,14 @@ from analysis.core.trace import VendorPeak
 from analysis.results.output import InjectionResult, NamedPeak
 from analysis.results.peak import Peak
 from analysis.sequence.table import LOT_FIELDS
+from chromlims.sequences.labels import field_label
 from chromlims.sequences.models import Injection, Run
 from chromlims.web.blocks import known_facts
 from chromlims.web.formatting import NO_VALUE, format_datetime, format_fixed, format_number, format_trimmed
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
-from wording import Message, gettext, joined
+from wording import gettext, joined
 
-# The peak table has room only for a word. A flag or field that is not listed is shown by its name.
+# The peak table has room only for a word. A flag that is not listed is shown by its name.
 _PEAK_FLAGS = {
     "undersampled": gettext("undersampled"),
     "saturated": gettext("saturated"),
@@ -25,15 +26,6 @@ _PEAK_FLAGS = {
     "shoulder": gettext("shoulder"),
     "sum": gettext("sum"),
     "manual": gettext("manual"),
-}
-_NUMBER_LABELS = {
-    "weight_mg": gettext("weight (mg)"),
-    "volume_ml": gettext("volume (mL)"),
-    "dilution": gettext("dilution"),
-    "water_percent": gettext("water (%)"),
-    "unit_weight_mg": gettext("unit weight (mg)"),
-    "percent_of_test": gettext("percent of test"),
-    **LOT_FIELDS,
 }
 
 
@@ -147,21 +139,13 @@ def _describe_numbers(values: dict[str, Any]) -> str:
     descriptions = []
     for name, value in values.items():
         if name in LOT_FIELDS or isinstance(value, float):
-            descriptions.append(joined(" ", [_NUMBER_LABELS.get(name, name), _as_typed(value)]))
+            descriptions.append(joined(" ", [field_label(name), _as_typed(value)]))
         elif isinstance(value, dict) and name != "hints":
-            descriptions += [_describe_component(name, *cell) for cell in value.items()]
+            descriptions += [
+                joined(" ", [field_label(name, component), _as_typed(cell)])
+                for component, cell in value.items()
+            ]
     return joined("; ", descriptions)
-
-
-def _describe_component(field: str, component: str, cell: str | float) -> Message:
-    values = {"component": component, "value": _as_typed(cell)}
-    descriptions = {
-        "amounts": gettext("amount of {component} {value}", **values),
-        "potencies": gettext("potency (%) of {component} {value}", **values),
-        "added": gettext("added {component} {value}", **values),
-        "excluded_points": gettext("point of {component} excluded: {value}", **values),
-    }
-    return descriptions.get(field) or joined(" ", [field, *values.values()])
 
 
 def _as_typed(value: str | float) -> str:

@@ -150,7 +150,7 @@ class TableForm:
         self.digest = services.table_digest(injections)
         self.method = method = sequence.version.definition()
         self.types = method.capabilities.injection_types
-        self.columns = dict(method.capabilities.number_columns)
+        self.columns: dict[str, str] = dict(method.capabilities.number_columns)
         points = point_columns(method)
         if len(points) > 1 and sequence.runs.exists():  # with one curve, exclude the injection
             self.columns |= points

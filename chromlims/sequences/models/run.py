@@ -1,6 +1,7 @@
 """These models store what processing gives: a run, its results and its dextran fit."""
 
 from functools import cached_property
+from typing import Any
 
 from django.db import models
 from django.dispatch import Signal
@@ -123,6 +124,11 @@ class Run(Record):
 
 OUT_OF_SPECIFICATION = "out_of_specification"
 NOT_EVALUATED = "not_evaluated"
+_VERDICT_LABELS = {
+    "conforms": gettext("conforms"),
+    OUT_OF_SPECIFICATION: gettext("out of specification"),
+    NOT_EVALUATED: gettext("not evaluated"),
+}
 
 
 class Result(Record):
@@ -141,7 +147,6 @@ class Result(Record):
     why_facts = JSONText(default=dict, blank=True, editable=False)
 
     unlisted_fields = ("test", "value")
-    engine_key_fields = ("verdict",)
     message_fields = ("reported", "why")
 
     class Meta:
@@ -155,6 +160,11 @@ class Result(Record):
     @property
     def subject(self) -> str:
         return self.run.subject
+
+    def display_values(self, field: models.Field) -> dict[str, Any]:
+        if field.name == "verdict":
+            return {self.field_label(field): _VERDICT_LABELS.get(self.verdict, self.verdict)}
+        return super().display_values(field)
 
     @property
     def detail(self) -> EngineResult:

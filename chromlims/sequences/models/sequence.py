@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.core.labels import LABELS
+from analysis.core.trace import Hints
 from analysis.sequence.conditions import WORDS, Conditions
 from chromlims.accounts.models import User
 from chromlims.audit.models import StoredFile
@@ -16,6 +17,7 @@ from chromlims.errors import Refused
 from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.samples.models import RequestedTest, Sample
+from chromlims.sequences.labels import column_label, labelled_step
 from chromlims.web.schema_forms import with_titles
 from wording import Message, coded, gettext
 
@@ -184,6 +186,15 @@ class Injection(Record):
     @property
     def subject(self) -> str:
         return f"sequences.sequence:{self.sequence_id}"
+
+    def display_values(self, field: models.Field) -> dict[str, Any]:
+        if field.name == "cells":
+            return {column_label(column): cell for column, cell in self.cells.items()}
+        if field.name == "hints":
+            return with_titles(Hints, self.hints, {})
+        if field.name == "manual":
+            return {self.field_label(field): [labelled_step(step) for step in self.manual]}
+        return super().display_values(field)
 
     @property
     def lots(self) -> list[StandardLot]:

@@ -24,7 +24,7 @@ def integrate_manually(actor: User, injection: Injection, edits: Iterable[Manual
         if steps and not sequence.version.definition().manual_integration:
             raise Refused(
                 coded(
-                    "manual_integration_not_allowed",
+                    "version_forbids_manual_integration",
                     "{method} does not allow manual integration.",
                     method=sequence.method_version,
                 )

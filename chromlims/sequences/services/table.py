@@ -91,8 +91,8 @@ def add_received(
             uploads.prefill(injection, samples, types)
             trail.create(actor, "injection.added", injection, reason)
             _mark_changed(actor, sequence)
-        for fault in received.faults:
-            trail.note(actor, "file.refused", sequence, fault)
+        for cause in received.faults:
+            trail.note(actor, "file.refused", sequence, cause)
     return received.faults
 
 

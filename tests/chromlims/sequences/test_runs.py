@@ -109,7 +109,7 @@ def test_manual_integration_makes_a_run_that_keeps_the_automatic_baseline(bench,
 def test_manual_integration_needs_the_methods_leave(bench, assay, sequence):
     new_version(bench, assay, sequence, manual_integration=False)
     bench.process(sequence)
-    with raises_code(Refused, "manual_integration_not_allowed"):
+    with raises_code(Refused, "version_forbids_manual_integration"):
         services.integrate_manually(
             bench.analyst, sequence.table()[6], [ManualEdit(action="drop", at_min=4)], "Why."
         )

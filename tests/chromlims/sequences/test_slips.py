@@ -24,7 +24,7 @@ def test_a_run_that_its_table_would_spoil_is_held_back_once(bench, sequence, sam
     client, table = as_user(bench.analyst), f"/sequences/{sequence.pk}/table/"
     response = submit(client, table, action="process")
     page, warnings = response.text, response.context["warnings"]
-    assert has_code(warnings, "criterion_will_fail", measure="", component=DRUG)
+    assert has_code(warnings, "criterion_will_fail", measure="area_rsd", component=DRUG)
     assert says(page, "too_few_injections", count=5, found=4)
     assert says(page, "content_will_be_missing", sample=sample) and "Process anyway" in page
     assert not sequence.jobs.exists()

@@ -5,11 +5,13 @@ from datetime import timedelta
 import pytest
 
 from analysis.core.trace import Hints
+from analysis.method.integration import ManualEdit
 from chromlims.audit import files, trail
 from chromlims.audit.models import Entry
 from chromlims.sequences import jobs, runs, services
 from chromlims.sequences.models import Job
 from chromlims.sequences.run_sources import RunSources
+from tests.builders.assay import DRUG
 from tests.builders.impurities import K_RRT, Impurities
 from tests.chromlims.helpers import edit_row
 from tests.messages import codes, has_code
@@ -45,6 +47,21 @@ def test_a_file_keeps_the_facts_of_its_error_its_notes_and_its_refusal(bench, as
         assert codes(message) and is_translated(message) and english(message).isascii()
     refusal = Entry.objects.get(event="file.refused").reason_message
     assert has_code(refusal, "duplicate_file", file="c.csv", same_file="a.csv")
+
+
+def test_the_audit_trail_labels_a_rows_cells_and_manual_steps(bench, sequence, run):
+    edit_row(bench, sequence, 2, "Misread.", cells={f"amount:{DRUG}": "0.2501", "dilution": "2"})
+    changed = Entry.objects.filter(event="injection.changed").last().field_changes
+    assert {(change.label, change.new) for change in changed} == {
+        (f"amount of {DRUG}", "0.2501"),
+        ("dilution", "2"),
+    }
+    assert all(is_translated(change.label) for change in changed)
+    services.integrate_manually(
+        bench.analyst, sequence.table()[6], [ManualEdit(action="drop", at_min=4)], "Why."
+    )
+    (steps,) = Entry.objects.get(event="injection.integrated_manually").field_changes
+    assert steps.new == "step Drop, peak at (min) 4.0" and is_translated(steps.new)
 
 
 def test_a_run_is_not_stale_in_another_language(bench, sequence):
