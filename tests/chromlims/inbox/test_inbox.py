@@ -18,6 +18,7 @@ from chromlims.review import exception_checks
 from chromlims.sequences.models import Sequence
 from chromlims.sequences.services import add_files, create_sequence
 from tests.chromlims.helpers import at_once
+from tests.messages import codes, has_code, raises_code, says
 
 
 class Folder:
@@ -91,7 +92,7 @@ def test_what_stays_unreadable_is_shown_in_the_end_and_a_link_is_not_followed(fo
     assert (folder.after(599), folder.after(1)) == ([], ["broken.cdf", "key.csv", "run.D"])
     folder.restart()
     assert len(folder.after(600)) == 3
-    assert all(arrival.note for arrival in Arrival.objects.all())
+    assert all(codes(arrival.note_message) for arrival in Arrival.objects.all())
     assert Arrival.objects.get(file_name="key.csv").file is None
 
 
@@ -108,7 +109,7 @@ def test_what_stays_unreadable_is_shown_in_the_end_and_a_link_is_not_followed(fo
 def test_what_is_taken_though_it_looks_unfinished_says_so(folder, traces, cut):
     folder.put("a.csv", cut(b"".join(traces[1].splitlines(keepends=True)[:1500])))
     assert (folder.after(599), folder.after(1)) == ([], ["a.csv"])
-    assert Arrival.objects.get().note
+    assert codes(Arrival.objects.get().note_message)
 
 
 @pytest.mark.skipif(sys.platform not in ("linux", "win32"), reason="the system does not tell of open files")
@@ -116,7 +117,7 @@ def test_so_does_a_file_that_is_still_open(folder, traces):
     folder.put("a.csv", traces[1])
     with (folder.path / "a.csv").open("ab"):
         folder.after(600)
-    assert "still open" in Arrival.objects.get().note
+    assert has_code(Arrival.objects.get().note_message, "file_still_open")
 
 
 def test_nothing_in_a_temporary_folder_is_imported(folder, traces):
@@ -146,7 +147,7 @@ def test_one_file_that_fails_stops_no_other_and_is_not_lost(folder, traces, monk
         patch.setattr(services, step, failing)
         assert folder.after(30) == ["b.csv"]
         assert folder.after(600) == ["a.csv", "b.csv"]
-        assert Arrival.objects.get(file=None).note == watcher.FAILED
+        assert has_code(Arrival.objects.get(file=None).note_message, "import_failed")
     folder.after(600)
     assert Arrival.objects.exclude(file=None).count() == 2
 
@@ -166,7 +167,9 @@ def test_what_cannot_be_opened_is_shown_and_arrives_once_it_can(folder, traces, 
         patch.setattr(owner, call, denied)
         assert folder.after(30) == ["b.csv"]
         folder.after(600)
-        assert "Permission denied" in Arrival.objects.get(file=None).note
+        assert has_code(
+            Arrival.objects.get(file=None).note_message, "file_not_opened", cause="Permission denied"
+        )
     folder.after(600)
     assert files.read(Arrival.objects.get(file_name="locked/a.csv", note="").file) == traces[1]
 
@@ -177,6 +180,10 @@ def test_a_file_written_again_with_its_size_and_time_kept_arrives_again(folder, 
         os.utime(folder.path / "a.csv", (10**9, 10**9))
         arrived = folder.after(30)
     assert arrived == ["a.csv", "a.csv"]
+    assert [codes(a.note_message) for a in Arrival.objects.order_by("pk")] == [
+        set(),
+        {"earlier_file_differs"},
+    ]
 
 
 def test_a_folder_that_gains_a_file_while_it_is_read_waits(folder, monkeypatch):
@@ -221,10 +228,10 @@ def test_each_is_assigned_or_excluded_with_a_reason(bench, assay, folder, traces
     folder.after(30)
     blank, injected, wash = Arrival.objects.order_by("file_name")
     client, page = as_user(bench.analyst), f"/inbox/instruments/{assay.instrument.pk}/"
-    assert "Assign 3 from HPLC-01" in client.get("/inbox/").text
+    assert "Assign 3 files from HPLC-01" in client.get("/inbox/").text
     chosen = {"arrivals": [blank.pk, injected.pk], "target": assay.version.key}
     assert client.post(page, chosen).url.endswith("/table/")
-    assert "meanwhile" in client.post(page, chosen).text
+    assert says(client.post(page, chosen).text, "arrival_already_handled")
     assert [(r.type, r.sample and r.sample.lot) for r in Sequence.objects.get().table()] == [
         ("blank", None),
         ("sample", "L-100"),
@@ -239,7 +246,7 @@ def test_each_is_assigned_or_excluded_with_a_reason(bench, assay, folder, traces
     elsewhere = create_sequence(
         bench.analyst, assay.version, registers.register(bench.analyst, Instrument(name="Other"))
     )
-    with pytest.raises(Refused, match="is from HPLC-01"):
+    with raises_code(Refused, "arrival_from_other_instrument", instrument="HPLC-01"):
         services.assign(bench.analyst, [wash], elsewhere)
     add_files(bench.analyst, Sequence.objects.last(), [("by hand.csv", traces[2])])
     folder.after(0)
@@ -256,13 +263,13 @@ def test_the_reviewer_sees_what_was_left_out_and_what_changed_after_it_arrived(
     folder.put(run.sequence.table()[0].file_name, traces[2] + b"\n")
     folder.after(30)
     (item,) = exception_checks.find_exceptions(run)
-    assert (item.kind, "test.csv, 01-simulated-blank.csv" in item.words) == ("Orphan data", True)
+    assert has_code(item.words, "exception_orphan_files", files=("test.csv", "01-simulated-blank.csv"))
     assert item.evidence[0].rows[0][-1] == "Only a try."
 
 
 def test_a_lost_folder_is_said_and_no_name_leads_out_of_the_root(bench, assay, folder, as_user):
     assert folder.after(30) == []
-    assert "Nothing arrives from HPLC-01" in as_user(bench.analyst).get("/inbox/").text
+    assert says(as_user(bench.analyst).get("/inbox/").text, "watched_folder_unreadable", instrument="HPLC-01")
     for name in ("..", "../keys", "/etc", "C:\\keys", "HPLC 1"):
         with pytest.raises(Refused):
             registers.register(bench.analyst, Instrument(name="Other", watched_folder=name))
@@ -280,6 +287,7 @@ def test_a_refused_assignment_leaves_no_new_sequence(bench, assay, folder, trace
     arrival = Arrival.objects.get()
     (lab_folder / "files" / arrival.file.path).unlink()
     client, page = as_user(bench.analyst), f"/inbox/instruments/{assay.instrument.pk}/"
-    assert "is missing" in client.post(page, {"arrivals": arrival.pk, "target": assay.version.key}).text
+    refused = client.post(page, {"arrivals": arrival.pk, "target": assay.version.key})
+    assert says(refused.text, "stored_file_missing")
     assert not Sequence.objects.exists()
     assert client.post(page, {"arrivals": 10**30, "target": assay.version.key}).status_code == 200
