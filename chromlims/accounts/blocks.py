@@ -225,7 +225,8 @@ def _misuse_section() -> Section:
 
 def _entries_table(entries: QuerySet[Entry]) -> Table:
     rows: list[list[Cell]] = [
-        [format_datetime(e.at), e.actor_label, e.event_label, e.record_name, e.reason_message] for e in entries
+        [format_datetime(e.at), e.actor_label, e.event_label, e.record_name, e.reason_message]
+        for e in entries
     ]
     return Table(
         [gettext("When"), gettext("Who"), gettext("What"), gettext("Account"), gettext("Reason")], rows

@@ -1,10 +1,13 @@
 """These arrangements of display blocks are used by several apps."""
 
 from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 from chromlims.web.formatting import NO_VALUE
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
 from wording import gettext, ngettext
+
+_Label = TypeVar("_Label", bound=str)  # a mapping with Message keys is no Mapping[str, ...] to mypy
 
 
 def counted_table(
@@ -17,6 +20,6 @@ def counted_table(
     return Section(gettext("{title} ({count})", title=title, count=total or len(rows)), body)
 
 
-def known_facts(stated: Mapping[str, Cell | None]) -> Facts:
+def known_facts(stated: Mapping[_Label, Cell | None]) -> Facts:
     """Return a Facts block, leaving out the facts that have no value."""
     return Facts([(name, value) for name, value in stated.items() if value and value != NO_VALUE])

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from tests.messages import says
+
 
 class Person:
     def __init__(self, page):
@@ -67,6 +69,12 @@ class Person:
     def sees(self, *texts):
         for text in texts:
             expect(self.page.locator("main")).to_contain_text(text)
+        return self
+
+    def is_told(self, code, **values):
+        """The page, once it has loaded, holds the sentence with this code."""
+        shown = self.ready().page.locator("main").inner_text()
+        assert says(shown, code, **values), f"{code} {values} is not in: {shown}"
         return self
 
     def sees_chromatogram(self):

@@ -45,7 +45,7 @@ def set_up_the_lab(lab, visitor):
     analyst.sees("Confirm QC")
     for witness, role in ((analyst, "Supervisor"), (supervisor, "Analyst"), (supervisor, "Auditor")):
         witness.click("Work").look().click(f"QC {role} ({role.lower()})").look()
-        witness.sign("Sign and confirm").sees("is confirmed")
+        witness.sign("Sign and confirm").is_told("account_confirmed")
     analyst.click("Work")
     return people
 
@@ -66,10 +66,10 @@ def write_method_and_specification(analyst, supervisor):
     analyst.fill({"At least": "98,0", "At most": "102,0"}).look().click("Save the draft")
     supervisor.click("Work").click("Assay v1").click("Approve")
     supervisor.fill({"User ID": "supervisor", "Password": "not my password"}).click("Sign and approve")
-    expect(supervisor.page.get_by_text("password is wrong")).to_be_in_viewport()
+    expect(supervisor.is_told("credentials_wrong").page.locator("form .notice.error")).to_be_in_viewport()
     for draft in ("Assay v1", "Drug API specification v1"):
-        supervisor.click("Work").click(draft).click("Approve").look().sign("Sign and approve").sees(
-            "is approved"
+        supervisor.click("Work").click(draft).click("Approve").look().sign("Sign and approve").is_told(
+            "version_approved"
         )
 
 
@@ -102,7 +102,7 @@ def test_three_roles_take_a_sample_to_its_certificate(empty_lab, visitor, tmp_pa
     analyst.click("Sign").fill({"User ID": "analyst", "Password": "not my password"}).click(
         "Sign as performed"
     )
-    analyst.sees("password is wrong").look().sign("Sign as performed").sees("Awaiting approval")
+    analyst.is_told("credentials_wrong").look().sign("Sign as performed").sees("Awaiting approval")
 
     supervisor.click("Work").look().click(sequence).click("Return")
     supervisor.fill({"Reason": "Confirm the weights."}).sign("Sign and return")
@@ -129,5 +129,5 @@ def test_three_roles_take_a_sample_to_its_certificate(empty_lab, visitor, tmp_pa
     auditor.click("Audit trail").look().fill({"Event": "Signing failed"}).click("Filter").sees(
         "QC Analyst", "1 to 2 of 2"
     )
-    auditor.click("Check integrity").click("Check now").sees("all intact").look()
+    auditor.click("Check integrity").click("Check now").is_told("lab_intact").look()
     assert empty_lab.run("verify").returncode == 0

@@ -44,14 +44,8 @@ def validate_rows(sequence: Sequence, sent: list[NewRow]) -> dict[int, services.
     for row in sent:
         row_faults: list[tuple[str, str]] = []
         if row.injection not in injections:
-            row_faults.append(
-                (
-                    "injection",
-                    coded(
-                        "injection_not_in_sequence", "{sequence} has no such injection.", sequence=sequence
-                    ),
-                )
-            )
+            why = coded("injection_not_in_sequence", "{sequence} has no such injection.", sequence=sequence)
+            row_faults.append(("injection", why))
         elif row.injection in rows:
             row_faults.append(("injection", coded("injection_named_twice", "It is named twice.")))
         else:
@@ -69,16 +63,11 @@ def _validate_row(
         faults.append(("type", coded("row_type_not_taken", "This method takes {types}.", types=table.types)))
     sample = next((sample for sample in table.samples if sample.pk == row.sample), None)
     if row.sample and not sample:
-        faults.append(
-            ("sample", coded("sample_id_unknown", "No sample that waits for this method has this id."))
-        )
+        why = coded("sample_id_unknown", "No sample that waits for this method has this id.")
+        faults.append(("sample", why))
     if row.solution and row.type == "sample":
-        faults.append(
-            (
-                "solution",
-                coded("solution_in_sample_row", "A sample's row names the registered sample instead."),
-            )
-        )
+        why = coded("solution_in_sample_row", "A sample's row names the registered sample instead.")
+        faults.append(("solution", why))
     offered = {lot.pk: lot for lot in (*table.lots, *injection.lots)}
     faults += [
         ("standard_lots", coded("lot_id_unknown", "No lot in use has the id {id}.", id=pk))
@@ -89,12 +78,8 @@ def _validate_row(
     for name, cell in row.cells.items():
         if name not in table.columns:
             shown = name[:120].encode(errors="replace").decode()  # JSON readers refuse a lone surrogate
-            faults.append(
-                (
-                    "cells",
-                    coded("cell_column_unknown", "This sequence has no column {column!r}.", column=shown),
-                )
-            )
+            why = coded("cell_column_unknown", "This sequence has no column {column!r}.", column=shown)
+            faults.append(("cells", why))
         elif cell:
             try:
                 cells[name] = cell if name.startswith("excluded:") else NumberText().clean(cell)
