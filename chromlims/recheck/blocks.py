@@ -60,7 +60,7 @@ def next_step(recheck: Recheck) -> str:
 
 def overview(recheck: Recheck) -> list[Block]:
     facts: dict[str, str] = {
-        gettext("Started by"): recheck.started_by,
+        gettext("Started by"): recheck.starter_label,
         gettext("Started"): format_datetime(recheck.started_at),
         gettext("Ended"): format_datetime(recheck.finished_at),
         gettext("Computed by"): describe_versions(recheck.versions),
@@ -116,7 +116,7 @@ def _warnings(recheck: Recheck) -> list[Text]:
 
 def _other_rechecks(recheck: Recheck) -> list[Section]:
     rows: list[list[Cell]] = [
-        [link(other), format_datetime(other.started_at), other.started_by, other.progress]
+        [link(other), format_datetime(other.started_at), other.starter_label, other.progress]
         for other in Recheck.objects.exclude(pk=recheck.pk)[:_MAX_OTHER_RECHECKS]
     ]
     table = Table([gettext("Recheck"), gettext("Started"), gettext("By"), gettext("Progress")], rows)

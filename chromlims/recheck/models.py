@@ -58,6 +58,11 @@ class Recheck(Leased):
         return gettext("Recheck {number}", number=self.pk)
 
     @property
+    def starter_label(self) -> Message:
+        """The name of whoever started it. Only that of the server's operator has a translation."""
+        return restore(self.started_by, None)
+
+    @property
     def error_message(self) -> str:
         return _stored_message(self.error, self.error_facts)
 

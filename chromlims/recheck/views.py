@@ -51,8 +51,8 @@ def start_recheck(request: Request) -> HttpResponse:
             Text(
                 coded(
                     "recheck_already_running",
-                    "{under_way} is still running. If you start now, you join it: no second recheck is made.",
-                    under_way=under_way,
+                    "{recheck} is still running. If you start now, you join it: no second recheck is made.",
+                    recheck=under_way,
                 ),
                 "warn",
             )

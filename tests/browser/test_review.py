@@ -13,7 +13,7 @@ def test_a_supervisor_works_through_several_exceptions(demo_user):
     kinds = [
         "Reprocessing",
         "Manual integration",
-        "Planned against received",
+        "Not as planned",
         "Excluded injection",
         "Retyped values",
     ]

@@ -3,13 +3,18 @@
 from dataclasses import replace
 
 from analysis.method.integration import ManualEdit
+from chromlims.audit import trail
 from chromlims.certificates.services import withdraw
+from chromlims.review.exception_checks import find_exceptions
+from chromlims.review.models import Answer
 from chromlims.samples.models import Product, Sample
 from chromlims.samples.services import correct_sample
 from chromlims.sequences import services
+from chromlims.sequences.models import Run
 from tests.builders.assay import Assay
 from tests.builders.bench import Bench
 from tests.builders.manual_results import TYPED_TESTS, type_in
+from wording.older.exceptions import older_key
 
 
 def add_exceptions(bench: Bench, assay: Assay) -> None:
@@ -34,6 +39,14 @@ def add_exceptions(bench: Bench, assay: Assay) -> None:
     product = bench.product(Product(name="Mannitol", grade="Powder", code="M-300"), TYPED_TESTS)
     bench.submit(type_in(bench, bench.sample(product, "MA-0501"), "0.21", "0.24"))
     _amend_certificate(bench, bench.sample(product, "MA-0502"))
+
+
+def answer_as_release_0_1_0(bench: Bench, run: Run) -> None:
+    """Each exception gets an answer that holds the hash of its older sentence, and no code or facts."""
+    for item in find_exceptions(run.fresh(), plots=False):
+        key, by = older_key(item.code, item.facts), bench.supervisor
+        answer = Answer(run=run, exception=key, kind="Older", words="Older words.", text="Accepted.", by=by)
+        trail.create(by, "exception.answered", answer)
 
 
 def _amend_certificate(bench: Bench, sample: Sample) -> None:

@@ -74,7 +74,7 @@ def test_a_long_list_is_not_counted_to_its_end(bench, assay, as_user, monkeypatc
     assert (">Next<" in shown) == (page != "99")
 
 
-def test_the_quick_test_of_a_standing_loses_no_result(full_lab, assay):
+def test_the_quick_filter_of_a_status_loses_no_result(full_lab, assay):
     full_lab.release(assay.sequence({assay.sample("l-200"): 99.5}))
     full_lab.process(twice := assay.sequence({assay.sample("L-300"): 99.5}))
     full_lab.process(twice, "Again.")

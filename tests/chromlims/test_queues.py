@@ -16,7 +16,7 @@ def waiting(user):
 def test_work_moves_from_queue_to_queue(bench, assay, sample):
     assert (waiting(bench.analyst), waiting(bench.supervisor)) == ({"Samples to test (1)"}, set())
     run = bench.process(assay.sequence({sample: 99.6}))
-    assert (waiting(bench.analyst), waiting(bench.supervisor)) == ({"Sequences in work (1)"}, set())
+    assert (waiting(bench.analyst), waiting(bench.supervisor)) == ({"Sequences in progress (1)"}, set())
     bench.submit(run)
     assert (waiting(bench.analyst), waiting(bench.supervisor)) == (set(), {"Sequences to approve (1)"})
     bench.approve(run)

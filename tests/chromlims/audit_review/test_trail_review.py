@@ -12,6 +12,7 @@ from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.lab.models import Laboratory
 from chromlims.pages.blocks.queues import queues
 from tests.chromlims.helpers import at_once, form_values, tamper
+from tests.messages import raises_code
 
 PAGE = "/trail/reviews/new/"
 
@@ -38,14 +39,14 @@ def test_it_needs_the_role_findings_and_an_unreviewed_span(bench):
     for user in (bench.analyst, bench.administrator):
         with pytest.raises(Forbidden):
             sign_off(bench, user)
-    with pytest.raises(Refused, match="what you found"):
+    with raises_code(Refused, "trail_findings_missing"):
         sign_off(bench, bench.auditor, findings=" ")
     earlier = services.unreviewed_span(3)
     later = services.unreviewed_span()
     sign_off(bench, bench.auditor, earlier)
-    with pytest.raises(Refused, match="do not await"):
+    with raises_code(Refused, "entries_not_awaiting_review"):
         sign_off(bench, bench.auditor, earlier)
-    with pytest.raises(Refused, match="changed since"):
+    with raises_code(Refused, "changed_before_signing"):
         sign_off(bench, bench.auditor, later)
     tamper("UPDATE oversight_trailreview SET last = 5")
     with pytest.raises(Damaged):
@@ -67,7 +68,7 @@ def test_two_at_once_leave_one_review(committing, bench):
     assert sorted(type(outcome).__name__ for outcome in outcomes) == ["Refused", "TrailReview"]
 
 
-def test_what_merits_a_look_is_counted_and_leads_to_the_trail(bench, client, as_user):
+def test_notable_events_are_counted_and_lead_to_the_trail(bench, client, as_user):
     first = sign_off(bench, bench.auditor).last + 1
     client.post("/sign-in/", {"username": "analyst", "password": "wrong"})
     client.post("/sign-in/", {"username": "analyst", "password": bench.passwords["analyst"]})
@@ -86,7 +87,7 @@ def test_what_merits_a_look_is_counted_and_leads_to_the_trail(bench, client, as_
 def test_a_review_falls_due_for_those_who_may_sign_it(bench, monkeypatch):
     def due():
         people = (bench.analyst, bench.supervisor, bench.auditor, bench.administrator)
-        return [u.username for u in people if "Trail review due" in [s.title for s in queues(u)]]
+        return [u.username for u in people if "Audit trail review due" in [s.title for s in queues(u)]]
 
     assert due() == []
     review = sign_off(bench, bench.auditor)

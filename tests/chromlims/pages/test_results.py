@@ -21,7 +21,7 @@ def test_exports_say_which_results_count_and_keep_text_as_text(bench, assay, as_
     sheet = openpyxl.load_workbook(io.BytesIO(client.get("/results/?export=xlsx").content)).active
     header, *rows = sheet.values
     found = [dict(zip(header, row, strict=True)) for row in rows]
-    assert [(row["Lot"], row["Result"], row["Verdict"], row["Standing"]) for row in found] == [
+    assert [(row["Lot"], row["Result"], row["Verdict"], row["Status"]) for row in found] == [
         ("L-3", "99.0", "Conforms", "Not approved"),
         ("007", "90.0", "Out of specification", "Invalidated"),
         ("=1+1", "100.0", "Conforms", "Approved"),

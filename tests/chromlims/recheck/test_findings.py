@@ -19,6 +19,9 @@ from tests.chromlims.other_release import (
     shifted,
 )
 from tests.chromlims.sequences.test_stored_calibration import Lab
+from tests.messages import has_code
+from tests.pseudo_locale import pseudo_locale
+from wording.languages import using_language
 
 
 def recheck():
@@ -46,7 +49,7 @@ def test_it_lists_a_result_with_its_cause_and_certificate_and_changes_no_record(
     assert (row.then.verdict, row.now.verdict) == ("conforms", "not_evaluated")
     started, finished = Entry.objects.filter(number__gt=head)
     assert (started.event, finished.event) == ("recheck.started", "recheck.finished")
-    assert "1 held back or changed" in finished.reason
+    assert has_code(finished.reason_message, "recheck_count_changed", count=1)
     assert (records(), verification.verify().findings) == (before, [])
 
 
@@ -94,7 +97,25 @@ def test_a_run_that_lacks_a_file_is_listed_and_the_next_is_still_checked(bench, 
     done = recheck()
     (row,) = done.listed.all()
     assert (row.change, row.now, row.certificates, done.results) == ("not_recomputed", None, [certificate], 2)
-    assert injection.file_name in row.cause and "missing" in row.cause
+    assert has_code(row.cause_message, "recheck_raw_file_unusable", file=injection.file_name)
+    assert has_code(row.cause_message, "stored_file_missing")
+
+
+def test_a_cause_is_stored_in_english_with_its_code(certificate, monkeypatch):
+    change_results(monkeypatch, shifted(1.01))
+    with using_language(pseudo_locale()):
+        (row,) = recheck().listed.all()
+        assert (row.cause.isascii(), str(row.cause_message).isascii()) == (True, False)
+    assert row.cause_facts == {"code": "recomputed_result_differs"}
+
+
+def test_a_secret_in_an_error_is_in_neither_the_cause_nor_its_facts(certificate, monkeypatch):
+    def fail(output):
+        raise OSError("No answer from postgres://lab:hunter2@db/lab")
+
+    change_output(monkeypatch, fail)
+    (row,) = recheck().listed.all()
+    assert "OSError" in row.cause and "hunter2" not in f"{row.cause} {row.cause_facts}"
 
 
 def test_so_is_one_that_the_engine_fails_on(certificate, monkeypatch):

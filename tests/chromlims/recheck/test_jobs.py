@@ -13,6 +13,7 @@ from chromlims.recheck.models import Recheck
 from chromlims.recheck.services import run_recheck, start_recheck
 from tests.chromlims.other_release import change_output, change_results, held_back, upgrade
 from tests.chromlims.stages import staged
+from tests.messages import has_code, raises_code
 
 
 @pytest.fixture
@@ -43,7 +44,7 @@ def test_it_goes_on_where_a_dead_worker_stopped(started, monkeypatch):
     change_results(monkeypatch, held_back)
     assert jobs.take_turn(started.pk)
     started.refresh_from_db()
-    assert started.progress == "1 of 2 runs done"
+    assert has_code(started.progress, "recheck_progress", done=1, count=2)
     Recheck.objects.update(state="running", due_at=timezone.now() + timedelta(minutes=1))
     monkeypatch.setattr(jobs, "send", (sent := []).append)
     jobs.sweep()
@@ -84,8 +85,10 @@ def test_one_list_never_mixes_two_releases(started, monkeypatch):
     def upgrade_meanwhile(under_way):
         upgrade(monkeypatch)
 
-    with pytest.raises(Refused, match="upgraded"):
+    with raises_code(Refused, "upgraded_during_recheck"):
         run_recheck(upgrade_meanwhile)
+    started.refresh_from_db()
+    assert has_code(started.error_message, "upgraded_during_recheck")
     assert (finish().versions["release"], finish().results) == ("99.0", 2)
 
 

@@ -1,6 +1,5 @@
 """The recheck's page, and what other pages say of it."""
 
-import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -12,6 +11,7 @@ from chromlims.recheck.services import run_recheck
 from chromlims.review.services.reopening import reopen
 from tests.chromlims.helpers import check_lab, conclude
 from tests.chromlims.other_release import CAUSE, change_output, change_results, held_back, upgrade
+from tests.messages import raises_code, says
 
 
 def recheck():
@@ -33,9 +33,9 @@ def test_a_supervisor_starts_it_follows_it_and_reads_the_list(bench, run, certif
     client.get("/rechecks/new/")
     assert not Recheck.objects.exists()
     url = client.post("/rechecks/new/").url
-    assert f"{Recheck.objects.get()} is under way" in client.get("/rechecks/new/").text
+    assert says(client.get("/rechecks/new/").text, "recheck_already_running", recheck=Recheck.objects.get())
     waiting = client.get(url).text
-    assert "not whole" in waiting and "confirms every one" not in waiting
+    assert says(waiting, "recheck_under_way") and not says(waiting, "recheck_all_confirmed")
     assert client.get(url, {"export": "csv"}).status_code == 409
     assert client.get(f"{url}progress/").json()["finished"] is False
     jobs.take_turn(Recheck.objects.get().pk)
@@ -50,7 +50,7 @@ def test_a_supervisor_starts_it_follows_it_and_reads_the_list(bench, run, certif
 
 def test_with_nothing_approved_it_says_so(bench, run, as_user):
     page = as_user(bench.supervisor).get(recheck()).text
-    assert "No approved result was there to check." in page
+    assert says(page, "recheck_nothing_to_check")
 
 
 def test_the_list_follows_what_the_lab_then_does(bench, run, certificate, as_user, monkeypatch):
@@ -63,7 +63,7 @@ def test_the_list_follows_what_the_lab_then_does(bench, run, certificate, as_use
     reopen(bench.supervisor, run.sequence, "Doubt.", bench.credentials(bench.supervisor, run.content()))
     assert "not approved now" in client.get(url).text
     assert CAUSE not in client.get(recheck()).text
-    assert "is more recent" in client.get(url).text
+    assert says(client.get(url).text, "recheck_not_latest")
 
 
 def test_a_certificates_page_warns_the_lab_but_its_public_page_is_unchanged(
@@ -77,7 +77,7 @@ def test_a_certificates_page_warns_the_lab_but_its_public_page_is_unchanged(
     assert all(CAUSE in as_user(bench.analyst).get(url).text for url in (public, own))
     change_output(monkeypatch, lambda output: 1 / 0)
     recheck()
-    assert all(said in client.get(own).text for said in (CAUSE, "could not compute"))
+    assert CAUSE in (page := client.get(own).text) and says(page, "recheck_could_not_compute", test="Assay")
     monkeypatch.undo()
     recheck()
     assert CAUSE not in client.get(own).text
@@ -98,7 +98,7 @@ def test_an_earlier_engines_pass_is_certified_only_if_it_stands(bench, assay, as
     change_results(monkeypatch, held_back)
     page = as_user(bench.supervisor).get(f"/samples/{sample.pk}/issue/")
     assert (page.status_code, CAUSE in page.text) == (409, True)
-    with pytest.raises(Refused, match="does not confirm Assay of S-"):
+    with raises_code(Refused, "result_not_confirmed", result=sample.tests.get().display_name):
         bench.issue(sample)
     monkeypatch.undo()
     assert bench.issue(sample).conforms
@@ -118,11 +118,11 @@ def test_a_lab_of_this_engine_is_not_asked(bench, certificate, as_user):
 
 def test_a_list_says_when_it_is_out_of_date(bench, assay, certificate, as_user, monkeypatch):
     client, url = as_user(bench.auditor), recheck()
-    assert "Recheck again." not in client.get(url).text
+    assert not any(says(client.get(url).text, code) for code in ("recheck_missed_runs", "recheck_outdated"))
     released_earlier(bench, assay, "OLD-1", monkeypatch)
-    assert "Not checked: 1 run" in client.get(url).text
+    assert says(client.get(url).text, "recheck_missed_runs", count=1)
     upgrade(monkeypatch)
-    assert "The lab now runs release 99.0" in client.get(url).text
+    assert says(page := client.get(url).text, "recheck_outdated") and "release 99.0" in page
 
 
 def test_a_longer_list_takes_no_more_queries(bench, assay, certificate, as_user, monkeypatch):

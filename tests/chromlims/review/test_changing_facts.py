@@ -13,13 +13,20 @@ from chromlims.samples.services import correct_sample
 from chromlims.sequences import services as sequences
 from chromlims.sequences.services import Row
 from tests.builders.bench import in_days
+from tests.builders.exceptions import answer_as_release_0_1_0
 from tests.chromlims.helpers import check_lab, conclude, edit_row, form_values
-from tests.chromlims.review.test_exceptions import found, vial
+from tests.chromlims.review.test_exceptions import found, rows, vial
+from tests.messages import raises_code
 
 
-def answer_all(bench, run):
+def answer_now(bench, run):
     answers = {item.key: "Accepted." for item in exception_checks.find_exceptions(run.fresh())}
     services.answer_exceptions(bench.supervisor, run.sequence, answers)
+
+
+@pytest.fixture(params=[answer_now, answer_as_release_0_1_0], ids=["now", "0.1.0"])
+def answer_all(request):
+    return request.param
 
 
 def approve(bench, run):
@@ -44,8 +51,8 @@ def test_a_date_put_forward_after_use_is_still_shown(bench, assay, sample, name,
     before = assay.sequence({sample: 99.6})
     registers.correct(bench.analyst, entry, "Renewed.", **{field: later})
     after = assay.sequence({assay.sample("L-200"): 99.6})
-    said = found(bench.process(before))["Out of date"]
-    assert (str(in_days(-3)) in said, "Renewed." in said) == (True, True)
+    words = found(bench.process(before))["due_date_changed" if later else "due_date_removed"].words
+    assert (words.values["cause"].values["due_on"], words.values["reason"]) == (str(in_days(-3)), "Renewed.")
     assert found(bench.process(after)) == {}
 
 
@@ -53,11 +60,11 @@ def test_a_retyped_date_of_receipt_is_shown_and_a_due_date_is_not(bench, sample,
     correct_sample(bench.analyst, sample, "Urgent.", due_on=in_days(1), customer="Buyer")
     assert found(run) == {}
     correct_sample(bench.analyst, sample, "Earlier.", received_on=in_days(-5))
-    assert f"old='{in_days(-2)}', new='{in_days(-5)}'" in found(run)["Retyped values"]
+    assert [row[3:5] for row in rows(found(run)["retyped_values"])] == [[str(in_days(-2)), str(in_days(-5))]]
 
 
 @pytest.mark.parametrize("change", ["one more injection", "a result", "voided"])
-def test_an_answer_on_other_injections_lapses_when_they_change(bench, assay, sample, run, change):
+def test_an_answer_on_other_injections_lapses_when_they_change(bench, assay, sample, run, change, answer_all):
     other = assay.sequence({assay.sample(sample.lot): 99})
     bench.submit(run)
     answer_all(bench, run)
@@ -68,33 +75,33 @@ def test_an_answer_on_other_injections_lapses_when_they_change(bench, assay, sam
     else:
         sequences.add_files(bench.analyst, other, [trace("more")])
         edit_row(bench, other, 9, sample=sample)
-    with pytest.raises(Refused, match="first: other injections"):
+    with raises_code(Refused, "exceptions_unanswered", exceptions=("exception_lot_injected_elsewhere",)):
         approve(bench, run)
 
 
-def test_an_answer_lapses_when_its_investigation_is_concluded(bench, assay, sample):
+def test_an_answer_lapses_when_its_investigation_is_concluded(bench, assay, sample, answer_all):
     run = bench.process(assay.sequence({sample: 90}))
     bench.submit(run)
     answer_all(bench, run)
     check_lab(bench, standards="no")
     conclude(bench, "invalidated")
-    with pytest.raises(Refused, match="first: out of specification"):
+    with raises_code(Refused, "exceptions_unanswered", exceptions=("exception_concluded_investigation",)):
         approve(bench, run)
 
 
-def test_an_answer_lapses_when_a_waiting_file_is_excluded(bench, assay, sample, run):
+def test_an_answer_lapses_when_a_waiting_file_is_excluded(bench, assay, sample, run, answer_all):
     arrival = arrive(assay, sample.lot)
     bench.submit(run)
     answer_all(bench, run)
     inbox.exclude(bench.analyst, [arrival], "Only a try.")
-    with pytest.raises(Refused, match="first: orphan data"):
+    with raises_code(Refused, "exceptions_unanswered", exceptions=("exception_orphan_files",)):
         approve(bench, run)
 
 
 def test_a_long_list_of_other_injections_hides_no_sequence(bench, assay, sample, run, monkeypatch):
     monkeypatch.setattr(exception_checks.elsewhere, "_MAX_LISTED", 2)
     others = [assay.sequence({sample: 99}) for _ in range(2)]
-    assert others[-1].number in found(run)["Other injections of the lot"]
+    assert found(run)["lot_injected_elsewhere"].words.values["sequences"] == tuple(s.number for s in others)
 
 
 @pytest.mark.parametrize("name", ["L-100 try", "try"])
@@ -106,7 +113,7 @@ def test_a_trial_cannot_be_parked_in_another_sequence(bench, assay, sample, name
     if name == "try":
         assert found(run) == {}  # a sequence that is being prepared is nothing unusual
         sequences.void_sequence(bench.analyst, parked, "Not needed.")
-    assert parked.number in found(run)["Orphan data"]
+    assert found(run)["misfiled_injections"].words.values["sequences"] == (parked.number,)
 
 
 def test_whoever_excluded_an_orphan_does_not_judge_it(bench, assay, sample, run):
@@ -114,7 +121,7 @@ def test_whoever_excluded_an_orphan_does_not_judge_it(bench, assay, sample, run)
     bench.supervisor = bench.hire("both", Role.ANALYST, Role.SUPERVISOR)
     inbox.exclude(bench.supervisor, [arrival], "Only a try.")
     bench.submit(run)
-    with pytest.raises(Forbidden, match="You excluded"):
+    with raises_code(Forbidden, "excluder_cannot_review"):
         bench.approve(run)
     inbox.take_back(bench.analyst, arrival, "To look at it.")
     inbox.exclude(bench.analyst, [arrival], "A needle wash.")
@@ -124,7 +131,7 @@ def test_whoever_excluded_an_orphan_does_not_judge_it(bench, assay, sample, run)
 def test_an_exception_that_arises_during_the_signing_stops_it(bench, assay, run, monkeypatch):
     bench.submit(run)
     monkeypatch.setattr(services.sign_off, "require_raw_data", lambda _: arrive(assay, "L-100"))
-    with pytest.raises(Refused, match="first: orphan data"):
+    with raises_code(Refused, "exceptions_unanswered", exceptions=("exception_orphan_files",)):
         approve(bench, run)
 
 
@@ -134,7 +141,7 @@ def test_an_exception_that_the_page_did_not_show_is_not_signed_for(bench, assay,
     signature = {"username": "second", "password": bench.passwords["second"]}
     opened = form_values(client.get(url))
     arrive(assay, "L-100")
-    answer_all(bench, run)
+    answer_now(bench, run)
     client.post(url, opened | signature)
     assert run.sequence.fresh().state == "submitted"
     client.post(url, form_values(client.get(url)) | signature)
@@ -146,8 +153,9 @@ def test_reprocessing_tells_files_of_one_name_apart(bench, assay, sample):
     sequence = sequences.create_sequence(bench.analyst, assay.version, assay.instrument)
     for one in vials:
         sequences.add_files(bench.analyst, sequence, [("signal.csv", one.data)])
-    rows = {row.pk: one.row for row, one in zip(sequence.table(), vials, strict=True)}
-    sequences.save_table(bench.analyst, sequence, rows)
+    table = {row.pk: one.row for row, one in zip(sequence.table(), vials, strict=True)}
+    sequences.save_table(bench.analyst, sequence, table)
     bench.process(sequence)
     edit_row(bench, sequence, 7, "Typo.", cells=vials[6].row.cells | {"weight_mg": "25.21"})
-    assert "'25.12', '25.21'" in found(bench.process(sequence, "Typo."))["Reprocessing"]
+    differences = rows(found(bench.process(sequence, "Typo."))["reprocessed"])
+    assert ["signal.csv (7), Weight (mg)", "25.12", "25.21", ""] in differences

@@ -17,6 +17,7 @@ from tests.chromlims.helpers import (
     plan_retests,
     submit,
 )
+from tests.messages import raises_code, says
 
 
 @pytest.fixture
@@ -26,15 +27,15 @@ def failed(bench, assay, sample):
 
 def test_nothing_is_concluded_or_planned_before_phase_one(bench, failed):
     for step in (lambda: conclude(bench, "confirmed"), lambda: plan_retests(bench, 2)):
-        with pytest.raises(Refused, match="Phase I first"):
+        with raises_code(Refused, "lab_check_missing"):
             step()
-    with pytest.raises(Refused, match="Answer this"):
+    with raises_code(Refused, "checklist_answer_missing"):
         investigations.record_lab_check(bench.analyst, Investigation.objects.get(), {}, "")
 
 
 def test_phase_one_invalidates_only_for_a_documented_fault(bench, failed):
     check_lab(bench)
-    with pytest.raises(Refused, match="found no fault"):
+    with raises_code(Refused, "no_lab_fault_found"):
         conclude(bench, "invalidated", cause="A hunch.")
 
 
@@ -42,23 +43,23 @@ def test_passing_retests_are_no_cause(bench, assay, sample, failed):
     check_lab(bench)
     plan_retests(bench, 2)
     bench.release(assay.sequence({sample: 100}))
-    with pytest.raises(Refused, match="only for a documented cause"):
+    with raises_code(Refused, "invalidation_needs_cause"):
         conclude(bench, "invalidated", cause="")
 
 
 def test_retests_are_fixed_beforehand_and_all_made(bench, assay, sample, failed):
     first = assay.sequence({sample: 100})
     check_lab(bench)
-    with pytest.raises(Refused, match="First fix the number"):
+    with raises_code(Refused, "retest_not_planned"):
         bench.process(first)
     plan_retests(bench, 4)
-    with pytest.raises(Refused, match="already fixed"):
+    with raises_code(Refused, "retests_already_planned"):
         plan_retests(bench, 2)
     bench.release(first)
-    with pytest.raises(Refused, match="Only 2 of the 4"):
+    with raises_code(Refused, "retests_incomplete", done=2, count=4):
         conclude(bench, "inconclusive")
     bench.release(assay.sequence({sample: 101}))
-    with pytest.raises(Refused, match="plans 4 retests; this would make 6"):
+    with raises_code(Refused, "too_many_retests", count=4, total=6):
         bench.process(assay.sequence({sample: 99}))
     conclude(bench, "inconclusive")
     printed = pdf_text(investigation_report(Investigation.objects.get()))
@@ -83,7 +84,7 @@ def test_a_failing_retest_has_its_own_investigation_and_the_plan_goes_on(bench, 
 def test_a_result_that_stands_is_not_retested(bench, assay, sample, failed):
     check_lab(bench)
     conclude(bench, "confirmed")
-    with pytest.raises(Refused, match="is not retested"):
+    with raises_code(Refused, "retest_after_conclusion"):
         bench.process(assay.sequence({sample: 100}))
 
 
@@ -92,7 +93,7 @@ def test_a_retest_cannot_be_averaged_into_the_original(bench, assay, sample):
     bench.process(sequence)
     add_files(bench.analyst, sequence, [("more.csv", files.read(spare.table()[6].file))])
     edit_row(bench, sequence, 9, "More.", sample=sample, preparation="3", cells=spare.table()[6].cells)
-    with pytest.raises(Refused, match="never averaged"):
+    with raises_code(Refused, "retest_mixed_with_original"):
         bench.process(sequence, "More.")
 
 
@@ -101,7 +102,7 @@ def test_whoever_made_a_retest_cannot_conclude(bench, assay, sample, failed):
     plan_retests(bench, 2)
     bench.analyst = bench.supervisor = bench.hire("both", Role.ANALYST, Role.SUPERVISOR)
     bench.process(assay.sequence({sample: 100}))
-    with pytest.raises(Forbidden, match="took part"):
+    with raises_code(Forbidden, "took_part_in_sequence"):
         conclude(bench, "inconclusive")
 
 
@@ -109,7 +110,7 @@ def test_retests_that_wait_in_the_queue_count_against_the_plan(bench, assay, sam
     check_lab(bench)
     plan_retests(bench, 2)
     request_processing(bench.analyst, assay.sequence({sample: 100}))
-    with pytest.raises(Refused, match="this would make 4"):
+    with raises_code(Refused, "too_many_retests", total=4):
         request_processing(bench.analyst, assay.sequence({sample: 101}))
 
 
@@ -120,7 +121,7 @@ def test_an_earlier_sequence_is_no_way_round_the_plan(bench, assay, sample):
     bench.process(earlier, "The same injections.")
     add_files(bench.analyst, earlier, [("more.csv", files.read(spare.table()[6].file))])
     edit_row(bench, earlier, 9, "More.", sample=sample, preparation="3", cells=spare.table()[6].cells)
-    with pytest.raises(Refused, match="a sequence or worksheet of its own"):
+    with raises_code(Refused, "retest_mixed_with_original"):
         bench.process(earlier, "More.")
 
 
@@ -130,7 +131,7 @@ def test_a_sequence_queued_before_the_failure_is_no_retest(bench, assay, sample)
         bench.finish(job)
     check_lab(bench)
     plan_retests(bench, 2)
-    with pytest.raises(Refused, match="Only 0 of the 2"):
+    with raises_code(Refused, "retests_incomplete", done=0, count=2):
         conclude(bench, "invalidated")
 
 
@@ -142,7 +143,7 @@ def test_a_retest_that_the_page_did_not_show_stops_the_conclusion(bench, assay, 
     typed |= {"username": "supervisor", "password": bench.passwords["supervisor"]}
     opened = form_values(client.get(url))
     bench.process(assay.sequence({sample: 100}))
-    assert "changed since you opened" in client.post(url, opened | typed).text
+    assert says(client.post(url, opened | typed).text, "changed_before_signing")
     assert submit(client, url, **typed).status_code == 302
 
 

@@ -12,6 +12,7 @@ from chromlims.roles import Role
 from chromlims.samples.services import correct_sample
 from tests.chromlims.helpers import edit_row, pdf_text
 from tests.chromlims.sequences.test_stored_calibration import Lab
+from tests.messages import raises_code, says
 
 
 def review(bench, user, run):
@@ -30,9 +31,9 @@ def test_a_lab_can_put_a_reviewer_between(bench, sample, run):
     with pytest.raises(Forbidden):
         review(bench, peer, run)
     lab.change_laboratory(bench.administrator, "Our procedure.", needs_reviewer=True)
-    with pytest.raises(Refused, match="needs its reviewer first"):
+    with raises_code(Refused, "reviewer_needed_first"):
         bench.approve(run)
-    with pytest.raises(Forbidden, match="took part"):
+    with raises_code(Forbidden, "took_part_in_sequence"):
         review(bench, bench.analyst, run)
     review(bench, peer, run)
     bench.approve(run)
@@ -43,7 +44,7 @@ def test_the_reviewer_cannot_approve_too(bench, run):
     lab.change_laboratory(bench.administrator, "Our procedure.", needs_reviewer=True)
     bench.submit(run)
     review(bench, bench.supervisor, run)
-    with pytest.raises(Forbidden, match="You reviewed"):
+    with raises_code(Forbidden, "reviewer_cannot_approve"):
         bench.approve(run)
 
 
@@ -58,7 +59,7 @@ def test_reopening_voids_the_signatures_and_leads_to_an_amended_certificate(benc
         True,
         "withdrawn",
     )
-    with pytest.raises(Refused, match="no approved result"):
+    with raises_code(Refused, "no_approved_result"):
         bench.issue(sample)
 
     edit_row(bench, sequence, 7, "Misread.", cells={"weight_mg": "25.22", "volume_ml": "100"})
@@ -67,10 +68,10 @@ def test_reopening_voids_the_signatures_and_leads_to_an_amended_certificate(benc
     bench.approve(run)
     second = bench.issue(sample)
     assert (second.replaces, first.fresh().validity) == (first, "superseded")
-    amendment = (
-        f"This replaces {first}. Changed: Assay: 99.6 % (conforms) → 99.4 % (conforms). Why: {sequence} was"
-    )
-    assert amendment in pdf_text(files.read(second.pdf))
+    printed = pdf_text(files.read(second.pdf))
+    assert says(printed, "amendment", certificate=first)
+    assert says(printed, "amendment_changes", changes="Assay: 99.6 % (conforms) → 99.4 % (conforms)")
+    assert says(second.statement["amendment"], "reason_sequence_reopened", sequence=sequence)
 
 
 def test_a_certificate_is_amended_without_touching_its_results(bench, sample, sequence):
@@ -78,10 +79,12 @@ def test_a_certificate_is_amended_without_touching_its_results(bench, sample, se
     first = bench.issue(sample)
     signature = bench.credentials(bench.supervisor, first.digest())
     certificates.withdraw(bench.supervisor, first, "No customer.", signature)
-    with pytest.raises(Refused, match="already withdrawn"):
+    with raises_code(Refused, "certificate_already_withdrawn"):
         certificates.withdraw(bench.supervisor, first, "Again.", signature)
     correct_sample(bench.analyst, sample, "Named.", customer="Buyer")
-    assert "Customer: – → Buyer. Why: No customer." in bench.issue(sample).statement["amendment"]
+    amendment = bench.issue(sample).statement["amendment"]
+    assert says(amendment, "amendment", certificate=first, reason="No customer.")
+    assert says(amendment, "amendment_changes", changes="Customer: – → Buyer")
 
 
 @pytest.mark.parametrize("cause", ["reopening", "withdrawing its standard"])
@@ -95,7 +98,7 @@ def test_it_reaches_a_certificate_that_rests_on_a_stored_calibration(bench, assa
     else:
         registers.withdraw(bench.supervisor, stored.lot, "Recalled.")
     assert (later.sequence.fresh().state, certificate.fresh().validity) == ("returned", "withdrawn")
-    with pytest.raises(Refused, match=r"not approved|withdrawn"):
+    with raises_code(Refused, "run_not_approved" if cause == "reopening" else "standard_lot_withdrawn"):
         bench.submit(later)
 
 

@@ -14,6 +14,7 @@ from chromlims.sequences.services import void_sequence
 from tests.builders.assay import DRUG
 from tests.chromlims.helpers import check_lab, conclude
 from tests.chromlims.review.test_levels_and_reopening import reopen
+from tests.messages import raises_code, says
 
 
 @pytest.mark.parametrize("outcome", ["confirmed", "inconclusive", "invalidated"])
@@ -27,7 +28,7 @@ def test_a_failure_that_stands_withdraws_the_lots_certificate(bench, assay, samp
     conclude(bench, outcome)
     assert unrelated.fresh().validity == "valid"
     assert first.fresh().validity == ("valid" if outcome == "invalidated" else "withdrawn")
-    assert f"{sample} of this lot has a certificate" in page.text
+    assert says(page.text, "lot_certificate_at_risk", sample=sample)
     assert bench.issue(sample).conforms == (outcome == "invalidated")
 
 
@@ -54,7 +55,7 @@ def test_it_reaches_a_certificate_that_cites_another_samples_failure(bench, assa
     assert certificate.fresh().validity == "withdrawn"
     failure = bench.issue(again).statement["tests"][-1]
     assert failure["conforms"] is False
-    assert (f"{suspect} has since been withdrawn" in failure["note"]) == (cause != "reopened")
+    assert says(failure["note"], "standard_since_withdrawn", lot=suspect) == (cause != "reopened")
 
 
 def test_a_reopened_sequence_is_not_held_up_by_a_sample_certified_on_its_retest(bench, assay, sample):
@@ -78,7 +79,7 @@ def test_a_lot_stays_the_same_lot(bench, assay, anew):
         assay.product = bench.product(Product(name=DRUG, grade="API"), [test])
     again = assay.sample("Ä-100" if anew == "product" else "ä-100")
     bench.release(assay.sequence({again: 100}))
-    with pytest.raises(Refused, match="of this lot is open"):
+    with raises_code(Refused, "lot_under_investigation"):
         bench.issue(again)
 
 

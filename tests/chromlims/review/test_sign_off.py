@@ -8,8 +8,13 @@ from chromlims.review import services
 from chromlims.review.report import sequence_report
 from chromlims.roles import Role
 from chromlims.samples.services import correct_sample, void_sample
+from chromlims.sequences.models import State
 from chromlims.sequences.services import void_sequence
 from tests.chromlims.helpers import at_once, edit_row, pdf_text, tamper
+from tests.messages import codes, has_code, raises_code
+from tests.pseudo_locale import pseudo_locale
+from wording import lowered
+from wording.languages import using_language
 
 
 def signed_by(bench, user, run):
@@ -17,10 +22,12 @@ def signed_by(bench, user, run):
 
 
 def test_the_analyst_signs_and_then_a_supervisor(bench, run):
-    with pytest.raises(Refused, match="needs it to be awaiting approval"):
+    with raises_code(
+        Refused, "wrong_state_for_signing", state="processed", needed_label=lowered(State.SUBMITTED.label)
+    ):
         bench.approve(run)
     bench.submit(run)
-    with pytest.raises(Refused, match="cannot be changed"):
+    with raises_code(Refused, "sequence_not_editable"):
         edit_row(bench, run.sequence, 7, "Late.", preparation="3")
     bench.approve(run)
     assert [(s.meaning, s.printed_name) for s in signing.signatures(run)] == [
@@ -29,12 +36,31 @@ def test_the_analyst_signs_and_then_a_supervisor(bench, run):
     ]
 
 
+def test_what_is_signed_is_english_in_any_language(bench, run):
+    with using_language(pseudo_locale()):
+        bench.submit(run)
+        services.return_to_analyst(
+            bench.supervisor, run.sequence, "Why?", signed_by(bench, bench.supervisor, run)
+        )
+        bench.submit(run)
+        bench.approve(run)
+    signatures = list(signing.signatures(run))
+    assert all(signature.statement.isascii() for signature in signatures)
+    assert [codes(signature.stored_message("statement")) for signature in signatures] == [
+        {"statement_performed"},
+        {"statement_returned", "statement_with_reason"},
+        {"statement_performed"},
+        {"statement_results_approved", "statement_no_exception"},
+    ]
+
+
 def test_failed_suitability_blocks_approval(bench, assay, sample):
     run = bench.process(assay.sequence({sample: 100}, neighbour_min=3.79))
     assert run.results.get().verdict == "not_evaluated"
     bench.submit(run)
-    with pytest.raises(Refused, match=r"cannot be approved\. Resolution"):
+    with raises_code(Refused, "unreportable_run_not_approvable") as raised:
         bench.approve(run)
+    assert has_code(raised.value, "criterion_failed", measure="resolution")
 
 
 @pytest.mark.parametrize("part", ["processed it", "changed the sample"])
@@ -48,7 +74,7 @@ def test_whoever_took_part_cannot_approve(bench, sample, sequence, part):
     run = bench.process(sequence)
     bench.analyst = analyst
     bench.submit(run)
-    with pytest.raises(Forbidden, match="took part"):
+    with raises_code(Forbidden, "took_part_in_sequence"):
         services.approve(both, sequence, signed_by(bench, both, run))
     assert (Entry.objects.last().event, Entry.objects.last().actor_id) == ("access.refused", both.pk)
 
@@ -57,14 +83,17 @@ def test_nobody_voids_their_own_results(bench, sample, sequence):
     bench.analyst = both = bench.hire("both", Role.ANALYST, Role.SUPERVISOR)
     correct_sample(both, sample, "Named the customer.", customer="C")
     bench.process(sequence)
-    for void, record in ((void_sequence, sequence), (void_sample, sample)):
-        with pytest.raises(Forbidden, match=r"someone else|another supervisor"):
+    for void, record, code in (
+        (void_sequence, sequence, "took_part_in_sequence"),
+        (void_sample, sample, "own_sample_void"),
+    ):
+        with raises_code(Forbidden, code):
             void(both, record, "Unwelcome.")
 
 
 def test_a_bystander_cannot_sign_as_having_performed_it(bench, run):
     other = bench.hire("other", Role.ANALYST)
-    with pytest.raises(Forbidden, match="did no work"):
+    with raises_code(Forbidden, "signer_took_no_part"):
         services.submit(other, run.sequence, signed_by(bench, other, run))
 
 
@@ -83,7 +112,7 @@ def test_returning_voids_the_signature_and_the_same_supervisor_can_approve_later
 
 def test_a_run_other_than_the_one_seen_is_not_signed(bench, run):
     bench.process(run.sequence, "Again.")
-    with pytest.raises(Refused, match="changed since you opened"):
+    with raises_code(Refused, "changed_before_signing"):
         bench.submit(run)
 
 
@@ -91,7 +120,7 @@ def test_a_withdrawn_standard_takes_the_signature_back(bench, assay, run):
     bench.submit(run)
     registers.withdraw(bench.supervisor, assay.lot, "Recalled.")
     assert signing.signatures(run).get().is_void
-    with pytest.raises(Refused, match="withdrawn"):
+    with raises_code(Refused, "standard_lot_withdrawn"):
         bench.submit(run)
 
 
