@@ -9,6 +9,7 @@ import typer
 from chromlims.cli.printing import print_facts, print_line
 from chromlims.cli.startup import lab_opened, require_lab
 from wording import coded, gettext
+from wording.facts import facts_of
 
 if TYPE_CHECKING:
     from chromlims.proof.comparison import Figure
@@ -66,7 +67,7 @@ def _print_result(row: "ListedResult") -> None:
         (gettext("Run"), row.result.run.display_name),
         (gettext("As approved"), row.describe(row.then)),
         (gettext("This release"), row.describe(row.now)),
-        (gettext("Cause"), row.cause),
+        (gettext("Cause"), row.cause_message),
         (gettext("Certificates"), ", ".join(certificates) or gettext("none")),
     ]
     print_facts([(label, text) for label, text in facts if text], indent="  ")
@@ -111,6 +112,7 @@ def _result_json(row: "ListedResult") -> dict[str, Any]:
     return {
         "finding": row.change,
         "cause": row.cause,
+        **_messages_json(cause=row.cause_message),
         "sample": test.sample.number,
         "product": test.sample.product.display_name,
         "lot": test.sample.lot,
@@ -126,4 +128,11 @@ def _result_json(row: "ListedResult") -> dict[str, Any]:
 
 
 def _figure_json(figure: "Figure") -> dict[str, Any]:
-    return {name: getattr(figure, name) for name in ("value", "reported", "unit", "verdict")}
+    fields = {name: getattr(figure, name) for name in ("value", "reported", "unit", "verdict")}
+    return fields | _messages_json(reported=figure.reported)
+
+
+def _messages_json(**sentences: str | None) -> dict[str, Any]:
+    """Return the codes and values of these fields' sentences, if any has some."""
+    messages = {name: facts for name, sentence in sentences.items() if (facts := facts_of(sentence))}
+    return {"messages": messages} if messages else {}

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,9 @@ from typer.testing import CliRunner
 from analysis.simulation.chromatograms import to_csv
 from chromlims.cli import app
 from tests.analysis.bench import trace
+from tests.messages import says
+from tests.pseudo_locale import pseudo_locale
+from wording.languages import using_language
 
 METHOD = """name = "Assay"
 [[components]]
@@ -82,24 +86,30 @@ def test_failed_suitability_exits_1():
     done = chromlims(*PROCESS)
     assert done.exit_code == 1
     assert "FAILS" in done.stdout
-    assert "NOT reportable" in done.stdout
+    assert says(done.stdout, "sequence_is_not_reportable")
 
 
 @pytest.mark.parametrize(
-    ("name", "old", "new", "words"),
+    ("name", "old", "new", "place", "code"),
     [
-        ("method.toml", "rt_min", "rt", "method.toml: components 1, rt: There is no such setting"),
-        ("sequence.csv", "0.5", '"1,500"', "(--decimal)"),
-        ("sequence.csv", "amount:Drug", "amount:Drgu", "sequence.csv: Injection 1, amount:Drgu"),
-        ("sequence.csv", "std.csv", "lost.csv", "data/lost.csv: There is no such file"),
-        ("sequence.csv", "data/std.csv", "data", "holds 2 injections"),
+        ("method.toml", "rt_min", "rt", "method.toml: components 1, rt: ", "unknown_setting"),
+        ("sequence.csv", "0.5", '"1,500"', "(--decimal)", "number_ambiguous"),
+        (
+            "sequence.csv",
+            "amount:Drug",
+            "amount:Drgu",
+            "sequence.csv: Injection 1, amount:Drgu",
+            "sequence_cell_fault",
+        ),
+        ("sequence.csv", "std.csv", "lost.csv", "data/lost.csv: ", "no_such_file"),
+        ("sequence.csv", "data/std.csv", "data", " 2 ", "row_needs_one_injection"),
     ],
 )
-def test_bad_input_exits_2(name, old, new, words):
+def test_bad_input_exits_2(name, old, new, place, code):
     edit(name, old, new)
     done = chromlims(*PROCESS, "--json")
     assert done.exit_code == 2
-    assert words in done.stderr
+    assert place in done.stderr and says(done.stderr, code)
 
 
 def test_tables_are_utf8_without_markup_and_django_stays_out():
@@ -110,6 +120,16 @@ def test_tables_are_utf8_without_markup_and_django_stays_out():
     )
     assert "[/b]Проба" in done.stdout.decode()
     assert "≥ 0.48 mg/mL" in done.stdout.decode()
+
+
+def test_json_keeps_english_with_codes_and_tables_follow_the_language():
+    edit("method.toml", '"2000"', '"20000"')
+    in_english = chromlims(*PROCESS, "--json").stdout
+    with using_language(pseudo_locale()):
+        assert chromlims(*PROCESS, "--json").stdout == in_english
+        tables = chromlims(*PROCESS).stdout + chromlims("analyze", "data").stdout
+    assert json.loads(in_english)["messages"]["problems"][0]["code"] == "criterion_failed"
+    assert set(re.findall("[A-Za-z]{4,}", tables)) <= {"Drug", "data", "Signal"}  # from the files
 
 
 def test_version():

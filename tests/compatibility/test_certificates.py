@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 
 from chromlims.cli import app
 from tests.lab_process import LabProcess, wait_for
+from tests.messages import says
 
 STORED = Path(__file__).with_name("0.1.0-certificates")
 LEFT_RUNNING = """
@@ -30,21 +31,24 @@ def test_every_bundle_of_the_released_demo_lab_stands(tmp_path):
     checks = verified("demo-bundles.tar.xz", tmp_path)
     assert len(checks) == 15
     # Nor is there a note of any other result that has changed.
-    assert [done.output for done in checks if done.exit_code or "is not a result" in done.output] == []
+    assert [
+        done.output for done in checks if done.exit_code or says(done.output, "uncertified_figure_differs")
+    ] == []
     assert all("Made by       engine 4 (not recorded" in done.output for done in checks)
 
 
 def test_a_false_pass_exits_3_and_the_sound_sample_beside_it_stands(tmp_path):
     impure, sound = verified("false-pass-bundles.tar.xz", tmp_path)
     assert (impure.exit_code, sound.exit_code) == (3, 0), impure.output + sound.output
-    assert "is certified as: not detected, conforms. This release would hold it back" in impure.output
-    assert "is not a result on this certificate" in sound.output
+    assert says(impure.output, "certified_result_differs", certified="not detected, conforms")
+    assert says(impure.output, "release_would_hold_back")
+    assert says(sound.output, "uncertified_figure_differs")
 
 
 def test_the_upgraded_lab_lists_the_false_pass_with_its_certificate(empty_lab, tmp_path):
     shutil.unpack_archive(STORED / "false-pass-lab.tar.xz", empty_lab.home)
     assert empty_lab.run("recheck").returncode == 2  # not before the upgrade
-    assert "chromlims recheck" in empty_lab.run("upgrade").stdout
+    assert says(empty_lab.run("upgrade").stdout, "recheck_advised")
     done = empty_lab.run("recheck", "--json")
     answer = json.loads(done.stdout)
     (listed,) = answer["listed"]
@@ -55,8 +59,10 @@ def test_the_upgraded_lab_lists_the_false_pass_with_its_certificate(empty_lab, t
         "G-1",
     )
     assert (listed["approved"]["verdict"], listed["recomputed"]["verdict"]) == ("conforms", "not_evaluated")
+    assert listed["messages"]["cause"]["injections"] == [2]
+    assert listed["recomputed"]["messages"] == {"reported": {"code": "not_detected"}}
     assert listed["certificates"] == [{"number": "COA-2026-0001", "status": "valid"}]
-    assert "chromlims recheck" not in empty_lab.run("upgrade").stdout
+    assert not says(empty_lab.run("upgrade").stdout, "recheck_advised")
     assert empty_lab.run("verify").returncode == 0
 
     assert empty_lab.run("backup", str(backup := tmp_path / "lab.tar.gz")).returncode == 0
@@ -83,4 +89,6 @@ def test_a_missing_raw_file_exits_1(empty_lab):
     next(empty_lab.home.rglob(f"*{sha256[-20:]}")).unlink()
     done = empty_lab.run("recheck")
     assert (done.returncode, done.stdout.count("Not recomputed: Impurity A")) == (1, 2)
-    assert "COA-2026-0001 (valid)" in done.stdout and "2 could not be computed again" in done.stdout
+    assert "COA-2026-0001 (valid)" in done.stdout and says(
+        done.stdout, "recheck_count_not_recomputed", count=2
+    )

@@ -9,6 +9,8 @@ import pytest
 from analysis.method_file import load_method
 from analysis.stored.inputs import RunInputs
 from chromlims.proof.verification import verify
+from tests.lab_process import LabProcess
+from tests.messages import says
 
 WORK_ON = """
 from django.apps import apps
@@ -173,6 +175,21 @@ def test_its_lab_migrates_verifies_shows_every_record_and_goes_on_working(releas
     first, *later = (path.read_bytes() for path in sorted((tmp_path / "out").glob("*.zip")))
     assert first == (folder / "bundle.zip").read_bytes()
     assert [findings(verify(bundle)) for bundle in later] == [[]] * 3
+
+
+def test_its_upgraded_lab_is_backed_up_and_restored_with_old_and_new_entries(release, upgraded_lab, tmp_path):
+    printed_by(WORK_ON, upgraded_lab, release[1])
+    facts = "SELECT facts FROM audit_entry UNION ALL SELECT statement_facts FROM certificates_certificate"
+    stored = upgraded_lab.query(facts)
+    assert ("{}",) in stored and stored[-1] != ("{}",)
+    (before_the_upgrade,) = (upgraded_lab.home / "backups").iterdir()
+    after = tmp_path / "after.tar.gz"
+    assert upgraded_lab.run("backup", str(after)).returncode == 0
+    for backup in (before_the_upgrade, after):
+        with LabProcess(tmp_path / backup.stem) as restored:
+            done = restored.run("restore", str(backup))
+            assert (done.returncode, says(done.stdout, "lab_intact")) == (0, True), done.stderr
+    assert set(stored) <= set(restored.query(facts))
 
 
 def test_its_backup_restores(release, empty_lab):

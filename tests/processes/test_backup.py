@@ -5,6 +5,7 @@ import pytest
 
 from chromlims.ops.backup import archive
 from tests.lab_process import LabProcess, wait_for
+from tests.messages import says
 
 pytestmark = pytest.mark.slow
 
@@ -62,7 +63,7 @@ def head(said):
 def test_a_busy_lab_moves_to_postgresql_and_back_and_goes_on_working(demo_lab, postgres_url, tmp_path):
     first, second, keys = tmp_path / "first", tmp_path / "second", tmp_path / "keys"
     said = back_up_while_busy(demo_lab, first)
-    assert "keys are inside" in said
+    assert says(said, "backup_keys_inside")
     with LabProcess(tmp_path / "site") as site:
         site.env["DATABASE_URL"] = postgres_url
         assert head(run(site, "restore", first)) == head(said)
@@ -85,21 +86,21 @@ def test_a_lab_with_findings_is_restored_only_when_they_are_accepted(demo_lab, t
     file, restored = tmp_path / "backup", LabProcess(tmp_path / "restored")
     altered = next(demo_lab.home.glob("files/*/*"))
     altered.write_bytes(b"other")
-    assert f"{altered.name} has been altered" in run(demo_lab, "backup", file, status=1)
-    assert "nothing was restored" in run(restored, "restore", file, status=1)
+    assert says(run(demo_lab, "backup", file, status=1), "backup_file_altered", sha256=altered.name)
+    assert says(run(restored, "restore", file, status=1), "restored_lab_has_findings")
     assert not restored.home.exists()
-    assert "1 finding" in run(restored, "restore", file, "--accept-findings")
+    assert says(run(restored, "restore", file, "--accept-findings"), "lab_has_findings", count=1)
     assert (restored.home / altered.relative_to(demo_lab.home)).read_bytes() == b"other"
-    assert "is not empty" in run(restored, "restore", file, status=2)
+    assert says(run(restored, "restore", file, status=2), "restore_folder_not_empty")
     assert (restored.home / "lab.sqlite3").exists()
 
 
 def test_a_lab_that_lost_a_row_can_still_be_restored(demo_lab, tmp_path):
     demo_lab.query("DROP TRIGGER chromlims_guard_lab_column_delete")
     demo_lab.query("DELETE FROM lab_column WHERE id = 1")
-    assert "invalid foreign key" in run(demo_lab, "backup", tmp_path / "backup", status=1)
+    assert says(run(demo_lab, "backup", tmp_path / "backup", status=1), "backup_broken_foreign_key")
     said = run(LabProcess(tmp_path / "restored"), "restore", tmp_path / "backup", "--accept-findings")
-    assert "was removed outside ChromLIMS" in said
+    assert says(said, "removed_outside")
 
 
 def test_a_failed_restore_leaves_postgresql_empty_and_a_used_one_alone(demo_lab, postgres_url, tmp_path):
@@ -109,11 +110,12 @@ def test_a_failed_restore_leaves_postgresql_empty_and_a_used_one_alone(demo_lab,
         for name, _, content in archive.read_members(file):
             writer.add(name, content * 2 if name.startswith("tables/lab_instrument/") else content)
     site.env["DATABASE_URL"] = postgres_url
-    assert f"lab_instrument/000001.jsonl' of {forged}" in run(site, "restore", forged, status=2)
+    named = {"name": "tables/lab_instrument/000001.jsonl", "source": str(forged)}
+    assert says(run(site, "restore", forged, status=2), "backup_member_rejected", **named)
     with psycopg.connect(postgres_url, autocommit=True) as database:
         made = "SELECT relname FROM pg_class WHERE relnamespace = 'public'::regnamespace"
         assert database.execute(made).fetchall() == []
         database.execute("CREATE TABLE theirs ()")
-        assert "it has the table theirs" in run(site, "restore", file, status=2)
+        assert says(run(site, "restore", file, status=2), "restore_database_not_empty", found="theirs")
         assert database.execute(made).fetchall() == [("theirs",)]
     assert not site.home.exists()

@@ -1,3 +1,4 @@
+import json
 import socket
 from urllib.request import urlopen
 
@@ -7,6 +8,7 @@ from chromlims import cli
 from chromlims.proof.verification import verify
 from tests.chromlims.helpers import pdf_text
 from tests.lab_process import LabProcess, wait_for
+from tests.messages import says
 
 
 def test_the_demo_has_work_at_every_stage_and_marked_certificates(demo_lab):
@@ -33,12 +35,21 @@ def test_verify_exits_1_and_names_the_record(demo_lab):
     demo_lab.query("UPDATE lab_standardlot SET potency_percent = '90' WHERE id = 1")
     done = demo_lab.run("verify")
     assert done.returncode == 1
-    assert "Standard lot 1 (Paracetamol RS-2041) was changed outside ChromLIMS." in done.stdout
+    assert says(done.stdout, "changed_outside", record="Standard lot 1 (Paracetamol RS-2041)")
+    done = demo_lab.run("verify", "--json")
+    answer = json.loads(done.stdout)
+    assert (done.returncode, answer["format"], answer["outcome"], answer["unlisted"]) == (1, 1, "failed", 0)
+    assert [facts["code"] for facts in answer["messages"]["faults"]] == ["changed_outside"]
+    assert says(answer["faults"][0], "changed_outside") and answer["head"].startswith(f"{answer['entries']}:")
 
 
 def test_verify_makes_no_lab_where_there_is_none(empty_lab):
     done = empty_lab.run("verify")
-    assert (done.returncode, "There is no lab" in done.stderr, empty_lab.home.exists()) == (2, True, False)
+    assert (done.returncode, says(done.stderr, "no_lab_in_folder"), empty_lab.home.exists()) == (
+        2,
+        True,
+        False,
+    )
 
 
 def test_a_new_lab_has_no_account_and_the_demo_refuses_its_folder(empty_lab):
@@ -46,14 +57,14 @@ def test_a_new_lab_has_no_account_and_the_demo_refuses_its_folder(empty_lab):
         assert page.url.endswith("/setup/")
         assert empty_lab.output.split("code=")[1].split()[0] not in page.read().decode()
     refused = empty_lab.run("demo", "--no-serve")
-    assert (refused.returncode, "holds a real lab" in refused.stderr) == (2, True)
+    assert (refused.returncode, says(refused.stderr, "demo_folder_has_lab")) == (2, True)
     assert empty_lab.query("SELECT count(*) FROM accounts_user") == [(0,)]
 
 
 def test_a_port_in_use_is_said_in_words(demo_lab):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         done = demo_lab.run("serve", "--port", str(taken.getsockname()[1]))
-    assert (done.returncode, "Choose another with --port" in done.stderr) == (2, True)
+    assert (done.returncode, says(done.stderr, "port_unusable")) == (2, True)
 
 
 def test_every_demo_bundle_and_pdf_verifies_where_there_is_no_lab(demo_lab, tmp_path):
@@ -73,7 +84,7 @@ def test_every_demo_bundle_and_pdf_verifies_where_there_is_no_lab(demo_lab, tmp_
 
 def test_an_empty_signer_is_not_taken_for_any_signer(empty_lab):
     done = empty_lab.run("verify", "any.pdf", "--signer", "")
-    assert (done.returncode, "64 hexadecimal digits" in done.stderr) == (2, True)
+    assert (done.returncode, says(done.stderr, "fingerprint_malformed")) == (2, True)
 
 
 def test_an_export_that_fails_lists_and_records_what_it_wrote(demo_lab, tmp_path):
@@ -88,25 +99,29 @@ def test_an_export_that_fails_lists_and_records_what_it_wrote(demo_lab, tmp_path
     (tmp_path / "cut" / f"{second}.pdf").mkdir(parents=True)
     assert demo_lab.run("export", str(tmp_path / "cut")).returncode == 2
     noted = demo_lab.query(
-        "SELECT reason FROM audit_entry WHERE event = 'certificates.exported' ORDER BY number"
+        "SELECT facts FROM audit_entry WHERE event = 'certificates.exported' ORDER BY number"
     )
-    assert noted == [(f"{len(issued)} to {tmp_path / 'out'}",), (f"1 to {tmp_path / 'cut'}",)]
+    assert [json.loads(facts)["reason"]["values"] for (facts,) in noted] == [
+        {"count": len(issued), "folder": str(tmp_path / "out")},
+        {"count": 1, "folder": str(tmp_path / "cut")},
+    ]
 
 
 def test_a_backup_that_was_not_made_never_exits_1(demo_lab, tmp_path):
     (lock := demo_lab.home / "keys" / ".upgrade-lock").unlink(missing_ok=True)
     lock.mkdir()
     done = demo_lab.run("backup", str(tmp_path))
-    assert (done.returncode, f"{lock} cannot be used" in done.stderr) == (2, True)
+    assert (done.returncode, says(done.stderr, "path_unusable", filename=str(lock))) == (2, True)
     demo_lab.env["DATABASE_URL"] = "nonsense"
     done = demo_lab.run("backup", str(tmp_path))
-    assert (done.returncode, "such as DATABASE_URL" in done.stderr) == (2, True)
+    assert (done.returncode, says(done.stderr, "environment_setting_unusable")) == (2, True)
 
 
 def test_nor_does_a_crash(monkeypatch, capsys):
     monkeypatch.setattr(cli, "app", lambda **options: 1 / 0)
-    with pytest.raises(SystemExit, match="2"):
+    with pytest.raises(SystemExit) as stopped:
         cli.main()
+    assert stopped.value.code == 2
     assert "ZeroDivisionError" in capsys.readouterr().err
 
 
@@ -114,7 +129,7 @@ def test_nor_does_a_crash(monkeypatch, capsys):
 def test_a_labs_folder_on_the_wrong_database_starts_no_second_lab(demo_lab, tmp_path, command):
     demo_lab.env["DATABASE_URL"] = f"sqlite:///{tmp_path / 'other'}"
     done = demo_lab.run(*command)
-    assert (done.returncode, "the database holds no lab" in done.stderr) == (2, True)
+    assert (done.returncode, says(done.stderr, "keys_without_database")) == (2, True)
 
 
 def test_starting_does_not_load_the_pdf_signing_library(demo_lab):
@@ -134,7 +149,7 @@ def test_the_server_imports_a_watched_folder_by_itself(demo_lab):
 
 def test_the_operator_resets_an_administrator_with_a_reason(demo_lab):
     refused = demo_lab.run("allow-confirmation", "analyst", "--reason", "Too early.")
-    assert refused.returncode == 2 and "can confirm the others" in refused.stderr
+    assert refused.returncode == 2 and says(refused.stderr, "confirmed_witness_exists")
     assert (
         "Temporary password"
         in demo_lab.run("reset-administrator", "administrator", "--reason", "Lost.").stdout

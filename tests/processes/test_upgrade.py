@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from tests.lab_process import LabProcess, wait_for
+from tests.messages import says
 
 pytestmark = pytest.mark.slow
 
@@ -28,8 +29,7 @@ def test_two_servers_upgrade_once_and_the_old_backup_restores_in_the_later_relea
     assert [server.poll() for server in servers] == [None, None]
     (backup,) = (old_lab.home / "backups").iterdir()
     ((reason,),) = old_lab.query(UPGRADES)
-    assert str(backup) in reason
-    assert "all intact" in reason
+    assert says(reason, "lab_upgraded", backup=str(backup)) and says(reason, "lab_intact")
     with tarfile.open(backup) as archive:
         assert b'later"' not in archive.extractfile("backup.json").read()
 
@@ -40,29 +40,30 @@ def test_two_servers_upgrade_once_and_the_old_backup_restores_in_the_later_relea
     assert restored.query("SELECT DISTINCT later FROM lab_instrument") == [("",)]
 
     del restored.env["PYTHONPATH"]
-    assert "from a later release" in refusal(restored.run("serve", "--port", "0"))
+    assert says(refusal(restored.run("serve", "--port", "0")), "database_of_later_release")
 
 
 @pytest.mark.parametrize("command", [["worker"], ["manage", "migrate"]])
 def test_a_database_that_is_behind_is_refused(old_lab, command, tmp_path):
     old_lab.env["REDIS_URL"] = f"redis+socket://{tmp_path}/unused"
-    assert "behind this release, from lab.9999_later" in refusal(old_lab.run(*command))
+    assert says(refusal(old_lab.run(*command)), "database_needs_upgrade", pending="lab.9999_later")
 
 
 def test_a_failed_upgrade_stops_the_lab_until_it_is_finished(old_lab, tmp_path):
-    assert "changed nothing" in refusal(old_lab.run("upgrade", "--backup", str(tmp_path / "no" / "folder")))
+    said = refusal(old_lab.run("upgrade", "--backup", str(tmp_path / "no" / "folder")))
+    assert says(said, "upgrade_backup_failed")
 
     old_lab.env["TEST_FAULT"] = "crash"
     said = refusal(old_lab.run("serve", "--port", "0"))
     (backup,) = (old_lab.home / "backups").iterdir()
-    for words in ("failed at lab.9999_later", "No space left", f"restore {backup}"):
-        assert words in said
+    assert says(said, "migration_failed", migration="lab.9999_later") and "No space left" in said
+    assert says(said, "how_to_undo_upgrade", backup=str(backup))
     assert old_lab.query("SELECT name FROM sqlite_master WHERE type = 'trigger'")
 
     old_lab.env["TEST_FAULT"] = "change"
-    assert "was changed outside ChromLIMS" in refusal(old_lab.run("serve", "--port", "0"), 1)
-    assert "has failed" in refusal(old_lab.run("unlock", "administrator"))
+    assert says(refusal(old_lab.run("serve", "--port", "0"), 1), "changed_outside")
+    assert says(refusal(old_lab.run("unlock", "administrator")), "upgrade_unfinished")
 
     assert old_lab.run("upgrade", "--accept-findings").returncode == 0
-    assert "The operator accepted them." in old_lab.query(UPGRADES)[0][0]
+    assert says(old_lab.query(UPGRADES)[0][0], "findings_accepted")
     assert list(backup.parent.iterdir()) == [backup]

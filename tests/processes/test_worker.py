@@ -14,6 +14,7 @@ from filelock import FileLock
 
 from analysis.stored.inputs import RunInputs
 from tests.lab_process import LabProcess, wait_for
+from tests.messages import says
 from tests.small_site import LEASE, Analyst, Gate, Redis, raw_files, seed
 
 pytestmark = [
@@ -90,7 +91,7 @@ def test_a_worker_killed_in_a_job_is_followed_by_another(lab, broker):
     first.kill()
     first.wait()
     gate.open()
-    wait_for(lambda: "No worker is running" in analyst.get("/").text, "the warning")
+    wait_for(lambda: says(analyst.get("/").text, "no_worker_running"), "the warning")
     assert analyst.health() == (503, ["status", "workers"])
     lab.start("worker")
     assert_one_run(lab)
@@ -192,7 +193,8 @@ def test_a_file_that_cannot_be_written_or_read_is_a_visible_failure_and_can_be_t
     (lab.home / "files").mkdir(exist_ok=True)
     (obstacle := lab.home / "files" / hashlib.sha256(data).hexdigest()[:2]).touch()
     analyst = Analyst(lab)
-    assert f"{name}: The file could not be stored" in analyst.upload().text
+    page = analyst.upload().text
+    assert f"{name}: " in page and says(page, "file_not_stored")
     assert lab.query("SELECT 1 FROM audit_entry WHERE event = 'file.refused'")
     obstacle.unlink()
     analyst.submit(analyst.table, raw_files(7))
@@ -242,4 +244,4 @@ def test_the_demo_verifies_on_postgresql_with_redis(postgres_url, empty_lab, bro
 
 def test_a_worker_without_redis_says_what_it_needs(empty_lab):
     done = empty_lab.run("worker")
-    assert (done.returncode, "Set REDIS_URL" in done.stderr) == (2, True)
+    assert (done.returncode, says(done.stderr, "worker_needs_redis")) == (2, True)

@@ -12,6 +12,7 @@ from benchmarks.certificate import usual_certificate
 from reports.blocks import Section, Text
 from reports.certificate import render_certificate
 from reports.fonts import UnprintableError
+from tests.messages import has_code, raises_code
 
 USUAL = usual_certificate()
 SHORT = replace(USUAL, annexes=[Section("Notes", [Text("A note.")])])
@@ -51,8 +52,9 @@ def test_failure_is_stated_on_every_page(read):
 
 
 def test_a_failed_test_cannot_stand_on_a_conforming_certificate():
-    with pytest.raises(ValueError, match=r"cannot conform.*Assay"):
+    with pytest.raises(ValueError) as refused:
         render_certificate(replace(SHORT, tests=[FAILED]))
+    assert has_code(refused.value, "certificate_contradicts_tests", failed=(FAILED.name,))
 
 
 def test_many_tests_flow_on_under_their_header(read):
@@ -75,13 +77,14 @@ def test_annex_letters_go_past_z(read):
 
 
 def test_unknown_paper_is_refused():
-    with pytest.raises(ValueError, match="'A3': use A4 or Letter"):
+    with pytest.raises(ValueError) as refused:
         render_certificate(replace(SHORT, paper="A3"))
+    assert has_code(refused.value, "unknown_paper_size", paper="A3")
 
 
 @pytest.mark.parametrize("field", ["number", "laboratory", "address", "conclusion", "chain_head"])
 def test_an_unprintable_character_stops_the_certificate(field):
-    with pytest.raises(UnprintableError, match=r"U\+0378"):
+    with raises_code(UnprintableError, "unprintable_character", name="U+0378"):
         render_certificate(replace(SHORT, **{field: "x" * 300 + "\u0378"}))
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from reports.axes import Axis
 from reports.blocks import Chart, Label, Series
+from tests.messages import says
 
 
 def chart(*series, title="Title", **options):
@@ -58,7 +59,7 @@ def test_an_empty_chart_says_so(printed):
 
 
 def test_unequal_lengths_name_the_series(printed):
-    with pytest.raises(ValueError, match="'s' of 'Title' has 2 x and 1 y"):
+    with pytest.raises(ValueError, match=r"'s'.*'Title'.*2.*1"):
         printed(chart(Series("s", [1, 2], [1])))
 
 
@@ -83,4 +84,5 @@ def test_crowded_labels_stand_upright_and_apart(printed):
 def test_labels_without_room_are_counted(printed):
     pdf = printed(chart(labels=[Label(n, n, f"P{n}.") for n in range(100)]))
     assert "P99." in pdf.text
-    assert f"No room for the lowest {100 - sum(f'P{n}.' in pdf.text for n in range(100))} of 100" in pdf.text
+    left_out = 100 - sum(f"P{n}." in pdf.text for n in range(100))
+    assert says(pdf.text, "labels_left_out", left_out=left_out, count=100)

@@ -10,6 +10,7 @@ from reports.blocks import Text
 from reports.fonts import Fonts, UnprintableError
 from reports.line_breaking import wrap
 from reports.style import BODY
+from tests.messages import has_code, raises_code
 
 
 @pytest.fixture
@@ -48,13 +49,15 @@ def test_line_breaks_are_kept_and_control_characters_shown(printed):
 
 
 def test_an_uncovered_character_is_named_with_its_text(no_system_fonts):
-    with pytest.raises(UnprintableError, match=r"'药' \(U\+836F CJK.*in 'Lot 7 药 B'.*fallback font"):
+    with raises_code(UnprintableError, "no_font_has_character") as refused:
         Fonts().printable("Lot 7 药 B")
+    named = {"char": "药", "name": "U+836F CJK UNIFIED IDEOGRAPH-836F", "excerpt": "Lot 7 药 B"}
+    assert has_code(refused.value, "unprintable_character", **named)
 
 
 @pytest.mark.parametrize("text", ["קפאין", "كافيين", "कैफीन"])
 def test_scripts_that_would_print_wrongly_are_refused(text):
-    with pytest.raises(UnprintableError, match="not supported"):
+    with raises_code(UnprintableError, "script_not_supported"):
         Fonts().printable(text)
 
 
@@ -63,7 +66,7 @@ def test_a_bad_font_file_is_named(tmp_path):
     (tmp_path / "text.ttf").write_text("not a font")
     (tmp_path / "cut.ttf").write_bytes(good[:2000])
     for name in ("text.ttf", "cut.ttf", "absent.ttf"):
-        with pytest.raises(UnprintableError, match=f"{name} cannot be used as a TrueType font"):
+        with raises_code(UnprintableError, "font_file_unusable", path=str(tmp_path / name)):
             Fonts([tmp_path / name]).printable("药")
 
 

@@ -10,6 +10,7 @@ from chromlims.roles import Role
 from chromlims.samples.services import correct_sample, void_sample
 from chromlims.sequences.services import add_files, void_sequence
 from tests.chromlims.helpers import at_once, check_lab, conclude, edit_row, pdf_text, plan_retests, tamper
+from tests.messages import has_code, raises_code
 
 
 def results(certificate):
@@ -49,13 +50,13 @@ def test_it_is_issued_once_and_its_bytes_never_change(bench, sample, sequence, a
 
 def test_no_certificate_before_approval(bench, sample, run):
     bench.submit(run)
-    with pytest.raises(Refused, match="Assay has no approved result"):
+    with raises_code(Refused, "no_approved_result", test="Assay"):
         bench.issue(sample)
 
 
 def test_a_confirmed_failure_gives_a_certificate_that_does_not_conform(bench, assay, sample):
     bench.release(assay.sequence({sample: 96.8}))
-    with pytest.raises(Refused, match="of this lot is open"):
+    with raises_code(Refused, "lot_under_investigation"):
         bench.issue(sample)
     check_lab(bench)
     conclude(bench, "confirmed")
@@ -86,7 +87,7 @@ def test_no_later_pass_hides_a_failure(bench, assay, sample, escape, outcome, re
         void_sequence(bench.supervisor, sequence, "Odd.")
         plan_retests(bench, 2)
         bench.release(assay.sequence({sample: 100}))
-    with pytest.raises(Refused, match="is open"):
+    with raises_code(Refused, "lot_under_investigation"):
         bench.issue(sample)
     conclude(bench, outcome)
     certificate = bench.issue(sample)
@@ -98,7 +99,7 @@ def test_registering_the_lot_again_does_not_get_round_its_investigation(bench, a
     void_sample(bench.supervisor, sample, "Start again.")
     again = assay.sample(sample.lot.lower())
     bench.release(assay.sequence({again: 100}))
-    with pytest.raises(Refused, match="of this lot is open"):
+    with raises_code(Refused, "lot_under_investigation"):
         bench.issue(again)
 
 
@@ -106,7 +107,8 @@ def test_an_invalidated_result_needs_a_retest(bench, assay, sample):
     bench.release(assay.sequence({sample: 96.8}))
     check_lab(bench, weights="no")
     conclude(bench, "invalidated")
-    assert Assessment(sample).obstacles == ["Assay has no approved result."]
+    (obstacle,) = Assessment(sample).obstacles
+    assert has_code(obstacle, "no_approved_result", test="Assay")
 
 
 def test_a_result_changed_by_sql_stops_the_issue(bench, sample, sequence):
@@ -119,7 +121,7 @@ def test_a_result_changed_by_sql_stops_the_issue(bench, sample, sequence):
 def test_a_failed_rendering_issues_nothing_and_uses_no_number(bench, sample, sequence):
     bench.release(sequence)
     correct_sample(bench.analyst, sample, "Named.", customer="\U000f0000")  # private use: in no font
-    with pytest.raises(Refused, match="was not issued"):
+    with raises_code(Refused, "certificate_not_issued"):
         bench.issue(sample)
     assert (Certificate.objects.count(), sample.fresh().state) == (0, "testing")
 
@@ -133,7 +135,7 @@ def test_a_change_during_the_rendering_is_not_issued_unseen(bench, sample, seque
         return render(*arguments)
 
     monkeypatch.setattr(document, "render", overtaken)
-    with pytest.raises(Refused, match="changed since"):
+    with raises_code(Refused, "changed_before_signing"):
         bench.issue(sample)
 
 
@@ -171,5 +173,5 @@ def test_whoever_changed_the_sample_after_its_approval_does_not_certify_it(bench
     bench.release(sequence)
     bench.supervisor = bench.hire("both", Role.ANALYST, Role.SUPERVISOR)
     correct_sample(bench.supervisor, sample, "Named.", customer="Other")
-    with pytest.raises(Forbidden, match="another supervisor must certify"):
+    with raises_code(Forbidden, "certifier_took_part"):
         bench.issue(sample)

@@ -12,6 +12,7 @@ from chromlims.lab import logo
 from chromlims.lab.services import change_laboratory
 from chromlims.proof import pades
 from tests.chromlims.helpers import edit_row, pdf_text, tamper
+from tests.messages import says
 
 
 def picture(mode="RGBA", kind="PNG", colour=(0, 0, 0, 0), size=(900, 300)):
@@ -27,12 +28,12 @@ def test_the_public_page_tells_the_standing_and_nothing_of_the_sample(bench, sam
     assert address == f"https://lims.example.org/c/{first.token}/"
     assert address in pdf_text(files.read(first.pdf))
     path = f"/c/{first.token}/"
-    assert "Valid:" in client.get(path).text
+    assert says(client.get(path).text, "certificate_status_valid")
     withdraw(bench.supervisor, first, "A private cause.", bench.credentials(bench.supervisor, first.digest()))
-    assert "Withdrawn:" in client.get(path).text
+    assert says(client.get(path).text, "certificate_status_withdrawn")
     second = bench.issue(sample)
     page = client.get(path).text
-    assert "Superseded:" in page
+    assert says(page, "certificate_status_superseded")
     assert [
         s for s in ("L-100", sample.number, "Paracetamol", "99.6", "private", second.number) if s in page
     ] == []
@@ -45,15 +46,19 @@ def test_a_withdrawal_that_was_removed_does_not_make_a_certificate_valid(bench, 
     withdraw(bench.supervisor, issued, "A cause.", bench.credentials(bench.supervisor, issued.digest()))
     tamper("DELETE FROM certificates_withdrawal")
     page = client.get(f"/c/{issued.token}/").text
-    assert "Unconfirmed:" in page and "Valid:" not in page
+    assert says(page, "certificate_status_unconfirmed") and not says(page, "certificate_status_valid")
 
 
 def test_an_uploaded_pdf_is_told_from_a_changed_one(bench, sample, sequence, as_user):
     bench.release(sequence)
     pdf = files.read(bench.issue(sample).pdf)
-    for data, says in ((pdf, "byte for byte"), (pdf + b" ", "Do not rely"), (b"text", "Do not rely")):
+    for data, code in (
+        (pdf, "pdf_is_as_issued"),
+        (pdf + b" ", "file_not_proven"),
+        (b"text", "file_not_proven"),
+    ):
         upload = {"pdf": SimpleUploadedFile("c.pdf", data)}
-        assert says in as_user(bench.auditor).post("/certificates/check/", upload).text
+        assert says(as_user(bench.auditor).post("/certificates/check/", upload).text, code)
 
 
 def test_the_annex_shows_changed_data_of_this_sample_alone(bench, assay, sample):

@@ -3,8 +3,6 @@ import json
 import random
 import zipfile
 
-import pytest
-
 from analysis.method_file import load_method
 from chromlims.audit import files
 from chromlims.certificates.assessment import Assessment
@@ -16,6 +14,7 @@ from chromlims.review.services.reopening import reopen
 from chromlims.sequences.services import void_sequence
 from tests.chromlims.helpers import check_lab, conclude, plan_retests, tamper
 from tests.chromlims.other_release import change_results, shifted
+from tests.messages import has_code, raises_code
 
 
 def member(members, part):
@@ -25,8 +24,9 @@ def member(members, part):
 def test_a_bundle_replays_and_is_a_plain_zip_of_all_that_it_rests_on(assay, run, certificate, zipped):
     report = verify(zipped)
     assert (report.faults, report.unreproduced) == ([], [])
-    assert dict(report.facts)["Recomputed"].startswith("2 runs")
-    assert "5 signatures" in dict(report.facts)["Checked"]  # method, specification, two on the run, issue
+    assert dict(report.facts)["Recomputed"].values["count"] == 2
+    _, _, signatures, _ = dict(report.facts)["Checked"].values["parts"]
+    assert signatures.values["count"] == 5  # method, specification, two on the run, issue
     with zipfile.ZipFile(io.BytesIO(zipped)) as opened:
         members = {name: opened.read(name) for name in opened.namelist()}
     assert members["certificate.pdf"] == files.read(certificate.pdf)
@@ -51,7 +51,7 @@ def test_a_change_to_any_file_fails_also_with_the_hashes_rewritten(zipped):
         if name in manifest["files"]:
             manifest["files"][name] = contents.sha256(changed[name])
             (fault,) = verify(archive.pack(changed | {"manifest.json": contents.json_bytes(manifest)})).faults
-            assert "list of hashes" in fault
+            assert fault.code == "bundle_manifest_differs"
 
 
 def test_so_does_any_change_to_the_zip_or_the_record_of_the_issue(zipped):
@@ -71,7 +71,7 @@ def test_so_does_any_change_to_the_zip_or_the_record_of_the_issue(zipped):
 def test_a_zip_that_would_inflate_is_refused_unread():
     with zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as bomb:
         bomb.writestr("manifest.json", bytes(10**7))
-    assert "packed again" in verify(out.getvalue()).faults[0]
+    assert verify(out.getvalue()).faults[0].code == "bundle_packed_again"
 
 
 def test_a_result_that_the_raw_data_do_not_give_fails_though_the_lab_sealed_it(
@@ -80,13 +80,14 @@ def test_a_result_that_the_raw_data_do_not_give_fails_though_the_lab_sealed_it(
     with monkeypatch.context() as patch:
         change_results(patch, shifted(1.0001))
         bench.release(sequence)
-    assert "but the raw data give" in verify(build_bundle(bench.issue(sample))).faults[0]
+    assert verify(build_bundle(bench.issue(sample))).faults[0].code == "raw_data_give_other_figure"
 
 
 def test_so_does_a_certificate_that_states_another_result_than_its_run(bench, sample, sequence, monkeypatch):
     bench.release(sequence)
     monkeypatch.setattr("chromlims.certificates.assessment.with_unit", lambda *result: "100.0 %")
-    assert "100.0 %, is not what" in verify(build_bundle(bench.issue(sample))).faults[0]
+    faults = verify(build_bundle(bench.issue(sample))).faults
+    assert has_code(faults[0], "certificate_misstates_result", result="100.0 %")
 
 
 def test_it_holds_the_voided_original_and_its_investigation_but_no_other_sequence(bench, assay, sample):
@@ -114,10 +115,10 @@ def test_a_failure_on_an_earlier_sample_of_the_lot_is_replayed_too(bench, assay,
     bench.release(assay.sequence({(again := assay.sample(sample.lot)): 100}))
     assert len(Assessment(again).stated_results) == 2
     report = verify(build_bundle(bench.issue(again)))
-    assert (report.faults, dict(report.facts)["Recomputed"][:6]) == ([], "2 runs")
+    assert (report.faults, dict(report.facts)["Recomputed"].values["count"]) == ([], 2)
 
 
 def test_no_bundle_leaves_a_lab_whose_run_was_altered(certificate):
     tamper("UPDATE sequences_run SET output_json = output_json || ' '")
-    with pytest.raises(Damaged, match="no longer what"):
+    with raises_code(Damaged, "evidence_changed"):
         build_bundle(certificate)

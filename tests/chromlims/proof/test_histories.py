@@ -31,6 +31,7 @@ from tests.builders.bench import Vial, in_days
 from tests.builders.dextran import Dextran
 from tests.builders.impurities import K_RRT, Impurities
 from tests.chromlims.helpers import check_lab, conclude, edit_row, pdf_text
+from tests.messages import has_code
 
 
 def proven(certificate):
@@ -185,7 +186,7 @@ def test_what_a_later_release_stored_is_no_tampering(bench, sample, sequence, mo
     monkeypatch.setattr(replay, "RunInputs", Earlier)
     monkeypatch.setattr(replay, "SequenceResult", Earlier)
     report = verify(zipped)
-    assert (report.faults, "cannot read" in report.unreproduced[0]) == ([], True)
+    assert (report.faults, has_code(report.unreproduced[0], "run_of_later_release")) == ([], True)
 
 
 def test_a_zip_that_points_beyond_any_file_gives_a_message():
@@ -193,4 +194,4 @@ def test_a_zip_that_points_beyond_any_file_gives_a_message():
     extra = b"\1\0\x08\0" + b"\xff" * 8
     directory = b"PK\1\2" + bytes(24) + b"\1\0\x0c\0" + bytes(10) + b"\xff" * 4 + name + extra
     end = b"PK\5\6" + bytes(4) + b"\1\0\1\0" + len(directory).to_bytes(4, "little") + bytes(6)
-    assert "damaged" in verify(directory + end).faults[0]
+    assert verify(directory + end).faults[0].code == "bundle_zip_damaged"

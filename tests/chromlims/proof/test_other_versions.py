@@ -10,6 +10,7 @@ from chromlims.cli import app
 from chromlims.proof import archive, comparison
 from chromlims.proof.verification import verify
 from chromlims.proof.versions import current_versions
+from tests.builders.assay import DRUG
 from tests.chromlims.other_release import (
     CAUSE,
     bend_calibration,
@@ -20,6 +21,13 @@ from tests.chromlims.other_release import (
     upgrade,
 )
 from tests.chromlims.sequences.test_stored_calibration import Lab
+from tests.messages import has_code, says
+
+CONCLUSIONS = {  # by exit status: the command's code, and the page's
+    0: ("verified_by_unchecked_signer", "own_bundle_verified"),
+    1: ("verify_failed", "verify_failed"),
+    3: ("verify_not_confirmed", "verify_not_confirmed"),
+}
 
 
 @pytest.fixture
@@ -31,8 +39,8 @@ def check(tmp_path, bench, as_user):
         done = CliRunner().invoke(app, ["verify", str(path)])
         upload = {"pdf": SimpleUploadedFile("bundle.zip", data)}
         page = as_user(bench.auditor).post("/certificates/check/", upload).text
-        for status, word in ((0, "Verified:"), (1, "FAILED:"), (3, "NOT CONFIRMED:")):
-            assert (word in done.output) == (word in page) == (done.exit_code == status), done.output
+        for status, (printed, shown) in CONCLUSIONS.items():
+            assert says(done.output, printed) == says(page, shown) == (done.exit_code == status), done.output
         assert (CAUSE in page) == (CAUSE in done.output)
         return done.exit_code, done.output
 
@@ -47,8 +55,9 @@ def test_a_result_that_is_now_held_back_exits_3_and_says_which_why_and_what_to_d
     status, said = check(zipped)
     assert status == 3
     stated = certificate.statement["tests"][0]["result"]
-    assert f"Assay of sample {sample} ({run.sequence} run 2) is certified as: {stated}, conforms." in said
-    assert CAUSE in said and "confirm or withdraw the certificate" in said
+    named = {"test": "Assay", "sample": sample.number, "run": run.sequence.latest_run.display_name}
+    assert says(said, "certified_result_differs", **named, certified=f"{stated}, conforms")
+    assert CAUSE in said and says(said, "release_would_hold_back")
 
 
 @pytest.mark.parametrize("software", [{"release": "99.0"}, {"numpy": "99.0"}, {"scipy": "99.0"}])
@@ -69,7 +78,7 @@ def test_digits_that_were_not_reported_may_move_slightly(zipped, check, monkeypa
     upgrade(monkeypatch, scipy="99.0")
     change_results(monkeypatch, shifted(1 + 1e-5))
     status, said = check(zipped)
-    assert (status, "moved slightly" in said) == (0, True)
+    assert (status, says(said, "unreported_digits_moved")) == (0, True)
     change_results(monkeypatch, lambda result: {"reported": "99.7"})
     assert check(zipped)[0] == 3
 
@@ -82,8 +91,8 @@ def test_a_change_in_a_superseded_run_is_only_noted(run, zipped, check, monkeypa
 
     upgrade(monkeypatch)
     change_output(monkeypatch, first_run_only)
-    status, said = check(zipped)
-    assert (status, f"Note          {run}: " in said) == (0, True)
+    status, _ = check(zipped)
+    assert (status, has_code(verify(zipped).notes, "about_replayed_run", run=run.display_name)) == (0, True)
 
 
 def test_so_is_one_in_another_sample_or_an_uncertified_quantity(bench, assay, sample, check, monkeypatch):
@@ -92,7 +101,8 @@ def test_so_is_one_in_another_sample_or_an_uncertified_quantity(bench, assay, sa
     upgrade(monkeypatch)
     change_results(monkeypatch, held_back, only=lambda result: result.sample == other.number)
     status, said = check(ours)
-    assert (status, f"in {other} is not a result on this certificate" in said) == (0, True)
+    assert (status, says(said, "uncertified_figure_differs")) == (0, True)
+    assert {note.samples for note in verify(ours).notes} == {(other.number,)}
     assert check(theirs)[0] == 3
     change_results(monkeypatch, held_back, only=lambda result: result.quantity != "content_percent")
     status, said = check(ours)
@@ -111,7 +121,7 @@ def test_an_engine_that_fails_on_the_run_confirms_nothing_and_blames_nobody(zipp
     assert check(zipped)[0] == 1
     upgrade(monkeypatch)
     status, said = check(zipped)
-    assert (status, "could not be computed again" in said) == (3, True)
+    assert (status, says(said, "certified_result_not_recomputed")) == (3, True)
 
 
 def test_a_stored_calibration_is_judged_by_the_results_that_it_gives(bench, assay, check, monkeypatch):
@@ -123,7 +133,7 @@ def test_a_stored_calibration_is_judged_by_the_results_that_it_gives(bench, assa
     zipped = build_bundle(bench.issue(stored.sample))
     bend_calibration(monkeypatch, 1.0001)
     status, said = check(zipped)
-    assert (status, "other coefficients" in said, "engine earlier" in said) == (0, True, True)
+    assert (status, says(said, "stored_coefficients_differ"), "engine earlier" in said) == (0, True, True)
     bend_calibration(monkeypatch, 1.01)
     assert check(zipped)[0] == 3
 
@@ -134,7 +144,8 @@ def test_a_wrong_stored_calibration_fails_under_the_same_versions(bench, assay, 
     zipped = build_bundle(bench.issue(stored.sample))
     bend_calibration(monkeypatch, 1.0001)
     status, said = check(zipped)
-    assert (status, "stored coefficient" in said) == (1, True)
+    assert (status, says(said, "raw_data_give_other_figure")) == (1, True)
+    assert {fault.values["figure"].values["curve"] for fault in verify(zipped).faults} == {DRUG}
 
 
 def output_of(*judged, reportable=True):

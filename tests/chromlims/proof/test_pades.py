@@ -24,6 +24,7 @@ from chromlims.proof.signer import Signer
 from chromlims.proof.verification import verify
 from reports.report import render_report
 from tests.chromlims.helpers import pdf_text
+from tests.messages import raises_code
 
 NOW = datetime.now(UTC)
 CLAIM = pades.Claim("COA-1", "0" * 64, "https://lims.example.org/c/x/")
@@ -56,7 +57,7 @@ def test_a_signed_pdf_names_its_signer_and_no_other_is_accepted(signed):
     pdf, signer = signed
     assert (pades.check(pdf).claim, pades.check(pdf).fingerprint) == (CLAIM, signer.fingerprint)
     assert verify(pdf, signer.fingerprint).faults == []
-    assert "another key" in verify(pdf, "0" * 64).faults[0]
+    assert verify(pdf, "0" * 64).faults[0].code == "unexpected_signer"
 
 
 def test_poppler_accepts_the_signature(signed, tmp_path):
@@ -108,8 +109,8 @@ def test_a_pdf_edited_saved_anew_cut_or_never_signed_fails(signed):
     edited = PdfWriter(BytesIO(signed[0]), incremental=True)
     edited.add_metadata({"/Title": "Other"})
     edited.write(out := BytesIO())
-    assert "added" in verify(out.getvalue()).faults[0]
-    assert "no signed certificate" in verify(render_report("Title", "", [], laboratory="Lab")).faults[0]
+    assert verify(out.getvalue()).faults[0].code == "pdf_appended_to"
+    assert verify(render_report("Title", "", [], laboratory="Lab")).faults[0].code == "pdf_not_signed"
     for broken in (signed[0][:-1], signed[0][:900], b"", b"%PDF", b"PK"):
         assert verify(broken).faults
 
@@ -126,15 +127,15 @@ def test_a_supplied_key_signs_from_then_on(bench, assay, sample):
 
 
 @pytest.mark.parametrize(
-    ("made", "password", "why"),
+    ("made", "password", "code"),
     [
-        ({}, "wrong", "its password is another"),
-        ({"days": -1}, "secret", "holds only from"),
-        ({"key": ed25519.Ed25519PrivateKey.generate()}, "secret", "PDF readers need"),
+        ({}, "wrong", "not_pkcs12"),
+        ({"days": -1}, "secret", "signing_key_not_current"),
+        ({"key": ed25519.Ed25519PrivateKey.generate()}, "secret", "signing_key_too_weak"),
     ],
 )
-def test_an_unusable_key_is_refused(bench, made, password, why):
-    with pytest.raises(Refused, match=why):
+def test_an_unusable_key_is_refused(bench, made, password, code):
+    with raises_code(Refused, code):
         signing_key.replace(bench.administrator, "Bought one.", issued_by_an_authority(**made), password)
 
 
@@ -145,7 +146,7 @@ def test_a_key_is_either_refused_or_signs(bench, curve):
     key, own, others = pkcs12.load_key_and_certificates(given, b"secret")
     file = pkcs12.serialize_key_and_certificates(None, key, own, [own, *others], serialization.NoEncryption())
     if curve is ec.SECP192R1:
-        with pytest.raises(Refused, match="at least 256 bits"):
+        with raises_code(Refused, "signing_key_too_weak"):
             signing_key.replace(bench.administrator, "Bought one.", file)
         return
     signing_key.replace(bench.administrator, "Bought one.", file)
@@ -159,5 +160,5 @@ def test_only_an_administrator_replaces_the_key_and_a_swapped_file_signs_nothing
     signing_key.current_signer(bench.supervisor)
     (file,) = (lab_folder / "keys").glob("signing-*.pem")
     file.write_bytes(Signer.generate("Other", NOW).pem())
-    with pytest.raises(Damaged, match="missing or damaged"):
+    with raises_code(Damaged, "signing_key_damaged"):
         signing_key.current_signer(bench.supervisor)

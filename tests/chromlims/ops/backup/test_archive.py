@@ -7,6 +7,7 @@ import pytest
 
 from chromlims.errors import Refused
 from chromlims.ops.backup import archive, folder
+from tests.messages import raises_code
 
 
 @pytest.fixture
@@ -21,7 +22,7 @@ def refusal(file):
     with pytest.raises(Refused) as refused:
         list(archive.read_members(file))
     assert str(file) in str(refused.value)
-    return str(refused.value)
+    return refused.value.message
 
 
 def test_it_is_an_ordinary_tar(file):
@@ -38,15 +39,15 @@ def test_every_cut_and_every_addition_is_refused(file):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "words"),
+    ("old", "new", "code"),
     [
-        (b"a secret", b"b secret", "does not match its digest"),
-        (b'"format": 1', b'"format": 2', "later release"),
+        (b"a secret", b"b secret", "backup_digest_differs"),
+        (b'"format": 1', b'"format": 2', "backup_of_later_format"),
     ],
 )
-def test_a_change_under_a_good_checksum_is_refused(file, old, new, words):
+def test_a_change_under_a_good_checksum_is_refused(file, old, new, code):
     file.write_bytes(gzip.compress(gzip.decompress(file.read_bytes()).replace(old, new)))
-    assert words in refusal(file)
+    assert refusal(file).code == code
 
 
 @pytest.mark.parametrize(
@@ -65,7 +66,7 @@ def test_a_hostile_member_is_refused_by_name_before_it_is_read(file, name, kind,
     member.type, member.size = kind, size
     first = gzip.decompress(file.read_bytes())[:1024]
     file.write_bytes(gzip.compress(first + member.tobuf(tarfile.USTAR_FORMAT)))
-    assert repr(name) in refusal(file)
+    assert refusal(file).values["name"] == name
 
 
 @pytest.mark.parametrize("links", [True, False])
@@ -73,7 +74,7 @@ def test_a_name_taken_meanwhile_is_not_overwritten(tmp_path, monkeypatch, links)
     if not links:
         monkeypatch.setattr(os, "link", lambda *_: os.stat(tmp_path / "no links here"))  # noqa: PTH116
     path = tmp_path / "backup"
-    with pytest.raises(Refused, match="exists already"), archive.writing(path) as writer:
+    with raises_code(Refused, "backup_file_exists"), archive.writing(path) as writer:
         writer.begin({})
         path.write_text("theirs")
     assert [found.read_text() for found in tmp_path.iterdir()] == ["theirs"]
@@ -82,7 +83,7 @@ def test_a_name_taken_meanwhile_is_not_overwritten(tmp_path, monkeypatch, links)
 def test_a_claimed_folder_is_no_lab_and_is_left_as_it_was(tmp_path):
     (tmp_path / "files").mkdir()
     with pytest.raises(KeyboardInterrupt), folder.claim_for_restore(tmp_path):
-        with pytest.raises(Refused, match="under way"):
+        with raises_code(Refused, "restore_unfinished"):
             folder.require_restored(tmp_path)
         (tmp_path / "files" / "ab").mkdir()
         (tmp_path / "keys").mkdir()

@@ -2,6 +2,7 @@ import errno
 import json
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -11,6 +12,7 @@ from chromlims.audit import files, keys, trail
 from chromlims.errors import Refused
 from chromlims.ops.backup import archive, creation, restoring, schema, snapshot, tables
 from tests.builders.bench import Bench
+from tests.messages import has_code, raises_code
 
 
 @pytest.fixture
@@ -71,7 +73,8 @@ def test_a_missing_file_is_reported_and_the_rest_kept(actor, out, lab_folder):
     lost = files.register(actor, files.put(b"lost"))
     (lab_folder / "files" / lost.path).unlink()
     made = creation.back_up(out)
-    assert (made.findings, made.files) == ([f"The stored file {lost.sha256} is missing."], 1)
+    assert (len(made.findings), made.files) == (1, 1)
+    assert has_code(made.findings, "stored_file_missing", sha256=lost.sha256)
 
 
 def test_a_full_disk_leaves_neither_file(actor, out, monkeypatch):
@@ -83,39 +86,39 @@ def test_a_full_disk_leaves_neither_file(actor, out, monkeypatch):
         publish(draft, path)
 
     monkeypatch.setattr(archive, "_publish", full)
-    with pytest.raises(Refused, match="No space left"):
+    with raises_code(Refused, "backup_failed", error="[Errno 28] No space left on device"):
         creation.back_up(out / "data", out / "keys")
     assert list(out.iterdir()) == []
 
 
 def test_it_does_not_go_where_it_would_be_imported(actor, out, settings):
     settings.WATCH_ROOT = out
-    with pytest.raises(Refused, match="watched folder"):
+    with raises_code(Refused, "backup_in_watched_folder"):
         creation.back_up(out)
 
 
 def test_keys_kept_apart_fit_only_their_own_backup(actor, out):
     first, second = (creation.back_up(out / name, out / f"{name}-keys") for name in "ab")
     assert not any(name.startswith("keys/") for name in contents(first.file))
-    for file, keys_file, words in [
-        (first.file, None, "keys apart"),
-        (first.file, second.keys, "does not hold the keys"),
-        (first.keys, None, "only keys"),
+    for file, keys_file, code in [
+        (first.file, None, "backup_needs_keys"),
+        (first.file, second.keys, "backup_keys_differ"),
+        (first.keys, None, "backup_holds_only_keys"),
     ]:
-        with pytest.raises(Refused, match=words):
+        with raises_code(Refused, code):
             restoring._require_keys(file, restoring._read_and_check(file), keys_file)
 
 
 def test_what_unpacks_to_more_than_the_disk_holds_is_refused(actor, out, monkeypatch):
     files.register(actor, files.put(bytes(3 * 2**20)))
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=2 * 2**20))
-    with pytest.raises(Refused, match="more than the 2 MiB free"):
+    with raises_code(Refused, "restore_needs_room", room=2):
         restoring._read_and_check(creation.back_up(out).file)
 
 
 def test_a_backup_from_a_later_release_is_refused():
-    with pytest.raises(Refused, match=r"later release.*lab\.9999_later"):
-        schema.require_known([("lab", "9999_later")])
+    with raises_code(Refused, "backup_of_later_release", migration="lab.9999_later", file="lab.tar.gz"):
+        schema.require_known([("lab", "9999_later")], Path("lab.tar.gz"))
 
 
 def test_awkward_values_come_back_exactly(db):

@@ -7,6 +7,9 @@ from typer.testing import CliRunner
 from analysis.stored.inputs import RunInputs
 from chromlims.cli import app
 from tests.lab_process import LabProcess
+from tests.messages import says
+from tests.pseudo_locale import pseudo_locale, scrambled
+from wording.languages import using_language
 
 SMALL_LAB = """
 from chromlims.audit import files
@@ -30,12 +33,11 @@ def test_it_passes_as_installed_and_makes_only_the_report(qualify, tmp_path):
     done = qualify()
     assert done.exit_code == 0, done.output
     (report,) = tmp_path.iterdir()
-    assert f"The report is in {report}" in done.output
+    assert says(done.output, "qualification_report_written", path=str(report))
     text = " ".join(pages(report))
+    assert says(text, "qualification_passed") and says(text, "no_lab_to_qualify")
     for words in (
-        "checks passed",
         "is simulated",
-        "holds no lab",
         "752.0 mAU·s",
         "Approved by",
         "Code digest",
@@ -45,18 +47,27 @@ def test_it_passes_as_installed_and_makes_only_the_report(qualify, tmp_path):
         assert word not in text
 
 
+def test_it_passes_in_another_language_too(qualify, tmp_path):
+    with using_language(pseudo_locale()):
+        done = qualify("--output", "report.pdf")
+    assert done.exit_code == 0, done.output
+    text = " ".join(pages(tmp_path / "report.pdf"))
+    assert scrambled("Approved by") in text and not says(text, "qualification_passed")
+
+
 def test_a_crash_fails_and_marks_every_page(qualify, tmp_path, monkeypatch):
     monkeypatch.setattr(RunInputs, "compute", lambda *_: 1 / 0)
     done = qualify("--output", "report.pdf")
     assert done.exit_code == 1
-    assert "- Integration (v1): Area. Expected 752.0 mAU·s; found ZeroDivisionError" in done.output
+    named = {"subject": "Integration (v1)", "check": "Area", "expected": "752.0 mAU·s"}
+    assert says(done.output, "qualification_check_failed", **named, found="ZeroDivisionError")
     assert all("FAILED" in page for page in pages(tmp_path / "report.pdf"))
 
 
 def test_a_report_that_cannot_be_written(qualify):
     done = qualify("--output", "nowhere/report.pdf")
     assert done.exit_code == 2
-    assert "cannot be written" in done.output
+    assert says(done.output, "qualification_report_not_written")
 
 
 @pytest.fixture(scope="module")
@@ -90,12 +101,9 @@ def test_a_tampered_lab_fails(lab):
     shutil.rmtree(lab.home / "files")
     done = run(lab)
     assert done.returncode == 1
-    for words in (
-        "changed outside ChromLIMS",
-        "The lab: Migrations pending",
-        "The lab: Stored files missing",
-    ):
-        assert words in done.stdout
+    assert says(done.stdout, "changed_outside")
+    for check in ("Migrations pending", "Stored files missing"):
+        assert says(done.stdout, "qualification_check_failed", subject="The lab", check=check)
 
 
 @pytest.mark.parametrize(("part", "check"), [("keys", "Keys missing"), ("lab.sqlite3", "Database")])
@@ -103,5 +111,5 @@ def test_a_lost_part_fails_and_is_not_made_again(lab, part, check):
     (lab.home / part).rename(lab.home.parent / "lost")
     done = run(lab)
     assert done.returncode == 1
-    assert f"The lab: {check}." in done.stdout
+    assert says(done.stdout, "qualification_check_failed", subject="The lab", check=check)
     assert not (lab.home / part).exists()

@@ -6,9 +6,11 @@ import pytest
 
 from chromlims.ops.qualification import installation
 from chromlims.ops.qualification.checks import run_case
+from tests.messages import has_code
 
 FILES = {
     "analysis/area.py": "AREA = 1\n",
+    "wording/messages.py": "",
     "chromlims/views.py": 'PAGE = "lab/page.html"\n',
     "chromlims/templates/lab/page.html": "{% static 'chromlims/page.js' %}",
     "chromlims/web/static/chromlims/page.js": "",
@@ -49,6 +51,12 @@ def test_a_changed_or_added_file_is_named(site):
     }
 
 
+def test_the_digest_covers_the_messages(site):
+    digest = installation.code_digest()
+    (site / "wording/messages.py").write_text("CHANGED = 1\n")
+    assert installation.code_digest() != digest
+
+
 @pytest.mark.parametrize(
     ("name", "check"),
     [
@@ -69,7 +77,7 @@ def test_a_checkout_says_so_and_has_the_digest_of_its_package(site):
     (site / "chromlims-1.dist-info/RECORD").write_text("")
     (site / "chromlims-1.dist-info/direct_url.json").write_text('{"dir_info": {"editable": true}}')
     assert installation.code_digest() == digest
-    assert "editable checkout" in run_case("", installation.files).notes[0]
+    assert has_code(run_case("", installation.files).notes[0], "editable_checkout")
     assert failed(installation.files) == {}
 
 
