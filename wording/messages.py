@@ -35,7 +35,7 @@ class Message(str):
         message.code, message.templates, message.values = code, templates, values
         return message
 
-    def __getnewargs__(self) -> tuple[Any, ...]:  # type: ignore[override]
+    def __getnewargs__(self) -> tuple[Any, ...]:
         return english(self), self.code, self.templates, self.values
 
     def __str__(self) -> str:

@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import replace
-from typing import Protocol, TypeVar
+from importlib import import_module
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -10,16 +11,10 @@ from analysis.core.trace import Hints, Recording
 from analysis.errors import InputError
 from analysis.formats import (
     agilent,
-    agilent_ch,
-    aia,
     checks,
-    chromeleon,
     delimited,
-    ezchrom,
     limits,
-    shimadzu,
     unsupported,
-    waters,
     xlsx,
 )
 from analysis.formats.archive import Archive, is_zip
@@ -38,9 +33,13 @@ class _Format(Protocol[_Content]):
     def read(self, content: _Content, hints: Hints, /) -> Recording: ...
 
 
+def _modules(*names: str) -> list[Any]:
+    return [import_module(f"analysis.formats.{name}") for name in names]
+
+
 # The first format that recognises a file reads it.
-_BINARY_FORMATS: tuple[_Format[bytes], ...] = (aia, agilent_ch)
-_TEXT_FORMATS: tuple[_Format[str], ...] = (shimadzu, chromeleon, ezchrom, waters)
+_BINARY_FORMATS: list[_Format[bytes]] = _modules("aia", "agilent_ch")
+_TEXT_FORMATS: list[_Format[str]] = _modules("shimadzu", "chromeleon", "ezchrom", "waters")
 _HEAD_CHARS = 1 << 15
 _NUMBERS_BEGIN = re.compile(r'(?:\n[-\d"][-\d.,;\t eE+"]*){4}\n')  # no format shows itself after this
 

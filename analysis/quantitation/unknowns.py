@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from analysis.quantitation.screening import tolerance_min
 from analysis.results.peak import Peak
+from wording import Message, coded
 
 
 @dataclass(frozen=True)
@@ -12,10 +13,12 @@ class _Place:
     at: float  # a relative retention, or a time in minutes
     is_relative: bool
 
-    def name(self, decimals: int) -> str:
-        """The name is the result's component, which identifies it in the records. It is never translated."""
+    def name(self, decimals: int) -> Message:
+        """The name is the result's component. Programs find the result by its English, so that stays."""
         figure = f"{self.at:.{decimals}f}"
-        return f"Unknown at RRT {figure}" if self.is_relative else f"Unknown at {figure} min"
+        if self.is_relative:
+            return coded("unknown_at_rrt", "Unknown at RRT {rrt}", rrt=figure)
+        return coded("unknown_at_time", "Unknown at {time} min", time=figure)
 
 
 class UnknownNames:

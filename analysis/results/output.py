@@ -156,7 +156,7 @@ class Result(WithMessages):
     """One reportable result."""
 
     sample: str
-    component: str | None
+    component: Message | None  # the method's own name for it, or the name that an unknown peak was given
     quantity: str
     label: Message  # the quantity in words
     value: float | None

@@ -7,7 +7,7 @@ from typing import Any, get_args
 from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from analysis.core.schema import Schema
-from wording import Message
+from wording import Message, verbatim
 from wording.facts import Facts, facts_of, restore
 from wording.older.runs import SENTENCE_FIELDS, message_of
 
@@ -76,4 +76,4 @@ def _restored(field: str, value: Any, facts: Any) -> Any:
         return restore(value, facts)
     if field in SENTENCE_FIELDS:
         return message_of(value)
-    return restore(value, None)
+    return verbatim(value) if field == "component" else restore(value, None)

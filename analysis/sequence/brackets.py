@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Iterable
 
-from wording import Message, ngettext
-
 
 def serving(candidates: Collection[int], position: int) -> int | None:
     """The serving injection is the last at or before the position, or else the first after it."""
@@ -19,8 +17,3 @@ def around(checks: Iterable[int], samples: Collection[int], position: int) -> tu
         return not any(one < sample < other for sample in samples)
 
     return [p for p in before if together(p, before[-1])], [p for p in after if together(after[0], p)]
-
-
-def injections_in_words(positions: Iterable[int]) -> Message:
-    numbers = list(positions)
-    return ngettext("injection {positions}", "injections {positions}", len(numbers), positions=numbers)

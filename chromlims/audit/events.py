@@ -107,7 +107,7 @@ _NOUNS = {
     "method": gettext("Method"),
     "product": gettext("Product"),
     "specification": gettext("Specification"),
-    "specified_test": gettext("Specified test"),
+    "test": gettext("Test"),
     "standard_lot": gettext("Standard lot"),
     "timed_event": gettext("Timed event"),
 }

@@ -23,8 +23,8 @@ from chromlims.sequences.blocks import results as result_blocks
 from chromlims.sequences.blocks.calibration import calibration_section
 from chromlims.sequences.blocks.gpc import gpc_sections
 from chromlims.sequences.blocks.injections import run_table
-from chromlims.sequences.blocks.outcome import other_samples, warnings_section
 from chromlims.sequences.blocks.run import run_facts, software_note, suitability_section
+from chromlims.sequences.blocks.warnings import other_samples, warnings_section
 from chromlims.sequences.models import Injection, InjectionLot, Result, Run
 from reports.blocks import Block, Section, Text
 from reports.certificate import render_certificate

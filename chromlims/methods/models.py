@@ -126,6 +126,7 @@ class MethodRow(VersionRow):
 
 
 class Component(MethodRow):
+    noun = "component"
     schema, path, identity = method_schema.Component, ("components",), ("name",)
 
     name = models.CharField(max_length=100)
@@ -148,6 +149,7 @@ class Component(MethodRow):
 
 
 class Criterion(MethodRow):
+    noun = "criterion"
     schema, path, identity = method_schema.Criterion, ("suitability",), ("measure", "component")
 
     measure = models.CharField(max_length=40)
@@ -169,6 +171,7 @@ class Criterion(MethodRow):
 
 
 class TimedEvent(MethodRow):
+    noun = "timed_event"
     schema, path, identity = EngineEvent, ("integration", "events"), ("event",)
 
     event = models.CharField(max_length=40)

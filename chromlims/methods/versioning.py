@@ -13,7 +13,7 @@ from chromlims.audit.integrity import require_intact
 from chromlims.audit.records import Record
 from chromlims.errors import Forbidden, Refused
 from chromlims.roles import STAFF, Role
-from wording import coded, english, gettext, lowered
+from wording import coded, gettext
 
 APPROVAL = coded("version_approval_statement", "I have reviewed this version, and approve it for use.")
 
@@ -85,6 +85,7 @@ def version_is_frozen(version_table: str) -> str:
 class VersionRow(Record):
     """This is one row of a version. A row taken out of a draft stays, marked as removed."""
 
+    noun: ClassVar[str]  # starts the names of its events in the audit trail
     identity: ClassVar[tuple[str, ...]]  # tells an edited row from a new one
     unlisted_fields = ("position",)
     version: Any
@@ -118,9 +119,7 @@ def save_draft(actor: User, model: type[Version], family: dict[str, Any], reason
 def set_rows(
     actor: User, version: Version, model: Any, wanted: Sequence[dict[str, Any]], reason: str
 ) -> None:
-    # An event such as "timed_event.added" is stored, so it must not follow the reader's language.
-    noun = english(lowered(model._meta.verbose_name)).replace(" ", "_")
-    spare = model.of(version)
+    noun, spare = model.noun, model.of(version)
     for position, values in enumerate(wanted, 1):
         same = (row for row in spare if all(getattr(row, name) == values[name] for name in model.identity))
         if row := next(same, None):

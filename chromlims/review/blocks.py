@@ -9,8 +9,9 @@ from chromlims.review.services import retests
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import Sample, SampleState
 from chromlims.sequences.blocks import run as run_blocks
-from chromlims.sequences.blocks.outcome import outcome_blocks, warnings_section
+from chromlims.sequences.blocks.outcome import outcome_blocks
 from chromlims.sequences.blocks.results import verdict_badge
+from chromlims.sequences.blocks.warnings import warnings_section
 from chromlims.sequences.models import Result, Run, Sequence
 from chromlims.sequences.run_sources import RunSources
 from chromlims.web.blocks import known_facts

@@ -63,6 +63,7 @@ class Specification(Version):
 class SpecifiedTest(VersionRow):
     """A test sets limits on one result, measured or typed in. Without limits the result is only reported."""
 
+    noun = "test"
     identity = ("method", "quantity", "component")
     engine_key_fields = ("quantity",)
     frozen_when = closed_when = version_is_frozen("samples_specification")

@@ -12,6 +12,7 @@ from chromlims.web.access import Request, allow
 from chromlims.web.pages import download
 from reports.blocks import Block, Text
 from wording import coded, gettext, joined
+from wording.older.charts import chart_key
 
 
 @allow(*READERS)
@@ -31,7 +32,8 @@ def trend_chart(request: Request) -> HttpResponse:
     }
     form.fields["what"].widget.choices = [(name, offered) for name, offered in groups.items() if offered]
     keys = [key for offered in groups.values() for key, _ in offered]
-    what = form.cleaned_data.get("what", "")
+    older_keys = {chart_key(chart.title, chart.unit): key for key, chart in criteria.items()}
+    what = older_keys.get(asked := form.cleaned_data.get("what", ""), asked)
     shown: list[Block] = [
         Text(
             coded("nothing_to_chart", "Nothing to chart yet. Process a sequence, or widen the filters."),

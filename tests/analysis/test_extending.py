@@ -73,8 +73,7 @@ CRITERION_LINE = ("method/schema.py", "Measure = Literal[", '"peak_area",')
 INSERTIONS = [
     TECHNIQUE_LINE,
     CRITERION_LINE,
-    ("formats/reader.py", "from analysis.formats import (", "toy,"),
-    ("formats/reader.py", "[bytes], ...] = (", "toy, "),
+    ("formats/reader.py", "[bytes]] = _modules(", '"toy", '),
 ]
 SESSION = """
 import json

@@ -245,7 +245,7 @@ def test_a_loaded_run_is_shown_in_the_readers_language(case):
     loaded = load_stored(SequenceResult, in_english(case).model_dump_json())
     shown = [text for field, text in texts(loaded) if isinstance(text, Message) and field != "formula"]
     # An unknown peak's name is the same in every language.
-    worded = (text.in_language(pseudo_locale()).replace("Unknown at", "") for text in shown)
+    worded = (text.in_language(pseudo_locale()) for text in shown)
     assert [text for text in worded if set(re.findall(r"[A-Za-z]{3,}", text)) - NEVER_TRANSLATED] == []
 
 

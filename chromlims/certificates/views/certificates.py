@@ -27,7 +27,7 @@ from chromlims.lab.models import Laboratory
 from chromlims.review.forms import SignedReasonForm
 from chromlims.roles import READERS, Role
 from chromlims.samples.models import Sample
-from chromlims.sequences.blocks.outcome import warnings_section
+from chromlims.sequences.blocks.warnings import warnings_section
 from chromlims.sequences.models import Run
 from chromlims.web.access import Request, allow
 from chromlims.web.formatting import format_datetime

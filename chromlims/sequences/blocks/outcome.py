@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 from analysis.results.output import InjectionResult, SequenceResult
 from analysis.separation.pair import worst_pair
-from chromlims.sequences.blocks.warnings import other_samples, shared_cause, warnings_section  # noqa: F401
+from chromlims.sequences.blocks.warnings import shared_cause
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Run
 from chromlims.web.formatting import format_number, format_trimmed
 from reports.blocks import Block, Text

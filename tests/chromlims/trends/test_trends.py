@@ -1,3 +1,5 @@
+import hashlib
+
 import pytest
 
 from chromlims.lab.models import Column, StandardLot
@@ -63,3 +65,10 @@ def test_a_sequence_is_one_point_and_odd_filters_are_no_error(bench, run, as_use
 def test_the_list_names_the_chart_that_is_shown(bench, run, as_user):
     page = as_user(bench.auditor).get("/trends/")
     assert f" selected>{page.context['blocks'][0].title}</option>" in page.text
+
+
+@pytest.mark.parametrize("label", ["Resolution", "Theoretical plates"])
+def test_a_link_of_the_first_release_opens_its_own_chart(bench, run, as_user, label):
+    title = f"Paracetamol assay: {label}, {DRUG}"
+    key = hashlib.sha256(repr((title, "")).encode()).hexdigest()[:12]
+    assert f" selected>{title}<" in as_user(bench.analyst).get("/trends/", {"what": key}).text

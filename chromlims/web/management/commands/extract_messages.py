@@ -19,6 +19,7 @@ def product_texts() -> list[SourceText]:
 
 
 class Command(BaseCommand):
+    # not translated: the help of a command
     help = "Write wording/locale/chromlims.pot, the list of every text that a person reads."
     requires_system_checks = ()
 
