@@ -1,11 +1,13 @@
 """Count false passes and needless holds on seeded hard runs, under each integration algorithm.
 
-    python benchmarks/false_passes.py [--seeds 2000] [--first 0] [--algorithm v2] [--list] [--disturbed]
+    python benchmarks/false_passes.py [--seeds 2000] [--first 0] [--algorithm v2] [--list]
+                                      [--disturbed | --unfamiliar]
 
 Each seed is one simulated sequence (analysis/simulation/hard_runs.py), with a sample whose impurity is at
 twice its limit and a clean one, which holds none or half the limit. The kind of limit goes round with the
 seed, and every other round has a blank. Every fifth seed also gives six replicates, for the main peak's area
 RSD. With --disturbed, the impurity stands on a step, a corner or a dip (disturbed_runs.py, beside it).
+With --unfamiliar, that has a shape which the second look does not fit.
 """
 
 import argparse
@@ -22,9 +24,8 @@ from analysis.method.integration import Algorithm
 from analysis.process import process
 from analysis.results.output import Result, SequenceResult
 from analysis.sequence.table import Injection
-from analysis.simulation.disturbed_runs import disturbed_run
+from analysis.simulation.disturbed_runs import DISTURBANCES, UNFAMILIAR_DISTURBANCES, disturbed_run
 from analysis.simulation.hard_runs import HardRun, hard_run
-from analysis.unaccounted.wording import WITHOUT_BLANK
 
 KINDS = ("named", "unspecified", "total", "against_reference", "external", "purity")
 REPLICATES = 6
@@ -47,6 +48,11 @@ def kind_of(run: HardRun) -> str:
 
 def has_blank(run: HardRun) -> bool:
     return bool(run.seed // len(KINDS) % 2)
+
+
+def group_of(run: HardRun) -> str:
+    named = "named" if kind_of(run) in ("named", "against_reference", "external") else "unnamed"
+    return f"{named}, {'with a' if has_blank(run) else 'no'} blank"
 
 
 def method_for(run: HardRun, algorithm: str, kind: str) -> Method:
@@ -135,12 +141,14 @@ def report(algorithm: str, seeds: range, listed: bool) -> bool:
     """Print one algorithm's figures, and give whether no impure sample conformed."""
     impure: Counter[str] = Counter()
     clean: Counter[str] = Counter()
+    groups: dict[str, Counter[str]] = {}
     rsds = []
     for seed in seeds:
         run = hard_run(seed)
         found = judged(run, algorithm)
         impure[outcome(found.impure)] += 1
         clean[outcome(found.clean)] += 1
+        groups.setdefault(group_of(run), Counter())[outcome(found.clean)] += 1
         if seed % 5 == 0:
             rsds.append(main_area_rsd(run, algorithm))
             if listed and rsds[-1] >= RSD_TARGET:
@@ -158,6 +166,8 @@ def report(algorithm: str, seeds: range, listed: bool) -> bool:
         ("falsely out of specification", clean["out_of_specification"]),
     ):
         print(f"    {group}: {count} ({100 * count / len(seeds):.2f} %)")
+    for group, counts in sorted(groups.items()):
+        print(f"    {group}: of {counts.total()}, {dict(counts.most_common())}")
     if rsds:
         median, high = np.quantile(rsds, [0.5, 0.95], method="higher")
         under = sum(rsd < RSD_TARGET for rsd in rsds)
@@ -166,32 +176,22 @@ def report(algorithm: str, seeds: range, listed: bool) -> bool:
     return not impure["conforms"]
 
 
-def report_disturbed(algorithm: str, seeds: range, listed: bool) -> bool:
+def report_disturbed(algorithm: str, seeds: range, listed: bool, kinds: Sequence[str]) -> bool:
     """Print the figures for impurities on a disturbance, and give whether no impure sample conformed."""
-    counts: dict[str, Counter[str]] = {}
-    for run in map(disturbed_run, seeds):
+    groups: dict[str, Counter[str]] = {}
+    for run in (disturbed_run(seed, kinds) for seed in seeds):
         found = judged(run, algorithm)
-        named = "named" if found.kind in ("named", "against_reference", "external") else "unnamed"
-        group = f"{named}, {'with a' if has_blank(run) else 'no'} blank"
         passed = outcome(found.impure) == "conforms"
-        counts.setdefault(group, Counter()).update(
-            runs=1,
-            impure=passed,
-            silent=passed and not _is_noted(found.impure),
-            clean=outcome(found.clean) == "conforms",
+        groups.setdefault(group_of(run), Counter()).update(
+            {"runs": 1, "impure": passed, outcome(found.clean): 1}
         )
         if listed and passed:
-            print(f"impure, conforms, {group}: {run.describe()}")
-    print(f"{algorithm}: {len(seeds)} simulated sequences with the impurity on a disturbance")
-    for group, count in sorted(counts.items()):
-        print(f"  {group}: of {count['runs']}, {count['impure']} at twice the limit conform", end="")
-        print(f" ({count['silent']} with no note of the place)", end="")
-        print(f", and {count['clean']} clean ones")
-    return not any(count["impure"] for count in counts.values())
-
-
-def _is_noted(result: Result | None) -> bool:
-    return bool(result and any(WITHOUT_BLANK in flag or "could reach" in flag for flag in result.flags))
+            print(f"impure, conforms, {group_of(run)}: {run.describe()}")
+    print(f"{algorithm}: {len(seeds)} simulated sequences with the impurity on one of: {', '.join(kinds)}")
+    for group, counts in sorted(groups.items()):
+        print(f"  {group}: of {counts['runs']}, {counts['impure']:d} at twice the limit conform; ", end="")
+        print(f"clean: {counts['conforms']} conform, {counts['out_of_specification']} out of specification")
+    return not any(counts["impure"] for counts in groups.values())
 
 
 def main() -> None:
@@ -201,11 +201,15 @@ def main() -> None:
     parser.add_argument("--algorithm", choices=get_args(Algorithm), help="default: each in turn")
     parser.add_argument("--list", action="store_true", help="name every seed that goes wrong")
     parser.add_argument("--disturbed", action="store_true", help="put the impurity on a disturbance")
+    parser.add_argument("--unfamiliar", action="store_true", help="likewise, on one of another shape")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.seeds)
     algorithms = [options.algorithm] if options.algorithm else get_args(Algorithm)
-    measure = report_disturbed if options.disturbed else report
-    sound = [measure(algorithm, seeds, options.list) for algorithm in algorithms]
+    if options.disturbed or options.unfamiliar:
+        kinds = UNFAMILIAR_DISTURBANCES if options.unfamiliar else DISTURBANCES
+        sound = [report_disturbed(algorithm, seeds, options.list, kinds) for algorithm in algorithms]
+    else:
+        sound = [report(algorithm, seeds, options.list) for algorithm in algorithms]
     raise SystemExit(0 if all(sound) else 1)
 
 

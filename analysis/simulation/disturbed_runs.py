@@ -6,15 +6,18 @@ moves by 3 % of a width, and grows or shrinks by 1 % (standard deviations).
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import expit, ndtr
 
 from analysis.core.trace import Array, Trace
 from analysis.simulation.hard_runs import HardRun, hard_run
 
 DISTURBANCES = ("step", "mixed_step", "corner", "dip")
+# The second look fits none of these shapes, so they show what it does with a baseline that it does not know.
+UNFAMILIAR_DISTURBANCES = ("lopsided_step", "overshoot", "slow_corner", "skewed_dip")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,18 +47,28 @@ class DisturbedRun(HardRun):
         if self.disturbance == "corner":
             ramp = since * ndtr(since) + bell / math.sqrt(2 * math.pi)
             return np.asarray(ramp * self.rounding_min / self.impurity_width_min)
+        if self.disturbance == "lopsided_step":  # a logistic curve that starts slowly and ends fast
+            return np.asarray(expit(2.5 * since) ** 0.5)
+        if self.disturbance == "overshoot":  # a wash that goes a fifth too far, and settles slowly
+            return np.asarray(expit(1.7 * since) * (1 + 0.3 * np.exp(-np.maximum(since, 0) / 8)))
+        if self.disturbance == "slow_corner":  # a hyperbola
+            return np.asarray(
+                (since + np.hypot(since, 1.5)) / 2 * self.rounding_min / self.impurity_width_min
+            )
+        if self.disturbance == "skewed_dip":  # Gumbel's curve
+            return np.asarray(-np.sign(self.size) * np.exp(1 - since - np.exp(-np.maximum(since, -40))))
         return np.asarray(-np.sign(self.size) * bell)
 
 
-def disturbed_run(seed: int) -> DisturbedRun:
+def disturbed_run(seed: int, kinds: Sequence[str] = DISTURBANCES) -> DisturbedRun:
     """The hard run of this seed, with its impurity away from the main peak and a disturbance beneath it."""
     run, random = hard_run(seed, "open"), np.random.default_rng([seed, 0, 3])
-    kind, width = str(random.choice(DISTURBANCES)), run.impurity_width_min
+    kind, width = str(random.choice(kinds)), run.impurity_width_min
     height = run.main_area * run.limit_percent / 100 * float(run.impurity.max())
     return DisturbedRun(
         **vars(run),
         disturbance=kind,
         disturbance_min=run.impurity_min + width * random.uniform(-2, 2),
         size=height * math.exp(random.uniform(0, math.log(20))) * float(random.choice([-1, 1])),
-        rounding_min=width * (random.uniform(0.4, 2) if kind == "dip" else random.uniform(0.25, 1)),
+        rounding_min=width * (random.uniform(0.4, 2) if "dip" in kind else random.uniform(0.25, 1)),
     )
