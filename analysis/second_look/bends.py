@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from scipy.signal import find_peaks
 
 from analysis.core.trace import Array
@@ -30,6 +30,10 @@ _FARTHEST_FLANK = 4.0  # σ from the apex
 _SWALLOWING = 1.8  # an upward bend this many times the other's fills the peak's own downward one
 _WIDEST = 0.92  # × the usual width: a peak is not taken as wider, so that its size errs low
 _NARROWED = 1.15  # a disturbance makes a peak seem up to this many times narrower
+
+_RIM = 4.0  # σ from the bottom of a dip
+_RIM_BEND = 0.2  # of the bottom's bend
+APEX_BEND = _BLURRED**-3  # of a usual peak's height
 
 _SIDES = 4.5, 8.0  # σ from a peak's apex: where the baseline is read on each side
 _OFFSET_NOISE = 3.0  # × the noise of the bends
@@ -92,6 +96,14 @@ class Bends:
         own = math.sqrt(max(blurred**2 - _SMOOTHING**2, 0.1))
         height = (falls.min() - self.noise[apex] / 2) * blurred**3 / own
         return self._feature(apex, height, own * sigma) if height > 0 else None
+
+    def dips(self, unexplained: Array) -> Array:
+        """The bend at the bottom of each dip, and 0 elsewhere. Unlike a corner, a dip has two rims."""
+        reach = round(_RIM * self.sigma_points)
+        lowest = minimum_filter1d(self.bend, reach + 1)
+        rims = np.maximum(np.roll(lowest, reach // 2), np.roll(lowest, -(reach // 2)))
+        is_bottom = (self.bend == maximum_filter1d(self.bend, reach + 1)) & (unexplained > self.noise)
+        return np.where(is_bottom & (rims < -_RIM_BEND * self.bend), np.maximum(self.bend, 0), 0)
 
     def offsets(self) -> Array:
         """At each point, how far apart the lines are that the baseline follows before it and after it.

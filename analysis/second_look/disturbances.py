@@ -6,7 +6,7 @@ upward bend. And the size of the disturbance tells how large a peak could hide t
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.ndimage import maximum_filter1d
 from scipy.signal import find_peaks
 
 from analysis.core.trace import Array
-from analysis.second_look.bends import Bends
+from analysis.second_look.bends import APEX_BEND, Bends
 from analysis.second_look.features import HALF_WIDTH, Feature, SecondLook
 
 # Widths are in multiples of the method's own peaks at that time.
@@ -23,8 +23,10 @@ _LEAST_BEND = 2e-5  # of the tallest feature's height
 
 _HIDING = 4.0  # × a bend: the height of a peak that could pass for under half its size
 _BEND_REACH = 0.85  # widths: a bend this near to a peak's apex spoils it
-_LEAST_OFFSET = 0.5  # of a found peak's height: with a greater offset, its baseline may cut through it
-_CUT_BY_OFFSET = 2.0  # and it may then be this many times as tall
+_STRAIGHT = 10.0  # × a bend: no taller peak hides there, however far the baseline steps near by
+_DIP_DRIFT = 0.15  # widths by which a dip may move between injections
+_FILLED = 0.6  # of a dip's usual bend: with less, a peak may fill it
+_CUT_DOWN = 2.5  # a peak that is found on a disturbance may be this many times as tall
 
 _PEAKS_OWN = 1.5  # × a feature's height: a lesser bend near it is its own
 _LARGE_TOP = 2.0  # of a large peak's own widths. Beyond that, its flanks explain the bends
@@ -53,33 +55,19 @@ class Disturbances:
     features: tuple[Feature, ...]
     times_min: Array
     widths_min: Array
-    bends: Array  # the strongest that a peak there would meet, and that nothing explains
+    heights: Array  # of the tallest peak that could hide behind the bends that nothing explains
     offsets: Array  # between the baseline before the point and after it
+    lopsided: Array  # how tall a peak could truly be whose flanks bend unlike each other
+    bends: Array  # the strongest upward one near by, or else the weakest downward one
+    dips: Array  # the bend at the bottom of each
 
-    def hidden_peak(self, start_min: float, end_min: float) -> Feature | None:
-        """The tallest peak that could hide with its apex between these times."""
-        return self._tallest(start_min, end_min, 0)
-
-    def hidden_beside(self, start_min: float, end_min: float, at_min: float, height: float) -> Feature | None:
-        """Likewise where a peak of this height is found at this time. It may itself be cut down."""
-        if not len(self.times_min):
-            return None
-        width = float(np.interp(at_min, self.times_min, self.widths_min))
-        sides = (start_min, at_min - width), (at_min + width, end_min)
-        peaks = [self._tallest(at_min, at_min, height), *(self.hidden_peak(a, b) for a, b in sides if a < b)]
-        return max(filter(None, peaks), key=lambda peak: peak.area, default=None)
-
-    def _tallest(self, start_min: float, end_min: float, found_height: float) -> Feature | None:
-        first, last = np.searchsorted(self.times_min, (start_min, end_min))
-        offsets = self.offsets[first : last + 1]
-        if found_height:
-            offsets = np.where(offsets > _LEAST_OFFSET * found_height, _CUT_BY_OFFSET * found_height, 0)
-        heights = np.maximum(_HIDING * self.bends[first : last + 1], offsets)
-        if not heights.any():
-            return None
-        point, height = first + heights.argmax(), float(heights.max())
-        at, width = min(float(self.times_min[point]), end_min), float(self.widths_min[point])
-        return Feature(at, at - width, at + width, width, height, 60 * height * width)
+    def filling(self, others: Sequence["Disturbances"]) -> Array:
+        """At each point, the height of the peak that would fill a dip that most of the others have there."""
+        dips = [np.interp(self.times_min, o.times_min, o.dips, 0, 0) for o in others if len(o.times_min)]
+        if not dips:
+            return np.zeros(len(self.times_min))
+        usual = np.sort(dips, axis=0)[len(dips) // 2]
+        return np.where((usual > 0) & (self.bends < _FILLED * usual), (usual - self.bends) / APEX_BEND, 0)
 
 
 def find_disturbances(
@@ -87,7 +75,7 @@ def find_disturbances(
 ) -> Disturbances:
     """The disturbances of a trace. `widths_min` has the method's width at each point of its outline."""
     times = look.outline.times_min
-    bends, offsets = np.zeros(len(times)), np.zeros(len(times))
+    along = np.zeros((5, len(times)))
     features: list[Feature] = []
     if look.outline.is_searchable and np.isfinite(widths_min).all():
         stretches = np.floor(np.log(widths_min / widths_min.min()) / math.log(_WIDTH_RATIO))
@@ -98,9 +86,8 @@ def find_disturbances(
             if blank and blank.outline.is_searchable:
                 search.hold_against(blank)
             features += [peak for peak in search.peaks if np.interp(peak.rt_min, times, within) > 0]
-            bends[within] = search.greatest_near(search.unexplained, _BEND_REACH)[within]
-            offsets[within] = search.offsets[within]
-    return Disturbances(tuple(features), times, widths_min, bends, offsets)
+            along[:, within] = np.array(search.along_trace())[:, within]
+    return Disturbances(tuple(features), times, widths_min, *along)
 
 
 class _Search:
@@ -114,6 +101,7 @@ class _Search:
         self._on_flanks = self._bends_of_flanks()
         self._disturbed = list(self._bends.disturbed_peaks(self._least_bend, self._on_flanks))
         self.peaks = [peak for peak in self._disturbed if self._stands_alone(peak)]
+        self._lopsided = [peak for peak in self._disturbed if not self._has_neighbour(peak)]
         self.unexplained = self._bends.strength(np.maximum(self._on_flanks, self._bends_of_peaks()))
         self.offsets = self._offsets_of_baseline()
 
@@ -121,6 +109,7 @@ class _Search:
         """Take away what the blank has too, and add the peaks that it lacks."""
         blank = _Search(look_at_blank, self._width_min, lambda _: _GHOST * self._width_min)
         self.peaks = [peak for peak in self.peaks if not self._is_in_blank(peak, blank)]
+        self._lopsided = [peak for peak in self._lopsided if not self._is_in_blank(peak, blank)]
         left = np.full(len(self._times), -np.inf)
         for window in self._windows(blank):
             peak, bends = self._bends.beyond_blank(window, blank._bends)
@@ -132,7 +121,21 @@ class _Search:
         self.unexplained[compared] = np.minimum(self.unexplained, left)[compared]
         self.offsets[compared] = 0
 
-    def greatest_near(self, values: Array, widths: float) -> Array:
+    def along_trace(self) -> tuple[Array, ...]:
+        """The arrays of Disturbances, from `heights` on."""
+        lopsided = np.zeros(len(self._times))
+        for peak in self._lopsided:
+            near = self._between(peak.rt_min - self._width_min / 2, peak.rt_min + self._width_min / 2)
+            lopsided[near] = _CUT_DOWN * max(reading.height for reading in (peak, *self._readings(peak)))
+        return (
+            _HIDING * self._greatest_near(self.unexplained, _BEND_REACH),
+            self.offsets,
+            lopsided,
+            self._greatest_near(self._bends.bend, 2 * _DIP_DRIFT),
+            self._greatest_near(self._bends.dips(self.unexplained), _DIP_DRIFT),
+        )
+
+    def _greatest_near(self, values: Array, widths: float) -> Array:
         """At each point, the greatest of the values within so many widths."""
         return np.asarray(maximum_filter1d(values, 2 * self._points(widths) + 1))
 
@@ -154,12 +157,20 @@ class _Search:
 
     def _stands_alone(self, peak: Feature) -> bool:
         """Whether its bends are its own. A neighbour's, or a narrower peak's, would overstate its area."""
+        return not self._has_neighbour(peak) and all(b.height <= peak.height for b in self._readings(peak))
+
+    def _has_neighbour(self, peak: Feature) -> bool:
         apart, near = _APART * self._width_min, _BEND_NEIGHBOUR * self._width_min
-        return not any(
-            bump.height > (_LEAST_NEIGHBOUR if abs(bump.rt_min - peak.rt_min) > apart else 1) * peak.height
+        return any(
+            abs(bump.rt_min - peak.rt_min) > apart and bump.height > _LEAST_NEIGHBOUR * peak.height
             for bump in self._look.near(peak.rt_min, near)
             if bump.width_min < near
         )
+
+    def _readings(self, peak: Feature) -> list[Feature]:
+        """The bumps that have the peak's apex."""
+        bumps = self._look.near(peak.rt_min, _APART * self._width_min)
+        return [bump for bump in bumps if bump.width_min < _BEND_NEIGHBOUR * self._width_min]
 
     def _bends_of_peaks(self) -> Array:
         """The greatest bend at each point that the trace's own peaks would explain."""
@@ -194,7 +205,7 @@ class _Search:
 
     def _offsets_of_baseline(self) -> Array:
         """The offsets, without those that a neighbouring peak could give."""
-        explained = self.greatest_near(self._on_flanks, _OFFSET_NEIGHBOUR)
+        explained = self._greatest_near(self._on_flanks, _OFFSET_NEIGHBOUR)
         reach = _OFFSET_NEIGHBOUR * self._width_min
         for bump in self._look.features:
             if bump.width_min < _SHARP * self._width_min:
@@ -202,7 +213,8 @@ class _Search:
                 apart = np.abs(self._times[near] - bump.rt_min) > _APART * self._width_min
                 explained[near] = np.maximum(explained[near], _PEAKS_OFFSET * bump.height * apart)
         offsets = self._bends.offsets()
-        return np.where(offsets > explained, offsets, 0)
+        most = _STRAIGHT * self._greatest_near(np.abs(self._bends.bend), _BEND_REACH)
+        return np.where(offsets > explained, np.minimum(offsets, most), 0)
 
     def _between(self, start_min: float, end_min: float) -> slice:
         return slice(*np.searchsorted(self._times, (start_min, end_min)))

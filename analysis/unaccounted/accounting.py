@@ -14,8 +14,9 @@ from analysis.method.schema import MethodSettings
 from analysis.results.peak import Peak
 from analysis.second_look.disturbances import Disturbances, find_disturbances
 from analysis.second_look.features import Feature
+from analysis.second_look.hidden_peaks import HiddenPeaks, Reference
 from analysis.sequence.brackets import serving
-from analysis.unaccounted.amended_table import AmendedTable, Reading, Reconsidered, is_own
+from analysis.unaccounted.amended_table import DETECTABLE, AmendedTable, Reading, Reconsidered, is_own
 
 # Widths are in multiples of the method's own peaks at that time.
 _WIDEST = 2.5  # a wider feature is a hump or a wave
@@ -34,6 +35,10 @@ _OVERSIZED = 1.3  # × its feature's area: such a peak holds baseline
 _CUT_BY_VALLEY = 1.5  # × a fused feature's area: the peak's, of which a tangent from the valley cuts much off
 _UNCONFIRMED = 2.0  # a standard's peak that has no feature may be this many times too large
 _UNCONFIRMED_WIDE = 1e4  # likewise if it is wider than any peak, when it may be nearly all baseline
+_WHOLE_READING = 3.5  # × the width of a peak's sharpest reading: a wider one is the hump beneath it
+_SHARP_READING = 1.2  # likewise, for a width that no tail, wave or step has added to
+_WITNESSES = 5  # other injections that are asked whether the baseline has a dip
+_RIM_WIDTH = 2.0  # × the width that another component implies
 _FUSED = 3.5  # widths between two apexes
 
 
@@ -46,8 +51,11 @@ class Accounts:
             i.position: with_sums_apart(i) for i in injections if not i.error and not i.row.excluded
         }
         self._solvents = {c.name for c in method.components if c.solvent}
-        self._widths = self._usual_widths()
+        self._widths = self._usual_widths(_WHOLE_READING)
+        self._sharp_widths = self._usual_widths(_SHARP_READING)
         self._disturbances: dict[int, Disturbances] = {}  # by position
+        self._hidden: dict[int, HiddenPeaks] = {}  # by position
+        self.rough: Collection[int] = ()  # the positions whose disturbances are not to be fitted
 
     def with_missed_signal(self, injection: Measured) -> Reconsidered:
         """The injection with a peak for every feature that has none, and undersized peaks made up."""
@@ -56,12 +64,12 @@ class Accounts:
         self._add_missed_signal(table, injection)
         return table.reconsidered()
 
-    def with_hidden_unknown(self, injection: Measured) -> Reconsidered:
-        """The injection with the largest unknown peak that a disturbance could hide, if it has no blank."""
+    def with_hidden_unknowns(self, injection: Measured) -> Reconsidered:
+        """The injection without baseline; a sample's then gains the unknown peaks that could hide in it."""
         injection = with_sums_apart(injection)
-        table = AmendedTable(self._method, injection)
-        if not injection.blank and not self._blank_of(injection):
-            table.add_hidden_unknown(self._disturbances_of(injection, None))
+        table = self._table_without_baseline(injection)
+        if injection.row.type == "sample":
+            table.add_hidden_unknowns(self._hidden_peaks(injection))
         return table.reconsidered()
 
     def without_baseline(self, injection: Measured) -> Reconsidered:
@@ -70,7 +78,9 @@ class Accounts:
         A peak that holds baseline makes too little of all that is measured against it. In a blank, it
         excuses too much. A sample's analytes are left as they are, since too much of them passes no maximum.
         """
-        injection = with_sums_apart(injection)
+        return self._table_without_baseline(with_sums_apart(injection)).reconsidered()
+
+    def _table_without_baseline(self, injection: Measured) -> AmendedTable:
         table, method = AmendedTable(self._method, injection, strict=True), self._method
         divisors = {method.main, *(n for c in method.components for n in (c.internal_standard, c.neighbour))}
         is_blank, blank = injection.row.type == "blank", self._blank_of(injection)
@@ -90,7 +100,7 @@ class Accounts:
                     table.shrink(peak, replace(own, area=whole))
             elif not name and (is_blank or peak.area > 60 * peak.height * _BASELINE_WIDTHS * usual):
                 table.shrink(peak, None)
-            elif name and not own and injection.row.type == "standard":
+            elif name and injection.row.type == "standard":
                 wide = peak.area > 60 * peak.height * _WIDEST * min(
                     width for _, width in self._widths or [(0, usual)]
                 )
@@ -99,7 +109,9 @@ class Accounts:
                 table.shrink(peak, Feature(peak.rt_min, peak.start_min, peak.end_min, usual, height, area))
         if injection.row.type == "sample":
             self._add_missed_signal(table, injection, kept=divisors - {None})
-        return table.reconsidered()
+        elif injection.row.type == "standard":
+            table.shrink_disturbed_peaks(self._hidden_peaks(injection))
+        return table
 
     def _add_missed_signal(
         self, table: AmendedTable, injection: Measured, kept: Collection[str | None] = ()
@@ -111,11 +123,11 @@ class Accounts:
             widest = self._widest(feature.rt_min)
             if feature.width_min <= widest and not _is_roughness(injection, feature, widest):
                 table.account_for(feature, _twin_area(blank, feature), kept, self._reading(feature))
-        disturbances = self._disturbances_of(injection, blank)
-        for feature in disturbances.features:
+        hidden_peaks = self._hidden_peaks(injection)
+        for feature in hidden_peaks.disturbances.features:
             table.account_for(feature, _twin_area(blank, feature), kept, "narrow")
         table.cover_empty_windows(self._widest)
-        table.cover_disturbed_windows(disturbances, kept)
+        table.cover_disturbed_windows(hidden_peaks, kept)
 
     def _reading(self, feature: Feature) -> Reading:
         if not self._widths:
@@ -126,12 +138,66 @@ class Accounts:
         usual = min(width * max(feature.rt_min / max(time, width), 1) for time, width in self._widths)
         return "broad" if feature.width_min > _BROAD * usual else "usual"
 
-    def _disturbances_of(self, injection: Measured, blank: Measured | None) -> Disturbances:
+    def _disturbances_of(self, injection: Measured) -> Disturbances:
         if injection.position not in self._disturbances:
-            look, theirs = injection.second_look, blank.second_look if blank else None
-            widths = self._undisturbed_widths(look.outline.times_min)
+            # A standard is never cleared by its blank: only the fit shows how much of its peak is baseline.
+            look, blank = injection.second_look, injection.row.type == "sample" and self._blank_of(injection)
+            widths, theirs = (
+                self._undisturbed_widths(look.outline.times_min),
+                blank.second_look if blank else None,
+            )
             self._disturbances[injection.position] = find_disturbances(look, theirs, widths, self._widest)
         return self._disturbances[injection.position]
+
+    def _filling(self, sample: Measured) -> Array:
+        """The heights of the peaks that would fill a dip which the nearest samples, or standards, have."""
+        others = sorted(self._used.values(), key=lambda other: abs(other.position - sample.position))
+        groups = (
+            [i for i in others if i.row.type == kind and i.row.sample != sample.row.sample][:_WITNESSES]
+            for kind in ("sample", "standard")
+        )
+        own = self._disturbances_of(sample)
+        return np.asarray(
+            np.max([own.filling([self._disturbances_of(i) for i in g]) for g in groups], axis=0)
+        )
+
+    def _hidden_peaks(self, injection: Measured) -> HiddenPeaks:
+        if injection.position not in self._hidden:
+            blank = self._blank_of(injection)
+            self._hidden[injection.position] = HiddenPeaks(
+                self._disturbances_of(injection),
+                injection.second_look,
+                Reference(blank.second_look.outline) if blank else self._weak_standard(injection),
+                DETECTABLE * injection.integrated.noise,
+                self._filling(injection) if injection.row.type == "sample" and not blank else 0,
+            )
+        return replace(self._hidden[injection.position], fit=injection.position not in self.rough)
+
+    def _weak_standard(self, injection: Measured) -> Reference | None:
+        """The standard that shows a sample's baseline, away from its own components.
+
+        A strong one may hold the sample's impurities, and so may another sample. Neither serves.
+        """
+        if injection.row.type != "sample" or injection.blank:
+            return None
+        weak = [p for p, i in self._used.items() if i.row.type == "standard" and self._is_weak(i, injection)]
+        position = serving(weak, injection.position)
+        if position is None or self._used[position].blank:
+            return None
+        standard = self._used[position]
+        identified = standard.identified
+        occupied = [identified.windows[name] for name in standard.row.amounts if name in identified.windows]
+        occupied += [(peak.rt_min, peak.rt_min) for peak in identified.found.values()]
+        return Reference(standard.second_look.outline, tuple(occupied))
+
+    def _is_weak(self, other: Measured, injection: Measured) -> bool:
+        """Whether the other injection has too little of this one's largest peak to hold its impurities."""
+        named = [peak for name, peak in injection.identified.found.items() if name not in self._solvents]
+        largest = max(named, key=lambda peak: peak.area, default=None)
+        theirs = largest and _own_feature(other, largest)
+        if not largest or not theirs or theirs.width_min > self._widest(theirs.rt_min):
+            return True  # a hump, a wave or a step there is no sample
+        return theirs.area <= _NO_BLANK * largest.area
 
     def _undisturbed_widths(self, times_min: Array) -> Array:
         """The width of the method's peaks at each time, which grows at most in proportion to time.
@@ -140,20 +206,30 @@ class Accounts:
         """
         if not self._widths:
             return np.full(len(times_min), math.inf)
-        times, widths = np.array(sorted(self._widths)).T
+        times, widths = np.array(sorted(self._sharp_widths)).T
         implied = _AGREEING * widths * np.clip(times[:, None] / np.maximum(times, widths), 0, 1)
         nearest = np.abs(np.arange(len(times))[:, None] - np.arange(len(times))) <= 1
         believed = np.maximum(widths, np.where(nearest, implied, 0).max(axis=1))
         return np.asarray(np.interp(times_min, times, believed))
 
-    def _usual_widths(self) -> list[tuple[float, float]]:
+    def _usual_widths(self, widening: float) -> list[tuple[float, float]]:
         """The median time and width of each component's feature; without any, of each trace's sharpest."""
-        seen: dict[str, list[tuple[float, float]]] = {}
+        seen: dict[str, list[tuple[float, float, float]]] = {}
         for injection in self._used.values():
             for name, peak in injection.identified.found.items():
-                if name not in self._solvents and (own := _own_feature(injection, peak)) and not own.thin:
-                    seen.setdefault(name, []).append((own.rt_min, own.width_min))
-        usual = [(median(t for t, _ in pairs), median(w for _, w in pairs)) for pairs in seen.values()]
+                if (
+                    name not in self._solvents
+                    and (own := _own_feature(injection, peak, widening))
+                    and not own.thin
+                ):
+                    seen.setdefault(name, []).append((own.rt_min, own.width_min, _tilt(injection, own)))
+        medians = [tuple(map(median, zip(*readings, strict=True))) for readings in seen.values()]
+        # A wide feature whose feet are far from level may be only the rim of a step.
+        usual = [
+            (time, width)
+            for time, width, tilt in medians
+            if tilt < 1 or all(width <= _RIM_WIDTH * w * max(time / max(t, w), 1) for t, w, _ in medians)
+        ]
         sharpest = (flanks for i in self._used.values() for flanks in i.second_look.flanks[:1])
         return usual or [(flanks.rt_min, flanks.width_min) for flanks in sharpest]
 
@@ -173,11 +249,7 @@ class Accounts:
         position = serving([p for p, i in self._used.items() if i.row.type == "blank"], injection.position)
         if position is None or injection.blank or injection.row.type == "blank":
             return None
-        blank = self._used[position]
-        named = [peak for name, peak in injection.identified.found.items() if name not in self._solvents]
-        largest = max(named, key=lambda peak: peak.area, default=None)
-        theirs = largest and _own_feature(blank, largest)
-        return None if largest and theirs and theirs.area > _NO_BLANK * largest.area else blank
+        return self._used[position] if self._is_weak(self._used[position], injection) else None
 
 
 def _twin_area(blank: Measured | None, feature: Feature) -> float:
@@ -187,14 +259,21 @@ def _twin_area(blank: Measured | None, feature: Feature) -> float:
     return max((twin.area for twin in alike), default=0)
 
 
-def _own_feature(injection: Measured, peak: Peak) -> Feature | None:
+def _own_feature(injection: Measured, peak: Peak, widening: float = _WHOLE_READING) -> Feature | None:
     """The largest reading of the sharpest feature at the peak's apex. A hump beneath it is passed over."""
     own = [
         f for f in injection.second_look.near(peak.rt_min, peak.end_min - peak.start_min) if is_own(f, peak)
     ]
     sharpest = max(own, key=lambda feature: feature.height / feature.width_min, default=None)
-    alike = (feature for feature in own if sharpest and feature.width_min <= 3.5 * sharpest.width_min)
+    alike = (feature for feature in own if sharpest and feature.width_min <= widening * sharpest.width_min)
     return max(alike, key=lambda feature: feature.area, default=None)
+
+
+def _tilt(injection: Measured, feature: Feature) -> float:
+    """The difference in level between the feature's feet, over its height."""
+    outline = injection.second_look.outline
+    feet = np.interp((feature.start_min, feature.end_min), outline.times_min, outline.signal)
+    return float(np.ptp(feet)) / feature.height
 
 
 def _is_fused(injection: Measured, feature: Feature) -> bool:

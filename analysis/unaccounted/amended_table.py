@@ -13,15 +13,16 @@ from analysis.method.schema import MethodSettings
 from analysis.peaks.sums import sum_window_at, sum_window_of
 from analysis.results.output import Unaccounted, UnaccountedKind
 from analysis.results.peak import Peak
-from analysis.second_look.disturbances import Disturbances
 from analysis.second_look.features import Feature
+from analysis.second_look.hidden_peaks import HiddenPeaks
 
 _ACCOUNTED = 0.8  # of a feature's area: peaks that hold this much account for it
 _STRICTLY_ACCOUNTED = 0.9  # likewise for an impurity, so that its error and the standard's cannot add up
 _ALLOWANCE = 1.15  # an estimate may be this many times too small
 _NARROW_ALLOWANCE = 1.75  # on a baseline that bends up, a tangent leaves only a peak's narrow top
 _THIN_ALLOWANCE = 2.0  # the apex of a thinly sampled peak may fall between two points
-_DETECTABLE = 3  # noise deviations. A lower peak could hide anywhere
+_UNSHOWN = 1e-4  # of a peak's area: what is left of one that may be all baseline
+DETECTABLE = 3  # noise deviations. A lower peak could hide anywhere
 _LIKE_THE_BLANK = 1.25  # a feature up to this many times the blank's is the blank's
 _MINOR_IN_A_SUM = 0.05  # of the main peak's sum: a lesser peak in it may be an impurity
 _NEAR_THE_TOP = 0.7  # of a peak's height: a drop line above this cuts off over a fifth of its area
@@ -48,6 +49,7 @@ class AmendedTable:
 
     def __init__(self, method: MethodSettings, injection: Measured, *, strict: bool = False) -> None:
         self._method, self._injection = method, injection
+        self._strict = strict
         self._accounted = _STRICTLY_ACCOUNTED if strict else _ACCOUNTED
         self._sums = method.integration.sum_windows
         self._peaks = list(injection.integrated.peaks)  # in order of time
@@ -151,12 +153,12 @@ class AmendedTable:
             hosts = [f for f in self._injection.second_look.flanks if not start <= f.rt_min <= end]
             height, width = max((host.hidden_peak(at, widest(at)) for host in hosts), default=(0, 0))
             empty = name not in self._found and name not in identified.unknown
-            if empty and height > _DETECTABLE * self._injection.integrated.noise:
+            if empty and height > DETECTABLE * self._injection.integrated.noise:
                 height, area = _ALLOWANCE * height, 60 * height * width
                 hidden = self._found[name] = Peak(at, start, end, height, _ALLOWANCE * area, (), "SS")
                 self._note(at, "covered", hidden, area, 0, name)
 
-    def cover_disturbed_windows(self, disturbances: Disturbances, kept: Collection[str | None]) -> None:
+    def cover_disturbed_windows(self, hidden_peaks: HiddenPeaks, kept: Collection[str | None]) -> None:
         """Give each component that is sought on a step, a corner or a dip the peak that could hide there."""
         identified = self._injection.identified
         for name, window in identified.windows.items():
@@ -164,10 +166,14 @@ class AmendedTable:
             if name in kept or name in identified.unknown or not component or component.solvent:
                 continue
             if peak and any(other is peak for other in self._peaks):
-                hidden = disturbances.hidden_beside(*window, peak.rt_min, peak.height)
+                width = hidden_peaks.width_at(peak.rt_min)
+                sides = (window[0], peak.rt_min - width), (peak.rt_min + width, window[1])
+                whole = hidden_peaks.beneath(peak.rt_min, peak.height, 0, strict=self._strict)
+                either = whole, hidden_peaks.largest(*sides)
+                hidden = max(filter(None, either), key=lambda feature: feature.area, default=None)
             else:
-                hidden = disturbances.hidden_peak(*window)
-            if not hidden or hidden.height <= _DETECTABLE * self._injection.integrated.noise:
+                hidden = hidden_peaks.largest(window)
+            if not hidden:
                 continue
             if peak and (peak.area >= hidden.area or "manual" in peak.flags):
                 continue
@@ -179,18 +185,37 @@ class AmendedTable:
             key, counted = (peak.rt_min, peak.area) if peak else (hidden.rt_min, 0)
             self._note(key, "disturbed", hidden, hidden.area, counted, name)
 
-    def add_hidden_unknown(self, disturbances: Disturbances) -> None:
-        """Add the largest peak that could hide on a step, a corner or a dip, where integration is on."""
+    def add_hidden_unknowns(self, hidden_peaks: HiddenPeaks) -> None:
+        """Make up each unnamed peak on a disturbance, and add the largest that could hide apart from them."""
         events = self._method.integration.events
-        off = sorted((e.start_min, e.end_min or math.inf) for e in events if e.event == "inhibit")
-        starts = accumulate((end for _, end in off), max, initial=-math.inf)
-        spans = zip(starts, [*(start for start, _ in off), math.inf], strict=True)
-        peaks = (disturbances.hidden_peak(start, end) for start, end in spans if start < end)
-        hidden = max(filter(None, peaks), key=lambda peak: peak.area, default=None)
-        if hidden and hidden.height > _DETECTABLE * self._injection.integrated.noise:
+        taken = [(e.start_min, e.end_min or math.inf) for e in events if e.event == "inhibit"]
+        widths = [(peak, hidden_peaks.width_at(peak.rt_min)) for peak in self._peaks if not peak.negative]
+        taken = sorted([*taken, *((peak.rt_min - width, peak.rt_min + width) for peak, width in widths)])
+        starts = accumulate((end for _, end in taken), max, initial=-math.inf)
+        hidden = hidden_peaks.largest(*zip(starts, [*(start for start, _ in taken), math.inf], strict=True))
+        # The tallest go first, since only so many places of one trace are fitted.
+        for peak, width in sorted(widths, key=lambda pair: -pair[0].height):
+            if self.name_of(peak) or "manual" in peak.flags:
+                continue
+            whole = hidden_peaks.beneath(peak.rt_min, peak.height, width, strict=True)
+            if whole and whole.area > peak.area:
+                self._swap(peak, replace(peak, height=max(whole.height, peak.height), area=whole.area))
+                self._note(peak.rt_min, "disturbed", whole, whole.area, peak.area, None)
+        if hidden:
             peak = Peak(hidden.rt_min, hidden.start_min, hidden.end_min, hidden.height, hidden.area, (), "BB")
             insort(self._peaks, peak, key=_time)
             self._note(hidden.rt_min, "disturbed", hidden, hidden.area, 0, None)
+
+    def shrink_disturbed_peaks(self, hidden_peaks: HiddenPeaks) -> None:
+        """Cut each component's peak on a step, a corner or a dip down to the area that it has for sure."""
+        for name, peak in list(self._found.items()):
+            if "manual" in peak.flags or peak.negative or not any(other is peak for other in self._peaks):
+                continue
+            least = hidden_peaks.least_area(peak.rt_min, peak.height)
+            if least is not None and least < _ACCOUNTED * peak.area:
+                share = max(least / peak.area, _UNSHOWN)
+                self._swap(peak, replace(peak, area=share * peak.area, height=share * peak.height))
+                self._note(peak.rt_min, "oversized", peak, share * peak.area, peak.area, name)
 
     def shrink(self, peak: Peak, own: Feature | None) -> None:
         """Cut the peak down to its feature, or remove it if it has none."""

@@ -14,7 +14,8 @@ from analysis.method.quantities import OF_ALL_IMPURITIES
 from analysis.method.schema import MethodSettings
 from analysis.results.output import HIDING_PLACES, Result, Unaccounted
 from analysis.unaccounted.accounting import Accounts, Reconsidered
-from analysis.unaccounted.wording import WITHOUT_BLANK, in_words
+from analysis.unaccounted.wording import could_fail, could_reach, in_words, not_absent
+from wording import Message, joined
 
 _MOST_PLACES = 3  # that one result names
 _WORTH_A_NOTE = 1.25  # × the reported value
@@ -33,56 +34,50 @@ def held_back(
     for reconsider, types, applies in (
         (accounts.with_missed_signal, ("sample",), _depends_on_area),
         (accounts.without_baseline, ("sample", "standard", "blank"), _limits_impurities),
+        (accounts.with_hidden_unknowns, ("sample", "standard", "blank"), _limits_unknowns),
     ):
         if not any(map(applies, results)):
             continue
-        again = [
-            reconsider(i) if i.row.type in types and not (i.error or i.row.excluded) else Reconsidered(i)
-            for i in whole
-        ]
-        if any(reconsidered.places for reconsidered in again):
-            others = {result_key(r): r for r in quantify([reconsidered.injection for reconsidered in again])}
-            specified = {(r.sample, r.component) for r in results if r.quantity == "percent" and r.max}
-            results = [
-                _judged(method, r, others[result_key(r)], _places(r, again, specified), injections)
-                if applies(r) and result_key(r) in others
-                else r
-                for r in results
+        # Fitting a disturbance is slow, so it is done only for the samples that its rough bound touches.
+        accounts.rough = [injection.position for injection in whole]
+        for _ in ("rough", "fitted"):
+            again = [
+                reconsider(i) if i.row.type in types and not (i.error or i.row.excluded) else Reconsidered(i)
+                for i in whole
             ]
-    return _with_notes_on_hidden_unknowns(accounts, whole, results, quantify)
+            judged = _all_judged(method, results, again, applies, quantify)
+            touched = {old.sample for old, new in zip(results, judged, strict=True) if old is not new}
+            if not touched:
+                break
+            accounts.rough = [
+                i.position for i in whole if i.row.type == "sample" and i.row.sample not in touched
+            ]
+        if applies is _limits_unknowns:  # its notes would repeat those of the pass before
+            judged = [
+                new if new.verdict != old.verdict else old for old, new in zip(results, judged, strict=True)
+            ]
+        results = judged
+    return results
 
 
-def _with_notes_on_hidden_unknowns(
-    accounts: Accounts, injections: Sequence[Measured], results: list[Result], quantify: Quantify
+def _all_judged(
+    method: MethodSettings,
+    results: list[Result],
+    again: Sequence[Reconsidered],
+    applies: Callable[[Result], bool],
+    quantify: Quantify,
 ) -> list[Result]:
-    """Without a blank, an unknown peak on a disturbance can be neither shown nor ruled out.
-
-    Holding every such sample would stop most gradient methods, so the reviewer is told instead.
-    """
-    if not any(map(_limits_unknowns, results)):
+    if not any(reconsidered.places for reconsidered in again):
         return results
-    again = [
-        accounts.with_hidden_unknown(i)
-        if i.row.type == "sample" and not (i.error or i.row.excluded)
-        else Reconsidered(i)
-        for i in injections
+    injections = [reconsidered.injection for reconsidered in again]
+    others = {result_key(r): r for r in quantify(injections)}
+    specified = {(r.sample, r.component) for r in results if r.quantity == "percent" and r.max}
+    return [
+        _judged(method, r, others[result_key(r)], _places(r, again, specified), injections)
+        if applies(r) and result_key(r) in others
+        else r
+        for r in results
     ]
-    places = {
-        r.injection.row.sample: r.places[0] for r in again if r.places and r.places[0].kind == "disturbed"
-    }
-    if not places:
-        return results
-    others = {result_key(r): r for r in quantify([reconsidered.injection for reconsidered in again])}
-
-    def noted(result: Result) -> Result:
-        place, other = places.get(result.sample), others.get(result_key(result))
-        if not (place and other and _limits_unknowns(result) and other.verdict == "out_of_specification"):
-            return result
-        injection = injections[place.position - 1]
-        note = injection.blame(f"{in_words(place, injection.unit)} {WITHOUT_BLANK}")
-        return result.model_copy(update={"flags": (*result.flags, note)})
-
-    return [noted(result) for result in results]
 
 
 def _limits_unknowns(result: Result) -> bool:
@@ -133,21 +128,19 @@ def _judged(
         return result
     values = [o.value for p in other.preparations for o in p.injections if o.value is not None]
     failing = [v for v in values if not compare(v, result.min, result.max, method.rounding).passed]
-    where = " ".join(
-        injections[place.position - 1].blame(in_words(place, injections[place.position - 1].unit))
-        for place in places
-    )
+    at_places = [injections[place.position - 1] for place in places]
+    where = [i.blame(in_words(place, i.unit)) for place, i in zip(places, at_places, strict=True)]
     # What the second look found may have no value at all, as without a correction factor.
     unknown = not values and any(place.kind not in HIDING_PLACES for place in places)
     if result.verdict == "conforms" and other.verdict != "conforms" and (failing or unknown or other.blocked):
-        reach = f"reach {_figure(failing[0], result)}, outside" if failing else "be outside"
-        return _not_evaluated(result, f"{where} The result could {reach} its limit.", places)
+        why = could_fail(failing[0] if failing else None, result.unit)
+        return _not_evaluated(result, joined(" ", [*where, why]), places)
     seen = [place for place in places if place.kind not in HIDING_PLACES]
     if result.verdict == "out_of_specification" and _nothing_found(result) and values and seen:
-        return _not_evaluated(result, f"{where} So it cannot be called absent.", places)
+        return _not_evaluated(result, joined(" ", [*where, not_absent()]), places)
     understated = max(values, default=0) > _WORTH_A_NOTE * _largest_value(result)
     if result.verdict in ("conforms", None) and seen and understated:
-        note = f"{where} The result could reach {_figure(max(values), result)}."
+        note = joined(" ", [*where, could_reach(max(values), result.unit)])
         return result.model_copy(update={"flags": (*result.flags, note)})
     return result
 
@@ -161,11 +154,7 @@ def _nothing_found(result: Result) -> bool:
     return all(p.value is None for p in result.preparations if p.verdict == "out_of_specification")
 
 
-def _figure(value: float, result: Result) -> str:
-    return f"{float(f'{value:.2g}'):g} {result.unit}".rstrip()
-
-
-def _not_evaluated(result: Result, why: str, places: Sequence[Unaccounted]) -> Result:
+def _not_evaluated(result: Result, why: Message, places: Sequence[Unaccounted]) -> Result:
     preparations = tuple(p.model_copy(update={"verdict": "not_evaluated"}) for p in result.preparations)
     return result.model_copy(
         update={

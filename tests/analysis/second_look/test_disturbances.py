@@ -11,10 +11,11 @@ from analysis.injection.measurement import Measured
 from analysis.process import process
 from analysis.second_look.disturbances import find_disturbances
 from analysis.second_look.features import Feature, Outline
+from analysis.second_look.hidden_peaks import HiddenPeaks, Reference
 from analysis.second_look.search import look_at
 from analysis.sequence.table import Injection
 from analysis.unaccounted.amended_table import AmendedTable
-from analysis.unaccounted.wording import WITHOUT_BLANK
+from tests.messages import has_code
 
 TIME = np.arange(0, 10, 1 / 300)
 SIGMA = 0.04
@@ -45,17 +46,23 @@ def recorded(signal, seed):
     return Trace(TIME, signal + np.random.default_rng(seed).normal(0, HEIGHT / 100, len(TIME)), unit="mAU")
 
 
-def result(algorithm, beside_main, *, named_at=None, window=0.08, blank=None, main=None, events=()):
-    """The limited result of a sample: a named impurity's, or else the largest other's."""
+def result(
+    algorithm, beside_main, *, named_at=None, window=0.08, blank=None, main=None, events=(), others=()
+):
+    """The limited result of a sample: a named impurity's, or else the largest other's.
+
+    `others` are further injections, each with the fields of its row and its signal.
+    """
     main = peak(4, 10_000) if main is None else main
     components = [{"name": "Drug", "rt_min": TIME[main.argmax()], "window_min": 0.1, "main": True}]
     limit = {"quantity": "unspecified_percent", "max": "0.10"}
     if named_at:
         components.append({"name": "Impurity", "rt_min": named_at, "window_min": window})
         limit = {"quantity": "percent", "component": "Impurity", "max": "0.10"}
+    has_standard = any(row["type"] == "standard" for row, _ in others)
     quantitation = {
         "technique": "impurities",
-        "impurity_basis": "area_percent",
+        "impurity_basis": "diluted_reference" if has_standard else "area_percent",
         "reporting_threshold_percent": "0.05",
     }
     method = Method.model_validate(
@@ -69,6 +76,9 @@ def result(algorithm, beside_main, *, named_at=None, window=0.08, blank=None, ma
     )
     shots = [] if blank is None else [(Injection(file="blank.csv", type="blank"), recorded(blank, 1))]
     shots.append((Injection(file="a.csv", type="sample", sample="A"), recorded(main + beside_main, 2)))
+    shots += [
+        (Injection(file=f"{n}.csv", **row), recorded(signal, n)) for n, (row, signal) in enumerate(others, 3)
+    ]
     done = process(method, [row for row, _ in shots], lambda n: Recording((shots[n - 1][1],)))
     wanted = limit["quantity"], limit.get("component")
     return next(row for row in done.results if (row.quantity, row.component) == wanted)
@@ -114,13 +124,70 @@ def test_a_blank_with_the_same_disturbance_lets_a_clean_sample_pass(shape, size)
 @every_disturbance
 def test_a_disturbance_away_from_every_window_holds_nothing_back(shape, size):
     assert result("v2", shape(size) + peak(7, AT_LIMIT / 2), named_at=7).verdict == "conforms"
-    assert result("v2", shape(size)).verdict == "conforms"
 
 
-def test_without_a_blank_a_note_says_that_an_unknown_peak_could_hide_on_a_step():
+@both_algorithms
+@every_disturbance
+def test_without_a_blank_an_unnamed_impurity_does_not_pass_on_a_disturbance(algorithm, shape, size):
+    rows = [result(algorithm, shape(size) + peak(at, 2 * AT_LIMIT)) for at in PLACES[1:-1]]
+    assert "conforms" not in [row.verdict for row in rows]
+
+
+def test_a_steep_step_that_could_be_a_later_one_with_a_peak_holds_an_unnamed_limit_back():
     row = result("v2", step(10))
-    assert row.verdict == "conforms"
-    assert [WITHOUT_BLANK in flag for flag in row.flags] == [True]
+    assert (row.verdict, row.unaccounted[0].rt_min) == ("not_evaluated", pytest.approx(6, abs=WIDTH))
+    assert has_code(row.why, "baseline_disturbed")
+    assert has_code(row.why, "result_could_reach_failing_value")
+
+
+@pytest.mark.parametrize("named_at", [None, 6])
+@pytest.mark.parametrize(
+    "baseline",
+    [corner(2), corner(-2), dip(15), 10 * HEIGHT * ndtr((TIME - 6) / (2.5 * SIGMA))],
+    ids=["corner up", "corner down", "wide dip", "slow step"],
+)
+def test_a_fit_that_leaves_no_room_for_a_peak_lets_a_clean_sample_pass_without_a_blank(baseline, named_at):
+    row = result("v2", baseline, named_at=named_at)
+    assert (row.verdict, row.flags) == ("conforms", ())
+
+
+def other_sample(name, beside_main):
+    return {"type": "sample", "sample": name}, peak(4, 10_000) + beside_main
+
+
+def test_a_weak_standard_serves_as_a_blank_and_a_strong_one_does_not():
+    # No plain shape follows this baseline.
+    baseline = dip(3, 5.9) + step(3, 6.2) + corner(-1, 6.1) + dip(-2, 6.3) + dip(4, 6.05)
+    weak, strong = (
+        result(
+            "v2", baseline, others=[({"type": "standard", "percent_of_test": n}, baseline + peak(4, 100 * n))]
+        )
+        for n in (1, 100)
+    )
+    assert weak.verdict == "conforms"
+    assert has_code(strong.why, "baseline_disturbed")
+
+
+def test_another_sample_with_the_same_hidden_impurity_is_no_blank():
+    hidden = step(10) + peak(6, 2 * AT_LIMIT)
+    assert has_code(result("v2", hidden, others=[other_sample("B", hidden)]).why, "baseline_disturbed")
+
+
+@pytest.mark.parametrize("named_at", [None, 6])
+def test_a_peak_that_just_fills_a_dip_is_shown_by_the_other_injections(named_at):
+    dipping = other_sample("B", -peak(6, 2 * AT_LIMIT))
+    row = result("v2", 0, named_at=named_at, others=[dipping])
+    assert (row.verdict, row.unaccounted[0].area) == ("not_evaluated", pytest.approx(2 * AT_LIMIT, rel=0.25))
+
+
+def test_a_dip_in_one_injection_of_several_holds_no_other_back():
+    others = [other_sample(name, -peak(6, area)) for name, area in (("B", 2 * AT_LIMIT), ("C", 0), ("D", 0))]
+    assert result("v2", 0, others=others).verdict == "conforms"
+
+
+def test_no_disturbance_is_fitted_where_its_rough_bound_changes_no_result(monkeypatch):
+    monkeypatch.setattr("analysis.second_look.hidden_peaks.peak_bounds", None)
+    assert result("v2", step(0.3)).verdict == "conforms"
 
 
 @pytest.mark.parametrize(
@@ -131,7 +198,7 @@ def test_without_a_blank_a_note_says_that_an_unknown_peak_could_hide_on_a_step()
         {"beside_main": step(10), "events": [{"event": "inhibit", "start_min": 5}]},
     ],
 )
-def test_a_blank_a_slight_step_or_inhibited_integration_needs_no_such_note(settings):
+def test_a_blank_a_slight_step_or_inhibited_integration_holds_nothing_back(settings):
     row = result("v2", **settings)
     assert (row.verdict, row.flags) == ("conforms", ())
 
@@ -233,7 +300,8 @@ def test_odd_traces_and_blanks_give_finite_sizes(seed):
         return look_at(Trace(np.linspace(random.uniform(0, 2), 10, count), np.round(walk, seed % 3)))
 
     look, width = odd_trace(), 10 ** random.uniform(-3, 1)
-    found = find_disturbances(look, odd_trace(), np.full(len(look.outline.times_min), width), lambda _: width)
+    blank = odd_trace()
+    found = find_disturbances(look, blank, np.full(len(look.outline.times_min), width), lambda _: width)
     assert all(0 < feature.area < np.inf for feature in found.features)
-    hidden = found.hidden_peak(-1, 11)
+    hidden = HiddenPeaks(found, look, Reference(blank.outline)).largest((-1, 11))
     assert hidden is None or 0 < hidden.area < np.inf

@@ -2,7 +2,7 @@
 
 import pytest
 
-from analysis.simulation.disturbed_runs import disturbed_run
+from analysis.simulation.disturbed_runs import UNFAMILIAR_DISTURBANCES, disturbed_run
 from analysis.simulation.hard_runs import hard_run
 from benchmarks.false_passes import RSD_TARGET, judged, main_area_rsd
 
@@ -35,6 +35,34 @@ def test_an_impurity_under_the_foot_of_an_overloaded_peak_gives_no_pass(seed, al
 @pytest.mark.parametrize("seed", [252, 600, 636, 820, 915, 942, 1044, 1068, 1282, 32098, 32673, 32680])
 def test_a_named_impurity_that_a_disturbance_cuts_or_hides_gives_no_pass(seed):
     assert judged(disturbed_run(seed), "v2").impure.verdict != "conforms"
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        40080,  # a narrow dip takes a third of the peak
+        40132,  # the standard's peak is the rim of a step
+        40250,  # the peak just fills a dip
+        40256,  # in the blank, a step on a solvent's tail looks like a peak
+        40450,  # the standard's peak holds a step
+        41087,  # a step on the main peak's tail takes half the peak
+        40765,  # these are unnamed, and have no blank
+        40949,
+        41029,
+    ],
+)
+def test_an_impurity_or_a_standard_that_merges_with_a_disturbance_gives_no_pass(seed):
+    assert judged(disturbed_run(seed), "v2").impure.verdict != "conforms"
+
+
+@pytest.mark.parametrize("seed", [40309, 40320, 40548])
+def test_a_disturbance_of_a_shape_that_is_not_fitted_gives_no_pass(seed):
+    assert judged(disturbed_run(seed, UNFAMILIAR_DISTURBANCES), "v2").impure.verdict != "conforms"
+
+
+@pytest.mark.parametrize("seed", [40094, 40166, 40531])
+def test_the_end_of_a_columns_bleed_or_a_step_that_the_blank_has_holds_no_clean_sample(seed):
+    assert judged(hard_run(seed), "v2").clean.verdict == "conforms"
 
 
 @pytest.mark.parametrize("seed", [26776, 26847])

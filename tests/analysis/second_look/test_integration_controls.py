@@ -9,6 +9,7 @@ from analysis.core.schema import explain
 from analysis.method.integration import ManualEdit
 from tests.analysis.bench import DRUG, method, near, row_for, run, sample, shot, trace
 from tests.analysis.peaks.shapes import gaussian, noisy, tailing
+from tests.messages import has_code
 
 MAIN = DRUG | {"main": True}
 ISOMERS = {"name": "Isomers", "rt_min": 2, "window_min": 0.1}
@@ -63,14 +64,14 @@ def test_peaks_that_a_sum_lost_hold_it_back(isomers):
 def test_peaks_under_the_minimum_area_cannot_make_a_sum_pass():
     named, _ = judged(sample(of_100_000({1.5: 30, 2: 70, 2.5: 30})), most="0.10", min_area=40)
     assert (named.verdict, named.value) == ("not_evaluated", near(0.07, 0.002))
-    assert "minimum area" in named.why
+    assert has_code(named.why, "value_fails_with_small_peaks")
 
 
 def test_a_component_whose_peak_drifts_into_a_sum_is_not_called_absent():
     beside = ISOMERS | {"rt_min": 2.85}
     named, _ = judged(sample(of_100_000({1.5: 400, 2.78: 300})), most="0.1", components=(MAIN, beside))
     assert named.verdict == "not_evaluated"
-    assert "counted in a sum" in named.why
+    assert has_code(named.why, "window_in_sum")
 
 
 def test_a_sum_cannot_hide_an_impurity_in_the_main_peak():
@@ -85,13 +86,13 @@ def test_a_peak_that_is_dropped_from_a_sum_by_hand_is_told_to_the_reviewer():
     edits = [ManualEdit(action="drop", at_min=2)]
     _, total = judged(sample(of_100_000({1.5: 200, 2: 150, 2.5: 100}), manual=edits), most="0.35")
     assert (total.verdict, total.value) == ("conforms", near(0.3, 0.003))
-    assert any("at 2.000 min was removed by hand" in flag for flag in total.flags)
+    assert has_code(total.flags, "left_out_by_hand")
 
 
 def test_a_rider_that_is_dropped_by_hand_is_told_to_the_reviewer():
     signal = noisy(tailing(3.95, 30_000, 0.05, 0.2) + gaussian(4.9, 90, 0.04))
     _, total = judged(sample(signal, manual=[ManualEdit(action="drop", at_min=4.9)]), events=())
-    assert any("was removed by hand" in flag for flag in total.flags)
+    assert has_code(total.flags, "left_out_by_hand")
 
 
 def test_carry_over_is_that_of_the_whole_sum():
@@ -147,7 +148,7 @@ def test_a_baseline_point_on_an_apex_is_left_out_with_a_warning():
     )
     (injection,) = result.injections
     assert injection.peaks[0].peak.area == near(200, 0.01)
-    assert any("baseline point at 2.000 min was not applied" in flag for flag in injection.flags)
+    assert has_code(injection.flags, "baseline_point_not_applied", point=2)
 
 
 def test_a_forced_drop_line_between_two_impurities_holds_nothing_back():

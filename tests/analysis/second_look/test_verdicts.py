@@ -11,6 +11,7 @@ import pytest
 from analysis.method.integration import ManualEdit
 from tests.analysis.bench import DRUG, row_for, run, sample, shot, standard, trace
 from tests.analysis.peaks.shapes import TIME, gaussian, noisy, tailing
+from tests.messages import has_code, walk
 
 MAIN = DRUG | {"main": True}
 IMPURITY = {"name": "Impurity", "rt_min": 2}
@@ -44,7 +45,7 @@ def limited(algorithm):
 def place_of(row):
     assert row.verdict == "not_evaluated"
     assert {preparation.verdict for preparation in row.preparations} == {"not_evaluated"}
-    assert f"{row.unaccounted[0].rt_min:.3f} min" in row.why
+    assert row.unaccounted[0].rt_min in [message.values.get("rt_min") for message in walk(row.why)]
     return row.unaccounted[0]
 
 
@@ -76,7 +77,9 @@ def test_what_cannot_matter_to_the_limit_holds_nothing_back(limited, limit, lost
 
 
 def test_a_total_that_passes_either_way_tells_of_what_it_lacks(limited):
-    assert "3.000 min" in limited(TOTAL, sample({4: 10_000, 3: 30})).flags[-1]
+    note = limited(TOTAL, sample({4: 10_000, 3: 30})).flags[-1]
+    assert has_code(note, "peak_missed", rt_min=pytest.approx(3, abs=0.001))
+    assert has_code(note, "result_could_be_larger")
 
 
 def test_a_correction_factor_counts(limited):
@@ -191,7 +194,7 @@ def test_a_peak_that_was_dropped_by_hand_is_the_reviewers_to_judge(limited):
     shot = sample({4: 10_000, 3: 30}, manual=(ManualEdit(action="drop", at_min=3),))
     row = limited(OTHER, shot, integration={}, manual_integration=True)
     assert row.verdict == "conforms"
-    assert any("removed by hand" in flag for flag in row.flags)
+    assert has_code(row.flags, "left_out_by_hand")
 
 
 def test_a_true_value_just_inside_its_limit_passes(limited):
