@@ -86,5 +86,5 @@ def _shape_of(schema: type[Schema]) -> Any:
     return Annotated[shape, AfterValidator(lambda read: _construct(schema, vars(read)))]
 
 
-def _construct(schema: type[Schema], values: dict[str, Any]) -> Schema:
+def _construct(schema: type[Schema], values: Mapping[str, Any]) -> Schema:
     return schema.model_construct(**(schema.restored(values) if issubclass(schema, WithMessages) else values))

@@ -57,7 +57,8 @@ def _restart_ids():
         sql("DELETE FROM sqlite_sequence")
     else:
         sql(
-            "SELECT setval(oid::regclass, 1, false) FROM pg_class WHERE relkind = 'S' AND relname !~ '^(django|auth)'"
+            "SELECT setval(oid::regclass, 1, false) FROM pg_class "
+            "WHERE relkind = 'S' AND relname !~ '^(django|auth)'"
         )
 
 
