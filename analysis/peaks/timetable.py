@@ -1,4 +1,4 @@
-"""The settings in force at a given time."""
+"""The timetable gives the integration settings that are effective at a given time."""
 
 from dataclasses import dataclass, replace
 from typing import Any

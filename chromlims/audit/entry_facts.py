@@ -39,11 +39,12 @@ def restored_text(text: str, facts: Any, name: str) -> str:
         return text
 
 
-def restored_changes(changes: Sequence[Sequence[str]], facts: Any) -> list[FieldChange]:
+def restored_changes(record_type: str, changes: Sequence[Sequence[str]], facts: Any) -> list[FieldChange]:
     listed = facts.get("changes") if isinstance(facts, dict) else None
     if not (isinstance(listed, list) and len(listed) == len(changes) and all(map(_names_a_field, listed))):
         return [
-            FieldChange(field_of(str(label)), _older_label(label), old, new) for label, old, new in changes
+            FieldChange(field_of(record_type, str(label)), _older_label(label), old, new)
+            for label, old, new in changes
         ]
     return [
         FieldChange(

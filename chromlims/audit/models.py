@@ -108,7 +108,7 @@ class Entry(Guarded):
         """What changed. A damaged entry gives one change that says so."""
         listed = self.changes
         if isinstance(listed, list) and all(isinstance(c, list) and len(c) == 3 for c in listed):
-            return restored_changes(listed, self.facts)
+            return restored_changes(self.record_type, listed, self.facts)
         return [FieldChange("", gettext("damaged entry"), "", str(listed))]
 
     @property

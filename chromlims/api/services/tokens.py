@@ -17,14 +17,12 @@ from chromlims.audit.trail import read_consistent
 from chromlims.errors import Damaged, Forbidden, Refused
 from chromlims.roles import EVERYONE, READERS
 from wording import MessageError, coded, coded_plural, joined
-from wording.older.trail import field_of
 
 _PREFIX = "chromlims_"  # so that a scanner can tell a leaked one
 MAX_DAYS = 365
 QUIET_MINUTES = 10
 _REFUSED = "access.refused"
 _RESETS = ("password.reset", "factor.reset")
-_ACTIVE_FIELDS = ("is_active", field_of("active"))  # the second is for entries of release 0.1.0
 
 
 class InvalidToken(MessageError):
@@ -39,9 +37,7 @@ def create_token(actor: User, name: str, days: int, current: str) -> tuple[Token
     require_role(actor, *READERS)
     checked = check_own_password(actor, current, _REFUSED)
     if not 1 <= days <= MAX_DAYS:
-        raise Refused(
-            coded("token_lifetime", "A token lasts 1 to {most} days.", most=MAX_DAYS), "days"
-        )
+        raise Refused(coded("token_lifetime", "A token lasts 1 to {most} days.", most=MAX_DAYS), "days")
     secret = _PREFIX + secrets.token_urlsafe(32)
     with acting(actor, *READERS):
         holder = actor.fresh()
@@ -102,7 +98,7 @@ def why_ended(token: Token) -> str:
         if entry.event in _RESETS:
             return coded("token_holder_reset", "Its holder's account was reset.")
         # The holder was active when the token was made, so the first such change was a deactivation.
-        if any(change.field in _ACTIVE_FIELDS for change in entry.field_changes):
+        if any(change.field == "is_active" for change in entry.field_changes):
             return coded("token_holder_deactivated", "Its holder's account was deactivated.")
     return ""
 

@@ -56,9 +56,9 @@ def test_an_entry_is_stored_in_english_and_worded_for_its_reader(bench):
 
 @pytest.mark.parametrize("facts", [{}, "{broken", [], {"changes": 3}, {"changes": [{}, {}], "reason": 5}])
 def test_an_entry_without_sound_facts_still_gives_its_fields(facts):
-    changes = [["calibration due", "2026-01-01", "2027-01-01"], ["results due on", "", "2026-05-01"]]
-    entry = Entry(changes=changes, reason="Misread.", facts=facts)
-    assert [change.field for change in entry.field_changes] == ["calibration_due", "due_on"]
+    changes = [["received on", "2026-01-01", "2026-01-02"], ["results due on", "", "2026-05-01"]]
+    entry = Entry(record_type="samples.sample", changes=changes, reason="Misread.", facts=facts)
+    assert [change.field for change in entry.field_changes] == ["received_on", "due_on"]
     assert entry.reason_message == "Misread."
 
 
