@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
 from analysis.core.trace import Array
@@ -43,7 +44,7 @@ class _Fitted:
     bounds: Bounds
     is_smooth: bool  # and so took no time to fit
 
-    def covers(self, times_min: Array) -> Array:
+    def covers(self, times_min: Array) -> NDArray[np.bool_]:
         return np.asarray(np.abs(times_min - self.centre_min) <= (_REACH + 0.5) * self.sigma_min)
 
     def read(self, sizes: Array, times_min: Array) -> Array:
@@ -96,14 +97,14 @@ class HiddenPeaks:
         rough = self.disturbances
         return float(np.interp(at_min, rough.times_min, rough.widths_min)) if len(rough.times_min) else 0
 
-    def _within(self, spans: Iterable[tuple[float, float]]) -> Array:
+    def _within(self, spans: Iterable[tuple[float, float]]) -> NDArray[np.bool_]:
         within = np.zeros(len(self.disturbances.times_min), dtype=bool)
         for span in spans:
             first, last = np.searchsorted(self.disturbances.times_min, span)
             within[first : last + 1] |= span[0] <= span[1]
         return within
 
-    def _largest(self, heights: Array, within: Array) -> Feature | None:
+    def _largest(self, heights: Array, within: NDArray[np.bool_]) -> Feature | None:
         """The largest peak under these rough heights, of which each is fitted once it is the largest left."""
         times, widths = self.disturbances.times_min, self.disturbances.widths_min
         if not within.any():

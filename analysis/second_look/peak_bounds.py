@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.core.trace import Array
 from analysis.second_look.blank_fit import SCALING
@@ -35,7 +36,7 @@ _NOISE_SHARE = 0.5  # of the least peak: a lesser root-mean-square residual is n
 _TAKEN_UP = 40.0  # × what exceeds that
 _PLAIN_PEAK = 0.04  # of a peak's height: with residuals under this, nothing shows a disturbance beneath it
 _FILLED_DIP = 4.0  # × the depth that is left. Otherwise any flat baseline could be a dip with a peak in it
-_NARROW_DIP = 1.8
+_NARROW_DIP = 1.8  # the greatest rounding of a dip that a peak could fill
 _CLEAR_GAIN = 2.0  # × the allowed misfit: a peak is plainly there if nothing else fits within this
 _APART = 2.0  # a second peak is sought beyond this distance from one that is plainly there
 
@@ -151,7 +152,7 @@ class _Profile:
         """The peak of the best trial, at WINDOW."""
         return np.asarray(np.interp(WINDOW, self._fit.times, self._fit.curves(self._trials)[1][self._best]))
 
-    def in_narrow_dip(self) -> Array:
+    def in_narrow_dip(self) -> NDArray[np.bool_]:
         """Which of PLACES lie in a dip that is about as narrow as a peak, which only makes it less deep."""
         trials, best = self._trials, self._best
         is_narrow = self._has_shape(trials, DIP)[best] and trials.roundings[best] < _NARROW_DIP
@@ -191,13 +192,13 @@ class _Profile:
     def _excess(self, trials: Trials) -> Array:
         return trials.misfits - self._allowed_for(trials)
 
-    def _is_credible(self, trials: Trials) -> Array:
+    def _is_credible(self, trials: Trials) -> NDArray[np.bool_]:
         """Whether each trial's dip, if it has one, still shows with the peak in it."""
         dips, peaks = self._fit.curves(trials)
         shows = dips.min(axis=1) >= _FILLED_DIP * (dips + peaks).min(axis=1)
         return np.asarray(shows | ~self._has_shape(trials, DIP))
 
-    def _has_shape(self, trials: Trials, shape: Shape) -> Array:
+    def _has_shape(self, trials: Trials, shape: Shape) -> NDArray[np.bool_]:
         return np.array([other is shape for other in self._fit.shapes])[trials.shapes]
 
 

@@ -4,7 +4,7 @@ The sequence is worked out again with the peak tables that the second look impli
 it stands there too. Those values are estimates: they explain a verdict, and are never reported as results.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 
 from analysis.core.limits import compare
@@ -98,7 +98,7 @@ def _limits_impurities(result: Result) -> bool:
 
 
 def _places(
-    result: Result, again: Sequence[Reconsidered], specified: set[tuple[str, str | None]]
+    result: Result, again: Sequence[Reconsidered], specified: Collection[tuple[str, str | None]]
 ) -> list[Unaccounted]:
     """The places that bear on the result, the largest difference first: its component's, if any."""
     places = [
