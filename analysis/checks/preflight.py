@@ -14,6 +14,7 @@ from analysis.sequence.table import Injection
 from analysis.suitability import MEASURES
 from analysis.suitability.judging import label_of
 from analysis.suitability.registry import Evidence
+from analysis.suitability.standards import NO_CLOSING_STANDARD
 from analysis.techniques import technique_of
 from wording import Message, coded, gettext
 
@@ -22,7 +23,11 @@ _NOT_READ = coded("file_not_read_yet", "Its file has not been read yet.")
 
 
 def preflight_warnings(
-    method: MethodSettings, injections: Sequence[Injection], limits: Mapping[str, Sequence[Limit]]
+    method: MethodSettings,
+    injections: Sequence[Injection],
+    limits: Mapping[str, Sequence[Limit]],
+    *,
+    has_stored_fit: bool = False,
 ) -> Iterator[Message]:
     used = [with_amounts(method, with_method_names(method, row)) for row in injections if not row.excluded]
     for criterion, why in _unjudgeable(method, used):
@@ -37,7 +42,7 @@ def preflight_warnings(
             component=criterion.component,
             cause=why,
         )
-    yield from technique_of(method).preflight_warnings(method, used)
+    yield from technique_of(method).preflight_warnings(method, used, has_stored_fit)
     unweighed = [row.sample for row in used if row.type == "sample" and not (row.weight_mg or row.spiked)]
     for sample in dict.fromkeys(unweighed):
         if any(limit.quantity in _BY_WEIGHT for limit in (*method.limits, *limits.get(sample or "", ()))):
@@ -48,15 +53,16 @@ def preflight_warnings(
             )
 
 
-def _unjudgeable(
-    method: MethodSettings, used: Sequence[Injection]
-) -> Iterator[tuple[Criterion, MissingInjections]]:
+def _unjudgeable(method: MethodSettings, used: Sequence[Injection]) -> Iterator[tuple[Criterion, Message]]:
     unread = [Measured(position, row, error=_NOT_READ) for position, row in enumerate(used, 1)]
     technique = technique_of(method)(method, unread, {})
     for criterion in method.suitability:
         try:
-            MEASURES[criterion.measure].compute(Evidence(method, criterion, unread, technique))
+            finding = MEASURES[criterion.measure].compute(Evidence(method, criterion, unread, technique))
         except MissingInjections as why:
-            yield criterion, why
+            yield criterion, why.message
         except Incomputable:
             continue
+        else:
+            if finding.unenclosed:
+                yield criterion, NO_CLOSING_STANDARD

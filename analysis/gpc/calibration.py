@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import Any, TypeVar
 
@@ -14,6 +14,7 @@ from analysis.errors import Incomputable
 from analysis.gpc.averages import rounded_for_plot
 from analysis.gpc.curves import Curve, distribution_coefficient
 from analysis.gpc.elution import Chromatogram, Elution
+from analysis.gpc.levels import DISTINCT
 from analysis.gpc.markers import read_marker, void_convention
 from analysis.injection.measurement import Measured
 from analysis.method.schema import MethodSettings
@@ -23,7 +24,6 @@ from wording import Message, coded, joined
 
 _T = TypeVar("_T")
 CURVE_POINTS = 120
-_DISTINCT = 1.1  # as a ratio: closer masses are two lots of one standard
 
 
 class Calibrator(ABC):
@@ -119,15 +119,6 @@ class Calibrator(ABC):
         )
 
 
-def count_levels(masses: Iterable[float]) -> int:
-    """Count the masses that differ enough to fix a point of the curve each."""
-    count, last = 0, 0.0
-    for mass in sorted(masses):
-        if mass > _DISTINCT * last:
-            count, last = count + 1, mass
-    return count
-
-
 def out_of_order(standards: Sequence[tuple[int, float, float]]) -> Message | None:
     """Return a message about the first two standards that elute against the order of their masses.
 
@@ -135,7 +126,7 @@ def out_of_order(standards: Sequence[tuple[int, float, float]]) -> Message | Non
     """
     for position, mass, volume in standards:
         for other, its_mass, its_volume in standards:
-            if mass > _DISTINCT * its_mass and volume > its_volume:
+            if mass > DISTINCT * its_mass and volume > its_volume:
                 return coded(
                     "standards_out_of_order",
                     "Injection {position} is declared as {mass:.10g} but elutes after injection "

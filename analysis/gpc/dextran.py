@@ -7,20 +7,20 @@ from analysis.core.labels import LABELS
 from analysis.errors import Incomputable
 from analysis.gpc import criteria
 from analysis.gpc.averages import average, sensitivity
-from analysis.gpc.calibration import Calibrator, count_levels, out_of_order
+from analysis.gpc.calibration import Calibrator, out_of_order
 from analysis.gpc.criteria import GLUCOSE, GLUCOSE_TOLERANCE, TOLERANCE_PERCENT
 from analysis.gpc.curves import Curve, DextranCurve, distribution_coefficient, fitted_curve
 from analysis.gpc.elution import Elution
 from analysis.gpc.fit import Goal, Solution, diagnostic_fit, fit
+from analysis.gpc.levels import count_levels, too_few_standards
 from analysis.gpc.markers import void_convention
 from analysis.injection.measurement import Measured
 from analysis.method.schema import MethodSettings
 from analysis.results.gpc import DextranFit, Parameter, Span, Target
 from analysis.results.output import Calculation
 from analysis.results.peak import Peak
-from wording import Message, coded, coded_plural, gettext, joined
+from wording import Message, coded, gettext, joined
 
-_FEWEST_STANDARDS = 5  # with glucose, one target more than there are parameters
 _MAX_GLUCOSE_OFFSET = 0.03  # in K: a peak so far from Vt is not the same glucose, or the flow has changed
 
 _STORED_FIT_WITH_MARKERS = coded(
@@ -140,18 +140,8 @@ class DextranCalibrator(Calibrator):
         return None
 
     def _fitted(self) -> DextranFit:
-        if (levels := count_levels(self._declared.values())) < _FEWEST_STANDARDS:
-            raise Incomputable(
-                coded_plural(
-                    "too_few_dextrans",
-                    "Too few standards: the fit needs glucose and {needed} dextrans of different Mw, "
-                    "and there is {count}. Those within 10 % of each other count as one.",
-                    "Too few standards: the fit needs glucose and {needed} dextrans of different Mw, "
-                    "and there are {count}. Those within 10 % of each other count as one.",
-                    levels,
-                    needed=_FEWEST_STANDARDS,
-                )
-            )
+        if why := too_few_standards(self.gpc, self._declared.values()):
+            raise Incomputable(why)
         if not self.volumes:
             raise Incomputable(
                 coded(
@@ -187,7 +177,7 @@ class DextranCalibrator(Calibrator):
             worst=max(abs(target.found - target.declared) / target.tolerance for target in targets),
             monotonic=monotonic,
             passed=monotonic and all(target.passed for target in targets),
-            degrees_of_freedom=levels + 1 - len(chosen.uncertainties),
+            degrees_of_freedom=count_levels(self._declared.values()) + 1 - len(chosen.uncertainties),
             curve_uncertainty_percent=chosen.curve_uncertainty_percent,
             compendial_b=five.b,
             cubic_b=four.b,

@@ -67,6 +67,19 @@ class Elution:
             )
 
 
+def _require_whole(peak: Peak) -> None:
+    try:
+        usable(peak)
+    except Incomputable as why:
+        if why.message.code != "peak_truncated":
+            raise
+        advice = coded(
+            "state_baseline_if_whole",
+            "If the trace holds all of the polymer, state the baseline and limits in the method.",
+        )
+        raise Incomputable(joined(" ", [why.message, advice])) from None
+
+
 class Chromatogram:
     """This is an injection on the axis of volume. Without its trace or flow marker it is Incomputable."""
 
@@ -109,6 +122,14 @@ class Chromatogram:
                 )
             )
         return usable(peaks[0])
+
+    def hidden_volume(self, last_ml: float) -> float | None:
+        """Return where the largest peak up to `last_ml` is, if it dwarfs all within the stated limits."""
+        largest = max(self.between((-math.inf, last_ml)), key=lambda peak: peak.area, default=None)
+        inside = self.between(self._gpc.limits_ml or _ANYWHERE)
+        if largest and all(peak.area < _RIVAL * largest.area for peak in inside):
+            return self.volume(largest)
+        return None
 
     def single(self, peak: Peak) -> Elution:
         """One peak is cut between its own limits, whatever the method states for polymers."""
@@ -197,7 +218,7 @@ class Chromatogram:
         for peak in peaks:
             # Under a stated baseline and limits, where the integrator's own peak ends is of no account.
             if "saturated" in peak.flags or not (gpc.baseline_ml and gpc.limits_ml):
-                usable(peak)
+                _require_whole(peak)
         return peaks
 
     def _why_no_polymer(self) -> Message:

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from analysis.errors import Incomputable
-from analysis.gpc.calibration import Calibrator, count_levels, out_of_order
+from analysis.gpc.calibration import Calibrator, out_of_order
 from analysis.gpc.curves import Curve, PolynomialCurve
+from analysis.gpc.levels import too_few_standards
 from analysis.injection.measurement import Measured
 from analysis.results.gpc import NarrowPoint, Span
 from analysis.results.peak import Peak
@@ -18,6 +20,37 @@ _NOTED, _REFUSED = 10, 25  # per cent: a standard's distance from the curve
 
 
 class PolynomialCalibrator(Calibrator):
+    def calibrate(self) -> None:
+        super().calibrate()
+        if self.why:
+            self.why = joined(" ", [self.why, self.hidden_by_limits("standard")])
+
+    def hidden_by_limits(self, type: str) -> Message | None:
+        """Return a hint if the stated limits leave out what seems to be the peak of such an injection."""
+        if not (limits := self.gpc.limits_ml):
+            return None
+        hidden = {}
+        for injection in self.of_type(type):
+            with suppress(Incomputable):
+                if (volume := self.chromatogram(injection).hidden_volume(self._last_ml())) is not None:
+                    hidden[injection.position] = f"{volume:.2f}"
+        if not hidden:
+            return None
+        return coded_plural(
+            "limits_hide_standards",
+            "The method's limits, {start:g} to {end:g} mL, also apply to standards. They leave out the "
+            "largest peak of injection {positions}, at {volumes} mL. If it is the standard, widen "
+            "the limits.",
+            "The method's limits, {start:g} to {end:g} mL, also apply to standards. They leave out the "
+            "largest peaks of injections {positions}, at {volumes} mL. If they are the standards, widen "
+            "the limits.",
+            len(hidden),
+            start=limits[0],
+            end=limits[1],
+            positions=list(hidden),
+            volumes=list(hidden.values()),
+        )
+
     def _curve(self) -> Curve:
         gpc = self.gpc
         if gpc.calibration == "narrow":
@@ -53,21 +86,9 @@ class PolynomialCalibrator(Calibrator):
     def _fitted(self) -> PolynomialCurve:
         points = self.found["points"] = tuple(self.each("standard", self._point).values())
         self.require_no_faults()
-        order, levels = self.gpc.order, count_levels(point.declared for point in points)
-        # One more than the coefficients: a curve through every point would hide a wrong one.
-        if levels < order + 2:
-            raise Incomputable(
-                coded_plural(
-                    "too_few_narrow_standards",
-                    "Too few standards: a curve of order {order} needs {needed} of different Mp, "
-                    "and there is {count}. Those within 10 % of each other count as one.",
-                    "Too few standards: a curve of order {order} needs {needed} of different Mp, "
-                    "and there are {count}. Those within 10 % of each other count as one.",
-                    levels,
-                    order=order,
-                    needed=order + 2,
-                )
-            )
+        order = self.gpc.order
+        if why := too_few_standards(self.gpc, (point.declared for point in points)):
+            raise Incomputable(why)
         volume = np.array([point.volume_ml for point in points])
         if len(np.unique(volume.round(2))) < order + 2:
             raise Incomputable(
@@ -89,27 +110,33 @@ class PolynomialCalibrator(Calibrator):
         swapped = out_of_order([(point.position, point.declared, point.volume_ml) for point in points])
         if why := joined(" ", [curve.fault(), swapped]):
             raise Incomputable(why)
-        worst = max(self.found["points"], key=lambda point: abs(point.residual_percent))
-        residual = coded(
-            "narrow_standard_off_curve",
-            "The curve is {percent:+.1f} % off the standard of Mp {mp:.10g} (injection {position}).",
-            percent=worst.residual_percent,
-            mp=worst.declared,
-            position=worst.position,
-        )
-        if abs(worst.residual_percent) > _REFUSED:
+        if refused := _off_curve(self.found["points"], _REFUSED):
             raise Incomputable(
                 coded(
                     "narrow_standard_too_far_off",
                     "{cause} That is more than {limit} %: check the standard, or the curve's order.",
-                    cause=residual,
+                    cause=joined(" ", refused),
                     limit=_REFUSED,
                 )
             )
-        if abs(worst.residual_percent) > _NOTED:
-            self.flags.append(residual)
+        self.flags += _off_curve(self.found["points"], _NOTED)
         self.flags += _unchecked(points, order)
         return curve
+
+
+def _off_curve(points: Sequence[NarrowPoint], percent: float) -> list[Message]:
+    """Name each standard whose residual is above this per cent, the worst first."""
+    return [
+        coded(
+            "narrow_standard_off_curve",
+            "The curve is {percent:+.1f} % off the standard of Mp {mp:.10g} (injection {position}).",
+            percent=point.residual_percent,
+            mp=point.declared,
+            position=point.position,
+        )
+        for point in sorted(points, key=lambda point: -abs(point.residual_percent or 0))
+        if abs(point.residual_percent or 0) > percent
+    ]
 
 
 def _unchecked(points: Sequence[NarrowPoint], order: int) -> Iterator[Message]:

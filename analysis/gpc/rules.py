@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from analysis.core.labels import in_sentence
 from analysis.core.schema import Fault, FieldFault
+from analysis.gpc.levels import too_few_standards
 from analysis.method.capabilities import WEIGHING_COLUMNS, Capabilities
 from analysis.method.gpc import Gpc
 from analysis.method.quantities import CORRECTED_FOR_BROADENING, Quantity, ResultKey
@@ -137,7 +138,12 @@ class GpcRules(TechniqueRules):
                 )
 
     @classmethod
-    def preflight_warnings(cls, method: MethodSettings, rows: Sequence[Injection]) -> Iterator[Message]:
+    def preflight_warnings(
+        cls, method: MethodSettings, rows: Sequence[Injection], has_stored_fit: bool
+    ) -> Iterator[Message]:
+        masses = [row.mp or row.mw or 0 for row in rows if row.type == "standard"]
+        if (masses or not has_stored_fit) and (why := too_few_standards(_section(method), masses)):
+            yield why
         if _section(method).performance_required and all(row.type != "performance" for row in rows):
             yield NO_PERFORMANCE_STANDARD
 

@@ -119,7 +119,7 @@ class SizeExclusion(GpcRules, Technique):
         try:
             calibrator.require_no_faults()
         except Incomputable as why:
-            self.problems.append(why.message)
+            self.problems.append(joined(" ", [why.message, calibrator.hidden_by_limits("broadening")]))
             return
         if elutions:
             self._response = Response([elution.slices for elution in elutions.values()])

@@ -16,9 +16,19 @@ from analysis.quantitation.statistics import inverse_error, two_sided
 from analysis.quantitation.technique import Determination, Reading, Technique
 from analysis.results.calculation import step
 from analysis.results.output import Calculation, Interval, Observation, Preparation, Result
+from analysis.sequence.table import Injection
 from wording import Message, coded, coded_plural, gettext, joined
 
 _ONE_STRENGTH = 1.25  # readings further apart than this are of different solutions, with no common interval
+_ONE_RECIPE = 1.1  # a pharmacopoeia's "about" allows a weight to be 10 % off
+_NO_MEAN_AMOUNT = coded(
+    "no_mean_of_unlike_preparations",
+    "The preparations were made up to different strengths, so their amounts have no mean.",
+)
+_MEAN_OF_UNLIKE_AMOUNTS = coded(
+    "mean_of_unlike_preparations",
+    "The preparations were made up to different strengths. Read each one's amount, and not their mean.",
+)
 
 # Positions on an axis, and shares that may be all but zero: a relative spread of these means nothing.
 _NO_VARIABILITY: tuple[Quantity, ...] = ("retention_index", "kd", "outside_percent", "share_percent")
@@ -149,17 +159,27 @@ class _ResultBuilder:
                 why=coded("no_unspiked_injection_in_use", "The sample has no unspiked injection in use.")
             )
         means = {f"p{n}": self._preparation(name, group) for n, (name, group) in enumerate(groups.items(), 1)}
-        outcome = mean_of(gettext("Mean of the preparations"), means, self._unit, self._steps)
-        values, of = _values(means), gettext("the preparations")
         rows = [group[0].row for group in groups.values()]
+        unlike = self._quantity == "amount" and _made_up_differently(rows)
+        # A limit is held against the mean and each preparation, and the first algorithm's numbers are frozen.
+        has_limit = self._judge.min is not None or self._judge.max is not None
+        no_mean = unlike and not has_limit and self._method.integration.algorithm != "v1"
+        steps = [] if no_mean else self._steps
+        outcome = mean_of(gettext("Mean of the preparations"), means, self._unit, steps)
+        values, of = _values(means), gettext("the preparations")
         strengths = [row.weight_mg / row.volume_ml for row in rows if row.weight_mg and row.volume_ml]
         if self._quantity == "amount" and len(strengths) == len(values) == len(rows):
             # Amounts differ by right where the weights do.
             values = {symbol: value / s for (symbol, value), s in zip(values.items(), strengths, strict=True)}
             of = gettext("the preparations (amount × volume / weight)")
-        return self._with_variability(
+        outcome = self._with_variability(
             outcome, of, values, self._method.quantitation.preparation_variability_percent
         )
+        if unlike and outcome.value is not None:
+            if no_mean:
+                return replace(outcome, value=None, why=_NO_MEAN_AMOUNT)
+            self._flags.append(_MEAN_OF_UNLIKE_AMOUNTS)
+        return outcome
 
     def _preparation(self, name: str, group: Sequence[Measured]) -> Outcome:
         outcomes = {f"x{i.position}": self._injection(i) for i in group}
@@ -284,6 +304,12 @@ class _ResultBuilder:
             self._steps += [error, half]
             return value - half.value, value + half.value
         return None
+
+
+def _made_up_differently(rows: Sequence[Injection]) -> bool:
+    """Return whether the preparations hold more or less sample per mL than weighings of one recipe do."""
+    strengths = [(row.weight_mg or 1) / (row.volume_ml or 1) for row in rows]
+    return max(strengths) > _ONE_RECIPE * min(strengths)
 
 
 def _outside_limits(preparations: Sequence[Preparation]) -> Message:

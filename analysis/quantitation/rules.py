@@ -98,7 +98,9 @@ class TechniqueRules(ABC):
         return ()
 
     @classmethod
-    def preflight_warnings(cls, method: MethodSettings, rows: Sequence[Injection]) -> Iterable[Message]:
+    def preflight_warnings(
+        cls, method: MethodSettings, rows: Sequence[Injection], has_stored_fit: bool
+    ) -> Iterable[Message]:
         """The warnings say what a run of these rows will lack."""
         return ()
 

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from analysis.core.labels import in_sentence
 from analysis.core.limits import compare
-from analysis.errors import Incomputable
+from analysis.errors import Incomputable, MissingInjections
 from analysis.injection.identification import Identified, candidates, why_unseen
 from analysis.injection.measurement import Baseline, Measured
 from analysis.injection.small_peaks import with_small_peaks
@@ -183,7 +183,7 @@ def _lowest_standards(evidence: Evidence) -> list[Measured]:
         default=[i for i in evidence.injections if i.row.type == "suitability"],
     )
     if not references:
-        raise Incomputable(
+        raise MissingInjections(
             coded(
                 "no_standard_for_carry_over",
                 "The sequence has no standard of {component} to compare the blank with.",

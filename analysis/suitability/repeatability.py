@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from analysis.core.limits import rounded
-from analysis.errors import Incomputable
+from analysis.errors import MissingInjections
 from analysis.quantitation.responses import internal_standard
 from analysis.results.calculation import rsd_steps, step
 from analysis.results.output import Calculation, Observation
@@ -67,7 +67,7 @@ def _rsd(evidence: Evidence, of: str, least: int) -> Finding:
         row.amounts[evidence.component] / row.dilution for row in rows if evidence.component in row.amounts
     }
     if of != "rt_min" and levels and not math.isclose(min(levels), max(levels)):
-        raise Incomputable(
+        raise MissingInjections(
             coded(
                 "not_replicates",
                 "The injections hold different amounts, so they are not replicates. Enter the "

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from analysis.errors import Incomputable
+from analysis.errors import Incomputable, MissingInjections
 from analysis.injection.measurement import Measured, not_found
 from analysis.quantitation.responses import injected, level, per
 from analysis.results.calculation import mean_step, step
 from analysis.results.output import Calculation, Observation
 from analysis.suitability.registry import LIMITS, Evidence, Finding, each, measure
 from wording import Message, coded, gettext, joined
+
+NO_CLOSING_STANDARD = coded("no_closing_standard", "No standard follows the last sample.")
 
 
 @measure("standard_agreement", gettext("Agreement of standards"), needs=("component", "max"))
@@ -24,7 +26,7 @@ def _standard_agreement(evidence: Evidence) -> Finding:
             standard
         )
     if len(solutions) < 2:
-        raise Incomputable(
+        raise MissingInjections(
             coded(
                 "needs_two_standard_solutions",
                 "It needs two standard solutions, told apart by name, preparation or amount.",
@@ -53,9 +55,9 @@ def _bracket_drift(evidence: Evidence) -> Finding:
     samples = [i.position for i in evidence.injections if i.row.type == "sample"]
     standards = _standards(evidence)
     if not samples:
-        raise Incomputable(coded("no_sample_to_bracket", "The sequence has no sample to bracket."))
+        raise MissingInjections(coded("no_sample_to_bracket", "The sequence has no sample to bracket."))
     if not standards or standards[0].position > samples[0]:
-        raise Incomputable(coded("no_opening_standard", "No standard precedes the first sample."))
+        raise MissingInjections(coded("no_opening_standard", "No standard precedes the first sample."))
     unenclosed = [position for position in samples if position > standards[-1].position]
     opening = [standard for standard in standards if standard.position < samples[0]]
 
@@ -69,10 +71,7 @@ def _bracket_drift(evidence: Evidence) -> Finding:
         return [*steps, reference, factor, _difference(gettext("Drift"), factor, reference)]
 
     finding = each(standards[len(opening) :], drift)
-    whys = [
-        finding.why,
-        coded("no_closing_standard", "No standard follows the last sample.") if unenclosed else None,
-    ]
+    whys = [finding.why, NO_CLOSING_STANDARD if unenclosed else None]
     return replace(
         finding,
         calculations=list(dict.fromkeys(finding.calculations)),

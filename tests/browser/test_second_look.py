@@ -35,4 +35,4 @@ def test_from_the_held_result_to_its_verdict(demo_lab, visitor):
         click_at(analyst, minutes)
     assert page.locator(PLOT).evaluate("e => e._fullLayout.xaxis.range[0]") > 4.4  # it stays on the place
     analyst.fill({"Reason": "It was missed."}).look().click("Apply and process")
-    sees_message(analyst.sees("Run 2", "0.30 %"), "run_has_failing_results", count=2)
+    sees_message(analyst.sees("Run 2", "0.30 %"), "run_has_failing_results", count=1)

@@ -1,8 +1,8 @@
 """These checks find what an inspector would ask about a sequence. Each must be answered for approval."""
 
 from chromlims.review.exception_checks import elsewhere, injections, processing, records
-from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
-from chromlims.sequences.models import Run
+from chromlims.review.exception_checks.base import ReviewException, RunUnderReview, TableUnderReview
+from chromlims.sequences.models import Run, Sequence
 
 _CHECKS = (
     records.out_of_specification,
@@ -16,6 +16,7 @@ _CHECKS = (
     elsewhere.orphan_data,
     elsewhere.misfiled_injections,
     injections.mislabelled_injections,
+    injections.misnamed_injections,
     injections.aborted_injections,
     injections.incomplete_sequence,
     injections.exclusions,
@@ -24,7 +25,16 @@ _CHECKS = (
     records.retyped_values,
     records.calibration_checks,
     records.out_of_date,
+    records.superseded_method,
 )
+# These need no run, and what they find is most often a slip in the table.
+_TABLE_CHECKS = (injections.misnamed_injections, elsewhere.duplicate_data, records.out_of_date)
+
+
+def find_table_exceptions(sequence: Sequence) -> list[ReviewException]:
+    """Return exceptions that the sequence's next run would have, from its table alone."""
+    case = TableUnderReview(sequence, sequence.table())
+    return [item for check in _TABLE_CHECKS for item in check(case)]
 
 
 def find_exceptions(run: Run, *, plots: bool = True) -> list[ReviewException]:

@@ -1,14 +1,15 @@
 """These classes are the input and the output of every exception check."""
 
 import hashlib
-from collections.abc import Collection, Mapping, Sequence
+from collections import abc
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from analysis.results.output import InjectionResult
 from chromlims.audit import canonical
-from chromlims.sequences.models import Injection, Run
+from chromlims.sequences.models import Injection, Run, Sequence
 from reports.blocks import Block, Text
 from wording import Message, gettext
 
@@ -27,7 +28,7 @@ class ReviewException:
     # Plain JSON: values, record keys and people's own text, but never a label or a message.
     # Whatever the words say must be among the facts.
     facts: Mapping[str, Any]
-    evidence: Sequence[Block] = ()
+    evidence: abc.Sequence[Block] = ()
     excluded_by: Collection[int | None] = ()  # whoever left its data out cannot judge that
 
     @property
@@ -40,19 +41,26 @@ class ReviewException:
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
-class RunUnderReview:
+class TableUnderReview:
+    """This class holds a sequence and its rows, for the checks that need no run."""
+
+    def __init__(self, sequence: Sequence, records: list[Injection]) -> None:
+        self.sequence, self.records = sequence, records
+
+
+class RunUnderReview(TableUnderReview):
     """This class reads a run and its records once, for all the checks."""
 
     def __init__(self, run: Run, plots: bool) -> None:
-        self.run, self.sequence, self.plots = run, run.sequence, plots
+        records = {row.pk: row for row in run.sequence.table()}
+        super().__init__(run.sequence, [records[pk] for pk in run.context.get("injections", ())])
+        self.run, self.plots = run, plots
         self.runs = [
             other if other != run else run for other in self.sequence.runs.filter(number__lte=run.number)
         ]
-        records = {row.pk: row for row in self.sequence.table()}
-        self.rows: list[tuple[Injection, InjectionResult]] = [
-            (records[pk], result)
-            for pk, result in zip(run.context.get("injections", ()), run.output.injections, strict=True)
-        ]
+        self.rows: list[tuple[Injection, InjectionResult]] = list(
+            zip(self.records, run.output.injections, strict=True)
+        )
 
     def chromatogram(self, position: int) -> Text:
         return Text(

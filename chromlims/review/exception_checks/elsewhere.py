@@ -11,7 +11,7 @@ from django.utils import timezone
 from chromlims.audit import trail
 from chromlims.inbox.blocks import arrival_status
 from chromlims.inbox.models import Arrival, ArrivalState
-from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
+from chromlims.review.exception_checks.base import ReviewException, RunUnderReview, TableUnderReview
 from chromlims.review.exception_checks.injections import injection_table, positions_of
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.models import Injection, Run, State
@@ -26,7 +26,7 @@ _MAX_LISTED = 50
 _ORPHAN_DATA = gettext("Orphan data")
 
 
-def _other_injections(case: RunUnderReview, which: Q) -> list[Injection]:
+def _other_injections(case: TableUnderReview, which: Q) -> list[Injection]:
     others = Injection.objects.filter(which).exclude(sequence=case.sequence)
     return list(others.select_related("sequence", "sample").order_by("pk"))
 
@@ -193,9 +193,9 @@ def misfiled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
         yield ReviewException(_ORPHAN_DATA, words, facts, _injection_blocks(others))
 
 
-def duplicate_data(case: RunUnderReview) -> Iterator[ReviewException]:
+def duplicate_data(case: TableUnderReview) -> Iterator[ReviewException]:
     kind = gettext("One injection under two names")
-    own = [record for record, _ in case.rows]
+    own = case.records
     traces = [record.trace_digest for record in own if record.trace_digest]
     if repeated := [record for record in own if traces.count(record.trace_digest) > 1]:
         positions = positions_of(repeated)

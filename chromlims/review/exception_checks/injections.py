@@ -6,8 +6,8 @@ from itertools import pairwise
 from statistics import median
 
 from chromlims.audit import trail
-from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
-from chromlims.samples.models import Sample
+from chromlims.review.exception_checks.base import ReviewException, RunUnderReview, TableUnderReview
+from chromlims.samples.models import OPEN_STATES, Sample
 from chromlims.sequences.blocks.injections import raw_file_link
 from chromlims.sequences.blocks.results import suitability_table
 from chromlims.sequences.blocks.status import sequence_status
@@ -68,8 +68,7 @@ def mislabelled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
         largest[str(named.component)] = max(named.peak.area, largest.get(str(named.component), 0))
     main = method.main or max(largest, key=largest.__getitem__, default=None)
     main_area = largest.get(main or "")
-    samples = list(dict.fromkeys(record.sample for record, _ in case.rows if record.sample))
-    for record, result in case.rows:
+    for _, result in case.rows:
         share = next((n.peak.area / main_area for n in result.peaks if main_area and n.component == main), 0)
         if result.type == "blank" and share > _BLANK_SHARE:
             facts = {"position": result.position, "component": main, "percent": round(100 * share)}
@@ -81,13 +80,27 @@ def mislabelled_injections(case: RunUnderReview) -> Iterator[ReviewException]:
             )
             evidence = [case.chromatogram(result.position)]
             yield ReviewException(gettext("Blank with the main peak"), words, facts, evidence)
-        named_for = [s for s in samples if is_named_after(record, s) and s.number != record.solution]
+
+
+def misnamed_injections(case: TableUnderReview) -> Iterator[ReviewException]:
+    """Find a file that is named after one sample, and entered as something else.
+
+    A sample's row is also held against the product's other samples that are being tested.
+    """
+    samples = list(dict.fromkeys(record.sample for record in case.records if record.sample))
+    products = {sample.specification.product_id for sample in samples}
+    waiting = list(
+        Sample.objects.filter(specification__product__in=products, state__in=OPEN_STATES).order_by("pk")
+    )
+    for position, record in enumerate(case.records, 1):
+        known = [*samples, *waiting] if record.sample else samples
+        named_for = [s for s in known if is_named_after(record, s) and s.number != record.solution]
         if named_for and record.sample not in named_for:
-            yield _entered_otherwise(case, record, result.position, named_for[0])
+            yield _entered_otherwise(case, record, position, named_for[0])
 
 
 def _entered_otherwise(
-    case: RunUnderReview, record: Injection, position: int, named: Sample
+    case: TableUnderReview, record: Injection, position: int, named: Sample
 ) -> ReviewException:
     facts = {"position": position, "named_sample": named.number}
     if record.sample:
@@ -105,7 +118,9 @@ def _entered_otherwise(
             **facts,
         )
         facts["type"] = record.type
-    evidence: list[Block] = [injection_table([record]), case.chromatogram(position)]
+    evidence: list[Block] = [injection_table([record])]
+    if isinstance(case, RunUnderReview):
+        evidence.append(case.chromatogram(position))
     return ReviewException(gettext("Name and entry differ"), words, facts, evidence)
 
 

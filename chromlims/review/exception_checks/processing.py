@@ -26,8 +26,8 @@ def reprocessing(case: RunUnderReview) -> Iterator[ReviewException]:
     if any(now_passes for _, now_passes in steps):
         words = coded_plural(
             "exception_reprocessed_to_pass",
-            "The sequence was processed {count} time. Something that had failed then passed.",
-            "The sequence was processed {count} times. Something that had failed then passed.",
+            "The sequence was processed {count} time. Something passes that did not pass before.",
+            "The sequence was processed {count} times. Something passes that did not pass before.",
             count,
         )
     else:

@@ -13,7 +13,7 @@ from chromlims.audit.records import Record
 from chromlims.lab.models import Instrument, StandardLot
 from chromlims.review.blocks import investigation_status
 from chromlims.review.changed_data import RETYPING_EVENTS, RUN_EVENT, changed_data, changes_table
-from chromlims.review.exception_checks.base import ReviewException, RunUnderReview
+from chromlims.review.exception_checks.base import ReviewException, RunUnderReview, TableUnderReview
 from chromlims.review.models import Investigation
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.blocks.results import verdict_badge
@@ -206,17 +206,20 @@ def _overdue_at_injection(
     return None
 
 
-def out_of_date(case: RunUnderReview) -> Iterator[ReviewException]:
+def out_of_date(case: TableUnderReview) -> Iterator[ReviewException]:
     sequence = case.sequence
     first_overdue: dict[Instrument | StandardLot, ReviewException] = {}
     history = cache(lambda used: list(trail.history(used)))
-    for record, _ in case.rows:
+    for record in case.records:
         entries: list[Instrument | StandardLot | None] = [sequence.instrument, *record.lots]
         for used in () if record.excluded else filter(None, entries):
             if overdue := _overdue_at_injection(used, record, history(used)):
                 first_overdue.setdefault(used, overdue)
     yield from first_overdue.values()
-    if (version := sequence.method_version) and not version.is_current:
+
+
+def superseded_method(case: TableUnderReview) -> Iterator[ReviewException]:
+    if (version := case.sequence.method_version) and not version.is_current:
         yield ReviewException(
             gettext("Superseded method"),
             coded("exception_superseded_method", "A later version has replaced {version}.", version=version),

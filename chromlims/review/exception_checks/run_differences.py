@@ -7,15 +7,16 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic.fields import FieldInfo
 
 from analysis.core.labels import LABELS
+from analysis.core.limits import compare
 from analysis.core.schema import Schema
 from analysis.method.integration import ManualEdit
 from analysis.sequence.conditions import WORDS
 from analysis.sequence.table import LOT_FIELDS
-from chromlims.sequences.models import Run
+from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Run
 from chromlims.web.formatting import NO_VALUE, with_unit
 from chromlims.web.schema_forms import display_value
 from reports.blocks import Block, Cell, Table, Text
-from wording import capitalised, gettext, joined
+from wording import capitalised, coded, gettext, joined
 
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -79,16 +80,18 @@ class _Setting(NamedTuple):
 class _Outcome(NamedTuple):
     name: str
     reported: str
-    passed: bool
+    verdict: str  # as of a result; a criterion that fails is out of specification
+    outside_limits: bool = False  # the figure is, even if it got no verdict
 
 
 _NO_SETTING = _Setting((), None, NO_VALUE)
-_NO_OUTCOME = _Outcome("", gettext("not there"), True)  # so a failure that was removed counts as a pass
+_CONFORMS = "conforms"
+_NO_OUTCOME = _Outcome("", gettext("not there"), _CONFORMS)  # so a failure that was removed counts as a pass
 _Settings = Iterator[tuple[tuple[object, ...], _Setting]]  # each with its path of field names
 
 
 def compare_runs(before: Run, after: Run) -> tuple[list[Block], bool]:
-    """Return what differs between two runs, and whether anything went from fail to pass."""
+    """Return what differs between two runs, and whether anything passes that did not pass before."""
     rows: list[list[Cell]] = []
     old, new = _settings(before), _settings(after)
     for path, setting in (old | new).items():
@@ -99,11 +102,9 @@ def compare_runs(before: Run, after: Run) -> tuple[list[Block], bool]:
     earlier, later = _outcomes(before), _outcomes(after)
     for identity, outcome in (earlier | later).items():
         first, second = earlier.get(identity, _NO_OUTCOME), later.get(identity, _NO_OUTCOME)
-        turned = second.passed and not first.passed
-        now_passes |= turned
-        if (first.reported, first.passed) != (second.reported, second.passed):
-            note = Text(gettext("From fail to pass"), "bad") if turned else ""
-            rows.append([outcome.name, first.reported, second.reported, note])
+        now_passes |= second.verdict == _CONFORMS and first.verdict != _CONFORMS
+        if (first.reported, first.verdict) != (second.reported, second.verdict):
+            rows.append([outcome.name, first.reported, second.reported, _note(first, second, before)])
     numbers = {"before": before.number, "after": after.number}
     if not rows:
         same = gettext("Nothing differs between run {before} and run {after}.", **numbers)
@@ -111,6 +112,23 @@ def compare_runs(before: Run, after: Run) -> tuple[list[Block], bool]:
     runs = (gettext("Run {number}", number=number) for number in numbers.values())
     caption = gettext("From run {before} to run {after}", **numbers)
     return [Table([gettext("What"), *runs, gettext("Note")], rows, caption=caption)], now_passes
+
+
+def _note(first: _Outcome, second: _Outcome, before: Run) -> Cell:
+    """Say how a verdict improved. A result that was not evaluated had not failed."""
+    if first.verdict == OUT_OF_SPECIFICATION and second.verdict == _CONFORMS:
+        return Text(coded("from_fail_to_pass", "From fail to pass"), "bad")
+    if first.verdict == OUT_OF_SPECIFICATION and second.verdict == NOT_EVALUATED:
+        return Text(coded("from_fail_to_not_evaluated", "From fail to not evaluated"), "bad")
+    if first.verdict != NOT_EVALUATED or second.verdict != _CONFORMS or second is _NO_OUTCOME:
+        return ""
+    if first.outside_limits:
+        return Text(
+            coded("from_outside_limits_to_pass", "From outside the limits, but not evaluated, to pass"), "bad"
+        )
+    if not before.reportable:
+        return Text(coded("from_invalid_run_to_pass", "From a run that was not valid to pass"), "warn")
+    return Text(coded("from_not_evaluated_to_pass", "From not evaluated to pass"), "warn")
 
 
 def _numbered(keys: Iterable[_Key]) -> Iterator[tuple[_Key, int]]:
@@ -180,16 +198,20 @@ def _criterion_identities(run: Run) -> Iterator[Hashable]:
 
 
 def _outcomes(run: Run) -> dict[Hashable, _Outcome]:
-    """Return the reported value of each criterion and result, and whether it passed."""
+    """Return the reported value of each criterion and result, with its verdict."""
     outcomes: dict[Hashable, _Outcome] = {}
     for c, (identity, place) in zip(
         run.output.suitability, _numbered(_criterion_identities(run)), strict=True
     ):
         name = _with_place(joined(" ", [c.label, c.component]), place)
-        outcomes[identity, place] = _Outcome(name, c.reported or NO_VALUE, c.passed)
+        verdict = _CONFORMS if c.passed else OUT_OF_SPECIFICATION
+        outcomes[identity, place] = _Outcome(name, c.reported or NO_VALUE, verdict)
     for r in run.output.results:
         if r.verdict:
             name = joined(" ", [r.sample, r.label, r.component])
             reported = with_unit(r.reported or NO_VALUE, r.unit)
-            outcomes[r.sample, r.quantity, r.component] = _Outcome(name, reported, r.verdict == "conforms")
+            values = [value for value in (r.value, *(p.value for p in r.preparations)) if value is not None]
+            rounding = run.inputs.method.rounding
+            outside = any(compare(value, r.min, r.max, rounding).passed is False for value in values)
+            outcomes[r.sample, r.quantity, r.component] = _Outcome(name, reported, r.verdict, outside)
     return outcomes

@@ -11,7 +11,7 @@ from chromlims.accounts.views.signing import signing_page
 from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.errors import Refused
-from chromlims.review import blocks, exception_checks, forms, services
+from chromlims.review import analyst_warnings, blocks, exception_checks, forms, services
 from chromlims.review.answers import standing_answers
 from chromlims.review.report import sequence_report
 from chromlims.review.services import reopening
@@ -41,7 +41,7 @@ def submit(request: Request, pk: int) -> HttpResponse:
         submit=gettext("Sign as performed"),
         done=coded("sequence_signed", "Signed. It now waits for a second person."),
         back=run.sequence,
-        blocks=_signed_blocks(run),
+        blocks=[*_signed_blocks(run), *analyst_warnings.before_signing(run)],
     )
 
 

@@ -3,16 +3,17 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
-from analysis.results.output import InjectionResult, SequenceResult
+from analysis.results.output import InjectionResult, Result, SequenceResult
 from analysis.separation.pair import worst_pair
 from chromlims.sequences.blocks.warnings import shared_cause
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Run
 from chromlims.web.formatting import format_number, format_trimmed
-from reports.blocks import Block, Text
+from reports.blocks import Block, Text, Tone
 from wording import Message, coded, coded_plural, joined, verbatim
 
 _SMALL_AREA_SHARE = 0.01  # of a peak's area
 _CODES_THAT_BLAME_INJECTIONS = ("about_injections", "injection_unusable")  # each has a `cause`
+_ResultKey = tuple[str, str, str | None]  # sample, quantity, component
 
 
 def outcome_blocks(run: Run) -> list[Block]:
@@ -25,7 +26,10 @@ def outcome_blocks(run: Run) -> list[Block]:
             *method_hints(run),
         ]
     sentences = [coded("run_is_valid", "The run is valid.")]
-    if failing := sum(result.verdict == OUT_OF_SPECIFICATION for result in output.results):
+    has_result = any(result.reported for result in output.results)
+    if not has_result:
+        sentences.append(coded("run_has_no_result", "But it gives no result for any sample."))
+    if failing := len(_results_with(run, OUT_OF_SPECIFICATION)):
         sentences.append(
             coded_plural(
                 "run_has_failing_results",
@@ -34,7 +38,7 @@ def outcome_blocks(run: Run) -> list[Block]:
                 failing,
             )
         )
-    if not_evaluated := sum(result.verdict == NOT_EVALUATED for result in output.results):
+    if not_evaluated := len(_results_with(run, NOT_EVALUATED) | _unanswered_tests(run)):
         sentences.append(
             coded_plural(
                 "run_has_unevaluated_results",
@@ -43,10 +47,36 @@ def outcome_blocks(run: Run) -> list[Block]:
                 not_evaluated,
             )
         )
-    return [
-        Text(joined(" ", sentences), "bad" if failing else "warn" if not_evaluated else "good"),
-        *_unaccounted_notice(run),
-    ]
+    tone: Tone = "bad" if failing else "warn" if not_evaluated or not has_result else "good"
+    return [Text(joined(" ", sentences), tone), *_unaccounted_notice(run)]
+
+
+def _results_with(run: Run, verdict: str) -> set[_ResultKey]:
+    """Return the results that have this verdict, each once, however many limits judge it."""
+    results = (result for result in run.output.results if result.verdict == verdict)
+    return {(r.sample, r.quantity, r.component) for r in results if not _repeats_a_peak(run, r)}
+
+
+def _repeats_a_peak(run: Run, result: Result) -> bool:
+    """Return whether this is the largest unspecified impurity, whose own row has the same verdict."""
+    if result.quantity != "unspecified_percent":
+        return False
+    named = {component.name for component in run.inputs.method.components}
+    unspecified = (
+        r
+        for r in run.output.results
+        if (r.sample, r.quantity) == (result.sample, "percent")
+        and (r.component not in named or r.max is None)
+    )
+    largest = max(unspecified, key=lambda r: r.value or 0, default=None)
+    return largest is not None and largest.verdict == result.verdict
+
+
+def _unanswered_tests(run: Run) -> set[_ResultKey]:
+    """Return the requested tests that got no value, and to which the engine gave no verdict."""
+    judged = {(r.sample, r.quantity, r.component) for r in run.output.results if r.verdict}
+    stored = run.results.filter(verdict=NOT_EVALUATED).select_related("test__test", "test__sample")
+    return {result.test.result_key for result in stored} - judged
 
 
 def _unaccounted_notice(run: Run) -> list[Block]:

@@ -10,6 +10,7 @@ from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import effective_versions
 from chromlims.sequences import copying, stored_calibrations
 from chromlims.sequences.models import Run, Sequence
+from chromlims.sequences.services.setup import earlier_versions
 from chromlims.web.forms import RecordForm, reason_field
 from chromlims.web.schema_forms import ValidatedSchemaForm, schema_form
 from wording import gettext
@@ -22,7 +23,7 @@ class ConditionsForm(ValidatedSchemaForm, schema_form(Conditions, WORDS)):  # ty
 
 
 class SetupForm(RecordForm):
-    """This form offers the effective methods and equipment in use, and whatever the sequence already has."""
+    """This form offers the effective methods and equipment in use, and what the sequence has or had."""
 
     class Meta(RecordForm.Meta):
         model = Sequence
@@ -39,9 +40,16 @@ class SetupForm(RecordForm):
 
     def __init__(self, data: Any, sequence: Sequence | None = None, like: Sequence | None = None) -> None:
         super().__init__(data, instance=sequence, initial=copying.copy_setup(like) if like else None)
-        versions = MethodVersion.objects.select_related("method").order_by("method__name")
+        versions = MethodVersion.objects.select_related("method").order_by("method__name", "number")
+        effective = set(effective_versions(MethodVersion, "method").values_list("pk", flat=True))
+        earlier = earlier_versions(self.instance).values("pk")
+        self.fields["method_version"].label_from_instance = lambda version: (  # type: ignore[attr-defined]
+            version.display_name
+            if version.pk in effective
+            else gettext("{version} (superseded)", version=version)
+        )
         choices = {
-            "method_version": (versions, Q(pk__in=effective_versions(MethodVersion, "method").values("pk"))),
+            "method_version": (versions, Q(pk__in=effective) | Q(pk__in=earlier)),
             "instrument": (Instrument.objects.all(), Q(retired=False)),
             "column": (Column.objects.all(), Q(retired=False)),
         }

@@ -7,6 +7,7 @@ from chromlims.sequences.models.run import (
     DextranFit,
     Result,
     Run,
+    preflight_requested,
     run_requested,
     run_stored,
 )

@@ -27,6 +27,8 @@ from wording import Message, coded, gettext
 run_stored = Signal()
 # Sent with `sources` before a run is made. A receiver may refuse it.
 run_requested = Signal()
+# Sent with `sequence` when the analyst asks to be warned before a run. Each receiver returns its warnings.
+preflight_requested = Signal()
 
 
 class Run(Record):

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from django.db.models import Q, QuerySet
+
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, require_reason, require_role
 from chromlims.audit import trail
@@ -39,6 +41,17 @@ def change_setup(actor: User, sequence: Sequence, reason: str, name: str, **setu
         )
 
 
+def earlier_versions(sequence: Sequence) -> QuerySet[MethodVersion]:
+    """Return the method versions that the sequence has had. It may go back to them, even if replaced."""
+    if sequence.pk is None:
+        return MethodVersion.objects.none()
+    setups = trail.history(sequence).filter(event__in=("sequence.created", "sequence.changed"))
+    linked = (key.partition(":") for entry in setups for key in entry.facts.get("records", ()))
+    chosen = [pk for model, _, pk in linked if model == MethodVersion._meta.label_lower]
+    # The entries of release 0.1.0 link to no record, but its runs do.
+    return MethodVersion.objects.filter(Q(pk__in=chosen) | Q(pk__in=sequence.runs.values("method_version")))
+
+
 def _apply_setup(sequence: Sequence, setup: dict[str, Any]) -> dict[str, Any]:
     """Check and apply the values that differ, and return them."""
     if unknown := setup.keys() - _SETUP_FIELDS:
@@ -47,7 +60,7 @@ def _apply_setup(sequence: Sequence, setup: dict[str, Any]) -> dict[str, Any]:
         setup = setup | {"conditions": setup["conditions"].model_dump(exclude_defaults=True)}
     changed = {name: value for name, value in setup.items() if value != getattr(sequence, name, None)}
     for name, chosen in changed.items():
-        if name == "method_version" and not chosen.is_current:
+        if name == "method_version" and not (chosen.is_current or chosen in earlier_versions(sequence)):
             raise Refused(
                 coded(
                     "method_version_not_effective",

@@ -92,10 +92,20 @@ def _get_injection(pk: int, position: int) -> tuple[Run, InjectionResult, Inject
     return run, run.output.injections[position - 1], record
 
 
+def _has_trace(run: Run, position: int) -> bool:
+    """Return whether an injection that could not be integrated can still be drawn."""
+    try:
+        charts.load_trace(run, position)
+    except Refused:
+        return False
+    return True
+
+
 def _peaks_context(run: Run, result: InjectionResult) -> dict[str, Any]:
     return {
         "chart_url": reverse("sequences:chart", args=[run.pk, result.position]),
         "result": result,
+        "has_trace": not result.error or _has_trace(run, result.position),
         "chart_title": charts.chromatogram_title(result),
         "peak_table": injections.peak_table(result),
         "peak_type_key": injections.peak_type_key(result),

@@ -188,12 +188,12 @@ def test_the_share_outside_the_calibration():
     assert values(result)["outside_percent"] == near(POLYMER.percent_below(10 ** (11 - 0.42 * 16)), 5e-3)
 
 
-def narrow(masses=(1e6, 2e5, 4e4, 8e3, 2e3), labels=None, order=1, column=LINE, others=()):
+def narrow(masses=(1e6, 2e5, 4e4, 8e3, 2e3), labels=None, order=1, column=LINE, others=(), **gpc):
     shots = [
         shot("standard", column.narrow(m), mp=label)
         for m, label in zip(masses, labels or masses, strict=True)
     ]
-    section = {"calibration": "narrow", "flow_ml_min": 1, "order": order}
+    section = {"calibration": "narrow", "flow_ml_min": 1, "order": order} | gpc
     return run(*shots, *others, sample(column.broad(POLYMER)), components=[], gpc=section)
 
 
@@ -226,6 +226,43 @@ def test_unsound_narrow_standards_give_no_mass(settings, code, facts):
     result = narrow(**settings)
     assert has_code(result.problems[0], code, **facts)
     assert set(values(result).values()) == {None}
+
+
+def test_every_standard_that_is_off_the_curve_is_flagged():
+    """On five even points, errors in the pattern 1, −1, 0, −1, 1 do not move a straight line."""
+    masses, error = (1e6, 2e5, 4e4, 8e3, 1600), 1.15
+    labels = [mass * error**power for mass, power in zip(masses, (1, -1, 0, -1, 1), strict=True)]
+    flags = [flag.values for flag in narrow(masses, labels).flags if flag.code == "narrow_standard_off_curve"]
+    high, low = 100 * (error - 1), 100 * (1 / error - 1)
+    assert {f["position"]: f["percent"] for f in flags} == near({1: low, 2: high, 4: high, 5: low}, 0.01)
+
+
+@pytest.mark.parametrize("speck", [0, 0.05])
+def test_limits_that_leave_out_a_standard_are_named_as_the_cause(speck):
+    """Mp 1,000,000 elutes at 5 / 0.42 mL. A speck within the limits would be taken for it."""
+    hidden = shot("standard", LINE.trace(LINE.peak(5 / 0.42) + speck * LINE.peak(16)), mp=1e6)
+    (problem,) = narrow((2e5, 4e4, 8e3, 2e3), others=[hidden], limits_ml=[13, 19]).problems
+    assert has_code(problem, "limits_hide_standards", positions=(5,), volumes=("11.90",))
+
+
+def test_a_failure_is_not_blamed_on_limits_that_hide_nothing():
+    assert not has_code(narrow(order=4, limits_ml=[11, 19]).problems, "limits_hide_standards")
+
+
+@pytest.mark.parametrize("algorithm", ["v1", "v2"])
+def test_fused_polymers_ahead_of_deep_solvent_dips_are_whole(algorithm):
+    """A refractometer settles upwards at first. The first algorithm takes that for a peak's cut-off front."""
+    time, peaks = np.arange(1, 1201) / 60, {6.5: 1.3, 7.5: 0.6, 8.2: 1.0}
+    signal = 0.03 * (1 - np.exp(-time)) + np.random.default_rng(1).normal(0, 0.0003, time.size)
+    for at, height in (peaks | {10.1: -7, 12: -2}).items():
+        signal += height * np.exp(-0.5 * ((time - at) / 0.25) ** 2)
+    shot = sample(Trace(time, signal, "RI", "mV"))
+    result = given(shot, range_ml=[5, 9.4], settings={"integration": {"algorithm": algorithm}})
+    if algorithm == "v1":
+        assert has_code(result.results[0].why, "state_baseline_if_whole")
+    else:
+        apexes = sum(height * 10 ** (11 - 0.42 * at) for at, height in peaks.items()) / sum(peaks.values())
+        assert values(result)["mw"] == near(apexes * math.exp((D * 0.25) ** 2 / 2), 0.01)
 
 
 def test_labels_that_the_residuals_cannot_check_are_flagged():

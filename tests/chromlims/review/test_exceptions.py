@@ -70,9 +70,9 @@ def test_reprocessing_shows_the_settings_that_differ_and_the_change_from_fail_to
     assert set(said) == {"reprocessed_to_pass", "excluded_injection"}
     differences = rows(said["reprocessed_to_pass"])
     assert ["07-simulated-std.csv, Excluded", "–", "Air bubble.", ""] in differences
-    assert [row[1:3] for row in differences if getattr(row[-1], "text", "") == "From fail to pass"] == [
-        ["2.4", "0.2"],
-        ["98.6 %", "99.6 %"],
+    assert [[*row[1:3], row[-1].text.code] for row in differences if len(row) == 4 and row[-1]] == [
+        ["2.4", "0.2", "from_fail_to_pass"],
+        ["98.6 %", "99.6 %", "from_invalid_run_to_pass"],
     ]
     notes = [getattr(cell, "text", cell) for row in rows(said["excluded_injection"]) for cell in row]
     (note,) = (message for message in walk(notes) if message.code == "value_with_excluded")
