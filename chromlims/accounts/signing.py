@@ -35,6 +35,8 @@ _REVIEWER_EVENTS = (
     "sample.voided",
     "sample.certified",
     "sample.reopened",
+    "testing.undone",
+    "result.linked",
     "certificate.issued",
     "certificate.withdrawn",
     "bundle.exported",
