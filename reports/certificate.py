@@ -25,8 +25,8 @@ _VERDICT_COLOURS = {True: GOOD, False: BAD, None: MUTED}
 def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[Path] = ()) -> bytes:
     """Returns the certificate as a PDF. The same content and fonts give the same bytes.
 
-    Raises UnprintableError for a character of the certificate itself that no font covers; annexes print its
-    code point. Raises ValueError for a certificate that claims to conform although a test does not.
+    A character that no font covers prints as its code point, and the small print says so.
+    Raises ValueError for a certificate that claims to conform although a test does not.
     """
     failed = [test.name for test in content.tests if test.conforms is False]
     if content.conforms and failed:
@@ -39,6 +39,7 @@ def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[
             )
         )
     document = Document(content.paper, fallback_fonts)
+    document.fonts.print_missing_as_code_points = True
     annexes = [
         replace(annex, title=gettext("Annex {letter} · {title}", letter=_annex_letter(n), title=annex.title))
         for n, annex in enumerate(content.annexes)
@@ -59,18 +60,14 @@ def render_certificate(content: CertificateContent, *, fallback_fonts: Sequence[
         > _LOWEST_CONCLUSION * document.size[1]
     ):
         head += _verdict_banner(document, gettext("CONFORMS"), GOOD)
-    strips = [
-        *head,
-        *body,
-        *_with_heading(document, gettext("Signatures"), _signatures(document, content)),
-        *with_space_before(9, _small_print(document, content)),
-    ]
+    body += _with_heading(document, gettext("Signatures"), _signatures(document, content))
+    annex_strips = [strip for annex in annexes for strip in layout.section(document, annex)]
+    if annex_strips:
+        annex_strips[0].starts_page = True
+    # The small print is laid out last, since it explains any code point in the rest.
+    strips = [*head, *body, *with_space_before(9, _small_print(document, content))]
     first_page_strips = len(strips)
-    document.fonts.print_missing_as_code_points = True
-    for n, annex in enumerate(annexes):
-        part = layout.section(document, annex)
-        part[0].starts_page = n == 0
-        strips += part
+    strips += annex_strips
     strips.append(layout.end_mark(document, strips, gettext("End of certificate")))
     alert = "" if content.conforms else _DOES_NOT_CONFORM
     decorations = PageDecorations(content.laboratory, f"{_TITLE} {content.number}", content.marks, alert)
@@ -211,6 +208,14 @@ def _small_print(document: Document, content: CertificateContent) -> list[Strip]
     for name, text in stated:
         if text:
             strips += with_space_before(1, row(document, [RowCell(f"{name}: {text}", SMALL, 0, room)]))
+    if code := document.fonts.first_stand_in:
+        key = coded(
+            "code_stands_for_character",
+            "A code such as {code} stands for one character that cannot be printed. It gives that "
+            "character's number in Unicode.",
+            code=code,
+        )
+        strips += with_space_before(1, row(document, [RowCell(key, SMALL, 0, room)]))
     if content.status_address:
         strips[0].shapes.append(_qr_code(content.status_address, document.width - _QR_CODE_SIZE))
         strips.append(

@@ -1,4 +1,4 @@
-"""This module finds a font for every character, and refuses text that cannot be printed."""
+"""This module finds a font for every character, and shows or refuses those that cannot be printed."""
 
 import re
 import unicodedata
@@ -13,10 +13,11 @@ from reports.style import TextStyle
 from wording import MessageError, coded, message_of_error
 
 _NEWLINE = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+# With the joiners, which are part of a word's spelling.
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u200c\u200d\u202a-\u202e\u2066-\u2069]")
 _EQUIVALENTS = str.maketrans(
     {
-        **dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufe0e\ufe0f\ufeff", ""),
+        **dict.fromkeys("\u00ad\u200b\u200e\u200f\u2060\ufe0e\ufe0f\ufeff", ""),
         **dict.fromkeys("\t\u2002\u2003\u2004\u2005\u2006\u2008\u200a\u205f\u3000", " "),
         **dict.fromkeys("\u2007\u2009\u202f", "\u00a0"),  # these group digits, so they must not break
         # Fira Sans has the same signs under other code points.
@@ -43,6 +44,7 @@ class Fonts:
         self._printable_characters = {"\n"}
         # For quoting records that can no longer be changed: refusing them would stop the document for good.
         self.print_missing_as_code_points = False
+        self.first_stand_in = ""  # the first code point that was printed in place of a character
         self._font: dict[bool, dict[str, TTFont]] = {False: {}, True: {}}
         self._advance: dict[bool, dict[str, float]] = {False: {}, True: {}}
         self.printable(" …")
@@ -55,7 +57,7 @@ class Fonts:
         text = str(text)
         if self._printable_characters.issuperset(text) and text.isascii():
             return text
-        text = _CONTROL.sub(lambda match: _code_point(match[0]), _NEWLINE.sub("\n", text))
+        text = _CONTROL.sub(lambda match: self._stand_in(match[0]), _NEWLINE.sub("\n", text))
         text = unicodedata.normalize("NFC", text.translate(_EQUIVALENTS))
         for char in dict.fromkeys(text):
             try:
@@ -64,7 +66,7 @@ class Fonts:
             except UnprintableError:
                 if not self.print_missing_as_code_points:
                     raise
-                text = text.replace(char, self.printable(_code_point(char)))
+                text = text.replace(char, self.printable(self._stand_in(char)))
         return text
 
     def width(self, line: str, style: TextStyle) -> float:
@@ -73,6 +75,11 @@ class Fonts:
 
     def split_by_font(self, line: str, style: TextStyle) -> list[tuple[TTFont, str]]:
         return [(font, "".join(chars)) for font, chars in groupby(line, self._font[style.bold].__getitem__)]
+
+    def _stand_in(self, char: str) -> str:
+        code_point = f"[U+{ord(char):04X}]"
+        self.first_stand_in = self.first_stand_in or code_point
+        return code_point
 
     def _choose_font(self, char: str, text: str) -> None:
         if unicodedata.bidirectional(char) in ("R", "AL") or _JOINED_SCRIPTS.match(char):
@@ -103,10 +110,6 @@ class Fonts:
             self._font[bold][char] = font
             self._advance[bold][char] = font.face.getCharWidth(ord(char))
         self._printable_characters.add(char)
-
-
-def _code_point(char: str) -> str:
-    return f"[U+{ord(char):04X}]"
 
 
 def _unprintable_error(char: str, text: str, reason: str) -> UnprintableError:

@@ -9,7 +9,9 @@ from django.db.models import Q
 from chromlims.accounts import signing
 from chromlims.accounts.models import Signature
 from chromlims.certificates.amendment import describe_amendment
+from chromlims.certificates.masking import SampleMask
 from chromlims.certificates.models import Certificate
+from chromlims.certificates.plausibility import TestRecords
 from chromlims.certificates.statement import FORMAT, Statement
 from chromlims.certificates.statement import statement_digest as statement_digest
 from chromlims.lab.models import Laboratory
@@ -25,7 +27,6 @@ from chromlims.sequences.models import (
     Run,
     Sequence,
     State,
-    TypedValue,
 )
 from chromlims.sequences.run_sources import RunSources
 from chromlims.web.formatting import NO_VALUE, format_date, with_unit
@@ -48,11 +49,11 @@ class Assessment:
     too, approved or not and from any sample of the lot, unless an investigation has invalidated it.
     """
 
-    def __init__(self, sample: Sample) -> None:
+    def __init__(self, sample: Sample, replaces: Certificate | None = None) -> None:
         self.sample = sample
         self.obstacles: list[Message] = []
         self.results: dict[RequestedTest, list[Result]] = {}
-        self.previous = sample.certificates.first()  # withdrawn, if the sample is open
+        self.previous = replaces or sample.certificates.first()  # withdrawn, if the sample is open
         # For each test, why some approved results are not reported.
         self._set_aside: dict[RequestedTest, list[Message]] = defaultdict(list)
         of_the_lot = Q(test__sample__in=samples_of_the_lot(sample))
@@ -89,6 +90,8 @@ class Assessment:
             for i in self.investigations
             if not i.outcome
         ]
+        self._test_records = TestRecords(sample, self.reported)
+        self.obstacles += self._test_records.obstacles()
 
     def _reportable(self, test: RequestedTest) -> list[Result]:
         reported, answered = [], set()
@@ -176,16 +179,6 @@ class Assessment:
     def facts(self) -> list[tuple[str, str]]:
         """Return the sample's particulars, by their names in a statement."""
         sample, product = self.sample, self.sample.product
-        sequences = [run.sequence_id for run in self.runs]
-        used = sample.injections.filter(sequence__in=sequences, excluded="")
-        tested = sorted(
-            {
-                row.tested_on
-                for rows in (used, TypedValue.objects.filter(sequence__in=sequences))
-                for row in rows
-            }
-        )
-        first, last = (format_date(day) for day in (tested[0], tested[-1])) if tested else ("", "")
         facts = {
             "Material": product.name,
             "Grade": product.grade,
@@ -201,7 +194,7 @@ class Assessment:
             "Manufactured": sample.manufactured_on and format_date(sample.manufactured_on),
             "Expiry or retest": sample.expires_on and format_date(sample.expires_on),
             "Received": format_date(sample.received_on),
-            "Tested": first if first == last else gettext("{first} to {last}", first=first, last=last),
+            "Tested": self._test_records.tested(),
         }
         return [(name, text) for name, text in facts.items() if text]
 
@@ -212,16 +205,23 @@ class Assessment:
         now = {"facts": self.facts(), "tests": [asdict(line) for line in self.lines()]}
         return describe_amendment(self.previous, now)
 
+    def sample_mask(self) -> SampleMask:
+        """Return the mask for all sample numbers but those that the certificate states on purpose."""
+        cited = [result.test.sample.number for result, _ in self.stated_results]
+        replaced = [self.previous.sample.number, self.previous.sample.lot] if self.previous else []
+        standards = [name for run in self.runs for names in run.context.get("lots", ()) for name in names]
+        return SampleMask([*(text for _, text in self.facts()), *cited, *replaced, *standards])
+
     def statement(self) -> Statement:
         """Return everything that the issuer signs."""
-        lab = Laboratory.objects.get()
+        lab, mask = Laboratory.objects.get(), self.sample_mask()
         return {
             "format": FORMAT,
             "laboratory": [lab.name, lab.address],
             "facts": [list(fact) for fact in self.facts()],
-            "tests": [asdict(line) for line in self.lines()],
+            "tests": [asdict(line) | {"note": mask.apply(line.note)} for line in self.lines()],
             "conforms": self.conforms,
-            "amendment": self.amendment(),
+            "amendment": mask.apply(self.amendment()),
             "results": [result.pk for result, _ in self.stated_results],
             "runs": [[run.pk, run.content()] for run in self.runs],
             "signatures": [[s.pk, s.digest()] for s in self.signatures()],
@@ -237,14 +237,17 @@ def valid_certificates_of_lots(samples: Iterable[Sample]) -> list[Certificate]:
     return list(Certificate.objects.filter(sample__in=samples_of_the_lot(*samples), withdrawal=None))
 
 
-def certificates_depending_on(run: Run) -> list[Certificate]:
-    """Return the valid certificates that state a result of the run's sequence, or waited for it."""
-    results = Result.objects.filter(run__sequence=run.sequence_id).select_related("test__sample")
-    tested = {r.test.sample for r in results if r.run_id == run.pk and run.sequence.state != State.VOID}
+def certificates_depending_on(*runs: Run) -> list[Certificate]:
+    """Return the valid certificates that state a result of these runs' sequences, or waited for one."""
+    results = Result.objects.filter(run__sequence__in=[run.sequence_id for run in runs])
+    results = results.select_related("test__sample__specification__product")
+    awaited = {run.pk for run in runs if run.sequence.state != State.VOID}
+    tested = {result.test.sample for result in results if result.run_id in awaited}
+    result_ids = {result.pk for result in results}
     return [
         certificate
         for certificate in valid_certificates_of_lots({result.test.sample for result in results})
-        if certificate.sample in tested or any(r.pk in certificate.statement["results"] for r in results)
+        if certificate.sample in tested or not result_ids.isdisjoint(certificate.statement["results"])
     ]
 
 

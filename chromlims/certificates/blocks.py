@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from django.conf import settings
+
 from analysis.core.labels import LABELS
 from chromlims.certificates.models import Certificate
+from chromlims.certificates.replacement import replaceable_certificates
 from chromlims.certificates.statement import Statement, labelled
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks.injections import raw_file_link
@@ -12,7 +15,10 @@ from chromlims.sequences.models import Run
 from chromlims.web.formatting import format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
+from reports.fonts import Fonts, UnprintableError
 from wording import capitalised, coded, gettext
+
+_MAX_OFFERED = 50
 
 
 def certificate_status(certificate: Certificate) -> Text:
@@ -56,6 +62,58 @@ def statement_blocks(statement: Statement) -> list[Block]:
         *amendment,
         Facts(labelled(statement["facts"])),
         Section(gettext("Results"), [table]),
+    ]
+
+
+def unprintable_warnings(statement: Statement) -> list[Text]:
+    """Warn the issuer of each text on the first page in which a code will stand for a character."""
+    texts = [*statement["laboratory"], statement["amendment"], *(text for _, text in statement["facts"])]
+    texts += [text for line in statement["tests"] for text in line.values() if isinstance(text, str)]
+    fonts, warnings = Fonts(settings.FALLBACK_FONTS), []
+    for text in dict.fromkeys(texts):
+        try:
+            fonts.printable(text)
+        except UnprintableError as error:
+            warning = coded(
+                "character_printed_as_code",
+                "{error} The PDF will show a code in place of each such character.",
+                error=error,
+            )
+            warnings.append(Text(warning, "warn"))
+    return warnings
+
+
+def replacement_choices(sample: Sample) -> list[Block]:
+    """Offer the certificates of void samples to replace. Only those of the same product start unfolded."""
+    found = list(replaceable_certificates(sample).defer("statement").order_by("-withdrawal")[:_MAX_OFFERED])
+    if not found:
+        return []
+    rows: list[list[Cell]] = [
+        [
+            Text(gettext("Replace {certificate}", certificate=old), link=f"?replaces={old.pk}"),
+            old.sample.product.display_name,
+            old.sample.lot,
+            format_datetime(old.withdrawal.at),
+            old.withdrawal.stored_message("reason"),
+        ]
+        for old in found
+    ]
+    header = [
+        gettext("Certificate"),
+        gettext("Product"),
+        gettext("Lot"),
+        gettext("Withdrawn"),
+        gettext("Reason"),
+    ]
+    about = coded(
+        "choose_replaced_certificate",
+        "These certificates were withdrawn, and their samples are void. If {sample} is one of those samples, "
+        "registered again, choose its certificate before you sign.",
+        sample=sample,
+    )
+    folded = all(old.sample.product != sample.product for old in found)
+    return [
+        Section(gettext("Does it replace a certificate?"), [Text(about, "warn"), Table(header, rows)], folded)
     ]
 
 

@@ -29,7 +29,6 @@ from chromlims.sequences.models import Injection, InjectionLot, Result, Run
 from reports.blocks import Block, Section, Text
 from reports.certificate import render_certificate
 from reports.certificate_content import CertificateContent, SignatureLine
-from reports.fonts import UnprintableError
 from wording import Message, coded, gettext
 
 _ROUNDINGS = {"half_up": gettext("half up"), "half_even": gettext("half even")}
@@ -60,10 +59,11 @@ def render(assessment: Assessment, claim: pades.Claim, issue: Signature, head: E
         paper=lab.paper,
         marks=lab.watermarks,
     )
+    content = assessment.sample_mask().apply(content)
     try:
         pdf = pades.sign(render_certificate(content, fallback_fonts=settings.FALLBACK_FONTS), claim, key)
         pades.check(pdf)  # what nobody could verify must not leave the lab
-    except (UnprintableError, Unproven) as error:
+    except Unproven as error:
         raise Refused(
             coded("certificate_not_issued", "The certificate was not issued. {error}", error=error)
         ) from error

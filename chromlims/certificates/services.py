@@ -5,6 +5,7 @@ import threading
 from collections.abc import Collection
 from typing import Any
 
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -28,6 +29,7 @@ from chromlims.certificates.assessment import (
     valid_certificates_of_lots,
 )
 from chromlims.certificates.models import Certificate, Withdrawal
+from chromlims.certificates.replacement import require_replaceable
 from chromlims.certificates.signals import issue_requested
 from chromlims.certificates.statement import facts_of_statement, statement_digest
 from chromlims.errors import Damaged, Forbidden, Refused
@@ -49,18 +51,22 @@ _MAX_TRIES = 10
 _issue_lock = threading.RLock()  # of two certificates rendered at once, one would lose its number
 
 
-def issue(actor: User, sample: Sample, credentials: signing.Credentials) -> Certificate:
+def issue(
+    actor: User, sample: Sample, credentials: signing.Credentials, replaces: Certificate | None = None
+) -> Certificate:
     """Issue the sample's certificate, or return the one that it already has.
+
+    It replaces the sample's own withdrawn certificate, or else `replaces`, which is that of a void sample.
 
     The PDF is rendered outside the lock, under the number that is next. If another certificate takes that
     number meanwhile, it is rendered again: so a crash or a double click leaves no gap and no half-issue.
     """
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with _issue_lock:
-        return _issue(actor, signer, sample)
+        return _issue(actor, signer, sample, replaces)
 
 
-def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
+def _issue(actor: User, signer: signing.Signer, sample: Sample, replaces: Certificate | None) -> Certificate:
     search = _LotSearch()
     search.sample_keys(sample.fresh().lot)
     for _ in range(_MAX_TRIES):
@@ -77,7 +83,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
                         sample=sample,
                     ),
                 )
-            assessment, key = _require_ready(sample, search), signing_key.current_signer(actor)
+            assessment, key = _require_ready(sample, search, replaces), signing_key.current_signer(actor)
             statement, number = assessment.statement(), next_number(Certificate, "COA")
             evidence = bundles.Evidence(assessment, Entry.objects.latest("number"))
         content = statement_digest(statement)
@@ -93,7 +99,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample) -> Certificate:
             if (
                 number != next_number(Certificate, "COA")
                 or evidence.is_outdated()
-                or content != statement_digest(_require_ready(sample, search).statement())
+                or content != statement_digest(_require_ready(sample, search, replaces).statement())
             ):
                 continue
             certificate = Certificate(
@@ -152,7 +158,8 @@ def require_status_intact(certificates: Collection[Certificate]) -> None:
     A certificate whose withdrawal or replacement was removed would otherwise look valid.
     """
     samples = {certificate.sample_id for certificate in certificates}
-    issued = list(Certificate.objects.filter(sample__in=samples).select_related("pdf", "withdrawal"))
+    related = Q(sample__in=samples) | Q(replaces__in=[certificate.pk for certificate in certificates])
+    issued = list(Certificate.objects.filter(related).select_related("pdf", "withdrawal"))
     records = [
         *issued,
         *(certificate.withdrawal for certificate in issued if hasattr(certificate, "withdrawal")),
@@ -229,10 +236,13 @@ def _require_complete(sample: Sample, search: _LotSearch) -> None:
     require_complete(*lot, *investigated, *histories_referring_to(sample.key, Sequence, Injection))
 
 
-def _require_ready(sample: Sample, search: _LotSearch) -> Assessment:
+def _require_ready(sample: Sample, search: _LotSearch, replaces: Certificate | None) -> Assessment:
     """Return the assessment if it has no obstacle and its records match the audit trail."""
     _require_complete(sample.fresh(), search)
-    assessment = Assessment(sample.fresh())
+    if replaces:
+        require_replaceable(sample, replaces)
+        require_status_intact([replaces])
+    assessment = Assessment(sample.fresh(), replaces and replaces.fresh())
     if assessment.obstacles:
         raise Refused(joined(" ", assessment.obstacles))
     sample = assessment.sample

@@ -11,8 +11,7 @@ import pytest
 from benchmarks.certificate import usual_certificate
 from reports.blocks import Section, Text
 from reports.certificate import render_certificate
-from reports.fonts import UnprintableError
-from tests.messages import has_code, raises_code
+from tests.messages import has_code, says
 
 USUAL = usual_certificate()
 SHORT = replace(USUAL, annexes=[Section("Notes", [Text("A note.")])])
@@ -83,9 +82,11 @@ def test_unknown_paper_is_refused():
 
 
 @pytest.mark.parametrize("field", ["number", "laboratory", "address", "conclusion", "chain_head"])
-def test_an_unprintable_character_stops_the_certificate(field):
-    with raises_code(UnprintableError, "unprintable_character", name="U+0378"):
-        render_certificate(replace(SHORT, **{field: "x" * 300 + "\u0378"}))
+def test_an_unprintable_character_prints_as_a_code_that_the_certificate_explains(field, read):
+    text = read(render_certificate(replace(SHORT, **{field: "A\u0378B"}))).text
+    assert "A[U+0378]B" in text
+    assert says(text, "code_stands_for_character", code="[U+0378]")
+    assert not says(read(render_certificate(SHORT)).text, "code_stands_for_character")
 
 
 def test_the_file_is_self_contained_and_claims_no_date(read):

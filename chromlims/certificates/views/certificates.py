@@ -1,6 +1,6 @@
 """These views list, show, issue and withdraw certificates."""
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
@@ -15,10 +15,13 @@ from chromlims.certificates.assessment import Assessment, statement_digest
 from chromlims.certificates.blocks import (
     certificate_status,
     raw_data_section,
+    replacement_choices,
     statement_blocks,
+    unprintable_warnings,
     withdrawal_notices,
 )
 from chromlims.certificates.models import Certificate
+from chromlims.certificates.replacement import require_replaceable
 from chromlims.certificates.signals import collect_notices
 from chromlims.certificates.tables import CertificateFilter, CertificateTable
 from chromlims.errors import Refused
@@ -37,10 +40,21 @@ from reports.blocks import Text
 from wording import coded, gettext, joined
 
 
+def _chosen_to_replace(request: Request) -> Certificate | None:
+    if not (chosen := request.GET.get("replaces")):
+        return None
+    if not chosen.isdecimal() or len(chosen) > 18:
+        raise Http404
+    return get_object_or_404(Certificate, pk=chosen)
+
+
 @allow(Role.SUPERVISOR)
 def issue(request: Request, pk: int) -> HttpResponse:
     sample = get_object_or_404(Sample, pk=pk)
-    assessment = Assessment(sample)
+    replaces = _chosen_to_replace(request)
+    if replaces and sample.is_open:
+        require_replaceable(sample, replaces)
+    assessment = Assessment(sample, replaces)
     if request.method != "POST":
         if assessment.obstacles:
             raise Refused(joined(" ", assessment.obstacles))
@@ -57,14 +71,20 @@ def issue(request: Request, pk: int) -> HttpResponse:
         request,
         gettext("Issue the certificate of {sample}", sample=sample),
         form,
-        lambda data: services.issue(request.user, sample, form.credentials),
+        lambda data: services.issue(request.user, sample, form.credentials, replaces),
         statement=services.STATEMENT,
         submit=gettext("Sign and issue"),
         done=coded("certificate_issued", "The certificate is issued."),
         back=sample,
         blocks=[
+            *(
+                [Text(gettext("Replace no certificate"), link=request.path)]
+                if replaces
+                else replacement_choices(sample)
+            ),
             *statement_blocks(statement),
             *warnings,
+            *unprintable_warnings(statement),
             conclusion,
             *address_warnings(Laboratory.objects.get()),
         ],
@@ -131,7 +151,8 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
     form = SignedReasonForm(posted(request), certificate.digest())
     about = gettext(
         "The sample can then be corrected and certified again. The new certificate cites this one and "
-        "your reason."
+        "your reason. If the lot or the product is wrong, void the sample next, and have it registered "
+        "again. When you issue the new sample's certificate, choose this one to replace."
     )
     return signing_page(
         request,

@@ -22,6 +22,7 @@ from chromlims.sequences import runs
 from chromlims.sequences.models import Run, Sequence, State, TypedValue, run_requested
 from chromlims.sequences.run_sources import WorksheetSources
 from chromlims.sequences.services.guards import require_editable, require_reason_once_processed
+from chromlims.sequences.typed_values import impossible_values
 from wording import coded
 
 _MAX_DETERMINATIONS = 30
@@ -103,6 +104,17 @@ def _validate_entry(sample: Sample, requested: RequestedTest, entry: ManualEntry
                 coded("determination_not_number", "“{value}” is not a number such as 0.25.", value=value),
                 f"{field}-values",
             )
+    if negative := impossible_values(test, entry.values):
+        raise Refused(
+            coded(
+                "determination_negative",
+                "{test} cannot be below 0, so {values} cannot be judged. Check the sign and the "
+                "measurement. If this test can be negative, its specification needs a lower limit.",
+                test=test,
+                values=negative,
+            ),
+            f"{field}-values",
+        )
     if not entry.source.strip():
         raise Refused(coded("original_record_needed", "Say where the original record is."), f"{field}-source")
     if not sample.received_on <= entry.tested_on <= timezone.localdate():

@@ -118,9 +118,9 @@ def test_a_result_changed_by_sql_stops_the_issue(bench, sample, sequence):
         bench.issue(sample)
 
 
-def test_a_failed_rendering_issues_nothing_and_uses_no_number(bench, sample, sequence):
+def test_a_failed_rendering_issues_nothing_and_uses_no_number(bench, sample, sequence, monkeypatch):
     bench.release(sequence)
-    correct_sample(bench.analyst, sample, "Named.", customer="\U000f0000")  # private use: in no font
+    monkeypatch.setattr(document.pades, "sign", lambda unsigned, claim, key: unsigned)
     with raises_code(Refused, "certificate_not_issued"):
         bench.issue(sample)
     assert (Certificate.objects.count(), sample.fresh().state) == (0, "testing")
