@@ -10,16 +10,17 @@ from analysis.core.schema import explain
 from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
+from analysis.formats.cell_formats import as_shown
 from analysis.formats.lines import at_cell
 from analysis.formats.numbers import decimal_mark, normalise_number, proven_mark
-from analysis.formats.table import read_table
+from analysis.formats.table import Table, read_table
 from analysis.sequence.columns import BY_COMPONENT, column_of, fields_from_columns
 from analysis.sequence.table import LOT_FIELDS, Injection
-from wording import coded, joined
+from wording import Message, coded, joined
 
 __all__ = ["read_sequence"]
 
-_TEXT = ("file", "type", "sample", "preparation", "standard_lot", "excluded")
+_TEXT = ("file", "type", "sample", "preparation", "standard_lot", "excluded", "remark")
 _NUMBERS = (
     "weight_mg",
     "volume_ml",
@@ -40,23 +41,34 @@ _ALIASES = {
     "dilution_factor": "dilution",
     "water": "water_percent",
     "water_%": "water_percent",
+    **dict.fromkeys(("remarks", "comment", "comments", "note", "notes"), "remark"),
 }
 
 _Row = dict[str, str]
 
 
-def read_rows(data: bytes, hints: Hints = Hints()) -> list[_Row]:  # noqa: B008
-    """Return the rows under the header, by canonical column name, with numbers as plain decimal text."""
-    return list(_rows(data, hints).values())
+def read_rows(data: bytes, hints: Hints = Hints(), sheet: str = "") -> tuple[list[_Row], list[Message]]:  # noqa: B008
+    """Return the rows by canonical column name, with numbers as plain decimal text, and notes on the sheet."""
+    table = read_table(data, hints, _is_header, sheet)
+    return list(_rows(table, hints).values()), table.notes
 
 
-def read_sequence(data: bytes, hints: Hints = Hints()) -> list[Injection]:  # noqa: B008
+def read_sequence(data: bytes, hints: Hints = Hints(), sheet: str = "") -> list[Injection]:  # noqa: B008
     """The table is read into injections.
 
-    `hints` hold for it, and for each row's file unless the row states its own.
+    `hints` hold for it, and for each row's file unless the row states its own. `sheet` chooses among a
+    workbook's tables.
     """
+    table = read_table(data, hints, _is_header, sheet)
+    if table.hidden:  # nobody checks these rows before they give results
+        raise InputError(
+            coded(
+                "sequence_has_hidden_cells",
+                "The sheet hides rows or columns that are filled. Show them, or delete them.",
+            )
+        )
     injections, faults = [], []
-    for line, row in _rows(data, hints).items():
+    for line, row in _rows(table, hints).items():
         fields = _fields(row, hints)
         lacking = [
             name
@@ -81,10 +93,9 @@ def read_sequence(data: bytes, hints: Hints = Hints()) -> list[Injection]:  # no
     return injections
 
 
-def _rows(data: bytes, hints: Hints) -> dict[int, _Row]:
+def _rows(table: Table, hints: Hints) -> dict[int, _Row]:
     """The table's rows are given by line number."""
-    table = read_table(data, hints)
-    start = next((i for i, cells in enumerate(table) if _is_header(cells)), None)
+    start = next((i for i, cells in enumerate(table.rows) if cells and _is_header(cells)), None)
     if start is None:
         raise InputError(
             coded(
@@ -92,9 +103,9 @@ def _rows(data: bytes, hints: Hints) -> dict[int, _Row]:
                 "No row names the columns. The header must have at least file and type.",
             )
         )
-    columns = _columns(table[start], start + 1)
+    columns = _columns(table.rows[start], start + 1)
     rows = {}
-    for line, cells in enumerate(table[start + 1 :], start + 2):
+    for line, cells in enumerate(table.rows[start + 1 :], start + 2):
         for index, cell in enumerate(cells):
             if cell and index not in columns:
                 raise InputError(
@@ -108,11 +119,17 @@ def _rows(data: bytes, hints: Hints) -> dict[int, _Row]:
                 )
         if any(cells):
             row = {name: cells[index] if index < len(cells) else "" for index, name in columns.items()}
-            rows[line] = {name: _folded(cell) if name in _CHOICES else cell for name, cell in row.items()}
+            rows[line] = {name: _cell_text(name, cell) for name, cell in row.items()}
     if not rows:
         raise InputError(coded("sequence_without_rows", "The table has a header but no injections."))
     _normalise_numbers(rows, hints)
     return rows
+
+
+def _cell_text(column: str, cell: str) -> str:
+    if column in _CHOICES:
+        return _folded(cell)
+    return as_shown(cell) if column in _TEXT else str(cell)
 
 
 def _folded(text: str) -> str:
@@ -132,7 +149,7 @@ def _canonical(heading: str) -> str | None:
 
 def _is_header(cells: list[str]) -> bool:
     # A title such as "File:, sequence 12" names only one column.
-    known = {name for cell in cells if (name := _canonical(cell))}
+    known = {name for cell in cells if cell and (name := _canonical(cell))}
     return "file" in known and len(known) > 1
 
 
@@ -199,5 +216,6 @@ def _normalise_numbers(rows: dict[int, _Row], hints: Hints) -> None:
 
 def _fields(row: _Row, hints: Hints) -> dict[str, Any]:
     fields = fields_from_columns(row)
+    fields.pop("remark", None)  # it is for people, and no input of a calculation
     stated = {name: fields.pop(name) for name in _HINTS if name in fields}
     return fields | {"hints": hints.model_dump() | stated}

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from analysis.core.trace import Hints, Recording, Trace
+from analysis.core.trace import Hints, Recording, VendorPeak
 from analysis.errors import InputError
 from analysis.formats import agilent_ch, checks, limits, markup
 from analysis.formats.agilent_report import peak_tables
@@ -16,6 +16,7 @@ from analysis.formats.unsupported import CHEMSTATION, MASSHUNTER
 from wording import Message, coded, gettext
 
 _MAX_REPORT_BYTES = 4 * limits.MIB
+_MAX_TEXT_FILES = 20
 _UNNAMED = gettext("unnamed")
 
 
@@ -60,9 +61,9 @@ def read_folder(archive: Archive, hints: Hints) -> Recording:
     if any(path.lower().endswith((".uv", ".ms")) for path in paths):
         notes.append(coded("folder_spectra_not_read", "The spectra in the folder are not read."))
     traces = [part.traces[0] for part in parts]
-    report = archive.find(re.sub(r"[^/]*$", "Report.TXT", channels[0], count=1))
-    if report:
-        traces = _with_report(traces, archive, report, hints, notes)
+    beside = [path for path in paths if path.rpartition("/")[0] == channels[0].rpartition("/")[0]]
+    peaks = _reported_peaks(archive, beside, hints, notes)
+    traces = [replace(trace, vendor_peaks=peaks.get(_signal_id(trace.channel), ())) for trace in traces]
     return replace(parts[0], traces=tuple(traces), reader="Agilent .D 1", notes=tuple(notes))
 
 
@@ -146,19 +147,49 @@ def _read_channels(archive: Archive, paths: list[str], hints: Hints) -> list[Rec
     return parts
 
 
-def _with_report(
-    traces: list[Trace], archive: Archive, path: str, hints: Hints, notes: list[Message]
-) -> list[Trace]:
-    try:
-        text, _ = decode_with_notes(archive.read(path)[:_MAX_REPORT_BYTES], hints.encoding)
-        tables = peak_tables(text)
-    except InputError:
+def _reported_peaks(
+    archive: Archive, paths: list[str], hints: Hints, notes: list[Message]
+) -> dict[str, tuple[VendorPeak, ...]]:
+    """Return the vendor's peaks by signal. A report is known by its content, since its name is a setting."""
+    named = {path.rpartition("/")[2]: path for path in paths}
+    texts = sorted((n for n in named if n.lower().endswith(".txt")), key=lambda n: n.lower() != "report.txt")
+    reports = {}
+    for name in texts[:_MAX_TEXT_FILES]:
+        is_usual = name.lower() == "report.txt"
+        try:
+            text, _ = decode_with_notes(archive.read(named[name])[:_MAX_REPORT_BYTES], hints.encoding)
+            tables = peak_tables(text)
+        except InputError:
+            if is_usual:
+                notes.append(
+                    coded("vendor_report_unreadable", "The vendor's report cannot be read, and is left out.")
+                )
+                return {}
+            continue
+        if tables or is_usual:
+            reports[name] = tables
+    if not reports:
+        if others := [name for name in named if "report" in name.lower()]:
+            notes.append(
+                coded(
+                    "vendor_report_not_read",
+                    "The vendor's peaks in {files} are not read. To compare with them, let ChemStation save "
+                    "its report as text.",
+                    files=others[:_MAX_TEXT_FILES],
+                )
+            )
+        return {}
+    used, *unused = reports
+    if unused:
         notes.append(
-            coded("vendor_report_unreadable", "The vendor's report cannot be read, and is left out.")
+            coded(
+                "several_vendor_reports",
+                "The vendor's peaks are taken from {file}, and not from {others}.",
+                file=used,
+                others=unused,
+            )
         )
-        return traces
-    peaks = {_signal_id(signal): own for signal, own in reversed(tables) if own}
-    return [replace(trace, vendor_peaks=peaks.get(_signal_id(trace.channel), ())) for trace in traces]
+    return {_signal_id(signal): own for signal, own in reversed(reports[used]) if own}
 
 
 def _signal_id(description: str) -> str:

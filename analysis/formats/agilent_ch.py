@@ -11,14 +11,15 @@ from analysis.core.trace import Array, Hints, Recording, Trace
 from analysis.errors import InputError
 from analysis.formats import checks, limits, units
 from analysis.formats.dates import acquisition_time
-from analysis.formats.text import decode_label
+from analysis.formats.text import label_decoder
 from analysis.formats.unsupported import CHEMSTATION
 from wording import Message, coded, gettext
 
 _READER = "Agilent .ch 1"
 
 _SIGNATURE = re.compile(rb"(?:\x01(\d)\0\0|\x02(\d\d)\0|\x03(\d\d\d))")
-_FIRST_BLOCK, _TIME_RANGE, _EXTREMES = 264, 282, 290
+_FIRST_BLOCK, _POINT_COUNT, _TIME_RANGE, _EXTREMES = 264, 278, 282, 290
+_MUSTANG_START = 4096  # what "Mustang ChemStation" states, though that lies within its header
 _BLOCK_BYTES = 512
 _TRUNCATED = coded(
     "agilent_end_mark_missing", "The Agilent file is truncated: its data stop before their end mark."
@@ -65,6 +66,9 @@ def read(data: bytes, hints: Hints) -> Recording:
             )
         )
     start = (int.from_bytes(data[_FIRST_BLOCK : _FIRST_BLOCK + 4]) - 1) * _BLOCK_BYTES
+    is_mustang = layout.wide and start == _MUSTANG_START
+    if is_mustang:
+        start = layout.size
     if len(data) <= max(start, layout.size):
         raise InputError(
             coded("agilent_data_missing", "The Agilent file is truncated: it has no data after its header.")
@@ -78,6 +82,8 @@ def read(data: bytes, hints: Hints) -> Recording:
     seconds, points = struct.unpack_from(">HH", data, layout.step)
     expected = 1 + (last_ms - first_ms) / 1000 * points / seconds if seconds and points else None
     counts = _counts(data, start, version, notes)
+    if is_mustang and version == 179 and expected is None:
+        checks.check_count(len(counts), int.from_bytes(data[_POINT_COUNT : _POINT_COUNT + 4]) or None)
     _check_length(len(counts), expected, version, notes)
     if expected is not None and version not in (30, 130) and abs(expected - len(counts) - 1) < 0.05:
         # The range takes in the interval after the last point, as version 81's always does.
@@ -90,11 +96,16 @@ def read(data: bytes, hints: Hints) -> Recording:
                 )
             )
 
+    def raw(offset: int) -> bytes:
+        return data[offset + 1 : offset + 1 + data[offset] * (2 if layout.wide else 1)]
+
+    labels = () if layout.wide else (layout.sample, layout.operator, layout.date, layout.unit, layout.signal)
+    decode_label = label_decoder(map(raw, labels), hints.encoding)
+
     def text(offset: int) -> str:
-        raw = data[offset + 1 : offset + 1 + data[offset] * (2 if layout.wide else 1)]
         if layout.wide:
-            return raw.decode("utf-16-le", "replace").partition("\0")[0].strip()
-        return decode_label(raw, hints.encoding)
+            return raw(offset).decode("utf-16-le", "replace").partition("\0")[0].strip()
+        return decode_label(raw(offset))
 
     description = text(layout.signal)
     trace = Trace(

@@ -1,6 +1,7 @@
 """An AIA/ANDI file (ASTM E1947) holds one channel and its peak table, in classic netCDF."""
 
 import io
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
@@ -11,7 +12,7 @@ from analysis.core.trace import Array, Hints, Recording, Trace, VendorPeak
 from analysis.errors import InputError
 from analysis.formats import limits, units
 from analysis.formats.dates import acquisition_time
-from analysis.formats.text import decode_label
+from analysis.formats.text import label_decoder
 from analysis.formats.vendor_scale import StoredPeak, in_trace_units
 from wording import Message, coded
 
@@ -27,11 +28,11 @@ _MAX_HEADER_READS = 100_000
 class _Dataset:
     attributes: dict[str, Any]
     variables: dict[str, Any]
-    encoding: str | None
+    decode_label: Callable[[bytes], str]
 
     def text(self, name: str, variable: str | None = None) -> str:
         value = (self.variables[variable]._attributes if variable else self.attributes).get(name)
-        return decode_label(value, self.encoding) if isinstance(value, bytes) else ""
+        return self.decode_label(value) if isinstance(value, bytes) else ""
 
     def numbers(self, name: str) -> Array:
         """Return a variable's values after its own scaling, NaN where never written.
@@ -103,11 +104,18 @@ def _open(data: bytes, hints: Hints) -> _Dataset:
     try:
         with netcdf_file(_StrictReader(data), mmap=False) as file:
             attributes = dict(vars(file)["_attributes"])  # SciPy has no public list of them
-            return _Dataset(attributes, dict(file.variables), hints.encoding)
+            variables = dict(file.variables)
     except Exception:  # SciPy trusts the header, and fails in many ways when it lies
         raise InputError(
             coded("aia_damaged", "The AIA file is truncated or damaged: it does not match its own header.")
         ) from None
+    labels = [value for value in attributes.values() if isinstance(value, bytes)]
+    return _Dataset(attributes, variables, label_decoder([*labels, *_peak_names(variables)], hints.encoding))
+
+
+def _peak_names(variables: dict[str, Any]) -> list[bytes]:
+    names = variables["peak_name"].data if "peak_name" in variables else np.empty(0)
+    return [name.tobytes() for name in names[:_MAX_PEAKS]] if names.ndim == 2 else []
 
 
 class _StrictReader(io.BytesIO):
@@ -190,15 +198,11 @@ def _peaks(dataset: _Dataset, per_minute: float) -> list[StoredPeak]:
         dataset.numbers(f"peak_{name}")[:_MAX_PEAKS].tolist()
         for name in ("retention_time", "start_time", "end_time", "area", "height")
     ]
-    names = dataset.variables["peak_name"].data if "peak_name" in dataset.variables else np.empty(0)
+    names = _peak_names(dataset.variables)
     table = []
     for i, (time, start, end, area, height) in enumerate(zip_longest(*columns, fillvalue=np.nan)):
         if 0 < time < np.inf:
-            name = (
-                decode_label(names[i].tobytes(), dataset.encoding)
-                if names.ndim == 2 and i < len(names)
-                else ""
-            )
+            name = dataset.decode_label(names[i]) if i < len(names) else ""
             peak = VendorPeak(time / per_minute, _known(area), _known(height), name)
             table.append(StoredPeak(peak, start / per_minute, end / per_minute))
     return table

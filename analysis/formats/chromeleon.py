@@ -75,12 +75,13 @@ def read(text: str, hints: Hints) -> Recording:
                 text=excerpt(top[0]),
             )
         )
-    stamp = f"{fields.text('Injection Date', 'Date')} {fields.text('Injection Time', 'Time')}"
+    day = fields.text("Injection Date", "Inject Date", "Date")
+    stamp = f"{day} {fields.text('Injection Time', 'Inject Time', 'Injection Date/Time', 'Time')}"
     acquired_at = acquisition_time(stamp, hints, notes)
     return Recording(
         tuple(trace(headings[column], signal) for column, signal in zip(columns, signals, strict=True)),
         _READER,
-        sample_name=fields.text("Injection", "Sample"),
+        sample_name=fields.text("Injection", "Sample", "Injection Name", "Sample Name", "Name"),
         operator=fields.text("Operator"),
         instrument=fields.text("Instrument", "Instrument Name", "Timebase"),
         acquired_at=acquired_at,

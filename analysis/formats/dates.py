@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
 
 from analysis.core.trace import Hints
 from analysis.errors import InputError
@@ -18,7 +19,16 @@ _MONTH_NAMES = (
 )  # fmt: skip
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 # Only abbreviations that name one zone: CST and IST each name three.
-_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "JST": 9, "KST": 9, "EDT": -4, "PDT": -7}
+_ZONES = {
+    "Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2,
+    "SAST": 2, "EEST": 3, "MSK": 3, "PKT": 5, "ICT": 7, "WIB": 7, "HKT": 8, "SGT": 8, "AWST": 8, "JST": 9,
+    "KST": 9, "ACST": 9.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13, "BRT": -3, "EDT": -4, "EST": -5,
+    "MDT": -6, "PDT": -7,
+}  # fmt: skip
+_ZONE_NAME = re.compile(
+    r"\b[A-Z][a-z]+(?:/[A-Z][A-Za-z_-]+){1,2}|(?:[A-Z][a-z.]+ )+Time\b|(?<![A-Za-z])(?:[A-Z]{3,5}|Z)\b"
+)
+_WHOLE_HOURS = re.compile(r"(?:UTC|GMT|^) ?([-+](?:0?\d|1[0-4]))\)?\s*$")
 
 _CLOCK = re.compile(r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?")
 _OFFSET = re.compile(r"([-+])(0?\d|1[0-4]):?(\d\d)\)?\s*$")  # not the year that ends 21-Aug-2024
@@ -63,7 +73,19 @@ def acquisition_time(
             )
         )
         return None
-    return moment if moment.year > 1900 else None  # 1900 stands for "unknown"
+    if moment.year <= 1900:  # which stands for "unknown"
+        return None
+    clock = _CLOCK.search(text)
+    if moment.tzinfo is None and clock and (zone := _zone_name(text[clock.end() :])):
+        notes.append(
+            coded(
+                "time_zone_left_out",
+                "The time zone “{zone}” is left out, because it does not name one zone for certain. The "
+                "acquisition time is taken as the laboratory's local time.",
+                zone=excerpt(zone),
+            )
+        )
+    return moment
 
 
 def calendar_date(text: str, hints: Hints, others: Iterable[str] = ()) -> date:
@@ -137,9 +159,21 @@ def _month(name: str) -> int:
     return _MONTHS.get(name[:4]) or _MONTHS.get(name[:3], 0)
 
 
-def _zone(text: str) -> timezone | None:
+def _zone_name(text: str) -> str:
+    return next((name for name in _ZONE_NAME.findall(text) if len(name) > 5 or not _month(name)), "")
+
+
+def _zone(text: str) -> tzinfo | None:
     if offset := _OFFSET.search(text):
         sign = -1 if offset[1] == "-" else 1
         return timezone(sign * timedelta(hours=int(offset[2]), minutes=int(offset[3])))
-    hours = _ZONES.get((text.split() or [""])[-1].upper())
+    if whole := _WHOLE_HOURS.search(text):
+        return timezone(timedelta(hours=int(whole[1])))
+    name = _zone_name(text) or (text.split() or [""])[-1].upper()
+    if "/" in name:
+        try:
+            return ZoneInfo(name)
+        except (LookupError, OSError, ValueError):
+            return None
+    hours = _ZONES.get(name)
     return None if hours is None else timezone(timedelta(hours=hours))

@@ -39,7 +39,9 @@ def _modules(*names: str) -> list[Any]:
 
 # The first format that recognises a file reads it.
 _BINARY_FORMATS: list[_Format[bytes]] = _modules("aia", "agilent_ch")
-_TEXT_FORMATS: list[_Format[str]] = _modules("shimadzu", "chromeleon", "ezchrom", "waters")
+_TEXT_FORMATS: list[_Format[str]] = _modules(
+    "shimadzu", "chromeleon", "ezchrom", "waters", "wavelength_table"
+)
 _HEAD_CHARS = 1 << 15
 _NUMBERS_BEGIN = re.compile(r'(?:\n[-\d"][-\d.,;\t eE+"]*){4}\n')  # no format shows itself after this
 
@@ -82,7 +84,11 @@ def _read(data: bytes, name: str, hints: Hints) -> Recording:
                 coded("file_ends_in_zero_bytes", "The file is truncated: its end is filled with zero bytes.")
             ) from None
         raise unsupported.refusal(name) from None
-    recording = _read_text(text, hints)
+    try:
+        recording = _read_text(text, hints)
+    except InputError:
+        unsupported.refuse_by_text(text)
+        raise
     return replace(recording, notes=(*notes, *recording.notes))
 
 
@@ -123,12 +129,25 @@ def _read_zip(data: bytes, name: str, hints: Hints) -> Recording:
 def _read_workbook(archive: Archive, hints: Hints) -> Recording:
     """A sheet is read as the text export that was pasted into it."""
     found: dict[str, Recording] = {}
-    for sheet, rows in xlsx.sheets(archive, hints):
-        text = "".join("\t".join(" ".join(cell.split()) for cell in row) + "\n" for row in rows)
+    sheets_with_gaps = []
+    for sheet in xlsx.sheets(archive, hints):
+        text = "".join("\t".join(" ".join(cell.split()) for cell in row) + "\n" for row in sheet.rows)
         try:
-            found[sheet] = _read_text(text, hints)
+            recording = _read_text(text, hints)
         except delimited.NoColumns:
+            sheets_with_gaps += [sheet] if sheet.uncalculated else []
             continue
+        except InputError:
+            sheet.require_calculated()
+            raise
+        if len(sheet.uncalculated) == sheet.formulas:  # among calculated points, a zero is a true one
+            sheet.require_calculated()
+        if sheet.hidden_rows or sheet.hidden_columns:
+            note = coded("hidden_cells_read", "The sheet's hidden rows and columns are read too.")
+            recording = replace(recording, notes=(*recording.notes, note))
+        found[sheet.name] = recording
+    if sheets_with_gaps and not found:
+        sheets_with_gaps[0].require_calculated()
     if len(found) > 1:
         raise InputError(
             coded_plural(

@@ -97,6 +97,14 @@ def read(text: str, hints: Hints) -> Recording:
             )
         )
     if any(section.kind == "pda3d" for section in sections):
+        if not traces:
+            raise InputError(
+                coded(
+                    "only_pda_spectra",
+                    "It holds PDA spectra, which cannot be read, and no chromatogram. In LabSolutions, "
+                    "export it again with the chromatogram of each wavelength that you need.",
+                )
+            )
         notes.append(coded("pda_spectra_not_read", "The PDA spectra are not read."))
     other_dates = header.text("Output Date"), file.text("Generated"), file.text("Modified")
     acquired_at = acquisition_time(sample.text("Acquired", "Acquisition Date"), hints, notes, other_dates)

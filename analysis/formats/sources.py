@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.formats import limits
+from analysis.formats import limits, unsupported
 from analysis.formats.archive import Archive, UnpackBudget, is_zip, pack, tidy_path
 from wording import Message, coded, message_of_error
 
@@ -138,8 +138,12 @@ def _injections(files: list[Source], budget: UnpackBudget, depth: int) -> Iterat
     from_agilent = bool(folders) or any(file.name.lower().endswith(".dx") for file in loose)
     for name, members in folders.items():
         yield _packed(name, members)
+    refused: set[str] = set()
+    for name, paths, refusal in unsupported.unreadable_folders([file.name for file in loose]):
+        refused |= paths
+        yield Source(name, b"", refusal)
     for file in loose:
-        if not (from_agilent and is_agilent_companion(file.name)):
+        if file.name not in refused and not (from_agilent and is_agilent_companion(file.name)):
             yield from _unzipped(file, budget, depth)
 
 

@@ -4,6 +4,8 @@ import csv
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import groupby, islice
 
 from analysis.core.trace import Hints
@@ -12,14 +14,41 @@ from analysis.formats import limits, unsupported, xlsx
 from analysis.formats.archive import Archive, is_zip
 from analysis.formats.lines import DELIMITERS, header_lines, lines, split
 from analysis.formats.text import decode
-from wording import coded
+from wording import Message, coded, coded_plural
 
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=\n|\Z)', re.IGNORECASE)  # Excel's first line
 _END = "\0"  # never in decoded text
 
+_MAX_LISTED = 20
 
-def read_table(data: bytes, hints: Hints) -> list[list[str]]:
-    """Return cells as stripped text. Row i is line i + 1, and a blank row is an empty list."""
+
+@dataclass(frozen=True)
+class Table:
+    """Row i is line i + 1, as stripped text. A blank or hidden row is an empty list."""
+
+    rows: list[list[str]]
+    hidden: tuple[Message, ...] = ()  # what was done about rows and columns that the sheet hides
+    other_sheets: Message | None = None
+
+    @property
+    def notes(self) -> list[Message]:
+        return [*self.hidden, self.other_sheets] if self.other_sheets else list(self.hidden)
+
+
+class SheetNeeded(InputError):
+    """The workbook has a table on each of `sheets`, and its user must choose one."""
+
+    def __init__(self, sheets: list[str]) -> None:
+        super().__init__(
+            coded("sheet_needed", "Choose the sheet to read: {sheets}.", sheets=sheets[:_MAX_LISTED])
+        )
+        self.sheets = sheets
+
+
+def read_table(
+    data: bytes, hints: Hints, is_header: Callable[[list[str]], bool] = any, sheet: str = ""
+) -> Table:
+    """Read text, or the workbook's only sheet that has a header. If several have one, `sheet` must name it."""
     if len(data) > limits.MAX_TABLE_BYTES:
         raise InputError(
             coded(
@@ -28,16 +57,66 @@ def read_table(data: bytes, hints: Hints) -> list[list[str]]:
                 limit=limits.MAX_TABLE_BYTES // limits.MIB,
             )
         )
-    rows = _workbook_rows(data, hints) if is_zip(data) else _text_rows(data, hints)
-    # Two spellings of é must not make two samples.
-    return [[unicodedata.normalize("NFC", cell) for cell in row] for row in rows]
+    table = _workbook_table(data, hints, is_header, sheet) if is_zip(data) else Table(_text_rows(data, hints))
+    for row in filter(None, table.rows):
+        # Two spellings of é must not make two samples.
+        row[:] = [cell if cell.isascii() else unicodedata.normalize("NFC", cell) for cell in row]
+    return table
 
 
-def _workbook_rows(data: bytes, hints: Hints) -> list[list[str]]:
-    sheets = xlsx.sheets(Archive(data), hints)
-    rows = next((rows for _, rows in sheets), [])
-    _check_rows(len(rows))
-    return rows
+def _workbook_table(data: bytes, hints: Hints, is_header: Callable[[list[str]], bool], name: str) -> Table:
+    sheets, cells = [], 0
+    for sheet in xlsx.sheets(Archive(data), hints):
+        cells += len(sheet.rows) + sum(map(len, sheet.rows))
+        limits.check_size(8 * cells)
+        sheets.append(sheet)
+    if not sheets:
+        return Table([])
+    tables = [s for s in sheets if any(map(is_header, islice(filter(None, s.rows), limits.MAX_HEADER_LINES)))]
+    tables = tables or sheets[:1]
+    chosen = [sheet for sheet in tables if name in ("", sheet.name)]
+    if len(chosen) != 1:
+        raise SheetNeeded([sheet.name for sheet in tables])
+    (sheet,) = chosen
+    sheet.require_calculated()
+    _check_rows(sum(map(bool, sheet.rows)))
+    for number in sheet.hidden_rows:
+        sheet.rows[number - 1] = []
+    others = [other.name for other in sheets if other is not sheet][:_MAX_LISTED]
+    unread = coded(
+        "other_sheets_not_read",
+        "Only the sheet {sheet} was read. These were not: {others}.",
+        sheet=sheet.name,
+        others=others,
+    )
+    return Table(sheet.rows, _hidden_notes(sheet), unread if others else None)
+
+
+def _hidden_notes(sheet: xlsx.Sheet) -> tuple[Message, ...]:
+    """A hidden row was filtered out. A hidden column still belongs to the rows, as a dilution would."""
+    notes = []
+    if rows := sheet.hidden_rows:
+        notes.append(
+            coded_plural(
+                "hidden_rows_left_out",
+                "{count} hidden row was left out: row {rows}. If you need it, show it in the sheet.",
+                "{count} hidden rows were left out, among them rows {rows}. If you need them, show them in "
+                "the sheet.",
+                len(rows),
+                rows=rows[:_MAX_LISTED],
+            )
+        )
+    if columns := sheet.hidden_columns:
+        notes.append(
+            coded_plural(
+                "hidden_columns_read",
+                "The hidden column {columns} was read too. Check its values.",
+                "The hidden columns {columns} were read too. Check their values.",
+                len(columns),
+                columns=columns[:_MAX_LISTED],
+            )
+        )
+    return tuple(notes)
 
 
 def _text_rows(data: bytes, hints: Hints) -> list[list[str]]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Callable, Iterable
 
 from analysis.errors import InputError
 from analysis.formats.ambiguous import Ambiguous
@@ -66,11 +67,39 @@ def decode_label(data: bytes, encoding: str | None = None) -> str:
 
     It ends at the first control character, and is never a reason to refuse.
     """
-    data = re.split(rb"[\x00-\x08\x0a-\x1f]", data[:1000], maxsplit=1)[0]
+    data = _label_bytes(data)
     try:
         return _decode(data, encoding)[0].strip()
     except InputError:
         return data.decode("cp1252", "replace").strip()
+
+
+def label_decoder(labels: Iterable[bytes], stated: str | None) -> Callable[[bytes], str]:
+    """Return a `decode_label` for one file's labels, which were all written in one encoding.
+
+    A short name alone can be valid in the wrong one: 系统 in GBK is also UTF-8.
+    """
+    together = b"\n".join(map(_label_bytes, labels))
+    pages: list[str] = []
+    try:
+        together.decode("utf-8")
+    except UnicodeDecodeError:
+        if stated:
+            pages = [stated]
+        elif not _mostly_utf8(together):
+            pages = likely_code_pages(together)
+
+    def decode_one(data: bytes) -> str:
+        try:
+            return _label_bytes(data).decode(pages[0]).strip()
+        except (LookupError, ValueError):  # no page was found, or the label is cut within a character
+            return decode_label(data, stated)
+
+    return decode_one
+
+
+def _label_bytes(data: bytes) -> bytes:
+    return re.split(rb"[\x00-\x08\x0a-\x1f]", data[:1000], maxsplit=1)[0]
 
 
 def _decode(data: bytes, stated: str | None) -> tuple[str, list[str]]:

@@ -1,6 +1,7 @@
 """Some files are not read, and their refusal says what to export instead."""
 
 import re
+from collections.abc import Iterator
 
 from analysis.errors import InputError
 from wording import Message, coded, gettext, joined
@@ -91,6 +92,61 @@ _BY_SIGNATURE = (
     (rb"(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|html)", gettext("an XML or HTML file"), _ANY),
 )
 _OFFICE_CONTAINER = b"\xd0\xcf\x11\xe0"
+_BY_TEXT = (
+    (
+        r'(?s)\A\s*\{.{0,20000}?(\$asm\.manifest|aggregate document"|purl\.allotrope\.org)',
+        gettext("an Allotrope document"),
+        _ANY,
+    ),
+    (
+        r'(?im)^\d.*\n+"?(TIC|EIC|BPC|Signal|Ion [^:\n]{1,60}): [^\n]{0,300}\.D\b',
+        gettext("an Agilent export of several traces, one below the other"),
+        joined(" ", [coded("export_each_signal", "Export each signal to a file of its own."), CHEMSTATION]),
+    ),
+    (
+        r"(?im)^[ \t]*(RAW|ELU|MWD)start[ \t]*:|\A.{0,200}WinGPC",
+        gettext("a WinGPC report"),
+        coded(
+            "export_from_wingpc",
+            "In WinGPC, export only the raw data, with a column of times and one for each detector.",
+        ),
+    ),
+)
+# Each kind of folder has a file that shows it, and a pattern for the names of all its files.
+_BY_FOLDER = (
+    (
+        r"_(FUNC|CHRO)\d+\.DAT",
+        r"_.*",
+        gettext("a Waters MassLynx folder"),
+        coded("convert_from_masslynx", "Convert it to netCDF with MassLynx's DataBridge."),
+    ),
+    (
+        r"Chrom\.\d+\.Xml",
+        r"Chrom\..*|.*\.xml|[a-z]*Data|NextFrac.*",
+        gettext("a UNICORN result"),
+        coded("export_from_unicorn", "In UNICORN's Evaluation, export the curve as CSV, against time."),
+    ),
+)
+
+
+def refuse_by_text(text: str) -> None:
+    """Name the format of a text that no reader could read, if it is a known one."""
+    for signature, kind, advice in _BY_TEXT:
+        if re.search(signature, text):
+            raise InputError(_unsupported(kind, advice))
+
+
+def unreadable_folders(paths: list[str]) -> Iterator[tuple[str, set[str], Message]]:
+    """Yield each vendor's folder that cannot be read: its name, its files among the paths, and the refusal."""
+    folders: dict[str, dict[str, str]] = {}
+    for path in sorted(paths):
+        folder, _, name = path.rpartition("/")
+        folders.setdefault(folder, {})[name] = path
+    for folder, files in folders.items():
+        for sign, member, kind, advice in _BY_FOLDER:
+            if first := next((name for name in files if re.fullmatch(sign, name, re.IGNORECASE)), None):
+                own = {path for name, path in files.items() if re.fullmatch(member, name, re.IGNORECASE)}
+                yield folder or first, own, _unsupported(kind, advice)
 
 
 def refuse_by_content(data: bytes) -> None:

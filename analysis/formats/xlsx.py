@@ -1,46 +1,61 @@
 """This module gives the cells of an Excel workbook as text.
 
-It reads the XML itself, since cell values alone mislead: 99.5 % is stored as 0.995, and an error or an
-uncalculated formula would pass for an empty cell.
+It reads the XML itself. openpyxl applies no number format, cannot give a formula together with its value,
+and does not bound what a damaged workbook unpacks to.
 """
 
 import posixpath
 import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta
-from decimal import Decimal
+from dataclasses import dataclass, field
+from datetime import datetime
 from xml.etree.ElementTree import Element
 
 from analysis.core.trace import Hints
 from analysis.errors import InputError
-from analysis.formats import limits, markup
+from analysis.formats import cell_formats, limits, markup
 from analysis.formats.archive import Archive
+from analysis.formats.cell_formats import NumberCell
 from analysis.formats.numbers import decimal_mark
 from wording import coded
 
 _WORKBOOK = "xl/workbook.xml"
 _MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384  # Excel's own
-_BUILT_IN_FORMATS = {
-    **{9: "0%", 10: "0.00%"},
-    **dict.fromkeys((2, 4, 7, 8, 39, 40, 43, 44), "0.00"),
-    **dict.fromkeys((*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)), "yyyy"),
-}
+_TRUE, _FALSE = ("1", "true"), ("0", "false")
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 
 _Rows = list[list[str]]
 
 
-class _NumericCell(str):
-    """Excel stored this cell as a number, so it has a decimal point in any locale."""
+@dataclass
+class Sheet:
+    """Row i of `rows` is the sheet's row i + 1, and ends at its last filled cell."""
 
-    __slots__ = ()
+    name: str
+    rows: _Rows = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)  # those that hold anything, counted from 1
+    hidden_columns: list[str] = field(default_factory=list)  # the same, by their letters
+    formulas: int = 0
+    uncalculated: list[str] = field(default_factory=list)  # the cells, such as "B2"
+
+    def require_calculated(self) -> None:
+        if self.uncalculated:
+            raise InputError(
+                coded(
+                    "formula_never_calculated",
+                    "The formula in cell {cell} was not calculated. Open the file in Excel, press F9, and "
+                    "save it.",
+                    cell=self.uncalculated[0],
+                )
+            )
 
 
 def recognises(archive: Archive) -> bool:
     return archive.find(_WORKBOOK) is not None
 
 
-def sheets(archive: Archive, hints: Hints) -> Iterator[tuple[str, _Rows]]:
-    """Yield each visible sheet that holds anything, by name. Row i is the sheet's row i + 1."""
+def sheets(archive: Archive, hints: Hints) -> Iterator[Sheet]:
+    """Yield each visible sheet that holds anything."""
     if not recognises(archive):
         raise InputError(
             coded("not_a_workbook", "It is not an Excel workbook. Save the table as .xlsx or CSV.")
@@ -50,12 +65,14 @@ def sheets(archive: Archive, hints: Hints) -> Iterator[tuple[str, _Rows]]:
         links = markup.parse(_part(archive, "xl/_rels/workbook.xml.rels"))
         targets = {link.get("Id"): link.get("Target", "") for link in links}
         cells = _Cells(archive, workbook)
-        for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
-            link = next((value for name, value in sheet.items() if name.endswith("}id")), None)
-            if sheet.get("state", "visible") == "visible":
+        for listed in workbook.iterfind("{*}sheets/{*}sheet"):
+            link = next((value for name, value in listed.items() if name.endswith("}id")), None)
+            if listed.get("state", "visible") == "visible":
                 path = posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
-                if rows := _rows(_part(archive, path), cells):
-                    yield sheet.get("name", ""), _in_one_mark(rows, hints)
+                sheet = _sheet(_unescaped(listed.get("name", "")), _part(archive, path), cells)
+                if sheet.rows or sheet.uncalculated:
+                    _use_one_mark(sheet.rows, hints)
+                    yield sheet
     except InputError:
         raise
     except (ArithmeticError, LookupError, ValueError):
@@ -79,87 +96,106 @@ class _Cells:
             self._strings = [_string(item) for item in markup.each(archive.read(path), "si")]
         if path := archive.find("xl/styles.xml"):
             styles = markup.parse(archive.read(path))
-            codes = _BUILT_IN_FORMATS | {
-                int(own.attrib["numFmtId"]): own.get("formatCode", "")
+            codes = cell_formats.BUILT_IN | {
+                int(own.attrib["numFmtId"]): own.get("formatCode", "")[:255]
                 for own in styles.iterfind("{*}numFmts/{*}numFmt")
             }
             self._formats = [
-                re.sub(r'"[^"]*"|\[[^\]]*\]|[\\_*].', "", codes.get(int(style.get("numFmtId", 0)), "")[:255])
-                for style in styles.iterfind("{*}cellXfs/{*}xf")
+                codes.get(int(style.get("numFmtId", 0)), "") for style in styles.iterfind("{*}cellXfs/{*}xf")
             ]
-        from_1904 = any(own.get("date1904") in ("1", "true") for own in workbook.iterfind("{*}workbookPr"))
+        from_1904 = any(own.get("date1904") in _TRUE for own in workbook.iterfind("{*}workbookPr"))
         self._epoch = datetime.fromisoformat("1904-01-01" if from_1904 else "1899-12-30")
+        calculation = next((own.attrib for own in workbook.iterfind("{*}calcPr")), {})
+        # A program that cannot calculate stores 0 for each formula, and asks Excel to do it on opening.
+        self._zero_is_unknown = calculation.get("fullCalcOnLoad") in _TRUE
+        self._is_stale = calculation.get("calcCompleted") in _FALSE or (
+            calculation.get("calcMode") == "manual" and calculation.get("calcOnSave") in _FALSE
+        )
 
-    def text(self, cell: Element) -> str:
-        kind = cell.get("t", "n")
-        parts = {child.tag.rpartition("}")[2]: child for child in cell}
+    def is_calculated(self, kind: str, parts: dict[str, Element]) -> bool:
+        """Tell whether the value that is stored with a formula is its result."""
+        value = _value(parts)
+        if self._is_stale or (self._zero_is_unknown and value in ("", "0", "0.0") and "is" not in parts):
+            return False
+        return bool(value) or "is" in parts or (kind == "str" and "v" in parts)
+
+    def text(self, cell: Element, parts: dict[str, Element]) -> str:
+        kind, style, value = cell.get("t", "n"), int(cell.get("s", 0)), _value(parts)
+        code = self._formats[style] if style < len(self._formats) else ""
         if "is" in parts:
-            return _string(parts["is"])
-        value = (parts["v"].text or "").strip() if "v" in parts else ""
+            return cell_formats.text_cell(_string(parts["is"]), code)
         if not value:
-            if "f" in parts and kind != "str":
-                place = cell.get("r", "")
-                raise InputError(
-                    coded(
-                        "formula_never_calculated",
-                        "The formula in cell {cell} was never calculated. Open and save the file.",
-                        cell=place,
-                    )
-                )
             return ""
-        if kind == "s":
-            return self._strings[int(value)]
+        if kind == "n":
+            return cell_formats.number_cell(float(value), code, self._epoch)
         if kind == "b":
             return "TRUE" if value == "1" else "FALSE"
-        if kind != "n":
-            return value
-        style = int(cell.get("s", 0))
-        return self._number(float(value), self._formats[style] if style < len(self._formats) else "")
+        return cell_formats.text_cell(self._strings[int(value)] if kind == "s" else _unescaped(value), code)
 
-    def _number(self, value: float, code: str) -> str:
-        shown = f"{value:.15g}"  # all that Excel keeps of what was typed
-        if not code or code.lower() == "general":
-            return _NumericCell(shown)
-        if re.search(r"(?i)[ymdhs]", code):
-            moment = self._epoch + timedelta(seconds=round(value * 86400))
-            return moment.time().isoformat() if value < 1 else moment.isoformat(" ").removesuffix(" 00:00:00")
-        number = f"{Decimal(shown).scaleb(2 if '%' in code else 0):f}"
-        # Shown zeros are kept, since a limit of 0.50 is not 0.5. Hidden digits are never rounded away.
-        if (zeros := re.search(r"\.(0+)", code)) and "e" not in code.lower():
-            whole, _, fraction = number.partition(".")
-            number = f"{whole}.{fraction.ljust(len(zeros[1]), '0')}"
-        return _NumericCell(number + "%" if "%" in code else number)
+
+def _value(parts: dict[str, Element]) -> str:
+    return (parts["v"].text or "").strip() if "v" in parts else ""
 
 
 def _string(item: Element) -> str:
     runs = item.findall("{*}t") + item.findall("{*}r/{*}t")  # not the phonetic guide's
-    return "".join(run.text or "" for run in runs).replace("_x000D_", "").strip()
+    return "".join(_unescaped(run.text or "") for run in runs).strip()
 
 
-def _rows(sheet: bytes, cells: _Cells) -> _Rows:
-    rows: _Rows = []
+def _unescaped(text: str) -> str:
+    """Excel writes a control character as _x000D_, and so the underscore of such a text as _x005F_."""
+    if "_x" not in text:
+        return text
+    text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+    text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return re.sub("[\x00-\x08\x0b-\x1f]", "", text)
+
+
+def _sheet(name: str, data: bytes, cells: _Cells) -> Sheet:
+    sheet, filled = Sheet(name), set()
     number = size = 0
-    for row in markup.each(sheet, "row"):
+    for row in markup.each(data, "row"):
         number = int(row.get("r", number + 1))
-        if not len(rows) < number <= _MAX_ROWS:
+        if not len(sheet.rows) < number <= _MAX_ROWS:
             raise ValueError(number)
         texts: list[str] = []
         column = -1
         for cell in row:
             column = _column(cell.get("r", ""), column + 1)
-            if text := cells.text(cell):
+            parts = {child.tag.rpartition("}")[2]: child for child in cell}
+            if "f" in parts:
+                sheet.formulas += 1
+                if not cells.is_calculated(cell.get("t", "n"), parts):
+                    sheet.uncalculated.append(f"{_letters(column)}{number}")
+            if text := cells.text(cell, parts):
                 if not len(texts) <= column < _MAX_COLUMNS:
                     raise ValueError(column)
                 texts += [""] * (column - len(texts)) + [text]
                 size += len(text)
+                filled.add(column)
         if texts:
             size += 8 * len(texts)
             limits.check_size(size)
-            rows.extend([] for _ in range(number - 1 - len(rows)))
-            rows.append(texts)
-    width = max(map(len, rows), default=0)
-    limits.check_size(8 * width * len(rows))
-    return [row + [""] * (width - len(row)) if 0 < len(row) < width else row for row in rows]
+            sheet.rows += [[]] * (number - 1 - len(sheet.rows)) + [texts]
+            if _is_hidden(row, "ht"):
+                sheet.hidden_rows.append(number)
+    sheet.hidden_columns = [_letters(column) for column in sorted(_hidden_columns(data, filled))]
+    return sheet
+
+
+def _is_hidden(element: Element, size: str) -> bool:
+    return element.get("hidden") in _TRUE or float(element.get(size, 1)) == 0
+
+
+def _hidden_columns(data: bytes, filled: set[int]) -> set[int]:
+    # The columns' settings stand above the cells, which need not be parsed again.
+    settings = re.findall(rb"<(?:\w+:)?(col\s[^<>]{0,500}?)/?>", data.partition(b"sheetData")[0])
+    hidden = [
+        range(int(own.attrib["min"]) - 1, int(own.attrib["max"]))
+        for own in (markup.parse(b"<%s/>" % re.sub(rb"\s\w+:", b" ", tag)) for tag in settings[:1000])
+        if _is_hidden(own, "width")
+    ]
+    return {column for column in filled if any(column in span for span in hidden)}
 
 
 def _column(reference: str, following: int) -> int:
@@ -169,9 +205,16 @@ def _column(reference: str, following: int) -> int:
     return number - 1 if number else following
 
 
-def _in_one_mark(rows: _Rows, hints: Hints) -> _Rows:
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def _use_one_mark(rows: _Rows, hints: Hints) -> None:
     """Beside numbers typed as text with a decimal comma, a stored 1.234 must not be taken for 1234."""
-    typed = (cell for row in rows for cell in row if not isinstance(cell, _NumericCell))
+    typed = (cell for row in rows for cell in row if cell and not isinstance(cell, NumberCell))
     if (hints.decimal or decimal_mark(typed)) == "comma":
-        return [[c.replace(".", ",") if isinstance(c, _NumericCell) else c for c in row] for row in rows]
-    return [list(map(str, row)) for row in rows]
+        for row in filter(None, rows):
+            row[:] = [
+                NumberCell(c.replace(".", ","), c.shown, c.is_date) if isinstance(c, NumberCell) else c
+                for c in row
+            ]

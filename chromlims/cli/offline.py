@@ -119,6 +119,7 @@ def process(
     decimal: _Mark = None,
     time_unit: _Time = None,
     signal_unit: _Unit = None,
+    sheet: Annotated[str, typer.Option(help="The sheet, if the workbook has several tables.")] = "",
 ) -> None:
     """Process a sequence. Exits 0 if it is reportable, 1 if not, 2 on bad input."""
     from analysis import process as engine
@@ -130,7 +131,7 @@ def process(
 
     hints = _hints(encoding, decimal, time_unit, signal_unit)
     definition = _load(method, lambda data: load_method(data, encoding))
-    injections = _load(sequence, lambda data: read_sequence(data, hints))
+    injections = _load(sequence, lambda data: read_sequence(data, hints, sheet))
 
     def recording(position: int) -> "Recording":
         row = injections[position - 1]

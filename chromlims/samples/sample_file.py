@@ -6,9 +6,10 @@ from contextlib import suppress
 
 from analysis.core.trace import Hints
 from analysis.errors import InputError
+from analysis.formats.cell_formats import NumberCell, as_shown
 from analysis.formats.dates import calendar_date
 from analysis.formats.table import read_table
-from wording import coded, coded_plural, gettext, joined
+from wording import Message, coded, coded_plural, gettext, joined
 
 MAX_SAMPLES = 500
 _HEADINGS = {
@@ -28,10 +29,33 @@ def _column(heading: str) -> str | None:
     return next((name for name, pattern in _HEADINGS.items() if re.fullmatch(pattern, words)), None)
 
 
-def read_samples(data: bytes, hints: Hints) -> tuple[list[dict[str, str]], list[str]]:
-    """Return the rows, and the headings that were not used. An unclear date stays as written."""
-    table = read_table(data, hints)
-    start = next((n for n, cells in enumerate(table) if {"product", "lot"} <= set(map(_column, cells))), None)
+def _is_header(cells: list[str]) -> bool:
+    return {"product", "lot"} <= {_column(cell) for cell in cells if cell}
+
+
+def _cell_text(column: str, cell: str) -> str:
+    return " ".join((cell if column.endswith("_on") else as_shown(cell)).split())
+
+
+def _lot_dates(cells: list[str], columns: dict[int, str], line: int) -> list[Message]:
+    """Excel turns a typed lot such as 12-01 into a date, and then no longer has what was typed."""
+    return [
+        coded(
+            "lot_stored_as_date",
+            "Line {line}: the workbook holds this lot as a date. It was read as {lot}. Check it.",
+            line=line,
+            lot=cell.shown,
+        )
+        for index, cell in enumerate(cells)
+        if columns.get(index) == "lot" and isinstance(cell, NumberCell) and cell.is_date
+    ]
+
+
+def read_samples(data: bytes, hints: Hints, sheet: str = "") -> tuple[list[dict[str, str]], list[Message]]:
+    """Return the rows, and notes on what was not used. An unclear date stays as written."""
+    found = read_table(data, hints, _is_header, sheet)
+    table, notes = found.rows, found.notes
+    start = next((n for n, cells in enumerate(table) if _is_header(cells)), None)
     if start is None:
         raise InputError(
             coded(
@@ -64,8 +88,9 @@ def read_samples(data: bytes, hints: Hints) -> tuple[list[dict[str, str]], list[
             )
         if any(cells):
             rows.append(
-                {columns[n]: " ".join(cell.split()) for n, cell in enumerate(cells) if cell and n in columns}
+                {columns[n]: _cell_text(columns[n], c) for n, c in enumerate(cells) if c and n in columns}
             )
+            notes += _lot_dates(cells, columns, line)
     if not 0 < len(rows) <= MAX_SAMPLES:
         raise InputError(
             coded_plural(
@@ -81,4 +106,8 @@ def read_samples(data: bytes, hints: Hints) -> tuple[list[dict[str, str]], list[
     for row, name in dated:
         with suppress(InputError):
             row[name] = calendar_date(row[name], hints, written).isoformat()
-    return rows, [heading for index, heading in headings.items() if index not in columns]
+    if unused := [heading for index, heading in headings.items() if index not in columns]:
+        notes.append(
+            coded("sample_columns_unused", "These columns were not used: {columns}.", columns=unused)
+        )
+    return rows, notes

@@ -103,7 +103,8 @@ class NumberList(forms.CharField):
     """This field takes numbers separated by semicolons or spaces."""
 
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(max_length=1000, widget=forms.TextInput({"placeholder": "…; …"}), **kwargs)
+        widget = forms.TextInput({"placeholder": "…; …", "data-numbers": True})
+        super().__init__(max_length=1000, widget=widget, **kwargs)
 
     def clean(self, value: Any) -> Any:
         text = super().clean(value)

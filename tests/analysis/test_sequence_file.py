@@ -38,7 +38,7 @@ def test_a_table_as_people_save_it(data):
 
 def test_rows_keep_their_text_for_the_form():
     data = b"File;Type;Standard lot;Amount:Drug\n01.csv;Standard;RS-7;0,50\n02.csv\n"
-    assert read_rows(data, Hints()) == [
+    assert read_rows(data, Hints())[0] == [
         {"file": "01.csv", "type": "standard", "standard_lot": "RS-7", "amount:Drug": "0.50"},
         {"file": "02.csv", "type": "", "standard_lot": "", "amount:Drug": ""},
     ]

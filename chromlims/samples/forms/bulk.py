@@ -8,19 +8,21 @@ from django import forms
 from analysis.core.trace import Hints
 from analysis.errors import InputError
 from analysis.formats.dates import calendar_date
+from chromlims.samples.forms.lot_question import confirmation_field
 from chromlims.samples.models import Product
 from chromlims.web.forms import form_error
-from chromlims.web.schema_forms import HintsForm
+from chromlims.web.table_upload import TableUploadForm
 from wording import coded, gettext, joined
 
 
-class SampleFileForm(HintsForm):
+class SampleFileForm(TableUploadForm):
     asked = ("encoding", "date_order")
 
     file = forms.FileField(label=gettext("Fill the table from CSV or xlsx"), required=False)
     again = forms.BooleanField(
         label=gettext("Also register lots that are already registered"), required=False
     )
+    lot_confirmed = confirmation_field()
     field_order = ["file"]
 
 

@@ -6,9 +6,10 @@ from django import forms
 from django.utils import timezone
 
 from chromlims.methods.versioning import VersionState
+from chromlims.samples.forms.lot_question import confirmation_field, lot_question
 from chromlims.samples.models import Product, Sample
 from chromlims.samples.services.samples import DETAIL_FIELDS, latest_sample_of_lot
-from chromlims.web.forms import RecordForm, reason_field
+from chromlims.web.forms import RecordForm, form_error, reason_field
 from wording import coded, gettext
 
 
@@ -25,7 +26,8 @@ class NewSampleForm(RecordForm):
         help_text=gettext("Its approved specification sets the tests."),
     )
     again = forms.BooleanField(label=gettext("It is another sample of the same lot"), required=False)
-    field_order = ["product", "lot", "again"]
+    lot_confirmed = confirmation_field()
+    field_order = ["product", "lot", "again", "lot_confirmed"]
 
     class Meta(RecordForm.Meta):
         model = Sample
@@ -39,6 +41,9 @@ class NewSampleForm(RecordForm):
     def clean(self) -> None:
         """Ask before a lot is registered twice, as going back and sending the form again would do."""
         product, lot = self.cleaned_data.get("product"), self.cleaned_data.get("lot")
+        if question := lot_question(self, lot or ""):
+            self.add_error("lot", form_error(question))
+        self.cleaned_data.pop("lot_confirmed", None)
         if (
             not self.cleaned_data.pop("again", False)
             and product

@@ -3,6 +3,7 @@
 from functools import partial
 
 from django.contrib import messages
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -10,11 +11,11 @@ from django.utils import timezone
 
 from analysis.core.trace import Hints
 from analysis.errors import InputError
-from analysis.formats.limits import MAX_TABLE_BYTES
 from chromlims.errors import Refused, RowsRefused
 from chromlims.roles import Role
 from chromlims.samples import services
 from chromlims.samples.forms.bulk import SampleFileForm, SampleRowForm
+from chromlims.samples.forms.lot_question import lot_question
 from chromlims.samples.models import Product, Sample
 from chromlims.samples.sample_file import MAX_SAMPLES, read_samples
 from chromlims.web.access import Request, allow
@@ -24,19 +25,17 @@ from chromlims.web.pages import posted, show_refusal
 from wording import Message, coded, coded_plural, gettext
 
 
-def _cells_from_file(request: Request, form: SampleFileForm) -> QueryDict:
-    upload, cells = form.cleaned_data["file"], QueryDict(mutable=True)
+def _cells_from_file(request: Request, form: SampleFileForm, upload: UploadedFile) -> QueryDict:
+    cells = QueryDict(mutable=True)
     try:
-        rows, unused = read_samples(upload.read(MAX_TABLE_BYTES + 1), form.hints)
+        rows, notes = form.read(upload, read_samples)
     except InputError as error:
         raise Refused(
             coded("sample_file_not_used", "{file} was not used. {cause}", file=upload.name, cause=error),
             "file",
         ) from None
-    if unused:
-        messages.warning(
-            request, coded("sample_columns_unused", "These columns were not used: {columns}.", columns=unused)
-        )
+    for note in notes:
+        messages.warning(request, note)
     for n, row in enumerate(rows):
         dated = {"received_on": timezone.localdate().isoformat()} | row
         cells.update({f"samples-{n}-{name}": cell for name, cell in dated.items()})
@@ -69,11 +68,13 @@ def _registered_notice(samples: list[Sample]) -> Message:
 def register(request: Request) -> HttpResponse:
     products = list(Product.objects.filter(retired=False))
     form, cells = SampleFileForm(posted(request), files=request.FILES or None), posted(request)
-    if form.is_valid() and form.cleaned_data["file"]:
+    upload = form.upload(form.cleaned_data["file"]) if form.is_valid() else None
+    if upload:
         try:
-            cells = _cells_from_file(request, form)
+            cells = _cells_from_file(request, form, upload)
         except Refused as refusal:
-            show_refusal(form, refusal)
+            if not form.sheet_question:
+                show_refusal(form, refusal)
     about = gettext("Nothing is registered until every row is right. Give each product's name or code.")
     hints = form.hints if form.is_valid() else Hints()
     grid = Grid("samples", gettext("Samples"), partial(SampleRowForm, products, hints), cells, [{}], about)
@@ -83,10 +84,13 @@ def register(request: Request) -> HttpResponse:
             coded("too_many_samples", "Register up to {most} samples at a time.", most=MAX_SAMPLES),
         )
     elif form.is_valid():
+        for n, row in enumerate(grid.rows):
+            if row.is_valid() and (question := lot_question(form, row.cleaned_data["lot"])):
+                grid.add_error((n, "lot"), question)
         valid = [n for n, row in enumerate(grid.rows) if row.is_valid()]
         rows, again = [grid.rows[n].cleaned_data for n in valid], form.cleaned_data["again"]
         try:
-            if "check" in request.POST or request.FILES or len(valid) < len(grid.rows):
+            if "check" in request.POST or upload or len(valid) < len(grid.rows):
                 services.check_samples(rows, again=again)
             else:
                 made = services.register_samples(request.user, rows, again=again)

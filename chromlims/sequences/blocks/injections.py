@@ -153,7 +153,15 @@ def _as_typed(value: str | float) -> str:
 
 
 def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:
-    """Return the sequence table as it was when the run was made."""
+    """Return the sequence table as it was when the run was made.
+
+    The whole table also has today's remarks. A part of it, as a certificate shows, leaves them out.
+    """
+    remarks = (
+        {}
+        if positions is not None
+        else dict(run.sequence.injections.exclude(remark="").values_list("pk", "remark"))
+    )
     rows: list[list[Cell]] = []
     for position, row in enumerate(run.inputs.injections, 1):
         if positions is None or position in positions:
@@ -168,6 +176,7 @@ def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:
                     "; ".join(run.context["lots"][position - 1]),
                     _describe_numbers(row.model_dump(exclude_defaults=True)),
                     Text(gettext("Excluded: {reason}", reason=row.excluded), "warn") if row.excluded else "",
+                    remarks.get(run.context["injections"][position - 1], ""),
                 ]
             )
     header = [
@@ -179,6 +188,7 @@ def run_table(run: Run, positions: Sequence[int] | None = None) -> Table:
         gettext("Standard lot"),
         gettext("Values entered"),
         gettext("Notes"),
+        gettext("Remark"),
     ]
     used = [n < 3 or any(row[n] for row in rows) for n in range(len(header))]  # paper has no room to spare
     return Table(list(compress(header, used)), [list(compress(row, used)) for row in rows], numeric=[0])

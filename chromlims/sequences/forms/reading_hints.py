@@ -4,6 +4,7 @@ from django import forms
 
 from chromlims.web.forms import reason_field
 from chromlims.web.schema_forms import HintsForm
+from chromlims.web.table_upload import TableUploadForm
 from wording import gettext
 
 
@@ -12,7 +13,7 @@ class FileHintsForm(HintsForm):
     reason = reason_field(required=False)
 
 
-class TableReadingForm(HintsForm):
+class TableReadingForm(TableUploadForm):
     """This form asks for the encoding or decimal mark that an uploaded table leaves open."""
 
     asked = ("encoding", "decimal")

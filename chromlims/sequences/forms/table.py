@@ -12,7 +12,6 @@ from django.http import QueryDict
 from analysis.core.labels import LABELS
 from analysis.core.trace import Hints
 from analysis.errors import InputError
-from analysis.formats.limits import MAX_FILE_BYTES
 from analysis.sequence.table import LOT_FIELDS
 from analysis.sequence_file import read_rows
 from chromlims.errors import Refused, RowsRefused
@@ -23,7 +22,8 @@ from chromlims.sequences.models import Injection, Sequence
 from chromlims.sequences.run_sources import point_columns
 from chromlims.sequences.standard_lots import lot_text
 from chromlims.web.forms import NumberText, datalist, form_error
-from wording import coded, gettext, joined
+from chromlims.web.table_upload import TableUploadForm
+from wording import Message, coded, gettext, joined
 
 
 def _datalist_input(name: str) -> forms.TextInput:
@@ -47,6 +47,7 @@ class RowForm(forms.Form):
         label=gettext("Standard lot"), required=False, max_length=2000, widget=_datalist_input("lots")
     )
     excluded = forms.CharField(label=gettext("Excluded because"), required=False, max_length=2000)
+    remark = forms.CharField(label=gettext("Remark"), required=False, max_length=2000)
 
     def __init__(self, table: "TableForm", injection: Injection, data: Any) -> None:
         self.table, self.injection = table, injection
@@ -57,6 +58,7 @@ class RowForm(forms.Form):
             "preparation": injection.preparation,
             "standard_lot": "; ".join(map(lot_text, injection.lots)),
             "excluded": injection.excluded,
+            "remark": injection.remark,
         }
         prefix = f"row{injection.pk}"
         sent = data is not None and f"{prefix}-type" in data  # not so for a file that has just arrived
@@ -140,6 +142,7 @@ class RowForm(forms.Form):
             lots=cells["standard_lot"],
             cells={name: cells[name] for name in self.table.columns if cells[name]},
             excluded=cells["excluded"],
+            remark=cells["remark"],
             position=float(cells["position"]) if cells["position"] else None,
         )
 
@@ -205,10 +208,13 @@ class TableForm:
                     data[form.add_prefix(name)] = cells[name]
         return data
 
-    def filled_from(self, data: QueryDict, upload: UploadedFile, hints: Hints) -> QueryDict:
-        """Return `data` with an uploaded table's cells put into the rows of the files that it names."""
+    def filled_from(
+        self, data: QueryDict, upload: UploadedFile, reading: TableUploadForm
+    ) -> tuple[QueryDict, list[Message]]:
+        """Return `data` with an uploaded table's cells in the rows of the files that it names, and notes."""
         try:
-            return self._filled(self._with_new_rows(data), read_rows(upload.read(MAX_FILE_BYTES + 1), hints))
+            rows, notes = reading.read(upload, read_rows)
+            return self._filled(self._with_new_rows(data), rows), notes
         except InputError as error:
             raise Refused(
                 coded(
@@ -230,6 +236,8 @@ class TableForm:
             done.add(form)
             if len(rows) == len(self.rows):  # some rows alone say nothing of their place among the others
                 cells["position"] = str(position)
+            if "remark" in cells:  # a cell of a sheet can have several lines
+                cells["remark"] = " ".join(cells["remark"].split())
             names = {name.casefold(): name for name in form.fields}
             for name, cell in cells.items():
                 if name.casefold() in names:

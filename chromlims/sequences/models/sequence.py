@@ -160,6 +160,7 @@ class Injection(Record):
     preparation = models.CharField(max_length=40, blank=True)
     cells = JSONText(default=dict, blank=True)  # as typed, by the column names of a sequence file
     excluded = models.TextField("excluded because", blank=True)
+    remark = models.TextField(blank=True)
     manual = JSONText("manual integration", default=list, blank=True)
 
     unlisted_fields = ("uploaded_at", "trace_digest", "run_min")

@@ -37,6 +37,7 @@ class Row:
     cells: dict[str, str] = field(default_factory=dict)
     excluded: str = ""
     position: float | None = None  # None: where it is
+    remark: str | None = None  # None: as it is
 
     @classmethod
     def of(cls, injection: Injection) -> "Row":
@@ -167,6 +168,8 @@ def _save_row(actor: User, injection: Injection, position: int, row: Row | None,
         return trail.change(actor, "injection.changed", injection, reason, position=position)
     values = vars(row) | {"position": position}
     del values["lots"]
+    if row.remark is None:
+        del values["remark"]
     event = "injection.excluded" if row.excluded and not injection.excluded else "injection.changed"
     changed = trail.change(actor, event, injection, reason, **values)
     for link in injection.lot_links.all():

@@ -151,8 +151,11 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
             if "files" in request.FILES:
                 _add_files(request, sequence, reason_text)
                 form = TableForm(sequence, data)
-            if (upload := request.FILES.get("table")) and reading.is_valid():
-                form = TableForm(sequence, form.filled_from(data, upload, reading.hints))
+            if (upload := reading.upload(request.FILES.get("table"))) and reading.is_valid():
+                filled, notes = form.filled_from(data, upload, reading)
+                form = TableForm(sequence, filled)
+                for note in notes:
+                    messages.warning(request, note)
             if last and data.get("action") == "copy":
                 form = TableForm(sequence, form.filled_like(last, data))
                 messages.success(
@@ -181,7 +184,8 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
         except RowsRefused as refusal:
             form.add_faults(refusal)
         except Refused as refusal:
-            show_refusal(reason, refusal)
+            if not reading.sheet_question:
+                show_refusal(reason, refusal)
         reason.now_seen(form.digest)
     context = {
         "title": gettext("{sequence}: sequence table", sequence=sequence),
@@ -189,7 +193,11 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
         "table": form,
         "reason": reason,
     }
-    context |= {"faulty": not form.is_valid(), "reading": reading, "ask_reading": "table" in request.FILES}
+    context |= {
+        "faulty": not form.is_valid(),
+        "reading": reading,
+        "ask_reading": "table" in request.FILES and not reading.sheet_question,
+    }
     context |= {
         "last": last,
         "warnings": preflight_warnings or form.channel_faults,

@@ -92,5 +92,5 @@ def test_the_date_order_also_serves_dates_that_are_in_the_table_already(bench, a
 
 def test_the_usual_names_of_the_dates_are_known():
     text = b"Product,Lot #,Received date,Mfg. date,Expiration date\nA,1,2024-03-01,2024-01-01,2027-01-01"
-    (row,), unused = read_samples(text, Hints())
-    assert (len(row), unused) == (5, [])
+    (row,), notes = read_samples(text, Hints())
+    assert (len(row), notes) == (5, [])

@@ -1,0 +1,55 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from analysis.core.trace import Hints
+from chromlims.samples.models import Sample
+from chromlims.samples.sample_file import read_samples
+from chromlims.sequences import services
+from chromlims.sequences.blocks.injections import run_table
+from tests.analysis.formats.builders import workbook
+from tests.chromlims.helpers import form_values
+from tests.messages import has_code, says
+
+MANY = "/samples/many/"
+
+
+def test_the_chosen_sheet_is_previewed_with_its_lots_as_shown(bench, assay, as_user):
+    header, client = ["Product", "Lot"], as_user(bench.analyst)
+    data = workbook([header, ["P-100", 4512]], [header, ["P-100", "B2"]], formats={"B2": "000000"})
+    asked = form_values(client.post(MANY, {"file": SimpleUploadedFile("lots.xlsx", data)}))
+    assert not asked.get("samples-0-lot")
+    assert form_values(client.post(MANY, asked | {"sheet": "Sheet1"}))["samples-0-lot"] == "B2"
+    preview = client.post(MANY, asked | {"sheet": "Sheet"})
+    assert says(preview.text, "other_sheets_not_read", others="Sheet1")
+    assert not Sample.objects.exists()
+    client.post(MANY, form_values(preview))
+    assert Sample.objects.get().lot == "004512"
+
+
+def test_a_lot_that_became_a_date_is_told():
+    data = workbook([["Product", "Lot"], ["P-100", 46357]], formats={"B2": "d-mmm"})
+    assert has_code(read_samples(data, Hints())[1], "lot_stored_as_date", line=2, lot="2026-12-01")
+
+
+@pytest.mark.parametrize(("page", "prefix"), [(MANY, "samples-0-"), ("/samples/new/", "")])
+def test_a_lot_in_scientific_notation_is_questioned(bench, assay, as_user, page, prefix):
+    client = as_user(bench.analyst)
+    cells = {"product": "P-100" if prefix else assay.product.pk, "received_on": "2024-03-01"}
+    cells = {prefix + name: cell for name, cell in cells.items()}
+    asked = client.post(page, cells | {f"{prefix}lot": "2.61201E+11"})
+    assert says(asked.text, "lot_looks_rounded")
+    assert not Sample.objects.exists()
+    client.post(page, form_values(asked) | {"lot_confirmed": "on"})
+    client.post(page, cells | {f"{prefix}lot": "2601E11"})
+    assert {sample.lot for sample in Sample.objects.all()} == {"2.61201E+11", "2601E11"}
+
+
+def test_remarks_come_from_the_chosen_sheet_and_reach_the_runs_table(bench, sequence, as_user):
+    client, page, row = as_user(bench.analyst), f"/sequences/{sequence.pk}/table/", sequence.table()[6]
+    data = workbook(*([["File", "Remarks"], [row.file_name, text]] for text in ("Other", "New\nvial")))
+    upload = {"table": SimpleUploadedFile("t.xlsx", data)}
+    asked = form_values(client.post(page, form_values(client.get(page)) | upload))
+    client.post(page, asked | {"sheet": "Sheet1"})
+    services.save_table(bench.analyst, sequence, {row.pk: services.Row.of(row)})
+    assert row.fresh().remark == "New vial"  # a program that knows no remarks clears none
+    assert run_table(bench.process(sequence)).rows[6][-1] == "New vial"
