@@ -9,6 +9,7 @@ _LABELS = {
     "algorithms.compared": gettext("Algorithms compared"),
     "arrival.assigned": gettext("Arrival assigned"),
     "arrival.excluded": gettext("Arrival excluded"),
+    "arrival.replaced": gettext("Arrival replaced by a later copy"),
     "arrival.taken_back": gettext("Arrival taken back"),
     "bundle.exported": gettext("Bundle exported"),
     "certificate.issued": gettext("Certificate issued"),
