@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from chromlims.accounts import services
 from chromlims.accounts.models import Policy
+from chromlims.accounts.services.guards import LOCKED
 from chromlims.web.access import Request
 from wording import coded_plural
 
@@ -23,7 +24,10 @@ def idle_seconds(request: Request) -> float:
 
 
 class SessionRulesMiddleware:
-    """This middleware ends idle sessions, and redirects a user who must set a password or second factor."""
+    """This middleware ends the sessions that are idle or whose account is locked.
+
+    It redirects a user who must set a password or second factor.
+    """
 
     def __init__(self, get_response: Callable[[Request], HttpResponse]) -> None:
         self.get_response = get_response
@@ -38,6 +42,10 @@ class SessionRulesMiddleware:
     def admit(self, request: Request) -> str:
         """Return the URL that the user must go to instead, or "" to let the request through."""
         user, policy, idle = request.user, Policy.current(), idle_seconds(request)
+        if user.is_locked:
+            auth.logout(request)
+            messages.error(request, LOCKED)
+            return ""
         if idle >= policy.idle_minutes * 60:
             services.time_out(user, policy.idle_minutes)
             auth.logout(request)

@@ -68,7 +68,7 @@ class Policy(Record):
 class User(Record, AbstractBaseUser):
     """A user is one person for good: the account is never deleted, and its ID is never changed."""
 
-    unlisted_fields = ("password", "old_passwords", "factor", "factor_step")
+    unlisted_fields = ("password", "old_passwords", "factor", "factor_step", "session_epoch")
     USERNAME_FIELD = "username"
     last_login = None  # the trail has every sign-in
 
@@ -90,6 +90,7 @@ class User(Record, AbstractBaseUser):
     factor_step = models.BigIntegerField("last code used", null=True, blank=True)
     awaits_confirmation = models.BooleanField(default=False)
     may_confirm_once = models.BooleanField("may confirm once while unconfirmed", default=False)
+    session_epoch = models.PositiveIntegerField(null=True, blank=True, editable=False)
 
     objects: ClassVar[BaseUserManager[Self]] = BaseUserManager.from_queryset(GuardedQuerySet)()
 
@@ -146,8 +147,13 @@ class User(Record, AbstractBaseUser):
         return policy.needs_factor and not self.factor
 
     def get_session_auth_hash(self) -> str:
-        """A new password or second factor ends the account's other sessions."""
-        return salted_hmac("chromlims session", self.password + self.factor, algorithm="sha256").hexdigest()
+        """A new password, second factor or epoch ends the account's other sessions."""
+        held = f"{self.password}{self.factor}{self.session_epoch or ''}"
+        return salted_hmac("chromlims session", held, algorithm="sha256").hexdigest()
+
+    def ending_sessions(self) -> dict[str, int]:
+        """Return the change of fields that ends the account's open sessions for good."""
+        return {"session_epoch": (self.session_epoch or 0) + 1}
 
     def check_password(self, raw_password: str | None) -> bool:
         return check_password(raw_password, self.password)  # without Django's silent re-hash and save

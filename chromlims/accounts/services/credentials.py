@@ -113,13 +113,14 @@ def reset_factor(actor: User, user: User, reason: str) -> None:
 def unlock(actor: User, user: User, reason: str) -> None:
     with acting(actor, Role.ADMINISTRATOR):
         _require_other(actor, user)
-        trail.change(actor, "user.unlocked", user, require_reason(reason), **_UNLOCKED)
+        trail.change(actor, "user.unlocked", user, require_reason(reason), **_unlocked_fields(user.fresh()))
 
 
 def unlock_administrator(username: str) -> None:
     """Unlock an administrator for the server's operator, when no other administrator can."""
     with trail.writing():
-        trail.change(OPERATOR, "user.unlocked", _administrator(username), **_UNLOCKED)
+        user = _administrator(username)
+        trail.change(OPERATOR, "user.unlocked", user, **_unlocked_fields(user))
 
 
 def reset_administrator(username: str, reason: str) -> str:
@@ -131,6 +132,11 @@ def reset_administrator(username: str, reason: str) -> str:
         values = _new_password_fields(user, new, temporary=True) | _UNLOCKED | _UNCONFIRMED | _NO_FACTOR
         trail.change(OPERATOR, "password.reset", user, require_reason(reason), **values)
     return password
+
+
+def _unlocked_fields(user: User) -> dict[str, Any]:
+    """A session that was open at the lockout may be the guesser's, so it does not come back."""
+    return _UNLOCKED | (user.ending_sessions() if user.is_locked else {})
 
 
 def _administrator(username: str) -> User:

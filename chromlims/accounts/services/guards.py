@@ -10,14 +10,20 @@ from chromlims.errors import Forbidden, Refused
 from chromlims.roles import Role, role_needed_message
 from wording import Message, coded
 
+LOCKED = coded(
+    "account_locked", "This account is locked after too many failed attempts. An administrator can unlock it."
+)
+
 
 @contextmanager
 def acting(actor: User, *roles: Role) -> Iterator[None]:
-    """Take the write lock, then refuse the actor unless they hold one of the roles now."""
+    """Take the write lock, then refuse the actor unless they hold one of the roles now, and are not locked."""
     with trail.writing():
         current = actor.fresh()
         if not current.has_role(*roles):
             raise Forbidden(actor, role_needed_message(roles))
+        if current.is_locked:
+            raise Forbidden(actor, LOCKED)
         require_intact([current])
         yield
 

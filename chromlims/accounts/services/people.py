@@ -44,9 +44,9 @@ def change_person(
             raise Forbidden(
                 actor, coded("own_roles", "You cannot change your own roles or deactivate yourself.")
             )
-        flags = _role_flags(roles)
+        flags, before = _role_flags(roles), user.fresh()
         # Or an administrator could make a second one, and be given a lab role by it.
-        if flags["is_administrator"] != user.fresh().is_administrator:
+        if flags["is_administrator"] != before.is_administrator:
             raise Forbidden(
                 actor,
                 coded(
@@ -54,8 +54,9 @@ def change_person(
                     "An account never changes between administrator and a lab role.",
                 ),
             )
+        values = flags | (before.ending_sessions() if is_active != before.is_active else {})
         trail.change(
-            actor, "user.changed", user, require_reason(reason), name=name, is_active=is_active, **flags
+            actor, "user.changed", user, require_reason(reason), name=name, is_active=is_active, **values
         )
 
 

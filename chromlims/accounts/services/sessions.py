@@ -6,6 +6,7 @@ from django.contrib.auth.hashers import make_password
 
 from chromlims.accounts import totp
 from chromlims.accounts.models import User
+from chromlims.accounts.services.guards import LOCKED
 from chromlims.accounts.services.policy import intact_policy
 from chromlims.audit import trail
 from chromlims.audit.integrity import require_intact
@@ -15,9 +16,6 @@ from wording import coded, coded_plural, gettext
 NOBODY = trail.System(gettext("Not signed in"))
 _WRONG = coded("credentials_wrong", "The user ID or password is wrong.")
 _WRONG_AT_SIGN_IN = coded("sign_in_wrong", "The user ID, password or code is wrong. A code works only once.")
-_LOCKED = coded(
-    "account_locked", "This account is locked after too many failed attempts. An administrator can unlock it."
-)
 
 
 def sign_in(username: str, password: str, code: str = "") -> User:
@@ -90,4 +88,4 @@ def check_password(
         if user.failed_attempts >= limit:
             trail.change(actor, "user.locked", user, is_locked=True)
     if user.is_locked or not right:
-        raise Refused(_LOCKED if user.is_locked else wrong)
+        raise Refused(LOCKED if user.is_locked else wrong)
