@@ -15,13 +15,18 @@ from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.models import NOT_EVALUATED, OUT_OF_SPECIFICATION, Result
 from chromlims.web.forms import DateInput
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
+from chromlims.web.spreadsheets import as_number
 from reports.blocks import Text
 from wording import gettext
 
 
 class ResultFilter(filters.FilterSet):
     q = SearchFilter(
-        "test__sample__number", "test__sample__lot", "test__sample__specification__product__name"
+        "test__sample__number",
+        "test__sample__lot",
+        "test__sample__specification__product__name",
+        "run__sequence__number",
+        "run__sequence__name",
     )
     method = filters.ModelChoiceFilter(
         "test__test__method", queryset=Method.objects.all(), label=gettext("Method")
@@ -72,3 +77,7 @@ class ResultTable(ListTable):
 
     def render_reported(self, record: Result) -> str:
         return record.stored_message("reported")
+
+    def value_reported(self, record: Result) -> object:
+        reported = self.render_reported(record)
+        return reported if record.value is None else as_number(reported)  # an observation stays text

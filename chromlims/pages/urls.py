@@ -8,6 +8,7 @@ app_name = "dashboard"
 urlpatterns = [
     path("", work.work_page, name="work"),
     path("results/", results.result_list, name="results"),
+    path("sequences/<int:pk>/results/", results.export_sequence_results, name="sequence_results"),
     path("search/", search.search, name="search"),
 ]
 

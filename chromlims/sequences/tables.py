@@ -11,6 +11,7 @@ from chromlims.sequences.blocks.status import fit_status, sequence_status
 from chromlims.sequences.models import InjectionLot, State
 from chromlims.web.formatting import format_number
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
+from chromlims.web.spreadsheets import as_number
 from wording import gettext
 
 
@@ -57,4 +58,7 @@ class FitTable(ListTable):
     def render_void_ml(self, value: Any) -> str:
         return format_number(value, 5)
 
-    render_total_ml = render_void_ml
+    def value_void_ml(self, value: float) -> object:
+        return as_number(self.render_void_ml(value))
+
+    render_total_ml, value_total_ml = render_void_ml, value_void_ml

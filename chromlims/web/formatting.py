@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, datetime, tzinfo
+from decimal import Decimal
 
 from django.utils import timezone
 
@@ -35,6 +36,11 @@ def format_trimmed(value: float | None, digits: int = 8) -> str:
     """Format as `format_number` does, without trailing zeros. It suits values that someone typed."""
     text = format_number(value, digits)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+
+def format_exact(value: float | None) -> str:
+    """Format with every digit that the value has, and no exponent."""
+    return NO_VALUE if value is None else f"{Decimal(repr(value)).normalize():f}"
 
 
 def format_fixed(value: float | None, decimals: int) -> str:

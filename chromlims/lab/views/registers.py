@@ -54,7 +54,7 @@ class RegisterViews:
         return list_page(
             request,
             capitalised(self.model._meta.verbose_name_plural),
-            register_table(self.model, names),
+            register_table(self.model, {name: self.form.base_fields[name] for name in names}),
             register_filter(names)(request.GET, self.model.objects.all()),
             actions=[add] if request.user.is_lab_staff else [],
             empty=self.empty,

@@ -69,6 +69,9 @@ def _actions(user: User, sequence: Sequence, run: Run | None) -> list[Action]:
         actions.append(Action(gettext("Repeat"), reverse("sequences:add", query={"like": sequence.number})))
     if run:
         actions.append(action(gettext("Report (PDF)"), "review:report"))
+    if run and run.output.results:
+        export = reverse("dashboard:sequence_results", args=[sequence.pk], query={"export": "xlsx"})
+        actions.append(Action(gettext("Results (xlsx)"), export))
     if user.is_supervisor and sequence.state == State.APPROVED:
         actions.append(action(gettext("Reopen"), "review:reopen"))
     if sequence.state not in (*ENDED, State.PROCESSING) and (

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from analysis.core.limits import describe_limits
-from analysis.evaluation.manual_results import ManualResult
+from analysis.evaluation.manual_results import QUANTITY, ManualResult
 from analysis.results.output import Calculation, CriterionResult, Interval, Result
-from chromlims.web.formatting import NO_VALUE, format_number, format_trimmed, with_unit
+from chromlims.web.formatting import NO_VALUE, format_exact, format_number, format_trimmed, with_unit
 from reports.blocks import Block, Cell, Section, Table, Text
 from wording import Message, coded, gettext, joined
 
@@ -58,6 +58,18 @@ def format_interval(interval: Interval, unit: str = "") -> str:
     return gettext("{low} to {high}", low=low, high=with_unit(high, unit))
 
 
+def preparation_figures(result: Result) -> list[str]:
+    """Return each preparation's result. Typed determinations are raw data, so they are not rounded."""
+    if result.quantity == QUANTITY:
+        return [format_exact(p.value) for p in result.preparations]
+    return [p.reported or NO_VALUE for p in result.preparations]
+
+
+def preparations_text(result: Result) -> Message:
+    named = zip(result.preparations, preparation_figures(result), strict=True)
+    return joined("; ", (joined(": ", [p.name, figure]) for p, figure in named))
+
+
 def results_table(
     results: Sequence[Result], samples: Mapping[str, Cell], typed: Iterable[ManualResult] = ()
 ) -> Table:
@@ -65,9 +77,7 @@ def results_table(
     any_replicates = any(len(r.preparations) > 1 for r in results)  # or else the notes need the room
 
     def preparations(result: Result) -> str:
-        if len(result.preparations) < 2:
-            return NO_VALUE
-        return joined("; ", (joined(": ", [p.name, p.reported or NO_VALUE]) for p in result.preparations))
+        return preparations_text(result) if len(result.preparations) > 1 else NO_VALUE
 
     rows: list[list[Cell]] = [
         [
@@ -87,7 +97,7 @@ def results_table(
         gettext("Result"),
         gettext("Limits"),
         gettext("Verdict"),
-        *([gettext("Preparations")] if any_replicates else []),
+        *([gettext("Determinations") if requirements else gettext("Preparations")] if any_replicates else []),
     ]
     return Table([*header, gettext("Notes")], rows, numeric=[2])
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from analysis.core.labels import LABELS
+from analysis.evaluation.manual_results import ManualResult
 from analysis.sequence.conditions import WORDS, Conditions
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks import results
@@ -14,7 +15,7 @@ from chromlims.sequences.blocks.injections import run_table
 from chromlims.sequences.blocks.second_look import second_look_section
 from chromlims.sequences.blocks.status import run_status
 from chromlims.sequences.models import Run, Sequence
-from chromlims.web.formatting import NO_VALUE, format_datetime
+from chromlims.web.formatting import NO_VALUE, format_datetime, format_exact, with_unit
 from chromlims.web.pages import link
 from chromlims.web.schema_forms import display_value
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
@@ -96,15 +97,27 @@ def results_section(run: Run) -> list[Block]:
     )
 
 
+def _original_records(run: Run) -> Table:
+    # A run keeps numbers. The worksheet keeps their trailing zeros, until someone corrects them.
+    texts = {row.test.test.name: row.values for row in run.sequence.typed.select_related("test__test")}
+
+    def as_typed(entry: ManualResult) -> str:
+        values = texts.get(entry.name, [])
+        if tuple(map(float, values)) != entry.values:
+            values = map(format_exact, entry.values)
+        return entry.observation or with_unit("; ".join(values), entry.unit)
+
+    rows: list[list[Cell]] = [
+        [test, as_typed(entry), tested_on, source]
+        for entry, (test, tested_on, source) in zip(run.inputs.typed, run.context["sources"], strict=True)
+    ]
+    return Table([gettext("Test"), gettext("As typed"), gettext("Tested on"), gettext("Record")], rows)
+
+
 def suitability_section(run: Run) -> list[Block]:
     """Return the system suitability or, for a worksheet, the list of original records."""
     if run.inputs.typed:
-        return [
-            Section(
-                gettext("Original records"),
-                [Table([gettext("Test"), gettext("Tested on"), gettext("Record")], run.context["sources"])],
-            )
-        ]
+        return [Section(gettext("Original records"), [_original_records(run)])]
     return [Section(gettext("System suitability"), [results.suitability_table(run.output.suitability)])]
 
 

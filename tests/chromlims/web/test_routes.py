@@ -37,7 +37,7 @@ MATRIX = {
     READERS: """
         accounts:confirm api:token_add audit:entries audit:record certificates:bundle
         certificates:certificate certificates:certificates certificates:pdf certificates:sample
-        dashboard:results
+        dashboard:results dashboard:sequence_results
         dashboard:search trends:chart inbox:arrival inbox:arrivals inbox:raw_file lab:column lab:columns
         lab:instrument lab:instruments lab:standardlot lab:standardlots methods:method methods:methods
         methods:export methods:method_compare samples:specification_compare
