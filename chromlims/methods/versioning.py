@@ -134,19 +134,25 @@ def set_rows(
 def approve(actor: User, version: Version, credentials: signing.Credentials) -> None:
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
-        version = _require_draft(version)
-        if signing.took_part(actor, version):
-            raise Forbidden(
-                actor,
-                coded(
-                    "author_cannot_approve_version",
-                    "You wrote part of {version}, so another supervisor must approve it.",
-                    version=version,
-                ),
-            )
+        version = version_to_approve(actor, version)
         require_intact(version.parts())
         signing.sign(signer, version, version.content(), Meaning.APPROVED, APPROVAL)
         trail.change(actor, f"{version.noun}.approved", version, state=VersionState.APPROVED)
+
+
+def version_to_approve(actor: User, version: Version) -> Version:
+    """Return the version as it is stored, if it is a draft of which the actor wrote no part."""
+    version = _require_draft(version)
+    if signing.took_part(actor, version):
+        raise Forbidden(
+            actor,
+            coded(
+                "author_cannot_approve_version",
+                "You wrote part of {version}, so another supervisor must approve it.",
+                version=version,
+            ),
+        )
+    return version
 
 
 def discard(actor: User, version: Version, reason: str) -> None:

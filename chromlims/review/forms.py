@@ -10,7 +10,7 @@ from chromlims.review.exception_checks import ReviewException
 from chromlims.review.models import CHECKLIST, CHECKLIST_ANSWERS, Answer, Outcome
 from chromlims.review.services.investigations import MAX_RETESTS
 from chromlims.web.forms import reason_field
-from wording import gettext
+from wording import Message, coded, gettext
 
 
 class SignedReasonForm(SignatureForm):
@@ -18,16 +18,39 @@ class SignedReasonForm(SignatureForm):
 
 
 class AnswersForm(forms.Form):
-    def __init__(self, data: Any, items: list[ReviewException], given: dict[str, Answer]) -> None:
-        super().__init__(data, prefix="answer", initial={key: answer.text for key, answer in given.items()})
-        self.items, self.given = items, given
+    """This form shows the answers `given` for this run, or else offers those of an `earlier` run."""
+
+    def __init__(
+        self, data: Any, items: list[ReviewException], given: dict[str, Answer], earlier: dict[str, Answer]
+    ) -> None:
+        initial = {key: answer.text for key, answer in (earlier | given).items()}
+        super().__init__(data, prefix="answer", initial=initial)
+        self.items, self.given, self.earlier = items, given, earlier
         for number, item in enumerate(items, 1):
             self.fields[item.key] = reason_field(
                 gettext("Answer to exception {number}", number=number), required=False
             )
 
-    def rows(self) -> Iterator[tuple[ReviewException, forms.BoundField, Answer | None]]:
-        return ((item, self[item.key], self.given.get(item.key)) for item in self.items)
+    def rows(self) -> Iterator[tuple[ReviewException, forms.BoundField, Answer | None, Message | None]]:
+        for item in self.items:
+            yield item, self[item.key], self.given.get(item.key), self._offer_note(item.key)
+
+    def _offer_note(self, key: str) -> Message | None:
+        if key in self.given or not (answer := self.earlier.get(key)):
+            return None
+        return coded(
+            "answer_offered_again",
+            "{name} gave this answer for run {number}. Check that it is still true. "
+            "It becomes your answer when you save or sign.",
+            name=answer.by.name,
+            number=answer.run.number,
+        )
+
+    def new_answers(self, *, with_offered: bool) -> dict[str, str]:
+        """Return what is not stored yet. `with_offered` includes the offers that were left as they are."""
+        offered = self.earlier.keys() - self.given.keys() if with_offered else set()
+        keys = offered | set(self.changed_data)
+        return {key: text for key, text in self.cleaned_data.items() if text and key in keys}
 
 
 class LabCheckForm(forms.Form):

@@ -87,6 +87,7 @@ def approval_page(
         submit=gettext("Sign and approve"),
         done=coded("version_approved", "{version} is approved.", version=version),
         back=version,
+        check=lambda: versioning.version_to_approve(request.user, version),
         blocks=blocks,
     )
 

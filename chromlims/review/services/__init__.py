@@ -9,8 +9,11 @@ from chromlims.review.services.sign_off import (
     approve,
     awaits_reviewer,
     may_review,
+    require_may_sign_off,
     require_raw_data,
     return_to_analyst,
     review,
+    run_to_review,
+    run_to_submit,
     submit,
 )

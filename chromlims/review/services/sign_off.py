@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 from chromlims.accounts import signing
 from chromlims.accounts.models import Meaning, User
-from chromlims.accounts.services import acting, require_reason, require_role
+from chromlims.accounts.services import acting, require_reason
 from chromlims.accounts.signing import Credentials
 from chromlims.audit import files, trail
 from chromlims.audit.integrity import require_complete, require_intact
@@ -14,7 +14,7 @@ from chromlims.review import exception_checks
 from chromlims.review.answers import standing_answers
 from chromlims.review.exception_checks.base import KEY_FORMAT, ReviewException
 from chromlims.review.models import Answer
-from chromlims.roles import STAFF, Role
+from chromlims.roles import STAFF, Role, role_needed_message
 from chromlims.sequences.models import SIGNED, Run, Sequence, State
 from chromlims.sequences.run_sources import sources_of
 from chromlims.sequences.services import require_independent, took_part
@@ -52,25 +52,31 @@ def submit(actor: User, sequence: Sequence, credentials: Credentials) -> None:
     signer = signing.authenticate(actor, Role.ANALYST, credentials)
     require_raw_data(sequence)
     with acting(actor, Role.ANALYST):
-        run = run_to_sign(sequence, State.PROCESSED, State.RETURNED)
-        if not took_part(actor, sequence):
-            raise Forbidden(
-                actor,
-                coded(
-                    "signer_took_no_part",
-                    "You did no work on {sequence}, so you cannot sign that you performed it.",
-                    sequence=sequence,
-                ),
-            )
+        run = run_to_submit(actor, sequence)
         _require_signable(run)
         signing.sign(signer, run, run.content(), Meaning.PERFORMED, PERFORMED)
         trail.change(actor, "sequence.submitted", sequence, state=State.SUBMITTED)
 
 
+def run_to_submit(actor: User, sequence: Sequence) -> Run:
+    """Return the run if the actor may sign it as performed."""
+    run = run_to_sign(sequence, State.PROCESSED, State.RETURNED)
+    if not took_part(actor, sequence):
+        raise Forbidden(
+            actor,
+            coded(
+                "signer_took_no_part",
+                "You did no work on {sequence}, so you cannot sign that you performed it.",
+                sequence=sequence,
+            ),
+        )
+    return run
+
+
 def answer_exceptions(actor: User, sequence: Sequence, answers: Mapping[str, str]) -> None:
     """Store the answers, given by exception key. A changed answer is kept beside the earlier one."""
     with acting(actor, *STAFF):
-        run = _run_to_review(actor, sequence)
+        run = run_to_review(actor, sequence)
         items = _exceptions_to_review(actor, run)
         saved_answers = standing_answers(run, items)
         for item in items:
@@ -115,7 +121,7 @@ def _sign_off(
     actor, approving = signer.user, state == State.APPROVED
     require_raw_data(sequence)
     with acting(actor, *((Role.SUPERVISOR,) if approving else STAFF)):
-        run = _run_to_review(actor, sequence)
+        run = run_to_review(actor, sequence)
         needs_reviewer = awaits_reviewer(run.sequence)
         if approving and needs_reviewer:
             raise Refused(
@@ -125,32 +131,48 @@ def _sign_off(
             raise Refused(
                 coded("not_awaiting_reviewer", "{sequence} is not waiting for a reviewer.", sequence=sequence)
             )
-        if not run.reportable:
-            raise Refused(
-                coded(
-                    "unreportable_run_not_approvable",
-                    "A run that is not reportable cannot be approved. {cause}",
-                    cause=joined(" ", run.output.problems),
-                )
-            )
+        _require_reportable(run)
         _require_signable(run)
         signing.require_signed(run, run.content(), Meaning.PERFORMED)
-        if (
-            run.sequence.state == State.REVIEWED
-            and signing.require_signed(run, run.content(), Meaning.REVIEWED).signer == actor
-        ):
-            raise Forbidden(
-                actor,
-                coded(
-                    "reviewer_cannot_approve",
-                    "You reviewed {sequence}, so another supervisor must approve it.",
-                    sequence=sequence,
-                ),
-            )
+        _require_other_than_reviewer(actor, run)
         items = _exceptions_to_review(actor, run)
         _require_answered(run, items, answered_keys)
         signing.sign(signer, run, run.content(), meaning, joined(" ", [statement, _tally(len(items))]))
         trail.change(actor, f"sequence.{state}", sequence, state=state)
+
+
+def require_may_sign_off(actor: User, sequence: Sequence, items: list[ReviewException]) -> None:
+    """Refuse an actor who could not review or approve the sequence, whatever they answered."""
+    run = run_to_review(actor, sequence)
+    _require_reportable(run)
+    _require_other_than_reviewer(actor, run)
+    _require_not_excluder(actor, run, items)
+
+
+def _require_reportable(run: Run) -> None:
+    if not run.reportable:
+        raise Refused(
+            coded(
+                "unreportable_run_not_approvable",
+                "A run that is not reportable cannot be approved. {cause}",
+                cause=joined(" ", run.output.problems),
+            )
+        )
+
+
+def _require_other_than_reviewer(actor: User, run: Run) -> None:
+    if (
+        run.sequence.state == State.REVIEWED
+        and signing.require_signed(run, run.content(), Meaning.REVIEWED).signer == actor
+    ):
+        raise Forbidden(
+            actor,
+            coded(
+                "reviewer_cannot_approve",
+                "You reviewed {sequence}, so another supervisor must approve it.",
+                sequence=run.sequence,
+            ),
+        )
 
 
 def _require_answered(run: Run, items: list[ReviewException], answered_keys: _ExceptionKeys) -> None:
@@ -189,7 +211,7 @@ def return_to_analyst(actor: User, sequence: Sequence, reason: str, credentials:
     reason = require_reason(reason)
     signer = signing.authenticate(actor, STAFF, credentials)
     with acting(actor, *STAFF):
-        run = _run_to_review(actor, sequence)
+        run = run_to_review(actor, sequence)
         signing.sign(signer, run, run.content(), Meaning.RETURNED, with_reason(RETURN, reason))
         signing.void(actor, run, coded("reason_returned", "Returned: {reason}", reason=reason))
         trail.change(actor, "sequence.returned", sequence, reason, state=State.RETURNED)
@@ -200,20 +222,25 @@ def may_review(user: User, sequence: Sequence) -> bool:
     return sequence.state in SIGNED and user.has_role(*roles) and not took_part(user, sequence)
 
 
-def _run_to_review(actor: User, sequence: Sequence) -> Run:
+def run_to_review(actor: User, sequence: Sequence) -> Run:
     """Return the run if the actor may review it.
 
     An analyst may do so only as the sequence's reviewer, and nobody may review their own work.
     """
     run = run_to_sign(sequence, *SIGNED)
-    if not awaits_reviewer(run.sequence):
-        require_role(actor, Role.SUPERVISOR)
+    if not (awaits_reviewer(run.sequence) or actor.fresh().has_role(Role.SUPERVISOR)):
+        raise Forbidden(actor, role_needed_message((Role.SUPERVISOR,)))
     require_independent(actor, sequence)
     return run
 
 
 def _exceptions_to_review(actor: User, run: Run) -> list[ReviewException]:
     items = exception_checks.find_exceptions(run, plots=False)
+    _require_not_excluder(actor, run, items)
+    return items
+
+
+def _require_not_excluder(actor: User, run: Run, items: list[ReviewException]) -> None:
     if any(actor.pk in item.excluded_by for item in items):
         raise Forbidden(
             actor,
@@ -223,7 +250,6 @@ def _exceptions_to_review(actor: User, run: Run) -> list[ReviewException]:
                 sequence=run.sequence,
             ),
         )
-    return items
 
 
 def run_to_sign(sequence: Sequence, *states: State) -> Run:

@@ -12,7 +12,7 @@ from chromlims.audit import trail
 from chromlims.audit.blocks import trail_table
 from chromlims.errors import Refused
 from chromlims.review import analyst_warnings, blocks, exception_checks, forms, services
-from chromlims.review.answers import standing_answers
+from chromlims.review.answers import earlier_answers, standing_answers
 from chromlims.review.report import sequence_report
 from chromlims.review.services import reopening
 from chromlims.roles import READERS, STAFF, Role
@@ -41,6 +41,7 @@ def submit(request: Request, pk: int) -> HttpResponse:
         submit=gettext("Sign as performed"),
         done=coded("sequence_signed", "Signed. It now waits for a second person."),
         back=run.sequence,
+        check=lambda: services.run_to_submit(request.user, run.sequence),
         blocks=[*_signed_blocks(run), *analyst_warnings.before_signing(run)],
     )
 
@@ -51,15 +52,18 @@ def review(request: Request, pk: int) -> HttpResponse:
     run = _latest_run(pk)
     sequence, user = run.sequence, request.user
     items = exception_checks.find_exceptions(run)
-    answers = forms.AnswersForm(posted(request), items, standing_answers(run, items))
-    if answers.is_valid() and request.POST.get("seen") == run.content():
-        if answers.has_changed():  # kept at once, whatever becomes of the signature
-            services.answer_exceptions(user, sequence, answers.cleaned_data)
-        if "save" in request.POST:
-            messages.success(request, coded("answers_saved", "The answers are saved."))
-            return redirect(request.path)
+    answers = forms.AnswersForm(
+        posted(request), items, standing_answers(run, items), earlier_answers(run, items)
+    )
+    is_saved = answers.is_valid() and _save_answers(request, run, answers)  # whatever the signature's fate
+    if is_saved and "save" in request.POST:
+        messages.success(request, coded("answers_saved", "The answers are saved."))
+        return redirect(request.path)
+    if is_saved and "return" in request.POST:
+        return redirect("review:return", pk)
     reviewing = services.awaits_reviewer(sequence)
-    form = SignatureForm(posted(request), run.content())
+    is_signing = not request.POST.keys() & {"save", "return"}
+    form = SignatureForm(posted(request) if is_signing else None, run.content())
 
     def sign(data: dict[str, Any]) -> None:
         if answers.errors:
@@ -87,9 +91,27 @@ def review(request: Request, pk: int) -> HttpResponse:
             history,
         ],
         template="review/review.html",
+        check=lambda: services.require_may_sign_off(user, sequence, items),
         answers=answers,
+        is_saved=is_saved,
+        may_return=services.may_review(user, sequence),
         sequence=sequence,
     )
+
+
+def _save_answers(request: Request, run: Run, answers: forms.AnswersForm) -> bool:
+    """Store the new answers, or say why they were not stored. Returning a sequence accepts no offer."""
+    new = answers.new_answers(with_offered="return" not in request.POST)
+    try:
+        if new and request.POST.get("seen") != run.content():
+            raise Refused(coded("run_changed_since_opening", "It has changed since you opened this page."))
+        if new:
+            services.answer_exceptions(request.user, run.sequence, new)
+    except Refused as refusal:
+        why = coded("answers_not_saved", "The answers are not saved. {cause}", cause=refusal)
+        messages.error(request, why)
+        return False
+    return True
 
 
 @allow(*STAFF)
@@ -105,6 +127,7 @@ def return_to_analyst(request: Request, pk: int) -> HttpResponse:
         submit=gettext("Sign and return"),
         done=coded("sequence_returned", "Returned to the analyst."),
         back=run.sequence,
+        check=lambda: services.run_to_review(request.user, run.sequence),
         blocks=blocks.run_summary(run),
     )
 

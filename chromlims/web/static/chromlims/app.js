@@ -1,4 +1,5 @@
 // Loads what the page at hand needs.
+import { restore } from "./kept_files.js";
 import "./sending.js";
 
 const here = location.pathname;
@@ -19,6 +20,8 @@ if (document.querySelector("[data-manual]")) await import("./manual.js");
 if (document.querySelector("[data-progress]")) await import("./progress.js");
 if (document.querySelector("[data-standard]")) await import("./standard.js");
 if (document.querySelector("[data-method]")) await import("./method.js");
+if (document.body.dataset.user && document.querySelector("main form[method=post]")) await import("./leaving.js");
+await restore();
 document.querySelector("[data-tick-all]")?.addEventListener("change", ({ target }) => {
   for (const box of target.closest("table").querySelectorAll("tbody [type=checkbox]")) box.checked = target.checked;
 });

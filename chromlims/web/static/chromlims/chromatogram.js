@@ -32,17 +32,25 @@ export class Chromatogram {
     const query = new URLSearchParams(this.overlay.map((position) => ["overlay", position]));
     if (this.range.x) ["from", "to"].forEach((name, end) => query.set(name, this.range.x[end]));
     const asked = ++this.asked;
-    const response = await fetch(`${this.url}?${query}`);
-    if (!response.ok || response.redirected) {
+    const read = (response) => response.ok && !response.redirected && response.json();
+    const chart = await fetch(`${this.url}?${query}`).then(read).catch(() => null);
+    if (asked !== this.asked) return;
+    if (!chart) {
       this.plot.textContent = gettext("The chromatogram could not be loaded. Reload the page.");
       return;
     }
-    const chart = await response.json();
-    if (asked !== this.asked) return;
     const first = !this.chart;
     this.chart = chart;
-    await this.paint();
-    if (first) this.listen();
+    this.drawing = true;
+    await this.paint().finally(() => (this.drawing = false));
+    if (this.closed) this.close(); // it was closed while plotly loaded or drew
+    else if (first) this.listen();
+  }
+
+  close() {
+    this.closed = true;
+    this.asked++;
+    if (!this.drawing) window.Plotly?.purge(this.plot);
   }
 
   paint() {

@@ -1,5 +1,6 @@
 // A form is sent once, and only when the server will take it: otherwise the page stays, with all that was typed.
 import { gettext } from "./gettext.js";
+import { keep } from "./kept_files.js";
 
 let sending = false;
 let cleared = false;
@@ -17,6 +18,7 @@ function hold(form, words, link) {
 document.querySelector("main").addEventListener("submit", async (event) => {
   const { target: form, submitter } = event;
   const { user, session } = document.body.dataset;
+  if (cleared) form.dataset.sent = ""; // so that leaving.js asks nothing
   if (form.method !== "post" || !user || cleared) return;
   event.preventDefault();
   if (sending) return;
@@ -29,6 +31,7 @@ document.querySelector("main").addEventListener("submit", async (event) => {
   }
   form.elements.csrfmiddlewaretoken.value = now.token;
   document.documentElement.style.cursor = "progress";
+  await keep(form).catch(() => {}); // without storage, a refused form asks for its files again
   cleared = true;
   form.requestSubmit(submitter);
   cleared = false;
@@ -36,5 +39,6 @@ document.querySelector("main").addEventListener("submit", async (event) => {
 
 addEventListener("pageshow", () => {
   sending = false;
+  for (const form of document.forms) delete form.dataset.sent;
   document.documentElement.style.cursor = "";
 });

@@ -20,6 +20,7 @@ function take(found) {
   const transfer = new DataTransfer();
   found.forEach(([, file]) => transfer.items.add(file));
   input.files = transfer.files;
+  form.querySelector("[data-kept=files]")?.remove();
   form.elements.paths.value = found.map(([path]) => path).join("\n");
   zone.querySelector("[role=status]").textContent = ngettext("{count} file chosen", "{count} files chosen", found.length);
   if (zone.dataset.drop === "send" && found.length) form.requestSubmit(form.querySelector("[value=save]"));

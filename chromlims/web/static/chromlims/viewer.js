@@ -8,24 +8,30 @@ const panel = viewer.querySelector("[data-shown]");
 const boxes = [...viewer.querySelectorAll(".injections input:not(:disabled)")];
 const ticked = () => boxes.filter((box) => box.checked).map((box) => box.value);
 let shown;
-let wanted;
+let asked = 0;
+let range = {};
 
 async function show() {
   const links = [...viewer.querySelectorAll("[data-panel]")];
-  const link = (wanted = links.find((a) => a.hash === location.hash) ?? links[viewer.dataset.viewer - 1]);
+  const link = links.find((a) => a.hash === location.hash) ?? links[viewer.dataset.viewer - 1];
   links.forEach((a) => (a === link ? a.setAttribute("aria-current", "true") : a.removeAttribute("aria-current")));
-  const response = await fetch(link.dataset.panel);
-  const page = await response.text();
-  if (link !== wanted) return;
-  const range = shown?.range.x ? { x: shown.range.x } : {}; // the same stretch, from one injection to the next
-  if (shown?.chart) window.Plotly.purge(shown.plot);
-  if (response.ok && !response.redirected) {
+  // The last injection is hidden at once: it must never stand under this one's name, whatever the server does.
+  panel.ariaBusy = "true";
+  if (shown) range = shown.range.x ? { x: shown.range.x } : {}; // the same stretch, from one injection to the next
+  shown?.close();
+  shown = null;
+  const turn = ++asked;
+  const response = await fetch(link.dataset.panel).catch(() => null);
+  const page = (await response?.text().catch(() => "")) ?? "";
+  if (turn !== asked) return;
+  if (page && response.ok && !response.redirected) {
     panel.innerHTML = page;
     drawAll(panel);
   } else {
     const why = new DOMParser().parseFromString(page, "text/html").querySelector("[role=alert]")?.textContent;
     panel.replaceChildren(Object.assign(document.createElement("p"), { className: "notice bad", textContent: why ?? gettext("Reload the page.") }));
   }
+  panel.ariaBusy = "false";
   const element = panel.querySelector("[data-chromatogram]");
   shown = element && Object.assign(new Chromatogram(element), { range, overlay: ticked() });
   shown?.load();
