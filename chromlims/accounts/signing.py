@@ -176,6 +176,12 @@ def took_part(user: User, *records: Record) -> bool:
     return user.pk in worked.values_list("actor_id", flat=True)  # filtered by actor, SQLite reads all theirs
 
 
+def keys_worked_on(user: User, *records: Record) -> set[str]:
+    """Return the history keys of those records in which the user took part, by one query."""
+    worked = trail.history(*records).exclude(event__in=_REVIEWER_EVENTS).order_by()
+    return {subject for subject, actor in worked.values_list("subject", "actor_id") if actor == user.pk}
+
+
 def void(actor: User, record: Record, reason: str) -> None:
     for signature in valid_signatures(record):
         trail.create(actor, "signature.voided", VoidedSignature(signature=signature, reason=reason), reason)

@@ -8,8 +8,9 @@ class CertificatesConfig(AppConfig):
 
     def ready(self) -> None:
         from chromlims.certificates import services
-        from chromlims.review.services.investigations import result_upheld
+        from chromlims.review.services.investigations import result_upheld, results_invalidated
         from chromlims.review.services.reopening import run_reopened
 
         run_reopened.connect(services.withdraw_for_run)
         result_upheld.connect(services.withdraw_for_investigation)
+        results_invalidated.connect(services.withdraw_for_invalid_data)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from typing import Any
 
 from django.db.models import Q
 
@@ -15,13 +16,14 @@ from chromlims.certificates.plausibility import TestRecords
 from chromlims.certificates.statement import FORMAT, Statement
 from chromlims.certificates.statement import statement_digest as statement_digest
 from chromlims.lab.models import Laboratory
-from chromlims.review.models import Investigation, Outcome
+from chromlims.review.link_blocks import link_message, links_of_run
+from chromlims.review.models import Investigation, Outcome, Relation
+from chromlims.review.result_status import open_investigations_of, results_by_test, standing_results
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import RequestedTest, Sample, SampleState
 from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.models import (
     ENDED,
-    NOT_EVALUATED,
     OUT_OF_SPECIFICATION,
     Result,
     Run,
@@ -56,21 +58,30 @@ class Assessment:
         self.previous = replaces or sample.certificates.first()  # withdrawn, if the sample is open
         # For each test, why some approved results are not reported.
         self._set_aside: dict[RequestedTest, list[Message]] = defaultdict(list)
-        of_the_lot = Q(test__sample__in=samples_of_the_lot(sample))
+        lot = samples_of_the_lot(sample)
+        of_the_lot = Q(test__sample__in=lot)
         relevant = Q(test__sample=sample) | (of_the_lot & ~Q(outcome=Outcome.INVALIDATED))
         self.investigations = list(Investigation.objects.filter(relevant).order_by("pk"))
-        self.upheld_elsewhere = [i for i in self.investigations if i.outcome and i.test.sample != sample]
+        upheld_elsewhere = [i.test for i in self.investigations if i.outcome and i.test.sample != sample]
+        self._failures_elsewhere: list[Result] = [
+            result
+            for results in results_by_test(upheld_elsewhere).values()
+            for result in standing_results(results)
+            if result.verdict == OUT_OF_SPECIFICATION
+        ]
         if not sample.is_open:
             state = lowered(SampleState(sample.state).label)
             self.obstacles.append(
                 coded("sample_closed_to_issue", "{sample} is closed: {state}.", sample=sample, state=state)
             )
-        for test in sample.tests.select_related("test__method"):
-            self.results[test] = self._reportable(test)
+        for test, results in results_by_test(sample.tests.select_related("test__method")).items():
+            self.results[test] = standing_results(results)
+            self._set_aside[test] = [_unusable(r) for r in results if r.status == "not_evaluated"]
             if not self.results[test]:
                 self.obstacles += [
                     coded("no_approved_result", "{test} has no approved result.", test=test.test),
                     *self._set_aside[test],
+                    *(_invalid_data_messages(results[-1]) if results else ()),
                 ]
         unfinished = Sequence.holding(sample).exclude(state__in=ENDED)
         self.obstacles += [
@@ -87,33 +98,10 @@ class Assessment:
                 "Investigation {investigation} of this lot is open.",
                 investigation=i,
             )
-            for i in self.investigations
-            if not i.outcome
+            for i in open_investigations_of(lot).order_by("pk")
         ]
         self._test_records = TestRecords(sample, self.reported)
         self.obstacles += self._test_records.obstacles()
-
-    def _reportable(self, test: RequestedTest) -> list[Result]:
-        reported, answered = [], set()
-        for result in test.results.select_related("run__sequence", "finding__investigation"):
-            investigation = result.finding.investigation if hasattr(result, "finding") else None
-            if investigation and investigation.outcome == Outcome.INVALIDATED:
-                continue
-            failed, approved = result.verdict == OUT_OF_SPECIFICATION, result.run.is_approved
-            if approved and result.verdict == NOT_EVALUATED:
-                self._set_aside[test].append(
-                    coded(
-                        "no_usable_result",
-                        "{run} gave no usable result. {why}",
-                        run=result.run,
-                        why=result.stored_message("why"),
-                    )
-                )
-            # Of one investigation's results, the original is enough beside the approved one.
-            elif approved or (failed and (not investigation or investigation not in answered)):
-                reported.append(result)
-                answered.add(investigation)
-        return [result for result in reported if not _is_repeated(result, reported)]
 
     @property
     def reported(self) -> list[Result]:
@@ -121,7 +109,7 @@ class Assessment:
 
     @property
     def runs(self) -> list[Run]:
-        return sorted({result.run for result in self.reported}, key=lambda run: run.pk)
+        return sorted({result.run for result, _ in self.stated_results}, key=lambda run: run.pk)
 
     @property
     def conforms(self) -> bool:
@@ -131,8 +119,7 @@ class Assessment:
     def stated_results(self) -> list[tuple[Result, bool]]:
         """Each line's result is paired with whether the line must name its run."""
         own = [(result, len(results) > 1) for results in self.results.values() for result in results]
-        others = [(investigation.results[0], True) for investigation in self.upheld_elsewhere]
-        return own + others
+        return own + [(result, True) for result in self._failures_elsewhere]
 
     def lines(self) -> list[TestLine]:
         return [self._line(result, cited) for result, cited in self.stated_results]
@@ -160,16 +147,14 @@ class Assessment:
                 run=run,
                 sample=requested.sample,
             )
+        if not run.is_approved:
+            yield coded(
+                "failure_from_unapproved_run",
+                "Its run is not approved, but the failure stands after its investigation.",
+            )
         yield result.stored_message("why")
         yield from self._set_aside[requested]
-        for investigation in self.investigations:
-            if investigation.test == requested:
-                yield coded(
-                    "result_was_investigated",
-                    "Investigation {investigation}: {outcome}.",
-                    investigation=investigation,
-                    outcome=OUTCOME_WORDS[investigation.outcome],
-                )
+        yield from _investigation_notes(result)
         if result.verdict == OUT_OF_SPECIFICATION:  # nothing else is stated once its standard is withdrawn
             for lot in RunSources(run.sequence).withdrawn_lots:
                 yield coded(
@@ -251,11 +236,44 @@ def certificates_depending_on(*runs: Run) -> list[Certificate]:
     ]
 
 
-def _is_repeated(result: Result, reported: list[Result]) -> bool:
-    """Return whether a later run of the same sequence gave the same value and verdict."""
-    return any(
-        other.pk > result.pk
-        and (other.run.sequence_id, other.reported, other.verdict)
-        == (result.run.sequence_id, result.reported, result.verdict)
-        for other in reported
-    )
+def _unusable(result: Result) -> Message:
+    why = result.stored_message("why")
+    return coded("no_usable_result", "{run} gave no usable result. {why}", run=result.run, why=why)
+
+
+def _invalid_data_messages(result: Result) -> list[Message]:
+    links = links_of_run(result.run)
+    return [
+        link_message(link) for link in links if link.result == result and link.relation == Relation.INVALID
+    ]
+
+
+def _investigation_notes(result: Result) -> Iterator[Message]:
+    """Cite each investigation that concerns the test, and say whether it is about this result or another."""
+    links = list(result.links.values_list("investigation", "relation"))
+    concerned = Q(test=result.test) | Q(links__result__test=result.test, links__relation=Relation.INVALID)
+    concerned |= Q(links__result=result, links__relation=Relation.REUSED)
+    for investigation in Investigation.objects.filter(concerned).distinct().order_by("pk"):
+        values: dict[str, Any] = {"investigation": investigation}
+        if (investigation.pk, Relation.REUSED) in links:
+            yield coded(
+                "result_computed_again",
+                "This result was computed again from the same data. Investigation {investigation} "
+                "invalidated the earlier result.",
+                **values,
+            )
+        elif investigation.outcome == Outcome.INVALIDATED:
+            yield coded(
+                "other_result_invalidated",
+                "Investigation {investigation} invalidated another result of this test, not this one.",
+                **values,
+            )
+        elif result.verdict == OUT_OF_SPECIFICATION:
+            values["outcome"] = OUTCOME_WORDS[investigation.outcome]
+            yield coded("result_was_investigated", "Investigation {investigation}: {outcome}.", **values)
+        else:
+            yield coded(
+                "result_beside_failure",
+                "This result does not replace the failure of investigation {investigation}.",
+                **values,
+            )

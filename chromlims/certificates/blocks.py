@@ -11,7 +11,7 @@ from chromlims.certificates.statement import Statement, labelled
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks.injections import raw_file_link
 from chromlims.sequences.blocks.run import algorithm_label, suitability_section
-from chromlims.sequences.models import Run
+from chromlims.sequences.models import Result, Run
 from chromlims.web.formatting import format_datetime
 from chromlims.web.pages import link
 from reports.blocks import Block, Cell, Facts, Section, Table, Text
@@ -115,6 +115,14 @@ def replacement_choices(sample: Sample) -> list[Block]:
     return [
         Section(gettext("Does it replace a certificate?"), [Text(about, "warn"), Table(header, rows)], folded)
     ]
+
+
+def raw_data_sections(certificate: Certificate) -> list[Section]:
+    """Return the raw data of every stated result, a failure of another sample of the lot included."""
+    stated = Result.objects.filter(pk__in=certificate.statement["results"]).order_by("run", "pk")
+    sources = dict.fromkeys((r.run, r.test.sample) for r in stated.select_related("run", "test__sample"))
+    calibrations = {source: sample for run, sample in sources if (source := run.calibration)}
+    return [raw_data_section(run, sample) for run, sample in sources | dict.fromkeys(calibrations.items())]
 
 
 def raw_data_section(run: Run, sample: Sample) -> Section:

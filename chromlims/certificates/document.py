@@ -18,7 +18,7 @@ from chromlims.proof import Unproven, pades
 from chromlims.proof.signer import Signer
 from chromlims.review.changed_data import changed_data, changes_table
 from chromlims.review.report import chromatograms
-from chromlims.samples.models import Sample
+from chromlims.samples.models import Sample, SpecifiedTest
 from chromlims.sequences.blocks import results as result_blocks
 from chromlims.sequences.blocks.calibration import calibration_section
 from chromlims.sequences.blocks.gpc import gpc_sections
@@ -103,7 +103,14 @@ def _annexes(assessment: Assessment, head: int) -> Iterator[Section]:
         title = gettext("Analysis: {run}", run=run)
         if not run.is_approved:
             title = gettext("Analysis: {run} (not approved)", run=run)
-        yield Section(title, _analysis_blocks(assessment, run))
+        stated = [result for result, _ in assessment.stated_results if result.run == run]
+        for sample in dict.fromkeys(result.test.sample for result in stated):
+            tests = [result.test.test for result in stated if result.test.sample == sample]
+            if sample == assessment.sample:
+                yield Section(title, _analysis_blocks(run, sample.number, tests))
+            else:
+                cited = gettext("{title}, on sample {sample} of this lot", title=title, sample=sample)
+                yield Section(cited, _analysis_blocks(run, sample.number, tests, only_these_tests=True))
     about = Text(
         coded(
             "trail_annex_scope",
@@ -121,9 +128,10 @@ def _annexes(assessment: Assessment, head: int) -> Iterator[Section]:
     yield Section(gettext("Audit trail"), [about, trail_table(entries)])
 
 
-def _analysis_blocks(assessment: Assessment, run: Run) -> list[Block]:
-    output, sample = run.output, assessment.sample.number
-    tests = [result.test.test for result in assessment.reported if result.run == run]
+def _analysis_blocks(
+    run: Run, sample: str, tests: list[SpecifiedTest], *, only_these_tests: bool = False
+) -> list[Block]:
+    output = run.output
     wanted = {(test.quantity, test.component or None) for test in tests}
     own = [r for r in output.results if r.sample == sample and (r.quantity, r.component) in wanted]
     if run.inputs.typed:
@@ -133,6 +141,7 @@ def _analysis_blocks(assessment: Assessment, run: Run) -> list[Block]:
             *suitability_section(run),
             *result_blocks.result_calculations(own),
         ]
+    listed = own if only_these_tests else [r for r in output.results if r.sample == sample]
     components = {component for _, component in wanted}
     _, others = other_samples(run, sample)
     shared_injections = [i for i in output.injections if i.type != "sample" and i.position not in others]
@@ -153,10 +162,7 @@ def _analysis_blocks(assessment: Assessment, run: Run) -> list[Block]:
         run_facts(run),
         software_note(run),
         *warnings_section(run, sample),
-        Section(
-            gettext("Results"),
-            [result_blocks.results_table([r for r in output.results if r.sample == sample], {})],
-        ),
+        Section(gettext("Results"), [result_blocks.results_table(listed, {})]),
         Section(gettext("System suitability"), [result_blocks.suitability_table(criteria)]),
         Section(gettext("Injections"), [run_table(run, [*shared, *injected])]),
         *([Section(gettext("Calibration"), [calibration_section(c) for c in curves])] if curves else []),

@@ -42,7 +42,7 @@ from chromlims.review.services import investigations
 from chromlims.roles import Role
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import Sample, SampleState
-from chromlims.sequences.models import Injection, Run, Sequence
+from chromlims.sequences.models import Injection, Result, Run, Sequence
 from wording import coded, gettext, joined
 
 STATEMENT = coded("issue_statement", "I have reviewed these results, and issue this certificate of analysis.")
@@ -200,6 +200,20 @@ def withdraw_for_investigation(actor: User, investigation: Investigation, **kwar
     )
     for certificate in valid_certificates_of_lots([investigation.test.sample]):
         _withdraw(actor, certificate, reason)
+
+
+def withdraw_for_invalid_data(
+    actor: User, investigation: Investigation, results: list[Result], **kwargs: Any
+) -> None:
+    """Withdraw the certificates that state one of these results, whose data were just found invalid."""
+    reason = coded(
+        "withdrawn_for_invalid_data",
+        "It states a result whose data {investigation} invalidated.",
+        investigation=investigation,
+    )
+    for certificate in valid_certificates_of_lots({result.test.sample for result in results}):
+        if any(result.pk in certificate.statement["results"] for result in results):
+            _withdraw(actor, certificate, reason)
 
 
 def _withdraw(actor: User, certificate: Certificate, reason: str) -> None:

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from chromlims.accounts import signing
 from chromlims.accounts.blocks import signature_section
-from chromlims.review.models import CHECKLIST_ANSWERS, Answer, Investigation, Outcome
+from chromlims.review.link_blocks import link_notices, related_investigations, same_data_section
+from chromlims.review.models import CHECKLIST_ANSWERS, Answer, Investigation, Outcome, Relation
 from chromlims.review.services import retests
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import Sample, SampleState
@@ -64,6 +65,7 @@ def run_summary(run: Run, *, brief: bool = False) -> list[Block]:
             )
             for i in investigations
         ),
+        *link_notices(run),
         *(
             Text(coded("cited_lot_withdrawn", "{lot} has been withdrawn.", lot=lot), "bad")
             for lot in RunSources(sequence).withdrawn_lots
@@ -124,7 +126,8 @@ def _certificate_at_risk(sample: Sample) -> Message:
 
 
 def investigation_blocks(investigation: Investigation) -> list[Block]:
-    test, results = investigation.test, investigation.results
+    test, failed_retests = investigation.test, investigation.linked_results(Relation.FAILED_RETEST)
+    results = [result for result in investigation.results if result not in failed_retests]
     facts = Facts(
         [
             (gettext("Sample"), link(test.sample)),
@@ -132,6 +135,7 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
             (gettext("Test"), test.test.name),
             (gettext("Limits"), test.test.limits),
             (gettext("Opened"), format_datetime(investigation.opened_at)),
+            *related_investigations(investigation),
         ]
     )
     body: list[Block] = [
@@ -171,12 +175,22 @@ def investigation_blocks(investigation: Investigation) -> list[Block]:
                 [summary, _results_table(retest_results)] if retest_results else [summary],
             )
         )
-    if others:
+    if failed_retests and not investigation.outcome:
+        failed = coded(
+            "failed_retest_stands_apart",
+            "A retest failed too. If the original result stands, so does this failure. If you invalidate "
+            "the original, the retest gets an investigation of its own.",
+        )
+        body.append(Text(failed, "bad"))
+    linked = set(investigation.links.values_list("result", flat=True))
+    if others := [result for result in others if result.pk not in linked]:
         body.append(Section(gettext("Other results of this test"), [_results_table(others)]))
+    body += same_data_section(investigation)
     if investigation.outcome:
         conclusion: dict[str, str] = {
             gettext("Outcome"): investigation.get_outcome_display(),
             gettext("Cause"): investigation.cause,
+            gettext("The data"): investigation.get_remedy_display(),
             gettext("Evidence"): investigation.evidence,
         }
         body.append(Section(gettext("Conclusion"), [known_facts(conclusion)]))

@@ -7,8 +7,7 @@ from django import forms
 
 from chromlims.accounts.forms import SignatureForm
 from chromlims.review.exception_checks import ReviewException
-from chromlims.review.models import CHECKLIST, CHECKLIST_ANSWERS, Answer, Outcome
-from chromlims.review.services.investigations import MAX_RETESTS
+from chromlims.review.models import Answer
 from chromlims.web.forms import reason_field
 from wording import Message, coded, gettext
 
@@ -51,28 +50,3 @@ class AnswersForm(forms.Form):
         offered = self.earlier.keys() - self.given.keys() if with_offered else set()
         keys = offered | set(self.changed_data)
         return {key: text for key, text in self.cleaned_data.items() if text and key in keys}
-
-
-class LabCheckForm(forms.Form):
-    def __init__(self, data: Any) -> None:
-        super().__init__(data)
-        for key, question in CHECKLIST.items():
-            choices = list(CHECKLIST_ANSWERS.items())
-            self.fields[key] = forms.ChoiceField(label=question, choices=choices, widget=forms.RadioSelect)
-        self.fields["notes"] = reason_field(gettext("What was found"), required=False)
-
-
-class PlanForm(SignatureForm):
-    number = forms.IntegerField(
-        label=gettext("Number of retests"),
-        min_value=1,
-        max_value=MAX_RETESTS,
-        help_text=gettext("Each new preparation counts as one retest."),
-    )
-    rationale = reason_field(gettext("Rationale"))
-
-
-class ConclusionForm(SignatureForm):
-    outcome = forms.ChoiceField(label=gettext("Outcome"), choices=Outcome.choices, widget=forms.RadioSelect)
-    cause = reason_field(gettext("Cause, if one was found"), required=False)
-    evidence = reason_field(gettext("Evidence"))

@@ -29,6 +29,35 @@ class Outcome(models.TextChoices):
     INCONCLUSIVE = "inconclusive", gettext("Inconclusive: no cause was found, so the result stands")
 
 
+class Remedy(models.TextChoices):
+    """A remedy is what an invalidation says of the data: spoiled, or sound once one entry is corrected."""
+
+    SPOILED = "spoiled", gettext("Spoiled for good: the sample must be tested again")
+    FAILING_SPOILED = "failing_spoiled", gettext("Spoiled only in the preparations outside the limits")
+    SAMPLE_AMOUNTS = (
+        "sample_amounts",
+        gettext("Sound once the sample's weight, volume, dilution or water is corrected"),
+    )
+    IDENTITY = "identity", gettext("Sound once the injections are given to the right sample")
+    STANDARDS = "standards", gettext("Sound once the standards or the calibration are corrected")
+    INTEGRATION = "integration", gettext("Sound once the integration is corrected by hand")
+    METHOD = "method", gettext("Sound once a corrected version of the method is used")
+    TRANSCRIPTION = "transcription", gettext("Sound once the typed value is corrected")
+
+
+SPOILING_REMEDIES = (Remedy.SPOILED, Remedy.FAILING_SPOILED)
+
+
+class Relation(models.TextChoices):
+    """A relation is how an investigation concerns a result other than those that it investigates."""
+
+    FAILED_RETEST = "failed_retest", gettext("A planned retest that failed")
+    MOVED = "moved", gettext("The same data, given to another sample")
+    FAILED_AGAIN = "failed_again", gettext("The same data, failing again")
+    INVALID = "invalid", gettext("The same data, invalidated too")
+    REUSED = "reused", gettext("The same data, used again")
+
+
 class Investigation(Record):
     """A valid out-of-specification result opens an investigation, and a supervisor's signature closes it."""
 
@@ -40,6 +69,9 @@ class Investigation(Record):
     outcome = models.CharField(max_length=20, choices=Outcome, blank=True)
     cause = models.TextField(blank=True)
     evidence = models.TextField(blank=True)
+    # It is empty unless the result is invalidated, and in the conclusions of release 0.1.0.
+    remedy = models.CharField("the data", max_length=20, choices=Remedy, blank=True)
+    follows = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="followers")
 
     unlisted_fields = ("opened_at",)
 
@@ -69,6 +101,9 @@ class Investigation(Record):
     def plan(self) -> "RetestPlan | None":
         return RetestPlan.objects.filter(investigation=self).first()
 
+    def linked_results(self, relation: Relation) -> list[Result]:
+        return [link.result for link in self.links.filter(relation=relation).select_related("result")]
+
     def parts(self) -> list[Record]:
         return [*self.findings.all(), *self.results, *filter(None, (self.lab_check, self.plan))]
 
@@ -91,6 +126,28 @@ class Finding(Record):
     @property
     def subject(self) -> str:
         return self.investigation.key
+
+
+class LinkedResult(Record):
+    """This row records that an investigation concerns a result other than those that opened it."""
+
+    frozen_when = ALWAYS
+
+    investigation = models.ForeignKey(Investigation, models.PROTECT, related_name="links")
+    result = models.ForeignKey(Result, models.PROTECT, related_name="links")
+    relation = models.CharField(max_length=20, choices=Relation)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint("investigation", "result", "relation", name="each_link_once")]
+
+    @property
+    def display_name(self) -> Message:
+        return gettext("{result} in {run}", result=self.result, run=self.result.run)
+
+    @property
+    def subject(self) -> str:
+        return self.result.test.subject  # the sample may be another customer's than the investigation's
 
 
 class LabCheck(Record):

@@ -46,10 +46,12 @@ def plan_retests(bench, number):
     investigations.plan_retests(bench.supervisor, found, number, "Our procedure.", signature)
 
 
-def conclude(bench, outcome, cause="A misread balance."):
+def conclude(bench, outcome, cause="A misread balance.", remedy="spoiled"):
     found = Investigation.objects.get(outcome="")
     signature = bench.credentials(bench.supervisor, investigations.page_digest(found))
-    investigations.conclude(bench.supervisor, found, outcome, "The printout shows it.", signature, cause)
+    investigations.conclude(
+        bench.supervisor, found, outcome, "The printout shows it.", signature, cause, remedy
+    )
 
 
 def pdf_text(data):

@@ -14,7 +14,7 @@ from chromlims.certificates import services
 from chromlims.certificates.assessment import Assessment, statement_digest
 from chromlims.certificates.blocks import (
     certificate_status,
-    raw_data_section,
+    raw_data_sections,
     replacement_choices,
     statement_blocks,
     unprintable_warnings,
@@ -31,7 +31,6 @@ from chromlims.review.forms import SignedReasonForm
 from chromlims.roles import READERS, Role
 from chromlims.samples.models import Sample
 from chromlims.sequences.blocks.warnings import warnings_section
-from chromlims.sequences.models import Run
 from chromlims.web.access import Request, allow
 from chromlims.web.formatting import format_datetime
 from chromlims.web.lists import list_page
@@ -117,14 +116,12 @@ def certificate_detail(request: Request, pk: int) -> HttpResponse:
     signatures = Signature.objects.filter(
         pk__in=[certificate.signature_id, *(pk for pk, _ in statement["signatures"])]
     )
-    runs = list(Run.objects.filter(pk__in=[pk for pk, _ in statement["runs"]]))
-    runs += dict.fromkeys(filter(None, [run.calibration for run in runs]))
     blocks = [
         *withdrawal_notices(certificate),
         *collect_notices(certificate),
         *statement_blocks(statement),
         *signature_section([*signatures, *signing.signatures(certificate)]),
-        *(raw_data_section(run, certificate.sample) for run in runs),
+        *raw_data_sections(certificate),
         Text(
             gettext("The page that its QR code opens"),
             link=reverse("certificates:standing", args=[certificate.token]),

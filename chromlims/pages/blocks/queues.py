@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import F, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -19,10 +19,11 @@ from chromlims.inbox import services as inbox
 from chromlims.lab.models import Instrument, Laboratory, StandardLot
 from chromlims.methods.models import MethodVersion
 from chromlims.methods.versioning import Version, VersionState
+from chromlims.pages.blocks.certifiable import certifiable_samples
 from chromlims.recheck import blocks as recheck
-from chromlims.review.models import Investigation, Outcome
-from chromlims.review.result_status import samples_under_investigation
-from chromlims.samples.models import OPEN_STATES, RequestedTest, Sample, Specification
+from chromlims.review.models import Investigation
+from chromlims.review.result_status import CURRENT, has_test_without_result
+from chromlims.samples.models import OPEN_STATES, Sample, Specification
 from chromlims.sequences import models as sequences
 from chromlims.sequences.blocks.status import sequence_status
 from chromlims.sequences.models import State
@@ -103,15 +104,13 @@ def _expiry_queues() -> Iterator[Section]:
             )
 
 
-def _tests_without_result(*states: str) -> Exists:
-    """Return the condition that the outer query's sample has a test with no result in these states."""
-    latest = ~sequences.Run.replaced("run__")
-    results = (
-        sequences.Result.objects.filter(latest, test=OuterRef("pk"), run__sequence__state__in=states)
-        .exclude(verdict=sequences.NOT_EVALUATED)
-        .exclude(finding__investigation__outcome=Outcome.INVALIDATED)
-    )
-    return Exists(RequestedTest.objects.filter(~Exists(results), sample=OuterRef("pk")))
+def _certificate_queues(user: User) -> Iterator[Section]:
+    ready, refused = certifiable_samples(user)
+    yield _sample_queue(gettext("Certificates to issue"), ready)
+    if refused:
+        rows: list[list[Cell]] = [[link(s), s.lot, why] for s, why in list(refused.items())[:_MAX_ROWS]]
+        header = [gettext("Sample"), gettext("Lot"), gettext("Reason")]
+        yield counted_table(gettext("Certificates that you cannot issue"), header, rows, len(refused))
 
 
 def _investigation_queue() -> Section:
@@ -177,9 +176,7 @@ def queues(user: User) -> Iterator[Section]:
     if user.is_supervisor:
         to_approve = [State.REVIEWED] if reviewing else [State.REVIEWED, State.SUBMITTED]
         yield _sequence_queue(gettext("Sequences to approve"), *to_approve)
-        held_samples = [sample.pk for sample in samples_under_investigation()]
-        ready = open_samples.filter(~_tests_without_result(State.APPROVED)).exclude(pk__in=held_samples)
-        yield _sample_queue(gettext("Certificates to issue"), ready)
+        yield from _certificate_queues(user)
     if user.is_analyst:
         yield _sequence_queue(gettext("Sequences in progress"), *sequences.EDITABLE, State.PROCESSING)
         if (arrived := inbox.waiting_by_instrument()).exists():
@@ -189,10 +186,7 @@ def queues(user: User) -> Iterator[Section]:
                 arrived,
                 lambda a: [Text(a[1], link=reverse("inbox:sort", args=[a[0]])), str(a[2])],
             )
-        under_way = [state for state in State if state != State.VOID]
-        yield _sample_queue(
-            gettext("Samples to test"), open_samples.filter(_tests_without_result(*under_way))
-        )
+        yield _sample_queue(gettext("Samples to test"), open_samples.filter(has_test_without_result(CURRENT)))
     if user.is_lab_staff:
         yield _investigation_queue()
         yield _draft_queue()

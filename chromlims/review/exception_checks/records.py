@@ -14,7 +14,8 @@ from chromlims.lab.models import Instrument, StandardLot
 from chromlims.review.blocks import investigation_status
 from chromlims.review.changed_data import RETYPING_EVENTS, RUN_EVENT, changed_data, changes_table
 from chromlims.review.exception_checks.base import ReviewException, RunUnderReview, TableUnderReview
-from chromlims.review.models import Investigation
+from chromlims.review.link_blocks import link_message, links_of_run
+from chromlims.review.models import Investigation, LinkedResult
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.sequences.blocks.results import verdict_badge
 from chromlims.sequences.blocks.status import sequence_status
@@ -34,9 +35,9 @@ def _see(record: Record) -> Text:
 
 
 def out_of_specification(case: RunUnderReview) -> Iterator[ReviewException]:
-    for investigation in Investigation.objects.filter(
-        findings__result__run__sequence=case.sequence
-    ).distinct():
+    opened = Investigation.objects.filter(findings__result__run__sequence=case.sequence).distinct()
+    links = links_of_run(case.run)
+    for investigation in opened:
         test = investigation.test
         facts = {"number": investigation.number, "test": test.test.name, "sample": test.sample.number}
         if investigation.outcome:
@@ -55,6 +56,22 @@ def out_of_specification(case: RunUnderReview) -> Iterator[ReviewException]:
                 test=test,
                 investigation=investigation,
             )
+        notices = [Text(link_message(linked)) for linked in links if linked.investigation == investigation]
+        yield ReviewException(gettext("Out of specification"), words, facts, [*notices, _see(investigation)])
+    yield from _linked_results([linked for linked in links if linked.investigation not in opened])
+
+
+def _linked_results(links: list[LinkedResult]) -> Iterator[ReviewException]:
+    """Yield an exception for each result that an investigation of another sequence concerns."""
+    for linked in links:
+        investigation, test = linked.investigation, linked.result.test
+        facts = {
+            "number": investigation.number,
+            "test": test.test.name,
+            "sample": test.sample.number,
+            "relation": linked.relation,
+        }
+        words = coded("exception_linked_result", "Check the investigation: {link}", link=link_message(linked))
         yield ReviewException(gettext("Out of specification"), words, facts, [_see(investigation)])
 
 

@@ -11,20 +11,20 @@ from chromlims.accounts.models import Meaning, User
 from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import trail
 from chromlims.audit.integrity import require_intact
-from chromlims.audit.numbering import next_number
 from chromlims.errors import Refused
 from chromlims.review.models import (
     CHECKLIST,
     CHECKLIST_ANSWERS,
-    Finding,
     Investigation,
     LabCheck,
     Outcome,
+    Remedy,
     RetestPlan,
 )
-from chromlims.review.services import retests
+from chromlims.review.services import following, retests
+from chromlims.review.services.unassigned import free_samples_without_results
 from chromlims.roles import STAFF, Role
-from chromlims.sequences.models import OUT_OF_SPECIFICATION, Run
+from chromlims.sequences.models import Run
 from chromlims.sequences.services import require_independent
 from wording import coded, coded_plural, joined
 
@@ -33,18 +33,12 @@ CONCLUSION = coded("statement_conclusion", "I have investigated this result, and
 MAX_RETESTS = 30
 # Sent with `actor` and `investigation`, inside the transaction, when it ends and its result stands.
 result_upheld = Signal()
+# Sent likewise when it ends as invalidated, with the other `results` that rest on the same data.
+results_invalidated = Signal()
 
 
 def open_investigations(actor: trail.Actor, run: Run, **kwargs: Any) -> None:
-    for result in run.results.filter(verdict=OUT_OF_SPECIFICATION):
-        # Each sequence gets its own, so that a cause found in one cannot invalidate a retest's failure too.
-        same = Investigation.objects.filter(test=result.test, findings__result__run__sequence=run.sequence)
-        investigation = same.filter(outcome="").first() or trail.create(
-            actor,
-            "investigation.opened",
-            Investigation(number=next_number(Investigation, "OOS"), test=result.test),
-        )
-        trail.create(actor, "finding.added", Finding(investigation=investigation, result=result))
+    following.follow_run(actor, run)
 
 
 def signed_digest(investigation: Investigation) -> str:
@@ -122,7 +116,9 @@ def conclude(
     evidence: str,
     credentials: signing.Credentials,
     cause: str = "",
+    remedy: str = "",
 ) -> None:
+    """Sign the conclusion. An invalidation needs its cause, and a `Remedy` for the data."""
     evidence, outcome, cause = require_reason(evidence, "evidence"), Outcome(outcome), cause.strip()
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
@@ -155,17 +151,47 @@ def conclude(
                 done=done,
             )
             raise Refused(missing, "outcome")
+        remedy = _require_remedy(investigation, remedy) if outcome == Outcome.INVALIDATED else ""
         found = coded("statement_outcome", "{outcome}.", outcome=outcome.label)
         stated_cause = cause and coded("statement_cause", "Cause: {cause}", cause=cause)
-        statement = joined(" ", [CONCLUSION, found, stated_cause, evidence])
+        stated_remedy = remedy and coded(
+            "statement_remedy", "The data: {remedy}.", remedy=Remedy(remedy).label
+        )
+        statement = joined(" ", [CONCLUSION, found, stated_remedy, stated_cause, evidence])
         signing.require_unchanged(signer, page_digest(investigation))
+        if outcome != Outcome.INVALIDATED:
+            following.uphold_failed_retests(actor, investigation)
         covered = signed_digest(investigation)
         signing.sign(replace(signer, seen=covered), investigation, covered, Meaning.CONCLUDED, statement)
-        trail.change(
-            actor, "investigation.concluded", investigation, outcome=outcome, cause=cause, evidence=evidence
-        )
-        if outcome != Outcome.INVALIDATED:
+        conclusion = {"outcome": outcome, "cause": cause, "evidence": evidence, "remedy": remedy}
+        trail.change(actor, "investigation.concluded", investigation, **conclusion)
+        if outcome == Outcome.INVALIDATED:
+            fallen = following.follow_invalidation(actor, investigation)
+            results_invalidated.send(Investigation, actor=actor, investigation=investigation, results=fallen)
+            free_samples_without_results(actor, investigation.origin)
+        else:
             result_upheld.send(Investigation, actor=actor, investigation=investigation)
+
+
+def _require_remedy(investigation: Investigation, remedy: str) -> str:
+    if remedy not in following.offered_remedies(investigation):
+        raise Refused(
+            coded(
+                "invalidation_needs_remedy",
+                "Say whether the data are spoiled for good, or which entry must be corrected.",
+            ),
+            "remedy",
+        )
+    if following.fails_though_corrected(investigation, remedy):
+        raise Refused(
+            coded(
+                "fails_though_corrected",
+                "This entry was already changed, and the result is still out of specification. If the entry "
+                "is still wrong, have it corrected first. If not, it is not the cause.",
+            ),
+            "remedy",
+        )
+    return remedy
 
 
 def _require_open(investigation: Investigation) -> Investigation:
@@ -187,5 +213,5 @@ def _require_phase_one(actor: User, investigation: Investigation) -> Investigati
         require_independent(actor, sequence)
     if investigation.lab_check is None:
         raise Refused(coded("lab_check_missing", "Record the lab's check of Phase I first."))
-    require_intact([investigation, *investigation.parts()])
+    require_intact([investigation, *investigation.parts(), *investigation.links.all()])
     return investigation

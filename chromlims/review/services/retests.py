@@ -21,7 +21,11 @@ def _original_results(investigation: Investigation) -> dict[int, Result]:
 
     first = investigation.results[0].run_id
     results = investigation.test.results.select_related("run")
-    return {r.run.sequence_id: r for r in results if r.run_id <= first or was_queued(r.run)}
+    return {
+        r.run.sequence_id: r
+        for r in results
+        if r.run_id <= first or r.run.created_at < investigation.opened_at or was_queued(r.run)
+    }
 
 
 def count_retests(investigation: Investigation) -> dict[Sequence, int]:

@@ -14,6 +14,7 @@ from chromlims.review import exception_checks
 from chromlims.review.answers import standing_answers
 from chromlims.review.exception_checks.base import KEY_FORMAT, ReviewException
 from chromlims.review.models import Answer
+from chromlims.review.services.unassigned import free_samples_without_results
 from chromlims.roles import STAFF, Role, role_needed_message
 from chromlims.sequences.models import SIGNED, Run, Sequence, State
 from chromlims.sequences.run_sources import sources_of
@@ -139,6 +140,8 @@ def _sign_off(
         _require_answered(run, items, answered_keys)
         signing.sign(signer, run, run.content(), meaning, joined(" ", [statement, _tally(len(items))]))
         trail.change(actor, f"sequence.{state}", sequence, state=state)
+        if approving:
+            free_samples_without_results(actor, sequence)
 
 
 def require_may_sign_off(actor: User, sequence: Sequence, items: list[ReviewException]) -> None:

@@ -7,11 +7,11 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from chromlims.accounts.views.signing import signing_page
-from chromlims.review import forms
+from chromlims.review import investigation_forms as forms
 from chromlims.review.blocks import investigation_blocks, investigation_status
 from chromlims.review.models import Investigation
 from chromlims.review.report import investigation_report
-from chromlims.review.services import investigations, retests
+from chromlims.review.services import following, investigations, retests
 from chromlims.review.tables import InvestigationFilter, InvestigationTable
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.web.access import Request, allow
@@ -128,12 +128,19 @@ def plan_retests(request: Request, pk: int) -> HttpResponse:
 def conclude(request: Request, pk: int) -> HttpResponse:
     investigation = get_object_or_404(Investigation, pk=pk)
     form = forms.ConclusionForm(posted(request), investigations.page_digest(investigation))
+    form.offer(following.offered_remedies(investigation))
     return signing_page(
         request,
         gettext("Conclude {investigation}", investigation=investigation),
         form,
         lambda data: investigations.conclude(
-            request.user, investigation, data["outcome"], data["evidence"], form.credentials, data["cause"]
+            request.user,
+            investigation,
+            data["outcome"],
+            data["evidence"],
+            form.credentials,
+            data["cause"],
+            data["remedy"],
         ),
         statement=investigations.CONCLUSION,
         submit=gettext("Sign and conclude"),

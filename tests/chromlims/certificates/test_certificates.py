@@ -89,7 +89,7 @@ def test_no_later_pass_hides_a_failure(bench, assay, sample, escape, outcome, re
         bench.release(assay.sequence({sample: 100}))
     with raises_code(Refused, "lot_under_investigation"):
         bench.issue(sample)
-    conclude(bench, outcome)
+    conclude(bench, outcome, remedy="sample_amounts" if escape == "retype the weights" else "spoiled")
     certificate = bench.issue(sample)
     assert (certificate.conforms, results(certificate)) == (outcome == "invalidated", reported)
 

@@ -169,7 +169,7 @@ class UnusualLab:
         sequence = self.prepare(self.standard(), vial("a", {4: 20_000}, self.sample("LOT-A")))
         self.bench.process(sequence)
         check_lab(self.bench, standards="no")
-        conclude(self.bench, "invalidated")
+        conclude(self.bench, "invalidated", remedy="standards")
         edit_row(self.bench, sequence, 1, "Misread.", cells={f"amount:{DRUG}": "0.1"})
         return self.bench.process(sequence, "Misread.")
 
