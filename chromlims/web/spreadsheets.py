@@ -51,7 +51,7 @@ def csv_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
 
 
 def xlsx_download(rows: Iterable[Iterable[object]], title: str) -> HttpResponse:
-    """Send rows as a workbook. Text such as lot 007 stays text, and a Decimal such as 0.50 shows its zeros."""
+    """Send rows as a workbook. Lot 007 stays text, and a Decimal such as 0.50 shows its zeros."""
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         sheet, bold = book.add_worksheet(), book.add_format({"bold": True})

@@ -17,7 +17,7 @@ LOCKED = coded(
 
 @contextmanager
 def acting(actor: User, *roles: Role) -> Iterator[None]:
-    """Take the write lock, then refuse the actor unless they hold one of the roles now, and are not locked."""
+    """Take the write lock, then refuse an actor who is locked, or holds none of the roles now."""
     with trail.writing():
         current = actor.fresh()
         if not current.has_role(*roles):

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from analysis.core.trace import Hints
 from analysis.errors import InputError
@@ -29,10 +30,9 @@ class SampleFileForm(TableUploadForm):
 class _DateField(forms.CharField):
     hints = Hints()
 
-    def __init__(self, label: str, *, required: bool = False) -> None:
-        super().__init__(
-            label=label, required=required, widget=forms.TextInput({"placeholder": gettext("yyyy-mm-dd")})
-        )
+    def __init__(self, label: str, *, placeholder: str = "") -> None:
+        widget = forms.TextInput({"placeholder": placeholder or gettext("yyyy-mm-dd")})
+        super().__init__(label=label, required=False, widget=widget)
 
     def clean(self, value: Any) -> date | None:
         try:
@@ -50,7 +50,7 @@ class SampleRowForm(forms.Form):
     lot = forms.CharField(label=gettext("Lot"), max_length=100)
     customer = forms.CharField(label=gettext("Customer"), max_length=200, required=False)
     source = forms.CharField(label=gettext("Source"), max_length=200, required=False)
-    received_on = _DateField(gettext("Received"), required=True)
+    received_on = _DateField(gettext("Received"), placeholder=gettext("today"))
     manufactured_on = _DateField(gettext("Manufactured"))
     expires_on = _DateField(gettext("Expiry or retest"))
     due_on = _DateField(gettext("Due"))
@@ -61,6 +61,9 @@ class SampleRowForm(forms.Form):
         for field in self.fields.values():
             if isinstance(field, _DateField):
                 field.hints = hints
+
+    def clean_received_on(self) -> date:
+        return self.cleaned_data["received_on"] or timezone.localdate()
 
     def clean_product(self) -> Product:
         text = self.cleaned_data["product"].casefold()

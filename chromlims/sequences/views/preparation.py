@@ -144,16 +144,19 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
     reason = ChangeReasonForm(data, form.digest, required=sequence.runs.exists())
     reading, last = TableReadingForm(data), copying.previous_valid_sequence(sequence)
     preflight_warnings: Collection[str] = ()
+    unused_files, is_saved = set(request.FILES), data is None  # the page keeps what the server has not
     if data is not None:
         reason_text = data.get("reason", "")
         reason_is_valid = reason.is_valid()
         try:
             if "files" in request.FILES:
                 _add_files(request, sequence, reason_text)
+                unused_files.remove("files")
                 form = TableForm(sequence, data)
             if (upload := reading.upload(request.FILES.get("table"))) and reading.is_valid():
                 filled, notes = form.filled_from(data, upload, reading)
                 form = TableForm(sequence, filled)
+                unused_files.discard("table")
                 for note in notes:
                     messages.warning(request, note)
             if last and data.get("action") == "copy":
@@ -168,6 +171,7 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
                 )
             elif reason_is_valid and form.is_valid():
                 services.save_table(request.user, sequence, form.cleaned, reason_text, form.digest)
+                is_saved = True
                 if data.get("action") not in ("process", "anyway"):
                     messages.success(request, coded("table_saved", "The table is saved."))
                     return redirect(request.path)
@@ -202,6 +206,8 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
         "last": last,
         "warnings": preflight_warnings or form.channel_faults,
         "warned": bool(preflight_warnings),
+        "is_saved": is_saved,
+        "unused_files": sorted(unused_files),
     }
     return render(request, "sequences/table.html", context)
 
