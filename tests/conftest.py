@@ -7,7 +7,7 @@ import psycopg
 import pytest
 from filelock import FileLock
 
-from tests.lab_process import LabProcess
+from tests.lab_process import DEMO_PORT, LabProcess
 
 
 @pytest.hookimpl(wrapper=True)
@@ -38,7 +38,7 @@ def demo_lab(empty_lab, tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     original = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "demo"
     with FileLock(f"{original}.lock"):
-        done = original.exists() or LabProcess(original).run("demo", "--no-serve")
+        done = original.exists() or LabProcess(original).run("demo", "--no-serve", "--port", str(DEMO_PORT))
         assert done is True or done.returncode == 0, done.stderr
     shutil.copytree(original, empty_lab.home)
     return empty_lab

@@ -10,6 +10,8 @@ from contextlib import closing
 
 import psycopg
 
+DEMO_PORT = 8123  # the shared demo lab is made for this port, and never served on it
+
 
 def wait_for(condition, what, seconds=90):
     deadline = time.monotonic() + seconds

@@ -12,7 +12,8 @@ from chromlims.methods.models import Method, MethodVersion
 from chromlims.review.models import Investigation
 from chromlims.samples.lots import samples_with_lot_numbers
 from chromlims.samples.models import Product, Sample, Specification
-from chromlims.sequences.models import Injection, Sequence
+from chromlims.sequences.lot_use import sequences_reached_by
+from chromlims.sequences.models import Injection, InjectionLot, Sequence
 
 _NUMBERED_MODELS: tuple[Any, ...] = (Sample, Sequence, Investigation, Certificate)
 _NAME_FIELDS: dict[Any, tuple[str, ...]] = {
@@ -45,7 +46,7 @@ def subjects_of_lot(text: str, **kwargs: Any) -> Iterator[str]:
     """Yield the subjects that concern a lot.
 
     For a product's lot, they are its samples, sequences and investigations. For a standard's lot, they are
-    the lot and the sequences that use it.
+    the lot and the sequences that use it, also through a stored calibration.
     """
     standards = StandardLot.objects.filter(lot__iexact=text)
     ids = list(samples_with_lot_numbers([text]).order_by().values_list("pk", flat=True))
@@ -55,8 +56,6 @@ def subjects_of_lot(text: str, **kwargs: Any) -> Iterator[str]:
         Sequence.objects.filter(sample__in=ids),
         Sequence.objects.filter(pk__in=Injection.objects.filter(sample__in=ids).values("sequence")),
         standards,
-        Sequence.objects.filter(
-            pk__in=Injection.objects.filter(lot_links__lot__in=standards).values("sequence")
-        ),
+        sequences_reached_by(InjectionLot.objects.filter(lot__in=standards)),
     ):
         yield from _keys(records)

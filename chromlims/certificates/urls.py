@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from chromlims.certificates.views import certificates, proof
+from chromlims.certificates.views import certificates, lot_withdrawal, proof
 
 app_name = "certificates"
 urlpatterns = [
@@ -13,5 +13,6 @@ urlpatterns = [
     path("certificates/<int:pk>/pdf/", certificates.download_pdf, name="pdf"),
     path("certificates/<int:pk>/bundle/", proof.download_bundle, name="bundle"),
     path("certificates/check/", proof.check_file, name="check"),
+    path("standards/<int:pk>/withdraw/", lot_withdrawal.withdraw, name="withdraw_lot"),
     path("c/<slug:token>/", proof.public_status, name="standing"),
 ]

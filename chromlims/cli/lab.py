@@ -1,6 +1,7 @@
 """These commands serve a lab and run its workers. Django starts only inside them."""
 
 import os
+import socket
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ import typer
 
 from chromlims import home
 from chromlims.cli.startup import advise_recheck, exit_with_error, lab_opened, migrate, require_lab
+from chromlims.lab.local_address import local_address, set_local_address
 from chromlims.ops.backup.folder import DEMO_ACCOUNTS, DEMO_MARK
 from wording import coded, gettext, joined
 
@@ -31,6 +33,7 @@ def _serve(host: str, port: int) -> None:
     from chromlims.ops import server
 
     def announce(address: str) -> None:
+        set_local_address(address)
         print(
             coded(
                 "server_address",
@@ -107,9 +110,42 @@ def demo(
             )
         )
     with lab_opened("demo", behind=True):
+        # The certificates that are made now print the address, so the port must be known first.
+        port = port or _free_port()
+        set_local_address(f"http://127.0.0.1:{port}")
         print(_seed_demo(folder))
         if not no_serve:
+            _warn_of_older_address(folder)
             _serve("127.0.0.1", port)
+
+
+def _free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+def _warn_of_older_address(folder: Path) -> None:
+    """Tell if the demo was made on another port, since an issued certificate never changes."""
+    from chromlims.audit import files
+    from chromlims.certificates.models import Certificate
+    from chromlims.errors import Damaged
+    from chromlims.proof import Unproven, pades
+
+    try:
+        first = Certificate.objects.earliest("pk")
+        address = pades.check(files.read(first.pdf)).claim.status_address.partition("/c/")[0]
+    except (Certificate.DoesNotExist, Damaged, Unproven):  # the integrity check reports these
+        return
+    if address != local_address():
+        print(
+            coded(
+                "demo_made_on_other_port",
+                "The QR codes of the demo's earlier certificates lead to {address}. Serve it on that "
+                "port, or delete {folder} to make the demo again.",
+                address=address,
+                folder=folder,
+            )
+        )
 
 
 def _seed_demo(folder: Path) -> str:

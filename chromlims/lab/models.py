@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 from zoneinfo import ZoneInfo
 
 from django.db import models
-from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 
@@ -15,10 +14,8 @@ from analysis.stored.loading import load_stored
 from chromlims.audit import files
 from chromlims.audit.models import StoredFile
 from chromlims.audit.records import ALWAYS, Record
+from chromlims.lab.local_address import local_address
 from wording import Message, coded, gettext
-
-# Sent with `actor`, `lot` and `reason`, inside the transaction that withdraws a standard lot.
-lot_withdrawn = Signal()
 
 
 class Laboratory(Record):
@@ -59,7 +56,7 @@ class Laboratory(Record):
 
     @property
     def public_url(self) -> str:
-        return self.web_address or "http://127.0.0.1:8000"
+        return self.web_address or local_address()
 
     @property
     def watermarks(self) -> list[str]:

@@ -32,5 +32,4 @@ urlpatterns = [
         gettext("Register the lots of your reference standards."),
         entries.lot_page_extras,
     ).urls("standards"),
-    path("standards/<int:pk>/withdraw/", entries.withdraw, name="withdraw"),
 ]

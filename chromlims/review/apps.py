@@ -1,4 +1,4 @@
-"""This configuration connects investigations, retests, warnings and reopening to other apps' signals."""
+"""This configuration connects investigations, retests and warnings to other apps' signals."""
 
 from django.apps import AppConfig
 
@@ -7,12 +7,10 @@ class ReviewConfig(AppConfig):
     name = "chromlims.review"
 
     def ready(self) -> None:
-        from chromlims.lab.models import lot_withdrawn
         from chromlims.review import analyst_warnings
-        from chromlims.review.services import investigations, reopening, retests
+        from chromlims.review.services import investigations, retests
         from chromlims.sequences.models import preflight_requested, run_requested, run_stored
 
         run_stored.connect(investigations.open_investigations)
         run_requested.connect(retests.require_retest_allowed)
         preflight_requested.connect(analyst_warnings.before_processing)
-        lot_withdrawn.connect(reopening.reopen_sequences_using_lot)

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from chromlims.lab.models import Column, Instrument, StandardLot
 from chromlims.sequences.blocks.status import fit_status, sequence_status
+from chromlims.sequences.lot_use import sequences_reached_by
 from chromlims.sequences.models import InjectionLot, State
 from chromlims.web.formatting import format_number
 from chromlims.web.lists import ListTable, MomentColumn, SearchFilter, StateColumn
@@ -26,7 +27,7 @@ class SequenceFilter(filters.FilterSet):
 
     def using_lot(self, sequences: QuerySet, name: str, lot: StandardLot) -> QuerySet:
         return sequences.filter(
-            pk__in=InjectionLot.objects.filter(lot=lot, removed=False).values("injection__sequence")
+            pk__in=sequences_reached_by(InjectionLot.objects.filter(lot=lot, removed=False))
         )
 
 

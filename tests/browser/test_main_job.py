@@ -109,7 +109,8 @@ def test_three_roles_take_a_sample_to_its_certificate(empty_lab, visitor, tmp_pa
     analyst.click("Work").look().click(sequence).sees("Confirm the weights.").click("Sign").sign(
         "Sign as performed"
     )
-    supervisor.click("Work").click(sequence).click("Review").sign("Sign and approve").sees("Approved")
+    supervisor.click("Work").click(sequence).click("Review").is_told("exception_potency_unconfirmed")
+    supervisor.fill({"Answer to exception 1": "As certified."}).sign("Sign and approve").sees("Approved")
     supervisor.click("Work").click(sample).click("Issue the certificate").look().sign("Sign and issue")
     certificate = supervisor.page.locator("h1").inner_text()
 

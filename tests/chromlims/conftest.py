@@ -11,7 +11,9 @@ from chromlims.audit_review import services as oversight
 from chromlims.certificates.services import withdraw
 from chromlims.inbox import services as inbox
 from chromlims.methods.services import save_method
+from chromlims.review import exception_checks
 from chromlims.review import services as review
+from chromlims.review.exception_checks.standards import unconfirmed_potencies
 from chromlims.samples.models import Product
 from tests.builders.assay import METHOD, Assay
 from tests.builders.bench import Bench
@@ -60,6 +62,13 @@ def sequence(assay, sample):
 @pytest.fixture
 def run(bench, sequence):
     return staged(lambda: bench.process(sequence))
+
+
+@pytest.fixture
+def potencies_confirmed(monkeypatch):
+    """The review does not ask about a standard's first use, which every new lab would meet."""
+    checks = [check for check in exception_checks._CHECKS if check is not unconfirmed_potencies]
+    monkeypatch.setattr(exception_checks, "_CHECKS", checks)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from chromlims import cli
 from chromlims.proof.verification import verify
 from tests.chromlims.helpers import pdf_text
-from tests.lab_process import LabProcess, wait_for
+from tests.lab_process import DEMO_PORT, LabProcess, wait_for
 from tests.messages import says
 
 
@@ -20,6 +20,12 @@ def test_the_demo_has_work_at_every_stage_and_marked_certificates(demo_lab):
     assert len(pdfs) >= 2
     for (sha256,) in pdfs:
         assert "DEMO" in pdf_text((demo_lab.home / "files" / sha256[:2] / sha256).read_bytes())
+
+
+def test_a_demo_served_on_another_port_tells_where_its_qr_codes_lead(demo_lab):
+    demo_lab.start("demo", "--port", "0")
+    wait_for(lambda: says(demo_lab.output, "server_address"), "the server")
+    assert says(demo_lab.output, "demo_made_on_other_port", address=f"http://127.0.0.1:{DEMO_PORT}")
 
 
 def test_the_demo_run_again_changes_nothing_and_repeats_its_passwords(demo_lab):

@@ -10,8 +10,8 @@ from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, require_reason
 from chromlims.audit import trail
 from chromlims.errors import Refused
-from chromlims.lab.models import Column, Instrument, RegisterEntry, StandardLot, lot_withdrawn
-from chromlims.roles import STAFF, Role
+from chromlims.lab.models import Column, Instrument, RegisterEntry, StandardLot
+from chromlims.roles import STAFF
 from wording import coded
 
 _E = TypeVar("_E", bound=RegisterEntry)
@@ -52,15 +52,6 @@ def retire(actor: User, entry: RegisterEntry, reason: str) -> None:
         trail.change(
             actor, _event(entry, "retired"), _require_not_retired(entry), require_reason(reason), retired=True
         )
-
-
-def withdraw(actor: User, lot: StandardLot, reason: str) -> None:
-    with acting(actor, Role.SUPERVISOR):
-        if not trail.change(
-            actor, _event(lot, "withdrawn"), lot, require_reason(reason), retired=True, withdrawn=True
-        ):
-            raise Refused(coded("lot_already_withdrawn", "{lot} is already withdrawn.", lot=lot))
-        lot_withdrawn.send(StandardLot, actor=actor, lot=lot, reason=reason.strip())
 
 
 def _event(entry: RegisterEntry, verb: str) -> str:

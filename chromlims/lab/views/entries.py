@@ -1,15 +1,13 @@
 """This module adds what is particular to the pages of an instrument, a column and a standard lot."""
 
 from django.conf import settings
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
+from chromlims.accounts import signing
+from chromlims.accounts.blocks import signature_section
 from chromlims.lab.models import Column, Instrument, RegisterEntry, StandardLot
-from chromlims.lab.services import registers
-from chromlims.roles import Role
-from chromlims.web.access import Request, allow
-from chromlims.web.pages import Action, reason_page
+from chromlims.web.access import Request
+from chromlims.web.pages import Action
 from reports.blocks import Block, Text
 from wording import gettext
 
@@ -41,15 +39,5 @@ def column_page_extras(request: Request, column: Column) -> tuple[list[Block], l
 def lot_page_extras(request: Request, lot: StandardLot) -> tuple[list[Block], list[Action], str]:
     actions = [_usage_action("lot", lot)]
     if request.user.is_supervisor and not lot.withdrawn:
-        actions.append(Action(gettext("Withdraw"), reverse("lab:withdraw", args=[lot.pk])))
-    return [], actions, ""
-
-
-@allow(Role.SUPERVISOR)
-def withdraw(request: Request, pk: int) -> HttpResponse:
-    lot = get_object_or_404(StandardLot, pk=pk)
-    about = gettext(
-        "Withdraw a lot that proved wrong: the sequences that used it are reopened, and their "
-        "certificates are withdrawn. If the lot is only used up, retire it."
-    )
-    return reason_page(request, gettext("Withdraw"), lot, registers.withdraw, about)
+        actions.append(Action(gettext("Withdraw"), reverse("certificates:withdraw_lot", args=[lot.pk])))
+    return [*signature_section(signing.signatures(lot))], actions, ""

@@ -1,6 +1,6 @@
 """These checks find what an inspector would ask about a sequence. Each must be answered for approval."""
 
-from chromlims.review.exception_checks import elsewhere, injections, processing, records
+from chromlims.review.exception_checks import elsewhere, injections, processing, records, standards
 from chromlims.review.exception_checks.base import ReviewException, RunUnderReview, TableUnderReview
 from chromlims.sequences.models import Run, Sequence
 
@@ -26,6 +26,7 @@ _CHECKS = (
     records.calibration_checks,
     records.out_of_date,
     records.superseded_method,
+    standards.unconfirmed_potencies,
 )
 # These need no run, and what they find is most often a slip in the table.
 _TABLE_CHECKS = (injections.misnamed_injections, elsewhere.duplicate_data, records.out_of_date)

@@ -1,8 +1,5 @@
 """These services void the signatures of a sequence, and of everything that depends on it."""
 
-from typing import Any
-
-from django.db.models import Q
 from django.dispatch import Signal
 
 from chromlims.accounts import signing
@@ -12,6 +9,7 @@ from chromlims.audit import trail
 from chromlims.lab.models import StandardLot
 from chromlims.review.services.sign_off import run_to_sign, with_reason
 from chromlims.roles import Role
+from chromlims.sequences.lot_use import links_in_use, sequences_reached_by
 from chromlims.sequences.models import SIGNED, Sequence, State
 from wording import coded
 
@@ -31,16 +29,13 @@ def reopen(actor: User, sequence: Sequence, reason: str, credentials: signing.Cr
         _reopen(actor, run.sequence, reason)
 
 
-def reopen_sequences_using_lot(actor: User, lot: StandardLot, reason: str, **kwargs: Any) -> None:
-    links = {"injections__lot_links__lot": lot, "injections__lot_links__removed": False}
-    sequences, why = (
-        Sequence.objects.filter(**links, injections__excluded=""),
-        coded("reason_lot_withdrawn", "{lot} was withdrawn: {reason}", lot=lot, reason=reason),
-    )
-    for sequence in sequences.distinct():
+def reopen_sequences_using_lot(actor: User, lot: StandardLot, reason: str) -> None:
+    sequences = sequences_reached_by(links_in_use(lot)).order_by("pk")
+    why = coded("reason_lot_withdrawn", "{lot} was withdrawn: {reason}", lot=lot, reason=reason)
+    for sequence in sequences:
         _reopen(actor, sequence, why)
     # A certificate states a failure even from a sequence that nobody signed.
-    for sequence in Sequence.objects.filter(Q(pk__in=sequences) | Q(calibration__sequence__in=sequences)):
+    for sequence in sequences.all():
         if run := sequence.latest_run:
             run_reopened.send(Sequence, actor=actor, run=run, reason=why)
 

@@ -254,7 +254,7 @@ def test_each_is_assigned_or_excluded_with_a_reason(bench, assay, folder, traces
 
 
 def test_the_reviewer_sees_what_was_left_out_and_what_changed_after_it_arrived(
-    bench, assay, sample, folder, traces
+    bench, assay, sample, folder, traces, potencies_confirmed
 ):
     folder.put("test.csv", traces[-1] + b"\n")
     folder.after(30)

@@ -1,10 +1,11 @@
 import pytest
 
 from chromlims.accounts.models import User
-from chromlims.errors import Forbidden, Refused
+from chromlims.errors import Refused
 from chromlims.lab import services
 from chromlims.lab.models import Laboratory, StandardLot
 from chromlims.lab.services import registers
+from tests.builders.standard_lots import withdraw_lot
 from tests.chromlims.helpers import submit
 from tests.messages import raises_code, says
 
@@ -44,9 +45,7 @@ def test_a_lot_in_use_keeps_its_potency_until_it_is_withdrawn(bench, assay, sequ
     again = StandardLot(substance=assay.lot.substance.upper(), lot=assay.lot.lot, potency_percent="99.1")
     with raises_code(Refused, "entry_already_registered"):
         registers.register(bench.analyst, again)
-    with pytest.raises(Forbidden):
-        registers.withdraw(bench.analyst, assay.lot, "Typo.")
-    registers.withdraw(bench.supervisor, assay.lot, "Typo.")
+    withdraw_lot(bench, assay.lot)
     assert registers.register(bench.analyst, again).pk
 
 

@@ -18,6 +18,8 @@ from tests.chromlims.helpers import check_lab, conclude, edit_row, form_values
 from tests.chromlims.review.test_exceptions import found, rows, vial
 from tests.messages import raises_code
 
+pytestmark = pytest.mark.usefixtures("potencies_confirmed")
+
 
 def answer_now(bench, run):
     answers = {item.key: "Accepted." for item in exception_checks.find_exceptions(run.fresh())}

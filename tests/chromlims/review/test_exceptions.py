@@ -28,6 +28,8 @@ from tests.chromlims.review.every_exception import vial
 from tests.messages import has_code, raises_code, says, walk
 from wording import lowered
 
+pytestmark = pytest.mark.usefixtures("potencies_confirmed")
+
 
 def found(run):
     """The run's exceptions, by their codes without "exception_"."""

@@ -10,9 +10,12 @@ from chromlims.review import services
 from chromlims.review.services import reopening
 from chromlims.roles import Role
 from chromlims.samples.services import correct_sample
+from tests.builders.standard_lots import withdraw_lot
 from tests.chromlims.helpers import edit_row, pdf_text
 from tests.chromlims.sequences.test_stored_calibration import Lab
 from tests.messages import raises_code, says
+
+pytestmark = pytest.mark.usefixtures("potencies_confirmed")
 
 
 def review(bench, user, run):
@@ -96,7 +99,7 @@ def test_it_reaches_a_certificate_that_rests_on_a_stored_calibration(bench, assa
     if cause == "reopening":
         reopen(bench, source)
     else:
-        registers.withdraw(bench.supervisor, stored.lot, "Recalled.")
+        withdraw_lot(bench, stored.lot)
     assert (later.sequence.fresh().state, certificate.fresh().validity) == ("returned", "withdrawn")
     with raises_code(Refused, "run_not_approved" if cause == "reopening" else "standard_lot_withdrawn"):
         bench.submit(later)

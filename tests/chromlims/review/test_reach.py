@@ -3,6 +3,7 @@
 import pytest
 
 from chromlims.certificates.bundles import build_bundle
+from chromlims.certificates.lot_withdrawal import LotReach
 from chromlims.errors import Refused
 from chromlims.lab.models import StandardLot
 from chromlims.lab.services import registers
@@ -12,6 +13,7 @@ from chromlims.samples.models import Product
 from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.services import void_sequence
 from tests.builders.assay import DRUG
+from tests.builders.standard_lots import withdraw_lot
 from tests.chromlims.helpers import check_lab, conclude
 from tests.chromlims.review.test_levels_and_reopening import reopen
 from tests.messages import raises_code, says
@@ -51,7 +53,8 @@ def test_it_reaches_a_certificate_that_cites_another_samples_failure(bench, assa
     if cause == "reopened":
         reopen(bench, failed)
     else:
-        registers.withdraw(bench.supervisor, suspect, "Recalled.")
+        assert LotReach(suspect).certificates == [certificate]
+        withdraw_lot(bench, suspect)
     assert certificate.fresh().validity == "withdrawn"
     failure = bench.issue(again).statement["tests"][-1]
     assert failure["conforms"] is False

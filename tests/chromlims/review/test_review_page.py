@@ -19,6 +19,8 @@ from tests.builders.manual_results import TYPED_TESTS, type_in
 from tests.chromlims.helpers import form_values, pdf_text, submit
 from tests.messages import raises_code, says
 
+pytestmark = pytest.mark.usefixtures("potencies_confirmed")
+
 
 def page_of(run, step="review"):
     return f"/sequences/{run.sequence_id}/{step}/"

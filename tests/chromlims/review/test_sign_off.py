@@ -3,13 +3,13 @@ import pytest
 from chromlims.accounts import signing
 from chromlims.audit.models import Entry
 from chromlims.errors import Damaged, Forbidden, Refused
-from chromlims.lab.services import registers
 from chromlims.review import services
 from chromlims.review.report import sequence_report
 from chromlims.roles import Role
 from chromlims.samples.services import correct_sample, void_sample
 from chromlims.sequences.models import State
 from chromlims.sequences.services import void_sequence
+from tests.builders.standard_lots import withdraw_lot
 from tests.chromlims.helpers import at_once, edit_row, pdf_text, tamper
 from tests.messages import codes, has_code, raises_code
 from tests.pseudo_locale import pseudo_locale
@@ -50,7 +50,7 @@ def test_what_is_signed_is_english_in_any_language(bench, run):
         {"statement_performed"},
         {"statement_returned", "statement_with_reason"},
         {"statement_performed"},
-        {"statement_results_approved", "statement_no_exception"},
+        {"statement_results_approved", "statement_exceptions_answered"},  # the standard's first use
     ]
 
 
@@ -118,7 +118,7 @@ def test_a_run_other_than_the_one_seen_is_not_signed(bench, run):
 
 def test_a_withdrawn_standard_takes_the_signature_back(bench, assay, run):
     bench.submit(run)
-    registers.withdraw(bench.supervisor, assay.lot, "Recalled.")
+    withdraw_lot(bench, assay.lot)
     assert signing.signatures(run).get().is_void
     with raises_code(Refused, "standard_lot_withdrawn"):
         bench.submit(run)

@@ -20,6 +20,8 @@ from tests.builders.bench import in_days
 from tests.chromlims.helpers import edit_row, form_errors, submit
 from tests.messages import has_code, raises_code, says
 
+pytestmark = pytest.mark.usefixtures("potencies_confirmed")
+
 
 def new_version(bench, assay, **changes):
     version = save_method(
