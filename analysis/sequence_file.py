@@ -48,7 +48,7 @@ _Row = dict[str, str]
 
 
 def read_rows(data: bytes, hints: Hints = Hints(), sheet: str = "") -> tuple[list[_Row], list[Message]]:  # noqa: B008
-    """Return the rows by canonical column name, with numbers as plain decimal text, and notes on the sheet."""
+    """Return the rows by canonical column name, with numbers as plain decimal text, and the notes."""
     table = read_table(data, hints, _is_header, sheet)
     return list(_rows(table, hints).values()), table.notes
 

@@ -43,6 +43,16 @@ def preflight_warnings(
             cause=why,
         )
     yield from technique_of(method).preflight_warnings(method, used, has_stored_fit)
+    for row in injections:
+        if row.dilution < 1 and not row.excluded:
+            yield coded(
+                "dilution_under_one",
+                "{file} has a dilution of {dilution:g}, which means that its solution was concentrated. "
+                "If it was diluted 1 to {factor:g}, enter {factor:g}.",
+                file=row.file,
+                dilution=row.dilution,
+                factor=1 / row.dilution,
+            )
     unweighed = [row.sample for row in used if row.type == "sample" and not (row.weight_mg or row.spiked)]
     for sample in dict.fromkeys(unweighed):
         if any(limit.quantity in _BY_WEIGHT for limit in (*method.limits, *limits.get(sample or "", ()))):

@@ -48,7 +48,7 @@ class SheetNeeded(InputError):
 def read_table(
     data: bytes, hints: Hints, is_header: Callable[[list[str]], bool] = any, sheet: str = ""
 ) -> Table:
-    """Read text, or the workbook's only sheet that has a header. If several have one, `sheet` must name it."""
+    """Read text, or the workbook's only sheet that has a header. Among several, `sheet` must name one."""
     if len(data) > limits.MAX_TABLE_BYTES:
         raise InputError(
             coded(

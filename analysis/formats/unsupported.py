@@ -137,7 +137,7 @@ def refuse_by_text(text: str) -> None:
 
 
 def unreadable_folders(paths: list[str]) -> Iterator[tuple[str, set[str], Message]]:
-    """Yield each vendor's folder that cannot be read: its name, its files among the paths, and the refusal."""
+    """Yield each vendor's folder that cannot be read: its name, its files' paths, and the refusal."""
     folders: dict[str, dict[str, str]] = {}
     for path in sorted(paths):
         folder, _, name = path.rpartition("/")

@@ -12,6 +12,10 @@ from wording import coded, gettext
 
 
 def arrival_status(arrival: Arrival) -> Text:
+    if arrival.copy_of_id:
+        return Text(gettext("Copy"), "muted")
+    if arrival.injection and arrival.is_in_void_sequence:
+        return Text(gettext("In {sequence}, which is void", sequence=arrival.injection.sequence), "muted")
     if arrival.injection:
         return Text(gettext("In {sequence}", sequence=arrival.injection.sequence), "good")
     return Text(gettext("Excluded"), "muted") if arrival.excluded else Text(gettext("Waiting"), "warn")
@@ -28,8 +32,21 @@ def arrival_blocks(arrival: Arrival) -> list[Block]:
         gettext("Excluded because"): arrival.excluded,
     }
     blocks: list[Block] = [Text(arrival.note_message, "warn")] if arrival.note else []
+    blocks += _other_copies(arrival)
     blocks.append(Facts([(name, value or NO_VALUE) for name, value in facts.items()]))
     return blocks
+
+
+def _other_copies(arrival: Arrival) -> Iterator[Text]:
+    if arrival.copy_of:
+        words = coded("arrival_is_copy", "Another copy stands for this injection. Open that one.")
+        yield Text(words, "muted", arrival.copy_of.get_absolute_url())
+    elif complete := arrival.completions.first():
+        words = coded("arrival_was_completed", "This copy is incomplete. Open the longer one.")
+        yield Text(words, "bad", complete.get_absolute_url())
+    for copy in arrival.copies.all():
+        words = gettext("Another copy of it arrived on {time}.", time=format_datetime(copy.arrived_at))
+        yield Text(words, "muted", copy.get_absolute_url())
 
 
 def folder_warnings() -> Iterator[Block]:

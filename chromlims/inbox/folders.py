@@ -15,6 +15,7 @@ from wording import Message, coded
 _TEMPORARY_NAME = re.compile(
     r"(^|/)[.~]|\.(tmp|temp|part|partial|filepart|crdownload|lock)(/|$)", re.IGNORECASE
 )
+_IN_MASSLYNX_FOLDER = re.compile(r"(?<=\.raw)/_[^/]*$", re.IGNORECASE)  # it is refused once, as a whole
 _NOT_AN_ORDINARY_FILE = coded("not_an_ordinary_file", "It is a link, or it is not an ordinary file.")
 
 _Stamp = tuple[int, int, int]  # size, time written and time changed in ns: a copy keeps the first two
@@ -57,7 +58,7 @@ def list_items(folder: Path, within: str = "") -> dict[str, FolderItem]:
     def item_of(path: Path) -> FolderItem:
         """Return the path's item. A file that is never imported gets an item that is not kept."""
         name = path.relative_to(folder).as_posix()
-        whole = d_folder(name) or name
+        whole = d_folder(name) or _IN_MASSLYNX_FOLDER.sub("", name)
         return (
             FolderItem()
             if is_litter(name) or _TEMPORARY_NAME.search(whole)

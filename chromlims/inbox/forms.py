@@ -31,7 +31,8 @@ class AssignmentForm(forms.Form):
             "required": coded("no_arrival_ticked", "Tick at least one injection."),
             "invalid_choice": coded(
                 "arrival_already_handled",
-                "Someone assigned or excluded one of these after you opened this page. Check the list again.",
+                "One of these was assigned, excluded or replaced by a later copy after you opened this page. "
+                "Check the list again.",
             ),
         },
     )
@@ -41,9 +42,13 @@ class AssignmentForm(forms.Form):
     def __init__(self, data: Any, instrument: Instrument) -> None:
         super().__init__(data)
         waiting = services.waiting_arrivals().filter(instrument=instrument).order_by("ran_at", "pk")
-        self.fields["arrivals"].choices = waiting.values_list("pk", "file_name")  # type: ignore[attr-defined]
+        voided = services.arrivals_in_void_sequences().filter(instrument=instrument)
+        self.fields["arrivals"].choices = (waiting | voided).values_list("pk", "file_name")  # type: ignore[attr-defined]
         ticked = data.getlist("arrivals") if data else ()
         self.rows = [(arrival, str(arrival.pk) in ticked) for arrival in waiting[:_MAX_ROWS]]
+        voided = voided.select_related("injection__sequence").order_by("-injection__sequence", "ran_at", "pk")
+        self.void_rows = [(arrival, str(arrival.pk) in ticked) for arrival in voided[:_MAX_ROWS]]
+        self.shows_void_rows = not self.rows or any(is_ticked for _, is_ticked in self.void_rows)
         unfinished = Sequence.objects.filter(instrument=instrument, state__in=EDITABLE)
         self.targets: dict[str, Sequence | MethodVersion] = {
             target.key: target

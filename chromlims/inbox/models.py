@@ -7,7 +7,7 @@ from django.utils import timezone
 from chromlims.audit.models import StoredFile
 from chromlims.audit.records import JSONText, Record
 from chromlims.lab.models import Instrument
-from chromlims.sequences.models import Injection
+from chromlims.sequences.models import Injection, State
 from wording import gettext
 
 
@@ -15,12 +15,19 @@ class ArrivalState(models.TextChoices):
     WAITING = "waiting", gettext("Waiting")
     ASSIGNED = "assigned", gettext("Assigned")
     EXCLUDED = "excluded", gettext("Excluded")
+    COPY = "copy", gettext("Copy")
 
 
 class Arrival(Record):
-    """An arrival is one injection's file. It waits until it is in a sequence, or excluded with a reason."""
+    """An arrival is one injection's file. It waits until it is in a sequence, or excluded with a reason.
 
-    frozen_when = "{row}.state = 'assigned'"
+    If an injection's file changes, each copy is kept. One of them stands for the injection.
+    """
+
+    frozen_when = (
+        "({row}.state = 'assigned' AND (SELECT state FROM sequences_sequence WHERE id = "
+        "(SELECT sequence_id FROM sequences_injection WHERE id = {row}.injection_id)) <> 'void')"
+    )
 
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+")
     file = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
@@ -33,6 +40,8 @@ class Arrival(Record):
     state = models.CharField(max_length=10, choices=ArrivalState, default=ArrivalState.WAITING, db_index=True)
     injection = models.ForeignKey(Injection, models.PROTECT, null=True, blank=True, related_name="+")
     excluded = models.TextField("excluded because", blank=True)
+    copy_of = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="copies")
+    completes = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="completions")
 
     unlisted_fields = ("arrived_at",)
     message_fields = ("note",)
@@ -48,6 +57,10 @@ class Arrival(Record):
     @property
     def display_name(self) -> str:
         return self.file_name
+
+    @property
+    def is_in_void_sequence(self) -> bool:
+        return self.injection is not None and self.injection.sequence.state == State.VOID
 
     @property
     def note_message(self) -> str:

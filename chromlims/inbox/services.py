@@ -9,6 +9,7 @@ from django.db.models import Count, Exists, OuterRef, QuerySet
 
 from analysis.checks.method import Method
 from analysis.core.trace import Hints
+from analysis.formats.copies import compare_copies
 from analysis.formats.sources import Source
 from chromlims.accounts.models import User
 from chromlims.accounts.services import acting, require_reason, require_role
@@ -20,17 +21,25 @@ from chromlims.methods.models import MethodVersion
 from chromlims.roles import Role
 from chromlims.sequences import services as sequences
 from chromlims.sequences import uploads
-from chromlims.sequences.models import Injection, Sequence
+from chromlims.sequences.models import Injection, Sequence, State
 from wording import Message, coded, gettext, joined, lowered
 from wording.facts import restore
 from wording.older import arrivals as older_arrivals
 
 _WATCHER = trail.System(gettext("Watched folder"))
 _EARLIER_FILE_DIFFERS = coded("earlier_file_differs", "An earlier file of this name had other contents.")
+_EARLIER_FILE_CUT = coded("earlier_file_cut", "An earlier copy of this file was incomplete.")
+_CUT_COPY = coded("arrival_is_cut_copy", "It is incomplete: the instrument wrote more to it later.")
 
 
 def waiting_arrivals() -> QuerySet[Arrival]:
     return Arrival.objects.filter(state=ArrivalState.WAITING)
+
+
+def arrivals_in_void_sequences() -> QuerySet[Arrival]:
+    """Return the arrivals that can be assigned again. They do not wait: their sequence says why."""
+    voided = Arrival.objects.filter(state=ArrivalState.ASSIGNED, injection__sequence__state=State.VOID)
+    return voided.filter(~Exists(Arrival.objects.filter(completes=OuterRef("pk"))))  # not a cut copy
 
 
 def waiting_by_instrument() -> QuerySet[Any]:
@@ -86,29 +95,75 @@ def record_arrival(
     with trail.writing():
         if has_arrived(instrument, source):
             return
-        namesake = Arrival.objects.filter(instrument=instrument, file_name=_name(source)).exclude(file=None)
-        other = _EARLIER_FILE_DIFFERS if file and namesake.exists() else None
+        earlier, relation = _earlier_copy(instrument, source, is_readable=not details["read_error"])
         arrival = Arrival(
             instrument=instrument,
             file=file and files.register(_WATCHER, file),
             file_name=_name(source),
             stated_name=details["stated_name"],
             ran_at=details["acquired_at"] or written,
-            note=trail.storable_text(
-                joined(" ", [details["read_error"], None if source.error else doubt, other]) or ""
-            ),
+            completes=earlier if relation == "grown" else None,
         )
+        notes = [details["read_error"], None if source.error else doubt, _about(earlier, relation)]
+        arrival.note = trail.storable_text(joined(" ", notes) or "")
+        if earlier and relation == "same" and earlier.state != ArrivalState.WAITING:
+            arrival.state, arrival.copy_of = ArrivalState.COPY, earlier
         trail.create(_WATCHER, "file.arrived", arrival)
+        if earlier and relation != "other":
+            _mark_older(earlier, arrival)
+
+
+def _earlier_copy(instrument: Instrument, source: Source, *, is_readable: bool) -> tuple[Arrival | None, str]:
+    """Return the last arrival of this name, and how `compare_copies` relates the new file to it."""
+    namesakes = Arrival.objects.filter(instrument=instrument, file_name=_name(source), copy_of=None)
+    earlier = None if source.error else namesakes.exclude(file=None).first()
+    if earlier is None or earlier.file is None:
+        return None, "other"
+    try:
+        relation = compare_copies(files.read(earlier.file), source.data)
+    except Refused:  # the stored copy is lost, so the new one is all the more needed
+        return earlier, "other"
+    # A file that cannot be read must not take the place of one that can.
+    return earlier, "other" if relation == "grown" and not is_readable else relation
+
+
+def _about(earlier: Arrival | None, relation: str) -> Message | None:
+    if earlier is None or relation == "same":
+        return None
+    if relation == "other":
+        return _EARLIER_FILE_DIFFERS
+    if earlier.injection is None or earlier.is_in_void_sequence:
+        return _EARLIER_FILE_CUT
+    return coded(
+        "cut_copy_in_sequence",
+        "{sequence} holds an incomplete copy of this file. Add this file there, and exclude that copy.",
+        sequence=earlier.injection.sequence,
+    )
+
+
+def _mark_older(earlier: Arrival, later: Arrival) -> None:
+    """Let the later copy stand for a waiting one. What an analyst has decided about a copy stays."""
+    values: dict[str, Any] = {}
+    if earlier.state == ArrivalState.WAITING:
+        values |= {"state": ArrivalState.COPY, "copy_of": later}
+    if later.completes and earlier.state != ArrivalState.ASSIGNED:
+        values["note"] = _CUT_COPY
+    if values:
+        trail.change(_WATCHER, "arrival.replaced", earlier, **values)
 
 
 def assign_uploaded() -> None:
     """Mark as assigned each arrival whose file an analyst has uploaded to a sequence."""
-    for arrival in waiting_arrivals().filter(Exists(Injection.objects.filter(file=OuterRef("file")))):
-        with trail.writing():
-            if arrival.fresh().state == ArrivalState.WAITING:
-                _mark_assigned(
-                    _WATCHER, arrival, Injection.objects.filter(file=arrival.file_id).earliest("pk")
-                )
+    in_use = Injection.objects.exclude(sequence__state=State.VOID)
+    for arrivals, injections in (
+        (waiting_arrivals(), Injection.objects.all()),
+        (arrivals_in_void_sequences(), in_use),
+    ):
+        for arrival in arrivals.filter(Exists(injections.filter(file=OuterRef("file")))):
+            with trail.writing():
+                injection = injections.filter(file=arrival.file_id).order_by("pk").first()
+                if injection and arrivals.filter(pk=arrival.pk).exists():
+                    _mark_assigned(_WATCHER, arrival, injection)
 
 
 def assign(
@@ -120,7 +175,8 @@ def assign(
     method = (target.version if isinstance(target, Sequence) else target).definition()
     rows = [_injection_from(arrival, method) for arrival in arrivals]
     with acting(actor, Role.ANALYST):
-        _require_state(arrivals, ArrivalState.WAITING)
+        again = set(arrivals_in_void_sequences().filter(pk__in=[arrival.pk for arrival in arrivals]))
+        _require_state((arrival for arrival in arrivals if arrival not in again), ArrivalState.WAITING)
         if isinstance(target, Sequence):
             sequence = target.fresh()
         else:
@@ -162,6 +218,14 @@ def exclude(actor: User, arrivals: Iterable[Arrival], reason: str) -> None:
     """Exclude the arrivals. The reviewer of each sequence from around that time is shown them."""
     arrivals, reason = list(arrivals), require_reason(reason)
     with acting(actor, Role.ANALYST):
+        if voided := arrivals_in_void_sequences().filter(pk__in=[a.pk for a in arrivals]).first():
+            raise Refused(
+                coded(
+                    "arrival_needs_no_exclusion",
+                    "{arrival} is in a void sequence, so it need not be excluded. Remove its tick.",
+                    arrival=voided,
+                )
+            )
         _require_state(arrivals, ArrivalState.WAITING)
         for arrival in arrivals:
             trail.change(
@@ -178,7 +242,15 @@ def take_back(actor: User, arrival: Arrival, reason: str) -> None:
 
 def _require_state(arrivals: Iterable[Arrival], state: ArrivalState) -> None:
     for arrival in arrivals:
-        if (now := arrival.fresh().state) != state:
+        if (now := arrival.fresh().state) == ArrivalState.COPY:
+            raise Refused(
+                coded(
+                    "arrival_replaced",
+                    "A later copy of {arrival} has arrived. Reload the page.",
+                    arrival=arrival,
+                )
+            )
+        if now != state:
             raise Refused(
                 coded(
                     "arrival_state_changed",

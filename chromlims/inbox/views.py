@@ -37,6 +37,8 @@ def arrivals(request: Request) -> HttpResponse:
         for pk, name, count in services.waiting_by_instrument()
     ]
     listed = Arrival.objects.select_related("instrument", "injection__sequence")
+    if request.GET.get("state") != ArrivalState.COPY:
+        listed = listed.filter(copy_of=None)  # one row for each injection
     return list_page(
         request,
         gettext("Inbox"),
@@ -87,6 +89,8 @@ def arrival(request: Request, pk: int) -> HttpResponse:
                 gettext("Assign or exclude"), reverse("inbox:sort", args=[found.instrument_id]), primary=True
             )
         )
+    if request.user.is_analyst and services.arrivals_in_void_sequences().filter(pk=pk).exists():
+        actions.append(Action(gettext("Assign again"), reverse("inbox:sort", args=[found.instrument_id])))
     if request.user.is_analyst and found.state == ArrivalState.EXCLUDED:
         actions.append(Action(gettext("Take back"), reverse("inbox:take_back", args=[pk])))
     step = gettext("An analyst must add it to a sequence, or exclude it.") if is_waiting else ""

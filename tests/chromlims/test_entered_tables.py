@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.core.trace import Hints
+from chromlims.errors import NeedsConfirmation
 from chromlims.samples.models import Sample
 from chromlims.samples.sample_file import read_samples
 from chromlims.sequences import services
@@ -53,3 +56,14 @@ def test_remarks_come_from_the_chosen_sheet_and_reach_the_runs_table(bench, sequ
     services.save_table(bench.analyst, sequence, {row.pk: services.Row.of(row)})
     assert row.fresh().remark == "New vial"  # a program that knows no remarks clears none
     assert run_table(bench.process(sequence)).rows[6][-1] == "New vial"
+
+
+def test_a_dilution_under_one_is_questioned_before_processing(bench, sequence):
+    rows = {
+        row.pk: replace(services.Row.of(row), cells=row.cells | {"dilution": "0.1"})
+        for row in sequence.table()[6:]
+    }
+    services.save_table(bench.analyst, sequence, rows)
+    with pytest.raises(NeedsConfirmation) as asked:
+        services.request_processing(bench.analyst, sequence, preflight=True)
+    assert has_code(asked.value.warnings, "dilution_under_one", dilution=0.1, factor=10)
