@@ -14,6 +14,7 @@ menu?.addEventListener("keydown", ({ key }) => key === "Escape" && menu.removeAt
 if (document.body.dataset.user) await import("./idle.js");
 if (document.querySelector("[data-chart]")) (await import("./charts.js")).drawAll(document);
 if (document.querySelector("table.grid")) await import("./grid.js");
+if (document.querySelector("table.grid, [inputmode=decimal], [data-numbers]")) await import("./decimals.js");
 if (document.querySelector("[data-drop]")) await import("./upload.js");
 if (document.querySelector("[data-viewer]")) await import("./viewer.js");
 if (document.querySelector("[data-manual]")) await import("./manual.js");
@@ -22,9 +23,11 @@ if (document.querySelector("[data-standard]")) await import("./standard.js");
 if (document.querySelector("[data-method]")) await import("./method.js");
 if (document.body.dataset.user && document.querySelector("main form[method=post]")) await import("./leaving.js");
 await restore();
-document.querySelector("[data-tick-all]")?.addEventListener("change", ({ target }) => {
-  for (const box of target.closest("table").querySelectorAll("tbody [type=checkbox]")) box.checked = target.checked;
-});
+for (const all of document.querySelectorAll("[data-tick-all]")) {
+  all.addEventListener("change", () => {
+    for (const box of all.closest("table").querySelectorAll("tbody [type=checkbox]")) box.checked = all.checked;
+  });
+}
 const onFile = document.querySelector("[data-on-file]");
 onFile?.form.querySelector("[type=file]").addEventListener("change", () => onFile.form.requestSubmit(onFile));
 // A refused form comes back at its top, which may be screens above the reason.
