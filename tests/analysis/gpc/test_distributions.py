@@ -253,16 +253,18 @@ def test_a_failure_is_not_blamed_on_limits_that_hide_nothing():
 def test_fused_polymers_ahead_of_deep_solvent_dips_are_whole(algorithm):
     """A refractometer settles upwards at first. The first algorithm takes that for a peak's cut-off front."""
     time, peaks = np.arange(1, 1201) / 60, {6.5: 1.3, 7.5: 0.6, 8.2: 1.0}
-    signal = 0.03 * (1 - np.exp(-time)) + np.random.default_rng(1).normal(0, 0.0003, time.size)
-    for at, height in (peaks | {10.1: -7, 12: -2}).items():
-        signal += height * np.exp(-0.5 * ((time - at) / 0.25) ** 2)
+    signal = 0.03 * (1 - np.exp(-2 * time)) + np.random.default_rng(1).normal(0, 0.0001, time.size)
+    dips = [(9.7, -7, 0.3), (12, -2, 0.3), (13.5, -0.5, 1.2)]
+    for at, height, sigma in [*((at, height, 0.35) for at, height in peaks.items()), *dips]:
+        signal += height * np.exp(-0.5 * ((time - at) / sigma) ** 2)
     shot = sample(Trace(time, signal, "RI", "mV"))
     result = given(shot, range_ml=[5, 9.4], settings={"integration": {"algorithm": algorithm}})
     if algorithm == "v1":
         assert has_code(result.results[0].why, "state_baseline_if_whole")
     else:
         apexes = sum(height * 10 ** (11 - 0.42 * at) for at, height in peaks.items()) / sum(peaks.values())
-        assert values(result)["mw"] == near(apexes * math.exp((D * 0.25) ** 2 / 2), 0.01)
+        # The first dip takes away some of the lightest polymer.
+        assert values(result)["mw"] == near(apexes * math.exp((D * 0.35) ** 2 / 2), 0.02)
 
 
 def test_labels_that_the_residuals_cannot_check_are_flagged():
