@@ -19,10 +19,13 @@ MANY = "/samples/many/"
 def test_the_chosen_sheet_is_previewed_with_its_lots_as_shown(bench, assay, as_user):
     header, client = ["Product", "Lot"], as_user(bench.analyst)
     data = workbook([header, ["P-100", 4512]], [header, ["P-100", "B2"]], formats={"B2": "000000"})
-    asked = form_values(client.post(MANY, {"file": SimpleUploadedFile("lots.xlsx", data)}))
-    assert not asked.get("samples-0-lot")
-    assert form_values(client.post(MANY, asked | {"sheet": "Sheet1"}))["samples-0-lot"] == "B2"
-    preview = client.post(MANY, asked | {"sheet": "Sheet"})
+    asked, preview, other = (
+        client.post(MANY, {"file": SimpleUploadedFile("lots.xlsx", data), "sheet": sheet})
+        for sheet in ("", "Sheet", "Sheet1")
+    )
+    assert says(asked.text, "sheet_needed")
+    assert "sheet" in form_values(asked)
+    assert form_values(other)["samples-0-lot"] == "B2"
     assert says(preview.text, "other_sheets_not_read", others="Sheet1")
     assert not Sample.objects.exists()
     client.post(MANY, form_values(preview))
@@ -52,7 +55,7 @@ def test_remarks_come_from_the_chosen_sheet_and_reach_the_runs_table(bench, sequ
     data = workbook(*([["File", "Remarks"], [row.file_name, text]] for text in ("Other", "New\nvial")))
     upload = {"table": SimpleUploadedFile("t.xlsx", data)}
     asked = form_values(client.post(page, form_values(client.get(page)) | upload))
-    client.post(page, asked | {"sheet": "Sheet1"})
+    client.post(page, asked | {"sheet": "Sheet1", "table": SimpleUploadedFile("t.xlsx", data)})
     services.save_table(bench.analyst, sequence, {row.pk: services.Row.of(row)})
     assert row.fresh().remark == "New vial"  # a program that knows no remarks clears none
     assert run_table(bench.process(sequence)).rows[6][-1] == "New vial"

@@ -3,7 +3,6 @@
 from functools import partial
 
 from django.contrib import messages
-from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -25,8 +24,8 @@ from chromlims.web.pages import posted, show_refusal
 from wording import Message, coded, coded_plural, gettext
 
 
-def _cells_from_file(request: Request, form: SampleFileForm, upload: UploadedFile) -> QueryDict:
-    cells = QueryDict(mutable=True)
+def _cells_from_file(request: Request, form: SampleFileForm) -> QueryDict:
+    upload, cells = form.cleaned_data["file"], QueryDict(mutable=True)
     try:
         rows, notes = form.read(upload, read_samples)
     except InputError as error:
@@ -68,13 +67,11 @@ def _registered_notice(samples: list[Sample]) -> Message:
 def register(request: Request) -> HttpResponse:
     products = list(Product.objects.filter(retired=False))
     form, cells = SampleFileForm(posted(request), files=request.FILES or None), posted(request)
-    upload = form.upload(form.cleaned_data["file"]) if form.is_valid() else None
-    if upload:
+    if form.is_valid() and form.cleaned_data["file"]:
         try:
-            cells = _cells_from_file(request, form, upload)
+            cells = _cells_from_file(request, form)
         except Refused as refusal:
-            if not form.sheet_question:
-                show_refusal(form, refusal)
+            show_refusal(form, refusal)
     about = gettext("Nothing is registered until every row is right. Give each product's name or code.")
     hints = form.hints if form.is_valid() else Hints()
     grid = Grid("samples", gettext("Samples"), partial(SampleRowForm, products, hints), cells, [{}], about)
@@ -90,7 +87,7 @@ def register(request: Request) -> HttpResponse:
         valid = [n for n, row in enumerate(grid.rows) if row.is_valid()]
         rows, again = [grid.rows[n].cleaned_data for n in valid], form.cleaned_data["again"]
         try:
-            if "check" in request.POST or upload or len(valid) < len(grid.rows):
+            if "check" in request.POST or request.FILES or len(valid) < len(grid.rows):
                 services.check_samples(rows, again=again)
             else:
                 made = services.register_samples(request.user, rows, again=again)

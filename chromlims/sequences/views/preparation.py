@@ -153,7 +153,7 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
                 _add_files(request, sequence, reason_text)
                 unused_files.remove("files")
                 form = TableForm(sequence, data)
-            if (upload := reading.upload(request.FILES.get("table"))) and reading.is_valid():
+            if (upload := request.FILES.get("table")) and reading.is_valid():
                 filled, notes = form.filled_from(data, upload, reading)
                 form = TableForm(sequence, filled)
                 unused_files.discard("table")
@@ -188,8 +188,7 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
         except RowsRefused as refusal:
             form.add_faults(refusal)
         except Refused as refusal:
-            if not reading.sheet_question:
-                show_refusal(reason, refusal)
+            show_refusal(reason, refusal)
         reason.now_seen(form.digest)
     context = {
         "title": gettext("{sequence}: sequence table", sequence=sequence),
@@ -200,7 +199,7 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
     context |= {
         "faulty": not form.is_valid(),
         "reading": reading,
-        "ask_reading": "table" in request.FILES and not reading.sheet_question,
+        "ask_reading": "table" in request.FILES and not reading.sheets,
     }
     context |= {
         "last": last,
