@@ -38,6 +38,7 @@ _LEAST_NEIGHBOUR = 0.2  # if it has this share of the other's height
 _OFFSET_NEIGHBOUR = 5.5  # widths: a peak this near gives an offset
 _PEAKS_OFFSET = 3.0  # of up to this many times its height
 _SHARP = 1.7  # widths. A wider feature may be the top of a step, and so explains no offset
+_RIM = 1.15  # widths. So may a feature wider than this, if its feet differ in level by more than its height
 
 _MOST_WINDOWS = 8  # in which a trace is held against its blank, at the sharpest disturbances
 _WINDOW = 3.8  # widths to each side
@@ -99,6 +100,8 @@ class _Search:
         self._times = self._bends.times_min
         self._least_bend = _LEAST_BEND * max((feature.height for feature in look.features), default=0)
         self._on_flanks = self._bends_of_flanks()
+        self._steps = self._bends.offsets()
+        self._bumps = [feature for feature in look.features if not self._is_rim(feature)]
         self._disturbed = list(self._bends.disturbed_peaks(self._least_bend, self._on_flanks))
         self.peaks = [peak for peak in self._disturbed if self._stands_alone(peak)]
         self._lopsided = [peak for peak in self._disturbed if not self._has_neighbour(peak)]
@@ -155,6 +158,15 @@ class _Search:
             if reach <= point < len(self._times) - reach:
                 yield slice(point - reach, point + reach + 1)
 
+    def _is_rim(self, feature: Feature) -> bool:
+        """Whether it may be only the rim of a step, with some other bend beyond. It then explains nothing."""
+        if not _RIM * self._width_min < feature.width_min <= self._widest(feature.rt_min):
+            return False
+        span = self._between(feature.start_min, feature.end_min)
+        feet = self._bends.signal_at(np.array([feature.start_min, feature.end_min]))
+        is_rider = np.interp(feature.rt_min, self._times, self._on_flanks) > feature.height
+        return not is_rider and min(np.ptp(feet), self._steps[span].max(initial=0)) > feature.height
+
     def _stands_alone(self, peak: Feature) -> bool:
         """Whether its bends are its own. A neighbour's, or a narrower peak's, would overstate its area."""
         return not self._has_neighbour(peak) and all(b.height <= peak.height for b in self._readings(peak))
@@ -175,7 +187,7 @@ class _Search:
     def _bends_of_peaks(self) -> Array:
         """The greatest bend at each point that the trace's own peaks would explain."""
         bends, margin = np.zeros(len(self._times)), 1.5 * self._width_min
-        for feature in self._look.features:
+        for feature in self._bumps:
             if feature.width_min <= self._widest(feature.rt_min):
                 start, end = feature.start_min - margin, feature.end_min + margin
                 if any(abs(f.rt_min - feature.rt_min) < f.width_min / 2 for f in self._look.flanks):
@@ -207,14 +219,13 @@ class _Search:
         """The offsets, without those that a neighbouring peak could give."""
         explained = self._greatest_near(self._on_flanks, _OFFSET_NEIGHBOUR)
         reach = _OFFSET_NEIGHBOUR * self._width_min
-        for bump in self._look.features:
+        for bump in self._bumps:
             if bump.width_min < _SHARP * self._width_min:
                 near = self._between(bump.rt_min - reach, bump.rt_min + reach)
                 apart = np.abs(self._times[near] - bump.rt_min) > _APART * self._width_min
                 explained[near] = np.maximum(explained[near], _PEAKS_OFFSET * bump.height * apart)
-        offsets = self._bends.offsets()
         most = _STRAIGHT * self._greatest_near(np.abs(self._bends.bend), _BEND_REACH)
-        return np.where(offsets > explained, np.minimum(offsets, most), 0)
+        return np.where(self._steps > explained, np.minimum(self._steps, most), 0)
 
     def _between(self, start_min: float, end_min: float) -> slice:
         return slice(*np.searchsorted(self._times, (start_min, end_min)))

@@ -34,7 +34,7 @@ _LEFT_OVER = 2.0  # × the largest residual: such a peak could hide anywhere in 
 _STRAYING = 8.0  # likewise, if not even a disturbance was fitted
 _NOISE_SHARE = 0.5  # of the least peak: a lesser root-mean-square residual is noise
 _TAKEN_UP = 40.0  # × what exceeds that
-_PLAIN_PEAK = 0.04  # of a peak's height: with residuals under this, nothing shows a disturbance beneath it
+_PLAIN_PEAK = 0.04  # of a peak's height: with residuals under this, nothing shows a dip beneath it
 _FILLED_DIP = 4.0  # × the depth that is left. Otherwise any flat baseline could be a dip with a peak in it
 _NARROW_DIP = 1.8  # the greatest rounding of a dip that a peak could fill
 _CLEAR_GAIN = 2.0  # × the allowed misfit: a peak is plainly there if nothing else fits within this
@@ -118,7 +118,7 @@ class _Profile:
         trials = trials.only(self._is_credible(trials))
         plain = self._has_shape(trials, UNDISTURBED)
         if (plain & (np.abs(trials.left).max(axis=1) < _PLAIN_PEAK * trials.sizes / trials.sigmas)).any():
-            trials = trials.only(plain)
+            trials = trials.only(~self._has_shape(trials, DIP))
         self._trials, self._best = trials, int(trials.misfits.argmin())
         self._left = left = trials.left[self._best]
         least, total = float(left @ left) + _LEAST_MISFIT, float(fit.signal @ fit.signal)

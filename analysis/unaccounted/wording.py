@@ -112,4 +112,6 @@ def _two_digits(estimate: float) -> float:
 
 
 def _figure(value: float, unit: str) -> str:
-    return f"{_two_digits(value):g} {unit}".rstrip()
+    """Two digits of the value; of a purity, two digits of what it lacks."""
+    rounded = 100 - _two_digits(100 - value) if unit == "%" and value > 50 else _two_digits(value)
+    return f"{rounded:g} {unit}".rstrip()

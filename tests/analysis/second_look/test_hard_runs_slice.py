@@ -5,6 +5,7 @@ import pytest
 from analysis.simulation.disturbed_runs import UNFAMILIAR_DISTURBANCES, disturbed_run
 from analysis.simulation.hard_runs import hard_run
 from benchmarks.false_passes import RSD_TARGET, judged, main_area_rsd
+from tests.messages import walk
 
 SEEDS = range(48)
 
@@ -46,6 +47,7 @@ def test_a_named_impurity_that_a_disturbance_cuts_or_hides_gives_no_pass(seed):
         40256,  # in the blank, a step on a solvent's tail looks like a peak
         40450,  # the standard's peak holds a step
         41087,  # a step on the main peak's tail takes half the peak
+        51159,  # the rim of a step, ahead of the main peak, looks like a peak that explains the step
         40765,  # these are unnamed, and have no blank
         40949,
         41029,
@@ -63,6 +65,13 @@ def test_a_disturbance_of_a_shape_that_is_not_fitted_gives_no_pass(seed):
 @pytest.mark.parametrize("seed", [40094, 40166, 40531])
 def test_the_end_of_a_columns_bleed_or_a_step_that_the_blank_has_holds_no_clean_sample(seed):
     assert judged(hard_run(seed), "v2").clean.verdict == "conforms"
+
+
+def test_a_purity_that_is_held_back_is_not_said_to_reach_100_per_cent():
+    run = hard_run(40481)
+    why = judged(run, "v2").clean.why
+    (figure,) = (m.values["figure"] for m in walk(why) if m.code == "result_could_reach_failing_value")
+    assert 99 < float(figure.split()[0]) < 100 - run.limit_percent
 
 
 @pytest.mark.parametrize("seed", [26776, 26847])
