@@ -1,11 +1,12 @@
-"""ChemStation's 3D export is a table whose first row has an empty cell, and then the wavelengths."""
+"""ChemStation's 3D export is a table whose headings are an empty cell, and then the wavelengths."""
 
-from itertools import pairwise
+import re
+from itertools import pairwise, takewhile
 
 from analysis.core.trace import Hints, Recording, Trace
 from analysis.formats import checks, units
 from analysis.formats.columns import Block
-from analysis.formats.lines import split
+from analysis.formats.lines import header_lines, split
 from analysis.formats.numbers import is_number, parse_number, proven_mark
 from wording import Message
 
@@ -15,7 +16,18 @@ _LOWEST_NM, _HIGHEST_NM = 180, 1100  # the reach of diode arrays
 
 
 def recognises(head: str) -> bool:
-    return bool(_wavelengths(head.lstrip("\n").partition("\n")[0])[1])
+    return bool(_heading_line(head))
+
+
+def _heading_line(text: str) -> str:
+    """Return the row of wavelengths, which may stand under a title but not under numbers."""
+    titles = takewhile(
+        lambda line: not re.match(r'[ "]*-?\d', line), (line for _, line in header_lines(text))
+    )
+    found = next((line for line in titles if _wavelengths(line)[1]), "")
+    # In a table that only begins one column late, the next row has no time either.
+    following = text[text.find(found) + len(found) :][:1000].lstrip("\n")
+    return found if re.match(r'[ "]*-?\.?\d', following) else ""
 
 
 def _wavelengths(line: str) -> tuple[str, list[float]]:
@@ -30,7 +42,7 @@ def _wavelengths(line: str) -> tuple[str, list[float]]:
 
 
 def read(text: str, hints: Hints) -> Recording:
-    line = text.lstrip("\n").partition("\n")[0]
+    line = _heading_line(text)
     delimiter, nms = _wavelengths(line)
     notes: list[Message] = []
     start, width = min(text.index(line) + len(line) + 1, len(text)), 1 + len(nms)

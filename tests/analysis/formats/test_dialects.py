@@ -70,14 +70,19 @@ def test_a_binary_file_has_one_encoding_for_all_its_names(encoding, stated):
         assert (recording.sample_name, recording.operator) == ("含量测定", "系统")
 
 
-@pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ",")])
-def test_a_3d_export_gives_a_channel_for_each_wavelength(delimiter, mark):
+@pytest.mark.parametrize(("title", "delimiter", "mark"), [("", ",", "."), ("Lot 7\r\n", ";", ",")])
+def test_a_3d_export_gives_a_channel_for_each_wavelength(title, delimiter, mark):
     table = [["", 210, 254.5], *zip(MINUTES.round(6), COUNTS / 1000, COUNTS / 500, strict=True)]
     text = "".join(delimiter.join(str(cell).replace(".", mark) for cell in row) + "\r\n" for row in table)
-    first, second = read(text.encode("utf-16"), "").traces
+    first, second = read((title + text).encode("utf-16"), "").traces
     assert_is_the_run(first)
     np.testing.assert_allclose(second.signal, 2 * first.signal)
     assert (first.channel, second.wavelength_nm) == ("210 nm", 254.5)
+
+
+def test_a_table_that_begins_one_column_late_has_no_wavelengths():
+    text = "".join(f",{200 + n / 100},{500 + n}\n" for n in range(50))
+    assert len(read(text.encode(), "", Hints(time_unit="s")).traces[0].signal) == 50
 
 
 def test_an_export_of_spectra_alone_says_that_they_are_there():
