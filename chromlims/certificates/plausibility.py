@@ -22,7 +22,9 @@ class TestRecords:
         sequences = {result.run.sequence_id for result in reported}
         self._failed = {r.run.sequence_id for r in reported if r.verdict == OUT_OF_SPECIFICATION}
         self._conforming = {(r.run.sequence_id, r.test_id) for r in reported if r.verdict == "conforms"}
-        typed = TypedValue.objects.filter(sequence__in=sequences).select_related("sequence", "test__test")
+        typed = TypedValue.objects.filter(sequence__in=sequences, cleared=False).select_related(
+            "sequence", "test__test"
+        )
         injected = sample.injections.filter(sequence__in=sequences, excluded="").select_related("sequence")
         self._typed = list(typed)
         self._rows: list[Injection | TypedValue] = [*injected, *self._typed]

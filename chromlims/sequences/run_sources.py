@@ -280,7 +280,7 @@ class WorksheetSources(RunSources):
 
     def __init__(self, sequence: Sequence) -> None:
         super().__init__(sequence)
-        self.typed = list(sequence.typed.select_related("test__test", "test__sample"))
+        self.typed = list(sequence.typed.filter(cleared=False).select_related("test__test", "test__sample"))
         self.samples = list(sequence.samples())
 
     @cached_property

@@ -25,6 +25,11 @@ class ManualResultForm(forms.Form):
         max_length=200,
         help_text=gettext("Notebook page, printout or instrument."),
     )
+    clear = forms.BooleanField(
+        label=gettext("Clear this test"),
+        required=False,
+        help_text=gettext("What was typed stays on record. Type a new test into a new worksheet."),
+    )
 
     def __init__(self, data: Any, requested: RequestedTest, existing: TypedValue | None) -> None:
         initial: dict[str, Any] = {"tested_on": timezone.localdate()}
@@ -43,3 +48,13 @@ class ManualResultForm(forms.Form):
         self.requested = requested
         for name in ("values",) if requested.test.requirement else ("observation", "complies"):
             del self.fields[name]
+        self.is_cleared = bool(existing and self["clear"].data)
+        if not existing:
+            del self.fields["clear"]
+        for field in self.fields.values() if self.is_cleared else ():
+            field.required = False
+
+    @property
+    def entry_values(self) -> dict[str, Any]:
+        """These are the values of a `ManualEntry`. A test that is left empty or cleared has none."""
+        return {} if self.is_cleared else {n: v for n, v in self.cleaned_data.items() if n != "clear"}

@@ -247,6 +247,7 @@ class TypedValue(Record):
     complies = models.BooleanField(default=False)
     tested_on = models.DateField()
     source = models.CharField("original record", max_length=200)
+    cleared = models.BooleanField(default=False)  # it stays on record, and gives no result
 
     class Meta:
         ordering = ["test_id"]

@@ -5,7 +5,7 @@ A worksheet is a sequence without injections, and is reviewed like any other.
 
 import re
 import uuid
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -43,19 +43,26 @@ def enter_results(
     typed: Mapping[RequestedTest, ManualEntry],
     worksheet: Sequence | None = None,
     reason: str = "",
+    clear: Collection[RequestedTest] = (),
 ) -> Run:
-    """Type results into a new worksheet, or correct an unsigned one. Each is judged at once, and kept."""
+    """Type results into a new worksheet, or correct an unsigned one. Each is judged at once, and kept.
+
+    The tests in `clear` are taken out of the worksheet. Their earlier results stay on record.
+    """
     with acting(actor, Role.ANALYST):
         if worksheet is None:
             worksheet = Sequence(number=next_number(Sequence, "WS"), sample=sample, analyst=actor)
             trail.create(actor, "worksheet.created", worksheet)
         worksheet = require_editable(worksheet)
-        if worksheet.sample != sample or not typed:
+        if worksheet.sample != sample or not (typed or clear):
             raise Refused(coded("worksheet_empty", "Enter at least one result of {sample}.", sample=sample))
         reason = require_reason_once_processed(worksheet, reason)
         existing, changed = {row.test: row for row in worksheet.typed.all()}, False
         for test, entry in typed.items():
-            values = vars(_validate_entry(sample, test, entry)) | {"values": list(entry.values)}
+            values = vars(_validate_entry(sample, test, entry)) | {
+                "values": list(entry.values),
+                "cleared": False,
+            }
             if test in existing:
                 changed |= trail.change(actor, "typed_result.changed", existing[test], reason, **values)
             else:
@@ -63,6 +70,16 @@ def enter_results(
                     actor, "typed_result.entered", TypedValue(sequence=worksheet, test=test, **values), reason
                 )
                 changed = True
+        for row in (row for test, row in existing.items() if test in clear):
+            changed |= trail.change(actor, "typed_result.changed", row, reason, cleared=True)
+        if not worksheet.typed.filter(cleared=False).exists():
+            raise Refused(
+                coded(
+                    "worksheet_would_be_empty",
+                    "A worksheet needs at least one result. Ask a supervisor to void {worksheet} instead.",
+                    worksheet=worksheet,
+                )
+            )
         if not changed and worksheet.state != State.OPEN:
             raise Refused(
                 coded(

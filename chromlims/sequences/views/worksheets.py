@@ -32,7 +32,7 @@ def correct_results(request: Request, pk: int) -> HttpResponse:
 
 
 def _worksheet_page(request: Request, sample: Sample, worksheet: Sequence | None) -> HttpResponse:
-    existing = {typed.test: typed for typed in worksheet.typed.all()} if worksheet else {}
+    existing = {typed.test: typed for typed in worksheet.typed.filter(cleared=False)} if worksheet else {}
     tests = [
         ManualResultForm(posted(request), test, existing.get(test))
         for test in sample.tests.filter(test__method=None)
@@ -41,12 +41,13 @@ def _worksheet_page(request: Request, sample: Sample, worksheet: Sequence | None
     reason = ChangeReasonForm(posted(request), seen, required=worksheet is not None)
     if not [form for form in (*tests, reason) if not form.is_valid()]:
         typed = {
-            form.requested: worksheets.ManualEntry(**form.cleaned_data) for form in tests if form.cleaned_data
+            form.requested: worksheets.ManualEntry(**form.entry_values) for form in tests if form.entry_values
         }
+        clear = [form.requested for form in tests if form.is_cleared]
         try:
             return redirect(
                 worksheets.enter_results(
-                    request.user, sample, typed, worksheet, **reason.cleaned_data
+                    request.user, sample, typed, worksheet, clear=clear, **reason.cleaned_data
                 ).sequence
             )
         except Refused as refusal:

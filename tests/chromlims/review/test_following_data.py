@@ -21,7 +21,8 @@ from chromlims.samples.services.specifications import TestRow
 from chromlims.sequences.services import Row, integrate_manually, save_table, void_sequence
 from tests.builders.assay import DRUG
 from tests.builders.bench import Vial
-from tests.chromlims.helpers import check_lab, conclude, edit_row, pdf_text, plan_retests
+from tests.builders.manual_results import TYPED_TESTS, type_in
+from tests.chromlims.helpers import check_lab, conclude, edit_row, pdf_text, plan_retests, submit
 from tests.chromlims.stages import staged
 from tests.messages import has_code, raises_code, says
 
@@ -86,7 +87,7 @@ def test_each_remedy_sees_only_its_own_entry(bench, failed):
     after = ResultData(bench.process(failed, "Corrected.").results.get())
     entries = ("sample_amounts", "identity", "standards", "integration", "method")
     assert [entry for entry in entries if not after.has_same_entry(before, entry)] == ["standards"]
-    edit = ManualEdit(kind="baseline", start_min=3.8, end_min=4.3)
+    edit = ManualEdit(action="move", at_min=4, start_min=3.8, end_min=4.3)
     by_hand = bench.finish(integrate_manually(bench.analyst, failed.table()[-1], [edit], "Tailing."))
     by_hand = ResultData(by_hand.results.get())
     assert [entry for entry in entries if not by_hand.has_same_entry(after, entry)] == ["integration"]
@@ -249,3 +250,53 @@ def test_another_samples_failure_comes_with_its_annex_and_raw_files(bench, assay
     page, raw = as_user(bench.auditor).get(certificate.get_absolute_url()).text, failed.table()[-1]
     assert ("96.8" in annex, raw.file.sha256 in page) == (True, True)
     assert verify(build_bundle(certificate)).faults == []
+
+
+@pytest.fixture
+def wet(bench):
+    """The worksheet has a good appearance and too much water, and Phase I found a fault."""
+
+    def fail():
+        powder = bench.sample(bench.product(Product(name="Mannitol"), TYPED_TESTS), "M-1")
+        worksheet = type_in(bench, powder, "0.9").sequence
+        check_lab(bench, instrument="no")
+        return worksheet
+
+    return staged(fail)
+
+
+@pytest.mark.parametrize(("remedy", "then"), [("spoiled", "invalidated"), ("transcription", "unapproved")])
+def test_determinations_are_retyped_only_if_their_transcription_was_the_cause(
+    bench, wet, as_user, remedy, then
+):
+    conclude(bench, "invalidated", remedy=remedy)
+    client, url, (looks, water) = (
+        as_user(bench.analyst),
+        f"/sequences/{wet.pk}/typed/",
+        wet.sample.tests.all(),
+    )
+    submit(client, url, reason="Fuller.", **{f"test{looks.pk}-observation": "A white powder"})
+    submit(client, url, reason="Misread.", **{f"test{water.pk}-values": "0.3"})
+    assert [r.status for r in results_with_status().filter(test=water)] == ["invalidated"] * 2 + [then]
+    assert Investigation.objects.count() == 1
+
+
+def test_an_invalidated_typed_test_is_cleared_and_made_again(bench, wet, as_user):
+    conclude(bench, "invalidated")
+    client, url, (looks, water) = (
+        as_user(bench.analyst),
+        f"/sequences/{wet.pk}/typed/",
+        wet.sample.tests.all(),
+    )
+    submit(client, url, reason="Spoiled.", **{f"test{water.pk}-clear": "on", f"test{water.pk}-values": ""})
+    assert [result.test for result in wet.latest_run.results.all()] == [looks]
+    refused = submit(client, url, reason="This too.", **{f"test{looks.pk}-clear": "on"})
+    assert says(refused.text, "worksheet_would_be_empty")
+    sign_off(bench, wet.latest_run)
+    submit(
+        client,
+        f"/samples/{wet.sample_id}/typed/",
+        **{f"test{water.pk}-values": "0.2", f"test{water.pk}-source": "Book 5"},
+    )
+    sign_off(bench, water.results.last().run)
+    assert [result for result, _ in lines(bench.issue(wet.sample))] == ["White powder", "0.2 %"]
