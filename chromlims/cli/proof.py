@@ -88,7 +88,7 @@ def _verify_file(file: Path, signer: str | None, as_json: bool) -> int:
     report = verification.verify(data, expected)
     status = _FAILED if report.faults else _NOT_CONFIRMED if report.unreproduced else _VERIFIED
     if as_json:
-        signed = {"certificate": report.certificate, "fingerprint": report.fingerprint}
+        signed: dict[str, object] = {"certificate": report.certificate, "fingerprint": report.fingerprint}
         _print_json(
             status, signed, faults=report.faults, unreproduced=report.unreproduced, notes=report.notes
         )

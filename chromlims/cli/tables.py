@@ -9,7 +9,7 @@ from analysis.results.output import Calibration, Interval, NamedPeak, Result, Se
 from chromlims.cli.gpc_tables import print_gpc
 from chromlims.cli.printing import format_number, format_range, print_bullets, print_line, print_table
 from chromlims.proof.verdict_words import VERDICT_WORDS
-from wording import coded, gettext, joined, lowered
+from wording import Message, coded, gettext, joined, lowered
 
 
 def print_peaks(name: str, trace: Trace, peaks: Sequence[NamedPeak]) -> None:
@@ -141,7 +141,7 @@ def print_sequence(result: SequenceResult) -> None:
 
 def _notes(result: SequenceResult) -> Iterator[str]:
     """Yield the notes on the results. A note that holds for all results of a GPC sample is given once."""
-    notes: dict[tuple[str, str], list[Result]] = {}
+    notes: dict[tuple[str, Message], list[Result]] = {}
     for r in result.results:
         for note in ((r.why,) if r.why and (result.reportable or r.value is None) else ()) + r.flags:
             notes.setdefault((r.sample, note), []).append(r)
