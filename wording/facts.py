@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from wording.messages import VERBATIM, Message, english
+from wording.messages import VERBATIM, Message, english, verbatim
 
 Facts = dict[str, Any]
 
@@ -19,9 +19,28 @@ def facts_of(text: str | None) -> Facts:
 
 def restore(sentence: str, facts: Mapping[str, Any] | None) -> Message:
     """Return the message of a stored sentence. Without facts, it is translated only if it is a label."""
-    facts = facts or {}
+    try:
+        return _restore(sentence, facts or {})
+    except (LookupError, TypeError, AttributeError, RecursionError):  # a damaged record must still be shown
+        return verbatim(sentence)
+
+
+def is_same_statement(one: object, other: object) -> bool:
+    """Return whether two texts, or two lists of values, state the same, though one was reworded since."""
+    if isinstance(one, tuple | list) and isinstance(other, tuple | list):
+        return len(one) == len(other) and all(map(is_same_statement, one, other))
+    if one == other or not (isinstance(one, Message) and isinstance(other, Message)):
+        return one == other
+    if not (one.code or one.values) or (one.code, one.values.keys()) != (other.code, other.values.keys()):
+        return False
+    # A date, for one, is stored as text.
+    pairs = ((from_json(to_json(m.values[name])) for m in (one, other)) for name in one.values)
+    return all(is_same_statement(*pair) for pair in pairs)
+
+
+def _restore(sentence: str, facts: Mapping[str, Any]) -> Message:
     values = {name: from_json(value) for name, value in facts.get("values", {}).items()}
-    code = facts.get("code", "")
+    code = str(facts.get("code", ""))
     templates = None if code else (facts.get("template", english(sentence)), facts.get("plural", ""))
     return Message(english(sentence), code, templates, values)
 

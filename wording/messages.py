@@ -1,6 +1,7 @@
 """A message is a code or an English template with its values. docs/messages.md shows how to write one."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from numbers import Integral, Real
@@ -55,13 +56,16 @@ class Message(str):
         )
 
     def in_language(self, language: str) -> str:
-        if language == ENGLISH and self.templates:
-            return english(self)
-        try:
-            return _render(self.code, self.templates, self.values, language)
-        except (LookupError, ValueError, TypeError, AttributeError):
-            # A stored code is gone or has other values now, or a translation is faulty.
-            return english(self)
+        """Return the message's words. A stored sentence is translated only if its facts still give it.
+
+        So neither a later rewording nor damaged facts can show something that was not signed or recorded.
+        """
+        sentence, parts = english(self), (self.code, self.templates, self.values)
+        # The errors: a stored code is gone or has other values now, or a translation is faulty.
+        with suppress(LookupError, ValueError, TypeError, AttributeError, ArithmeticError):
+            if language != ENGLISH and _render(*parts, ENGLISH) == sentence:
+                return _render(*parts, language)
+        return sentence
 
     def walk(self) -> Iterator["Message"]:
         """Yield this message and every message inside it."""

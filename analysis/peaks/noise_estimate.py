@@ -55,7 +55,7 @@ def estimate_noise(signal: Array) -> Noise:
     return Noise(tuple(rungs))
 
 
-def about_lines(rows: Array) -> Array:
+def detrended_rows(rows: Array) -> Array:
     """Each row of evenly spaced points, less its least-squares line."""
     length = rows.shape[1]
     x = np.arange(length) - (length - 1) / 2
@@ -78,7 +78,7 @@ def _before_peaks(rungs: list[float], signal: Array, floor: float) -> tuple[floa
 def _windows(signal: Array, length: int) -> tuple[Array, Array]:
     """Windows as rows, each less its least-squares line, and their standard deviations; quietest first."""
     count = len(signal) // length
-    rows = about_lines(signal[: count * length].reshape(count, length)[:: -(-count // _MOST_WINDOWS)])
+    rows = detrended_rows(signal[: count * length].reshape(count, length)[:: -(-count // _MOST_WINDOWS)])
     spreads = np.sqrt((rows * rows).sum(axis=1) / (length - 2))
     order = spreads.argsort(kind="stable")
     return rows[order], spreads[order]

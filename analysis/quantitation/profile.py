@@ -120,7 +120,7 @@ class Profile(Technique):
         # In a normalisation, a solvent that is counted by mistake lowers every other per cent.
         solvents = [n for n, c in table.strays.items() if c not in self._named and n != component]
         suspects = [component, *(() if self._capabilities.relative_to_main else solvents)]
-        excuses = _excuses(table, injection, suspects)
+        excuses = _doubts_of_drifted_peaks(table, injection, suspects)
         found = Determination(value, share.steps, flags, tuple(notes), doubts, below, excuses=excuses)
         return replace(found, with_unreported=share.value)
 
@@ -175,7 +175,7 @@ class Profile(Technique):
             not compare(sum(rest) if total else max(rest), None, limit.max, self.method.rounding).passed
             for limit in own or [limit for limit in self.method.limits if limit.quantity == quantity]
         )
-        excuses = () if fails_anyway else _excuses(table, injection, suspects)
+        excuses = () if fails_anyway else _doubts_of_drifted_peaks(table, injection, suspects)
         found = Determination(last.value, (*steps, last), flags, tuple(notes), tuple(doubts), excuses=excuses)
         return replace(found, with_unreported=with_unreported)
 
@@ -320,7 +320,7 @@ class Profile(Technique):
         return whole, references[0].peak(main)
 
 
-def _excuses(table: _Table, injection: Measured, names: Sequence[str]) -> tuple[Message, ...]:
+def _doubts_of_drifted_peaks(table: _Table, injection: Measured, names: Sequence[str]) -> tuple[Message, ...]:
     """Each of these peaks that may be a component which has drifted gives a doubt."""
     return tuple(
         doubt

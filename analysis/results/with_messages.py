@@ -12,6 +12,7 @@ from wording.facts import Facts, facts_of, restore
 from wording.older.runs import SENTENCE_FIELDS, message_of
 
 MESSAGES = "messages"
+_PEOPLES_FIELDS = ("component", "reported")  # without facts, these hold what someone typed, and no label
 StoredFacts = dict[str, Facts | list[Facts]]  # by field, in that field's own shape
 
 
@@ -76,4 +77,4 @@ def _restored(field: str, value: Any, facts: Any) -> Any:
         return restore(value, facts)
     if field in SENTENCE_FIELDS:
         return message_of(value)
-    return verbatim(value) if field == "component" else restore(value, None)
+    return verbatim(value) if field in _PEOPLES_FIELDS else restore(value, None)

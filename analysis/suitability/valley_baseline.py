@@ -148,7 +148,7 @@ class Surroundings:
         return _Fit(curve, times, max(scatter, self._noise / np.sqrt(size)))
 
     def _continued(self, side: Points, time_min: float) -> Array:
-        """One side may go on this low under the peaks, allowing for its error at this time."""
+        """Return the lowest course that one side's baseline may take under the peaks, given its error."""
         while self._fit(side, 2).scatter > self._noise and len(side) >= 2 * _BLOCKS:
             side = side[: len(side) // 2]
         fit, end = self._simplest_fit(side), self.time[side[0]]

@@ -8,6 +8,7 @@ from chromlims.certificates.statement import Statement
 from chromlims.proof.contents import PARTICULARS
 from chromlims.web.formatting import NO_VALUE
 from wording import Message, coded, gettext, joined, lowered
+from wording.facts import is_same_statement
 
 
 class _Stated(NamedTuple):
@@ -25,7 +26,9 @@ def describe_amendment(previous: Certificate, now: Statement) -> Message:
     changes = [
         gettext("{name}: {old} → {new}", name=either.label, old=before.text, new=after.text)
         for key, either in (old | new).items()
-        if (before := old.get(key, absent)).value != (after := new.get(key, absent)).value
+        if not is_same_statement(
+            (before := old.get(key, absent)).value, (after := new.get(key, absent)).value
+        )
     ]
     what = coded("amendment_changes_nothing", "No result or particular has changed.")
     if changes:

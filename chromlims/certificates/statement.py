@@ -36,7 +36,7 @@ def with_messages(stored: Any, facts: Mapping[str, Facts], place: str = "") -> A
         return {name: with_messages(part, facts, _below(place, name)) for name, part in stored.items()}
     if isinstance(stored, list):
         return [with_messages(part, facts, _below(place, n)) for n, part in enumerate(stored)]
-    return restore(stored, facts[place]) if place in facts else stored
+    return restore(stored, facts[place]) if isinstance(facts, dict) and place in facts else stored
 
 
 def _facts_by_place(part: Any, place: str) -> Iterator[tuple[str, Facts]]:

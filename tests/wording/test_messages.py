@@ -22,8 +22,8 @@ from wording import (
     ngettext,
     verbatim,
 )
-from wording.facts import facts_of, restore
-from wording.languages import templates_of_code, using_language
+from wording.facts import facts_of, is_same_statement, restore
+from wording.languages import SOURCE_CATALOGUE, templates_of_code, using_language
 
 
 def short_trace(position=3, end=4.25):
@@ -71,9 +71,49 @@ def test_a_message_tells_the_injections_and_samples_of_the_messages_inside_it():
     assert message.codes == {"about_injections", "sample_blocked", "short_trace"}
 
 
-def test_a_stored_message_gets_the_present_wording_of_its_code():
+def test_a_sentence_that_was_reworded_since_is_shown_as_it_was_stored_and_states_the_same():
     message = restore("Injecton 3 is short.", facts_of(short_trace()))
-    assert (str(message), english(message)) == (str(short_trace()), "Injecton 3 is short.")
+    assert {message.in_language(language) for language in ("en", pseudo_locale())} == {"Injecton 3 is short."}
+    assert is_same_statement([message, True], [short_trace(), True])
+    assert not is_same_statement([message, True], [short_trace(), False])
+    assert not is_same_statement(message, short_trace(end=4.5))
+    assert not is_same_statement(gettext("Amount"), gettext("Content"))
+
+
+DAMAGED_FACTS = [
+    "junk",
+    [1],
+    {"values": 3},
+    {"code": [], "values": {"a": {}}},
+    {"code": "verbatim", "values": {"text": "77.7"}},
+    {"code": "verbatim", "values": {"text": 5}},
+    {"template": "77.7"},
+    {"code": "short_trace", "values": {"position": 1, "end": 10**400, "usual": 1}},
+]
+
+
+@pytest.mark.parametrize("facts", DAMAGED_FACTS)
+def test_damaged_facts_neither_hide_nor_replace_the_stored_sentence(facts):
+    assert {restore("99.6", facts).in_language(language) for language in ("en", pseudo_locale())} == {"99.6"}
+
+
+def test_the_texts_that_identify_a_stored_result_or_unit_keep_their_english():
+    """Replay and stored calibrations compare these with what earlier releases stored."""
+    assert [templates_of_code(code)[0] for code in ("unknown_at_rrt", "unknown_at_time", "not_detected")] == [
+        "Unknown at RRT {rrt}",
+        "Unknown at {time} min",
+        "not detected",
+    ]
+    catalogue = SOURCE_CATALOGUE.read_text(encoding="utf-8")
+    assert all(f'msgid "{kind}ratio to {{component}}"' in catalogue for kind in ("", "area ", "height "))
+
+
+def test_an_analyst_s_observation_is_not_translated_though_it_is_a_label_too():
+    written = output().model_dump(mode="json")
+    written["results"][0] |= {"reported": "None", "component": "Glucose"}
+    (result,) = load_stored(SequenceResult, written).results
+    with using_language(pseudo_locale()):
+        assert (str(result.reported), str(result.component)) == ("None", "Glucose")
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ peak leaves level baseline somewhere else in the trace, and wander leaves none.
 import numpy as np
 
 from analysis.peaks.grid import Grid
-from analysis.peaks.noise_estimate import about_lines
+from analysis.peaks.noise_estimate import detrended_rows
 from analysis.peaks.timetable import Timetable
 from analysis.peaks.v1.detection import Apex
 
@@ -51,5 +51,5 @@ def _calmest(grid: Grid, length: int) -> float:
     length = min(length, grid.last // 3)
     step = max(length // _POINTS, 1)
     smooth = grid.means(0, grid.last, step // 2)[::step]
-    rows = about_lines(np.lib.stride_tricks.sliding_window_view(smooth, max(length // step, 3))[::4])
+    rows = detrended_rows(np.lib.stride_tricks.sliding_window_view(smooth, max(length // step, 3))[::4])
     return float((rows * rows).mean(axis=1).min() ** 0.5)

@@ -47,7 +47,7 @@ class Apexes:
         """The height that each needs to be worth measuring."""
         return LENIENCE * threshold * self.noise * np.where(self.sign > 0, 1, _DIP_LENIENCE)
 
-    def with_company(self, widths: float) -> list[tuple[int, slice]]:
+    def with_neighbours(self, widths: float) -> list[tuple[int, slice]]:
         """Each apex that has others within this many of its widths, with the slice that holds them and it."""
         first, last = self.position.searchsorted(self.position + widths * WAYS[:, None] * self.width)
         return [(n, slice(first[n], last[n])) for n in np.flatnonzero(last - first > 1).tolist()]

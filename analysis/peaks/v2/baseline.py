@@ -158,8 +158,10 @@ class BaselineFit:
         return float(min(max(slopes.min(), 0), slopes.max()))
 
     def _nodes(self, extent: Extent) -> tuple[Array, Indexes]:
-        """Where the string has bounds: at each peak's ends, and in the valleys between peaks that overlap.
-        With each node, the apex that it belongs to."""
+        """Return the places that limit the baseline, and the apex that each belongs to.
+
+        They are the ends of each peak, and the valleys between peaks that overlap.
+        """
         apexes, ends = self.apexes, self._ends(extent)
         nodes, owner = ends.ravel(), np.arange(len(apexes)).repeat(2)
         fused = np.flatnonzero((apexes.sign[1:] == apexes.sign[:-1]) & (ends[:-1, 1] > ends[1:, 0]))

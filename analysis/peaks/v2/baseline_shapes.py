@@ -47,17 +47,22 @@ def _doubtful(smoother: Smoother, tops: Apexes, breadth: Array) -> Mask:
     """Which tops are worth the fits. A plain peak leaves a straight baseline and returns to it, or is one
     of a group with the expected width."""
     first, last = tops.position.searchsorted(tops.position + 4 * WAYS[:, None] * tops.width)
-    plain = _returns(smoother, tops, 1).any(axis=0) | ((breadth < _BROADER) & (last - first > 1))
+    plain = _sides_in_line(smoother, tops, 1).any(axis=0) | ((breadth < _BROADER) & (last - first > 1))
     return np.asarray(~tops.shoulder & (~plain | (breadth > 2)))
 
 
 def _stands_on_one_line(smoother: Smoother, tops: Apexes) -> Mask:
     """Which tops stand on one straight line, as no step or corner does. A pointed peak's feet lie far out."""
-    return np.asarray(np.any([_returns(smoother, tops, times).all(axis=0) for times in _FURTHER], axis=0))
+    return np.asarray(
+        np.any([_sides_in_line(smoother, tops, times).all(axis=0) for times in _FURTHER], axis=0)
+    )
 
 
-def _returns(smoother: Smoother, tops: Apexes, times: float) -> Mask:
-    """Whether each side of each top, so many times as far out, is straight and in line with the other."""
+def _sides_in_line(smoother: Smoother, tops: Apexes, times: float) -> Mask:
+    """Return whether the signal on each side of each top is straight, and in line with the other side.
+
+    `times` multiplies the distance from the top at which the sides are looked at.
+    """
     width = tops.width[:, None, None]
     where = tops.position[:, None, None] + WAYS[:, None] * _OUTSIDE * width * times
     near, middle, far = (smoother.at(where, width / 4) / tops.height[:, None, None]).T

@@ -78,8 +78,11 @@ def _stages(signal: Array) -> list[Array]:
 
 
 def _shapes(slope: Array, left: Indexes, right: Indexes) -> tuple[Array, Array, Array, Array, Mask]:
-    """Of each stretch between two inflection points: its top, its width, the change in slope across it,
-    how far the slope turns back on its weaker side, and whether it is a shoulder."""
+    """Measure each stretch of the trace between two inflection points.
+
+    The arrays give its top, its width, the change in slope across it, how far the slope turns back on its
+    weaker side, and whether it is a shoulder.
+    """
     turn = slope[left] - slope[right]
     sign, size = np.sign(turn), np.abs(turn)
     reach, signs = np.minimum(_STEPS, (right - left)[:, None]), sign[:, None]

@@ -39,7 +39,7 @@ def sunken(smoother: Smoother, bottoms: Apexes) -> tuple[Mask, Array]:
         return found, smoother.grid.signal
     # A deep dip hides the lesser ones beside it from that test, so they are held against its baseline.
     depth, deep = quantile(above, inside, 0.4).min(axis=1), found.copy()
-    for n, near in bottoms.with_company(_REACH):
+    for n, near in bottoms.with_neighbours(_REACH):
         if deep[n]:
             widths_away = (bottoms.position[near] - bottoms.position[n]) / bottoms.width[n]
             under = bottom[n] + depth[n] + drift[n] * widths_away - bottom[near]

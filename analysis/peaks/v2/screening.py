@@ -157,7 +157,7 @@ def _slow_waves(smoother: Smoother, tops: Apexes, expected: Array) -> Mask:
 def _tips(tops: Apexes) -> Mask:
     """Which tops are only the sharp tip of an uneven peak, or noise that grows with the signal."""
     tips = np.zeros(len(tops), dtype=bool)
-    for n, near in tops.with_company(_TIP_REACH):
+    for n, near in tops.with_neighbours(_TIP_REACH):
         low = near.start + np.flatnonzero(
             (tops.height[near] < _TIP_HEIGHT * tops.height[n]) & ~tops.shoulder[n]
         )

@@ -41,7 +41,7 @@ def _on_broad_peaks(apexes: Apexes) -> Mask:
     """Two rows: which peaks stand on a much broader apex, and which apexes carry them."""
     found = np.zeros((2, len(apexes)), dtype=bool)
     free_tops = (apexes.sign > 0) & ~apexes.shoulder
-    for n, near in apexes.with_company(_ON_A_PEAK):
+    for n, near in apexes.with_neighbours(_ON_A_PEAK):
         narrow = apexes.width[near] * _MUCH_NARROWER < apexes.width[n]
         on_it = free_tops[near] & narrow & (apexes.height[near] > RIPPLE * apexes.height[n])
         found[0, near] |= on_it
@@ -60,7 +60,7 @@ def _in_dips(smoother: Smoother, apexes: Apexes, dips_are_peaks: bool) -> Mask:
     narrower = apexes.width[1:-1] < 0.85 * np.maximum(apexes.width[:-2], apexes.width[2:])
     close = apexes.position[2:] - apexes.position[:-2] < 4 * apexes.width[1:-1]
     splits[1:-1] = is_dip[:-2] & is_dip[2:] & narrower & close & (not dips_are_peaks)
-    for n, near in apexes.with_company(_IN_A_DIP):
+    for n, near in apexes.with_neighbours(_IN_A_DIP):
         if is_dip[n]:
             # The rim is the lowest of the signal on the dip's other side.
             away = np.sign(apexes.position[n] - apexes.position[near]) * apexes.width[n]

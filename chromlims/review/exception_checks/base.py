@@ -35,6 +35,18 @@ class ReviewException:
     def code(self) -> str:
         return self.words.code
 
+    @property
+    def facts_for_answer(self) -> dict[str, Any]:
+        """An answer travels in bundles, so it names other sequences' records by their keys alone."""
+
+        def named(item: Any) -> Any:
+            return item["key"] if isinstance(item, dict) and "key" in item else item
+
+        return {
+            name: list(map(named, fact)) if isinstance(fact, list) else fact
+            for name, fact in self.facts.items()
+        }
+
     @cached_property
     def key(self) -> str:
         text = canonical.dumps([KEY_FORMAT, self.code, self.facts])

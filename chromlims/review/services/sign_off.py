@@ -88,7 +88,7 @@ def answer_exceptions(actor: User, sequence: Sequence, answers: Mapping[str, str
                     exception=item.key,
                     key_format=KEY_FORMAT,
                     code=item.code,
-                    facts=item.facts,
+                    facts=item.facts_for_answer,
                     kind=item.kind,
                     words=item.words,
                     text=text,

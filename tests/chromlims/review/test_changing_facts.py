@@ -8,6 +8,7 @@ from chromlims.errors import Forbidden, Refused
 from chromlims.inbox import services as inbox
 from chromlims.lab.services import registers
 from chromlims.review import exception_checks, services
+from chromlims.review.models import Answer
 from chromlims.roles import Role
 from chromlims.samples.services import correct_sample
 from chromlims.sequences import services as sequences
@@ -98,6 +99,16 @@ def test_an_answer_lapses_when_a_waiting_file_is_excluded(bench, assay, sample, 
     inbox.exclude(bench.analyst, [arrival], "Only a try.")
     with raises_code(Refused, "exceptions_unanswered", exceptions=("exception_orphan_files",)):
         approve(bench, run)
+
+
+def test_an_answer_names_another_record_without_its_text(bench, assay, sample, run):
+    arrival = arrive(assay, sample.lot)
+    inbox.exclude(bench.analyst, [arrival], "Another customer's lot failed.")
+    bench.submit(run)
+    bench.approve(run)
+    answer = Answer.objects.get(code="exception_orphan_files")
+    assert answer.facts["arrivals"] == [arrival.key]
+    assert "Another customer" not in repr(answer.fields())
 
 
 def test_a_long_list_of_other_injections_hides_no_sequence(bench, assay, sample, run, monkeypatch):
