@@ -60,8 +60,8 @@ MATRIX = {
         sequences:table
         sequences:trial""",
     "supervisor": """
-        certificates:issue certificates:withdraw certificates:withdraw_lot methods:method_approve review:conclude
-        recheck:start review:plan review:reopen samples:specification_approve samples:void""",
+        certificates:issue certificates:withdraw certificates:withdraw_lot methods:method_approve
+        recheck:start review:conclude review:plan review:reopen samples:specification_approve samples:void""",
 }
 ALLOWED = {name: roles.split() for roles, names in MATRIX.items() for name in names.split()}
 
