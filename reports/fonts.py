@@ -104,7 +104,7 @@ class Fonts:
                     text,
                     coded(
                         "no_font_has_character",
-                        "No font has it. Change the text, or add a TrueType fallback font.",
+                        "No font has it. An administrator can add a TrueType fallback font.",
                     ),
                 )
             self._font[bold][char] = font

@@ -88,7 +88,7 @@ def correct_sample(actor: User, sample: Sample, reason: str, **details: Any) -> 
             why = coded(
                 "lot_fixed",
                 "The sample has results, so its lot cannot change. Ask a supervisor to void it, and "
-                "register it again.",
+                "register it again. The new sample's certificate can replace a withdrawn one.",
             )
             raise Refused(why, "lot")
         _with_details(sample, details)
