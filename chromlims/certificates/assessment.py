@@ -18,7 +18,9 @@ from chromlims.certificates.statement import statement_digest as statement_diges
 from chromlims.lab.models import Laboratory
 from chromlims.review.link_blocks import link_message, links_of_run
 from chromlims.review.models import Investigation, Outcome, Relation
+from chromlims.review.result_data import ResultData
 from chromlims.review.result_status import open_investigations_of, results_by_test, standing_results
+from chromlims.review.services.following import InvestigatedData
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import RequestedTest, Sample, SampleState
 from chromlims.sequences.blocks.results import verdict_badge
@@ -250,12 +252,12 @@ def _invalid_data_messages(result: Result) -> list[Message]:
 
 def _investigation_notes(result: Result) -> Iterator[Message]:
     """Cite each investigation that concerns the test, and say whether it is about this result or another."""
-    links = list(result.links.values_list("investigation", "relation"))
     concerned = Q(test=result.test) | Q(links__result__test=result.test, links__relation=Relation.INVALID)
     concerned |= Q(links__result=result, links__relation=Relation.REUSED)
     for investigation in Investigation.objects.filter(concerned).distinct().order_by("pk"):
         values: dict[str, Any] = {"investigation": investigation}
-        if (investigation.pk, Relation.REUSED) in links:
+        # The data are asked, since a run of release 0.1.0 has no links.
+        if InvestigatedData(investigation).relation(ResultData(result)) == Relation.REUSED:
             yield coded(
                 "result_computed_again",
                 "This result was computed again from the same data. Investigation {investigation} "

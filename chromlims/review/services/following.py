@@ -57,6 +57,9 @@ class InvestigatedData:
         investigation, relation = self.investigation, self.relation(data)
         if relation == Relation.FAILED_AGAIN:
             return True
+        if relation == Relation.INVALID and data.result.run.inputs.typed:
+            # Other figures in the same worksheet may be a new determination, which has failed too.
+            return any(data.has_same_entry(failure, Remedy.TRANSCRIPTION) for failure in self.failures)
         return (
             relation == Relation.INVALID
             and (investigation.remedy in SPOILING_REMEDIES or data.result.test == investigation.test)

@@ -281,6 +281,13 @@ def test_determinations_are_retyped_only_if_their_transcription_was_the_cause(
     assert Investigation.objects.count() == 1
 
 
+def test_another_failing_figure_typed_over_a_spoiled_one_is_investigated(bench, wet, as_user):
+    conclude(bench, "invalidated")
+    retyped = {f"test{wet.sample.tests.last().pk}-values": "0.8"}
+    submit(as_user(bench.analyst), f"/sequences/{wet.pk}/typed/", reason="Made again.", **retyped)
+    assert Investigation.objects.get(outcome="").results[0].reported == "0.8"
+
+
 def test_an_invalidated_typed_test_is_cleared_and_made_again(bench, wet, as_user):
     conclude(bench, "invalidated")
     client, url, (looks, water) = (
