@@ -26,6 +26,7 @@ _NOISE_RANGE = 5.0  # a block that is this many times rougher than the quiet one
 _CLEAR = 2.0  # × that allowance, for each flank of a peak
 _FLANK_BEND = 0.446  # a Gaussian's upward bend on each flank, over the downward one at its apex
 _UNDISTURBED = 0.25, 0.62  # between these, the greater flank's bend is a peak's own
+_SURELY_UNDISTURBED = 0.25, 0.52  # likewise, where a fit will follow. A shallow dip adds only a little
 _FARTHEST_FLANK = 4.0  # σ from the apex
 _SWALLOWING = 1.8  # an upward bend this many times the other's fills the peak's own downward one
 _WIDEST = 0.92  # × the usual width: a peak is not taken as wider, so that its size errs low
@@ -61,28 +62,36 @@ class Bends:
         size = np.abs(self.bend)
         return np.where(size > np.maximum(explained, self.noise), size - self.noise, 0)
 
-    def disturbed_peaks(self, least_bend: float, on_flanks: Array) -> Iterator[Feature]:
+    def disturbed_peaks(
+        self, least_bend: float, on_flanks: Array, *, in_doubt: bool = False
+    ) -> Iterator[Feature]:
         """The peaks that stand on a disturbance, sized by their bends, which it changes less than their feet.
 
         A step, a corner or a dip bends upward only once. So two upward bends close together are a peak.
         `on_flanks` has the bends of large peaks' flanks, whose riders are sized in another way.
+        With `in_doubt`, the peaks that only may stand on one are given too.
         """
         bend, sigma = self.bend, self.sigma_points
+        usual = _SURELY_UNDISTURBED if in_doubt else _UNDISTURBED
         least = np.maximum(_CLEAR * self.noise, least_bend)
         flanks, found = find_peaks(bend, prominence=least, wlen=math.ceil(8 * sigma + 1), plateau_size=(1, 2))
         for n in np.flatnonzero(np.diff(flanks) < 2 * _FARTHEST_FLANK * sigma):
             pair, outer = flanks[n : n + 2], [found["left_bases"][n], found["right_bases"][n + 1]]
             rises = np.maximum(bend[pair] - np.maximum(bend[outer], 0), found["prominences"][n : n + 2])
-            if (on_flanks[pair] <= np.abs(bend[pair])).all() and (peak := self._peak_between(pair, rises)):
+            if (on_flanks[pair] <= np.abs(bend[pair])).all() and (
+                peak := self._peak_between(pair, rises, usual)
+            ):
                 yield peak
 
-    def _peak_between(self, flanks: NDArray[np.intp], rises: Array) -> Feature | None:
+    def _peak_between(
+        self, flanks: NDArray[np.intp], rises: Array, usual: tuple[float, float]
+    ) -> Feature | None:
         """The disturbed peak between two upward bends, which rise by so much above the bends further out."""
         bend, sigma = self.bend, self.sigma_points
         apex = flanks[0] + int(bend[flanks[0] : flanks[1]].argmin())
         fall, (lesser, greater) = -bend[apex], np.sort(bend[flanks])
         swallowed = greater > _SWALLOWING * lesser > 0 and flanks[1] - flanks[0] < _FARTHEST_FLANK * sigma
-        undisturbed = _UNDISTURBED[0] * fall < greater < _UNDISTURBED[1] * fall
+        undisturbed = usual[0] * fall < greater < usual[1] * fall
         if undisturbed or not (swallowed or fall > self.noise[apex]):
             return None
         # Each flank gives the bend that the apex would have on a straight baseline.

@@ -104,7 +104,8 @@ class _Search:
         self._bumps = [feature for feature in look.features if not self._is_rim(feature)]
         self._disturbed = list(self._bends.disturbed_peaks(self._least_bend, self._on_flanks))
         self.peaks = [peak for peak in self._disturbed if self._stands_alone(peak)]
-        self._lopsided = [peak for peak in self._disturbed if not self._has_neighbour(peak)]
+        doubtful = self._bends.disturbed_peaks(self._least_bend, self._on_flanks, in_doubt=True)
+        self._lopsided = [peak for peak in doubtful if not self._has_neighbour(peak)]
         self.unexplained = self._bends.strength(np.maximum(self._on_flanks, self._bends_of_peaks()))
         self.offsets = self._offsets_of_baseline()
 

@@ -48,6 +48,7 @@ def test_a_named_impurity_that_a_disturbance_cuts_or_hides_gives_no_pass(seed):
         40450,  # the standard's peak holds a step
         41087,  # a step on the main peak's tail takes half the peak
         51159,  # the rim of a step, ahead of the main peak, looks like a peak that explains the step
+        60470,  # a shallow, wide dip takes half the peak and leaves it symmetric
         40765,  # these are unnamed, and have no blank
         40949,
         41029,
