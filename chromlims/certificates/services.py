@@ -66,6 +66,18 @@ def issue(
         return _issue(actor, signer, sample, replaces)
 
 
+def require_independent_certifier(actor: User, sample: Sample) -> None:
+    if signing.took_part(actor, sample):
+        raise Forbidden(
+            actor,
+            coded(
+                "certifier_took_part",
+                "You entered or changed {sample}, so another supervisor must certify it.",
+                sample=sample,
+            ),
+        )
+
+
 def _issue(actor: User, signer: signing.Signer, sample: Sample, replaces: Certificate | None) -> Certificate:
     search = _LotSearch()
     search.sample_keys(sample.fresh().lot)
@@ -74,15 +86,7 @@ def _issue(actor: User, signer: signing.Signer, sample: Sample, replaces: Certif
             if issued := sample.certificates.filter(withdrawal=None).first():
                 require_complete(sample)  # its withdrawal may have been removed
                 return issued
-            if signing.took_part(actor, sample):
-                raise Forbidden(
-                    actor,
-                    coded(
-                        "certifier_took_part",
-                        "You entered or changed {sample}, so another supervisor must certify it.",
-                        sample=sample,
-                    ),
-                )
+            require_independent_certifier(actor, sample)
             assessment, key = _require_ready(sample, search, replaces), signing_key.current_signer(actor)
             statement, number = assessment.statement(), next_number(Certificate, "COA")
             evidence = bundles.Evidence(assessment, Entry.objects.latest("number"))

@@ -11,7 +11,7 @@ from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import Sample, SampleState
 from chromlims.sequences.blocks import run as run_blocks
 from chromlims.sequences.blocks.outcome import outcome_blocks
-from chromlims.sequences.blocks.results import verdict_badge
+from chromlims.sequences.blocks.results import preparation_figures, verdict_badge
 from chromlims.sequences.blocks.warnings import warnings_section
 from chromlims.sequences.models import Result, Run, Sequence
 from chromlims.sequences.run_sources import RunSources
@@ -96,9 +96,7 @@ def _results_table(results: Iterable[Result]) -> Table:
             format_datetime(result.run.created_at),
             with_unit(result.stored_message("reported") or NO_VALUE, result.unit),
             verdict_badge(result.verdict),
-            joined("; ", [p.reported or NO_VALUE for p in result.detail.preparations])
-            if result.reported
-            else NO_VALUE,
+            joined("; ", preparation_figures(result.detail)) if result.reported else NO_VALUE,
             result.stored_message("why") or result.run.reason,
         ]
         for result in results

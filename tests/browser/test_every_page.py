@@ -8,7 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 
 pytestmark = pytest.mark.slow
 
-DOWNLOADS = re.compile(r"/(pdf|raw|bundle|report|slices|extract|toml)/$|^/(api/vN|static)/")
+DOWNLOADS = re.compile(r"/(pdf|raw|bundle|report|slices|extract|toml|N/results)/$|^/(api/vN|static)/")
 # A record offers other steps in another state, so a link counts once for each state or work queue it is in.
 LINKS = """() => [...document.querySelectorAll('a[href]')].map(link => {
     const cell = link.closest('td:first-child');

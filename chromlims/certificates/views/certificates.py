@@ -75,6 +75,7 @@ def issue(request: Request, pk: int) -> HttpResponse:
         submit=gettext("Sign and issue"),
         done=coded("certificate_issued", "The certificate is issued."),
         back=sample,
+        check=lambda: services.require_independent_certifier(request.user, sample),
         blocks=[
             *(
                 [Text(gettext("Replace no certificate"), link=request.path)]

@@ -83,7 +83,7 @@ def plan_retests(
     rationale = require_reason(rationale, "rationale")
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
-        investigation = _require_phase_one(actor, investigation)
+        investigation = investigation_to_sign(actor, investigation)
         if investigation.plan:
             raise Refused(
                 coded(
@@ -122,7 +122,7 @@ def conclude(
     evidence, outcome, cause = require_reason(evidence, "evidence"), Outcome(outcome), cause.strip()
     signer = signing.authenticate(actor, Role.SUPERVISOR, credentials)
     with acting(actor, Role.SUPERVISOR):
-        investigation = _require_phase_one(actor, investigation)
+        investigation = investigation_to_sign(actor, investigation)
         check, plan = investigation.lab_check, investigation.plan
         if outcome == Outcome.INVALIDATED and not cause:
             raise Refused(
@@ -207,7 +207,8 @@ def _require_open(investigation: Investigation) -> Investigation:
     return investigation
 
 
-def _require_phase_one(actor: User, investigation: Investigation) -> Investigation:
+def investigation_to_sign(actor: User, investigation: Investigation) -> Investigation:
+    """Return the investigation if it is open, past Phase I, and not about the actor's own work."""
     investigation = _require_open(investigation)
     for sequence in (investigation.origin, *retests.count_retests(investigation)):
         require_independent(actor, sequence)

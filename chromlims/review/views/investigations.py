@@ -119,6 +119,7 @@ def plan_retests(request: Request, pk: int) -> HttpResponse:
         statement=investigations.PLAN,
         submit=gettext("Sign the plan"),
         done=coded("retests_planned", "The retests can now be made."),
+        check=lambda: investigations.investigation_to_sign(request.user, investigation),
         back=investigation,
         blocks=investigation_blocks(investigation),
     )
@@ -145,6 +146,7 @@ def conclude(request: Request, pk: int) -> HttpResponse:
         statement=investigations.CONCLUSION,
         submit=gettext("Sign and conclude"),
         done=coded("investigation_concluded", "Concluded."),
+        check=lambda: investigations.investigation_to_sign(request.user, investigation),
         back=investigation,
         blocks=investigation_blocks(investigation),
     )

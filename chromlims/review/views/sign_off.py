@@ -15,9 +15,10 @@ from chromlims.review import analyst_warnings, blocks, exception_checks, forms, 
 from chromlims.review.answers import earlier_answers, standing_answers
 from chromlims.review.report import sequence_report
 from chromlims.review.services import reopening
+from chromlims.review.services.sign_off import run_to_sign
 from chromlims.roles import READERS, STAFF, Role
 from chromlims.sequences.blocks import run as run_blocks
-from chromlims.sequences.models import Run, Sequence
+from chromlims.sequences.models import Run, Sequence, State
 from chromlims.web.access import Request, allow
 from chromlims.web.pages import download, link, posted
 from reports.blocks import Block, Section, Text
@@ -157,6 +158,7 @@ def reopen(request: Request, pk: int) -> HttpResponse:
         statement=reopening.STATEMENT,
         submit=gettext("Sign and reopen"),
         done=coded("sequence_reopened", "Reopened."),
+        check=lambda: run_to_sign(run.sequence, State.APPROVED),
         back=run.sequence,
         blocks=[Text(warning, "warn")],
     )

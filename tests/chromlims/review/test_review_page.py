@@ -9,7 +9,7 @@ from chromlims.errors import Refused
 from chromlims.lab.services import change_laboratory, registers
 from chromlims.methods.services import save_method
 from chromlims.review import exception_checks, services
-from chromlims.review.models import Answer
+from chromlims.review.models import Answer, Investigation
 from chromlims.review.report import sequence_report
 from chromlims.roles import Role
 from chromlims.samples.models import Product
@@ -46,7 +46,7 @@ def test_determinations_are_shown_as_typed_though_the_limit_rounds_them(bench, a
     bench.submit(run := type_in(bench, powder, *typed))
     for shown in (as_user(bench.supervisor).get(page_of(run)).text, pdf_text(sequence_report(run))):
         assert "; ".join(typed) in shown
-        assert "1: 0.5;" not in shown
+        assert "1: 0.5;" not in shown and "2: 0.5" not in shown
 
 
 def test_whoever_cannot_sign_reads_the_review_and_gets_the_cause_instead_of_a_form(
@@ -66,8 +66,19 @@ def test_whoever_cannot_sign_reads_the_review_and_gets_the_cause_instead_of_a_fo
     assert says(as_user(both).get(page_of(run)).text, "exception_reprocessed")
     assert not Entry.objects.filter(event="access.refused").exists()
     assert "password" in form_values(as_user(bench.supervisor).get(page_of(run)))
+    assert_refuses(as_user(bench.supervisor).get(page_of(run, "reopen")), "wrong_state_for_signing")
     bench.approve(run)
     assert_refuses(as_user(bench.supervisor).get(page_of(run)), "wrong_state_for_signing")
+    assert_refuses(as_user(both).get(f"/samples/{sample.pk}/issue/"), "certifier_took_part")
+
+
+def test_an_investigation_shows_determinations_unrounded_and_is_not_signed_before_phase_one(bench, as_user):
+    powder = bench.sample(bench.product(Product(name="Mannitol"), TYPED_TESTS), "M-1")
+    type_in(bench, powder, "0.551", "0.649")
+    client, page = as_user(bench.supervisor), Investigation.objects.get().get_absolute_url()
+    assert ">0.551; 0.649<" in client.get(page).text
+    for step in ("plan", "conclude"):
+        assert_refuses(client.get(f"{page}{step}/"), "lab_check_missing")
 
 
 def test_a_reviewer_is_not_offered_the_approval(bench, run, as_user):

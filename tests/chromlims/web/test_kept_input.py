@@ -5,6 +5,7 @@ import re
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
+from chromlims.audit import files
 from chromlims.samples.models import Sample
 from tests.chromlims.helpers import form_values
 
@@ -28,9 +29,14 @@ def test_the_table_names_only_the_files_that_it_did_not_take(bench, assay, run, 
     opened, blank = client.get(page), assay.vials({})[0].data
     assert kept(opened) == (False, None)
     cells = form_values(opened) | {"action": "save"}
-    assert kept(client.post(page, cells | {"files": SimpleUploadedFile("b.csv", blank)})) == (True, "files")
-    both = {"files": SimpleUploadedFile("b.csv", blank), "table": SimpleUploadedFile("t.csv", b"no table")}
+
+    again = SimpleUploadedFile(
+        "b.csv", files.read(run.sequence.table()[0].file)
+    )  # refused for good, with a note
+    both = {"files": again, "table": SimpleUploadedFile("t.csv", b"no table")}
     assert kept(client.post(page, cells | both | {"reason": "One more."})) == (True, "table")
+    bench.submit(run)
+    assert kept(client.post(page, cells | {"files": SimpleUploadedFile("c.csv", blank)})) == (True, "files")
 
 
 def test_register_many_takes_today_for_a_date_of_receipt_that_is_left_empty(bench, assay, as_user):
