@@ -1,6 +1,7 @@
 """These services ask for a sequence to be processed, with or without manual integration."""
 
 from collections.abc import Iterable
+from typing import cast
 
 from analysis.checks.preflight import preflight_warnings
 from analysis.core.causes import about_injections
@@ -90,5 +91,5 @@ def _warnings_before_lock(sequence: Sequence) -> list[str]:
         about_injections([position], cause) for position, cause in impossible_steps(sequence).items()
     ]
     for _, found in preflight_requested.send(Sequence, sequence=sequence):
-        warnings += found
+        warnings += cast("list[str]", found)
     return warnings
