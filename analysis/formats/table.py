@@ -80,6 +80,7 @@ def _workbook_table(data: bytes, hints: Hints, is_header: Callable[[list[str]], 
     (sheet,) = chosen
     sheet.require_calculated()
     _check_rows(sum(map(bool, sheet.rows)))
+    _fill_merged_cells(sheet)
     for number in sheet.hidden_rows:
         sheet.rows[number - 1] = []
     others = [other.name for other in sheets if other is not sheet][:_MAX_LISTED]
@@ -90,6 +91,19 @@ def _workbook_table(data: bytes, hints: Hints, is_header: Callable[[list[str]], 
         others=others,
     )
     return Table(sheet.rows, _hidden_notes(sheet), unread if others else None)
+
+
+def _fill_merged_cells(sheet: xlsx.Sheet) -> None:
+    """A cell that is merged over several rows holds for each, though only the first one stores it."""
+    size = 0
+    for column, first, last in sheet.merged:
+        rows = sheet.rows[first - 1 : last]
+        size += len(rows) * (column + 1)
+        limits.check_size(8 * size)
+        if rows and column < len(rows[0]):
+            for row in filter(None, rows[1:]):
+                row += [""] * (column + 1 - len(row))
+                row[column] = rows[0][column]
 
 
 def _hidden_notes(sheet: xlsx.Sheet) -> tuple[Message, ...]:

@@ -22,6 +22,8 @@ from wording import coded
 _WORKBOOK = "xl/workbook.xml"
 _MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384  # Excel's own
 _TRUE, _FALSE = ("1", "true"), ("0", "false")
+_MERGED = re.compile(rb"""[<:]mergeCell\s+ref=["']([A-Z]{1,3})([1-9]\d{0,6}):[A-Z]{1,3}(\d{1,7})""")
+_MAX_MERGED = 100_000
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 
 _Rows = list[list[str]]
@@ -35,6 +37,7 @@ class Sheet:
     rows: _Rows = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)  # those that hold anything, counted from 1
     hidden_columns: list[str] = field(default_factory=list)  # the same, by their letters
+    merged: list[tuple[int, int, int]] = field(default_factory=list)  # column index, first and last row
     formulas: int = 0
     uncalculated: list[str] = field(default_factory=list)  # the cells, such as "B2"
 
@@ -180,6 +183,10 @@ def _sheet(name: str, data: bytes, cells: _Cells) -> Sheet:
             if _is_hidden(row, "ht"):
                 sheet.hidden_rows.append(number)
     sheet.hidden_columns = [_letters(column) for column in sorted(_hidden_columns(data, filled))]
+    sheet.merged = [
+        (_column(letters.decode(), 0), int(first), int(last))
+        for letters, first, last in _MERGED.findall(data)[:_MAX_MERGED]
+    ]
     return sheet
 
 

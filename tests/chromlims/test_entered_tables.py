@@ -61,6 +61,16 @@ def test_remarks_come_from_the_chosen_sheet_and_reach_the_runs_table(bench, sequ
     assert run_table(bench.process(sequence)).rows[6][-1] == "New vial"
 
 
+def test_the_sheet_stays_chosen_while_the_decimal_mark_is_asked(bench, sequence, as_user):
+    client, page, row = as_user(bench.analyst), f"/sequences/{sequence.pk}/table/", sequence.table()[6]
+    data = workbook(*[[["File", "Weight (mg)"], [row.file_name, "49,133"]]] * 2)
+    response = client.get(page)
+    for answer in ({}, {"sheet": "Sheet1"}, {"decimal": "comma"}):
+        upload = {"table": SimpleUploadedFile("t.xlsx", data)}
+        response = client.post(page, form_values(response) | answer | upload)
+    assert row.fresh().cells["weight_mg"] == "49.133"
+
+
 def test_a_dilution_under_one_is_questioned_before_processing(bench, sequence):
     rows = {
         row.pk: replace(services.Row.of(row), cells=row.cells | {"dilution": "0.1"})

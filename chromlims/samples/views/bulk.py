@@ -81,8 +81,8 @@ def register(request: Request) -> HttpResponse:
             coded("too_many_samples", "Register up to {most} samples at a time.", most=MAX_SAMPLES),
         )
     elif form.is_valid():
-        for n, row in enumerate(grid.rows):
-            if row.is_valid() and (question := lot_question(form, row.cleaned_data["lot"])):
+        for n, typed in enumerate(grid.rows):
+            if typed.is_valid() and (question := lot_question(form, typed.cleaned_data["lot"])):
                 grid.add_error((n, "lot"), question)
         valid = [n for n, row in enumerate(grid.rows) if row.is_valid()]
         rows, again = [grid.rows[n].cleaned_data for n in valid], form.cleaned_data["again"]

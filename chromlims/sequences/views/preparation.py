@@ -199,7 +199,7 @@ def edit_table(request: Request, pk: int) -> HttpResponse:
     context |= {
         "faulty": not form.is_valid(),
         "reading": reading,
-        "ask_reading": "table" in request.FILES and not reading.sheets,
+        "ask_reading": "table" in request.FILES,
     }
     context |= {
         "last": last,

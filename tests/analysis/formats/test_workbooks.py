@@ -98,6 +98,11 @@ def test_a_hidden_column_is_read_and_told():
     assert has_code(notes, "hidden_columns_read", columns=("C",))
 
 
+def test_a_merged_cell_holds_for_each_of_its_rows():
+    data = written(SEQUENCE, lambda sheet: sheet.merge_range("C2:C3", 10))
+    assert [row.dilution for row in read_sequence(data)] == [10, 10]
+
+
 def test_a_trace_keeps_its_hidden_points():
     recording = read(written(TABLE, lambda sheet: sheet.set_row(60, options={"hidden": True})), "")
     assert_is_the_run(recording.traces[0])
