@@ -166,7 +166,7 @@ class _Search:
         span = self._between(feature.start_min, feature.end_min)
         feet = self._bends.signal_at(np.array([feature.start_min, feature.end_min]))
         is_rider = np.interp(feature.rt_min, self._times, self._on_flanks) > feature.height
-        return not is_rider and min(np.ptp(feet), self._steps[span].max(initial=0)) > feature.height
+        return bool(not is_rider and min(np.ptp(feet), self._steps[span].max(initial=0)) > feature.height)
 
     def _stands_alone(self, peak: Feature) -> bool:
         """Whether its bends are its own. A neighbour's, or a narrower peak's, would overstate its area."""
