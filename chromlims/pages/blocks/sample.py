@@ -58,6 +58,6 @@ def _result_cells(result: Any) -> list[Cell]:
     return [
         with_unit(result.stored_message("reported") or NO_VALUE, result.unit),
         verdict if status in (*CURRENT, "not_evaluated") else Text(verdict.text, "muted"),
-        link(result.run),
+        link(result.run.sequence, result.run.display_name),
         sequence_status(result.run.sequence) if status == "unapproved" else STATUS_BADGES[status],
     ]

@@ -7,6 +7,7 @@ from django.urls import reverse
 from chromlims.accounts.models import User
 from chromlims.pages.blocks.sequence import sequence_notices
 from chromlims.review import blocks, services
+from chromlims.review.result_status import results_with_status
 from chromlims.roles import READERS
 from chromlims.sequences.blocks import run as run_blocks
 from chromlims.sequences.blocks.injections import files_table
@@ -81,6 +82,11 @@ def _actions(user: User, sequence: Sequence, run: Run | None) -> list[Action]:
     return actions
 
 
+def _invalidated_marks(run: Run) -> dict[int, Text]:
+    invalidated = results_with_status().filter(run=run, status="invalidated")
+    return dict.fromkeys(invalidated.values_list("pk", flat=True), blocks.STATUS_BADGES["invalidated"])
+
+
 @allow(*READERS)
 def sequence_detail(request: Request, pk: int) -> HttpResponse:
     sequence = get_object_or_404(Sequence, pk=pk)
@@ -112,5 +118,5 @@ def sequence_detail(request: Request, pk: int) -> HttpResponse:
         template="sequences/run.html",
         above=[*sequence_notices(sequence, run), *above],
         progress_url=reverse("sequences:progress", args=[pk]) if processing else "",
-        **(viewer_context(run) if run else {}),
+        **(viewer_context(run, _invalidated_marks(run)) if run else {}),
     )

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from django.http import Http404, HttpResponse
@@ -37,8 +38,11 @@ _MAX_OVERLAY = 7
 _HEADLINE_RESULTS = 3
 
 
-def viewer_context(run: Run) -> dict[str, Any]:
-    """Return the context of sequences/run.html, which opens on the first injection with a named peak."""
+def viewer_context(run: Run, marks: Mapping[int, Text] | None = None) -> dict[str, Any]:
+    """Return the context of sequences/run.html, which opens on the first injection with a named peak.
+
+    `marks` are shown in place of the verdicts of the results with these ids.
+    """
     injection_results = run.output.injections
     named = (i.position for i in injection_results if any(peak.component for peak in i.peaks))
     shown = {
@@ -48,10 +52,10 @@ def viewer_context(run: Run) -> dict[str, Any]:
         "first": next(named, 1),
         "max_overlay": _MAX_OVERLAY,
     }
-    return shown | (_headline_context(run) if injection_results else {})
+    return shown | (_headline_context(run, marks or {}) if injection_results else {})
 
 
-def _headline_context(run: Run) -> dict[str, Any]:
+def _headline_context(run: Run, marks: Mapping[int, Text]) -> dict[str, Any]:
     """Return the first results, failures first, for the line above the chromatogram."""
     results = run.results.select_related("test__test", "test__sample")
     ranked = sorted(results, key=lambda r: (r.verdict != OUT_OF_SPECIFICATION, r.verdict != NOT_EVALUATED))
@@ -59,7 +63,7 @@ def _headline_context(run: Run) -> dict[str, Any]:
         (
             link(r.test.sample, r.test.sample.lot),
             joined(": ", [r.test.test, with_unit(r.stored_message("reported") or NO_VALUE, r.unit)]),
-            verdict_badge(r.verdict),
+            marks.get(r.pk) or verdict_badge(r.verdict),
         )
         for r in ranked[:_HEADLINE_RESULTS]
     ]

@@ -11,7 +11,7 @@ from chromlims.certificates.bundles import build_bundle
 from chromlims.errors import Refused
 from chromlims.proof.verification import verify
 from chromlims.review import exception_checks
-from chromlims.review.blocks import run_summary
+from chromlims.review.blocks import STATUS_BADGES, run_summary
 from chromlims.review.models import Investigation
 from chromlims.review.result_data import ResultData
 from chromlims.review.result_status import results_with_status
@@ -101,6 +101,15 @@ def test_the_data_count_once_the_named_entry_is_corrected(bench, sample, failed)
     assert (result, has_code(note, "result_computed_again")) == ("99.9 %", True)
 
 
+def test_the_sequences_page_shows_no_pass_for_invalid_data(bench, failed, as_user):
+    conclude(bench, "invalidated")
+    raise_the_standards(bench, failed)
+    bench.process(failed, "Corrected.")
+    page = as_user(bench.analyst).get(failed.get_absolute_url())
+    ((*_, mark),) = page.context["headlines"]
+    assert (mark, says(page.text, "result_on_spoiled_data")) == (STATUS_BADGES["invalidated"], True)
+
+
 def test_an_invalidation_must_say_what_the_data_are_worth(bench, failed):
     for remedy in ("", "transcription", "failing_spoiled"):  # nothing was typed, and no preparation passed
         with raises_code(Refused, "invalidation_needs_remedy"):
@@ -148,6 +157,7 @@ def test_spoiled_injections_stay_spoiled_in_another_file_sequence_and_sample(ben
     assert "exception_linked_result" in [item.code for item in exception_checks.find_exceptions(run)]
 
 
+@pytest.mark.slow
 def test_data_given_to_another_sample_hold_it_back_and_reach_its_certificate(bench, assay, failed):
     wide = TestRow("Assay", assay.version.method, "content_percent", DRUG, "90.0", "110.0")
     other = bench.sample(bench.product(Product(name="Technical grade"), [wide]), "T-1")
@@ -161,6 +171,7 @@ def test_data_given_to_another_sample_hold_it_back_and_reach_its_certificate(ben
     assert Investigation.objects.get().test.sample.state == "registered"
 
 
+@pytest.mark.slow
 def test_a_certificate_falls_with_data_that_are_found_spoiled_later(bench, assay, sample, sequence):
     bench.release(sequence)
     certificate, other = bench.issue(sample), assay.sample("L-200")
@@ -211,6 +222,7 @@ def failed_retest(bench, assay, sample, failed):
     return staged(retest)
 
 
+@pytest.mark.slow
 def test_a_failed_retest_stands_with_the_original(bench, sample, failed_retest):
     conclude(bench, "inconclusive")
     certificate = bench.issue(sample)
@@ -230,6 +242,7 @@ def test_a_cause_in_the_original_does_not_invalidate_a_failed_retest(bench, samp
     assert investigations.retests.count_retests(second) == {}
 
 
+@pytest.mark.slow
 def test_the_certificate_does_not_call_a_good_retest_invalidated(bench, assay, sample, failed):
     conclude(bench, "invalidated")
     void_sequence(bench.supervisor, failed, "Spilled.")
@@ -241,6 +254,7 @@ def test_the_certificate_does_not_call_a_good_retest_invalidated(bench, assay, s
     )
 
 
+@pytest.mark.slow
 def test_another_samples_failure_comes_with_its_annex_and_raw_files(bench, assay, sample, failed, as_user):
     conclude(bench, "confirmed")
     bench.release(assay.sequence({(again := assay.sample(sample.lot)): 100}))
