@@ -60,11 +60,11 @@ def read_sequence(data: bytes, hints: Hints = Hints(), sheet: str = "") -> list[
     workbook's tables.
     """
     table = read_table(data, hints, _is_header, sheet)
-    if table.hidden:  # nobody checks these rows before they give results
+    if any(note.code == "hidden_rows_left_out" for note in table.hidden):  # no page shows what was left out
         raise InputError(
             coded(
-                "sequence_has_hidden_cells",
-                "The sheet hides rows or columns that are filled. Show them, or delete them.",
+                "sequence_has_hidden_rows",
+                "The sheet hides rows that are filled. Show them, or delete them.",
             )
         )
     injections, faults = [], []

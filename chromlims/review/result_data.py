@@ -106,7 +106,7 @@ class ResultData:
             case Remedy.TRANSCRIPTION:
                 typed = next(t for t in inputs.typed if t.name == self.result.test.test.name)
                 return sorted(typed.values), typed.observation, typed.complies
-        raise ValueError(f"{remedy!r} names no entry.")
+        raise RuntimeError(f"{remedy!r} names no entry.")
 
 
 def _cells(measurements: list[Measurement], **fields: Any) -> list[Any]:

@@ -88,8 +88,13 @@ def test_a_hidden_row_is_left_out_and_told(height):
     rows, notes = read_rows(data)
     assert [row["file"] for row in rows] == ["2.csv"]
     assert has_code(notes, "hidden_rows_left_out", rows=(2,))
-    with raises_code(InputError, "sequence_has_hidden_cells"):
+    with raises_code(InputError, "sequence_has_hidden_rows"):
         read_sequence(data)
+
+
+def test_a_hidden_column_changes_no_injection():
+    data = written(SEQUENCE, lambda sheet: sheet.set_column(1, 1, None, None, {"hidden": True}))
+    assert read_sequence(data) == read_sequence(written(SEQUENCE, lambda sheet: None))
 
 
 def test_a_hidden_column_is_read_and_told():
