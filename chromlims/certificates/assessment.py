@@ -60,7 +60,7 @@ class Assessment:
         self.previous = replaces or sample.certificates.first()  # withdrawn, if the sample is open
         # For each test, why some approved results are not reported.
         self._set_aside: dict[RequestedTest, list[Message]] = defaultdict(list)
-        lot = samples_of_the_lot(sample)
+        lot = [*samples_of_the_lot(sample), *_replaced_samples(self.previous)]
         of_the_lot = Q(test__sample__in=lot)
         relevant = Q(test__sample=sample) | (of_the_lot & ~Q(outcome=Outcome.INVALIDATED))
         self.investigations = list(Investigation.objects.filter(relevant).order_by("pk"))
@@ -238,6 +238,13 @@ def certificates_depending_on(*runs: Run) -> list[Certificate]:
     ]
 
 
+def _replaced_samples(certificate: Certificate | None) -> Iterator[Sample]:
+    """Yield the samples of a certificate and of those before it. A corrected lot number drops no failure."""
+    while certificate:
+        yield certificate.sample
+        certificate = certificate.replaces
+
+
 def _unusable(result: Result) -> Message:
     why = result.stored_message("why")
     return coded("no_usable_result", "{run} gave no usable result. {why}", run=result.run, why=why)
@@ -245,9 +252,7 @@ def _unusable(result: Result) -> Message:
 
 def _invalid_data_messages(result: Result) -> list[Message]:
     links = links_of_run(result.run)
-    return [
-        link_message(link) for link in links if link.result == result and link.relation == Relation.INVALID
-    ]
+    return [link_message(link) for link in links if link.result == result and link.invalidates]
 
 
 def _investigation_notes(result: Result) -> Iterator[Message]:

@@ -25,6 +25,13 @@ def link_message(linked: LinkedResult) -> Message:
     values: dict[str, Any] = {"test": linked.result.test, "investigation": investigation}
     if linked.relation == Relation.FAILED_RETEST:
         return coded("retest_failed", "{test} is a retest in {investigation}, and it failed.", **values)
+    if linked.relation == Relation.MOVED and linked.invalidates and not hasattr(linked.result, "finding"):
+        return coded(
+            "result_on_data_of_upheld_failure",
+            "{test} does not count: its data belong to another sample, whose failure stands after "
+            "{investigation}. Test this sample in a new sequence.",
+            **values,
+        )
     if linked.relation in (Relation.MOVED, Relation.FAILED_AGAIN):
         return coded("result_on_investigated_data", "{test} rests on the data of {investigation}.", **values)
     if investigation.remedy in SPOILING_REMEDIES:
@@ -45,7 +52,8 @@ def link_message(linked: LinkedResult) -> Message:
     if linked.relation == Relation.INVALID:
         return coded(
             "result_on_uncorrected_data",
-            "{test} does not count. {investigation} found its data {remedy}, and this is not done yet.",
+            "{test} does not count. {investigation} found its data {remedy}. Correct that entry and "
+            "no other, and keep the injections that failed. If more was wrong, test the sample again.",
             **values,
         )
     return coded(
@@ -59,7 +67,7 @@ def link_notices(run: Run) -> list[Text]:
     return [
         Text(
             link_message(linked),
-            "bad" if linked.relation == Relation.INVALID else "warn",
+            "bad" if linked.invalidates else "warn",
             linked.investigation.get_absolute_url(),
         )
         for linked in links_of_run(run)

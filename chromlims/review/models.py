@@ -29,6 +29,9 @@ class Outcome(models.TextChoices):
     INCONCLUSIVE = "inconclusive", gettext("Inconclusive: no cause was found, so the result stands")
 
 
+UPHOLDING_OUTCOMES = (Outcome.CONFIRMED, Outcome.INCONCLUSIVE)
+
+
 class Remedy(models.TextChoices):
     """A remedy is what an invalidation says of the data: spoiled, or sound once one entry is corrected."""
 
@@ -148,6 +151,12 @@ class LinkedResult(Record):
     @property
     def subject(self) -> str:
         return self.result.test.subject  # the sample may be another customer's than the investigation's
+
+    @property
+    def invalidates(self) -> bool:
+        """Whether the result does not count because of this link."""
+        is_taken = self.relation == Relation.MOVED and self.investigation.outcome in UPHOLDING_OUTCOMES
+        return is_taken or self.relation == Relation.INVALID
 
 
 class LabCheck(Record):

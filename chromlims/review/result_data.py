@@ -8,8 +8,16 @@ from django.db.models import Q, QuerySet
 
 from analysis.sequence.table import Injection as TableRow
 from chromlims.review.models import Remedy
+from chromlims.samples.lots import lot_key
 from chromlims.sequences.models import OUT_OF_SPECIFICATION, Injection, Result, Run
 
+_ENTRIES_OF_A_SEQUENCE = (
+    Remedy.SAMPLE_AMOUNTS,
+    Remedy.IDENTITY,
+    Remedy.STANDARDS,
+    Remedy.INTEGRATION,
+    Remedy.METHOD,
+)
 _INTEGRATION_FIELDS = {"manual", "hints"}
 _NOT_AMOUNTS = {"file", "type", "sample", "preparation", "excluded", *_INTEGRATION_FIELDS}
 
@@ -86,6 +94,15 @@ class ResultData:
         """Return whether the entry that the remedy names is alike in both results."""
         return bool(self._entry(remedy, other) == other._entry(remedy, self))
 
+    def is_correction_of(self, failure: "ResultData", remedy: str) -> bool:
+        """Return whether this result keeps all that failed, and changes no entry but the one named."""
+        if not all(measurement.is_among(self.measurements) for measurement in failure.failing):
+            return False
+        # Injections that go to another sample take that sample's weights.
+        may_change = {remedy, Remedy.SAMPLE_AMOUNTS} if remedy == Remedy.IDENTITY else {remedy}
+        others = () if remedy == Remedy.TRANSCRIPTION else set(_ENTRIES_OF_A_SEQUENCE) - may_change
+        return all(self.has_same_entry(failure, entry) for entry in others)
+
     def _entry(self, remedy: str, other: "ResultData") -> Any:
         """Return the named entry's values. Adding, moving or excluding a sample's injection changes none."""
         inputs = self._run_data.run.inputs
@@ -95,7 +112,7 @@ class ResultData:
             case Remedy.SAMPLE_AMOUNTS:
                 return _cells(shared, exclude=_NOT_AMOUNTS)
             case Remedy.IDENTITY:
-                return self.result.test.sample_id
+                return lot_key(self.result.test.sample.product, self.result.test.sample.lot)
             case Remedy.STANDARDS:
                 return _cells(standards, exclude=_NOT_AMOUNTS), inputs.stored, inputs.stored_fit
             case Remedy.INTEGRATION:

@@ -8,7 +8,14 @@ from typing import Any
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
 
-from chromlims.review.models import Finding, Investigation, LinkedResult, Outcome, Relation
+from chromlims.review.models import (
+    UPHOLDING_OUTCOMES,
+    Finding,
+    Investigation,
+    LinkedResult,
+    Outcome,
+    Relation,
+)
 from chromlims.samples.lots import samples_of_the_lot
 from chromlims.samples.models import OPEN_STATES, RequestedTest, Sample, SampleState
 from chromlims.sequences.models import ENDED, NOT_EVALUATED, Injection, Result, Run, Sequence, State
@@ -37,7 +44,9 @@ def samples_under_investigation() -> list[Sample]:
 
 
 def _on_invalid_data() -> Q:
-    return Q(pk__in=LinkedResult.objects.filter(relation=Relation.INVALID).values("result"))
+    """The data of a failure that stands belong to its sample, and give no other sample a result."""
+    taken = Q(relation=Relation.MOVED, investigation__outcome__in=UPHOLDING_OUTCOMES)
+    return Q(pk__in=LinkedResult.objects.filter(Q(relation=Relation.INVALID) | taken).values("result"))
 
 
 def status_prefilter(status: str | None) -> Q:
@@ -67,9 +76,7 @@ def results_with_status() -> QuerySet[Any]:
         result__run__sequence=OuterRef("run__sequence"),
         result__lt=OuterRef("pk"),
     )
-    upheld = Q(
-        ~Exists(earlier), finding__investigation__outcome__in=(Outcome.CONFIRMED, Outcome.INCONCLUSIVE)
-    )
+    upheld = Q(~Exists(earlier), finding__investigation__outcome__in=UPHOLDING_OUTCOMES)
     first_that_holds = {
         "invalidated": Q(finding__investigation__outcome=Outcome.INVALIDATED)
         | (Q(finding=None) & _on_invalid_data()),

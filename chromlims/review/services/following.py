@@ -35,22 +35,38 @@ class InvestigatedData:
     def relation(self, data: ResultData) -> Relation | None:
         """Return what the investigation means for a result, or None if it means nothing."""
         investigation, result = self.investigation, data.result
+        is_moved = result.test.sample_id != investigation.test.sample_id
+        if not investigation.outcome:
+            return (
+                Relation.MOVED
+                if is_moved and data.uses(self.measurements + self._of_failed_retests)
+                else None
+            )
         if not data.uses(self.measurements):
             return None
-        if not investigation.outcome:
-            return Relation.MOVED if result.test.sample_id != investigation.test.sample_id else None
         if investigation.outcome != Outcome.INVALIDATED:
+            if is_moved:
+                return Relation.MOVED
             is_repeat = result.test == investigation.test and result.verdict == OUT_OF_SPECIFICATION
             return Relation.FAILED_AGAIN if is_repeat else None
         if investigation.remedy in SPOILING_REMEDIES:
             return Relation.INVALID
         # A conclusion of release 0.1.0 has no remedy. It invalidated its own results, and no others.
-        if investigation.remedy and any(
-            data.uses(failure.measurements) and data.has_same_entry(failure, investigation.remedy)
-            for failure in self.failures
-        ):
+        if investigation.remedy and not self._is_corrected(data):
             return Relation.INVALID
         return Relation.REUSED
+
+    def _is_corrected(self, data: ResultData) -> bool:
+        remedy = self.investigation.remedy
+        failures = [failure for failure in self.failures if data.uses(failure.measurements)]
+        if any(data.has_same_entry(failure, remedy) for failure in failures):
+            return False
+        return any(data.is_correction_of(failure, remedy) for failure in failures)
+
+    @cached_property
+    def _of_failed_retests(self) -> list[Measurement]:
+        failed = self.investigation.linked_results(Relation.FAILED_RETEST)
+        return [measurement for result in failed for measurement in ResultData(result).measurements]
 
     def explains_failure(self, data: ResultData) -> bool:
         """Return whether the conclusion already covers this failure, so that it needs no new one."""
@@ -85,7 +101,11 @@ def _investigations_of(run_data: RunData) -> list[InvestigatedData]:
     holding = Q(result__run__sequence=run_data.run.sequence_id) | Q(
         result__run__sequence__in=run_data.sequences_sharing_data()
     )
-    found = Investigation.objects.filter(pk__in=Finding.objects.filter(holding).values("investigation"))
+    failed_retests = LinkedResult.objects.filter(holding, relation=Relation.FAILED_RETEST)
+    found = Investigation.objects.filter(
+        Q(pk__in=Finding.objects.filter(holding).values("investigation"))
+        | Q(pk__in=failed_retests.values("investigation"))
+    )
     return [InvestigatedData(investigation) for investigation in found.order_by("pk")]
 
 
@@ -143,7 +163,17 @@ def follow_invalidation(actor: trail.Actor, investigation: Investigation) -> lis
                 fallen.append(result)
     for result in investigation.linked_results(Relation.FAILED_RETEST):
         _investigate(actor, ResultData(result), [investigated])
+        _hand_over_moved_results(actor, investigation, result)
     return fallen
+
+
+def _hand_over_moved_results(actor: trail.Actor, concluded: Investigation, retest: Result) -> None:
+    """Keep holding back the samples that were given a failed retest's data, under its own investigation."""
+    if own := Investigation.objects.filter(findings__result=retest).first():
+        held, measurements = own.linked_results(Relation.MOVED), ResultData(retest).measurements
+        for result in concluded.linked_results(Relation.MOVED):
+            if result not in held and ResultData(result).uses(measurements):
+                _link(actor, own, result, Relation.MOVED)
 
 
 def offered_remedies(investigation: Investigation) -> list[Remedy]:
@@ -162,4 +192,4 @@ def fails_though_corrected(investigation: Investigation, remedy: str) -> bool:
     later = investigation.test.results.filter(run__sequence=investigation.origin, pk__gt=last.result.pk)
     if remedy in SPOILING_REMEDIES or later.exclude(verdict=NOT_EVALUATED).exists():
         return False
-    return not last.has_same_entry(first, remedy)
+    return not all(failure.has_same_entry(first, remedy) for failure in failures)

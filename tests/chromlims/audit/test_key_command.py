@@ -4,6 +4,8 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 
+from tests.messages import says
+
 pytestmark = pytest.mark.slow
 
 OPEN_LAB = """
@@ -28,5 +30,5 @@ def test_a_running_server_takes_up_a_rotated_key(empty_lab):
 
     old = key_of_a_failed_sign_in()
     done = empty_lab.run("rotate-key", "--reason", "Yearly.")
-    assert f"The key {old} is retired, and {key_of_a_failed_sign_in()} seals the trail." in done.stdout
+    assert says(done.stdout, "trail_key_rotated", old=old, new=key_of_a_failed_sign_in())
     assert empty_lab.run("verify").returncode == 0
