@@ -47,7 +47,7 @@ def test_the_examples_run(demo_lab, tmp_path, monkeypatch):
 
 
 def test_the_public_commands_and_options_are_those_that_exist():
-    rows = re.findall(r"^\| `([a-z-]+)[ `].*?\|(.*?)\|", INTERFACE.split("## Routes")[0], re.MULTILINE)
+    rows = re.findall(r"^\| `([a-z-]+)[ `].*?\|(.*?)\|", INTERFACE.split("\n### ")[0], re.MULTILINE)
     assert {name: set(re.findall(r"--[a-z-]+", options)) for name, options in rows} == OPTIONS
 
 

@@ -112,6 +112,7 @@ def test_bad_input_exits_2(name, old, new, place, code):
     assert place in done.stderr and says(done.stderr, code)
 
 
+@pytest.mark.slow
 def test_tables_are_utf8_without_markup_and_django_stays_out():
     script = "import sys; sys.modules['django'] = None; from chromlims.cli import main; main()"
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}

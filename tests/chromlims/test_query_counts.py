@@ -34,6 +34,7 @@ def work(bench, assay, n):
     return [*pages, (bench.supervisor, f"/sequences/{run.sequence_id}/review/")]
 
 
+@pytest.mark.slow
 def test_query_counts_do_not_grow(bench, assay, as_user):
     secret = tokens.create_token(bench.analyst, "Counting", 1, bench.passwords["analyst"])[1]
     urls = [*(f"/{name}/" for name in LISTS), *(f"/api/v1/{name}" for name in API), "/trail/", "/trends/"]
@@ -74,6 +75,7 @@ def test_a_long_list_is_not_counted_to_its_end(bench, assay, as_user, monkeypatc
     assert (">Next<" in shown) == (page != "99")
 
 
+@pytest.mark.slow
 def test_the_quick_filter_of_a_status_loses_no_result(full_lab, assay):
     full_lab.release(assay.sequence({assay.sample("l-200"): 99.5}))
     full_lab.process(twice := assay.sequence({assay.sample("L-300"): 99.5}))

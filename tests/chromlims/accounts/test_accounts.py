@@ -11,6 +11,7 @@ from tests.messages import raises_code
 TEMPORARY = "hand-over-in-person"
 
 
+@pytest.mark.slow
 def test_signing_in_takes_the_id_in_any_case_and_is_recorded(bench, client):
     response = submit(
         client, "/sign-in/?next=/samples/", username="Analyst", password=bench.passwords["analyst"]

@@ -143,6 +143,7 @@ def test_pages_run_only_this_servers_scripts(bench, as_user, client):
         assert rules["frame-ancestors"] == "'none'"
 
 
+@pytest.mark.slow
 def test_the_deployment_check_is_clean(tmp_path):
     production = {"CHROMLIMS_HOME": str(tmp_path), "CHROMLIMS_HTTPS": "1", "DATABASE_URL": ""}
     done = subprocess.run(

@@ -3,6 +3,7 @@
 import hashlib
 from datetime import timedelta
 
+import pytest
 from django.urls import get_resolver
 from django.utils import timezone
 
@@ -49,6 +50,7 @@ def administrators(bench):
     return Program("secret", trail.create(bench.administrator, "token.created", token))
 
 
+@pytest.mark.slow
 def test_each_route_admits_its_roles_and_logs_refusing_the_others(bench, sample, sequence):
     bench.release(sequence)
     bench.issue(sample)

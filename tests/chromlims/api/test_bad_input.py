@@ -12,6 +12,7 @@ from tests.chromlims.api.program import ok, refusal
 NEVER_VALID = ["a\0b", "\ud800", "x" * 3000, 10**30, -1, 1.5, float("nan"), True, [[]], {"\ud800": {}}]
 
 
+@pytest.mark.slow
 def test_each_field_of_each_body(api, assay, sequence, new_sample):
     setup = {"method_version": assay.version.pk, "instrument": assay.instrument.pk}
     row, path = {"injection": sequence.table()[0].pk, "type": "blank"}, f"/sequences/{sequence.pk}"
@@ -39,6 +40,7 @@ def test_each_field_of_each_body(api, assay, sequence, new_sample):
     assert refusal(senders["NewSample"]({"lot": " "})) == (409, "refused", "lot")
 
 
+@pytest.mark.slow
 def test_each_filter_and_each_address(api):
     for path, methods in ok(api.get("/openapi.json"))["paths"].items():
         for parameter in methods.get("get", {}).get("parameters", []):

@@ -3,6 +3,8 @@
 import hashlib
 from uuid import UUID
 
+import pytest
+
 from chromlims.audit import canonical, files
 from chromlims.audit.models import Entry
 from chromlims.audit.verification import verify
@@ -17,6 +19,7 @@ from tests.messages import has_code
 from wording.facts import restore
 
 
+@pytest.mark.slow
 def test_from_a_sample_to_its_certificate(bench, sequence, api):
     exported = [(row.file_name.replace("L-100", "L-7"), files.read(row.file)) for row in sequence.table()]
     start = Entry.objects.last().number

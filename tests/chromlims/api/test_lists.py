@@ -1,3 +1,4 @@
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -12,6 +13,7 @@ def queries(api, path, **query):
     return len(made)
 
 
+@pytest.mark.slow
 def test_every_list_pages_by_cursor_in_as_many_queries_for_all_rows_as_for_one(full_lab):
     api = Program.of(full_lab, full_lab.auditor)
     for path in (f"/{name}" for name in LISTS.split()):
@@ -31,6 +33,7 @@ def test_a_longer_table_takes_no_more_queries(api, assay, sequence):
     assert queries(api, f"/sequences/{longer.pk}/table") == queries(api, f"/sequences/{sequence.pk}/table")
 
 
+@pytest.mark.slow
 def test_every_filter_filters(bench, api, sample, sequence):
     bench.release(sequence)
     bench.issue(sample)

@@ -7,6 +7,8 @@ import sys
 import time
 from pathlib import Path
 
+import pytest
+
 from chromlims.audit import files
 from chromlims.sequences import jobs
 from chromlims.sequences.models import Job
@@ -21,6 +23,7 @@ def examples(language):
     return "\n".join(re.findall(rf"```{language}\n(.*?)```", MANUAL, re.DOTALL))
 
 
+@pytest.mark.slow
 def test_the_whole_job(live_server, committing, lab_folder, monkeypatch):
     bench = Bench.open_lab()
     assay = Assay(bench)

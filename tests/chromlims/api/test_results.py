@@ -43,6 +43,7 @@ def test_an_approved_failure_that_is_invalidated(bench, api, assay, sample):
     assert api.items("/results")[0]["investigation"].startswith("OOS-")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("outcome", ["confirmed", "inconclusive"])
 def test_a_passing_retest_does_not_hide_the_failure(bench, api, assay, sample, outcome):
     bench.release(assay.sequence({sample: 90}))
@@ -69,6 +70,7 @@ def test_an_approval_made_in_the_database_gives_no_number(api, run):
     assert refusal(api.get("/results")) == (409, "damaged")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signed", [False, True], ids=["unsigned", "with its own approval"])
 def test_nor_does_a_run_that_was_moved_into_an_approved_sequence(bench, assay, api, run, signed):
     if signed:
@@ -79,6 +81,7 @@ def test_nor_does_a_run_that_was_moved_into_an_approved_sequence(bench, assay, a
     assert refusal(api.get("/results")) == (409, "damaged")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", ["number = 0", "sequence_id = {other}"], ids=["renumbered", "moved away"])
 def test_nor_does_an_unsigned_run_that_was_left_as_the_latest(bench, assay, api, sequence, run, edit):
     approved = bench.process(sequence, "Once more.")
@@ -98,6 +101,7 @@ def test_nor_does_an_approval_that_was_moved_to_another_run(bench, api, sequence
     assert refusal(api.get("/results")) == (409, "damaged")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "edit",
     [
@@ -114,6 +118,7 @@ def test_nor_does_a_result_that_was_made_to_mean_something_else(bench, api, samp
     assert refusal(api.get("/results")) == (409, "damaged")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", ["conforms = NOT conforms", "pdf_id = evidence_id"])
 def test_a_certificate_changed_in_the_database_is_not_given(bench, api, sample, sequence, edit):
     bench.release(sequence)
@@ -123,6 +128,7 @@ def test_a_certificate_changed_in_the_database_is_not_given(bench, api, sample, 
         assert refusal(api.get(address)) == (409, "damaged"), address
 
 
+@pytest.mark.slow
 def test_a_withdrawal_removed_from_the_database_does_not_make_it_valid(bench, api, sample, sequence):
     bench.release(sequence)
     issued = bench.issue(sample)

@@ -50,6 +50,7 @@ def use(settings, name, endpoint):
     settings.STORAGES = settings.STORAGES | {"default": chosen}
 
 
+@pytest.mark.slow
 def test_a_file_is_stored_once_and_checked_at_every_read(settings, bucket, endpoint):
     use(settings, bucket.name, endpoint)
     file = files.put(b"raw")

@@ -1,5 +1,6 @@
 """Signing and issuing notice what is no longer there."""
 
+import pytest
 from django.db import transaction
 
 from chromlims.accounts.signing import Credentials
@@ -49,6 +50,7 @@ def test_a_sequence_that_has_lost_a_row_is_neither_submitted_nor_approved(bench,
     bench.approve(run)
 
 
+@pytest.mark.slow
 def test_a_failure_cannot_be_deleted_from_under_a_certificate(bench, assay, sample):
     failed = bench.process(assay.sequence({sample: 90}))
     bench.release(assay.sequence({assay.sample("L-999"): 99.6}))
@@ -88,6 +90,7 @@ def test_a_record_is_found_by_its_key_and_in_older_entries_by_its_name(bench, as
     assert found() == expected
 
 
+@pytest.mark.slow
 def test_nor_can_one_of_another_sample_of_the_lot(bench, assay, sample, sequence):
     other = assay.sample(sample.lot.lower())
     bench.release(sequence)
@@ -111,6 +114,7 @@ def test_a_deleted_withdrawal_does_not_bring_its_certificate_back(bench, sample,
     )
 
 
+@pytest.mark.slow
 def test_another_lots_loss_does_not_hold_a_certificate_up(bench, assay, sample, sequence):
     bench.process(assay.sequence({assay.sample("L-200"): 90}))
     bench.release(sequence)

@@ -51,6 +51,7 @@ def copy_of(row):
     return f"INSERT INTO {meta.db_table} ({columns}) SELECT {values} FROM {meta.db_table} WHERE id = {row.pk}"
 
 
+@pytest.mark.slow
 def test_a_changed_removed_or_added_row_is_named_in_every_record_table(full_lab, monkeypatch):
     assert verify().findings == []
     monkeypatch.setattr(chain.ChainVerifier, "findings", lambda self: [])  # no entry is touched here

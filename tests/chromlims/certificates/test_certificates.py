@@ -17,6 +17,7 @@ def results(certificate):
     return [(test["result"], test["verdict"]) for test in certificate.statement["tests"]]
 
 
+@pytest.mark.slow
 def test_a_certificate_has_results_signatures_and_trail_of_its_own_sample_alone(bench, assay, sample):
     other = assay.sample("OTHER-LOT")
     bench.release(assay.sequence({sample: 99.6, other: 101.2}))
@@ -37,6 +38,7 @@ def test_a_certificate_has_results_signatures_and_trail_of_its_own_sample_alone(
         assert foreign not in text
 
 
+@pytest.mark.slow
 def test_it_is_issued_once_and_its_bytes_never_change(bench, sample, sequence, as_user):
     bench.release(sequence)
     certificate = bench.issue(sample)
@@ -54,6 +56,7 @@ def test_no_certificate_before_approval(bench, sample, run):
         bench.issue(sample)
 
 
+@pytest.mark.slow
 def test_a_confirmed_failure_gives_a_certificate_that_does_not_conform(bench, assay, sample):
     bench.release(assay.sequence({sample: 96.8}))
     with raises_code(Refused, "lot_under_investigation"):
@@ -65,6 +68,7 @@ def test_a_confirmed_failure_gives_a_certificate_that_does_not_conform(bench, as
     assert "DOES NOT CONFORM" in pdf_text(files.read(certificate.pdf))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("outcome", "reported"),
     [
@@ -139,6 +143,7 @@ def test_a_change_during_the_rendering_is_not_issued_unseen(bench, sample, seque
         bench.issue(sample)
 
 
+@pytest.mark.slow
 def test_issues_at_once_give_one_certificate_each_and_no_gap(committing, bench, assay, sample):
     other = assay.sample("L-200")
     bench.release(assay.sequence({sample: 99.6, other: 100}))
@@ -149,6 +154,7 @@ def test_issues_at_once_give_one_certificate_each_and_no_gap(committing, bench, 
         assert certificate.number in pdf_text(files.read(certificate.pdf))
 
 
+@pytest.mark.slow
 def test_a_confirmed_failure_follows_its_lot_to_a_new_sample(bench, assay, sample):
     bench.release(assay.sequence({sample: 90}))
     check_lab(bench)

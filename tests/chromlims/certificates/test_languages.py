@@ -42,12 +42,14 @@ def signed_bytes(sample):
     return canonical.dumps(statement), members
 
 
+@pytest.mark.slow
 def test_the_statement_and_the_evidence_are_the_same_bytes_in_any_language(amended):
     in_english = signed_bytes(amended)
     with using_language(pseudo_locale()):
         assert signed_bytes(amended) == in_english
 
 
+@pytest.mark.slow
 def test_one_issued_in_another_language_has_it_only_in_the_pdf(bench, amended):
     with using_language(pseudo_locale()):
         certificate = bench.issue(amended)
@@ -65,6 +67,7 @@ def test_one_issued_in_another_language_has_it_only_in_the_pdf(bench, amended):
     assert PdfReader(BytesIO(pdf)).root_object["/Lang"] == pseudo_locale()
 
 
+@pytest.mark.slow
 def test_its_page_words_the_stored_statement_in_the_readers_language(bench, amended, as_user):
     certificate = bench.issue(amended).fresh()
     assert json.dumps(certificate.worded_statement) == json.dumps(certificate.statement)
@@ -85,6 +88,7 @@ def test_a_statement_without_facts_is_shown_as_it_was_stored():
         assert (str(worded["facts"][0][1]), str(worded["tests"][0]["verdict"])) == ("Sample", "Conforms")
 
 
+@pytest.mark.slow
 def test_an_amendment_lists_what_changed_and_not_what_was_reworded(bench, sample, sequence, monkeypatch):
     bench.release(sequence)
     first = bench.issue(sample)

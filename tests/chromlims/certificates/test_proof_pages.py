@@ -20,6 +20,7 @@ def picture(mode="RGBA", kind="PNG", colour=(0, 0, 0, 0), size=(900, 300)):
     return out.getvalue()
 
 
+@pytest.mark.slow
 def test_the_public_page_tells_the_standing_and_nothing_of_the_sample(bench, sample, sequence, client):
     change_laboratory(bench.administrator, "Public.", web_address="https://lims.example.org/")
     bench.release(sequence)

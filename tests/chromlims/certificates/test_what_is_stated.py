@@ -58,6 +58,7 @@ def test_no_accepted_text_blocks_a_certificate_or_changes_unseen(bench, mannitol
     assert verify(build_bundle(certificate)).faults == []
 
 
+@pytest.mark.slow
 def test_a_typed_reason_puts_no_other_sample_on_a_certificate(bench, assay, sample):
     other = assay.sample("L-200")
     sequence = assay.sequence(
@@ -94,6 +95,7 @@ def test_a_lot_that_looks_like_a_sample_number_is_not_masked(bench, mannitol):
     assert f"Lot {lot}" in pdf_text(files.read(bench.issue(approved_sample(bench, mannitol, lot)).pdf))
 
 
+@pytest.mark.slow
 def test_the_certificate_of_a_sample_registered_again_replaces_the_wrong_one(bench, mannitol, as_user):
     wrong, right, third = (approved_sample(bench, mannitol, lot) for lot in ("M-7", "M-1", "M-2"))
     old = withdrawn(bench, wrong, "The lot was misread.")

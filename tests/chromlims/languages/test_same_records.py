@@ -100,6 +100,7 @@ def test_a_lab_holds_the_same_whatever_language_it_works_in(db, lab_folder, sett
     assert (other["sound"], len(other["damaged"])) == ([], 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("answered_in_english", [True, False])
 def test_answers_given_in_one_language_stand_in_another(bench, assay, answered_in_english):
     answering, approving = ("en", pseudo_locale()) if answered_in_english else (pseudo_locale(), "en")

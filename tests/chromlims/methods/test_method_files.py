@@ -67,6 +67,7 @@ def assert_round_trip(client, version):
     assert dump_method(copy.model_copy(update={"name": version.method.name})) == data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", TEMPLATES)
 def test_a_template_comes_back_exactly(analyst, key):
     assert_round_trip(analyst, complete(analyst, key))

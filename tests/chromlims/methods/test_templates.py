@@ -33,6 +33,7 @@ def test_the_starts_are_offered_on_the_list_and_in_the_editor(analyst):
     assert all(f'?template={key}"' in analyst.get("/methods/templates/").text for key in TEMPLATES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", TEMPLATES)
 def test_what_only_the_lab_knows_is_empty_and_must_be_given(analyst, key):
     url = f"/methods/new/?template={key}"

@@ -13,6 +13,7 @@ from tests.chromlims.helpers import check_lab, conclude
 from tests.messages import says
 
 
+@pytest.mark.slow
 def test_exports_say_which_results_count_and_keep_text_as_text(bench, assay, as_user):
     twice = assay.sequence({assay.sample("=1+1"): 100})
     bench.process(twice)

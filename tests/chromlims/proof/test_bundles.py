@@ -3,6 +3,8 @@ import json
 import random
 import zipfile
 
+import pytest
+
 from analysis.method_file import load_method
 from chromlims.audit import files
 from chromlims.certificates.assessment import Assessment
@@ -21,6 +23,7 @@ def member(members, part):
     return [name for name in sorted(members) if part in name][-1]
 
 
+@pytest.mark.slow
 def test_a_bundle_replays_and_is_a_plain_zip_of_all_that_it_rests_on(assay, run, certificate, zipped):
     report = verify(zipped)
     assert (report.faults, report.unreproduced) == ([], [])
@@ -54,6 +57,7 @@ def test_a_change_to_any_file_fails_also_with_the_hashes_rewritten(zipped):
             assert fault.code == "bundle_manifest_differs"
 
 
+@pytest.mark.slow
 def test_so_does_any_change_to_the_zip_or_the_record_of_the_issue(zipped):
     members, chance = archive.unpack(zipped), random.Random(3)
     directory = zipped.rindex(b"PK\1\2") - 200
@@ -74,6 +78,7 @@ def test_a_zip_that_would_inflate_is_refused_unread():
     assert verify(out.getvalue()).faults[0].code == "bundle_packed_again"
 
 
+@pytest.mark.slow
 def test_a_result_that_the_raw_data_do_not_give_fails_though_the_lab_sealed_it(
     bench, sample, sequence, monkeypatch
 ):
@@ -90,6 +95,7 @@ def test_so_does_a_certificate_that_states_another_result_than_its_run(bench, sa
     assert has_code(faults[0], "certificate_misstates_result", result="100.0 %")
 
 
+@pytest.mark.slow
 def test_it_holds_the_voided_original_and_its_investigation_but_no_other_sequence(bench, assay, sample):
     bench.release(assay.sequence({(stranger := assay.sample("SECRET-7")): 100}))
     bench.process(first := assay.sequence({sample: 96.8}))
@@ -108,6 +114,7 @@ def test_it_holds_the_voided_original_and_its_investigation_but_no_other_sequenc
     )
 
 
+@pytest.mark.slow
 def test_a_failure_on_an_earlier_sample_of_the_lot_is_replayed_too(bench, assay, sample):
     bench.release(assay.sequence({sample: 90}))
     check_lab(bench)

@@ -29,6 +29,7 @@ def findings(zipped):
     return [*report.faults, *report.unreproduced, *report.notes]
 
 
+@pytest.mark.slow
 def test_a_run_that_is_reworded_still_stands(zipped, monkeypatch):
     words = coded("a_later_code", "Other words.")
 
@@ -72,6 +73,7 @@ def test_a_reworded_bracket_is_no_other_calibration():
         assert len(comparison.calibration_differences(used, source)) == differing
 
 
+@pytest.mark.slow
 def test_a_line_is_followed_to_its_sample_whatever_its_test_is_called(bench, assay, monkeypatch):
     monkeypatch.setattr(RequestedTest, "display_name", property(lambda test: f"Test {test.pk}"))
     failed, again = assay.sample("L-7"), assay.sample("L-7")
@@ -131,6 +133,7 @@ def test_only_a_processors_difference_may_move_the_last_reported_digit(now, agre
     assert then.agrees_with(now) == now.agrees_with(then) == then.agrees_with(now, 1e-3) == agrees
 
 
+@pytest.mark.slow
 def test_findings_are_the_same_in_any_language(zipped, monkeypatch):
     upgrade(monkeypatch)
     change_results(monkeypatch, held_back)
@@ -140,6 +143,7 @@ def test_findings_are_the_same_in_any_language(zipped, monkeypatch):
     assert codes(in_english) >= {"certified_result_differs", "uncertified_figure_differs"}
 
 
+@pytest.mark.slow
 def test_json_gives_english_sentences_with_their_codes(sample, certificate, zipped, tmp_path, monkeypatch):
     def answer(data):
         (path := tmp_path / "bundle.zip").write_bytes(data)

@@ -45,6 +45,7 @@ def sign_off(bench, run):
     bench.approve(run)
 
 
+@pytest.mark.slow
 def test_returned_reviewed_reopened_and_amended_on_a_new_method_version(bench, assay, sample, run):
     lab.change_laboratory(bench.administrator, "Our procedure.", needs_reviewer=True)
     peer, signed = bench.hire("peer", Role.ANALYST), bench.credentials(bench.supervisor, run.content())
@@ -70,6 +71,7 @@ def test_returned_reviewed_reopened_and_amended_on_a_new_method_version(bench, a
     assert build_bundle(certificate.fresh()) == first
 
 
+@pytest.mark.slow
 def test_rotated_trail_keys(committing, bench, sample, sequence):
     trail.rotate_key(bench.administrator, "Yearly.")
     bench.release(sequence)
@@ -79,6 +81,7 @@ def test_rotated_trail_keys(committing, bench, sample, sequence):
     assert build_bundle(certificate) == zipped
 
 
+@pytest.mark.slow
 def test_unreadable_files_folders_namesakes_and_sequences_that_came_to_nothing(bench, assay, sample):
     services.void_sequence(bench.analyst, assay.sequence({sample: 99}), "Wrong column.")
     vials = assay.vials({sample: 99.6})
@@ -93,6 +96,7 @@ def test_unreadable_files_folders_namesakes_and_sequences_that_came_to_nothing(b
     assert len([name for name in members if name.startswith("raw/")]) == 8 + 12
 
 
+@pytest.mark.slow
 def test_an_invalidated_result(bench, assay, sample):
     bench.release(assay.sequence({sample: 90}))
     check_lab(bench, weights="no")
@@ -101,6 +105,7 @@ def test_an_invalidated_result(bench, assay, sample):
     proven(bench.issue(sample))
 
 
+@pytest.mark.slow
 def test_a_stored_dextran_fit(bench):
     dextran = Dextran(bench)
     first, second = (bench.sample(dextran.product, lot) for lot in ("SECRET-1", "D-2"))
@@ -112,6 +117,7 @@ def test_a_stored_dextran_fit(bench):
     assert manifest["calibration_software"] == {str(fit.pk): running_software().model_dump()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limits", [("98.0", "102.0"), ("98,0", "102,0"), ("", "")])
 def test_several_methods_and_typed_tests_with_limits_however_written_or_none(bench, assay, limits):
     second = bench.method(METHOD | {"name": "Second"})
@@ -140,6 +146,7 @@ def test_a_run_stays_in_the_bundle_when_its_injections_go_to_another_sample(benc
     assert f"runs/{run.pk}/output.json" in archive.unpack(proven(bench.issue(sample)))
 
 
+@pytest.mark.slow
 def test_of_another_sample_of_the_lot_it_holds_the_failure_alone(bench, assay, sample):
     correct_sample(bench.analyst, sample, "Named.", customer="SECRET customer")
     bench.release(assay.sequence({sample: 90}))

@@ -47,6 +47,7 @@ def check(tmp_path, bench, as_user):
     return checked
 
 
+@pytest.mark.slow
 def test_a_result_that_is_now_held_back_exits_3_and_says_which_why_and_what_to_do(
     sample, run, certificate, zipped, check, monkeypatch
 ):
@@ -60,6 +61,7 @@ def test_a_result_that_is_now_held_back_exits_3_and_says_which_why_and_what_to_d
     assert CAUSE in said and says(said, "release_would_hold_back")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("software", [{"release": "99.0"}, {"numpy": "99.0"}, {"scipy": "99.0"}])
 def test_a_wrong_number_is_a_fault_only_under_the_versions_that_made_it(zipped, check, monkeypatch, software):
     change_results(monkeypatch, shifted(1.01))
@@ -72,6 +74,7 @@ def test_a_wrong_number_is_a_fault_only_under_the_versions_that_made_it(zipped, 
     assert all(version in made for version in then.values()) and "99.0" in replayed
 
 
+@pytest.mark.slow
 def test_digits_that_were_not_reported_may_move_slightly(zipped, check, monkeypatch):
     change_results(monkeypatch, shifted(1 + 1e-9))  # as on another processor
     assert (verify(zipped).faults, verify(zipped).notes) == ([], [])
@@ -83,6 +86,7 @@ def test_digits_that_were_not_reported_may_move_slightly(zipped, check, monkeypa
     assert check(zipped)[0] == 3
 
 
+@pytest.mark.slow
 def test_a_change_in_a_superseded_run_is_only_noted(run, zipped, check, monkeypatch):
     def first_run_only(output):
         if any(injection.automatic is not None for injection in output.injections):
@@ -95,6 +99,7 @@ def test_a_change_in_a_superseded_run_is_only_noted(run, zipped, check, monkeypa
     assert (status, has_code(verify(zipped).notes, "about_replayed_run", run=run.display_name)) == (0, True)
 
 
+@pytest.mark.slow
 def test_so_is_one_in_another_sample_or_an_uncertified_quantity(bench, assay, sample, check, monkeypatch):
     bench.release(assay.sequence({sample: 99.6, (other := assay.sample("L-200")): 100}))
     ours, theirs = (build_bundle(bench.issue(each)) for each in (sample, other))
@@ -116,6 +121,7 @@ def test_an_altered_bundle_fails_under_any_versions(zipped, check, monkeypatch):
     assert check(archive.pack(members | {raw: members[raw] + b"\n"}))[0] == 1
 
 
+@pytest.mark.slow
 def test_an_engine_that_fails_on_the_run_confirms_nothing_and_blames_nobody(zipped, check, monkeypatch):
     change_output(monkeypatch, lambda output: {}["a bug"])
     assert check(zipped)[0] == 1
@@ -124,6 +130,7 @@ def test_an_engine_that_fails_on_the_run_confirms_nothing_and_blames_nobody(zipp
     assert (status, says(said, "certified_result_not_recomputed")) == (3, True)
 
 
+@pytest.mark.slow
 def test_a_stored_calibration_is_judged_by_the_results_that_it_gives(bench, assay, check, monkeypatch):
     stored = Lab(bench, assay)
     with monkeypatch.context() as patch:

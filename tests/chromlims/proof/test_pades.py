@@ -115,6 +115,7 @@ def test_a_pdf_edited_saved_anew_cut_or_never_signed_fails(signed):
         assert verify(broken).faults
 
 
+@pytest.mark.slow
 def test_a_supplied_key_signs_from_then_on(bench, assay, sample):
     other = assay.sample("L-200")
     bench.release(assay.sequence({sample: 99.6, other: 100}))

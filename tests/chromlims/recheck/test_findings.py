@@ -53,6 +53,7 @@ def test_it_lists_a_result_with_its_cause_and_certificate_and_changes_no_record(
     assert (records(), verification.verify().findings) == (before, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "found"),
     [
@@ -67,6 +68,7 @@ def test_another_verdict_or_number_is_listed_too(certificate, monkeypatch, chang
     assert [change for change, _ in listed()] == found
 
 
+@pytest.mark.slow
 def test_only_results_that_count_are_checked(bench, assay, sequence, run, monkeypatch):
     bench.submit(second := bench.process(sequence, "Again."))
     bench.approve(second)
@@ -78,6 +80,7 @@ def test_only_results_that_count_are_checked(bench, assay, sequence, run, monkey
     assert [row.result.run for row in recheck().listed.all()] == [second]
 
 
+@pytest.mark.slow
 def test_an_upheld_failure_is_listed_with_every_certificate_of_its_lot(bench, assay, sample, monkeypatch):
     bench.process(failed := assay.sequence({sample: 90}))
     void_sequence(bench.supervisor, failed, "Odd.")
@@ -128,6 +131,7 @@ def test_so_is_a_result_that_was_changed_behind_the_trail(certificate):
     assert listed() == [("not_recomputed", "L-100")]
 
 
+@pytest.mark.slow
 def test_a_result_falls_with_its_stored_calibration(bench, assay, monkeypatch):
     stored = Lab(bench, assay)
     bench.release(stored.later(source := bench.release(stored.first)))

@@ -97,6 +97,7 @@ def test_a_start_replaces_one_that_an_earlier_release_left(started, monkeypatch)
     assert (finish() != started, Recheck.objects.get(pk=started.pk).state) == (True, "failed")
 
 
+@pytest.mark.slow
 def test_no_transaction_is_open_during_analysis(committing, bench, sequence, monkeypatch):
     bench.release(sequence)
     in_transaction = []

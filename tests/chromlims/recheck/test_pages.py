@@ -1,5 +1,6 @@
 """The recheck's page, and what other pages say of it."""
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -93,6 +94,7 @@ def test_the_work_page_asks_for_a_recheck_and_then_tells_of_it(bench, assay, as_
     assert ("Recheck due" in work, "Results not confirmed" in work) == (False, True)
 
 
+@pytest.mark.slow
 def test_an_earlier_engines_pass_is_certified_only_if_it_stands(bench, assay, as_user, monkeypatch):
     sample = released_earlier(bench, assay, "OLD-1", monkeypatch)
     change_results(monkeypatch, held_back)
@@ -125,6 +127,7 @@ def test_a_list_says_when_it_is_out_of_date(bench, assay, certificate, as_user, 
     assert says(page := client.get(url).text, "recheck_outdated") and "release 99.0" in page
 
 
+@pytest.mark.slow
 def test_a_longer_list_takes_no_more_queries(bench, assay, certificate, as_user, monkeypatch):
     def queries():
         with monkeypatch.context() as patch:

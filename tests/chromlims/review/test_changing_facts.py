@@ -46,6 +46,7 @@ def arrive(assay, name):
     return inbox.waiting_arrivals().first()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("later", [in_days(365), None], ids=["extended", "cleared"])
 @pytest.mark.parametrize(("name", "field"), [("instrument", "calibration_due"), ("lot", "expires_on")])
 def test_a_date_put_forward_after_use_is_still_shown(bench, assay, sample, name, field, later):
@@ -66,6 +67,7 @@ def test_a_retyped_date_of_receipt_is_shown_and_a_due_date_is_not(bench, sample,
     assert [row[3:5] for row in rows(found(run)["retyped_values"])] == [[str(in_days(-2)), str(in_days(-5))]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", ["one more injection", "a result", "voided"])
 def test_an_answer_on_other_injections_lapses_when_they_change(bench, assay, sample, run, change, answer_all):
     other = assay.sequence({assay.sample(sample.lot): 99})

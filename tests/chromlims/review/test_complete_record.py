@@ -5,6 +5,7 @@ from importlib.metadata import version
 from io import BytesIO
 
 import numpy
+import pytest
 import scipy
 from pypdf import PdfReader
 
@@ -69,6 +70,7 @@ def test_a_record_names_its_sources_and_each_signature_its_name_time_zone_and_me
     assert all(row.reader for row in sequence.table())
 
 
+@pytest.mark.slow
 def test_peoples_words_stay_text_in_a_review_and_an_investigation(bench, assay, sample, as_user):
     sequence = assay.sequence({sample: 90})
     edit_row(bench, sequence, 1, excluded=f"1{MARKUP}")

@@ -115,6 +115,7 @@ def test_the_stories_cover_every_exception_of_release_0_1_0():
     assert {code for story in KEYS.values() for code, _, _ in story} == set(older._TEMPLATES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("story", KEYS)
 def test_the_keys_are_those_that_labs_have_stored(lab, story):
     run = getattr(lab, story)()
@@ -123,6 +124,7 @@ def test_the_keys_are_those_that_labs_have_stored(lab, story):
     assert keys(run) == KEYS[story]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("story", KEYS)
 def test_no_key_depends_on_wording_or_language(reworded, lab, story):
     with using_language(pseudo_locale()):

@@ -173,6 +173,7 @@ def test_the_same_file_or_the_same_trace_elsewhere(bench, assay, run, resaved):
     assert (words.injections, words.values["sequences"]) == ((7,), (other.number,))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("minutes", "said"),
     [
@@ -200,6 +201,7 @@ def test_a_retyped_weight_an_expired_standard_and_an_overdue_instrument(bench, a
     assert said["instrument_overdue"].words.values["due_on"] == str(in_days(-3))
 
 
+@pytest.mark.slow
 def test_approval_needs_each_answered_and_keeps_the_answers(bench, assay, run, as_user):
     run = bench.process(run.sequence, "Again.")
     assert "Reprocessing" in pdf_text(sequence_report(run))

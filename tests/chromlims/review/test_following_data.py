@@ -64,6 +64,7 @@ def lines(certificate):
     return [(line["result"], line["note"]) for line in certificate.worded_statement["tests"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("remedy", "concluded"), [("spoiled", "before"), ("spoiled", "after"), ("sample_amounts", "before")]
 )
@@ -93,6 +94,7 @@ def test_each_remedy_sees_only_its_own_entry(bench, failed):
     assert [entry for entry in entries if not by_hand.has_same_entry(after, entry)] == ["integration"]
 
 
+@pytest.mark.slow
 def test_the_data_count_once_the_named_entry_is_corrected(bench, sample, failed):
     conclude(bench, "invalidated", remedy="standards")
     raise_the_standards(bench, failed)
@@ -186,6 +188,7 @@ def test_a_certificate_falls_with_data_that_are_found_spoiled_later(bench, assay
     assert certificate.fresh().validity == "withdrawn"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("remedy", "then"), [("failing_spoiled", "unapproved"), ("spoiled", "invalidated")])
 def test_a_sound_preparation_outlives_a_spoiled_one(bench, assay, sample, remedy, then):
     vials = [*assay.vials({sample: 90})[:-1], assay.vials({sample: 99.0})[-1]]

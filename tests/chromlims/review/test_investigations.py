@@ -47,6 +47,7 @@ def test_passing_retests_are_no_cause(bench, assay, sample, failed):
         conclude(bench, "invalidated", cause="")
 
 
+@pytest.mark.slow
 def test_retests_are_fixed_beforehand_and_all_made(bench, assay, sample, failed):
     first = assay.sequence({sample: 100})
     check_lab(bench)
@@ -127,6 +128,7 @@ def test_a_sequence_queued_before_the_failure_is_no_retest(bench, assay, sample)
         conclude(bench, "invalidated")
 
 
+@pytest.mark.slow
 def test_a_retest_that_the_page_did_not_show_stops_the_conclusion(bench, assay, sample, failed, as_user):
     check_lab(bench)
     plan_retests(bench, 2)

@@ -51,6 +51,7 @@ def test_the_reviewer_cannot_approve_too(bench, run):
         bench.approve(run)
 
 
+@pytest.mark.slow
 def test_reopening_voids_the_signatures_and_leads_to_an_amended_certificate(bench, sample, sequence, as_user):
     run = bench.release(sequence)
     first = bench.issue(sample)
@@ -90,6 +91,7 @@ def test_a_certificate_is_amended_without_touching_its_results(bench, sample, se
     assert says(amendment, "amendment_changes", changes="Customer: – → Buyer")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", ["reopening", "withdrawing its standard"])
 def test_it_reaches_a_certificate_that_rests_on_a_stored_calibration(bench, assay, cause):
     stored = Lab(bench, assay)

@@ -19,6 +19,7 @@ from tests.chromlims.review.test_levels_and_reopening import reopen
 from tests.messages import raises_code, says
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("outcome", ["confirmed", "inconclusive", "invalidated"])
 def test_a_failure_that_stands_withdraws_the_lots_certificate(bench, assay, sample, outcome, as_user):
     other = assay.sample("L-200")
@@ -34,6 +35,7 @@ def test_a_failure_that_stands_withdraws_the_lots_certificate(bench, assay, samp
     assert bench.issue(sample).conforms == (outcome == "invalidated")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", ["reopened", "standard withdrawn", "void, and standard withdrawn"])
 def test_it_reaches_a_certificate_that_cites_another_samples_failure(bench, assay, sample, cause):
     failed, suspect = bench.process(assay.sequence({sample: 90})), assay.lot
@@ -61,6 +63,7 @@ def test_it_reaches_a_certificate_that_cites_another_samples_failure(bench, assa
     assert says(failure["note"], "standard_since_withdrawn", lot=suspect) == (cause != "reopened")
 
 
+@pytest.mark.slow
 def test_a_reopened_sequence_is_not_held_up_by_a_sample_certified_on_its_retest(bench, assay, sample):
     run = bench.release(assay.sequence({sample: 90, assay.sample("L-200"): 100}))
     check_lab(bench, weights="no")
@@ -73,6 +76,7 @@ def test_a_reopened_sequence_is_not_held_up_by_a_sample_certified_on_its_retest(
     assert bench.issue(sample).replaces
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("anew", ["product", "spelling"])
 def test_a_lot_stays_the_same_lot(bench, assay, anew):
     bench.release(assay.sequence({assay.sample("Ä-100"): 90}))

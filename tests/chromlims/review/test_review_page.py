@@ -49,6 +49,7 @@ def test_determinations_are_shown_as_typed_though_the_limit_rounds_them(bench, a
         assert "1: 0.5;" not in shown and "2: 0.5" not in shown
 
 
+@pytest.mark.slow
 def test_whoever_cannot_sign_reads_the_review_and_gets_the_cause_instead_of_a_form(
     bench, sample, sequence, as_user
 ):
@@ -113,6 +114,7 @@ def waiting(bench, assay, run):
     return run
 
 
+@pytest.mark.slow
 def test_returning_keeps_the_answers_and_the_next_run_offers_those_whose_facts_stand(bench, waiting, as_user):
     client, fields = as_user(bench.supervisor), answer_fields(waiting)
     typed = {fields["exception_standard_expired"]: "Extended.", fields["exception_reprocessed"]: "Twice."}

@@ -39,6 +39,7 @@ def lot(bench, dextran):
     return bench.sample(dextran.product, "DX-1")
 
 
+@pytest.mark.slow
 def test_a_dextran_lot_gets_its_masses_and_the_fit_becomes_a_record(bench, dextran, lot, as_user):
     other = bench.sample(dextran.product, "OTHER-LOT")
     run = bench.release(dextran.sequence({lot: LOT, other: Polymer(36_000, 1.5)}))
@@ -78,6 +79,7 @@ def test_a_standards_lot_must_hold_what_its_row_needs(bench, dextran, lot):
     assert [fault[:2] for fault in refusal.value.faults] == [(2, "standard_lot")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("performance", "valid"), [(PERFORMANCE, True), (replace(PERFORMANCE, mw=46_000), False)]
 )

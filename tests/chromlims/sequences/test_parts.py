@@ -65,6 +65,7 @@ def test_parts_read_each_file_once_and_store_the_output_of_one_piece(job, reads)
     assert_one_true_run()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["embedded", "small", "one worker", "another engine", "GPC"])
 def test_what_would_gain_nothing_is_done_in_one_piece(site, bench, sequence, settings, monkeypatch, case):
     if case == "embedded":
@@ -155,6 +156,7 @@ def test_a_part_whose_workers_keep_dying_stops_its_job(job, bench):
     assert has_code(job.error_message, "worker_kept_stopping", attempts=3)
 
 
+@pytest.mark.slow
 def test_a_lease_outlasts_one_long_injection(committing, bench, sequence, settings, monkeypatch, sent):
     settings.JOB_LEASE = timedelta(seconds=2)
     job, load = services.request_processing(bench.analyst, sequence), runs.load_raw_file

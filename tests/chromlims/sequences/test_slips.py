@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import pytest
 from django.urls import reverse
 
 from analysis.simulation.chromatograms import SimulatedPeak
@@ -72,6 +73,7 @@ def test_a_resolution_that_fails_against_a_bump_says_so(bench, assay, as_user):
     )
 
 
+@pytest.mark.slow
 def test_the_issuer_and_the_annex_have_the_runs_warnings_less_other_samples(bench, assay, sample, as_user):
     other = assay.sample("L-200")
     sequence = assay.sequence({sample: 99.6, other: 99.2}, standards=(1, 1.001, 1.002, 0.999, 0.998, 0.997))
@@ -108,6 +110,7 @@ def test_many_warnings_are_folded_above_the_chromatogram_but_never_where_one_sig
     assert heading(bench.supervisor, f"/samples/{sample.pk}/issue/") == "h2"
 
 
+@pytest.mark.slow
 def test_a_sample_whose_rows_are_all_excluded_stays_out_of_anothers_certificate(bench, assay, sample):
     other = assay.sample("L-200")
     spiked = replace(

@@ -48,6 +48,7 @@ def test_impurities_reach_the_certificate_with_words_for_what_has_no_number(benc
     assert "RRT 0.80" in pdf_text(files.read(certificate.pdf))
 
 
+@pytest.mark.slow
 def test_an_internal_standard_run_shows_its_curve_statistics_and_gc_quantities(bench, as_user):
     solvents = Solvents(bench)
     sample = bench.sample(solvents.product, "G-1")
@@ -86,6 +87,7 @@ def test_a_weighed_standard_and_the_dried_basis(bench, assay):
     assert result.value == pytest.approx(100, abs=0.03)
 
 
+@pytest.mark.slow
 def test_one_point_of_one_curve_is_excluded_in_the_table_and_stays_in_view(bench, as_user):
     solvents = Solvents(bench)
     sequence = solvents.sequence(bench.sample(solvents.product, "G-1"), {"Ethanol": 0.31})

@@ -100,6 +100,7 @@ def file_named_for_another_lot(bench, assay, sequence):
     return bench.prepare(assay.version, assay.instrument, vials)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("slip", "code"),
     [

@@ -18,6 +18,7 @@ CONTENTS = (100.1, 99.9, 100.2, 100.0, 99.8, 100.1, 100.0, 99.9, 98.6)
 BROADENING = (1.0, 1.05, 1.13, 1.17, 1.27, 1.32, 1.42, 1.47, 1.58)
 
 
+@pytest.mark.slow
 def test_a_wearing_column_and_an_odd_lot_reach_the_queue_and_the_charts(committing, bench, assay, as_user):
     column = register(bench.analyst, Column(name="C18-002", phase="C18", length_mm="150"))
     register(bench.analyst, StandardLot(substance="Impurity K", lot="RS-1877", expires_on=in_days(20)))

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from django.urls import get_resolver, reverse
 
 from chromlims.api.models import Token
@@ -116,6 +117,7 @@ def test_every_route_is_in_the_matrix():
     assert set(routes()) == set(ALLOWED)
 
 
+@pytest.mark.slow
 def test_each_route_admits_its_roles_and_logs_refusing_the_others(full_lab, client):
     addresses = {name: address(name) for name in ALLOWED}
     for role in ANYONE.split():

@@ -29,6 +29,7 @@ def pages(path):
     return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
 
 
+@pytest.mark.slow
 def test_it_passes_as_installed_and_makes_only_the_report(qualify, tmp_path):
     done = qualify()
     assert done.exit_code == 0, done.output
@@ -47,6 +48,7 @@ def test_it_passes_as_installed_and_makes_only_the_report(qualify, tmp_path):
         assert word not in text
 
 
+@pytest.mark.slow
 def test_it_passes_in_another_language_too(qualify, tmp_path):
     with using_language(pseudo_locale()):
         done = qualify("--output", "report.pdf")
@@ -55,6 +57,7 @@ def test_it_passes_in_another_language_too(qualify, tmp_path):
     assert scrambled("Approved by") in text and not says(text, "qualification_passed")
 
 
+@pytest.mark.slow
 def test_a_crash_fails_and_marks_every_page(qualify, tmp_path, monkeypatch):
     monkeypatch.setattr(RunInputs, "compute", lambda *_: 1 / 0)
     done = qualify("--output", "report.pdf")
@@ -64,6 +67,7 @@ def test_a_crash_fails_and_marks_every_page(qualify, tmp_path, monkeypatch):
     assert all("FAILED" in page for page in pages(tmp_path / "report.pdf"))
 
 
+@pytest.mark.slow
 def test_a_report_that_cannot_be_written(qualify):
     done = qualify("--output", "nowhere/report.pdf")
     assert done.exit_code == 2

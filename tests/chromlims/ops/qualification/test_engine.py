@@ -88,6 +88,7 @@ def test_suitability_that_blocks_nothing(monkeypatch):
     assert failed(verdicts.verdicts) == ["Suitability failed"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("section", "setting", "case", "name"),
     [
