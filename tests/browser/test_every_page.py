@@ -51,7 +51,8 @@ class Inspection:
         self.axe, self.checked, self.faults = Axe(), set(), []
 
     def check(self, person, name):
-        self.faults += [(name, "too wide")] * person.page.evaluate(TOO_WIDE)
+        if person.page.evaluate(TOO_WIDE):
+            self.faults.append((name, "too wide"))
         if name in self.checked:
             return
         self.checked.add(name)
@@ -69,7 +70,8 @@ class Inspection:
         if (name := f"{button}, with faults") not in self.checked:
             form.evaluate("form => form.noValidate = true")
             person.click(button)
-            self.faults += [(name, "no fault in view")] * (not person.page.evaluate(FAULT_IN_VIEW))
+            if not person.page.evaluate(FAULT_IN_VIEW):
+                self.faults.append((name, "no fault in view"))
             self.check(person, name)
 
     def crawl(self, person):

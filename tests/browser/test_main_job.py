@@ -6,6 +6,7 @@ import re
 from playwright.sync_api import expect
 
 from analysis.simulation.chromatograms import SimulatedPeak, chromatogram, to_csv
+from tests.browser.seeing import sees_message
 from tests.chromlims.helpers import pdf_text
 
 TEMPORARY, OWN = "handed over in person", "a phrase of my own"
@@ -92,7 +93,8 @@ def test_three_roles_take_a_sample_to_its_certificate(empty_lab, visitor, tmp_pa
     analyst.click("Save and process").sees("Correct the marked cells").look()
     analyst.fill({"Volume (mL) 7 B-77 prep 2.csv": "100"}).click("Save and process")
 
-    analyst.sees("The run is valid.").sees_chromatogram().look()
+    sees_message(analyst, "run_is_valid")
+    analyst.sees_chromatogram().look()
     expect(analyst.row("Content, Drug")).to_contain_text(
         re.compile(r"99\.4 %\s*98\.0 to 102\.0 %\s*Conforms")
     )

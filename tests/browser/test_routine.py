@@ -7,7 +7,7 @@ AREA_PER_MG = 96  # in 100 mL
 
 
 def trace(seed, mg):
-    peaks = [SimulatedPeak(3.5, 120, 0.04), SimulatedPeak(4, AREA_PER_MG * mg, 0.045)] * bool(mg)
+    peaks = [SimulatedPeak(3.5, 120, 0.04), SimulatedPeak(4, AREA_PER_MG * mg, 0.045)] if mg else []
     return to_csv(chromatogram(peaks, minutes=6, noise=0.01, seed=seed))
 
 
@@ -34,7 +34,7 @@ def test_from_dropping_the_files_to_the_signature_takes_at_most_ten_clicks(demo_
     page.keyboard.type("0.25\n" * 5)
     page.locator("[data-column='weight_mg'] input").nth(6).click()
     page.keyboard.type("25.00\n26.00")
-    analyst.click("Save and process").sees("The run is valid.", "99.0 %").ready()
+    analyst.click("Save and process").sees("99.0 %").is_told("run_is_valid")
     analyst.click("Sign").page.get_by_label("User ID").click()
     page.keyboard.type(analyst.username)
     page.keyboard.press("Tab")

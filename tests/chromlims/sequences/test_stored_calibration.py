@@ -48,7 +48,8 @@ class Lab:
         return vial("qc", {4: 20 * recovery}, self.row("control", self.other, 2))
 
     def later(self, source, recovery=100):
-        vials = [self.control(recovery)] * bool(recovery) + [vial("s", {4: 1500}, Row("sample", self.sample))]
+        vials = [self.control(recovery)] if recovery else []
+        vials.append(vial("s", {4: 1500}, Row("sample", self.sample)))
         return self.bench.prepare(self.version, self.instrument, vials, calibration=source)
 
 
